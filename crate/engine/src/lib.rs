@@ -1,0 +1,11 @@
+//! Kernelwood's engine: read → table → split → fit → evaluate, behind one [`Workbench`].
+//!
+//! It knows no browser, clock or file system. A [`Host`] lends it those.
+
+mod host;
+mod workbench;
+
+pub use host::{File, Host, MemoryFile, MemoryHost};
+pub use workbench::Workbench;
+
+pub type Result<T> = std::result::Result<T, kernelwood_schema::Problem>;

@@ -1,0 +1,129 @@
+//! Chart data about one trained model. A residual is actual minus predicted.
+//!
+//! The rows behind it, the *scored rows*, are the test rows, or the training rows where there are none.
+
+use serde::{Deserialize, Serialize};
+
+use crate::ColumnType;
+
+pub const MOST_RESIDUAL_BINS: usize = 200;
+pub const MOST_SCATTER_POINTS: usize = 10_000;
+
+/// The size of an error. As an index it is 0, 1 or 2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Band {
+    WithinOne,
+    OneToTwo,
+    Beyond,
+}
+
+impl Band {
+    pub const ALL: [Self; 3] = [Self::WithinOne, Self::OneToTwo, Self::Beyond];
+
+    pub fn of(residual: f64, rmse: f64) -> Self {
+        match residual.abs() {
+            size if size <= rmse => Self::WithinOne,
+            size if size <= 2.0 * rmse => Self::OneToTwo,
+            _ => Self::Beyond,
+        }
+    }
+}
+
+/// Everything is in the target's units; divide by `rmse` for multiples of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Residuals {
+    pub rows: usize,
+    pub rmse: f64,
+    /// Half of the errors are no larger than this.
+    pub median_error: f64,
+    pub largest_error: f64,
+    /// Rows in each [`Band`].
+    pub bands: [usize; 3],
+    /// As many as were asked for, of equal width, centred on 0 and reaching to at most 4 RMSE each way.
+    pub bars: Vec<ResidualBar>,
+    /// Rows below the first bar.
+    pub below: usize,
+    /// Rows at or above the end of the last bar.
+    pub above: usize,
+}
+
+/// Rows with `from <= residual < to`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ResidualBar {
+    pub from: f64,
+    pub to: f64,
+    /// Its rows in each [`Band`], since a bar may straddle a border.
+    pub bands: [usize; 3],
+}
+
+/// Narrows the scored rows to those behind a slice or a bar.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RowFilter {
+    #[default]
+    All,
+    Band(Band),
+    /// `from <= residual < to`; an absent end is open.
+    Between {
+        from: Option<f64>,
+        to: Option<f64>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Axis {
+    Actual,
+    Predicted,
+    Feature(String),
+}
+
+/// Scored rows as points, in parallel lists. Plot `predicted` or `residual` against `x`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scatter {
+    /// Scored rows with a value of `x`. Beyond [`MOST_SCATTER_POINTS`], the points are a seeded sample.
+    pub total: usize,
+    pub rmse: f64,
+    /// Dates are days since 1970, times are seconds since midnight, and datetimes seconds since 1970.
+    pub x_type: ColumnType,
+    /// For a category, `x` is an index into these. Past 20, the last stands for all the rarest.
+    pub levels: Option<Vec<String>>,
+    /// The row's number in the table, from 1.
+    pub row: Vec<u32>,
+    pub x: Vec<f64>,
+    pub predicted: Vec<f64>,
+    pub residual: Vec<f64>,
+}
+
+/// The top few levels of a tree, or of one of its branches.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TreeView {
+    /// Of the whole tree.
+    pub depth: usize,
+    pub leaves: usize,
+    /// How the model uses this tree's answers, in a sentence.
+    pub role: String,
+    /// The branch's root first. A child that is absent here is fetched by asking for its `id`.
+    pub nodes: Vec<TreeNode>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TreeNode {
+    /// The root's is 0.
+    pub id: u32,
+    /// The training rows that reached it.
+    pub rows: usize,
+    pub value: f64,
+    /// `None` in a leaf.
+    pub question: Option<Question>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Question {
+    pub feature: String,
+    /// What follows the feature's name: `≤ 17.84`, `in {a, b}`, `≤ 3 or missing`, `is present`.
+    pub test: String,
+    pub yes: u32,
+    pub no: u32,
+}

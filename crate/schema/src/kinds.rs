@@ -1,0 +1,246 @@
+//! The kinds of model, and the parameters of each.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Literal::{Flag, Null, Number, Word};
+use crate::text::{counted, exact};
+use crate::{Domain, Literal, ParamSpec, Params};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Baseline,
+    Linear,
+    Tree,
+    Forest,
+    Boosting,
+}
+
+impl Kind {
+    /// The kinds that a recipe may ask for.
+    pub const TRAINABLE: [Self; 4] = [Self::Linear, Self::Tree, Self::Forest, Self::Boosting];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Baseline => "baseline",
+            Self::Linear => "linear",
+            Self::Tree => "tree",
+            Self::Forest => "forest",
+            Self::Boosting => "boosting",
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Baseline => "Always guesses the mean. The score to beat.",
+            Self::Linear => "One equation that you can read.",
+            Self::Tree => "A chain of yes-or-no questions.",
+            Self::Forest => "The average of many different trees.",
+            Self::Boosting => "Each tree corrects the ones before it.",
+        }
+    }
+
+    pub fn params(self) -> &'static [ParamSpec] {
+        match self {
+            Self::Baseline => &[],
+            Self::Linear => LINEAR,
+            Self::Tree => TREE,
+            Self::Forest => FOREST,
+            Self::Boosting => BOOSTING,
+        }
+    }
+
+    pub fn param(self, name: &str) -> Option<&'static ParamSpec> {
+        self.params().iter().find(|spec| spec.name == name)
+    }
+
+    /// Parameters of the recipe format that this release accepts only at the value that does nothing.
+    pub(crate) fn reserved_params(self) -> impl Iterator<Item = (&'static str, Literal)> {
+        let own = match self {
+            Self::Linear => Some(("degree", Number(1.0))),
+            Self::Boosting => Some(("patience", Null)),
+            _ => None,
+        };
+        [("scale", Word("none")), ("pca", Null), ("class_weight", Null)].into_iter().chain(own)
+    }
+
+    /// The settings that matter most, in a few words: `100 trees, depth 16`.
+    pub fn summarise(self, params: &Params) -> String {
+        let depth = match params.count("max_depth") {
+            usize::MAX => "any depth".to_owned(),
+            depth => format!("depth {depth}"),
+        };
+        let trees = counted(params.count("trees"), "tree");
+        let (lambda, l1_ratio) = (params.number("lambda"), params.number("l1_ratio"));
+        match self {
+            Self::Baseline => "always the mean".to_owned(),
+            Self::Linear if lambda == 0.0 => "no penalty".to_owned(),
+            Self::Linear if l1_ratio == 0.0 => format!("λ {}", exact(lambda)),
+            Self::Linear => format!("λ {}, lasso share {}", exact(lambda), exact(l1_ratio)),
+            Self::Tree => depth,
+            Self::Boosting if !params.get("max_leaves").is_null() => {
+                format!("{trees}, {} leaves", params.count("max_leaves"))
+            }
+            Self::Forest | Self::Boosting => format!("{trees}, {depth}"),
+        }
+    }
+}
+
+const LAMBDA: ParamSpec = ParamSpec {
+    name: "lambda",
+    label: "Penalty λ",
+    help: "Shrinks the coefficients.",
+    domain: Domain::Penalty,
+    default: Number(0.0),
+    spark: Some("regParam"),
+    sklearn: Some("alpha"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const L1_RATIO: ParamSpec = ParamSpec {
+    name: "l1_ratio",
+    label: "Lasso share",
+    help: "0 is ridge, 1 is lasso.",
+    domain: Domain::Share,
+    default: Number(0.0),
+    spark: Some("elasticNetParam"),
+    sklearn: Some("l1_ratio"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const TREES: ParamSpec = ParamSpec {
+    name: "trees",
+    label: "Trees",
+    help: "More is steadier.",
+    domain: Domain::Whole { least: 1, most: 100_000 },
+    default: Number(100.0),
+    spark: Some("numTrees"),
+    sklearn: Some("n_estimators"),
+    spark_default: Some(Number(20.0)),
+    is_advanced: false,
+};
+
+const MAX_DEPTH: ParamSpec = ParamSpec {
+    name: "max_depth",
+    label: "Depth",
+    help: "Most questions asked.",
+    domain: Domain::Limit { least: 0, most: 1000 },
+    default: Number(5.0),
+    spark: Some("maxDepth"),
+    sklearn: Some("max_depth"),
+    spark_default: Some(Number(5.0)),
+    is_advanced: false,
+};
+
+const MIN_LEAF_ROWS: ParamSpec = ParamSpec {
+    name: "min_leaf_rows",
+    label: "Rows per leaf",
+    help: "Fewest rows in an answer.",
+    domain: Domain::Whole { least: 1, most: 1_000_000_000 },
+    default: Number(1.0),
+    spark: Some("minInstancesPerNode"),
+    sklearn: Some("min_samples_leaf"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const MAX_BINS: ParamSpec = ParamSpec {
+    name: "max_bins",
+    label: "Bins",
+    help: "Cuts tried in each feature.",
+    // A bin is a byte, and one value is kept for missing.
+    domain: Domain::Whole { least: 2, most: 255 },
+    default: Number(255.0),
+    spark: Some("maxBins"),
+    sklearn: None,
+    spark_default: Some(Number(32.0)),
+    is_advanced: true,
+};
+
+const SUBSAMPLE: ParamSpec = ParamSpec {
+    name: "subsample",
+    label: "Rows per tree",
+    help: "Share drawn for each tree.",
+    domain: Domain::Rate,
+    default: Number(1.0),
+    spark: Some("subsamplingRate"),
+    sklearn: Some("max_samples"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const FEATURES_PER_SPLIT: ParamSpec = ParamSpec {
+    name: "features_per_split",
+    label: "Features per split",
+    help: "Fewer makes trees differ.",
+    domain: Domain::FeatureCount,
+    default: Word("auto"),
+    spark: Some("featureSubsetStrategy"),
+    sklearn: Some("max_features"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const LEARNING_RATE: ParamSpec = ParamSpec {
+    name: "learning_rate",
+    label: "Learning rate",
+    help: "Size of each correction.",
+    domain: Domain::Rate,
+    default: Number(0.1),
+    spark: Some("stepSize"),
+    sklearn: Some("learning_rate"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const MAX_LEAVES: ParamSpec = ParamSpec {
+    name: "max_leaves",
+    label: "Leaves per tree",
+    help: "Most answers in a tree.",
+    domain: Domain::Limit { least: 2, most: 100_000 },
+    default: Number(31.0),
+    spark: None,
+    sklearn: Some("max_leaf_nodes"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const SPARK_STYLE: ParamSpec = ParamSpec {
+    name: "spark_style",
+    label: "Spark style",
+    help: "Grows level by level, with no cap on leaves.",
+    domain: Domain::Flag,
+    default: Flag(false),
+    spark: Some("GBTRegressor"),
+    sklearn: None,
+    spark_default: Some(Flag(true)),
+    is_advanced: true,
+};
+
+const LINEAR: &[ParamSpec] = &[LAMBDA, L1_RATIO];
+
+const TREE: &[ParamSpec] =
+    &[MAX_DEPTH, ParamSpec { is_advanced: false, ..MIN_LEAF_ROWS }, ParamSpec { is_advanced: false, ..MAX_BINS }];
+
+const FOREST: &[ParamSpec] =
+    &[TREES, ParamSpec { default: Number(16.0), ..MAX_DEPTH }, FEATURES_PER_SPLIT, MIN_LEAF_ROWS, MAX_BINS, SUBSAMPLE];
+
+const BOOSTING: &[ParamSpec] = &[
+    ParamSpec { help: "Rounds of correction.", spark: Some("maxIter"), sklearn: Some("max_iter"), ..TREES },
+    LEARNING_RATE,
+    MAX_LEAVES,
+    ParamSpec { default: Null, is_advanced: true, ..MAX_DEPTH },
+    ParamSpec { default: Number(20.0), ..MIN_LEAF_ROWS },
+    ParamSpec { sklearn: Some("max_bins"), ..MAX_BINS },
+    ParamSpec {
+        help: "Shrinks the leaves' answers.",
+        spark: None,
+        sklearn: Some("l2_regularization"),
+        is_advanced: true,
+        ..LAMBDA
+    },
+    ParamSpec { sklearn: Some("subsample"), ..SUBSAMPLE },
+    SPARK_STYLE,
+];

@@ -1,0 +1,22 @@
+//! What the page, the engine and the command line say to each other: the recipe, the report,
+//! chart data and messages, with their validation.
+
+mod chart;
+mod json;
+mod kinds;
+mod message;
+mod params;
+mod problem;
+mod recipe;
+mod report;
+mod summary;
+pub mod text;
+
+pub use chart::*;
+pub use kinds::*;
+pub use message::*;
+pub use params::*;
+pub use problem::*;
+pub use recipe::*;
+pub use report::*;
+pub use summary::*;

@@ -1,0 +1,96 @@
+//! The requests that the page, the JavaScript API and the command line send to the workbench.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Axis, ColumnProfile, Plan, Recipe, Report, Residuals, RowFilter, RowPage, Scatter, Source, Summary, TreeView,
+};
+
+/// Each request names all that it needs, so any worker can answer it, a fresh one too.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "ask", rename_all = "snake_case")]
+pub enum Request {
+    /// Gives [`Response::Summary`].
+    Inspect { source: Source },
+    /// Gives [`Response::Profiles`].
+    Profile { source: Source, columns: Vec<String> },
+    /// Gives [`Response::Rows`].
+    Rows { source: Source, columns: Vec<String>, start: usize, count: usize },
+    /// Gives [`Response::Plan`], or the problem that would stop a run.
+    Plan { recipe: Recipe },
+    /// Gives [`Response::Correlations`].
+    Correlate { source: Source, target: String, columns: Vec<String> },
+    /// Gives [`Response::Report`].
+    Run { recipe: Recipe },
+    /// Looks at one model of a recipe, and trains it first if it is not kept from a run.
+    View { recipe: Recipe, model: String, view: View },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum View {
+    /// Gives [`Response::Residuals`].
+    Residuals { bins: usize },
+    /// Gives [`Response::Scatter`].
+    Scatter { x: Axis },
+    /// Gives [`Response::Rows`]: row number, actual, predicted, residual, and then `columns`.
+    Rows { filter: RowFilter, columns: Vec<String>, start: usize, count: usize },
+    /// Gives [`Response::Text`]: those rows with every feature, under a header if `start` is 0.
+    RowsCsv { filter: RowFilter, start: usize, count: usize },
+    /// Gives [`Response::Tree`]: node `root` of tree `index` (both from 0), and `levels` levels below it.
+    Tree { index: usize, root: u32, levels: usize },
+    /// Gives [`Response::Text`]: the whole of tree `index` as if and else.
+    TreeText { index: usize },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", content = "value", rename_all = "snake_case")]
+pub enum Response {
+    Summary(Summary),
+    Profiles(Vec<ColumnProfile>),
+    Rows(RowPage),
+    Plan(Plan),
+    /// Pearson's r with the target for each column asked for; `None` for text and constants.
+    Correlations(Vec<Option<f64>>),
+    Report(Report),
+    Residuals(Residuals),
+    Scatter(Scatter),
+    Tree(TreeView),
+    Text(String),
+}
+
+/// What the workbench says while it works on a request.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", content = "value", rename_all = "snake_case")]
+pub enum Event {
+    Progress(Progress),
+    /// The report so far, sent as each model finishes.
+    Partial(Box<Report>),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    pub stage: Stage,
+    /// The file being read or the model being trained.
+    pub subject: String,
+    /// How much of the stage is done, from 0 to 1. Training is one stage for all the models.
+    pub fraction: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Stage {
+    Reading,
+    Training,
+}
+
+impl Progress {
+    /// `Reading data.csv`, `Training forest`.
+    pub fn label(&self) -> String {
+        let verb = match self.stage {
+            Stage::Reading => "Reading",
+            Stage::Training => "Training",
+        };
+        format!("{verb} {}", self.subject)
+    }
+}

@@ -1,0 +1,149 @@
+//! How a parameter is described. The description drives validation, the form, the grid and the docs.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::json::Place;
+use crate::text::count;
+use crate::{Kind, Problem};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ParamSpec {
+    /// The recipe's key.
+    pub name: &'static str,
+    pub label: &'static str,
+    /// One short line that says what it does.
+    pub help: &'static str,
+    pub domain: Domain,
+    pub default: Literal,
+    /// Its name in Spark ML, where there is one.
+    pub spark: Option<&'static str>,
+    /// Its name in scikit-learn, where there is one.
+    pub sklearn: Option<&'static str>,
+    /// What the **Spark's defaults** switch sets.
+    pub spark_default: Option<Literal>,
+    /// Shown only under **More settings**.
+    pub is_advanced: bool,
+}
+
+/// The values that a parameter may take.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Domain {
+    Whole {
+        least: u32,
+        most: u32,
+    },
+    /// A whole number, or null for no limit.
+    Limit {
+        least: u32,
+        most: u32,
+    },
+    /// 0 or more.
+    Penalty,
+    /// From 0 to 1.
+    Share,
+    /// Above 0, up to 1.
+    Rate,
+    Flag,
+    /// `"auto"`, `"all"` or a count.
+    FeatureCount,
+}
+
+impl Domain {
+    /// The value in its one spelling (3.0 becomes 3), or `None` if it is not allowed.
+    pub fn admit(self, value: &Value) -> Option<Value> {
+        let number = |is_fit: &dyn Fn(f64) -> bool| value.as_f64().filter(|n| is_fit(*n)).map(json_number);
+        let whole = |least: u32, most: u32| number(&|n| n.fract() == 0.0 && (least.into()..=most.into()).contains(&n));
+        match self {
+            Self::Limit { .. } if value.is_null() => Some(Value::Null),
+            Self::Whole { least, most } | Self::Limit { least, most } => whole(least, most),
+            Self::Penalty => number(&|n| n >= 0.0),
+            Self::Share => number(&|n| (0.0..=1.0).contains(&n)),
+            Self::Rate => number(&|n| n > 0.0 && n <= 1.0),
+            Self::Flag => value.as_bool().map(Value::Bool),
+            Self::FeatureCount if value == "auto" || value == "all" => Some(value.clone()),
+            Self::FeatureCount => whole(1, u32::MAX),
+        }
+    }
+
+    /// Completes "Make it …".
+    pub fn description(self) -> String {
+        let whole = |least: u32, most: u32| format!("a whole number from {least} to {}", count(most as usize));
+        match self {
+            Self::Whole { least, most } => whole(least, most),
+            Self::Limit { least, most } => format!("{}, or null for no limit", whole(least, most)),
+            Self::Penalty => "a number, 0 or more".to_owned(),
+            Self::Share => "a number from 0 to 1".to_owned(),
+            Self::Rate => "a number above 0, at most 1".to_owned(),
+            Self::Flag => "true or false".to_owned(),
+            Self::FeatureCount => "\"auto\", \"all\" or a whole number from 1".to_owned(),
+        }
+    }
+}
+
+/// A JSON number that is written without a point when it is whole.
+pub fn json_number(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < 9e15 { Value::from(number as i64) } else { Value::from(number) }
+}
+
+/// A JSON value that can be written in a constant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Literal {
+    Null,
+    Flag(bool),
+    Number(f64),
+    Word(&'static str),
+}
+
+impl Literal {
+    pub fn value(self) -> Value {
+        match self {
+            Self::Null => Value::Null,
+            Self::Flag(flag) => flag.into(),
+            Self::Number(number) => json_number(number),
+            Self::Word(word) => word.into(),
+        }
+    }
+}
+
+impl ParamSpec {
+    pub(crate) fn parse(&self, place: &Place) -> Result<Value, Problem> {
+        self.domain.admit(place.value).ok_or_else(|| place.expected(&self.domain.description()))
+    }
+}
+
+/// Every parameter of one model, checked and with the defaults filled in.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Params(pub Map<String, Value>);
+
+impl Params {
+    pub(crate) fn resolve<'a>(kind: Kind, stated: impl Fn(&str) -> Option<&'a Value>) -> Self {
+        let is_spark_style = stated("spark_style").is_some_and(|style| style == true);
+        let value = |spec: &ParamSpec| match (spec.name, stated(spec.name)) {
+            ("max_leaves", _) if is_spark_style => Value::Null,
+            (_, Some(value)) => value.clone(),
+            ("max_depth", None) if is_spark_style => 5.into(),
+            ("min_leaf_rows", None) if is_spark_style => 1.into(),
+            (_, None) => spec.default.value(),
+        };
+        Self(kind.params().iter().map(|spec| (spec.name.to_owned(), value(spec))).collect())
+    }
+
+    pub fn get(&self, name: &str) -> &Value {
+        self.0.get(name).unwrap_or(&Value::Null)
+    }
+
+    pub fn number(&self, name: &str) -> f64 {
+        self.get(name).as_f64().unwrap_or_default()
+    }
+
+    /// A whole number. No limit, or a word, is `usize::MAX`.
+    pub fn count(&self, name: &str) -> usize {
+        self.get(name).as_f64().map_or(usize::MAX, |count| count as usize)
+    }
+
+    pub fn flag(&self, name: &str) -> bool {
+        self.get(name) == true
+    }
+}

@@ -1,0 +1,191 @@
+//! The recipe: one whole analysis, as the site edits it and the command line runs it.
+
+mod model;
+mod parse;
+mod source;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+pub use model::*;
+pub use source::*;
+
+use crate::{Kind, Problem};
+
+pub const RECIPE_VERSION: u32 = 1;
+/// JavaScript holds whole numbers exactly up to here.
+pub const LARGEST_SEED: i64 = (1 << 53) - 1;
+pub const MOST_FOLDS: usize = 1000;
+
+/// Deserialising validates, so a recipe that arrives in a message is sound.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Value")]
+pub struct Recipe {
+    pub version: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// Never empty. The first is the main table.
+    pub sources: Vec<Source>,
+    pub target: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub task: Option<Task>,
+    /// `None` leaves the choice to the engine.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub features: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub categorical: Vec<String>,
+    pub seed: i64,
+    /// `None` is the task's usual metric.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub metric: Option<Metric>,
+    pub split: Split,
+    pub folds: Folds,
+    /// Without the baseline, which every run adds.
+    pub models: Vec<ModelSpec>,
+}
+
+impl Recipe {
+    /// The default analysis of one source.
+    pub fn new(source: Source, target: impl Into<String>) -> Self {
+        Self {
+            version: RECIPE_VERSION,
+            title: None,
+            sources: vec![source],
+            target: target.into(),
+            task: None,
+            features: None,
+            categorical: Vec::new(),
+            seed: 1,
+            metric: None,
+            split: Split::default(),
+            folds: Folds::default(),
+            models: [Kind::Linear, Kind::Forest, Kind::Boosting].map(ModelSpec::new).into(),
+        }
+    }
+
+    pub fn from_json(text: &str) -> Result<Self, Problem> {
+        let value: Value = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
+            Problem::new(
+                "bad_json",
+                format!("The recipe is not valid JSON: {error}."),
+                "Look there for a missing or extra comma, quote or bracket.",
+            )
+        })?;
+        Self::try_from(value)
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a recipe has only text keys")
+    }
+
+    /// Checks a recipe that was built or edited in code.
+    pub fn validate(&self) -> Result<(), Problem> {
+        Self::from_json(&self.to_json()).map(drop)
+    }
+
+    pub fn main_source(&self) -> &Source {
+        &self.sources[0]
+    }
+
+    pub fn shown_title(&self) -> &str {
+        let first_file = || self.main_source().files.first().map_or("", |file| base_name(file));
+        self.title.as_deref().unwrap_or_else(first_file)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Task {
+    Regression,
+}
+
+/// The score that picks a grid's winner and orders the models.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Metric {
+    #[default]
+    Rmse,
+    Mae,
+    R2,
+}
+
+impl Metric {
+    pub const ALL: [Self; 3] = [Self::Rmse, Self::Mae, Self::R2];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Rmse => "rmse",
+            Self::Mae => "mae",
+            Self::R2 => "r2",
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Rmse => "RMSE",
+            Self::Mae => "MAE",
+            Self::R2 => "R²",
+        }
+    }
+
+    pub fn higher_is_better(self) -> bool {
+        self == Self::R2
+    }
+
+    /// Orders scores from best to worst, with absent ones last.
+    pub fn order(self, a: Option<f64>, b: Option<f64>) -> std::cmp::Ordering {
+        let sign = if self.higher_is_better() { -1.0 } else { 1.0 };
+        let loss = |score: Option<f64>| score.map_or(f64::INFINITY, |score| sign * score);
+        loss(a).total_cmp(&loss(b))
+    }
+}
+
+/// Which rows are held back for the test.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Split {
+    Random {
+        test: f64,
+    },
+    /// Spark's `randomSplit(weights, seed)`, with part `test_part` as the test rows.
+    Spark {
+        weights: Vec<f64>,
+        test_part: usize,
+    },
+    None,
+}
+
+impl Split {
+    pub const USUAL_TEST_SHARE: f64 = 0.2;
+}
+
+impl Default for Split {
+    fn default() -> Self {
+        Self::Random { test: Self::USUAL_TEST_SHARE }
+    }
+}
+
+/// How the training rows take turns at being scored.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Folds {
+    Random { count: usize },
+    None,
+}
+
+impl Folds {
+    pub const USUAL_COUNT: usize = 5;
+
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Random { count } => *count,
+            Self::None => 0,
+        }
+    }
+}
+
+impl Default for Folds {
+    fn default() -> Self {
+        Self::Random { count: Self::USUAL_COUNT }
+    }
+}

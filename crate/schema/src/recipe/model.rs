@@ -1,0 +1,145 @@
+//! One model of a recipe: its kind, parameters and grid.
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::parse::parse_seed;
+use crate::json::Place;
+use crate::text::{count, quoted};
+use crate::{Kind, ParamSpec, Params, Problem};
+
+pub const MOST_GRID_POINTS: usize = 10_000;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct ModelSpec {
+    pub name: String,
+    pub kind: Kind,
+    /// Only what the user has stated.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub params: Map<String, Value>,
+    /// A list of values for each parameter. It takes precedence over `params`.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub grid: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub features: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seed: Option<i64>,
+}
+
+impl ModelSpec {
+    /// A model with the defaults, named after its kind.
+    pub fn new(kind: Kind) -> Self {
+        Self { name: kind.name().to_owned(), kind, params: Map::new(), grid: Map::new(), features: None, seed: None }
+    }
+
+    /// What the user has stated for a parameter: nothing, one value, or a grid's several.
+    pub fn stated(&self, param: &str) -> &[Value] {
+        match self.grid.get(param).and_then(Value::as_array) {
+            Some(values) => values,
+            None => self.params.get(param).map(std::slice::from_ref).unwrap_or_default(),
+        }
+    }
+
+    /// The inverse of [`Self::stated`].
+    pub fn state(&mut self, param: &str, mut values: Vec<Value>) {
+        let (kept, cleared) =
+            if values.len() > 1 { (&mut self.grid, &mut self.params) } else { (&mut self.params, &mut self.grid) };
+        cleared.shift_remove(param);
+        match values.len() {
+            0 => kept.shift_remove(param),
+            1 => kept.insert(param.to_owned(), values.remove(0)),
+            _ => kept.insert(param.to_owned(), Value::Array(values)),
+        };
+    }
+
+    /// Every combination of the grid's values, the last parameter changing fastest.
+    /// With no grid there is one, which is empty.
+    pub fn grid_points(&self) -> Vec<Map<String, Value>> {
+        self.grid.keys().fold(vec![Map::new()], |points, param| {
+            let extend = |point: &Map<String, Value>, value: &Value| {
+                let mut point = point.clone();
+                point.insert(param.clone(), value.clone());
+                point
+            };
+            points.iter().flat_map(|point| self.stated(param).iter().map(move |value| extend(point, value))).collect()
+        })
+    }
+
+    /// All parameters at one point of the grid, with the defaults filled in.
+    pub fn params_at(&self, point: &Map<String, Value>) -> Params {
+        Params::resolve(self.kind, |param| point.get(param).or_else(|| self.params.get(param)))
+    }
+
+    fn spark_defaults(&self) -> impl Iterator<Item = (&'static str, Value)> + use<> {
+        self.kind.params().iter().filter_map(|spec| Some((spec.name, spec.spark_default?.value())))
+    }
+
+    /// On: gives Spark's values to the parameters that are unstated. Off: takes them away again.
+    pub fn set_spark_defaults(&mut self, is_on: bool) {
+        for (param, value) in self.spark_defaults() {
+            if is_on && self.stated(param).is_empty() {
+                self.state(param, vec![value]);
+            } else if !is_on && self.stated(param) == [value] {
+                self.state(param, Vec::new());
+            }
+        }
+    }
+
+    /// Whether nothing is left to a default that differs from Spark's.
+    pub fn has_spark_defaults(&self) -> bool {
+        self.spark_defaults().all(|(param, _)| !self.stated(param).is_empty())
+    }
+
+    pub(crate) fn parse(place: &Place) -> Result<Self, Problem> {
+        place.only_keys(&["name", "kind", "params", "grid", "features", "seed"])?;
+        let kinds = Kind::TRAINABLE.map(|kind| (kind.name(), kind));
+        let reserved = ["kernel", "knn", "naive_bayes", "svm"];
+        let kind = place.required("kind", "\"forest\"", |kind| kind.choice(&kinds, &reserved))?;
+        let values = |spec: &ParamSpec, values: &Place| values.filled_list(|one| spec.parse(one)).map(Value::Array);
+        let model = Self {
+            name: place.optional("name", Place::text)?.unwrap_or_else(|| kind.name().to_owned()),
+            kind,
+            params: place.optional("params", |at| parse_params(at, kind, ParamSpec::parse))?.unwrap_or_default(),
+            grid: place.optional("grid", |at| parse_params(at, kind, values))?.unwrap_or_default(),
+            features: place.optional("features", Place::texts)?,
+            seed: place.optional("seed", parse_seed)?,
+        };
+        let size = model.grid.keys().fold(1_usize, |size, param| size.saturating_mul(model.stated(param).len()));
+        if size > MOST_GRID_POINTS {
+            return Err(Problem::new(
+                "grid_too_large",
+                format!("The grid of {} has over {} combinations.", quoted(&model.name), count(MOST_GRID_POINTS)),
+                "Try fewer values, then search again near the winner.",
+            ));
+        }
+        Ok(model)
+    }
+}
+
+fn parse_params(
+    place: &Place,
+    kind: Kind,
+    read: impl Fn(&ParamSpec, &Place) -> Result<Value, Problem>,
+) -> Result<Map<String, Value>, Problem> {
+    let mut params = Map::new();
+    for (name, given) in place.entries()? {
+        if let Some(spec) = kind.param(name) {
+            params.insert(name.to_owned(), read(spec, &given)?);
+        } else if let Some((_, neutral)) = kind.reserved_params().find(|(reserved, _)| *reserved == name) {
+            if *given.value != neutral.value() {
+                return Err(Problem::unsupported(&format!("the parameter {}", quoted(name)), "Remove it."));
+            }
+        } else {
+            return Err(unknown_param(kind, name));
+        }
+    }
+    Ok(params)
+}
+
+fn unknown_param(kind: Kind, name: &str) -> Problem {
+    let message = format!("A {} model has no parameter {}.", kind.name(), quoted(name));
+    match kind.params().iter().find(|spec| spec.spark == Some(name) || spec.sklearn == Some(name)) {
+        Some(spec) => Problem::new("unknown_key", message, format!("Here it is called \"{}\".", spec.name)),
+        None => Problem::unknown_name("unknown_key", message, name, kind.params().iter().map(|spec| spec.name)),
+    }
+}

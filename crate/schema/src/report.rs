@@ -1,0 +1,144 @@
+//! The report: what running a recipe gives. What has no value is `None`, never NaN.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::{Kind, Metric, Notice, Params, Task};
+
+pub const REPORT_VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub version: u32,
+    pub title: String,
+    pub rows: RowCounts,
+    pub steps: Vec<StepReport>,
+    pub task: Task,
+    pub target: String,
+    pub metric: Metric,
+    pub features: Vec<String>,
+    /// The baseline, then the recipe's models in order.
+    pub models: Vec<ModelReport>,
+    pub notices: Vec<Notice>,
+    pub seconds: f64,
+    /// A hash of the row counts, scores and predictions, the same on every machine.
+    pub digest: String,
+}
+
+impl Report {
+    pub fn model(&self, name: &str) -> Option<&ModelReport> {
+        self.models.iter().find(|model| model.name == name)
+    }
+
+    /// The models from best to worst, by [`ModelReport::score`].
+    pub fn ranked(&self) -> Vec<&ModelReport> {
+        let mut models: Vec<_> = self.models.iter().collect();
+        models.sort_by(|a, b| self.metric.order(a.score(self.metric), b.score(self.metric)));
+        models
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RowCounts {
+    pub read: usize,
+    /// Those that have a target.
+    pub used: usize,
+    pub train: usize,
+    pub test: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StepReport {
+    pub op: String,
+    pub rows_in: usize,
+    pub rows_out: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ModelReport {
+    pub name: String,
+    pub kind: Kind,
+    /// In full, the grid's winner included.
+    pub params: Params,
+    pub features: Vec<String>,
+    pub cv: Option<CrossValidation>,
+    /// In the order of [`crate::ModelSpec::grid_points`]. Empty with no grid.
+    pub grid: Vec<GridPoint>,
+    /// Where the grid's winner lies on its edge, so that a value beyond may do better.
+    pub grid_edges: Vec<GridEdge>,
+    pub train: Option<Metrics>,
+    pub test: Option<Metrics>,
+    pub oob: Option<Metrics>,
+    pub intercept: Option<f64>,
+    /// Numbers, in the columns' own units. A category's are named `column=level`.
+    pub coefficients: Option<Map<String, Value>>,
+    /// How many trees there are to look at.
+    pub trees: usize,
+    pub predictions: Vec<Option<f64>>,
+    /// The final fit alone, binning included.
+    pub fit_seconds: f64,
+}
+
+impl ModelReport {
+    /// The score that ranks it: cross-validated, or else on the test rows, or else on the training rows.
+    pub fn score(&self, metric: Metric) -> Option<f64> {
+        match &self.cv {
+            Some(cv) => cv.mean,
+            None => self.test.or(self.train)?.get(metric),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CrossValidation {
+    pub mean: Option<f64>,
+    /// Divides by n − 1.
+    pub sd: Option<f64>,
+    pub folds: Vec<Option<f64>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct GridPoint {
+    /// Only the parameters that the grid varies.
+    pub params: Map<String, Value>,
+    pub mean: Option<f64>,
+    pub sd: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct GridEdge {
+    pub param: String,
+    pub value: f64,
+    /// Whether the winner is the largest value tried, and not the smallest.
+    pub is_largest: bool,
+    /// One or two allowed values beyond the edge, to try next.
+    pub beyond: Vec<Value>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Metrics {
+    pub rmse: Option<f64>,
+    pub mae: Option<f64>,
+    pub r2: Option<f64>,
+    pub within_1_rmse: Option<f64>,
+    pub within_2_rmse: Option<f64>,
+}
+
+impl Metrics {
+    pub fn get(&self, metric: Metric) -> Option<f64> {
+        match metric {
+            Metric::Rmse => self.rmse,
+            Metric::Mae => self.mae,
+            Metric::R2 => self.r2,
+        }
+    }
+}
+
+/// What a recipe would train on, known before anything is trained.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    pub rows: RowCounts,
+    /// The recipe's features, or the ones chosen for it.
+    pub features: Vec<String>,
+    pub notices: Vec<Notice>,
+}

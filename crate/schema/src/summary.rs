@@ -1,0 +1,82 @@
+//! What was found in a source: its dialect, its columns and pages of its rows.
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{ColumnType, DateOrder, Notice};
+
+/// A cell is null, a number, true or false, or text. Dates and times are ISO text.
+pub type Cell = Value;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    pub rows: usize,
+    pub columns: Vec<ColumnSummary>,
+    /// The first five rows.
+    pub head: Vec<Vec<Cell>>,
+    /// The last five rows.
+    pub tail: Vec<Vec<Cell>>,
+    /// Of the first file.
+    pub dialect: Dialect,
+    /// A hash of the parsed cells, which does not depend on the dialect.
+    pub fingerprint: String,
+    pub notices: Vec<Notice>,
+}
+
+/// `sum`, `mean` and `sd` are for numbers and booleans; `min` and `max` for all but text.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ColumnSummary {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub kind: ColumnType,
+    pub missing: usize,
+    pub sum: Option<f64>,
+    pub mean: Option<f64>,
+    /// Divides by n − 1.
+    pub sd: Option<f64>,
+    pub min: Cell,
+    pub max: Cell,
+}
+
+/// How the file was read. The names are those of a source's `read`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Dialect {
+    pub delimiter: char,
+    pub decimal: char,
+    /// In lower case, such as `utf-8`.
+    pub encoding: String,
+    pub header: bool,
+    pub skip: usize,
+    /// The words for missing that were met.
+    pub missing: Vec<String>,
+    /// `None` unless some column has dates whose order had to be decided.
+    pub date_order: Option<DateOrder>,
+}
+
+/// What is computed about a column only when it is shown.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ColumnProfile {
+    pub name: String,
+    pub distinct: usize,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Shape {
+    /// Rows in up to 22 bars of equal width, from the least value to the greatest.
+    Bars(Vec<usize>),
+    /// Up to five commonest values of a text or boolean column, with their rows.
+    Commonest(Vec<(String, usize)>),
+}
+
+/// A stretch of a longer list of rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RowPage {
+    /// Rows in the whole list.
+    pub total: usize,
+    /// Where in the list this page starts, from 0.
+    pub start: usize,
+    pub columns: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}

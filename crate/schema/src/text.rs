@@ -1,0 +1,89 @@
+//! Numbers and names as people read them, the same on the page and on the command line.
+
+/// `9568` as `9,568`.
+pub fn count(number: usize) -> String {
+    let digits = number.to_string();
+    let mut grouped = String::new();
+    for (place, digit) in digits.chars().enumerate() {
+        if place > 0 && (digits.len() - place).is_multiple_of(3) {
+            grouped.push(',');
+        }
+        grouped.push(digit);
+    }
+    grouped
+}
+
+/// `1 row`, `9,568 rows`.
+pub fn counted(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", count(number), if number == 1 { "" } else { "s" })
+}
+
+/// A user's name or value inside a sentence, shortened if it would swamp it.
+pub fn quoted(name: &str) -> String {
+    const LONGEST: usize = 120;
+    match name.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("\"{}…\"", &name[..end]),
+        None => format!("\"{name}\""),
+    }
+}
+
+/// Rounds to `digits` significant digits, but keeps every digit before the point.
+pub fn significant(value: f64, digits: usize) -> String {
+    if value == 0.0 {
+        return "0".to_owned();
+    }
+    let precision = digits.saturating_sub(1);
+    let scientific = format!("{value:.precision$e}");
+    match scientific.rsplit('e').next().and_then(|exponent| exponent.parse::<i32>().ok()) {
+        Some(exponent @ -4..=8) => {
+            let decimals = (precision as i32 - exponent).max(0) as usize;
+            format!("{value:.decimals$}")
+        }
+        _ => scientific,
+    }
+}
+
+/// The shortest text that reads back as the same number.
+pub fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-6..1e16).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+}
+
+/// `308693` as `309 KB`.
+pub fn bytes(size: u64) -> String {
+    let units = [(1e9, "GB"), (1e6, "MB"), (1e3, "KB")];
+    match units.iter().find(|(unit, _)| size as f64 >= *unit) {
+        Some((unit, name)) => format!("{} {name}", significant(size as f64 / unit, 2)),
+        None => counted(size as usize, "byte"),
+    }
+}
+
+/// A text cell of a CSV download. One that a spreadsheet would run as a formula gets a leading `'`.
+pub fn csv_cell(text: &str) -> String {
+    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
+    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
+    if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_read_well() {
+        assert_eq!(counted(1, "row"), "1 row");
+        assert_eq!(counted(1_234_567, "row"), "1,234,567 rows");
+        assert_eq!(significant(4.426_730_5, 3), "4.43");
+        assert_eq!(significant(9.996, 3), "10.0");
+        assert_eq!(significant(-68_123.4, 3), "-68123");
+        assert_eq!(significant(1.234e-9, 3), "1.23e-9");
+        assert_eq!(exact(1e300), "1e300");
+        assert_eq!(bytes(308_693), "309 KB");
+    }
+
+    #[test]
+    fn csv_cells_stay_text() {
+        assert_eq!(csv_cell("=1+1"), "'=1+1");
+        assert_eq!(csv_cell("-1.5"), "-1.5");
+        assert_eq!(csv_cell("@a,\"b\""), "\"'@a,\"\"b\"\"\"");
+    }
+}
