@@ -3,6 +3,7 @@
 //! It knows no browser, clock or file system. A [`Host`] lends it those.
 
 mod host;
+pub mod table;
 mod workbench;
 
 pub use host::{File, Host, MemoryFile, MemoryHost};

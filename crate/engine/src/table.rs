@@ -1,0 +1,111 @@
+//! Immutable typed columns, stored in fixed-size segments that are each as narrow as is lossless.
+
+mod builder;
+mod cell;
+mod levels;
+mod profile;
+mod segment;
+#[cfg(test)]
+mod tests;
+
+use std::sync::OnceLock;
+
+use kernelwood_schema::{Cell, ColumnType};
+
+pub(crate) use builder::ColumnBuilder;
+pub use cell::cell_of;
+pub use levels::Levels;
+pub use profile::profile;
+use segment::{SEGMENT_ROWS, Segment};
+
+#[derive(Debug)]
+pub struct Column {
+    kind: ColumnType,
+    len: usize,
+    missing: usize,
+    bytes: usize,
+    segments: Vec<Segment>,
+    levels: Option<Levels>,
+    distinct: OnceLock<usize>,
+}
+
+impl Column {
+    /// A column of any kind but text. What is not finite is missing.
+    pub fn from_numbers(kind: ColumnType, values: &[f64]) -> Self {
+        assert_ne!(kind, ColumnType::Text, "a text column is made from texts");
+        let mut builder = ColumnBuilder::default();
+        builder.extend(values.iter().map(|&value| if value.is_finite() { value + 0.0 } else { f64::NAN }));
+        builder.finish(kind)
+    }
+
+    pub fn from_texts<'a>(texts: impl IntoIterator<Item = Option<&'a str>>) -> Self {
+        let mut builder = ColumnBuilder::default();
+        texts.into_iter().for_each(|text| builder.push_text(text.map(str::as_bytes)));
+        builder.finish(ColumnType::Text)
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn kind(&self) -> ColumnType {
+        self.kind
+    }
+
+    pub fn missing(&self) -> usize {
+        self.missing
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// NaN when missing, otherwise finite and never -0.0. A boolean is 0 or 1, a date is days since 1970,
+    /// a time is seconds since midnight, a datetime is seconds since 1970, and text is its code in [`Self::levels`].
+    #[inline]
+    pub fn number(&self, row: usize) -> f64 {
+        debug_assert!(row < self.len);
+        self.segments[row / SEGMENT_ROWS].get(row % SEGMENT_ROWS)
+    }
+
+    /// [`Self::number`] for each of `rows`. Any order is right, and ascending is fastest.
+    pub fn gather(&self, rows: &[u32], out: &mut [f64]) {
+        assert_eq!(rows.len(), out.len());
+        let mut done = 0;
+        while let Some(&row) = rows.get(done) {
+            done += self.segments[row as usize / SEGMENT_ROWS].gather_run(&rows[done..], &mut out[done..]);
+        }
+    }
+
+    /// The dictionary of a text column.
+    pub fn levels(&self) -> Option<&Levels> {
+        self.levels.as_ref()
+    }
+
+    pub fn cell(&self, row: usize) -> Cell {
+        let value = self.number(row);
+        match &self.levels {
+            Some(levels) if !value.is_nan() => levels.get(value as usize).into(),
+            _ => cell_of(self.kind, value),
+        }
+    }
+
+    /// How many different values are present. The first call counts them.
+    pub fn distinct(&self) -> usize {
+        *self.distinct.get_or_init(|| self.levels.as_ref().map_or_else(|| profile::count_distinct(self), Levels::len))
+    }
+
+    /// Visits the values that are present, in row order.
+    fn for_each_present(&self, mut visit: impl FnMut(f64)) {
+        let mut values = Vec::new();
+        for segment in &self.segments {
+            segment.decode(&mut values);
+            values.iter().filter(|value| !value.is_nan()).for_each(|&value| visit(value));
+        }
+    }
+}

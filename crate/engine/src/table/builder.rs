@@ -1,0 +1,80 @@
+//! Makes a column from values in row order, holding no more than one segment of them unpacked.
+
+use std::sync::OnceLock;
+
+use kernelwood_schema::ColumnType;
+
+use super::Column;
+use super::levels::Interner;
+use super::segment::{SEGMENT_ROWS, Segment};
+
+#[derive(Default)]
+pub struct ColumnBuilder {
+    segments: Vec<Segment>,
+    segment_bytes: usize,
+    pending: Vec<f64>,
+    len: usize,
+    missing: usize,
+    interner: Interner,
+}
+
+impl ColumnBuilder {
+    /// `values` are finite or NaN, and never -0.0.
+    pub fn extend(&mut self, mut values: impl ExactSizeIterator<Item = f64>) {
+        while values.len() > 0 {
+            let room = SEGMENT_ROWS - self.pending.len();
+            let needed = self.pending.len() + values.len().min(room);
+            self.pending.reserve_exact(needed.next_power_of_two() - self.pending.len());
+            self.pending.extend(values.by_ref().take(room));
+            if self.pending.len() == SEGMENT_ROWS {
+                self.seal();
+            }
+        }
+    }
+
+    /// `text` is UTF-8.
+    #[inline]
+    pub fn push_text(&mut self, text: Option<&[u8]>) {
+        self.pending.push(text.map_or(f64::NAN, |text| self.interner.code(text).into()));
+        if self.pending.len() == SEGMENT_ROWS {
+            self.seal();
+        }
+    }
+
+    fn seal(&mut self) {
+        let segment = Segment::encode(&self.pending);
+        self.segment_bytes += segment.bytes();
+        self.segments.push(segment);
+        self.len += self.pending.len();
+        self.missing += self.pending.iter().filter(|value| value.is_nan()).count();
+        self.pending.clear();
+    }
+
+    pub fn finish(mut self, kind: ColumnType) -> Column {
+        if !self.pending.is_empty() {
+            self.seal();
+        }
+        let Self { mut segments, mut pending, len, missing, interner, .. } = self;
+        let levels = (kind == ColumnType::Text).then(|| {
+            let (levels, places) = interner.sort();
+            for segment in &mut segments {
+                segment.decode(&mut pending);
+                for code in pending.iter_mut().filter(|code| !code.is_nan()) {
+                    *code = places[*code as usize].into();
+                }
+                *segment = Segment::encode(&pending);
+            }
+            levels
+        });
+        segments.shrink_to_fit();
+        let bytes = size_of::<Column>()
+            + segments.iter().map(Segment::bytes).sum::<usize>()
+            + levels.as_ref().map_or(0, |levels| levels.bytes());
+        Column { kind, len, missing, bytes, segments, levels, distinct: OnceLock::new() }
+    }
+
+    /// The memory that it needs now.
+    pub fn bytes(&self) -> usize {
+        self.segment_bytes + self.interner.bytes() + self.pending.capacity() * size_of::<f64>()
+    }
+}

@@ -1,0 +1,84 @@
+//! The different texts of a column, end to end in one buffer.
+
+use hashbrown::HashTable;
+use xxhash_rust::xxh3::xxh3_64;
+
+/// A text column's dictionary. Codes ascend in the byte order of the text.
+#[derive(Debug)]
+pub struct Levels {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Levels {
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    pub fn get(&self, code: usize) -> &str {
+        &self.text[span(&self.ends, code)]
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|code| self.get(code))
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.capacity() + self.ends.capacity() * size_of::<usize>()
+    }
+}
+
+fn span(ends: &[usize], code: usize) -> std::ops::Range<usize> {
+    code.checked_sub(1).map_or(0, |before| ends[before])..ends[code]
+}
+
+/// Gives texts codes in the order in which they are first met.
+#[derive(Default)]
+pub struct Interner {
+    text: Vec<u8>,
+    ends: Vec<usize>,
+    codes: HashTable<u32>,
+}
+
+impl Interner {
+    #[inline]
+    pub fn code(&mut self, text: &[u8]) -> u32 {
+        let hash = xxh3_64(text);
+        if let Some(&code) = self.codes.find(hash, |&code| self.get(code) == text) {
+            return code;
+        }
+        let code = self.ends.len() as u32;
+        self.text.extend_from_slice(text);
+        self.ends.push(self.text.len());
+        self.codes.insert_unique(hash, code, |&code| xxh3_64(&self.text[span(&self.ends, code as usize)]));
+        code
+    }
+
+    fn get(&self, code: u32) -> &[u8] {
+        &self.text[span(&self.ends, code as usize)]
+    }
+
+    /// The memory that it needs at its peak, which is while it is sorted.
+    pub fn bytes(&self) -> usize {
+        self.text.capacity() + self.text.len() + self.ends.capacity() * size_of::<usize>() + self.ends.len() * 20
+    }
+
+    /// The sorted dictionary, and each old code's place in it.
+    pub fn sort(mut self) -> (Levels, Vec<u32>) {
+        self.codes = HashTable::new();
+        let mut order: Vec<u32> = (0..self.ends.len() as u32).collect();
+        order.sort_unstable_by_key(|&code| self.get(code));
+        let mut levels = Levels { text: String::with_capacity(self.text.len()), ends: Vec::with_capacity(order.len()) };
+        let mut places = vec![0; order.len()];
+        for (place, &code) in order.iter().enumerate() {
+            places[code as usize] = place as u32;
+            levels.text.push_str(&String::from_utf8_lossy(self.get(code)));
+            levels.ends.push(levels.text.len());
+        }
+        (levels, places)
+    }
+}
