@@ -1,1 +1,13 @@
-fn main() {}
+//! Kernelwood's page. It edits a recipe, sends it to the engine and shows what comes back.
+
+mod app;
+mod engine;
+mod results;
+mod route;
+mod state;
+mod ui;
+
+fn main() {
+    console_error_panic_hook::set_once();
+    leptos::mount::mount_to_body(app::App);
+}

@@ -1,0 +1,37 @@
+// The page's one engine. It starts while the page's own WebAssembly is still loading.
+
+/**
+ * @typedef {{ signal: AbortSignal, onEvent: (event: string) => void }} Options
+ * @typedef {{ send: (request: string, files: File[], options: Options) => Promise<string> }} Engine
+ */
+
+/** @type {Promise<Engine>} */
+const engine = import(new URL("engine/kernelwood.js", document.baseURI).href).then((api) => api.createEngine());
+// A failure to start is reported by each request that it spoils.
+engine.catch(() => {});
+
+/**
+ * Sends a request, and gives the response. Both are JSON, and so is the problem that it throws.
+ *
+ * @param {string} request
+ * @param {File[]} files
+ * @param {AbortSignal} signal
+ * @param {(event: string) => void} onEvent
+ * @returns {Promise<string>}
+ */
+export async function send(request, files, signal, onEvent) {
+  let isSettled = false;
+  try {
+    // Rust frees onEvent as soon as it has the answer.
+    return await (await engine).send(request, files, { signal, onEvent: (event) => isSettled || onEvent(event) });
+  } catch (error) {
+    const problem = /** @type {{ problem?: object }} */ (error)?.problem ?? {
+      code: "no_engine",
+      message: `The engine could not be reached (${error}).`,
+      remedy: "Download your recipe if you have one, and reload the page.",
+    };
+    throw JSON.stringify(problem);
+  } finally {
+    isSettled = true;
+  }
+}

@@ -1,0 +1,112 @@
+//! Typed requests to the engine in its worker.
+
+mod answer;
+mod job;
+
+use kernelwood_schema::{
+    ColumnProfile, Event, Plan, Problem, Report, Request, Residuals, Response, RowPage, Scatter, Summary, TreeView,
+};
+use wasm_bindgen::prelude::*;
+use web_sys::{AbortSignal, File};
+
+pub use answer::{Answer, use_answer};
+pub use job::Job;
+
+use crate::state::{Files, Runs};
+
+#[wasm_bindgen(module = "/js/engine.js")]
+extern "C" {
+    #[wasm_bindgen(catch, js_name = send)]
+    async fn send_json(
+        request: &str,
+        files: Vec<File>,
+        signal: Option<&AbortSignal>,
+        on_event: &Closure<dyn Fn(String)>,
+    ) -> Result<JsValue, JsValue>;
+}
+
+/// What one kind of [`Response`] holds.
+pub trait Reply: Sized + Send + Sync + 'static {
+    fn of(response: Response) -> Option<Self>;
+}
+
+macro_rules! replies {
+    ($($variant:ident: $held:ty),*) => {$(
+        impl Reply for $held {
+            fn of(response: Response) -> Option<Self> {
+                if let Response::$variant(held) = response { Some(held) } else { None }
+            }
+        }
+    )*};
+}
+
+replies!(
+    Summary: Summary, Profiles: Vec<ColumnProfile>, Rows: RowPage, Plan: Plan, Correlations: Vec<Option<f64>>,
+    Report: Report, Residuals: Residuals, Scatter: Scatter, Tree: TreeView, Text: String
+);
+
+/// Sends each request with the files that it is about. Get it with `expect_context`.
+#[derive(Clone, Copy)]
+pub struct Engine {
+    files: Files,
+    runs: Runs,
+}
+
+impl Engine {
+    pub fn new(files: Files, runs: Runs) -> Self {
+        Self { files, runs }
+    }
+
+    /// Asks once. To ask whenever something changes, see [`use_answer`].
+    pub async fn ask<T: Reply>(self, request: Request) -> Result<T, Problem> {
+        let files = self.files.as_of(leptos::prelude::untrack(|| self.edition_for(&request)));
+        send(&request, files, None, drop).await
+    }
+
+    /// A view belongs to the shown run, whose files may have been replaced since.
+    fn edition_for(self, request: &Request) -> usize {
+        let run = matches!(request, Request::View { .. }).then(|| self.runs.shown()).flatten();
+        run.map_or_else(|| self.files.edition(), |run| run.edition)
+    }
+}
+
+async fn send<T: Reply>(
+    request: &Request,
+    files: Vec<File>,
+    signal: Option<&AbortSignal>,
+    on_event: impl Fn(Event) + 'static,
+) -> Result<T, Problem> {
+    T::of(exchange(request, files, signal, Box::new(on_event)).await?).ok_or_else(mismatch)
+}
+
+async fn exchange(
+    request: &Request,
+    files: Vec<File>,
+    signal: Option<&AbortSignal>,
+    on_event: Box<dyn Fn(Event)>,
+) -> Result<Response, Problem> {
+    if let Request::Plan { recipe } | Request::Run { recipe } = request {
+        recipe.validate()?;
+    }
+    let request = serde_json::to_string(request).map_err(|_| mismatch())?;
+    let on_event = Closure::new(move |event: String| {
+        if let Ok(event) = serde_json::from_str(&event) {
+            on_event(event);
+        }
+    });
+    let outcome = send_json(&request, files, signal, &on_event).await;
+    let text = |json: JsValue| json.as_string().unwrap_or_default();
+    match outcome {
+        _ if signal.is_some_and(AbortSignal::aborted) => Err(Problem::cancelled()),
+        Ok(response) => serde_json::from_str(&text(response)).map_err(|_| mismatch()),
+        Err(problem) => Err(serde_json::from_str(&text(problem)).unwrap_or_else(|_| mismatch())),
+    }
+}
+
+fn mismatch() -> Problem {
+    Problem::new(
+        "engine_mismatch",
+        "The page did not understand the engine, which may be of another version.",
+        "Download your recipe if you have one, and reload the page.",
+    )
+}

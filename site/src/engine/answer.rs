@@ -1,0 +1,113 @@
+//! An answer that follows its question.
+
+use std::sync::Arc;
+
+use kernelwood_schema::{Problem, Request};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::{Engine, Job, Reply};
+
+/// A request, and the edition of the files that it is about.
+type Question = Option<(Request, usize)>;
+
+/// See [`use_answer`]. Its methods track, as signals do.
+pub struct Answer<T> {
+    question: Memo<Question>,
+    answered: RwSignal<Question>,
+    outcome: RwSignal<Option<Result<Arc<T>, Problem>>>,
+    is_asking: StoredValue<bool>,
+    engine: Engine,
+    pub job: Job,
+}
+
+impl<T> Clone for Answer<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Answer<T> {}
+
+/// Asks the engine whenever `request` gives something new; `None` asks nothing and clears the answer.
+/// One request is under way at a time, and an answer to a question that has since changed is never kept.
+pub fn use_answer<T: Reply>(request: impl Fn() -> Option<Request> + Send + Sync + 'static) -> Answer<T> {
+    let engine = expect_context::<Engine>();
+    let question = Memo::new(move |_| {
+        let request = request()?;
+        let edition = engine.edition_for(&request);
+        Some((request, edition))
+    });
+    let answer = Answer {
+        question,
+        answered: RwSignal::new(None),
+        outcome: RwSignal::new(None),
+        is_asking: StoredValue::new(false),
+        engine,
+        job: Job::new(),
+    };
+    Effect::new(move || {
+        if question.with(is_worth_cancelling) {
+            answer.job.cancel();
+        }
+        answer.ask_again();
+    });
+    on_cleanup(move || {
+        if question.try_with_untracked(is_worth_cancelling) == Some(true) {
+            answer.job.cancel();
+        }
+    });
+    answer
+}
+
+fn is_worth_cancelling(question: &Question) -> bool {
+    // Without shared memory, cancelling ends the worker and loses all that it has read and trained.
+    let is_cheap = || js_sys::Reflect::get(&window(), &"crossOriginIsolated".into()).is_ok_and(|is| is.is_truthy());
+    match question {
+        // The next page of a grid needs the columns that this one is loading.
+        Some((Request::Rows { .. } | Request::Profile { .. }, _)) => false,
+        _ => is_cheap(),
+    }
+}
+
+impl<T: Reply> Answer<T> {
+    /// The latest answer. It stays while the next is on its way, so that nothing flickers.
+    pub fn get(self) -> Option<Arc<T>> {
+        self.outcome.get()?.ok()
+    }
+
+    /// The answer, only if it is to the present question.
+    pub fn fresh(self) -> Option<Arc<T>> {
+        self.get().filter(|_| !self.is_pending())
+    }
+
+    pub fn problem(self) -> Option<Problem> {
+        self.outcome.get()?.err()
+    }
+
+    pub fn is_pending(self) -> bool {
+        self.question.with(|question| self.answered.with(|answered| question != answered))
+    }
+
+    pub fn ask_again(self) {
+        if !self.is_asking.get_value() {
+            self.is_asking.set_value(true);
+            spawn_local(self.catch_up());
+        }
+    }
+
+    async fn catch_up(self) {
+        while let Some(question) = self.question.try_get_untracked() {
+            let outcome = match &question {
+                Some((request, edition)) => Some(self.job.ask(request, self.engine.files.as_of(*edition), drop).await),
+                None => None,
+            };
+            if self.question.try_with_untracked(|present| *present == question) == Some(true) {
+                self.outcome.set(outcome.map(|outcome| outcome.map(Arc::new)));
+                self.answered.set(question);
+                self.is_asking.set_value(false);
+                return;
+            }
+        }
+    }
+}

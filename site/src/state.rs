@@ -1,0 +1,28 @@
+//! The page's state, as a few small contexts. Each is `Copy`; get one with `expect_context`.
+//! Methods that read track, as signals do.
+
+mod editor;
+mod files;
+mod runs;
+mod training;
+
+use leptos::prelude::*;
+
+pub use editor::Editor;
+pub use files::Files;
+pub use runs::{Run, Runs};
+pub use training::Training;
+
+use crate::engine::Engine;
+use crate::route::Router;
+
+pub fn provide() {
+    let (router, editor, files) = (Router::new(), Editor::new(), Files::new());
+    let runs = Runs::new(editor, files);
+    provide_context(router);
+    provide_context(editor);
+    provide_context(files);
+    provide_context(runs);
+    provide_context(Engine::new(files, runs));
+    provide_context(Training::new(router, editor, files, runs));
+}

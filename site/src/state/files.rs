@@ -1,0 +1,59 @@
+//! The files that the user has opened. A recipe finds them by base name.
+
+use kernelwood_schema::{Recipe, base_name};
+use leptos::prelude::*;
+use web_sys::File;
+
+/// Files are only ever added, so that undo and earlier runs still find theirs.
+/// An *edition* is how many there were at some moment. A file hides earlier ones of its name.
+#[derive(Clone, Copy)]
+pub struct Files {
+    opened: RwSignal<Vec<File>, LocalStorage>,
+}
+
+impl Files {
+    pub fn new() -> Self {
+        Self { opened: RwSignal::new_local(Vec::new()) }
+    }
+
+    pub fn edition(self) -> usize {
+        self.opened.with(Vec::len)
+    }
+
+    pub fn add(self, files: &[File]) {
+        for file in files {
+            let stamp = |file: &File| (file.size(), file.last_modified());
+            if untrack(|| self.find(&file.name())).is_none_or(|known| stamp(&known) != stamp(file)) {
+                self.opened.write().push(file.clone());
+            }
+        }
+    }
+
+    pub fn find(self, path: &str) -> Option<File> {
+        self.opened.with(|opened| opened.iter().rfind(|file| file.name() == base_name(path)).cloned())
+    }
+
+    pub fn as_of(self, edition: usize) -> Vec<File> {
+        self.opened.with_untracked(|opened| unhidden(opened.iter().take(edition)))
+    }
+
+    /// The files as they would be once `more` were added.
+    pub fn along_with(self, more: &[File]) -> Vec<File> {
+        self.opened.with_untracked(|opened| unhidden(opened.iter().chain(more)))
+    }
+
+    /// Whether any of the recipe's files has been replaced since that edition.
+    pub fn have_changed(self, recipe: &Recipe, edition: usize) -> bool {
+        let is_used = |file: &File| file_names(recipe).any(|name| name == file.name());
+        self.opened.with(|opened| opened.iter().skip(edition).any(is_used))
+    }
+}
+
+pub fn file_names(recipe: &Recipe) -> impl Iterator<Item = &str> {
+    recipe.sources.iter().flat_map(|source| &source.files).map(|path| base_name(path))
+}
+
+fn unhidden<'a>(files: impl DoubleEndedIterator<Item = &'a File>) -> Vec<File> {
+    let mut names = std::collections::HashSet::new();
+    files.rev().filter(|file| names.insert(file.name())).cloned().collect()
+}

@@ -1,0 +1,85 @@
+//! Running the recipe. Its reports, partial and whole, go to [`Runs`].
+
+use std::sync::Arc;
+
+use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use super::{Editor, Files, Run, Runs};
+use crate::engine::Job;
+use crate::route::{Place, Router};
+
+#[derive(Clone, Copy)]
+pub struct Training {
+    job: Job,
+    /// The recipe being trained.
+    recipe: RwSignal<Option<Arc<Recipe>>>,
+    problem: RwSignal<Option<Problem>>,
+    router: Router,
+    editor: Editor,
+    files: Files,
+    runs: Runs,
+}
+
+impl Training {
+    pub fn new(router: Router, editor: Editor, files: Files, runs: Runs) -> Self {
+        let problem = RwSignal::new(None);
+        Effect::watch(move || (editor.recipe(), files.edition()), move |_, _, _| problem.set(None), false);
+        Self { job: Job::new(), recipe: RwSignal::new(None), problem, router, editor, files, runs }
+    }
+
+    pub fn is_running(self) -> bool {
+        self.recipe.with(Option::is_some)
+    }
+
+    /// The recipe being trained, which later edits leave alone.
+    pub fn recipe(self) -> Option<Arc<Recipe>> {
+        self.recipe.get()
+    }
+
+    pub fn progress(self) -> Option<Progress> {
+        self.job.progress()
+    }
+
+    /// What stopped the last run, until the next edit. The frame shows it, on every place.
+    pub fn problem(self) -> Option<Problem> {
+        self.problem.get()
+    }
+
+    pub fn cancel(self) {
+        self.job.cancel();
+    }
+
+    /// Trains the present recipe, and leads to Results.
+    pub fn start(self) {
+        if untrack(|| self.is_running()) {
+            return;
+        }
+        let recipe = untrack(|| self.editor.recipe());
+        self.recipe.set(Some(recipe.clone()));
+        self.problem.set(None);
+        spawn_local(async move {
+            let outcome = self.train(recipe).await;
+            self.problem.set(outcome.err().filter(|problem| !problem.is_cancelled()));
+            self.recipe.set(None);
+        });
+    }
+
+    async fn train(self, recipe: Arc<Recipe>) -> Result<(), Problem> {
+        let edition = untrack(|| self.files.edition());
+        let files = self.files.as_of(edition);
+        // A recipe that cannot run is refused on the place where it can be mended.
+        self.job.ask::<Plan>(&Request::Plan { recipe: Recipe::clone(&recipe) }, files.clone(), drop).await?;
+        self.router.go(Place::Results);
+
+        let request = Request::Run { recipe: Recipe::clone(&recipe) };
+        let number = self.runs.next_number();
+        let record = move |report: Report, is_finished| {
+            self.runs.record(Run { number, recipe: recipe.clone(), report: Arc::new(report), is_finished, edition });
+        };
+        let record_partial = record.clone();
+        record(self.job.ask(&request, files, move |report| record_partial(report, false)).await?, true);
+        Ok(())
+    }
+}

@@ -1,0 +1,23 @@
+//! Saving a file that the page has made.
+
+use std::time::Duration;
+
+use leptos::prelude::*;
+use wasm_bindgen::{JsCast, JsValue};
+use web_sys::{Blob, BlobPropertyBag, HtmlAnchorElement, Url};
+
+/// Saves the parts, texts or `Blob`s, as one file: `download("a.csv", "text/csv", [text])`.
+pub fn download(name: &str, mime: &str, parts: impl IntoIterator<Item = impl Into<JsValue>>) {
+    let parts: js_sys::Array = parts.into_iter().map(Into::into).collect();
+    let options = BlobPropertyBag::new();
+    options.set_type(mime);
+    let blob = Blob::new_with_blob_sequence_and_options(&parts, &options);
+    let Ok(url) = blob.and_then(|blob| Url::create_object_url_with_blob(&blob)) else { return };
+    if let Ok(link) = document().create_element("a").map(JsCast::unchecked_into::<HtmlAnchorElement>) {
+        link.set_href(&url);
+        link.set_download(name);
+        link.click();
+    }
+    // The browser may still be asking where to save it.
+    set_timeout(move || drop(Url::revoke_object_url(&url)), Duration::from_secs(600));
+}

@@ -1,0 +1,154 @@
+//! A field is a label, a control, and a line that says what it does.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use leptos::prelude::*;
+
+/// For tying a label or a description to its control.
+pub fn unique_id() -> String {
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    format!("id-{}", NEXT.fetch_add(1, Ordering::Relaxed))
+}
+
+/// A bare list of `(value, label)`. It shows `value`, even if a choice is refused. Name it by `id` or `label`.
+#[component]
+pub fn Select(
+    #[prop(into)] options: Signal<Vec<(String, String)>>,
+    #[prop(into)] value: Signal<String>,
+    #[prop(into)] on_change: Callback<(String,)>,
+    #[prop(optional, into)] id: Option<String>,
+    #[prop(optional, into)] label: Option<String>,
+    #[prop(optional, into)] described_by: Option<String>,
+    #[prop(optional, into)] is_skipped_by_tab: Signal<bool>,
+    #[prop(optional)] is_quiet: bool,
+) -> AnyView {
+    let option = move |(key, label): (String, String)| {
+        let own = key.clone();
+        view! { <option value=key prop:selected=move || value.with(|value| *value == own)>{label}</option> }
+    };
+    let select = NodeRef::<leptos::html::Select>::new();
+    let change = move |event| {
+        on_change.run((event_target_value(&event),));
+        if let Some((select, value)) = select.try_get_untracked().flatten().zip(value.try_get_untracked()) {
+            select.set_value(&value);
+        }
+    };
+    view! {
+        <span class="select" class:quiet=is_quiet>
+            <select
+                node_ref=select
+                id=id
+                aria-label=label
+                aria-describedby=described_by
+                tabindex=move || is_skipped_by_tab.get().then_some("-1")
+                on:change=change
+            >
+                <For each=move || options.get() key=Clone::clone children=option />
+            </select>
+        </span>
+    }
+    .into_any()
+}
+
+#[component]
+pub fn SelectField(
+    label: &'static str,
+    #[prop(optional)] hint: Option<&'static str>,
+    #[prop(into)] options: Signal<Vec<(String, String)>>,
+    #[prop(into)] value: Signal<String>,
+    #[prop(into)] on_change: Callback<(String,)>,
+) -> AnyView {
+    let (id, hint_id) = (unique_id(), unique_id());
+    view! {
+        <div class="field">
+            <label for=id.clone()>{label}</label>
+            <Select options value on_change id described_by=hint_id.clone() />
+            <p class="hint" id=hint_id hidden=hint.is_none()>{hint}</p>
+        </div>
+    }
+    .into_any()
+}
+
+/// Gives its text to `commit` on Enter or on leaving. An `Err` is shown under the field, and the text stays.
+#[component]
+pub fn TextField(
+    label: &'static str,
+    #[prop(optional)] hint: Option<&'static str>,
+    #[prop(optional)] placeholder: Option<&'static str>,
+    #[prop(into)] value: Signal<String>,
+    #[prop(into)] commit: Callback<(String,), Result<(), String>>,
+) -> AnyView {
+    let (id, hint_id) = (unique_id(), unique_id());
+    let draft = Draft::new(value, commit);
+    view! {
+        <div class="field">
+            <label for=id.clone()>{label}</label>
+            {draft.input(id, hint_id.clone(), placeholder)}
+            {draft.line(hint_id, Signal::stored(hint.unwrap_or_default().to_owned()))}
+        </div>
+    }
+    .into_any()
+}
+
+/// Text that is being typed in place of a value.
+#[derive(Clone, Copy)]
+pub struct Draft {
+    value: Signal<String>,
+    typed: RwSignal<Option<String>>,
+    mistake: RwSignal<Option<String>>,
+    commit: Callback<(String,), Result<(), String>>,
+}
+
+impl Draft {
+    pub fn new(value: Signal<String>, commit: Callback<(String,), Result<(), String>>) -> Self {
+        let value = Memo::new(move |_| value.get()).into();
+        let draft = Self { value, typed: RwSignal::new(None), mistake: RwSignal::new(None), commit };
+        Effect::watch(move || value.track(), move |_, _, _| draft.discard(), false);
+        draft
+    }
+
+    fn discard(self) {
+        self.typed.try_set(None);
+        self.mistake.try_set(None);
+    }
+
+    fn finish(self) {
+        let Some(text) = self.typed.try_get_untracked().flatten() else { return };
+        match self.commit.run((text,)) {
+            Ok(()) => self.discard(),
+            Err(mistake) => self.mistake.set(Some(mistake)),
+        }
+    }
+
+    pub fn input(self, id: String, line_id: String, placeholder: Option<&'static str>) -> AnyView {
+        view! {
+            <input
+                class="input"
+                id=id
+                autocomplete="off"
+                spellcheck="false"
+                placeholder=placeholder
+                aria-describedby=line_id
+                aria-invalid=move || self.mistake.with(Option::is_some).then_some("true")
+                prop:value=move || self.typed.get().unwrap_or_else(|| self.value.get())
+                on:input=move |event| self.typed.set(Some(event_target_value(&event)))
+                on:blur=move |_| self.finish()
+                on:keydown=move |event| match event.key().as_str() {
+                    "Enter" if !event.is_composing() => self.finish(),
+                    "Escape" => self.discard(),
+                    _ => {}
+                }
+            />
+        }
+        .into_any()
+    }
+
+    /// The line under the input: the mistake if there is one, or else the hint.
+    pub fn line(self, id: String, hint: Signal<String>) -> AnyView {
+        let line = move || match self.mistake.get() {
+            Some(mistake) => view! { <p class="mistake" id=id.clone() role="alert">{mistake}</p> }.into_any(),
+            None => view! { <p class="hint" id=id.clone() hidden=move || hint.read().is_empty()>{hint}</p> }.into_any(),
+        };
+        line.into_any()
+    }
+}

@@ -1,0 +1,185 @@
+//! A scrolling table of any length and width. Only the cells in view are fetched and drawn.
+
+mod cell;
+mod geometry;
+mod scroller;
+
+use std::ops::Range;
+
+use kernelwood_schema::text::count;
+use kernelwood_schema::{Request, RowPage};
+use leptos::prelude::*;
+
+use self::cell::Page;
+use self::geometry::Geometry;
+use self::scroller::Scroller;
+use super::{ProblemBox, TextField};
+use crate::engine::use_answer;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct GridColumn {
+    pub name: String,
+    /// Text is aligned to the left.
+    pub is_text: bool,
+    /// Tinted, as the target is.
+    pub is_marked: bool,
+    /// Rounds its numbers to this many decimals. Otherwise every digit is shown.
+    pub decimals: Option<usize>,
+}
+
+/// The part of the list that the grid needs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Stretch {
+    pub columns: Vec<String>,
+    pub start: usize,
+    pub count: usize,
+}
+
+/// Put it in a `card flush`. It goes back to the top when `request` starts to ask about another list.
+#[component]
+pub fn RowGrid(
+    /// The table's accessible name.
+    label: &'static str,
+    /// All columns, without the row number.
+    #[prop(into)]
+    columns: Signal<Vec<GridColumn>>,
+    /// Makes the request that gives a [`RowPage`]. It may read signals.
+    #[prop(into)]
+    request: Callback<(Stretch,), Option<Request>>,
+    /// How many cells each row of a page has before the columns asked for: the row's number, and then the
+    /// first of `columns`, which are never asked for. It is 4 for `View::Rows`.
+    #[prop(optional)]
+    leading: usize,
+    /// How many rows are in view.
+    #[prop(default = 13)]
+    rows: usize,
+    /// In pixels. Columns widen to fill the card.
+    #[prop(default = 120.0)]
+    least_column_width: f64,
+    /// Draws a column's heading from its index and whether it is in view. By default it is the name.
+    #[prop(optional, into)]
+    heading: Option<Callback<(usize, Signal<bool>), AnyView>>,
+    /// Is kept at the indices of the columns that are fetched.
+    #[prop(optional)]
+    fetched_columns: RwSignal<Range<usize>>,
+) -> AnyView {
+    let columns = Memo::new(move |_| columns.get());
+    let total = RwSignal::new(0);
+    let scroller = Scroller::new(move |width| Geometry {
+        rows: total.get(),
+        rows_in_view: rows.min(total.get()),
+        columns: columns.read().len(),
+        least_column_width,
+        width,
+    });
+    let geometry = scroller.geometry;
+    let drawn = Memo::new(move |_| geometry.get().drawn_columns(scroller.left.get()));
+    let fetched = Memo::new(move |_| geometry.get().fetched_columns(drawn.get()));
+    Effect::new(move || fetched_columns.set(fetched.get()));
+
+    let answer = use_answer::<RowPage>(move || {
+        let asked = fetched.get().filter(|index| index + 1 >= leading);
+        let columns =
+            columns.with(|columns| asked.filter_map(|index| Some(columns.get(index)?.name.clone())).collect());
+        let wanted = geometry::fetched_rows(scroller.first_row.get(), rows);
+        request.run((Stretch { columns, start: wanted.start, count: wanted.len() },))
+    });
+    let page = Memo::new(move |_| answer.get().map(|page| Page::new(page, leading)));
+    Effect::new(move || {
+        if let Some(rows) = answer.get().map(|page| page.total).filter(|rows| *rows != total.get_untracked()) {
+            total.set(rows);
+        }
+    });
+    let sought = RwSignal::new(None);
+    let list = Memo::new(move |_| request.run((Stretch::default(),)));
+    let rewind = move || {
+        sought.set(None);
+        scroller.show_row(0);
+    };
+    Effect::watch(move || list.track(), move |_, _, _| rewind(), false);
+
+    let column = move |index: usize| Memo::new(move |_| columns.read().get(index).cloned().unwrap_or_default());
+    let head = move |index: usize| {
+        let column = column(index);
+        let is_in_view = Signal::derive(move || geometry.get().is_in_view(index, scroller.left.get()));
+        let name = move || column.get().name;
+        let content = match heading {
+            Some(heading) => heading.run((index, is_in_view)),
+            None => view! { <span title=name>{name}</span> }.into_any(),
+        };
+        view! { <th scope="col" aria-colindex=index + 2 class=move || cell::class(&column.read())>{content}</th> }
+    };
+    let line = move |offset: usize| {
+        let row = move || scroller.first_row.get() + offset;
+        let cell = move |index: usize| {
+            let column = column(index);
+            let cell = Memo::new(move |_| page.read().as_ref()?.cell(row(), index, &column.read()));
+            let is_gap = move || cell.read().as_ref().is_some_and(Option::is_none);
+            let text = move || cell.get().map(|text| text.unwrap_or_else(|| "missing".to_owned()));
+            let class = move || cell::class(&column.read()) + if is_gap() { " gap" } else { "" };
+            let title = move || text().filter(|text| text.len() > 12);
+            view! { <td aria-colindex=index + 2 class=class title=title>{text}</td> }
+        };
+        let number = move || page.read().as_ref().and_then(|page| page.number(row())).map(count);
+        view! {
+            <tr aria-rowindex=move || row() + 2 class:sought=move || sought.get() == Some(row())>
+                <th scope="row" aria-colindex="1">{number}</th>
+                <For each=move || drawn.get() key=|index| *index children=cell />
+            </tr>
+        }
+    };
+
+    let go_to_row = move |text: String| {
+        let rows = total.get_untracked();
+        let row = geometry::typed_row(&text, rows).ok_or_else(|| format!("Type a row from 1 to {}.", count(rows)));
+        let row = if text.trim().is_empty() { None } else { Some(row?) };
+        sought.set(row);
+        row.into_iter().for_each(|row| scroller.show_row(row));
+        Ok(())
+    };
+    let go_to_column = move |text: String| {
+        if !text.trim().is_empty() {
+            let index = columns.with_untracked(|columns| cell::find_column(columns, &text));
+            scroller.show_column(index.ok_or("No column has that in its name.")?);
+        }
+        Ok(())
+    };
+    let position = move || match (page.read().is_some(), geometry.get()) {
+        (false, _) => "Fetching the rows…".to_owned(),
+        (true, geometry) => geometry.position(scroller.first_row.get()),
+    };
+    let is_long = Memo::new(move |_| leading == 0 && total.get() > rows);
+    let is_wide = Memo::new(move |_| columns.read().len() > 12);
+    let px = |length: f64| format!("{length}px");
+    let table = view! {
+        <table
+            class="grid-table"
+            node_ref=scroller.table
+            aria-label=label
+            aria-rowcount=move || total.get() + 1
+            aria-colcount=move || columns.read().len() + 1
+            style:margin-left=move || px(drawn.get().start as f64 * geometry.get().column_width())
+            style:width=move || px(geometry.get().width_of(drawn.get().len()))
+        >
+            <thead>
+                <tr aria-rowindex="1">
+                    <th scope="col" aria-colindex="1">"Row"</th>
+                    <For each=move || drawn.get() key=|index| *index children=head />
+                </tr>
+            </thead>
+            <tbody>
+                <For each=move || 0..geometry.get().rows_in_view key=|offset| *offset children=line />
+            </tbody>
+        </table>
+    };
+    view! {
+        {scroller.around(table.into_any())}
+        {move || answer.problem().map(|problem| view! { <ProblemBox problem /> })}
+        <div class="card-foot grid-foot" hidden=move || answer.problem().is_some()>
+            <p class="hint">{position}</p>
+            {move || is_wide.get().then(|| view! { <TextField label="Find column" value="" commit=go_to_column /> })}
+            {move || is_long.get().then(|| view! { <TextField label="Go to row" value="" commit=go_to_row /> })}
+        </div>
+    }
+    .into_any()
+}

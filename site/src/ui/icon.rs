@@ -1,0 +1,40 @@
+//! Line icons, drawn on a grid of 16.
+
+use leptos::prelude::*;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Glyph {
+    Check,
+    Close,
+    Download,
+    File,
+    Folder,
+    Info,
+    Plus,
+    Redo,
+    Undo,
+    Warning,
+}
+
+impl Glyph {
+    fn path(self) -> &'static str {
+        match self {
+            Self::Check => "m3 8.5 3.5 3.5L13 4.5",
+            Self::Close => "m4 4 8 8m0-8-8 8",
+            Self::Download => "M8 2.5v8m-3.25-3L8 10.75l3.25-3.25M3 13.5h10",
+            Self::File => "M9.25 1.75h-6v12.5h9.5v-9l-3.5-3.5v3.5h3.5M5.75 8.5h4.5m-4.5 2.75h4.5",
+            Self::Folder => "M1.75 3.25h4.5l1.5 1.75h6.5v8H1.75z",
+            Self::Info => "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5M8 7.5V11m0-6v.01",
+            Self::Plus => "M8 3v10M3 8h10",
+            Self::Redo => "m10 3.5 3 3-3 3m3-3H6.25a3.25 3.25 0 0 0 0 6.5H8",
+            Self::Undo => "m6 3.5-3 3 3 3m-3-3h6.75a3.25 3.25 0 0 1 0 6.5H8",
+            Self::Warning => "M8 2.25 1.75 13.5h12.5zM8 6.5v3m0 2v.01",
+        }
+    }
+}
+
+/// Hidden from screen readers, so a word must stand beside it.
+#[component]
+pub fn Icon(glyph: Glyph) -> AnyView {
+    view! { <svg class="icon" viewBox="0 0 16 16" aria-hidden="true"><path d=glyph.path() /></svg> }.into_any()
+}

@@ -1,0 +1,40 @@
+//! Problems and notices.
+
+use kernelwood_schema::text::counted;
+use kernelwood_schema::{Notice, Problem};
+use leptos::prelude::*;
+
+use super::{Glyph, Icon};
+
+/// The cause and the remedy, as an alert. The children are buttons that apply a remedy.
+#[component]
+pub fn ProblemBox(problem: Problem, #[prop(optional)] children: Option<Children>) -> AnyView {
+    view! {
+        <div class="card notice bad" role="alert">
+            <Icon glyph=Glyph::Warning />
+            <div><p class="finding">{problem.message}</p>" "<p>{problem.remedy}</p></div>
+            {children.map(|children| view! { <div class="row wrap">{children()}</div> })}
+        </div>
+    }
+    .into_any()
+}
+
+/// A card of notices, of which a long list shows only the first until asked. Nothing if there are none.
+#[component]
+pub fn NoticeList(notices: Vec<Notice>) -> AnyView {
+    const AT_FIRST: usize = 4;
+    let row = |notice: &Notice| {
+        view! { <li class="notice"><Icon glyph=Glyph::Info /><p>{notice.message.clone()}</p></li> }
+    };
+    let (first, rest) = notices.split_at(notices.len().min(AT_FIRST));
+    let rest = (!rest.is_empty()).then(|| {
+        view! {
+            <details>
+                <summary class="card-foot">{counted(rest.len(), "more notice")}</summary>
+                <ul>{rest.iter().map(row).collect_view()}</ul>
+            </details>
+        }
+    });
+    let list = || view! { <div class="card flush notices"><ul>{first.iter().map(row).collect_view()}</ul>{rest}</div> };
+    (!first.is_empty()).then(list).into_any()
+}
