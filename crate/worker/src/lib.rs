@@ -1,1 +1,38 @@
-//! The engine in a web worker.
+//! The engine in a web worker. `js/worker.js` drives these exports, and `js/kernelwood.js` drives the workers.
+
+// The threaded build compiles its own standard library, so unstable features are open to it.
+#![cfg_attr(target_feature = "atomics", feature(alloc_error_hook))]
+
+mod crash;
+mod file;
+mod job;
+mod pool;
+mod relay;
+mod scope;
+
+use std::sync::OnceLock;
+
+use kernelwood_engine::Workbench;
+use wasm_bindgen::prelude::*;
+
+static WORKBENCH: OnceLock<Workbench> = OnceLock::new();
+
+/// Called once, on the worker's own thread. With no `pool_threads`, that thread does all the work.
+#[wasm_bindgen]
+pub fn start(budget: usize, pool_threads: usize) {
+    crash::install_hooks();
+    WORKBENCH.get_or_init(|| Workbench::new(budget));
+    if pool_threads > 0 {
+        pool::create(pool_threads);
+    }
+}
+
+/// Equal to the page's when both were built from the same schema.
+#[wasm_bindgen(js_name = buildId)]
+pub fn build_id() -> String {
+    option_env!("KERNELWOOD_BUILD_ID").unwrap_or_default().to_owned()
+}
+
+fn workbench() -> &'static Workbench {
+    WORKBENCH.get().expect("the worker calls start first")
+}

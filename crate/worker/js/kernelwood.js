@@ -1,0 +1,402 @@
+// Kernelwood's JavaScript API. It starts the engine's workers, and replaces them when they fail.
+
+/** @import { Ask, Crash, FromWorker, Problem, ToWorker } from "./messages.js" */
+
+/**
+ * @typedef {object} Progress
+ * @property {"reading" | "training"} stage
+ * @property {string} subject The file being read or the model being trained.
+ * @property {number} fraction How much of the stage is done, from 0 to 1.
+ */
+/** @typedef {{ signal?: AbortSignal, onProgress?: (progress: Progress) => void }} Options */
+/** @typedef {Error & { problem: Problem }} Failure */
+/** @typedef {{ scriptUrl: string, module: WebAssembly.Module }} Code */
+/**
+ * @typedef {object} Pending
+ * @property {Ask} ask
+ * @property {(json: string) => void} resolve
+ * @property {(error: unknown) => void} reject
+ * @property {(json: string) => void} [onEvent]
+ */
+
+// The build puts a hash of the engine in these names.
+const SCRIPT_NAME = "worker-VERSION.js";
+const MODULE_NAME = "engine-VERSION.wasm";
+
+const MOST_THREADS = 64;
+/** Ending a worker loses its tables and models, so cancelled work first gets this long to finish. */
+const GRACE_MILLISECONDS = 250;
+
+/**
+ * Loads and starts the engine.
+ * @param {object} [options]
+ * @param {number} [options.threads] How many to ask for. The default is one for each core.
+ * @param {string | URL} [options.baseUrl] The folder of the engine's files. The default is this file's.
+ * @param {string} [options.buildId] Refuses an engine whose messages are of another build.
+ * @returns {Promise<Engine>}
+ */
+export async function createEngine({ threads, baseUrl, buildId } = {}) {
+  const wanted = threads ?? (navigator.hardwareConcurrency || 1);
+  if (!Number.isInteger(wanted) || wanted < 1) {
+    throw badArgument(`The number of threads is ${wanted}.`, "Make it a whole number, 1 or more.");
+  }
+  const code = await fetchCode(baseUrl).catch((error) => Promise.reject(loadFailure(error)));
+  return Engine.start(code, globalThis.crossOriginIsolated ? Math.min(wanted, MOST_THREADS) : 0, buildId);
+}
+
+/**
+ * Fetches the code once, so that a fresh worker needs no network.
+ * @param {string | URL | undefined} baseUrl
+ * @returns {Promise<Code>}
+ */
+async function fetchCode(baseUrl) {
+  const folder = new URL(baseUrl ?? new URL(".", import.meta.url), globalThis.document?.baseURI ?? location.href);
+  if (!folder.pathname.endsWith("/")) folder.pathname += "/";
+  /** @param {string} name */
+  const get = async (name) => {
+    const response = await fetch(new URL(name, folder));
+    if (!response.ok) throw new Error(`${response.url} gave status ${response.status}`);
+    return response;
+  };
+  /** @param {Response} response */
+  const compile = async (response) =>
+    response.headers.get("content-type") === "application/wasm"
+      ? WebAssembly.compileStreaming(response)
+      : WebAssembly.compile(await response.arrayBuffer());
+  const [script, module] = await Promise.all([
+    get(SCRIPT_NAME).then((response) => response.text()),
+    get(MODULE_NAME).then(compile),
+  ]);
+  // The page's Content Security Policy binds a worker from a blob, but not one from an address.
+  return { scriptUrl: URL.createObjectURL(new Blob([script], { type: "text/javascript" })), module };
+}
+
+class Engine {
+  #code;
+  #poolThreads;
+  /** @type {Crew | undefined} */
+  #crew;
+  /** @type {Map<number, Pending>} */
+  #pending = new Map();
+  #lastId = 0;
+  /**
+   * The request whose long work is under way, even if it has been cancelled.
+   * @type {number | undefined}
+   */
+  #running;
+  #isClosed = false;
+
+  /**
+   * @param {Code} code
+   * @param {number} poolThreads
+   */
+  constructor(code, poolThreads) {
+    this.#code = code;
+    this.#poolThreads = poolThreads;
+  }
+
+  /** @type {(code: Code, poolThreads: number, buildId?: string) => Promise<Engine>} */
+  static async start(code, poolThreads, buildId) {
+    const engine = new Engine(code, poolThreads);
+    try {
+      const built = await engine.#currentCrew().ready;
+      if (buildId && buildId !== built) {
+        const message = "The page and its engine are from different versions of Kernelwood.";
+        throw failure({ code: "stale_engine", message, remedy: "Reload the page while holding Shift." });
+      }
+      return engine;
+    } catch (error) {
+      engine.close();
+      throw error;
+    }
+  }
+
+  /** How many threads it trains with: 1 where the page is not cross-origin isolated. */
+  get threads() {
+    return Math.max(this.#poolThreads, 1);
+  }
+
+  /**
+   * Reads a file, and says what is in it.
+   * @param {File} file
+   * @param {Options} [options]
+   * @returns {Promise<Record<string, any>>}
+   */
+  async inspect(file, options) {
+    return this.#ask({ ask: "inspect", source: { files: [file?.name] } }, [file], options);
+  }
+
+  /**
+   * Runs a recipe, and gives its report.
+   * @param {object | string} recipe An object, or its JSON.
+   * @param {Iterable<File>} files They are matched with the recipe's by base name.
+   * @param {Options} [options]
+   * @returns {Promise<Record<string, any>>}
+   */
+  async run(recipe, files, options) {
+    return this.#ask({ ask: "run", recipe: recipe ?? null }, files, options);
+  }
+
+  /**
+   * The site's way in: a request of the schema crate, its events and its response, all as JSON.
+   * @param {string} requestJson
+   * @param {Iterable<File>} files
+   * @param {{ signal?: AbortSignal, onEvent?: (eventJson: string) => void }} [options]
+   * @returns {Promise<string>}
+   */
+  async send(requestJson, files, options) {
+    const { signal, onEvent } = options ?? {};
+    if (this.#isClosed) throw closedFailure();
+    if (signal?.aborted) throw cancelledFailure();
+    /** @type {Ask} */
+    const ask = { kind: "ask", id: ++this.#lastId, json: String(requestJson), files: identify(files) };
+    const cancel = () => this.#cancel(ask.id);
+    signal?.addEventListener("abort", cancel);
+    try {
+      return await new Promise((resolve, reject) => {
+        this.#pending.set(ask.id, { ask, resolve, reject, onEvent });
+        this.#currentCrew().post(ask);
+      });
+    } finally {
+      signal?.removeEventListener("abort", cancel);
+    }
+  }
+
+  /** Ends the workers and frees their memory. Requests in progress are rejected. */
+  close() {
+    this.#isClosed = true;
+    this.#rejectAll(closedFailure());
+    this.#replaceCrew();
+    URL.revokeObjectURL(this.#code.scriptUrl);
+  }
+
+  /** @type {(request: object, files: Iterable<File>, options?: Options) => Promise<Record<string, any>>} */
+  async #ask(request, files, options) {
+    /** @param {string} json */
+    const onEvent = (json) => {
+      const { kind, value } = JSON.parse(json);
+      if (kind === "progress") options?.onProgress?.(value);
+    };
+    return JSON.parse(await this.send(toJson(request), files, { signal: options?.signal, onEvent })).value;
+  }
+
+  #currentCrew() {
+    if (this.#crew) return this.#crew;
+    const crew = new Crew(this.#code, this.#poolThreads, (message) => this.#receive(message));
+    crew.ready.catch((error) => {
+      if (this.#crew !== crew) return;
+      this.#rejectAll(error);
+      this.#replaceCrew();
+    });
+    return (this.#crew = crew);
+  }
+
+  /** Ends the workers. Fresh ones start when there is a request for them, which may be at once. */
+  #replaceCrew() {
+    this.#crew?.end();
+    this.#crew = this.#running = undefined;
+    for (const { ask } of this.#pending.values()) this.#currentCrew().post(ask);
+  }
+
+  /** @param {FromWorker} message */
+  #receive(message) {
+    switch (message.kind) {
+      case "began":
+        this.#running = message.id;
+        return this.#stopIfCancelled();
+      case "event":
+        return this.#pending.get(message.id)?.onEvent?.(message.json);
+      case "response":
+        return this.#finish(message.id)?.resolve(message.json);
+      case "problem":
+        return this.#finish(message.id)?.reject(failure(JSON.parse(message.json)));
+      case "crash":
+        return this.#recover(message);
+    }
+  }
+
+  /** @param {number} id */
+  #finish(id) {
+    if (this.#running === id) this.#running = undefined;
+    return this.#take(id);
+  }
+
+  /** @param {number} id */
+  #take(id) {
+    const pending = this.#pending.get(id);
+    this.#pending.delete(id);
+    return pending;
+  }
+
+  /** @param {unknown} error */
+  #rejectAll(error) {
+    for (const id of this.#pending.keys()) this.#take(id)?.reject(error);
+  }
+
+  /** @param {number} id */
+  #cancel(id) {
+    this.#take(id)?.reject(cancelledFailure());
+    this.#crew?.post({ kind: "cancel", id });
+    if (id === this.#running) this.#stopIfCancelled();
+  }
+
+  /** With no pool, a busy worker hears no message, and only ending it stops its work. */
+  #stopIfCancelled() {
+    const id = this.#running;
+    if (this.#poolThreads > 0 || id === undefined || this.#pending.has(id)) return;
+    setTimeout(() => this.#running === id && this.#replaceCrew(), GRACE_MILLISECONDS);
+  }
+
+  /**
+   * The request at fault is never sent again, so crashes cannot go on for ever.
+   * @param {Crash} crash
+   */
+  #recover(crash) {
+    if (crash.id) this.#take(crash.id)?.reject(crashFailure(crash));
+    else this.#rejectAll(crashFailure(crash));
+    this.#replaceCrew();
+  }
+}
+
+/** The workers that share one memory. The first is the engine's own thread, and the rest are its pool. */
+class Crew {
+  /** @type {Worker[]} */
+  #workers = [];
+
+  /**
+   * @param {Code} code
+   * @param {number} poolThreads
+   * @param {(message: FromWorker) => void} receive Hears all that is said once every worker is ready.
+   */
+  constructor({ scriptUrl, module }, poolThreads, receive) {
+    /**
+     * Gives the engine's build id.
+     * @type {Promise<string>}
+     */
+    this.ready = new Promise((resolve, reject) => {
+      let unready = 1 + poolThreads;
+      /** @param {FromWorker} message */
+      const hear = (message) => {
+        if (unready === 0) receive(message);
+        else if (message.kind === "crash") reject(message.detail);
+        else if (message.kind === "ready" && --unready === 0) resolve(message.buildId);
+      };
+      /** @type {(message: ToWorker, ports: MessagePort[]) => void} */
+      const hire = (message, ports) => {
+        const worker = new Worker(scriptUrl, { name: `kernelwood ${this.#workers.length}` });
+        this.#workers.push(worker);
+        worker.onmessage = ({ data }) => hear(data);
+        worker.onerror = (event) => {
+          event.preventDefault();
+          hear({ kind: "crash", isOutOfMemory: false, detail: event.message || "the browser refused a worker" });
+        };
+        worker.postMessage(message, ports);
+      };
+      // The memory passes from worker to worker. If the page held it, ending them would not free it.
+      const channels = Array.from({ length: poolThreads }, () => new MessageChannel());
+      const ports = channels.map(({ port1 }) => port1);
+      hire({ kind: "lead", module, ports }, ports);
+      for (const { port2: port } of channels) hire({ kind: "join", module, port }, [port]);
+    }).catch((error) => Promise.reject(loadFailure(error)));
+  }
+
+  /** @param {ToWorker} message */
+  post(message) {
+    // If the workers cannot start, whoever awaits `ready` reports it.
+    this.ready.then(() => this.#workers[0]?.postMessage(message), () => {});
+  }
+
+  end() {
+    for (const worker of this.#workers.splice(0)) {
+      worker.onmessage = worker.onerror = null;
+      worker.terminate();
+    }
+  }
+}
+
+/** @type {WeakMap<File, number>} */
+const identities = new WeakMap();
+let lastIdentity = 0;
+
+/**
+ * Numbers each File object, because a worker gets a new copy of it with every request.
+ * @param {Iterable<File>} files
+ */
+function identify(files) {
+  // Unlike instanceof, this also knows a File from another frame.
+  const isFile = (/** @type {unknown} */ file) => Object.prototype.toString.call(file) === "[object File]";
+  const list = files?.[Symbol.iterator] ? [...files] : undefined;
+  if (!list?.every(isFile)) {
+    const remedy = 'Give inspect one File, and run a list of them. To make one: new File([text], "data.csv").';
+    throw badArgument("Something other than a File was given as data.", remedy);
+  }
+  return list.map((file) => {
+    const identity = identities.get(file) ?? ++lastIdentity;
+    identities.set(file, identity);
+    return { identity, file };
+  });
+}
+
+/** @param {object} request */
+function toJson(request) {
+  try {
+    // JSON would turn these into null, which in a recipe means the default.
+    return JSON.stringify(request, (key, value) => {
+      if (typeof value === "number" && !Number.isFinite(value)) throw new Error(`"${key}" is ${value}`);
+      return value;
+    });
+  } catch (error) {
+    const remedy = "Use only plain objects, lists, text, finite numbers, booleans and null.";
+    throw badArgument(`The recipe cannot be written as JSON: ${describe(error)}.`, remedy);
+  }
+}
+
+/** @param {unknown} error */
+function describe(error) {
+  return (error instanceof Error ? error.message : String(error)).replace(/\s+/g, " ").replace(/\.$/, "");
+}
+
+/** @type {(problem: Problem) => Failure} */
+function failure(problem) {
+  const error = Object.assign(new Error(`${problem.message} ${problem.remedy}`), { problem });
+  if (problem.code === "cancelled") error.name = "AbortError";
+  return error;
+}
+
+/** @type {(message: string, remedy: string) => Failure} */
+function badArgument(message, remedy) {
+  return failure({ code: "bad_argument", message, remedy });
+}
+
+function cancelledFailure() {
+  return failure({ code: "cancelled", message: "The work was cancelled.", remedy: "Start it again when you are ready." });
+}
+
+function closedFailure() {
+  return failure({ code: "closed", message: "The engine has been closed.", remedy: "Create another with createEngine." });
+}
+
+/** @param {unknown} error */
+function loadFailure(error) {
+  return failure({
+    code: "engine_unavailable",
+    message: `The engine could not be loaded: ${describe(error)}.`,
+    remedy: "Check the connection and reload the page. If that does not help, use a recent Chrome or Firefox.",
+  });
+}
+
+/** @param {Crash} crash */
+function crashFailure({ isOutOfMemory, detail }) {
+  if (isOutOfMemory) {
+    return failure({
+      code: "out_of_memory",
+      message: "The engine ran out of memory, and has been restarted.",
+      remedy: "Try fewer features, trees or rows, or run the recipe on the command line, which can use more memory.",
+    });
+  }
+  return failure({
+    code: "crash",
+    message: `The engine met a fault of its own, and has been restarted (${describe(detail)}).`,
+    remedy: "Try again. If it happens again, please report it with this message and the recipe.",
+  });
+}

@@ -1,0 +1,36 @@
+// What kernelwood.js and worker.js say to each other.
+
+export interface Problem {
+  code: string;
+  message: string;
+  remedy: string;
+}
+
+export interface Ask {
+  kind: "ask";
+  id: number;
+  json: string;
+  files: { identity: number; file: File }[];
+}
+
+export type ToWorker =
+  // Makes a worker the engine's own thread. It passes the memory on through a port for each pool thread.
+  | { kind: "lead"; module: WebAssembly.Module; ports: MessagePort[] }
+  // Makes a worker a pool thread.
+  | { kind: "join"; module: WebAssembly.Module; port: MessagePort }
+  | Ask
+  | { kind: "cancel"; id: number };
+
+export interface Crash {
+  kind: "crash";
+  isOutOfMemory: boolean;
+  detail: string;
+  /** The request at fault. Absent or 0 if that is unknown. */
+  id?: number;
+}
+
+export type FromWorker =
+  | { kind: "ready"; buildId: string }
+  | { kind: "began"; id: number }
+  | { kind: "event" | "response" | "problem"; id: number; json: string }
+  | Crash;

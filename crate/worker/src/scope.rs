@@ -1,0 +1,29 @@
+//! What `js/worker.js` lends to each thread, as its global `scope`.
+
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(js_namespace = scope)]
+extern "C" {
+    /// Seconds since 1970.
+    pub fn now() -> f64;
+
+    /// Tells the worker's own thread that errands are waiting.
+    pub fn ring();
+
+    pub fn panicked(message: &str);
+
+    #[wasm_bindgen(js_name = ranOutOfMemory)]
+    pub fn ran_out_of_memory();
+
+    // The rest work on the worker's own thread only.
+
+    /// Whether all of `buffer` could be filled.
+    pub fn read(file: u32, offset: f64, buffer: &mut [u8]) -> bool;
+
+    pub fn release(file: u32);
+
+    pub fn emit(job: u32, event_json: &str, is_partial: bool);
+
+    /// `json` is a response, or else a problem.
+    pub fn finish(job: u32, json: &str, is_response: bool);
+}

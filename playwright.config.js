@@ -1,0 +1,22 @@
+import { defineConfig } from "@playwright/test";
+
+import { LAUNCH } from "./tests/support/browsers.js";
+
+export default defineConfig({
+  testDir: "tests/browser",
+  // The engine uses every core, so tests side by side would only slow each other.
+  workers: 1,
+  forbidOnly: Boolean(process.env.CI),
+  timeout: 120_000,
+  expect: { timeout: 20_000 },
+  reporter: "list",
+  use: { screenshot: "only-on-failure" },
+  projects: [
+    { name: "chromium", use: { browserName: "chromium", launchOptions: LAUNCH.chromium } },
+    {
+      name: "firefox",
+      grep: /@firefox/,
+      use: { browserName: "firefox", channel: LAUNCH.firefox.channel, launchOptions: LAUNCH.firefox },
+    },
+  ],
+});

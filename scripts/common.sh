@@ -1,0 +1,25 @@
+# Sourced by ./dev and the scripts beside this file. It must work in bash 3.2, which macOS has.
+# shellcheck shell=bash
+
+cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
+
+TOOLS="${XDG_CACHE_HOME:-$HOME/.cache}/kernelwood/tools"
+export PATH="$TOOLS/bin:$TOOLS/conda/bin:$TOOLS/npm/node_modules/.bin:$PATH"
+
+say() { printf '==> %s\n' "$*" >&2; }
+
+fail() {
+  printf 'error: %s\n' "$1" >&2
+  shift
+  [ $# -eq 0 ] || printf '  %s\n' "$@" >&2
+  exit 1
+}
+
+has() { command -v "$1" >/dev/null 2>&1; }
+
+# A short hash of standard input.
+hash_input() { if has sha256sum; then sha256sum; else shasum -a 256; fi | cut -c1-16; }
+
+# The schema is all that the page and the engine share, and both are recompiled anyway when it changes.
+KERNELWOOD_BUILD_ID=$(find crate/schema/src -name '*.rs' | LC_ALL=C sort | xargs cat | hash_input)
+export KERNELWOOD_BUILD_ID

@@ -1,0 +1,112 @@
+# Finds the tools that ./dev needs, and installs the missing ones in $TOOLS. Sourced after common.sh.
+# shellcheck shell=bash
+
+TRUNK_VERSION=0.21.14
+BINARYEN_VERSION=121
+RUFF_VERSION=0.16.9
+WASM_BINDGEN_VERSION=$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' Cargo.toml)
+
+# ask_for WHAT DEBIAN_PACKAGES FEDORA_PACKAGES MACOS_COMMAND
+ask_for() {
+  fail "$1 is missing, and could not be installed. Install it, then run this again:" \
+    "Debian: sudo apt-get install $2" "Fedora: sudo dnf install $3" "macOS:  $4"
+}
+
+apt_install() {
+  has apt-get || return 1
+  local as_root=env
+  if [ "$(id -u)" != 0 ]; then
+    sudo -n true 2>/dev/null || return 1
+    as_root="sudo -n env"
+  fi
+  say "Installing $*"
+  $as_root apt-get update -qq &&
+    $as_root DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+conda_install() {
+  has micromamba || return 1
+  local verb=create
+  [ ! -d "$TOOLS/conda/conda-meta" ] || verb=install
+  say "Installing $*"
+  micromamba $verb --yes --quiet --prefix "$TOOLS/conda" --override-channels --channel conda-forge "$@"
+}
+
+cargo_install() {
+  say "Compiling $1, which takes some minutes, once"
+  # These tools spend little time running, so they are optimised lightly.
+  CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
+    cargo install --force --root "$TOOLS" "$@"
+}
+
+# Prints the first version number that a program gives, or nothing.
+version_of() { { "$1" --version 2>/dev/null || true; } | sed -n '1s/^[^0-9]*\([0-9][0-9.]*\).*/\1/p'; }
+
+is_at_least() {
+  local version
+  hash -r
+  version=$(version_of "$1")
+  [ -n "$version" ] && [ "${version%%.*}" -ge "$2" ]
+}
+
+is_version() { hash -r && [ "$(version_of "$1")" = "$2" ]; }
+
+need_rust() {
+  has rustup || fail "rustup is missing. Install it from https://rustup.rs, then run this again."
+  has cc || apt_install build-essential || ask_for "A C compiler" build-essential gcc "xcode-select --install"
+  rustc --version >/dev/null 2>&1 || rustup toolchain install
+  local installed component
+  installed=$(rustup component list --installed)
+  for component in clippy rustfmt rust-src rust-std-wasm32-unknown-unknown; do
+    grep -q "^$component" <<<"$installed" || rustup component add $component
+  done
+}
+
+need_node() {
+  is_at_least node 20 || ask_for "Node.js 20 or later" "nodejs npm" "nodejs npm" "brew install node"
+}
+
+need_site_tools() {
+  need_rust
+  need_node
+  is_version trunk $TRUNK_VERSION || conda_install "trunk=$TRUNK_VERSION" ||
+    cargo_install trunk --version $TRUNK_VERSION --locked
+  is_at_least wasm-opt $BINARYEN_VERSION || conda_install "binaryen=$BINARYEN_VERSION" ||
+    npm install --prefix "$TOOLS/npm" --no-audit --no-fund "binaryen@$BINARYEN_VERSION.0.0"
+  is_version wasm-bindgen "$WASM_BINDGEN_VERSION" ||
+    cargo_install wasm-bindgen-cli --version "$WASM_BINDGEN_VERSION" --bin wasm-bindgen
+}
+
+need_packages() {
+  need_node
+  local stamp=node_modules/.lock-hash wanted
+  wanted=$(hash_input <package-lock.json)
+  [ "$(cat $stamp 2>/dev/null)" != "$wanted" ] || return 0
+  npm ci --no-audit --no-fund
+  echo "$wanted" >$stamp
+}
+
+# need_browser chromium|firefox. tests/support/browsers.js knows where to look.
+need_browser() {
+  local debian=$1
+  [ "$1" != firefox ] || debian=firefox-esr
+  node tests/support/browsers.js "$1" >/dev/null || apt_install "$debian" ||
+    ask_for "The browser $1" "$debian" "$1" "brew install --cask ${1/chromium/google-chrome}"
+}
+
+# need_venv NAME PIP_ARGUMENTS...: a Python environment at $TOOLS/NAME.
+need_venv() {
+  local venv="$TOOLS/$1"
+  shift
+  if [ ! -x "$venv/bin/pip" ]; then
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv ||
+      ask_for "Python 3 with venv" python3-venv python3 "brew install python"
+    python3 -m venv "$venv"
+  fi
+  "$venv/bin/pip" install --quiet --disable-pip-version-check "$@"
+}
+
+need_ruff() {
+  PATH="$TOOLS/ruff/bin:$PATH"
+  is_version ruff $RUFF_VERSION || conda_install "ruff=$RUFF_VERSION" || need_venv ruff "ruff==$RUFF_VERSION"
+}
