@@ -1,12 +1,64 @@
 //! The frame around every place.
 
+mod alerts;
+mod drop;
+mod json_editor;
+mod topbar;
+
+use leptos::html::Main;
 use leptos::prelude::*;
 
+use self::alerts::{Alerts, Reading};
+use self::drop::DropAnywhere;
+use self::json_editor::JsonEditor;
+use self::topbar::Topbar;
+use crate::data::Data;
+use crate::home::Home;
+use crate::models::Models;
 use crate::results::Results;
-use crate::state;
+use crate::route::{Place, Router};
+use crate::state::{self, Editor};
 
 #[component]
 pub fn App() -> AnyView {
     state::provide();
-    view! { <main class="page stack" tabindex="-1"><Results /></main> }.into_any()
+    let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
+    let place = Memo::new(move |_| if editor.is_open() { router.place() } else { Place::Home });
+
+    let was_turned_away = RwSignal::new(false);
+    Effect::new(move || {
+        if editor.is_open() {
+            was_turned_away.set(false);
+        } else if router.place() != Place::Home {
+            was_turned_away.set(true);
+            router.redirect(Place::Home);
+        }
+    });
+    Effect::new(move || match place.get() {
+        Place::Home => document().set_title("Kernelwood: machine learning on tables"),
+        place => document().set_title(&format!("{} · {} · Kernelwood", place.label(), editor.recipe().shown_title())),
+    });
+    let main = NodeRef::<Main>::new();
+    let arrive = move || {
+        _ = main.get_untracked().map(|main| main.focus());
+        window().scroll_to_with_x_and_y(0.0, 0.0);
+    };
+    Effect::watch(move || place.track(), move |_, _, _| arrive(), false);
+
+    view! {
+        <Topbar place />
+        <main class="page stack" tabindex="-1" node_ref=main>
+            <Alerts />
+            {move || match place.get() {
+                Place::Home => view! { <Home was_turned_away /> }.into_any(),
+                Place::Data => view! { <Data /> }.into_any(),
+                Place::Models => view! { <Models /> }.into_any(),
+                Place::Results => view! { <Results /> }.into_any(),
+            }}
+            <Reading />
+        </main>
+        <JsonEditor />
+        <DropAnywhere />
+    }
+    .into_any()
 }

@@ -1,7 +1,13 @@
 //! Kernelwood's page. It edits a recipe, sends it to the engine and shows what comes back.
 
 mod app;
+mod columns;
+mod data;
 mod engine;
+mod example;
+mod home;
+mod models;
+mod number;
 mod results;
 mod route;
 mod state;

@@ -3,14 +3,18 @@
 
 mod editor;
 mod files;
+mod opener;
 mod runs;
+mod table;
 mod training;
 
 use leptos::prelude::*;
 
 pub use editor::Editor;
-pub use files::Files;
+pub use files::{Files, file_names};
+pub use opener::{Opener, RecipeText};
 pub use runs::{Run, Runs};
+pub use table::Table;
 pub use training::Training;
 
 use crate::engine::Engine;
@@ -25,4 +29,7 @@ pub fn provide() {
     provide_context(runs);
     provide_context(Engine::new(files, runs));
     provide_context(Training::new(router, editor, files, runs));
+    let table = Table::new(editor);
+    provide_context(table);
+    provide_context(Opener::new(router, editor, files, runs, table));
 }

@@ -5,11 +5,13 @@ mod field;
 mod grid;
 mod icon;
 mod notice;
+mod picker;
 mod work;
 
 pub use download::download;
-pub use field::{Select, SelectField, TextField, unique_id};
+pub use field::{Draft, Select, SelectField, TextField, options, unique_id};
 pub use grid::{GridColumn, RowGrid, Stretch};
 pub use icon::{Glyph, Icon};
 pub use notice::{NoticeList, ProblemBox};
+pub use picker::{FilePicker, listed_files};
 pub use work::{TrainControl, Work};

@@ -21,11 +21,8 @@ impl Files {
     }
 
     pub fn add(self, files: &[File]) {
-        for file in files {
-            let stamp = |file: &File| (file.size(), file.last_modified());
-            if untrack(|| self.find(&file.name())).is_none_or(|known| stamp(&known) != stamp(file)) {
-                self.opened.write().push(file.clone());
-            }
+        if !files.is_empty() {
+            self.opened.write().extend_from_slice(files);
         }
     }
 
@@ -44,8 +41,10 @@ impl Files {
 
     /// Whether any of the recipe's files has been replaced since that edition.
     pub fn have_changed(self, recipe: &Recipe, edition: usize) -> bool {
-        let is_used = |file: &File| file_names(recipe).any(|name| name == file.name());
-        self.opened.with(|opened| opened.iter().skip(edition).any(is_used))
+        let stamp = |files: &[File], name: &str| {
+            files.iter().rfind(|file| file.name() == name).map(|file| (file.size(), file.last_modified()))
+        };
+        self.opened.with(|opened| file_names(recipe).any(|name| stamp(&opened[..edition], name) != stamp(opened, name)))
     }
 }
 

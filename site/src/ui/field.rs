@@ -10,6 +10,11 @@ pub fn unique_id() -> String {
     format!("id-{}", NEXT.fetch_add(1, Ordering::Relaxed))
 }
 
+/// A fixed list of `(value, label)` for a [`Select`].
+pub fn options(options: &[(&str, &str)]) -> Vec<(String, String)> {
+    options.iter().map(|(value, label)| ((*value).to_owned(), (*label).to_owned())).collect()
+}
+
 /// A bare list of `(value, label)`. It shows `value`, even if a choice is refused. Name it by `id` or `label`.
 #[component]
 pub fn Select(

@@ -1,0 +1,86 @@
+//! Problems and progress that belong to no one place.
+
+use kernelwood_schema::{ColumnType, Problem, Recipe, Request, Task};
+use leptos::html::Div;
+use leptos::prelude::*;
+
+use crate::engine::use_answer;
+use crate::route::{Place, Router};
+use crate::state::{Editor, Opener, Table, Training};
+use crate::ui::{ProblemBox, Work};
+
+/// One problem at a time: the one that the user should deal with first.
+#[component]
+pub fn Alerts() -> AnyView {
+    let (router, editor, table) = (expect_context::<Router>(), expect_context::<Editor>(), expect_context::<Table>());
+    let (opener, training) = (expect_context::<Opener>(), expect_context::<Training>());
+    // Models says what would stop a run as soon as it is so.
+    let plan = use_answer::<kernelwood_schema::Plan>(move || {
+        let is_wanted = router.place() == Place::Models && editor.is_open();
+        is_wanted.then(|| Request::Plan { recipe: Recipe::clone(&editor.recipe()) })
+    });
+    let unread = Memo::new(move |_| table.reading.problem().filter(|_| router.place() != Place::Home));
+    let unfit =
+        Memo::new(move |_| training.problem().or_else(|| plan.problem()).filter(|_| router.place() != Place::Home));
+
+    let alert = move || {
+        if let Some(refusal) = opener.refusal.get() {
+            let button = refusal.way_out.map(|way_out| {
+                let label = way_out.label();
+                view! { <button class="button" on:click=move |_| opener.take(way_out.clone())>{label}</button> }
+            });
+            return Some(view! { <ProblemBox problem=refusal.problem>{button}</ProblemBox> }.into_any());
+        }
+        if let Some(problem) = unread.get() {
+            let again =
+                view! { <button class="button" on:click=move |_| table.reading.ask_again()>"Read again"</button> };
+            return Some(view! { <ProblemBox problem>{again}</ProblemBox> }.into_any());
+        }
+        unfit.get().map(|problem| view! { <RunProblem problem /> }.into_any())
+    };
+    let place = NodeRef::<Div>::new();
+    Effect::new(move || {
+        if opener.refusal.with(Option::is_some) || training.problem().is_some() {
+            request_animation_frame(move || {
+                _ = place.get_untracked().map(|place| place.scroll_into_view_with_bool(false))
+            });
+        }
+    });
+    view! { <div class="alerts" node_ref=place>{alert}</div> }.into_any()
+}
+
+#[component]
+fn RunProblem(problem: Problem) -> AnyView {
+    let (editor, table, training) =
+        (expect_context::<Editor>(), expect_context::<Table>(), expect_context::<Training>());
+    let is_about_classes = problem.code == "classification_target";
+    let has_numbers = move || {
+        let target = editor.recipe().target.clone();
+        let kind = table.with_columns(|columns| Some(columns.iter().find(|column| column.name == target)?.kind));
+        kind.is_some_and(|kind| kind.is_numeric() || kind == ColumnType::Boolean)
+    };
+    let regress = move |_| {
+        let was_asked_to_train = training.problem().is_some();
+        editor.edit(|recipe| recipe.task = Some(Task::Regression));
+        if was_asked_to_train {
+            training.start();
+        }
+    };
+    let button = move || view! { <button class="button" on:click=regress>"Predict it as a number"</button> };
+    view! { <ProblemBox problem>{move || (is_about_classes && has_numbers()).then(button)}</ProblemBox> }.into_any()
+}
+
+/// Progress while a file is being read.
+#[component]
+pub fn Reading() -> AnyView {
+    let (opener, table, training) =
+        (expect_context::<Opener>(), expect_context::<Table>(), expect_context::<Training>());
+    let job = move || if opener.job.is_running() { opener.job } else { table.reading.job };
+    let is_reading = Memo::new(move |_| job().is_running());
+    let work = move || {
+        let label = if untrack(|| training.is_running()) { "Waiting for the models" } else { "Reading" };
+        let progress = Signal::derive(move || job().progress());
+        view! { <div class="card reading"><Work label progress cancel=move || job().cancel() /></div> }
+    };
+    (move || is_reading.get().then(work)).into_any()
+}

@@ -1,0 +1,95 @@
+//! The title, the places, and undo.
+
+use leptos::ev;
+use leptos::prelude::*;
+use web_sys::Element;
+
+use crate::example;
+use crate::route::Place;
+use crate::state::{Editor, Opener, file_names};
+use crate::ui::{Draft, FilePicker, Glyph, Icon, unique_id};
+
+#[component]
+pub fn Topbar(place: Memo<Place>) -> AnyView {
+    let (editor, opener) = (expect_context::<Editor>(), expect_context::<Opener>());
+    let is_open = Memo::new(move |_| editor.is_open());
+    let is_home = Memo::new(move |_| place.get() == Place::Home);
+    window_event_listener(ev::keydown, move |event| undo_by_key(editor, &event));
+
+    let link = move |to: Place| {
+        view! { <a href=to.href() aria-current=move || (place.get() == to).then_some("page")>{to.label()}</a> }
+    };
+    let places = move || view! { <nav class="places" aria-label="Places">{Place::OF_ANALYSIS.map(link)}</nav> };
+    let actions = move || {
+        view! {
+            <div class="topbar-actions">
+                {step("Undo", Glyph::Undo, Editor::can_undo, Editor::undo)}
+                {step("Redo", Glyph::Redo, Editor::can_redo, Editor::redo)}
+                <FilePicker label="Choose files" glyph=Glyph::Folder on_pick=move |files| opener.open(files) />
+            </div>
+        }
+    };
+    view! {
+        <header class="topbar">
+            <div class="brand">
+                <a href=Place::Home.href()><img src="logo.svg" alt="Kernelwood home" /></a>
+                {move || if is_home.get() { "Kernelwood".into_any() } else { view! { <RecipeTitle /> }.into_any() }}
+            </div>
+            {move || is_open.get().then(places)}
+            {move || (!is_home.get()).then(actions)}
+        </header>
+    }
+    .into_any()
+}
+
+#[component]
+fn RecipeTitle() -> AnyView {
+    let editor = expect_context::<Editor>();
+    let rename = move |title: String| {
+        editor.edit(|recipe| recipe.title = Some(title.trim().to_owned()).filter(|title| !title.is_empty()));
+        Ok(())
+    };
+    let title = editor.select(|recipe| recipe.shown_title().to_owned());
+    let is_simulated = editor.select(|recipe| {
+        file_names(recipe).any(|name| name == example::FILE_NAME)
+            && !recipe.shown_title().to_lowercase().contains("simulated")
+    });
+    let (id, hint_id) = (unique_id(), unique_id());
+    view! {
+        <label class="visually-hidden" for=id.clone()>"Title"</label>
+        <span class="in-place">{Draft::new(title.into(), rename.into()).input(id, hint_id.clone(), None)}</span>
+        <span id=hint_id hidden>"Names the analysis and its downloads."</span>
+        <span class="badge" hidden=move || !is_simulated.get()>"Simulated"</span>
+    }
+    .into_any()
+}
+
+fn step(label: &'static str, glyph: Glyph, is_possible: fn(Editor) -> bool, take: fn(Editor)) -> AnyView {
+    let editor = expect_context::<Editor>();
+    // A button that is truly disabled would drop the focus at the last step.
+    view! {
+        <button
+            class="button quiet square"
+            aria-label=label
+            title=label
+            aria-disabled=move || (!is_possible(editor)).then_some("true")
+            on:click=move |_| take(editor)
+        >
+            <Icon glyph />
+        </button>
+    }
+    .into_any()
+}
+
+fn undo_by_key(editor: Editor, event: &ev::KeyboardEvent) {
+    let has_own_undo = || event_target::<Element>(event).closest(".input, dialog").is_ok_and(|found| found.is_some());
+    if !(event.ctrl_key() || event.meta_key()) || event.alt_key() || has_own_undo() {
+        return;
+    }
+    match (event.key().to_lowercase().as_str(), event.shift_key()) {
+        ("z", false) => editor.undo(),
+        ("z", true) | ("y", false) => editor.redo(),
+        _ => return,
+    }
+    event.prevent_default();
+}

@@ -1,0 +1,104 @@
+//! The Data place: the files, how they were read, and every row.
+
+mod dialect;
+mod file_list;
+mod profile;
+
+use kernelwood_schema::text::counted;
+use kernelwood_schema::{ColumnProfile, ColumnType, Request, Summary};
+use leptos::prelude::*;
+
+use self::dialect::DialectForm;
+use self::file_list::FileList;
+use self::profile::Profile;
+use crate::columns::set_target;
+use crate::engine::use_answer;
+use crate::state::{Editor, Table};
+use crate::ui::{GridColumn, NoticeList, RowGrid, SelectField, Stretch, TrainControl};
+
+#[component]
+pub fn Data() -> AnyView {
+    let table = expect_context::<Table>();
+    let is_read = Memo::new(move |_| table.summary().is_some());
+    let headline = move || match table.summary() {
+        Some(summary) => headline(&summary),
+        None if table.reading.is_pending() => "Reading the table…".to_owned(),
+        None => "The table has not been read.".to_owned(),
+    };
+    let advice = move || match is_read.get() {
+        true => "Choose the column to predict, then press Train. Everything else has a good default.",
+        false => "Change how it is read, or choose other files.",
+    };
+    let notices = move || table.summary().map(|summary| view! { <NoticeList notices=summary.notices.clone() /> });
+    view! {
+        <div class="lead">
+            <div><h1>{headline}</h1><p>{advice}</p></div>
+            {move || is_read.get().then(|| view! { <div class="aim"><TargetField /><TrainControl /></div> })}
+        </div>
+        <div class="with-side data">
+            <div class="card flush"><FileList /><DialectForm /></div>
+            <div class="stack">{move || is_read.get().then(|| view! { <AllRows /> })}{notices}</div>
+        </div>
+    }
+    .into_any()
+}
+
+fn headline(summary: &Summary) -> String {
+    let gaps = match summary.columns.iter().fold(0_usize, |gaps, column| gaps.saturating_add(column.missing)) {
+        0 => "no gaps".to_owned(),
+        gaps => counted(gaps, "gap"),
+    };
+    format!("{} and {}, with {gaps}.", counted(summary.rows, "row"), counted(summary.columns.len(), "column"))
+}
+
+#[component]
+fn TargetField() -> AnyView {
+    let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
+    let target = editor.select(|recipe| recipe.target.clone());
+    let options = Memo::new(move |_| {
+        let mut options: Vec<_> = table
+            .with_columns(|columns| columns.iter().map(|column| (column.name.clone(), column.name.clone())).collect());
+        let target = target.get();
+        if options.iter().all(|option| option.0 != target) {
+            options.insert(0, (target.clone(), format!("{target} (not in the table)")));
+        }
+        options
+    });
+    let choose = move |name: String| editor.edit(|recipe| set_target(recipe, name));
+    view! { <SelectField label="Target" options value=target on_change=choose /> }.into_any()
+}
+
+#[component]
+fn AllRows() -> AnyView {
+    let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
+    let target = editor.select(|recipe| recipe.target.clone());
+    let columns = Signal::derive(move || {
+        let target = target.read();
+        table.with_columns(|columns| {
+            let columns = columns.iter().map(|column| GridColumn {
+                name: column.name.clone(),
+                is_text: column.kind == ColumnType::Text,
+                is_marked: column.name == *target,
+                decimals: None,
+            });
+            columns.collect::<Vec<_>>()
+        })
+    });
+    let request =
+        move |Stretch { columns, start, count }| Some(Request::Rows { source: table.source()?, columns, start, count });
+    let fetched_columns = RwSignal::new(0..0);
+    let profiles = use_answer::<Vec<ColumnProfile>>(move || {
+        let fetched = Some(fetched_columns.get()).filter(|fetched| !fetched.is_empty())?;
+        let columns =
+            table.with_columns(|all| fetched.filter_map(|index| Some(all.get(index)?.name.clone())).collect());
+        Some(Request::Profile { source: table.source()?, columns })
+    });
+    let heading =
+        move |index: usize, is_in_view: Signal<bool>| view! { <Profile index is_in_view profiles /> }.into_any();
+    view! {
+        <div class="card flush">
+            <RowGrid label="All rows" columns request heading fetched_columns least_column_width=160.0 />
+        </div>
+    }
+    .into_any()
+}

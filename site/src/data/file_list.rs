@@ -1,0 +1,51 @@
+//! The files that are stacked into the table.
+
+use kernelwood_schema::base_name;
+use kernelwood_schema::text::bytes;
+use leptos::prelude::*;
+
+use crate::example;
+use crate::state::{Editor, Files, Opener};
+use crate::ui::{FilePicker, Glyph, Icon, unique_id};
+
+#[component]
+pub fn FileList() -> AnyView {
+    let (editor, files, opener) = (expect_context::<Editor>(), expect_context::<Files>(), expect_context::<Opener>());
+    let paths = editor.select(|recipe| recipe.main_source().files.clone());
+    let row = move |(index, path): (usize, String)| {
+        let (name, id) = (base_name(&path).to_owned(), unique_id());
+        let remove = move |_| opener.reread(|source| drop(source.files.remove(index)), |_| {});
+        // The file's name only describes the button: "train.csv" must not give the page a second Train.
+        let remove = (paths.read().len() > 1).then(|| {
+            view! {
+                <button class="button quiet square" aria-label="Remove file" aria-describedby=id.clone() on:click=remove>
+                    <Icon glyph=Glyph::Close />
+                </button>
+            }
+        });
+        view! {
+            <li class="row">
+                <Icon glyph=Glyph::File />
+                <strong class="clipped" id=id title=name.clone()>{name.clone()}</strong>
+                <span class="note">{files.find(&path).map(|file| bytes(file.size() as u64))}</span>
+                {remove}
+            </li>
+        }
+    };
+    let hint = move || match paths.read().as_slice() {
+        [path] if base_name(path) == example::FILE_NAME => "Simulated on this page, not measured.",
+        [_] => "Read on this device, never uploaded.",
+        _ => "Stacked by column name, and never uploaded.",
+    };
+    view! {
+        <section class="card-part stack tight files">
+            <div class="row spread">
+                <h2>"Files"</h2>
+                <FilePicker label="Add" glyph=Glyph::Plus on_pick=move |files| opener.stack(files) />
+            </div>
+            <ul>{move || paths.get().into_iter().enumerate().map(row).collect_view()}</ul>
+            <p class="hint">{hint}</p>
+        </section>
+    }
+    .into_any()
+}

@@ -1,0 +1,106 @@
+//! The Models place: features, split, folds, and the models with their parameters.
+
+mod card;
+mod features;
+mod list;
+mod param;
+mod search;
+mod status;
+mod typed;
+mod validation;
+
+use kernelwood_schema::text::count;
+use kernelwood_schema::{Folds, Plan, Recipe, Request, Split, Task};
+use leptos::prelude::*;
+
+use self::features::Features;
+use self::list::ModelList;
+use self::validation::{Scoring, SplitAndFolds};
+use crate::engine::use_answer;
+use crate::state::{Editor, Table};
+use crate::ui::{NoticeList, TrainControl};
+
+#[component]
+pub fn Models() -> AnyView {
+    let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
+    let plan = use_answer::<Plan>(move || Some(Request::Plan { recipe: Recipe::clone(&editor.recipe()) }));
+    // The engine's own choice of features, and its reasons, whatever else is wrong with the recipe.
+    let usual = use_answer::<Plan>(move || {
+        let own = editor.recipe();
+        let recipe = Recipe {
+            task: Some(Task::Regression),
+            categorical: own.categorical.clone(),
+            split: Split::None,
+            folds: Folds::None,
+            ..Recipe::new(own.main_source().clone(), &own.target)
+        };
+        Some(Request::Plan { recipe })
+    });
+    let features = editor.select(move |recipe| {
+        let all_others = || {
+            let names =
+                table.with_columns(|columns| columns.iter().map(|column| column.name.clone()).collect::<Vec<_>>());
+            names.into_iter().filter(|name| *name != recipe.target).collect()
+        };
+        recipe.features.clone().or_else(|| Some(usual.get()?.features.clone())).unwrap_or_else(all_others)
+    });
+    // The reader's notices are on Data.
+    let notices = Memo::new(move |_| {
+        let (plan, summary) = (plan.get()?, table.summary()?);
+        Some(plan.notices.iter().filter(|notice| !summary.notices.contains(notice)).cloned().collect::<Vec<_>>())
+    });
+    view! {
+        <div class="lead">
+            <div>
+                <h1>{move || headline(&editor.recipe(), features.read().len())}</h1>
+                <p>{move || method(&editor.recipe())}</p>
+            </div>
+            <div class="lead-aside"><TrainControl /></div>
+        </div>
+        <div class="with-side wide models">
+            <div class="card flush"><Features features usual /><SplitAndFolds plan /><Scoring /></div>
+            <div class="stack">
+                <ModelList />
+                {move || notices.get().map(|notices| view! { <NoticeList notices /> })}
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn headline(recipe: &Recipe, features: usize) -> String {
+    const WORDS: [&str; 10] = ["No", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"];
+    let word = |number: usize| WORDS.get(number).map_or_else(|| count(number), |word| (*word).to_owned());
+    let subject = match recipe.models.len() {
+        0 => return format!("Only the baseline predicts {}.", recipe.target),
+        1 => "One model predicts".to_owned(),
+        models => format!("{} models predict", word(models)),
+    };
+    let noun = if features == 1 { "feature" } else { "features" };
+    format!("{subject} {} from {} {noun}.", recipe.target, word(features).to_lowercase())
+}
+
+fn method(recipe: &Recipe) -> String {
+    let has_test = recipe.split != Split::None && recipe.split != Split::Random { test: 0.0 };
+    match (recipe.folds.count(), has_test) {
+        (0, true) => "Each is scored once, on the test rows.".to_owned(),
+        (0, false) => "Each is scored on the rows that it learnt from, which flatters it.".to_owned(),
+        (folds, true) => format!("Each is scored on {folds} folds of the training rows, then once on the test rows."),
+        (folds, false) => format!("Each is scored on {folds} folds of all the rows. None are held back for a test."),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use kernelwood_schema::Source;
+
+    use super::*;
+
+    #[test]
+    fn the_headline_counts_in_words() {
+        let mut recipe = Recipe::new(Source::of_file("a.csv"), "PE");
+        assert_eq!(headline(&recipe, 1656), "Three models predict PE from 1,656 features.");
+        recipe.models.truncate(1);
+        assert_eq!(headline(&recipe, 1), "One model predicts PE from one feature.");
+    }
+}

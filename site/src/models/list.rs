@@ -1,0 +1,150 @@
+//! The models, and what applies to all of them.
+
+use kernelwood_schema::{Kind, ModelSpec};
+use leptos::html::Button;
+use leptos::prelude::*;
+
+use super::card::ModelCard;
+use super::status::ModelStatus;
+use crate::state::{Editor, Opener, RecipeText};
+use crate::ui::{FilePicker, Glyph, Icon, download};
+
+#[component]
+pub fn ModelList() -> AnyView {
+    let editor = expect_context::<Editor>();
+    let slots = editor.select(|recipe| recipe.models.iter().map(|model| model.kind).enumerate().collect::<Vec<_>>());
+
+    // The recipe says whether the switch is on, except where no model has a value that came from it.
+    let was_switched_on = RwSignal::new(false);
+    let is_spark = editor.select(move |recipe| {
+        recipe.models.iter().all(ModelSpec::has_spark_defaults)
+            && (was_switched_on.get() || recipe.models.iter().any(has_a_spark_value))
+    });
+    Effect::new(move || was_switched_on.set(is_spark.get()));
+    let switch = move |event| {
+        let is_on = event_target_checked(&event);
+        was_switched_on.set(is_on);
+        editor.edit(|recipe| recipe.models.iter_mut().for_each(|model| model.set_spark_defaults(is_on)));
+    };
+
+    let (is_adding, add_button) = (RwSignal::new(false), NodeRef::<Button>::new());
+    let focus_add = move || _ = add_button.get_untracked().map(|button| button.focus());
+    let add = move |kind: Kind| {
+        editor.edit(|recipe| {
+            let mut model = ModelSpec { name: free_name(kind, &recipe.models), ..ModelSpec::new(kind) };
+            model.set_spark_defaults(is_spark.get_untracked());
+            recipe.models.push(model);
+        });
+        is_adding.set(false);
+        focus_add();
+    };
+    let choice = move |kind: Kind| {
+        view! {
+            <button class="card kind" on:click=move |_| add(kind)>
+                <strong>{kind.name()}</strong>" "<span class="note">{kind.description()}</span>
+            </button>
+        }
+    };
+    let card = move |(index, kind): (usize, Kind)| {
+        let remove = move || {
+            editor.edit(|recipe| drop(recipe.models.remove(index)));
+            focus_add();
+        };
+        view! { <ModelCard index kind remove /> }
+    };
+    view! {
+        <section class="card model" aria-label="baseline">
+            <header>
+                <h2>"baseline"</h2>
+                <p class="note">{Kind::Baseline.description()}</p>
+                <ModelStatus name=Kind::Baseline.name().to_owned() />
+            </header>
+        </section>
+        <For each=move || slots.get() key=|slot| *slot children=card />
+        <div class="row wrap">
+            <button
+                class="button"
+                node_ref=add_button
+                aria-expanded=move || is_adding.get().to_string()
+                on:click=move |_| is_adding.update(|is_adding| *is_adding = !*is_adding)
+            >
+                <Icon glyph=Glyph::Plus />"Add a model"
+            </button>
+            <p class="note">"Type several values in any field to make a grid."</p>
+        </div>
+        {move || is_adding.get().then(|| view! { <div class="cols">{Kind::TRAINABLE.map(choice)}</div> })}
+        <div class="card flush">
+            <div class="card-part setting">
+                <label class="check">
+                    <input type="checkbox" role="switch" aria-describedby="spark-hint" prop:checked=is_spark on:change=switch />
+                    <strong>"Spark's defaults"</strong>
+                </label>
+                <p class="note" id="spark-hint">
+                    "Sets what a course handout leaves unsaid: 20 trees, depth 5, 32 bins and Spark's style of boosting."
+                </p>
+            </div>
+            <RecipeActions />
+        </div>
+    }
+    .into_any()
+}
+
+#[component]
+fn RecipeActions() -> AnyView {
+    let (editor, opener) = (expect_context::<Editor>(), expect_context::<Opener>());
+    let edit =
+        move |_| opener.recipe_text.set(Some(RecipeText { text: editor.recipe().to_json(), is_from_file: false }));
+    let save = move |_| {
+        let recipe = editor.recipe();
+        download(&recipe_file_name(recipe.shown_title()), "application/json", [recipe.to_json() + "\n"]);
+    };
+    view! {
+        <div class="card-part row spread wrap">
+            <p><strong>"Recipe "</strong><span class="note">"Every setting, but no data."</span></p>
+            <div class="row wrap">
+                <button class="button" on:click=edit>"Edit as JSON"</button>
+                <FilePicker label="Open recipe" accept=".json" on_pick=move |files| opener.open(files) />
+                <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download recipe"</button>
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn has_a_spark_value(model: &ModelSpec) -> bool {
+    let mut without = model.clone();
+    without.set_spark_defaults(false);
+    without != *model
+}
+
+fn free_name(kind: Kind, models: &[ModelSpec]) -> String {
+    let numbered = (2..).map(|number| format!("{} {number}", kind.name()));
+    let mut names = std::iter::once(kind.name().to_owned()).chain(numbered);
+    names.find(|name| models.iter().all(|model| model.name != *name)).unwrap_or_default()
+}
+
+fn recipe_file_name(title: &str) -> String {
+    let title: String = title.trim_end_matches(".csv").chars().take(80).collect();
+    let words = title.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.chain(["recipe.json"]).collect::<Vec<_>>().join("-").to_lowercase()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_model_gets_a_name_of_its_own() {
+        let named = |name: &str| ModelSpec { name: name.to_owned(), ..ModelSpec::new(Kind::Linear) };
+        assert_eq!(free_name(Kind::Tree, &[named("linear")]), "tree");
+        assert_eq!(free_name(Kind::Tree, &[named("tree 2"), named("tree")]), "tree 3");
+    }
+
+    #[test]
+    fn any_title_makes_a_file_name() {
+        assert_eq!(
+            ["CCPP.csv", "Väder: a/b", "…"].map(recipe_file_name),
+            ["ccpp-recipe.json", "väder-a-b-recipe.json", "recipe.json"]
+        );
+    }
+}

@@ -1,0 +1,95 @@
+//! One parameter's field. Several values in it make a grid.
+
+use kernelwood_schema::{Domain, ModelSpec, ParamSpec};
+use leptos::prelude::*;
+use serde_json::Value;
+use wasm_bindgen::JsCast;
+use web_sys::HtmlElement;
+
+use super::typed::{param_values, value_text};
+use crate::state::Editor;
+use crate::ui::{Draft, Glyph, Icon, Select, options, unique_id};
+
+#[derive(Clone, Copy)]
+struct Param {
+    /// Those stated, or else the default.
+    values: Memo<Vec<Value>>,
+    state: Callback<Vec<Value>>,
+    spec: &'static ParamSpec,
+}
+
+#[component]
+pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec) -> AnyView {
+    let editor = expect_context::<Editor>();
+    let values = Memo::new(move |_| match model.read().stated(spec.name) {
+        [] => vec![model.read().params_at(&Default::default()).get(spec.name).clone()],
+        stated => stated.to_vec(),
+    });
+    let state = Callback::new(move |values| {
+        editor.edit(|recipe| _ = recipe.models.get_mut(index).map(|model| model.state(spec.name, values)));
+    });
+    let is_overruled = Memo::new(move |_| spec.name == "max_leaves" && model.read().stated("spark_style") == [true]);
+    let hint = Signal::derive(move || match values.read().len() {
+        _ if is_overruled.get() => "No effect in Spark's style.".to_owned(),
+        1 => spec.help.to_owned(),
+        values => format!("A grid: all {values} values are tried, and the best is kept."),
+    });
+    let (param, id, line_id) = (Param { values, state, spec }, unique_id(), unique_id());
+    let control = if spec.domain == Domain::Flag { flag } else { numbers };
+    let alias = |(library, name): (&'static str, Option<&'static str>)| {
+        name.map(|name| view! { <span>{library}" "<code>{name}</code></span>" " })
+    };
+    view! {
+        <div class="field" class:double=move || { values.read().len() > 2 }>
+            <label for=id.clone()>{spec.label}</label>
+            {control(param, id, line_id, hint)}
+            <p class="hint aliases">{[("Spark", spec.spark), ("scikit-learn", spec.sklearn)].map(alias)}</p>
+        </div>
+    }
+    .into_any()
+}
+
+fn flag(Param { values, state, .. }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
+    let value = Signal::derive(move || match values.read().as_slice() {
+        [only] => only.to_string(),
+        _ => "both".to_owned(),
+    });
+    let on_change = move |key: String| {
+        state.run(key.parse().map_or_else(|_| vec![false.into(), true.into()], |flag| vec![Value::Bool(flag)]));
+    };
+    let options = options(&[("false", "Off"), ("true", "On"), ("both", "Try both")]);
+    view! { <Select id described_by=line_id.clone() options value on_change /><p class="hint" id=line_id>{hint}</p> }
+        .into_any()
+}
+
+fn numbers(Param { values, state, spec }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
+    let chips = move || Some(values.get()).filter(|values| values.len() > 1).unwrap_or_default();
+    let text = Signal::derive(move || match values.read().as_slice() {
+        [only] => value_text(only),
+        _ => String::new(),
+    });
+    let commit = move |text: String| param_values(spec.domain, &text, untrack(chips)).map(|values| state.run(values));
+    let draft = Draft::new(text, commit.into());
+    let input_id = StoredValue::new(id.clone());
+    let chip = move |(place, value): (usize, Value)| {
+        let text = value_text(&value);
+        let remove = move |_| {
+            let input = document().get_element_by_id(&input_id.read_value());
+            _ = input.map(|input| input.unchecked_into::<HtmlElement>().focus());
+            let mut values = values.get_untracked();
+            values.remove(place);
+            state.run(values);
+        };
+        view! {
+            <button class="chip" aria-label=format!("Remove {text}") on:click=remove>{text.clone()}<Icon glyph=Glyph::Close /></button>
+        }
+    };
+    view! {
+        <div class="values">
+            {move || chips().into_iter().enumerate().map(chip).collect_view()}
+            {draft.input(id, line_id.clone(), None)}
+        </div>
+        {draft.line(line_id, hint)}
+    }
+    .into_any()
+}

@@ -1,0 +1,254 @@
+//! Opening files and recipes, and reading them anew. The analysis changes only once the engine has read the
+//! new source, so a bad file costs nothing.
+
+mod refusal;
+
+use kernelwood_schema::{Problem, Recipe, Request, Source, Summary};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::File;
+
+pub use refusal::{Refusal, WayOut};
+
+use super::{Editor, Files, Runs, Table, file_names};
+use crate::engine::Job;
+use crate::route::{Place, Router};
+use crate::{columns, example};
+
+const LARGEST_RECIPE: f64 = 8e6;
+
+/// What the JSON editor starts from.
+#[derive(Clone, PartialEq)]
+pub struct RecipeText {
+    pub text: String,
+    /// Whether it is a file that could not be opened, and not the present recipe.
+    pub is_from_file: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Opener {
+    pub job: Job,
+    /// Why the last attempt failed, until the next attempt, edit or move to another place.
+    pub refusal: RwSignal<Option<Refusal>>,
+    /// The JSON editor is open while this is `Some`.
+    pub recipe_text: RwSignal<Option<RecipeText>>,
+    /// A recipe that lacks some of its files.
+    waiting: RwSignal<Option<Recipe>>,
+    /// Files that were chosen, and are not yet part of the analysis.
+    held: RwSignal<Vec<File>, LocalStorage>,
+    router: Router,
+    editor: Editor,
+    files: Files,
+    runs: Runs,
+    table: Table,
+}
+
+impl Opener {
+    pub fn new(router: Router, editor: Editor, files: Files, runs: Runs, table: Table) -> Self {
+        let refusal = RwSignal::new(None);
+        let place = Memo::new(move |_| router.place());
+        Effect::watch(move || (editor.recipe(), place.get()), move |_, _, _| refusal.set(None), false);
+        let (recipe_text, waiting, held) = (RwSignal::new(None), RwSignal::new(None), RwSignal::new_local(Vec::new()));
+        Self { job: Job::new(), refusal, recipe_text, waiting, held, router, editor, files, runs, table }
+    }
+
+    /// Opens data files as one table, or a recipe, or a recipe with its files.
+    pub fn open(self, chosen: Vec<File>) {
+        let (recipes, data): (Vec<_>, Vec<_>) =
+            chosen.into_iter().partition(|file| file.name().to_lowercase().ends_with(".json"));
+        self.attempt(async move {
+            refusal::check_names(data.iter().map(File::name))?;
+            match (recipes.as_slice(), self.waiting.get_untracked()) {
+                ([], Some(recipe)) => self.supply(recipe, data).await,
+                ([], None) => self.open_data(data).await,
+                ([file], _) => {
+                    self.waiting.set(None);
+                    self.held.set(data);
+                    self.open_recipe(read_recipe(file).await?).await
+                }
+                _ => Err(refusal::several_recipes()),
+            }
+        });
+    }
+
+    pub fn open_example(self) {
+        self.held.set(Vec::new());
+        self.attempt(self.open_recipe(example::recipe()));
+    }
+
+    /// Takes a recipe from the JSON editor.
+    pub fn apply(self, recipe: Recipe) {
+        let is_from_file = self.recipe_text.write().take().is_some_and(|text| text.is_from_file);
+        if is_from_file {
+            return self.attempt(self.open_recipe(recipe));
+        }
+        self.held.set(Vec::new());
+        if untrack(|| self.lacking(&recipe).is_empty()) {
+            self.editor.replace(recipe);
+        } else {
+            self.attempt(self.open_recipe(recipe));
+        }
+    }
+
+    /// The title of the recipe that waits for files, and their names.
+    pub fn wanted(self) -> Option<(String, Vec<String>)> {
+        self.waiting.get().map(|recipe| (recipe.shown_title().to_owned(), self.lacking(&recipe)))
+    }
+
+    pub fn stop_waiting(self) {
+        self.waiting.set(None);
+        self.refusal.set(None);
+    }
+
+    pub fn take(self, way_out: WayOut) {
+        match way_out {
+            WayOut::Mend(text) => {
+                self.refusal.set(None);
+                self.recipe_text.set(Some(RecipeText { text, is_from_file: true }));
+            }
+            WayOut::SetDialect(recipe) => self.begin(*recipe),
+            WayOut::Substitute(recipe) => self.attempt(self.open_recipe(*recipe)),
+        }
+    }
+
+    /// Stacks more files under the table.
+    pub fn stack(self, more: Vec<File>) {
+        let mut source = untrack(|| self.editor.recipe()).main_source().clone();
+        source.files.extend(more.iter().map(File::name));
+        self.attempt(async move {
+            refusal::check_names(source.files.iter().cloned())?;
+            self.read_anew(source, &more, |_| {}).await
+        });
+    }
+
+    /// Reads the table another way, and makes a further edit in the same step.
+    pub fn reread(self, change: impl FnOnce(&mut Source), edit: impl FnOnce(&mut Recipe) + 'static) {
+        let mut source = untrack(|| self.editor.recipe()).main_source().clone();
+        change(&mut source);
+        self.attempt(self.read_anew(source, &[], edit));
+    }
+
+    fn attempt(self, work: impl Future<Output = Result<(), Refusal>> + 'static) {
+        self.refusal.set(None);
+        spawn_local(async move {
+            if let Some(refusal) = work.await.err().filter(|refusal| !refusal.problem.is_cancelled()) {
+                self.refusal.set(Some(refusal));
+            }
+        });
+    }
+
+    async fn inspect(self, source: &Source, more: &[File]) -> Result<Summary, Problem> {
+        self.job.ask(&Request::Inspect { source: source.clone() }, self.files.along_with(more), drop).await
+    }
+
+    async fn read_anew(self, mut source: Source, more: &[File], edit: impl FnOnce(&mut Recipe)) -> Result<(), Refusal> {
+        let (before, present) = untrack(|| (self.table.summary(), self.editor.recipe()));
+        let mut outcome = self.inspect(&source, more).await;
+        let (read, old) = (&mut source.read, &present.main_source().read);
+        let has_failed = outcome.as_ref().is_err_and(|problem| !problem.is_cancelled());
+        if has_failed && read.types == old.types && (!read.types.is_empty() || read.names.is_some()) {
+            // Types and names that were stated earlier may be of columns that are now gone.
+            read.types.clear();
+            read.names.take_if(|names| Some(&*names) == old.names.as_ref());
+            outcome = self.inspect(&source, more).await.or(outcome);
+        }
+        let summary = match outcome {
+            // While the table cannot be read, it may take several changes to mend it.
+            Err(problem) if before.is_none() && !problem.is_cancelled() => None,
+            outcome => Some(outcome?),
+        };
+        self.files.add(more);
+        self.editor.edit(|recipe| {
+            recipe.sources[0] = source;
+            edit(recipe);
+            if let Some(summary) = &summary {
+                columns::follow(recipe, before.as_ref().map_or(&[], |before| &before.columns), &summary.columns);
+            }
+        });
+        Ok(())
+    }
+
+    async fn open_data(self, data: Vec<File>) -> Result<(), Refusal> {
+        let names: Vec<String> = data.iter().map(File::name).collect();
+        let Some(first) = names.first() else { return Ok(()) };
+        let mut recipe = Recipe::new(Source { files: names.clone(), ..Source::of_file(first) }, "");
+        self.held.set(data.clone());
+
+        // A file that was edited and chosen again keeps its analysis, if it still has the same columns.
+        let (present, before) = untrack(|| (self.editor.recipe(), self.table.summary()));
+        if let Some(before) = before.filter(|_| names.iter().all(|name| file_names(&present).any(|used| used == name)))
+        {
+            let same_names =
+                |now: &Summary| now.columns.iter().map(|c| &c.name).eq(before.columns.iter().map(|c| &c.name));
+            match self.inspect(present.main_source(), &data).await {
+                Ok(now) if same_names(&now) => {
+                    self.files.add(&data);
+                    self.router.go(Place::Data);
+                    return Ok(());
+                }
+                Err(problem) if problem.is_cancelled() => return Err(problem.into()),
+                _ => {}
+            }
+        }
+        let summary = self.inspect(recipe.main_source(), &data).await;
+        recipe.target = columns::default_target(&summary.map_err(|why| refusal::unreadable(why, &recipe))?.columns);
+        self.begin(recipe);
+        Ok(())
+    }
+
+    async fn open_recipe(self, recipe: Recipe) -> Result<(), Refusal> {
+        if untrack(|| self.lacking(&recipe)).iter().any(|name| name == example::FILE_NAME) {
+            self.held.write().extend(example::file());
+        }
+        if !untrack(|| self.lacking(&recipe)).is_empty() {
+            self.waiting.set(Some(recipe));
+            self.router.go(Place::Home);
+            return Ok(());
+        }
+        let held = self.held.get_untracked();
+        if let Err(problem) = self.inspect(recipe.main_source(), &held).await {
+            if self.waiting.with_untracked(Option::is_some) {
+                // The recipe goes on waiting, and should say for what.
+                self.held.set(Vec::new());
+                return Err(problem.into());
+            }
+            return Err(refusal::unreadable(problem, &recipe));
+        }
+        self.begin(recipe);
+        Ok(())
+    }
+
+    /// Gives files to the recipe that waits for them.
+    async fn supply(self, recipe: Recipe, data: Vec<File>) -> Result<(), Refusal> {
+        let lacking = untrack(|| self.lacking(&recipe));
+        let names: Vec<String> = data.iter().map(File::name).collect();
+        self.held.write().extend(data);
+        if names.iter().any(|name| lacking.contains(name)) {
+            self.open_recipe(recipe).await
+        } else {
+            Err(refusal::other_files(recipe, &lacking, &names))
+        }
+    }
+
+    fn lacking(self, recipe: &Recipe) -> Vec<String> {
+        let is_held = |name: &str| self.held.with(|held| held.iter().any(|file| file.name() == name));
+        file_names(recipe).filter(|name| !is_held(name) && self.files.find(name).is_none()).map(str::to_owned).collect()
+    }
+
+    fn begin(self, recipe: Recipe) {
+        self.files.add(&std::mem::take(&mut *self.held.write()));
+        self.stop_waiting();
+        self.editor.replace(recipe);
+        self.runs.put_away();
+        self.router.go(Place::Data);
+    }
+}
+
+async fn read_recipe(file: &File) -> Result<Recipe, Refusal> {
+    if file.size() > LARGEST_RECIPE {
+        return Err(refusal::not_a_recipe(&file.name()));
+    }
+    let text = JsFuture::from(file.text()).await.ok().and_then(|text| text.as_string());
+    refusal::parse_recipe(&file.name(), text.ok_or_else(|| refusal::gone(&file.name()))?)
+}
