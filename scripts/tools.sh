@@ -57,9 +57,10 @@ need_rust() {
   rustc --version >/dev/null 2>&1 || rustup toolchain install
   local installed component
   installed=$(rustup component list --installed)
-  for component in clippy rustfmt rust-src rust-std-wasm32-unknown-unknown; do
+  for component in clippy rustfmt rust-src; do
     grep -q "^$component" <<<"$installed" || rustup component add $component
   done
+  grep -q wasm32-unknown-unknown <<<"$installed" || rustup target add wasm32-unknown-unknown
 }
 
 need_node() {

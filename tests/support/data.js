@@ -37,6 +37,11 @@ export function makeCsv({ rows = 500, seed = 1, categories = true, gaps = 0 } = 
   return `${lines.join("\n")}\n`;
 }
 
+/** A recipe for what `makeCsv` gives, saved as houses.csv. */
+export function housesRecipe(changes = {}) {
+  return { version: 1, sources: [{ name: "houses", files: ["houses.csv"] }], target: "price", ...changes };
+}
+
 /** What `setInputFiles` takes. */
 export function csvFile(name, text) {
   return { name, mimeType: "text/csv", buffer: Buffer.from(text) };

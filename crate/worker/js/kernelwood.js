@@ -147,6 +147,9 @@ class Engine {
   async send(requestJson, files, options) {
     const { signal, onEvent } = options ?? {};
     if (this.#isClosed) throw closedFailure();
+    if (signal && !signal.addEventListener) {
+      throw badArgument("The signal is not an AbortSignal.", "Give the signal property of an AbortController.");
+    }
     if (signal?.aborted) throw cancelledFailure();
     /** @type {Ask} */
     const ask = { kind: "ask", id: ++this.#lastId, json: String(requestJson), files: identify(files) };

@@ -1,0 +1,76 @@
+// Each browser's digest is compared with the command line's, and so with the other's.
+
+import { readFileSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+
+import { housesRecipe, makeCsv, sharedPath } from "../support/data.js";
+import { openApi, runInPage } from "../support/engine.js";
+import { unmetChecks } from "../support/expected.js";
+import { expect, test } from "../support/fixtures.js";
+import { kernelwood } from "../support/native.js";
+
+/** Every kind of model and every source of randomness. */
+const EVERY_KIND = housesRecipe({
+  seed: 20240229,
+  folds: { count: 2 },
+  models: [
+    { kind: "linear" },
+    { name: "elastic net", kind: "linear", params: { l1_ratio: 0.5 }, grid: { lambda: [0.01, 1] } },
+    { kind: "tree", grid: { max_depth: [4, 9] } },
+    { kind: "forest", params: { trees: 3, max_depth: 10, subsample: 0.7 } },
+    { kind: "boosting", params: { trees: 5, subsample: 0.8, lambda: 1 } },
+    { name: "spark boosting", kind: "boosting", params: { trees: 3, spark_style: true, max_bins: 32 } },
+  ],
+});
+
+const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
+
+for (const isolated of [true, false]) {
+  test.describe(isolated ? "with 1 and 2 threads" : "where the page is not isolated", { tag: "@firefox" }, () => {
+    test.use({ isolated });
+
+    /** Gives the reports, once it has seen that they all have one digest. */
+    async function runEverywhere(page, server, recipePath, dataFolder, file) {
+      await openApi(page, server.url, [file]);
+      const reports = {};
+      for (const threads of isolated ? [1, 2] : [1]) {
+        const inBrowser = await runInPage(page, readJson(recipePath), threads);
+        expect(inBrowser.threads).toBe(threads);
+        reports[`browser, ${threads}`] = inBrowser.report;
+        reports[`native, ${threads}`] = await kernelwood(["run", recipePath, "--data", dataFolder], threads);
+      }
+      const { digest } = reports["native, 1"];
+      expect(digest).toMatch(/[0-9a-f]{16}/);
+      for (const [where, report] of Object.entries(reports)) expect(report.digest, where).toBe(digest);
+      return Object.values(reports);
+    }
+
+    test("the power plant lab has the native digest, and Spark's results", async ({ page, server }) => {
+      const [recipe, file] = [sharedPath("labs/power-plant.json"), sharedPath("data/ccpp/CCPP.csv")];
+      test.skip(!recipe || !file, "../shared is absent");
+      const { checks } = readJson(sharedPath("labs/power-plant.expected.json"));
+      expect(checks.length).toBeGreaterThan(0);
+      for (const report of await runEverywhere(page, server, recipe, sharedPath("data"), file)) {
+        expect(unmetChecks(report, checks)).toEqual([]);
+      }
+    });
+
+    test("a large table with categories and gaps has the native digest", async ({ page, server }, info) => {
+      const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
+      writeFileSync(recipe, JSON.stringify(EVERY_KIND));
+      // Enough training rows for the work within a node to be shared, and for the bins to come from a sample.
+      writeFileSync(file, makeCsv({ rows: 260_000, gaps: 0.03 }));
+      const [report] = await runEverywhere(page, server, recipe, dirname(file), file);
+      expect(report.features).toEqual(["area", "age", "rooms", "district"]);
+      expect(report.models).toHaveLength(1 + EVERY_KIND.models.length);
+    });
+  });
+}
+
+test("the digest changes with the results", async ({ page, server }, info) => {
+  writeFileSync(info.outputPath("houses.csv"), makeCsv());
+  await openApi(page, server.url, [info.outputPath("houses.csv")]);
+  const first = await runInPage(page, EVERY_KIND);
+  const second = await runInPage(page, { ...EVERY_KIND, seed: 2 });
+  expect(second.report.digest).not.toBe(first.report.digest);
+});
