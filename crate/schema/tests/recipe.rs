@@ -1,0 +1,128 @@
+//! Recipes that are sound, and the messages for those that are not.
+
+use kernelwood_schema::{Folds, Kind, Literal, ModelSpec, ParamSpec, Recipe, Request, Source, Split};
+use serde_json::{Map, Value, json};
+
+fn parse(additions: Value) -> Result<Recipe, kernelwood_schema::Problem> {
+    let mut recipe = json!({"version": 1, "sources": [{"name": "data", "files": ["a/data.csv"]}], "target": "y"});
+    for (key, value) in additions.as_object().into_iter().flatten() {
+        recipe[key] = value.clone();
+    }
+    Recipe::from_json(&recipe.to_string())
+}
+
+#[test]
+fn three_keys_give_the_default_recipe() {
+    let recipe = parse(json!({})).unwrap();
+    assert_eq!(recipe, Recipe::new(Source::of_file("a/data.csv"), "y"));
+    assert_eq!(recipe.shown_title(), "data.csv");
+    assert_eq!((recipe.seed, recipe.split, recipe.folds), (1, Split::Random { test: 0.2 }, Folds::Random { count: 5 }));
+    assert_eq!(recipe.models.iter().map(|model| &*model.name).collect::<Vec<_>>(), ["linear", "forest", "boosting"]);
+}
+
+#[test]
+fn a_recipe_survives_being_written_and_sent() {
+    let recipe = parse(json!({
+        "title": "T", "task": "regression", "features": ["a"], "categorical": ["a"], "seed": -7, "metric": "r2",
+        "sources": [{"name": "s", "files": ["a.csv", "b.csv"], "read": {
+            "delimiter": "\t", "decimal": ",", "encoding": "latin1", "header": false, "names": ["a", "y"], "skip": 2,
+            "missing": ["-"], "types": {"a": "text"}, "date_order": "dmy"}}],
+        "split": {"kind": "spark", "weights": [0.2, 0.8], "test_part": 0}, "folds": {"count": 3}, "steps": [],
+        "models": [{"kind": "forest", "params": {"max_depth": null}, "grid": {"trees": [5.0, 9]}, "seed": 4, "features": ["a"]}],
+    }))
+    .unwrap();
+    assert_eq!(recipe.models[0].stated("trees"), [json!(5), json!(9)]);
+    assert_eq!(Recipe::from_json(&recipe.to_json()).unwrap(), recipe);
+    let request = Request::Run { recipe };
+    assert_eq!(serde_json::from_str::<Request>(&serde_json::to_string(&request).unwrap()).unwrap(), request);
+}
+
+#[test]
+fn each_mistake_names_its_place_and_remedy() {
+    let model = |model: Value| json!({"models": [model]});
+    let cases = [
+        (json!({"traget": "y"}), "unknown key, \"traget\". Did you mean \"target\"?"),
+        (json!({"Folds": {}}), "Did you mean \"folds\"?"),
+        (
+            json!({"split": {"kind": "random", "tset": 0.1}}),
+            "split has an unknown key, \"tset\". Did you mean \"test\"?",
+        ),
+        (json!({"sources": [{"files": ["a"], "read": {"delimeter": ";"}}]}), "Did you mean \"delimiter\"?"),
+        (
+            model(json!({"kind": "forrest"})),
+            "models[0].kind is \"forrest\", which is unknown. Did you mean \"forest\"?",
+        ),
+        (model(json!({"kind": "tree", "params": {"max_dept": 3}})), "Did you mean \"max_depth\"?"),
+        (model(json!({"kind": "linear", "grid": {"regParam": [1]}})), "Here it is called \"lambda\"."),
+        (
+            model(json!({"kind": "tree", "grid": {"max_bins": [32, 256]}})),
+            "max_bins[1] is 256. Make it a whole number from 2",
+        ),
+        (model(json!({"kind": "tree", "grid": {"max_depth": []}})), "a list of at least one"),
+        (model(json!({"kind": "tree", "name": "baseline"})), "Two models are named \"baseline\""),
+        (model(json!({"kind": "svm"})), "does not support \"svm\""),
+        (model(json!({"kind": "linear", "params": {"degree": 2}})), "does not support the parameter \"degree\""),
+        (json!({"folds": {"kind": "none"}, "models": [{"kind": "tree", "grid": {"max_depth": [1]}}]}), "no folds"),
+        (json!({"folds": {"count": 1}}), "folds.count is 1. Make it a whole number from 2"),
+        (json!({"split": {"test": 20}}), "such as 0.2"),
+        (json!({"split": {"kind": "spark", "weights": [1, 1], "test_part": 2}}), "from 0 to 1"),
+        (json!({"target": null}), "has no \"target\""),
+        (json!({"sources": []}), "sources is an empty list"),
+        (json!({"steps": [{"op": "filter"}]}), "does not support steps"),
+        (json!({"version": 2, "new_key": 1}), "newer Kernelwood"),
+    ];
+    for (additions, expected) in cases {
+        let message = parse(additions.clone()).unwrap_err().to_string();
+        assert!(message.contains(expected), "{additions}: {message}");
+    }
+    assert!(Recipe::from_json("{\n\"version\": 1,,").unwrap_err().message.contains("line 2"));
+    assert!(Recipe::from_json("[]").unwrap_err().remedy.contains("an object"));
+}
+
+#[test]
+fn a_grid_runs_in_the_order_written() {
+    let recipe =
+        parse(json!({"models": [{"kind": "forest", "grid": {"trees": [2, 1], "max_depth": [3, 4]}}]})).unwrap();
+    let points: Vec<Value> =
+        recipe.models[0].grid_points().iter().map(|point| point.values().cloned().collect()).collect();
+    assert_eq!(Value::from(points), json!([[2, 3], [2, 4], [1, 3], [1, 4]]));
+}
+
+#[test]
+fn spark_style_changes_the_defaults() {
+    let mut model = ModelSpec::new(Kind::Boosting);
+    model.state("spark_style", vec![true.into()]);
+    let params = model.params_at(&Map::new());
+    assert_eq!(["max_depth", "min_leaf_rows", "max_leaves"].map(|name| params.count(name)), [5, 1, usize::MAX]);
+}
+
+#[test]
+fn sparks_defaults_fill_only_what_is_unsaid() {
+    let mut model = ModelSpec::new(Kind::Boosting);
+    model.state("max_depth", vec![8.into()]);
+    let before = model.clone();
+    model.set_spark_defaults(true);
+    assert!(model.has_spark_defaults());
+    assert_eq!(
+        Value::from(model.params.clone()),
+        json!({"max_depth": 8, "trees": 20, "max_bins": 32, "spark_style": true})
+    );
+    model.set_spark_defaults(false);
+    assert!(!model.has_spark_defaults());
+    assert_eq!(model, before);
+}
+
+#[test]
+fn the_docs_describe_each_parameter_as_the_code_does() {
+    let docs = include_str!("../../../docs/models.md");
+    let code = |text: Option<String>| text.map_or_else(String::new, |text| format!("`{text}` "));
+    let literal = |literal: Option<Literal>| code(literal.map(|literal| literal.value().to_string()));
+    let row = |spec: &ParamSpec| {
+        assert_eq!(spec.domain.admit(&spec.default.value()), Some(spec.default.value()));
+        let (default, values) = (literal(Some(spec.default)), spec.domain.description());
+        let (spark, sklearn) = (code(spec.spark.map(String::from)), code(spec.sklearn.map(String::from)));
+        format!("| `{}` | {} | {values} | {default}| {spark}| {sklearn}|\n", spec.name, spec.help)
+    };
+    let tables = Kind::TRAINABLE.map(|kind| kind.params().iter().map(row).collect::<String>());
+    assert!(tables.iter().all(|table| docs.contains(table)), "docs/models.md should have:\n\n{}", tables.join("\n"));
+}
