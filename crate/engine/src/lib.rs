@@ -2,7 +2,16 @@
 //!
 //! It knows no browser, clock or file system. A [`Host`] lends it those.
 
+mod evaluate;
+mod explain;
+mod fit;
 mod host;
+mod parallel;
+mod prepare;
+mod random;
+#[path = "plain_read.rs"]
+mod read;
+mod split;
 pub mod table;
 mod workbench;
 

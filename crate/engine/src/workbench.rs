@@ -1,26 +1,60 @@
 //! The one entry to the engine.
 
-use kernelwood_schema::{Problem, Request, Response};
+mod cache;
+mod run;
+mod stages;
+mod views;
 
+#[cfg(test)]
+mod tests;
+
+use kernelwood_schema::{Request, Response};
+
+use self::cache::Cache;
+use self::stages::{NOT_QUICK, Stages};
 use crate::{Host, Result};
 
 /// Answers requests, and keeps each stage's result under the hash of its inputs.
-pub struct Workbench {}
+pub struct Workbench {
+    cache: Cache,
+}
 
 impl Workbench {
     /// `budget` is how many bytes its tables, models and work in progress may take.
-    pub fn new(_budget: usize) -> Self {
-        Self {}
+    pub fn new(budget: usize) -> Self {
+        Self { cache: Cache::new(budget) }
     }
 
     /// Does whatever work the request needs, on the current rayon pool. Call it for one request at a time.
-    pub fn answer(&self, _request: &Request, _host: &dyn Host) -> Result<Response> {
-        Err(Problem::unsupported("this request", "Use a build with the engine's stages."))
+    pub fn answer(&self, request: &Request, host: &dyn Host) -> Result<Response> {
+        host.check_cancelled()?;
+        Stages { cache: &self.cache, host, must_be_quick: false }.answer(request)
     }
 
     /// Answers if that is quick and needs neither the pool nor a file's bytes.
     /// It may be called from another thread while [`Self::answer`] works.
-    pub fn answer_if_quick(&self, _request: &Request, _host: &dyn Host) -> Option<Result<Response>> {
-        None
+    pub fn answer_if_quick(&self, request: &Request, host: &dyn Host) -> Option<Result<Response>> {
+        match (Stages { cache: &self.cache, host, must_be_quick: true }).answer(request) {
+            Err(problem) if problem.code == NOT_QUICK => None,
+            answer => Some(answer),
+        }
+    }
+}
+
+impl Stages<'_> {
+    fn answer(&self, request: &Request) -> Result<Response> {
+        Ok(match request {
+            Request::Inspect { source } => Response::Summary(self.table(source)?.summary().clone()),
+            Request::Profile { source, columns } => Response::Profiles(self.profiles(source, columns)?),
+            Request::Rows { source, columns, start, count } => {
+                Response::Rows(self.rows(source, columns, *start, *count)?)
+            }
+            Request::Correlate { source, target, columns } => {
+                Response::Correlations(self.correlations(source, target, columns)?)
+            }
+            Request::Plan { recipe } => Response::Plan(self.analysis(recipe)?.plan()),
+            Request::Run { recipe } => Response::Report(self.run(recipe)?),
+            Request::View { recipe, model, view } => self.view(recipe, model, view)?,
+        })
     }
 }

@@ -1,0 +1,51 @@
+//! Chart data about a trained model. Nothing here uses the pool, so it can be answered during a run.
+
+mod correlation;
+mod residuals;
+mod rows;
+mod scatter;
+mod tree;
+
+use kernelwood_schema::{Band, RowFilter};
+
+pub use correlation::correlation;
+pub use tree::TreeReader;
+
+use crate::prepare::numbers;
+use crate::table::Column;
+
+/// The test rows, or else the training rows, with one model's predictions.
+pub struct Scored<'a> {
+    pub target_name: &'a str,
+    pub target: &'a Column,
+    pub rows: &'a [u32],
+    pub predictions: &'a [f64],
+    pub rmse: f64,
+}
+
+#[derive(Clone, Copy)]
+struct ScoredRow {
+    row: u32,
+    actual: f64,
+    predicted: f64,
+}
+
+impl ScoredRow {
+    fn residual(self) -> f64 {
+        self.actual - self.predicted
+    }
+}
+
+impl Scored<'_> {
+    fn matching(&self, filter: RowFilter) -> impl Iterator<Item = ScoredRow> {
+        let rows = numbers(self.target, self.rows).zip(self.rows).zip(self.predictions);
+        let rows = rows.map(|((actual, row), predicted)| ScoredRow { row: *row, actual, predicted: *predicted });
+        rows.filter(move |row| match (filter, row.residual()) {
+            (RowFilter::All, _) => true,
+            (RowFilter::Band(band), residual) => Band::of(residual, self.rmse) == band,
+            (RowFilter::Between { from, to }, residual) => {
+                from.is_none_or(|from| from <= residual) && to.is_none_or(|to| residual < to)
+            }
+        })
+    }
+}

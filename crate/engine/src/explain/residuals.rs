@@ -1,0 +1,39 @@
+//! The histogram of residuals, and the shares behind the pie.
+
+use kernelwood_schema::{Band, MOST_RESIDUAL_BINS, ResidualBar, Residuals, RowFilter};
+
+use super::Scored;
+
+/// A few wild errors must not squeeze all the others into one bar.
+const MOST_RMSE_SHOWN: f64 = 4.0;
+
+impl Scored<'_> {
+    pub fn residuals(&self, bins: usize) -> Residuals {
+        let bins = bins.clamp(1, MOST_RESIDUAL_BINS);
+        let mut sizes: Vec<f64> = self.matching(RowFilter::All).map(|row| row.residual().abs()).collect();
+        let largest_error = sizes.iter().copied().filter(|size| size.is_finite()).fold(0.0, f64::max);
+        let middle = (sizes.len() - 1) / 2;
+        let median_error = *sizes.select_nth_unstable_by(middle, f64::total_cmp).1;
+
+        // Whole multiples of the RMSE, so that the bands' borders tend to fall between bars.
+        let reach = match self.rmse {
+            0.0 => 1.0,
+            rmse => rmse * ((largest_error / rmse).floor() + 1.0).min(MOST_RMSE_SHOWN),
+        };
+        let edge = |index: usize| reach * ((2 * index) as f64 / bins as f64 - 1.0);
+        let mut bars: Vec<_> =
+            (0..bins).map(|at| ResidualBar { from: edge(at), to: edge(at + 1), bands: [0; 3] }).collect();
+        let (mut bands, mut below, mut above) = ([0; 3], 0, 0);
+        for residual in self.matching(RowFilter::All).map(|row| row.residual()) {
+            let band = Band::of(residual, self.rmse) as usize;
+            bands[band] += 1;
+            // By the very edges that a click sends back, so a bar lists exactly the rows it counts.
+            match bars.partition_point(|bar| bar.to <= residual) {
+                _ if residual < -reach => below += 1,
+                index if index == bins => above += 1,
+                index => bars[index].bands[band] += 1,
+            }
+        }
+        Residuals { rows: self.rows.len(), rmse: self.rmse, median_error, largest_error, bands, bars, below, above }
+    }
+}

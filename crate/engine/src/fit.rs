@@ -1,0 +1,124 @@
+//! The kinds of model, each behind [`Learner`] and [`Model`].
+
+mod baseline;
+mod boosting;
+mod forest;
+mod linear;
+pub mod trees;
+
+#[cfg(test)]
+mod fixtures;
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{count, quoted};
+use kernelwood_schema::{Kind, Notice, Params};
+use serde_json::Value;
+
+use crate::prepare::{Feature, LevelGroups, Sample};
+use crate::{Host, Result};
+
+pub fn learner(kind: Kind) -> &'static dyn Learner {
+    match kind {
+        Kind::Baseline => &baseline::Baseline,
+        Kind::Linear => &linear::Linear,
+        Kind::Tree => &forest::Forest::SINGLE_TREE,
+        Kind::Forest => &forest::Forest::BAGGED,
+        Kind::Boosting => &boosting::Boosting,
+    }
+}
+
+/// Takes the model of the grid point with this index, so that a grid's models need not all be kept.
+pub type Deliver<'a> = &'a (dyn Fn(usize, Arc<dyn Model>) -> Result<()> + Sync);
+
+pub trait Learner: Sync {
+    /// Fits a model at each point of a grid, sharing work where it can. Each is exactly the model
+    /// that its point would give alone.
+    fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()>;
+
+    /// Roughly how many passes over the cells the fit makes. Only progress bars use it.
+    fn effort(&self, points: &[Params]) -> f64;
+
+    /// Roughly the memory that one fit takes at its peak, its model included.
+    fn peak_bytes(&self, sample: Sample, params: &Params) -> u64;
+}
+
+/// A fitted model. It holds no column, and is handed the features that it was fitted with.
+pub trait Model: Send + Sync {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>>;
+
+    fn bytes(&self) -> usize;
+
+    fn equation(&self, _features: &[Feature]) -> Option<Equation> {
+        None
+    }
+
+    fn ensemble(&self) -> Option<&trees::Ensemble> {
+        None
+    }
+
+    fn notices(&self, _features: &[Feature]) -> Vec<Notice> {
+        Vec::new()
+    }
+}
+
+pub struct Equation {
+    pub intercept: f64,
+    pub coefficients: Vec<(String, f64)>,
+}
+
+/// The surroundings of one piece of fitting.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub seed: i64,
+    /// The bytes that it may use.
+    pub budget: usize,
+    pub host: &'a dyn Host,
+    /// How much of the whole run this piece is.
+    pub share: f64,
+    /// Told of each share of the run that gets done.
+    pub on_done: &'a (dyn Fn(f64) + Sync),
+}
+
+impl Job<'_> {
+    /// A part of this job, of which `lanes` run at once.
+    pub fn part(self, fraction: f64, lanes: usize) -> Self {
+        Self { share: self.share * fraction, budget: self.budget / lanes, ..self }
+    }
+
+    /// Notes that a fraction of this job is done, and stops it if it is cancelled.
+    pub fn advance(&self, fraction: f64) -> Result<()> {
+        (self.on_done)(self.share * fraction);
+        self.host.check_cancelled()
+    }
+}
+
+/// The indices of the points, in groups whose parameters are the same apart from `ignored`.
+fn group_apart_from(points: &[Params], indices: impl Iterator<Item = usize>, ignored: &[&str]) -> Vec<Vec<usize>> {
+    group_by(indices, |index| {
+        let kept = points[index].0.iter().filter(|(name, _)| !ignored.contains(&name.as_str()));
+        kept.map(|(_, value)| value).collect::<Vec<&Value>>()
+    })
+}
+
+fn group_by<K: PartialEq>(indices: impl Iterator<Item = usize>, key: impl Fn(usize) -> K) -> Vec<Vec<usize>> {
+    let mut groups: Vec<(K, Vec<usize>)> = Vec::new();
+    for index in indices {
+        let key = key(index);
+        match groups.iter_mut().find(|group| group.0 == key) {
+            Some(group) => group.1.push(index),
+            None => groups.push((key, vec![index])),
+        }
+    }
+    groups.into_iter().map(|group| group.1).collect()
+}
+
+fn pooling_notice(feature: &Feature, groups: &LevelGroups) -> Option<Notice> {
+    (groups.pooled > 0).then(|| {
+        let (name, levels) = (quoted(&feature.name), count(groups.own.len() + groups.pooled));
+        Notice::new(
+            "levels_pooled",
+            format!("{name} has {levels} levels; the rarest {} count as one.", count(groups.pooled)),
+        )
+    })
+}

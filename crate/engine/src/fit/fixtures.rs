@@ -1,0 +1,102 @@
+//! Seeded random tables for the tests of every model kind.
+
+use std::sync::{Arc, Mutex};
+
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Params};
+use serde_json::Value;
+
+use super::{Job, Model, learner};
+use crate::MemoryHost;
+use crate::prepare::{Feature, Sample};
+use crate::random::{Purpose, Seed};
+use crate::table::Column;
+
+pub const SEED: i64 = 11;
+
+pub struct RandomTable {
+    pub features: Vec<Feature>,
+    pub target: Column,
+    /// About four in five of the rows.
+    pub train: Vec<u32>,
+    pub all: Vec<u32>,
+}
+
+impl RandomTable {
+    /// Fine and coarse numbers, categories, constants and copies, some with gaps.
+    pub fn new(seed: i64, rows: usize, width: usize) -> Self {
+        let mut draws = Seed::new(seed, Purpose::Points).draws();
+        let mut columns: Vec<(Vec<f64>, bool)> = Vec::new();
+        let mut target: Vec<f64> = (0..rows).map(|_| 1000.0 + draws.below(1000) as f64 / 999.0).collect();
+        for index in 0..width {
+            let (distinct, is_category) = match draws.below(10) {
+                0 if index > 0 => {
+                    columns.push(columns[index - 1].clone());
+                    continue;
+                }
+                1 if index > 0 => (1, false),
+                2 | 3 => (2 + draws.below(6), true),
+                4 => (2 + draws.below(40), true),
+                5 | 6 => (2 + draws.below(9), false),
+                _ => (100_000, false),
+            };
+            let gaps_in_ten = [0, 0, 1, 6][draws.below(4)];
+            let effects: Vec<f64> = (0..8).map(|_| draws.below(100) as f64 / (10.0 + index as f64)).collect();
+            let cell = |target: &mut f64| {
+                let (value, is_gap) = (draws.below(distinct), draws.below(10) < gaps_in_ten);
+                *target += effects[if is_gap { 7 } else { value * 7 / distinct }];
+                if is_gap { f64::NAN } else { value as f64 / 8.0 - 3.0 }
+            };
+            columns.push((target.iter_mut().map(cell).collect(), is_category));
+        }
+        let all: Vec<u32> = (0..rows as u32).collect();
+        Self { train: draws.sample(&all, (rows * 4).div_ceil(5)), ..Self::of(&columns, &target) }
+    }
+
+    /// Columns of values, each with whether it is a category. All rows are for training.
+    pub fn of(columns: &[(Vec<f64>, bool)], target: &[f64]) -> Self {
+        let feature = |(index, (values, is_category)): (usize, &(Vec<f64>, bool))| {
+            Feature::new(&format!("x{index}"), Arc::new(Column::from_numbers(ColumnType::Number, values)), *is_category)
+        };
+        let all: Vec<u32> = (0..target.len() as u32).collect();
+        let target = Column::from_numbers(ColumnType::Number, target);
+        Self { features: columns.iter().enumerate().map(feature).collect(), target, train: all.clone(), all }
+    }
+
+    pub fn sample(&self) -> Sample<'_> {
+        Sample { features: &self.features, target: &self.target, rows: &self.train }
+    }
+
+    /// A number, or a category's level.
+    pub fn value(&self, feature: usize, row: u32) -> f64 {
+        let mut value = [0.0];
+        self.features[feature].gather(&[row], &mut value);
+        value[0]
+    }
+
+    pub fn fit_grid(&self, kind: Kind, points: &[Params]) -> Vec<Arc<dyn Model>> {
+        let job = Job { seed: SEED, budget: usize::MAX, host: &MemoryHost::new([]), share: 1.0, on_done: &|_| () };
+        let models = Mutex::new(vec![None; points.len()]);
+        let keep = |index: usize, model| {
+            models.lock().unwrap()[index] = Some(model);
+            Ok(())
+        };
+        learner(kind).fit(self.sample(), points, job, &keep).unwrap();
+        models.into_inner().unwrap().into_iter().map(Option::unwrap).collect()
+    }
+
+    pub fn fit(&self, kind: Kind, params: &Params) -> Arc<dyn Model> {
+        self.fit_grid(kind, std::slice::from_ref(params)).remove(0)
+    }
+
+    pub fn predict_all(&self, model: &dyn Model) -> Vec<f64> {
+        model.predict(&self.features, &self.all, &MemoryHost::new([])).unwrap()
+    }
+}
+
+pub fn params(kind: Kind, stated: Value) -> Params {
+    ModelSpec::new(kind).params_at(stated.as_object().unwrap())
+}
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}

@@ -1,0 +1,130 @@
+use kernelwood_schema::Kind;
+use serde_json::json;
+
+use super::matrix::least_norm;
+use crate::MemoryHost;
+use crate::fit::fixtures::{RandomTable, on_threads, params};
+use crate::random::{Purpose, Seed};
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+fn sd(values: &[f64]) -> f64 {
+    let centre = mean(values);
+    mean(&values.iter().map(|value| (value - centre).powi(2)).collect::<Vec<_>>()).sqrt()
+}
+
+/// The training rows' design, written out in full, in the order of the model's equation.
+fn naive_columns(table: &RandomTable) -> Vec<Vec<f64>> {
+    let mut columns = Vec::new();
+    for (index, feature) in table.features.iter().enumerate() {
+        let values: Vec<f64> = table.train.iter().map(|row| table.value(index, *row)).collect();
+        let mut sorted = values.clone();
+        sorted.sort_by(f64::total_cmp);
+        if feature.level_count().is_some() {
+            sorted.dedup_by_key(|level| level.to_bits());
+            let is_level =
+                |level: &f64| values.iter().map(|value| f64::from(value.to_bits() == level.to_bits())).collect();
+            columns.extend(sorted.iter().map(is_level));
+        } else {
+            sorted.retain(|value| !value.is_nan());
+            let median = (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2]) / 2.0;
+            columns.push(values.iter().map(|value| if value.is_nan() { median } else { *value }).collect());
+        }
+    }
+    columns
+}
+
+/// The naive twin: plain proximal gradient descent on the rows. From 0, it ends at the least norm.
+fn naive_slopes(columns: &[Vec<f64>], target: &[f64], lambda: f64, l1_ratio: f64) -> Vec<f64> {
+    let standardise = |column: &Vec<f64>| {
+        let (mean, sd) = (mean(column), sd(column));
+        column.iter().map(|value| if sd > 1e-12 { (value - mean) / sd } else { 0.0 }).collect::<Vec<f64>>()
+    };
+    let standard: Vec<Vec<f64>> = columns.iter().map(standardise).collect();
+    let (ridge, target_mean) = (lambda * (1.0 - l1_ratio) / sd(target), mean(target));
+    let rate = 1.0 / (6.0 + ridge);
+    let mut b = vec![0.0; columns.len()];
+    for _ in 0..2500 {
+        let mut residuals: Vec<f64> = target.iter().map(|target| target - target_mean).collect();
+        for (column, b) in standard.iter().zip(&b) {
+            residuals.iter_mut().zip(column).for_each(|(residual, value)| *residual -= b * value);
+        }
+        for (column, b) in standard.iter().zip(&mut b) {
+            let pull = column.iter().zip(&residuals).map(|(x, r)| x * r).sum::<f64>() / target.len() as f64;
+            let moved = *b + rate * (pull - ridge * *b);
+            *b = moved.signum() * (moved.abs() - rate * lambda * l1_ratio).max(0.0);
+        }
+    }
+    b.iter().zip(columns).map(|(b, column)| if *b == 0.0 { 0.0 } else { b / sd(column) }).collect()
+}
+
+#[test]
+fn the_solver_agrees_with_its_naive_twin() {
+    for seed in 0..10 {
+        let table = RandomTable::new(seed, 400, 1 + seed as usize % 5);
+        let (columns, target) = (naive_columns(&table), table.sample().targets());
+        for (lambda, l1_ratio) in [(0.0, 0.0), (0.7, 0.0), (0.4, 0.5), (0.2, 1.0), (1e6, 1.0)] {
+            let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": lambda, "l1_ratio": l1_ratio})));
+            assert_eq!(model.notices(&table.features), []);
+            let slopes = naive_slopes(&columns, &target, lambda, l1_ratio);
+            let found = table.predict_all(&*model);
+            let means: Vec<f64> = columns.iter().map(|column| mean(column)).collect();
+            for (place, row) in table.train.iter().enumerate() {
+                let terms = (0..columns.len()).map(|at| slopes[at] * (columns[at][place] - means[at]));
+                let expected = mean(&target) + terms.sum::<f64>();
+                assert!((found[*row as usize] - expected).abs() < 1e-6, "seed {seed}, λ {lambda}, α {l1_ratio}");
+            }
+            // With collinear columns the pure lasso's predictions are unique, but not its coefficients.
+            if l1_ratio < 1.0 {
+                let found = model.equation(&table.features).unwrap().coefficients;
+                assert_eq!(found.len(), slopes.len());
+                for ((name, found), expected) in found.iter().zip(&slopes) {
+                    assert!((found - expected).abs() < 1e-6, "{name} of seed {seed}: {found} against {expected}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_change_no_bit() {
+    let table = RandomTable::new(3, 90_000, 8);
+    let predict = || table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": 0.01}))));
+    assert!(on_threads(1, predict) == on_threads(3, predict));
+}
+
+#[test]
+fn more_columns_than_rows_get_the_least_norm_solution() {
+    // With A = XᵀX and b = A Xᵀw, the shortest solution is Xᵀw, since it lies in the span of the rows.
+    let mut draws = Seed::new(1, Purpose::Split).draws();
+    let x: Vec<Vec<f64>> =
+        (0..20).map(|_| (0..300).map(|_| draws.below(200) as f64 / 400.0 - 0.25).collect()).collect();
+    let a = |i: usize, j: usize| x.iter().map(|row| row[i] * row[j]).sum::<f64>();
+    let expected: Vec<f64> =
+        (0..300).map(|at| x.iter().zip(1..).map(|(row, w)| row[at] * f64::from(w)).sum()).collect();
+    let b: Vec<f64> = (0..300).map(|i| (0..300).map(|j| a(i, j) * expected[j]).sum()).collect();
+    let found = least_norm(&a, &b, &MemoryHost::new([])).unwrap();
+    assert!(found.iter().zip(&expected).all(|(found, expected)| (found - expected).abs() < 1e-8));
+}
+
+#[test]
+fn an_unseen_level_gets_the_levels_mean_effect() {
+    let levels = vec![0.0, 0.0, 0.0, 1.0, 2.0, f64::NAN];
+    let table = RandomTable::of(&[(levels, true)], &[1.0, 1.0, 1.0, 5.0, 0.0, 0.0]);
+    let table = RandomTable { train: vec![0, 1, 2, 3], ..table };
+    let found = table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({}))));
+    assert!(found.iter().zip([1.0, 1.0, 1.0, 5.0, 3.0, 3.0]).all(|(found, expected)| (found - expected).abs() < 1e-12));
+}
+
+#[test]
+fn huge_tiny_and_offset_columns_keep_their_slopes() {
+    for (offset, unit) in [(0.0, 1e200), (0.0, 1e-200), (1.7e9, 1.0)] {
+        let x: Vec<f64> = (0..50).map(|row| offset + f64::from(row) * unit).collect();
+        let table = RandomTable::of(&[(x, false)], &(0..50).map(|row| 2.0 * f64::from(row)).collect::<Vec<_>>());
+        let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
+        let slope = model.equation(&table.features).unwrap().coefficients[0].1;
+        assert!((slope * unit - 2.0).abs() < 1e-12, "{slope}");
+    }
+}

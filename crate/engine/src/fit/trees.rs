@@ -1,0 +1,74 @@
+//! What tree, forest and boosting share: bins → histograms → splits → a grown tree → predictions.
+
+mod binned;
+mod bins;
+mod ensemble;
+mod grower;
+mod histogram;
+mod partition;
+mod splitter;
+mod targets;
+mod tree;
+
+#[cfg(test)]
+mod naive;
+#[cfg(test)]
+mod tests;
+
+use kernelwood_schema::Params;
+
+pub use binned::Binned;
+pub use bins::Bins;
+pub use ensemble::{Combine, Ensemble};
+pub use grower::{FeatureDraw, Grower, Leaf, Limits};
+pub use targets::{Grid, Targets};
+pub use tree::{Rule, Tree, Walker};
+
+use super::{Job, Learner, group_apart_from, group_by};
+use crate::Result;
+use crate::parallel::{in_lanes, lanes_within};
+use crate::prepare::Sample;
+
+/// Bins the rows once for each `max_bins` of a grid, and calls `fit` for each family of its points:
+/// those that differ only in the `nested` parameters.
+pub fn for_each_family(
+    learner: &dyn Learner,
+    sample: Sample,
+    points: &[Params],
+    nested: &[&str],
+    job: Job,
+    fit: impl Fn(&Binned, &[usize], Job) -> Result<()> + Sync,
+) -> Result<()> {
+    for same_bins in group_by(0..points.len(), |index| points[index].count("max_bins")) {
+        let binned = Binned::new(sample, points[same_bins[0]].count("max_bins"), job.seed, job.host)?;
+        let bytes = same_bins.iter().map(|index| learner.peak_bytes(sample, &points[*index])).fold(0, u64::max);
+        let families = group_apart_from(points, same_bins.into_iter(), nested);
+        let lanes = lanes_within(job.budget, bytes).min(families.len());
+        in_lanes(
+            families.len(),
+            lanes,
+            || (),
+            |(), index| {
+                let family = &families[index];
+                fit(&binned, family, job.part(family.len() as f64 / points.len() as f64, lanes))
+            },
+        )?;
+    }
+    Ok(())
+}
+
+/// A share of the rows, rounded, and at least one.
+pub fn share_of(rows: usize, share: f64) -> usize {
+    ((rows as f64 * share).round() as usize).max(1)
+}
+
+/// The bins, the targets, one grower and the finished trees.
+pub fn peak_bytes(sample: Sample, trees: usize, limits: Limits) -> u64 {
+    let (rows, features) = (sample.rows.len(), sample.features.len());
+    // Real trees are lopsided, and reach about half of the leaves that their depth and rows allow.
+    let leaves = (rows / limits.min_leaf_rows).min(1 << limits.max_depth.min(31)).div_ceil(2).min(limits.max_leaves);
+    Binned::bytes(rows, features)
+        + rows as u64 * 8
+        + Grower::peak_bytes(rows, features)
+        + trees as u64 * leaves as u64 * 2 * Tree::BYTES_PER_NODE as u64
+}

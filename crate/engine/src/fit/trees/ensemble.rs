@@ -1,0 +1,69 @@
+//! Trees and their bins as a model.
+
+use std::sync::Arc;
+
+use kernelwood_schema::Notice;
+use rayon::prelude::*;
+
+use super::binned::{BinColumns, assign_rows};
+use super::{Bins, Tree, Walker};
+use crate::fit::{Model, pooling_notice};
+use crate::prepare::{BLOCK_ROWS, Feature};
+use crate::{Host, Result};
+
+#[derive(Clone, Copy)]
+pub enum Combine {
+    Average,
+    AddTo(f64),
+}
+
+/// The first `count` of some trees, read to at most `depth`. A grid's models share their trees.
+pub struct Ensemble {
+    pub bins: Arc<[Bins]>,
+    pub trees: Arc<[Tree]>,
+    pub count: usize,
+    pub depth: usize,
+    pub combine: Combine,
+}
+
+impl Model for Ensemble {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        let (start, divisor) = match self.combine {
+            Combine::Average => (0.0, self.count as f64),
+            Combine::AddTo(start) => (start, 1.0),
+        };
+        let mut predictions = vec![start; rows.len()];
+        let scratch = || (Box::new(Walker::new()), vec![0; features.len() * BLOCK_ROWS]);
+        let blocks = predictions.par_chunks_mut(BLOCK_ROWS).zip(rows.par_chunks(BLOCK_ROWS));
+        blocks.try_for_each_init(scratch, |(walker, block), (predictions, rows)| {
+            for ((feature, bins), out) in features.iter().zip(&*self.bins).zip(block.chunks_mut(BLOCK_ROWS)) {
+                assign_rows(feature, bins, rows, out);
+            }
+            for tree in &self.trees[..self.count] {
+                let answers =
+                    walker.answers(tree, BinColumns { bins: block, stride: BLOCK_ROWS }, rows.len(), self.depth);
+                predictions.iter_mut().zip(answers).for_each(|(prediction, answer)| *prediction += answer);
+                host.check_cancelled()?;
+            }
+            predictions.iter_mut().for_each(|prediction| *prediction /= divisor);
+            Ok(())
+        })?;
+        Ok(predictions)
+    }
+
+    fn bytes(&self) -> usize {
+        self.trees.iter().map(Tree::bytes).chain(self.bins.iter().map(Bins::bytes)).sum()
+    }
+
+    fn ensemble(&self) -> Option<&Ensemble> {
+        Some(self)
+    }
+
+    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
+        let notice = |(feature, bins): (&Feature, &Bins)| match bins {
+            Bins::Levels(groups) => pooling_notice(feature, groups),
+            Bins::Cuts { .. } => None,
+        };
+        features.iter().zip(&*self.bins).filter_map(notice).collect()
+    }
+}

@@ -1,0 +1,302 @@
+//! Grows one tree after another on the same bins. A node is a range of one array of rows.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::histogram::{Histogram, HistogramPool, Occupied, subtract};
+use super::partition::partition;
+use super::splitter::{Split, Splitter};
+use super::targets::Sums;
+use super::{Binned, Targets, Tree};
+use crate::random::{Purpose, Seed};
+use crate::{Host, Result};
+
+/// In a node with fewer rows, clearing and scanning whole histograms costs more than the rows do.
+const SMALL_NODE: usize = 128;
+/// Waiting nodes keep their histograms, for subtraction, up to this many bytes.
+const KEPT_HISTOGRAM_BYTES: usize = 64 << 20;
+/// The search of a wider table's histogram is shared out among threads.
+const FEATURES_PER_SEARCH: usize = 64;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub max_depth: usize,
+    /// With a limit here, the leaf that gains most is split first. With none, the order doesn't matter.
+    pub max_leaves: usize,
+    pub min_leaf_rows: usize,
+    pub lambda: f64,
+}
+
+impl Limits {
+    pub const NONE: Self = Self { max_depth: usize::MAX, max_leaves: usize::MAX, min_leaf_rows: 1, lambda: 0.0 };
+}
+
+/// The features that a split may choose from.
+#[derive(Clone, Copy)]
+pub struct FeatureDraw {
+    pub per_split: usize,
+    /// The root's. A child's derives from its parent's, so a node's draw depends on its path alone.
+    pub seed: Seed,
+}
+
+impl FeatureDraw {
+    pub fn all() -> Self {
+        Self { per_split: usize::MAX, seed: Seed::new(0, Purpose::TreeNodes) }
+    }
+
+    pub(super) fn child(self, side: usize) -> Self {
+        Self { seed: self.seed.child(side), ..self }
+    }
+
+    /// Ascending, by Floyd's algorithm.
+    pub(super) fn features(self, feature_count: usize, out: &mut Vec<u32>) {
+        out.clear();
+        if self.per_split >= feature_count {
+            return out.extend(0..feature_count as u32);
+        }
+        let mut draws = self.seed.draws();
+        for last in feature_count - self.per_split..feature_count {
+            let drawn = draws.below(last + 1) as u32;
+            match out.binary_search(&drawn) {
+                Ok(_) => out.push(last as u32),
+                Err(place) => out.insert(place, drawn),
+            }
+        }
+    }
+}
+
+pub struct Leaf<'a> {
+    /// Ascending.
+    pub rows: &'a [u32],
+    pub answer: f64,
+}
+
+struct Node {
+    id: u32,
+    rows: Range<usize>,
+    total: Sums,
+    depth: usize,
+    draw: FeatureDraw,
+}
+
+/// A leaf that is worth splitting.
+struct Waiting {
+    node: Node,
+    split: Split,
+    histogram: Option<Histogram>,
+}
+
+pub struct Grower<'a> {
+    binned: &'a Binned,
+    limits: Limits,
+    splitter: Splitter,
+    host: &'a dyn Host,
+    tree: Tree,
+    rows: Vec<u32>,
+    spare_rows: Vec<u32>,
+    /// Each node's rows, if the leaves' are wanted afterwards.
+    rows_of: Option<Vec<Range<usize>>>,
+    /// The next to split is last.
+    waiting: Vec<Waiting>,
+    pool: HistogramPool<'a>,
+    features: Vec<u32>,
+    occupied: Box<Occupied>,
+    small_sums: Box<[Sums; SMALL_NODE]>,
+}
+
+impl<'a> Grower<'a> {
+    pub fn new(binned: &'a Binned, limits: Limits, host: &'a dyn Host) -> Self {
+        Self {
+            binned,
+            limits,
+            splitter: Splitter { min_leaf_rows: limits.min_leaf_rows as f64, lambda: limits.lambda },
+            host,
+            tree: Tree::default(),
+            rows: Vec::new(),
+            spare_rows: Vec::new(),
+            rows_of: None,
+            waiting: Vec::new(),
+            pool: HistogramPool::new(binned),
+            features: Vec::new(),
+            occupied: Box::new(Occupied::new()),
+            small_sums: Box::new([Sums::ZERO; SMALL_NODE]),
+        }
+    }
+
+    /// Makes [`Self::leaves`] work, at the price of parting the rows of the last level too.
+    pub fn keeping_leaves(self) -> Self {
+        Self { rows_of: Some(Vec::new()), ..self }
+    }
+
+    pub fn peak_bytes(rows: usize, features: usize) -> u64 {
+        let histogram = HistogramPool::bytes_each(features) as u64;
+        rows as u64 * 9 + (32 * histogram).min(KEPT_HISTOGRAM_BYTES as u64) + 3 * histogram
+    }
+
+    /// The leaves of the tree that was grown last.
+    pub fn leaves(&self) -> Vec<Leaf<'_>> {
+        let nodes = self.rows_of.iter().flatten().zip(0..).filter(|(_, node)| self.tree.fork(*node).is_none());
+        nodes.map(|(rows, node)| Leaf { rows: &self.rows[rows.clone()], answer: self.tree.answer(node) }).collect()
+    }
+
+    /// A tree whose answers are `weight` times its rows' mean, shrunk by λ.
+    pub fn grow(&mut self, targets: &Targets, draw: FeatureDraw, weight: f64) -> Result<Tree> {
+        let total = self.start(targets);
+        let root = self.add(Node { id: 0, rows: 0..self.rows.len(), total, depth: 0, draw }, targets, weight);
+        self.examine(root, None, targets);
+        let mut leaves = 1;
+        while leaves < self.limits.max_leaves
+            && let Some(Waiting { node, split, histogram }) = self.waiting.pop()
+        {
+            if node.rows.len() >= SMALL_NODE {
+                self.host.check_cancelled()?;
+            }
+            leaves += 1;
+            let children = self.split(&node, &split).map(|child| self.add(child, targets, weight));
+            if leaves < self.limits.max_leaves {
+                self.examine_children(children, histogram, targets);
+            } else {
+                self.recycle(histogram);
+            }
+        }
+        Ok(self.tree.clone())
+    }
+
+    /// Forgets the last tree, puts the drawn rows in the root, and gives their sums.
+    fn start(&mut self, targets: &Targets) -> Sums {
+        while let Some(waiting) = self.waiting.pop() {
+            self.recycle(waiting.histogram);
+        }
+        self.tree.clear();
+        self.rows_of.iter_mut().for_each(Vec::clear);
+        self.rows.clear();
+        self.rows.extend(0..self.binned.rows as u32);
+        if let Some(repeats) = targets.repeats {
+            let mut kept = 0;
+            for (row, repeat) in repeats.iter().enumerate() {
+                self.rows[kept] = row as u32;
+                kept += usize::from(*repeat > 0);
+            }
+            self.rows.truncate(kept);
+        }
+        self.spare_rows.resize(self.rows.len(), 0);
+        let sum_block = |rows: &[u32]| {
+            let mut sums = [Sums::ZERO; SMALL_NODE];
+            targets.gather(rows, &mut sums);
+            sums.iter().fold(Sums::ZERO, |total, sums| total + *sums)
+        };
+        self.rows.par_chunks(SMALL_NODE).with_min_len(512).map(sum_block).reduce(|| Sums::ZERO, |a, b| a + b)
+    }
+
+    fn add(&mut self, node: Node, targets: &Targets, weight: f64) -> Node {
+        let [sum, rows] = node.total.to_array();
+        let id = self.tree.add_leaf(weight * targets.grid.value(sum / (rows + self.limits.lambda)), rows as u32);
+        self.rows_of.iter_mut().for_each(|rows_of| rows_of.push(node.rows.clone()));
+        Node { id, ..node }
+    }
+
+    fn split(&mut self, node: &Node, split: &Split) -> [Node; 2] {
+        self.tree.split(node.id, split.feature, split.rule);
+        let (Range { start, end }, depth) = (node.rows.clone(), node.depth + 1);
+        let mut middle = start;
+        if depth < self.limits.max_depth || self.rows_of.is_some() {
+            let column = self.binned.column(split.feature as usize);
+            middle += partition(&mut self.rows[start..end], &mut self.spare_rows, column, &split.rule);
+        }
+        [
+            Node { id: 0, rows: start..middle, total: split.left, depth, draw: node.draw.child(0) },
+            Node { id: 0, rows: middle..end, total: node.total - split.left, depth, draw: node.draw.child(1) },
+        ]
+    }
+
+    fn may_split(&self, node: &Node) -> bool {
+        let has_rows = node.rows.len() > 1 && node.total.as_array()[1] >= 2.0 * self.splitter.min_leaf_rows;
+        node.depth < self.limits.max_depth && has_rows
+    }
+
+    fn recycle(&mut self, histogram: Option<Histogram>) {
+        histogram.into_iter().for_each(|histogram| self.pool.give_back(histogram));
+    }
+
+    /// The larger child's histogram is the parent's less the smaller child's.
+    fn examine_children(&mut self, [left, right]: [Node; 2], parent: Option<Histogram>, targets: &Targets) {
+        let (smaller, larger) = if left.rows.len() <= right.rows.len() { (left, right) } else { (right, left) };
+        match parent {
+            Some(mut histogram) if self.may_split(&larger) && larger.rows.len() >= SMALL_NODE => {
+                let of_smaller = self.pool.of_all_features(&self.rows[smaller.rows.clone()], targets);
+                subtract(&mut histogram, &of_smaller);
+                self.examine(larger, Some(histogram), targets);
+                self.examine(smaller, Some(of_smaller), targets);
+            }
+            _ => {
+                self.recycle(parent);
+                self.examine(larger, None, targets);
+                self.examine(smaller, None, targets);
+            }
+        }
+    }
+
+    /// Finds the node's best split, and puts it among the waiting if there is one.
+    fn examine(&mut self, node: Node, mut histogram: Option<Histogram>, targets: &Targets) {
+        if !self.may_split(&node) {
+            return self.recycle(histogram);
+        }
+        node.draw.features(self.binned.feature_count(), &mut self.features);
+        let has_all_features = self.features.len() == self.binned.feature_count();
+        let rows = &self.rows[node.rows.clone()];
+        if histogram.is_none() && rows.len() >= SMALL_NODE {
+            histogram = Some(match has_all_features {
+                true => self.pool.of_all_features(rows, targets),
+                false => self.pool.of_features(&self.features, rows, targets),
+            });
+        }
+        let split = match &histogram {
+            Some(histogram) => self.search_histogram(histogram, node.total),
+            None => self.search_rows(&node, targets),
+        };
+        let is_room = || self.waiting.len() < KEPT_HISTOGRAM_BYTES / HistogramPool::bytes_each(self.features.len());
+        if histogram.is_some() && !(split.is_some() && has_all_features && is_room()) {
+            self.recycle(histogram.take());
+        }
+        if let Some(split) = split {
+            let is_sooner = |other: &Waiting| (other.split.gain, node.id) > (split.gain, other.node.id);
+            let place = match self.limits.max_leaves {
+                usize::MAX => self.waiting.len(),
+                _ => self.waiting.partition_point(|other| !is_sooner(other)),
+            };
+            self.waiting.insert(place, Waiting { node, split, histogram });
+        }
+    }
+
+    fn search_histogram(&mut self, histogram: &Histogram, total: Sums) -> Option<Split> {
+        let (binned, splitter) = (self.binned, self.splitter);
+        let search = |occupied: &mut Occupied, features: &[u32], histograms: &[_]| {
+            let mut best = None;
+            for (feature, histogram) in features.iter().zip(histograms) {
+                let bins = &binned.bins[*feature as usize];
+                occupied.read_histogram(histogram, bins.count());
+                splitter.improve(&mut best, *feature, bins.is_category(), occupied, total);
+            }
+            best
+        };
+        if self.features.len() <= FEATURES_PER_SEARCH {
+            return search(&mut self.occupied, &self.features, histogram);
+        }
+        let parts = self.features.par_chunks(FEATURES_PER_SEARCH).zip(histogram.par_chunks(FEATURES_PER_SEARCH));
+        let bests = parts.filter_map(|(features, histograms)| search(&mut Occupied::new(), features, histograms));
+        bests.reduce_with(|first, later| if later.gain > first.gain { later } else { first })
+    }
+
+    fn search_rows(&mut self, node: &Node, targets: &Targets) -> Option<Split> {
+        let rows = &self.rows[node.rows.clone()];
+        targets.gather(rows, &mut *self.small_sums);
+        let mut best = None;
+        for feature in &self.features {
+            self.occupied.read_rows(self.binned.column(*feature as usize), rows, &*self.small_sums);
+            let is_category = self.binned.bins[*feature as usize].is_category();
+            self.splitter.improve(&mut best, *feature, is_category, &mut self.occupied, node.total);
+        }
+        best
+    }
+}

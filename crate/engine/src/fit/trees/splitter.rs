@@ -1,0 +1,114 @@
+//! The best way to part a node's rows on one feature.
+
+use super::bins::{BINS, MISSING};
+use super::histogram::Occupied;
+use super::targets::Sums;
+use super::tree::{BinSet, Rule};
+
+#[derive(Clone, Copy)]
+pub struct Split {
+    pub gain: f64,
+    pub feature: u32,
+    pub rule: Rule,
+    pub left: Sums,
+}
+
+#[derive(Clone, Copy)]
+pub struct Splitter {
+    pub min_leaf_rows: f64,
+    pub lambda: f64,
+}
+
+/// A cut after the occupied bin at `place`.
+#[derive(Clone, Copy)]
+struct Cut {
+    gain: f64,
+    place: usize,
+    takes_missing: bool,
+}
+
+impl Splitter {
+    /// The fall in squared error, or 0 if a side would be too small. Swapping the sides changes no bit.
+    #[inline]
+    pub fn gain(self, left: Sums, total: Sums) -> f64 {
+        let ([left_sum, left_rows], [sum, rows]) = (left.to_array(), total.to_array());
+        let [right_sum, right_rows] = (total - left).to_array();
+        if left_rows < self.min_leaf_rows || right_rows < self.min_leaf_rows {
+            0.0
+        } else if self.lambda == 0.0 {
+            // In this form equal means give exactly 0, so rounding never splits a pure node.
+            let difference = left_sum * right_rows - right_sum * left_rows;
+            difference * difference / (left_rows * right_rows * rows)
+        } else {
+            let score = |sum: f64, rows: f64| sum * sum / (rows + self.lambda);
+            score(left_sum, left_rows) + score(right_sum, right_rows) - score(sum, rows)
+        }
+    }
+
+    /// Replaces `best` only with a greater gain, so a tie goes to the first feature and the lowest cut.
+    pub fn improve(self, best: &mut Option<Split>, feature: u32, is_category: bool, bins: &mut Occupied, total: Sums) {
+        if is_category {
+            order_by_mean(bins);
+        }
+        let Some(cut) = self.best_cut(bins, total, best.as_ref().map_or(0.0, |best| best.gain)) else {
+            return;
+        };
+        let missing = if cut.takes_missing { bins.missing } else { Sums::ZERO };
+        let mut left = bins.sums[..=cut.place].iter().fold(missing, |left, sums| left + *sums);
+        let is_left_larger = 2.0 * left.as_array()[1] >= total.as_array()[1];
+        let missing_left = if bins.missing.as_array()[1] > 0.0 { cut.takes_missing } else { is_left_larger };
+        let rule = if is_category {
+            // The set is the side without missing, so that levels which the node never saw follow missing.
+            let (lower, upper) = bins.bins[..bins.len].split_at(cut.place + 1);
+            if missing_left {
+                left = total - left;
+            }
+            Rule::Among(BinSet::of(if missing_left { upper } else { lower }))
+        } else {
+            let parts_off_missing = cut.place + 1 == bins.len;
+            Rule::UpTo { bin: if parts_off_missing { MISSING - 1 } else { bins.bins[cut.place] }, missing_left }
+        };
+        *best = Some(Split { gain: cut.gain, feature, rule, left });
+    }
+
+    fn best_cut(self, bins: &Occupied, total: Sums, to_beat: f64) -> Option<Cut> {
+        let has_missing = bins.missing.as_array()[1] > 0.0;
+        let mut best = Cut { gain: to_beat, place: 0, takes_missing: false };
+        let mut left = Sums::ZERO;
+        // Only with gaps does a cut after the last bin leave anything on the right.
+        let places = if has_missing { bins.len } else { bins.len.saturating_sub(1) };
+        for (place, sums) in bins.sums[..places].iter().enumerate() {
+            left += *sums;
+            let mut cut = Cut { gain: self.gain(left, total), place, takes_missing: false };
+            if has_missing {
+                let gain = self.gain(left + bins.missing, total);
+                if gain > cut.gain {
+                    cut = Cut { gain, place, takes_missing: true };
+                }
+            }
+            if cut.gain > best.gain {
+                best = cut;
+            }
+        }
+        (best.gain > to_beat).then_some(best)
+    }
+}
+
+/// With levels in the order of their means, the best of all subsets is a prefix (Fisher, 1958).
+fn order_by_mean(bins: &mut Occupied) {
+    // Most nodes have few levels, and should not pay for clearing room for all.
+    if bins.len <= 16 { order_in::<16>(bins) } else { order_in::<BINS>(bins) }
+}
+
+fn order_in<const ROOM: usize>(bins: &mut Occupied) {
+    let mut levels = [(0.0, 0, Sums::ZERO); ROOM];
+    let levels = &mut levels[..bins.len];
+    for (level, (bin, sums)) in levels.iter_mut().zip(bins.bins.iter().zip(&bins.sums)) {
+        let [sum, rows] = sums.to_array();
+        *level = (sum / rows, *bin, *sums);
+    }
+    levels.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    for (place, (_, bin, sums)) in levels.iter().enumerate() {
+        (bins.bins[place], bins.sums[place]) = (*bin, *sums);
+    }
+}

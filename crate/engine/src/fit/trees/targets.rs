@@ -1,0 +1,62 @@
+//! What a tree is fitted to, rounded so that every sum is exact.
+//!
+//! Then neither the order of adding nor histogram subtraction changes a bit, and a tree is the same
+//! on any number of threads.
+
+use wide::f64x2;
+
+/// The sum of some rows' targets, in steps of the grid, and how many rows there are: one SIMD add for both.
+pub type Sums = f64x2;
+
+const EXACT_BITS: i32 = 52;
+
+/// Multiples of a power of two, about a centre.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    centre: f64,
+    steps_per_unit: f64,
+}
+
+impl Grid {
+    /// The finest grid on which `rows` values, none further than `largest` from the centre, add up exactly.
+    pub fn new(centre: f64, largest: f64, rows: usize) -> Self {
+        let (fraction, exponent) = libm::frexp(rows as f64 * largest);
+        let log_rounded_up = exponent - i32::from(fraction == 0.5);
+        Self { centre, steps_per_unit: libm::ldexp(1.0, (EXACT_BITS - log_rounded_up).min(1000)) }
+    }
+
+    /// The nearest whole number of steps from the centre. Working in steps also keeps squares in range.
+    #[inline]
+    pub fn steps(self, value: f64) -> f64 {
+        let steps = (value - self.centre) * self.steps_per_unit;
+        // Adding 2^52 pushes the fraction out. `round` is a library call on older processors.
+        let shift = ((1_u64 << EXACT_BITS) as f64).copysign(steps);
+        (steps + shift) - shift
+    }
+
+    pub fn value(self, steps: f64) -> f64 {
+        self.centre + steps / self.steps_per_unit
+    }
+}
+
+/// One value for each training row.
+pub struct Targets<'a> {
+    pub values: &'a [f64],
+    /// How often each row counts; 0 leaves it out. `None` is once each.
+    pub repeats: Option<&'a [u8]>,
+    pub grid: Grid,
+}
+
+impl Targets<'_> {
+    #[inline]
+    pub fn gather(&self, rows: &[u32], out: &mut [Sums]) {
+        let steps = |row: u32| self.grid.steps(self.values[row as usize]);
+        let pairs = out.iter_mut().zip(rows);
+        match self.repeats {
+            None => pairs.for_each(|(sums, row)| *sums = Sums::from_array([steps(*row), 1.0])),
+            Some(repeats) => pairs.for_each(|(sums, row)| {
+                *sums = Sums::from_array([steps(*row), 1.0]) * Sums::splat(f64::from(repeats[*row as usize]));
+            }),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! A grown tree, flat, and how rows are walked down it.
+
+use super::binned::BinColumns;
+use super::bins::BINS;
+use crate::prepare::BLOCK_ROWS;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BinSet([u64; BINS / 64]);
+
+impl BinSet {
+    pub fn of(bins: &[u8]) -> Self {
+        let mut set = Self::default();
+        bins.iter().for_each(|bin| set.0[usize::from(bin / 64)] |= 1 << (bin % 64));
+        set
+    }
+
+    #[inline]
+    pub fn contains(&self, bin: u8) -> bool {
+        self.0[usize::from(bin / 64)] >> (bin % 64) & 1 == 1
+    }
+}
+
+/// Which of a feature's bins go left.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    UpTo { bin: u8, missing_left: bool },
+    Among(BinSet),
+}
+
+impl Rule {
+    /// [`Rule::UpTo`] as the one test `bin + shift <= last`: a shift of 1 wraps missing round to 0.
+    #[inline]
+    pub fn as_comparison(bin: u8, missing_left: bool) -> (u8, u8) {
+        (u8::from(missing_left), bin + u8::from(missing_left))
+    }
+}
+
+const NO_SET: u32 = u32::MAX;
+
+/// What a walk needs of a node. A leaf sends every row left, to itself.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Step {
+    feature: u32,
+    /// The right child follows it.
+    left: u32,
+    set: u32,
+    shift: u8,
+    last: u8,
+}
+
+/// Node 0 is the root. Inner nodes have answers too, so a tree can be read to any depth.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tree {
+    steps: Vec<Step>,
+    sets: Vec<BinSet>,
+    answers: Vec<f64>,
+    rows: Vec<u32>,
+}
+
+/// The question at an inner node.
+pub struct Fork {
+    pub feature: usize,
+    pub rule: Rule,
+    pub left: u32,
+    pub right: u32,
+}
+
+impl Tree {
+    pub const BYTES_PER_NODE: usize = size_of::<Step>() + size_of::<f64>() + size_of::<u32>();
+
+    pub(super) fn clear(&mut self) {
+        self.steps.clear();
+        self.sets.clear();
+        self.answers.clear();
+        self.rows.clear();
+    }
+
+    pub(super) fn add_leaf(&mut self, answer: f64, rows: u32) -> u32 {
+        let node = self.steps.len() as u32;
+        self.steps.push(Step { feature: 0, left: node, set: NO_SET, shift: 0, last: u8::MAX });
+        self.answers.push(answer);
+        self.rows.push(rows);
+        node
+    }
+
+    /// Makes a leaf the parent of the next two nodes that are added.
+    pub(super) fn split(&mut self, node: u32, feature: u32, rule: Rule) {
+        let (set, (shift, last)) = match rule {
+            Rule::UpTo { bin, missing_left } => (NO_SET, Rule::as_comparison(bin, missing_left)),
+            Rule::Among(set) => {
+                self.sets.push(set);
+                (self.sets.len() as u32 - 1, (0, 0))
+            }
+        };
+        self.steps[node as usize] = Step { feature, left: self.steps.len() as u32, set, shift, last };
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn answer(&self, node: u32) -> f64 {
+        self.answers[node as usize]
+    }
+
+    pub fn rows(&self, node: u32) -> usize {
+        self.rows[node as usize] as usize
+    }
+
+    pub fn fork(&self, node: u32) -> Option<Fork> {
+        let step = self.steps[node as usize];
+        let rule = match self.sets.get(step.set as usize) {
+            Some(set) => Rule::Among(*set),
+            None => Rule::UpTo { bin: step.last - step.shift, missing_left: step.shift == 1 },
+        };
+        (step.left != node).then_some(Fork {
+            feature: step.feature as usize,
+            rule,
+            left: step.left,
+            right: step.left + 1,
+        })
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.steps.len() * Self::BYTES_PER_NODE + size_of_val(&self.sets[..])
+    }
+}
+
+/// Walks a block of rows down a tree one level at a time. No step waits for the one before it or
+/// branches on the data, which is several times faster than walking row by row.
+pub struct Walker {
+    node_of: [u32; BLOCK_ROWS],
+    moving: [u16; BLOCK_ROWS],
+}
+
+impl Walker {
+    pub fn new() -> Self {
+        Self { node_of: [0; BLOCK_ROWS], moving: [0; BLOCK_ROWS] }
+    }
+
+    /// The answers for the first `rows` rows of `columns`, going at most `depth` deep.
+    pub fn answers(
+        &mut self,
+        tree: &Tree,
+        columns: BinColumns,
+        rows: usize,
+        depth: usize,
+    ) -> impl Iterator<Item = f64> {
+        self.node_of[..rows].fill(0);
+        self.moving[..rows].iter_mut().zip(0..).for_each(|(slot, row)| *slot = row);
+        let mut moving = rows;
+        for _ in 0..depth {
+            let mut still_moving = 0;
+            for place in 0..moving.min(BLOCK_ROWS) {
+                let row = usize::from(self.moving[place]) % BLOCK_ROWS;
+                let node = self.node_of[row];
+                let step = tree.steps[node as usize];
+                let bin = columns.bins[step.feature as usize * columns.stride + row];
+                let goes_left = match tree.sets.get(step.set as usize) {
+                    Some(set) => set.contains(bin),
+                    None => bin.wrapping_add(step.shift) <= step.last,
+                };
+                self.node_of[row] = step.left + u32::from(!goes_left);
+                self.moving[still_moving % BLOCK_ROWS] = row as u16;
+                still_moving += usize::from(step.left != node);
+            }
+            moving = still_moving;
+            if moving == 0 {
+                break;
+            }
+        }
+        self.node_of[..rows].iter().map(|node| tree.answer(*node))
+    }
+}

@@ -1,0 +1,100 @@
+//! Which columns the models use.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use kernelwood_schema::text::{count, quoted};
+use kernelwood_schema::{ColumnSummary, ColumnType, Notice, Problem};
+
+use crate::Result;
+use crate::read::Table;
+use crate::table::Column;
+
+/// Fetches a table's columns by position, from memory or from the file.
+pub type Columns<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Arc<Column>>>;
+
+/// The positions of the features that a recipe names, each once.
+pub fn stated_features(table: &Table, target: usize, names: &[String]) -> Result<Vec<usize>> {
+    let mut positions = names.iter().map(|name| table.position(name)).collect::<Result<Vec<_>>>()?;
+    if positions.contains(&target) {
+        let message = format!("{} is both the target and a feature.", quoted(&table.summary().columns[target].name));
+        let remedy = "Take it out of the features: a model must not see the answer.";
+        return Err(Problem::new("target_is_feature", message, remedy));
+    }
+    let mut seen = HashSet::new();
+    positions.retain(|position| seen.insert(*position));
+    Ok(positions)
+}
+
+/// The positions of all columns but the target and the useless ones, each of which gets a notice.
+pub fn choose_features(table: &Table, target: usize, columns: Columns) -> Result<(Vec<usize>, Vec<Notice>)> {
+    let summary = table.summary();
+    let candidates = || (0..summary.columns.len()).filter(|position| *position != target);
+    let is_id_like = |position: usize| looks_like_id(&summary.columns[position], summary.rows, summary.dialect.header);
+    let to_count: Vec<usize> =
+        candidates().filter(|at| summary.columns[*at].kind == ColumnType::Text || is_id_like(*at)).collect();
+    let counted = columns(&to_count)?;
+    let (mut positions, mut notices) = (Vec::new(), Vec::new());
+    for position in candidates() {
+        let distinct = to_count.binary_search(&position).ok().map(|index| counted[index].distinct());
+        let column = &summary.columns[position];
+        match uselessness(column, summary.rows, distinct, is_id_like(position)) {
+            None => positions.push(position),
+            Some((code, why)) => {
+                notices.push(Notice::new(code, format!("{} is left out: {why}.", quoted(&column.name))))
+            }
+        }
+    }
+    Ok((positions, notices))
+}
+
+/// Why a column is of no use, as a notice's code and a clause.
+fn uselessness(
+    column: &ColumnSummary,
+    rows: usize,
+    distinct: Option<usize>,
+    is_id_like: bool,
+) -> Option<(&'static str, String)> {
+    const MOST_LEVELS_OF_FREE_TEXT: usize = 20;
+    let has_one_value = distinct.map_or(column.min == column.max, |distinct| distinct == 1);
+    let distinct = distinct.unwrap_or(0);
+    if column.missing == rows {
+        Some(("empty_column", "it has no values".to_owned()))
+    } else if has_one_value && column.missing == 0 {
+        // With gaps it still tells two kinds of row apart.
+        Some(("constant_column", "it is the same in every row".to_owned()))
+    } else if is_id_like && distinct == rows - column.missing && distinct > 1 {
+        Some(("identifier_column", "it looks like an identifier, different in every row".to_owned()))
+    } else if column.kind == ColumnType::Text && distinct > MOST_LEVELS_OF_FREE_TEXT && distinct > rows / 2 {
+        Some(("free_text_column", format!("it looks like free text, with {} different values", count(distinct))))
+    } else {
+        None
+    }
+}
+
+/// Whether it would be an identifier if its values were distinct. Measurements with fractions never are.
+fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool {
+    let is_nameless = column.name.strip_prefix("column_").is_some_and(|place| place.parse::<usize>().is_ok());
+    let span = column.max.as_f64().zip(column.min.as_f64()).map(|(max, min)| max - min + 1.0);
+    match column.kind {
+        // With no header every column is nameless, so only a count of the rows gives one away.
+        ColumnType::Integer if is_nameless => has_header || span == Some(rows as f64),
+        ColumnType::Integer | ColumnType::Text => is_nameless || has_id_word(&column.name),
+        _ => false,
+    }
+}
+
+/// `id`, `PassengerId`, `row_index`, `ID number`, pandas' `Unnamed: 0`; but not `humid` or `keyboard`.
+fn has_id_word(name: &str) -> bool {
+    const WORDS: [&str; 9] = ["id", "identifier", "index", "idx", "key", "uuid", "guid", "rowid", "unnamed"];
+    let mut spaced = String::new();
+    let mut follows_lower_case = false;
+    for letter in name.chars() {
+        if letter.is_uppercase() && follows_lower_case {
+            spaced.push(' ');
+        }
+        follows_lower_case = letter.is_lowercase();
+        spaced.extend(letter.to_lowercase());
+    }
+    spaced.split(|letter: char| !letter.is_alphabetic()).any(|word| WORDS.contains(&word))
+}

@@ -1,0 +1,124 @@
+//! A column as a model's input: a number or a category.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use kernelwood_schema::text::exact;
+use kernelwood_schema::{Cell, ColumnType};
+
+use super::BLOCK_ROWS;
+use crate::table::{Column, cell_of};
+
+pub struct Feature {
+    pub name: String,
+    pub column: Arc<Column>,
+    /// For numbers that are codes: the distinct ones, ascending. A level is an index into them.
+    codes: Option<Vec<f64>>,
+}
+
+impl Feature {
+    pub fn new(name: &str, column: Arc<Column>, is_code: bool) -> Self {
+        let codes = (is_code && column.levels().is_none()).then(|| {
+            let mut seen = BTreeSet::new();
+            let values = (0..column.len()).map(|row| column.number(row));
+            seen.extend(values.filter(|value| !value.is_nan()).map(f64::to_bits));
+            let mut codes: Vec<f64> = seen.into_iter().map(f64::from_bits).collect();
+            codes.sort_unstable_by(f64::total_cmp);
+            codes
+        });
+        Self { name: name.to_owned(), column, codes }
+    }
+
+    /// How many levels it has in the whole table, if it is a category.
+    pub fn level_count(&self) -> Option<usize> {
+        self.codes.as_ref().map(Vec::len).or_else(|| self.column.levels().map(|levels| levels.len()))
+    }
+
+    pub fn level_name(&self, level: usize) -> String {
+        match (&self.codes, self.column.levels()) {
+            (Some(codes), _) => self.spell(codes[level]),
+            (None, Some(levels)) => levels.get(level).to_owned(),
+            (None, None) => level.to_string(),
+        }
+    }
+
+    /// A value of a column that is not text, as its cells are written.
+    pub fn spell(&self, value: f64) -> String {
+        match cell_of(self.column.kind(), value) {
+            Cell::String(text) => text,
+            Cell::Bool(flag) => flag.to_string(),
+            _ => exact(value),
+        }
+    }
+
+    pub fn kind(&self) -> ColumnType {
+        self.column.kind()
+    }
+
+    /// Numbers, or a category's levels. NaN is missing.
+    pub fn gather(&self, rows: &[u32], out: &mut [f64]) {
+        self.column.gather(rows, out);
+        if let Some(codes) = &self.codes {
+            for value in out.iter_mut().filter(|value| !value.is_nan()) {
+                *value = codes.partition_point(|code| code < value) as f64;
+            }
+        }
+    }
+
+    /// How many of these rows have each level of a category.
+    pub fn rows_by_level(&self, rows: &[u32]) -> Vec<u32> {
+        let mut counts = vec![0; self.level_count().unwrap_or(0)];
+        let mut levels = [0.0; BLOCK_ROWS];
+        for rows in rows.chunks(BLOCK_ROWS) {
+            let levels = &mut levels[..rows.len()];
+            self.gather(rows, levels);
+            levels.iter().filter(|level| !level.is_nan()).for_each(|level| counts[*level as usize] += 1);
+        }
+        counts
+    }
+}
+
+/// A category's levels in some rows, put in groups: one for each level, or one for all the rarest.
+pub struct LevelGroups {
+    /// The levels that have a group of their own, ascending. The pooled group follows them.
+    pub own: Vec<u32>,
+    /// Each level's group; `None` for one that the rows don't have.
+    pub group_of: Vec<Option<u16>>,
+    /// How many levels share the last group.
+    pub pooled: usize,
+}
+
+impl LevelGroups {
+    pub fn new(rows_by_level: &[u32], most_groups: usize) -> Self {
+        let mut own: Vec<u32> = (0..rows_by_level.len() as u32).filter(|at| rows_by_level[*at as usize] > 0).collect();
+        let seen = own.len();
+        if seen > most_groups {
+            own.sort_by_key(|level| std::cmp::Reverse(rows_by_level[*level as usize]));
+            own.truncate(most_groups - 1);
+            own.sort_unstable();
+        }
+        let mut group_of: Vec<_> = rows_by_level.iter().map(|rows| (*rows > 0).then_some(own.len() as u16)).collect();
+        for (group, level) in own.iter().enumerate() {
+            group_of[*level as usize] = Some(group as u16);
+        }
+        Self { pooled: seen - own.len(), own, group_of }
+    }
+
+    pub fn count(&self) -> usize {
+        self.own.len() + usize::from(self.pooled > 0)
+    }
+
+    /// The group of a value that [`Feature::gather`] gave; `None` if it is missing or unseen.
+    #[inline]
+    pub fn of(&self, level: f64) -> Option<u16> {
+        if level.is_nan() { None } else { self.group_of[level as usize] }
+    }
+
+    pub fn name(&self, feature: &Feature, group: usize) -> String {
+        self.own.get(group).map_or_else(|| "(other)".to_owned(), |level| feature.level_name(*level as usize))
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.own[..]) + size_of_val(&self.group_of[..])
+    }
+}

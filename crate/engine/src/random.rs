@@ -1,0 +1,102 @@
+//! The one random generator. Its draws are part of the results, so nothing here may change.
+
+use rand_pcg::Pcg32;
+use rand_pcg::rand_core::Rng as _;
+
+/// Names a stream of draws. Streams derive from each other, so none depends on the order of work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Seed(u64);
+
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Split = 1,
+    Folds = 2,
+    Cuts = 3,
+    TreeRows = 4,
+    TreeNodes = 5,
+    Points = 6,
+}
+
+impl Seed {
+    pub fn new(seed: i64, purpose: Purpose) -> Self {
+        Self(seed as u64).child(purpose as usize)
+    }
+
+    /// SplitMix64's output number `index` from this state.
+    pub fn child(self, index: usize) -> Self {
+        let state = self.0.wrapping_add((index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let state = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let state = (state ^ (state >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        Self(state ^ (state >> 31))
+    }
+
+    pub fn draws(self) -> Draws {
+        Draws(Pcg32::new(self.0, 0x0a02_bdbf_7bb3_c0a7))
+    }
+}
+
+pub struct Draws(Pcg32);
+
+impl Draws {
+    /// A number from 0 to below `bound`, without bias (Lemire's method). `bound` fits in 32 bits.
+    #[inline]
+    pub fn below(&mut self, bound: usize) -> usize {
+        let bound = bound as u32;
+        loop {
+            let product = u64::from(self.0.next_u32()) * u64::from(bound);
+            let low = product as u32;
+            if low >= bound || low >= bound.wrapping_neg() % bound {
+                return (product >> 32) as usize;
+            }
+        }
+    }
+
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
+
+    /// For each of `total` items in turn, whether it is among `wanted` chosen at random.
+    pub fn choose(mut self, mut wanted: usize, total: usize) -> impl Iterator<Item = bool> {
+        (0..total).map(move |passed| {
+            let is_chosen = self.below(total - passed) < wanted;
+            wanted -= usize::from(is_chosen);
+            is_chosen
+        })
+    }
+
+    /// At most `wanted` of the items, in their order.
+    pub fn sample<T: Copy>(self, items: &[T], wanted: usize) -> Vec<T> {
+        items.iter().zip(self.choose(wanted, items.len())).filter(|pair| pair.1).map(|pair| *pair.0).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sample_has_its_size_and_favours_no_item() {
+        let items: Vec<usize> = (0..10).collect();
+        let mut times_chosen = [0; 10];
+        for seed in 0..5000 {
+            let sample = Seed::new(seed, Purpose::Split).draws().sample(&items, 3);
+            assert_eq!(sample.len(), 3);
+            sample.iter().for_each(|item| times_chosen[*item] += 1);
+        }
+        assert!(times_chosen.iter().all(|times| (1380..1620).contains(times)), "{times_chosen:?}");
+    }
+
+    #[test]
+    fn a_shuffle_reaches_every_order_equally() {
+        let mut times_seen = std::collections::BTreeMap::new();
+        for seed in 0..6000 {
+            let mut items = [0, 1, 2];
+            Seed::new(seed, Purpose::Folds).draws().shuffle(&mut items);
+            *times_seen.entry(items).or_insert(0) += 1;
+        }
+        assert_eq!(times_seen.len(), 6);
+        assert!(times_seen.values().all(|times| (890..1110).contains(times)), "{times_seen:?}");
+    }
+}

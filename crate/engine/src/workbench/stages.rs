@@ -1,0 +1,246 @@
+//! Each stage's result, from the cache or made anew.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Source};
+
+use super::cache::{Cache, Kept, Key};
+use crate::evaluate::{Trained, Trial};
+use crate::fit::Job;
+use crate::prepare::{Feature, check_target, choose_features, rows_with_target, stated_features};
+use crate::read::Table;
+use crate::split::{Parts, check_enough_rows, test_size};
+use crate::table::Column;
+use crate::{Host, Result};
+
+/// The code of the problem that sends a request to the queue. It never reaches a user.
+pub const NOT_QUICK: &str = "not_quick";
+/// Going through this many cells takes about a tenth of a second at worst.
+const QUICK_CELLS: usize = 1 << 20;
+
+pub struct Stages<'a> {
+    pub cache: &'a Cache,
+    pub host: &'a dyn Host,
+    pub must_be_quick: bool,
+}
+
+pub struct KeptTable {
+    pub key: Key,
+    table: Table,
+}
+
+impl Deref for KeptTable {
+    type Target = Table;
+
+    fn deref(&self) -> &Table {
+        &self.table
+    }
+}
+
+/// A recipe whose columns have been found and checked.
+pub struct Analysis<'a> {
+    pub recipe: &'a Recipe,
+    pub table: Arc<KeptTable>,
+    pub target: Arc<Column>,
+    chosen: Arc<Chosen>,
+}
+
+struct Chosen {
+    rows: RowCounts,
+    features: Vec<usize>,
+    notices: Vec<Notice>,
+}
+
+impl Stages<'_> {
+    /// Call this before work that is long, uses the pool or reads a file.
+    pub fn long_work(&self) -> Result<()> {
+        if self.must_be_quick { Err(Problem::new(NOT_QUICK, "", "")) } else { self.host.check_cancelled() }
+    }
+
+    /// Call this before work on this thread alone.
+    pub fn work_on(&self, rows: usize, columns: usize) -> Result<()> {
+        if rows.saturating_mul(columns) > QUICK_CELLS { self.long_work() } else { Ok(()) }
+    }
+
+    pub fn kept<T: Kept>(&self, key: Key, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        match self.cache.get(key) {
+            Some(value) => Ok(value),
+            None => Ok(self.cache.insert(key, make()?)),
+        }
+    }
+
+    pub fn table(&self, source: &Source) -> Result<Arc<KeptTable>> {
+        let identify = |path: &String| Ok((path.clone(), self.host.open(path)?.identity()));
+        let files = source.files.iter().map(identify).collect::<Result<Vec<_>>>()?;
+        let key = Key::of(("table", files, &source.read));
+        self.kept(key, || {
+            self.long_work()?;
+            // The rest is for training. Columns beyond this are read again when something needs them.
+            let share = self.cache.budget / 3;
+            Ok(KeptTable { key, table: Table::scan(source, self.cache.make_room(share).min(share), self.host)? })
+        })
+    }
+
+    pub fn columns(&self, table: &KeptTable, positions: &[usize]) -> Result<Vec<Arc<Column>>> {
+        if let Some(columns) = table.resident(positions) {
+            return Ok(columns);
+        }
+        self.long_work()?;
+        let share = self.cache.budget / 2;
+        let free = self.cache.make_room(share.saturating_sub(table.table.bytes()));
+        table.columns(positions, (free + table.table.bytes()).min(share), self.host)
+    }
+
+    pub fn analysis<'a>(&self, recipe: &'a Recipe) -> Result<Analysis<'a>> {
+        let table = self.table(recipe.main_source())?;
+        let position = table.position(&recipe.target)?;
+        let target = self.columns(&table, &[position])?.remove(0);
+        let Recipe { task, features, categorical, split, seed, .. } = recipe;
+        let key = Key::of(("chosen", table.key, position, task, features, categorical, split, seed));
+        let chosen = self.kept(key, || {
+            self.work_on(table.rows(), table.summary().columns.len())?;
+            self.choose(recipe, &table, position, &target)
+        })?;
+        check_enough_rows(chosen.rows.train, &recipe.folds)?;
+        let analysis = Analysis { recipe, table, target, chosen };
+        recipe.models.iter().try_for_each(|spec| analysis.positions_for(spec).map(drop))?;
+        Ok(analysis)
+    }
+
+    fn choose(&self, recipe: &Recipe, table: &KeptTable, position: usize, target: &Column) -> Result<Chosen> {
+        recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
+        let used = target.len() - target.missing();
+        let test = test_size(used, &recipe.split, recipe.seed);
+        let rows = RowCounts { read: table.rows(), used, train: used - test, test };
+        // Too few rows comes first: with one or two, any target would look constant or two-valued.
+        if (1..=2).contains(&used) {
+            check_enough_rows(rows.train, &recipe.folds)?;
+        }
+        check_target(recipe, &table.summary().columns[position], target)?;
+        let columns = |positions: &[usize]| self.columns(table, positions);
+        let (features, mut notices) = match &recipe.features {
+            Some(names) => (stated_features(table, position, names)?, Vec::new()),
+            None => choose_features(table, position, &columns)?,
+        };
+        if target.missing() > 0 {
+            let message =
+                format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(target.missing(), "row"));
+            notices.push(Notice::new("missing_target", message));
+        }
+        if test == 0 {
+            let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";
+            notices.push(Notice::new("no_test_rows", message));
+        }
+        Ok(Chosen { rows, features, notices })
+    }
+
+    pub fn parts(&self, analysis: &Analysis) -> Result<Arc<Parts>> {
+        self.kept(analysis.parts_key(), || {
+            self.long_work()?;
+            let Analysis { recipe, table, target, .. } = analysis;
+            let columns =
+                |positions: &[usize]| self.host.check_cancelled().and_then(|()| self.columns(table, positions));
+            Parts::new(rows_with_target(target), &recipe.split, recipe.seed, table.summary().columns.len(), &columns)
+        })
+    }
+
+    pub fn features(&self, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
+        let columns = self.columns(&analysis.table, positions)?;
+        let feature =
+            |(name, column): (String, _)| Feature::new(&name, column, analysis.recipe.categorical.contains(&name));
+        Ok(analysis.names(positions).into_iter().zip(columns).map(feature).collect())
+    }
+
+    /// Tells `on_done` of each share of the training that gets done.
+    pub fn trained(
+        &self,
+        analysis: &Analysis,
+        spec: &ModelSpec,
+        on_done: &(dyn Fn(f64) + Sync),
+    ) -> Result<Arc<Trained>> {
+        let Analysis { recipe, target, .. } = analysis;
+        let positions = analysis.positions_for(spec)?;
+        let (metric, seed) = (recipe.metric.unwrap_or_default(), spec.seed.unwrap_or(recipe.seed));
+        let codes: Vec<bool> =
+            analysis.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
+        let data = (analysis.parts_key(), &positions, codes, &recipe.folds, metric);
+        self.kept(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, seed)), || {
+            self.long_work()?;
+            let (parts, features) = (self.parts(analysis)?, self.features(analysis, &positions)?);
+            let folds = recipe.folds.count();
+            let trial = Trial { features: &features, target, parts: &parts, folds, fold_seed: recipe.seed, metric };
+            let mut budget = self.cache.make_room(self.cache.budget / 2);
+            if trial.peak_bytes(spec) > budget as u64 {
+                analysis.table.shrink(0);
+                budget = self.cache.make_room(self.cache.budget);
+            }
+            trial.train(spec, Job { seed, budget, host: self.host, share: 1.0, on_done })
+        })
+    }
+}
+
+impl Analysis<'_> {
+    pub fn plan(&self) -> Plan {
+        let notices = self.table.summary().notices.iter().chain(&self.chosen.notices).cloned().collect();
+        Plan { rows: self.chosen.rows, features: self.names(&self.chosen.features), notices }
+    }
+
+    /// The baseline, and then the recipe's models.
+    pub fn specs(&self) -> Vec<ModelSpec> {
+        std::iter::once(ModelSpec::new(Kind::Baseline)).chain(self.recipe.models.iter().cloned()).collect()
+    }
+
+    pub fn positions_for(&self, spec: &ModelSpec) -> Result<Vec<usize>> {
+        let positions = match &spec.features {
+            _ if spec.kind == Kind::Baseline => return Ok(Vec::new()),
+            None => self.chosen.features.clone(),
+            Some(names) => stated_features(&self.table, self.table.position(&self.recipe.target)?, names)?,
+        };
+        if positions.is_empty() {
+            return Err(Problem::new(
+                "no_features",
+                format!(
+                    "The model {} has no features to predict {} from.",
+                    quoted(&spec.name),
+                    quoted(&self.recipe.target)
+                ),
+                "Choose at least one other column as a feature. If the table has only one column, check its delimiter.",
+            ));
+        }
+        Ok(positions)
+    }
+
+    fn names(&self, positions: &[usize]) -> Vec<String> {
+        positions.iter().map(|position| self.table.summary().columns[*position].name.clone()).collect()
+    }
+
+    fn parts_key(&self) -> Key {
+        Key::of(("parts", self.table.key, &self.recipe.target, &self.recipe.split, self.recipe.seed))
+    }
+}
+
+impl Kept for KeptTable {
+    fn bytes(&self) -> usize {
+        self.table.bytes()
+    }
+}
+
+impl Kept for Chosen {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.features[..]) + self.notices.iter().map(|notice| notice.message.len()).sum::<usize>()
+    }
+}
+
+impl Kept for Parts {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.train[..]) + size_of_val(&self.test[..])
+    }
+}
+
+impl Kept for Trained {
+    fn bytes(&self) -> usize {
+        self.model.bytes() + size_of_val(&self.predictions[..])
+    }
+}

@@ -1,0 +1,123 @@
+//! Answers the requests for pages of rows and chart data.
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Axis, ColumnProfile, Problem, Recipe, Response, RowPage, Source, View};
+
+use super::cache::{Kept, Key};
+use super::run::Meter;
+use super::stages::{KeptTable, Stages};
+use crate::Result;
+use crate::explain::{Scored, TreeReader, correlation};
+use crate::table::profile;
+
+/// Fetching columns may mean a pass over the file, but a wide table's may not all fit at once.
+const COLUMNS_AT_ONCE: usize = 64;
+
+fn positions(table: &KeptTable, names: &[String]) -> Result<Vec<usize>> {
+    names.iter().map(|name| table.position(name)).collect()
+}
+
+impl Kept for ColumnProfile {
+    fn bytes(&self) -> usize {
+        512
+    }
+}
+
+impl Stages<'_> {
+    pub fn profiles(&self, source: &Source, names: &[String]) -> Result<Vec<ColumnProfile>> {
+        let table = self.table(source)?;
+        let key = |name: &str| Key::of(("profile", table.key, name));
+        let mut profiles = Vec::new();
+        for batch in names.chunks(COLUMNS_AT_ONCE) {
+            let kept: Vec<_> = batch.iter().map(|name| self.cache.get::<ColumnProfile>(key(name))).collect();
+            let mut columns = Vec::new();
+            if kept.iter().any(Option::is_none) {
+                self.work_on(table.rows(), names.len())?;
+                columns = self.columns(&table, &positions(&table, batch)?)?;
+            }
+            for (index, (name, kept)) in batch.iter().zip(kept).enumerate() {
+                self.host.check_cancelled()?;
+                let made = kept.unwrap_or_else(|| self.cache.insert(key(name), profile(name, &columns[index])));
+                profiles.push(ColumnProfile::clone(&made));
+            }
+        }
+        Ok(profiles)
+    }
+
+    pub fn rows(&self, source: &Source, names: &[String], start: usize, count: usize) -> Result<RowPage> {
+        let table = self.table(source)?;
+        let positions = positions(&table, names)?;
+        // Held, so that they are still there when the page is made.
+        let resident = table.resident(&positions);
+        if resident.is_none() {
+            self.long_work()?;
+        }
+        table.page(&positions, start, count, self.host)
+    }
+
+    pub fn correlations(&self, source: &Source, target: &str, names: &[String]) -> Result<Vec<Option<f64>>> {
+        let table = self.table(source)?;
+        self.work_on(table.rows(), names.len())?;
+        let target = self.columns(&table, &[table.position(target)?])?.remove(0);
+        let mut correlations = Vec::new();
+        for batch in positions(&table, names)?.chunks(COLUMNS_AT_ONCE) {
+            for column in self.columns(&table, batch)? {
+                self.host.check_cancelled()?;
+                correlations.push(correlation(&column, &target));
+            }
+        }
+        Ok(correlations)
+    }
+
+    pub fn view(&self, recipe: &Recipe, model: &str, view: &View) -> Result<Response> {
+        let analysis = self.analysis(recipe)?;
+        let specs = analysis.specs();
+        let Some(spec) = specs.iter().find(|spec| spec.name == model) else {
+            let message = format!("The recipe has no model {}.", quoted(model));
+            return Err(Problem::unknown_name("unknown_model", message, model, specs.iter().map(|spec| &*spec.name)));
+        };
+        let parts = self.parts(&analysis)?;
+        let meter = std::sync::LazyLock::new(|| Meter::start(self.host, model, 0.0));
+        let trained = self.trained(&analysis, spec, &|share| meter.advance(share))?;
+        let scored = || {
+            let rmse = trained.report.test.or(trained.report.train).and_then(|metrics| metrics.rmse);
+            let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
+            let (target_name, target) = (recipe.target.as_str(), &*analysis.target);
+            Ok(Scored { target_name, target, rows: parts.scored(), predictions: &trained.predictions, rmse })
+        };
+        let named = |names: &[String]| self.features(&analysis, &positions(&analysis.table, names)?);
+        Ok(match view {
+            View::Residuals { bins } => Response::Residuals(scored()?.residuals(*bins)),
+            View::Scatter { x } => Response::Scatter(match x {
+                Axis::Actual => scored()?.scatter_on_actual(recipe.seed),
+                Axis::Predicted => scored()?.scatter_on_predicted(recipe.seed),
+                Axis::Feature(name) => {
+                    scored()?.scatter_on_feature(recipe.seed, &named(std::slice::from_ref(name))?[0])
+                }
+            }),
+            View::Rows { filter, columns, start, count } => {
+                Response::Rows(scored()?.page(*filter, &named(columns)?, *start, *count))
+            }
+            View::RowsCsv { filter, start, count } => {
+                let own = &trained.report.features;
+                let features = named(&if own.is_empty() { analysis.plan().features } else { own.clone() })?;
+                Response::Text(scored()?.csv(*filter, &features, *start, *count))
+            }
+            View::Tree { index, root, levels } => {
+                let features = named(&trained.report.features)?;
+                Response::Tree(TreeReader::new(&*trained.model, *index, &features)?.view(*root, *levels)?)
+            }
+            View::TreeText { index } => {
+                Response::Text(TreeReader::new(&*trained.model, *index, &named(&trained.report.features)?)?.text())
+            }
+        })
+    }
+}
+
+fn errors_overflow(model: &str) -> Problem {
+    Problem::new(
+        "errors_overflow",
+        format!("The errors of {} are too large to draw.", quoted(model)),
+        "Look for a huge value in a feature, and add it to the words for missing if it stands for a gap.",
+    )
+}
