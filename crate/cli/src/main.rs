@@ -1,1 +1,77 @@
-fn main() {}
+//! Kernelwood on the command line.
+
+mod arguments;
+mod host;
+mod print;
+
+use std::io::Write;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use kernelwood_engine::{Result, Workbench};
+use kernelwood_schema::{Notice, Problem, Recipe, Request, Response, Source};
+
+use crate::arguments::{Arguments, Command};
+use crate::host::{DiskHost, unreadable};
+
+const BAD_INPUT: u8 = 2;
+/// Far above any real recipe, and far below a data file given in its place.
+const LARGEST_RECIPE: u64 = 16 << 20;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let (output, notices) = match answer(&arguments) {
+        Ok(answer) => answer,
+        Err(problem) => {
+            eprintln!("error: {}\n{}", print::printable(&problem.message), print::printable(&problem.remedy));
+            return ExitCode::from(BAD_INPUT);
+        }
+    };
+    notices.iter().for_each(|notice| eprintln!("note: {}", print::printable(&notice.message)));
+    match writeln!(std::io::stdout(), "{output}") {
+        // A reader that stops early, such as `head`, has all that it wants.
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            eprintln!("error: The results could not be written: {error}.");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+/// The text for standard output, and the notices for standard error.
+fn answer(arguments: &Arguments) -> Result<(String, Vec<Notice>)> {
+    let source = |file: &Path| Source::of_file(&file.to_string_lossy());
+    let (request, folder) = match &arguments.command {
+        Command::Inspect { file } => (Request::Inspect { source: source(file) }, None),
+        Command::Train { file, target } => (Request::Run { recipe: Recipe::new(source(file), target) }, None),
+        Command::Run { recipe, data } => {
+            (Request::Run { recipe: read_recipe(recipe)? }, data.as_deref().or(recipe.parent()))
+        }
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
+    let pool = pool.map_err(|error| {
+        Problem::new("no_threads", format!("The threads could not be started: {error}."), "Try a smaller --threads.")
+    })?;
+    let host = DiskHost::new(folder);
+    let json = |value: serde_json::Result<String>| value.expect("answers have only text keys");
+    Ok(match pool.install(|| Workbench::new(arguments.budget()).answer(&request, &host))? {
+        Response::Summary(summary) if arguments.json => (json(serde_json::to_string_pretty(&summary)), summary.notices),
+        Response::Summary(summary) => (print::summary(&summary), summary.notices),
+        Response::Report(report) if arguments.json => (json(serde_json::to_string_pretty(&report)), report.notices),
+        Response::Report(report) => (print::report(&report), report.notices),
+        _ => unreachable!("no command asks for anything else"),
+    })
+}
+
+fn read_recipe(path: &Path) -> Result<Recipe> {
+    let name = path.to_string_lossy();
+    if std::fs::metadata(path).map_err(|error| unreadable(&name, &error))?.len() > LARGEST_RECIPE {
+        let remedy = "To train on a data file, use: kernelwood train FILE --target COLUMN";
+        return Err(Problem::new("bad_json", format!("{name} is too large to be a recipe."), remedy));
+    }
+    let bytes = std::fs::read(path).map_err(|error| unreadable(&name, &error))?;
+    // Windows tools save text as UTF-16, with a byte order mark.
+    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
+    Recipe::from_json(&text).map_err(|problem| Problem { message: format!("{name}: {}", problem.message), ..problem })
+}

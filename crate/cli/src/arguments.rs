@@ -1,0 +1,51 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Parser, Subcommand, value_parser};
+
+/// Machine learning on tables: trains and cross-validates linear and tree models on a CSV file.
+#[derive(Parser)]
+#[command(name = "kernelwood", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// Print JSON, with every digit, instead of tables
+    #[arg(long, global = true)]
+    pub json: bool,
+
+    /// Threads to use; results don't depend on it [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+
+    /// Megabytes that tables, models and training may take
+    #[arg(long, global = true, value_name = "MB", default_value_t = 8000, value_parser = value_parser!(u32).range(1..))]
+    memory: u32,
+}
+
+impl Arguments {
+    pub fn budget(&self) -> usize {
+        (self.memory as usize).saturating_mul(1_000_000)
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show how a file is read, its columns and its first and last rows
+    Inspect { file: PathBuf },
+    /// Train the default models to predict one column
+    Train {
+        file: PathBuf,
+        /// The column to predict
+        #[arg(long, value_name = "COLUMN")]
+        target: String,
+    },
+    /// Run a recipe
+    Run {
+        recipe: PathBuf,
+        /// The folder that holds the recipe's files [default: the recipe's own]
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
+    },
+}

@@ -1,0 +1,129 @@
+//! Summaries and reports as tables for a terminal.
+
+use comfy_table::{CellAlignment, Table, presets};
+use kernelwood_schema::text::{count, counted, exact, significant};
+use kernelwood_schema::{Cell, Dialect, ModelReport, Report, Summary};
+
+const DIGITS: usize = 5;
+const LONGEST_CELL: usize = 40;
+const MOST_COLUMNS_OF_ROWS: usize = 12;
+const MOST_COEFFICIENTS: usize = 30;
+
+/// Users' text with its control characters spelt out, so that it can't command the terminal.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(|letter| if letter.is_control() { letter.escape_default().collect() } else { letter.to_string() })
+        .collect()
+}
+
+/// The first `text_columns` are aligned left, and the rest right.
+fn table(header: &[&str], text_columns: usize, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let shorten = |cell: &str| match cell.char_indices().nth(LONGEST_CELL) {
+        Some((end, _)) => printable(&cell[..end]) + "…",
+        None => printable(cell),
+    };
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_header(header.iter().map(|name| shorten(name)));
+    table.add_rows(rows.map(|row| row.iter().map(|cell| shorten(cell)).collect::<Vec<_>>()));
+    for (index, column) in table.column_iter_mut().enumerate() {
+        column.set_padding((0, 2));
+        column.set_cell_alignment(if index < text_columns { CellAlignment::Left } else { CellAlignment::Right });
+    }
+    table.trim_fmt()
+}
+
+fn rounded(value: Option<f64>) -> String {
+    value.map_or_else(|| "-".to_owned(), |value| significant(value, DIGITS))
+}
+
+fn spelt(cell: &Cell) -> String {
+    match cell {
+        Cell::Null => "-".to_owned(),
+        Cell::String(text) => text.clone(),
+        other => other.as_f64().map_or_else(|| other.to_string(), exact),
+    }
+}
+
+pub fn summary(summary: &Summary) -> String {
+    let columns = summary.columns.iter().map(|column| {
+        let names = [column.name.clone(), column.kind.name().to_owned(), count(column.missing)];
+        [&names[..], &[rounded(column.mean), rounded(column.sd), spelt(&column.min), spelt(&column.max)]].concat()
+    });
+    let shown = summary.columns.len().min(MOST_COLUMNS_OF_ROWS);
+    let header: Vec<&str> =
+        ["Row"].into_iter().chain(summary.columns[..shown].iter().map(|column| &*column.name)).collect();
+    let tail = summary.tail.iter().zip(summary.rows - summary.tail.len()..).filter(|row| row.1 >= summary.head.len());
+    let rows = summary.head.iter().zip(0..).chain(tail);
+    let rows = rows.map(|(cells, row)| [count(row + 1)].into_iter().chain(cells[..shown].iter().map(spelt)).collect());
+    let size = format!("{} and {}", counted(summary.rows, "row"), counted(summary.columns.len(), "column"));
+    [
+        format!("{size}, read as {}.", dialect(&summary.dialect)),
+        table(&["Column", "Type", "Missing", "Mean", "SD", "Min", "Max"], 2, columns),
+        table(&header, 0, rows),
+    ]
+    .join("\n\n")
+}
+
+fn dialect(dialect: &Dialect) -> String {
+    let header = if dialect.header { "a header" } else { "no header" };
+    let skipped = if dialect.skip > 0 { format!(", below {}", counted(dialect.skip, "line")) } else { String::new() };
+    let Dialect { encoding, delimiter, decimal, .. } = dialect;
+    format!("{encoding} with delimiter {delimiter:?}, decimal mark {decimal:?} and {header}{skipped}")
+}
+
+pub fn report(report: &Report) -> String {
+    let lead = format!(
+        "{}: predicting {} from {}.\nTrained on {} and tested on {}, of {} read.",
+        printable(&report.title),
+        printable(&report.target),
+        counted(report.features.len(), "feature"),
+        counted(report.rows.train, "row"),
+        count(report.rows.test),
+        count(report.rows.read),
+    );
+    let cv = format!("CV {}", report.metric.label());
+    let header = ["Model", "Settings", &cv, "± SD", "Train RMSE", "Test RMSE", "Test MAE", "Test R²", "Time"];
+    let row = |model: &ModelReport| {
+        let (cv, test) = (model.cv.as_ref(), model.test);
+        vec![
+            model.name.clone(),
+            model.kind.summarise(&model.params),
+            rounded(cv.and_then(|cv| cv.mean)),
+            cv.and_then(|cv| cv.sd).map_or_else(|| rounded(None), |sd| significant(sd, 2)),
+            rounded(model.train.and_then(|train| train.rmse)),
+            rounded(test.and_then(|test| test.rmse)),
+            rounded(test.and_then(|test| test.mae)),
+            test.and_then(|test| test.r2).map_or_else(|| rounded(None), |r2| format!("{r2:.4}")),
+            format!("{:.2} s", model.fit_seconds),
+        ]
+    };
+    let mut sections = vec![lead, table(&header, 2, report.ranked().into_iter().map(row))];
+    sections.extend(report.models.iter().flat_map(|model| [grid(model, &cv), coefficients(model)]).flatten());
+    sections.push(format!("Took {:.2} s. Digest {}", report.seconds, report.digest));
+    sections.join("\n\n")
+}
+
+fn grid(model: &ModelReport, score: &str) -> Option<String> {
+    let header: Vec<&str> = model.grid.first()?.params.keys().map(String::as_str).chain([score, "± SD", ""]).collect();
+    let best = model.cv.as_ref().and_then(|cv| cv.mean);
+    let winner = model.grid.iter().position(|point| point.mean == best);
+    let rows = model.grid.iter().enumerate().map(|(index, point)| {
+        let mark = if Some(index) == winner { "best" } else { "" };
+        let scores = [point.mean.map_or_else(|| rounded(None), |mean| significant(mean, 7)), rounded(point.sd)];
+        point.params.values().map(Cell::to_string).chain(scores).chain([mark.to_owned()]).collect()
+    });
+    Some(format!("Grid of {}\n{}", printable(&model.name), table(&header, 0, rows)))
+}
+
+fn coefficients(model: &ModelReport) -> Option<String> {
+    let all = model.coefficients.as_ref()?;
+    let terms = all.iter().take(MOST_COEFFICIENTS).map(|(name, value)| (name.as_str(), value.as_f64()));
+    let terms = [("(intercept)", model.intercept)].into_iter().chain(terms);
+    let rows =
+        terms.map(|(name, value)| vec![name.to_owned(), value.map_or_else(|| rounded(None), |v| significant(v, 7))]);
+    let more = match all.len().saturating_sub(MOST_COEFFICIENTS) {
+        0 => String::new(),
+        more => format!("\nand {} more, which --json lists", count(more)),
+    };
+    Some(format!("Equation of {}\n{}{more}", printable(&model.name), table(&["Term", "Coefficient"], 1, rows)))
+}

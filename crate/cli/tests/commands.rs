@@ -1,0 +1,164 @@
+//! The built program, run as a user runs it.
+#![cfg(test)]
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+struct Outcome {
+    code: Option<i32>,
+    stdout: String,
+    stderr: String,
+}
+
+fn kernelwood(folder: &Path, arguments: &[&str]) -> Outcome {
+    let output = Command::new(env!("CARGO_BIN_EXE_kernelwood")).args(arguments).current_dir(folder).output().unwrap();
+    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+    Outcome { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+fn json_of(folder: &Path, arguments: &[&str]) -> Value {
+    let outcome = kernelwood(folder, &[arguments, &["--json"]].concat());
+    assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
+    serde_json::from_str(&outcome.stdout).unwrap()
+}
+
+fn folder_with(name: &str, files: &[(&str, &[u8])]) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    for (file, bytes) in files {
+        let path = folder.join(file);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, bytes).unwrap();
+    }
+    folder
+}
+
+/// `y = 3x + 1` exactly, beside a column that is of no use.
+fn line() -> Vec<u8> {
+    let rows: String = (0..40).map(|x| format!("{x},same,{}\n", 3 * x + 1)).collect();
+    format!("x,flat,y\n{rows}").into()
+}
+
+/// Other people's data is kept beside the project, not in it.
+fn shared(test: &str) -> Option<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared");
+    if !folder.is_dir() {
+        // Written past the harness, which hides what a passing test prints.
+        writeln!(std::io::stderr(), "skipped: {test} needs ../shared").unwrap();
+    }
+    folder.is_dir().then_some(folder)
+}
+
+#[test]
+fn the_power_plant_lab_gives_sparks_numbers_on_any_threads() {
+    let Some(shared) = shared("the power plant lab") else { return };
+    let run = |threads| json_of(&shared, &["run", "labs/power-plant.json", "--data", "data", "--threads", threads]);
+    let report = run("2");
+    let expected = std::fs::read(shared.join("labs/power-plant.expected.json")).unwrap();
+    let expected: Value = serde_json::from_slice(&expected).unwrap();
+    let checks = expected["checks"].as_array().unwrap();
+    assert!(!checks.is_empty());
+    for check in checks {
+        let found = check["at"].as_str().unwrap().split('/').fold(&report, |value, step| match value.as_array() {
+            Some(list) => list.iter().find(|entry| entry["name"] == step).unwrap(),
+            None => &value[step],
+        });
+        let miss = (found.as_f64().unwrap() - check["value"].as_f64().unwrap()).abs();
+        assert!(miss <= check["within"].as_f64().unwrap(), "{check}, but found {found}");
+    }
+    assert_eq!(run("1")["digest"], report["digest"]);
+}
+
+#[test]
+fn the_elastic_net_gives_sparks_coefficients() {
+    let Some(shared) = shared("the elastic net on the power plant") else { return };
+    let mut recipe: Value =
+        serde_json::from_slice(&std::fs::read(shared.join("labs/power-plant.json")).unwrap()).unwrap();
+    recipe["models"] = json!([{"kind": "linear", "params": {"lambda": 0.5, "l1_ratio": 0.5}}]);
+    let folder = folder_with("net", &[("net.json", recipe.to_string().as_bytes())]);
+    let report = json_of(&folder, &["run", "net.json", "--data", shared.join("data").to_str().unwrap()]);
+    let model = &report["models"][1];
+    assert!((model["intercept"].as_f64().unwrap() - 414.55707).abs() < 1e-5, "{model}");
+    for (name, expected) in [("AT", -1.769877), ("V", -0.284507), ("AP", 0.095678), ("RH", -0.094170)] {
+        assert!((model["coefficients"][name].as_f64().unwrap() - expected).abs() < 1e-6, "{model}");
+    }
+}
+
+#[test]
+fn inspect_describes_the_columns() {
+    let folder = folder_with("inspect", &[("line.csv", &line())]);
+    let summary = json_of(&folder, &["inspect", "line.csv"]);
+    assert_eq!((&summary["rows"], summary["columns"][0]["sum"].as_f64()), (&json!(40), Some(780.0)));
+    assert_eq!(summary["tail"][4], json!([39, "same", 118]));
+    let text = kernelwood(&folder, &["inspect", "line.csv"]).stdout;
+    assert!(text.starts_with("40 rows and 3 columns"), "{text}");
+    assert!(
+        text.lines().any(|line| line.split_whitespace().eq(["x", "integer", "0", "19.500", "11.690", "0", "39"])),
+        "{text}"
+    );
+}
+
+#[test]
+fn train_prints_results_and_keeps_notices_apart() {
+    let folder = folder_with("train", &[("line.csv", &line())]);
+    let outcome = kernelwood(&folder, &["train", "line.csv", "--target", "y"]);
+    let first_words: Vec<_> = outcome.stdout.lines().filter_map(|line| line.split_whitespace().next()).collect();
+    assert_eq!(first_words[2..4], ["Model", "linear"], "{}", outcome.stdout);
+    assert!(outcome.stdout.lines().any(|line| line.split_whitespace().eq(["x", "3.000000"])), "{}", outcome.stdout);
+    assert_eq!(outcome.stderr, "note: \"flat\" is left out: it is the same in every row.\n");
+}
+
+#[test]
+fn run_finds_files_beside_the_recipe_or_under_data() {
+    let recipe = json!({"version": 1, "sources": [{"files": ["sub/line.csv"]}], "target": "y"}).to_string();
+    let utf16: Vec<u8> = format!("\u{feff}{recipe}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let files: [(&str, &[u8]); 4] =
+        [("a/r.json", recipe.as_bytes()), ("a/sub/line.csv", &line()), ("b/r.json", &utf16), ("b/line.csv", &line())];
+    let folder = folder_with("run", &files);
+    let digest = |folder: &Path, arguments: &[&str]| json_of(folder, arguments)["digest"].take();
+    let expected = digest(&folder, &["train", "b/line.csv", "--target", "y"]);
+    assert_eq!(digest(&folder, &["run", "a/r.json"]), expected);
+    assert_eq!(digest(&folder, &["run", "b/r.json", "--data", "a"]), expected);
+    assert_eq!(digest(&folder.join("b"), &["run", "r.json"]), expected);
+}
+
+#[test]
+fn bad_input_exits_with_2_and_says_what_to_do() {
+    let files: [(&str, &[u8]); 7] = [
+        ("empty.csv", b""),
+        ("picture.csv", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01"),
+        ("header.csv", b"x,y\n"),
+        ("constant.csv", b"x,y\n1,5\n2,5\n3,5\n4,5\n5,5\n6,5\n7,5\n"),
+        ("short.csv", b"x,y\n1,5\n2,6\n3,8\n4,9\n"),
+        ("line.csv", &line()),
+        ("typo.json", br#"{"version": 1, "sources": [{"files": ["line.csv"]}], "taget": "y"}"#),
+    ];
+    let folder = folder_with("bad", &files);
+    let cases = [
+        ("train empty.csv --target y", ["empty.csv", "empty"]),
+        ("train picture.csv --target y", ["picture.csv", "picture"]),
+        ("train header.csv --target y", ["header.csv", "no rows"]),
+        ("train constant.csv --target y", ["constant", "Choose another column"]),
+        ("train short.csv --target y", ["5 folds", "at most 3 folds"]),
+        ("train line.csv --target Y", ["\"Y\"", "Did you mean \"y\""]),
+        ("run typo.json --json", ["typo.json", "Did you mean \"target\""]),
+        ("run line.csv", ["line.csv", "not valid JSON"]),
+        ("inspect absent.csv", ["no file absent.csv", "Check the path"]),
+        ("inspect .", ["could not be read", "Check that it is a file"]),
+    ];
+    for (command, words) in cases {
+        let outcome = kernelwood(&folder, &command.split(' ').collect::<Vec<_>>());
+        assert_eq!((outcome.code, &*outcome.stdout), (Some(2), ""), "{command}");
+        assert!(words.iter().all(|words| outcome.stderr.contains(words)), "{command}: {}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_cell_cannot_command_the_terminal() {
+    let rows: String = (0..200).map(|row| format!("plain text,{row}\n")).collect();
+    let folder = folder_with("escape", &[("a.csv", format!("a,b\n\x1b[2Jx,1\n{rows}").as_bytes())]);
+    let text = kernelwood(&folder, &["inspect", "a.csv"]).stdout;
+    assert!(text.contains("[2Jx") && !text.contains('\x1b'), "{text}");
+}
