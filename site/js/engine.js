@@ -5,10 +5,19 @@
  * @typedef {{ send: (request: string, files: File[], options: Options) => Promise<string> }} Engine
  */
 
-/** @type {Promise<Engine>} */
-const engine = import(new URL("engine/kernelwood.js", document.baseURI).href).then((api) => api.createEngine());
-// A failure to start is reported by each request that it spoils.
-engine.catch(() => {});
+/** @type {Promise<Engine> | undefined} */
+let starting;
+
+function engine() {
+  if (!starting) {
+    starting = import(new URL("engine/kernelwood.js", document.baseURI).href).then((api) => api.createEngine());
+    // The request that a failed start spoils reports it, and the next one tries again.
+    starting.catch(() => (starting = undefined));
+  }
+  return starting;
+}
+
+engine();
 
 /**
  * Sends a request, and gives the response. Both are JSON, and so is the problem that it throws.
@@ -23,7 +32,7 @@ export async function send(request, files, signal, onEvent) {
   let isSettled = false;
   try {
     // Rust frees onEvent as soon as it has the answer.
-    return await (await engine).send(request, files, { signal, onEvent: (event) => isSettled || onEvent(event) });
+    return await (await engine()).send(request, files, { signal, onEvent: (event) => isSettled || onEvent(event) });
   } catch (error) {
     const problem = /** @type {{ problem?: object }} */ (error)?.problem ?? {
       code: "no_engine",

@@ -5,6 +5,7 @@ mod drop;
 mod json_editor;
 mod topbar;
 
+use kernelwood_schema::{Recipe, Request};
 use leptos::html::Main;
 use leptos::prelude::*;
 
@@ -13,6 +14,7 @@ use self::drop::DropAnywhere;
 use self::json_editor::JsonEditor;
 use self::topbar::Topbar;
 use crate::data::Data;
+use crate::engine::use_answer;
 use crate::home::Home;
 use crate::models::Models;
 use crate::results::Results;
@@ -24,6 +26,11 @@ pub fn App() -> AnyView {
     state::provide();
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
     let place = Memo::new(move |_| if editor.is_open() { router.place() } else { Place::Home });
+
+    // Models says what would stop a run as soon as it is so.
+    let plan = use_answer(move || {
+        (place.get() == Place::Models).then(|| Request::Plan { recipe: Recipe::clone(&editor.recipe()) })
+    });
 
     let was_turned_away = RwSignal::new(false);
     Effect::new(move || {
@@ -48,11 +55,11 @@ pub fn App() -> AnyView {
     view! {
         <Topbar place />
         <main class="page stack" tabindex="-1" node_ref=main>
-            <Alerts />
+            <Alerts plan />
             {move || match place.get() {
                 Place::Home => view! { <Home was_turned_away /> }.into_any(),
                 Place::Data => view! { <Data /> }.into_any(),
-                Place::Models => view! { <Models /> }.into_any(),
+                Place::Models => view! { <Models plan /> }.into_any(),
                 Place::Results => view! { <Results /> }.into_any(),
             }}
             <Reading />

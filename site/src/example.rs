@@ -79,6 +79,6 @@ mod tests {
     fn the_rows_never_change() {
         let csv = csv();
         assert_eq!(csv.lines().count(), HOURS + 1);
-        assert_eq!(csv.lines().last(), Some("LAST"));
+        assert_eq!(csv.lines().last(), Some("19.05,47.65,1011.49,61.69,454.00"));
     }
 }

@@ -55,7 +55,7 @@ pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
         <div class="section-head">
             <h2>"No file at hand? "<span class="note">"The example is made on this page."</span></h2>
         </div>
-        <div class="cols">
+        <div class="starts">
             <button class="card example" on:click=move |_| opener.open_example()>
                 {thumbnail()}
                 <span>
@@ -63,6 +63,7 @@ pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
                     <span class="note">"Predict a plant's output from the weather, and see where a line falls short."</span>
                     <span class="badge">"Simulated data"</span>
                 </span>
+                <span class="button">"Open the example"</span>
             </button>
             {move || editor.is_open().then(in_hand)}
         </div>

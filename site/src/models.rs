@@ -16,14 +16,13 @@ use leptos::prelude::*;
 use self::features::Features;
 use self::list::ModelList;
 use self::validation::{Scoring, SplitAndFolds};
-use crate::engine::use_answer;
+use crate::engine::{Answer, use_answer};
 use crate::state::{Editor, Table};
 use crate::ui::{NoticeList, TrainControl};
 
 #[component]
-pub fn Models() -> AnyView {
+pub fn Models(plan: Answer<Plan>) -> AnyView {
     let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
-    let plan = use_answer::<Plan>(move || Some(Request::Plan { recipe: Recipe::clone(&editor.recipe()) }));
     // The engine's own choice of features, and its reasons, whatever else is wrong with the recipe.
     let usual = use_answer::<Plan>(move || {
         let own = editor.recipe();

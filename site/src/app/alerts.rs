@@ -1,24 +1,19 @@
 //! Problems and progress that belong to no one place.
 
-use kernelwood_schema::{ColumnType, Problem, Recipe, Request, Task};
+use kernelwood_schema::{ColumnType, Plan, Problem, Task};
 use leptos::html::Div;
 use leptos::prelude::*;
 
-use crate::engine::use_answer;
+use crate::engine::Answer;
 use crate::route::{Place, Router};
 use crate::state::{Editor, Opener, Table, Training};
 use crate::ui::{ProblemBox, Work};
 
 /// One problem at a time: the one that the user should deal with first.
 #[component]
-pub fn Alerts() -> AnyView {
-    let (router, editor, table) = (expect_context::<Router>(), expect_context::<Editor>(), expect_context::<Table>());
+pub fn Alerts(plan: Answer<Plan>) -> AnyView {
+    let (router, table) = (expect_context::<Router>(), expect_context::<Table>());
     let (opener, training) = (expect_context::<Opener>(), expect_context::<Training>());
-    // Models says what would stop a run as soon as it is so.
-    let plan = use_answer::<kernelwood_schema::Plan>(move || {
-        let is_wanted = router.place() == Place::Models && editor.is_open();
-        is_wanted.then(|| Request::Plan { recipe: Recipe::clone(&editor.recipe()) })
-    });
     let unread = Memo::new(move |_| table.reading.problem().filter(|_| router.place() != Place::Home));
     let unfit =
         Memo::new(move |_| training.problem().or_else(|| plan.problem()).filter(|_| router.place() != Place::Home));

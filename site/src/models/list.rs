@@ -53,6 +53,13 @@ pub fn ModelList() -> AnyView {
         view! { <ModelCard index kind remove /> }
     };
     view! {
+        <div class="card setting">
+            <label class="check">
+                <input type="checkbox" role="switch" aria-describedby="spark-hint" prop:checked=is_spark on:change=switch />
+                <strong>"Spark's defaults"</strong>
+            </label>
+            <p class="note" id="spark-hint">"What a handout leaves unsaid: 20 trees, depth 5, 32 bins and Spark's style of boosting."</p>
+        </div>
         <section class="card model" aria-label="baseline">
             <header>
                 <h2>"baseline"</h2>
@@ -73,18 +80,7 @@ pub fn ModelList() -> AnyView {
             <p class="note">"Type several values in any field to make a grid."</p>
         </div>
         {move || is_adding.get().then(|| view! { <div class="cols">{Kind::TRAINABLE.map(choice)}</div> })}
-        <div class="card flush">
-            <div class="card-part setting">
-                <label class="check">
-                    <input type="checkbox" role="switch" aria-describedby="spark-hint" prop:checked=is_spark on:change=switch />
-                    <strong>"Spark's defaults"</strong>
-                </label>
-                <p class="note" id="spark-hint">
-                    "Sets what a course handout leaves unsaid: 20 trees, depth 5, 32 bins and Spark's style of boosting."
-                </p>
-            </div>
-            <RecipeActions />
-        </div>
+        <RecipeActions />
     }
     .into_any()
 }
@@ -99,7 +95,7 @@ fn RecipeActions() -> AnyView {
         download(&recipe_file_name(recipe.shown_title()), "application/json", [recipe.to_json() + "\n"]);
     };
     view! {
-        <div class="card-part row spread wrap">
+        <div class="card setting recipe">
             <p><strong>"Recipe "</strong><span class="note">"Every setting, but no data."</span></p>
             <div class="row wrap">
                 <button class="button" on:click=edit>"Edit as JSON"</button>
