@@ -1,6 +1,7 @@
 //! Kernelwood's page. It edits a recipe, sends it to the engine and shows what comes back.
 
 mod app;
+mod chart;
 mod columns;
 mod data;
 mod engine;

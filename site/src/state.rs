@@ -27,6 +27,7 @@ pub fn provide() {
     provide_context(editor);
     provide_context(files);
     provide_context(runs);
+    provide_context(crate::chart::LabelEdits::default());
     provide_context(Engine::new(files, runs));
     provide_context(Training::new(router, editor, files, runs));
     let table = Table::new(editor);

@@ -1,0 +1,147 @@
+//! Two titled axes around a plotting area.
+
+use super::{Anchor, Ink, Labels, Mark, Point, Rect, Ruler, Scene, Text, shorten, text_width};
+
+const GAP: f64 = 8.0;
+const LINE_HEIGHT: f64 = 16.0;
+const LONGEST_SLANTED: f64 = 96.0;
+/// The sine and cosine of the slant.
+const SLANT: f64 = std::f64::consts::FRAC_1_SQRT_2;
+
+pub struct Frame {
+    pub area: Rect,
+    x: Ruler,
+    y: Ruler,
+}
+
+impl Frame {
+    /// Starts a scene with the axes drawn. `x` is given the width of the area, to choose its ticks.
+    pub fn draw(size: Point, labels: &Labels, y: Ruler, x: impl Fn(f64) -> Ruler) -> (Self, Scene) {
+        let (width, height) = size;
+        let left = (widest(&y).min(width * 0.42) + GAP).ceil();
+        let right = width - 2.0;
+        let x = x(right - left);
+        let is_slanted = x.is_nominal && widest(&x) + GAP > (right - left) / x.ticks.len() as f64;
+        let extra = if is_slanted { (widest(&x).min(LONGEST_SLANTED) * SLANT).ceil() } else { 0.0 };
+        let frame = Self { area: Rect { left, top: 34.0, right, bottom: height - 42.0 }, x, y };
+        let mut scene = Scene::new(width, height + extra);
+        frame.draw_y(&mut scene);
+        frame.draw_x(&mut scene, is_slanted);
+
+        let title = |words: &Option<String>, at, anchor| {
+            let words = shorten(words.as_deref().unwrap_or_default(), width);
+            Text { weight: 500, ..Text::new(words, at, anchor) }
+        };
+        let mut below = title(&labels.x, (0.0, scene.height - 4.0), Anchor::Middle);
+        below.at.0 = scene.keep_inside(frame.area.centre().0, &below.words);
+        let above = title(&labels.y, (0.0, 12.0), Anchor::Start);
+        scene.marks.extend([below, above].map(|title| title.ink(Ink::TEXT_SOFT)));
+        (frame, scene)
+    }
+
+    pub fn x(&self, value: f64) -> f64 {
+        self.area.left + self.x.share(value) * self.area.width()
+    }
+
+    pub fn y(&self, value: f64) -> f64 {
+        self.area.bottom - self.y.share(value) * self.area.height()
+    }
+
+    pub fn at(&self, x: f64, y: f64) -> Point {
+        (self.x(x), self.y(y))
+    }
+
+    fn draw_y(&self, scene: &mut Scene) {
+        let Rect { left, right, .. } = self.area;
+        let stride = stride(&self.y, self.area.height(), LINE_HEIGHT);
+        for (value, label) in self.y.ticks.iter().step_by(stride) {
+            let y = self.y(*value);
+            if !self.y.is_nominal {
+                scene.marks.push(Mark::rule((left, y), (right, y), Ink::LINE));
+            }
+            scene.marks.push(Text::new(shorten(label, left - GAP), (left - GAP, y + 4.0), Anchor::End).muted());
+        }
+    }
+
+    fn draw_x(&self, scene: &mut Scene, is_slanted: bool) {
+        let Rect { left, right, bottom, .. } = self.area;
+        scene.marks.push(Mark::rule((left, bottom), (right, bottom), Ink::LINE_STRONG));
+        let room = if is_slanted { LINE_HEIGHT * 0.75 } else { widest(&self.x) + GAP };
+        let stride = stride(&self.x, self.area.width(), room);
+        // Of the ticks that may keep their labels, prefer the set that has zero.
+        let first = self.x.ticks.iter().position(|tick| tick.0 == 0.0).unwrap_or(0) % stride;
+        let mut taken = f64::NEG_INFINITY;
+        for (value, label) in self.x.ticks.iter().skip(first).step_by(stride) {
+            let x = self.x(*value);
+            scene.marks.push(Mark::rule((x, bottom), (x, bottom + 4.0), Ink::LINE_STRONG));
+            if is_slanted {
+                let words = shorten(label, LONGEST_SLANTED.min((x + 12.0) / SLANT));
+                let text = Text::new(words, (x + 4.0, bottom + 14.0), Anchor::End);
+                scene.marks.push(Text { is_slanted, ..text }.muted());
+                continue;
+            }
+            let (x, half) = (scene.keep_inside(x, label), text_width(label) / 2.0);
+            if x - half >= taken {
+                taken = x + half + 2.0;
+                scene.marks.push(Text::new(label, (x, bottom + 18.0), Anchor::Middle).muted());
+            }
+        }
+    }
+}
+
+impl Scene {
+    /// Where to centre a text so that it is as near `x` as the picture's edges allow.
+    pub fn keep_inside(&self, x: f64, words: &str) -> f64 {
+        let half = text_width(words) / 2.0;
+        x.min(self.width - half).max(half)
+    }
+}
+
+fn widest(ruler: &Ruler) -> f64 {
+    ruler.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max)
+}
+
+/// Every how many ticks there is `room` for a label.
+fn stride(ruler: &Ruler, length: f64, room: f64) -> usize {
+    match &ruler.ticks[..] {
+        [first, second, ..] => {
+            let apart = (ruler.share(second.0) - ruler.share(first.0)) * length;
+            ((room / apart).ceil() as usize).max(1)
+        }
+        _ => 1,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn draw(y: Ruler, x: &Ruler) -> (Frame, Scene) {
+        let labels = Labels { title: String::new(), x: Some("long ".repeat(40)), y: Some("Rows".to_owned()) };
+        let (frame, scene) = Frame::draw((300.0, 260.0), &labels, y, |_| x.clone());
+        scene.assert_sound();
+        (frame, scene)
+    }
+
+    #[test]
+    fn values_map_to_the_corners_of_the_area() {
+        let (frame, scene) = draw(Ruler::counts(10.0, 2), &Ruler::numbers(-1.0, 1.0, 2));
+        assert_eq!(frame.at(-1.0, 0.0), (frame.area.left, frame.area.bottom));
+        assert_eq!(frame.at(1.0, 10.0), (frame.area.right, frame.area.top));
+        assert_eq!(scene.words()[..6], ["0", "5", "10", "−1", "0", "1"]);
+    }
+
+    #[test]
+    fn crowded_numbers_are_thinned_around_zero() {
+        let (_, scene) = draw(Ruler::counts(1.0, 2), &Ruler::numbers(-5e5, 5e5, 10));
+        assert_eq!(scene.words()[2..5], ["−300,000", "0", "300,000"]);
+    }
+
+    #[test]
+    fn crowded_categories_slant_and_keep_every_name() {
+        let names: Vec<String> = (0..20).map(|index| format!("class {index}")).collect();
+        let (_, scene) = draw(Ruler::counts(1.0, 2), &Ruler::categories(&names));
+        assert_eq!(scene.words()[2..22], names);
+        assert!(scene.height > 260.0);
+    }
+}

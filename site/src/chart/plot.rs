@@ -1,0 +1,167 @@
+//! A scene on the page, which answers the pointer and the keyboard.
+
+use leptos::ev::{KeyboardEvent, MouseEvent};
+use leptos::html::{Canvas, Div};
+use leptos::prelude::*;
+use wasm_bindgen::prelude::*;
+use web_sys::{ResizeObserver, ScrollIntoViewOptions, ScrollLogicalPosition};
+
+use super::canvas::paint_dots;
+use super::svg::markup;
+use super::{Ink, Mark, Scene, Shown};
+
+const BLEED: f64 = 4.0;
+
+/// `width` is kept at the room that the plot has. A wider scene scrolls.
+#[component]
+pub fn Plot(
+    chart: Signal<Option<Shown>>,
+    scene: Memo<Scene>,
+    width: RwSignal<f64>,
+    chosen: Signal<Option<usize>>,
+    on_pick: Option<Callback<usize>>,
+) -> AnyView {
+    let (room, sheet, bubble) = (NodeRef::<Div>::new(), NodeRef::<Div>::new(), NodeRef::<Div>::new());
+    Effect::new(move || _ = follow_width(room, width));
+
+    let active = RwSignal::new(None::<usize>);
+    // Where the keyboard left off, so that coming back from the list of rows goes on from there.
+    let resume = StoredValue::new(None);
+    let activate = move |spot| _ = active.try_maybe_update(|active| (std::mem::replace(active, spot) != spot, ()));
+    let spot = move |index: Option<usize>| scene.with(|scene| scene.spots.get(index?).cloned());
+    let under = move |event: &MouseEvent| {
+        let corner = sheet.get_untracked()?.get_bounding_client_rect();
+        scene
+            .read_untracked()
+            .spot_at((f64::from(event.client_x()) - corner.x(), f64::from(event.client_y()) - corner.y()))
+    };
+    let pick = move |index: Option<usize>| {
+        if let Some((index, on_pick)) =
+            index.zip(on_pick).filter(|_| untrack(|| spot(index)).is_some_and(|spot| spot.is_pickable))
+        {
+            on_pick.run(index);
+        }
+    };
+    let press = move |event: KeyboardEvent| {
+        if event.alt_key() || event.ctrl_key() || event.meta_key() {
+            return;
+        }
+        let next = scene.read_untracked().spot_after(active.get_untracked(), &event.key());
+        match event.key().as_str() {
+            "Enter" | " " => pick(active.get_untracked()),
+            "Escape" => activate(None),
+            _ if next.is_some() => {
+                activate(if active.get_untracked().is_none() && event.key().starts_with("Arrow") {
+                    resume.get_value().or(next)
+                } else {
+                    next
+                });
+                resume.set_value(active.get_untracked());
+                request_animation_frame(move || _ = reveal(bubble));
+            }
+            _ => return,
+        }
+        event.prevent_default();
+    };
+    let spot_count = Memo::new(move |_| scene.read().spots.len());
+    Effect::watch(move || spot_count.track(), move |_, _, _| resume.set_value(None), false);
+
+    let outlines = move || {
+        let outline = |index, width| Some(spot(index)?.outline.stroke(Ink::TEXT, width));
+        markup(&[outline(chosen.get(), 2.5), outline(active.get(), 1.5)].into_iter().flatten().collect::<Vec<Mark>>())
+    };
+    let readout = move || {
+        let (x, y) = spot(active.get())?.anchor;
+        let readout = chart.get()?.readout(active.get()?)?;
+        let scrolled = room.get_untracked().map_or(0.0, |room| room.scroll_left().into());
+        // Sliding the bubble along itself as far as its spot is along the plot keeps it inside, whatever its width.
+        let slide = (100.0 * (x - scrolled) / width.get()).clamp(0.0, 100.0);
+        Some(view! {
+            <div class="readout" class:below=y < 96.0 node_ref=bubble style:left=px(x) style:top=px(y) style:max-width=px(width.get().min(320.0)) style=("--slide", format!("-{slide}%"))>
+                <strong>{readout.headline}</strong>" "<span>{readout.detail}</span>
+            </div>
+        })
+    };
+    let layer = move |marks: fn(&Scene) -> &[Mark]| move || markup(marks(&scene.read()));
+    let has_dots = Memo::new(move |_| !scene.read().dots.is_empty());
+    let keys = if on_pick.is_some() {
+        "Arrow keys read the values, and Enter opens one"
+    } else {
+        "Arrow keys read the values"
+    };
+    view! {
+        <div
+            class="plot"
+            class:scrolls=move || { scene.read().width > width.get() }
+            class:pickable=move || spot(active.get()).is_some_and(|spot| spot.is_pickable)
+            node_ref=room
+            tabindex="0"
+            role="application"
+            aria-roledescription="chart"
+            aria-label=keys
+            on:keydown=press
+            on:blur=move |_| activate(None)
+        >
+            <div
+                class="sheet"
+                node_ref=sheet
+                style:width=move || px(scene.read().width)
+                style:height=move || px(scene.read().height)
+                on:mousemove=move |event| activate(under(&event))
+                on:mouseleave=move |_| activate(None)
+                on:click=move |event| pick(under(&event))
+            >
+                <div role="img" aria-label=move || chart.get().map_or_else(|| "No chart yet".to_owned(), |chart| chart.description())>
+                    <svg inner_html=layer(|scene| &scene.marks)></svg>
+                    {move || has_dots.get().then(|| dots(scene))}
+                    <svg inner_html=layer(|scene| &scene.notes)></svg>
+                    <svg inner_html=outlines></svg>
+                </div>
+                <div aria-live="polite" aria-atomic="true">{readout}</div>
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn px(length: f64) -> String {
+    format!("{length:.1}px")
+}
+
+fn dots(scene: Memo<Scene>) -> AnyView {
+    let canvas = NodeRef::<Canvas>::new();
+    let paint = move || paint_dots(&canvas.try_get_untracked()??, &scene.read_untracked(), BLEED);
+    Effect::new(move || {
+        (canvas.track(), scene.track());
+        paint();
+    });
+    if let Ok(Some(theme)) = window().match_media("(prefers-color-scheme: dark)") {
+        let repaint = Closure::<dyn Fn()>::new(move || _ = paint());
+        theme.set_onchange(Some(repaint.as_ref().unchecked_ref()));
+        let watching = StoredValue::new_local((theme, repaint));
+        on_cleanup(move || watching.with_value(|(theme, _)| theme.set_onchange(None)));
+    }
+    view! { <canvas node_ref=canvas style=("--bleed", px(BLEED))></canvas> }.into_any()
+}
+
+fn follow_width(room: NodeRef<Div>, width: RwSignal<f64>) -> Option<()> {
+    let measure = move || {
+        let found = room.try_get_untracked()??.get_bounding_client_rect().width().floor();
+        (found > 0.0 && found != width.get_untracked()).then(|| width.set(found))
+    };
+    let element = room.get()?;
+    // Drawing from inside the observer's own callback is reported as a loop.
+    let remeasure = Closure::<dyn Fn()>::new(move || request_animation_frame(move || _ = measure()));
+    let observer = ResizeObserver::new(remeasure.as_ref().unchecked_ref()).ok()?;
+    observer.observe(&element);
+    let watching = StoredValue::new_local((observer, remeasure));
+    on_cleanup(move || watching.with_value(|(observer, _)| observer.disconnect()));
+    measure()
+}
+
+fn reveal(bubble: NodeRef<Div>) -> Option<()> {
+    let options = ScrollIntoViewOptions::new();
+    options.set_block(ScrollLogicalPosition::Nearest);
+    bubble.try_get_untracked()??.scroll_into_view_with_scroll_into_view_options(&options);
+    Some(())
+}

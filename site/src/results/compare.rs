@@ -1,0 +1,264 @@
+//! How runs differ, and whether their scores can be compared.
+
+use std::collections::BTreeSet;
+
+use kernelwood_schema::text::{count, counted, exact};
+use kernelwood_schema::{Metrics, ModelReport, Split, base_name};
+
+use super::words::{Precision, brief, duration, listed, param_label, param_text};
+use crate::chart::Csv;
+use crate::number::ABSENT;
+use crate::state::Run;
+
+/// One line of a comparison, with a value for each run.
+#[derive(Debug, PartialEq)]
+pub struct Fact {
+    pub name: String,
+    pub values: Vec<String>,
+}
+
+/// Why the scores of `other` can't be set against those of `shown`, if they can't.
+pub fn obstacle(shown: &Run, other: &Run, has_same_files: bool) -> Option<&'static str> {
+    let (a, b) = (&shown.recipe, &other.recipe);
+    let is_seed_used = a.split != Split::None || a.folds.count() > 0;
+    let obstacles = [
+        (a.target != b.target, "predicts another target"),
+        (
+            !has_same_files || a.sources != b.sources || shown.report.rows.used != other.report.rows.used,
+            "read other data",
+        ),
+        (a.split != b.split || (is_seed_used && a.seed != b.seed), "split the rows differently"),
+        (shown.report.metric != other.report.metric, "is scored by another metric"),
+        (a.folds != b.folds, "has other folds"),
+    ];
+    obstacles.into_iter().find(|obstacle| obstacle.0).map(|obstacle| obstacle.1)
+}
+
+/// Up to `most` of the names, and a count of the rest.
+pub fn some_of(names: &[String], most: usize) -> String {
+    let mut shown: Vec<String> = names.iter().take(most).map(|name| brief(name)).collect();
+    shown.extend((names.len() > most).then(|| format!("{} more", count(names.len() - most))));
+    listed(&shown)
+}
+
+/// The settings in which the runs differ. Parameters are those that were fitted, so a grid's are its winner's.
+pub fn differences(runs: &[Run]) -> Vec<Fact> {
+    let fact = |name: &str, value: &dyn Fn(&Run) -> String| Fact {
+        name: name.to_owned(),
+        values: runs.iter().map(value).collect(),
+    };
+    let files =
+        |run: &Run| run.recipe.main_source().files.iter().map(|file| base_name(file).to_owned()).collect::<Vec<_>>();
+    let mut facts = vec![
+        fact("Files", &|run| some_of(&files(run), 3)),
+        fact("Reading", &|run| match &run.recipe.main_source().read {
+            read if read.is_empty() => "as detected".to_owned(),
+            read => serde_json::to_string(read).unwrap_or_default(),
+        }),
+        fact("Rows used", &|run| count(run.report.rows.used)),
+        fact("Target", &|run| brief(&run.report.target)),
+        features("Features", runs.iter().map(|run| Some(&run.report.features[..])).collect()),
+        fact("Read as categories", &|run| {
+            if run.recipe.categorical.is_empty() { "none".to_owned() } else { some_of(&run.recipe.categorical, 8) }
+        }),
+        fact("Split", &|run| split_text(&run.recipe.split)),
+        fact("Folds", &|run| count(run.recipe.folds.count())),
+        fact("Seed", &|run| run.recipe.seed.to_string()),
+        fact("Metric", &|run| run.report.metric.label().to_owned()),
+    ];
+    facts.retain(|fact| varies(fact.values.iter()));
+    for name in model_names(runs) {
+        facts.extend(model_differences(runs, name));
+    }
+    facts
+}
+
+fn model_differences(runs: &[Run], name: &str) -> Vec<Fact> {
+    let models: Vec<Option<&ModelReport>> = runs.iter().map(|run| run.report.model(name)).collect();
+    let specs = || runs.iter().map(|run| run.recipe.models.iter().find(|spec| spec.name == name));
+    let mut facts = Vec::new();
+    let mut add = |what: &str, values: Vec<Option<String>>| {
+        if varies(values.iter().flatten()) {
+            let values = values.into_iter().map(|value| value.unwrap_or_else(|| ABSENT.to_owned())).collect();
+            facts.push(Fact { name: format!("{}: {what}", brief(name)), values });
+        }
+    };
+    let kind = |model: &Option<&ModelReport>| Some(model.map_or("not trained", |model| model.kind.name()).to_owned());
+    add("kind", models.iter().map(kind).collect());
+    add("own seed", specs().map(|spec| Some(spec?.seed.map_or("none".to_owned(), |seed| seed.to_string()))).collect());
+    if specs().flatten().any(|spec| spec.features.is_some()) {
+        let own = features("", models.iter().map(|model| Some(&(*model)?.features[..])).collect());
+        add("features", own.values.into_iter().zip(&models).map(|(value, model)| model.map(|_| value)).collect());
+    }
+    let mut seen = BTreeSet::new();
+    for (kind, param) in
+        models.iter().flatten().flat_map(|model| model.params.0.keys().map(|param| (model.kind, param)))
+    {
+        let value = |(model, spec): (&Option<&ModelReport>, Option<&kernelwood_schema::ModelSpec>)| {
+            let value = param_text((*model)?.params.0.get(param)?);
+            let tried: Vec<String> = spec?.stated(param).iter().map(param_text).collect();
+            Some(if tried.len() > 1 { format!("{value}, the best of {}", some_of(&tried, 12)) } else { value })
+        };
+        if seen.insert(param) {
+            add(&param_label(kind, param), models.iter().zip(specs()).map(value).collect());
+        }
+    }
+    facts
+}
+
+/// Each model's ranking score and test RMSE in each run, and then the runs' times.
+pub fn scores(runs: &[Run]) -> Vec<Fact> {
+    let mut facts = Vec::new();
+    for name in model_names(runs) {
+        let models = || runs.iter().map(|run| (run, run.report.model(name)));
+        let precision = Precision::to_tell_apart(models().filter_map(|(run, model)| model?.score(run.report.metric)));
+        let value = |(run, model): (&Run, Option<&ModelReport>)| match model {
+            Some(model) => {
+                let test = model
+                    .cv
+                    .as_ref()
+                    .and(model.test)
+                    .map(|test| format!(", test {}", precision.text(test.get(run.report.metric))));
+                format!("{}{}", score_text(run, model, precision), test.unwrap_or_default())
+            }
+            None => ABSENT.to_owned(),
+        };
+        facts.push(Fact { name: brief(name), values: models().map(value).collect() });
+    }
+    facts.push(Fact { name: "Time".to_owned(), values: runs.iter().map(|run| duration(run.report.seconds)).collect() });
+    facts
+}
+
+/// `RMSE 3.23 ± 0.11`, or without folds, `test RMSE 2.89`.
+pub fn score_text(run: &Run, model: &ModelReport, precision: Precision) -> String {
+    let score = format!("{} {}", run.report.metric.label(), precision.text(model.score(run.report.metric)));
+    match (&model.cv, &model.test) {
+        (Some(cv), _) => format!("{score} ± {}", precision.text(cv.sd)),
+        (None, Some(_)) => format!("test {score}"),
+        (None, None) => format!("training {score}"),
+    }
+}
+
+/// A line for each model of each run.
+pub fn csv(runs: &[Run]) -> Csv {
+    let header = "run,target,split,folds,seed,model,kind,features,params,metric,cv_mean,cv_sd,train_rmse,test_rmse,test_mae,test_r2,fit_seconds,run_seconds";
+    let mut csv = Csv::new(header.split(','));
+    for Run { number, recipe, report, .. } in runs {
+        for model in &report.models {
+            let run = [
+                number.to_string(),
+                report.target.clone(),
+                split_text(&recipe.split),
+                recipe.folds.count().to_string(),
+                recipe.seed.to_string(),
+            ];
+            let json = [serde_json::to_string(&model.features), serde_json::to_string(&model.params)]
+                .map(Result::unwrap_or_default);
+            let names = [model.name.clone(), model.kind.name().to_owned()]
+                .into_iter()
+                .chain(json)
+                .chain([report.metric.name().to_owned()]);
+            let (cv, test) = (model.cv.as_ref(), |part: fn(Metrics) -> Option<f64>| model.test.and_then(part));
+            let scores = [
+                cv.and_then(|cv| cv.mean),
+                cv.and_then(|cv| cv.sd),
+                model.train.and_then(|train| train.rmse),
+                test(|test| test.rmse),
+                test(|test| test.mae),
+                test(|test| test.r2),
+                Some(model.fit_seconds),
+                Some(report.seconds),
+            ];
+            csv.push(run.into_iter().chain(names).chain(scores.map(Csv::number)));
+        }
+    }
+    csv
+}
+
+fn varies<'a>(values: impl Iterator<Item = &'a String>) -> bool {
+    values.collect::<BTreeSet<_>>().len() > 1
+}
+
+fn model_names(runs: &[Run]) -> Vec<&str> {
+    let mut seen = BTreeSet::new();
+    let names = runs.iter().flat_map(|run| run.report.ranked()).map(|model| model.name.as_str());
+    names.filter(|name| seen.insert(*name)).collect()
+}
+
+/// For each list, its length, and how it stands on the features that not every list has.
+fn features(name: &str, lists: Vec<Option<&[String]>>) -> Fact {
+    let sets: Vec<BTreeSet<&String>> = lists.iter().flatten().map(|list| list.iter().collect()).collect();
+    let disputed: BTreeSet<&String> =
+        sets.iter().flatten().copied().filter(|feature| !sets.iter().all(|set| set.contains(feature))).collect();
+    let value = |list: &Option<&[String]>| {
+        let list = list.unwrap_or_default();
+        let (with, without): (Vec<String>, Vec<String>) =
+            disputed.iter().map(|feature| (*feature).clone()).partition(|feature| list.contains(feature));
+        let parts = [("with", with), ("without", without)].into_iter().filter(|part| !part.1.is_empty());
+        counted(list.len(), "feature")
+            + &parts.map(|(word, names)| format!(", {word} {}", some_of(&names, 8))).collect::<String>()
+    };
+    Fact { name: name.to_owned(), values: lists.iter().map(value).collect() }
+}
+
+fn split_text(split: &Split) -> String {
+    match split {
+        Split::Random { test } => format!("random, test share {}", exact(*test)),
+        Split::Spark { weights, test_part } => {
+            format!(
+                "Spark, part {test_part} of {}",
+                weights.iter().map(|weight| exact(*weight)).collect::<Vec<_>>().join(" : ")
+            )
+        }
+        Split::None => "no test rows".to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use kernelwood_schema::{Folds, Recipe, Report};
+
+    use super::*;
+    use crate::results::made;
+
+    fn run(change: impl Fn(&mut Recipe, &mut Report)) -> Run {
+        let (mut recipe, mut report) = (made::recipe(), made::report(&[17.0, 4.5, 3.25]));
+        change(&mut recipe, &mut report);
+        Run { number: 1, recipe: Arc::new(recipe), report: Arc::new(report), is_finished: true, edition: 1 }
+    }
+
+    fn lines(facts: Vec<Fact>) -> Vec<String> {
+        facts.iter().map(|fact| format!("{} | {}", fact.name, fact.values.join(" | "))).collect()
+    }
+
+    #[test]
+    fn only_what_differs_is_listed() {
+        let changed = run(|recipe, report| {
+            report.features.pop();
+            report.models.remove(1);
+            report.models[1].params.0["trees"] = 20.into();
+            recipe.models[1].state("trees", vec![10.into(), 20.into()]);
+        });
+        let runs = [run(|_, _| ()), changed];
+        let expected = [
+            "Features | 2 features, with V | 1 feature, without V",
+            "forest: Trees | 100 | 20, the best of 10 and 20",
+            "linear: kind | linear | not trained",
+        ];
+        assert_eq!(lines(differences(&runs)), expected);
+        assert_eq!(lines(scores(&runs))[1], "linear | RMSE 4.50 ± 0.10, test 4.50 | –");
+        assert_eq!(csv(&runs).text().lines().count(), 6);
+        assert_eq!(obstacle(&runs[0], &runs[1], true), None);
+    }
+
+    #[test]
+    fn other_rows_or_another_target_spoil_a_comparison() {
+        let against = |change: fn(&mut Recipe)| obstacle(&run(|_, _| ()), &run(|recipe, _| change(recipe)), true);
+        assert_eq!(against(|recipe| recipe.target = "V".to_owned()), Some("predicts another target"));
+        assert_eq!(against(|recipe| recipe.seed = 2), Some("split the rows differently"));
+        assert_eq!(against(|recipe| recipe.folds = Folds::None), Some("has other folds"));
+        assert_eq!(obstacle(&run(|_, _| ()), &run(|_, _| ()), false), Some("read other data"));
+    }
+}

@@ -1,0 +1,113 @@
+//! The chosen model in detail: its errors, or what it is made of.
+
+use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::{Residuals, View};
+use leptos::prelude::*;
+
+use super::equation::Equation;
+use super::errors::Errors;
+use super::parts::{either, trouble};
+use super::subject::Subject;
+use super::trees::Trees;
+use super::words::{brief, capitalised};
+use crate::engine::use_answer;
+use crate::ui::Work;
+
+/// How the user likes to see results. It lasts from one run to the next.
+#[derive(Clone, Copy)]
+pub struct Choices {
+    /// `None` is the best.
+    pub model: RwSignal<Option<String>>,
+    pub has_full_digits: RwSignal<bool>,
+    /// Whether the equation or the trees are shown, and not the errors.
+    pub is_inside: RwSignal<bool>,
+    pub is_in_rmse: RwSignal<bool>,
+    /// `None` suits the bins to the number of rows.
+    pub bins: RwSignal<Option<usize>>,
+    /// What the error is plotted against. `None` is the prediction.
+    pub feature: RwSignal<Option<String>>,
+}
+
+impl Choices {
+    pub fn new() -> Self {
+        Self {
+            model: RwSignal::default(),
+            has_full_digits: RwSignal::default(),
+            is_inside: RwSignal::default(),
+            is_in_rmse: RwSignal::default(),
+            bins: RwSignal::default(),
+            feature: RwSignal::default(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Tab {
+    Errors,
+    Equation,
+    Trees,
+}
+
+#[component]
+pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
+    let bins = Memo::new(move |_| {
+        // Each is a multiple of 8, so that bars which reach to 4 RMSE each way meet at every whole RMSE.
+        choices.bins.get().unwrap_or_else(|| match subject.read().scored_rows() {
+            ..60 => 8,
+            60..600 => 16,
+            _ => 32,
+        })
+    });
+    let residuals = use_answer::<Residuals>(move || Some(subject.read().request(View::Residuals { bins: bins.get() })));
+    // The engine may have to train the model again. That is watched and cancelled here, and the other views wait.
+    let trained = Memo::new(move |known: Option<&Option<Subject>>| {
+        let subject = subject.get();
+        let is_known = known.is_some_and(|known| known.as_ref() == Some(&subject));
+        (residuals.fresh().is_some() || is_known).then_some(subject)
+    });
+    let is_training = Memo::new(move |_| residuals.job.progress().is_some());
+    let work = move || {
+        let progress = Signal::derive(move || residuals.job.progress());
+        view! { <Work label="Training again" progress cancel=move || residuals.job.cancel() /> }
+    };
+
+    let inside = Memo::new(move |_| match subject.read().model() {
+        model if model.coefficients.is_some() => Some((Tab::Equation, "Equation")),
+        model if model.trees > 0 => Some((Tab::Trees, if model.trees == 1 { "Tree" } else { "Trees" })),
+        _ => None,
+    });
+    let tab =
+        Memo::new(move |_| inside.get().filter(|_| choices.is_inside.get()).map_or(Tab::Errors, |inside| inside.0));
+    let tabs = move || {
+        let names = ["Errors", inside.get()?.1].map(|name| Signal::stored(name.to_owned()));
+        Some(either("What to show", names, choices.is_inside))
+    };
+    let line = move || {
+        let subject = subject.read();
+        let rows = counted(subject.scored_rows(), subject.topic().noun);
+        match tab.get() {
+            Tab::Errors => format!("Errors on the {rows}. Click a bar or slice to list its rows."),
+            Tab::Equation => format!("Fitted to the {} training rows.", count(subject.run.report.rows.train)),
+            Tab::Trees => "Click a question to fold or unfold what follows it.".to_owned(),
+        }
+    };
+    let body = move || match tab.get() {
+        Tab::Errors => view! { <Errors subject trained residuals bins choices /> }.into_any(),
+        Tab::Equation => view! { <Equation subject is_full=choices.has_full_digits /> }.into_any(),
+        Tab::Trees => view! { <Trees subject trained /> }.into_any(),
+    };
+    let has_failed = Memo::new(move |_| trained.read().is_none() && residuals.problem().is_some());
+    view! {
+        <div class="section-head">
+            <div class="section-title">
+                <h2>{move || format!("{} in detail", capitalised(&brief(&subject.read().model().name)))}</h2>
+                <p class="note">{line}</p>
+            </div>
+            {tabs}
+        </div>
+        {move || is_training.get().then(work)}
+        {trouble(residuals)}
+        <div class="stack" hidden=move || has_failed.get() && tab.get() != Tab::Equation>{body}</div>
+    }
+    .into_any()
+}

@@ -1,0 +1,81 @@
+//! The warning that a grid's winner lies on its edge, and the button that widens the grid.
+
+use kernelwood_schema::text::exact;
+use kernelwood_schema::{GridEdge, ModelReport, ModelSpec, Recipe};
+use leptos::prelude::*;
+use serde_json::Value;
+
+use super::words::{brief, capitalised, listed, param_label, param_text};
+use crate::state::{Editor, Run, Training};
+use crate::ui::{Glyph, Icon};
+
+#[component]
+pub fn GridEdges(run: Run) -> AnyView {
+    let (editor, training) = (expect_context::<Editor>(), expect_context::<Training>());
+    let warning = |(model, edge): (&ModelReport, &GridEdge)| {
+        let (side, remedy) = if edge.is_largest { ("most", "More") } else { ("least", "Less") };
+        let (name, param) = (capitalised(&brief(&model.name)), param_label(model.kind, &edge.param));
+        let evidence = format!(
+            "{name} did best with {param} at {}, the {side} you tried. {remedy} may do better still.",
+            exact(edge.value)
+        );
+        let label = format!("Add {}", listed(&edge.beyond.iter().map(param_text).collect::<Vec<_>>()));
+        let (tried, model, own_edge) = (run.recipe.clone(), model.name.clone(), edge.clone());
+        let widen = move |_| {
+            editor.edit(|recipe| widen(recipe, &tried, &model, &own_edge));
+            training.start();
+        };
+        view! {
+            <li class="notice warn">
+                <Icon glyph=Glyph::Warning />
+                <div><p class="finding">"The best setting is on the edge of the grid"</p>" "<p>{evidence}</p></div>
+                <button class="button" hidden=edge.beyond.is_empty() on:click=widen>{label}</button>
+            </li>
+        }
+    };
+    let edges =
+        run.report.ranked().into_iter().flat_map(|model| model.grid_edges.iter().map(move |edge| (model, edge)));
+    let warnings: Vec<_> = edges.map(warning).collect();
+    (!warnings.is_empty()).then(|| view! { <ul class="card flush notices">{warnings}</ul> }).into_any()
+}
+
+/// Adds the values beyond the edge. Edits since the run are kept, unless they took its model or its target away.
+fn widen(recipe: &mut Recipe, tried: &Recipe, model: &str, edge: &GridEdge) {
+    let Some(before) = tried.models.iter().find(|spec| spec.name == model) else { return };
+    let is_same = |spec: &ModelSpec| spec.name == model && spec.kind == before.kind;
+    if recipe.target != tried.target || !recipe.models.iter().any(is_same) {
+        *recipe = tried.clone();
+    }
+    let Some(spec) = recipe.models.iter_mut().find(|spec| is_same(spec)) else { return };
+    let mut values: Vec<Value> = Vec::new();
+    for value in [spec.stated(&edge.param), before.stated(&edge.param), &edge.beyond].concat() {
+        if !values.contains(&value) {
+            values.push(value);
+        }
+    }
+    let size = |value: &Value| value.as_f64().unwrap_or(f64::INFINITY);
+    values.sort_by(|a, b| size(a).total_cmp(&size(b)));
+    spec.state(&edge.param, values);
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::results::made;
+
+    #[test]
+    fn widening_keeps_later_edits_or_else_goes_back_to_the_run() {
+        let mut tried = made::recipe();
+        tried.models[1].state("trees", vec![json!(40), json!(20)]);
+        let edge =
+            GridEdge { param: "trees".to_owned(), value: 20.0, is_largest: false, beyond: vec![json!(10), json!(5)] };
+        let widened = |mut recipe: Recipe| {
+            widen(&mut recipe, &tried, "forest", &edge);
+            (recipe.seed, recipe.models[1].grid["trees"].clone())
+        };
+        assert_eq!(widened(Recipe { seed: 7, ..tried.clone() }), (7, json!([5, 10, 20, 40])));
+        assert_eq!(widened(Recipe { seed: 7, models: Vec::new(), ..tried.clone() }), (1, json!([5, 10, 20, 40])));
+    }
+}

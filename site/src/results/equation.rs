@@ -1,0 +1,117 @@
+//! A linear model as its equation.
+
+use kernelwood_schema::ModelReport;
+use kernelwood_schema::text::{count, counted, exact};
+use leptos::prelude::*;
+
+use super::parts::copy_button;
+use super::subject::Subject;
+use crate::chart::Csv;
+use crate::number::rounded;
+use crate::ui::{Glyph, Icon, download};
+
+/// An equation of more terms than this is set as a list in columns.
+const MOST_IN_A_LINE: usize = 8;
+
+struct Terms {
+    intercept: f64,
+    /// Those of 0 too.
+    all: Vec<(String, f64)>,
+}
+
+impl Terms {
+    fn of(model: &ModelReport) -> Self {
+        let all =
+            model.coefficients.iter().flatten().map(|(name, value)| (name.clone(), value.as_f64().unwrap_or(0.0)));
+        Self { intercept: model.intercept.unwrap_or(0.0), all: all.collect() }
+    }
+
+    fn used(&self) -> impl Iterator<Item = &(String, f64)> {
+        self.all.iter().filter(|term| term.1 != 0.0)
+    }
+
+    /// With every digit.
+    fn text(&self, target: &str) -> String {
+        let term = |(name, value): &(String, f64)| {
+            format!(" {} {} * {name}", if *value < 0.0 { '-' } else { '+' }, exact(value.abs()))
+        };
+        format!("{target} = {}{}", exact(self.intercept), self.used().map(term).collect::<String>())
+    }
+
+    fn csv(&self) -> Csv {
+        let mut csv = Csv::new(["term", "coefficient"]);
+        for (name, value) in [&("(intercept)".to_owned(), self.intercept)].into_iter().chain(&self.all) {
+            csv.push([name.clone(), Csv::number(*value)]);
+        }
+        csv
+    }
+
+    fn explanation(&self, features: &[String]) -> String {
+        let mut lines =
+            vec!["Each number is in its column’s own units, so a larger one need not matter more.".to_owned()];
+        if self.all.iter().any(|term| !features.contains(&term.0)) {
+            lines.push("A term column=level is 1 in rows of that level, and 0 in the others.".to_owned());
+        }
+        match self.all.len() - self.used().count() {
+            0 => {}
+            1 => lines.push("1 term is 0, and is left out.".to_owned()),
+            zeros => lines.push(format!("{} terms are 0, and are left out.", count(zeros))),
+        }
+        lines.join(" ")
+    }
+}
+
+#[component]
+pub fn Equation(subject: Memo<Subject>, is_full: RwSignal<bool>) -> AnyView {
+    let terms = move || Terms::of(subject.read().model());
+    let target = move || subject.read().run.report.target.clone();
+    let equation = move || {
+        let (terms, digits) = (terms(), if is_full.get() { 8 } else { 4 });
+        let term = |(name, value): &(String, f64)| {
+            let factor = format!(" {} {} × ", if *value < 0.0 { '−' } else { '+' }, rounded(value.abs(), digits));
+            view! { <span class="term"><span>{factor}</span><var>{name.clone()}</var></span> }
+        };
+        let used = terms.used().count();
+        view! {
+            <div class="equation" class:long={used > MOST_IN_A_LINE} tabindex="0" role="group" aria-label=format!("Equation of {}", counted(used, "term"))>
+                <p>
+                    <span class="term"><var>{target()}</var><span>{format!(" = {}", rounded(terms.intercept, digits))}</span></span>
+                    {terms.used().map(term).collect_view()}
+                </p>
+            </div>
+        }
+    };
+    let save = move |_| {
+        untrack(|| {
+            download(&format!("{}.csv", subject.read().file_stem("coefficients")), "text/csv", [terms().csv().text()])
+        })
+    };
+    view! {
+        <section class="card flush">
+            <header class="card-head">
+                <div>
+                    <h3>"Equation"</h3>
+                    <p class="note">{move || terms().explanation(&subject.read().model().features)}</p>
+                </div>
+                {copy_button(move || untrack(|| terms().text(&target())))}
+                <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download coefficients"</button>
+            </header>
+            {equation}
+        </section>
+    }
+    .into_any()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn zeros_leave_the_equation_but_not_the_download() {
+        let all = [("AT", -1.977), ("V", 0.0), ("=site=a", 1e-9)].map(|(name, value)| (name.to_owned(), value)).into();
+        let terms = Terms { intercept: 454.5, all };
+        assert_eq!(terms.text("PE"), "PE = 454.5 - 1.977 * AT + 1e-9 * =site=a");
+        assert_eq!(terms.csv().text(), "term,coefficient\n(intercept),454.5\nAT,-1.977\nV,0\n'=site=a,1e-9\n");
+        assert!(terms.explanation(&[]).ends_with("1 term is 0, and is left out."));
+    }
+}

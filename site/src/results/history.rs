@@ -1,0 +1,165 @@
+//! The runs so far, to compare, restore and download.
+
+use std::collections::BTreeSet;
+
+use kernelwood_schema::base_name;
+use leptos::prelude::*;
+
+use super::compare::{self, Fact, obstacle, score_text, some_of};
+use super::parts::{download_recipe, download_report};
+use super::subject::file_stem;
+use super::verdict::contender;
+use super::words::{Precision, brief, duration};
+use crate::state::{Files, Run, Runs, Training};
+use crate::ui::{Glyph, Icon, download};
+
+#[component]
+pub fn History() -> AnyView {
+    let (runs, training) = (expect_context::<Runs>(), expect_context::<Training>());
+    let shown = Memo::new(move |_| runs.shown().map(|run| run.number));
+    let is_visible =
+        Memo::new(move |_| !training.is_running() && runs.all().iter().any(|run| Some(run.number) != shown.get()));
+    let ticked = RwSignal::new(BTreeSet::new());
+    // The shown run comes first, and the others are set against it.
+    let compared = Memo::new(move |_| {
+        let others = runs
+            .all()
+            .into_iter()
+            .rev()
+            .filter(|run| ticked.read().contains(&run.number) && Some(run.number) != shown.get());
+        runs.shown().into_iter().chain(others).collect::<Vec<_>>()
+    });
+    let save = move |_| {
+        let all = untrack(|| runs.all());
+        if let Some(last) = all.last() {
+            download(&format!("{}.csv", file_stem(&last.report, &["runs"])), "text/csv", [compare::csv(&all).text()]);
+        }
+    };
+    let section = move || {
+        let headings =
+            [("Run", "text"), ("Best", "text"), ("Features", "text lesser"), ("Score", ""), ("Time", "lesser")];
+        view! {
+            <div class="section-head">
+                <div class="section-title">
+                    <h2>"Earlier runs"</h2>
+                    <p class="note">"Tick a run to compare it with the one shown. They last until the page is closed."</p>
+                </div>
+                <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download all runs"</button>
+            </div>
+            <div class="card flush">
+                <div class="sideways">
+                    <table class="table runs" aria-label="Earlier runs">
+                        <thead>
+                            <tr>
+                                {headings.map(|(name, class)| view! { <th scope="col" class=class>{name}</th> })}
+                                <th scope="col"><span class="visually-hidden">"Actions"</span></th>
+                            </tr>
+                        </thead>
+                        <tbody>{move || runs.all().into_iter().rev().map(|run| row(run, shown, ticked)).collect::<Vec<_>>()}</tbody>
+                    </table>
+                </div>
+            </div>
+            {move || compared.with(|runs| (runs.len() > 1).then(|| comparison(runs)))}
+        }
+    };
+    (move || is_visible.get().then(section)).into_any()
+}
+
+fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) -> AnyView {
+    let (runs, number, report) = (expect_context::<Runs>(), run.number, run.report.clone());
+    let is_shown = move || shown.get() == Some(number);
+    let best = contender(&report).or(report.models.first());
+    let score = best.map(|model| score_text(&run, model, Precision::of(model.score(report.metric), 3)));
+    let settings = best.map(|model| model.kind.summarise(&model.params));
+    let is_stopped = !run.is_finished;
+    let run = StoredValue::new(run);
+    let tick = move |event| {
+        ticked.update(|ticked| {
+            _ = if event_target_checked(&event) { ticked.insert(number) } else { ticked.remove(&number) }
+        });
+    };
+    let restore = move |_| {
+        runs.restore(number);
+        window().scroll_to_with_x_and_y(0.0, 0.0);
+    };
+    let saver = move |name: &'static str, save: fn(&Run)| {
+        let label = format!("Download the {} of run {number}", name.to_lowercase());
+        view! { <button class="link" aria-label=label on:click=move |_| run.with_value(save)>{name}</button> }
+    };
+    view! {
+        <tr class:selected=is_shown>
+            <th scope="row" class="text">
+                <label class="check">
+                    <input
+                        type="checkbox"
+                        aria-label=format!("Compare run {number}")
+                        disabled=is_shown
+                        prop:checked=move || is_shown() || ticked.read().contains(&number)
+                        on:change=tick
+                    />
+                    {number}
+                </label>
+            </th>
+            <td class="text wraps">
+                <strong>{best.map(|model| brief(&model.name))}</strong>" "<span class="note">{settings}</span>" "
+                {is_stopped.then(|| view! { <span class="badge">"Stopped early"</span> })}
+            </td>
+            <td class="text wraps lesser">{brief(&report.target)}<span class="muted">" from "</span>{some_of(&report.features, 5)}</td>
+            <td class="run-score">{score}</td>
+            <td class="lesser muted">{duration(report.seconds)}</td>
+            <td>
+                <div class="run-actions">
+                    {saver("Recipe", download_recipe)}
+                    {saver("Report", download_report)}
+                    <button class="button" aria-label=format!("Restore run {number}") on:click=restore>"Restore"</button>
+                </div>
+            </td>
+        </tr>
+    }
+    .into_any()
+}
+
+fn comparison(runs: &[Run]) -> AnyView {
+    let files = expect_context::<Files>();
+    let files_of = |run: &Run| {
+        let is_read =
+            |file: &web_sys::File| run.recipe.main_source().files.iter().any(|path| base_name(path) == file.name());
+        files.as_of(run.edition).into_iter().filter(is_read).collect::<Vec<_>>()
+    };
+    let warning = |other: &Run| {
+        let obstacle = obstacle(&runs[0], other, files_of(&runs[0]) == files_of(other))?;
+        let finding = format!("The scores of runs {} and {} are not comparable", runs[0].number, other.number);
+        let cause = format!("Run {} {obstacle}, so a better score need not mean a better model.", other.number);
+        Some(
+            view! { <div class="notice warn"><Icon glyph=Glyph::Warning /><div><p class="finding">{finding}</p>" "<p>{cause}</p></div></div> },
+        )
+    };
+    let part = |title: &'static str, facts: Vec<Fact>| {
+        let line = |Fact { name, values }| {
+            let cells = values.into_iter().map(|value| view! { <td class="text">{value}</td> }).collect_view();
+            view! { <tr><th scope="row" class="text">{name}</th>{cells}</tr> }
+        };
+        view! {
+            <tbody>
+                <tr class="part"><th scope="rowgroup" class="text" colspan=runs.len() + 1>{title}</th></tr>
+                {facts.into_iter().map(line).collect_view()}
+            </tbody>
+        }
+    };
+    let differences = compare::differences(runs);
+    let title = if differences.is_empty() { "No setting differs" } else { "What differs" };
+    let heading = |run: &Run| view! { <th scope="col" class="text">{format!("Run {}", run.number)}</th> };
+    view! {
+        <div class="card flush">
+            <div role="status">{runs[1..].iter().map(warning).collect_view()}</div>
+            <div class="sideways" tabindex="0" role="group" aria-label="Runs side by side">
+                <table class="table dense comparison" aria-label="Comparison">
+                    <thead><tr><td></td>{runs.iter().map(heading).collect_view()}</tr></thead>
+                    {part(title, differences)}
+                    {part("Scores", compare::scores(runs))}
+                </table>
+            </div>
+        </div>
+    }
+    .into_any()
+}

@@ -1,0 +1,106 @@
+//! Small controls that several parts of Results use.
+
+use std::time::Duration;
+
+use kernelwood_schema::Problem;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use wasm_bindgen_futures::JsFuture;
+
+use super::subject::file_stem;
+use crate::engine::{Answer, Reply};
+use crate::state::Run;
+use crate::ui::{ProblemBox, download, unique_id};
+
+/// Two buttons, of which the second is pressed while `is_second` holds.
+pub fn either(label: &'static str, names: [Signal<String>; 2], is_second: RwSignal<bool>) -> AnyView {
+    let [first, second] = names;
+    let button = move |(name, value): (Signal<String>, bool)| {
+        let is_pressed = move || (is_second.get() == value).to_string();
+        view! { <button aria-pressed=is_pressed on:click=move |_| is_second.set(value)>{name}</button> }
+    };
+    view! { <div class="segmented" role="group" aria-label=label>{[(first, false), (second, true)].map(button)}</div> }
+        .into_any()
+}
+
+/// A small field for a whole number from 1 to `most`. It takes effect as it is typed.
+pub fn count_field(label: &'static str, value: Signal<usize>, most: Signal<usize>, set: Callback<usize>) -> AnyView {
+    let (is_wrong, mistake_id) = (RwSignal::new(false), unique_id());
+    let input = move |event| {
+        let typed = event_target_value(&event).parse().ok().filter(|typed| (1..=most.get_untracked()).contains(typed));
+        is_wrong.set(typed.is_none());
+        typed.into_iter().for_each(|typed| set.run(typed));
+    };
+    let revert = move |event: leptos::ev::FocusEvent| {
+        if let Some(value) = value.try_get_untracked() {
+            event_target::<web_sys::HtmlInputElement>(&event).set_value(&value.to_string());
+            is_wrong.set(false);
+        }
+    };
+    view! {
+        <div class="count-field">
+            <label>
+                {label}
+                <input
+                    class="input"
+                    type="number"
+                    min="1"
+                    max=move || most.get()
+                    aria-describedby=mistake_id.clone()
+                    aria-invalid=move || is_wrong.get().then_some("true")
+                    prop:value=move || value.get().to_string()
+                    on:input=input
+                    on:blur=revert
+                />
+            </label>
+            <span id=mistake_id aria-live="polite">{move || is_wrong.get().then(|| format!("Type 1 to {}.", most.get()))}</span>
+        </div>
+    }
+    .into_any()
+}
+
+pub fn copy_button(text: impl Fn() -> String + 'static) -> AnyView {
+    let label = RwSignal::new("Copy");
+    let copy = move |_| {
+        // Only a page from a secure origin has a clipboard.
+        let writing = window().is_secure_context().then(|| window().navigator().clipboard().write_text(&text()));
+        spawn_local(async move {
+            let is_copied = match writing {
+                Some(writing) => JsFuture::from(writing).await.is_ok(),
+                None => false,
+            };
+            label.try_set(if is_copied { "Copied" } else { "Not allowed here; download it" });
+            set_timeout(move || _ = label.try_set("Copy"), Duration::from_secs(4));
+        });
+    };
+    view! { <button class="button" aria-live="polite" on:click=copy>{label}</button> }.into_any()
+}
+
+/// The alert for an answer that failed, with a way to ask again.
+pub fn trouble<T: Reply>(answer: Answer<T>) -> AnyView {
+    retry_box(
+        Signal::derive(move || answer.problem().filter(|_| !answer.job.is_running())),
+        Callback::new(move |()| answer.ask_again()),
+    )
+}
+
+fn retry_box(problem: Signal<Option<Problem>>, retry: Callback<()>) -> AnyView {
+    let alert = move |problem| {
+        view! { <ProblemBox problem><button class="button" on:click=move |_| retry.run(())>"Try again"</button></ProblemBox> }
+    };
+    (move || problem.get().map(alert)).into_any()
+}
+
+pub fn download_report(run: &Run) {
+    let json = serde_json::to_string_pretty(&*run.report).unwrap_or_default();
+    download_json(run, "report", json);
+}
+
+pub fn download_recipe(run: &Run) {
+    download_json(run, "recipe", run.recipe.to_json());
+}
+
+fn download_json(run: &Run, what: &str, json: String) {
+    let stem = file_stem(&run.report, &["run", &run.number.to_string(), what]);
+    download(&format!("{stem}.json"), "application/json", [json + "\n"]);
+}

@@ -1,0 +1,69 @@
+//! The model that is shown in detail.
+
+use kernelwood_schema::{Metrics, ModelReport, Recipe, Report, Request, View};
+
+use super::charts::Topic;
+use crate::state::Run;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Subject {
+    pub run: Run,
+    index: usize,
+}
+
+impl Subject {
+    pub fn new(run: Run, model: &str) -> Option<Self> {
+        let index = run.report.models.iter().position(|known| known.name == model)?;
+        Some(Self { run, index })
+    }
+
+    pub fn model(&self) -> &ModelReport {
+        &self.run.report.models[self.index]
+    }
+
+    /// Asks with the run's own recipe, whatever has been edited since.
+    pub fn request(&self, view: View) -> Request {
+        Request::View { recipe: Recipe::clone(&self.run.recipe), model: self.model().name.clone(), view }
+    }
+
+    /// The error charts show the test rows, or the training rows where there are none.
+    pub fn scored_rows(&self) -> usize {
+        let rows = self.run.report.rows;
+        if rows.test > 0 { rows.test } else { rows.train }
+    }
+
+    pub fn metrics(&self) -> Option<Metrics> {
+        self.model().test.or(self.model().train)
+    }
+
+    pub fn topic(&self) -> Topic {
+        let noun = if self.run.report.rows.test > 0 { "test row" } else { "training row" };
+        Topic { target: self.run.report.target.clone(), noun }
+    }
+
+    /// `ccpp-forest-residuals`.
+    pub fn file_stem(&self, what: &str) -> String {
+        file_stem(&self.run.report, &[&self.model().name, what])
+    }
+}
+
+/// A file name, less its ending, that every system allows.
+pub fn file_stem(report: &Report, parts: &[&str]) -> String {
+    const LONGEST_PART: usize = 30;
+    let title = report.title.strip_suffix(".csv").unwrap_or(&report.title);
+    let parts = [title].into_iter().chain(parts.iter().copied());
+    let text = parts.map(|part| part.chars().take(LONGEST_PART).collect::<String>()).collect::<Vec<_>>().join(" ");
+    let words = text.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").to_lowercase()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::made;
+
+    #[test]
+    fn file_names_hold_only_words() {
+        assert_eq!(file_stem(&made::report(&[1.0]), &["../Tuned: ridge", "tree 2"]), "plant-tuned-ridge-tree-2");
+    }
+}

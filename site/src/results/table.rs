@@ -1,0 +1,212 @@
+//! The Models table.
+
+use kernelwood_schema::{Kind, Metric, Metrics, ModelReport, Report};
+use leptos::prelude::*;
+
+use super::detail::Choices;
+use super::parts::download_report;
+use super::verdict::winner;
+use super::words::{Precision, brief, duration};
+use crate::chart::extent;
+use crate::state::Run;
+
+/// A column of scores.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Column {
+    rows: Rows,
+    metric: Metric,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Rows {
+    Folds,
+    Training,
+    Test,
+}
+
+impl Column {
+    fn heading(self) -> String {
+        let rows = match self.rows {
+            Rows::Folds => "Cross-validated",
+            Rows::Training => "Training",
+            Rows::Test => "Test",
+        };
+        format!("{rows} {}", self.metric.label())
+    }
+
+    fn score(self, model: &ModelReport) -> Option<f64> {
+        let of = |metrics: Option<Metrics>| metrics?.get(self.metric);
+        match self.rows {
+            Rows::Folds => model.cv.as_ref()?.mean,
+            Rows::Training => of(model.train),
+            Rows::Test => of(model.test),
+        }
+    }
+
+    /// Whether a phone leaves it out.
+    fn is_lesser(self, ranking: Self) -> bool {
+        self.metric == Metric::Mae || (self.rows == Rows::Training && ranking.rows != Rows::Training)
+    }
+}
+
+/// What all the rows have in common.
+#[derive(Clone, Debug, PartialEq)]
+struct Layout {
+    /// The column that orders the models.
+    ranking: Column,
+    others: Vec<Column>,
+    /// For RMSE and MAE.
+    errors: Precision,
+    r2: Precision,
+    /// The score whose bar is full.
+    longest: f64,
+}
+
+impl Layout {
+    fn new(report: &Report, is_full: bool) -> Self {
+        let scored = if report.rows.test > 0 { Rows::Test } else { Rows::Training };
+        let has_folds = report.models.iter().any(|model| model.cv.is_some());
+        let ranking = Column { rows: if has_folds { Rows::Folds } else { scored }, metric: report.metric };
+        let mut others = vec![Column { rows: Rows::Training, metric: Metric::Rmse }];
+        others.extend(Metric::ALL.map(|metric| Column { rows: scored, metric }));
+        others.dedup();
+        others.retain(|column| *column != ranking);
+        let scores = |column: Column| report.models.iter().filter_map(move |model| column.score(model));
+        let errors = Precision::of(scores(Column { rows: scored, metric: Metric::Rmse }), 3);
+        let (errors, r2) = if is_full { (Precision::FULL, Precision::FULL) } else { (errors, Precision::Decimals(3)) };
+        let longest = if report.metric == Metric::R2 { 1.0 } else { extent(scores(ranking)).1 };
+        Self { ranking, others, errors, r2, longest }
+    }
+
+    fn text(&self, metric: Metric, score: Option<f64>) -> String {
+        if metric == Metric::R2 { self.r2 } else { self.errors }.text(score)
+    }
+
+    fn bar(&self, model: &ModelReport) -> f64 {
+        let score = self.ranking.score(model).filter(|_| self.longest > 0.0);
+        score.map_or(0.0, |score| (score / self.longest).clamp(0.0, 1.0))
+    }
+}
+
+fn explanation(run: &Run) -> String {
+    let meaning = match run.report.metric {
+        Metric::Rmse => format!("is the typical error, in the units of {}", brief(&run.report.target)),
+        Metric::Mae => format!("is the mean size of an error, in the units of {}", brief(&run.report.target)),
+        Metric::R2 => "is the share of the variation that is explained".to_owned(),
+    };
+    let spread = match run.recipe.folds.count() {
+        0 => String::new(),
+        folds => format!("; ± is its spread over {folds} folds"),
+    };
+    format!("{} {meaning}{spread}. Choose a row to see that model’s charts.", run.report.metric.label())
+}
+
+#[component]
+pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices: Choices) -> AnyView {
+    let (is_full, is_wide) = (choices.has_full_digits, RwSignal::new(false));
+    let layout = Memo::new(move |_| Layout::new(&run.read().report, is_full.get()));
+    let head = move || {
+        let Layout { ranking, others, .. } = layout.get();
+        let (order, hint) =
+            if ranking.metric.higher_is_better() { ("descending", "Longer") } else { ("ascending", "Shorter") };
+        let heading =
+            |column: Column| view! { <th scope="col" class:lesser=column.is_lesser(ranking)>{column.heading()}</th> };
+        view! {
+            <tr>
+                <th scope="col" class="text">"Model"</th>
+                <th scope="col" aria-sort=order>{ranking.heading()}</th>
+                <th scope="col" class="text bars">{hint}" is better"</th>
+                {others.into_iter().map(heading).collect_view()}
+                <th scope="col" class="lesser">"Time"</th>
+            </tr>
+        }
+    };
+    let rows = move || {
+        let (run, layout) = (run.get(), layout.get());
+        let best = winner(&run.report).filter(|_| run.is_finished).map(|model| &model.name);
+        let row = |model: &ModelReport| row(model, &layout, Some(&model.name) == best, shown_model, choices);
+        run.report.ranked().into_iter().map(row).collect::<Vec<_>>()
+    };
+    let toggle = |flag: RwSignal<bool>, class: &'static str, off: &'static str, on: &'static str| {
+        view! { <button class=class on:click=move |_| flag.set(!flag.get_untracked())>{move || if flag.get() { on } else { off }}</button> }
+    };
+    let digest = move || {
+        let digest = run.with(|run| (is_full.get() && run.is_finished).then(|| run.report.digest.clone()))?;
+        Some(
+            view! { <p class="card-foot hint">"Digest "<code>{digest}</code>". The same recipe and data give it on every machine."</p> },
+        )
+    };
+    view! {
+        <div class="card flush scores" class:all-columns=is_wide class:full-digits=is_full>
+            <div class="sideways" tabindex="0" role="group" aria-label="Scores">
+                <table class="table" aria-label="Models"><thead>{head}</thead><tbody>{rows}</tbody></table>
+            </div>
+            <div class="card-foot table-foot">
+                <p class="hint">{move || explanation(&run.read())}</p>
+                {toggle(is_wide, "link narrow-only", "All columns", "Fewer columns")}
+                {toggle(is_full, "link", "Full digits", "Fewer digits")}
+                <button class="link" hidden=move || !run.read().is_finished on:click=move |_| download_report(&run.read_untracked())>
+                    "Download report"
+                </button>
+            </div>
+            {digest}
+        </div>
+    }
+    .into_any()
+}
+
+fn row(
+    model: &ModelReport,
+    layout: &Layout,
+    is_best: bool,
+    shown: Signal<Option<String>>,
+    choices: Choices,
+) -> AnyView {
+    let name = StoredValue::new(model.name.clone());
+    let is_shown = move || shown.get() == Some(name.get_value());
+    let ranking = layout.ranking;
+    let spread =
+        model.cv.as_ref().and_then(|cv| cv.sd).map(|sd| format!(" ± {}", layout.text(ranking.metric, Some(sd))));
+    let cell = |column: &Column| {
+        view! { <td class:lesser=column.is_lesser(ranking)>{layout.text(column.metric, column.score(model))}</td> }
+    };
+    // The button is for the keyboard. Its click reaches the row, as a click anywhere else in it does.
+    view! {
+        <tr class:selected=is_shown class:reference=model.kind == Kind::Baseline on:click=move |_| choices.model.set(Some(name.get_value()))>
+            <th scope="row" class="text">
+                <div class="model-name">
+                    <button class="clipped" title=model.name.clone() aria-pressed=move || is_shown().to_string()>{model.name.clone()}</button>
+                    " "<span class="note settings">{model.kind.summarise(&model.params)}</span>
+                    " "{is_best.then(|| view! { <span class="badge accent">"Best"</span> })}
+                </div>
+            </th>
+            <td><strong>{layout.text(ranking.metric, ranking.score(model))}</strong><span class="note">{spread}</span></td>
+            <td class="bars"><div class:best=is_best style:width=format!("{:.1}%", 100.0 * layout.bar(model))></div></td>
+            {layout.others.iter().map(cell).collect_view()}
+            <td class="lesser muted">{duration(model.fit_seconds)}</td>
+        </tr>
+    }
+    .into_any()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::results::made;
+
+    fn headings(report: &Report) -> String {
+        let Layout { ranking, others, .. } = Layout::new(report, false);
+        [ranking].into_iter().chain(others).map(Column::heading).collect::<Vec<_>>().join(", ")
+    }
+
+    #[test]
+    fn the_first_column_ranks_and_none_is_empty_or_repeated() {
+        let mut report = made::report(&[16.0, 4.0]);
+        assert_eq!(headings(&report), "Cross-validated RMSE, Training RMSE, Test RMSE, Test MAE, Test R²");
+        assert_eq!(Layout::new(&report, false).bar(&report.models[1]), 0.25);
+        report.models.iter_mut().for_each(|model| model.cv = None);
+        assert_eq!(headings(&report), "Test RMSE, Training RMSE, Test MAE, Test R²");
+        (report.rows.test, report.metric) = (0, Metric::R2);
+        assert_eq!(headings(&report), "Training R², Training RMSE, Training MAE");
+    }
+}

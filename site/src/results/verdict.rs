@@ -1,0 +1,188 @@
+//! What a report means, in a sentence.
+
+use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, base_name};
+
+use super::words::{Precision, brief, capitalised};
+
+/// A gain over the baseline's error that is smaller than this share is not worth calling one.
+const SLIGHT_GAIN: f64 = 0.02;
+
+/// A sentence in three parts, of which the middle is stressed.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Verdict {
+    pub opening: String,
+    pub stress: String,
+    pub ending: String,
+}
+
+/// The best model, if it does better than the baseline.
+pub fn winner(report: &Report) -> Option<&ModelReport> {
+    let best = *report.ranked().first()?;
+    (best.kind != Kind::Baseline && best.score(report.metric).is_some()).then_some(best)
+}
+
+/// The best model besides the baseline, whether or not it beats it.
+pub fn contender(report: &Report) -> Option<&ModelReport> {
+    report.ranked().into_iter().find(|model| model.kind != Kind::Baseline)
+}
+
+/// The fairest measure of a model that the report has, and which metric it is in.
+fn evidence(model: &ModelReport, metric: Metric) -> Option<(Metric, f64)> {
+    let error = if metric == Metric::Mae { Metric::Mae } else { Metric::Rmse };
+    match (&model.test, &model.cv) {
+        (Some(test), _) => Some((error, test.get(error)?)),
+        (None, Some(cv)) => Some((metric, cv.mean?)),
+        (None, None) => Some((error, model.train?.get(error)?)),
+    }
+}
+
+impl Verdict {
+    pub fn of(report: &Report) -> Self {
+        let target = brief(&report.target);
+        let unscored = || Self { opening: format!("No model of {target} could be scored."), ..Self::default() };
+        let baseline = report.models.iter().find(|model| model.kind == Kind::Baseline);
+        let Some((metric, guess)) = baseline.and_then(|baseline| evidence(baseline, report.metric)) else {
+            return unscored();
+        };
+        let Some(best) = contender(report) else {
+            let stress = standing(metric, &Precision::of([guess], 3).text(guess));
+            return Self {
+                opening: format!("Always guessing the mean of {target} is "),
+                stress,
+                ending: ".".to_owned(),
+            };
+        };
+        let Some((_, score)) = evidence(best, report.metric) else {
+            return unscored();
+        };
+        let name = brief(&best.name);
+        let subject = capitalised(&name);
+        let gain = if metric == Metric::R2 { (score - guess) / (2.0 * (1.0 - guess)) } else { 1.0 - score / guess };
+        let is_ahead = metric.order(Some(score), Some(guess)).is_lt();
+        let is_alone = report.models.len() == 2;
+        let opening = if best.score(report.metric).is_none() {
+            format!("The models have no {} to rank them by. {subject} is ", report.metric.label())
+        } else if winner(report).is_none() && is_ahead {
+            format!("No model beats guessing the mean of {target} in cross-validation. On the test rows, {name} is ")
+        } else if winner(report).is_none() {
+            format!("No model beats guessing the mean of {target}. The closest, {name}, is ")
+        } else if !is_ahead && best.cv.is_some() {
+            format!("{subject} did best in cross-validation, but does not hold up on the test rows. It is ")
+        } else if best.cv.is_none() && best.test.is_none() {
+            format!("{subject} is untested on new rows. On those it learnt {target} from, it is ")
+        } else if gain < SLIGHT_GAIN {
+            format!("{subject} predicts {target} barely better than a guess. It is ")
+        } else {
+            format!("{subject} predicts {target}{}. It is ", if is_alone { " better than a guess" } else { " best" })
+        };
+        let mut precisions = (2..=4).map(|digits| Precision::of([score, guess], digits));
+        let precision = precisions.find(|precision| precision.text(score) != precision.text(guess));
+        let precision = precision.unwrap_or_else(|| Precision::of([score, guess], 3));
+        let is_exact = score == 0.0 && metric != Metric::R2;
+        let stress =
+            if is_exact { "exactly right on every row".to_owned() } else { standing(metric, &precision.text(score)) };
+        let against = if is_exact { "an error of " } else { "" };
+        Self {
+            opening,
+            stress,
+            ending: format!(", against {against}{} for always guessing the mean.", precision.text(guess)),
+        }
+    }
+}
+
+fn standing(metric: Metric, score: &str) -> String {
+    if metric == Metric::R2 { format!("at an R² of {score}") } else { format!("typically off by {score}") }
+}
+
+/// The line under the verdict: which rows it rests on, and how far they can be trusted.
+pub fn grounds(recipe: &Recipe, report: &Report) -> String {
+    const FEW_ROWS: usize = 30;
+    let source = match &recipe.main_source().files[..] {
+        [file] => base_name(file).to_owned(),
+        files => counted(files.len(), "file"),
+    };
+    let (train, test, folds) = (counted(report.rows.train, "row"), report.rows.test, recipe.folds.count());
+    if test == 0 {
+        let check = match folds {
+            0 => "With no test rows and no folds, these scores flatter any model that memorises.".to_owned(),
+            _ => format!("There are no test rows, so the score comes from {folds} folds."),
+        };
+        return format!("Trained on all {train} of {source}. {check}");
+    }
+    let caveat = if test < FEW_ROWS {
+        " So few test rows give only a rough score."
+    } else if folds == 0 && report.models.len() > 2 {
+        " With no folds, the test rows also picked the winner, which flatters it a little."
+    } else {
+        ""
+    };
+    format!("Trained on {train} of {source} and tested on the other {}.{caveat}", count(test))
+}
+
+#[cfg(test)]
+mod tests {
+    use kernelwood_schema::Folds;
+
+    use super::*;
+    use crate::results::made;
+
+    fn sentence(errors: &[f64], change: impl Fn(&mut ModelReport)) -> String {
+        let mut report = made::report(errors);
+        report.models.iter_mut().for_each(change);
+        let Verdict { opening, stress, ending } = Verdict::of(&report);
+        format!("{opening}{stress}{ending}").replace(" for always guessing the mean.", "")
+    }
+
+    #[test]
+    fn it_names_the_winner_and_its_error() {
+        assert_eq!(
+            sentence(&[17.31, 4.5, 2.89], |_| ()),
+            "Forest predicts PE best. It is typically off by 2.9, against 17.3"
+        );
+        assert_eq!(
+            sentence(&[17.31, 0.0], |_| ()),
+            "Linear predicts PE better than a guess. It is exactly right on every row, against an error of 17"
+        );
+        assert!(sentence(&[3e-9, 1e-9, 2e-9], |_| ()).ends_with("typically off by 1.0e−9, against 3.0e−9"));
+        assert_eq!(sentence(&[17.31], |_| ()), "Always guessing the mean of PE is typically off by 17.3.");
+    }
+
+    #[test]
+    fn it_owns_up_when_the_baseline_is_as_good() {
+        assert_eq!(
+            sentence(&[5.0, 5.0, 6.0], |_| ()),
+            "No model beats guessing the mean of PE. The closest, linear, is typically off by 5.00, against 5.00"
+        );
+        assert_eq!(
+            sentence(&[5.0, 4.98, 6.0], |_| ()),
+            "Linear predicts PE barely better than a guess. It is typically off by 4.98, against 5.00"
+        );
+        let worse_on_test =
+            |model: &mut ModelReport| model.test = model.cv.as_ref().unwrap().mean.map(|cv| made::metrics(10.0 - cv));
+        assert!(
+            sentence(&[5.0, 4.0], worse_on_test)
+                .contains("does not hold up on the test rows. It is typically off by 6.0")
+        );
+    }
+
+    #[test]
+    fn it_says_what_was_not_checked() {
+        let unchecked = sentence(&[8.0, 2.0], |model| (model.cv, model.test) = (None, None));
+        assert_eq!(
+            unchecked,
+            "Linear is untested on new rows. On those it learnt PE from, it is typically off by 1.0, against 4.0"
+        );
+        assert!(
+            sentence(&[8.0, 2.0], |model| model.cv.as_mut().unwrap().mean = None)
+                .starts_with("The models have no RMSE")
+        );
+
+        let (mut recipe, mut report) = (made::recipe(), made::report(&[8.0, 2.0, 3.0]));
+        assert_eq!(grounds(&recipe, &report), "Trained on 7,654 rows of plant.csv and tested on the other 1,914.");
+        recipe.folds = Folds::None;
+        assert!(grounds(&recipe, &report).contains("also picked the winner"));
+        report.rows.test = 0;
+        assert!(grounds(&recipe, &report).contains("no test rows and no folds"));
+    }
+}

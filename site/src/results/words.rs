@@ -1,0 +1,114 @@
+//! Scores, times and parameters in words.
+
+use kernelwood_schema::Kind;
+use kernelwood_schema::text::exact;
+use serde_json::Value;
+
+use crate::chart::{extent, shorten};
+use crate::number::{ABSENT, fixed, magnitude, rounded};
+
+/// How a set of scores is rounded, so that they line up and can be compared.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    Decimals(usize),
+    Significant(usize),
+}
+
+impl Precision {
+    pub const FULL: Self = Self::Significant(8);
+
+    /// Gives the least of the scores `digits` significant digits.
+    pub fn of(scores: impl IntoIterator<Item = f64>, digits: usize) -> Self {
+        let (least, most) = extent(scores.into_iter().map(f64::abs).filter(|score| *score > 0.0));
+        match digits as i32 - 1 - magnitude(least) {
+            decimals @ ..=6 if most < 1e9 => Self::Decimals(decimals.max(0) as usize),
+            _ => Self::Significant(digits),
+        }
+    }
+
+    /// Three digits, or up to six if the scores are too close for three.
+    pub fn to_tell_apart(scores: impl IntoIterator<Item = f64>) -> Self {
+        let (least, most) = extent(scores);
+        let digits = if most > least { magnitude(most) - magnitude(most - least) + 2 } else { 3 };
+        Self::of([least, most], digits.clamp(3, 6) as usize)
+    }
+
+    pub fn text(self, score: impl Into<Option<f64>>) -> String {
+        match (score.into(), self) {
+            (None, _) => ABSENT.to_owned(),
+            (Some(score), Self::Decimals(decimals)) if score.abs() < 1e9 => fixed(score, decimals),
+            (Some(score), Self::Decimals(_)) => rounded(score, 3),
+            (Some(score), Self::Significant(digits)) => rounded(score, digits),
+        }
+    }
+}
+
+pub fn duration(seconds: f64) -> String {
+    match seconds {
+        ..10.0 => format!("{seconds:.2}\u{a0}s"),
+        ..100.0 => format!("{seconds:.1}\u{a0}s"),
+        _ => format!("{}\u{a0}min {}\u{a0}s", seconds as u64 / 60, seconds as u64 % 60),
+    }
+}
+
+/// A name cut to about 40 letters, so that it does not swamp a sentence.
+pub fn brief(name: &str) -> String {
+    shorten(name, 280.0)
+}
+
+/// A model's name at the start of a sentence. One with capitals of its own is left as it is.
+pub fn capitalised(name: &str) -> String {
+    match name.split_at_checked(1) {
+        Some((first, rest)) if !rest.contains(char::is_uppercase) => first.to_uppercase() + rest,
+        _ => name.to_owned(),
+    }
+}
+
+pub fn param_label(kind: Kind, param: &str) -> String {
+    kind.param(param).map_or(param, |spec| spec.label).to_owned()
+}
+
+pub fn param_text(value: &Value) -> String {
+    match value {
+        Value::Null => "no limit".to_owned(),
+        Value::Bool(flag) => if *flag { "on" } else { "off" }.to_owned(),
+        Value::String(word) => word.clone(),
+        other => other.as_f64().map_or_else(|| other.to_string(), exact),
+    }
+}
+
+/// `a`, `a and b`, `a, b and c`.
+pub fn listed(items: &[String]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn column(scores: &[f64]) -> Vec<String> {
+        let precision = Precision::of(scores.iter().copied(), 3);
+        scores.iter().map(|score| precision.text(*score)).collect()
+    }
+
+    #[test]
+    fn a_column_shares_its_decimals_where_it_can() {
+        assert_eq!(column(&[3.2312, 17.009, 0.0]), ["3.23", "17.01", "0.00"]);
+        assert_eq!(column(&[48_123.4, 115_000.0]), ["48,123", "115,000"]);
+        assert_eq!(column(&[1.5e-14, 17.009]), ["1.50e−14", "17.0"]);
+        assert_eq!(column(&[1.234e12]), ["1.23e12"]);
+        assert_eq!(Precision::FULL.text(4.426_730_537), "4.4267305");
+        assert_eq!(Precision::FULL.text(None), "–");
+        assert_eq!(Precision::to_tell_apart([4.5912, 4.5938]).text(4.5912), "4.5912");
+    }
+
+    #[test]
+    fn words_read_well() {
+        assert_eq!(["tuned ridge", "kNN", "ünï", ""].map(capitalised), ["Tuned ridge", "kNN", "ünï", ""]);
+        assert_eq!(listed(&["a", "b", "c"].map(str::to_owned)), "a, b and c");
+        assert_eq!(duration(125.2).replace('\u{a0}', " "), "2 min 5 s");
+    }
+}
