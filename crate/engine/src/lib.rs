@@ -9,7 +9,6 @@ mod host;
 mod parallel;
 mod prepare;
 mod random;
-#[path = "plain_read.rs"]
 mod read;
 mod split;
 pub mod table;

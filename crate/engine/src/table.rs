@@ -16,6 +16,7 @@ pub(crate) use builder::ColumnBuilder;
 pub use cell::cell_of;
 pub use levels::Levels;
 pub use profile::profile;
+pub(crate) use segment::{POWERS_OF_TEN, range};
 use segment::{SEGMENT_ROWS, Segment};
 
 #[derive(Debug)]
@@ -63,6 +64,19 @@ impl Column {
     /// The memory that it holds.
     pub fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    /// The memory that a column of `rows` would hold, if this one is a sample of it.
+    pub(crate) fn bytes_for(&self, rows: usize) -> u64 {
+        let growth = rows as f64 / self.len.max(1) as f64;
+        let codes: usize = self.segments.iter().map(|segment| segment.bytes() - size_of::<Segment>()).sum();
+        let dictionary = self.levels.as_ref().filter(|levels| !levels.is_empty()).map_or(0.0, |levels| {
+            // Of n draws from d values, about n² / 2d repeat an earlier one.
+            let (drawn, met) = ((self.len - self.missing) as f64, levels.len() as f64);
+            let all = if 2.0 * met < drawn { met } else { (drawn * drawn / (2.0 * (drawn - met))).min(drawn * growth) };
+            levels.bytes() as f64 * all / met
+        });
+        (codes as f64 * growth + dictionary) as u64 + (rows.div_ceil(SEGMENT_ROWS) * size_of::<Segment>()) as u64
     }
 
     /// NaN when missing, otherwise finite and never -0.0. A boolean is 0 or 1, a date is days since 1970,

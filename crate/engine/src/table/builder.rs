@@ -73,6 +73,11 @@ impl ColumnBuilder {
         Column { kind, len, missing, bytes, segments, levels, distinct: OnceLock::new() }
     }
 
+    /// The memory that it will need when it has `growth` times the rows, if no new texts come.
+    pub fn bytes_after(&self, growth: f64) -> u64 {
+        self.bytes() as u64 + (self.segment_bytes as f64 * (growth - 1.0)) as u64
+    }
+
     /// The memory that it needs now.
     pub fn bytes(&self) -> usize {
         self.segment_bytes + self.interner.bytes() + self.pending.capacity() * size_of::<f64>()

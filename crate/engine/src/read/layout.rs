@@ -1,0 +1,267 @@
+//! Where the table lies in a file and how it is written, from the file's two ends.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use kernelwood_schema::text::{count, counted, quoted};
+use kernelwood_schema::{Notice, Problem, ReadOptions};
+
+use super::encoding::Charset;
+use super::footer::{self, Footer};
+use super::header::{Doubt, Pattern, Top, find_top};
+use super::limits::{LONGEST_ROW, MOST_COLUMNS};
+use super::sample::{Row, Sample};
+use super::split::Fault;
+use super::syntax::{Syntax, line_starts};
+use super::words::Gaps;
+use super::{delimiter, format};
+use crate::{File, Result};
+
+const SAMPLE_BYTES: usize = 256 << 10;
+const SAMPLE_LINES: usize = 30;
+
+#[derive(Debug)]
+pub struct Layout {
+    pub charset: Charset,
+    pub syntax: Syntax,
+    /// Lines above the table.
+    pub skip: usize,
+    /// The cells of the row of names, as written.
+    pub header: Option<Vec<String>>,
+    /// One for each column, and empty where it has none.
+    pub names: Vec<String>,
+    /// The bytes of the rows of data.
+    pub data: Range<u64>,
+    /// The line of the first of them, from 1.
+    pub first_line: u64,
+    /// A row with fewer cells is worth a notice.
+    pub least_cells: usize,
+    pub is_ragged: bool,
+    pub is_first_column_typed: bool,
+    pub footer: Footer,
+    pub notices: Vec<Notice>,
+}
+
+pub fn read_range(file: &dyn File, range: Range<u64>) -> Result<Vec<u8>> {
+    let mut bytes = vec![0; range.end.min(file.size()).saturating_sub(range.start) as usize];
+    if !bytes.is_empty() {
+        file.read_at(range.start, &mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+/// The whole lines at the start of a file.
+struct Head {
+    charset: Charset,
+    /// Where in the file each line starts, and where the last ends.
+    starts: Vec<u64>,
+    raw: Vec<u8>,
+}
+
+impl Head {
+    fn read(file: &dyn File, options: &ReadOptions, charset: Option<Charset>) -> Result<Self> {
+        let mut raw = read_range(file, 0..SAMPLE_BYTES as u64)?;
+        format::check_bytes(file.name(), &raw)?;
+        let charset = charset.map_or_else(|| Charset::detect(&raw, options.encoding.as_deref()), Ok)?;
+        let mut text = Vec::new();
+        charset.decode(&raw[charset.mark_bytes..], &mut text);
+        format::check_text(file.name(), &text)?;
+        loop {
+            let skeleton = charset.skeleton(&raw[charset.mark_bytes..]);
+            let is_whole = raw.len() as u64 == file.size();
+            // A final CR may be half of a line end.
+            let starts = [0].into_iter().chain(line_starts(&skeleton)).filter(|&start| start < skeleton.len());
+            let mut starts: Vec<u64> =
+                starts.map(|start| (charset.mark_bytes + start * charset.unit_bytes()) as u64).collect();
+            let lines = starts.len().saturating_sub(options.skip.unwrap_or(0));
+            let is_enough = lines > SAMPLE_LINES || (lines > 3 && raw.len() >= 16 * SAMPLE_BYTES);
+            if is_whole || (!is_enough && raw.len() > 4 * LONGEST_ROW) {
+                starts.push(raw.len() as u64);
+            } else if !is_enough {
+                raw.extend(read_range(file, raw.len() as u64..4 * raw.len() as u64)?);
+                continue;
+            }
+            return Ok(Self { charset, starts, raw });
+        }
+    }
+
+    /// Where the line after `lines` line ends starts.
+    fn offset(&self, lines: usize) -> u64 {
+        self.starts[lines.min(self.starts.len() - 1)]
+    }
+
+    fn text_after(&self, lines: usize) -> Vec<u8> {
+        let mut text = Vec::new();
+        self.charset.decode(&self.raw[self.offset(lines) as usize..self.offset(usize::MAX) as usize], &mut text);
+        text
+    }
+}
+
+impl Layout {
+    /// `charset` is given once the whole file has shown that it is not UTF-8.
+    pub fn detect(file: &dyn File, options: &ReadOptions, gaps: &Gaps, charset: Option<Charset>) -> Result<Self> {
+        let name = file.name();
+        let head = Head::read(file, options, charset)?;
+        let declared = delimiter::declared(&head.text_after(0));
+        let above = options.skip.unwrap_or(0).max(declared.is_some().into());
+        let text = head.text_after(above);
+        let guess = delimiter::guess(&text, options.delimiter.map(|char| char as u8).or(declared), gaps);
+        let sample = Sample::split(&text, guess.syntax, gaps);
+        if sample.rows.is_empty() {
+            return Err(nothing_to_read(name, options, above, sample.fault));
+        }
+        let pattern = Pattern::of(&sample);
+        let top = find_top(&sample.rows, &pattern, options);
+        let first = &sample.rows[top.place];
+        let data_line =
+            above + top.units.or(top.names.as_ref().and(Some(first))).map_or(first.line, |row| row.next_line);
+        let body = &sample.rows[sample.rows.partition_point(|row| above + row.line < data_line)..];
+
+        let mut notices = top_notices(name, &sample.rows, &top, above, options);
+        if guess.is_doubtful {
+            let message = format!(
+                "{name} was read as one column of numbers with commas in them. If it has two columns, set the \
+                 delimiter to a comma."
+            );
+            notices.push(Notice::new("one_column", message));
+        }
+        let names = column_names(name, top.names.clone(), body, &pattern, options, &mut notices)?;
+        let start = head.offset(data_line);
+        let (end, footer) =
+            find_end(file, start, head.charset, |tail| footer::find(tail, body, &pattern, guess.syntax, gaps))?;
+        let named = names.iter().rposition(|name| !name.is_empty()).map(|last| last + 1);
+        Ok(Self {
+            charset: head.charset,
+            syntax: guess.syntax,
+            skip: above + first.line,
+            header: top.names.map(|_| first.cells.clone()),
+            data: start..end,
+            first_line: data_line as u64 + 1,
+            least_cells: named.unwrap_or(names.len()),
+            names,
+            is_ragged: pattern.is_ragged,
+            is_first_column_typed: pattern.types[0].is_some(),
+            footer,
+            notices,
+        })
+    }
+
+    pub fn width(&self) -> usize {
+        self.names.len()
+    }
+}
+
+fn nothing_to_read(file: &str, options: &ReadOptions, above: usize, fault: Option<Fault>) -> Problem {
+    match (fault, options.skip) {
+        (Some(fault), _) => fault.problem(file, above as u64 + 1),
+        (None, Some(skip @ 1..)) => Problem::new(
+            "no_rows",
+            format!("Nothing is left of {file} after skipping {}.", counted(skip, "line")),
+            "Skip fewer lines.",
+        ),
+        (None, _) => Problem::new(
+            "empty_file",
+            format!("{file} is empty."),
+            "Export or download it again, or choose a file that has rows of data.",
+        ),
+    }
+}
+
+fn top_notices(file: &str, rows: &[Row], top: &Top, above: usize, options: &ReadOptions) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    let mut tell = |code, message| notices.push(Notice::new(code, message));
+    let line = above + rows[top.place].line + 1;
+    if top.place > 0 {
+        let (lines, start) = (counted(line - 1, "line"), quoted(&rows[0].text()));
+        tell(
+            "lines_above",
+            format!("Skipped {lines} above the table in {file}, starting with {start}. Set skip to change that."),
+        );
+    }
+    if let Some(units) = top.units {
+        let (line, text) = (above + units.line + 1, quoted(&units.text()));
+        tell(
+            "units_row",
+            format!("Left out line {line} of {file}, {text}, which describes the columns and holds no data."),
+        );
+    }
+    if let Some(doubt) = top.doubt {
+        let though = if doubt == Doubt::AllText { "the rows below are text too" } else { "it holds numbers" };
+        let message = format!(
+            "Line {line} of {file} was taken for the column names, though {though}. If it is data, set header to false."
+        );
+        tell("header_guessed", message);
+    }
+    if top.names.is_none() && options.header.is_none() && options.names.is_none() {
+        let message = format!(
+            "Line {line} of {file} looks like data, so the columns are named by position. If it holds the names, \
+             set header to true."
+        );
+        tell("no_header", message);
+    }
+    notices
+}
+
+/// One name for each column: the user's, else the header's, else none.
+fn column_names(
+    file: &str,
+    header: Option<Vec<String>>,
+    body: &[Row],
+    pattern: &Pattern,
+    options: &ReadOptions,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<String>> {
+    let rows =
+        || body.iter().filter(|row| !row.is_remark && (pattern.fits(row) || pattern.is_ragged && header.is_none()));
+    let reach = rows().map(Row::reach).max().unwrap_or(0);
+    let mut names = header.clone().unwrap_or_else(|| vec![String::new(); reach.max(pattern.len)]);
+    if names.len() < reach {
+        let mut labels = HashSet::new();
+        let has_labels = names.len() + 1 == reach && rows().all(|row| row.reach() > 0 && labels.insert(&row.cells[0]));
+        let side =
+            if has_labels { "first cell of each row was taken for its label" } else { "last columns have no name" };
+        let message = format!(
+            "{file} has {} but rows of {}, so the {side}. If that is wrong, set names, or quote the cells that hold \
+             the delimiter.",
+            counted(names.len(), "column name"),
+            counted(reach, "cell"),
+        );
+        notices.extend(options.names.is_none().then(|| Notice::new("short_header", message)));
+        names.splice(..0, has_labels.then(String::new));
+        names.resize(reach, String::new());
+    }
+    if names.len() > MOST_COLUMNS {
+        return Err(Problem::new(
+            "too_many_columns",
+            format!("{file} has more columns than the limit of {}.", count(MOST_COLUMNS)),
+            "Check that each row has a line of its own, or export fewer columns.",
+        ));
+    }
+    let Some(chosen) = &options.names else { return Ok(names) };
+    let used = reach.max(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
+    if !(used..=names.len()).contains(&chosen.len()) {
+        return Err(Problem::new(
+            "wrong_names",
+            format!("{file} has {}, but names lists {}.", counted(used, "column"), count(chosen.len())),
+            "Give one name for each column, or correct the delimiter.",
+        ));
+    }
+    names.splice(..chosen.len(), chosen.iter().cloned());
+    Ok(names)
+}
+
+/// Where the data that starts at `start` ends, and what lies below it.
+fn find_end(file: &dyn File, start: u64, charset: Charset, find: impl Fn(&[u8]) -> Footer) -> Result<(u64, Footer)> {
+    let unit = charset.unit_bytes() as u64;
+    let from = start + (file.size() - start).saturating_sub(SAMPLE_BYTES as u64) / unit * unit;
+    let raw = read_range(file, from..file.size())?;
+    let skeleton = charset.skeleton(&raw);
+    let starts = (from == start).then_some(0).into_iter().chain(line_starts(&skeleton));
+    let starts: Vec<usize> =
+        starts.filter(|&start| start < skeleton.len()).map(|start| start * unit as usize).collect();
+    let mut text = Vec::new();
+    charset.decode(&raw[starts.first().copied().unwrap_or(raw.len())..], &mut text);
+    let footer = find(&text);
+    let end = starts.get(starts.len().saturating_sub(footer.lines)).copied().unwrap_or(raw.len());
+    Ok((from + end as u64, footer))
+}

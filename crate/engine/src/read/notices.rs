@@ -1,0 +1,286 @@
+//! What the user should know about how a source was read.
+
+use kernelwood_schema::text::{count, counted, quoted};
+use kernelwood_schema::{ColumnType, DateOrder, Notice, Problem};
+
+use super::chunk::Oddity;
+use super::decide::Doubt;
+use super::evidence::{Class, Evidence};
+use super::number::{Mark, UNITS};
+use super::scan::Scan;
+use super::seen;
+use super::stack::Part;
+use super::tally::{Example, FileTally, OddLines};
+use crate::Result;
+
+const MOST_NAMED: usize = 5;
+
+/// `a`, `a and b`, `a, b and 7 more`.
+fn listed(mut items: Vec<String>, total: usize) -> String {
+    if total > items.len() {
+        items.push(format!("{} more", count(total - items.len())));
+    }
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
+pub fn lines_named(lines: &OddLines) -> String {
+    let numbers = lines.first.iter().map(u64::to_string).collect();
+    format!("line{} {}", if lines.count == 1 { "" } else { "s" }, listed(numbers, lines.count))
+}
+
+pub struct Notices<'a> {
+    scan: &'a Scan,
+    /// The columns that the table has.
+    shown: &'a [usize],
+    list: Vec<Notice>,
+}
+
+impl<'a> Notices<'a> {
+    /// An error is a type that the user set and no cell has.
+    pub fn of(scan: &'a Scan, shown: &'a [usize]) -> Result<Vec<Notice>> {
+        let mut notices = Self { scan, shown, list: Vec::new() };
+        scan.stack.parts.iter().zip(&scan.files).for_each(|(part, file)| notices.of_file(part, file));
+        notices.of_names();
+        notices.of_doubts();
+        notices.of_spellings();
+        notices.of_stray_words();
+        notices.of_misfits()?;
+        Ok(notices.list)
+    }
+
+    fn tell(&mut self, code: &str, message: String) {
+        self.list.push(Notice::new(code, message));
+    }
+
+    fn columns_where(&self, holds: impl Fn(usize) -> bool) -> Vec<usize> {
+        self.shown.iter().copied().filter(|&column| holds(column)).collect()
+    }
+
+    fn names(&self, columns: &[usize]) -> String {
+        let name = |&column: &usize| quoted(&self.scan.stack.headings[column].name);
+        listed(columns.iter().take(MOST_NAMED).map(name).collect(), columns.len())
+    }
+
+    /// One notice for all the columns. `message` is given their names.
+    fn tell_of(&mut self, code: &str, columns: &[usize], message: impl FnOnce(String) -> String) {
+        if !columns.is_empty() {
+            self.tell(code, message(self.names(columns)));
+        }
+    }
+
+    fn show(&self, example: &Example) -> String {
+        format!("{} on line {} of {}", quoted(&example.text), example.line, self.scan.stack.parts[example.file].name)
+    }
+
+    fn of_file(&mut self, part: &Part, tally: &FileTally) {
+        let (file, layout, encoding) = (&part.name, &part.layout, part.layout.charset.name());
+        if layout.charset.is_guessed_legacy() {
+            let message =
+                format!("{file} is not UTF-8, and was read as {encoding}. If letters look wrong, set the encoding.");
+            self.tell("encoding_guessed", message);
+        }
+        self.list.extend_from_slice(&layout.notices);
+        let cells = counted(layout.width(), "cell");
+        for (oddity, lines) in &tally.oddities {
+            let lines = format!("{} of {file}", lines_named(lines));
+            let (code, message) = match oddity {
+                Oddity::Misshapen => (
+                    "rows_left_out",
+                    format!(
+                        "Left out {lines}, for not having {cells}. Put quotes around a cell that holds the delimiter."
+                    ),
+                ),
+                Oddity::Short => {
+                    ("short_rows", format!("Found fewer than {cells} on {lines}. The last cells count as missing."))
+                }
+                Oddity::Note => ("notes_left_out", format!("Left out the comment or heading on {lines}.")),
+                Oddity::RepeatedHeader => {
+                    ("repeated_header", format!("Left out the column names repeated on {lines}."))
+                }
+                Oddity::Empty => ("empty_rows", format!("Left out {lines}, for having no values.")),
+                Oddity::Damaged => (
+                    "bad_bytes",
+                    format!(
+                        "Bytes that are not {encoding} became \u{FFFD} on {lines}. Set the encoding if it is another."
+                    ),
+                ),
+            };
+            self.tell(code, message);
+        }
+        if let Some((blank_lines, text)) = &layout.footer.first {
+            let (notes, line) = (counted(layout.footer.notes, "line"), tally.line + *blank_lines as u64);
+            let message = format!(
+                "Left out {notes} of notes or totals below the table in {file}, from line {line}: {}.",
+                quoted(text)
+            );
+            self.tell("lines_below", message);
+        }
+        let absent = self.columns_where(|column| part.columns[column].0.is_none());
+        self.tell_of("absent_columns", &absent, |names| format!("{file} lacks {names}, so its rows have gaps there."));
+    }
+
+    fn of_names(&mut self) {
+        let headings = &self.scan.stack.headings;
+        let repeats = (0..headings.len()).filter(|&column| headings[column].repeats.is_some());
+        let (renamed, dropped): (Vec<usize>, Vec<usize>) = repeats.partition(|it| self.shown.binary_search(it).is_ok());
+        self.tell_of("repeated_name", &renamed, |names| format!("Columns that repeat a name were numbered: {names}."));
+        let mut originals: Vec<usize> = dropped.iter().filter_map(|&column| headings[column].repeats).collect();
+        originals.sort_unstable();
+        originals.dedup();
+        self.tell_of("repeated_column", &originals, |names| format!("Left out the exact copies of {names}."));
+    }
+
+    fn of_doubts(&mut self) {
+        let scan = self.scan;
+        let mut doubts: Vec<Doubt> = Vec::new();
+        for doubt in self.shown.iter().filter_map(|&column| scan.doubts[column]) {
+            doubts.extend((!doubts.contains(&doubt)).then_some(doubt));
+        }
+        for doubt in doubts {
+            let columns = self.columns_where(|column| scan.doubts[column] == Some(doubt));
+            let names = self.names(&columns);
+            let as_text = |why: &str, remedy: &str| format!("Read {names} as text, because {why}. {remedy}");
+            let as_number = "To read numbers, set the type to number.";
+            let (code, message) = match doubt {
+                Doubt::Mark { written, decimal } => ("ambiguous_number", doubtful_mark(&names, written, decimal)),
+                Doubt::OtherMark => (
+                    "mixed_decimals",
+                    format!("Read {names} with a decimal point, though other columns have a decimal comma."),
+                ),
+                Doubt::WrongMark => (
+                    "mixed_decimals",
+                    as_text(
+                        "some of the numbers don't suit the file's decimal mark",
+                        "To read numbers, set the type to number, or set decimal.",
+                    ),
+                ),
+                Doubt::MixedUnits => {
+                    ("mixed_units", as_text("the amounts have different currency or percent signs", as_number))
+                }
+                Doubt::ZeroPadded => ("leading_zeros", as_text("leading zeros suggest codes", as_number)),
+                Doubt::TooLong => ("long_numbers", as_text("numbers so long would lose their last digits", as_number)),
+                Doubt::Order(order) => ("ambiguous_date", doubtful_order(&names, order)),
+                Doubt::WrongOrder => (
+                    "mixed_dates",
+                    as_text(
+                        "the dates don't all suit one order of day, month and year",
+                        "Correct them, or set date_order and the type.",
+                    ),
+                ),
+            };
+            self.tell(code, message);
+        }
+    }
+
+    /// What was taken out of typed cells.
+    fn of_spellings(&mut self) {
+        let scan = self.scan;
+        let having = |notices: &Self, holds: &dyn Fn(Evidence) -> bool| {
+            let columns =
+                notices.columns_where(|it| scan.stack.kind(it) != ColumnType::Text && holds(scan.evidence(it)));
+            let all = columns.iter().flat_map(|&column| &scan.columns[column].evidence).sum::<Evidence>();
+            (columns, all)
+        };
+        let quote_all = |words: Vec<&str>| listed(words.iter().map(|word| quoted(word)).collect(), 0);
+
+        let (columns, all) = having(self, &|evidence| evidence.seen >> seen::FIRST_UNIT != 0);
+        let units = UNITS.into_iter().zip(seen::FIRST_UNIT..).filter(|(_, bit)| all.has(1 << bit));
+        let units = quote_all(units.map(|(unit, _)| unit).collect());
+        self.tell_of("signs_removed", &columns, |names| {
+            format!("Read the numbers in {names} as written, without {units}.")
+        });
+
+        let (columns, _) = having(self, &|evidence| evidence.has(seen::BRACKETED));
+        self.tell_of("bracketed_numbers", &columns, |names| {
+            format!("Read the numbers in brackets in {names} as negative.")
+        });
+
+        let (columns, _) = having(self, &|evidence| evidence.has(seen::ZONED));
+        self.tell_of("time_zones", &columns, |names| format!("Converted the times in {names} to UTC."));
+
+        let gaps = &scan.stack.gaps;
+        let (columns, all) = having(self, &|evidence| evidence.words & gaps.among_typed != 0);
+        let words = quote_all(gaps.spell(all.words & gaps.among_typed).collect());
+        self.tell_of("missing_words", &columns, |names| {
+            format!("Read {words} as missing in {names}. Set missing to choose the words for a missing value.")
+        });
+    }
+
+    /// Text columns that would have a type but for a few cells.
+    fn of_stray_words(&mut self) {
+        let scan = self.scan;
+        let strays = |evidence: &Evidence| evidence.values() - evidence.count(evidence.likeliest_type());
+        let columns = self.columns_where(|column| {
+            let evidence = scan.evidence(column);
+            let (strays, typed) = (strays(&evidence), evidence.count(evidence.likeliest_type()));
+            let are_few = strays <= typed / 4 || (strays <= 3 && strays < typed);
+            scan.stack.headings[column].forced.is_none() && strays > 0 && are_few
+        });
+        let (named, others) = columns.split_at(columns.len().min(MOST_NAMED));
+        for &column in named {
+            let evidence = scan.evidence(column);
+            let class = evidence.likeliest_type();
+            let examples = scan.columns[column].examples.iter().filter(|example| example.class != Some(class));
+            let Some(example) = examples.min_by_key(|example| (example.file, example.line)) else { continue };
+            let kind = match class {
+                Class::Date if evidence.has(seen::CLOCK) => ColumnType::Datetime,
+                Class::Date => ColumnType::Date,
+                Class::Time => ColumnType::Time,
+                Class::Boolean => ColumnType::Boolean,
+                _ => ColumnType::Number,
+            };
+            let message = format!(
+                "Read {} as text, though it holds {kind}s in all but {}, such as {}. To count those as missing, set \
+                 the type to {kind} or list them under missing.",
+                self.names(&[column]),
+                counted(strays(&evidence) as usize, "cell"),
+                self.show(example),
+                kind = kind.name(),
+            );
+            self.tell("stray_words", message);
+        }
+        self.tell_of("stray_words", others, |names| format!("A few such cells also make text of {names}."));
+    }
+
+    fn of_misfits(&mut self) -> Result<()> {
+        for &column in self.shown {
+            let Some(example) = self.scan.columns[column].examples.iter().find(|it| it.class.is_none()) else {
+                continue;
+            };
+            let (evidence, name, example) = (self.scan.evidence(column), self.names(&[column]), self.show(example));
+            let kind = self.scan.stack.kind(column).name();
+            if evidence.misfits == evidence.values() {
+                let message =
+                    format!("The type of {name} is set to {kind}, but none of its cells is one: see {example}.");
+                return Err(Problem::new("wrong_type", message, "Set another type, or correct decimal or date_order."));
+            }
+            let cells = counted(evidence.misfits as usize, "cell");
+            self.tell(
+                "wrong_type",
+                format!("Made {cells} of {name} missing for not being of type {kind}, such as {example}."),
+            );
+        }
+        Ok(())
+    }
+}
+
+fn doubtful_mark(names: &str, written: Mark, decimal: Mark) -> String {
+    let (mark, other) = (char::from(written.byte()), char::from(decimal.other().byte()));
+    let meanings = ["one and a quarter", "a thousand and more"];
+    let [taken, offered] = if written == decimal { meanings } else { [meanings[1], meanings[0]] };
+    format!(
+        "In {names}, a number such as 1{mark}250 was read as {taken}. If it is {offered}, set decimal to \"{other}\"."
+    )
+}
+
+fn doubtful_order(names: &str, order: DateOrder) -> String {
+    let (taken, others) = match order {
+        DateOrder::Dmy => ("day", "mdy or ymd"),
+        DateOrder::Mdy => ("month", "dmy or ymd"),
+        DateOrder::Ymd => ("year", "dmy or mdy"),
+    };
+    format!(
+        "The dates in {names} could be in more than one order, and were read {taken} first. If that is wrong, set date_order to {others}."
+    )
+}

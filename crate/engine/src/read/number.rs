@@ -1,0 +1,231 @@
+//! Numbers as programs and people write them.
+
+use super::seen::{self, Seen};
+use crate::table::POWERS_OF_TEN;
+
+/// Signs that may stand before or after a number. One that contains another comes first.
+pub const UNITS: [&str; 18] =
+    ["%", "US$", "R$", "$", "€", "£", "¥", "￥", "₹", "₩", "₽", "₺", "kr", "zł", "CHF", "EUR", "USD", "GBP"];
+const SPACES: [&str; 4] = [" ", "\u{A0}", "\u{202F}", "\u{2009}"];
+const LARGEST_EXACT: u64 = 1 << 53;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Mark {
+    #[default]
+    Point,
+    Comma,
+}
+
+impl Mark {
+    #[inline]
+    fn pick<T>(self, point: T, comma: T) -> T {
+        if self == Self::Point { point } else { comma }
+    }
+
+    pub fn other(self) -> Self {
+        self.pick(Self::Comma, Self::Point)
+    }
+
+    pub fn byte(self) -> u8 {
+        self.pick(b'.', b',')
+    }
+
+    /// Seen where this can't be the decimal mark.
+    pub fn ruled_out(self) -> Seen {
+        self.pick(seen::NOT_POINT, seen::NOT_COMMA)
+    }
+
+    pub fn fraction(self) -> Seen {
+        self.pick(seen::POINT_FRACTION, seen::COMMA_FRACTION)
+    }
+
+    pub fn doubtful(self) -> Seen {
+        self.pick(seen::DOUBTFUL_POINT, seen::DOUBTFUL_COMMA)
+    }
+}
+
+/// The fast path, for `-12` and `3.25`. Where it answers, it agrees with [`parse`] and [`examine`].
+#[inline]
+pub fn plain(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
+    if let [digit @ b'0'..=b'9'] = cell {
+        return Some((f64::from(digit - b'0'), 0));
+    }
+    let is_negative = *cell.first()? == b'-';
+    let digits = &cell[usize::from(is_negative)..];
+    let (mut mantissa, whole) = append_digits(0, digits);
+    if whole == 0 || (whole > 1 && digits[0] == b'0') {
+        return None;
+    }
+    let signed = |value: f64| f64::from_bits(value.to_bits() | u64::from(is_negative) << 63) + 0.0;
+    if whole == digits.len() {
+        return (whole <= 15 && mantissa != 0).then(|| (signed(mantissa as i64 as f64), 0));
+    }
+    if digits[whole] != mark.byte() {
+        return None;
+    }
+    let decimals;
+    (mantissa, decimals) = append_digits(mantissa, &digits[whole + 1..]);
+    let is_all_digits = whole + 1 + decimals == digits.len();
+    let is_doubtful = decimals == 3 && whole <= 3 && digits[0] != b'0' && is_all_digits;
+    let seen = seen::SPELLED | mark.fraction() | if is_doubtful { mark.doubtful() } else { mark.other().ruled_out() };
+    if is_all_digits && whole + decimals <= 19 && mantissa <= LARGEST_EXACT {
+        // Both operands are exact, so the quotient is correctly rounded.
+        Some((signed(mantissa as i64 as f64 / POWERS_OF_TEN[decimals]), seen))
+    } else if mark == Mark::Point && cell.len() <= Digits::ROOM {
+        Some((finite(cell)?, seen))
+    } else {
+        None
+    }
+}
+
+/// `number` with the leading digits of `text` appended, and their count.
+#[inline]
+fn append_digits(mut number: u64, text: &[u8]) -> (u64, usize) {
+    let mut count = 0;
+    while let Some(digit) = text.get(count).map(|byte| byte.wrapping_sub(b'0')).filter(|&digit| digit < 10) {
+        number = number.wrapping_mul(10).wrapping_add(digit.into());
+        count += 1;
+    }
+    (number, count)
+}
+
+fn finite(text: &[u8]) -> Option<f64> {
+    fast_float2::parse::<f64, _>(text).ok().filter(|value| value.is_finite()).map(|value| value + 0.0)
+}
+
+/// What the cell shows, if it is a number with either decimal mark.
+pub fn examine(cell: &[u8]) -> Option<Seen> {
+    let found = match (parse(cell, Mark::Point), parse(cell, Mark::Comma)) {
+        (None, None) => return None,
+        (Some((_, point)), None) => point | seen::NOT_COMMA,
+        (None, Some((_, comma))) => comma | seen::NOT_POINT,
+        (Some((_, point)), Some((_, comma))) => {
+            let marks = [Mark::Point, Mark::Comma].into_iter().filter(|mark| cell.contains(&mark.byte()));
+            marks.fold(point | comma, |found, mark| found | mark.doubtful())
+        }
+    };
+    let is_bare = matches!(plain(cell, Mark::Point), Some((_, 0)));
+    Some(if is_bare { found } else { found | seen::SPELLED })
+}
+
+/// Any spelling, with thousands marks, a currency or a percent sign.
+pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
+    let (mut rest, mut found) = (trim(cell), 0);
+    if let [b'(', inner @ .., b')'] = rest {
+        (rest, found) = (trim(inner), seen::BRACKETED);
+    }
+    let mut sign = take_sign(&mut rest);
+    if let Some(unit) = take_unit(&mut rest) {
+        found |= unit;
+        sign = sign.or_else(|| take_sign(&mut rest));
+    }
+    if !matches!(rest.first()?, b'0'..=b'9' | b'.' | b',') || (found & seen::BRACKETED != 0 && sign.is_some()) {
+        return None;
+    }
+    let mut digits = Digits { bytes: [0; Digits::ROOM], len: 0 };
+    let is_padded = matches!(rest, [b'0', b'0'..=b'9', ..]);
+    let whole = digits.take_grouped(&mut rest, mark)?;
+    let has_mark = take(&mut rest, &[mark.byte()]);
+    if has_mark {
+        digits.push(b".")?;
+        digits.take(&mut rest)?;
+    }
+    if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = rest {
+        digits.push(&rest[..2])?;
+        rest = &rest[2..];
+        digits.take(&mut rest)?;
+    }
+    rest = trim(rest);
+    if found >> seen::FIRST_UNIT == 0 {
+        found |= take_unit(&mut rest).unwrap_or(0);
+    }
+    // `(1,2)` is a pair, and `5,` the start of a list.
+    let is_list = mark == Mark::Comma && has_mark && (found == seen::BRACKETED || digits.len == whole + 1);
+    let value = finite(&digits.bytes[..digits.len]).filter(|_| rest.is_empty() && !is_list)?;
+    let is_whole = digits.len == whole;
+    if !is_whole {
+        found |= mark.fraction();
+    } else if value >= LARGEST_EXACT as f64 {
+        found |= seen::TOO_LONG;
+    }
+    if is_padded && if is_whole { sign.is_none() } else { mark == Mark::Comma && has_mark } {
+        found |= seen::ZERO_PADDED;
+    }
+    Some((if sign == Some(Sign::Minus) || found & seen::BRACKETED != 0 { 0.0 - value } else { value }, found))
+}
+
+/// A number respelt for the float parser.
+struct Digits {
+    bytes: [u8; Self::ROOM],
+    len: usize,
+}
+
+impl Digits {
+    const ROOM: usize = 96;
+
+    fn push(&mut self, bytes: &[u8]) -> Option<()> {
+        self.bytes.get_mut(self.len..self.len + bytes.len())?.copy_from_slice(bytes);
+        self.len += bytes.len();
+        Some(())
+    }
+
+    /// Moves the leading digits of `rest` here, and counts them.
+    fn take(&mut self, rest: &mut &[u8]) -> Option<usize> {
+        let digits;
+        (digits, *rest) = rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_digit()).count());
+        self.push(digits).map(|()| digits.len())
+    }
+
+    /// The same past thousands marks, which part groups of three digits, or as in India, twos and a last three.
+    fn take_grouped(&mut self, rest: &mut &[u8], mark: Mark) -> Option<usize> {
+        let first = self.take(rest)?;
+        let parts = |text: &[u8], by: &str| matches!(text.strip_prefix(by.as_bytes()), Some([b'0'..=b'9', ..]));
+        let mut marks = [mark.pick(",", "."), "'", "’"].into_iter().chain(SPACES);
+        let Some(thousands) = marks.find(|by| parts(rest, by)) else { return Some(first) };
+        let (mut groups, mut pairs, mut last) = (0, 0, 0);
+        while parts(rest, thousands) {
+            *rest = &rest[thousands.len()..];
+            last = self.take(rest).filter(|digits| (2..=3).contains(digits))?;
+            (groups, pairs) = (groups + 1, pairs + usize::from(last == 2));
+        }
+        let is_regular = pairs == 0 || (pairs + 1 == groups && first <= 2 && thousands == ",");
+        ((1..=3).contains(&first) && self.bytes[0] != b'0' && last == 3 && is_regular).then_some(self.len)
+    }
+}
+
+#[derive(PartialEq)]
+enum Sign {
+    Plus,
+    Minus,
+}
+
+fn take(rest: &mut &[u8], start: &[u8]) -> bool {
+    rest.strip_prefix(start).map(|after| *rest = after).is_some()
+}
+
+fn take_sign(rest: &mut &[u8]) -> Option<Sign> {
+    if ["-", "−", "–"].iter().any(|minus| take(rest, minus.as_bytes())) {
+        Some(Sign::Minus)
+    } else {
+        take(rest, b"+").then_some(Sign::Plus)
+    }
+}
+
+fn take_unit(rest: &mut &[u8]) -> Option<Seen> {
+    rest.first().filter(|byte| !byte.is_ascii_digit())?;
+    let unit = UNITS.iter().position(|unit| take(rest, unit.as_bytes()))?;
+    *rest = trim(rest);
+    Some(1 << (seen::FIRST_UNIT + unit as u32))
+}
+
+/// Without spaces around it, no-break ones included.
+#[inline]
+pub fn trim(mut cell: &[u8]) -> &[u8] {
+    loop {
+        cell = match cell.trim_ascii() {
+            [0xC2, 0xA0, inner @ ..] | [inner @ .., 0xC2, 0xA0] => inner,
+            [0xE2, 0x80, 0xAF, inner @ ..] | [inner @ .., 0xE2, 0x80, 0xAF] => inner,
+            trimmed => return trimmed,
+        };
+    }
+}
