@@ -97,7 +97,7 @@ fn AllRows() -> AnyView {
         move |index: usize, is_in_view: Signal<bool>| view! { <Profile index is_in_view profiles /> }.into_any();
     view! {
         <div class="card flush">
-            <RowGrid label="All rows" columns request heading fetched_columns least_column_width=160.0 />
+            <RowGrid label="All rows" columns request heading fetched_columns least_column_width=156.0 />
         </div>
     }
     .into_any()

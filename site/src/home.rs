@@ -53,7 +53,8 @@ pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
             <Dropzone />
         </div>
         <div class="section-head">
-            <h2>"No file at hand? "<span class="note">"The example is made on this page."</span></h2>
+            <h2>"No file at hand?"</h2>
+            <p class="note">"The example is made on this page."</p>
         </div>
         <div class="starts">
             <button class="card example" on:click=move |_| opener.open_example()>

@@ -17,7 +17,7 @@ use self::features::Features;
 use self::list::ModelList;
 use self::validation::{Scoring, SplitAndFolds};
 use crate::engine::{Answer, use_answer};
-use crate::state::{Editor, Table};
+use crate::state::{Editor, Runs, Table};
 use crate::ui::{NoticeList, TrainControl};
 
 #[component]
@@ -35,13 +35,17 @@ pub fn Models(plan: Answer<Plan>) -> AnyView {
         };
         Some(Request::Plan { recipe })
     });
+    let runs = expect_context::<Runs>();
     let features = editor.select(move |recipe| {
-        let all_others = || {
-            let names =
-                table.with_columns(|columns| columns.iter().map(|column| column.name.clone()).collect::<Vec<_>>());
-            names.into_iter().filter(|name| *name != recipe.target).collect()
+        // During a run the engine cannot be asked, but the run has said what it chose.
+        let of_a_run = || {
+            let is_alike = |other: &Recipe| {
+                (&other.sources, &other.target, &other.features) == (&recipe.sources, &recipe.target, &None)
+            };
+            runs.all().into_iter().rfind(|run| is_alike(&run.recipe)).map(|run| run.report.features.clone())
         };
-        recipe.features.clone().or_else(|| Some(usual.get()?.features.clone())).unwrap_or_else(all_others)
+        let none_is_usual = || usual.problem().map(|_| Vec::new());
+        recipe.features.clone().or_else(|| Some(usual.get()?.features.clone())).or_else(none_is_usual).or_else(of_a_run)
     });
     // The reader's notices are on Data.
     let notices = Memo::new(move |_| {
@@ -51,7 +55,7 @@ pub fn Models(plan: Answer<Plan>) -> AnyView {
     view! {
         <div class="lead">
             <div>
-                <h1>{move || headline(&editor.recipe(), features.read().len())}</h1>
+                <h1>{move || headline(&editor.recipe(), features.read().as_ref().map(Vec::len))}</h1>
                 <p>{move || method(&editor.recipe())}</p>
             </div>
             <div class="lead-aside"><TrainControl /></div>
@@ -67,7 +71,7 @@ pub fn Models(plan: Answer<Plan>) -> AnyView {
     .into_any()
 }
 
-fn headline(recipe: &Recipe, features: usize) -> String {
+fn headline(recipe: &Recipe, features: Option<usize>) -> String {
     const WORDS: [&str; 10] = ["No", "One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"];
     let word = |number: usize| WORDS.get(number).map_or_else(|| count(number), |word| (*word).to_owned());
     let subject = match recipe.models.len() {
@@ -75,6 +79,7 @@ fn headline(recipe: &Recipe, features: usize) -> String {
         1 => "One model predicts".to_owned(),
         models => format!("{} models predict", word(models)),
     };
+    let Some(features) = features else { return format!("{subject} {}.", recipe.target) };
     let noun = if features == 1 { "feature" } else { "features" };
     format!("{subject} {} from {} {noun}.", recipe.target, word(features).to_lowercase())
 }
@@ -98,8 +103,8 @@ mod tests {
     #[test]
     fn the_headline_counts_in_words() {
         let mut recipe = Recipe::new(Source::of_file("a.csv"), "PE");
-        assert_eq!(headline(&recipe, 1656), "Three models predict PE from 1,656 features.");
+        assert_eq!(headline(&recipe, Some(1656)), "Three models predict PE from 1,656 features.");
         recipe.models.truncate(1);
-        assert_eq!(headline(&recipe, 1), "One model predicts PE from one feature.");
+        assert_eq!(headline(&recipe, Some(1)), "One model predicts PE from one feature.");
     }
 }

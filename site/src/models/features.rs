@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use kernelwood_schema::text::{count, quoted};
-use kernelwood_schema::{Plan, Request};
+use kernelwood_schema::{ColumnType, Plan, Request};
 use leptos::prelude::*;
 
 use super::search::search;
@@ -14,15 +14,23 @@ use crate::state::{Editor, Table};
 /// How many columns are listed at first, and added by **Show more**.
 const BATCH: usize = 50;
 
+/// `features` is `None` until the engine has said which it would choose.
 #[component]
-pub fn Features(features: Memo<Vec<String>>, usual: Answer<Plan>) -> AnyView {
+pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> AnyView {
     let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
     let target = editor.select(|recipe| recipe.target.clone());
     let candidates = Memo::new(move |_| {
         let target = target.read();
         table.with_columns(|all| all.iter().filter(|c| c.name != *target).map(|c| c.name.clone()).collect::<Vec<_>>())
     });
-    let chosen = Memo::new(move |_| features.get().into_iter().collect::<HashSet<_>>());
+    let categories = editor.select(move |recipe| {
+        table.with_columns(|all| {
+            let texts = all.iter().filter(|column| column.kind == ColumnType::Text).map(|column| &column.name);
+            texts.chain(&recipe.categorical).cloned().collect::<HashSet<_>>()
+        })
+    });
+    let chosen = Memo::new(move |_| features.get().into_iter().flatten().collect::<HashSet<_>>());
+    let is_unknown = move || features.read().is_none();
     let (query, is_sorted, limit) = (RwSignal::new(String::new()), RwSignal::new(false), RwSignal::new(BATCH));
     let found = Memo::new(move |_| search(&candidates.read(), &query.read()));
     let is_searching = Memo::new(move |_| !query.read().trim().is_empty());
@@ -51,7 +59,7 @@ pub fn Features(features: Memo<Vec<String>>, usual: Answer<Plan>) -> AnyView {
             let found: HashSet<_> = found.read_untracked().names.iter().cloned().collect();
             choose(&|name, is_chosen| rule(found.contains(name), is_chosen));
         };
-        view! { <button class="link" on:click=apply>{label}</button> }
+        view! { <button class="link" disabled=is_unknown on:click=apply>{label}</button> }
     };
     let row = move |name: String| {
         let name = StoredValue::new(name);
@@ -60,12 +68,15 @@ pub fn Features(features: Memo<Vec<String>>, usual: Answer<Plan>) -> AnyView {
         let reason = move || usual.get().and_then(|usual| reason_left_out(&usual, &name.read_value()));
         let measure = move || match reason() {
             Some(reason) => view! { <span class="hint reason">{reason}</span> }.into_any(),
+            None if categories.read().contains(&*name.read_value()) => {
+                view! { <span class="hint reason">"Category"</span> }.into_any()
+            }
             None => correlations.read().get(&*name.read_value()).map(|r| correlation(*r)).into_any(),
         };
         view! {
             <li>
                 <label class="check" title=name.get_value()>
-                    <input type="checkbox" prop:checked=is_chosen on:change=toggle />
+                    <input type="checkbox" disabled=is_unknown prop:checked=is_chosen on:change=toggle />
                     <span class="clipped">{name.get_value()}</span>
                 </label>
                 {measure}
@@ -84,7 +95,7 @@ pub fn Features(features: Memo<Vec<String>>, usual: Answer<Plan>) -> AnyView {
             <div class="row spread">
                 <h2>
                     "Features "
-                    <span class="muted">{move || count(features.read().len())}" of "{move || count(candidates.read().len())}</span>
+                    <span class="muted">{move || if is_unknown() { "…".to_owned() } else { count(chosen.read().len()) }}" of "{move || count(candidates.read().len())}</span>
                 </h2>
                 <div class="links" hidden=is_searching>
                     <button class="link" hidden=is_usual on:click=move |_| editor.edit(|recipe| recipe.features = None)>
@@ -168,16 +179,16 @@ fn correlation(r: Option<f64>) -> AnyView {
 /// In a word or two. The notice beside the models says it in full.
 fn reason_left_out(usual: &Plan, name: &str) -> Option<&'static str> {
     const REASONS: [(&str, &str); 4] = [
-        ("empty", "Has no values"),
-        ("constant", "Never changes"),
-        ("identifier", "Looks like an identifier"),
-        ("free_text", "Free text"),
+        ("empty_column", "Has no values"),
+        ("constant_column", "Never changes"),
+        ("identifier_column", "Looks like an identifier"),
+        ("free_text_column", "Free text"),
     ];
     if usual.features.iter().any(|feature| feature == name) {
         return None;
     }
     let name = quoted(name);
-    let mut notices = usual.notices.iter().filter(|notice| notice.message.contains(&name));
-    let reason = notices.find_map(|notice| REASONS.iter().find(|reason| notice.code.contains(reason.0)));
+    let mut notices = usual.notices.iter().filter(|notice| notice.message.starts_with(&name));
+    let reason = notices.find_map(|notice| REASONS.iter().find(|reason| notice.code == reason.0));
     Some(reason.map_or("Left out by default", |reason| reason.1))
 }

@@ -40,7 +40,7 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
         name.map(|name| view! { <span>{library}" "<code>{name}</code></span>" " })
     };
     view! {
-        <div class="field" class:double=move || { values.read().len() > 2 }>
+        <div class="field" class:double=move || { values.read().len() > 6 }>
             <label for=id.clone()>{spec.label}</label>
             {control(param, id, line_id, hint)}
             <p class="hint aliases">{[("Spark", spec.spark), ("scikit-learn", spec.sklearn)].map(alias)}</p>
