@@ -117,6 +117,13 @@ impl<'a> Pattern<'a> {
         is_rule || (votes.values == 0 && votes.names > 0 && (is_bracketed || is_typed_only))
     }
 
+    /// A row that has a better claim to hold the names than the first.
+    fn later_names(&self, rows: &[Row]) -> Option<usize> {
+        let names_have_units = rows.len() > 1 && self.is_names(&rows[0]) && self.is_units(&rows[1]);
+        let later = (1..rows.len().min(LONGEST_PREAMBLE)).find(|&later| self.supersedes(rows, later))?;
+        (!names_have_units || rows[later].filled() > rows[0].filled()).then_some(later)
+    }
+
     /// Whether `rows[later]` holds the names, so that the rows before it are a preamble.
     fn supersedes(&self, rows: &[Row], later: usize) -> bool {
         let (first, row) = (&rows[0], &rows[later]);
@@ -161,10 +168,9 @@ pub fn find_top<'a>(rows: &'a [Row], pattern: &Pattern, options: &ReadOptions) -
     let mut place = 0;
     if options.skip.is_none() {
         place = rows.windows(2).take_while(|pair| pattern.is_title(&pair[0], &pair[1])).count();
-        let below = &rows[place..];
-        let names_have_units = below.len() > 1 && pattern.is_names(&below[0]) && pattern.is_units(&below[1]);
-        let later = (1..below.len().min(LONGEST_PREAMBLE)).find(|&later| pattern.supersedes(below, later));
-        place += later.filter(|&later| !names_have_units || below[later].filled() > below[0].filled()).unwrap_or(0);
+        while let Some(later) = pattern.later_names(&rows[place..]).filter(|_| place < LONGEST_PREAMBLE) {
+            place += later;
+        }
     }
     let (seems_names, doubt) = has_names(&rows[place..], pattern);
     let above = rows[..place].last().filter(|_| !seems_names && options.header != Some(false));

@@ -9,6 +9,7 @@ pub struct Moments {
     count: usize,
     /// The first value. Squares are of the distances from it, which keeps the digits of a small deviation.
     origin: f64,
+    distances: f64,
     /// Of the values and of the squares.
     sums: f64x2,
     /// What rounding has taken from each.
@@ -20,7 +21,7 @@ pub struct Moments {
 impl Default for Moments {
     fn default() -> Self {
         let (sums, errors) = (f64x2::ZERO, f64x2::ZERO);
-        Self { count: 0, origin: 0.0, sums, errors, least: f64::INFINITY, greatest: f64::NEG_INFINITY }
+        Self { count: 0, origin: 0.0, distances: 0.0, sums, errors, least: f64::INFINITY, greatest: f64::NEG_INFINITY }
     }
 }
 
@@ -36,9 +37,10 @@ impl Moments {
         if (least, greatest, self.origin) == (0.0, 0.0, 0.0) {
             return;
         }
-        let (mut sums, mut errors) = (self.sums, self.errors);
+        let (mut distances, mut sums, mut errors) = (self.distances, self.sums, self.errors);
         for &value in values.iter().filter(|value| !value.is_nan()) {
             let distance = value - self.origin;
+            distances += distance;
             let terms = f64x2::from_array([value, distance * distance]);
             // Knuth's two-sum gives each addition's rounding error exactly.
             let rounded = sums + terms;
@@ -46,13 +48,12 @@ impl Moments {
             errors += (sums - (rounded - taken)) + (terms - taken);
             sums = rounded;
         }
-        (self.sums, self.errors) = (sums, errors);
+        (self.distances, self.sums, self.errors) = (distances, sums, errors);
     }
 
     pub fn summary(&self, name: &str, kind: ColumnType, missing: usize) -> ColumnSummary {
         let ([sum, squares], count) = ((self.sums + self.errors).to_array(), self.count as f64);
-        let distances = (self.sums.to_array()[0] - count * self.origin) + self.errors.to_array()[0];
-        let spread = squares - distances * (distances / count);
+        let spread = squares - self.distances * (self.distances / count);
         let is_additive = kind.is_numeric() || kind == ColumnType::Boolean;
         let known = |value: f64| Some(value).filter(|value| is_additive && self.count > 0 && value.is_finite());
         let end = |value| cell_of(kind, if kind == ColumnType::Text { f64::NAN } else { value });

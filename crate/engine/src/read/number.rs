@@ -65,6 +65,9 @@ pub fn plain(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     }
     let decimals;
     (mantissa, decimals) = append_digits(mantissa, &digits[whole + 1..]);
+    if decimals == 0 && mark == Mark::Comma {
+        return None;
+    }
     let is_all_digits = whole + 1 + decimals == digits.len();
     let is_doubtful = decimals == 3 && whole <= 3 && digits[0] != b'0' && is_all_digits;
     let seen = seen::SPELLED | mark.fraction() | if is_doubtful { mark.doubtful() } else { mark.other().ruled_out() };
@@ -124,13 +127,15 @@ pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     }
     let mut digits = Digits { bytes: [0; Digits::ROOM], len: 0 };
     let is_padded = matches!(rest, [b'0', b'0'..=b'9', ..]);
+    let len_before = rest.len();
     let whole = digits.take_grouped(&mut rest, mark)?;
+    let is_grouped = len_before - rest.len() > whole;
     let has_mark = take(&mut rest, &[mark.byte()]);
     if has_mark {
         digits.push(b".")?;
         digits.take(&mut rest)?;
     }
-    if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = rest {
+    if !is_grouped && let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = rest {
         digits.push(&rest[..2])?;
         rest = &rest[2..];
         digits.take(&mut rest)?;

@@ -1,6 +1,14 @@
+mod layouts;
+mod memory;
+mod refusals;
+mod round_trip;
 mod shared;
+mod twins;
+mod types;
 
 use kernelwood_schema::Source;
+use rand_pcg::Pcg64Mcg;
+use rand_pcg::rand_core::Rng;
 use serde_json::{Value, json};
 
 use super::*;
@@ -29,4 +37,33 @@ fn kinds(summary: &Summary) -> String {
 
 fn codes(summary: &Summary) -> String {
     summary.notices.iter().map(|notice| &*notice.code).collect::<Vec<_>>().join(" ")
+}
+
+fn names(summary: &Summary) -> String {
+    summary.columns.iter().map(|column| &*column.name).collect::<Vec<_>>().join("|")
+}
+
+fn messages(summary: &Summary) -> String {
+    summary.notices.iter().map(|notice| &*notice.message).collect::<Vec<_>>().join(" ")
+}
+
+struct Dice(Pcg64Mcg);
+
+impl Dice {
+    fn new(seed: u64) -> Self {
+        Self(Pcg64Mcg::new(u128::from(seed) << 1))
+    }
+
+    fn below(&mut self, limit: usize) -> usize {
+        (self.0.next_u64() % limit as u64) as usize
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        choices[self.below(choices.len())]
+    }
+
+    /// Up to `most` of the pieces, end to end.
+    fn text(&mut self, pieces: &[&str], most: usize) -> String {
+        (0..self.below(most + 1)).map(|_| self.pick(pieces)).collect()
+    }
 }
