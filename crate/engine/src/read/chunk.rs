@@ -21,6 +21,8 @@ pub enum Oddity {
     Note,
     RepeatedHeader,
     Empty,
+    /// Kept, though stray quotes may have made one row of several.
+    Joined,
     /// Kept, with U+FFFD for the bytes that the encoding doesn't have.
     Damaged,
 }
@@ -113,6 +115,7 @@ impl Chunk {
             if matches!(oddity, None | Some(Oddity::Short)) {
                 self.lines.push(record.line);
             }
+            self.oddities.extend(record.has_lone_quotes.then_some((Oddity::Joined, record.line)));
             self.cells.resize(self.lines.len() * self.width, Span::default());
             self.oddities.extend(oddity.filter(|_| !is_blank).map(|oddity| (oddity, record.line)));
         }

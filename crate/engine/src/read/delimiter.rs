@@ -57,6 +57,9 @@ pub fn guess(text: &[u8], known: Option<u8>, gaps: &Gaps) -> Guess {
 struct Fit {
     score: f64,
     first_row_agrees: bool,
+    is_first_row_whole: bool,
+    /// Whether all the rows, the first too, have equally many cells.
+    is_even: bool,
     /// Whether no cell holds another delimiter.
     is_clean: bool,
 }
@@ -88,11 +91,23 @@ impl Fit {
         };
         let weight = if first_row_agrees { 1.0 } else { 0.9 } * if delimiter == b' ' { 0.7 } else { 1.0 };
         let score = weight * steadiness * (1.0 + typed) * (1.0 - mixed / 2.0);
-        is_plausible.then_some(Self { score, first_row_agrees, is_clean: mixed < 0.01 })
+        let is_clean = mixed < 0.01;
+        let is_even = usual.len() == rows.len() && (is_clean || delimiter != b' ');
+        is_plausible.then_some(Self {
+            score,
+            first_row_agrees,
+            is_first_row_whole: rows[0].len() == 1,
+            is_even,
+            is_clean,
+        })
     }
 
-    /// Spaces are common inside cells, so they must explain the file fully to win.
     fn beats(&self, rival: &Self, syntax: Syntax) -> bool {
+        // A character that the header lacks parts the items of a list inside one column.
+        if (self.is_even && rival.is_first_row_whole) || (rival.is_even && self.is_first_row_whole) {
+            return self.is_even;
+        }
+        // Spaces are common inside cells, so they must explain the file fully to win.
         let is_convincing = self.is_clean && (self.first_row_agrees || !rival.first_row_agrees);
         self.score > rival.score && (!syntax.is_aligned() || is_convincing || 2.0 * rival.score < self.score - 0.5)
     }

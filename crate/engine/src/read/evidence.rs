@@ -69,14 +69,14 @@ pub struct Evidence {
 impl Evidence {
     #[inline]
     pub fn note(&mut self, class: Class, cells: u32, found: Seen) {
-        self.counts[class as usize] += cells;
+        self.counts[class as usize] = self.count(class).saturating_add(cells);
         self.seen |= found;
     }
 
     pub fn add(&mut self, other: &Self) {
         Class::VALUES.into_iter().for_each(|class| self.note(class, other.count(class), other.seen));
         self.words |= other.words;
-        self.misfits += other.misfits;
+        self.misfits = self.misfits.saturating_add(other.misfits);
     }
 
     pub fn count(&self, class: Class) -> u32 {

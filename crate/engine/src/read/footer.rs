@@ -37,7 +37,7 @@ pub fn find(text: &[u8], head: &[Row], pattern: &Pattern, syntax: Syntax, gaps: 
             None if quotes > 0 && pattern.len == 1 => break,
             None => {
                 found.first.iter_mut().for_each(|(blank_lines, _)| *blank_lines += 1);
-                true
+                !pattern.is_double_spaced || found.notes == settled.notes
             }
             Some(row) => {
                 let is_note = is_note(row, pattern) || is_total(row, head, pattern);

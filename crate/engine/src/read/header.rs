@@ -19,6 +19,7 @@ pub struct Pattern<'a> {
     reach: usize,
     /// Whether rows of other lengths are common.
     pub is_ragged: bool,
+    pub is_double_spaced: bool,
     /// For each column, the type of most of its values, if they have one.
     pub types: Vec<Option<Class>>,
     /// Words such as `X` that stand among typed values, with their counts.
@@ -51,6 +52,7 @@ impl<'a> Pattern<'a> {
             len,
             reach: usual.iter().map(|row| row.reach()).max().unwrap_or(len),
             is_ragged: table.len() >= 10 && 10 * usual.len() < 7 * table.len(),
+            is_double_spaced: sample.is_double_spaced,
             types: columns.iter().map(type_of).collect(),
             stray_words: HashMap::new(),
         };
@@ -109,7 +111,8 @@ impl<'a> Pattern<'a> {
     /// A row such as `kg, cm` or `----`, below the names.
     fn is_units(&self, row: &Row) -> bool {
         let filled = || row.cells.iter().filter(|cell| !cell.is_empty());
-        let is_rule = filled().all(|cell| cell.len() >= 3 && cell.bytes().all(|byte| b"-=:+".contains(&byte)));
+        let is_dashes = filled().all(|cell| cell.bytes().all(|byte| b"-=:+".contains(&byte)));
+        let is_rule = is_dashes && (self.len > 1 || row.cells[0].len() >= 3);
         let is_bracketed = filled().all(|cell| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']));
         let mut untyped = row.classes.iter().zip(&self.types).filter(|(_, kind)| kind.is_none());
         let is_typed_only = untyped.all(|(class, _)| *class == Class::Gap) && self.len > 1;
@@ -119,6 +122,16 @@ impl<'a> Pattern<'a> {
 
     /// A row that has a better claim to hold the names than the first.
     fn later_names(&self, rows: &[Row]) -> Option<usize> {
+        if let [title, names, _, ..] = rows
+            && title.is_spaced
+            && !names.is_spaced
+            && self.has_types()
+            && self.is_names(names)
+            && !names.classes.contains(&Class::Gap)
+            && self.votes(names).names >= 2
+        {
+            return Some(1);
+        }
         let names_have_units = rows.len() > 1 && self.is_names(&rows[0]) && self.is_units(&rows[1]);
         let later = (1..rows.len().min(LONGEST_PREAMBLE)).find(|&later| self.supersedes(rows, later))?;
         (!names_have_units || rows[later].filled() > rows[0].filled()).then_some(later)
@@ -141,6 +154,9 @@ impl<'a> Pattern<'a> {
         let has_data_above = rows[..later].iter().any(|row| self.is_data(row));
         let is_plainly_names = self.votes(row).names >= 2;
         let is_labelled = first.cells[0].starts_with('#') || first.cells[0].ends_with(':');
+        if is_first_names && has_data_above && 2 * later > rows.len() {
+            return false;
+        }
         if row.follows_blank && (is_plainly_names || !is_first_names || later <= 5) {
             return true;
         }

@@ -126,6 +126,19 @@ impl Layout {
             notices.push(Notice::new("one_column", message));
         }
         let names = column_names(name, top.names.clone(), body, &pattern, options, &mut notices)?;
+        if let [only] = &names[..]
+            && options.delimiter.is_none()
+            && [',', ';', '\t', '|']
+                .iter()
+                .any(|&char| only.contains(char) && body.iter().any(|row| row.cells[0].contains(char)))
+        {
+            let message = format!(
+                "{name} was read as one column, {}. If it has more, remove the quotes around whole lines, or set the \
+                 delimiter.",
+                quoted(only)
+            );
+            notices.push(Notice::new("one_column", message));
+        }
         let start = head.offset(data_line);
         let (end, footer) =
             find_end(file, start, head.charset, |tail| footer::find(tail, body, &pattern, guess.syntax, gaps))?;

@@ -99,6 +99,10 @@ impl<'a> Notices<'a> {
                     ("repeated_header", format!("Left out the column names repeated on {lines}."))
                 }
                 Oddity::Empty => ("empty_rows", format!("Left out {lines}, for having no values.")),
+                Oddity::Joined => (
+                    "joined_lines",
+                    format!("A lone quote on {lines} opens a cell of several lines. If they are rows, remove it."),
+                ),
                 Oddity::Damaged => (
                     "bad_bytes",
                     format!(

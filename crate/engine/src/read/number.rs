@@ -140,6 +140,10 @@ pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
         rest = &rest[2..];
         digits.take(&mut rest)?;
     }
+    // Ledgers write the minus last. `5-` may be a school grade, so only amounts with decimals count.
+    if has_mark && sign.is_none() && rest == b"-" {
+        sign = take_sign(&mut rest);
+    }
     rest = trim(rest);
     if found >> seen::FIRST_UNIT == 0 {
         found |= take_unit(&mut rest).unwrap_or(0);

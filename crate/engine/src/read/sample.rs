@@ -22,6 +22,8 @@ pub struct Row {
     pub cells: Vec<String>,
     pub classes: Vec<Class>,
     pub follows_blank: bool,
+    /// Whether a space follows its first delimiter, as in prose.
+    pub is_spaced: bool,
     /// Whether it starts as a comment does.
     pub is_remark: bool,
 }
@@ -51,6 +53,8 @@ pub struct Sample {
     pub rows: Vec<Row>,
     /// What stopped the splitting.
     pub fault: Option<Fault>,
+    /// Whether a blank line follows every row, as when CR CR LF ends them. Blank lines then set nothing apart.
+    pub is_double_spaced: bool,
 }
 
 impl Sample {
@@ -62,7 +66,7 @@ impl Sample {
             spans.clear();
             let record = match splitter.next_record(&mut spans) {
                 Ok(Some(record)) => record,
-                ended => return Self { rows, fault: ended.err() },
+                ended => return Self::new(rows, ended.err()),
             };
             if spans.iter().all(|span| span.is_empty()) {
                 follows_blank = true;
@@ -78,12 +82,19 @@ impl Sample {
                 next_line: splitter.line() as usize,
                 cells: cells().map(|cell| String::from_utf8_lossy(cell).into_owned()).collect(),
                 classes: cells().map(|cell| Class::of(cell, gaps)).collect(),
+                is_spaced: spans.get(1).is_some_and(|span| span.follows_space(splitter.text())),
                 follows_blank: std::mem::take(&mut follows_blank),
                 is_remark: is_mark
                     || ["# ", "##", "// ", "% ", "```"].iter().any(|mark| first.starts_with(mark.as_bytes())),
             });
         }
-        Self { rows, fault: None }
+        Self::new(rows, None)
+    }
+
+    fn new(mut rows: Vec<Row>, fault: Option<Fault>) -> Self {
+        let is_double_spaced = rows.len() > 2 && rows[1..].iter().all(|row| row.follows_blank);
+        rows.iter_mut().for_each(|row| row.follows_blank &= !is_double_spaced);
+        Self { rows, fault, is_double_spaced }
     }
 
     /// The rows that are not comments, unless all are.

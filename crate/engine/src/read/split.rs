@@ -27,6 +27,10 @@ impl Span {
         &text[self.start as usize..self.end as usize]
     }
 
+    pub fn follows_space(self, text: &[u8]) -> bool {
+        text[..self.start as usize].ends_with(b" ")
+    }
+
     #[inline]
     pub fn is_empty(self) -> bool {
         self.start == self.end
@@ -38,6 +42,8 @@ pub struct Record {
     /// Line ends in the text before it.
     pub line: u32,
     pub has_quotes: bool,
+    /// Whether a cell of several lines opens and closes with quotes that could each be a cell, as ditto marks are.
+    pub has_lone_quotes: bool,
 }
 
 /// What makes text unreadable, with the count of line ends before it.
@@ -139,7 +145,7 @@ impl<'a> Splitter<'a> {
             return Ok(None);
         }
         let syntax = self.syntax;
-        let mut record = Record { line: self.line, has_quotes: false };
+        let mut record = Record { line: self.line, has_quotes: false, has_lone_quotes: false };
         let mut start = if syntax.is_aligned() { self.past_gap(self.place) } else { self.place };
         let end = loop {
             let mut end = self.ends.next(self.text, start);
@@ -190,6 +196,9 @@ impl<'a> Splitter<'a> {
             rest = past_padding(self.text, close + 1);
             if syntax.ends_cell(self.text[rest]) {
                 self.line += lines;
+                record.has_lone_quotes |= lines > 0
+                    && content.contains(&syntax.delimiter)
+                    && [content[0], content[content.len() - 1]].into_iter().all(|byte| syntax.ends_cell(byte));
                 let end = if is_plain { close } else { self.unescape(start + 1, close) };
                 return Ok((Span::new(start + 1, end), rest));
             }

@@ -15,9 +15,11 @@ fn what_surrounds_a_table_is_left_out_and_reported() {
         (format!("Site,12\nExported,2021-03-04\n\n{table}"), "lines_above"),
         (format!("Site:,12,\nRows:,3,\n,,\n{table}"), "lines_above"),
         (format!("# measured in May, June, July\n# by tape\n{table}"), "lines_above"),
+        (format!("Trees, ages, and heights\n{table}"), "lines_above"),
         (format!("Kind,Size,\n{table}"), "lines_above"),
         (format!("# tree, age, height\n{ROWS}"), ""),
         (format!("tree,age,height\n,years,m\n{ROWS}"), "units_row"),
+        (format!("tree,age,height\n,-,-\n{ROWS}"), "units_row"),
         (format!("tree,age,height\n----,---,------\n{ROWS}"), "units_row"),
         (format!("{table}\nSource: the park, 2021\nAll rights reserved\n"), "lines_below"),
         (format!("{table}Total,16,4.25\n"), "lines_below"),
@@ -50,6 +52,7 @@ fn what_surrounds_a_table_is_left_out_and_reported() {
 fn rows_that_only_look_like_titles_or_notes_stay() {
     for (text, rows) in [
         ("name,score\nBo,absent\nAl,5\nCy,7\n", 3),
+        ("name,score\r\r\nBo,absent\r\r\nAl,5\r\r\nDi,6\r\r\nCy,\r\r\n", 4),
         ("name,age,score\nBo,,\nAl,5,1\nCy,,\n", 3),
         ("colour,share\n#ff0000,1\n#00ff00,2\n", 2),
         ("part,share\nTotal,3\nwheels,1\nTotal,4\n", 3),
@@ -76,6 +79,9 @@ fn names_are_told_from_data() {
         ("id,400,410,425\n1,0.5,0.6,0.1\n2,0.7,0.9,0.3\n", "id|400|410|425"),
         ("0,1,2\n0.5,0.6,0.1\n0.7,0.9,0.3\n", "0|1|2"),
         (",x\n0,1.5\n1,2.5\n", "column_1|x"),
+        ("id,levels\n1,0.1;0.2;0.3\n2,0.4;0.5;0.6\n", "id|levels"),
+        ("x y\n1,5 2,5\n3,5 4,5\n", "x|y"),
+        ("a,b\n1,2\n3,4\n5,6\n\nx,y\n7,8\n", "a|b"),
         ("#,x\n1,1.5\n2,2.5\n", "#|x"),
         ("\"mpg\" \"cyl\"\n\"Mazda RX4\" 21 6\n\"Datsun\" 22.8 4\n", "column_1|mpg|cyl"),
         ("a,a,a_2,a,,\n1,2,3,1,5,\n6,7,8,6,0,\n", "a|a_3|a_2|column_5"),
@@ -109,6 +115,12 @@ fn quotes_may_be_escaped_with_backslashes() {
     assert_eq!(read("a,b\n\"say \\\"hi\\\", go\",1\n").head[0][0], "say \"hi\", go");
     assert_eq!(read("a,b\n\"C:\\\",1\n\"D:\\\",2\n").head[0][0], "C:\\");
     assert_eq!(read("a,b\n\"Big\" Joe,1\n").head[0][0], "\"Big\" Joe");
+}
+
+#[test]
+fn quotes_that_may_hide_rows_or_columns_get_a_notice() {
+    assert!(messages(&read("town,n\nOslo,1\n\",2\n\",3\nRome,4\n")).contains("A lone quote on line 3"));
+    assert_eq!(codes(&read("\"a,b\"\n\"x,1\"\n\"y,2\"\n")), "header_guessed one_column");
 }
 
 #[test]

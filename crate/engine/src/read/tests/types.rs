@@ -20,6 +20,7 @@ fn cells_are_read_as_people_write_them() {
         (&["1,250", "3,400"], json!(["integer", [1250, 3400], "ambiguous_number"])),
         (&["$1.50", "-$2", "($3.00)"], json!(["number", [1.5, -2.0, -3.0], "signs_removed bracketed_numbers"])),
         (&["12,5 %", "3%"], json!(["number", [12.5, 3.0], "signs_removed"])),
+        (&["20.75-", "3"], json!(["number", [-20.75, 3.0], ""])),
         (&["$1", "€2"], json!(["text", ["$1", "€2"], "mixed_units"])),
         (&["1.5", "2,5"], json!(["text", ["1.5", "2,5"], "mixed_decimals"])),
         (&["007", "120"], json!(["text", ["007", "120"], "leading_zeros"])),
