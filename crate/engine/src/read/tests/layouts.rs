@@ -139,7 +139,7 @@ fn older_encodings_are_found_even_late_in_a_file() {
             assert_eq!((&summary.tail.last().unwrap()[0], &*codes(&summary)), (&json!(word), "encoding_guessed"));
         }
     }
-    let damaged = read([&"place,size\nMalmö,1\nÅre,2\nUme".as_bytes(), &b"\xE5,3\n"[..]].concat());
+    let damaged = read(["place,size\nMalmö,1\nÅre,2\nUme".as_bytes(), &b"\xE5,3\n"[..]].concat());
     assert_eq!((&damaged.head[0][0], &damaged.head[2][0]), (&json!("Malmö"), &json!("Ume\u{FFFD}")));
     assert!(messages(&damaged).contains("line 4"));
 }
