@@ -21,6 +21,7 @@ mod moments;
 mod notices;
 mod number;
 mod pass;
+mod plain;
 mod reading;
 mod sample;
 mod scan;

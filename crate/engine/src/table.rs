@@ -35,7 +35,12 @@ impl Column {
     pub fn from_numbers(kind: ColumnType, values: &[f64]) -> Self {
         assert_ne!(kind, ColumnType::Text, "a text column is made from texts");
         let mut builder = ColumnBuilder::default();
-        builder.extend(values.iter().map(|&value| if value.is_finite() { value + 0.0 } else { f64::NAN }));
+        let mut tidy = Vec::new();
+        for values in values.chunks(SEGMENT_ROWS) {
+            tidy.clear();
+            tidy.extend(values.iter().map(|&value| if value.is_finite() { value + 0.0 } else { f64::NAN }));
+            builder.extend(&tidy);
+        }
         builder.finish(kind)
     }
 

@@ -2,6 +2,7 @@
 
 use super::calendar::{Moment, parse_time};
 use super::number::{self, Mark};
+use super::plain::plain;
 use super::seen::{self, Seen};
 use super::words::{Gaps, WordSet, boolean};
 
@@ -35,8 +36,7 @@ impl Class {
 pub fn examine(cell: &[u8]) -> (Class, Seen) {
     if !cell.iter().any(u8::is_ascii_digit) {
         word(cell)
-    } else if let Some(found) = number::plain(cell, Mark::Point).map(|plain| plain.1).or_else(|| number::examine(cell))
-    {
+    } else if let Some(found) = plain(cell, Mark::Point).map(|parsed| parsed.1).or_else(|| number::examine(cell)) {
         (Class::Number, found)
     } else if let Some(moment) = Moment::parse(cell) {
         (Class::Date, moment.seen)

@@ -1,13 +1,15 @@
 //! Numbers as programs and people write them.
 
+use super::plain::plain;
 use super::seen::{self, Seen};
-use crate::table::POWERS_OF_TEN;
 
 /// Signs that may stand before or after a number. One that contains another comes first.
 pub const UNITS: [&str; 18] =
     ["%", "US$", "R$", "$", "€", "£", "¥", "￥", "₹", "₩", "₽", "₺", "kr", "zł", "CHF", "EUR", "USD", "GBP"];
 const SPACES: [&str; 4] = [" ", "\u{A0}", "\u{202F}", "\u{2009}"];
-const LARGEST_EXACT: u64 = 1 << 53;
+/// In bytes. Anything longer is text.
+pub const LONGEST: usize = 96;
+pub const LARGEST_EXACT: u64 = 1 << 53;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Mark {
@@ -44,55 +46,7 @@ impl Mark {
     }
 }
 
-/// The fast path, for `-12` and `3.25`. Where it answers, it agrees with [`parse`] and [`examine`].
-#[inline]
-pub fn plain(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
-    if let [digit @ b'0'..=b'9'] = cell {
-        return Some((f64::from(digit - b'0'), 0));
-    }
-    let is_negative = *cell.first()? == b'-';
-    let digits = &cell[usize::from(is_negative)..];
-    let (mut mantissa, whole) = append_digits(0, digits);
-    if whole == 0 || (whole > 1 && digits[0] == b'0') {
-        return None;
-    }
-    let signed = |value: f64| f64::from_bits(value.to_bits() | u64::from(is_negative) << 63) + 0.0;
-    if whole == digits.len() {
-        return (whole <= 15 && mantissa != 0).then(|| (signed(mantissa as i64 as f64), 0));
-    }
-    if digits[whole] != mark.byte() {
-        return None;
-    }
-    let decimals;
-    (mantissa, decimals) = append_digits(mantissa, &digits[whole + 1..]);
-    if decimals == 0 && mark == Mark::Comma {
-        return None;
-    }
-    let is_all_digits = whole + 1 + decimals == digits.len();
-    let is_doubtful = decimals == 3 && whole <= 3 && digits[0] != b'0' && is_all_digits;
-    let seen = seen::SPELLED | mark.fraction() | if is_doubtful { mark.doubtful() } else { mark.other().ruled_out() };
-    if is_all_digits && whole + decimals <= 19 && mantissa <= LARGEST_EXACT {
-        // Both operands are exact, so the quotient is correctly rounded.
-        Some((signed(mantissa as i64 as f64 / POWERS_OF_TEN[decimals]), seen))
-    } else if mark == Mark::Point && cell.len() <= Digits::ROOM {
-        Some((finite(cell)?, seen))
-    } else {
-        None
-    }
-}
-
-/// `number` with the leading digits of `text` appended, and their count.
-#[inline]
-fn append_digits(mut number: u64, text: &[u8]) -> (u64, usize) {
-    let mut count = 0;
-    while let Some(digit) = text.get(count).map(|byte| byte.wrapping_sub(b'0')).filter(|&digit| digit < 10) {
-        number = number.wrapping_mul(10).wrapping_add(digit.into());
-        count += 1;
-    }
-    (number, count)
-}
-
-fn finite(text: &[u8]) -> Option<f64> {
+pub fn finite(text: &[u8]) -> Option<f64> {
     fast_float2::parse::<f64, _>(text).ok().filter(|value| value.is_finite()).map(|value| value + 0.0)
 }
 
@@ -125,7 +79,7 @@ pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     if !matches!(rest.first()?, b'0'..=b'9' | b'.' | b',') || (found & seen::BRACKETED != 0 && sign.is_some()) {
         return None;
     }
-    let mut digits = Digits { bytes: [0; Digits::ROOM], len: 0 };
+    let mut digits = Digits { bytes: [0; LONGEST], len: 0 };
     let is_padded = matches!(rest, [b'0', b'0'..=b'9', ..]);
     let len_before = rest.len();
     let whole = digits.take_grouped(&mut rest, mark)?;
@@ -165,13 +119,11 @@ pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
 
 /// A number respelt for the float parser.
 struct Digits {
-    bytes: [u8; Self::ROOM],
+    bytes: [u8; LONGEST],
     len: usize,
 }
 
 impl Digits {
-    const ROOM: usize = 96;
-
     fn push(&mut self, bytes: &[u8]) -> Option<()> {
         self.bytes.get_mut(self.len..self.len + bytes.len())?.copy_from_slice(bytes);
         self.len += bytes.len();

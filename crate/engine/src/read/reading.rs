@@ -6,6 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::calendar::{Moment, parse_time};
 use super::evidence::{Class, Evidence, examine};
 use super::number::{self, Mark};
+use super::plain::plain;
 use super::seen::{self, Seen};
 use super::words::{Gaps, WordSet, any_boolean, boolean};
 
@@ -54,7 +55,7 @@ impl Reading {
         match kind {
             ColumnType::Number | ColumnType::Integer => {
                 let refused = if self.is_forced && kind == ColumnType::Integer { seen::SPELLED } else { 0 };
-                let quick = |cell| number::plain(cell, mark).filter(|(_, found)| found & refused == 0);
+                let quick = |cell| plain(cell, mark).filter(|(_, found)| found & refused == 0);
                 self.convert_with(Class::Number, quick, cells, gaps, out)
             }
             ColumnType::Date | ColumnType::Datetime => {
@@ -63,7 +64,11 @@ impl Reading {
                 self.convert_with(Class::Date, quick, cells, gaps, out)
             }
             ColumnType::Time => self.convert_with(Class::Time, |cell| Some((parse_time(cell)?, 0)), cells, gaps, out),
-            ColumnType::Boolean | ColumnType::Text => self.convert_with(Class::Word, |_| None, cells, gaps, out),
+            ColumnType::Text => {
+                let digit = |cell: &[u8]| matches!(cell, [b'0'..=b'9']).then(|| (f64::from(cell[0] - b'0'), 0));
+                self.convert_with(Class::Number, digit, cells, gaps, out)
+            }
+            ColumnType::Boolean => self.convert_with(Class::Word, |_| None, cells, gaps, out),
         }
     }
 
@@ -104,7 +109,7 @@ impl Reading {
         evidence.note(class, 1, found);
         let is_bare_number = class == Class::Number && found & seen::SPELLED == 0;
         let value = match self.kind {
-            ColumnType::Text if is_bare_number => number::plain(cell, Mark::Point).map(|plain| plain.0),
+            ColumnType::Text if is_bare_number => plain(cell, Mark::Point).map(|parsed| parsed.0),
             _ => self.value(trimmed),
         };
         match value {

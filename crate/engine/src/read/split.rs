@@ -85,20 +85,25 @@ pub struct Splitter<'a> {
 /// Which bytes of one block would end an unquoted cell, as a bit each.
 struct CellEnds {
     delimiters: [u8x16; 2],
+    quote: u8x16,
     block: usize,
     bits: u64,
+    /// Line ends, quotes and what may be padding.
+    stops: u64,
 }
 
 impl CellEnds {
     #[inline]
     fn load(&mut self, text: &[u8], block: usize) {
         self.block = block;
-        self.bits = 0;
+        (self.bits, self.stops) = (0, 0);
         for (lane, bytes) in text[block..block + BLOCK].as_chunks::<16>().0.iter().enumerate() {
             let bytes = u8x16::from_array(*bytes);
             let line_ends = bytes.simd_eq(u8x16::splat(b'\n')) | bytes.simd_eq(u8x16::splat(b'\r'));
             let hits = line_ends | bytes.simd_eq(self.delimiters[0]) | bytes.simd_eq(self.delimiters[1]);
             self.bits |= u64::from(hits.to_bitmask()) << (16 * lane);
+            let low = bytes.min(u8x16::splat(b' ')).simd_eq(bytes) & !bytes.simd_eq(self.delimiters[0]);
+            self.stops |= u64::from((low | bytes.simd_eq(self.quote)).to_bitmask()) << (16 * lane);
         }
     }
 
@@ -124,7 +129,13 @@ impl<'a> Splitter<'a> {
         let len = text.len();
         text.resize(len + 2 * BLOCK, b'\n');
         let delimiters = [syntax.delimiter, if syntax.is_aligned() { b'\t' } else { syntax.delimiter }];
-        let mut ends = CellEnds { delimiters: delimiters.map(u8x16::splat), block: 0, bits: 0 };
+        let mut ends = CellEnds {
+            delimiters: delimiters.map(u8x16::splat),
+            quote: u8x16::splat(syntax.quote),
+            block: 0,
+            bits: 0,
+            stops: 0,
+        };
         ends.load(text, 0);
         Self { text, len, syntax, place: 0, line: 0, ends }
     }
@@ -148,6 +159,9 @@ impl<'a> Splitter<'a> {
         let mut record = Record { line: self.line, has_quotes: false, has_lone_quotes: false };
         let mut start = if syntax.is_aligned() { self.past_gap(self.place) } else { self.place };
         let end = loop {
+            if !syntax.is_aligned() {
+                start = self.bare_cells(start, cells);
+            }
             let mut end = self.ends.next(self.text, start);
             let first = self.text[start];
             if first != syntax.quote && (start == end || (first > b' ' && self.text[end - 1] > b' ')) {
@@ -174,6 +188,34 @@ impl<'a> Splitter<'a> {
         self.place = past_line_end(self.text, end);
         self.line += 1;
         Ok(Some(record))
+    }
+
+    /// Takes the cells from `start` that end in a delimiter and have neither quotes nor padding, and gives the start
+    /// of the next. This is the loop that most files spend their time in.
+    #[inline]
+    fn bare_cells(&mut self, mut start: usize, cells: &mut Vec<Span>) -> usize {
+        let text = &*self.text;
+        let mut offset = start.wrapping_sub(self.ends.block);
+        if offset >= BLOCK {
+            self.ends.load(text, start);
+            offset = 0;
+        }
+        let (mut ends, mut stops) = (self.ends.bits >> offset << offset, self.ends.stops >> offset << offset);
+        loop {
+            // Only the delimiters before the first stop.
+            ends &= stops.wrapping_sub(1) & !stops;
+            let block = self.ends.block;
+            cells.extend((0..ends.count_ones()).map(|_| {
+                let end = block + ends.trailing_zeros() as usize;
+                ends &= ends - 1;
+                Span::new(std::mem::replace(&mut start, end + 1), end)
+            }));
+            if stops != 0 {
+                return start;
+            }
+            self.ends.load(text, block + BLOCK);
+            (ends, stops) = (self.ends.bits, self.ends.stops);
+        }
     }
 
     fn past_gap(&self, from: usize) -> usize {

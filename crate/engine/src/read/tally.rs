@@ -76,7 +76,7 @@ pub fn append(builder: &mut ColumnBuilder, chunk: &Chunk, wanted: &[Wanted], ind
                 builder.push_text((bits != MISSING).then(|| chunk.cell(row, place)));
             }
         }
-        _ => builder.extend(bits.iter().map(|&bits| f64::from_bits(bits))),
+        _ => builder.extend(bytemuck::cast_slice(bits)),
     }
 }
 

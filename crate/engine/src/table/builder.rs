@@ -20,12 +20,12 @@ pub struct ColumnBuilder {
 
 impl ColumnBuilder {
     /// `values` are finite or NaN, and never -0.0.
-    pub fn extend(&mut self, mut values: impl ExactSizeIterator<Item = f64>) {
-        while values.len() > 0 {
-            let room = SEGMENT_ROWS - self.pending.len();
-            let needed = self.pending.len() + values.len().min(room);
-            self.pending.reserve_exact(needed.next_power_of_two() - self.pending.len());
-            self.pending.extend(values.by_ref().take(room));
+    pub fn extend(&mut self, mut values: &[f64]) {
+        while !values.is_empty() {
+            let taken;
+            (taken, values) = values.split_at(values.len().min(SEGMENT_ROWS - self.pending.len()));
+            self.pending.reserve_exact((self.pending.len() + taken.len()).next_power_of_two() - self.pending.len());
+            self.pending.extend_from_slice(taken);
             if self.pending.len() == SEGMENT_ROWS {
                 self.seal();
             }

@@ -42,11 +42,33 @@ pub struct Interner {
     text: Vec<u8>,
     ends: Vec<usize>,
     codes: HashTable<u32>,
+    last_byte: Option<(u8, u32)>,
 }
 
 impl Interner {
     #[inline]
     pub fn code(&mut self, text: &[u8]) -> u32 {
+        if let [byte] = text {
+            return self.code_of_byte(*byte);
+        }
+        self.look_up(text)
+    }
+
+    /// Flags and small counts are one byte long, and fill most of a wide table.
+    #[inline]
+    fn code_of_byte(&mut self, byte: u8) -> u32 {
+        match self.last_byte {
+            Some((last, code)) if last == byte => code,
+            _ => {
+                let code = self.look_up(&[byte]);
+                self.last_byte = Some((byte, code));
+                code
+            }
+        }
+    }
+
+    #[inline]
+    fn look_up(&mut self, text: &[u8]) -> u32 {
         let hash = xxh3_64(text);
         if let Some(&code) = self.codes.find(hash, |&code| self.get(code) == text) {
             return code;

@@ -5,6 +5,7 @@ use kernelwood_schema::ColumnType;
 use super::*;
 use crate::read::evidence::Evidence;
 use crate::read::number::{self, Mark};
+use crate::read::plain::plain;
 use crate::read::reading::Reading;
 use crate::read::split::Splitter;
 use crate::read::syntax::Syntax;
@@ -13,12 +14,13 @@ use crate::read::words::Gaps;
 #[test]
 fn plain_numbers_are_those_of_the_standard_parser_and_of_the_general_one() {
     let mut dice = Dice::new(1);
-    let pieces = ["0", "1", "5", "9", "37", "250", "9007199254740993", "1234567", ".", ".", ",", "-", "e", "e-", "+"];
+    let pieces =
+        ["0", "1", "5", "9", "37", "250", "9007199254740993", "1234567", ".", ".", ",", "-", "e", "e-", "+", "é", ":"];
     let mut answered = 0;
     for _ in 0..100_000 {
         let text = dice.text(&pieces, 6);
         for mark in [Mark::Point, Mark::Comma] {
-            let Some((value, seen)) = number::plain(text.as_bytes(), mark) else { continue };
+            let Some((value, seen)) = plain(text.as_bytes(), mark) else { continue };
             let standard = text.replace(',', ".").parse::<f64>().unwrap() + 0.0;
             assert_eq!(value.to_bits(), standard.to_bits(), "{text}");
             assert_eq!(number::parse(text.as_bytes(), mark).unwrap().0.to_bits(), value.to_bits(), "{text}");
