@@ -114,7 +114,7 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
     let aside = move || view! { <div class="lead-aside results-aside">{move || is_outdated.get().then(mark)}<TrainControl /></div> };
     view! {
         <div class="lead">
-            <div aria-live="polite">{words}</div>
+            <div class="verdict" aria-live="polite">{words}</div>
             {move || can_train.get().then(aside)}
         </div>
     }

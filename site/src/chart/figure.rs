@@ -116,8 +116,9 @@ pub fn Figure(
             </div>
         }
     };
+    let is_waiting = move || (is_busy.get() || chart.read().is_none()).to_string();
     view! {
-        <figure class="card figure" aria-label=name aria-busy=move || (is_busy.get() || chart.read().is_none()).to_string()>
+        <figure class="card figure" aria-label=name aria-busy=is_waiting>
             <figcaption>
                 <h3>{move || labels.get().title}</h3>
                 <div class="figure-controls">{controls}</div>
@@ -188,7 +189,10 @@ fn downloads(chart: Signal<Option<Shown>>, labels: Memo<Labels>, file_stem: Sign
     };
     let problem = || Problem::new("no_png", "This browser could not make the PNG.", "Download the SVG instead.");
     view! {
-        <div class="row wrap">{["SVG", "PNG", "CSV"].map(button)}</div>
+        <div class="row wrap">
+            {["SVG", "PNG", "CSV"].map(button)}
+            <p class="hint">"Pictures get the words below."</p>
+        </div>
         {move || has_failed.get().then(|| view! { <ProblemBox problem=problem() /> })}
     }
     .into_any()

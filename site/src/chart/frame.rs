@@ -5,8 +5,6 @@ use super::{Anchor, Ink, Labels, Mark, Point, Rect, Ruler, Scene, Text, shorten,
 const GAP: f64 = 8.0;
 const LINE_HEIGHT: f64 = 16.0;
 const LONGEST_SLANTED: f64 = 96.0;
-/// The sine and cosine of the slant.
-const SLANT: f64 = std::f64::consts::FRAC_1_SQRT_2;
 
 pub struct Frame {
     pub area: Rect,
@@ -21,12 +19,16 @@ impl Frame {
         let left = (widest(&y).min(width * 0.42) + GAP).ceil();
         let right = width - 2.0;
         let x = x(right - left);
-        let is_slanted = x.is_nominal && widest(&x) + GAP > (right - left) / x.ticks.len() as f64;
-        let extra = if is_slanted { (widest(&x).min(LONGEST_SLANTED) * SLANT).ceil() } else { 0.0 };
+        let slant: f64 = match (right - left) / x.ticks.len() as f64 {
+            _ if !x.is_nominal || is_roomy(&x, right - left, 1) => 0.0,
+            band if band >= 20.0 => 45.0,
+            _ => 90.0,
+        };
+        let extra = (widest(&x).min(LONGEST_SLANTED) * slant.to_radians().sin() - 8.0).max(0.0).ceil();
         let frame = Self { area: Rect { left, top: 34.0, right, bottom: height - 42.0 }, x, y };
         let mut scene = Scene::new(width, height + extra);
         frame.draw_y(&mut scene);
-        frame.draw_x(&mut scene, is_slanted);
+        frame.draw_x(&mut scene, slant);
 
         let title = |words: &Option<String>, at, anchor| {
             let words = shorten(words.as_deref().unwrap_or_default(), width);
@@ -53,7 +55,8 @@ impl Frame {
 
     fn draw_y(&self, scene: &mut Scene) {
         let Rect { left, right, .. } = self.area;
-        let stride = stride(&self.y, self.area.height(), LINE_HEIGHT);
+        let apart = self.area.height() / self.y.ticks.len().max(1) as f64;
+        let stride = (LINE_HEIGHT / apart).ceil().max(1.0) as usize;
         for (value, label) in self.y.ticks.iter().step_by(stride) {
             let y = self.y(*value);
             if !self.y.is_nominal {
@@ -63,21 +66,21 @@ impl Frame {
         }
     }
 
-    fn draw_x(&self, scene: &mut Scene, is_slanted: bool) {
+    fn draw_x(&self, scene: &mut Scene, slant: f64) {
         let Rect { left, right, bottom, .. } = self.area;
         scene.marks.push(Mark::rule((left, bottom), (right, bottom), Ink::LINE_STRONG));
-        let room = if is_slanted { LINE_HEIGHT * 0.75 } else { widest(&self.x) + GAP };
-        let stride = stride(&self.x, self.area.width(), room);
+        let fits = |stride: &usize| slant > 0.0 || is_roomy(&self.x, self.area.width(), *stride);
+        let stride = (1..self.x.ticks.len()).find(fits).unwrap_or(1);
         // Of the ticks that may keep their labels, prefer the set that has zero.
         let first = self.x.ticks.iter().position(|tick| tick.0 == 0.0).unwrap_or(0) % stride;
         let mut taken = f64::NEG_INFINITY;
         for (value, label) in self.x.ticks.iter().skip(first).step_by(stride) {
             let x = self.x(*value);
             scene.marks.push(Mark::rule((x, bottom), (x, bottom + 4.0), Ink::LINE_STRONG));
-            if is_slanted {
-                let words = shorten(label, LONGEST_SLANTED.min((x + 12.0) / SLANT));
-                let text = Text::new(words, (x + 4.0, bottom + 14.0), Anchor::End);
-                scene.marks.push(Text { is_slanted, ..text }.muted());
+            if slant > 0.0 {
+                let words = shorten(label, LONGEST_SLANTED.min((x + 12.0) / slant.to_radians().cos()));
+                let text = Text::new(words, (x + 4.0, bottom + if slant < 90.0 { 14.0 } else { 8.0 }), Anchor::End);
+                scene.marks.push(Text { slant, ..text }.muted());
                 continue;
             }
             let (x, half) = (scene.keep_inside(x, label), text_width(label) / 2.0);
@@ -101,15 +104,11 @@ fn widest(ruler: &Ruler) -> f64 {
     ruler.ticks.iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max)
 }
 
-/// Every how many ticks there is `room` for a label.
-fn stride(ruler: &Ruler, length: f64, room: f64) -> usize {
-    match &ruler.ticks[..] {
-        [first, second, ..] => {
-            let apart = (ruler.share(second.0) - ruler.share(first.0)) * length;
-            ((room / apart).ceil() as usize).max(1)
-        }
-        _ => 1,
-    }
+/// Whether level labels on every so many ticks stay clear of each other.
+fn is_roomy(ruler: &Ruler, length: f64, stride: usize) -> bool {
+    ruler.ticks.iter().zip(ruler.ticks.iter().skip(stride)).all(|(a, b)| {
+        (ruler.share(b.0) - ruler.share(a.0)) * length >= text_width(&a.1).midpoint(text_width(&b.1)) + GAP
+    })
 }
 
 #[cfg(test)]

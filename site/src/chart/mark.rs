@@ -131,14 +131,15 @@ pub struct Text {
     pub anchor: Anchor,
     pub size: f64,
     pub weight: u16,
-    pub is_slanted: bool,
+    /// In degrees, anticlockwise.
+    pub slant: f64,
     /// Whether a rim of the background's colour keeps it legible over other marks.
     pub has_halo: bool,
 }
 
 impl Text {
     pub fn new(words: impl Into<String>, at: Point, anchor: Anchor) -> Self {
-        Self { words: words.into(), at, anchor, size: TEXT_SIZE, weight: 400, is_slanted: false, has_halo: false }
+        Self { words: words.into(), at, anchor, size: TEXT_SIZE, weight: 400, slant: 0.0, has_halo: false }
     }
 
     pub fn bold(self) -> Self {

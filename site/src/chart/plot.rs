@@ -67,22 +67,40 @@ pub fn Plot(
     Effect::watch(move || spot_count.track(), move |_, _, _| resume.set_value(None), false);
 
     let outlines = move || {
-        let outline = |index, width| Some(spot(index)?.outline.stroke(Ink::TEXT, width));
-        markup(&[outline(chosen.get(), 2.5), outline(active.get(), 1.5)].into_iter().flatten().collect::<Vec<Mark>>())
+        let outline = |index, width: f64| {
+            let shape = spot(index)?.outline;
+            Some([shape.clone().stroke(Ink::SURFACE, width + 2.5), shape.stroke(Ink::TEXT, width)])
+        };
+        let outlines = [outline(chosen.get(), 2.5), outline(active.get(), 1.5)];
+        markup(&outlines.into_iter().flatten().flatten().collect::<Vec<Mark>>())
     };
     let readout = move || {
         let (x, y) = spot(active.get())?.anchor;
         let readout = chart.get()?.readout(active.get()?)?;
         let scrolled = room.get_untracked().map_or(0.0, |room| room.scroll_left().into());
-        // Sliding the bubble along itself as far as its spot is along the plot keeps it inside, whatever its width.
-        let slide = (100.0 * (x - scrolled) / width.get()).clamp(0.0, 100.0);
+        // It leans away from the middle, where most marks are, as far as the plot's edge lets it.
+        let (before, after) = (x - scrolled, width.get() - (x - scrolled));
+        let slide = if before < after {
+            format!("max(16px - 100%, {})", px(-before))
+        } else {
+            format!("min(-16px, {} - 100%)", px(after))
+        };
         Some(view! {
-            <div class="readout" class:below=y < 96.0 node_ref=bubble style:left=px(x) style:top=px(y) style:max-width=px(width.get().min(320.0)) style=("--slide", format!("-{slide}%"))>
+            <div
+                class="readout"
+                class:below=y < 96.0
+                node_ref=bubble
+                style:left=px(x)
+                style:top=px(y)
+                style:max-width=px((width.get() - 16.0).min(320.0))
+                style=("--slide", slide)
+            >
                 <strong>{readout.headline}</strong>" "<span>{readout.detail}</span>
             </div>
         })
     };
     let layer = move |marks: fn(&Scene) -> &[Mark]| move || markup(marks(&scene.read()));
+    let description = move || chart.get().map_or_else(|| "No chart yet".to_owned(), |chart| chart.description());
     let has_dots = Memo::new(move |_| !scene.read().dots.is_empty());
     let keys = if on_pick.is_some() {
         "Arrow keys read the values, and Enter opens one"
@@ -111,7 +129,7 @@ pub fn Plot(
                 on:mouseleave=move |_| activate(None)
                 on:click=move |event| pick(under(&event))
             >
-                <div role="img" aria-label=move || chart.get().map_or_else(|| "No chart yet".to_owned(), |chart| chart.description())>
+                <div role="img" aria-label=description>
                     <svg inner_html=layer(|scene| &scene.marks)></svg>
                     {move || has_dots.get().then(|| dots(scene))}
                     <svg inner_html=layer(|scene| &scene.notes)></svg>

@@ -45,9 +45,9 @@ impl Ruler {
         Self { from: -0.5, to: names.len().max(1) as f64 - 0.5, ticks, is_nominal: true }
     }
 
-    /// As [`Self::categories`], for names in order, some of which may go unlabelled.
+    /// As [`Self::categories`], for names in order, of which a long list labels only some.
     pub fn sequence(names: &[String]) -> Self {
-        Self { is_nominal: false, ..Self::categories(names) }
+        Self { is_nominal: names.len() <= 16, ..Self::categories(names) }
     }
 
     /// With a plus sign on the ticks above zero.

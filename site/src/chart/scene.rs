@@ -129,7 +129,7 @@ impl Scene {
         for point in self.spots.iter().map(|spot| spot.anchor).chain(dots) {
             assert!(is_inside(point), "{point:?}");
         }
-        for text in self.texts().filter(|text| !text.is_slanted) {
+        for text in self.texts().filter(|text| text.slant == 0.0) {
             let width = super::text_width(&text.words);
             let left = text.at.0 - width * f64::from(text.anchor as u8) / 2.0;
             assert!(is_inside((left, text.at.1)) && is_inside((left + width, text.at.1)), "{text:?}");

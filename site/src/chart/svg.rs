@@ -104,7 +104,8 @@ fn text(text: &Text, paint: &str) -> String {
         Anchor::Middle => "middle",
         Anchor::End => "end",
     };
-    let slant = if text.is_slanted { format!(" transform=\"rotate(-45 {x:.1} {y:.1})\"") } else { String::new() };
+    let slant =
+        if text.slant > 0.0 { format!(" transform=\"rotate(-{} {x:.1} {y:.1})\"", text.slant) } else { String::new() };
     let font = format!("font-size=\"{size}\" font-weight=\"{weight}\" text-anchor=\"{anchor}\"");
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {font}{slant} {paint}>{}</text>\n", escape(&text.words))
 }

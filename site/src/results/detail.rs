@@ -51,10 +51,10 @@ enum Tab {
 #[component]
 pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
     let bins = Memo::new(move |_| {
-        // Each is a multiple of 8, so that bars which reach to 4 RMSE each way meet at every whole RMSE.
+        // The bars reach 2 or 3 RMSE each way for few rows and 4 for many. These counts meet at whole RMSEs.
         choices.bins.get().unwrap_or_else(|| match subject.read().scored_rows() {
-            ..60 => 8,
-            60..600 => 16,
+            ..100 => 12,
+            100..1000 => 24,
             _ => 32,
         })
     });

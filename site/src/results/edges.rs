@@ -3,9 +3,9 @@
 use kernelwood_schema::text::exact;
 use kernelwood_schema::{GridEdge, ModelReport, ModelSpec, Recipe};
 use leptos::prelude::*;
-use serde_json::Value;
 
-use super::words::{brief, capitalised, listed, param_label, param_text};
+use super::parts::go_to_top;
+use super::words::{brief, capitalised, listed, param_label, param_text, value_order};
 use crate::state::{Editor, Run, Training};
 use crate::ui::{Glyph, Icon};
 
@@ -24,11 +24,11 @@ pub fn GridEdges(run: Run) -> AnyView {
         let widen = move |_| {
             editor.edit(|recipe| widen(recipe, &tried, &model, &own_edge));
             training.start();
+            go_to_top();
         };
         view! {
-            <li class="notice warn">
-                <Icon glyph=Glyph::Warning />
-                <div><p class="finding">"The best setting is on the edge of the grid"</p>" "<p>{evidence}</p></div>
+            <li>
+                <p>{evidence}</p>
                 <button class="button" hidden=edge.beyond.is_empty() on:click=widen>{label}</button>
             </li>
         }
@@ -36,7 +36,16 @@ pub fn GridEdges(run: Run) -> AnyView {
     let edges =
         run.report.ranked().into_iter().flat_map(|model| model.grid_edges.iter().map(move |edge| (model, edge)));
     let warnings: Vec<_> = edges.map(warning).collect();
-    (!warnings.is_empty()).then(|| view! { <ul class="card flush notices">{warnings}</ul> }).into_any()
+    if warnings.is_empty() {
+        return ().into_any();
+    }
+    view! {
+        <div class="card notice warn edges">
+            <Icon glyph=Glyph::Warning />
+            <div><p class="finding">"The best setting is on the edge of the grid"</p><ul>{warnings}</ul></div>
+        </div>
+    }
+    .into_any()
 }
 
 /// Adds the values beyond the edge. Edits since the run are kept, unless they took its model or its target away.
@@ -47,14 +56,9 @@ fn widen(recipe: &mut Recipe, tried: &Recipe, model: &str, edge: &GridEdge) {
         *recipe = tried.clone();
     }
     let Some(spec) = recipe.models.iter_mut().find(|spec| is_same(spec)) else { return };
-    let mut values: Vec<Value> = Vec::new();
-    for value in [spec.stated(&edge.param), before.stated(&edge.param), &edge.beyond].concat() {
-        if !values.contains(&value) {
-            values.push(value);
-        }
-    }
-    let size = |value: &Value| value.as_f64().unwrap_or(f64::INFINITY);
-    values.sort_by(|a, b| size(a).total_cmp(&size(b)));
+    let mut values = [spec.stated(&edge.param), before.stated(&edge.param), &edge.beyond].concat();
+    values.sort_by(value_order);
+    values.dedup();
     spec.state(&edge.param, values);
 }
 

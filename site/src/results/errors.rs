@@ -10,8 +10,8 @@ use super::grid::GridFigure;
 use super::parts::{count_field, either, trouble};
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
-use super::words::{brief, capitalised};
-use crate::chart::{Figure, Shown, shorten};
+use super::words::{brief, capitalised, short_or};
+use crate::chart::{Figure, Shown};
 use crate::engine::{Answer, use_answer};
 use crate::ui::Select;
 
@@ -78,7 +78,8 @@ fn pickable_figure(
 ) -> AnyView {
     let chart = Signal::derive(move || Some(pickable.read().as_ref()?.0.clone()));
     let chosen = Signal::derive(move || {
-        pickable.read().as_ref()?.1.iter().position(|subset| subset.filter == narrowing.filter())
+        let filter = narrowing.filter();
+        pickable.read().as_ref()?.1.iter().position(|subset| subset.filter == filter)
     });
     let on_pick = Callback::new(move |spot: usize| {
         let subset = pickable.read_untracked().as_ref().and_then(|(_, subsets)| subsets.get(spot).cloned());
@@ -104,7 +105,7 @@ fn histogram(
         let subsets = histogram.subsets().to_vec();
         Some((Shown::new(histogram), subsets))
     });
-    let target = Signal::derive(move || shorten(&subject.read().run.report.target, 64.0));
+    let target = Signal::derive(move || short_or(&subject.read().run.report.target, "Units"));
     let has_error = Memo::new(move |_| residuals.get().is_none_or(|residuals| residuals.rmse > 0.0));
     let units = move || {
         has_error.get().then(|| either("Unit", [target, Signal::stored("× RMSE".to_owned())], choices.is_in_rmse))
@@ -132,7 +133,7 @@ fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowin
                     <tr>
                         <th scope="col" class="text">"Error"</th>
                         <th scope="col">"Up to"</th>
-                        <th scope="col">{move || shorten(&capitalised(&subject.read().model().name), 76.0)}</th>
+                        <th scope="col">{move || short_or(&capitalised(&subject.read().model().name), "Model")}</th>
                         <th scope="col">"Normal"</th>
                     </tr>
                 </thead>

@@ -6,9 +6,9 @@ use kernelwood_schema::base_name;
 use leptos::prelude::*;
 
 use super::compare::{self, Fact, obstacle, score_text, some_of};
-use super::parts::{download_recipe, download_report};
+use super::parts::{download_recipe, download_report, go_to_top};
 use super::subject::file_stem;
-use super::verdict::contender;
+
 use super::words::{Precision, brief, duration};
 use crate::state::{Files, Run, Runs, Training};
 use crate::ui::{Glyph, Icon, download};
@@ -37,7 +37,7 @@ pub fn History() -> AnyView {
     };
     let section = move || {
         let headings =
-            [("Run", "text"), ("Best", "text"), ("Features", "text lesser"), ("Score", ""), ("Time", "lesser")];
+            [("Run", "text"), ("Best", "text"), ("Target and features", "text"), ("Score", ""), ("Time", "")];
         view! {
             <div class="section-head">
                 <div class="section-title">
@@ -68,7 +68,8 @@ pub fn History() -> AnyView {
 fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) -> AnyView {
     let (runs, number, report) = (expect_context::<Runs>(), run.number, run.report.clone());
     let is_shown = move || shown.get() == Some(number);
-    let best = contender(&report).or(report.models.first());
+    let is_present = move || is_shown() && !runs.is_outdated();
+    let best = report.ranked().first().copied();
     let score = best.map(|model| score_text(&run, model, Precision::of(model.score(report.metric), 3)));
     let settings = best.map(|model| model.kind.summarise(&model.params));
     let is_stopped = !run.is_finished;
@@ -80,7 +81,7 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
     };
     let restore = move |_| {
         runs.restore(number);
-        window().scroll_to_with_x_and_y(0.0, 0.0);
+        go_to_top();
     };
     let saver = move |name: &'static str, save: fn(&Run)| {
         let label = format!("Download the {} of run {number}", name.to_lowercase());
@@ -100,18 +101,20 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
                     {number}
                 </label>
             </th>
-            <td class="text wraps">
+            <td class="text wraps run-best">
                 <strong>{best.map(|model| brief(&model.name))}</strong>" "<span class="note">{settings}</span>" "
                 {is_stopped.then(|| view! { <span class="badge">"Stopped early"</span> })}
             </td>
-            <td class="text wraps lesser">{brief(&report.target)}<span class="muted">" from "</span>{some_of(&report.features, 5)}</td>
+            <td class="text wraps">{brief(&report.target)}<span class="muted">" from "</span>{some_of(&report.features, 5)}</td>
             <td class="run-score">{score}</td>
-            <td class="lesser muted">{duration(report.seconds)}</td>
+            <td class="muted">{duration(report.seconds)}</td>
             <td>
                 <div class="run-actions">
                     {saver("Recipe", download_recipe)}
                     {saver("Report", download_report)}
-                    <button class="button" aria-label=format!("Restore run {number}") on:click=restore>"Restore"</button>
+                    <button class="button" aria-label=format!("Restore run {number}") disabled=is_present on:click=restore>
+                        "Restore"
+                    </button>
                 </div>
             </td>
         </tr>

@@ -5,6 +5,7 @@ use std::time::Duration;
 use kernelwood_schema::Problem;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
 
 use super::subject::file_stem;
@@ -89,6 +90,14 @@ fn retry_box(problem: Signal<Option<Problem>>, retry: Callback<()>) -> AnyView {
         view! { <ProblemBox problem><button class="button" on:click=move |_| retry.run(())>"Try again"</button></ProblemBox> }
     };
     (move || problem.get().map(alert)).into_any()
+}
+
+/// For a button that replaces the results, and itself with them.
+pub fn go_to_top() {
+    if let Ok(Some(main)) = document().query_selector("main") {
+        _ = main.unchecked_into::<web_sys::HtmlElement>().focus();
+    }
+    window().scroll_to_with_x_and_y(0.0, 0.0);
 }
 
 pub fn download_report(run: &Run) {

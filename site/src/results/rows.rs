@@ -1,7 +1,9 @@
 //! Every scored row with its prediction and residual, to scroll, narrow and download.
 
+use std::collections::HashSet;
+
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Problem, RowFilter, View};
+use kernelwood_schema::{ColumnType, Problem, RowFilter, View};
 use leptos::html::H3;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -12,6 +14,7 @@ use super::charts::Subset;
 use super::subject::Subject;
 use crate::engine::Engine;
 use crate::number::{magnitude, percent};
+use crate::state::Table;
 use crate::ui::{Glyph, GridColumn, Icon, ProblemBox, RowGrid, Stretch, download};
 
 /// A download is fetched in pages of about this many cells.
@@ -68,11 +71,23 @@ fn decimals(subject: &Subject) -> Option<usize> {
     Some((2 - magnitude(rmse.max(spread * 1e-4))).max(0) as usize).filter(|decimals| *decimals <= 14 && spread < 1e14)
 }
 
-fn columns(subject: &Subject) -> Vec<GridColumn> {
+/// Room for the longest prediction, and on a phone no more, so that the residual is in sight.
+fn column_width(subject: &Subject) -> f64 {
+    let spread = subject.run.report.models.first().and_then(|baseline| baseline.train?.rmse).unwrap_or(0.0);
+    let digits = decimals(subject).map_or(20, |decimals| decimals + magnitude(spread).max(0) as usize + 4);
+    let is_phone = window().inner_width().ok().and_then(|width| width.as_f64()).is_some_and(|width| width < 640.0);
+    if is_phone { (8.5 * digits as f64 + 17.0).max(84.0) } else { (8.5 * digits as f64 + 33.0).max(120.0) }
+}
+
+fn columns(subject: &Subject, table: Table) -> Vec<GridColumn> {
     let decimals = decimals(subject);
     let score =
         |name: &str| GridColumn { name: name.to_owned(), decimals, is_marked: name == "Residual", is_text: false };
-    let feature = |name: &String| GridColumn { name: name.clone(), ..GridColumn::default() };
+    let texts: HashSet<String> = table.with_columns(|columns| {
+        columns.iter().filter(|column| column.kind == ColumnType::Text).map(|column| column.name.clone()).collect()
+    });
+    let feature =
+        |name: &String| GridColumn { name: name.clone(), is_text: texts.contains(name), ..GridColumn::default() };
     ["Actual", "Predicted", "Residual"]
         .map(score)
         .into_iter()
@@ -99,10 +114,11 @@ pub fn ScoredRows(subject: Memo<Subject>, trained: Memo<Option<Subject>>, narrow
             <button class="button" on:click=move |_| narrowing.go_back()>"Back to the chart"</button>
         }
     };
+    let (table, width) = (expect_context::<Table>(), Memo::new(move |_| column_width(&subject.read())));
     let grid = move || {
         let label = if noun.get() == "test row" { "Test rows" } else { "Training rows" };
-        let columns = Signal::derive(move || columns(&subject.read()));
-        view! { <RowGrid label columns request leading=4 rows=10 least_column_width=104.0 /> }
+        let columns = Signal::derive(move || columns(&subject.read(), table));
+        view! { <RowGrid label columns request leading=4 rows=10 least_column_width=width.get() /> }
     };
     let problem = RwSignal::new(None);
     view! {

@@ -98,7 +98,10 @@ fn explanation(run: &Run) -> String {
         0 => String::new(),
         folds => format!("; ± is its spread over {folds} folds"),
     };
-    format!("{} {meaning}{spread}. Choose a row to see that model’s charts.", run.report.metric.label())
+    let has_r2 = |model: &ModelReport| model.test.or(model.train).is_some_and(|scored| scored.r2.is_some());
+    let gap =
+        if run.report.models.iter().all(has_r2) { "" } else { " R² has no value on rows whose target never varies." };
+    format!("{} {meaning}{spread}.{gap} Choose a row to see that model’s charts.", run.report.metric.label())
 }
 
 #[component]
@@ -166,7 +169,7 @@ fn row(
     let is_shown = move || shown.get() == Some(name.get_value());
     let ranking = layout.ranking;
     let spread =
-        model.cv.as_ref().and_then(|cv| cv.sd).map(|sd| format!(" ± {}", layout.text(ranking.metric, Some(sd))));
+        model.cv.as_ref().and_then(|cv| cv.sd).map(|sd| format!(" ±\u{a0}{}", layout.text(ranking.metric, Some(sd))));
     let cell = |column: &Column| {
         view! { <td class:lesser=column.is_lesser(ranking)>{layout.text(column.metric, column.score(model))}</td> }
     };

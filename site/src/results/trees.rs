@@ -34,14 +34,7 @@ pub fn Trees(subject: Memo<Subject>, trained: Memo<Option<Subject>>) -> AnyView 
     let (tree, levels, problem) = (RwSignal::new(None::<Tree>), RwSignal::new(LEVELS_AT_FIRST), RwSignal::new(None));
     Effect::new(move || {
         if let Some(top) = top.fresh() {
-            let title = untrack(|| {
-                if trees.get() == 1 {
-                    "The tree".to_owned()
-                } else {
-                    format!("Tree {} of {}", count(number.get()), count(trees.get()))
-                }
-            });
-            tree.set(Some(Tree::new(title, TreeView::clone(&top), levels.get_untracked())));
+            tree.set(Some(Tree::new(TreeView::clone(&top), levels.get_untracked())));
             problem.set(None);
         }
     });

@@ -4,6 +4,7 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, base_name};
 
 use super::words::{Precision, brief, capitalised};
+use crate::number::magnitude;
 
 /// A gain over the baseline's error that is smaller than this share is not worth calling one.
 const SLIGHT_GAIN: f64 = 0.02;
@@ -76,19 +77,20 @@ impl Verdict {
         } else {
             format!("{subject} predicts {target}{}. It is ", if is_alone { " better than a guess" } else { " best" })
         };
-        let mut precisions = (2..=4).map(|digits| Precision::of([score, guess], digits));
-        let precision = precisions.find(|precision| precision.text(score) != precision.text(guess));
-        let precision = precision.unwrap_or_else(|| Precision::of([score, guess], 3));
+        let mut pairs = (2..=4).map(|digits| figures([score, guess], digits));
+        let [shown, guess] = pairs.find(|pair| pair[0] != pair[1]).unwrap_or_else(|| figures([score, guess], 3));
         let is_exact = score == 0.0 && metric != Metric::R2;
-        let stress =
-            if is_exact { "exactly right on every row".to_owned() } else { standing(metric, &precision.text(score)) };
+        let stress = if is_exact { "exactly right on every scored row".to_owned() } else { standing(metric, &shown) };
         let against = if is_exact { "an error of " } else { "" };
-        Self {
-            opening,
-            stress,
-            ending: format!(", against {against}{} for always guessing the mean.", precision.text(guess)),
-        }
+        Self { opening, stress, ending: format!(", against {against}{guess} for always guessing the mean.") }
     }
+}
+
+/// Rounds both alike. Large ones lose their last digits, which say nothing in a headline.
+fn figures(scores: [f64; 2], digits: usize) -> [String; 2] {
+    let (precision, least) = (Precision::of(scores, digits), scores[0].abs().min(scores[1].abs()));
+    let unit = 10_f64.powi(magnitude(least) - digits as i32);
+    scores.map(|score| precision.text(if unit > 1.0 { (score / unit).round() * unit } else { score }))
 }
 
 fn standing(metric: Metric, score: &str) -> String {
@@ -142,8 +144,9 @@ mod tests {
         );
         assert_eq!(
             sentence(&[17.31, 0.0], |_| ()),
-            "Linear predicts PE better than a guess. It is exactly right on every row, against an error of 17"
+            "Linear predicts PE better than a guess. It is exactly right on every scored row, against an error of 17"
         );
+        assert!(sentence(&[115_839.0, 50_737.0], |_| ()).ends_with("typically off by 50,700, against 115,800"));
         assert!(sentence(&[3e-9, 1e-9, 2e-9], |_| ()).ends_with("typically off by 1.0e−9, against 3.0e−9"));
         assert_eq!(sentence(&[17.31], |_| ()), "Always guessing the mean of PE is typically off by 17.3.");
     }

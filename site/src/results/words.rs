@@ -1,10 +1,12 @@
 //! Scores, times and parameters in words.
 
+use std::cmp::Ordering;
+
 use kernelwood_schema::Kind;
 use kernelwood_schema::text::exact;
 use serde_json::Value;
 
-use crate::chart::{extent, shorten};
+use crate::chart::{extent, shorten, text_width};
 use crate::number::{ABSENT, fixed, magnitude, rounded};
 
 /// How a set of scores is rounded, so that they line up and can be compared.
@@ -75,6 +77,17 @@ pub fn param_text(value: &Value) -> String {
         Value::String(word) => word.clone(),
         other => other.as_f64().map_or_else(|| other.to_string(), exact),
     }
+}
+
+/// Numbers from the least, then words, then no limit.
+pub fn value_order(a: &Value, b: &Value) -> Ordering {
+    let size = |value: &Value| value.as_f64().unwrap_or(if value.is_null() { f64::INFINITY } else { f64::MAX });
+    size(a).total_cmp(&size(b)).then_with(|| param_text(a).cmp(&param_text(b)))
+}
+
+/// A name where there is room for it whole, or else a word that stands for it.
+pub fn short_or(name: &str, word: &str) -> String {
+    if text_width(name) <= 80.0 { name } else { word }.to_owned()
 }
 
 /// `a`, `a and b`, `a, b and c`.

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::chart::{Anchor, Chart, Csv, Frame, Hit, Ink, Labels, Mark, Readout, Rect, Ruler, Scene, Shape, Spot, Text};
 use crate::chart::{extent, text_width};
 use crate::number::ABSENT;
-use crate::results::words::{Precision, param_label, param_text};
+use crate::results::words::{Precision, param_label, param_text, value_order};
 
 pub struct Grid {
     model: ModelReport,
@@ -19,7 +19,7 @@ pub struct Grid {
     precision: Precision,
 }
 
-/// A parameter and the values tried: numbers from the least, then words, then no limit.
+/// A parameter and the values tried, in order.
 struct Dimension {
     param: String,
     values: Vec<Value>,
@@ -28,8 +28,7 @@ struct Dimension {
 impl Dimension {
     fn new(model: &ModelReport, param: &str) -> Self {
         let mut values: Vec<Value> = model.grid.iter().filter_map(|point| point.params.get(param).cloned()).collect();
-        let number = |value: &Value| value.as_f64().unwrap_or(if value.is_null() { f64::INFINITY } else { f64::MAX });
-        values.sort_by(|a, b| number(a).total_cmp(&number(b)).then_with(|| param_text(a).cmp(&param_text(b))));
+        values.sort_by(value_order);
         values.dedup();
         Self { param: param.to_owned(), values }
     }
@@ -39,7 +38,8 @@ impl Dimension {
     }
 
     fn place(&self, point: &GridPoint) -> Option<usize> {
-        self.values.iter().position(|value| point.params.get(&self.param) == Some(value))
+        let wanted = point.params.get(&self.param)?;
+        self.values.binary_search_by(|value| value_order(value, wanted)).ok()
     }
 }
 
@@ -74,10 +74,10 @@ impl Grid {
         point.params.iter().all(|(param, value)| self.model.params.get(param) == value)
     }
 
-    /// `Depth 3, Bins 50`.
+    /// `Depth = 3, Bins = 50`.
     fn setting<'a>(&self, params: impl Iterator<Item = (&'a String, &'a Value)>) -> String {
         let part =
-            |(param, value): (&String, _)| format!("{} {}", param_label(self.model.kind, param), param_text(value));
+            |(param, value): (&String, _)| format!("{} = {}", param_label(self.model.kind, param), param_text(value));
         params.map(part).collect::<Vec<_>>().join(", ")
     }
 
@@ -208,8 +208,8 @@ impl Chart for Grid {
         };
         let shown = self.setting(winner.params.iter().filter(|(param, _)| self.is_shown(param)));
         let held = self.setting(winner.params.iter().filter(|(param, _)| !self.is_shown(param)));
-        let held = if held.is_empty() { held } else { format!(" Held at the winner’s {held}.") };
-        format!("The best of {} is {shown}.{held}", counted(self.model.grid.len(), "setting"))
+        let held = if held.is_empty() { held } else { format!(" Shown at {held}.") };
+        format!("Best of {}: {shown}.{held}", counted(self.model.grid.len(), "setting"))
     }
 
     fn description(&self) -> String {
@@ -284,7 +284,7 @@ mod tests {
         let model = model(json!({"max_depth": [8, 4, null, 16, 4], "trees": [10]}));
         assert_eq!(Grid::params(&model), ["max_depth"]);
         let grid = Grid::new(model, Metric::Rmse, "max_depth", None);
-        assert_eq!(details(&grid), ["4", "8", "16", "no limit"].map(|depth| format!("Depth {depth}, Trees 10")));
+        assert_eq!(details(&grid), ["4", "8", "16", "no limit"].map(|depth| format!("Depth = {depth}, Trees = 10")));
         assert_eq!(grid.readout(1).unwrap().headline, "RMSE 3.00 ± 0.50, the best");
         assert!(grid.csv().text().starts_with("max_depth,trees,rmse_mean,rmse_sd\n8,10,3,0.5\n4,10,,0.5\nnull,10,5,"));
     }
@@ -296,12 +296,9 @@ mod tests {
         let cells = [(10, "2"), (20, "2"), (10, "auto"), (20, "auto")];
         assert_eq!(
             details(&grid),
-            cells.map(|(trees, features)| format!("Trees {trees}, Features per split {features}, Bins 99"))
+            cells.map(|(trees, features)| format!("Trees = {trees}, Features per split = {features}, Bins = 99"))
         );
-        assert_eq!(
-            grid.finding(),
-            "The best of 8 settings is Trees 20, Features per split auto. Held at the winner’s Bins 99."
-        );
+        assert_eq!(grid.finding(), "Best of 8 settings: Trees = 20, Features per split = auto. Shown at Bins = 99.");
         let fills: Vec<_> =
             drawn(&grid).marks.iter().filter(|mark| mark.stroke.is_some()).filter_map(|mark| mark.fill).collect();
         assert_eq!(fills, [0, 3, 1, 4].map(|shade| Ink::RAMP[shade]));

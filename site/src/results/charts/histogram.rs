@@ -195,7 +195,11 @@ impl Chart for Histogram {
     fn readout(&self, spot: usize) -> Option<Readout> {
         let Subset { rows, error, .. } = self.subsets.get(spot)?;
         Some(Readout {
-            headline: format!("{} with an error {error}", counted(*rows, "row")),
+            headline: format!(
+                "{}, {}",
+                counted(*rows, "row"),
+                error.trim_start_matches("from ").trim_start_matches("of ")
+            ),
             detail: format!("{} of the {}s", percent(*rows, self.residuals.rows, 1), self.topic.noun),
         })
     }
@@ -234,7 +238,7 @@ mod tests {
         let histogram = Histogram::new(residuals(2.0), topic(), false);
         let scene = drawn(&histogram);
         assert_eq!(histogram.csv().text(), "from,to,rows\n,-6,2\n-6,-3,7\n-3,0,38\n0,3,49\n3,6,3\n6,,1\n");
-        assert_eq!(histogram.readout(3).unwrap().headline, "49 rows with an error from 0 to +3.0");
+        assert_eq!(histogram.readout(3).unwrap().headline, "49 rows, 0 to +3.0");
         let found: Vec<_> =
             scene.spots.iter().map(|spot| scene.spot_at((spot.anchor.0, spot.anchor.1 + 1.0))).collect();
         assert_eq!(found, [0, 1, 2, 3, 4, 5].map(Some));

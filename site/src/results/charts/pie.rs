@@ -73,7 +73,10 @@ impl Chart for Pie {
     }
 
     fn finding(&self) -> String {
-        let Residuals { rows, bands: [near, ..], .. } = self.residuals;
+        let Residuals { rows, rmse, bands: [near, ..], .. } = self.residuals;
+        if rmse == 0.0 {
+            return "No row has any error.".to_owned();
+        }
         let relation = match (100.0 * near as f64 / rows as f64).round().total_cmp(&68.0) {
             Ordering::Greater => "more than",
             Ordering::Equal => "the same as",
@@ -111,7 +114,7 @@ impl Chart for Pie {
             let anchor = if is_thin(&band) {
                 thin_left -= 1;
                 label_outside(
-                    format!("{} {}", self.share(rows), NAMES[index]),
+                    format!("{} {}", self.share(rows), NAMES[index].replace("1 to", "from 1 to")),
                     along(1.0),
                     14.0 + 17.0 * thin_left as f64,
                     &mut scene,
@@ -141,7 +144,7 @@ impl Chart for Pie {
         let Subset { rows, error, .. } = self.subset(band);
         let (share, normal) = (percent(rows, self.residuals.rows, 1), 100.0 * NORMAL[band as usize]);
         Some(Readout {
-            headline: format!("{} with an error {error}", counted(rows, "row")),
+            headline: format!("{}, {}", counted(rows, "row"), error.trim_start_matches("of ")),
             detail: format!("{share} of the {}s; normal is {normal:.1}\u{a0}%", self.topic.noun),
         })
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use kernelwood_schema::text::counted;
+use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Question, TreeNode, TreeView};
 
 use crate::chart::{Anchor, Chart, Csv, Hit, Ink, Labels, Mark, Readout, Rect, Scene, Shape, Spot, Text};
@@ -17,7 +17,6 @@ const MARGIN: f64 = 3.0;
 /// The part of a tree that has been fetched, and how it is folded.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Tree {
-    title: String,
     pub depth: usize,
     leaves: usize,
     role: String,
@@ -39,10 +38,10 @@ struct Placed {
 
 impl Tree {
     /// From a view of the root.
-    pub fn new(title: String, view: TreeView, levels: usize) -> Self {
+    pub fn new(view: TreeView, levels: usize) -> Self {
         let TreeView { depth, leaves, role, nodes } = view;
         let nodes = nodes.into_iter().map(|node| (node.id, node)).collect();
-        let mut tree = Self { title, depth, leaves, role, nodes, unfolded: BTreeSet::new(), shown: Vec::new() };
+        let mut tree = Self { depth, leaves, role, nodes, unfolded: BTreeSet::new(), shown: Vec::new() };
         tree.unfold_to(levels);
         tree
     }
@@ -122,7 +121,7 @@ impl Tree {
         };
         let feature = shorten(feature, (room - text_width(test) - 4.0).max(room * 0.45));
         let test = shorten(test, room - text_width(&feature) - 4.0);
-        [format!("{feature} {test}"), shorten(&format!("{rows}, {value}"), room)]
+        [format!("{feature} {test}"), shorten(&format!("{rows}, value {value}"), room)]
     }
 
     fn draw_node(&self, node: &TreeNode, frame: Rect, scene: &mut Scene) {
@@ -161,15 +160,11 @@ fn link(parent: Rect, child: Rect, is_yes: bool, share: f64) -> [Mark; 2] {
 
 impl Chart for Tree {
     fn labels(&self) -> Labels {
-        Labels { title: self.title.clone(), x: None, y: None }
+        Labels { title: "Tree diagram".to_owned(), x: None, y: None }
     }
 
     fn finding(&self) -> String {
-        let leaves = if self.leaves == 1 {
-            "1 leaf".to_owned()
-        } else {
-            format!("{} leaves", kernelwood_schema::text::count(self.leaves))
-        };
+        let leaves = if self.leaves == 1 { "1 leaf".to_owned() } else { format!("{} leaves", count(self.leaves)) };
         format!("{} Depth {}, {leaves}.", self.role, self.depth)
     }
 
@@ -265,7 +260,7 @@ mod tests {
 
     #[test]
     fn branches_fold_and_deeper_ones_are_asked_for() {
-        let mut tree = Tree::new(String::new(), view(&[0, 1, 2, 3, 4, 5, 6]), 1);
+        let mut tree = Tree::new(view(&[0, 1, 2, 3, 4, 5, 6]), 1);
         assert_eq!(in_sight(&tree), [(0, 0), (1, 0), (2, 1)]);
         assert_eq!(tree.toggle(1), None);
         assert_eq!(in_sight(&tree), [(0, 0), (1, 0), (3, 0), (4, 1), (2, 2)]);
@@ -280,7 +275,7 @@ mod tests {
 
     #[test]
     fn a_long_name_leaves_room_for_its_test() {
-        let tree = Tree::new(String::new(), view(&[0]), 3);
+        let tree = Tree::new(view(&[0]), 3);
         assert!(drawn(&tree).words()[0].ends_with("≤ 0"));
     }
 }
