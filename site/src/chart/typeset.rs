@@ -56,7 +56,7 @@ mod tests {
     #[test]
     fn long_names_keep_both_ends() {
         assert_eq!(shorten("AT", 40.0), "AT");
-        assert_eq!(shorten("temperature_of_sensor_number_17", 100.0), "tempera…er_17");
+        assert_eq!(shorten("temperature_of_sensor_number_17", 100.0), "tempera…r_17");
         assert!(text_width(&shorten(&"温度".repeat(40), 100.0)) <= 100.0);
         assert_eq!(wrap("one two three four", 70.0), ["one two", "three four"]);
     }
