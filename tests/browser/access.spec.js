@@ -1,20 +1,11 @@
 // Home, Data and Models meet WCAG 2.2 AA as far as axe-core can tell, fit the screen, and work by keyboard.
 
-import AxeBuilder from "@axe-core/playwright";
-
+import { expectAccessible } from "../support/access.js";
 import { csvFile, makeCsv } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
 import { button, chooseFiles, enter, field, goTo, modelCard, openTable, wideCsv } from "../support/site.js";
 
-const RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"];
 const LONG = "a_name_with_no_spaces_".repeat(5);
-
-async function expectAccessible(page) {
-  const { violations } = await new AxeBuilder({ page }).withTags(RULES).analyze();
-  expect(violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))).toEqual([]);
-  const overflow = await page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-  expect(overflow, "sideways scrolling").toBeLessThanOrEqual(0);
-}
 
 for (const [colorScheme, width] of [
   ["light", 1280],

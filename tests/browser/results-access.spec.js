@@ -54,7 +54,7 @@ test("a phone leaves out the lesser columns until asked, and charts follow the w
 
 const random = seededRandom(8);
 const scaled = (scale) => tableOf("x,price", 200, (index) => [index * scale, (index + 30 * random()) * scale]);
-const steps = (rows) => tableOf("x,price", rows, (index) => [index % 2, 8 * (index % 2)]);
+const steps = (rows) => tableOf("x,price", rows, (index) => [index % 3, 8 * (index % 3)]);
 const ONE_TEST_ROW = { split: { kind: "random", test: 0.1 } };
 
 for (const [name, keys, text, verdict] of [

@@ -21,8 +21,8 @@ test("the downloaded rows are the file's, and give the report's RMSE", async ({ 
 
   expect(rows).toHaveLength(5600);
   expect(new Set(rows.map(({ row }) => row)).size).toBe(5600);
-  expect(rows.filter(({ actual, predicted, residual }) => residual !== actual - predicted)).toEqual([]);
-  expect(rows.filter(({ row, actual, x95 }) => actual !== table[row - 1].price || x95 !== table[row - 1].x95)).toEqual([]);
+  expect(rows.find(({ price, prediction, residual }) => residual !== price - prediction)).toBeUndefined();
+  expect(rows.find(({ row, price, x95 }) => price !== table[row - 1].price || x95 !== table[row - 1].x95)).toBeUndefined();
   const squares = rows.reduce((sum, { residual }) => sum + residual ** 2, 0);
   expect(Math.sqrt(squares / rows.length)).toBeCloseTo(report.models[1].test.rmse, 10);
 
@@ -89,7 +89,8 @@ test("the error is plotted against a number, a category or a date", async ({ pag
     await expect(plot(page, name).getByText(tick, { exact: true })).toBeVisible();
     await drawn(page);
     const points = records(await savedChart(page, name, "CSV"));
-    expect(points).toEqual(all.map((row) => ({ row: row.row, [feature]: row[feature], predicted: row.predicted, residual: row.residual })));
+    const point = ({ row, [feature]: x, prediction, residual }) => ({ row, [feature]: x, prediction, residual });
+    expect(points).toEqual(all.map(point));
   }
   await plot(page, name).press("End");
   await expect(readout(page, name)).toContainText(`Row ${all.at(-1).row}, error`);

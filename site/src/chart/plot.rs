@@ -130,10 +130,10 @@ pub fn Plot(
                 on:click=move |event| pick(under(&event))
             >
                 <div role="img" aria-label=description>
-                    <svg inner_html=layer(|scene| &scene.marks)></svg>
+                    <svg aria-hidden="true" inner_html=layer(|scene| &scene.marks)></svg>
                     {move || has_dots.get().then(|| dots(scene))}
-                    <svg inner_html=layer(|scene| &scene.notes)></svg>
-                    <svg inner_html=outlines></svg>
+                    <svg aria-hidden="true" inner_html=layer(|scene| &scene.notes)></svg>
+                    <svg aria-hidden="true" inner_html=outlines></svg>
                 </div>
                 <div aria-live="polite" aria-atomic="true">{readout}</div>
             </div>

@@ -143,8 +143,11 @@ fn download_button(subject: Memo<Subject>, narrowing: Narrowing, problem: RwSign
     // The rows fetched and the rows in all, while a download is under way. Clearing it stops the download.
     let progress = RwSignal::new(None::<(usize, usize)>);
     let press = move |_| {
-        if progress.get_untracked().is_some() {
-            return progress.set(None);
+        match progress.get_untracked() {
+            // It does not yet say Stop, so this is the second half of a double click.
+            Some((0, _)) => return,
+            Some(_) => return progress.set(None),
+            None => {}
         }
         let (asked, subset) = (subject.get_untracked(), untrack(|| narrowing.subset()));
         let (filter, rows) =

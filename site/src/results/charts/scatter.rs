@@ -187,11 +187,11 @@ impl Chart for Cloud {
 
     fn csv(&self) -> Csv {
         let x_name = match &self.comparison {
-            Comparison::PredictedToActual(_) => Some("actual"),
+            Comparison::PredictedToActual(_) => Some(self.topic.target.as_str()),
             Comparison::ResidualToPredicted => None,
             Comparison::ResidualToFeature(feature) => Some(feature.as_str()),
         };
-        let mut csv = Csv::new(["row"].into_iter().chain(x_name).chain(["predicted", "residual"]));
+        let mut csv = Csv::new(["row"].into_iter().chain(x_name).chain(["prediction", "residual"]));
         let Scatter { row, x, predicted, residual, .. } = &self.points;
         for index in 0..row.len() {
             let x = x_name.map(|_| self.x_word(x[index]).unwrap_or_else(|| Csv::number(x[index])));
@@ -243,7 +243,7 @@ mod tests {
         let levels = Some(["=a", "b", "c"].map(str::to_owned).into());
         let cloud = Cloud::new(Scatter { x_type: ColumnType::Text, levels, ..points(1.0) }, feature(), topic());
         assert!(drawn(&cloud).words().contains(&"=a"));
-        assert_eq!(cloud.csv().text(), "row,f,predicted,residual\n4,c,1.5,0.5\n7,'=a,3,-3\n9,b,2.5,-1.5\n");
+        assert_eq!(cloud.csv().text(), "row,f,prediction,residual\n4,c,1.5,0.5\n7,'=a,3,-3\n9,b,2.5,-1.5\n");
         let cloud = Cloud::new(Scatter { x_type: ColumnType::Date, ..points(1.0) }, feature(), topic());
         assert!(drawn(&cloud).words().contains(&"1970-01-02"));
         assert_eq!(cloud.readout(2).unwrap().detail, "f 1970-01-03, predicted 1.50");
