@@ -38,7 +38,7 @@ impl From<Problem> for Refusal {
 }
 
 pub fn unreadable(problem: Problem, recipe: &Recipe) -> Refusal {
-    const BEYOND_SETTINGS: [&str; 3] = ["empty_file", "not_text", "engine_unavailable"];
+    const BEYOND_SETTINGS: [&str; 3] = ["empty_file", "not_a_table", "engine_unavailable"];
     let may_help = !BEYOND_SETTINGS.contains(&problem.code.as_str());
     Refusal { problem, way_out: may_help.then(|| WayOut::SetDialect(Box::new(recipe.clone()))) }
 }
