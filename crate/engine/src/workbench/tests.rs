@@ -102,7 +102,9 @@ fn the_default_recipe_finds_the_signal() {
     let coefficients = report.models[1].coefficients.as_ref().unwrap();
     let of = |name: &str| coefficients[name].as_f64().unwrap();
     assert!((of("x") - 2.0).abs() < 0.03 && (of("soil=sand") - of("soil=clay") - 10.0).abs() < 0.2);
-    assert!(report.models[1..].iter().all(|model| model.test.unwrap().rmse.unwrap() < 1.2));
+    // The noise alone gives 0.58. Drawing one of two features, the forest stops where soil is all one level.
+    let rmse = |index: usize| report.models[index].test.unwrap().rmse.unwrap();
+    assert!(rmse(1) < 0.7 && rmse(3) < 0.8 && rmse(2) < 2.0 && rmse(0) > 7.0);
 }
 
 #[test]

@@ -16,6 +16,9 @@ const ROWS_PER_TASK: usize = 32 * BLOCK_ROWS;
 /// The bins of this many features in one row are read as one word.
 pub const WORD_FEATURES: usize = 4;
 pub type Word = [u8; WORD_FEATURES];
+/// This many words of a row are copied at once, whether or not they are all wanted.
+pub const TILE_WORDS: usize = 8;
+pub type Tile = [Word; TILE_WORDS];
 
 pub struct Binned {
     pub bins: Arc<[Bins]>,
@@ -73,14 +76,14 @@ impl Binned {
         self.feature_count().div_ceil(WORD_FEATURES)
     }
 
-    /// Made when first needed, since most forests never do. It must not use the pool: a thread that
-    /// waited there could take up a task that waits for this.
+    /// Ends with a spare tile. It is made when first needed, which a wide table's forest never does, and
+    /// without the pool: a thread that waited there could take up a task that waits for this.
     pub fn words(&self) -> &[Word] {
         self.by_row.get_or_init(|| {
             const ROWS_IN_CACHE: usize = 512;
             let width = self.words_per_row();
-            let mut words = vec![Word::default(); self.rows * width];
-            for (block, words) in words.chunks_mut(ROWS_IN_CACHE * width).enumerate() {
+            let mut words = vec![Word::default(); self.rows * width + TILE_WORDS];
+            for (block, words) in words[..self.rows * width].chunks_mut(ROWS_IN_CACHE * width).enumerate() {
                 for word in 0..width {
                     // The last word is filled up with copies of the last feature.
                     let feature = |lane: usize| (word * WORD_FEATURES + lane).min(self.feature_count() - 1);

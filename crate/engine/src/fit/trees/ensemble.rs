@@ -8,8 +8,11 @@ use rayon::prelude::*;
 use super::binned::{BinColumns, assign_rows};
 use super::{Bins, Tree, Walker};
 use crate::fit::{Model, pooling_notice};
-use crate::prepare::{BLOCK_ROWS, Feature};
+use crate::prepare::Feature;
 use crate::{Host, Result};
+
+/// A block's bins stay in the second-level cache while every tree walks them.
+const BLOCK_BYTES: usize = 256 << 10;
 
 #[derive(Clone, Copy)]
 pub enum Combine {
@@ -33,15 +36,18 @@ impl Model for Ensemble {
             Combine::AddTo(start) => (start, 1.0),
         };
         let mut predictions = vec![start; rows.len()];
-        let scratch = || (Box::new(Walker::new()), vec![0; features.len() * BLOCK_ROWS]);
-        let blocks = predictions.par_chunks_mut(BLOCK_ROWS).zip(rows.par_chunks(BLOCK_ROWS));
+        let block_rows = (rows.len() / (4 * rayon::current_num_threads())).min(BLOCK_BYTES / features.len());
+        // Not a power of two, which would put every feature's bins in the same sets of the cache.
+        let block_rows = block_rows.clamp(1024, Walker::MOST_ROWS) - 64;
+        let scratch = || (Box::new(Walker::new()), vec![0; features.len() * block_rows]);
+        let blocks = predictions.par_chunks_mut(block_rows).zip(rows.par_chunks(block_rows));
         blocks.try_for_each_init(scratch, |(walker, block), (predictions, rows)| {
-            for ((feature, bins), out) in features.iter().zip(&*self.bins).zip(block.chunks_mut(BLOCK_ROWS)) {
+            for ((feature, bins), out) in features.iter().zip(&*self.bins).zip(block.chunks_mut(block_rows)) {
                 assign_rows(feature, bins, rows, out);
             }
             for tree in &self.trees[..self.count] {
                 let answers =
-                    walker.answers(tree, BinColumns { bins: block, stride: BLOCK_ROWS }, rows.len(), self.depth);
+                    walker.answers(tree, BinColumns { bins: block, stride: block_rows }, rows.len(), self.depth);
                 predictions.iter_mut().zip(answers).for_each(|(prediction, answer)| *prediction += answer);
                 host.check_cancelled()?;
             }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::binned::{WORD_FEATURES, Word};
+use super::binned::{TILE_WORDS, Tile, WORD_FEATURES, Word};
 use super::bins::{BINS, MISSING};
 use super::targets::Sums;
 use super::{Binned, Targets};
@@ -13,10 +13,8 @@ pub type FeatureHistogram = [Sums; BINS];
 pub type Histogram = Vec<FeatureHistogram>;
 
 const EMPTY: FeatureHistogram = [Sums::ZERO; BINS];
-/// A block's sums and one word's histograms fit in the first-level cache together.
-const BLOCK: usize = 512;
-/// How many words of a row are fetched together. Wider tables are shared out among threads by feature.
-const TILE_WORDS: usize = 16;
+/// Rows are copied together this many at a time. A word's histograms stay in the first-level cache for a block.
+const BLOCK: usize = 1024;
 /// Below this many cells, waking another thread costs more than it saves.
 const CELLS_PER_TASK: usize = 1 << 16;
 
@@ -50,20 +48,28 @@ impl<'a> HistogramPool<'a> {
     pub fn of_all_features(&mut self, rows: &[u32], targets: &Targets) -> Histogram {
         let (words, width) = (self.binned.words(), self.binned.words_per_row());
         let mut histogram = self.take(width * WORD_FEATURES);
-        if width > TILE_WORDS {
-            histogram.par_chunks_mut(TILE_WORDS * WORD_FEATURES).enumerate().for_each(|(tile, out)| {
-                fill_by_row(out, &words[tile * TILE_WORDS..], width, rows, targets);
-            });
-        } else {
-            self.share_rows(&mut histogram, rows, |out, rows| fill_by_row(out, words, width, rows, targets));
+        if width <= TILE_WORDS {
+            self.share_rows(&mut histogram, rows, |out, rows| fill_tile(out, words, width, rows, targets));
+            return histogram;
         }
+        // A wider table is shared out among the threads by feature, in tiles of equal width.
+        let tile_words = width.div_ceil(width.div_ceil(TILE_WORDS));
+        histogram.par_chunks_mut(tile_words * WORD_FEATURES).enumerate().for_each(|(tile, out)| {
+            fill_tile(out, &words[tile * tile_words..], width, rows, targets);
+        });
         histogram
     }
 
     pub fn of_features(&mut self, features: &[u32], rows: &[u32], targets: &Targets) -> Histogram {
         let binned = self.binned;
         let mut histogram = self.take(features.len());
-        fill_by_column(&mut histogram, binned, features, rows, targets);
+        histogram.fill(EMPTY);
+        // Rows that lie far apart miss the cache in every column, but only once in a narrow table's rows.
+        if binned.words_per_row() <= TILE_WORDS && rows.len() < binned.rows / 8 {
+            fill_by_row(&mut histogram, binned, features, rows, targets);
+        } else {
+            fill_by_column(&mut histogram, binned, features, rows, targets);
+        }
         histogram
     }
 
@@ -97,36 +103,53 @@ pub fn subtract(parent: &mut Histogram, child: &Histogram) {
     parent.as_flattened_mut().iter_mut().zip(child.as_flattened()).for_each(|(sums, less)| *sums -= *less);
 }
 
-/// Copies a block of rows together first, so that their cache misses overlap, then adds it word by word.
-fn fill_by_row(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &[u32], targets: &Targets) {
-    out.fill(EMPTY);
-    let (out, _) = out.as_chunks_mut::<WORD_FEATURES>();
+/// Calls `add` with each block of the rows: their first tiles in `words`, and their sums.
+#[inline]
+fn for_each_block(
+    words: &[Word],
+    width: usize,
+    rows: &[u32],
+    targets: &Targets,
+    mut add: impl FnMut(&[Tile], &[Sums]),
+) {
     let mut sums = [Sums::ZERO; BLOCK];
-    let mut block = [[Word::default(); BLOCK]; TILE_WORDS];
+    let mut tiles = [Tile::default(); BLOCK];
     for rows in rows.chunks(BLOCK) {
-        targets.gather(rows, &mut sums);
-        for (place, row) in (0..BLOCK).zip(rows) {
-            for (copies, word) in block.iter_mut().zip(&words[*row as usize * width..][..out.len()]) {
-                copies[place] = *word;
-            }
-        }
-        for (histograms, copies) in out.iter_mut().zip(&block) {
-            add_words(histograms, &copies[..rows.len()], &sums);
-        }
+        targets.gather_with(rows, &mut sums, |place, row| {
+            tiles[place % BLOCK].copy_from_slice(&words[row * width..][..TILE_WORDS]);
+        });
+        add(&tiles[..rows.len()], &sums);
     }
 }
 
-#[inline]
-fn add_words(histograms: &mut [FeatureHistogram; WORD_FEATURES], words: &[Word], sums: &[Sums]) {
-    for (word, sums) in words.iter().zip(sums) {
-        for (histogram, bin) in histograms.iter_mut().zip(word) {
-            histogram[usize::from(*bin)] += *sums;
+fn fill_tile(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &[u32], targets: &Targets) {
+    out.fill(EMPTY);
+    let (out, _) = out.as_chunks_mut::<WORD_FEATURES>();
+    for_each_block(words, width, rows, targets, |tiles, sums| {
+        for (word, histograms) in (0..TILE_WORDS).zip(out.iter_mut()) {
+            for (tile, sums) in tiles.iter().zip(sums) {
+                // One load and some shifts are faster than four loads.
+                let (bins, sums) = (u32::from_le_bytes(tile[word]), *sums);
+                for (lane, histogram) in histograms.iter_mut().enumerate() {
+                    histogram[usize::from((bins >> (8 * lane)) as u8)] += sums;
+                }
+            }
         }
-    }
+    });
+}
+
+fn fill_by_row(out: &mut [FeatureHistogram], binned: &Binned, features: &[u32], rows: &[u32], targets: &Targets) {
+    for_each_block(binned.words(), binned.words_per_row(), rows, targets, |tiles, sums| {
+        for (histogram, feature) in out.iter_mut().zip(features) {
+            let feature = *feature as usize % size_of::<Tile>();
+            for (tile, sums) in tiles.iter().zip(sums) {
+                histogram[usize::from(tile.as_flattened()[feature])] += *sums;
+            }
+        }
+    });
 }
 
 fn fill_by_column(out: &mut [FeatureHistogram], binned: &Binned, features: &[u32], rows: &[u32], targets: &Targets) {
-    out.fill(EMPTY);
     let mut sums = [Sums::ZERO; BLOCK];
     for rows in rows.chunks(BLOCK) {
         targets.gather(rows, &mut sums);

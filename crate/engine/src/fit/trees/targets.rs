@@ -48,15 +48,25 @@ pub struct Targets<'a> {
 }
 
 impl Targets<'_> {
+    /// Fills `out` with each row's sums. `also` fetches whatever else the caller wants of the row at this place.
+    ///
+    /// The first loop only copies, so that the processor has many rows' cache misses under way at once.
     #[inline]
-    pub fn gather(&self, rows: &[u32], out: &mut [Sums]) {
-        let steps = |row: u32| self.grid.steps(self.values[row as usize]);
-        let pairs = out.iter_mut().zip(rows);
-        match self.repeats {
-            None => pairs.for_each(|(sums, row)| *sums = Sums::from_array([steps(*row), 1.0])),
-            Some(repeats) => pairs.for_each(|(sums, row)| {
-                *sums = Sums::from_array([steps(*row), 1.0]) * Sums::splat(f64::from(repeats[*row as usize]));
-            }),
+    pub fn gather_with(&self, rows: &[u32], out: &mut [Sums], mut also: impl FnMut(usize, usize)) {
+        let out = &mut out[..rows.len()];
+        for (place, (sums, row)) in out.iter_mut().zip(rows).enumerate() {
+            let row = *row as usize;
+            let repeats = self.repeats.map_or(1.0, |repeats| f64::from(repeats[row]));
+            *sums = Sums::from_array([self.values[row], repeats]);
+            also(place, row);
         }
+        for sums in out {
+            let [value, repeats] = sums.to_array();
+            *sums = Sums::from_array([self.grid.steps(value) * repeats, repeats]);
+        }
+    }
+
+    pub fn gather(&self, rows: &[u32], out: &mut [Sums]) {
+        self.gather_with(rows, out, |_, _| ());
     }
 }

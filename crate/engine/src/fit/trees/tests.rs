@@ -80,6 +80,12 @@ fn threads_that_share_rows_agree_with_the_naive_twin() {
 }
 
 #[test]
+fn a_forests_sparse_nodes_agree_with_the_naive_twin() {
+    let table = RandomTable::new(8, 12_000, 11);
+    assert_agrees_with_twin(&table, Kind::Forest, &json!({"trees": 2, "max_depth": 7, "max_bins": 8}), &[2]);
+}
+
+#[test]
 fn threads_that_share_features_agree_with_the_naive_twin() {
     let table = RandomTable::new(6, 700, 150);
     assert_agrees_with_twin(&table, Kind::Boosting, &json!({"trees": 2, "max_leaves": 6, "max_bins": 8}), &[1, 3]);

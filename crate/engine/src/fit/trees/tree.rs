@@ -2,7 +2,6 @@
 
 use super::binned::BinColumns;
 use super::bins::BINS;
-use crate::prepare::BLOCK_ROWS;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct BinSet([u64; BINS / 64]);
@@ -129,13 +128,16 @@ impl Tree {
 /// Walks a block of rows down a tree one level at a time. No step waits for the one before it or
 /// branches on the data, which is several times faster than walking row by row.
 pub struct Walker {
-    node_of: [u32; BLOCK_ROWS],
-    moving: [u16; BLOCK_ROWS],
+    node_of: [u32; Self::MOST_ROWS],
+    moving: [u16; Self::MOST_ROWS],
 }
 
 impl Walker {
+    /// The more rows walk together, the less often a large tree is fetched into the cache.
+    pub const MOST_ROWS: usize = 8192;
+
     pub fn new() -> Self {
-        Self { node_of: [0; BLOCK_ROWS], moving: [0; BLOCK_ROWS] }
+        Self { node_of: [0; Self::MOST_ROWS], moving: [0; Self::MOST_ROWS] }
     }
 
     /// The answers for the first `rows` rows of `columns`, going at most `depth` deep.
@@ -151,8 +153,8 @@ impl Walker {
         let mut moving = rows;
         for _ in 0..depth {
             let mut still_moving = 0;
-            for place in 0..moving.min(BLOCK_ROWS) {
-                let row = usize::from(self.moving[place]) % BLOCK_ROWS;
+            for place in 0..moving.min(Self::MOST_ROWS) {
+                let row = usize::from(self.moving[place]) % Self::MOST_ROWS;
                 let node = self.node_of[row];
                 let step = tree.steps[node as usize];
                 let bin = columns.bins[step.feature as usize * columns.stride + row];
@@ -161,7 +163,7 @@ impl Walker {
                     None => bin.wrapping_add(step.shift) <= step.last,
                 };
                 self.node_of[row] = step.left + u32::from(!goes_left);
-                self.moving[still_moving % BLOCK_ROWS] = row as u16;
+                self.moving[still_moving % Self::MOST_ROWS] = row as u16;
                 still_moving += usize::from(step.left != node);
             }
             moving = still_moving;
