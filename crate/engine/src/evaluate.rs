@@ -93,7 +93,7 @@ impl Trial<'_> {
             params: points[winner].clone(),
             features: self.features.iter().map(|feature| feature.name.clone()).collect(),
             cv: (!validations.is_empty()).then(|| validations.swap_remove(winner)),
-            grid_edges: edges::grid_edges(spec, &grid, winner),
+            grid_edges: edges::grid_edges(spec, &grid, winner, self.features.len()),
             grid: if spec.grid.is_empty() { Vec::new() } else { grid },
             train: metrics(self.target, &self.parts.train, &on_train),
             test: metrics(self.target, &self.parts.test, &on_test),
@@ -106,7 +106,18 @@ impl Trial<'_> {
             fit_seconds,
         };
         let predictions = if on_test.is_empty() { on_train } else { on_test };
-        Ok(Trained { report, notices: model.notices(self.features), model, predictions })
+        let notices = model.notices(self.features).into_iter().chain(self.unscored_notice(&report)).collect();
+        Ok(Trained { report, notices, model, predictions })
+    }
+
+    fn unscored_notice(&self, report: &ModelReport) -> Option<Notice> {
+        let why = match self.metric {
+            Metric::R2 => "R² has no value in a fold whose targets are all equal. Use fewer folds, or RMSE.",
+            Metric::Rmse | Metric::Mae => {
+                "A fold's errors are too large to add up. Look for a huge value in a feature."
+            }
+        };
+        report.cv.as_ref()?.mean.is_none().then(|| Notice::new("no_cv_score", why))
     }
 
     fn sample<'a>(&'a self, rows: &'a [u32]) -> Sample<'a> {

@@ -5,7 +5,7 @@ use kernelwood_schema::{Domain, GridEdge, GridPoint, ModelSpec, Notice, json_num
 use serde_json::Value;
 
 /// The parameters whose winning value is the largest or smallest tried, where one beyond is allowed.
-pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize) -> Vec<GridEdge> {
+pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize, features: usize) -> Vec<GridEdge> {
     let Some(winner) = grid.get(winner) else { return Vec::new() };
     let edge = |(param, value): (&String, &Value)| {
         let (domain, value) = (spec.kind.param(param)?.domain, value.as_f64()?);
@@ -23,17 +23,17 @@ pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize) -> Vec<Gr
             point.params.iter().all(|(name, of)| if name == param { *of == inner } else { *of == winner.params[name] })
         };
         let is_flat = grid.iter().find(is_neighbour).is_some_and(|neighbour| neighbour.mean == winner.mean);
-        let beyond = values_beyond(value, inner, param == "max_depth", domain);
+        let beyond = values_beyond(value, inner, param == "max_depth", domain, features);
         (!is_flat && !beyond.is_empty()).then(|| GridEdge { param: param.clone(), value, is_largest, beyond })
     };
     winner.params.iter().filter_map(edge).collect()
 }
 
 /// Goes on from `inner` past `edge`: in equal steps for a depth, and otherwise in equal ratios of at least 2.
-fn values_beyond(edge: f64, inner: f64, has_equal_steps: bool, domain: Domain) -> Vec<Value> {
+fn values_beyond(edge: f64, inner: f64, has_equal_steps: bool, domain: Domain, features: usize) -> Vec<Value> {
     let (least, most, is_whole) = match domain {
         Domain::Whole { least, most } | Domain::Limit { least, most } => (least.into(), most.into(), true),
-        Domain::FeatureCount => (1.0, f64::MAX, true),
+        Domain::FeatureCount => (1.0, edge.max(features as f64), true),
         Domain::Share | Domain::Rate => (0.0, 1.0, false),
         Domain::Penalty | Domain::Flag => (0.0, f64::MAX, false),
     };
@@ -67,7 +67,7 @@ mod tests {
         let point = |(params, mean): (_, &f64)| GridPoint { params, mean: Some(*mean), sd: None };
         let grid: Vec<_> = spec.grid_points().into_iter().zip(means).map(point).collect();
         let winner = (0..means.len()).min_by(|a, b| means[*a].total_cmp(&means[*b])).unwrap();
-        grid_edges(&spec, &grid, winner).pop().map(|edge| edge.beyond.into())
+        grid_edges(&spec, &grid, winner, 4).pop().map(|edge| edge.beyond.into())
     }
 
     #[test]
@@ -83,6 +83,7 @@ mod tests {
         assert_eq!(beyond(Kind::Tree, "max_depth", json!([2, 3, 4]), &[2.0, 1.0, 2.0]), None);
         assert_eq!(beyond(Kind::Tree, "max_depth", json!([2, 3, null]), &[2.0, 1.0, 2.0]), None);
         assert_eq!(beyond(Kind::Tree, "max_depth", json!([30, 40]), &[1.0, 1.0]), None);
+        assert_eq!(beyond(Kind::Forest, "features_per_split", json!([2, 4]), &[2.0, 1.0]), None);
         assert_eq!(beyond(Kind::Linear, "lambda", json!([0, 1]), &[1.0, 2.0]), None);
         assert_eq!(beyond(Kind::Linear, "l1_ratio", json!([0.5, 1]), &[2.0, 1.0]), None);
     }

@@ -102,9 +102,9 @@ fn the_default_recipe_finds_the_signal() {
     let coefficients = report.models[1].coefficients.as_ref().unwrap();
     let of = |name: &str| coefficients[name].as_f64().unwrap();
     assert!((of("x") - 2.0).abs() < 0.03 && (of("soil=sand") - of("soil=clay") - 10.0).abs() < 0.2);
-    // The noise alone gives 0.58. Drawing one of two features, the forest stops where soil is all one level.
-    let rmse = |index: usize| report.models[index].test.unwrap().rmse.unwrap();
-    assert!(rmse(1) < 0.7 && rmse(3) < 0.8 && rmse(2) < 2.0 && rmse(0) > 7.0);
+    // The line is the true model. Drawing one of two features, the forest stops where soil is all one level.
+    let r2: Vec<f64> = report.models.iter().map(|model| model.test.unwrap().r2.unwrap()).collect();
+    assert!(r2[0] <= 0.0 && r2[1] > 0.99 && r2[2] > 0.9 && r2[3] > r2[1] - 0.01, "{r2:?}");
 }
 
 #[test]
@@ -127,6 +127,14 @@ fn leaving_one_out_gives_the_scores_worked_by_hand() {
     let mut folds: Vec<f64> = cv.folds.iter().flatten().copied().collect();
     folds.sort_by(f64::total_cmp);
     assert_eq!((folds, cv.mean, report.models[0].test), (vec![1.5, 6.0, 7.5], Some(5.0), None));
+}
+
+#[test]
+fn a_score_that_has_no_value_is_explained() {
+    let additions = json!({"split": {"kind": "none"}, "folds": {"count": 3}, "models": [], "metric": "r2"});
+    let report = Bench::new("x,y\n1,0\n2,3\n3,9\n").run(&recipe(additions)).unwrap();
+    assert_eq!(report.models[0].cv.as_ref().unwrap().mean, None);
+    assert!(report.notices.iter().any(|notice| notice.code == "no_cv_score" && notice.message.contains("fewer folds")));
 }
 
 #[test]
