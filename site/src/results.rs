@@ -20,6 +20,7 @@ mod words;
 
 use std::sync::Arc;
 
+use kernelwood_schema::Recipe;
 use kernelwood_schema::text::counted;
 use leptos::prelude::*;
 
@@ -83,20 +84,27 @@ where
 fn Lead(run: Memo<Option<Run>>) -> AnyView {
     let (runs, training) = (expect_context::<Runs>(), expect_context::<Training>());
     let words = move || {
+        let models = |recipe: &Recipe| counted(recipe.models.len(), "model");
         let plain = |opening: String| Verdict { opening, ..Verdict::default() };
         let (Verdict { opening, stress, ending }, line) = match (training.recipe(), run.get()) {
             (Some(recipe), _) => (
-                plain(format!("Training {} to predict {}…", counted(recipe.models.len(), "model"), words::brief(&recipe.target))),
+                plain(format!("Training {} to predict {}…", models(&recipe), words::brief(&recipe.target))),
                 "Each appears here as it finishes.".into_any(),
             ),
-            (None, Some(run)) if run.is_finished => (Verdict::of(&run.report), grounds(&run.recipe, &run.report).into_any()),
+            (None, Some(run)) if run.is_finished => {
+                (Verdict::of(&run.report), grounds(&run.recipe, &run.report).into_any())
+            }
             (None, Some(run)) => {
-                let (done, all) = (run.report.models.len().saturating_sub(1), counted(run.recipe.models.len(), "model"));
+                let (done, all) = (run.report.models.len().saturating_sub(1), models(&run.recipe));
                 (plain(format!("Training stopped after {done} of {all}.")), "What had finished is below.".into_any())
             }
             (None, None) => (
                 plain("There are no results yet.".to_owned()),
-                view! { "Train to see how well the target can be predicted, or first "<a href=Place::Models.href()>"choose what to try"</a>"." }.into_any(),
+                view! {
+                    "Train to see how well the target can be predicted, or first "
+                    <a href=Place::Models.href()>"choose what to try"</a>"."
+                }
+                .into_any(),
             ),
         };
         view! { <h1>{opening}<em>{stress}</em>{ending}</h1><p>{line}</p> }
@@ -111,7 +119,11 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
             </div>
         }
     };
-    let aside = move || view! { <div class="lead-aside results-aside">{move || is_outdated.get().then(mark)}<TrainControl /></div> };
+    let aside = move || {
+        view! {
+            <div class="lead-aside results-aside">{move || is_outdated.get().then(mark)}<TrainControl /></div>
+        }
+    };
     view! {
         <div class="lead">
             <div class="verdict" aria-live="polite">{words}</div>

@@ -22,7 +22,8 @@ test("the downloaded rows are the file's, and give the report's RMSE", async ({ 
   expect(rows).toHaveLength(5600);
   expect(new Set(rows.map(({ row }) => row)).size).toBe(5600);
   expect(rows.find(({ price, prediction, residual }) => residual !== price - prediction)).toBeUndefined();
-  expect(rows.find(({ row, price, x95 }) => price !== table[row - 1].price || x95 !== table[row - 1].x95)).toBeUndefined();
+  const isAltered = ({ row, price, x95 }) => price !== table[row - 1].price || x95 !== table[row - 1].x95;
+  expect(rows.find(isAltered)).toBeUndefined();
   const squares = rows.reduce((sum, { residual }) => sum + residual ** 2, 0);
   expect(Math.sqrt(squares / rows.length)).toBeCloseTo(report.models[1].test.rmse, 10);
 
@@ -42,7 +43,8 @@ test("a click on a slice lists exactly its rows, with a way back", async ({ page
   expect(slices.reduce((sum, { rows }) => sum + rows, 0)).toBe(400);
 
   await plot(page, PIE).getByText("1 to 2").click();
-  await expect(page.getByRole("heading", { name: `${middling.length} test rows with an error of 1 to 2` })).toBeFocused();
+  const name = `${middling.length} test rows with an error of 1 to 2 RMSE`;
+  await expect(page.getByRole("heading", { name })).toBeFocused();
   await expect(listed(page)).toHaveAttribute("aria-rowcount", String(middling.length + 1));
   await expect(listed(page)).toBeInViewport();
   expect(await savedRows(page)).toEqual(middling);
@@ -96,7 +98,8 @@ test("the error is plotted against a number, a category or a date", async ({ pag
   await expect(readout(page, name)).toContainText(`Row ${all.at(-1).row}, error`);
   await expect(readout(page, name)).toContainText(`day ${all.at(-1).day}`);
 
-  const lastPoint = await readout(page, name).evaluate(({ style }) => ({ x: parseFloat(style.left), y: parseFloat(style.top) }));
+  const anchor = ({ style }) => ({ x: parseFloat(style.left), y: parseFloat(style.top) });
+  const lastPoint = await readout(page, name).evaluate(anchor);
   await page.keyboard.press("Escape");
   await expect(readout(page, name)).toBeHidden();
   await plot(page, name).hover({ position: lastPoint });
@@ -110,7 +113,8 @@ test("dots are painted again when the theme changes", async ({ page }) => {
       .locator("canvas")
       .evaluate((canvas, colour) => {
         const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-        return data.some((_, at) => at % 4 === 0 && colour.every((part, index) => Math.abs(data[at + index] - part) < 3));
+        const isNear = (at) => colour.every((part, index) => Math.abs(data[at + index] - part) < 3);
+        return data.some((_, at) => at % 4 === 0 && isNear(at));
       }, colour);
   await expect.poll(() => hasColour([0x0e, 0x60, 0x6d])).toBe(true);
   await page.emulateMedia({ colorScheme: "dark" });
@@ -132,7 +136,8 @@ test("pictures stand alone, with the edited labels and the user's names as text"
     const file = new DOMParser().parseFromString(svg, "image/svg+xml");
     const all = (selector) => [...file.querySelectorAll(selector)];
     const size = ["width", "height"].map((side) => Number(file.documentElement.getAttribute(side)));
-    return { size, tags: [...new Set(all("*").map((node) => node.tagName))], dots: all("circle").length, words: all("text").map((node) => node.textContent) };
+    const tags = [...new Set(all("*").map((node) => node.tagName))];
+    return { size, tags, dots: all("circle").length, words: all("text").map((node) => node.textContent) };
   }, svg);
   expect(parsed.tags.toSorted()).toEqual(["circle", "desc", "g", "path", "rect", "svg", "text", "title"]);
   expect(parsed.dots).toBe(100);

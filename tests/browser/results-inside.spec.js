@@ -45,7 +45,8 @@ test("a tree's diagram and text tell the same story", async ({ page }) => {
   await button(page, "Tree").click();
   await expectInSight(page, 7);
   const shown = await nodes(page);
-  expect(shown.map(({ test, value }) => test || Math.round(value))).toEqual(["≤ 1.5", "≤ 0.5", 10, 20, "≤ 2.5", 100, 130]);
+  const story = shown.map(({ test, value }) => test || Math.round(value));
+  expect(story).toEqual(["≤ 1.5", "≤ 0.5", 10, 20, "≤ 2.5", 100, 130]);
   expect(shown[0].rows).toBe(160);
 
   const rules = await page.getByRole("group", { name: "The tree as text" }).textContent();
@@ -61,7 +62,8 @@ test("a tree's diagram and text tell the same story", async ({ page }) => {
 });
 
 test("any tree of a forest is shown, and deep branches are fetched as they are unfolded", async ({ page }) => {
-  await showResults(page, { models: [{ kind: "forest", params: { trees: 12 } }] }, makeCsv({ rows: 4000, categories: false }));
+  const models = [{ kind: "forest", params: { trees: 12 } }];
+  await showResults(page, { models }, makeCsv({ rows: 4000, categories: false }));
   await button(page, "Trees").click();
   await expectInSight(page, 15);
   const first = await nodes(page);

@@ -150,7 +150,8 @@ fn dots(scene: Memo<Scene>) -> AnyView {
     let canvas = NodeRef::<Canvas>::new();
     let paint = move || paint_dots(&canvas.try_get_untracked()??, &scene.read_untracked(), BLEED);
     Effect::new(move || {
-        (canvas.track(), scene.track());
+        canvas.track();
+        scene.track();
         paint();
     });
     if let Ok(Some(theme)) = window().match_media("(prefers-color-scheme: dark)") {

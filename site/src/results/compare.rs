@@ -141,7 +141,8 @@ pub fn score_text(run: &Run, model: &ModelReport, precision: Precision) -> Strin
 
 /// A line for each model of each run.
 pub fn csv(runs: &[Run]) -> Csv {
-    let header = "run,target,split,folds,seed,model,kind,features,params,metric,cv_mean,cv_sd,train_rmse,test_rmse,test_mae,test_r2,fit_seconds,run_seconds";
+    let header = "run,target,split,folds,seed,model,kind,features,params,metric,cv_mean,cv_sd,\
+                  train_rmse,test_rmse,test_mae,test_r2,fit_seconds,run_seconds";
     let mut csv = Csv::new(header.split(','));
     for Run { number, recipe, report, .. } in runs {
         for model in &report.models {

@@ -73,9 +73,17 @@ pub fn Equation(subject: Memo<Subject>, is_full: RwSignal<bool>) -> AnyView {
         };
         let used = terms.used().count();
         view! {
-            <div class="equation" class:long={used > MOST_IN_A_LINE} tabindex="0" role="group" aria-label=format!("Equation of {}", counted(used, "term"))>
+            <div
+                class="equation"
+                class:long={used > MOST_IN_A_LINE}
+                tabindex="0"
+                role="group"
+                aria-label=format!("Equation of {}", counted(used, "term"))
+            >
                 <p>
-                    <span class="term"><var>{target()}</var><span>{format!(" = {}", rounded(terms.intercept, digits))}</span></span>
+                    <span class="term">
+                        <var>{target()}</var><span>{format!(" = {}", rounded(terms.intercept, digits))}</span>
+                    </span>
                     {terms.used().map(term).collect_view()}
                 </p>
             </div>

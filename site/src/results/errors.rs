@@ -119,7 +119,12 @@ fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowin
     let pie = latest(move || Some(Pie::new(Residuals::clone(&*residuals.fresh()?), subject.read().topic())));
     let pickable = Memo::new(move |_| pie.get().map(|pie| (Shown::new(pie.clone()), pie.subsets())));
     let row = |Tally { name, up_to, share, normal }| {
-        view! { <tr><th scope="row" class="text">{name}</th><td>{up_to}</td><td><strong>{share}</strong></td><td class="muted">{normal}</td></tr> }
+        view! {
+            <tr>
+                <th scope="row" class="text">{name}</th><td>{up_to}</td><td><strong>{share}</strong></td>
+                <td class="muted">{normal}</td>
+            </tr>
+        }
     };
     let beyond = Memo::new(move |_| Some(pie.read().as_ref()?.subset(Band::Beyond)).filter(|subset| subset.rows > 0));
     let link = move |subset: Subset| {

@@ -35,6 +35,7 @@ pub fn History() -> AnyView {
             download(&format!("{}.csv", file_stem(&last.report, &["runs"])), "text/csv", [compare::csv(&all).text()]);
         }
     };
+    let rows = move || runs.all().into_iter().rev().map(|run| row(run, shown, ticked)).collect::<Vec<_>>();
     let section = move || {
         let headings =
             [("Run", "text"), ("Best", "text"), ("Target and features", "text"), ("Score", ""), ("Time", "")];
@@ -42,7 +43,9 @@ pub fn History() -> AnyView {
             <div class="section-head">
                 <div class="section-title">
                     <h2>"Earlier runs"</h2>
-                    <p class="note">"Tick a run to compare it with the one shown. They last until the page is closed."</p>
+                    <p class="note">
+                        "Tick a run to compare it with the one shown. They last until the page is closed."
+                    </p>
                 </div>
                 <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download all runs"</button>
             </div>
@@ -55,7 +58,7 @@ pub fn History() -> AnyView {
                                 <th scope="col"><span class="visually-hidden">"Actions"</span></th>
                             </tr>
                         </thead>
-                        <tbody>{move || runs.all().into_iter().rev().map(|run| row(run, shown, ticked)).collect::<Vec<_>>()}</tbody>
+                        <tbody>{rows}</tbody>
                     </table>
                 </div>
             </div>
@@ -105,14 +108,21 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
                 <strong>{best.map(|model| brief(&model.name))}</strong>" "<span class="note">{settings}</span>" "
                 {is_stopped.then(|| view! { <span class="badge">"Stopped early"</span> })}
             </td>
-            <td class="text wraps">{brief(&report.target)}<span class="muted">" from "</span>{some_of(&report.features, 5)}</td>
+            <td class="text wraps">
+                {brief(&report.target)}<span class="muted">" from "</span>{some_of(&report.features, 5)}
+            </td>
             <td class="run-score">{score}</td>
             <td class="muted">{duration(report.seconds)}</td>
             <td>
                 <div class="run-actions">
                     {saver("Recipe", download_recipe)}
                     {saver("Report", download_report)}
-                    <button class="button" aria-label=format!("Restore run {number}") disabled=is_present on:click=restore>
+                    <button
+                        class="button"
+                        aria-label=format!("Restore run {number}")
+                        disabled=is_present
+                        on:click=restore
+                    >
                         "Restore"
                     </button>
                 </div>
@@ -133,9 +143,12 @@ fn comparison(runs: &[Run]) -> AnyView {
         let obstacle = obstacle(&runs[0], other, files_of(&runs[0]) == files_of(other))?;
         let finding = format!("The scores of runs {} and {} are not comparable", runs[0].number, other.number);
         let cause = format!("Run {} {obstacle}, so a better score need not mean a better model.", other.number);
-        Some(
-            view! { <div class="notice warn"><Icon glyph=Glyph::Warning /><div><p class="finding">{finding}</p>" "<p>{cause}</p></div></div> },
-        )
+        Some(view! {
+            <div class="notice warn">
+                <Icon glyph=Glyph::Warning />
+                <div><p class="finding">{finding}</p>" "<p>{cause}</p></div>
+            </div>
+        })
     };
     let part = |title: &'static str, facts: Vec<Fact>| {
         let line = |Fact { name, values }| {

@@ -54,7 +54,9 @@ pub fn count_field(label: &'static str, value: Signal<usize>, most: Signal<usize
                     on:blur=revert
                 />
             </label>
-            <span id=mistake_id aria-live="polite">{move || is_wrong.get().then(|| format!("Type 1 to {}.", most.get()))}</span>
+            <span id=mistake_id aria-live="polite">
+                {move || is_wrong.get().then(|| format!("Type 1 to {}.", most.get()))}
+            </span>
         </div>
     }
     .into_any()
@@ -87,7 +89,9 @@ pub fn trouble<T: Reply>(answer: Answer<T>) -> AnyView {
 
 fn retry_box(problem: Signal<Option<Problem>>, retry: Callback<()>) -> AnyView {
     let alert = move |problem| {
-        view! { <ProblemBox problem><button class="button" on:click=move |_| retry.run(())>"Try again"</button></ProblemBox> }
+        view! {
+            <ProblemBox problem><button class="button" on:click=move |_| retry.run(())>"Try again"</button></ProblemBox>
+        }
     };
     (move || problem.get().map(alert)).into_any()
 }

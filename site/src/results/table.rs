@@ -131,13 +131,19 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
         run.report.ranked().into_iter().map(row).collect::<Vec<_>>()
     };
     let toggle = |flag: RwSignal<bool>, class: &'static str, off: &'static str, on: &'static str| {
-        view! { <button class=class on:click=move |_| flag.set(!flag.get_untracked())>{move || if flag.get() { on } else { off }}</button> }
+        view! {
+            <button class=class on:click=move |_| flag.set(!flag.get_untracked())>
+                {move || if flag.get() { on } else { off }}
+            </button>
+        }
     };
     let digest = move || {
         let digest = run.with(|run| (is_full.get() && run.is_finished).then(|| run.report.digest.clone()))?;
-        Some(
-            view! { <p class="card-foot hint">"Digest "<code>{digest}</code>". The same recipe and data give it on every machine."</p> },
-        )
+        Some(view! {
+            <p class="card-foot hint">
+                "Digest "<code>{digest}</code>". The same recipe and data give it on every machine."
+            </p>
+        })
     };
     view! {
         <div class="card flush scores" class:all-columns=is_wide class:full-digits=is_full>
@@ -148,7 +154,11 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
                 <p class="hint">{move || explanation(&run.read())}</p>
                 {toggle(is_wide, "link narrow-only", "All columns", "Fewer columns")}
                 {toggle(is_full, "link", "Full digits", "Fewer digits")}
-                <button class="link" hidden=move || !run.read().is_finished on:click=move |_| download_report(&run.read_untracked())>
+                <button
+                    class="link"
+                    hidden=move || !run.read().is_finished
+                    on:click=move |_| download_report(&run.read_untracked())
+                >
                     "Download report"
                 </button>
             </div>
@@ -175,16 +185,26 @@ fn row(
     };
     // The button is for the keyboard. Its click reaches the row, as a click anywhere else in it does.
     view! {
-        <tr class:selected=is_shown class:reference=model.kind == Kind::Baseline on:click=move |_| choices.model.set(Some(name.get_value()))>
+        <tr
+            class:selected=is_shown
+            class:reference=model.kind == Kind::Baseline
+            on:click=move |_| choices.model.set(Some(name.get_value()))
+        >
             <th scope="row" class="text">
                 <div class="model-name">
-                    <button class="clipped" title=model.name.clone() aria-pressed=move || is_shown().to_string()>{model.name.clone()}</button>
+                    <button class="clipped" title=model.name.clone() aria-pressed=move || is_shown().to_string()>
+                        {model.name.clone()}
+                    </button>
                     " "<span class="note settings">{model.kind.summarise(&model.params)}</span>
                     " "{is_best.then(|| view! { <span class="badge accent">"Best"</span> })}
                 </div>
             </th>
-            <td><strong>{layout.text(ranking.metric, ranking.score(model))}</strong><span class="note">{spread}</span></td>
-            <td class="bars"><div class:best=is_best style:width=format!("{:.1}%", 100.0 * layout.bar(model))></div></td>
+            <td>
+                <strong>{layout.text(ranking.metric, ranking.score(model))}</strong><span class="note">{spread}</span>
+            </td>
+            <td class="bars">
+                <div class:best=is_best style:width=format!("{:.1}%", 100.0 * layout.bar(model))></div>
+            </td>
             {layout.others.iter().map(cell).collect_view()}
             <td class="lesser muted">{duration(model.fit_seconds)}</td>
         </tr>
