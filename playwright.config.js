@@ -10,9 +10,11 @@ export default defineConfig({
   timeout: 120_000,
   expect: { timeout: 20_000 },
   reporter: "list",
-  use: { screenshot: "only-on-failure" },
   projects: [
-    { name: "chromium", use: { browserName: "chromium", launchOptions: LAUNCH.chromium } },
+    {
+      name: "chromium",
+      use: { browserName: "chromium", launchOptions: LAUNCH.chromium, screenshot: "only-on-failure" },
+    },
     {
       name: "firefox",
       grep: /@firefox/,

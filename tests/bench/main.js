@@ -145,7 +145,7 @@ async function newcomer() {
     return timed(async () => {
       await chooser.setInputFiles(file);
       await page.getByRole("button", { name: "Train", exact: true }).click();
-      await page.waitForFunction(resultsAreShown);
+      await page.evaluate(untilResultsAreShown);
     });
   };
   const results = await race({ [IN_BROWSER]: () => inChromium(inPage) }, repeat);
@@ -154,9 +154,20 @@ async function newcomer() {
   printTable(results, []);
 }
 
-/** Runs in the page on every frame. Playwright's own waiting backs off to half a second, which is too coarse. */
-function resultsAreShown() {
-  return false;
+/** Looks on every frame, because Playwright's own waiting backs off to half a second. */
+async function untilResultsAreShown() {
+  const isShown = (selector) => document.querySelector(selector)?.checkVisibility();
+  const isDrawn = (name) => isShown(`figure[aria-label="${name}"][aria-busy="false"]`);
+  const isWorking = () =>
+    [...document.querySelectorAll("button")].some(
+      (button) => button.innerText === "Cancel" && button.checkVisibility(),
+    );
+  const isFinished = () => isShown('table[aria-label="Models"] tbody tr:nth-child(4)') && !isWorking();
+  const deadline = performance.now() + 60_000;
+  while (!(isFinished() && isDrawn("Residuals") && isDrawn("Share of rows by error"))) {
+    if (performance.now() > deadline) throw new Error(`No results came. The page says: ${document.body.innerText}`);
+    await new Promise(requestAnimationFrame);
+  }
 }
 
 const PARTS = { boosting: () => training(BOOSTING), forest: () => training(FOREST), reading, newcomer };

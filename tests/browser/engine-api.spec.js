@@ -1,6 +1,6 @@
 /* global createEngine, failureOf, files */
 
-import { appendFileSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, utimesSync, writeFileSync } from "node:fs";
 
 import { csvFile, housesRecipe, makeCsv } from "../support/data.js";
 import { openApi, runInPage } from "../support/engine.js";
@@ -49,34 +49,35 @@ for (const isolated of [true, false]) {
       expect(summary.columns[2].sum).toBe(records.reduce((sum, record) => sum + Number(record.split(",")[2]), 0));
       expect(summary.tail.at(-1).at(-1)).toBe(Number(records.at(-1).split(",").at(-1)));
     });
-
-    test("a file that is gone since it was chosen is asked for again", async ({ page, server }, info) => {
-      const path = info.outputPath("houses.csv");
-      writeFileSync(path, HOUSES.buffer);
-      await openApi(page, server.url, [path]);
-      await page.evaluate(() => files[0].size);
-      rmSync(path);
-      const failure = await page.evaluate(async () => failureOf((await createEngine()).inspect(files[0])));
-      expect(failure).toMatchObject({ code: "unreadable_file", remedy: "Choose the file again." });
-      expect(failure.message).toContain("houses.csv");
-    });
   });
 }
 
-test("a file edited since it was chosen is asked for again, and then read anew", async ({ page, server }, info) => {
-  const path = info.outputPath("houses.csv");
-  writeFileSync(path, HOUSES.buffer);
-  await openApi(page, server.url, [path]);
-  const engine = await page.evaluateHandle(() => (files[0].size, createEngine()));
-  appendFileSync(path, "80,10,3,north,300\n");
-  expect(await engine.evaluate((engine) => failureOf(engine.inspect(files[0])))).toMatchObject({
-    code: "unreadable_file",
+const CHANGES = {
+  deleted: (path) => rmSync(path),
+  lengthened: (path) => writeFileSync(path, makeCsv({ rows: 600, seed: 2 })),
+  shortened: (path) => writeFileSync(path, makeCsv({ rows: 400, seed: 2 })),
+};
+
+for (const [changed, change] of Object.entries(CHANGES)) {
+  test(`a file ${changed} since it was chosen is asked for again @firefox`, async ({ page, server }, info) => {
+    const path = info.outputPath("houses.csv");
+    writeFileSync(path, HOUSES.buffer);
+    utimesSync(path, 1e9, 1e9);
+    await openApi(page, server.url, [path]);
+    // A browser first looks at the file when its size is asked for.
+    const engine = await page.evaluateHandle(() => (files[0].size, createEngine()));
+    change(path);
+    const failure = await engine.evaluate((engine) => failureOf(engine.inspect(files[0])));
+    expect(failure).toMatchObject({ code: "unreadable_file", remedy: "Choose the file again." });
+    expect(failure.message).toContain("houses.csv");
+
+    writeFileSync(path, makeCsv({ rows: 450 }));
+    await page.locator("input").setInputFiles([]);
+    await page.locator("input").setInputFiles(path);
+    const summary = await engine.evaluate((engine) => engine.inspect(document.querySelector("input").files[0]));
+    expect(summary.rows).toBe(450);
   });
-  await page.locator("input").setInputFiles([]);
-  await page.locator("input").setInputFiles(path);
-  const summary = await engine.evaluate((engine) => engine.inspect(document.querySelector("input").files[0]));
-  expect(summary.rows).toBe(501);
-});
+}
 
 test("a File is read once, and is never mistaken for another of its name and size", async ({ page, server }, info) => {
   const path = info.outputPath("a.csv");

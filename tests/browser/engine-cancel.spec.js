@@ -76,28 +76,38 @@ test("with threads, an abort keeps the workers", async ({ page, server }) => {
   expect(started).toBe(3);
 });
 
-test("during a run, the file and each finished model can be looked at", { tag: "@firefox" }, async ({ page, server }) => {
-  await openApi(page, server.url, [HOUSES]);
-  const outcome = await page.evaluate(async (recipe) => {
-    const engine = await createEngine({ threads: 2 });
-    const send = async (request, options) => JSON.parse(await engine.send(JSON.stringify(request), files, options));
-    let isOver = false;
-    const partials = [];
-    const onEvent = (json) => JSON.parse(json).kind === "partial" && partials.push(JSON.parse(json).value);
-    failureOf(send({ ask: "run", recipe }, { onEvent })).then(() => (isOver = true));
-    // These arrive before there is anything to answer them with, so they wait until they have become quick.
-    const view = { kind: "rows", filter: "all", columns: [], start: 0, count: 3 };
-    const early = await Promise.all([engine.inspect(files[0]), send({ ask: "view", recipe, model: "linear", view })]);
-    const late = await send({ ask: "rows", source: recipe.sources[0], columns: ["price"], start: 0, count: 7 });
-    const outcome = {
-      read: early[0].rows,
-      testRows: early[1].value.total,
-      pageRows: late.value.rows.length,
-      finished: partials.at(-1).models.map(({ name }) => name),
-      isOver,
-    };
-    engine.close();
-    return outcome;
-  }, ENDLESS);
-  expect(outcome).toEqual({ read: 20_000, testRows: 4000, pageRows: 7, finished: ["baseline", "linear"], isOver: false });
-});
+test(
+  "during a run, the file and each finished model can be looked at",
+  { tag: "@firefox" },
+  async ({ page, server }) => {
+    await openApi(page, server.url, [HOUSES]);
+    const outcome = await page.evaluate(async (recipe) => {
+      const engine = await createEngine({ threads: 2 });
+      const send = async (request, options) => JSON.parse(await engine.send(JSON.stringify(request), files, options));
+      let isOver = false;
+      const partials = [];
+      const onEvent = (json) => JSON.parse(json).kind === "partial" && partials.push(JSON.parse(json).value);
+      failureOf(send({ ask: "run", recipe }, { onEvent })).then(() => (isOver = true));
+      // These arrive before there is anything to answer them with, so they wait until they have become quick.
+      const view = { kind: "rows", filter: "all", columns: [], start: 0, count: 3 };
+      const early = await Promise.all([engine.inspect(files[0]), send({ ask: "view", recipe, model: "linear", view })]);
+      const late = await send({ ask: "rows", source: recipe.sources[0], columns: ["price"], start: 0, count: 7 });
+      const outcome = {
+        read: early[0].rows,
+        testRows: early[1].value.total,
+        pageRows: late.value.rows.length,
+        finished: partials.at(-1).models.map(({ name }) => name),
+        isOver,
+      };
+      engine.close();
+      return outcome;
+    }, ENDLESS);
+    expect(outcome).toEqual({
+      read: 20_000,
+      testRows: 4000,
+      pageRows: 7,
+      finished: ["baseline", "linear"],
+      isOver: false,
+    });
+  },
+);

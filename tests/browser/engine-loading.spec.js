@@ -1,18 +1,10 @@
 /* global createEngine, failureOf, files */
 
 import { csvFile, housesRecipe, makeCsv } from "../support/data.js";
-import { openApi, runInPage } from "../support/engine.js";
+import { inEveryWorker, openApi, runInPage } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 
 const HOUSES = csvFile("houses.csv", makeCsv({ rows: 200 }));
-
-/** Runs `setUp` first in each of the engine's workers, to stand in for another browser. */
-function inEveryWorker(page, setUp) {
-  return page.route("**/worker-*.js", async (route) => {
-    const response = await route.fetch();
-    await route.fulfill({ response, body: `(${setUp})();\n${await response.text()}` });
-  });
-}
 
 async function expectEngineToWork(page, server) {
   await openApi(page, server.url, [HOUSES]);
@@ -49,7 +41,14 @@ test("the page's policy binds the workers", async ({ page, server }) => {
   await openApi(page, server.url);
   const [worker] = await Promise.all([page.waitForEvent("worker"), page.evaluate(() => createEngine({ threads: 1 }))]);
   // The policy allows only the page's origin, which a data address is not.
-  expect(await worker.evaluate(() => fetch("data:,text").then(() => "allowed", () => "refused"))).toBe("refused");
+  expect(
+    await worker.evaluate(() =>
+      fetch("data:,text").then(
+        () => "allowed",
+        () => "refused",
+      ),
+    ),
+  ).toBe("refused");
 });
 
 test("baseUrl says where the engine is, with or without a last slash", async ({ page, server }) => {

@@ -50,3 +50,11 @@ export function crashNextRun(page, failure) {
     };
   }, failure);
 }
+
+/** Runs `setUp` first in each of the engine's workers, to stand in for another browser. */
+export function inEveryWorker(page, setUp) {
+  return page.route("**/worker-*.js", async (route) => {
+    const response = await route.fetch();
+    await route.fulfill({ response, body: `(${setUp})();\n${await response.text()}` });
+  });
+}

@@ -306,7 +306,10 @@ class Crew {
   /** @param {ToWorker} message */
   post(message) {
     // If the workers cannot start, whoever awaits `ready` reports it.
-    this.ready.then(() => this.#workers[0]?.postMessage(message), () => {});
+    this.ready.then(
+      () => this.#workers[0]?.postMessage(message),
+      () => {},
+    );
   }
 
   end() {
@@ -372,11 +375,19 @@ function badArgument(message, remedy) {
 }
 
 function cancelledFailure() {
-  return failure({ code: "cancelled", message: "The work was cancelled.", remedy: "Start it again when you are ready." });
+  return failure({
+    code: "cancelled",
+    message: "The work was cancelled.",
+    remedy: "Start it again when you are ready.",
+  });
 }
 
 function closedFailure() {
-  return failure({ code: "closed", message: "The engine has been closed.", remedy: "Create another with createEngine." });
+  return failure({
+    code: "closed",
+    message: "The engine has been closed.",
+    remedy: "Create another with createEngine.",
+  });
 }
 
 /** @param {unknown} error */

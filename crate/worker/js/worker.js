@@ -12,6 +12,8 @@ const FEWEST_PAGES = 2048;
 /** The rest of the memory is for stacks, messages and the gaps between allocations. */
 const BUDGET_SHARE = 0.8;
 const POLL_MILLISECONDS = 2;
+const IS_FIREFOX = navigator.userAgent.includes("Firefox/");
+const LARGEST_MEASURED_BYTES = 64 << 20;
 
 /**
  * Shared by all the threads. There is none without a pool.
@@ -63,15 +65,9 @@ const scope = {
 
   /** @type {(handle: number, offset: number, buffer: Uint8Array) => boolean} */
   read(handle, offset, buffer) {
-    const slice = /** @type {File} */ (files.get(handle)).slice(offset, offset + buffer.length);
-    try {
-      const bytes = new Uint8Array(new FileReaderSync().readAsArrayBuffer(slice));
-      buffer.set(bytes);
-      return bytes.length === buffer.length;
-    } catch (error) {
-      if (error instanceof DOMException) return false;
-      throw error;
-    }
+    const bytes = readSlice(/** @type {File} */ (files.get(handle)), offset, buffer.length);
+    if (bytes) buffer.set(bytes);
+    return bytes?.length === buffer.length;
   },
 
   /** @param {number} handle */
@@ -89,6 +85,20 @@ const scope = {
     tell({ kind: isResponse ? "response" : "problem", id, json });
   },
 };
+
+/** @type {(file: File, offset: number, length: number) => Uint8Array | undefined} */
+function readSlice(file, offset, length) {
+  const reader = new FileReaderSync();
+  try {
+    // Firefox does not notice an edit, and would give the new content cut off at the old size.
+    // Only reading the file unsliced shows its size now.
+    const mustMeasure = IS_FIREFOX && offset + length === file.size && file.size <= LARGEST_MEASURED_BYTES;
+    if (mustMeasure && reader.readAsBinaryString(file).length !== file.size) return undefined;
+    return new Uint8Array(reader.readAsArrayBuffer(file.slice(offset, offset + length)));
+  } catch {
+    return undefined;
+  }
+}
 
 /** @type {(isOutOfMemory: boolean, detail: string) => void} */
 function crash(isOutOfMemory, detail) {
@@ -122,7 +132,8 @@ function createMemory() {
 }
 
 /** @type {(module: WebAssembly.Module, memory: WebAssembly.Memory) => Promise<unknown>} */
-const instantiate = (module, memory) => wasm_bindgen({ module_or_path: module, memory, thread_stack_size: STACK_BYTES });
+const instantiate = (module, memory) =>
+  wasm_bindgen({ module_or_path: module, memory, thread_stack_size: STACK_BYTES });
 
 /** @type {(module: WebAssembly.Module, ports: MessagePort[]) => Promise<void>} */
 async function lead(module, ports) {
