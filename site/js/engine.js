@@ -1,4 +1,4 @@
-// The page's one engine. It starts while the page's own WebAssembly is still loading.
+// The page's one engine.
 
 /**
  * @typedef {{ signal: AbortSignal, onEvent: (event: string) => void }} Options
@@ -7,17 +7,24 @@
 
 /** @type {Promise<Engine> | undefined} */
 let starting;
+/** @type {string | undefined} */
+let buildId;
 
 function engine() {
   if (!starting) {
-    starting = import(new URL("engine/kernelwood.js", document.baseURI).href).then((api) => api.createEngine());
+    const address = new URL("engine/kernelwood.js", document.baseURI).href;
+    starting = import(address).then((api) => api.createEngine({ buildId }));
     // The request that a failed start spoils reports it, and the next one tries again.
     starting.catch(() => (starting = undefined));
   }
   return starting;
 }
 
-engine();
+/** @param {string | undefined} pageBuildId An engine of another build is refused. */
+export function startEngine(pageBuildId) {
+  buildId = pageBuildId;
+  engine();
+}
 
 /**
  * Sends a request, and gives the response. Both are JSON, and so is the problem that it throws.

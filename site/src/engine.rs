@@ -16,6 +16,9 @@ use crate::state::{Files, Runs};
 
 #[wasm_bindgen(module = "/js/engine.js")]
 extern "C" {
+    #[wasm_bindgen(js_name = startEngine)]
+    fn start_engine(build_id: Option<&str>);
+
     #[wasm_bindgen(catch, js_name = send)]
     async fn send_json(
         request: &str,
@@ -54,6 +57,7 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(files: Files, runs: Runs) -> Self {
+        start_engine(option_env!("KERNELWOOD_BUILD_ID"));
         Self { files, runs }
     }
 
