@@ -4,8 +4,8 @@ import { LAUNCH } from "./tests/support/browsers.js";
 
 export default defineConfig({
   testDir: "tests/browser",
-  // The engine uses every core, so tests side by side would only slow each other.
-  workers: 1,
+  // Each test's engine starts a thread for every core, so more would only slow each other.
+  workers: 2,
   forbidOnly: Boolean(process.env.CI),
   timeout: 120_000,
   expect: { timeout: 20_000 },

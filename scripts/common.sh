@@ -17,6 +17,9 @@ fail() {
 
 has() { command -v "$1" >/dev/null 2>&1; }
 
+# Runs two commands at once, for work that leaves a core idle. Unlike jobs, a pipeline's parts all stop at Ctrl+C.
+together() { "$1" >&2 | "$2" </dev/null; }
+
 # A short hash of standard input.
 hash_input() { if has sha256sum; then sha256sum; else shasum -a 256; fi | cut -c1-16; }
 
