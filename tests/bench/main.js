@@ -60,7 +60,10 @@ function tableOf({ rows, features }) {
 async function inChromium(measure) {
   const browser = await chromium.launch(LAUNCH.chromium);
   try {
-    return await measure(await browser.newPage());
+    const page = await browser.newPage();
+    // A browser that has just started is still busy with its own work.
+    await page.waitForTimeout(1500);
+    return await measure(page);
   } finally {
     await browser.close();
   }
