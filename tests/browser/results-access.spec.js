@@ -55,10 +55,12 @@ test("a phone leaves out the lesser columns until asked, and charts follow the w
 const random = seededRandom(8);
 const scaled = (scale) => tableOf("x,price", 200, (index) => [index * scale, (index + 30 * random()) * scale]);
 const steps = (rows) => tableOf("x,price", rows, (index) => [index % 3, 8 * (index % 3)]);
+const line = tableOf("x,price", 10, (index) => [index, 2 * index + 1]);
 const ONE_TEST_ROW = { split: { kind: "random", test: 0.1 } };
 
 for (const [name, keys, text, verdict] of [
-  ["a perfect fit", { models: [{ kind: "tree" }] }, steps(100), /exactly right on every scored row/],
+  ["a perfect fit", { ...ONE_TEST_ROW, models: [{ kind: "linear" }] }, line, /exactly right on every scored row,/],
+  ["a fit that is perfect but for rounding", { models: [{ kind: "tree" }] }, steps(100), /exactly right on every/],
   ["ten rows, one of them for the test", ONE_TEST_ROW, makeCsv({ rows: 10 }), /typically off by \d/],
   ["scores with no value", { ...ONE_TEST_ROW, metric: "r2", folds: { kind: "random", count: 9 } }, steps(10), /no R²/],
   ["values near 1e-9", {}, scaled(1e-11), /typically off by \d\.\de−1\d/],

@@ -8,6 +8,8 @@ use crate::number::magnitude;
 
 /// A gain over the baseline's error that is smaller than this share is not worth calling one.
 const SLIGHT_GAIN: f64 = 0.02;
+/// An error below this share of the baseline's comes from the arithmetic, and not from the model.
+const ROUNDING: f64 = 1e-12;
 
 /// A sentence in three parts, of which the middle is stressed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -77,12 +79,15 @@ impl Verdict {
         } else {
             format!("{subject} predicts {target}{}. It is ", if is_alone { " better than a guess" } else { " best" })
         };
+        if metric != Metric::R2 && score < guess * ROUNDING {
+            let (aside, guess) = (if score > 0.0 { " but for rounding" } else { "" }, &figures([guess; 2], 2)[0]);
+            let ending = format!("{aside}, against an error of {guess} for always guessing the mean.");
+            return Self { opening, stress: "exactly right on every scored row".to_owned(), ending };
+        }
         let mut pairs = (2..=4).map(|digits| figures([score, guess], digits));
         let [shown, guess] = pairs.find(|pair| pair[0] != pair[1]).unwrap_or_else(|| figures([score, guess], 3));
-        let is_exact = score == 0.0 && metric != Metric::R2;
-        let stress = if is_exact { "exactly right on every scored row".to_owned() } else { standing(metric, &shown) };
-        let against = if is_exact { "an error of " } else { "" };
-        Self { opening, stress, ending: format!(", against {against}{guess} for always guessing the mean.") }
+        let ending = format!(", against {guess} for always guessing the mean.");
+        Self { opening, stress: standing(metric, &shown), ending }
     }
 }
 
@@ -147,6 +152,7 @@ mod tests {
             "Linear predicts PE better than a guess. It is exactly right on every scored row, against an error of 17"
         );
         assert!(sentence(&[115_839.0, 50_737.0], |_| ()).ends_with("typically off by 50,700, against 115,800"));
+        assert!(sentence(&[6.9, 4.6e-14], |_| ()).ends_with("row but for rounding, against an error of 6.9"));
         assert!(sentence(&[3e-9, 1e-9, 2e-9], |_| ()).ends_with("typically off by 1.0e−9, against 3.0e−9"));
         assert_eq!(sentence(&[17.31], |_| ()), "Always guessing the mean of PE is typically off by 17.3.");
     }
