@@ -43,6 +43,16 @@ test("a bad file of the same name leaves the good one in place", async ({ page }
   await train(page);
 });
 
+test("a file that cannot be read as detected can be opened to say how", async ({ page }) => {
+  await page.goto("./");
+  await chooseFiles(page, csvFile("one-line.csv", "north,east\n"));
+  await button(page, "Say how to read it").click();
+  await field(page, "Column names").selectOption("Not in the file");
+  await expect(headline(page)).toContainText("1 row and 2 columns");
+  await expect(page.getByLabel("Target")).toHaveValue("column_2");
+  await expect(page.getByRole("alert")).toHaveCount(0);
+});
+
 test("a constant target is refused where another can be chosen", async ({ page }) => {
   await openTable(page, makeCsv().replace(/\n/g, ",7\n").replace(",7\n", ",year\n"));
   await expect(page.getByLabel("Target")).toHaveValue("price");

@@ -63,12 +63,13 @@ pub fn Profile(index: usize, is_in_view: Signal<bool>, profiles: Answer<Vec<Colu
             <dl class="facts">{facts}</dl>
         })
     };
+    let is_long = move || name.read().chars().count() > if is_target.get() { 6 } else { 12 };
     let name_id = unique_id();
     // The name only describes the list, so that a column called "target" gives the page no second Target.
     view! {
         <div class="profile">
             <div class="row spread">
-                <strong class="clipped" id=name_id.clone() title=name>{name}</strong>
+                <strong class:long=is_long id=name_id.clone() title=name>{name}</strong>
                 {move || is_target.get().then(|| view! { <span class="badge accent">"Target"</span> })}
             </div>
             <Select
