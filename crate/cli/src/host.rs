@@ -48,7 +48,13 @@ impl Host for DiskHost {
         }
         let located = self.locate(path);
         let name = located.to_string_lossy();
-        let file = open_file(&located, &name).map_err(|error| unreadable(&name, &error))?;
+        let file = open_file(&located, &name).map_err(|error| {
+            let mut problem = unreadable(&name, &error);
+            if self.folder.is_some() {
+                problem.remedy += " A recipe's files are looked for under --data, or else beside the recipe.";
+            }
+            problem
+        })?;
         opened.insert(path.to_owned(), file.clone());
         Ok(file)
     }
@@ -83,11 +89,7 @@ fn open_file(path: &Path, name: &str) -> io::Result<Arc<dyn File>> {
 
 pub fn unreadable(name: &str, error: &io::Error) -> Problem {
     match error.kind() {
-        io::ErrorKind::NotFound => Problem::new(
-            "missing_file",
-            format!("There is no file {name}."),
-            "Check the path. A recipe's files are looked for under --data, or else beside the recipe.",
-        ),
+        io::ErrorKind::NotFound => Problem::new("missing_file", format!("There is no file {name}."), "Check the path."),
         _ => Problem::new(
             "unreadable_file",
             format!("{name} could not be read: {error}."),

@@ -37,7 +37,7 @@ fn folder_with(name: &str, files: &[(&str, &[u8])]) -> PathBuf {
 
 /// `y = 3x + 1` exactly, beside a column that is of no use.
 fn line() -> Vec<u8> {
-    let rows: String = (0..40).map(|x| format!("{x},same,{}\n", 3 * x + 1)).collect();
+    let rows: String = (0..80).map(|x| format!("{x},same,{}\n", 3 * x + 1)).collect();
     format!("x,flat,y\n{rows}").into()
 }
 
@@ -90,12 +90,12 @@ fn the_elastic_net_gives_sparks_coefficients() {
 fn inspect_describes_the_columns() {
     let folder = folder_with("inspect", &[("line.csv", &line())]);
     let summary = json_of(&folder, &["inspect", "line.csv"]);
-    assert_eq!((&summary["rows"], summary["columns"][0]["sum"].as_f64()), (&json!(40), Some(780.0)));
-    assert_eq!(summary["tail"][4], json!([39, "same", 118]));
+    assert_eq!((&summary["rows"], summary["columns"][0]["sum"].as_f64()), (&json!(80), Some(3160.0)));
+    assert_eq!(summary["tail"][4], json!([79, "same", 238]));
     let text = kernelwood(&folder, &["inspect", "line.csv"]).stdout;
-    assert!(text.starts_with("40 rows and 3 columns"), "{text}");
+    assert!(text.starts_with("80 rows and 3 columns"), "{text}");
     assert!(
-        text.lines().any(|line| line.split_whitespace().eq(["x", "integer", "0", "19.500", "11.690", "0", "39"])),
+        text.lines().any(|line| line.split_whitespace().eq(["x", "integer", "0", "39.500", "23.238", "0", "79"])),
         "{text}"
     );
 }
@@ -144,7 +144,7 @@ fn bad_input_exits_with_2_and_says_what_to_do() {
         ("train short.csv --target y", ["5 folds", "at most 3 folds"]),
         ("train line.csv --target Y", ["\"Y\"", "Did you mean \"y\""]),
         ("run typo.json --json", ["typo.json", "Did you mean \"target\""]),
-        ("run line.csv", ["line.csv", "not valid JSON"]),
+        ("run line.csv", ["line.csv", "train on it instead"]),
         ("inspect absent.csv", ["no file absent.csv", "Check the path"]),
         ("inspect .", ["could not be read", "Check that it is a file"]),
     ];

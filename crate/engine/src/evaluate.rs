@@ -21,6 +21,8 @@ use crate::prepare::{Feature, Sample};
 use crate::split::{FoldOfRow, Parts};
 use crate::table::Column;
 
+const OVERFLOW: (&str, &str) = ("Some errors are too large to add up.", "Look for an extreme value in a feature.");
+
 /// What a model is trained and judged on.
 pub struct Trial<'a> {
     pub features: &'a [Feature],
@@ -71,6 +73,11 @@ impl Trial<'_> {
         let mut validations = self.cross_validate(learner, &points, peak_bytes, job.part(folds_share, 1))?;
         let by_mean = |a: &usize, b: &usize| self.metric.order(validations[*a].mean, validations[*b].mean);
         let winner = (0..validations.len()).min_by(by_mean).unwrap_or(0);
+        if points.len() > 1 && validations[winner].mean.is_none() {
+            let (why, remedy) = self.why_unscored();
+            let message = format!("The grid of {} has no scores to choose by. {why}", quoted(&spec.name));
+            return Err(Problem::new("no_score", message, remedy));
+        }
 
         let started = job.host.now();
         let fitted = OnceLock::new();
@@ -110,14 +117,21 @@ impl Trial<'_> {
         Ok(Trained { report, notices, model, predictions })
     }
 
+    /// Why a score can have no value, and what to do about it.
+    fn why_unscored(&self) -> (&'static str, &'static str) {
+        match self.metric {
+            Metric::R2 => ("R² has no value in a fold whose targets are all equal.", "Use fewer folds, or RMSE."),
+            Metric::Rmse | Metric::Mae => OVERFLOW,
+        }
+    }
+
     fn unscored_notice(&self, report: &ModelReport) -> Option<Notice> {
-        let why = match self.metric {
-            Metric::R2 => "R² has no value in a fold whose targets are all equal. Use fewer folds, or RMSE.",
-            Metric::Rmse | Metric::Mae => {
-                "A fold's errors are too large to add up. Look for a huge value in a feature."
-            }
+        let (why, remedy) = if report.cv.as_ref().is_some_and(|cv| cv.mean.is_none()) {
+            self.why_unscored()
+        } else {
+            report.test.iter().chain(&report.train).find(|metrics| metrics.rmse.is_none()).map(|_| OVERFLOW)?
         };
-        report.cv.as_ref()?.mean.is_none().then(|| Notice::new("no_cv_score", why))
+        Some(Notice::new("no_score", format!("{why} {remedy}")))
     }
 
     fn sample<'a>(&'a self, rows: &'a [u32]) -> Sample<'a> {
@@ -164,6 +178,6 @@ fn too_large(spec: &ModelSpec, needed: u64, budget: usize) -> Problem {
     Problem::new(
         "out_of_memory",
         format!("Training {name} would take about {needed} of memory, and {free} is free."),
-        "Use fewer features, fewer or shallower trees or fewer rows, or run the recipe on the command line.",
+        "Use fewer features, fewer or shallower trees or fewer rows, or give the command line more with --memory.",
     )
 }

@@ -108,7 +108,8 @@ impl Literal {
 
 impl ParamSpec {
     pub(crate) fn parse(&self, place: &Place) -> Result<Value, Problem> {
-        self.domain.admit(place.value).ok_or_else(|| place.expected(&self.domain.description()))
+        let hint = if place.value.is_array() { ", or move it to \"grid\" to try several values" } else { "" };
+        self.domain.admit(place.value).ok_or_else(|| place.expected(&(self.domain.description() + hint)))
     }
 }
 

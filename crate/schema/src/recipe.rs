@@ -65,11 +65,11 @@ impl Recipe {
 
     pub fn from_json(text: &str) -> Result<Self, Problem> {
         let value: Value = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
-            Problem::new(
-                "bad_json",
-                format!("The recipe is not valid JSON: {error}."),
-                "Look there for a missing or extra comma, quote or bracket.",
-            )
+            let remedy = match text.contains('{') {
+                true => "Look there for a missing or extra comma, quote or bracket.",
+                false => "A recipe starts with {. If this is a data file, train on it instead.",
+            };
+            Problem::new("bad_json", format!("The recipe is not valid JSON: {error}."), remedy)
         })?;
         Self::try_from(value)
     }

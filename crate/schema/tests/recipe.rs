@@ -60,6 +60,9 @@ fn each_mistake_names_its_place_and_remedy() {
         ),
         (model(json!({"kind": "tree", "grid": {"max_depth": []}})), "a list of at least one"),
         (model(json!({"kind": "tree", "name": "baseline"})), "Two models are named \"baseline\""),
+        (model(json!({"kind": "boosting", "params": {"n_estimators": 1}})), "Here it is called \"trees\"."),
+        (model(json!({"kind": "forest", "params": {"trees": [5, 10]}})), "move it to \"grid\""),
+        (json!({"split": {"weights": [0.8, 0.2]}}), "\"kind\": \"spark\""),
         (model(json!({"kind": "svm"})), "does not support \"svm\""),
         (model(json!({"kind": "linear", "params": {"degree": 2}})), "does not support the parameter \"degree\""),
         (json!({"folds": {"kind": "none"}, "models": [{"kind": "tree", "grid": {"max_depth": [1]}}]}), "no folds"),
@@ -76,6 +79,7 @@ fn each_mistake_names_its_place_and_remedy() {
         assert!(message.contains(expected), "{additions}: {message}");
     }
     assert!(Recipe::from_json("{\n\"version\": 1,,").unwrap_err().message.contains("line 2"));
+    assert!(parse(model(json!({"kind": "linear", "params": {"degree": 1.0}, "grid": {"scale": ["none"]}}))).is_ok());
     assert!(Recipe::from_json("[]").unwrap_err().remedy.contains("an object"));
 }
 

@@ -11,6 +11,7 @@ mod moments;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_schema::{Notice, Params};
@@ -38,9 +39,9 @@ impl Learner for Linear {
             let strength = (lambda / moments.target_sd).min(1e300);
             let (lasso, ridge) = (strength * l1_ratio, strength * (1.0 - l1_ratio));
             let solution = elastic_net::solve(&moments.correlations, &moments.with_target, lasso, ridge, job.host)?;
-            let (intercept, slopes) = moments.in_own_units(&solution.coefficients);
+            let (at_centres, slopes) = moments.in_own_units(&solution.coefficients);
             let has_converged = solution.has_converged;
-            deliver(index, Arc::new(Line { design: design.clone(), intercept, slopes, has_converged }))?;
+            deliver(index, Arc::new(Line { design: design.clone(), at_centres, slopes, has_converged }))?;
             job.advance(0.5 / points.len() as f64)
         };
         in_lanes(points.len(), lanes, || (), solve).map(drop)
@@ -58,7 +59,8 @@ impl Learner for Linear {
 
 struct Line {
     design: Arc<Design>,
-    intercept: f64,
+    /// Predicting from here and not from the intercept keeps large values from cancelling.
+    at_centres: f64,
     /// One for each column of the design.
     slopes: Vec<f64>,
     has_converged: bool,
@@ -66,7 +68,7 @@ struct Line {
 
 impl Model for Line {
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        let mut predictions = vec![self.intercept; rows.len()];
+        let mut predictions = vec![self.at_centres; rows.len()];
         predictions.par_chunks_mut(BLOCK_ROWS).zip(rows.par_chunks(BLOCK_ROWS)).try_for_each(
             |(predictions, rows)| {
                 let mut values = [0.0; BLOCK_ROWS];
@@ -75,7 +77,7 @@ impl Model for Line {
                     let pairs = predictions.iter_mut().zip(&values);
                     match encoding {
                         Encoding::Number { column, scale } => {
-                            pairs.for_each(|(sum, value)| *sum += self.slopes[*column] * scale.fill(*value));
+                            pairs.for_each(|(sum, value)| *sum += self.slopes[*column] * scale.centred(*value));
                         }
                         Encoding::Category(category) => {
                             let of_levels = &self.slopes[category.first..][..category.groups.count()];
@@ -98,8 +100,20 @@ impl Model for Line {
     fn equation(&self, features: &[Feature]) -> Option<Equation> {
         let columns =
             features.iter().zip(&self.design.encodings).flat_map(|(feature, encoding)| encoding.names(feature));
-        let coefficients = columns.map(|(name, column)| (name, self.slopes[column])).collect();
-        Some(Equation { intercept: self.intercept, coefficients })
+        // A level may be spelt "(missing)", and a column may be named "a=b".
+        let mut taken = HashSet::new();
+        let unique = |(mut name, column): (String, usize)| {
+            while !taken.insert(name.clone()) {
+                name.push('_');
+            }
+            (name, self.slopes[column])
+        };
+        let to_centre = |encoding: &Encoding| match encoding {
+            Encoding::Number { column, scale } => self.slopes[*column] * scale.centre,
+            Encoding::Category(_) => 0.0,
+        };
+        let intercept = self.at_centres - self.design.encodings.iter().map(to_centre).sum::<f64>();
+        Some(Equation { intercept, coefficients: columns.map(unique).collect() })
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {

@@ -72,7 +72,7 @@ fn uselessness(
     }
 }
 
-/// Whether it would be an identifier if its values were distinct. Measurements with fractions never are.
+/// Whether it would be an identifier if its values were distinct.
 fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool {
     let is_nameless = column.name.strip_prefix("column_").is_some_and(|place| place.parse::<usize>().is_ok());
     let span = column.max.as_f64().zip(column.min.as_f64()).map(|(max, min)| max - min + 1.0);
@@ -80,6 +80,10 @@ fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool 
         // With no header every column is nameless, so only a count of the rows gives one away.
         ColumnType::Integer if is_nameless => has_header || span == Some(rows as f64),
         ColumnType::Integer | ColumnType::Text => is_nameless || has_id_word(&column.name),
+        // Some programs write a count of the rows as 0.0, 1.0, 2.0.
+        ColumnType::Number if span == Some(rows as f64) && (column.min == 0.0 || column.min == 1.0) => {
+            is_nameless || has_id_word(&column.name)
+        }
         _ => false,
     }
 }

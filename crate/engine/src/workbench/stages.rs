@@ -183,7 +183,11 @@ impl Stages<'_> {
 
 impl Analysis<'_> {
     pub fn plan(&self) -> Plan {
-        let notices = self.table.summary().notices.iter().chain(&self.chosen.notices).cloned().collect();
+        let unused = |source: &Source| {
+            Notice::new("unused_source", format!("The source {} is not used: only the first is.", quoted(&source.name)))
+        };
+        let found = self.table.summary().notices.iter().chain(&self.chosen.notices).cloned();
+        let notices = found.chain(self.recipe.sources[1..].iter().map(unused)).collect();
         Plan { rows: self.chosen.rows, features: self.names(&self.chosen.features), notices }
     }
 

@@ -134,7 +134,23 @@ fn a_score_that_has_no_value_is_explained() {
     let additions = json!({"split": {"kind": "none"}, "folds": {"count": 3}, "models": [], "metric": "r2"});
     let report = Bench::new("x,y\n1,0\n2,3\n3,9\n").run(&recipe(additions)).unwrap();
     assert_eq!(report.models[0].cv.as_ref().unwrap().mean, None);
-    assert!(report.notices.iter().any(|notice| notice.code == "no_cv_score" && notice.message.contains("fewer folds")));
+    assert!(report.notices.iter().any(|notice| notice.code == "no_score" && notice.message.contains("fewer folds")));
+}
+
+#[test]
+fn what_has_no_effect_gets_a_notice() {
+    let sources = json!([{"files": ["data.csv"]}, {"name": "more", "files": ["absent.csv"]}]);
+    let report = Bench::new(&fields(45)).run(&recipe(json!({"sources": sources}))).unwrap();
+    let found: Vec<_> = report.notices.iter().map(|notice| (&*notice.code, notice.message.split('"').nth(1))).collect();
+    assert_eq!(found, [("unused_source", Some("more")), ("no_splits", Some("boosting"))]);
+}
+
+#[test]
+fn coefficients_that_would_share_a_name_are_all_reported() {
+    let table = csv("k,y", 30, |row| format!("{},{}", ["(missing)", "", "b"][row % 3], row % 3));
+    let report = Bench::new(&table).run(&recipe(json!({"models": [{"kind": "linear"}]}))).unwrap();
+    let names: Vec<_> = report.models[1].coefficients.as_ref().unwrap().keys().collect();
+    assert_eq!(names, ["k=(missing)", "k=b", "k=(missing)_"]);
 }
 
 #[test]
@@ -159,14 +175,15 @@ fn a_grid_keeps_its_best_point_and_the_first_of_a_tie() {
 fn useless_columns_are_left_out_by_name() {
     let line = |row: usize| {
         let y = if row == 7 { String::new() } else { (row % 9).to_string() };
-        format!("{row},{},note {row},5,,{row}.5,{},{y}", row * 3, if row.is_multiple_of(2) { "1" } else { "" })
+        format!("{row},{row}.0,{},note {row},5,,{row}.5,{},{y}", row * 3, if row.is_multiple_of(2) { "1" } else { "" })
     };
-    let bench = Bench::new(&csv("PassengerId,humid,notes,flat,blank,heat_index,flag,y", 50, line));
+    let bench = Bench::new(&csv("PassengerId,row_id,humid,notes,flat,blank,heat_index,flag,y", 50, line));
     let report = bench.run(&recipe(json!({"models": []}))).unwrap();
     assert_eq!(report.features, ["humid", "heat_index", "flag"]);
     assert_eq!((report.rows.read, report.rows.used), (50, 49));
     let expected = [
         ("identifier_column", "PassengerId"),
+        ("identifier_column", "row_id"),
         ("free_text_column", "notes"),
         ("constant_column", "flat"),
         ("empty_column", "blank"),
@@ -199,6 +216,12 @@ fn what_cannot_be_trained_says_why() {
         (fields(30), json!({"categorical": ["soill"]}), "unknown_column", "\"soil\""),
         (fields(30), json!({"models": [{"kind": "tree", "features": ["soi"]}]}), "unknown_column", "\"soil\""),
         (fields(30), json!({"features": ["x", "y"]}), "target_is_feature", "Take it out"),
+        (
+            fields(6),
+            json!({"metric": "r2", "models": [{"kind": "tree", "grid": {"max_depth": [0, 1]}}]}),
+            "no_score",
+            "RMSE",
+        ),
         (fields(30), json!({"features": []}), "no_features", "at least one"),
     ];
     for (csv, additions, code, words) in cases {

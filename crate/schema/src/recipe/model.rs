@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::parse::parse_seed;
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, ParamSpec, Params, Problem};
+use crate::{Kind, ParamSpec, Params, Problem, json_number};
 
 pub const MOST_GRID_POINTS: usize = 10_000;
 
@@ -126,7 +126,9 @@ fn parse_params(
         if let Some(spec) = kind.param(name) {
             params.insert(name.to_owned(), read(spec, &given)?);
         } else if let Some((_, neutral)) = kind.reserved_params().find(|(reserved, _)| *reserved == name) {
-            if *given.value != neutral.value() {
+            let values = given.value.as_array().map_or(std::slice::from_ref(given.value), Vec::as_slice);
+            if !values.iter().all(|value| value.as_f64().map_or_else(|| value.clone(), json_number) == neutral.value())
+            {
                 return Err(Problem::unsupported(&format!("the parameter {}", quoted(name)), "Remove it."));
             }
         } else {
@@ -138,7 +140,10 @@ fn parse_params(
 
 fn unknown_param(kind: Kind, name: &str) -> Problem {
     let message = format!("A {} model has no parameter {}.", kind.name(), quoted(name));
-    match kind.params().iter().find(|spec| spec.spark == Some(name) || spec.sklearn == Some(name)) {
+    // Other libraries name one parameter differently for different models, so the other kinds' names count too.
+    let specs = [kind].into_iter().chain(Kind::TRAINABLE).flat_map(Kind::params);
+    let mut elsewhere = specs.filter(|spec| spec.spark == Some(name) || spec.sklearn == Some(name));
+    match elsewhere.find_map(|spec| kind.param(spec.name)) {
         Some(spec) => Problem::new("unknown_key", message, format!("Here it is called \"{}\".", spec.name)),
         None => Problem::unknown_name("unknown_key", message, name, kind.params().iter().map(|spec| spec.name)),
     }

@@ -97,6 +97,10 @@ fn parse_split(place: &Place) -> Result<Split, Problem> {
 }
 
 fn parse_random_split(place: &Place) -> Result<Split, Problem> {
+    place.optional("weights", |_| {
+        let remedy = "Give it \"kind\": \"spark\", or use \"test\" in place of the weights.";
+        Err::<(), _>(Problem::new("unknown_key", "The recipe's split is random, but has \"weights\".", remedy))
+    })?;
     place.only_keys(&["kind", "test"])?;
     let share = |test: &Place| test.number("a share from 0 to below 1, such as 0.2", |n| (0.0..1.0).contains(&n));
     Ok(Split::Random { test: place.optional("test", share)?.unwrap_or(Split::USUAL_TEST_SHARE) })

@@ -62,13 +62,13 @@ impl Scale {
     }
 
     #[inline]
-    pub fn fill(self, value: f64) -> f64 {
-        if value.is_nan() { self.median } else { value }
+    pub fn centred(self, value: f64) -> f64 {
+        (if value.is_nan() { self.median } else { value }) - self.centre
     }
 
     #[inline]
     pub fn apply(self, value: f64) -> f64 {
-        (self.fill(value) - self.centre) / self.unit
+        self.centred(value) / self.unit
     }
 }
 
@@ -139,7 +139,7 @@ impl Design {
                     count(width),
                     count(MOST_WIDTH)
                 ),
-                "Choose fewer features, or use only the tree models.",
+                "Choose fewer features, or take the linear model out of the recipe's models.",
             ));
         }
         Ok(Self { encodings, numbers: numbers.len(), width })

@@ -3,6 +3,8 @@
 use super::matrix::{Matrix, dot, least_norm};
 use crate::{Host, Result};
 
+const PATH_STEPS: usize = 60;
+const SWEEPS_PER_STEP: usize = 16;
 const MOST_SWEEPS: usize = 1 << 14;
 /// How far the optimality conditions may be off, in correlations.
 const TOLERANCE: f64 = 1e-10;
@@ -18,25 +20,39 @@ pub fn solve(correlations: &Matrix, with_target: &[f64], lasso: f64, ridge: f64,
     if lasso == 0.0 {
         return solved(least_norm(&|a, b| net.curvature(a, b), with_target, host)?);
     }
+    let mut descent = Descent { coefficients: vec![0.0; with_target.len()], pulls: with_target.to_vec() };
+    // Coming down from a penalty that zeroes everything keeps few coefficients in play on a wide table.
+    let strongest = with_target.iter().fold(0.0, |strongest: f64, pull| strongest.max(pull.abs()));
+    let path = std::iter::successors(Some(strongest), |stronger| Some(stronger * 0.75)).take(PATH_STEPS);
+    for lasso in path.take_while(|stronger| *stronger > lasso) {
+        host.check_cancelled()?;
+        (0..SWEEPS_PER_STEP).for_each(|_| Net { lasso, ..net }.sweep(&mut descent));
+    }
     // Coordinate descent soon finds which coefficients are 0, but on correlated columns it then
     // crawls. So now and then the rest are solved for exactly.
-    let mut coefficients = vec![0.0; with_target.len()];
     for sweep in 1..=MOST_SWEEPS {
         host.check_cancelled()?;
-        net.sweep(&mut coefficients);
+        net.sweep(&mut descent);
         if sweep >= 8 && sweep.is_power_of_two() {
-            let exact = net.solve_with_signs_of(&coefficients, host)?;
+            let exact = net.solve_with_signs_of(&descent.coefficients, host)?;
             if net.is_optimal(&exact) {
                 return solved(exact);
             }
-            if net.is_optimal(&coefficients) {
-                return solved(coefficients);
+            if net.is_optimal(&descent.coefficients) {
+                return solved(descent.coefficients);
             }
         }
     }
-    Ok(Solution { coefficients, has_converged: false })
+    Ok(Solution { coefficients: descent.coefficients, has_converged: false })
 }
 
+struct Descent {
+    coefficients: Vec<f64>,
+    /// `c − Cb`, kept up to date so that a coefficient that stays at 0 costs nothing.
+    pulls: Vec<f64>,
+}
+
+#[derive(Clone, Copy)]
 struct Net<'a> {
     correlations: &'a Matrix,
     with_target: &'a [f64],
@@ -54,12 +70,16 @@ impl Net<'_> {
         self.with_target[column] - dot(&self.correlations[column], coefficients) - self.ridge * coefficients[column]
     }
 
-    fn sweep(&self, coefficients: &mut [f64]) {
-        for column in 0..coefficients.len() {
-            let curvature = self.curvature(column, column);
-            let pull_at_zero = self.pull(coefficients, column) + curvature * coefficients[column];
+    fn sweep(&self, Descent { coefficients, pulls }: &mut Descent) {
+        for (column, coefficient) in coefficients.iter_mut().enumerate() {
+            let correlations = &self.correlations[column];
+            let pull_at_zero = pulls[column] + correlations[column] * *coefficient;
             let excess = pull_at_zero.abs() - self.lasso;
-            coefficients[column] = if excess > 0.0 { excess.copysign(pull_at_zero) / curvature } else { 0.0 };
+            let best = if excess > 0.0 { excess.copysign(pull_at_zero) / self.curvature(column, column) } else { 0.0 };
+            let change = best - std::mem::replace(coefficient, best);
+            if change != 0.0 {
+                pulls.iter_mut().zip(correlations).for_each(|(pull, correlation)| *pull -= change * correlation);
+            }
         }
     }
 

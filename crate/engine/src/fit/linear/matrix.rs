@@ -7,8 +7,11 @@ use wide::f64x2;
 
 use crate::{Host, Result};
 
-/// A column that the others explain to within this share of its variance counts as collinear.
-const LEAST_PIVOT: f64 = 1e-11;
+/// A column counts as collinear when what the others leave unexplained of its variance is as small
+/// as rounding. Any more is real: two timestamps years wide may differ by seconds.
+fn least_pivot(size: usize) -> f64 {
+    f64::EPSILON * (64 + 8 * size) as f64
+}
 
 /// Square, and indexed by row.
 pub struct Matrix {
@@ -89,8 +92,7 @@ pub fn least_norm(a: &(dyn Fn(usize, usize) -> f64 + Sync), b: &[f64], host: &dy
         (rank..b.len()).into_par_iter().map(|row| back_substitute(lower[row][..rank].to_vec())).collect();
     drop(lower);
     if !mixes.is_empty() {
-        let overlap = |i: usize, j: usize| dot(&mixes[i], &mixes[j]) + f64::from(u8::from(i == j));
-        let moves = least_norm(&overlap, &mixes.iter().map(|mix| dot(mix, &x)).collect::<Vec<_>>(), host)?;
+        let moves = shortening_moves(&mixes, &x, host)?;
         for (mix, moved) in mixes.iter().zip(&moves) {
             x.iter_mut().zip(mix).for_each(|(x, share)| *x -= moved * share);
         }
@@ -99,6 +101,19 @@ pub fn least_norm(a: &(dyn Fn(usize, usize) -> f64 + Sync), b: &[f64], host: &dy
     let mut solution = vec![0.0; b.len()];
     order.iter().zip(x).for_each(|(column, x)| solution[*column] = x);
     Ok(solution)
+}
+
+/// With `W` the mixes, `(I + WWᵀ)⁻¹ W x`. That equals `W (I + WᵀW)⁻¹ x`, and the smaller system is solved.
+fn shortening_moves(mixes: &[Vec<f64>], x: &[f64], host: &dyn Host) -> Result<Vec<f64>> {
+    let solve = |vectors: &[Vec<f64>], b: &[f64]| {
+        least_norm(&|i, j| dot(&vectors[i], &vectors[j]) + f64::from(u8::from(i == j)), b, host)
+    };
+    let mixed = |x: &[f64]| mixes.iter().map(|mix| dot(mix, x)).collect::<Vec<_>>();
+    if mixes.len() <= x.len() {
+        return solve(mixes, &mixed(x));
+    }
+    let columns: Vec<Vec<f64>> = (0..x.len()).map(|at| mixes.iter().map(|mix| mix[at]).collect()).collect();
+    Ok(mixed(&solve(&columns, x)?))
 }
 
 /// `A`, with its rows and columns in `order`, is `lower × lowerᵀ`, and `lower` has `rank` columns.
@@ -118,7 +133,7 @@ impl Cholesky {
         for rank in 0..size {
             host.check_cancelled()?;
             let pivot = (rank..size).fold(rank, |best, at| if unexplained[at] > unexplained[best] { at } else { best });
-            if unexplained[pivot] <= LEAST_PIVOT {
+            if unexplained[pivot] <= least_pivot(size) {
                 return Ok(Self { order, lower, rank });
             }
             order.swap(rank, pivot);

@@ -19,7 +19,7 @@ pub struct Moments {
     pub with_target: Vec<f64>,
     pub target_sd: f64,
     target_mean: f64,
-    /// Each column's mean and population standard deviation, in its own units.
+    /// Each column's mean, from its centre, and its population standard deviation, in its own units.
     spreads: Vec<(f64, f64)>,
 }
 
@@ -42,7 +42,7 @@ impl Moments {
         };
 
         let mut spreads: Vec<_> = (FIRST..products.size()).map(|column| (mean(column), sds[column])).collect();
-        let unscaled = |(mean, sd): (f64, f64), scale: Scale| (scale.centre + mean * scale.unit, sd * scale.unit);
+        let unscaled = |(mean, sd): (f64, f64), scale: Scale| (mean * scale.unit, sd * scale.unit);
         for encoding in &design.encodings {
             if let Encoding::Number { column, scale } = encoding {
                 spreads[*column] = unscaled(spreads[*column], *scale);
@@ -53,12 +53,13 @@ impl Moments {
             correlations: Matrix::from_fn(design.width, |a, b| correlation(FIRST + a, FIRST + b)),
             with_target: (FIRST..products.size()).map(|column| correlation(column, TARGET)).collect(),
             target_sd,
-            target_mean,
+            target_mean: target.centre + target_mean,
             spreads,
         })
     }
 
-    /// The intercept and slopes, from the coefficients of standardised columns on a standardised target.
+    /// The prediction with every number at its centre, and the slopes, from the coefficients of
+    /// standardised columns on a standardised target.
     pub fn in_own_units(&self, coefficients: &[f64]) -> (f64, Vec<f64>) {
         let slope = |(coefficient, (_, sd)): (&f64, &(f64, f64))| match *sd > 0.0 && *coefficient != 0.0 {
             true => coefficient * self.target_sd / sd,

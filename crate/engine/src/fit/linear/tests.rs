@@ -128,3 +128,37 @@ fn huge_tiny_and_offset_columns_keep_their_slopes() {
         assert!((slope * unit - 2.0).abs() < 1e-12, "{slope}");
     }
 }
+
+fn largest_error(columns: &[Vec<f64>], target: &[f64]) -> f64 {
+    let table = RandomTable::of(&columns.iter().map(|column| (column.clone(), false)).collect::<Vec<_>>(), target);
+    let found = table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({}))));
+    found.iter().zip(target).map(|(found, actual)| (found - actual).abs()).fold(0.0, f64::max)
+}
+
+#[test]
+fn nearly_collinear_columns_keep_what_tells_them_apart() {
+    let mut draws = Seed::new(1, Purpose::Split).draws();
+    let starts: Vec<f64> = (0..2000).map(|_| 1.6e9 + draws.below(95_000_000) as f64).collect();
+    let seconds: Vec<f64> = (0..2000).map(|_| 10.0 + draws.below(190) as f64).collect();
+    let ends = starts.iter().zip(&seconds).map(|(start, seconds)| start + seconds).collect();
+    assert!(largest_error(&[starts, ends], &seconds) < 0.1);
+
+    let power = |power: i32| (2000..=2020).map(|year| f64::from(year).powi(power)).collect::<Vec<_>>();
+    let cubic: Vec<f64> = (-10..=10).map(|year| f64::from(year).powi(3) / 100.0).collect();
+    assert!(largest_error(&[power(1), power(2), power(3)], &cubic) < 0.01);
+
+    let small: Vec<f64> = (0..50).map(|row| f64::from(row % 5)).collect();
+    let tenths: Vec<f64> = small.iter().map(|x| 0.3 * x).collect();
+    assert!(largest_error(&[small.iter().map(|x| x + 1e15).collect()], &tenths) < 1e-12);
+}
+
+#[test]
+fn a_sum_of_other_columns_shares_their_weight_on_many_rows() {
+    let mut draws = Seed::new(2, Purpose::Split).draws();
+    let [a, b] = [0; 2].map(|_| (0..300_000).map(|_| 1000.0 + draws.below(9999) as f64 / 100.0).collect::<Vec<_>>());
+    let sum: Vec<f64> = a.iter().zip(&b).map(|(a, b)| a + b).collect();
+    let table = RandomTable::of(&[(a, false), (b, false), (sum.clone(), false)], &sum);
+    let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
+    // The sum has twice the variance, so the least norm gives all three the same slope.
+    assert!(model.equation(&table.features).unwrap().coefficients.iter().all(|(_, slope)| (slope - 0.5).abs() < 0.01));
+}

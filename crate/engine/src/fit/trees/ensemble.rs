@@ -70,6 +70,9 @@ impl Model for Ensemble {
             Bins::Levels(groups) => pooling_notice(feature, groups),
             Bins::Cuts { .. } => None,
         };
-        features.iter().zip(&*self.bins).filter_map(notice).collect()
+        let is_flat = self.trees[..self.count].iter().all(|tree| tree.node_count() == 1);
+        let why = "No tree found a split, so every row gets the same answer. With few rows, lower min_leaf_rows.";
+        let flat = (is_flat && self.depth > 0).then(|| Notice::new("no_splits", why));
+        features.iter().zip(&*self.bins).filter_map(notice).chain(flat).collect()
     }
 }
