@@ -13,17 +13,22 @@ use self::alerts::{Alerts, Reading};
 use self::drop::DropAnywhere;
 use self::json_editor::JsonEditor;
 use self::topbar::Topbar;
+use crate::chart::LabelEdits;
 use crate::data::Data;
 use crate::engine::use_answer;
 use crate::home::Home;
-use crate::models::Models;
-use crate::results::Results;
+use crate::models::{BeforeSpark, Models};
+use crate::results::{Choices, Results};
 use crate::route::{Place, Router};
 use crate::state::{self, Editor};
 
 #[component]
 pub fn App() -> AnyView {
     state::provide();
+    // What outlasts a visit to another place.
+    provide_context(LabelEdits::default());
+    provide_context(Choices::new());
+    provide_context(BeforeSpark::default());
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
     let place = Memo::new(move |_| if editor.is_open() { router.place() } else { Place::Home });
 

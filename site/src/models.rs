@@ -14,6 +14,7 @@ use kernelwood_schema::{Folds, Plan, Recipe, Request, Split, Task};
 use leptos::prelude::*;
 
 use self::features::Features;
+pub use self::list::BeforeSpark;
 use self::list::ModelList;
 use self::validation::{Scoring, SplitAndFolds};
 use crate::engine::{Answer, use_answer};

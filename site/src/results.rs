@@ -24,7 +24,8 @@ use kernelwood_schema::Recipe;
 use kernelwood_schema::text::counted;
 use leptos::prelude::*;
 
-use self::detail::{Choices, Detail};
+pub use self::detail::Choices;
+use self::detail::Detail;
 use self::edges::GridEdges;
 use self::history::History;
 use self::subject::Subject;
@@ -44,7 +45,7 @@ pub fn Results() -> AnyView {
         runs.shown().filter(is_training)
     });
     let settled = Memo::new(move |_| run.get().filter(|_| !training.is_running()));
-    let choices = Choices::new();
+    let choices = expect_context::<Choices>();
     let subject = Memo::new(move |_| {
         let run = settled.get()?;
         let chosen = choices.model.read().as_ref().and_then(|name| run.report.model(name));

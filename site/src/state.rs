@@ -21,16 +21,17 @@ use crate::engine::Engine;
 use crate::route::Router;
 
 pub fn provide() {
-    let (router, editor, files) = (Router::new(), Editor::new(), Files::new());
+    let (router, files) = (Router::new(), Files::new());
+    let editor = Editor::new(files);
     let runs = Runs::new(editor, files);
     provide_context(router);
     provide_context(editor);
     provide_context(files);
     provide_context(runs);
-    provide_context(crate::chart::LabelEdits::default());
     provide_context(Engine::new(files, runs));
-    provide_context(Training::new(router, editor, files, runs));
+    let training = Training::new(router, editor, files, runs);
+    provide_context(training);
     let table = Table::new(editor);
     provide_context(table);
-    provide_context(Opener::new(router, editor, files, runs, table));
+    provide_context(Opener::new(router, editor, files, runs, table, training));
 }

@@ -87,7 +87,7 @@ pub fn report(report: &Report) -> String {
         let (cv, test) = (model.cv.as_ref(), model.test);
         vec![
             model.name.clone(),
-            model.kind.summarise(&model.params),
+            model.settings(),
             rounded(cv.and_then(|cv| cv.mean)),
             cv.and_then(|cv| cv.sd).map_or_else(|| rounded(None), |sd| significant(sd, 2)),
             rounded(model.train.and_then(|train| train.rmse)),

@@ -1,6 +1,7 @@
 //! The kinds of model, and the parameters of each.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::Literal::{Flag, Null, Number, Word};
 use crate::text::{counted, exact};
@@ -64,25 +65,33 @@ impl Kind {
         [("scale", Word("none")), ("pca", Null), ("class_weight", Null)].into_iter().chain(own)
     }
 
-    /// The settings that matter most, in a few words: `100 trees, depth 16`.
-    pub fn summarise(self, params: &Params) -> String {
-        let depth = match params.count("max_depth") {
-            usize::MAX => "any depth".to_owned(),
-            depth => format!("depth {depth}"),
+    /// The settings that matter most, and those that a grid `tuned`, in a few words: `100 trees, depth 16`.
+    pub(crate) fn summarise(self, params: &Params, tuned: &[&str]) -> String {
+        let main: &[&str] = match self {
+            Self::Baseline => return "always the mean".to_owned(),
+            Self::Linear if params.number("lambda") == 0.0 || params.number("l1_ratio") == 0.0 => &["lambda"],
+            Self::Linear => &["lambda", "l1_ratio"],
+            Self::Tree => &["max_depth"],
+            Self::Boosting if !params.get("max_leaves").is_null() => &["trees", "max_leaves"],
+            Self::Forest | Self::Boosting => &["trees", "max_depth"],
         };
-        let trees = counted(params.count("trees"), "tree");
-        let (lambda, l1_ratio) = (params.number("lambda"), params.number("l1_ratio"));
-        match self {
-            Self::Baseline => "always the mean".to_owned(),
-            Self::Linear if lambda == 0.0 => "no penalty".to_owned(),
-            Self::Linear if l1_ratio == 0.0 => format!("λ {}", exact(lambda)),
-            Self::Linear => format!("λ {}, lasso share {}", exact(lambda), exact(l1_ratio)),
-            Self::Tree => depth,
-            Self::Boosting if !params.get("max_leaves").is_null() => {
-                format!("{trees}, {} leaves", params.count("max_leaves"))
-            }
-            Self::Forest | Self::Boosting => format!("{trees}, {depth}"),
-        }
+        let specs =
+            main.iter().chain(tuned.iter().filter(|name| !main.contains(name))).filter_map(|name| self.param(name));
+        specs.map(|spec| in_words(spec, params)).collect::<Vec<_>>().join(", ")
+    }
+}
+
+fn in_words(spec: &ParamSpec, params: &Params) -> String {
+    match (spec.name, params.get(spec.name)) {
+        ("trees", _) => counted(params.count("trees"), "tree"),
+        ("max_depth", Value::Null) => "any depth".to_owned(),
+        ("max_leaves", Value::Null) => "any leaves".to_owned(),
+        ("max_leaves", leaves) => format!("{leaves} leaves"),
+        ("lambda", lambda) if *lambda == 0 => "no penalty".to_owned(),
+        ("lambda", _) => format!("λ {}", exact(params.number("lambda"))),
+        (_, Value::Bool(is_on)) => format!("{} {}", spec.label, if *is_on { "on" } else { "off" }),
+        (_, Value::String(word)) => format!("{} {word}", spec.label.to_lowercase()),
+        (name, _) => format!("{} {}", spec.label.to_lowercase(), exact(params.number(name))),
     }
 }
 

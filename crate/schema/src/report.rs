@@ -80,6 +80,12 @@ pub struct ModelReport {
 }
 
 impl ModelReport {
+    /// Its main parameters and its grid's winner, in a few words.
+    pub fn settings(&self) -> String {
+        let tuned = self.grid.first().into_iter().flat_map(|point| point.params.keys());
+        self.kind.summarise(&self.params, &tuned.map(String::as_str).collect::<Vec<_>>())
+    }
+
     /// The score that ranks it: cross-validated, or else on the test rows, or else on the training rows.
     pub fn score(&self, metric: Metric) -> Option<f64> {
         match &self.cv {

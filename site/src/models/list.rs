@@ -9,6 +9,11 @@ use super::status::ModelStatus;
 use crate::state::{Editor, Opener, RecipeText};
 use crate::ui::{FilePicker, Glyph, Icon, download};
 
+/// The models as they were when **Spark's defaults** was switched on, so that switching it off
+/// spares a value that the user had typed and that happens to be Spark's.
+#[derive(Clone, Copy, Default)]
+pub struct BeforeSpark(StoredValue<Vec<ModelSpec>>);
+
 #[component]
 pub fn ModelList() -> AnyView {
     let editor = expect_context::<Editor>();
@@ -21,10 +26,21 @@ pub fn ModelList() -> AnyView {
             && (was_switched_on.get() || recipe.models.iter().any(has_a_spark_value))
     });
     Effect::new(move || was_switched_on.set(is_spark.get()));
+    let BeforeSpark(before) = expect_context();
     let switch = move |event| {
         let is_on = event_target_checked(&event);
         was_switched_on.set(is_on);
-        editor.edit(|recipe| recipe.models.iter_mut().for_each(|model| model.set_spark_defaults(is_on)));
+        editor.edit(|recipe| {
+            let typed =
+                std::mem::replace(&mut *before.write_value(), if is_on { recipe.models.clone() } else { Vec::new() });
+            for model in &mut recipe.models {
+                let typed = typed.iter().find(|typed| !is_on && typed.name == model.name && typed.kind == model.kind);
+                let mut spared = model.params.clone();
+                spared.retain(|param, value| typed.is_some_and(|typed| typed.params.get(param) == Some(value)));
+                model.set_spark_defaults(is_on);
+                model.params.extend(spared);
+            }
+        });
     };
 
     let (is_adding, add_button) = (RwSignal::new(false), NodeRef::<Button>::new());
@@ -107,7 +123,7 @@ fn RecipeActions() -> AnyView {
     .into_any()
 }
 
-fn has_a_spark_value(model: &ModelSpec) -> bool {
+pub(super) fn has_a_spark_value(model: &ModelSpec) -> bool {
     let mut without = model.clone();
     without.set_spark_defaults(false);
     without != *model

@@ -6,6 +6,7 @@ use serde_json::Value;
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
+use super::list::has_a_spark_value;
 use super::typed::{param_values, value_text};
 use crate::state::Editor;
 use crate::ui::{Draft, Glyph, Icon, Select, options, unique_id};
@@ -26,7 +27,15 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
         stated => stated.to_vec(),
     });
     let state = Callback::new(move |values| {
-        editor.edit(|recipe| _ = recipe.models.get_mut(index).map(|model| model.state(spec.name, values)));
+        editor.edit(|recipe| {
+            let Some(model) = recipe.models.get_mut(index) else { return };
+            // With Spark's defaults on, an emptied field goes back to Spark's value.
+            let is_spark = model.has_spark_defaults() && has_a_spark_value(model);
+            model.state(spec.name, values);
+            if is_spark {
+                model.set_spark_defaults(true);
+            }
+        });
     });
     let is_overruled = Memo::new(move |_| spec.name == "max_leaves" && model.read().stated("spark_style") == [true]);
     let hint = Signal::derive(move || match values.read().len() {

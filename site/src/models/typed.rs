@@ -28,6 +28,11 @@ fn number(text: &str) -> Option<f64> {
 
 /// Adds the typed values to `kept`, without repeats.
 pub fn param_values(domain: Domain, text: &str, mut kept: Vec<Value>) -> Result<Vec<Value>, String> {
+    let is_digits = |part: &str| part.parse::<u64>().is_ok();
+    let has_fractions = matches!(domain, Domain::Penalty | Domain::Share | Domain::Rate);
+    if has_fractions && text.trim().split_once(',').is_some_and(|(whole, rest)| is_digits(whole) && is_digits(rest)) {
+        return Err("For a fraction use a point, as in 0.1. For two values add a space, as in 0, 1.".to_owned());
+    }
     for entry in entries(text)? {
         let value = match entry.trim_matches(['"', '\'']).to_lowercase().as_str() {
             "none" | "null" => Value::Null,
@@ -83,13 +88,14 @@ mod tests {
         assert_eq!(values(Domain::Limit { least: 0, most: 9 }, "[2,3.0; 2 None]"), Ok(json!([2, 3, null])));
         assert_eq!(values(Domain::Penalty, "0.01,1e-3 0"), Ok(json!([0.01, 0.001, 0])));
         assert_eq!(values(Domain::FeatureCount, "\"auto\", 3"), Ok(json!(["auto", 3])));
+        assert_eq!(values(Domain::Share, "0, 1"), Ok(json!([0, 1])));
         assert_eq!(values(Domain::Rate, " "), Ok(json!([])));
     }
 
     #[test]
     fn a_value_outside_the_domain_is_named() {
         assert_eq!(values(Domain::Share, "0.5, 2").unwrap_err(), "Not \"2\". Make it a number from 0 to 1.");
-        for text in ["inf", "NaN", "none", "-1", "0,05", "1,000"] {
+        for text in ["inf", "NaN", "none", "-1", "0,05", "1,000", "0,1", "2,5"] {
             assert!(values(Domain::Penalty, text).is_err(), "{text}");
         }
     }

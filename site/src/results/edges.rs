@@ -1,7 +1,7 @@
 //! The warning that a grid's winner lies on its edge, and the button that widens the grid.
 
 use kernelwood_schema::text::exact;
-use kernelwood_schema::{GridEdge, ModelReport, ModelSpec, Recipe};
+use kernelwood_schema::{GridEdge, ModelReport, Recipe};
 use leptos::prelude::*;
 
 use super::parts::go_to_top;
@@ -21,6 +21,10 @@ pub fn GridEdges(run: Run) -> AnyView {
         );
         let label = format!("Add {}", listed(&edge.beyond.iter().map(param_text).collect::<Vec<_>>()));
         let (tried, model, own_edge) = (run.recipe.clone(), model.name.clone(), edge.clone());
+        let can_widen = {
+            let (tried, model) = (tried.clone(), model.clone());
+            editor.select(move |recipe| place_of(recipe, &tried, &model).is_some())
+        };
         let widen = move |_| {
             editor.edit(|recipe| widen(recipe, &tried, &model, &own_edge));
             training.start();
@@ -29,7 +33,7 @@ pub fn GridEdges(run: Run) -> AnyView {
         view! {
             <li>
                 <p>{evidence}</p>
-                <button class="button" hidden=edge.beyond.is_empty() on:click=widen>{label}</button>
+                <button class="button" hidden=move || !can_widen.get() on:click=widen>{label}</button>
             </li>
         }
     };
@@ -48,14 +52,16 @@ pub fn GridEdges(run: Run) -> AnyView {
     .into_any()
 }
 
-/// Adds the values beyond the edge. Edits since the run are kept, unless they took its model or its target away.
+/// Where the run's model now is, unless edits since have taken it or its target away.
+fn place_of(recipe: &Recipe, tried: &Recipe, model: &str) -> Option<usize> {
+    let before = tried.models.iter().find(|spec| spec.name == model && recipe.target == tried.target)?;
+    recipe.models.iter().position(|spec| spec.name == model && spec.kind == before.kind)
+}
+
+/// Adds the values beyond the edge, and keeps the edits made since the run.
 fn widen(recipe: &mut Recipe, tried: &Recipe, model: &str, edge: &GridEdge) {
-    let Some(before) = tried.models.iter().find(|spec| spec.name == model) else { return };
-    let is_same = |spec: &ModelSpec| spec.name == model && spec.kind == before.kind;
-    if recipe.target != tried.target || !recipe.models.iter().any(is_same) {
-        *recipe = tried.clone();
-    }
-    let Some(spec) = recipe.models.iter_mut().find(|spec| is_same(spec)) else { return };
+    let (Some(then), Some(now)) = (place_of(tried, tried, model), place_of(recipe, tried, model)) else { return };
+    let (before, spec) = (&tried.models[then], &mut recipe.models[now]);
     let mut values = [spec.stated(&edge.param), before.stated(&edge.param), &edge.beyond].concat();
     values.sort_by(value_order);
     values.dedup();
@@ -70,7 +76,7 @@ mod tests {
     use crate::results::made;
 
     #[test]
-    fn widening_keeps_later_edits_or_else_goes_back_to_the_run() {
+    fn widening_keeps_later_edits() {
         let mut tried = made::recipe();
         tried.models[1].state("trees", vec![json!(40), json!(20)]);
         let edge =
@@ -80,6 +86,7 @@ mod tests {
             (recipe.seed, recipe.models[1].grid["trees"].clone())
         };
         assert_eq!(widened(Recipe { seed: 7, ..tried.clone() }), (7, json!([5, 10, 20, 40])));
-        assert_eq!(widened(Recipe { seed: 7, models: Vec::new(), ..tried.clone() }), (1, json!([5, 10, 20, 40])));
+        assert_eq!(place_of(&Recipe { models: Vec::new(), ..tried.clone() }, &tried, "forest"), None);
+        assert_eq!(widened(Recipe { target: "other".to_owned(), ..tried.clone() }), (1, json!([40, 20])));
     }
 }

@@ -74,7 +74,7 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
     let is_present = move || is_shown() && !runs.is_outdated();
     let best = report.ranked().first().copied();
     let score = best.map(|model| score_text(&run, model, Precision::of(model.score(report.metric), 3)));
-    let settings = best.map(|model| model.kind.summarise(&model.params));
+    let settings = best.map(|model| model.settings());
     let is_stopped = !run.is_finished;
     let run = StoredValue::new(run);
     let tick = move |event| {

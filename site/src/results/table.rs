@@ -195,7 +195,7 @@ fn row(
                     <button class="clipped" title=model.name.clone() aria-pressed=move || is_shown().to_string()>
                         {model.name.clone()}
                     </button>
-                    " "<span class="note settings">{model.kind.summarise(&model.params)}</span>
+                    " "<span class="note settings">{model.settings()}</span>
                     " "{is_best.then(|| view! { <span class="badge accent">"Best"</span> })}
                 </div>
             </th>

@@ -5,16 +5,19 @@ use std::sync::Arc;
 use kernelwood_schema::{Recipe, Source};
 use leptos::prelude::*;
 
+use super::Files;
+
 const MOST_UNDO_STEPS: usize = 500;
 
 #[derive(Clone, Copy)]
 pub struct Editor {
     history: RwSignal<History>,
+    files: Files,
 }
 
 impl Editor {
-    pub fn new() -> Self {
-        Self { history: RwSignal::default() }
+    pub fn new(files: Files) -> Self {
+        Self { history: RwSignal::default(), files }
     }
 
     /// Whether there is an analysis. Only Home is shown until there is.
@@ -24,7 +27,7 @@ impl Editor {
 
     /// The recipe, or a blank one while nothing is open.
     pub fn recipe(self) -> Arc<Recipe> {
-        let present = self.history.with(|history| history.done.last().cloned());
+        let present = self.history.with(|history| history.done.last().map(|step| step.recipe.clone()));
         present.unwrap_or_else(|| Arc::new(Recipe::new(Source::of_file(""), "")))
     }
 
@@ -44,7 +47,11 @@ impl Editor {
     }
 
     pub fn replace(self, recipe: Recipe) {
-        self.history.maybe_update(|history| history.push(recipe));
+        let (edition, has_other_files) = untrack(|| {
+            let changed = |step: &Step| self.files.have_changed(&step.recipe, step.edition);
+            (self.files.edition(), self.history.with(|history| history.done.last().is_some_and(changed)))
+        });
+        self.history.maybe_update(|history| history.push(Step { recipe: Arc::new(recipe), edition }, has_other_files));
     }
 
     pub fn can_undo(self) -> bool {
@@ -56,30 +63,44 @@ impl Editor {
     }
 
     pub fn undo(self) {
-        self.history.update(History::undo);
+        self.travel(History::undo);
     }
 
     pub fn redo(self) {
-        self.history.update(History::redo);
+        self.travel(History::redo);
     }
+
+    fn travel(self, go: fn(&mut History)) {
+        self.history.update(go);
+        if let Some(step) = self.history.with_untracked(|history| history.done.last().cloned()) {
+            self.files.reinstate(&step.recipe, step.edition);
+        }
+    }
+}
+
+/// A recipe names its files, and another file may since have taken a name.
+#[derive(Clone)]
+struct Step {
+    recipe: Arc<Recipe>,
+    edition: usize,
 }
 
 #[derive(Default)]
 struct History {
     /// The present recipe is the last.
-    done: Vec<Arc<Recipe>>,
-    undone: Vec<Arc<Recipe>>,
+    done: Vec<Step>,
+    undone: Vec<Step>,
 }
 
 impl History {
-    fn push(&mut self, recipe: Recipe) -> bool {
-        if self.done.last().is_some_and(|present| **present == recipe) {
+    fn push(&mut self, step: Step, has_other_files: bool) -> bool {
+        if !has_other_files && self.done.last().is_some_and(|present| present.recipe == step.recipe) {
             return false;
         }
         if self.done.len() > MOST_UNDO_STEPS {
             self.done.remove(0);
         }
-        self.done.push(Arc::new(recipe));
+        self.done.push(step);
         self.undone.clear();
         true
     }
@@ -105,14 +126,15 @@ mod tests {
 
     #[test]
     fn undo_stops_at_the_first_recipe_and_an_edit_ends_redo() {
-        let recipe = |target: &str| Recipe::new(Source::of_file("a.csv"), target);
-        let targets = |history: &History| history.done.iter().map(|recipe| recipe.target.as_str()).collect::<String>();
+        let step = |target: &str| Step { recipe: Arc::new(Recipe::new(Source::of_file("a.csv"), target)), edition: 1 };
+        let targets =
+            |history: &History| history.done.iter().map(|step| step.recipe.target.as_str()).collect::<String>();
         let mut history = History::default();
-        assert_eq!(["a", "b", "b", "c"].map(|target| history.push(recipe(target))), [true, true, false, true]);
+        assert_eq!(["a", "b", "b", "c"].map(|target| history.push(step(target), false)), [true, true, false, true]);
         (0..5).for_each(|_| history.undo());
         assert_eq!(targets(&history), "a");
         history.redo();
-        history.push(recipe("d"));
+        history.push(step("d"), false);
         history.redo();
         assert_eq!(targets(&history), "abd");
     }

@@ -41,10 +41,20 @@ impl Files {
 
     /// Whether any of the recipe's files has been replaced since that edition.
     pub fn have_changed(self, recipe: &Recipe, edition: usize) -> bool {
-        let stamp = |files: &[File], name: &str| {
-            files.iter().rfind(|file| file.name() == name).map(|file| (file.size(), file.last_modified()))
-        };
-        self.opened.with(|opened| file_names(recipe).any(|name| stamp(&opened[..edition], name) != stamp(opened, name)))
+        !self.replaced(recipe, edition).is_empty()
+    }
+
+    /// Brings back the recipe's files as they were at that edition.
+    pub fn reinstate(self, recipe: &Recipe, edition: usize) {
+        self.add(&untrack(|| self.replaced(recipe, edition)));
+    }
+
+    fn replaced(self, recipe: &Recipe, edition: usize) -> Vec<File> {
+        let stamp = |file: &File| (file.size(), file.last_modified());
+        let of_then =
+            |name: &str| self.opened.with(|opened| opened[..edition].iter().rfind(|file| file.name() == name).cloned());
+        let is_replaced = |then: &File| self.find(&then.name()).is_some_and(|now| stamp(&now) != stamp(then));
+        file_names(recipe).filter_map(of_then).filter(is_replaced).collect()
     }
 }
 

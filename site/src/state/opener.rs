@@ -11,7 +11,7 @@ use web_sys::File;
 
 pub use refusal::{Refusal, WayOut};
 
-use super::{Editor, Files, Runs, Table, file_names};
+use super::{Editor, Files, Runs, Table, Training, file_names};
 use crate::engine::Job;
 use crate::route::{Place, Router};
 use crate::{columns, example};
@@ -42,15 +42,16 @@ pub struct Opener {
     files: Files,
     runs: Runs,
     table: Table,
+    training: Training,
 }
 
 impl Opener {
-    pub fn new(router: Router, editor: Editor, files: Files, runs: Runs, table: Table) -> Self {
+    pub fn new(router: Router, editor: Editor, files: Files, runs: Runs, table: Table, training: Training) -> Self {
         let refusal = RwSignal::new(None);
         let place = Memo::new(move |_| router.place());
         Effect::watch(move || (editor.recipe(), place.get()), move |_, _, _| refusal.set(None), false);
         let (recipe_text, waiting, held) = (RwSignal::new(None), RwSignal::new(None), RwSignal::new_local(Vec::new()));
-        Self { job: Job::new(), refusal, recipe_text, waiting, held, router, editor, files, runs, table }
+        Self { job: Job::new(), refusal, recipe_text, waiting, held, router, editor, files, runs, table, training }
     }
 
     /// Opens data files as one table, or a recipe, or a recipe with its files.
@@ -131,8 +132,11 @@ impl Opener {
 
     fn attempt(self, work: impl Future<Output = Result<(), Refusal>> + 'static) {
         self.refusal.set(None);
+        self.training.hold();
         spawn_local(async move {
-            if let Some(refusal) = work.await.err().filter(|refusal| !refusal.problem.is_cancelled()) {
+            let outcome = work.await;
+            self.training.release(outcome.is_ok());
+            if let Some(refusal) = outcome.err().filter(|refusal| !refusal.problem.is_cancelled()) {
                 self.refusal.set(Some(refusal));
             }
         });
@@ -184,6 +188,8 @@ impl Opener {
             match self.inspect(present.main_source(), &data).await {
                 Ok(now) if same_names(&now) => {
                     self.files.add(&data);
+                    // The recipe stays, but the new file is a step that can be undone.
+                    self.editor.edit(|_| ());
                     self.router.go(Place::Data);
                     return Ok(());
                 }

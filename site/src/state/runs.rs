@@ -30,7 +30,18 @@ pub struct Runs {
 
 impl Runs {
     pub fn new(editor: Editor, files: Files) -> Self {
-        Self { all: RwSignal::default(), shown: RwSignal::new(None), editor, files }
+        let runs = Self { all: RwSignal::default(), shown: RwSignal::new(None), editor, files };
+        // Undoing the opening of other data brings back the results that it put away.
+        Effect::watch(move || editor.recipe(), move |_, _, _| runs.show_match_if_none(), false);
+        runs
+    }
+
+    fn show_match_if_none(self) {
+        if self.shown.get_untracked().is_none()
+            && let Some(number) = untrack(|| Some(self.all.read().iter().rfind(|run| self.is_current(run))?.number))
+        {
+            self.show(number);
+        }
     }
 
     /// Oldest first. A run joins when its first model finishes.
@@ -51,9 +62,10 @@ impl Runs {
         self.shown.set(None);
     }
 
-    /// Shows a run and makes its recipe the present one, as a step that can be undone.
+    /// Shows a run and makes its recipe and files the present ones, as a step that can be undone.
     pub fn restore(self, number: usize) {
         if let Some(run) = untrack(|| self.numbered(number)) {
+            self.files.reinstate(&run.recipe, run.edition);
             self.editor.replace(Recipe::clone(&run.recipe));
             self.show(number);
         }
@@ -61,11 +73,12 @@ impl Runs {
 
     /// Whether the recipe, its title apart, or a file has changed since the shown run.
     pub fn is_outdated(self) -> bool {
+        self.shown().is_some_and(|run| !self.is_current(&run))
+    }
+
+    fn is_current(self, run: &Run) -> bool {
         let untitled = |recipe: &Recipe| Recipe { title: None, ..recipe.clone() };
-        self.shown().is_some_and(|run| {
-            untitled(&run.recipe) != untitled(&self.editor.recipe())
-                || self.files.have_changed(&run.recipe, run.edition)
-        })
+        untitled(&run.recipe) == untitled(&self.editor.recipe()) && !self.files.have_changed(&run.recipe, run.edition)
     }
 
     fn numbered(self, number: usize) -> Option<Run> {

@@ -16,6 +16,8 @@ pub struct Training {
     /// The recipe being trained.
     recipe: RwSignal<Option<Arc<Recipe>>>,
     problem: RwSignal<Option<Problem>>,
+    /// How many changes to the source are being read, and whether Train was pressed meanwhile.
+    holds: StoredValue<(usize, bool)>,
     router: Router,
     editor: Editor,
     files: Files,
@@ -26,7 +28,16 @@ impl Training {
     pub fn new(router: Router, editor: Editor, files: Files, runs: Runs) -> Self {
         let problem = RwSignal::new(None);
         Effect::watch(move || (editor.recipe(), files.edition()), move |_, _, _| problem.set(None), false);
-        Self { job: Job::new(), recipe: RwSignal::new(None), problem, router, editor, files, runs }
+        Self {
+            job: Job::new(),
+            recipe: RwSignal::new(None),
+            problem,
+            holds: StoredValue::default(),
+            router,
+            editor,
+            files,
+            runs,
+        }
     }
 
     pub fn is_running(self) -> bool {
@@ -51,10 +62,27 @@ impl Training {
         self.job.cancel();
     }
 
+    /// A correction joins the recipe only once it has been read, so until its release, Train waits.
+    pub(super) fn hold(self) {
+        self.holds.write_value().0 += 1;
+    }
+
+    /// Training goes ahead only if the last change was made.
+    pub(super) fn release(self, was_made: bool) {
+        let (holds, is_wanted) = self.holds.get_value();
+        self.holds.set_value((holds - 1, is_wanted && holds > 1));
+        if holds == 1 && is_wanted && was_made {
+            self.start();
+        }
+    }
+
     /// Trains the present recipe, and leads to Results.
     pub fn start(self) {
         if untrack(|| self.is_running()) {
             return;
+        }
+        if self.holds.get_value().0 > 0 {
+            return self.holds.update_value(|holds| holds.1 = true);
         }
         let recipe = untrack(|| self.editor.recipe());
         self.recipe.set(Some(recipe.clone()));

@@ -117,8 +117,9 @@ pub fn RowGrid(
             let is_gap = move || cell.read().as_ref().is_some_and(Option::is_none);
             let text = move || cell.get().map(|text| text.unwrap_or_else(|| "missing".to_owned()));
             let class = move || cell::class(&column.read()) + if is_gap() { " gap" } else { "" };
+            let shown = move || text().map(|text| if column.read().is_text { text } else { cell::fitted(&text) });
             let title = move || text().filter(|text| text.len() > 12);
-            view! { <td aria-colindex=index + 2 class=class title=title>{text}</td> }
+            view! { <td aria-colindex=index + 2 class=class title=title>{shown}</td> }
         };
         let number = move || page.read().as_ref().and_then(|page| page.number(row())).map(count);
         view! {

@@ -201,14 +201,15 @@ fn top_notices(file: &str, rows: &[Row], top: &Top, above: usize, options: &Read
     if let Some(doubt) = top.doubt {
         let though = if doubt == Doubt::AllText { "the rows below are text too" } else { "it holds numbers" };
         let message = format!(
-            "Line {line} of {file} was taken for the column names, though {though}. If it is data, set header to false."
+            "Line {line} of {file} was taken for the column names, though {though}. If it is data, say that the \
+             column names are not in the file (header: false)."
         );
         tell("header_guessed", message);
     }
     if top.names.is_none() && options.header.is_none() && options.names.is_none() {
         let message = format!(
             "Line {line} of {file} looks like data, so the columns are named by position. If it holds the names, \
-             set header to true."
+             say that the column names are in the first row (header: true)."
         );
         tell("no_header", message);
     }

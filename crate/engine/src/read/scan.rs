@@ -238,7 +238,8 @@ fn check_rows(part: &Part, file: &FileTally) -> Result<()> {
         _ if file.rows == 0 => Err(Problem::new(
             "no_rows",
             format!("{name} has a header but no rows of data."),
-            "Export it again with its rows. If its one line is data, set header to false.",
+            "Export it again with its rows. If its one line is data, say that the column names are not in the file \
+             (header: false).",
         )),
         _ => Ok(()),
     }

@@ -99,8 +99,8 @@ impl Chart for Pie {
         let radius = (width / 2.0 - 4.0).clamp(40.0, 104.0);
         let is_thin = |band: &Band| self.residuals.bands[*band as usize] * 7 < self.residuals.rows;
         // Each thin slice is labelled on a line of its own above the pie.
-        let mut thin_left = self.slices().filter(is_thin).count();
-        let centre = (width / 2.0, radius + 12.0 + 17.0 * thin_left as f64);
+        let (thin, mut labelled) = (self.slices().filter(is_thin).count(), 0);
+        let centre = (width / 2.0, radius + 12.0 + 17.0 * thin as f64);
         let mut scene = Scene::new(width, centre.1 + radius + 4.0);
         let mut before = 0;
         for band in self.slices() {
@@ -112,19 +112,21 @@ impl Chart for Pie {
             let rim = if to - from < 0.01 { Ink::BANDS[index] } else { Ink::SURFACE };
             scene.marks.push(outline.clone().fill(Ink::BANDS[index]).stroke(rim, 1.5));
             let anchor = if is_thin(&band) {
-                thin_left -= 1;
                 label_outside(
                     format!("{} {}", self.share(rows), NAMES[index].replace("1 to", "from 1 to")),
                     along(1.0),
-                    14.0 + 17.0 * thin_left as f64,
+                    labelled,
                     &mut scene,
                 );
+                labelled += 1;
                 along(0.8)
             } else {
                 let (x, y) = along(if rows == self.residuals.rows {
                     0.0
                 } else if to - from > 0.5 {
                     0.42
+                } else if to - from > 0.3 {
+                    0.5
                 } else {
                     0.62
                 });
@@ -159,11 +161,14 @@ impl Chart for Pie {
     }
 }
 
-/// Sets words on the line at `baseline`, with a leader down to the slice's `edge`.
-fn label_outside(words: String, edge: Point, baseline: f64, scene: &mut Scene) {
-    let x = scene.keep_inside(edge.0, &words);
+/// Sets words on a line above the pie, with a leader down to the slice's `edge`.
+fn label_outside(words: String, edge: Point, line: usize, scene: &mut Scene) {
+    let baseline = 14.0 + 17.0 * line as f64;
+    // A later slice lies further right, so its words start there, clear of the earlier leader.
+    let (x, anchor) =
+        if line == 0 { (scene.keep_inside(edge.0, &words), Anchor::Middle) } else { (edge.0, Anchor::Start) };
     scene.marks.push(Shape::line([edge, (edge.0, baseline + 4.0)]).stroke(Ink::TEXT_SOFT, 1.0));
-    scene.notes.push(Text::new(words, (x, baseline), Anchor::Middle).haloed().ink(Ink::TEXT));
+    scene.notes.push(Text::new(words, (x, baseline), anchor).haloed().ink(Ink::TEXT));
 }
 
 #[cfg(test)]

@@ -60,6 +60,18 @@ fn padded(number: &serde_json::Number, decimals: usize) -> String {
     format!("{whole}.{fraction:0<decimals$}")
 }
 
+/// A number too long for its cell is cut off at the end, so its size must not depend on that end.
+pub fn fitted(text: &str) -> String {
+    const MOST_LETTERS: usize = 15;
+    let size_is_at_end = text.contains('e') || text.split('.').next().is_some_and(|whole| whole.len() > MOST_LETTERS);
+    let value = text.parse::<f64>().ok().filter(|_| size_is_at_end && text.len() > MOST_LETTERS);
+    match value.map(|value| format!("{value:e}")).as_ref().and_then(|scientific| scientific.split_once('e')) {
+        Some((digits, power)) if digits.len() > 8 => format!("{}…e{power}", &digits[..8]),
+        Some((digits, power)) => format!("{digits}e{power}"),
+        None => text.to_owned(),
+    }
+}
+
 pub fn class(column: &GridColumn) -> String {
     let classes = [("text", column.is_text), ("marked", column.is_marked)];
     classes.iter().filter(|class| class.1).map(|class| class.0).collect::<Vec<_>>().join(" ")
@@ -104,6 +116,12 @@ mod tests {
         assert_eq!(page.number(0), Some(7));
         assert_eq!(page.cell(0, 0, &rounded).unwrap().unwrap(), "1.26");
         assert_eq!(page.cell(0, 1, &column("actual")).unwrap().unwrap(), "x");
+    }
+
+    #[test]
+    fn a_long_number_keeps_its_size() {
+        let long = ["2.7160719985051234e-8", "100000000000000000000", "0.30000000000000004", "1e-9"];
+        assert_eq!(long.map(fitted), ["2.716071…e-8", "1e20", "0.30000000000000004", "1e-9"]);
     }
 
     #[test]
