@@ -162,3 +162,19 @@ fn a_cell_cannot_command_the_terminal() {
     let text = kernelwood(&folder, &["inspect", "a.csv"]).stdout;
     assert!(text.contains("[2Jx") && !text.contains('\x1b'), "{text}");
 }
+
+/// A stored recipe must go on giving its numbers, so the draws and the arithmetic may not drift.
+#[test]
+fn the_default_recipe_keeps_its_digest() {
+    let row = |row: usize| {
+        let (a, b) = (row * 37 % 101, row * row % 5);
+        let c = if row.is_multiple_of(7) { String::new() } else { (row * 13 % 29).to_string() };
+        format!("{a},{},{c},{}\n", ["a", "b", "c", "d", "e"][b], a + b * 20 + row * 17 % 23)
+    };
+    let table = format!("a,b,c,y\n{}", (0..500).map(row).collect::<String>());
+    let folder = folder_with("digest", &[("table.csv", table.as_bytes())]);
+    assert_eq!(
+        json_of(&folder, &["train", "table.csv", "--target", "y"])["digest"],
+        "1-1bda0203318f59a739d94b09ed6f9888"
+    );
+}
