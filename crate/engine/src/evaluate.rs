@@ -39,9 +39,10 @@ pub struct Trained {
     pub report: ModelReport,
     pub notices: Vec<Notice>,
     pub model: Arc<dyn Model>,
-    /// One for each of [`Parts::scored`].
-    pub predictions: Vec<f64>,
 }
+
+/// One for each of [`Parts::scored`]. They can outweigh their model, and can be made again from it.
+pub struct Predictions(pub Vec<f64>);
 
 fn grid_params(spec: &ModelSpec) -> Vec<Params> {
     spec.grid_points().iter().map(|point| spec.params_at(point)).collect()
@@ -61,7 +62,7 @@ impl Trial<'_> {
         grid_params(spec).iter().map(bytes).fold(0, u64::max)
     }
 
-    pub fn train(&self, spec: &ModelSpec, job: Job) -> Result<Trained> {
+    pub fn train(&self, spec: &ModelSpec, job: Job) -> Result<(Trained, Predictions)> {
         let (learner, points) = (learner(spec.kind), grid_params(spec));
         let sample = self.sample(&self.parts.train);
         let peak_bytes = self.peak_bytes(spec);
@@ -114,7 +115,7 @@ impl Trial<'_> {
         };
         let predictions = if on_test.is_empty() { on_train } else { on_test };
         let notices = model.notices(self.features).into_iter().chain(self.unscored_notice(&report)).collect();
-        Ok(Trained { report, notices, model, predictions })
+        Ok((Trained { report, notices, model }, Predictions(predictions)))
     }
 
     /// Why a score can have no value, and what to do about it.

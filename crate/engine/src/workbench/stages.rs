@@ -7,7 +7,7 @@ use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Source};
 
 use super::cache::{Cache, Kept, Key};
-use crate::evaluate::{Trained, Trial};
+use crate::evaluate::{Predictions, Trained, Trial};
 use crate::fit::Job;
 use crate::prepare::{Feature, check_target, choose_features, rows_with_target, stated_features};
 use crate::read::Table;
@@ -163,10 +163,8 @@ impl Stages<'_> {
         let Analysis { recipe, target, .. } = analysis;
         let positions = analysis.positions_for(spec)?;
         let (metric, seed) = (recipe.metric.unwrap_or_default(), spec.seed.unwrap_or(recipe.seed));
-        let codes: Vec<bool> =
-            analysis.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
-        let data = (analysis.parts_key(), &positions, codes, &recipe.folds, metric);
-        self.kept(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, seed)), || {
+        let key = analysis.model_key(spec)?;
+        self.kept(key, || {
             self.long_work()?;
             let (parts, features) = (self.parts(analysis)?, self.features(analysis, &positions)?);
             let folds = recipe.folds.count();
@@ -176,7 +174,19 @@ impl Stages<'_> {
                 analysis.table.shrink(0);
                 budget = self.cache.make_room(self.cache.budget);
             }
-            trial.train(spec, Job { seed, budget, host: self.host, share: 1.0, on_done })
+            let (trained, predictions) =
+                trial.train(spec, Job { seed, budget, host: self.host, share: 1.0, on_done })?;
+            self.cache.insert(Key::of(("predictions", key)), predictions);
+            Ok(trained)
+        })
+    }
+
+    pub fn predictions(&self, analysis: &Analysis, spec: &ModelSpec, trained: &Trained) -> Result<Arc<Predictions>> {
+        self.kept(Key::of(("predictions", analysis.model_key(spec)?)), || {
+            self.long_work()?;
+            let (parts, features) = (self.parts(analysis)?, self.features(analysis, &analysis.positions_for(spec)?)?);
+            self.cache.make_room(parts.scored().len() * size_of::<f64>());
+            Ok(Predictions(trained.model.predict(&features, parts.scored(), self.host)?))
         })
     }
 }
@@ -220,6 +230,13 @@ impl Analysis<'_> {
         positions.iter().map(|position| self.table.summary().columns[*position].name.clone()).collect()
     }
 
+    fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
+        let (recipe, positions) = (self.recipe, self.positions_for(spec)?);
+        let codes: Vec<bool> = self.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
+        let data = (self.parts_key(), positions, codes, &recipe.folds, recipe.metric.unwrap_or_default());
+        Ok(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, spec.seed.unwrap_or(recipe.seed))))
+    }
+
     fn parts_key(&self) -> Key {
         Key::of(("parts", self.table.key, &self.recipe.target, &self.recipe.split, self.recipe.seed))
     }
@@ -245,6 +262,12 @@ impl Kept for Parts {
 
 impl Kept for Trained {
     fn bytes(&self) -> usize {
-        self.model.bytes() + size_of_val(&self.predictions[..])
+        self.model.bytes()
+    }
+}
+
+impl Kept for Predictions {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
     }
 }

@@ -240,6 +240,18 @@ fn a_model_that_cannot_fit_is_refused_before_it_starts() {
 }
 
 #[test]
+fn predictions_give_way_to_later_models_and_are_made_again() {
+    // Each model's predictions take 0.8 MB, so they can't all be kept.
+    let bench = Bench { workbench: Workbench::new(8 << 20), ..Bench::new(&fields(100_000)) };
+    let model = |lambda: u32| json!({"name": lambda.to_string(), "kind": "linear", "params": {"lambda": lambda}});
+    let models: Value = (0..14).map(model).collect();
+    let recipe = recipe(json!({"split": {"kind": "none"}, "folds": {"kind": "none"}, "models": models}));
+    let report = bench.run(&recipe).unwrap();
+    let residuals: kernelwood_schema::Residuals = bench.view(&recipe, "0", View::Residuals { bins: 8 });
+    assert_eq!(Some(residuals.bands[0] as f64 / 1e5), report.models[1].train.unwrap().within_1_rmse);
+}
+
+#[test]
 fn changing_a_parameter_refits_one_model_and_rereads_nothing() {
     let bench = Bench::new(&fields(300));
     let with_depth =

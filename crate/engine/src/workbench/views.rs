@@ -79,11 +79,12 @@ impl Stages<'_> {
         let parts = self.parts(&analysis)?;
         let meter = std::sync::LazyLock::new(|| Meter::start(self.host, model, 0.0));
         let trained = self.trained(&analysis, spec, &|share| meter.advance(share))?;
+        let predictions = self.predictions(&analysis, spec, &trained)?;
         let scored = || {
             let rmse = trained.report.test.or(trained.report.train).and_then(|metrics| metrics.rmse);
             let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
             let (target_name, target) = (recipe.target.as_str(), &*analysis.target);
-            Ok(Scored { target_name, target, rows: parts.scored(), predictions: &trained.predictions, rmse })
+            Ok(Scored { target_name, target, rows: parts.scored(), predictions: &predictions.0, rmse })
         };
         let named = |names: &[String]| self.features(&analysis, &positions(&analysis.table, names)?);
         Ok(match view {
