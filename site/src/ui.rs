@@ -8,7 +8,7 @@ mod notice;
 mod picker;
 mod work;
 
-pub use download::download;
+pub use download::{download, file_words};
 pub use field::{Draft, Select, SelectField, TextField, options, unique_id};
 pub use grid::{GridColumn, RowGrid, Stretch};
 pub use icon::{Glyph, Icon};

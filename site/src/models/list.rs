@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use super::card::ModelCard;
 use super::status::ModelStatus;
 use crate::state::{Editor, Opener, RecipeText};
-use crate::ui::{FilePicker, Glyph, Icon, download};
+use crate::ui::{FilePicker, Glyph, Icon, download, file_words};
 
 /// The models as they were when **Spark's defaults** was switched on, so that switching it off
 /// spares a value that the user had typed and that happens to be Spark's.
@@ -137,8 +137,7 @@ fn free_name(kind: Kind, models: &[ModelSpec]) -> String {
 
 fn recipe_file_name(title: &str) -> String {
     let title: String = title.trim_end_matches(".csv").chars().take(80).collect();
-    let words = title.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.chain(["recipe.json"]).collect::<Vec<_>>().join("-").to_lowercase()
+    [file_words(&title), vec!["recipe.json".to_owned()]].concat().join("-")
 }
 
 #[cfg(test)]

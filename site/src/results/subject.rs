@@ -4,6 +4,7 @@ use kernelwood_schema::{Metrics, ModelReport, Recipe, Report, Request, View};
 
 use super::charts::Topic;
 use crate::state::Run;
+use crate::ui::file_words;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Subject {
@@ -53,8 +54,7 @@ pub fn file_stem(report: &Report, parts: &[&str]) -> String {
     let title = report.title.strip_suffix(".csv").unwrap_or(&report.title);
     let parts = [title].into_iter().chain(parts.iter().copied());
     let text = parts.map(|part| part.chars().take(LONGEST_PART).collect::<String>()).collect::<Vec<_>>().join(" ");
-    let words = text.split(|character: char| !character.is_alphanumeric()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join("-").to_lowercase()
+    file_words(&text).join("-")
 }
 
 #[cfg(test)]

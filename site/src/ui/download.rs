@@ -21,3 +21,9 @@ pub fn download(name: &str, mime: &str, parts: impl IntoIterator<Item = impl Int
     // The browser may still be asking where to save it.
     set_timeout(move || drop(Url::revoke_object_url(&url)), Duration::from_secs(600));
 }
+
+/// The words of a text, in lower case and with nothing that some system forbids in a file's name.
+pub fn file_words(text: &str) -> Vec<String> {
+    let words = text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
+    words.map(str::to_lowercase).collect()
+}

@@ -42,21 +42,12 @@ impl Learner for Boosting {
     }
 
     fn peak_bytes(&self, sample: Sample, params: &Params) -> u64 {
-        super::trees::peak_bytes(sample, params.count("trees"), limits(params))
+        super::trees::peak_bytes(sample, params.count("trees"), Limits::of(params))
     }
 }
 
 fn most_trees(points: &[Params], family: &[usize]) -> usize {
     family.iter().map(|index| points[*index].count("trees")).fold(0, usize::max)
-}
-
-fn limits(params: &Params) -> Limits {
-    Limits {
-        max_depth: params.count("max_depth"),
-        max_leaves: params.count("max_leaves"),
-        min_leaf_rows: params.count("min_leaf_rows"),
-        lambda: params.number("lambda"),
-    }
 }
 
 /// The value that predictions start from, and the trees whose answers are added to it.
@@ -71,7 +62,7 @@ fn boost(sample: Sample, binned: &Binned, params: &Params, count: usize, job: Jo
     let mut largest = residuals.iter().fold(0.0, |largest: f64, target| largest.max((target - mean).abs()));
     residuals.iter_mut().for_each(|residual| *residual -= start);
 
-    let mut grower = Grower::new(binned, limits(params), job.host).keeping_leaves();
+    let mut grower = Grower::new(binned, Limits::of(params), job.host).keeping_leaves();
     let mut is_drawn = Vec::new();
     let mut trees = Vec::with_capacity(count);
     for index in 0..count {

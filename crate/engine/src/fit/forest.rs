@@ -51,7 +51,7 @@ impl Forest {
     ) -> Result<Vec<Tree>> {
         let (count, max_depth) = size;
         let rows = targets.len();
-        let limits = Limits { max_depth, min_leaf_rows: params.count("min_leaf_rows"), ..Limits::NONE };
+        let limits = Limits { max_depth, ..Limits::of(params) };
         let draws = if self.is_bagged { super::trees::share_of(rows, params.number("subsample")) } else { rows };
         let largest = targets.iter().fold(0.0, |largest: f64, target| largest.max((target - mean).abs()));
         let grid = Grid::new(mean, largest, draws);
@@ -104,11 +104,6 @@ impl Learner for Forest {
     }
 
     fn peak_bytes(&self, sample: Sample, params: &Params) -> u64 {
-        let limits = Limits {
-            max_depth: params.count("max_depth"),
-            min_leaf_rows: params.count("min_leaf_rows"),
-            ..Limits::NONE
-        };
-        super::trees::peak_bytes(sample, self.tree_count(params), limits)
+        super::trees::peak_bytes(sample, self.tree_count(params), Limits::of(params))
     }
 }

@@ -79,8 +79,10 @@ impl Stages<'_> {
         let parts = self.parts(&analysis)?;
         let meter = std::sync::LazyLock::new(|| Meter::start(self.host, model, 0.0));
         let trained = self.trained(&analysis, spec, &|share| meter.advance(share))?;
-        let predictions = self.predictions(&analysis, spec, &trained)?;
+        // A tree's views don't need them, and making them again means predicting every scored row.
+        let predictions = std::cell::LazyCell::new(|| self.predictions(&analysis, spec, &trained));
         let scored = || {
+            let predictions = predictions.as_ref().map_err(Problem::clone)?;
             let rmse = trained.report.test.or(trained.report.train).and_then(|metrics| metrics.rmse);
             let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
             let (target_name, target) = (recipe.target.as_str(), &*analysis.target);

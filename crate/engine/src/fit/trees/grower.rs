@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use kernelwood_schema::Params;
 use rayon::prelude::*;
 
 use super::histogram::{Histogram, HistogramPool, Occupied, subtract};
@@ -29,7 +30,15 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub const NONE: Self = Self { max_depth: usize::MAX, max_leaves: usize::MAX, min_leaf_rows: 1, lambda: 0.0 };
+    /// A parameter that the kind doesn't have sets no limit and no penalty.
+    pub fn of(params: &Params) -> Self {
+        Self {
+            max_depth: params.count("max_depth"),
+            max_leaves: params.count("max_leaves"),
+            min_leaf_rows: params.count("min_leaf_rows"),
+            lambda: params.number("lambda"),
+        }
+    }
 }
 
 /// The features that a split may choose from.
