@@ -3,19 +3,20 @@
 mod model;
 mod parse;
 mod source;
+mod split;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 pub use model::*;
 pub use source::*;
+pub use split::*;
 
 use crate::{Kind, Problem};
 
 pub const RECIPE_VERSION: u32 = 1;
 /// JavaScript holds whole numbers exactly up to here.
 pub const LARGEST_SEED: i64 = (1 << 53) - 1;
-pub const MOST_FOLDS: usize = 1000;
 
 /// Deserialising validates, so a recipe that arrives in a message is sound.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -137,55 +138,5 @@ impl Metric {
         let sign = if self.higher_is_better() { -1.0 } else { 1.0 };
         let loss = |score: Option<f64>| score.map_or(f64::INFINITY, |score| sign * score);
         loss(a).total_cmp(&loss(b))
-    }
-}
-
-/// Which rows are held back for the test.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Split {
-    Random {
-        test: f64,
-    },
-    /// Spark's `randomSplit(weights, seed)`, with part `test_part` as the test rows.
-    Spark {
-        weights: Vec<f64>,
-        test_part: usize,
-    },
-    None,
-}
-
-impl Split {
-    pub const USUAL_TEST_SHARE: f64 = 0.2;
-}
-
-impl Default for Split {
-    fn default() -> Self {
-        Self::Random { test: Self::USUAL_TEST_SHARE }
-    }
-}
-
-/// How the training rows take turns at being scored.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Folds {
-    Random { count: usize },
-    None,
-}
-
-impl Folds {
-    pub const USUAL_COUNT: usize = 5;
-
-    pub fn count(&self) -> usize {
-        match self {
-            Self::Random { count } => *count,
-            Self::None => 0,
-        }
-    }
-}
-
-impl Default for Folds {
-    fn default() -> Self {
-        Self::Random { count: Self::USUAL_COUNT }
     }
 }
