@@ -1,6 +1,7 @@
 //! The Models place: features, split, folds, and the models with their parameters.
 
 mod card;
+mod choices;
 mod features;
 mod list;
 mod param;

@@ -4,6 +4,7 @@ mod baseline;
 mod boosting;
 mod forest;
 mod linear;
+mod scale;
 pub mod trees;
 
 #[cfg(test)]

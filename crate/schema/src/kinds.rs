@@ -57,12 +57,8 @@ impl Kind {
 
     /// Parameters of the recipe format that this release accepts only at the value that does nothing.
     pub(crate) fn reserved_params(self) -> impl Iterator<Item = (&'static str, Literal)> {
-        let own = match self {
-            Self::Linear => Some(("degree", Number(1.0))),
-            Self::Boosting => Some(("patience", Null)),
-            _ => None,
-        };
-        [("scale", Word("none")), ("pca", Null), ("class_weight", Null)].into_iter().chain(own)
+        let own = (self == Self::Boosting).then_some(("patience", Null));
+        [("pca", Null), ("class_weight", Null)].into_iter().chain(own)
     }
 
     /// The settings that matter most, and those that a grid `tuned`, in a few words: `100 trees, depth 16`.
@@ -75,8 +71,13 @@ impl Kind {
             Self::Boosting if !params.get("max_leaves").is_null() => &["trees", "max_leaves"],
             Self::Forest | Self::Boosting => &["trees", "max_depth"],
         };
+        let mut names = main.to_vec();
+        if self == Self::Linear && params.count("degree") > 1 {
+            names.insert(0, "degree");
+            names.extend((params.number("lambda") > 0.0 && params.get("scale") != "none").then_some("scale"));
+        }
         let specs =
-            main.iter().chain(tuned.iter().filter(|name| !main.contains(name))).filter_map(|name| self.param(name));
+            names.iter().chain(tuned.iter().filter(|name| !names.contains(name))).filter_map(|name| self.param(name));
         specs.map(|spec| in_words(spec, params)).collect::<Vec<_>>().join(", ")
     }
 }
@@ -117,6 +118,30 @@ const L1_RATIO: ParamSpec = ParamSpec {
     sklearn: Some("l1_ratio"),
     spark_default: None,
     is_advanced: false,
+};
+
+const DEGREE: ParamSpec = ParamSpec {
+    name: "degree",
+    label: "Degree",
+    help: "2 and 3 add curves.",
+    domain: Domain::Whole { least: 1, most: 3 },
+    default: Number(1.0),
+    spark: Some("PolynomialExpansion"),
+    sklearn: Some("PolynomialFeatures"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const SCALE: ParamSpec = ParamSpec {
+    name: "scale",
+    label: "Scale",
+    help: "No effect on trees, which go by order alone.",
+    domain: Domain::Words(&["none", "minmax", "standard"]),
+    default: Word("none"),
+    spark: None,
+    sklearn: None,
+    spark_default: None,
+    is_advanced: true,
 };
 
 const TREES: ParamSpec = ParamSpec {
@@ -228,13 +253,25 @@ const SPARK_STYLE: ParamSpec = ParamSpec {
     is_advanced: true,
 };
 
-const LINEAR: &[ParamSpec] = &[LAMBDA, L1_RATIO];
+const LINEAR: &[ParamSpec] =
+    &[LAMBDA, L1_RATIO, DEGREE, ParamSpec { help: "Matters only with a penalty and degree 2 or 3.", ..SCALE }];
 
-const TREE: &[ParamSpec] =
-    &[MAX_DEPTH, ParamSpec { is_advanced: false, ..MIN_LEAF_ROWS }, ParamSpec { is_advanced: false, ..MAX_BINS }];
+const TREE: &[ParamSpec] = &[
+    MAX_DEPTH,
+    ParamSpec { is_advanced: false, ..MIN_LEAF_ROWS },
+    ParamSpec { is_advanced: false, ..MAX_BINS },
+    SCALE,
+];
 
-const FOREST: &[ParamSpec] =
-    &[TREES, ParamSpec { default: Number(16.0), ..MAX_DEPTH }, FEATURES_PER_SPLIT, MIN_LEAF_ROWS, MAX_BINS, SUBSAMPLE];
+const FOREST: &[ParamSpec] = &[
+    TREES,
+    ParamSpec { default: Number(16.0), ..MAX_DEPTH },
+    FEATURES_PER_SPLIT,
+    MIN_LEAF_ROWS,
+    MAX_BINS,
+    SUBSAMPLE,
+    SCALE,
+];
 
 const BOOSTING: &[ParamSpec] = &[
     ParamSpec { help: "Rounds of correction.", spark: Some("maxIter"), sklearn: Some("max_iter"), ..TREES },
@@ -252,4 +289,5 @@ const BOOSTING: &[ParamSpec] = &[
     },
     ParamSpec { sklearn: Some("subsample"), ..SUBSAMPLE },
     SPARK_STYLE,
+    SCALE,
 ];

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::json::Place;
-use crate::text::count;
+use crate::text::{count, quoted};
 use crate::{Kind, Problem};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +47,8 @@ pub enum Domain {
     Flag,
     /// `"auto"`, `"all"` or a count.
     FeatureCount,
+    /// One of a few words.
+    Words(&'static [&'static str]),
 }
 
 impl Domain {
@@ -63,6 +65,7 @@ impl Domain {
             Self::Flag => value.as_bool().map(Value::Bool),
             Self::FeatureCount if value == "auto" || value == "all" => Some(value.clone()),
             Self::FeatureCount => whole(1, u32::MAX),
+            Self::Words(words) => words.iter().any(|word| value == word).then(|| value.clone()),
         }
     }
 
@@ -77,6 +80,20 @@ impl Domain {
             Self::Rate => "a number above 0, at most 1".to_owned(),
             Self::Flag => "true or false".to_owned(),
             Self::FeatureCount => "\"auto\", \"all\" or a whole number from 1".to_owned(),
+            Self::Words(words) => {
+                let words: Vec<String> = words.iter().map(|word| quoted(word)).collect();
+                format!("{} or {}", words[..words.len() - 1].join(", "), words[words.len() - 1])
+            }
+        }
+    }
+
+    /// Every value, if they are few enough to choose from a list.
+    pub fn choices(self) -> Option<Vec<Value>> {
+        match self {
+            Self::Flag => Some(vec![false.into(), true.into()]),
+            Self::Words(words) => Some(words.iter().map(|word| Value::from(*word)).collect()),
+            Self::Whole { least, most } if most - least < 3 => Some((least..=most).map(Value::from).collect()),
+            _ => None,
         }
     }
 }

@@ -64,7 +64,9 @@ fn each_mistake_names_its_place_and_remedy() {
         (model(json!({"kind": "forest", "params": {"trees": [5, 10]}})), "move it to \"grid\""),
         (json!({"split": {"weights": [0.8, 0.2]}}), "\"kind\": \"spark\""),
         (model(json!({"kind": "svm"})), "does not support \"svm\""),
-        (model(json!({"kind": "linear", "params": {"degree": 2}})), "does not support the parameter \"degree\""),
+        (model(json!({"kind": "linear", "params": {"pca": 2}})), "does not support the parameter \"pca\""),
+        (model(json!({"kind": "linear", "params": {"degree": 4}})), "a whole number from 1 to 3"),
+        (model(json!({"kind": "tree", "grid": {"scale": ["max"]}})), "\"none\", \"minmax\" or \"standard\""),
         (json!({"folds": {"kind": "none"}, "models": [{"kind": "tree", "grid": {"max_depth": [1]}}]}), "no folds"),
         (json!({"folds": {"count": 1}}), "folds.count is 1. Make it a whole number from 2"),
         (json!({"split": {"test": 20}}), "such as 0.2"),
@@ -79,7 +81,7 @@ fn each_mistake_names_its_place_and_remedy() {
         assert!(message.contains(expected), "{additions}: {message}");
     }
     assert!(Recipe::from_json("{\n\"version\": 1,,").unwrap_err().message.contains("line 2"));
-    assert!(parse(model(json!({"kind": "linear", "params": {"degree": 1.0}, "grid": {"scale": ["none"]}}))).is_ok());
+    assert!(parse(model(json!({"kind": "linear", "params": {"degree": 1.0}, "grid": {"pca": [null]}}))).is_ok());
     assert!(Recipe::from_json("[]").unwrap_err().remedy.contains("an object"));
 }
 

@@ -1,15 +1,16 @@
 //! One parameter's field. Several values in it make a grid.
 
-use kernelwood_schema::{Domain, ModelSpec, ParamSpec};
+use kernelwood_schema::{ModelSpec, ParamSpec};
 use leptos::prelude::*;
 use serde_json::Value;
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
+use super::choices::{grids, key};
 use super::list::has_a_spark_value;
 use super::typed::{param_values, value_text};
 use crate::state::Editor;
-use crate::ui::{Draft, Glyph, Icon, Select, options, unique_id};
+use crate::ui::{Draft, Glyph, Icon, Select, unique_id};
 
 #[derive(Clone, Copy)]
 struct Param {
@@ -44,7 +45,7 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
         values => format!("A grid: all {values} values are tried, and the best is kept."),
     });
     let (param, id, line_id) = (Param { values, state, spec }, unique_id(), unique_id());
-    let control = if spec.domain == Domain::Flag { flag } else { numbers };
+    let control = if spec.domain.choices().is_some() { list } else { numbers };
     let alias = |(library, name): (&'static str, Option<&'static str>)| {
         name.map(|name| view! { <span>{library}" "<code>{name}</code></span>" " })
     };
@@ -58,15 +59,16 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
     .into_any()
 }
 
-fn flag(Param { values, state, .. }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
-    let value = Signal::derive(move || match values.read().as_slice() {
-        [only] => only.to_string(),
-        _ => "both".to_owned(),
-    });
-    let on_change = move |key: String| {
-        state.run(key.parse().map_or_else(|_| vec![false.into(), true.into()], |flag| vec![Value::Bool(flag)]));
+fn list(Param { values, state, spec }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
+    let choices = StoredValue::new(spec.domain.choices().unwrap_or_default());
+    let grids = grids(&choices.read_value());
+    let options: Vec<_> = grids.iter().map(|(grid, label)| (key(&choices.read_value(), grid), label.clone())).collect();
+    let value = Signal::derive(move || key(&choices.read_value(), &values.read()));
+    let on_change = move |chosen: String| {
+        if let Some((grid, _)) = grids.iter().find(|(grid, _)| key(&choices.read_value(), grid) == chosen) {
+            state.run(grid.clone());
+        }
     };
-    let options = options(&[("false", "Off"), ("true", "On"), ("both", "Try both")]);
     view! { <Select id described_by=line_id.clone() options value on_change /><p class="hint" id=line_id>{hint}</p> }
         .into_any()
 }

@@ -35,7 +35,7 @@ fn values_beyond(edge: f64, inner: f64, has_equal_steps: bool, domain: Domain, f
         Domain::Whole { least, most } | Domain::Limit { least, most } => (least.into(), most.into(), true),
         Domain::FeatureCount => (1.0, edge.max(features as f64), true),
         Domain::Share | Domain::Rate => (0.0, 1.0, false),
-        Domain::Penalty | Domain::Flag => (0.0, f64::MAX, false),
+        Domain::Penalty | Domain::Flag | Domain::Words(_) => (0.0, f64::MAX, false),
     };
     let ratio = if edge > inner { (edge / inner).clamp(2.0, 10.0) } else { (edge / inner).clamp(0.1, 0.5) };
     let step = |from: &f64| {

@@ -15,7 +15,8 @@ use crate::prepare::{BLOCK_ROWS, Sample};
 use crate::random::{Purpose, Seed};
 
 /// A shorter run is the start of a longer one.
-const NESTED: &[&str] = &["trees"];
+/// Scaling keeps the order of a feature's values, so it changes no tree.
+const NESTED: &[&str] = &["trees", "scale"];
 /// The residuals of this many rows stay in a core's cache while every leaf visits them.
 const ROWS_PER_UPDATE: usize = 1 << 14;
 

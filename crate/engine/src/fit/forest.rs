@@ -12,7 +12,8 @@ use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
 
 /// A smaller or shallower forest is a part of a larger one, so one fit serves all their values.
-const NESTED: &[&str] = &["trees", "max_depth"];
+/// Scaling keeps the order of a feature's values, so it changes no tree.
+const NESTED: &[&str] = &["trees", "max_depth", "scale"];
 
 pub struct Forest {
     is_bagged: bool,

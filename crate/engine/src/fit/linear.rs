@@ -3,10 +3,12 @@
 //! With `b` the coefficients of the standardised features, α the lasso share and σ the target's
 //! population standard deviation, it minimises `RSS / 2n + λα |b|₁ + λ(1 − α) |b|² / 2σ`.
 
+mod basis;
 mod design;
 mod elastic_net;
 mod matrix;
 mod moments;
+mod terms;
 
 #[cfg(test)]
 mod tests;
@@ -17,9 +19,11 @@ use std::sync::Arc;
 use kernelwood_schema::{Notice, Params};
 use rayon::prelude::*;
 
+use self::basis::{Basis, Polynomial};
 use self::design::{Design, Encoding};
 use self::moments::Moments;
-use super::{Deliver, Equation, Job, Learner, Model, pooling_notice};
+use super::scale::Scaling;
+use super::{Deliver, Equation, Job, Learner, Model, group_by, pooling_notice};
 use crate::parallel::{in_lanes, lanes_within};
 use crate::prepare::{BLOCK_ROWS, Feature, Sample};
 use crate::{Host, Result};
@@ -28,33 +32,43 @@ pub struct Linear;
 
 impl Learner for Linear {
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        let design = Arc::new(Design::learn(sample, job.host)?);
-        // One pass over the rows serves every penalty.
-        let moments = Moments::of(sample, &design, job.host)?;
-        job.advance(0.5)?;
-        let lanes = lanes_within(job.budget, 2 * matrix::bytes(design.width));
-        let solve = |(): &mut (), index: usize| {
-            let (lambda, l1_ratio) = (points[index].number("lambda"), points[index].number("l1_ratio"));
-            // The target is standardised too, which divides both penalties by σ.
-            let strength = (lambda / moments.target_sd).min(1e300);
-            let (lasso, ridge) = (strength * l1_ratio, strength * (1.0 - l1_ratio));
-            let solution = elastic_net::solve(&moments.correlations, &moments.with_target, lasso, ridge, job.host)?;
-            let (at_centres, slopes) = moments.in_own_units(&solution.coefficients);
-            let has_converged = solution.has_converged;
-            deliver(index, Arc::new(Line { design: design.clone(), at_centres, slopes, has_converged }))?;
-            job.advance(0.5 / points.len() as f64)
-        };
-        in_lanes(points.len(), lanes, || (), solve).map(drop)
+        for same_degree in group_by(0..points.len(), |index| points[index].count("degree")) {
+            let job = job.part(same_degree.len() as f64 / points.len() as f64, 1);
+            let design = Arc::new(Design::learn(sample, points[same_degree[0]].count("degree"), job.host)?);
+            // One pass over the rows serves every scale and penalty.
+            let moments = Moments::of(sample, &design, job.part(0.5, 1))?;
+            for same_scaling in group_by(same_degree.iter().copied(), |index| scaling_that_counts(&points[index])) {
+                let basis = Basis::new(&design, &moments, scaling_that_counts(&points[same_scaling[0]]));
+                let penalty = |index: usize| (points[index].number("lambda"), points[index].number("l1_ratio"));
+                let alike = group_by(same_scaling.into_iter(), penalty);
+                let solve = |(): &mut (), group: usize| {
+                    let line = Arc::new(Line::solve(&design, &moments, &basis, penalty(alike[group][0]), job.host)?);
+                    alike[group].iter().try_for_each(|index| deliver(*index, line.clone()))?;
+                    job.advance(0.5 * alike[group].len() as f64 / same_degree.len() as f64)
+                };
+                in_lanes(alike.len(), lanes_within(job.budget, 2 * matrix::bytes(design.width)), || (), solve)?;
+            }
+        }
+        Ok(())
     }
 
     fn effort(&self, points: &[Params]) -> f64 {
-        10.0 + points.len() as f64
+        let degrees: HashSet<usize> = points.iter().map(|point| point.count("degree")).collect();
+        (degrees.iter().map(|degree| 10 * degree.pow(3)).sum::<usize>() + points.len()) as f64
     }
 
-    fn peak_bytes(&self, sample: Sample, _: &Params) -> u64 {
+    fn peak_bytes(&self, sample: Sample, params: &Params) -> u64 {
+        let matrices = if scaling_that_counts(params) == Scaling::Standard { 4 } else { 5 };
+        let width = Design::most_width(sample.features, params.count("degree"));
         // A median takes a copy of one feature.
-        sample.rows.len() as u64 * 8 + 4 * matrix::bytes(Design::most_width(sample.features))
+        sample.rows.len() as u64 * 8 + matrices * matrix::bytes(width)
     }
+}
+
+/// Every column is standardised anyway, and without a penalty all scalings give the same curves.
+/// Then the centred one is used, which loses the fewest digits.
+fn scaling_that_counts(params: &Params) -> Scaling {
+    if params.count("degree") > 1 && params.number("lambda") > 0.0 { Scaling::of(params) } else { Scaling::Standard }
 }
 
 struct Line {
@@ -63,14 +77,65 @@ struct Line {
     at_centres: f64,
     /// One for each column of the design.
     slopes: Vec<f64>,
+    /// If there are products, the same curve in the columns' own units.
+    polynomial: Option<Polynomial>,
     has_converged: bool,
+}
+
+impl Line {
+    fn solve(
+        design: &Arc<Design>,
+        moments: &Moments,
+        basis: &Basis,
+        (lambda, l1_ratio): (f64, f64),
+        host: &dyn Host,
+    ) -> Result<Self> {
+        // The target is standardised too, which divides both penalties by σ.
+        let strength = (lambda / moments.target_sd).min(1e300);
+        let (correlations, with_target) = basis.correlations();
+        let net = elastic_net::Net {
+            correlations,
+            with_target,
+            lasso: strength * l1_ratio,
+            ridge: strength * (1.0 - l1_ratio),
+        };
+        let has_products = !design.products.is_empty();
+        let solution = net.solve(has_products, host)?;
+        let (at_centres, slopes) = moments.in_own_units(&basis.to_design(&solution.coefficients));
+        let polynomial = has_products.then(|| basis.polynomial(&solution.coefficients));
+        Ok(Self { design: design.clone(), at_centres, slopes, polynomial, has_converged: solution.has_converged })
+    }
+
+    fn add_products(
+        &self,
+        features: &[Feature],
+        rows: &[u32],
+        predictions: &mut [f64],
+        numbers: &mut [[f64; BLOCK_ROWS]],
+    ) {
+        for (feature, encoding) in features.iter().zip(&self.design.encodings) {
+            if let Encoding::Number { column, scale } = encoding {
+                let values = &mut numbers[*column][..rows.len()];
+                feature.gather(rows, values);
+                values.iter_mut().for_each(|value| *value = scale.apply(*value));
+            }
+        }
+        let mut product = [0.0; BLOCK_ROWS];
+        let terms = self.design.products.iter().zip(&self.slopes[numbers.len()..]);
+        for (term, slope) in terms.filter(|(_, slope)| **slope != 0.0) {
+            term.multiply(numbers, &mut product);
+            predictions.iter_mut().zip(&product).for_each(|(sum, product)| *sum += slope * product);
+        }
+    }
 }
 
 impl Model for Line {
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
         let mut predictions = vec![self.at_centres; rows.len()];
-        predictions.par_chunks_mut(BLOCK_ROWS).zip(rows.par_chunks(BLOCK_ROWS)).try_for_each(
-            |(predictions, rows)| {
+        let factors = if self.design.products.is_empty() { 0 } else { self.design.spreads.len() };
+        predictions.par_chunks_mut(BLOCK_ROWS).zip(rows.par_chunks(BLOCK_ROWS)).try_for_each_init(
+            || vec![[0.0; BLOCK_ROWS]; factors],
+            |numbers, (predictions, rows)| {
                 let mut values = [0.0; BLOCK_ROWS];
                 for (feature, encoding) in features.iter().zip(&self.design.encodings) {
                     feature.gather(rows, &mut values[..rows.len()]);
@@ -87,6 +152,9 @@ impl Model for Line {
                         }
                     }
                 }
+                if factors > 0 {
+                    self.add_products(features, rows, predictions, numbers);
+                }
                 host.check_cancelled()
             },
         )?;
@@ -94,26 +162,37 @@ impl Model for Line {
     }
 
     fn bytes(&self) -> usize {
-        self.design.bytes() + size_of_val(&self.slopes[..])
+        let polynomial = self.polynomial.as_ref().map_or(0, |polynomial| size_of_val(&polynomial.coefficients[..]));
+        self.design.bytes() + size_of_val(&self.slopes[..]) + polynomial
     }
 
     fn equation(&self, features: &[Feature]) -> Option<Equation> {
-        let columns =
-            features.iter().zip(&self.design.encodings).flat_map(|(feature, encoding)| encoding.names(feature));
+        let Design { encodings, products, spreads, .. } = &*self.design;
+        let columns = features.iter().zip(encodings).flat_map(|(feature, encoding)| encoding.names(feature));
+        let numbers: Vec<&str> =
+            features.iter().filter(|feature| feature.level_count().is_none()).map(|feature| &*feature.name).collect();
+        let products = products.iter().map(|term| term.name(&numbers)).zip(spreads.len()..);
+        let expanded = self.polynomial.as_ref().map_or(&[][..], |polynomial| &polynomial.coefficients);
         // A level may be spelt "(missing)", and a column may be named "a=b".
         let mut taken = HashSet::new();
         let unique = |(mut name, column): (String, usize)| {
             while !taken.insert(name.clone()) {
                 name.push('_');
             }
-            (name, self.slopes[column])
+            (name, *expanded.get(column).unwrap_or(&self.slopes[column]))
         };
         let to_centre = |encoding: &Encoding| match encoding {
             Encoding::Number { column, scale } => self.slopes[*column] * scale.centre,
             Encoding::Category(_) => 0.0,
         };
-        let intercept = self.at_centres - self.design.encodings.iter().map(to_centre).sum::<f64>();
-        Some(Equation { intercept, coefficients: columns.map(unique).collect() })
+        let rise = match &self.polynomial {
+            Some(polynomial) => polynomial.rise_to_centres,
+            None => encodings.iter().map(to_centre).sum(),
+        };
+        Some(Equation {
+            intercept: self.at_centres - rise,
+            coefficients: columns.chain(products).map(unique).collect(),
+        })
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {

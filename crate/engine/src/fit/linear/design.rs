@@ -1,8 +1,11 @@
 //! How features become the columns of a linear model: a number is one, and a category one for each level.
+//! A degree above 1 adds the numbers' powers and products.
 
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::count;
 
+use super::terms::{self, Term};
+use crate::fit::scale::{Scale, Spread};
 use crate::parallel::in_lanes;
 use crate::prepare::{Feature, LevelGroups, Sample};
 use crate::{Host, Result};
@@ -13,11 +16,14 @@ const MOST_WIDTH: usize = 5000;
 const MOST_LEVELS: usize = 1000;
 const FEWEST_LEVELS: usize = 10;
 
-/// The numbers' columns come first, and then the levels'.
+/// The numbers' columns come first, then their powers and products, and then the levels.
 pub struct Design {
     /// One for each feature.
     pub encodings: Vec<Encoding>,
-    pub numbers: usize,
+    /// One for each number.
+    pub spreads: Vec<Spread>,
+    /// Of the numbers as [`Spread::near_one`] scales them, whatever the model's `scale`.
+    pub products: Vec<Term>,
     pub width: usize,
 }
 
@@ -26,50 +32,11 @@ pub enum Encoding {
     Category(Category),
 }
 
-/// Brings a number to about ±1, so that its products neither overflow nor cancel.
-#[derive(Clone, Copy)]
-pub struct Scale {
-    median: f64,
-    pub centre: f64,
-    pub unit: f64,
-}
-
 pub struct Category {
     pub first: usize,
     pub groups: LevelGroups,
     /// If training had gaps, they are a level of their own, after the others.
     has_gaps: bool,
-}
-
-impl Scale {
-    /// Reorders the values.
-    pub fn learn(values: &mut Vec<f64>) -> Self {
-        let rows = values.len() as f64;
-        values.retain(|value| !value.is_nan());
-        if values.is_empty() {
-            return Self { median: 0.0, centre: 0.0, unit: 1.0 };
-        }
-        let (least, most) = values.iter().fold((f64::MAX, f64::MIN), |ends, x| (ends.0.min(*x), ends.1.max(*x)));
-        // Summed before the values are reordered, which the standard library may do in any way.
-        let present_part: f64 = values.iter().map(|value| value / rows).sum();
-        let present = values.len();
-        let (below, upper, _) = values.select_nth_unstable_by(present / 2, f64::total_cmp);
-        let lower = if present % 2 == 1 { *upper } else { below.iter().copied().fold(f64::MIN, f64::max) };
-        let median = lower.midpoint(*upper);
-        let mean = present_part + median * (1.0 - present as f64 / rows);
-        let unit = most / 2.0 - least / 2.0;
-        Self { median, centre: mean.clamp(least, most), unit: if unit > 0.0 { unit } else { 1.0 } }
-    }
-
-    #[inline]
-    pub fn centred(self, value: f64) -> f64 {
-        (if value.is_nan() { self.median } else { value }) - self.centre
-    }
-
-    #[inline]
-    pub fn apply(self, value: f64) -> f64 {
-        self.centred(value) / self.unit
-    }
 }
 
 impl Category {
@@ -100,7 +67,7 @@ impl Encoding {
 }
 
 impl Design {
-    pub fn learn(sample: Sample, host: &dyn Host) -> Result<Self> {
+    pub fn learn(sample: Sample, degree: usize, host: &dyn Host) -> Result<Self> {
         let Sample { features, rows, .. } = sample;
         let counts: Vec<Vec<u32>> = features
             .iter()
@@ -109,19 +76,25 @@ impl Design {
             .collect();
         let numbers: Vec<&Feature> = features.iter().filter(|feature| feature.level_count().is_none()).collect();
         let seen: Vec<usize> = counts.iter().map(|counts| counts.iter().filter(|rows| **rows > 0).count()).collect();
-        let most_levels = most_levels(numbers.len(), &seen);
-        let scales = in_lanes(numbers.len(), 2, Vec::new, |values, index| {
+        check_degree(numbers.len(), degree)?;
+        let learnt = in_lanes(numbers.len(), 2, Vec::new, |values, index| {
             host.check_cancelled()?;
             values.resize(rows.len(), 0.0);
             numbers[index].gather(rows, values);
-            Ok(Scale::learn(values))
+            let spread = Spread::learn(values);
+            let filling = (values.len() < rows.len()).then_some(spread.median);
+            Ok((spread, terms::highest_power(values.iter().copied().chain(filling), degree)))
         })?;
+        let (spreads, highest_powers): (Vec<Spread>, Vec<usize>) = learnt.into_iter().unzip();
+        let products = terms::products(&highest_powers, degree);
+        let dense = numbers.len() + products.len();
+        let most_levels = most_levels(dense, &seen);
 
-        let (mut next_number, mut next_category, mut width) = (0, 0, numbers.len());
+        let (mut next_number, mut next_category, mut width) = (0, 0, dense);
         let encode = |feature: &Feature| {
             if feature.level_count().is_none() {
                 next_number += 1;
-                return Encoding::Number { column: next_number - 1, scale: scales[next_number - 1] };
+                return Encoding::Number { column: next_number - 1, scale: spreads[next_number - 1].near_one() };
             }
             let counts = &counts[next_category];
             let has_gaps = (counts.iter().sum::<u32>() as usize) < rows.len();
@@ -142,14 +115,26 @@ impl Design {
                 "Choose fewer features, or take the linear model out of the recipe's models.",
             ));
         }
-        Ok(Self { encodings, numbers: numbers.len(), width })
+        Ok(Self { encodings, spreads, products, width })
+    }
+
+    /// How many columns are not levels.
+    pub fn dense(&self) -> usize {
+        self.spreads.len() + self.products.len()
+    }
+
+    /// The numbers and their products, in the order of their columns.
+    pub fn terms(&self) -> impl Iterator<Item = Term> {
+        (0..self.spreads.len()).map(Term::of).chain(self.products.iter().copied())
     }
 
     /// No design of these features is much wider.
-    pub fn most_width(features: &[Feature]) -> usize {
+    pub fn most_width(features: &[Feature], degree: usize) -> usize {
         let levels: Vec<usize> = features.iter().filter_map(Feature::level_count).collect();
         let numbers = features.len() - levels.len();
-        width_at(numbers, &levels, most_levels(numbers, &levels)).min(MOST_WIDTH)
+        // A degree that is too high is refused before it takes any memory.
+        let dense = if check_degree(numbers, degree).is_ok() { terms::most(numbers, degree) as usize } else { numbers };
+        width_at(dense, &levels, most_levels(dense, &levels)).min(MOST_WIDTH)
     }
 
     pub fn bytes(&self) -> usize {
@@ -157,8 +142,28 @@ impl Design {
             Encoding::Category(category) => category.groups.bytes(),
             Encoding::Number { .. } => 0,
         };
-        size_of_val(&self.encodings[..]) + self.encodings.iter().map(of_levels).sum::<usize>()
+        size_of_val(&self.encodings[..])
+            + size_of_val(&self.spreads[..])
+            + size_of_val(&self.products[..])
+            + self.encodings.iter().map(of_levels).sum::<usize>()
     }
+}
+
+/// Goes by the count of numeric features alone, so that it can be told before any row is seen.
+pub fn check_degree(numbers: usize, degree: usize) -> Result<()> {
+    let fits = |numbers: usize| terms::most(numbers, degree) <= MOST_WIDTH as u64;
+    if degree == 1 || fits(numbers) {
+        return Ok(());
+    }
+    let allowed = (1..).take_while(|numbers| fits(*numbers)).count();
+    let (numbers, limit) = (count(numbers), count(MOST_WIDTH));
+    Err(Problem::new(
+        "too_many_terms",
+        format!(
+            "Degree {degree} on {numbers} numeric features gives more terms than a linear model's limit of {limit}."
+        ),
+        format!("Lower the degree, or give the model at most {allowed} numeric features."),
+    ))
 }
 
 fn width_at(numbers: usize, levels: &[usize], most_levels: usize) -> usize {

@@ -1,10 +1,12 @@
 //! One pass over the rows gives the correlations, which are all that a solver needs.
 
-use super::design::{Design, Encoding, Scale};
+use super::design::{Design, Encoding};
 use super::matrix::{self, Matrix, dot};
+use crate::Result;
+use crate::fit::Job;
+use crate::fit::scale::{Scale, Spread};
 use crate::parallel::in_lanes;
 use crate::prepare::Sample;
-use crate::{Host, Result};
 
 const BLOCK: usize = 256;
 const ROWS_PER_STRETCH: usize = 1 << 14;
@@ -12,14 +14,19 @@ const MOST_STRETCHES: usize = 16;
 const BYTES_FOR_STRETCHES: u64 = 64 << 20;
 /// Scaled columns vary by about 1, or by 1 / rows at the least. Less is rounding.
 const LEAST_VARIANCE: f64 = 1e-20;
+/// A variance this small beside the squares that were subtracted to get it is rounding too.
+pub const LEAST_REMAINDER: f64 = 1e-12;
 
 pub struct Moments {
     /// Between the design's columns. A constant column's are all 0.
     pub correlations: Matrix,
     pub with_target: Vec<f64>,
     pub target_sd: f64,
+    /// Of each column as the design scales it.
+    pub sds: Vec<f64>,
     target_mean: f64,
     /// Each column's mean, from its centre, and its population standard deviation, in its own units.
+    /// A product keeps the units that the design gave it.
     spreads: Vec<(f64, f64)>,
 }
 
@@ -28,13 +35,16 @@ const TARGET: usize = 1;
 const FIRST: usize = 2;
 
 impl Moments {
-    pub fn of(sample: Sample, design: &Design, host: &dyn Host) -> Result<Self> {
-        let target = Scale::learn(&mut sample.targets());
-        let products = sums_of_products(sample, design, target, host)?;
+    pub fn of(sample: Sample, design: &Design, job: Job) -> Result<Self> {
+        let target = Spread::learn(&mut sample.targets()).near_one();
+        let products = sums_of_products(sample, design, target, job)?;
         let rows = sample.rows.len() as f64;
         let mean = |column: usize| products[column][0] / rows;
         let covariance = |a: usize, b: usize| products[a.max(b)][a.min(b)] / rows - mean(a) * mean(b);
-        let sd = |column| Some(covariance(column, column)).filter(|var| *var > LEAST_VARIANCE).map_or(0.0, f64::sqrt);
+        let sd = |column| {
+            let least = LEAST_VARIANCE.max(LEAST_REMAINDER * mean(column) * mean(column));
+            Some(covariance(column, column)).filter(|variance| *variance > least).map_or(0.0, f64::sqrt)
+        };
         let sds: Vec<f64> = (0..products.size()).map(sd).collect();
         let correlation = |a: usize, b: usize| match sds[a] * sds[b] {
             0.0 => 0.0,
@@ -53,6 +63,7 @@ impl Moments {
             correlations: Matrix::from_fn(design.width, |a, b| correlation(FIRST + a, FIRST + b)),
             with_target: (FIRST..products.size()).map(|column| correlation(column, TARGET)).collect(),
             target_sd,
+            sds: sds[FIRST..].to_vec(),
             target_mean: target.centre + target_mean,
             spreads,
         })
@@ -73,7 +84,7 @@ impl Moments {
 
 /// The lower triangle. The rows are cut into stretches by their number alone and added in order,
 /// so that threads change no bit.
-fn sums_of_products(sample: Sample, design: &Design, target: Scale, host: &dyn Host) -> Result<Matrix> {
+fn sums_of_products(sample: Sample, design: &Design, target: Scale, job: Job) -> Result<Matrix> {
     let size = FIRST + design.width;
     let affordable = (BYTES_FOR_STRETCHES / matrix::bytes(size)).clamp(1, MOST_STRETCHES as u64) as usize;
     let stretch = sample.rows.len().div_ceil(affordable).max(ROWS_PER_STRETCH);
@@ -81,10 +92,13 @@ fn sums_of_products(sample: Sample, design: &Design, target: Scale, host: &dyn H
     let scratch = || Block::new(design);
     let parts = in_lanes(stretches.len(), rayon::current_num_threads(), scratch, |block, index| {
         let mut products = Matrix::zeros(size);
-        for rows in stretches[index].chunks(BLOCK) {
-            block.load(Sample { rows, ..sample }, design, target);
-            block.add_to(&mut products);
-            host.check_cancelled()?;
+        for between_reports in stretches[index].chunks(ROWS_PER_STRETCH) {
+            for rows in between_reports.chunks(BLOCK) {
+                block.load(Sample { rows, ..sample }, design, target);
+                block.add_to(&mut products);
+                job.host.check_cancelled()?;
+            }
+            job.advance(between_reports.len() as f64 / sample.rows.len() as f64)?;
         }
         Ok(products)
     })?;
@@ -100,8 +114,8 @@ struct Block {
 
 impl Block {
     fn new(design: &Design) -> Self {
-        let categories = design.encodings.len() - design.numbers;
-        Self { rows: 0, dense: vec![[1.0; BLOCK]; FIRST + design.numbers], ones: vec![[0; BLOCK]; categories] }
+        let categories = design.encodings.len() - design.spreads.len();
+        Self { rows: 0, dense: vec![[1.0; BLOCK]; FIRST + design.dense()], ones: vec![[0; BLOCK]; categories] }
     }
 
     fn load(&mut self, sample: Sample, design: &Design, target: Scale) {
@@ -123,6 +137,10 @@ impl Block {
                     }
                 }
             }
+        }
+        let (numbers, products) = self.dense[FIRST..].split_at_mut(design.spreads.len());
+        for (term, product) in design.products.iter().zip(products) {
+            term.multiply(numbers, product);
         }
     }
 

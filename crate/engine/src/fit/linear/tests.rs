@@ -1,3 +1,5 @@
+mod degree;
+
 use kernelwood_schema::Kind;
 use serde_json::json;
 
