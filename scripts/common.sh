@@ -23,6 +23,19 @@ together() { "$1" >&2 | "$2" </dev/null; }
 # A short hash of standard input.
 hash_input() { if has sha256sum; then sha256sum; else shasum -a 256; fi | cut -c1-16; }
 
+# SQLite is C, and only clang compiles that to WebAssembly. Apple's does not, so Homebrew's is looked for too.
+find_wasm_compiler() {
+  local clang archiver
+  for clang in clang-19 clang /opt/homebrew/opt/llvm/bin/clang /usr/local/opt/llvm/bin/clang; do
+    archiver=${clang%clang*}llvm-ar${clang##*clang}
+    if has "$clang" && has "$archiver" && [ "$("$clang" -dumpversion | cut -d. -f1)" -ge 19 ]; then
+      export CC_wasm32_unknown_unknown=$clang AR_wasm32_unknown_unknown=$archiver
+      return 0
+    fi
+  done
+  return 1
+}
+
 # The schema is all that the page and the engine share, and both are recompiled anyway when it changes.
 KERNELWOOD_BUILD_ID=$(find crate/schema/src -name '*.rs' | LC_ALL=C sort | xargs cat | hash_input)
 export KERNELWOOD_BUILD_ID

@@ -70,6 +70,8 @@ need_node() {
 need_site_tools() {
   need_rust
   need_node
+  find_wasm_compiler || { apt_install clang-19 llvm-19 && find_wasm_compiler; } ||
+    ask_for "clang 19 or later" "clang-19 llvm-19" "clang llvm" "brew install llvm"
   is_version trunk $TRUNK_VERSION || conda_install "trunk=$TRUNK_VERSION" ||
     cargo_install trunk --version $TRUNK_VERSION --locked
   is_at_least wasm-opt $BINARYEN_VERSION || conda_install "binaryen=$BINARYEN_VERSION" ||

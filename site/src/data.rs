@@ -13,7 +13,7 @@ use self::file_list::FileList;
 use self::profile::Profile;
 use crate::columns::set_target;
 use crate::engine::use_answer;
-use crate::state::{Editor, Table};
+use crate::state::{Editor, Prepared, Table};
 use crate::ui::{GridColumn, NoticeList, RowGrid, SelectField, Stretch, TrainControl};
 
 #[component]
@@ -53,14 +53,15 @@ fn headline(summary: &Summary) -> String {
 
 #[component]
 fn TargetField() -> AnyView {
-    let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
+    let (editor, table) = (expect_context::<Editor>(), expect_context::<Prepared>());
     let target = editor.select(|recipe| recipe.target.clone());
     let options = Memo::new(move |_| {
         let mut options: Vec<_> = table
             .with_columns(|columns| columns.iter().map(|column| (column.name.clone(), column.name.clone())).collect());
         let target = target.get();
         if options.iter().all(|option| option.0 != target) {
-            options.insert(0, (target.clone(), format!("{target} (not in the table)")));
+            let label = if options.is_empty() { target.clone() } else { format!("{target} (not in the table)") };
+            options.insert(0, (target, label));
         }
         options
     });
@@ -84,14 +85,15 @@ fn AllRows() -> AnyView {
             columns.collect::<Vec<_>>()
         })
     });
-    let request =
-        move |Stretch { columns, start, count }| Some(Request::Rows { source: table.source()?, columns, start, count });
+    let request = move |Stretch { columns, start, count }| {
+        Some(Request::Rows { table: table.source()?.into(), columns, start, count })
+    };
     let fetched_columns = RwSignal::new(0..0);
     let profiles = use_answer::<Vec<ColumnProfile>>(move || {
         let fetched = Some(fetched_columns.get()).filter(|fetched| !fetched.is_empty())?;
         let columns =
             table.with_columns(|all| fetched.filter_map(|index| Some(all.get(index)?.name.clone())).collect());
-        Some(Request::Profile { source: table.source()?, columns })
+        Some(Request::Profile { table: table.source()?.into(), columns })
     });
     let heading =
         move |index: usize, is_in_view: Signal<bool>| view! { <Profile index is_in_view profiles /> }.into_any();

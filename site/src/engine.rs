@@ -4,7 +4,8 @@ mod answer;
 mod job;
 
 use kernelwood_schema::{
-    ColumnProfile, Event, Plan, Problem, Report, Request, Residuals, Response, RowPage, Scatter, Summary, TreeView,
+    ColumnProfile, Event, Outline, Plan, Problem, Report, Request, Residuals, Response, RowPage, Scatter, Suggestions,
+    Summary, Trace, TreeView,
 };
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
@@ -45,7 +46,8 @@ macro_rules! replies {
 
 replies!(
     Summary: Summary, Profiles: Vec<ColumnProfile>, Rows: RowPage, Plan: Plan, Correlations: Vec<Option<f64>>,
-    Report: Report, Residuals: Residuals, Scatter: Scatter, Tree: TreeView, Text: String
+    Report: Report, Residuals: Residuals, Scatter: Scatter, Tree: TreeView, Text: String,
+    Trace: Trace, Suggestions: Suggestions, Outline: Outline
 );
 
 /// Sends each request with the files that it is about. Get it with `expect_context`.

@@ -11,7 +11,7 @@ mod typed;
 mod validation;
 
 use kernelwood_schema::text::count;
-use kernelwood_schema::{Folds, Plan, Recipe, Request, Split, Task};
+use kernelwood_schema::{Folds, Kind, ModelSpec, Plan, Recipe, Request, Split, Task};
 use leptos::prelude::*;
 
 use self::features::Features;
@@ -30,10 +30,13 @@ pub fn Models(plan: Answer<Plan>) -> AnyView {
         let own = editor.recipe();
         let recipe = Recipe {
             task: Some(Task::Regression),
-            categorical: own.categorical.clone(),
+            title: None,
+            metric: None,
             split: Split::None,
             folds: Folds::None,
-            ..Recipe::new(own.main_source().clone(), &own.target)
+            features: None,
+            models: vec![ModelSpec::new(Kind::Linear)],
+            ..Recipe::clone(&own)
         };
         Some(Request::Plan { recipe })
     });
@@ -42,7 +45,7 @@ pub fn Models(plan: Answer<Plan>) -> AnyView {
         // During a run the engine cannot be asked, but the run has said what it chose.
         let of_a_run = || {
             let is_alike = |other: &Recipe| {
-                (&other.sources, &other.target, &other.features) == (&recipe.sources, &recipe.target, &None)
+                (other.preparation(), &other.target, &other.features) == (recipe.preparation(), &recipe.target, &None)
             };
             runs.all().into_iter().rfind(|run| is_alike(&run.recipe)).map(|run| run.report.features.clone())
         };

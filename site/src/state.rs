@@ -4,6 +4,7 @@
 mod editor;
 mod files;
 mod opener;
+mod prepared;
 mod runs;
 mod table;
 mod training;
@@ -13,6 +14,7 @@ use leptos::prelude::*;
 pub use editor::Editor;
 pub use files::{Files, file_names};
 pub use opener::{Opener, RecipeText};
+pub use prepared::Prepared;
 pub use runs::{Run, Runs};
 pub use table::Table;
 pub use training::Training;
@@ -33,5 +35,6 @@ pub fn provide() {
     provide_context(training);
     let table = Table::new(editor);
     provide_context(table);
+    provide_context(Prepared::new(editor, table));
     provide_context(Opener::new(router, editor, files, runs, table, training));
 }

@@ -48,4 +48,17 @@ pub enum Command {
         #[arg(long, value_name = "DIR")]
         data: Option<PathBuf>,
     },
+    /// Run a read-only SQL query, and print its rows as CSV
+    Sql {
+        /// One SELECT, in SQLite's dialect
+        #[arg(allow_hyphen_values = true)]
+        query: String,
+        /// Each is a table, named as the file is without its endings. A recipe (.json) gives its sources, `prepared`
+        /// and `predictions`
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// The folder that holds a recipe's files [default: the recipe's own]
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
+    },
 }

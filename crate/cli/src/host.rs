@@ -32,6 +32,11 @@ impl DiskHost {
         Self { folder: folder.map(Path::to_owned), opened: Mutex::default(), started: Instant::now(), bar }
     }
 
+    /// Until the next event.
+    pub fn hide_progress(&self) {
+        self.bar.finish_and_clear();
+    }
+
     /// A recipe names `ccpp/CCPP.csv`, but on the site only the base name counts, so that works here too.
     fn locate(&self, path: &str) -> PathBuf {
         let Some(folder) = &self.folder else { return path.into() };
@@ -65,6 +70,9 @@ impl Host for DiskHost {
 
     fn emit(&self, event: Event) {
         if let Event::Progress(progress) = event {
+            if self.bar.is_finished() {
+                self.bar.reset();
+            }
             self.bar.set_message(printable(&progress.label()));
             self.bar.set_position((progress.fraction * BAR_STEPS as f64) as u64);
         }

@@ -3,8 +3,9 @@
 mod arguments;
 mod host;
 mod print;
+mod query;
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -19,19 +20,25 @@ const BAD_INPUT: u8 = 2;
 /// Far above any real recipe, and far below a data file given in its place.
 const LARGEST_RECIPE: u64 = 16 << 20;
 
+enum Failure {
+    Input(Problem),
+    Output(io::Error),
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self::Input(problem)
+    }
+}
+
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
-    let (output, notices) = match answer(&arguments) {
-        Ok(answer) => answer,
-        Err(problem) => {
+    match carry_out(&Arguments::parse()) {
+        Err(Failure::Input(problem)) => {
             eprintln!("error: {}\n{}", print::printable(&problem.message), print::printable(&problem.remedy));
-            return ExitCode::from(BAD_INPUT);
+            ExitCode::from(BAD_INPUT)
         }
-    };
-    notices.iter().for_each(|notice| eprintln!("note: {}", print::printable(&notice.message)));
-    match writeln!(std::io::stdout(), "{output}") {
         // A reader that stops early, such as `head`, has all that it wants.
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+        Err(Failure::Output(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
             eprintln!("error: The results could not be written: {error}.");
             ExitCode::FAILURE
         }
@@ -39,8 +46,35 @@ fn main() -> ExitCode {
     }
 }
 
-/// The text for standard output, and the notices for standard error.
-fn answer(arguments: &Arguments) -> Result<(String, Vec<Notice>)> {
+/// The engine, with its threads and files.
+struct Engine {
+    workbench: Workbench,
+    pool: rayon::ThreadPool,
+    host: DiskHost,
+}
+
+impl Engine {
+    /// A recipe's files are looked for in `folder`.
+    fn new(arguments: &Arguments, folder: Option<&Path>) -> Result<Self> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
+        let pool = pool.map_err(|error| {
+            Problem::new(
+                "no_threads",
+                format!("The threads could not be started: {error}."),
+                "Try a smaller --threads.",
+            )
+        })?;
+        Ok(Self { workbench: Workbench::new(arguments.budget()), pool, host: DiskHost::new(folder) })
+    }
+
+    fn ask(&self, request: &Request) -> Result<Response> {
+        let answer = self.pool.install(|| self.workbench.answer(request, &self.host));
+        self.host.hide_progress();
+        answer
+    }
+}
+
+fn carry_out(arguments: &Arguments) -> std::result::Result<(), Failure> {
     let source = |file: &Path| Source::of_file(&file.to_string_lossy());
     let (request, folder) = match &arguments.command {
         Command::Inspect { file } => (Request::Inspect { source: source(file) }, None),
@@ -48,20 +82,22 @@ fn answer(arguments: &Arguments) -> Result<(String, Vec<Notice>)> {
         Command::Run { recipe, data } => {
             (Request::Run { recipe: read_recipe(recipe)? }, data.as_deref().or(recipe.parent()))
         }
+        Command::Sql { query, files, data } => return query::print(arguments, query, files, data.as_deref()),
     };
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
-    let pool = pool.map_err(|error| {
-        Problem::new("no_threads", format!("The threads could not be started: {error}."), "Try a smaller --threads.")
-    })?;
-    let host = DiskHost::new(folder);
     let json = |value: serde_json::Result<String>| value.expect("answers have only text keys");
-    Ok(match pool.install(|| Workbench::new(arguments.budget()).answer(&request, &host))? {
+    let (output, notices) = match Engine::new(arguments, folder)?.ask(&request)? {
         Response::Summary(summary) if arguments.json => (json(serde_json::to_string_pretty(&summary)), summary.notices),
         Response::Summary(summary) => (print::summary(&summary), summary.notices),
         Response::Report(report) if arguments.json => (json(serde_json::to_string_pretty(&report)), report.notices),
         Response::Report(report) => (print::report(&report), report.notices),
         _ => unreachable!("no command asks for anything else"),
-    })
+    };
+    tell(&notices);
+    writeln!(io::stdout(), "{output}").map_err(Failure::Output)
+}
+
+fn tell(notices: &[Notice]) {
+    notices.iter().for_each(|notice| eprintln!("note: {}", print::printable(&notice.message)));
 }
 
 fn read_recipe(path: &Path) -> Result<Recipe> {

@@ -2,7 +2,7 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 use kernelwood_schema::text::{count, counted, exact, significant};
-use kernelwood_schema::{Cell, Dialect, ModelReport, Report, Summary};
+use kernelwood_schema::{Cell, Dialect, ModelReport, Report, StepReport, Summary};
 
 const DIGITS: usize = 5;
 const LONGEST_CELL: usize = 40;
@@ -97,6 +97,12 @@ pub fn report(report: &Report) -> String {
             format!("{:.2} s", model.fit_seconds),
         ]
     };
+    let step = |(index, step): (usize, &StepReport)| {
+        let removed = step.rows_in.saturating_sub(step.rows_out);
+        vec![format!("{}. {}", index + 1, step.op), count(step.rows_in), count(step.rows_out), count(removed)]
+    };
+    let steps = table(&["Step", "Rows in", "Rows out", "Removed"], 1, report.steps.iter().enumerate().map(step));
+    let lead = if report.steps.is_empty() { lead } else { format!("{lead}\n\n{steps}") };
     let mut sections = vec![lead, table(&header, 2, report.ranked().into_iter().map(row))];
     sections.extend(report.models.iter().flat_map(|model| [grid(model, &cv), coefficients(model)]).flatten());
     sections.push(format!("Took {:.2} s. Digest {}", report.seconds, report.digest));

@@ -1,6 +1,7 @@
 //! What the engine needs from the world outside it.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use kernelwood_schema::{Event, Problem, base_name};
 
@@ -32,6 +33,11 @@ pub trait Host: Sync {
 
     /// Asked often, so it must be cheap.
     fn is_cancelled(&self) -> bool;
+
+    /// The flag behind [`Self::is_cancelled`], for SQLite, which cannot borrow the host. By default it is never set.
+    fn cancel_flag(&self) -> Arc<AtomicBool> {
+        Arc::default()
+    }
 
     fn check_cancelled(&self) -> Result<()> {
         if self.is_cancelled() { Err(Problem::cancelled()) } else { Ok(()) }

@@ -1,16 +1,19 @@
-//! Kernelwood's engine: read → table → split → fit → evaluate, behind one [`Workbench`].
+//! Kernelwood's engine: read → steps → split → fit → evaluate, behind one [`Workbench`].
 //!
 //! It knows no browser, clock or file system. A [`Host`] lends it those.
 
 mod evaluate;
 mod explain;
 mod fit;
+mod frame;
 mod host;
 mod parallel;
 mod prepare;
 mod random;
 mod read;
 mod split;
+mod sql;
+mod steps;
 pub mod table;
 mod workbench;
 

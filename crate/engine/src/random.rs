@@ -15,6 +15,7 @@ pub enum Purpose {
     TreeRows = 4,
     TreeNodes = 5,
     Points = 6,
+    Sample = 20,
 }
 
 impl Seed {

@@ -23,6 +23,7 @@ mod number;
 mod pass;
 mod plain;
 mod reading;
+mod retype;
 mod sample;
 mod scan;
 mod seen;
@@ -45,6 +46,7 @@ use crate::table::Column;
 use crate::{Host, Result};
 use cache::Cache;
 use limits::Sizes;
+pub use retype::{Spelling, summarise};
 use scan::Scan;
 use stack::Stack;
 

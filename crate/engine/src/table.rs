@@ -2,22 +2,28 @@
 
 mod builder;
 mod cell;
+mod distinct;
 mod levels;
 mod profile;
 mod segment;
+mod selection;
 #[cfg(test)]
 mod tests;
+mod view;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use kernelwood_schema::{Cell, ColumnType};
 
 pub(crate) use builder::ColumnBuilder;
 pub use cell::cell_of;
+pub use distinct::Distinct;
 pub use levels::Levels;
 pub use profile::profile;
 pub(crate) use segment::{POWERS_OF_TEN, range};
 use segment::{SEGMENT_ROWS, Segment};
+pub use selection::Selection;
+use view::Store;
 
 #[derive(Debug)]
 pub struct Column {
@@ -25,22 +31,21 @@ pub struct Column {
     len: usize,
     missing: usize,
     bytes: usize,
-    segments: Vec<Segment>,
-    levels: Option<Levels>,
+    store: Store,
+    levels: Option<Arc<Levels>>,
     distinct: OnceLock<usize>,
 }
 
 impl Column {
     /// A column of any kind but text. What is not finite is missing.
     pub fn from_numbers(kind: ColumnType, values: &[f64]) -> Self {
+        Self::from_values(kind, values.iter().copied())
+    }
+
+    pub fn from_values(kind: ColumnType, values: impl IntoIterator<Item = f64>) -> Self {
         assert_ne!(kind, ColumnType::Text, "a text column is made from texts");
         let mut builder = ColumnBuilder::default();
-        let mut tidy = Vec::new();
-        for values in values.chunks(SEGMENT_ROWS) {
-            tidy.clear();
-            tidy.extend(values.iter().map(|&value| if value.is_finite() { value + 0.0 } else { f64::NAN }));
-            builder.extend(&tidy);
-        }
+        values.into_iter().for_each(|value| builder.push(value));
         builder.finish(kind)
     }
 
@@ -74,7 +79,8 @@ impl Column {
     /// The memory that a column of `rows` would hold, if this one is a sample of it.
     pub(crate) fn bytes_for(&self, rows: usize) -> u64 {
         let growth = rows as f64 / self.len.max(1) as f64;
-        let codes: usize = self.segments.iter().map(|segment| segment.bytes() - size_of::<Segment>()).sum();
+        let Store::Segments(segments) = &self.store else { return self.bytes as u64 };
+        let codes: usize = segments.iter().map(|segment| segment.bytes() - size_of::<Segment>()).sum();
         let dictionary = self.levels.as_ref().filter(|levels| !levels.is_empty()).map_or(0.0, |levels| {
             // Of n draws from d values, about n² / 2d repeat an earlier one.
             let (drawn, met) = ((self.len - self.missing) as f64, levels.len() as f64);
@@ -89,21 +95,40 @@ impl Column {
     #[inline]
     pub fn number(&self, row: usize) -> f64 {
         debug_assert!(row < self.len);
-        self.segments[row / SEGMENT_ROWS].get(row % SEGMENT_ROWS)
+        self.store.number(row)
     }
 
     /// [`Self::number`] for each of `rows`. Any order is right, and ascending is fastest.
     pub fn gather(&self, rows: &[u32], out: &mut [f64]) {
         assert_eq!(rows.len(), out.len());
-        let mut done = 0;
-        while let Some(&row) = rows.get(done) {
-            done += self.segments[row as usize / SEGMENT_ROWS].gather_run(&rows[done..], &mut out[done..]);
-        }
+        self.store.gather(rows, out);
     }
 
-    /// The dictionary of a text column.
+    /// [`Self::number`] for every row, decoded a block at a time.
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        const BLOCK: usize = 256;
+        (0..self.len).step_by(BLOCK).flat_map(|start| {
+            let (len, mut values) = (BLOCK.min(self.len - start), [0.0; BLOCK]);
+            let rows: [u32; BLOCK] = std::array::from_fn(|place| (start as u32).wrapping_add(place as u32));
+            self.gather(&rows[..len], &mut values[..len]);
+            values.into_iter().take(len)
+        })
+    }
+
+    /// A row of a text column.
+    pub fn text(&self, row: usize) -> Option<&str> {
+        let code = self.number(row);
+        self.levels().filter(|_| !code.is_nan()).map(|levels| levels.get(code as usize))
+    }
+
+    /// Every row of a text column.
+    pub fn texts(&self) -> Vec<Option<&str>> {
+        (0..self.len).map(|row| self.text(row)).collect()
+    }
+
+    /// The dictionary of a text column. Every entry is some row's.
     pub fn levels(&self) -> Option<&Levels> {
-        self.levels.as_ref()
+        self.levels.as_deref()
     }
 
     pub fn cell(&self, row: usize) -> Cell {
@@ -116,15 +141,27 @@ impl Column {
 
     /// How many different values are present. The first call counts them.
     pub fn distinct(&self) -> usize {
-        *self.distinct.get_or_init(|| self.levels.as_ref().map_or_else(|| profile::count_distinct(self), Levels::len))
+        *self.distinct.get_or_init(|| self.levels().map_or_else(|| profile::count_distinct(self), Levels::len))
+    }
+
+    /// Visits [`Self::number`] for every row, in order and a segment's worth at a time.
+    pub fn for_each_block(&self, mut visit: impl FnMut(&[f64])) {
+        let (mut rows, mut values) = (Vec::new(), Vec::new());
+        for start in (0..self.len).step_by(SEGMENT_ROWS) {
+            if let Store::Segments(segments) = &self.store {
+                segments[start / SEGMENT_ROWS].decode(&mut values);
+            } else {
+                rows.clear();
+                rows.extend((start..self.len).take(SEGMENT_ROWS).map(|row| row as u32));
+                values.resize(rows.len(), 0.0);
+                self.gather(&rows, &mut values);
+            }
+            visit(&values);
+        }
     }
 
     /// Visits the values that are present, in row order.
-    fn for_each_present(&self, mut visit: impl FnMut(f64)) {
-        let mut values = Vec::new();
-        for segment in &self.segments {
-            segment.decode(&mut values);
-            values.iter().filter(|value| !value.is_nan()).for_each(|&value| visit(value));
-        }
+    pub fn for_each_present(&self, mut visit: impl FnMut(f64)) {
+        self.for_each_block(|values| values.iter().filter(|value| !value.is_nan()).for_each(|&value| visit(value)));
     }
 }

@@ -1,17 +1,21 @@
 //! The one entry to the engine.
 
 mod cache;
+mod meter;
+mod predicted;
 mod run;
 mod stages;
+mod tables;
 mod views;
 
 #[cfg(test)]
 mod tests;
 
-use kernelwood_schema::{Request, Response};
+use kernelwood_schema::{Request, Response, Suggestions};
 
 use self::cache::Cache;
 use self::stages::{NOT_QUICK, Stages};
+use crate::frame::Supply;
 use crate::{Host, Result};
 
 /// Answers requests, and keeps each stage's result under the hash of its inputs.
@@ -45,14 +49,20 @@ impl Stages<'_> {
     fn answer(&self, request: &Request) -> Result<Response> {
         Ok(match request {
             Request::Inspect { source } => Response::Summary(self.table(source)?.summary().clone()),
-            Request::Profile { source, columns } => Response::Profiles(self.profiles(source, columns)?),
-            Request::Rows { source, columns, start, count } => {
-                Response::Rows(self.rows(source, columns, *start, *count)?)
+            Request::Trace { preparation } => Response::Trace(self.trace(preparation)?),
+            Request::Suggest { preparation } => {
+                Response::Suggestions(Suggestions::clone(&*self.suggestions(preparation)?))
             }
-            Request::Correlate { source, target, columns } => {
-                Response::Correlations(self.correlations(source, target, columns)?)
+            Request::Outline { table } => Response::Outline(self.frame(table)?.outline()),
+            Request::Csv { table, start, count } => Response::Text(self.csv(table, *start, *count)?),
+            Request::Profile { table, columns } => Response::Profiles(self.profiles(table, columns)?),
+            Request::Rows { table, columns, start, count } => {
+                Response::Rows(self.rows(table, columns, *start, *count)?)
             }
-            Request::Plan { recipe } => Response::Plan(self.analysis(recipe)?.plan()),
+            Request::Correlate { table, target, columns } => {
+                Response::Correlations(self.correlations(table, target, columns)?)
+            }
+            Request::Plan { recipe } => Response::Plan(self.plan(&self.analysis(recipe)?)?),
             Request::Run { recipe } => Response::Report(self.run(recipe)?),
             Request::View { recipe, model, view } => self.view(recipe, model, view)?,
         })

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Axis, ColumnProfile, Plan, Recipe, Report, Residuals, RowFilter, RowPage, Scatter, Source, Summary, TreeView,
+    Axis, ColumnProfile, Outline, Plan, Preparation, Recipe, Report, Residuals, RowFilter, RowPage, Scatter, Source,
+    Suggestions, Summary, TableRef, Trace, TreeView,
 };
 
 /// Each request names all that it needs, so any worker can answer it, a fresh one too.
@@ -12,14 +13,22 @@ use crate::{
 pub enum Request {
     /// Gives [`Response::Summary`].
     Inspect { source: Source },
+    /// Gives [`Response::Trace`].
+    Trace { preparation: Preparation },
+    /// Gives [`Response::Suggestions`].
+    Suggest { preparation: Preparation },
+    /// Gives [`Response::Outline`], or the problem that keeps the table from being made.
+    Outline { table: TableRef },
+    /// Gives [`Response::Text`]: every column of those rows, under a header if `start` is 0.
+    Csv { table: TableRef, start: usize, count: usize },
     /// Gives [`Response::Profiles`].
-    Profile { source: Source, columns: Vec<String> },
+    Profile { table: TableRef, columns: Vec<String> },
     /// Gives [`Response::Rows`].
-    Rows { source: Source, columns: Vec<String>, start: usize, count: usize },
+    Rows { table: TableRef, columns: Vec<String>, start: usize, count: usize },
     /// Gives [`Response::Plan`], or the problem that would stop a run.
     Plan { recipe: Recipe },
     /// Gives [`Response::Correlations`].
-    Correlate { source: Source, target: String, columns: Vec<String> },
+    Correlate { table: TableRef, target: String, columns: Vec<String> },
     /// Gives [`Response::Report`].
     Run { recipe: Recipe },
     /// Looks at one model of a recipe, and trains it first if it is not kept from a run.
@@ -47,6 +56,9 @@ pub enum View {
 #[serde(tag = "kind", content = "value", rename_all = "snake_case")]
 pub enum Response {
     Summary(Summary),
+    Trace(Trace),
+    Suggestions(Suggestions),
+    Outline(Outline),
     Profiles(Vec<ColumnProfile>),
     Rows(RowPage),
     Plan(Plan),
@@ -71,7 +83,7 @@ pub enum Event {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
     pub stage: Stage,
-    /// The file being read or the model being trained.
+    /// The file being read, the step being taken or the model being trained.
     pub subject: String,
     /// How much of the stage is done, from 0 to 1. Training is one stage for all the models.
     pub fraction: f64,
@@ -81,6 +93,7 @@ pub struct Progress {
 #[serde(rename_all = "snake_case")]
 pub enum Stage {
     Reading,
+    Preparing,
     Training,
 }
 
@@ -89,6 +102,7 @@ impl Progress {
     pub fn label(&self) -> String {
         let verb = match self.stage {
             Stage::Reading => "Reading",
+            Stage::Preparing => "Preparing:",
             Stage::Training => "Training",
         };
         format!("{verb} {}", self.subject)

@@ -4,6 +4,7 @@ mod model;
 mod parse;
 mod source;
 mod split;
+mod step;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -11,8 +12,9 @@ use serde_json::Value;
 pub use model::*;
 pub use source::*;
 pub use split::*;
+pub use step::*;
 
-use crate::{Kind, Problem};
+use crate::{Kind, Preparation, Problem};
 
 pub const RECIPE_VERSION: u32 = 1;
 /// JavaScript holds whole numbers exactly up to here.
@@ -27,6 +29,8 @@ pub struct Recipe {
     pub title: Option<String>,
     /// Never empty. The first is the main table.
     pub sources: Vec<Source>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub steps: Vec<Step>,
     pub target: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub task: Option<Task>,
@@ -52,6 +56,7 @@ impl Recipe {
             version: RECIPE_VERSION,
             title: None,
             sources: vec![source],
+            steps: Vec::new(),
             target: target.into(),
             task: None,
             features: None,
@@ -86,6 +91,10 @@ impl Recipe {
 
     pub fn main_source(&self) -> &Source {
         &self.sources[0]
+    }
+
+    pub fn preparation(&self) -> Preparation {
+        Preparation { sources: self.sources.clone(), steps: self.steps.clone(), seed: self.seed }
     }
 
     pub fn shown_title(&self) -> &str {

@@ -1,5 +1,7 @@
 //! Numbers and names as people read them, the same on the page and on the command line.
 
+use crate::Cell;
+
 /// `9568` as `9,568`.
 pub fn count(number: usize) -> String {
     let digits = number.to_string();
@@ -63,6 +65,38 @@ pub fn csv_cell(text: &str) -> String {
     let text = if is_formula { format!("'{text}") } else { text.to_owned() };
     if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
+
+/// A cell as a file would hold it. A gap is empty.
+pub fn cell_text(cell: &Cell) -> String {
+    match cell {
+        Cell::Null => String::new(),
+        Cell::String(text) => text.clone(),
+        Cell::Number(number) if number.is_f64() => number.as_f64().map(exact).unwrap_or_default(),
+        other => other.to_string(),
+    }
+}
+
+/// One line of a CSV download, with its line end.
+pub fn csv_line(cells: impl IntoIterator<Item = Cell>) -> String {
+    let line = cells.into_iter().map(|cell| csv_cell(&cell_text(&cell))).collect::<Vec<_>>().join(",");
+    // Readers pass over a blank line, so a row of one gap would be lost.
+    if line.is_empty() { "\"\"\n".to_owned() } else { line + "\n" }
+}
+
+/// A table's or column's name as SQL needs it: bare if it is one plain word, and otherwise in double quotes.
+pub fn sql_name(name: &str) -> String {
+    let is_word = name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+        && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+    let is_reserved = RESERVED_IN_SQL.split(' ').any(|word| word.eq_ignore_ascii_case(name));
+    if is_word && !is_reserved { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
+}
+
+/// The keywords that SQLite does not take for a name, or not everywhere.
+const RESERVED_IN_SQL: &str = "add all alter and as autoincrement between case cast check collate commit constraint \
+    create cross current_date current_time current_timestamp default deferrable delete distinct drop else end escape \
+    except exists filter foreign from full group having if in index indexed inner insert intersect into is isnull \
+    join left limit natural not nothing notnull null on or order outer over primary raise references returning right \
+    select set table then to transaction union unique update using values when where window with";
 
 #[cfg(test)]
 mod tests {

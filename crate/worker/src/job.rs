@@ -132,6 +132,10 @@ impl Host for JobHost {
     fn is_cancelled(&self) -> bool {
         self.is_cancelled.load(Ordering::Relaxed)
     }
+
+    fn cancel_flag(&self) -> Arc<AtomicBool> {
+        self.is_cancelled.clone()
+    }
 }
 
 fn to_json(message: &impl Serialize) -> String {

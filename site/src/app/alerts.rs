@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use crate::engine::Answer;
 use crate::route::{Place, Router};
-use crate::state::{Editor, Opener, Table, Training};
+use crate::state::{Editor, Opener, Prepared, Table, Training};
 use crate::ui::{ProblemBox, Work};
 
 /// One problem at a time: the one that the user should deal with first.
@@ -47,7 +47,7 @@ pub fn Alerts(plan: Answer<Plan>) -> AnyView {
 #[component]
 fn RunProblem(problem: Problem) -> AnyView {
     let (editor, table, training) =
-        (expect_context::<Editor>(), expect_context::<Table>(), expect_context::<Training>());
+        (expect_context::<Editor>(), expect_context::<Prepared>(), expect_context::<Training>());
     let is_about_classes = problem.code == "classification_target";
     let has_numbers = move || {
         let target = editor.recipe().target.clone();

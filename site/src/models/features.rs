@@ -9,7 +9,7 @@ use leptos::prelude::*;
 use super::search::search;
 use crate::engine::{Answer, use_answer};
 use crate::number::{ABSENT, fixed};
-use crate::state::{Editor, Table};
+use crate::state::{Editor, Prepared};
 
 /// How many columns are listed at first, and added by **Show more**.
 const BATCH: usize = 50;
@@ -17,7 +17,7 @@ const BATCH: usize = 50;
 /// `features` is `None` until the engine has said which it would choose.
 #[component]
 pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> AnyView {
-    let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
+    let (editor, table) = (expect_context::<Editor>(), expect_context::<Prepared>());
     let target = editor.select(|recipe| recipe.target.clone());
     let candidates = Memo::new(move |_| {
         let target = target.read();
@@ -154,10 +154,10 @@ fn use_correlations(
     target: Memo<String>,
     names: impl Fn() -> Vec<String> + Send + Sync + 'static,
 ) -> Memo<HashMap<String, Option<f64>>> {
-    let table = expect_context::<Table>();
+    let table = expect_context::<Prepared>();
     let names = Memo::new(move |_| names());
     let answer = use_answer::<Vec<Option<f64>>>(move || {
-        Some(Request::Correlate { source: table.source()?, target: target.get(), columns: names.get() })
+        Some(Request::Correlate { table: table.table()?, target: target.get(), columns: names.get() })
     });
     Memo::new(move |before: Option<&HashMap<_, _>>| match answer.fresh() {
         Some(values) => names.get().into_iter().zip(values.iter().copied()).collect(),

@@ -14,7 +14,7 @@ use super::charts::Subset;
 use super::subject::Subject;
 use crate::engine::Engine;
 use crate::number::{magnitude, percent};
-use crate::state::Table;
+use crate::state::Prepared;
 use crate::ui::{Glyph, GridColumn, Icon, ProblemBox, RowGrid, Stretch, download};
 
 /// A download is fetched in pages of about this many cells.
@@ -79,7 +79,7 @@ fn column_width(subject: &Subject) -> f64 {
     if is_phone { (8.5 * digits as f64 + 17.0).max(84.0) } else { (8.5 * digits as f64 + 33.0).max(120.0) }
 }
 
-fn columns(subject: &Subject, table: Table) -> Vec<GridColumn> {
+fn columns(subject: &Subject, table: Prepared) -> Vec<GridColumn> {
     let decimals = decimals(subject);
     let score =
         |name: &str| GridColumn { name: name.to_owned(), decimals, is_marked: name == "Residual", is_text: false };
@@ -114,7 +114,7 @@ pub fn ScoredRows(subject: Memo<Subject>, trained: Memo<Option<Subject>>, narrow
             <button class="button" on:click=move |_| narrowing.go_back()>"Back to the chart"</button>
         }
     };
-    let (table, width) = (expect_context::<Table>(), Memo::new(move |_| column_width(&subject.read())));
+    let (table, width) = (expect_context::<Prepared>(), Memo::new(move |_| column_width(&subject.read())));
     let grid = move || {
         let label = if noun.get() == "test row" { "Test rows" } else { "Training rows" };
         let columns = Signal::derive(move || columns(&subject.read(), table));

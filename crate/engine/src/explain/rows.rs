@@ -1,6 +1,6 @@
 //! The scored rows as a list, to scroll through or download.
 
-use kernelwood_schema::text::{csv_cell, exact};
+use kernelwood_schema::text::csv_line;
 use kernelwood_schema::{Cell, ColumnType, RowFilter, RowPage};
 
 use super::{Scored, ScoredRow};
@@ -19,16 +19,9 @@ impl Scored<'_> {
     }
 
     pub fn csv(&self, filter: RowFilter, columns: &[Feature], start: usize, count: usize) -> String {
-        let line = |cells: Vec<String>| cells.join(",") + "\n";
-        let spell = |cell: Cell| match cell {
-            Cell::Null => String::new(),
-            Cell::String(text) => csv_cell(&text),
-            Cell::Number(number) if number.is_f64() => number.as_f64().map(exact).unwrap_or_default(),
-            other => other.to_string(),
-        };
-        let header = (start == 0).then(|| line(self.headings(columns).iter().map(|name| csv_cell(name)).collect()));
+        let header = (start == 0).then(|| csv_line(self.headings(columns).into_iter().map(Cell::from)));
         let rows = self.matching(filter).skip(start).take(count);
-        header.into_iter().chain(rows.map(|row| line(self.cells(row, columns).map(spell).collect()))).collect()
+        header.into_iter().chain(rows.map(|row| csv_line(self.cells(row, columns)))).collect()
     }
 
     /// The table's own columns keep their names; an added one steps aside if its name is taken.

@@ -1,44 +1,42 @@
 //! Which columns the models use.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{ColumnSummary, ColumnType, Notice, Problem};
 
 use crate::Result;
-use crate::read::Table;
+use crate::frame::{Frame, Supply};
 use crate::table::Column;
 
 /// Fetches a table's columns by position, from memory or from the file.
 pub type Columns<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Arc<Column>>>;
 
 /// The positions of the features that a recipe names, each once.
-pub fn stated_features(table: &Table, target: usize, names: &[String]) -> Result<Vec<usize>> {
-    let mut positions = names.iter().map(|name| table.position(name)).collect::<Result<Vec<_>>>()?;
+pub fn stated_features(table: &Frame, target: usize, names: &[String]) -> Result<Vec<usize>> {
+    let positions = table.distinct_positions(names)?;
     if positions.contains(&target) {
-        let message = format!("{} is both the target and a feature.", quoted(&table.summary().columns[target].name));
+        let message = format!("{} is both the target and a feature.", quoted(&table.fields()[target].name));
         let remedy = "Take it out of the features: a model must not see the answer.";
         return Err(Problem::new("target_is_feature", message, remedy));
     }
-    let mut seen = HashSet::new();
-    positions.retain(|position| seen.insert(*position));
     Ok(positions)
 }
 
 /// The positions of all columns but the target and the useless ones, each of which gets a notice.
-pub fn choose_features(table: &Table, target: usize, columns: Columns) -> Result<(Vec<usize>, Vec<Notice>)> {
-    let summary = table.summary();
-    let candidates = || (0..summary.columns.len()).filter(|position| *position != target);
-    let is_id_like = |position: usize| looks_like_id(&summary.columns[position], summary.rows, summary.dialect.header);
+pub fn choose_features(table: &Frame, target: usize, supply: &dyn Supply) -> Result<(Vec<usize>, Vec<Notice>)> {
+    let all: Vec<usize> = (0..table.fields().len()).collect();
+    let summaries = table.summaries(&all, supply)?;
+    let candidates = || all.iter().copied().filter(|position| *position != target);
+    let is_id_like = |position: usize| looks_like_id(&summaries[position], table.rows(), table.has_header);
     let to_count: Vec<usize> =
-        candidates().filter(|at| summary.columns[*at].kind == ColumnType::Text || is_id_like(*at)).collect();
-    let counted = columns(&to_count)?;
+        candidates().filter(|at| summaries[*at].kind == ColumnType::Text || is_id_like(*at)).collect();
+    let counted = table.columns(&to_count, supply)?;
     let (mut positions, mut notices) = (Vec::new(), Vec::new());
     for position in candidates() {
         let distinct = to_count.binary_search(&position).ok().map(|index| counted[index].distinct());
-        let column = &summary.columns[position];
-        match uselessness(column, summary.rows, distinct, is_id_like(position)) {
+        let column = &summaries[position];
+        match uselessness(column, table.rows(), distinct, is_id_like(position)) {
             None => positions.push(position),
             Some((code, why)) => {
                 notices.push(Notice::new(code, format!("{} is left out: {why}.", quoted(&column.name))))

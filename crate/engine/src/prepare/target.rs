@@ -54,7 +54,7 @@ fn text_target(name: &str, levels: &Levels) -> Problem {
     let shown = words.iter().take(MOST_SHOWN).map(|word| quoted(word)).collect::<Vec<_>>().join(", ");
     if words.len() * 2 < levels.len() {
         let message = format!("The target {name} has words among its numbers, such as {shown}.");
-        let remedy = "Add them to the words for missing (the source's read.missing), or mend them in the file.";
+        let remedy = "Replace them or make them missing in a step, or add them to the words for missing.";
         return Problem::new("text_target", message, remedy);
     }
     Problem::new(

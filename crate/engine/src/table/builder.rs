@@ -1,12 +1,12 @@
 //! Makes a column from values in row order, holding no more than one segment of them unpacked.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use kernelwood_schema::ColumnType;
 
-use super::Column;
 use super::levels::Interner;
 use super::segment::{SEGMENT_ROWS, Segment};
+use super::{Column, Store};
 
 #[derive(Default)]
 pub struct ColumnBuilder {
@@ -32,13 +32,20 @@ impl ColumnBuilder {
         }
     }
 
-    /// `text` is UTF-8.
+    /// What is not finite is missing.
     #[inline]
-    pub fn push_text(&mut self, text: Option<&[u8]>) {
-        self.pending.push(text.map_or(f64::NAN, |text| self.interner.code(text).into()));
+    pub fn push(&mut self, value: f64) {
+        self.pending.push(if value.is_finite() { value + 0.0 } else { f64::NAN });
         if self.pending.len() == SEGMENT_ROWS {
             self.seal();
         }
+    }
+
+    /// `text` is UTF-8.
+    #[inline]
+    pub fn push_text(&mut self, text: Option<&[u8]>) {
+        let code = text.map_or(f64::NAN, |text| self.interner.code(text).into());
+        self.push(code);
     }
 
     fn seal(&mut self) {
@@ -64,13 +71,13 @@ impl ColumnBuilder {
                 }
                 *segment = Segment::encode(&pending);
             }
-            levels
+            Arc::new(levels)
         });
         segments.shrink_to_fit();
         let bytes = size_of::<Column>()
             + segments.iter().map(Segment::bytes).sum::<usize>()
             + levels.as_ref().map_or(0, |levels| levels.bytes());
-        Column { kind, len, missing, bytes, segments, levels, distinct: OnceLock::new() }
+        Column { kind, len, missing, bytes, store: Store::Segments(segments), levels, distinct: OnceLock::new() }
     }
 
     /// The memory that it will need when it has `growth` times the rows, if no new texts come.

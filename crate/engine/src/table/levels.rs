@@ -27,6 +27,28 @@ impl Levels {
         (0..self.len()).map(|code| self.get(code))
     }
 
+    pub fn find(&self, text: &str) -> Option<usize> {
+        let (mut from, mut to) = (0, self.len());
+        while from < to {
+            let middle = from.midpoint(to);
+            match self.get(middle).cmp(text) {
+                std::cmp::Ordering::Less => from = middle + 1,
+                std::cmp::Ordering::Equal => return Some(middle),
+                std::cmp::Ordering::Greater => to = middle,
+            }
+        }
+        None
+    }
+
+    pub(super) fn only(&self, is_kept: &[bool]) -> Self {
+        let mut kept = Self { text: String::new(), ends: Vec::new() };
+        for (text, _) in self.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept) {
+            kept.text.push_str(text);
+            kept.ends.push(kept.text.len());
+        }
+        kept
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.text.capacity() + self.ends.capacity() * size_of::<usize>()
     }

@@ -57,8 +57,22 @@ impl Cache {
 
     /// Evicts what nobody holds, oldest first, until `wanted` bytes are free. Gives how many are.
     pub fn make_room(&self, wanted: usize) -> usize {
-        let is_idle = |value: &Arc<dyn Kept>| Arc::strong_count(value) == 1;
         let mut entries = self.entries();
+        // One entry may hold another, which falls idle only when the first has gone.
+        loop {
+            let before = entries.len();
+            let free = self.evict(&mut entries, wanted);
+            if entries.len() == before {
+                return free;
+            }
+        }
+    }
+
+    pub fn forget_idle<T: Kept>(&self) {
+        self.entries().retain(|(_, value)| !(is_idle(value) && (&**value as &dyn Any).is::<T>()));
+    }
+
+    fn evict(&self, entries: &mut Vec<(Key, Arc<dyn Kept>)>, wanted: usize) -> usize {
         let mut total: usize = entries.iter().map(|entry| entry.1.bytes()).sum();
         let mut idle: usize = entries.iter().filter(|entry| is_idle(&entry.1)).map(|entry| entry.1.bytes()).sum();
         let mut count = entries.len();
@@ -73,6 +87,10 @@ impl Cache {
         });
         self.budget.saturating_sub(total)
     }
+}
+
+fn is_idle(value: &Arc<dyn Kept>) -> bool {
+    Arc::strong_count(value) == 1
 }
 
 #[cfg(test)]

@@ -1,27 +1,31 @@
 //! Trains a recipe's models in turn, and reports on the way.
 
-use std::sync::{Mutex, PoisonError};
-
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Event, ModelReport, Notice, Plan, Progress, REPORT_VERSION, Recipe, Report, Stage, Task};
+use kernelwood_schema::{
+    Effect, Event, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport, Task,
+};
 
+use super::meter::Meter;
 use super::stages::Stages;
+use crate::Result;
 use crate::evaluate::{digest, edge_notice, effort};
-use crate::{Host, Result};
-
-const SECONDS_BETWEEN_EVENTS: f64 = 0.05;
 
 impl Stages<'_> {
     pub fn run(&self, recipe: &Recipe) -> Result<Report> {
         self.long_work()?;
         let started = self.host.now();
         let analysis = self.analysis(recipe)?;
-        let Plan { rows, features, notices } = analysis.plan();
+        let Plan { rows, features, notices } = self.plan(&analysis)?;
+        let step_report = |(step, effect): (&Step, &Effect)| StepReport {
+            op: step.op().to_owned(),
+            rows_in: effect.rows_in,
+            rows_out: effect.rows_out,
+        };
         let mut report = Report {
             version: REPORT_VERSION,
             title: recipe.shown_title().to_owned(),
             rows,
-            steps: Vec::new(),
+            steps: recipe.steps.iter().zip(analysis.table.effects()).map(step_report).collect(),
             task: Task::Regression,
             target: recipe.target.clone(),
             metric: recipe.metric.unwrap_or_default(),
@@ -40,7 +44,8 @@ impl Stages<'_> {
         let mut held = vec![];
         let _parts = self.parts(&analysis)?;
         for (index, spec) in specs.iter().enumerate() {
-            let meter = Meter::start(self.host, &spec.name, efforts[..index].iter().sum::<f64>() / whole);
+            let meter =
+                Meter::start(self.host, Stage::Training, &spec.name, efforts[..index].iter().sum::<f64>() / whole);
             let trained = self.trained(&analysis, spec, &|share| meter.advance(share * efforts[index] / whole))?;
             let of_model =
                 |notice: &Notice| Notice::new(&notice.code, format!("In {}: {}", quoted(&spec.name), notice.message));
@@ -53,40 +58,8 @@ impl Stages<'_> {
                 self.host.emit(Event::Partial(Box::new(report.clone())));
             }
         }
-        Meter::start(self.host, &specs[specs.len() - 1].name, 1.0);
+        Meter::start(self.host, Stage::Training, &specs[specs.len() - 1].name, 1.0);
         report.digest = digest(report.rows, &report.models);
         Ok(report)
-    }
-}
-
-/// Turns the many small steps of training into a few events that never go backwards.
-pub struct Meter<'a> {
-    host: &'a dyn Host,
-    model: &'a str,
-    /// The fraction done, and when it was last told.
-    state: Mutex<(f64, f64)>,
-}
-
-impl<'a> Meter<'a> {
-    pub fn start(host: &'a dyn Host, model: &'a str, fraction: f64) -> Self {
-        let meter = Self { host, model, state: Mutex::new((fraction, f64::NEG_INFINITY)) };
-        meter.advance(0.0);
-        meter
-    }
-
-    pub fn advance(&self, fraction: f64) {
-        let now = self.host.now();
-        let (done, told) = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
-        *done += fraction;
-        if now - *told >= SECONDS_BETWEEN_EVENTS {
-            *told = now;
-            // Rounded down, so that rounding errors in the sum never overtake the next model's start.
-            let fraction = (done.min(1.0) * 1e4 + 1e-6).floor() / 1e4;
-            self.host.emit(Event::Progress(Progress {
-                stage: Stage::Training,
-                subject: self.model.to_owned(),
-                fraction,
-            }));
-        }
     }
 }

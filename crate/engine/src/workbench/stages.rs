@@ -1,16 +1,16 @@
 //! Each stage's result, from the cache or made anew.
 
-use std::ops::Deref;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Source};
+use kernelwood_schema::{Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts};
 
 use super::cache::{Cache, Kept, Key};
+use super::tables::{KeptFrame, step_name};
 use crate::evaluate::{Predictions, Trained, Trial};
 use crate::fit::Job;
+use crate::frame::{Frame, Supply};
 use crate::prepare::{Feature, check_target, choose_features, rows_with_target, stated_features};
-use crate::read::Table;
 use crate::split::{Parts, check_enough_rows, test_size};
 use crate::table::Column;
 use crate::{Host, Result};
@@ -26,23 +26,10 @@ pub struct Stages<'a> {
     pub must_be_quick: bool,
 }
 
-pub struct KeptTable {
-    pub key: Key,
-    table: Table,
-}
-
-impl Deref for KeptTable {
-    type Target = Table;
-
-    fn deref(&self) -> &Table {
-        &self.table
-    }
-}
-
 /// A recipe whose columns have been found and checked.
 pub struct Analysis<'a> {
     pub recipe: &'a Recipe,
-    pub table: Arc<KeptTable>,
+    pub table: Arc<KeptFrame>,
     pub target: Arc<Column>,
     chosen: Arc<Chosen>,
 }
@@ -71,36 +58,19 @@ impl Stages<'_> {
         }
     }
 
-    pub fn table(&self, source: &Source) -> Result<Arc<KeptTable>> {
-        let identify = |path: &String| Ok((path.clone(), self.host.open(path)?.identity()));
-        let files = source.files.iter().map(identify).collect::<Result<Vec<_>>>()?;
-        let key = Key::of(("table", files, &source.read));
-        self.kept(key, || {
-            self.long_work()?;
-            // The rest is for training. Columns beyond this are read again when something needs them.
-            let share = self.cache.budget / 3;
-            Ok(KeptTable { key, table: Table::scan(source, self.cache.make_room(share).min(share), self.host)? })
-        })
-    }
-
-    pub fn columns(&self, table: &KeptTable, positions: &[usize]) -> Result<Vec<Arc<Column>>> {
-        if let Some(columns) = table.resident(positions) {
-            return Ok(columns);
-        }
-        self.long_work()?;
-        let share = self.cache.budget / 2;
-        let free = self.cache.make_room(share.saturating_sub(table.table.bytes()));
-        table.columns(positions, (free + table.table.bytes()).min(share), self.host)
+    pub fn columns(&self, table: &Frame, positions: &[usize]) -> Result<Vec<Arc<Column>>> {
+        table.columns(positions, self)
     }
 
     pub fn analysis<'a>(&self, recipe: &'a Recipe) -> Result<Analysis<'a>> {
-        let table = self.table(recipe.main_source())?;
+        let table = self.prepared(&recipe.preparation())?;
+        check_rows_are_left(recipe, &table)?;
         let position = table.position(&recipe.target)?;
         let target = self.columns(&table, &[position])?.remove(0);
         let Recipe { task, features, categorical, split, seed, .. } = recipe;
         let key = Key::of(("chosen", table.key, position, task, features, categorical, split, seed));
         let chosen = self.kept(key, || {
-            self.work_on(table.rows(), table.summary().columns.len())?;
+            self.work_on(table.rows(), table.fields().len())?;
             self.choose(recipe, &table, position, &target)
         })?;
         check_enough_rows(chosen.rows.train, &recipe.folds)?;
@@ -109,20 +79,30 @@ impl Stages<'_> {
         Ok(analysis)
     }
 
-    fn choose(&self, recipe: &Recipe, table: &KeptTable, position: usize, target: &Column) -> Result<Chosen> {
+    pub fn plan(&self, analysis: &Analysis) -> Result<Plan> {
+        let mut notices = self.notices(&analysis.recipe.preparation(), &analysis.table)?;
+        notices.extend(analysis.chosen.notices.iter().cloned());
+        Ok(Plan { rows: analysis.chosen.rows, features: analysis.features(), notices })
+    }
+
+    fn choose(&self, recipe: &Recipe, table: &KeptFrame, position: usize, target: &Column) -> Result<Chosen> {
         recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
         let used = target.len() - target.missing();
         let test = test_size(used, &recipe.split, recipe.seed);
-        let rows = RowCounts { read: table.rows(), used, train: used - test, test };
+        let rows = RowCounts {
+            read: table.effects().first().map_or(table.rows(), |first| first.rows_in),
+            used,
+            train: used - test,
+            test,
+        };
         // Too few rows comes first: with one or two, any target would look constant or two-valued.
         if (1..=2).contains(&used) {
             check_enough_rows(rows.train, &recipe.folds)?;
         }
-        check_target(recipe, &table.summary().columns[position], target)?;
-        let columns = |positions: &[usize]| self.columns(table, positions);
+        check_target(recipe, &table.summaries(&[position], self)?[0], target)?;
         let (features, mut notices) = match &recipe.features {
             Some(names) => (stated_features(table, position, names)?, Vec::new()),
-            None => choose_features(table, position, &columns)?,
+            None => choose_features(table, position, self)?,
         };
         if target.missing() > 0 {
             let message =
@@ -142,7 +122,7 @@ impl Stages<'_> {
             let Analysis { recipe, table, target, .. } = analysis;
             let columns =
                 |positions: &[usize]| self.host.check_cancelled().and_then(|()| self.columns(table, positions));
-            Parts::new(rows_with_target(target), &recipe.split, recipe.seed, table.summary().columns.len(), &columns)
+            Parts::new(rows_with_target(target), &recipe.split, recipe.seed, table.fields().len(), &columns)
         })
     }
 
@@ -171,7 +151,8 @@ impl Stages<'_> {
             let trial = Trial { features: &features, target, parts: &parts, folds, fold_seed: recipe.seed, metric };
             let mut budget = self.cache.make_room(self.cache.budget / 2);
             if trial.peak_bytes(spec) > budget as u64 {
-                analysis.table.shrink(0);
+                self.cache.forget_idle::<Column>();
+                self.table(recipe.main_source())?.shrink(0);
                 budget = self.cache.make_room(self.cache.budget);
             }
             let (trained, predictions) =
@@ -192,13 +173,9 @@ impl Stages<'_> {
 }
 
 impl Analysis<'_> {
-    pub fn plan(&self) -> Plan {
-        let unused = |source: &Source| {
-            Notice::new("unused_source", format!("The source {} is not used: only the first is.", quoted(&source.name)))
-        };
-        let found = self.table.summary().notices.iter().chain(&self.chosen.notices).cloned();
-        let notices = found.chain(self.recipe.sources[1..].iter().map(unused)).collect();
-        Plan { rows: self.chosen.rows, features: self.names(&self.chosen.features), notices }
+    /// The recipe's features, or the ones chosen for it.
+    pub fn features(&self) -> Vec<String> {
+        self.names(&self.chosen.features)
     }
 
     /// The baseline, and then the recipe's models.
@@ -227,7 +204,7 @@ impl Analysis<'_> {
     }
 
     fn names(&self, positions: &[usize]) -> Vec<String> {
-        positions.iter().map(|position| self.table.summary().columns[*position].name.clone()).collect()
+        positions.iter().map(|position| self.table.fields()[*position].name.clone()).collect()
     }
 
     fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
@@ -242,10 +219,18 @@ impl Analysis<'_> {
     }
 }
 
-impl Kept for KeptTable {
-    fn bytes(&self) -> usize {
-        self.table.bytes()
-    }
+fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
+    let effects = table.effects();
+    let Some(index) = effects.iter().rposition(|effect| effect.rows_in > 0).filter(|_| table.rows() == 0) else {
+        return Ok(());
+    };
+    let (step, rows) = (step_name(index, &recipe.steps[index]), counted(effects[index].rows_in, "row"));
+    let said = effects[index].notices.iter().map(|notice| format!(" {}", notice.message)).collect::<String>();
+    Err(Problem::new(
+        "no_rows_left",
+        format!("{step}: No row is left of {rows}.{said}"),
+        "Change that step, or remove it.",
+    ))
 }
 
 impl Kept for Chosen {

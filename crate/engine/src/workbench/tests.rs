@@ -400,7 +400,7 @@ else:
 fn correlations_skip_gaps_text_and_constants() {
     let bench = Bench::new("a,b,c,d,y\n1,p,0.1,1,3\n2,q,0.1,3,2\n,r,0.1,2,9\n3,s,0.1,,1\n");
     let columns = ["a", "b", "c", "d"].map(String::from).into();
-    let request = Request::Correlate { source: Source::of_file("data.csv"), target: "y".into(), columns };
+    let request = Request::Correlate { table: Source::of_file("data.csv").into(), target: "y".into(), columns };
     let Response::Correlations(found) = bench.workbench.answer(&request, &bench).unwrap() else { panic!() };
     let rounded: Vec<_> = found.iter().map(|r| r.map(|r| (r * 1e4).round() / 1e4)).collect();
     assert_eq!(rounded, [Some(-1.0), None, None, Some(-0.1321)]);

@@ -1,21 +1,15 @@
 //! Answers the requests for pages of rows and chart data.
 
-use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Axis, ColumnProfile, Problem, Recipe, Response, RowPage, Source, View};
+use kernelwood_schema::text::{csv_line, quoted};
+use kernelwood_schema::{Axis, Cell, ColumnProfile, Problem, Recipe, Response, RowPage, Stage, TableRef, View};
 
 use super::cache::{Kept, Key};
-use super::run::Meter;
-use super::stages::{KeptTable, Stages};
+use super::meter::Meter;
+use super::stages::Stages;
 use crate::Result;
 use crate::explain::{Scored, TreeReader, correlation};
+use crate::frame::{COLUMNS_AT_ONCE, Frame};
 use crate::table::profile;
-
-/// Fetching columns may mean a pass over the file, but a wide table's may not all fit at once.
-const COLUMNS_AT_ONCE: usize = 64;
-
-fn positions(table: &KeptTable, names: &[String]) -> Result<Vec<usize>> {
-    names.iter().map(|name| table.position(name)).collect()
-}
 
 impl Kept for ColumnProfile {
     fn bytes(&self) -> usize {
@@ -24,8 +18,8 @@ impl Kept for ColumnProfile {
 }
 
 impl Stages<'_> {
-    pub fn profiles(&self, source: &Source, names: &[String]) -> Result<Vec<ColumnProfile>> {
-        let table = self.table(source)?;
+    pub fn profiles(&self, table: &TableRef, names: &[String]) -> Result<Vec<ColumnProfile>> {
+        let table = self.frame(table)?;
         let key = |name: &str| Key::of(("profile", table.key, name));
         let mut profiles = Vec::new();
         for batch in names.chunks(COLUMNS_AT_ONCE) {
@@ -33,7 +27,7 @@ impl Stages<'_> {
             let mut columns = Vec::new();
             if kept.iter().any(Option::is_none) {
                 self.work_on(table.rows(), names.len())?;
-                columns = self.columns(&table, &positions(&table, batch)?)?;
+                columns = self.columns(&table, &table.positions(batch)?)?;
             }
             for (index, (name, kept)) in batch.iter().zip(kept).enumerate() {
                 self.host.check_cancelled()?;
@@ -44,28 +38,36 @@ impl Stages<'_> {
         Ok(profiles)
     }
 
-    pub fn rows(&self, source: &Source, names: &[String], start: usize, count: usize) -> Result<RowPage> {
-        let table = self.table(source)?;
-        let positions = positions(&table, names)?;
-        // Held, so that they are still there when the page is made.
-        let resident = table.resident(&positions);
-        if resident.is_none() {
-            self.long_work()?;
-        }
-        table.page(&positions, start, count, self.host)
+    pub fn rows(&self, table: &TableRef, names: &[String], start: usize, count: usize) -> Result<RowPage> {
+        let table = self.frame(table)?;
+        self.page(&table, &table.positions(names)?, start, count)
     }
 
-    pub fn correlations(&self, source: &Source, target: &str, names: &[String]) -> Result<Vec<Option<f64>>> {
-        let table = self.table(source)?;
-        self.work_on(table.rows(), names.len())?;
-        let target = self.columns(&table, &[table.position(target)?])?.remove(0);
-        let mut correlations = Vec::new();
-        for batch in positions(&table, names)?.chunks(COLUMNS_AT_ONCE) {
-            for column in self.columns(&table, batch)? {
-                self.host.check_cancelled()?;
-                correlations.push(correlation(&column, &target));
-            }
+    pub fn csv(&self, table: &TableRef, start: usize, count: usize) -> Result<String> {
+        let table = self.frame(table)?;
+        let page = self.page(&table, &(0..table.fields().len()).collect::<Vec<_>>(), start, count)?;
+        let header = (start == 0).then(|| page.columns.into_iter().map(Cell::from).collect());
+        Ok(header.into_iter().chain(page.rows).map(csv_line).collect())
+    }
+
+    fn page(&self, table: &Frame, positions: &[usize], start: usize, count: usize) -> Result<RowPage> {
+        self.work_on(count.min(table.rows()), 8 * positions.len())?;
+        // Held, so that they are still there when the page is made.
+        let resident = table.as_read(positions).map(|(table, positions)| table.resident(&positions));
+        if matches!(resident, Some(None)) {
+            self.long_work()?;
         }
+        table.page(positions, start, count, self)
+    }
+
+    pub fn correlations(&self, table: &TableRef, target: &str, names: &[String]) -> Result<Vec<Option<f64>>> {
+        let table = self.frame(table)?;
+        self.work_on(table.rows(), names.len())?;
+        let (target, mut correlations) = (table.column(target, self)?, Vec::new());
+        table.for_each_column(&table.positions(names)?, self, |_, column| {
+            correlations.push(correlation(column, &target));
+            Ok(())
+        })?;
         Ok(correlations)
     }
 
@@ -77,7 +79,7 @@ impl Stages<'_> {
             return Err(Problem::unknown_name("unknown_model", message, model, specs.iter().map(|spec| &*spec.name)));
         };
         let parts = self.parts(&analysis)?;
-        let meter = std::sync::LazyLock::new(|| Meter::start(self.host, model, 0.0));
+        let meter = std::sync::LazyLock::new(|| Meter::start(self.host, Stage::Training, model, 0.0));
         let trained = self.trained(&analysis, spec, &|share| meter.advance(share))?;
         // A tree's views don't need them, and making them again means predicting every scored row.
         let predictions = std::cell::LazyCell::new(|| self.predictions(&analysis, spec, &trained));
@@ -88,7 +90,7 @@ impl Stages<'_> {
             let (target_name, target) = (recipe.target.as_str(), &*analysis.target);
             Ok(Scored { target_name, target, rows: parts.scored(), predictions: &predictions.0, rmse })
         };
-        let named = |names: &[String]| self.features(&analysis, &positions(&analysis.table, names)?);
+        let named = |names: &[String]| self.features(&analysis, &analysis.table.positions(names)?);
         Ok(match view {
             View::Residuals { bins } => Response::Residuals(scored()?.residuals(*bins)),
             View::Scatter { x } => Response::Scatter(match x {
@@ -103,7 +105,7 @@ impl Stages<'_> {
             }
             View::RowsCsv { filter, start, count } => {
                 let own = &trained.report.features;
-                let features = named(&if own.is_empty() { analysis.plan().features } else { own.clone() })?;
+                let features = named(&if own.is_empty() { analysis.features() } else { own.clone() })?;
                 Response::Text(scored()?.csv(*filter, &features, *start, *count))
             }
             View::Tree { index, root, levels } => {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use super::split::{parse_folds, parse_split};
-use super::{Folds, LARGEST_SEED, Metric, ModelSpec, RECIPE_VERSION, Recipe, Source, Task};
+use super::{Folds, LARGEST_SEED, Metric, ModelSpec, RECIPE_VERSION, Recipe, Source, Step, Task};
 use crate::json::Place;
 use crate::text::quoted;
 use crate::{Kind, Problem};
@@ -36,7 +36,6 @@ impl TryFrom<Value> for Recipe {
         place.optional("version", check_version)?;
         place.only_keys(&KEYS)?;
         place.required("version", "1", check_version)?;
-        refuse_entries(&place, "steps", "Prepare the file beforehand, and remove \"steps\" from the recipe.")?;
         refuse_entries(&place, "queries", "Remove \"queries\" from the recipe.")?;
 
         let example = "[{\"name\": \"data\", \"files\": [\"data.csv\"]}]";
@@ -49,6 +48,7 @@ impl TryFrom<Value> for Recipe {
         let recipe = Self {
             title: place.optional("title", Place::text)?,
             sources,
+            steps: place.optional("steps", Step::parse_list)?.unwrap_or_default(),
             task: place.optional("task", |task| task.choice(&tasks, &["classification"]))?,
             features: place.optional("features", Place::texts)?,
             categorical: place.optional("categorical", Place::texts)?.unwrap_or_default(),

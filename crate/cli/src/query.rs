@@ -1,0 +1,65 @@
+//! The `sql` command.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use kernelwood_engine::Result;
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Outline, Preparation, Problem, Query, Request, Response, Source, TableRef};
+
+use crate::arguments::Arguments;
+use crate::print::printable;
+use crate::{Engine, Failure, read_recipe, tell};
+
+const CELLS_AT_ONCE: usize = 1 << 18;
+
+pub fn print(
+    arguments: &Arguments,
+    sql: &str,
+    files: &[PathBuf],
+    data: Option<&Path>,
+) -> std::result::Result<(), Failure> {
+    let (run, folder) = match files {
+        [recipe] if recipe.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json")) => {
+            (Some(read_recipe(recipe)?), data.or(recipe.parent()))
+        }
+        _ => (None, data),
+    };
+    let preparation = match &run {
+        Some(recipe) => recipe.preparation(),
+        None => Preparation { sources: sources(files)?, steps: Vec::new(), seed: 1 },
+    };
+    let engine = Engine::new(arguments, folder)?;
+    for source in preparation.sources.iter().cloned() {
+        if let Response::Summary(summary) = engine.ask(&Request::Inspect { source })? {
+            tell(&summary.notices);
+        }
+    }
+    let table = TableRef::Query(Box::new(Query { sql: sql.to_owned(), preparation, run, attempt: 0 }));
+    let Response::Outline(Outline { rows, columns }) = engine.ask(&Request::Outline { table: table.clone() })? else {
+        unreachable!("an outline was asked for")
+    };
+    let (count, mut out) = (CELLS_AT_ONCE.div_ceil(columns.len()), io::stdout().lock());
+    for start in (0..rows.max(1)).step_by(count) {
+        let Response::Text(text) = engine.ask(&Request::Csv { table: table.clone(), start, count })? else {
+            unreachable!("text was asked for")
+        };
+        let text = if out.is_terminal() { text.lines().map(|line| printable(line) + "\n").collect() } else { text };
+        out.write_all(text.as_bytes()).map_err(Failure::Output)?;
+    }
+    Ok(())
+}
+
+fn sources(files: &[PathBuf]) -> Result<Vec<Source>> {
+    let mut sources: Vec<Source> = Vec::new();
+    for file in files {
+        let source = Source::of_file(&file.to_string_lossy());
+        if let Some(other) = sources.iter().find(|other| other.name.eq_ignore_ascii_case(&source.name)) {
+            let message =
+                format!("{} and {} would both be the table {}.", other.files[0], source.files[0], quoted(&source.name));
+            return Err(Problem::new("repeated_source", message, "Rename one of the files."));
+        }
+        sources.push(source);
+    }
+    Ok(sources)
+}

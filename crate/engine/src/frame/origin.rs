@@ -1,0 +1,142 @@
+//! Where a frame's column comes from, and loading it from there.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use kernelwood_schema::{ColumnType, Source};
+
+use super::Supply;
+use crate::Result;
+use crate::read::Table;
+use crate::table::{Column, Selection};
+
+pub enum Origin {
+    Read {
+        source: Arc<Source>,
+        table: Arc<Table>,
+        position: usize,
+    },
+    Made(Arc<Column>),
+    /// Other rows of another origin. Once made, the column is kept under `id`.
+    Moved {
+        id: u64,
+        whole: Arc<Origin>,
+        rows: Rows,
+    },
+}
+
+#[derive(Clone)]
+pub enum Rows {
+    Selected(Arc<Selection>),
+    /// The row of the whole for each row here, or a gap.
+    At(Arc<Column>),
+}
+
+impl Origin {
+    fn moved(whole: &Arc<Self>, rows: Rows) -> Arc<Self> {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Arc::new(Self::Moved { id: NEXT.fetch_add(1, Ordering::Relaxed), whole: whole.clone(), rows })
+    }
+
+    pub fn at_rows(whole: &Arc<Self>, rows: &Arc<Column>) -> Arc<Self> {
+        Self::moved(whole, Rows::At(rows.clone()))
+    }
+
+    pub fn as_read(&self) -> Option<(&Table, usize)> {
+        if let Self::Read { table, position, .. } = self { Some((table, *position)) } else { None }
+    }
+
+    pub fn is_known_whole(&self) -> bool {
+        match self {
+            Self::Read { table, position, .. } => table.summary().columns[*position].missing == 0,
+            Self::Made(column) => column.missing() == 0,
+            Self::Moved { rows: Rows::At(rows), .. } if rows.missing() > 0 => false,
+            Self::Moved { whole, .. } => whole.is_known_whole(),
+        }
+    }
+
+    /// The same rows, read again as text.
+    pub fn as_written(&self, supply: &dyn Supply) -> Result<Option<Arc<Self>>> {
+        Ok(match self {
+            Self::Read { source, table, position } => {
+                let (name, mut source) = (&table.summary().columns[*position].name, Source::clone(source));
+                source.read.types.insert(name.clone(), ColumnType::Text);
+                let again = supply.table(&source)?;
+                let (position, source) = (again.position(name)?, Arc::new(source));
+                (again.rows() == table.rows()).then(|| Arc::new(Self::Read { source, table: again, position }))
+            }
+            Self::Made(_) => None,
+            Self::Moved { whole, rows, .. } => whole.as_written(supply)?.map(|whole| Self::moved(&whole, rows.clone())),
+        })
+    }
+
+    /// What it holds, less what is at the addresses in `counted`, to which it adds.
+    pub fn bytes(&self, counted: &mut HashSet<usize>) -> usize {
+        let (address, bytes) = match self {
+            Self::Read { .. } => return 0,
+            Self::Made(column) | Self::Moved { rows: Rows::At(column), .. } => {
+                (Arc::as_ptr(column).addr(), column.bytes())
+            }
+            Self::Moved { rows: Rows::Selected(rows), .. } => (Arc::as_ptr(rows).addr(), rows.bytes()),
+        };
+        let own = if counted.insert(address) { bytes } else { 0 };
+        own + if let Self::Moved { whole, .. } = self { whole.bytes(counted) } else { 0 }
+    }
+}
+
+/// Gives a function that narrows an origin to the selection. Filters in a row become one, shared by the columns.
+pub fn narrowing(selection: Selection) -> impl FnMut(&Arc<Origin>) -> Arc<Origin> {
+    let (selection, mut combined) = (Arc::new(selection), HashMap::new());
+    move |origin| match &**origin {
+        Origin::Moved { whole, rows: Rows::Selected(earlier), .. } => {
+            let both = combined.entry(Arc::as_ptr(earlier)).or_insert_with(|| Arc::new(earlier.then(&selection)));
+            Origin::moved(whole, Rows::Selected(Arc::clone(both)))
+        }
+        _ => Origin::moved(origin, Rows::Selected(selection.clone())),
+    }
+}
+
+/// Reads each table at most once.
+pub fn load(origins: &[&Arc<Origin>], supply: &dyn Supply) -> Result<Vec<Arc<Column>>> {
+    // For each origin, the moves that are still to be made, outermost first, and what they start from.
+    let (mut moves, mut starts) = (Vec::new(), Vec::new());
+    let mut wanted: Vec<(&Arc<Table>, Vec<(usize, usize)>)> = Vec::new();
+    for (index, &(mut origin)) in origins.iter().enumerate() {
+        let mut own = Vec::new();
+        starts.push(loop {
+            match &**origin {
+                Origin::Made(column) => break Some(column.clone()),
+                Origin::Moved { id, whole, rows } => match supply.recall(*id) {
+                    Some(column) => break Some(column),
+                    None => {
+                        own.push((*id, rows));
+                        origin = whole;
+                    }
+                },
+                Origin::Read { table, position, .. } => {
+                    match wanted.iter_mut().find(|(other, _)| Arc::ptr_eq(other, table)) {
+                        Some((_, places)) => places.push((index, *position)),
+                        None => wanted.push((table, vec![(index, *position)])),
+                    }
+                    break None;
+                }
+            }
+        });
+        moves.push(own);
+    }
+    for (table, places) in wanted {
+        let columns = supply.read(table, &places.iter().map(|place| place.1).collect::<Vec<_>>())?;
+        places.iter().zip(columns).for_each(|(place, column)| starts[place.0] = Some(column));
+    }
+    let make = |whole: Arc<Column>, (id, rows): (u64, &Rows)| match rows {
+        Rows::Selected(rows) => supply.keep(id, rows.len(), &|| Column::selected(&whole, rows)),
+        Rows::At(rows) => supply.keep(id, rows.len().max(whole.len()), &|| Column::at_rows(&whole, rows)),
+    };
+    starts
+        .into_iter()
+        .flatten()
+        .zip(moves)
+        .map(|(start, moves)| moves.into_iter().rev().try_fold(start, make))
+        .collect()
+}

@@ -1,0 +1,118 @@
+//! SQLite over frames: queries, and expressions of one row. It reads the columns where they are, and can change nothing.
+
+mod collect;
+mod dates;
+mod functions;
+mod problems;
+mod session;
+#[cfg(test)]
+mod tests;
+mod virtual_table;
+mod words;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{ColumnType, Problem};
+
+pub use self::session::Mode;
+use self::session::Session;
+use self::words::Words;
+use crate::Result;
+use crate::frame::{Field, Frame, Supply, free_name};
+use crate::table::{Column, Distinct};
+
+/// Tables that a query may name. `open` is given the index of one only if the query does.
+pub struct Catalogue<'a> {
+    pub names: Vec<String>,
+    pub open: &'a dyn Fn(usize) -> Result<Frame>,
+}
+
+/// The rows of one `SELECT`.
+pub fn query(sql: &str, catalogue: &Catalogue, mode: Mode, supply: &dyn Supply) -> Result<Frame> {
+    let words = Words::of(sql)?;
+    words.check_query()?;
+    let mut session = Session::new(mode, &words, supply)?;
+    session.attach_named(sql, catalogue)?;
+    let (mut taken, mut rows) = (HashSet::new(), 0);
+    let field = |(name, column): (String, Column)| {
+        let name = free_name(if name.trim().is_empty() { "column" } else { &name }, |name| taken.contains(name));
+        taken.insert(name.clone());
+        rows = column.len();
+        Field::of(name, column)
+    };
+    let fields = session.run(sql, &|_| ())?.into_iter().map(field).collect();
+    Ok(Frame::new(rows, fields))
+}
+
+/// An expression's value in each row. `on_progress` is told the share that is done.
+pub fn evaluate(expression: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Column> {
+    for_each_row(expression, &format!("({expression}\n)"), frame, supply, on_progress)
+}
+
+/// 1 in the rows where a condition holds, and otherwise 0.
+pub fn test(condition: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Column> {
+    for_each_row(condition, &format!("CASE WHEN ({condition}\n) THEN 1 ELSE 0 END"), frame, supply, on_progress)
+}
+
+fn for_each_row(
+    expression: &str,
+    selected: &str,
+    frame: &Frame,
+    supply: &dyn Supply,
+    on_progress: &dyn Fn(f64),
+) -> Result<Column> {
+    let words = Words::of(expression)?;
+    words.check_expression()?;
+    let used: Vec<Field> = frame.fields().iter().filter(|field| words.mentions(&field.name)).cloned().collect();
+    if ["rowid", "oid", "_rowid_"]
+        .iter()
+        .any(|it| words.mentions(it) && !used.iter().any(|field| field.name.eq_ignore_ascii_case(it)))
+    {
+        return Err(problems::not_of_one_row("An expression cannot use the row's number."));
+    }
+    let distinct = match used.as_slice() {
+        [only] => Some(Distinct::of(&frame.column(&only.name, supply)?)),
+        _ => None,
+    };
+    let rows = match &distinct {
+        Some(Distinct { values, .. }) => {
+            Frame::new(values.len(), vec![Field::shared(&used[0].name, Arc::clone(values))])
+        }
+        None => frame.with_fields(used),
+    };
+    // The expression cannot name the table, so it sees one row and no other.
+    let table = free_name("rows", |name| words.mentions(name));
+    let mut session = Session::new(Mode::Repeatable, &words, supply)?;
+    session.attach(&table, rows.clone())?;
+    session.suggest_columns_of(frame);
+    // A condition may hold no aggregate and no window.
+    session.check(&format!("SELECT 1 FROM \"{table}\" WHERE ({expression}\n)"))?;
+    let on_row = |row: usize| on_progress(row as f64 / rows.rows() as f64);
+    let (_, values) = session.run(&format!("SELECT {selected} FROM \"{table}\""), &on_row)?.remove(0);
+    if values.len() != rows.rows() {
+        return Err(problems::not_of_one_row(&format!("The expression {} looks at several rows.", quoted(expression))));
+    }
+    Ok(match distinct {
+        Some(distinct) => distinct.spread(values),
+        None => values,
+    })
+}
+
+/// The type that SQLite is told a column has. Dates and times are ISO text there.
+fn declared_type(kind: ColumnType) -> &'static str {
+    match kind {
+        ColumnType::Integer => "INTEGER",
+        ColumnType::Number => "REAL",
+        ColumnType::Boolean => "BOOLEAN",
+        ColumnType::Text => "TEXT",
+        ColumnType::Date => "DATE_TEXT",
+        ColumnType::Time => "TIME_TEXT",
+        ColumnType::Datetime => "DATETIME_TEXT",
+    }
+}
+
+fn bad_sql(message: impl Into<String>, remedy: impl Into<String>) -> Problem {
+    Problem::new("bad_sql", message, remedy)
+}

@@ -1,0 +1,140 @@
+//! A statement's rows as typed columns.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{bytes, counted, exact};
+use kernelwood_schema::{ColumnType, Problem};
+use rusqlite::types::ValueRef;
+use rusqlite::{Row, Statement};
+
+use super::declared_type;
+use crate::Result;
+use crate::read::Spelling;
+use crate::table::{Column, ColumnBuilder, Distinct};
+
+/// The memory is looked at again when this many more bytes have come.
+const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
+/// Whole numbers from here up would lose digits, so they are kept as text, as the reader keeps them.
+const TOO_LONG: u64 = 1 << 53;
+
+pub struct Collector {
+    columns: Vec<Collected>,
+    rows: usize,
+    room: usize,
+    unchecked_bytes: usize,
+}
+
+/// SQLite types values and not columns, so a column may get both numbers and texts.
+#[derive(Default)]
+struct Collected {
+    name: String,
+    /// The type of the column that it is selected from, if it is.
+    declared: Option<ColumnType>,
+    numbers: ColumnBuilder,
+    texts: Option<ColumnBuilder>,
+    has_numbers: bool,
+    has_reals: bool,
+    is_beyond_flags: bool,
+}
+
+impl Collector {
+    pub fn new(statement: &Statement, room: usize) -> Self {
+        let collected = |column: rusqlite::Column| Collected {
+            name: column.name().to_owned(),
+            declared: ColumnType::ALL.into_iter().find(|kind| Some(declared_type(*kind)) == column.decl_type()),
+            ..Collected::default()
+        };
+        Self { columns: statement.columns().map(collected).collect(), rows: 0, room, unchecked_bytes: 0 }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// Says whether it has checked its size, which it does every so often.
+    pub fn add(&mut self, row: &Row) -> Result<bool> {
+        for (place, column) in self.columns.iter_mut().enumerate() {
+            self.unchecked_bytes += column.push(row.get_ref_unwrap(place), self.rows);
+        }
+        self.rows += 1;
+        if self.unchecked_bytes < BYTES_BETWEEN_CHECKS {
+            return Ok(false);
+        }
+        self.unchecked_bytes = 0;
+        let builders = self.columns.iter().flat_map(|column| column.texts.iter().chain([&column.numbers]));
+        if builders.map(ColumnBuilder::bytes).sum::<usize>() > self.room || self.rows > 4_000_000_000 {
+            let (rows, room) = (counted(self.rows, "row"), bytes(self.room as u64));
+            let message = format!("The result has reached {rows}, and more do not fit in the {room} that is free.");
+            return Err(Problem::new(
+                "out_of_memory",
+                message,
+                "Narrow it with WHERE or LIMIT, or select fewer columns.",
+            ));
+        }
+        Ok(true)
+    }
+
+    pub fn finish(self) -> Vec<(String, Column)> {
+        self.columns.into_iter().map(|mut column| (std::mem::take(&mut column.name), column.finish())).collect()
+    }
+}
+
+impl Collected {
+    /// Gives roughly the bytes that it took.
+    fn push(&mut self, value: ValueRef, rows_before: usize) -> usize {
+        let spelt;
+        let (number, text) = match value {
+            ValueRef::Null => (f64::NAN, None),
+            ValueRef::Integer(whole) if whole.unsigned_abs() < TOO_LONG => (whole as f64, None),
+            ValueRef::Real(number) => (number, None),
+            ValueRef::Integer(whole) => (spelt = whole.to_string().into(), (f64::NAN, Some(&spelt))).1,
+            ValueRef::Text(text) | ValueRef::Blob(text) => {
+                (spelt = String::from_utf8_lossy(text), (f64::NAN, Some(&spelt))).1
+            }
+        };
+        self.has_numbers |= number.is_finite();
+        self.has_reals |= matches!(value, ValueRef::Real(_));
+        self.is_beyond_flags |= number.is_finite() && number != 0.0 && number != 1.0;
+        self.numbers.push(number);
+        if text.is_some() && self.texts.is_none() {
+            let texts = self.texts.insert(ColumnBuilder::default());
+            (0..rows_before).for_each(|_| texts.push_text(None));
+        }
+        if let Some(texts) = &mut self.texts {
+            texts.push_text(text.map(|text| text.as_bytes()).filter(|text| !text.is_empty()));
+        }
+        8 + text.map_or(0, |text| text.len())
+    }
+
+    fn finish(self) -> Column {
+        let Some(texts) = self.texts.map(|texts| texts.finish(ColumnType::Text)) else {
+            return self.numbers.finish(match self.declared {
+                Some(kind) if !self.has_numbers => kind,
+                Some(ColumnType::Boolean) if !self.has_reals && !self.is_beyond_flags => ColumnType::Boolean,
+                _ if self.has_reals || !self.has_numbers => ColumnType::Number,
+                _ => ColumnType::Integer,
+            });
+        };
+        if self.has_numbers {
+            return mixed(&self.numbers.finish(ColumnType::Number), &texts);
+        }
+        match texts.levels().and_then(|levels| Spelling::iso_kind(levels.iter())) {
+            Some(kind) if self.declared != Some(ColumnType::Text) => {
+                let distinct = Distinct::of(&Arc::new(texts));
+                distinct.spread(Spelling::of_programs().typed_as(kind, &distinct.values.texts()))
+            }
+            _ => texts,
+        }
+    }
+}
+
+/// Numbers among texts. They stay numbers if the texts are numbers too, as in `iif(count = 'X', 1, count)`.
+fn mixed(numbers: &Column, texts: &Column) -> Column {
+    let mut all = ColumnBuilder::default();
+    for (row, number) in numbers.numbers().enumerate() {
+        let spelt = (!number.is_nan()).then(|| exact(number));
+        all.push_text(spelt.as_deref().or(texts.text(row)).map(str::as_bytes));
+    }
+    let distinct = Distinct::of(&Arc::new(all.finish(ColumnType::Text)));
+    distinct.spread(Spelling::of_programs().typed(&distinct.values.texts()))
+}

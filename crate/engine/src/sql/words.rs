@@ -1,0 +1,151 @@
+//! The words of some SQL, found without parsing it: enough to know which columns it may need.
+
+use std::collections::HashSet;
+
+use kernelwood_schema::Problem;
+use kernelwood_schema::text::{bytes, quoted};
+
+use super::{bad_sql, problems};
+use crate::Result;
+
+pub const LONGEST_SQL: usize = 1_000_000;
+
+#[derive(Debug, PartialEq)]
+enum Token {
+    /// A keyword or a name, without its quotes.
+    Word(String),
+    Text(String),
+    Mark(char),
+}
+
+pub struct Words {
+    tokens: Vec<Token>,
+    /// The words that may name a column, as written and as SQLite compares them.
+    exact: HashSet<String>,
+    folded: HashSet<String>,
+}
+
+impl Words {
+    pub fn of(sql: &str) -> Result<Self> {
+        if sql.len() > LONGEST_SQL {
+            let (size, limit) = (bytes(sql.len() as u64), bytes(LONGEST_SQL as u64));
+            let message = format!("The SQL is {size} long, and the limit is {limit}.");
+            return Err(Problem::new("sql_too_long", message, "Put a long list of values in a file, and join that."));
+        }
+        if sql.contains('\0') {
+            return Err(bad_sql("The SQL holds a NUL character.", "Remove it."));
+        }
+        let tokens = tokenise(sql)?;
+        let name = |(place, token): (usize, &Token)| match token {
+            Token::Word(word) if tokens.get(place + 1) != Some(&Token::Mark('(')) => Some(word.clone()),
+            _ => None,
+        };
+        let exact: HashSet<String> = tokens.iter().enumerate().filter_map(name).collect();
+        Ok(Self { folded: exact.iter().map(|word| word.to_ascii_lowercase()).collect(), exact, tokens })
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        self.folded.contains(&name.to_ascii_lowercase())
+    }
+
+    pub fn spells_exactly(&self, name: &str) -> bool {
+        self.exact.contains(name)
+    }
+
+    pub fn has_star(&self) -> bool {
+        let is_all_columns = |pair: &[Token]| match pair {
+            [Token::Word(before), Token::Mark('*')] => {
+                ["select", "distinct", "all"].iter().any(|it| it.eq_ignore_ascii_case(before))
+            }
+            pair => matches!(pair, [Token::Mark(',' | '.'), Token::Mark('*')]),
+        };
+        self.tokens.windows(2).any(is_all_columns)
+    }
+
+    /// Gives the reason in plain words before SQLite's own guards are met.
+    pub fn check_query(&self) -> Result<()> {
+        const CHANGES: &str = "alter analyze attach begin commit create delete detach drop end explain insert pragma \
+                               reindex release replace rollback savepoint update vacuum";
+        let end = self.tokens.iter().rposition(|token| *token != Token::Mark(';')).map_or(0, |last| last + 1);
+        match &self.tokens[..end] {
+            [] => Err(bad_sql("The query is empty.", "Write a SELECT.")),
+            [Token::Word(first), ..] if CHANGES.split(' ').any(|word| word.eq_ignore_ascii_case(first)) => {
+                Err(problems::read_only(&first.to_uppercase()))
+            }
+            tokens if tokens.contains(&Token::Mark(';')) => {
+                Err(bad_sql("The SQL holds more than one statement.", "Run one SELECT at a time."))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// An expression is put between brackets, which it must not be able to close.
+    pub fn check_expression(&self) -> Result<()> {
+        let remedy = "Write one expression, such as price / area, or age >= 18.";
+        let mut depth = 0_usize;
+        for token in &self.tokens {
+            depth = match token {
+                Token::Mark('(') => depth + 1,
+                Token::Mark(')') => depth.checked_sub(1).ok_or_else(|| bad_sql("A ) has no ( before it.", remedy))?,
+                Token::Mark(';') => return Err(bad_sql("An expression cannot hold a semicolon.", remedy)),
+                _ => depth,
+            };
+        }
+        match self.tokens.first() {
+            None => Err(bad_sql("The expression is empty.", remedy)),
+            Some(Token::Word(word)) if word.eq_ignore_ascii_case("where") && self.tokens.len() > 1 => {
+                Err(bad_sql("The expression starts with WHERE.", "Write only what follows that word."))
+            }
+            _ if depth > 0 => Err(bad_sql("A ( is never closed.", "Add the ) that it lacks.")),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn tokenise(mut rest: &str) -> Result<Vec<Token>> {
+    let is_in_word =
+        |letter: char| letter.is_ascii_alphanumeric() || letter == '_' || letter == '$' || !letter.is_ascii();
+    let mut tokens = Vec::new();
+    while let Some(first) = rest.chars().next() {
+        let after = &rest[first.len_utf8()..];
+        rest = match first {
+            '-' if after.starts_with('-') => after.split_once('\n').map_or("", |(_, rest)| rest),
+            '/' if after.starts_with('*') => after[1..].split_once("*/").ok_or_else(|| unclosed("comment", rest))?.1,
+            '\'' | '"' | '`' | '[' => {
+                let (inside, after) = unquote(after, first).ok_or_else(|| unclosed("quote", rest))?;
+                tokens.push(if first == '\'' { Token::Text(inside) } else { Token::Word(inside) });
+                after
+            }
+            _ if first.is_ascii_whitespace() => after,
+            _ if is_in_word(first) => {
+                let (word, after) = rest.split_at(rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len()));
+                // A number, such as 2 or 1e5, names no column.
+                tokens.push(if first.is_ascii_digit() { Token::Mark('0') } else { Token::Word(word.to_owned()) });
+                after
+            }
+            _ => {
+                tokens.push(Token::Mark(first));
+                after
+            }
+        };
+    }
+    Ok(tokens)
+}
+
+/// What stands before the closing quote, in which a doubled one is itself, and what follows it.
+fn unquote(mut rest: &str, opening: char) -> Option<(String, &str)> {
+    let (closing, mut inside) = (if opening == '[' { ']' } else { opening }, String::new());
+    loop {
+        let (part, after) = rest.split_once(closing)?;
+        inside.push_str(part);
+        match after.strip_prefix(closing).filter(|_| opening != '[') {
+            Some(after) => (inside.push(closing), rest = after).0,
+            None => return Some((inside, after)),
+        }
+    }
+}
+
+fn unclosed(what: &str, from: &str) -> Problem {
+    let start: String = from.chars().take(24).collect();
+    bad_sql(format!("The {what} that opens at {} is never closed.", quoted(&start)), "Close it.")
+}

@@ -1,0 +1,115 @@
+//! The recipe's steps. Each makes a frame from the one before, and says what it did.
+
+mod calendar;
+mod cells;
+mod join;
+mod shape;
+mod suggest;
+#[cfg(test)]
+mod tests;
+mod unpack;
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Effect, Notice, Problem, Source, Step};
+
+pub use self::suggest::suggest;
+use crate::Result;
+use crate::frame::{Field, Frame, Supply};
+use crate::sql::{self, Catalogue, Mode};
+use crate::table::Selection;
+
+/// What a step may draw on, beside the table so far.
+pub struct Setting<'a> {
+    /// The first is where the table so far began.
+    pub sources: &'a [Source],
+    pub seed: i64,
+    pub supply: &'a dyn Supply,
+    /// Is told the share of the step that is done, if it is a slow one.
+    pub on_progress: &'a dyn Fn(f64),
+}
+
+struct Outcome {
+    frame: Frame,
+    touched: Vec<String>,
+    cells: Option<usize>,
+    notices: Vec<Notice>,
+}
+
+impl From<Frame> for Outcome {
+    fn from(frame: Frame) -> Self {
+        Self { frame, touched: Vec::new(), cells: None, notices: Vec::new() }
+    }
+}
+
+impl Outcome {
+    fn adding(frame: &Frame, fields: Vec<Field>) -> Self {
+        Self { touched: fields.iter().map(|field| field.name.clone()).collect(), ..frame.with(fields).into() }
+    }
+}
+
+pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, Effect)> {
+    let Setting { supply, on_progress, .. } = *setting;
+    let Outcome { frame, touched, cells, notices } = match step {
+        Step::Join { source, on, keep_unmatched } => {
+            join::join(before, setting.other_source(source)?, on, *keep_unmatched, supply)?
+        }
+        Step::Unpack { column, by, into } => unpack::unpack(before, column, by, into, supply)?,
+        Step::Missing { codes } => cells::missing(before, codes, supply)?,
+        Step::Replace { columns, values } => cells::replace(before, columns, values, supply)?,
+        Step::Fill { columns, value } => cells::fill(before, columns, value, supply)?,
+        Step::DateParts { column, parts } => calendar::date_parts(before, column, parts, supply)?,
+        Step::DropMissing { columns } => shape::drop_missing(before, columns.as_deref(), supply)?,
+        Step::Select { columns } => shape::select(before, columns)?,
+        Step::Rename { names } => shape::rename(before, names)?,
+        Step::Sample { rows } => shape::sample(before, *rows, setting.seed),
+        Step::Derive { name, sql } => {
+            Outcome::adding(before, vec![Field::of(name, sql::evaluate(sql, before, supply, on_progress)?)])
+        }
+        Step::Filter { sql } => {
+            let holds = sql::test(sql, before, supply, on_progress)?;
+            before.with_rows(Selection::new(holds.numbers().map(|holds| holds == 1.0))).into()
+        }
+        Step::Sql { sql } => {
+            let open =
+                |index| if index == 0 { Ok(before.clone()) } else { Frame::of_source(&setting.sources[index], supply) };
+            let names = setting.sources.iter().map(|source| source.name.clone()).collect();
+            let mut frame = sql::query(sql, &Catalogue { names, open: &open }, Mode::Repeatable, supply)?;
+            frame.spelling = before.spelling.clone();
+            let touched = frame.fields().iter().map(|field| field.name.clone()).filter(|name| !before.has(name));
+            Outcome { touched: touched.collect(), ..frame.into() }
+        }
+    };
+    let (rows_in, rows_out) = (before.rows(), frame.rows());
+    let (columns_in, columns_out) = (before.fields().len(), frame.fields().len());
+    Ok((frame, Effect { rows_in, rows_out, columns_in, columns_out, touched, cells, notices }))
+}
+
+impl Setting<'_> {
+    fn other_source(&self, name: &str) -> Result<&Source> {
+        let others = &self.sources[1..];
+        others.iter().find(|source| source.name == name).ok_or_else(|| {
+            let message = format!("There is no other source named {}.", quoted(name));
+            match others {
+                [] => Problem::new("unknown_source", message, "Add the file to join as a second source."),
+                _ => Problem::unknown_name("unknown_source", message, name, others.iter().map(|source| &*source.name)),
+            }
+        })
+    }
+}
+
+/// `"a", "b" and 3 more`.
+fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST_LISTED: usize = 4;
+    let mut names = names.into_iter();
+    let mut shown: Vec<String> = names.by_ref().take(MOST_LISTED).map(quoted).collect();
+    shown.extend(
+        Some(names.count())
+            .filter(|more| *more > 0)
+            .map(|more| format!("{} more", kernelwood_schema::text::count(more))),
+    );
+    match shown.split_last() {
+        Some((last, [])) => last.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+        None => String::new(),
+    }
+}

@@ -1,0 +1,59 @@
+//! Columns of numbers that a few words have turned into text.
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{ColumnType, Step, Suggestion};
+
+use crate::read::Spelling;
+use crate::steps::listed;
+use crate::table::Distinct;
+
+const MOST_WORDS: usize = 10;
+
+pub struct Found {
+    name: String,
+    words: Vec<String>,
+    rows: usize,
+}
+
+pub fn find(name: &str, distinct: &Distinct, spelling: &Spelling) -> Option<Found> {
+    let mut texts = distinct.values.texts();
+    let numbers = spelling.typed_as(ColumnType::Number, &texts);
+    let (mut words, mut rows, mut rows_of_numbers) = (Vec::new(), 0, 0);
+    for (index, (text, number)) in texts.iter_mut().zip(numbers.numbers()).enumerate() {
+        match text.take_if(|_| number.is_nan()) {
+            Some(_) if words.len() == MOST_WORDS => return None,
+            Some(word) => (words.push(word.to_owned()), rows += distinct.rows_with(index)).0,
+            None => rows_of_numbers += if number.is_nan() { 0 } else { distinct.rows_with(index) },
+        }
+    }
+    // Codes with leading zeros would be text all the same.
+    let would_be_numbers = || spelling.typed(&texts).kind().is_numeric();
+    (rows > 0 && rows_of_numbers >= 2 * rows && would_be_numbers()).then(|| Found {
+        name: name.to_owned(),
+        words,
+        rows,
+    })
+}
+
+/// Columns with the same words go together, since a wide table may have a thousand.
+pub fn suggest(mut found: Vec<Found>) -> Vec<Suggestion> {
+    found.sort_by(|a, b| a.words.cmp(&b.words));
+    let of_group = |group: &[Found]| {
+        let words = listed(group[0].words.iter().map(|word| &**word));
+        let cells = counted(group.iter().map(|it| it.rows).sum(), "cell");
+        let codes = |it: &Found| (it.name.clone(), it.words.iter().map(|word| word.as_str().into()).collect());
+        let (finding, evidence) = match group {
+            [only] => (
+                format!("{} is numbers but for {words}.", quoted(&only.name)),
+                format!("Because of {cells}, it was read as text."),
+            ),
+            _ => (
+                format!("{} are numbers but for {words}.", counted(group.len(), "column")),
+                format!("Because of {cells}, {} were read as text.", listed(group.iter().map(|it| &*it.name))),
+            ),
+        };
+        let step = Step::Missing { codes: group.iter().map(codes).collect() };
+        Suggestion { finding, evidence, action: "Make the words missing".to_owned(), step }
+    };
+    found.chunk_by(|a, b| a.words == b.words).map(of_group).collect()
+}

@@ -1,0 +1,78 @@
+//! The `unpack` step.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{cell_text, counted, quoted};
+use kernelwood_schema::{ColumnType, Notice, Pairs, Problem};
+
+use super::Outcome;
+use crate::Result;
+use crate::frame::{Field, Frame, Supply};
+use crate::table::{Column, ColumnBuilder, Distinct};
+
+pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: &dyn Supply) -> Result<Outcome> {
+    let distinct = Distinct::of(&as_text(frame, name, supply)?);
+    let cells = distinct.values.texts();
+    let widths: Vec<usize> = cells.iter().map(|cell| cell.map_or(0, |cell| parts(cell, by).count())).collect();
+    let (last_name, last) = into.iter().max_by_key(|(_, index)| index).expect("a step unpacks at least one part");
+    if let Some((&widest, example)) =
+        widths.iter().zip(&cells).max().filter(|(widest, _)| (1..=*last).contains(*widest))
+    {
+        return Err(Problem::new(
+            "no_such_part",
+            format!(
+                "{} asks for the part at index {last}, but {} has at most {} between {}, as in {}.",
+                quoted(last_name),
+                quoted(name),
+                counted(widest, "part"),
+                quoted(by),
+                quoted(example.unwrap_or_default()),
+            ),
+            "Check the mark between the parts. The first part has the index 0.",
+        ));
+    }
+    let field = |(name, index): &(String, usize)| {
+        let texts: Vec<_> = cells.iter().map(|cell| parts((*cell)?, by).nth(*index)).collect();
+        Field::of(name, distinct.spread(frame.spelling.typed_parts(&texts)))
+    };
+    let mut outcome = Outcome::adding(frame, into.iter().map(field).collect());
+    let short = widths.iter().enumerate().filter(|(_, width)| (1..=*last).contains(*width));
+    let short: usize = short.map(|(index, _)| distinct.rows_with(index)).sum();
+    if short > 0 {
+        let message =
+            format!("{} has too few parts in {}, where what it lacks is missing.", quoted(name), counted(short, "row"));
+        outcome.notices.push(Notice::new("too_few_parts", message));
+    }
+    Ok(outcome)
+}
+
+/// A space stands for any run of spaces, and spaces around a part are dropped.
+pub fn parts<'a>(cell: &'a str, by: &'a str) -> impl Iterator<Item = &'a str> {
+    cell.split(by).map(str::trim).filter(move |part| by != " " || !part.is_empty())
+}
+
+/// `10105,1` may have been read as a decimal, which does not give back how it was written.
+fn as_text(frame: &Frame, name: &str, supply: &dyn Supply) -> Result<Arc<Column>> {
+    let field = &frame.fields()[frame.position(name)?];
+    if field.kind != ColumnType::Text
+        && let Some(written) = field.as_written(supply)?
+    {
+        return Ok(written);
+    }
+    let column = frame.column(name, supply)?;
+    if column.levels().is_some() {
+        return Ok(column);
+    }
+    let distinct = Distinct::of(&column);
+    Ok(Arc::new(distinct.spread(spelt(&distinct.values))))
+}
+
+/// Any column as text.
+pub fn spelt(column: &Column) -> Column {
+    let mut texts = ColumnBuilder::default();
+    for row in 0..column.len() {
+        let text = cell_text(&column.cell(row));
+        texts.push_text(Some(text.as_bytes()).filter(|text| !text.is_empty()));
+    }
+    texts.finish(ColumnType::Text)
+}

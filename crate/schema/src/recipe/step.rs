@@ -1,0 +1,153 @@
+//! The steps that prepare a table.
+
+mod parse;
+
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::Value;
+
+use crate::{ColumnType, Source};
+
+pub const MOST_STEPS: usize = 1000;
+/// An `unpack` step's indices are below this.
+pub const MOST_PARTS: usize = 10_000;
+
+/// A JSON object whose order counts.
+pub type Pairs<T> = Vec<(String, T)>;
+
+/// A column that a step makes takes the place of one with its name, or else comes last.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "op", rename_all = "snake_case", try_from = "Value")]
+pub enum Step {
+    Join {
+        source: String,
+        /// Each key's name in the table so far, and in the other source.
+        #[serde(serialize_with = "as_keys")]
+        on: Pairs<String>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        keep_unmatched: bool,
+    },
+    Unpack {
+        column: String,
+        by: String,
+        #[serde(serialize_with = "as_object")]
+        into: Pairs<usize>,
+    },
+    Missing {
+        #[serde(serialize_with = "as_object")]
+        codes: Pairs<Vec<Value>>,
+    },
+    DropMissing {
+        /// `None` is all of them.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        columns: Option<Vec<String>>,
+    },
+    Replace {
+        columns: Vec<String>,
+        #[serde(serialize_with = "as_object")]
+        values: Pairs<Value>,
+    },
+    Fill {
+        columns: Vec<String>,
+        value: Value,
+    },
+    Derive {
+        name: String,
+        sql: String,
+    },
+    Filter {
+        sql: String,
+    },
+    DateParts {
+        column: String,
+        parts: Vec<DatePart>,
+    },
+    Select {
+        columns: Vec<String>,
+    },
+    Rename {
+        #[serde(serialize_with = "as_object")]
+        names: Pairs<String>,
+    },
+    Sample {
+        rows: usize,
+    },
+    Sql {
+        sql: String,
+    },
+}
+
+impl Step {
+    pub fn op(&self) -> &'static str {
+        match self {
+            Self::Join { .. } => "join",
+            Self::Unpack { .. } => "unpack",
+            Self::Missing { .. } => "missing",
+            Self::DropMissing { .. } => "drop_missing",
+            Self::Replace { .. } => "replace",
+            Self::Fill { .. } => "fill",
+            Self::Derive { .. } => "derive",
+            Self::Filter { .. } => "filter",
+            Self::DateParts { .. } => "date_parts",
+            Self::Select { .. } => "select",
+            Self::Rename { .. } => "rename",
+            Self::Sample { .. } => "sample",
+            Self::Sql { .. } => "sql",
+        }
+    }
+
+    /// False only if the step does not read that other source.
+    pub fn may_use(&self, source: &Source) -> bool {
+        match self {
+            Self::Join { source: name, .. } => *name == source.name,
+            Self::Sql { sql } => {
+                let fold = |text: &str| text.replace(['"', '\'', '`'], "").to_ascii_lowercase();
+                fold(sql).contains(&fold(&source.name))
+            }
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum DatePart {
+    Year,
+    Month,
+    Day,
+    /// Monday is 1.
+    Weekday,
+    DayOfYear,
+    Hour,
+}
+
+impl DatePart {
+    pub const ALL: [Self; 6] = [Self::Year, Self::Month, Self::Day, Self::Weekday, Self::DayOfYear, Self::Hour];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Year => "year",
+            Self::Month => "month",
+            Self::Day => "day",
+            Self::Weekday => "weekday",
+            Self::DayOfYear => "day_of_year",
+            Self::Hour => "hour",
+        }
+    }
+
+    pub fn is_in(self, kind: ColumnType) -> bool {
+        kind == ColumnType::Datetime || kind == if self == Self::Hour { ColumnType::Time } else { ColumnType::Date }
+    }
+}
+
+fn as_object<T: Serialize, S: Serializer>(pairs: &Pairs<T>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+}
+
+/// In the shortest of its three spellings.
+fn as_keys<S: Serializer>(on: &Pairs<String>, serializer: S) -> Result<S::Ok, S::Error> {
+    match on.as_slice() {
+        _ if on.iter().any(|(own, other)| own != other) => as_object(on, serializer),
+        [(name, _)] => serializer.serialize_str(name),
+        _ => serializer.collect_seq(on.iter().map(|(name, _)| name)),
+    }
+}
