@@ -1,6 +1,8 @@
 //! The one entry to the engine.
 
 mod cache;
+#[cfg(test)]
+pub mod desk;
 mod meter;
 mod predicted;
 mod run;

@@ -1,1 +1,3 @@
-
+mod each;
+mod suggestions;
+mod twin;
