@@ -39,6 +39,7 @@ pub fn follow(recipe: &mut Recipe, before: &[ColumnSummary], now: &[ColumnSummar
         Some(now[index].name.clone())
     };
     rename_in_lists(recipe, successor);
+    recipe.rename_dividing_columns(successor);
     match successor(&recipe.target) {
         Some(target) => {
             recipe.target.clone_from(&target);
@@ -63,7 +64,7 @@ fn rename_in_lists(recipe: &mut Recipe, new_name: impl Fn(&str) -> Option<String
 
 #[cfg(test)]
 pub mod tests {
-    use kernelwood_schema::{Source, Task};
+    use kernelwood_schema::{Folds, Source, Task};
 
     use super::*;
 
@@ -80,7 +81,14 @@ pub mod tests {
     fn recipe() -> Recipe {
         let features = Some(vec!["a".to_owned(), "b".to_owned()]);
         let categorical = vec!["b".to_owned()];
-        Recipe { features, categorical, task: Some(Task::Regression), ..Recipe::new(Source::of_file("t.csv"), "c") }
+        let folds = Folds::Column { column: "a".to_owned() };
+        Recipe {
+            features,
+            categorical,
+            folds,
+            task: Some(Task::Regression),
+            ..Recipe::new(Source::of_file("t.csv"), "c")
+        }
     }
 
     #[test]
@@ -111,7 +119,7 @@ pub mod tests {
         follow(&mut recipe, &table(&["a", "c", "b"]), &table(&["x", "y", "z"]));
         assert_eq!((recipe.target.as_str(), recipe.task), ("y", Some(Task::Regression)));
         assert_eq!(recipe.features.unwrap(), ["x", "z"]);
-        assert_eq!(recipe.categorical, ["z"]);
+        assert_eq!((recipe.categorical, recipe.folds.column()), (vec!["z".to_owned()], Some("x")));
     }
 
     #[test]

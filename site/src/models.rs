@@ -2,16 +2,19 @@
 
 mod card;
 mod choices;
+mod diagram;
+mod division;
 mod features;
 mod list;
 mod param;
 mod search;
 mod status;
+mod test_values;
 mod typed;
 mod validation;
 
 use kernelwood_schema::text::count;
-use kernelwood_schema::{Folds, Kind, ModelSpec, Plan, Recipe, Request, Split, Task};
+use kernelwood_schema::{ColumnType, Folds, Kind, ModelSpec, Plan, Recipe, Request, Split, Task};
 use leptos::prelude::*;
 
 use self::features::Features;
@@ -19,7 +22,7 @@ pub use self::list::BeforeSpark;
 use self::list::ModelList;
 use self::validation::{Scoring, SplitAndFolds};
 use crate::engine::{Answer, use_answer};
-use crate::state::{Editor, Runs, Table};
+use crate::state::{Editor, Prepared, Runs, Table};
 use crate::ui::{NoticeList, TrainControl};
 
 #[component]
@@ -40,17 +43,24 @@ pub fn Models(plan: Answer<Plan>) -> AnyView {
         };
         Some(Request::Plan { recipe })
     });
-    let runs = expect_context::<Runs>();
+    let (runs, prepared) = (expect_context::<Runs>(), expect_context::<Prepared>());
     let features = editor.select(move |recipe| {
+        let is_text = |name: &str| {
+            prepared.with_columns(|all| all.iter().any(|column| column.name == name && column.kind == ColumnType::Text))
+        };
+        let marking = recipe.marking_columns(is_text);
+        let unmarked =
+            || Some(usual.get()?.features.iter().filter(|name| !marking.contains(&name.as_str())).cloned().collect());
         // During a run the engine cannot be asked, but the run has said what it chose.
         let of_a_run = || {
             let is_alike = |other: &Recipe| {
                 (other.preparation(), &other.target, &other.features) == (recipe.preparation(), &recipe.target, &None)
+                    && other.marking_columns(is_text) == marking
             };
             runs.all().into_iter().rfind(|run| is_alike(&run.recipe)).map(|run| run.report.features.clone())
         };
         let none_is_usual = || usual.problem().map(|_| Vec::new());
-        recipe.features.clone().or_else(|| Some(usual.get()?.features.clone())).or_else(none_is_usual).or_else(of_a_run)
+        recipe.features.clone().or_else(unmarked).or_else(none_is_usual).or_else(of_a_run)
     });
     // The reader's notices are on Data.
     let notices = Memo::new(move |_| {
@@ -90,13 +100,18 @@ fn headline(recipe: &Recipe, features: Option<usize>) -> String {
 }
 
 fn method(recipe: &Recipe) -> String {
-    let has_test = recipe.split != Split::None && recipe.split != Split::Random { test: 0.0 };
-    match (recipe.folds.count(), has_test) {
-        (0, true) => "Each is scored once, on the test rows.".to_owned(),
-        (0, false) => "Each is scored on the rows that it learnt from, which flatters it.".to_owned(),
-        (folds, true) => format!("Each is scored on {folds} folds of the training rows, then once on the test rows."),
-        (folds, false) => format!("Each is scored on {folds} folds of all the rows. None are held back for a test."),
-    }
+    let has_test = recipe.split.has_test();
+    let rows = if has_test { "the training rows" } else { "all the rows" };
+    let folds = match &recipe.folds {
+        Folds::None if has_test => return "Each is scored once, on the test rows.".to_owned(),
+        Folds::None => return "Each is scored on the rows that it learnt from, which flatters it.".to_owned(),
+        Folds::Random { count } => format!("{count} folds of {rows}"),
+        Folds::Column { column } => format!("a fold for each {column} in {rows}"),
+        Folds::Group { column, count } => format!("{count} folds of {rows} that keep each {column} together"),
+        Folds::Time { column, count } => format!("{count} folds of {rows} in order of {column}"),
+    };
+    let ending = if has_test { ", then once on the test rows." } else { ". None are held back for a test." };
+    format!("Each is scored on {folds}{ending}")
 }
 
 #[cfg(test)]

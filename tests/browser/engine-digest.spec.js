@@ -64,6 +64,17 @@ for (const isolated of [true, false]) {
       expect(report.features).toEqual(["area", "age", "rooms", "district"]);
       expect(report.models).toHaveLength(1 + EVERY_KIND.models.length);
     });
+
+    test("curves, groups and times have the native digest", async ({ page, server }, info) => {
+      const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
+      const grid = { degree: [2, 3], scale: ["none", "minmax", "standard"], l1_ratio: [0, 1] };
+      const [split, folds] = [{ kind: "group", column: "area" }, { kind: "time", column: "age", count: 3 }];
+      const models = [{ kind: "linear", params: { lambda: 0.01 }, grid, features: ["area", "age", "rooms", "district"] }];
+      writeFileSync(recipe, JSON.stringify(housesRecipe({ split, folds, models })));
+      writeFileSync(file, makeCsv({ rows: 40_000 }));
+      const [report] = await runEverywhere(page, server, recipe, dirname(file), file);
+      expect(report.models[1].grid).toHaveLength(12);
+    });
   });
 }
 

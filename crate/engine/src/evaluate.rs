@@ -28,10 +28,7 @@ pub struct Trial<'a> {
     pub features: &'a [Feature],
     pub target: &'a Column,
     pub parts: &'a Parts,
-    /// 0 for no cross-validation.
-    pub folds: usize,
-    /// The recipe's seed, so that every model meets the same folds.
-    pub fold_seed: i64,
+    pub folds: &'a FoldOfRow,
     pub metric: Metric,
 }
 
@@ -46,6 +43,13 @@ pub struct Predictions(pub Vec<f64>);
 
 fn grid_params(spec: &ModelSpec) -> Vec<Params> {
     spec.grid_points().iter().map(|point| spec.params_at(point)).collect()
+}
+
+/// Refuses a model that this many numeric features rule out at some point of its grid.
+pub fn check_model(spec: &ModelSpec, numbers: usize) -> Result<()> {
+    let of_model =
+        |problem: Problem| Problem { message: format!("In {}: {}", quoted(&spec.name), problem.message), ..problem };
+    grid_params(spec).iter().try_for_each(|params| learner(spec.kind).check(numbers, params)).map_err(of_model)
 }
 
 /// The rough effort of the folds, and of the final fit.
@@ -69,7 +73,7 @@ impl Trial<'_> {
         if peak_bytes > job.budget as u64 {
             return Err(too_large(spec, peak_bytes, job.budget));
         }
-        let (of_folds, of_final) = effort(spec, self.folds);
+        let (of_folds, of_final) = effort(spec, self.folds.count());
         let folds_share = of_folds / (of_folds + of_final);
         let mut validations = self.cross_validate(learner, &points, peak_bytes, job.part(folds_share, 1))?;
         let by_mean = |a: &usize, b: &usize| self.metric.order(validations[*a].mean, validations[*b].mean);
@@ -147,13 +151,13 @@ impl Trial<'_> {
         peak_bytes: u64,
         job: Job,
     ) -> Result<Vec<CrossValidation>> {
-        if self.folds == 0 {
+        let folds = self.folds.count();
+        if folds == 0 {
             return Ok(Vec::new());
         }
-        let fold_of_row = FoldOfRow::new(self.parts.train.len(), self.folds, self.fold_seed);
-        let lanes = lanes_within(job.budget, peak_bytes + self.parts.train.len() as u64 * 8).min(self.folds);
+        let lanes = lanes_within(job.budget, peak_bytes + self.parts.train.len() as u64 * 8).min(folds);
         let score_fold = |(): &mut (), fold: usize| {
-            let Parts { train, test } = fold_of_row.parts(&self.parts.train, fold);
+            let Parts { train, test } = self.folds.parts(&self.parts.train, fold);
             let scores = vec![OnceLock::new(); points.len()];
             let score = |point: usize, model: Arc<dyn Model>| {
                 let predictions = model.predict(self.features, &test, job.host)?;
@@ -161,10 +165,10 @@ impl Trial<'_> {
                 scores[point].get_or_init(|| score);
                 Ok(())
             };
-            learner.fit(self.sample(&train), points, job.part(1.0 / self.folds as f64, lanes), &score)?;
+            learner.fit(self.sample(&train), points, job.part(1.0 / folds as f64, lanes), &score)?;
             Ok(scores.into_iter().map(|score| score.into_inner().flatten()).collect::<Vec<_>>())
         };
-        let by_fold = in_lanes(self.folds, lanes, || (), score_fold)?;
+        let by_fold = in_lanes(folds, lanes, || (), score_fold)?;
         let summarise = |point: usize| {
             let folds: Vec<Option<f64>> = by_fold.iter().map(|scores| scores[point]).collect();
             let (mean, sd) = mean_and_sd(&folds);

@@ -37,6 +37,11 @@ pub trait Learner: Sync {
     /// that its point would give alone.
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()>;
 
+    /// Refuses parameters that this many numeric features rule out, before any row is seen.
+    fn check(&self, _numbers: usize, _params: &Params) -> Result<()> {
+        Ok(())
+    }
+
     /// Roughly how many passes over the cells the fit makes. Only progress bars use it.
     fn effort(&self, points: &[Params]) -> f64;
 

@@ -1,13 +1,26 @@
 //! Which rows are for training and which for the test, and the folds of the training rows.
 
+mod column;
+mod folds;
+mod group;
 mod spark;
+mod tally;
+mod time;
 
-use kernelwood_schema::text::counted;
-use kernelwood_schema::{Folds, Problem, Split};
+#[cfg(test)]
+mod tests;
 
+use std::sync::Arc;
+
+use kernelwood_schema::text::{count, counted, quoted};
+use kernelwood_schema::{FoldSize, Folds, Notice, Problem, Split, SplitDetail};
+
+pub use self::folds::FoldOfRow;
+use self::tally::Tally;
 use crate::Result;
-use crate::prepare::Columns;
+use crate::prepare::{Columns, rows_with_target};
 use crate::random::{Purpose, Seed};
+use crate::table::Column;
 
 /// Rows of the table, ascending.
 pub struct Parts {
@@ -16,18 +29,12 @@ pub struct Parts {
 }
 
 impl Parts {
-    /// Spark's split sorts the rows, and fetches as many of the table's `column_count` columns as that takes.
-    pub fn new(mut rows: Vec<u32>, split: &Split, seed: i64, column_count: usize, columns: Columns) -> Result<Self> {
-        if matches!(split, Split::Spark { .. }) {
-            spark::sort_rows(&mut rows, column_count, columns)?;
-        }
-        let mut test = Vec::new();
-        let mut is_test = test_flags(rows.len(), split, seed);
-        test.extend(rows.extract_if(.., |_| is_test.next() == Some(true)));
+    fn new(mut rows: Vec<u32>, mut is_test: impl Iterator<Item = bool>) -> Self {
+        let mut test: Vec<u32> = rows.extract_if(.., |_| is_test.next() == Some(true)).collect();
         rows.shrink_to_fit();
         rows.sort_unstable();
         test.sort_unstable();
-        Ok(Self { train: rows, test })
+        Self { train: rows, test }
     }
 
     /// The rows that charts show: the test rows, or the training rows where there are none.
@@ -36,26 +43,175 @@ impl Parts {
     }
 }
 
-fn test_flags(rows: usize, split: &Split, seed: i64) -> Box<dyn Iterator<Item = bool>> {
-    match split {
-        Split::Random { .. } => {
-            Box::new(Seed::new(seed, Purpose::Split).draws().choose(test_size(rows, split, seed), rows))
+/// What a split and its folds come to, without the rows themselves.
+#[derive(Default)]
+pub struct Outline {
+    pub train: usize,
+    pub test: usize,
+    pub folds: Vec<FoldSize>,
+    pub detail: Option<SplitDetail>,
+    pub notices: Vec<Notice>,
+}
+
+/// Divides the rows of a table that have a target.
+pub struct Divider<'a> {
+    pub split: &'a Split,
+    pub folds: &'a Folds,
+    pub seed: i64,
+    pub target: &'a Column,
+    /// Spark's split sorts the rows, and fetches as many of the table's columns as that takes.
+    pub column_count: usize,
+    pub columns: Columns<'a>,
+    pub position: &'a dyn Fn(&str) -> Result<usize>,
+}
+
+impl Divider<'_> {
+    /// Looks at no row unless the split or the folds go by a column.
+    pub fn outline(&self) -> Result<Outline> {
+        let used = self.target.len() - self.target.missing();
+        let mut outline = Outline::default();
+        let parts = match self.split.column().or(self.folds.column()) {
+            Some(_) => Some(self.divide(&mut outline)?),
+            None => None,
+        };
+        outline.test = match (&parts, self.split) {
+            (Some(parts), _) => parts.test.len(),
+            (None, Split::Random { test }) => share_of(used, *test),
+            (None, _) => self.drawn(used).filter(|is_test| *is_test).count(),
+        };
+        outline.train = used - outline.test;
+        check_enough_rows(outline.train, self.folds)?;
+        outline.folds = match parts {
+            Some(parts) if self.folds.column().is_some() => self.deal(&parts.train, &mut outline.notices)?.sizes(),
+            _ => folds::even_sizes(outline.train, self.folds.stated_count().unwrap_or(0)),
+        };
+        if outline.test == 0 {
+            let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";
+            outline.notices.push(Notice::new("no_test_rows", message));
         }
-        Split::Spark { weights, test_part } => Box::new(spark::in_part(weights, *test_part, seed).take(rows)),
-        Split::None => Box::new(std::iter::repeat_n(false, rows)),
+        outline.notices.extend(self.share_notice(used, outline.test).into_iter().chain(self.mixing_notice()));
+        Ok(outline)
+    }
+
+    pub fn parts(&self) -> Result<Parts> {
+        self.divide(&mut Outline::default())
+    }
+
+    pub fn fold_of_row(&self, train: &[u32]) -> Result<FoldOfRow> {
+        self.deal(train, &mut Vec::new())
+    }
+
+    fn tally<'n>(&self, name: &'n str, rows: &[u32]) -> Result<Tally<'n>> {
+        let column: Arc<Column> = (self.columns)(&[(self.position)(name)?])?.remove(0);
+        Ok(Tally::new(name, column, rows))
+    }
+
+    /// Notes in the outline what it finds on the way.
+    fn divide(&self, outline: &mut Outline) -> Result<Parts> {
+        let mut rows = rows_with_target(self.target);
+        let (tally, is_test) = match self.split {
+            Split::Column { column, test_values } => {
+                let tally = self.tally(column, &rows)?;
+                let is_test = column::test_values(&tally, test_values)?;
+                outline.detail = Some(column::detail(&tally, &is_test));
+                let is_gap_for_training = is_test.last() == Some(&false);
+                outline.notices.extend(tally.gap_notice("are training rows").filter(|_| is_gap_for_training));
+                (tally, is_test)
+            }
+            Split::Group { column, test } => {
+                let tally = self.tally(column, &rows)?;
+                let is_test = group::test_groups(&tally, share_of(rows.len(), *test), self.seed)?;
+                let (test, all) = (is_test.iter().filter(|is_test| **is_test).count(), is_test.len());
+                outline.detail = Some(SplitDetail::Groups { test, all });
+                outline.notices.extend(tally.gap_notice(group::FATE_OF_GAPS));
+                (tally, is_test)
+            }
+            Split::Time { column, test } => {
+                let tally = self.tally(column, &rows)?;
+                let first = time::first_test_time(&tally, share_of(rows.len(), *test))?;
+                outline.detail = tally.values.get(first).map(|time| SplitDetail::From(tally.spell(*time)));
+                let is_test = (0..tally.values.len()).map(|time| time >= first).collect();
+                (tally, is_test)
+            }
+            Split::Random { .. } | Split::Spark { .. } | Split::None => {
+                if matches!(self.split, Split::Spark { .. }) {
+                    spark::sort_rows(&mut rows, self.column_count, self.columns)?;
+                }
+                let is_test = self.drawn(rows.len());
+                return Ok(Parts::new(rows, is_test));
+            }
+        };
+        let is_test = tally.label(&rows, &is_test);
+        Ok(Parts::new(rows, is_test.into_iter()))
+    }
+
+    /// For each row in turn, whether a draw makes it a test row.
+    fn drawn(&self, rows: usize) -> Box<dyn Iterator<Item = bool>> {
+        match self.split {
+            Split::Random { test } => {
+                Box::new(Seed::new(self.seed, Purpose::Split).draws().choose(share_of(rows, *test), rows))
+            }
+            Split::Spark { weights, test_part } => Box::new(spark::in_part(weights, *test_part, self.seed).take(rows)),
+            _ => Box::new(std::iter::empty()),
+        }
+    }
+
+    fn deal(&self, train: &[u32], notices: &mut Vec<Notice>) -> Result<FoldOfRow> {
+        match self.folds {
+            Folds::Random { count } => Ok(FoldOfRow::random(train.len(), *count, self.seed)),
+            Folds::Column { column } => {
+                let tally = self.tally(column, train)?;
+                notices.extend(tally.gap_notice("are learnt from in every fold, and scored in none"));
+                Ok(FoldOfRow::by_value(&tally, train, &column::folds(&tally)?))
+            }
+            Folds::Group { column, count } => {
+                let tally = self.tally(column, train)?;
+                let is_told = matches!(self.split, Split::Group { column: of_split, .. } if of_split == column);
+                notices.extend(tally.gap_notice(group::FATE_OF_GAPS).filter(|_| !is_told));
+                Ok(FoldOfRow::by_value(&tally, train, &group::folds(&tally, *count, self.seed)?))
+            }
+            Folds::Time { column, count } => {
+                let tally = self.tally(column, train)?;
+                Ok(FoldOfRow::by_value(&tally, train, &time::folds(&tally, *count)?).forward_only())
+            }
+            Folds::None => Ok(FoldOfRow::default()),
+        }
+    }
+
+    /// Whole groups and whole times may be too coarse for the share that was asked for.
+    fn share_notice(&self, used: usize, test: usize) -> Option<Notice> {
+        let (Split::Group { column, test: share } | Split::Time { column, test: share }) = self.split else {
+            return None;
+        };
+        let wanted = share_of(used, *share);
+        (test.abs_diff(wanted) > (wanted / 4).max(1)).then(|| {
+            let (rows, wanted, column) = (counted(test, "row"), count(wanted), quoted(column));
+            let message =
+                format!("The test has {rows} and not {wanted}, because rows of the same {column} stay together.");
+            Notice::new("uneven_split", message)
+        })
+    }
+
+    /// Random folds allow the very leak that such a split is there to prevent.
+    fn mixing_notice(&self) -> Option<Notice> {
+        let (leak, kind) = match (self.split, self.folds) {
+            (Split::Group { column, .. }, Folds::Random { .. }) => (format!("the same {}", quoted(column)), "group"),
+            (Split::Time { column, .. }, Folds::Random { .. }) => (format!("a later {}", quoted(column)), "time"),
+            _ => return None,
+        };
+        let message = format!(
+            "The folds are random, so each is scored by a model that saw rows of {leak}. \
+             That can flatter the cross-validated scores; {kind} folds prevent it."
+        );
+        Some(Notice::new("random_folds", message))
     }
 }
 
-/// How many of `rows` the split holds back, known without the rows themselves.
-pub fn test_size(rows: usize, split: &Split, seed: i64) -> usize {
-    match split {
-        Split::Random { test } => (rows as f64 * test).round() as usize,
-        Split::Spark { .. } => test_flags(rows, split, seed).filter(|is_test| *is_test).count(),
-        Split::None => 0,
-    }
+fn share_of(rows: usize, share: f64) -> usize {
+    (rows as f64 * share).round() as usize
 }
 
-pub fn check_enough_rows(train: usize, folds: &Folds) -> Result<()> {
+fn check_enough_rows(train: usize, folds: &Folds) -> Result<()> {
     let left = format!("The split leaves {} to train on", counted(train, "row"));
     if train < 2 {
         let message = format!("{left}, and a model needs at least two.");
@@ -65,62 +221,12 @@ pub fn check_enough_rows(train: usize, folds: &Folds) -> Result<()> {
             "Use a file with more rows, or hold fewer back for the test.",
         ));
     }
-    if train < folds.count() {
-        let message = format!("{left}, fewer than the {} folds.", folds.count());
-        let remedy = format!("Use at most {train} folds, or none, or a file with more rows.");
-        return Err(Problem::new("too_few_rows", message, remedy));
-    }
-    Ok(())
-}
-
-/// The fold of each training row. Sizes differ by at most one.
-pub struct FoldOfRow(Vec<u16>);
-
-impl FoldOfRow {
-    pub fn new(rows: usize, count: usize, seed: i64) -> Self {
-        let mut folds: Vec<u16> = (0..rows).map(|row| (row % count) as u16).collect();
-        Seed::new(seed, Purpose::Folds).draws().shuffle(&mut folds);
-        Self(folds)
-    }
-
-    /// The fold's rows as the test, and the other training rows as training.
-    pub fn parts(&self, train: &[u32], fold: usize) -> Parts {
-        let pick = |is_held_out: bool| {
-            let rows = train.iter().zip(&self.0).filter(|(_, of)| (usize::from(**of) == fold) == is_held_out);
-            rows.map(|(row, _)| *row).collect()
-        };
-        Parts { train: pick(false), test: pick(true) }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_random_split_rounds_its_share_and_loses_no_row() {
-        let rows: Vec<u32> = (0..9568).map(|row| row * 2).collect();
-        let parts = Parts::new(rows.clone(), &Split::default(), 1, 0, &|_| Ok(Vec::new())).unwrap();
-        assert_eq!((parts.train.len(), parts.test.len()), (7654, 1914));
-        let mut both = [parts.train, parts.test].concat();
-        both.sort_unstable();
-        assert_eq!(both, rows);
-    }
-
-    #[test]
-    fn each_row_is_held_out_once_and_folds_are_even() {
-        let train: Vec<u32> = (100..123).collect();
-        let folds = FoldOfRow::new(train.len(), 5, 7);
-        let mut held_out = Vec::new();
-        for fold in 0..5 {
-            let parts = folds.parts(&train, fold);
-            assert!((4..=5).contains(&parts.test.len()));
-            assert_eq!(parts.train.len() + parts.test.len(), train.len());
-            assert!(parts.test.iter().all(|row| !parts.train.contains(row)));
-            held_out.extend(parts.test);
+    match folds {
+        Folds::Random { count } if train < *count => {
+            let message = format!("{left}, fewer than the {count} folds.");
+            let remedy = format!("Use at most {train} folds, or none, or a file with more rows.");
+            Err(Problem::new("too_few_rows", message, remedy))
         }
-        assert_ne!(held_out, train);
-        held_out.sort_unstable();
-        assert_eq!(held_out, train);
+        _ => Ok(()),
     }
 }

@@ -3,6 +3,7 @@
 mod cache;
 #[cfg(test)]
 pub mod desk;
+mod division;
 mod meter;
 mod predicted;
 mod run;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Kind, Metric, Notice, Params, Task};
+use crate::{Cell, Kind, Metric, Notice, Params, Task};
 
 pub const REPORT_VERSION: u32 = 1;
 
@@ -28,6 +28,11 @@ pub struct Report {
 impl Report {
     pub fn model(&self, name: &str) -> Option<&ModelReport> {
         self.models.iter().find(|model| model.name == name)
+    }
+
+    /// 0 with no cross-validation.
+    pub fn fold_count(&self) -> usize {
+        self.models.first().and_then(|model| model.cv.as_ref()).map_or(0, |cv| cv.folds.len())
     }
 
     /// The models from best to worst, by [`ModelReport::score`].
@@ -140,10 +145,37 @@ impl Metrics {
     }
 }
 
+/// The rows that one fold's model learns from, and those that it is scored on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FoldSize {
+    pub train: usize,
+    pub test: usize,
+}
+
+/// What a split found in its column.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum SplitDetail {
+    /// Values to choose the test by, each with its rows, and how many rarer ones there are.
+    Values {
+        column: String,
+        listed: Vec<(Cell, usize)>,
+        unlisted: usize,
+    },
+    Groups {
+        test: usize,
+        all: usize,
+    },
+    /// The earliest time of the test rows.
+    From(String),
+}
+
 /// What a recipe would train on, known before anything is trained.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
     pub rows: RowCounts,
+    pub folds: Vec<FoldSize>,
+    pub split: Option<SplitDetail>,
     /// The recipe's features, or the ones chosen for it.
     pub features: Vec<String>,
     pub notices: Vec<Notice>,

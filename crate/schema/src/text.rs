@@ -50,6 +50,15 @@ pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-6..1e16).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
+/// A cell as it is written, without JSON's quotes.
+pub fn spelt(cell: &crate::Cell) -> String {
+    match cell.as_str() {
+        Some(text) => text.to_owned(),
+        None if cell.is_f64() => exact(cell.as_f64().unwrap_or_default()),
+        None => cell.to_string(),
+    }
+}
+
 /// `308693` as `309 KB`.
 pub fn bytes(size: u64) -> String {
     let units = [(1e9, "GB"), (1e6, "MB"), (1e3, "KB")];

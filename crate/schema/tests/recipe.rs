@@ -38,6 +38,31 @@ fn a_recipe_survives_being_written_and_sent() {
 }
 
 #[test]
+fn splits_and_folds_keep_their_columns_and_say_which_only_mark_rows() {
+    let cases = [
+        (json!({"kind": "column", "column": "a", "test_values": ["x", 1.5, null]}), "column", "b", vec!["a", "b"]),
+        (json!({"kind": "group", "column": "b", "test": 0.3}), "group", "b", vec!["b"]),
+        (json!({"kind": "time", "column": "day", "test": 0.2}), "time", "quarter", vec!["quarter"]),
+    ];
+    for (split, kind, column, marking) in cases {
+        let recipe = parse(json!({"split": split, "folds": {"kind": kind, "column": column, "count": 3}})).unwrap();
+        assert_eq!(serde_json::to_value(&recipe.split).unwrap(), split);
+        assert_eq!(Recipe::from_json(&recipe.to_json()).unwrap(), recipe);
+        assert_eq!(recipe.marking_columns(|name| name == "quarter"), marking);
+    }
+}
+
+#[test]
+fn a_split_follows_its_column_or_goes_back_to_random() {
+    let folds = json!({"kind": "group", "column": "b", "count": 3});
+    let mut recipe = parse(json!({"split": {"kind": "time", "column": "a", "test": 0.4}, "folds": folds})).unwrap();
+    recipe.rename_dividing_columns(|name| Some(name.to_uppercase()));
+    assert_eq!((recipe.split.column(), recipe.folds.column()), (Some("A"), Some("B")));
+    recipe.rename_dividing_columns(|_| None);
+    assert_eq!((recipe.split, recipe.folds), (Split::Random { test: 0.4 }, Folds::Random { count: 3 }));
+}
+
+#[test]
 fn each_mistake_names_its_place_and_remedy() {
     let model = |model: Value| json!({"models": [model]});
     let cases = [
@@ -71,6 +96,12 @@ fn each_mistake_names_its_place_and_remedy() {
         (json!({"folds": {"count": 1}}), "folds.count is 1. Make it a whole number from 2"),
         (json!({"split": {"test": 20}}), "such as 0.2"),
         (json!({"split": {"kind": "spark", "weights": [1, 1], "test_part": 2}}), "from 0 to 1"),
+        (json!({"split": {"column": "day"}}), "Give it \"kind\": \"column\", \"group\" or \"time\""),
+        (json!({"folds": {"column": "day"}}), "Give it \"kind\": \"column\", \"group\" or \"time\""),
+        (json!({"split": {"kind": "time"}}), "split has no \"column\""),
+        (json!({"split": {"kind": "column", "column": "set"}}), "has no \"test_values\""),
+        (json!({"split": {"kind": "column", "column": "set", "test_values": [[1]]}}), "test_values[0] is a list"),
+        (json!({"folds": {"kind": "groups", "column": "a"}}), "Did you mean \"group\"?"),
         (json!({"target": null}), "has no \"target\""),
         (json!({"sources": []}), "sources is an empty list"),
         (json!({"steps": [{"op": "filter"}]}), "does not support steps"),

@@ -42,6 +42,8 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
     let hint = Signal::derive(move || match values.read().len() {
         _ if is_overruled.get() => "No effect in Spark's style.".to_owned(),
         1 => spec.help.to_owned(),
+        // Its help says when trying several is of no use.
+        _ if spec.name == "scale" => format!("A grid. {}", spec.help),
         values => format!("A grid: all {values} values are tried, and the best is kept."),
     });
     let (param, id, line_id) = (Param { values, state, spec }, unique_id(), unique_id());

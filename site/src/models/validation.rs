@@ -1,46 +1,56 @@
 //! How the models are scored: the split, the folds, the metric and the seed.
 
-use kernelwood_schema::text::{count, counted, exact};
-use kernelwood_schema::{Folds, LARGEST_SEED, MOST_FOLDS, Metric, Plan, RowCounts, Split};
+use kernelwood_schema::text::exact;
+use kernelwood_schema::{Folds, LARGEST_SEED, MOST_FOLDS, Metric, Plan, Recipe, Split};
 use leptos::prelude::*;
 
+use super::diagram::diagram;
+use super::division::{self, By};
+use super::test_values::TestValues;
 use super::typed;
 use crate::engine::Answer;
-use crate::state::Editor;
+use crate::state::{Editor, Prepared};
 use crate::ui::{SelectField, TextField, options};
-
-/// More folds than this would be too thin to see in the diagram.
-const MOST_DRAWN_FOLDS: usize = 10;
 
 #[component]
 pub fn SplitAndFolds(plan: Answer<Plan>) -> AnyView {
-    let editor = expect_context::<Editor>();
-    let split_kind = editor.select(|recipe| match recipe.split {
-        Split::Random { .. } => "random",
-        Split::Spark { .. } => "spark",
-        Split::None => "none",
-    });
-    let set_split = move |kind: String| {
-        let split = match kind.as_str() {
-            "random" => Split::default(),
-            "spark" => Split::Spark { weights: vec![0.8, 0.2], test_part: 1 },
-            _ => Split::None,
-        };
-        editor.edit(|recipe| recipe.split = split);
+    let (editor, table) = (expect_context::<Editor>(), expect_context::<Prepared>());
+    let (split, folds) = (editor.select(By::of_split), editor.select(By::of_folds));
+    let choose = move |set: fn(&mut Recipe, By, String)| {
+        move |key: String| {
+            let Some(by) = By::ALL.into_iter().find(|by| by.key() == key) else { return };
+            editor.edit(|recipe| {
+                let column = untrack(|| table.with_columns(|all| division::likely_column(recipe, by, all)));
+                set(recipe, by, column);
+            });
+        }
     };
-    let folds = editor.select(|recipe| recipe.folds.count());
-    let has_folds = Memo::new(move |_| folds.get() > 0);
-    let set_folds = move |kind: String| {
-        editor.edit(|recipe| recipe.folds = if kind == "none" { Folds::None } else { Folds::default() })
+    let kinds = |has_spark: bool| {
+        let kinds = By::ALL.into_iter().filter(|by| has_spark || *by != By::Spark);
+        options(&kinds.map(|by| (by.key(), by.label())).collect::<Vec<_>>())
     };
-    let set_count = move |text: String| {
-        let count = typed::whole(&text, 2, MOST_FOLDS as i64)? as usize;
-        editor.edit(|recipe| recipe.folds = Folds::Random { count });
-        Ok(())
+    let split_fields = move || {
+        let by = split.get();
+        let column = |hint| column_field("Split column", hint, by, |recipe| recipe.split.column(), division::set_split);
+        match by {
+            By::Random => test_share(editor),
+            By::Spark => spark_parts(editor),
+            By::Column => (column("It marks the test rows."), view! { <TestValues plan /> }).into_any(),
+            By::Group => (test_share(editor), column("Each value stays on one side.")).into_any(),
+            By::Time => (test_share(editor), column("The latest rows are the test.")).into_any(),
+            By::None => ().into_any(),
+        }
     };
-    let count_field = move || {
-        let value = Signal::derive(move || folds.get().to_string());
-        view! { <TextField label="Fold count" hint="More is steadier, but slower." value commit=set_count /> }
+    let folds_fields = move || {
+        let by = folds.get();
+        let column = |hint| column_field("Fold column", hint, by, |recipe| recipe.folds.column(), division::set_folds);
+        match by {
+            By::Random => fold_count(editor),
+            By::Column => column("Each value is a fold."),
+            By::Group => (fold_count(editor), column("Each value stays in one fold.")).into_any(),
+            By::Time => (fold_count(editor), column("The past predicts each fold.")).into_any(),
+            By::Spark | By::None => ().into_any(),
+        }
     };
     view! {
         <section class="card-part stack">
@@ -49,40 +59,75 @@ pub fn SplitAndFolds(plan: Answer<Plan>) -> AnyView {
                 <SelectField
                     label="Split"
                     hint="Which rows are held back."
-                    options=options(&[("random", "Random"), ("spark", "As Spark does"), ("none", "None")])
-                    value=Signal::derive(move || split_kind.get().to_owned())
-                    on_change=set_split
+                    options=kinds(true)
+                    value=Signal::derive(move || split.get().key().to_owned())
+                    on_change=choose(division::set_split)
                 />
-                {move || match split_kind.get() {
-                    "random" => test_share(editor),
-                    "spark" => spark_parts(editor),
-                    _ => ().into_any(),
-                }}
+                {split_fields}
             </div>
             <div class="pair">
                 <SelectField
                     label="Folds"
                     hint="How training rows take turns."
-                    options=options(&[("random", "Random"), ("none", "None")])
-                    value=Signal::derive(move || if has_folds.get() { "random" } else { "none" }.to_owned())
-                    on_change=set_folds
+                    options=kinds(false)
+                    value=Signal::derive(move || folds.get().key().to_owned())
+                    on_change=choose(division::set_folds)
                 />
-                {move || has_folds.get().then(count_field)}
+                {folds_fields}
             </div>
-            {move || plan.get().map(|plan| diagram(plan.rows, folds.get()))}
+            {move || plan.get().map(|plan| diagram(&plan))}
         </section>
     }
     .into_any()
 }
 
-fn test_share(editor: Editor) -> AnyView {
-    let value = editor.select(|recipe| match recipe.split {
-        Split::Random { test } => typed::share_text(test),
-        _ => String::new(),
+fn column_field(
+    label: &'static str,
+    hint: &'static str,
+    by: By,
+    get: fn(&Recipe) -> Option<&str>,
+    set: fn(&mut Recipe, By, String),
+) -> AnyView {
+    let (editor, table) = (expect_context::<Editor>(), expect_context::<Prepared>());
+    let value = editor.select(move |recipe| get(recipe).unwrap_or_default().to_owned());
+    let options = editor.select(move |recipe| {
+        let mut names: Vec<String> = table.with_columns(|all| all.iter().map(|column| column.name.clone()).collect());
+        names.retain(|name| *name != recipe.target);
+        // The recipe's own is listed whatever it is, so that the field never shows another.
+        names.extend(Some(value.get()).filter(|own| !names.contains(own)));
+        names.into_iter().map(|name| (name.clone(), name)).collect::<Vec<_>>()
     });
-    let commit =
-        move |text: String| typed::share(&text).map(|test| editor.edit(|recipe| recipe.split = Split::Random { test }));
+    let on_change = move |column: String| editor.edit(|recipe| set(recipe, by, column));
+    view! { <SelectField label hint options value on_change /> }.into_any()
+}
+
+fn test_share(editor: Editor) -> AnyView {
+    let value = editor.select(|recipe| recipe.split.test_share().map(typed::share_text).unwrap_or_default());
+    let commit = move |text: String| {
+        let share = typed::share(&text)?;
+        editor.edit(|recipe| {
+            if let Split::Random { test } | Split::Group { test, .. } | Split::Time { test, .. } = &mut recipe.split {
+                *test = share;
+            }
+        });
+        Ok(())
+    };
     view! { <TextField label="Test share" hint="No model learns from these." value commit /> }.into_any()
+}
+
+fn fold_count(editor: Editor) -> AnyView {
+    let value = editor.select(|recipe| recipe.folds.stated_count().unwrap_or_default().to_string());
+    let commit = move |text: String| {
+        let folds = typed::whole(&text, 2, MOST_FOLDS as i64)? as usize;
+        editor.edit(|recipe| {
+            if let Folds::Random { count } | Folds::Group { count, .. } | Folds::Time { count, .. } = &mut recipe.folds
+            {
+                *count = folds;
+            }
+        });
+        Ok(())
+    };
+    view! { <TextField label="Fold count" hint="More is steadier, but slower." value commit /> }.into_any()
 }
 
 fn spark_parts(editor: Editor) -> AnyView {
@@ -109,32 +154,6 @@ fn spark_parts(editor: Editor) -> AnyView {
             value=Signal::derive(move || parts.get().1.to_string())
             on_change=move |part: String| set(parts.get().0, part.parse().unwrap_or(0))
         />
-    }
-    .into_any()
-}
-
-fn diagram(rows: RowCounts, folds: usize) -> AnyView {
-    let drawn = folds.clamp(1, MOST_DRAWN_FOLDS);
-    let cell = |place: usize| view! { <span class:scored={folds > 0 && place / drawn == place % drawn}></span> };
-    let turns = match folds {
-        0 => "No folds".to_owned(),
-        1..=MOST_DRAWN_FOLDS => "Each fold is scored once".to_owned(),
-        _ => format!("Each of {} folds is scored once", count(folds)),
-    };
-    let has_test = rows.test > 0;
-    let test_share = rows.test as f64 / rows.used.max(1) as f64;
-    view! {
-        <div class="folds hint">
-            <div class="row spread">
-                <span><strong>"Training "</strong>{counted(rows.train, "row")}</span>
-                <span hidden=!has_test><strong>"Test "</strong>{count(rows.test)}</span>
-            </div>
-            <div class="folds-picture" aria-hidden="true">
-                <div style=("--folds", drawn.to_string())>{(0..drawn * drawn).map(cell).collect_view()}</div>
-                <span hidden=!has_test style:width=format!("{:.1}%", 100.0 * test_share)></span>
-            </div>
-            <div class="row spread"><span>{turns}</span><span hidden=!has_test>"Kept for the end"</span></div>
-        </div>
     }
     .into_any()
 }

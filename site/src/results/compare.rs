@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use kernelwood_schema::text::{count, counted, exact};
-use kernelwood_schema::{Metrics, ModelReport, Split, base_name};
+use kernelwood_schema::{Folds, Metrics, ModelReport, Split, base_name};
+use serde_json::Value;
 
 use super::words::{Precision, brief, duration, listed, param_label, param_text};
 use crate::chart::Csv;
@@ -20,7 +21,8 @@ pub struct Fact {
 /// Why the scores of `other` can't be set against those of `shown`, if they can't.
 pub fn obstacle(shown: &Run, other: &Run, has_same_files: bool) -> Option<&'static str> {
     let (a, b) = (&shown.recipe, &other.recipe);
-    let is_seed_used = a.split != Split::None || a.folds.count() > 0;
+    let is_seed_used = matches!(a.split, Split::Random { .. } | Split::Spark { .. } | Split::Group { .. })
+        || matches!(a.folds, Folds::Random { .. } | Folds::Group { .. });
     let obstacles = [
         (a.target != b.target, "predicts another target"),
         (
@@ -62,7 +64,7 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
             if run.recipe.categorical.is_empty() { "none".to_owned() } else { some_of(&run.recipe.categorical, 8) }
         }),
         fact("Split", &|run| split_text(&run.recipe.split)),
-        fact("Folds", &|run| count(run.recipe.folds.count())),
+        fact("Folds", &|run| folds_text(&run.recipe.folds)),
         fact("Seed", &|run| run.recipe.seed.to_string()),
         fact("Metric", &|run| run.report.metric.label().to_owned()),
     ];
@@ -150,7 +152,7 @@ pub fn csv(runs: &[Run]) -> Csv {
                 number.to_string(),
                 report.target.clone(),
                 split_text(&recipe.split),
-                recipe.folds.count().to_string(),
+                folds_text(&recipe.folds),
                 recipe.seed.to_string(),
             ];
             let json = [serde_json::to_string(&model.features), serde_json::to_string(&model.params)]
@@ -211,7 +213,20 @@ fn split_text(split: &Split) -> String {
                 weights.iter().map(|weight| exact(*weight)).collect::<Vec<_>>().join(" : ")
             )
         }
+        Split::Column { column, test_values } => format!("by value, {column} in {}", Value::from(&test_values[..])),
+        Split::Group { column, test } => format!("by group of {column}, test share {}", exact(*test)),
+        Split::Time { column, test } => format!("by time of {column}, test share {}", exact(*test)),
         Split::None => "no test rows".to_owned(),
+    }
+}
+
+fn folds_text(folds: &Folds) -> String {
+    match folds {
+        Folds::Random { count } => count.to_string(),
+        Folds::Column { column } => format!("one for each {column}"),
+        Folds::Group { column, count } => format!("{count}, by group of {column}"),
+        Folds::Time { column, count } => format!("{count}, by time of {column}"),
+        Folds::None => "0".to_owned(),
     }
 }
 
@@ -219,7 +234,7 @@ fn split_text(split: &Split) -> String {
 mod tests {
     use std::sync::Arc;
 
-    use kernelwood_schema::{Folds, Recipe, Report};
+    use kernelwood_schema::{Recipe, Report};
 
     use super::*;
     use crate::results::made;
@@ -261,5 +276,13 @@ mod tests {
         assert_eq!(against(|recipe| recipe.seed = 2), Some("split the rows differently"));
         assert_eq!(against(|recipe| recipe.folds = Folds::None), Some("has other folds"));
         assert_eq!(obstacle(&run(|_, _| ()), &run(|_, _| ()), false), Some("read other data"));
+        let by_time = |seed: i64| {
+            run(|recipe, _| {
+                recipe.split = Split::Time { column: "day".to_owned(), test: 0.2 };
+                (recipe.folds, recipe.seed) = (Folds::Time { column: "day".to_owned(), count: 5 }, seed);
+            })
+        };
+        assert_eq!(obstacle(&by_time(1), &by_time(2), true), None);
+        assert_eq!(lines(differences(&[run(|_, _| ()), by_time(1)]))[1], "Folds | 5 | 5, by time of day");
     }
 }

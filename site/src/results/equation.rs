@@ -17,13 +17,18 @@ struct Terms {
     intercept: f64,
     /// Those of 0 too.
     all: Vec<(String, f64)>,
+    has_powers: bool,
 }
 
 impl Terms {
     fn of(model: &ModelReport) -> Self {
         let all =
             model.coefficients.iter().flatten().map(|(name, value)| (name.clone(), value.as_f64().unwrap_or(0.0)));
-        Self { intercept: model.intercept.unwrap_or(0.0), all: all.collect() }
+        Self {
+            intercept: model.intercept.unwrap_or(0.0),
+            all: all.collect(),
+            has_powers: model.params.number("degree") > 1.0,
+        }
     }
 
     fn used(&self) -> impl Iterator<Item = &(String, f64)> {
@@ -49,8 +54,15 @@ impl Terms {
     fn explanation(&self, features: &[String]) -> String {
         let mut lines =
             vec!["Each number is in its column’s own units, so a larger one need not matter more.".to_owned()];
-        if self.all.iter().any(|term| !features.contains(&term.0)) {
+        let is_level = |name: &String| {
+            !features.contains(name)
+                && name.match_indices('=').any(|(end, _)| features.iter().any(|f| *f == name[..end]))
+        };
+        if self.all.iter().any(|term| is_level(&term.0)) {
             lines.push("A term column=level is 1 in rows of that level, and 0 in the others.".to_owned());
+        }
+        if self.has_powers {
+            lines.push("A term a^2 is a square and a*b a product. Such terms can nearly cancel, so to calculate with them use Copy, which keeps every digit.".to_owned());
         }
         match self.all.len() - self.used().count() {
             0 => {}
@@ -117,9 +129,18 @@ mod tests {
     #[test]
     fn zeros_leave_the_equation_but_not_the_download() {
         let all = [("AT", -1.977), ("V", 0.0), ("=site=a", 1e-9)].map(|(name, value)| (name.to_owned(), value)).into();
-        let terms = Terms { intercept: 454.5, all };
+        let terms = Terms { intercept: 454.5, all, has_powers: false };
         assert_eq!(terms.text("PE"), "PE = 454.5 - 1.977 * AT + 1e-9 * =site=a");
         assert_eq!(terms.csv().text(), "term,coefficient\n(intercept),454.5\nAT,-1.977\nV,0\n'=site=a,1e-9\n");
         assert!(terms.explanation(&[]).ends_with("1 term is 0, and is left out."));
+    }
+
+    #[test]
+    fn a_power_is_not_explained_as_a_level() {
+        let explanation = |name: &str| {
+            Terms { intercept: 0.0, all: vec![(name.to_owned(), 1.0)], has_powers: true }.explanation(&["a".to_owned()])
+        };
+        assert!(explanation("a^2").contains("square") && !explanation("a^2").contains("level"));
+        assert!(explanation("a=b").contains("level"));
     }
 }

@@ -94,7 +94,7 @@ fn explanation(run: &Run) -> String {
         Metric::Mae => format!("is the mean size of an error, in the units of {}", brief(&run.report.target)),
         Metric::R2 => "is the share of the variation that is explained".to_owned(),
     };
-    let spread = match run.recipe.folds.count() {
+    let spread = match run.report.fold_count() {
         0 => String::new(),
         folds => format!("; ± is its spread over {folds} folds"),
     };

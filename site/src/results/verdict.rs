@@ -1,9 +1,9 @@
 //! What a report means, in a sentence.
 
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, base_name};
+use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, Split, base_name};
 
-use super::words::{Precision, brief, capitalised};
+use super::words::{Precision, any_of, brief, capitalised};
 use crate::number::magnitude;
 
 /// A gain over the baseline's error that is smaller than this share is not worth calling one.
@@ -109,7 +109,7 @@ pub fn grounds(recipe: &Recipe, report: &Report) -> String {
         [file] => base_name(file).to_owned(),
         files => counted(files.len(), "file"),
     };
-    let (train, test, folds) = (counted(report.rows.train, "row"), report.rows.test, recipe.folds.count());
+    let (train, test, folds) = (counted(report.rows.train, "row"), report.rows.test, report.fold_count());
     if test == 0 {
         let check = match folds {
             0 => "With no test rows and no folds, these scores flatter any model that memorises.".to_owned(),
@@ -124,13 +124,18 @@ pub fn grounds(recipe: &Recipe, report: &Report) -> String {
     } else {
         ""
     };
-    format!("Trained on {train} of {source} and tested on the other {}.{caveat}", count(test))
+    let (test, tested) = (count(test), recipe.split.column().map(brief).unwrap_or_default());
+    let tested = match &recipe.split {
+        Split::Column { test_values, .. } => format!("the {test} whose {tested} is {}", any_of(test_values)),
+        Split::Group { .. } => format!("the other {test}, which share no {tested} with them"),
+        Split::Time { .. } => format!("the latest {test}, by {tested}"),
+        Split::Random { .. } | Split::Spark { .. } | Split::None => format!("the other {test}"),
+    };
+    format!("Trained on {train} of {source} and tested on {tested}.{caveat}")
 }
 
 #[cfg(test)]
 mod tests {
-    use kernelwood_schema::Folds;
-
     use super::*;
     use crate::results::made;
 
@@ -189,7 +194,11 @@ mod tests {
 
         let (mut recipe, mut report) = (made::recipe(), made::report(&[8.0, 2.0, 3.0]));
         assert_eq!(grounds(&recipe, &report), "Trained on 7,654 rows of plant.csv and tested on the other 1,914.");
-        recipe.folds = Folds::None;
+        recipe.split = Split::Time { column: "day".to_owned(), test: 0.2 };
+        assert!(grounds(&recipe, &report).ends_with("tested on the latest 1,914, by day."));
+        recipe.split = Split::Column { column: "year".to_owned(), test_values: vec![2023.into(), Default::default()] };
+        assert!(grounds(&recipe, &report).ends_with("tested on the 1,914 whose year is 2023 or missing."));
+        report.models.iter_mut().for_each(|model| model.cv = None);
         assert!(grounds(&recipe, &report).contains("also picked the winner"));
         report.rows.test = 0;
         assert!(grounds(&recipe, &report).contains("no test rows and no folds"));

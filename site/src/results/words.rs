@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use kernelwood_schema::Kind;
-use kernelwood_schema::text::exact;
+use kernelwood_schema::text::{count, exact, spelt};
+use kernelwood_schema::{Cell, Kind};
 use serde_json::Value;
 
 use crate::chart::{extent, shorten, text_width};
@@ -94,6 +94,18 @@ pub fn short_or(name: &str, word: &str) -> String {
 pub fn listed(items: &[String]) -> String {
     match items {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
+}
+
+/// `a`, `a or missing`, `a, b, c or 7 others`.
+pub fn any_of(cells: &[Cell]) -> String {
+    let shown = if cells.len() > 4 { 3 } else { cells.len() };
+    let text = |cell: &Cell| if cell.is_null() { "missing".to_owned() } else { brief(&spelt(cell)) };
+    let mut items: Vec<String> = cells[..shown].iter().map(text).collect();
+    items.extend((cells.len() > shown).then(|| format!("{} others", count(cells.len() - shown))));
+    match &items[..] {
+        [most @ .., last] if !most.is_empty() => format!("{} or {last}", most.join(", ")),
         _ => items.concat(),
     }
 }

@@ -52,6 +52,10 @@ impl Learner for Linear {
         Ok(())
     }
 
+    fn check(&self, numbers: usize, params: &Params) -> Result<()> {
+        design::check_degree(numbers, params.count("degree"))
+    }
+
     fn effort(&self, points: &[Params]) -> f64 {
         let degrees: HashSet<usize> = points.iter().map(|point| point.count("degree")).collect();
         (degrees.iter().map(|degree| 10 * degree.pow(3)).sum::<usize>() + points.len()) as f64
@@ -201,6 +205,9 @@ impl Model for Line {
             Encoding::Number { .. } => None,
         });
         let unsettled = "The lasso's coefficients had not quite settled. A larger λ or a smaller lasso share helps.";
-        pooled.chain((!self.has_converged).then(|| Notice::new("not_converged", unsettled))).collect()
+        let of_powers = if self.polynomial.is_some() { " So does \"scale\": \"standard\"." } else { "" };
+        pooled
+            .chain((!self.has_converged).then(|| Notice::new("not_converged", format!("{unsettled}{of_powers}"))))
+            .collect()
     }
 }

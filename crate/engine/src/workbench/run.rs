@@ -15,7 +15,7 @@ impl Stages<'_> {
         self.long_work()?;
         let started = self.host.now();
         let analysis = self.analysis(recipe)?;
-        let Plan { rows, features, notices } = self.plan(&analysis)?;
+        let Plan { rows, folds, features, notices, .. } = self.plan(&analysis)?;
         let step_report = |(step, effect): (&Step, &Effect)| StepReport {
             op: step.op().to_owned(),
             rows_in: effect.rows_in,
@@ -36,8 +36,7 @@ impl Stages<'_> {
             digest: String::new(),
         };
         let specs = analysis.specs();
-        let efforts: Vec<f64> =
-            specs.iter().map(|spec| effort(spec, recipe.folds.count())).map(|(a, b)| a + b).collect();
+        let efforts: Vec<f64> = specs.iter().map(|spec| effort(spec, folds.len())).map(|(a, b)| a + b).collect();
         let whole: f64 = efforts.iter().sum();
 
         // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.

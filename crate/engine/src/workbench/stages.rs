@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts};
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts};
 
 use super::cache::{Cache, Kept, Key};
+use super::division::{marking_columns, parts_key};
 use super::tables::{KeptFrame, step_name};
-use crate::evaluate::{Predictions, Trained, Trial};
+use crate::evaluate::{Predictions, Trained, Trial, check_model};
 use crate::fit::Job;
 use crate::frame::{Frame, Supply};
-use crate::prepare::{Feature, check_target, choose_features, rows_with_target, stated_features};
-use crate::split::{Parts, check_enough_rows, test_size};
+use crate::prepare::{Feature, check_target, choose_features, stated_features};
+use crate::split::{Outline, Parts};
 use crate::table::Column;
 use crate::{Host, Result};
 
@@ -31,11 +32,11 @@ pub struct Analysis<'a> {
     pub recipe: &'a Recipe,
     pub table: Arc<KeptFrame>,
     pub target: Arc<Column>,
+    outline: Arc<Outline>,
     chosen: Arc<Chosen>,
 }
 
 struct Chosen {
-    rows: RowCounts,
     features: Vec<usize>,
     notices: Vec<Notice>,
 }
@@ -67,63 +68,59 @@ impl Stages<'_> {
         check_rows_are_left(recipe, &table)?;
         let position = table.position(&recipe.target)?;
         let target = self.columns(&table, &[position])?.remove(0);
-        let Recipe { task, features, categorical, split, seed, .. } = recipe;
-        let key = Key::of(("chosen", table.key, position, task, features, categorical, split, seed));
+        // Too few rows comes first: with one or two, any target would look constant or two-valued.
+        if (1..=2).contains(&(target.len() - target.missing())) {
+            self.outline(recipe, &table, &target)?;
+        }
+        let marking = marking_columns(recipe, &table)?;
+        let Recipe { task, features, categorical, .. } = recipe;
+        let key = Key::of(("chosen", table.key, position, task, features, categorical, &marking));
         let chosen = self.kept(key, || {
             self.work_on(table.rows(), table.fields().len())?;
-            self.choose(recipe, &table, position, &target)
+            self.choose(recipe, &table, position, &target, marking)
         })?;
-        check_enough_rows(chosen.rows.train, &recipe.folds)?;
-        let analysis = Analysis { recipe, table, target, chosen };
-        recipe.models.iter().try_for_each(|spec| analysis.positions_for(spec).map(drop))?;
+        let outline = self.outline(recipe, &table, &target)?;
+        let analysis = Analysis { recipe, table, target, outline, chosen };
+        for spec in &recipe.models {
+            check_model(spec, analysis.numbers_among(&analysis.positions_for(spec)?))?;
+        }
         Ok(analysis)
     }
 
     pub fn plan(&self, analysis: &Analysis) -> Result<Plan> {
         let mut notices = self.notices(&analysis.recipe.preparation(), &analysis.table)?;
-        notices.extend(analysis.chosen.notices.iter().cloned());
-        Ok(Plan { rows: analysis.chosen.rows, features: analysis.features(), notices })
+        let Analysis { table, outline, chosen, .. } = analysis;
+        notices.extend(chosen.notices.iter().chain(&outline.notices).cloned());
+        let read = table.effects().first().map_or(table.rows(), |first| first.rows_in);
+        let rows = RowCounts { read, used: outline.train + outline.test, train: outline.train, test: outline.test };
+        let (folds, split) = (outline.folds.clone(), outline.detail.clone());
+        Ok(Plan { rows, folds, split, features: analysis.features(), notices })
     }
 
-    fn choose(&self, recipe: &Recipe, table: &KeptFrame, position: usize, target: &Column) -> Result<Chosen> {
+    fn choose(
+        &self,
+        recipe: &Recipe,
+        table: &KeptFrame,
+        position: usize,
+        target: &Column,
+        marking: Vec<(usize, Notice)>,
+    ) -> Result<Chosen> {
         recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
-        let used = target.len() - target.missing();
-        let test = test_size(used, &recipe.split, recipe.seed);
-        let rows = RowCounts {
-            read: table.effects().first().map_or(table.rows(), |first| first.rows_in),
-            used,
-            train: used - test,
-            test,
-        };
-        // Too few rows comes first: with one or two, any target would look constant or two-valued.
-        if (1..=2).contains(&used) {
-            check_enough_rows(rows.train, &recipe.folds)?;
-        }
         check_target(recipe, &table.summaries(&[position], self)?[0], target)?;
-        let (features, mut notices) = match &recipe.features {
+        let (mut features, mut notices) = match &recipe.features {
             Some(names) => (stated_features(table, position, names)?, Vec::new()),
             None => choose_features(table, position, self)?,
         };
+        for (marker, notice) in marking.into_iter().filter(|_| recipe.features.is_none()) {
+            notices.extend(features.contains(&marker).then_some(notice));
+            features.retain(|feature| *feature != marker);
+        }
         if target.missing() > 0 {
             let message =
                 format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(target.missing(), "row"));
             notices.push(Notice::new("missing_target", message));
         }
-        if test == 0 {
-            let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";
-            notices.push(Notice::new("no_test_rows", message));
-        }
-        Ok(Chosen { rows, features, notices })
-    }
-
-    pub fn parts(&self, analysis: &Analysis) -> Result<Arc<Parts>> {
-        self.kept(analysis.parts_key(), || {
-            self.long_work()?;
-            let Analysis { recipe, table, target, .. } = analysis;
-            let columns =
-                |positions: &[usize]| self.host.check_cancelled().and_then(|()| self.columns(table, positions));
-            Parts::new(rows_with_target(target), &recipe.split, recipe.seed, table.fields().len(), &columns)
-        })
+        Ok(Chosen { features, notices })
     }
 
     pub fn features(&self, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
@@ -147,8 +144,8 @@ impl Stages<'_> {
         self.kept(key, || {
             self.long_work()?;
             let (parts, features) = (self.parts(analysis)?, self.features(analysis, &positions)?);
-            let folds = recipe.folds.count();
-            let trial = Trial { features: &features, target, parts: &parts, folds, fold_seed: recipe.seed, metric };
+            let folds = self.folds(analysis, &parts)?;
+            let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric };
             let mut budget = self.cache.make_room(self.cache.budget / 2);
             if trial.peak_bytes(spec) > budget as u64 {
                 self.cache.forget_idle::<Column>();
@@ -203,6 +200,13 @@ impl Analysis<'_> {
         Ok(positions)
     }
 
+    fn numbers_among(&self, positions: &[usize]) -> usize {
+        let columns = positions.iter().map(|position| &self.table.fields()[*position]);
+        columns
+            .filter(|column| column.kind != ColumnType::Text && !self.recipe.categorical.contains(&column.name))
+            .count()
+    }
+
     fn names(&self, positions: &[usize]) -> Vec<String> {
         positions.iter().map(|position| self.table.fields()[*position].name.clone()).collect()
     }
@@ -210,12 +214,8 @@ impl Analysis<'_> {
     fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
         let (recipe, positions) = (self.recipe, self.positions_for(spec)?);
         let codes: Vec<bool> = self.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
-        let data = (self.parts_key(), positions, codes, &recipe.folds, recipe.metric.unwrap_or_default());
+        let data = (parts_key(recipe, &self.table), positions, codes, &recipe.folds, recipe.metric.unwrap_or_default());
         Ok(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, spec.seed.unwrap_or(recipe.seed))))
-    }
-
-    fn parts_key(&self) -> Key {
-        Key::of(("parts", self.table.key, &self.recipe.target, &self.recipe.split, self.recipe.seed))
     }
 }
 

@@ -37,6 +37,11 @@ impl Dimension {
         self.values.iter().map(param_text).collect()
     }
 
+    /// Nothing lies between two words, so no line should join them.
+    fn is_ordered(&self) -> bool {
+        self.values.iter().any(Value::is_number)
+    }
+
     fn place(&self, point: &GridPoint) -> Option<usize> {
         let wanted = point.params.get(&self.param)?;
         self.values.binary_search_by(|value| value_order(value, wanted)).ok()
@@ -97,10 +102,14 @@ impl Grid {
         let (frame, mut scene) = Frame::draw(size, labels, y, |_| Ruler::sequence(&self.across.names()));
         let edge =
             |side: f64| scored().map(|(x, mean, sd)| frame.at(x, (mean + side * sd).max(floor))).collect::<Vec<_>>();
-        scene
-            .marks
-            .push(Shape::line(edge(1.0).into_iter().chain(edge(-1.0).into_iter().rev())).fill(Ink::SERIES).faded(0.16));
-        scene.marks.push(Shape::line(edge(0.0)).stroke(Ink::SERIES, 2.0));
+        if self.across.is_ordered() {
+            let band = edge(1.0).into_iter().chain(edge(-1.0).into_iter().rev());
+            scene.marks.push(Shape::line(band).fill(Ink::SERIES).faded(0.16));
+            scene.marks.push(Shape::line(edge(0.0)).stroke(Ink::SERIES, 2.0));
+        } else {
+            let bar = |(top, bottom)| Shape::line([top, bottom]).stroke(Ink::SERIES, 8.0).faded(0.16);
+            scene.marks.extend(edge(1.0).into_iter().zip(edge(-1.0)).map(bar));
+        }
         let band = frame.area.width() / self.cells.len() as f64;
         for (x, point) in self.points().enumerate() {
             let anchor = frame.at(x as f64, point.mean.unwrap_or(floor));
@@ -209,6 +218,12 @@ impl Chart for Grid {
         let shown = self.setting(winner.params.iter().filter(|(param, _)| self.is_shown(param)));
         let held = self.setting(winner.params.iter().filter(|(param, _)| !self.is_shown(param)));
         let held = if held.is_empty() { held } else { format!(" Shown at {held}.") };
+        if self.model.grid.len() > 1 && self.model.grid.iter().all(|point| point.mean == winner.mean) {
+            return format!(
+                "All {} score the same, so the first is kept: {shown}.{held}",
+                counted(self.model.grid.len(), "setting")
+            );
+        }
         format!("Best of {}: {shown}.{held}", counted(self.model.grid.len(), "setting"))
     }
 
@@ -216,7 +231,11 @@ impl Chart for Grid {
         let (least, most) = extent(self.points().filter_map(|point| point.mean));
         format!(
             "A {} of the cross-validated {} at {}, from {} to {}.",
-            if self.down.is_some() { "heat map" } else { "curve" },
+            match self.down {
+                Some(_) => "heat map",
+                None if self.across.is_ordered() => "curve",
+                None => "dot plot",
+            },
             self.metric.label(),
             counted(self.cells.len(), "setting"),
             self.precision.text(least),
@@ -302,6 +321,16 @@ mod tests {
         let fills: Vec<_> =
             drawn(&grid).marks.iter().filter(|mark| mark.stroke.is_some()).filter_map(|mark| mark.fill).collect();
         assert_eq!(fills, [0, 3, 1, 4].map(|shade| Ink::RAMP[shade]));
+    }
+
+    #[test]
+    fn words_are_not_joined_by_a_line_and_a_tie_is_called_one() {
+        let mut model = model(json!({"scale": ["none", "standard", "minmax"]}));
+        model.grid.iter_mut().for_each(|point| point.mean = Some(3.0));
+        let grid = Grid::new(model, Metric::Rmse, "scale", None);
+        assert_eq!(details(&grid), ["Scale = minmax", "Scale = none", "Scale = standard"]);
+        assert_eq!(grid.finding(), "All 3 settings score the same, so the first is kept: Scale = none.");
+        assert!(grid.description().starts_with("A dot plot"));
     }
 
     #[test]

@@ -1,0 +1,72 @@
+//! The fold in which each training row is scored.
+
+use kernelwood_schema::FoldSize;
+
+use super::Parts;
+use super::tally::Tally;
+use crate::random::{Purpose, Seed};
+
+/// In place of a fold, for a row that every fold's model learns from.
+pub const NEVER_SCORED: u16 = u16::MAX;
+
+/// The default is no folds.
+#[derive(Default)]
+pub struct FoldOfRow {
+    folds: Vec<u16>,
+    count: usize,
+    /// Whether a fold's model is kept from the folds after it.
+    is_forward_only: bool,
+}
+
+impl FoldOfRow {
+    /// Sizes differ by at most one.
+    pub(super) fn random(rows: usize, count: usize, seed: i64) -> Self {
+        let mut folds: Vec<u16> = (0..rows).map(|row| (row % count) as u16).collect();
+        Seed::new(seed, Purpose::Folds).draws().shuffle(&mut folds);
+        Self { folds, count, is_forward_only: false }
+    }
+
+    pub(super) fn by_value(tally: &Tally, train: &[u32], fold_of_place: &[u16]) -> Self {
+        let last = fold_of_place.iter().filter(|fold| **fold != NEVER_SCORED).max();
+        let folds = tally.label(train, fold_of_place);
+        Self { folds, count: last.map_or(0, |last| usize::from(*last) + 1), is_forward_only: false }
+    }
+
+    pub(super) fn forward_only(self) -> Self {
+        Self { is_forward_only: true, ..self }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.folds[..])
+    }
+
+    /// The fold's rows as the test, and those that its model may learn from as training.
+    pub fn parts(&self, train: &[u32], fold: usize) -> Parts {
+        let pick = |is_wanted: &dyn Fn(u16) -> bool| {
+            train.iter().zip(&self.folds).filter(|(_, of)| is_wanted(**of)).map(|(row, _)| *row).collect()
+        };
+        let fold = fold as u16;
+        let is_learnt = |of: u16| of == NEVER_SCORED || of < fold || (of > fold && !self.is_forward_only);
+        Parts { train: pick(&is_learnt), test: pick(&|of| of == fold) }
+    }
+
+    pub(super) fn sizes(&self) -> Vec<FoldSize> {
+        let mut scored = vec![0; self.count];
+        self.folds.iter().filter(|fold| **fold != NEVER_SCORED).for_each(|fold| scored[usize::from(*fold)] += 1);
+        let size = |fold: usize| {
+            let unseen = if self.is_forward_only { scored[fold..].iter().sum() } else { scored[fold] };
+            FoldSize { train: self.folds.len() - unseen, test: scored[fold] }
+        };
+        (0..self.count).map(size).collect()
+    }
+}
+
+/// The sizes of random folds.
+pub fn even_sizes(rows: usize, count: usize) -> Vec<FoldSize> {
+    let scored = (0..count).map(|fold| rows / count + usize::from(fold < rows % count));
+    scored.map(|test| FoldSize { train: rows - test, test }).collect()
+}

@@ -1,0 +1,86 @@
+//! A recipe's split and folds, from the cache or made anew.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{ColumnType, Notice, Recipe, Split};
+
+use super::cache::{Kept, Key};
+use super::stages::{Analysis, Stages};
+use super::tables::KeptFrame;
+use crate::Result;
+use crate::split::{Divider, FoldOfRow, Outline, Parts};
+use crate::table::Column;
+
+impl Stages<'_> {
+    pub fn outline(&self, recipe: &Recipe, table: &KeptFrame, target: &Column) -> Result<Arc<Outline>> {
+        self.kept(Key::of(("outline", parts_key(recipe, table), &recipe.folds)), || {
+            match (&recipe.split, recipe.split.column().or(recipe.folds.column())) {
+                // Sorting a column costs as much as going through several.
+                (_, Some(_)) => self.work_on(table.rows(), 4)?,
+                (Split::Spark { .. }, None) => self.work_on(table.rows().div_ceil(16), 1)?,
+                _ => {}
+            }
+            self.with_divider(recipe, table, target, |divider| divider.outline())
+        })
+    }
+
+    pub fn parts(&self, Analysis { recipe, table, target, .. }: &Analysis) -> Result<Arc<Parts>> {
+        self.kept(parts_key(recipe, table), || {
+            self.long_work()?;
+            self.with_divider(recipe, table, target, |divider| divider.parts())
+        })
+    }
+
+    pub fn folds(&self, Analysis { recipe, table, target, .. }: &Analysis, parts: &Parts) -> Result<Arc<FoldOfRow>> {
+        self.kept(Key::of(("folds", parts_key(recipe, table), &recipe.folds)), || {
+            self.long_work()?;
+            self.with_divider(recipe, table, target, |divider| divider.fold_of_row(&parts.train))
+        })
+    }
+
+    fn with_divider<T>(
+        &self,
+        recipe: &Recipe,
+        table: &KeptFrame,
+        target: &Column,
+        work: impl FnOnce(&Divider) -> Result<T>,
+    ) -> Result<T> {
+        work(&Divider {
+            split: &recipe.split,
+            folds: &recipe.folds,
+            seed: recipe.seed,
+            target,
+            column_count: table.fields().len(),
+            columns: &|positions| self.host.check_cancelled().and_then(|()| self.columns(table, positions)),
+            position: &|name| table.position(name),
+        })
+    }
+}
+
+pub fn parts_key(recipe: &Recipe, table: &KeptFrame) -> Key {
+    Key::of(("parts", table.key, &recipe.target, &recipe.split, recipe.seed))
+}
+
+/// The positions of [`Recipe::marking_columns`], each with its notice.
+pub fn marking_columns(recipe: &Recipe, table: &KeptFrame) -> Result<Vec<(usize, Notice)>> {
+    let is_text = |name: &str| table.position(name).is_ok_and(|at| table.fields()[at].kind == ColumnType::Text);
+    let with_notice = |name: &str| {
+        let marked = if recipe.split.column() == Some(name) { "the split goes" } else { "the folds go" };
+        let why = format!("{marked} by it, so scored rows have values there that the model never saw");
+        Ok((table.position(name)?, Notice::new("marking_column", format!("{} is left out: {why}.", quoted(name)))))
+    };
+    recipe.marking_columns(is_text).into_iter().map(with_notice).collect()
+}
+
+impl Kept for Outline {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.folds[..]) + serde_json::to_vec(&(&self.detail, &self.notices)).map_or(0, |json| json.len())
+    }
+}
+
+impl Kept for FoldOfRow {
+    fn bytes(&self) -> usize {
+        self.bytes()
+    }
+}
