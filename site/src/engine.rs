@@ -4,8 +4,8 @@ mod answer;
 mod job;
 
 use kernelwood_schema::{
-    ColumnProfile, Event, Outline, Plan, Problem, Report, Request, Residuals, Response, RowPage, Scatter, Suggestions,
-    Summary, Trace, TreeView,
+    ColumnProfile, Event, Outline, Plan, Problem, Report, Request, Residuals, Response, RowPage, Scatter, Source,
+    Suggestions, Summary, Trace, TreeView,
 };
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
@@ -45,6 +45,7 @@ macro_rules! replies {
 }
 
 replies!(
+    Sources: Vec<Source>,
     Summary: Summary, Profiles: Vec<ColumnProfile>, Rows: RowPage, Plan: Plan, Correlations: Vec<Option<f64>>,
     Report: Report, Residuals: Residuals, Scatter: Scatter, Tree: TreeView, Text: String,
     Trace: Trace, Suggestions: Suggestions, Outline: Outline

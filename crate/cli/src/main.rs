@@ -17,8 +17,6 @@ use crate::arguments::{Arguments, Command};
 use crate::host::{DiskHost, unreadable};
 
 const BAD_INPUT: u8 = 2;
-/// Far above any real recipe, and far below a data file given in its place.
-const LARGEST_RECIPE: u64 = 16 << 20;
 
 enum Failure {
     Input(Problem),
@@ -102,12 +100,10 @@ fn tell(notices: &[Notice]) {
 
 fn read_recipe(path: &Path) -> Result<Recipe> {
     let name = path.to_string_lossy();
-    if std::fs::metadata(path).map_err(|error| unreadable(&name, &error))?.len() > LARGEST_RECIPE {
-        let remedy = "To train on a data file, use: kernelwood train FILE --target COLUMN";
-        return Err(Problem::new("bad_json", format!("{name} is too large to be a recipe."), remedy));
-    }
+    let named = |problem: Problem| Problem { message: format!("{name}: {}", problem.message), ..problem };
+    Recipe::check_size(std::fs::metadata(path).map_err(|error| unreadable(&name, &error))?.len()).map_err(named)?;
     let bytes = std::fs::read(path).map_err(|error| unreadable(&name, &error))?;
     // Windows tools save text as UTF-16, with a byte order mark.
     let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    Recipe::from_json(&text).map_err(|problem| Problem { message: format!("{name}: {}", problem.message), ..problem })
+    Recipe::from_json(&text).map_err(named)
 }

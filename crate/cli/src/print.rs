@@ -67,8 +67,13 @@ pub fn summary(summary: &Summary) -> String {
 fn dialect(dialect: &Dialect) -> String {
     let header = if dialect.header { "a header" } else { "no header" };
     let skipped = if dialect.skip > 0 { format!(", below {}", counted(dialect.skip, "line")) } else { String::new() };
-    let Dialect { encoding, delimiter, decimal, .. } = dialect;
-    format!("{encoding} with delimiter {delimiter:?}, decimal mark {decimal:?} and {header}{skipped}")
+    let Dialect { encoding, delimiter, decimal, sheet, .. } = dialect;
+    match encoding.as_ref().zip(*delimiter) {
+        Some((encoding, delimiter)) => {
+            format!("{encoding} with delimiter {delimiter:?}, decimal mark {decimal:?} and {header}{skipped}")
+        }
+        None => format!("the sheet \"{}\" with {header}{skipped}", printable(sheet.as_deref().unwrap_or_default())),
+    }
 }
 
 pub fn report(report: &Report) -> String {

@@ -126,7 +126,8 @@ fn run_finds_files_beside_the_recipe_or_under_data() {
 
 #[test]
 fn bad_input_exits_with_2_and_says_what_to_do() {
-    let files: [(&str, &[u8]); 7] = [
+    let files: [(&str, &[u8]); 8] = [
+        ("huge.json", &vec![b' '; 16_000_001]),
         ("empty.csv", b""),
         ("picture.csv", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01"),
         ("header.csv", b"x,y\n"),
@@ -144,6 +145,7 @@ fn bad_input_exits_with_2_and_says_what_to_do() {
         ("train short.csv --target y", ["5 folds", "at most 3 folds"]),
         ("train line.csv --target Y", ["\"Y\"", "Did you mean \"y\""]),
         ("run typo.json --json", ["typo.json", "Did you mean \"target\""]),
+        ("run huge.json", ["huge.json", "the limit of 16 MB"]),
         ("run line.csv", ["line.csv", "train on it instead"]),
         ("inspect absent.csv", ["no file absent.csv", "Check the path"]),
         ("inspect .", ["could not be read", "Check that it is a file"]),

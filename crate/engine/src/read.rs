@@ -1,5 +1,6 @@
 //! Delimited text as typed columns.
 //!
+//! `container` presents what is in an archive or a workbook as such text.
 //! `layout` finds the table in a file from its two ends. `pass` cuts the file into chunks of whole records, which the
 //! pool splits and converts. `scan` runs one pass over all the columns and `decide` chooses their types from what it
 //! saw. A [`Table`] keeps the outcome, and `load` reads the columns and rows that did not fit.
@@ -7,6 +8,7 @@
 mod cache;
 mod calendar;
 mod chunk;
+mod container;
 mod decide;
 mod delimiter;
 mod encoding;
@@ -20,6 +22,7 @@ mod load;
 mod moments;
 mod notices;
 mod number;
+mod outline;
 mod pass;
 mod plain;
 mod reading;
@@ -46,6 +49,7 @@ use crate::table::Column;
 use crate::{Host, Result};
 use cache::Cache;
 use limits::Sizes;
+pub use outline::group;
 pub use retype::{Spelling, summarise};
 use scan::Scan;
 use stack::Stack;
@@ -90,6 +94,9 @@ impl Table {
         let all: Vec<usize> = (0..table.shown.len()).collect();
         table.summary.head = table.page(&all, 0, END_ROWS, host)?.rows;
         table.summary.tail = table.page(&all, table.rows().saturating_sub(END_ROWS), END_ROWS, host)?.rows;
+        if table.resident(&all).is_some() {
+            table.stack.contents.shelf.clear();
+        }
         Ok(table)
     }
 
@@ -149,6 +156,11 @@ impl Table {
     /// The memory that its columns hold.
     pub fn bytes(&self) -> usize {
         self.cache().bytes()
+    }
+
+    /// The memory that it takes to read its compressed files and workbooks at any offset.
+    pub fn unpacked_bytes(&self) -> usize {
+        self.stack.contents.bytes()
     }
 
     /// Drops columns that nobody holds, until the rest fit in `budget` bytes.

@@ -51,6 +51,10 @@ impl Workbench {
 impl Stages<'_> {
     fn answer(&self, request: &Request) -> Result<Response> {
         Ok(match request {
+            Request::Group { files } => {
+                self.long_work()?;
+                Response::Sources(crate::read::group(files, self.host)?)
+            }
             Request::Inspect { source } => Response::Summary(self.table(source)?.summary().clone()),
             Request::Trace { preparation } => Response::Trace(self.trace(preparation)?),
             Request::Suggest { preparation } => {

@@ -11,6 +11,8 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "ask", rename_all = "snake_case")]
 pub enum Request {
+    /// Gives [`Response::Sources`]: the files, with those of the same columns stacked, and the largest source first.
+    Group { files: Vec<String> },
     /// Gives [`Response::Summary`].
     Inspect { source: Source },
     /// Gives [`Response::Trace`].
@@ -55,6 +57,7 @@ pub enum View {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", content = "value", rename_all = "snake_case")]
 pub enum Response {
+    Sources(Vec<Source>),
     Summary(Summary),
     Trace(Trace),
     Suggestions(Suggestions),
@@ -92,6 +95,7 @@ pub struct Progress {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Stage {
+    Unpacking,
     Reading,
     Preparing,
     Training,
@@ -101,6 +105,7 @@ impl Progress {
     /// `Reading data.csv`, `Training forest`.
     pub fn label(&self) -> String {
         let verb = match self.stage {
+            Stage::Unpacking => "Unpacking",
             Stage::Reading => "Reading",
             Stage::Preparing => "Preparing:",
             Stage::Training => "Training",

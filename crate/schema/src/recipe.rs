@@ -17,6 +17,8 @@ pub use step::*;
 use crate::{Kind, Preparation, Problem};
 
 pub const RECIPE_VERSION: u32 = 1;
+/// In bytes of JSON. A recipe that lists 1,657 columns takes under a hundredth of this.
+pub const LARGEST_RECIPE: u64 = 16_000_000;
 /// JavaScript holds whole numbers exactly up to here.
 pub const LARGEST_SEED: i64 = (1 << 53) - 1;
 
@@ -69,7 +71,20 @@ impl Recipe {
         }
     }
 
+    /// For those who know the size of a recipe's JSON before they read it.
+    pub fn check_size(size: u64) -> Result<(), Problem> {
+        if size <= LARGEST_RECIPE {
+            return Ok(());
+        }
+        Err(Problem::new(
+            "recipe_too_large",
+            format!("The recipe is larger than the limit of {}.", crate::text::bytes(LARGEST_RECIPE)),
+            "A recipe holds settings and no data. If this file is a table, save it as CSV and train on that.",
+        ))
+    }
+
     pub fn from_json(text: &str) -> Result<Self, Problem> {
+        Self::check_size(text.len() as u64)?;
         let value: Value = serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
             let remedy = match text.contains('{') {
                 true => "Look there for a missing or extra comma, quote or bracket.",

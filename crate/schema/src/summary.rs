@@ -38,15 +38,31 @@ pub struct ColumnSummary {
     pub max: Cell,
 }
 
-/// How the file was read. The names are those of a source's `read`.
+/// How the file was read. Where a source's `read` has the same name, it overrides this.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Dialect {
-    pub delimiter: char,
+    /// What the table was taken out of, from the outside in: `gzip`, `bzip2`, `zip`, `xlsx`, `xls` or `ods`.
+    pub containers: Vec<String>,
+    /// The sheet, or the file of a zip archive, that was read. `None` if there are none, or several were stacked.
+    pub sheet: Option<String>,
+    /// All that `sheet` can be.
+    pub sheets: Vec<String>,
+    /// `None` for a workbook, as is `encoding`.
+    pub delimiter: Option<char>,
     pub decimal: char,
+    /// The thousands marks that were met in numbers.
+    pub thousands: Vec<String>,
+    /// The currency and percent signs that were met in numbers.
+    pub signs: Vec<String>,
     /// In lower case, such as `utf-8`.
-    pub encoding: String,
+    pub encoding: Option<String>,
+    /// Those among the first lines: `LF`, `CR LF` or `CR`.
+    pub line_ends: Vec<String>,
     pub header: bool,
     pub skip: usize,
+    pub skip_end: usize,
+    /// How many rows have no values.
+    pub empty_rows: usize,
     /// The words for missing that were met.
     pub missing: Vec<String>,
     /// `None` unless some column has dates whose order had to be decided.

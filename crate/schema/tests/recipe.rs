@@ -163,3 +163,13 @@ fn the_docs_describe_each_parameter_as_the_code_does() {
     let tables = Kind::TRAINABLE.map(|kind| kind.params().iter().map(row).collect::<String>());
     assert!(tables.iter().all(|table| docs.contains(table)), "docs/models.md should have:\n\n{}", tables.join("\n"));
 }
+
+#[test]
+fn a_recipe_of_many_columns_is_far_below_the_limit_and_one_past_it_is_refused() {
+    let features: Vec<String> = (0..1657).map(|column| format!("Coccothraustes_vespertinus_{column}")).collect();
+    let recipe = Recipe { features: Some(features), ..Recipe::new(kernelwood_schema::Source::of_file("a.csv"), "y") };
+    let padded = |len: usize| recipe.to_json() + &" ".repeat(len - recipe.to_json().len());
+    assert!(recipe.to_json().len() < 160_000);
+    assert_eq!(Recipe::from_json(&padded(16_000_000)), Ok(recipe.clone()));
+    assert!(Recipe::from_json(&padded(16_000_001)).unwrap_err().message.contains("the limit of 16 MB"));
+}

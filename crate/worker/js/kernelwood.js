@@ -4,7 +4,7 @@
 
 /**
  * @typedef {object} Progress
- * @property {"reading" | "training"} stage
+ * @property {"unpacking" | "reading" | "training"} stage
  * @property {string} subject The file being read or the model being trained.
  * @property {number} fraction How much of the stage is done, from 0 to 1.
  */

@@ -22,7 +22,7 @@ const DELIMITER: Choice = Choice {
     label: "Delimiter",
     hint: "Separates the cells in a row.",
     choices: &[(",", "Comma"), (";", "Semicolon"), ("\t", "Tab"), ("|", "Vertical bar"), (" ", "Spaces")],
-    get: |read, found| read.delimiter.or(found.map(|found| found.delimiter)).map(String::from),
+    get: |read, found| read.delimiter.or(found.and_then(|found| found.delimiter)).map(String::from),
     set: |read, key| read.delimiter = key.chars().next(),
 };
 
@@ -64,7 +64,7 @@ const ENCODING: Choice = Choice {
         ("shift_jis", "Japanese (Shift JIS)"),
         ("euc-kr", "Korean (EUC-KR)"),
     ],
-    get: |read, found| found.map(|found| found.encoding.clone()).or_else(|| read.encoding.clone()),
+    get: |read, found| found.and_then(|found| found.encoding.clone()).or_else(|| read.encoding.clone()),
     set: |read, key| read.encoding = Some(key.to_owned()),
 };
 

@@ -16,8 +16,6 @@ use crate::engine::Job;
 use crate::route::{Place, Router};
 use crate::{columns, example};
 
-const LARGEST_RECIPE: f64 = 8e6;
-
 /// What the JSON editor starts from.
 #[derive(Clone, PartialEq)]
 pub struct RecipeText {
@@ -252,9 +250,7 @@ impl Opener {
 }
 
 async fn read_recipe(file: &File) -> Result<Recipe, Refusal> {
-    if file.size() > LARGEST_RECIPE {
-        return Err(refusal::not_a_recipe(&file.name()));
-    }
+    Recipe::check_size(file.size() as u64)?;
     let text = JsFuture::from(file.text()).await.ok().and_then(|text| text.as_string());
     refusal::parse_recipe(&file.name(), text.ok_or_else(|| refusal::gone(&file.name()))?)
 }

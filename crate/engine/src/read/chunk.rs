@@ -112,7 +112,8 @@ impl Chunk {
             // A blank line among rows of several cells can't be a row, so it is not worth a word.
             let is_blank = self.width > 1 && matches!(cells, [only] if only.is_empty());
             let oddity = oddity(cells, splitter.text(), record, layout);
-            if matches!(oddity, None | Some(Oddity::Short)) {
+            let is_wanted = layout.keeps_empty && !is_blank && oddity == Some(Oddity::Empty);
+            if matches!(oddity, None | Some(Oddity::Short)) || is_wanted {
                 self.lines.push(record.line);
             }
             self.oddities.extend(record.has_lone_quotes.then_some((Oddity::Joined, record.line)));
@@ -132,11 +133,11 @@ fn oddity(cells: &[Span], text: &[u8], record: Record, layout: &Layout) -> Optio
         return (width > 1 || !record.has_quotes).then_some(Oddity::Empty);
     }
     if layout.header.as_ref().is_some_and(|header| repeats(header, cells, text))
-        && (width > 1 || layout.is_first_column_typed)
+        && (width > 1 || layout.types[0].is_some())
     {
         return Some(Oddity::RepeatedHeader);
     }
-    if first.starts_with(b"# ") && (layout.is_first_column_typed || cells.len() != width) {
+    if first.starts_with(b"# ") && (layout.types[0].is_some() || cells.len() != width) {
         return Some(Oddity::Note);
     }
     if cells.len() >= width {

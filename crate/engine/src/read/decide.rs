@@ -60,7 +60,10 @@ impl Habits {
         let (points, commas) = (votes(Mark::Point), votes(Mark::Comma));
         let is_comma = match options.decimal {
             Some(mark) => mark == ',',
-            None if points + commas == 0 => delimiter == b';' && numeric().any(|it| it.has(seen::DOUBTFUL_COMMA)),
+            None if points + commas == 0 => {
+                (delimiter == b';' || options.thousands == Some(false))
+                    && numeric().any(|it| it.has(seen::DOUBTFUL_COMMA))
+            }
             None => points == 0 || (delimiter != b',' && commas > points) || (delimiter == b';' && commas == points),
         };
         let dated = columns.iter().filter(|(evidence, _)| evidence.is_all(Class::Date));
@@ -101,7 +104,7 @@ fn only_mark(evidence: &Evidence) -> Option<Mark> {
     [Mark::Point, Mark::Comma].into_iter().find(is_only)
 }
 
-fn suits(evidence: &Evidence, order: DateOrder) -> bool {
+pub fn suits(evidence: &Evidence, order: DateOrder) -> bool {
     !evidence.has(seen::NOT_ORDER[order as usize])
 }
 
@@ -155,6 +158,7 @@ impl Judge<'_> {
     /// An error is the reason to read the column as text.
     fn numbers(&self, evidence: &[Evidence], all: &Evidence, forced: Option<ColumnType>) -> Result<Choice, Doubt> {
         let (mut marks, mut doubt, mut has_fractions) = (Vec::new(), None, false);
+        let mut is_unwanted = self.options.signs == Some(false) && all.seen >> seen::FIRST_UNIT != 0;
         for (evidence, habits) in evidence.iter().zip(self.habits) {
             let (mark, its_doubt) = match habits.mark_for(evidence, self.options) {
                 (Some(mark), doubt) => (mark, doubt),
@@ -164,11 +168,13 @@ impl Judge<'_> {
                 }
             };
             doubt = doubt.or(its_doubt);
+            is_unwanted |= self.options.thousands == Some(false) && mark.thousands(evidence.seen).next().is_some();
             has_fractions |= evidence.has(mark.fraction());
             marks.push(if evidence.has(seen::SPELLED) { mark } else { Mark::Point });
         }
         let kind = match forced {
             Some(kind) => kind,
+            None if is_unwanted => return Ok(self.text(all)),
             None if all.has(seen::ZERO_PADDED) => return Err(Doubt::ZeroPadded),
             None if (all.seen >> seen::FIRST_UNIT).count_ones() > 1 => return Err(Doubt::MixedUnits),
             None if has_fractions => ColumnType::Number,

@@ -58,9 +58,9 @@ struct Fit {
     score: f64,
     first_row_agrees: bool,
     is_first_row_whole: bool,
-    /// Whether all the rows, the first too, have equally many cells.
+    /// Whether all the rows from the first have equally many cells, but for a few notes at the end.
     is_even: bool,
-    /// Whether no cell holds another delimiter.
+    /// Whether no cell holds another delimiter outside quotes.
     is_clean: bool,
 }
 
@@ -73,11 +73,12 @@ impl Fit {
             rows.iter().rposition(|row| row.len() == len)? + 1 - rows.iter().position(|row| row.len() == len)?;
         let steadiness = usual.len() as f64 / (inside as f64 + 0.25 * (rows.len() - inside) as f64);
 
-        let cells = || usual.iter().flat_map(|row| row.cells.iter().zip(&row.classes));
+        let cells = || usual.iter().flat_map(|row| row.cells.iter().zip(&row.classes).zip(&row.are_quoted));
         let share = |count: usize| count as f64 / (usual.len() * len) as f64;
-        let typed = share(cells().filter(|(_, class)| class.is_typed()).count());
+        let typed = share(cells().filter(|((_, class), _)| class.is_typed()).count());
         let others: &[char] = if delimiter == b' ' { &['\t', ';', '|', ','] } else { &['\t', ';', '|', '"'] };
-        let mixed = share(cells().filter(|(cell, class)| **class == Class::Word && cell.contains(others)).count());
+        let bare_words = cells().filter(|((_, class), is_quoted)| **class == Class::Word && !**is_quoted);
+        let mixed = share(bare_words.filter(|((cell, _), _)| cell.contains(others)).count());
         let first_row_agrees = rows[0].len().abs_diff(len) <= usize::from(rows[0].len() > 1);
 
         let is_plausible = if delimiter == b' ' {
@@ -92,7 +93,8 @@ impl Fit {
         let weight = if first_row_agrees { 1.0 } else { 0.9 } * if delimiter == b' ' { 0.7 } else { 1.0 };
         let score = weight * steadiness * (1.0 + typed) * (1.0 - mixed / 2.0);
         let is_clean = mixed < 0.01;
-        let is_even = usual.len() == rows.len() && (is_clean || delimiter != b' ');
+        let has_few_notes = rows[0].len() == len && 5 * (rows.len() - inside) <= inside;
+        let is_even = usual.len() == inside && has_few_notes && (is_clean || delimiter != b' ');
         is_plausible.then_some(Self {
             score,
             first_row_agrees,

@@ -57,6 +57,8 @@ impl Utf8Fit {
 }
 
 impl Charset {
+    pub const SHEET: Self = Self { encoding: &encoding_rs::UTF_8_INIT, is_declared: true, mark_bytes: 0 };
+
     /// Assumes UTF-8 where the start of the file doesn't say otherwise. The scan tests that on the whole file.
     pub fn detect(head: &[u8], label: Option<&str>) -> Result<Self> {
         let named = label.map(named).transpose()?;

@@ -60,6 +60,22 @@ pub fn find(text: &[u8], head: &[Row], pattern: &Pattern, syntax: Syntax, gaps: 
     settled
 }
 
+/// The last `notes` lines of `text` that are not blank, whatever they hold.
+pub fn stated(text: &[u8], notes: usize, syntax: Syntax) -> Footer {
+    let starts: Vec<usize> = [0].into_iter().chain(line_starts(text)).filter(|&start| start < text.len()).collect();
+    let (mut footer, mut end) = (Footer::default(), text.len());
+    for &start in starts.iter().rev() {
+        let line = &text[start..std::mem::replace(&mut end, start)];
+        let is_blank = line.iter().all(|&byte| byte == syntax.delimiter || byte.is_ascii_whitespace());
+        if !is_blank && footer.notes == notes {
+            break;
+        }
+        footer.lines += 1;
+        footer.notes += usize::from(!is_blank);
+    }
+    footer
+}
+
 fn is_note(row: &Row, pattern: &Pattern) -> bool {
     let is_lone = pattern.len > 1 && row.filled() == 1 && row.classes[0] == Class::Word && !pattern.is_ragged;
     let start = row.cells[0].to_lowercase();

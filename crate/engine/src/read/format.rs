@@ -1,22 +1,20 @@
-//! Recognises files that are not delimited text, to refuse them by name.
+//! Recognises files that hold no table that can be read, to refuse them by name.
 
 use kernelwood_schema::Problem;
 
 use crate::Result;
 
 const UNPACK: &str = "Unpack it, and choose the CSV file inside.";
-const SAVE_SHEET: &str = "Open it in a spreadsheet program, save the sheet as CSV, and choose that file.";
-const EXPORT: &str = "Export the table as CSV, and choose that file.";
+pub const SAVE_SHEET: &str = "Open it in a spreadsheet program, save the sheet as CSV, and choose that file.";
+pub const EXPORT: &str = "Export the table as CSV, and choose that file.";
 const CHOOSE_TEXT: &str = "Choose a CSV file: plain text with one row of the table on each line.";
 
 /// First bytes, what they mean, and the remedy.
 const SIGNATURES: &[(&[u8], &str, &str)] = &[
-    (b"\x1F\x8B", "a gzip archive", UNPACK),
     (b"\xFD7zXZ\0", "an xz archive", UNPACK),
     (b"\x28\xB5\x2F\xFD", "a Zstandard archive", UNPACK),
     (b"7z\xBC\xAF\x27\x1C", "a 7-Zip archive", UNPACK),
     (b"Rar!\x1A\x07", "a RAR archive", UNPACK),
-    (b"\xD0\xCF\x11\xE0", "an Excel workbook or another Office document", SAVE_SHEET),
     (b"\x89PNG", "a picture (PNG)", CHOOSE_TEXT),
     (b"\xFF\xD8\xFF", "a picture (JPEG)", CHOOSE_TEXT),
     (b"GIF87a", "a picture (GIF)", CHOOSE_TEXT),
@@ -35,18 +33,10 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
 /// Looks at the first bytes as they are in the file.
 pub fn check_bytes(file: &str, head: &[u8]) -> Result<()> {
     let holds_at = |place: usize, bytes: &[u8]| head.get(place..).is_some_and(|rest| rest.starts_with(bytes));
-    let holds = |bytes: &[u8]| memchr::memmem::find(head, bytes).is_some();
     let (what, remedy) = match SIGNATURES.iter().find(|(start, ..)| head.starts_with(start)) {
         Some(&(_, what, remedy)) => (what, remedy),
-        None if holds_at(0, b"BZh") && holds_at(4, b"1AY&SY") => ("a bzip2 archive", UNPACK),
         None if holds_at(257, b"ustar") && head.contains(&0) => ("a tar archive", UNPACK),
         None if holds_at(0, b"RIFF") && holds_at(8, b"WEBP") => ("a picture (WebP)", CHOOSE_TEXT),
-        None if holds_at(0, b"PK\x03\x04") => {
-            let is_named_so =
-                [".xlsx", ".xlsm", ".ods", ".numbers"].iter().any(|end| file.to_lowercase().ends_with(end));
-            let is_workbook = is_named_so || holds(b"xl/workbook") || holds(b"opendocument.spreadsheet");
-            if is_workbook { ("a spreadsheet workbook", SAVE_SHEET) } else { ("a zip archive", UNPACK) }
-        }
         None => return Ok(()),
     };
     Err(refusal(file, what, remedy))
@@ -76,6 +66,6 @@ pub fn check_text(file: &str, text: &[u8]) -> Result<()> {
     }
 }
 
-fn refusal(file: &str, what: &str, remedy: &str) -> Problem {
+pub fn refusal(file: &str, what: &str, remedy: &str) -> Problem {
     Problem::new("not_a_table", format!("{file} is {what}, which Kernelwood can't read as a table."), remedy)
 }

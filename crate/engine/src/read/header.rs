@@ -132,7 +132,8 @@ impl<'a> Pattern<'a> {
         {
             return Some(1);
         }
-        let names_have_units = rows.len() > 1 && self.is_names(&rows[0]) && self.is_units(&rows[1]);
+        let names_have_units =
+            rows.len() > 1 && self.is_names(&rows[0]) && self.is_units(&rows[1]) && !rows[1].follows_blank;
         let later = (1..rows.len().min(LONGEST_PREAMBLE)).find(|&later| self.supersedes(rows, later))?;
         (!names_have_units || rows[later].filled() > rows[0].filled()).then_some(later)
     }

@@ -6,7 +6,9 @@ use std::ops::Range;
 use kernelwood_schema::text::{count, counted, quoted};
 use kernelwood_schema::{Notice, Problem, ReadOptions};
 
+use super::delimiter::Guess;
 use super::encoding::Charset;
+use super::evidence::Class;
 use super::footer::{self, Footer};
 use super::header::{Doubt, Pattern, Top, find_top};
 use super::limits::{LONGEST_ROW, MOST_COLUMNS};
@@ -17,7 +19,7 @@ use super::words::Gaps;
 use super::{delimiter, format};
 use crate::{File, Result};
 
-const SAMPLE_BYTES: usize = 256 << 10;
+pub const SAMPLE_BYTES: usize = 256 << 10;
 const SAMPLE_LINES: usize = 30;
 
 #[derive(Debug)]
@@ -37,7 +39,11 @@ pub struct Layout {
     /// A row with fewer cells is worth a notice.
     pub least_cells: usize,
     pub is_ragged: bool,
-    pub is_first_column_typed: bool,
+    /// For each of the usual cells, of which there is at least one, the type of most of its first values.
+    pub types: Vec<Option<Class>>,
+    pub keeps_empty: bool,
+    /// Those among the first lines.
+    pub line_ends: Vec<&'static str>,
     pub footer: Footer,
     pub notices: Vec<Notice>,
 }
@@ -48,6 +54,26 @@ pub fn read_range(file: &dyn File, range: Range<u64>) -> Result<Vec<u8>> {
         file.read_at(range.start, &mut bytes)?;
     }
     Ok(bytes)
+}
+
+/// Refuses what is not text, and otherwise gives its charset.
+pub fn check_start(file: &str, raw: &[u8], options: &ReadOptions, charset: Option<Charset>) -> Result<Charset> {
+    format::check_bytes(file, raw)?;
+    let charset = charset.map_or_else(|| Charset::detect(raw, options.encoding.as_deref()), Ok)?;
+    let mut text = Vec::new();
+    charset.decode(&raw[charset.mark_bytes..], &mut text);
+    format::check_text(file, &text)?;
+    Ok(charset)
+}
+
+/// What is known of a file before it is looked at.
+#[derive(Clone, Copy)]
+pub enum Known {
+    Nothing,
+    /// The whole file has shown that it is not UTF-8.
+    Charset(Charset),
+    /// It is a sheet, written as [`Syntax::SHEET`].
+    Sheet,
 }
 
 /// The whole lines at the start of a file.
@@ -61,11 +87,7 @@ struct Head {
 impl Head {
     fn read(file: &dyn File, options: &ReadOptions, charset: Option<Charset>) -> Result<Self> {
         let mut raw = read_range(file, 0..SAMPLE_BYTES as u64)?;
-        format::check_bytes(file.name(), &raw)?;
-        let charset = charset.map_or_else(|| Charset::detect(&raw, options.encoding.as_deref()), Ok)?;
-        let mut text = Vec::new();
-        charset.decode(&raw[charset.mark_bytes..], &mut text);
-        format::check_text(file.name(), &text)?;
+        let charset = check_start(file.name(), &raw, options, charset)?;
         loop {
             let skeleton = charset.skeleton(&raw[charset.mark_bytes..]);
             let is_whole = raw.len() as u64 == file.size();
@@ -98,14 +120,21 @@ impl Head {
 }
 
 impl Layout {
-    /// `charset` is given once the whole file has shown that it is not UTF-8.
-    pub fn detect(file: &dyn File, options: &ReadOptions, gaps: &Gaps, charset: Option<Charset>) -> Result<Self> {
-        let name = file.name();
+    pub fn detect(file: &dyn File, options: &ReadOptions, gaps: &Gaps, known: Known) -> Result<Self> {
+        let (name, is_sheet) = (file.name(), matches!(known, Known::Sheet));
+        let charset = match known {
+            Known::Nothing => None,
+            Known::Charset(charset) => Some(charset),
+            Known::Sheet => Some(Charset::SHEET),
+        };
         let head = Head::read(file, options, charset)?;
-        let declared = delimiter::declared(&head.text_after(0));
+        let declared = delimiter::declared(&head.text_after(0)).filter(|_| !is_sheet);
         let above = options.skip.unwrap_or(0).max(declared.is_some().into());
         let text = head.text_after(above);
-        let guess = delimiter::guess(&text, options.delimiter.map(|char| char as u8).or(declared), gaps);
+        let guess = match is_sheet {
+            true => Guess { syntax: Syntax::SHEET, is_doubtful: false },
+            false => delimiter::guess(&text, options.delimiter.map(|char| char as u8).or(declared), gaps),
+        };
         let sample = Sample::split(&text, guess.syntax, gaps);
         if sample.rows.is_empty() {
             return Err(nothing_to_read(name, options, above, sample.fault));
@@ -120,10 +149,12 @@ impl Layout {
         let mut notices = top_notices(name, &sample.rows, &top, above, options);
         if guess.is_doubtful {
             let message = format!(
-                "{name} was read as one column of numbers with commas in them. If it has two columns, set the \
-                 delimiter to a comma."
+                "{name} was read as one column of numbers with commas in them. If it has two columns, set \
+                 Delimiter to a comma."
             );
-            notices.push(Notice::new("one_column", message));
+            notices.push(
+                Notice::new("one_column", message).offering("Split at commas", |read| read.delimiter = Some(',')),
+            );
         }
         let names = column_names(name, top.names.clone(), body, &pattern, options, &mut notices)?;
         if let [only] = &names[..]
@@ -132,16 +163,18 @@ impl Layout {
                 .iter()
                 .any(|&char| only.contains(char) && body.iter().any(|row| row.cells[0].contains(char)))
         {
-            let message = format!(
-                "{name} was read as one column, {}. If it has more, remove the quotes around whole lines, or set the \
-                 delimiter.",
-                quoted(only)
-            );
+            let remedy = match is_sheet {
+                true => "split it with the spreadsheet's Text to Columns",
+                false => "remove the quotes around whole lines, or set Delimiter",
+            };
+            let message = format!("{name} was read as one column, {}. If it has more, {remedy}.", quoted(only));
             notices.push(Notice::new("one_column", message));
         }
         let start = head.offset(data_line);
-        let (end, footer) =
-            find_end(file, start, head.charset, |tail| footer::find(tail, body, &pattern, guess.syntax, gaps))?;
+        let (end, footer) = find_end(file, start, head.charset, |tail| match options.skip_end {
+            Some(notes) => footer::stated(tail, notes, guess.syntax),
+            None => footer::find(tail, body, &pattern, guess.syntax, gaps),
+        })?;
         let named = names.iter().rposition(|name| !name.is_empty()).map(|last| last + 1);
         Ok(Self {
             charset: head.charset,
@@ -153,7 +186,9 @@ impl Layout {
             least_cells: named.unwrap_or(names.len()),
             names,
             is_ragged: pattern.is_ragged,
-            is_first_column_typed: pattern.types[0].is_some(),
+            types: pattern.types,
+            keeps_empty: options.keep_empty == Some(true),
+            line_ends: if is_sheet { Vec::new() } else { line_ends(&text) },
             footer,
             notices,
         })
@@ -162,6 +197,18 @@ impl Layout {
     pub fn width(&self) -> usize {
         self.names.len()
     }
+}
+
+fn line_ends(text: &[u8]) -> Vec<&'static str> {
+    let kind = |start| match text[..start] {
+        [.., b'\r', b'\n'] => "CR LF",
+        [.., b'\r'] => "CR",
+        _ => "LF",
+    };
+    ["LF", "CR LF", "CR"]
+        .into_iter()
+        .filter(|name| line_starts(text).take(1000).any(|start| kind(start) == *name))
+        .collect()
 }
 
 fn nothing_to_read(file: &str, options: &ReadOptions, above: usize, fault: Option<Fault>) -> Problem {
@@ -182,36 +229,37 @@ fn nothing_to_read(file: &str, options: &ReadOptions, above: usize, fault: Optio
 
 fn top_notices(file: &str, rows: &[Row], top: &Top, above: usize, options: &ReadOptions) -> Vec<Notice> {
     let mut notices = Vec::new();
-    let mut tell = |code, message| notices.push(Notice::new(code, message));
     let line = above + rows[top.place].line + 1;
     if top.place > 0 {
         let (lines, start) = (counted(line - 1, "line"), quoted(&rows[0].text()));
-        tell(
-            "lines_above",
-            format!("Skipped {lines} above the table in {file}, starting with {start}. Set skip to change that."),
+        let message = format!(
+            "Skipped {lines} above the table in {file}, starting with {start}. Set Lines to skip (skip) to change that."
         );
+        notices.push(Notice::new("lines_above", message).offering("Skip no lines", |read| read.skip = Some(above)));
     }
     if let Some(units) = top.units {
         let (line, text) = (above + units.line + 1, quoted(&units.text()));
-        tell(
-            "units_row",
-            format!("Left out line {line} of {file}, {text}, which describes the columns and holds no data."),
-        );
+        let message = format!("Left out line {line} of {file}, {text}, which describes the columns and holds no data.");
+        notices.push(Notice::new("units_row", message).offering("Keep it as a row", |read| {
+            (read.skip, read.header) = (Some(line - 1), Some(false));
+            read.names = options.names.clone().or_else(|| top.names.clone());
+        }));
     }
     if let Some(doubt) = top.doubt {
         let though = if doubt == Doubt::AllText { "the rows below are text too" } else { "it holds numbers" };
         let message = format!(
-            "Line {line} of {file} was taken for the column names, though {though}. If it is data, say that the \
-             column names are not in the file (header: false)."
+            "Line {line} of {file} was taken for the column names, though {though}. If it is data, set \
+             Column names to Not in the file (header: false)."
         );
-        tell("header_guessed", message);
+        notices
+            .push(Notice::new("header_guessed", message).offering("Read it as data", |read| read.header = Some(false)));
     }
     if top.names.is_none() && options.header.is_none() && options.names.is_none() {
         let message = format!(
             "Line {line} of {file} looks like data, so the columns are named by position. If it holds the names, \
-             say that the column names are in the first row (header: true)."
+             set Column names to In the first row (header: true)."
         );
-        tell("no_header", message);
+        notices.push(Notice::new("no_header", message).offering("Read it as names", |read| read.header = Some(true)));
     }
     notices
 }
@@ -235,14 +283,20 @@ fn column_names(
         let side =
             if has_labels { "first cell of each row was taken for its label" } else { "last columns have no name" };
         let message = format!(
-            "{file} has {} but rows of {}, so the {side}. If that is wrong, set names, or quote the cells that hold \
-             the delimiter.",
+            "{file} has {} but rows of {}, so the {side}. If that is wrong, give Your names (names), or quote the \
+             cells that hold the delimiter.",
             counted(names.len(), "column name"),
             counted(reach, "cell"),
         );
-        notices.extend(options.names.is_none().then(|| Notice::new("short_header", message)));
-        names.splice(..0, has_labels.then(String::new));
-        names.resize(reach, String::new());
+        let blanks = vec![String::new(); reach - names.len()];
+        let (to_the_right, to_the_left) = ([&blanks[..], &names].concat(), [&names[..], &blanks].concat());
+        let (taken, other, label) = match has_labels {
+            true => (to_the_right, to_the_left, "Name the first columns"),
+            false => (to_the_left, to_the_right, "Name the last columns"),
+        };
+        let notice = Notice::new("short_header", message).offering(label, |read| read.names = Some(other));
+        notices.extend(options.names.is_none().then_some(notice));
+        names = taken;
     }
     if names.len() > MOST_COLUMNS {
         return Err(Problem::new(
@@ -256,7 +310,7 @@ fn column_names(
     if !(used..=names.len()).contains(&chosen.len()) {
         return Err(Problem::new(
             "wrong_names",
-            format!("{file} has {}, but names lists {}.", counted(used, "column"), count(chosen.len())),
+            format!("{file} has {}, but the list of names has {}.", counted(used, "column"), count(chosen.len())),
             "Give one name for each column, or correct the delimiter.",
         ));
     }

@@ -1,12 +1,13 @@
 //! What the user should know about how a source was read.
 
 use kernelwood_schema::text::{count, counted, quoted};
-use kernelwood_schema::{ColumnType, DateOrder, Notice, Problem};
+use kernelwood_schema::{ColumnType, DateOrder, Notice, Problem, ReadOptions};
 
+use super::calendar::ORDERS;
 use super::chunk::Oddity;
-use super::decide::Doubt;
+use super::decide::{Doubt, suits};
 use super::evidence::{Class, Evidence};
-use super::number::{Mark, UNITS};
+use super::number::{self, Mark};
 use super::scan::Scan;
 use super::seen;
 use super::stack::Part;
@@ -24,6 +25,12 @@ fn listed(mut items: Vec<String>, total: usize) -> String {
     if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
 }
 
+/// The first few of `names`, in quotes.
+pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: Vec<&str> = names.into_iter().collect();
+    listed(names.iter().take(MOST_NAMED).map(|name| quoted(name)).collect(), names.len())
+}
+
 pub fn lines_named(lines: &OddLines) -> String {
     let numbers = lines.first.iter().map(u64::to_string).collect();
     format!("line{} {}", if lines.count == 1 { "" } else { "s" }, listed(numbers, lines.count))
@@ -39,7 +46,7 @@ pub struct Notices<'a> {
 impl<'a> Notices<'a> {
     /// An error is a type that the user set and no cell has.
     pub fn of(scan: &'a Scan, shown: &'a [usize]) -> Result<Vec<Notice>> {
-        let mut notices = Self { scan, shown, list: Vec::new() };
+        let mut notices = Self { scan, shown, list: scan.stack.contents.inside.notices.clone() };
         scan.stack.parts.iter().zip(&scan.files).for_each(|(part, file)| notices.of_file(part, file));
         notices.of_names();
         notices.of_doubts();
@@ -53,13 +60,30 @@ impl<'a> Notices<'a> {
         self.list.push(Notice::new(code, message));
     }
 
+    /// Gives the last notice another reading.
+    fn offer(&mut self, label: impl Into<String>, change: impl FnOnce(&mut ReadOptions)) {
+        let last = self.list.pop();
+        self.list.extend(last.map(|notice| notice.offering(label, change)));
+    }
+
+    fn offer_type(&mut self, columns: &[usize], kind: ColumnType) {
+        let label = match kind {
+            ColumnType::Integer | ColumnType::Number => "Read as numbers",
+            ColumnType::Boolean => "Read as true or false",
+            ColumnType::Text => "Read as text",
+            ColumnType::Date | ColumnType::Datetime => "Read as dates",
+            ColumnType::Time => "Read as times",
+        };
+        let headings = &self.scan.stack.headings;
+        self.offer(label, |read| read.types = columns.iter().map(|&it| (headings[it].name.clone(), kind)).collect());
+    }
+
     fn columns_where(&self, holds: impl Fn(usize) -> bool) -> Vec<usize> {
         self.shown.iter().copied().filter(|&column| holds(column)).collect()
     }
 
     fn names(&self, columns: &[usize]) -> String {
-        let name = |&column: &usize| quoted(&self.scan.stack.headings[column].name);
-        listed(columns.iter().take(MOST_NAMED).map(name).collect(), columns.len())
+        some_of(columns.iter().map(|&column| &*self.scan.stack.headings[column].name))
     }
 
     /// One notice for all the columns. `message` is given their names.
@@ -77,8 +101,12 @@ impl<'a> Notices<'a> {
         let (file, layout, encoding) = (&part.name, &part.layout, part.layout.charset.name());
         if layout.charset.is_guessed_legacy() {
             let message =
-                format!("{file} is not UTF-8, and was read as {encoding}. If letters look wrong, set the encoding.");
+                format!("{file} is not UTF-8, and was read as {encoding}. If letters look wrong, set Encoding.");
             self.tell("encoding_guessed", message);
+            // Old Macs' letters are never guessed.
+            let (label, other) =
+                if encoding == "windows-1252" { ("Mac", "macintosh") } else { ("Windows-1252", "windows-1252") };
+            self.offer(format!("Read as Western ({label})"), |read| read.encoding = Some(other.to_owned()));
         }
         self.list.extend_from_slice(&layout.notices);
         let cells = counted(layout.width(), "cell");
@@ -98,6 +126,7 @@ impl<'a> Notices<'a> {
                 Oddity::RepeatedHeader => {
                     ("repeated_header", format!("Left out the column names repeated on {lines}."))
                 }
+                Oddity::Empty if layout.keeps_empty => continue,
                 Oddity::Empty => ("empty_rows", format!("Left out {lines}, for having no values.")),
                 Oddity::Joined => (
                     "joined_lines",
@@ -105,12 +134,13 @@ impl<'a> Notices<'a> {
                 ),
                 Oddity::Damaged => (
                     "bad_bytes",
-                    format!(
-                        "Bytes that are not {encoding} became \u{FFFD} on {lines}. Set the encoding if it is another."
-                    ),
+                    format!("Bytes that are not {encoding} became \u{FFFD} on {lines}. Set Encoding if it is another."),
                 ),
             };
             self.tell(code, message);
+            if *oddity == Oddity::Empty {
+                self.offer("Keep empty rows", |read| read.keep_empty = Some(true));
+            }
         }
         if let Some((blank_lines, text)) = &layout.footer.first {
             let (notes, line) = (counted(layout.footer.notes, "line"), tally.line + *blank_lines as u64);
@@ -119,6 +149,7 @@ impl<'a> Notices<'a> {
                 quoted(text)
             );
             self.tell("lines_below", message);
+            self.offer("Keep as rows", |read| read.skip_end = Some(0));
         }
         let absent = self.columns_where(|column| part.columns[column].0.is_none());
         self.tell_of("absent_columns", &absent, |names| format!("{file} lacks {names}, so its rows have gaps there."));
@@ -156,7 +187,8 @@ impl<'a> Notices<'a> {
                     "mixed_decimals",
                     as_text(
                         "some of the numbers don't suit the file's decimal mark",
-                        "To read numbers, set the type to number, or set decimal.",
+                        "If a cell holds several values, split it on Prepare (unpack). If not, set the type to number, \
+                         or set Decimal mark (decimal).",
                     ),
                 ),
                 Doubt::MixedUnits => {
@@ -169,11 +201,34 @@ impl<'a> Notices<'a> {
                     "mixed_dates",
                     as_text(
                         "the dates don't all suit one order of day, month and year",
-                        "Correct them, or set date_order and the type.",
+                        "Correct them, or set the type and then Order in dates (date_order).",
                     ),
                 ),
             };
             self.tell(code, message);
+            self.offer_other(doubt, &columns);
+        }
+    }
+
+    fn offer_other(&mut self, doubt: Doubt, columns: &[usize]) {
+        let all: Evidence = columns.iter().flat_map(|&column| &self.scan.columns[column].evidence).sum();
+        match doubt {
+            Doubt::Mark { written, decimal } => {
+                let meaning = if written == decimal { "thousands" } else { "decimals" };
+                self.offer(format!("Read as {meaning}"), |read| read.decimal = Some(decimal.other().byte().into()));
+            }
+            Doubt::OtherMark => self.offer_type(columns, ColumnType::Text),
+            Doubt::WrongMark | Doubt::MixedUnits | Doubt::ZeroPadded | Doubt::TooLong => {
+                self.offer_type(columns, ColumnType::Number);
+            }
+            Doubt::Order(taken) => {
+                if let Some(order) = ORDERS.into_iter().find(|&order| order != taken && suits(&all, order)) {
+                    self.offer(format!("Read {} first", first_part(order)), |read| read.date_order = Some(order));
+                }
+            }
+            Doubt::WrongOrder => {
+                self.offer_type(columns, if all.has(seen::CLOCK) { ColumnType::Datetime } else { ColumnType::Date });
+            }
         }
     }
 
@@ -189,11 +244,13 @@ impl<'a> Notices<'a> {
         let quote_all = |words: Vec<&str>| listed(words.iter().map(|word| quoted(word)).collect(), 0);
 
         let (columns, all) = having(self, &|evidence| evidence.seen >> seen::FIRST_UNIT != 0);
-        let units = UNITS.into_iter().zip(seen::FIRST_UNIT..).filter(|(_, bit)| all.has(1 << bit));
-        let units = quote_all(units.map(|(unit, _)| unit).collect());
+        let units = quote_all(number::units(all.seen).collect());
         self.tell_of("signs_removed", &columns, |names| {
             format!("Read the numbers in {names} as written, without {units}.")
         });
+        if !columns.is_empty() {
+            self.offer_type(&columns, ColumnType::Text);
+        }
 
         let (columns, _) = having(self, &|evidence| evidence.has(seen::BRACKETED));
         self.tell_of("bracketed_numbers", &columns, |names| {
@@ -207,8 +264,11 @@ impl<'a> Notices<'a> {
         let (columns, all) = having(self, &|evidence| evidence.words & gaps.among_typed != 0);
         let words = quote_all(gaps.spell(all.words & gaps.among_typed).collect());
         self.tell_of("missing_words", &columns, |names| {
-            format!("Read {words} as missing in {names}. Set missing to choose the words for a missing value.")
+            format!("Read {words} as missing in {names}. Set Words for missing (missing) to change that.")
         });
+        if !columns.is_empty() {
+            self.offer_type(&columns, ColumnType::Text);
+        }
     }
 
     /// Text columns that would have a type but for a few cells.
@@ -236,13 +296,14 @@ impl<'a> Notices<'a> {
             };
             let message = format!(
                 "Read {} as text, though it holds {kind}s in all but {}, such as {}. To count those as missing, set \
-                 the type to {kind} or list them under missing.",
+                 the type to {kind} or list them under Words for missing (missing).",
                 self.names(&[column]),
                 counted(strays(&evidence) as usize, "cell"),
                 self.show(example),
                 kind = kind.name(),
             );
             self.tell("stray_words", message);
+            self.offer_type(&[column], kind);
         }
         self.tell_of("stray_words", others, |names| format!("A few such cells also make text of {names}."));
     }
@@ -257,7 +318,8 @@ impl<'a> Notices<'a> {
             if evidence.misfits == evidence.values() {
                 let message =
                     format!("The type of {name} is set to {kind}, but none of its cells is one: see {example}.");
-                return Err(Problem::new("wrong_type", message, "Set another type, or correct decimal or date_order."));
+                let remedy = "Set another type, or correct Decimal mark (decimal) or Order in dates (date_order).";
+                return Err(Problem::new("wrong_type", message, remedy));
             }
             let cells = counted(evidence.misfits as usize, "cell");
             self.tell(
@@ -274,17 +336,23 @@ fn doubtful_mark(names: &str, written: Mark, decimal: Mark) -> String {
     let meanings = ["one and a quarter", "a thousand and more"];
     let [taken, offered] = if written == decimal { meanings } else { [meanings[1], meanings[0]] };
     format!(
-        "In {names}, a number such as 1{mark}250 was read as {taken}. If it is {offered}, set decimal to \"{other}\"."
+        "In {names}, a number such as 1{mark}250 was read as {taken}. If it is {offered}, set Decimal mark \
+         (decimal) to \"{other}\"."
     )
 }
 
 fn doubtful_order(names: &str, order: DateOrder) -> String {
-    let (taken, others) = match order {
-        DateOrder::Dmy => ("day", "mdy or ymd"),
-        DateOrder::Mdy => ("month", "dmy or ymd"),
-        DateOrder::Ymd => ("year", "dmy or mdy"),
-    };
     format!(
-        "The dates in {names} could be in more than one order, and were read {taken} first. If that is wrong, set date_order to {others}."
+        "The dates in {names} could be in more than one order, and were read {} first. If that is wrong, set Order in \
+         dates (date_order).",
+        first_part(order)
     )
+}
+
+fn first_part(order: DateOrder) -> &'static str {
+    match order {
+        DateOrder::Dmy => "day",
+        DateOrder::Mdy => "month",
+        DateOrder::Ymd => "year",
+    }
 }

@@ -44,6 +44,19 @@ impl Mark {
     pub fn doubtful(self) -> Seen {
         self.pick(seen::DOUBTFUL_POINT, seen::DOUBTFUL_COMMA)
     }
+
+    /// The thousands marks among what was `found`, if this is the decimal mark.
+    pub fn thousands(self, found: Seen) -> impl Iterator<Item = &'static str> {
+        let other = self.pick((",", seen::COMMA_GROUPED), (".", seen::POINT_GROUPED));
+        [(other.0, other.1 | self.other().doubtful()), (" ", seen::SPACE_GROUPED), ("'", seen::APOSTROPHE_GROUPED)]
+            .into_iter()
+            .filter_map(move |(mark, bits)| (found & bits != 0).then_some(mark))
+    }
+}
+
+/// The currency and percent signs among what was `found`.
+pub fn units(found: Seen) -> impl Iterator<Item = &'static str> {
+    UNITS.into_iter().zip(seen::FIRST_UNIT..).filter_map(move |(unit, bit)| (found >> bit & 1 == 1).then_some(unit))
 }
 
 pub fn finite(text: &[u8]) -> Option<f64> {
@@ -58,7 +71,8 @@ pub fn examine(cell: &[u8]) -> Option<Seen> {
         (None, Some((_, comma))) => comma | seen::NOT_POINT,
         (Some((_, point)), Some((_, comma))) => {
             let marks = [Mark::Point, Mark::Comma].into_iter().filter(|mark| cell.contains(&mark.byte()));
-            marks.fold(point | comma, |found, mark| found | mark.doubtful())
+            let certain = (point | comma) & !(seen::COMMA_GROUPED | seen::POINT_GROUPED);
+            marks.fold(certain, |found, mark| found | mark.doubtful())
         }
     };
     let is_bare = matches!(plain(cell, Mark::Point), Some((_, 0)));
@@ -81,9 +95,9 @@ pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     }
     let mut digits = Digits { bytes: [0; LONGEST], len: 0 };
     let is_padded = matches!(rest, [b'0', b'0'..=b'9', ..]);
-    let len_before = rest.len();
-    let whole = digits.take_grouped(&mut rest, mark)?;
-    let is_grouped = len_before - rest.len() > whole;
+    let grouping = digits.take_grouped(&mut rest, mark)?;
+    let (whole, is_grouped) = (digits.len, grouping != 0);
+    found |= grouping;
     let has_mark = take(&mut rest, &[mark.byte()]);
     if has_mark {
         digits.push(b".")?;
@@ -138,11 +152,12 @@ impl Digits {
     }
 
     /// The same past thousands marks, which part groups of three digits, or as in India, twos and a last three.
-    fn take_grouped(&mut self, rest: &mut &[u8], mark: Mark) -> Option<usize> {
+    /// Gives the kind of mark.
+    fn take_grouped(&mut self, rest: &mut &[u8], mark: Mark) -> Option<Seen> {
         let first = self.take(rest)?;
         let parts = |text: &[u8], by: &str| matches!(text.strip_prefix(by.as_bytes()), Some([b'0'..=b'9', ..]));
         let mut marks = [mark.pick(",", "."), "'", "’"].into_iter().chain(SPACES);
-        let Some(thousands) = marks.find(|by| parts(rest, by)) else { return Some(first) };
+        let Some(thousands) = marks.find(|by| parts(rest, by)) else { return Some(0) };
         let (mut groups, mut pairs, mut last) = (0, 0, 0);
         while parts(rest, thousands) {
             *rest = &rest[thousands.len()..];
@@ -150,7 +165,13 @@ impl Digits {
             (groups, pairs) = (groups + 1, pairs + usize::from(last == 2));
         }
         let is_regular = pairs == 0 || (pairs + 1 == groups && first <= 2 && thousands == ",");
-        ((1..=3).contains(&first) && self.bytes[0] != b'0' && last == 3 && is_regular).then_some(self.len)
+        let kind = match thousands {
+            "," => seen::COMMA_GROUPED,
+            "." => seen::POINT_GROUPED,
+            "'" | "’" => seen::APOSTROPHE_GROUPED,
+            _ => seen::SPACE_GROUPED,
+        };
+        ((1..=3).contains(&first) && self.bytes[0] != b'0' && last == 3 && is_regular).then_some(kind)
     }
 }
 

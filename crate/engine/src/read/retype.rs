@@ -24,7 +24,7 @@ impl Spelling {
         let decimal = stated.decimal.or(Some(found.decimal).filter(|mark| *mark == ','));
         let date_order = stated.date_order.or(found.date_order);
         let options = ReadOptions { decimal, date_order, missing: stated.missing.clone(), ..ReadOptions::default() };
-        Self { options, delimiter: found.delimiter as u8 }
+        Self { options, delimiter: found.delimiter.map_or(b'\t', |delimiter| delimiter as u8) }
     }
 
     /// As JSON and SQL write them, with no words for missing.

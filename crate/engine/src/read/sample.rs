@@ -21,6 +21,7 @@ pub struct Row {
     pub next_line: usize,
     pub cells: Vec<String>,
     pub classes: Vec<Class>,
+    pub are_quoted: Vec<bool>,
     pub follows_blank: bool,
     /// Whether a space follows its first delimiter, as in prose.
     pub is_spaced: bool,
@@ -82,7 +83,8 @@ impl Sample {
                 next_line: splitter.line() as usize,
                 cells: cells().map(|cell| String::from_utf8_lossy(cell).into_owned()).collect(),
                 classes: cells().map(|cell| Class::of(cell, gaps)).collect(),
-                is_spaced: spans.get(1).is_some_and(|span| span.follows_space(splitter.text())),
+                are_quoted: spans.iter().map(|span| span.follows(syntax.quote, splitter.text())).collect(),
+                is_spaced: spans.get(1).is_some_and(|span| span.follows(b' ', splitter.text())),
                 follows_blank: std::mem::take(&mut follows_blank),
                 is_remark: is_mark
                     || ["# ", "##", "// ", "% ", "```"].iter().any(|mark| first.starts_with(mark.as_bytes())),

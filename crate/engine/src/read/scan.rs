@@ -1,15 +1,18 @@
 //! The one scan of a source. Each column is read as the first rows suggest while all the rows give their evidence.
 //! Only columns for which that overturns the guess are read again.
 
+use std::sync::Arc;
+
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnType, Problem, ReadOptions, Source};
 use rayon::prelude::*;
 
 use super::chunk::{Chunk, Oddity};
+use super::container::{Content, Contents};
 use super::decide::{Doubt, Habits, Judge};
 use super::encoding::{Charset, Utf8Fit};
 use super::evidence::Evidence;
-use super::layout::read_range;
+use super::layout::{Known, read_range};
 use super::limits::{MOST_ROWS, Sizes};
 use super::notices::lines_named;
 use super::stack::{Part, Stack};
@@ -36,18 +39,19 @@ impl Scan {
         if source.files.is_empty() {
             return Err(Problem::new("missing_file", format!("The source {} has no files.", source.name), "Add one."));
         }
-        let mut charsets = vec![None; source.files.len()];
+        let contents = Arc::new(Contents::of(source, budget, sizes, host)?);
+        let mut known: Vec<Known> = contents.list.iter().map(Content::known).collect();
         loop {
-            let mut stack = Stack::open(source, &charsets, sizes, host)?;
+            let mut stack = Stack::open(source, &contents, &known, sizes, host)?;
             let (first_rows, utf8) = first_evidence(&stack, host)?;
-            if find_legacy(&stack, utf8, &mut charsets, host)? {
+            if find_legacy(&stack, utf8, &mut known, host)? {
                 continue;
             }
             choose_readings(&mut stack, &first_rows, &source.read);
             let budget = if stack.headings.len() > WIDE { budget.min(WIDE_BUDGET) } else { budget };
             let all: Vec<usize> = (0..stack.headings.len()).collect();
             let (columns, files) = tally(&stack, &all, budget, host)?;
-            if !find_legacy(&stack, files.iter().map(|file| file.utf8).collect(), &mut charsets, host)? {
+            if !find_legacy(&stack, files.iter().map(|file| file.utf8).collect(), &mut known, host)? {
                 stack.parts.iter().zip(&files).try_for_each(|(part, file)| check_rows(part, file))?;
                 return Self::settle(stack, columns, files, &source.read, budget, host);
             }
@@ -129,13 +133,13 @@ fn above_data(part: &Part, host: &dyn Host) -> Result<Utf8Fit> {
 }
 
 /// Finds the encoding of each file that was wrongly assumed to be UTF-8, and says whether there was one.
-fn find_legacy(stack: &Stack, fits: Vec<Utf8Fit>, charsets: &mut [Option<Charset>], host: &dyn Host) -> Result<bool> {
+fn find_legacy(stack: &Stack, fits: Vec<Utf8Fit>, known: &mut [Known], host: &dyn Host) -> Result<bool> {
     let mut is_found = false;
-    for ((part, fit), charset) in stack.parts.iter().zip(fits).zip(charsets) {
+    for ((part, fit), known) in stack.parts.iter().zip(fits).zip(known) {
         if let Some(offset) = fit.legacy_from().filter(|_| part.layout.charset.is_assumed_utf8()) {
             // The letters before it help to tell the language.
             let bytes = read_range(&*part.open(host)?, offset.saturating_sub(64)..offset + GUESS_BYTES)?;
-            (*charset, is_found) = (Some(Charset::legacy(&bytes)), true);
+            (*known, is_found) = (Known::Charset(Charset::legacy(&bytes)), true);
         }
     }
     Ok(is_found)
@@ -149,6 +153,9 @@ fn choose_readings(
 ) -> (Vec<Habits>, Vec<Option<Doubt>>) {
     let habits_of = |(file, part): (usize, &Part)| {
         let columns = evidence.iter().zip(&stack.headings).map(|(column, heading)| (column[file], heading.forced));
+        // A sheet's numbers were written with this mark, whatever its text suggests.
+        let of_sheet = || ReadOptions { decimal: options.decimal.or(Some('.')), ..options.clone() };
+        let options = if part.layout.syntax.is_sheet { &of_sheet() } else { options };
         Habits::infer(&columns.collect::<Vec<_>>(), part.layout.syntax.delimiter, options)
     };
     let habits: Vec<Habits> = stack.parts.iter().enumerate().map(habits_of).collect();
@@ -238,7 +245,7 @@ fn check_rows(part: &Part, file: &FileTally) -> Result<()> {
         _ if file.rows == 0 => Err(Problem::new(
             "no_rows",
             format!("{name} has a header but no rows of data."),
-            "Export it again with its rows. If its one line is data, say that the column names are not in the file \
+            "Export it again with its rows. If its one line is data, set Column names to Not in the file \
              (header: false).",
         )),
         _ => Ok(()),

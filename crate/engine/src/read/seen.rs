@@ -34,5 +34,11 @@ pub const ZONED: Seen = 1 << 16;
 /// A word that is not two capital letters.
 pub const NOT_CODE: Seen = 1 << 17;
 
+/// Like `1,250,000`, where the comma can only part thousands.
+pub const COMMA_GROUPED: Seen = 1 << 18;
+pub const POINT_GROUPED: Seen = 1 << 19;
+pub const SPACE_GROUPED: Seen = 1 << 20;
+pub const APOSTROPHE_GROUPED: Seen = 1 << 21;
+
 /// From this bit up, one for each of [`super::number::UNITS`].
 pub const FIRST_UNIT: u32 = 32;

@@ -27,8 +27,8 @@ impl Span {
         &text[self.start as usize..self.end as usize]
     }
 
-    pub fn follows_space(self, text: &[u8]) -> bool {
-        text[..self.start as usize].ends_with(b" ")
+    pub fn follows(self, byte: u8, text: &[u8]) -> bool {
+        text[..self.start as usize].last() == Some(&byte)
     }
 
     #[inline]
@@ -256,13 +256,20 @@ impl<'a> Splitter<'a> {
 
     /// Gives the content's new end.
     fn unescape(&mut self, start: usize, end: usize) -> usize {
-        let Syntax { quote, has_escapes, .. } = self.syntax;
+        let Syntax { quote, has_escapes, is_sheet, .. } = self.syntax;
         let (mut read, mut written) = (start, start);
         while read < end {
             let (byte, next) = (self.text[read], self.text[read + 1]);
-            read += usize::from(byte == quote || (has_escapes && byte == b'\\' && (next == quote || next == b'\\')));
-            self.text[written] = self.text[read];
-            (read, written) = (read + 1, written + 1);
+            let (meant, len) = match (byte, next) {
+                _ if byte == quote => (next, 2),
+                (b'\\', _) if has_escapes && (next == quote || next == b'\\') => (next, 2),
+                (b'\\', b'n') if is_sheet => (b'\n', 2),
+                (b'\\', b'r') if is_sheet => (b'\r', 2),
+                (b'\\', b't') if is_sheet => (b'\t', 2),
+                _ => (byte, 1),
+            };
+            self.text[written] = meant;
+            (read, written) = (read + len, written + 1);
         }
         written
     }

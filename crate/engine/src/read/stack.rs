@@ -8,8 +8,8 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Problem, Source};
 
 use super::chunk::{Chunk, Wanted};
-use super::encoding::Charset;
-use super::layout::{Layout, read_range};
+use super::container::{Content, Contents};
+use super::layout::{Known, Layout, read_range};
 use super::limits::Sizes;
 use super::pass::Pass;
 use super::reading::Reading;
@@ -17,11 +17,10 @@ use super::tally::ChunkPlace;
 use super::words::Gaps;
 use crate::{File, Host, Result};
 
-/// One file of a source.
+/// One file of a source, or of an archive in it.
 pub struct Part {
-    path: String,
+    content: Content,
     pub name: String,
-    identity: String,
     pub layout: Layout,
     /// One for each column of the stack.
     pub columns: Vec<Wanted>,
@@ -30,12 +29,11 @@ pub struct Part {
 
 impl Part {
     pub fn open(&self, host: &dyn Host) -> Result<Arc<dyn File>> {
-        let file = host.open(&self.path)?;
-        if file.identity() == self.identity { Ok(file) } else { Err(self.changed()) }
+        self.content.open(host)
     }
 
     pub fn changed(&self) -> Problem {
-        Problem::new("file_changed", format!("{} has changed since it was read.", self.name), "Choose it again.")
+        super::container::changed(&self.name)
     }
 
     pub fn wanted(&self, columns: &[usize]) -> Vec<Wanted> {
@@ -57,6 +55,7 @@ pub struct Heading {
 }
 
 pub struct Stack {
+    pub contents: Arc<Contents>,
     pub parts: Vec<Part>,
     pub headings: Vec<Heading>,
     pub gaps: Gaps,
@@ -64,16 +63,22 @@ pub struct Stack {
 }
 
 impl Stack {
-    /// `charsets` has an entry for each file, which overrides what is detected. Every column starts out as text.
-    pub fn open(source: &Source, charsets: &[Option<Charset>], sizes: Sizes, host: &dyn Host) -> Result<Self> {
+    /// `known` has an entry for each of the `contents`. Every column starts out as text.
+    pub fn open(
+        source: &Source,
+        contents: &Arc<Contents>,
+        known: &[Known],
+        sizes: Sizes,
+        host: &dyn Host,
+    ) -> Result<Self> {
         let gaps = Gaps::new(source.read.missing.as_deref());
-        let mut stack = Self { parts: Vec::new(), headings: Vec::new(), gaps, sizes };
+        let mut stack = Self { contents: contents.clone(), parts: Vec::new(), headings: Vec::new(), gaps, sizes };
         let mut positions = HashMap::new();
         let absent = (None, Reading::of(ColumnType::Text));
-        for (path, &charset) in source.files.iter().zip(charsets) {
+        for (content, &known) in contents.list.iter().zip(known) {
             host.check_cancelled()?;
-            let file = host.open(path)?;
-            let layout = Layout::detect(&*file, &source.read, &stack.gaps, charset)?;
+            let file = content.open(host)?;
+            let layout = Layout::detect(&*file, &source.read, &stack.gaps, known)?;
             let mut columns = vec![absent; stack.headings.len()];
             let known = columns.len();
             for (place, name) in unique_names(&layout.names).into_iter().enumerate() {
@@ -91,11 +96,11 @@ impl Stack {
                 return Err(Problem::new(
                     "unlike_files",
                     format!("{} has no column name in common with {}.", file.name(), stack.parts[0].name),
-                    "Stack only files of one table, and give them all a header, or set names.",
+                    "Stack only files of one table, and give them all a header, or give Your names (names).",
                 ));
             }
-            let (name, identity) = (file.name().to_owned(), file.identity());
-            stack.parts.push(Part { path: path.clone(), name, identity, layout, columns, chunks: Vec::new() });
+            let (content, name) = (content.clone(), file.name().to_owned());
+            stack.parts.push(Part { content, name, layout, columns, chunks: Vec::new() });
         }
         stack.parts.iter_mut().for_each(|part| part.columns.resize(stack.headings.len(), absent));
         if let Some(name) = source.read.types.keys().find(|name| !positions.contains_key(*name)) {

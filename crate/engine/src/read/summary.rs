@@ -3,7 +3,10 @@
 use kernelwood_schema::{ColumnSummary, ColumnType, Dialect, Summary};
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::chunk::Oddity;
+use super::evidence::Class;
 use super::notices::Notices;
+use super::number;
 use super::scan::Scan;
 use super::seen;
 use crate::Result;
@@ -47,12 +50,24 @@ fn dialect(scan: &Scan, shown: &[usize]) -> Dialect {
     let columns = || shown.iter().map(|&column| (scan.columns[column].evidence[0], part.columns[column].1));
     let words = columns().fold(0, |words, (evidence, reading)| words | (evidence.words & !reading.kept_words));
     let mut dates = columns().filter(|(_, reading)| matches!(reading.kind, ColumnType::Date | ColumnType::Datetime));
+    let numbers = columns().filter(|(evidence, reading)| reading.kind.is_numeric() || evidence.is_all(Class::Number));
+    let in_numbers = numbers.fold(0, |found, (evidence, _)| found | evidence.seen);
+    let (contents, is_text) = (&scan.stack.contents, !part.layout.syntax.is_sheet);
+    let empty_rows = scan.files.iter().filter_map(|file| file.oddities.get(&Oddity::Empty));
     Dialect {
-        delimiter: part.layout.syntax.delimiter.into(),
+        containers: contents.inside.containers.iter().map(|&name| name.to_owned()).collect(),
+        sheet: contents.inside.sheet.clone(),
+        sheets: contents.inside.sheets.clone(),
+        delimiter: is_text.then_some(part.layout.syntax.delimiter.into()),
         decimal: scan.habits[0].mark.byte().into(),
-        encoding: part.layout.charset.name(),
+        thousands: scan.habits[0].mark.thousands(in_numbers).map(str::to_owned).collect(),
+        signs: number::units(in_numbers).map(str::to_owned).collect(),
+        encoding: is_text.then(|| part.layout.charset.name()),
+        line_ends: part.layout.line_ends.iter().map(|&name| name.to_owned()).collect(),
         header: part.layout.header.is_some(),
         skip: part.layout.skip,
+        skip_end: part.layout.footer.notes,
+        empty_rows: empty_rows.map(|lines| lines.count).sum(),
         missing: scan.stack.gaps.spell(words).map(str::to_owned).collect(),
         date_order: dates.find(|(evidence, _)| evidence.has(seen::ORDERED)).map(|(_, reading)| reading.order),
     }

@@ -9,6 +9,8 @@ pub struct Syntax {
     pub quote: u8,
     /// Whether a backslash in a quoted cell protects a quote or another backslash.
     pub has_escapes: bool,
+    /// Whether `\n`, `\r` and `\t` are escapes too, so that each row of a sheet is one line.
+    pub is_sheet: bool,
 }
 
 #[inline]
@@ -28,8 +30,10 @@ pub fn line_starts(text: &[u8]) -> impl Iterator<Item = usize> {
 }
 
 impl Syntax {
+    pub const SHEET: Self = Self { delimiter: b'\t', quote: b'"', has_escapes: true, is_sheet: true };
+
     pub fn with_delimiter(delimiter: u8) -> Self {
-        Self { delimiter, quote: b'"', has_escapes: false }
+        Self { delimiter, quote: b'"', has_escapes: false, is_sheet: false }
     }
 
     pub fn is_aligned(self) -> bool {

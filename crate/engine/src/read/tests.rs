@@ -1,10 +1,14 @@
+mod alternatives;
+mod archives;
 mod layouts;
 mod memory;
+mod packing;
 mod refusals;
 mod round_trip;
 mod shared;
 mod twins;
 mod types;
+mod workbooks;
 
 use kernelwood_schema::Source;
 use rand_pcg::Pcg64Mcg;
@@ -28,6 +32,13 @@ fn try_read(bytes: impl AsRef<[u8]>, read: Value) -> Result<Table> {
 
 fn read(bytes: impl AsRef<[u8]>) -> Summary {
     try_read(bytes, json!({})).unwrap().summary
+}
+
+/// Takes the other reading that the notice with this code offers.
+fn read_otherwise(bytes: impl AsRef<[u8]>, code: &str) -> Summary {
+    let notice = read(&bytes).notices.into_iter().find(|notice| notice.code == code);
+    let alternative = notice.and_then(|notice| notice.alternative).unwrap_or_else(|| panic!("no {code} offers one"));
+    try_read(bytes, json!(alternative.read)).unwrap().summary
 }
 
 /// Each column's type, with a space between.

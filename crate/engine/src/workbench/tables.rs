@@ -234,7 +234,7 @@ impl Supply for Stages<'_> {
 
 impl Kept for Table {
     fn bytes(&self) -> usize {
-        Self::bytes(self)
+        Self::bytes(self) + self.unpacked_bytes()
     }
 }
 

@@ -8,6 +8,9 @@ use serde_json::Value;
 use crate::Problem;
 use crate::json::Place;
 
+pub const MOST_LINES_ABOVE: usize = 1_000_000;
+pub const MOST_LINES_BELOW: usize = 1_000;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Value")]
 pub struct Source {
@@ -24,6 +27,14 @@ impl Source {
         let base = base_name(file);
         let name = base.split('.').find(|part| !part.is_empty()).unwrap_or("data");
         Self { name: name.to_owned(), files: vec![file.to_owned()], read: ReadOptions::default() }
+    }
+
+    /// Numbers its name, if one of the `others` has it. SQL doesn't tell upper from lower case.
+    pub fn named_apart_from(mut self, others: &[Self]) -> Self {
+        let is_free = |name: &String| others.iter().all(|other| !other.name.eq_ignore_ascii_case(name));
+        let numbered = (2..).map(|number| format!("{}_{number}", self.name));
+        self.name = [self.name.clone()].into_iter().chain(numbered).find(is_free).unwrap_or_default();
+        self
     }
 
     pub(crate) fn parse(place: &Place) -> Result<Self, Problem> {
@@ -51,13 +62,23 @@ pub fn base_name(path: &str) -> &str {
 }
 
 /// Overrides of what the reader detects.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Value")]
 pub struct ReadOptions {
+    /// A sheet of a workbook, or a file in a zip archive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<String>,
     /// A space means any run of spaces and tabs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delimiter: Option<char>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub decimal: Option<char>,
+    /// Whether a number may have thousands marks. If not, they make its column text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub thousands: Option<bool>,
+    /// The same for currency and percent signs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub signs: Option<bool>,
     /// A label of the Encoding Standard, such as `utf-8` or `windows-1252`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub encoding: Option<String>,
@@ -68,6 +89,12 @@ pub struct ReadOptions {
     /// Lines above the table.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub skip: Option<usize>,
+    /// Lines below the table, not counting blank ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skip_end: Option<usize>,
+    /// Whether a row with no values is a row all the same.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keep_empty: Option<bool>,
     /// Words for a missing value, in place of the usual ones.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub missing: Option<Vec<String>>,
@@ -82,20 +109,45 @@ impl ReadOptions {
         *self == Self::default()
     }
 
+    /// Takes over what `change` states. Nothing that was said of one sheet holds for another.
+    pub fn amend(&mut self, change: Self) {
+        let old = if change.sheet.is_some() { Self::default() } else { std::mem::take(self) };
+        *self = Self {
+            sheet: change.sheet.or(old.sheet),
+            delimiter: change.delimiter.or(old.delimiter),
+            decimal: change.decimal.or(old.decimal),
+            thousands: change.thousands.or(old.thousands),
+            signs: change.signs.or(old.signs),
+            encoding: change.encoding.or(old.encoding),
+            header: change.header.or(old.header),
+            names: change.names.or(old.names),
+            skip: change.skip.or(old.skip),
+            skip_end: change.skip_end.or(old.skip_end),
+            keep_empty: change.keep_empty.or(old.keep_empty),
+            missing: change.missing.or(old.missing),
+            types: old.types.into_iter().chain(change.types).collect(),
+            date_order: change.date_order.or(old.date_order),
+        };
+    }
+
     fn parse(place: &Place) -> Result<Self, Problem> {
         place.only_keys(&[
             "delimiter",
             "decimal",
+            "thousands",
+            "signs",
             "encoding",
             "header",
             "names",
             "skip",
+            "skip_end",
+            "keep_empty",
             "missing",
             "types",
             "date_order",
             "sheet",
         ])?;
-        place.optional("sheet", |_| Err::<(), _>(Problem::unsupported("workbooks", "Save the sheet as CSV.")))?;
+        let lines = |most: usize| move |lines: &Place| Ok(lines.whole(0..=most as i64)? as usize);
         let type_names = ColumnType::ALL.map(|kind| (kind.name(), kind));
         let types = |types: &Place| {
             let typed = |(column, kind): (&str, Place)| Ok((column.to_owned(), kind.choice(&type_names, &[])?));
@@ -103,16 +155,29 @@ impl ReadOptions {
         };
         let orders = [("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
         Ok(Self {
+            sheet: place.optional("sheet", Place::text)?,
             delimiter: place.optional("delimiter", parse_delimiter)?,
             decimal: place.optional("decimal", |mark| mark.choice(&[(".", '.'), (",", ',')], &[]))?,
+            thousands: place.optional("thousands", Place::flag)?,
+            signs: place.optional("signs", Place::flag)?,
             encoding: place.optional("encoding", Place::text)?,
             header: place.optional("header", Place::flag)?,
             names: place.optional("names", Place::texts)?,
-            skip: place.optional("skip", |skip| Ok(skip.whole(0..=1_000_000)? as usize))?,
+            skip: place.optional("skip", lines(MOST_LINES_ABOVE))?,
+            skip_end: place.optional("skip_end", lines(MOST_LINES_BELOW))?,
+            keep_empty: place.optional("keep_empty", Place::flag)?,
             missing: place.optional("missing", Place::texts)?,
             types: place.optional("types", types)?.unwrap_or_default(),
             date_order: place.optional("date_order", |order| order.choice(&orders, &[]))?,
         })
+    }
+}
+
+impl TryFrom<Value> for ReadOptions {
+    type Error = Problem;
+
+    fn try_from(value: Value) -> Result<Self, Problem> {
+        Self::parse(&Place::root(&value))
     }
 }
 

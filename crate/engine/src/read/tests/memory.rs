@@ -34,11 +34,17 @@ fn columns_come_and_go_within_the_budget() {
     assert_eq!(table.columns(&[0], budget, &host_of("a\n1\n")).unwrap_err().code, "file_changed");
 }
 
-struct Watcher {
+pub struct Watcher {
     files: MemoryHost,
-    fractions: Mutex<Vec<f64>>,
-    bytes_read: Arc<AtomicU64>,
+    pub fractions: Mutex<Vec<f64>>,
+    pub bytes_read: Arc<AtomicU64>,
     cancel_at: f64,
+}
+
+impl Watcher {
+    pub fn new(files: MemoryHost, cancel_at: f64) -> Self {
+        Self { files, fractions: Mutex::default(), bytes_read: Arc::default(), cancel_at }
+    }
 }
 
 impl Host for Watcher {
@@ -63,7 +69,7 @@ impl Host for Watcher {
 #[test]
 fn progress_rises_to_one_unless_the_scan_is_cancelled() {
     for cancel_at in [1.0, 0.3] {
-        let host = Watcher { files: host(), fractions: Mutex::default(), bytes_read: Arc::default(), cancel_at };
+        let host = Watcher::new(host(), cancel_at);
         let sizes = Sizes { slice: 100_000, chunk: 10_000 };
         let outcome = Table::scan_in(sizes, &source(&["data.csv"], json!({})), usize::MAX, &host);
         let fractions = host.fractions.into_inner().unwrap();
@@ -95,7 +101,7 @@ impl File for Counted {
 
 #[test]
 fn a_page_reads_only_the_chunk_that_holds_it() {
-    let host = Watcher { files: host(), fractions: Mutex::default(), bytes_read: Arc::default(), cancel_at: 1.0 };
+    let host = Watcher::new(host(), 1.0);
     let table = Table::scan(&source(&["data.csv"], json!({})), 0, &host).unwrap();
     host.bytes_read.store(0, Ordering::Relaxed);
     assert_eq!(json!(table.page(&[3, 0], 50_001, 1, &host).unwrap().rows), json!([["w151", 1]]));

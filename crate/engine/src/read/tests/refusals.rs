@@ -3,7 +3,7 @@
 use super::*;
 use crate::read::limits::{LONGEST_ROW, MOST_COLUMNS};
 
-fn assert_refused(bytes: impl AsRef<[u8]>, options: Value, code: &str, words: &str) {
+pub fn assert_refused(bytes: impl AsRef<[u8]>, options: Value, code: &str, words: &str) {
     let problem = try_read(bytes, options).err().unwrap_or_else(|| panic!("{words} was accepted"));
     assert!(problem.code == code && problem.to_string().contains(words), "{problem:?}");
 }
@@ -12,13 +12,10 @@ fn assert_refused(bytes: impl AsRef<[u8]>, options: Value, code: &str, words: &s
 fn other_kinds_of_file_are_named() {
     let mut dice = Dice::new(1);
     let noise: Vec<u8> = (0..4000).map(|_| dice.below(256) as u8).collect();
-    let cases: [(&[u8], &str); 10] = [
+    let cases: [(&[u8], &str); 7] = [
         (b"\x89PNG\r\n\x1A\n\0\0", "a picture"),
         (b"%PDF-1.7\n", "a PDF"),
-        (b"\x1F\x8B\x08\0", "a gzip archive"),
-        (b"BZh91AY&SY", "a bzip2 archive"),
-        (b"PK\x03\x04\x14\0xl/workbook.xml", "a spreadsheet workbook"),
-        (b"PK\x03\x04\x14\0data.csv", "a zip archive"),
+        (b"7z\xBC\xAF\x27\x1C", "a 7-Zip archive"),
         (b"[\n  {\"a\": 1},\n  {\"a\": 2}\n]", "JSON"),
         (b"\n<!DOCTYPE html>\n<p>Not found", "a web page"),
         (&noise, "a binary file"),

@@ -103,6 +103,26 @@ fn real_data_opens_with_no_settings() {
         ),
         ("smhi/temperature-readings.csv", 114_950, "integer date time number text".into(), "no_header"),
     ];
+    // Of the wide ones, how many columns are whole numbers, numbers, dates with times, and text.
+    let wide_files = [
+        ("birds/labeled.csv.bz2", 12_000, [11, 705, 0, 937], "repeated_column stray_words"),
+        ("birds/unlabeled.csv.bz2", 1_000, [148, 706, 0, 799], "repeated_column stray_words"),
+        ("noaa/72219013874.csv", 6_473, [2, 3, 1, 92], "mixed_decimals"),
+        ("noaa/72228013876.csv", 1_583, [1, 7, 1, 69], "mixed_decimals"),
+    ];
+    let known: Vec<&str> = files.iter().map(|file| file.0).chain(wide_files.map(|file| file.0)).collect();
+    for set in fs::read_dir(&folder).unwrap().filter_map(|entry| fs::read_dir(entry.unwrap().path()).ok()) {
+        for path in set.map(|entry| entry.unwrap().path()) {
+            assert!(known.iter().any(|file| path.ends_with(file)), "nothing is expected of {path:?}");
+        }
+    }
+    for (file, rows, types, notices) in wide_files {
+        let summary = read(fs::read(folder.join(file)).unwrap());
+        let (kinds, mut codes) = (kinds(&summary), summary.notices.iter().map(|it| &*it.code).collect::<Vec<_>>());
+        let counts = ["integer", "number", "datetime", "text"].map(|kind| kinds.matches(kind).count());
+        codes.dedup();
+        assert_eq!((summary.rows, counts, &*codes.join(" ")), (rows, types, notices), "{file}");
+    }
     for (file, rows, types, notices) in files {
         let summary = read(fs::read(folder.join(file)).unwrap());
         assert_eq!((summary.rows, &*kinds(&summary), &*codes(&summary)), (rows, types.trim(), notices), "{file}");
