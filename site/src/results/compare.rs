@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use kernelwood_schema::text::{count, counted, exact};
-use kernelwood_schema::{Folds, Metrics, ModelReport, Split, base_name};
+use kernelwood_schema::{Folds, Metrics, ModelReport, Recipe, Split, Step, base_name};
 use serde_json::Value;
 
 use super::words::{Precision, brief, duration, listed, param_label, param_text};
@@ -25,15 +25,33 @@ pub fn obstacle(shown: &Run, other: &Run, has_same_files: bool) -> Option<&'stat
         || matches!(a.folds, Folds::Random { .. } | Folds::Group { .. });
     let obstacles = [
         (a.target != b.target, "predicts another target"),
-        (
-            !has_same_files || a.sources != b.sources || shown.report.rows.used != other.report.rows.used,
-            "read other data",
-        ),
+        (!has_same_files || a.sources != b.sources, "read other data"),
+        (!steps_behind_scored_rows(a).eq(steps_behind_scored_rows(b)), "prepared the rows differently"),
+        (shown.report.rows.used != other.report.rows.used, "used other rows"),
         (a.split != b.split || (is_seed_used && a.seed != b.seed), "split the rows differently"),
         (shown.report.metric != other.report.metric, "is scored by another metric"),
         (a.folds != b.folds, "has other folds"),
     ];
     obstacles.into_iter().find(|obstacle| obstacle.0).map(|obstacle| obstacle.1)
+}
+
+/// Leaves out the steps that only make features, since trying one of those is what a comparison is for.
+fn steps_behind_scored_rows(recipe: &Recipe) -> impl Iterator<Item = &Step> {
+    let names = [Some(recipe.target.as_str()), recipe.split.column(), recipe.folds.column()];
+    let decides = move |name: &String| names.contains(&Some(name.as_str()));
+    // Spark's split sorts by every column.
+    let is_spark = matches!(recipe.split, Split::Spark { .. });
+    recipe.steps.iter().filter(move |step| match step {
+        _ if is_spark => true,
+        Step::Join { keep_unmatched, .. } => !keep_unmatched,
+        Step::DropMissing { .. } | Step::Filter { .. } | Step::Sample { .. } | Step::Sql { .. } => true,
+        Step::Derive { name, .. } => decides(name),
+        Step::Replace { columns, .. } | Step::Fill { columns, .. } => columns.iter().any(decides),
+        Step::Missing { codes } => codes.iter().any(|(name, _)| decides(name)),
+        Step::Unpack { into, .. } => into.iter().any(|(name, _)| decides(name)),
+        Step::Rename { names } => names.iter().any(|(_, name)| decides(name)),
+        Step::DateParts { .. } | Step::Select { .. } => false,
+    })
 }
 
 /// Up to `most` of the names, and a count of the rest.
@@ -68,6 +86,10 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
         fact("Seed", &|run| run.recipe.seed.to_string()),
         fact("Metric", &|run| run.report.metric.label().to_owned()),
     ];
+    for index in 0..runs.iter().map(|run| run.recipe.steps.len()).max().unwrap_or(0) {
+        let step = |run: &Run| run.recipe.steps.get(index).and_then(|step| serde_json::to_string(step).ok());
+        facts.push(fact(&format!("Step {}", index + 1), &|run| step(run).unwrap_or_else(|| ABSENT.to_owned())));
+    }
     facts.retain(|fact| varies(fact.values.iter()));
     for name in model_names(runs) {
         facts.extend(model_differences(runs, name));
@@ -234,7 +256,7 @@ fn folds_text(folds: &Folds) -> String {
 mod tests {
     use std::sync::Arc;
 
-    use kernelwood_schema::{Recipe, Report};
+    use kernelwood_schema::Report;
 
     use super::*;
     use crate::results::made;
@@ -267,6 +289,18 @@ mod tests {
         assert_eq!(lines(scores(&runs))[1], "linear | RMSE 4.50 ± 0.10, test 4.50 | –");
         assert_eq!(csv(&runs).text().lines().count(), 6);
         assert_eq!(obstacle(&runs[0], &runs[1], true), None);
+    }
+
+    #[test]
+    fn a_step_is_listed_and_spoils_a_comparison_unless_it_only_makes_a_feature() {
+        let plain = run(|_, _| ());
+        let deriving = |name: &str| {
+            run(|recipe, _| recipe.steps.push(Step::Derive { name: name.to_owned(), sql: "V * 2".to_owned() }))
+        };
+        assert_eq!(obstacle(&plain, &deriving("W"), true), None);
+        assert_eq!(obstacle(&plain, &deriving("PE"), true), Some("prepared the rows differently"));
+        let listed = lines(differences(&[plain, deriving("W")]));
+        assert_eq!(listed, [r#"Step 1 | – | {"op":"derive","name":"W","sql":"V * 2"}"#]);
     }
 
     #[test]
