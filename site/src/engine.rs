@@ -4,8 +4,8 @@ mod answer;
 mod job;
 
 use kernelwood_schema::{
-    ColumnProfile, Event, Outline, Plan, Problem, Report, Request, Residuals, Response, RowPage, Scatter, Source,
-    Suggestions, Summary, Trace, TreeView,
+    ColumnProfile, Distribution, Event, Matrix, Outline, Pair, Plan, Problem, Ranking, Report, Request, Residuals,
+    Response, RowPage, Scatter, Source, Suggestions, Summary, Trace, TreeView,
 };
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
@@ -48,7 +48,8 @@ replies!(
     Sources: Vec<Source>,
     Summary: Summary, Profiles: Vec<ColumnProfile>, Rows: RowPage, Plan: Plan, Correlations: Vec<Option<f64>>,
     Report: Report, Residuals: Residuals, Scatter: Scatter, Tree: TreeView, Text: String,
-    Trace: Trace, Suggestions: Suggestions, Outline: Outline
+    Trace: Trace, Suggestions: Suggestions, Outline: Outline,
+    Distributions: Vec<Distribution>, Pair: Box<Pair>, Ranking: Ranking, Matrix: Matrix
 );
 
 /// Sends each request with the files that it is about. Get it with `expect_context`.

@@ -4,6 +4,7 @@
 
 mod evaluate;
 mod explain;
+mod explore;
 mod fit;
 mod frame;
 mod host;

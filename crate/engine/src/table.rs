@@ -20,8 +20,8 @@ pub use cell::cell_of;
 pub use distinct::Distinct;
 pub use levels::Levels;
 pub use profile::profile;
-pub(crate) use segment::{POWERS_OF_TEN, range};
-use segment::{SEGMENT_ROWS, Segment};
+use segment::Segment;
+pub(crate) use segment::{POWERS_OF_TEN, SEGMENT_ROWS, range};
 pub use selection::Selection;
 use view::Store;
 
@@ -146,18 +146,21 @@ impl Column {
 
     /// Visits [`Self::number`] for every row, in order and a segment's worth at a time.
     pub fn for_each_block(&self, mut visit: impl FnMut(&[f64])) {
-        let (mut rows, mut values) = (Vec::new(), Vec::new());
+        let mut values = Vec::new();
         for start in (0..self.len).step_by(SEGMENT_ROWS) {
-            if let Store::Segments(segments) = &self.store {
-                segments[start / SEGMENT_ROWS].decode(&mut values);
-            } else {
-                rows.clear();
-                rows.extend((start..self.len).take(SEGMENT_ROWS).map(|row| row as u32));
-                values.resize(rows.len(), 0.0);
-                self.gather(&rows, &mut values);
-            }
+            self.decode_block(start, &mut values);
             visit(&values);
         }
+    }
+
+    /// Replaces the content of `values` with the block that starts at a multiple of [`SEGMENT_ROWS`].
+    pub fn decode_block(&self, start: usize, values: &mut Vec<f64>) {
+        if let Store::Segments(segments) = &self.store {
+            return segments[start / SEGMENT_ROWS].decode(values);
+        }
+        let rows: [u32; SEGMENT_ROWS] = std::array::from_fn(|place| (start as u32).wrapping_add(place as u32));
+        values.resize(SEGMENT_ROWS.min(self.len - start), 0.0);
+        self.gather(&rows[..values.len()], values);
     }
 
     /// Visits the values that are present, in row order.

@@ -4,6 +4,7 @@ mod cache;
 #[cfg(test)]
 pub mod desk;
 mod division;
+mod explore;
 mod meter;
 mod predicted;
 mod run;
@@ -66,6 +67,13 @@ impl Stages<'_> {
             Request::Rows { table, columns, start, count } => {
                 Response::Rows(self.rows(table, columns, *start, *count)?)
             }
+            Request::SortedRows { table, sort, columns, start, count } => {
+                Response::SortedRows(self.sorted_rows(table, sort, columns, *start, *count)?)
+            }
+            Request::Describe { lens, columns } => Response::Distributions(self.distributions(lens, columns)?),
+            Request::Pair { lens, x, y, is_small } => Response::Pair(Box::new(self.pair(lens, [x, y], *is_small)?)),
+            Request::Rank { lens, target } => Response::Ranking(self.ranking(lens, target)?),
+            Request::Matrix { table, columns } => Response::Matrix(self.matrix(table, columns)?),
             Request::Correlate { table, target, columns } => {
                 Response::Correlations(self.correlations(table, target, columns)?)
             }

@@ -2,6 +2,7 @@
 //! chart data and messages, with their validation.
 
 mod chart;
+mod explore;
 mod json;
 mod kinds;
 mod message;
@@ -14,6 +15,7 @@ mod summary;
 pub mod text;
 
 pub use chart::*;
+pub use explore::*;
 pub use kinds::*;
 pub use message::*;
 pub use params::*;

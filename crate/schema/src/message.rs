@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Axis, ColumnProfile, Outline, Plan, Preparation, Recipe, Report, Residuals, RowFilter, RowPage, Scatter, Source,
-    Suggestions, Summary, TableRef, Trace, TreeView,
+    Axis, ColumnProfile, Distribution, Lens, Matrix, Outline, Pair, Plan, Preparation, Ranking, Recipe, Report,
+    Residuals, RowFilter, RowPage, Scatter, Sort, SortedPage, Source, Suggestions, Summary, TableRef, Trace, TreeView,
 };
 
 /// Each request names all that it needs, so any worker can answer it, a fresh one too.
@@ -27,6 +27,16 @@ pub enum Request {
     Profile { table: TableRef, columns: Vec<String> },
     /// Gives [`Response::Rows`].
     Rows { table: TableRef, columns: Vec<String>, start: usize, count: usize },
+    /// Gives [`Response::SortedRows`].
+    SortedRows { table: TableRef, sort: Sort, columns: Vec<String>, start: usize, count: usize },
+    /// Gives [`Response::Distributions`].
+    Describe { lens: Lens, columns: Vec<String> },
+    /// Gives [`Response::Pair`], with fewer cells if it is for a small picture.
+    Pair { lens: Lens, x: String, y: String, is_small: bool },
+    /// Gives [`Response::Ranking`].
+    Rank { lens: Lens, target: String },
+    /// Gives [`Response::Matrix`].
+    Matrix { table: TableRef, columns: Vec<String> },
     /// Gives [`Response::Plan`], or the problem that would stop a run.
     Plan { recipe: Recipe },
     /// Gives [`Response::Correlations`].
@@ -64,6 +74,11 @@ pub enum Response {
     Outline(Outline),
     Profiles(Vec<ColumnProfile>),
     Rows(RowPage),
+    SortedRows(SortedPage),
+    Distributions(Vec<Distribution>),
+    Pair(Box<Pair>),
+    Ranking(Ranking),
+    Matrix(Matrix),
     Plan(Plan),
     /// Pearson's r with the target for each column asked for; `None` for text and constants.
     Correlations(Vec<Option<f64>>),

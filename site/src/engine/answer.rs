@@ -65,7 +65,7 @@ fn is_worth_cancelling(question: &Question) -> bool {
     let is_cheap = || js_sys::Reflect::get(&window(), &"crossOriginIsolated".into()).is_ok_and(|is| is.is_truthy());
     match question {
         // The next page of a grid needs the columns that this one is loading.
-        Some((Request::Rows { .. } | Request::Profile { .. }, _)) => false,
+        Some((Request::Rows { .. } | Request::SortedRows { .. } | Request::Profile { .. }, _)) => false,
         _ => is_cheap(),
     }
 }

@@ -3,16 +3,18 @@
 mod cell;
 mod geometry;
 mod scroller;
+mod sorting;
 
 use std::ops::Range;
 
+use kernelwood_schema::Request;
 use kernelwood_schema::text::count;
-use kernelwood_schema::{Request, RowPage};
 use leptos::prelude::*;
 
-use self::cell::Page;
+use self::cell::{Fetched, Page};
 use self::geometry::Geometry;
 use self::scroller::Scroller;
+use self::sorting::Sorting;
 use super::{ProblemBox, TextField};
 use crate::engine::use_answer;
 
@@ -36,6 +38,7 @@ pub struct Stretch {
 }
 
 /// Put it in a `card flush`. It goes back to the top when `request` starts to ask about another list.
+/// If that is a `Request::Rows`, its headings sort it.
 #[component]
 pub fn RowGrid(
     /// The table's accessible name.
@@ -43,7 +46,7 @@ pub fn RowGrid(
     /// All columns, without the row number.
     #[prop(into)]
     columns: Signal<Vec<GridColumn>>,
-    /// Makes the request that gives a [`RowPage`]. It may read signals.
+    /// Makes the request that gives a `RowPage`. It may read signals.
     #[prop(into)]
     request: Callback<(Stretch,), Option<Request>>,
     /// How many cells each row of a page has before the columns asked for: the row's number, and then the
@@ -77,37 +80,44 @@ pub fn RowGrid(
     let fetched = Memo::new(move |_| geometry.get().fetched_columns(drawn.get()));
     Effect::new(move || fetched_columns.set(fetched.get()));
 
-    let answer = use_answer::<RowPage>(move || {
+    let list = Memo::new(move |_| request.run((Stretch::default(),)));
+    let is_sortable = Memo::new(move |_| matches!(*list.read(), Some(Request::Rows { .. })));
+    let sorting = Sorting::new(columns);
+    let answer = use_answer::<Fetched>(move || {
         let asked = fetched.get().filter(|index| index + 1 >= leading);
         let columns =
             columns.with(|columns| asked.filter_map(|index| Some(columns.get(index)?.name.clone())).collect());
         let wanted = geometry::fetched_rows(scroller.first_row.get(), rows);
-        request.run((Stretch { columns, start: wanted.start, count: wanted.len() },))
+        request
+            .run((Stretch { columns, start: wanted.start, count: wanted.len() },))
+            .map(|request| sorting.apply(request))
     });
-    let page = Memo::new(move |_| answer.get().map(|page| Page::new(page, leading)));
+    let page = Memo::new(move |_| answer.get().map(|page| Page::new(&page, leading)));
     Effect::new(move || {
-        if let Some(rows) = answer.get().map(|page| page.total).filter(|rows| *rows != total.get_untracked()) {
+        if let Some(rows) = answer.get().map(|fetched| fetched.page.total).filter(|rows| *rows != total.get_untracked())
+        {
             total.set(rows);
         }
     });
     let sought = RwSignal::new(None);
-    let list = Memo::new(move |_| request.run((Stretch::default(),)));
     let rewind = move || {
         sought.set(None);
         scroller.show_row(0);
     };
-    Effect::watch(move || list.track(), move |_, _, _| rewind(), false);
+    Effect::watch(move || (list.track(), sorting.sort.track()), move |_, _, _| rewind(), false);
 
     let column = move |index: usize| Memo::new(move |_| columns.read().get(index).cloned().unwrap_or_default());
     let head = move |index: usize| {
         let column = column(index);
         let is_in_view = Signal::derive(move || geometry.get().is_in_view(index, scroller.left.get()));
         let name = move || column.get().name;
-        let content = match heading {
-            Some(heading) => heading.run((index, is_in_view)),
-            None => view! { <span title=name>{name}</span> }.into_any(),
+        let own = heading.map(|heading| heading.run((index, is_in_view)));
+        let content = move || match is_sortable.get() {
+            true => Some(sorting.button(column, index, is_in_view, heading.is_none())),
+            false => heading.is_none().then(|| view! { <span title=name>{name}</span> }.into_any()),
         };
-        view! { <th scope="col" aria-colindex=index + 2 class=move || cell::class(&column.read())>{content}</th> }
+        let (class, direction) = (move || cell::class(&column.read()), move || sorting.direction(&name()));
+        view! { <th scope="col" aria-colindex=index + 2 aria-sort=direction class=class>{own}{content}</th> }
     };
     let line = move |offset: usize| {
         let row = move || scroller.first_row.get() + offset;
@@ -145,8 +155,19 @@ pub fn RowGrid(
         }
         Ok(())
     };
+    let is_sorted = Memo::new(move |_| sorting.sort.read().is_some());
+    let shown_sort = Memo::new(move |known: Option<&Option<_>>| match answer.is_pending() {
+        true => known.cloned().flatten(),
+        false => sorting.sort.get(),
+    });
+    let is_sorting = move || shown_sort.get() != sorting.sort.get();
+    let row_field = move || {
+        let label = if is_sorted.get() { "Go to position" } else { "Go to row" };
+        view! { <TextField label value="" commit=go_to_row /> }
+    };
     let position = move || match (page.read().is_some(), geometry.get()) {
         (false, _) => "Fetching the rows…".to_owned(),
+        _ if is_sorting() => "Sorting…".to_owned(),
         (true, geometry) => geometry.position(scroller.first_row.get()),
     };
     let is_long = Memo::new(move |_| leading == 0 && total.get() > rows);
@@ -157,6 +178,7 @@ pub fn RowGrid(
             class="grid-table"
             node_ref=scroller.table
             aria-label=label
+            aria-busy=move || is_sorting().then_some("true")
             aria-rowcount=move || total.get() + 1
             aria-colcount=move || columns.read().len() + 1
             style:margin-left=move || px(drawn.get().start as f64 * geometry.get().column_width())
@@ -179,7 +201,7 @@ pub fn RowGrid(
         <div class="card-foot grid-foot" hidden=move || answer.problem().is_some()>
             <p class="hint">{position}</p>
             {move || is_wide.get().then(|| view! { <TextField label="Find column" value="" commit=go_to_column /> })}
-            {move || is_long.get().then(|| view! { <TextField label="Go to row" value="" commit=go_to_row /> })}
+            {move || is_long.get().then(row_field)}
         </div>
     }
     .into_any()

@@ -3,26 +3,46 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::exact;
-use kernelwood_schema::{Cell, RowPage};
+use kernelwood_schema::{Cell, Response, RowPage};
 
 use super::GridColumn;
+use crate::engine::Reply;
 
 /// Numbers with more decimals than this are not padded to line up.
 const MOST_PADDED_DECIMALS: usize = 6;
 
+/// A page of rows, sorted or not.
+#[derive(PartialEq)]
+pub struct Fetched {
+    pub page: Arc<RowPage>,
+    /// The rows' own numbers, if they are sorted.
+    numbers: Option<Vec<u32>>,
+}
+
+impl Reply for Fetched {
+    fn of(response: Response) -> Option<Self> {
+        match response {
+            Response::SortedRows(sorted) => Some(Self { page: Arc::new(sorted.page), numbers: Some(sorted.numbers) }),
+            other => Some(Self { page: Arc::new(RowPage::of(other)?), numbers: None }),
+        }
+    }
+}
+
 #[derive(PartialEq)]
 pub struct Page {
     page: Arc<RowPage>,
+    numbers: Option<Vec<u32>>,
     leading: usize,
     /// For each of the page's columns, the most decimals that a cell has.
     decimals: Vec<usize>,
 }
 
 impl Page {
-    pub fn new(page: Arc<RowPage>, leading: usize) -> Self {
+    pub fn new(fetched: &Fetched, leading: usize) -> Self {
+        let (page, numbers) = (fetched.page.clone(), fetched.numbers.clone());
         let decimals = |cell: &Cell| Some(exact(cell.as_f64()?).split_once('.')?.1.len());
         let most = |column: usize| page.rows.iter().filter_map(|row| decimals(row.get(column)?)).max().unwrap_or(0);
-        Self { decimals: (0..page.columns.len()).map(most).collect(), page, leading }
+        Self { decimals: (0..page.columns.len()).map(most).collect(), page, numbers, leading }
     }
 
     fn row(&self, row: usize) -> Option<&[Cell]> {
@@ -30,7 +50,11 @@ impl Page {
     }
 
     pub fn number(&self, row: usize) -> Option<usize> {
-        if self.leading == 0 { Some(row + 1) } else { self.row(row)?.first()?.as_u64().map(|number| number as usize) }
+        match &self.numbers {
+            Some(numbers) => numbers.get(row.checked_sub(self.page.start)?).map(|number| *number as usize),
+            None if self.leading == 0 => Some(row + 1),
+            None => self.row(row)?.first()?.as_u64().map(|number| number as usize),
+        }
     }
 
     /// `None` if it is not on this page, and `Some(None)` if it is missing.
@@ -95,7 +119,7 @@ mod tests {
     }
 
     fn page(page: serde_json::Value, leading: usize) -> Page {
-        Page::new(Arc::new(serde_json::from_value(page).unwrap()), leading)
+        Page::new(&Fetched { page: Arc::new(serde_json::from_value(page).unwrap()), numbers: None }, leading)
     }
 
     #[test]

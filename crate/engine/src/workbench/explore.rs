@@ -1,0 +1,203 @@
+//! Answers the requests that sort, describe and relate a table's columns.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::count;
+use kernelwood_schema::{
+    Distribution, Lens, MOST_MATRIX_COLUMNS, Matrix, Pair, Problem, Ranking, RowPage, Scale, Slots, Sort, SortedPage,
+    TableRef,
+};
+
+use super::cache::{Kept, Key};
+use super::stages::Stages;
+use super::tables::KeptFrame;
+use crate::Result;
+use crate::explore::{self, Outlook, Subject, WINDOW_ROWS};
+use crate::frame::COLUMNS_AT_ONCE;
+use crate::parallel::in_lanes;
+use crate::table::Column;
+
+/// Part of a table's rows, in the order of a column.
+struct Window(Vec<u32>);
+
+/// What a [`Subject`] borrows.
+struct Loaded<'a> {
+    name: &'a str,
+    column: Arc<Column>,
+    outlook: Arc<Outlook>,
+}
+
+impl Loaded<'_> {
+    fn subject(&self, has_full_range: bool) -> Subject<'_> {
+        Subject { name: self.name, column: &self.column, outlook: &self.outlook, has_full_range }
+    }
+}
+
+impl Stages<'_> {
+    /// Call this before several passes over that many columns.
+    fn passes_over(&self, rows: usize, columns: usize) -> Result<()> {
+        if explore::needs_pool(rows) { self.long_work() } else { self.work_on(rows, 8 * columns) }
+    }
+
+    fn load<'a>(&self, table: &KeptFrame, names: &[&'a String], categorical: &[String]) -> Result<Vec<Loaded<'a>>> {
+        self.passes_over(table.rows(), names.len())?;
+        let columns = self.columns(table, &table.positions(names.iter().copied())?)?;
+        let load = |(name, column): (&&'a String, Arc<Column>)| {
+            let is_category = categorical.contains(name);
+            let key = Key::of(("outlook", table.key, name, is_category));
+            Ok(Loaded { name, outlook: self.kept(key, || Outlook::of(&column, is_category, self.host))?, column })
+        };
+        names.iter().zip(columns).map(load).collect()
+    }
+
+    pub fn sorted_rows(
+        &self,
+        table: &TableRef,
+        sort: &Sort,
+        names: &[String],
+        start: usize,
+        count: usize,
+    ) -> Result<SortedPage> {
+        let table = self.frame(table)?;
+        let (total, positions) = (table.rows(), table.positions(names.iter().chain([&sort.column]))?);
+        let places = start.min(total)..start.saturating_add(count).min(total);
+        self.work_on(places.len(), 8 * names.len())?;
+        let columns = self.columns(&table, &positions)?;
+        let mut rows = Vec::new();
+        while rows.len() < places.len() {
+            let place = places.start + rows.len();
+            let from = place / WINDOW_ROWS * WINDOW_ROWS;
+            let window = self.kept(Key::of(("order", table.key, sort, from)), || {
+                self.passes_over(total, 1)?;
+                self.cache.make_room(0);
+                let places = from..total.min(from + WINDOW_ROWS);
+                explore::sorted_rows(&columns[names.len()], places, sort.is_descending, self.host).map(Window)
+            })?;
+            rows.extend(window.0[place - from..].iter().copied().take(places.end - place));
+        }
+        let cells = |row: &u32| columns[..names.len()].iter().map(|column| column.cell(*row as usize)).collect();
+        let page =
+            RowPage { total, start: places.start, columns: names.to_vec(), rows: rows.iter().map(cells).collect() };
+        Ok(SortedPage { numbers: rows.iter().map(|row| row + 1).collect(), page })
+    }
+
+    pub fn distributions(&self, lens: &Lens, names: &[String]) -> Result<Vec<Distribution>> {
+        let table = self.frame(&lens.table)?;
+        let key = |name: &String| {
+            Key::of(("distribution", table.key, name, lens.categorical.contains(name), lens.has_full_range))
+        };
+        let mut distributions = Vec::new();
+        for batch in names.chunks(COLUMNS_AT_ONCE) {
+            let mut kept: Vec<_> = batch.iter().map(|name| self.cache.get::<Distribution>(key(name))).collect();
+            let wanted: Vec<usize> = (0..batch.len()).filter(|index| kept[*index].is_none()).collect();
+            if !wanted.is_empty() {
+                self.passes_over(table.rows(), names.len())?;
+                let names: Vec<_> = wanted.iter().map(|index| &batch[*index]).collect();
+                for (index, loaded) in wanted.into_iter().zip(self.load(&table, &names, &lens.categorical)?) {
+                    let made = explore::distribution(loaded.subject(lens.has_full_range), self.host)?;
+                    kept[index] = Some(self.cache.insert(key(&batch[index]), made));
+                }
+            }
+            distributions.extend(kept.iter().flatten().map(|kept| Distribution::clone(kept)));
+        }
+        Ok(distributions)
+    }
+
+    pub fn pair(&self, lens: &Lens, names: [&String; 2], is_small: bool) -> Result<Pair> {
+        let table = self.frame(&lens.table)?;
+        let key = Key::of(("pair", table.key, names, &lens.categorical, lens.has_full_range, is_small));
+        let pair = self.kept(key, || {
+            let loaded = self.load(&table, &names, &lens.categorical)?;
+            explore::pair([0, 1].map(|index| loaded[index].subject(lens.has_full_range)), is_small, self.host)
+        })?;
+        Ok(Pair::clone(&pair))
+    }
+
+    pub fn matrix(&self, table: &TableRef, names: &[String]) -> Result<Matrix> {
+        if names.len() > MOST_MATRIX_COLUMNS {
+            let message = format!("A matrix has at most {MOST_MATRIX_COLUMNS} columns, not {}.", count(names.len()));
+            return Err(Problem::new("too_many_columns", message, "Ask for fewer."));
+        }
+        let table = self.frame(table)?;
+        let matrix = self.kept(Key::of(("matrix", table.key, names)), || {
+            self.passes_over(table.rows(), names.len() * names.len().div_ceil(8))?;
+            let loaded = self.load(&table, &names.iter().collect::<Vec<_>>(), &[])?;
+            let subjects: Vec<_> = loaded.iter().map(|loaded| loaded.subject(true)).collect();
+            Ok(Matrix { columns: names.to_vec(), cells: explore::correlations(&subjects, self.host)? })
+        })?;
+        Ok(Matrix::clone(&matrix))
+    }
+
+    pub fn ranking(&self, lens: &Lens, target: &str) -> Result<Ranking> {
+        let table = self.frame(&lens.table)?;
+        let key = Key::of(("ranking", table.key, target, &lens.categorical));
+        Ok(Ranking::clone(&*self.kept(key, || self.rank(&table, target, &lens.categorical))?))
+    }
+
+    fn rank(&self, table: &KeptFrame, target: &str, categorical: &[String]) -> Result<Ranking> {
+        let (place, host) = (table.position(target)?, self.host);
+        self.long_work()?;
+        let rows = explore::sampled_rows(table.rows());
+        let sample = |position: usize, whole: &Arc<Column>| -> Result<Loaded> {
+            let name = &table.fields()[position].name;
+            let column = rows.as_ref().map_or_else(|| whole.clone(), |rows| Arc::new(whole.picked(rows)));
+            Ok(Loaded { name, outlook: Arc::new(Outlook::of(&column, categorical.contains(name), host)?), column })
+        };
+        let aim = sample(place, &table.column(target, self)?)?;
+        let others: Vec<usize> = (0..table.fields().len()).filter(|position| *position != place).collect();
+        let mut shares = Vec::new();
+        for batch in others.chunks(COLUMNS_AT_ONCE) {
+            let columns = self.columns(table, batch)?;
+            let judge = |(): &mut (), index: usize| {
+                let feature = sample(batch[index], &columns[index])?;
+                let share = explore::explained_share(feature.subject(false), aim.subject(false), host)?;
+                Ok((feature.name.to_owned(), share))
+            };
+            shares.extend(in_lanes(batch.len(), rayon::current_num_threads(), || (), judge)?);
+        }
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        Ok(Ranking { target: target.to_owned(), shares, sampled: rows.as_ref().map(Vec::len) })
+    }
+}
+
+fn scale_bytes(scale: &Scale) -> usize {
+    let names = if let Slots::Levels { names, .. } = &scale.slots { &names[..] } else { &[] };
+    128 + names.iter().map(String::len).sum::<usize>()
+}
+
+impl Kept for Window {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
+}
+
+impl Kept for Outlook {
+    fn bytes(&self) -> usize {
+        512
+    }
+}
+
+impl Kept for Distribution {
+    fn bytes(&self) -> usize {
+        scale_bytes(&self.scale) + size_of_val(&self.counts[..])
+    }
+}
+
+impl Kept for Pair {
+    fn bytes(&self) -> usize {
+        let points = self.points.as_ref().map_or(0, |points| size_of_val(&points[..]));
+        scale_bytes(&self.x) + scale_bytes(&self.y) + size_of_val(&self.cells[..]) + points
+    }
+}
+
+impl Kept for Matrix {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.cells[..])
+    }
+}
+
+impl Kept for Ranking {
+    fn bytes(&self) -> usize {
+        self.shares.iter().map(|(name, _)| name.len() + 32).sum()
+    }
+}
