@@ -3,6 +3,7 @@
 mod alerts;
 mod drop;
 mod json_editor;
+mod paste;
 mod topbar;
 
 use kernelwood_schema::{Recipe, Request};
@@ -25,6 +26,7 @@ use crate::state::{self, Editor};
 #[component]
 pub fn App() -> AnyView {
     state::provide();
+    paste::open_what_is_pasted();
     // What outlasts a visit to another place.
     provide_context(LabelEdits::default());
     provide_context(Choices::new());

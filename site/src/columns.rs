@@ -31,9 +31,14 @@ pub fn set_target(recipe: &mut Recipe, target: String) {
 }
 
 /// Carries a recipe over to the table as it is read now. A column is followed by its name, or else,
-/// if there are as many columns as before, by its position.
+/// if there are as many columns as before, by its position. One that a step may have made stays.
 pub fn follow(recipe: &mut Recipe, before: &[ColumnSummary], now: &[ColumnSummary]) {
+    let has_steps = !recipe.steps.is_empty();
+    let is_made = |name: &str| has_steps && before.iter().all(|column| column.name != name);
     let successor = |name: &str| {
+        if is_made(name) {
+            return Some(name.to_owned());
+        }
         let position = |columns: &[ColumnSummary]| columns.iter().position(|column| column.name == name);
         let index = position(now).or_else(|| position(before).filter(|_| before.len() == now.len()))?;
         Some(now[index].name.clone())
@@ -47,7 +52,10 @@ pub fn follow(recipe: &mut Recipe, before: &[ColumnSummary], now: &[ColumnSummar
         }
         None => set_target(recipe, default_target(now)),
     }
-    recipe.categorical.retain(|name| now.iter().any(|column| column.name == *name && column.kind.is_numeric()));
+    // A step may also turn text into numbers.
+    recipe
+        .categorical
+        .retain(|name| has_steps || now.iter().any(|column| column.name == *name && column.kind.is_numeric()));
 }
 
 /// Drops the names that have no new one. A list of features that this empties goes back to the default.
@@ -120,6 +128,14 @@ pub mod tests {
         assert_eq!((recipe.target.as_str(), recipe.task), ("y", Some(Task::Regression)));
         assert_eq!(recipe.features.unwrap(), ["x", "z"]);
         assert_eq!((recipe.categorical, recipe.folds.column()), (vec!["z".to_owned()], Some("x")));
+    }
+
+    #[test]
+    fn a_column_that_a_step_makes_stays_the_target() {
+        let mut recipe = recipe();
+        recipe.steps.push(kernelwood_schema::Step::Derive { name: "c".to_owned(), sql: "1".to_owned() });
+        follow(&mut recipe, &table(&["a", "b"]), &table(&["x", "y"]));
+        assert_eq!((recipe.target.as_str(), recipe.features.unwrap()), ("c", vec!["x".to_owned(), "y".to_owned()]));
     }
 
     #[test]

@@ -1,11 +1,14 @@
 //! The Home place: somewhere to drop files, and an example.
 
+mod paste_box;
+
 use std::fmt::Write;
 
 use kernelwood_schema::Notice;
 use kernelwood_schema::text::quoted;
 use leptos::prelude::*;
 
+use self::paste_box::PasteBox;
 use crate::example;
 use crate::route::Place;
 use crate::state::{Editor, Opener};
@@ -82,21 +85,24 @@ fn Dropzone() -> AnyView {
         Some((_, names)) => format!("Now choose {}", names.join(", ")),
         None => "Drop files here".to_owned(),
     };
-    let note = move || match wanted.get() {
+    let note = move || {
+        match wanted.get() {
         Some((title, _)) => view! {
             <p class="note">"The recipe "{quoted(&title)}" names its data, but does not hold it."</p>
             <button class="link" on:click=move |_| opener.stop_waiting()>"Put the recipe away"</button>
         }
         .into_any(),
         None => {
-            view! { <p class="note">"CSV or other delimited text."<br />"Or a recipe, with its data."</p> }.into_any()
+            view! { <p class="note">"CSV, text, Excel or ODS, also as zip, gz or bz2."<br />"Or a recipe, with its data."</p> }.into_any()
         }
+    }
     };
     view! {
         <div class="dropzone" class:waiting=move || wanted.read().is_some()>
             <h2 aria-live="polite">{heading}</h2>
             <FilePicker label="Choose files" class="button primary large" on_pick=move |files| opener.open(files) />
             {note}
+            <PasteBox />
         </div>
     }
     .into_any()

@@ -13,7 +13,7 @@ use leptos::prelude::*;
 
 pub use editor::Editor;
 pub use files::{Files, file_names};
-pub use opener::{Opener, RecipeText};
+pub use opener::{Opener, PASTED_FILE, RecipeText};
 pub use prepared::Prepared;
 pub use runs::{Run, Runs};
 pub use table::Table;

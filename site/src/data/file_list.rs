@@ -1,17 +1,17 @@
-//! The files that are stacked into the table.
+//! The files that are stacked into the shown table.
 
 use kernelwood_schema::base_name;
 use kernelwood_schema::text::bytes;
 use leptos::prelude::*;
 
 use crate::example;
-use crate::state::{Editor, Files, Opener};
+use crate::state::{Files, Opener, PASTED_FILE};
 use crate::ui::{FilePicker, Glyph, Icon, unique_id};
 
 #[component]
 pub fn FileList() -> AnyView {
-    let (editor, files, opener) = (expect_context::<Editor>(), expect_context::<Files>(), expect_context::<Opener>());
-    let paths = editor.select(|recipe| recipe.main_source().files.clone());
+    let (files, opener) = (expect_context::<Files>(), expect_context::<Opener>());
+    let paths = Memo::new(move |_| opener.shown_source().files);
     let row = move |(index, path): (usize, String)| {
         let (name, id) = (base_name(&path).to_owned(), unique_id());
         let remove = move |_| opener.reread(|source| drop(source.files.remove(index)), |_| {});
@@ -34,6 +34,7 @@ pub fn FileList() -> AnyView {
     };
     let hint = move || match paths.read().as_slice() {
         [path] if base_name(path) == example::FILE_NAME => "Simulated on this page, not measured.",
+        [path] if path == PASTED_FILE => "Pasted on this page, and never uploaded.",
         [_] => "Read on this device, never uploaded.",
         _ => "Stacked by column name, and never uploaded.",
     };

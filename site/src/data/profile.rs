@@ -31,22 +31,22 @@ pub fn Profile(index: usize, is_in_view: Signal<bool>, profiles: Answer<Vec<Colu
     let name = Memo::new(move |_| column.get().map(|column| column.name).unwrap_or_default());
     let kind = Memo::new(move |_| column.get().map_or(ColumnType::Text, |column| column.kind));
     let profile = Memo::new(move |_| profiles.get()?.iter().find(|profile| profile.name == *name.read()).cloned());
-    let is_target = editor.select(move |recipe| recipe.target == *name.read());
-    let is_category = editor.select(move |recipe| recipe.categorical.contains(&name.read()));
+    let is_target = editor.select(move |recipe| opener.shown() == 0 && recipe.target == *name.read());
+    let is_category = editor.select(move |recipe| opener.shown() == 0 && recipe.categorical.contains(&name.read()));
 
     let options = Signal::derive(move || {
-        let may_be_category = is_category.get() || kind.get().is_numeric() && !is_target.get();
+        let may_be_category = is_category.get() || kind.get().is_numeric() && !is_target.get() && opener.shown() == 0;
         let mut options = options(&TYPES);
         options.splice(2..2, may_be_category.then(|| (CATEGORY.to_owned(), "Category".to_owned())));
         options
     });
     let value = Signal::derive(move || if is_category.get() { CATEGORY } else { kind.get().name() }.to_owned());
     let on_change = move |key: String| {
-        let name = name.get_untracked();
+        let (name, is_main) = (name.get_untracked(), untrack(|| opener.shown()) == 0);
         let new_kind = ColumnType::ALL.into_iter().find(|new| new.name() == key && *new != kind.get_untracked());
         let typed = new_kind.map(|kind| (name.clone(), kind));
         let mark = move |recipe: &mut Recipe| {
-            recipe.categorical.retain(|other| *other != name);
+            recipe.categorical.retain(|other| !is_main || *other != name);
             recipe.categorical.extend((key == CATEGORY).then_some(name));
         };
         match typed {

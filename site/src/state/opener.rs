@@ -2,6 +2,7 @@
 //! new source, so a bad file costs nothing.
 
 mod refusal;
+mod tables;
 
 use kernelwood_schema::{Problem, Recipe, Request, Source, Summary};
 use leptos::prelude::*;
@@ -15,6 +16,8 @@ use super::{Editor, Files, Runs, Table, Training, file_names};
 use crate::engine::Job;
 use crate::route::{Place, Router};
 use crate::{columns, example};
+
+pub const PASTED_FILE: &str = "pasted.tsv";
 
 /// What the JSON editor starts from.
 #[derive(Clone, PartialEq)]
@@ -35,6 +38,11 @@ pub struct Opener {
     waiting: RwSignal<Option<Recipe>>,
     /// Files that were chosen, and are not yet part of the analysis.
     held: RwSignal<Vec<File>, LocalStorage>,
+    /// The table that was last chosen on Data, which undo may since have taken away.
+    asked_for: RwSignal<usize>,
+    shown: Memo<usize>,
+    /// The shown table, unless that is the main one.
+    look_up: Table,
     router: Router,
     editor: Editor,
     files: Files,
@@ -49,10 +57,31 @@ impl Opener {
         let place = Memo::new(move |_| router.place());
         Effect::watch(move || (editor.recipe(), place.get()), move |_, _, _| refusal.set(None), false);
         let (recipe_text, waiting, held) = (RwSignal::new(None), RwSignal::new(None), RwSignal::new_local(Vec::new()));
-        Self { job: Job::new(), refusal, recipe_text, waiting, held, router, editor, files, runs, table, training }
+        let asked_for = RwSignal::new(0);
+        Effect::watch(move || place.get(), move |_, _, _| asked_for.set(0), false);
+        let is_there = move |position: &usize| place.get() == Place::Data && *position < editor.recipe().sources.len();
+        let shown = Memo::new(move |_| Some(asked_for.get()).filter(is_there).unwrap_or(0));
+        let look_up =
+            Table::of(move || editor.recipe().sources.get(Some(shown.get()).filter(|shown| *shown > 0)?).cloned());
+        Self {
+            job: Job::new(),
+            refusal,
+            recipe_text,
+            waiting,
+            held,
+            asked_for,
+            shown,
+            look_up,
+            router,
+            editor,
+            files,
+            runs,
+            table,
+            training,
+        }
     }
 
-    /// Opens data files as one table, or a recipe, or a recipe with its files.
+    /// Opens data files as one table or several, or a recipe, or a recipe with its files.
     pub fn open(self, chosen: Vec<File>) {
         let (recipes, data): (Vec<_>, Vec<_>) =
             chosen.into_iter().partition(|file| file.name().to_lowercase().ends_with(".json"));
@@ -69,6 +98,16 @@ impl Opener {
                 _ => Err(refusal::several_recipes()),
             }
         });
+    }
+
+    /// Opens pasted cells, or a pasted recipe, as a file that exists only on this page.
+    pub fn open_text(self, text: &str) {
+        let is_recipe = text.trim_start().starts_with('{');
+        if !is_recipe && text.trim().lines().count() < 2 {
+            return self.refusal.set(Some(refusal::nothing_pasted()));
+        }
+        let name = if is_recipe { "pasted.json" } else { PASTED_FILE };
+        self.open(File::new_with_str_sequence(&js_sys::Array::of1(&text.into()), name).into_iter().collect());
     }
 
     pub fn open_example(self) {
@@ -111,23 +150,6 @@ impl Opener {
         }
     }
 
-    /// Stacks more files under the table.
-    pub fn stack(self, more: Vec<File>) {
-        let mut source = untrack(|| self.editor.recipe()).main_source().clone();
-        source.files.extend(more.iter().map(File::name));
-        self.attempt(async move {
-            refusal::check_names(source.files.iter().cloned())?;
-            self.read_anew(source, &more, |_| {}).await
-        });
-    }
-
-    /// Reads the table another way, and makes a further edit in the same step.
-    pub fn reread(self, change: impl FnOnce(&mut Source), edit: impl FnOnce(&mut Recipe) + 'static) {
-        let mut source = untrack(|| self.editor.recipe()).main_source().clone();
-        change(&mut source);
-        self.attempt(self.read_anew(source, &[], edit));
-    }
-
     fn attempt(self, work: impl Future<Output = Result<(), Refusal>> + 'static) {
         self.refusal.set(None);
         self.training.hold();
@@ -144,37 +166,11 @@ impl Opener {
         self.job.ask(&Request::Inspect { source: source.clone() }, self.files.along_with(more), drop).await
     }
 
-    async fn read_anew(self, mut source: Source, more: &[File], edit: impl FnOnce(&mut Recipe)) -> Result<(), Refusal> {
-        let (before, present) = untrack(|| (self.table.summary(), self.editor.recipe()));
-        let mut outcome = self.inspect(&source, more).await;
-        let (read, old) = (&mut source.read, &present.main_source().read);
-        let has_failed = outcome.as_ref().is_err_and(|problem| !problem.is_cancelled());
-        if has_failed && read.types == old.types && (!read.types.is_empty() || read.names.is_some()) {
-            // Types and names that were stated earlier may be of columns that are now gone.
-            read.types.clear();
-            read.names.take_if(|names| Some(&*names) == old.names.as_ref());
-            outcome = self.inspect(&source, more).await.or(outcome);
-        }
-        let summary = match outcome {
-            // While the table cannot be read, it may take several changes to mend it.
-            Err(problem) if before.is_none() && !problem.is_cancelled() => None,
-            outcome => Some(outcome?),
-        };
-        self.files.add(more);
-        self.editor.edit(|recipe| {
-            recipe.sources[0] = source;
-            edit(recipe);
-            if let Some(summary) = &summary {
-                columns::follow(recipe, before.as_ref().map_or(&[], |before| &before.columns), &summary.columns);
-            }
-        });
-        Ok(())
-    }
-
     async fn open_data(self, data: Vec<File>) -> Result<(), Refusal> {
         let names: Vec<String> = data.iter().map(File::name).collect();
-        let Some(first) = names.first() else { return Ok(()) };
-        let mut recipe = Recipe::new(Source { files: names.clone(), ..Source::of_file(first) }, "");
+        if names.is_empty() {
+            return Ok(());
+        }
         self.held.set(data.clone());
 
         // A file that was edited and chosen again keeps its analysis, if it still has the same columns.
@@ -195,8 +191,14 @@ impl Opener {
                 _ => {}
             }
         }
-        let summary = self.inspect(recipe.main_source(), &data).await;
-        recipe.target = columns::default_target(&summary.map_err(|why| refusal::unreadable(why, &recipe))?.columns);
+        let sources = self.group(&data).await?;
+        let mut recipe = Recipe { sources: sources.clone(), ..Recipe::new(sources[0].clone(), "") };
+        for (position, source) in sources.iter().enumerate() {
+            let summary = self.inspect(source, &data).await.map_err(|why| refusal::unreadable(why, &recipe))?;
+            if position == 0 {
+                recipe.target = columns::default_target(&summary.columns);
+            }
+        }
         self.begin(recipe);
         Ok(())
     }
@@ -243,6 +245,7 @@ impl Opener {
     fn begin(self, recipe: Recipe) {
         self.files.add(&std::mem::take(&mut *self.held.write()));
         self.stop_waiting();
+        self.show(0);
         self.editor.replace(recipe);
         self.runs.put_away();
         self.router.go(Place::Data);

@@ -1,4 +1,4 @@
-//! What the engine found in the recipe's main source.
+//! What the engine found in a source. The one in the context is the recipe's main source, except inside Data.
 
 use std::sync::Arc;
 
@@ -17,12 +17,15 @@ pub struct Table {
 
 impl Table {
     pub fn new(editor: Editor) -> Self {
-        let source = move || editor.recipe().main_source().clone();
-        let reading = use_answer(move || editor.is_open().then(|| Request::Inspect { source: source() }));
+        Self::of(move || editor.is_open().then(|| editor.recipe().main_source().clone()))
+    }
+
+    pub fn of(source: impl Fn() -> Option<Source> + Copy + Send + Sync + 'static) -> Self {
+        let reading = use_answer(move || Some(Request::Inspect { source: source()? }));
         let read =
             Memo::new(
                 move |before: Option<&Option<_>>| {
-                    if reading.is_pending() { before.cloned().flatten() } else { Some((source(), reading.get()?)) }
+                    if reading.is_pending() { before.cloned().flatten() } else { Some((source()?, reading.get()?)) }
                 },
             );
         Self { reading, read }

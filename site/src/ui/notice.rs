@@ -1,10 +1,10 @@
 //! Problems and notices.
 
 use kernelwood_schema::text::counted;
-use kernelwood_schema::{Notice, Problem};
+use kernelwood_schema::{Notice, Problem, ReadOptions};
 use leptos::prelude::*;
 
-use super::{Glyph, Icon};
+use super::{Glyph, Icon, unique_id};
 
 /// The cause and the remedy, as an alert. The children are buttons that apply a remedy.
 #[component]
@@ -20,11 +20,20 @@ pub fn ProblemBox(problem: Problem, #[prop(optional)] children: Option<Children>
 }
 
 /// A card of notices, of which a long list shows only the first until asked. Nothing if there are none.
+/// With `on_alternative`, a notice that offers another reading has a button for it.
 #[component]
-pub fn NoticeList(notices: Vec<Notice>) -> AnyView {
+pub fn NoticeList(
+    notices: Vec<Notice>,
+    #[prop(optional, into)] on_alternative: Option<Callback<(ReadOptions,)>>,
+) -> AnyView {
     const AT_FIRST: usize = 4;
     let row = |notice: &Notice| {
-        view! { <li class="notice"><Icon glyph=Glyph::Info /><p>{notice.message.clone()}</p></li> }
+        let id = unique_id();
+        let button = notice.alternative.clone().zip(on_alternative).map(|(other, take)| {
+            let label = other.label.clone();
+            view! { <button class="button" aria-describedby=id.clone() on:click=move |_| take.run((other.read.clone(),))>{label}</button> }
+        });
+        view! { <li class="notice"><Icon glyph=Glyph::Info /><p id=id>{notice.message.clone()}</p>{button}</li> }
     };
     let (first, rest) = notices.split_at(notices.len().min(AT_FIRST));
     let rest = (!rest.is_empty()).then(|| {

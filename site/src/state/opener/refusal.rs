@@ -38,7 +38,16 @@ impl From<Problem> for Refusal {
 }
 
 pub fn unreadable(problem: Problem, recipe: &Recipe) -> Refusal {
-    const BEYOND_SETTINGS: [&str; 3] = ["empty_file", "not_a_table", "engine_unavailable"];
+    const BEYOND_SETTINGS: [&str; 8] = [
+        "empty_file",
+        "not_a_table",
+        "damaged_file",
+        "encrypted_file",
+        "unpacks_too_large",
+        "too_nested",
+        "too_many_cells",
+        "engine_unavailable",
+    ];
     let may_help = !BEYOND_SETTINGS.contains(&problem.code.as_str());
     Refusal { problem, way_out: may_help.then(|| WayOut::SetDialect(Box::new(recipe.clone()))) }
 }
@@ -59,6 +68,11 @@ pub fn gone(name: &str) -> Refusal {
     Problem::new("unreadable_file", format!("{} could not be read.", quoted(name)), "Choose it again.").into()
 }
 
+pub fn nothing_pasted() -> Refusal {
+    let remedy = "Copy the cells in a spreadsheet, with their column names, and paste again.";
+    Problem::new("nothing_pasted", "What was pasted is not a table: it has fewer than two lines.", remedy).into()
+}
+
 pub fn several_recipes() -> Refusal {
     Problem::new("several_recipes", "More than one recipe was chosen.", "Choose one, with its data files.").into()
 }
@@ -67,7 +81,7 @@ pub fn several_recipes() -> Refusal {
 pub fn check_names(paths: impl IntoIterator<Item = String>) -> Result<(), Refusal> {
     let mut names = HashSet::new();
     let Some(path) = paths.into_iter().find(|path| !names.insert(base_name(path).to_owned())) else { return Ok(()) };
-    let message = format!("The table would have two files named {}.", quoted(base_name(&path)));
+    let message = format!("The analysis would have two files named {}.", quoted(base_name(&path)));
     Err(Problem::new("repeated_file", message, "If they differ, rename one and choose it again.").into())
 }
 

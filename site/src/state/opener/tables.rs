@@ -1,0 +1,180 @@
+//! Changes to the tables of the open analysis: their files, how they are read, and which is the main one.
+
+use kernelwood_schema::{Problem, Recipe, Request, Source, Step};
+use leptos::prelude::*;
+use web_sys::File;
+
+use super::{Opener, Refusal, refusal};
+use crate::columns;
+use crate::state::{Table, file_names};
+
+impl Opener {
+    /// Where among the recipe's sources the table is that Data shows. It is the main one on every other place.
+    pub fn shown(self) -> usize {
+        self.shown.get()
+    }
+
+    pub fn show(self, position: usize) {
+        self.asked_for.set(position);
+    }
+
+    pub fn shown_source(self) -> Source {
+        let recipe = self.editor.recipe();
+        recipe.sources.get(self.shown()).unwrap_or(recipe.main_source()).clone()
+    }
+
+    pub fn shown_table(self) -> Table {
+        if self.shown() == 0 { self.table } else { self.look_up }
+    }
+
+    /// Adds the files as look-up tables, one for each set of columns among them. It stays on the present place.
+    pub fn add_tables(self, more: Vec<File>) {
+        self.attempt(async move {
+            self.check_beside_others(&more)?;
+            let sources = self.group(&more).await?;
+            for source in &sources {
+                self.inspect(source, &more).await?;
+            }
+            self.files.add(&more);
+            let first_new = untrack(|| self.editor.recipe()).sources.len();
+            self.editor.edit(|recipe| {
+                sources.into_iter().for_each(|source| recipe.sources.push(source.named_apart_from(&recipe.sources)));
+            });
+            self.show(first_new);
+            Ok(())
+        });
+    }
+
+    /// Stacks more files under the shown table.
+    pub fn stack(self, more: Vec<File>) {
+        let mut source = untrack(|| self.shown_source());
+        source.files.extend(more.iter().map(File::name));
+        self.attempt(async move {
+            refusal::check_names(source.files.iter().cloned())?;
+            self.check_beside_others(&more)?;
+            self.read_anew(source, &more, |_| {}).await
+        });
+    }
+
+    /// Reads the shown table another way, and makes a further edit in the same step.
+    pub fn reread(self, change: impl FnOnce(&mut Source), edit: impl FnOnce(&mut Recipe) + 'static) {
+        let mut source = untrack(|| self.shown_source());
+        change(&mut source);
+        self.attempt(self.read_anew(source, &[], edit));
+    }
+
+    /// An error says what is wrong with the name.
+    pub fn rename_shown(self, name: &str) -> Result<(), String> {
+        let (mut recipe, position) = untrack(|| (Recipe::clone(&self.editor.recipe()), self.shown()));
+        rename(&mut recipe, position, name.trim())?;
+        self.editor.replace(recipe);
+        Ok(())
+    }
+
+    pub fn remove_shown(self) {
+        let position = untrack(|| self.shown());
+        if position > 0 {
+            self.show(0);
+            self.editor.edit(|recipe| drop(recipe.sources.remove(position)));
+        }
+    }
+
+    pub fn make_shown_main(self) {
+        let (position, summary) = untrack(|| (self.shown(), self.look_up.reading.fresh()));
+        self.show(0);
+        self.editor.edit(|recipe| {
+            recipe.sources[..=position].rotate_right(1);
+            if let Some(summary) = summary {
+                columns::follow(recipe, &[], &summary.columns);
+            }
+        });
+    }
+
+    /// One source for each table among the files, the largest first.
+    pub(super) async fn group(self, data: &[File]) -> Result<Vec<Source>, Problem> {
+        match data {
+            [only] => Ok(vec![Source::of_file(&only.name())]),
+            _ => {
+                self.job
+                    .ask(&Request::Group { files: data.iter().map(File::name).collect() }, data.to_vec(), drop)
+                    .await
+            }
+        }
+    }
+
+    /// Two tables may share a file, as two sheets of a workbook do. Two files may not share a name.
+    fn check_beside_others(self, more: &[File]) -> Result<(), Refusal> {
+        let recipe = untrack(|| self.editor.recipe());
+        let is_among_more = |name: &&str| {
+            more.iter().any(|new| {
+                new.name() == *name && untrack(|| self.files.find(name)).is_some_and(|old| old.size() == new.size())
+            })
+        };
+        let mut others: Vec<&str> = file_names(&recipe).filter(|name| !is_among_more(name)).collect();
+        others.sort_unstable();
+        others.dedup();
+        refusal::check_names(others.into_iter().map(str::to_owned).chain(more.iter().map(File::name)))
+    }
+
+    async fn read_anew(self, mut source: Source, more: &[File], edit: impl FnOnce(&mut Recipe)) -> Result<(), Refusal> {
+        let (before, old) = untrack(|| (self.shown_table().summary(), self.shown_source()));
+        let position = untrack(|| self.shown());
+        let mut outcome = self.inspect(&source, more).await;
+        let read = &mut source.read;
+        let has_failed = outcome.as_ref().is_err_and(|problem| !problem.is_cancelled());
+        if has_failed && read.types == old.read.types && (!read.types.is_empty() || read.names.is_some()) {
+            // Types and names that were stated earlier may be of columns that are now gone.
+            read.types.clear();
+            read.names.take_if(|names| Some(&*names) == old.read.names.as_ref());
+            outcome = self.inspect(&source, more).await.or(outcome);
+        }
+        let summary = match outcome {
+            // While the table cannot be read, it may take several changes to mend it.
+            Err(problem) if before.is_none() && !problem.is_cancelled() => None,
+            outcome => Some(outcome?),
+        };
+        self.files.add(more);
+        self.editor.edit(|recipe| {
+            // The table may have been renamed, moved or removed while it was read.
+            let Some(present) = recipe.sources.get_mut(position).filter(|present| present.files == old.files) else {
+                return;
+            };
+            (present.files, present.read) = (source.files, source.read);
+            edit(recipe);
+            if let Some(summary) = summary.filter(|_| position == 0) {
+                columns::follow(recipe, before.as_ref().map_or(&[], |before| &before.columns), &summary.columns);
+            }
+        });
+        Ok(())
+    }
+}
+
+fn rename(recipe: &mut Recipe, position: usize, name: &str) -> Result<(), String> {
+    let mut others = recipe.sources.iter().enumerate().filter(|other| other.0 != position);
+    if name.is_empty() || others.any(|(_, other)| other.name.eq_ignore_ascii_case(name)) {
+        return Err("Give it a name that no other table has.".to_owned());
+    }
+    let old = std::mem::replace(&mut recipe.sources[position].name, name.to_owned());
+    for step in &mut recipe.steps {
+        match step {
+            Step::Join { source, .. } if *source == old => name.clone_into(source),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_join_follows_its_table_to_a_name_that_is_free() {
+        let json = r#"{"version": 1, "sources": [{"files": ["a.csv"]}, {"files": ["b.csv"]}], "target": "y",
+                       "steps": [{"op": "join", "source": "b", "on": "id"}]}"#;
+        let mut recipe = Recipe::from_json(json).unwrap();
+        assert!(rename(&mut recipe, 1, "A").is_err() && rename(&mut recipe, 1, "").is_err());
+        rename(&mut recipe, 1, "towns").unwrap();
+        assert!(matches!(&recipe.steps[0], Step::Join { source, .. } if source == "towns"));
+    }
+}
