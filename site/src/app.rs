@@ -19,6 +19,7 @@ use crate::data::Data;
 use crate::engine::use_answer;
 use crate::home::Home;
 use crate::models::{BeforeSpark, Models};
+use crate::prepare::{Prepare, Stepper};
 use crate::results::{Choices, Results};
 use crate::route::{Place, Router};
 use crate::state::{self, Editor};
@@ -32,6 +33,7 @@ pub fn App() -> AnyView {
     provide_context(Choices::new());
     provide_context(BeforeSpark::default());
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
+    provide_context(Stepper::new(editor, expect_context()));
     let place = Memo::new(move |_| if editor.is_open() { router.place() } else { Place::Home });
 
     // Models says what would stop a run as soon as it is so.
@@ -66,6 +68,7 @@ pub fn App() -> AnyView {
             {move || match place.get() {
                 Place::Home => view! { <Home was_turned_away /> }.into_any(),
                 Place::Data => view! { <Data /> }.into_any(),
+                Place::Prepare => view! { <Prepare /> }.into_any(),
                 Place::Models => view! { <Models plan /> }.into_any(),
                 Place::Results => view! { <Results /> }.into_any(),
             }}

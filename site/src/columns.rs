@@ -1,6 +1,6 @@
 //! Keeps the column names in a recipe true to its table.
 
-use kernelwood_schema::{ColumnSummary, ColumnType, Recipe};
+use kernelwood_schema::{ColumnHead, ColumnSummary, ColumnType, Recipe};
 
 /// The last column of numbers that is worth predicting, or else the nearest thing to one.
 pub fn default_target(columns: &[ColumnSummary]) -> String {
@@ -33,13 +33,27 @@ pub fn set_target(recipe: &mut Recipe, target: String) {
 /// Carries a recipe over to the table as it is read now. A column is followed by its name, or else,
 /// if there are as many columns as before, by its position. One that a step may have made stays.
 pub fn follow(recipe: &mut Recipe, before: &[ColumnSummary], now: &[ColumnSummary]) {
+    let heads = |columns: &[ColumnSummary]| {
+        columns.iter().map(|it| ColumnHead { name: it.name.clone(), kind: it.kind }).collect::<Vec<_>>()
+    };
     let has_steps = !recipe.steps.is_empty();
-    let is_made = |name: &str| has_steps && before.iter().all(|column| column.name != name);
+    carry_over(recipe, &heads(before), &heads(now), has_steps, || default_target(now));
+}
+
+/// The same for the table that other steps give, of which only the names and types are known.
+pub fn follow_steps(recipe: &mut Recipe, before: &[ColumnHead], now: &[ColumnHead]) {
+    let likeliest =
+        || now.iter().max_by_key(|column| (column.kind.is_numeric(), !is_named_as_identifier(&column.name)));
+    carry_over(recipe, before, now, false, || likeliest().map(|column| column.name.clone()).unwrap_or_default());
+}
+
+/// `has_steps` says whether steps come after these columns.
+fn carry_over(recipe: &mut Recipe, before: &[ColumnHead], now: &[ColumnHead], has_steps: bool, other_target: impl Fn() -> String) {
     let successor = |name: &str| {
-        if is_made(name) {
+        let position = |columns: &[ColumnHead]| columns.iter().position(|column| column.name == name);
+        if has_steps && position(before).is_none() {
             return Some(name.to_owned());
         }
-        let position = |columns: &[ColumnSummary]| columns.iter().position(|column| column.name == name);
         let index = position(now).or_else(|| position(before).filter(|_| before.len() == now.len()))?;
         Some(now[index].name.clone())
     };
@@ -50,7 +64,7 @@ pub fn follow(recipe: &mut Recipe, before: &[ColumnSummary], now: &[ColumnSummar
             recipe.target.clone_from(&target);
             set_target(recipe, target);
         }
-        None => set_target(recipe, default_target(now)),
+        None => set_target(recipe, other_target()),
     }
     // A step may also turn text into numbers.
     recipe

@@ -76,7 +76,7 @@ fn headline(summary: &Summary) -> String {
 }
 
 #[component]
-fn TargetField() -> AnyView {
+pub fn TargetField() -> AnyView {
     let (editor, table) = (expect_context::<Editor>(), expect_context::<Prepared>());
     let target = editor.select(|recipe| recipe.target.clone());
     let options = Memo::new(move |_| {

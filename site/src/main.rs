@@ -9,8 +9,10 @@ mod example;
 mod home;
 mod models;
 mod number;
+mod prepare;
 mod results;
 mod route;
+mod search;
 mod state;
 mod ui;
 

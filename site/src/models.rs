@@ -7,7 +7,6 @@ mod division;
 mod features;
 mod list;
 mod param;
-mod search;
 mod status;
 mod test_values;
 mod typed;

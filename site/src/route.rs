@@ -7,18 +7,20 @@ use leptos::prelude::*;
 pub enum Place {
     Home,
     Data,
+    Prepare,
     Models,
     Results,
 }
 
 impl Place {
     /// The places of an analysis, in the order of the work.
-    pub const OF_ANALYSIS: [Self; 3] = [Self::Data, Self::Models, Self::Results];
+    pub const OF_ANALYSIS: [Self; 4] = [Self::Data, Self::Prepare, Self::Models, Self::Results];
 
     pub fn label(self) -> &'static str {
         match self {
             Self::Home => "Home",
             Self::Data => "Data",
+            Self::Prepare => "Prepare",
             Self::Models => "Models",
             Self::Results => "Results",
         }
@@ -28,6 +30,7 @@ impl Place {
         match self {
             Self::Home => "#/",
             Self::Data => "#/data",
+            Self::Prepare => "#/prepare",
             Self::Models => "#/models",
             Self::Results => "#/results",
         }

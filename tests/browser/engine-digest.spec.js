@@ -30,8 +30,8 @@ for (const isolated of [true, false]) {
     test.use({ isolated });
 
     /** Gives the reports, once it has seen that they all have one digest. */
-    async function runEverywhere(page, server, recipePath, dataFolder, file) {
-      await openApi(page, server.url, [file]);
+    async function runEverywhere(page, server, recipePath, dataFolder, ...files) {
+      await openApi(page, server.url, files);
       const reports = {};
       for (const threads of isolated ? [1, 2] : [1]) {
         const inBrowser = await runInPage(page, readJson(recipePath), threads);
@@ -53,6 +53,31 @@ for (const isolated of [true, false]) {
       for (const report of await runEverywhere(page, server, recipe, sharedPath("data"), file)) {
         expect(unmetChecks(report, checks)).toEqual([]);
       }
+    });
+
+    test("the sea-level pressure lab has the native digest, and Spark's results", async ({ page, server }) => {
+      const recipe = sharedPath("labs/sea-level-pressure.json");
+      test.skip(!recipe, "../shared is absent");
+      const { checks } = readJson(sharedPath("labs/sea-level-pressure.expected.json"));
+      const files = readJson(recipe).sources[0].files.map((file) => sharedPath(`data/${file}`));
+      for (const report of await runEverywhere(page, server, recipe, sharedPath("data"), ...files)) {
+        expect(unmetChecks(report, checks)).toEqual([]);
+      }
+    });
+
+    test("SQL's arithmetic, dates and sample give the native digest", async ({ page, server }, info) => {
+      const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
+      const sql = "ln(area) * sin(age) + exp(rooms / 7.0) + pow(area, 0.37) + atan2(age, area) + round(age / 3, 2)";
+      const steps = [
+        { op: "derive", name: "mixed", sql },
+        { op: "derive", name: "spelt", sql: "CAST(mixed || '' AS REAL) + julianday('2020-01-01', age || ' days')" },
+        { op: "sample", rows: 1500 },
+        { op: "sql", sql: "SELECT *, avg(mixed) OVER (PARTITION BY district) AS usual FROM houses ORDER BY rooms" },
+      ];
+      writeFileSync(recipe, JSON.stringify(housesRecipe({ steps, models: [{ kind: "linear" }] })));
+      writeFileSync(file, makeCsv({ rows: 2000, gaps: 0.03 }));
+      const [report] = await runEverywhere(page, server, recipe, dirname(file), file);
+      expect(report.features.slice(-3)).toEqual(["mixed", "spelt", "usual"]);
     });
 
     test("a large table with categories and gaps has the native digest", async ({ page, server }, info) => {

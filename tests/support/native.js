@@ -6,10 +6,18 @@ import { promisify } from "node:util";
 
 const PROGRAM = fileURLToPath(new URL("../../target/release/kernelwood", import.meta.url));
 
+async function textFrom(program, args) {
+  const { stdout } = await promisify(execFile)(program, args.map(String), { maxBuffer: 1 << 26 });
+  return stdout;
+}
+
 /** Gives the JSON that a program prints. */
 export async function jsonFrom(program, args) {
-  const { stdout } = await promisify(execFile)(program, args.map(String), { maxBuffer: 1 << 26 });
-  return JSON.parse(stdout);
+  return JSON.parse(await textFrom(program, args));
+}
+
+export function kernelwoodText(args) {
+  return textFrom(PROGRAM, args);
 }
 
 export function kernelwood(args, threads) {

@@ -51,12 +51,10 @@ fn shared(test: &str) -> Option<PathBuf> {
     folder.is_dir().then_some(folder)
 }
 
-#[test]
-fn the_power_plant_lab_gives_sparks_numbers_on_any_threads() {
-    let Some(shared) = shared("the power plant lab") else { return };
-    let run = |threads| json_of(&shared, &["run", "labs/power-plant.json", "--data", "data", "--threads", threads]);
+fn assert_lab_is_met(shared: &Path, lab: &str) {
+    let run = |threads| json_of(shared, &["run", &format!("labs/{lab}.json"), "--data", "data", "--threads", threads]);
     let report = run("2");
-    let expected = std::fs::read(shared.join("labs/power-plant.expected.json")).unwrap();
+    let expected = std::fs::read(shared.join(format!("labs/{lab}.expected.json"))).unwrap();
     let expected: Value = serde_json::from_slice(&expected).unwrap();
     let checks = expected["checks"].as_array().unwrap();
     assert!(!checks.is_empty());
@@ -69,6 +67,68 @@ fn the_power_plant_lab_gives_sparks_numbers_on_any_threads() {
         assert!(miss <= check["within"].as_f64().unwrap(), "{check}, but found {found}");
     }
     assert_eq!(run("1")["digest"], report["digest"]);
+}
+
+#[test]
+fn the_power_plant_lab_gives_sparks_numbers_on_any_threads() {
+    let Some(shared) = shared("the power plant lab") else { return };
+    assert_lab_is_met(&shared, "power-plant");
+}
+
+#[test]
+fn the_sea_level_pressure_lab_gives_sparks_numbers_on_any_threads() {
+    let Some(shared) = shared("the sea-level pressure lab") else { return };
+    assert_lab_is_met(&shared, "sea-level-pressure");
+}
+
+#[test]
+fn the_temperature_labs_steps_leave_the_rows_that_they_should() {
+    let Some(shared) = shared("the temperature labs' steps") else { return };
+    for (lab, rows) in [("vadstena", 105_908), ("linkoping", 108_540)] {
+        let mut recipe: Value =
+            serde_json::from_slice(&std::fs::read(shared.join(format!("labs/temperature-{lab}.json"))).unwrap())
+                .unwrap();
+        (recipe["models"], recipe["queries"]) = (json!([]), json!([]));
+        let folder = folder_with(lab, &[("lab.json", recipe.to_string().as_bytes())]);
+        let report = json_of(&folder, &["run", "lab.json", "--data", shared.join("data").to_str().unwrap()]);
+        assert_eq!(report["rows"]["train"], rows);
+    }
+}
+
+#[test]
+fn sql_names_tables_after_their_files_and_prints_csv() {
+    let recipe = json!({
+        "version": 1, "sources": [{"files": ["line.csv"]}], "steps": [{"op": "filter", "sql": "x < 50"}],
+        "target": "y", "models": [{"kind": "linear"}],
+    });
+    let (names, recipe) = (b"x;name\n1;=1+1\n2;a,b\n", recipe.to_string());
+    let folder =
+        folder_with("sql", &[("line.csv", &line()), ("more/my names.txt", names), ("recipe.json", recipe.as_bytes())]);
+    let sql = |query: &str, files: &[&str]| kernelwood(&folder, &[&["sql", query], files].concat());
+    let joined =
+        sql("SELECT name, y FROM line JOIN \"my names\" USING (x) ORDER BY y", &["line.csv", "more/my names.txt"]);
+    assert_eq!(joined.stdout, "name,y\n'=1+1,4\n\"a,b\",7\n");
+    assert_eq!(sql("SELECT x FROM line WHERE x < 0", &["line.csv"]).stdout, "x\n");
+    assert_eq!(
+        sql("SELECT a.x, 1 FROM line a, line b, line c", &["line.csv"]).stdout.lines().count(),
+        1 + 80 * 80 * 80
+    );
+    let counts = "SELECT (SELECT count(*) FROM line) a, (SELECT count(*) FROM prepared) b, \
+                  (SELECT count(*) FROM predictions WHERE part = 'test' AND abs(linear - y) < 1e-9) c";
+    assert_eq!(sql(counts, &["recipe.json"]).stdout, "a,b,c\n80,50,10\n");
+    for (query, files, words) in [
+        ("DELETE FROM line", &["line.csv"][..], "can only read"),
+        ("SELECT * FROM lines", &["line.csv"], "Did you mean \"line\"?"),
+        ("SELECT * FROM prepared", &[], "There is no table"),
+        ("SELECT 1", &["line.csv", "./line.csv"], "would both be the table"),
+    ] {
+        let outcome = sql(query, files);
+        assert!(
+            outcome.code == Some(2) && outcome.stdout.is_empty() && outcome.stderr.contains(words),
+            "{}",
+            outcome.stderr
+        );
+    }
 }
 
 #[test]

@@ -104,7 +104,12 @@ fn each_mistake_names_its_place_and_remedy() {
         (json!({"folds": {"kind": "groups", "column": "a"}}), "Did you mean \"group\"?"),
         (json!({"target": null}), "has no \"target\""),
         (json!({"sources": []}), "sources is an empty list"),
-        (json!({"steps": [{"op": "filter"}]}), "does not support steps"),
+        (json!({"steps": [{"op": "filter"}]}), "steps[0] has no \"sql\""),
+        (json!({"steps": [{"op": "fliter", "sql": "1"}]}), "Did you mean \"filter\"?"),
+        (json!({"steps": [{"op": "select", "column": "a"}]}), "Did you mean \"columns\"?"),
+        (json!({"steps": [{"op": "unpack", "column": "a", "by": "", "into": {"b": 0}}]}), "steps[0].by is \"\""),
+        (json!({"steps": [{"op": "fill", "columns": ["a"], "value": [0]}]}), "steps[0].value is a list"),
+        (json!({"steps": vec![json!({"op": "drop_missing"}); 1001]}), "the limit is 1,000"),
         (json!({"version": 2, "new_key": 1}), "newer Kernelwood"),
     ];
     for (additions, expected) in cases {

@@ -5,6 +5,7 @@ use leptos::html::Div;
 use leptos::prelude::*;
 
 use crate::engine::Answer;
+use crate::prepare::Stepper;
 use crate::route::{Place, Router};
 use crate::state::{Editor, Opener, Prepared, Table, Training};
 use crate::ui::{ProblemBox, Work};
@@ -17,6 +18,15 @@ pub fn Alerts(plan: Answer<Plan>) -> AnyView {
     let unread = Memo::new(move |_| table.reading.problem().filter(|_| router.place() != Place::Home));
     let unfit =
         Memo::new(move |_| training.problem().or_else(|| plan.problem()).filter(|_| router.place() != Place::Home));
+    let (prepared, stepper) = (expect_context::<Prepared>(), expect_context::<Stepper>());
+    let unprepared = Memo::new(move |_| {
+        prepared.tracing.problem().filter(|_| router.place() != Place::Home && !prepared.tracing.is_pending())
+    });
+    // The step's own form says what is wrong with it as it is edited.
+    let is_being_mended = move |index: usize| router.place() == Place::Prepare && stepper.is_editing(index);
+    let failed_step = Memo::new(move |_| {
+        prepared.failure().filter(|(index, _)| router.place() != Place::Home && !is_being_mended(*index))
+    });
 
     let alert = move || {
         if let Some(refusal) = opener.refusal.get() {
@@ -30,6 +40,18 @@ pub fn Alerts(plan: Answer<Plan>) -> AnyView {
             let again =
                 view! { <button class="button" on:click=move |_| table.reading.ask_again()>"Read again"</button> };
             return Some(view! { <ProblemBox problem>{again}</ProblemBox> }.into_any());
+        }
+        if let Some(problem) = unprepared.get() {
+            let again = view! { <button class="button" on:click=move |_| prepared.tracing.ask_again()>"Take the steps again"</button> };
+            return Some(view! { <ProblemBox problem>{again}</ProblemBox> }.into_any());
+        }
+        if let Some((index, problem)) = failed_step.get() {
+            let problem = Problem { message: format!("Step {}: {}", index + 1, problem.message), ..problem };
+            let mend = move |_| {
+                router.go(Place::Prepare);
+                stepper.edit(index);
+            };
+            return Some(view! { <ProblemBox problem><button class="button" on:click=mend>"Mend the step"</button></ProblemBox> }.into_any());
         }
         unfit.get().map(|problem| view! { <RunProblem problem /> }.into_any())
     };
@@ -65,15 +87,22 @@ fn RunProblem(problem: Problem) -> AnyView {
     view! { <ProblemBox problem>{move || (is_about_classes && has_numbers()).then(button)}</ProblemBox> }.into_any()
 }
 
-/// Progress while a file is being read.
+/// Progress while a file is being read, or the steps are being taken.
 #[component]
 pub fn Reading() -> AnyView {
     let (opener, table, training) =
         (expect_context::<Opener>(), expect_context::<Table>(), expect_context::<Training>());
-    let job = move || if opener.job.is_running() { opener.job } else { table.reading.job };
+    let jobs = [opener.job, table.reading.job, expect_context::<Prepared>().tracing.job];
+    let job = move || jobs.into_iter().find(|job| job.is_running()).unwrap_or(opener.job);
     let is_reading = Memo::new(move |_| job().is_running());
     let work = move || {
-        let label = if untrack(|| training.is_running()) { "Waiting for the models" } else { "Reading" };
+        let label = if untrack(|| training.is_running()) {
+            "Waiting for the models"
+        } else if untrack(|| jobs[2].is_running()) {
+            "Preparing"
+        } else {
+            "Reading"
+        };
         let progress = Signal::derive(move || job().progress());
         view! { <div class="card reading"><Work label progress cancel=move || job().cancel() /></div> }
     };

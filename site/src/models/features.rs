@@ -6,9 +6,9 @@ use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{ColumnType, Plan, Request};
 use leptos::prelude::*;
 
-use super::search::search;
 use crate::engine::{Answer, use_answer};
 use crate::number::{ABSENT, fixed};
+use crate::search::search;
 use crate::state::{Editor, Prepared};
 
 /// How many columns are listed at first, and added by **Show more**.
@@ -28,6 +28,10 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
             let texts = all.iter().filter(|column| column.kind == ColumnType::Text).map(|column| &column.name);
             texts.chain(&recipe.categorical).cloned().collect::<HashSet<_>>()
         })
+    });
+    let marking = editor.select(move |recipe| {
+        let is_text = |name: &str| categories.read().contains(name) && !recipe.categorical.iter().any(|it| it == name);
+        recipe.marking_columns(is_text).into_iter().map(str::to_owned).collect::<Vec<_>>()
     });
     let chosen = Memo::new(move |_| features.get().into_iter().flatten().collect::<HashSet<_>>());
     let is_unknown = move || features.read().is_none();
@@ -65,7 +69,10 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
         let name = StoredValue::new(name);
         let is_chosen = move || chosen.read().contains(&*name.read_value());
         let toggle = move |_| choose(&|other, is_chosen| is_chosen != (*other == *name.read_value()));
-        let reason = move || usual.get().and_then(|usual| reason_left_out(&usual, &name.read_value()));
+        let reason = move || match marking.read().contains(&name.read_value()) {
+            true => Some("Marks the split or folds"),
+            false => usual.get().and_then(|usual| reason_left_out(&usual, &name.read_value())),
+        };
         let measure = move || match reason() {
             Some(reason) => view! { <span class="hint reason">{reason}</span> }.into_any(),
             None if categories.read().contains(&*name.read_value()) => {

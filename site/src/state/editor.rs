@@ -46,6 +46,16 @@ impl Editor {
         self.replace(recipe);
     }
 
+    /// Completes the last step, so that one undo takes back both.
+    pub fn amend(self, change: impl FnOnce(&mut Recipe)) {
+        let mut recipe = Recipe::clone(&untrack(|| self.recipe()));
+        change(&mut recipe);
+        self.history.maybe_update(|history| {
+            let present = history.done.last_mut().filter(|present| *present.recipe != recipe);
+            present.map(|present| present.recipe = Arc::new(recipe)).is_some()
+        });
+    }
+
     pub fn replace(self, recipe: Recipe) {
         let (edition, has_other_files) = untrack(|| {
             let changed = |step: &Step| self.files.have_changed(&step.recipe, step.edition);

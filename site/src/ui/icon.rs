@@ -6,13 +6,16 @@ use leptos::prelude::*;
 pub enum Glyph {
     Check,
     Close,
+    Down,
     Download,
     File,
     Folder,
     Info,
+    Pencil,
     Plus,
     Redo,
     Undo,
+    Up,
     Warning,
 }
 
@@ -21,13 +24,16 @@ impl Glyph {
         match self {
             Self::Check => "m3 8.5 3.5 3.5L13 4.5",
             Self::Close => "m4 4 8 8m0-8-8 8",
+            Self::Down => "M8 3v10m-4-4 4 4 4-4",
             Self::Download => "M8 2.5v8m-3.25-3L8 10.75l3.25-3.25M3 13.5h10",
             Self::File => "M9.25 1.75h-6v12.5h9.5v-9l-3.5-3.5v3.5h3.5M5.75 8.5h4.5m-4.5 2.75h4.5",
             Self::Folder => "M1.75 3.25h4.5l1.5 1.75h6.5v8H1.75z",
             Self::Info => "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5M8 7.5V11m0-6v.01",
+            Self::Pencil => "m10.75 2.5 2.75 2.75L5.75 13 2.5 13.5l.5-3.25zM9 4.25 11.75 7",
             Self::Plus => "M8 3v10M3 8h10",
             Self::Redo => "m10 3.5 3 3-3 3m3-3H6.25a3.25 3.25 0 0 0 0 6.5H8",
             Self::Undo => "m6 3.5-3 3 3 3m-3-3h6.75a3.25 3.25 0 0 1 0 6.5H8",
+            Self::Up => "M8 13V3M4 7l4-4 4 4",
             Self::Warning => "M8 2.25 1.75 13.5h12.5zM8 6.5v3m0 2v.01",
         }
     }

@@ -101,7 +101,8 @@ pub fn narrowing(selection: Selection) -> impl FnMut(&Arc<Origin>) -> Arc<Origin
 pub fn load(origins: &[&Arc<Origin>], supply: &dyn Supply) -> Result<Vec<Arc<Column>>> {
     // For each origin, the moves that are still to be made, outermost first, and what they start from.
     let (mut moves, mut starts) = (Vec::new(), Vec::new());
-    let mut wanted: Vec<(&Arc<Table>, Vec<(usize, usize)>)> = Vec::new();
+    // For each table, the index of each origin that starts from it and the position there.
+    let mut wanted: Vec<(&Arc<Table>, Vec<_>)> = Vec::new();
     for (index, &(mut origin)) in origins.iter().enumerate() {
         let mut own = Vec::new();
         starts.push(loop {

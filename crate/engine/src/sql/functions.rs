@@ -21,9 +21,10 @@ const BUILT_IN: &str = "abs avg char coalesce concat concat_ws count cume_dist d
     -> ->> json json_array json_array_length json_extract json_object json_type json_valid";
 const UNREPEATABLE: [&str; 4] = ["random", "current_date", "current_time", "current_timestamp"];
 
-type Named<F> = (&'static str, F);
+type OfOne = (&'static str, fn(f64) -> f64);
+type OfTwo = (&'static str, fn(f64, f64) -> f64);
 
-const OF_ONE: [Named<fn(f64) -> f64>; 20] = [
+const OF_ONE: [OfOne; 20] = [
     ("acos", libm::acos),
     ("acosh", libm::acosh),
     ("asin", libm::asin),
@@ -46,7 +47,7 @@ const OF_ONE: [Named<fn(f64) -> f64>; 20] = [
     ("tanh", libm::tanh),
 ];
 
-const OF_TWO: [Named<fn(f64, f64) -> f64>; 5] = [
+const OF_TWO: [OfTwo; 5] = [
     ("atan2", libm::atan2),
     ("log", |base, value| if base > 0.0 { libm::log(value) / libm::log(base) } else { f64::NAN }),
     ("mod", libm::fmod),
@@ -55,7 +56,7 @@ const OF_TWO: [Named<fn(f64, f64) -> f64>; 5] = [
 ];
 
 /// These leave a whole number whole.
-const ROUNDINGS: [Named<fn(f64) -> f64>; 4] =
+const ROUNDINGS: [OfOne; 4] =
     [("ceil", libm::ceil), ("ceiling", libm::ceil), ("floor", libm::floor), ("trunc", libm::trunc)];
 
 const STATISTICS: [&str; 3] = ["median", "stddev", "variance"];

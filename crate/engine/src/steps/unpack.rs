@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{cell_text, counted, quoted};
-use kernelwood_schema::{ColumnType, Notice, Pairs, Problem};
+use kernelwood_schema::{ColumnType, Notice, Pairs, Problem, packed_parts};
 
 use super::Outcome;
 use crate::Result;
@@ -13,7 +13,7 @@ use crate::table::{Column, ColumnBuilder, Distinct};
 pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: &dyn Supply) -> Result<Outcome> {
     let distinct = Distinct::of(&as_text(frame, name, supply)?);
     let cells = distinct.values.texts();
-    let widths: Vec<usize> = cells.iter().map(|cell| cell.map_or(0, |cell| parts(cell, by).count())).collect();
+    let widths: Vec<usize> = cells.iter().map(|cell| cell.map_or(0, |cell| packed_parts(cell, by).count())).collect();
     let (last_name, last) = into.iter().max_by_key(|(_, index)| index).expect("a step unpacks at least one part");
     if let Some((&widest, example)) =
         widths.iter().zip(&cells).max().filter(|(widest, _)| (1..=*last).contains(*widest))
@@ -32,7 +32,7 @@ pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: 
         ));
     }
     let field = |(name, index): &(String, usize)| {
-        let texts: Vec<_> = cells.iter().map(|cell| parts((*cell)?, by).nth(*index)).collect();
+        let texts: Vec<_> = cells.iter().map(|cell| packed_parts((*cell)?, by).nth(*index)).collect();
         Field::of(name, distinct.spread(frame.spelling.typed_parts(&texts)))
     };
     let mut outcome = Outcome::adding(frame, into.iter().map(field).collect());
@@ -44,11 +44,6 @@ pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: 
         outcome.notices.push(Notice::new("too_few_parts", message));
     }
     Ok(outcome)
-}
-
-/// A space stands for any run of spaces, and spaces around a part are dropped.
-pub fn parts<'a>(cell: &'a str, by: &'a str) -> impl Iterator<Item = &'a str> {
-    cell.split(by).map(str::trim).filter(move |part| by != " " || !part.is_empty())
 }
 
 /// `10105,1` may have been read as a decimal, which does not give back how it was written.

@@ -108,6 +108,11 @@ impl Step {
     }
 }
 
+/// What `unpack` cuts a cell into. A space stands for any run of spaces, and spaces around a part are dropped.
+pub fn packed_parts<'a>(cell: &'a str, by: &'a str) -> impl Iterator<Item = &'a str> {
+    cell.split(by).map(str::trim).filter(move |part| by != " " || !part.is_empty())
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum DatePart {

@@ -1,10 +1,9 @@
 //! Columns that hold several values in each cell.
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Step, Suggestion};
+use kernelwood_schema::{Step, Suggestion, packed_parts};
 
 use crate::frame::{Frame, free_name};
-use crate::steps::unpack::parts;
 use crate::table::Distinct;
 
 const MARKS: [&str; 7] = [",", ";", "|", "/", ":", "x", " "];
@@ -20,19 +19,21 @@ pub fn find(name: &str, distinct: &Distinct, frame: &Frame) -> Option<Suggestion
     let (commonest, _) = *cells.iter().max_by_key(|(_, rows)| *rows)?;
     let rows_where = |holds: &dyn Fn(&str) -> bool| cells.iter().filter(|it| holds(it.0)).map(|it| it.1).sum::<usize>();
     MARKS.into_iter().find_map(|by| {
-        let width = parts(commonest, by).count();
-        let is_regular = || 20 * rows_where(&|cell| parts(cell, by).count() == width) >= 19 * rows_where(&|_| true);
+        let width = packed_parts(commonest, by).count();
+        let is_regular =
+            || 20 * rows_where(&|cell| packed_parts(cell, by).count() == width) >= 19 * rows_where(&|_| true);
         if cells.len() < 2 || !(2..=MOST_PARTS).contains(&width) || !is_regular() {
             return None;
         }
-        let part =
-            |index| frame.spelling.typed_parts(&cells.iter().map(|it| parts(it.0, by).nth(index)).collect::<Vec<_>>());
+        let part = |index| {
+            frame.spelling.typed_parts(&cells.iter().map(|it| packed_parts(it.0, by).nth(index)).collect::<Vec<_>>())
+        };
         let varying: Vec<_> = (0..width).map(|index| (index, part(index))).filter(|it| it.1.distinct() > 1).collect();
         varying.iter().find(|(_, part)| part.kind().is_numeric())?;
         let named =
             |(index, _): &(usize, _)| (free_name(&format!("{name}_{}", index + 1), |name| frame.has(name)), *index);
         // The commonest cell is often the one that stands for missing.
-        let fitting: Vec<_> = cells.iter().filter(|it| parts(it.0, by).count() == width).collect();
+        let fitting: Vec<_> = cells.iter().filter(|it| packed_parts(it.0, by).count() == width).collect();
         Some(Suggestion {
             finding: format!("{} holds {width} values in each cell.", quoted(name)),
             evidence: format!(

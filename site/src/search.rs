@@ -6,6 +6,17 @@ pub struct Found {
     pub names: Vec<String>,
     /// Entries of a list that match no column.
     pub unknown: Vec<String>,
+    /// For each name, the entry of a list that found it.
+    entries: Vec<usize>,
+}
+
+impl Found {
+    /// In the order of the list, if the query was one.
+    pub fn in_asked_order(&self) -> Vec<String> {
+        let mut places: Vec<usize> = (0..self.names.len()).collect();
+        places.sort_by_key(|place| self.entries.get(*place));
+        places.into_iter().map(|place| self.names[place].clone()).collect()
+    }
 }
 
 /// Case is ignored. In a list, each entry is a whole name or a pattern with `*`.
@@ -18,7 +29,7 @@ pub fn search(names: &[String], query: &str) -> Found {
     let part = query.to_lowercase();
     let containing = those(&|name| name.contains(&part));
     if !containing.is_empty() {
-        return Found { names: containing, unknown: Vec::new() };
+        return Found { names: containing, ..Found::default() };
     }
     let separators: &[char] = if query.contains([',', ';', '\t']) { &[',', ';', '\t'] } else { &[' '] };
     let entries = query.split(separators).map(|entry| entry.trim_matches([' ', '"', '\'', '[', ']']));
@@ -27,6 +38,7 @@ pub fn search(names: &[String], query: &str) -> Found {
     let unknown = entries.iter().filter(|entry| !lower.iter().any(|name| fits(name, &entry.1)));
     Found {
         names: those(&|name| entries.iter().any(|entry| fits(name, &entry.1))),
+        entries: lower.iter().filter_map(|name| entries.iter().position(|entry| fits(name, &entry.1))).collect(),
         unknown: unknown.map(|entry| entry.0.to_owned()).collect(),
     }
 }
@@ -63,5 +75,6 @@ mod tests {
         let pasted = found("[\"x_1\", 'fixed acidity', RH]");
         assert_eq!(pasted.names, ["fixed acidity", "x_1"]);
         assert_eq!(pasted.unknown, ["RH"]);
+        assert_eq!(pasted.in_asked_order(), ["x_1", "fixed acidity"]);
     }
 }
