@@ -48,7 +48,13 @@ pub fn follow_steps(recipe: &mut Recipe, before: &[ColumnHead], now: &[ColumnHea
 }
 
 /// `has_steps` says whether steps come after these columns.
-fn carry_over(recipe: &mut Recipe, before: &[ColumnHead], now: &[ColumnHead], has_steps: bool, other_target: impl Fn() -> String) {
+fn carry_over(
+    recipe: &mut Recipe,
+    before: &[ColumnHead],
+    now: &[ColumnHead],
+    has_steps: bool,
+    other_target: impl Fn() -> String,
+) {
     let successor = |name: &str| {
         let position = |columns: &[ColumnHead]| columns.iter().position(|column| column.name == name);
         if has_steps && position(before).is_none() {

@@ -48,8 +48,12 @@ pub fn suggest(
     })?;
     // A column that few rows have is seldom the one that is wanted.
     packed.sort_by_key(|(missing, _)| *missing);
-    list.extend(
-        codes::suggest(codes).into_iter().chain(words::suggest(words)).chain(packed.into_iter().map(|it| it.1)),
-    );
+    // The page shows the first few, so each kind gets one of those places.
+    let (mut codes, mut words) = (codes::suggest(codes).into_iter(), words::suggest(words).into_iter());
+    list.extend(codes.next());
+    for (_, found) in packed {
+        list.extend([found].into_iter().chain(words.next()));
+    }
+    list.extend(words.chain(codes));
     Ok(Suggestions { list, unexamined: frame.fields().len() - examined })
 }
