@@ -17,6 +17,7 @@ use self::topbar::Topbar;
 use crate::chart::LabelEdits;
 use crate::data::Data;
 use crate::engine::use_answer;
+use crate::explore::{Exploration, Explore};
 use crate::home::Home;
 use crate::models::{BeforeSpark, Models};
 use crate::prepare::{Prepare, Stepper};
@@ -30,6 +31,7 @@ pub fn App() -> AnyView {
     paste::open_what_is_pasted();
     // What outlasts a visit to another place.
     provide_context(LabelEdits::default());
+    provide_context(Exploration::default());
     provide_context(Choices::new());
     provide_context(BeforeSpark::default());
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
@@ -69,6 +71,7 @@ pub fn App() -> AnyView {
                 Place::Home => view! { <Home was_turned_away /> }.into_any(),
                 Place::Data => view! { <Data /> }.into_any(),
                 Place::Prepare => view! { <Prepare /> }.into_any(),
+                Place::Explore => view! { <Explore /> }.into_any(),
                 Place::Models => view! { <Models plan /> }.into_any(),
                 Place::Results => view! { <Results /> }.into_any(),
             }}

@@ -18,6 +18,7 @@ pub use frame::Frame;
 pub use ink::Ink;
 pub use mark::{Anchor, Mark, Point, Rect, Shape, Text};
 pub use moment::Clock;
+pub use plot::reveal;
 pub use ruler::{Ruler, extent};
 pub use scene::{Dots, Hit, Scene, Spot};
 pub use typeset::{shorten, text_width};

@@ -6,6 +6,7 @@ mod columns;
 mod data;
 mod engine;
 mod example;
+mod explore;
 mod home;
 mod models;
 mod number;

@@ -8,19 +8,21 @@ pub enum Place {
     Home,
     Data,
     Prepare,
+    Explore,
     Models,
     Results,
 }
 
 impl Place {
     /// The places of an analysis, in the order of the work.
-    pub const OF_ANALYSIS: [Self; 4] = [Self::Data, Self::Prepare, Self::Models, Self::Results];
+    pub const OF_ANALYSIS: [Self; 5] = [Self::Data, Self::Prepare, Self::Explore, Self::Models, Self::Results];
 
     pub fn label(self) -> &'static str {
         match self {
             Self::Home => "Home",
             Self::Data => "Data",
             Self::Prepare => "Prepare",
+            Self::Explore => "Explore",
             Self::Models => "Models",
             Self::Results => "Results",
         }
@@ -31,6 +33,7 @@ impl Place {
             Self::Home => "#/",
             Self::Data => "#/data",
             Self::Prepare => "#/prepare",
+            Self::Explore => "#/explore",
             Self::Models => "#/models",
             Self::Results => "#/results",
         }

@@ -63,6 +63,9 @@ impl LabelEdits {
 pub fn Figure(
     /// Its accessible name, which stays when its title is edited.
     name: &'static str,
+    /// Takes the place of `name` for one of several of a kind.
+    #[prop(optional_no_strip)]
+    own_name: Option<String>,
     /// `None` until its data has come.
     #[prop(into)]
     chart: Signal<Option<Shown>>,
@@ -118,7 +121,7 @@ pub fn Figure(
     };
     let is_waiting = move || (is_busy.get() || chart.read().is_none()).to_string();
     view! {
-        <figure class="card figure" aria-label=name aria-busy=is_waiting>
+        <figure class="card figure" aria-label=own_name.unwrap_or_else(|| name.to_owned()) aria-busy=is_waiting>
             <figcaption>
                 <h3>{move || labels.get().title}</h3>
                 <div class="figure-controls">{controls}</div>

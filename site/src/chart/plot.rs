@@ -178,9 +178,10 @@ fn follow_width(room: NodeRef<Div>, width: RwSignal<f64>) -> Option<()> {
     measure()
 }
 
-fn reveal(bubble: NodeRef<Div>) -> Option<()> {
+/// Scrolls no more than it takes to bring an element into view.
+pub fn reveal(element: NodeRef<Div>) -> Option<()> {
     let options = ScrollIntoViewOptions::new();
     options.set_block(ScrollLogicalPosition::Nearest);
-    bubble.try_get_untracked()??.scroll_into_view_with_scroll_into_view_options(&options);
+    element.try_get_untracked()??.scroll_into_view_with_scroll_into_view_options(&options);
     Some(())
 }

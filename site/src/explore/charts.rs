@@ -1,0 +1,38 @@
+//! The charts of Explore, as arithmetic only.
+
+mod axis;
+mod bars;
+mod heat;
+mod histogram;
+mod legend;
+mod relation;
+mod strips;
+#[cfg(test)]
+mod tests;
+
+pub use bars::{Bars, MOST_BARS};
+pub use heat::{Heat, strongest};
+pub use histogram::{Histogram, MEASURES, measure_texts};
+pub use relation::{Relation, Style};
+
+use crate::chart::shorten;
+use crate::number::{fixed, with_plus};
+
+/// The rows behind a bar or a cell.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Subset {
+    pub rows: usize,
+    /// Completes "rows with …".
+    pub words: String,
+    /// The same in SQL.
+    pub condition: String,
+}
+
+/// A name that fits into a sentence.
+pub fn brief(name: &str) -> String {
+    shorten(name, 200.0)
+}
+
+pub fn r_text(r: f64) -> String {
+    with_plus(r - 0.005, fixed(r, 2))
+}
