@@ -19,7 +19,7 @@ test("the sea-level pressure lab's table is reached through forms and suggestion
   for (const { column, into } of lab.steps.filter((step) => step.op === "unpack")) {
     await button(suggestion(page, `"${column}" holds`), "Adjust").click();
     const names = stepForm(page).getByLabel("Name of part");
-    await expect(stepForm(page)).toContainText(/Part 1 .*\d/);
+    await expect(stepForm(page)).toContainText(/Part 1: \S*\d/);
     for (const name of await names.all()) await name.fill("");
     for (const [name, index] of Object.entries(into)) await names.nth(index).fill(name);
     await finishStep(page, new RegExp(`^Removes no rows and adds ${Object.keys(into).length} column`));

@@ -48,16 +48,15 @@ pub fn fields(draft: RwSignal<Draft>, before: Memo<Preparation>, names: Signal<V
             name_part(&mut draft.write(), index, name);
         });
         view! {
-            <span class="clipped">"Part "{index + 1}" "<span class="hint">{move || examples.read().get(index).map(|some| some.join("  ·  "))}</span></span>
+            <span class="clipped">"Part "{index + 1}": "<span class="hint">{move || examples.read().get(index).map(|some| some.join(", "))}</span></span>
             {slot.input(None, Some(format!("Name of part {}", index + 1)), "Left out")}
-            <span></span>
         }
     };
     view! {
         {select_field("Column", "Its cells hold several values.", column, names)}
         {text_field("Mark between the parts", "Such as a comma, a slash or a space.", by)}
         <div class="field whole" hidden=move || column.value.read().is_empty()>
-            <div class="pairs"><For each=move || 0..lines.get() key=|index| *index children=line /></div>
+            <div class="pairs named"><For each=move || 0..lines.get() key=|index| *index children=line /></div>
             <div class="row spread wrap">
                 <p class="hint">"Name the parts that you want as columns. Zeros in front, as in 0046, only pad a number."</p>
                 <button type="button" class="link" on:click=move |_| least_lines.set((lines.get_untracked() + 1).min(MOST_PARTS))>"Add a part"</button>
