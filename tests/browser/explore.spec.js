@@ -16,7 +16,7 @@ test("every kind of column is measured, and a bar leads to its rows", async ({ p
   await expect(headline(page)).toHaveText("7 rows and 3 columns.");
   await expect(measures(page, "x")).toHaveText(["Whole number", "", "6", "1", "6.8", "5.8", "1", "2.5", "5.5", "10", "16"]);
   await expect(measures(page, "day").nth(8)).toHaveText("2024-01-06");
-  await expect(measures(page, "town").last()).toHaveText(/^3 values: b 67.%, a 17.%, c 17.%$/);
+  await expect(measures(page, "town").last()).toHaveText(/^3 values: b \(67.%\), a \(17.%\), c \(17.%\)$/);
 
   await button(page, "town").click();
   await expect(figure(page, "Distribution")).toContainText("The commonest value is b");

@@ -20,6 +20,12 @@ impl Ruler {
         Self::stepped(from, to, round_step((to - from) / most.max(2) as f64))
     }
 
+    /// The same, with ticks only on whole numbers.
+    pub fn wholes(from: f64, to: f64, most: usize) -> Self {
+        let (from, to) = widen(from, to);
+        Self::stepped(from, to, round_step((to - from) / most.max(2) as f64).max(1.0))
+    }
+
     /// The range grown to end on ticks.
     pub fn rounded(from: f64, to: f64, most: usize) -> Self {
         let (from, to) = widen(from, to);
@@ -142,6 +148,7 @@ mod tests {
     #[test]
     fn counts_are_whole_and_categories_have_bands() {
         assert_eq!(labels(Ruler::counts(1.0, 4)), ["0", "1"]);
+        assert_eq!(labels(Ruler::wholes(0.5, 3.5, 9)), ["1", "2", "3"]);
         assert_eq!(labels(Ruler::counts(268.0, 4)), ["0", "100", "200", "300"]);
         let ruler = Ruler::categories(&["a".to_owned(), "b".to_owned()]);
         assert_eq!((ruler.share(0.0), ruler.share(1.0)), (0.25, 0.75));

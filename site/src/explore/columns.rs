@@ -129,7 +129,7 @@ fn commonest(distribution: &Distribution, present: usize) -> String {
     let Slots::Levels { names, others } = &distribution.scale.slots else { return String::new() };
     let mut levels: Vec<_> = names.iter().zip(&distribution.counts).filter(|level| *level.1 > 0).collect();
     levels.sort_by_key(|level| std::cmp::Reverse(*level.1));
-    let share = |(name, rows): &(&String, &usize)| format!("{name} {}", percent(**rows, present, 0));
+    let share = |(name, rows): &(&String, &usize)| format!("{name} ({})", percent(**rows, present, 0));
     let first: Vec<_> = levels.iter().take(4).map(share).collect();
     match levels.len() + others {
         0 => "No values".to_owned(),

@@ -59,7 +59,7 @@ pub fn DistributionFigure(lens: Memo<Option<Lens>>, column: Memo<Option<String>>
             is_busy=Signal::derive(move || answer.is_pending())
             nostrip:on_pick=on_pick
             controls=range_switch(move || distribution.read().as_ref().is_some_and(|it| has_far_values(&it.scale)))
-            beside=view! { <dl class="facts in-full">{facts}</dl>{trouble(answer)} }.into_any()
+            beside=view! { <dl class="facts in-full">{facts}</dl>{watch(answer, "Measuring the column")} }.into_any()
         />
     }
     .into_any()

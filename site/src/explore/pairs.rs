@@ -102,7 +102,8 @@ pub fn Pairs(subject: Subject, matrix: Correlations) -> AnyView {
         };
         view! { <Select label options value on_change is_quiet=true /> }
     };
-    let controls = view! { {axis("Column up", 1)}<span class="note">"against"</span>{axis("Column across", 0)} };
+    let controls =
+        view! { {axis("Vertical column", 1)}<span class="note">"against"</span>{axis("Horizontal column", 0)} };
     let note = move || match (candidates.read().len(), size.get(), subject.target.get()) {
         (all, size, Some(target)) if all > size => {
             format!("{size} of {} columns: {}, and those that say most about it.", count(all), brief(&target))

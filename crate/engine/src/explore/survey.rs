@@ -54,11 +54,9 @@ impl Survey {
             return Ok(None);
         }
         let Glance { range: (least, greatest), mean, mut sample } = glance(column, present, host)?;
-        let sampled = sample.len();
         sample.sort_unstable_by(f64::total_cmp);
+        let grain = grain(&sample);
         sample.dedup();
-        let steps = sample.windows(2).map(|pair| pair[1] - pair[0]).filter(|_| 4 * sample.len() <= sampled);
-        let grain = steps.reduce(f64::min).unwrap_or(0.0);
 
         let (unit, count) = (unit_of(least, greatest), present as f64);
         let origin = mean.clamp(least, greatest) / unit;
@@ -103,6 +101,17 @@ fn glance(column: &Column, present: usize, host: &dyn Host) -> Result<Glance> {
         all.sample.extend(piece.sample);
         Glance { range: joined(all.range, piece.range), mean: all.mean + piece.mean, ..all }
     }))
+}
+
+/// The least step between values that repeat much. A few readings off the hour don't change it.
+fn grain(sorted: &[f64]) -> f64 {
+    let runs: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
+    if 4 * runs.len() > sorted.len() {
+        return 0.0;
+    }
+    let common: Vec<&[f64]> = runs.iter().copied().filter(|run| 4 * run.len() * runs.len() >= sorted.len()).collect();
+    let telling = if common.len() >= 8 { common } else { runs };
+    telling.windows(2).map(|pair| pair[1][0] - pair[0][0]).reduce(f64::min).unwrap_or(0.0)
 }
 
 /// The bulk is the shortest range with three quarters of the different values. So a code such as 9999 counts once,

@@ -207,6 +207,14 @@ fn a_code_is_set_apart_however_common_unless_the_full_range_is_asked_for() {
 }
 
 #[test]
+fn readings_on_the_hour_get_a_bar_an_hour() {
+    let lines: String =
+        (0..2400).map(|row| format!("{:02}:{}:00,1\n", row % 24, if row < 3 { "20" } else { "00" })).collect();
+    let desk = Desk::of(&format!("clock,y\n{lines}"));
+    assert_eq!(describe(&desk, lens(&desk), "clock").counts[1..25], [100; 24]);
+}
+
+#[test]
 fn rare_levels_share_a_slot_and_codes_are_levels() {
     let lines: String = (0..100).map(|row| format!("w{},{},{}\n", row.min(29), 30 - row % 3 * 10, row < 10)).collect();
     let desk = Desk::of(&format!("word,code,flag\n{lines}"));

@@ -70,13 +70,13 @@ impl Axis<'_> {
         let Some(bins) = self.bins() else {
             return Ruler::categories(&(0..self.0.slots.count()).map(|slot| self.words(slot)).collect::<Vec<_>>());
         };
-        let margin = if bins.count < 3 { bins.width / 2.0 } else { 0.0 };
+        let margin = if bins.count == 1 && !bins.is_whole { bins.width } else { 0.0 };
         let (from, to) = (self.span(1).0 - margin, self.span(bins.count).1 + margin);
         let mut ruler = match self.clock() {
             Some(clock) => Ruler::moments(clock, from, to, most * 2 / 3),
+            None if bins.is_whole => Ruler::wholes(from, to, most),
             None => Ruler::numbers(from, to, most),
         };
-        ruler.ticks.retain(|(at, _)| !bins.is_whole || at.fract() == 0.0);
         for (from, to) in self.strips().into_iter().map(|(slot, _)| self.span(slot)) {
             (ruler.from, ruler.to) = (ruler.from.min(from), ruler.to.max(to));
         }

@@ -36,11 +36,7 @@ impl Heat {
 
 impl Chart for Heat {
     fn labels(&self) -> Labels {
-        Labels {
-            title: "Correlations".to_owned(),
-            x: Some("Column across".to_owned()),
-            y: Some("Column up".to_owned()),
-        }
+        Labels { title: "Correlations".to_owned(), x: Some("Against column".to_owned()), y: Some("Column".to_owned()) }
     }
 
     fn finding(&self) -> String {

@@ -4,10 +4,9 @@ use kernelwood_schema::text::{counted, exact};
 use kernelwood_schema::{ColumnType, Distribution, Slots};
 
 use super::axis::Axis;
+use super::legend::Legend;
 use super::{Subset, brief, strips};
-use crate::chart::{
-    Anchor, Chart, Clock, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot, Text,
-};
+use crate::chart::{Chart, Clock, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot};
 use crate::number::{ABSENT, digits_to_resolve, fixed, magnitude, percent, rounded, typeset};
 
 pub const MEASURES: [&str; 7] = ["Mean", "Spread (sd)", "Least", "25 %", "Median", "75 %", "Greatest"];
@@ -16,7 +15,7 @@ pub const MEASURES: [&str; 7] = ["Mean", "Spread (sd)", "Least", "25 %", "Median
 pub fn measure_texts(distribution: &Distribution, is_full: bool) -> Option<[String; 7]> {
     let (measures, axis) = (distribution.measures?, Axis(&distribution.scale));
     let [least, lower, median, upper, greatest] = measures.quartiles;
-    let spread = [upper - lower, measures.sd.unwrap_or(0.0)].into_iter().find(|it| it.is_normal());
+    let spread = [upper - lower, measures.sd.unwrap_or(0.0)].into_iter().filter(|it| it.is_normal()).reduce(f64::min);
     let number = |value: f64| match spread.map(magnitude) {
         _ if is_full => typeset(&exact(format!("{value:.11e}").parse().unwrap_or(value))),
         _ if distribution.scale.kind == ColumnType::Integer && value.fract() == 0.0 && value.abs() < 1e15 => {
@@ -86,15 +85,13 @@ impl Histogram {
         let Some((measures, bins)) = self.distribution.measures.zip(axis.bins()) else { return };
         let [_, lower, median, upper, _] = measures.quartiles;
         if [lower, upper].iter().all(|value| (1..=bins.count).contains(&bins.slot(*value))) {
-            let (x, top) = (frame.x(median), frame.area.top - 8.0);
+            let (x, top) = (frame.x(median), frame.area.top);
             let half = Rect { left: frame.x(lower), right: frame.x(upper), top: top - 2.0, bottom: top + 2.0 };
             scene.notes.extend([
                 Shape::Rect(half, 2.0).fill(Ink::LINE_STRONG),
                 Shape::Circle((x, top), 4.0).fill(Ink::TEXT).stroke(Ink::SURFACE, 1.5),
             ]);
-            let words = "Median and middle half";
-            let at = (scene.keep_inside(x, words).max(scene.width.min(240.0) / 2.0), top - 9.0);
-            scene.notes.push(Text::new(words, at, Anchor::Middle).muted());
+            Legend::under(scene).line(Ink::LINE_STRONG, "The middle half, with a dot at the median");
         }
     }
 }

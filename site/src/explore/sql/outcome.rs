@@ -118,7 +118,7 @@ fn chart(table: TableRef, Outline { rows, columns }: Outline, is_grouped: bool) 
     };
     view! {
         <div class="row wrap axes">
-            {axis("Column up", 1)}<span class="note">"against"</span>{axis("Column across", 0)}{switch}
+            {axis("Vertical column", 1)}<span class="note">"against"</span>{axis("Horizontal column", 0)}{switch}
         </div>
         {figure}
     }

@@ -32,12 +32,11 @@ pub fn Tables(subject: Subject, shown_run: Memo<Option<Run>>, insert: Callback<S
             let query = Query { sql, preparation: preparation.clone(), run: Some(recipe), attempt: 0 };
             entry(PREDICTIONS_TABLE, &format!("of run {}", run.number), TableRef::Query(Box::new(query)))
         });
-        prepared.into_iter().chain(sources).chain(predictions).collect()
+        // The one that starts open comes last, so that its columns hide no other table.
+        sources.chain(predictions).chain(prepared).collect()
     });
     let search = RwSignal::new(String::new());
-    let list = move || {
-        entries.get().into_iter().enumerate().map(|(index, it)| table(it, index == 0, search, insert)).collect_view()
-    };
+    let list = move || entries.get().into_iter().map(|entry| table(entry, search, insert)).collect_view();
     view! {
         <section class="card stack tight sql-tables">
             <h2>"Tables"</h2>
@@ -52,13 +51,8 @@ pub fn Tables(subject: Subject, shown_run: Memo<Option<Run>>, insert: Callback<S
     .into_any()
 }
 
-fn table(
-    Entry { name, about, table }: Entry,
-    starts_open: bool,
-    search: RwSignal<String>,
-    insert: Callback<String>,
-) -> AnyView {
-    let is_open = RwSignal::new(starts_open);
+fn table(Entry { name, about, table }: Entry, search: RwSignal<String>, insert: Callback<String>) -> AnyView {
+    let is_open = RwSignal::new(name == PREPARED_TABLE);
     let outline = use_answer::<Outline>(move || is_open.get().then(|| Request::Outline { table: table.clone() }));
     let word = move |name: &str| {
         let (name, text) = (name.to_owned(), sql_name(name));
