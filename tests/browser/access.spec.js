@@ -59,5 +59,6 @@ test("the example is opened and trained with keys alone", async ({ page }) => {
 test("Tab gets past a wide table", async ({ page }) => {
   await openTable(page, wideCsv(200));
   await page.getByRole("group", { name: "Scroll with the arrow keys" }).focus();
-  await tabTo(page, field(page, "Find column"), 8);
+  // Each column in view has a type and a sort button.
+  await tabTo(page, field(page, "Find column"), 12);
 });

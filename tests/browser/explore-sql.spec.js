@@ -8,6 +8,7 @@ import { button, field, goTo } from "../support/site.js";
 
 const SALES = "shop,unit price,day\na,1,2024-01-01\nb,5,2024-01-02\na,3,2024-01-03\n";
 const ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n";
+const listed = (page, name) => button(page.getByRole("region", { name: "Tables" }), name);
 const resultChart = (page) => figure(page, "Result chart").getByRole("img");
 
 test("names are put in by a click, and the result is a table, a chart and a file that outlast a visit", async ({ page }) => {
@@ -48,7 +49,7 @@ test("every example runs, the one on the predictions too", async ({ page }) => {
     await expect(page.getByText(size)).toBeVisible();
   }
   await button(page, "Columns of predictions").click();
-  await expect(button(page, "baseline")).toBeVisible();
+  await expect(listed(page, "baseline")).toBeVisible();
 });
 
 test("a mistake has a remedy, and nothing can be written, attached or loaded", async ({ page }) => {
@@ -132,7 +133,7 @@ test("names and cells that look like HTML, SQL or formulas stay text", async ({ 
   await expect(page.getByText("3 rows and 3 columns")).toBeVisible();
   await field(page, "Query").fill("SELECT");
   for (const [name, after] of [[html, ","], [sql, ","], [formula, " FROM houses LIMIT 2 OFFSET 2"]]) {
-    await button(page, name).click();
+    await listed(page, name).click();
     await page.keyboard.type(after);
   }
   await button(page, "Run").click();

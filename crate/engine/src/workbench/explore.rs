@@ -5,10 +5,11 @@ use std::sync::Arc;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{
     Distribution, Lens, MOST_MATRIX_COLUMNS, Matrix, Pair, Problem, Ranking, RowPage, Scale, Slots, Sort, SortedPage,
-    TableRef,
+    Stage, TableRef,
 };
 
 use super::cache::{Kept, Key};
+use super::meter::Meter;
 use super::stages::Stages;
 use super::tables::KeptFrame;
 use crate::Result;
@@ -145,12 +146,13 @@ impl Stages<'_> {
         };
         let aim = sample(place, &table.column(target, self)?)?;
         let others: Vec<usize> = (0..table.fields().len()).filter(|position| *position != place).collect();
-        let mut shares = Vec::new();
+        let (mut shares, meter) = (Vec::new(), Meter::start(host, Stage::Preparing, "the ranking", 0.0));
         for batch in others.chunks(COLUMNS_AT_ONCE) {
             let columns = self.columns(table, batch)?;
             let judge = |(): &mut (), index: usize| {
                 let feature = sample(batch[index], &columns[index])?;
                 let share = explore::explained_share(feature.subject(false), aim.subject(false), host)?;
+                meter.advance(1.0 / others.len() as f64);
                 Ok((feature.name.to_owned(), share))
             };
             shares.extend(in_lanes(batch.len(), rayon::current_num_threads(), || (), judge)?);

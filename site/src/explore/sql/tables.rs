@@ -38,7 +38,7 @@ pub fn Tables(subject: Subject, shown_run: Memo<Option<Run>>, insert: Callback<S
     let search = RwSignal::new(String::new());
     let list = move || entries.get().into_iter().map(|entry| table(entry, search, insert)).collect_view();
     view! {
-        <section class="card stack tight sql-tables">
+        <section class="card stack tight sql-tables" aria-label="Tables">
             <h2>"Tables"</h2>
             <p class="hint">
                 "Click a name to put it into the query."
