@@ -21,6 +21,7 @@ const MONTHS: [&str; 12] = [
     "december",
 ];
 const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+pub const SERIAL_OF_1970: i32 = 25_569;
 const SECOND: i64 = 1_000_000;
 const DAY: i64 = 86_400 * SECOND;
 
@@ -56,6 +57,12 @@ impl Moment {
     pub fn parse_compact(cell: &[u8]) -> Option<Self> {
         let digits = Cursor(cell).number(8, 8).filter(|_| cell.len() == 8)?;
         Some(Self { days: [Some(days(digits / 10_000, digits / 100 % 100, digits % 100)?); 3], micros: 0, seen: 0 })
+    }
+
+    /// Days as a spreadsheet counts them, from 1927 to 2173. They too are a number unless the user says otherwise.
+    pub fn of_serial(serial: f64) -> Option<Self> {
+        let micros = 1000 * (serial.fract() * 86_400_000.0).round() as i64;
+        (1e4..1e5).contains(&serial).then(|| Self { days: [Some(serial as i32 - SERIAL_OF_1970); 3], micros, seen: 0 })
     }
 
     /// `None` if it has a time of day other than midnight.

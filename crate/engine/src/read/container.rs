@@ -40,6 +40,8 @@ pub struct Content {
     /// Each is unpacked from the one before.
     layers: Vec<Arc<Blocks>>,
     is_sheet: bool,
+    /// Whether it is a sheet some of whose numbers were written out with a decimal mark.
+    pub has_fractions: bool,
 }
 
 impl Content {
@@ -118,7 +120,10 @@ impl Contents {
 fn start<'a>(path: &str, progress: std::ops::Range<f64>, host: &'a dyn Host) -> Result<(Content, Meter<'a>)> {
     let file = host.open(path)?;
     let (name, path, identity) = (file.name().to_owned(), path.to_owned(), file.identity());
-    Ok((Content { name, path, identity, layers: Vec::new(), is_sheet: false }, Meter::new(&*file, progress, host)))
+    Ok((
+        Content { name, path, identity, layers: Vec::new(), is_sheet: false, has_fractions: false },
+        Meter::new(&*file, progress, host),
+    ))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -34,7 +34,7 @@ impl Class {
 /// `cell` is trimmed, and is no gap.
 #[inline]
 pub fn examine(cell: &[u8]) -> (Class, Seen) {
-    if !cell.iter().any(u8::is_ascii_digit) {
+    if !cell.iter().any(|&byte| byte.is_ascii_digit() || byte == number::WIDE_LEAD) {
         word(cell)
     } else if let Some(found) = plain(cell, Mark::Point).map(|parsed| parsed.1).or_else(|| number::examine(cell)) {
         (Class::Number, found)

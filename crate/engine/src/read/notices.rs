@@ -3,7 +3,7 @@
 use kernelwood_schema::text::{count, counted, quoted};
 use kernelwood_schema::{ColumnType, DateOrder, Notice, Problem, ReadOptions};
 
-use super::calendar::ORDERS;
+use super::calendar::{ORDERS, SERIAL_OF_1970};
 use super::chunk::Oddity;
 use super::decide::{Doubt, suits};
 use super::evidence::{Class, Evidence};
@@ -51,6 +51,7 @@ impl<'a> Notices<'a> {
         notices.of_names();
         notices.of_doubts();
         notices.of_spellings();
+        notices.of_serial_dates();
         notices.of_stray_words();
         notices.of_misfits()?;
         Ok(notices.list)
@@ -268,6 +269,28 @@ impl<'a> Notices<'a> {
         });
         if !columns.is_empty() {
             self.offer_type(&columns, ColumnType::Text);
+        }
+    }
+
+    /// A spreadsheet's dates become counts of days when they lose their format.
+    fn of_serial_dates(&mut self) {
+        const WORDS: [&str; 5] = ["date", "day", "datum", "datetime", "timestamp"];
+        let (scan, century) = (self.scan, f64::from(SERIAL_OF_1970)..f64::from(SERIAL_OF_1970 + 36_525));
+        let columns = self.columns_where(|column| {
+            let (heading, kind) = (&scan.stack.headings[column], scan.stack.kind(column));
+            let (name, found) = (heading.name.to_lowercase(), scan.columns[column].moments.summary("", kind, 0));
+            let is_in_range =
+                [found.min, found.max].iter().all(|end| end.as_f64().is_some_and(|end| century.contains(&end)));
+            heading.forced.is_none()
+                && is_in_range
+                && name.split([' ', '_', '.', '-']).any(|word| WORDS.contains(&word))
+        });
+        self.tell_of("serial_dates", &columns, |names| {
+            format!("Read {names} as numbers. If they are a spreadsheet's dates, such as 44197 for 2021-01-01, set the type to date.")
+        });
+        if !columns.is_empty() {
+            let are_whole = columns.iter().all(|&column| scan.stack.kind(column) == ColumnType::Integer);
+            self.offer_type(&columns, if are_whole { ColumnType::Date } else { ColumnType::Datetime });
         }
     }
 

@@ -9,6 +9,8 @@ pub const UNITS: [&str; 18] =
 const SPACES: [&str; 4] = [" ", "\u{A0}", "\u{202F}", "\u{2009}"];
 /// In bytes. Anything longer is text.
 pub const LONGEST: usize = 96;
+/// The first byte of the full-width characters that East Asian keyboards type.
+pub const WIDE_LEAD: u8 = 0xEF;
 pub const LARGEST_EXACT: u64 = 1 << 53;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,10 +47,15 @@ impl Mark {
         self.pick(seen::DOUBTFUL_POINT, seen::DOUBTFUL_COMMA)
     }
 
+    /// Seen where this parts thousands.
+    fn grouped(self) -> Seen {
+        self.pick(seen::POINT_GROUPED, seen::COMMA_GROUPED)
+    }
+
     /// The thousands marks among what was `found`, if this is the decimal mark.
     pub fn thousands(self, found: Seen) -> impl Iterator<Item = &'static str> {
-        let other = self.pick((",", seen::COMMA_GROUPED), (".", seen::POINT_GROUPED));
-        [(other.0, other.1 | self.other().doubtful()), (" ", seen::SPACE_GROUPED), ("'", seen::APOSTROPHE_GROUPED)]
+        let other = (self.pick(",", "."), self.other().grouped() | self.other().doubtful());
+        [other, (" ", seen::SPACE_GROUPED), ("'", seen::APOSTROPHE_GROUPED)]
             .into_iter()
             .filter_map(move |(mark, bits)| (found & bits != 0).then_some(mark))
     }
@@ -70,7 +77,8 @@ pub fn examine(cell: &[u8]) -> Option<Seen> {
         (Some((_, point)), None) => point | seen::NOT_COMMA,
         (None, Some((_, comma))) => comma | seen::NOT_POINT,
         (Some((_, point)), Some((_, comma))) => {
-            let marks = [Mark::Point, Mark::Comma].into_iter().filter(|mark| cell.contains(&mark.byte()));
+            let is_written = |mark: &Mark| cell.contains(&mark.byte()) || (point | comma) & mark.grouped() != 0;
+            let marks = [Mark::Point, Mark::Comma].into_iter().filter(is_written);
             let certain = (point | comma) & !(seen::COMMA_GROUPED | seen::POINT_GROUPED);
             marks.fold(certain, |found, mark| found | mark.doubtful())
         }
@@ -81,6 +89,27 @@ pub fn examine(cell: &[u8]) -> Option<Seen> {
 
 /// Any spelling, with thousands marks, a currency or a percent sign.
 pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
+    if !cell.contains(&WIDE_LEAD) {
+        return parse_narrow(cell, mark);
+    }
+    parse_narrow(narrowed(cell)?.bytes(), mark)
+}
+
+/// With ASCII in place of its full-width forms.
+fn narrowed(mut rest: &[u8]) -> Option<Digits> {
+    let mut narrow = Digits { bytes: [0; LONGEST], len: 0 };
+    loop {
+        let byte;
+        (byte, rest) = match rest {
+            [WIDE_LEAD, 0xBC, wide @ 0x81..=0xBF, rest @ ..] => (wide - 0x60, rest),
+            [byte, rest @ ..] => (*byte, rest),
+            [] => return Some(narrow),
+        };
+        narrow.push(&[byte])?;
+    }
+}
+
+fn parse_narrow(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     let (mut rest, mut found) = (trim(cell), 0);
     if let [b'(', inner @ .., b')'] = rest {
         (rest, found) = (trim(inner), seen::BRACKETED);
@@ -118,7 +147,7 @@ pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     }
     // `(1,2)` is a pair, and `5,` the start of a list.
     let is_list = mark == Mark::Comma && has_mark && (found == seen::BRACKETED || digits.len == whole + 1);
-    let value = finite(&digits.bytes[..digits.len]).filter(|_| rest.is_empty() && !is_list)?;
+    let value = finite(digits.bytes()).filter(|_| rest.is_empty() && !is_list)?;
     let is_whole = digits.len == whole;
     if !is_whole {
         found |= mark.fraction();
@@ -138,6 +167,10 @@ struct Digits {
 }
 
 impl Digits {
+    fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+
     fn push(&mut self, bytes: &[u8]) -> Option<()> {
         self.bytes.get_mut(self.len..self.len + bytes.len())?.copy_from_slice(bytes);
         self.len += bytes.len();

@@ -124,7 +124,8 @@ impl Reading {
 
     fn value(self, cell: &[u8]) -> Option<f64> {
         let number = || number::parse(cell, self.mark).map(|parsed| parsed.0);
-        let moment = || Moment::parse(cell).or_else(|| Moment::parse_compact(cell));
+        let serial = || Moment::of_serial(number().filter(|_| self.is_forced)?);
+        let moment = || Moment::parse(cell).or_else(|| Moment::parse_compact(cell)).or_else(serial);
         match self.kind {
             ColumnType::Integer if self.is_forced => number().filter(|value| value.fract() == 0.0),
             ColumnType::Integer | ColumnType::Number => number(),

@@ -155,7 +155,7 @@ fn choose_readings(
         let columns = evidence.iter().zip(&stack.headings).map(|(column, heading)| (column[file], heading.forced));
         // A sheet's numbers were written with this mark, whatever its text suggests.
         let of_sheet = || ReadOptions { decimal: options.decimal.or(Some('.')), ..options.clone() };
-        let options = if part.layout.syntax.is_sheet { &of_sheet() } else { options };
+        let options = if part.content.has_fractions { &of_sheet() } else { options };
         Habits::infer(&columns.collect::<Vec<_>>(), part.layout.syntax.delimiter, options)
     };
     let habits: Vec<Habits> = stack.parts.iter().enumerate().map(habits_of).collect();

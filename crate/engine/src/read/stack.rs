@@ -19,7 +19,7 @@ use crate::{File, Host, Result};
 
 /// One file of a source, or of an archive in it.
 pub struct Part {
-    content: Content,
+    pub content: Content,
     pub name: String,
     pub layout: Layout,
     /// One for each column of the stack.

@@ -16,6 +16,8 @@ use crate::read::limits::{LONGEST_ROW, MOST_COLUMNS, MOST_SHEET_CELLS, MOST_SHEE
 use crate::table::cell_of;
 
 pub const SECONDS_PER_DAY: f64 = 86_400.0;
+/// Written without an exponent, a number from here on would be taken for a code.
+const LARGE: f64 = 9e15;
 
 pub enum Value<'a> {
     Number(f64),
@@ -45,6 +47,7 @@ pub struct SheetText<'a> {
     rows_with_values: u64,
     values_in_row: u64,
     rows_of_several: u64,
+    pub has_fractions: bool,
     errors: usize,
     first_error: Option<(String, u64)>,
 }
@@ -65,6 +68,7 @@ impl<'a> SheetText<'a> {
             rows_with_values: 0,
             values_in_row: 0,
             rows_of_several: 0,
+            has_fractions: false,
             errors: 0,
             first_error: None,
         }
@@ -125,6 +129,7 @@ impl<'a> SheetText<'a> {
         (self.column, self.values, self.values_in_row) = (Some(column), self.values + 1, self.values_in_row + 1);
         self.rows_with_values += u64::from(self.values_in_row == 1);
         self.rows_of_several += u64::from(self.values_in_row == 2);
+        self.has_fractions |= matches!(*value, Value::Number(number) if number.fract() != 0.0 || number.abs() >= LARGE);
         write(value, self.unpacker.options.decimal == Some(','), &mut self.lines);
         if self.lines.len() - self.line_start > LONGEST_ROW {
             let (row, limit) = (count(row as usize + 1), bytes(LONGEST_ROW as u64));
@@ -203,8 +208,7 @@ fn write(value: &Value, has_comma: bool, out: &mut Vec<u8>) {
         Value::Boolean(is_true) => _ = write!(out, "{is_true}"),
         Value::Number(number) => {
             let start = out.len();
-            // Written in full, a very large number would be taken for a code.
-            let is_short = number == 0.0 || (1e-6..9e15).contains(&number.abs());
+            let is_short = number == 0.0 || (1e-6..LARGE).contains(&number.abs());
             _ = if is_short { write!(out, "{number}") } else { write!(out, "{number:e}") };
             out[start..].iter_mut().filter(|byte| has_comma && **byte == b'.').for_each(|point| *point = b',');
         }

@@ -66,7 +66,11 @@ pub fn open(unpacker: Unpacker, content: &Content, book: &mut dyn Workbook, want
         );
     }
     notices.extend(text.notice());
-    let content = Content { is_sheet: true, ..content.unpacked_as(text.name.clone(), text.finish()?) };
+    let content = Content {
+        is_sheet: true,
+        has_fractions: text.has_fractions,
+        ..content.unpacked_as(text.name.clone(), text.finish()?)
+    };
     let sheets = names().map(str::to_owned).collect();
     Ok((vec![content], Inside { containers: vec![book.format()], sheet: Some(sheet), sheets, notices }))
 }

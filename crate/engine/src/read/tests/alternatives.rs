@@ -4,11 +4,13 @@ use super::*;
 
 #[test]
 fn taking_what_a_notice_offers_gives_the_other_reading() {
-    let cases: [(&[u8], &str, Value); 17] = [
+    let cases: [(&[u8], &str, Value); 19] = [
         (b"n,amount\nx,\"1,250\"\n", "ambiguous_number", json!(["x", 1.25])),
         (b"n;amount\nx;1,250\n", "ambiguous_number", json!(["x", 1250])),
         (b"n,day\n1,01/02/2021\n", "ambiguous_date", json!([1, "2021-02-01"])),
         (b"n,day\n1,13/02/2021\n2,02/13/2021\n", "mixed_dates", json!([2, "2021-02-13"])),
+        (b"n,Order date\n1,44197\n", "serial_dates", json!([1, "2021-01-01"])),
+        (b"n,date\n1,44197.75\n", "serial_dates", json!([1, "2021-01-01 18:00:00"])),
         (b"n,zip\n1,00501\n", "leading_zeros", json!([1, 501.0])),
         (b"n,cost\n1,$5\n2,\xE2\x82\xAC6\n", "mixed_units", json!([2, 6.0])),
         (b"n,cost\n1,$5\n", "signs_removed", json!([1, "$5"])),
@@ -30,6 +32,13 @@ fn taking_what_a_notice_offers_gives_the_other_reading() {
         assert!(after.notices.iter().all(|notice| notice.code != code), "{code}");
     }
     assert_eq!(names(&read_otherwise("a,b\nx,1,2\ny,3,4\n", "short_header")), "a|b|column_3");
+}
+
+#[test]
+fn full_width_digits_are_numbers() {
+    let summary = read("a,b,c\n１２．５,－３,\"１，２５０\"\n7,５％,２\n");
+    assert_eq!(json!(summary.head), json!([[12.5, -3, 1250], [7.0, 5, 2]]));
+    assert_eq!(codes(&summary), "ambiguous_number signs_removed");
 }
 
 #[test]

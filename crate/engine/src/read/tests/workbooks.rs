@@ -54,6 +54,12 @@ fn text_with_decimal_commas_does_not_change_the_numbers_beside_it() {
 }
 
 #[test]
+fn numbers_that_are_all_stored_as_text_settle_their_own_decimal_mark() {
+    let book = xlsx(&[("data", json!([["n", "price", "units"], [1, "1,5", "8.221"], [2, "2,25", "17"]]))]);
+    assert_eq!(json!(read(&book).head[0]), json!([1, 1.5, 8221]));
+}
+
+#[test]
 fn titles_and_notes_are_left_out_and_named_by_their_rows() {
     let rows = json!([
         [],
