@@ -10,6 +10,8 @@ use crate::{Host, Result};
 /// Enough to put columns in order, and few enough that thousands of them are quick.
 const SAMPLED_ROWS: usize = if cfg!(test) { 5000 } else { 100_000 };
 const TARGET_BINS: usize = 500;
+/// Smaller groups are taken as one, or among thousands of columns some would single out an odd row by chance.
+const LEAST_GROUP_ROWS: usize = 5;
 
 /// The rows to judge by, or `None` for all.
 pub fn sampled_rows(rows: usize) -> Option<Vec<u32>> {
@@ -29,9 +31,14 @@ pub fn explained_share(feature: Subject, target: Subject, host: &dyn Host) -> Re
     }
     let cells = tally([feature, target], [&across, &up], host)?.cells;
     let near = if is_binned { 1..height - 1 } else { 0..height };
-    let (mut all, mut groups, mut within) = (vec![0; near.len()], 0.0, 0.0);
-    for group in cells.chunks(height).map(|group| &group[near.clone()]).filter(|group| rows_in(group) > 0.0) {
-        all.iter_mut().zip(group).for_each(|(all, rows)| *all += rows);
+    let least = LEAST_GROUP_ROWS.min(scored / 100) as f64;
+    let add = |sum: &mut [u32], group: &[u32]| sum.iter_mut().zip(group).for_each(|(sum, rows)| *sum += rows);
+    let slots = cells.chunks(height).map(|group| &group[near.clone()]);
+    let (large, small): (Vec<_>, Vec<_>) = slots.partition(|group| rows_in(group) >= least);
+    let (mut all, mut rest, mut groups, mut within) = (vec![0; near.len()], vec![0; near.len()], 0.0, 0.0);
+    small.into_iter().for_each(|group| add(&mut rest, group));
+    for group in large.into_iter().chain([&rest[..]]).filter(|group| rows_in(group) > 0.0) {
+        add(&mut all, group);
         (groups, within) = (groups + 1.0, within + variation(group, is_binned));
     }
     let rows = rows_in(&all);

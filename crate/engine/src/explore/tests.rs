@@ -244,6 +244,14 @@ fn a_curve_outranks_noise_though_its_r_is_nil() {
     assert!(found.shares[0] == ("n".to_owned(), 1.0) && found.shares[1].1 < 0.1, "{found:?}");
 }
 
+#[test]
+fn a_level_of_one_row_explains_little() {
+    let line = |row: usize| format!("w{},{}\n", row.min(16), u8::from(row == 0 || row == 500));
+    let desk = Desk::of(&format!("word,y\n{}", (0..1000).map(line).collect::<String>()));
+    let found: Ranking = desk.ask(Request::Rank { lens: lens(&desk), target: "y".to_owned() }).unwrap();
+    assert!(found.shares[0].1 < 0.05, "{found:?}");
+}
+
 fn every_request(table: &TableRef, names: &[&str]) -> Vec<Request> {
     let mut requests = vec![Request::Matrix { table: table.clone(), columns: owned(names) }];
     for (name, has_full_range) in names.iter().flat_map(|name| [(name, false), (name, true)]) {

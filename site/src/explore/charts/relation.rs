@@ -187,7 +187,14 @@ impl Chart for Relation {
             return "No row has both values.".to_owned();
         }
         let (x, y) = self.axes();
-        let r = self.pair.correlation.map(|r| format!(", r\u{a0}=\u{a0}{}", r_text(r))).unwrap_or_default();
+        let has_far = x.strips().len() + y.strips().len() > 0;
+        let r = self.pair.correlation.map(|r| format!("r\u{a0}=\u{a0}{}", r_text(r)));
+        // Far values can give an r that the picture belies, so it is then said to include them.
+        let far = has_far.then(|| match r.as_ref().filter(|_| !matches!(self.style, Style::Small { .. })) {
+            Some(r) => format!("Far values are set apart; with them, {r}."),
+            None => "Far values are set apart.".to_owned(),
+        });
+        let r = r.filter(|_| !has_far).map(|r| format!(", {r}")).unwrap_or_default();
         let first = match (self.style, &self.marks) {
             (Style::Small { share }, _) => format!("Explains {:.0}\u{a0}%{r}.", 100.0 * share),
             (_, Marks::Means(_)) => format!(
@@ -199,7 +206,6 @@ impl Chart for Relation {
         };
         let gaps =
             (self.pair.missing > 0).then(|| format!("Left out for a gap: {}.", counted(self.pair.missing, "row")));
-        let far = (x.strips().len() + y.strips().len() > 0).then(|| "Far values are set apart on grey.".to_owned());
         [Some(first), gaps, far].into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
