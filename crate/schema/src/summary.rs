@@ -41,7 +41,7 @@ pub struct ColumnSummary {
 /// How the file was read. Where a source's `read` has the same name, it overrides this.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Dialect {
-    /// What the table was taken out of, from the outside in: `gzip`, `bzip2`, `zip`, `xlsx`, `xls` or `ods`.
+    /// What the table was taken out of, from the outside in: `gzip`, `bzip2`, `zip`, `xlsx` or `ods`.
     pub containers: Vec<String>,
     /// The sheet, or the file of a zip archive, that was read. `None` if there are none, or several were stacked.
     pub sheet: Option<String>,

@@ -179,7 +179,7 @@ impl Unpacker<'_> {
                 Ok((contents, inside))
             }
             Container::Zip => archive::open(self, &content, &*file, sheet),
-            Container::Compound => workbook::open(self, &content, &mut excel::Old::open(&*file, self.meter)?, sheet),
+            Container::Compound => Err(excel::refusal_of_compound(&*file, self.meter)),
         }
     }
 

@@ -6,6 +6,7 @@ use crate::Result;
 
 const UNPACK: &str = "Unpack it, and choose the CSV file inside.";
 pub const SAVE_SHEET: &str = "Open it in a spreadsheet program, save the sheet as CSV, and choose that file.";
+pub const SAVE_AGAIN: &str = "Save it as xlsx or CSV, and choose that file.";
 pub const EXPORT: &str = "Export the table as CSV, and choose that file.";
 const CHOOSE_TEXT: &str = "Choose a CSV file: plain text with one row of the table on each line.";
 

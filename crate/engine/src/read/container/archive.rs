@@ -6,7 +6,7 @@ use kernelwood_schema::{Notice, Problem, base_name};
 use super::blocks::Gatherer;
 use super::zip_file::{Member, ZipFile};
 use super::{Content, Inside, Opened, Unpacker, excel, ods, workbook};
-use crate::read::format::{EXPORT, SAVE_SHEET, refusal};
+use crate::read::format::{EXPORT, SAVE_AGAIN, SAVE_SHEET, refusal};
 use crate::read::limits::LONGEST_ROW;
 use crate::read::notices::some_of;
 use crate::read::outline::{self, Outline};
@@ -24,14 +24,14 @@ pub fn open(unpacker: Unpacker, content: &Content, file: &dyn File, sheet: Optio
     let (mut zip, mut members) = ZipFile::open(file, unpacker.meter)?;
     let find = |name: &str| members.iter().find(|member| member.name.replace('\\', "/").eq_ignore_ascii_case(name));
     if find("xl/workbook.bin").is_some() {
-        Err(refusal(file.name(), "a binary Excel workbook (xlsb)", "Save it as xlsx or CSV, and choose that file."))
+        Err(refusal(file.name(), "a binary Excel workbook (xlsb)", SAVE_AGAIN))
     } else if find("Index/Document.iwa").is_some() {
         Err(refusal(file.name(), "a Numbers or Pages document", SAVE_SHEET))
     } else if find("word/document.xml").or(find("ppt/presentation.xml")).is_some() {
         Err(refusal(file.name(), "a Word or PowerPoint document", EXPORT))
     } else if find("[Content_Types].xml").or(find("xl/workbook.xml")).is_some() {
         check_parts(unpacker, &mut zip, &members, 2, file.name())?;
-        workbook::open(unpacker, content, &mut excel::New::open(file, unpacker.meter, &members)?, sheet)
+        workbook::open(unpacker, content, &mut excel::Book::open(file, unpacker.meter, &members)?, sheet)
     } else if let Some(manifest) = find("META-INF/manifest.xml").filter(|_| find("mimetype").is_some()) {
         check_parts(unpacker, &mut zip, std::slice::from_ref(manifest), 1, file.name())?;
         ods::check_not_encrypted(zip.reader(manifest)?, file.name(), unpacker.meter)?;
@@ -172,7 +172,7 @@ impl Archive<'_> {
 }
 
 fn is_other_format(one: &str, other: &str) -> bool {
-    let is_format = |ending: &str| ["csv", "tsv", "txt", "xlsx", "xls", "ods"].contains(&&*ending.to_lowercase());
+    let is_format = |ending: &str| ["csv", "tsv", "txt", "xlsx", "ods"].contains(&&*ending.to_lowercase());
     let stem = |name| str::rsplit_once(name, '.').filter(|(_, ending)| is_format(ending)).map(|(stem, _)| stem);
     stem(one).is_some() && stem(one) == stem(other)
 }

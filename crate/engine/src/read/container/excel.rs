@@ -1,8 +1,7 @@
 //! Excel's workbooks, through calamine.
 
-use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xls, XlsError, XlsOptions, Xlsx, XlsxError};
+use calamine::{Data, DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use kernelwood_schema::Problem;
-use kernelwood_schema::text::counted;
 
 use super::input::Metered;
 use super::meter::Meter;
@@ -10,20 +9,17 @@ use super::sheet::{SECONDS_PER_DAY, SheetText, Value};
 use super::workbook::{Sheet, Workbook};
 use super::zip_file::Member;
 use super::{damaged, encrypted};
-use crate::read::format::{SAVE_SHEET, refusal};
+use crate::read::format::{SAVE_AGAIN, refusal};
 use crate::{File, Result};
 
-/// Of all the sheets of an xls file together, which are held in memory. One full sheet has fewer.
-const MOST_OLD_CELLS: usize = 20_000_000;
-
 /// An xlsx file, whose sheets are read as streams.
-pub struct New<'a> {
+pub struct Book<'a> {
     book: Xlsx<Metered<'a>>,
     file: &'a str,
     meter: &'a Meter<'a>,
 }
 
-impl<'a> New<'a> {
+impl<'a> Book<'a> {
     pub fn open(file: &'a dyn File, meter: &'a Meter<'a>, members: &[Member]) -> Result<Self> {
         // The texts of all the sheets are listed in one part, which is held in memory.
         let texts = members.iter().filter(|member| member.name.to_lowercase().ends_with("sharedstrings.xml"));
@@ -33,7 +29,7 @@ impl<'a> New<'a> {
     }
 }
 
-impl Workbook for New<'_> {
+impl Workbook for Book<'_> {
     fn format(&self) -> &'static str {
         "xlsx"
     }
@@ -56,51 +52,12 @@ impl Workbook for New<'_> {
     }
 }
 
-/// An xls file.
-pub struct Old<'a> {
-    book: Xls<Metered<'a>>,
-    file: &'a str,
-    meter: &'a Meter<'a>,
-}
-
-impl<'a> Old<'a> {
-    pub fn open(file: &'a dyn File, meter: &'a Meter<'a>) -> Result<Self> {
-        let name = file.name();
-        // An xlsx file with a password has the outside of an old one.
-        if let Err(XlsxError::Password) = Xlsx::new(Metered::new(file, meter)) {
-            return Err(encrypted(name));
-        }
-        meter.hold(file.size())?;
-        meter.expect(file.size());
-        let mut options = XlsOptions::default();
-        options.max_cells = MOST_OLD_CELLS;
-        let book = Xls::new_with_options(Metered::new(file, meter), options).map_err(|error| match error {
-            XlsError::Password => encrypted(name),
-            XlsError::CellLimitExceeded { .. } => {
-                let message = format!("{name} goes past the limit of {} for xls.", counted(MOST_OLD_CELLS, "cell"));
-                Problem::new("too_many_cells", message, "Save it as xlsx or CSV, and choose that file.")
-            }
-            _ => meter.cause_or(refusal(name, "a damaged Excel workbook or another Office document", SAVE_SHEET)),
-        })?;
-        Ok(Self { book, file: name, meter })
-    }
-}
-
-impl Workbook for Old<'_> {
-    fn format(&self) -> &'static str {
-        "xls"
-    }
-
-    fn sheets(&self) -> Vec<Sheet> {
-        worksheets(self.book.sheets_metadata())
-    }
-
-    fn read(&mut self, sheet: &str, text: &mut SheetText) -> Result<()> {
-        let range = self.book.worksheet_range(sheet).map_err(|_| unreadable(self.file, self.meter))?;
-        let ((top, left), is_1904) = (range.start().unwrap_or_default(), self.book.has_1904_epoch());
-        range.used_cells().try_for_each(|(row, column, data)| {
-            put(text, u64::from(top) + row as u64, u64::from(left) + column as u64, data, is_1904)
-        })
+/// Why a file with the outside of an old Office document is refused. An xlsx file with a password has that too.
+/// Calamine reads xls, but panics on a damaged one, and in a browser a panic can't be caught.
+pub fn refusal_of_compound(file: &dyn File, meter: &Meter) -> Problem {
+    match Xlsx::new(Metered::new(file, meter)) {
+        Err(XlsxError::Password) => encrypted(file.name()),
+        _ => meter.cause_or(refusal(file.name(), "an old Excel workbook (xls) or another Office document", SAVE_AGAIN)),
     }
 }
 

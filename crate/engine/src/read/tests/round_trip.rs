@@ -6,7 +6,7 @@ use kernelwood_schema::Cell;
 use kernelwood_schema::text::count;
 use rayon::ThreadPoolBuilder;
 
-use super::packing::{bzip2, gzip, ods, xls, xlsx, zip};
+use super::packing::{bzip2, gzip, ods, xlsx, zip};
 use super::*;
 
 const KINDS: [&str; 7] = ["integer", "number", "boolean", "text", "date", "time", "datetime"];
@@ -126,7 +126,6 @@ fn write(dice: &mut Dice, kinds: &[&str], rows: &[Vec<Cell>]) -> (Vec<u8>, Value
         2 => zip(&[("readme.txt", &b"Made up."[..]), ("data.csv", &bytes)]),
         3 => xlsx(&sheets),
         4 => ods(&sheets),
-        5 => xls(&sheets),
         _ => bytes,
     };
     (bytes, json!({"encoding": encoding}))

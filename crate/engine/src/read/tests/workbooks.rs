@@ -1,12 +1,12 @@
-//! Xlsx, xls and ods.
+//! Xlsx and ods.
 
-use super::packing::{compound, ods, ods_of, xls, xlsx, xlsx_of, zip};
+use super::packing::{compound, ods, ods_of, xlsx, xlsx_of, zip};
 use super::refusals::assert_refused;
 use super::*;
 use crate::read::limits::LONGEST_ROW;
 
-fn in_every_format(sheets: &[(&str, Value)]) -> [Vec<u8>; 3] {
-    [xlsx(sheets), ods(sheets), xls(sheets)]
+fn in_every_format(sheets: &[(&str, Value)]) -> [Vec<u8>; 2] {
+    [xlsx(sheets), ods(sheets)]
 }
 
 fn ods_row(repeats: u32, cells: &str) -> String {
@@ -153,6 +153,16 @@ fn locked_and_broken_workbooks_are_named() {
     let backwards = "<row><c r='B2'><v>1</v></c><c r='A1'><v>1</v></c></row>";
     assert_refused(xlsx_of(&[("a", backwards.into())], &[], false), json!({}), "damaged_file", "out of order");
     assert_refused(ods_of(&[("a", "<table:table-row>".into())]), json!({}), "damaged_file", "can't be read");
+}
+
+/// Fuzzing found that calamine's reader of xls panics on a record that is too short.
+#[test]
+fn an_xls_file_is_refused_before_its_records_are_read() {
+    let record = |kind: u16, body: &[u8]| [&kind.to_le_bytes(), &(body.len() as u16).to_le_bytes(), body].concat();
+    let begin = record(0x809, &[0, 6, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
+    let (sheet, end) = (record(0x85, &[37, 0, 0, 0, 0, 0, 1, 0, b'a']), record(0x0A, &[]));
+    let stream = [begin.clone(), sheet, end.clone(), begin, record(0xE5, &[]), end].concat();
+    assert_refused(compound("Workbook", &stream), json!({}), "not_a_table", "an old Excel workbook (xls)");
 }
 
 #[test]
