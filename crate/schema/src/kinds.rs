@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::Literal::{Flag, Null, Number, Word};
 use crate::text::{counted, exact};
-use crate::{Domain, Literal, ParamSpec, Params};
+use crate::{Domain, Literal, ParamSpec, Params, Term, TermPath};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -15,11 +15,12 @@ pub enum Kind {
     Tree,
     Forest,
     Boosting,
+    Kernel,
 }
 
 impl Kind {
     /// The kinds that a recipe may ask for.
-    pub const TRAINABLE: [Self; 4] = [Self::Linear, Self::Tree, Self::Forest, Self::Boosting];
+    pub const TRAINABLE: [Self; 5] = [Self::Linear, Self::Tree, Self::Forest, Self::Boosting, Self::Kernel];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -28,6 +29,7 @@ impl Kind {
             Self::Tree => "tree",
             Self::Forest => "forest",
             Self::Boosting => "boosting",
+            Self::Kernel => "kernel",
         }
     }
 
@@ -38,6 +40,7 @@ impl Kind {
             Self::Tree => "A chain of yes-or-no questions.",
             Self::Forest => "The average of many different trees.",
             Self::Boosting => "Each tree corrects the ones before it.",
+            Self::Kernel => "A mean of the rows, in which near ones weigh most.",
         }
     }
 
@@ -48,11 +51,18 @@ impl Kind {
             Self::Tree => TREE,
             Self::Forest => FOREST,
             Self::Boosting => BOOSTING,
+            Self::Kernel => KERNEL,
         }
     }
 
     pub fn param(self, name: &str) -> Option<&'static ParamSpec> {
         self.params().iter().find(|spec| spec.name == name)
+    }
+
+    /// The values that a parameter may take, or a path such as `terms.0.width`.
+    pub fn domain(self, name: &str) -> Option<Domain> {
+        let of_term = TermPath::parse(name).filter(|_| self == Self::Kernel).map(TermPath::domain);
+        of_term.or_else(|| Some(self.param(name)?.domain))
     }
 
     /// Parameters of the recipe format that this release accepts only at the value that does nothing.
@@ -65,6 +75,7 @@ impl Kind {
     pub(crate) fn summarise(self, params: &Params, tuned: &[&str]) -> String {
         let main: &[&str] = match self {
             Self::Baseline => return "always the mean".to_owned(),
+            Self::Kernel => return kernel_in_words(params),
             Self::Linear if params.number("lambda") == 0.0 || params.number("l1_ratio") == 0.0 => &["lambda"],
             Self::Linear => &["lambda", "l1_ratio"],
             Self::Tree => &["max_depth"],
@@ -80,6 +91,17 @@ impl Kind {
             names.iter().chain(tuned.iter().filter(|name| !names.contains(name))).filter_map(|name| self.param(name));
         specs.map(|spec| in_words(spec, params)).collect::<Vec<_>>().join(", ")
     }
+}
+
+/// `product, 100 km, 15 days, 2 hours`.
+fn kernel_in_words(params: &Params) -> String {
+    let terms = params.terms().unwrap_or_default();
+    let is_brief = terms.len() <= 3 && terms.iter().all(|term| exact(term.width()).len() <= 6);
+    let widths =
+        if is_brief { terms.iter().map(Term::width_text).collect() } else { vec![counted(terms.len(), "term")] };
+    let combine = params.get("combine").as_str().map(str::to_owned);
+    let past = params.flag("past_only").then(|| "past only".to_owned());
+    combine.into_iter().chain(widths).chain(past).collect::<Vec<_>>().join(", ")
 }
 
 fn in_words(spec: &ParamSpec, params: &Params) -> String {
@@ -252,6 +274,39 @@ const SPARK_STYLE: ParamSpec = ParamSpec {
     spark_default: Some(Flag(true)),
     is_advanced: true,
 };
+
+const COMBINE: ParamSpec = ParamSpec {
+    name: "combine",
+    label: "Combine",
+    help: "A product needs a row near in every term, a sum in any.",
+    domain: Domain::Words(&["product", "sum"]),
+    default: Word("product"),
+    spark: None,
+    sklearn: None,
+    spark_default: None,
+    is_advanced: false,
+};
+
+const PAST_ONLY: ParamSpec = ParamSpec {
+    name: "past_only",
+    label: "Earlier rows only",
+    help: "Never sees a later date or hour.",
+    domain: Domain::Flag,
+    default: Flag(false),
+    ..COMBINE
+};
+
+const TERMS: ParamSpec = ParamSpec {
+    name: "terms",
+    label: "Terms",
+    help: "The ways in which a row can be near.",
+    domain: Domain::Terms,
+    default: Null,
+    ..COMBINE
+};
+
+const KERNEL: &[ParamSpec] =
+    &[COMBINE, PAST_ONLY, TERMS, ParamSpec { help: "The unit of the number terms' widths.", ..SCALE }];
 
 const LINEAR: &[ParamSpec] =
     &[LAMBDA, L1_RATIO, DEGREE, ParamSpec { help: "Matters only with a penalty and degree 2 or 3.", ..SCALE }];

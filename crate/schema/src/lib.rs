@@ -4,6 +4,7 @@
 mod chart;
 mod explore;
 mod json;
+mod kernel;
 mod kinds;
 mod message;
 mod params;
@@ -16,6 +17,7 @@ pub mod text;
 
 pub use chart::*;
 pub use explore::*;
+pub use kernel::*;
 pub use kinds::*;
 pub use message::*;
 pub use params::*;

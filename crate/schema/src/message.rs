@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Axis, ColumnProfile, Distribution, Lens, Matrix, Outline, Pair, Plan, Preparation, Ranking, Recipe, Report,
-    Residuals, RowFilter, RowPage, Scatter, Sort, SortedPage, Source, Suggestions, Summary, TableRef, Trace, TreeView,
+    Axis, ColumnProfile, Curve, Distribution, FoundWidths, KernelAsk, KernelOutline, KernelScores, Lens, Matrix,
+    Outline, Pair, Plan, Preparation, Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, Scatter, Sort,
+    SortedPage, Source, Suggestions, Summary, TableRef, Trace, TreeCurves, TreeView,
 };
 
 /// Each request names all that it needs, so any worker can answer it, a fresh one too.
@@ -45,6 +46,8 @@ pub enum Request {
     Run { recipe: Recipe },
     /// Looks at one model of a recipe, and trains it first if it is not kept from a run.
     View { recipe: Recipe, model: String, view: View },
+    /// Serves the kernel view. Of the recipe, only the sources, steps, target and seed count.
+    Kernel { recipe: Recipe, about: KernelAsk },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -87,6 +90,14 @@ pub enum Response {
     Scatter(Scatter),
     Tree(TreeView),
     Text(String),
+    KernelOutline(Box<KernelOutline>),
+    Curve(Box<Curve>),
+    Readings(Vec<Reading>),
+    /// `None` where no row is allowed.
+    Predictions(Vec<Option<f64>>),
+    KernelScores(KernelScores),
+    Widths(FoundWidths),
+    TreeCurves(TreeCurves),
 }
 
 /// What the workbench says while it works on a request.
@@ -114,6 +125,7 @@ pub enum Stage {
     Reading,
     Preparing,
     Training,
+    Scoring,
 }
 
 impl Progress {
@@ -124,6 +136,7 @@ impl Progress {
             Stage::Reading => "Reading",
             Stage::Preparing => "Preparing:",
             Stage::Training => "Training",
+            Stage::Scoring => "Scoring",
         };
         format!("{verb} {}", self.subject)
     }

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, Problem};
+use crate::{Kind, Problem, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ParamSpec {
@@ -49,6 +49,12 @@ pub enum Domain {
     FeatureCount,
     /// One of a few words.
     Words(&'static [&'static str]),
+    /// A width or a radius: above 0.
+    Size,
+    /// Above 0, or null for no wrapping.
+    Period,
+    /// A list of [`Term`]s, or null for the default ones.
+    Terms,
 }
 
 impl Domain {
@@ -66,6 +72,9 @@ impl Domain {
             Self::FeatureCount if value == "auto" || value == "all" => Some(value.clone()),
             Self::FeatureCount => whole(1, u32::MAX),
             Self::Words(words) => words.iter().any(|word| value == word).then(|| value.clone()),
+            Self::Period | Self::Terms if value.is_null() => Some(Value::Null),
+            Self::Size | Self::Period => number(&|n| n > 0.0),
+            Self::Terms => parse_terms(&Place::root(value)).ok(),
         }
     }
 
@@ -79,6 +88,9 @@ impl Domain {
             Self::Share => "a number from 0 to 1".to_owned(),
             Self::Rate => "a number above 0, at most 1".to_owned(),
             Self::Flag => "true or false".to_owned(),
+            Self::Size => "a number above 0".to_owned(),
+            Self::Period => "a number above 0, or null for no wrapping".to_owned(),
+            Self::Terms => "a list of terms, or null for one for each numeric feature".to_owned(),
             Self::FeatureCount => "\"auto\", \"all\" or a whole number from 1".to_owned(),
             Self::Words(words) => {
                 let words: Vec<String> = words.iter().map(|word| quoted(word)).collect();
@@ -96,6 +108,10 @@ impl Domain {
             _ => None,
         }
     }
+}
+
+fn parse_terms(place: &Place) -> Result<Value, Problem> {
+    Ok(Term::list_value(&place.filled_list(Term::parse)?))
 }
 
 /// A JSON number that is written without a point when it is whole.
@@ -125,6 +141,9 @@ impl Literal {
 
 impl ParamSpec {
     pub(crate) fn parse(&self, place: &Place) -> Result<Value, Problem> {
+        if self.domain == Domain::Terms && !place.value.is_null() {
+            return parse_terms(place);
+        }
         let hint = if place.value.is_array() { ", or move it to \"grid\" to try several values" } else { "" };
         self.domain.admit(place.value).ok_or_else(|| place.expected(&(self.domain.description() + hint)))
     }

@@ -5,14 +5,16 @@ mod parse;
 mod source;
 mod split;
 mod step;
+mod term;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 pub use model::*;
 pub use source::*;
 pub use split::*;
 pub use step::*;
+pub use term::*;
 
 use crate::{Kind, Preparation, Problem};
 
@@ -49,7 +51,13 @@ pub struct Recipe {
     pub folds: Folds,
     /// Without the baseline, which every run adds.
     pub models: Vec<ModelSpec>,
+    /// Rows that every model predicts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub queries: Vec<NewRow>,
 }
+
+/// Cells by their columns' names.
+pub type NewRow = Map<String, Value>;
 
 impl Recipe {
     /// The default analysis of one source.
@@ -68,6 +76,7 @@ impl Recipe {
             split: Split::default(),
             folds: Folds::default(),
             models: [Kind::Linear, Kind::Forest, Kind::Boosting].map(ModelSpec::new).into(),
+            queries: Vec::new(),
         }
     }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Cell, Kind, Metric, Notice, Params, Task};
+use crate::{Cell, Kind, Metric, NewRow, Notice, Params, Task};
 
 pub const REPORT_VERSION: u32 = 1;
 
@@ -17,6 +17,9 @@ pub struct Report {
     pub target: String,
     pub metric: Metric,
     pub features: Vec<String>,
+    /// The recipe's, for the models' `predictions`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub queries: Vec<NewRow>,
     /// The baseline, then the recipe's models in order.
     pub models: Vec<ModelReport>,
     pub notices: Vec<Notice>,
@@ -71,14 +74,19 @@ pub struct ModelReport {
     pub grid: Vec<GridPoint>,
     /// Where the grid's winner lies on its edge, so that a value beyond may do better.
     pub grid_edges: Vec<GridEdge>,
+    /// `None` for a kernel model: scoring a row against itself says nothing.
     pub train: Option<Metrics>,
     pub test: Option<Metrics>,
+    /// How many rows `test` is of, where that is not all the test rows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub test_rows: Option<usize>,
     pub oob: Option<Metrics>,
     pub intercept: Option<f64>,
     /// Numbers, in the columns' own units. A category's are named `column=level`.
     pub coefficients: Option<Map<String, Value>>,
     /// How many trees there are to look at.
     pub trees: usize,
+    /// One for each query.
     pub predictions: Vec<Option<f64>>,
     /// The final fit alone, binning included.
     pub fit_seconds: f64,

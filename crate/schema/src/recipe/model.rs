@@ -1,12 +1,12 @@
 //! One model of a recipe: its kind, parameters and grid.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::parse::parse_seed;
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, ParamSpec, Params, Problem, json_number};
+use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath, json_number};
 
 pub const MOST_GRID_POINTS: usize = 10_000;
 
@@ -32,16 +32,26 @@ impl ModelSpec {
         Self { name: kind.name().to_owned(), kind, params: Map::new(), grid: Map::new(), features: None, seed: None }
     }
 
-    /// What the user has stated for a parameter: nothing, one value, or a grid's several.
+    /// What the user has stated for a parameter or a [`TermPath`]: nothing, one value, or a grid's several.
     pub fn stated(&self, param: &str) -> &[Value] {
         match self.grid.get(param).and_then(Value::as_array) {
             Some(values) => values,
-            None => self.params.get(param).map(std::slice::from_ref).unwrap_or_default(),
+            None => {
+                let in_term = || TermPath::parse(param)?.find(self.params.get("terms")?);
+                self.params.get(param).or_else(in_term).map(std::slice::from_ref).unwrap_or_default()
+            }
         }
     }
 
     /// The inverse of [`Self::stated`].
     pub fn state(&mut self, param: &str, mut values: Vec<Value>) {
+        if let Some(path) = TermPath::parse(param).filter(|_| values.len() < 2) {
+            self.grid.shift_remove(param);
+            if let Some((terms, value)) = self.params.get_mut("terms").zip(values.pop()) {
+                path.set(terms, value);
+            }
+            return;
+        }
         let (kept, cleared) =
             if values.len() > 1 { (&mut self.grid, &mut self.params) } else { (&mut self.params, &mut self.grid) };
         cleared.shift_remove(param);
@@ -67,7 +77,41 @@ impl ModelSpec {
 
     /// All parameters at one point of the grid, with the defaults filled in.
     pub fn params_at(&self, point: &Map<String, Value>) -> Params {
-        Params::resolve(self.kind, |param| point.get(param).or_else(|| self.params.get(param)))
+        let mut params = Params::resolve(self.kind, |param| point.get(param).or_else(|| self.params.get(param)));
+        if let Some(terms) = params.0.get_mut("terms") {
+            let paths = point.iter().filter_map(|(param, value)| Some((TermPath::parse(param)?, value)));
+            paths.for_each(|(path, value)| path.set(terms, value.clone()));
+        }
+        params
+    }
+
+    /// Each list of terms that is stated: none, one, or a grid's several.
+    pub fn term_lists(&self) -> Vec<Vec<Term>> {
+        self.stated("terms").iter().filter_map(|terms| Vec::deserialize(terms).ok()).collect()
+    }
+
+    /// Checks that the grid's paths lead somewhere in every list of terms.
+    fn check_term_paths(&self) -> Result<(), Problem> {
+        let (lists, name) = (self.term_lists(), quoted(&self.name));
+        if self.grid.contains_key("terms") && lists.len() < self.stated("terms").len() {
+            let message = format!("The grid of {name} has null among its lists of terms.");
+            return Err(Problem::new("bad_value", message, "Give the default terms a model of their own."));
+        }
+        for param in self.grid.keys().filter(|param| TermPath::parse(param).is_some()) {
+            let message = format!("The grid of {name} varies {}, which its terms don't have.", quoted(param));
+            if lists.is_empty() {
+                return Err(Problem::new("unknown_key", message, "List the terms in \"params\"."));
+            }
+            for terms in &lists {
+                let paths_of =
+                    |(term, of): (usize, &Term)| of.kind().settings().map(|key| TermPath { term, key }.to_string());
+                let paths: Vec<String> = terms.iter().enumerate().flat_map(paths_of).collect();
+                if !paths.contains(param) {
+                    return Err(Problem::unknown_name("unknown_key", message, param, paths.iter().map(|path| &**path)));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn spark_defaults(&self) -> impl Iterator<Item = (&'static str, Value)> + use<> {
@@ -93,7 +137,7 @@ impl ModelSpec {
     pub(crate) fn parse(place: &Place) -> Result<Self, Problem> {
         place.only_keys(&["name", "kind", "params", "grid", "features", "seed"])?;
         let kinds = Kind::TRAINABLE.map(|kind| (kind.name(), kind));
-        let reserved = ["kernel", "knn", "naive_bayes", "svm"];
+        let reserved = ["knn", "naive_bayes", "svm"];
         let kind = place.required("kind", "\"forest\"", |kind| kind.choice(&kinds, &reserved))?;
         let values = |spec: &ParamSpec, values: &Place| values.filled_list(|one| spec.parse(one)).map(Value::Array);
         let model = Self {
@@ -104,6 +148,11 @@ impl ModelSpec {
             features: place.optional("features", Place::texts)?,
             seed: place.optional("seed", parse_seed)?,
         };
+        if let Some(path) = model.params.keys().find(|param| TermPath::parse(param).is_some()) {
+            let message = format!("The params of {} have {}, a path for grids.", quoted(&model.name), quoted(path));
+            return Err(Problem::new("unknown_key", message, "Put the value in its term, or move it to \"grid\"."));
+        }
+        model.check_term_paths()?;
         let size = model.grid.keys().fold(1_usize, |size, param| size.saturating_mul(model.stated(param).len()));
         if size > MOST_GRID_POINTS {
             return Err(Problem::new(
@@ -125,6 +174,8 @@ fn parse_params(
     for (name, given) in place.entries()? {
         if let Some(spec) = kind.param(name) {
             params.insert(name.to_owned(), read(spec, &given)?);
+        } else if let Some((domain, terms)) = kind.domain(name).zip(kind.param("terms")) {
+            params.insert(name.to_owned(), read(&ParamSpec { domain, ..*terms }, &given)?);
         } else if let Some((_, neutral)) = kind.reserved_params().find(|(reserved, _)| *reserved == name) {
             let values = given.value.as_array().map_or(std::slice::from_ref(given.value), Vec::as_slice);
             if !values.iter().all(|value| value.as_f64().map_or_else(|| value.clone(), json_number) == neutral.value())

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use super::split::{parse_folds, parse_split};
-use super::{Folds, LARGEST_SEED, Metric, ModelSpec, RECIPE_VERSION, Recipe, Source, Step, Task};
+use super::{Folds, LARGEST_SEED, Metric, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step, Task};
 use crate::json::Place;
 use crate::text::quoted;
 use crate::{Kind, Problem};
@@ -36,7 +36,6 @@ impl TryFrom<Value> for Recipe {
         place.optional("version", check_version)?;
         place.only_keys(&KEYS)?;
         place.required("version", "1", check_version)?;
-        refuse_entries(&place, "queries", "Remove \"queries\" from the recipe.")?;
 
         let example = "[{\"name\": \"data\", \"files\": [\"data.csv\"]}]";
         let sources = place.required("sources", example, |sources| sources.filled_list(Source::parse))?;
@@ -57,6 +56,7 @@ impl TryFrom<Value> for Recipe {
             split: place.optional("split", parse_split)?.unwrap_or_default(),
             folds: place.optional("folds", parse_folds)?.unwrap_or_default(),
             models: place.optional("models", |models| models.list(ModelSpec::parse))?.unwrap_or(usual.models),
+            queries: place.optional("queries", |rows| rows.list(parse_new_row))?.unwrap_or_default(),
             ..usual
         };
         check_models(&recipe)?;
@@ -76,8 +76,12 @@ fn check_version(place: &Place) -> Result<(), Problem> {
     }
 }
 
-fn refuse_entries(place: &Place, key: &str, remedy: &str) -> Result<(), Problem> {
-    place.optional(key, |list| list.list(|_| Err::<(), _>(Problem::unsupported(key, remedy)))).map(drop)
+fn parse_new_row(place: &Place) -> Result<NewRow, Problem> {
+    let cell = |(name, cell): (&str, Place)| match cell.value {
+        Value::Array(_) | Value::Object(_) => Err(cell.expected("a number, text, true, false or null")),
+        value => Ok((name.to_owned(), value.clone())),
+    };
+    place.entries()?.into_iter().map(cell).collect()
 }
 
 pub(super) fn parse_seed(place: &Place) -> Result<i64, Problem> {
