@@ -110,8 +110,25 @@ pub fn report(report: &Report) -> String {
     let lead = if report.steps.is_empty() { lead } else { format!("{lead}\n\n{steps}") };
     let mut sections = vec![lead, table(&header, 2, report.ranked().into_iter().map(row))];
     sections.extend(report.models.iter().flat_map(|model| [grid(model, &cv), coefficients(model)]).flatten());
+    sections.extend(predictions(report));
     sections.push(format!("Took {:.2} s. Digest {}", report.seconds, report.digest));
     sections.join("\n\n")
+}
+
+/// A row for each query, with the cells in which the queries differ.
+fn predictions(report: &Report) -> Option<String> {
+    let (shared, varied) = report.query_columns();
+    let first = report.queries.first()?;
+    let models = report.models.iter().map(|model| &*model.name);
+    let header: Vec<&str> = ["Query"].into_iter().chain(varied.iter().copied()).chain(models).collect();
+    let rows = report.queries.iter().enumerate().map(|(index, query)| {
+        let cells = varied.iter().map(|name| spelt(query.get(*name).unwrap_or(&Cell::Null)));
+        let predictions = report.models.iter().map(|model| rounded(model.predictions.get(index).copied().flatten()));
+        [count(index + 1)].into_iter().chain(cells).chain(predictions).collect()
+    });
+    let shared: Vec<String> = shared.iter().map(|name| format!("{name} {}", spelt(&first[*name]))).collect();
+    let at = if shared.is_empty() { String::new() } else { format!(" for {}", printable(&shared.join(", "))) };
+    Some(format!("Predictions{at}\n{}", table(&header, 1 + varied.len(), rows)))
 }
 
 fn grid(model: &ModelReport, score: &str) -> Option<String> {

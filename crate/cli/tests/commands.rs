@@ -60,7 +60,9 @@ fn assert_lab_is_met(shared: &Path, lab: &str) {
     assert!(!checks.is_empty());
     for check in checks {
         let found = check["at"].as_str().unwrap().split('/').fold(&report, |value, step| match value.as_array() {
-            Some(list) => list.iter().find(|entry| entry["name"] == step).unwrap(),
+            Some(list) => {
+                list.iter().find(|entry| entry["name"] == step).unwrap_or_else(|| &list[step.parse::<usize>().unwrap()])
+            }
             None => &value[step],
         });
         let miss = (found.as_f64().unwrap() - check["value"].as_f64().unwrap()).abs();
@@ -82,17 +84,25 @@ fn the_sea_level_pressure_lab_gives_sparks_numbers_on_any_threads() {
 }
 
 #[test]
-fn the_temperature_labs_steps_leave_the_rows_that_they_should() {
-    let Some(shared) = shared("the temperature labs' steps") else { return };
-    for (lab, rows) in [("vadstena", 105_908), ("linkoping", 108_540)] {
-        let mut recipe: Value =
-            serde_json::from_slice(&std::fs::read(shared.join(format!("labs/temperature-{lab}.json"))).unwrap())
-                .unwrap();
-        (recipe["models"], recipe["queries"]) = (json!([]), json!([]));
-        let folder = folder_with(lab, &[("lab.json", recipe.to_string().as_bytes())]);
-        let report = json_of(&folder, &["run", "lab.json", "--data", shared.join("data").to_str().unwrap()]);
-        assert_eq!(report["rows"]["train"], rows);
-    }
+fn the_temperature_labs_give_brute_forces_numbers_on_any_threads() {
+    let Some(shared) = shared("the temperature labs") else { return };
+    assert_lab_is_met(&shared, "temperature-vadstena");
+    assert_lab_is_met(&shared, "temperature-linkoping");
+}
+
+#[test]
+fn queries_are_printed_with_each_models_prediction() {
+    let recipe = json!({
+        "version": 1, "sources": [{"files": ["line.csv"]}], "target": "y",
+        "models": [{"kind": "linear"}, {"kind": "kernel"}], "queries": [{"x": 1000}, {"x": "-2"}],
+    });
+    let folder = folder_with("queries", &[("line.csv", &line()), ("recipe.json", recipe.to_string().as_bytes())]);
+    let printed = kernelwood(&folder, &["run", "recipe.json"]).stdout;
+    let lines = printed.lines().skip_while(|line| *line != "Predictions").skip(1).take(3);
+    let cells: Vec<Vec<&str>> = lines.map(|line| line.split_whitespace().collect()).collect();
+    assert_eq!(cells[0], ["Query", "x", "baseline", "linear", "kernel"], "{printed}");
+    assert_eq!([cells[1][3], cells[2][3]], ["3001.0", "-5.0000"]);
+    assert!(!printed.contains("NaN"));
 }
 
 #[test]

@@ -3,24 +3,30 @@
 mod digest;
 mod edges;
 mod metrics;
+mod scored;
 
 use std::sync::{Arc, OnceLock};
 
 use kernelwood_schema::text::{bytes, quoted};
-use kernelwood_schema::{CrossValidation, GridPoint, Metric, ModelReport, ModelSpec, Notice, Params, Problem};
+use kernelwood_schema::{CrossValidation, GridPoint, Metric, ModelReport, ModelSpec, Notice, Params, Problem, Term};
 use serde_json::Value;
 
 pub use digest::digest;
 pub use edges::edge_notice;
+pub use scored::Predictions;
 
 use self::metrics::{mean_and_sd, metrics};
+use self::scored::Shortfall;
 use crate::Result;
 use crate::fit::{Job, Learner, Model, learner};
+use crate::frame::Frame;
+use crate::kernel::check_terms;
 use crate::parallel::{in_lanes, lanes_within};
 use crate::prepare::{Feature, Sample};
 use crate::split::{FoldOfRow, Parts};
 use crate::table::Column;
 
+const NO_PAST: (&str, &str) = ("No row of some fold has an earlier one to go by.", "Use time folds, or random ones.");
 const OVERFLOW: (&str, &str) = ("Some errors are too large to add up.", "Look for an extreme value in a feature.");
 
 /// What a model is trained and judged on.
@@ -38,18 +44,19 @@ pub struct Trained {
     pub model: Arc<dyn Model>,
 }
 
-/// One for each of [`Parts::scored`]. They can outweigh their model, and can be made again from it.
-pub struct Predictions(pub Vec<f64>);
-
 fn grid_params(spec: &ModelSpec) -> Vec<Params> {
     spec.grid_points().iter().map(|point| spec.params_at(point)).collect()
 }
 
-/// Refuses a model that this many numeric features rule out at some point of its grid.
-pub fn check_model(spec: &ModelSpec, numbers: usize) -> Result<()> {
+/// Refuses a model that the table, or this many numeric features, rule out at some point of its grid.
+pub fn check_model(spec: &ModelSpec, table: &Frame, numbers: usize) -> Result<()> {
     let of_model =
         |problem: Problem| Problem { message: format!("In {}: {}", quoted(&spec.name), problem.message), ..problem };
-    grid_params(spec).iter().try_for_each(|params| learner(spec.kind).check(numbers, params)).map_err(of_model)
+    let check = |params: &Params| {
+        check_terms(&params.terms().unwrap_or_default(), params.flag("past_only"), table)?;
+        learner(spec.kind).check(numbers, params)
+    };
+    grid_params(spec).iter().try_for_each(check).map_err(of_model)
 }
 
 /// The rough effort of the folds, and of the final fit.
@@ -75,11 +82,13 @@ impl Trial<'_> {
         }
         let (of_folds, of_final) = effort(spec, self.folds.count());
         let folds_share = of_folds / (of_folds + of_final);
-        let mut validations = self.cross_validate(learner, &points, peak_bytes, job.part(folds_share, 1))?;
+        let (mut validations, shortfalls): (Vec<_>, Vec<_>) =
+            self.cross_validate(learner, &points, peak_bytes, job.part(folds_share, 1))?.into_iter().unzip();
         let by_mean = |a: &usize, b: &usize| self.metric.order(validations[*a].mean, validations[*b].mean);
         let winner = (0..validations.len()).min_by(by_mean).unwrap_or(0);
+        let of_folds = shortfalls.get(winner).copied().unwrap_or_default();
         if points.len() > 1 && validations[winner].mean.is_none() {
-            let (why, remedy) = self.why_unscored();
+            let (why, remedy) = self.why_unscored(of_folds);
             let message = format!("The grid of {} has no scores to choose by. {why}", quoted(&spec.name));
             return Err(Problem::new("no_score", message, remedy));
         }
@@ -94,21 +103,25 @@ impl Trial<'_> {
         let model = fitted.into_inner().expect("a learner delivers a model for each point");
         let fit_seconds = job.host.now() - started;
 
-        let on_train = model.predict(self.features, &self.parts.train, job.host)?;
-        let on_test = model.predict(self.features, &self.parts.test, job.host)?;
+        let Parts { train, test } = self.parts;
+        let on_train = Predictions::of_training(&*model, self.features, train, job.host)?;
+        let on_test = Predictions::held_out(&*model, self.features, test, job.seed, job.host)?;
+        let mut params = points[winner].clone();
+        params.0.extend(model.terms().map(|terms| ("terms".to_owned(), Term::list_value(terms))));
         let as_point = |(params, cv): (_, &CrossValidation)| GridPoint { params, mean: cv.mean, sd: cv.sd };
         let grid: Vec<_> = spec.grid_points().into_iter().zip(&validations).map(as_point).collect();
         let equation = model.equation(self.features);
         let report = ModelReport {
             name: spec.name.clone(),
             kind: spec.kind,
-            params: points[winner].clone(),
+            params,
             features: self.features.iter().map(|feature| feature.name.clone()).collect(),
             cv: (!validations.is_empty()).then(|| validations.swap_remove(winner)),
             grid_edges: edges::grid_edges(spec, &grid, winner, self.features.len()),
             grid: if spec.grid.is_empty() { Vec::new() } else { grid },
-            train: metrics(self.target, &self.parts.train, &on_train),
-            test: metrics(self.target, &self.parts.test, &on_test),
+            train: metrics(self.target, on_train.rows(train), &on_train.values),
+            test: metrics(self.target, on_test.rows(test), &on_test.values),
+            test_rows: Some(on_test.values.len()).filter(|rows| *rows < test.len()),
             oob: None,
             intercept: equation.as_ref().map(|equation| equation.intercept).filter(|value| value.is_finite()),
             coefficients: equation
@@ -117,22 +130,24 @@ impl Trial<'_> {
             predictions: Vec::new(),
             fit_seconds,
         };
-        let predictions = if on_test.is_empty() { on_train } else { on_test };
-        let notices = model.notices(self.features).into_iter().chain(self.unscored_notice(&report)).collect();
-        Ok((Trained { report, notices, model }, Predictions(predictions)))
+        let mut notices = model.notices(self.features);
+        notices.extend(of_folds.notices("validation row").chain(on_test.shortfall.notices("test row")));
+        notices.extend(self.unscored_notice(&report, of_folds));
+        Ok((Trained { report, notices, model }, if test.is_empty() { on_train } else { on_test }))
     }
 
     /// Why a score can have no value, and what to do about it.
-    fn why_unscored(&self) -> (&'static str, &'static str) {
+    fn why_unscored(&self, of_folds: Shortfall) -> (&'static str, &'static str) {
         match self.metric {
+            _ if of_folds.unpredicted > 0 => NO_PAST,
             Metric::R2 => ("R² has no value in a fold whose targets are all equal.", "Use fewer folds, or RMSE."),
             Metric::Rmse | Metric::Mae => OVERFLOW,
         }
     }
 
-    fn unscored_notice(&self, report: &ModelReport) -> Option<Notice> {
+    fn unscored_notice(&self, report: &ModelReport, of_folds: Shortfall) -> Option<Notice> {
         let (why, remedy) = if report.cv.as_ref().is_some_and(|cv| cv.mean.is_none()) {
-            self.why_unscored()
+            self.why_unscored(of_folds)
         } else {
             report.test.iter().chain(&report.train).find(|metrics| metrics.rmse.is_none()).map(|_| OVERFLOW)?
         };
@@ -150,7 +165,7 @@ impl Trial<'_> {
         points: &[Params],
         peak_bytes: u64,
         job: Job,
-    ) -> Result<Vec<CrossValidation>> {
+    ) -> Result<Vec<(CrossValidation, Shortfall)>> {
         let folds = self.folds.count();
         if folds == 0 {
             return Ok(Vec::new());
@@ -160,19 +175,20 @@ impl Trial<'_> {
             let Parts { train, test } = self.folds.parts(&self.parts.train, fold);
             let scores = vec![OnceLock::new(); points.len()];
             let score = |point: usize, model: Arc<dyn Model>| {
-                let predictions = model.predict(self.features, &test, job.host)?;
-                let score = metrics(self.target, &test, &predictions).and_then(|metrics| metrics.get(self.metric));
-                scores[point].get_or_init(|| score);
+                let predictions = Predictions::held_out(&*model, self.features, &test, job.seed, job.host)?;
+                let metrics = metrics(self.target, predictions.rows(&test), &predictions.values);
+                scores[point].get_or_init(|| (metrics.and_then(|all| all.get(self.metric)), predictions.shortfall));
                 Ok(())
             };
             learner.fit(self.sample(&train), points, job.part(1.0 / folds as f64, lanes), &score)?;
-            Ok(scores.into_iter().map(|score| score.into_inner().flatten()).collect::<Vec<_>>())
+            Ok(scores.into_iter().map(|score| score.into_inner().unwrap_or_default()).collect::<Vec<_>>())
         };
         let by_fold = in_lanes(folds, lanes, || (), score_fold)?;
         let summarise = |point: usize| {
-            let folds: Vec<Option<f64>> = by_fold.iter().map(|scores| scores[point]).collect();
+            let folds: Vec<Option<f64>> = by_fold.iter().map(|scores| scores[point].0).collect();
             let (mean, sd) = mean_and_sd(&folds);
-            CrossValidation { mean, sd, folds }
+            let shortfall = by_fold.iter().map(|scores| scores[point].1).fold(Shortfall::default(), Shortfall::plus);
+            (CrossValidation { mean, sd, folds }, shortfall)
         };
         Ok((0..points.len()).map(summarise).collect())
     }

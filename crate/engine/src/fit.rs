@@ -3,6 +3,7 @@
 mod baseline;
 mod boosting;
 mod forest;
+pub mod kernel;
 mod linear;
 mod scale;
 pub mod trees;
@@ -13,7 +14,7 @@ mod fixtures;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{count, quoted};
-use kernelwood_schema::{Kind, Notice, Params};
+use kernelwood_schema::{Kind, Notice, Params, Term};
 use serde_json::Value;
 
 use crate::prepare::{Feature, LevelGroups, Sample};
@@ -26,6 +27,7 @@ pub fn learner(kind: Kind) -> &'static dyn Learner {
         Kind::Tree => &forest::Forest::SINGLE_TREE,
         Kind::Forest => &forest::Forest::BAGGED,
         Kind::Boosting => &boosting::Boosting,
+        Kind::Kernel => &kernel::Kernel,
     }
 }
 
@@ -65,6 +67,16 @@ pub trait Model: Send + Sync {
 
     fn notices(&self, _features: &[Feature]) -> Vec<Notice> {
         Vec::new()
+    }
+
+    /// Only a kernel model has them. It predicts NaN for a row that no training row is earlier than.
+    fn terms(&self) -> Option<&[Term]> {
+        None
+    }
+
+    /// How many held-out rows it can score without taking too long.
+    fn most_scored(&self) -> usize {
+        usize::MAX
     }
 }
 

@@ -49,6 +49,10 @@ impl Field {
         Self { name: name.into(), kind: column.kind(), origin: Arc::new(Origin::Made(column)) }
     }
 
+    pub fn named(&self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self.clone() }
+    }
+
     /// For each of `rows`, which count from 0, that row of this field.
     pub fn at_rows(&self, rows: &Arc<Column>) -> Self {
         Self { origin: Origin::at_rows(&self.origin, rows), ..self.clone() }

@@ -8,6 +8,8 @@ mod explore;
 mod fit;
 mod frame;
 mod host;
+mod kernel;
+mod new_rows;
 mod parallel;
 mod prepare;
 mod random;

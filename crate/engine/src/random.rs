@@ -16,6 +16,7 @@ pub enum Purpose {
     TreeNodes = 5,
     Points = 6,
     Sample = 20,
+    Scored = 30,
 }
 
 impl Seed {

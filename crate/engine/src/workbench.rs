@@ -5,8 +5,10 @@ mod cache;
 pub mod desk;
 mod division;
 mod explore;
+mod kernel;
 mod meter;
 mod predicted;
+mod queries;
 mod run;
 mod stages;
 mod tables;
@@ -80,6 +82,7 @@ impl Stages<'_> {
             Request::Plan { recipe } => Response::Plan(self.plan(&self.analysis(recipe)?)?),
             Request::Run { recipe } => Response::Report(self.run(recipe)?),
             Request::View { recipe, model, view } => self.view(recipe, model, view)?,
+            Request::Kernel { recipe, about } => self.kernel_view(recipe, about)?,
         })
     }
 }

@@ -33,6 +33,13 @@ impl Report {
         self.models.iter().find(|model| model.name == name)
     }
 
+    /// The columns in which all queries have the same cell, and those in which they differ.
+    pub fn query_columns(&self) -> (Vec<&str>, Vec<&str>) {
+        let mut met = std::collections::HashSet::new();
+        let names = self.queries.iter().flat_map(Map::keys).map(String::as_str).filter(|name| met.insert(*name));
+        names.partition(|name| self.queries.iter().all(|query| query.get(*name) == self.queries[0].get(*name)))
+    }
+
     /// 0 with no cross-validation.
     pub fn fold_count(&self) -> usize {
         self.models.first().and_then(|model| model.cv.as_ref()).map_or(0, |cv| cv.folds.len())

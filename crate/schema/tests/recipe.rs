@@ -178,3 +178,26 @@ fn a_recipe_of_many_columns_is_far_below_the_limit_and_one_past_it_is_refused() 
     assert_eq!(Recipe::from_json(&padded(16_000_000)), Ok(recipe.clone()));
     assert!(Recipe::from_json(&padded(16_000_001)).unwrap_err().message.contains("the limit of 16 MB"));
 }
+
+#[test]
+fn terms_get_their_defaults_and_a_grid_reaches_into_them() {
+    let terms = json!([
+        {"kind": "distance", "latitude": "a", "longitude": "b", "width": 100},
+        {"kind": "date", "column": "c", "width": 15},
+        {"kind": "hour", "column": "d", "width": 2, "period": null},
+    ]);
+    let with = |grid: Value| parse(json!({"models": [{"kind": "kernel", "params": {"terms": terms}, "grid": grid}]}));
+    let recipe = with(json!({"terms.1.width": [5, 30.0]})).unwrap();
+    assert_eq!(Recipe::from_json(&recipe.to_json()).as_ref(), Ok(&recipe));
+    let mut model = recipe.models[0].clone();
+    let terms = model.params_at(&model.grid_points()[1]).terms().unwrap();
+    assert_eq!((terms[0].radius_km(), terms[1].width()), (Some(6371.0), 30.0));
+    assert_eq!([terms[1].period(), terms[2].period()], [Some(365.25), None]);
+    model.state("terms.1.width", vec![json!(7)]);
+    assert!(model.grid.is_empty() && model.stated("terms.1.width") == [7]);
+
+    assert!(with(json!({"terms.1.widht": [1]})).unwrap_err().remedy.starts_with("Did you mean \"terms.1.width\""));
+    assert_eq!(with(json!({"terms.3.width": [1]})).unwrap_err().code, "unknown_key");
+    assert_eq!(with(json!({"terms.0.width": [0]})).unwrap_err().remedy, "Make it a number above 0.");
+    assert!(parse(json!({"queries": [{"a": [1]}]})).unwrap_err().message.contains("queries[0].a"));
+}

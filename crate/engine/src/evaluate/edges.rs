@@ -8,7 +8,7 @@ use serde_json::Value;
 pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize, features: usize) -> Vec<GridEdge> {
     let Some(winner) = grid.get(winner) else { return Vec::new() };
     let edge = |(param, value): (&String, &Value)| {
-        let (domain, value) = (spec.kind.param(param)?.domain, value.as_f64()?);
+        let (domain, value) = (spec.kind.domain(param)?, value.as_f64()?);
         let mut tried: Vec<f64> = spec.stated(param).iter().filter_map(Value::as_f64).collect();
         tried.sort_by(f64::total_cmp);
         tried.dedup();
@@ -35,7 +35,9 @@ fn values_beyond(edge: f64, inner: f64, has_equal_steps: bool, domain: Domain, f
         Domain::Whole { least, most } | Domain::Limit { least, most } => (least.into(), most.into(), true),
         Domain::FeatureCount => (1.0, edge.max(features as f64), true),
         Domain::Share | Domain::Rate => (0.0, 1.0, false),
-        Domain::Penalty | Domain::Flag | Domain::Words(_) => (0.0, f64::MAX, false),
+        // A period is a fact about the world, so there is nothing to search for.
+        Domain::Period | Domain::Terms => return Vec::new(),
+        Domain::Penalty | Domain::Size | Domain::Flag | Domain::Words(_) => (0.0, f64::MAX, false),
     };
     let ratio = if edge > inner { (edge / inner).clamp(2.0, 10.0) } else { (edge / inner).clamp(0.1, 0.5) };
     let step = |from: &f64| {

@@ -29,6 +29,15 @@ impl Feature {
         Self { name: name.to_owned(), column, codes }
     }
 
+    /// The same feature in other rows, with the same levels. One that it lacks is missing.
+    pub fn of_new_rows(&self, column: Arc<Column>) -> Self {
+        let name = self.name.clone();
+        let Some(levels) = self.column.levels() else { return Self { name, column, codes: self.codes.clone() } };
+        let level = |text: Option<&str>| text.and_then(|text| levels.find(text)).map_or(f64::NAN, |level| level as f64);
+        let column = Column::from_values(ColumnType::Integer, column.texts().into_iter().map(level));
+        Self { name, column: Arc::new(column), codes: Some((0..levels.len()).map(|level| level as f64).collect()) }
+    }
+
     /// How many levels it has in the whole table, if it is a category.
     pub fn level_count(&self) -> Option<usize> {
         self.codes.as_ref().map(Vec::len).or_else(|| self.column.levels().map(|levels| levels.len()))
@@ -60,7 +69,8 @@ impl Feature {
         self.column.gather(rows, out);
         if let Some(codes) = &self.codes {
             for value in out.iter_mut().filter(|value| !value.is_nan()) {
-                *value = codes.partition_point(|code| code < value) as f64;
+                let level = codes.partition_point(|code| code < value);
+                *value = if codes.get(level) == Some(value) { level as f64 } else { f64::NAN };
             }
         }
     }

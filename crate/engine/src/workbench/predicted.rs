@@ -29,8 +29,15 @@ impl Stages<'_> {
             let trained = self.trained(&analysis, &spec, &|share| meter.advance(share))?;
             let (features, mut column) =
                 (self.features(&analysis, &analysis.positions_for(&spec)?)?, ColumnBuilder::default());
-            for rows in rows.chunks(ROWS_AT_ONCE) {
-                trained.model.predict(&features, rows, self.host)?.into_iter().for_each(|value| column.push(value));
+            if trained.model.terms().is_some() {
+                // A kernel model has a prediction only for the test rows that it was scored on.
+                let predictions = self.predictions(&analysis, &spec, &trained)?;
+                let mut scored = predictions.rows(&[]).iter().zip(&predictions.values).peekable();
+                rows.iter().for_each(|row| column.push(scored.next_if(|it| it.0 == row).map_or(f64::NAN, |it| *it.1)));
+            } else {
+                for rows in rows.chunks(ROWS_AT_ONCE) {
+                    trained.model.predict(&features, rows, self.host)?.into_iter().for_each(|value| column.push(value));
+                }
             }
             added.push((spec.name.clone(), column.finish(ColumnType::Number)));
         }

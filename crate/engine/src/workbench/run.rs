@@ -30,11 +30,13 @@ impl Stages<'_> {
             target: recipe.target.clone(),
             metric: recipe.metric.unwrap_or_default(),
             features,
+            queries: recipe.queries.clone(),
             models: Vec::new(),
             notices,
             seconds: 0.0,
             digest: String::new(),
         };
+        let queries = self.queries(&analysis)?;
         let specs = analysis.specs();
         let efforts: Vec<f64> = specs.iter().map(|spec| effort(spec, folds.len())).map(|(a, b)| a + b).collect();
         let whole: f64 = efforts.iter().sum();
@@ -48,9 +50,10 @@ impl Stages<'_> {
             let trained = self.trained(&analysis, spec, &|share| meter.advance(share * efforts[index] / whole))?;
             let of_model =
                 |notice: &Notice| Notice::new(&notice.code, format!("In {}: {}", quoted(&spec.name), notice.message));
-            report.notices.extend(trained.notices.iter().map(of_model));
+            let (predictions, of_queries) = self.answers(&analysis, &queries, spec, &*trained.model)?;
+            report.notices.extend(trained.notices.iter().chain(&of_queries).map(of_model));
             report.notices.extend(trained.report.grid_edges.iter().map(|edge| edge_notice(&spec.name, edge)));
-            report.models.push(ModelReport { name: spec.name.clone(), ..trained.report.clone() });
+            report.models.push(ModelReport { name: spec.name.clone(), predictions, ..trained.report.clone() });
             report.seconds = self.host.now() - started;
             held.push(trained);
             if index + 1 < specs.len() {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts};
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Term};
 
 use super::cache::{Cache, Kept, Key};
 use super::division::{marking_columns, parts_key};
@@ -82,7 +82,7 @@ impl Stages<'_> {
         let outline = self.outline(recipe, &table, &target)?;
         let analysis = Analysis { recipe, table, target, outline, chosen };
         for spec in &recipe.models {
-            check_model(spec, analysis.numbers_among(&analysis.positions_for(spec)?))?;
+            check_model(spec, &analysis.table, analysis.numbers_among(&analysis.positions_for(spec)?))?;
         }
         Ok(analysis)
     }
@@ -164,7 +164,8 @@ impl Stages<'_> {
             self.long_work()?;
             let (parts, features) = (self.parts(analysis)?, self.features(analysis, &analysis.positions_for(spec)?)?);
             self.cache.make_room(parts.scored().len() * size_of::<f64>());
-            Ok(Predictions(trained.model.predict(&features, parts.scored(), self.host)?))
+            let seed = spec.seed.unwrap_or(analysis.recipe.seed);
+            Predictions::of_parts(&*trained.model, &features, &parts, seed, self.host)
         })
     }
 }
@@ -181,11 +182,20 @@ impl Analysis<'_> {
     }
 
     pub fn positions_for(&self, spec: &ModelSpec) -> Result<Vec<usize>> {
-        let positions = match &spec.features {
+        let of_terms: Vec<String> = spec.term_lists().iter().flatten().flat_map(Term::columns).cloned().collect();
+        let mut positions = match Some(&of_terms).filter(|names| !names.is_empty()).or(spec.features.as_ref()) {
             _ if spec.kind == Kind::Baseline => return Ok(Vec::new()),
             None => self.chosen.features.clone(),
             Some(names) => stated_features(&self.table, self.table.position(&self.recipe.target)?, names)?,
         };
+        if spec.kind == Kind::Kernel && of_terms.is_empty() && !positions.is_empty() {
+            positions.retain(|position| self.numbers_among(&[*position]) == 1);
+            if positions.is_empty() {
+                let message =
+                    format!("The model {} has no terms, and no numeric feature to make one of.", quoted(&spec.name));
+                return Err(Problem::new("no_features", message, "Give it terms, or a feature of numbers."));
+            }
+        }
         if positions.is_empty() {
             return Err(Problem::new(
                 "no_features",
@@ -219,7 +229,7 @@ impl Analysis<'_> {
     }
 }
 
-fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
+pub fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
     let effects = table.effects();
     let Some(index) = effects.iter().rposition(|effect| effect.rows_in > 0).filter(|_| table.rows() == 0) else {
         return Ok(());
@@ -253,6 +263,6 @@ impl Kept for Trained {
 
 impl Kept for Predictions {
     fn bytes(&self) -> usize {
-        size_of_val(&self.0[..])
+        Self::bytes(self)
     }
 }

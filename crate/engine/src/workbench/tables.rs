@@ -41,6 +41,14 @@ impl KeptFrame {
         Self { key, bytes: frame.bytes_beyond(made.as_ref().map(|(before, _)| &before.frame)), frame, made }
     }
 
+    /// The source as it was read, and the table after each step that led here.
+    pub fn history(&self) -> Vec<&Frame> {
+        let tables = std::iter::successors(Some(self), |table| Some(&*table.made.as_ref()?.0));
+        let mut frames: Vec<_> = tables.map(|table| &table.frame).collect();
+        frames.reverse();
+        frames
+    }
+
     /// One for each step that led here, in order.
     pub fn effects(&self) -> Vec<&Effect> {
         let made = std::iter::successors(self.made.as_ref(), |(before, _)| before.made.as_ref());

@@ -85,10 +85,19 @@ impl Stages<'_> {
         let predictions = std::cell::LazyCell::new(|| self.predictions(&analysis, spec, &trained));
         let scored = || {
             let predictions = predictions.as_ref().map_err(Problem::clone)?;
+            if predictions.values.is_empty() {
+                return Err(nothing_scored(model));
+            }
             let rmse = trained.report.test.or(trained.report.train).and_then(|metrics| metrics.rmse);
             let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
             let (target_name, target) = (recipe.target.as_str(), &*analysis.target);
-            Ok(Scored { target_name, target, rows: parts.scored(), predictions: &predictions.0, rmse })
+            Ok(Scored {
+                target_name,
+                target,
+                rows: predictions.rows(parts.scored()),
+                predictions: &predictions.values,
+                rmse,
+            })
         };
         let named = |names: &[String]| self.features(&analysis, &analysis.table.positions(names)?);
         Ok(match view {
@@ -117,6 +126,14 @@ impl Stages<'_> {
             }
         })
     }
+}
+
+fn nothing_scored(model: &str) -> Problem {
+    Problem::new(
+        "nothing_scored",
+        format!("{} has predicted no test rows, and a kernel model is not scored on its training rows.", quoted(model)),
+        "Hold out some test rows. With past_only, they must be later than some training row.",
+    )
 }
 
 fn errors_overflow(model: &str) -> Problem {

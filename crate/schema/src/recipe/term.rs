@@ -122,6 +122,10 @@ impl Term {
         }
     }
 
+    pub fn radius_km(&self) -> Option<f64> {
+        if let Self::Distance { radius_km, .. } = self { Some(*radius_km) } else { None }
+    }
+
     /// `100 km`.
     pub fn width_text(&self) -> String {
         match self.kind().unit() {

@@ -1,0 +1,104 @@
+//! From a term's columns to positions in the term's units.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{exact, quoted};
+use kernelwood_schema::{ColumnType, Problem, Term, TermKind};
+
+use crate::Result;
+use crate::frame::Frame;
+use crate::prepare::numbers;
+use crate::table::Column;
+
+/// A latitude and a longitude, or else a day, an hour or a number, and 0.
+pub type Position = [f64; 2];
+pub const GAP: Position = [f64::NAN, 0.0];
+
+const SECONDS_IN_DAY: f64 = 86_400.0;
+
+pub struct Input {
+    pub kind: TermKind,
+    pub name: String,
+    columns: Vec<Arc<Column>>,
+    /// What stands for a gap.
+    pub filler: Position,
+}
+
+impl Input {
+    pub fn new(term: &Term, column_of: impl Fn(&str) -> Result<Arc<Column>>) -> Result<Self> {
+        let names = term.columns();
+        let columns = names.iter().map(|name| column_of(name)).collect::<Result<_>>()?;
+        Ok(Self { kind: term.kind(), name: names[0].clone(), columns, filler: GAP })
+    }
+
+    pub fn may_have_gaps(&self) -> bool {
+        self.filler[0].is_nan() && self.columns.iter().any(|column| column.missing() > 0)
+    }
+
+    pub fn at(&self, row: u32) -> Position {
+        let number = |column: &Arc<Column>| column.number(row as usize);
+        self.position(number(&self.columns[0]), self.columns.get(1).map_or(0.0, number))
+    }
+
+    pub fn positions<'a>(&'a self, rows: &'a [u32]) -> impl Iterator<Item = Position> + 'a {
+        let mut seconds = self.columns.get(1).map(|column| numbers(column, rows));
+        numbers(&self.columns[0], rows)
+            .map(move |first| self.position(first, seconds.as_mut().and_then(Iterator::next).unwrap_or(0.0)))
+    }
+
+    #[inline]
+    fn position(&self, first: f64, second: f64) -> Position {
+        match (self.kind, self.columns[0].kind()) {
+            _ if first.is_nan() || second.is_nan() => self.filler,
+            (TermKind::Date, ColumnType::Datetime) => [first.div_euclid(SECONDS_IN_DAY), 0.0],
+            (TermKind::Hour, ColumnType::Datetime) => [first.rem_euclid(SECONDS_IN_DAY) / 3600.0, 0.0],
+            (TermKind::Hour, ColumnType::Time) => [first / 3600.0, 0.0],
+            _ => [first, second],
+        }
+    }
+
+    /// Refuses what is no place on Earth or no hour of a day. A gap passes.
+    pub fn check(kind: TermKind, name: &str, [value, _]: Position) -> Result<()> {
+        let (what, remedy) = match kind {
+            TermKind::Distance if value.abs() > 90.0 => (
+                "a latitude is from -90 to 90",
+                "Check that latitude and longitude are in degrees and not swapped. Make a code for a gap missing.",
+            ),
+            TermKind::Hour if !value.is_nan() && !(0.0..=24.0).contains(&value) => {
+                ("an hour is from 0 to 24", "Use a column of times, or a number term with a period.")
+            }
+            _ => return Ok(()),
+        };
+        Err(Problem::new(
+            "out_of_range",
+            format!("{} has the value {}, but {what}.", quoted(name), exact(value)),
+            remedy,
+        ))
+    }
+}
+
+/// Checks that the table has the terms' columns, with types that suit them.
+pub fn check_terms(terms: &[Term], past_only: bool, table: &Frame) -> Result<()> {
+    for (term, name) in terms.iter().flat_map(|term| term.columns().into_iter().map(move |name| (term, name))) {
+        let kind = table.fields()[table.position(name)?].kind;
+        let (suits, needed) = match term.kind() {
+            TermKind::Distance => (kind.is_numeric(), "numbers of degrees"),
+            TermKind::Date => (matches!(kind, ColumnType::Date | ColumnType::Datetime), "dates or datetimes"),
+            TermKind::Hour => (
+                kind.is_numeric() || matches!(kind, ColumnType::Time | ColumnType::Datetime),
+                "times, datetimes or numbers of hours",
+            ),
+            TermKind::Number => (kind != ColumnType::Text, "numbers"),
+        };
+        if !suits {
+            let (term, name, kind) = (term.kind().name(), quoted(name), kind.name());
+            let message = format!("The {term} term needs {needed}, and {name} has the type {kind}.");
+            return Err(Problem::new("wrong_type", message, "Choose another column, or set this one's type."));
+        }
+    }
+    if past_only && !terms.iter().any(|term| matches!(term.kind(), TermKind::Date | TermKind::Hour)) {
+        let message = "With no date or hour term, nothing says which rows are earlier.";
+        return Err(Problem::new("no_clock", message, "Add such a term, or turn off past_only (Earlier rows only)."));
+    }
+    Ok(())
+}

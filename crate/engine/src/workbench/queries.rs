@@ -1,0 +1,110 @@
+//! The recipe's queries, and each model's predictions for them.
+
+use kernelwood_schema::text::{cell_text, count, counted, quoted};
+use kernelwood_schema::{Kind, ModelSpec, Notice, Problem};
+
+use super::stages::{Analysis, Stages};
+use crate::Result;
+use crate::fit::Model;
+use crate::frame::Frame;
+use crate::new_rows::{Arrivals, Route, features_like};
+use crate::prepare::Feature;
+use crate::steps::Setting;
+
+/// Batches of queries after the steps, each with its queries' places in the recipe.
+pub struct Queries(Vec<(Vec<usize>, Frame)>);
+
+impl Stages<'_> {
+    /// Also checks that every model can predict them, so that no training is in vain.
+    pub fn queries(&self, analysis: &Analysis) -> Result<Queries> {
+        let Analysis { recipe, table, .. } = analysis;
+        let tables = table.history();
+        let legs = recipe.steps.iter().zip(table.effects()).zip(&tables[1..]);
+        let route = Route {
+            start: tables[0],
+            legs: legs.map(|((step, effect), after)| (step, effect, *after)).collect(),
+            setting: Setting { sources: &recipe.sources, seed: recipe.seed, supply: self, on_progress: &|_| () },
+        };
+        let mut batches = Vec::new();
+        for (places, arrivals) in Arrivals::batches(&recipe.queries) {
+            let rows = route.follow(&arrivals).map_err(|problem| {
+                let alone = |place: &usize| Arrivals::batches(&recipe.queries[*place..=*place]).remove(0).1;
+                let first = places.iter().find_map(|place| Some((*place, route.follow(&alone(place)).err()?)));
+                first.map_or(problem, |(place, problem)| in_query(place, None, problem))
+            })?;
+            for spec in &recipe.models {
+                let trained = self.features(analysis, &analysis.positions_for(spec)?)?;
+                self.features_in(&rows, &trained).map_err(|problem| in_query(places[0], Some(spec), problem))?;
+            }
+            batches.push((places, rows));
+        }
+        Ok(Queries(batches))
+    }
+
+    /// One for each query, and what there is to say about them.
+    pub fn answers(
+        &self,
+        analysis: &Analysis,
+        Queries(batches): &Queries,
+        spec: &ModelSpec,
+        model: &dyn Model,
+    ) -> Result<(Vec<Option<f64>>, Vec<Notice>)> {
+        let (mut answers, mut notices) = (vec![None; analysis.recipe.queries.len()], Vec::new());
+        for (places, rows) in batches {
+            let features = self.features_in(rows, &self.features(analysis, &analysis.positions_for(spec)?)?)?;
+            let all: Vec<u32> = (0..rows.rows() as u32).collect();
+            let of_queries = |problem: Problem| match problem.is_cancelled() {
+                true => problem,
+                false => Problem { message: format!("In the queries: {}", problem.message), ..problem },
+            };
+            for (place, value) in places.iter().zip(model.predict(&features, &all, self.host).map_err(of_queries)?) {
+                answers[*place] = Some(value).filter(|value| value.is_finite());
+            }
+            for feature in features.iter().filter(|_| spec.kind != Kind::Kernel) {
+                notices.extend(self.unseen_level(feature, rows, places)?);
+            }
+        }
+        if let Some(first) = answers.iter().position(Option::is_none) {
+            let unanswered = answers.iter().filter(|answer| answer.is_none()).count();
+            let which = match unanswered {
+                1 => format!("Query {} has", count(first + 1)),
+                _ => format!("Query {} and {} have", count(first + 1), counted(unanswered - 1, "other")),
+            };
+            let (code, why) = match spec.kind {
+                Kind::Kernel => {
+                    ("no_earlier_rows", "no training row is earlier. Give a later date, or turn off past_only")
+                }
+                _ => ("no_prediction", "the result is too large for a number. Look for an extreme value"),
+            };
+            notices.push(Notice::new(code, format!("{which} no prediction: {why}.")));
+        }
+        Ok((answers, notices))
+    }
+
+    fn features_in(&self, rows: &Frame, trained: &[Feature]) -> Result<Vec<Feature>> {
+        features_like(trained, |name| rows.has(name).then(|| rows.column(name, self)))
+    }
+
+    fn unseen_level(&self, feature: &Feature, rows: &Frame, places: &[usize]) -> Result<Option<Notice>> {
+        let given = rows.column(&feature.name, self)?;
+        let is_unseen = |row: &usize| {
+            let mut level = [0.0];
+            feature.gather(&[*row as u32], &mut level);
+            level[0].is_nan() && !given.number(*row).is_nan()
+        };
+        Ok((0..given.len()).find(is_unseen).map(|row| {
+            let (query, value) = (count(places[row] + 1), quoted(&cell_text(&given.cell(row))));
+            let message =
+                format!("Query {query} has {value} in {}, as no row does. It counts as a gap.", quoted(&feature.name));
+            Notice::new("unseen_level", message)
+        }))
+    }
+}
+
+fn in_query(place: usize, model: Option<&ModelSpec>, problem: Problem) -> Problem {
+    if problem.is_cancelled() {
+        return problem;
+    }
+    let model = model.map(|model| format!(", for {}", quoted(&model.name))).unwrap_or_default();
+    Problem { message: format!("In query {}{model}: {}", count(place + 1), problem.message), ..problem }
+}
