@@ -8,6 +8,7 @@ mod features;
 mod list;
 mod param;
 mod status;
+mod terms;
 mod test_values;
 mod typed;
 mod validation;

@@ -11,6 +11,7 @@ mod history;
 #[cfg(test)]
 mod made;
 mod parts;
+mod queries;
 mod rows;
 mod subject;
 mod table;
@@ -28,6 +29,7 @@ pub use self::detail::Choices;
 use self::detail::Detail;
 use self::edges::GridEdges;
 use self::history::History;
+use self::queries::Queries;
 use self::subject::Subject;
 use self::table::ModelsTable;
 use self::verdict::{Verdict, contender, grounds};
@@ -62,6 +64,7 @@ pub fn Results() -> AnyView {
         {while_some(run, move |run| view! { <ModelsTable run shown_model choices /> }.into_any())}
         {move || settled.get().map(|run| view! { <GridEdges run /> })}
         {notices}
+        {move || settled.get().map(|run| view! { <Queries run is_full=choices.has_full_digits /> })}
         {while_some(subject, move |subject| view! { <Detail subject choices /> }.into_any())}
         <History />
     }

@@ -65,6 +65,19 @@ for (const isolated of [true, false]) {
       }
     });
 
+    for (const lab of ["vadstena", "linkoping"]) {
+      test(`the temperature lab of ${lab} has the native digest, and brute force's results`, async ({ page, server }) => {
+        const recipe = sharedPath(`labs/temperature-${lab}.json`);
+        test.skip(!recipe, "../shared is absent");
+        const { checks } = readJson(sharedPath(`labs/temperature-${lab}.expected.json`));
+        expect(checks.length).toBeGreaterThan(0);
+        const files = readJson(recipe).sources.map((source) => sharedPath(`data/${source.files[0]}`));
+        for (const report of await runEverywhere(page, server, recipe, sharedPath("data"), ...files)) {
+          expect(unmetChecks(report, checks)).toEqual([]);
+        }
+      });
+    }
+
     test("SQL's arithmetic, dates and sample give the native digest", async ({ page, server }, info) => {
       const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
       const sql = "ln(area) * sin(age) + exp(rooms / 7.0) + pow(area, 0.37) + atan2(age, area) + round(age / 3, 2)";
@@ -74,7 +87,8 @@ for (const isolated of [true, false]) {
         { op: "sample", rows: 1500 },
         { op: "sql", sql: "SELECT *, avg(mixed) OVER (PARTITION BY district) AS usual FROM houses ORDER BY rooms" },
       ];
-      writeFileSync(recipe, JSON.stringify(housesRecipe({ steps, models: [{ kind: "linear" }] })));
+      const models = [{ kind: "linear" }, { kind: "kernel", features: ["mixed", "age"], grid: { combine: ["sum", "product"] } }];
+      writeFileSync(recipe, JSON.stringify(housesRecipe({ steps, models, folds: { count: 2 } })));
       writeFileSync(file, makeCsv({ rows: 2000, gaps: 0.03 }));
       const [report] = await runEverywhere(page, server, recipe, dirname(file), file);
       expect(report.features.slice(-3)).toEqual(["mixed", "spelt", "usual"]);

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, Problem, Term};
+use crate::{Kind, Problem, Term, TermPath};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ParamSpec {
@@ -167,8 +167,9 @@ impl Params {
         Self(kind.params().iter().map(|spec| (spec.name.to_owned(), value(spec))).collect())
     }
 
+    /// By its name, or by a [`TermPath`].
     pub fn get(&self, name: &str) -> &Value {
-        self.0.get(name).unwrap_or(&Value::Null)
+        self.0.get(name).or_else(|| TermPath::parse(name)?.find(self.0.get("terms")?)).unwrap_or(&Value::Null)
     }
 
     pub fn number(&self, name: &str) -> f64 {

@@ -1,11 +1,12 @@
 //! One model of the recipe, as a form.
 
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Kind, ModelSpec, ParamSpec};
+use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec};
 use leptos::prelude::*;
 
 use super::param::ParamField;
 use super::status::ModelStatus;
+use super::terms::Terms;
 use crate::state::Editor;
 use crate::ui::{Draft, Glyph, Icon, unique_id};
 
@@ -27,7 +28,9 @@ pub fn ModelCard(index: usize, kind: Kind, #[prop(into)] remove: Callback<()>) -
     };
     let draft = Draft::new(name.into(), rename.into());
 
-    let specs = move |is_advanced: bool| kind.params().iter().filter(move |spec| spec.is_advanced == is_advanced);
+    let specs = move |is_advanced: bool| {
+        kind.params().iter().filter(move |spec| spec.is_advanced == is_advanced && spec.domain != Domain::Terms)
+    };
     let is_open = RwSignal::new(false);
     let field = move |spec: &'static ParamSpec| view! { <ParamField index model spec /> };
     let more = move || {
@@ -54,6 +57,7 @@ pub fn ModelCard(index: usize, kind: Kind, #[prop(into)] remove: Callback<()>) -
             </header>
             <div class="field">{draft.line(line_id, Signal::derive(move || extras(&model.read())))}</div>
             <div class="params">{specs(false).map(field).collect_view()}</div>
+            {(kind == Kind::Kernel).then(|| view! { <Terms index model /> })}
             {specs(true).next().map(|_| more())}
             <div class="params"><For each=advanced key=|spec| spec.name children=field /></div>
         </section>

@@ -29,6 +29,8 @@ fn label(choice: &Value) -> String {
         "none" => "None",
         "minmax" => "Min-max",
         "standard" => "Standard",
+        "product" => "Product",
+        "sum" => "Sum",
         other => other,
     }
     .to_owned()

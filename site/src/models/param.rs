@@ -1,6 +1,6 @@
 //! One parameter's field. Several values in it make a grid.
 
-use kernelwood_schema::{ModelSpec, ParamSpec};
+use kernelwood_schema::{Domain, ModelSpec, ParamSpec};
 use leptos::prelude::*;
 use serde_json::Value;
 use wasm_bindgen::JsCast;
@@ -13,11 +13,11 @@ use crate::state::Editor;
 use crate::ui::{Draft, Glyph, Icon, Select, unique_id};
 
 #[derive(Clone, Copy)]
-struct Param {
+pub struct Param {
     /// Those stated, or else the default.
-    values: Memo<Vec<Value>>,
-    state: Callback<Vec<Value>>,
-    spec: &'static ParamSpec,
+    pub values: Memo<Vec<Value>>,
+    pub state: Callback<Vec<Value>>,
+    pub domain: Domain,
 }
 
 #[component]
@@ -44,9 +44,9 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
         1 => spec.help.to_owned(),
         // Its help says when trying several is of no use.
         _ if spec.name == "scale" => format!("A grid. {}", spec.help),
-        values => format!("A grid: all {values} values are tried, and the best is kept."),
+        values => grid_hint(values).unwrap_or_default(),
     });
-    let (param, id, line_id) = (Param { values, state, spec }, unique_id(), unique_id());
+    let (param, id, line_id) = (Param { values, state, domain: spec.domain }, unique_id(), unique_id());
     let control = if spec.domain.choices().is_some() { list } else { numbers };
     let alias = |(library, name): (&'static str, Option<&'static str>)| {
         name.map(|name| view! { <span>{library}" "<code>{name}</code></span>" " })
@@ -61,8 +61,12 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
     .into_any()
 }
 
-fn list(Param { values, state, spec }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
-    let choices = StoredValue::new(spec.domain.choices().unwrap_or_default());
+pub fn grid_hint(values: usize) -> Option<String> {
+    (values > 1).then(|| format!("A grid: all {values} values are tried, and the best is kept."))
+}
+
+fn list(Param { values, state, domain }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
+    let choices = StoredValue::new(domain.choices().unwrap_or_default());
     let grids = grids(&choices.read_value());
     let options: Vec<_> = grids.iter().map(|(grid, label)| (key(&choices.read_value(), grid), label.clone())).collect();
     let value = Signal::derive(move || key(&choices.read_value(), &values.read()));
@@ -75,13 +79,13 @@ fn list(Param { values, state, spec }: Param, id: String, line_id: String, hint:
         .into_any()
 }
 
-fn numbers(Param { values, state, spec }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
+pub fn numbers(Param { values, state, domain }: Param, id: String, line_id: String, hint: Signal<String>) -> AnyView {
     let chips = move || Some(values.get()).filter(|values| values.len() > 1).unwrap_or_default();
     let text = Signal::derive(move || match values.read().as_slice() {
         [only] => value_text(only),
         _ => String::new(),
     });
-    let commit = move |text: String| param_values(spec.domain, &text, untrack(chips)).map(|values| state.run(values));
+    let commit = move |text: String| param_values(domain, &text, untrack(chips)).map(|values| state.run(values));
     let draft = Draft::new(text, commit.into());
     let input_id = StoredValue::new(id.clone());
     let chip = move |(place, value): (usize, Value)| {

@@ -58,12 +58,16 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
             _ => 32,
         })
     });
-    let residuals = use_answer::<Residuals>(move || Some(subject.read().request(View::Residuals { bins: bins.get() })));
+    let why_unscored = Memo::new(move |_| subject.read().why_unscored());
+    let residuals = use_answer::<Residuals>(move || {
+        let subject = subject.read();
+        subject.why_unscored().is_none().then(|| subject.request(View::Residuals { bins: bins.get() }))
+    });
     // The engine may have to train the model again. That is watched and cancelled here, and the other views wait.
     let trained = Memo::new(move |known: Option<&Option<Subject>>| {
         let subject = subject.get();
         let is_known = known.is_some_and(|known| known.as_ref() == Some(&subject));
-        (residuals.fresh().is_some() || is_known).then_some(subject)
+        (residuals.fresh().is_some() || is_known).then_some(subject).filter(|it| it.why_unscored().is_none())
     });
     let is_training = Memo::new(move |_| residuals.job.progress().is_some());
     let work = move || {
@@ -85,13 +89,18 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
     let line = move || {
         let subject = subject.read();
         let rows = counted(subject.scored_rows(), subject.topic().noun);
+        let scored = if subject.model().test_rows.is_some() { " that were scored" } else { "" };
         match tab.get() {
-            Tab::Errors => format!("Errors on the {rows}. Click a bar or slice to list its rows."),
+            Tab::Errors => match subject.why_unscored() {
+                Some(why) => why.to_owned(),
+                None => format!("Errors on the {rows}{scored}. Click a bar or slice to list its rows."),
+            },
             Tab::Equation => format!("Fitted to the {} training rows.", count(subject.run.report.rows.train)),
             Tab::Trees => "Click a question to fold or unfold what follows it.".to_owned(),
         }
     };
     let body = move || match tab.get() {
+        Tab::Errors if why_unscored.get().is_some() => ().into_any(),
         Tab::Errors => view! { <Errors subject trained residuals bins choices /> }.into_any(),
         Tab::Equation => view! { <Equation subject is_full=choices.has_full_digits /> }.into_any(),
         Tab::Trees => view! { <Trees subject trained /> }.into_any(),

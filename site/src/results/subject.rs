@@ -30,7 +30,15 @@ impl Subject {
     /// The error charts show the test rows, or the training rows where there are none.
     pub fn scored_rows(&self) -> usize {
         let rows = self.run.report.rows;
-        if rows.test > 0 { rows.test } else { rows.train }
+        self.model().test_rows.unwrap_or(if rows.test > 0 { rows.test } else { rows.train })
+    }
+
+    /// Why a kernel model has no errors to show, if it has none.
+    pub fn why_unscored(&self) -> Option<&'static str> {
+        self.metrics().is_none().then_some(match self.run.report.rows.test {
+            0 => "A kernel model is not scored on its own training rows. To see its errors, hold out some test rows.",
+            _ => "No test row has an earlier training row, so there are no errors to show.",
+        })
     }
 
     pub fn metrics(&self) -> Option<Metrics> {

@@ -98,10 +98,12 @@ fn explanation(run: &Run) -> String {
         0 => String::new(),
         folds => format!("; ± is its spread over {folds} folds"),
     };
-    let has_r2 = |model: &ModelReport| model.test.or(model.train).is_some_and(|scored| scored.r2.is_some());
+    let has_r2 = |model: &ModelReport| model.test.or(model.train).is_none_or(|scored| scored.r2.is_some());
     let gap =
         if run.report.models.iter().all(has_r2) { "" } else { " R² has no value on rows whose target never varies." };
-    format!("{} {meaning}{spread}.{gap} Choose a row to see that model’s charts.", run.report.metric.label())
+    let has_kernel = run.report.models.iter().any(|model| model.kind == Kind::Kernel);
+    let kernel = if has_kernel { " A kernel model has no training score." } else { "" };
+    format!("{} {meaning}{spread}.{gap}{kernel} Choose a row to see that model’s charts.", run.report.metric.label())
 }
 
 #[component]

@@ -56,6 +56,19 @@ impl Verdict {
                 ending: ".".to_owned(),
             };
         };
+        if best.kind == Kind::Kernel && report.rows.test == 0 && best.cv.is_none() {
+            let opening = match report.queries.len() {
+                0 => format!("A kernel model of {target} has no score without test rows or folds."),
+                1 => format!(
+                    "Here is the predicted {target} for your query. With no test rows or folds, it has no score."
+                ),
+                all => format!(
+                    "Here is the predicted {target} for {} queries, unscored without test rows or folds.",
+                    count(all)
+                ),
+            };
+            return Self { opening, ..Self::default() };
+        }
         let Some((_, score)) = evidence(best, report.metric) else {
             return unscored();
         };

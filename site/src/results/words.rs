@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use kernelwood_schema::text::{count, exact, spelt};
-use kernelwood_schema::{Cell, Kind};
+use kernelwood_schema::{Cell, Kind, Term, TermPath};
 use serde_json::Value;
 
 use crate::chart::{extent, shorten, text_width};
@@ -67,7 +67,10 @@ pub fn capitalised(name: &str) -> String {
 }
 
 pub fn param_label(kind: Kind, param: &str) -> String {
-    kind.param(param).map_or(param, |spec| spec.label).to_owned()
+    match TermPath::parse(param) {
+        Some(TermPath { term, key }) => format!("Term {}’s {}", term + 1, key.trim_end_matches("_km")),
+        None => kind.param(param).map_or(param, |spec| spec.label).to_owned(),
+    }
 }
 
 pub fn param_text(value: &Value) -> String {
@@ -75,8 +78,22 @@ pub fn param_text(value: &Value) -> String {
         Value::Null => "no limit".to_owned(),
         Value::Bool(flag) => if *flag { "on" } else { "off" }.to_owned(),
         Value::String(word) => word.clone(),
+        Value::Array(terms) => terms
+            .iter()
+            .filter_map(|term| Term::try_from(term.clone()).ok())
+            .map(term_text)
+            .collect::<Vec<_>>()
+            .join("; "),
         other => other.as_f64().map_or_else(|| other.to_string(), exact),
     }
+}
+
+/// `date 15 days, period 365`.
+fn term_text(term: Term) -> String {
+    let columns = term.columns().into_iter().map(|name| brief(name)).collect::<Vec<_>>().join(" and ");
+    let settings = [("period", term.period()), ("radius", term.radius_km())];
+    let settings = settings.into_iter().filter_map(|(name, value)| Some(format!(", {name} {}", exact(value?))));
+    format!("{columns} {}{}", term.width_text(), settings.collect::<String>())
 }
 
 /// Numbers from the least, then words, then no limit.

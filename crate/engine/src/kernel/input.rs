@@ -81,16 +81,13 @@ impl Input {
 pub fn check_terms(terms: &[Term], past_only: bool, table: &Frame) -> Result<()> {
     for (term, name) in terms.iter().flat_map(|term| term.columns().into_iter().map(move |name| (term, name))) {
         let kind = table.fields()[table.position(name)?].kind;
-        let (suits, needed) = match term.kind() {
-            TermKind::Distance => (kind.is_numeric(), "numbers of degrees"),
-            TermKind::Date => (matches!(kind, ColumnType::Date | ColumnType::Datetime), "dates or datetimes"),
-            TermKind::Hour => (
-                kind.is_numeric() || matches!(kind, ColumnType::Time | ColumnType::Datetime),
-                "times, datetimes or numbers of hours",
-            ),
-            TermKind::Number => (kind != ColumnType::Text, "numbers"),
-        };
-        if !suits {
+        if !term.kind().suits(kind) {
+            let needed = match term.kind() {
+                TermKind::Distance => "numbers of degrees",
+                TermKind::Date => "dates or datetimes",
+                TermKind::Hour => "times, datetimes or numbers of hours",
+                TermKind::Number => "numbers",
+            };
             let (term, name, kind) = (term.kind().name(), quoted(name), kind.name());
             let message = format!("The {term} term needs {needed}, and {name} has the type {kind}.");
             return Err(Problem::new("wrong_type", message, "Choose another column, or set this one's type."));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{
-    ColumnType, DAYS_IN_YEAR, EARTH_RADIUS_KM, HOURS_IN_DAY, KernelOutline, MOST_PLACES, Station, Term, TermKind,
+    ColumnType, DAYS_IN_YEAR, EARTH_RADIUS_KM, HOURS_IN_DAY, KernelOutline, MOST_PLACES, Station, Term,
 };
 
 use super::axis::{Axis, angle_between};
@@ -128,7 +128,6 @@ pub fn describe(index: &Index, terms: Vec<Term>, names: Option<&Column>) -> Kern
         }
         outline.ranges.push(range);
     }
-    debug_assert_eq!(outline.places.is_empty(), index.term(TermKind::Distance).is_none());
     KernelOutline { terms, ..outline }
 }
 

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::json::Place;
 use crate::text::exact;
-use crate::{Domain, Params, Problem};
+use crate::{ColumnType, Domain, Params, Problem};
 
 pub const EARTH_RADIUS_KM: f64 = 6371.0;
 pub const DAYS_IN_YEAR: f64 = 365.25;
@@ -65,6 +65,16 @@ impl TermKind {
         }
     }
 
+    /// Whether a term of this kind can use such a column.
+    pub fn suits(self, column: ColumnType) -> bool {
+        match self {
+            Self::Distance => column.is_numeric(),
+            Self::Date => matches!(column, ColumnType::Date | ColumnType::Datetime),
+            Self::Hour => column.is_numeric() || matches!(column, ColumnType::Time | ColumnType::Datetime),
+            Self::Number => column != ColumnType::Text,
+        }
+    }
+
     pub fn usual_period(self) -> Option<f64> {
         match self {
             Self::Date => Some(DAYS_IN_YEAR),
@@ -74,7 +84,7 @@ impl TermKind {
     }
 
     /// The keys that hold numbers, which a grid may vary.
-    pub(crate) fn settings(self) -> [&'static str; 2] {
+    pub fn settings(self) -> [&'static str; 2] {
         ["width", if self == Self::Distance { "radius_km" } else { "period" }]
     }
 }
