@@ -35,6 +35,11 @@ pub fn print(
             tell(&summary.notices);
         }
     }
+    if !preparation.steps.is_empty()
+        && let Response::Trace(trace) = engine.ask(&Request::Trace { preparation: preparation.clone() })?
+    {
+        trace.effects.iter().for_each(|effect| tell(&effect.notices));
+    }
     let table = TableRef::Query(Box::new(Query { sql: sql.to_owned(), preparation, run, attempt: 0 }));
     let Response::Outline(Outline { rows, columns }) = engine.ask(&Request::Outline { table: table.clone() })? else {
         unreachable!("an outline was asked for")

@@ -37,6 +37,7 @@ pub trait Supply {
 pub struct Field {
     pub name: String,
     pub kind: ColumnType,
+    pub spelling: Spelling,
     origin: Arc<Origin>,
 }
 
@@ -46,7 +47,22 @@ impl Field {
     }
 
     pub fn shared(name: impl Into<String>, column: Arc<Column>) -> Self {
-        Self { name: name.into(), kind: column.kind(), origin: Arc::new(Origin::Made(column)) }
+        Self {
+            name: name.into(),
+            kind: column.kind(),
+            spelling: Spelling::of_programs(),
+            origin: Arc::new(Origin::Made(column, None)),
+        }
+    }
+
+    pub fn spelt(self, spelling: &Spelling) -> Self {
+        Self { spelling: spelling.clone(), ..self }
+    }
+
+    /// With other values. If some have only become gaps, the rest are still as the file wrote them.
+    pub fn changed(&self, column: Column, has_only_gained_gaps: bool) -> Self {
+        let (kind, written) = (column.kind(), has_only_gained_gaps.then(|| self.origin.clone()));
+        Self { kind, origin: Arc::new(Origin::Made(Arc::new(column), written)), ..self.clone() }
     }
 
     pub fn named(&self, name: &str) -> Self {
@@ -63,7 +79,7 @@ impl Field {
         self.origin.is_known_whole()
     }
 
-    /// Its cells as the file spells them, if it comes straight from one.
+    /// Its cells as the file spells them, if they come from one. Some may since have become gaps.
     pub fn as_written(&self, supply: &dyn Supply) -> Result<Option<Arc<Column>>> {
         let origin = self.origin.as_written(supply)?;
         origin.map(|origin| Ok(origin::load(&[&origin], supply)?.remove(0))).transpose()
@@ -77,7 +93,6 @@ pub struct Frame {
     positions: HashMap<String, usize>,
     /// What messages call it, at the start of a sentence.
     subject: String,
-    pub spelling: Spelling,
     /// Whether its file names the columns.
     pub has_header: bool,
 }
@@ -88,11 +103,12 @@ impl Frame {
         let (summary, shared) = (table.summary(), Arc::new(source.clone()));
         let field = |(position, column): (usize, &ColumnSummary)| {
             let origin = Arc::new(Origin::Read { source: shared.clone(), table: table.clone(), position });
-            Field { name: column.name.clone(), kind: column.kind, origin }
+            let mut spelling = table.spelling().clone();
+            spelling.is_text_by_choice = source.read.types.get(&column.name) == Some(&ColumnType::Text);
+            Field { name: column.name.clone(), kind: column.kind, spelling, origin }
         };
         Ok(Self {
             subject: supply.host().open(&source.files[0])?.name().to_owned(),
-            spelling: Spelling::of_source(&source.read, &summary.dialect),
             has_header: summary.dialect.header,
             ..Self::new(summary.rows, summary.columns.iter().enumerate().map(field).collect())
         })
@@ -102,13 +118,13 @@ impl Frame {
     pub fn new(rows: usize, fields: Vec<Field>) -> Self {
         let positions = fields.iter().map(|field| field.name.clone()).zip(0..).collect();
         let subject = "The table".to_owned();
-        Self { rows, fields, positions, subject, spelling: Spelling::of_programs(), has_header: true }
+        Self { rows, fields, positions, subject, has_header: true }
     }
 
     /// The same rows with other fields.
     pub fn with_fields(&self, fields: Vec<Field>) -> Self {
         let subject = "The prepared table".to_owned();
-        Self { subject, spelling: self.spelling.clone(), has_header: self.has_header, ..Self::new(self.rows, fields) }
+        Self { subject, has_header: self.has_header, ..Self::new(self.rows, fields) }
     }
 
     /// Each takes the place of the field with its name, or else comes last. Their names differ.
@@ -154,6 +170,10 @@ impl Frame {
             let message = format!("{} has no column {}.", self.subject, quoted(name));
             Problem::unknown_name("unknown_column", message, name, self.fields.iter().map(|field| &*field.name))
         })
+    }
+
+    pub fn field(&self, name: &str) -> Result<&Field> {
+        Ok(&self.fields[self.position(name)?])
     }
 
     pub fn positions<'a>(&self, names: impl IntoIterator<Item = &'a String>) -> Result<Vec<usize>> {

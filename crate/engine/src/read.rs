@@ -64,6 +64,7 @@ pub struct Table {
     shown: Vec<usize>,
     positions: HashMap<String, usize>,
     summary: Summary,
+    spelling: Spelling,
     cache: Mutex<Cache>,
 }
 
@@ -77,6 +78,7 @@ impl Table {
         let scan = Scan::run(source, budget, sizes, host)?;
         let shown = summary::shown_columns(&scan);
         let summary = summary::summarise(&scan, &shown)?;
+        let spelling = Spelling::of_files(&source.read, &scan.habits);
         let Scan { stack, mut columns, .. } = scan;
 
         let builder_of =
@@ -90,7 +92,7 @@ impl Table {
         cache.shrink(budget);
 
         let positions = summary.columns.iter().map(|column| column.name.clone()).zip(0..).collect();
-        let mut table = Self { stack, shown, positions, summary, cache: Mutex::new(cache) };
+        let mut table = Self { stack, shown, positions, summary, spelling, cache: Mutex::new(cache) };
         let all: Vec<usize> = (0..table.shown.len()).collect();
         table.summary.head = table.page(&all, 0, END_ROWS, host)?.rows;
         table.summary.tail = table.page(&all, table.rows().saturating_sub(END_ROWS), END_ROWS, host)?.rows;
@@ -102,6 +104,10 @@ impl Table {
 
     pub fn rows(&self) -> usize {
         self.summary.rows
+    }
+
+    pub fn spelling(&self) -> &Spelling {
+        &self.spelling
     }
 
     pub fn summary(&self) -> &Summary {

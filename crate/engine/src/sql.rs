@@ -1,6 +1,7 @@
 //! SQLite over frames: queries, and expressions of one row. It reads the columns where they are, and can change nothing.
 
 mod collect;
+mod comparisons;
 mod dates;
 mod functions;
 mod problems;
@@ -14,13 +15,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnType, Problem};
+use kernelwood_schema::{ColumnType, Notice, Problem};
 
 pub use self::session::Mode;
 use self::session::Session;
 use self::words::Words;
 use crate::Result;
 use crate::frame::{Field, Frame, Supply, free_name};
+use crate::read::Spelling;
 use crate::table::{Column, Distinct};
 
 /// Tables that a query may name. `open` is given the index of one only if the query does.
@@ -29,40 +31,53 @@ pub struct Catalogue<'a> {
     pub open: &'a dyn Fn(usize) -> Result<Frame>,
 }
 
+/// An expression's value in each row.
+pub struct Computed {
+    pub column: Column,
+    /// Of the texts that it may have been made from.
+    pub spelling: Spelling,
+    pub notices: Vec<Notice>,
+}
+
 /// The rows of one `SELECT`.
-pub fn query(sql: &str, catalogue: &Catalogue, mode: Mode, supply: &dyn Supply) -> Result<Frame> {
+pub fn query(sql: &str, catalogue: &Catalogue, mode: Mode, supply: &dyn Supply) -> Result<(Frame, Vec<Notice>)> {
     let words = Words::of(sql)?;
     words.check_query()?;
     let mut session = Session::new(mode, &words, supply)?;
     session.attach_named(sql, catalogue)?;
-    let (mut taken, mut rows) = (HashSet::new(), 0);
+    let (sql, mut notices) = comparisons::respell(sql, &words, &|name| session.kind_of(name))?;
+    let (columns, doubts) = session.run(&sql, &|_| ())?;
+    let (mut taken, mut rows, spelling) = (HashSet::new(), 0, session.spelling());
     let field = |(name, column): (String, Column)| {
-        let name = free_name(if name.trim().is_empty() { "column" } else { &name }, |name| taken.contains(name));
+        let same = session.field_shown_as(&name);
+        let name = same.map_or(if name.trim().is_empty() { "column" } else { &name }, |same| &same.name);
+        let name = free_name(name, |name| taken.contains(name));
         taken.insert(name.clone());
         rows = column.len();
-        Field::of(name, column)
+        Field::of(name, column).spelt(same.map_or(&spelling, |same| &same.spelling))
     };
-    let fields = session.run(sql, &|_| ())?.into_iter().map(field).collect();
-    Ok(Frame::new(rows, fields))
+    let fields = columns.into_iter().map(field).collect();
+    notices.extend(doubts);
+    Ok((Frame::new(rows, fields), notices))
 }
 
-/// An expression's value in each row. `on_progress` is told the share that is done.
-pub fn evaluate(expression: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Column> {
-    for_each_row(expression, &format!("({expression}\n)"), frame, supply, on_progress)
+/// `on_progress` is told the share that is done.
+pub fn evaluate(expression: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Computed> {
+    for_each_row(expression, ["(", ")"], frame, supply, on_progress)
 }
 
 /// 1 in the rows where a condition holds, and otherwise 0.
-pub fn test(condition: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Column> {
-    for_each_row(condition, &format!("CASE WHEN ({condition}\n) THEN 1 ELSE 0 END"), frame, supply, on_progress)
+pub fn test(condition: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Computed> {
+    for_each_row(condition, ["CASE WHEN (", ") THEN 1 ELSE 0 END"], frame, supply, on_progress)
 }
 
 fn for_each_row(
     expression: &str,
-    selected: &str,
+    [before, after]: [&str; 2],
     frame: &Frame,
     supply: &dyn Supply,
     on_progress: &dyn Fn(f64),
-) -> Result<Column> {
+) -> Result<Computed> {
     let words = Words::of(expression)?;
     words.check_expression()?;
     let used: Vec<Field> = frame.fields().iter().filter(|field| words.mentions(&field.name)).cloned().collect();
@@ -78,7 +93,7 @@ fn for_each_row(
     };
     let rows = match &distinct {
         Some(Distinct { values, .. }) => {
-            Frame::new(values.len(), vec![Field::shared(&used[0].name, Arc::clone(values))])
+            Frame::new(values.len(), vec![Field::shared(&used[0].name, Arc::clone(values)).spelt(&used[0].spelling)])
         }
         None => frame.with_fields(used),
     };
@@ -90,14 +105,19 @@ fn for_each_row(
     // A condition may hold no aggregate and no window.
     session.check(&format!("SELECT 1 FROM \"{table}\" WHERE ({expression}\n)"))?;
     let on_row = |row: usize| on_progress(row as f64 / rows.rows() as f64);
-    let (_, values) = session.run(&format!("SELECT {selected} FROM \"{table}\""), &on_row)?.remove(0);
+    let (respelt, mut notices) = comparisons::respell(expression, &words, &|name| session.kind_of(name))?;
+    let (mut columns, doubts) =
+        session.run(&format!("SELECT {before}{respelt}\n{after} AS result FROM \"{table}\""), &on_row)?;
+    let (_, values) = columns.remove(0);
     if values.len() != rows.rows() {
         return Err(problems::not_of_one_row(&format!("The expression {} looks at several rows.", quoted(expression))));
     }
-    Ok(match distinct {
+    let column = match distinct {
         Some(distinct) => distinct.spread(values),
         None => values,
-    })
+    };
+    notices.extend(doubts);
+    Ok(Computed { column, spelling: session.spelling(), notices })
 }
 
 /// The type that SQLite is told a column has. Dates and times are ISO text there.

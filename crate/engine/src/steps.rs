@@ -63,20 +63,24 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         Step::Rename { names } => shape::rename(before, names)?,
         Step::Sample { rows } => shape::sample(before, *rows, setting.seed),
         Step::Derive { name, sql } => {
-            Outcome::adding(before, vec![Field::of(name, sql::evaluate(sql, before, supply, on_progress)?)])
+            let made = sql::evaluate(sql, before, supply, on_progress)?;
+            Outcome {
+                notices: made.notices,
+                ..Outcome::adding(before, vec![Field::of(name, made.column).spelt(&made.spelling)])
+            }
         }
         Step::Filter { sql } => {
             let holds = sql::test(sql, before, supply, on_progress)?;
-            before.with_rows(Selection::new(holds.numbers().map(|holds| holds == 1.0))).into()
+            let frame = before.with_rows(Selection::new(holds.column.numbers().map(|holds| holds == 1.0)));
+            Outcome { notices: holds.notices, ..frame.into() }
         }
         Step::Sql { sql } => {
             let open =
                 |index| if index == 0 { Ok(before.clone()) } else { Frame::of_source(&setting.sources[index], supply) };
             let names = setting.sources.iter().map(|source| source.name.clone()).collect();
-            let mut frame = sql::query(sql, &Catalogue { names, open: &open }, Mode::Repeatable, supply)?;
-            frame.spelling = before.spelling.clone();
+            let (frame, notices) = sql::query(sql, &Catalogue { names, open: &open }, Mode::Repeatable, supply)?;
             let touched = frame.fields().iter().map(|field| field.name.clone()).filter(|name| !before.has(name));
-            Outcome { touched: touched.collect(), ..frame.into() }
+            Outcome { touched: touched.collect(), notices, ..frame.into() }
         }
     };
     let (rows_in, rows_out) = (before.rows(), frame.rows());

@@ -17,7 +17,8 @@ pub enum Origin {
         table: Arc<Table>,
         position: usize,
     },
-    Made(Arc<Column>),
+    /// With the origin that it was made from by only turning cells into gaps, if it was.
+    Made(Arc<Column>, Option<Arc<Origin>>),
     /// Other rows of another origin. Once made, the column is kept under `id`.
     Moved {
         id: u64,
@@ -50,7 +51,7 @@ impl Origin {
     pub fn is_known_whole(&self) -> bool {
         match self {
             Self::Read { table, position, .. } => table.summary().columns[*position].missing == 0,
-            Self::Made(column) => column.missing() == 0,
+            Self::Made(column, _) => column.missing() == 0,
             Self::Moved { rows: Rows::At(rows), .. } if rows.missing() > 0 => false,
             Self::Moved { whole, .. } => whole.is_known_whole(),
         }
@@ -66,7 +67,8 @@ impl Origin {
                 let (position, source) = (again.position(name)?, Arc::new(source));
                 (again.rows() == table.rows()).then(|| Arc::new(Self::Read { source, table: again, position }))
             }
-            Self::Made(_) => None,
+            Self::Made(_, Some(before)) => before.as_written(supply)?,
+            Self::Made(_, None) => None,
             Self::Moved { whole, rows, .. } => whole.as_written(supply)?.map(|whole| Self::moved(&whole, rows.clone())),
         })
     }
@@ -75,7 +77,7 @@ impl Origin {
     pub fn bytes(&self, counted: &mut HashSet<usize>) -> usize {
         let (address, bytes) = match self {
             Self::Read { .. } => return 0,
-            Self::Made(column) | Self::Moved { rows: Rows::At(column), .. } => {
+            Self::Made(column, _) | Self::Moved { rows: Rows::At(column), .. } => {
                 (Arc::as_ptr(column).addr(), column.bytes())
             }
             Self::Moved { rows: Rows::Selected(rows), .. } => (Arc::as_ptr(rows).addr(), rows.bytes()),
@@ -107,7 +109,7 @@ pub fn load(origins: &[&Arc<Origin>], supply: &dyn Supply) -> Result<Vec<Arc<Col
         let mut own = Vec::new();
         starts.push(loop {
             match &**origin {
-                Origin::Made(column) => break Some(column.clone()),
+                Origin::Made(column, _) => break Some(column.clone()),
                 Origin::Moved { id, whole, rows } => match supply.recall(*id) {
                     Some(column) => break Some(column),
                     None => {

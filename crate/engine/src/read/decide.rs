@@ -10,7 +10,7 @@ use super::seen;
 use super::words::Gaps;
 
 /// How one file writes its numbers and dates.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Habits {
     pub mark: Mark,
     /// Whether the user or some column settles the mark.
@@ -75,6 +75,12 @@ impl Habits {
             order: options.date_order.or(shared),
             delimiter,
         }
+    }
+
+    /// With what one more column settles, where the file's own columns had left that open.
+    pub fn along_with(self, evidence: Evidence, forced: Option<ColumnType>, options: &ReadOptions) -> Self {
+        let own = Self::infer(&[(evidence, forced)], self.delimiter, options);
+        Self { order: self.order.or(own.order), ..if self.is_mark_known { self } else { own } }
     }
 
     /// The mark for numbers with this evidence, unless they are better left as text.

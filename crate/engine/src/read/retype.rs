@@ -1,66 +1,110 @@
 //! Types the texts that a step makes, by the rules that type a file's columns.
 
-use kernelwood_schema::text::cell_text;
-use kernelwood_schema::{Cell, ColumnSummary, ColumnType, DateOrder, Dialect, ReadOptions};
+use std::sync::Arc;
+
+use kernelwood_schema::text::{cell_text, quoted};
+use kernelwood_schema::{Cell, ColumnSummary, ColumnType, DateOrder, Notice, ReadOptions};
 
 use super::calendar::{Moment, parse_time};
-use super::decide::{Habits, Judge};
+use super::decide::{Doubt, Habits, Judge};
+use super::evidence::Evidence;
 use super::moments::Moments;
+use super::number::Mark;
 use super::reading::{MISSING, Reading};
-use super::seen;
+use super::seen::{self, Seen};
 use super::words::Gaps;
 use crate::table::{Column, cell_of};
 
-/// How a source writes its cells.
+/// How the files behind a column write their cells.
 #[derive(Clone)]
 pub struct Spelling {
-    options: ReadOptions,
-    delimiter: u8,
+    /// Never empty. Stacked files may differ.
+    manners: Arc<[(Habits, Arc<ReadOptions>)]>,
+    /// What a cell's spelling shows, but says nothing here.
+    ignored: Seen,
+    /// Whether the user set the column's type to text.
+    pub is_text_by_choice: bool,
 }
 
 impl Spelling {
-    pub fn of_source(stated: &ReadOptions, found: &Dialect) -> Self {
-        // A point is also what a file is given when no column shows its mark, and then the texts may still show one.
-        let decimal = stated.decimal.or(Some(found.decimal).filter(|mark| *mark == ','));
-        let date_order = stated.date_order.or(found.date_order);
-        let options = ReadOptions { decimal, date_order, missing: stated.missing.clone(), ..ReadOptions::default() };
-        Self { options, delimiter: found.delimiter.map_or(b'\t', |delimiter| delimiter as u8) }
+    pub(super) fn of_files(stated: &ReadOptions, habits: &[Habits]) -> Self {
+        let options = Arc::new(ReadOptions { types: Default::default(), names: None, ..stated.clone() });
+        Self::of_manners(habits.iter().map(|habits| (*habits, options.clone())))
+    }
+
+    fn of_manners(all: impl Iterator<Item = (Habits, Arc<ReadOptions>)>) -> Self {
+        let mut manners = Vec::new();
+        for manner in all {
+            manners.extend((!manners.contains(&manner)).then_some(manner));
+        }
+        Self { manners: manners.into(), ignored: 0, is_text_by_choice: false }
     }
 
     /// As JSON and SQL write them, with no words for missing.
     pub fn of_programs() -> Self {
-        Self {
-            options: ReadOptions { decimal: Some('.'), missing: Some(Vec::new()), ..ReadOptions::default() },
-            delimiter: b',',
-        }
+        let options = ReadOptions { decimal: Some('.'), missing: Some(Vec::new()), ..ReadOptions::default() };
+        Self::of_files(&options, &[Habits::infer(&[], b',', &options)])
     }
 
-    /// A recipe's value as this source would write it among `others`.
+    /// For texts that may come from any of several columns.
+    pub fn of_any<'a>(spellings: impl Iterator<Item = &'a Self>) -> Self {
+        let any = Self::of_manners(spellings.flat_map(|spelling| spelling.manners.iter().cloned()));
+        if any.manners.is_empty() { Self::of_programs() } else { any }
+    }
+
+    /// For the parts of packed cells, where zeros pad a number to its width and don't mark a code.
+    pub fn of_parts(&self) -> Self {
+        Self { ignored: seen::ZERO_PADDED, is_text_by_choice: false, ..self.clone() }
+    }
+
+    /// A recipe's value as it would be written among `others`.
     pub fn write(&self, value: &Cell, others: &Column) -> String {
-        let is_number = |text: &&str| text.replace(',', ".").parse::<f64>().is_ok();
-        let shows_comma = || {
-            let numbers = others.levels().into_iter().flat_map(|levels| levels.iter()).filter(is_number);
-            let texts: Vec<_> = numbers.map(Some).collect();
-            self.reading(&texts, None, 0).mark.byte() == b','
+        let has_comma = || {
+            let is_fraction =
+                |text: &&str| text.contains(['.', ',']) && text.replace(['.', ','], "").parse::<f64>().is_ok();
+            let fractions: Vec<_> =
+                others.levels().into_iter().flat_map(|levels| levels.iter()).filter(is_fraction).map(Some).collect();
+            Mark::Comma
+                == if fractions.is_empty() { self.manners[0].0.mark } else { self.choose(&fractions, None).0.mark }
         };
         let text = cell_text(value);
-        let has_comma = || self.options.decimal.map_or_else(shows_comma, |mark| mark == ',');
         if value.is_f64() && has_comma() { text.replace('.', ",") } else { text }
     }
 
     /// With the type that all of them have, or else as text.
     pub fn typed(&self, texts: &[Option<&str>]) -> Column {
-        self.read(texts, self.reading(texts, None, 0))
-    }
-
-    /// The same for the parts of packed cells, where zeros pad a number to its width and don't mark a code.
-    pub fn typed_parts(&self, texts: &[Option<&str>]) -> Column {
-        self.read(texts, self.reading(texts, None, seen::ZERO_PADDED))
+        self.read(texts, self.choose(texts, None).0)
     }
 
     /// What is not of that type is missing.
     pub fn typed_as(&self, kind: ColumnType, texts: &[Option<&str>]) -> Column {
-        self.read(texts, self.reading(texts, Some(kind), 0))
+        self.read(texts, self.choose(texts, Some(kind)).0)
+    }
+
+    /// What the user should hear about [`Self::typed`], which gives the column `name`.
+    pub fn doubt(&self, name: &str, texts: &[Option<&str>]) -> Option<Notice> {
+        let ((reading, doubt), name) = (self.choose(texts, None), quoted(name));
+        let taken = |is_example: &dyn Fn(&str) -> bool, setting: &str| {
+            let example = texts.iter().flatten().find(|text| is_example(text))?;
+            let value = cell_text(&self.read(&[Some(example)], reading).cell(0));
+            Some(format!(
+                "In {name}, {} is read as {value}. If that is wrong, set its file's {setting}.",
+                quoted(example)
+            ))
+        };
+        let left = |why: &str| format!("{name} stays text, because {why}.");
+        let message = match doubt? {
+            Doubt::Mark { written, .. } => taken(&|text| text.as_bytes().contains(&written.byte()), "decimal mark")?,
+            Doubt::Order(_) => taken(&|text| Moment::parse(text.as_bytes()).is_some(), "order in dates")?,
+            Doubt::WrongMark | Doubt::WrongOrder if self.manners.len() > 1 => {
+                left("its files write it in different ways. Add its words to the words for missing instead")
+            }
+            Doubt::WrongMark => left("its numbers don't all have their file's decimal mark"),
+            Doubt::WrongOrder => left("no one order of day, month and year suits all its dates"),
+            Doubt::MixedUnits => left("its amounts are in several units"),
+            Doubt::OtherMark | Doubt::ZeroPadded | Doubt::TooLong => return None,
+        };
+        Some(Notice::new("retyped_column", message))
     }
 
     /// The value of a date, time or datetime that is spelt exactly as cells of that type are shown.
@@ -83,15 +127,24 @@ impl Spelling {
     }
 
     fn gaps(&self) -> Gaps {
-        Gaps::new(self.options.missing.as_deref())
+        Gaps::new(self.manners[0].1.missing.as_deref())
     }
 
-    fn reading(&self, texts: &[Option<&str>], forced: Option<ColumnType>, ignored: seen::Seen) -> Reading {
+    /// Where the files would read the texts differently, they stay text, since a cell's file is no longer known.
+    fn choose(&self, texts: &[Option<&str>], forced: Option<ColumnType>) -> (Reading, Option<Doubt>) {
         let gaps = self.gaps();
-        let mut evidence = Reading::of(ColumnType::Text).convert(cells(texts), &gaps, &mut Vec::new());
-        evidence.seen &= !ignored;
-        let habits = [Habits::infer(&[(evidence, forced)], self.delimiter, &self.options)];
-        Judge { habits: &habits, options: &self.options, gaps: &gaps }.choose(&[evidence], forced).readings[0]
+        let mut evidence: Evidence = Reading::of(ColumnType::Text).convert(cells(texts), &gaps, &mut Vec::new());
+        evidence.seen &= !self.ignored;
+        let by = |(habits, options): &(Habits, Arc<ReadOptions>), forced| {
+            let habits = [habits.along_with(evidence, forced, options)];
+            let choice = Judge { habits: &habits, options, gaps: &gaps }.choose(&[evidence], forced);
+            (choice.readings[0], choice.doubt)
+        };
+        let first = by(&self.manners[0], forced);
+        match forced.is_some() || self.manners[1..].iter().all(|manner| by(manner, None).0 == first.0) {
+            true => first,
+            false => (by(&self.manners[0], Some(ColumnType::Text)).0, Some(Doubt::WrongMark)),
+        }
     }
 
     fn read(&self, texts: &[Option<&str>], reading: Reading) -> Column {

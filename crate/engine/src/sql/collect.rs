@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{bytes, counted, exact};
-use kernelwood_schema::{ColumnType, Problem};
+use kernelwood_schema::{ColumnType, Notice, Problem};
 use rusqlite::types::ValueRef;
 use rusqlite::{Row, Statement};
 
@@ -16,6 +16,8 @@ use crate::table::{Column, ColumnBuilder, Distinct};
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
 /// Whole numbers from here up would lose digits, so they are kept as text, as the reader keeps them.
 const TOO_LONG: u64 = 1 << 53;
+
+pub type Named = Vec<(String, Column)>;
 
 pub struct Collector {
     columns: Vec<Collected>,
@@ -74,8 +76,15 @@ impl Collector {
         Ok(true)
     }
 
-    pub fn finish(self) -> Vec<(String, Column)> {
-        self.columns.into_iter().map(|mut column| (std::mem::take(&mut column.name), column.finish())).collect()
+    /// `spelling` is that of the texts which the statement has read.
+    pub fn finish(self, spelling: &Spelling) -> (Named, Vec<Notice>) {
+        let mut notices = Vec::new();
+        let columns = self
+            .columns
+            .into_iter()
+            .map(|column| (column.name.clone(), column.finish(spelling, &mut notices)))
+            .collect();
+        (columns, notices)
     }
 }
 
@@ -106,7 +115,7 @@ impl Collected {
         8 + text.map_or(0, |text| text.len())
     }
 
-    fn finish(self) -> Column {
+    fn finish(self, spelling: &Spelling, notices: &mut Vec<Notice>) -> Column {
         let Some(texts) = self.texts.map(|texts| texts.finish(ColumnType::Text)) else {
             return self.numbers.finish(match self.declared {
                 Some(kind) if !self.has_numbers => kind,
@@ -116,7 +125,8 @@ impl Collected {
             });
         };
         if self.has_numbers {
-            return mixed(&self.numbers.finish(ColumnType::Number), &texts);
+            let numbers = self.numbers.finish(if self.has_reals { ColumnType::Number } else { ColumnType::Integer });
+            return mixed(&self.name, &numbers, texts, spelling, notices);
         }
         match texts.levels().and_then(|levels| Spelling::iso_kind(levels.iter())) {
             Some(kind) if self.declared != Some(ColumnType::Text) => {
@@ -129,12 +139,24 @@ impl Collected {
 }
 
 /// Numbers among texts. They stay numbers if the texts are numbers too, as in `iif(count = 'X', 1, count)`.
-fn mixed(numbers: &Column, texts: &Column) -> Column {
+fn mixed(name: &str, numbers: &Column, texts: Column, spelling: &Spelling, notices: &mut Vec<Notice>) -> Column {
+    let (texts, or_else) = (Arc::new(texts), |(a, b): (f64, f64)| if a.is_nan() { b } else { a });
+    let distinct = Distinct::of(&texts);
+    let levels = distinct.values.texts();
+    notices.extend(spelling.doubt(name, &levels));
+    let read = spelling.typed(&levels);
+    if read.kind().is_numeric() && (read.missing() < read.len() || texts.missing() == texts.len()) {
+        let kind = if read.kind() == ColumnType::Integer || read.missing() == read.len() {
+            numbers.kind()
+        } else {
+            ColumnType::Number
+        };
+        return Column::from_values(kind, numbers.numbers().zip(distinct.spread(read).numbers()).map(or_else));
+    }
     let mut all = ColumnBuilder::default();
     for (row, number) in numbers.numbers().enumerate() {
         let spelt = (!number.is_nan()).then(|| exact(number));
         all.push_text(spelt.as_deref().or(texts.text(row)).map(str::as_bytes));
     }
-    let distinct = Distinct::of(&Arc::new(all.finish(ColumnType::Text)));
-    distinct.spread(Spelling::of_programs().typed(&distinct.values.texts()))
+    all.finish(ColumnType::Text)
 }

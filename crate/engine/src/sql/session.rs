@@ -4,20 +4,20 @@ use std::collections::{HashMap, HashSet};
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use kernelwood_schema::Problem;
 use kernelwood_schema::text::{count, quoted};
+use kernelwood_schema::{ColumnType, Notice, Problem};
 use rusqlite::config::DbConfig;
 use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use rusqlite::limits::Limit;
 use rusqlite::{Connection, Error, Statement};
 
-use super::collect::Collector;
+use super::collect::{Collector, Named};
 use super::virtual_table::{self, Shown, ShownColumn};
 use super::words::Words;
 use super::{Catalogue, bad_sql, dates, functions, problems};
 use crate::Result;
-use crate::frame::{Frame, Supply, free_name};
-use crate::table::Column;
+use crate::frame::{Field, Frame, Supply, free_name};
+use crate::read::Spelling;
 
 /// SQLite's own limit.
 pub const MOST_COLUMNS: usize = 2000;
@@ -66,7 +66,7 @@ fn locked(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
 impl<'a> Session<'a> {
     pub fn new(mode: Mode, words: &'a Words, supply: &'a dyn Supply) -> Result<Self> {
         let log = Arc::<Mutex<Log>>::default();
-        let connection = connect(mode, log.clone(), supply).map_err(|error| problems::of_error(&error, &[]))?;
+        let connection = connect(mode, log.clone(), supply).map_err(|error| problems::of_error(&error, &[], words))?;
         Ok(Self { connection, words, supply, tables: Vec::new(), log, known_columns: Vec::new() })
     }
 
@@ -143,6 +143,33 @@ impl<'a> Session<'a> {
         Ok(names.into_iter().map(in_sql).collect())
     }
 
+    /// The attached fields, each with its name in SQL and what SQLite has been given of it.
+    fn fields(&self) -> impl Iterator<Item = (&ShownColumn, &Field)> {
+        self.tables.iter().flat_map(|table| {
+            table.shown.columns.iter().zip(table.positions.iter().map(|&at| &table.frame.fields()[at]))
+        })
+    }
+
+    /// The type of all the columns that have this name, if they agree.
+    pub fn kind_of(&self, name: &str) -> Option<ColumnType> {
+        let mut kinds =
+            self.fields().filter(|(shown, _)| shown.name.eq_ignore_ascii_case(name)).map(|(_, field)| field.kind);
+        kinds.next().filter(|first| kinds.all(|kind| kind == *first))
+    }
+
+    /// The one field that a result's column of this name would be.
+    pub fn field_shown_as(&self, name: &str) -> Option<&Field> {
+        let mut fields = self.fields().filter(|(shown, _)| shown.name == name).map(|(_, field)| field);
+        fields.next().filter(|_| fields.next().is_none())
+    }
+
+    /// Of the text that the statement has read.
+    pub fn spelling(&self) -> Spelling {
+        let read =
+            self.fields().filter(|(shown, field)| field.kind == ColumnType::Text && shown.values.get().is_some());
+        Spelling::of_any(read.map(|(_, field)| &field.spelling))
+    }
+
     pub fn check(&self, sql: &str) -> Result<()> {
         self.prepare(sql).map(drop)
     }
@@ -160,7 +187,7 @@ impl<'a> Session<'a> {
     }
 
     /// The result's columns with their names. `on_rows` is told now and then how many rows have come.
-    pub fn run(&self, sql: &str, on_rows: &dyn Fn(usize)) -> Result<Vec<(String, Column)>> {
+    pub fn run(&self, sql: &str, on_rows: &dyn Fn(usize)) -> Result<(Named, Vec<Notice>)> {
         let mut statement = self.prepare(sql)?;
         self.load_columns()?;
         let mut collector = Collector::new(&statement, self.supply.room());
@@ -171,7 +198,7 @@ impl<'a> Session<'a> {
                 on_rows(collector.rows());
             }
         }
-        Ok(collector.finish())
+        Ok(collector.finish(&self.spelling()))
     }
 
     fn load_columns(&self) -> Result<()> {
@@ -197,7 +224,7 @@ impl<'a> Session<'a> {
     }
 
     fn problem(&self, error: &Error) -> Problem {
-        locked(&self.log).refusal.take().unwrap_or_else(|| problems::of_error(error, &self.known_columns))
+        locked(&self.log).refusal.take().unwrap_or_else(|| problems::of_error(error, &self.known_columns, self.words))
     }
 }
 

@@ -126,6 +126,10 @@ fn a_misspelt_name_gets_the_nearest() {
     assert!(remedy("SELECT 1 FROM date").starts_with("Did you mean \"data\"?"));
     assert!(remedy("SELECT stdev(n) FROM data").starts_with("Did you mean \"stddev\"?"));
     assert!(desk.refusal(derive("wrod || 'a'")).remedy.starts_with("Did you mean \"word\"?"));
+    assert!(remedy("SELECT 1 FROM data WHERE word = male").starts_with("If it is text, write 'male'"));
+    assert!(remedy("SELECT n ^ 2 FROM data").contains("pow("));
+    assert!(desk.refusal(derive("x > 1,5")).remedy.contains("decimals with a point"));
+    assert!(Desk::of("order,y\n1,2\n").refusal(derive("order + 1")).remedy.contains("write \"order\""));
     assert_eq!(desk.csv(desk.query("SELECT * FROM predictions")).unwrap_err().code, "no_predictions");
 }
 
@@ -152,7 +156,10 @@ fn names_that_differ_only_in_capitals_are_told_apart_or_refused() {
     assert!(desk.after(derive("T + 1")).ends_with("2,20,0,21\n"));
     assert!(desk.after(derive("t + 1")).ends_with("2,20,0,3\n"));
     assert!(desk.refusal(derive("t + T")).message.contains("cannot tell the columns"));
-    assert_eq!(desk.csv(desk.query("SELECT * FROM data LIMIT 1")).unwrap(), "t,T_2,y\n1,10,0\n");
+    assert_eq!(desk.csv(desk.query("SELECT * FROM data LIMIT 1")).unwrap(), "t,T,y\n1,10,0\n");
+    assert_eq!(desk.csv(desk.query("SELECT * FROM data WHERE T > 10")).unwrap(), "t,T,y\n2,20,0\n");
+    let named = Desk::new(&[("t", "t,T\n1,10\n")]);
+    assert_eq!(named.rows(named.query("SELECT t.T FROM t")), [[10]]);
 }
 
 #[test]

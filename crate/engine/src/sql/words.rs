@@ -1,6 +1,7 @@
 //! The words of some SQL, found without parsing it: enough to know which columns it may need.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::{bytes, quoted};
@@ -11,18 +12,29 @@ use crate::Result;
 pub const LONGEST_SQL: usize = 1_000_000;
 
 #[derive(Debug, PartialEq)]
-enum Token {
+pub enum Token {
     /// A keyword or a name, without its quotes.
     Word(String),
     Text(String),
+    Number,
     Mark(char),
 }
 
+impl Token {
+    pub fn is(&self, keyword: &str) -> bool {
+        matches!(self, Self::Word(word) if word.eq_ignore_ascii_case(keyword))
+    }
+}
+
 pub struct Words {
-    tokens: Vec<Token>,
+    pub tokens: Vec<Token>,
+    /// Where each token is in the SQL.
+    pub spans: Vec<Range<usize>>,
     /// The words that may name a column, as written and as SQLite compares them.
     exact: HashSet<String>,
     folded: HashSet<String>,
+    /// The names that the SQL gives with `AS`, in lower case.
+    aliases: HashSet<String>,
 }
 
 impl Words {
@@ -35,13 +47,33 @@ impl Words {
         if sql.contains('\0') {
             return Err(bad_sql("The SQL holds a NUL character.", "Remove it."));
         }
-        let tokens = tokenise(sql)?;
-        let name = |(place, token): (usize, &Token)| match token {
-            Token::Word(word) if tokens.get(place + 1) != Some(&Token::Mark('(')) => Some(word.clone()),
-            _ => None,
-        };
-        let exact: HashSet<String> = tokens.iter().enumerate().filter_map(name).collect();
-        Ok(Self { folded: exact.iter().map(|word| word.to_ascii_lowercase()).collect(), exact, tokens })
+        let (tokens, spans) = tokenise(sql)?;
+        let mut words = Self { tokens, spans, exact: HashSet::new(), folded: HashSet::new(), aliases: HashSet::new() };
+        for (place, token) in words.tokens.iter().enumerate() {
+            let Token::Word(word) = token else { continue };
+            words.exact.extend(words.is_column_at(place).then(|| word.clone()));
+            words
+                .folded
+                .extend((words.tokens.get(place + 1) != Some(&Token::Mark('('))).then(|| word.to_ascii_lowercase()));
+            words.aliases.extend((place > 0 && words.tokens[place - 1].is("as")).then(|| word.to_ascii_lowercase()));
+        }
+        Ok(words)
+    }
+
+    /// Whether the word there could name a column, and not a function or a table.
+    pub fn is_column_at(&self, place: usize) -> bool {
+        let before = |steps: usize, word: &str| place.checked_sub(steps).is_some_and(|at| self.tokens[at].is(word));
+        let is_table = before(1, "join") || (before(1, "from") && !before(2, "distinct"));
+        !is_table && !matches!(self.tokens.get(place + 1), Some(Token::Mark('(' | '.')))
+    }
+
+    pub fn is_alias(&self, name: &str) -> bool {
+        self.aliases.contains(&name.to_ascii_lowercase())
+    }
+
+    /// Whether the word stands where a value would, after a comparison's sign.
+    pub fn is_compared_with(&self, name: &str) -> bool {
+        self.tokens.windows(2).any(|pair| matches!(pair[0], Token::Mark('=' | '<' | '>')) && pair[1].is(name))
     }
 
     pub fn mentions(&self, name: &str) -> bool {
@@ -102,12 +134,12 @@ impl Words {
     }
 }
 
-fn tokenise(mut rest: &str) -> Result<Vec<Token>> {
+fn tokenise(sql: &str) -> Result<(Vec<Token>, Vec<Range<usize>>)> {
     let is_in_word =
         |letter: char| letter.is_ascii_alphanumeric() || letter == '_' || letter == '$' || !letter.is_ascii();
-    let mut tokens = Vec::new();
+    let (mut tokens, mut spans, mut rest) = (Vec::new(), Vec::new(), sql);
     while let Some(first) = rest.chars().next() {
-        let after = &rest[first.len_utf8()..];
+        let (start, after) = (sql.len() - rest.len(), &rest[first.len_utf8()..]);
         rest = match first {
             '-' if after.starts_with('-') => after.split_once('\n').map_or("", |(_, rest)| rest),
             '/' if after.starts_with('*') => after[1..].split_once("*/").ok_or_else(|| unclosed("comment", rest))?.1,
@@ -120,7 +152,7 @@ fn tokenise(mut rest: &str) -> Result<Vec<Token>> {
             _ if is_in_word(first) => {
                 let (word, after) = rest.split_at(rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len()));
                 // A number, such as 2 or 1e5, names no column.
-                tokens.push(if first.is_ascii_digit() { Token::Mark('0') } else { Token::Word(word.to_owned()) });
+                tokens.push(if first.is_ascii_digit() { Token::Number } else { Token::Word(word.to_owned()) });
                 after
             }
             _ => {
@@ -128,8 +160,9 @@ fn tokenise(mut rest: &str) -> Result<Vec<Token>> {
                 after
             }
         };
+        spans.resize(tokens.len(), start..sql.len() - rest.len());
     }
-    Ok(tokens)
+    Ok((tokens, spans))
 }
 
 /// What stands before the closing quote, in which a doubled one is itself, and what follows it.

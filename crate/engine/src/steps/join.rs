@@ -24,8 +24,9 @@ pub fn join(
     let other = Frame::of_source(source, supply)?;
     let own_keys = frame.columns(&frame.positions(on.iter().map(|key| &key.0))?, supply)?;
     let other_keys = other.columns(&other.positions(on.iter().map(|key| &key.1))?, supply)?;
-    let keys = on.iter().zip(own_keys.iter().zip(&other_keys)).map(|((name, _), (own, other))| {
-        comparable(own, other, &frame.spelling).ok_or_else(|| unlike_keys(name, own, other, source))
+    let keys = on.iter().zip(own_keys.iter().zip(&other_keys)).map(|((name, other_name), (own, key))| {
+        let spellings = [&frame.field(name)?.spelling, &other.field(other_name)?.spelling];
+        comparable(own, key, spellings).ok_or_else(|| unlike_keys(name, own, key, source))
     });
     let (sought, offered): (Vec<_>, Vec<_>) = keys.collect::<Result<Vec<_>>>()?.into_iter().unzip();
     let index = Index::new(&offered).map_err(|rows| repeated_key(source, &other_keys, rows))?;
@@ -63,12 +64,16 @@ pub fn join(
 }
 
 /// Two keys as numbers that are equal where the cells are. Text beside another type is read as that type.
-pub fn comparable(own: &Arc<Column>, other: &Arc<Column>, spelling: &Spelling) -> Option<(Arc<Column>, Arc<Column>)> {
+pub fn comparable(
+    own: &Arc<Column>,
+    other: &Arc<Column>,
+    spellings: [&Spelling; 2],
+) -> Option<(Arc<Column>, Arc<Column>)> {
     let converted = |column: &Arc<Column>, convert: &dyn Fn(&Column) -> Column| {
         let distinct = Distinct::of(column);
         Arc::new(distinct.spread(convert(&distinct.values)))
     };
-    let read_as = |texts, kind: ColumnType| {
+    let read_as = |texts, kind: ColumnType, spelling: &Spelling| {
         let kind = if kind.is_numeric() { ColumnType::Number } else { kind };
         converted(texts, &|texts| spelling.typed_as(kind, &texts.texts()))
     };
@@ -82,8 +87,8 @@ pub fn comparable(own: &Arc<Column>, other: &Arc<Column>, spelling: &Spelling) -
             let codes = |own: &Column| Column::from_values(ColumnType::Integer, own.texts().into_iter().map(code));
             (converted(own, &codes), other.clone())
         }
-        (ColumnType::Text, kind, _) => (read_as(own, kind), other.clone()),
-        (kind, ColumnType::Text, _) => (own.clone(), read_as(other, kind)),
+        (ColumnType::Text, kind, _) => (read_as(own, kind, spellings[0]), other.clone()),
+        (kind, ColumnType::Text, _) => (own.clone(), read_as(other, kind, spellings[1])),
         (ColumnType::Date, ColumnType::Datetime, _) => (in_seconds(own), other.clone()),
         (ColumnType::Datetime, ColumnType::Date, _) => (own.clone(), in_seconds(other)),
         (a, b, _) if a == b || (a.is_numeric() && b.is_numeric()) => (own.clone(), other.clone()),

@@ -42,7 +42,7 @@ pub fn suggest(
         if let Some(found) = packed::find(name, &distinct, frame) {
             packed.extend((!is_unpacked(name)).then_some((column.missing(), found)));
         } else {
-            words.extend(words::find(name, &distinct, &frame.spelling));
+            words.extend(words::find(name, &distinct, &frame.fields()[position].spelling));
         }
         Ok(())
     })?;

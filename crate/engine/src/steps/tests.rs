@@ -1,3 +1,4 @@
 mod each;
+mod spellings;
 mod suggestions;
 mod twin;

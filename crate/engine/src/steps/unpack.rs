@@ -11,7 +11,8 @@ use crate::frame::{Field, Frame, Supply};
 use crate::table::{Column, ColumnBuilder, Distinct};
 
 pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: &dyn Supply) -> Result<Outcome> {
-    let distinct = Distinct::of(&as_text(frame, name, supply)?);
+    let (texts, respelt) = as_text(frame, name, supply)?;
+    let distinct = Distinct::of(&texts);
     let cells = distinct.values.texts();
     let widths: Vec<usize> = cells.iter().map(|cell| cell.map_or(0, |cell| packed_parts(cell, by).count())).collect();
     let (last_name, last) = into.iter().max_by_key(|(_, index)| index).expect("a step unpacks at least one part");
@@ -28,14 +29,20 @@ pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: 
                 quoted(by),
                 quoted(example.unwrap_or_default()),
             ),
-            "Check the mark between the parts. The first part has the index 0.",
+            respelt.map_or_else(
+                || "Check the mark between the parts. The first part has the index 0.".to_owned(),
+                |it| it.message,
+            ),
         ));
     }
+    let (spelling, mut notices) = (frame.field(name)?.spelling.of_parts(), Vec::from_iter(respelt));
     let field = |(name, index): &(String, usize)| {
         let texts: Vec<_> = cells.iter().map(|cell| packed_parts((*cell)?, by).nth(*index)).collect();
-        Field::of(name, distinct.spread(frame.spelling.typed_parts(&texts)))
+        notices.extend(spelling.doubt(name, &texts));
+        Field::of(name, distinct.spread(spelling.typed(&texts))).spelt(&spelling)
     };
     let mut outcome = Outcome::adding(frame, into.iter().map(field).collect());
+    outcome.notices = notices;
     let short = widths.iter().enumerate().filter(|(_, width)| (1..=*last).contains(*width));
     let short: usize = short.map(|(index, _)| distinct.rows_with(index)).sum();
     if short > 0 {
@@ -47,19 +54,23 @@ pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: 
 }
 
 /// `10105,1` may have been read as a decimal, which does not give back how it was written.
-fn as_text(frame: &Frame, name: &str, supply: &dyn Supply) -> Result<Arc<Column>> {
-    let field = &frame.fields()[frame.position(name)?];
-    if field.kind != ColumnType::Text
-        && let Some(written) = field.as_written(supply)?
-    {
-        return Ok(written);
-    }
-    let column = frame.column(name, supply)?;
+fn as_text(frame: &Frame, name: &str, supply: &dyn Supply) -> Result<(Arc<Column>, Option<Notice>)> {
+    let (field, column) = (frame.field(name)?, frame.column(name, supply)?);
     if column.levels().is_some() {
-        return Ok(column);
+        return Ok((column, None));
     }
-    let distinct = Distinct::of(&column);
-    Ok(Arc::new(distinct.spread(spelt(&distinct.values))))
+    if let Some(written) = field.as_written(supply)? {
+        let rows = column.numbers().zip(0..).map(|(value, row)| if value.is_nan() { f64::NAN } else { f64::from(row) });
+        let whole = || Arc::new(Column::at_rows(&written, &Arc::new(Column::from_values(ColumnType::Integer, rows))));
+        return Ok((if written.missing() == column.missing() { written.clone() } else { whole() }, None));
+    }
+    let message = format!(
+        "{} is split as the numbers that it has become, in which 3.10 is 3.1. To split it as it was written, move this \
+         step before those that change it.",
+        quoted(name)
+    );
+    let (distinct, notice) = (Distinct::of(&column), Notice::new("split_as_number", message));
+    Ok((Arc::new(distinct.spread(spelt(&distinct.values))), (field.kind == ColumnType::Number).then_some(notice)))
 }
 
 /// Any column as text.

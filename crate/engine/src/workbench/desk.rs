@@ -66,6 +66,11 @@ impl Desk {
         self.ask(Request::Trace { preparation: self.preparation(steps) }).unwrap()
     }
 
+    /// All that the steps have to say.
+    pub fn notices(&self, steps: Value) -> String {
+        self.trace(steps).effects.into_iter().flat_map(|effect| effect.notices).map(|notice| notice.message).collect()
+    }
+
     /// The columns' types, with spaces between.
     pub fn types(&self, table: impl Into<TableRef>) -> String {
         let outline: Outline = self.ask(Request::Outline { table: table.into() }).unwrap();

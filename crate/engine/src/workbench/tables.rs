@@ -183,7 +183,7 @@ impl Stages<'_> {
                     "Train first. On the command line, give a recipe in place of the files.",
                 )),
             };
-            Ok(KeptFrame::new(key, sql::query(sql, &Catalogue { names, open: &open }, Mode::Free, self)?, None))
+            Ok(KeptFrame::new(key, sql::query(sql, &Catalogue { names, open: &open }, Mode::Free, self)?.0, None))
         })
     }
 

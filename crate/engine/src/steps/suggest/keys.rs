@@ -7,6 +7,7 @@ use kernelwood_schema::{ColumnType, Source, Step, Suggestion};
 
 use crate::Result;
 use crate::frame::{Frame, Supply};
+use crate::read::Spelling;
 use crate::steps::join::{Index, comparable};
 use crate::table::{Column, Distinct};
 
@@ -39,7 +40,11 @@ pub fn suggest(frame: &Frame, positions: &[usize], source: &Source, supply: &dyn
         |position, column| {
             let (name, distinct) = (&frame.fields()[position].name, Distinct::of(column));
             for (key_name, key) in &keys {
-                let Some((values, rows)) = matching(&distinct, key, frame) else { continue };
+                let Some((values, rows)) =
+                    matching(&distinct, key, [&frame.fields()[position].spelling, &other.field(key_name)?.spelling])
+                else {
+                    continue;
+                };
                 // Any small whole numbers are among the keys 1 to 1,000, but a key is used for most of them.
                 let is_likely =
                     is_named_alike(name, key_name) || 2 * values >= key.len() || (key.levels().is_some() && values > 1);
@@ -65,8 +70,8 @@ pub fn suggest(frame: &Frame, positions: &[usize], source: &Source, supply: &dyn
 }
 
 /// How many of the different values, and of the rows, are among the key's.
-fn matching(distinct: &Distinct, key: &Arc<Column>, frame: &Frame) -> Option<(usize, usize)> {
-    let (sought, offered) = comparable(&distinct.values, key, &frame.spelling)?;
+fn matching(distinct: &Distinct, key: &Arc<Column>, spellings: [&Spelling; 2]) -> Option<(usize, usize)> {
+    let (sought, offered) = comparable(&distinct.values, key, spellings)?;
     let matches = Index::new(&[offered]).ok()?.matches(&[sought]);
     let matched = matches.numbers().enumerate().filter(|(_, row)| !row.is_nan());
     Some((matches.distinct(), matched.map(|(index, _)| distinct.rows_with(index)).sum()))

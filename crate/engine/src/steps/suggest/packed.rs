@@ -18,6 +18,7 @@ pub fn find(name: &str, distinct: &Distinct, frame: &Frame) -> Option<Suggestion
         spread.filter_map(|index| Some((distinct.values.text(index)?, distinct.rows_with(index)))).collect();
     let (commonest, _) = *cells.iter().max_by_key(|(_, rows)| *rows)?;
     let rows_where = |holds: &dyn Fn(&str) -> bool| cells.iter().filter(|it| holds(it.0)).map(|it| it.1).sum::<usize>();
+    let spelling = frame.field(name).ok()?.spelling.of_parts();
     MARKS.into_iter().find_map(|by| {
         let width = packed_parts(commonest, by).count();
         let is_regular =
@@ -25,9 +26,8 @@ pub fn find(name: &str, distinct: &Distinct, frame: &Frame) -> Option<Suggestion
         if cells.len() < 2 || !(2..=MOST_PARTS).contains(&width) || !is_regular() {
             return None;
         }
-        let part = |index| {
-            frame.spelling.typed_parts(&cells.iter().map(|it| packed_parts(it.0, by).nth(index)).collect::<Vec<_>>())
-        };
+        let part =
+            |index| spelling.typed(&cells.iter().map(|it| packed_parts(it.0, by).nth(index)).collect::<Vec<_>>());
         let varying: Vec<_> = (0..width).map(|index| (index, part(index))).filter(|it| it.1.distinct() > 1).collect();
         varying.iter().find(|(_, part)| part.kind().is_numeric())?;
         let named =

@@ -16,6 +16,9 @@ pub struct Found {
 }
 
 pub fn find(name: &str, distinct: &Distinct, spelling: &Spelling) -> Option<Found> {
+    if spelling.is_text_by_choice {
+        return None;
+    }
     let mut texts = distinct.values.texts();
     let numbers = spelling.typed_as(ColumnType::Number, &texts);
     let (mut words, mut rows, mut rows_of_numbers) = (Vec::new(), 0, 0);

@@ -7,10 +7,6 @@ fn assert_refused(desk: &Desk, steps: Value, code: &str, words: &str) {
     assert!(problem.code == code && problem.to_string().contains(words), "{problem:?}");
 }
 
-fn notices(desk: &Desk, steps: Value) -> String {
-    desk.trace(steps).effects.into_iter().flat_map(|effect| effect.notices).map(|notice| notice.message).collect()
-}
-
 const READINGS: &str = "station,name,celsius\n1,a,1.5\n2,b,2.5\n3,c,3.5\n,d,4.5\n1,e,5.5\n";
 
 #[test]
@@ -24,8 +20,7 @@ fn a_join_drops_and_counts_the_rows_with_no_match_unless_told_to_keep_them() {
     assert_eq!(desk.after(join(false)), format!("{header}1,a,1.5,Kiruna,530\n2,b,2.5,Lund,70\n1,e,5.5,Kiruna,530\n"));
     assert!(desk.after(join(true)).contains("\n3,c,3.5,,\n,d,4.5,,\n"));
     assert!(
-        notices(&desk, join(false))
-            .contains("no match in \"stations\": 2 rows. The first is row 3, with the key \"3\".")
+        desk.notices(join(false)).contains("no match in \"stations\": 2 rows. The first is row 3, with the key \"3\".")
     );
     assert_refused(
         &desk,
@@ -64,7 +59,7 @@ fn unpacked_parts_are_typed_and_zeros_only_pad_them() {
     let steps = json!([{"op": "unpack", "column": "wind", "by": ",", "into": {"speed": 2, "wind": 0, "way": 1}}]);
     assert_eq!(desk.after(steps.clone()), "x,wind,speed,way\n0.5,123,46,N\n1.5,-7,100,S\n2.5,,,\n3.5,1,,\n");
     assert_eq!(desk.types(desk.preparation(steps.clone())), "number integer integer text");
-    assert!(notices(&desk, steps).contains("too few parts in 1 row"));
+    assert!(desk.notices(steps).contains("too few parts in 1 row"));
     let beyond = json!([{"op": "unpack", "column": "wind", "by": ",", "into": {"speed": 3}}]);
     assert_refused(&desk, beyond, "no_such_part", "at most 3 parts");
 }
@@ -114,7 +109,7 @@ fn replacing_types_the_column_anew() {
     );
     assert_eq!(outcome("sex", json!({"1": 2, "2": 1, "7": "other"})), expect("integer", "sex\n2\n1\n2\n1\n"));
     assert_eq!(outcome("ok", json!({"true": 1, "false": 0})), expect("integer", "ok\n1\n0\n1\n\"\"\n"));
-    assert!(notices(&desk, replace("birds", json!({"x": 1, "X": 2}))).starts_with("No cell is \"x\"."));
+    assert!(desk.notices(replace("birds", json!({"x": 1, "X": 2}))).starts_with("No cell is \"x\"."));
 }
 
 #[test]
