@@ -12,7 +12,7 @@ import {
   suggestion,
   tickColumns,
 } from "../support/prepare.js";
-import { button, chooseFiles, field, goTo, headline, openTable, savedRecipe, train } from "../support/site.js";
+import { button, chooseFiles, field, goTo, headline, openTable, savedRecipe, train, wideCsv } from "../support/site.js";
 
 /** Sixty simulated counts of birds: `X` is seen but not counted, and -999 is an unknown temperature. */
 const COUNTS = [
@@ -125,6 +125,31 @@ test("steps are edited, reordered, removed and undone, and one that fails says w
   for (let undone = 0; undone < 3; undone++) await button(page, "Undo").click();
   await expect(headline(page)).toHaveText("One step leaves 15 of 60 rows and 5 columns.");
   await expect(field(page, "Target")).toHaveValue("wind");
+});
+
+test("the target follows a rename, also while a later step is broken", async ({ page }) => {
+  await openCounts(page);
+  await field(page, "Target").selectOption("site");
+  const form = await beginStep(page, "Rename columns");
+  await field(form, "Column 1").selectOption("site");
+  await field(form, "New name 1").fill("plot");
+  await finishStep(page, "Removes no rows.");
+  await addStep(page, "Filter rows", typeInto("Condition", "plot > 0"), "Removes 15 of 60 rows.");
+  await button(page, "Remove step 1").click();
+  await expect(headline(page)).toHaveText("Step 1 needs mending.");
+  await button(page, "Remove step 1").click();
+  await expect(headline(page)).toHaveText("No steps yet: 60 rows and 5 columns.");
+  await expect(field(page, "Target")).toHaveValue("site");
+});
+
+test("a step of a thousand columns opens in its form", async ({ page }) => {
+  await openTable(page, wideCsv(1000).replaceAll(/(?<=^|,)13(?=,|$)/gm, "X"));
+  await goTo(page, "Prepare");
+  await button(suggestion(page, 'columns are numbers but for "X"'), "Adjust").click();
+  await expect(previewStatus(page)).toContainText("changes");
+  expect(await stepForm(page).getByRole("option").count()).toBeLessThan(3000);
+  await field(page, "Column 2").focus();
+  await expect(field(page, "Column 2").getByRole("option")).toHaveCount(1000);
 });
 
 test("one click takes each suggestion, and then it is gone", async ({ page }) => {

@@ -1,7 +1,7 @@
 //! The controls of a step's form. Each writes to the draft as it is typed in, so that the preview follows.
 
 use kernelwood_schema::ColumnHead;
-use kernelwood_schema::text::sql_name;
+use kernelwood_schema::text::{count, sql_name};
 use leptos::html::Textarea;
 use leptos::prelude::*;
 
@@ -154,6 +154,7 @@ impl Side {
 /// The draft's pairs, a line each.
 pub fn pairs_field(sides: [Side; 2], hint: &'static str, more: &'static str, draft: RwSignal<Draft>) -> AnyView {
     let lines = Memo::new(move |_| draft.read().pairs.len());
+    let limit = RwSignal::new(LINES_AT_FIRST);
     let line = move |index: usize| {
         let control = |(side, is_left): (Side, bool)| {
             let value = move || {
@@ -173,7 +174,22 @@ pub fn pairs_field(sides: [Side; 2], hint: &'static str, more: &'static str, dra
             };
             let (slot, label) = (Slot::new(value, set), Some(format!("{} {}", side.heading(), index + 1)));
             match side {
-                Side::Choice(_, names) => slot.select(names, String::new(), label),
+                Side::Choice(_, names) => {
+                    // A wide table's names in every line would freeze the page, so a list is filled when it is reached.
+                    let is_reached = RwSignal::new(false);
+                    let is_full =
+                        Memo::new(move |_| is_reached.get() || names.read().len() * lines.get() <= MOST_OPTIONS);
+                    let listed = move || {
+                        names
+                            .read()
+                            .iter()
+                            .filter(|name| is_full.get() || **name == *slot.value.read())
+                            .cloned()
+                            .collect()
+                    };
+                    let select = slot.select(Memo::new(move |_| listed()).into(), String::new(), label);
+                    view! { <div on:pointerenter=move |_| is_reached.set(true) on:focusin=move |_| is_reached.set(true)>{select}</div> }.into_any()
+                }
                 Side::Typed(_, example) => slot.input(None, label, example),
             }
         };
@@ -190,19 +206,30 @@ pub fn pairs_field(sides: [Side; 2], hint: &'static str, more: &'static str, dra
             </button>
         }
     };
+    let unlisted = move || lines.get().saturating_sub(limit.get());
+    let extend = move |_| {
+        if unlisted() == 0 {
+            draft.write().pairs.push(Default::default());
+        }
+        limit.set(lines.get().min(limit.get() + LINES_AT_FIRST).max(limit.get()));
+    };
     view! {
         <div class="field whole">
             <div class="pairs">
                 {sides.map(|side| view! { <span aria-hidden="true">{side.heading()}</span> })}<span></span>
-                <For each=move || 0..lines.get() key=|index| *index children=line />
+                <For each=move || 0..lines.get().min(limit.get()) key=|index| *index children=line />
             </div>
             <div class="row spread wrap">
                 <p class="hint">{hint}</p>
-                <button type="button" class="link" id=MORE_BUTTON on:click=move |_| draft.write().pairs.push(Default::default())>{more}</button>
+                <button type="button" class="link" id=MORE_BUTTON on:click=extend>
+                    {move || if unlisted() == 0 { more.to_owned() } else { format!("Show more of the other {}", count(unlisted())) }}
+                </button>
             </div>
         </div>
     }
     .into_any()
 }
 
+const LINES_AT_FIRST: usize = 25;
+const MOST_OPTIONS: usize = 3000;
 const MORE_BUTTON: &str = "more-pairs";

@@ -112,20 +112,21 @@ impl Stepper {
         let renames_before = renames();
         self.editor.edit(|recipe| change(&mut recipe.steps));
         let (preparation, is_renaming) = (untrack(|| self.editor.recipe()).preparation(), renames() != renames_before);
-        self.awaited.set_value(untrack(|| self.prepared.trace()).map(|before| Awaited {
-            preparation,
-            before,
-            is_renaming,
-        }));
+        // While a step fails, the columns to follow are still those of the last table that was whole.
+        let earlier = self.awaited.write_value().take();
+        let is_renaming = is_renaming || earlier.as_ref().is_some_and(|earlier| earlier.is_renaming);
+        let before = earlier.map(|earlier| earlier.before).or_else(|| untrack(|| self.prepared.trace()));
+        self.awaited.set_value(before.map(|before| Awaited { preparation, before, is_renaming }));
     }
 
     /// The target and the features follow the columns that the change has renamed or taken away.
     fn follow(self) -> Option<()> {
         let (preparation, now) = (self.prepared.preparation()?, self.prepared.trace()?);
-        let Awaited { before, is_renaming, .. } =
-            self.awaited.write_value().take_if(|awaited| awaited.preparation == preparation)?;
-        if now.problem.is_none() && self.editor.recipe().preparation() == preparation {
-            let before = if is_renaming { &before.outline.columns[..] } else { &[] };
+        let is_whole = now.problem.is_none() && self.editor.recipe().preparation() == preparation;
+        let awaited = self.awaited.write_value().take_if(|_| is_whole)?;
+        // Otherwise an undo has led here, and the recipe is already true to its table.
+        if awaited.preparation == preparation {
+            let before = if awaited.is_renaming { &awaited.before.outline.columns[..] } else { &[] };
             self.editor.amend(|recipe| columns::follow_steps(recipe, before, &now.outline.columns));
         }
         Some(())

@@ -1,12 +1,13 @@
 //! The form of `unpack`, which shows the parts of some cells so that they can be named.
 
 use kernelwood_schema::text::cell_text;
-use kernelwood_schema::{MOST_PARTS, Preparation, Request, RowPage, packed_parts};
+use kernelwood_schema::{ColumnType, MOST_PARTS, Preparation, Request, RowPage, packed_parts};
 use leptos::prelude::*;
 
 use super::controls::{Slot, select_field, text_field};
 use super::draft::Draft;
 use crate::engine::use_answer;
+use crate::state::Table;
 
 const SAMPLED_ROWS: usize = 2000;
 const MOST_EXAMPLES: usize = 4;
@@ -15,10 +16,16 @@ const MOST_LINES: usize = 40;
 
 pub fn fields(draft: RwSignal<Draft>, before: Memo<Preparation>, names: Signal<Vec<String>>) -> AnyView {
     let column = Slot::new(move || draft.read().column.clone(), move |name| draft.write().column = name);
-    let by = Slot::text(draft);
+    let (by, read) = (Slot::text(draft), expect_context::<Table>());
     let sample = use_answer::<RowPage>(move || {
         let columns = vec![Some(column.value.get()).filter(|name| names.read().contains(name))?];
-        Some(Request::Rows { table: before.get().into(), columns, start: 0, count: SAMPLED_ROWS })
+        // The step reads a file's column again as text, where `10105,1` has been taken for a number.
+        let mut source = before.read().sources[0].clone();
+        let is_respelt =
+            read.with_columns(|all| all.iter().any(|it| it.name == columns[0] && it.kind == ColumnType::Number));
+        source.read.types.insert(columns[0].clone(), ColumnType::Text);
+        let table = if is_respelt { source.into() } else { before.get().into() };
+        Some(Request::Rows { table, columns, start: 0, count: SAMPLED_ROWS })
     });
     let examples = Memo::new(move |_| sample.get().map(|page| examples(&page, &by.value.read())).unwrap_or_default());
     let least_lines = RwSignal::new(0);
