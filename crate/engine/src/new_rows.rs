@@ -67,11 +67,14 @@ impl Route<'_> {
                 let message = format!("The table has no column {}.", quoted(name));
                 return Err(Problem::unknown_name("unknown_column", message, name, known));
             };
-            joining[stage].push(Field::of(name, cells::read(cells, name, table, self.setting.supply)?));
+            joining[stage].push(
+                Field::of(name, cells::read(cells, name, table, self.setting.supply)?)
+                    .spelt(&table.field(name)?.spelling),
+            );
         }
         let mut joining = joining.into_iter();
         let mut rows = Frame::new(arrivals.rows, joining.next().unwrap_or_default());
-        (rows.spelling, rows.has_header) = (self.start.spelling.clone(), self.start.has_header);
+        rows.has_header = self.start.has_header;
         let mut written: HashMap<&str, &[Cell]> =
             arrivals.columns.iter().map(|(name, all)| (&**name, &all[..])).collect();
         for (&(step, effect, after), given) in self.legs.iter().zip(joining) {
@@ -80,7 +83,10 @@ impl Route<'_> {
             written.retain(|name, _| is_given(name) || !effect.touched.iter().any(|touched| touched == name));
             let made = made.with(given);
             let kept = made.fields().iter().filter(|field| after.has(&field.name));
-            let kept = kept.map(|field| cells::conformed(field, &made, after, self.setting.supply));
+            let kept = kept.map(|field| {
+                Ok(cells::conformed(field, &made, after, self.setting.supply)?
+                    .spelt(&after.field(&field.name)?.spelling))
+            });
             rows = made.with_fields(kept.collect::<Result<_>>()?);
         }
         Ok(rows)

@@ -10,10 +10,10 @@ use crate::table::Column;
 
 /// As cells of the column `name` of `table` are read, or else as JSON writes them.
 pub fn read(cells: &[Cell], name: &str, table: &Frame, supply: &dyn Supply) -> Result<Column> {
-    let kind = table.fields()[table.position(name)?].kind;
+    let &Field { kind, ref spelling, .. } = table.field(name)?;
     let texts: Vec<String> = cells.iter().map(cell_text).collect();
     let texts: Vec<Option<&str>> = texts.iter().map(|text| Some(text.trim()).filter(|text| !text.is_empty())).collect();
-    let present = table.spelling.typed_as(ColumnType::Text, &texts);
+    let present = spelling.typed_as(ColumnType::Text, &texts);
     if kind == ColumnType::Text {
         // A word for missing, such as NA, is a value in a column that has it as one.
         let trained = table.column(name, supply)?;
@@ -29,10 +29,7 @@ pub fn read(cells: &[Cell], name: &str, table: &Frame, supply: &dyn Supply) -> R
         let read =
             |spelling: &Spelling| Some(spelling.typed_as(wide, &[Some(text)]).number(0)).filter(|it| !it.is_nan());
         let value = cell.as_f64().filter(|_| kind.is_numeric());
-        value
-            .or_else(|| read(&table.spelling))
-            .or_else(|| read(&of_programs))
-            .ok_or_else(|| unreadable(text, name, kind))
+        value.or_else(|| read(spelling)).or_else(|| read(&of_programs)).ok_or_else(|| unreadable(text, name, kind))
     };
     Ok(of_kind(kind, &cells.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?))
 }
