@@ -215,7 +215,7 @@ pub fn pairs_field(sides: [Side; 2], hint: &'static str, more: &'static str, dra
     };
     view! {
         <div class="field whole">
-            <div class="pairs">
+            <div class="lines">
                 {sides.map(|side| view! { <span aria-hidden="true">{side.heading()}</span> })}<span></span>
                 <For each=move || 0..lines.get().min(limit.get()) key=|index| *index children=line />
             </div>

@@ -63,7 +63,7 @@ pub fn fields(draft: RwSignal<Draft>, before: Memo<Preparation>, names: Signal<V
         {select_field("Column", "Its cells hold several values.", column, names)}
         {text_field("Mark between the parts", "Such as a comma, a slash or a space.", by)}
         <div class="field whole" hidden=move || column.value.read().is_empty()>
-            <div class="pairs named"><For each=move || 0..lines.get() key=|index| *index children=line /></div>
+            <div class="lines named"><For each=move || 0..lines.get() key=|index| *index children=line /></div>
             <div class="row spread wrap">
                 <p class="hint">"Name the parts that you want as columns. Zeros in front, as in 0046, only pad a number."</p>
                 <button type="button" class="link" on:click=move |_| least_lines.set((lines.get_untracked() + 1).min(MOST_PARTS))>"Add a part"</button>
