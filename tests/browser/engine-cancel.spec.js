@@ -91,7 +91,8 @@ test(
       // These arrive before there is anything to answer them with, so they wait until they have become quick.
       const view = { kind: "rows", filter: "all", columns: [], start: 0, count: 3 };
       const early = await Promise.all([engine.inspect(files[0]), send({ ask: "view", recipe, model: "linear", view })]);
-      const late = await send({ ask: "rows", source: recipe.sources[0], columns: ["price"], start: 0, count: 7 });
+      const table = { prepared: { sources: recipe.sources, steps: [], seed: 1 } };
+      const late = await send({ ask: "rows", table, columns: ["price"], start: 0, count: 7 });
       const outcome = {
         read: early[0].rows,
         testRows: early[1].value.total,
