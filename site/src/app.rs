@@ -20,6 +20,7 @@ use crate::engine::use_answer;
 use crate::explore::{Exploration, Explore};
 use crate::home::Home;
 use crate::models::{BeforeSpark, Models};
+use crate::predict::{Predict, Sketch};
 use crate::prepare::{Prepare, Stepper};
 use crate::results::{Choices, Results};
 use crate::route::{Place, Router};
@@ -33,6 +34,7 @@ pub fn App() -> AnyView {
     provide_context(LabelEdits::default());
     provide_context(Exploration::default());
     provide_context(Choices::new());
+    provide_context(Sketch::default());
     provide_context(BeforeSpark::default());
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
     provide_context(Stepper::new(editor, expect_context()));
@@ -74,6 +76,7 @@ pub fn App() -> AnyView {
                 Place::Explore => view! { <Explore /> }.into_any(),
                 Place::Models => view! { <Models plan /> }.into_any(),
                 Place::Results => view! { <Results /> }.into_any(),
+                Place::Predict => view! { <Predict /> }.into_any(),
             }}
             <Reading />
         </main>

@@ -18,9 +18,11 @@ pub use frame::Frame;
 pub use ink::Ink;
 pub use mark::{Anchor, Mark, Point, Rect, Shape, Text};
 pub use moment::Clock;
+pub use plot::follow_width;
 pub use plot::reveal;
 pub use ruler::{Ruler, extent};
 pub use scene::{Dots, Hit, Scene, Spot};
+pub use svg::markup;
 pub use typeset::{shorten, text_width};
 
 use kernelwood_schema::text::{csv_cell, exact};

@@ -4,8 +4,9 @@ mod answer;
 mod job;
 
 use kernelwood_schema::{
-    ColumnProfile, Distribution, Event, Matrix, Outline, Pair, Plan, Problem, Ranking, Report, Request, Residuals,
-    Response, RowPage, Scatter, Source, Suggestions, Summary, Trace, TreeView,
+    ColumnProfile, Curve, Distribution, Event, FoundWidths, KernelOutline, KernelScores, Matrix, Outline, Pair, Plan,
+    Problem, Ranking, Reading, Report, Request, Residuals, Response, RowPage, Scatter, Source, Suggestions, Summary,
+    Trace, TreeCurves, TreeView,
 };
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
@@ -46,11 +47,19 @@ macro_rules! replies {
 
 replies!(
     Sources: Vec<Source>,
-    Summary: Summary, Profiles: Vec<ColumnProfile>, Rows: RowPage, Plan: Plan, Correlations: Vec<Option<f64>>,
+    Summary: Summary, Profiles: Vec<ColumnProfile>, Rows: RowPage, Plan: Plan,
     Report: Report, Residuals: Residuals, Scatter: Scatter, Tree: TreeView, Text: String,
     Trace: Trace, Suggestions: Suggestions, Outline: Outline,
-    Distributions: Vec<Distribution>, Pair: Box<Pair>, Ranking: Ranking, Matrix: Matrix
+    Distributions: Vec<Distribution>, Pair: Box<Pair>, Ranking: Ranking, Matrix: Matrix,
+    KernelOutline: Box<KernelOutline>, Curve: Box<Curve>, Readings: Vec<Reading>, KernelScores: KernelScores,
+    Widths: FoundWidths, TreeCurves: TreeCurves
 );
+
+impl Reply for Vec<Option<f64>> {
+    fn of(response: Response) -> Option<Self> {
+        if let Response::Correlations(held) | Response::Predictions(held) = response { Some(held) } else { None }
+    }
+}
 
 /// Sends each request with the files that it is about. Get it with `expect_context`.
 #[derive(Clone, Copy)]

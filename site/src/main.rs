@@ -10,6 +10,7 @@ mod explore;
 mod home;
 mod models;
 mod number;
+mod predict;
 mod prepare;
 mod results;
 mod route;

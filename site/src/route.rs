@@ -11,11 +11,13 @@ pub enum Place {
     Explore,
     Models,
     Results,
+    Predict,
 }
 
 impl Place {
     /// The places of an analysis, in the order of the work.
-    pub const OF_ANALYSIS: [Self; 5] = [Self::Data, Self::Prepare, Self::Explore, Self::Models, Self::Results];
+    pub const OF_ANALYSIS: [Self; 6] =
+        [Self::Data, Self::Prepare, Self::Explore, Self::Models, Self::Results, Self::Predict];
 
     pub fn label(self) -> &'static str {
         match self {
@@ -25,6 +27,7 @@ impl Place {
             Self::Explore => "Explore",
             Self::Models => "Models",
             Self::Results => "Results",
+            Self::Predict => "Predict",
         }
     }
 
@@ -36,6 +39,7 @@ impl Place {
             Self::Explore => "#/explore",
             Self::Models => "#/models",
             Self::Results => "#/results",
+            Self::Predict => "#/predict",
         }
     }
 

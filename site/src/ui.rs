@@ -1,5 +1,6 @@
 //! Controls that several places share.
 
+mod answer;
 mod download;
 mod field;
 mod grid;
@@ -8,7 +9,8 @@ mod notice;
 mod picker;
 mod work;
 
-pub use download::{download, file_words};
+pub use answer::{trouble, work};
+pub use download::{download, file_stem, file_words};
 pub use field::{Draft, Select, SelectField, TextField, options, unique_id};
 pub use grid::{GridColumn, RowGrid, Stretch};
 pub use icon::{Glyph, Icon};

@@ -15,8 +15,10 @@ import { sharedPath } from "../support/data.js";
 import { openApi, runInPage } from "../support/engine.js";
 import { BLANK_PAGES } from "../support/fixtures.js";
 import { jsonFrom, kernelwood } from "../support/native.js";
+import { smhiFiles } from "../support/predict.js";
 import { readOptions } from "./options.js";
 import { printTable, race } from "./race.js";
+import { dragSliders, printMoves } from "./slider.js";
 
 const SEED = 1;
 const TEST_SHARE = 0.1;
@@ -157,6 +159,18 @@ async function newcomer() {
   printTable(results, []);
 }
 
+async function slider() {
+  const files = smhiFiles();
+  console.log("\n## The day's curve under a slider\n");
+  if (!files) return console.log("Skipped: ../shared/data/smhi is absent.");
+  let dragged;
+  const contenders = {
+    [IN_BROWSER]: async () => (dragged = await inChromium((page) => dragSliders(page, server.url, files))),
+    NumPy: () => jsonFrom(python, [here("kernel_peer.py"), ...files, JSON.stringify(dragged.job)]),
+  };
+  await printMoves(contenders, repeat);
+}
+
 /** Looks on every frame, because Playwright's own waiting backs off to half a second. */
 async function untilResultsAreShown() {
   const isShown = (selector) => document.querySelector(selector)?.checkVisibility();
@@ -173,7 +187,7 @@ async function untilResultsAreShown() {
   }
 }
 
-const PARTS = { boosting: () => training(BOOSTING), forest: () => training(FOREST), reading, newcomer };
+const PARTS = { boosting: () => training(BOOSTING), forest: () => training(FOREST), reading, newcomer, slider };
 
 const server = await serve({ pages: BLANK_PAGES });
 try {

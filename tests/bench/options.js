@@ -3,7 +3,7 @@
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
-const PARTS = ["boosting", "forest", "reading", "newcomer"];
+const PARTS = ["boosting", "forest", "reading", "newcomer", "slider"];
 
 const USAGE = `Usage: ./dev bench [PART]... [--repeat N] [--threads N] [--scale X]
 
@@ -11,6 +11,7 @@ const USAGE = `Usage: ./dev bench [PART]... [--repeat N] [--threads N] [--scale 
   forest       70 trees of depth 12 on 500,000 × 14, beside the same
   reading      The boosting table's CSV, beside pandas
   newcomer     From choosing the power plant's file to its finished results, on the site
+  slider       From a move of a kernel's slider to the redrawn curve, on 114,950 readings, beside NumPy
 
   --repeat N   Runs of each contender (3)
   --threads N  Threads for each contender (2)

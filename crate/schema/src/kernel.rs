@@ -69,6 +69,8 @@ pub struct KernelOutline {
     pub ranges: Vec<[f64; 2]>,
     /// Those that have a target and a value for every term.
     pub rows: usize,
+    /// The target's standard deviation, which says how many decimals are worth showing.
+    pub target_sd: f64,
     /// At most [`MOST_PLACES`], those with the most rows, from south to north.
     pub places: Vec<Station>,
     pub place_count: usize,

@@ -27,6 +27,10 @@ impl Shown {
     pub fn new(chart: impl Chart + 'static) -> Self {
         Self(Arc::new(chart))
     }
+
+    pub fn shared(chart: Arc<dyn Chart>) -> Self {
+        Self(chart)
+    }
 }
 
 impl Deref for Shown {
@@ -87,6 +91,9 @@ pub fn Figure(
     /// Shown beside the plot, or under it where there is no room.
     #[prop(optional)]
     beside: Option<AnyView>,
+    /// Takes the plot's place, for a chart that answers the pointer and the keys in its own way.
+    #[prop(optional)]
+    own_plot: Option<AnyView>,
 ) -> AnyView {
     let edits = expect_context::<LabelEdits>();
     let own_labels = Memo::new(move |_| {
@@ -140,7 +147,7 @@ pub fn Figure(
             </figcaption>
             {move || is_open.get().then(tools)}
             <div class="figure-body">
-                <Plot chart scene width chosen on_pick />
+                {own_plot.unwrap_or_else(|| view! { <Plot chart scene width chosen on_pick /> }.into_any())}
                 {beside}
             </div>
         </figure>

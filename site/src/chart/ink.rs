@@ -21,6 +21,9 @@ impl Ink {
     pub const TEXT_MUTED: Self = ink("--text-muted", "#5e6a70");
     pub const ACCENT_SOFT: Self = ink("--accent-soft", "#e9f4f5");
     pub const SERIES: Self = ink("--series-1", "#107a8a");
+    /// For more series, in this order.
+    pub const OTHER_SERIES: [Self; 3] =
+        [ink("--series-2", "#d46a0c"), ink("--series-3", "#3c2c96"), ink("--series-4", "#8a1f3d")];
     /// Errors within 1 RMSE, within 2, and beyond.
     pub const BANDS: [Self; 3] = [ink("--band-1", "#0e606d"), ink("--band-2", "#4f9fab"), ink("--series-2", "#d46a0c")];
     /// Text on each of [`Self::BANDS`].
@@ -54,7 +57,7 @@ mod tests {
         let greys = [Ink::SUNKEN, Ink::LINE, Ink::LINE_STRONG, Ink::TEXT_SOFT, Ink::TEXT_MUTED];
         let teals = [Ink::ACCENT_SOFT, Ink::SERIES];
         for Ink { token, light } in
-            [&greys[..], &teals, &Ink::BANDS, &Ink::ON_BANDS, &Ink::RAMP, &Ink::ON_RAMP].concat()
+            [&greys[..], &teals, &Ink::OTHER_SERIES, &Ink::BANDS, &Ink::ON_BANDS, &Ink::RAMP, &Ink::ON_RAMP].concat()
         {
             let is_stated = |form: &str| css.contains(&format!("{token}:{form}{light}"));
             assert!(is_stated("light-dark(") || is_stated(""), "{token} is not {light}");

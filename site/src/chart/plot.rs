@@ -163,7 +163,7 @@ fn dots(scene: Memo<Scene>) -> AnyView {
     view! { <canvas node_ref=canvas style=("--bleed", px(BLEED))></canvas> }.into_any()
 }
 
-fn follow_width(room: NodeRef<Div>, width: RwSignal<f64>) -> Option<()> {
+pub fn follow_width(room: NodeRef<Div>, width: RwSignal<f64>) -> Option<()> {
     let measure = move || {
         let found = room.try_get_untracked()??.get_bounding_client_rect().width().floor();
         (found > 0.0 && found != width.get_untracked()).then(|| width.set(found))

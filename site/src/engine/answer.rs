@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Problem, Request};
+use kernelwood_schema::{KernelAsk, Problem, Request};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -30,7 +30,8 @@ impl<T> Clone for Answer<T> {
 impl<T> Copy for Answer<T> {}
 
 /// Asks the engine whenever `request` gives something new; `None` asks nothing and clears the answer.
-/// One request is under way at a time, and an answer to a question that has since changed is never kept.
+/// One request is under way at a time, and an answer to a question that has since changed is not kept,
+/// unless it [follows a slider](follows_a_slider).
 pub fn use_answer<T: Reply>(request: impl Fn() -> Option<Request> + Send + Sync + 'static) -> Answer<T> {
     let engine = expect_context::<Engine>();
     let question = Memo::new(move |_| {
@@ -66,8 +67,13 @@ fn is_worth_cancelling(question: &Question) -> bool {
     match question {
         // The next page of a grid needs the columns that this one is loading.
         Some((Request::Rows { .. } | Request::SortedRows { .. } | Request::Profile { .. }, _)) => false,
-        _ => is_cheap(),
+        _ => !follows_a_slider(question) && is_cheap(),
     }
+}
+
+/// A drag asks faster than any answer comes, so each that does come is shown.
+fn follows_a_slider(question: &Question) -> bool {
+    matches!(question, Some((Request::Kernel { about: KernelAsk::Curve { .. } | KernelAsk::Field { .. }, .. }, _)))
 }
 
 impl<T: Reply> Answer<T> {
@@ -79,6 +85,11 @@ impl<T: Reply> Answer<T> {
     /// The answer, only if it is to the present question.
     pub fn fresh(self) -> Option<Arc<T>> {
         self.get().filter(|_| !self.is_pending())
+    }
+
+    /// What [`Self::get`] is the answer to.
+    pub fn asked(self) -> Option<Request> {
+        self.answered.get().map(|(request, _)| request)
     }
 
     pub fn problem(self) -> Option<Problem> {
@@ -102,9 +113,12 @@ impl<T: Reply> Answer<T> {
                 Some((request, edition)) => Some(self.job.ask(request, self.engine.files.as_of(*edition), drop).await),
                 None => None,
             };
-            if self.question.try_with_untracked(|present| *present == question) == Some(true) {
+            let Some(is_present) = self.question.try_with_untracked(|present| *present == question) else { return };
+            if is_present || (follows_a_slider(&question) && matches!(outcome, Some(Ok(_)))) {
                 self.outcome.set(outcome.map(|outcome| outcome.map(Arc::new)));
                 self.answered.set(question);
+            }
+            if is_present {
                 self.is_asking.set_value(false);
                 return;
             }

@@ -8,7 +8,7 @@ use web_sys::{Element, HtmlElement};
 
 use crate::engine::{Answer, Reply};
 use crate::state::{Editor, Prepared};
-use crate::ui::{ProblemBox, Work, file_words};
+pub use crate::ui::{file_stem, trouble, work};
 
 /// The prepared table.
 #[derive(Clone, Copy)]
@@ -50,12 +50,6 @@ pub fn has_column(columns: &[ColumnHead], name: &str) -> bool {
 
 pub fn column_options(columns: &[ColumnHead]) -> Vec<(String, String)> {
     columns.iter().map(|column| (column.name.clone(), column.name.clone())).collect()
-}
-
-/// A download's name without its ending.
-pub fn file_stem(words: &str) -> String {
-    let stem: String = file_words(words).join("-").chars().take(80).collect();
-    if stem.is_empty() { "kernelwood".to_owned() } else { stem }
 }
 
 /// Whether a name has any of the parts of the text, which commas separate, in any case.
@@ -143,21 +137,6 @@ pub fn watch<T: Reply>(answer: Answer<T>, label: &'static str) -> AnyView {
     let is_running = Memo::new(move |_| answer.job.is_running());
     let work = move || view! { <div class="card reading">{work(answer, label)}</div> };
     view! { {move || is_running.get().then(work)}{trouble(answer)} }.into_any()
-}
-
-pub fn work<T: Reply>(answer: Answer<T>, label: &'static str) -> AnyView {
-    let progress = Signal::derive(move || answer.job.progress());
-    view! { <Work label progress cancel=move || answer.job.cancel() /> }.into_any()
-}
-
-pub fn trouble<T: Reply>(answer: Answer<T>) -> AnyView {
-    let problem = Memo::new(move |_| answer.problem().filter(|_| !answer.job.is_running()));
-    let show = move |problem| {
-        view! {
-            <ProblemBox problem><button class="button" on:click=move |_| answer.ask_again()>"Try again"</button></ProblemBox>
-        }
-    };
-    (move || problem.get().map(show)).into_any()
 }
 
 /// Gives an element the focus, and brings it into view.

@@ -27,3 +27,9 @@ pub fn file_words(text: &str) -> Vec<String> {
     let words = text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
     words.map(str::to_lowercase).collect()
 }
+
+/// A download's name without its ending.
+pub fn file_stem(words: &str) -> String {
+    let stem: String = file_words(words).join("-").chars().take(80).collect();
+    if stem.is_empty() { "kernelwood".to_owned() } else { stem }
+}

@@ -112,7 +112,7 @@ impl Draft {
         draft
     }
 
-    fn discard(self) {
+    pub fn discard(self) {
         self.typed.try_set(None);
         self.mistake.try_set(None);
     }

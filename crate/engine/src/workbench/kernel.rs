@@ -44,7 +44,9 @@ impl Stages<'_> {
                 }
                 let kernel = Kernel { terms, past_only: false };
                 let indexed = indexed(&kernel)?;
-                Response::KernelOutline(Box::new(describe(&indexed.index, kernel.terms, indexed.rows.names.as_deref())))
+                let target_sd = table.summaries(&[table.position(&recipe.target)?], self)?[0].sd.unwrap_or(0.0);
+                let outline = describe(&indexed.index, kernel.terms, indexed.rows.names.as_deref());
+                Response::KernelOutline(Box::new(KernelOutline { target_sd, ..outline }))
             }
             KernelAsk::Curve { kernel, spot, hours, readings } => {
                 Response::Curve(Box::new(self.curve(&*indexed(kernel)?, kernel, spot, hours, *readings)?))

@@ -1,0 +1,86 @@
+//! Numbers, hours and dates as the kernel view writes them.
+
+use jiff::civil::Date;
+use kernelwood_schema::text::count;
+
+use crate::number::{fixed, magnitude, percent, rounded};
+
+/// Three digits at most, without zeros at the end: `100`, `2.5`.
+pub fn short(value: f64) -> String {
+    let text = rounded(value, 3);
+    if text.contains('.') && !text.contains('e') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
+    }
+}
+
+/// Rounded to so many significant digits.
+pub fn to_digits(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// A rough count, to two digits: `4,300`, `33`, `2.5`, `1`.
+pub fn about(number: f64) -> String {
+    let number = to_digits(number, 2);
+    if number < 10.0 { short(number) } else { count(number as usize) }
+}
+
+/// Stands for the name of a place that has none.
+pub fn coordinates(latitude: f64, longitude: f64) -> String {
+    format!("{}, {}", fixed(latitude, 3), fixed(longitude, 3))
+}
+
+pub fn kilometres(km: f64) -> String {
+    format!("{}\u{a0}km", fixed(km, usize::from(km < 9.95)))
+}
+
+/// `14:30`, and `24:00` for the end of the day.
+pub fn clock(hour: f64) -> String {
+    let minutes = (hour * 60.0).round() as i64;
+    format!("{:02}:{:02}", minutes / 60, minutes % 60)
+}
+
+/// `12 August 2013`.
+pub fn long_date(date: Date) -> String {
+    date.strftime("%-d %B %Y").to_string()
+}
+
+/// A share from 0 to 1, which reads 0 % or 100 % only if it is so.
+pub fn share(share: f64, decimals: usize) -> String {
+    const WHOLE: f64 = 1e9;
+    percent((share.clamp(0.0, 1.0) * WHOLE).ceil() as usize, WHOLE as usize, decimals)
+}
+
+/// A number as people type it, with a decimal comma or a true minus sign.
+pub fn typed_number(text: &str) -> Option<f64> {
+    text.trim().replace('−', "-").replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// Writes the target's values with the decimals that its spread can support.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Precision(usize);
+
+impl Precision {
+    pub fn for_spread(spread: f64) -> Self {
+        Self(if spread > 0.0 { (1 - magnitude(spread / 3.0)).clamp(0, 12) as usize } else { 1 })
+    }
+
+    pub fn write(self, value: f64) -> String {
+        if value.abs() < 1e12 { fixed(value, self.0) } else { rounded(value, 3) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_written_as_people_say_them() {
+        assert_eq!([100.0, 2.5, 0.0123456, 1234.0].map(short), ["100", "2.5", "0.0123", "1234"]);
+        assert_eq!([4.0, 13.999, 24.0].map(clock), ["04:00", "14:00", "24:00"]);
+        assert_eq!(long_date(jiff::civil::date(2013, 8, 2)), "2 August 2013");
+        assert_eq!([9.0, 0.05, 4e4].map(|spread| Precision::for_spread(spread).write(1.23456)), ["1.2", "1.235", "1"]);
+        assert_eq!(["−3,5", " 2 ", "inf", ""].map(typed_number), [Some(-3.5), Some(2.0), None, None]);
+    }
+}
