@@ -23,8 +23,15 @@ pub fn start(budget: usize, pool_threads: usize) {
     crash::install_hooks();
     WORKBENCH.get_or_init(|| Workbench::new(budget));
     if pool_threads > 0 {
+        grow_ahead(budget);
         pool::create(pool_threads);
     }
+}
+
+/// A thread may not see at once that another has grown the memory. Growing before there are any others keeps that
+/// from their start and from small jobs, and pages that are never touched cost nothing.
+fn grow_ahead(budget: usize) {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity((budget / 4).min(256 << 20))));
 }
 
 /// Equal to the page's when both were built from the same schema.
