@@ -37,13 +37,15 @@ pub fn read(cells: &[Cell], name: &str, table: &Frame, supply: &dyn Supply) -> R
 /// A step types what it makes by the values that it meets, and a few new rows may suggest another type.
 pub fn conformed(field: &Field, rows: &Frame, trained: &Frame, supply: &dyn Supply) -> Result<Field> {
     let kind = trained.fields()[trained.position(&field.name)?].kind;
-    if field.kind == kind || (field.kind.is_numeric() && kind.is_numeric()) {
+    if field.kind == kind {
         return Ok(field.clone());
     }
     let column = rows.column(&field.name, supply)?;
     let is_amount = |kind: ColumnType| kind.is_numeric() || kind == ColumnType::Boolean;
     if is_amount(field.kind) && is_amount(kind) {
-        return Ok(Field::of(&field.name, of_kind(ColumnType::Number, &column.numbers().collect::<Vec<_>>())));
+        // It matters to later steps, since SQL divides whole numbers without a fraction.
+        let kind = if kind == ColumnType::Boolean { ColumnType::Integer } else { kind };
+        return Ok(Field::of(&field.name, of_kind(kind, &column.numbers().collect::<Vec<_>>())));
     }
     let cells: Vec<Cell> = (0..column.len()).map(|row| column.cell(row)).collect();
     Ok(Field::of(&field.name, read(&cells, &field.name, trained, supply)?))
