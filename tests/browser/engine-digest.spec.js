@@ -65,7 +65,7 @@ for (const isolated of [true, false]) {
       }
     });
 
-    for (const lab of ["vadstena", "linkoping"]) {
+    for (const lab of isolated ? ["vadstena", "linkoping"] : []) {
       test(`the temperature lab of ${lab} has the native digest, and brute force's results`, async ({ page, server }) => {
         const recipe = sharedPath(`labs/temperature-${lab}.json`);
         test.skip(!recipe, "../shared is absent");
