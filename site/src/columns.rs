@@ -65,6 +65,11 @@ fn carry_over(
     };
     rename_in_lists(recipe, successor);
     recipe.rename_dividing_columns(successor);
+    let terms = recipe.models.iter_mut().filter_map(|model| model.params.get_mut("terms")?.as_array_mut()).flatten();
+    for (key, column) in terms.filter_map(|term| term.as_object_mut()).flatten() {
+        let name = column.as_str().filter(|_| key != "kind").and_then(successor);
+        *column = name.map_or_else(|| column.take(), Into::into);
+    }
     match successor(&recipe.target) {
         Some(target) => {
             recipe.target.clone_from(&target);
@@ -156,6 +161,16 @@ pub mod tests {
         recipe.steps.push(kernelwood_schema::Step::Derive { name: "c".to_owned(), sql: "1".to_owned() });
         follow(&mut recipe, &table(&["a", "b"]), &table(&["x", "y"]));
         assert_eq!((recipe.target.as_str(), recipe.features.unwrap()), ("c", vec!["x".to_owned(), "y".to_owned()]));
+    }
+
+    #[test]
+    fn a_kernels_terms_follow_their_columns() {
+        let text = r#"{"version": 1, "sources": [{"files": ["t.csv"]}], "target": "c",
+            "models": [{"kind": "kernel", "params": {"terms": [{"kind": "number", "column": "number", "width": 2}]}}]}"#;
+        let mut recipe = Recipe::from_json(text).unwrap();
+        follow(&mut recipe, &table(&["number", "c"]), &table(&["x", "c"]));
+        let term = &recipe.models[0].params["terms"][0];
+        assert_eq!((&term["kind"], &term["column"]), (&"number".into(), &"x".into()));
     }
 
     #[test]

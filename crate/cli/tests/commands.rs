@@ -106,6 +106,40 @@ fn queries_are_printed_with_each_models_prediction() {
 }
 
 #[test]
+fn queries_are_answered_each_by_itself_and_never_by_a_guess() {
+    let line = |n: usize| format!("{n},2020-01-{:02} 10:00,{},{}\n", n + 1, ["a", "b"][n % 2], n / 4 * 10 + n % 2);
+    let table = format!("n,at,g,y\n{}", (0..12).map(line).collect::<String>());
+    let run = |changes: Value| {
+        let mut recipe = json!({
+            "version": 1, "sources": [{"files": ["t.csv"]}, {"files": ["more.csv"]}], "target": "y",
+            "steps": [{"op": "derive", "name": "z", "sql": "n / 4"}, {"op": "join", "source": "more", "on": "g"}],
+            "split": {"kind": "none"}, "folds": {"kind": "none"}, "models": [{"kind": "linear"}],
+        });
+        recipe.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+        let files = [
+            ("t.csv", table.as_bytes()),
+            ("more.csv", b"g,v\na,1\nb,999\n"),
+            ("r.json", &recipe.to_string().into_bytes()),
+        ];
+        kernelwood(&folder_with("queries", &files), &["run", "r.json", "--json"])
+    };
+    let report: Value =
+        serde_json::from_str(&run(json!({"features": ["z"], "queries": [{"n": 7}, {"n": 2.5}]})).stdout).unwrap();
+    assert!((report["models"][1]["predictions"][0].as_f64().unwrap() - 10.5).abs() < 1e-9, "{report}");
+    let kernel =
+        |past_only, term| json!({"models": [{"kind": "kernel", "params": {"past_only": past_only, "terms": [term]}}]});
+    for (changes, words) in [
+        (json!({"features": ["v"], "queries": [{"g": "A"}]}), "The steps give query 1 no \"v\""),
+        (json!({"features": ["at"], "queries": [{"at": "3/1/2020"}]}), "could be more than one date"),
+        (kernel(true, json!({"kind": "hour", "column": "at", "width": 2})), "later days"),
+        (kernel(false, json!({"kind": "distance", "latitude": "n", "longitude": "v", "width": 2})), "beyond ±360"),
+    ] {
+        let said = run(changes).stderr;
+        assert!(said.contains(words), "{said}");
+    }
+}
+
+#[test]
 fn sql_names_tables_after_their_files_and_prints_csv() {
     let recipe = json!({
         "version": 1, "sources": [{"files": ["line.csv"]}], "steps": [{"op": "filter", "sql": "x < 50"}],

@@ -8,7 +8,7 @@ mod tests;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kernelwood_schema::text::quoted;
+use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, Effect, NewRow, Problem, Step};
 
 use crate::Result;
@@ -37,7 +37,9 @@ impl Arrivals {
     pub fn batches(rows: &[NewRow]) -> Vec<(Vec<usize>, Self)> {
         let (mut numbers, mut batches) = (HashMap::new(), Vec::<Vec<usize>>::new());
         for (place, row) in rows.iter().enumerate() {
-            let mut names: Vec<&String> = row.keys().collect();
+            // A fraction makes its whole column fractions, and SQL would then divide the other rows' numbers differently.
+            let has_fraction = |cell: &Cell| cell_text(cell).contains(['.', ',', 'e', 'E']);
+            let mut names: Vec<(&String, bool)> = row.iter().map(|(name, cell)| (name, has_fraction(cell))).collect();
             names.sort_unstable();
             let number = *numbers.entry(names).or_insert(batches.len());
             batches.resize(batches.len().max(number + 1), Vec::new());

@@ -1,7 +1,9 @@
 //! Puts the view's terms and queries into the recipe, and says whether they are there.
 
+use kernelwood_schema::text::quoted;
 use leptos::prelude::*;
 
+use super::stated;
 use super::study::Study;
 use crate::state::Editor;
 use crate::ui::{Glyph, Icon, download, file_stem};
@@ -18,6 +20,13 @@ pub fn Keeping() -> AnyView {
         });
         is_run.or(before.copied()).unwrap_or(false)
     });
+    let rewritten = editor.select(move |recipe| stated::rewritten(recipe, &study.shapes.read()));
+    let obstacle = move || {
+        let name = quoted(&rewritten.get()?);
+        Some(format!(
+            "A step changes {name} where it is, and would change the queries too. Give its result a new name."
+        ))
+    };
     let press = move |_| {
         let recipe = editor.recipe();
         match is_run.get() {
@@ -49,8 +58,8 @@ pub fn Keeping() -> AnyView {
             <p class="status" class:good=is_run role="status">
                 {move || view! { <Icon glyph=if is_run.get() { Glyph::Check } else { Glyph::Info } /> }}{status}
             </p>
-            <p class="hint">{line}</p>
-            <button class="button" class:primary=move || !is_run.get() on:click=press>
+            <p class="hint">{move || obstacle().unwrap_or_else(|| line().to_owned())}</p>
+            <button class="button" class:primary=move || !is_run.get() hidden=move || rewritten.read().is_some() on:click=press>
                 {move || if is_run.get() { "Download recipe" } else { "Put in the recipe" }}
             </button>
         </section>

@@ -1,7 +1,8 @@
 //! Reads the view's kernel and query out of a recipe, and writes them into one.
 
 use kernelwood_schema::{
-    ColumnHead, ColumnType, Combine, Kernel, Kind, ModelSpec, NewRow, Recipe, Split, Spot, Term, TermKind, json_number,
+    ColumnHead, ColumnType, Combine, Kernel, Kind, ModelSpec, NewRow, Recipe, Split, Spot, Step, Term, TermKind,
+    json_number,
 };
 use serde_json::{Value, json};
 
@@ -20,12 +21,35 @@ fn kernel_of(model: &ModelSpec) -> Option<Kernel> {
     let terms = model.params.get("terms").filter(|_| model.kind == Kind::Kernel)?;
     let terms: Vec<Term> = serde_json::from_value(terms.clone()).ok()?;
     let past_only = model.params.get("past_only").and_then(Value::as_bool).unwrap_or(false);
-    (!terms.is_empty()).then_some(Kernel { terms, past_only })
+    // The view's widths are in the columns' own units.
+    let is_scaled =
+        model.stated("scale").iter().any(|scale| scale != "none") && first(&terms, TermKind::Number).is_some();
+    (!terms.is_empty() && !is_scaled).then_some(Kernel { terms, past_only })
 }
 
-/// The place, date and numbers of the first query.
+/// The place, date and numbers of the first query, if it gives them all as the prepared table would have them.
 pub fn spot(recipe: &Recipe) -> Option<Spot> {
-    Some(spot_of(recipe.queries.first()?, &kernel(recipe)?.terms))
+    let terms = kernel(recipe)?.terms;
+    let spot = spot_of(recipe.queries.first()?, &terms);
+    let is_given = |term: &Term| match term {
+        Term::Distance { .. } => spot.latitude.is_some() && spot.longitude.is_some(),
+        Term::Date { .. } => spot.date.is_some(),
+        Term::Hour { .. } => true,
+        Term::Number { column, .. } => spot.numbers.contains_key(column),
+    };
+    (terms.iter().all(is_given) && rewritten(recipe, &terms).is_none()).then_some(spot)
+}
+
+/// A term's column that a step changes where it is. A query with the view's value for it would be changed again.
+pub fn rewritten(recipe: &Recipe, terms: &[Term]) -> Option<String> {
+    let rewrites = |step: &Step, name: &String| match step {
+        Step::Derive { name: made, sql } => made == name && sql.to_lowercase().contains(&name.to_lowercase()),
+        Step::Replace { columns, .. } => columns.contains(name),
+        Step::Unpack { column, into, .. } => column == name && into.iter().any(|part| part.0 == *name),
+        Step::Rename { names } => names.iter().any(|it| it.0 == *name) && names.iter().any(|it| it.1 == *name),
+        _ => false,
+    };
+    terms.iter().flat_map(Term::columns).find(|name| recipe.steps.iter().any(|step| rewrites(step, name))).cloned()
 }
 
 fn spot_of(query: &NewRow, terms: &[Term]) -> Spot {
@@ -76,7 +100,9 @@ impl Setup<'_> {
         for model in recipe.models.iter_mut().filter(|model| kernel_of(model).as_ref() == Some(&before)) {
             self.give_to(model);
         }
-        let Some(pattern) = recipe.queries.first().cloned() else { return };
+        // Queries that the view could not read, or could not write, are not its to change.
+        let is_own = place.is_some() && rewritten(recipe, &self.kernel.terms).is_none();
+        let Some(pattern) = recipe.queries.first().filter(|_| is_own).cloned() else { return };
         let has_columns =
             self.queries(&NewRow::new()).iter().flat_map(NewRow::keys).all(|column| pattern.contains_key(column));
         if !has_columns || !self.is_at(&pattern) {
@@ -88,7 +114,7 @@ impl Setup<'_> {
     /// Whether a run of the recipe predicts for this place and day, from the same rows.
     pub fn is_run_by(&self, recipe: &Recipe) -> bool {
         let is_asked = recipe.queries.first().is_some_and(|query| self.is_at(query));
-        is_asked && recipe.split == Split::None && kernel(recipe).is_some()
+        is_asked && recipe.split == Split::None && spot(recipe).is_some()
     }
 
     fn is_at(&self, query: &NewRow) -> bool {
@@ -125,6 +151,8 @@ impl Setup<'_> {
                 let value = match self.columns.iter().find(|head| head.name == *column).map(|head| head.kind) {
                     Some(ColumnType::Date) => date.into(),
                     Some(ColumnType::Time) => time.into(),
+                    // In a datetime, 24:00 would belong to the next day.
+                    Some(ColumnType::Datetime) if hour == 24.0 => format!("{date} 23:59:59.999999").into(),
                     Some(ColumnType::Datetime) => format!("{date} {time}").into(),
                     _ => json_number(hour),
                 };
@@ -175,6 +203,20 @@ mod tests {
             json!(recipe.queries[10]),
             json!({"north": 58.5, "east": 15, "day": "2013-08-12", "time": "24:00:00"})
         );
+    }
+
+    #[test]
+    fn queries_that_the_steps_complete_or_change_are_left_as_they_are() {
+        let (kernel, place, columns) = parts();
+        let (mut by_key, mut shifted) = (adopted(), adopted());
+        by_key.queries = serde_json::from_value(json!([{"station": 1, "day": "2013-08-12"}, {"station": 4}])).unwrap();
+        shifted.steps.push(Step::Derive { name: "north".to_owned(), sql: "north + 1".to_owned() });
+        for mut recipe in [by_key, shifted] {
+            let (queries, moved) = (recipe.queries.clone(), Spot { latitude: Some(60.0), ..place.clone() });
+            let setup = Setup { kernel: &kernel, spot: &moved, columns: &columns };
+            setup.update(&mut recipe);
+            assert!(recipe.queries == queries && spot(&recipe).is_none() && !setup.is_run_by(&recipe));
+        }
     }
 
     #[test]

@@ -127,9 +127,11 @@ impl Study {
 
     pub fn change_kernel(self, change: impl FnOnce(&mut Kernel)) {
         let mut kernel = self.kernel.get_untracked().unwrap_or(Kernel { terms: Vec::new(), past_only: false });
-        let had_clock = terms::has_clock(&kernel.terms);
+        let has_date = |kernel: &Kernel| terms::first(&kernel.terms, TermKind::Date).is_some();
+        let had_date = has_date(&kernel);
         change(&mut kernel);
-        kernel.past_only = terms::has_clock(&kernel.terms) && (kernel.past_only || !had_clock);
+        let is_wanted = if has_date(&kernel) == had_date { kernel.past_only } else { !had_date };
+        kernel.past_only = is_wanted && terms::has_clock(&kernel.terms);
         self.sketch.kernel.set(Some((self.basis.get_untracked(), kernel)));
         self.keep_soon();
     }

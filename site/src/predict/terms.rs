@@ -55,9 +55,9 @@ pub fn shapes(terms: &[Term]) -> Vec<Term> {
     terms.iter().map(|term| term.with_width(1.0)).collect()
 }
 
-/// The future is hidden wherever the terms can tell what it is.
+/// The future is hidden wherever a date tells what it is. By the hour alone, every evening would be the future.
 pub fn proposed(terms: Vec<Term>) -> Option<Kernel> {
-    (!terms.is_empty()).then(|| Kernel { past_only: has_clock(&terms), terms })
+    (!terms.is_empty()).then(|| Kernel { past_only: first(&terms, TermKind::Date).is_some(), terms })
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -58,7 +58,15 @@ impl Input {
     }
 
     /// Refuses what is no place on Earth or no hour of a day. A gap passes.
-    pub fn check(kind: TermKind, name: &str, [value, _]: Position) -> Result<()> {
+    pub fn check(kind: TermKind, name: &str, [value, longitude]: Position) -> Result<()> {
+        if longitude.abs() > 360.0 {
+            let message = format!(
+                "The longitude beside {} has the value {}, which is beyond ±360.",
+                quoted(name),
+                exact(longitude)
+            );
+            return Err(Problem::new("out_of_range", message, "Give it in degrees. Make a code for a gap missing."));
+        }
         let (what, remedy) = match kind {
             TermKind::Distance if value.abs() > 90.0 => (
                 "a latitude is from -90 to 90",
@@ -96,6 +104,17 @@ pub fn check_terms(terms: &[Term], past_only: bool, table: &Frame) -> Result<()>
     if past_only && !terms.iter().any(|term| matches!(term.kind(), TermKind::Date | TermKind::Hour)) {
         let message = "With no date or hour term, nothing says which rows are earlier.";
         return Err(Problem::new("no_clock", message, "Add such a term, or turn off past_only (Earlier rows only)."));
+    }
+    let is_dated = |term: &&Term| table.field(term.columns()[0]).is_ok_and(|field| field.kind == ColumnType::Datetime);
+    let undated = terms.iter().filter(|term| term.kind() == TermKind::Hour).find(is_dated);
+    if let Some(hour) = undated.filter(|_| past_only && terms.iter().all(|term| term.kind() != TermKind::Date)) {
+        let message = format!(
+            "With no date term, the hours of later days in {} would count as earlier.",
+            quoted(hour.columns()[0])
+        );
+        let remedy =
+            "Add a date term, a very wide one if the day should not matter, or turn off past_only (Earlier rows only).";
+        return Err(Problem::new("no_clock", message, remedy));
     }
     Ok(())
 }

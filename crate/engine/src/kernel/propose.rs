@@ -33,9 +33,16 @@ pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<T
     let named = |words: &[&str], bounds| find(&|name, kind| kind.is_numeric() && has_word(name, words), bounds);
     let typed = |kinds: &[ColumnType]| find(&|_, kind| kinds.contains(&kind), [f64::MIN, f64::MAX]);
 
+    // A code such as -999 must not hide the coordinates: the term's own check then names it.
+    let degrees = |words: &[&str], bounds| -> Result<_> {
+        let is_exactly = |name: &str, kind: ColumnType| kind.is_numeric() && words.contains(&&*name.to_lowercase());
+        named(words, bounds)?.map_or_else(|| find(&is_exactly, [f64::MIN, f64::MAX]), |found| Ok(Some(found)))
+    };
+
     let mut terms = Vec::new();
-    if let Some(((north, latitudes), (east, longitudes))) =
-        named(&LATITUDE, [-90.0, 90.0])?.zip(named(&LONGITUDE, [-180.0, 360.0])?).filter(|(a, b)| a.0.name != b.0.name)
+    if let Some(((north, latitudes), (east, longitudes))) = degrees(&LATITUDE, [-90.0, 90.0])?
+        .zip(degrees(&LONGITUDE, [-180.0, 360.0])?)
+        .filter(|(a, b)| a.0.name != b.0.name)
     {
         let across = (longitudes[1] - longitudes[0]) * libm::cos(latitudes[0].midpoint(latitudes[1]).to_radians());
         let extent = (latitudes[1] - latitudes[0]).max(across).to_radians() * EARTH_RADIUS_KM;

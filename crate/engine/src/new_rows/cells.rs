@@ -25,6 +25,10 @@ pub fn read(cells: &[Cell], name: &str, table: &Frame, supply: &dyn Supply) -> R
     let (wide, of_programs) = (if kind.is_numeric() { ColumnType::Number } else { kind }, Spelling::of_programs());
     let value = |(row, cell): (usize, &Cell)| {
         let Some(text) = present.text(row) else { return Ok(f64::NAN) };
+        if matches!(kind, ColumnType::Date | ColumnType::Datetime) && spelling.doubt(name, &[Some(text)]).is_some() {
+            let message = format!("{} could be more than one date of {}.", quoted(text), quoted(name));
+            return Err(Problem::new("wrong_type", message, "Write the year first, as in \"2013-08-12\"."));
+        }
         // One at a time, so that no cell changes how another is read.
         let read =
             |spelling: &Spelling| Some(spelling.typed_as(wide, &[Some(text)]).number(0)).filter(|it| !it.is_nan());

@@ -60,6 +60,16 @@ impl Stages<'_> {
             for (place, value) in places.iter().zip(model.predict(&features, &all, self.host).map_err(of_queries)?) {
                 answers[*place] = Some(value).filter(|value| value.is_finite());
             }
+            for feature in &features {
+                let given = rows.column(&feature.name, self)?;
+                let is_whole = |row: &usize| analysis.recipe.queries[places[*row]].values().all(|cell| !cell.is_null());
+                let is_made = |row: &usize| !analysis.recipe.queries[places[*row]].contains_key(&feature.name);
+                notices.extend((0..given.len()).filter(is_whole).filter(is_made).find(|row| given.number(*row).is_nan()).map(|row| {
+                    let (query, name) = (count(places[row] + 1), quoted(&feature.name));
+                    let message = format!("The steps give query {query} no {name}, as when its key has no match. It counts as a gap.");
+                    Notice::new("gap_from_steps", message)
+                }));
+            }
             for feature in features.iter().filter(|_| spec.kind != Kind::Kernel) {
                 notices.extend(self.unseen_level(feature, rows, places)?);
             }
