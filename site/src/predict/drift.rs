@@ -9,9 +9,9 @@ use super::terms::{Wording, is_yearly};
 use super::words::{Precision, about, share};
 
 /// Whether the sum is spread over more readings than the product, and ends clearly nearer to the mean of all.
-pub fn drifts(focus: &Focus) -> bool {
+pub fn drifts(focus: &Focus, precision: Precision) -> bool {
     let off = |weighing: &Weighing| (weighing.prediction - focus.mean).abs();
-    focus.sum.effective > focus.product.effective && off(&focus.sum) < 0.9 * off(&focus.product)
+    focus.sum.effective > focus.product.effective && precision.is_notable(off(&focus.product) - off(&focus.sum))
 }
 
 fn explanation(terms: &[Term], focus: &Focus, precision: Precision) -> String {
@@ -26,12 +26,14 @@ fn explanation(terms: &[Term], focus: &Focus, precision: Precision) -> String {
     let yearly = if terms.iter().any(is_yearly) { ", over all seasons," } else { "" };
     let mean = format!("The mean of them all{yearly} is {}", precision.write(focus.mean));
     let (sum, product) = (off(&focus.sum), off(&focus.product));
-    match drifts(focus) {
+    match drifts(focus, precision) {
         true => format!(
             "{rule} {spread} {mean}: the sum is pulled to within {sum} of it, while the product is {product} away."
         ),
         false => {
-            format!("{rule} {spread} {mean}. Here no pull shows: the sum is {sum} from it, and the product {product}.")
+            format!(
+                "{rule} {spread} {mean}. Here no clear pull shows: the sum is {sum} from it, and the product {product}."
+            )
         }
     }
 }
@@ -70,8 +72,13 @@ pub fn Drift() -> AnyView {
         }
     };
     let words = move || study.with_focus(|focus| explanation(&terms.read(), focus, study.precision.get()));
-    let title =
-        move || if study.with_focus(drifts) == Some(true) { "Why the sum drifts" } else { "The sum and the product" };
+    let title = move || {
+        if study.with_focus(|focus| drifts(focus, study.precision.get())) == Some(true) {
+            "Why the sum drifts"
+        } else {
+            "The sum and the product"
+        }
+    };
     view! {
         <section class="card stack" aria-label="Why the sum drifts">
             <div class="stack tight">
@@ -100,6 +107,7 @@ mod tests {
         assert!(
             words(19.4).ends_with("is 5.0: the sum is pulled to within 3.5 of it, while the product is 14.4 away.")
         );
-        assert!(words(4.0).ends_with("no pull shows: the sum is 3.5 from it, and the product 1.0."));
+        assert!(words(8.6).contains("no clear pull shows"));
+        assert!(words(4.0).ends_with("no clear pull shows: the sum is 3.5 from it, and the product 1.0."));
     }
 }

@@ -24,7 +24,7 @@ pub fn Lead() -> AnyView {
                 .or_else(|| Some(format!("On {} the", day_of(&spot)?)));
             let (who, sum) = match (kernel.terms.len(), write(focus.sum.prediction)) {
                 (1, _) => ("kernel", "With one term, the sum and the product agree.".to_owned()),
-                (_, sum) if drifts(focus) => {
+                (_, sum) if drifts(focus, study.precision.get()) => {
                     ("product of the kernels", format!("Their sum says {sum}, pulled towards the mean."))
                 }
                 (_, sum) => ("product of the kernels", format!("Their sum says {sum}.")),

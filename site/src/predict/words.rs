@@ -28,7 +28,10 @@ pub fn about(number: f64) -> String {
 
 /// Stands for the name of a place that has none.
 pub fn coordinates(latitude: f64, longitude: f64) -> String {
-    format!("{}, {}", fixed(latitude, 3), fixed(longitude, 3))
+    let side = |degrees: f64, [above, below]: [char; 2]| {
+        format!("{}°{}", fixed(degrees.abs(), 3), if degrees < 0.0 { below } else { above })
+    };
+    format!("{} {}", side(latitude, ['N', 'S']), side(longitude, ['E', 'W']))
 }
 
 pub fn kilometres(km: f64) -> String {
@@ -59,15 +62,23 @@ pub fn typed_number(text: &str) -> Option<f64> {
 
 /// Writes the target's values with the decimals that its spread can support.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Precision(usize);
+pub struct Precision {
+    spread: f64,
+    decimals: usize,
+}
 
 impl Precision {
     pub fn for_spread(spread: f64) -> Self {
-        Self(if spread > 0.0 { (1 - magnitude(spread / 3.0)).clamp(0, 12) as usize } else { 1 })
+        Self { spread, decimals: if spread > 0.0 { (1 - magnitude(spread / 3.0)).clamp(0, 12) as usize } else { 1 } }
+    }
+
+    /// Whether a difference is large enough, beside the spread, to be worth a claim.
+    pub fn is_notable(self, difference: f64) -> bool {
+        difference > 0.05 * self.spread
     }
 
     pub fn write(self, value: f64) -> String {
-        if value.abs() < 1e12 { fixed(value, self.0) } else { rounded(value, 3) }
+        if value.abs() < 1e12 { fixed(value, self.decimals) } else { rounded(value, 3) }
     }
 }
 
