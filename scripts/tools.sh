@@ -99,7 +99,9 @@ need_browser() {
 
 # need_venv NAME PIP_ARGUMENTS...: a Python environment at $TOOLS/NAME.
 need_venv() {
-  local venv="$TOOLS/$1"
+  local venv="$TOOLS/$1" conda="$TOOLS/conda/bin:"
+  # The tools from conda-forge may bring a Python of their own, too new for the pinned packages' wheels.
+  local PATH="${PATH//$conda/}"
   shift
   if [ ! -x "$venv/bin/pip" ]; then
     python3 -c 'import ensurepip' 2>/dev/null || apt_install python3-venv ||
