@@ -12,7 +12,7 @@ import {
   suggestion,
   tickColumns,
 } from "../support/prepare.js";
-import { button, chooseFiles, field, goTo, headline, openTable, savedRecipe, train, wideCsv } from "../support/site.js";
+import { button, chooseFiles, field, goTo, headline, openTable, train, wideCsv } from "../support/site.js";
 
 /** Sixty simulated counts of birds: `X` is seen but not counted, and -999 is an unknown temperature. */
 const COUNTS = [
@@ -78,7 +78,11 @@ test("every form makes its step, and previews what it does", { tag: "@firefox" }
   await expect(gridLine(page, "Prepared rows", 0)).toContainText(["kelvin", "day_month", "birds", "wind speed"]);
   await expect(field(page, "Target")).toHaveValue("wind speed");
   await train(page);
-  expect((await savedRecipe(page)).steps).toEqual([
+  // Firefox's driver reports no downloads, so the recipe is read as text.
+  await goTo(page, "Models");
+  await button(page, "Edit as JSON").click();
+  const recipe = JSON.parse(await page.getByRole("dialog").getByRole("textbox").inputValue());
+  expect(recipe.steps).toEqual([
     { op: "replace", columns: ["birds"], values: { X: 1 } },
     { op: "missing", codes: { celsius: [-999, 9999] } },
     { op: "fill", columns: ["wind"], value: 0 },

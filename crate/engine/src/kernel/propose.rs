@@ -33,10 +33,14 @@ pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<T
     let named = |words: &[&str], bounds| find(&|name, kind| kind.is_numeric() && has_word(name, words), bounds);
     let typed = |kinds: &[ColumnType]| find(&|_, kind| kinds.contains(&kind), [f64::MIN, f64::MAX]);
 
-    // A code such as -999 must not hide the coordinates: the term's own check then names it.
-    let degrees = |words: &[&str], bounds| -> Result<_> {
+    // A code such as -999 must not hide the coordinates: the term's own check then names it. Metres are off at both ends.
+    let degrees = |words: &[&str], [least, most]: [f64; 2]| -> Result<_> {
         let is_exactly = |name: &str, kind: ColumnType| kind.is_numeric() && words.contains(&&*name.to_lowercase());
-        named(words, bounds)?.map_or_else(|| find(&is_exactly, [f64::MIN, f64::MAX]), |found| Ok(Some(found)))
+        let is_coded = |(_, range): &(_, [f64; 2])| range.iter().any(|end| (least..=most).contains(end));
+        match named(words, [least, most])? {
+            None => Ok(find(&is_exactly, [f64::MIN, f64::MAX])?.filter(is_coded)),
+            found => Ok(found),
+        }
     };
 
     let mut terms = Vec::new();

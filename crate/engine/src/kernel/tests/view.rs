@@ -164,6 +164,8 @@ fn terms_and_places_are_proposed_from_the_columns() {
     assert_eq!((found.start.latitude, found.start.date.as_deref()), (Some(59.0), Some("2020-06-02")));
     assert_eq!(outline("time,y\n06:00,1\n07:00,2\n08:00,4\n").terms, [hour(2.0, Some(24.0))]);
     assert_eq!(outline("lat,lon,y\n6580000,674000,1\n6590000,675000,2\n6500000,670000,4\n"), KernelOutline::default());
+    let coded = Desk::of("lat,lon,y\n58,15,1\n59,-999,2\n60,16,4\n");
+    assert_eq!(ask::<KernelOutline>(&coded, KernelAsk::Outline { terms: None }).unwrap_err().code, "out_of_range");
 }
 
 #[test]
