@@ -4,7 +4,7 @@ mod choose;
 mod feature;
 mod target;
 
-pub use choose::{Columns, choose_features, stated_features};
+pub use choose::{Columns, choose_features, has_word, stated_features};
 pub use feature::{Feature, LevelGroups};
 pub use target::{check_target, rows_with_target};
 

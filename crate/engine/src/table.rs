@@ -42,6 +42,12 @@ impl Column {
         Self::from_values(kind, values.iter().copied())
     }
 
+    /// The same, but whole numbers stay so only if no fraction has come among them.
+    pub fn widened(kind: ColumnType, values: &[f64]) -> Self {
+        let has_fraction = kind == ColumnType::Integer && values.iter().any(|value| value.fract().abs() > 0.0);
+        Self::from_numbers(if has_fraction { ColumnType::Number } else { kind }, values)
+    }
+
     pub fn from_values(kind: ColumnType, values: impl IntoIterator<Item = f64>) -> Self {
         assert_ne!(kind, ColumnType::Text, "a text column is made from texts");
         let mut builder = ColumnBuilder::default();

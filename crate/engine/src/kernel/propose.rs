@@ -11,6 +11,7 @@ use super::axis::{Axis, angle_between};
 use super::{Index, Input, Position};
 use crate::Result;
 use crate::frame::{Frame, Supply};
+use crate::prepare::has_word;
 use crate::table::{Column, cell_of};
 
 const LATITUDE: [&str; 6] = ["latitude", "lat", "latitud", "latitudine", "breitengrad", "decimallatitude"];
@@ -65,18 +66,6 @@ pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<T
         terms.push(Term::Hour { column: field.name.clone(), width: 2.0, period: Some(HOURS_IN_DAY) });
     }
     Ok(terms)
-}
-
-/// `lat`, `pickup_lat`, `StationLat`, `Lat (°N)`; but not `plate`.
-fn has_word(name: &str, words: &[&str]) -> bool {
-    let (mut spaced, mut follows_lower_case) = (String::new(), false);
-    for letter in name.chars() {
-        spaced.extend(
-            (letter.is_uppercase() && follows_lower_case).then_some(' ').into_iter().chain(letter.to_lowercase()),
-        );
-        follows_lower_case = letter.is_lowercase();
-    }
-    spaced.split(|letter: char| !letter.is_alphabetic()).any(|word| words.contains(&word))
 }
 
 /// The nearest of 1, 2 and 5 times a power of ten.

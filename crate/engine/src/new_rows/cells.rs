@@ -35,7 +35,7 @@ pub fn read(cells: &[Cell], name: &str, table: &Frame, supply: &dyn Supply) -> R
         let value = cell.as_f64().filter(|_| kind.is_numeric());
         value.or_else(|| read(spelling)).or_else(|| read(&of_programs)).ok_or_else(|| unreadable(text, name, kind))
     };
-    Ok(of_kind(kind, &cells.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?))
+    Ok(Column::widened(kind, &cells.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?))
 }
 
 /// A step types what it makes by the values that it meets, and a few new rows may suggest another type.
@@ -49,16 +49,10 @@ pub fn conformed(field: &Field, rows: &Frame, trained: &Frame, supply: &dyn Supp
     if is_amount(field.kind) && is_amount(kind) {
         // It matters to later steps, since SQL divides whole numbers without a fraction.
         let kind = if kind == ColumnType::Boolean { ColumnType::Integer } else { kind };
-        return Ok(Field::of(&field.name, of_kind(kind, &column.numbers().collect::<Vec<_>>())));
+        return Ok(Field::of(&field.name, Column::widened(kind, &column.numbers().collect::<Vec<_>>())));
     }
     let cells: Vec<Cell> = (0..column.len()).map(|row| column.cell(row)).collect();
     Ok(Field::of(&field.name, read(&cells, &field.name, trained, supply)?))
-}
-
-/// A model can be asked about 2.5 rooms, though it has seen only whole ones.
-fn of_kind(kind: ColumnType, values: &[f64]) -> Column {
-    let has_fraction = kind == ColumnType::Integer && values.iter().any(|value| value.fract().abs() > 0.0);
-    Column::from_numbers(if has_fraction { ColumnType::Number } else { kind }, values)
 }
 
 fn unreadable(text: &str, name: &str, kind: ColumnType) -> Problem {

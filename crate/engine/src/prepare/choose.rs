@@ -89,6 +89,11 @@ fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool 
 /// `id`, `PassengerId`, `row_index`, `ID number`, pandas' `Unnamed: 0`; but not `humid` or `keyboard`.
 fn has_id_word(name: &str) -> bool {
     const WORDS: [&str; 9] = ["id", "identifier", "index", "idx", "key", "uuid", "guid", "rowid", "unnamed"];
+    has_word(name, &WORDS)
+}
+
+/// Whether a word of the name is one of these, in any case: `lat` in `pickup_lat` and `StationLat`, but not in `plate`.
+pub fn has_word(name: &str, words: &[&str]) -> bool {
     let mut spaced = String::new();
     let mut follows_lower_case = false;
     for letter in name.chars() {
@@ -98,5 +103,5 @@ fn has_id_word(name: &str) -> bool {
         follows_lower_case = letter.is_lowercase();
         spaced.extend(letter.to_lowercase());
     }
-    spaced.split(|letter: char| !letter.is_alphabetic()).any(|word| WORDS.contains(&word))
+    spaced.split(|letter: char| !letter.is_alphabetic()).any(|word| words.contains(&word))
 }

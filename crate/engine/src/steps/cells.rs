@@ -58,9 +58,10 @@ pub fn fill(frame: &Frame, columns: &[String], value: &Cell, supply: &dyn Supply
                 let filler = Some(&*text).filter(|text| !text.is_empty());
                 Column::from_texts(values.texts().into_iter().map(|cell| cell.or(filler)))
             }
-            Some(filler) => {
-                with_numbers(kind, values.numbers().map(|cell| if cell.is_nan() { filler } else { cell }).collect())
-            }
+            Some(filler) => Column::widened(
+                kind,
+                &values.numbers().map(|cell| if cell.is_nan() { filler } else { cell }).collect::<Vec<_>>(),
+            ),
             // A column with no values has a type only by default.
             None if !is_gap.contains(&false) => Spelling::of_programs().typed(&vec![Some(&*text); values.len()]),
             None => {
@@ -119,9 +120,3 @@ fn stored(value: &Cell, kind: ColumnType, spelling: &Spelling) -> Option<f64> {
 }
 
 const LARGEST_EXACT: f64 = (1_u64 << 53) as f64;
-
-/// Whole numbers stay so unless a fraction has come among them.
-fn with_numbers(kind: ColumnType, values: Vec<f64>) -> Column {
-    let has_fraction = kind == ColumnType::Integer && values.iter().any(|value| value.fract().abs() > 0.0);
-    Column::from_numbers(if has_fraction { ColumnType::Number } else { kind }, &values)
-}

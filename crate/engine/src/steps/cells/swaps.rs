@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, ColumnType};
 
-use super::{Change, LARGEST_EXACT, stored, with_numbers};
+use super::{Change, LARGEST_EXACT, stored};
 use crate::frame::Field;
 use crate::read::Spelling;
 use crate::steps::unpack::spelt;
@@ -57,7 +57,11 @@ impl<'a> Swaps<'a> {
         if let Some(news) = self.news_of_kind(column.kind()) {
             let values =
                 column.numbers().zip(&self.of_row).map(|(old, pair)| pair.map_or(old, |pair| news[pair as usize]));
-            return Change { values: with_numbers(column.kind(), values.collect()), is_changed, doubt: None };
+            return Change {
+                values: Column::widened(column.kind(), &values.collect::<Vec<_>>()),
+                is_changed,
+                doubt: None,
+            };
         }
         let (as_text, of_programs) = (column.levels().is_none().then(|| spelt(column)), Spelling::of_programs());
         let (olds, spelling) =
