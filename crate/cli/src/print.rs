@@ -2,7 +2,7 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 use kernelwood_schema::text::{count, counted, exact, significant};
-use kernelwood_schema::{Cell, Dialect, ModelReport, Report, StepReport, Summary};
+use kernelwood_schema::{Cell, Dialect, Metric, Metrics, ModelReport, Report, StepReport, Summary};
 
 const DIGITS: usize = 5;
 const LONGEST_CELL: usize = 40;
@@ -87,20 +87,25 @@ pub fn report(report: &Report) -> String {
         count(report.rows.read),
     );
     let cv = format!("CV {}", report.metric.label());
-    let header = ["Model", "Settings", &cv, "± SD", "Train RMSE", "Test RMSE", "Test MAE", "Test R²", "Time"];
+    let (of_task, has_oob) = (report.task.metrics(), report.models.iter().any(|model| model.oob.is_some()));
+    let heading = |rows: &str, metric: Metric| format!("{rows} {}", metric.label());
+    let mut header = vec!["Model".to_owned(), "Settings".to_owned(), cv.clone(), "± SD".to_owned()];
+    header.extend([heading("Train", of_task[0])].into_iter().chain(has_oob.then(|| heading("OOB", of_task[0]))));
+    header.extend(of_task.iter().map(|metric| heading("Test", *metric)).chain(["Time".to_owned()]));
+    let header: Vec<&str> = header.iter().map(String::as_str).collect();
     let row = |model: &ModelReport| {
-        let (cv, test) = (model.cv.as_ref(), model.test);
-        vec![
+        let cv = model.cv.as_ref();
+        let mut cells = vec![
             model.name.clone(),
             model.settings(),
             rounded(cv.and_then(|cv| cv.mean)),
             cv.and_then(|cv| cv.sd).map_or_else(|| rounded(None), |sd| significant(sd, 2)),
-            rounded(model.train.and_then(|train| train.rmse)),
-            rounded(test.and_then(|test| test.rmse)),
-            rounded(test.and_then(|test| test.mae)),
-            test.and_then(|test| test.r2).map_or_else(|| rounded(None), |r2| format!("{r2:.4}")),
-            format!("{:.2} s", model.fit_seconds),
-        ]
+            score(&model.train, of_task[0]),
+        ];
+        cells.extend(has_oob.then(|| score(&model.oob, of_task[0])));
+        cells.extend(of_task.iter().map(|metric| score(&model.test, *metric)));
+        cells.push(format!("{:.2} s", model.fit_seconds));
+        cells
     };
     let step = |(index, step): (usize, &StepReport)| {
         let removed = step.rows_in.saturating_sub(step.rows_out);
@@ -110,9 +115,32 @@ pub fn report(report: &Report) -> String {
     let lead = if report.steps.is_empty() { lead } else { format!("{lead}\n\n{steps}") };
     let mut sections = vec![lead, table(&header, 2, report.ranked().into_iter().map(row))];
     sections.extend(report.models.iter().flat_map(|model| [grid(model, &cv), coefficients(model)]).flatten());
-    sections.extend(predictions(report));
+    sections.extend(confusion(report).into_iter().chain(predictions(report)));
     sections.push(format!("Took {:.2} s. Digest {}", report.seconds, report.digest));
     sections.join("\n\n")
+}
+
+fn score(metrics: &Option<Metrics>, metric: Metric) -> String {
+    match metrics.as_ref().and_then(|metrics| metrics.get(metric)) {
+        Some(share) if metric.higher_is_better() => format!("{share:.4}"),
+        error => rounded(error),
+    }
+}
+
+/// Of the best model.
+fn confusion(report: &Report) -> Option<String> {
+    let best = *report.ranked().first().filter(|_| report.classes.len() <= MOST_COLUMNS_OF_ROWS)?;
+    let confusion = &best.shown_metrics()?.of_classes()?.confusion;
+    let classes: Vec<String> = report.classes.iter().map(spelt).collect();
+    let header: Vec<&str> = ["True \\ predicted"].into_iter().chain(classes.iter().map(String::as_str)).collect();
+    let row = |(class, row): (&String, &Vec<usize>)| {
+        [class.clone()].into_iter().chain(row.iter().map(|rows| count(*rows))).collect()
+    };
+    let (name, part) = (printable(&best.name), if best.test.is_some() { "test" } else { "training" });
+    Some(format!(
+        "Confusion of {name}, on the {part} rows\n{}",
+        table(&header, 1, classes.iter().zip(confusion).map(row))
+    ))
 }
 
 /// A row for each query, with the cells in which the queries differ.
@@ -123,7 +151,10 @@ fn predictions(report: &Report) -> Option<String> {
     let header: Vec<&str> = ["Query"].into_iter().chain(varied.iter().copied()).chain(models).collect();
     let rows = report.queries.iter().enumerate().map(|(index, query)| {
         let cells = varied.iter().map(|name| spelt(query.get(*name).unwrap_or(&Cell::Null)));
-        let predictions = report.models.iter().map(|model| rounded(model.predictions.get(index).copied().flatten()));
+        let predictions = report.models.iter().map(|model| match model.predictions.get(index) {
+            Some(class) if !report.classes.is_empty() => spelt(class),
+            number => rounded(number.and_then(Cell::as_f64)),
+        });
         [count(index + 1)].into_iter().chain(cells).chain(predictions).collect()
     });
     let shared: Vec<String> = shared.iter().map(|name| format!("{name} {}", spelt(&first[*name]))).collect();

@@ -1,5 +1,6 @@
 //! Cross-validates a model's grid, refits the winner, and scores it.
 
+mod classes;
 mod digest;
 mod edges;
 mod metrics;
@@ -8,31 +9,33 @@ mod scored;
 use std::sync::{Arc, OnceLock};
 
 use kernelwood_schema::text::{bytes, quoted};
-use kernelwood_schema::{CrossValidation, GridPoint, Metric, ModelReport, ModelSpec, Notice, Params, Problem, Term};
+use kernelwood_schema::{
+    ClassEquation, CrossValidation, GridPoint, Metric, ModelReport, ModelSpec, Notice, Params, Problem, Task, Term,
+};
 use serde_json::Value;
 
 pub use digest::digest;
 pub use edges::edge_notice;
 pub use scored::Predictions;
 
-use self::metrics::{mean_and_sd, metrics};
+use self::metrics::{finite, mean_and_sd, score};
 use self::scored::Shortfall;
 use crate::Result;
-use crate::fit::{Job, Learner, Model, learner};
+use crate::fit::{Equation, Job, Learner, Model, learner};
 use crate::frame::Frame;
 use crate::kernel::check_terms;
 use crate::parallel::{in_lanes, lanes_within};
-use crate::prepare::{Feature, Sample};
+use crate::prepare::{Feature, Sample, Target};
 use crate::split::{FoldOfRow, Parts};
-use crate::table::Column;
 
 const NO_PAST: (&str, &str) = ("No row of some fold has an earlier one to go by.", "Use time folds, or random ones.");
+const FEWER_FOLDS: &str = "Use fewer folds, or accuracy.";
 const OVERFLOW: (&str, &str) = ("Some errors are too large to add up.", "Look for an extreme value in a feature.");
 
 /// What a model is trained and judged on.
 pub struct Trial<'a> {
     pub features: &'a [Feature],
-    pub target: &'a Column,
+    pub target: &'a Target,
     pub parts: &'a Parts,
     pub folds: &'a FoldOfRow,
     pub metric: Metric,
@@ -49,14 +52,29 @@ fn grid_params(spec: &ModelSpec) -> Vec<Params> {
 }
 
 /// Refuses a model that the table, or this many numeric features, rule out at some point of its grid.
-pub fn check_model(spec: &ModelSpec, table: &Frame, numbers: usize) -> Result<()> {
+pub fn check_model(spec: &ModelSpec, table: &Frame, task: Task, numbers: usize) -> Result<()> {
     let of_model =
         |problem: Problem| Problem { message: format!("In {}: {}", quoted(&spec.name), problem.message), ..problem };
     let check = |params: &Params| {
         check_terms(&params.terms().unwrap_or_default(), params.flag("past_only"), table)?;
+        check_task(params, task)?;
         learner(spec.kind).check(numbers, params)
     };
     grid_params(spec).iter().try_for_each(check).map_err(of_model)
+}
+
+fn check_task(params: &Params, task: Task) -> Result<()> {
+    let (message, remedy) = match task {
+        Task::Regression if params.get("class_weight") == "balanced" => (
+            "class_weight needs classes, and the target is predicted as a number.",
+            "Remove it, or set the task to classification.",
+        ),
+        Task::Classification if params.flag("spark_style") => {
+            ("spark_style is for regression, and the target has classes.", "Turn it off.")
+        }
+        _ => return Ok(()),
+    };
+    Err(Problem::new("param_of_other_task", message, remedy))
 }
 
 /// The rough effort of the folds, and of the final fit.
@@ -70,7 +88,10 @@ impl Trial<'_> {
     /// Roughly the memory that the largest point of the grid needs.
     pub fn peak_bytes(&self, spec: &ModelSpec) -> u64 {
         let bytes = |params: &Params| learner(spec.kind).peak_bytes(self.sample(&self.parts.train), params);
-        grid_params(spec).iter().map(bytes).fold(0, u64::max)
+        // The training rows' probabilities, and as many out of bag.
+        let probabilities =
+            (self.parts.train.len() + self.parts.test.len()) as u64 * self.target.classes.len() as u64 * 16;
+        grid_params(spec).iter().map(bytes).fold(probabilities, u64::max)
     }
 
     pub fn train(&self, spec: &ModelSpec, job: Job) -> Result<(Trained, Predictions)> {
@@ -103,14 +124,16 @@ impl Trial<'_> {
         let model = fitted.into_inner().expect("a learner delivers a model for each point");
         let fit_seconds = job.host.now() - started;
 
-        let Parts { train, test } = self.parts;
-        let on_train = Predictions::of_training(&*model, self.features, train, job.host)?;
-        let on_test = Predictions::held_out(&*model, self.features, test, job.seed, job.host)?;
+        let test = &self.parts.test;
+        let (on_train, out_of_bag) = Predictions::of_training(&*model, sample, job.seed, job.host)?;
+        let oob = out_of_bag.and_then(|predictions| predictions.metrics(sample));
+        let on_test = Predictions::held_out(&*model, self.sample(test), job.seed, job.host)?;
         let mut params = points[winner].clone();
         params.0.extend(model.terms().map(|terms| ("terms".to_owned(), Term::list_value(terms))));
         let as_point = |(params, cv): (_, &CrossValidation)| GridPoint { params, mean: cv.mean, sd: cv.sd };
         let grid: Vec<_> = spec.grid_points().into_iter().zip(&validations).map(as_point).collect();
-        let equation = model.equation(self.features);
+        let mut equations: Vec<_> = model.equations(self.features).into_iter().map(reported).collect();
+        let equation = (equations.len() == 1).then(|| equations.remove(0));
         let report = ModelReport {
             name: spec.name.clone(),
             kind: spec.kind,
@@ -119,15 +142,16 @@ impl Trial<'_> {
             cv: (!validations.is_empty()).then(|| validations.swap_remove(winner)),
             grid_edges: edges::grid_edges(spec, &grid, winner, self.features.len()),
             grid: if spec.grid.is_empty() { Vec::new() } else { grid },
-            train: metrics(self.target, on_train.rows(train), &on_train.values),
-            test: metrics(self.target, on_test.rows(test), &on_test.values),
-            test_rows: Some(on_test.values.len()).filter(|rows| *rows < test.len()),
-            oob: None,
-            intercept: equation.as_ref().map(|equation| equation.intercept).filter(|value| value.is_finite()),
-            coefficients: equation
-                .map(|equation| equation.coefficients.into_iter().map(|(name, c)| (name, Value::from(c))).collect()),
+            train: on_train.metrics(sample),
+            test: on_test.metrics(self.sample(test)),
+            test_rows: Some(on_test.rows(test).len()).filter(|rows| *rows < test.len()),
+            oob,
+            intercept: equation.as_ref().and_then(|equation| equation.intercept),
+            coefficients: equation.map(|equation| equation.coefficients),
+            class_equations: equations,
             trees: model.ensemble().map_or(0, |ensemble| ensemble.count),
             predictions: Vec::new(),
+            probabilities: Vec::new(),
             fit_seconds,
         };
         let mut notices = model.notices(self.features);
@@ -141,7 +165,11 @@ impl Trial<'_> {
         match self.metric {
             _ if of_folds.unpredicted > 0 => NO_PAST,
             Metric::R2 => ("R² has no value in a fold whose targets are all equal.", "Use fewer folds, or RMSE."),
-            Metric::Rmse | Metric::Mae => OVERFLOW,
+            Metric::Auc => ("AUC has no value in a fold whose rows are all of one class.", FEWER_FOLDS),
+            Metric::F1 => {
+                ("F1 has no value in a fold where the second class is neither met nor predicted.", FEWER_FOLDS)
+            }
+            Metric::Rmse | Metric::Mae | Metric::Accuracy | Metric::BalancedAccuracy | Metric::LogLoss => OVERFLOW,
         }
     }
 
@@ -149,13 +177,19 @@ impl Trial<'_> {
         let (why, remedy) = if report.cv.as_ref().is_some_and(|cv| cv.mean.is_none()) {
             self.why_unscored(of_folds)
         } else {
-            report.test.iter().chain(&report.train).find(|metrics| metrics.rmse.is_none()).map(|_| OVERFLOW)?
+            report
+                .test
+                .iter()
+                .chain(&report.train)
+                .filter_map(|metrics| metrics.errors())
+                .find(|errors| errors.rmse.is_none())
+                .map(|_| OVERFLOW)?
         };
         Some(Notice::new("no_score", format!("{why} {remedy}")))
     }
 
     fn sample<'a>(&'a self, rows: &'a [u32]) -> Sample<'a> {
-        Sample { features: self.features, target: self.target, rows }
+        self.target.sample(self.features, rows)
     }
 
     /// One for each point of the grid, or none if there are no folds.
@@ -174,13 +208,13 @@ impl Trial<'_> {
         let score_fold = |(): &mut (), fold: usize| {
             let Parts { train, test } = self.folds.parts(&self.parts.train, fold);
             let scores = vec![OnceLock::new(); points.len()];
-            let score = |point: usize, model: Arc<dyn Model>| {
-                let predictions = Predictions::held_out(&*model, self.features, &test, job.seed, job.host)?;
-                let metrics = metrics(self.target, predictions.rows(&test), &predictions.values);
-                scores[point].get_or_init(|| (metrics.and_then(|all| all.get(self.metric)), predictions.shortfall));
+            let keep_score = |point: usize, model: Arc<dyn Model>| {
+                let predictions = Predictions::held_out(&*model, self.sample(&test), job.seed, job.host)?;
+                let score = score(self.sample(predictions.rows(&test)), &predictions.values, self.metric);
+                scores[point].get_or_init(|| (score, predictions.shortfall));
                 Ok(())
             };
-            learner.fit(self.sample(&train), points, job.part(1.0 / folds as f64, lanes), &score)?;
+            learner.fit(self.sample(&train), points, job.part(1.0 / folds as f64, lanes), &keep_score)?;
             Ok(scores.into_iter().map(|score| score.into_inner().unwrap_or_default()).collect::<Vec<_>>())
         };
         let by_fold = in_lanes(folds, lanes, || (), score_fold)?;
@@ -192,6 +226,11 @@ impl Trial<'_> {
         };
         Ok((0..points.len()).map(summarise).collect())
     }
+}
+
+fn reported(equation: Equation) -> ClassEquation {
+    let coefficients = equation.coefficients.into_iter().map(|(name, value)| (name, Value::from(value))).collect();
+    ClassEquation { intercept: finite(equation.intercept), coefficients }
 }
 
 fn too_large(spec: &ModelSpec, needed: u64, budget: usize) -> Problem {

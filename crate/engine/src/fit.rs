@@ -5,6 +5,7 @@ mod boosting;
 mod forest;
 pub mod kernel;
 mod linear;
+pub mod saved;
 mod scale;
 pub mod trees;
 
@@ -17,6 +18,7 @@ use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{Kind, Notice, Params, Term};
 use serde_json::Value;
 
+pub use self::saved::Shape;
 use crate::prepare::{Feature, LevelGroups, Sample};
 use crate::{Host, Result};
 
@@ -39,6 +41,11 @@ pub trait Learner: Sync {
     /// that its point would give alone.
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()>;
 
+    /// The inverse of [`Model::save`]. Whatever the bytes, a model that it gives predicts without panic or hang.
+    fn load(&self, _saved: &[u8], _shape: Shape, _host: &dyn Host) -> Result<Arc<dyn Model>> {
+        Err(saved::damaged())
+    }
+
     /// Refuses parameters that this many numeric features rule out, before any row is seen.
     fn check(&self, _numbers: usize, _params: &Params) -> Result<()> {
         Ok(())
@@ -53,12 +60,29 @@ pub trait Learner: Sync {
 
 /// A fitted model. It holds no column, and is handed the features that it was fitted with.
 pub trait Model: Send + Sync {
+    /// Row after row, each with its [outputs](Sample::outputs). A row's outputs don't depend on the other rows.
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>>;
+
+    /// For the very rows that it was fitted to: its predictions, and a forest's out-of-bag ones, which are NaN for a
+    /// row that every tree drew.
+    fn predict_training(&self, sample: Sample, host: &dyn Host) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
+        Ok((self.predict(sample.features, sample.rows, host)?, None))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// Whether training rows, or values pooled from a few, can be read from what it saves.
+    fn holds_rows(&self) -> bool {
+        false
+    }
 
     fn bytes(&self) -> usize;
 
-    fn equation(&self, _features: &[Feature]) -> Option<Equation> {
-        None
+    /// A linear model's: one, or with more than two classes, one for each.
+    fn equations(&self, _features: &[Feature]) -> Vec<Equation> {
+        Vec::new()
     }
 
     fn ensemble(&self) -> Option<&trees::Ensemble> {

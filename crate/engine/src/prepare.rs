@@ -6,9 +6,10 @@ mod target;
 
 pub use choose::{Columns, choose_features, has_word, stated_features};
 pub use feature::{Feature, LevelGroups};
-pub use target::{check_target, rows_with_target};
+pub use target::{Target, prediction_cell, rows_with_target};
 
 use crate::table::Column;
+use kernelwood_schema::Params;
 
 /// Rows are decoded this many at a time, so that no loop needs a copy of a column.
 pub const BLOCK_ROWS: usize = 2048;
@@ -17,16 +18,44 @@ pub const BLOCK_ROWS: usize = 2048;
 #[derive(Clone, Copy)]
 pub struct Sample<'a> {
     pub features: &'a [Feature],
+    /// Numbers, or with classes, each row's class from 0.
     pub target: &'a Column,
+    /// How many classes the whole table has, or 0 for regression. These rows may lack some, even all but one.
+    pub classes: usize,
     /// Ascending, and each has a target.
     pub rows: &'a [u32],
 }
 
-impl Sample<'_> {
+impl<'a> Sample<'a> {
     pub fn targets(&self) -> Vec<f64> {
         let mut targets = vec![0.0; self.rows.len()];
         self.target.gather(self.rows, &mut targets);
         targets
+    }
+
+    /// How many numbers a model gives for a row: its prediction, or each class's probability.
+    pub fn outputs(&self) -> usize {
+        self.classes.max(1)
+    }
+
+    /// Each row's class.
+    pub fn labels(&self) -> impl Iterator<Item = usize> + use<'a> {
+        numbers(self.target, self.rows).map(|class| class as usize)
+    }
+
+    pub fn rows_by_class(&self) -> Vec<usize> {
+        let mut counts = vec![0; self.classes];
+        self.labels().take_while(|_| self.classes > 0).for_each(|class| counts[class] += 1);
+        counts
+    }
+
+    /// What a row of each class weighs, if `class_weight` asks for it. The mean over the rows is 1.
+    pub fn class_weights(&self, params: &Params) -> Option<Vec<f64>> {
+        (self.classes > 0 && params.get("class_weight") == "balanced").then(|| {
+            let counts = self.rows_by_class();
+            let of_a_class = self.rows.len() as f64 / counts.iter().filter(|rows| **rows > 0).count() as f64;
+            counts.iter().map(|rows| if *rows > 0 { of_a_class / *rows as f64 } else { 0.0 }).collect()
+        })
     }
 
     pub fn target_mean(&self) -> f64 {

@@ -4,6 +4,7 @@ mod column;
 mod folds;
 mod group;
 mod spark;
+mod strata;
 mod tally;
 mod time;
 
@@ -13,12 +14,12 @@ mod tests;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{count, counted, quoted};
-use kernelwood_schema::{FoldSize, Folds, Notice, Problem, Split, SplitDetail};
+use kernelwood_schema::{Cell, FoldSize, Folds, Notice, Problem, Split, SplitDetail};
 
 pub use self::folds::FoldOfRow;
 use self::tally::Tally;
 use crate::Result;
-use crate::prepare::{Columns, rows_with_target};
+use crate::prepare::{Columns, Sample, rows_with_target};
 use crate::random::{Purpose, Seed};
 use crate::table::Column;
 
@@ -50,6 +51,7 @@ pub struct Outline {
     pub test: usize,
     pub folds: Vec<FoldSize>,
     pub detail: Option<SplitDetail>,
+    pub rows_by_class: Vec<usize>,
     pub notices: Vec<Notice>,
 }
 
@@ -59,6 +61,8 @@ pub struct Divider<'a> {
     pub folds: &'a Folds,
     pub seed: i64,
     pub target: &'a Column,
+    /// Empty for regression.
+    pub classes: &'a [Cell],
     /// Spark's split sorts the rows, and fetches as many of the table's columns as that takes.
     pub column_count: usize,
     pub columns: Columns<'a>,
@@ -66,14 +70,12 @@ pub struct Divider<'a> {
 }
 
 impl Divider<'_> {
-    /// Looks at no row unless the split or the folds go by a column.
+    /// Looks at no row unless there are classes, or the split or the folds go by a column.
     pub fn outline(&self) -> Result<Outline> {
         let used = self.target.len() - self.target.missing();
         let mut outline = Outline::default();
-        let parts = match self.split.column().or(self.folds.column()) {
-            Some(_) => Some(self.divide(&mut outline)?),
-            None => None,
-        };
+        let needs_rows = !self.classes.is_empty() || self.split.column().or(self.folds.column()).is_some();
+        let parts = needs_rows.then(|| self.divide(&mut outline)).transpose()?;
         outline.test = match (&parts, self.split) {
             (Some(parts), _) => parts.test.len(),
             (None, Split::Random { test }) => share_of(used, *test),
@@ -81,10 +83,15 @@ impl Divider<'_> {
         };
         outline.train = used - outline.test;
         check_enough_rows(outline.train, self.folds)?;
-        outline.folds = match parts {
+        outline.folds = match &parts {
             Some(parts) if self.folds.column().is_some() => self.deal(&parts.train, &mut outline.notices)?.sizes(),
             _ => folds::even_sizes(outline.train, self.folds.stated_count().unwrap_or(0)),
         };
+        if let Some(Parts { train, test }) = &parts {
+            let [of_train, of_test] = [train, test].map(|rows| self.sample(rows).rows_by_class());
+            outline.rows_by_class = of_train.iter().zip(of_test).map(|(train, test)| train + test).collect();
+            outline.notices.extend(strata::rare_notices(self.sample(train), self.classes, outline.folds.len()));
+        }
         if outline.test == 0 {
             let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";
             outline.notices.push(Notice::new("no_test_rows", message));
@@ -99,6 +106,10 @@ impl Divider<'_> {
 
     pub fn fold_of_row(&self, train: &[u32]) -> Result<FoldOfRow> {
         self.deal(train, &mut Vec::new())
+    }
+
+    fn sample<'r>(&'r self, rows: &'r [u32]) -> Sample<'r> {
+        Sample { features: &[], target: self.target, classes: self.classes.len(), rows }
     }
 
     fn tally<'n>(&self, name: &'n str, rows: &[u32]) -> Result<Tally<'n>> {
@@ -133,6 +144,10 @@ impl Divider<'_> {
                 let is_test = (0..tally.values.len()).map(|time| time >= first).collect();
                 (tally, is_test)
             }
+            Split::Random { test } if !self.classes.is_empty() => {
+                let is_test = strata::test_rows(self.sample(&rows), share_of(rows.len(), *test), self.seed);
+                return Ok(Parts::new(rows, is_test.into_iter()));
+            }
             Split::Random { .. } | Split::Spark { .. } | Split::None => {
                 if matches!(self.split, Split::Spark { .. }) {
                     spark::sort_rows(&mut rows, self.column_count, self.columns)?;
@@ -158,6 +173,9 @@ impl Divider<'_> {
 
     fn deal(&self, train: &[u32], notices: &mut Vec<Notice>) -> Result<FoldOfRow> {
         match self.folds {
+            Folds::Random { count } if !self.classes.is_empty() => {
+                Ok(FoldOfRow::dealt(strata::folds(self.sample(train), *count, self.seed), *count))
+            }
             Folds::Random { count } => Ok(FoldOfRow::random(train.len(), *count, self.seed)),
             Folds::Column { column } => {
                 let tally = self.tally(column, train)?;

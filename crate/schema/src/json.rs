@@ -109,16 +109,12 @@ impl<'a> Place<'a> {
     }
 
     /// One of a few words. `reserved` ones belong to the format, but this release cannot run them.
-    pub fn choice<T: Copy>(&self, choices: &[(&str, T)], reserved: &[&str]) -> Result<T, Problem> {
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Problem> {
         let word = self.text()?;
         if let Some((_, choice)) = choices.iter().find(|(name, _)| *name == word) {
             return Ok(*choice);
         }
         let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
-        if reserved.contains(&word.as_str()) {
-            let what = format!("{} as {}", quoted(&word), self.path);
-            return Err(Problem::unsupported(&what, format!("Use one of: {}.", names.join(", "))));
-        }
         let message = format!("{} is {}, which is unknown.", self.subject(), quoted(&word));
         Err(Problem::unknown_name("unknown_choice", message, &word, names))
     }

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::Literal::{Flag, Null, Number, Word};
 use crate::text::{counted, exact};
-use crate::{Domain, Literal, ParamSpec, Params, Term, TermPath};
+use crate::{Domain, ParamSpec, Params, Term, TermPath};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -35,7 +35,7 @@ impl Kind {
 
     pub fn description(self) -> &'static str {
         match self {
-            Self::Baseline => "Always guesses the mean. The score to beat.",
+            Self::Baseline => "Always guesses the mean, or the commonest class. The score to beat.",
             Self::Linear => "One equation that you can read.",
             Self::Tree => "A chain of yes-or-no questions.",
             Self::Forest => "The average of many different trees.",
@@ -65,16 +65,10 @@ impl Kind {
         of_term.or_else(|| Some(self.param(name)?.domain))
     }
 
-    /// Parameters of the recipe format that this release accepts only at the value that does nothing.
-    pub(crate) fn reserved_params(self) -> impl Iterator<Item = (&'static str, Literal)> {
-        let own = (self == Self::Boosting).then_some(("patience", Null));
-        [("pca", Null), ("class_weight", Null)].into_iter().chain(own)
-    }
-
     /// The settings that matter most, and those that a grid `tuned`, in a few words: `100 trees, depth 16`.
     pub(crate) fn summarise(self, params: &Params, tuned: &[&str]) -> String {
         let main: &[&str] = match self {
-            Self::Baseline => return "always the mean".to_owned(),
+            Self::Baseline => return "always the same guess".to_owned(),
             Self::Kernel => return kernel_in_words(params),
             Self::Linear if params.number("lambda") == 0.0 || params.number("l1_ratio") == 0.0 => &["lambda"],
             Self::Linear => &["lambda", "l1_ratio"],
@@ -162,6 +156,30 @@ const SCALE: ParamSpec = ParamSpec {
     default: Word("none"),
     spark: None,
     sklearn: None,
+    spark_default: None,
+    is_advanced: true,
+};
+
+const CLASS_WEIGHT: ParamSpec = ParamSpec {
+    name: "class_weight",
+    label: "Class weights",
+    help: "Balanced makes a rare class count as much as a common one.",
+    domain: Domain::Words(&["none", "balanced"]),
+    default: Word("none"),
+    spark: Some("weightCol"),
+    sklearn: Some("class_weight"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const PATIENCE: ParamSpec = ParamSpec {
+    name: "patience",
+    label: "Patience",
+    help: "Stops after this many rounds with no gain on held-back rows.",
+    domain: Domain::Limit { least: 1, most: 100_000 },
+    default: Null,
+    spark: None,
+    sklearn: Some("n_iter_no_change"),
     spark_default: None,
     is_advanced: true,
 };
@@ -306,16 +324,22 @@ const TERMS: ParamSpec = ParamSpec {
 };
 
 const KERNEL: &[ParamSpec] =
-    &[COMBINE, PAST_ONLY, TERMS, ParamSpec { help: "The unit of the number terms' widths.", ..SCALE }];
+    &[COMBINE, PAST_ONLY, TERMS, ParamSpec { help: "The unit of the number terms' widths.", ..SCALE }, CLASS_WEIGHT];
 
-const LINEAR: &[ParamSpec] =
-    &[LAMBDA, L1_RATIO, DEGREE, ParamSpec { help: "Matters only with a penalty and degree 2 or 3.", ..SCALE }];
+const LINEAR: &[ParamSpec] = &[
+    LAMBDA,
+    L1_RATIO,
+    DEGREE,
+    ParamSpec { help: "Matters only with a penalty and degree 2 or 3.", ..SCALE },
+    CLASS_WEIGHT,
+];
 
 const TREE: &[ParamSpec] = &[
     MAX_DEPTH,
     ParamSpec { is_advanced: false, ..MIN_LEAF_ROWS },
     ParamSpec { is_advanced: false, ..MAX_BINS },
     SCALE,
+    CLASS_WEIGHT,
 ];
 
 const FOREST: &[ParamSpec] = &[
@@ -326,6 +350,7 @@ const FOREST: &[ParamSpec] = &[
     MAX_BINS,
     SUBSAMPLE,
     SCALE,
+    CLASS_WEIGHT,
 ];
 
 const BOOSTING: &[ParamSpec] = &[
@@ -343,6 +368,8 @@ const BOOSTING: &[ParamSpec] = &[
         ..LAMBDA
     },
     ParamSpec { sklearn: Some("subsample"), ..SUBSAMPLE },
+    PATIENCE,
     SPARK_STYLE,
     SCALE,
+    CLASS_WEIGHT,
 ];

@@ -144,6 +144,10 @@ impl ParamSpec {
         if self.domain == Domain::Terms && !place.value.is_null() {
             return parse_terms(place);
         }
+        // Null is how scikit-learn says it.
+        if self.name == "class_weight" && place.value.is_null() {
+            return Ok(self.default.value());
+        }
         let hint = if place.value.is_array() { ", or move it to \"grid\" to try several values" } else { "" };
         self.domain.admit(place.value).ok_or_else(|| place.expected(&(self.domain.description() + hint)))
     }

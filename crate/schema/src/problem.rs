@@ -46,11 +46,6 @@ impl Problem {
         };
         Self::new(code, message, remedy)
     }
-
-    /// A part of the recipe format that this release cannot run.
-    pub fn unsupported(what: &str, remedy: impl Into<String>) -> Self {
-        Self::new("unsupported", format!("This version of Kernelwood does not support {what}."), remedy)
-    }
 }
 
 fn nearest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {

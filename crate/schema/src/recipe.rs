@@ -16,7 +16,7 @@ pub use split::*;
 pub use step::*;
 pub use term::*;
 
-use crate::{Kind, Preparation, Problem};
+use crate::{Kind, Metric, Preparation, Problem, Task};
 
 pub const RECIPE_VERSION: u32 = 1;
 /// In bytes of JSON. A recipe that lists 1,657 columns takes under a hundredth of this.
@@ -121,55 +121,12 @@ impl Recipe {
         Preparation { sources: self.sources.clone(), steps: self.steps.clone(), seed: self.seed }
     }
 
+    pub fn metric_for(&self, task: Task) -> Metric {
+        self.metric.unwrap_or(task.metrics()[0])
+    }
+
     pub fn shown_title(&self) -> &str {
         let first_file = || self.main_source().files.first().map_or("", |file| base_name(file));
         self.title.as_deref().unwrap_or_else(first_file)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Task {
-    Regression,
-}
-
-/// The score that picks a grid's winner and orders the models.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Metric {
-    #[default]
-    Rmse,
-    Mae,
-    R2,
-}
-
-impl Metric {
-    pub const ALL: [Self; 3] = [Self::Rmse, Self::Mae, Self::R2];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Rmse => "rmse",
-            Self::Mae => "mae",
-            Self::R2 => "r2",
-        }
-    }
-
-    pub fn label(self) -> &'static str {
-        match self {
-            Self::Rmse => "RMSE",
-            Self::Mae => "MAE",
-            Self::R2 => "R²",
-        }
-    }
-
-    pub fn higher_is_better(self) -> bool {
-        self == Self::R2
-    }
-
-    /// Orders scores from best to worst, with absent ones last.
-    pub fn order(self, a: Option<f64>, b: Option<f64>) -> std::cmp::Ordering {
-        let sign = if self.higher_is_better() { -1.0 } else { 1.0 };
-        let loss = |score: Option<f64>| score.map_or(f64::INFINITY, |score| sign * score);
-        loss(a).total_cmp(&loss(b))
     }
 }

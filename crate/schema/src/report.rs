@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Cell, Kind, Metric, NewRow, Notice, Params, Task};
+use crate::{Cell, Kind, Metric, Metrics, NewRow, Notice, Params, Task};
 
 pub const REPORT_VERSION: u32 = 1;
 
@@ -15,6 +15,9 @@ pub struct Report {
     pub steps: Vec<StepReport>,
     pub task: Task,
     pub target: String,
+    /// Sorted. Empty for regression.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<Cell>,
     pub metric: Metric,
     pub features: Vec<String>,
     /// The recipe's, for the models' `predictions`.
@@ -87,14 +90,22 @@ pub struct ModelReport {
     /// How many rows `test` is of, where that is not all the test rows.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub test_rows: Option<usize>,
+    /// A forest's, with each training row predicted by the trees that did not draw it.
     pub oob: Option<Metrics>,
+    /// With two classes, the equation gives the log odds of the second. With more, see `class_equations`.
     pub intercept: Option<f64>,
     /// Numbers, in the columns' own units. A category's are named `column=level`.
     pub coefficients: Option<Map<String, Value>>,
+    /// One for each class, where there are more than two.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub class_equations: Vec<ClassEquation>,
     /// How many trees there are to look at.
     pub trees: usize,
-    /// One for each query.
-    pub predictions: Vec<Option<f64>>,
+    /// One for each query: a number, a class or null.
+    pub predictions: Vec<Cell>,
+    /// For each query, the probability of each class. Empty for regression.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub probabilities: Vec<Option<Vec<f64>>>,
     /// The final fit alone, binning included.
     pub fit_seconds: f64,
 }
@@ -106,13 +117,24 @@ impl ModelReport {
         self.kind.summarise(&self.params, &tuned.map(String::as_str).collect::<Vec<_>>())
     }
 
+    /// Of the test rows, or else of the training rows.
+    pub fn shown_metrics(&self) -> Option<&Metrics> {
+        self.test.as_ref().or(self.train.as_ref())
+    }
+
     /// The score that ranks it: cross-validated, or else on the test rows, or else on the training rows.
     pub fn score(&self, metric: Metric) -> Option<f64> {
         match &self.cv {
             Some(cv) => cv.mean,
-            None => self.test.or(self.train)?.get(metric),
+            None => self.shown_metrics()?.get(metric),
         }
     }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClassEquation {
+    pub intercept: Option<f64>,
+    pub coefficients: Map<String, Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -139,25 +161,6 @@ pub struct GridEdge {
     pub is_largest: bool,
     /// One or two allowed values beyond the edge, to try next.
     pub beyond: Vec<Value>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Metrics {
-    pub rmse: Option<f64>,
-    pub mae: Option<f64>,
-    pub r2: Option<f64>,
-    pub within_1_rmse: Option<f64>,
-    pub within_2_rmse: Option<f64>,
-}
-
-impl Metrics {
-    pub fn get(&self, metric: Metric) -> Option<f64> {
-        match metric {
-            Metric::Rmse => self.rmse,
-            Metric::Mae => self.mae,
-            Metric::R2 => self.r2,
-        }
-    }
 }
 
 /// The rows that one fold's model learns from, and those that it is scored on.
@@ -188,6 +191,9 @@ pub enum SplitDetail {
 /// What a recipe would train on, known before anything is trained.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
+    pub task: Task,
+    /// Each with its rows. Empty for regression.
+    pub classes: Vec<(Cell, usize)>,
     pub rows: RowCounts,
     pub folds: Vec<FoldSize>,
     pub split: Option<SplitDetail>,

@@ -1,21 +1,34 @@
 //! How good some predictions are.
 
-use kernelwood_schema::{Band, Metrics};
+use kernelwood_schema::{Band, Errors, Metric, Metrics};
 
+use super::classes::Guesses;
 use crate::prepare::{Sample, numbers};
-use crate::table::Column;
 
-fn finite(value: f64) -> Option<f64> {
+pub fn finite(value: f64) -> Option<f64> {
     value.is_finite().then_some(value)
 }
 
 /// `None` if there are no rows.
-pub fn metrics(target: &Column, rows: &[u32], predictions: &[f64]) -> Option<Metrics> {
-    if rows.is_empty() {
-        return None;
+pub fn metrics(sample: Sample, outputs: &[f64]) -> Option<Metrics> {
+    (!sample.rows.is_empty()).then(|| match sample.classes {
+        0 => Metrics::Regression(errors(sample, outputs)),
+        _ => Metrics::Classification(Guesses { sample, probabilities: outputs }.scores()),
+    })
+}
+
+/// One of the [`metrics`], without the work of the others.
+pub fn score(sample: Sample, outputs: &[f64], metric: Metric) -> Option<f64> {
+    match sample.classes {
+        0 => metrics(sample, outputs)?.get(metric),
+        _ => Guesses { sample, probabilities: outputs }.score(metric),
     }
+}
+
+fn errors(sample: Sample, predictions: &[f64]) -> Errors {
+    let Sample { target, rows, .. } = sample;
     let pairs = || numbers(target, rows).zip(predictions);
-    let mean = Sample { features: &[], target, rows }.target_mean();
+    let mean = sample.target_mean();
     let (mut squared, mut absolute, mut variation) = (0.0, 0.0, 0.0);
     pairs().for_each(|(actual, predicted)| {
         squared += (actual - predicted) * (actual - predicted);
@@ -27,13 +40,13 @@ pub fn metrics(target: &Column, rows: &[u32], predictions: &[f64]) -> Option<Met
     let mut bands = [0_usize; 3];
     pairs().for_each(|(actual, predicted)| bands[Band::of(actual - predicted, rmse) as usize] += 1);
     let share = |rows: usize| finite(rmse).map(|_| rows as f64 / count);
-    Some(Metrics {
+    Errors {
         rmse: finite(rmse),
         mae: finite(absolute / count),
         r2: finite(1.0 - squared / variation),
         within_1_rmse: share(bands[0]),
         within_2_rmse: share(bands[0] + bands[1]),
-    })
+    }
 }
 
 /// The plain mean, and the deviation that divides by n − 1. Neither exists if a score is absent.
@@ -50,11 +63,16 @@ mod tests {
     use kernelwood_schema::ColumnType;
 
     use super::*;
+    use crate::table::Column;
+
+    fn sample<'a>(target: &'a Column, rows: &'a [u32]) -> Sample<'a> {
+        Sample { features: &[], target, classes: 0, rows }
+    }
 
     #[test]
     fn metrics_match_a_worked_example() {
         let target = Column::from_numbers(ColumnType::Number, &[1.0, 2.0, 99.0, 3.0, 6.0]);
-        let found = metrics(&target, &[0, 1, 3, 4], &[1.0, 2.0, 3.0, 2.0]).unwrap();
+        let found = errors(sample(&target, &[0, 1, 3, 4]), &[1.0, 2.0, 3.0, 2.0]);
         // An error of exactly 2 RMSE is within 2.
         let expected = [2.0, 1.0, 1.0 - 16.0 / 14.0, 0.75, 1.0].map(Some);
         assert_eq!([found.rmse, found.mae, found.r2, found.within_1_rmse, found.within_2_rmse], expected);
@@ -63,7 +81,7 @@ mod tests {
     #[test]
     fn r2_of_equal_targets_has_no_value() {
         let target = Column::from_numbers(ColumnType::Number, &[0.1, 0.1, 0.1]);
-        assert_eq!(metrics(&target, &[0, 1, 2], &[0.2; 3]).unwrap().r2, None);
+        assert_eq!(errors(sample(&target, &[0, 1, 2]), &[0.2; 3]).r2, None);
     }
 
     #[test]

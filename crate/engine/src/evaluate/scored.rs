@@ -1,10 +1,11 @@
 //! Which rows a model is scored on, and what it predicts for them.
 
-use kernelwood_schema::Notice;
 use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::{Metrics, Notice};
 
+use super::metrics::metrics;
 use crate::fit::Model;
-use crate::prepare::Feature;
+use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
 use crate::split::Parts;
 use crate::{Host, Result};
@@ -13,6 +14,7 @@ use crate::{Host, Result};
 pub struct Predictions {
     /// The rows that they are of, where those are not all that were offered.
     rows: Option<Vec<u32>>,
+    /// Row after row, each with its [outputs](Sample::outputs).
     pub values: Vec<f64>,
     pub shortfall: Shortfall,
 }
@@ -27,38 +29,56 @@ pub struct Shortfall {
 
 impl Predictions {
     /// For rows that the model was not trained on: a seeded sample if they are too many, less those it cannot predict.
-    pub fn held_out(model: &dyn Model, features: &[Feature], rows: &[u32], seed: i64, host: &dyn Host) -> Result<Self> {
-        let mut shortfall =
-            Shortfall { offered: rows.len(), drawn: rows.len().min(model.most_scored()), unpredicted: 0 };
-        if model.terms().is_none() {
+    pub fn held_out(model: &dyn Model, sample: Sample, seed: i64, host: &dyn Host) -> Result<Self> {
+        let Sample { features, rows, .. } = sample;
+        let shortfall = Shortfall { offered: rows.len(), drawn: rows.len().min(model.most_scored()), unpredicted: 0 };
+        if model.terms().is_none() && shortfall.drawn == rows.len() {
             return Ok(Self { rows: None, values: model.predict(features, rows, host)?, shortfall });
         }
         let drawn = Seed::new(seed, Purpose::Scored).draws().sample(rows, shortfall.drawn);
-        let values = model.predict(features, &drawn, host)?;
-        let (rows, values): (Vec<_>, _) = drawn.into_iter().zip(values).filter(|(_, value)| !value.is_nan()).unzip();
-        shortfall.unpredicted = shortfall.drawn - rows.len();
-        Ok(Self { rows: Some(rows), values, shortfall })
+        let made = Self::without_gaps(Sample { rows: &drawn, ..sample }, model.predict(features, &drawn, host)?);
+        Ok(Self { shortfall: Shortfall { unpredicted: made.shortfall.unpredicted, ..shortfall }, ..made })
     }
 
-    /// A kernel model has none: scoring a row against itself says nothing.
-    pub fn of_training(model: &dyn Model, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Self> {
-        let is_scored = model.terms().is_none();
-        let values = if is_scored { model.predict(features, rows, host)? } else { Vec::new() };
-        Ok(Self { rows: (!is_scored).then(Vec::new), values, shortfall: Shortfall::default() })
-    }
-
-    /// For [`Parts::scored`].
-    pub fn of_parts(
-        model: &dyn Model,
-        features: &[Feature],
-        parts: &Parts,
-        seed: i64,
-        host: &dyn Host,
-    ) -> Result<Self> {
-        match parts.test.is_empty() {
-            true => Self::of_training(model, features, &parts.train, host),
-            false => Self::held_out(model, features, &parts.test, seed, host),
+    /// With a forest's out-of-bag predictions. A kernel model has neither: scoring a row against itself says nothing.
+    pub fn of_training(model: &dyn Model, sample: Sample, seed: i64, host: &dyn Host) -> Result<(Self, Option<Self>)> {
+        if model.terms().is_some() {
+            return Ok((Self::without_gaps(Sample { rows: &[], ..sample }, Vec::new()), None));
         }
+        if model.most_scored() < sample.rows.len() {
+            return Ok((Self::held_out(model, sample, seed, host)?, None));
+        }
+        let (values, out_of_bag) = model.predict_training(sample, host)?;
+        let out_of_bag = out_of_bag.map(|values| Self::without_gaps(sample, values));
+        Ok((Self { rows: None, values, shortfall: Shortfall::default() }, out_of_bag))
+    }
+
+    /// For [`Parts::scored`], whatever rows the sample has.
+    pub fn of_parts(model: &dyn Model, sample: Sample, parts: &Parts, seed: i64, host: &dyn Host) -> Result<Self> {
+        let sample = Sample { rows: parts.scored(), ..sample };
+        match parts.test.is_empty() {
+            true => Ok(Self::of_training(model, sample, seed, host)?.0),
+            false => Self::held_out(model, sample, seed, host),
+        }
+    }
+
+    /// Leaves out the rows whose outputs are NaN.
+    fn without_gaps(sample: Sample, mut values: Vec<f64>) -> Self {
+        let (outputs, mut rows) = (sample.outputs(), Vec::with_capacity(sample.rows.len()));
+        for (place, row) in sample.rows.iter().enumerate() {
+            if !values[place * outputs].is_nan() {
+                values.copy_within(place * outputs..(place + 1) * outputs, rows.len() * outputs);
+                rows.push(*row);
+            }
+        }
+        values.truncate(rows.len() * outputs);
+        let (offered, unpredicted) = (sample.rows.len(), sample.rows.len() - rows.len());
+        Self { rows: Some(rows), values, shortfall: Shortfall { offered, drawn: offered, unpredicted } }
+    }
+
+    /// `offered` has the rows that were offered.
+    pub fn metrics(&self, offered: Sample) -> Option<Metrics> {
+        metrics(Sample { rows: self.rows(offered.rows), ..offered }, &self.values)
     }
 
     /// Which of the rows that were offered they are of.

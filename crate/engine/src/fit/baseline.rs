@@ -1,10 +1,11 @@
-//! The score to beat: always the mean.
+//! The score to beat: always the mean, or the classes' shares.
 
 use std::sync::Arc;
 
 use kernelwood_schema::Params;
 
-use super::{Deliver, Job, Learner, Model};
+use super::saved::{pack, require, unpack};
+use super::{Deliver, Job, Learner, Model, Shape};
 use crate::prepare::{Feature, Sample};
 use crate::{Host, Result};
 
@@ -12,8 +13,18 @@ pub struct Baseline;
 
 impl Learner for Baseline {
     fn fit(&self, sample: Sample, _: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        deliver(0, Arc::new(Mean(sample.target_mean())))?;
+        let outputs = match sample.classes {
+            0 => vec![sample.target_mean()],
+            _ => sample.rows_by_class().iter().map(|rows| *rows as f64 / sample.rows.len() as f64).collect(),
+        };
+        deliver(0, Arc::new(Constant(outputs)))?;
         job.advance(1.0)
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        let outputs: Vec<f64> = unpack(saved)?;
+        require(outputs.len() == shape.outputs())?;
+        Ok(Arc::new(Constant(outputs)))
     }
 
     fn effort(&self, _: &[Params]) -> f64 {
@@ -25,14 +36,32 @@ impl Learner for Baseline {
     }
 }
 
-struct Mean(f64);
+struct Constant(Vec<f64>);
 
-impl Model for Mean {
+impl Model for Constant {
     fn predict(&self, _: &[Feature], rows: &[u32], _: &dyn Host) -> Result<Vec<f64>> {
-        Ok(vec![self.0; rows.len()])
+        Ok(self.0.repeat(rows.len()))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        pack(&self.0)
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Self>()
+        size_of_val(&self.0[..])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use kernelwood_schema::{Kind, Params};
+
+    use crate::fit::fixtures::RandomTable;
+
+    #[test]
+    fn classes_get_their_shares_before_and_after_saving() {
+        let table = RandomTable { classes: 3, ..RandomTable::of(&[], &[2.0, 0.0, 2.0, 2.0]) };
+        assert_eq!(table.predict_all(&*table.fit(Kind::Baseline, &Params::default()))[9..], [0.25, 0.0, 0.75]);
+        RandomTable::new(1, 50, 2).with_classes(3).assert_survives_saving(Kind::Baseline, &Params::default());
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use kernelwood_schema::{ColumnType, Kind, ModelSpec, Params};
 use serde_json::Value;
 
-use super::{Job, Model, learner};
+use super::{Job, Model, Shape, learner};
 use crate::MemoryHost;
 use crate::prepare::{Feature, Sample};
 use crate::random::{Purpose, Seed};
@@ -16,6 +16,8 @@ pub const SEED: i64 = 11;
 pub struct RandomTable {
     pub features: Vec<Feature>,
     pub target: Column,
+    /// 0 for regression.
+    pub classes: usize,
     /// About four in five of the rows.
     pub train: Vec<u32>,
     pub all: Vec<u32>,
@@ -59,11 +61,46 @@ impl RandomTable {
         };
         let all: Vec<u32> = (0..target.len() as u32).collect();
         let target = Column::from_numbers(ColumnType::Number, target);
-        Self { features: columns.iter().enumerate().map(feature).collect(), target, train: all.clone(), all }
+        Self {
+            features: columns.iter().enumerate().map(feature).collect(),
+            target,
+            classes: 0,
+            train: all.clone(),
+            all,
+        }
+    }
+
+    /// The same table, with its target cut into classes of unequal size.
+    pub fn with_classes(self, classes: usize) -> Self {
+        let mut sorted: Vec<f64> = self.target.numbers().collect();
+        sorted.sort_by(f64::total_cmp);
+        let share_below = |value: f64| sorted.partition_point(|other| *other < value) as f64 / sorted.len() as f64;
+        let class = |value: f64| (share_below(value).powi(2) * classes as f64).floor();
+        Self { target: Column::from_values(ColumnType::Integer, self.target.numbers().map(class)), classes, ..self }
+    }
+
+    /// The saved model must predict the same bits, and no cut or altered copy may panic or hang.
+    pub fn assert_survives_saving(&self, kind: Kind, params: &Params) {
+        let model = self.fit(kind, params);
+        let levels: Vec<_> = self.features.iter().map(Feature::level_count).collect();
+        let (saved, host) = (model.save(), MemoryHost::new([]));
+        let shape = Shape { levels: &levels, classes: self.classes, params };
+        let bits = |model: &dyn Model| self.predict_all(model).into_iter().map(f64::to_bits).collect::<Vec<_>>();
+        assert_eq!(bits(&*learner(kind).load(&saved, shape, &host).unwrap()), bits(&*model));
+        assert!(learner(kind).load(&saved[..saved.len() - 1], shape, &host).is_err());
+        let (mut draws, rows) = (Seed::new(SEED, Purpose::Points).draws(), &self.all[..self.all.len().min(20)]);
+        for _ in 0..300 {
+            let (mut altered, reach) = (saved.clone(), saved.len().min([40, 400, usize::MAX][draws.below(3)]));
+            altered[draws.below(reach)] = [0, 1, 127, 255, draws.below(256) as u8][draws.below(5)];
+            let loaded = learner(kind).load(&altered, shape, &host);
+            if let Ok(outputs) = loaded.and_then(|model| model.predict(&self.features, rows, &host)) {
+                assert_eq!(outputs.len(), rows.len() * self.sample().outputs());
+            }
+        }
     }
 
     pub fn sample(&self) -> Sample<'_> {
-        Sample { features: &self.features, target: &self.target, rows: &self.train }
+        Sample { features: &self.features, target: &self.target, classes: self.classes, rows: &self.train }
     }
 
     /// A number, or a category's level.

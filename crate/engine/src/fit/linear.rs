@@ -170,7 +170,7 @@ impl Model for Line {
         self.design.bytes() + size_of_val(&self.slopes[..]) + polynomial
     }
 
-    fn equation(&self, features: &[Feature]) -> Option<Equation> {
+    fn equations(&self, features: &[Feature]) -> Vec<Equation> {
         let Design { encodings, products, spreads, .. } = &*self.design;
         let columns = features.iter().zip(encodings).flat_map(|(feature, encoding)| encoding.names(feature));
         let numbers: Vec<&str> =
@@ -193,10 +193,10 @@ impl Model for Line {
             Some(polynomial) => polynomial.rise_to_centres,
             None => encodings.iter().map(to_centre).sum(),
         };
-        Some(Equation {
+        vec![Equation {
             intercept: self.at_centres - rise,
             coefficients: columns.chain(products).map(unique).collect(),
-        })
+        }]
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {

@@ -95,8 +95,8 @@ fn a_query_may_give_prepared_columns_or_json_values_and_is_never_dropped() {
     let report = run(&desk(), queries).unwrap();
     for model in &report.models {
         let found = &model.predictions;
-        assert!(found.len() == 7 && found.iter().all(Option::is_some));
-        assert_eq!([found[1], found[2], found[3]], [found[0], found[0], found[4]], "{}", model.name);
+        assert!(found.len() == 7 && found.iter().all(serde_json::Value::is_number));
+        assert_eq!([&found[1], &found[2], &found[3]], [&found[0], &found[0], &found[4]], "{}", model.name);
     }
     let unseen = |text: &str| report.notices.iter().any(|it| it.code == "unseen_level" && it.message.contains(text));
     assert!(unseen("Query 4 has \"new\" in \"code\"") && unseen("Query 6 has \"3\" in \"shop\""));

@@ -1,69 +1,155 @@
-//! Whether a column can be predicted.
+//! Whether a column can be predicted, and as what: a number or a class.
 
-use kernelwood_schema::text::{exact, quoted};
-use kernelwood_schema::{ColumnSummary, Problem, Recipe};
+use std::collections::BTreeSet;
+use std::sync::Arc;
 
+use kernelwood_schema::text::{count, exact, quoted};
+use kernelwood_schema::{Cell, ColumnType, Problem, Recipe, Task, likeliest};
+
+use super::{Feature, Sample};
 use crate::Result;
-use crate::table::{Column, Levels};
+use crate::table::{Column, cell_of};
 
 /// Errors are squared and summed, which must neither overflow nor vanish.
 const LARGEST_TARGET: f64 = 1e100;
+const MOST_CLASSES: usize = 1000;
+const MOST_WORDS_SHOWN: usize = 5;
 
-pub fn check_target(recipe: &Recipe, summary: &ColumnSummary, column: &Column) -> Result<()> {
-    let name = quoted(&summary.name);
-    let another = "Choose another column as the target.";
-    let values = || (0..column.len()).map(|row| column.number(row)).filter(|value| !value.is_nan());
-    let Some(first) = values().next() else {
-        return Err(Problem::new("empty_target", format!("The target {name} has no values."), another));
-    };
-    let Some(second) = values().find(|value| *value != first) else {
-        let message = format!("The target {name} is constant: it has one value, so there is nothing to predict.");
-        return Err(Problem::new("constant_target", message, another));
-    };
-    if let Some(levels) = column.levels() {
-        return Err(text_target(&name, levels));
+#[derive(Clone)]
+pub struct Target {
+    /// The table's own numbers, or each row's index into `classes`.
+    pub column: Arc<Column>,
+    /// Ascending. Empty for regression.
+    pub classes: Vec<Cell>,
+}
+
+impl Target {
+    pub fn new(recipe: &Recipe, column: &Arc<Column>) -> Result<Self> {
+        let (name, values) = (quoted(&recipe.target), first_values(column));
+        let another = "Choose another column as the target.";
+        match values.len() {
+            0 => return Err(Problem::new("empty_target", format!("The target {name} has no values."), another)),
+            1 => {
+                let message =
+                    format!("The target {name} is constant: it has one value, so there is nothing to predict.");
+                return Err(Problem::new("constant_target", message, another));
+            }
+            _ => {}
+        }
+        let is_code = recipe.categorical.contains(&recipe.target);
+        let texts: Option<Vec<&str>> =
+            column.levels().map(|levels| values.iter().map(|level| levels.get(*level as usize)).collect());
+        if let Some(texts) = &texts {
+            check_texts(&name, texts, recipe.task, is_code)?;
+        }
+        let has_classes = texts.is_some() || is_code || values.len() == 2;
+        let task = recipe.task.unwrap_or(if has_classes { Task::Classification } else { Task::Regression });
+        if task == Task::Regression {
+            check_size(&name, column)?;
+            return Ok(Self { column: column.clone(), classes: Vec::new() });
+        }
+        if values.len() > MOST_CLASSES {
+            return Err(too_many_classes(&name, texts.is_some()));
+        }
+        let classes = match texts {
+            Some(texts) => texts.into_iter().map(Cell::from).collect(),
+            None => values.iter().map(|value| cell_of(column.kind(), *value)).collect(),
+        };
+        let class = |value: f64| if value.is_nan() { value } else { values.partition_point(|it| *it < value) as f64 };
+        Ok(Self { column: Arc::new(Column::from_values(ColumnType::Integer, column.numbers().map(class))), classes })
     }
-    let is_code = recipe.categorical.contains(&summary.name);
-    if recipe.task.is_none() && (is_code || values().all(|value| value == first || value == second)) {
-        let what = if is_code { "is marked as a category" } else { "has only two values" };
-        return Err(Problem::new(
-            "classification_target",
-            format!("The target {name} {what}. That calls for classification, which this version can't do."),
-            "Choose another target, or predict it as a number with \"task\": \"regression\" in the recipe.",
-        ));
+
+    pub fn task(&self) -> Task {
+        if self.classes.is_empty() { Task::Regression } else { Task::Classification }
     }
-    let size = [&summary.min, &summary.max].iter().filter_map(|end| end.as_f64()).map(f64::abs).reduce(f64::max);
-    match size {
-        Some(size) if !(1.0 / LARGEST_TARGET..=LARGEST_TARGET).contains(&size) => Err(Problem::new(
-            "target_out_of_range",
-            format!("The target {name} reaches {}; its size must be from 1e-100 to 1e100.", exact(size)),
-            "If that value stands for missing, add it to the words for missing. Otherwise use other units.",
-        )),
-        _ => Ok(()),
+
+    pub fn sample<'a>(&'a self, features: &'a [Feature], rows: &'a [u32]) -> Sample<'a> {
+        Sample { features, target: &self.column, classes: self.classes.len(), rows }
+    }
+
+    /// See [`Sample::outputs`].
+    pub fn outputs(&self) -> usize {
+        self.classes.len().max(1)
+    }
+
+    /// Refuses a metric of the other task.
+    pub fn check_metric(&self, recipe: &Recipe) -> Result<()> {
+        let (task, metric) = (self.task(), recipe.metric_for(self.task()));
+        if metric.task() == task {
+            return Ok(());
+        }
+        let (name, other) = (quoted(&recipe.target), metric.task().name());
+        let names: Vec<&str> = task.metrics().iter().map(|metric| metric.name()).collect();
+        Err(Problem::new(
+            "metric_of_other_task",
+            format!("The metric {} is for {other}, but predicting {name} is {}.", quoted(metric.name()), task.name()),
+            format!("Use one of: {}. Or set the task to {other}.", names.join(", ")),
+        ))
     }
 }
 
-fn text_target(name: &str, levels: &Levels) -> Problem {
-    const MOST_SHOWN: usize = 5;
+/// The different values, ascending. It stops at one more than there may be classes.
+fn first_values(column: &Column) -> Vec<f64> {
+    let mut seen = BTreeSet::new();
+    for value in column.numbers().filter(|value| !value.is_nan()) {
+        // Adding 0 turns −0 into 0.
+        if seen.insert((value + 0.0).to_bits()) && seen.len() > MOST_CLASSES {
+            break;
+        }
+    }
+    let mut values: Vec<f64> = seen.into_iter().map(f64::from_bits).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}
+
+fn check_size(name: &str, column: &Column) -> Result<()> {
+    let size = column.numbers().map(f64::abs).fold(0.0, f64::max);
+    if (1.0 / LARGEST_TARGET..=LARGEST_TARGET).contains(&size) {
+        return Ok(());
+    }
+    Err(Problem::new(
+        "target_out_of_range",
+        format!("The target {name} reaches {}; its size must be from 1e-100 to 1e100.", exact(size)),
+        "If that value stands for missing, add it to the words for missing. Otherwise use other units.",
+    ))
+}
+
+fn check_texts(name: &str, texts: &[&str], task: Option<Task>, is_code: bool) -> Result<()> {
     let is_number = |text: &str| text.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite);
-    let words: Vec<&str> = (0..levels.len()).map(|level| levels.get(level)).filter(|text| !is_number(text)).collect();
-    if words.is_empty() {
-        let remedy = "If its values are amounts and not codes, set its type to number.";
-        return Problem::new("text_target", format!("The target {name} was read as text."), remedy);
+    let words: Vec<&str> = texts.iter().copied().filter(|text| !is_number(text)).collect();
+    let shown = words.iter().take(MOST_WORDS_SHOWN).map(|word| quoted(word)).collect::<Vec<_>>().join(", ");
+    let is_regression = task == Some(Task::Regression);
+    let (message, remedy) = if words.is_empty() && is_regression {
+        ("was read as text".to_owned(), "If its values are amounts and not codes, set its type to number.")
+    } else if !words.is_empty() && words.len() * 2 < texts.len() && (is_regression || !is_code) {
+        (
+            format!("has words among its numbers, such as {shown}"),
+            "Replace them with a number in a \"replace\" step, or make them missing. To predict whether it is above a \
+             value, derive a column that says so. If each value is a class, mark the target as a category.",
+        )
+    } else if is_regression {
+        (format!("is text, such as {shown}, and regression needs numbers"), "Set the task to classification.")
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new("text_target", format!("The target {name} {message}."), remedy))
+}
+
+fn too_many_classes(name: &str, is_text: bool) -> Problem {
+    let remedy = match is_text {
+        true => "If it is a name or an identifier, choose another target. Otherwise group its values in a step.",
+        false => "Set the task to regression to predict it as a number, or group its values in a step.",
+    };
+    Problem::new("too_many_classes", format!("The target {name} has over {} classes.", count(MOST_CLASSES)), remedy)
+}
+
+/// A row's outputs as its prediction: a number, one of the `classes`, or null if it has none.
+pub fn prediction_cell(outputs: &[f64], classes: &[Cell]) -> Cell {
+    match outputs.iter().all(|output| output.is_finite()) {
+        true if classes.is_empty() => outputs[0].into(),
+        true => classes[likeliest(outputs)].clone(),
+        false => Cell::Null,
     }
-    let shown = words.iter().take(MOST_SHOWN).map(|word| quoted(word)).collect::<Vec<_>>().join(", ");
-    if words.len() * 2 < levels.len() {
-        let message = format!("The target {name} has words among its numbers, such as {shown}.");
-        let remedy = "Replace them or make them missing in a step, or add them to the words for missing.";
-        return Problem::new("text_target", message, remedy);
-    }
-    Problem::new(
-        "text_target",
-        format!(
-            "The target {name} is text, such as {shown}. That calls for classification, which this version can't do."
-        ),
-        "Choose a column of numbers as the target.",
-    )
 }
 
 pub fn rows_with_target(target: &Column) -> Vec<u32> {

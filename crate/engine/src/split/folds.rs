@@ -23,6 +23,10 @@ impl FoldOfRow {
     pub(super) fn random(rows: usize, count: usize, seed: i64) -> Self {
         let mut folds: Vec<u16> = (0..rows).map(|row| (row % count) as u16).collect();
         Seed::new(seed, Purpose::Folds).draws().shuffle(&mut folds);
+        Self::dealt(folds, count)
+    }
+
+    pub(super) fn dealt(folds: Vec<u16>, count: usize) -> Self {
         Self { folds, count, is_forward_only: false }
     }
 

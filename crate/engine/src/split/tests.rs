@@ -19,6 +19,7 @@ struct Divided {
 fn divide(column: &Arc<Column>, split: &Split, folds: &Folds, seed: i64) -> Result<Divided> {
     let targets: Vec<f64> = (0..column.len()).map(|row| if row % 7 == 6 { f64::NAN } else { 1.0 }).collect();
     let divider = Divider {
+        classes: &[],
         split,
         folds,
         seed,

@@ -268,6 +268,9 @@ fn the_predictions_give_the_reports_scores() {
     let row = desk.rows(TableRef::Query(Box::new(query))).remove(0);
     let report: Report = desk.ask(Request::Run { recipe }).unwrap();
     assert_eq!((&row[0], &row[2]), (&json!(report.rows.test), &json!(1)));
-    assert!((row[1].as_f64().unwrap() - report.models[1].test.unwrap().rmse.unwrap()).abs() < 1e-12);
+    assert!(
+        (row[1].as_f64().unwrap() - report.models[1].test.as_ref().unwrap().errors().unwrap().rmse.unwrap()).abs()
+            < 1e-12
+    );
     assert_eq!((report.rows.read, report.rows.used, report.steps[0].rows_out), (90, 79, 80));
 }

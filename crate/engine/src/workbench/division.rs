@@ -9,17 +9,20 @@ use super::cache::{Kept, Key};
 use super::stages::{Analysis, Stages};
 use super::tables::KeptFrame;
 use crate::Result;
+use crate::prepare::Target;
 use crate::split::{Divider, FoldOfRow, Outline, Parts};
-use crate::table::Column;
 
 impl Stages<'_> {
-    pub fn outline(&self, recipe: &Recipe, table: &KeptFrame, target: &Column) -> Result<Arc<Outline>> {
+    pub fn outline(&self, recipe: &Recipe, table: &KeptFrame, target: &Target) -> Result<Arc<Outline>> {
         self.kept(Key::of(("outline", parts_key(recipe, table), &recipe.folds)), || {
             match (&recipe.split, recipe.split.column().or(recipe.folds.column())) {
                 // Sorting a column costs as much as going through several.
                 (_, Some(_)) => self.work_on(table.rows(), 4)?,
                 (Split::Spark { .. }, None) => self.work_on(table.rows().div_ceil(16), 1)?,
                 _ => {}
+            }
+            if !target.classes.is_empty() {
+                self.work_on(table.rows(), 4)?;
             }
             self.with_divider(recipe, table, target, |divider| divider.outline())
         })
@@ -43,14 +46,15 @@ impl Stages<'_> {
         &self,
         recipe: &Recipe,
         table: &KeptFrame,
-        target: &Column,
+        target: &Target,
         work: impl FnOnce(&Divider) -> Result<T>,
     ) -> Result<T> {
         work(&Divider {
             split: &recipe.split,
             folds: &recipe.folds,
             seed: recipe.seed,
-            target,
+            target: &target.column,
+            classes: &target.classes,
             column_count: table.fields().len(),
             columns: &|positions| self.host.check_cancelled().and_then(|()| self.columns(table, positions)),
             position: &|name| table.position(name),
@@ -59,7 +63,11 @@ impl Stages<'_> {
 }
 
 pub fn parts_key(recipe: &Recipe, table: &KeptFrame) -> Key {
-    Key::of(("parts", table.key, &recipe.target, &recipe.split, recipe.seed))
+    Key::of(("parts", target_key(recipe, table), &recipe.split, recipe.seed))
+}
+
+pub fn target_key(recipe: &Recipe, table: &KeptFrame) -> Key {
+    Key::of(("target", table.key, &recipe.target, recipe.task, recipe.categorical.contains(&recipe.target)))
 }
 
 /// The positions of [`Recipe::marking_columns`], each with its notice.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use kernelwood_schema::text::{bytes, cell_text, count, quoted};
 use kernelwood_schema::{
     ColumnType, Curve, Kernel, KernelAsk, KernelOutline, MOST_FIELD_POINTS, MOST_HOURS, MOST_READINGS, Problem, Recipe,
-    Response, Spot, Stage, Term, TermKind,
+    Response, Spot, Stage, Task, Term, TermKind,
 };
 
 use self::spot::{check_all, query_of};
@@ -20,7 +20,7 @@ use super::tables::KeptFrame;
 use crate::Result;
 use crate::fit::kernel::{learn_numbers, shape};
 use crate::kernel::{Index, Input, Memory, Survey, Trials, check_terms, describe, propose};
-use crate::prepare::{check_target, rows_with_target, stated_features};
+use crate::prepare::{rows_with_target, stated_features};
 use crate::table::{Column, cell_of};
 
 /// The prepared rows that have a target, indexed for some terms.
@@ -88,7 +88,13 @@ impl Stages<'_> {
         check_terms(&kernel.terms, kernel.past_only, table)?;
         stated_features(table, position, &kernel.terms.iter().flat_map(Term::columns).cloned().collect::<Vec<_>>())?;
         let target = table.column(&recipe.target, self)?;
-        check_target(recipe, &table.summaries(&[position], self)?[0], &target)?;
+        if self.target(recipe, table, target.clone())?.task() == Task::Classification {
+            return Err(Problem::new(
+                "classification_target",
+                "The map and the day's curve show a number, and the target has classes.",
+                "Choose a target of numbers, or train a kernel model under Models.",
+            ));
+        }
         Ok(target)
     }
 

@@ -14,6 +14,9 @@ use crate::steps::Setting;
 /// Batches of queries after the steps, each with its queries' places in the recipe.
 pub struct Queries(Vec<(Vec<usize>, Frame)>);
 
+/// A prediction, or each class's probability.
+type Outputs = Vec<f64>;
+
 impl Stages<'_> {
     /// Also checks that every model can predict them, so that no training is in vain.
     pub fn queries(&self, analysis: &Analysis) -> Result<Queries> {
@@ -41,14 +44,14 @@ impl Stages<'_> {
         Ok(Queries(batches))
     }
 
-    /// One for each query, and what there is to say about them.
+    /// Each query's outputs, and what there is to say about them.
     pub fn answers(
         &self,
         analysis: &Analysis,
         Queries(batches): &Queries,
         spec: &ModelSpec,
         model: &dyn Model,
-    ) -> Result<(Vec<Option<f64>>, Vec<Notice>)> {
+    ) -> Result<(Vec<Option<Outputs>>, Vec<Notice>)> {
         let (mut answers, mut notices) = (vec![None; analysis.recipe.queries.len()], Vec::new());
         for (places, rows) in batches {
             let features = self.features_in(rows, &self.features(analysis, &analysis.positions_for(spec)?)?)?;
@@ -57,8 +60,9 @@ impl Stages<'_> {
                 true => problem,
                 false => Problem { message: format!("In the queries: {}", problem.message), ..problem },
             };
-            for (place, value) in places.iter().zip(model.predict(&features, &all, self.host).map_err(of_queries)?) {
-                answers[*place] = Some(value).filter(|value| value.is_finite());
+            let outputs = model.predict(&features, &all, self.host).map_err(of_queries)?;
+            for (place, outputs) in places.iter().zip(outputs.chunks(analysis.target.outputs())) {
+                answers[*place] = outputs.iter().all(|output| output.is_finite()).then(|| outputs.to_vec());
             }
             for feature in &features {
                 let given = rows.column(&feature.name, self)?;

@@ -2,20 +2,21 @@
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
-    Effect, Event, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport, Task,
+    Effect, Event, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
 };
 
 use super::meter::Meter;
 use super::stages::Stages;
 use crate::Result;
 use crate::evaluate::{digest, edge_notice, effort};
+use crate::prepare::prediction_cell;
 
 impl Stages<'_> {
     pub fn run(&self, recipe: &Recipe) -> Result<Report> {
         self.long_work()?;
         let started = self.host.now();
         let analysis = self.analysis(recipe)?;
-        let Plan { rows, folds, features, notices, .. } = self.plan(&analysis)?;
+        let Plan { task, rows, folds, features, notices, .. } = self.plan(&analysis)?;
         let step_report = |(step, effect): (&Step, &Effect)| StepReport {
             op: step.op().to_owned(),
             rows_in: effect.rows_in,
@@ -26,9 +27,10 @@ impl Stages<'_> {
             title: recipe.shown_title().to_owned(),
             rows,
             steps: recipe.steps.iter().zip(analysis.table.effects()).map(step_report).collect(),
-            task: Task::Regression,
+            task,
             target: recipe.target.clone(),
-            metric: recipe.metric.unwrap_or_default(),
+            classes: analysis.target.classes.clone(),
+            metric: recipe.metric_for(task),
             features,
             queries: recipe.queries.clone(),
             models: Vec::new(),
@@ -50,10 +52,18 @@ impl Stages<'_> {
             let trained = self.trained(&analysis, spec, &|share| meter.advance(share * efforts[index] / whole))?;
             let of_model =
                 |notice: &Notice| Notice::new(&notice.code, format!("In {}: {}", quoted(&spec.name), notice.message));
-            let (predictions, of_queries) = self.answers(&analysis, &queries, spec, &*trained.model)?;
+            let (outputs, of_queries) = self.answers(&analysis, &queries, spec, &*trained.model)?;
+            let cell = |outputs: &Option<Vec<f64>>| outputs.as_ref().map(|it| prediction_cell(it, &report.classes));
+            let predictions = outputs.iter().map(|outputs| cell(outputs).unwrap_or_default()).collect();
+            let probabilities = if report.classes.is_empty() { Vec::new() } else { outputs };
             report.notices.extend(trained.notices.iter().chain(&of_queries).map(of_model));
             report.notices.extend(trained.report.grid_edges.iter().map(|edge| edge_notice(&spec.name, edge)));
-            report.models.push(ModelReport { name: spec.name.clone(), predictions, ..trained.report.clone() });
+            report.models.push(ModelReport {
+                name: spec.name.clone(),
+                predictions,
+                probabilities,
+                ..trained.report.clone()
+            });
             report.seconds = self.host.now() - started;
             held.push(trained);
             if index + 1 < specs.len() {

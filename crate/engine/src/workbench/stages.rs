@@ -6,12 +6,12 @@ use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Term};
 
 use super::cache::{Cache, Kept, Key};
-use super::division::{marking_columns, parts_key};
+use super::division::{marking_columns, parts_key, target_key};
 use super::tables::{KeptFrame, step_name};
 use crate::evaluate::{Predictions, Trained, Trial, check_model};
 use crate::fit::Job;
 use crate::frame::{Frame, Supply};
-use crate::prepare::{Feature, check_target, choose_features, stated_features};
+use crate::prepare::{Feature, Target, choose_features, stated_features};
 use crate::split::{Outline, Parts};
 use crate::table::Column;
 use crate::{Host, Result};
@@ -31,10 +31,13 @@ pub struct Stages<'a> {
 pub struct Analysis<'a> {
     pub recipe: &'a Recipe,
     pub table: Arc<KeptFrame>,
-    pub target: Arc<Column>,
+    pub target: Target,
     outline: Arc<Outline>,
     chosen: Arc<Chosen>,
 }
+
+/// A target of numbers is the table's own column, which must stay free to be evicted.
+struct KeptClasses(Option<Target>);
 
 struct Chosen {
     features: Vec<usize>,
@@ -67,24 +70,40 @@ impl Stages<'_> {
         let table = self.prepared(&recipe.preparation())?;
         check_rows_are_left(recipe, &table)?;
         let position = table.position(&recipe.target)?;
-        let target = self.columns(&table, &[position])?.remove(0);
+        let column = self.columns(&table, &[position])?.remove(0);
         // Too few rows comes first: with one or two, any target would look constant or two-valued.
-        if (1..=2).contains(&(target.len() - target.missing())) {
-            self.outline(recipe, &table, &target)?;
+        if (1..=2).contains(&(column.len() - column.missing())) {
+            self.outline(recipe, &table, &Target { column: column.clone(), classes: Vec::new() })?;
         }
+        let target = self.target(recipe, &table, column)?;
+        target.check_metric(recipe)?;
         let marking = marking_columns(recipe, &table)?;
         let Recipe { task, features, categorical, .. } = recipe;
         let key = Key::of(("chosen", table.key, position, task, features, categorical, &marking));
         let chosen = self.kept(key, || {
             self.work_on(table.rows(), table.fields().len())?;
-            self.choose(recipe, &table, position, &target, marking)
+            self.choose(recipe, &table, position, &target.column, marking)
         })?;
         let outline = self.outline(recipe, &table, &target)?;
         let analysis = Analysis { recipe, table, target, outline, chosen };
         for spec in &recipe.models {
-            check_model(spec, &analysis.table, analysis.numbers_among(&analysis.positions_for(spec)?))?;
+            check_model(
+                spec,
+                &analysis.table,
+                analysis.target.task(),
+                analysis.numbers_among(&analysis.positions_for(spec)?),
+            )?;
         }
         Ok(analysis)
+    }
+
+    pub fn target(&self, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
+        let kept = self.kept(target_key(recipe, table), || {
+            self.work_on(table.rows(), 1)?;
+            let target = Target::new(recipe, &column)?;
+            Ok(KeptClasses((!target.classes.is_empty()).then_some(target)))
+        })?;
+        Ok(kept.0.clone().unwrap_or(Target { column, classes: Vec::new() }))
     }
 
     pub fn plan(&self, analysis: &Analysis) -> Result<Plan> {
@@ -94,7 +113,8 @@ impl Stages<'_> {
         let read = table.effects().first().map_or(table.rows(), |first| first.rows_in);
         let rows = RowCounts { read, used: outline.train + outline.test, train: outline.train, test: outline.test };
         let (folds, split) = (outline.folds.clone(), outline.detail.clone());
-        Ok(Plan { rows, folds, split, features: analysis.features(), notices })
+        let classes = analysis.target.classes.iter().cloned().zip(outline.rows_by_class.iter().copied()).collect();
+        Ok(Plan { task: analysis.target.task(), classes, rows, folds, split, features: analysis.features(), notices })
     }
 
     fn choose(
@@ -106,7 +126,6 @@ impl Stages<'_> {
         marking: Vec<(usize, Notice)>,
     ) -> Result<Chosen> {
         recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
-        check_target(recipe, &table.summaries(&[position], self)?[0], target)?;
         let (mut features, mut notices) = match &recipe.features {
             Some(names) => (stated_features(table, position, names)?, Vec::new()),
             None => choose_features(table, position, self)?,
@@ -139,7 +158,7 @@ impl Stages<'_> {
     ) -> Result<Arc<Trained>> {
         let Analysis { recipe, target, .. } = analysis;
         let positions = analysis.positions_for(spec)?;
-        let (metric, seed) = (recipe.metric.unwrap_or_default(), spec.seed.unwrap_or(recipe.seed));
+        let (metric, seed) = (recipe.metric_for(target.task()), spec.seed.unwrap_or(recipe.seed));
         let key = analysis.model_key(spec)?;
         self.kept(key, || {
             self.long_work()?;
@@ -163,9 +182,9 @@ impl Stages<'_> {
         self.kept(Key::of(("predictions", analysis.model_key(spec)?)), || {
             self.long_work()?;
             let (parts, features) = (self.parts(analysis)?, self.features(analysis, &analysis.positions_for(spec)?)?);
-            self.cache.make_room(parts.scored().len() * size_of::<f64>());
+            self.cache.make_room(parts.scored().len().saturating_mul(analysis.target.outputs() * size_of::<f64>()));
             let seed = spec.seed.unwrap_or(analysis.recipe.seed);
-            Predictions::of_parts(&*trained.model, &features, &parts, seed, self.host)
+            Predictions::of_parts(&*trained.model, analysis.target.sample(&features, &[]), &parts, seed, self.host)
         })
     }
 }
@@ -224,7 +243,8 @@ impl Analysis<'_> {
     fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
         let (recipe, positions) = (self.recipe, self.positions_for(spec)?);
         let codes: Vec<bool> = self.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
-        let data = (parts_key(recipe, &self.table), positions, codes, &recipe.folds, recipe.metric.unwrap_or_default());
+        let data =
+            (parts_key(recipe, &self.table), positions, codes, &recipe.folds, recipe.metric_for(self.target.task()));
         Ok(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, spec.seed.unwrap_or(recipe.seed))))
     }
 }
@@ -241,6 +261,12 @@ pub fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
         format!("{step}: No row is left of {rows}.{said}"),
         "Change that step, or remove it.",
     ))
+}
+
+impl Kept for KeptClasses {
+    fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |target| target.column.bytes() + size_of_val(&target.classes[..]))
+    }
 }
 
 impl Kept for Chosen {

@@ -105,7 +105,8 @@ fn the_default_recipe_finds_the_signal() {
     let of = |name: &str| coefficients[name].as_f64().unwrap();
     assert!((of("x") - 2.0).abs() < 0.03 && (of("soil=sand") - of("soil=clay") - 10.0).abs() < 0.2);
     // The line is the true model. Drawing one of two features, the forest stops where soil is all one level.
-    let r2: Vec<f64> = report.models.iter().map(|model| model.test.unwrap().r2.unwrap()).collect();
+    let r2: Vec<f64> =
+        report.models.iter().map(|model| model.test.as_ref().unwrap().errors().unwrap().r2.unwrap()).collect();
     assert!(r2[0] <= 0.0 && r2[1] > 0.99 && r2[2] > 0.9 && r2[3] > r2[1] - 0.01, "{r2:?}");
 }
 
@@ -116,9 +117,13 @@ fn nothing_is_learnt_from_held_out_rows() {
     let models = json!([{"kind": "tree", "params": {"max_depth": null}}]);
     let report = Bench::new(&noise).run(&recipe(json!({"models": models}))).unwrap();
     let (baseline, tree) = (&report.models[0], &report.models[1]);
-    assert!(tree.train.unwrap().rmse < baseline.train.unwrap().rmse);
+    assert!(
+        tree.train.as_ref().unwrap().errors().unwrap().rmse < baseline.train.as_ref().unwrap().errors().unwrap().rmse
+    );
     assert!(tree.cv.as_ref().unwrap().mean > baseline.cv.as_ref().unwrap().mean);
-    assert!(tree.test.unwrap().rmse > baseline.test.unwrap().rmse);
+    assert!(
+        tree.test.as_ref().unwrap().errors().unwrap().rmse > baseline.test.as_ref().unwrap().errors().unwrap().rmse
+    );
 }
 
 #[test]
@@ -128,7 +133,7 @@ fn leaving_one_out_gives_the_scores_worked_by_hand() {
     let cv = report.models[0].cv.as_ref().unwrap();
     let mut folds: Vec<f64> = cv.folds.iter().flatten().copied().collect();
     folds.sort_by(f64::total_cmp);
-    assert_eq!((folds, cv.mean, report.models[0].test), (vec![1.5, 6.0, 7.5], Some(5.0), None));
+    assert_eq!((folds, cv.mean, report.models[0].test.as_ref()), (vec![1.5, 6.0, 7.5], Some(5.0), None));
 }
 
 #[test]
@@ -166,7 +171,7 @@ fn a_grid_keeps_its_best_point_and_the_first_of_a_tie() {
         ]);
         let report = bench.run(&recipe(json!({"models": models, "metric": metric}))).unwrap();
         let [_, grid, alone, tie] = &report.models[..] else { panic!() };
-        assert_eq!((&grid.params, &grid.cv, grid.test), (&alone.params, &alone.cv, alone.test));
+        assert_eq!((&grid.params, &grid.cv, &grid.test), (&alone.params, &alone.cv, &alone.test));
         assert_eq!(grid.grid[1].mean, alone.cv.as_ref().unwrap().mean);
         assert_eq!(tie.params.number("l1_ratio"), 0.7);
         assert_eq!(report.notices.iter().filter(|notice| notice.code == "grid_edge").count(), 1);
@@ -250,7 +255,10 @@ fn predictions_give_way_to_later_models_and_are_made_again() {
     let recipe = recipe(json!({"split": {"kind": "none"}, "folds": {"kind": "none"}, "models": models}));
     let report = bench.run(&recipe).unwrap();
     let residuals: kernelwood_schema::Residuals = bench.view(&recipe, "0", View::Residuals { bins: 8 });
-    assert_eq!(Some(residuals.bands[0] as f64 / 1e5), report.models[1].train.unwrap().within_1_rmse);
+    assert_eq!(
+        Some(residuals.bands[0] as f64 / 1e5),
+        report.models[1].train.as_ref().unwrap().errors().unwrap().within_1_rmse
+    );
 }
 
 #[test]
@@ -344,9 +352,9 @@ fn only_what_is_kept_is_answered_quickly() {
 #[test]
 fn bars_slices_points_and_rows_tell_one_story() {
     let (bench, recipe) = (Bench::new(&fields(1000)), recipe(json!({"models": [{"kind": "linear"}]})));
-    let test = bench.run(&recipe).unwrap().models[1].test.unwrap();
+    let test = bench.run(&recipe).unwrap().models[1].test.clone().unwrap();
     let residuals: kernelwood_schema::Residuals = bench.view(&recipe, "linear", View::Residuals { bins: 13 });
-    assert_eq!((residuals.rows, Some(residuals.bands[0] as f64 / 200.0)), (200, test.within_1_rmse));
+    assert_eq!((residuals.rows, Some(residuals.bands[0] as f64 / 200.0)), (200, test.errors().unwrap().within_1_rmse));
     for bar in &residuals.bars {
         let filter = RowFilter::Between { from: Some(bar.from), to: Some(bar.to) };
         assert_eq!(bench.rows(&recipe, "linear", filter).total, bar.bands.iter().sum::<usize>());
@@ -362,7 +370,10 @@ fn bars_slices_points_and_rows_tell_one_story() {
         column(1).iter().zip(column(2)).map(|(actual, predicted)| actual - predicted).collect::<Vec<_>>(),
         column(3)
     );
-    assert_eq!(Some((column(3).iter().map(|error| error * error).sum::<f64>() / 200.0).sqrt()), test.rmse);
+    assert_eq!(
+        Some((column(3).iter().map(|error| error * error).sum::<f64>() / 200.0).sqrt()),
+        test.errors().unwrap().rmse
+    );
     let points: kernelwood_schema::Scatter =
         bench.view(&recipe, "linear", View::Scatter { x: Axis::Feature("x".into()) });
     assert_eq!((points.x, points.residual), (column(4), column(3)));

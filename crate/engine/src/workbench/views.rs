@@ -88,9 +88,9 @@ impl Stages<'_> {
             if predictions.values.is_empty() {
                 return Err(nothing_scored(model));
             }
-            let rmse = trained.report.test.or(trained.report.train).and_then(|metrics| metrics.rmse);
+            let rmse = trained.report.shown_metrics().and_then(|metrics| metrics.errors()?.rmse);
             let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
-            let (target_name, target) = (recipe.target.as_str(), &*analysis.target);
+            let (target_name, target) = (recipe.target.as_str(), &*analysis.target.column);
             Ok(Scored {
                 target_name,
                 target,

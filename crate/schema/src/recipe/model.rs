@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::parse::parse_seed;
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath, json_number};
+use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath};
 
 pub const MOST_GRID_POINTS: usize = 10_000;
 
@@ -137,8 +137,7 @@ impl ModelSpec {
     pub(crate) fn parse(place: &Place) -> Result<Self, Problem> {
         place.only_keys(&["name", "kind", "params", "grid", "features", "seed"])?;
         let kinds = Kind::TRAINABLE.map(|kind| (kind.name(), kind));
-        let reserved = ["knn", "naive_bayes", "svm"];
-        let kind = place.required("kind", "\"forest\"", |kind| kind.choice(&kinds, &reserved))?;
+        let kind = place.required("kind", "\"forest\"", |kind| kind.choice(&kinds))?;
         let values = |spec: &ParamSpec, values: &Place| values.filled_list(|one| spec.parse(one)).map(Value::Array);
         let model = Self {
             name: place.optional("name", Place::text)?.unwrap_or_else(|| kind.name().to_owned()),
@@ -176,12 +175,6 @@ fn parse_params(
             params.insert(name.to_owned(), read(spec, &given)?);
         } else if let Some((domain, terms)) = kind.domain(name).zip(kind.param("terms")) {
             params.insert(name.to_owned(), read(&ParamSpec { domain, ..*terms }, &given)?);
-        } else if let Some((_, neutral)) = kind.reserved_params().find(|(reserved, _)| *reserved == name) {
-            let values = given.value.as_array().map_or(std::slice::from_ref(given.value), Vec::as_slice);
-            if !values.iter().all(|value| value.as_f64().map_or_else(|| value.clone(), json_number) == neutral.value())
-            {
-                return Err(Problem::unsupported(&format!("the parameter {}", quoted(name)), "Remove it."));
-            }
         } else {
             return Err(unknown_param(kind, name));
         }

@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use serde_json::Value;
 
 use super::split::{parse_folds, parse_split};
-use super::{Folds, LARGEST_SEED, Metric, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step, Task};
+use super::{Folds, LARGEST_SEED, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
 use crate::json::Place;
 use crate::text::quoted;
-use crate::{Kind, Problem};
+use crate::{Kind, Metric, Problem, Task};
 
 const KEYS: [&str; 14] = [
     "version",
@@ -41,18 +41,17 @@ impl TryFrom<Value> for Recipe {
         let sources = place.required("sources", example, |sources| sources.filled_list(Source::parse))?;
         let target = place.required("target", "\"price\", the column to predict", Place::text)?;
         let usual = Self::new(sources[0].clone(), target);
-        let metrics = Metric::ALL.map(|metric| (metric.name(), metric));
-        let class_metrics = ["accuracy", "balanced_accuracy", "f1", "auc", "log_loss"];
-        let tasks = [("regression", Task::Regression)];
+        let metrics = Metric::all().map(|metric| (metric.name(), metric)).collect::<Vec<_>>();
+        let tasks = Task::ALL.map(|task| (task.name(), task));
         let recipe = Self {
             title: place.optional("title", Place::text)?,
             sources,
             steps: place.optional("steps", Step::parse_list)?.unwrap_or_default(),
-            task: place.optional("task", |task| task.choice(&tasks, &["classification"]))?,
+            task: place.optional("task", |task| task.choice(&tasks))?,
             features: place.optional("features", Place::texts)?,
             categorical: place.optional("categorical", Place::texts)?.unwrap_or_default(),
             seed: place.optional("seed", parse_seed)?.unwrap_or(usual.seed),
-            metric: place.optional("metric", |metric| metric.choice(&metrics, &class_metrics))?,
+            metric: place.optional("metric", |metric| metric.choice(&metrics))?,
             split: place.optional("split", parse_split)?.unwrap_or_default(),
             folds: place.optional("folds", parse_folds)?.unwrap_or_default(),
             models: place.optional("models", |models| models.list(ModelSpec::parse))?.unwrap_or(usual.models),

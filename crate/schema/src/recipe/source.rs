@@ -150,14 +150,14 @@ impl ReadOptions {
         let lines = |most: usize| move |lines: &Place| Ok(lines.whole(0..=most as i64)? as usize);
         let type_names = ColumnType::ALL.map(|kind| (kind.name(), kind));
         let types = |types: &Place| {
-            let typed = |(column, kind): (&str, Place)| Ok((column.to_owned(), kind.choice(&type_names, &[])?));
+            let typed = |(column, kind): (&str, Place)| Ok((column.to_owned(), kind.choice(&type_names)?));
             types.entries()?.into_iter().map(typed).collect()
         };
         let orders = [("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
         Ok(Self {
             sheet: place.optional("sheet", Place::text)?,
             delimiter: place.optional("delimiter", parse_delimiter)?,
-            decimal: place.optional("decimal", |mark| mark.choice(&[(".", '.'), (",", ',')], &[]))?,
+            decimal: place.optional("decimal", |mark| mark.choice(&[(".", '.'), (",", ',')]))?,
             thousands: place.optional("thousands", Place::flag)?,
             signs: place.optional("signs", Place::flag)?,
             encoding: place.optional("encoding", Place::text)?,
@@ -168,7 +168,7 @@ impl ReadOptions {
             keep_empty: place.optional("keep_empty", Place::flag)?,
             missing: place.optional("missing", Place::texts)?,
             types: place.optional("types", types)?.unwrap_or_default(),
-            date_order: place.optional("date_order", |order| order.choice(&orders, &[]))?,
+            date_order: place.optional("date_order", |order| order.choice(&orders))?,
         })
     }
 }

@@ -152,7 +152,7 @@ type Parser<T> = fn(&Place) -> Result<T, Problem>;
 
 /// Reads an object whose `kind` decides its other keys. The first kind is the default.
 fn parse_by_kind<T>(place: &Place, kinds: &[(&str, Parser<T>)]) -> Result<T, Problem> {
-    let parser = place.optional("kind", |kind| kind.choice(kinds, &[]))?;
+    let parser = place.optional("kind", |kind| kind.choice(kinds))?;
     parser.unwrap_or(kinds[0].1)(place)
 }
 

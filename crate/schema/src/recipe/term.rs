@@ -159,7 +159,7 @@ impl Term {
 
     pub(crate) fn parse(place: &Place) -> Result<Self, Problem> {
         let kinds = TermKind::ALL.map(|kind| (kind.name(), kind));
-        let kind = place.required("kind", "\"distance\"", |kind| kind.choice(&kinds, &[]))?;
+        let kind = place.required("kind", "\"distance\"", |kind| kind.choice(&kinds))?;
         let columns: &[&str] = if kind == TermKind::Distance { &["latitude", "longitude"] } else { &["column"] };
         place.only_keys(&[&["kind"], columns, &kind.settings()].concat())?;
         let column = |key: &str| place.required(key, "\"the name of a column\"", Place::text);

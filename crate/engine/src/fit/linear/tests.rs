@@ -80,7 +80,7 @@ fn the_solver_agrees_with_its_naive_twin() {
             }
             // With collinear columns the pure lasso's predictions are unique, but not its coefficients.
             if l1_ratio < 1.0 {
-                let found = model.equation(&table.features).unwrap().coefficients;
+                let found = model.equations(&table.features).remove(0).coefficients;
                 assert_eq!(found.len(), slopes.len());
                 for ((name, found), expected) in found.iter().zip(&slopes) {
                     assert!((found - expected).abs() < 1e-6, "{name} of seed {seed}: {found} against {expected}");
@@ -126,7 +126,7 @@ fn huge_tiny_and_offset_columns_keep_their_slopes() {
         let x: Vec<f64> = (0..50).map(|row| offset + f64::from(row) * unit).collect();
         let table = RandomTable::of(&[(x, false)], &(0..50).map(|row| 2.0 * f64::from(row)).collect::<Vec<_>>());
         let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
-        let slope = model.equation(&table.features).unwrap().coefficients[0].1;
+        let slope = model.equations(&table.features).remove(0).coefficients[0].1;
         assert!((slope * unit - 2.0).abs() < 1e-12, "{slope}");
     }
 }
@@ -162,5 +162,7 @@ fn a_sum_of_other_columns_shares_their_weight_on_many_rows() {
     let table = RandomTable::of(&[(a, false), (b, false), (sum.clone(), false)], &sum);
     let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
     // The sum has twice the variance, so the least norm gives all three the same slope.
-    assert!(model.equation(&table.features).unwrap().coefficients.iter().all(|(_, slope)| (slope - 0.5).abs() < 0.01));
+    assert!(
+        model.equations(&table.features).remove(0).coefficients.iter().all(|(_, slope)| (slope - 0.5).abs() < 0.01)
+    );
 }

@@ -24,9 +24,9 @@ fn awkward_queries_agree_with_brute_force() {
         let queries = [awkward_queries(), vec![row(draws, 4)]].concat();
         let report = ask(&desk, &kernel, &queries);
         for (model, combine) in report.models[1..].iter().zip(COMBINES) {
-            assert_eq!((model.train, model.predictions.len()), (None, queries.len()));
+            assert_eq!((&model.train, model.predictions.len()), (&None, queries.len()));
             for (query, found) in queries.iter().zip(&model.predictions) {
-                assert_close(*found, predict(&rows, &kernel, combine, query), &(seed, &kernel, combine, query));
+                assert_close(found.as_f64(), predict(&rows, &kernel, combine, query), &(seed, &kernel, combine, query));
             }
         }
     }
@@ -35,7 +35,7 @@ fn awkward_queries_agree_with_brute_force() {
 #[test]
 fn a_query_with_no_earlier_row_gets_null_and_a_reason() {
     let report = ask(&desk(&rows(&mut draws(1), 50, 4)), &usual(true), &awkward_queries()[5..]);
-    assert!(matches!(report.models[2].predictions[..], [Some(_), None]));
+    assert!(matches!(report.models[2].predictions[..], [Value::Number(_), Value::Null]));
     assert!(
         says(&report, "no_earlier_rows").contains("\"product\": Query 2 has no prediction: no training row is earlier")
     );
@@ -63,7 +63,7 @@ fn with_past_only_later_readings_change_no_bit() {
         let [before, after] = [&rows, &changed].map(|rows| ask(&desk(rows), &kernel, &queries));
         assert_ne!(before.models[0].predictions, after.models[0].predictions);
         for model in 1..3 {
-            assert!(before.models[model].predictions.iter().all(Option::is_some));
+            assert!(before.models[model].predictions.iter().all(Value::is_number));
             assert_eq!(before.models[model].predictions, after.models[model].predictions, "{seed}");
         }
         let [before, after] =
@@ -118,10 +118,14 @@ fn default_terms_are_as_wide_as_their_columns_deviation_in_any_scale() {
     for model in &report.models[1..3] {
         assert_eq!(model.features, ["a", "b"]);
         let expected = [mean(5.0, 668.75), mean(5.0, f64::INFINITY), Some(3.75)];
-        model.predictions.iter().zip(expected).for_each(|(found, expected)| assert_close(*found, expected, model));
+        model
+            .predictions
+            .iter()
+            .zip(expected)
+            .for_each(|(found, expected)| assert_close(found.as_f64(), expected, model));
     }
     assert_close(Some(report.models[1].params.terms().unwrap()[0].width()), Some(5_f64.sqrt()), &"width");
-    assert_close(report.models[3].predictions[0], mean(9.0, f64::INFINITY), &"minmax");
+    assert_close(report.models[3].predictions[0].as_f64(), mean(9.0, f64::INFINITY), &"minmax");
 }
 
 #[test]
@@ -132,8 +136,8 @@ fn a_datetime_serves_as_date_and_hour_and_rows_with_gaps_have_no_weight() {
     let report =
         run(&desk, json!({"models": models, "queries": [{"at": "1970-01-01 01:00:00"}, {"at": null}]})).unwrap();
     let (far, near) = ((-1.0 - 2.25_f64).exp(), (-0.25_f64).exp());
-    assert_close(report.models[1].predictions[0], Some((far + 3.0 * near) / (far + near)), &"datetime");
-    assert_eq!(report.models[1].predictions[1], None);
+    assert_close(report.models[1].predictions[0].as_f64(), Some((far + 3.0 * near) / (far + near)), &"datetime");
+    assert_eq!(report.models[1].predictions[1], Value::Null);
     assert!(says(&report, "gaps_in_term").ends_with("the date term of \"at\": 1 row."));
 }
 
@@ -159,7 +163,7 @@ fn many_held_out_rows_are_sampled_alike_on_any_threads_and_in_every_view() {
     let query = Query { sql, preparation: recipe.preparation(), run: Some(recipe), attempt: 0 };
     let totals = desk.rows(TableRef::Query(Box::new(query))).remove(0);
     assert_eq!(totals[0], 200);
-    assert_close(totals[1].as_f64(), report.models[1].test.unwrap().rmse, &"SQL");
+    assert_close(totals[1].as_f64(), report.models[1].test.as_ref().unwrap().errors().unwrap().rmse, &"SQL");
 }
 
 #[test]

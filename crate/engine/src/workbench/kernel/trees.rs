@@ -91,7 +91,8 @@ impl Stages<'_> {
         }
         let features = kernel.terms.iter().map(|term| self.features_of(term, table)).collect::<Result<Vec<_>>>()?;
         let features: Vec<Feature> = features.into_iter().flatten().collect();
-        let (sample, mut models) = (Sample { features: &features, target: &target, rows: &rows }, Vec::new());
+        let (sample, mut models) =
+            (Sample { features: &features, target: &target, classes: 0, rows: &rows }, Vec::new());
         for (done, kind) in [0.0, 0.5].into_iter().zip(KINDS) {
             let (learner, params) = (learner(kind), ModelSpec::new(kind).params_at(&Default::default()));
             let budget = self.reserve(learner.peak_bytes(sample, &params), &format!("Training the {}", kind.name()))?;

@@ -59,7 +59,12 @@ fn a_fold_of_a_column_scores_as_a_split_by_its_value_does() {
     for part in 0..4 {
         let split = run(json!({"kind": "column", "column": "part", "test_values": [part]}), json!({"kind": "none"}));
         for (folded, split) in folded.models.iter().zip(&split.models) {
-            assert_eq!(folded.cv.as_ref().unwrap().folds[part], split.test.unwrap().rmse, "{}", split.name);
+            assert_eq!(
+                folded.cv.as_ref().unwrap().folds[part],
+                split.test.as_ref().unwrap().errors().unwrap().rmse,
+                "{}",
+                split.name
+            );
         }
     }
 }
@@ -83,7 +88,7 @@ fn later_rows_change_no_earlier_fold() {
     let run = |from_day: usize| Bench::new(&visits(|day| day >= from_day)).run(&recipe).unwrap().models;
     let (clean, spoilt_test, spoilt_fold) = (run(25), run(20), run(18));
     for (clean, spoilt) in clean.iter().zip(&spoilt_test) {
-        assert_eq!((&clean.cv, &clean.grid, clean.train), (&spoilt.cv, &spoilt.grid, spoilt.train));
+        assert_eq!((&clean.cv, &clean.grid, &clean.train), (&spoilt.cv, &spoilt.grid, &spoilt.train));
         assert_eq!(clean.coefficients, spoilt.coefficients);
         assert_ne!(clean.test, spoilt.test);
     }

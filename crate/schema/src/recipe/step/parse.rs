@@ -42,7 +42,7 @@ impl Step {
     }
 
     fn parse(place: &Place) -> Result<Self, Problem> {
-        let (keys, parser) = place.required("op", "\"filter\"", |op| op.choice(&OPS, &[]))?;
+        let (keys, parser) = place.required("op", "\"filter\"", |op| op.choice(&OPS))?;
         place.only_keys(&[&["op"], keys].concat())?;
         parser(place)
     }
@@ -102,7 +102,7 @@ fn derive(place: &Place) -> Result<Step, Problem> {
 
 fn date_parts(place: &Place) -> Result<Step, Problem> {
     let known = DatePart::ALL.map(|part| (part.name(), part));
-    let parts = |parts: &Place| one_or_more(parts, |part| part.choice(&known, &[]));
+    let parts = |parts: &Place| one_or_more(parts, |part| part.choice(&known));
     Ok(Step::DateParts {
         column: place.required("column", "\"date\"", Place::text)?,
         parts: place.required("parts", "[\"year\", \"month\"]", parts)?,

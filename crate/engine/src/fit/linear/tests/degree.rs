@@ -95,13 +95,13 @@ fn the_equation_gives_the_predictions_from_the_columns_as_they_are() {
         for (lambda, l1_ratio) in [(0.0, 0.0), (0.3, 0.0), (0.001, 1.0)] {
             let model = fit(&table, json!({"lambda": lambda, "l1_ratio": l1_ratio, "degree": degree, "scale": scale}));
             assert_eq!(model.notices(&table.features), [], "{scale}, degree {degree}");
-            let equation = model.equation(&table.features).unwrap();
+            let equation = model.equations(&table.features).remove(0);
             for (row, predicted) in table.predict_all(&*model).into_iter().enumerate() {
                 assert!((evaluate(&equation, &columns, row) - predicted).abs() < 1e-6, "{scale}, {degree}, {lambda}");
             }
         }
     }
-    let lasso = fit(&table, json!({"lambda": 1, "l1_ratio": 1, "degree": 3})).equation(&table.features).unwrap();
+    let lasso = fit(&table, json!({"lambda": 1, "l1_ratio": 1, "degree": 3})).equations(&table.features).remove(0);
     assert!(lasso.coefficients.iter().filter(|term| term.1 == 0.0).count() > 10);
 }
 
@@ -116,7 +116,7 @@ fn terms_are_named_and_flags_constants_and_categories_get_no_powers() {
     ];
     let mut table = RandomTable::of(&columns, &column(|row| 5 + 3 * row * row + 2 * row * (row / 7 % 2)));
     table.features[2].name = "a/b".to_owned();
-    let equation = fit(&table, json!({"degree": 3})).equation(&table.features).unwrap();
+    let equation = fit(&table, json!({"degree": 3})).equations(&table.features).remove(0);
     let (names, slopes): (Vec<String>, Vec<f64>) = equation.coefficients.into_iter().unzip();
     assert_eq!(names, ["x0", "x1=0", "x1=1", "a/b", "x3", "x0^2", "x0*(a/b)", "x0^3", "x0^2*(a/b)"]);
     let expected = [0.0, 0.0, 0.0, 0.0, 0.0, 3.0, 2.0, 0.0, 0.0];
@@ -128,7 +128,7 @@ fn terms_are_named_and_flags_constants_and_categories_get_no_powers() {
 fn flags_that_exclude_each_other_have_no_product_under_a_penalty() {
     let flag = |set: u32| (0..70).map(|row| f64::from(row % 3 == set)).collect::<Vec<_>>();
     let table = numbers(&[flag(0), flag(1)], &(0..70).map(|row| f64::from(row % 3)).collect::<Vec<_>>());
-    let equation = fit(&table, json!({"degree": 2, "lambda": 0.1})).equation(&table.features).unwrap();
+    let equation = fit(&table, json!({"degree": 2, "lambda": 0.1})).equations(&table.features).remove(0);
     assert_eq!(equation.coefficients[2], ("x0*x1".to_owned(), 0.0));
 }
 
@@ -187,7 +187,7 @@ fn nothing_is_learnt_from_rows_that_are_held_out() {
         let learnt = |columns: &[Vec<f64>], target: &[f64]| {
             let table = RandomTable { train: (0..400).collect(), ..numbers(columns, target) };
             let model = fit(&table, json!({"degree": 3, "lambda": 0.1, "scale": scale}));
-            let Equation { intercept, coefficients } = model.equation(&table.features).unwrap();
+            let Equation { intercept, coefficients } = model.equations(&table.features).remove(0);
             (intercept, coefficients, table.predict_all(&*model)[..400].to_vec())
         };
         assert!(learnt(&columns, &target) == learnt(&spoilt.0, &spoilt.1), "{scale}");
