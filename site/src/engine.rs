@@ -4,9 +4,9 @@ mod answer;
 mod job;
 
 use kernelwood_schema::{
-    ColumnProfile, Curve, Distribution, Event, FoundWidths, KernelOutline, KernelScores, Matrix, Outline, Pair, Plan,
-    Problem, Ranking, Reading, Report, Request, Residuals, Response, RowPage, Scatter, Source, Suggestions, Summary,
-    Trace, TreeCurves, TreeView,
+    ColumnProfile, Curve, Distribution, Event, FoundWidths, KernelOutline, KernelScores, Matrix, ModelCard, Outline,
+    Pair, Plan, PredictedPiece, PredictionSummary, Problem, Ranking, Reading, Report, Request, Residuals, Response,
+    RowPage, RowPrediction, Scatter, Source, Suggestions, Summary, Trace, TreeCurves, TreeView,
 };
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
@@ -52,7 +52,9 @@ replies!(
     Trace: Trace, Suggestions: Suggestions, Outline: Outline,
     Distributions: Vec<Distribution>, Pair: Box<Pair>, Ranking: Ranking, Matrix: Matrix,
     KernelOutline: Box<KernelOutline>, Curve: Box<Curve>, Readings: Vec<Reading>, KernelScores: KernelScores,
-    Widths: FoundWidths, TreeCurves: TreeCurves
+    Widths: FoundWidths, TreeCurves: TreeCurves,
+    ModelCard: Box<ModelCard>, Bytes: Vec<u8>, RowPrediction: RowPrediction, PredictedPiece: PredictedPiece,
+    PredictionSummary: Box<PredictionSummary>
 );
 
 impl Reply for Vec<Option<f64>> {
@@ -115,6 +117,9 @@ async fn exchange(
     let text = |json: JsValue| json.as_string().unwrap_or_default();
     match outcome {
         _ if signal.is_some_and(AbortSignal::aborted) => Err(Problem::cancelled()),
+        Ok(bytes) if bytes.is_instance_of::<js_sys::Uint8Array>() => {
+            Ok(Response::Bytes(bytes.unchecked_into::<js_sys::Uint8Array>().to_vec()))
+        }
         Ok(response) => serde_json::from_str(&text(response)).map_err(|_| mismatch()),
         Err(problem) => Err(serde_json::from_str(&text(problem)).unwrap_or_else(|_| mismatch())),
     }

@@ -83,6 +83,7 @@ impl Stages<'_> {
             Request::Run { recipe } => Response::Report(self.run(recipe)?),
             Request::View { recipe, model, view } => self.view(recipe, model, view)?,
             Request::Kernel { recipe, about } => self.kernel_view(recipe, about)?,
+            Request::Predict { .. } => return Err(crate::fit::saved::damaged()),
         })
     }
 }

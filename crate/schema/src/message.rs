@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Axis, ColumnProfile, Curve, Distribution, FoundWidths, KernelAsk, KernelOutline, KernelScores, Lens, Matrix,
-    Outline, Pair, Plan, Preparation, Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, Scatter, Sort,
-    SortedPage, Source, Suggestions, Summary, TableRef, Trace, TreeCurves, TreeView,
+    ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece, PredictionSummary, Preparation, Ranking,
+    Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction, Scatter, Sort, SortedPage, Source,
+    Suggestions, Summary, TableRef, Trace, TreeCurves, TreeView,
 };
 
 /// Each request names all that it needs, so any worker can answer it, a fresh one too.
@@ -48,6 +49,8 @@ pub enum Request {
     View { recipe: Recipe, model: String, view: View },
     /// Serves the kernel view. Of the recipe, only the sources, steps, target and seed count.
     Kernel { recipe: Recipe, about: KernelAsk },
+    /// Describes or saves a model, or predicts new rows with it.
+    Predict { model: ModelRef, about: PredictAsk },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -98,6 +101,12 @@ pub enum Response {
     KernelScores(KernelScores),
     Widths(FoundWidths),
     TreeCurves(TreeCurves),
+    ModelCard(Box<ModelCard>),
+    /// It leaves the worker as bytes, and not as JSON.
+    Bytes(Vec<u8>),
+    RowPrediction(RowPrediction),
+    PredictedPiece(PredictedPiece),
+    PredictionSummary(Box<PredictionSummary>),
 }
 
 /// What the workbench says while it works on a request.

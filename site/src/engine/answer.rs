@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{KernelAsk, Problem, Request};
+use kernelwood_schema::{KernelAsk, PredictAsk, Problem, Request};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -73,7 +73,14 @@ fn is_worth_cancelling(question: &Question) -> bool {
 
 /// A drag asks faster than any answer comes, so each that does come is shown.
 fn follows_a_slider(question: &Question) -> bool {
-    matches!(question, Some((Request::Kernel { about: KernelAsk::Curve { .. } | KernelAsk::Field { .. }, .. }, _)))
+    matches!(
+        question,
+        Some((
+            Request::Kernel { about: KernelAsk::Curve { .. } | KernelAsk::Field { .. }, .. }
+                | Request::Predict { about: PredictAsk::Row { .. }, .. },
+            _
+        ))
+    )
 }
 
 impl<T: Reply> Answer<T> {

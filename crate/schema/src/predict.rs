@@ -1,0 +1,198 @@
+//! Model files, and predictions for rows that a model has not seen.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Cell, ColumnType, CrossValidation, Kind, Metric, Metrics, NewRow, Notice, Params, Recipe, Source, Task};
+
+pub const MODEL_EXTENSION: &str = "kwmodel";
+/// The format that this release writes. It opens every earlier one too.
+pub const MODEL_FILE_VERSION: u32 = 1;
+/// What the predictions' column is called, unless it is given a name.
+pub const PREDICTION_COLUMN: &str = "prediction";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ModelRef {
+    /// One model of a recipe, by name. It is trained first if it is not kept from a run.
+    Trained { recipe: Box<Recipe>, name: String },
+    /// The name of a model file among the request's files. No other file is needed to use it.
+    File(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum PredictAsk {
+    /// Gives [`crate::Response::ModelCard`].
+    Card,
+    /// Gives [`crate::Response::Bytes`]: the model file, to be named by [`model_file_name`].
+    Save,
+    /// Gives [`crate::Response::RowPrediction`]. The row has a cell for each of the card's inputs: null or `""` for a
+    /// gap, or text as the training file or JSON would write it. A cell that can't be read is a problem.
+    Row { row: NewRow },
+    /// Gives [`crate::Response::Outline`]: the file's rows, and the columns that can be kept. If the file lacks a
+    /// column that the model needs, it gives that problem.
+    Outline { source: Source },
+    /// Gives [`crate::Response::PredictedPiece`]. Start with piece 0; the pieces' CSV, joined, is the whole output.
+    Piece { source: Source, output: OutputColumns, index: usize },
+    /// Gives [`crate::Response::PredictionSummary`], of the whole file. After the pieces, it predicts nothing again.
+    Summary { source: Source },
+}
+
+/// What there is to know about a model before using it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ModelCard {
+    /// Of the model file's format.
+    pub version: u32,
+    pub name: String,
+    /// The title of the analysis that it comes from.
+    pub title: String,
+    pub kind: Kind,
+    /// In full, the grid's winner included.
+    pub params: Params,
+    /// Its main parameters, in a few words.
+    pub settings: String,
+    pub task: Task,
+    pub target: String,
+    /// Sorted. Empty for regression.
+    pub classes: Vec<Cell>,
+    /// What `cv` is of.
+    pub metric: Metric,
+    pub cv: Option<CrossValidation>,
+    pub train: Option<Metrics>,
+    pub test: Option<Metrics>,
+    pub training_rows: usize,
+    /// Whether training rows, or values pooled from a few, can be read from its file.
+    pub holds_rows: bool,
+    /// The look-up tables that its file holds for joins.
+    pub look_ups: Vec<LookUpTable>,
+    /// The prepared table's columns that it predicts from.
+    pub features: Vec<String>,
+    /// What a new row must have: the raw columns behind the features, in the training file's order.
+    pub inputs: Vec<ModelInput>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LookUpTable {
+    pub source: String,
+    pub rows: usize,
+    /// The keys, and then the columns that are looked up.
+    pub columns: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ModelInput {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub kind: ColumnType,
+    /// A value to start from: the median, or the commonest. Null if there is none to show.
+    pub typical: Cell,
+    pub values: InputValues,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum InputValues {
+    /// The least and the greatest in training: numbers, or ISO text for dates and times.
+    Range { min: Cell, max: Cell },
+    /// For text, booleans, codes and keys: the commonest first, and how many rarer ones there are.
+    Levels { commonest: Vec<Cell>, others: usize },
+    /// Free text, or a column with no values.
+    Unlisted,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RowPrediction {
+    /// A number or a class. Null if there is none, and then a notice says why.
+    pub prediction: Cell,
+    /// In the order of the card's classes. Empty for regression, and with no prediction.
+    pub probabilities: Vec<f64>,
+    /// The inputs with a category that training never saw, or a key with no match. They count as gaps.
+    pub unseen: Vec<String>,
+    /// The inputs that put a feature outside its training range.
+    pub out_of_range: Vec<String>,
+    pub notices: Vec<Notice>,
+}
+
+/// The columns of the CSV: those kept, the prediction, and `p_CLASS` for each class. A name that is taken gets `_2`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OutputColumns {
+    /// Columns of the new file. Their cells come out as they were written.
+    pub keep: Vec<String>,
+    /// Of the predictions' column.
+    pub name: String,
+    pub probabilities: bool,
+}
+
+impl Default for OutputColumns {
+    fn default() -> Self {
+        Self { keep: Vec::new(), name: PREDICTION_COLUMN.to_owned(), probabilities: true }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PredictedPiece {
+    /// Whole lines, one for each row. The first piece starts with the header.
+    pub csv: String,
+    /// How many pieces the file has: at least one.
+    pub pieces: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PredictionSummary {
+    pub rows: usize,
+    /// The rows that have the raw cells behind the target, and a prediction.
+    pub scored: usize,
+    /// Of those rows. `None` if there are none.
+    pub metrics: Option<Metrics>,
+    /// With a category that training never saw, or a key with no match.
+    pub unseen: FlaggedRows,
+    /// With a feature outside its training range.
+    pub out_of_range: FlaggedRows,
+    /// With a cell that is not of its column's type, and so counts as a gap.
+    pub unreadable: FlaggedRows,
+    /// How the file was read, and rows with no prediction. They don't repeat the three counts above.
+    pub notices: Vec<Notice>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct FlaggedRows {
+    /// A row counts once, however many of its cells are flagged.
+    pub rows: usize,
+    /// Only those that have such rows.
+    pub columns: Vec<FlaggedColumn>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FlaggedColumn {
+    pub name: String,
+    pub rows: usize,
+    /// The first such row, from 1, and its cell.
+    pub first_row: usize,
+    pub example: Cell,
+}
+
+/// A model's name as a file name that is safe on every system.
+pub fn model_file_name(model: &str) -> String {
+    const LONGEST_BYTES: usize = 200;
+    let is_unsafe = |letter: char| letter.is_control() || "/\\:*?\"<>|".contains(letter);
+    let stem = model[..model.floor_char_boundary(LONGEST_BYTES)].trim().replace(is_unsafe, "_");
+    // Windows keeps these names for devices, whatever follows a dot.
+    let first = stem.split('.').next().unwrap_or_default().trim_end().to_ascii_lowercase();
+    let is_device = matches!(first.as_bytes(), b"con" | b"prn" | b"aux" | b"nul")
+        || matches!(first.as_bytes(), [b'c', b'o', b'm', b'0'..=b'9'] | [b'l', b'p', b't', b'0'..=b'9']);
+    let guard = if first.is_empty() || is_device { "_" } else { "" };
+    format!("{guard}{stem}.{MODEL_EXTENSION}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_name_makes_a_safe_file_name() {
+        let names = ["70 trees, depth 14", "../a/b", "c:\\d\n", "NUL.x", ""].map(model_file_name);
+        let stems = ["70 trees, depth 14", "_.._a_b", "c__d", "_NUL.x", "_"];
+        assert_eq!(names, stems.map(|stem| format!("{stem}.kwmodel")));
+        assert!(model_file_name(&"é".repeat(500)).len() < 255);
+    }
+}
