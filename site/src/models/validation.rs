@@ -162,7 +162,7 @@ fn spark_parts(editor: Editor) -> AnyView {
 pub fn Scoring() -> AnyView {
     let editor = expect_context::<Editor>();
     let set_metric = move |name: String| {
-        editor.edit(|recipe| recipe.metric = Metric::ALL.into_iter().find(|metric| metric.name() == name));
+        editor.edit(|recipe| recipe.metric = Metric::all().find(|metric| metric.name() == name));
     };
     let set_seed = move |text: String| {
         let seed = typed::whole(&text, -LARGEST_SEED, LARGEST_SEED)
@@ -177,8 +177,8 @@ pub fn Scoring() -> AnyView {
                 <SelectField
                     label="Metric"
                     hint="Picks each grid's winner."
-                    options=options(&Metric::ALL.map(|metric| (metric.name(), metric.label())))
-                    value=editor.select(|recipe| recipe.metric.unwrap_or_default().name().to_owned())
+                    options=options(&Metric::all().map(|metric| (metric.name(), metric.label())).collect::<Vec<_>>())
+                    value=editor.select(|recipe| recipe.metric.unwrap_or(Metric::Rmse).name().to_owned())
                     on_change=set_metric
                 />
                 <TextField

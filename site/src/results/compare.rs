@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use kernelwood_schema::text::{count, counted, exact};
-use kernelwood_schema::{Folds, Metrics, ModelReport, Recipe, Split, Step, base_name};
+use kernelwood_schema::{Errors, Folds, ModelReport, Recipe, Split, Step, base_name};
 use serde_json::Value;
 
 use super::words::{Precision, brief, duration, listed, param_label, param_text};
@@ -141,7 +141,7 @@ pub fn scores(runs: &[Run]) -> Vec<Fact> {
                 let test = model
                     .cv
                     .as_ref()
-                    .and(model.test)
+                    .and(model.test.as_ref())
                     .map(|test| format!(", test {}", precision.text(test.get(run.report.metric))));
                 format!("{}{}", score_text(run, model, precision), test.unwrap_or_default())
             }
@@ -183,11 +183,12 @@ pub fn csv(runs: &[Run]) -> Csv {
                 .into_iter()
                 .chain(json)
                 .chain([report.metric.name().to_owned()]);
-            let (cv, test) = (model.cv.as_ref(), |part: fn(Metrics) -> Option<f64>| model.test.and_then(part));
+            let (cv, test) =
+                (model.cv.as_ref(), |part: fn(Errors) -> Option<f64>| part(model.test.as_ref()?.errors()?));
             let scores = [
                 cv.and_then(|cv| cv.mean),
                 cv.and_then(|cv| cv.sd),
-                model.train.and_then(|train| train.rmse),
+                model.train.as_ref().and_then(|train| train.errors()?.rmse),
                 test(|test| test.rmse),
                 test(|test| test.mae),
                 test(|test| test.r2),

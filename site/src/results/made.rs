@@ -3,7 +3,13 @@
 use kernelwood_schema::*;
 
 pub fn metrics(error: f64) -> Metrics {
-    Metrics { rmse: Some(error), mae: Some(error / 2.0), r2: Some(0.5), within_1_rmse: None, within_2_rmse: None }
+    Metrics::Regression(Errors {
+        rmse: Some(error),
+        mae: Some(error / 2.0),
+        r2: Some(0.5),
+        within_1_rmse: None,
+        within_2_rmse: None,
+    })
 }
 
 /// A model with the same error in cross-validation and on the test rows, and half of it on the training rows.
@@ -22,8 +28,10 @@ pub fn model(kind: Kind, error: f64) -> ModelReport {
         oob: None,
         intercept: None,
         coefficients: None,
+        class_equations: Vec::new(),
         trees: 0,
         predictions: Vec::new(),
+        probabilities: Vec::new(),
         fit_seconds: 0.25,
     }
 }
@@ -38,6 +46,7 @@ pub fn report(errors: &[f64]) -> Report {
         steps: Vec::new(),
         task: Task::Regression,
         target: "PE".to_owned(),
+        classes: Vec::new(),
         metric: Metric::Rmse,
         features: vec!["AT".to_owned(), "V".to_owned()],
         queries: Vec::new(),

@@ -26,12 +26,12 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
             .then(|| format!("These are the first {MOST_SHOWN} of {} queries.", count(report.queries.len()))),
     ];
     // By the largest, or one prediction near 0 would give them all many decimals.
-    let all = report.models.iter().flat_map(|model| model.predictions.iter().flatten());
+    let all = report.models.iter().flat_map(|model| model.predictions.iter().filter_map(|cell| cell.as_f64()));
     let usual = Precision::of([all.fold(0.0, |most: f64, next| most.max(next.abs()))], 4);
     let rows = report.queries.iter().take(MOST_SHOWN).enumerate().map(|(index, query)| {
         let cells = varied.iter().map(|name| view! { <td class="text">{text(query.get(*name))}</td> });
         let predictions = report.models.iter().map(|model| {
-            let value = model.predictions.get(index).copied().flatten();
+            let value = model.predictions.get(index).and_then(|cell| cell.as_f64());
             view! { <td>{move || if is_full.get() { Precision::FULL } else { usual }.text(value)}</td> }
         });
         view! { <tr><th scope="row" class="text">{index + 1}</th>{cells.collect_view()}{predictions.collect_view()}</tr> }
@@ -68,7 +68,7 @@ fn csv(report: &Report) -> String {
     let names = [shared, varied].concat();
     let header = names.iter().copied().chain(report.models.iter().map(|model| &*model.name)).map(Cell::from);
     let lines = report.queries.iter().enumerate().map(|(index, query)| {
-        let predictions = report.models.iter().map(|model| model.predictions.get(index).copied().flatten().into());
+        let predictions = report.models.iter().map(|model| model.predictions.get(index).cloned().unwrap_or_default());
         csv_line(names.iter().map(|name| query.get(*name).cloned().unwrap_or_default()).chain(predictions))
     });
     std::iter::once(csv_line(header)).chain(lines).collect()

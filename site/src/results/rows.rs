@@ -67,13 +67,14 @@ impl Narrowing {
 /// Enough decimals to show a typical error to three digits. A perfect fit goes by the spread of the target.
 fn decimals(subject: &Subject) -> Option<usize> {
     let rmse = subject.metrics()?.rmse?;
-    let spread = subject.run.report.models.first()?.train?.rmse?;
+    let spread = subject.run.report.models.first()?.train.as_ref()?.errors()?.rmse?;
     Some((2 - magnitude(rmse.max(spread * 1e-4))).max(0) as usize).filter(|decimals| *decimals <= 14 && spread < 1e14)
 }
 
 /// Room for the longest prediction, and on a phone no more, so that the residual is in sight.
 fn column_width(subject: &Subject) -> f64 {
-    let spread = subject.run.report.models.first().and_then(|baseline| baseline.train?.rmse).unwrap_or(0.0);
+    let spread =
+        subject.run.report.models.first().and_then(|baseline| baseline.train.as_ref()?.errors()?.rmse).unwrap_or(0.0);
     let digits = decimals(subject).map_or(20, |decimals| decimals + magnitude(spread).max(0) as usize + 4);
     let is_phone = window().inner_width().ok().and_then(|width| width.as_f64()).is_some_and(|width| width < 640.0);
     if is_phone { (8.5 * digits as f64 + 17.0).max(84.0) } else { (8.5 * digits as f64 + 33.0).max(120.0) }

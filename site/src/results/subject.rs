@@ -1,6 +1,6 @@
 //! The model that is shown in detail.
 
-use kernelwood_schema::{Metrics, ModelReport, Recipe, Report, Request, View};
+use kernelwood_schema::{Errors, ModelReport, Recipe, Report, Request, View};
 
 use super::charts::Topic;
 use crate::state::Run;
@@ -41,8 +41,8 @@ impl Subject {
         })
     }
 
-    pub fn metrics(&self) -> Option<Metrics> {
-        self.model().test.or(self.model().train)
+    pub fn metrics(&self) -> Option<Errors> {
+        self.model().shown_metrics()?.errors()
     }
 
     pub fn topic(&self) -> Topic {

@@ -35,11 +35,11 @@ impl Column {
     }
 
     fn score(self, model: &ModelReport) -> Option<f64> {
-        let of = |metrics: Option<Metrics>| metrics?.get(self.metric);
+        let of = |metrics: &Option<Metrics>| metrics.as_ref()?.get(self.metric);
         match self.rows {
             Rows::Folds => model.cv.as_ref()?.mean,
-            Rows::Training => of(model.train),
-            Rows::Test => of(model.test),
+            Rows::Training => of(&model.train),
+            Rows::Test => of(&model.test),
         }
     }
 
@@ -68,7 +68,7 @@ impl Layout {
         let has_folds = report.models.iter().any(|model| model.cv.is_some());
         let ranking = Column { rows: if has_folds { Rows::Folds } else { scored }, metric: report.metric };
         let mut others = vec![Column { rows: Rows::Training, metric: Metric::Rmse }];
-        others.extend(Metric::ALL.map(|metric| Column { rows: scored, metric }));
+        others.extend(report.task.metrics().iter().map(|&metric| Column { rows: scored, metric }));
         others.dedup();
         others.retain(|column| *column != ranking);
         let scores = |column: Column| report.models.iter().filter_map(move |model| column.score(model));
@@ -93,12 +93,14 @@ fn explanation(run: &Run) -> String {
         Metric::Rmse => format!("is the typical error, in the units of {}", brief(&run.report.target)),
         Metric::Mae => format!("is the mean size of an error, in the units of {}", brief(&run.report.target)),
         Metric::R2 => "is the share of the variation that is explained".to_owned(),
+        _ => "ranks the models".to_owned(),
     };
     let spread = match run.report.fold_count() {
         0 => String::new(),
         folds => format!("; ± is its spread over {folds} folds"),
     };
-    let has_r2 = |model: &ModelReport| model.test.or(model.train).is_none_or(|scored| scored.r2.is_some());
+    let has_r2 =
+        |model: &ModelReport| model.shown_metrics().and_then(Metrics::errors).is_none_or(|scored| scored.r2.is_some());
     let gap =
         if run.report.models.iter().all(has_r2) { "" } else { " R² has no value on rows whose target never varies." };
     let has_kernel = run.report.models.iter().any(|model| model.kind == Kind::Kernel);

@@ -36,7 +36,7 @@ fn evidence(model: &ModelReport, metric: Metric) -> Option<(Metric, f64)> {
     match (&model.test, &model.cv) {
         (Some(test), _) => Some((error, test.get(error)?)),
         (None, Some(cv)) => Some((metric, cv.mean?)),
-        (None, None) => Some((error, model.train?.get(error)?)),
+        (None, None) => Some((error, model.train.as_ref()?.get(error)?)),
     }
 }
 
