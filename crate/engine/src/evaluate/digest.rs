@@ -4,7 +4,7 @@ use kernelwood_schema::{Errors, Metrics, ModelReport, RowCounts, Task};
 use xxhash_rust::xxh3::Xxh3Default;
 
 /// Names the list of values below. Any change to the list needs a new one.
-const VERSION: u32 = 2;
+const VERSION: u32 = 1;
 
 pub fn digest(rows: RowCounts, models: &[ModelReport]) -> String {
     let mut values: Vec<Option<f64>> = [rows.read, rows.used, rows.train, rows.test].map(|n| Some(n as f64)).into();
@@ -13,7 +13,7 @@ pub fn digest(rows: RowCounts, models: &[ModelReport]) -> String {
     for model in models {
         add(model.cv.iter().flat_map(|cv| cv.folds.clone()).collect());
         add(model.grid.iter().flat_map(|point| [point.mean, point.sd]).collect());
-        for metrics in [&model.train, &model.test, &model.oob] {
+        for metrics in [&model.train, &model.test] {
             add(metrics.iter().flat_map(scores).collect());
         }
         match &model.probabilities[..] {
