@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, value_parser};
+use kernelwood_schema::PREDICTION_COLUMN;
 
-/// Machine learning on tables: trains and cross-validates linear and tree models on a CSV file.
+/// Machine learning on tables: trains and cross-validates models on a CSV file, and predicts with them.
 #[derive(Parser)]
 #[command(name = "kernelwood", version)]
 pub struct Arguments {
@@ -40,6 +41,9 @@ pub enum Command {
         /// The column to predict
         #[arg(long, value_name = "COLUMN")]
         target: String,
+        /// Write each model there, as NAME.kwmodel
+        #[arg(long, value_name = "DIR")]
+        save: Option<PathBuf>,
     },
     /// Run a recipe
     Run {
@@ -47,6 +51,23 @@ pub enum Command {
         /// The folder that holds the recipe's files [default: the recipe's own]
         #[arg(long, value_name = "DIR")]
         data: Option<PathBuf>,
+        /// Write each model there, as NAME.kwmodel
+        #[arg(long, value_name = "DIR")]
+        save: Option<PathBuf>,
+    },
+    /// Predict every row of a file with a saved model, and print CSV
+    Predict {
+        model: PathBuf,
+        file: PathBuf,
+        /// Copy this column of the file to the output; may be repeated
+        #[arg(long, value_name = "COLUMN")]
+        keep: Vec<String>,
+        /// The name of the predictions' column
+        #[arg(long = "as", value_name = "NAME", default_value = PREDICTION_COLUMN)]
+        name: String,
+        /// Leave out the classes' probabilities
+        #[arg(long)]
+        no_probabilities: bool,
     },
     /// Run a read-only SQL query, and print its rows as CSV
     Sql {

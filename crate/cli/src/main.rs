@@ -2,16 +2,17 @@
 
 mod arguments;
 mod host;
+mod models;
 mod print;
 mod query;
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 use kernelwood_engine::{Result, Workbench};
-use kernelwood_schema::{Notice, Problem, Recipe, Request, Response, Source};
+use kernelwood_schema::{Notice, OutputColumns, Problem, Recipe, Request, Response, Source};
 
 use crate::arguments::{Arguments, Command};
 use crate::host::{DiskHost, unreadable};
@@ -74,24 +75,76 @@ impl Engine {
 
 fn carry_out(arguments: &Arguments) -> std::result::Result<(), Failure> {
     let source = |file: &Path| Source::of_file(&file.to_string_lossy());
-    let (request, folder) = match &arguments.command {
-        Command::Inspect { file } => (Request::Inspect { source: source(file) }, None),
-        Command::Train { file, target } => (Request::Run { recipe: Recipe::new(source(file), target) }, None),
-        Command::Run { recipe, data } => {
-            (Request::Run { recipe: read_recipe(recipe)? }, data.as_deref().or(recipe.parent()))
+    match &arguments.command {
+        Command::Inspect { file } => {
+            let Response::Summary(summary) =
+                Engine::new(arguments, None)?.ask(&Request::Inspect { source: source(file) })?
+            else {
+                unreachable!("a summary was asked for")
+            };
+            tell(&summary.notices);
+            write_line(&if arguments.json {
+                json(serde_json::to_string_pretty(&summary))
+            } else {
+                print::summary(&summary)
+            })
         }
-        Command::Sql { query, files, data } => return query::print(arguments, query, files, data.as_deref()),
+        Command::Train { file, target, save } => {
+            run(arguments, Recipe::new(source(file), target), None, save.as_deref())
+        }
+        Command::Run { recipe, data, save } => {
+            run(arguments, read_recipe(recipe)?, data.as_deref().or(recipe.parent()), save.as_deref())
+        }
+        Command::Predict { model, file, keep, name, no_probabilities } => {
+            let output = OutputColumns { keep: keep.clone(), name: name.clone(), probabilities: !no_probabilities };
+            models::predict(arguments, model, &source(file), &output)
+        }
+        Command::Sql { query, files, data } => query::print(arguments, query, files, data.as_deref()),
+    }
+}
+
+fn run(
+    arguments: &Arguments,
+    recipe: Recipe,
+    folder: Option<&Path>,
+    save: Option<&Path>,
+) -> std::result::Result<(), Failure> {
+    let engine = Engine::new(arguments, folder)?;
+    if let Response::Plan(plan) = engine.ask(&Request::Plan { recipe: recipe.clone() })? {
+        let warned = plan.slow.iter().filter(|slow| !slow.is_refused);
+        tell(
+            &warned
+                .map(|slow| Notice::new("slow_model", format!("{} {}", slow.message, slow.remedy())))
+                .collect::<Vec<_>>(),
+        );
+    }
+    // Before the training, which would otherwise be lost.
+    save.map(models::make_folder).transpose()?;
+    let Response::Report(report) = engine.ask(&Request::Run { recipe: recipe.clone() })? else {
+        unreachable!("a report was asked for")
     };
-    let json = |value: serde_json::Result<String>| value.expect("answers have only text keys");
-    let (output, notices) = match Engine::new(arguments, folder)?.ask(&request)? {
-        Response::Summary(summary) if arguments.json => (json(serde_json::to_string_pretty(&summary)), summary.notices),
-        Response::Summary(summary) => (print::summary(&summary), summary.notices),
-        Response::Report(report) if arguments.json => (json(serde_json::to_string_pretty(&report)), report.notices),
-        Response::Report(report) => (print::report(&report), report.notices),
-        _ => unreachable!("no command asks for anything else"),
-    };
-    tell(&notices);
-    writeln!(io::stdout(), "{output}").map_err(Failure::Output)
+    tell(&report.notices);
+    let saved = save.map(|folder| models::save(&engine, &recipe, &report, folder)).transpose();
+    write_line(&if arguments.json { json(serde_json::to_string_pretty(&report)) } else { print::report(&report) })?;
+    Ok(saved.map(drop)?)
+}
+
+fn json(text: serde_json::Result<String>) -> String {
+    text.expect("answers have only text keys")
+}
+
+fn write_line(text: &str) -> std::result::Result<(), Failure> {
+    writeln!(io::stdout(), "{text}").map_err(Failure::Output)
+}
+
+/// Users' cells can't command a terminal, and reach a file unchanged.
+fn write_csv(text: &str) -> std::result::Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    match out.is_terminal() {
+        true => text.lines().try_for_each(|line| writeln!(out, "{}", print::printable(line))),
+        false => out.write_all(text.as_bytes()),
+    }
+    .map_err(Failure::Output)
 }
 
 fn tell(notices: &[Notice]) {

@@ -2,7 +2,7 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 use kernelwood_schema::text::{count, counted, exact, significant};
-use kernelwood_schema::{Cell, Dialect, Metric, Metrics, ModelReport, Report, StepReport, Summary};
+use kernelwood_schema::{Cell, Dialect, Metric, Metrics, ModelReport, PredictionSummary, Report, StepReport, Summary};
 
 const DIGITS: usize = 5;
 const LONGEST_CELL: usize = 40;
@@ -114,10 +114,24 @@ pub fn report(report: &Report) -> String {
     let steps = table(&["Step", "Rows in", "Rows out", "Removed"], 1, report.steps.iter().enumerate().map(step));
     let lead = if report.steps.is_empty() { lead } else { format!("{lead}\n\n{steps}") };
     let mut sections = vec![lead, table(&header, 2, report.ranked().into_iter().map(row))];
-    sections.extend(report.models.iter().flat_map(|model| [grid(model, &cv), coefficients(model)]).flatten());
+    sections.extend(
+        report.models.iter().flat_map(|model| [grid(model, &cv), coefficients(model, &report.classes)]).flatten(),
+    );
     sections.extend(confusion(report).into_iter().chain(predictions(report)));
     sections.push(format!("Took {:.2} s. Digest {}", report.seconds, report.digest));
     sections.join("\n\n")
+}
+
+/// What `predict` says when it is done.
+pub fn predicted(summary: &PredictionSummary) -> String {
+    let has_value = |metric: &Metric| summary.metrics.as_ref().is_some_and(|metrics| metrics.get(*metric).is_some());
+    let scores =
+        Metric::all().filter(has_value).map(|metric| format!("{} {}", metric.label(), score(&summary.metrics, metric)));
+    let scored = match summary.scored {
+        0 => "None has a target to score.".to_owned(),
+        rows => format!("Scored the {} with a target: {}.", count(rows), scores.collect::<Vec<_>>().join(", ")),
+    };
+    format!("Predicted {}. {scored}", counted(summary.rows, "row"))
 }
 
 fn score(metrics: &Option<Metrics>, metric: Metric) -> String {
@@ -174,15 +188,33 @@ fn grid(model: &ModelReport, score: &str) -> Option<String> {
     Some(format!("Grid of {}\n{}", printable(&model.name), table(&header, 0, rows)))
 }
 
-fn coefficients(model: &ModelReport) -> Option<String> {
-    let all = model.coefficients.as_ref()?;
-    let terms = all.iter().take(MOST_COEFFICIENTS).map(|(name, value)| (name.as_str(), value.as_f64()));
-    let terms = [("(intercept)", model.intercept)].into_iter().chain(terms);
-    let rows =
-        terms.map(|(name, value)| vec![name.to_owned(), value.map_or_else(|| rounded(None), |v| significant(v, 7))]);
-    let more = match all.len().saturating_sub(MOST_COEFFICIENTS) {
+/// A column for each equation.
+fn coefficients(model: &ModelReport, classes: &[Cell]) -> Option<String> {
+    let single = model.coefficients.iter().map(|all| (model.intercept, all));
+    let of_classes = model.class_equations.iter().take(MOST_COLUMNS_OF_ROWS).map(|it| (it.intercept, &it.coefficients));
+    let equations: Vec<_> = single.chain(of_classes).collect();
+    let terms = equations.first()?.1;
+    let row = |name: &str, values: Vec<Option<f64>>| {
+        let values = values.into_iter().map(|value| value.map_or_else(|| rounded(None), |value| significant(value, 7)));
+        [name.to_owned()].into_iter().chain(values).collect()
+    };
+    let intercepts = row("(intercept)", equations.iter().map(|it| it.0).collect());
+    let rows = terms
+        .keys()
+        .take(MOST_COEFFICIENTS)
+        .map(|name| row(name, equations.iter().map(|it| it.1[name].as_f64()).collect()));
+    let names: Vec<String> = classes.iter().take(equations.len()).map(spelt).collect();
+    let (header, what) = match classes {
+        [] => (vec!["Coefficient"], String::new()),
+        [_, second] => (vec!["Coefficient"], format!(", for the log odds of {}", printable(&spelt(second)))),
+        _ => (names.iter().map(String::as_str).collect(), ", for each class's score".to_owned()),
+    };
+    let more = match terms.len().saturating_sub(MOST_COEFFICIENTS)
+        + model.class_equations.len().saturating_sub(equations.len())
+    {
         0 => String::new(),
         more => format!("\nand {} more, which --json lists", count(more)),
     };
-    Some(format!("Equation of {}\n{}{more}", printable(&model.name), table(&["Term", "Coefficient"], 1, rows)))
+    let table = table(&[&["Term"], &header[..]].concat(), 1, [intercepts].into_iter().chain(rows));
+    Some(format!("Equation of {}{what}\n{table}{more}", printable(&model.name)))
 }

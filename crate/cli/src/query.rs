@@ -1,6 +1,5 @@
 //! The `sql` command.
 
-use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use kernelwood_engine::Result;
@@ -8,8 +7,7 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Outline, Preparation, Problem, Query, Request, Response, Source, TableRef};
 
 use crate::arguments::Arguments;
-use crate::print::printable;
-use crate::{Engine, Failure, read_recipe, tell};
+use crate::{Engine, Failure, read_recipe, tell, write_csv};
 
 const CELLS_AT_ONCE: usize = 1 << 18;
 
@@ -44,13 +42,12 @@ pub fn print(
     let Response::Outline(Outline { rows, columns }) = engine.ask(&Request::Outline { table: table.clone() })? else {
         unreachable!("an outline was asked for")
     };
-    let (count, mut out) = (CELLS_AT_ONCE.div_ceil(columns.len()), io::stdout().lock());
+    let count = CELLS_AT_ONCE.div_ceil(columns.len());
     for start in (0..rows.max(1)).step_by(count) {
         let Response::Text(text) = engine.ask(&Request::Csv { table: table.clone(), start, count })? else {
             unreachable!("text was asked for")
         };
-        let text = if out.is_terminal() { text.lines().map(|line| printable(line) + "\n").collect() } else { text };
-        out.write_all(text.as_bytes()).map_err(Failure::Output)?;
+        write_csv(&text)?;
     }
     Ok(())
 }

@@ -5,18 +5,23 @@ mod digest;
 mod edges;
 mod metrics;
 mod scored;
+mod slow;
 
 use std::sync::{Arc, OnceLock};
 
 use kernelwood_schema::text::{bytes, quoted};
 use kernelwood_schema::{
-    ClassEquation, CrossValidation, GridPoint, Metric, ModelReport, ModelSpec, Notice, Params, Problem, Task, Term,
+    ClassEquation, CrossValidation, GridPoint, Kind, Metric, ModelReport, ModelSpec, Notice, Params, Problem, Task,
+    Term,
 };
 use serde_json::Value;
 
+pub use classes::Guesses;
 pub use digest::digest;
 pub use edges::edge_notice;
+pub use metrics::metrics;
 pub use scored::Predictions;
+pub use slow::slowness;
 
 use self::metrics::{finite, mean_and_sd, score};
 use self::scored::Shortfall;
@@ -57,14 +62,18 @@ pub fn check_model(spec: &ModelSpec, table: &Frame, task: Task, numbers: usize) 
         |problem: Problem| Problem { message: format!("In {}: {}", quoted(&spec.name), problem.message), ..problem };
     let check = |params: &Params| {
         check_terms(&params.terms().unwrap_or_default(), params.flag("past_only"), table)?;
-        check_task(params, task)?;
+        check_task(spec.kind, params, task)?;
         learner(spec.kind).check(numbers, params)
     };
     grid_params(spec).iter().try_for_each(check).map_err(of_model)
 }
 
-fn check_task(params: &Params, task: Task) -> Result<()> {
+fn check_task(kind: Kind, params: &Params, task: Task) -> Result<()> {
     let (message, remedy) = match task {
+        _ if !kind.suits(task) => (
+            "This kind of model needs classes, and the target is predicted as a number.",
+            "Remove the model, or set the task to classification.",
+        ),
         Task::Regression if params.get("class_weight") == "balanced" => (
             "class_weight needs classes, and the target is predicted as a number.",
             "Remove it, or set the task to classification.",
@@ -125,11 +134,13 @@ impl Trial<'_> {
         let fit_seconds = job.host.now() - started;
 
         let test = &self.parts.test;
-        let (on_train, out_of_bag) = Predictions::of_training(&*model, sample, job.seed, job.host)?;
-        let oob = out_of_bag.and_then(|predictions| predictions.metrics(sample));
+        let on_train = Predictions::of_training(&*model, sample, job.seed, job.host)?;
+        let oob =
+            Predictions::out_of_bag(&*model, sample, job.host)?.and_then(|predictions| predictions.metrics(sample));
         let on_test = Predictions::held_out(&*model, self.sample(test), job.seed, job.host)?;
         let mut params = points[winner].clone();
-        params.0.extend(model.terms().map(|terms| ("terms".to_owned(), Term::list_value(terms))));
+        let terms = model.terms().filter(|_| params.get("pca").is_null());
+        params.0.extend(terms.map(|terms| ("terms".to_owned(), Term::list_value(terms))));
         let as_point = |(params, cv): (_, &CrossValidation)| GridPoint { params, mean: cv.mean, sd: cv.sd };
         let grid: Vec<_> = spec.grid_points().into_iter().zip(&validations).map(as_point).collect();
         let mut equations: Vec<_> = model.equations(self.features).into_iter().map(reported).collect();

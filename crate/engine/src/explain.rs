@@ -1,5 +1,6 @@
 //! Chart data about a trained model. Nothing here uses the pool, so it can be answered during a run.
 
+mod classes;
 mod correlation;
 mod residuals;
 mod rows;
@@ -8,7 +9,9 @@ mod tree;
 
 use kernelwood_schema::{Band, RowFilter};
 
+pub use classes::Classified;
 pub use correlation::correlation;
+pub use rows::Listing;
 pub use tree::TreeReader;
 
 use crate::prepare::numbers;
@@ -25,6 +28,7 @@ pub struct Scored<'a> {
 
 #[derive(Clone, Copy)]
 struct ScoredRow {
+    place: usize,
     row: u32,
     actual: f64,
     predicted: f64,
@@ -38,14 +42,20 @@ impl ScoredRow {
 
 impl Scored<'_> {
     fn matching(&self, filter: RowFilter) -> impl Iterator<Item = ScoredRow> {
-        let rows = numbers(self.target, self.rows).zip(self.rows).zip(self.predictions);
-        let rows = rows.map(|((actual, row), predicted)| ScoredRow { row: *row, actual, predicted: *predicted });
+        let rows = numbers(self.target, self.rows).zip(self.rows).zip(self.predictions).enumerate();
+        let rows = rows.map(|(place, ((actual, row), predicted))| ScoredRow {
+            place,
+            row: *row,
+            actual,
+            predicted: *predicted,
+        });
         rows.filter(move |row| match (filter, row.residual()) {
             (RowFilter::All, _) => true,
             (RowFilter::Band(band), residual) => Band::of(residual, self.rmse) == band,
             (RowFilter::Between { from, to }, residual) => {
                 from.is_none_or(|from| from <= residual) && to.is_none_or(|to| residual < to)
             }
+            (RowFilter::Confused { .. } | RowFilter::Judged { .. } | RowFilter::Flagged { .. }, _) => false,
         })
     }
 }

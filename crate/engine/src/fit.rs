@@ -1,16 +1,24 @@
 //! The kinds of model, each behind [`Learner`] and [`Model`].
 
 mod baseline;
+mod bayes;
 mod boosting;
+mod components;
 mod forest;
 pub mod kernel;
 mod linear;
+mod neighbours;
+mod points;
 pub mod saved;
 mod scale;
+mod smart;
+mod svm;
 pub mod trees;
 
 #[cfg(test)]
 mod fixtures;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -18,6 +26,8 @@ use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{Kind, Notice, Params, Term};
 use serde_json::Value;
 
+use self::components::Reduced;
+pub use self::points::most_columns;
 pub use self::saved::Shape;
 use crate::prepare::{Feature, LevelGroups, Sample};
 use crate::{Host, Result};
@@ -25,11 +35,14 @@ use crate::{Host, Result};
 pub fn learner(kind: Kind) -> &'static dyn Learner {
     match kind {
         Kind::Baseline => &baseline::Baseline,
-        Kind::Linear => &linear::Linear,
-        Kind::Tree => &forest::Forest::SINGLE_TREE,
-        Kind::Forest => &forest::Forest::BAGGED,
-        Kind::Boosting => &boosting::Boosting,
-        Kind::Kernel => &kernel::Kernel,
+        Kind::Linear => &Reduced(&linear::Linear),
+        Kind::Tree => &Reduced(&forest::Forest::SINGLE_TREE),
+        Kind::Forest => &Reduced(&forest::Forest::BAGGED),
+        Kind::Boosting => &Reduced(&boosting::Boosting),
+        Kind::Kernel => &Reduced(&kernel::Kernel),
+        Kind::Knn => &Reduced(&neighbours::Neighbours),
+        Kind::NaiveBayes => &Reduced(&bayes::NaiveBayes),
+        Kind::Svm => &Reduced(&svm::Svm),
     }
 }
 
@@ -42,9 +55,7 @@ pub trait Learner: Sync {
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()>;
 
     /// The inverse of [`Model::save`]. Whatever the bytes, a model that it gives predicts without panic or hang.
-    fn load(&self, _saved: &[u8], _shape: Shape, _host: &dyn Host) -> Result<Arc<dyn Model>> {
-        Err(saved::damaged())
-    }
+    fn load(&self, saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Arc<dyn Model>>;
 
     /// Refuses parameters that this many numeric features rule out, before any row is seen.
     fn check(&self, _numbers: usize, _params: &Params) -> Result<()> {
@@ -56,6 +67,11 @@ pub trait Learner: Sync {
 
     /// Roughly the memory that one fit takes at its peak, its model included.
     fn peak_bytes(&self, sample: Sample, params: &Params) -> u64;
+
+    /// For a kind that compares every row with every other: roughly what one pair of rows costs on one core.
+    fn seconds_per_pair(&self, _columns: usize) -> Option<f64> {
+        None
+    }
 }
 
 /// A fitted model. It holds no column, and is handed the features that it was fitted with.
@@ -63,15 +79,12 @@ pub trait Model: Send + Sync {
     /// Row after row, each with its [outputs](Sample::outputs). A row's outputs don't depend on the other rows.
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>>;
 
-    /// For the very rows that it was fitted to: its predictions, and a forest's out-of-bag ones, which are NaN for a
-    /// row that every tree drew.
-    fn predict_training(&self, sample: Sample, host: &dyn Host) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
-        Ok((self.predict(sample.features, sample.rows, host)?, None))
+    /// A forest's, for the very rows that it was fitted to. They are NaN for a row that every tree drew.
+    fn out_of_bag(&self, _sample: Sample, _host: &dyn Host) -> Result<Option<OutOfBag>> {
+        Ok(None)
     }
 
-    fn save(&self) -> Vec<u8> {
-        Vec::new()
-    }
+    fn save(&self) -> Vec<u8>;
 
     /// Whether training rows, or values pooled from a few, can be read from what it saves.
     fn holds_rows(&self) -> bool {
@@ -89,6 +102,11 @@ pub trait Model: Send + Sync {
         None
     }
 
+    /// What its trees ask about, if that is not the features that it is handed.
+    fn components(&self) -> Option<Vec<Feature>> {
+        None
+    }
+
     fn notices(&self, _features: &[Feature]) -> Vec<Notice> {
         Vec::new()
     }
@@ -102,6 +120,13 @@ pub trait Model: Send + Sync {
     fn most_scored(&self) -> usize {
         usize::MAX
     }
+}
+
+/// Some of a sample's rows, and their outputs.
+pub struct OutOfBag {
+    /// In the sample's list of rows.
+    pub places: Vec<u32>,
+    pub outputs: Vec<f64>,
 }
 
 pub struct Equation {
@@ -153,6 +178,36 @@ fn group_by<K: PartialEq>(indices: impl Iterator<Item = usize>, key: impl Fn(usi
         }
     }
     groups.into_iter().map(|group| group.1).collect()
+}
+
+/// Turns scores into probabilities that are in proportion to their exponentials.
+fn softmax(scores: &mut [f64]) {
+    let highest = scores.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    scores.iter_mut().for_each(|score| *score = libm::exp(*score - highest));
+    to_shares(scores);
+}
+
+fn to_shares(weights: &mut [f64]) {
+    let total: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|weight| *weight /= total);
+}
+
+fn sigmoid(log_odds: f64) -> f64 {
+    1.0 / (1.0 + libm::exp(-log_odds))
+}
+
+/// From each row's scores: one for each class, or with two classes, the log odds of the second.
+fn probabilities(mut scores: Vec<f64>, classes: usize) -> Vec<f64> {
+    if classes == 2 {
+        return scores.into_iter().flat_map(|log_odds| [sigmoid(-log_odds), sigmoid(log_odds)]).collect();
+    }
+    scores.chunks_mut(classes).for_each(softmax);
+    scores
+}
+
+/// How many scores [`probabilities`] takes for a row. Regression has one too.
+fn scores_per_row(classes: usize) -> usize {
+    if classes > 2 { classes } else { 1 }
 }
 
 fn pooling_notice(feature: &Feature, groups: &LevelGroups) -> Option<Notice> {

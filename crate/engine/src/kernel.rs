@@ -18,12 +18,12 @@ mod tally;
 #[cfg(test)]
 mod tests;
 
-pub use axis::distance_km;
+pub use axis::{Axis, distance_km};
 pub use curve::{Memory, Survey};
-pub use index::Index;
+pub use index::{Index, whole_rows};
 pub use input::{GAP, Input, Position, check_terms};
 pub use leave_out::Trials;
-pub use nearness::{Bell, Nearness};
+pub use nearness::{Bell, Nearness, decay};
 pub use propose::{describe, name_column, propose};
 pub use scan::Scan;
 pub use sweep::Sweep;

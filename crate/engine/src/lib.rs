@@ -1,4 +1,4 @@
-//! Kernelwood's engine: read → steps → split → fit → evaluate, behind one [`Workbench`].
+//! Kernelwood's engine: read → steps → split → fit → evaluate → predict, behind one [`Workbench`].
 //!
 //! It knows no browser, clock or file system. A [`Host`] lends it those.
 
@@ -9,8 +9,10 @@ mod fit;
 mod frame;
 mod host;
 mod kernel;
+mod model_file;
 mod new_rows;
 mod parallel;
+mod predict;
 mod prepare;
 mod random;
 mod read;

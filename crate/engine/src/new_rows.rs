@@ -1,97 +1,208 @@
 //! Rows that no model has seen, taken through the steps that the training table went through.
 
 mod cells;
+mod narrow;
 mod steps;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, Effect, NewRow, Problem, Step};
+use kernelwood_schema::{Cell, ColumnType, Effect, NewRow, Problem, Step};
 
+use self::cells::Reader;
 use crate::Result;
-use crate::frame::{Field, Frame};
+use crate::frame::{Field, Frame, Supply};
 use crate::prepare::Feature;
+use crate::read::Spelling;
 use crate::steps::Setting;
 use crate::table::Column;
 
-/// The way that the training table took.
-pub struct Route<'a> {
+/// The way that the training table took. Of its tables, only the columns' names, types and spellings count, and which
+/// words for missing are values there.
+pub struct Route {
     /// The main source as it was read.
-    pub start: &'a Frame,
-    /// Each step, what it did, and the table after it.
-    pub legs: Vec<(&'a Step, &'a Effect, &'a Frame)>,
-    pub setting: Setting<'a>,
+    pub start: Frame,
+    pub legs: Vec<Leg>,
+    /// The columns that may be given, each with how many legs come before its name first appears.
+    pub entries: HashMap<String, usize>,
+}
+
+pub struct Leg {
+    pub step: Step,
+    /// The columns that it added, changed or renamed.
+    pub touched: Vec<String>,
+    pub after: Frame,
+    pub look_up: Option<LookUp>,
+}
+
+/// The other table of a join.
+pub struct LookUp {
+    pub keys: Frame,
+    /// Under the names that they get, which depend on columns that new rows may lack.
+    pub added: Frame,
 }
 
 /// New rows as they arrive, by column.
 pub struct Arrivals {
     pub rows: usize,
     pub columns: Vec<(String, Vec<Cell>)>,
+    /// Of the file that they are from. A file's cell that can't be read is a gap, and any other is an error.
+    pub spelling: Option<Spelling>,
+}
+
+/// New rows after the steps.
+pub struct Followed {
+    /// Those of the prepared table's columns that are given or can be made.
+    pub rows: Frame,
+    /// The columns that arrived, typed.
+    pub given: Frame,
+    pub unreadable: Vec<Flag>,
+    /// The keys with no match in a join.
+    pub unmatched: Vec<Flag>,
+}
+
+/// Some rows whose cells in one column are remarkable, with the first of those cells.
+pub struct Flag {
+    pub column: String,
+    /// Ascending, and never empty.
+    pub rows: Vec<usize>,
+    pub example: Cell,
+}
+
+impl Flag {
+    pub fn of(column: &str, rows: impl Iterator<Item = usize>, cell: impl FnOnce(usize) -> Cell) -> Option<Self> {
+        let rows: Vec<usize> = rows.collect();
+        Some(Self { column: column.to_owned(), example: cell(*rows.first()?), rows })
+    }
+}
+
+/// A fraction makes its whole column fractions, and SQL would then divide the other rows' numbers differently.
+fn has_fraction(cell: &Cell) -> bool {
+    cell_text(cell).contains(['.', ',', 'e', 'E'])
+}
+
+/// The numbers below `count` in groups that have the same key, in the order of their first.
+fn grouped<K: std::hash::Hash + Eq>(count: usize, key: impl Fn(usize) -> K) -> Vec<Vec<usize>> {
+    let (mut numbers, mut groups) = (HashMap::new(), Vec::<Vec<usize>>::new());
+    for place in 0..count {
+        let number = *numbers.entry(key(place)).or_insert(groups.len());
+        groups.resize(groups.len().max(number + 1), Vec::new());
+        groups[number].push(place);
+    }
+    groups
 }
 
 impl Arrivals {
     /// The rows in batches that have the same columns, each with its rows' places in the list.
     pub fn batches(rows: &[NewRow]) -> Vec<(Vec<usize>, Self)> {
-        let (mut numbers, mut batches) = (HashMap::new(), Vec::<Vec<usize>>::new());
-        for (place, row) in rows.iter().enumerate() {
-            // A fraction makes its whole column fractions, and SQL would then divide the other rows' numbers differently.
-            let has_fraction = |cell: &Cell| cell_text(cell).contains(['.', ',', 'e', 'E']);
-            let mut names: Vec<(&String, bool)> = row.iter().map(|(name, cell)| (name, has_fraction(cell))).collect();
+        let names = |place: usize| {
+            let mut names: Vec<_> = rows[place].iter().map(|(name, cell)| (name, has_fraction(cell))).collect();
             names.sort_unstable();
-            let number = *numbers.entry(names).or_insert(batches.len());
-            batches.resize(batches.len().max(number + 1), Vec::new());
-            batches[number].push(place);
-        }
+            names
+        };
         let batch = |places: Vec<usize>| {
             let column = |name: &String| (name.clone(), places.iter().map(|at| rows[*at][name].clone()).collect());
-            let arrivals = Self { rows: places.len(), columns: rows[places[0]].keys().map(column).collect() };
+            let columns = rows[places[0]].keys().map(column).collect();
+            let arrivals = Self { rows: places.len(), columns, spelling: None };
             (places, arrivals)
         };
-        batches.into_iter().map(batch).collect()
+        grouped(rows.len(), names).into_iter().map(batch).collect()
+    }
+
+    /// The same for rows that have the same columns: batches in which no row changes what another becomes.
+    pub fn parted(self, route: &Route) -> Vec<(Vec<usize>, Self)> {
+        let has_sql = route.legs.iter().any(|leg| matches!(leg.step, Step::Derive { .. }));
+        let is_whole = |name: &str| route.entry(name).is_some_and(|field| field.kind == ColumnType::Integer);
+        let wholes: Vec<_> = self.columns.iter().filter(|(name, _)| has_sql && is_whole(name)).collect();
+        let groups =
+            grouped(self.rows, |row| wholes.iter().map(|(_, cells)| has_fraction(&cells[row])).collect::<Vec<_>>());
+        if groups.len() < 2 {
+            return vec![((0..self.rows).collect(), self)];
+        }
+        let batch = |places: Vec<usize>| {
+            let pick = |(name, cells): &(String, Vec<Cell>)| {
+                (name.clone(), places.iter().map(|at| cells[*at].clone()).collect())
+            };
+            let columns = self.columns.iter().map(pick).collect();
+            let arrivals = Self { rows: places.len(), columns, spelling: self.spelling.clone() };
+            (places, arrivals)
+        };
+        groups.into_iter().map(batch).collect()
     }
 }
 
-impl Route<'_> {
-    /// One row for each that arrived, with those of the prepared table's columns that are given or can be made.
-    /// A column may be given by any name that it has on the way, and joins the rows where that name first appears.
-    pub fn follow(&self, arrivals: &Arrivals) -> Result<Frame> {
-        let tables = || std::iter::once(self.start).chain(self.legs.iter().map(|leg| leg.2));
+impl Route {
+    /// `tables` are the main source and the table after each step.
+    pub fn new(steps: &[Step], effects: &[&Effect], tables: &[&Frame], setting: &Setting) -> Result<Self> {
+        let leg = |((step, effect), after): ((&Step, &&Effect), &&Frame)| {
+            let look_up = match step {
+                Step::Join { source, on, .. } => {
+                    let other = Frame::of_source(setting.other_source(source)?, setting.supply)?;
+                    let (keys, added): (Vec<_>, Vec<_>) =
+                        other.fields().iter().cloned().partition(|field| on.iter().any(|key| key.1 == field.name));
+                    let added = added.iter().zip(&effect.touched).map(|(field, name)| field.named(name)).collect();
+                    Some(LookUp { keys: other.with_fields(keys), added: other.with_fields(added) })
+                }
+                _ => None,
+            };
+            Ok(Leg { step: step.clone(), touched: effect.touched.clone(), after: Frame::clone(after), look_up })
+        };
+        let mut entries = HashMap::new();
+        for (stage, table) in tables.iter().enumerate() {
+            for field in table.fields().iter().filter(|field| stage == 0 || !tables[stage - 1].has(&field.name)) {
+                entries.entry(field.name.clone()).or_insert(stage);
+            }
+        }
+        let legs = steps.iter().zip(effects).zip(&tables[1..]).map(leg).collect::<Result<_>>()?;
+        Ok(Self { start: tables[0].clone(), legs, entries })
+    }
+
+    /// After that many legs.
+    pub fn table(&self, stage: usize) -> &Frame {
+        stage.checked_sub(1).map_or(&self.start, |leg| &self.legs[leg].after)
+    }
+
+    /// A column that may be given, as it is where it joins the rows.
+    pub fn entry(&self, name: &str) -> Option<&Field> {
+        self.table(*self.entries.get(name)?).field(name).ok()
+    }
+
+    /// One row for each that arrived. A column may be given by any name that it has on the way.
+    pub fn follow(&self, arrivals: &Arrivals, supply: &dyn Supply) -> Result<Followed> {
+        let mut reader = Reader { file: arrivals.spelling.as_ref(), supply, unreadable: Vec::new() };
         let mut joining = vec![Vec::new(); self.legs.len() + 1];
         for (name, cells) in &arrivals.columns {
-            let Some((stage, table)) = tables().enumerate().find(|(_, table)| table.has(name)) else {
-                let known = tables().take(1).chain(tables().last()).flat_map(Frame::fields).map(|field| &*field.name);
-                let mut known: Vec<&str> = known.collect();
-                known.sort_unstable();
-                known.dedup();
-                let message = format!("The table has no column {}.", quoted(name));
-                return Err(Problem::unknown_name("unknown_column", message, name, known));
-            };
-            joining[stage].push(
-                Field::of(name, cells::read(cells, name, table, self.setting.supply)?)
-                    .spelt(&table.field(name)?.spelling),
-            );
+            let stage = *self.entries.get(name).ok_or_else(|| self.unknown_column(name))?;
+            joining[stage].push(reader.read(cells, name, self.table(stage))?);
         }
+        let given = Frame::new(arrivals.rows, joining.concat());
         let mut joining = joining.into_iter();
         let mut rows = Frame::new(arrivals.rows, joining.next().unwrap_or_default());
         rows.has_header = self.start.has_header;
         let mut written: HashMap<&str, &[Cell]> =
             arrivals.columns.iter().map(|(name, all)| (&**name, &all[..])).collect();
-        for (&(step, effect, after), given) in self.legs.iter().zip(joining) {
-            let made = steps::take(step, effect, after, &rows, &written, &self.setting)?;
+        let mut unmatched = Vec::new();
+        for (leg, given) in self.legs.iter().zip(joining) {
+            let made = steps::take(leg, &rows, &written, &mut reader, &mut unmatched)?;
             let is_given = |name: &str| given.iter().any(|field| field.name == name);
-            written.retain(|name, _| is_given(name) || !effect.touched.iter().any(|touched| touched == name));
+            written.retain(|name, _| is_given(name) || !leg.touched.iter().any(|touched| touched == name));
             let made = made.with(given);
-            let kept = made.fields().iter().filter(|field| after.has(&field.name));
-            let kept = kept.map(|field| {
-                Ok(cells::conformed(field, &made, after, self.setting.supply)?
-                    .spelt(&after.field(&field.name)?.spelling))
-            });
-            rows = made.with_fields(kept.collect::<Result<_>>()?);
+            let kept = made.fields().iter().filter(|field| leg.after.has(&field.name));
+            rows =
+                made.with_fields(kept.map(|field| reader.conformed(field, &made, &leg.after)).collect::<Result<_>>()?);
         }
-        Ok(rows)
+        Ok(Followed { rows, given, unreadable: reader.unreadable, unmatched })
+    }
+
+    fn unknown_column(&self, name: &str) -> Problem {
+        let ends = [0, self.legs.len()].map(|stage| self.table(stage).fields());
+        let mut known: Vec<&str> = ends.into_iter().flatten().map(|field| &*field.name).collect();
+        known.sort_unstable();
+        known.dedup();
+        Problem::unknown_name("unknown_column", format!("The table has no column {}.", quoted(name)), name, known)
     }
 }
 

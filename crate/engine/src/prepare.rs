@@ -6,7 +6,7 @@ mod target;
 
 pub use choose::{Columns, choose_features, has_word, stated_features};
 pub use feature::{Feature, LevelGroups};
-pub use target::{Target, prediction_cell, rows_with_target};
+pub use target::{MOST_CLASSES, Target, prediction_cell, rows_with_target};
 
 use crate::table::Column;
 use kernelwood_schema::Params;

@@ -15,6 +15,8 @@ pub enum Purpose {
     TreeRows = 4,
     TreeNodes = 5,
     Points = 6,
+    HeldBack = 7,
+    ModelRows = 8,
     Sample = 20,
     Scored = 30,
 }

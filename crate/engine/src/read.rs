@@ -40,15 +40,17 @@ mod tests;
 mod words;
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use kernelwood_schema::text::{bytes, counted, quoted};
-use kernelwood_schema::{Problem, RowPage, Source, Summary};
+use kernelwood_schema::{Cell, Problem, RowPage, Source, Summary};
 
 use crate::table::Column;
 use crate::{Host, Result};
 use cache::Cache;
 use limits::Sizes;
+pub use notices::is_about_rows;
 pub use outline::group;
 pub use retype::{Spelling, summarise};
 use scan::Scan;
@@ -157,6 +159,11 @@ impl Table {
         };
         let columns = positions.iter().map(|&position| self.summary.columns[position].name.clone()).collect();
         Ok(RowPage { total: self.rows(), start: range.start, columns, rows })
+    }
+
+    /// For each of these columns, some rows' cells as text, from the file.
+    pub fn written(&self, positions: &[usize], rows: Range<usize>, host: &dyn Host) -> Result<Vec<Vec<Cell>>> {
+        load::written(&self.stack, &self.in_stack(positions), rows, host)
     }
 
     /// The memory that its columns hold.

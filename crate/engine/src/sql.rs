@@ -66,6 +66,12 @@ pub fn evaluate(expression: &str, frame: &Frame, supply: &dyn Supply, on_progres
     for_each_row(expression, ["(", ")"], frame, supply, on_progress)
 }
 
+/// The columns of a table that an expression may read.
+pub fn mentioned<'a>(expression: &str, frame: &'a Frame) -> Result<Vec<&'a Field>> {
+    let words = Words::of(expression)?;
+    Ok(frame.fields().iter().filter(|field| words.mentions(&field.name)).collect())
+}
+
 /// 1 in the rows where a condition holds, and otherwise 0.
 pub fn test(condition: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Computed> {
     for_each_row(condition, ["CASE WHEN (", ") THEN 1 ELSE 0 END"], frame, supply, on_progress)
@@ -80,7 +86,7 @@ fn for_each_row(
 ) -> Result<Computed> {
     let words = Words::of(expression)?;
     words.check_expression()?;
-    let used: Vec<Field> = frame.fields().iter().filter(|field| words.mentions(&field.name)).cloned().collect();
+    let used: Vec<Field> = mentioned(expression, frame)?.into_iter().cloned().collect();
     if ["rowid", "oid", "_rowid_"]
         .iter()
         .any(|it| words.mentions(it) && !used.iter().any(|field| field.name.eq_ignore_ascii_case(it)))

@@ -12,7 +12,8 @@ mod unpack;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Effect, Notice, Problem, Source, Step};
 
-pub use self::suggest::suggest;
+pub use self::join::matches;
+pub use self::suggest::{stray_words, suggest};
 use crate::Result;
 use crate::frame::{Field, Frame, Supply};
 use crate::sql::{self, Catalogue, Mode};
@@ -89,7 +90,7 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
 }
 
 impl Setting<'_> {
-    fn other_source(&self, name: &str) -> Result<&Source> {
+    pub fn other_source(&self, name: &str) -> Result<&Source> {
         let others = &self.sources[1..];
         others.iter().find(|source| source.name == name).ok_or_else(|| {
             let message = format!("There is no other source named {}.", quoted(name));
@@ -102,7 +103,7 @@ impl Setting<'_> {
 }
 
 /// `"a", "b" and 3 more`.
-fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     const MOST_LISTED: usize = 4;
     let mut names = names.into_iter();
     let mut shown: Vec<String> = names.by_ref().take(MOST_LISTED).map(quoted).collect();

@@ -7,6 +7,8 @@ mod division;
 mod explore;
 mod kernel;
 mod meter;
+mod portable;
+mod predict;
 mod predicted;
 mod queries;
 mod run;
@@ -79,11 +81,12 @@ impl Stages<'_> {
             Request::Correlate { table, target, columns } => {
                 Response::Correlations(self.correlations(table, target, columns)?)
             }
+            Request::StrayWords { table, column } => Response::StrayWords(self.stray_words(table, column)?),
             Request::Plan { recipe } => Response::Plan(self.plan(&self.analysis(recipe)?)?),
             Request::Run { recipe } => Response::Report(self.run(recipe)?),
             Request::View { recipe, model, view } => self.view(recipe, model, view)?,
             Request::Kernel { recipe, about } => self.kernel_view(recipe, about)?,
-            Request::Predict { .. } => return Err(crate::fit::saved::damaged()),
+            Request::Predict { model, about } => self.predict(model, about)?,
         })
     }
 }

@@ -69,6 +69,48 @@ pub enum RowFilter {
         from: Option<f64>,
         to: Option<f64>,
     },
+    /// A cell of the confusion matrix. Classes count from 0.
+    Confused {
+        actual: usize,
+        predicted: usize,
+    },
+    /// The rows of one class, or of all, that were predicted rightly or wrongly.
+    Judged {
+        class: Option<usize>,
+        is_right: bool,
+    },
+    /// A row is flagged if its probability of `class` is above the threshold.
+    Flagged {
+        class: usize,
+        threshold: f64,
+        is_of_class: bool,
+        is_flagged: bool,
+    },
+}
+
+/// The thresholds are the multiples of 1 over this, from 0 to 1.
+pub const THRESHOLD_STEPS: usize = 100;
+
+/// How well the probability of one class tells its rows from the others.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ClassCurves {
+    /// The rows of the class, and the others.
+    pub positives: usize,
+    pub negatives: usize,
+    pub auc: Option<f64>,
+    pub average_precision: Option<f64>,
+    /// The rows with at least each probability that occurs, from the highest down, thinned to about 500.
+    pub curve: Vec<Flagged>,
+    /// The rows above each of the [thresholds](THRESHOLD_STEPS).
+    pub by_threshold: Vec<Flagged>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Flagged {
+    pub threshold: f64,
+    /// Those of the class, and the others.
+    pub rightly: usize,
+    pub wrongly: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -114,7 +156,11 @@ pub struct TreeNode {
     pub id: u32,
     /// The training rows that reached it.
     pub rows: usize,
+    /// Its answer, or with `class`, the share of that class.
     pub value: f64,
+    /// The commonest, in a tree that answers with classes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class: Option<String>,
     /// `None` in a leaf.
     pub question: Option<Question>,
 }

@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Axis, ColumnProfile, Curve, Distribution, FoundWidths, KernelAsk, KernelOutline, KernelScores, Lens, Matrix,
-    ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece, PredictionSummary, Preparation, Ranking,
-    Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction, Scatter, Sort, SortedPage, Source,
-    Suggestions, Summary, TableRef, Trace, TreeCurves, TreeView,
+    Axis, ClassCurves, ColumnProfile, Curve, Distribution, FoundWidths, KernelAsk, KernelOutline, KernelScores, Lens,
+    Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece, PredictionSummary, Preparation,
+    Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction, Scatter, Sort, SortedPage, Source,
+    StrayWords, Suggestions, Summary, TableRef, Trace, TreeCurves, TreeView,
 };
 
 /// Each request names all that it needs, so any worker can answer it, a fresh one too.
@@ -41,6 +41,8 @@ pub enum Request {
     Matrix { table: TableRef, columns: Vec<String> },
     /// Gives [`Response::Plan`], or the problem that would stop a run.
     Plan { recipe: Recipe },
+    /// Gives [`Response::StrayWords`].
+    StrayWords { table: TableRef, column: String },
     /// Gives [`Response::Correlations`].
     Correlate { table: TableRef, target: String, columns: Vec<String> },
     /// Gives [`Response::Report`].
@@ -60,7 +62,9 @@ pub enum View {
     Residuals { bins: usize },
     /// Gives [`Response::Scatter`].
     Scatter { x: Axis },
-    /// Gives [`Response::Rows`]: row number, actual, predicted, residual, and then `columns`.
+    /// Gives [`Response::ClassCurves`].
+    Curves { class: usize },
+    /// Gives [`Response::Rows`]: row number, actual, predicted, the residual or a probability, and then `columns`.
     Rows { filter: RowFilter, columns: Vec<String>, start: usize, count: usize },
     /// Gives [`Response::Text`]: those rows with every feature, under a header if `start` is 0.
     RowsCsv { filter: RowFilter, start: usize, count: usize },
@@ -86,11 +90,14 @@ pub enum Response {
     Ranking(Ranking),
     Matrix(Matrix),
     Plan(Plan),
+    /// `None` unless the column is numbers but for a few words.
+    StrayWords(Option<StrayWords>),
     /// Pearson's r with the target for each column asked for; `None` for text and constants.
     Correlations(Vec<Option<f64>>),
     Report(Report),
     Residuals(Residuals),
     Scatter(Scatter),
+    ClassCurves(ClassCurves),
     Tree(TreeView),
     Text(String),
     KernelOutline(Box<KernelOutline>),

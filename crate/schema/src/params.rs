@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, Problem, Term, TermPath};
+use crate::{Kind, Problem, Task, Term, TermPath};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ParamSpec {
@@ -51,6 +51,8 @@ pub enum Domain {
     Words(&'static [&'static str]),
     /// A width or a radius: above 0.
     Size,
+    /// Above 0, or `"auto"`.
+    SizeOrAuto,
     /// Above 0, or null for no wrapping.
     Period,
     /// A list of [`Term`]s, or null for the default ones.
@@ -73,7 +75,8 @@ impl Domain {
             Self::FeatureCount => whole(1, u32::MAX),
             Self::Words(words) => words.iter().any(|word| value == word).then(|| value.clone()),
             Self::Period | Self::Terms if value.is_null() => Some(Value::Null),
-            Self::Size | Self::Period => number(&|n| n > 0.0),
+            Self::SizeOrAuto if value == "auto" || value.is_null() => Some("auto".into()),
+            Self::Size | Self::SizeOrAuto | Self::Period => number(&|n| n > 0.0),
             Self::Terms => parse_terms(&Place::root(value)).ok(),
         }
     }
@@ -89,6 +92,7 @@ impl Domain {
             Self::Rate => "a number above 0, at most 1".to_owned(),
             Self::Flag => "true or false".to_owned(),
             Self::Size => "a number above 0".to_owned(),
+            Self::SizeOrAuto => "\"auto\" or a number above 0".to_owned(),
             Self::Period => "a number above 0, or null for no wrapping".to_owned(),
             Self::Terms => "a list of terms, or null for one for each numeric feature".to_owned(),
             Self::FeatureCount => "\"auto\", \"all\" or a whole number from 1".to_owned(),
@@ -140,6 +144,15 @@ impl Literal {
 }
 
 impl ParamSpec {
+    /// Whether it has any effect in that task.
+    pub fn suits(&self, task: Task) -> bool {
+        match self.name {
+            "class_weight" => task == Task::Classification,
+            "spark_style" | "epsilon" => task == Task::Regression,
+            _ => true,
+        }
+    }
+
     pub(crate) fn parse(&self, place: &Place) -> Result<Value, Problem> {
         if self.domain == Domain::Terms && !place.value.is_null() {
             return parse_terms(place);

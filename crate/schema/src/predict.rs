@@ -2,9 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::text::{cell_text, count, counted, quoted};
 use crate::{Cell, ColumnType, CrossValidation, Kind, Metric, Metrics, NewRow, Notice, Params, Recipe, Source, Task};
 
 pub const MODEL_EXTENSION: &str = "kwmodel";
+/// A model file's first bytes. Whatever mangles line ends or high bytes changes them.
+pub const MODEL_SIGNATURE: [u8; 12] = *b"\x89KWMODEL\r\n\x1a\n";
 /// The format that this release writes. It opens every earlier one too.
 pub const MODEL_FILE_VERSION: u32 = 1;
 /// What the predictions' column is called, unless it is given a name.
@@ -71,6 +74,28 @@ pub struct ModelCard {
     pub inputs: Vec<ModelInput>,
 }
 
+impl ModelCard {
+    /// Its [disclosures](Self::disclosures) as one text, which also says if it holds no training rows.
+    pub fn disclosure(&self) -> String {
+        let none = (!self.holds_rows).then(|| "It holds no training rows.".to_owned());
+        none.into_iter().chain(self.disclosures()).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The rows that can be read from its file, in sentences.
+    pub fn disclosures(&self) -> Vec<String> {
+        let rows = self.holds_rows.then(|| "It holds training rows, so share it as you would the data.".to_owned());
+        let look_up = |table: &LookUpTable| {
+            format!(
+                "It holds {} of {}, to look {} up in.",
+                counted(table.rows, "row"),
+                quoted(&table.source),
+                quoted(&table.columns[0])
+            )
+        };
+        rows.into_iter().chain(self.look_ups.iter().filter(|table| !table.columns.is_empty()).map(look_up)).collect()
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LookUpTable {
     pub source: String,
@@ -106,9 +131,9 @@ pub struct RowPrediction {
     pub prediction: Cell,
     /// In the order of the card's classes. Empty for regression, and with no prediction.
     pub probabilities: Vec<f64>,
-    /// The inputs with a category that training never saw, or a key with no match. They count as gaps.
+    /// The features with a category that training never saw, and the keys with no match.
     pub unseen: Vec<String>,
-    /// The inputs that put a feature outside its training range.
+    /// The features that are outside their training range.
     pub out_of_range: Vec<String>,
     pub notices: Vec<Notice>,
 }
@@ -152,6 +177,34 @@ pub struct PredictionSummary {
     pub unreadable: FlaggedRows,
     /// How the file was read, and rows with no prediction. They don't repeat the three counts above.
     pub notices: Vec<Notice>,
+}
+
+impl PredictionSummary {
+    /// The flagged rows in sentences, for those kinds that there are some of.
+    pub fn warnings(&self) -> Vec<Notice> {
+        const MOST_LISTED: usize = 5;
+        let kinds = [
+            ("unseen_level", &self.unseen, "a category or key that training never saw"),
+            ("out_of_range", &self.out_of_range, "a value outside the training range"),
+            ("unreadable_cell", &self.unreadable, "a cell of the wrong type, which counts as a gap"),
+        ];
+        let listed = |FlaggedColumn { name, rows, first_row, example }: &FlaggedColumn| {
+            format!(
+                "{} in {} (first {} in row {})",
+                count(*rows),
+                quoted(name),
+                quoted(&cell_text(example)),
+                count(*first_row)
+            )
+        };
+        let notice = |(code, flagged, what): (&str, &FlaggedRows, &str)| {
+            let mut columns: Vec<String> = flagged.columns.iter().take(MOST_LISTED).map(listed).collect();
+            let more = flagged.columns.len() - columns.len();
+            columns.extend((more > 0).then(|| format!("and {}", counted(more, "more column"))));
+            Notice::new(code, format!("{} had {what}: {}.", counted(flagged.rows, "row"), columns.join(", ")))
+        };
+        kinds.into_iter().filter(|kind| kind.1.rows > 0).map(notice).collect()
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

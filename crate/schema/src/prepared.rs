@@ -116,3 +116,11 @@ pub struct Suggestion {
     pub action: String,
     pub step: Step,
 }
+
+/// The words that keep a column from being numbers, such as the `X` among counts of birds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StrayWords {
+    pub words: Vec<String>,
+    /// How many have one of them.
+    pub rows: usize,
+}

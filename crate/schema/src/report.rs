@@ -200,4 +200,24 @@ pub struct Plan {
     /// The recipe's features, or the ones chosen for it.
     pub features: Vec<String>,
     pub notices: Vec<Notice>,
+    pub slow: Vec<SlowModel>,
+}
+
+/// A model that would take long on this many rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SlowModel {
+    pub model: String,
+    /// How long, in a sentence.
+    pub message: String,
+    /// A value of `sample_rows` with which it is quick.
+    pub sample_rows: usize,
+    /// Whether a run refuses it until `sample_rows` is stated.
+    pub is_refused: bool,
+}
+
+impl SlowModel {
+    pub fn remedy(&self) -> String {
+        let insist = if self.is_refused { " To wait instead, set it to the number of rows." } else { "" };
+        format!("To train it on a sample, set its sample_rows (Sample) to {}.{insist}", self.sample_rows)
+    }
 }

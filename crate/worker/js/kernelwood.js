@@ -4,17 +4,26 @@
 
 /**
  * @typedef {object} Progress
- * @property {"unpacking" | "reading" | "training"} stage
+ * @property {"unpacking" | "reading" | "preparing" | "training" | "scoring"} stage
  * @property {string} subject The file being read or the model being trained.
  * @property {number} fraction How much of the stage is done, from 0 to 1.
  */
 /** @typedef {{ signal?: AbortSignal, onProgress?: (progress: Progress) => void }} Options */
+/**
+ * @typedef {object} PredictOptions
+ * @property {string[]} [keep] Columns of the file to copy to the output.
+ * @property {string} [as] The name of the predictions' column.
+ * @property {boolean} [probabilities] Whether each class gets a column. The default is true.
+ * @property {object} [read] How to read the file, as in a recipe's source.
+ * @property {(summary: Record<string, any>) => void} [onSummary] Is told the scores, and of unusual rows.
+ */
+/** @typedef {string | Uint8Array<ArrayBuffer>} Reply JSON, or a model file. */
 /** @typedef {Error & { problem: Problem }} Failure */
 /** @typedef {{ scriptUrl: string, module: WebAssembly.Module }} Code */
 /**
  * @typedef {object} Pending
  * @property {Ask} ask
- * @property {(json: string) => void} resolve
+ * @property {(reply: Reply) => void} resolve
  * @property {(error: unknown) => void} reject
  * @property {(json: string) => void} [onEvent]
  */
@@ -138,11 +147,74 @@ class Engine {
   }
 
   /**
-   * The site's way in: a request of the schema crate, its events and its response, all as JSON.
+   * Gives one model of a recipe as a model file. It is trained only if it is not kept from a run.
+   * @param {object | string} recipe
+   * @param {Iterable<File>} files
+   * @param {string} name
+   * @param {Options} [options]
+   * @returns {Promise<Uint8Array<ArrayBuffer>>}
+   */
+  async model(recipe, files, name, options) {
+    if (typeof name !== "string") throw badArgument("No model is named.", "Give its name after the files.");
+    const model = { trained: { recipe: recipe ?? null, name } };
+    return this.#ask({ ask: "predict", model, about: { kind: "save" } }, files, options);
+  }
+
+  /**
+   * Says what a model file holds, and which columns it needs.
+   * @param {BufferSource | Blob} model
+   * @param {Options} [options]
+   * @returns {Promise<Record<string, any>>}
+   */
+  async describe(model, options) {
+    const saved = modelFile(model, "");
+    return this.#ask({ ask: "predict", model: { file: saved.name }, about: { kind: "card" } }, [saved], options);
+  }
+
+  /**
+   * Predicts every row of a file, and gives CSV.
+   * @param {BufferSource | Blob} model A model file, or its bytes.
+   * @param {File} file
+   * @param {Options & PredictOptions} [options]
+   * @returns {Promise<string>}
+   */
+  async predict(model, file, options) {
+    let csv = "";
+    for await (const piece of this.predictPieces(model, file, options)) csv += piece;
+    return csv;
+  }
+
+  /**
+   * The same in pieces of whole lines, for an output too large to hold.
+   * @param {BufferSource | Blob} model
+   * @param {File} file
+   * @param {Options & PredictOptions} [options]
+   * @returns {AsyncGenerator<string>}
+   */
+  async *predictPieces(model, file, options) {
+    const { keep = [], as: name = "prediction", probabilities = true, read, onSummary, onProgress } = options ?? {};
+    if (!Array.isArray(keep) || ![name, ...keep].every((text) => typeof text === "string")) {
+      throw badArgument("keep is not a list of names, or as is not a name.", 'Write them like { keep: ["id"] }.');
+    }
+    const [saved, source] = [modelFile(model, file?.name), { files: [file?.name], read }];
+    const ask = (/** @type {object} */ about) =>
+      this.#ask({ ask: "predict", model: { file: saved.name }, about }, [saved, file], options);
+    const output = { keep, name, probabilities: Boolean(probabilities) };
+    for (let index = 0, pieces = 1; index < pieces; index++) {
+      const piece = await ask({ kind: "piece", source, output, index });
+      pieces = piece.pieces;
+      onProgress?.({ stage: "scoring", subject: file.name, fraction: (index + 1) / pieces });
+      yield piece.csv;
+    }
+    if (onSummary) onSummary(await ask({ kind: "summary", source }));
+  }
+
+  /**
+   * The site's way in: a request of the schema crate, its events and its response, as JSON or bytes.
    * @param {string} requestJson
    * @param {Iterable<File>} files
    * @param {{ signal?: AbortSignal, onEvent?: (eventJson: string) => void }} [options]
-   * @returns {Promise<string>}
+   * @returns {Promise<Reply>}
    */
   async send(requestJson, files, options) {
     const { signal, onEvent } = options ?? {};
@@ -173,14 +245,15 @@ class Engine {
     URL.revokeObjectURL(this.#code.scriptUrl);
   }
 
-  /** @type {(request: object, files: Iterable<File>, options?: Options) => Promise<Record<string, any>>} */
+  /** @type {(request: object, files: Iterable<File>, options?: Options) => Promise<any>} */
   async #ask(request, files, options) {
     /** @param {string} json */
     const onEvent = (json) => {
       const { kind, value } = JSON.parse(json);
       if (kind === "progress") options?.onProgress?.(value);
     };
-    return JSON.parse(await this.send(toJson(request), files, { signal: options?.signal, onEvent })).value;
+    const reply = await this.send(toJson(request), files, { signal: options?.signal, onEvent });
+    return typeof reply === "string" ? JSON.parse(reply).value : reply;
   }
 
   #currentCrew() {
@@ -211,6 +284,8 @@ class Engine {
         return this.#pending.get(message.id)?.onEvent?.(message.json);
       case "response":
         return this.#finish(message.id)?.resolve(message.json);
+      case "bytes":
+        return this.#finish(message.id)?.resolve(message.bytes);
       case "problem":
         return this.#finish(message.id)?.reject(failure(JSON.parse(message.json)));
       case "crash":
@@ -333,7 +408,7 @@ function identify(files) {
   const isFile = (/** @type {unknown} */ file) => Object.prototype.toString.call(file) === "[object File]";
   const list = files?.[Symbol.iterator] ? [...files] : undefined;
   if (!list?.every(isFile)) {
-    const remedy = 'Give inspect one File, and run a list of them. To make one: new File([text], "data.csv").';
+    const remedy = 'Give inspect or predict one File, and run a list of them. To make one: new File([text], "data.csv").';
     throw badArgument("Something other than a File was given as data.", remedy);
   }
   return list.map((file) => {
@@ -341,6 +416,19 @@ function identify(files) {
     identities.set(file, identity);
     return { identity, file };
   });
+}
+
+/**
+ * Files are matched by name, so it gets one that the data's file doesn't have.
+ * @type {(model: BufferSource | Blob, taken: string) => File}
+ */
+function modelFile(model, taken) {
+  const type = Object.prototype.toString.call(model).slice("[object ".length, -1);
+  if (!ArrayBuffer.isView(model) && !["ArrayBuffer", "Blob", "File"].includes(type)) {
+    throw badArgument("The model is not a model file.", "Give what engine.model gave, or a File of it.");
+  }
+  const file = type === "File" ? /** @type {File} */ (model) : new File([model], "model.kwmodel");
+  return file.name === taken ? new File([file], `model of ${taken}`) : file;
 }
 
 /** @param {object} request */

@@ -33,4 +33,5 @@ export type FromWorker =
   | { kind: "ready"; buildId: string }
   | { kind: "began"; id: number }
   | { kind: "event" | "response" | "problem"; id: number; json: string }
+  | { kind: "bytes"; id: number; bytes: Uint8Array<ArrayBuffer> }
   | Crash;

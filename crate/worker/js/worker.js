@@ -84,6 +84,14 @@ const scope = {
     if (running?.id === id) running.isFinished = true;
     tell({ kind: isResponse ? "response" : "problem", id, json });
   },
+
+  /** @type {(id: number, view: Uint8Array) => void} */
+  finishWithBytes(id, view) {
+    if (running?.id === id) running.isFinished = true;
+    // A copy, since the view is of the engine's own memory.
+    const bytes = new Uint8Array(view);
+    postMessage({ kind: "bytes", id, bytes }, [bytes.buffer]);
+  },
 };
 
 /** @type {(file: File, offset: number, length: number) => Uint8Array | undefined} */

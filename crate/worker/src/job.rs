@@ -47,14 +47,14 @@ impl Job {
             Ok(Work::Drill(drill)) => drill.is_quick.then(|| drill.fail()),
             Err(problem) => Some(Err(problem.clone())),
         };
-        answer.map(|answer| self.host.finish(&answer)).is_some()
+        answer.map(|answer| self.host.finish(answer)).is_some()
     }
 
     /// Begins the long work. No other job may begin until this one has finished.
     pub fn begin(&self) {
         let (work, host) = (self.work.clone(), self.host.clone());
         pool::run(move || {
-            host.finish(&work.and_then(|work| match &*work {
+            host.finish(work.and_then(|work| match &*work {
                 Work::Request(request) => workbench().answer(request, &host),
                 Work::Drill(drill) => drill.fail(),
             }));
@@ -77,10 +77,11 @@ fn parse(json: &str) -> Result<Work> {
     if request["ask"] == "drill" {
         return serde_json::from_value(request).map(Work::Drill).map_err(bad_request);
     }
-    if let Some(source) = request.get("source") {
+    if let Some(source) = request.get("source").or(request.pointer("/about/source")) {
         Source::try_from(source.clone())?;
     }
-    if let Some(given) = request.get_mut("recipe") {
+    let place = if request["ask"] == "predict" { "/model/trained/recipe" } else { "/recipe" };
+    if let Some(given) = request.pointer_mut(place) {
         let recipe = match given.take() {
             Value::String(text) => Recipe::from_json(&text),
             value => Recipe::try_from(value),
@@ -98,8 +99,11 @@ struct JobHost {
 }
 
 impl JobHost {
-    fn finish(&self, answer: &Result<Response>) {
+    fn finish(&self, answer: Result<Response>) {
         let (id, is_response) = (self.id, answer.is_ok());
+        if let Ok(Response::Bytes(bytes)) = answer {
+            return relay::on_own_thread(move || scope::finish_with_bytes(id, &bytes));
+        }
         let json = answer.as_ref().map_or_else(to_json, to_json);
         relay::on_own_thread(move || scope::finish(id, &json, is_response));
     }

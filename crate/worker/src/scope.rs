@@ -26,4 +26,7 @@ extern "C" {
 
     /// `json` is a response, or else a problem.
     pub fn finish(job: u32, json: &str, is_response: bool);
+
+    #[wasm_bindgen(js_name = finishWithBytes)]
+    pub fn finish_with_bytes(job: u32, bytes: &[u8]);
 }

@@ -37,7 +37,8 @@ impl Guesses<'_> {
         }
     }
 
-    fn rows(&self) -> impl Iterator<Item = (usize, &[f64])> {
+    /// Each with its class and its probabilities.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, &[f64])> {
         self.sample.labels().zip(self.probabilities.chunks(self.sample.classes))
     }
 

@@ -4,7 +4,7 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Metrics, Notice};
 
 use super::metrics::metrics;
-use crate::fit::Model;
+use crate::fit::{Model, OutOfBag};
 use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
 use crate::split::Parts;
@@ -40,24 +40,26 @@ impl Predictions {
         Ok(Self { shortfall: Shortfall { unpredicted: made.shortfall.unpredicted, ..shortfall }, ..made })
     }
 
-    /// With a forest's out-of-bag predictions. A kernel model has neither: scoring a row against itself says nothing.
-    pub fn of_training(model: &dyn Model, sample: Sample, seed: i64, host: &dyn Host) -> Result<(Self, Option<Self>)> {
-        if model.terms().is_some() {
-            return Ok((Self::without_gaps(Sample { rows: &[], ..sample }, Vec::new()), None));
+    /// A kernel model has none: scoring a row against itself says nothing.
+    pub fn of_training(model: &dyn Model, sample: Sample, seed: i64, host: &dyn Host) -> Result<Self> {
+        match model.terms() {
+            Some(_) => Ok(Self::without_gaps(Sample { rows: &[], ..sample }, Vec::new())),
+            None => Self::held_out(model, sample, seed, host),
         }
-        if model.most_scored() < sample.rows.len() {
-            return Ok((Self::held_out(model, sample, seed, host)?, None));
-        }
-        let (values, out_of_bag) = model.predict_training(sample, host)?;
-        let out_of_bag = out_of_bag.map(|values| Self::without_gaps(sample, values));
-        Ok((Self { rows: None, values, shortfall: Shortfall::default() }, out_of_bag))
+    }
+
+    pub fn out_of_bag(model: &dyn Model, sample: Sample, host: &dyn Host) -> Result<Option<Self>> {
+        Ok(model.out_of_bag(sample, host)?.map(|OutOfBag { places, outputs }| {
+            let rows: Vec<u32> = places.iter().map(|place| sample.rows[*place as usize]).collect();
+            Self::without_gaps(Sample { rows: &rows, ..sample }, outputs)
+        }))
     }
 
     /// For [`Parts::scored`], whatever rows the sample has.
     pub fn of_parts(model: &dyn Model, sample: Sample, parts: &Parts, seed: i64, host: &dyn Host) -> Result<Self> {
         let sample = Sample { rows: parts.scored(), ..sample };
         match parts.test.is_empty() {
-            true => Ok(Self::of_training(model, sample, seed, host)?.0),
+            true => Self::of_training(model, sample, seed, host),
             false => Self::held_out(model, sample, seed, host),
         }
     }
@@ -104,10 +106,8 @@ impl Shortfall {
     pub fn notices(self, noun: &str) -> impl Iterator<Item = Notice> + use<> {
         let sampled = (self.drawn < self.offered).then(|| {
             let (offered, drawn) = (counted(self.offered, noun), count(self.drawn));
-            let message = format!(
-                "Scoring all {offered} would take too long, so a seeded sample of {drawn} was scored against all \
-                 training rows."
-            );
+            let message =
+                format!("Scoring all {offered} would take too long, so a seeded sample of {drawn} was scored.");
             Notice::new("sampled_scores", message)
         });
         let unpredicted = (self.unpredicted > 0).then(|| {

@@ -3,51 +3,72 @@
 use kernelwood_schema::text::csv_line;
 use kernelwood_schema::{Cell, ColumnType, RowFilter, RowPage};
 
-use super::{Scored, ScoredRow};
+use super::Scored;
 use crate::prepare::Feature;
 use crate::table::cell_of;
 
-impl Scored<'_> {
-    pub fn page(&self, filter: RowFilter, columns: &[Feature], start: usize, count: usize) -> RowPage {
-        let cells = |row: ScoredRow| self.cells(row, columns).collect();
+pub trait Listing {
+    /// The target's name, and that of the last of a row's [scores](Self::scores).
+    fn names(&self) -> [&str; 2];
+
+    /// Among the scored rows.
+    fn places(&self, filter: RowFilter) -> Box<dyn Iterator<Item = usize> + '_>;
+
+    /// The row's place in the table; and its target, its prediction and how near that is.
+    fn scores(&self, place: usize, filter: RowFilter) -> (u32, [Cell; 3]);
+
+    fn page(&self, filter: RowFilter, columns: &[Feature], start: usize, count: usize) -> RowPage {
+        let rows = self.places(filter).skip(start).take(count).map(|place| cells(self.scores(place, filter), columns));
         RowPage {
-            total: if filter == RowFilter::All { self.rows.len() } else { self.matching(filter).count() },
+            total: self.places(filter).count(),
             start,
-            columns: self.headings(columns),
-            rows: self.matching(filter).skip(start).take(count).map(cells).collect(),
+            columns: headings(self.names(), columns),
+            rows: rows.collect(),
         }
     }
 
-    pub fn csv(&self, filter: RowFilter, columns: &[Feature], start: usize, count: usize) -> String {
-        let header = (start == 0).then(|| csv_line(self.headings(columns).into_iter().map(Cell::from)));
-        let rows = self.matching(filter).skip(start).take(count);
-        header.into_iter().chain(rows.map(|row| csv_line(self.cells(row, columns)))).collect()
+    fn csv(&self, filter: RowFilter, columns: &[Feature], start: usize, count: usize) -> String {
+        let header = (start == 0).then(|| headings(self.names(), columns).into_iter().map(Cell::from).collect());
+        let rows = self.places(filter).skip(start).take(count).map(|place| cells(self.scores(place, filter), columns));
+        header.into_iter().chain(rows).map(csv_line).collect()
+    }
+}
+
+/// The table's own columns keep their names; an added one steps aside if its name is taken.
+fn headings([target, last]: [&str; 2], columns: &[Feature]) -> Vec<String> {
+    let free = |name: &str| {
+        let mut name = name.to_owned();
+        while name == target || columns.iter().any(|column| column.name == name) {
+            name.push('_');
+        }
+        name
+    };
+    let own = columns.iter().map(|column| column.name.clone());
+    [free("row"), target.to_owned(), free("prediction"), free(last)].into_iter().chain(own).collect()
+}
+
+fn cells((row, scores): (u32, [Cell; 3]), columns: &[Feature]) -> Vec<Cell> {
+    let own = columns.iter().map(|feature| feature.column.cell(row as usize));
+    [Cell::from(row + 1)].into_iter().chain(scores).chain(own).collect()
+}
+
+impl Listing for Scored<'_> {
+    fn names(&self) -> [&str; 2] {
+        [self.target_name, "residual"]
     }
 
-    /// The table's own columns keep their names; an added one steps aside if its name is taken.
-    fn headings(&self, columns: &[Feature]) -> Vec<String> {
-        let own = || columns.iter().map(|column| column.name.clone());
-        let free = |name: &str| {
-            let mut name = name.to_owned();
-            while name == self.target_name || columns.iter().any(|column| column.name == name) {
-                name.push('_');
-            }
-            name
-        };
-        [free("row"), self.target_name.to_owned(), free("prediction"), free("residual")]
-            .into_iter()
-            .chain(own())
-            .collect()
+    fn places(&self, filter: RowFilter) -> Box<dyn Iterator<Item = usize> + '_> {
+        match filter {
+            RowFilter::All => Box::new(0..self.rows.len()),
+            _ => Box::new(self.matching(filter).map(|row| row.place)),
+        }
     }
 
-    fn cells(&self, row: ScoredRow, columns: &[Feature]) -> impl Iterator<Item = Cell> {
-        let actual = cell_of(self.target_type(), row.actual);
-        let scores = [Cell::from(row.row + 1), actual, row.predicted.into(), row.residual().into()];
-        scores.into_iter().chain(columns.iter().map(move |feature| feature.column.cell(row.row as usize)))
-    }
-
-    /// Whatever its column's type, a target is predicted as a number.
-    fn target_type(&self) -> ColumnType {
-        if self.target.kind() == ColumnType::Integer { ColumnType::Integer } else { ColumnType::Number }
+    fn scores(&self, place: usize, _: RowFilter) -> (u32, [Cell; 3]) {
+        let (row, predicted) = (self.rows[place], self.predictions[place]);
+        let actual = self.target.number(row as usize);
+        // Whatever its column's type, a target is predicted as a number.
+        let kind = if self.target.kind() == ColumnType::Integer { ColumnType::Integer } else { ColumnType::Number };
+        (row, [cell_of(kind, actual), predicted.into(), (actual - predicted).into()])
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use kernelwood_schema::text::{count, counted, exact, significant};
-use kernelwood_schema::{ColumnType, Problem, Question, TreeNode, TreeView};
+use kernelwood_schema::text::{cell_text, count, counted, exact, quoted, significant};
+use kernelwood_schema::{Cell, ColumnType, Problem, Question, TreeNode, TreeView};
 
 use crate::Result;
 use crate::fit::Model;
@@ -18,18 +18,26 @@ pub struct TreeReader<'a> {
     index: usize,
     tree: &'a Tree,
     features: &'a [Feature],
+    classes: &'a [Cell],
     negligible: f64,
 }
 
 impl<'a> TreeReader<'a> {
-    pub fn new(model: &'a dyn Model, index: usize, features: &'a [Feature]) -> Result<Self> {
+    pub fn new(model: &'a dyn Model, index: usize, features: &'a [Feature], classes: &'a [Cell]) -> Result<Self> {
         let Some(ensemble) = model.ensemble().filter(|ensemble| index < ensemble.count) else {
             let trees = counted(model.ensemble().map_or(0, |ensemble| ensemble.count), "tree");
             return Err(Problem::new("unknown_tree", format!("The model has {trees}."), "Choose one that it has."));
         };
         let tree = &ensemble.trees[index];
         let largest = (0..tree.node_count() as u32).map(|id| tree.answer(id).abs()).fold(0.0, f64::max);
-        Ok(Self { ensemble, index, tree, features, negligible: largest * tree.rows(0) as f64 * f64::EPSILON * 2.0 })
+        Ok(Self {
+            ensemble,
+            index,
+            tree,
+            features,
+            classes,
+            negligible: largest * tree.rows(0) as f64 * f64::EPSILON * 2.0,
+        })
     }
 
     pub fn view(&self, root: u32, levels: usize) -> Result<TreeView> {
@@ -52,6 +60,10 @@ impl<'a> TreeReader<'a> {
                 Some(TreeNode { question: Some(Question { feature, test, yes, no }), .. }) => {
                     pending.extend([(Some(no), depth + 1), (None, depth), (Some(yes), depth + 1)]);
                     format!("if {feature} {test}:").replace(char::is_control, " ")
+                }
+                Some(TreeNode { class: Some(class), value, rows, .. }) => {
+                    let (share, rows) = (significant(100.0 * value, 3), counted(rows, "row"));
+                    format!("predict {class}  ({share} % of {rows})").replace(char::is_control, " ")
                 }
                 Some(leaf) => format!("predict {}  ({})", exact(leaf.value), counted(leaf.rows, "row")),
             };
@@ -77,6 +89,18 @@ impl<'a> TreeReader<'a> {
                 "Tree {place} of {trees}. A row's prediction is the mean, {}, plus all their answers.",
                 significant(start, 7)
             ),
+            Combine::AverageOfSecond | Combine::AverageShares(_) if self.ensemble.count == 1 => {
+                "A row's probabilities are the classes' shares in its leaf. The commonest is shown.".to_owned()
+            }
+            Combine::AverageOfSecond | Combine::AverageShares(_) => {
+                format!("Tree {place} of {trees}. A row's probabilities are the average of its leaves' class shares.")
+            }
+            Combine::AddToScores(ref starts) => {
+                let (what, class) =
+                    if starts.len() == 1 { ("log odds", 1) } else { ("score", self.index % starts.len()) };
+                let class = quoted(&cell_text(&self.classes[class]));
+                format!("Tree {place} of {trees}. Its answer is added to a row's {what} of {class}.")
+            }
         }
     }
 
@@ -86,7 +110,21 @@ impl<'a> TreeReader<'a> {
             let test = describe(fork.rule, &self.ensemble.bins[fork.feature], feature);
             Question { feature: feature.name.clone(), test, yes: fork.left, no: fork.right }
         });
-        TreeNode { id, rows: self.tree.rows(id), value: self.answer(id), question }
+        let commonest = self.commonest(id);
+        let class = commonest.map(|(class, _)| cell_text(&self.classes[usize::from(class)]));
+        let value = commonest.map_or_else(|| self.answer(id), |(_, share)| rounded(share, 11));
+        TreeNode { id, rows: self.tree.rows(id), value, class, question }
+    }
+
+    /// With its share, in a tree that answers with classes.
+    fn commonest(&self, id: u32) -> Option<(u16, f64)> {
+        let of_two = [(0, 1.0 - self.tree.answer(id)), (1, self.tree.answer(id))];
+        let shares = match self.ensemble.combine {
+            Combine::AverageOfSecond => &of_two,
+            Combine::AverageShares(_) => self.tree.shares(id),
+            _ => return None,
+        };
+        shares.iter().copied().reduce(|best, next| if next.1 > best.1 { next } else { best })
     }
 
     /// Without the trace that rounding the targets to their grid leaves: 0, not 1.4e-14.

@@ -1,40 +1,52 @@
-//! Gradient boosting with squared error, in LightGBM's style or Spark's.
+//! Gradient boosting, in LightGBM's style or Spark's.
+
+mod loss;
+mod update;
 
 use std::sync::Arc;
 
 use kernelwood_schema::Params;
-use rayon::prelude::*;
 
-use super::trees::{
-    Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Leaf, Limits, Targets, Tree, Walker, for_each_family,
-    share_of,
-};
-use super::{Deliver, Job, Learner, group_apart_from};
-use crate::Result;
-use crate::prepare::{BLOCK_ROWS, Sample};
+use self::loss::{LogLoss, Loss, SquaredError};
+use self::update::{subtract_answers, subtract_leaves};
+use super::trees::{Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, for_each_family, share_of};
+use super::{Deliver, Job, Learner, Model, Shape, group_apart_from, scores_per_row};
+use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
+use crate::{Host, Result};
 
 /// A shorter run is the start of a longer one.
 /// Scaling keeps the order of a feature's values, so it changes no tree.
 const NESTED: &[&str] = &["trees", "scale"];
-/// The residuals of this many rows stay in a core's cache while every leaf visits them.
-const ROWS_PER_UPDATE: usize = 1 << 14;
+/// With `patience`, this share of the rows only judges the rounds.
+const HELD_BACK: f64 = 0.1;
 
 pub struct Boosting;
 
 impl Learner for Boosting {
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         for_each_family(self, sample, points, NESTED, job, |binned, family, job| {
-            let (start, trees) = boost(sample, binned, &points[family[0]], most_trees(points, family), job)?;
-            let trees: Arc<[Tree]> = trees.into();
+            let (params, parts) = (&points[family[0]], scores_per_row(sample.classes));
+            let mut loss: Box<dyn Loss> = match sample.classes {
+                0 => Box::new(SquaredError::new(sample, params)),
+                _ => Box::new(LogLoss::new(sample, params)),
+            };
+            let (trees, losses) = boost(&mut *loss, parts, binned, params, most_trees(points, family), job)?;
+            let (trees, combine): (Arc<[Tree]>, _) = (trees.into(), loss.combine());
+            drop(loss);
             family.iter().try_for_each(|&index| {
-                let (bins, trees, count) = (binned.bins.clone(), trees.clone(), points[index].count("trees"));
-                deliver(
-                    index,
-                    Arc::new(Ensemble { bins, trees, count, depth: usize::MAX, combine: Combine::AddTo(start) }),
-                )
+                let asked = points[index].count("trees");
+                let rounds_tried = (!losses.is_empty()).then(|| asked.min(losses.len()));
+                let count = parts * rounds_tried.map_or(asked, |tried| best_rounds(&losses[..tried]));
+                let (bins, trees, combine) = (binned.bins.clone(), trees.clone(), combine.clone());
+                let model = Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, rounds_tried };
+                deliver(index, Arc::new(model))
             })
         })
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        super::trees::load(saved, shape)
     }
 
     fn effort(&self, points: &[Params]) -> f64 {
@@ -43,7 +55,9 @@ impl Learner for Boosting {
     }
 
     fn peak_bytes(&self, sample: Sample, params: &Params) -> u64 {
-        super::trees::peak_bytes(sample, params.count("trees"), Limits::of(params))
+        let trees = params.count("trees") * scores_per_row(sample.classes);
+        let of_classes = if sample.classes > 0 { LogLoss::peak_bytes(sample) } else { 0 };
+        super::trees::peak_bytes(Sample { classes: 0, ..sample }, trees, Limits::of(params)) + of_classes
     }
 }
 
@@ -51,82 +65,61 @@ fn most_trees(points: &[Params], family: &[usize]) -> usize {
     family.iter().map(|index| points[*index].count("trees")).fold(0, usize::max)
 }
 
-/// The value that predictions start from, and the trees whose answers are added to it.
-fn boost(sample: Sample, binned: &Binned, params: &Params, count: usize, job: Job) -> Result<(f64, Vec<Tree>)> {
-    let rows = sample.rows.len();
-    let (rate, is_spark_style) = (params.number("learning_rate"), params.flag("spark_style"));
-    let drawn = share_of(rows, params.number("subsample"));
-    let mean = sample.target_mean();
-    let start = if is_spark_style { 0.0 } else { mean };
+/// After how many rounds the loss was least: the fewest, on a tie.
+fn best_rounds(losses: &[f64]) -> usize {
+    1 + (0..losses.len()).fold(0, |best, round| if losses[round] < losses[best] { round } else { best })
+}
 
-    let mut residuals = sample.targets();
-    let mut largest = residuals.iter().fold(0.0, |largest: f64, target| largest.max((target - mean).abs()));
-    residuals.iter_mut().for_each(|residual| *residual -= start);
+/// The trees, `parts` for each round, and the held-back rows' loss after each round if there are any.
+fn boost(
+    loss: &mut dyn Loss,
+    parts: usize,
+    binned: &Binned,
+    params: &Params,
+    rounds: usize,
+    job: Job,
+) -> Result<(Vec<Tree>, Vec<f64>)> {
+    let (rows, patience) = (binned.rows, params.count("patience"));
+    let held_back: Vec<u32> = match patience {
+        usize::MAX => Vec::new(),
+        _ => {
+            let is_held =
+                Seed::new(job.seed, Purpose::HeldBack).draws().choose(share_of(rows, HELD_BACK).min(rows - 1), rows);
+            (0..).zip(is_held).filter(|(_, is_held)| *is_held).map(|(place, _)| place).collect()
+        }
+    };
+    let usable = rows - held_back.len();
+    let drawn = share_of(usable, params.number("subsample"));
 
     let mut grower = Grower::new(binned, Limits::of(params), job.host).keeping_leaves();
-    let mut is_drawn = Vec::new();
-    let mut trees = Vec::with_capacity(count);
-    for index in 0..count {
-        // Spark's first tree fits the target itself, and its loss is not halved, which doubles the gradient.
-        let (centre, weight) = match (is_spark_style, index) {
-            (true, 0) => (mean, 1.0),
-            (true, _) => (0.0, 2.0 * rate),
-            (false, _) => (0.0, rate),
-        };
-        let repeats = (drawn < rows).then(|| {
+    let (mut is_drawn, mut trees, mut losses, mut best) = (Vec::new(), Vec::new(), Vec::new(), (f64::INFINITY, 0));
+    for round in 0..rounds {
+        if drawn < rows {
+            let mut choices = Seed::new(job.seed, Purpose::TreeRows).child(round).draws().choose(drawn, usable);
+            let mut held = held_back.iter().peekable();
+            let is_chosen = |row: u32| held.next_if_eq(&&row).is_none() && choices.next() == Some(true);
             is_drawn.clear();
-            is_drawn
-                .extend(Seed::new(job.seed, Purpose::TreeRows).child(index).draws().choose(drawn, rows).map(u8::from));
-            &is_drawn[..]
-        });
-        let targets = Targets { values: &residuals, repeats, grid: Grid::new(centre, largest, drawn) };
-        let tree = grower.grow(&targets, FeatureDraw::all(), weight)?;
-        largest = if drawn < rows {
-            subtract_answers(&mut residuals, &tree, binned)
-        } else {
-            subtract_leaves(&mut residuals, &grower.leaves())
-        };
-        trees.push(tree);
-        job.advance(1.0 / count as f64)?;
-    }
-    Ok((start, trees))
-}
-
-/// Takes each leaf's answer off its rows' residuals, and gives the largest that is left.
-fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf]) -> f64 {
-    let update = |(chunk, residuals): (usize, &mut [f64])| {
-        let first = chunk * ROWS_PER_UPDATE;
-        for leaf in leaves {
-            let from = leaf.rows.partition_point(|row| (*row as usize) < first);
-            for row in &leaf.rows[from..] {
-                let Some(residual) = residuals.get_mut(*row as usize - first) else { break };
-                *residual -= leaf.answer;
+            is_drawn.extend((0..rows as u32).map(is_chosen).map(u8::from));
+        }
+        for part in 0..parts {
+            let (targets, factor) = loss.targets(round, part, drawn);
+            let targets = Targets { repeats: (drawn < rows).then_some(&is_drawn), ..targets };
+            let tree = grower.grow(&targets, FeatureDraw::all(), factor)?;
+            loss.update(part, &|values| match drawn < rows {
+                true => subtract_answers(values, &tree, binned),
+                false => subtract_leaves(values, &grower.leaves()),
+            });
+            trees.push(tree);
+            job.advance(1.0 / (rounds * parts) as f64)?;
+        }
+        if !held_back.is_empty() {
+            losses.push(loss.total(&held_back));
+            best = if losses[round] < best.0 { (losses[round], round) } else { best };
+            if round - best.1 >= patience {
+                job.advance((rounds - round - 1) as f64 / rounds as f64)?;
+                break;
             }
         }
-        largest_magnitude(residuals)
-    };
-    residuals.par_chunks_mut(ROWS_PER_UPDATE).enumerate().map(update).reduce(|| 0.0, f64::max)
-}
-
-/// The same where some rows took no part in growing the tree, and must be walked down it.
-fn subtract_answers(residuals: &mut [f64], tree: &Tree, binned: &Binned) -> f64 {
-    let update = |walker: &mut Walker, (block, residuals): (usize, &mut [f64])| {
-        let bins = binned.columns_from(block * BLOCK_ROWS);
-        let answers = walker.answers(tree, bins, residuals.len(), usize::MAX);
-        residuals.iter_mut().zip(answers).for_each(|(residual, answer)| *residual -= answer);
-        largest_magnitude(residuals)
-    };
-    residuals.par_chunks_mut(BLOCK_ROWS).enumerate().map_init(Walker::new, update).reduce(|| 0.0, f64::max)
-}
-
-fn largest_magnitude(values: &[f64]) -> f64 {
-    // Independent lanes and a plain comparison, which the compiler turns into SIMD.
-    let mut lanes = [0.0; 8];
-    let (whole, rest) = values.as_chunks::<8>();
-    for chunk in whole {
-        for (lane, value) in lanes.iter_mut().zip(chunk) {
-            *lane = if *lane < value.abs() { value.abs() } else { *lane };
-        }
     }
-    lanes.iter().chain(rest).fold(0.0, |largest, value| value.abs().max(largest))
+    Ok((trees, losses))
 }

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use kernelwood_schema::Params;
 
-use super::trees::{Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, for_each_family};
-use super::{Deliver, Job, Learner, group_apart_from};
-use crate::Result;
+use super::trees::{
+    Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, for_each_family,
+};
+use super::{Deliver, Job, Learner, Model, Shape, group_apart_from};
 use crate::parallel::{in_lanes, lanes_within};
 use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
+use crate::{Host, Result};
 
 /// A smaller or shallower forest is a part of a larger one, so one fit serves all their values.
 /// Scaling keeps the order of a feature's values, so it changes no tree.
@@ -33,43 +35,57 @@ impl Forest {
         sizes.fold((0, 0), |most, size| (most.0.max(size.0), most.1.max(size.1)))
     }
 
-    fn features_per_split(&self, params: &Params, features: usize) -> usize {
-        if self.is_bagged && params.get("features_per_split") == "auto" {
-            features.div_ceil(3)
-        } else {
-            params.count("features_per_split").min(features)
+    fn features_per_split(&self, params: &Params, sample: Sample) -> usize {
+        let features = sample.features.len();
+        match self.is_bagged && params.get("features_per_split") == "auto" {
+            true if sample.classes > 0 => (features - 1).isqrt() + 1,
+            true => features.div_ceil(3),
+            false => params.count("features_per_split").min(features),
         }
     }
 
     fn grow(
         &self,
+        sample: Sample,
         binned: &Binned,
         targets: &[f64],
-        mean: f64,
         params: &Params,
-        size: (usize, usize),
+        (count, depth): (usize, usize),
         job: Job,
-    ) -> Result<Vec<Tree>> {
-        let (count, max_depth) = size;
+    ) -> Result<Ensemble> {
         let rows = targets.len();
-        let limits = Limits { max_depth, ..Limits::of(params) };
+        let limits = Limits { max_depth: depth, ..Limits::of(params) };
         let draws = if self.is_bagged { super::trees::share_of(rows, params.number("subsample")) } else { rows };
-        let largest = targets.iter().fold(0.0, |largest: f64, target| largest.max((target - mean).abs()));
-        let grid = Grid::new(mean, largest, draws);
-        let per_split = self.features_per_split(params, binned.feature_count());
+        let centre = if sample.classes > 0 { 0.0 } else { sample.target_mean() };
+        let largest = targets.iter().fold(0.0, |largest: f64, target| largest.max((target - centre).abs()));
+        let grid = Grid::new(centre, largest, draws);
+        let per_split = self.features_per_split(params, sample);
+        let weights = sample.class_weights(params).or_else(|| (sample.classes > 2).then(|| vec![1.0; sample.classes]));
+        let places = if self.is_bagged { Bags::watched_places(rows, job.seed) } else { Vec::new() };
 
         let lanes = lanes_within(job.budget / 2, Grower::peak_bytes(rows, binned.feature_count()));
-        let scratch = || (Grower::new(binned, limits, job.host), Vec::new());
-        in_lanes(count, lanes, scratch, |(grower, repeats), index| {
-            let repeats = self.is_bagged.then(|| {
+        let scratch = || {
+            let grower = Grower::new(binned, limits, job.host);
+            (if let Some(weights) = &weights { grower.of_classes(weights) } else { grower }, Vec::new())
+        };
+        let grown = in_lanes(count, lanes, scratch, |(grower, repeats), index| {
+            if self.is_bagged {
                 bootstrap(repeats, rows, draws, Seed::new(job.seed, Purpose::TreeRows).child(index));
-                &repeats[..]
-            });
+            }
+            let targets = Targets { values: targets, repeats: self.is_bagged.then_some(repeats), grid, hessians: None };
             let draw = FeatureDraw { per_split, seed: Seed::new(job.seed, Purpose::TreeNodes).child(index) };
-            let tree = grower.grow(&Targets { values: targets, repeats, grid }, draw, 1.0)?;
+            let tree = grower.grow(&targets, draw, 1.0)?;
             job.advance(1.0 / count as f64)?;
-            Ok(tree)
-        })
+            Ok((tree, Bags::bits(&places, repeats)))
+        })?;
+        let (trees, drawn): (Vec<Tree>, _) = grown.into_iter().unzip();
+        let combine = match (&weights, sample.classes) {
+            (Some(_), classes) => Combine::AverageShares(classes),
+            (None, 2) => Combine::AverageOfSecond,
+            (None, _) => Combine::Average,
+        };
+        let bags = self.is_bagged.then(|| Arc::new(Bags { places, drawn }));
+        Ok(Ensemble { bins: binned.bins.clone(), trees: trees.into(), count, depth, combine, bags, rounds_tried: None })
     }
 }
 
@@ -86,16 +102,18 @@ fn bootstrap(repeats: &mut Vec<u8>, rows: usize, draws: usize, seed: Seed) {
 
 impl Learner for Forest {
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        let (targets, mean) = (sample.targets(), sample.target_mean());
+        let targets = sample.targets();
         for_each_family(self, sample, points, NESTED, job, |binned, family, job| {
-            let trees = self.grow(binned, &targets, mean, &points[family[0]], self.largest(points, family), job)?;
-            let trees: Arc<[Tree]> = trees.into();
+            let whole = self.grow(sample, binned, &targets, &points[family[0]], self.largest(points, family), job)?;
             family.iter().try_for_each(|&index| {
                 let (count, depth) = (self.tree_count(&points[index]), points[index].count("max_depth"));
-                let (bins, trees) = (binned.bins.clone(), trees.clone());
-                deliver(index, Arc::new(Ensemble { bins, trees, count, depth, combine: Combine::Average }))
+                deliver(index, Arc::new(Ensemble { count, depth, ..whole.clone() }))
             })
         })
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        super::trees::load(saved, shape)
     }
 
     fn effort(&self, points: &[Params]) -> f64 {
@@ -105,6 +123,7 @@ impl Learner for Forest {
     }
 
     fn peak_bytes(&self, sample: Sample, params: &Params) -> u64 {
-        super::trees::peak_bytes(sample, self.tree_count(params), Limits::of(params))
+        let trees = self.tree_count(params);
+        super::trees::peak_bytes(sample, trees, Limits::of(params)) + Bags::bytes(sample.rows.len(), trees)
     }
 }

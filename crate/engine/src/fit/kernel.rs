@@ -1,14 +1,17 @@
-//! The kernel model: it keeps its rows, and predicts their weighted mean.
+//! The kernel model: it keeps its rows, and predicts their weighted mean, or each class's share of their weight.
+
+mod fitted;
+mod saved;
 
 use std::sync::Arc;
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Combine, Notice, Params, Problem, Term, TermKind};
-use rayon::prelude::*;
+use kernelwood_schema::{Notice, Params, Problem, Term, TermKind};
 
+use self::fitted::{Fitted, Rows};
 use super::scale::{Scaling, Spread};
-use super::{Deliver, Job, Learner, Model, group_by};
-use crate::kernel::{Bell, Index, Input, Position, Scan, Sweep, Tally};
+use super::{Deliver, Job, Learner, Model, Shape, group_by};
+use crate::kernel::{Index, Input, whole_rows};
 use crate::prepare::{Feature, Sample};
 use crate::table::Column;
 use crate::{Host, Result};
@@ -27,17 +30,31 @@ impl Learner for Kernel {
             let first = &points[group[0]];
             let mut inputs = inputs(&terms_of(first), sample.features)?;
             let spreads = learn_numbers(&mut inputs, sample.rows, first.flag("past_only"));
-            let index = Arc::new(Index::new(&inputs, sample.target, sample.rows, job.host)?.without_members());
+            let (indexes, notices) = index_by_class(&inputs, sample, job.host)?;
             for point in group {
-                let params = &points[point];
-                deliver(point, Arc::new(Fitted::new(&index, terms_of(params), &spreads, params, job.host)?))?;
+                let (params, weights) = (&points[point], sample.class_weights(&points[point]));
+                let rows = indexes.iter().map(|(class, index)| {
+                    let weight = weights.as_ref().map_or(1.0, |weights| weights[*class]);
+                    Rows { class: *class, weight, index: index.clone() }
+                });
+                let (terms, in_own_units) = with_widths(terms_of(params), &spreads, params);
+                let fitted = Fitted::new(rows.collect(), in_own_units, sample.classes, params, job.host)?;
+                deliver(point, Arc::new(Fitted { terms, notices: notices.clone(), ..fitted }))?;
                 job.advance(1.0 / points.len() as f64)?;
             }
         }
         Ok(())
     }
 
+    fn load(&self, saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Arc<dyn Model>> {
+        Ok(Arc::new(saved::load(saved, shape, host)?))
+    }
+
     fn check(&self, _: usize, params: &Params) -> Result<()> {
+        if params.terms().is_some() && !params.get("pca").is_null() {
+            let message = "Its terms name columns, which pca would replace with components.";
+            return Err(Problem::new("terms_with_pca", message, "Remove the terms, or pca (Components)."));
+        }
         let has_numbers = params.terms().iter().flatten().any(|term| term.kind() == TermKind::Number);
         if has_numbers && params.flag("past_only") && Scaling::of(params) != Scaling::None {
             let message = "A scale is learnt from later rows too, which past_only forbids.";
@@ -82,80 +99,31 @@ fn inputs(terms: &[Term], features: &[Feature]) -> Result<Vec<Input>> {
     terms.iter().map(|term| Input::new(term, column_of)).collect()
 }
 
-struct Fitted {
-    index: Arc<Index>,
-    /// As a recipe would state them.
-    terms: Vec<Term>,
-    bells: Vec<Bell>,
-    combine: Combine,
-    past_only: bool,
-    /// A sum over all rows needs only each term's totals by slot.
-    totals: Option<Vec<Sweep>>,
+type ClassIndexes = Vec<(usize, Arc<Index>)>;
+
+/// An index for each class that has rows. Regression has one, as class 0.
+fn index_by_class(inputs: &[Input], sample: Sample, host: &dyn Host) -> Result<(ClassIndexes, Vec<Notice>)> {
+    let (rows, notices) = whole_rows(inputs, sample.rows)?;
+    let index =
+        |class, rows: &[u32]| Ok((class, Arc::new(Index::new(inputs, sample.target, rows, host)?.without_members())));
+    if sample.classes == 0 {
+        return Ok((vec![index(0, &rows)?], notices));
+    }
+    let mut by_class = vec![Vec::new(); sample.classes];
+    Sample { rows: &rows, ..sample }.labels().zip(&*rows).for_each(|(class, row)| by_class[class].push(*row));
+    let present = by_class.iter().enumerate().filter(|(_, rows)| !rows.is_empty());
+    Ok((present.map(|(class, rows)| index(class, rows)).collect::<Result<_>>()?, notices))
 }
 
-impl Fitted {
-    fn new(
-        index: &Arc<Index>,
-        mut terms: Vec<Term>,
-        spreads: &[Option<Spread>],
-        params: &Params,
-        host: &dyn Host,
-    ) -> Result<Self> {
-        let (is_stated, mut bells) = (params.terms().is_some(), Vec::new());
-        for (place, (term, spread)) in terms.iter_mut().zip(spreads).enumerate() {
-            let unit = |scaling| spread.map_or(1.0, |spread| spread.scale(scaling).unit);
-            if !is_stated {
-                *term = term.with_width(unit(Scaling::Standard) / unit(Scaling::of(params)));
-            }
-            let width = (term.width() * unit(Scaling::of(params))).clamp(f64::MIN_POSITIVE, f64::MAX);
-            bells.push(Bell::new(index, place, &term.with_width(width)).tabulated());
-        }
-        let (combine, past_only) = (params.combine(), params.flag("past_only"));
-        let total = |term| Sweep::new(&Scan::new(index, 0..index.cells, host), term, Vec::new(), Combine::Sum);
-        let totals = (combine == Combine::Sum && !past_only).then(|| (0..terms.len()).map(total).collect());
-        Ok(Self { index: index.clone(), terms, bells, combine, past_only, totals: totals.transpose()? })
-    }
-
-    fn predict_at(&self, query: &[Position], host: &dyn Host) -> Result<Option<f64>> {
-        let scan = Scan::new(&self.index, 0..self.index.allowed(query, self.past_only), host);
-        let terms = Bell::all_around(&self.bells, query);
-        let Some(totals) = self.totals.as_ref().filter(|_| !terms.is_empty()) else {
-            return Ok(scan.tally(&terms, self.combine)?.mean());
-        };
-        host.check_cancelled()?;
-        let tallies = terms.iter().map(|term| totals[term.bell.term].tally(&scan, term));
-        Ok(tallies.collect::<Result<Vec<_>>>()?.into_iter().fold(Tally::EMPTY, Tally::plus).mean())
-    }
-}
-
-impl Model for Fitted {
-    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        let inputs = inputs(&self.terms, features)?;
-        // In order, so that the first bad row is the one named on any threads.
-        for input in &inputs {
-            input.positions(rows).try_for_each(|position| Input::check(input.kind, &input.name, position))?;
-        }
-        let predict = |row: &u32| {
-            let query: Vec<Position> = inputs.iter().map(|input| input.at(*row)).collect();
-            Ok(self.predict_at(&query, host)?.unwrap_or(f64::NAN))
-        };
-        rows.par_iter().map(predict).collect()
-    }
-
-    fn bytes(&self) -> usize {
-        let slots: usize = self.index.axes.iter().map(|axis| axis.values.len()).sum();
-        self.index.bytes() + slots * if self.totals.is_some() { 40 } else { 8 }
-    }
-
-    fn notices(&self, _: &[Feature]) -> Vec<Notice> {
-        self.index.notices.clone()
-    }
-
-    fn terms(&self) -> Option<&[Term]> {
-        Some(&self.terms)
-    }
-
-    fn most_scored(&self) -> usize {
-        self.index.most_scored()
-    }
+/// The terms as a recipe would state them, and with their widths in their columns' own units.
+fn with_widths(terms: Vec<Term>, spreads: &[Option<Spread>], params: &Params) -> (Vec<Term>, Vec<Term>) {
+    let is_stated = params.terms().is_some();
+    let both = |(term, spread): (Term, &Option<Spread>)| {
+        let unit = |scaling| spread.map_or(1.0, |spread| spread.scale(scaling).unit);
+        let term = if is_stated { term } else { term.with_width(unit(Scaling::Standard) / unit(Scaling::of(params))) };
+        let width = (term.width() * unit(Scaling::of(params))).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let in_own_units = term.with_width(width);
+        (term, in_own_units)
+    };
+    terms.into_iter().zip(spreads).map(both).unzip()
 }

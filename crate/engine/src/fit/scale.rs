@@ -1,6 +1,7 @@
 //! The parameter `scale`: how a number is moved and stretched, learnt from training rows alone.
 
 use kernelwood_schema::Params;
+use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scaling {
@@ -21,8 +22,8 @@ impl Scaling {
     }
 }
 
-/// What some rows say about a number, with their gaps filled by the median.
-#[derive(Clone, Copy, Default)]
+/// What some rows say about a number, with their gaps filled by the median. Model files hold it.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Spread {
     pub median: f64,
     mean: f64,
@@ -32,8 +33,8 @@ pub struct Spread {
     half_range: f64,
 }
 
-/// Fills a gap, takes away `centre` and divides by `unit`.
-#[derive(Clone, Copy)]
+/// Fills a gap, takes away `centre` and divides by `unit`. Model files hold it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Scale {
     median: f64,
     pub centre: f64,

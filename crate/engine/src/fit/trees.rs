@@ -1,11 +1,14 @@
 //! What tree, forest and boosting share: bins → histograms → splits → a grown tree → predictions.
 
+mod bags;
 mod binned;
 mod bins;
 mod ensemble;
+mod gini;
 mod grower;
 mod histogram;
 mod partition;
+mod saved;
 mod splitter;
 mod targets;
 mod tree;
@@ -17,10 +20,12 @@ mod tests;
 
 use kernelwood_schema::Params;
 
+pub use bags::Bags;
 pub use binned::Binned;
 pub use bins::Bins;
 pub use ensemble::{Combine, Ensemble};
 pub use grower::{FeatureDraw, Grower, Leaf, Limits};
+pub use saved::load;
 pub use targets::{Grid, Targets};
 pub use tree::{Rule, Tree, Walker};
 
@@ -67,8 +72,10 @@ pub fn peak_bytes(sample: Sample, trees: usize, limits: Limits) -> u64 {
     let (rows, features) = (sample.rows.len(), sample.features.len());
     // Real trees are lopsided, and reach about half of the leaves that their depth and rows allow.
     let leaves = (rows / limits.min_leaf_rows).min(1 << limits.max_depth.min(31)).div_ceil(2).min(limits.max_leaves);
+    // A node has the shares of two classes or so, and more near the root.
+    let per_node = Tree::BYTES_PER_NODE + if sample.classes > 1 { 2 * Tree::BYTES_PER_SHARE } else { 0 };
     Binned::bytes(rows, features)
         + rows as u64 * 8
         + Grower::peak_bytes(rows, features)
-        + trees as u64 * leaves as u64 * 2 * Tree::BYTES_PER_NODE as u64
+        + trees as u64 * leaves as u64 * 2 * per_node as u64
 }

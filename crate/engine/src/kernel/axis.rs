@@ -78,13 +78,13 @@ impl Axis {
         order.iter().zip(0..).for_each(|((_, number), slot)| slot_of[*number as usize] = slot);
         let values: Vec<Position> = order.into_iter().map(|(position, _)| position).collect();
         values.iter().try_for_each(|value| Input::check(input.kind, &input.name, *value))?;
-        let places = if input.kind == TermKind::Distance { &values[..] } else { &[] };
-        Ok(Self {
-            kind: input.kind,
-            directions: places.iter().map(|place| direction(*place)).collect(),
-            slots: Slots::new(values.len(), numbers.iter().map(|number| slot_of[*number as usize])),
-            values,
-        })
+        Ok(Self::new(input.kind, values, numbers.iter().map(|number| slot_of[*number as usize])))
+    }
+
+    pub fn new(kind: TermKind, values: Vec<Position>, slots: impl Iterator<Item = u32>) -> Self {
+        let places = if kind == TermKind::Distance { &values[..] } else { &[] };
+        let directions = places.iter().map(|place| direction(*place)).collect();
+        Self { kind, directions, slots: Slots::new(values.len(), slots), values }
     }
 
     /// With only the slots at these places of its list.

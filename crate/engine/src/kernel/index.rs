@@ -108,6 +108,18 @@ impl Index {
         Ok(Self { axes, cells, counts, sums, members: order, block_starts, notices })
     }
 
+    /// From what a model file holds. Each axis has a slot for each cell.
+    pub fn of_cells(axes: Vec<Axis>, counts: &[f64], sums: &[f64]) -> Self {
+        let starts = counts.chunks(BLOCK).scan(0_u32, |rows, block| {
+            *rows = rows.saturating_add(block.iter().sum::<f64>() as u32);
+            Some(*rows)
+        });
+        let (cells, block_starts) = (counts.len(), [0].into_iter().chain(starts).collect());
+        let [counts, sums] = [counts, sums].map(|amounts| Amounts::Plain(amounts.to_vec()));
+        let axes = axes.into_iter().map(Arc::new).collect();
+        Self { axes, cells, counts, sums, members: Vec::new(), block_starts, notices: Vec::new() }
+    }
+
     /// Roughly the memory that making one takes.
     pub fn peak_bytes(rows: usize, terms: usize) -> u64 {
         let (rows, terms) = (rows as u64, terms as u64);
@@ -158,16 +170,22 @@ impl Index {
         earlier
     }
 
-    /// How many rows can be scored in a second or two. It goes by sizes, so it is the same on every machine.
     pub fn most_scored(&self) -> usize {
+        Self::most_scored_by([self])
+    }
+
+    /// How many rows can be scored in a second or two. It goes by sizes, so it is the same on every machine.
+    pub fn most_scored_by<'a>(indexes: impl IntoIterator<Item = &'a Self>) -> usize {
         const STEPS_OF_EXP: usize = 8;
         let of_slots = |axis: &Axis| axis.values.len() * if axis.kind == TermKind::Date { 2 } else { STEPS_OF_EXP };
-        let steps: u64 = self.axes.iter().map(|axis| self.cells as u64 + of_slots(axis) as u64).sum();
-        (SCORING_STEPS / steps).max(FEWEST_SCORED) as usize
+        let steps =
+            |index: &Self| index.axes.iter().map(|axis| index.cells as u64 + of_slots(axis) as u64).sum::<u64>();
+        (SCORING_STEPS / indexes.into_iter().map(steps).sum::<u64>()).max(FEWEST_SCORED) as usize
     }
 }
 
-fn whole_rows<'a>(inputs: &[Input], rows: &'a [u32]) -> Result<(Cow<'a, [u32]>, Vec<Notice>)> {
+/// The rows with no gap in any term.
+pub fn whole_rows<'a>(inputs: &[Input], rows: &'a [u32]) -> Result<(Cow<'a, [u32]>, Vec<Notice>)> {
     let (mut whole, mut notices) = (Cow::Borrowed(rows), Vec::new());
     for input in inputs.iter().filter(|input| input.may_have_gaps()) {
         let kept = whole.iter().zip(input.positions(&whole)).filter(|(_, position)| !position[0].is_nan());

@@ -1,58 +1,87 @@
 //! Gives new rows' cells the types that the training table has.
 
+use std::borrow::Cow;
+
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, Problem};
 
+use super::Flag;
 use crate::Result;
 use crate::frame::{Field, Frame, Supply};
 use crate::read::Spelling;
 use crate::table::Column;
 
-/// As cells of the column `name` of `table` are read, or else as JSON writes them.
-pub fn read(cells: &[Cell], name: &str, table: &Frame, supply: &dyn Supply) -> Result<Column> {
-    let &Field { kind, ref spelling, .. } = table.field(name)?;
-    let texts: Vec<String> = cells.iter().map(cell_text).collect();
-    let texts: Vec<Option<&str>> = texts.iter().map(|text| Some(text.trim()).filter(|text| !text.is_empty())).collect();
-    let present = spelling.typed_as(ColumnType::Text, &texts);
-    if kind == ColumnType::Text {
-        // A word for missing, such as NA, is a value in a column that has it as one.
-        let trained = table.column(name, supply)?;
-        let is_level = |text: &&str| trained.levels().is_some_and(|levels| levels.find(text).is_some());
-        return Ok(Column::from_texts(
-            (0..).zip(&texts).map(|(row, text)| text.filter(is_level).or(present.text(row))),
-        ));
-    }
-    let (wide, of_programs) = (if kind.is_numeric() { ColumnType::Number } else { kind }, Spelling::of_programs());
-    let value = |(row, cell): (usize, &Cell)| {
-        let Some(text) = present.text(row) else { return Ok(f64::NAN) };
-        if matches!(kind, ColumnType::Date | ColumnType::Datetime) && spelling.doubt(name, &[Some(text)]).is_some() {
-            let message = format!("{} could be more than one date of {}.", quoted(text), quoted(name));
-            return Err(Problem::new("wrong_type", message, "Write the year first, as in \"2013-08-12\"."));
-        }
-        // One at a time, so that no cell changes how another is read.
-        let read =
-            |spelling: &Spelling| Some(spelling.typed_as(wide, &[Some(text)]).number(0)).filter(|it| !it.is_nan());
-        let value = cell.as_f64().filter(|_| kind.is_numeric());
-        value.or_else(|| read(spelling)).or_else(|| read(&of_programs)).ok_or_else(|| unreadable(text, name, kind))
-    };
-    Ok(Column::widened(kind, &cells.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?))
+pub struct Reader<'a> {
+    /// See [`super::Arrivals::spelling`].
+    pub file: Option<&'a Spelling>,
+    pub supply: &'a dyn Supply,
+    pub unreadable: Vec<Flag>,
 }
 
-/// A step types what it makes by the values that it meets, and a few new rows may suggest another type.
-pub fn conformed(field: &Field, rows: &Frame, trained: &Frame, supply: &dyn Supply) -> Result<Field> {
-    let kind = trained.fields()[trained.position(&field.name)?].kind;
-    if field.kind == kind {
-        return Ok(field.clone());
+impl Reader<'_> {
+    fn spelling(&self, trained: &Field) -> Spelling {
+        self.file.map_or_else(|| trained.spelling.clone(), |file| trained.spelling.in_file(file))
     }
-    let column = rows.column(&field.name, supply)?;
-    let is_amount = |kind: ColumnType| kind.is_numeric() || kind == ColumnType::Boolean;
-    if is_amount(field.kind) && is_amount(kind) {
-        // It matters to later steps, since SQL divides whole numbers without a fraction.
-        let kind = if kind == ColumnType::Boolean { ColumnType::Integer } else { kind };
-        return Ok(Field::of(&field.name, Column::widened(kind, &column.numbers().collect::<Vec<_>>())));
+
+    /// As cells of the column `name` of `table` are read.
+    pub fn read(&mut self, cells: &[Cell], name: &str, table: &Frame) -> Result<Field> {
+        let trained = table.field(name)?;
+        let (kind, spelling) = (trained.kind, self.spelling(trained));
+        let texts: Vec<Cow<str>> =
+            cells.iter().map(|cell| cell.as_str().map_or_else(|| cell_text(cell).into(), Cow::from)).collect();
+        let texts: Vec<Option<&str>> =
+            texts.iter().map(|text| Some(text.trim()).filter(|text| !text.is_empty())).collect();
+        let wide = if kind.is_numeric() { ColumnType::Number } else { kind };
+        let is_gap = spelling.gap_test();
+        let column = if kind == ColumnType::Text {
+            // A word for missing, such as NA, is a value in a column that has it as one.
+            let (trained, present) = (table.column(name, self.supply)?, spelling.typed_as(kind, &texts));
+            let is_level = |text: &&str| trained.levels().is_some_and(|levels| levels.find(text).is_some());
+            Column::from_texts((0..).zip(&texts).map(|(row, text)| text.filter(is_level).or(present.text(row))))
+        } else if self.file.is_some() {
+            let values: Vec<f64> = spelling.typed_as(wide, &texts).numbers().collect();
+            let misfits = (0..values.len()).filter(|row| values[*row].is_nan() && !texts[*row].is_none_or(&is_gap));
+            self.unreadable.extend(Flag::of(name, misfits, |row| texts[row].into()));
+            Column::widened(kind, &values)
+        } else {
+            let present = spelling.typed_as(ColumnType::Text, &texts);
+            let value =
+                |(row, cell)| present.text(row).map_or(Ok(f64::NAN), |text| typed_alone(cell, text, wide, trained));
+            Column::widened(kind, &cells.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?)
+        };
+        Ok(Field::of(name, column).spelt(&spelling))
     }
-    let cells: Vec<Cell> = (0..column.len()).map(|row| column.cell(row)).collect();
-    Ok(Field::of(&field.name, read(&cells, &field.name, trained, supply)?))
+
+    /// A step types what it makes by the values that it meets, and a few new rows may suggest another type.
+    pub fn conformed(&mut self, field: &Field, rows: &Frame, table: &Frame) -> Result<Field> {
+        let trained = table.field(&field.name)?;
+        if field.kind == trained.kind {
+            return Ok(field.clone().spelt(&self.spelling(trained)));
+        }
+        let column = rows.column(&field.name, self.supply)?;
+        let is_amount = |kind: ColumnType| kind.is_numeric() || kind == ColumnType::Boolean;
+        if is_amount(field.kind) && is_amount(trained.kind) {
+            // It matters to later steps, since SQL divides whole numbers without a fraction.
+            let kind = if trained.kind == ColumnType::Boolean { ColumnType::Integer } else { trained.kind };
+            let column = Column::widened(kind, &column.numbers().collect::<Vec<_>>());
+            return Ok(Field::of(&field.name, column).spelt(&self.spelling(trained)));
+        }
+        self.read(&(0..column.len()).map(|row| column.cell(row)).collect::<Vec<_>>(), &field.name, table)
+    }
+}
+
+/// As the training file would write it, or else as JSON does. No cell changes how another is read.
+fn typed_alone(cell: &Cell, text: &str, wide: ColumnType, Field { name, kind, spelling, .. }: &Field) -> Result<f64> {
+    if matches!(kind, ColumnType::Date | ColumnType::Datetime) && spelling.doubt(name, &[Some(text)]).is_some() {
+        let message = format!("{} could be more than one date of {}.", quoted(text), quoted(name));
+        return Err(Problem::new("wrong_type", message, "Write the year first, as in \"2013-08-12\"."));
+    }
+    let read = |spelling: &Spelling| Some(spelling.typed_as(wide, &[Some(text)]).number(0)).filter(|it| !it.is_nan());
+    let value = cell.as_f64().filter(|_| kind.is_numeric());
+    value
+        .or_else(|| read(spelling))
+        .or_else(|| read(&Spelling::of_programs()))
+        .ok_or_else(|| unreadable(text, name, *kind))
 }
 
 fn unreadable(text: &str, name: &str, kind: ColumnType) -> Problem {

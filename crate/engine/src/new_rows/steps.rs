@@ -1,24 +1,26 @@
 //! What each step does to new rows. None drops a row, and one whose input is absent is passed over.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use kernelwood_schema::text::cell_text;
-use kernelwood_schema::{Cell, Effect, Pairs, Step, packed_parts};
+use kernelwood_schema::{Cell, Pairs, Step, packed_parts};
 
-use super::cells;
+use super::cells::Reader;
+use super::{Flag, Leg};
 use crate::Result;
-use crate::frame::{Field, Frame};
-use crate::steps::{Setting, apply};
+use crate::frame::Frame;
+use crate::steps::{Setting, apply, matches};
 
-/// `effect` and `after` are the training table's. `written` has the given cells that no step has changed.
+/// `written` has the given cells that no step has changed.
 pub fn take(
-    step: &Step,
-    effect: &Effect,
-    after: &Frame,
+    Leg { step, after, look_up, .. }: &Leg,
     rows: &Frame,
     written: &HashMap<&str, &[Cell]>,
-    setting: &Setting,
+    reader: &mut Reader,
+    unmatched: &mut Vec<Flag>,
 ) -> Result<Frame> {
+    let supply = reader.supply;
     let present = |names: &[String]| names.iter().filter(|name| rows.has(name)).cloned().collect();
     let narrowed = match step {
         // Columns that the training table loses here are dropped by the caller.
@@ -32,21 +34,20 @@ pub fn take(
         Step::Join { on, .. } if !on.iter().all(|(key, _)| rows.has(key)) => return Ok(rows.clone()),
         Step::Unpack { column, .. } | Step::DateParts { column, .. } if !rows.has(column) => return Ok(rows.clone()),
         Step::Join { source, on, .. } => {
-            let keys = rows.distinct_positions(on.iter().map(|(key, _)| key))?;
-            let keys = rows.with_fields(keys.into_iter().map(|key| rows.fields()[key].clone()).collect());
-            let join = Step::Join { source: source.clone(), on: on.clone(), keep_unmatched: true };
-            let (joined, _) = apply(&join, &keys, setting)?;
-            // Under the training table's names, which depend on columns that may be absent here.
-            let added = joined.fields()[keys.fields().len()..].iter().zip(&effect.touched);
-            return Ok(rows.with(added.map(|(field, name)| field.named(name))));
+            let Some(look_up) = look_up else { return Ok(rows.clone()) };
+            let (matches, key) =
+                (Arc::new(matches(rows, &look_up.keys, source, on, supply)?), rows.column(&on[0].0, supply)?);
+            let lost = (0..rows.rows()).filter(|row| matches.number(*row).is_nan() && !key.number(*row).is_nan());
+            unmatched.extend(Flag::of(&on[0].0, lost, |row| key.cell(row)));
+            return Ok(rows.with(look_up.added.fields().iter().map(|field| field.at_rows(&matches))));
         }
         Step::Unpack { column, by, into } => {
-            let packed = rows.column(column, setting.supply)?;
+            let packed = rows.column(column, supply)?;
             let cell = |row: usize| written.get(&**column).map_or_else(|| packed.cell(row), |cells| cells[row].clone());
             let texts: Vec<String> = (0..rows.rows()).map(|row| cell_text(&cell(row))).collect();
             let field = |(name, index): &(String, usize)| {
                 let parts: Vec<Cell> = texts.iter().map(|text| packed_parts(text, by).nth(*index).into()).collect();
-                Ok(Field::of(name, cells::read(&parts, name, after, setting.supply)?))
+                reader.read(&parts, name, after)
             };
             return Ok(rows.with(into.iter().map(field).collect::<Result<Vec<_>>>()?));
         }
@@ -56,13 +57,13 @@ pub fn take(
         Step::Fill { columns, value } => Step::Fill { columns: present(columns), value: value.clone() },
         Step::DateParts { .. } | Step::Derive { .. } => step.clone(),
     };
-    match apply(&narrowed, rows, setting) {
+    match apply(&narrowed, rows, &Setting { sources: &[], seed: 0, supply, on_progress: &|_| () }) {
         // It ran on the training table, so a column that is unknown now is one that the new rows lack.
         Err(problem) if problem.code == "unknown_column" => Ok(rows.clone()),
         made => Ok(made?.0),
     }
 }
 
-fn of_present<T: Clone>(pairs: &Pairs<T>, rows: &Frame) -> Pairs<T> {
+pub fn of_present<T: Clone>(pairs: &Pairs<T>, rows: &Frame) -> Pairs<T> {
     pairs.iter().filter(|(name, _)| rows.has(name)).cloned().collect()
 }

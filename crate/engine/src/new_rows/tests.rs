@@ -7,21 +7,21 @@ use crate::workbench::desk::Desk;
 const SHOPS: &str = "shop,note,size\n1,a,10\n2,b,20\n3,c,45\n";
 
 /// With decimal commas, dates that start with the day, a code for a gap, and packed cells.
-fn sale(row: usize) -> [String; 7] {
+pub fn sale(row: usize) -> [String; 7] {
     let price = if row % 11 == 3 { "999".to_owned() } else { format!("{},5", row % 7) };
     let (shop, day) = ((1 + row % 3).to_string(), format!("{}/0{}/2021", 13 + row % 9, 1 + row % 4));
     let (doors, packed) = (["2", "4", "more"][row % 5 % 3], format!("{}|+00{}", ["007", "A1"][row % 2], row % 6));
     [shop, day, price, doors.to_owned(), packed, format!("n{}", row % 4), (row * 37 % 23).to_string()]
 }
 
-const NAMES: [&str; 7] = ["shop", "day", "price", "doors", "packed", "note", "y"];
+pub const NAMES: [&str; 7] = ["shop", "day", "price", "doors", "packed", "note", "y"];
 
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     let lines: String = (0..90).map(|row| sale(row).join(";") + "\n").collect();
     Desk::new(&[("sales", &format!("{}\n{lines}", NAMES.join(";"))), ("shops", SHOPS)])
 }
 
-fn recipe(desk: &Desk, queries: Value) -> Recipe {
+pub fn recipe(desk: &Desk, queries: Value) -> Recipe {
     let steps = json!([
         {"op": "join", "source": "shops", "on": "shop"},
         {"op": "missing", "codes": {"price": [999], "y": [-1]}},

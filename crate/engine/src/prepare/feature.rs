@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use kernelwood_schema::text::exact;
 use kernelwood_schema::{Cell, ColumnType};
+use serde::{Deserialize, Serialize};
 
 use super::BLOCK_ROWS;
 use crate::table::{Column, cell_of};
@@ -41,6 +42,12 @@ impl Feature {
     /// How many levels it has in the whole table, if it is a category.
     pub fn level_count(&self) -> Option<usize> {
         self.codes.as_ref().map(Vec::len).or_else(|| self.column.levels().map(|levels| levels.len()))
+    }
+
+    /// A category's levels: texts, or numbers as the column stores them.
+    pub fn stored_levels(&self) -> Option<Vec<Cell>> {
+        let of_codes = self.codes.as_ref().map(|codes| codes.iter().map(|code| Cell::from(*code)).collect());
+        of_codes.or_else(|| Some(self.column.levels()?.iter().map(Cell::from).collect()))
     }
 
     pub fn level_name(&self, level: usize) -> String {
@@ -89,6 +96,8 @@ impl Feature {
 }
 
 /// A category's levels in some rows, put in groups: one for each level, or one for all the rarest.
+/// Model files hold it.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct LevelGroups {
     /// The levels that have a group of their own, ascending. The pooled group follows them.
     pub own: Vec<u32>,
@@ -114,6 +123,13 @@ impl LevelGroups {
         Self { pooled: seen - own.len(), own, group_of }
     }
 
+    /// Whether one from a file can be used for a feature with this many levels.
+    pub fn fits(&self, levels: Option<usize>) -> bool {
+        Some(self.group_of.len()) == levels
+            && self.own.iter().all(|level| (*level as usize) < self.group_of.len())
+            && self.group_of.iter().flatten().all(|group| usize::from(*group) < self.count())
+    }
+
     pub fn count(&self) -> usize {
         self.own.len() + usize::from(self.pooled > 0)
     }
@@ -126,6 +142,18 @@ impl LevelGroups {
 
     pub fn name(&self, feature: &Feature, group: usize) -> String {
         self.own.get(group).map_or_else(|| "(other)".to_owned(), |level| feature.level_name(*level as usize))
+    }
+
+    /// With a column for each group, and one more if gaps have their own: the column that is 1 for this level.
+    #[inline]
+    pub fn column(&self, level: f64, has_gaps: bool) -> Option<usize> {
+        self.of(level).map(usize::from).or((level.is_nan() && has_gaps).then(|| self.count()))
+    }
+
+    /// Of those columns: `feature=level`.
+    pub fn column_names(&self, feature: &Feature, has_gaps: bool) -> impl Iterator<Item = String> {
+        let levels = (0..self.count()).map(|group| self.name(feature, group));
+        levels.chain(has_gaps.then(|| "(missing)".to_owned())).map(|level| format!("{}={level}", feature.name))
     }
 
     pub fn bytes(&self) -> usize {

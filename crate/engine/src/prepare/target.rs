@@ -12,7 +12,7 @@ use crate::table::{Column, cell_of};
 
 /// Errors are squared and summed, which must neither overflow nor vanish.
 const LARGEST_TARGET: f64 = 1e100;
-const MOST_CLASSES: usize = 1000;
+pub const MOST_CLASSES: usize = 1000;
 const MOST_WORDS_SHOWN: usize = 5;
 
 #[derive(Clone)]

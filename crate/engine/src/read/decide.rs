@@ -9,8 +9,8 @@ use super::reading::Reading;
 use super::seen;
 use super::words::Gaps;
 
-/// How one file writes its numbers and dates.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// How one file writes its numbers and dates. Model files hold it.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Habits {
     pub mark: Mark,
     /// Whether the user or some column settles the mark.
@@ -81,6 +81,12 @@ impl Habits {
     pub fn along_with(self, evidence: Evidence, forced: Option<ColumnType>, options: &ReadOptions) -> Self {
         let own = Self::infer(&[(evidence, forced)], self.delimiter, options);
         Self { order: self.order.or(own.order), ..if self.is_mark_known { self } else { own } }
+    }
+
+    /// With those of an earlier file of the same table, where this one leaves them open.
+    pub fn or(self, earlier: Self) -> Self {
+        let of_mark = if !self.is_mark_known && self.delimiter == earlier.delimiter { earlier } else { self };
+        Self { order: self.order.or(earlier.order), ..of_mark }
     }
 
     /// The mark for numbers with this evidence, unless they are better left as text.

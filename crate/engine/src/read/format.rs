@@ -1,6 +1,6 @@
 //! Recognises files that hold no table that can be read, to refuse them by name.
 
-use kernelwood_schema::Problem;
+use kernelwood_schema::{MODEL_SIGNATURE, Problem};
 
 use crate::Result;
 
@@ -26,6 +26,7 @@ const SIGNATURES: &[(&[u8], &str, &str)] = &[
     (b"{\\rtf", "a rich text document", "Save it as plain text, and choose that file."),
     (b"PAR1\x15", "a Parquet file", EXPORT),
     (b"ARROW1\0", "an Arrow file", EXPORT),
+    (&MODEL_SIGNATURE, "a saved model", "Open it under Predict, or give it to kernelwood predict."),
     (b"SQLite format 3\0", "an SQLite database", EXPORT),
     (b"\xFF\xFE\0\0", "UTF-32 text", "Save it as UTF-8."),
     (b"\0\0\xFE\xFF", "UTF-32 text", "Save it as UTF-8."),

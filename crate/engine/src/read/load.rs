@@ -74,3 +74,16 @@ pub fn rows(stack: &Stack, columns: &[usize], rows: Range<usize>, host: &dyn Hos
     })?;
     Ok(cells)
 }
+
+/// Column after column, each cell as the file has it.
+pub fn written(stack: &Stack, columns: &[usize], rows: Range<usize>, host: &dyn Host) -> Result<Vec<Vec<Cell>>> {
+    let mut cells = vec![Vec::with_capacity(rows.len()); columns.len()];
+    stack.visit_rows(rows, columns, host, |chunk, wanted, rows| {
+        for (cells, (place, _)) in cells.iter_mut().zip(wanted) {
+            let cell =
+                |row: usize| place.map_or(Cell::Null, |place| String::from_utf8_lossy(chunk.cell(row, place)).into());
+            cells.extend(rows.clone().map(cell));
+        }
+    })?;
+    Ok(cells)
+}

@@ -379,3 +379,21 @@ fn first_part(order: DateOrder) -> &'static str {
         DateOrder::Ymd => "year",
     }
 }
+
+/// Whether it is about the file's lines and rows, and would hold whatever the columns' types.
+pub fn is_about_rows(notice: &Notice) -> bool {
+    const OF_TYPES: [&str; 11] = [
+        "mixed_decimals",
+        "mixed_units",
+        "leading_zeros",
+        "long_numbers",
+        "mixed_dates",
+        "signs_removed",
+        "missing_words",
+        "serial_dates",
+        "stray_words",
+        "ambiguous_number",
+        "ambiguous_date",
+    ];
+    !OF_TYPES.contains(&&*notice.code)
+}

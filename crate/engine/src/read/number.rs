@@ -13,7 +13,8 @@ pub const LONGEST: usize = 96;
 pub const WIDE_LEAD: u8 = 0xEF;
 pub const LARGEST_EXACT: u64 = 1 << 53;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Mark {
     #[default]
     Point,

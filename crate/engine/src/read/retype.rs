@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnSummary, ColumnType, DateOrder, Notice, ReadOptions};
+use serde::{Deserialize, Serialize};
 
 use super::calendar::{Moment, parse_time};
 use super::decide::{Doubt, Habits, Judge};
@@ -16,7 +17,8 @@ use super::words::Gaps;
 use crate::table::{Column, cell_of};
 
 /// How the files behind a column write their cells.
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(into = "SavedSpelling", try_from = "SavedSpelling")]
 pub struct Spelling {
     /// Never empty. Stacked files may differ.
     manners: Arc<[(Habits, Arc<ReadOptions>)]>,
@@ -24,6 +26,32 @@ pub struct Spelling {
     ignored: Seen,
     /// Whether the user set the column's type to text.
     pub is_text_by_choice: bool,
+}
+
+/// What a model file holds of one.
+#[derive(Serialize, Deserialize)]
+struct SavedSpelling {
+    manners: Vec<(Habits, ReadOptions)>,
+    is_of_parts: bool,
+    is_text_by_choice: bool,
+}
+
+impl From<Spelling> for SavedSpelling {
+    fn from(spelling: Spelling) -> Self {
+        let manners = spelling.manners.iter().map(|(habits, options)| (*habits, ReadOptions::clone(options))).collect();
+        Self { manners, is_of_parts: spelling.ignored != 0, is_text_by_choice: spelling.is_text_by_choice }
+    }
+}
+
+impl TryFrom<SavedSpelling> for Spelling {
+    type Error = &'static str;
+
+    fn try_from(saved: SavedSpelling) -> Result<Self, Self::Error> {
+        let plain = Self::of_manners(saved.manners.into_iter().map(|(habits, options)| (habits, Arc::new(options))));
+        let spelling = if saved.is_of_parts { plain.of_parts() } else { plain };
+        let spelling = Self { is_text_by_choice: saved.is_text_by_choice, ..spelling };
+        Some(spelling).filter(|spelling| !spelling.manners.is_empty()).ok_or("no manner")
+    }
 }
 
 impl Spelling {
@@ -55,6 +83,19 @@ impl Spelling {
     /// For the parts of packed cells, where zeros pad a number to its width and don't mark a code.
     pub fn of_parts(&self) -> Self {
         Self { ignored: seen::ZERO_PADDED, is_text_by_choice: false, ..self.clone() }
+    }
+
+    /// For the same column in a new file, whose own decimal mark and order of dates count where it shows them.
+    pub fn in_file(&self, file: &Self) -> Self {
+        let (habits, options) = &self.manners[0];
+        let options = Arc::new(ReadOptions { decimal: None, date_order: None, ..ReadOptions::clone(options) });
+        Self { manners: [(file.manners[0].0.or(*habits), options)].into(), ..self.clone() }
+    }
+
+    /// Tells whether a text is empty or a word for missing.
+    pub fn gap_test(&self) -> impl Fn(&str) -> bool + use<> {
+        let gaps = self.gaps();
+        move |text| gaps.find(text.trim().as_bytes()).is_some()
     }
 
     /// A recipe's value as it would be written among `others`.

@@ -22,15 +22,7 @@ pub fn join(
     supply: &dyn Supply,
 ) -> Result<Outcome> {
     let other = Frame::of_source(source, supply)?;
-    let own_keys = frame.columns(&frame.positions(on.iter().map(|key| &key.0))?, supply)?;
-    let other_keys = other.columns(&other.positions(on.iter().map(|key| &key.1))?, supply)?;
-    let keys = on.iter().zip(own_keys.iter().zip(&other_keys)).map(|((name, other_name), (own, key))| {
-        let spellings = [&frame.field(name)?.spelling, &other.field(other_name)?.spelling];
-        comparable(own, key, spellings).ok_or_else(|| unlike_keys(name, own, key, source))
-    });
-    let (sought, offered): (Vec<_>, Vec<_>) = keys.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    let index = Index::new(&offered).map_err(|rows| repeated_key(source, &other_keys, rows))?;
-    let matches = Arc::new(index.matches(&sought));
+    let matches = Arc::new(matches(frame, &other, &source.name, on, supply)?);
 
     let mut taken: HashSet<String> =
         frame.fields().iter().chain(other.fields()).map(|field| field.name.clone()).collect();
@@ -51,6 +43,7 @@ pub fn join(
         outcome.notices.push(Notice::new("renamed_column", message));
     }
     if let Some(row) = matches.numbers().position(f64::is_nan) {
+        let own_keys = frame.columns(&frame.positions(on.iter().map(|key| &key.0))?, supply)?;
         let (rows, name, key) = (counted(matches.missing(), "row"), quoted(&source.name), key_text(&own_keys, row));
         let fate = if keep_unmatched { "Kept, with gaps," } else { "Dropped" };
         let message =
@@ -61,6 +54,18 @@ pub fn join(
         }
     }
     Ok(outcome)
+}
+
+/// For each row of `frame`, the row of `other` that has its keys.
+pub fn matches(frame: &Frame, other: &Frame, source: &str, on: &Pairs<String>, supply: &dyn Supply) -> Result<Column> {
+    let own_keys = frame.columns(&frame.positions(on.iter().map(|key| &key.0))?, supply)?;
+    let other_keys = other.columns(&other.positions(on.iter().map(|key| &key.1))?, supply)?;
+    let keys = on.iter().zip(own_keys.iter().zip(&other_keys)).map(|((name, other_name), (own, key))| {
+        let spellings = [&frame.field(name)?.spelling, &other.field(other_name)?.spelling];
+        comparable(own, key, spellings).ok_or_else(|| unlike_keys(name, own, key, source))
+    });
+    let (sought, offered): (Vec<_>, Vec<_>) = keys.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+    Ok(Index::new(&offered).map_err(|rows| repeated_key(source, &other_keys, rows))?.matches(&sought))
 }
 
 /// Two keys as numbers that are equal where the cells are. Text beside another type is read as that type.
@@ -146,8 +151,8 @@ fn key_text(keys: &[Arc<Column>], row: usize) -> String {
     }
 }
 
-fn repeated_key(source: &Source, keys: &[Arc<Column>], [first, second]: [usize; 2]) -> Problem {
-    let (name, key) = (quoted(&source.name), key_text(keys, first));
+fn repeated_key(source: &str, keys: &[Arc<Column>], [first, second]: [usize; 2]) -> Problem {
+    let (name, key) = (quoted(source), key_text(keys, first));
     Problem::new(
         "repeated_key",
         format!(
@@ -159,9 +164,8 @@ fn repeated_key(source: &Source, keys: &[Arc<Column>], [first, second]: [usize; 
     )
 }
 
-fn unlike_keys(name: &str, own: &Column, other: &Column, source: &Source) -> Problem {
+fn unlike_keys(name: &str, own: &Column, other: &Column, source: &str) -> Problem {
     let (own, other) = (own.kind().name(), other.kind().name());
-    let message =
-        format!("The key {} has the type {own}, and that of {} has {other}.", quoted(name), quoted(&source.name));
+    let message = format!("The key {} has the type {own}, and that of {} has {other}.", quoted(name), quoted(source));
     Problem::new("wrong_type", message, "Choose columns that hold the same kind of value, or set their types.")
 }

@@ -7,6 +7,7 @@ mod words;
 
 use kernelwood_schema::{ColumnType, Source, Suggestions};
 
+pub use self::words::stray_words;
 use crate::Result;
 use crate::frame::{Frame, Supply};
 use crate::table::Distinct;
@@ -42,7 +43,7 @@ pub fn suggest(
         if let Some(found) = packed::find(name, &distinct, frame) {
             packed.extend((!is_unpacked(name)).then_some((column.missing(), found)));
         } else {
-            words.extend(words::find(name, &distinct, &frame.fields()[position].spelling));
+            words.extend(words::find(name, &distinct, &frame.fields()[position].spelling, 2));
         }
         Ok(())
     })?;

@@ -18,21 +18,23 @@ pub struct Queries(Vec<(Vec<usize>, Frame)>);
 type Outputs = Vec<f64>;
 
 impl Stages<'_> {
+    pub fn route(&self, Analysis { recipe, table, .. }: &Analysis) -> Result<Route> {
+        let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: self, on_progress: &|_| () };
+        Route::new(&recipe.steps, &table.effects(), &table.history(), &setting)
+    }
+
     /// Also checks that every model can predict them, so that no training is in vain.
     pub fn queries(&self, analysis: &Analysis) -> Result<Queries> {
-        let Analysis { recipe, table, .. } = analysis;
-        let tables = table.history();
-        let legs = recipe.steps.iter().zip(table.effects()).zip(&tables[1..]);
-        let route = Route {
-            start: tables[0],
-            legs: legs.map(|((step, effect), after)| (step, effect, *after)).collect(),
-            setting: Setting { sources: &recipe.sources, seed: recipe.seed, supply: self, on_progress: &|_| () },
-        };
+        let recipe = analysis.recipe;
+        if recipe.queries.is_empty() {
+            return Ok(Queries(Vec::new()));
+        }
+        let route = self.route(analysis)?;
         let mut batches = Vec::new();
         for (places, arrivals) in Arrivals::batches(&recipe.queries) {
-            let rows = route.follow(&arrivals).map_err(|problem| {
+            let rows = route.follow(&arrivals, self).map(|followed| followed.rows).map_err(|problem| {
                 let alone = |place: &usize| Arrivals::batches(&recipe.queries[*place..=*place]).remove(0).1;
-                let first = places.iter().find_map(|place| Some((*place, route.follow(&alone(place)).err()?)));
+                let first = places.iter().find_map(|place| Some((*place, route.follow(&alone(place), self).err()?)));
                 first.map_or(problem, |(place, problem)| in_query(place, None, problem))
             })?;
             for spec in &recipe.models {

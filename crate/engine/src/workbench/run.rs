@@ -16,7 +16,8 @@ impl Stages<'_> {
         self.long_work()?;
         let started = self.host.now();
         let analysis = self.analysis(recipe)?;
-        let Plan { task, rows, folds, features, notices, .. } = self.plan(&analysis)?;
+        let Plan { task, rows, folds, features, notices, slow, .. } = self.plan(&analysis)?;
+        slow.iter().try_for_each(|slow| Self::check_speed(Some(slow)))?;
         let step_report = |(step, effect): (&Step, &Effect)| StepReport {
             op: step.op().to_owned(),
             rows_in: effect.rows_in,

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Term};
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, SlowModel, Term};
 
 use super::cache::{Cache, Kept, Key};
 use super::division::{marking_columns, parts_key, target_key};
 use super::tables::{KeptFrame, step_name};
-use crate::evaluate::{Predictions, Trained, Trial, check_model};
-use crate::fit::Job;
+use crate::evaluate::{Predictions, Trained, Trial, check_model, slowness};
+use crate::fit::{Job, learner, most_columns};
 use crate::frame::{Frame, Supply};
 use crate::prepare::{Feature, Target, choose_features, stated_features};
 use crate::split::{Outline, Parts};
@@ -114,7 +114,27 @@ impl Stages<'_> {
         let rows = RowCounts { read, used: outline.train + outline.test, train: outline.train, test: outline.test };
         let (folds, split) = (outline.folds.clone(), outline.detail.clone());
         let classes = analysis.target.classes.iter().cloned().zip(outline.rows_by_class.iter().copied()).collect();
-        Ok(Plan { task: analysis.target.task(), classes, rows, folds, split, features: analysis.features(), notices })
+        let slow = analysis.recipe.models.iter().filter_map(|spec| self.slowness(analysis, spec).transpose());
+        let (features, slow) = (analysis.features(), slow.collect::<Result<_>>()?);
+        Ok(Plan { task: analysis.target.task(), classes, rows, folds, split, features, notices, slow })
+    }
+
+    pub fn slowness(&self, analysis: &Analysis, spec: &ModelSpec) -> Result<Option<SlowModel>> {
+        if learner(spec.kind).seconds_per_pair(1).is_none() {
+            return Ok(None);
+        }
+        let mut positions = analysis.positions_for(spec)?;
+        let numbers = analysis.numbers_among(&positions);
+        positions.retain(|position| analysis.numbers_among(&[*position]) == 0);
+        self.work_on(analysis.table.rows(), 8 * positions.len())?;
+        let columns = numbers + most_columns(&self.features(analysis, &positions)?);
+        Ok(slowness(spec, analysis.outline.train, columns, analysis.outline.folds.len()))
+    }
+
+    /// Refuses a model that would take far too long.
+    pub fn check_speed(slow: Option<&SlowModel>) -> Result<()> {
+        slow.filter(|slow| slow.is_refused)
+            .map_or(Ok(()), |slow| Err(Problem::new("too_slow", &slow.message, slow.remedy())))
     }
 
     fn choose(
@@ -162,6 +182,7 @@ impl Stages<'_> {
         let key = analysis.model_key(spec)?;
         self.kept(key, || {
             self.long_work()?;
+            Self::check_speed(self.slowness(analysis, spec)?.as_ref())?;
             let (parts, features) = (self.parts(analysis)?, self.features(analysis, &positions)?);
             let folds = self.folds(analysis, &parts)?;
             let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric };
@@ -198,6 +219,14 @@ impl Analysis<'_> {
     /// The baseline, and then the recipe's models.
     pub fn specs(&self) -> Vec<ModelSpec> {
         std::iter::once(ModelSpec::new(Kind::Baseline)).chain(self.recipe.models.iter().cloned()).collect()
+    }
+
+    pub fn spec(&self, name: &str) -> Result<ModelSpec> {
+        let specs = self.specs();
+        specs.iter().find(|spec| spec.name == name).cloned().ok_or_else(|| {
+            let message = format!("The recipe has no model {}.", quoted(name));
+            Problem::unknown_name("unknown_model", message, name, specs.iter().map(|spec| &*spec.name))
+        })
     }
 
     pub fn positions_for(&self, spec: &ModelSpec) -> Result<Vec<usize>> {

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use kernelwood_schema::text::quoted;
 
 use kernelwood_schema::{
-    Effect, Notice, PREDICTIONS_TABLE, PREPARED_TABLE, Preparation, Problem, Query, Recipe, Source, Stage, Step,
-    Suggestions, TableRef, Trace,
+    ColumnType, Effect, Notice, PREDICTIONS_TABLE, PREPARED_TABLE, Preparation, Problem, Query, Recipe, Source, Stage,
+    Step, StrayWords, Suggestions, TableRef, Trace,
 };
 
 use super::cache::{Kept, Key};
@@ -17,7 +17,7 @@ use crate::frame::{Frame, Supply};
 use crate::read::Table;
 use crate::sql::{self, Catalogue, Mode};
 use crate::steps::{self, Setting};
-use crate::table::Column;
+use crate::table::{Column, Distinct};
 use crate::{Host, Result};
 
 pub struct KeptFrame {
@@ -64,12 +64,12 @@ pub fn step_name(index: usize, step: &Step) -> String {
 }
 
 impl Stages<'_> {
-    fn source_key(&self, source: &Source) -> Result<Key> {
+    pub fn source_key(&self, source: &Source) -> Result<Key> {
         let identify = |path: &String| Ok((path.clone(), self.host.open(path)?.identity()));
         Ok(Key::of(("table", source.files.iter().map(identify).collect::<Result<Vec<_>>>()?, &source.read)))
     }
 
-    fn sources_key(&self, sources: &[Source]) -> Result<Key> {
+    pub fn sources_key(&self, sources: &[Source]) -> Result<Key> {
         let named = |source: &Source| Ok((source.name.clone(), self.source_key(source)?));
         Ok(Key::of(sources.iter().map(named).collect::<Result<Vec<_>>>()?))
     }
@@ -163,6 +163,16 @@ impl Stages<'_> {
                 |name: &str| steps.iter().any(|step| matches!(step, Step::Unpack { column, .. } if column == name));
             steps::suggest(&frame, &unjoined, &is_unpacked, self)
         })
+    }
+
+    pub fn stray_words(&self, table: &TableRef, name: &str) -> Result<Option<StrayWords>> {
+        let table = self.frame(table)?;
+        let field = table.field(name)?;
+        if field.kind != ColumnType::Text {
+            return Ok(None);
+        }
+        self.work_on(table.rows(), 1)?;
+        Ok(steps::stray_words(&Distinct::of(&table.column(name, self)?), &field.spelling))
     }
 
     fn queried(&self, query: &Query) -> Result<Arc<KeptFrame>> {

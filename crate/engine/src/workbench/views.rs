@@ -7,8 +7,10 @@ use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::Stages;
 use crate::Result;
-use crate::explain::{Scored, TreeReader, correlation};
+use crate::evaluate::Guesses;
+use crate::explain::{Classified, Listing, Scored, TreeReader, correlation};
 use crate::frame::{COLUMNS_AT_ONCE, Frame};
+use crate::prepare::Sample;
 use crate::table::profile;
 
 impl Kept for ColumnProfile {
@@ -73,33 +75,35 @@ impl Stages<'_> {
 
     pub fn view(&self, recipe: &Recipe, model: &str, view: &View) -> Result<Response> {
         let analysis = self.analysis(recipe)?;
-        let specs = analysis.specs();
-        let Some(spec) = specs.iter().find(|spec| spec.name == model) else {
-            let message = format!("The recipe has no model {}.", quoted(model));
-            return Err(Problem::unknown_name("unknown_model", message, model, specs.iter().map(|spec| &*spec.name)));
-        };
+        let spec = &analysis.spec(model)?;
         let parts = self.parts(&analysis)?;
         let meter = std::sync::LazyLock::new(|| Meter::start(self.host, Stage::Training, model, 0.0));
         let trained = self.trained(&analysis, spec, &|share| meter.advance(share))?;
         // A tree's views don't need them, and making them again means predicting every scored row.
         let predictions = std::cell::LazyCell::new(|| self.predictions(&analysis, spec, &trained));
-        let scored = || {
+        let predicted = || {
             let predictions = predictions.as_ref().map_err(Problem::clone)?;
-            if predictions.values.is_empty() {
-                return Err(nothing_scored(model));
+            match predictions.values.is_empty() {
+                true => Err(nothing_scored(model)),
+                false => Ok((analysis.target.sample(&[], predictions.rows(parts.scored())), &predictions.values[..])),
             }
+        };
+        let (target_name, classes) = (recipe.target.as_str(), &analysis.target.classes[..]);
+        let scored = || {
+            let (Sample { target, rows, .. }, predictions) =
+                predicted().and_then(|it| of_task(it, classes.is_empty()))?;
             let rmse = trained.report.shown_metrics().and_then(|metrics| metrics.errors()?.rmse);
-            let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
-            let (target_name, target) = (recipe.target.as_str(), &*analysis.target.column);
-            Ok(Scored {
-                target_name,
-                target,
-                rows: predictions.rows(parts.scored()),
-                predictions: &predictions.values,
-                rmse,
-            })
+            Ok(Scored { target_name, target, rows, predictions, rmse: rmse.ok_or_else(|| errors_overflow(model))? })
+        };
+        let classified = || {
+            let (sample, probabilities) = predicted().and_then(|it| of_task(it, !classes.is_empty()))?;
+            Ok(Classified { target_name, classes, guesses: Guesses { sample, probabilities } })
+        };
+        let listing = || -> Result<Box<dyn Listing>> {
+            Ok(if classes.is_empty() { Box::new(scored()?) } else { Box::new(classified()?) })
         };
         let named = |names: &[String]| self.features(&analysis, &analysis.table.positions(names)?);
+        let of_trees = || trained.model.components().map_or_else(|| named(&trained.report.features), Ok);
         Ok(match view {
             View::Residuals { bins } => Response::Residuals(scored()?.residuals(*bins)),
             View::Scatter { x } => Response::Scatter(match x {
@@ -109,23 +113,28 @@ impl Stages<'_> {
                     scored()?.scatter_on_feature(recipe.seed, &named(std::slice::from_ref(name))?[0])
                 }
             }),
+            View::Curves { class } => Response::ClassCurves(classified()?.curves(*class)?),
             View::Rows { filter, columns, start, count } => {
-                Response::Rows(scored()?.page(*filter, &named(columns)?, *start, *count))
+                Response::Rows(listing()?.page(*filter, &named(columns)?, *start, *count))
             }
             View::RowsCsv { filter, start, count } => {
                 let own = &trained.report.features;
                 let features = named(&if own.is_empty() { analysis.features() } else { own.clone() })?;
-                Response::Text(scored()?.csv(*filter, &features, *start, *count))
+                Response::Text(listing()?.csv(*filter, &features, *start, *count))
             }
             View::Tree { index, root, levels } => {
-                let features = named(&trained.report.features)?;
-                Response::Tree(TreeReader::new(&*trained.model, *index, &features)?.view(*root, *levels)?)
+                Response::Tree(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.view(*root, *levels)?)
             }
             View::TreeText { index } => {
-                Response::Text(TreeReader::new(&*trained.model, *index, &named(&trained.report.features)?)?.text())
+                Response::Text(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.text())
             }
         })
     }
+}
+
+fn of_task<T>(predictions: T, suits: bool) -> Result<T> {
+    let message = "That chart is not for this task: residuals are for numbers, and curves for classes.";
+    suits.then_some(predictions).ok_or_else(|| Problem::new("view_of_other_task", message, "Choose another chart."))
 }
 
 fn nothing_scored(model: &str) -> Problem {

@@ -6,6 +6,7 @@
 
 use std::collections::HashMap;
 
+use super::block::FIRST;
 use super::design::Design;
 use super::matrix::Matrix;
 use super::moments::{LEAST_REMAINDER, Moments};
@@ -86,6 +87,19 @@ impl<'a> Basis<'a> {
             Some(shifted) => (&shifted.correlations, &shifted.with_target),
             None => (&self.moments.correlations, &self.moments.with_target),
         }
+    }
+
+    /// Each standardised term, as weights of a [block](super::block)'s columns.
+    pub fn in_block(&self) -> Vec<Vec<(usize, f64)>> {
+        let Moments { means, sds, .. } = self.moments;
+        let term = |term: usize| {
+            let own = [(term, 1.0)];
+            let mix = self.shifted.as_ref().map_or(&own[..], |shifted| &shifted.mixes[term]);
+            let parts = || mix.iter().filter(|(at, _)| sds[*at] > 0.0).map(|(at, weight)| (*at, weight / sds[*at]));
+            let offset: f64 = parts().map(|(at, weight)| -weight * means[at]).sum();
+            parts().map(|(at, weight)| (FIRST + at, weight)).chain([(0, offset)]).collect()
+        };
+        (0..self.design.width).map(term).collect()
     }
 
     /// From coefficients of the standardised terms to those of the design's standardised columns.

@@ -12,7 +12,7 @@ use crate::{Host, Result};
 
 /// Solving takes time cubic in the columns, so the rarest levels are pooled to stay near this many.
 const COMFORTABLE_WIDTH: usize = 2000;
-const MOST_WIDTH: usize = 5000;
+pub const MOST_WIDTH: usize = 5000;
 const MOST_LEVELS: usize = 1000;
 const FEWEST_LEVELS: usize = 10;
 
@@ -36,18 +36,17 @@ pub struct Category {
     pub first: usize,
     pub groups: LevelGroups,
     /// If training had gaps, they are a level of their own, after the others.
-    has_gaps: bool,
+    pub has_gaps: bool,
 }
 
 impl Category {
     /// The column that is 1 for this level; `None` if training never saw it.
     #[inline]
     pub fn column(&self, level: f64) -> Option<usize> {
-        let of_gap = (level.is_nan() && self.has_gaps).then(|| self.groups.count());
-        self.groups.of(level).map(usize::from).or(of_gap).map(|group| self.first + group)
+        self.groups.column(level, self.has_gaps).map(|group| self.first + group)
     }
 
-    fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         self.groups.count() + usize::from(self.has_gaps)
     }
 }
@@ -58,9 +57,7 @@ impl Encoding {
         match self {
             Self::Number { column, .. } => vec![(feature.name.clone(), *column)],
             Self::Category(category) => {
-                let levels = (0..category.groups.count()).map(|group| category.groups.name(feature, group));
-                let levels = levels.chain(category.has_gaps.then(|| "(missing)".to_owned()));
-                levels.map(|level| format!("{}={level}", feature.name)).zip(category.first..).collect()
+                category.groups.column_names(feature, category.has_gaps).zip(category.first..).collect()
             }
         }
     }

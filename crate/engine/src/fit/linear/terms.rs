@@ -16,6 +16,12 @@ impl Term {
         Self::ONE.times(number)
     }
 
+    /// `None` unless it is a product of some of this many numbers.
+    pub fn of_factors(factors: &[usize], numbers: usize) -> Option<Self> {
+        let is_sound = (2..=HIGHEST_DEGREE).contains(&factors.len()) && factors.iter().all(|factor| *factor < numbers);
+        is_sound.then(|| factors.iter().fold(Self::ONE, |term, factor| term.times(*factor)))
+    }
+
     fn times(mut self, number: usize) -> Self {
         self.places[self.degree] = number;
         self.degree += 1;

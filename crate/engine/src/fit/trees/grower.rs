@@ -5,6 +5,7 @@ use std::ops::Range;
 use kernelwood_schema::Params;
 use rayon::prelude::*;
 
+use super::gini::Gini;
 use super::histogram::{Histogram, HistogramPool, Occupied, subtract};
 use super::partition::partition;
 use super::splitter::{Split, Splitter};
@@ -19,6 +20,8 @@ const SMALL_NODE: usize = 128;
 const KEPT_HISTOGRAM_BYTES: usize = 64 << 20;
 /// The search of a wider table's histogram is shared out among threads.
 const FEATURES_PER_SEARCH: usize = 64;
+/// LightGBM's bound on a leaf's hessians, which keeps a Newton step finite.
+const LEAST_HESSIAN: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -99,7 +102,8 @@ struct Waiting {
 pub struct Grower<'a> {
     binned: &'a Binned,
     limits: Limits,
-    splitter: Splitter,
+    /// If the targets are classes, and answers their shares.
+    gini: Option<Gini>,
     host: &'a dyn Host,
     tree: Tree,
     rows: Vec<u32>,
@@ -119,7 +123,7 @@ impl<'a> Grower<'a> {
         Self {
             binned,
             limits,
-            splitter: Splitter { min_leaf_rows: limits.min_leaf_rows as f64, lambda: limits.lambda },
+            gini: None,
             host,
             tree: Tree::default(),
             rows: Vec::new(),
@@ -136,6 +140,11 @@ impl<'a> Grower<'a> {
     /// Makes [`Self::leaves`] work, at the price of parting the rows of the last level too.
     pub fn keeping_leaves(self) -> Self {
         Self { rows_of: Some(Vec::new()), ..self }
+    }
+
+    /// For targets that are classes, each with this weight.
+    pub fn of_classes(self, weights: &[f64]) -> Self {
+        Self { gini: Some(Gini::new(weights, self.limits.min_leaf_rows)), ..self.keeping_leaves() }
     }
 
     pub fn peak_bytes(rows: usize, features: usize) -> u64 {
@@ -200,7 +209,15 @@ impl<'a> Grower<'a> {
 
     fn add(&mut self, node: Node, targets: &Targets, weight: f64) -> Node {
         let [sum, rows] = node.total.to_array();
-        let id = self.tree.add_leaf(weight * targets.grid.value(sum / (rows + self.limits.lambda)), rows as u32);
+        let id = if let Some(gini) = &mut self.gini {
+            gini.load(&self.rows[node.rows.clone()], targets);
+            self.tree.add_shares(gini.shares(), rows as u32)
+        } else if targets.hessians.is_some() {
+            let curvature = (rows / targets.weight_unit()).max(LEAST_HESSIAN) + self.limits.lambda;
+            self.tree.add_leaf(weight * targets.grid.value(sum) / curvature, node.rows.len() as u32)
+        } else {
+            self.tree.add_leaf(weight * targets.grid.value(sum / (rows + self.limits.lambda)), rows as u32)
+        };
         self.rows_of.iter_mut().for_each(|rows_of| rows_of.push(node.rows.clone()));
         Node { id, ..node }
     }
@@ -219,8 +236,19 @@ impl<'a> Grower<'a> {
         ]
     }
 
-    fn may_split(&self, node: &Node) -> bool {
-        let has_rows = node.rows.len() > 1 && node.total.as_array()[1] >= 2.0 * self.splitter.min_leaf_rows;
+    /// Histograms of hessians don't count rows. As in LightGBM, a side's share of the hessians stands for its rows.
+    fn splitter(&self, node: &Node, targets: &Targets) -> Splitter {
+        let (rows, unit) = (self.limits.min_leaf_rows as f64, targets.weight_unit());
+        let min_leaf_weight = match targets.hessians {
+            Some(_) => ((rows - 0.5) * node.total.as_array()[1] / node.rows.len() as f64).max(LEAST_HESSIAN * unit),
+            None => rows,
+        };
+        Splitter { min_leaf_weight, lambda: self.limits.lambda * unit }
+    }
+
+    fn may_split(&self, node: &Node, targets: &Targets) -> bool {
+        let has_rows =
+            node.rows.len() > 1 && node.total.as_array()[1] >= 2.0 * self.splitter(node, targets).min_leaf_weight;
         node.depth < self.limits.max_depth && has_rows
     }
 
@@ -232,7 +260,7 @@ impl<'a> Grower<'a> {
     fn examine_children(&mut self, [left, right]: [Node; 2], parent: Option<Histogram>, targets: &Targets) {
         let (smaller, larger) = if left.rows.len() <= right.rows.len() { (left, right) } else { (right, left) };
         match parent {
-            Some(mut histogram) if self.may_split(&larger) && larger.rows.len() >= SMALL_NODE => {
+            Some(mut histogram) if self.may_split(&larger, targets) && larger.rows.len() >= SMALL_NODE => {
                 let of_smaller = self.pool.of_all_features(&self.rows[smaller.rows.clone()], targets);
                 subtract(&mut histogram, &of_smaller);
                 self.examine(larger, Some(histogram), targets);
@@ -248,21 +276,25 @@ impl<'a> Grower<'a> {
 
     /// Finds the node's best split, and puts it among the waiting if there is one.
     fn examine(&mut self, node: Node, mut histogram: Option<Histogram>, targets: &Targets) {
-        if !self.may_split(&node) {
+        if !self.may_split(&node, targets) {
             return self.recycle(histogram);
         }
         node.draw.features(self.binned.feature_count(), &mut self.features);
         let has_all_features = self.features.len() == self.binned.feature_count();
         let rows = &self.rows[node.rows.clone()];
-        if histogram.is_none() && rows.len() >= SMALL_NODE {
+        if histogram.is_none() && self.gini.is_none() && rows.len() >= SMALL_NODE {
             histogram = Some(match has_all_features {
                 true => self.pool.of_all_features(rows, targets),
                 false => self.pool.of_features(&self.features, rows, targets),
             });
         }
-        let split = match &histogram {
-            Some(histogram) => self.search_histogram(histogram, node.total),
-            None => self.search_rows(&node, targets),
+        let split = match (&mut self.gini, &histogram) {
+            (Some(gini), _) => {
+                gini.load(rows, targets);
+                gini.search(self.binned, &self.features, rows)
+            }
+            (None, Some(histogram)) => self.search_histogram(histogram, self.splitter(&node, targets), node.total),
+            (None, None) => self.search_rows(&node, targets),
         };
         let is_room = || self.waiting.len() < KEPT_HISTOGRAM_BYTES / HistogramPool::bytes_each(self.features.len());
         if histogram.is_some() && !(split.is_some() && has_all_features && is_room()) {
@@ -278,8 +310,8 @@ impl<'a> Grower<'a> {
         }
     }
 
-    fn search_histogram(&mut self, histogram: &Histogram, total: Sums) -> Option<Split> {
-        let (binned, splitter) = (self.binned, self.splitter);
+    fn search_histogram(&mut self, histogram: &Histogram, splitter: Splitter, total: Sums) -> Option<Split> {
+        let binned = self.binned;
         let search = |occupied: &mut Occupied, features: &[u32], histograms: &[_]| {
             let mut best = None;
             for (feature, histogram) in features.iter().zip(histograms) {
@@ -300,11 +332,11 @@ impl<'a> Grower<'a> {
     fn search_rows(&mut self, node: &Node, targets: &Targets) -> Option<Split> {
         let rows = &self.rows[node.rows.clone()];
         targets.gather(rows, &mut *self.small_sums);
-        let mut best = None;
+        let (splitter, mut best) = (self.splitter(node, targets), None);
         for feature in &self.features {
             self.occupied.read_rows(self.binned.column(*feature as usize), rows, &*self.small_sums);
             let is_category = self.binned.bins[*feature as usize].is_category();
-            self.splitter.improve(&mut best, *feature, is_category, &mut self.occupied, node.total);
+            splitter.improve(&mut best, *feature, is_category, &mut self.occupied, node.total);
         }
         best
     }

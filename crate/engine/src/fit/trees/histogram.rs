@@ -197,14 +197,22 @@ impl Occupied {
         self.missing = std::mem::take(&mut self.tally[usize::from(MISSING)]);
         touched[usize::from(MISSING) / 64] &= !(1 << (MISSING % 64));
         let mut len = 0;
-        for (word, mut bits) in touched.into_iter().enumerate() {
-            while bits != 0 {
-                let bin = (word * 64 + bits.trailing_zeros() as usize) % BINS;
-                (self.bins[len % BINS], self.sums[len % BINS]) = (bin as u8, std::mem::take(&mut self.tally[bin]));
-                len += 1;
-                bits &= bits - 1;
-            }
-        }
+        marked_bins(touched).for_each(|bin| {
+            (self.bins[len % BINS], self.sums[len % BINS]) = (bin, std::mem::take(&mut self.tally[usize::from(bin)]));
+            len += 1;
+        });
         self.len = len;
     }
+}
+
+/// Ascending.
+#[inline]
+pub fn marked_bins(marks: [u64; BINS / 64]) -> impl Iterator<Item = u8> {
+    marks.into_iter().enumerate().flat_map(|(word, mut bits)| {
+        std::iter::from_fn(move || {
+            let bin = (bits != 0).then(|| (word * 64) as u8 + bits.trailing_zeros() as u8);
+            bits &= bits.wrapping_sub(1);
+            bin
+        })
+    })
 }

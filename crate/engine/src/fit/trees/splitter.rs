@@ -13,9 +13,34 @@ pub struct Split {
     pub left: Sums,
 }
 
+impl Split {
+    /// The rule that parts a node's `lower` bins from its `upper` ones, and the sums of the rows that it sends left.
+    /// `of_lower` includes the rows with gaps if that side takes them; `takes_missing` is `None` if there are none.
+    #[inline]
+    pub fn rule(
+        is_category: bool,
+        (lower, upper): (&[u8], &[u8]),
+        takes_missing: Option<bool>,
+        of_lower: Sums,
+        total: Sums,
+    ) -> (Rule, Sums) {
+        let missing_left = takes_missing.unwrap_or(2.0 * of_lower.as_array()[1] >= total.as_array()[1]);
+        if !is_category {
+            let bin = if upper.is_empty() { MISSING - 1 } else { lower[lower.len() - 1] };
+            return (Rule::UpTo { bin, missing_left }, of_lower);
+        }
+        // The set is the side without missing, so that levels which the node never saw follow missing.
+        match missing_left {
+            true => (Rule::Among(BinSet::of(upper)), total - of_lower),
+            false => (Rule::Among(BinSet::of(lower)), of_lower),
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Splitter {
-    pub min_leaf_rows: f64,
+    /// Both are in the steps that [`Sums`] count weight in.
+    pub min_leaf_weight: f64,
     pub lambda: f64,
 }
 
@@ -33,7 +58,7 @@ impl Splitter {
     pub fn gain(self, left: Sums, total: Sums) -> f64 {
         let ([left_sum, left_rows], [sum, rows]) = (left.to_array(), total.to_array());
         let [right_sum, right_rows] = (total - left).to_array();
-        if left_rows < self.min_leaf_rows || right_rows < self.min_leaf_rows {
+        if left_rows < self.min_leaf_weight || right_rows < self.min_leaf_weight {
             0.0
         } else if self.lambda == 0.0 {
             // In this form equal means give exactly 0, so rounding never splits a pure node.
@@ -54,20 +79,10 @@ impl Splitter {
             return;
         };
         let missing = if cut.takes_missing { bins.missing } else { Sums::ZERO };
-        let mut left = bins.sums[..=cut.place].iter().fold(missing, |left, sums| left + *sums);
-        let is_left_larger = 2.0 * left.as_array()[1] >= total.as_array()[1];
-        let missing_left = if bins.missing.as_array()[1] > 0.0 { cut.takes_missing } else { is_left_larger };
-        let rule = if is_category {
-            // The set is the side without missing, so that levels which the node never saw follow missing.
-            let (lower, upper) = bins.bins[..bins.len].split_at(cut.place + 1);
-            if missing_left {
-                left = total - left;
-            }
-            Rule::Among(BinSet::of(if missing_left { upper } else { lower }))
-        } else {
-            let parts_off_missing = cut.place + 1 == bins.len;
-            Rule::UpTo { bin: if parts_off_missing { MISSING - 1 } else { bins.bins[cut.place] }, missing_left }
-        };
+        let left = bins.sums[..=cut.place].iter().fold(missing, |left, sums| left + *sums);
+        let takes_missing = (bins.missing.as_array()[1] > 0.0).then_some(cut.takes_missing);
+        let (rule, left) =
+            Split::rule(is_category, bins.bins[..bins.len].split_at(cut.place + 1), takes_missing, left, total);
         *best = Some(Split { gain: cut.gain, feature, rule, left });
     }
 

@@ -5,7 +5,8 @@
 
 use wide::f64x2;
 
-/// The sum of some rows' targets, in steps of the grid, and how many rows there are: one SIMD add for both.
+/// The sum of some rows' targets, in steps of the grid, and their weight: one SIMD add for both.
+/// The weight is how many rows there are, or the sum of their hessians in steps of a grid of its own.
 pub type Sums = f64x2;
 
 const EXACT_BITS: i32 = 52;
@@ -45,9 +46,16 @@ pub struct Targets<'a> {
     /// How often each row counts; 0 leaves it out. `None` is once each.
     pub repeats: Option<&'a [u8]>,
     pub grid: Grid,
+    /// With these, `values` are gradients, and an answer is a Newton step.
+    pub hessians: Option<(&'a [f64], Grid)>,
 }
 
 impl Targets<'_> {
+    /// How many steps of weight make 1.
+    pub fn weight_unit(&self) -> f64 {
+        self.hessians.map_or(1.0, |(_, grid)| grid.steps_per_unit)
+    }
+
     /// Fills `out` with each row's sums. `also` fetches whatever else the caller wants of the row at this place.
     ///
     /// The first loop only copies, so that the processor has many rows' cache misses under way at once.
@@ -59,6 +67,15 @@ impl Targets<'_> {
             let repeats = self.repeats.map_or(1.0, |repeats| f64::from(repeats[row]));
             *sums = Sums::from_array([self.values[row], repeats]);
             also(place, row);
+        }
+        if let Some((hessians, grid)) = self.hessians {
+            for (sums, row) in out.iter_mut().zip(rows) {
+                let [value, repeats] = sums.to_array();
+                // At least one step, since a bin with no weight is taken to have no rows.
+                let weight = grid.steps(hessians[*row as usize]).max(1.0);
+                *sums = Sums::from_array([self.grid.steps(value), weight]) * repeats;
+            }
+            return;
         }
         for sums in out {
             let [value, repeats] = sums.to_array();

@@ -4,7 +4,7 @@ use super::binned::BinColumns;
 use super::bins::BINS;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct BinSet([u64; BINS / 64]);
+pub struct BinSet(pub(super) [u64; BINS / 64]);
 
 impl BinSet {
     pub fn of(bins: &[u8]) -> Self {
@@ -54,6 +54,9 @@ pub struct Tree {
     sets: Vec<BinSet>,
     answers: Vec<f64>,
     rows: Vec<u32>,
+    /// In a tree of classes, node after node, the classes that it has and their shares.
+    shares: Vec<(u16, f64)>,
+    share_ends: Vec<u32>,
 }
 
 /// The question at an inner node.
@@ -66,12 +69,15 @@ pub struct Fork {
 
 impl Tree {
     pub const BYTES_PER_NODE: usize = size_of::<Step>() + size_of::<f64>() + size_of::<u32>();
+    pub const BYTES_PER_SHARE: usize = size_of::<(u16, f64)>();
 
     pub(super) fn clear(&mut self) {
         self.steps.clear();
         self.sets.clear();
         self.answers.clear();
         self.rows.clear();
+        self.shares.clear();
+        self.share_ends.clear();
     }
 
     pub(super) fn add_leaf(&mut self, answer: f64, rows: u32) -> u32 {
@@ -82,8 +88,18 @@ impl Tree {
         node
     }
 
+    pub(super) fn add_shares(&mut self, shares: impl IntoIterator<Item = (u16, f64)>, rows: u32) -> u32 {
+        self.shares.extend(shares);
+        self.share_ends.push(self.shares.len() as u32);
+        self.add_leaf(0.0, rows)
+    }
+
     /// Makes a leaf the parent of the next two nodes that are added.
     pub(super) fn split(&mut self, node: u32, feature: u32, rule: Rule) {
+        self.link(node, feature, rule, self.steps.len() as u32);
+    }
+
+    pub(super) fn link(&mut self, node: u32, feature: u32, rule: Rule, left: u32) {
         let (set, (shift, last)) = match rule {
             Rule::UpTo { bin, missing_left } => (NO_SET, Rule::as_comparison(bin, missing_left)),
             Rule::Among(set) => {
@@ -91,7 +107,7 @@ impl Tree {
                 (self.sets.len() as u32 - 1, (0, 0))
             }
         };
-        self.steps[node as usize] = Step { feature, left: self.steps.len() as u32, set, shift, last };
+        self.steps[node as usize] = Step { feature, left, set, shift, last };
     }
 
     pub fn node_count(&self) -> usize {
@@ -100,6 +116,13 @@ impl Tree {
 
     pub fn answer(&self, node: u32) -> f64 {
         self.answers[node as usize]
+    }
+
+    /// Only for a tree of classes.
+    #[inline]
+    pub fn shares(&self, node: u32) -> &[(u16, f64)] {
+        let start = node.checked_sub(1).map_or(0, |before| self.share_ends[before as usize]);
+        &self.shares[start as usize..self.share_ends[node as usize] as usize]
     }
 
     pub fn rows(&self, node: u32) -> usize {
@@ -121,7 +144,10 @@ impl Tree {
     }
 
     pub fn bytes(&self) -> usize {
-        self.steps.len() * Self::BYTES_PER_NODE + size_of_val(&self.sets[..])
+        self.steps.len() * Self::BYTES_PER_NODE
+            + size_of_val(&self.sets[..])
+            + size_of_val(&self.shares[..])
+            + size_of_val(&self.share_ends[..])
     }
 }
 
@@ -140,14 +166,8 @@ impl Walker {
         Self { node_of: [0; Self::MOST_ROWS], moving: [0; Self::MOST_ROWS] }
     }
 
-    /// The answers for the first `rows` rows of `columns`, going at most `depth` deep.
-    pub fn answers(
-        &mut self,
-        tree: &Tree,
-        columns: BinColumns,
-        rows: usize,
-        depth: usize,
-    ) -> impl Iterator<Item = f64> {
+    /// The nodes that the first `rows` rows of `columns` reach, going at most `depth` deep.
+    pub fn walk(&mut self, tree: &Tree, columns: BinColumns, rows: usize, depth: usize) -> &[u32] {
         self.node_of[..rows].fill(0);
         self.moving[..rows].iter_mut().zip(0..).for_each(|(slot, row)| *slot = row);
         let mut moving = rows;
@@ -171,6 +191,6 @@ impl Walker {
                 break;
             }
         }
-        self.node_of[..rows].iter().map(|node| tree.answer(*node))
+        &self.node_of[..rows]
     }
 }

@@ -1,7 +1,7 @@
 //! Columns of numbers that a few words have turned into text.
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ColumnType, Step, Suggestion};
+use kernelwood_schema::{ColumnType, Step, StrayWords, Suggestion};
 
 use crate::read::Spelling;
 use crate::steps::listed;
@@ -15,7 +15,8 @@ pub struct Found {
     rows: usize,
 }
 
-pub fn find(name: &str, distinct: &Distinct, spelling: &Spelling) -> Option<Found> {
+/// There must be at least `ratio` numbers for each word.
+pub fn find(name: &str, distinct: &Distinct, spelling: &Spelling, ratio: usize) -> Option<Found> {
     if spelling.is_text_by_choice {
         return None;
     }
@@ -31,11 +32,15 @@ pub fn find(name: &str, distinct: &Distinct, spelling: &Spelling) -> Option<Foun
     }
     // Codes with leading zeros would be text all the same.
     let would_be_numbers = || spelling.typed(&texts).kind().is_numeric();
-    (rows > 0 && rows_of_numbers >= 2 * rows && would_be_numbers()).then(|| Found {
+    (rows > 0 && rows_of_numbers >= (ratio * rows).max(1) && would_be_numbers()).then(|| Found {
         name: name.to_owned(),
         words,
         rows,
     })
+}
+
+pub fn stray_words(distinct: &Distinct, spelling: &Spelling) -> Option<StrayWords> {
+    find("", distinct, spelling, 0).map(|Found { words, rows, .. }| StrayWords { words, rows })
 }
 
 /// Columns with the same words go together, since a wide table may have a thousand.

@@ -1,0 +1,90 @@
+//! A model with all that it needs to predict raw rows, and its file. `docs/model-files.md` describes the format.
+
+mod columns;
+mod container;
+mod preparation;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use kernelwood_schema::{ModelCard, Problem, ReadOptions, Task};
+use serde::{Deserialize, Serialize};
+
+pub use self::columns::{SavedFeature, Seen, describe_input};
+use self::container::Framed;
+pub use self::preparation::SavedRoute;
+use crate::fit::saved::{damaged, require};
+use crate::fit::{Model, Shape, learner};
+use crate::new_rows::Route;
+use crate::prepare::Feature;
+use crate::{File, Host, Result};
+
+/// The file's JSON.
+#[derive(Serialize, Deserialize)]
+pub struct Header {
+    pub card: ModelCard,
+    pub layout: Layout,
+    pub route: SavedRoute,
+    pub features: Vec<SavedFeature>,
+    /// With classes, they are its levels.
+    pub target: SavedFeature,
+    /// The raw columns behind the target.
+    pub target_inputs: Vec<String>,
+}
+
+/// How the training file was read, as far as a new file inherits that.
+#[derive(Serialize, Deserialize)]
+pub struct Layout {
+    pub read: ReadOptions,
+    pub has_header: bool,
+    pub columns: usize,
+}
+
+/// A model that has just been trained is used in this form too, so that saving it can change nothing.
+pub struct Portable {
+    pub header: Header,
+    pub route: Route,
+    pub features: Vec<Feature>,
+    pub target: Feature,
+    pub model: Arc<dyn Model>,
+}
+
+impl Portable {
+    pub fn new(header: Header, model: impl FnOnce(Shape) -> Result<Arc<dyn Model>>) -> Result<Self> {
+        let features: Vec<Feature> = header.features.iter().map(SavedFeature::feature).collect::<Result<_>>()?;
+        let (route, target, card) = (header.route.route()?, header.target.feature()?, &header.card);
+        let classes = card.classes.len();
+        require(target.level_count().unwrap_or(0) == classes && classes != 1)?;
+        require((card.task == Task::Classification) == (classes > 0) && classes <= crate::prepare::MOST_CLASSES)?;
+        let last = route.table(route.legs.len());
+        require(
+            features.iter().chain([&target]).all(|it| last.field(&it.name).is_ok_and(|field| field.kind == it.kind())),
+        )?;
+        let levels: Vec<_> = features.iter().map(Feature::level_count).collect();
+        let model = model(Shape { levels: &levels, classes, params: &card.params })?;
+        Ok(Self { header, route, features, target, model })
+    }
+
+    /// A file larger than `room` is refused.
+    pub fn open(file: &dyn File, room: usize, host: &dyn Host) -> Result<Self> {
+        let framed = Framed::read(file, room)?;
+        let (header, saved) = framed.parts();
+        let opened = serde_json::from_slice::<Header>(header).map_err(|_| damaged()).and_then(|header| {
+            let kind = header.card.kind;
+            Self::new(header, |shape| learner(kind).load(saved, shape, host))
+        });
+        opened.map_err(|problem| match problem.is_cancelled() {
+            true => problem,
+            false => Problem { message: format!("{}: {}", file.name(), problem.message), ..problem },
+        })
+    }
+
+    pub fn save(&self) -> Vec<u8> {
+        container::frame(&serde_json::to_vec(&self.header).expect("a header has only text keys"), &self.model.save())
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.header.card.classes.len().max(1)
+    }
+}

@@ -1,0 +1,88 @@
+//! What a model file says of the columns that the model was trained on.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use kernelwood_schema::{Cell, ColumnType, InputValues, ModelInput};
+use serde::{Deserialize, Serialize};
+
+use super::preparation::column_of_stored;
+use crate::Result;
+use crate::fit::saved::require;
+use crate::prepare::{Feature, numbers};
+use crate::table::{Column, cell_of};
+
+/// An input's typical value and commonest levels come from about this many rows, evenly spaced.
+const ROWS_FOR_TYPICAL: usize = 200_000;
+const MOST_LISTED: usize = 200;
+
+#[derive(Serialize, Deserialize)]
+pub struct SavedFeature {
+    name: String,
+    #[serde(rename = "type")]
+    kind: ColumnType,
+    pub seen: Seen,
+}
+
+/// What the training rows have.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Seen {
+    /// The least and the greatest, as they are stored. `None` if all are gaps.
+    Range(Option<[f64; 2]>),
+    /// The whole table's, ascending, and for each whether a training row has it.
+    Levels { values: Vec<Cell>, is_seen: Vec<bool> },
+}
+
+impl SavedFeature {
+    pub fn of(feature: &Feature, rows: &[u32]) -> Self {
+        let seen = match feature.stored_levels() {
+            Some(values) => {
+                Seen::Levels { values, is_seen: feature.rows_by_level(rows).iter().map(|rows| *rows > 0).collect() }
+            }
+            None => Seen::Range(range(&feature.column, rows)),
+        };
+        Self { name: feature.name.clone(), kind: feature.kind(), seen }
+    }
+
+    /// With the same levels, and no rows that mean anything.
+    pub fn feature(&self) -> Result<Feature> {
+        let (values, levels) = match &self.seen {
+            Seen::Range(_) => (&[][..], None),
+            Seen::Levels { values, is_seen } => (&values[..], Some(is_seen.len())),
+        };
+        let feature = Feature::new(&self.name, Arc::new(column_of_stored(self.kind, values)), levels.is_some());
+        require(feature.level_count() == levels)?;
+        Ok(feature)
+    }
+}
+
+fn range(column: &Column, rows: &[u32]) -> Option<[f64; 2]> {
+    let present = numbers(column, rows).filter(|value| !value.is_nan());
+    present.map(|value| [value; 2]).reduce(|[least, most], [value, _]| [least.min(value), most.max(value)])
+}
+
+/// `is_code` tells numbers that are only names.
+pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool) -> ModelInput {
+    let (name, kind) = (name.to_owned(), column.kind());
+    let spaced: Vec<u32> = rows.iter().step_by(rows.len().div_ceil(ROWS_FOR_TYPICAL).max(1)).copied().collect();
+    let mut values: Vec<f64> = numbers(column, &spaced).filter(|value| !value.is_nan()).collect();
+    let Some([least, most]) = range(column, rows).filter(|_| !values.is_empty()) else {
+        return ModelInput { name, kind, typical: Cell::Null, values: InputValues::Unlisted };
+    };
+    if !is_code && !matches!(kind, ColumnType::Text | ColumnType::Boolean) {
+        values.sort_unstable_by(f64::total_cmp);
+        let [typical, min, max] = [values[values.len() / 2], least, most].map(|value| cell_of(kind, value));
+        return ModelInput { name, kind, typical, values: InputValues::Range { min, max } };
+    }
+    let mut counts = HashMap::<u64, usize>::new();
+    values.iter().for_each(|value| *counts.entry(value.to_bits()).or_default() += 1);
+    let mut counts: Vec<(f64, usize)> = counts.into_iter().map(|(bits, rows)| (f64::from_bits(bits), rows)).collect();
+    counts.sort_unstable_by(|a, b| b.1.cmp(&a.1).then(a.0.total_cmp(&b.0)));
+    let cell = |(value, _): &(f64, usize)| {
+        column.levels().map_or_else(|| cell_of(kind, *value), |all| all.get(*value as usize).into())
+    };
+    let commonest: Vec<Cell> = counts.iter().take(MOST_LISTED).map(cell).collect();
+    let others = counts.len() - commonest.len();
+    ModelInput { name, kind, typical: commonest[0].clone(), values: InputValues::Levels { commonest, others } }
+}

@@ -1,0 +1,94 @@
+//! The part of a route that some of the prepared table's columns depend on.
+
+use std::collections::{HashMap, HashSet};
+
+use kernelwood_schema::Step;
+
+use super::steps::of_present;
+use super::{Leg, LookUp, Route};
+use crate::frame::Frame;
+use crate::{Result, sql};
+
+impl Route {
+    /// With no other columns, and with what a new row must have to get these, in the order of the tables.
+    pub fn narrowed(&self, wanted: &[String]) -> Result<(Self, Vec<String>)> {
+        let mut needed: HashSet<String> = wanted.iter().cloned().collect();
+        let (mut legs, mut from_sql) = (Vec::new(), Vec::new());
+        for (stage, leg) in self.legs.iter().enumerate().rev() {
+            let (before, after) = (self.table(stage), only(&leg.after, &needed));
+            let (step, inputs) = narrowed_step(leg, before, &after)?;
+            let is_made = |name: &String| leg.touched.contains(name) && !changes_in_place(&leg.step);
+            let mut of_sql: Vec<_> = after.fields().iter().map(|field| (field.name.clone(), stage + 1)).collect();
+            of_sql.retain(|(name, _)| matches!(leg.step, Step::Sql { .. }) && is_made(name));
+            from_sql.splice(..0, of_sql);
+            needed.retain(|name| !is_made(name));
+            needed.extend(inputs);
+            let look_up = leg.look_up.as_ref().filter(|_| step.is_some());
+            let look_up =
+                look_up.map(|LookUp { keys, added }| LookUp { keys: keys.clone(), added: alike(added, &after) });
+            let touched = leg.touched.iter().filter(|name| after.has(name)).cloned().collect();
+            // A step with nothing to do keeps its place, where columns may be given or change their type.
+            legs.push(Leg { step: step.unwrap_or(Step::DropMissing { columns: None }), touched, after, look_up });
+        }
+        legs.reverse();
+        let mut route = Self { start: only(&self.start, &needed), legs, entries: HashMap::new() };
+        let kept = self.entries.iter().filter(|(name, stage)| route.table(**stage).has(name));
+        route.entries = from_sql.iter().cloned().chain(kept.map(|(name, stage)| (name.clone(), *stage))).collect();
+        let raw = route.start.fields().iter().map(|field| field.name.clone());
+        let inputs =
+            raw.chain(from_sql.into_iter().map(|(name, _)| name).filter(|name| !route.start.has(name))).collect();
+        Ok((route, inputs))
+    }
+}
+
+fn only(table: &Frame, names: &HashSet<String>) -> Frame {
+    table.with_fields(table.fields().iter().filter(|field| names.contains(&field.name)).cloned().collect())
+}
+
+fn alike(table: &Frame, other: &Frame) -> Frame {
+    table.with_fields(table.fields().iter().filter(|field| other.has(&field.name)).cloned().collect())
+}
+
+fn changes_in_place(step: &Step) -> bool {
+    matches!(step, Step::Missing { .. } | Step::Replace { .. } | Step::Fill { .. })
+}
+
+/// What the step does to the columns of `after`, if anything, and the columns that it makes them from.
+fn narrowed_step(leg: &Leg, before: &Frame, after: &Frame) -> Result<(Option<Step>, Vec<String>)> {
+    let kept = |names: &[String]| {
+        Some(names.iter().filter(|name| after.has(name)).cloned().collect()).filter(|it: &Vec<_>| !it.is_empty())
+    };
+    let makes_some = leg.touched.iter().any(|name| after.has(name));
+    let step = leg.step.clone();
+    Ok(match &leg.step {
+        Step::Missing { codes } => {
+            let codes = of_present(codes, after);
+            ((!codes.is_empty()).then_some(Step::Missing { codes }), Vec::new())
+        }
+        Step::Replace { columns, values } => {
+            (kept(columns).map(|columns| Step::Replace { columns, values: values.clone() }), Vec::new())
+        }
+        Step::Fill { columns, value } => {
+            (kept(columns).map(|columns| Step::Fill { columns, value: value.clone() }), Vec::new())
+        }
+        _ if !makes_some => (None, Vec::new()),
+        Step::Join { on, .. } => (Some(step), on.iter().map(|key| key.0.clone()).collect()),
+        Step::DateParts { column, .. } => (Some(step), vec![column.clone()]),
+        Step::Unpack { column, by, into } => (
+            Some(Step::Unpack { column: column.clone(), by: by.clone(), into: of_present(into, after) }),
+            vec![column.clone()],
+        ),
+        Step::Derive { sql, .. } => {
+            (Some(step), sql::mentioned(sql, before)?.into_iter().map(|field| field.name.clone()).collect())
+        }
+        // Whole, since a column that is renamed may make way for another.
+        Step::Rename { names } => {
+            (Some(step), names.iter().filter(|(_, new)| after.has(new)).map(|(old, _)| old.clone()).collect())
+        }
+        Step::Filter { .. }
+        | Step::DropMissing { .. }
+        | Step::Sample { .. }
+        | Step::Sql { .. }
+        | Step::Select { .. } => (None, Vec::new()),
+    })
+}

@@ -1,0 +1,117 @@
+//! What is remembered of a file's predictions: counts of remarkable rows, and the rows that can be scored.
+
+use kernelwood_schema::text::{cell_text, count, counted, quoted};
+use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary};
+
+use super::Labelled;
+use crate::evaluate::metrics;
+use crate::model_file::Portable;
+use crate::new_rows::Flag;
+use crate::prepare::Sample;
+use crate::table::Column;
+
+/// Scoring holds all its rows' outputs at once.
+const MOST_SCORED_VALUES: usize = 1 << 25;
+
+#[derive(Default)]
+pub struct Account {
+    rows: usize,
+    /// Unseen, out of range, unreadable, and of an unknown class.
+    flagged: [FlaggedRows; 4],
+    unpredicted: usize,
+    /// Those that could be scored, but came too late.
+    unscored: usize,
+    targets: Vec<f64>,
+    outputs: Vec<f64>,
+}
+
+impl Account {
+    pub fn of(labelled: &Labelled, width: usize) -> Self {
+        let Labelled { rows, outputs, targets, unseen, out_of_range, unreadable, of_unknown_class } = labelled;
+        let flagged = [unseen, out_of_range, unreadable, of_unknown_class].map(|flags| counted_rows(flags, *rows));
+        let mut account = Self { rows: *rows, flagged, ..Self::default() };
+        for (outputs, target) in outputs.chunks(width).zip(targets) {
+            if !outputs.iter().all(|output| output.is_finite()) {
+                account.unpredicted += 1;
+            } else if !target.is_nan() {
+                account.targets.push(*target);
+                account.outputs.extend(outputs);
+            }
+        }
+        account
+    }
+
+    /// Adds the rows that follow.
+    pub fn extend(&mut self, later: &Self) {
+        for (own, more) in self.flagged.iter_mut().zip(&later.flagged) {
+            own.rows += more.rows;
+            let moved =
+                |column: &FlaggedColumn| FlaggedColumn { first_row: self.rows + column.first_row, ..column.clone() };
+            more.columns.iter().map(moved).for_each(|column| add_column(own, column));
+        }
+        (self.rows, self.unpredicted) = (self.rows + later.rows, self.unpredicted + later.unpredicted);
+        if self.outputs.len() < MOST_SCORED_VALUES {
+            self.targets.extend(&later.targets);
+            self.outputs.extend(&later.outputs);
+        } else {
+            self.unscored += later.targets.len();
+        }
+    }
+
+    pub fn summary(self, model: &Portable) -> PredictionSummary {
+        let (target, rows) =
+            (Column::from_numbers(ColumnType::Number, &self.targets), Vec::from_iter(0..self.targets.len() as u32));
+        let sample = Sample { features: &[], target: &target, classes: model.header.card.classes.len(), rows: &rows };
+        let [unseen, out_of_range, unreadable, of_unknown_class] = self.flagged;
+        let why = match model.model.terms() {
+            Some(_) => "no training row is earlier",
+            None => "the result is too large for a number",
+        };
+        let unpredicted = (self.unpredicted > 0).then(|| {
+            Notice::new("no_prediction", format!("No prediction, because {why}: {}.", counted(self.unpredicted, "row")))
+        });
+        let strangers = of_unknown_class.columns.first().map(|FlaggedColumn { rows, example, .. }| {
+            let (rows, example) = (counted(*rows, "row"), quoted(&cell_text(example)));
+            Notice::new(
+                "unknown_class",
+                format!("Not scored, for a class that training never saw, such as {example}: {rows}."),
+            )
+        });
+        let unscored = (self.unscored > 0).then(|| {
+            let message = format!("Only the first {} rows that have a target are scored.", count(rows.len()));
+            Notice::new("sampled_scores", message)
+        });
+        PredictionSummary {
+            rows: self.rows,
+            scored: rows.len(),
+            metrics: metrics(sample, &self.outputs),
+            unseen,
+            out_of_range,
+            unreadable,
+            notices: [unpredicted, strangers, unscored].into_iter().flatten().collect(),
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.targets[..]) + size_of_val(&self.outputs[..])
+    }
+}
+
+fn counted_rows(flags: &[Flag], rows: usize) -> FlaggedRows {
+    let mut is_flagged = vec![false; rows];
+    flags.iter().flat_map(|flag| &flag.rows).for_each(|row| is_flagged[*row] = true);
+    let mut all = FlaggedRows { rows: is_flagged.iter().filter(|it| **it).count(), columns: Vec::new() };
+    for Flag { column, rows, example } in flags {
+        let (name, example) = (column.clone(), example.clone());
+        add_column(&mut all, FlaggedColumn { name, rows: rows.len(), first_row: rows[0] + 1, example });
+    }
+    all
+}
+
+fn add_column(all: &mut FlaggedRows, column: FlaggedColumn) {
+    match all.columns.iter_mut().find(|known| known.name == column.name) {
+        Some(known) if known.first_row <= column.first_row => known.rows += column.rows,
+        Some(known) => *known = FlaggedColumn { rows: known.rows + column.rows, ..column },
+        None => all.columns.push(column),
+    }
+}

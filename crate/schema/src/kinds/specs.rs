@@ -1,0 +1,349 @@
+//! The parameters of each kind of model.
+
+use crate::Literal::{Flag, Null, Number, Word};
+use crate::{Domain, ParamSpec};
+
+const LAMBDA: ParamSpec = ParamSpec {
+    name: "lambda",
+    label: "Penalty λ",
+    help: "Shrinks the coefficients.",
+    domain: Domain::Penalty,
+    default: Number(0.0),
+    spark: Some("regParam"),
+    sklearn: Some("alpha"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const L1_RATIO: ParamSpec = ParamSpec {
+    name: "l1_ratio",
+    label: "Lasso share",
+    help: "0 is ridge, 1 is lasso.",
+    domain: Domain::Share,
+    default: Number(0.0),
+    spark: Some("elasticNetParam"),
+    sklearn: Some("l1_ratio"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const DEGREE: ParamSpec = ParamSpec {
+    name: "degree",
+    label: "Degree",
+    help: "2 and 3 add curves.",
+    domain: Domain::Whole { least: 1, most: 3 },
+    default: Number(1.0),
+    spark: Some("PolynomialExpansion"),
+    sklearn: Some("PolynomialFeatures"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const SCALE: ParamSpec = ParamSpec {
+    name: "scale",
+    label: "Scale",
+    help: "Matters only with components: trees go by order alone.",
+    domain: Domain::Words(&["none", "minmax", "standard"]),
+    default: Word("none"),
+    spark: None,
+    sklearn: None,
+    spark_default: None,
+    is_advanced: true,
+};
+
+const CLASS_WEIGHT: ParamSpec = ParamSpec {
+    name: "class_weight",
+    label: "Class weights",
+    help: "Balanced makes a rare class count as much as a common one.",
+    domain: Domain::Words(&["none", "balanced"]),
+    default: Word("none"),
+    spark: Some("weightCol"),
+    sklearn: Some("class_weight"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const PATIENCE: ParamSpec = ParamSpec {
+    name: "patience",
+    label: "Patience",
+    help: "Stops after this many rounds with no gain on held-back rows.",
+    domain: Domain::Limit { least: 1, most: 100_000 },
+    default: Null,
+    spark: None,
+    sklearn: Some("n_iter_no_change"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const PCA: ParamSpec = ParamSpec {
+    name: "pca",
+    label: "Components",
+    help: "Replaces the features with this many principal components.",
+    domain: Domain::Limit { least: 1, most: 2000 },
+    default: Null,
+    spark: Some("PCA"),
+    sklearn: Some("n_components"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const SAMPLE_ROWS: ParamSpec = ParamSpec {
+    name: "sample_rows",
+    label: "Sample",
+    help: "Learns from at most this many rows, to save time.",
+    domain: Domain::Limit { least: 2, most: 1_000_000_000 },
+    spark: None,
+    sklearn: None,
+    is_advanced: false,
+    ..PCA
+};
+
+const K: ParamSpec = ParamSpec {
+    name: "k",
+    label: "Neighbours",
+    help: "More is smoother.",
+    domain: Domain::Whole { least: 1, most: 10_000 },
+    default: Number(5.0),
+    sklearn: Some("n_neighbors"),
+    ..SAMPLE_ROWS
+};
+
+const C: ParamSpec = ParamSpec {
+    name: "c",
+    label: "Cost C",
+    help: "More follows the training rows more closely.",
+    domain: Domain::Size,
+    default: Number(1.0),
+    sklearn: Some("C"),
+    ..SAMPLE_ROWS
+};
+
+const GAMMA: ParamSpec = ParamSpec {
+    name: "gamma",
+    label: "Gamma",
+    help: "More shortens a row's reach. Auto is 1 / features.",
+    domain: Domain::SizeOrAuto,
+    default: Word("auto"),
+    sklearn: Some("gamma"),
+    ..SAMPLE_ROWS
+};
+
+const EPSILON: ParamSpec = ParamSpec {
+    name: "epsilon",
+    label: "Epsilon",
+    help: "Errors up to this size cost nothing.",
+    domain: Domain::Penalty,
+    default: Number(0.1),
+    sklearn: Some("epsilon"),
+    ..SAMPLE_ROWS
+};
+
+const STANDARD_SCALE: ParamSpec =
+    ParamSpec { help: "Gives every number the same say in a distance.", default: Word("standard"), ..SCALE };
+
+const TREES: ParamSpec = ParamSpec {
+    name: "trees",
+    label: "Trees",
+    help: "More is steadier.",
+    domain: Domain::Whole { least: 1, most: 100_000 },
+    default: Number(100.0),
+    spark: Some("numTrees"),
+    sklearn: Some("n_estimators"),
+    spark_default: Some(Number(20.0)),
+    is_advanced: false,
+};
+
+const MAX_DEPTH: ParamSpec = ParamSpec {
+    name: "max_depth",
+    label: "Depth",
+    help: "Most questions asked.",
+    domain: Domain::Limit { least: 0, most: 1000 },
+    default: Number(5.0),
+    spark: Some("maxDepth"),
+    sklearn: Some("max_depth"),
+    spark_default: Some(Number(5.0)),
+    is_advanced: false,
+};
+
+const MIN_LEAF_ROWS: ParamSpec = ParamSpec {
+    name: "min_leaf_rows",
+    label: "Rows per leaf",
+    help: "Fewest rows in an answer.",
+    domain: Domain::Whole { least: 1, most: 1_000_000_000 },
+    default: Number(1.0),
+    spark: Some("minInstancesPerNode"),
+    sklearn: Some("min_samples_leaf"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const MAX_BINS: ParamSpec = ParamSpec {
+    name: "max_bins",
+    label: "Bins",
+    help: "Cuts tried in each feature.",
+    // A bin is a byte, and one value is kept for missing.
+    domain: Domain::Whole { least: 2, most: 255 },
+    default: Number(255.0),
+    spark: Some("maxBins"),
+    sklearn: None,
+    spark_default: Some(Number(32.0)),
+    is_advanced: true,
+};
+
+const SUBSAMPLE: ParamSpec = ParamSpec {
+    name: "subsample",
+    label: "Rows per tree",
+    help: "Share drawn for each tree.",
+    domain: Domain::Rate,
+    default: Number(1.0),
+    spark: Some("subsamplingRate"),
+    sklearn: Some("max_samples"),
+    spark_default: None,
+    is_advanced: true,
+};
+
+const FEATURES_PER_SPLIT: ParamSpec = ParamSpec {
+    name: "features_per_split",
+    label: "Features per split",
+    help: "Fewer makes trees differ.",
+    domain: Domain::FeatureCount,
+    default: Word("auto"),
+    spark: Some("featureSubsetStrategy"),
+    sklearn: Some("max_features"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const LEARNING_RATE: ParamSpec = ParamSpec {
+    name: "learning_rate",
+    label: "Learning rate",
+    help: "Size of each correction.",
+    domain: Domain::Rate,
+    default: Number(0.1),
+    spark: Some("stepSize"),
+    sklearn: Some("learning_rate"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const MAX_LEAVES: ParamSpec = ParamSpec {
+    name: "max_leaves",
+    label: "Leaves per tree",
+    help: "Most answers in a tree.",
+    domain: Domain::Limit { least: 2, most: 100_000 },
+    default: Number(31.0),
+    spark: None,
+    sklearn: Some("max_leaf_nodes"),
+    spark_default: None,
+    is_advanced: false,
+};
+
+const SPARK_STYLE: ParamSpec = ParamSpec {
+    name: "spark_style",
+    label: "Spark style",
+    help: "Grows level by level, with no cap on leaves.",
+    domain: Domain::Flag,
+    default: Flag(false),
+    spark: Some("GBTRegressor"),
+    sklearn: None,
+    spark_default: Some(Flag(true)),
+    is_advanced: true,
+};
+
+const COMBINE: ParamSpec = ParamSpec {
+    name: "combine",
+    label: "Combine",
+    help: "A product needs a row near in every term, a sum in any.",
+    domain: Domain::Words(&["product", "sum"]),
+    default: Word("product"),
+    spark: None,
+    sklearn: None,
+    spark_default: None,
+    is_advanced: false,
+};
+
+const PAST_ONLY: ParamSpec = ParamSpec {
+    name: "past_only",
+    label: "Earlier rows only",
+    help: "Never sees a later date or hour.",
+    domain: Domain::Flag,
+    default: Flag(false),
+    ..COMBINE
+};
+
+const TERMS: ParamSpec = ParamSpec {
+    name: "terms",
+    label: "Terms",
+    help: "The ways in which a row can be near.",
+    domain: Domain::Terms,
+    default: Null,
+    ..COMBINE
+};
+
+pub const KERNEL: &[ParamSpec] = &[
+    COMBINE,
+    PAST_ONLY,
+    TERMS,
+    ParamSpec { help: "The unit of the number terms' widths.", ..SCALE },
+    PCA,
+    CLASS_WEIGHT,
+];
+
+pub const LINEAR: &[ParamSpec] = &[
+    LAMBDA,
+    L1_RATIO,
+    DEGREE,
+    ParamSpec { help: "Matters only with components, or a penalty and degree 2 or 3.", ..SCALE },
+    PCA,
+    CLASS_WEIGHT,
+];
+
+pub const TREE: &[ParamSpec] = &[
+    MAX_DEPTH,
+    ParamSpec { is_advanced: false, ..MIN_LEAF_ROWS },
+    ParamSpec { is_advanced: false, ..MAX_BINS },
+    SCALE,
+    PCA,
+    CLASS_WEIGHT,
+];
+
+pub const FOREST: &[ParamSpec] = &[
+    TREES,
+    ParamSpec { default: Number(16.0), ..MAX_DEPTH },
+    FEATURES_PER_SPLIT,
+    MIN_LEAF_ROWS,
+    MAX_BINS,
+    SUBSAMPLE,
+    SCALE,
+    PCA,
+    CLASS_WEIGHT,
+];
+
+pub const BOOSTING: &[ParamSpec] = &[
+    ParamSpec { help: "Rounds of correction.", spark: Some("maxIter"), sklearn: Some("max_iter"), ..TREES },
+    LEARNING_RATE,
+    MAX_LEAVES,
+    ParamSpec { default: Null, is_advanced: true, ..MAX_DEPTH },
+    ParamSpec { default: Number(20.0), ..MIN_LEAF_ROWS },
+    ParamSpec { sklearn: Some("max_bins"), ..MAX_BINS },
+    ParamSpec {
+        help: "Shrinks the leaves' answers.",
+        spark: None,
+        sklearn: Some("l2_regularization"),
+        is_advanced: true,
+        ..LAMBDA
+    },
+    ParamSpec { sklearn: Some("subsample"), ..SUBSAMPLE },
+    PATIENCE,
+    SPARK_STYLE,
+    SCALE,
+    PCA,
+    CLASS_WEIGHT,
+];
+
+pub const KNN: &[ParamSpec] = &[K, SAMPLE_ROWS, STANDARD_SCALE, PCA, CLASS_WEIGHT];
+
+pub const NAIVE_BAYES: &[ParamSpec] =
+    &[ParamSpec { help: "Matters little without components.", ..SCALE }, PCA, CLASS_WEIGHT];
+
+pub const SVM: &[ParamSpec] = &[C, GAMMA, EPSILON, SAMPLE_ROWS, STANDARD_SCALE, PCA, CLASS_WEIGHT];
