@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{ signal: AbortSignal, onEvent: (event: string) => void }} Options
- * @typedef {{ send: (request: string, files: File[], options: Options) => Promise<string> }} Engine
+ * @typedef {{ send: (request: string, files: File[], options: Options) => Promise<string | Uint8Array> }} Engine
  */
 
 /** @type {Promise<Engine> | undefined} */
@@ -27,13 +27,13 @@ export function startEngine(pageBuildId) {
 }
 
 /**
- * Sends a request, and gives the response. Both are JSON, and so is the problem that it throws.
+ * Sends a request, and gives the response. Both are JSON, but for a model file, and so is the problem that it throws.
  *
  * @param {string} request
  * @param {File[]} files
  * @param {AbortSignal} signal
  * @param {(event: string) => void} onEvent
- * @returns {Promise<string>}
+ * @returns {Promise<string | Uint8Array>}
  */
 export async function send(request, files, signal, onEvent) {
   let isSettled = false;

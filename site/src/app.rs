@@ -4,6 +4,8 @@ mod alerts;
 mod drop;
 mod json_editor;
 mod paste;
+mod remedies;
+mod stray_words;
 mod topbar;
 
 use kernelwood_schema::{Recipe, Request};
@@ -13,6 +15,7 @@ use leptos::prelude::*;
 use self::alerts::{Alerts, Reading};
 use self::drop::DropAnywhere;
 use self::json_editor::JsonEditor;
+use self::stray_words::StrayWordsOffer;
 use self::topbar::Topbar;
 use crate::chart::LabelEdits;
 use crate::data::Data;
@@ -24,7 +27,7 @@ use crate::predict::{Predict, Sketch};
 use crate::prepare::{Prepare, Stepper};
 use crate::results::{Choices, Results};
 use crate::route::{Place, Router};
-use crate::state::{self, Editor};
+use crate::state::{self, Applying, Editor};
 
 #[component]
 pub fn App() -> AnyView {
@@ -38,7 +41,11 @@ pub fn App() -> AnyView {
     provide_context(BeforeSpark::default());
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
     provide_context(Stepper::new(editor, expect_context()));
-    let place = Memo::new(move |_| if editor.is_open() { router.place() } else { Place::Home });
+    // A model file needs no analysis.
+    let applying = expect_context::<Applying>();
+    let is_open =
+        move || editor.is_open() || (router.place() == Place::Predict && applying.model_file.read().is_some());
+    let place = Memo::new(move |_| if is_open() { router.place() } else { Place::Home });
 
     // Models says what would stop a run as soon as it is so.
     let plan = use_answer(move || {
@@ -47,7 +54,7 @@ pub fn App() -> AnyView {
 
     let was_turned_away = RwSignal::new(false);
     Effect::new(move || {
-        if editor.is_open() {
+        if is_open() {
             was_turned_away.set(false);
         } else if router.place() != Place::Home {
             was_turned_away.set(true);
@@ -56,6 +63,7 @@ pub fn App() -> AnyView {
     });
     Effect::new(move || match place.get() {
         Place::Home => document().set_title("Kernelwood: machine learning on tables"),
+        _ if !editor.is_open() => document().set_title("Predict · Kernelwood"),
         place => document().set_title(&format!("{} · {} · Kernelwood", place.label(), editor.recipe().shown_title())),
     });
     let main = NodeRef::<Main>::new();
@@ -69,6 +77,7 @@ pub fn App() -> AnyView {
         <Topbar place />
         <main class="page stack" tabindex="-1" node_ref=main>
             <Alerts plan />
+            <StrayWordsOffer place />
             {move || match place.get() {
                 Place::Home => view! { <Home was_turned_away /> }.into_any(),
                 Place::Data => view! { <Data /> }.into_any(),

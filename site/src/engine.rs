@@ -4,9 +4,10 @@ mod answer;
 mod job;
 
 use kernelwood_schema::{
-    ColumnProfile, Curve, Distribution, Event, FoundWidths, KernelOutline, KernelScores, Matrix, ModelCard, Outline,
-    Pair, Plan, PredictedPiece, PredictionSummary, Problem, Ranking, Reading, Report, Request, Residuals, Response,
-    RowPage, RowPrediction, Scatter, Source, Suggestions, Summary, Trace, TreeCurves, TreeView,
+    ClassCurves, ColumnProfile, Curve, Distribution, Event, FoundWidths, KernelOutline, KernelScores, Matrix,
+    ModelCard, ModelRef, Outline, Pair, Plan, PredictedPiece, PredictionSummary, Problem, Ranking, Reading, Report,
+    Request, Residuals, Response, RowPage, RowPrediction, Scatter, Source, StrayWords, Suggestions, Summary, Trace,
+    TreeCurves, TreeView,
 };
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
@@ -14,7 +15,7 @@ use web_sys::{AbortSignal, File};
 pub use answer::{Answer, use_answer};
 pub use job::Job;
 
-use crate::state::{Files, Runs};
+use crate::state::{Applying, Files, Runs};
 
 #[wasm_bindgen(module = "/js/engine.js")]
 extern "C" {
@@ -53,6 +54,7 @@ replies!(
     Distributions: Vec<Distribution>, Pair: Box<Pair>, Ranking: Ranking, Matrix: Matrix,
     KernelOutline: Box<KernelOutline>, Curve: Box<Curve>, Readings: Vec<Reading>, KernelScores: KernelScores,
     Widths: FoundWidths, TreeCurves: TreeCurves,
+    ClassCurves: ClassCurves, StrayWords: Option<StrayWords>,
     ModelCard: Box<ModelCard>, Bytes: Vec<u8>, RowPrediction: RowPrediction, PredictedPiece: PredictedPiece,
     PredictionSummary: Box<PredictionSummary>
 );
@@ -68,23 +70,41 @@ impl Reply for Vec<Option<f64>> {
 pub struct Engine {
     files: Files,
     runs: Runs,
+    applying: Applying,
 }
 
 impl Engine {
-    pub fn new(files: Files, runs: Runs) -> Self {
+    pub fn new(files: Files, runs: Runs, applying: Applying) -> Self {
         start_engine(option_env!("KERNELWOOD_BUILD_ID"));
-        Self { files, runs }
+        Self { files, runs, applying }
     }
 
     /// Asks once. To ask whenever something changes, see [`use_answer`].
     pub async fn ask<T: Reply>(self, request: Request) -> Result<T, Problem> {
-        let files = self.files.as_of(leptos::prelude::untrack(|| self.edition_for(&request)));
-        send(&request, files, None, drop).await
+        send(&request, self.files_now(&request), None, drop).await
     }
 
-    /// A view belongs to the shown run, whose files may have been replaced since.
+    /// The same, as work that can be watched and cancelled.
+    pub async fn ask_as<T: Reply>(self, job: Job, request: Request) -> Result<T, Problem> {
+        job.ask(&request, self.files_now(&request), drop).await
+    }
+
+    fn files_now(self, request: &Request) -> Vec<File> {
+        self.files_for(request, leptos::prelude::untrack(|| self.edition_for(request)))
+    }
+
+    fn files_for(self, request: &Request, edition: usize) -> Vec<File> {
+        match request {
+            Request::Predict { model: ModelRef::File(_), .. } => self.applying.files(),
+            Request::Predict { .. } => [self.files.as_of(edition), self.applying.files()].concat(),
+            _ => self.files.as_of(edition),
+        }
+    }
+
+    /// A view or a trained model belongs to the shown run, whose files may have been replaced since.
     fn edition_for(self, request: &Request) -> usize {
-        let run = matches!(request, Request::View { .. }).then(|| self.runs.shown()).flatten();
+        let run =
+            matches!(request, Request::View { .. } | Request::Predict { .. }).then(|| self.runs.shown()).flatten();
         run.map_or_else(|| self.files.edition(), |run| run.edition)
     }
 }

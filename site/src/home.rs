@@ -20,7 +20,7 @@ const STEPS: [(&str, &str); 3] = [
     ("See what is in the file", "The format and each column's type are detected, and you can correct them."),
     (
         "Compare models fairly",
-        "Lines, trees, forests and boosting are cross-validated against always guessing the mean.",
+        "Lines, trees, forests and boosting are cross-validated against always guessing the same.",
     ),
     ("Find where they go wrong", "Read the equation or the tree, and go from any bar of errors to the rows behind it."),
 ];
@@ -93,7 +93,7 @@ fn Dropzone() -> AnyView {
         }
         .into_any(),
         None => {
-            view! { <p class="note">"CSV, text, Excel or ODS, also as zip, gz or bz2."<br />"Or a recipe, with its data."</p> }.into_any()
+            view! { <p class="note">"CSV, text, Excel or ODS, also as zip, gz or bz2."<br />"Or a recipe with its data, or a saved model."</p> }.into_any()
         }
     }
     };

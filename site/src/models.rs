@@ -6,7 +6,9 @@ mod diagram;
 mod division;
 mod features;
 mod list;
+mod own_features;
 mod param;
+mod scoring;
 mod status;
 mod terms;
 mod test_values;
@@ -20,7 +22,8 @@ use leptos::prelude::*;
 use self::features::Features;
 pub use self::list::BeforeSpark;
 use self::list::ModelList;
-use self::validation::{Scoring, SplitAndFolds};
+use self::scoring::Scoring;
+use self::validation::SplitAndFolds;
 use crate::engine::{Answer, use_answer};
 use crate::state::{Editor, Prepared, Runs, Table};
 use crate::ui::{NoticeList, TrainControl};
@@ -28,21 +31,8 @@ use crate::ui::{NoticeList, TrainControl};
 #[component]
 pub fn Models(plan: Answer<Plan>) -> AnyView {
     let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
-    // The engine's own choice of features, and its reasons, whatever else is wrong with the recipe.
-    let usual = use_answer::<Plan>(move || {
-        let own = editor.recipe();
-        let recipe = Recipe {
-            task: Some(Task::Regression),
-            title: None,
-            metric: None,
-            split: Split::None,
-            folds: Folds::None,
-            features: None,
-            models: vec![ModelSpec::new(Kind::Linear)],
-            ..Recipe::clone(&own)
-        };
-        Some(Request::Plan { recipe })
-    });
+    let usual = use_answer::<Plan>(move || Some(usual_plan(&editor.recipe())));
+    let task = editor.select(move |recipe| recipe.task.or_else(|| Some(usual.get()?.task)).unwrap_or(Task::Regression));
     let (runs, prepared) = (expect_context::<Runs>(), expect_context::<Prepared>());
     let features = editor.select(move |recipe| {
         let is_text = |name: &str| {
@@ -76,14 +66,20 @@ pub fn Models(plan: Answer<Plan>) -> AnyView {
             <div class="lead-aside"><TrainControl /></div>
         </div>
         <div class="with-side wide models">
-            <div class="card flush"><Features features usual /><SplitAndFolds plan /><Scoring /></div>
+            <div class="card flush"><Features features usual /><SplitAndFolds plan /><Scoring task usual /></div>
             <div class="stack">
-                <ModelList />
+                <ModelList task features />
                 {move || notices.get().map(|notices| view! { <NoticeList notices /> })}
             </div>
         </div>
     }
     .into_any()
+}
+
+/// Asks for the engine's own choice of task and features, whatever else is wrong with the recipe.
+pub fn usual_plan(own: &Recipe) -> Request {
+    let (split, folds, models) = (Split::None, Folds::None, vec![ModelSpec::new(Kind::Linear)]);
+    Request::Plan { recipe: Recipe { title: None, metric: None, split, folds, features: None, models, ..own.clone() } }
 }
 
 fn headline(recipe: &Recipe, features: Option<usize>) -> String {

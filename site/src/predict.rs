@@ -1,4 +1,4 @@
-//! The Predict place: a kernel's prediction for a place and a day, and where its weight lies.
+//! The Predict place: a trained or saved model on new rows, or a kernel on a map.
 
 mod day;
 mod day_chart;
@@ -6,8 +6,10 @@ mod day_table;
 mod drift;
 mod heaviest;
 mod keeping;
+mod kernel;
 mod lead;
 mod map;
+mod model;
 mod query;
 mod scores;
 mod sketch;
@@ -19,98 +21,32 @@ mod weight_chart;
 mod widths;
 mod words;
 
-use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Step, TermKind};
+use kernelwood_schema::Kind;
 use leptos::prelude::*;
 
+use self::kernel::KernelStudy;
+use self::model::ModelInUse;
 pub use self::sketch::Sketch;
-
-use self::day::{Day, DayCurve};
-use self::day_table::{DayTable, RealReadings};
-use self::drift::Drift;
-use self::heaviest::Heaviest;
-use self::keeping::Keeping;
-use self::lead::{Lead, NoTerms};
-use self::map::Map;
-use self::query::Query;
-use self::study::Study;
-use self::term_list::TermList;
-use self::widths::Widths;
-use crate::route::Place;
-use crate::state::Editor;
-use crate::ui::{Glyph, Icon, NoticeList, trouble, work};
+use crate::results::contender;
+use crate::state::{Applying, Editor, Runs};
 
 #[component]
 pub fn Predict() -> AnyView {
-    let study = Study::new();
-    provide_context(study);
-    let has_terms = Memo::new(move |_| study.kernel.read().is_some());
-    let is_starting = Memo::new(move |_| study.proposal.get().is_none() && study.proposal.problem().is_none());
-    let body = move || {
-        match (is_starting.get(), has_terms.get()) {
-        (true, _) => view! { <div class="lead"><h1>"Looking for places, dates and times…"</h1>{work(study.proposal, "Reading")}</div> }.into_any(),
-        (false, true) => view! { <KernelView /> }.into_any(),
-        (false, false) => view! { <NoTerms /><Unjoined /> }.into_any(),
-    }
+    let (applying, runs, editor) = (expect_context::<Applying>(), expect_context::<Runs>(), expect_context::<Editor>());
+    // The map needs no training, so it is what there is to show before any.
+    let has_other_model = untrack(|| runs.shown()).is_some_and(|run| {
+        !run.report.classes.is_empty() || contender(&run.report).is_some_and(|best| best.kind != Kind::Kernel)
+    });
+    let is_kernel = Memo::new(move |_| editor.is_open() && applying.is_kernel.get().unwrap_or(!has_other_model));
+    let tab = move |(label, value): (&'static str, bool)| {
+        let is_pressed = move || (is_kernel.get() == value).to_string();
+        view! { <button aria-pressed=is_pressed on:click=move |_| applying.is_kernel.set(Some(value))>{label}</button> }
     };
-    let is_sound = Memo::new(move |_| study.proposal.get().is_some());
-    let settings = move || view! { <div class="with-side wide"><Keeping /><TermList /></div> };
-    view! { {body}{trouble(study.proposal)}{move || is_sound.get().then(settings)} }.into_any()
-}
-
-#[component]
-fn KernelView() -> AnyView {
-    let (study, day) = (expect_context::<Study>(), Day::new());
-    let has_map = Memo::new(move |_| study.has(TermKind::Distance));
-    let has_hours = Memo::new(move |_| study.has(TermKind::Hour));
-    let has_date = Memo::new(move |_| study.has(TermKind::Date));
-    let notices = Memo::new(move |_| study.outline.get().map(|outline| outline.notices.clone()).unwrap_or_default());
     view! {
-        <Lead />
-        {move || (!has_map.get()).then(|| view! { <Unjoined /> })}
-        {trouble(study.outline)}
-        {move || study.outline.problem().is_none().then(|| trouble(study.curve))}
-        <h2 class="visually-hidden">"The query and its prediction"</h2>
-        <div class="wide kernel" class:with-side=has_map>
-            {move || has_map.get().then(|| view! { <Map /> })}
-            <div class="stack">
-                <Query />
-                {move || has_hours.get().then(|| view! { <DayCurve day /> })}
-                <Widths />
-            </div>
+        <div class="segmented predict-ways" role="group" aria-label="Predict with" hidden=move || !editor.is_open()>
+            {[("Trained model", false), ("Kernel map", true)].map(tab)}
         </div>
-        <div class="wide" class:with-side=has_date>
-            {move || has_date.get().then(|| view! { <RealReadings day /> })}
-            <DayTable day />
-        </div>
-        <div class="with-side wide"><Drift /><Heaviest /></div>
-        {move || view! { <NoticeList notices=notices.get() /> }}
+        {move || if is_kernel.get() { view! { <KernelStudy /> }.into_any() } else { view! { <ModelInUse /> }.into_any() }}
     }
     .into_any()
-}
-
-/// Coordinates often come in a second file.
-#[component]
-fn Unjoined() -> AnyView {
-    let unjoined = expect_context::<Editor>().select(|recipe| {
-        let uses = |name: &str, step: &Step| match step {
-            Step::Join { source, .. } => source == name,
-            step => matches!(step, Step::Sql { .. }),
-        };
-        let mut names = recipe.sources.iter().skip(1).map(|source| &source.name);
-        names.find(|name| !recipe.steps.iter().any(|step| uses(name, step))).cloned()
-    });
-    let notice = |name: String| {
-        view! {
-            <div class="card notice">
-                <Icon glyph=Glyph::Info />
-                <div>
-                    <p class="finding">{format!("The table {} is not joined yet.", quoted(&name))}</p>
-                    <p>"If it holds latitudes and longitudes, joining it gives this page a map."</p>
-                </div>
-                <a class="button" href=Place::Prepare.href()>"Join it on Prepare"</a>
-            </div>
-        }
-    };
-    (move || unjoined.get().map(notice)).into_any()
 }

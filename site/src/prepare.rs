@@ -1,7 +1,6 @@
 //! The Prepare place: the steps, a form for one of them, suggestions, and the table that comes out.
 
 mod chooser;
-mod columns_field;
 mod controls;
 mod draft;
 mod form;

@@ -1,6 +1,7 @@
 //! The Results place: a verdict, the Models table, the chosen model in detail, and earlier runs.
 
 mod charts;
+mod classes;
 mod compare;
 mod detail;
 mod edges;
@@ -15,6 +16,7 @@ mod queries;
 mod rows;
 mod subject;
 mod table;
+mod threshold;
 mod trees;
 mod verdict;
 mod words;
@@ -32,7 +34,8 @@ use self::history::History;
 use self::queries::Queries;
 use self::subject::Subject;
 use self::table::ModelsTable;
-use self::verdict::{Verdict, contender, grounds};
+pub use self::verdict::contender;
+use self::verdict::{Verdict, grounds};
 use crate::route::Place;
 use crate::state::{Run, Runs, Training};
 use crate::ui::{Glyph, Icon, NoticeList, TrainControl};

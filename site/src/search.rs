@@ -1,4 +1,6 @@
-//! Finding columns by a part of a name, a pattern, or a pasted list.
+//! Finding columns by a part of a name, a pattern, a range, or a pasted list.
+
+use std::ops::RangeInclusive;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Found {
@@ -19,7 +21,8 @@ impl Found {
     }
 }
 
-/// Case is ignored. In a list, each entry is a whole name or a pattern with `*`.
+/// Case is ignored. In a list, each entry is a whole name, a pattern with `*`, a position from 1, or a range of
+/// names or positions such as `a:b`, `a..b` or `3-9`.
 pub fn search(names: &[String], query: &str) -> Found {
     let query = query.trim();
     let lower: Vec<String> = names.iter().map(|name| name.to_lowercase()).collect();
@@ -31,16 +34,33 @@ pub fn search(names: &[String], query: &str) -> Found {
     if !containing.is_empty() {
         return Found { names: containing, ..Found::default() };
     }
-    let separators: &[char] = if query.contains([',', ';', '\t']) { &[',', ';', '\t'] } else { &[' '] };
+    let separators: &[char] =
+        if query.contains([',', ';', '\t']) || range(&lower, &part).is_some() { &[',', ';', '\t'] } else { &[' '] };
     let entries = query.split(separators).map(|entry| entry.trim_matches([' ', '"', '\'', '[', ']']));
-    let entries: Vec<(&str, String)> =
-        entries.filter(|entry| !entry.is_empty()).map(|entry| (entry, entry.to_lowercase())).collect();
-    let unknown = entries.iter().filter(|entry| !lower.iter().any(|name| fits(name, &entry.1)));
-    Found {
-        names: those(&|name| entries.iter().any(|entry| fits(name, &entry.1))),
-        entries: lower.iter().filter_map(|name| entries.iter().position(|entry| fits(name, &entry.1))).collect(),
-        unknown: unknown.map(|entry| entry.0.to_owned()).collect(),
+    let (mut entry_of, mut unknown) = (vec![None; names.len()], Vec::new());
+    for (index, entry) in entries.filter(|entry| !entry.is_empty()).enumerate() {
+        let pattern = entry.to_lowercase();
+        let mut places: Vec<usize> = (0..names.len()).filter(|place| fits(&lower[*place], &pattern)).collect();
+        if places.is_empty() {
+            places = range(&lower, &pattern).into_iter().flatten().collect();
+        }
+        unknown.extend(places.is_empty().then(|| entry.to_owned()));
+        places.into_iter().for_each(|place| _ = entry_of[place].get_or_insert(index));
     }
+    let found = names.iter().zip(entry_of).filter_map(|(name, entry)| Some((name.clone(), entry?)));
+    let (names, entries) = found.unzip();
+    Found { names, unknown, entries }
+}
+
+fn range(names: &[String], entry: &str) -> Option<RangeInclusive<usize>> {
+    let place = |end: &str| {
+        let position = || end.trim().parse::<usize>().ok()?.checked_sub(1).filter(|place| *place < names.len());
+        names.iter().position(|name| name == end.trim()).or_else(position)
+    };
+    // A name may hold a mark too, so each place of each mark is tried.
+    let cuts = ["..", ":", "-", "–"].into_iter().flat_map(|mark| entry.match_indices(mark));
+    let mut ends = cuts.map(|(at, mark)| (&entry[..at], &entry[at + mark.len()..])).chain([(entry, entry)]);
+    ends.find_map(|(from, to)| Some((place(from)?, place(to)?))).map(|(from, to)| from.min(to)..=from.max(to))
 }
 
 fn fits(name: &str, pattern: &str) -> bool {
@@ -64,6 +84,14 @@ mod tests {
         assert_eq!(found(" at").names, ["AT", "LATITUDE"]);
         assert_eq!(found("d acid").names, ["fixed acidity"]);
         assert_eq!(found("a*b").names, ["a*b"]);
+    }
+
+    #[test]
+    fn ranges_go_by_name_or_position() {
+        for query in ["latitude:x_1", "X_1 .. LATITUDE", "2-4", "2 - 4", "2, fixed acidity:4", "2 3-4"] {
+            assert_eq!(found(query).names, ["LATITUDE", "fixed acidity", "x_1"], "{query}");
+        }
+        assert_eq!(found("0-2, 5-7, at:nothing").unknown.len(), 3);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The page's state, as a few small contexts. Each is `Copy`; get one with `expect_context`.
 //! Methods that read track, as signals do.
 
+mod applying;
 mod editor;
 mod files;
 mod opener;
@@ -11,6 +12,7 @@ mod training;
 
 use leptos::prelude::*;
 
+pub use applying::Applying;
 pub use editor::Editor;
 pub use files::{Files, file_names};
 pub use opener::{Opener, PASTED_FILE, RecipeText};
@@ -30,11 +32,13 @@ pub fn provide() {
     provide_context(editor);
     provide_context(files);
     provide_context(runs);
-    provide_context(Engine::new(files, runs));
+    let applying = Applying::new(files);
+    provide_context(applying);
+    provide_context(Engine::new(files, runs, applying));
     let training = Training::new(router, editor, files, runs);
     provide_context(training);
     let table = Table::new(editor);
     provide_context(table);
     provide_context(Prepared::new(editor, table));
-    provide_context(Opener::new(router, editor, files, runs, table, training));
+    provide_context(Opener::new(router, editor, files, runs, table, training, applying));
 }

@@ -1,13 +1,14 @@
 //! Problems and progress that belong to no one place.
 
-use kernelwood_schema::{ColumnType, Plan, Problem, Task};
+use kernelwood_schema::{Plan, Problem};
 use leptos::html::Div;
 use leptos::prelude::*;
 
+use super::remedies::RunProblem;
 use crate::engine::Answer;
 use crate::prepare::Stepper;
 use crate::route::{Place, Router};
-use crate::state::{Editor, Opener, Prepared, Table, Training};
+use crate::state::{Opener, Prepared, Table, Training};
 use crate::ui::{ProblemBox, Work};
 
 /// One problem at a time: the one that the user should deal with first.
@@ -64,27 +65,6 @@ pub fn Alerts(plan: Answer<Plan>) -> AnyView {
         }
     });
     view! { <div class="alerts" node_ref=place>{alert}</div> }.into_any()
-}
-
-#[component]
-fn RunProblem(problem: Problem) -> AnyView {
-    let (editor, table, training) =
-        (expect_context::<Editor>(), expect_context::<Prepared>(), expect_context::<Training>());
-    let is_about_classes = problem.code == "classification_target";
-    let has_numbers = move || {
-        let target = editor.recipe().target.clone();
-        let kind = table.with_columns(|columns| Some(columns.iter().find(|column| column.name == target)?.kind));
-        kind.is_some_and(|kind| kind.is_numeric() || kind == ColumnType::Boolean)
-    };
-    let regress = move |_| {
-        let was_asked_to_train = training.problem().is_some();
-        editor.edit(|recipe| recipe.task = Some(Task::Regression));
-        if was_asked_to_train {
-            training.start();
-        }
-    };
-    let button = move || view! { <button class="button" on:click=regress>"Predict it as a number"</button> };
-    view! { <ProblemBox problem>{move || (is_about_classes && has_numbers()).then(button)}</ProblemBox> }.into_any()
 }
 
 /// Progress while a file is being read, or the steps are being taken.

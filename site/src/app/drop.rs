@@ -24,7 +24,7 @@ pub fn DropAnywhere() -> AnyView {
         depth.set(0);
         if has_files(&event) {
             event.prevent_default();
-            opener.open(listed_files(event.data_transfer().and_then(|data| data.files())));
+            opener.open_dropped(listed_files(event.data_transfer().and_then(|data| data.files())));
         }
     });
     let veil = || view! { <div class="drop-veil" aria-hidden="true"><strong>"Drop to open"</strong></div> };

@@ -23,8 +23,8 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
     let actions = move || {
         view! {
             <div class="topbar-actions">
-                {step("Undo", Glyph::Undo, Editor::can_undo, Editor::undo)}
-                {step("Redo", Glyph::Redo, Editor::can_redo, Editor::redo)}
+                {move || is_open.get().then(|| step("Undo", Glyph::Undo, Editor::can_undo, Editor::undo))}
+                {move || is_open.get().then(|| step("Redo", Glyph::Redo, Editor::can_redo, Editor::redo))}
                 <FilePicker label="Choose files" glyph=Glyph::Folder on_pick=move |files| opener.open(files) />
             </div>
         }
@@ -33,7 +33,7 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
         <header class="topbar">
             <div class="brand">
                 <a href=Place::Home.href()><img src="logo.svg" alt="Kernelwood home" /></a>
-                {move || if is_home.get() { "Kernelwood".into_any() } else { view! { <RecipeTitle /> }.into_any() }}
+                {move || if is_home.get() || !is_open.get() { "Kernelwood".into_any() } else { view! { <RecipeTitle /> }.into_any() }}
             </div>
             {move || is_open.get().then(places)}
             {move || (!is_home.get()).then(actions)}

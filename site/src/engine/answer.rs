@@ -117,7 +117,9 @@ impl<T: Reply> Answer<T> {
     async fn catch_up(self) {
         while let Some(question) = self.question.try_get_untracked() {
             let outcome = match &question {
-                Some((request, edition)) => Some(self.job.ask(request, self.engine.files.as_of(*edition), drop).await),
+                Some((request, edition)) => {
+                    Some(self.job.ask(request, self.engine.files_for(request, *edition), drop).await)
+                }
                 None => None,
             };
             let Some(is_present) = self.question.try_with_untracked(|present| *present == question) else { return };

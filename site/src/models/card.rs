@@ -1,9 +1,10 @@
 //! One model of the recipe, as a form.
 
-use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec};
+use kernelwood_schema::text::count;
+use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec, Task};
 use leptos::prelude::*;
 
+use super::own_features::OwnFeatures;
 use super::param::ParamField;
 use super::status::ModelStatus;
 use super::terms::Terms;
@@ -11,7 +12,13 @@ use crate::state::Editor;
 use crate::ui::{Draft, Glyph, Icon, unique_id};
 
 #[component]
-pub fn ModelCard(index: usize, kind: Kind, #[prop(into)] remove: Callback<()>) -> AnyView {
+pub fn ModelCard(
+    index: usize,
+    kind: Kind,
+    task: Memo<Task>,
+    features: Memo<Option<Vec<String>>>,
+    #[prop(into)] remove: Callback<()>,
+) -> AnyView {
     let editor = expect_context::<Editor>();
     // A card that is about to go may be asked for its model once more.
     let model = editor.select(move |recipe| recipe.models.get(index).cloned().unwrap_or_else(|| ModelSpec::new(kind)));
@@ -29,7 +36,10 @@ pub fn ModelCard(index: usize, kind: Kind, #[prop(into)] remove: Callback<()>) -
     let draft = Draft::new(name.into(), rename.into());
 
     let specs = move |is_advanced: bool| {
-        kind.params().iter().filter(move |spec| spec.is_advanced == is_advanced && spec.domain != Domain::Terms)
+        let is_of_use = move |spec: &ParamSpec| spec.suits(task.get()) || !model.read().stated(spec.name).is_empty();
+        kind.params()
+            .iter()
+            .filter(move |spec| spec.is_advanced == is_advanced && spec.domain != Domain::Terms && is_of_use(spec))
     };
     let is_open = RwSignal::new(false);
     let field = move |spec: &'static ParamSpec| view! { <ParamField index model spec /> };
@@ -42,6 +52,8 @@ pub fn ModelCard(index: usize, kind: Kind, #[prop(into)] remove: Callback<()>) -
     let advanced = move || {
         specs(true).filter(|spec| is_open.get() || !model.read().stated(spec.name).is_empty()).collect::<Vec<_>>()
     };
+
+    let shows_features = Memo::new(move |_| is_open.get() || model.read().features.is_some());
 
     let (name_id, line_id) = (unique_id(), unique_id());
     view! {
@@ -56,10 +68,11 @@ pub fn ModelCard(index: usize, kind: Kind, #[prop(into)] remove: Callback<()>) -
                 </button>
             </header>
             <div class="field">{draft.line(line_id, Signal::derive(move || extras(&model.read())))}</div>
-            <div class="params">{specs(false).map(field).collect_view()}</div>
+            <div class="params"><For each=move || specs(false) key=|spec| spec.name children=field /></div>
             {(kind == Kind::Kernel).then(|| view! { <Terms index model /> })}
-            {specs(true).next().map(|_| more())}
+            {more()}
             <div class="params"><For each=advanced key=|spec| spec.name children=field /></div>
+            {move || shows_features.get().then(|| view! { <OwnFeatures index model shared=features /> })}
         </section>
     }
     .into_any()
@@ -79,7 +92,6 @@ fn extras(model: &ModelSpec) -> String {
     let points = model.grid.keys().fold(1_usize, |points, param| points.saturating_mul(model.stated(param).len()));
     let extras = [
         (model.grid.len() > 1).then(|| format!("All {} combinations are tried.", count(points))),
-        model.features.as_ref().map(|own| format!("The recipe gives it {} of its own.", counted(own.len(), "feature"))),
         model.seed.map(|seed| format!("Its own seed is {seed}.")),
     ];
     extras.into_iter().flatten().collect::<Vec<_>>().join(" ")

@@ -29,6 +29,7 @@ fn label(choice: &Value) -> String {
         "none" => "None",
         "minmax" => "Min-max",
         "standard" => "Standard",
+        "balanced" => "Balanced",
         "product" => "Product",
         "sum" => "Sum",
         other => other,

@@ -36,7 +36,13 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
     let chosen = Memo::new(move |_| features.get().into_iter().flatten().collect::<HashSet<_>>());
     let is_unknown = move || features.read().is_none();
     let (query, is_sorted, limit) = (RwSignal::new(String::new()), RwSignal::new(false), RwSignal::new(BATCH));
-    let found = Memo::new(move |_| search(&candidates.read(), &query.read()));
+    // With the target, so that positions are the table's.
+    let found = Memo::new(move |_| {
+        let all = table.with_columns(|all| all.iter().map(|column| column.name.clone()).collect::<Vec<_>>());
+        let mut found = search(&all, &query.read());
+        found.names.retain(|name| *name != *target.read());
+        found
+    });
     let is_searching = Memo::new(move |_| !query.read().trim().is_empty());
     let correlations = use_correlations(target, move || {
         found.read().names.iter().take(if is_sorted.get() { usize::MAX } else { limit.get() }).cloned().collect()
@@ -116,7 +122,7 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
                 class="input"
                 type="search"
                 aria-label="Search the columns"
-                placeholder="Search, type a pattern or paste a list"
+                placeholder="Search, a pattern*, a range a:b, or a list"
                 on:input=move |event| {
                     query.set(event_target_value(&event));
                     limit.set(BATCH);

@@ -1,6 +1,6 @@
 //! The models, and what applies to all of them.
 
-use kernelwood_schema::{Kind, ModelSpec};
+use kernelwood_schema::{Kind, ModelSpec, Task};
 use leptos::html::Button;
 use leptos::prelude::*;
 
@@ -15,7 +15,7 @@ use crate::ui::{FilePicker, Glyph, Icon, download, file_words};
 pub struct BeforeSpark(StoredValue<Vec<ModelSpec>>);
 
 #[component]
-pub fn ModelList() -> AnyView {
+pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyView {
     let editor = expect_context::<Editor>();
     let slots = editor.select(|recipe| recipe.models.iter().map(|model| model.kind).enumerate().collect::<Vec<_>>());
 
@@ -37,7 +37,7 @@ pub fn ModelList() -> AnyView {
                 let typed = typed.iter().find(|typed| !is_on && typed.name == model.name && typed.kind == model.kind);
                 let mut spared = model.params.clone();
                 spared.retain(|param, value| typed.is_some_and(|typed| typed.params.get(param) == Some(value)));
-                model.set_spark_defaults(is_on);
+                set_spark_defaults(model, is_on, task.get_untracked());
                 model.params.extend(spared);
             }
         });
@@ -48,7 +48,7 @@ pub fn ModelList() -> AnyView {
     let add = move |kind: Kind| {
         editor.edit(|recipe| {
             let mut model = ModelSpec { name: free_name(kind, &recipe.models), ..ModelSpec::new(kind) };
-            model.set_spark_defaults(is_spark.get_untracked());
+            set_spark_defaults(&mut model, is_spark.get_untracked(), task.get_untracked());
             recipe.models.push(model);
         });
         is_adding.set(false);
@@ -66,7 +66,7 @@ pub fn ModelList() -> AnyView {
             editor.edit(|recipe| drop(recipe.models.remove(index)));
             focus_add();
         };
-        view! { <ModelCard index kind remove /> }
+        view! { <ModelCard index kind task features remove /> }
     };
     view! {
         <div class="card setting">
@@ -95,7 +95,7 @@ pub fn ModelList() -> AnyView {
             </button>
             <p class="note">"Type several values in any field to make a grid."</p>
         </div>
-        {move || is_adding.get().then(|| view! { <div class="cols">{Kind::TRAINABLE.map(choice)}</div> })}
+        {move || is_adding.get().then(|| view! { <div class="cols">{Kind::TRAINABLE.into_iter().filter(|kind| kind.suits(task.get())).map(choice).collect_view()}</div> })}
         <RecipeActions />
     }
     .into_any()
@@ -121,6 +121,14 @@ fn RecipeActions() -> AnyView {
         </div>
     }
     .into_any()
+}
+
+/// Spark's style of boosting is for regression, so with classes it is stated to be off.
+fn set_spark_defaults(model: &mut ModelSpec, is_on: bool, task: Task) {
+    if model.kind.param("spark_style").is_some_and(|spec| !spec.suits(task)) {
+        model.state("spark_style", is_on.then_some(false.into()).into_iter().collect());
+    }
+    model.set_spark_defaults(is_on);
 }
 
 pub(super) fn has_a_spark_value(model: &ModelSpec) -> bool {

@@ -29,8 +29,10 @@ fn number(text: &str) -> Option<f64> {
 /// Adds the typed values to `kept`, without repeats.
 pub fn param_values(domain: Domain, text: &str, mut kept: Vec<Value>) -> Result<Vec<Value>, String> {
     let is_digits = |part: &str| part.parse::<u64>().is_ok();
-    let has_fractions =
-        matches!(domain, Domain::Penalty | Domain::Share | Domain::Rate | Domain::Size | Domain::Period);
+    let has_fractions = matches!(
+        domain,
+        Domain::Penalty | Domain::Share | Domain::Rate | Domain::Size | Domain::SizeOrAuto | Domain::Period
+    );
     if has_fractions && text.trim().split_once(',').is_some_and(|(whole, rest)| is_digits(whole) && is_digits(rest)) {
         return Err("For a fraction use a point, as in 0.1. For two values add a space, as in 0, 1.".to_owned());
     }

@@ -1,7 +1,7 @@
-//! How the models are scored: the split, the folds, the metric and the seed.
+//! Which rows the models are scored on: the split and the folds.
 
 use kernelwood_schema::text::exact;
-use kernelwood_schema::{Folds, LARGEST_SEED, MOST_FOLDS, Metric, Plan, Recipe, Split};
+use kernelwood_schema::{Folds, MOST_FOLDS, Plan, Recipe, Split};
 use leptos::prelude::*;
 
 use super::diagram::diagram;
@@ -154,41 +154,6 @@ fn spark_parts(editor: Editor) -> AnyView {
             value=Signal::derive(move || parts.get().1.to_string())
             on_change=move |part: String| set(parts.get().0, part.parse().unwrap_or(0))
         />
-    }
-    .into_any()
-}
-
-#[component]
-pub fn Scoring() -> AnyView {
-    let editor = expect_context::<Editor>();
-    let set_metric = move |name: String| {
-        editor.edit(|recipe| recipe.metric = Metric::all().find(|metric| metric.name() == name));
-    };
-    let set_seed = move |text: String| {
-        let seed = typed::whole(&text, -LARGEST_SEED, LARGEST_SEED)
-            .map_err(|_| "Make it a whole number of up to 15 digits.")?;
-        editor.edit(|recipe| recipe.seed = seed);
-        Ok(())
-    };
-    view! {
-        <section class="card-part stack">
-            <h2>"Scoring"</h2>
-            <div class="pair">
-                <SelectField
-                    label="Metric"
-                    hint="Picks each grid's winner."
-                    options=options(&Metric::all().map(|metric| (metric.name(), metric.label())).collect::<Vec<_>>())
-                    value=editor.select(|recipe| recipe.metric.unwrap_or(Metric::Rmse).name().to_owned())
-                    on_change=set_metric
-                />
-                <TextField
-                    label="Seed"
-                    hint="Fixes every random choice."
-                    value=editor.select(|recipe| recipe.seed.to_string())
-                    commit=set_seed
-                />
-            </div>
-        </section>
     }
     .into_any()
 }

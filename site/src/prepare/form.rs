@@ -4,7 +4,6 @@ use kernelwood_schema::text::sql_name;
 use kernelwood_schema::{ColumnHead, DatePart, Outline, Preparation, Request, Trace};
 use leptos::prelude::*;
 
-use super::columns_field::ColumnsField;
 use super::controls::{Side, Slot, check, names_of, pairs_field, select_field, sql_field, text_field};
 use super::draft::Draft;
 use super::ops::Op;
@@ -13,7 +12,7 @@ use super::stepper::{Stepper, focus_soon};
 use super::unpack_form;
 use crate::engine::use_answer;
 use crate::state::{Editor, Opener};
-use crate::ui::{FilePicker, Glyph};
+use crate::ui::{ColumnsField, FilePicker, Glyph};
 
 const TITLE: &str = "step-title";
 
@@ -63,12 +62,12 @@ fn fields(op: &Op, draft: RwSignal<Draft>, before: Memo<Preparation>, columns: M
         "SQLite's SQL. Text goes in single quotes, and dates compare as text, as in day < '2024-06-01'.";
     const EXPRESSION_HINT: &str = "SQLite's SQL, such as price / area or ln(income). Whole numbers divide to a whole number, so write 1.0 * a / b.";
     let (names, text) = (names_of(columns), Slot::text(draft));
-    let picker = move || view! { <ColumnsField draft names /> };
+    let picker = move || view! { <ColumnsField chosen=Signal::derive(move || draft.read().columns.clone()) on_change=move |all| draft.write().columns = all names /> };
     match op.name {
         "join" => join(draft, before, names),
         "unpack" => unpack_form::fields(draft, before, names),
         "date_parts" => date_parts(draft, columns),
-        "select" => view! { <ColumnsField draft names is_ordered=true /> }.into_any(),
+        "select" => view! { <ColumnsField chosen=Signal::derive(move || draft.read().columns.clone()) on_change=move |all| draft.write().columns = all names is_ordered=true /> }.into_any(),
         "sample" => text_field("Rows", "They stay in the file's order. The seed is set under Models.", text),
         "filter" => sql_field("Condition", SQL_HINT, 2, draft, names),
         "derive" => {

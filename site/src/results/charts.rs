@@ -1,11 +1,17 @@
 //! The charts of one trained model, as arithmetic only.
 
+mod class_pie;
+mod confusion;
+mod curves;
 mod grid;
 mod histogram;
 mod pie;
 mod scatter;
 mod tree;
 
+pub use class_pie::ClassPie;
+pub use confusion::Confusion;
+pub use curves::{Curve, Tradeoff};
 pub use grid::Grid;
 pub use histogram::Histogram;
 pub use pie::{Pie, Tally};
@@ -19,8 +25,8 @@ use kernelwood_schema::RowFilter;
 pub struct Subset {
     pub filter: RowFilter,
     pub rows: usize,
-    /// Completes "rows with an error …".
-    pub error: String,
+    /// Completes "rows with an error …", or with classes, "rows …".
+    pub which: String,
 }
 
 /// What the error charts are about.
@@ -29,6 +35,54 @@ pub struct Topic {
     pub target: String,
     /// `test row`, or `training row` where there are none.
     pub noun: &'static str,
+}
+
+/// How the scored rows of each class were predicted.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcomes {
+    pub topic: Topic,
+    pub classes: Vec<String>,
+    /// A row for each true class.
+    pub confusion: Vec<Vec<usize>>,
+}
+
+impl Outcomes {
+    pub fn rows_of(&self, class: usize) -> usize {
+        self.confusion[class].iter().sum()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.confusion.iter().flatten().sum()
+    }
+
+    pub fn right(&self) -> usize {
+        (0..self.classes.len()).map(|class| self.confusion[class][class]).sum()
+    }
+
+    /// At most that many of the classes, those with the most rows, in their own order.
+    fn commonest(&self, most: usize) -> Vec<usize> {
+        let mut classes: Vec<usize> = (0..self.classes.len()).collect();
+        classes.sort_by_cached_key(|class| std::cmp::Reverse(self.rows_of(*class)));
+        classes.truncate(most);
+        classes.sort_unstable();
+        classes
+    }
+
+    /// In quotes, for a sentence.
+    pub fn name(&self, class: usize) -> String {
+        format!("“{}”", super::words::brief(&self.classes[class]))
+    }
+}
+
+#[cfg(test)]
+fn outcomes(classes: usize) -> Outcomes {
+    let row = |actual: usize| {
+        (0..classes)
+            .map(|predicted| if actual == predicted { 90 / (1 + actual) } else { (actual + 2 * predicted) % 4 })
+            .collect()
+    };
+    let names = (0..classes).map(|class| format!("class {}", "x".repeat(class * 7 % 50))).collect();
+    Outcomes { topic: topic(), classes: names, confusion: (0..classes).map(row).collect() }
 }
 
 #[cfg(test)]

@@ -4,6 +4,8 @@ use kernelwood_schema::ModelReport;
 use kernelwood_schema::text::{count, counted, exact};
 use leptos::prelude::*;
 
+use super::classes::class_chooser;
+use super::detail::Choices;
 use super::parts::copy_button;
 use super::subject::Subject;
 use crate::chart::Csv;
@@ -21,11 +23,16 @@ struct Terms {
 }
 
 impl Terms {
-    fn of(model: &ModelReport) -> Self {
-        let all =
-            model.coefficients.iter().flatten().map(|(name, value)| (name.clone(), value.as_f64().unwrap_or(0.0)));
+    /// `class` counts only where each has an equation.
+    fn of(model: &ModelReport, class: usize) -> Self {
+        let (intercept, coefficients) = match model.class_equations.get(class) {
+            Some(equation) => (equation.intercept, Some(&equation.coefficients)),
+            None => (model.intercept, model.coefficients.as_ref()),
+        };
+        let all = coefficients.into_iter().flatten().map(|(name, value)| (name.clone(), value.as_f64().unwrap_or(0.0)));
         Self {
-            intercept: model.intercept.unwrap_or(0.0),
+            // A class with no training rows has none.
+            intercept: intercept.unwrap_or(f64::NEG_INFINITY),
             all: all.collect(),
             has_powers: model.params.number("degree") > 1.0,
         }
@@ -74,9 +81,21 @@ impl Terms {
 }
 
 #[component]
-pub fn Equation(subject: Memo<Subject>, is_full: RwSignal<bool>) -> AnyView {
-    let terms = move || Terms::of(subject.read().model());
-    let target = move || subject.read().run.report.target.clone();
+pub fn Equation(subject: Memo<Subject>, choices: Choices) -> AnyView {
+    let (is_full, classes) = (choices.has_full_digits, Memo::new(move |_| subject.read().classes()));
+    let class = move || choices.class_of(&subject.read());
+    let terms = move || Terms::of(subject.read().model(), class());
+    let target = move || match &classes.read()[..] {
+        [] => subject.read().run.report.target.clone(),
+        [_, second] => format!("log odds of {second}"),
+        all => format!("score of {}", all[class()]),
+    };
+    let link = move || match classes.read().len() {
+        0 => "",
+        2 => "The probability is 1 / (1 + exp(−log odds)). ",
+        _ => "Each class’s probability is in proportion to exp(score). ",
+    };
+    let has_several = Memo::new(move |_| classes.read().len() > 2);
     let equation = move || {
         let (terms, digits) = (terms(), if is_full.get() { 8 } else { 4 });
         let term = |(name, value): &(String, f64)| {
@@ -111,8 +130,9 @@ pub fn Equation(subject: Memo<Subject>, is_full: RwSignal<bool>) -> AnyView {
             <header class="card-head">
                 <div>
                     <h3>"Equation"</h3>
-                    <p class="note">{move || terms().explanation(&subject.read().model().features)}</p>
+                    <p class="note">{link}{move || terms().explanation(&subject.read().model().features)}</p>
                 </div>
+                {move || has_several.get().then(|| class_chooser(subject, choices))}
                 {copy_button(move || untrack(|| terms().text(&target())))}
                 <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download coefficients"</button>
             </header>

@@ -68,10 +68,10 @@ where
 /// A chart whose spots stand for rows.
 type Pickable = Memo<Option<(Shown, Vec<Subset>)>>;
 
-fn pickable_figure(
+pub fn pickable_figure(
     name: &'static str,
     subject: Memo<Subject>,
-    residuals: Answer<Residuals>,
+    is_busy: Signal<bool>,
     pickable: Pickable,
     narrowing: Narrowing,
     [controls, beside]: [AnyView; 2],
@@ -83,12 +83,11 @@ fn pickable_figure(
     });
     let on_pick = Callback::new(move |spot: usize| {
         let subset = pickable.read_untracked().as_ref().and_then(|(_, subsets)| subsets.get(spot).cloned());
-        if let Some(subset) = subset.filter(|_| !untrack(|| residuals.is_pending())) {
+        if let Some(subset) = subset.filter(|_| !is_busy.get_untracked()) {
             narrowing.narrow(subset);
         }
     });
     let file_stem = Signal::derive(move || subject.read().file_stem(name));
-    let is_busy = Signal::derive(move || residuals.is_pending());
     view! { <Figure name chart file_stem is_busy chosen on_pick controls beside /> }.into_any()
 }
 
@@ -112,7 +111,14 @@ fn histogram(
     };
     let set_bins = Callback::new(move |bins| choices.bins.set(Some(bins)));
     let controls = (count_field("Bins", bins.into(), Signal::stored(MOST_RESIDUAL_BINS), set_bins), units).into_any();
-    pickable_figure("Residuals", subject, residuals, pickable, narrowing, [controls, ().into_any()])
+    pickable_figure(
+        "Residuals",
+        subject,
+        Signal::derive(move || residuals.is_pending()),
+        pickable,
+        narrowing,
+        [controls, ().into_any()],
+    )
 }
 
 fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowing) -> AnyView {
@@ -128,7 +134,7 @@ fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowin
     };
     let beyond = Memo::new(move |_| Some(pie.read().as_ref()?.subset(Band::Beyond)).filter(|subset| subset.rows > 0));
     let link = move |subset: Subset| {
-        let words = format!("List the {} {}", counted(subset.rows, "row"), subset.error);
+        let words = format!("List the {} {}", counted(subset.rows, "row"), subset.which);
         view! { <button class="link" on:click=move |_| narrowing.narrow(subset.clone())>{words}</button> }
     };
     let beside = view! {
@@ -150,7 +156,7 @@ fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowin
     pickable_figure(
         "Share of rows by error",
         subject,
-        residuals,
+        Signal::derive(move || residuals.is_pending()),
         pickable,
         narrowing,
         [().into_any(), beside.into_any()],

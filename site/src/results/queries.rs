@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::subject::file_stem;
 use super::words::{Precision, brief, listed};
-use crate::number::ABSENT;
+use crate::number::{ABSENT, fixed};
 use crate::state::Run;
 use crate::ui::download;
 
@@ -32,7 +32,12 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
         let cells = varied.iter().map(|name| view! { <td class="text">{text(query.get(*name))}</td> });
         let predictions = report.models.iter().map(|model| {
             let value = model.predictions.get(index).and_then(|cell| cell.as_f64());
-            view! { <td>{move || if is_full.get() { Precision::FULL } else { usual }.text(value)}</td> }
+            let class = model.probabilities.get(index).map(|probabilities| {
+                let likeliest = probabilities.iter().flatten().copied().reduce(f64::max);
+                text(model.predictions.get(index)) + &likeliest.map(|it| format!(" ({})", fixed(it, 2))).unwrap_or_default()
+            });
+            let number = move || if is_full.get() { Precision::FULL } else { usual }.text(value);
+            view! { <td>{move || class.clone().unwrap_or_else(number)}</td> }
         });
         view! { <tr><th scope="row" class="text">{index + 1}</th>{cells.collect_view()}{predictions.collect_view()}</tr> }
     });

@@ -8,14 +8,14 @@ use leptos::html::H3;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::{JsCast, JsValue};
-use web_sys::{Blob, HtmlElement};
+use web_sys::HtmlElement;
 
 use super::charts::Subset;
 use super::subject::Subject;
 use crate::engine::Engine;
 use crate::number::{magnitude, percent};
 use crate::state::Prepared;
-use crate::ui::{Glyph, GridColumn, Icon, ProblemBox, RowGrid, Stretch, download};
+use crate::ui::{Glyph, GridColumn, Icon, ProblemBox, RowGrid, Stretch, blob_of, download};
 
 /// A download is fetched in pages of about this many cells.
 const PAGE_CELLS: usize = 250_000;
@@ -75,7 +75,9 @@ fn decimals(subject: &Subject) -> Option<usize> {
 fn column_width(subject: &Subject) -> f64 {
     let spread =
         subject.run.report.models.first().and_then(|baseline| baseline.train.as_ref()?.errors()?.rmse).unwrap_or(0.0);
-    let digits = decimals(subject).map_or(20, |decimals| decimals + magnitude(spread).max(0) as usize + 4);
+    let digits = decimals(subject).map_or(if subject.has_classes() { 8 } else { 20 }, |decimals| {
+        decimals + magnitude(spread).max(0) as usize + 4
+    });
     let is_phone = window().inner_width().ok().and_then(|width| width.as_f64()).is_some_and(|width| width < 640.0);
     if is_phone { (8.5 * digits as f64 + 17.0).max(84.0) } else { (8.5 * digits as f64 + 33.0).max(120.0) }
 }
@@ -89,18 +91,23 @@ fn columns(subject: &Subject, table: Prepared) -> Vec<GridColumn> {
     });
     let feature =
         |name: &String| GridColumn { name: name.clone(), is_text: texts.contains(name), ..GridColumn::default() };
-    ["Actual", "Predicted", "Residual"]
-        .map(score)
-        .into_iter()
-        .chain(subject.model().features.iter().map(feature))
-        .collect()
+    let class = |name: &str| GridColumn { name: name.to_owned(), is_text: true, ..GridColumn::default() };
+    let probability = GridColumn { decimals: Some(3), is_marked: true, ..score("Probability") };
+    let scores = match subject.has_classes() {
+        true => [class("Actual"), class("Predicted"), probability],
+        false => ["Actual", "Predicted", "Residual"].map(score),
+    };
+    scores.into_iter().chain(subject.model().features.iter().map(feature)).collect()
 }
 
 #[component]
 pub fn ScoredRows(subject: Memo<Subject>, trained: Memo<Option<Subject>>, narrowing: Narrowing) -> AnyView {
     let noun = Memo::new(move |_| subject.read().topic().noun);
     let title = move || match narrowing.subset() {
-        Some(Subset { rows, error, .. }) => format!("{} with an error {error}", counted(rows, noun.get())),
+        Some(Subset { rows, which, .. }) if subject.read().has_classes() => {
+            format!("{} {which}", counted(rows, noun.get()))
+        }
+        Some(Subset { rows, which: error, .. }) => format!("{} with an error {error}", counted(rows, noun.get())),
         None => format!("Every {}", noun.get()),
     };
     let request = move |Stretch { columns, start, count }| {
@@ -121,13 +128,18 @@ pub fn ScoredRows(subject: Memo<Subject>, trained: Memo<Option<Subject>>, narrow
         let columns = Signal::derive(move || columns(&subject.read(), table));
         view! { <RowGrid label columns request leading=4 rows=10 least_column_width=width.get() /> }
     };
+    let meaning = move || match narrowing.filter() {
+        RowFilter::Flagged { .. } => "The probability is that of the threshold’s class.",
+        _ if subject.read().has_classes() => "The probability is that of the predicted class.",
+        _ => "A residual is actual minus predicted.",
+    };
     let problem = RwSignal::new(None);
     view! {
         <section class="card flush scored-rows">
             <header class="card-head">
                 <div>
                     <h3 tabindex="-1" node_ref=narrowing.heading>{title}</h3>
-                    <p class="note">"A residual is actual minus predicted. The download has every digit."</p>
+                    <p class="note">{meaning}" The download has every digit."</p>
                 </div>
                 {move || is_narrowed.get().then(ways_back)}
                 {download_button(subject, narrowing, problem)}
@@ -166,11 +178,7 @@ fn download_button(subject: Memo<Subject>, narrowing: Narrowing, problem: RwSign
                     return;
                 }
                 match page {
-                    // A browser may keep a blob on disk, which a long download needs.
-                    Ok(text) if subject.read_untracked().run == asked.run => {
-                        let text = JsValue::from(text);
-                        parts.push(Blob::new_with_str_sequence(&js_sys::Array::of1(&text)).map_or(text, Into::into));
-                    }
+                    Ok(text) if subject.read_untracked().run == asked.run => parts.push(blob_of(text)),
                     other => {
                         problem.set(other.err());
                         return progress.set(None);

@@ -1,8 +1,9 @@
 //! The model that is shown in detail.
 
-use kernelwood_schema::{Errors, ModelReport, Recipe, Report, Request, View};
+use kernelwood_schema::text::cell_text;
+use kernelwood_schema::{Errors, ModelRef, ModelReport, Recipe, Report, Request, View};
 
-use super::charts::Topic;
+use super::charts::{Outcomes, Topic};
 use crate::state::Run;
 use crate::ui::file_words;
 
@@ -27,6 +28,10 @@ impl Subject {
         Request::View { recipe: Recipe::clone(&self.run.recipe), model: self.model().name.clone(), view }
     }
 
+    pub fn model_ref(&self) -> ModelRef {
+        self.run.model_ref(&self.model().name)
+    }
+
     /// The error charts show the test rows, or the training rows where there are none.
     pub fn scored_rows(&self) -> usize {
         let rows = self.run.report.rows;
@@ -35,7 +40,7 @@ impl Subject {
 
     /// Why a kernel model has no errors to show, if it has none.
     pub fn why_unscored(&self) -> Option<&'static str> {
-        self.metrics().is_none().then_some(match self.run.report.rows.test {
+        self.model().shown_metrics().is_none().then_some(match self.run.report.rows.test {
             0 => "A kernel model is not scored on its own training rows. To see its errors, hold out some test rows.",
             _ => "No test row has an earlier training row, so there are no errors to show.",
         })
@@ -43,6 +48,19 @@ impl Subject {
 
     pub fn metrics(&self) -> Option<Errors> {
         self.model().shown_metrics()?.errors()
+    }
+
+    pub fn has_classes(&self) -> bool {
+        !self.run.report.classes.is_empty()
+    }
+
+    pub fn classes(&self) -> Vec<String> {
+        self.run.report.classes.iter().map(cell_text).collect()
+    }
+
+    pub fn outcomes(&self) -> Option<Outcomes> {
+        let confusion = self.model().shown_metrics()?.of_classes()?.confusion.clone();
+        Some(Outcomes { topic: self.topic(), classes: self.classes(), confusion })
     }
 
     pub fn topic(&self) -> Topic {

@@ -1,12 +1,12 @@
 //! The Models table.
 
-use kernelwood_schema::{Kind, Metric, Metrics, ModelReport, Report};
+use kernelwood_schema::{Kind, Metric, Metrics, ModelReport, Report, Task};
 use leptos::prelude::*;
 
 use super::detail::Choices;
 use super::parts::download_report;
 use super::verdict::winner;
-use super::words::{Precision, brief, duration};
+use super::words::{Precision, brief, capitalised, duration};
 use crate::chart::extent;
 use crate::state::Run;
 
@@ -21,6 +21,7 @@ struct Column {
 enum Rows {
     Folds,
     Training,
+    OutOfBag,
     Test,
 }
 
@@ -29,6 +30,7 @@ impl Column {
         let rows = match self.rows {
             Rows::Folds => "Cross-validated",
             Rows::Training => "Training",
+            Rows::OutOfBag => "Out-of-bag",
             Rows::Test => "Test",
         };
         format!("{rows} {}", self.metric.label())
@@ -39,13 +41,16 @@ impl Column {
         match self.rows {
             Rows::Folds => model.cv.as_ref()?.mean,
             Rows::Training => of(&model.train),
+            Rows::OutOfBag => of(&model.oob),
             Rows::Test => of(&model.test),
         }
     }
 
     /// Whether a phone leaves it out.
     fn is_lesser(self, ranking: Self) -> bool {
-        self.metric == Metric::Mae || (self.rows == Rows::Training && ranking.rows != Rows::Training)
+        matches!(self.metric, Metric::Mae | Metric::BalancedAccuracy | Metric::F1 | Metric::LogLoss)
+            || self.rows == Rows::OutOfBag
+            || (self.rows == Rows::Training && ranking.rows != Rows::Training)
     }
 }
 
@@ -57,7 +62,8 @@ struct Layout {
     others: Vec<Column>,
     /// For RMSE and MAE.
     errors: Precision,
-    r2: Precision,
+    /// For the scores that have no unit.
+    shares: Precision,
     /// The score whose bar is full.
     longest: f64,
 }
@@ -67,19 +73,23 @@ impl Layout {
         let scored = if report.rows.test > 0 { Rows::Test } else { Rows::Training };
         let has_folds = report.models.iter().any(|model| model.cv.is_some());
         let ranking = Column { rows: if has_folds { Rows::Folds } else { scored }, metric: report.metric };
-        let mut others = vec![Column { rows: Rows::Training, metric: Metric::Rmse }];
+        let usual = report.task.metrics()[0];
+        let mut others = vec![Column { rows: Rows::Training, metric: usual }];
         others.extend(report.task.metrics().iter().map(|&metric| Column { rows: scored, metric }));
         others.dedup();
+        let has_bags = report.models.iter().any(|model| model.oob.is_some());
+        others.extend(has_bags.then_some(Column { rows: Rows::OutOfBag, metric: usual }));
         others.retain(|column| *column != ranking);
         let scores = |column: Column| report.models.iter().filter_map(move |model| column.score(model));
         let errors = Precision::of(scores(Column { rows: scored, metric: Metric::Rmse }), 3);
-        let (errors, r2) = if is_full { (Precision::FULL, Precision::FULL) } else { (errors, Precision::Decimals(3)) };
-        let longest = if report.metric == Metric::R2 { 1.0 } else { extent(scores(ranking)).1 };
-        Self { ranking, others, errors, r2, longest }
+        let (errors, shares) =
+            if is_full { (Precision::FULL, Precision::FULL) } else { (errors, Precision::Decimals(3)) };
+        let longest = if report.metric.higher_is_better() { 1.0 } else { extent(scores(ranking)).1 };
+        Self { ranking, others, errors, shares, longest }
     }
 
     fn text(&self, metric: Metric, score: Option<f64>) -> String {
-        if metric == Metric::R2 { self.r2 } else { self.errors }.text(score)
+        if matches!(metric, Metric::Rmse | Metric::Mae) { self.errors } else { self.shares }.text(score)
     }
 
     fn bar(&self, model: &ModelReport) -> f64 {
@@ -93,7 +103,11 @@ fn explanation(run: &Run) -> String {
         Metric::Rmse => format!("is the typical error, in the units of {}", brief(&run.report.target)),
         Metric::Mae => format!("is the mean size of an error, in the units of {}", brief(&run.report.target)),
         Metric::R2 => "is the share of the variation that is explained".to_owned(),
-        _ => "ranks the models".to_owned(),
+        Metric::Accuracy => "is the share of rows that are predicted rightly".to_owned(),
+        Metric::BalancedAccuracy => "is the mean of each class’s share of right predictions".to_owned(),
+        Metric::F1 => "is the harmonic mean of precision and recall".to_owned(),
+        Metric::Auc => "is the chance that a row of a class is ranked above another row".to_owned(),
+        Metric::LogLoss => "is how surprised the model is by the true classes".to_owned(),
     };
     let spread = match run.report.fold_count() {
         0 => String::new(),
@@ -105,7 +119,10 @@ fn explanation(run: &Run) -> String {
         if run.report.models.iter().all(has_r2) { "" } else { " R² has no value on rows whose target never varies." };
     let has_kernel = run.report.models.iter().any(|model| model.kind == Kind::Kernel);
     let kernel = if has_kernel { " A kernel model has no training score." } else { "" };
-    format!("{} {meaning}{spread}.{gap}{kernel} Choose a row to see that model’s charts.", run.report.metric.label())
+    let has_bags = run.report.models.iter().any(|model| model.oob.is_some());
+    let bags = if has_bags { " Out of bag, each training row is judged by the trees that did not see it." } else { "" };
+    let label = capitalised(run.report.metric.label());
+    format!("{label} {meaning}{spread}.{gap}{kernel}{bags} Choose a row to see that model’s charts.")
 }
 
 #[component]
@@ -150,7 +167,7 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
         })
     };
     view! {
-        <div class="card flush scores" class:all-columns=is_wide class:full-digits=is_full>
+        <div class="card flush scores" class:all-columns=is_wide class:full-digits=is_full class:of-classes=move || run.read().report.task == Task::Classification>
             <div class="sideways" tabindex="0" role="group" aria-label="Scores">
                 <table class="table" aria-label="Models"><thead>{head}</thead><tbody>{rows}</tbody></table>
             </div>

@@ -1,10 +1,10 @@
 //! What a report means, in a sentence.
 
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, Split, base_name};
+use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, Split, Task, base_name};
 
 use super::words::{Precision, any_of, brief, capitalised};
-use crate::number::magnitude;
+use crate::number::{fixed, magnitude, percent};
 
 /// A gain over the baseline's error that is smaller than this share is not worth calling one.
 const SLIGHT_GAIN: f64 = 0.02;
@@ -32,7 +32,7 @@ pub fn contender(report: &Report) -> Option<&ModelReport> {
 
 /// The fairest measure of a model that the report has, and which metric it is in.
 fn evidence(model: &ModelReport, metric: Metric) -> Option<(Metric, f64)> {
-    let error = if metric == Metric::Mae { Metric::Mae } else { Metric::Rmse };
+    let error = if metric == Metric::R2 { Metric::Rmse } else { metric };
     match (&model.test, &model.cv) {
         (Some(test), _) => Some((error, test.get(error)?)),
         (None, Some(cv)) => Some((metric, cv.mean?)),
@@ -43,15 +43,16 @@ fn evidence(model: &ModelReport, metric: Metric) -> Option<(Metric, f64)> {
 impl Verdict {
     pub fn of(report: &Report) -> Self {
         let target = brief(&report.target);
+        let usual = if report.task == Task::Regression { "the mean" } else { "the commonest class" };
         let unscored = || Self { opening: format!("No model of {target} could be scored."), ..Self::default() };
         let baseline = report.models.iter().find(|model| model.kind == Kind::Baseline);
         let Some((metric, guess)) = baseline.and_then(|baseline| evidence(baseline, report.metric)) else {
             return unscored();
         };
         let Some(best) = contender(report) else {
-            let stress = standing(metric, &Precision::of([guess], 3).text(guess));
+            let stress = standing(metric, &written(metric, [guess; 2], 3)[0]);
             return Self {
-                opening: format!("Always guessing the mean of {target} is "),
+                opening: format!("Always guessing {usual} of {target} is "),
                 stress,
                 ending: ".".to_owned(),
             };
@@ -74,15 +75,19 @@ impl Verdict {
         };
         let name = brief(&best.name);
         let subject = capitalised(&name);
-        let gain = if metric == Metric::R2 { (score - guess) / (2.0 * (1.0 - guess)) } else { 1.0 - score / guess };
+        let gain = match metric {
+            Metric::R2 => (score - guess) / (2.0 * (1.0 - guess)),
+            _ if metric.higher_is_better() => (score - guess) / (1.0 - guess),
+            _ => 1.0 - score / guess,
+        };
         let is_ahead = metric.order(Some(score), Some(guess)).is_lt();
         let is_alone = report.models.len() == 2;
         let opening = if best.score(report.metric).is_none() {
             format!("The models have no {} to rank them by. {subject} is ", report.metric.label())
         } else if winner(report).is_none() && is_ahead {
-            format!("No model beats guessing the mean of {target} in cross-validation. On the test rows, {name} is ")
+            format!("No model beats guessing {usual} of {target} in cross-validation. On the test rows, {name} is ")
         } else if winner(report).is_none() {
-            format!("No model beats guessing the mean of {target}. The closest, {name}, is ")
+            format!("No model beats guessing {usual} of {target}. The closest, {name}, is ")
         } else if !is_ahead && best.cv.is_some() {
             format!("{subject} did best in cross-validation, but does not hold up on the test rows. It is ")
         } else if best.cv.is_none() && best.test.is_none() {
@@ -92,14 +97,15 @@ impl Verdict {
         } else {
             format!("{subject} predicts {target}{}. It is ", if is_alone { " better than a guess" } else { " best" })
         };
-        if metric != Metric::R2 && score < guess * ROUNDING {
+        if matches!(metric, Metric::Rmse | Metric::Mae) && score < guess * ROUNDING {
             let (aside, guess) = (if score > 0.0 { " but for rounding" } else { "" }, &figures([guess; 2], 2)[0]);
             let ending = format!("{aside}, against an error of {guess} for always guessing the mean.");
             return Self { opening, stress: "exactly right on every scored row".to_owned(), ending };
         }
-        let mut pairs = (2..=4).map(|digits| figures([score, guess], digits));
-        let [shown, guess] = pairs.find(|pair| pair[0] != pair[1]).unwrap_or_else(|| figures([score, guess], 3));
-        let ending = format!(", against {guess} for always guessing the mean.");
+        let mut pairs = (2..=4).map(|digits| written(metric, [score, guess], digits));
+        let [shown, guess] =
+            pairs.find(|pair| pair[0] != pair[1]).unwrap_or_else(|| written(metric, [score, guess], 3));
+        let ending = format!(", against {guess} for always guessing {usual}.");
         Self { opening, stress: standing(metric, &shown), ending }
     }
 }
@@ -112,7 +118,23 @@ fn figures(scores: [f64; 2], digits: usize) -> [String; 2] {
 }
 
 fn standing(metric: Metric, score: &str) -> String {
-    if metric == Metric::R2 { format!("at an R² of {score}") } else { format!("typically off by {score}") }
+    match metric {
+        Metric::Rmse | Metric::Mae => format!("typically off by {score}"),
+        Metric::Accuracy => format!("right on {score} of rows"),
+        Metric::R2 | Metric::F1 | Metric::Auc => format!("at an {} of {score}", metric.label()),
+        Metric::BalancedAccuracy | Metric::LogLoss => format!("at a {} of {score}", metric.label()),
+    }
+}
+
+fn written(metric: Metric, scores: [f64; 2], digits: usize) -> [String; 2] {
+    const PARTS: usize = 1_000_000_000;
+    match metric {
+        Metric::Accuracy | Metric::BalancedAccuracy => {
+            scores.map(|share| percent((share * PARTS as f64).round() as usize, PARTS, digits - 2))
+        }
+        Metric::F1 | Metric::Auc => scores.map(|score| fixed(score, digits)),
+        _ => figures(scores, digits),
+    }
 }
 
 /// The line under the verdict: which rows it rests on, and how far they can be trusted.

@@ -12,7 +12,7 @@ use web_sys::File;
 
 pub use refusal::{Refusal, WayOut};
 
-use super::{Editor, Files, Runs, Table, Training, file_names};
+use super::{Applying, Editor, Files, Runs, Table, Training, file_names};
 use crate::engine::Job;
 use crate::route::{Place, Router};
 use crate::{columns, example};
@@ -49,10 +49,19 @@ pub struct Opener {
     runs: Runs,
     table: Table,
     training: Training,
+    applying: Applying,
 }
 
 impl Opener {
-    pub fn new(router: Router, editor: Editor, files: Files, runs: Runs, table: Table, training: Training) -> Self {
+    pub fn new(
+        router: Router,
+        editor: Editor,
+        files: Files,
+        runs: Runs,
+        table: Table,
+        training: Training,
+        applying: Applying,
+    ) -> Self {
         let refusal = RwSignal::new(None);
         let place = Memo::new(move |_| router.place());
         Effect::watch(move || (editor.recipe(), place.get()), move |_, _, _| refusal.set(None), false);
@@ -78,13 +87,17 @@ impl Opener {
             runs,
             table,
             training,
+            applying,
         }
     }
 
-    /// Opens data files as one table or several, or a recipe, or a recipe with its files.
+    /// Opens data files as one table or several, or a recipe, or a recipe with its files, or a model file.
     pub fn open(self, chosen: Vec<File>) {
-        let (recipes, data): (Vec<_>, Vec<_>) =
-            chosen.into_iter().partition(|file| file.name().to_lowercase().ends_with(".json"));
+        let has_only_a_model = untrack(|| !self.editor.is_open()) && self.applying.is_shown.get_value();
+        if chosen.iter().any(Applying::is_model) || (has_only_a_model && !chosen.iter().any(is_recipe)) {
+            return self.predict(chosen);
+        }
+        let (recipes, data): (Vec<_>, Vec<_>) = chosen.into_iter().partition(is_recipe);
         self.attempt(async move {
             refusal::check_names(data.iter().map(File::name))?;
             match (recipes.as_slice(), self.waiting.get_untracked()) {
@@ -98,6 +111,26 @@ impl Opener {
                 _ => Err(refusal::several_recipes()),
             }
         });
+    }
+
+    /// The same, but beside a model a table is one to predict.
+    pub fn open_dropped(self, chosen: Vec<File>) {
+        match self.applying.is_shown.get_value() && !chosen.iter().any(is_recipe) {
+            true => self.predict(chosen),
+            false => self.open(chosen),
+        }
+    }
+
+    pub fn predict(self, chosen: Vec<File>) {
+        let models = chosen.iter().filter(|file| Applying::is_model(file)).count();
+        if models > 1 || chosen.len() - models > 1 {
+            let message = "Predict takes one model file and one table at a time.";
+            let remedy = "Choose them one after another, or put the tables in one zip archive.";
+            return self.refusal.set(Some(Problem::new("several_files", message, remedy).into()));
+        }
+        self.refusal.set(None);
+        self.applying.take(chosen);
+        self.router.go(Place::Predict);
     }
 
     /// Opens pasted cells, or a pasted recipe, as a file that exists only on this page.
@@ -248,8 +281,13 @@ impl Opener {
         self.show(0);
         self.editor.replace(recipe);
         self.runs.put_away();
+        self.applying.put_away();
         self.router.go(Place::Data);
     }
+}
+
+fn is_recipe(file: &File) -> bool {
+    file.name().to_lowercase().ends_with(".json")
 }
 
 async fn read_recipe(file: &File) -> Result<Recipe, Refusal> {

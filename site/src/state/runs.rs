@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Recipe, Report};
+use kernelwood_schema::{ModelRef, Recipe, Report};
 use leptos::prelude::*;
 
 use super::{Editor, Files};
@@ -18,6 +18,12 @@ pub struct Run {
     pub is_finished: bool,
     /// Of the [`Files`] that it read.
     pub edition: usize,
+}
+
+impl Run {
+    pub fn model_ref(&self, name: &str) -> ModelRef {
+        ModelRef::Trained { recipe: Box::new(Recipe::clone(&self.recipe)), name: name.to_owned() }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request};
+use kernelwood_schema::text::counted;
+use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request, SlowModel};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -16,6 +17,8 @@ pub struct Training {
     /// The recipe being trained.
     recipe: RwSignal<Option<Arc<Recipe>>>,
     problem: RwSignal<Option<Problem>>,
+    /// The models that stopped it by being slow, and the training rows.
+    slow: RwSignal<(Vec<SlowModel>, usize)>,
     /// How many changes to the source are being read, and whether Train was pressed meanwhile.
     holds: StoredValue<(usize, bool)>,
     router: Router,
@@ -32,6 +35,7 @@ impl Training {
             job: Job::new(),
             recipe: RwSignal::new(None),
             problem,
+            slow: RwSignal::default(),
             holds: StoredValue::default(),
             router,
             editor,
@@ -94,11 +98,37 @@ impl Training {
         });
     }
 
+    /// Goes on after the problem `too_slow`: on samples, or on all rows.
+    pub fn start_slow(self, is_sampled: bool) {
+        let (slow, all_rows) = self.slow.get_untracked();
+        self.editor.edit(|recipe| {
+            for model in &mut recipe.models {
+                if let Some(slow) = slow.iter().find(|slow| slow.model == model.name) {
+                    model.state("sample_rows", vec![if is_sampled { slow.sample_rows } else { all_rows }.into()]);
+                }
+            }
+        });
+        self.start();
+    }
+
     async fn train(self, recipe: Arc<Recipe>) -> Result<(), Problem> {
         let edition = untrack(|| self.files.edition());
         let files = self.files.as_of(edition);
         // A recipe that cannot run is refused on the place where it can be mended.
-        self.job.ask::<Plan>(&Request::Plan { recipe: Recipe::clone(&recipe) }, files.clone(), drop).await?;
+        let Plan { mut slow, rows, .. } =
+            self.job.ask(&Request::Plan { recipe: Recipe::clone(&recipe) }, files.clone(), drop).await?;
+        let is_undecided =
+            |name: &str| recipe.models.iter().any(|it| it.name == name && it.stated("sample_rows").is_empty());
+        slow.retain(|slow| slow.is_refused || is_undecided(&slow.model));
+        if let Some(least) = slow.iter().map(|slow| slow.sample_rows).min() {
+            let message = slow.iter().map(|slow| &*slow.message).collect::<Vec<_>>().join(" ");
+            self.slow.set((slow, rows.train));
+            return Err(Problem::new(
+                "too_slow",
+                message,
+                format!("A sample of {} takes seconds.", counted(least, "row")),
+            ));
+        }
         self.router.go(Place::Results);
 
         let request = Request::Run { recipe: Recipe::clone(&recipe) };

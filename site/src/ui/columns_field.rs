@@ -5,36 +5,36 @@ use std::collections::HashMap;
 use kernelwood_schema::text::{count, quoted};
 use leptos::prelude::*;
 
-use super::draft::Draft;
 use crate::search::search;
 
 /// How many columns are listed at first, and added by **Show more**.
 const BATCH: usize = 120;
 
-/// The draft's columns are in the order in which they were ticked, which is shown if it `is_ordered`.
+/// The `chosen` are in the order in which they were ticked, which is shown if it `is_ordered`.
 #[component]
-pub fn ColumnsField(draft: RwSignal<Draft>, names: Signal<Vec<String>>, #[prop(optional)] is_ordered: bool) -> AnyView {
-    let places = Memo::new(move |_| draft.read().columns.iter().cloned().zip(1..).collect::<HashMap<String, usize>>());
+pub fn ColumnsField(
+    #[prop(default = "Columns")] legend: &'static str,
+    #[prop(into)] chosen: Signal<Vec<String>>,
+    #[prop(into)] on_change: Callback<(Vec<String>,)>,
+    names: Signal<Vec<String>>,
+    #[prop(optional)] is_ordered: bool,
+) -> AnyView {
+    let places = Memo::new(move |_| chosen.read().iter().cloned().zip(1..).collect::<HashMap<String, usize>>());
     // A name that the table has lost is listed too, so that it can be unticked.
     let lost = Memo::new(move |_| {
         let names = names.read();
-        draft
-            .read()
-            .columns
-            .iter()
-            .filter(|name| !names.is_empty() && !names.contains(name))
-            .cloned()
-            .collect::<Vec<_>>()
+        chosen.read().iter().filter(|name| !names.is_empty() && !names.contains(name)).cloned().collect::<Vec<_>>()
     });
     let (query, limit) = (RwSignal::new(String::new()), RwSignal::new(BATCH));
-    let found = Memo::new(move |_| search(&[lost.get(), names.get()].concat(), &query.read()));
+    let found = Memo::new(move |_| search(&[names.get(), lost.get()].concat(), &query.read()));
     let is_searching = move || !query.read().trim().is_empty();
     let tick = move |names: &[String], is_on: bool| {
-        let places = places.get_untracked();
+        let (places, mut all) = (places.get_untracked(), chosen.get_untracked());
         match is_on {
-            true => draft.write().columns.extend(names.iter().filter(|name| !places.contains_key(*name)).cloned()),
-            false => draft.write().columns.retain(|name| !names.contains(name)),
+            true => all.extend(names.iter().filter(|name| !places.contains_key(*name)).cloned()),
+            false => all.retain(|name| !names.contains(name)),
         }
+        on_change.run((all,));
     };
     let entry = move |name: String| {
         let name = StoredValue::new(name);
@@ -62,13 +62,13 @@ pub fn ColumnsField(draft: RwSignal<Draft>, names: Signal<Vec<String>>, #[prop(o
     let unlisted = move || found.read().names.len().saturating_sub(limit.get());
     view! {
         <fieldset class="field whole columns-field">
-            <legend>"Columns"</legend>
+            <legend>{legend}</legend>
             <div class="row wrap">
                 <input
                     class="input"
                     type="search"
                     aria-label="Search the columns"
-                    placeholder="Search, type a pattern or paste a list"
+                    placeholder="Search, a pattern*, a range a:b, or a list"
                     on:input=move |event| query.set(event_target_value(&event))
                     on:keydown=move |event| if event.key() == "Enter" { event.prevent_default() }
                 />

@@ -22,6 +22,12 @@ pub fn download(name: &str, mime: &str, parts: impl IntoIterator<Item = impl Int
     set_timeout(move || drop(Url::revoke_object_url(&url)), Duration::from_secs(600));
 }
 
+/// A part of a long download. A browser may keep a blob on disk.
+pub fn blob_of(text: String) -> JsValue {
+    let text = JsValue::from(text);
+    Blob::new_with_str_sequence(&js_sys::Array::of1(&text)).map_or(text, Into::into)
+}
+
 /// The words of a text, in lower case and with nothing that some system forbids in a file's name.
 pub fn file_words(text: &str) -> Vec<String> {
     let words = text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());

@@ -31,7 +31,7 @@ impl Histogram {
         let subset = |(from, to, rows)| Subset {
             filter: RowFilter::Between { from, to },
             rows,
-            error: histogram.range(from, to),
+            which: histogram.range(from, to),
         };
         let subsets = below.into_iter().chain(bars).chain(above).map(subset).collect();
         histogram.subsets = subsets;
@@ -162,7 +162,7 @@ impl Chart for Histogram {
 
     fn description(&self) -> String {
         let tallest = self.subsets.iter().max_by_key(|subset| subset.rows);
-        let tallest = tallest.map(|bar| format!(" The tallest has {} {}.", counted(bar.rows, "row"), bar.error));
+        let tallest = tallest.map(|bar| format!(" The tallest has {} {}.", counted(bar.rows, "row"), bar.which));
         format!(
             "A histogram of the errors on {}, in {}.{} The largest error is {}.",
             counted(self.residuals.rows, self.topic.noun),
@@ -193,7 +193,7 @@ impl Chart for Histogram {
     }
 
     fn readout(&self, spot: usize) -> Option<Readout> {
-        let Subset { rows, error, .. } = self.subsets.get(spot)?;
+        let Subset { rows, which: error, .. } = self.subsets.get(spot)?;
         Some(Readout {
             headline: format!(
                 "{}, {}",

@@ -35,7 +35,7 @@ impl Pie {
 
     pub fn subset(&self, band: Band) -> Subset {
         let (rows, error) = (self.residuals.bands[band as usize], ERRORS[band as usize].to_owned());
-        Subset { filter: RowFilter::Band(band), rows, error }
+        Subset { filter: RowFilter::Band(band), rows, which: error }
     }
 
     /// One for each spot.
@@ -87,7 +87,7 @@ impl Chart for Pie {
 
     fn description(&self) -> String {
         let parts =
-            Band::ALL.map(|band| self.subset(band)).map(|part| format!("{} {}", self.share(part.rows), part.error));
+            Band::ALL.map(|band| self.subset(band)).map(|part| format!("{} {}", self.share(part.rows), part.which));
         format!(
             "A pie of {} by the size of their error: {}.",
             counted(self.residuals.rows, self.topic.noun),
@@ -143,7 +143,7 @@ impl Chart for Pie {
 
     fn readout(&self, spot: usize) -> Option<Readout> {
         let band = self.slices().nth(spot)?;
-        let Subset { rows, error, .. } = self.subset(band);
+        let Subset { rows, which: error, .. } = self.subset(band);
         let (share, normal) = (percent(rows, self.residuals.rows, 1), 100.0 * NORMAL[band as usize]);
         Some(Readout {
             headline: format!("{}, {}", counted(rows, "row"), error.trim_start_matches("of ")),

@@ -102,8 +102,11 @@ impl Tree {
         }
     }
 
-    fn value_text(&self, value: f64, spread: f64) -> String {
-        rounded(value, digits_to_resolve(value, spread / 10.0).clamp(3, 12))
+    fn value_text(&self, TreeNode { value, class, .. }: &TreeNode) -> String {
+        match class {
+            Some(class) => format!("{} ({:.0}\u{a0}%)", shorten(class, 120.0), 100.0 * value),
+            None => rounded(*value, digits_to_resolve(*value, self.spread() / 10.0).clamp(3, 12)),
+        }
     }
 
     /// How far apart the answers near the root lie.
@@ -115,13 +118,16 @@ impl Tree {
 
     /// The two lines of a node's box.
     fn lines(&self, node: &TreeNode, room: f64) -> [String; 2] {
-        let (value, rows) = (self.value_text(node.value, self.spread()), counted(node.rows, "row"));
+        let (value, rows) = (self.value_text(node), counted(node.rows, "row"));
         let Some(Question { feature, test, .. }) = &node.question else {
             return [value, rows];
         };
         let feature = shorten(feature, (room - text_width(test) - 4.0).max(room * 0.45));
         let test = shorten(test, room - text_width(&feature) - 4.0);
-        [format!("{feature} {test}"), shorten(&format!("{rows}, value {value}"), room)]
+        [
+            format!("{feature} {test}"),
+            shorten(&format!("{rows}, {} {value}", if node.class.is_some() { "most" } else { "value" }), room),
+        ]
     }
 
     fn draw_node(&self, node: &TreeNode, frame: Rect, scene: &mut Scene) {
@@ -207,7 +213,7 @@ impl Chart for Tree {
     fn readout(&self, spot: usize) -> Option<Readout> {
         let placed = self.shown.get(spot)?;
         let node = &self.nodes[&placed.id];
-        let value = self.value_text(node.value, self.spread());
+        let value = self.value_text(node);
         let rows = format!("{} ({})", counted(node.rows, "row"), percent(node.rows, self.nodes[&0].rows, 0));
         let asked = |question: &Question| format!("{} {}", question.feature, question.test);
         let way = match placed.parent.and_then(|parent| self.question(self.shown[parent].id)) {
@@ -248,7 +254,7 @@ mod tests {
         let node = |&id: &u32| {
             let (feature, test) = ("a very long name ".repeat(9), format!("≤ {id}"));
             let question = (id < 7).then_some(Question { feature, test, yes: 2 * id + 1, no: 2 * id + 2 });
-            TreeNode { id, rows: 80 >> (id + 1).ilog2(), value: f64::from(id), question }
+            TreeNode { id, rows: 80 >> (id + 1).ilog2(), value: f64::from(id), class: None, question }
         };
         TreeView { depth: 3, leaves: 8, role: String::new(), nodes: ids.iter().map(node).collect() }
     }
