@@ -14,7 +14,7 @@ import { LAUNCH } from "../support/browsers.js";
 import { sharedPath } from "../support/data.js";
 import { openApi, runInPage } from "../support/engine.js";
 import { BLANK_PAGES } from "../support/fixtures.js";
-import { jsonFrom, kernelwood } from "../support/native.js";
+import { PROGRAM, jsonFrom, kernelwood } from "../support/native.js";
 import { smhiFiles } from "../support/predict.js";
 import { readOptions } from "./options.js";
 import { printTable, race } from "./race.js";
@@ -171,6 +171,14 @@ async function slider() {
   await printMoves(contenders, repeat);
 }
 
+function accuracy() {
+  const folder = sharedPath("data/classic");
+  console.log("\n## Accuracy with default settings\n");
+  if (!folder) return console.log("Skipped: ../shared/data/classic is absent.");
+  console.log("The mean of five folds, the same for all, drawn with three seeds.\n");
+  execFileSync(python, [here("accuracy.py"), PROGRAM, folder], { stdio: "inherit" });
+}
+
 /** Looks on every frame, because Playwright's own waiting backs off to half a second. */
 async function untilResultsAreShown() {
   const isShown = (selector) => document.querySelector(selector)?.checkVisibility();
@@ -187,7 +195,14 @@ async function untilResultsAreShown() {
   }
 }
 
-const PARTS = { boosting: () => training(BOOSTING), forest: () => training(FOREST), reading, newcomer, slider };
+const PARTS = {
+  boosting: () => training(BOOSTING),
+  forest: () => training(FOREST),
+  reading,
+  newcomer,
+  slider,
+  accuracy,
+};
 
 const server = await serve({ pages: BLANK_PAGES });
 try {

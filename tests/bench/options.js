@@ -3,7 +3,7 @@
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
-const PARTS = ["boosting", "forest", "reading", "newcomer", "slider"];
+const PARTS = ["boosting", "forest", "reading", "newcomer", "slider", "accuracy"];
 
 const USAGE = `Usage: ./dev bench [PART]... [--repeat N] [--threads N] [--scale X]
 
@@ -12,6 +12,7 @@ const USAGE = `Usage: ./dev bench [PART]... [--repeat N] [--threads N] [--scale 
   reading      The boosting table's CSV, beside pandas
   newcomer     From choosing the power plant's file to its finished results, on the site
   slider       From a move of a kernel's slider to the redrawn curve, on 114,950 readings, beside NumPy
+  accuracy     The default models' scores on five classic tables, beside LightGBM's and scikit-learn's
 
   --repeat N   Runs of each contender (3)
   --threads N  Threads for each contender (2)

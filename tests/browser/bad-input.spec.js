@@ -74,12 +74,15 @@ test("fewer rows than folds is mended on Models", async ({ page }) => {
   await train(page);
 });
 
-test("a two-valued target can be predicted as a number in one click", async ({ page }) => {
+test("a two-valued target is classes, unless the task says otherwise", async ({ page }) => {
   await openTable(page, table(60, (row) => row % 2));
   await page.getByLabel("Target").selectOption("y");
-  await button(page, "Train").click();
-  await page.getByRole("alert").getByRole("button", { name: "Predict it as a number" }).click();
-  await expect(page.getByRole("table", { name: "Models" })).toContainText("boosting");
+  await train(page);
+  await expect(page.getByRole("table", { name: "Models" })).toContainText("Test accuracy");
+  await goTo(page, "Models");
+  await field(page, "Task").selectOption("Regression");
+  await train(page);
+  await expect(page.getByRole("table", { name: "Models" })).toContainText("Test RMSE");
 });
 
 test("a misspelt recipe key is named, and can be mended", async ({ page }) => {

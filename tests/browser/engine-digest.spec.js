@@ -104,6 +104,20 @@ for (const isolated of [true, false]) {
       expect(report.models).toHaveLength(1 + EVERY_KIND.models.length);
     });
 
+    test("classes, components and machines have the native digest", async ({ page, server }, info) => {
+      const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
+      const models = [
+        ...["linear", "tree", "kernel", "knn", "naive_bayes", "svm"].map((kind) => ({ kind })),
+        { name: "lasso", kind: "linear", params: { lambda: 0.01, l1_ratio: 1, pca: 3 } },
+        { kind: "forest", params: { trees: 5, class_weight: "balanced" } },
+        { kind: "boosting", params: { trees: 10, patience: 2 } },
+      ];
+      writeFileSync(recipe, JSON.stringify(housesRecipe({ target: "district", models, folds: { count: 2 } })));
+      writeFileSync(file, makeCsv({ rows: 800, gaps: 0.03 }));
+      const [report] = await runEverywhere(page, server, recipe, dirname(file), file);
+      expect(report.models.at(-1).test.confusion).toHaveLength(5);
+    });
+
     test("curves, groups and times have the native digest", async ({ page, server }, info) => {
       const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
       const grid = { degree: [2, 3], scale: ["none", "minmax", "standard"], l1_ratio: [0, 1] };

@@ -4,7 +4,7 @@ import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
-const PROGRAM = fileURLToPath(new URL("../../target/release/kernelwood", import.meta.url));
+export const PROGRAM = fileURLToPath(new URL("../../target/release/kernelwood", import.meta.url));
 
 async function textFrom(program, args) {
   const { stdout } = await promisify(execFile)(program, args.map(String), { maxBuffer: 1 << 26 });

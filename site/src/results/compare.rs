@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use kernelwood_schema::text::{count, counted, exact};
-use kernelwood_schema::{Errors, Folds, ModelReport, Recipe, Split, Step, base_name};
+use kernelwood_schema::{Errors, Folds, Metrics, ModelReport, Recipe, Split, Step, base_name};
 use serde_json::Value;
 
 use super::words::{Precision, brief, duration, listed, param_label, param_text};
@@ -166,7 +166,8 @@ pub fn score_text(run: &Run, model: &ModelReport, precision: Precision) -> Strin
 /// A line for each model of each run.
 pub fn csv(runs: &[Run]) -> Csv {
     let header = "run,target,split,folds,seed,model,kind,features,params,metric,cv_mean,cv_sd,\
-                  train_rmse,test_rmse,test_mae,test_r2,fit_seconds,run_seconds";
+                  train_rmse,test_rmse,test_mae,test_r2,fit_seconds,run_seconds,\
+                  train_accuracy,test_accuracy,test_balanced_accuracy,test_f1,test_auc,test_log_loss";
     let mut csv = Csv::new(header.split(','));
     for Run { number, recipe, report, .. } in runs {
         for model in &report.models {
@@ -185,6 +186,7 @@ pub fn csv(runs: &[Run]) -> Csv {
                 .chain([report.metric.name().to_owned()]);
             let (cv, test) =
                 (model.cv.as_ref(), |part: fn(Errors) -> Option<f64>| part(model.test.as_ref()?.errors()?));
+            let classes = model.test.as_ref().and_then(Metrics::of_classes);
             let scores = [
                 cv.and_then(|cv| cv.mean),
                 cv.and_then(|cv| cv.sd),
@@ -194,6 +196,12 @@ pub fn csv(runs: &[Run]) -> Csv {
                 test(|test| test.r2),
                 Some(model.fit_seconds),
                 Some(report.seconds),
+                model.train.as_ref().and_then(|train| train.of_classes()?.accuracy),
+                classes.and_then(|test| test.accuracy),
+                classes.and_then(|test| test.balanced_accuracy),
+                classes.and_then(|test| test.f1),
+                classes.and_then(|test| test.auc),
+                classes.and_then(|test| test.log_loss),
             ];
             csv.push(run.into_iter().chain(names).chain(scores.map(Csv::number)));
         }

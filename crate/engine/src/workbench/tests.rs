@@ -207,8 +207,7 @@ fn what_cannot_be_trained_says_why() {
     let cases = [
         (of_targets(&|_| "7".into()), json!({}), "constant_target", "another column"),
         (of_targets(&|_| String::new()), json!({}), "empty_target", "another column"),
-        (of_targets(&|row| (row % 2).to_string()), json!({}), "classification_target", "\"regression\""),
-        (of_targets(&|row| ["cat", "dog", "eel"][row % 3].into()), json!({}), "text_target", "\"cat\""),
+        (of_targets(&|row| ["cat", "dog"][row % 2].into()), json!({"task": "regression"}), "text_target", "\"cat\""),
         (
             of_targets(&|row| if row == 4 { "oops".into() } else { row.to_string() }),
             json!({}),

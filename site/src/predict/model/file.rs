@@ -20,7 +20,7 @@ pub fn WholeFile(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>
     let (applying, opener) = (expect_context::<Applying>(), expect_context::<Opener>());
     let needs = match card.read_value().inputs.len() {
         0 => "This model needs no column.".to_owned(),
-        inputs => format!("It needs the row’s {}, in any order.", counted(inputs, "column")),
+        inputs => format!("It needs the same {}, in any order.", counted(inputs, "column")),
     };
     view! {
         <section class="card flush whole-file" aria-label="A whole file">

@@ -230,15 +230,18 @@ impl Chart for Tree {
     }
 
     fn csv(&self) -> Csv {
-        let mut csv = Csv::new(["node", "depth", "rows", "value", "feature", "test", "yes", "no"]);
+        let has_classes = self.nodes.values().any(|node| node.class.is_some());
+        let answer: &[&str] = if has_classes { &["class", "share"] } else { &["value"] };
+        let mut csv = Csv::new([&["node", "depth", "rows"], answer, &["feature", "test", "yes", "no"]].concat());
         for placed in &self.shown {
             let node = &self.nodes[&placed.id];
-            let facts = [node.id.to_string(), placed.level.to_string(), node.rows.to_string(), Csv::number(node.value)];
+            let facts = [node.id.to_string(), placed.level.to_string(), node.rows.to_string()];
             let question = node
                 .question
                 .clone()
                 .map(|asked| [asked.feature, asked.test, asked.yes.to_string(), asked.no.to_string()]);
-            csv.push(facts.into_iter().chain(question.unwrap_or_default()));
+            let answer = node.class.clone().into_iter().chain([Csv::number(node.value)]);
+            csv.push(facts.into_iter().chain(answer).chain(question.unwrap_or_default()));
         }
         csv
     }

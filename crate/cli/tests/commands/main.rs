@@ -1,6 +1,9 @@
 //! The built program, run as a user runs it.
 #![cfg(test)]
 
+mod agreement;
+mod saved_models;
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -35,6 +38,21 @@ fn folder_with(name: &str, files: &[(&str, &[u8])]) -> PathBuf {
     folder
 }
 
+fn fixtures() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures")
+}
+
+fn json_in(path: &Path) -> Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+/// The lines that `predict` prints, in cells.
+fn predicted(folder: &Path, arguments: &[&str]) -> Vec<Vec<String>> {
+    let outcome = kernelwood(folder, &[&["predict"], arguments].concat());
+    assert_eq!(outcome.code, Some(0), "{}", outcome.stderr);
+    outcome.stdout.lines().map(|line| line.split(',').map(String::from).collect()).collect()
+}
+
 /// `y = 3x + 1` exactly, beside a column that is of no use.
 fn line() -> Vec<u8> {
     let rows: String = (0..80).map(|x| format!("{x},same,{}\n", 3 * x + 1)).collect();
@@ -54,8 +72,7 @@ fn shared(test: &str) -> Option<PathBuf> {
 fn assert_lab_is_met(shared: &Path, lab: &str) {
     let run = |threads| json_of(shared, &["run", &format!("labs/{lab}.json"), "--data", "data", "--threads", threads]);
     let report = run("2");
-    let expected = std::fs::read(shared.join(format!("labs/{lab}.expected.json"))).unwrap();
-    let expected: Value = serde_json::from_slice(&expected).unwrap();
+    let expected = json_in(&shared.join(format!("labs/{lab}.expected.json")));
     let checks = expected["checks"].as_array().unwrap();
     assert!(!checks.is_empty());
     for check in checks {
@@ -88,6 +105,12 @@ fn the_temperature_labs_give_brute_forces_numbers_on_any_threads() {
     let Some(shared) = shared("the temperature labs") else { return };
     assert_lab_is_met(&shared, "temperature-vadstena");
     assert_lab_is_met(&shared, "temperature-linkoping");
+}
+
+#[test]
+fn the_bird_lab_gives_sparks_accuracy_on_any_threads() {
+    let Some(shared) = shared("the bird lab") else { return };
+    assert_lab_is_met(&shared, "bird-sightings");
 }
 
 #[test]
@@ -178,8 +201,7 @@ fn sql_names_tables_after_their_files_and_prints_csv() {
 #[test]
 fn the_elastic_net_gives_sparks_coefficients() {
     let Some(shared) = shared("the elastic net on the power plant") else { return };
-    let mut recipe: Value =
-        serde_json::from_slice(&std::fs::read(shared.join("labs/power-plant.json")).unwrap()).unwrap();
+    let mut recipe = json_in(&shared.join("labs/power-plant.json"));
     recipe["models"] = json!([{"kind": "linear", "params": {"lambda": 0.5, "l1_ratio": 0.5}}]);
     let folder = folder_with("net", &[("net.json", recipe.to_string().as_bytes())]);
     let report = json_of(&folder, &["run", "net.json", "--data", shared.join("data").to_str().unwrap()]);

@@ -1,0 +1,103 @@
+//! Saving models, and predicting with them.
+
+use serde_json::{Value, json};
+
+use crate::{fixtures, folder_with, json_in, json_of, kernelwood, line, predicted, shared};
+
+#[test]
+fn every_awkward_table_gives_its_known_predictions() {
+    let Some(shared) = shared("the awkward tables") else { return };
+    let (inputs, folder) = (shared.join("inputs"), folder_with("cases", &[("empty", b"")]));
+    let path = |name: &Value| inputs.join(name.as_str().unwrap()).to_str().unwrap().to_owned();
+    let cases = json_in(&inputs.join("cases.json"));
+    let cases: Vec<_> = cases.as_array().unwrap().iter().filter(|case| case["run"].is_string()).collect();
+    assert!(!cases.is_empty());
+    for case in cases {
+        let report = json_of(&folder, &["run", &path(&case["run"]), "--data", inputs.to_str().unwrap(), "--save", "."]);
+        if let Some(name) = case["notice_names"].as_str() {
+            assert!(report["notices"].to_string().contains(&format!("\\\"{name}\\\"")), "{}", report["notices"]);
+        }
+        let wanted = &case["predict"];
+        for model in wanted["with"].as_array().unwrap() {
+            let lines = predicted(&folder, &[&format!("{}.kwmodel", model.as_str().unwrap()), &path(&wanted["file"])]);
+            let values = wanted["values"].as_array().unwrap();
+            assert_eq!(lines.len(), 1 + values.len());
+            for (line, value) in lines[1..].iter().zip(values) {
+                let is_right = value.as_f64().map_or(line[0] == *value, |value| {
+                    (line[0].parse::<f64>().unwrap() - value).abs() <= wanted["within"].as_f64().unwrap()
+                });
+                assert!(is_right, "{} with {model}: {lines:?}", case["name"]);
+            }
+        }
+    }
+}
+
+/// These files are never made again: they stand for what people have saved.
+#[test]
+fn models_of_version_1_still_give_their_predictions() {
+    for task in ["regression", "classification"] {
+        let folder = fixtures().join("version-1").join(task);
+        let models = json_in(&folder.join("recipe.json"))["models"].take();
+        for name in models.as_array().unwrap().iter().map(|model| model["name"].as_str().unwrap()).chain(["baseline"]) {
+            let outcome = kernelwood(&folder, &["predict", &format!("{name}.kwmodel"), "../rows.csv"]);
+            let expected = std::fs::read_to_string(folder.join(format!("{name}.csv"))).unwrap();
+            assert_eq!(outcome.stdout, expected, "{task} {name}: {}", outcome.stderr);
+        }
+    }
+}
+
+#[test]
+fn predict_keeps_columns_scores_targets_and_counts_strange_rows() {
+    let new_rows = b"id,y,x\n007,31,10\n=1+1,,1000\nc,63,20\n";
+    let folder = folder_with("predict", &[("line.csv", &line()), ("new.csv", new_rows)]);
+    json_of(&folder, &["train", "line.csv", "--target", "y", "--save", "models"]);
+    let arguments = ["models/linear.kwmodel", "new.csv", "--keep", "id", "--as", "guess"];
+    let lines = predicted(&folder, &arguments);
+    assert_eq!(lines.iter().map(|line| &line[0]).collect::<Vec<_>>(), ["id", "007", "'=1+1", "c"]);
+    assert!(lines[0][1] == "guess" && (lines[2][1].parse::<f64>().unwrap() - 3001.0).abs() < 1e-6, "{lines:?}");
+    let summary = kernelwood(&folder, &[&["predict", "--json"], &arguments[..]].concat()).stderr;
+    let summary: Value = serde_json::from_str(&summary).unwrap();
+    assert_eq!([&summary["rows"], &summary["scored"], &summary["out_of_range"]["rows"]], [3, 2, 1], "{summary}");
+    assert!((summary["metrics"]["mae"].as_f64().unwrap() - 1.0).abs() < 1e-6, "{summary}");
+}
+
+#[test]
+fn a_bad_model_or_file_says_what_to_do_and_prints_no_rows() {
+    let folder = folder_with("bad models", &[("line.csv", &line()), ("other.csv", b"X,z\n1,2\n")]);
+    json_of(&folder, &["train", "line.csv", "--target", "y", "--save", "."]);
+    let whole = std::fs::read(folder.join("forest.kwmodel")).unwrap();
+    let changed = |place: usize| [&whole[..place], &[whole[place] ^ 2], &whole[place + 1..]].concat();
+    let files: [(&str, &[u8]); 3] =
+        [("cut", &whole[..whole.len() / 2]), ("altered", &changed(whole.len() / 2)), ("newer", &changed(12))];
+    folder_with("bad models", &files);
+    for (command, words) in [
+        ("cut line.csv", "cut off"),
+        ("altered line.csv", "has been altered"),
+        ("newer line.csv", "newer Kernelwood"),
+        ("line.csv forest.kwmodel", "not a Kernelwood model"),
+        ("forest.kwmodel other.csv", "\"x\""),
+        ("forest.kwmodel line.csv --keep flot", "Did you mean \"flat\""),
+    ] {
+        let outcome = kernelwood(&folder, &["predict"].into_iter().chain(command.split(' ')).collect::<Vec<_>>());
+        assert_eq!((outcome.code, &*outcome.stdout), (Some(2), ""), "{command}");
+        assert!(outcome.stderr.contains(words), "{command}: {}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_model_that_would_take_hours_is_refused_until_it_has_a_sample() {
+    let rows: String = (0..600_000).map(|row| format!("{},{}\n", row % 997, row % 997 / 100)).collect();
+    let run = |params: Value| {
+        let recipe = json!({
+            "version": 1, "sources": [{"files": ["t.csv"]}], "target": "y", "task": "regression",
+            "split": {"test": 0.001}, "folds": {"kind": "none"}, "models": [{"kind": "svm", "params": params}],
+        });
+        let (table, recipe) = (format!("x,y\n{rows}"), recipe.to_string());
+        let folder = folder_with("slow", &[("t.csv", table.as_bytes()), ("r.json", recipe.as_bytes())]);
+        kernelwood(&folder, &["run", "r.json"])
+    };
+    let refused = run(json!({}));
+    assert!(refused.code == Some(2) && refused.stderr.contains("sample_rows"), "{}", refused.stderr);
+    let sampled = run(json!({"sample_rows": 50}));
+    assert!(sampled.code == Some(0) && sampled.stderr.contains("50 "), "{}", sampled.stderr);
+}
