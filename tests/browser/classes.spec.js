@@ -40,7 +40,7 @@ test("cells, slices and the threshold list the rows that the report counts", asy
   await drawn(page);
   const confused = await listedRows(page);
   expect(confused).toHaveLength(scores.confusion[0][1]);
-  expect(new Set(confused.map((row) => `${row.actual} ${row.predicted}`))).toEqual(new Set(["no yes"]));
+  expect(new Set(confused.map((row) => `${row.kind} ${row.prediction}`))).toEqual(new Set(["no yes"]));
 
   for (const key of ["Home", "Enter"]) await plot(page, "Right and wrong by class").press(key);
   await drawn(page);
@@ -48,7 +48,8 @@ test("cells, slices and the threshold list the rows that the report counts", asy
 
   await button(page, "Show all").click();
   await drawn(page);
-  const flagged = (await listedRows(page)).filter((row) => row.p_yes > 0.82 && row.actual === "yes");
+  const isFlagged = (row) => row.kind === "yes" && row.prediction === "yes" && row.probability > 0.82;
+  const flagged = (await listedRows(page)).filter(isFlagged);
   await field(page, "Threshold").fill("0.82");
   const found = page.getByRole("table", { name: "Flagged rows" }).getByRole("button").first();
   await expect(found).toHaveText(String(flagged.length));
@@ -111,11 +112,10 @@ for (const [offer, task, target] of [
 test("a few of 1,657 columns are chosen by range, pattern and list, for all models or for one", async ({ page }) => {
   await openTable(page, wideCsv(1657, 20));
   await goTo(page, "Models");
-  const features = page.getByRole("region", { name: "Features" });
-  await button(features, "Clear").click();
+  await button(page, "Clear").click();
   for (const words of ["x10:x13", "x2*99", "['x7', 'x1001']"]) {
-    await features.getByRole("searchbox").fill(words);
-    await features.getByRole("button", { name: /^(All|Tick)/ }).click();
+    await field(page, "Search the columns").fill(words);
+    await button(page, "Add these").click();
   }
   const card = modelCard(page, "forest");
   await button(card, "More settings").click();

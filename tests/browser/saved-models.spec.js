@@ -87,7 +87,7 @@ test("a file gets the same digits before and after saving, and its targets are s
   await expect(outcome(page)).toContainText("outside the training range");
   await expectAccessible(page);
   const model = await saved(button(page, "Save model"));
-  await expect(page.getByText(/Saved knn.kwmodel.*400 training rows/)).toBeVisible();
+  await expect(page.getByText("Saved knn.kwmodel. It holds training rows")).toBeVisible();
 
   await page.reload();
   await chooseFiles(page, [modelFile(model), next]);

@@ -62,6 +62,14 @@ fn predict_keeps_columns_scores_targets_and_counts_strange_rows() {
 }
 
 #[test]
+fn a_row_of_gaps_gets_a_prediction_wherever_it_stands() {
+    let folder = folder_with("gaps", &[("line.csv", &line()), ("new.csv", b"id,x\n,\na,1\n,\nb,2\n,\n\n")]);
+    json_of(&folder, &["train", "line.csv", "--target", "y", "--save", "."]);
+    let lines = predicted(&folder, &["linear.kwmodel", "new.csv", "--keep", "id"]);
+    assert_eq!(lines.iter().map(|line| &line[0]).collect::<Vec<_>>(), ["id", "", "a", "", "b", ""]);
+}
+
+#[test]
 fn a_bad_model_or_file_says_what_to_do_and_prints_no_rows() {
     let folder = folder_with("bad models", &[("line.csv", &line()), ("other.csv", b"X,z\n1,2\n")]);
     json_of(&folder, &["train", "line.csv", "--target", "y", "--save", "."]);

@@ -21,7 +21,10 @@ pub struct Footer {
 }
 
 /// `text` is the whole lines at the end of the file, and `head` the rows at its start.
-pub fn find(text: &[u8], head: &[Row], pattern: &Pattern, syntax: Syntax, gaps: &Gaps) -> Footer {
+pub fn find(text: &[u8], head: &[Row], pattern: &Pattern, syntax: Syntax, gaps: &Gaps, keeps_empty: bool) -> Footer {
+    // Spaces and a sheet's empty cells are padding, but written delimiters are a row.
+    let is_wanted =
+        |line: &[u8]| keeps_empty && !syntax.is_sheet && syntax.delimiter != b' ' && line.contains(&syntax.delimiter);
     let starts: Vec<usize> = [0].into_iter().chain(line_starts(text)).filter(|&start| start < text.len()).collect();
     let (mut settled, mut found, mut end) = (Footer::default(), Footer::default(), text.len());
     for &start in starts.iter().rev() {
@@ -34,7 +37,7 @@ pub fn find(text: &[u8], head: &[Row], pattern: &Pattern, syntax: Syntax, gaps: 
         }
         found.lines += 1;
         let is_settled = match sample.rows.first() {
-            None if quotes > 0 && pattern.len == 1 => break,
+            None if (quotes > 0 && pattern.len == 1) || (found.notes == 0 && is_wanted(line)) => break,
             None => {
                 found.first.iter_mut().for_each(|(blank_lines, _)| *blank_lines += 1);
                 !pattern.is_double_spaced || found.notes == settled.notes

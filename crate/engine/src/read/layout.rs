@@ -173,7 +173,7 @@ impl Layout {
         let start = head.offset(data_line);
         let (end, footer) = find_end(file, start, head.charset, |tail| match options.skip_end {
             Some(notes) => footer::stated(tail, notes, guess.syntax),
-            None => footer::find(tail, body, &pattern, guess.syntax, gaps),
+            None => footer::find(tail, body, &pattern, guess.syntax, gaps, options.keep_empty == Some(true)),
         })?;
         let named = names.iter().rposition(|name| !name.is_empty()).map(|last| last + 1);
         Ok(Self {
