@@ -55,13 +55,13 @@ mod tests {
         assert_eq!(slowness(&ModelSpec::new(Kind::Forest), 50_000_000, 10, 5), None);
         for mut spec in [Kind::Knn, Kind::Svm].map(ModelSpec::new) {
             assert_eq!(slowness(&spec, 5000, 10, 5), None);
-            assert!(!slowness(&spec, 100_000, 10, 5).unwrap().is_refused);
-            let slow = slowness(&spec, 2_000_000, 10, 5).unwrap();
-            assert!(slow.is_refused && slow.message.contains("2,000,000 rows") && slow.message.contains("hours"));
+            assert!(!slowness(&spec, 70_000, 10, 5).unwrap().is_refused);
+            let slow = slowness(&spec, 1_000_000, 10, 5).unwrap();
+            assert!(slow.is_refused && slow.message.contains("1,000,000 rows") && slow.message.contains("hours"));
             spec.state("sample_rows", vec![slow.sample_rows.into()]);
-            assert_eq!(slowness(&spec, 2_000_000, 10, 5), None);
-            spec.state("sample_rows", vec![2_000_000.into()]);
-            assert!(!slowness(&spec, 2_000_000, 10, 5).unwrap().is_refused);
+            assert_eq!(slowness(&spec, 1_000_000, 10, 5), None);
+            spec.state("sample_rows", vec![1_000_000.into()]);
+            assert!(!slowness(&spec, 1_000_000, 10, 5).unwrap().is_refused);
         }
     }
 }

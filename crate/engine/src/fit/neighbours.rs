@@ -43,7 +43,7 @@ impl Learner for Neighbours {
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
-        Some((3.0 + 0.4 * columns as f64) * 1e-9)
+        Some((1.0 + 0.65 * columns as f64) * 1e-9)
     }
 }
 

@@ -55,7 +55,7 @@ impl Learner for Svm {
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
-        Some((25.0 + 0.4 * columns as f64) * 1e-9)
+        Some((90.0 + 0.5 * columns as f64) * 1e-9)
     }
 }
 
