@@ -63,7 +63,7 @@ def scores_of(program: str, table: pd.DataFrame, target: str, seed: int) -> tupl
 
 
 def main(program: str, folder: Path) -> None:
-    print("| File | Metric | Kernelwood's best | scikit-learn's forest | LightGBM | Lead over the better | Worst seed |")
+    print("| File | Metric | Kernelwood's best | scikit-learn's forest | LightGBM | Lead | Worst seed |")
     print("|---|---|---|---|---|---|---|")
     for name, (target, reading) in TABLES.items():
         table = pd.read_csv(folder / name, **reading)

@@ -250,7 +250,7 @@ mod tests {
             drawn(&Histogram::new(residuals(rmse), topic(), false));
             let histogram = Histogram::new(residuals(rmse), topic(), true);
             assert!(drawn(&histogram).words().contains(&"+3.0"));
-            assert_eq!(histogram.subsets()[1].error, "from −3.0 to −1.5 RMSE");
+            assert_eq!(histogram.subsets()[1].which, "from −3.0 to −1.5 RMSE");
             assert!((histogram.normal(0.0).unwrap() - 59.841).abs() < 0.001);
         }
     }
