@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, ColumnType, Effect, NewRow, Problem, Step};
+use kernelwood_schema::{Cell, ColumnType, Effect, NewRow, Pairs, Problem, Step};
 
 use self::cells::Reader;
 use crate::Result;
@@ -176,7 +176,12 @@ impl Route {
         let mut joining = vec![Vec::new(); self.legs.len() + 1];
         for (name, cells) in &arrivals.columns {
             let stage = *self.entries.get(name).ok_or_else(|| self.unknown_column(name))?;
-            joining[stage].push(reader.read(cells, name, self.table(stage))?);
+            let (table, replacements) = (self.table(stage), self.first_replacements(name, stage));
+            let trained = table.field(name)?;
+            let replaced = replacements
+                .filter(|_| trained.kind.is_numeric())
+                .map(|values| reader.with_words_replaced(cells, trained, values));
+            joining[stage].push(reader.read(replaced.as_deref().unwrap_or(cells), name, table)?);
         }
         let given = Frame::new(arrivals.rows, joining.concat());
         let mut joining = joining.into_iter();
@@ -195,6 +200,19 @@ impl Route {
                 made.with_fields(kept.map(|field| reader.conformed(field, &made, &leg.after)).collect::<Result<_>>()?);
         }
         Ok(Followed { rows, given, unreadable: reader.unreadable, unmatched })
+    }
+
+    /// Those of the first `replace` step that a column meets, unless another step makes it anew before.
+    fn first_replacements(&self, name: &String, stage: usize) -> Option<&Pairs<Cell>> {
+        for Leg { step, touched, .. } in &self.legs[stage..] {
+            match step {
+                Step::Replace { columns, values } if columns.contains(name) => return Some(values),
+                Step::Missing { .. } => {}
+                _ if touched.contains(name) => break,
+                _ => {}
+            }
+        }
+        None
     }
 
     fn unknown_column(&self, name: &str) -> Problem {

@@ -87,12 +87,16 @@ impl Portable {
 
     fn naming_inputs(&self, problem: Problem, followed: &Followed) -> Problem {
         let absent = self.absent_inputs(|name| followed.given.has(name));
-        if problem.code != "absent_feature" || absent.is_empty() {
+        if problem.code != "absent_feature" {
             return problem;
+        }
+        if absent.is_empty() {
+            return Problem { remedy: self.header.card.sql_warning().map_or(problem.remedy, str::to_owned), ..problem };
         }
         let message = format!("There is no {}, which the model needs.", crate::steps::listed(absent.iter().copied()));
         let remedy = format!("Give a column named {} exactly. Its cells may be empty.", quoted(absent[0]));
-        Problem::new(&problem.code, message, remedy)
+        let warning = self.header.card.sql_warning().map(|warning| format!(" {warning}"));
+        Problem::new(&problem.code, message, remedy + &warning.unwrap_or_default())
     }
 
     /// A step such as `count > 0` gives a row with no count a target too, so the raw cells decide.

@@ -7,6 +7,7 @@ mod division;
 mod explore;
 mod kernel;
 mod meter;
+mod new_file;
 mod portable;
 mod predict;
 mod predicted;

@@ -68,6 +68,9 @@ pub struct ModelCard {
     pub holds_rows: bool,
     /// The look-up tables that its file holds for joins.
     pub look_ups: Vec<LookUpTable>,
+    /// Whether its table went through an `sql` step, which new rows don't.
+    #[serde(default)]
+    pub skips_sql: bool,
     /// The prepared table's columns that it predicts from.
     pub features: Vec<String>,
     /// What a new row must have: the raw columns behind the features, in the training file's order.
@@ -81,7 +84,12 @@ impl ModelCard {
         none.into_iter().chain(self.disclosures()).collect::<Vec<_>>().join(" ")
     }
 
-    /// The rows that can be read from its file, in sentences.
+    pub fn sql_warning(&self) -> Option<&'static str> {
+        self.skips_sql
+            .then_some("New rows skip its sql step, so they must have their columns as that step leaves them.")
+    }
+
+    /// What to know before passing its file on, in sentences: above all, which rows can be read from it.
     pub fn disclosures(&self) -> Vec<String> {
         let rows = self.holds_rows.then(|| "It holds training rows, so share it as you would the data.".to_owned());
         let look_up = |table: &LookUpTable| {
@@ -92,7 +100,8 @@ impl ModelCard {
                 quoted(&table.columns[0])
             )
         };
-        rows.into_iter().chain(self.look_ups.iter().filter(|table| !table.columns.is_empty()).map(look_up)).collect()
+        let look_ups = self.look_ups.iter().filter(|table| !table.columns.is_empty()).map(look_up);
+        rows.into_iter().chain(look_ups).chain(self.sql_warning().map(str::to_owned)).collect()
     }
 }
 

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod agreement;
+mod new_files;
 mod saved_models;
 
 use std::io::Write;

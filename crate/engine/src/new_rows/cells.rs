@@ -1,9 +1,10 @@
 //! Gives new rows' cells the types that the training table has.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, ColumnType, Problem};
+use kernelwood_schema::{Cell, ColumnType, Pairs, Problem};
 
 use super::Flag;
 use crate::Result;
@@ -27,17 +28,19 @@ impl Reader<'_> {
     pub fn read(&mut self, cells: &[Cell], name: &str, table: &Frame) -> Result<Field> {
         let trained = table.field(name)?;
         let (kind, spelling) = (trained.kind, self.spelling(trained));
-        let texts: Vec<Cow<str>> =
+        let written: Vec<Cow<str>> =
             cells.iter().map(|cell| cell.as_str().map_or_else(|| cell_text(cell).into(), Cow::from)).collect();
         let texts: Vec<Option<&str>> =
-            texts.iter().map(|text| Some(text.trim()).filter(|text| !text.is_empty())).collect();
+            written.iter().map(|text| Some(text.trim()).filter(|text| !text.is_empty())).collect();
         let wide = if kind.is_numeric() { ColumnType::Number } else { kind };
         let is_gap = spelling.gap_test();
         let column = if kind == ColumnType::Text {
-            // A word for missing, such as NA, is a value in a column that has it as one.
-            let (trained, present) = (table.column(name, self.supply)?, spelling.typed_as(kind, &texts));
+            // A word for missing, such as NA, is a value in a column that has it as one. So are spaces in quotes.
+            let whole: Vec<Option<&str>> = written.iter().map(|text| Some(&**text)).collect();
+            let (trained, present) = (table.column(name, self.supply)?, spelling.typed_as(kind, &whole));
             let is_level = |text: &&str| trained.levels().is_some_and(|levels| levels.find(text).is_some());
-            Column::from_texts((0..).zip(&texts).map(|(row, text)| text.filter(is_level).or(present.text(row))))
+            let level = |row: usize| whole[row].filter(is_level).or(texts[row].filter(is_level));
+            Column::from_texts((0..whole.len()).map(|row| level(row).or(present.text(row))))
         } else if self.file.is_some() {
             let values: Vec<f64> = spelling.typed_as(wide, &texts).numbers().collect();
             let misfits = (0..values.len()).filter(|row| values[*row].is_nan() && !texts[*row].is_none_or(&is_gap));
@@ -50,6 +53,16 @@ impl Reader<'_> {
             Column::widened(kind, &cells.iter().enumerate().map(value).collect::<Result<Vec<_>>>()?)
         };
         Ok(Field::of(name, column).spelt(&spelling))
+    }
+
+    /// Where training had no words, a word would be a gap before its `replace` step is reached.
+    pub fn with_words_replaced(&self, cells: &[Cell], trained: &Field, values: &Pairs<Cell>) -> Vec<Cell> {
+        let (spelling, others) = (self.spelling(trained), Column::from_texts(cells.iter().map(Cell::as_str)));
+        let is_word = |text: &str| spelling.typed_as(ColumnType::Number, &[Some(text)]).number(0).is_nan();
+        let words = values.iter().filter(|(old, _)| is_word(old) && !spelling.gap_test()(old));
+        let words: HashMap<&str, String> = words.map(|(old, new)| (&**old, spelling.write(new, &others))).collect();
+        let new = |cell: &Cell| Some(words.get(cell.as_str()?.trim())?.as_str().into());
+        cells.iter().map(|cell| new(cell).unwrap_or_else(|| cell.clone())).collect()
     }
 
     /// A step types what it makes by the values that it meets, and a few new rows may suggest another type.

@@ -9,6 +9,8 @@ use super::reading::Reading;
 use super::seen;
 use super::words::Gaps;
 
+const NO_DELIMITER: u8 = 0;
+
 /// How one file writes its numbers and dates. Model files hold it.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Habits {
@@ -83,10 +85,28 @@ impl Habits {
         Self { order: self.order.or(own.order), ..if self.is_mark_known { self } else { own } }
     }
 
-    /// With those of an earlier file of the same table, where this one leaves them open.
-    pub fn or(self, earlier: Self) -> Self {
-        let of_mark = if !self.is_mark_known && self.delimiter == earlier.delimiter { earlier } else { self };
-        Self { order: self.order.or(earlier.order), ..of_mark }
+    /// With those of an earlier file of the same table, where this one leaves them open or `kept` states them.
+    pub fn or(self, earlier: Self, kept: &ReadOptions) -> Self {
+        let is_open = !self.is_mark_known && self.is_delimited_like(earlier);
+        let of_mark = if is_open || kept.decimal.is_some() { earlier } else { self };
+        Self { order: kept.date_order.or(self.order).or(earlier.order), ..of_mark }
+    }
+
+    pub fn is_delimited_like(self, other: Self) -> bool {
+        self.delimiter == other.delimiter || self.delimiter == NO_DELIMITER
+    }
+
+    /// For a file of one column, whose delimiter says nothing about it.
+    pub fn undelimited(self) -> Self {
+        Self { delimiter: NO_DELIMITER, ..self }
+    }
+
+    pub fn is_mark_known(self) -> bool {
+        self.is_mark_known
+    }
+
+    pub fn order(self) -> Option<DateOrder> {
+        self.order
     }
 
     /// The mark for numbers with this evidence, unless they are better left as text.

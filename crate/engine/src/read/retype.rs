@@ -85,11 +85,30 @@ impl Spelling {
         Self { ignored: seen::ZERO_PADDED, is_text_by_choice: false, ..self.clone() }
     }
 
-    /// For the same column in a new file, whose own decimal mark and order of dates count where it shows them.
+    /// For the same column in a new file, whose own decimal mark and order of dates count where it shows them. What
+    /// was stated for training holds, but for a decimal mark that went with another delimiter.
     pub fn in_file(&self, file: &Self) -> Self {
-        let (habits, options) = &self.manners[0];
-        let options = Arc::new(ReadOptions { decimal: None, date_order: None, ..ReadOptions::clone(options) });
-        Self { manners: [(file.manners[0].0.or(*habits), options)].into(), ..self.clone() }
+        let ((habits, options), (own, stated)) = (&self.manners[0], &file.manners[0]);
+        let kept = ReadOptions {
+            decimal: options.decimal.filter(|_| stated.decimal.is_none() && own.is_delimited_like(*habits)),
+            date_order: options.date_order.filter(|_| stated.date_order.is_none()),
+            ..ReadOptions::clone(options)
+        };
+        Self { manners: [(own.or(*habits, &kept), Arc::new(kept))].into(), ..self.clone() }
+    }
+
+    /// For a new file of one column.
+    pub fn undelimited(&self) -> Self {
+        Self::of_manners(self.manners.iter().map(|(habits, options)| (habits.undelimited(), options.clone())))
+    }
+
+    pub fn is_mark_known(&self) -> bool {
+        self.manners[0].0.is_mark_known()
+    }
+
+    /// If the user or some column settles it.
+    pub fn date_order(&self) -> Option<DateOrder> {
+        self.manners[0].0.order()
     }
 
     /// Tells whether a text is empty or a word for missing.

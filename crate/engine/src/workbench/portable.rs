@@ -77,9 +77,11 @@ impl Stages<'_> {
         let (report, parts, whole) = (&trained.report, self.parts(analysis)?, self.route(analysis)?);
         let features = self.features(analysis, &analysis.positions_for(spec)?)?;
         let of_target = std::slice::from_ref(&recipe.target);
-        let (route, _) = whole.narrowed(&[&report.features, of_target].concat())?;
-        let inputs = whole.narrowed(&report.features)?.1;
-        let inputs =
+        let (mut route, _) = whole.narrowed(&[&report.features, of_target].concat())?;
+        let (of_features, inputs) = whole.narrowed(&report.features)?;
+        // A look-up for the target alone would put every training row's answer in the file.
+        route.legs.iter_mut().zip(of_features.legs).for_each(|(leg, needed)| leg.look_up = needed.look_up);
+        let inputs: Vec<_> =
             inputs.iter().map(|name| self.input(analysis, &route, name, &parts.train)).collect::<Result<_>>()?;
         let card = ModelCard {
             version: MODEL_FILE_VERSION,
@@ -98,6 +100,7 @@ impl Stages<'_> {
             training_rows: parts.train.len(),
             holds_rows: trained.model.holds_rows(),
             look_ups: route.legs.iter().filter_map(look_up_table).collect(),
+            skips_sql: !inputs.is_empty() && recipe.steps.iter().any(|step| matches!(step, Step::Sql { .. })),
             features: report.features.clone(),
             inputs,
         };

@@ -1,0 +1,158 @@
+//! A file to predict: how to read it, which of its columns are the model's, and what to say about that.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{Cell, ColumnType, Notice, Problem, ReadOptions, Source};
+
+use super::cache::Key;
+use super::stages::Stages;
+use crate::Result;
+use crate::frame::Field;
+use crate::model_file::{Layout, Portable};
+use crate::new_rows::Arrivals;
+use crate::read::{Spelling, Table, is_about_rows};
+use crate::steps::listed;
+
+/// A piece of a file has at most this many rows, and about this many cells going in and coming out.
+const MOST_PIECE_ROWS: usize = if cfg!(test) { 40 } else { 1 << 15 };
+const PIECE_CELLS: usize = 1 << 20;
+
+/// It stays on the disk, and is read a piece at a time.
+pub struct NewFile<'a> {
+    pub key: Key,
+    pub model: &'a Portable,
+    pub table: Arc<Table>,
+    /// The columns that the model has a use for.
+    pub used: Vec<usize>,
+    piece_rows: usize,
+}
+
+impl NewFile<'_> {
+    pub fn pieces(&self) -> usize {
+        self.table.rows().div_ceil(self.piece_rows).max(1)
+    }
+
+    pub fn rows_of(&self, piece: usize) -> Range<usize> {
+        let start = |piece: usize| piece.saturating_mul(self.piece_rows).min(self.table.rows());
+        start(piece)..start(piece.saturating_add(1))
+    }
+
+    pub fn arrivals(&self, rows: usize, cells: Vec<Vec<Cell>>) -> Arrivals {
+        let names = self.used.iter().map(|position| self.table.summary().columns[*position].name.clone());
+        Arrivals { rows, columns: names.zip(cells).collect(), spelling: Some(self.spelling()) }
+    }
+
+    fn spelling(&self) -> Spelling {
+        let spelling = self.table.spelling();
+        if self.table.summary().columns.len() == 1 { spelling.undelimited() } else { spelling.clone() }
+    }
+
+    /// Each used column as it was in training, with the type that it has by itself here.
+    fn trained(&self) -> impl Iterator<Item = (&Field, ColumnType)> {
+        let columns = self.used.iter().map(|position| &self.table.summary().columns[*position]);
+        columns.filter_map(|column| Some((self.model.route.entry(&column.name)?, column.kind)))
+    }
+
+    pub fn notices(&self) -> Vec<Notice> {
+        let (table, layout, own) = (self.table.summary(), &self.model.header.layout, self.spelling());
+        let absent = self.model.absent_inputs(|name| self.table.position(name).is_ok());
+        let absent = (!absent.is_empty()).then(|| {
+            let message = format!("The file has no {}, so the steps that need it were passed over.", listed(absent));
+            Notice::new("absent_input", message)
+        });
+        let by_position = (!table.dialect.header && table.columns.len() != layout.columns).then(|| {
+            let (own, trained) = (counted(table.columns.len(), "column"), layout.columns);
+            let message =
+                format!("The file has {own} and the training file had {trained}. They are matched by position.");
+            Notice::new("matched_by_position", message)
+        });
+        let fields = || self.trained().map(|(field, _)| field);
+        let dates = || fields().filter(|field| matches!(field.kind, ColumnType::Date | ColumnType::Datetime));
+        let order = |field: &Field| field.spelling.in_file(&own).date_order();
+        let reordered = dates().find(|field| field.spelling.date_order().is_some_and(|old| order(field) != Some(old)));
+        let reordered = reordered.map(|field| {
+            let message = format!(
+                "Some of the file's dates have day and month in another order than the training file's, so {} is \
+                 read in that order too. Dates such as 2021-02-01 leave no doubt.",
+                quoted(&field.name)
+            );
+            Notice::new("other_date_order", message)
+        });
+        // What the reader says about types holds only where the training file leaves the same question open.
+        let holds = |notice: &&Notice| match &*notice.code {
+            "ambiguous_date" => dates().any(|field| order(field).is_none()),
+            "ambiguous_number" => fields().any(|it| it.kind.is_numeric() && !it.spelling.in_file(&own).is_mark_known()),
+            _ => is_about_rows(notice),
+        };
+        let skipped = self.model.header.card.sql_warning().map(|message| Notice::new("skipped_sql", message));
+        let said = [skipped, absent, by_position, reordered].into_iter().flatten();
+        said.chain(table.notices.iter().filter(holds).cloned()).collect()
+    }
+}
+
+impl Stages<'_> {
+    /// Read as detected, or if the model's columns are not found so, with the layout that was stated for training.
+    pub fn new_file<'a>(&self, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
+        self.long_work()?;
+        let trained = &model.header.layout.read;
+        let detected = ReadOptions { missing: trained.missing.clone(), keep_empty: Some(true), ..Default::default() };
+        let ReadOptions { sheet, delimiter, encoding, skip, .. } = trained.clone();
+        let as_trained = ReadOptions { sheet, delimiter, encoding, skip, ..detected.clone() };
+        let attempt = |mut read: ReadOptions| {
+            let sheet = source.read.sheet.clone().or(read.sheet.take());
+            read.amend(ReadOptions { sheet: None, ..source.read.clone() });
+            let source = Source { read: ReadOptions { sheet, ..read }, ..source.clone() };
+            self.checked(self.matched(of_model, model, &source)?, &source.files[0])
+        };
+        match attempt(detected.clone()) {
+            Err(problem) if as_trained != detected && !problem.is_cancelled() => {
+                attempt(as_trained).map_err(|later| if later.is_cancelled() { later } else { problem })
+            }
+            first => first,
+        }
+    }
+
+    /// By name, or by position if the training file's columns were named so and the file has none of the names.
+    fn matched<'a>(&self, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
+        let Layout { read: trained, has_header, .. } = &model.header.layout;
+        let scan = |header: Option<bool>, names: Option<Vec<String>>| {
+            let (header, names) = (source.read.header.or(header), source.read.names.clone().or(names));
+            let source = Source { read: ReadOptions { header, names, ..source.read.clone() }, ..source.clone() };
+            let key = Key::of(("new table", self.source_key(&source)?));
+            let table = self.kept(key, || Table::scan(&source, 0, self.host))?;
+            let columns = table.summary().columns.iter().enumerate();
+            let used: Vec<usize> =
+                columns.filter(|(_, it)| model.route.entries.contains_key(&it.name)).map(|it| it.0).collect();
+            let piece_rows = (PIECE_CELLS / (used.len() + model.outputs())).clamp(1, MOST_PIECE_ROWS);
+            Ok(NewFile { key: Key::of((key, of_model)), model, table, used, piece_rows })
+        };
+        let by_name = scan((*has_header || trained.names.is_some()).then_some(true), None)?;
+        if !by_name.used.is_empty() || (*has_header && trained.names.is_none()) {
+            return Ok(by_name);
+        }
+        let name = |place: usize| {
+            let stated = trained.names.as_ref().and_then(|names| names.get(place).cloned());
+            stated.unwrap_or_else(|| format!("column_{}", place + 1))
+        };
+        let names = Some((0..by_name.table.summary().columns.len()).map(name).collect::<Vec<_>>());
+        let file = scan(has_header.then_some(true), names.clone())?;
+        // Among words alone, a first row that looks like names may well be a row.
+        let is_typed = file.trained().any(|(field, kind)| field.kind != ColumnType::Text && kind != ColumnType::Text);
+        if *has_header || is_typed { Ok(file) } else { scan(Some(false), names) }
+    }
+
+    /// Labels no rows, so that an absent column stops the work before it starts.
+    fn checked<'a>(&self, file: NewFile<'a>, name: &str) -> Result<NewFile<'a>> {
+        let labelled = file.model.label(file.arrivals(0, vec![Vec::new(); file.used.len()]), self);
+        let Some(problem) = labelled.err().filter(|problem| problem.code == "absent_feature") else { return Ok(file) };
+        let absent = file.model.absent_inputs(|name| file.table.position(name).is_ok());
+        let is_near = |own: &&String| absent.iter().any(|name| name.to_lowercase() == own.to_lowercase());
+        let remedy = match file.table.summary().columns.iter().map(|column| &column.name).find(is_near) {
+            Some(near) => format!("The file has {}. Names must match in case too.", quoted(near)),
+            None => problem.remedy,
+        };
+        Err(Problem::new(&problem.code, format!("In {name}: {}", problem.message), remedy))
+    }
+}
