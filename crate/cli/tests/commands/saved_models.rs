@@ -67,6 +67,8 @@ fn a_row_of_gaps_gets_a_prediction_wherever_it_stands() {
     json_of(&folder, &["train", "line.csv", "--target", "y", "--save", "."]);
     let lines = predicted(&folder, &["linear.kwmodel", "new.csv", "--keep", "id"]);
     assert_eq!(lines.iter().map(|line| &line[0]).collect::<Vec<_>>(), ["id", "", "a", "", "b", ""]);
+    let said = kernelwood(&folder, &["predict", "linear.kwmodel", "new.csv"]).stderr;
+    assert!(said.contains("no values: 3 rows"), "{said}");
 }
 
 #[test]

@@ -68,6 +68,10 @@ impl NewFile<'_> {
                 format!("The file has {own} and the training file had {trained}. They are matched by position.");
             Notice::new("matched_by_position", message)
         });
+        let empty = (table.dialect.empty_rows > 0).then(|| {
+            let rows = counted(table.dialect.empty_rows, "row");
+            Notice::new("empty_rows", format!("Predicted from gaps alone, for having no values: {rows}."))
+        });
         let fields = || self.trained().map(|(field, _)| field);
         let dates = || fields().filter(|field| matches!(field.kind, ColumnType::Date | ColumnType::Datetime));
         let order = |field: &Field| field.spelling.in_file(&own).date_order();
@@ -87,7 +91,7 @@ impl NewFile<'_> {
             _ => is_about_rows(notice),
         };
         let skipped = self.model.header.card.sql_warning().map(|message| Notice::new("skipped_sql", message));
-        let said = [skipped, absent, by_position, reordered].into_iter().flatten();
+        let said = [skipped, absent, by_position, empty, reordered].into_iter().flatten();
         said.chain(table.notices.iter().filter(holds).cloned()).collect()
     }
 }
