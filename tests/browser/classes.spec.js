@@ -46,7 +46,7 @@ test("cells, slices and the threshold list the rows that the report counts", asy
   await drawn(page);
   expect(await listedRows(page)).toHaveLength(scores.confusion[0][0]);
 
-  await button(page, "Show all").click();
+  await button(page, "Show all 80").click();
   await drawn(page);
   const isFlagged = (row) => row.kind === "yes" && row.prediction === "yes" && row.probability > 0.82;
   const flagged = (await listedRows(page)).filter(isFlagged);

@@ -1,5 +1,6 @@
 //! The parameter `pca`, for any kind of model: it is fitted to the principal components in place of the features.
 
+mod eigen;
 mod projection;
 
 use std::sync::Arc;

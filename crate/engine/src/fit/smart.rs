@@ -1,9 +1,6 @@
 //! The one place that calls smartcore. Its types stay here, and what model files hold is the project's own.
 
 use smartcore::algorithm::neighbour::linear_search::LinearKNNSearch;
-use smartcore::linalg::basic::arrays::Array;
-use smartcore::linalg::basic::matrix::DenseMatrix;
-use smartcore::linalg::traits::evd::EVDDecomposable;
 use smartcore::metrics::distance::Distance;
 
 use super::points::squared_distance;
@@ -29,11 +26,13 @@ pub fn nearest<'a>(points: &'a [f64], width: usize, count: usize) -> impl Fn(&[f
     }
 }
 
-/// The eigenvectors of a finite symmetric matrix, each with its eigenvalue, largest first.
-pub fn eigenvectors(matrix: Vec<f64>, size: usize) -> Option<Vec<(f64, Vec<f64>)>> {
-    let found = DenseMatrix::new(size, size, matrix, true).ok()?.evd_mut(true).ok()?;
-    let vector = |column: usize| (found.d[column], (0..size).map(|row| *found.V.get((row, column))).collect());
-    let mut vectors: Vec<(f64, Vec<f64>)> = (0..size).map(vector).collect();
-    vectors.sort_by(|a, b| b.0.total_cmp(&a.0));
-    Some(vectors)
+/// Of a symmetric matrix, largest first, to check the project's own solver by.
+#[cfg(test)]
+pub fn eigenvalues(matrix: Vec<f64>, size: usize) -> Vec<f64> {
+    use smartcore::linalg::basic::matrix::DenseMatrix;
+    use smartcore::linalg::traits::evd::EVDDecomposable;
+
+    let mut values = DenseMatrix::new(size, size, matrix, true).unwrap().evd_mut(true).unwrap().d;
+    values.sort_by(|a, b| b.total_cmp(a));
+    values
 }

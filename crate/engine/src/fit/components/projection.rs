@@ -6,10 +6,11 @@ use kernelwood_schema::text::{count, counted, significant};
 use kernelwood_schema::{ColumnType, Notice, Params, Problem};
 use serde::{Deserialize, Serialize};
 
+use super::eigen::eigenvectors;
 use crate::fit::linear::matrix::dot;
 use crate::fit::points::{BLOCK, Encoder, predict_each};
 use crate::fit::saved::require;
-use crate::fit::{Equation, Shape, smart};
+use crate::fit::{Equation, Shape};
 use crate::prepare::{Feature, Sample};
 use crate::table::{Column, ColumnBuilder};
 use crate::{Host, Result};
@@ -65,8 +66,10 @@ impl Projection {
         let total = (0..width).map(|at| covariances[at * width + at]).sum::<f64>().max(f64::MIN_POSITIVE);
         let share =
             |at: usize| covariances[(at / width).max(at % width) * width + (at / width).min(at % width)] / total;
-        let matrix: Vec<f64> = (0..width * width).map(share).collect();
-        let found = matrix.iter().all(|cell| cell.is_finite()).then(|| smart::eigenvectors(matrix, width)).flatten();
+        let matrix: Vec<Vec<f64>> =
+            (0..width).map(|row| (row * width..(row + 1) * width).map(share).collect()).collect();
+        let is_finite = matrix.iter().flatten().all(|cell| cell.is_finite());
+        let found = if is_finite { eigenvectors(matrix, host)? } else { None };
         let mut axes = found.ok_or_else(|| {
             Problem::new("pca_failed", "The features are too large for pca.", "Set scale to \"standard\".")
         })?;
