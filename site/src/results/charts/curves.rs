@@ -133,6 +133,10 @@ impl Chart for Curve {
             Tradeoff::Roc => ["threshold", "false_positive_rate", "true_positive_rate"],
             Tradeoff::PrecisionRecall => ["threshold", "recall", "precision"],
         });
+        if self.tradeoff == Tradeoff::Roc && self.points().next().is_some() {
+            // The curve starts where no row is flagged, which is at no row's probability.
+            csv.push(["", "0", "0"].map(str::to_owned));
+        }
         self.points().for_each(|(flagged, (x, y))| csv.push([flagged.threshold, x, y].map(Csv::number)));
         csv
     }
