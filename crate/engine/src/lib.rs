@@ -5,6 +5,7 @@
 mod evaluate;
 mod explain;
 mod explore;
+mod few;
 mod fit;
 mod frame;
 mod host;
@@ -20,6 +21,7 @@ mod split;
 mod sql;
 mod steps;
 pub mod table;
+mod unrolled;
 mod workbench;
 
 pub use host::{File, Host, MemoryFile, MemoryHost};

@@ -14,6 +14,7 @@ use kernelwood_schema::{Cell, ColumnType, Effect, NewRow, Pairs, Problem, Step};
 
 use self::cells::Reader;
 use crate::Result;
+use crate::few::SortFew;
 use crate::frame::{Field, Frame, Supply};
 use crate::prepare::Feature;
 use crate::read::Spelling;
@@ -100,7 +101,7 @@ impl Arrivals {
     pub fn batches(rows: &[NewRow]) -> Vec<(Vec<usize>, Self)> {
         let names = |place: usize| {
             let mut names: Vec<_> = rows[place].iter().map(|(name, cell)| (name, has_fraction(cell))).collect();
-            names.sort_unstable();
+            names.sort_few_by(Ord::cmp);
             names
         };
         let batch = |places: Vec<usize>| {
@@ -218,7 +219,7 @@ impl Route {
     fn unknown_column(&self, name: &str) -> Problem {
         let ends = [0, self.legs.len()].map(|stage| self.table(stage).fields());
         let mut known: Vec<&str> = ends.into_iter().flatten().map(|field| &*field.name).collect();
-        known.sort_unstable();
+        known.sort_few_by(Ord::cmp);
         known.dedup();
         Problem::unknown_name("unknown_column", format!("The table has no column {}.", quoted(name)), name, known)
     }

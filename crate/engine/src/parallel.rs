@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use crate::Result;
+use crate::few::SortFew;
 
 /// How many tasks of `bytes_each` may run at once, and at least one.
 pub fn lanes_within(budget: usize, bytes_each: u64) -> usize {
@@ -35,7 +36,7 @@ pub fn in_lanes<S, T: Send>(
         }
     };
     let mut done: Vec<_> = (0..lanes.min(count)).into_par_iter().with_max_len(1).flat_map_iter(lane).collect();
-    done.sort_by_key(|(index, _)| *index);
+    done.sort_few_by_key(|(index, _)| *index);
     done.into_iter().map(|(_, result)| result).collect()
 }
 

@@ -10,7 +10,7 @@ pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize, features:
     let edge = |(param, value): (&String, &Value)| {
         let (domain, value) = (spec.kind.domain(param)?, value.as_f64()?);
         let mut tried: Vec<f64> = spec.stated(param).iter().filter_map(Value::as_f64).collect();
-        tried.sort_by(f64::total_cmp);
+        tried.sort_unstable_by(f64::total_cmp);
         tried.dedup();
         let has_unlimited = spec.stated(param).iter().any(|value| value.is_null() || value == "all");
         let (inner, is_largest) = match tried[..] {

@@ -53,7 +53,7 @@ fn codes(column: &Column, host: &dyn Host) -> Result<Option<(Vec<f64>, usize)>> 
     })?;
     let counted = counts.iter().map(|(bits, rows)| (f64::from_bits(*bits), *rows));
     let mut levels = (counts.len() <= MOST_CODES).then(|| commonest(counted));
-    levels.iter_mut().for_each(|(values, _)| values.sort_by(f64::total_cmp));
+    levels.iter_mut().for_each(|(values, _)| values.sort_unstable_by(f64::total_cmp));
     Ok(levels)
 }
 

@@ -2,6 +2,7 @@
 //! Each pass counts the values in buckets, and the next looks only into the buckets that hold a wanted place.
 
 use super::pass::in_pieces;
+use crate::few::SortFew;
 use crate::table::Column;
 use crate::{Host, Result};
 
@@ -101,7 +102,7 @@ pub fn select<const N: usize>(
     let mut spans = [Span { least: 0, greatest: u64::MAX, before: 0, rows: column.len() }; N];
     loop {
         let mut open: Vec<Span> = spans.iter().copied().filter(|span| span.least < span.greatest).collect();
-        open.sort_by_key(|span| span.least);
+        open.sort_few_by_key(|span| span.least);
         open.dedup();
         if open.is_empty() {
             return Ok(spans);

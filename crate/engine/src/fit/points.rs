@@ -12,6 +12,7 @@ use super::scale::{Scale, Scaling, Spread};
 use super::{Shape, pooling_notice};
 use crate::prepare::{Feature, LevelGroups, Sample};
 use crate::random::{Purpose, Seed};
+use crate::unrolled::unrolled;
 use crate::{Host, Result};
 
 /// Rows are encoded this many at a time.
@@ -173,10 +174,11 @@ pub fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     let ((a_whole, a_rest), (b_whole, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut lanes = [f64x2::ZERO; 2];
     for (a, b) in a_whole.iter().zip(b_whole) {
-        for ((lane, a), b) in lanes.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
-            let difference = f64x2::from_array(*a) - f64x2::from_array(*b);
-            *lane += difference * difference;
-        }
+        let (a, b) = (a.as_chunks().0, b.as_chunks().0);
+        unrolled!(lane in [0, 1] => {
+            let difference = f64x2::from_array(a[lane]) - f64x2::from_array(b[lane]);
+            lanes[lane] += difference * difference
+        });
     }
     let [even, odd] = (lanes[0] + lanes[1]).to_array();
     a_rest.iter().zip(b_rest).fold(even + odd, |sum, (a, b)| sum + (a - b) * (a - b))

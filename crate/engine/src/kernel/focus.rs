@@ -7,6 +7,7 @@ use kernelwood_schema::{Combine, FAR_WIDTHS};
 use super::scan::Block;
 use super::{Nearness, Scan, Tally};
 use crate::Result;
+use crate::few::SortFew;
 
 pub struct Anatomy {
     pub tally: Tally,
@@ -74,7 +75,7 @@ impl Anatomy {
     }
 
     fn keep_heaviest(&mut self, wanted: usize) {
-        self.heaviest.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        self.heaviest.sort_few_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         self.heaviest.truncate(wanted);
         self.bar = self.heaviest.last().map_or(f64::INFINITY, |lightest| lightest.0);
     }

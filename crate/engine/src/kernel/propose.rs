@@ -10,6 +10,7 @@ use kernelwood_schema::{
 use super::axis::{Axis, angle_between};
 use super::{Index, Input, Position};
 use crate::Result;
+use crate::few::SortFew;
 use crate::frame::{Frame, Supply};
 use crate::prepare::has_word;
 use crate::table::{Column, cell_of};
@@ -92,7 +93,7 @@ pub fn name_column(table: &Frame, places: &Input, supply: &dyn Supply) -> Result
         let mut steady: Vec<&str> = names.values().flatten().copied().collect();
         // A few stations share their coordinates, or have been renamed.
         let is_steady = 10 * steady.len() >= 8 * names.len();
-        steady.sort_unstable();
+        steady.sort_few_by(Ord::cmp);
         steady.dedup();
         // Words say more than codes do.
         let merit = (steady.iter().any(|name| name.contains(char::is_lowercase)), steady.len());
@@ -155,7 +156,7 @@ fn stations(index: &Index, axis: &Axis, names: Option<&Column>) -> Vec<Station> 
     let rows = rows_by_slot(index, axis);
     let mut slots: Vec<usize> = (0..rows.len()).collect();
     // Scrambled among equals, or only the southernmost of them would be shown.
-    slots.sort_by_key(|slot| (std::cmp::Reverse(rows[*slot].0), (*slot as u32).wrapping_mul(0x9E37_79B9)));
+    slots.sort_few_by_key(|slot| (std::cmp::Reverse(rows[*slot].0), (*slot as u32).wrapping_mul(0x9E37_79B9)));
     slots.truncate(MOST_PLACES);
     slots.sort_unstable();
     let station = |slot: usize| {

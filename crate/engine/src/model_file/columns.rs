@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::preparation::column_of_stored;
 use crate::Result;
+use crate::few::SortFew;
 use crate::fit::saved::require;
 use crate::prepare::{Feature, numbers};
 use crate::table::{Column, cell_of};
@@ -78,7 +79,7 @@ pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool) 
     let mut counts = HashMap::<u64, usize>::new();
     values.iter().for_each(|value| *counts.entry(value.to_bits()).or_default() += 1);
     let mut counts: Vec<(f64, usize)> = counts.into_iter().map(|(bits, rows)| (f64::from_bits(bits), rows)).collect();
-    counts.sort_unstable_by(|a, b| b.1.cmp(&a.1).then(a.0.total_cmp(&b.0)));
+    counts.sort_few_by(|a, b| b.1.cmp(&a.1).then(a.0.total_cmp(&b.0)));
     let cell = |(value, _): &(f64, usize)| {
         column.levels().map_or_else(|| cell_of(kind, *value), |all| all.get(*value as usize).into())
     };

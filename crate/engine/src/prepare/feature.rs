@@ -8,6 +8,7 @@ use kernelwood_schema::{Cell, ColumnType};
 use serde::{Deserialize, Serialize};
 
 use super::BLOCK_ROWS;
+use crate::few::SortFew;
 use crate::table::{Column, cell_of};
 
 pub struct Feature {
@@ -112,7 +113,7 @@ impl LevelGroups {
         let mut own: Vec<u32> = (0..rows_by_level.len() as u32).filter(|at| rows_by_level[*at as usize] > 0).collect();
         let seen = own.len();
         if seen > most_groups {
-            own.sort_by_key(|level| std::cmp::Reverse(rows_by_level[*level as usize]));
+            own.sort_few_by_key(|level| std::cmp::Reverse(rows_by_level[*level as usize]));
             own.truncate(most_groups - 1);
             own.sort_unstable();
         }

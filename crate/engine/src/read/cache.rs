@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::few::SortFew;
 use crate::table::Column;
 
 pub struct Cache {
@@ -47,7 +48,7 @@ impl Cache {
             return;
         }
         let mut positions: Vec<usize> = (0..self.columns.len()).rev().collect();
-        positions.sort_by_key(|&position| self.last_use[position]);
+        positions.sort_few_by_key(|&position| self.last_use[position]);
         for position in positions {
             if let Some(column) = self.columns[position].take_if(|column| self.bytes > budget && !is_held(column)) {
                 self.bytes -= column.bytes();

@@ -76,7 +76,7 @@ impl<'a> Notices<'a> {
             ColumnType::Time => "Read as times",
         };
         let headings = &self.scan.stack.headings;
-        self.offer(label, |read| read.types = columns.iter().map(|&it| (headings[it].name.clone(), kind)).collect());
+        self.offer(label, |read| read.types.extend(columns.iter().map(|&it| (headings[it].name.clone(), kind))));
     }
 
     fn columns_where(&self, holds: impl Fn(usize) -> bool) -> Vec<usize> {

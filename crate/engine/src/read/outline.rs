@@ -9,6 +9,7 @@ use super::container::{Content, Contents};
 use super::evidence::Class;
 use super::layout::Layout;
 use super::words::Gaps;
+use crate::few::SortFew;
 use crate::{File, Host, Result};
 
 pub struct Outline {
@@ -54,7 +55,7 @@ pub fn tables(files: &[(Option<Outline>, u64)]) -> Vec<Vec<usize>> {
             None => tables.push(vec![position]),
         }
     }
-    tables.sort_by_cached_key(|table| Reverse(table.iter().fold(0_u64, |size, &it| size.saturating_add(files[it].1))));
+    tables.sort_few_by_key(|table| Reverse(table.iter().fold(0_u64, |size, &it| size.saturating_add(files[it].1))));
     tables
 }
 

@@ -17,6 +17,7 @@ use super::limits::{MOST_ROWS, Sizes};
 use super::notices::lines_named;
 use super::stack::{Part, Stack};
 use super::tally::{ColumnTally, FileTally};
+use crate::few::SortFew;
 use crate::table::ColumnBuilder;
 use crate::{Host, Result};
 
@@ -219,7 +220,7 @@ fn drop_largest(columns: &mut [ColumnTally], budget: usize, growth: f64) {
     let mut total: u64 = columns.iter().map(size).sum();
     if total > budget as u64 {
         let mut by_size: Vec<&mut ColumnTally> = columns.iter_mut().collect();
-        by_size.sort_by_key(|column| size(column));
+        by_size.sort_few_by_key(|column| size(column));
         while total > budget as u64
             && let Some(column) = by_size.pop()
         {

@@ -59,9 +59,10 @@ pub fn detail(tally: &Tally, is_test: &[bool]) -> SplitDetail {
     let mut places: Vec<u32> = (0..is_test.len() as u32).collect();
     let kept = MOST_OFFERED + is_test.iter().filter(|is_test| **is_test).count();
     if places.len() > kept {
-        let rank = |place: &u32| (!is_test[*place as usize], std::cmp::Reverse(tally.sizes[*place as usize]), *place);
-        places.select_nth_unstable_by_key(kept, rank);
-        places.truncate(kept);
+        let rank = |place: usize| u64::from(!is_test[place]) << 32 | u64::from(!tally.sizes[place]);
+        let mut ranked: Vec<(u64, u32)> = places.iter().map(|place| (rank(*place as usize), *place)).collect();
+        ranked.sort_unstable();
+        places = ranked[..kept].iter().map(|(_, place)| *place).collect();
         places.sort_unstable();
     }
     let value = |place: usize| {

@@ -59,7 +59,11 @@ pub fn folds(tally: &Tally, count: usize, seed: i64) -> Result<Vec<u16>> {
     }
     let mut groups = shuffled(tally, Seed::new(seed, Purpose::Folds));
     // Large groups go first, so that small ones can even the folds out. Sorting exactly would leave the seed no say.
-    groups.sort_by_key(|group| Reverse(tally.sizes[*group as usize].ilog2()));
+    let rank = |place: usize, group: u32| u64::from(tally.sizes[group as usize].leading_zeros()) << 32 | place as u64;
+    let mut ranked: Vec<(u64, u32)> =
+        groups.iter().enumerate().map(|(place, group)| (rank(place, *group), *group)).collect();
+    ranked.sort_unstable();
+    groups.iter_mut().zip(ranked).for_each(|(group, ranked)| *group = ranked.1);
     let mut by_rows: BinaryHeap<_> = (0..count as u16).map(|fold| Reverse((0_u32, fold))).collect();
     let mut fold_of_group = vec![0; found];
     for group in groups {

@@ -6,6 +6,7 @@ use kernelwood_schema::{ColumnType, Notice};
 use super::bad_sql;
 use super::words::{Token, Words};
 use crate::Result;
+use crate::few::SortFew;
 use crate::read::Spelling;
 
 /// The SQL with each such date, time and flag spelt as SQL sees the column's cells, and notices about the rest.
@@ -61,7 +62,7 @@ pub fn respell(
             }
         }
     }
-    changes.sort_by_key(|(span, _)| std::cmp::Reverse(span.start));
+    changes.sort_few_by_key(|(span, _)| std::cmp::Reverse(span.start));
     changes.dedup_by_key(|(span, _)| span.start);
     let mut sql = sql.to_owned();
     changes.into_iter().for_each(|(span, new)| sql.replace_range(span, &new));

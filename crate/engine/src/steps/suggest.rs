@@ -9,6 +9,7 @@ use kernelwood_schema::{ColumnType, Source, Suggestions};
 
 pub use self::words::stray_words;
 use crate::Result;
+use crate::few::SortFew;
 use crate::frame::{Frame, Supply};
 use crate::table::Distinct;
 
@@ -48,7 +49,7 @@ pub fn suggest(
         Ok(())
     })?;
     // A column that few rows have is seldom the one that is wanted.
-    packed.sort_by_key(|(missing, _)| *missing);
+    packed.sort_few_by_key(|(missing, _)| *missing);
     // The page shows the first few, so each kind gets one of those places.
     let (mut codes, mut words) = (codes::suggest(codes).into_iter(), words::suggest(words).into_iter());
     list.extend(codes.next());

@@ -14,6 +14,7 @@ use super::stages::Stages;
 use super::tables::KeptFrame;
 use crate::Result;
 use crate::explore::{self, Outlook, Subject, WINDOW_ROWS};
+use crate::few::SortFew;
 use crate::frame::COLUMNS_AT_ONCE;
 use crate::parallel::in_lanes;
 use crate::table::Column;
@@ -157,7 +158,7 @@ impl Stages<'_> {
             };
             shares.extend(in_lanes(batch.len(), rayon::current_num_threads(), || (), judge)?);
         }
-        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
+        shares.sort_few_by(|a, b| b.1.total_cmp(&a.1));
         Ok(Ranking { target: target.to_owned(), shares, sampled: rows.as_ref().map(Vec::len) })
     }
 }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::fit::trees::{Binned, Leaf, Tree, Walker};
 use crate::prepare::BLOCK_ROWS;
+use crate::unrolled::unrolled;
 
 /// The values of this many rows stay in a core's cache while every leaf visits them.
 const ROWS_PER_UPDATE: usize = 1 << 14;
@@ -40,9 +41,9 @@ pub fn largest_magnitude(values: &[f64]) -> f64 {
     let mut lanes = [0.0; 8];
     let (whole, rest) = values.as_chunks::<8>();
     for chunk in whole {
-        for (lane, value) in lanes.iter_mut().zip(chunk) {
-            *lane = if *lane < value.abs() { value.abs() } else { *lane };
-        }
+        unrolled!(lane in [0, 1, 2, 3, 4, 5, 6, 7] => {
+            lanes[lane] = if lanes[lane] < chunk[lane].abs() { chunk[lane].abs() } else { lanes[lane] }
+        });
     }
     lanes.iter().chain(rest).fold(0.0, |largest, value| value.abs().max(largest))
 }

@@ -2,6 +2,7 @@
 //!
 //! smartcore's solver calls the platform's `hypot`, whose last bit differs between a browser and the command line.
 
+use crate::few::SortFew;
 use crate::fit::linear::matrix::dot;
 use crate::{Host, Result};
 
@@ -30,7 +31,7 @@ pub fn eigenvectors(mut matrix: Rows, host: &dyn Host) -> Result<Option<Vec<Axis
         };
         let Some(last) = (1..end).rfind(|at| is_coupled(*at)) else {
             let mut found: Vec<_> = diagonal.into_iter().zip(basis).collect();
-            found.sort_by(|a, b| b.0.total_cmp(&a.0));
+            found.sort_few_by(|a, b| b.0.total_cmp(&a.0));
             return Ok(Some(found));
         };
         let first = (1..last).rfind(|at| !is_coupled(*at)).unwrap_or(0);

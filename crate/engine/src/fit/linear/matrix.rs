@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use rayon::prelude::*;
 use wide::f64x2;
 
+use crate::unrolled::unrolled;
 use crate::{Host, Result};
 
 /// A column counts as collinear when what the others leave unexplained of its variance is as small
@@ -61,9 +62,8 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_whole, a_rest), (b_whole, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut lanes = [f64x2::ZERO; 4];
     for (a, b) in a_whole.iter().zip(b_whole) {
-        for ((lane, a), b) in lanes.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
-            *lane += f64x2::from_array(*a) * f64x2::from_array(*b);
-        }
+        let (a, b) = (a.as_chunks().0, b.as_chunks().0);
+        unrolled!(lane in [0, 1, 2, 3] => lanes[lane] += f64x2::from_array(a[lane]) * f64x2::from_array(b[lane]));
     }
     let [even, odd] = ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])).to_array();
     a_rest.iter().zip(b_rest).fold(even + odd, |sum, (a, b)| sum + a * b)

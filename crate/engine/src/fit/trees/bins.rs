@@ -1,6 +1,7 @@
 //! How one feature's values become bytes.
 
 use crate::prepare::{Feature, LevelGroups};
+use crate::unrolled::unrolled;
 
 /// The bin of a gap, and of a level that training never saw.
 pub const MISSING: u8 = u8::MAX;
@@ -50,7 +51,9 @@ impl Bins {
                 let (whole, rest) = values.as_chunks::<8>();
                 let (whole_out, rest_out) = out.as_chunks_mut::<8>();
                 whole_out.iter_mut().zip(whole).for_each(|(out, values)| *out = search(cuts, values));
-                rest_out.iter_mut().zip(rest).for_each(|(out, value)| [*out] = search(cuts, &[*value]));
+                let mut last = [0.0; 8];
+                last[..rest.len()].copy_from_slice(rest);
+                rest_out.iter_mut().zip(search(cuts, &last)).for_each(|(out, bin)| *out = bin);
             }
             Self::Levels(groups) => {
                 for (bin, level) in out.iter_mut().zip(values) {
@@ -70,14 +73,14 @@ impl Bins {
 
 /// Binary searches without branches, several in step, so that their loads overlap.
 #[inline]
-fn search<const N: usize>(cuts: &[f64; BINS], values: &[f64; N]) -> [u8; N] {
-    let mut bins = [0_usize; N];
-    for shift in (0..8).rev() {
-        for (bin, value) in bins.iter_mut().zip(values) {
-            *bin += usize::from(cuts[(*bin + (1 << shift) - 1) % BINS] < *value) << shift;
-        }
-    }
-    std::array::from_fn(|lane| if values[lane].is_nan() { MISSING } else { bins[lane] as u8 })
+fn search(cuts: &[f64; BINS], values: &[f64; 8]) -> [u8; 8] {
+    let mut bins = [0_usize; 8];
+    unrolled!(shift in [7, 6, 5, 4, 3, 2, 1, 0] => unrolled!(lane in [0, 1, 2, 3, 4, 5, 6, 7] => {
+        bins[lane] += usize::from(cuts[(bins[lane] + (1 << shift) - 1) % BINS] < values[lane]) << shift
+    }));
+    let mut found = [0; 8];
+    unrolled!(lane in [0, 1, 2, 3, 4, 5, 6, 7] => found[lane] = if values[lane].is_nan() { MISSING } else { bins[lane] as u8 });
+    found
 }
 
 /// Spark's `findSplitsForContinuousFeature`: at most `max_bins − 1` cuts, with about equal rows between them.

@@ -122,13 +122,16 @@ impl Gini {
     }
 
     fn order_by_share_of(&mut self, place: usize) {
-        let mut shares = [0.0; BINS];
-        for bin in &self.occupied {
+        let mut keyed = [(0_u64, 0_u32); BINS];
+        let keyed = &mut keyed[..self.occupied.len()];
+        for (key, bin) in keyed.iter_mut().zip(&self.occupied) {
             let rows = self.of_bin(*bin);
-            shares[usize::from(*bin)] = rows[place] * self.weights[place] / self.weight_of(rows.iter().copied());
+            let share = rows[place] * self.weights[place] / self.weight_of(rows.iter().copied());
+            // No share is negative, so their bits are in their order.
+            *key = (share.to_bits(), u32::from(*bin));
         }
-        self.occupied
-            .sort_unstable_by(|a, b| shares[usize::from(*a)].total_cmp(&shares[usize::from(*b)]).then(a.cmp(b)));
+        keyed.sort_unstable();
+        self.occupied.iter_mut().zip(keyed).for_each(|(bin, key)| *bin = key.1 as u8);
     }
 
     fn improve(&mut self, best: &mut Option<Split>, feature: u32, is_category: bool, has_missing: bool) {

@@ -6,6 +6,7 @@ use super::binned::{TILE_WORDS, Tile, WORD_FEATURES, Word};
 use super::bins::{BINS, MISSING};
 use super::targets::Sums;
 use super::{Binned, Targets};
+use crate::unrolled::unrolled;
 
 /// Indexed by a byte, so no bound needs checking.
 pub type FeatureHistogram = [Sums; BINS];
@@ -130,9 +131,7 @@ fn fill_tile(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &
             for (tile, sums) in tiles.iter().zip(sums) {
                 // One load and some shifts are faster than four loads.
                 let (bins, sums) = (u32::from_le_bytes(tile[word]), *sums);
-                for (lane, histogram) in histograms.iter_mut().enumerate() {
-                    histogram[usize::from((bins >> (8 * lane)) as u8)] += sums;
-                }
+                unrolled!(lane in [0, 1, 2, 3] => histograms[lane][usize::from((bins >> (8 * lane)) as u8)] += sums);
             }
         }
     });

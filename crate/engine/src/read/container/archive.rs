@@ -6,6 +6,7 @@ use kernelwood_schema::{Notice, Problem, base_name};
 use super::blocks::Gatherer;
 use super::zip_file::{Member, ZipFile};
 use super::{Content, Inside, Opened, Unpacker, excel, ods, workbook};
+use crate::few::SortFew;
 use crate::read::format::{EXPORT, SAVE_AGAIN, SAVE_SHEET, refusal};
 use crate::read::limits::LONGEST_ROW;
 use crate::read::notices::some_of;
@@ -40,7 +41,7 @@ pub fn open(unpacker: Unpacker, content: &Content, file: &dyn File, sheet: Optio
         workbook::open(unpacker, content, &mut ods::Book::open(zip, cells, file.name(), unpacker.meter)?, sheet)
     } else {
         members.retain(|member| member.size > 0 && !is_hidden(&member.name));
-        members.sort_by(|one, other| one.name.cmp(&other.name));
+        members.sort_few_by(|one, other| one.name.cmp(&other.name));
         Archive { unpacker, content, zip }.open(members, sheet)
     }
 }
@@ -162,8 +163,9 @@ impl Archive<'_> {
         }
         let mut tables = outline::tables(&files);
         let outline = |table: &Vec<usize>| files[table[0]].0.as_ref();
-        tables
-            .sort_by_key(|table| (outline(table).is_none(), !outline(table).is_some_and(Outline::is_plainly_a_table)));
+        tables.sort_few_by_key(|table| {
+            (outline(table).is_none(), !outline(table).is_some_and(Outline::is_plainly_a_table))
+        });
         // One workbook is often given in several formats.
         let mut chosen = tables.swap_remove(0);
         chosen.dedup_by(|later, earlier| is_other_format(&members[*later].name, &members[*earlier].name));

@@ -6,6 +6,7 @@ use kernelwood_schema::{Notice, Problem};
 use super::sheet::SheetText;
 use super::{Content, Inside, Opened, Unpacker};
 use crate::Result;
+use crate::few::SortFew;
 use crate::read::notices::some_of;
 
 /// How many sheets are looked at in search of a table.
@@ -77,7 +78,7 @@ pub fn open(unpacker: Unpacker, content: &Content, book: &mut dyn Workbook, want
 
 fn likeliest_first<'a>(sheets: impl Iterator<Item = &'a Sheet>) -> Vec<&'a Sheet> {
     let mut sheets: Vec<&Sheet> = sheets.collect();
-    sheets.sort_by_key(|sheet| (sheet.is_hidden, PREFACES.contains(&sheet.name.trim().to_lowercase().as_str())));
+    sheets.sort_few_by_key(|sheet| (sheet.is_hidden, PREFACES.contains(&sheet.name.trim().to_lowercase().as_str())));
     sheets
 }
 

@@ -3,6 +3,7 @@
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ColumnType, Step, StrayWords, Suggestion};
 
+use crate::few::SortFew;
 use crate::read::Spelling;
 use crate::steps::listed;
 use crate::table::Distinct;
@@ -45,7 +46,7 @@ pub fn stray_words(distinct: &Distinct, spelling: &Spelling) -> Option<StrayWord
 
 /// Columns with the same words go together, since a wide table may have a thousand.
 pub fn suggest(mut found: Vec<Found>) -> Vec<Suggestion> {
-    found.sort_by(|a, b| a.words.cmp(&b.words));
+    found.sort_few_by(|a, b| a.words.cmp(&b.words));
     let of_group = |group: &[Found]| {
         let words = listed(group[0].words.iter().map(|word| &**word));
         let cells = counted(group.iter().map(|it| it.rows).sum(), "cell");
