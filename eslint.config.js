@@ -5,7 +5,11 @@ export default [
   { ignores: ["dist/", "target/", "test-results/", "playwright-report/"] },
   js.configs.recommended,
   { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" } },
-  { files: ["site/**/*.js", "crate/worker/js/kernelwood.js"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["site/service-worker/*.js"],
+    languageOptions: { sourceType: "script", globals: { ...globals.serviceworker, RELEASE: "readonly" } },
+  },
+  { files: ["site/js/*.js", "crate/worker/js/kernelwood.js"], languageOptions: { globals: globals.browser } },
   {
     files: ["crate/worker/js/worker.js"],
     languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: "readonly" } },

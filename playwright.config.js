@@ -10,6 +10,8 @@ export default defineConfig({
   timeout: 120_000,
   expect: { timeout: 20_000 },
   reporter: "list",
+  // It would give every page threads, and hide requests from `page.route`. The tests of it allow it.
+  use: { serviceWorkers: "block" },
   projects: [
     {
       name: "chromium",

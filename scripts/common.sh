@@ -23,6 +23,18 @@ together() { "$1" >&2 | "$2" </dev/null; }
 # A short hash of standard input.
 hash_input() { if has sha256sum; then sha256sum; else shasum -a 256; fi | cut -c1-16; }
 
+# Runs a command unless OUTPUT was last made from this very INPUT.
+derive() {
+  local input=$1 output=$2 stamp
+  shift 2
+  stamp=$({ echo "$@" && cat "$input"; } | hash_input)
+  if [ ! -f "$output" ] || [ "$(cat "$output.stamp" 2>/dev/null)" != "$stamp" ]; then
+    rm -f "$output.stamp"
+    "$@"
+    echo "$stamp" >"$output.stamp"
+  fi
+}
+
 # SQLite is C, and only clang compiles that to WebAssembly. Apple's does not, so Homebrew's is looked for too.
 find_wasm_compiler() {
   local clang archiver

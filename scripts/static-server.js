@@ -16,15 +16,17 @@ const TYPES = {
   ".png": "image/png",
   ".svg": "image/svg+xml",
   ".wasm": "application/wasm",
+  ".webmanifest": "application/manifest+json",
 };
 
 const ISOLATION = { "Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp" };
 
 /**
  * Port 0 takes any free one. `base` is the path that the site lives under, and `pages` adds files by name.
+ * `onRequest` is told of each request.
  * @returns {Promise<{ url: string, close: () => Promise<void> }>}
  */
-export async function serve({ port = 0, isolated = true, base = "/", pages = {} } = {}) {
+export async function serve({ port = 0, isolated = true, base = "/", pages = {}, onRequest } = {}) {
   async function find(address) {
     const path = decodeURIComponent(new URL(address, "http://localhost").pathname);
     const name = path.slice(base.length) || "index.html";
@@ -35,6 +37,7 @@ export async function serve({ port = 0, isolated = true, base = "/", pages = {} 
   }
 
   const server = createServer(async (request, response) => {
+    onRequest?.(request);
     const notFound = { status: 404, type: "text/plain", body: "Not found\n" };
     const { status, type, body } = await find(request.url).catch(() => notFound);
     response.writeHead(status, { "Content-Type": type, "Cache-Control": "no-cache", ...(isolated && ISOLATION) });

@@ -1,7 +1,7 @@
 # Finds the tools that ./dev needs, and installs the missing ones in $TOOLS. Sourced after common.sh.
 # shellcheck shell=bash
 
-TRUNK_VERSION=0.21.14
+WASM_SPLIT_VERSION=0.2.4
 BINARYEN_VERSION=121
 RUFF_VERSION=0.16.9
 WASM_BINDGEN_VERSION=$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' Cargo.toml)
@@ -72,8 +72,9 @@ need_site_tools() {
   need_node
   find_wasm_compiler || { apt_install clang-19 llvm-19 && find_wasm_compiler; } ||
     ask_for "clang 19 or later" "clang-19 llvm-19" "clang llvm" "brew install llvm"
-  is_version trunk $TRUNK_VERSION || conda_install "trunk=$TRUNK_VERSION" ||
-    cargo_install trunk --version $TRUNK_VERSION --locked
+  # It has no --version.
+  grep -qs "wasm_split_cli_support $WASM_SPLIT_VERSION " "$TOOLS/.crates.toml" ||
+    cargo_install wasm_split_cli_support --version $WASM_SPLIT_VERSION --features build-binary
   is_at_least wasm-opt $BINARYEN_VERSION || conda_install "binaryen=$BINARYEN_VERSION" ||
     npm install --prefix "$TOOLS/npm" --no-audit --no-fund "binaryen@$BINARYEN_VERSION.0.0"
   is_version wasm-bindgen "$WASM_BINDGEN_VERSION" ||

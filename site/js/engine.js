@@ -12,8 +12,10 @@ let buildId;
 
 function engine() {
   if (!starting) {
-    const address = new URL("engine/kernelwood.js", document.baseURI).href;
-    starting = import(address).then((api) => api.createEngine({ buildId }));
+    /** @type {import("./assets.js").Bundle | undefined} */
+    const bundle = Reflect.get(globalThis, "kernelwoodBundle");
+    const api = bundle ? Promise.resolve(bundle) : import(new URL("engine/kernelwood.js", document.baseURI).href);
+    starting = api.then((api) => api.createEngine({ buildId }));
     // The request that a failed start spoils reports it, and the next one tries again.
     starting.catch(() => (starting = undefined));
   }

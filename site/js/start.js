@@ -1,15 +1,10 @@
-// Loads the page's WebAssembly, and says so if that fails.
+// Starts the page. The build bundles this with the glue of the page's WebAssembly.
 
-const { glue = "", module = "" } = document.getElementById("start")?.dataset ?? {};
-const loading = document.getElementById("loading");
+import { goOffline } from "./offline.js";
+import { showPage } from "./show.js";
 
-try {
-  const { default: start } = await import(new URL(glue, document.baseURI).href);
-  await start({ module_or_path: new URL(module, document.baseURI) });
-  loading?.remove();
-} catch (error) {
-  const message = document.createElement("p");
-  message.role = "alert";
-  message.textContent = `The page could not start (${error}). Reload it, or try a current Chrome, Edge or Firefox.`;
-  loading?.querySelector("p")?.replaceWith(message);
+/** @param {(options: { module_or_path: URL }) => Promise<unknown>} start The glue's. */
+export async function startPage(start) {
+  await goOffline();
+  await showPage(() => start({ module_or_path: new URL("main_bg.wasm", import.meta.url) }));
 }

@@ -22,10 +22,12 @@ pub use plot::follow_width;
 pub use plot::reveal;
 pub use ruler::{Ruler, extent};
 pub use scene::{Dots, Hit, Scene, Spot};
-pub use svg::markup;
+pub use svg::{escape, markup};
 pub use typeset::{shorten, text_width};
 
 use kernelwood_schema::text::{csv_cell, exact};
+
+use crate::ui::Holds;
 
 pub trait Chart: Send + Sync {
     /// Its title and axis labels, until the user edits them.
@@ -44,6 +46,11 @@ pub trait Chart: Send + Sync {
 
     /// The numbers behind it.
     fn csv(&self) -> Csv;
+
+    /// What its downloads give away.
+    fn holds(&self) -> Holds {
+        Holds::NoRows
+    }
 }
 
 /// A chart without one of the axes has no label for it.

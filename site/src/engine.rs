@@ -3,12 +3,9 @@
 mod answer;
 mod job;
 
-use kernelwood_schema::{
-    ClassCurves, ColumnProfile, Curve, Distribution, Event, FoundWidths, KernelOutline, KernelScores, Matrix,
-    ModelCard, ModelRef, Outline, Pair, Plan, PredictedPiece, PredictionSummary, Problem, Ranking, Reading, Report,
-    Request, Residuals, Response, RowPage, RowPrediction, Scatter, Source, StrayWords, Suggestions, Summary, Trace,
-    TreeCurves, TreeView,
-};
+use kernelwood_schema::{Event, ModelRef, Problem, Request};
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
 
@@ -31,38 +28,34 @@ extern "C" {
     ) -> Result<JsValue, JsValue>;
 }
 
-/// What one kind of [`Response`] holds.
+/// The engine's answer, before it is known as a type. Each [piece](crate::pieces) decodes only the types that it uses.
+pub enum Raw {
+    /// What a [`kernelwood_schema::Response`] holds.
+    Json(Value),
+    Bytes(js_sys::Uint8Array),
+}
+
 pub trait Reply: Sized + Send + Sync + 'static {
-    fn of(response: Response) -> Option<Self>;
+    fn of(raw: Raw) -> Option<Self>;
 }
 
-macro_rules! replies {
-    ($($variant:ident: $held:ty),*) => {$(
-        impl Reply for $held {
-            fn of(response: Response) -> Option<Self> {
-                if let Response::$variant(held) = response { Some(held) } else { None }
-            }
-        }
-    )*};
-}
-
-replies!(
-    Sources: Vec<Source>,
-    Summary: Summary, Profiles: Vec<ColumnProfile>, Rows: RowPage, Plan: Plan,
-    Report: Report, Residuals: Residuals, Scatter: Scatter, Tree: TreeView, Text: String,
-    Trace: Trace, Suggestions: Suggestions, Outline: Outline,
-    Distributions: Vec<Distribution>, Pair: Box<Pair>, Ranking: Ranking, Matrix: Matrix,
-    KernelOutline: Box<KernelOutline>, Curve: Box<Curve>, Readings: Vec<Reading>, KernelScores: KernelScores,
-    Widths: FoundWidths, TreeCurves: TreeCurves,
-    ClassCurves: ClassCurves, StrayWords: Option<StrayWords>,
-    ModelCard: Box<ModelCard>, Bytes: Vec<u8>, RowPrediction: RowPrediction, PredictedPiece: PredictedPiece,
-    PredictionSummary: Box<PredictionSummary>
-);
-
-impl Reply for Vec<Option<f64>> {
-    fn of(response: Response) -> Option<Self> {
-        if let Response::Correlations(held) | Response::Predictions(held) = response { Some(held) } else { None }
+impl<T: DeserializeOwned + Send + Sync + 'static> Reply for T {
+    fn of(raw: Raw) -> Option<Self> {
+        if let Raw::Json(value) = raw { serde_json::from_value(value).ok() } else { None }
     }
+}
+
+/// A model file.
+pub struct Bytes(pub Vec<u8>);
+
+impl Reply for Bytes {
+    fn of(raw: Raw) -> Option<Self> {
+        if let Raw::Bytes(bytes) = raw { Some(Self(bytes.to_vec())) } else { None }
+    }
+}
+
+fn decode<T: Reply>(outcome: Result<Raw, Problem>) -> Result<T, Problem> {
+    T::of(outcome?).ok_or_else(mismatch)
 }
 
 /// Sends each request with the files that it is about. Get it with `expect_context`.
@@ -81,7 +74,7 @@ impl Engine {
 
     /// Asks once. To ask whenever something changes, see [`use_answer`].
     pub async fn ask<T: Reply>(self, request: Request) -> Result<T, Problem> {
-        send(&request, self.files_now(&request), None, drop).await
+        decode(exchange(&request, self.files_now(&request), None, Box::new(drop)).await)
     }
 
     /// The same, as work that can be watched and cancelled.
@@ -109,40 +102,42 @@ impl Engine {
     }
 }
 
-async fn send<T: Reply>(
-    request: &Request,
-    files: Vec<File>,
-    signal: Option<&AbortSignal>,
-    on_event: impl Fn(Event) + 'static,
-) -> Result<T, Problem> {
-    T::of(exchange(request, files, signal, Box::new(on_event)).await?).ok_or_else(mismatch)
-}
-
 async fn exchange(
     request: &Request,
     files: Vec<File>,
     signal: Option<&AbortSignal>,
     on_event: Box<dyn Fn(Event)>,
-) -> Result<Response, Problem> {
+) -> Result<Raw, Problem> {
     if let Request::Plan { recipe } | Request::Run { recipe } = request {
         recipe.validate()?;
     }
     let request = serde_json::to_string(request).map_err(|_| mismatch())?;
     let on_event = Closure::new(move |event: String| {
-        if let Ok(event) = serde_json::from_str(&event) {
-            on_event(event);
-        }
+        let event = opened(&event).and_then(|(kind, value)| match kind == "progress" {
+            true => serde_json::from_value(value).ok().map(Event::Progress),
+            false => serde_json::from_value(value).ok().map(|report| Event::Partial(Box::new(report))),
+        });
+        event.into_iter().for_each(&on_event);
     });
     let outcome = send_json(&request, files, signal, &on_event).await;
     let text = |json: JsValue| json.as_string().unwrap_or_default();
     match outcome {
         _ if signal.is_some_and(AbortSignal::aborted) => Err(Problem::cancelled()),
-        Ok(bytes) if bytes.is_instance_of::<js_sys::Uint8Array>() => {
-            Ok(Response::Bytes(bytes.unchecked_into::<js_sys::Uint8Array>().to_vec()))
-        }
-        Ok(response) => serde_json::from_str(&text(response)).map_err(|_| mismatch()),
-        Err(problem) => Err(serde_json::from_str(&text(problem)).unwrap_or_else(|_| mismatch())),
+        Ok(bytes) if bytes.is_instance_of::<js_sys::Uint8Array>() => Ok(Raw::Bytes(bytes.unchecked_into())),
+        Ok(response) => opened(&text(response)).map(|(_, value)| Raw::Json(value)).ok_or_else(mismatch),
+        Err(problem) => Err(from_json(&text(problem)).unwrap_or_else(|_| mismatch())),
     }
+}
+
+/// The kind and the value of a response or an event.
+fn opened(json: &str) -> Option<(Value, Value)> {
+    let mut message: Value = json.parse().ok()?;
+    Some((message.get_mut("kind")?.take(), message.get_mut("value")?.take()))
+}
+
+/// By way of a `Value`, so that the page has one copy of each type's decoder.
+pub fn from_json<T: DeserializeOwned>(json: &str) -> serde_json::Result<T> {
+    serde_json::from_value(json.parse()?)
 }
 
 fn mismatch() -> Problem {

@@ -1,15 +1,18 @@
-//! The Home place: somewhere to drop files, and an example.
+//! The Home place: somewhere to drop files, an example, and recent work.
 
 mod paste_box;
+mod recent;
 
 use std::fmt::Write;
 
 use kernelwood_schema::Notice;
 use kernelwood_schema::text::quoted;
+use kernelwood_share::example;
 use leptos::prelude::*;
 
 use self::paste_box::PasteBox;
-use crate::example;
+use self::recent::RecentWork;
+use crate::app::Offline;
 use crate::route::Place;
 use crate::state::{Editor, Opener};
 use crate::ui::{FilePicker, Glyph, Icon, NoticeList};
@@ -29,13 +32,13 @@ const STEPS: [(&str, &str); 3] = [
 pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
     let (editor, opener) = (expect_context::<Editor>(), expect_context::<Opener>());
     let why = move || {
-        let message = "That page needs data, and a reload does not keep files. Choose your file again, with its \
-                       recipe if you downloaded one.";
+        let message = "That page needs data. Choose a file, or open your recent work below.";
         was_turned_away
             .get()
             .then(|| view! { <div role="status"><NoticeList notices=vec![Notice::new("no_data", message)] /></div> })
     };
-    let promise = |text| view! { <li class="status good"><Icon glyph=Glyph::Check />{text}</li> };
+    let promise = |text: &'static str| view! { <li class="status good"><Icon glyph=Glyph::Check />{text}</li> };
+    let offline = expect_context::<Offline>();
     let step = |(title, text)| view! { <li class="card stack tight"><h3>{title}</h3><p class="note">{text}</p></li> };
     let in_hand = move || {
         view! {
@@ -50,8 +53,8 @@ pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
         <div class="hero">
             <div class="stack">
                 <h1>"Machine learning on tables, in your browser."</h1>
-                <p>"Drop a file, choose a column, press Train. Get honest, cross-validated results in seconds."</p>
-                <ul class="status-list">{PROMISES.map(promise)}</ul>
+                <p>"Drop a file, choose a column, press Train. Get honest results in seconds, and a link that proves them."</p>
+                <ul class="status-list">{PROMISES.map(promise)}{move || offline.is_ready().then(|| promise("Works offline"))}</ul>
             </div>
             <Dropzone />
         </div>
@@ -71,6 +74,7 @@ pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
             </button>
             {move || editor.is_open().then(in_hand)}
         </div>
+        <RecentWork />
         <div class="section-head"><h2>"What you can do"</h2></div>
         <ul class="cols three">{STEPS.map(step)}</ul>
     }
@@ -87,13 +91,18 @@ fn Dropzone() -> AnyView {
     };
     let note = move || {
         match wanted.get() {
+        Some((title, _)) if opener.is_resuming() => view! {
+            <p class="note">"Your work on "{quoted(&title)}" was saved without its data. It comes back with the file."</p>
+            <button class="link" on:click=move |_| opener.stop_waiting()>"Leave it for now"</button>
+        }
+        .into_any(),
         Some((title, _)) => view! {
             <p class="note">"The recipe "{quoted(&title)}" names its data, but does not hold it."</p>
             <button class="link" on:click=move |_| opener.stop_waiting()>"Put the recipe away"</button>
         }
         .into_any(),
         None => {
-            view! { <p class="note">"CSV, text, Excel or ODS, also as zip, gz or bz2."<br />"Or a recipe with its data, or a saved model."</p> }.into_any()
+            view! { <p class="note">"CSV, text, Excel or ODS, also as zip, gz or bz2."<br />"Or a saved project, recipe or model."</p> }.into_any()
         }
     }
     };

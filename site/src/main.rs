@@ -1,20 +1,23 @@
 //! Kernelwood's page. It edits a recipe, sends it to the engine and shows what comes back.
 
 mod app;
+mod assets;
 mod chart;
+mod claim;
 mod columns;
 mod data;
 mod engine;
-mod example;
 mod explore;
 mod home;
 mod models;
 mod number;
+mod pieces;
 mod predict;
 mod prepare;
 mod results;
 mod route;
 mod search;
+mod sharing;
 mod state;
 mod ui;
 

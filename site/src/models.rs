@@ -29,7 +29,8 @@ use crate::state::{Editor, Prepared, Runs, Table};
 use crate::ui::{NoticeList, TrainControl};
 
 #[component]
-pub fn Models(plan: Answer<Plan>) -> AnyView {
+pub fn Models() -> AnyView {
+    let plan = expect_context::<Answer<Plan>>();
     let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
     let usual = use_answer::<Plan>(move || Some(usual_plan(&editor.recipe())));
     let task = editor.select(move |recipe| recipe.task.or_else(|| Some(usual.get()?.task)).unwrap_or(Task::Regression));

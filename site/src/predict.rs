@@ -1,5 +1,6 @@
 //! The Predict place: a trained or saved model on new rows, or a kernel on a map.
 
+mod asked_day;
 mod day;
 mod day_chart;
 mod day_table;
@@ -24,6 +25,7 @@ mod words;
 use kernelwood_schema::Kind;
 use leptos::prelude::*;
 
+pub use self::asked_day::asked_day;
 use self::kernel::KernelStudy;
 use self::model::ModelInUse;
 pub use self::sketch::Sketch;

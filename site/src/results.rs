@@ -1,6 +1,8 @@
 //! The Results place: a verdict, the Models table, the chosen model in detail, and earlier runs.
 
 mod charts;
+mod checked;
+mod claimed;
 mod classes;
 mod compare;
 mod detail;
@@ -12,6 +14,7 @@ mod history;
 #[cfg(test)]
 mod made;
 mod parts;
+mod printed;
 mod queries;
 mod rows;
 mod subject;
@@ -27,17 +30,20 @@ use kernelwood_schema::Recipe;
 use kernelwood_schema::text::counted;
 use leptos::prelude::*;
 
+use self::checked::{CheckBadge, CheckDetails};
+pub use self::claimed::{ClaimedResults, NotesCard};
 pub use self::detail::Choices;
 use self::detail::Detail;
 use self::edges::GridEdges;
 use self::history::History;
+pub use self::parts::go_to_top;
+pub use self::printed::printed_report;
 use self::queries::Queries;
 use self::subject::Subject;
 use self::table::ModelsTable;
-pub use self::verdict::contender;
-use self::verdict::{Verdict, grounds};
+pub use self::verdict::{Verdict, contender, grounds, headline};
 use crate::route::Place;
-use crate::state::{Run, Runs, Training};
+use crate::state::{Rerun, Run, Runs, Training};
 use crate::ui::{Glyph, Icon, NoticeList, TrainControl};
 
 #[component]
@@ -64,6 +70,7 @@ pub fn Results() -> AnyView {
     let shown_model = Signal::derive(move || subject.get().map(|subject| subject.model().name.clone()));
     view! {
         <Lead run=settled />
+        <CheckDetails run=settled />
         {while_some(run, move |run| view! { <ModelsTable run shown_model choices /> }.into_any())}
         {move || settled.get().map(|run| view! { <GridEdges run /> })}
         {notices}
@@ -90,6 +97,7 @@ where
 #[component]
 fn Lead(run: Memo<Option<Run>>) -> AnyView {
     let (runs, training) = (expect_context::<Runs>(), expect_context::<Training>());
+    let rerun = expect_context::<Rerun>();
     let words = move || {
         let models = |recipe: &Recipe| counted(recipe.models.len(), "model");
         let plain = |opening: String| Verdict { opening, ..Verdict::default() };
@@ -105,6 +113,11 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
                 let (done, all) = (run.report.models.len().saturating_sub(1), models(&run.recipe));
                 (plain(format!("Training stopped after {done} of {all}.")), "What had finished is below.".into_any())
             }
+            (None, None) if rerun.has_claim() => (
+                plain("Nothing has been run on this device yet.".to_owned()),
+                view! { "Train to check "<a href=Place::Claim.href()>"the results that came with it"</a>"." }
+                    .into_any(),
+            ),
             (None, None) => (
                 plain("There are no results yet.".to_owned()),
                 view! {
@@ -134,7 +147,7 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
     view! {
         <div class="lead">
             <div class="verdict" aria-live="polite">{words}</div>
-            {move || can_train.get().then(aside)}
+            {move || if can_train.get() { aside().into_any() } else { view! { <CheckBadge run /> }.into_any() }}
         </div>
     }
     .into_any()

@@ -1,11 +1,14 @@
 //! The places, and their addresses.
 
+use kernelwood_share::link::Link;
 use leptos::ev;
 use leptos::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Place {
     Home,
+    /// The results that came in a link or a project, before they are run again.
+    Claim,
     Data,
     Prepare,
     Explore,
@@ -22,6 +25,7 @@ impl Place {
     pub fn label(self) -> &'static str {
         match self {
             Self::Home => "Home",
+            Self::Claim => "Sender’s claim",
             Self::Data => "Data",
             Self::Prepare => "Prepare",
             Self::Explore => "Explore",
@@ -34,6 +38,7 @@ impl Place {
     pub fn href(self) -> &'static str {
         match self {
             Self::Home => "#/",
+            Self::Claim => "#/claim",
             Self::Data => "#/data",
             Self::Prepare => "#/prepare",
             Self::Explore => "#/explore",
@@ -43,42 +48,54 @@ impl Place {
         }
     }
 
+    pub fn is_of_analysis(self) -> bool {
+        Self::OF_ANALYSIS.contains(&self)
+    }
+
     /// Only the first step of the fragment names the place, so more can follow it.
     fn of_fragment(fragment: &str) -> Self {
         let name = fragment.strip_prefix("#/").and_then(|path| path.split(['/', '?']).next());
-        Self::OF_ANALYSIS.into_iter().find(|place| place.href().strip_prefix("#/") == name).unwrap_or(Self::Home)
-    }
-
-    fn of_address() -> Self {
-        Self::of_fragment(&location().hash().unwrap_or_default())
+        let mut named = Self::OF_ANALYSIS.into_iter().chain([Self::Claim]);
+        let otherwise = || if name == Some("link") || Link::is_in(fragment) { Self::Claim } else { Self::Home };
+        named.find(|place| place.href().strip_prefix("#/") == name).unwrap_or_else(otherwise)
     }
 }
 
 #[derive(Clone, Copy)]
 pub struct Router {
-    place: RwSignal<Place>,
+    fragment: RwSignal<String>,
+    place: Memo<Place>,
 }
 
 impl Router {
     pub fn new() -> Self {
-        let place = RwSignal::new(Place::of_address());
-        window_event_listener(ev::hashchange, move |_| place.set(Place::of_address()));
-        Self { place }
+        let of_address = || location().hash().unwrap_or_default();
+        let fragment = RwSignal::new(of_address());
+        window_event_listener(ev::hashchange, move |_| fragment.set(of_address()));
+        Self { fragment, place: Memo::new(move |_| Place::of_fragment(&fragment.read())) }
     }
 
     pub fn place(self) -> Place {
         self.place.get()
     }
 
+    pub fn fragment(self) -> String {
+        self.fragment.get()
+    }
+
     pub fn go(self, place: Place) {
-        _ = location().set_hash(place.href());
-        self.place.set(place);
+        self.go_to(place.href());
+    }
+
+    pub fn go_to(self, fragment: &str) {
+        _ = location().set_hash(fragment);
+        self.fragment.set(fragment.to_owned());
     }
 
     /// Goes without leaving the present address in the history.
     pub fn redirect(self, place: Place) {
         _ = location().replace(place.href());
-        self.place.set(place);
+        self.fragment.set(place.href().to_owned());
     }
 }
 
@@ -93,6 +110,9 @@ mod tests {
         }
         assert_eq!(Place::of_fragment("#/results?model=tree"), Place::Results);
         assert_eq!(Place::of_fragment("#/data/"), Place::Data);
+        for link in ["#/link/1-eNo", "#%2Flink%2F1-eNo", "#/link"] {
+            assert_eq!(Place::of_fragment(link), Place::Claim);
+        }
         for other in ["", "#", "#/", "#/database", "#data"] {
             assert_eq!(Place::of_fragment(other), Place::Home);
         }

@@ -4,8 +4,11 @@
 mod applying;
 mod editor;
 mod files;
+mod inbox;
+mod keeper;
 mod opener;
 mod prepared;
+mod rerun;
 mod runs;
 mod table;
 mod training;
@@ -14,10 +17,13 @@ use leptos::prelude::*;
 
 pub use applying::Applying;
 pub use editor::Editor;
-pub use files::{Files, file_names};
+pub use files::{Files, example_for, file_names, total_size};
+pub use inbox::{Inbox, Parcel};
+pub use keeper::{Keeper, Kept, LARGEST_KEPT, Recent};
 pub use opener::{Opener, PASTED_FILE, RecipeText};
 pub use prepared::Prepared;
-pub use runs::{Run, Runs};
+pub use rerun::{Find, Rerun};
+pub use runs::{Checked, Run, Runs};
 pub use table::Table;
 pub use training::Training;
 
@@ -40,5 +46,9 @@ pub fn provide() {
     let table = Table::new(editor);
     provide_context(table);
     provide_context(Prepared::new(editor, table));
-    provide_context(Opener::new(router, editor, files, runs, table, training, applying));
+    provide_context(Inbox::new(router));
+    // These three draw on most of the others, which they take from the context.
+    provide_context(Opener::new());
+    provide_context(Rerun::new());
+    provide_context(Keeper::new());
 }

@@ -2,6 +2,8 @@
 
 mod answer;
 mod columns_field;
+mod copy;
+mod dialog;
 mod download;
 mod field;
 mod grid;
@@ -13,11 +15,13 @@ mod work;
 
 pub use answer::{trouble, work};
 pub use columns_field::ColumnsField;
-pub use download::{blob_of, download, file_stem, file_words};
+pub use copy::copy_button;
+pub use dialog::Dialog;
+pub use download::{Downloaded, Holds, blob_of, download, file_stem, file_words};
 pub use field::{Draft, Select, SelectField, TextField, options, unique_id};
 pub use grid::{GridColumn, RowGrid, Stretch};
 pub use icon::{Glyph, Icon};
 pub use notice::{NoticeList, ProblemBox};
-pub use picker::{FilePicker, listed_files};
+pub use picker::{FilePicker, bytes_of, file_of, listed_files};
 pub use save_model::SaveModel;
 pub use work::{TrainControl, Work};

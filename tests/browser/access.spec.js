@@ -48,7 +48,9 @@ async function tabTo(page, control, mostPresses) {
 
 test("the example is opened and trained with keys alone", async ({ page }) => {
   await page.goto("./");
-  await tabTo(page, page.getByRole("button", { name: "Simulated data" }), 5);
+  const example = page.getByRole("button", { name: "Simulated data" });
+  await expect(example).toBeVisible();
+  await tabTo(page, example, 5);
   await page.keyboard.press("Enter");
   await expect(page.getByLabel("Target")).toBeVisible();
   await tabTo(page, button(page, "Train"), 2);

@@ -16,7 +16,7 @@ test("the example is of use with no file, and says that it is simulated", async 
   await expect(page).toHaveTitle("Results · My plant · Kernelwood");
 
   const recipe = await savedRecipe(page);
-  await page.reload();
+  await page.goto("./");
   await chooseFiles(page, recipeFile(recipe));
   await expect(headline(page)).toContainText("6,000 rows");
 });
@@ -74,11 +74,20 @@ test("back and forward move between places, and the focus follows", async ({ pag
   await expect(headline(page)).toContainText("500 rows");
 });
 
-test("a reload leads to Home, and says why", async ({ page }) => {
-  await openTable(page);
-  await page.reload();
-  await expect(page.getByRole("status")).toContainText("a reload does not keep files");
+test("a place with no work behind it leads to Home, and says why", async ({ page }) => {
+  await page.goto("./#/models");
+  await expect(page.getByRole("status")).toContainText("That page needs data");
   await expect(page).toHaveURL(/#\/$/);
+});
+
+test("a part of the page that cannot be fetched says so, and comes when it can", async ({ page }) => {
+  await page.route("**/split_setup.wasm", (route) => route.abort());
+  await openTable(page);
+  await goTo(page, "Explore");
+  await expect(page.getByRole("alert")).toContainText("could not be fetched");
+  await page.unrouteAll();
+  await button(page, "Try again").click();
+  await expect(headline(page)).toBeVisible();
 });
 
 test.describe("under a sub-path, with no threads", () => {

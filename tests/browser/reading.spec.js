@@ -103,11 +103,11 @@ test("cells can be pasted on any place, but a field keeps what is pasted into it
 
 test("Home has a box to paste cells into", async ({ page }) => {
   await page.goto("./");
-  await button(page, "Paste cells from a spreadsheet").click();
-  await expect(field(page, "Pasted cells")).toBeFocused();
+  await button(page, "Paste a link, or cells from a spreadsheet").click();
+  await expect(field(page, "Pasted text")).toBeFocused();
   await expectAccessible(page);
-  await field(page, "Pasted cells").fill(makeCsv({ rows: 40 }).replaceAll(",", "\t"));
-  await button(page, "Open these cells").click();
+  await field(page, "Pasted text").fill(makeCsv({ rows: 40 }).replaceAll(",", "\t"));
+  await button(page, "Open it").click();
   await expect(headline(page)).toContainText("40 rows");
 });
 

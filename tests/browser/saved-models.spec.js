@@ -22,7 +22,7 @@ async function predictedFile(page) {
   return String(await saved(button(page, "Download predictions")));
 }
 
-test("the bird lab's best model labels new checklists in a fresh page", async ({ page, browser, server }, info) => {
+test("the bird lab's best model labels new checklists in a fresh page", async ({ page, freshPage, server }, info) => {
   const [recipe, unlabelled] = [sharedPath("labs/bird-sightings.json"), sharedPath("data/birds/unlabeled.csv.bz2")];
   test.skip(!recipe || !unlabelled, "../shared is absent");
   await page.goto("./");
@@ -37,7 +37,7 @@ test("the bird lab's best model labels new checklists in a fresh page", async ({
   const best = report.models.reduce((best, model) => (model.test.accuracy > best.test.accuracy ? model : best));
   const model = await saved(button(page, "Save model"));
 
-  const fresh = await browser.newPage();
+  const fresh = await freshPage();
   await fresh.goto(server.url);
   await chooseFiles(fresh, modelFile(model));
   await expect(headline(fresh)).toHaveText(`Predict seen with ${best.name}.`);

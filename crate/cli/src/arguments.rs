@@ -4,6 +4,12 @@ use std::path::PathBuf;
 
 use clap::{Parser, Subcommand, value_parser};
 use kernelwood_schema::PREDICTION_COLUMN;
+use kernelwood_share::link::OFFLINE_COPY;
+
+const DEFAULT_SITE: &str = match option_env!("KERNELWOOD_PUBLIC_URL") {
+    Some(address) if !address.is_empty() => address,
+    _ => OFFLINE_COPY,
+};
 
 /// Machine learning on tables: trains and cross-validates models on a CSV file, and predicts with them.
 #[derive(Parser)]
@@ -68,6 +74,30 @@ pub enum Command {
         /// Leave out the classes' probabilities
         #[arg(long)]
         no_probabilities: bool,
+    },
+    /// Run a recipe, and print a link to its results
+    Link {
+        recipe: PathBuf,
+        /// The folder that holds the recipe's files [default: the recipe's own]
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
+        /// Words for whoever opens it
+        #[arg(long, value_name = "TEXT")]
+        notes: Option<String>,
+        /// Put the data files in the link, if they are small
+        #[arg(long)]
+        with_rows: bool,
+        /// The address of the site that it opens
+        #[arg(long, value_name = "URL", default_value = DEFAULT_SITE)]
+        site: String,
+    },
+    /// Run a link or a project again, and say whether its results are reproduced; exits with 1 if not
+    Verify {
+        /// A link in quotes, a text file that holds one, or a project file
+        link: String,
+        /// The folder to look for its data in, under any name [default: the present one]
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
     },
     /// Run a read-only SQL query, and print its rows as CSV
     Sql {

@@ -9,6 +9,7 @@ use std::time::Instant;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use kernelwood_engine::{File, Host, MemoryFile, Result};
 use kernelwood_schema::{Event, Problem, base_name};
+use kernelwood_share::example;
 
 use crate::print::printable;
 
@@ -32,6 +33,11 @@ impl DiskHost {
         Self { folder: folder.map(Path::to_owned), opened: Mutex::default(), started: Instant::now(), bar }
     }
 
+    /// Makes a file that is not on the disk, or not on its own, open under its name.
+    pub fn lend(&self, file: Arc<dyn File>) {
+        self.opened.lock().unwrap_or_else(PoisonError::into_inner).insert(file.name().to_owned(), file);
+    }
+
     /// Until the next event.
     pub fn hide_progress(&self) {
         self.bar.finish_and_clear();
@@ -53,7 +59,7 @@ impl Host for DiskHost {
         }
         let located = self.locate(path);
         let name = located.to_string_lossy();
-        let file = open_file(&located, &name).map_err(|error| {
+        let file = open_file(&located, &name).or_else(|error| bundled(path, error)).map_err(|error| {
             let mut problem = unreadable(&name, &error);
             if self.folder.is_some() {
                 problem.remedy += " A recipe's files are looked for under --data, or else beside the recipe.";
@@ -83,7 +89,15 @@ impl Host for DiskHost {
     }
 }
 
-fn open_file(path: &Path, name: &str) -> io::Result<Arc<dyn File>> {
+/// A recipe may name the site's example, which is made and not stored.
+fn bundled(path: &str, error: io::Error) -> io::Result<Arc<dyn File>> {
+    match base_name(path) == example::FILE_NAME && error.kind() == io::ErrorKind::NotFound {
+        true => Ok(Arc::new(MemoryFile::new(example::FILE_NAME, example::csv()))),
+        false => Err(error),
+    }
+}
+
+pub fn open_file(path: &Path, name: &str) -> io::Result<Arc<dyn File>> {
     let mut file = std::fs::File::open(path)?;
     let metadata = file.metadata()?;
     if metadata.is_file() {

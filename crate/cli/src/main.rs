@@ -2,9 +2,11 @@
 
 mod arguments;
 mod host;
+mod link;
 mod models;
 mod print;
 mod query;
+mod verify;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -22,6 +24,8 @@ const BAD_INPUT: u8 = 2;
 enum Failure {
     Input(Problem),
     Output(io::Error),
+    /// Why has been printed.
+    NotReproduced,
 }
 
 impl From<Problem> for Failure {
@@ -41,6 +45,7 @@ fn main() -> ExitCode {
             eprintln!("error: The results could not be written: {error}.");
             ExitCode::FAILURE
         }
+        Err(Failure::NotReproduced) => ExitCode::FAILURE,
         _ => ExitCode::SUCCESS,
     }
 }
@@ -99,6 +104,11 @@ fn carry_out(arguments: &Arguments) -> std::result::Result<(), Failure> {
             let output = OutputColumns { keep: keep.clone(), name: name.clone(), probabilities: !no_probabilities };
             models::predict(arguments, model, &source(file), &output)
         }
+        Command::Link { recipe, data, notes, with_rows, site } => {
+            let engine = Engine::new(arguments, data.as_deref().or(recipe.parent()))?;
+            link::print(&engine, &read_recipe(recipe)?, notes.as_deref().unwrap_or_default(), *with_rows, site)
+        }
+        Command::Verify { link, data } => verify::print(arguments, link, data.as_deref()),
         Command::Sql { query, files, data } => query::print(arguments, query, files, data.as_deref()),
     }
 }

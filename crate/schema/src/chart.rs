@@ -9,6 +9,15 @@ use crate::ColumnType;
 pub const MOST_RESIDUAL_BINS: usize = 200;
 pub const MOST_SCATTER_POINTS: usize = 10_000;
 
+/// The bars reach 2 or 3 RMSE each way for few rows and 4 for many. These counts meet at whole RMSEs.
+pub fn usual_bins(rows: usize) -> usize {
+    match rows {
+        ..100 => 12,
+        100..1000 => 24,
+        _ => 32,
+    }
+}
+
 /// The size of an error. As an index it is 0, 1 or 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -117,6 +117,17 @@ impl Recipe {
         &self.sources[0]
     }
 
+    /// The main source, and those that a step may read.
+    pub fn used_sources(&self) -> impl Iterator<Item = &Source> {
+        let is_used = |source: &&Source| self.steps.iter().any(|step| step.may_use(source));
+        self.sources[..1].iter().chain(self.sources[1..].iter().filter(is_used))
+    }
+
+    /// Whether the two differ in their titles at most.
+    pub fn runs_as(&self, other: &Self) -> bool {
+        *self == Self { title: self.title.clone(), ..other.clone() }
+    }
+
     pub fn preparation(&self) -> Preparation {
         Preparation { sources: self.sources.clone(), steps: self.steps.clone(), seed: self.seed }
     }

@@ -43,6 +43,11 @@ impl Report {
         names.partition(|name| self.queries.iter().all(|query| query.get(*name) == self.queries[0].get(*name)))
     }
 
+    /// The rows that a model's error charts show: the test rows, or the training rows where there are none.
+    pub fn scored_rows(&self, model: &ModelReport) -> usize {
+        model.test_rows.unwrap_or(if self.rows.test > 0 { self.rows.test } else { self.rows.train })
+    }
+
     /// 0 with no cross-validation.
     pub fn fold_count(&self) -> usize {
         self.models.first().and_then(|model| model.cv.as_ref()).map_or(0, |cv| cv.folds.len())

@@ -41,24 +41,26 @@ const GRACE_MILLISECONDS = 250;
  * @param {object} [options]
  * @param {number} [options.threads] How many to ask for. The default is one for each core.
  * @param {string | URL} [options.baseUrl] The folder of the engine's files. The default is this file's.
+ * @param {(address: URL) => Promise<Response>} [options.fetch] Gets the engine's files, in place of the browser's own.
  * @param {string} [options.buildId] Refuses an engine whose messages are of another build.
  * @returns {Promise<Engine>}
  */
-export async function createEngine({ threads, baseUrl, buildId } = {}) {
+export async function createEngine({ threads, baseUrl, fetch = globalThis.fetch, buildId } = {}) {
   const wanted = threads ?? (navigator.hardwareConcurrency || 1);
   if (!Number.isInteger(wanted) || wanted < 1) {
     throw badArgument(`The number of threads is ${wanted}.`, "Make it a whole number, 1 or more.");
   }
-  const code = await fetchCode(baseUrl).catch((error) => Promise.reject(loadFailure(error)));
+  const code = await fetchCode(baseUrl, fetch).catch((error) => Promise.reject(loadFailure(error)));
   return Engine.start(code, globalThis.crossOriginIsolated ? Math.min(wanted, MOST_THREADS) : 0, buildId);
 }
 
 /**
  * Fetches the code once, so that a fresh worker needs no network.
  * @param {string | URL | undefined} baseUrl
+ * @param {(address: URL) => Promise<Response>} fetch
  * @returns {Promise<Code>}
  */
-async function fetchCode(baseUrl) {
+async function fetchCode(baseUrl, fetch) {
   const folder = new URL(baseUrl ?? new URL(".", import.meta.url), globalThis.document?.baseURI ?? location.href);
   if (!folder.pathname.endsWith("/")) folder.pathname += "/";
   /** @param {string} name */

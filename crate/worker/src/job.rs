@@ -73,7 +73,7 @@ fn parse(json: &str) -> Result<Work> {
         let message = format!("The engine does not understand the request: {error}.");
         Problem::new("bad_request", message, "Reload the page, so that it and the engine are of one version.")
     };
-    let mut request: Value = serde_json::from_str(json).map_err(bad_request)?;
+    let mut request: Value = serde_json::from_slice(json.as_bytes()).map_err(bad_request)?;
     if request["ask"] == "drill" {
         return serde_json::from_value(request).map(Work::Drill).map_err(bad_request);
     }

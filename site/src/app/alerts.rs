@@ -16,17 +16,17 @@ use crate::ui::{ProblemBox, Work};
 pub fn Alerts(plan: Answer<Plan>) -> AnyView {
     let (router, table) = (expect_context::<Router>(), expect_context::<Table>());
     let (opener, training) = (expect_context::<Opener>(), expect_context::<Training>());
-    let unread = Memo::new(move |_| table.reading.problem().filter(|_| router.place() != Place::Home));
+    let unread = Memo::new(move |_| table.reading.problem().filter(|_| router.place().is_of_analysis()));
     let unfit =
-        Memo::new(move |_| training.problem().or_else(|| plan.problem()).filter(|_| router.place() != Place::Home));
+        Memo::new(move |_| training.problem().or_else(|| plan.problem()).filter(|_| router.place().is_of_analysis()));
     let (prepared, stepper) = (expect_context::<Prepared>(), expect_context::<Stepper>());
     let unprepared = Memo::new(move |_| {
-        prepared.tracing.problem().filter(|_| router.place() != Place::Home && !prepared.tracing.is_pending())
+        prepared.tracing.problem().filter(|_| router.place().is_of_analysis() && !prepared.tracing.is_pending())
     });
     // The step's own form says what is wrong with it as it is edited.
     let is_being_mended = move |index: usize| router.place() == Place::Prepare && stepper.is_editing(index);
     let failed_step = Memo::new(move |_| {
-        prepared.failure().filter(|(index, _)| router.place() != Place::Home && !is_being_mended(*index))
+        prepared.failure().filter(|(index, _)| router.place().is_of_analysis() && !is_being_mended(*index))
     });
 
     let alert = move || {

@@ -1,4 +1,4 @@
-//! Cells, a recipe or files may be pasted anywhere but in a field that takes text.
+//! A link, cells, a recipe or files may be pasted anywhere but in a field that takes text.
 
 use leptos::ev;
 use leptos::prelude::*;

@@ -1,19 +1,29 @@
-//! The title, the places, and undo.
+//! The title, the places, undo, and the ways out.
 
+use kernelwood_share::example;
 use leptos::ev;
 use leptos::prelude::*;
 use web_sys::Element;
 
-use crate::example;
+use super::offline::OfflineCopy;
+use super::storage::SavedState;
+use crate::assets;
 use crate::route::Place;
-use crate::state::{Editor, Opener, file_names};
+use crate::sharing::Sharing;
+use crate::state::{Editor, Inbox, Opener, file_names};
 use crate::ui::{Draft, FilePicker, Glyph, Icon, unique_id};
 
 #[component]
 pub fn Topbar(place: Memo<Place>) -> AnyView {
     let (editor, opener) = (expect_context::<Editor>(), expect_context::<Opener>());
-    let is_open = Memo::new(move |_| editor.is_open());
-    let is_home = Memo::new(move |_| place.get() == Place::Home);
+    let inbox = expect_context::<Inbox>();
+    // Beside a claim, the open analysis's title and places would be taken for the claim's.
+    let is_open = Memo::new(move |_| editor.is_open() && place.get() != Place::Claim);
+    let is_home = Memo::new(move |_| !place.get().is_of_analysis());
+    let plain_title = move || match inbox.parcel().filter(|_| place.get() == Place::Claim) {
+        Some(parcel) => parcel.claim.recipe.shown_title().to_owned(),
+        None => "Kernelwood".to_owned(),
+    };
     window_event_listener(ev::keydown, move |event| undo_by_key(editor, &event));
 
     let link = move |to: Place| {
@@ -25,18 +35,19 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
             <div class="topbar-actions">
                 {move || is_open.get().then(|| step("Undo", Glyph::Undo, Editor::can_undo, Editor::undo))}
                 {move || is_open.get().then(|| step("Redo", Glyph::Redo, Editor::can_redo, Editor::redo))}
-                <FilePicker label="Choose files" glyph=Glyph::Folder on_pick=move |files| opener.open(files) />
+                <FilePicker label="Choose files" class="button folded" glyph=Glyph::Folder on_pick=move |files| opener.open(files) />
+                {move || is_open.get().then(|| view! { <Sharing place /> })}
             </div>
         }
     };
     view! {
         <header class="topbar">
             <div class="brand">
-                <a href=Place::Home.href()><img src="logo.svg" alt="Kernelwood home" /></a>
-                {move || if is_home.get() || !is_open.get() { "Kernelwood".into_any() } else { view! { <RecipeTitle /> }.into_any() }}
+                <a href=Place::Home.href()><img src=assets::logo() alt="Kernelwood home" /></a>
+                {move || if is_home.get() || !is_open.get() { view! { <span class="clipped">{plain_title}</span> }.into_any() } else { view! { <RecipeTitle /> }.into_any() }}
             </div>
             {move || is_open.get().then(places)}
-            {move || (!is_home.get()).then(actions)}
+            {move || if is_home.get() { view! { <div class="topbar-actions"><OfflineCopy /></div> }.into_any() } else { actions().into_any() }}
         </header>
     }
     .into_any()
@@ -60,6 +71,7 @@ fn RecipeTitle() -> AnyView {
         <span class="in-place">{Draft::new(title.into(), rename.into()).input(id, hint_id.clone(), None)}</span>
         <span id=hint_id hidden>"Names the analysis and its downloads."</span>
         <span class="badge" hidden=move || !is_simulated.get()>"Simulated"</span>
+        <SavedState />
     }
     .into_any()
 }

@@ -57,6 +57,11 @@ impl LabelEdits {
         self.0.read().get(&(figure, words.to_owned())).cloned()
     }
 
+    /// As its download would be, but for half of a printed page.
+    pub fn svg(self, figure: &'static str, chart: &Shown) -> String {
+        picture(chart, &self.apply(figure, chart.labels()), FILE_WIDTH * 2.0 / 3.0).svg
+    }
+
     fn apply(self, figure: &'static str, labels: Labels) -> Labels {
         let edit = |words: String| self.get(figure, &words).filter(|typed| !typed.trim().is_empty()).unwrap_or(words);
         Labels { title: edit(labels.title), x: labels.x.map(edit), y: labels.y.map(edit) }
@@ -155,6 +160,10 @@ pub fn Figure(
     .into_any()
 }
 
+fn picture(chart: &Shown, labels: &Labels, width: f64) -> Picture {
+    Picture::new(&chart.draw(width, labels), &labels.title, &chart.finding(), &chart.description())
+}
+
 fn label_field(label: &'static str, figure: &'static str, words: Memo<Option<String>>) -> AnyView {
     let edits = expect_context::<LabelEdits>();
     let field = move |words: String| {
@@ -176,15 +185,14 @@ fn downloads(chart: Signal<Option<Shown>>, labels: Memo<Labels>, file_stem: Sign
         let Some(chart) = chart.get_untracked() else { return };
         let (labels, name) =
             (labels.get_untracked(), format!("{}.{}", file_stem.get_untracked(), format.to_lowercase()));
-        let picture =
-            || Picture::new(&chart.draw(FILE_WIDTH, &labels), &labels.title, &chart.finding(), &chart.description());
+        let (holds, picture) = (chart.holds(), || picture(&chart, &labels, FILE_WIDTH));
         match format {
-            "SVG" => download(&name, "image/svg+xml", [picture().svg]),
-            "CSV" => download(&name, "text/csv", [chart.csv().text()]),
+            "SVG" => download(&name, "image/svg+xml", holds, [picture().svg]),
+            "CSV" => download(&name, "text/csv", holds, [chart.csv().text()]),
             _ => {
                 let picture = picture();
                 spawn_local(async move {
-                    let saved = png(&picture).await.map(|blob| download(&name, "image/png", [blob]));
+                    let saved = png(&picture).await.map(|blob| download(&name, "image/png", holds, [blob]));
                     has_failed.try_set(saved.is_none());
                 });
             }
@@ -201,7 +209,7 @@ fn downloads(chart: Signal<Option<Shown>>, labels: Memo<Labels>, file_stem: Sign
     view! {
         <div class="row wrap">
             {["SVG", "PNG", "CSV"].map(button)}
-            <p class="hint">"Pictures get the words below."</p>
+            <p class="hint">"Pictures get the words below. "{move || chart.get().map(|chart| chart.holds().sentence())}</p>
         </div>
         {move || has_failed.get().then(|| view! { <ProblemBox problem=problem() /> })}
     }

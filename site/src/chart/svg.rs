@@ -110,7 +110,8 @@ fn text(text: &Text, paint: &str) -> String {
     format!("<text x=\"{x:.1}\" y=\"{y:.1}\" {font}{slant} {paint}>{}</text>\n", escape(&text.words))
 }
 
-fn escape(text: &str) -> String {
+/// For XML or HTML, in an element or in double quotes.
+pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
         match character {

@@ -2,9 +2,9 @@
 
 use kernelwood_schema::base_name;
 use kernelwood_schema::text::bytes;
+use kernelwood_share::example;
 use leptos::prelude::*;
 
-use crate::example;
 use crate::state::{Files, Opener, PASTED_FILE};
 use crate::ui::{FilePicker, Glyph, Icon, unique_id};
 

@@ -8,7 +8,7 @@ use web_sys::Blob;
 
 use crate::engine::Engine;
 use crate::number::percent;
-use crate::ui::{Glyph, Icon, ProblemBox, download};
+use crate::ui::{Glyph, Holds, Icon, ProblemBox, download};
 
 const PIECE_CELLS: usize = 250_000;
 
@@ -40,7 +40,7 @@ pub fn DownloadRows(
                 }
             }
         }
-        download(name, "text/csv", parts);
+        download(name, "text/csv", Holds::Rows, parts);
         progress.set(None);
     };
     let press = move |_| match (progress.get_untracked(), table.get_untracked()) {

@@ -1,4 +1,4 @@
-//! Somewhere to paste cells, for a phone and for those who don't expect Ctrl+V to work on a page.
+//! Somewhere to paste a link or cells, for a phone and for those who don't expect Ctrl+V to work on a page.
 
 use leptos::html::Textarea;
 use leptos::prelude::*;
@@ -16,18 +16,18 @@ pub fn PasteBox() -> AnyView {
         let (id, hint_id) = (unique_id(), unique_id());
         view! {
             <div class="field paste-box">
-                <label for=id.clone()>"Pasted cells"</label>
+                <label for=id.clone()>"Pasted text"</label>
                 <textarea class="input" id=id aria-describedby=hint_id.clone() spellcheck="false" wrap="off" node_ref=area></textarea>
                 <div class="row spread">
-                    <p class="hint" id=hint_id>"Include the column names. Ctrl+V works on any page."</p>
-                    <button class="button" on:click=open>"Open these cells"</button>
+                    <p class="hint" id=hint_id>"With cells, include the column names. Ctrl+V works on any page."</p>
+                    <button class="button" on:click=open>"Open it"</button>
                 </div>
             </div>
         }
     };
     view! {
         <button class="link" aria-expanded=move || is_open.get().to_string() on:click=move |_| is_open.update(|is| *is = !*is)>
-            "Paste cells from a spreadsheet"
+            "Paste a link, or cells from a spreadsheet"
         </button>
         {move || is_open.get().then(form)}
     }

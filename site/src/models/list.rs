@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use super::card::ModelCard;
 use super::status::ModelStatus;
 use crate::state::{Editor, Opener, RecipeText};
-use crate::ui::{FilePicker, Glyph, Icon, download, file_words};
+use crate::ui::{FilePicker, Glyph, Holds, Icon, download, file_words};
 
 /// The models as they were when **Spark's defaults** was switched on, so that switching it off
 /// spares a value that the user had typed and that happens to be Spark's.
@@ -108,7 +108,7 @@ fn RecipeActions() -> AnyView {
         move |_| opener.recipe_text.set(Some(RecipeText { text: editor.recipe().to_json(), is_from_file: false }));
     let save = move |_| {
         let recipe = editor.recipe();
-        download(&recipe_file_name(recipe.shown_title()), "application/json", [recipe.to_json() + "\n"]);
+        download(&recipe_file_name(recipe.shown_title()), "application/json", Holds::NoRows, [recipe.to_json() + "\n"]);
     };
     view! {
         <div class="card setting recipe">

@@ -38,8 +38,8 @@ impl Day {
         let series = Memo::new(move |_| {
             let Some(curve) = study.curve.get() else { return Vec::new() };
             let [second, third, fourth] = Ink::OTHER_SERIES;
-            let of_kernel = |name, ink, value: fn(&CurvePoint) -> Option<f64>| Series {
-                name,
+            let of_kernel = |name: &str, ink, value: fn(&CurvePoint) -> Option<f64>| Series {
+                name: name.to_owned(),
                 ink,
                 values: curve.points.iter().map(value).collect(),
             };
@@ -48,8 +48,8 @@ impl Day {
                 of_kernel("Sum", second, |point| point.sum),
             ];
             if let Some(trees) = trees.fresh().filter(|trees| trees.forest.len() == curve.points.len()) {
-                let of_trees = |name, ink, values: &[f64]| Series {
-                    name,
+                let of_trees = |name: &str, ink, values: &[f64]| Series {
+                    name: name.to_owned(),
                     ink,
                     values: values.iter().copied().map(Some).collect(),
                 };
@@ -100,7 +100,7 @@ pub fn DayCurve(day: Day) -> AnyView {
         let mut series = Some(day.series.get()).filter(|series| !series.is_empty())?;
         let typed: Vec<Option<f64>> = HOURS.map(|hour| day.typed(hour)).into();
         if typed.iter().any(Option::is_some) {
-            series.push(Series { name: "Yours", ink: Ink::TEXT, values: typed });
+            series.push(Series { name: "Yours".to_owned(), ink: Ink::TEXT, values: typed });
         }
         let far = first(&kernel.terms, TermKind::Distance).map(|term| FAR_WIDTHS * term.width());
         let real = |reading: &Reading| {

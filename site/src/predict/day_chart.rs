@@ -5,12 +5,13 @@ use crate::chart::{
     Anchor, Chart, Csv, Frame, Hit, Ink, Labels, Mark, Readout, Rect, Ruler, Scene, Shape, Spot, Text, extent,
     text_width,
 };
+use crate::ui::Holds;
 
 const LINE_HEIGHT: f64 = 14.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Series {
-    pub name: &'static str,
+    pub name: String,
     pub ink: Ink,
     /// One for each of the day's hours.
     pub values: Vec<Option<f64>>,
@@ -33,7 +34,7 @@ pub struct DayChart {
     pub date: Option<String>,
     pub hours: Vec<f64>,
     pub chosen_hour: Option<f64>,
-    /// The product and the sum come first.
+    /// The first two have their values written out.
     pub series: Vec<Series>,
     pub mean: Option<f64>,
     pub measured: Vec<Measured>,
@@ -50,10 +51,10 @@ impl DayChart {
         let mut x = Ruler::numbers(first - 0.8, last + 0.8, 2);
         x.ticks = (0..=12)
             .map(|step| f64::from(2 * step))
-            .filter(|hour| *hour >= first)
+            .filter(|hour| (first..=last).contains(hour))
             .map(|hour| (hour, clock(hour)))
             .collect();
-        let names = self.series.iter().map(|series| text_width(series.name) + 4.0).fold(0.0, f64::max);
+        let names = self.series.iter().map(|series| text_width(&series.name) + 4.0).fold(0.0, f64::max);
         let y = Ruler::numbers(least - room, most + room, 6);
         let (frame, scene) = Frame::draw((width - names, 300.0), labels, y, |_| x.clone());
         (frame, Scene { width, ..scene })
@@ -86,17 +87,22 @@ impl DayChart {
 
     /// Names each line at its end, moved down where it would cover another name.
     fn draw_names(&self, frame: &Frame, scene: &mut Scene) {
-        let end =
-            |series: &Series| Some((frame.y(*series.values.iter().flatten().last()?), series.name, Some(series.ink)));
-        let mut names: Vec<_> =
-            self.series.iter().filter_map(end).chain(self.mean.map(|mean| (frame.y(mean), "Mean", None))).collect();
+        let end = |series: &Series| {
+            Some((frame.y(*series.values.iter().flatten().last()?), series.name.clone(), Some(series.ink)))
+        };
+        let mut names: Vec<_> = self
+            .series
+            .iter()
+            .filter_map(end)
+            .chain(self.mean.map(|mean| (frame.y(mean), "Mean".to_owned(), None)))
+            .collect();
         names.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut free = 0.0;
         for (index, (y, name, ink)) in names.iter().enumerate() {
             let lowest = frame.area.bottom - LINE_HEIGHT * (names.len() - 1 - index) as f64;
             let y = y.max(free).min(lowest);
             free = y + LINE_HEIGHT;
-            let text = Text::new(*name, (frame.area.right + 4.0, y + 4.0), Anchor::Start);
+            let text = Text::new(name, (frame.area.right + 4.0, y + 4.0), Anchor::Start);
             scene.notes.push(if ink.is_some() { text.bold().ink(Ink::TEXT) } else { text.muted() });
             let last = frame.at(self.hours.last().copied().unwrap_or(0.0), 0.0).0;
             let leader = Shape::line([(last + 5.0, names[index].0), (frame.area.right + 1.0, y)]);
@@ -156,9 +162,13 @@ impl Chart for DayChart {
 
     fn finding(&self) -> String {
         let span = |(least, most)| format!("{} to {}", self.precision.write(least), self.precision.write(most));
-        match self.range(0).zip(self.range(1)) {
-            Some((product, sum)) => format!("The product runs from {}, and the sum from {}.", span(product), span(sum)),
-            None => "No hour of this day has a prediction.".to_owned(),
+        let name = |index: usize| self.series[index].name.to_lowercase();
+        match (self.range(0), self.range(1)) {
+            (Some(first), Some(second)) => {
+                format!("The {} runs from {}, and the {} from {}.", name(0), span(first), name(1), span(second))
+            }
+            (Some(only), None) => format!("The {} runs from {}.", name(0), span(only)),
+            (None, _) => "No hour of this day has a prediction.".to_owned(),
         }
     }
 
@@ -203,6 +213,10 @@ impl Chart for DayChart {
         })
     }
 
+    fn holds(&self) -> Holds {
+        if self.measured.is_empty() { Holds::NoRows } else { Holds::ValuesOfRows }
+    }
+
     fn csv(&self) -> Csv {
         let mut csv = Csv::new(["series", "time", &self.target, "station", "distance_km"]);
         for series in &self.series {
@@ -228,7 +242,11 @@ mod tests {
     use super::*;
 
     fn chart(product: [Option<f64>; 3], sum: [Option<f64>; 3]) -> DayChart {
-        let series = |name, values: [Option<f64>; 3]| Series { name, ink: Ink::SERIES, values: values.into() };
+        let series = |name: &str, values: [Option<f64>; 3]| Series {
+            name: name.to_owned(),
+            ink: Ink::SERIES,
+            values: values.into(),
+        };
         DayChart {
             target: "celsius".to_owned(),
             date: None,

@@ -14,7 +14,7 @@ use crate::ui::{Draft, trouble, unique_id, work};
 #[component]
 pub fn DayTable(day: Day) -> AnyView {
     let study = expect_context::<Study>();
-    let names = Memo::new(move |_| day.series.read().iter().map(|series| series.name).collect::<Vec<_>>());
+    let names = Memo::new(move |_| day.series.read().iter().map(|series| series.name.clone()).collect::<Vec<_>>());
     let rows = Memo::new(move |_| study.shown.get().map(|(_, spot)| hours(&spot)).unwrap_or_default());
     let chosen = Memo::new(move |_| study.shown.get().and_then(|(_, spot)| spot.hour));
     let has_hours = Memo::new(move |_| study.has(TermKind::Hour));

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use super::stated;
 use super::study::Study;
 use crate::state::Editor;
-use crate::ui::{Glyph, Icon, download, file_stem};
+use crate::ui::{Glyph, Holds, Icon, download, file_stem};
 
 #[component]
 pub fn Keeping() -> AnyView {
@@ -33,6 +33,7 @@ pub fn Keeping() -> AnyView {
             true => download(
                 &format!("{}.json", file_stem(&format!("{} recipe", recipe.shown_title()))),
                 "application/json",
+                Holds::NoRows,
                 [recipe.to_json() + "\n"],
             ),
             false => _ = study.with_setup(|setup| editor.edit(|recipe| setup.adopt(recipe))),

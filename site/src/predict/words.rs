@@ -46,7 +46,8 @@ pub fn clock(hour: f64) -> String {
 
 /// `12 August 2013`.
 pub fn long_date(date: Date) -> String {
-    date.strftime("%-d %B %Y").to_string()
+    let mut months = "January February March April May June July August September October November December".split(' ');
+    format!("{} {} {}", date.day(), months.nth(date.month() as usize - 1).unwrap_or_default(), date.year())
 }
 
 /// A share from 0 to 1, which reads 0 % or 100 % only if it is so.

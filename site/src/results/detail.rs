@@ -1,20 +1,20 @@
 //! The chosen model in detail: its errors, or what it is made of.
 
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{ClassCurves, Residuals, THRESHOLD_STEPS, View};
+use kernelwood_schema::{ClassCurves, Residuals, THRESHOLD_STEPS, View, usual_bins};
 use leptos::prelude::*;
 
 use super::classes::Classes;
 use super::equation::Equation;
 use super::errors::Errors;
-use super::parts::{either, trouble};
+use super::parts::either;
 use super::subject::Subject;
 use super::trees::Trees;
 use super::words::{brief, capitalised};
 use crate::engine::use_answer;
 use crate::route::Place;
 use crate::state::Applying;
-use crate::ui::{SaveModel, Work};
+use crate::ui::{SaveModel, Work, trouble};
 
 /// How the user likes to see results. It lasts from one run to the next.
 #[derive(Clone, Copy)]
@@ -65,14 +65,7 @@ enum Tab {
 
 #[component]
 pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
-    let bins = Memo::new(move |_| {
-        // The bars reach 2 or 3 RMSE each way for few rows and 4 for many. These counts meet at whole RMSEs.
-        choices.bins.get().unwrap_or_else(|| match subject.read().scored_rows() {
-            ..100 => 12,
-            100..1000 => 24,
-            _ => 32,
-        })
-    });
+    let bins = Memo::new(move |_| choices.bins.get().unwrap_or_else(|| usual_bins(subject.read().scored_rows())));
     let why_unscored = Memo::new(move |_| subject.read().why_unscored());
     let residuals = use_answer::<Residuals>(move || {
         let subject = subject.read();

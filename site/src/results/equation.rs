@@ -6,11 +6,10 @@ use leptos::prelude::*;
 
 use super::classes::class_chooser;
 use super::detail::Choices;
-use super::parts::copy_button;
 use super::subject::Subject;
 use crate::chart::Csv;
 use crate::number::rounded;
-use crate::ui::{Glyph, Icon, download};
+use crate::ui::{Glyph, Holds, Icon, copy_button, download};
 
 /// An equation of more terms than this is set as a list in columns.
 const MOST_IN_A_LINE: usize = 8;
@@ -122,7 +121,12 @@ pub fn Equation(subject: Memo<Subject>, choices: Choices) -> AnyView {
     };
     let save = move |_| {
         untrack(|| {
-            download(&format!("{}.csv", subject.read().file_stem("coefficients")), "text/csv", [terms().csv().text()])
+            download(
+                &format!("{}.csv", subject.read().file_stem("coefficients")),
+                "text/csv",
+                Holds::NoRows,
+                [terms().csv().text()],
+            )
         })
     };
     view! {

@@ -7,13 +7,13 @@ use leptos::prelude::*;
 use super::charts::{Cloud, Comparison, Histogram, Pie, Subset, Tally};
 use super::detail::Choices;
 use super::grid::GridFigure;
-use super::parts::{count_field, either, trouble};
+use super::parts::{count_field, either};
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
 use super::words::{brief, capitalised, short_or};
 use crate::chart::{Figure, Shown};
 use crate::engine::{Answer, use_answer};
-use crate::ui::Select;
+use crate::ui::{Select, trouble};
 
 /// `trained` is the subject once the engine has its model at hand.
 #[component]
@@ -124,14 +124,6 @@ fn histogram(
 fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowing) -> AnyView {
     let pie = latest(move || Some(Pie::new(Residuals::clone(&*residuals.fresh()?), subject.read().topic())));
     let pickable = Memo::new(move |_| pie.get().map(|pie| (Shown::new(pie.clone()), pie.subsets())));
-    let row = |Tally { name, up_to, share, normal }| {
-        view! {
-            <tr>
-                <th scope="row" class="text">{name}</th><td>{up_to}</td><td><strong>{share}</strong></td>
-                <td class="muted">{normal}</td>
-            </tr>
-        }
-    };
     let beyond = Memo::new(move |_| Some(pie.read().as_ref()?.subset(Band::Beyond)).filter(|subset| subset.rows > 0));
     let link = move |subset: Subset| {
         let words = format!("List the {} {}", counted(subset.rows, "row"), subset.which);
@@ -139,17 +131,7 @@ fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowin
     };
     let beside = view! {
         <div class="tallies">
-            <table class="table bare" aria-label="Errors beside a normal distribution">
-                <thead>
-                    <tr>
-                        <th scope="col" class="text">"Error"</th>
-                        <th scope="col">"Up to"</th>
-                        <th scope="col">{move || short_or(&capitalised(&subject.read().model().name), "Model")}</th>
-                        <th scope="col">"Normal"</th>
-                    </tr>
-                </thead>
-                <tbody>{move || pie.get().map(|pie| pie.tallies().map(row))}</tbody>
-            </table>
+            {tallies(subject, pie)}
             {move || beyond.get().map(link)}
         </div>
     };
@@ -161,6 +143,32 @@ fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowin
         narrowing,
         [().into_any(), beside.into_any()],
     )
+}
+
+/// The table beside the pie.
+pub fn tallies(subject: Memo<Subject>, pie: Memo<Option<Pie>>) -> AnyView {
+    let row = |Tally { name, up_to, share, normal }| {
+        view! {
+            <tr>
+                <th scope="row" class="text">{name}</th><td>{up_to}</td><td><strong>{share}</strong></td>
+                <td class="muted">{normal}</td>
+            </tr>
+        }
+    };
+    view! {
+        <table class="table bare" aria-label="Errors beside a normal distribution">
+            <thead>
+                <tr>
+                    <th scope="col" class="text">"Error"</th>
+                    <th scope="col">"Up to"</th>
+                    <th scope="col">{move || short_or(&capitalised(&subject.read().model().name), "Model")}</th>
+                    <th scope="col">"Normal"</th>
+                </tr>
+            </thead>
+            <tbody>{move || pie.get().map(|pie| pie.tallies().map(row))}</tbody>
+        </table>
+    }
+    .into_any()
 }
 
 fn cloud(

@@ -11,7 +11,7 @@ use super::subject::file_stem;
 
 use super::words::{Precision, brief, duration};
 use crate::state::{Files, Run, Runs, Training};
-use crate::ui::{Glyph, Icon, download};
+use crate::ui::{Glyph, Holds, Icon, download};
 
 #[component]
 pub fn History() -> AnyView {
@@ -32,7 +32,12 @@ pub fn History() -> AnyView {
     let save = move |_| {
         let all = untrack(|| runs.all());
         if let Some(last) = all.last() {
-            download(&format!("{}.csv", file_stem(&last.report, &["runs"])), "text/csv", [compare::csv(&all).text()]);
+            download(
+                &format!("{}.csv", file_stem(&last.report, &["runs"])),
+                "text/csv",
+                Holds::NoRows,
+                [compare::csv(&all).text()],
+            );
         }
     };
     let rows = move || runs.all().into_iter().rev().map(|run| row(run, shown, ticked)).collect::<Vec<_>>();
@@ -44,7 +49,7 @@ pub fn History() -> AnyView {
                 <div class="section-title">
                     <h2>"Earlier runs"</h2>
                     <p class="note">
-                        "Tick a run to compare it with the one shown. They last until the page is closed."
+                        "Tick a run to compare it with the one shown. Those of the present data are saved."
                     </p>
                 </div>
                 <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download all runs"</button>

@@ -1,17 +1,11 @@
 //! Small controls that several parts of Results use.
 
-use std::time::Duration;
-
-use kernelwood_schema::Problem;
 use leptos::prelude::*;
-use leptos::task::spawn_local;
 use wasm_bindgen::JsCast;
-use wasm_bindgen_futures::JsFuture;
 
 use super::subject::file_stem;
-use crate::engine::{Answer, Reply};
 use crate::state::Run;
-use crate::ui::{ProblemBox, download, unique_id};
+use crate::ui::{Holds, download, unique_id};
 
 /// Two buttons, of which the second is pressed while `is_second` holds.
 pub fn either(label: &'static str, names: [Signal<String>; 2], is_second: RwSignal<bool>) -> AnyView {
@@ -62,40 +56,6 @@ pub fn count_field(label: &'static str, value: Signal<usize>, most: Signal<usize
     .into_any()
 }
 
-pub fn copy_button(text: impl Fn() -> String + 'static) -> AnyView {
-    let label = RwSignal::new("Copy");
-    let copy = move |_| {
-        // Only a page from a secure origin has a clipboard.
-        let writing = window().is_secure_context().then(|| window().navigator().clipboard().write_text(&text()));
-        spawn_local(async move {
-            let is_copied = match writing {
-                Some(writing) => JsFuture::from(writing).await.is_ok(),
-                None => false,
-            };
-            label.try_set(if is_copied { "Copied" } else { "Not allowed here; download it" });
-            set_timeout(move || _ = label.try_set("Copy"), Duration::from_secs(4));
-        });
-    };
-    view! { <button class="button" aria-live="polite" on:click=copy>{label}</button> }.into_any()
-}
-
-/// The alert for an answer that failed, with a way to ask again.
-pub fn trouble<T: Reply>(answer: Answer<T>) -> AnyView {
-    retry_box(
-        Signal::derive(move || answer.problem().filter(|_| !answer.job.is_running())),
-        Callback::new(move |()| answer.ask_again()),
-    )
-}
-
-fn retry_box(problem: Signal<Option<Problem>>, retry: Callback<()>) -> AnyView {
-    let alert = move |problem| {
-        view! {
-            <ProblemBox problem><button class="button" on:click=move |_| retry.run(())>"Try again"</button></ProblemBox>
-        }
-    };
-    (move || problem.get().map(alert)).into_any()
-}
-
 /// For a button that replaces the results, and itself with them.
 pub fn go_to_top() {
     if let Ok(Some(main)) = document().query_selector("main") {
@@ -115,5 +75,5 @@ pub fn download_recipe(run: &Run) {
 
 fn download_json(run: &Run, what: &str, json: String) {
     let stem = file_stem(&run.report, &["run", &run.number.to_string(), what]);
-    download(&format!("{stem}.json"), "application/json", [json + "\n"]);
+    download(&format!("{stem}.json"), "application/json", Holds::NoRows, [json + "\n"]);
 }

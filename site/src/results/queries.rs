@@ -6,17 +6,24 @@ use leptos::prelude::*;
 
 use super::subject::file_stem;
 use super::words::{Precision, brief, listed};
+use crate::chart::Figure;
 use crate::number::{ABSENT, fixed};
+use crate::predict::asked_day;
 use crate::state::Run;
-use crate::ui::download;
+use crate::ui::{Holds, download};
 
+pub const DAY_CURVE: &str = "The day’s curve";
 const MOST_SHOWN: usize = 100;
+const MOST_COLUMNS: usize = 40;
 
 #[component]
 pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
     let report = &run.report;
     let Some(first) = report.queries.first() else { return ().into_any() };
-    let (shared, varied) = report.query_columns();
+    let (mut shared, mut varied) = report.query_columns();
+    let is_wide = shared.len().max(varied.len()) > MOST_COLUMNS;
+    shared.truncate(MOST_COLUMNS);
+    varied.truncate(MOST_COLUMNS);
     let text =
         |cell: Option<&Cell>| cell.filter(|cell| !cell.is_null()).map_or(ABSENT.to_owned(), |it| brief(&cell_text(it)));
     let shared: Vec<String> = shared.iter().map(|name| format!("{} {}", brief(name), text(first.get(*name)))).collect();
@@ -24,6 +31,7 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
         (!shared.is_empty()).then(|| format!("For {}.", listed(&shared))),
         (report.queries.len() > MOST_SHOWN)
             .then(|| format!("These are the first {MOST_SHOWN} of {} queries.", count(report.queries.len()))),
+        is_wide.then(|| "The download has all their columns.".to_owned()),
     ];
     // By the largest, or one prediction near 0 would give them all many decimals.
     let all = report.models.iter().flat_map(|model| model.predictions.iter().filter_map(|cell| cell.as_f64()));
@@ -43,9 +51,13 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
     });
     let columns = varied.iter().map(|name| view! { <th scope="col" class="text">{brief(name)}</th> });
     let models = report.models.iter().map(|model| view! { <th scope="col">{brief(&model.name)}</th> });
+    let curve = asked_day(report).map(|chart| {
+        view! { <Figure name=DAY_CURVE chart=Signal::stored(Some(chart)) file_stem=file_stem(report, &["by hour"]) /> }
+    });
     let kept = run.clone();
-    let save =
-        move |_| download(&(file_stem(&kept.report, &["predictions"]) + ".csv"), "text/csv", [csv(&kept.report)]);
+    let save = move |_| {
+        download(&(file_stem(&kept.report, &["predictions"]) + ".csv"), "text/csv", Holds::NoRows, [csv(&kept.report)])
+    };
     view! {
         <div class="section-head">
             <div class="section-title">
@@ -54,6 +66,7 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
             </div>
             <button class="link" on:click=save>"Download predictions"</button>
         </div>
+        {curve}
         <div class="card flush">
             <div class="sideways" tabindex="0" role="group" aria-label="Queries">
                 <table class="table" aria-label="Predictions">

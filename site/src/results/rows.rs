@@ -15,7 +15,7 @@ use super::subject::Subject;
 use crate::engine::Engine;
 use crate::number::{magnitude, percent};
 use crate::state::Prepared;
-use crate::ui::{Glyph, GridColumn, Icon, ProblemBox, RowGrid, Stretch, blob_of, download};
+use crate::ui::{Glyph, GridColumn, Holds, Icon, ProblemBox, RowGrid, Stretch, blob_of, download};
 
 /// A download is fetched in pages of about this many cells.
 const PAGE_CELLS: usize = 250_000;
@@ -185,7 +185,7 @@ fn download_button(subject: Memo<Subject>, narrowing: Narrowing, problem: RwSign
                     }
                 }
             }
-            download(&format!("{name}.csv"), "text/csv", parts);
+            download(&format!("{name}.csv"), "text/csv", Holds::Rows, parts);
             progress.set(None);
         });
     };

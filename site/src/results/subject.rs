@@ -10,7 +10,8 @@ use crate::ui::file_words;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Subject {
     pub run: Run,
-    index: usize,
+    /// Among the report's models.
+    pub index: usize,
 }
 
 impl Subject {
@@ -32,10 +33,8 @@ impl Subject {
         self.run.model_ref(&self.model().name)
     }
 
-    /// The error charts show the test rows, or the training rows where there are none.
     pub fn scored_rows(&self) -> usize {
-        let rows = self.run.report.rows;
-        self.model().test_rows.unwrap_or(if rows.test > 0 { rows.test } else { rows.train })
+        self.run.report.scored_rows(self.model())
     }
 
     /// Why a kernel model has no errors to show, if it has none.

@@ -92,13 +92,30 @@ impl Layout {
         if matches!(metric, Metric::Rmse | Metric::Mae) { self.errors } else { self.shares }.text(score)
     }
 
+    fn spread(&self, model: &ModelReport) -> Option<String> {
+        Some(format!(" ±\u{a0}{}", self.text(self.ranking.metric, Some(model.cv.as_ref()?.sd?))))
+    }
+
     fn bar(&self, model: &ModelReport) -> f64 {
         let score = self.ranking.score(model).filter(|_| self.longest > 0.0);
         score.map_or(0.0, |score| (score / self.longest).clamp(0.0, 1.0))
     }
 }
 
-fn explanation(run: &Run) -> String {
+/// The table as text: its headings, and then a row for each model.
+pub fn cells(report: &Report) -> Vec<Vec<String>> {
+    let layout = Layout::new(report, false);
+    let columns = || [layout.ranking].into_iter().chain(layout.others.iter().copied());
+    let row = |model: &ModelReport| {
+        let mut scores: Vec<_> = columns().map(|column| layout.text(column.metric, column.score(model))).collect();
+        scores[0] += &layout.spread(model).unwrap_or_default();
+        [vec![model.name.clone(), model.settings()], scores].concat()
+    };
+    let headings = ["Model", "Settings"].map(str::to_owned).into_iter().chain(columns().map(Column::heading));
+    [headings.collect()].into_iter().chain(report.ranked().into_iter().map(row)).collect()
+}
+
+pub fn explanation(run: &Run) -> String {
     let meaning = match run.report.metric {
         Metric::Rmse => format!("is the typical error, in the units of {}", brief(&run.report.target)),
         Metric::Mae => format!("is the mean size of an error, in the units of {}", brief(&run.report.target)),
@@ -122,7 +139,7 @@ fn explanation(run: &Run) -> String {
     let has_bags = run.report.models.iter().any(|model| model.oob.is_some());
     let bags = if has_bags { " Out of bag, each training row is judged by the trees that did not see it." } else { "" };
     let label = capitalised(run.report.metric.label());
-    format!("{label} {meaning}{spread}.{gap}{kernel}{bags} Choose a row to see that model’s charts.")
+    format!("{label} {meaning}{spread}.{gap}{kernel}{bags}")
 }
 
 #[component]
@@ -172,12 +189,12 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
                 <table class="table" aria-label="Models"><thead>{head}</thead><tbody>{rows}</tbody></table>
             </div>
             <div class="card-foot table-foot">
-                <p class="hint">{move || explanation(&run.read())}</p>
+                <p class="hint">{move || explanation(&run.read())}" Choose a row to see that model’s charts."</p>
                 {toggle(is_wide, "link narrow-only", "All columns", "Fewer columns")}
                 {toggle(is_full, "link", "Full digits", "Fewer digits")}
                 <button
                     class="link"
-                    hidden=move || !run.read().is_finished
+                    hidden=move || run.with(|run| !run.is_finished || run.number == 0)
                     on:click=move |_| download_report(&run.read_untracked())
                 >
                     "Download report"
@@ -199,8 +216,7 @@ fn row(
     let name = StoredValue::new(model.name.clone());
     let is_shown = move || shown.get() == Some(name.get_value());
     let ranking = layout.ranking;
-    let spread =
-        model.cv.as_ref().and_then(|cv| cv.sd).map(|sd| format!(" ±\u{a0}{}", layout.text(ranking.metric, Some(sd))));
+    let spread = layout.spread(model);
     let cell = |column: &Column| {
         view! { <td class:lesser=column.is_lesser(ranking)>{layout.text(column.metric, column.score(model))}</td> }
     };

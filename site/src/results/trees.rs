@@ -9,11 +9,11 @@ use leptos::task::spawn_local;
 
 use super::charts::Tree;
 use super::errors::latest;
-use super::parts::{copy_button, count_field, trouble};
+use super::parts::count_field;
 use super::subject::Subject;
 use crate::chart::{Figure, Shown};
 use crate::engine::{Engine, use_answer};
-use crate::ui::{Glyph, Icon, ProblemBox, download};
+use crate::ui::{Glyph, Holds, Icon, ProblemBox, copy_button, download, trouble};
 
 /// How many levels are fetched at a time, and can be unfolded all at once.
 const FETCHED_LEVELS: usize = 6;
@@ -89,7 +89,7 @@ fn rules(text: Memo<Option<Arc<String>>>, file_stem: Signal<String>) -> AnyView 
             count(lines)
         ),
     };
-    let save = move |_| download(&format!("{}.txt", file_stem.get_untracked()), "text/plain", [whole()]);
+    let save = move |_| download(&format!("{}.txt", file_stem.get_untracked()), "text/plain", Holds::NoRows, [whole()]);
     view! {
         <section class="card flush" hidden=move || text.read().is_none()>
             <header class="card-head">

@@ -110,6 +110,21 @@ impl Verdict {
     }
 }
 
+/// The result in a few words, for a list.
+pub fn headline(report: &Report) -> String {
+    let scored = contender(report).and_then(|best| Some((best, evidence(best, report.metric)?)));
+    match scored.filter(|(best, _)| best.test.is_some() || best.cv.is_some()) {
+        Some((best, (metric, score))) => {
+            format!("{} is {}", capitalised(&brief(&best.name)), standing(metric, &written(metric, [score; 2], 2)[0]))
+        }
+        None => format!(
+            "{} of {}, untested",
+            counted(report.models.len().saturating_sub(1), "model"),
+            brief(&report.target)
+        ),
+    }
+}
+
 /// Rounds both alike. Large ones lose their last digits, which say nothing in a headline.
 fn figures(scores: [f64; 2], digits: usize) -> [String; 2] {
     let (precision, least) = (Precision::of(scores, digits), scores[0].abs().min(scores[1].abs()));

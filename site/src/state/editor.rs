@@ -1,5 +1,6 @@
 //! The recipe, with undo and redo.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use kernelwood_schema::{Recipe, Source};
@@ -12,12 +13,15 @@ const MOST_UNDO_STEPS: usize = 500;
 #[derive(Clone, Copy)]
 pub struct Editor {
     history: RwSignal<History>,
+    /// By analysis. They are no part of the recipe, and undo leaves them alone.
+    notes: RwSignal<BTreeMap<usize, String>>,
+    last_analysis: StoredValue<usize>,
     files: Files,
 }
 
 impl Editor {
     pub fn new(files: Files) -> Self {
-        Self { history: RwSignal::default(), files }
+        Self { history: RwSignal::default(), notes: RwSignal::default(), last_analysis: StoredValue::new(0), files }
     }
 
     /// Whether there is an analysis. Only Home is shown until there is.
@@ -29,6 +33,19 @@ impl Editor {
     pub fn recipe(self) -> Arc<Recipe> {
         let present = self.history.with(|history| history.done.last().map(|step| step.recipe.clone()));
         present.unwrap_or_else(|| Arc::new(Recipe::new(Source::of_file(""), "")))
+    }
+
+    /// Each opening of data or a recipe begins an analysis, with a number of its own. Undo may lead back to another.
+    pub fn analysis(self) -> usize {
+        self.history.with(|history| history.done.last().map_or(0, |step| step.analysis))
+    }
+
+    pub fn notes(self) -> String {
+        self.notes.read().get(&self.analysis()).cloned().unwrap_or_default()
+    }
+
+    pub fn set_notes(self, notes: String) {
+        self.notes.write().insert(untrack(|| self.analysis()), notes);
     }
 
     /// A part of the recipe, which notifies only when that part changes.
@@ -57,11 +74,22 @@ impl Editor {
     }
 
     pub fn replace(self, recipe: Recipe) {
-        let (edition, has_other_files) = untrack(|| {
-            let changed = |step: &Step| self.files.have_changed(&step.recipe, step.edition);
-            (self.files.edition(), self.history.with(|history| history.done.last().is_some_and(changed)))
+        self.replace_in(untrack(|| self.analysis()), recipe);
+    }
+
+    pub(super) fn begin(self, recipe: Recipe) {
+        *self.last_analysis.write_value() += 1;
+        self.replace_in(self.last_analysis.get_value(), recipe);
+    }
+
+    pub(super) fn replace_in(self, analysis: usize, recipe: Recipe) {
+        let (edition, is_other) = untrack(|| {
+            let differs =
+                |step: &Step| step.analysis != analysis || self.files.have_changed(&step.recipe, step.edition);
+            (self.files.edition(), self.history.with(|history| history.done.last().is_some_and(differs)))
         });
-        self.history.maybe_update(|history| history.push(Step { recipe: Arc::new(recipe), edition }, has_other_files));
+        let step = Step { recipe: Arc::new(recipe), edition, analysis };
+        self.history.maybe_update(|history| history.push(step, is_other));
     }
 
     pub fn can_undo(self) -> bool {
@@ -93,6 +121,7 @@ impl Editor {
 struct Step {
     recipe: Arc<Recipe>,
     edition: usize,
+    analysis: usize,
 }
 
 #[derive(Default)]
@@ -103,8 +132,8 @@ struct History {
 }
 
 impl History {
-    fn push(&mut self, step: Step, has_other_files: bool) -> bool {
-        if !has_other_files && self.done.last().is_some_and(|present| present.recipe == step.recipe) {
+    fn push(&mut self, step: Step, is_other: bool) -> bool {
+        if !is_other && self.done.last().is_some_and(|present| present.recipe == step.recipe) {
             return false;
         }
         if self.done.len() > MOST_UNDO_STEPS {
@@ -136,7 +165,11 @@ mod tests {
 
     #[test]
     fn undo_stops_at_the_first_recipe_and_an_edit_ends_redo() {
-        let step = |target: &str| Step { recipe: Arc::new(Recipe::new(Source::of_file("a.csv"), target)), edition: 1 };
+        let step = |target: &str| Step {
+            recipe: Arc::new(Recipe::new(Source::of_file("a.csv"), target)),
+            edition: 1,
+            analysis: 1,
+        };
         let targets =
             |history: &History| history.done.iter().map(|step| step.recipe.target.as_str()).collect::<String>();
         let mut history = History::default();

@@ -1,8 +1,9 @@
 //! The files that the user has opened. A recipe finds them by base name.
 
 use kernelwood_schema::{Recipe, base_name};
+use kernelwood_share::example;
 use leptos::prelude::*;
-use web_sys::File;
+use web_sys::{File, FilePropertyBag};
 
 /// Files are only ever added, so that undo and earlier runs still find theirs.
 /// An *edition* is how many there were at some moment. A file hides earlier ones of its name.
@@ -34,6 +35,13 @@ impl Files {
         self.opened.with_untracked(|opened| unhidden(opened.iter().take(edition)))
     }
 
+    /// The recipe's files as they were at that edition, each once, without the example, which any page can make.
+    pub fn own(self, recipe: &Recipe, edition: usize) -> Vec<File> {
+        let is_example = |file: &File| file.name() == example::FILE_NAME && file.last_modified() == 0.0;
+        let is_named = |file: &File| file_names(recipe).any(|name| name == file.name());
+        self.as_of(edition).into_iter().rev().filter(|file| is_named(file) && !is_example(file)).collect()
+    }
+
     /// The files as they would be once `more` were added.
     pub fn along_with(self, more: &[File]) -> Vec<File> {
         self.opened.with_untracked(|opened| unhidden(opened.iter().chain(more)))
@@ -62,7 +70,20 @@ pub fn file_names(recipe: &Recipe) -> impl Iterator<Item = &str> {
     recipe.sources.iter().flat_map(|source| &source.files).map(|path| base_name(path))
 }
 
-fn unhidden<'a>(files: impl DoubleEndedIterator<Item = &'a File>) -> Vec<File> {
+/// The example, if the recipe names it.
+pub fn example_for(recipe: &Recipe) -> Option<File> {
+    file_names(recipe).find(|name| *name == example::FILE_NAME)?;
+    let options = FilePropertyBag::new();
+    options.set_last_modified(0.0);
+    File::new_with_str_sequence_and_options(&js_sys::Array::of1(&example::csv().into()), example::FILE_NAME, &options)
+        .ok()
+}
+
+pub fn total_size(files: &[File]) -> u64 {
+    files.iter().map(|file| file.size() as u64).sum()
+}
+
+pub fn unhidden<'a>(files: impl DoubleEndedIterator<Item = &'a File>) -> Vec<File> {
     let mut names = std::collections::HashSet::new();
     files.rev().filter(|file| names.insert(file.name())).cloned().collect()
 }

@@ -1,21 +1,25 @@
 //! Opening files and recipes, and reading them anew. The analysis changes only once the engine has read the
 //! new source, so a bad file costs nothing.
 
+mod handed;
 mod refusal;
 mod tables;
 
-use kernelwood_schema::{Problem, Recipe, Request, Source, Summary};
+use kernelwood_schema::{Problem, Recipe, Request, Source, Summary, base_name};
+use kernelwood_share::example;
+use kernelwood_share::link::Link;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::File;
 
+pub use handed::Arrival;
 pub use refusal::{Refusal, WayOut};
 
-use super::{Applying, Editor, Files, Runs, Table, Training, file_names};
+use super::{Applying, Editor, Files, Inbox, Runs, Table, Training, example_for, file_names};
+use crate::columns;
 use crate::engine::Job;
 use crate::route::{Place, Router};
-use crate::{columns, example};
 
 pub const PASTED_FILE: &str = "pasted.tsv";
 
@@ -36,6 +40,8 @@ pub struct Opener {
     pub recipe_text: RwSignal<Option<RecipeText>>,
     /// A recipe that lacks some of its files.
     waiting: RwSignal<Option<Recipe>>,
+    /// What follows once that recipe, or the one being opened, is open.
+    arrival: StoredValue<Option<Arrival>, LocalStorage>,
     /// Files that were chosen, and are not yet part of the analysis.
     held: RwSignal<Vec<File>, LocalStorage>,
     /// The table that was last chosen on Data, which undo may since have taken away.
@@ -50,18 +56,12 @@ pub struct Opener {
     table: Table,
     training: Training,
     applying: Applying,
+    inbox: Inbox,
 }
 
 impl Opener {
-    pub fn new(
-        router: Router,
-        editor: Editor,
-        files: Files,
-        runs: Runs,
-        table: Table,
-        training: Training,
-        applying: Applying,
-    ) -> Self {
+    pub fn new() -> Self {
+        let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
         let refusal = RwSignal::new(None);
         let place = Memo::new(move |_| router.place());
         Effect::watch(move || (editor.recipe(), place.get()), move |_, _, _| refusal.set(None), false);
@@ -77,22 +77,31 @@ impl Opener {
             refusal,
             recipe_text,
             waiting,
+            arrival: StoredValue::new_local(None),
             held,
             asked_for,
             shown,
             look_up,
             router,
             editor,
-            files,
-            runs,
-            table,
-            training,
-            applying,
+            files: expect_context(),
+            runs: expect_context(),
+            table: expect_context(),
+            training: expect_context(),
+            applying: expect_context(),
+            inbox: expect_context(),
         }
     }
 
-    /// Opens data files as one table or several, or a recipe, or a recipe with its files, or a model file.
+    /// Opens data files as one table or several, or a recipe, or a recipe with its files, a model file or a
+    /// project. Beside a claim, data files are for running that again.
     pub fn open(self, chosen: Vec<File>) {
+        if let Some(project) = chosen.iter().find(|file| handed::is_project(file)) {
+            return self.attempt(self.open_project(project.clone(), chosen.len()));
+        }
+        if self.inbox.takes_files() && !chosen.iter().any(|file| is_recipe(file) || Applying::is_model(file)) {
+            return self.inbox.offer(chosen);
+        }
         let has_only_a_model = untrack(|| !self.editor.is_open()) && self.applying.is_shown.get_value();
         if chosen.iter().any(Applying::is_model) || (has_only_a_model && !chosen.iter().any(is_recipe)) {
             return self.predict(chosen);
@@ -104,7 +113,7 @@ impl Opener {
                 ([], Some(recipe)) => self.supply(recipe, data).await,
                 ([], None) => self.open_data(data).await,
                 ([file], _) => {
-                    self.waiting.set(None);
+                    self.stop_waiting();
                     self.held.set(data);
                     self.open_recipe(read_recipe(file).await?).await
                 }
@@ -115,7 +124,7 @@ impl Opener {
 
     /// The same, but beside a model a table is one to predict.
     pub fn open_dropped(self, chosen: Vec<File>) {
-        match self.applying.is_shown.get_value() && !chosen.iter().any(is_recipe) {
+        match self.applying.is_shown.get_value() && !chosen.iter().any(|it| is_recipe(it) || handed::is_project(it)) {
             true => self.predict(chosen),
             false => self.open(chosen),
         }
@@ -133,9 +142,13 @@ impl Opener {
         self.router.go(Place::Predict);
     }
 
-    /// Opens pasted cells, or a pasted recipe, as a file that exists only on this page.
+    /// Opens a pasted link, or pasted cells or a pasted recipe as a file that exists only on this page.
     pub fn open_text(self, text: &str) {
         let is_recipe = text.trim_start().starts_with('{');
+        // A spreadsheet may have a column of links.
+        if !is_recipe && !text.lines().any(|line| line.trim().contains('\t')) && Link::is_in(text) {
+            return self.refusal.set(self.inbox.open_pasted(text).err().map(Into::into));
+        }
         if !is_recipe && text.trim().lines().count() < 2 {
             return self.refusal.set(Some(refusal::nothing_pasted()));
         }
@@ -144,6 +157,7 @@ impl Opener {
     }
 
     pub fn open_example(self) {
+        self.stop_waiting();
         self.held.set(Vec::new());
         self.attempt(self.open_recipe(example::recipe()));
     }
@@ -158,6 +172,7 @@ impl Opener {
         if untrack(|| self.lacking(&recipe).is_empty()) {
             self.editor.replace(recipe);
         } else {
+            self.stop_waiting();
             self.attempt(self.open_recipe(recipe));
         }
     }
@@ -169,6 +184,7 @@ impl Opener {
 
     pub fn stop_waiting(self) {
         self.waiting.set(None);
+        self.arrival.set_value(None);
         self.refusal.set(None);
     }
 
@@ -236,13 +252,21 @@ impl Opener {
         Ok(())
     }
 
-    async fn open_recipe(self, recipe: Recipe) -> Result<(), Refusal> {
-        if untrack(|| self.lacking(&recipe)).iter().any(|name| name == example::FILE_NAME) {
-            self.held.write().extend(example::file());
+    /// Asks on Home for the files that the recipe lacks, if it lacks any.
+    fn must_wait(self, recipe: &Recipe) -> bool {
+        if untrack(|| self.lacking(recipe)).iter().any(|name| name == example::FILE_NAME) {
+            self.held.write().extend(example_for(recipe));
         }
-        if !untrack(|| self.lacking(&recipe)).is_empty() {
-            self.waiting.set(Some(recipe));
+        let must_wait = !untrack(|| self.lacking(recipe)).is_empty();
+        if must_wait {
+            self.waiting.set(Some(recipe.clone()));
             self.router.go(Place::Home);
+        }
+        must_wait
+    }
+
+    async fn open_recipe(self, recipe: Recipe) -> Result<(), Refusal> {
+        if self.must_wait(&recipe) {
             return Ok(());
         }
         let held = self.held.get_untracked();
@@ -262,9 +286,13 @@ impl Opener {
     async fn supply(self, recipe: Recipe, data: Vec<File>) -> Result<(), Refusal> {
         let lacking = untrack(|| self.lacking(&recipe));
         let names: Vec<String> = data.iter().map(File::name).collect();
-        self.held.write().extend(data);
+        self.held.write().extend(data.clone());
         if names.iter().any(|name| lacking.contains(name)) {
             self.open_recipe(recipe).await
+        } else if self.is_resuming()
+            && lacking.iter().any(|name| recipe.main_source().files.iter().any(|path| base_name(path) == name))
+        {
+            self.supply_stored(recipe, data).await
         } else {
             Err(refusal::other_files(recipe, &lacking, &names))
         }
@@ -272,17 +300,23 @@ impl Opener {
 
     fn lacking(self, recipe: &Recipe) -> Vec<String> {
         let is_held = |name: &str| self.held.with(|held| held.iter().any(|file| file.name() == name));
-        file_names(recipe).filter(|name| !is_held(name) && self.files.find(name).is_none()).map(str::to_owned).collect()
+        // What comes whole is given its files, and one that was open before may be another of the same name.
+        let is_open = |name: &str| self.files.find(name).is_some() && !self.is_resuming();
+        file_names(recipe).filter(|name| !is_held(name) && !is_open(name)).map(str::to_owned).collect()
     }
 
     fn begin(self, recipe: Recipe) {
         self.files.add(&std::mem::take(&mut *self.held.write()));
+        let arrival = self.arrival.write_value().take();
         self.stop_waiting();
         self.show(0);
-        self.editor.replace(recipe);
+        self.editor.begin(recipe);
         self.runs.put_away();
         self.applying.put_away();
-        self.router.go(Place::Data);
+        match arrival {
+            Some(arrival) => (arrival.then)(),
+            None => self.router.go(Place::Data),
+        }
     }
 }
 

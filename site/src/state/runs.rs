@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{ModelRef, Recipe, Report};
+use kernelwood_schema::{ModelRef, Problem, Recipe, Report};
+use kernelwood_share::{Check, Claim, ENGINE_VERSION, Imprint, charted};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::{Editor, Files};
+use crate::engine::Job;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
@@ -18,9 +21,49 @@ pub struct Run {
     pub is_finished: bool,
     /// Of the [`Files`] that it read.
     pub edition: usize,
+    /// The [one](Editor::analysis) that it was made in.
+    pub analysis: usize,
+    /// One for each source that it used.
+    pub data: Vec<Imprint>,
+    /// It may have been stored by an earlier version.
+    pub engine: String,
+    /// If it was a claim that was run again.
+    pub checked: Option<Arc<Checked>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Checked {
+    pub check: Check,
+    /// The sender's.
+    pub notes: String,
 }
 
 impl Run {
+    /// A finished one that is in no list, and has read no files.
+    pub fn loose(recipe: Arc<Recipe>, report: Report) -> Self {
+        Self {
+            number: 0,
+            recipe,
+            report: Arc::new(report),
+            is_finished: true,
+            edition: 0,
+            analysis: 0,
+            data: Vec::new(),
+            engine: ENGINE_VERSION.to_owned(),
+            checked: None,
+        }
+    }
+
+    /// The engine may have to train the models again for their histograms.
+    pub async fn claim(&self, job: Job, files: Files) -> Result<Claim, Problem> {
+        let mut residuals = Vec::new();
+        for (model, request) in charted(&self.recipe, &self.report) {
+            residuals.push((model, job.ask(&request, files.as_of(self.edition), drop).await?));
+        }
+        let claim = Claim::of_run(&self.recipe, self.data.clone(), &self.report, &residuals);
+        Ok(Claim { engine: self.engine.clone(), ..claim })
+    }
+
     pub fn model_ref(&self, name: &str) -> ModelRef {
         ModelRef::Trained { recipe: Box::new(Recipe::clone(&self.recipe)), name: name.to_owned() }
     }
@@ -30,13 +73,20 @@ impl Run {
 pub struct Runs {
     all: RwSignal<Vec<Run>>,
     shown: RwSignal<Option<usize>>,
+    last_number: StoredValue<usize>,
     editor: Editor,
     files: Files,
 }
 
 impl Runs {
     pub fn new(editor: Editor, files: Files) -> Self {
-        let runs = Self { all: RwSignal::default(), shown: RwSignal::new(None), editor, files };
+        let runs = Self {
+            all: RwSignal::default(),
+            shown: RwSignal::new(None),
+            last_number: StoredValue::new(0),
+            editor,
+            files,
+        };
         // Undoing the opening of other data brings back the results that it put away.
         Effect::watch(move || editor.recipe(), move |_, _, _| runs.show_match_if_none(), false);
         runs
@@ -72,7 +122,7 @@ impl Runs {
     pub fn restore(self, number: usize) {
         if let Some(run) = untrack(|| self.numbered(number)) {
             self.files.reinstate(&run.recipe, run.edition);
-            self.editor.replace(Recipe::clone(&run.recipe));
+            self.editor.replace_in(run.analysis, Recipe::clone(&run.recipe));
             self.show(number);
         }
     }
@@ -83,21 +133,35 @@ impl Runs {
     }
 
     fn is_current(self, run: &Run) -> bool {
-        let untitled = |recipe: &Recipe| Recipe { title: None, ..recipe.clone() };
-        untitled(&run.recipe) == untitled(&self.editor.recipe()) && !self.files.have_changed(&run.recipe, run.edition)
+        run.recipe.runs_as(&self.editor.recipe()) && !self.files.have_changed(&run.recipe, run.edition)
+    }
+
+    /// Whether it is finished, and the present recipe has all its tables, with the same files read in the same way.
+    pub fn is_of_present_data(self, run: &Run) -> bool {
+        let present = self.editor.recipe();
+        let has_sources = run.recipe.sources.iter().all(|source| present.sources.contains(source));
+        run.is_finished && has_sources && !self.files.have_changed(&run.recipe, run.edition)
     }
 
     fn numbered(self, number: usize) -> Option<Run> {
         self.all.with(|all| all.iter().find(|run| run.number == number).cloned())
     }
 
-    pub(super) fn next_number(self) -> usize {
-        self.all.with_untracked(Vec::len) + 1
+    pub(super) fn take_number(self) -> usize {
+        *self.last_number.write_value() += 1;
+        self.last_number.get_value()
+    }
+
+    /// For a run that ended before it had a model to show.
+    pub(super) fn give_back(self, number: usize) {
+        if self.last_number.get_value() == number && untrack(|| self.numbered(number)).is_none() {
+            self.last_number.set_value(number - 1);
+        }
     }
 
     /// Adds a run and shows it, or brings it up to date.
     pub(super) fn record(self, run: Run) {
-        if run.number == self.next_number() {
+        if untrack(|| self.numbered(run.number)).is_none() {
             self.show(run.number);
             self.all.write().push(run);
         } else if let Some(known) = self.all.write().iter_mut().find(|known| known.number == run.number) {

@@ -112,7 +112,7 @@ impl Training {
     }
 
     async fn train(self, recipe: Arc<Recipe>) -> Result<(), Problem> {
-        let edition = untrack(|| self.files.edition());
+        let (edition, analysis) = untrack(|| (self.files.edition(), self.editor.analysis()));
         let files = self.files.as_of(edition);
         // A recipe that cannot run is refused on the place where it can be mended.
         let Plan { mut slow, rows, .. } =
@@ -129,15 +129,18 @@ impl Training {
                 format!("A sample of {} takes seconds.", counted(least, "row")),
             ));
         }
+        let data = self.job.imprints(&recipe, &files).await?;
         self.router.go(Place::Results);
 
         let request = Request::Run { recipe: Recipe::clone(&recipe) };
-        let number = self.runs.next_number();
+        let number = self.runs.take_number();
         let record = move |report: Report, is_finished| {
-            self.runs.record(Run { number, recipe: recipe.clone(), report: Arc::new(report), is_finished, edition });
+            let loose = Run::loose(recipe.clone(), report);
+            self.runs.record(Run { number, is_finished, edition, analysis, data: data.clone(), ..loose });
         };
         let record_partial = record.clone();
-        record(self.job.ask(&request, files, move |report| record_partial(report, false)).await?, true);
+        let outcome = self.job.ask(&request, files, move |report| record_partial(report, false)).await;
+        record(outcome.inspect_err(|_| self.runs.give_back(number))?, true);
         Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! Saving a file that the page has made.
+//! Saving a file that the page has made, and saying whether it holds rows.
 
 use std::time::Duration;
 
@@ -6,9 +6,48 @@ use leptos::prelude::*;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{Blob, BlobPropertyBag, HtmlAnchorElement, Url};
 
-/// Saves the parts, texts or `Blob`s, as one file: `download("a.csv", "text/csv", [text])`.
-pub fn download(name: &str, mime: &str, parts: impl IntoIterator<Item = impl Into<JsValue>>) {
-    let parts: js_sys::Array = parts.into_iter().map(Into::into).collect();
+/// What someone who is given a download learns of the data.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Holds {
+    NoRows,
+    /// The points of a plot, say.
+    ValuesOfRows,
+    Rows,
+}
+
+impl Holds {
+    pub fn sentence(self) -> &'static str {
+        match self {
+            Self::NoRows => "It holds no rows of your data.",
+            Self::ValuesOfRows => "It holds values from single rows of your data.",
+            Self::Rows => "It holds rows of your data.",
+        }
+    }
+}
+
+thread_local! {
+    /// Downloads end in tasks that have no context.
+    static LAST_SAVED: ArcRwSignal<Option<String>> = ArcRwSignal::default();
+}
+
+/// Says for a while what was last downloaded.
+#[component]
+pub fn Downloaded() -> AnyView {
+    let last = LAST_SAVED.with(Clone::clone);
+    view! { <div class="toast" aria-live="polite">{move || last.get().map(|words| view! { <p>{words}</p> })}</div> }
+        .into_any()
+}
+
+/// Saves the parts, texts or `Blob`s, as one file: `download("a.csv", "text/csv", Holds::Rows, [text])`.
+pub fn download(name: &str, mime: &str, holds: Holds, parts: impl IntoIterator<Item = impl Into<JsValue>>) {
+    save_file(name, mime, parts.into_iter().map(Into::into).collect());
+    let (last, words) = (LAST_SAVED.with(Clone::clone), format!("Saved {name}. {}", holds.sentence()));
+    last.set(Some(words.clone()));
+    set_timeout(move || last.update(|last| _ = last.take_if(|last| *last == words)), Duration::from_secs(8));
+}
+
+/// For a caller that says by itself what the file holds.
+pub(super) fn save_file(name: &str, mime: &str, parts: js_sys::Array) {
     let options = BlobPropertyBag::new();
     options.set_type(mime);
     let blob = Blob::new_with_blob_sequence_and_options(&parts, &options);

@@ -1,7 +1,9 @@
-//! Choosing files.
+//! Choosing, making and reading files.
 
 use leptos::prelude::*;
-use web_sys::{File, FileList, HtmlInputElement};
+use wasm_bindgen::JsValue;
+use wasm_bindgen_futures::JsFuture;
+use web_sys::{Blob, File, FileList, HtmlInputElement};
 
 use super::{Glyph, Icon};
 
@@ -27,7 +29,7 @@ pub fn FilePicker(
         <label class=format!("{class} picker")>
             {glyph.map(|glyph| view! { <Icon glyph /> })}
             <span>{label}</span>
-            <input type="file" multiple accept=accept on:change=pick />
+            <input type="file" multiple title=class.contains("folded").then_some(label) accept=accept on:change=pick />
         </label>
     }
     .into_any()
@@ -35,4 +37,13 @@ pub fn FilePicker(
 
 pub fn listed_files(list: Option<FileList>) -> Vec<File> {
     list.map(|list| (0..list.length()).filter_map(|index| list.get(index)).collect()).unwrap_or_default()
+}
+
+/// `content` is a blob, bytes or text.
+pub fn file_of(name: &str, content: &JsValue) -> Option<File> {
+    File::new_with_blob_sequence(&js_sys::Array::of1(content), name).ok()
+}
+
+pub async fn bytes_of(blob: &Blob) -> Option<js_sys::Uint8Array> {
+    Some(js_sys::Uint8Array::new(&JsFuture::from(blob.array_buffer()).await.ok()?))
 }

@@ -4,8 +4,9 @@ use kernelwood_schema::{ModelCard, ModelRef, PredictAsk, Problem, Request, model
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::{Glyph, Icon, ProblemBox, download};
-use crate::engine::{Engine, Job};
+use super::download::save_file;
+use super::{Glyph, Icon, ProblemBox};
+use crate::engine::{Bytes, Engine, Job};
 
 #[component]
 pub fn SaveModel(model: Signal<ModelRef>, name: Signal<String>) -> AnyView {
@@ -23,8 +24,8 @@ pub fn SaveModel(model: Signal<ModelRef>, name: Signal<String>) -> AnyView {
             let ask = |about| Request::Predict { model: model.clone(), about };
             let saved = async {
                 let card: Box<ModelCard> = engine.ask_as(job, ask(PredictAsk::Card)).await?;
-                let bytes: Vec<u8> = engine.ask_as(job, ask(PredictAsk::Save)).await?;
-                download(&file, "application/octet-stream", [js_sys::Uint8Array::from(&bytes[..])]);
+                let Bytes(bytes) = engine.ask_as(job, ask(PredictAsk::Save)).await?;
+                save_file(&file, "application/octet-stream", js_sys::Array::of1(&js_sys::Uint8Array::from(&bytes[..])));
                 Ok(format!("Saved {file}. {}", card.disclosure()))
             };
             outcome.try_set(Some(saved.await).filter(|saved| !saved.as_ref().is_err_and(Problem::is_cancelled)));

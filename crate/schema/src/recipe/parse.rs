@@ -31,7 +31,16 @@ impl TryFrom<Value> for Recipe {
     type Error = Problem;
 
     fn try_from(value: Value) -> Result<Self, Problem> {
-        let place = Place::root(&value);
+        let recipe = Self::draft(&value)?;
+        check_models(&recipe)?;
+        Ok(recipe)
+    }
+}
+
+impl Recipe {
+    /// Reads one that was saved while it was being edited: each part is sound, but they may not yet fit together.
+    pub fn draft(value: &Value) -> Result<Self, Problem> {
+        let place = Place::root(value);
         // Before the keys: a newer format's keys are unknown here, and that is not the user's typo.
         place.optional("version", check_version)?;
         place.only_keys(&KEYS)?;
@@ -43,7 +52,7 @@ impl TryFrom<Value> for Recipe {
         let usual = Self::new(sources[0].clone(), target);
         let metrics = Metric::all().map(|metric| (metric.name(), metric)).collect::<Vec<_>>();
         let tasks = Task::ALL.map(|task| (task.name(), task));
-        let recipe = Self {
+        Ok(Self {
             title: place.optional("title", Place::text)?,
             sources,
             steps: place.optional("steps", Step::parse_list)?.unwrap_or_default(),
@@ -57,9 +66,7 @@ impl TryFrom<Value> for Recipe {
             models: place.optional("models", |models| models.list(ModelSpec::parse))?.unwrap_or(usual.models),
             queries: place.optional("queries", |rows| rows.list(parse_new_row))?.unwrap_or_default(),
             ..usual
-        };
-        check_models(&recipe)?;
-        Ok(recipe)
+        })
     }
 }
 

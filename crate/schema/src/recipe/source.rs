@@ -112,6 +112,8 @@ impl ReadOptions {
     /// Takes over what `change` states. Nothing that was said of one sheet holds for another.
     pub fn amend(&mut self, change: Self) {
         let old = if change.sheet.is_some() { Self::default() } else { std::mem::take(self) };
+        let mut types = old.types;
+        types.extend(change.types);
         *self = Self {
             sheet: change.sheet.or(old.sheet),
             delimiter: change.delimiter.or(old.delimiter),
@@ -125,7 +127,7 @@ impl ReadOptions {
             skip_end: change.skip_end.or(old.skip_end),
             keep_empty: change.keep_empty.or(old.keep_empty),
             missing: change.missing.or(old.missing),
-            types: old.types.into_iter().chain(change.types).collect(),
+            types,
             date_order: change.date_order.or(old.date_order),
         };
     }
@@ -150,8 +152,11 @@ impl ReadOptions {
         let lines = |most: usize| move |lines: &Place| Ok(lines.whole(0..=most as i64)? as usize);
         let type_names = ColumnType::ALL.map(|kind| (kind.name(), kind));
         let types = |types: &Place| {
-            let typed = |(column, kind): (&str, Place)| Ok((column.to_owned(), kind.choice(&type_names)?));
-            types.entries()?.into_iter().map(typed).collect()
+            let mut typed = BTreeMap::new();
+            for (column, kind) in types.entries()? {
+                typed.insert(column.to_owned(), kind.choice(&type_names)?);
+            }
+            Ok(typed)
         };
         let orders = [("dmy", DateOrder::Dmy), ("mdy", DateOrder::Mdy), ("ymd", DateOrder::Ymd)];
         Ok(Self {

@@ -12,6 +12,7 @@ use crate::chart::{
     Anchor, Chart, Csv, Dots, Frame, Hit, Ink, Labels, Point, Readout, Rect, Scene, Shape, Spot, Text, text_width,
 };
 use crate::number::percent;
+use crate::ui::Holds;
 
 const MEAN_INK: Ink = Ink::BANDS[2];
 
@@ -272,6 +273,10 @@ impl Chart for Relation {
             Marks::Means(slots) => (counted(self.pair.means[*slots.get(spot)?].1 as usize, "row"), mean(slots[spot])?),
         };
         Some(Readout { headline, detail })
+    }
+
+    fn holds(&self) -> Holds {
+        if matches!(self.marks, Marks::Points(_)) { Holds::ValuesOfRows } else { Holds::NoRows }
     }
 
     fn csv(&self) -> Csv {

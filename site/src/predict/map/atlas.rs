@@ -2,13 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use leptos::prelude::window;
 use serde::Deserialize;
-use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
-use web_sys::Response;
 
 use super::globe::Position;
+use crate::assets;
 
 const ADDRESS: &str = "world-atlas/countries-50m.json";
 
@@ -31,8 +29,7 @@ impl Atlas {
         if let Some(atlas) = LOADED.get() {
             return Some(atlas.clone());
         }
-        let response: Response = JsFuture::from(window().fetch_with_str(ADDRESS)).await.ok()?.unchecked_into();
-        let atlas = Self::parse(&JsFuture::from(response.text().ok()?).await.ok()?.as_string()?)?;
+        let atlas = Self::parse(&JsFuture::from(assets::fetch(ADDRESS).await?.text()).await.ok()?.as_string()?)?;
         Some(LOADED.get_or_init(|| Arc::new(atlas)).clone())
     }
 

@@ -13,6 +13,7 @@ use super::projection::Projection;
 use crate::chart::{Chart, Csv, Labels, Mark, Point, Readout, Scene};
 use crate::number::fixed;
 use crate::predict::words::{Precision, kilometres, short};
+use crate::ui::Holds;
 
 /// A place that has rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -146,6 +147,10 @@ impl Chart for MapChart {
 
     fn readout(&self, spot: usize) -> Option<Readout> {
         self.stations.get(spot).map(|station| self.reach.readout(station))
+    }
+
+    fn holds(&self) -> Holds {
+        Holds::ValuesOfRows
     }
 
     fn csv(&self) -> Csv {

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use wasm_bindgen::JsValue;
 
 use crate::number::rounded;
-use crate::ui::{Glyph, Icon, NoticeList, download, file_stem};
+use crate::ui::{Glyph, Holds, Icon, NoticeList, download, file_stem};
 
 pub const PREVIEW_LINES: usize = 6;
 
@@ -34,8 +34,14 @@ impl Outcome {
             .then(|| view! { <dl class="stats">{Metric::all().filter_map(score).collect_view()}</dl> });
         let is_plain = summary.unseen.rows + summary.out_of_range.rows == 0;
         let plain = is_plain.then_some("No row has an unseen category, or a value outside the training range.");
-        let save =
-            move |_| download(&format!("{}.csv", file_stem(&format!("{file} predictions"))), "text/csv", parts.clone());
+        let save = move |_| {
+            download(
+                &format!("{}.csv", file_stem(&format!("{file} predictions"))),
+                "text/csv",
+                Holds::Rows,
+                parts.clone(),
+            )
+        };
         view! {
             <div class="stack" role="status" aria-label="Outcome">
                 <p><strong>{format!("Predicted {}.", counted(summary.rows, "row"))}</strong>" "{scored}</p>

@@ -9,6 +9,7 @@ use crate::chart::{
     Anchor, Chart, Clock, Csv, Dots, Frame, Hit, Ink, Labels, Readout, Ruler, Scene, Shape, Spot, Text,
 };
 use crate::number::{digits_to_resolve, fixed, rounded, signed, typeset};
+use crate::ui::Holds;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Comparison {
@@ -183,6 +184,10 @@ impl Chart for Cloud {
             headline: format!("Row {}, error {}", count(row[index] as usize), signed(residual[index], 3)),
             detail: format!("{place}, predicted {}", amount(predicted[index])),
         })
+    }
+
+    fn holds(&self) -> Holds {
+        Holds::ValuesOfRows
     }
 
     fn csv(&self) -> Csv {

@@ -69,8 +69,9 @@ pub fn gone(name: &str) -> Refusal {
 }
 
 pub fn nothing_pasted() -> Refusal {
-    let remedy = "Copy the cells in a spreadsheet, with their column names, and paste again.";
-    Problem::new("nothing_pasted", "What was pasted is not a table: it has fewer than two lines.", remedy).into()
+    let remedy = "Copy a whole link, or the cells in a spreadsheet with their column names, and paste again.";
+    let message = "What was pasted is not a Kernelwood link, and not a table: it has fewer than two lines.";
+    Problem::new("nothing_pasted", message, remedy).into()
 }
 
 pub fn several_recipes() -> Refusal {

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::exact;
-use kernelwood_schema::{Cell, Response, RowPage};
+use kernelwood_schema::{Cell, RowPage, SortedPage};
 
 use super::GridColumn;
-use crate::engine::Reply;
+use crate::engine::{Raw, Reply};
 
 /// Numbers with more decimals than this are not padded to line up.
 const MOST_PADDED_DECIMALS: usize = 6;
@@ -20,10 +20,12 @@ pub struct Fetched {
 }
 
 impl Reply for Fetched {
-    fn of(response: Response) -> Option<Self> {
-        match response {
-            Response::SortedRows(sorted) => Some(Self { page: Arc::new(sorted.page), numbers: Some(sorted.numbers) }),
-            other => Some(Self { page: Arc::new(RowPage::of(other)?), numbers: None }),
+    fn of(raw: Raw) -> Option<Self> {
+        match raw {
+            Raw::Json(ref json) if json.get("page").is_some() => {
+                SortedPage::of(raw).map(|sorted| Self { page: Arc::new(sorted.page), numbers: Some(sorted.numbers) })
+            }
+            _ => Some(Self { page: Arc::new(RowPage::of(raw)?), numbers: None }),
         }
     }
 }

@@ -3,9 +3,8 @@
 use std::fmt::Write;
 
 use kernelwood_schema::{Recipe, Source};
-use web_sys::{File, FilePropertyBag};
 
-/// Recipes name this file, so its rows must never change.
+/// Recipes and links name this file, so its rows must never change.
 pub const FILE_NAME: &str = "simulated-power-plant.csv";
 const HOURS: usize = 6000;
 
@@ -53,18 +52,12 @@ pub fn hours() -> impl Iterator<Item = Hour> {
     })
 }
 
-fn csv() -> String {
+pub fn csv() -> String {
     let mut csv = "temperature,vacuum,pressure,humidity,output\n".to_owned();
     for Hour { temperature, vacuum, pressure, humidity, output } in hours() {
         _ = writeln!(csv, "{temperature:.2},{vacuum:.2},{pressure:.2},{humidity:.2},{output:.2}");
     }
     csv
-}
-
-pub fn file() -> Option<File> {
-    let options = FilePropertyBag::new();
-    options.set_last_modified(0.0);
-    File::new_with_str_sequence_and_options(&js_sys::Array::of1(&csv().into()), FILE_NAME, &options).ok()
 }
 
 pub fn recipe() -> Recipe {

@@ -1,0 +1,41 @@
+// Bundles the page's scripts and styles.
+
+import { join } from "node:path";
+
+import { build } from "esbuild";
+
+import { ROOT } from "./files.js";
+
+/** @type {(lines: string[], define?: Record<string, string>) => Promise<string>} */
+export async function bundleScript(lines, define = {}) {
+  const contents = ['import start from "./target/page/out/main.js";', ...lines].join("\n");
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: ROOT },
+    inject: [join(ROOT, "site/js/fetch.js")],
+    define,
+    // The generated glue names one import twice.
+    logOverride: { "duplicate-object-key": "silent" },
+    bundle: true,
+    format: "esm",
+    minify: true,
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+/**
+ * Gives page.css, and the font beside it unless that is to be inside.
+ * @type {(font: "file" | "dataurl") => Promise<import("./files.js").Files>}
+ */
+export async function bundleStyle(font) {
+  const { outputFiles } = await build({
+    entryPoints: [join(ROOT, "site/style/page.css")],
+    loader: { ".woff2": font },
+    assetNames: "[name]",
+    outdir: ROOT,
+    bundle: true,
+    minifyWhitespace: true,
+    write: false,
+  });
+  return Object.fromEntries(outputFiles.map(({ path, contents }) => [path.slice(ROOT.length), Buffer.from(contents)]));
+}

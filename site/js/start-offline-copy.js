@@ -1,0 +1,31 @@
+// Starts the offline copy. The build bundles this with the page's glue and the engine's API.
+
+import { showPage } from "./show.js";
+
+/**
+ * Each of the site's files is in an element of the page, gzipped and in base64.
+ * @param {string | URL} address
+ */
+async function unpack(address) {
+  const name = String(address).split("/").pop();
+  const holder = [...document.querySelectorAll("script[data-file]")].find((it) => it.getAttribute("data-file") === name);
+  if (!holder) return new Response(null, { status: 404 });
+  const text = atob(holder.textContent ?? "");
+  const packed = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) packed[index] = text.charCodeAt(index);
+  return new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip")));
+}
+
+/**
+ * @param {(options: { module_or_path: string }) => Promise<unknown>} start The glue's.
+ * @param {(options: object) => Promise<any>} createEngine
+ */
+export function startOfflineCopy(start, createEngine) {
+  /** @type {import("./assets.js").Bundle} */
+  const bundle = {
+    fetch: unpack,
+    createEngine: (options) => createEngine({ ...options, baseUrl: "file:///", fetch: unpack }),
+  };
+  Reflect.set(globalThis, "kernelwoodBundle", bundle);
+  return showPage(() => start({ module_or_path: "main_bg.wasm" }));
+}

@@ -1,0 +1,79 @@
+//! What the page shows of its life without a network. `js/offline.js` does the work.
+
+use kernelwood_schema::Problem;
+use kernelwood_share::link::OFFLINE_COPY;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+
+use crate::assets;
+use crate::state::{Keeper, Kept};
+use crate::ui::{Glyph, Holds, Icon, download};
+
+/// What the service worker last said: `ready`, `update` or `crowded`.
+#[derive(Clone, Copy)]
+pub struct Offline(RwSignal<Option<String>>);
+
+impl Offline {
+    pub fn new() -> Self {
+        let said = || document().document_element()?.get_attribute("data-offline");
+        let state = RwSignal::new(said());
+        window_event_listener_untyped("kernelwood-offline", move |_| state.set(said()));
+        Self(state)
+    }
+
+    pub fn is_ready(self) -> bool {
+        assets::is_offline_copy() || self.0.read().is_some()
+    }
+}
+
+#[component]
+pub fn UpdateOffer() -> AnyView {
+    let (Offline(state), keeper) = (expect_context(), expect_context::<Keeper>());
+    let switch = |_| _ = web_sys::Event::new("kernelwood-update").map(|event| window().dispatch_event(&event));
+    let offer = move || {
+        let line = match (state.get()?.as_str(), keeper.kept.get()) {
+            ("crowded", _) => "Close Kernelwood’s other tabs first, so that none is left with parts of two versions.",
+            ("update", Kept::Nothing) => {
+                "A new version of Kernelwood is ready. Your work is not saved, so export it first."
+            }
+            ("update", _) => "A new version of Kernelwood is ready. It starts once all its tabs are closed.",
+            _ => return None,
+        };
+        Some(view! {
+            <section class="card notice slim" aria-label="New version">
+                <Icon glyph=Glyph::Info /><p aria-live="polite">{line}</p>
+                <button class="button" on:click=switch>"Switch now"</button>
+            </section>
+        })
+    };
+    offer.into_any()
+}
+
+#[component]
+pub fn OfflineCopy() -> AnyView {
+    let opener = expect_context::<crate::state::Opener>();
+    // Fetched, since a download link would not go through the service worker.
+    let save = move |_| {
+        spawn_local(async move {
+            match assets::fetch(OFFLINE_COPY).await {
+                Some(page) => download(OFFLINE_COPY, "text/html", Holds::NoRows, [page]),
+                None => {
+                    let problem = Problem::new(
+                        "no_network",
+                        "The offline copy could not be fetched.",
+                        "Check the connection, and try again.",
+                    );
+                    opener.refusal.set(Some(problem.into()));
+                }
+            }
+        });
+    };
+    let button = move || {
+        view! {
+            <button class="button" title="All of Kernelwood as one file, which opens from a disk or a USB stick" on:click=save>
+                <Icon glyph=Glyph::Download />"Offline copy"
+            </button>
+        }
+    };
+    (!assets::is_offline_copy()).then(button).into_any()
+}

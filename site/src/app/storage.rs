@@ -1,0 +1,66 @@
+//! What the frame says and asks about saving work in the browser.
+
+use kernelwood_schema::text::bytes;
+use leptos::prelude::*;
+
+use crate::route::Place;
+use crate::state::{Keeper, Kept, LARGEST_KEPT, total_size};
+use crate::ui::{Glyph, Icon, ProblemBox};
+
+#[component]
+pub fn StorageAlert() -> AnyView {
+    let keeper = expect_context::<Keeper>();
+    let alert = move |problem| {
+        view! { <ProblemBox problem><button class="button" on:click=move |_| keeper.dismiss()>"Dismiss"</button></ProblemBox> }
+    };
+    (move || keeper.problem().map(alert)).into_any()
+}
+
+/// Is asked on Data until it is answered, and holds nothing up.
+#[component]
+pub fn RowsQuestion(place: Memo<Place>) -> AnyView {
+    let keeper = expect_context::<Keeper>();
+    let is_asked = Memo::new(move |_| {
+        let could_be_kept = || (1..=LARGEST_KEPT).contains(&total_size(&keeper.own_files()));
+        place.get() == Place::Data
+            && keeper.keeps_rows().is_none()
+            && keeper.kept.get() != Kept::Nothing
+            && could_be_kept()
+    });
+    let answer = move |label: &'static str, keeps: bool| {
+        let press = move |_| {
+            keeper.set_keeps_rows(keeps);
+            crate::results::go_to_top();
+        };
+        view! { <button class="button" on:click=press>{label}</button> }
+    };
+    let question = move || {
+        view! {
+            <section class="card notice slim" aria-label="Saving your data">
+                <Icon glyph=Glyph::Info />
+                <p>"Keep your data in this browser too, so that a reload needs no file? On a shared computer, say no."</p>
+                <div class="row">{answer("Keep it", true)}{answer("Don’t keep it", false)}</div>
+            </section>
+        }
+    };
+    (move || is_asked.get().then(question)).into_any()
+}
+
+/// A word beside the title.
+#[component]
+pub fn SavedState() -> AnyView {
+    let keeper = expect_context::<Keeper>();
+    let words = move || match keeper.kept.get() {
+        Kept::Saving => ("Saving", String::new()),
+        Kept::Whole => ("Saved", "In this browser only.".to_owned()),
+        Kept::WithoutRows => (
+            "Saved without data",
+            format!(
+                "A reload asks for the file again. Files of up to {} can be kept: see Recent work on Home.",
+                bytes(LARGEST_KEPT)
+            ),
+        ),
+        Kept::Nothing => ("Not saved", "Use Export to keep your work.".to_owned()),
+    };
+    view! { <span class="saved-state" title=move || words().1>{move || words().0}</span> }.into_any()
+}

@@ -1,0 +1,116 @@
+//! The work that is saved in this browser, and the button that erases it.
+
+use kernelwood_schema::text::{bytes, counted};
+use leptos::ev;
+use leptos::prelude::*;
+
+use crate::state::{Keeper, LARGEST_KEPT, Recent};
+use crate::ui::{Glyph, Icon};
+
+const AT_FIRST: usize = 8;
+
+#[component]
+pub fn RecentWork() -> AnyView {
+    let keeper = expect_context::<Keeper>();
+    Effect::new(move || {
+        keeper.kept.track();
+        keeper.list();
+    });
+    // Another tab may have saved meanwhile.
+    let listener = window_event_listener(ev::focus, move |_| keeper.list());
+    on_cleanup(move || listener.remove());
+    let has_any = Memo::new(move |_| !keeper.recent.read().is_empty() || keeper.keeps_rows().is_some());
+    (move || has_any.get().then(|| section(keeper))).into_any()
+}
+
+fn section(keeper: Keeper) -> AnyView {
+    let (is_whole, is_erasing) = (RwSignal::new(false), RwSignal::new(false));
+    let rows = move || {
+        let shown = if is_whole.get() { usize::MAX } else { AT_FIRST };
+        keeper.recent.get().into_iter().take(shown).map(|work| row(keeper, work)).collect_view()
+    };
+    let confirm = move || {
+        view! {
+            <div class="card notice warn" role="group" aria-label="Erase everything">
+                <Icon glyph=Glyph::Warning />
+                <p>"This takes all work, results and data out of this browser and its other tabs, for good. Your own files and downloads stay."</p>
+                <div class="row">
+                    <button class="button" on:click=move |_| keeper.erase()>"Erase"</button>
+                    <button class="button" on:click=move |_| is_erasing.set(false)>"Keep"</button>
+                </div>
+            </div>
+        }
+    };
+    let headings =
+        [("Title", "text"), ("Data", "text lesser"), ("Result", "text lesser"), ("State", "text"), ("Changed", "")];
+    view! {
+        <div class="section-head recent-head">
+            <div class="section-title"><h2>"Recent work"</h2><p class="note">"Saved in this browser only."</p></div>
+            <button class="link" aria-expanded=move || is_erasing.get().to_string() on:click=move |_| is_erasing.set(true)>"Erase everything"</button>
+        </div>
+        {move || is_erasing.get().then(confirm)}
+        <div class="card flush recent">
+            <div class="sideways" hidden=move || keeper.recent.read().is_empty()>
+                <table class="table" aria-label="Recent work">
+                    <thead>
+                        <tr>
+                            {headings.map(|(name, class)| view! { <th scope="col" class=class>{name}</th> })}
+                            <th scope="col"><span class="visually-hidden">"Actions"</span></th>
+                        </tr>
+                    </thead>
+                    <tbody>{rows}</tbody>
+                </table>
+            </div>
+            <div class="card-foot row spread wrap">
+                <label class="check">
+                    <input
+                        type="checkbox"
+                        prop:checked=move || keeper.keeps_rows() == Some(true)
+                        on:change=move |event| keeper.set_keeps_rows(event_target_checked(&event))
+                    />
+                    {format!("Keep data too, up to {} for each", bytes(LARGEST_KEPT))}
+                </label>
+                <button class="link" hidden=move || { is_whole.get() || keeper.recent.read().len() <= AT_FIRST } on:click=move |_| is_whole.set(true)>
+                    "Show all "{move || keeper.recent.read().len()}
+                </button>
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn row(keeper: Keeper, work: Recent) -> AnyView {
+    let Recent { id, changed, title, data, result, is_outdated, is_reproduced } = work;
+    let state = match (is_outdated, is_reproduced) {
+        (true, _) => Some(("badge warn", Glyph::Warning, "Outdated")),
+        (_, Some(true)) => Some(("badge good", Glyph::Check, "Reproduced")),
+        (_, Some(false)) => Some(("badge bad", Glyph::Warning, "Does not match")),
+        (_, None) => None,
+    };
+    let (id, is_sure) = (StoredValue::new(id), RwSignal::new(false));
+    let remove = move |_| if is_sure.get() { keeper.remove(id.get_value()) } else { is_sure.set(true) };
+    let (name, word) = (title.clone(), move || if is_sure.get() { "Really delete" } else { "Delete" });
+    view! {
+        <tr>
+            <th scope="row" class="text">
+                <button class="recent-title clipped" title=title.clone() on:click=move |_| keeper.resume(id.get_value())>{title.clone()}</button>
+            </th>
+            <td class="text lesser muted"><span class="clipped">{data}</span></td>
+            <td class="text lesser"><span class="clipped">{result}</span></td>
+            <td class="text">{state.map(|(class, glyph, word)| view! { <span class=class><Icon glyph />{word}</span> })}</td>
+            <td class="muted">{ago((js_sys::Date::now() - changed) / 1000.0)}</td>
+            <td>
+                <button class="link" aria-label=move || format!("{} {name}", word()) on:click=remove on:blur=move |_| _ = is_sure.try_set(false)>{word}</button>
+            </td>
+        </tr>
+    }
+    .into_any()
+}
+
+fn ago(seconds: f64) -> String {
+    let units = [(86_400.0, "day"), (3600.0, "hour"), (60.0, "minute")];
+    match units.into_iter().find(|(length, _)| seconds >= *length) {
+        Some((length, unit)) => format!("{} ago", counted((seconds / length) as usize, unit)),
+        None => "Just now".to_owned(),
+    }
+}

@@ -1,0 +1,55 @@
+//! What a link gives away, in words.
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_share::Claim;
+use kernelwood_share::link::Link;
+
+const MOST_NAMED: usize = 4;
+
+pub fn reveals(link: &Link, has_own_files: bool) -> Vec<String> {
+    let Claim { recipe, notes, results, .. } = &link.claim;
+    let files = some_of(recipe.sources.iter().flat_map(|source| &source.files).map(|file| quoted(file)));
+    let features = counted(recipe.features.as_ref().map_or(0, Vec::len), "feature");
+    let mut lines = vec![
+        if notes.is_empty() { "The title." } else { "The title and your notes." }.to_owned(),
+        format!("Of {files}: the name, how many rows and columns there are, and a fingerprint of the cells."),
+        format!(
+            "The recipe: the names of the target and of {features}, and every setting, with any value typed in it."
+        ),
+    ];
+    lines.extend(
+        (!recipe.steps.is_empty()).then(|| {
+            format!("Its {}, with the columns and values that they name.", counted(recipe.steps.len(), "step"))
+        }),
+    );
+    if !recipe.queries.is_empty() {
+        lines.push(format!(
+            "Its queries{}.",
+            if results.is_some() { ", and what each model predicts for them" } else { "" }
+        ));
+    }
+    lines.extend(results.as_ref().map(|results| match &results.classes[..] {
+        [] => "The models’ scores and times, and histograms of their errors with the median and the largest.".to_owned(),
+        classes => {
+            let names = some_of(classes.iter().map(|class| quoted(&kernelwood_schema::text::cell_text(class))));
+            format!("The models’ scores and times, the classes ({names}), and how many rows of each were predicted as which.")
+        }
+    }));
+    lines.push(match (&link.files[..], has_own_files) {
+        ([], true) => "No rows.".to_owned(),
+        ([], false) => "No rows: the example goes by its name.".to_owned(),
+        (files, _) => format!(
+            "Every row and column of {}, also those that no model uses.",
+            some_of(files.iter().map(|file| quoted(&file.0)))
+        ),
+    });
+    lines
+}
+
+fn some_of(names: impl Iterator<Item = String>) -> String {
+    let names: Vec<String> = names.collect();
+    match names.split_at_checked(MOST_NAMED) {
+        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
+}

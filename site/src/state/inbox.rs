@@ -1,0 +1,85 @@
+//! The link or project that has been opened. Nothing in it reaches the engine until the user asks.
+
+use std::sync::Arc;
+
+use kernelwood_schema::{Problem, Recipe};
+use kernelwood_share::Claim;
+use kernelwood_share::link::{self, Link};
+use leptos::prelude::*;
+use web_sys::File;
+
+use crate::route::{Place, Router};
+use crate::ui::file_of;
+
+#[derive(Clone)]
+pub struct Parcel {
+    pub claim: Arc<Claim>,
+    /// The data that came with it.
+    pub files: Vec<File>,
+    /// A project's recipe as it was last edited, and its notes.
+    pub draft: Option<(Recipe, String)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Inbox {
+    received: RwSignal<Option<Result<Parcel, Problem>>, LocalStorage>,
+    /// What the user has chosen as its data, oldest first.
+    offered: RwSignal<Vec<File>, LocalStorage>,
+    router: Router,
+}
+
+impl Inbox {
+    pub fn new(router: Router) -> Self {
+        let inbox = Self { received: RwSignal::new_local(None), offered: RwSignal::new_local(Vec::new()), router };
+        let is_link = move |fragment: &String| router.place() == Place::Claim && fragment != Place::Claim.href();
+        let link = Memo::new(move |_| Some(router.fragment()).filter(is_link));
+        let follow = move |fragment: &Option<String>| fragment.iter().for_each(|it| inbox.put(parcel_of(it)));
+        follow(&link.get_untracked());
+        Effect::watch(move || link.get(), move |fragment, _, _| follow(fragment), false);
+        inbox
+    }
+
+    pub fn parcel(self) -> Option<Parcel> {
+        self.received.get()?.ok()
+    }
+
+    /// Why the link in the address could not be read.
+    pub fn problem(self) -> Option<Problem> {
+        self.received.get()?.err()
+    }
+
+    pub fn offered(self) -> Vec<File> {
+        self.offered.get()
+    }
+
+    pub(super) fn takes_files(self) -> bool {
+        untrack(|| self.router.place() == Place::Claim && self.parcel().is_some())
+    }
+
+    pub(super) fn offer(self, files: Vec<File>) {
+        self.offered.write().extend(files);
+    }
+
+    pub(super) fn open(self, project: Parcel) {
+        self.put(Ok(project));
+        self.router.go(Place::Claim);
+    }
+
+    /// It goes into the address, so that a reload keeps it.
+    pub(super) fn open_pasted(self, text: &str) -> Result<(), Problem> {
+        Link::read(text)?;
+        self.router.go_to(&link::pack(&link::unpack(text)?));
+        Ok(())
+    }
+
+    fn put(self, received: Result<Parcel, Problem>) {
+        self.offered.set(Vec::new());
+        self.received.set(Some(received));
+    }
+}
+
+fn parcel_of(text: &str) -> Result<Parcel, Problem> {
+    let Link { claim, files } = Link::read(text)?;
+    let file = |(name, content): (String, Vec<u8>)| file_of(&name, &js_sys::Uint8Array::from(&content[..]));
+    Ok(Parcel { claim: Arc::new(claim), files: files.into_iter().filter_map(file).collect(), draft: None })
+}

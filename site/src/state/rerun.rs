@@ -1,0 +1,238 @@
+//! Running a claim again: finding its data, training, and checking what comes out.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Problem, Recipe, Source};
+use kernelwood_share::{Check, Claim, Imprint, are_namesakes, ways_to_fill};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use web_sys::File;
+
+use super::files::unhidden;
+use super::opener::Arrival;
+use super::{Checked, Editor, Files, Inbox, Opener, Parcel, Run, Runs, Training, example_for, file_names};
+use crate::engine::Job;
+use crate::route::{Place, Router};
+
+/// What was found for one of a claim's sources.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Find {
+    Nothing,
+    Same(Source),
+    /// With how it differs, in a sentence.
+    Other(Source, String),
+}
+
+/// A claim whose recipe is open, and whose runs are to be checked.
+#[derive(Clone)]
+struct Awaited {
+    claim: Arc<Claim>,
+    recipe: Recipe,
+    analysis: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct Rerun {
+    /// One for each source, once files have been read.
+    pub finds: RwSignal<Vec<Find>>,
+    /// Why no data was found.
+    pub refusal: RwSignal<Option<Problem>>,
+    /// Why the last run could not be checked.
+    pub failure: RwSignal<Option<Problem>>,
+    pub checking: Job,
+    awaited: RwSignal<Option<Awaited>>,
+    inbox: Inbox,
+    opener: Opener,
+    router: Router,
+    editor: Editor,
+    files: Files,
+    runs: Runs,
+    training: Training,
+}
+
+impl Rerun {
+    pub fn new() -> Self {
+        let rerun = Self {
+            finds: RwSignal::default(),
+            refusal: RwSignal::default(),
+            failure: RwSignal::default(),
+            checking: Job::new(),
+            awaited: RwSignal::default(),
+            inbox: expect_context(),
+            opener: expect_context(),
+            router: expect_context(),
+            editor: expect_context(),
+            files: expect_context(),
+            runs: expect_context(),
+            training: expect_context(),
+        };
+        Effect::new(move || {
+            rerun.finds.set(Vec::new());
+            rerun.refusal.set(None);
+            if !rerun.inbox.offered().is_empty() {
+                untrack(|| rerun.start());
+            }
+        });
+        let unchecked = Memo::new(move |_| rerun.runs.shown().filter(|run| rerun.claim_for(run).is_some()));
+        Effect::new(move || {
+            rerun.failure.set(None);
+            unchecked.get().into_iter().for_each(|run| spawn_local(rerun.check(run)));
+        });
+        rerun
+    }
+
+    /// Whether the open analysis came with the claim that is still in the inbox.
+    pub fn has_claim(self) -> bool {
+        let is_present = |awaited: &Awaited| {
+            let is_in_inbox = self.inbox.parcel().is_some_and(|parcel| parcel.claim == awaited.claim);
+            is_in_inbox && awaited.analysis == self.editor.analysis()
+        };
+        self.awaited.with(|awaited| awaited.as_ref().is_some_and(is_present))
+    }
+
+    /// Whether each file is here already, going by its name.
+    pub fn has_data(self, parcel: &Parcel) -> bool {
+        let is_here = |name: &str| {
+            name == kernelwood_share::example::FILE_NAME
+                || parcel.files.iter().any(|file| file.name() == name)
+                || self.files.find(name).is_some()
+        };
+        file_names(&parcel.claim.recipe).all(is_here)
+    }
+
+    /// Looks for the data among the files at hand, and runs the claim if it is all there.
+    pub fn start(self) {
+        let Some(parcel) = self.inbox.parcel() else { return };
+        spawn_local(async move {
+            let outcome = self.search(&parcel).await;
+            if untrack(|| self.inbox.takes_files() && self.inbox.parcel().is_some_and(|now| now.claim == parcel.claim))
+            {
+                match outcome {
+                    Ok(finds) => {
+                        let is_complete = finds.iter().all(|find| matches!(find, Find::Same(_)));
+                        self.finds.set(finds);
+                        if is_complete {
+                            untrack(|| self.run());
+                        }
+                    }
+                    Err(problem) => self.refusal.set(Some(problem).filter(|problem| !problem.is_cancelled())),
+                }
+            }
+        });
+    }
+
+    /// Runs it on what was found, the same or not.
+    pub fn run(self) {
+        let source = |find: Find| match find {
+            Find::Same(source) | Find::Other(source, _) => Some(source),
+            Find::Nothing => None,
+        };
+        if self.training.is_running() {
+            let remedy = "Wait until they are done, or cancel them, and try again.";
+            self.refusal.set(Some(Problem::new("busy", "This tab is training other models.", remedy)));
+        } else if let Some(sources) = self.finds.get().into_iter().map(source).collect() {
+            self.open(sources, true);
+        }
+    }
+
+    /// Opens a project's analysis as it was left.
+    pub fn open_untrained(self) {
+        self.inbox.parcel().into_iter().for_each(|parcel| self.open(parcel.claim.recipe.sources.clone(), false));
+    }
+
+    fn open(self, sources: Vec<Source>, trains: bool) {
+        let Some(parcel) = self.inbox.parcel() else { return };
+        let files = self.at_hand(&parcel);
+        let Parcel { claim, draft, .. } = parcel;
+        let (draft, notes) = draft.unzip();
+        let is_as_run = |draft: &Recipe| {
+            claim.is_about(draft) && sources.iter().zip(&claim.recipe.sources).all(|(a, b)| are_namesakes(a, b))
+        };
+        let recipe = draft.clone().filter(is_as_run).unwrap_or_else(|| claim.recipe_for(sources));
+        let first = draft.unwrap_or_else(|| recipe.clone());
+        let then = move || {
+            let has_results = claim.results.is_some();
+            // Notes on results are shown beside their check.
+            self.editor.set_notes(notes.or_else(|| (!has_results).then(|| claim.notes.clone())).unwrap_or_default());
+            if trains {
+                // Undo leads to what was edited after the run.
+                self.editor.replace(recipe.clone());
+            }
+            self.awaited.set(has_results.then(|| Awaited {
+                claim,
+                recipe,
+                analysis: untrack(|| self.editor.analysis()),
+            }));
+            self.router.go(if trains && has_results { Place::Results } else { Place::Data });
+            if trains && has_results {
+                self.training.start();
+            }
+        };
+        self.opener.open_with(first, files, Arrival { main: None, then: Box::new(then) });
+    }
+
+    /// What the user has chosen hides what came with the claim, and that hides what was open before.
+    fn at_hand(self, parcel: &Parcel) -> Vec<File> {
+        let recipe = &parcel.claim.recipe;
+        let open = file_names(recipe).filter_map(|name| self.files.find(name));
+        let all: Vec<File> =
+            open.chain(example_for(recipe)).chain(parcel.files.clone()).chain(self.inbox.offered()).collect();
+        unhidden(all.iter())
+    }
+
+    async fn search(self, parcel: &Parcel) -> Result<Vec<Find>, Problem> {
+        let Claim { recipe, data, .. } = &*parcel.claim;
+        let files = untrack(|| self.at_hand(parcel));
+        let mut finds = Vec::new();
+        for (source, wanted) in recipe.sources.iter().zip(data) {
+            finds.push(self.find(source, wanted, &files, data.len() == 1).await?);
+        }
+        let last = untrack(|| self.inbox.offered()).pop().map(|file| file.name());
+        let uses =
+            |find: &Find, name: &String| matches!(find, Find::Same(it) | Find::Other(it, _) if it.files.contains(name));
+        let is_in_a_stack = recipe.sources.iter().any(|source| source.files.len() > 1);
+        if let Some(name) = last.filter(|name| !is_in_a_stack && !finds.iter().any(|find| uses(find, name))) {
+            let message = format!("{} has the cells of none of the tables.", quoted(&name));
+            self.refusal.set(Some(Problem::new("other_data", message, "Choose the files that are still needed.")));
+        }
+        Ok(finds)
+    }
+
+    async fn find(self, source: &Source, wanted: &Imprint, files: &[File], is_only: bool) -> Result<Find, Problem> {
+        let mut nearest = None;
+        for way in ways_to_fill(source, &files.iter().map(File::name).collect::<Vec<_>>()) {
+            let is_meant = are_namesakes(&way, source) || (is_only && way.files.len() == source.files.len());
+            match self.opener.job.imprint(&way, files).await {
+                Ok(found) => match wanted.difference(&found, &way) {
+                    None => return Ok(Find::Same(way)),
+                    Some(how) if is_meant || found.size() == wanted.size() => {
+                        _ = nearest.get_or_insert(Ok(Find::Other(way, how)))
+                    }
+                    Some(_) => {}
+                },
+                Err(problem) if problem.is_cancelled() => return Err(problem),
+                Err(problem) if is_meant => _ = nearest.get_or_insert(Err(problem)),
+                Err(_) => {}
+            }
+        }
+        nearest.unwrap_or(Ok(Find::Nothing))
+    }
+
+    fn claim_for(self, run: &Run) -> Option<Arc<Claim>> {
+        let Awaited { claim, recipe, analysis } = self.awaited.get()?;
+        (run.is_finished && run.checked.is_none() && run.analysis == analysis && run.recipe.runs_as(&recipe))
+            .then_some(claim)
+    }
+
+    async fn check(self, run: Run) {
+        let Some(claim) = untrack(|| self.claim_for(&run)) else { return };
+        match run.claim(self.checking, self.files).await {
+            Ok(found) => {
+                let checked = Checked { check: Check::of(&claim, &found), notes: claim.notes.clone() };
+                self.runs.record(Run { checked: Some(Arc::new(checked)), ..run });
+            }
+            Err(problem) => self.failure.set(Some(problem).filter(|problem| !problem.is_cancelled())),
+        }
+    }
+}
