@@ -1,10 +1,9 @@
-"""Writes a simulated table as STEM.csv for Kernelwood, and as STEM.npz, already split, for its peers.
+"""Writes a simulated table as table.csv for Kernelwood, and as table.npz, already split, for its peers.
 
 The split is Spark's, which both sides can compute, so everyone trains and is scored on the same rows.
-Usage: make_table.py STEM TRAINING_ROWS FEATURES SEED TEST_SHARE
+Usage: make_table.py FOLDER TRAINING_ROWS FEATURES SEED TEST_SHARE regression|classification
 """
 
-import os
 import sys
 
 import numpy as np
@@ -47,17 +46,17 @@ def simulate(rows, features, seed):
     return x, y.round(4)
 
 
-def main(stem, training_rows, features, seed, test_share):
+def main(folder, training_rows, features, seed, test_share, task):
     flags = draw_test_flags(training_rows, seed, test_share)
     x, y = simulate(len(flags), features, seed)
+    if task == "classification":
+        y = (y > np.median(y)).astype(int)
     is_test = np.empty_like(flags)
     is_test[np.lexsort([y, *x.T[::-1]])] = flags
-    np.savez(stem, x=x[~is_test], y=y[~is_test], test_x=x[is_test], test_y=y[is_test])
+    np.savez(f"{folder}/table", x=x[~is_test], y=y[~is_test], test_x=x[is_test], test_y=y[is_test])
     table = pd.DataFrame(x, columns=[f"x{index + 1}" for index in range(features)]).assign(y=y)
-    # The CSV appears last and whole, so its presence means that the table is complete.
-    table.to_csv(f"{stem}.part", index=False, float_format="%.4f")
-    os.replace(f"{stem}.part", f"{stem}.csv")
+    table.to_csv(f"{folder}/table.csv", index=False, float_format="%.4f")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], *map(int, sys.argv[2:5]), float(sys.argv[5]))
+    main(sys.argv[1], *map(int, sys.argv[2:5]), float(sys.argv[5]), sys.argv[6])

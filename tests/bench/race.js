@@ -21,27 +21,40 @@ export async function race(contenders, repeat) {
       console.error(`  ${round}/${repeat} ${name}: ${results.at(-1).seconds.toFixed(2)} s`);
     }
   }
+  const digests = new Set([...runs.values()].flat().flatMap(({ digest }) => digest ?? []));
+  if (digests.size > 1) throw new Error(`The runs' digests differ: ${[...digests].join(", ")}.`);
   const summarise = ([name, results]) => {
-    const times = results.map(({ seconds }) => seconds);
-    return [name, { ...results[0], name, times, seconds: median(times) }];
+    const [times, peak] = [results.map(({ seconds }) => seconds), Math.max(...results.map(({ peak }) => peak ?? NaN))];
+    return [name, { ...results[0], name, times, seconds: median(times), peak, runs: results }];
   };
   return Object.fromEntries([...runs].map(summarise));
 }
 
-/** Each of `references` gets a column of the ratios to its time. */
-export function printTable(results, references) {
+export const count = (number) => number.toLocaleString("en");
+export const megabytes = (bytes) => (Number.isFinite(bytes) ? count(Math.round(bytes / 1e6)) : "–");
+
+export function printHeading(title, text) {
+  console.log(`\n## ${title}\n\n${text}\n`);
+}
+
+/** The first row is the header. */
+export function printRows([header, ...rows]) {
+  const rule = header.map((_, index) => (index > 0 ? "---:" : "---"));
+  for (const row of [header, rule, ...rows]) console.log(`| ${row.join(" | ")} |`);
+}
+
+/** Each of `references` gets a column of the ratios to its time. `errorName` says what `error` is. */
+export function printTable(results, references, errorName) {
   const all = Object.values(results);
+  const range = (times) => `${Math.min(...times).toFixed(2)}–${Math.max(...times).toFixed(2)}`;
+  const ratio = (value) => (value < 0.1 ? value.toPrecision(2) : value.toFixed(2));
   const columns = [
     ["", ({ name }) => name],
     ["Median, s", ({ seconds }) => seconds.toFixed(2)],
-    ["Range, s", ({ times }) => `${Math.min(...times).toFixed(2)}–${Math.max(...times).toFixed(2)}`],
-    ["Runs", ({ times }) => String(times.length)],
-    ...references.map((name) => [`Time ÷ ${name}'s`, ({ seconds }) => (seconds / results[name].seconds).toFixed(2)]),
-    ...(all[0].rmse === undefined ? [] : [["Test RMSE", ({ rmse }) => rmse.toFixed(4)]]),
-  ].map(([title, cell]) => {
-    const cells = all.map(cell);
-    const width = Math.max(title.length, ...cells.map(({ length }) => length));
-    return [title, "-".repeat(width), ...cells].map((text) => (title ? text.padStart(width) : text.padEnd(width)));
-  });
-  for (const line of columns[0].keys()) console.log(`| ${columns.map((column) => column[line]).join(" | ")} |`);
+    ["Range, s", ({ times }) => (times.length > 1 ? range(times) : "one run")],
+    ...references.map((name) => [`÷ ${name}`, ({ seconds }) => ratio(seconds / results[name].seconds)]),
+    ...(errorName ? [[errorName, ({ error }) => error.toFixed(4)]] : []),
+    ["Peak, MB", ({ peak }) => megabytes(peak)],
+  ];
+  printRows([columns.map(([title]) => title), ...all.map((result) => columns.map(([, cell]) => cell(result)))]);
 }

@@ -18,10 +18,10 @@ export function smhiFiles() {
 }
 
 /** From Home to Predict, as a new user goes: names the columns of both files, and accepts the join. */
-export async function openSmhi(page, files) {
+export async function openSmhi(page, files, timeout = 30_000) {
   const name = async (names) => {
     await enter(field(page, "Your names"), names);
-    await expect(page.getByRole("table", { name: "All rows" }).getByRole("columnheader").nth(1)).toContainText("station");
+    await expect(page.getByRole("table", { name: "All rows" }).getByRole("columnheader").nth(1)).toContainText("station", { timeout });
   };
   await chooseFiles(page, files);
   await name("station, date, time, temperature, quality");
@@ -31,7 +31,7 @@ export async function openSmhi(page, files) {
   await goTo(page, "Prepare");
   await button(suggestion(page, "stations"), "Join it").click();
   await goTo(page, "Predict");
-  await expect(headline(page)).toContainText("predicts", { timeout: 30_000 });
+  await expect(headline(page)).toContainText("predicts", { timeout });
 }
 
 /** The query and the widths, as the page's fields show them. */

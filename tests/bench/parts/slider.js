@@ -1,7 +1,9 @@
 // The `slider` part: the time from a move of a width's slider to the redrawn curve.
 
-import { dayColumn, openSmhi, shownSettings } from "../support/predict.js";
-import { median } from "./race.js";
+import { jsonFrom } from "../../support/native.js";
+import { dayColumn, openSmhi, shownSettings, smhiFiles } from "../../support/predict.js";
+import { IN_BROWSER, PYTHON, here, inChromium } from "../contenders.js";
+import { median } from "../race.js";
 
 /** Each slider is moved a step at a time, from so many steps below where it starts to as many above. */
 const REACH = 15;
@@ -44,7 +46,7 @@ async function moveSliders(reach) {
 }
 
 /** Does the lab as a new user would. `job` tells the peer what was asked. */
-export async function dragSliders(page, url, files) {
+async function dragSliders(page, url, files) {
   await page.setViewportSize({ width: 1280, height: 1000 });
   await page.goto(url);
   await openSmhi(page, files);
@@ -60,7 +62,7 @@ export async function dragSliders(page, url, files) {
 }
 
 /** Each of `contenders` gives `timings`, which names lists of milliseconds, and the numbers of its `last` move. */
-export async function printMoves(contenders, repeat) {
+async function printMoves(contenders, repeat) {
   const lines = new Map();
   for (let round = 1; round <= repeat; round++) {
     let first;
@@ -83,4 +85,16 @@ export async function printMoves(contenders, repeat) {
     const figures = [median(times), sorted[Math.ceil(0.95 * times.length) - 1], sorted.at(-1)];
     console.log(`| ${name} | ${figures.map((time) => time.toFixed(1)).join(" | ")} | ${times.length} |`);
   }
+}
+
+export async function slider({ repeat }) {
+  const files = smhiFiles();
+  console.log("\n## The day's curve under a slider\n");
+  if (!files) return console.log("Skipped: ../shared/data/smhi is absent.");
+  let dragged;
+  const contenders = {
+    [IN_BROWSER]: async () => (dragged = await inChromium((page, url) => dragSliders(page, url, files))),
+    NumPy: () => jsonFrom(PYTHON, [here("kernel_peer.py"), ...files, JSON.stringify(dragged.job)]),
+  };
+  await printMoves(contenders, repeat);
 }
