@@ -9,14 +9,14 @@ mod slow;
 
 use std::sync::{Arc, OnceLock};
 
-use kernelwood_schema::text::{bytes, quoted};
+use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
     ClassEquation, CrossValidation, GridPoint, Kind, Metric, ModelReport, ModelSpec, Notice, Params, Problem, Task,
     Term,
 };
 use serde_json::Value;
 
-pub use classes::Guesses;
+pub use classes::{Guesses, auc_of};
 pub use digest::digest;
 pub use edges::edge_notice;
 pub use metrics::metrics;
@@ -25,14 +25,17 @@ pub use slow::slowness;
 
 use self::metrics::{finite, mean_and_sd, score};
 use self::scored::Shortfall;
-use crate::Result;
 use crate::fit::{Equation, Job, Learner, Model, learner};
 use crate::frame::Frame;
 use crate::kernel::check_terms;
+use crate::memory::too_large;
 use crate::parallel::{in_lanes, lanes_within};
 use crate::prepare::{Feature, Sample, Target};
 use crate::split::{FoldOfRow, Parts};
+use crate::{Host, Result};
 
+/// Of a final fit's progress, for predicting the training and test rows.
+const SCORING_SHARE: f64 = 0.15;
 const NO_PAST: (&str, &str) = ("No row of some fold has an earlier one to go by.", "Use time folds, or random ones.");
 const FEWER_FOLDS: &str = "Use fewer folds, or accuracy.";
 const OVERFLOW: (&str, &str) = ("Some errors are too large to add up.", "Look for an extreme value in a feature.");
@@ -44,6 +47,7 @@ pub struct Trial<'a> {
     pub parts: &'a Parts,
     pub folds: &'a FoldOfRow,
     pub metric: Metric,
+    pub host: &'a dyn Host,
 }
 
 pub struct Trained {
@@ -97,19 +101,28 @@ impl Trial<'_> {
     /// Roughly the memory that the largest point of the grid needs.
     pub fn peak_bytes(&self, spec: &ModelSpec) -> u64 {
         let bytes = |params: &Params| learner(spec.kind).peak_bytes(self.sample(&self.parts.train), params);
-        // The training rows' probabilities, and as many out of bag.
-        let probabilities =
-            (self.parts.train.len() + self.parts.test.len()) as u64 * self.target.classes.len() as u64 * 16;
-        grid_params(spec).iter().map(bytes).fold(probabilities, u64::max)
+        // The rows' outputs, and with classes, one's probabilities again in order.
+        let of_row = self.target.outputs() + usize::from(!self.target.classes.is_empty());
+        let outputs = (self.parts.train.len() + self.parts.test.len()) as u64 * of_row as u64 * 8;
+        let of_fold = if self.folds.count() > 0 { self.parts.train.len() as u64 * 4 } else { 0 };
+        grid_params(spec).iter().map(bytes).fold(outputs, u64::max) + of_fold
+    }
+
+    /// Refuses a model that would take more than `budget` bytes.
+    pub fn check_room(&self, spec: &ModelSpec, budget: usize) -> Result<()> {
+        let needed = self.peak_bytes(spec);
+        let smaller =
+            if matches!(spec.kind, Kind::Forest | Kind::Boosting) { "Try fewer or shallower trees. " } else { "" };
+        match needed > budget as u64 {
+            true => Err(too_large(&format!("Training {}", quoted(&spec.name)), needed, budget as u64, smaller)),
+            false => Ok(()),
+        }
     }
 
     pub fn train(&self, spec: &ModelSpec, job: Job) -> Result<(Trained, Predictions)> {
         let (learner, points) = (learner(spec.kind), grid_params(spec));
         let sample = self.sample(&self.parts.train);
         let peak_bytes = self.peak_bytes(spec);
-        if peak_bytes > job.budget as u64 {
-            return Err(too_large(spec, peak_bytes, job.budget));
-        }
         let (of_folds, of_final) = effort(spec, self.folds.count());
         let folds_share = of_folds / (of_folds + of_final);
         let (mut validations, shortfalls): (Vec<_>, Vec<_>) =
@@ -123,21 +136,23 @@ impl Trial<'_> {
             return Err(Problem::new("no_score", message, remedy));
         }
 
-        let started = job.host.now();
+        let (job, started) = (job.part(1.0 - folds_share, 1), job.host.now());
         let fitted = OnceLock::new();
         let keep = |_, model| {
             fitted.get_or_init(|| model);
             Ok(())
         };
-        learner.fit(sample, &points[winner..=winner], job.part(1.0 - folds_share, 1), &keep)?;
+        learner.fit(sample, &points[winner..=winner], job.part(1.0 - SCORING_SHARE, 1), &keep)?;
         let model = fitted.into_inner().expect("a learner delivers a model for each point");
         let fit_seconds = job.host.now() - started;
 
         let test = &self.parts.test;
-        let on_train = Predictions::of_training(&*model, sample, job.seed, job.host)?;
+        let scoring =
+            |rows: &[u32]| job.part(SCORING_SHARE * rows.len() as f64 / (sample.rows.len() + test.len()) as f64, 1);
         let oob =
-            Predictions::out_of_bag(&*model, sample, job.host)?.and_then(|predictions| predictions.metrics(sample));
-        let on_test = Predictions::held_out(&*model, self.sample(test), job.seed, job.host)?;
+            Predictions::out_of_bag(&*model, sample)?.map_or(Ok(None), |predictions| predictions.metrics(sample))?;
+        let on_train = Predictions::of_training(&*model, sample, scoring(sample.rows))?;
+        let on_test = Predictions::held_out(&*model, self.sample(test), scoring(test))?;
         let mut params = points[winner].clone();
         let terms = model.terms().filter(|_| params.get("pca").is_null());
         params.0.extend(terms.map(|terms| ("terms".to_owned(), Term::list_value(terms))));
@@ -153,8 +168,8 @@ impl Trial<'_> {
             cv: (!validations.is_empty()).then(|| validations.swap_remove(winner)),
             grid_edges: edges::grid_edges(spec, &grid, winner, self.features.len()),
             grid: if spec.grid.is_empty() { Vec::new() } else { grid },
-            train: on_train.metrics(sample),
-            test: on_test.metrics(self.sample(test)),
+            train: on_train.metrics(sample)?,
+            test: on_test.metrics(self.sample(test))?,
             test_rows: Some(on_test.rows(test).len()).filter(|rows| *rows < test.len()),
             oob,
             intercept: equation.as_ref().and_then(|equation| equation.intercept),
@@ -200,7 +215,7 @@ impl Trial<'_> {
     }
 
     fn sample<'a>(&'a self, rows: &'a [u32]) -> Sample<'a> {
-        self.target.sample(self.features, rows)
+        self.target.sample(self.features, rows, self.host)
     }
 
     /// One for each point of the grid, or none if there are no folds.
@@ -215,13 +230,13 @@ impl Trial<'_> {
         if folds == 0 {
             return Ok(Vec::new());
         }
-        let lanes = lanes_within(job.budget, peak_bytes + self.parts.train.len() as u64 * 8).min(folds);
+        let lanes = lanes_within(job.budget, peak_bytes).min(folds);
         let score_fold = |(): &mut (), fold: usize| {
-            let Parts { train, test } = self.folds.parts(&self.parts.train, fold);
+            let Parts { train, test } = self.folds.parts(&self.parts.train, fold, self.host)?;
             let scores = vec![OnceLock::new(); points.len()];
             let keep_score = |point: usize, model: Arc<dyn Model>| {
-                let predictions = Predictions::held_out(&*model, self.sample(&test), job.seed, job.host)?;
-                let score = score(self.sample(predictions.rows(&test)), &predictions.values, self.metric);
+                let predictions = Predictions::held_out(&*model, self.sample(&test), job.part(0.0, 1))?;
+                let score = score(self.sample(predictions.rows(&test)), &predictions.values, self.metric)?;
                 scores[point].get_or_init(|| (score, predictions.shortfall));
                 Ok(())
             };
@@ -242,13 +257,4 @@ impl Trial<'_> {
 fn reported(equation: Equation) -> ClassEquation {
     let coefficients = equation.coefficients.into_iter().map(|(name, value)| (name, Value::from(value))).collect();
     ClassEquation { intercept: finite(equation.intercept), coefficients }
-}
-
-fn too_large(spec: &ModelSpec, needed: u64, budget: usize) -> Problem {
-    let (name, needed, free) = (quoted(&spec.name), bytes(needed), bytes(budget as u64));
-    Problem::new(
-        "out_of_memory",
-        format!("Training {name} would take about {needed} of memory, and {free} is free."),
-        "Use fewer features, fewer or shallower trees or fewer rows, or give the command line more with --memory.",
-    )
 }

@@ -1,4 +1,4 @@
-//! Chart data about a trained model. Nothing here uses the pool, so it can be answered during a run.
+//! Chart data about a trained model. After a cancel, passes over the rows end early, and the caller drops the chart.
 
 mod classes;
 mod correlation;
@@ -14,8 +14,10 @@ pub use correlation::correlation;
 pub use rows::Listing;
 pub use tree::TreeReader;
 
+use crate::Host;
 use crate::prepare::numbers;
 use crate::table::Column;
+use crate::watch::Watch;
 
 /// The test rows, or else the training rows, with one model's predictions.
 pub struct Scored<'a> {
@@ -24,6 +26,7 @@ pub struct Scored<'a> {
     pub rows: &'a [u32],
     pub predictions: &'a [f64],
     pub rmse: f64,
+    pub host: &'a dyn Host,
 }
 
 #[derive(Clone, Copy)]
@@ -42,7 +45,8 @@ impl ScoredRow {
 
 impl Scored<'_> {
     fn matching(&self, filter: RowFilter) -> impl Iterator<Item = ScoredRow> {
-        let rows = numbers(self.target, self.rows).zip(self.rows).zip(self.predictions).enumerate();
+        let rows =
+            numbers(self.target, self.rows).zip(self.rows).zip(self.predictions).until_cancelled(self.host).enumerate();
         let rows = rows.map(|(place, ((actual, row), predicted))| ScoredRow {
             place,
             row: *row,

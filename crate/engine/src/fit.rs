@@ -16,7 +16,7 @@ mod svm;
 pub mod trees;
 
 #[cfg(test)]
-mod fixtures;
+pub mod fixtures;
 #[cfg(test)]
 mod tests;
 

@@ -27,7 +27,7 @@ pub trait Supply {
     /// A column that [`Self::keep`] made, if it is still there.
     fn recall(&self, id: u64) -> Option<Arc<Column>>;
 
-    fn keep(&self, id: u64, rows: usize, make: &dyn Fn() -> Column) -> Result<Arc<Column>>;
+    fn keep(&self, id: u64, rows: usize, make: &dyn Fn() -> Result<Column>) -> Result<Arc<Column>>;
 
     /// How many bytes a new table may take.
     fn room(&self) -> usize;
@@ -77,6 +77,11 @@ impl Field {
     /// Whether it is known to have no gaps, without loading it.
     pub fn is_known_whole(&self) -> bool {
         self.origin.is_known_whole()
+    }
+
+    /// How many runs of equal cells it has, if that is known without loading it.
+    pub fn runs(&self) -> Option<usize> {
+        self.origin.as_read().map(|(table, position)| table.runs(position))
     }
 
     /// Its cells as the file spells them, if they come from one. Some may since have become gaps.
@@ -139,13 +144,15 @@ impl Frame {
         self.with_fields(fields)
     }
 
-    pub fn with_rows(&self, selection: Selection) -> Self {
+    /// `is_kept` has an entry for each row.
+    pub fn with_rows(&self, is_kept: &mut dyn Iterator<Item = bool>, host: &dyn Host) -> Result<Self> {
+        let selection = Selection::try_new(is_kept, host)?;
         if selection.len() == self.rows {
-            return self.clone();
+            return Ok(self.clone());
         }
-        let (rows, mut narrow) = (selection.len(), origin::narrowing(selection));
-        let fields = self.fields.iter().map(|field| Field { origin: narrow(&field.origin), ..field.clone() });
-        Self { rows, ..self.with_fields(fields.collect()) }
+        let (rows, mut narrow) = (selection.len(), origin::narrowing(selection, host));
+        let fields = self.fields.iter().map(|field| Ok(Field { origin: narrow(&field.origin)?, ..field.clone() }));
+        Ok(Self { rows, ..self.with_fields(fields.collect::<Result<_>>()?) })
     }
 
     pub fn rows(&self) -> usize {
@@ -224,7 +231,7 @@ impl Frame {
         let unknown: Vec<usize> = positions.iter().zip(&known).filter(|it| it.1.is_none()).map(|it| *it.0).collect();
         let mut made = Vec::new();
         self.for_each_column(&unknown, supply, |position, column| {
-            made.push(summarise(&self.fields[position].name, column));
+            made.push(summarise(&self.fields[position].name, column, supply.host())?);
             Ok(())
         })?;
         let mut made = made.into_iter();

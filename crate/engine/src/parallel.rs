@@ -1,48 +1,93 @@
-//! Parallel work with a bound on how much of it is under way at once.
+//! Shares work out among the pool's threads. Each use of rayon's iterators would add kilobytes to the download, and
+//! they set no bound on how much is under way at once: a waiting thread starts more.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
+use kernelwood_schema::Problem;
 
 use crate::Result;
-use crate::few::SortFew;
 
 /// How many tasks of `bytes_each` may run at once, and at least one.
 pub fn lanes_within(budget: usize, bytes_each: u64) -> usize {
     (budget as u64 / bytes_each.max(1)).clamp(1, rayon::current_num_threads() as u64) as usize
 }
 
-/// Runs tasks `0..count` on at most `lanes` threads, each with scratch space of its own, and gives
-/// the results in order. A plain parallel iterator has no such bound: a waiting thread starts more.
+/// Runs `task` for each item, on all threads. One item needs no pool.
+pub fn each<I: ExactSizeIterator + Send>(items: I, task: impl Fn(I::Item) -> Result<()> + Sync) -> Result<()> {
+    each_in_lanes(items, usize::MAX, || (), |(), item| task(item))
+}
+
+/// Runs tasks `0..count` on all threads, and gives the results in order.
+pub fn map<T: Send>(count: usize, task: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
+    in_lanes(count, usize::MAX, || (), |(), index| task(index))
+}
+
+/// The same on at most `lanes` threads, each with scratch space of its own.
 pub fn in_lanes<S, T: Send>(
     count: usize,
     lanes: usize,
     scratch: impl Fn() -> S + Sync,
     task: impl Fn(&mut S, usize) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
-    let next = AtomicUsize::new(0);
-    let lane = |_| {
-        let (mut own, mut done) = (None, Vec::new());
-        loop {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            if index >= count {
-                return done;
-            }
-            let result = task(own.get_or_insert_with(&scratch), index);
-            if result.is_err() {
-                next.store(count, Ordering::Relaxed);
-            }
-            done.push((index, result));
+    let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
+    each_in_lanes(results.iter_mut().enumerate(), lanes, scratch, |own, (index, result)| {
+        *result = Some(task(own, index)?);
+        Ok(())
+    })?;
+    Ok(results.into_iter().flatten().collect())
+}
+
+/// A thread that is free takes the next item. Of several failures, the earliest item's is given.
+pub fn each_in_lanes<I: ExactSizeIterator + Send, S>(
+    items: I,
+    lanes: usize,
+    scratch: impl Fn() -> S + Sync,
+    task: impl Fn(&mut S, I::Item) -> Result<()> + Sync,
+) -> Result<()> {
+    let (lanes, queue) = (lanes.min(items.len()), Mutex::new(items.enumerate()));
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    run(lanes, &|has_failed| {
+        let mut own = None;
+        while !has_failed.load(Ordering::Relaxed)
+            && let Some((index, item)) = next()
+        {
+            task(own.get_or_insert_with(&scratch), item).map_err(|problem| (index, problem))?;
         }
-    };
-    let mut done: Vec<_> = (0..lanes.min(count)).into_par_iter().with_max_len(1).flat_map_iter(lane).collect();
-    done.sort_few_by_key(|(index, _)| *index);
-    done.into_iter().map(|(_, result)| result).collect()
+        Ok(())
+    })
+}
+
+type Outcome = std::result::Result<(), (usize, Problem)>;
+type Lane<'a> = &'a (dyn Fn(&AtomicBool) -> Outcome + Sync);
+
+#[inline(never)]
+fn run(lanes: usize, lane: Lane) -> Result<()> {
+    let lanes = if lanes > 1 { lanes.min(rayon::current_num_threads()) } else { 1 };
+    fork(lanes, lane, &AtomicBool::new(false)).map_err(|(_, problem)| problem)
+}
+
+fn fork(lanes: usize, lane: Lane, has_failed: &AtomicBool) -> Outcome {
+    if lanes == 1 {
+        return lane(has_failed).inspect_err(|_| has_failed.store(true, Ordering::Relaxed));
+    }
+    let (mut first, mut second) = (Ok(()), Ok(()));
+    join(&mut || first = fork(lanes / 2, lane, has_failed), &mut || second = fork(lanes.div_ceil(2), lane, has_failed));
+    match (first, second) {
+        (Err(first), Err(second)) if second.0 < first.0 => Err(second),
+        (first, second) => first.and(second),
+    }
+}
+
+/// This thread does `first`, and any thread `second`.
+#[inline(never)]
+pub fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    rayon::join(first, second);
 }
 
 #[cfg(test)]
 mod tests {
-    use kernelwood_schema::Problem;
+    use std::sync::atomic::AtomicUsize;
 
     use super::*;
 
@@ -57,8 +102,11 @@ mod tests {
     }
 
     #[test]
-    fn a_failure_is_reported() {
-        let result = in_lanes(50, 2, || (), |(), index| if index == 7 { Err(Problem::cancelled()) } else { Ok(()) });
-        assert!(result.unwrap_err().is_cancelled());
+    fn the_earliest_failure_is_reported() {
+        let fail_from_7 = |index: usize| if index < 7 { Ok(()) } else { Err(Problem::new("", index.to_string(), "")) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(6).build().unwrap();
+        for _ in 0..200 {
+            assert_eq!(pool.install(|| each(0..50, fail_from_7)).unwrap_err().message, "7");
+        }
     }
 }

@@ -5,11 +5,13 @@ mod feature;
 mod target;
 
 pub use choose::{Columns, choose_features, has_word, stated_features};
-pub use feature::{Feature, LevelGroups};
+pub use feature::{Feature, LevelGroups, different_values};
 pub use target::{MOST_CLASSES, Target, prediction_cell, rows_with_target};
 
-use crate::table::Column;
 use kernelwood_schema::Params;
+
+use crate::table::Column;
+use crate::{Host, Result};
 
 /// Rows are decoded this many at a time, so that no loop needs a copy of a column.
 pub const BLOCK_ROWS: usize = 2048;
@@ -24,13 +26,20 @@ pub struct Sample<'a> {
     pub classes: usize,
     /// Ascending, and each has a target.
     pub rows: &'a [u32],
+    /// Passes over the rows ask it whether they are cancelled.
+    pub host: &'a dyn Host,
 }
 
 impl<'a> Sample<'a> {
-    pub fn targets(&self) -> Vec<f64> {
-        let mut targets = vec![0.0; self.rows.len()];
-        self.target.gather(self.rows, &mut targets);
-        targets
+    /// Visits the targets a block at a time, each block with its first place among the rows.
+    pub fn visit_targets(&self, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
+        self.target.visit_rows(self.rows, self.host, visit)
+    }
+
+    pub fn targets(&self) -> Result<Vec<f64>> {
+        let mut targets = Vec::with_capacity(self.rows.len());
+        self.visit_targets(&mut |_, block| targets.extend_from_slice(block))?;
+        Ok(targets)
     }
 
     /// How many numbers a model gives for a row: its prediction, or each class's probability.
@@ -43,25 +52,29 @@ impl<'a> Sample<'a> {
         numbers(self.target, self.rows).map(|class| class as usize)
     }
 
-    pub fn rows_by_class(&self) -> Vec<usize> {
+    pub fn rows_by_class(&self) -> Result<Vec<usize>> {
         let mut counts = vec![0; self.classes];
-        self.labels().take_while(|_| self.classes > 0).for_each(|class| counts[class] += 1);
-        counts
+        if self.classes > 0 {
+            self.visit_targets(&mut |_, classes| classes.iter().for_each(|class| counts[*class as usize] += 1))?;
+        }
+        Ok(counts)
     }
 
     /// What a row of each class weighs, if `class_weight` asks for it. The mean over the rows is 1.
-    pub fn class_weights(&self, params: &Params) -> Option<Vec<f64>> {
-        (self.classes > 0 && params.get("class_weight") == "balanced").then(|| {
-            let counts = self.rows_by_class();
-            let of_a_class = self.rows.len() as f64 / counts.iter().filter(|rows| **rows > 0).count() as f64;
-            counts.iter().map(|rows| if *rows > 0 { of_a_class / *rows as f64 } else { 0.0 }).collect()
-        })
+    pub fn class_weights(&self, params: &Params) -> Result<Option<Vec<f64>>> {
+        if self.classes == 0 || params.get("class_weight") != "balanced" {
+            return Ok(None);
+        }
+        let counts = self.rows_by_class()?;
+        let of_a_class = self.rows.len() as f64 / counts.iter().filter(|rows| **rows > 0).count() as f64;
+        Ok(Some(counts.iter().map(|rows| if *rows > 0 { of_a_class / *rows as f64 } else { 0.0 }).collect()))
     }
 
-    pub fn target_mean(&self) -> f64 {
+    pub fn target_mean(&self) -> Result<f64> {
         // Summed as distances from the first, so that equal values give exactly that value.
-        let first = self.target.number(self.rows[0] as usize);
-        first + numbers(self.target, self.rows).map(|value| value - first).sum::<f64>() / self.rows.len() as f64
+        let (first, mut sum) = (self.target.number(self.rows[0] as usize), 0.0);
+        self.visit_targets(&mut |_, block| sum = block.iter().fold(sum, |sum, value| sum + (value - first)))?;
+        Ok(first + sum / self.rows.len() as f64)
     }
 }
 

@@ -3,6 +3,9 @@
 use rand_pcg::Pcg32;
 use rand_pcg::rand_core::Rng as _;
 
+use crate::watch::{Watch, in_stretches};
+use crate::{Host, Result};
+
 /// Names a stream of draws. Streams derive from each other, so none depends on the order of work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Seed(u64);
@@ -43,7 +46,7 @@ pub struct Draws(Pcg32);
 
 impl Draws {
     /// A number from 0 to below `bound`, without bias (Lemire's method). `bound` fits in 32 bits.
-    #[inline]
+    #[inline(always)]
     pub fn below(&mut self, bound: usize) -> usize {
         let bound = bound as u32;
         loop {
@@ -55,10 +58,8 @@ impl Draws {
         }
     }
 
-    pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        for last in (1..items.len()).rev() {
-            items.swap(last, self.below(last + 1));
-        }
+    pub fn shuffle<T>(&mut self, items: &mut [T], host: &dyn Host) -> Result<()> {
+        (1..items.len()).rev().visit(host, |last| items.swap(last, self.below(last + 1)))
     }
 
     /// For each of `total` items in turn, whether it is among `wanted` chosen at random.
@@ -71,21 +72,35 @@ impl Draws {
     }
 
     /// At most `wanted` of the items, in their order.
-    pub fn sample<T: Copy>(self, items: &[T], wanted: usize) -> Vec<T> {
-        items.iter().zip(self.choose(wanted, items.len())).filter(|pair| pair.1).map(|pair| *pair.0).collect()
+    pub fn sample<T: Copy>(self, items: &[T], wanted: usize, host: &dyn Host) -> Result<Vec<T>> {
+        Ok(self.places(wanted, items.len(), host)?.iter().map(|place| items[*place as usize]).collect())
+    }
+
+    /// The places that [`Self::choose`] chooses.
+    pub fn places(mut self, wanted: usize, total: usize, host: &dyn Host) -> Result<Vec<u32>> {
+        let mut places = Vec::with_capacity(wanted.min(total));
+        in_stretches(total, host, &mut |stretch| {
+            for place in stretch {
+                if self.below(total - place) < wanted - places.len() {
+                    places.push(place as u32);
+                }
+            }
+        })?;
+        Ok(places)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::watch::unwatched;
 
     #[test]
     fn a_sample_has_its_size_and_favours_no_item() {
         let items: Vec<usize> = (0..10).collect();
         let mut times_chosen = [0; 10];
         for seed in 0..5000 {
-            let sample = Seed::new(seed, Purpose::Split).draws().sample(&items, 3);
+            let sample = unwatched(|host| Seed::new(seed, Purpose::Split).draws().sample(&items, 3, host));
             assert_eq!(sample.len(), 3);
             sample.iter().for_each(|item| times_chosen[*item] += 1);
         }
@@ -97,7 +112,7 @@ mod tests {
         let mut times_seen = std::collections::BTreeMap::new();
         for seed in 0..6000 {
             let mut items = [0, 1, 2];
-            Seed::new(seed, Purpose::Folds).draws().shuffle(&mut items);
+            unwatched(|host| Seed::new(seed, Purpose::Folds).draws().shuffle(&mut items, host));
             *times_seen.entry(items).or_insert(0) += 1;
         }
         assert_eq!(times_seen.len(), 6);

@@ -43,9 +43,10 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use kernelwood_schema::text::{bytes, counted, quoted};
+use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Cell, Problem, RowPage, Source, Summary};
 
+use crate::memory::too_large;
 use crate::table::Column;
 use crate::{Host, Result};
 use cache::Cache;
@@ -66,6 +67,8 @@ pub struct Table {
     shown: Vec<usize>,
     positions: HashMap<String, usize>,
     summary: Summary,
+    /// For each column, how many runs of equal cells it has.
+    runs: Vec<usize>,
     spelling: Spelling,
     cache: Mutex<Cache>,
 }
@@ -82,6 +85,7 @@ impl Table {
         let summary = summary::summarise(&scan, &shown)?;
         let spelling = Spelling::of_files(&source.read, &scan.habits);
         let Scan { stack, mut columns, .. } = scan;
+        let runs = shown.iter().map(|&column| columns[column].changes + 1).collect();
 
         let builder_of =
             |(position, &column): (usize, &usize)| Some(((position, column), columns[column].builder.take()?));
@@ -94,7 +98,7 @@ impl Table {
         cache.shrink(budget);
 
         let positions = summary.columns.iter().map(|column| column.name.clone()).zip(0..).collect();
-        let mut table = Self { stack, shown, positions, summary, spelling, cache: Mutex::new(cache) };
+        let mut table = Self { stack, shown, positions, summary, runs, spelling, cache: Mutex::new(cache) };
         let all: Vec<usize> = (0..table.shown.len()).collect();
         table.summary.head = table.page(&all, 0, END_ROWS, host)?.rows;
         table.summary.tail = table.page(&all, table.rows().saturating_sub(END_ROWS), END_ROWS, host)?.rows;
@@ -106,6 +110,10 @@ impl Table {
 
     pub fn rows(&self) -> usize {
         self.summary.rows
+    }
+
+    pub fn runs(&self, position: usize) -> usize {
+        self.runs[position]
     }
 
     pub fn spelling(&self) -> &Spelling {
@@ -203,11 +211,6 @@ impl Table {
             return Ok(());
         }
         let (columns, rows) = (counted(columns, "more column"), counted(self.rows(), "row"));
-        let (estimate, room) = (bytes((needed as f64 * growth) as u64), bytes(room));
-        Err(Problem::new(
-            "out_of_memory",
-            format!("Loading {columns} of {rows} needs about {estimate} of memory, and {room} is free."),
-            "Use fewer columns or a sample of the rows, or run the recipe with the command line on a larger computer.",
-        ))
+        Err(too_large(&format!("Loading {columns} of {rows}"), (needed as f64 * growth) as u64, room, ""))
     }
 }

@@ -18,10 +18,11 @@ use kernelwood_schema::{Cell, FoldSize, Folds, Notice, Problem, Split, SplitDeta
 
 pub use self::folds::FoldOfRow;
 use self::tally::Tally;
-use crate::Result;
 use crate::prepare::{Columns, Sample, rows_with_target};
 use crate::random::{Purpose, Seed};
 use crate::table::Column;
+use crate::watch::{Watch, filled, in_stretches};
+use crate::{Host, Result};
 
 /// Rows of the table, ascending.
 pub struct Parts {
@@ -30,12 +31,21 @@ pub struct Parts {
 }
 
 impl Parts {
-    fn new(mut rows: Vec<u32>, mut is_test: impl Iterator<Item = bool>) -> Self {
-        let mut test: Vec<u32> = rows.extract_if(.., |_| is_test.next() == Some(true)).collect();
+    /// `rows` ascend.
+    fn new(mut rows: Vec<u32>, is_test: &mut dyn Iterator<Item = bool>, host: &dyn Host) -> Result<Self> {
+        let (mut test, mut kept) = (Vec::new(), 0);
+        in_stretches(rows.len(), host, &mut |stretch| {
+            for place in stretch {
+                match is_test.next() {
+                    Some(true) => test.push(rows[place]),
+                    _ => (rows[kept], kept) = (rows[place], kept + 1),
+                }
+            }
+        })?;
+        rows.truncate(kept);
         rows.shrink_to_fit();
-        rows.sort_unstable();
-        test.sort_unstable();
-        Self { train: rows, test }
+        test.shrink_to_fit();
+        Ok(Self { train: rows, test })
     }
 
     /// The rows that charts show: the test rows, or the training rows where there are none.
@@ -67,6 +77,7 @@ pub struct Divider<'a> {
     pub column_count: usize,
     pub columns: Columns<'a>,
     pub position: &'a dyn Fn(&str) -> Result<usize>,
+    pub host: &'a dyn Host,
 }
 
 impl Divider<'_> {
@@ -79,18 +90,21 @@ impl Divider<'_> {
         outline.test = match (&parts, self.split) {
             (Some(parts), _) => parts.test.len(),
             (None, Split::Random { test }) => share_of(used, *test),
-            (None, _) => self.drawn(used).filter(|is_test| *is_test).count(),
+            (None, _) => self.drawn(used).until_cancelled(self.host).filter(|is_test| *is_test).count(),
         };
+        self.host.check_cancelled()?;
         outline.train = used - outline.test;
         check_enough_rows(outline.train, self.folds)?;
         outline.folds = match &parts {
-            Some(parts) if self.folds.column().is_some() => self.deal(&parts.train, &mut outline.notices)?.sizes(),
+            Some(parts) if self.folds.column().is_some() => {
+                self.deal(&parts.train, &mut outline.notices)?.sizes(self.host)?
+            }
             _ => folds::even_sizes(outline.train, self.folds.stated_count().unwrap_or(0)),
         };
         if let Some(Parts { train, test }) = &parts {
-            let [of_train, of_test] = [train, test].map(|rows| self.sample(rows).rows_by_class());
+            let (of_train, of_test) = (self.sample(train).rows_by_class()?, self.sample(test).rows_by_class()?);
             outline.rows_by_class = of_train.iter().zip(of_test).map(|(train, test)| train + test).collect();
-            outline.notices.extend(strata::rare_notices(self.sample(train), self.classes, outline.folds.len()));
+            outline.notices.extend(strata::rare_notices(&of_train, self.classes, outline.folds.len()));
         }
         if outline.test == 0 {
             let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";
@@ -109,17 +123,17 @@ impl Divider<'_> {
     }
 
     fn sample<'r>(&'r self, rows: &'r [u32]) -> Sample<'r> {
-        Sample { features: &[], target: self.target, classes: self.classes.len(), rows }
+        Sample { features: &[], target: self.target, classes: self.classes.len(), rows, host: self.host }
     }
 
-    fn tally<'n>(&self, name: &'n str, rows: &[u32]) -> Result<Tally<'n>> {
+    fn tally<'n>(&'n self, name: &'n str, rows: &[u32]) -> Result<Tally<'n>> {
         let column: Arc<Column> = (self.columns)(&[(self.position)(name)?])?.remove(0);
-        Ok(Tally::new(name, column, rows))
+        Tally::new(name, column, rows, self.host)
     }
 
     /// Notes in the outline what it finds on the way.
     fn divide(&self, outline: &mut Outline) -> Result<Parts> {
-        let mut rows = rows_with_target(self.target);
+        let mut rows = rows_with_target(self.target, self.host)?;
         let (tally, is_test) = match self.split {
             Split::Column { column, test_values } => {
                 let tally = self.tally(column, &rows)?;
@@ -145,19 +159,27 @@ impl Divider<'_> {
                 (tally, is_test)
             }
             Split::Random { test } if !self.classes.is_empty() => {
-                let is_test = strata::test_rows(self.sample(&rows), share_of(rows.len(), *test), self.seed);
-                return Ok(Parts::new(rows, is_test.into_iter()));
+                let is_test = strata::test_rows(self.sample(&rows), share_of(rows.len(), *test), self.seed)?;
+                return Parts::new(rows, &mut is_test.into_iter(), self.host);
             }
-            Split::Random { .. } | Split::Spark { .. } | Split::None => {
-                if matches!(self.split, Split::Spark { .. }) {
-                    spark::sort_rows(&mut rows, self.column_count, self.columns)?;
-                }
-                let is_test = self.drawn(rows.len());
-                return Ok(Parts::new(rows, is_test));
+            Split::None => return Ok(Parts { train: rows, test: Vec::new() }),
+            Split::Random { .. } => {
+                let mut is_test = self.drawn(rows.len());
+                return Parts::new(rows, &mut is_test, self.host);
+            }
+            Split::Spark { .. } => {
+                spark::sort_rows(&mut rows, self.column_count, self.columns, self.host)?;
+                let mut is_test = filled(false, self.target.len(), self.host)?;
+                rows.iter()
+                    .zip(self.drawn(rows.len()))
+                    .visit(self.host, |(row, drawn)| is_test[*row as usize] = drawn)?;
+                let rows = rows_with_target(self.target, self.host)?;
+                let is_test = rows.iter().map(|row| is_test[*row as usize]).listed(rows.len(), self.host)?;
+                return Parts::new(rows, &mut is_test.into_iter(), self.host);
             }
         };
-        let is_test = tally.label(&rows, &is_test);
-        Ok(Parts::new(rows, is_test.into_iter()))
+        let is_test = tally.label(&rows, &is_test)?;
+        Parts::new(rows, &mut is_test.into_iter(), self.host)
     }
 
     /// For each row in turn, whether a draw makes it a test row.
@@ -174,23 +196,23 @@ impl Divider<'_> {
     fn deal(&self, train: &[u32], notices: &mut Vec<Notice>) -> Result<FoldOfRow> {
         match self.folds {
             Folds::Random { count } if !self.classes.is_empty() => {
-                Ok(FoldOfRow::dealt(strata::folds(self.sample(train), *count, self.seed), *count))
+                Ok(FoldOfRow::dealt(strata::folds(self.sample(train), *count, self.seed)?, *count))
             }
-            Folds::Random { count } => Ok(FoldOfRow::random(train.len(), *count, self.seed)),
+            Folds::Random { count } => FoldOfRow::random(train.len(), *count, self.seed, self.host),
             Folds::Column { column } => {
                 let tally = self.tally(column, train)?;
                 notices.extend(tally.gap_notice("are learnt from in every fold, and scored in none"));
-                Ok(FoldOfRow::by_value(&tally, train, &column::folds(&tally)?))
+                FoldOfRow::by_value(&tally, train, &column::folds(&tally)?)
             }
             Folds::Group { column, count } => {
                 let tally = self.tally(column, train)?;
                 let is_told = matches!(self.split, Split::Group { column: of_split, .. } if of_split == column);
                 notices.extend(tally.gap_notice(group::FATE_OF_GAPS).filter(|_| !is_told));
-                Ok(FoldOfRow::by_value(&tally, train, &group::folds(&tally, *count, self.seed)?))
+                FoldOfRow::by_value(&tally, train, &group::folds(&tally, *count, self.seed)?)
             }
             Folds::Time { column, count } => {
                 let tally = self.tally(column, train)?;
-                Ok(FoldOfRow::by_value(&tally, train, &time::folds(&tally, *count)?).forward_only())
+                Ok(FoldOfRow::by_value(&tally, train, &time::folds(&tally, *count)?)?.forward_only())
             }
             Folds::None => Ok(FoldOfRow::default()),
         }

@@ -17,7 +17,6 @@ pub use self::suggest::{stray_words, suggest};
 use crate::Result;
 use crate::frame::{Field, Frame, Supply};
 use crate::sql::{self, Catalogue, Mode};
-use crate::table::Selection;
 
 /// What a step may draw on, beside the table so far.
 pub struct Setting<'a> {
@@ -62,7 +61,7 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         Step::DropMissing { columns } => shape::drop_missing(before, columns.as_deref(), supply)?,
         Step::Select { columns } => shape::select(before, columns)?,
         Step::Rename { names } => shape::rename(before, names)?,
-        Step::Sample { rows } => shape::sample(before, *rows, setting.seed),
+        Step::Sample { rows } => shape::sample(before, *rows, setting.seed, supply.host())?,
         Step::Derive { name, sql } => {
             let made = sql::evaluate(sql, before, supply, on_progress)?;
             Outcome {
@@ -72,7 +71,7 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         }
         Step::Filter { sql } => {
             let holds = sql::test(sql, before, supply, on_progress)?;
-            let frame = before.with_rows(Selection::new(holds.column.numbers().map(|holds| holds == 1.0)));
+            let frame = before.with_rows(&mut holds.column.numbers().map(|holds| holds == 1.0), supply.host())?;
             Outcome { notices: holds.notices, ..frame.into() }
         }
         Step::Sql { sql } => {

@@ -1,4 +1,6 @@
 //! Immutable typed columns, stored in fixed-size segments that are each as narrow as is lossless.
+//!
+//! A function named `try_…` is its namesake with looks for a cancel.
 
 mod builder;
 mod cell;
@@ -11,6 +13,7 @@ mod selection;
 mod tests;
 mod view;
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use kernelwood_schema::{Cell, ColumnType};
@@ -20,10 +23,14 @@ pub use cell::cell_of;
 pub use distinct::Distinct;
 pub use levels::Levels;
 pub use profile::profile;
+pub(crate) use profile::try_profile;
 use segment::Segment;
 pub(crate) use segment::{POWERS_OF_TEN, SEGMENT_ROWS, range};
 pub use selection::Selection;
 use view::Store;
+
+use crate::watch::{Watch, unwatched};
+use crate::{Host, Result};
 
 #[derive(Debug)]
 pub struct Column {
@@ -34,9 +41,22 @@ pub struct Column {
     store: Store,
     levels: Option<Arc<Levels>>,
     distinct: OnceLock<usize>,
+    id: u64,
 }
 
 impl Column {
+    /// Its gaps and bytes are yet to be counted.
+    fn unsettled(kind: ColumnType, len: usize, store: Store, levels: Option<Arc<Levels>>) -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let id = NEXT.fetch_add(1, Ordering::Relaxed);
+        Self { kind, len, missing: 0, bytes: 0, store, levels, distinct: OnceLock::new(), id }
+    }
+
+    /// No other column has it.
+    pub(crate) fn id(&self) -> u64 {
+        self.id
+    }
+
     /// A column of any kind but text. What is not finite is missing.
     pub fn from_numbers(kind: ColumnType, values: &[f64]) -> Self {
         Self::from_values(kind, values.iter().copied())
@@ -147,16 +167,61 @@ impl Column {
 
     /// How many different values are present. The first call counts them.
     pub fn distinct(&self) -> usize {
-        *self.distinct.get_or_init(|| self.levels().map_or_else(|| profile::count_distinct(self), Levels::len))
+        unwatched(|host| self.try_distinct(host))
+    }
+
+    pub(crate) fn try_distinct(&self, host: &dyn Host) -> Result<usize> {
+        let known = self.levels().map(Levels::len).or(self.distinct.get().copied());
+        let count = known.map_or_else(|| profile::count_distinct(self, host), Ok)?;
+        Ok(*self.distinct.get_or_init(|| count))
     }
 
     /// Visits [`Self::number`] for every row, in order and a segment's worth at a time.
     pub fn for_each_block(&self, mut visit: impl FnMut(&[f64])) {
+        unwatched(|host| self.visit(host, &mut visit));
+    }
+
+    pub(crate) fn visit(&self, host: &dyn Host, visit: &mut dyn FnMut(&[f64])) -> Result<()> {
         let mut values = Vec::new();
         for start in (0..self.len).step_by(SEGMENT_ROWS) {
+            host.check_cancelled()?;
             self.decode_block(start, &mut values);
             visit(&values);
         }
+        Ok(())
+    }
+
+    /// The same for some rows. `visit` is also given the block's first place among them.
+    pub(crate) fn visit_rows(&self, rows: &[u32], host: &dyn Host, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
+        let mut values = vec![0.0; rows.len().min(SEGMENT_ROWS)];
+        for (block, rows) in rows.chunks(SEGMENT_ROWS).enumerate() {
+            host.check_cancelled()?;
+            self.gather(rows, &mut values[..rows.len()]);
+            visit(block * SEGMENT_ROWS, &values[..rows.len()]);
+        }
+        Ok(())
+    }
+
+    /// The least and the greatest value: (∞, -∞) when there are none.
+    pub(crate) fn range(&self, host: &dyn Host) -> Result<(f64, f64)> {
+        let mut ends = (f64::INFINITY, f64::NEG_INFINITY);
+        self.visit(host, &mut |values| {
+            let (least, greatest) = range(values);
+            ends = (ends.0.min(least), ends.1.max(greatest));
+        })?;
+        Ok(ends)
+    }
+
+    /// A column of any kind but text, with `change` of each value.
+    pub(crate) fn mapped(&self, kind: ColumnType, host: &dyn Host, change: impl Fn(f64) -> f64) -> Result<Self> {
+        let mut builder = ColumnBuilder::default();
+        self.visit(host, &mut |values| values.iter().for_each(|value| builder.push(change(*value))))?;
+        Ok(builder.finish(kind))
+    }
+
+    pub(crate) fn first_gap(&self, host: &dyn Host) -> Result<Option<usize>> {
+        let found = (self.missing > 0).then(|| self.numbers().until_cancelled(host).position(f64::is_nan));
+        host.check_cancelled().map(|()| found.flatten())
     }
 
     /// Replaces the content of `values` with the block that starts at a multiple of [`SEGMENT_ROWS`].
@@ -171,6 +236,10 @@ impl Column {
 
     /// Visits the values that are present, in row order.
     pub fn for_each_present(&self, mut visit: impl FnMut(f64)) {
-        self.for_each_block(|values| values.iter().filter(|value| !value.is_nan()).for_each(|&value| visit(value)));
+        unwatched(|host| self.visit_present(host, &mut visit));
+    }
+
+    pub(crate) fn visit_present(&self, host: &dyn Host, mut visit: impl FnMut(f64)) -> Result<()> {
+        self.visit(host, &mut |values| values.iter().filter(|value| !value.is_nan()).for_each(|&value| visit(value)))
     }
 }

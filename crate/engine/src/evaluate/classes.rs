@@ -4,6 +4,9 @@ use kernelwood_schema::{ClassScores, Metric, likeliest};
 
 use super::metrics::finite;
 use crate::prepare::Sample;
+use crate::sort::sort_numbers;
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 /// Some rows' true classes, and for each row every class's probability.
 pub struct Guesses<'a> {
@@ -14,27 +17,27 @@ pub struct Guesses<'a> {
 type Confusion = Vec<Vec<usize>>;
 
 impl Guesses<'_> {
-    pub fn scores(&self) -> ClassScores {
-        let confusion = self.confusion();
-        ClassScores {
+    pub fn scores(&self) -> Result<ClassScores> {
+        let confusion = self.confusion()?;
+        Ok(ClassScores {
             accuracy: accuracy(&confusion),
             balanced_accuracy: balanced_accuracy(&confusion),
             f1: f1(&confusion),
-            auc: self.auc(),
-            log_loss: self.log_loss(),
+            auc: self.auc()?,
+            log_loss: self.log_loss()?,
             confusion,
-        }
+        })
     }
 
-    pub fn score(&self, metric: Metric) -> Option<f64> {
-        match metric {
-            Metric::Accuracy => accuracy(&self.confusion()),
-            Metric::BalancedAccuracy => balanced_accuracy(&self.confusion()),
-            Metric::F1 => f1(&self.confusion()),
-            Metric::Auc => self.auc(),
-            Metric::LogLoss => self.log_loss(),
+    pub fn score(&self, metric: Metric) -> Result<Option<f64>> {
+        Ok(match metric {
+            Metric::Accuracy => accuracy(&self.confusion()?),
+            Metric::BalancedAccuracy => balanced_accuracy(&self.confusion()?),
+            Metric::F1 => f1(&self.confusion()?),
+            Metric::Auc => self.auc()?,
+            Metric::LogLoss => self.log_loss()?,
             Metric::Rmse | Metric::Mae | Metric::R2 => None,
-        }
+        })
     }
 
     /// Each with its class and its probabilities.
@@ -42,39 +45,51 @@ impl Guesses<'_> {
         self.sample.labels().zip(self.probabilities.chunks(self.sample.classes))
     }
 
-    fn confusion(&self) -> Confusion {
+    fn visit(&self, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
+        let classes = self.sample.classes;
+        self.sample.visit_targets(&mut |first, labels| {
+            let rows = labels.iter().zip(self.probabilities[first * classes..].chunks(classes));
+            rows.for_each(|(actual, probabilities)| visit(*actual as usize, probabilities));
+        })
+    }
+
+    fn confusion(&self) -> Result<Confusion> {
         let mut confusion = vec![vec![0; self.sample.classes]; self.sample.classes];
-        self.rows().for_each(|(actual, probabilities)| confusion[actual][likeliest(probabilities)] += 1);
-        confusion
+        self.visit(&mut |actual, probabilities| confusion[actual][likeliest(probabilities)] += 1)?;
+        Ok(confusion)
     }
 
     /// A probability is kept a rounding step away from 0 and 1, so that one sure mistake leaves the mean finite.
-    fn log_loss(&self) -> Option<f64> {
-        let loss = |(actual, all): (usize, &[f64])| -libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON));
-        finite(self.rows().map(loss).sum::<f64>() / self.sample.rows.len() as f64)
+    fn log_loss(&self) -> Result<Option<f64>> {
+        let mut total = 0.0;
+        self.visit(&mut |actual, all| total -= libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON)))?;
+        Ok(finite(total / self.sample.rows.len() as f64))
     }
 
-    fn auc(&self) -> Option<f64> {
-        mean(averaged_classes(self.sample.classes).map(|class| self.auc_of(class)))
+    fn auc(&self) -> Result<Option<f64>> {
+        let of_class = |class| auc_of(&self.ranked(class)?, self.sample.host);
+        Ok(mean(averaged_classes(self.sample.classes).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
     }
 
-    /// The chance that a row of the class gets a higher probability of it than another row does. A tie counts half.
-    pub fn auc_of(&self, class: usize) -> Option<f64> {
-        let sorted = |is_of_class: bool| {
-            let rows = self.rows().filter(|(actual, _)| (*actual == class) == is_of_class);
-            let mut probabilities: Vec<f64> = rows.map(|(_, all)| all[class]).collect();
-            probabilities.sort_unstable_by(f64::total_cmp);
-            probabilities
-        };
-        let (own, others) = (sorted(true), sorted(false));
-        let (mut below, mut not_above, mut half_wins) = (0, 0, 0_u64);
-        for probability in &own {
-            below += others[below..].iter().take_while(|other| *other < probability).count();
-            not_above += others[not_above..].iter().take_while(|other| *other <= probability).count();
-            half_wins += below as u64 + not_above as u64;
-        }
-        finite(half_wins as f64 / (2.0 * own.len() as f64 * others.len() as f64))
+    /// The probabilities of a class, ascending: in the rows that are of it, and in the others.
+    pub fn ranked(&self, class: usize) -> Result<[Vec<f64>; 2]> {
+        let own = self.sample.rows_by_class()?[class];
+        let mut ranked = [own, self.sample.rows.len() - own].map(Vec::with_capacity);
+        self.visit(&mut |actual, all| ranked[usize::from(actual != class)].push(all[class]))?;
+        ranked.iter_mut().try_for_each(|probabilities| sort_numbers(probabilities, self.sample.host))?;
+        Ok(ranked)
     }
+}
+
+/// The chance that a row of the class gets a higher probability of it than another row does. A tie counts half.
+pub fn auc_of([own, others]: &[Vec<f64>; 2], host: &dyn Host) -> Result<Option<f64>> {
+    let (mut below, mut not_above, mut half_wins) = (0, 0, 0_u64);
+    own.iter().visit(host, |probability| {
+        below += others[below..].iter().take_while(|other| *other < probability).count();
+        not_above += others[not_above..].iter().take_while(|other| *other <= probability).count();
+        half_wins += below as u64 + not_above as u64;
+    })?;
+    Ok(finite(half_wins as f64 / (2.0 * own.len() as f64 * others.len() as f64)))
 }
 
 /// With two classes the second is the positive one. With more, each is in turn.
@@ -118,13 +133,21 @@ mod tests {
     fn scores(labels: &[f64], probabilities: &[f64]) -> ClassScores {
         let (target, rows) =
             (Column::from_numbers(ColumnType::Integer, labels), Vec::from_iter(0..labels.len() as u32));
-        let sample =
-            Sample { features: &[], target: &target, classes: probabilities.len() / labels.len(), rows: &rows };
+        let sample = Sample {
+            features: &[],
+            target: &target,
+            classes: probabilities.len() / labels.len(),
+            rows: &rows,
+            host: &*crate::fit::fixtures::HOST,
+        };
         let guesses = Guesses { sample, probabilities };
         for metric in Task::Classification.metrics() {
-            assert_eq!(guesses.score(*metric), Metrics::Classification(guesses.scores()).get(*metric));
+            assert_eq!(
+                guesses.score(*metric).unwrap(),
+                Metrics::Classification(guesses.scores().unwrap()).get(*metric)
+            );
         }
-        guesses.scores()
+        guesses.scores().unwrap()
     }
 
     #[test]

@@ -4,13 +4,15 @@ use kernelwood_schema::text::{exact, quoted};
 use kernelwood_schema::{Domain, GridEdge, GridPoint, ModelSpec, Notice, json_number};
 use serde_json::Value;
 
+use crate::sort::sort_few_numbers;
+
 /// The parameters whose winning value is the largest or smallest tried, where one beyond is allowed.
 pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize, features: usize) -> Vec<GridEdge> {
     let Some(winner) = grid.get(winner) else { return Vec::new() };
     let edge = |(param, value): (&String, &Value)| {
         let (domain, value) = (spec.kind.domain(param)?, value.as_f64()?);
         let mut tried: Vec<f64> = spec.stated(param).iter().filter_map(Value::as_f64).collect();
-        tried.sort_unstable_by(f64::total_cmp);
+        sort_few_numbers(&mut tried);
         tried.dedup();
         let has_unlimited = spec.stated(param).iter().any(|value| value.is_null() || value == "all");
         let (inner, is_largest) = match tried[..] {

@@ -4,11 +4,14 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Metrics, Notice};
 
 use super::metrics::metrics;
-use crate::fit::{Model, OutOfBag};
+use crate::Result;
+use crate::fit::{Job, Model, OutOfBag};
 use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
 use crate::split::Parts;
-use crate::{Host, Result};
+
+/// Long lists of rows are predicted this many outputs at a time, for progress and to hold nothing twice.
+const OUTPUTS_AT_ONCE: usize = if cfg!(test) { 1 << 11 } else { 1 << 20 };
 
 /// They can outweigh their model, and can be made again from it.
 pub struct Predictions {
@@ -29,38 +32,39 @@ pub struct Shortfall {
 
 impl Predictions {
     /// For rows that the model was not trained on: a seeded sample if they are too many, less those it cannot predict.
-    pub fn held_out(model: &dyn Model, sample: Sample, seed: i64, host: &dyn Host) -> Result<Self> {
-        let Sample { features, rows, .. } = sample;
+    pub fn held_out(model: &dyn Model, sample: Sample, job: Job) -> Result<Self> {
+        let rows = sample.rows;
         let shortfall = Shortfall { offered: rows.len(), drawn: rows.len().min(model.most_scored()), unpredicted: 0 };
         if model.terms().is_none() && shortfall.drawn == rows.len() {
-            return Ok(Self { rows: None, values: model.predict(features, rows, host)?, shortfall });
+            return Ok(Self { rows: None, values: predict(model, sample, job)?, shortfall });
         }
-        let drawn = Seed::new(seed, Purpose::Scored).draws().sample(rows, shortfall.drawn);
-        let made = Self::without_gaps(Sample { rows: &drawn, ..sample }, model.predict(features, &drawn, host)?);
+        let drawn = Seed::new(job.seed, Purpose::Scored).draws().sample(rows, shortfall.drawn, job.host)?;
+        let sample = Sample { rows: &drawn, ..sample };
+        let made = Self::without_gaps(sample, predict(model, sample, job)?);
         Ok(Self { shortfall: Shortfall { unpredicted: made.shortfall.unpredicted, ..shortfall }, ..made })
     }
 
     /// A kernel model has none: scoring a row against itself says nothing.
-    pub fn of_training(model: &dyn Model, sample: Sample, seed: i64, host: &dyn Host) -> Result<Self> {
+    pub fn of_training(model: &dyn Model, sample: Sample, job: Job) -> Result<Self> {
         match model.terms() {
-            Some(_) => Ok(Self::without_gaps(Sample { rows: &[], ..sample }, Vec::new())),
-            None => Self::held_out(model, sample, seed, host),
+            Some(_) => job.advance(1.0).map(|()| Self::without_gaps(Sample { rows: &[], ..sample }, Vec::new())),
+            None => Self::held_out(model, sample, job),
         }
     }
 
-    pub fn out_of_bag(model: &dyn Model, sample: Sample, host: &dyn Host) -> Result<Option<Self>> {
-        Ok(model.out_of_bag(sample, host)?.map(|OutOfBag { places, outputs }| {
+    pub fn out_of_bag(model: &dyn Model, sample: Sample) -> Result<Option<Self>> {
+        Ok(model.out_of_bag(sample, sample.host)?.map(|OutOfBag { places, outputs }| {
             let rows: Vec<u32> = places.iter().map(|place| sample.rows[*place as usize]).collect();
             Self::without_gaps(Sample { rows: &rows, ..sample }, outputs)
         }))
     }
 
     /// For [`Parts::scored`], whatever rows the sample has.
-    pub fn of_parts(model: &dyn Model, sample: Sample, parts: &Parts, seed: i64, host: &dyn Host) -> Result<Self> {
+    pub fn of_parts(model: &dyn Model, sample: Sample, parts: &Parts, job: Job) -> Result<Self> {
         let sample = Sample { rows: parts.scored(), ..sample };
         match parts.test.is_empty() {
-            true => Self::of_training(model, sample, seed, host),
-            false => Self::held_out(model, sample, seed, host),
+            true => Self::of_training(model, sample, job),
+            false => Self::held_out(model, sample, job),
         }
     }
 
@@ -79,7 +83,7 @@ impl Predictions {
     }
 
     /// `offered` has the rows that were offered.
-    pub fn metrics(&self, offered: Sample) -> Option<Metrics> {
+    pub fn metrics(&self, offered: Sample) -> Result<Option<Metrics>> {
         metrics(Sample { rows: self.rows(offered.rows), ..offered }, &self.values)
     }
 
@@ -91,6 +95,15 @@ impl Predictions {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.values[..]) + size_of_val(self.rows(&[]))
     }
+}
+
+fn predict(model: &dyn Model, sample: Sample, job: Job) -> Result<Vec<f64>> {
+    let mut values = Vec::with_capacity(sample.rows.len() * sample.outputs());
+    for rows in sample.rows.chunks((OUTPUTS_AT_ONCE / sample.outputs()).max(1)) {
+        values.extend(model.predict(sample.features, rows, job.host)?);
+        job.advance(rows.len() as f64 / sample.rows.len() as f64)?;
+    }
+    Ok(values)
 }
 
 impl Shortfall {

@@ -5,7 +5,8 @@ use kernelwood_schema::{Cell, ClassCurves, Flagged, Problem, RowFilter, THRESHOL
 
 use super::Listing;
 use crate::Result;
-use crate::evaluate::Guesses;
+use crate::evaluate::{Guesses, auc_of};
+use crate::watch::Watch;
 
 /// Each axis of a curve is passed in about this many steps.
 const CURVE_STEPS: f64 = 250.0;
@@ -22,11 +23,8 @@ impl Classified<'_> {
             let message = format!("The target has {}, numbered from 0.", counted(self.classes.len(), "value"));
             return Err(Problem::new("unknown_class", message, "Choose one that it has."));
         }
-        let mut rows: Vec<(f64, bool)> =
-            self.guesses.rows().map(|(actual, all)| (all[class], actual == class)).collect();
-        rows.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        let positives = rows.iter().filter(|row| row.1).count();
-        let negatives = rows.len() - positives;
+        let (ranked, host) = (self.guesses.ranked(class)?, self.guesses.sample.host);
+        let [positives, negatives] = [ranked[0].len(), ranked[1].len()];
         let cell = |it: &Flagged| {
             [(it.rightly, positives), (it.wrongly, negatives)]
                 .map(|(part, all)| (CURVE_STEPS * part as f64 / all as f64) as u32)
@@ -35,31 +33,31 @@ impl Classified<'_> {
         let mut thresholds = (0..=THRESHOLD_STEPS).rev().map(|step| step as f64 / THRESHOLD_STEPS as f64).peekable();
         let mut so_far = Flagged { threshold: 1.0, rightly: 0, wrongly: 0 };
         let (mut curve, mut by_threshold, mut precisions) = (Vec::<Flagged>::new(), Vec::new(), 0.0);
-        for tied in rows.chunk_by(|a, b| a.0 == b.0) {
-            while let Some(threshold) = thresholds.next_if(|threshold| *threshold >= tied[0].0) {
+        for (probability, [right, wrong]) in descending(&ranked).until_cancelled(host) {
+            while let Some(threshold) = thresholds.next_if(|threshold| *threshold >= probability) {
                 by_threshold.push(Flagged { threshold, ..so_far });
             }
-            let right = tied.iter().filter(|row| row.1).count();
-            so_far = Flagged {
-                threshold: tied[0].0,
-                rightly: so_far.rightly + right,
-                wrongly: so_far.wrongly + tied.len() - right,
-            };
+            so_far =
+                Flagged { threshold: probability, rightly: so_far.rightly + right, wrongly: so_far.wrongly + wrong };
             precisions += right as f64 * so_far.rightly as f64 / (so_far.rightly + so_far.wrongly) as f64;
             curve.extend(curve.last().is_none_or(|last| cell(last) != cell(&so_far)).then_some(so_far));
         }
         by_threshold.extend(thresholds.map(|threshold| Flagged { threshold, ..so_far }));
         by_threshold.reverse();
         let average_precision = (positives > 0).then(|| precisions / positives as f64);
-        Ok(ClassCurves {
-            positives,
-            negatives,
-            auc: self.guesses.auc_of(class),
-            average_precision,
-            curve,
-            by_threshold,
-        })
+        Ok(ClassCurves { positives, negatives, auc: auc_of(&ranked, host)?, average_precision, curve, by_threshold })
     }
+}
+
+/// Each different probability, from the highest down, and how many of each ascending list have it.
+fn descending(ranked: &[Vec<f64>; 2]) -> impl Iterator<Item = (f64, [usize; 2])> {
+    let mut left = [&ranked[0][..], &ranked[1]];
+    std::iter::from_fn(move || {
+        let highest = left.iter().filter_map(|list| list.last().copied()).max_by(f64::total_cmp)?;
+        let tied = left.map(|list| list.iter().rev().take_while(|other| other.total_cmp(&highest).is_eq()).count());
+        left = [0, 1].map(|side| &left[side][..left[side].len() - tied[side]]);
+        Some((highest, tied))
+    })
 }
 
 impl Listing for Classified<'_> {
@@ -80,7 +78,8 @@ impl Listing for Classified<'_> {
             }
             RowFilter::Band(_) | RowFilter::Between { .. } => false,
         };
-        Box::new(self.guesses.rows().enumerate().filter(move |(_, row)| matches(row.0, row.1)).map(|(place, _)| place))
+        let rows = self.guesses.rows().until_cancelled(self.guesses.sample.host);
+        Box::new(rows.enumerate().filter(move |(_, row)| matches(row.0, row.1)).map(|(place, _)| place))
     }
 
     /// The probability is that of the predicted class, or of the one that a threshold is for.

@@ -1,13 +1,15 @@
 //! How closely two columns move together.
 
+use crate::Host;
 use crate::table::Column;
+use crate::watch::Watch;
 
 /// Pearson's r over the rows that have both values.
-pub fn correlation(a: &Column, b: &Column) -> Option<f64> {
+pub fn correlation(a: &Column, b: &Column, host: &dyn Host) -> Option<f64> {
     if a.levels().is_some() || b.levels().is_some() {
         return None;
     }
-    let pairs = || (0..a.len()).map(|row| (a.number(row), b.number(row))).filter(|(a, b)| !a.is_nan() && !b.is_nan());
+    let pairs = || a.numbers().zip(b.numbers()).until_cancelled(host).filter(|(a, b)| !a.is_nan() && !b.is_nan());
     // Distances from one of the pairs keep large values from cancelling, and a constant exactly 0.
     let origin = pairs().next()?;
     let (mut rows, mut x, mut y, mut xx, mut yy, mut xy) = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0);

@@ -3,17 +3,24 @@
 use kernelwood_schema::{Band, MOST_RESIDUAL_BINS, ResidualBar, Residuals, RowFilter};
 
 use super::Scored;
+use crate::Result;
+use crate::sort::select_number;
 
 /// A few wild errors must not squeeze all the others into one bar.
 const MOST_RMSE_SHOWN: f64 = 4.0;
 
 impl Scored<'_> {
-    pub fn residuals(&self, bins: usize) -> Residuals {
+    pub fn residuals(&self, bins: usize) -> Result<Residuals> {
         let bins = bins.clamp(1, MOST_RESIDUAL_BINS);
-        let mut sizes: Vec<f64> = self.matching(RowFilter::All).map(|row| row.residual().abs()).collect();
-        let largest_error = sizes.iter().copied().filter(|size| size.is_finite()).fold(0.0, f64::max);
+        let (mut sizes, mut largest_error) = (Vec::with_capacity(self.rows.len()), 0.0);
+        for size in self.matching(RowFilter::All).map(|row| row.residual().abs()) {
+            sizes.push(size);
+            largest_error = if size.is_finite() && size > largest_error { size } else { largest_error };
+        }
+        self.host.check_cancelled()?;
         let middle = (sizes.len() - 1) / 2;
-        let median_error = *sizes.select_nth_unstable_by(middle, f64::total_cmp).1;
+        select_number(&mut sizes, middle, self.host)?;
+        let median_error = sizes[middle];
 
         // Whole multiples of the RMSE, so that the bands' borders tend to fall between bars.
         let reach = match self.rmse {
@@ -34,6 +41,6 @@ impl Scored<'_> {
                 index => bars[index].bands[band] += 1,
             }
         }
-        Residuals { rows: self.rows.len(), rmse: self.rmse, median_error, largest_error, bands, bars, below, above }
+        Ok(Residuals { rows: self.rows.len(), rmse: self.rmse, median_error, largest_error, bands, bars, below, above })
     }
 }

@@ -8,6 +8,7 @@ use kernelwood_schema::{Bins, ColumnType, Far, Scale, Slots};
 
 use super::pass::in_order;
 use super::{Subject, Survey};
+use crate::sort::sort_few_numbers;
 use crate::table::{Column, cell_of};
 use crate::{Host, Result};
 
@@ -53,7 +54,7 @@ fn codes(column: &Column, host: &dyn Host) -> Result<Option<(Vec<f64>, usize)>> 
     })?;
     let counted = counts.iter().map(|(bits, rows)| (f64::from_bits(*bits), *rows));
     let mut levels = (counts.len() <= MOST_CODES).then(|| commonest(counted));
-    levels.iter_mut().for_each(|(values, _)| values.sort_unstable_by(f64::total_cmp));
+    levels.iter_mut().for_each(|(values, _)| sort_few_numbers(values));
     Ok(levels)
 }
 

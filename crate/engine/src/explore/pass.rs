@@ -2,10 +2,8 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use crate::table::{Column, SEGMENT_ROWS};
-use crate::{Host, Result};
+use crate::{Host, Result, parallel};
 
 /// The tests' tables are short, and must be cut too.
 const LEAST_PIECE_ROWS: usize = if cfg!(test) { SEGMENT_ROWS } else { 16 * SEGMENT_ROWS };
@@ -32,7 +30,7 @@ pub fn in_pieces<S: Send>(
         over(columns, rows, host, &mut |first, blocks| visit(&mut state, first, blocks))?;
         Ok(state)
     };
-    if needs_pool(rows) { (0..rows.div_ceil(length)).into_par_iter().map(piece).collect() } else { Ok(vec![piece(0)?]) }
+    parallel::map(rows.div_ceil(length).max(1), piece)
 }
 
 /// On this thread alone.

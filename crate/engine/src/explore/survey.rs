@@ -1,6 +1,7 @@
 //! A column's range, mean and deviation, and the part of the range that is worth drawing.
 
 use super::pass::{in_pieces, sampler};
+use crate::sort::sort_few_numbers;
 use crate::table::{Column, range};
 use crate::{Host, Result};
 
@@ -54,7 +55,7 @@ impl Survey {
             return Ok(None);
         }
         let Glance { range: (least, greatest), mean, mut sample } = glance(column, present, host)?;
-        sample.sort_unstable_by(f64::total_cmp);
+        sort_few_numbers(&mut sample);
         let grain = grain(&sample);
         sample.dedup();
 

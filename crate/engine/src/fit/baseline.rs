@@ -14,8 +14,8 @@ pub struct Baseline;
 impl Learner for Baseline {
     fn fit(&self, sample: Sample, _: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         let outputs = match sample.classes {
-            0 => vec![sample.target_mean()],
-            _ => sample.rows_by_class().iter().map(|rows| *rows as f64 / sample.rows.len() as f64).collect(),
+            0 => vec![sample.target_mean()?],
+            _ => sample.rows_by_class()?.iter().map(|rows| *rows as f64 / sample.rows.len() as f64).collect(),
         };
         deliver(0, Arc::new(Constant(outputs)))?;
         job.advance(1.0)

@@ -58,7 +58,7 @@ struct Class {
 impl Fitted {
     fn new(sample: Sample, params: &Params, host: &dyn Host) -> Result<Self> {
         let encoder = Encoder::learn(sample, params, host)?;
-        let (width, counts, all) = (encoder.width(), sample.rows_by_class(), sample.rows.len() as f64);
+        let (width, counts, all) = (encoder.width(), sample.rows_by_class()?, sample.rows.len() as f64);
         let mean_by_class = |term: &dyn Fn(usize, usize, f64) -> f64| -> Result<Vec<Vec<f64>>> {
             let (mut means, mut labels) = (vec![vec![0.0; width]; sample.classes], sample.labels());
             for rows in sample.rows.chunks(BLOCK) {
@@ -84,7 +84,7 @@ impl Fitted {
         };
         let added =
             Some(SMOOTHING * (0..width).map(variance).fold(0.0, f64::max)).filter(|it| *it > 0.0).unwrap_or(1.0);
-        let weights = sample.class_weights(params).unwrap_or(vec![1.0; sample.classes]);
+        let weights = sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]);
         let class = |class: usize| {
             let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added)).collect();
             let spread: f64 = curves.iter().map(|(_, variance)| libm::log(*variance) / 2.0).sum();

@@ -9,10 +9,13 @@ use kernelwood_schema::Params;
 
 use self::loss::{LogLoss, Loss, SquaredError};
 use self::update::{subtract_answers, subtract_leaves};
-use super::trees::{Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, for_each_family, share_of};
+use super::trees::{
+    BINNING_EFFORT, Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, for_each_family, share_of,
+};
 use super::{Deliver, Job, Learner, Model, Shape, group_apart_from, scores_per_row};
 use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
+use crate::watch::Watch;
 use crate::{Host, Result};
 
 /// A shorter run is the start of a longer one.
@@ -25,11 +28,11 @@ pub struct Boosting;
 
 impl Learner for Boosting {
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        for_each_family(self, sample, points, NESTED, job, |binned, family, job| {
+        for_each_family(self, sample, points, NESTED, true, job, |binned, family, job| {
             let (params, parts) = (&points[family[0]], scores_per_row(sample.classes));
             let mut loss: Box<dyn Loss> = match sample.classes {
-                0 => Box::new(SquaredError::new(sample, params)),
-                _ => Box::new(LogLoss::new(sample, params)),
+                0 => Box::new(SquaredError::new(sample, params)?),
+                _ => Box::new(LogLoss::new(sample, params)?),
             };
             let (trees, losses) = boost(&mut *loss, parts, binned, params, most_trees(points, family), job)?;
             let (trees, combine): (Arc<[Tree]>, _) = (trees.into(), loss.combine());
@@ -51,13 +54,13 @@ impl Learner for Boosting {
 
     fn effort(&self, points: &[Params]) -> f64 {
         let families = group_apart_from(points, 0..points.len(), NESTED);
-        families.iter().map(|family| 5.0 + 4.0 * most_trees(points, family) as f64).sum()
+        families.iter().map(|family| BINNING_EFFORT + 4.0 * most_trees(points, family) as f64).sum()
     }
 
     fn peak_bytes(&self, sample: Sample, params: &Params) -> u64 {
         let trees = params.count("trees") * scores_per_row(sample.classes);
         let of_classes = if sample.classes > 0 { LogLoss::peak_bytes(sample) } else { 0 };
-        super::trees::peak_bytes(Sample { classes: 0, ..sample }, trees, Limits::of(params)) + of_classes
+        super::trees::peak_bytes(Sample { classes: 0, ..sample }, trees, Limits::of(params), true) + of_classes
     }
 }
 
@@ -82,11 +85,11 @@ fn boost(
     let (rows, patience) = (binned.rows, params.count("patience"));
     let held_back: Vec<u32> = match patience {
         usize::MAX => Vec::new(),
-        _ => {
-            let is_held =
-                Seed::new(job.seed, Purpose::HeldBack).draws().choose(share_of(rows, HELD_BACK).min(rows - 1), rows);
-            (0..).zip(is_held).filter(|(_, is_held)| *is_held).map(|(place, _)| place).collect()
-        }
+        _ => Seed::new(job.seed, Purpose::HeldBack).draws().places(
+            share_of(rows, HELD_BACK).min(rows - 1),
+            rows,
+            job.host,
+        )?,
     };
     let usable = rows - held_back.len();
     let drawn = share_of(usable, params.number("subsample"));
@@ -99,21 +102,22 @@ fn boost(
             let mut held = held_back.iter().peekable();
             let is_chosen = |row: u32| held.next_if_eq(&&row).is_none() && choices.next() == Some(true);
             is_drawn.clear();
-            is_drawn.extend((0..rows as u32).map(is_chosen).map(u8::from));
+            is_drawn.reserve_exact(rows);
+            (0..rows as u32).map(is_chosen).visit(job.host, |is_chosen| is_drawn.push(u8::from(is_chosen)))?;
         }
         for part in 0..parts {
-            let (targets, factor) = loss.targets(round, part, drawn);
+            let (targets, factor) = loss.targets(round, part, drawn, job.host)?;
             let targets = Targets { repeats: (drawn < rows).then_some(&is_drawn), ..targets };
             let tree = grower.grow(&targets, FeatureDraw::all(), factor)?;
             loss.update(part, &|values| match drawn < rows {
-                true => subtract_answers(values, &tree, binned),
-                false => subtract_leaves(values, &grower.leaves()),
-            });
+                true => subtract_answers(values, &tree, binned, job.host),
+                false => subtract_leaves(values, &grower.leaves(), job.host),
+            })?;
             trees.push(tree);
             job.advance(1.0 / (rounds * parts) as f64)?;
         }
         if !held_back.is_empty() {
-            losses.push(loss.total(&held_back));
+            losses.push(loss.total(&held_back, job.host)?);
             best = if losses[round] < best.0 { (losses[round], round) } else { best };
             if round - best.1 >= patience {
                 job.advance((rounds - round - 1) as f64 / rounds as f64)?;

@@ -43,13 +43,13 @@ impl Learner for Reduced {
                 continue;
             }
             let whole = Projection::learn(sample, &points[same_scale[0]], job.host)?;
-            let (target, rows) = (sample.target.picked(sample.rows), all_rows(sample.rows.len()));
+            let (target, rows) = (sample.target.try_picked(sample.rows, job.host)?, all_rows(sample.rows.len()));
             for group in group_by(same_scale.into_iter(), |at| components(&points[at])) {
                 let asked = points[group[0]].count("pca");
                 let projection = Arc::new(whole.first(asked));
                 let features = projection.apply(sample.features, sample.rows, job.host)?;
                 let own: Vec<Params> = group.iter().map(|at| of_components(&points[*at])).collect();
-                let reduced = Sample { features: &features, target: &target, classes: sample.classes, rows: &rows };
+                let reduced = Sample { features: &features, target: &target, rows: &rows, ..sample };
                 let wrap = |at: usize, inner| {
                     deliver(group[at], Arc::new(Projected { projection: projection.clone(), inner, asked }))
                 };
@@ -106,7 +106,12 @@ impl Model for Projected {
         let (features, rows) =
             (self.projection.apply(sample.features, sample.rows, host)?, all_rows(sample.rows.len()));
         self.inner.out_of_bag(
-            Sample { features: &features, target: &sample.target.picked(sample.rows), rows: &rows, ..sample },
+            Sample {
+                features: &features,
+                target: &sample.target.try_picked(sample.rows, host)?,
+                rows: &rows,
+                ..sample
+            },
             host,
         )
     }

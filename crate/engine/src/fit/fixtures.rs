@@ -1,6 +1,6 @@
 //! Seeded random tables for the tests of every model kind.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 
 use kernelwood_schema::{ColumnType, Kind, ModelSpec, Params};
 use serde_json::Value;
@@ -10,8 +10,10 @@ use crate::MemoryHost;
 use crate::prepare::{Feature, Sample};
 use crate::random::{Purpose, Seed};
 use crate::table::Column;
+use crate::watch::unwatched;
 
 pub const SEED: i64 = 11;
+pub static HOST: LazyLock<MemoryHost> = LazyLock::new(|| MemoryHost::new([]));
 
 pub struct RandomTable {
     pub features: Vec<Feature>,
@@ -51,13 +53,17 @@ impl RandomTable {
             columns.push((target.iter_mut().map(cell).collect(), is_category));
         }
         let all: Vec<u32> = (0..rows as u32).collect();
-        Self { train: draws.sample(&all, (rows * 4).div_ceil(5)), ..Self::of(&columns, &target) }
+        Self {
+            train: unwatched(|host| draws.sample(&all, (rows * 4).div_ceil(5), host)),
+            ..Self::of(&columns, &target)
+        }
     }
 
     /// Columns of values, each with whether it is a category. All rows are for training.
     pub fn of(columns: &[(Vec<f64>, bool)], target: &[f64]) -> Self {
         let feature = |(index, (values, is_category)): (usize, &(Vec<f64>, bool))| {
-            Feature::new(&format!("x{index}"), Arc::new(Column::from_numbers(ColumnType::Number, values)), *is_category)
+            let column = Arc::new(Column::from_numbers(ColumnType::Number, values));
+            Feature::coded(&format!("x{index}"), column, *is_category, &*HOST).unwrap()
         };
         let all: Vec<u32> = (0..target.len() as u32).collect();
         let target = Column::from_numbers(ColumnType::Number, target);
@@ -100,7 +106,13 @@ impl RandomTable {
     }
 
     pub fn sample(&self) -> Sample<'_> {
-        Sample { features: &self.features, target: &self.target, classes: self.classes, rows: &self.train }
+        Sample {
+            features: &self.features,
+            target: &self.target,
+            classes: self.classes,
+            rows: &self.train,
+            host: &*HOST,
+        }
     }
 
     /// A number, or a category's level.

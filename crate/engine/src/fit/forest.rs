@@ -5,17 +5,21 @@ use std::sync::Arc;
 use kernelwood_schema::Params;
 
 use super::trees::{
-    Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, for_each_family,
+    BINNING_EFFORT, Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, farthest,
+    for_each_family,
 };
 use super::{Deliver, Job, Learner, Model, Shape, group_apart_from};
 use crate::parallel::{in_lanes, lanes_within};
 use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
+use crate::watch::{Watch, in_stretches};
 use crate::{Host, Result};
 
 /// A smaller or shallower forest is a part of a larger one, so one fit serves all their values.
 /// Scaling keeps the order of a feature's values, so it changes no tree.
 const NESTED: &[&str] = &["trees", "max_depth", "scale"];
+/// Trees that are grown at once take no more. The threads then share each tree's rows.
+const MOST_GROWERS_BYTES: usize = 512 << 20;
 
 pub struct Forest {
     is_bagged: bool,
@@ -44,6 +48,10 @@ impl Forest {
         }
     }
 
+    fn splits_on_all(&self, params: &Params, sample: Sample) -> bool {
+        self.features_per_split(params, sample) == sample.features.len()
+    }
+
     fn grow(
         &self,
         sample: Sample,
@@ -56,21 +64,21 @@ impl Forest {
         let rows = targets.len();
         let limits = Limits { max_depth: depth, ..Limits::of(params) };
         let draws = if self.is_bagged { super::trees::share_of(rows, params.number("subsample")) } else { rows };
-        let centre = if sample.classes > 0 { 0.0 } else { sample.target_mean() };
-        let largest = targets.iter().fold(0.0, |largest: f64, target| largest.max((target - centre).abs()));
-        let grid = Grid::new(centre, largest, draws);
+        let centre = if sample.classes > 0 { 0.0 } else { sample.target_mean()? };
+        let grid = Grid::new(centre, farthest(targets, centre, job.host)?, draws);
         let per_split = self.features_per_split(params, sample);
-        let weights = sample.class_weights(params).or_else(|| (sample.classes > 2).then(|| vec![1.0; sample.classes]));
-        let places = if self.is_bagged { Bags::watched_places(rows, job.seed) } else { Vec::new() };
+        let weights = sample.class_weights(params)?.or_else(|| (sample.classes > 2).then(|| vec![1.0; sample.classes]));
+        let places = if self.is_bagged { Bags::watched_places(rows, job.seed, job.host)? } else { Vec::new() };
 
-        let lanes = lanes_within(job.budget / 2, Grower::peak_bytes(rows, binned.feature_count()));
+        let lanes =
+            lanes_within(MOST_GROWERS_BYTES.min(job.budget / 2), Grower::peak_bytes(rows, binned.feature_count()));
         let scratch = || {
             let grower = Grower::new(binned, limits, job.host);
             (if let Some(weights) = &weights { grower.of_classes(weights) } else { grower }, Vec::new())
         };
         let grown = in_lanes(count, lanes, scratch, |(grower, repeats), index| {
             if self.is_bagged {
-                bootstrap(repeats, rows, draws, Seed::new(job.seed, Purpose::TreeRows).child(index));
+                bootstrap(repeats, rows, draws, Seed::new(job.seed, Purpose::TreeRows).child(index), job.host)?;
             }
             let targets = Targets { values: targets, repeats: self.is_bagged.then_some(repeats), grid, hessians: None };
             let draw = FeatureDraw { per_split, seed: Seed::new(job.seed, Purpose::TreeNodes).child(index) };
@@ -90,20 +98,22 @@ impl Forest {
 }
 
 /// How often each row comes up in `draws` draws with replacement.
-fn bootstrap(repeats: &mut Vec<u8>, rows: usize, draws: usize, seed: Seed) {
+fn bootstrap(repeats: &mut Vec<u8>, rows: usize, draws: usize, seed: Seed, host: &dyn Host) -> Result<()> {
     repeats.clear();
-    repeats.resize(rows, 0);
+    repeats.reserve_exact(rows);
+    in_stretches(rows, host, &mut |stretch| repeats.resize(stretch.end, 0))?;
     let mut random = seed.draws();
-    for _ in 0..draws {
+    (0..draws).visit(host, |_| {
         let repeat = &mut repeats[random.below(rows)];
         *repeat = repeat.saturating_add(1);
-    }
+    })
 }
 
 impl Learner for Forest {
     fn fit(&self, sample: Sample, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        let targets = sample.targets();
-        for_each_family(self, sample, points, NESTED, job, |binned, family, job| {
+        let targets = sample.targets()?;
+        let splits_on_all = points.iter().any(|params| self.splits_on_all(params, sample));
+        for_each_family(self, sample, points, NESTED, splits_on_all, job, |binned, family, job| {
             let whole = self.grow(sample, binned, &targets, &points[family[0]], self.largest(points, family), job)?;
             family.iter().try_for_each(|&index| {
                 let (count, depth) = (self.tree_count(&points[index]), points[index].count("max_depth"));
@@ -119,11 +129,12 @@ impl Learner for Forest {
     fn effort(&self, points: &[Params]) -> f64 {
         let families = group_apart_from(points, 0..points.len(), NESTED);
         let sizes = families.iter().map(|family| self.largest(points, family));
-        sizes.map(|(trees, depth)| 5.0 + (trees * depth.min(20)) as f64).sum()
+        sizes.map(|(trees, depth)| BINNING_EFFORT + (trees * depth.min(20)) as f64).sum()
     }
 
     fn peak_bytes(&self, sample: Sample, params: &Params) -> u64 {
         let trees = self.tree_count(params);
-        super::trees::peak_bytes(sample, trees, Limits::of(params)) + Bags::bytes(sample.rows.len(), trees)
+        super::trees::peak_bytes(sample, trees, Limits::of(params), self.splits_on_all(params, sample))
+            + Bags::bytes(sample.rows.len(), trees)
     }
 }

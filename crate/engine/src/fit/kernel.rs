@@ -14,7 +14,10 @@ use super::{Deliver, Job, Learner, Model, Shape, group_by};
 use crate::kernel::{Index, Input, whole_rows};
 use crate::prepare::{Feature, Sample};
 use crate::table::Column;
+use crate::watch::Watch;
 use crate::{Host, Result};
+
+const INDEXING_SHARE: f64 = 0.5;
 
 pub struct Kernel;
 
@@ -29,10 +32,11 @@ impl Learner for Kernel {
         for group in group_by(0..points.len(), shape) {
             let first = &points[group[0]];
             let mut inputs = inputs(&terms_of(first), sample.features)?;
-            let spreads = learn_numbers(&mut inputs, sample.rows, first.flag("past_only"));
-            let (indexes, notices) = index_by_class(&inputs, sample, job.host)?;
+            let spreads = learn_numbers(&mut inputs, sample.rows, first.flag("past_only"), job.host)?;
+            let of_indexing = job.part(INDEXING_SHARE * group.len() as f64 / points.len() as f64, 1);
+            let (indexes, notices) = index_by_class(&inputs, sample, of_indexing)?;
             for point in group {
-                let (params, weights) = (&points[point], sample.class_weights(&points[point]));
+                let (params, weights) = (&points[point], sample.class_weights(&points[point])?);
                 let rows = indexes.iter().map(|(class, index)| {
                     let weight = weights.as_ref().map_or(1.0, |weights| weights[*class]);
                     Rows { class: *class, weight, index: index.clone() }
@@ -40,7 +44,7 @@ impl Learner for Kernel {
                 let (terms, in_own_units) = with_widths(terms_of(params), &spreads, params);
                 let fitted = Fitted::new(rows.collect(), in_own_units, sample.classes, params, job.host)?;
                 deliver(point, Arc::new(Fitted { terms, notices: notices.clone(), ..fitted }))?;
-                job.advance(1.0 / points.len() as f64)?;
+                job.advance((1.0 - INDEXING_SHARE) / points.len() as f64)?;
             }
         }
         Ok(())
@@ -80,13 +84,23 @@ pub fn shape(terms: &[Term]) -> Vec<(TermKind, Vec<String>)> {
 
 /// The spread of each number term, whose gaps then stand for its median. With `past_only` nothing is learnt, since
 /// later rows would have a say.
-pub fn learn_numbers(inputs: &mut [Input], rows: &[u32], past_only: bool) -> Vec<Option<Spread>> {
+pub fn learn_numbers(
+    inputs: &mut [Input],
+    rows: &[u32],
+    past_only: bool,
+    host: &dyn Host,
+) -> Result<Vec<Option<Spread>>> {
     let learn = |input: &mut Input| {
-        (input.kind == TermKind::Number && !past_only).then(|| {
-            let spread = Spread::learn(&mut input.positions(rows).map(|position| position[0]).collect());
-            input.filler = [spread.median + 0.0, 0.0];
-            spread
-        })
+        (input.kind == TermKind::Number && !past_only)
+            .then(|| {
+                let spread = Spread::learn(
+                    &mut input.positions(rows).map(|position| position[0]).listed(rows.len(), host)?,
+                    host,
+                )?;
+                input.filler = [spread.median + 0.0, 0.0];
+                Ok(spread)
+            })
+            .transpose()
     };
     inputs.iter_mut().map(learn).collect()
 }
@@ -102,15 +116,17 @@ fn inputs(terms: &[Term], features: &[Feature]) -> Result<Vec<Input>> {
 type ClassIndexes = Vec<(usize, Arc<Index>)>;
 
 /// An index for each class that has rows. Regression has one, as class 0.
-fn index_by_class(inputs: &[Input], sample: Sample, host: &dyn Host) -> Result<(ClassIndexes, Vec<Notice>)> {
-    let (rows, notices) = whole_rows(inputs, sample.rows)?;
-    let index =
-        |class, rows: &[u32]| Ok((class, Arc::new(Index::new(inputs, sample.target, rows, host)?.without_members())));
+fn index_by_class(inputs: &[Input], sample: Sample, job: Job) -> Result<(ClassIndexes, Vec<Notice>)> {
+    let (rows, notices) = whole_rows(inputs, sample.rows, job.host)?;
+    let index = |class, own: &[u32]| {
+        let job = job.part(own.len() as f64 / rows.len() as f64, 1);
+        Ok((class, Index::shared(inputs, sample.target, own, job.host, &|share| job.advance(share))?))
+    };
     if sample.classes == 0 {
         return Ok((vec![index(0, &rows)?], notices));
     }
     let mut by_class = vec![Vec::new(); sample.classes];
-    Sample { rows: &rows, ..sample }.labels().zip(&*rows).for_each(|(class, row)| by_class[class].push(*row));
+    Sample { rows: &rows, ..sample }.labels().zip(&*rows).visit(job.host, |(class, row)| by_class[class].push(*row))?;
     let present = by_class.iter().enumerate().filter(|(_, rows)| !rows.is_empty());
     Ok((present.map(|(class, rows)| index(class, rows)).collect::<Result<_>>()?, notices))
 }

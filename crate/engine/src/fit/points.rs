@@ -3,13 +3,13 @@
 
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{Notice, Params};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use wide::f64x2;
 
 use super::saved::require;
 use super::scale::{Scale, Scaling, Spread};
 use super::{Shape, pooling_notice};
+use crate::parallel::each;
 use crate::prepare::{Feature, LevelGroups, Sample};
 use crate::random::{Purpose, Seed};
 use crate::unrolled::unrolled;
@@ -57,13 +57,13 @@ impl Encoder {
         let coding = |feature: &Feature| {
             host.check_cancelled()?;
             if feature.level_count().is_some() {
-                let counts = feature.rows_by_level(rows);
+                let counts = feature.rows_by_level(rows, host)?;
                 let has_gaps = (counts.iter().sum::<u32>() as usize) < rows.len();
                 return Ok(Coding::Levels { groups: LevelGroups::new(&counts, MOST_LEVELS), has_gaps });
             }
-            let mut values = vec![0.0; rows.len()];
-            feature.gather(rows, &mut values);
-            Ok(Coding::Number(Spread::learn(&mut values).scale(Scaling::of(params))))
+            let mut values = Vec::new();
+            feature.list(rows, &mut values, host)?;
+            Ok(Coding::Number(Spread::learn(&mut values, host)?.scale(Scaling::of(params))))
         };
         features.iter().map(coding).collect::<Result<_>>().map(Self)
     }
@@ -140,14 +140,14 @@ pub struct Sampling(Option<usize>);
 
 impl Cloud {
     pub fn new(whole: Sample, params: &Params, seed: i64, host: &dyn Host) -> Result<Self> {
-        let rows = Seed::new(seed, Purpose::ModelRows).draws().sample(whole.rows, params.count("sample_rows"));
+        let rows = Seed::new(seed, Purpose::ModelRows).draws().sample(whole.rows, params.count("sample_rows"), host)?;
         let sample = Sample { rows: &rows, ..whole };
         let encoder = Encoder::learn(sample, params, host)?;
         Ok(Self {
             points: encoder.encode(sample.features, &rows),
             encoder,
-            targets: sample.targets(),
-            class_weights: sample.class_weights(params).unwrap_or(vec![1.0; sample.classes]),
+            targets: sample.targets()?,
+            class_weights: sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]),
             sampling: Sampling(Some(rows.len()).filter(|drawn| *drawn < whole.rows.len())),
         })
     }
@@ -193,7 +193,7 @@ pub fn predict_each(
     predict: impl Fn(&[f64], &mut [f64]) + Sync,
 ) -> Result<Vec<f64>> {
     let mut all = vec![0.0; rows.len() * outputs];
-    all.par_chunks_mut(BLOCK * outputs).zip(rows.par_chunks(BLOCK)).try_for_each(|(block, rows)| {
+    each(all.chunks_mut(BLOCK * outputs).zip(rows.chunks(BLOCK)), |(block, rows)| {
         let points = encoder.encode(features, rows);
         points.chunks_exact(encoder.width()).zip(block.chunks_exact_mut(outputs)).try_for_each(|(point, outputs)| {
             predict(point, outputs);

@@ -3,6 +3,11 @@
 use kernelwood_schema::Params;
 use serde::{Deserialize, Serialize};
 
+use crate::sort::select_number;
+use crate::table::range;
+use crate::watch::Watch;
+use crate::{Host, Result};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scaling {
     None,
@@ -43,32 +48,40 @@ pub struct Scale {
 
 impl Spread {
     /// Drops the gaps from the values, and reorders the rest.
-    pub fn learn(values: &mut Vec<f64>) -> Self {
-        let rows = values.len() as f64;
-        values.retain(|value| !value.is_nan());
+    pub fn learn(values: &mut Vec<f64>, host: &dyn Host) -> Result<Self> {
+        let (rows, mut present, mut present_part) = (values.len() as f64, 0, 0.0);
+        let (mut least, mut most) = (f64::MAX, f64::MIN);
+        // Summed before the values are reordered, which may be done in any way.
+        (0..values.len()).visit(host, |place| {
+            let value = values[place];
+            if !value.is_nan() {
+                (least, most) = (least.min(value), most.max(value));
+                (values[present], present, present_part) = (value, present + 1, present_part + value / rows);
+            }
+        })?;
+        values.truncate(present);
         if values.is_empty() {
-            return Self::default();
+            return Ok(Self::default());
         }
-        let (least, most) = values.iter().fold((f64::MAX, f64::MIN), |ends, x| (ends.0.min(*x), ends.1.max(*x)));
         let half_range = most / 2.0 - least / 2.0;
-        let present = values.len();
         let gap_share = 1.0 - present as f64 / rows;
-
-        // Summed before the values are reordered, which the standard library may do in any way.
-        let present_part: f64 = values.iter().map(|value| value / rows).sum();
         let near_mean = (present_part / (1.0 - gap_share)).clamp(least, most);
         let distance = |value: f64| if half_range > 0.0 { (value / 2.0 - near_mean / 2.0) / half_range } else { 0.0 };
-        let (sum, squares) =
-            values.iter().map(|value| distance(*value)).fold((0.0, 0.0), |sums, x| (sums.0 + x, sums.1 + x * x));
+        let (sum, squares) = values
+            .iter()
+            .until_cancelled(host)
+            .map(|value| distance(*value))
+            .fold((0.0, 0.0), |sums, x| (sums.0 + x, sums.1 + x * x));
 
-        let (below, upper, _) = values.select_nth_unstable_by(present / 2, f64::total_cmp);
-        let lower = if present % 2 == 1 { *upper } else { below.iter().copied().fold(f64::MIN, f64::max) };
-        let median = lower.midpoint(*upper);
+        host.check_cancelled()?;
+        select_number(values, present / 2, host)?;
+        let upper = values[present / 2];
+        let median = upper.midpoint(if present % 2 == 1 { upper } else { range(&values[..present / 2]).1 });
         let mean = (present_part + median * gap_share).clamp(least, most);
         let of_gaps = distance(median);
         let drift = sum / rows + gap_share * of_gaps;
         let variance = (squares / rows + gap_share * of_gaps * of_gaps - drift * drift).max(0.0);
-        Self { median, mean, sd: 2.0 * variance.sqrt() * half_range, least, half_range }
+        Ok(Self { median, mean, sd: 2.0 * variance.sqrt() * half_range, least, half_range })
     }
 
     pub fn scale(self, scaling: Scaling) -> Scale {
@@ -106,7 +119,7 @@ mod tests {
     use super::*;
 
     fn scaled(values: &[f64], scaling: Scaling) -> Vec<f64> {
-        let scale = Spread::learn(&mut values.to_vec()).scale(scaling);
+        let scale = crate::watch::unwatched(|host| Spread::learn(&mut values.to_vec(), host)).scale(scaling);
         values.iter().map(|value| scale.apply(*value)).collect()
     }
 

@@ -1,5 +1,6 @@
 //! Where a frame's column comes from, and loading it from there.
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -7,9 +8,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use kernelwood_schema::{ColumnType, Source};
 
 use super::Supply;
-use crate::Result;
 use crate::read::Table;
 use crate::table::{Column, Selection};
+use crate::{Host, Result};
 
 pub enum Origin {
     Read {
@@ -88,14 +89,17 @@ impl Origin {
 }
 
 /// Gives a function that narrows an origin to the selection. Filters in a row become one, shared by the columns.
-pub fn narrowing(selection: Selection) -> impl FnMut(&Arc<Origin>) -> Arc<Origin> {
+pub fn narrowing(selection: Selection, host: &dyn Host) -> impl FnMut(&Arc<Origin>) -> Result<Arc<Origin>> {
     let (selection, mut combined) = (Arc::new(selection), HashMap::new());
-    move |origin| match &**origin {
-        Origin::Moved { whole, rows: Rows::Selected(earlier), .. } => {
-            let both = combined.entry(Arc::as_ptr(earlier)).or_insert_with(|| Arc::new(earlier.then(&selection)));
-            Origin::moved(whole, Rows::Selected(Arc::clone(both)))
-        }
-        _ => Origin::moved(origin, Rows::Selected(selection.clone())),
+    move |origin| {
+        let Origin::Moved { whole, rows: Rows::Selected(earlier), .. } = &**origin else {
+            return Ok(Origin::moved(origin, Rows::Selected(selection.clone())));
+        };
+        let both = match combined.entry(Arc::as_ptr(earlier)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(Arc::new(earlier.try_then(&selection, host)?)),
+        };
+        Ok(Origin::moved(whole, Rows::Selected(Arc::clone(both))))
     }
 }
 
@@ -133,8 +137,10 @@ pub fn load(origins: &[&Arc<Origin>], supply: &dyn Supply) -> Result<Vec<Arc<Col
         places.iter().zip(columns).for_each(|(place, column)| starts[place.0] = Some(column));
     }
     let make = |whole: Arc<Column>, (id, rows): (u64, &Rows)| match rows {
-        Rows::Selected(rows) => supply.keep(id, rows.len(), &|| Column::selected(&whole, rows)),
-        Rows::At(rows) => supply.keep(id, rows.len().max(whole.len()), &|| Column::at_rows(&whole, rows)),
+        Rows::Selected(rows) => supply.keep(id, rows.len(), &|| Column::try_selected(&whole, rows, supply.host())),
+        Rows::At(rows) => {
+            supply.keep(id, rows.len().max(whole.len()), &|| Column::try_at_rows(&whole, rows, supply.host()))
+        }
     };
     starts
         .into_iter()

@@ -5,7 +5,10 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use kernelwood_schema::TermKind;
 
-use super::{Input, Position};
+use super::{GAP, Input, Position};
+use crate::parallel::{self, each};
+use crate::sort::{sort, sort_key};
+use crate::watch::{STRETCH, Watch, filled};
 use crate::{Host, Result};
 
 pub struct Axis {
@@ -43,13 +46,35 @@ impl Slots {
         }
     }
 
-    #[inline]
+    /// In stretches of these lengths. `fill` is given the number of one, and a list to add its slots to.
+    fn filled(
+        values: usize,
+        lens: &[usize],
+        host: &dyn Host,
+        fill: &(dyn Fn(usize, &mut Vec<u32>) + Sync),
+    ) -> Result<Self> {
+        let mut slots = Self::new(values, std::iter::empty());
+        with_list!(&mut slots, list => {
+            *list = filled(0, lens.iter().sum(), host)?;
+            let mut rest = &mut list[..];
+            let pieces = lens.iter().map(|len| rest.split_off_mut(..*len).expect("the lengths add up")).enumerate();
+            each(pieces, |(stretch, out)| {
+                let mut wide = Vec::with_capacity(out.len());
+                fill(stretch, &mut wide);
+                out.iter_mut().zip(wide).for_each(|(out, slot)| *out = slot as _);
+                host.check_cancelled()
+            })?;
+        });
+        Ok(slots)
+    }
+
+    #[inline(always)]
     pub fn get(&self, place: usize) -> usize {
         with_list!(self, list => list[place] as usize)
     }
 
     /// Visits the slots in `range`, each with the next of `items`.
-    #[inline]
+    #[inline(always)]
     pub fn zip<T>(&self, range: Range<usize>, items: impl IntoIterator<Item = T>, mut visit: impl FnMut(usize, T)) {
         with_list!(self, list => list[range].iter().zip(items).for_each(|(slot, item)| visit(*slot as usize, item)));
     }
@@ -58,27 +83,35 @@ impl Slots {
 impl Axis {
     /// With a slot for each of `rows`, none of which has a gap.
     pub fn of_rows(input: &Input, rows: &[u32], host: &dyn Host) -> Result<Self> {
-        let (mut table, mut met) = (HashTable::<u32>::new(), Vec::<Position>::new());
-        let mut numbers = Vec::with_capacity(rows.len());
-        for rows in rows.chunks(1 << 16) {
-            host.check_cancelled()?;
-            numbers.extend(input.positions(rows).map(|position| {
-                let found = table.find(hash(position), |number| met[*number as usize] == position).copied();
-                found.unwrap_or_else(|| {
-                    let number = met.len() as u32;
-                    met.push(position);
-                    table.insert_unique(hash(position), number, |number| hash(met[*number as usize]));
-                    number
-                })
-            }));
-        }
-        let mut order: Vec<(Position, u32)> = met.into_iter().zip(0..).collect();
-        order.sort_unstable_by(|(a, _), (b, _)| a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1])));
-        let mut slot_of = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|((_, number), slot)| slot_of[*number as usize] = slot);
-        let values: Vec<Position> = order.into_iter().map(|(position, _)| position).collect();
+        let meet = |rows: &[u32]| {
+            let mut met = Met::default();
+            for rows in rows.chunks(STRETCH) {
+                host.check_cancelled()?;
+                input.visit(rows, |position| met.add(position));
+            }
+            Ok(met)
+        };
+        let shares: Vec<&[u32]> = rows.chunks(rows.len().div_ceil(rayon::current_num_threads()).max(STRETCH)).collect();
+        let mut mets = parallel::map(shares.len(), |share| meet(shares[share]))?.into_iter();
+        let mut met = mets.next().unwrap_or_default();
+        mets.flat_map(|other| other.positions).visit(host, |position| met.add(position))?;
+
+        let order = met.order(host)?;
+        let values: Vec<Position> = order.iter().map(|(_, number)| met.positions[*number as usize]).collect();
         values.iter().try_for_each(|value| Input::check(input.kind, &input.name, *value))?;
-        Ok(Self::new(input.kind, values, numbers.iter().map(|number| slot_of[*number as usize])))
+        let mut slot_of = vec![0; order.len()];
+        order.iter().zip(0..).visit(host, |((_, number), slot)| slot_of[*number as usize] = slot)?;
+        let lens: Vec<usize> = rows.chunks(STRETCH).map(<[u32]>::len).collect();
+        let slots = Slots::filled(values.len(), &lens, host, &|stretch, slots| {
+            let mut last = (GAP, 0);
+            input.visit(&rows[stretch * STRETCH..][..lens[stretch]], |position| {
+                if position != last.0 {
+                    last = (position, slot_of[met.find(position).expect("it was met") as usize]);
+                }
+                slots.push(last.1);
+            });
+        })?;
+        Ok(Self { slots, ..Self::new(input.kind, values, std::iter::empty()) })
     }
 
     pub fn new(kind: TermKind, values: Vec<Position>, slots: impl Iterator<Item = u32>) -> Self {
@@ -87,9 +120,15 @@ impl Axis {
         Self { kind, directions, slots: Slots::new(values.len(), slots), values }
     }
 
-    /// With only the slots at these places of its list.
-    pub fn picked(self, places: impl Iterator<Item = u32>) -> Self {
-        Self { slots: Slots::new(self.values.len(), places.map(|place| self.slots.get(place as usize) as u32)), ..self }
+    /// With only the slots at those of `places` that are kept.
+    pub fn picked(self, places: &[u32], is_kept: &[bool], host: &dyn Host) -> Result<Self> {
+        let lens: Vec<usize> =
+            is_kept.chunks(STRETCH).map(|stretch| stretch.iter().filter(|it| **it).count()).collect();
+        let slots = Slots::filled(self.values.len(), &lens, host, &|stretch, slots| {
+            let places = places.iter().zip(is_kept).skip(stretch * STRETCH).take(STRETCH);
+            slots.extend(places.filter(|it| *it.1).map(|(place, _)| self.slots.get(*place as usize) as u32));
+        })?;
+        Ok(Self { slots, ..self })
     }
 
     pub fn value_of(&self, cell: usize) -> Position {
@@ -99,6 +138,42 @@ impl Axis {
     pub fn bytes(&self) -> usize {
         let slots = with_list!(&self.slots, list => size_of_val(&list[..]));
         slots + size_of_val(&self.values[..]) + size_of_val(&self.directions[..])
+    }
+}
+
+/// Different positions, numbered in the order in which they were met.
+#[derive(Default)]
+struct Met {
+    positions: Vec<Position>,
+    numbers: HashTable<u32>,
+    last: Option<Position>,
+}
+
+impl Met {
+    #[inline]
+    fn find(&self, position: Position) -> Option<u32> {
+        self.numbers.find(hash(position), |number| self.positions[*number as usize] == position).copied()
+    }
+
+    #[inline]
+    fn add(&mut self, position: Position) {
+        if self.last.replace(position) != Some(position) && self.find(position).is_none() {
+            let Self { positions, numbers, .. } = self;
+            positions.push(position);
+            numbers
+                .insert_unique(hash(position), positions.len() as u32 - 1, |number| hash(positions[*number as usize]));
+        }
+    }
+
+    /// Their numbers, with the positions ascending.
+    fn order(&self, host: &dyn Host) -> Result<Vec<(u64, u32)>> {
+        let mut order: Vec<(u64, u32)> = self.positions.iter().map(|position| sort_key(position[0])).zip(0..).collect();
+        sort(&mut order, host)?;
+        for tied in order.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
+            tied.iter_mut().for_each(|(key, number)| *key = sort_key(self.positions[*number as usize][1]));
+            sort(tied, host)?;
+        }
+        Ok(order)
     }
 }
 

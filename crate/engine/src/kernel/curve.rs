@@ -5,11 +5,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use kernelwood_schema::{Combine, CurvePoint, Focus, Kernel, Reading, TermKind, Weighing};
-use rayon::prelude::*;
 
 use super::focus::Anatomy;
 use super::{Bell, GAP, Index, Nearness, Position, Scan, Sweep, Tally};
-use crate::{Host, Result};
+use crate::{Host, Result, parallel};
 
 /// The latest of each thing that was made from one index, with the bits of its inputs.
 #[derive(Default)]
@@ -124,7 +123,7 @@ impl Survey<'_> {
                 None => scan.tally(&[&others[..], &own].concat(), combine)?.mean(),
             })
         };
-        places.par_iter().map(predict).collect()
+        parallel::map(places.len(), |place| predict(&places[place]))
     }
 
     fn scan(&self, cells: std::ops::Range<usize>) -> Scan<'_> {

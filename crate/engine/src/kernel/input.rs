@@ -5,10 +5,11 @@ use std::sync::Arc;
 use kernelwood_schema::text::{exact, quoted};
 use kernelwood_schema::{ColumnType, Problem, Term, TermKind};
 
-use crate::Result;
 use crate::frame::Frame;
-use crate::prepare::numbers;
+use crate::prepare::{BLOCK_ROWS, numbers};
 use crate::table::Column;
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 /// A latitude and a longitude, or else a day, an hour or a number, and 0.
 pub type Position = [f64; 2];
@@ -46,7 +47,29 @@ impl Input {
             .map(move |first| self.position(first, seconds.as_mut().and_then(Iterator::next).unwrap_or(0.0)))
     }
 
-    #[inline]
+    /// The same for a block of rows, and quicker.
+    pub fn visit(&self, rows: &[u32], mut visit: impl FnMut(Position)) {
+        let mut values = [[0.0; BLOCK_ROWS]; 2];
+        for rows in rows.chunks(BLOCK_ROWS) {
+            self.columns.iter().zip(&mut values).for_each(|(column, out)| column.gather(rows, &mut out[..rows.len()]));
+            (0..rows.len()).for_each(|place| visit(self.position(values[0][place], values[1][place])));
+        }
+    }
+
+    pub fn rows_where(&self, rows: &[u32], host: &dyn Host, holds: &dyn Fn(Position) -> bool) -> Result<Vec<u32>> {
+        let mut kept = Vec::with_capacity(rows.len());
+        rows.iter()
+            .zip(self.positions(rows))
+            .visit(host, |(row, position)| kept.extend(holds(position).then_some(row)))?;
+        Ok(kept)
+    }
+
+    /// Equal for two inputs only if their positions are.
+    pub fn identity(&self) -> [u64; 4] {
+        [self.kind as u64, self.columns[0].id(), self.columns[self.columns.len() - 1].id(), self.filler[0].to_bits()]
+    }
+
+    #[inline(always)]
     fn position(&self, first: f64, second: f64) -> Position {
         match (self.kind, self.columns[0].kind()) {
             _ if first.is_nan() || second.is_nan() => self.filler,

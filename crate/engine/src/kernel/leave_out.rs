@@ -4,13 +4,12 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{
     Combine, FoundWidths, Kernel, KernelScores, LeaveOut, LeftOutScores, Notice, Problem, Term, TermKind,
 };
-use rayon::prelude::*;
 
 use super::scan::Omitted;
 use super::{Bell, Index, Position, Scan, Sweep};
 use crate::random::{Purpose, Seed};
 use crate::table::Column;
-use crate::{Host, Result};
+use crate::{Host, Result, parallel};
 
 /// The search goes through the terms once for each of these, and tries the best width so far times each factor.
 const ROUNDS: [&[f64]; 3] = [
@@ -38,14 +37,13 @@ impl<'a> Trials<'a> {
         seed: i64,
         host: &'a dyn Host,
         on_done: &'a (dyn Fn(f64) + Sync),
-    ) -> Self {
+    ) -> Result<Self> {
         // Each is predicted several times over.
         let wanted = (index.most_scored() / 3).max(200);
-        let is_chosen = Seed::new(seed, Purpose::Scored).draws().choose(wanted, index.members().len());
-        let cells = (0..index.cells).flat_map(|cell| std::iter::repeat_n(cell, index.counts.get(cell) as usize));
-        let chosen = cells.zip(index.members()).zip(is_chosen).filter(|(_, is_chosen)| *is_chosen);
-        let rows = chosen.map(|((cell, row), _)| (cell, target.number(*row as usize))).collect();
-        Self { index, kernel, rows, host, on_done }
+        let places = Seed::new(seed, Purpose::Scored).draws().places(wanted, index.members().len(), host)?;
+        let row =
+            |place: &u32| (index.cell_of(*place as usize), target.number(index.members()[*place as usize] as usize));
+        Ok(Self { index, kernel, rows: places.iter().map(row).collect(), host, on_done })
     }
 
     pub fn scores(&self) -> Result<KernelScores> {
@@ -115,7 +113,7 @@ impl<'a> Trials<'a> {
             (self.on_done)(share / self.rows.len() as f64);
             Ok(errors.collect::<Option<Vec<f64>>>())
         };
-        let errors: Vec<_> = self.rows.par_iter().map(errors_of).collect::<Result<_>>()?;
+        let errors = parallel::map(self.rows.len(), |row| errors_of(&self.rows[row]))?;
         let errors: Vec<Vec<f64>> = errors.into_iter().flatten().collect();
         let rmse = |at: usize| (errors.iter().map(|row| row[at] * row[at]).sum::<f64>() / errors.len() as f64).sqrt();
         Ok((errors.len(), (0..errors.first().map_or(0, Vec::len)).map(rmse).collect()))

@@ -9,11 +9,12 @@ use kernelwood_schema::{
 
 use super::axis::{Axis, angle_between};
 use super::{Index, Input, Position};
-use crate::Result;
 use crate::few::SortFew;
 use crate::frame::{Frame, Supply};
 use crate::prepare::has_word;
 use crate::table::{Column, cell_of};
+use crate::watch::in_stretches;
+use crate::{Host, Result};
 
 const LATITUDE: [&str; 6] = ["latitude", "lat", "latitud", "latitudine", "breitengrad", "decimallatitude"];
 const LONGITUDE: [&str; 8] =
@@ -24,8 +25,7 @@ pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<T
     // The first column that suits and whose values, as its term sees them, lie within bounds.
     let find = |suits: &dyn Fn(&str, ColumnType) -> bool, [least, most]: [f64; 2]| -> Result<_> {
         for field in table.fields().iter().filter(|field| field.name != target && suits(&field.name, field.kind)) {
-            let mut range = [f64::MAX, f64::MIN];
-            table.column(&field.name, supply)?.for_each_present(|at| range = [range[0].min(at), range[1].max(at)]);
+            let range: [f64; 2] = table.column(&field.name, supply)?.range(supply.host())?.into();
             if least <= range[0] && range[0] <= range[1] && range[1] <= most {
                 return Ok(Some((field, range)));
             }
@@ -104,7 +104,7 @@ pub fn name_column(table: &Frame, places: &Input, supply: &dyn Supply) -> Result
     Ok(best.map(|(name, _)| name))
 }
 
-pub fn describe(index: &Index, terms: Vec<Term>, names: Option<&Column>) -> KernelOutline {
+pub fn describe(index: &Index, terms: Vec<Term>, names: Option<&Column>, host: &dyn Host) -> Result<KernelOutline> {
     let mut outline =
         KernelOutline { rows: index.members().len(), notices: index.notices.clone(), ..Default::default() };
     for (place, (term, axis)) in terms.iter().zip(&index.axes).enumerate() {
@@ -116,7 +116,7 @@ pub fn describe(index: &Index, terms: Vec<Term>, names: Option<&Column>) -> Kern
                 range = [0.0, 2.0 * reach * radius_km];
                 if is_first {
                     [outline.start.latitude, outline.start.longitude] = centre.map(Some);
-                    (outline.places, outline.place_count) = (stations(index, axis, names), axis.values.len());
+                    (outline.places, outline.place_count) = (stations(index, axis, names, host)?, axis.values.len());
                 }
             }
             Term::Date { .. } if is_first => {
@@ -125,11 +125,11 @@ pub fn describe(index: &Index, terms: Vec<Term>, names: Option<&Column>) -> Kern
             }
             Term::Date { .. } => {}
             Term::Hour { .. } => outline.start.hour = Some(14.0),
-            Term::Number { column, .. } => _ = outline.start.numbers.insert(column.clone(), median(index, axis)),
+            Term::Number { column, .. } => _ = outline.start.numbers.insert(column.clone(), median(index, axis, host)?),
         }
         outline.ranges.push(range);
     }
-    KernelOutline { terms, ..outline }
+    Ok(KernelOutline { terms, ..outline })
 }
 
 /// The place nearest to the middle of all, and the angle from it to the farthest.
@@ -142,18 +142,20 @@ fn centre(axis: &Axis) -> (Position, f64) {
 }
 
 /// For each slot, how many rows have it and the last of them.
-fn rows_by_slot(index: &Index, axis: &Axis) -> Vec<(usize, u32)> {
+fn rows_by_slot(index: &Index, axis: &Axis, host: &dyn Host) -> Result<Vec<(usize, u32)>> {
     let (mut slots, mut passed) = (vec![(0, 0); axis.values.len()], 0);
-    axis.slots.zip(0..index.cells, 0..index.cells, |slot, cell| {
-        let rows = index.counts.get(cell) as usize;
-        passed += rows;
-        slots[slot] = (slots[slot].0 + rows, index.members()[passed - 1]);
-    });
-    slots
+    in_stretches(index.cells, host, &mut |cells| {
+        axis.slots.zip(cells.clone(), cells, |slot, cell| {
+            let rows = index.counts.get(cell) as usize;
+            passed += rows;
+            slots[slot] = (slots[slot].0 + rows, index.members()[passed - 1]);
+        });
+    })?;
+    Ok(slots)
 }
 
-fn stations(index: &Index, axis: &Axis, names: Option<&Column>) -> Vec<Station> {
-    let rows = rows_by_slot(index, axis);
+fn stations(index: &Index, axis: &Axis, names: Option<&Column>, host: &dyn Host) -> Result<Vec<Station>> {
+    let rows = rows_by_slot(index, axis, host)?;
     let mut slots: Vec<usize> = (0..rows.len()).collect();
     // Scrambled among equals, or only the southernmost of them would be shown.
     slots.sort_few_by_key(|slot| (std::cmp::Reverse(rows[*slot].0), (*slot as u32).wrapping_mul(0x9E37_79B9)));
@@ -163,14 +165,14 @@ fn stations(index: &Index, axis: &Axis, names: Option<&Column>) -> Vec<Station> 
         let ([latitude, longitude], (rows, row)) = (axis.values[slot], rows[slot]);
         Station { latitude, longitude, name: names.and_then(|names| names.text(row as usize)).map(str::to_owned), rows }
     };
-    slots.into_iter().map(station).collect()
+    Ok(slots.into_iter().map(station).collect())
 }
 
-fn median(index: &Index, axis: &Axis) -> f64 {
+fn median(index: &Index, axis: &Axis, host: &dyn Host) -> Result<f64> {
     let mut passed = 0;
-    let slot = rows_by_slot(index, axis).into_iter().position(|(rows, _)| {
+    let slot = rows_by_slot(index, axis, host)?.into_iter().position(|(rows, _)| {
         passed += rows;
         passed >= index.members().len().div_ceil(2)
     });
-    axis.values[slot.unwrap_or(0)][0]
+    Ok(axis.values[slot.unwrap_or(0)][0])
 }

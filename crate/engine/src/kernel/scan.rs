@@ -4,12 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kernelwood_schema::{Combine, TermKind};
-use rayon::prelude::*;
 
 use super::index::BLOCK;
 use super::nearness::decay;
 use super::{Index, Nearness, Tally};
-use crate::{Host, Result};
+use crate::{Host, Result, parallel};
 
 /// One thread takes this many cells at a time. Shorter passes don't use the pool.
 const STRIPE: usize = if cfg!(test) { 2 * BLOCK } else { 1 << 20 };
@@ -89,8 +88,8 @@ impl<'a> Scan<'a> {
             return of_stripe(&self.cells);
         }
         let (stripes, mut total): (Vec<_>, _) = (pieces(self.cells.clone(), STRIPE).collect(), empty());
-        for wave in stripes.chunks(4 * rayon::current_num_threads()) {
-            total = wave.par_iter().map(of_stripe).collect::<Result<Vec<T>>>()?.into_iter().fold(total, &merge);
+        for wave in stripes.chunks(8 * rayon::current_num_threads()) {
+            total = parallel::map(wave.len(), |stripe| of_stripe(&wave[stripe]))?.into_iter().fold(total, &merge);
         }
         Ok(total)
     }

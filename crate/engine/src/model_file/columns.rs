@@ -7,11 +7,13 @@ use kernelwood_schema::{Cell, ColumnType, InputValues, ModelInput};
 use serde::{Deserialize, Serialize};
 
 use super::preparation::column_of_stored;
-use crate::Result;
 use crate::few::SortFew;
 use crate::fit::saved::require;
 use crate::prepare::{Feature, numbers};
+use crate::sort::sort_few_numbers;
 use crate::table::{Column, cell_of};
+use crate::watch::unwatched;
+use crate::{Host, Result};
 
 /// An input's typical value and commonest levels come from about this many rows, evenly spaced.
 const ROWS_FOR_TYPICAL: usize = 200_000;
@@ -36,14 +38,15 @@ pub enum Seen {
 }
 
 impl SavedFeature {
-    pub fn of(feature: &Feature, rows: &[u32]) -> Self {
+    pub fn of(feature: &Feature, rows: &[u32], host: &dyn Host) -> Result<Self> {
         let seen = match feature.stored_levels() {
-            Some(values) => {
-                Seen::Levels { values, is_seen: feature.rows_by_level(rows).iter().map(|rows| *rows > 0).collect() }
-            }
-            None => Seen::Range(range(&feature.column, rows)),
+            Some(values) => Seen::Levels {
+                values,
+                is_seen: feature.rows_by_level(rows, host)?.iter().map(|rows| *rows > 0).collect(),
+            },
+            None => Seen::Range(range(&feature.column, rows, host)?),
         };
-        Self { name: feature.name.clone(), kind: feature.kind(), seen }
+        Ok(Self { name: feature.name.clone(), kind: feature.kind(), seen })
     }
 
     /// With the same levels, and no rows that mean anything.
@@ -52,29 +55,35 @@ impl SavedFeature {
             Seen::Range(_) => (&[][..], None),
             Seen::Levels { values, is_seen } => (&values[..], Some(is_seen.len())),
         };
-        let feature = Feature::new(&self.name, Arc::new(column_of_stored(self.kind, values)), levels.is_some());
+        let feature = unwatched(|host| {
+            Feature::coded(&self.name, Arc::new(column_of_stored(self.kind, values)), levels.is_some(), host)
+        });
         require(feature.level_count() == levels)?;
         Ok(feature)
     }
 }
 
-fn range(column: &Column, rows: &[u32]) -> Option<[f64; 2]> {
-    let present = numbers(column, rows).filter(|value| !value.is_nan());
-    present.map(|value| [value; 2]).reduce(|[least, most], [value, _]| [least.min(value), most.max(value)])
+fn range(column: &Column, rows: &[u32], host: &dyn Host) -> Result<Option<[f64; 2]>> {
+    let [mut least, mut most] = [f64::INFINITY, f64::NEG_INFINITY];
+    column.visit_rows(rows, host, &mut |_, values| {
+        let ends = crate::table::range(values);
+        (least, most) = (least.min(ends.0), most.max(ends.1));
+    })?;
+    Ok((least <= most).then_some([least, most]))
 }
 
 /// `is_code` tells numbers that are only names.
-pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool) -> ModelInput {
+pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool, host: &dyn Host) -> Result<ModelInput> {
     let (name, kind) = (name.to_owned(), column.kind());
     let spaced: Vec<u32> = rows.iter().step_by(rows.len().div_ceil(ROWS_FOR_TYPICAL).max(1)).copied().collect();
     let mut values: Vec<f64> = numbers(column, &spaced).filter(|value| !value.is_nan()).collect();
-    let Some([least, most]) = range(column, rows).filter(|_| !values.is_empty()) else {
-        return ModelInput { name, kind, typical: Cell::Null, values: InputValues::Unlisted };
+    let Some([least, most]) = range(column, rows, host)?.filter(|_| !values.is_empty()) else {
+        return Ok(ModelInput { name, kind, typical: Cell::Null, values: InputValues::Unlisted });
     };
     if !is_code && !matches!(kind, ColumnType::Text | ColumnType::Boolean) {
-        values.sort_unstable_by(f64::total_cmp);
+        sort_few_numbers(&mut values);
         let [typical, min, max] = [values[values.len() / 2], least, most].map(|value| cell_of(kind, value));
-        return ModelInput { name, kind, typical, values: InputValues::Range { min, max } };
+        return Ok(ModelInput { name, kind, typical, values: InputValues::Range { min, max } });
     }
     let mut counts = HashMap::<u64, usize>::new();
     values.iter().for_each(|value| *counts.entry(value.to_bits()).or_default() += 1);
@@ -85,5 +94,5 @@ pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool) 
     };
     let commonest: Vec<Cell> = counts.iter().take(MOST_LISTED).map(cell).collect();
     let others = counts.len() - commonest.len();
-    ModelInput { name, kind, typical: commonest[0].clone(), values: InputValues::Levels { commonest, others } }
+    Ok(ModelInput { name, kind, typical: commonest[0].clone(), values: InputValues::Levels { commonest, others } })
 }

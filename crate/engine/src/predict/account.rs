@@ -9,6 +9,7 @@ use crate::model_file::Portable;
 use crate::new_rows::Flag;
 use crate::prepare::Sample;
 use crate::table::Column;
+use crate::{Host, Result};
 
 /// Scoring holds all its rows' outputs at once.
 const MOST_SCORED_VALUES: usize = 1 << 25;
@@ -58,10 +59,11 @@ impl Account {
         }
     }
 
-    pub fn summary(self, model: &Portable) -> PredictionSummary {
+    pub fn summary(self, model: &Portable, host: &dyn Host) -> Result<PredictionSummary> {
         let (target, rows) =
             (Column::from_numbers(ColumnType::Number, &self.targets), Vec::from_iter(0..self.targets.len() as u32));
-        let sample = Sample { features: &[], target: &target, classes: model.header.card.classes.len(), rows: &rows };
+        let sample =
+            Sample { features: &[], target: &target, classes: model.header.card.classes.len(), rows: &rows, host };
         let [unseen, out_of_range, unreadable, of_unknown_class] = self.flagged;
         let why = match model.model.terms() {
             Some(_) => "no training row is earlier",
@@ -81,15 +83,15 @@ impl Account {
             let message = format!("Only the first {} rows that have a target are scored.", count(rows.len()));
             Notice::new("sampled_scores", message)
         });
-        PredictionSummary {
+        Ok(PredictionSummary {
             rows: self.rows,
             scored: rows.len(),
-            metrics: metrics(sample, &self.outputs),
+            metrics: metrics(sample, &self.outputs)?,
             unseen,
             out_of_range,
             unreadable,
             notices: [unpredicted, strangers, unscored].into_iter().flatten().collect(),
-        }
+        })
     }
 
     pub fn bytes(&self) -> usize {

@@ -29,14 +29,21 @@ pub fn choose_features(table: &Frame, target: usize, supply: &dyn Supply) -> Res
     let summaries = table.summaries(&all, supply)?;
     let candidates = || all.iter().copied().filter(|position| *position != target);
     let is_id_like = |position: usize| looks_like_id(&summaries[position], table.rows(), table.has_header);
-    let to_count: Vec<usize> =
-        candidates().filter(|at| summaries[*at].kind == ColumnType::Text || is_id_like(*at)).collect();
-    let counted = table.columns(&to_count, supply)?;
+    let (mut to_count, mut counts) = (Vec::new(), vec![None; all.len()]);
+    for position in candidates().filter(|at| summaries[*at].kind == ColumnType::Text || is_id_like(*at)) {
+        // With so few runs it is neither an identifier nor free text, and it has one value only if it has one run.
+        let is_telling = |runs: &usize| 2 * runs <= table.rows() - summaries[position].missing;
+        counts[position] = table.fields()[position].runs().filter(is_telling);
+        to_count.extend(counts[position].is_none().then_some(position));
+    }
+    table.for_each_column(&to_count, supply, |position, column| {
+        counts[position] = Some(column.try_distinct(supply.host())?);
+        Ok(())
+    })?;
     let (mut positions, mut notices) = (Vec::new(), Vec::new());
     for position in candidates() {
-        let distinct = to_count.binary_search(&position).ok().map(|index| counted[index].distinct());
         let column = &summaries[position];
-        match uselessness(column, table.rows(), distinct, is_id_like(position)) {
+        match uselessness(column, table.rows(), counts[position], is_id_like(position)) {
             None => positions.push(position),
             Some((code, why)) => {
                 notices.push(Notice::new(code, format!("{} is left out: {why}.", quoted(&column.name))))

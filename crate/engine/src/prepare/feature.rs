@@ -1,6 +1,6 @@
 //! A column as a model's input: a number or a category.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_schema::text::exact;
@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::BLOCK_ROWS;
 use crate::few::SortFew;
-use crate::table::{Column, cell_of};
+use crate::sort::sort_numbers;
+use crate::table::{Column, SEGMENT_ROWS, cell_of};
+use crate::watch::in_stretches;
+use crate::{Host, Result};
 
 pub struct Feature {
     pub name: String,
@@ -19,16 +22,23 @@ pub struct Feature {
 }
 
 impl Feature {
-    pub fn new(name: &str, column: Arc<Column>, is_code: bool) -> Self {
-        let codes = (is_code && column.levels().is_none()).then(|| {
-            let mut seen = BTreeSet::new();
-            let values = (0..column.len()).map(|row| column.number(row));
-            seen.extend(values.filter(|value| !value.is_nan()).map(f64::to_bits));
-            let mut codes: Vec<f64> = seen.into_iter().map(f64::from_bits).collect();
-            codes.sort_unstable_by(f64::total_cmp);
-            codes
-        });
-        Self { name: name.to_owned(), column, codes }
+    /// A number, or if the column is text, a category.
+    pub fn new(name: &str, column: Arc<Column>) -> Self {
+        Self { name: name.to_owned(), column, codes: None }
+    }
+
+    /// Numbers as a category. `codes` are their [`different_values`].
+    pub fn with_codes(name: &str, column: Arc<Column>, codes: Vec<f64>) -> Self {
+        Self { codes: Some(codes), ..Self::new(name, column) }
+    }
+
+    /// With `is_code`, numbers are a category too.
+    pub fn coded(name: &str, column: Arc<Column>, is_code: bool, host: &dyn Host) -> Result<Self> {
+        if !is_code || column.levels().is_some() {
+            return Ok(Self::new(name, column));
+        }
+        let codes = different_values(&column, usize::MAX, host)?;
+        Ok(Self::with_codes(name, column, codes))
     }
 
     /// The same feature in other rows, with the same levels. One that it lacks is missing.
@@ -84,16 +94,50 @@ impl Feature {
     }
 
     /// How many of these rows have each level of a category.
-    pub fn rows_by_level(&self, rows: &[u32]) -> Vec<u32> {
+    pub fn rows_by_level(&self, rows: &[u32], host: &dyn Host) -> Result<Vec<u32>> {
         let mut counts = vec![0; self.level_count().unwrap_or(0)];
         let mut levels = [0.0; BLOCK_ROWS];
         for rows in rows.chunks(BLOCK_ROWS) {
+            host.check_cancelled()?;
             let levels = &mut levels[..rows.len()];
             self.gather(rows, levels);
             levels.iter().filter(|level| !level.is_nan()).for_each(|level| counts[*level as usize] += 1);
         }
-        counts
+        Ok(counts)
     }
+
+    /// Replaces the content of `values` with [`Self::gather`]'s.
+    pub fn list(&self, rows: &[u32], values: &mut Vec<f64>, host: &dyn Host) -> Result<()> {
+        values.clear();
+        values.reserve_exact(rows.len());
+        in_stretches(rows.len(), host, &mut |stretch| {
+            values.resize(stretch.end, 0.0);
+            self.gather(&rows[stretch.clone()], &mut values[stretch]);
+        })
+    }
+}
+
+/// Ascending: the first `most` that the column has.
+pub fn different_values(column: &Column, most: usize, host: &dyn Host) -> Result<Vec<f64>> {
+    let (mut seen, mut found, mut block) = (HashSet::new(), Vec::new(), Vec::new());
+    // Most rows repeat a value that is here, which is quicker to ask than the set.
+    let mut recent = [f64::NAN; 1024];
+    for start in (0..column.len()).step_by(SEGMENT_ROWS) {
+        host.check_cancelled()?;
+        column.decode_block(start, &mut block);
+        for &value in block.iter().filter(|value| !value.is_nan()) {
+            let slot = (value.to_bits() ^ value.to_bits() >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 54;
+            if std::mem::replace(&mut recent[slot as usize], value) != value && seen.insert(value.to_bits()) {
+                found.push(value);
+            }
+        }
+        if found.len() >= most {
+            break;
+        }
+    }
+    found.truncate(most);
+    sort_numbers(&mut found, host)?;
+    Ok(found)
 }
 
 /// A category's levels in some rows, put in groups: one for each level, or one for all the rarest.

@@ -1,14 +1,15 @@
 //! Whether a column can be predicted, and as what: a number or a class.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{count, exact, quoted};
 use kernelwood_schema::{Cell, ColumnType, Problem, Recipe, Task, likeliest};
 
+use super::feature::different_values;
 use super::{Feature, Sample};
-use crate::Result;
 use crate::table::{Column, cell_of};
+use crate::watch::in_stretches;
+use crate::{Host, Result};
 
 /// Errors are squared and summed, which must neither overflow nor vanish.
 const LARGEST_TARGET: f64 = 1e100;
@@ -24,8 +25,8 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn new(recipe: &Recipe, column: &Arc<Column>) -> Result<Self> {
-        let (name, values) = (quoted(&recipe.target), first_values(column));
+    pub fn new(recipe: &Recipe, column: &Arc<Column>, host: &dyn Host) -> Result<Self> {
+        let (name, values) = (quoted(&recipe.target), different_values(column, MOST_CLASSES + 1, host)?);
         let another = "Choose another column as the target.";
         match values.len() {
             0 => return Err(Problem::new("empty_target", format!("The target {name} has no values."), another)),
@@ -45,7 +46,7 @@ impl Target {
         let has_classes = texts.is_some() || is_code || values.len() == 2;
         let task = recipe.task.unwrap_or(if has_classes { Task::Classification } else { Task::Regression });
         if task == Task::Regression {
-            check_size(&name, column)?;
+            check_size(&name, column, host)?;
             return Ok(Self { column: column.clone(), classes: Vec::new() });
         }
         if values.len() > MOST_CLASSES {
@@ -56,15 +57,15 @@ impl Target {
             None => values.iter().map(|value| cell_of(column.kind(), *value)).collect(),
         };
         let class = |value: f64| if value.is_nan() { value } else { values.partition_point(|it| *it < value) as f64 };
-        Ok(Self { column: Arc::new(Column::from_values(ColumnType::Integer, column.numbers().map(class))), classes })
+        Ok(Self { column: Arc::new(column.mapped(ColumnType::Integer, host, class)?), classes })
     }
 
     pub fn task(&self) -> Task {
         if self.classes.is_empty() { Task::Regression } else { Task::Classification }
     }
 
-    pub fn sample<'a>(&'a self, features: &'a [Feature], rows: &'a [u32]) -> Sample<'a> {
-        Sample { features, target: &self.column, classes: self.classes.len(), rows }
+    pub fn sample<'a>(&'a self, features: &'a [Feature], rows: &'a [u32], host: &'a dyn Host) -> Sample<'a> {
+        Sample { features, target: &self.column, classes: self.classes.len(), rows, host }
     }
 
     /// See [`Sample::outputs`].
@@ -88,22 +89,8 @@ impl Target {
     }
 }
 
-/// The different values, ascending. It stops at one more than there may be classes.
-fn first_values(column: &Column) -> Vec<f64> {
-    let mut seen = BTreeSet::new();
-    for value in column.numbers().filter(|value| !value.is_nan()) {
-        // Adding 0 turns −0 into 0.
-        if seen.insert((value + 0.0).to_bits()) && seen.len() > MOST_CLASSES {
-            break;
-        }
-    }
-    let mut values: Vec<f64> = seen.into_iter().map(f64::from_bits).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
-}
-
-fn check_size(name: &str, column: &Column) -> Result<()> {
-    let size = column.numbers().map(f64::abs).fold(0.0, f64::max);
+fn check_size(name: &str, column: &Column, host: &dyn Host) -> Result<()> {
+    let size = column.range(host).map(|(least, greatest)| greatest.max(-least))?;
     if (1.0 / LARGEST_TARGET..=LARGEST_TARGET).contains(&size) {
         return Ok(());
     }
@@ -152,8 +139,15 @@ pub fn prediction_cell(outputs: &[f64], classes: &[Cell]) -> Cell {
     }
 }
 
-pub fn rows_with_target(target: &Column) -> Vec<u32> {
-    let mut rows = Vec::with_capacity(target.len() - target.missing());
-    rows.extend((0..target.len() as u32).filter(|row| target.missing() == 0 || !target.number(*row as usize).is_nan()));
-    rows
+pub fn rows_with_target(target: &Column, host: &dyn Host) -> Result<Vec<u32>> {
+    let (mut rows, mut first) = (Vec::with_capacity(target.len() - target.missing()), 0);
+    if target.missing() == 0 {
+        in_stretches(target.len(), host, &mut |stretch| rows.extend(stretch.start as u32..stretch.end as u32))?;
+        return Ok(rows);
+    }
+    target.visit(host, &mut |values| {
+        rows.extend(values.iter().zip(first..).filter(|(value, _)| !value.is_nan()).map(|(_, row)| row));
+        first += values.len() as u32;
+    })?;
+    Ok(rows)
 }

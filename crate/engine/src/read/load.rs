@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use kernelwood_schema::{Cell, ColumnType};
-use rayon::prelude::*;
 
 use super::reading::MISSING;
 use super::stack::Stack;
 use super::tally::append;
+use crate::parallel::each;
 use crate::table::{Column, ColumnBuilder, cell_of};
 use crate::{Host, Result};
 
@@ -23,9 +23,10 @@ pub fn columns(
     for (index, part) in stack.parts.iter().enumerate() {
         let wanted = part.wanted(columns);
         stack.pass(index, &wanted, host, |chunks| {
-            builders.par_iter_mut().enumerate().for_each(|(index, builder)| {
+            each(builders.iter_mut().enumerate(), |(index, builder)| {
                 chunks.iter().for_each(|chunk| append(builder, chunk, &wanted, index));
-            });
+                Ok(())
+            })?;
             rows += chunks.iter().map(|chunk| chunk.rows()).sum::<usize>();
             bytes_done += chunks.iter().map(|chunk| chunk.len as u64).sum::<u64>();
             let bytes = builders.iter().map(|builder| builder.bytes() as u64).sum();
@@ -39,11 +40,12 @@ pub fn columns(
 }
 
 pub fn finish(stack: &Stack, columns: &[usize], builders: Vec<ColumnBuilder>, host: &dyn Host) -> Result<Vec<Column>> {
-    let finish = |(builder, &column): (ColumnBuilder, &usize)| {
-        host.check_cancelled()?;
-        Ok(builder.finish(stack.kind(column)))
-    };
-    builders.into_par_iter().zip(columns).map(finish).collect()
+    let mut finished: Vec<Option<Column>> = columns.iter().map(|_| None).collect();
+    each(builders.into_iter().zip(columns).zip(&mut finished), |((builder, &column), finished)| {
+        *finished = Some(builder.try_finish(stack.kind(column), host)?);
+        host.check_cancelled()
+    })?;
+    Ok(finished.into_iter().flatten().collect())
 }
 
 /// The bytes that whole columns would take, judged from a few chunks spread over the table.

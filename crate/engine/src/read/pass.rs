@@ -4,12 +4,12 @@
 use std::ops::Range;
 
 use kernelwood_schema::{Event, Progress, Stage};
-use rayon::prelude::*;
 
 use super::chunk::{Chunk, Wanted};
 use super::layout::Layout;
 use super::limits::{LONGEST_ROW, Sizes};
 use super::words::Gaps;
+use crate::parallel::{each, join};
 use crate::{File, Host, Result};
 
 /// Bytes of the file that start with a record.
@@ -47,16 +47,19 @@ impl Pass<'_> {
         let mut next = Slice::default();
         self.report(slice.offset);
         while slice.offset < self.layout.data.end {
-            let parse_slice = || -> Result<()> {
+            let mut parse_slice = || -> Result<()> {
                 for batch in slice.chunks.chunks(batch_len) {
                     self.host.check_cancelled()?;
                     parsing.resize_with(batch.len(), Chunk::default);
-                    rayon::join(|| absorb(&parsed), || self.parse(&slice, batch, &mut parsing)).0?;
+                    let (mut absorbed, mut made) = (Ok(()), Ok(()));
+                    join(&mut || absorbed = absorb(&parsed), &mut || made = self.parse(&slice, batch, &mut parsing));
+                    absorbed.and(made)?;
                     std::mem::swap(&mut parsed, &mut parsing);
                 }
                 Ok(())
             };
-            let (read, done) = rayon::join(|| self.read_after(&slice, &mut next), parse_slice);
+            let (mut read, mut done) = (Ok(()), Ok(()));
+            join(&mut || read = self.read_after(&slice, &mut next), &mut || done = parse_slice());
             done.and(read)?;
             std::mem::swap(&mut slice, &mut next);
             self.report(slice.offset);
@@ -64,11 +67,12 @@ impl Pass<'_> {
         absorb(&parsed)
     }
 
-    fn parse(&self, slice: &Slice, batch: &[Range<usize>], chunks: &mut [Chunk]) {
-        chunks.par_iter_mut().zip(batch).with_max_len(1).for_each(|(chunk, range)| {
+    fn parse(&self, slice: &Slice, batch: &[Range<usize>], chunks: &mut [Chunk]) -> Result<()> {
+        each(chunks.iter_mut().zip(batch), |(chunk, range)| {
             let offset = slice.offset + range.start as u64;
             chunk.parse(&slice.bytes[range.clone()], offset, self.layout, self.wanted, self.gaps);
-        });
+            Ok(())
+        })
     }
 
     fn read_after(&self, before: &Slice, slice: &mut Slice) -> Result<()> {

@@ -14,6 +14,7 @@ use super::number::Mark;
 use super::reading::{MISSING, Reading};
 use super::seen::{self, Seen};
 use super::words::Gaps;
+use crate::Host;
 use crate::table::{Column, cell_of};
 
 /// How the files behind a column write their cells.
@@ -224,10 +225,10 @@ fn cells<'a>(texts: &[Option<&'a str>]) -> impl Iterator<Item = &'a [u8]> {
 }
 
 /// What a scan would have said of the column.
-pub fn summarise(name: &str, column: &Column) -> ColumnSummary {
+pub fn summarise(name: &str, column: &Column, host: &dyn Host) -> crate::Result<ColumnSummary> {
     let mut moments = Moments::default();
     if column.levels().is_none() {
-        column.for_each_block(|values| moments.add(values));
+        column.visit(host, &mut |values| moments.add(values))?;
     }
-    moments.summary(name, column.kind(), column.missing())
+    Ok(moments.summary(name, column.kind(), column.missing()))
 }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnType, Problem, ReadOptions, Source};
-use rayon::prelude::*;
 
 use super::chunk::{Chunk, Oddity};
 use super::container::{Content, Contents};
@@ -18,6 +17,7 @@ use super::notices::lines_named;
 use super::stack::{Part, Stack};
 use super::tally::{ColumnTally, FileTally};
 use crate::few::SortFew;
+use crate::parallel::each;
 use crate::table::ColumnBuilder;
 use crate::{Host, Result};
 
@@ -199,11 +199,16 @@ fn tally(
                 let message = format!("{} goes past the limit of {} rows.", part.name, count(MOST_ROWS as usize));
                 return Err(Problem::new("too_many_rows", message, "Use a part of the data."));
             }
-            columns.par_iter_mut().enumerate().for_each(|(index, column)| {
-                for (chunk, &line) in chunks.iter().zip(&lines) {
-                    column.absorb(chunk, line, &wanted, index, &stack.gaps);
+            let group = columns.len().div_ceil(64);
+            each(columns.chunks_mut(group).enumerate(), |(number, columns)| {
+                for (column, index) in columns.iter_mut().zip(number * group..) {
+                    chunks
+                        .iter()
+                        .zip(&lines)
+                        .for_each(|(chunk, &line)| column.absorb(chunk, line, &wanted, index, &stack.gaps));
                 }
-            });
+                Ok(())
+            })?;
             drop_largest(&mut columns, budget, all_bytes as f64 / bytes_done.max(1) as f64);
             Ok(())
         })?;

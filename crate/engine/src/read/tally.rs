@@ -10,7 +10,7 @@ use super::encoding::Utf8Fit;
 use super::evidence::{Class, Evidence};
 use super::moments::Moments;
 use super::number;
-use super::reading::MISSING;
+use super::reading::{Bits, MISSING};
 use super::words::Gaps;
 use crate::table::ColumnBuilder;
 
@@ -30,6 +30,9 @@ pub struct ColumnTally {
     /// The first cell of each class.
     pub examples: Vec<Example>,
     pub missing: usize,
+    /// How often a cell differs from the one above it, and the last cell.
+    pub changes: usize,
+    pub last: Option<Bits>,
     pub moments: Moments,
     pub hasher: Xxh3Default,
     /// `None` if the column is not being kept.
@@ -42,6 +45,9 @@ impl ColumnTally {
         let (bits, (place, reading)) = (chunk.bits(index), wanted[index]);
         self.hasher.update(bytemuck::cast_slice(bits));
         self.missing += bits.iter().filter(|&&bits| bits == MISSING).count();
+        self.changes += usize::from(self.last.zip(bits.first()).is_some_and(|(last, first)| last != *first));
+        self.changes += bits.iter().zip(bits.iter().skip(1)).filter(|(above, below)| above != below).count();
+        self.last = bits.last().copied().or(self.last);
         if reading.kind != ColumnType::Text {
             self.moments.add(bytemuck::cast_slice(bits));
         }

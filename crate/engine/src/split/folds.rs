@@ -5,6 +5,8 @@ use kernelwood_schema::FoldSize;
 use super::Parts;
 use super::tally::Tally;
 use crate::random::{Purpose, Seed};
+use crate::watch::{Watch, in_stretches};
+use crate::{Host, Result};
 
 /// In place of a fold, for a row that every fold's model learns from.
 pub const NEVER_SCORED: u16 = u16::MAX;
@@ -20,20 +22,20 @@ pub struct FoldOfRow {
 
 impl FoldOfRow {
     /// Sizes differ by at most one.
-    pub(super) fn random(rows: usize, count: usize, seed: i64) -> Self {
-        let mut folds: Vec<u16> = (0..rows).map(|row| (row % count) as u16).collect();
-        Seed::new(seed, Purpose::Folds).draws().shuffle(&mut folds);
-        Self::dealt(folds, count)
+    pub(super) fn random(rows: usize, count: usize, seed: i64, host: &dyn Host) -> Result<Self> {
+        let mut folds = (0..count).cycle().take(rows).map(|fold| fold as u16).listed(rows, host)?;
+        Seed::new(seed, Purpose::Folds).draws().shuffle(&mut folds, host)?;
+        Ok(Self::dealt(folds, count))
     }
 
     pub(super) fn dealt(folds: Vec<u16>, count: usize) -> Self {
         Self { folds, count, is_forward_only: false }
     }
 
-    pub(super) fn by_value(tally: &Tally, train: &[u32], fold_of_place: &[u16]) -> Self {
+    pub(super) fn by_value(tally: &Tally, train: &[u32], fold_of_place: &[u16]) -> Result<Self> {
         let last = fold_of_place.iter().filter(|fold| **fold != NEVER_SCORED).max();
-        let folds = tally.label(train, fold_of_place);
-        Self { folds, count: last.map_or(0, |last| usize::from(*last) + 1), is_forward_only: false }
+        let folds = tally.label(train, fold_of_place)?;
+        Ok(Self::dealt(folds, last.map_or(0, |last| usize::from(*last) + 1)))
     }
 
     pub(super) fn forward_only(self) -> Self {
@@ -49,23 +51,31 @@ impl FoldOfRow {
     }
 
     /// The fold's rows as the test, and those that its model may learn from as training.
-    pub fn parts(&self, train: &[u32], fold: usize) -> Parts {
-        let pick = |is_wanted: &dyn Fn(u16) -> bool| {
-            train.iter().zip(&self.folds).filter(|(_, of)| is_wanted(**of)).map(|(row, _)| *row).collect()
-        };
-        let fold = fold as u16;
+    pub fn parts(&self, train: &[u32], fold: usize, host: &dyn Host) -> Result<Parts> {
+        let (size, fold) = (self.sizes(host)?.swap_remove(fold), fold as u16);
+        let mut parts = Parts { train: Vec::with_capacity(size.train), test: Vec::with_capacity(size.test) };
         let is_learnt = |of: u16| of == NEVER_SCORED || of < fold || (of > fold && !self.is_forward_only);
-        Parts { train: pick(&is_learnt), test: pick(&|of| of == fold) }
+        train.iter().zip(&self.folds).visit(host, |(&row, &of)| match of == fold {
+            true => parts.test.push(row),
+            false if is_learnt(of) => parts.train.push(row),
+            false => {}
+        })?;
+        Ok(parts)
     }
 
-    pub(super) fn sizes(&self) -> Vec<FoldSize> {
+    pub(super) fn sizes(&self, host: &dyn Host) -> Result<Vec<FoldSize>> {
         let mut scored = vec![0; self.count];
-        self.folds.iter().filter(|fold| **fold != NEVER_SCORED).for_each(|fold| scored[usize::from(*fold)] += 1);
+        in_stretches(self.folds.len(), host, &mut |stretch| {
+            self.folds[stretch]
+                .iter()
+                .filter(|fold| **fold != NEVER_SCORED)
+                .for_each(|fold| scored[usize::from(*fold)] += 1);
+        })?;
         let size = |fold: usize| {
             let unseen = if self.is_forward_only { scored[fold..].iter().sum() } else { scored[fold] };
             FoldSize { train: self.folds.len() - unseen, test: scored[fold] }
         };
-        (0..self.count).map(size).collect()
+        Ok((0..self.count).map(size).collect())
     }
 }
 

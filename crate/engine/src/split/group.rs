@@ -9,14 +9,15 @@ use kernelwood_schema::text::{counted, quoted};
 use super::tally::Tally;
 use crate::Result;
 use crate::random::{Purpose, Seed};
+use crate::sort::sort;
 
 /// They might all belong together, so only this is sure not to leak among them.
 pub const FATE_OF_GAPS: &str = "count as one group";
 
-fn shuffled(tally: &Tally, seed: Seed) -> Vec<u32> {
+fn shuffled(tally: &Tally, seed: Seed) -> Result<Vec<u32>> {
     let mut groups: Vec<u32> = (0..tally.sizes.len() as u32).collect();
-    seed.draws().shuffle(&mut groups);
-    groups
+    seed.draws().shuffle(&mut groups, tally.host)?;
+    Ok(groups)
 }
 
 /// Goes through the groups in a random order, and takes each that brings the test nearer to `wanted` rows.
@@ -32,7 +33,7 @@ pub fn test_groups(tally: &Tally, wanted: usize, seed: i64) -> Result<Vec<bool>>
             "Choose another column for the split, or a random split.",
         ));
     }
-    let groups = shuffled(tally, Seed::new(seed, Purpose::Split));
+    let groups = shuffled(tally, Seed::new(seed, Purpose::Split))?;
     let size = |group: u32| tally.sizes[group as usize] as usize;
     let (mut rows, mut groups_left) = (0_usize, groups.len());
     for &group in &groups {
@@ -57,12 +58,12 @@ pub fn folds(tally: &Tally, count: usize, seed: i64) -> Result<Vec<u16>> {
         let fewer = if found < 2 { "Use random folds".to_owned() } else { format!("Use at most {found} folds") };
         return Err(Problem::new("too_few_groups", message, format!("{fewer}, or choose another column.")));
     }
-    let mut groups = shuffled(tally, Seed::new(seed, Purpose::Folds));
+    let mut groups = shuffled(tally, Seed::new(seed, Purpose::Folds))?;
     // Large groups go first, so that small ones can even the folds out. Sorting exactly would leave the seed no say.
     let rank = |place: usize, group: u32| u64::from(tally.sizes[group as usize].leading_zeros()) << 32 | place as u64;
     let mut ranked: Vec<(u64, u32)> =
         groups.iter().enumerate().map(|(place, group)| (rank(place, *group), *group)).collect();
-    ranked.sort_unstable();
+    sort(&mut ranked, tally.host)?;
     groups.iter_mut().zip(ranked).for_each(|(group, ranked)| *group = ranked.1);
     let mut by_rows: BinaryHeap<_> = (0..count as u16).map(|fold| Reverse((0_u32, fold))).collect();
     let mut fold_of_group = vec![0; found];

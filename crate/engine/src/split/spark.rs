@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
-use crate::Result;
 use crate::prepare::{Columns, numbers};
+use crate::sort::{sort, sort_key};
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 /// Fetching a column may mean a pass over the file, so several are fetched together.
 const COLUMNS_AT_ONCE: usize = 16;
 
 /// Sorts ascending by all columns, left to right, with missing first. A column is looked at only
-/// for the rows that those before it leave tied.
-pub fn sort_rows(rows: &mut [u32], column_count: usize, columns: Columns) -> Result<()> {
+/// for the rows that those before it leave tied. Text needs no case of its own: its codes ascend with its bytes.
+pub fn sort_rows(rows: &mut [u32], column_count: usize, columns: Columns, host: &dyn Host) -> Result<()> {
     let mut ties: Vec<Range<usize>> = std::iter::once(0..rows.len()).collect();
     let mut keyed: Vec<(u64, u32)> = Vec::new();
     for positions in (0..column_count).collect::<Vec<_>>().chunks(COLUMNS_AT_ONCE) {
@@ -21,27 +23,19 @@ pub fn sort_rows(rows: &mut [u32], column_count: usize, columns: Columns) -> Res
             for tie in std::mem::take(&mut ties) {
                 let tied = &mut rows[tie.clone()];
                 keyed.clear();
-                keyed.extend(numbers(&column, tied).map(sort_key).zip(tied.iter().copied()));
-                keyed.sort_unstable();
-                tied.iter_mut().zip(&keyed).for_each(|(row, keyed)| *row = keyed.1);
+                keyed.reserve_exact(tied.len());
+                numbers(&column, tied).zip(&*tied).visit(host, |(value, row)| keyed.push((sort_key(value), *row)))?;
+                sort(&mut keyed, host)?;
+                tied.iter_mut().zip(&keyed).visit(host, |(row, keyed)| *row = keyed.1)?;
                 let mut start = tie.start;
-                for run in keyed.chunk_by(|a, b| a.0 == b.0) {
+                for run in keyed.chunk_by(|a, b| a.0 == b.0).until_cancelled(host) {
                     ties.extend((run.len() > 1).then_some(start..start + run.len()));
                     start += run.len();
                 }
             }
         }
     }
-    Ok(())
-}
-
-/// Orders as the value does. Text needs no case of its own: its codes ascend with its bytes.
-fn sort_key(value: f64) -> u64 {
-    match value.to_bits() {
-        _ if value.is_nan() => 0,
-        bits if value < 0.0 => !bits,
-        bits => bits | 1 << 63,
-    }
+    host.check_cancelled()
 }
 
 /// For each sorted row in turn, whether it falls in part `part`.
@@ -102,8 +96,13 @@ mod tests {
             let mut rows: Vec<u32> = (0..300).collect();
             let mut expected = rows.clone();
             expected.sort_by_key(|row| &cells[*row as usize]);
-            sort_rows(&mut rows, 20, &|positions| Ok(positions.iter().map(|at| Arc::new(column(*at))).collect()))
-                .unwrap();
+            sort_rows(
+                &mut rows,
+                20,
+                &|positions| Ok(positions.iter().map(|at| Arc::new(column(*at))).collect()),
+                &crate::MemoryHost::new([]),
+            )
+            .unwrap();
             assert_eq!(rows, expected);
         }
     }

@@ -3,14 +3,16 @@
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
 use kernelwood_schema::{Cell, Notice};
 
+use crate::Result;
 use crate::prepare::Sample;
 use crate::random::{Purpose, Seed};
+use crate::watch::Watch;
 
 const MOST_CLASSES_NAMED: usize = 5;
 
 /// For each row in turn, whether it is one of `wanted` test rows.
-pub fn test_rows(sample: Sample, wanted: usize, seed: i64) -> Vec<bool> {
-    let mut left = sample.rows_by_class();
+pub fn test_rows(sample: Sample, wanted: usize, seed: i64) -> Result<Vec<bool>> {
+    let mut left = sample.rows_by_class()?;
     let (mut wanted, mut draws) = (quotas(&left, wanted), Seed::new(seed, Purpose::Split).draws());
     let is_test = |class: usize| {
         let is_test = draws.below(left[class]) < wanted[class];
@@ -18,7 +20,7 @@ pub fn test_rows(sample: Sample, wanted: usize, seed: i64) -> Vec<bool> {
         left[class] -= 1;
         is_test
     };
-    sample.labels().map(is_test).collect()
+    sample.labels().map(is_test).listed(sample.rows.len(), sample.host)
 }
 
 /// Shares `wanted` out by largest remainder. A class gives up its last row only if no other has one to spare.
@@ -38,23 +40,22 @@ fn quotas(rows_by_class: &[usize], wanted: usize) -> Vec<usize> {
 }
 
 /// Each row's fold. The classes are dealt out one after another, so that folds differ by at most one row in each.
-pub fn folds(sample: Sample, count: usize, seed: i64) -> Vec<u16> {
+pub fn folds(sample: Sample, count: usize, seed: i64) -> Result<Vec<u16>> {
     let (mut draws, mut dealt) = (Seed::new(seed, Purpose::Folds).draws(), 0);
     let deal = |rows: usize| {
-        let mut folds: Vec<u16> = (dealt..dealt + rows).map(|place| (place % count) as u16).collect();
+        let mut folds = (dealt..dealt + rows).map(|place| (place % count) as u16).listed(rows, sample.host)?;
         dealt += rows;
-        draws.shuffle(&mut folds);
-        folds.into_iter()
+        draws.shuffle(&mut folds, sample.host)?;
+        Ok(folds.into_iter())
     };
-    let mut of_classes: Vec<_> = sample.rows_by_class().into_iter().map(deal).collect();
-    sample.labels().filter_map(|class| of_classes[class].next()).collect()
+    let mut of_classes = sample.rows_by_class()?.into_iter().map(deal).collect::<Result<Vec<_>>>()?;
+    sample.labels().filter_map(|class| of_classes[class].next()).listed(sample.rows.len(), sample.host)
 }
 
 /// Names the classes that training lacks, and those too rare to be in every fold.
-pub fn rare_notices(train: Sample, classes: &[Cell], folds: usize) -> impl Iterator<Item = Notice> + use<> {
-    let counts = train.rows_by_class();
+pub fn rare_notices(counts: &[usize], classes: &[Cell], folds: usize) -> impl Iterator<Item = Notice> + use<> {
     let named = |is_rare: &dyn Fn(usize) -> bool, detail: &dyn Fn(usize) -> String| {
-        let rare: Vec<_> = classes.iter().zip(&counts).filter(|(_, rows)| is_rare(**rows)).collect();
+        let rare: Vec<_> = classes.iter().zip(counts).filter(|(_, rows)| is_rare(**rows)).collect();
         let name = |(class, rows): &(&Cell, &usize)| quoted(&cell_text(class)) + &detail(**rows);
         let names = rare.iter().take(MOST_CLASSES_NAMED).map(name).collect::<Vec<_>>().join(", ");
         match rare.len() {
@@ -99,10 +100,11 @@ mod tests {
             let (size, classes, count) = (40 + draws.below(300), 2 + draws.below(5), 2 + draws.below(6));
             let labels: Vec<f64> = (0..size).map(|_| draws.below(classes).min(draws.below(classes)) as f64).collect();
             let (target, rows) = (Column::from_numbers(ColumnType::Integer, &labels), Vec::from_iter(0..size as u32));
-            let sample = Sample { features: &[], target: &target, classes, rows: &rows };
-            let (is_test, folds) = (test_rows(sample, size / 4, seed), folds(sample, count, seed));
+            let sample =
+                Sample { features: &[], target: &target, classes, rows: &rows, host: &crate::MemoryHost::new([]) };
+            let (is_test, folds) = (test_rows(sample, size / 4, seed).unwrap(), folds(sample, count, seed).unwrap());
             assert_eq!(is_test.iter().filter(|is_test| **is_test).count(), size / 4);
-            for (class, all) in sample.rows_by_class().into_iter().enumerate() {
+            for (class, all) in sample.rows_by_class().unwrap().into_iter().enumerate() {
                 let among = |is_in: &dyn Fn(usize) -> bool| {
                     (0..size).filter(|row| labels[*row] == class as f64 && is_in(*row)).count() as f64
                 };

@@ -6,7 +6,10 @@ use kernelwood_schema::text::{count, quoted, spelt};
 use kernelwood_schema::{Cell, Notice};
 
 use crate::prepare::numbers;
+use crate::sort::sort_numbers;
 use crate::table::{Column, cell_of};
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 pub struct Tally<'a> {
     pub name: &'a str,
@@ -15,19 +18,26 @@ pub struct Tally<'a> {
     pub values: Vec<f64>,
     /// The rows at each place. Gaps, if there are any, have one more place after the values.
     pub sizes: Vec<u32>,
+    pub host: &'a dyn Host,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(name: &'a str, column: Arc<Column>, rows: &[u32]) -> Self {
-        let mut values = Vec::with_capacity(rows.len());
-        values.extend(numbers(&column, rows).filter(|value| !value.is_nan()));
-        values.sort_unstable_by(f64::total_cmp);
-        let gaps = (rows.len() - values.len()) as u32;
-        let runs = values.chunk_by(|a, b| a == b).map(|run| run.len() as u32);
-        let sizes = runs.chain((gaps > 0).then_some(gaps)).collect();
-        values.dedup();
-        values.shrink_to_fit();
-        Self { name, column, values, sizes }
+    pub fn new(name: &'a str, column: Arc<Column>, rows: &[u32], host: &'a dyn Host) -> Result<Self> {
+        let mut sorted = Vec::with_capacity(rows.len());
+        column.visit_rows(rows, host, &mut |_, block| sorted.extend(block.iter().filter(|value| !value.is_nan())))?;
+        sort_numbers(&mut sorted, host)?;
+        let (gaps, mut sizes) = ((rows.len() - sorted.len()) as u32, Vec::<u32>::new());
+        (0..sorted.len()).visit(host, |place| match sizes.len().checked_sub(1) {
+            Some(last) if sorted[last] == sorted[place] => sizes[last] += 1,
+            _ => {
+                sorted[sizes.len()] = sorted[place];
+                sizes.push(1);
+            }
+        })?;
+        sorted.truncate(sizes.len());
+        sorted.shrink_to_fit();
+        sizes.extend((gaps > 0).then_some(gaps));
+        Ok(Self { name, column, values: sorted, sizes, host })
     }
 
     pub fn gaps(&self) -> usize {
@@ -35,7 +45,7 @@ impl<'a> Tally<'a> {
     }
 
     /// For each of the rows that were tallied, the label of its place.
-    pub fn label<T: Copy + PartialEq>(&self, rows: &[u32], of_place: &[T]) -> Vec<T> {
+    pub fn label<T: Copy + PartialEq>(&self, rows: &[u32], of_place: &[T]) -> Result<Vec<T>> {
         // Only where the label changes is searched: for millions of times, that is a few borders.
         let changes = (0..self.values.len()).filter(|at| *at == 0 || of_place[*at] != of_place[at - 1]);
         let (starts, labels): (Vec<f64>, Vec<T>) = changes.map(|at| (self.values[at], of_place[at])).unzip();
@@ -43,9 +53,7 @@ impl<'a> Tally<'a> {
             true => of_place[self.values.len()],
             false => labels[starts.partition_point(|start| *start <= value) - 1],
         };
-        let mut of_rows = Vec::with_capacity(rows.len());
-        of_rows.extend(numbers(&self.column, rows).map(label));
-        of_rows
+        numbers(&self.column, rows).map(label).listed(rows.len(), self.host)
     }
 
     pub fn cell(&self, value: f64) -> Cell {

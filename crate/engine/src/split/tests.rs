@@ -27,10 +27,13 @@ fn divide(column: &Arc<Column>, split: &Split, folds: &Folds, seed: i64) -> Resu
         column_count: 1,
         columns: &|_| Ok(vec![column.clone()]),
         position: &|_| Ok(0),
+        host: &*crate::fit::fixtures::HOST,
     };
     let (outline, parts) = (divider.outline()?, divider.parts()?);
     let fold_of_row = divider.fold_of_row(&parts.train)?;
-    let folds: Vec<Parts> = (0..fold_of_row.count()).map(|fold| fold_of_row.parts(&parts.train, fold)).collect();
+    let folds: Vec<Parts> = (0..fold_of_row.count())
+        .map(|fold| fold_of_row.parts(&parts.train, fold, divider.host))
+        .collect::<Result<_>>()?;
 
     assert_eq!(sorted([&parts.train[..], &parts.test].concat()), used(column));
     assert_eq!((outline.train, outline.test), (parts.train.len(), parts.test.len()));

@@ -7,7 +7,7 @@ use kernelwood_schema::{ColumnType, DatePart, Problem};
 use super::Outcome;
 use crate::Result;
 use crate::frame::{Field, Frame, Supply};
-use crate::table::{Column, Distinct};
+use crate::table::Distinct;
 
 const DAY: f64 = 86_400.0;
 
@@ -21,13 +21,14 @@ pub fn date_parts(frame: &Frame, name: &str, parts: &[DatePart], supply: &dyn Su
         let message = format!("{} has the type {}, which has no {}.", quoted(name), kind.name(), part.name());
         return Err(Problem::new("wrong_type", message, remedy));
     }
-    let distinct = Distinct::of(&frame.column(name, supply)?);
+    let distinct = Distinct::try_of(&frame.column(name, supply)?, supply.host())?;
     let field = |(_, &part): (usize, &DatePart)| {
-        let values = distinct.values.numbers().map(|value| part_of(part, kind, value).unwrap_or(f64::NAN));
-        Field::of(format!("{name}_{}", part.name()), distinct.spread(Column::from_values(ColumnType::Integer, values)))
+        let of_value = |value| part_of(part, kind, value).unwrap_or(f64::NAN);
+        let values = distinct.values.mapped(ColumnType::Integer, supply.host(), of_value)?;
+        Ok(Field::of(format!("{name}_{}", part.name()), distinct.spread(values)))
     };
     let fields = parts.iter().enumerate().filter(|(place, part)| !parts[..*place].contains(part)).map(field);
-    Ok(Outcome::adding(frame, fields.collect()))
+    Ok(Outcome::adding(frame, fields.collect::<Result<_>>()?))
 }
 
 fn part_of(part: DatePart, kind: ColumnType, value: f64) -> Option<f64> {

@@ -9,10 +9,11 @@ use kernelwood_schema::{ColumnType, Notice, Pairs, Problem, Source};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Outcome, listed};
-use crate::Result;
 use crate::frame::{Field, Frame, Supply, free_name};
 use crate::read::Spelling;
-use crate::table::{Column, Distinct, Selection};
+use crate::table::{Column, Distinct};
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 pub fn join(
     frame: &Frame,
@@ -42,7 +43,7 @@ pub fn join(
         let message = format!("Columns of {name} whose names were taken are added as {renamed}.");
         outcome.notices.push(Notice::new("renamed_column", message));
     }
-    if let Some(row) = matches.numbers().position(f64::is_nan) {
+    if let Some(row) = matches.first_gap(supply.host())? {
         let own_keys = frame.columns(&frame.positions(on.iter().map(|key| &key.0))?, supply)?;
         let (rows, name, key) = (counted(matches.missing(), "row"), quoted(&source.name), key_text(&own_keys, row));
         let fate = if keep_unmatched { "Kept, with gaps," } else { "Dropped" };
@@ -50,7 +51,7 @@ pub fn join(
             format!("{fate} for having no match in {name}: {rows}. The first is row {}, with {key}.", count(row + 1));
         outcome.notices.push(Notice::new("unmatched_rows", message));
         if !keep_unmatched {
-            outcome.frame = outcome.frame.with_rows(Selection::new(matches.numbers().map(|row| !row.is_nan())));
+            outcome.frame = outcome.frame.with_rows(&mut matches.numbers().map(|row| !row.is_nan()), supply.host())?;
         }
     }
     Ok(outcome)
@@ -62,10 +63,11 @@ pub fn matches(frame: &Frame, other: &Frame, source: &str, on: &Pairs<String>, s
     let other_keys = other.columns(&other.positions(on.iter().map(|key| &key.1))?, supply)?;
     let keys = on.iter().zip(own_keys.iter().zip(&other_keys)).map(|((name, other_name), (own, key))| {
         let spellings = [&frame.field(name)?.spelling, &other.field(other_name)?.spelling];
-        comparable(own, key, spellings).ok_or_else(|| unlike_keys(name, own, key, source))
+        comparable(own, key, spellings, supply.host())?.ok_or_else(|| unlike_keys(name, own, key, source))
     });
     let (sought, offered): (Vec<_>, Vec<_>) = keys.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-    Ok(Index::new(&offered).map_err(|rows| repeated_key(source, &other_keys, rows))?.matches(&sought))
+    let index = Index::new(&offered, supply.host())?.map_err(|rows| repeated_key(source, &other_keys, rows))?;
+    index.matches(&sought, supply.host())
 }
 
 /// Two keys as numbers that are equal where the cells are. Text beside another type is read as that type.
@@ -73,10 +75,10 @@ pub fn comparable(
     own: &Arc<Column>,
     other: &Arc<Column>,
     spellings: [&Spelling; 2],
-) -> Option<(Arc<Column>, Arc<Column>)> {
+    host: &dyn Host,
+) -> Result<Option<(Arc<Column>, Arc<Column>)>> {
     let converted = |column: &Arc<Column>, convert: &dyn Fn(&Column) -> Column| {
-        let distinct = Distinct::of(column);
-        Arc::new(distinct.spread(convert(&distinct.values)))
+        Distinct::try_of(column, host).map(|distinct| Arc::new(distinct.spread(convert(&distinct.values))))
     };
     let read_as = |texts, kind: ColumnType, spelling: &Spelling| {
         let kind = if kind.is_numeric() { ColumnType::Number } else { kind };
@@ -85,20 +87,20 @@ pub fn comparable(
     let in_seconds = |dates| {
         converted(dates, &|days| Column::from_values(ColumnType::Datetime, days.numbers().map(|days| days * 86_400.0)))
     };
-    Some(match (own.kind(), other.kind(), other.levels()) {
+    Ok(Some(match (own.kind(), other.kind(), other.levels()) {
         (ColumnType::Text, _, Some(levels)) => {
             let code =
                 |text: Option<&str>| text.and_then(|text| levels.find(text)).map_or(f64::NAN, |code| code as f64);
             let codes = |own: &Column| Column::from_values(ColumnType::Integer, own.texts().into_iter().map(code));
-            (converted(own, &codes), other.clone())
+            (converted(own, &codes)?, other.clone())
         }
-        (ColumnType::Text, kind, _) => (read_as(own, kind, spellings[0]), other.clone()),
-        (kind, ColumnType::Text, _) => (own.clone(), read_as(other, kind, spellings[1])),
-        (ColumnType::Date, ColumnType::Datetime, _) => (in_seconds(own), other.clone()),
-        (ColumnType::Datetime, ColumnType::Date, _) => (own.clone(), in_seconds(other)),
+        (ColumnType::Text, kind, _) => (read_as(own, kind, spellings[0])?, other.clone()),
+        (kind, ColumnType::Text, _) => (own.clone(), read_as(other, kind, spellings[1])?),
+        (ColumnType::Date, ColumnType::Datetime, _) => (in_seconds(own)?, other.clone()),
+        (ColumnType::Datetime, ColumnType::Date, _) => (own.clone(), in_seconds(other)?),
         (a, b, _) if a == b || (a.is_numeric() && b.is_numeric()) => (own.clone(), other.clone()),
-        _ => return None,
-    })
+        _ => return Ok(None),
+    }))
 }
 
 /// Finds a row by its keys. A row with a gap among them is never found.
@@ -113,18 +115,18 @@ fn hash(keys: &[Arc<Column>], row: usize) -> Option<u64> {
 }
 
 impl<'a> Index<'a> {
-    /// An error is two rows with the same keys.
-    pub fn new(keys: &'a [Arc<Column>]) -> std::result::Result<Self, [usize; 2]> {
+    /// The inner error is two rows with the same keys.
+    pub fn new(keys: &'a [Arc<Column>], host: &dyn Host) -> Result<std::result::Result<Self, [usize; 2]>> {
         let mut index = Self { keys, rows: HashTable::new() };
-        for row in 0..keys[0].len() {
+        for row in (0..keys[0].len()).until_cancelled(host) {
             if let Some(earlier) = index.find(keys, row) {
-                return Err([earlier as usize, row]);
+                return Ok(Err([earlier as usize, row]));
             }
             if let Some(hashed) = hash(keys, row) {
                 index.rows.insert_unique(hashed, row as u32, |row| hash(keys, *row as usize).unwrap_or(0));
             }
         }
-        Ok(index)
+        host.check_cancelled().map(|()| Ok(index))
     }
 
     fn find(&self, sought: &[Arc<Column>], row: usize) -> Option<u32> {
@@ -133,14 +135,15 @@ impl<'a> Index<'a> {
     }
 
     /// For each row of `sought`, the row that has its keys.
-    pub fn matches(&self, sought: &[Arc<Column>]) -> Column {
+    pub fn matches(&self, sought: &[Arc<Column>], host: &dyn Host) -> Result<Column> {
         let of_each = |sought: &[Arc<Column>]| {
             let rows = (0..sought[0].len()).map(|row| self.find(sought, row).map_or(f64::NAN, f64::from));
-            Column::from_values(ColumnType::Integer, rows)
+            let rows = Column::from_values(ColumnType::Integer, rows.until_cancelled(host));
+            host.check_cancelled().map(|()| rows)
         };
         let [only] = sought else { return of_each(sought) };
-        let distinct = Distinct::of(only);
-        distinct.spread(of_each(std::slice::from_ref(&distinct.values)))
+        let distinct = Distinct::try_of(only, host)?;
+        Ok(distinct.spread(of_each(std::slice::from_ref(&distinct.values))?))
     }
 }
 

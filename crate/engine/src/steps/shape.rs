@@ -6,10 +6,10 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Notice, Pairs, Problem};
 
 use super::{Outcome, listed};
-use crate::Result;
 use crate::frame::{Frame, Supply};
 use crate::random::{Purpose, Seed};
-use crate::table::Selection;
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supply) -> Result<Outcome> {
     let mut positions =
@@ -18,12 +18,15 @@ pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supp
     let (mut is_whole, mut gappy) = (vec![true; frame.rows()], Vec::new());
     frame.for_each_column(&positions, supply, |position, column| {
         if column.missing() > 0 {
-            is_whole.iter_mut().zip(column.numbers()).for_each(|(is_whole, value)| *is_whole &= !value.is_nan());
+            is_whole
+                .iter_mut()
+                .zip(column.numbers())
+                .visit(supply.host(), |(is_whole, value)| *is_whole &= !value.is_nan())?;
         }
         gappy.extend((2 * column.missing() > column.len()).then_some(&*frame.fields()[position].name));
         Ok(())
     })?;
-    let mut outcome = Outcome::from(frame.with_rows(Selection::new(is_whole)));
+    let mut outcome = Outcome::from(frame.with_rows(&mut is_whole.into_iter(), supply.host())?);
     if columns.is_none() && !gappy.is_empty() {
         let message = format!("Most rows have a gap in {}. To keep them, leave such columns out first.", listed(gappy));
         outcome.notices.push(Notice::new("mostly_missing", message));
@@ -50,6 +53,6 @@ pub fn rename(frame: &Frame, names: &Pairs<String>) -> Result<Outcome> {
     Ok(Outcome { touched: names.iter().map(|(_, new)| new.clone()).collect(), ..frame.with_fields(fields).into() })
 }
 
-pub fn sample(frame: &Frame, rows: usize, seed: i64) -> Outcome {
-    frame.with_rows(Selection::new(Seed::new(seed, Purpose::Sample).draws().choose(rows, frame.rows()))).into()
+pub fn sample(frame: &Frame, rows: usize, seed: i64, host: &dyn Host) -> Result<Outcome> {
+    Ok(frame.with_rows(&mut Seed::new(seed, Purpose::Sample).draws().choose(rows, frame.rows()), host)?.into())
 }

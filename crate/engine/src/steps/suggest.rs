@@ -37,10 +37,10 @@ pub fn suggest(
     frame.for_each_column(&positions, supply, |position, column| {
         let name = &frame.fields()[position].name;
         if column.levels().is_none() {
-            codes.extend(codes::find(name, column));
+            codes.extend(codes::find(name, column, supply.host())?);
             return Ok(());
         }
-        let distinct = Distinct::of(column);
+        let distinct = Distinct::try_of(column, supply.host())?;
         if let Some(found) = packed::find(name, &distinct, frame) {
             packed.extend((!is_unpacked(name)).then_some((column.missing(), found)));
         } else {

@@ -1,12 +1,14 @@
 //! Makes a column from values in row order, holding no more than one segment of them unpacked.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use kernelwood_schema::ColumnType;
 
 use super::levels::Interner;
 use super::segment::{SEGMENT_ROWS, Segment};
 use super::{Column, Store};
+use crate::watch::unwatched;
+use crate::{Host, Result};
 
 #[derive(Default)]
 pub struct ColumnBuilder {
@@ -33,7 +35,7 @@ impl ColumnBuilder {
     }
 
     /// What is not finite is missing.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, value: f64) {
         self.pending.push(if value.is_finite() { value + 0.0 } else { f64::NAN });
         if self.pending.len() == SEGMENT_ROWS {
@@ -57,27 +59,34 @@ impl ColumnBuilder {
         self.pending.clear();
     }
 
-    pub fn finish(mut self, kind: ColumnType) -> Column {
+    pub fn finish(self, kind: ColumnType) -> Column {
+        unwatched(|host| self.try_finish(kind, host))
+    }
+
+    pub fn try_finish(mut self, kind: ColumnType, host: &dyn Host) -> Result<Column> {
         if !self.pending.is_empty() {
             self.seal();
         }
         let Self { mut segments, mut pending, len, missing, interner, .. } = self;
-        let levels = (kind == ColumnType::Text).then(|| {
-            let (levels, places) = interner.sort();
-            for segment in &mut segments {
+        let mut levels = None;
+        if kind == ColumnType::Text {
+            let (sorted, places) = interner.sort(host)?;
+            let is_in_order = places.is_sorted();
+            for segment in segments.iter_mut().filter(|_| !is_in_order) {
+                host.check_cancelled()?;
                 segment.decode(&mut pending);
                 for code in pending.iter_mut().filter(|code| !code.is_nan()) {
                     *code = places[*code as usize].into();
                 }
                 *segment = Segment::encode(&pending);
             }
-            Arc::new(levels)
-        });
+            levels = Some(Arc::new(sorted));
+        }
         segments.shrink_to_fit();
         let bytes = size_of::<Column>()
             + segments.iter().map(Segment::bytes).sum::<usize>()
             + levels.as_ref().map_or(0, |levels| levels.bytes());
-        Column { kind, len, missing, bytes, store: Store::Segments(segments), levels, distinct: OnceLock::new() }
+        Ok(Column { missing, bytes, ..Column::unsettled(kind, len, Store::Segments(segments), levels) })
     }
 
     /// The memory that it will need when it has `growth` times the rows, if no new texts come.

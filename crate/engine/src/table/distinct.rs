@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use hashbrown::HashTable;
 
-use super::{Column, Levels};
+use super::{Column, Levels, SEGMENT_ROWS};
+use crate::watch::unwatched;
+use crate::{Host, Result};
 
 /// Past this many numbers a dictionary costs more than it saves.
 const MOST_NUMBERS: usize = if cfg!(test) { 100 } else { 1 << 17 };
@@ -14,8 +16,16 @@ const MOST_NUMBERS: usize = if cfg!(test) { 100 } else { 1 << 17 };
 pub enum Slots {
     /// A value is its own slot, as the codes of text are.
     Own,
+    /// Whole numbers that lie near each other: the slot of each from the least on.
+    Listed {
+        least: f64,
+        slots: Vec<u32>,
+    },
     Hashed(HashTable<(u64, u32)>),
 }
+
+const NO_SLOT: u32 = u32::MAX;
+const MOST_LISTED: f64 = if cfg!(test) { 50.0 } else { 200_000.0 };
 
 fn hash(bits: u64) -> u64 {
     let product = u128::from(bits) * 0x9E37_79B9_7F4A_7C15;
@@ -25,10 +35,29 @@ fn hash(bits: u64) -> u64 {
 }
 
 impl Slots {
-    #[inline]
+    /// A list is several times quicker than the table, and pays for itself on that many rows.
+    fn new(table: HashTable<(u64, u32)>, rows: usize) -> Self {
+        let values: Vec<f64> = table.iter().map(|entry| f64::from_bits(entry.0)).collect();
+        let (least, greatest) = super::range(&values);
+        let is_near = (0.0..MOST_LISTED.min(rows as f64)).contains(&(greatest - least));
+        if !is_near || values.iter().any(|value| value.fract() != 0.0) {
+            return Self::Hashed(table);
+        }
+        let mut slots = vec![NO_SLOT; (greatest - least) as usize + 1];
+        table.iter().for_each(|(bits, slot)| slots[(f64::from_bits(*bits) - least) as usize] = *slot);
+        Self::Listed { least, slots }
+    }
+
+    #[inline(always)]
     pub fn find(&self, value: f64) -> Option<usize> {
         match self {
             Self::Own => (!value.is_nan()).then_some(value as usize),
+            Self::Listed { least, slots } => {
+                let place = (value - least) as u32;
+                let slot =
+                    slots.get(place as usize).filter(|slot| **slot != NO_SLOT && least + f64::from(place) == value);
+                slot.map(|slot| *slot as usize)
+            }
             Self::Hashed(table) => {
                 let bits = value.to_bits();
                 table.find(hash(bits), |entry| entry.0 == bits).map(|entry| entry.1 as usize)
@@ -36,7 +65,7 @@ impl Slots {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn of(&self, value: f64) -> usize {
         self.find(value).expect("every value of the key has a slot")
     }
@@ -52,14 +81,19 @@ pub struct Distinct {
 
 impl Distinct {
     pub fn of(column: &Arc<Column>) -> Self {
-        let Some((slots, mut firsts, mut counts)) = tally(column) else {
-            return Self { values: column.clone(), column: column.clone(), slots: None, counts: Vec::new() };
+        unwatched(|host| Self::try_of(column, host))
+    }
+
+    pub(crate) fn try_of(column: &Arc<Column>, host: &dyn Host) -> Result<Self> {
+        let Some((slots, mut firsts, mut counts)) = tally(column, host)? else {
+            return Ok(Self { values: column.clone(), column: column.clone(), slots: None, counts: Vec::new() });
         };
-        if let Some(gap) = (column.missing() > 0).then(|| column.numbers().position(f64::is_nan)).flatten() {
+        if let Some(gap) = column.first_gap(host)? {
             firsts.push(gap as u32);
             counts.push(column.missing() as u32);
         }
-        Self { values: Arc::new(column.picked(&firsts)), column: column.clone(), slots: Some(Arc::new(slots)), counts }
+        let values = Arc::new(column.try_picked(&firsts, host)?);
+        Ok(Self { values, column: column.clone(), slots: Some(Arc::new(slots)), counts })
     }
 
     /// How many rows have entry `index` of [`Self::values`].
@@ -70,34 +104,45 @@ impl Distinct {
     /// From a result for each of [`Self::values`], one for each row.
     pub fn spread(&self, results: Column) -> Column {
         let Some(slots) = &self.slots else { return results };
-        let values = results.numbers().chain((self.column.missing() == 0).then_some(f64::NAN)).collect();
-        Column::looked_up(&self.column, slots, values, &results)
+        let mut values: Vec<f64> = results.numbers().collect();
+        let missing = values.iter().zip(&self.counts).filter(|it| it.0.is_nan()).map(|it| *it.1 as usize).sum();
+        values.extend((self.column.missing() == 0).then_some(f64::NAN));
+        // Every result is some row's, so no row needs looking at.
+        unwatched(|host| Column::looked_up(&self.column, slots, values, &results).stored(missing, 0, host))
     }
 }
 
 /// The slots, and for each a row that has it and how many do.
-fn tally(column: &Column) -> Option<(Slots, Vec<u32>, Vec<u32>)> {
-    let present = column.numbers().zip(0..).filter(|(value, _)| !value.is_nan());
-    if let Some(levels) = column.levels().map(Levels::len) {
-        let (mut rows, mut counts) = (vec![0; levels], vec![0; levels]);
-        for (code, row) in present {
-            rows[code as usize] = row;
-            counts[code as usize] += 1;
+type Tally = (Slots, Vec<u32>, Vec<u32>);
+
+fn tally(column: &Column, host: &dyn Host) -> Result<Option<Tally>> {
+    let levels = column.levels().map(Levels::len);
+    let (mut rows, mut counts) = (vec![0; levels.unwrap_or(0)], vec![0; levels.unwrap_or(0)]);
+    let (mut table, mut values) = (HashTable::<(u64, u32)>::new(), Vec::new());
+    for start in (0..column.len()).step_by(SEGMENT_ROWS) {
+        host.check_cancelled()?;
+        column.decode_block(start, &mut values);
+        let mut next = start as u32;
+        for run in values.chunk_by(|a, b| a == b) {
+            let (row, bits) = (next, run[0].to_bits());
+            next += run.len() as u32;
+            let slot = match levels {
+                _ if run[0].is_nan() => continue,
+                Some(_) => run[0] as usize,
+                None => match table.find(hash(bits), |entry| entry.0 == bits) {
+                    Some(entry) => entry.1 as usize,
+                    None if rows.len() == MOST_NUMBERS => return Ok(None),
+                    None => {
+                        table.insert_unique(hash(bits), (bits, rows.len() as u32), |entry| hash(entry.0));
+                        rows.push(row);
+                        counts.push(0);
+                        rows.len() - 1
+                    }
+                },
+            };
+            rows[slot] = row;
+            counts[slot] += run.len() as u32;
         }
-        return Some((Slots::Own, rows, counts));
     }
-    let (mut table, mut rows, mut counts) = (HashTable::<(u64, u32)>::new(), Vec::new(), Vec::new());
-    for (value, row) in present {
-        let bits = value.to_bits();
-        match table.find(hash(bits), |entry| entry.0 == bits) {
-            Some(entry) => counts[entry.1 as usize] += 1,
-            None if rows.len() == MOST_NUMBERS => return None,
-            None => {
-                table.insert_unique(hash(bits), (bits, rows.len() as u32), |entry| hash(entry.0));
-                rows.push(row);
-                counts.push(1);
-            }
-        }
-    }
-    Some((Slots::Hashed(table), rows, counts))
+    Ok(Some((if levels.is_some() { Slots::Own } else { Slots::new(table, column.len()) }, rows, counts)))
 }

@@ -3,6 +3,10 @@
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::sort::sort;
+use crate::watch::Watch;
+use crate::{Host, Result};
+
 /// A text column's dictionary. Codes ascend in the byte order of the text.
 #[derive(Debug)]
 pub struct Levels {
@@ -108,21 +112,43 @@ impl Interner {
 
     /// The memory that it needs at its peak, which is while it is sorted.
     pub fn bytes(&self) -> usize {
-        self.text.capacity() + self.text.len() + self.ends.capacity() * size_of::<usize>() + self.ends.len() * 20
+        self.text.capacity() + self.text.len() + self.ends.capacity() * size_of::<usize>() + self.ends.len() * 28
     }
 
     /// The sorted dictionary, and each old code's place in it.
-    pub fn sort(mut self) -> (Levels, Vec<u32>) {
+    pub fn sort(mut self, host: &dyn Host) -> Result<(Levels, Vec<u32>)> {
         self.codes = HashTable::new();
-        let mut order: Vec<u32> = (0..self.ends.len() as u32).collect();
-        order.sort_unstable_by_key(|&code| self.get(code));
+        let order = self.order(host)?;
         let mut levels = Levels { text: String::with_capacity(self.text.len()), ends: Vec::with_capacity(order.len()) };
         let mut places = vec![0; order.len()];
-        for (place, &code) in order.iter().enumerate() {
-            places[code as usize] = place as u32;
+        order.iter().zip(0..).visit(host, |(&(_, code), place)| {
+            places[code as usize] = place;
             levels.text.push_str(&String::from_utf8_lossy(self.get(code)));
             levels.ends.push(levels.text.len());
+        })?;
+        Ok((levels, places))
+    }
+
+    /// The codes in the order of their texts, which are compared a few bytes at a time, as numbers.
+    fn order(&self, host: &dyn Host) -> Result<Vec<(u64, u32)>> {
+        const AT_ONCE: usize = 7;
+        let mut order: Vec<(u64, u32)> = (0..self.ends.len() as u32).map(|code| (0, code)).collect();
+        let mut ties = vec![(0..order.len(), 0)];
+        while let Some((tie, passed)) = ties.pop() {
+            let (mut start, tied) = (tie.start, &mut order[tie]);
+            tied.iter_mut().visit(host, |(key, code)| {
+                // The last byte puts a text before the longer ones that go on with zeros.
+                let (rest, mut bytes) = (&self.get(*code)[passed..], [0; AT_ONCE + 1]);
+                bytes.iter_mut().zip(rest).for_each(|(slot, byte)| *slot = *byte);
+                bytes[AT_ONCE] = rest.len().min(AT_ONCE + 1) as u8;
+                *key = u64::from_be_bytes(bytes);
+            })?;
+            sort(tied, host)?;
+            for run in tied.chunk_by(|a, b| a.0 == b.0) {
+                ties.extend((run.len() > 1).then_some((start..start + run.len(), passed + AT_ONCE)));
+                start += run.len();
+            }
         }
-        (levels, places)
+        Ok(order)
     }
 }

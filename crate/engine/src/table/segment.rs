@@ -64,13 +64,13 @@ impl<C: Code> Packed<C> {
         Self { frame, codes: values.iter().map(encode).collect() }
     }
 
-    #[inline]
+    #[inline(always)]
     fn value(&self, code: C) -> f64 {
         let Frame { base, step, divisor } = self.frame;
         if code == C::MISSING { f64::NAN } else { (base + code.into() * step) / divisor }
     }
 
-    #[inline]
+    #[inline(always)]
     fn get(&self, place: usize) -> f64 {
         self.value(self.codes[place])
     }
@@ -152,7 +152,7 @@ impl Segment {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn gather_run(rows: &[u32], out: &mut [f64], get: impl Fn(usize) -> f64) -> usize {
     let first = rows[0] as usize / SEGMENT_ROWS * SEGMENT_ROWS;
     for (done, (&row, slot)) in rows.iter().zip(out).enumerate() {

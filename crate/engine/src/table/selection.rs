@@ -1,5 +1,8 @@
 //! Some of a table's rows, in their order.
 
+use crate::watch::{Watch, unwatched};
+use crate::{Host, Result};
+
 const WORD: usize = 64;
 
 #[derive(Debug)]
@@ -19,16 +22,29 @@ enum Rows {
 impl Selection {
     /// `is_chosen` has an entry for each row of the table.
     pub fn new(is_chosen: impl IntoIterator<Item = bool>) -> Self {
-        let (mut words, mut starts, mut len) = (Vec::new(), Vec::new(), 0);
-        for (row, is_chosen) in is_chosen.into_iter().enumerate() {
-            if row % WORD == 0 {
-                words.push(0_u64);
+        unwatched(|host| Self::try_new(is_chosen.into_iter(), host))
+    }
+
+    pub(crate) fn try_new(is_chosen: impl Iterator<Item = bool>, host: &dyn Host) -> Result<Self> {
+        let (mut words, mut word) = (Vec::new(), 0);
+        is_chosen.enumerate().visit(host, |(row, is_chosen)| {
+            word |= u64::from(is_chosen) << (row % WORD);
+            if row % WORD == WORD - 1 {
+                words.push(std::mem::take(&mut word));
             }
-            if is_chosen && len % WORD == 0 {
-                starts.push(row as u32);
+        })?;
+        words.push(word);
+        Ok(Self::of_words(words))
+    }
+
+    fn of_words(words: Vec<u64>) -> Self {
+        let (mut starts, mut len) = (Vec::new(), 0_usize);
+        for (index, word) in words.iter().enumerate() {
+            let skipped = len.next_multiple_of(WORD) - len;
+            if skipped < word.count_ones() as usize {
+                starts.push(chosen_from(&words, (index * WORD) as u32, skipped));
             }
-            words[row / WORD] |= u64::from(is_chosen) << (row % WORD);
-            len += usize::from(is_chosen);
+            len += word.count_ones() as usize;
         }
         let is_sparse = len < 2 * words.len();
         let bitmap = Self { len, rows: Rows::Bitmap { words, starts } };
@@ -74,18 +90,46 @@ impl Selection {
         })
     }
 
+    /// The same into `out`, and quicker where the places follow each other.
+    pub(super) fn fill(&self, places: &[u32], out: &mut [u32]) {
+        let Rows::Bitmap { words, .. } = &self.rows else {
+            return out.iter_mut().zip(places).for_each(|(row, place)| *row = self.row(*place as usize));
+        };
+        // The place after the last one, and what that one's word has left.
+        let (mut next, mut index, mut word) = (u64::MAX, 0, 0_u64);
+        for (row, &place) in out.iter_mut().zip(places) {
+            if !(next..next.saturating_add(16)).contains(&place.into()) {
+                let first = self.row(place as usize) as usize;
+                (next, index, word) = (place.into(), first / WORD, words[first / WORD] & !0 << (first % WORD));
+            }
+            while next <= place.into() {
+                while word == 0 {
+                    index += 1;
+                    word = words[index];
+                }
+                *row = (index * WORD) as u32 + word.trailing_zeros();
+                (next, word) = (next + 1, word & (word - 1));
+            }
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = u32> {
         self.rows(0..self.len as u32)
     }
 
     /// What `next` chooses of these, as rows of the same table.
     pub fn then(&self, next: &Self) -> Self {
-        let mut chosen = self.rows(next.iter()).peekable();
-        Self::new((0..).map_while(|row| chosen.peek().is_some().then(|| chosen.next_if_eq(&row).is_some())))
+        unwatched(|host| self.try_then(next, host))
+    }
+
+    pub(crate) fn try_then(&self, next: &Self, host: &dyn Host) -> Result<Self> {
+        let mut words = vec![0; self.len.checked_sub(1).map_or(0, |last| self.row(last) as usize / WORD + 1)];
+        self.rows(next.iter()).visit(host, |row| words[row as usize / WORD] |= 1 << (row as usize % WORD))?;
+        Ok(Self::of_words(words))
     }
 }
 
-/// The chosen row that comes `skipped` chosen rows after `row`, which is chosen itself.
+/// The first chosen row from `row` on, once `skipped` of them have been passed.
 #[inline]
 fn chosen_from(words: &[u64], row: u32, mut skipped: usize) -> u32 {
     let mut index = row as usize / WORD;

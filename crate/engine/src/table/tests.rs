@@ -95,3 +95,45 @@ fn dates_and_times_are_iso_text() {
     assert_eq!(cell_of(ColumnType::Integer, 3.0).to_string(), "3");
     assert_eq!(cell_of(ColumnType::Date, 1e300), Cell::Null);
 }
+
+#[test]
+fn texts_with_long_common_starts_are_sorted_too() {
+    let mut random = Pcg64Mcg::new(2);
+    let text =
+        |_| (0..random.next_u32() % 24).map(|_| ["\0", "a", "a", "a", "é"][random.next_u32() as usize % 5]).collect();
+    let texts: Vec<String> = (0..9000).map(text).collect();
+    let column = Column::from_texts(texts.iter().map(|text| Some(&**text)));
+    assert!(column.levels().unwrap().iter().eq(BTreeSet::from_iter(&texts)));
+    assert!(column.texts().into_iter().flatten().eq(&texts));
+}
+
+#[test]
+fn views_give_what_plain_lists_do() {
+    let mut random = Pcg64Mcg::new(3);
+    for (round, kept_in_100) in [1, 4, 50, 97, 100, 60].into_iter().enumerate() {
+        let mut below = |limit: usize| random.next_u32() as usize % limit;
+        // Near whole numbers are looked up in a list, and the others in a table.
+        let scale = [1.0, 1000.0, 0.5][round % 3];
+        let values: Vec<f64> =
+            (0..40_000).map(|_| [f64::NAN, (below(40) as f64 - 9.0) * scale + 0.0][below(9).min(1)]).collect();
+        let is_kept: Vec<bool> =
+            (0..40_000).map(|row| below(100) < kept_in_100 && !(700..1500).contains(&row)).collect();
+        let whole = Arc::new(Column::from_numbers(ColumnType::Number, &values));
+        let distinct = Distinct::of(&whole);
+        let change = |value: f64| if value == 0.0 { f64::NAN } else { 2.0 * value };
+        let changed =
+            Arc::new(distinct.spread(Column::from_values(ColumnType::Number, distinct.values.numbers().map(change))));
+        assert_eq!(changed.missing(), values.iter().filter(|value| change(**value).is_nan()).count());
+
+        let column = Column::selected(&changed, &Arc::new(Selection::new(is_kept.iter().copied())));
+        let expected: Vec<f64> = values.iter().zip(&is_kept).filter(|it| *it.1).map(|it| change(*it.0)).collect();
+        assert!(column.numbers().map(bits).eq(expected.iter().copied().map(bits)));
+        let step = |row: &mut usize, _| {
+            *row = (*row + [0, 1, 1, 7, 16, 17, expected.len() - 1][below(7)]) % expected.len();
+            Some(*row as u32)
+        };
+        let (rows, mut gathered) = ((0..3000).scan(0, step).collect::<Vec<_>>(), vec![0.0; 3000]);
+        column.gather(&rows, &mut gathered);
+        assert!(gathered.into_iter().map(bits).eq(rows.iter().map(|row| bits(expected[*row as usize]))));
+    }
+}

@@ -1,11 +1,11 @@
 //! Columns that read through other columns, so that preparing a long table copies none of it.
 
-use std::sync::{Arc, OnceLock};
-
-use kernelwood_schema::ColumnType;
+use std::sync::Arc;
 
 use super::distinct::Slots;
 use super::{Column, Levels, SEGMENT_ROWS, Segment, Selection};
+use crate::watch::unwatched;
+use crate::{Host, Result};
 
 /// Up to here a copy is small, and is quicker to read. The tests' tables are short, and must be on both sides.
 const MOST_COPIED_ROWS: usize = if cfg!(test) { 300 } else { 1 << 20 };
@@ -27,7 +27,7 @@ pub struct LookUp {
 }
 
 impl LookUp {
-    #[inline]
+    #[inline(always)]
     fn value(&self, key: f64) -> f64 {
         self.values[if key.is_nan() { self.values.len() - 1 } else { self.slots.of(key) }]
     }
@@ -53,9 +53,9 @@ impl Store {
             }
             Self::Selected(whole, selection) => {
                 const BLOCK: usize = 256;
-                let (mut block, mut in_whole) = ([0; BLOCK], selection.rows(rows.iter().copied()));
-                for out in out.chunks_mut(BLOCK) {
-                    block.iter_mut().zip(&mut in_whole).for_each(|(slot, row)| *slot = row);
+                let mut block = [0; BLOCK];
+                for (places, out) in rows.chunks(BLOCK).zip(out.chunks_mut(BLOCK)) {
+                    selection.fill(places, &mut block[..out.len()]);
                     whole.gather(&block[..out.len()], out);
                 }
             }
@@ -87,44 +87,54 @@ impl Store {
 impl Column {
     /// The chosen rows of `whole`.
     pub fn selected(whole: &Arc<Self>, selection: &Arc<Selection>) -> Self {
+        unwatched(|host| Self::try_selected(whole, selection, host))
+    }
+
+    pub(crate) fn try_selected(whole: &Arc<Self>, selection: &Arc<Selection>, host: &dyn Host) -> Result<Self> {
         let store = Store::Selected(whole.clone(), selection.clone());
-        Self::unsettled(whole.kind, selection.len(), store, whole.levels.clone()).settled()
+        Self::unsettled(whole.kind, selection.len(), store, whole.levels.clone()).settled(whole.missing > 0, host)
     }
 
     /// For each value of `rows`, which counts from 0, that row of `other`.
     pub fn at_rows(other: &Self, rows: &Arc<Self>) -> Self {
-        let values = other.numbers().chain([f64::NAN]).collect();
-        Self::looked_up(rows, &Arc::new(Slots::Own), values, other)
+        unwatched(|host| Self::try_at_rows(other, rows, host))
     }
 
-    /// `like` gives the type, and the texts that the values are codes of.
+    pub(crate) fn try_at_rows(other: &Self, rows: &Arc<Self>, host: &dyn Host) -> Result<Self> {
+        let mut values = Vec::with_capacity(other.len + 1);
+        other.visit(host, &mut |block| values.extend_from_slice(block))?;
+        values.push(f64::NAN);
+        Self::looked_up(rows, &Arc::new(Slots::Own), values, other).settled(other.missing + rows.missing > 0, host)
+    }
+
+    /// It is not settled. `like` gives the type, and the texts that the values are codes of.
     pub(super) fn looked_up(key: &Arc<Self>, slots: &Arc<Slots>, values: Vec<f64>, like: &Self) -> Self {
         let outer = LookUp { key: key.clone(), slots: slots.clone(), values };
-        Self::unsettled(like.kind, key.len, Store::LookUp(flattened(outer)), like.levels.clone()).settled()
+        Self::unsettled(like.kind, key.len, Store::LookUp(flattened(outer)), like.levels.clone())
     }
 
     /// Some rows as a column of their own, in any order.
     pub fn picked(&self, rows: &[u32]) -> Self {
-        let mut values = vec![0.0; rows.len()];
-        self.gather(rows, &mut values);
-        let store = Store::Segments(values.chunks(SEGMENT_ROWS).map(Segment::encode).collect());
-        Self::unsettled(self.kind, rows.len(), store, self.levels.clone()).settled()
+        unwatched(|host| self.try_picked(rows, host))
     }
 
-    fn unsettled(kind: ColumnType, len: usize, store: Store, levels: Option<Arc<Levels>>) -> Self {
-        Self { kind, len, missing: 0, bytes: 0, store, levels, distinct: OnceLock::new() }
+    pub(crate) fn try_picked(&self, rows: &[u32], host: &dyn Host) -> Result<Self> {
+        let mut segments = Vec::with_capacity(rows.len().div_ceil(SEGMENT_ROWS));
+        self.visit_rows(rows, host, &mut |_, values| segments.push(Segment::encode(values)))?;
+        Self::unsettled(self.kind, rows.len(), Store::Segments(segments), self.levels.clone()).settled(true, host)
     }
 
-    /// Counts the gaps, drops the texts that no row has, and makes a copy where that is better.
-    fn settled(mut self) -> Self {
-        const MOST_DEPTH: usize = 6;
-        let (mut present, mut is_met) = (0, vec![false; self.levels().map_or(0, Levels::len)]);
-        self.for_each_present(|value| {
-            present += 1;
-            if !is_met.is_empty() {
-                is_met[value as usize] = true;
-            }
-        });
+    /// Counts the gaps, and drops the texts that no row has.
+    fn settled(mut self, may_have_gaps: bool, host: &dyn Host) -> Result<Self> {
+        let (mut missing, mut is_met) = (0, vec![false; self.levels().map_or(0, Levels::len)]);
+        if may_have_gaps || !is_met.is_empty() {
+            self.visit(host, &mut |values| {
+                missing += values.iter().filter(|value| value.is_nan()).count();
+                if !is_met.is_empty() {
+                    values.iter().filter(|code| !code.is_nan()).for_each(|code| is_met[*code as usize] = true);
+                }
+            })?;
+        }
         let mut dictionary_bytes = 0;
         if let Some(levels) = self.levels().filter(|_| is_met.contains(&false)).map(|all| all.only(&is_met)) {
             let codes =
@@ -134,15 +144,19 @@ impl Column {
             dictionary_bytes = levels.bytes();
             self = Self::unsettled(kind, len, Store::LookUp(look_up), Some(Arc::new(levels)));
         }
+        self.stored(missing, dictionary_bytes, host)
+    }
+
+    /// Makes a copy where that is better.
+    pub(super) fn stored(mut self, missing: usize, dictionary_bytes: usize, host: &dyn Host) -> Result<Self> {
+        const MOST_DEPTH: usize = 6;
         let depth = self.store.depth();
         if depth > MOST_DEPTH || (depth > 0 && self.len <= MOST_COPIED_ROWS) || self.store.bytes() > 8 * self.len {
             let mut segments = Vec::with_capacity(self.len.div_ceil(SEGMENT_ROWS));
-            self.for_each_block(|values| segments.push(Segment::encode(values)));
+            self.visit(host, &mut |values| segments.push(Segment::encode(values)))?;
             self.store = Store::Segments(segments);
         }
-        self.missing = self.len - present;
-        self.bytes = size_of::<Self>() + self.store.bytes() + dictionary_bytes;
-        self
+        Ok(Self { missing, bytes: size_of::<Self>() + self.store.bytes() + dictionary_bytes, ..self })
     }
 }
 

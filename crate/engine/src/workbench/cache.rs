@@ -1,13 +1,18 @@
 //! Results of stages, kept under the hash of their inputs and within one byte budget.
 
 use std::any::Any;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde::Serialize;
 
-/// What nobody is using is kept only up to here, so that a long sitting doesn't grow to fill the budget.
+/// Small results that nobody is using are kept only up to here, so that a long sitting doesn't fill the budget.
 const IDLE_BYTES: usize = 256 << 20;
+/// A larger one took long to make. It stays until the next as large is to be made, which can then have its memory.
+const LARGE_BYTES: usize = 64 << 20;
 const MOST_ENTRIES: usize = 10_000;
+/// What none of so many runs has used is forgotten.
+const MOST_IDLE_RUNS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 pub struct Key(u64, u64);
@@ -21,76 +26,118 @@ impl Key {
 
 pub trait Kept: Any + Send + Sync {
     fn bytes(&self) -> usize;
+
+    /// Whether it keeps a table or its columns in memory.
+    fn pins_others(&self) -> bool {
+        false
+    }
+}
+
+struct Entry {
+    key: Key,
+    value: Arc<dyn Kept>,
+    /// How many runs had begun when it was last used.
+    run: usize,
+}
+
+impl Entry {
+    fn is_idle(&self) -> bool {
+        Arc::strong_count(&self.value) == 1
+    }
+
+    fn small_idle_bytes(&self) -> usize {
+        Some(self.value.bytes()).filter(|bytes| *bytes < LARGE_BYTES && self.is_idle()).unwrap_or(0)
+    }
 }
 
 /// The lock is never held during work, so a quick request doesn't wait for a long one.
 pub struct Cache {
     pub budget: usize,
     /// The least recently used is first.
-    entries: Mutex<Vec<(Key, Arc<dyn Kept>)>>,
+    entries: Mutex<Vec<Entry>>,
+    runs: AtomicUsize,
 }
 
 impl Cache {
     pub fn new(budget: usize) -> Self {
-        Self { budget, entries: Mutex::default() }
+        Self { budget, entries: Mutex::default(), runs: AtomicUsize::new(0) }
     }
 
-    fn entries(&self) -> MutexGuard<'_, Vec<(Key, Arc<dyn Kept>)>> {
+    fn entries(&self) -> MutexGuard<'_, Vec<Entry>> {
         self.entries.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn get<T: Kept>(&self, key: Key) -> Option<Arc<T>> {
-        let mut entries = self.entries();
-        let place = entries.iter().rposition(|entry| entry.0 == key)?;
-        entries[place..].rotate_left(1);
-        let value: Arc<dyn Any + Send + Sync> = entries.last()?.1.clone();
+        let value: Arc<dyn Any + Send + Sync> = self.get_any(key)?;
         value.downcast().ok()
+    }
+
+    #[inline(never)]
+    fn get_any(&self, key: Key) -> Option<Arc<dyn Kept>> {
+        let mut entries = self.entries();
+        let place = entries.iter().rposition(|entry| entry.key == key)?;
+        let Entry { value, .. } = entries.remove(place);
+        entries.push(Entry { key, value: value.clone(), run: self.runs.load(Ordering::Relaxed) });
+        Some(value)
     }
 
     pub fn insert<T: Kept>(&self, key: Key, value: T) -> Arc<T> {
         let value = Arc::new(value);
-        let mut entries = self.entries();
-        entries.retain(|entry| entry.0 != key);
-        entries.push((key, value.clone()));
+        self.insert_any(key, value.clone());
         value
+    }
+
+    #[inline(never)]
+    fn insert_any(&self, key: Key, value: Arc<dyn Kept>) {
+        self.evict(&mut |entry| entry.key == key);
+        self.entries().push(Entry { key, value, run: self.runs.load(Ordering::Relaxed) });
+    }
+
+    pub fn note_run(&self) {
+        let run = self.runs.fetch_add(1, Ordering::Relaxed) + 1;
+        self.evict(&mut |entry| entry.is_idle() && !entry.value.pins_others() && entry.run + MOST_IDLE_RUNS < run);
+    }
+
+    /// Call this before work that takes about `bytes`.
+    pub fn expect(&self, bytes: u64) {
+        let is_in_the_way = |entry: &Entry| entry.value.pins_others() || entry.value.bytes() >= LARGE_BYTES;
+        // One entry may hold another, which falls idle only when the first has gone.
+        while bytes >= LARGE_BYTES as u64 && self.evict(&mut |entry| entry.is_idle() && is_in_the_way(entry)) {}
     }
 
     /// Evicts what nobody holds, oldest first, until `wanted` bytes are free. Gives how many are.
     pub fn make_room(&self, wanted: usize) -> usize {
-        let mut entries = self.entries();
-        // One entry may hold another, which falls idle only when the first has gone.
         loop {
-            let before = entries.len();
-            let free = self.evict(&mut entries, wanted);
-            if entries.len() == before {
-                return free;
+            let sum = |bytes: &dyn Fn(&Entry) -> usize| self.entries().iter().map(bytes).sum::<usize>();
+            let (mut total, mut idle) = (sum(&|entry| entry.value.bytes()), sum(&Entry::small_idle_bytes));
+            let mut count = sum(&|_| 1);
+            let is_evicted = &mut |entry: &Entry| {
+                let small = entry.small_idle_bytes();
+                let is_crowded = total.saturating_add(wanted) > self.budget || count > MOST_ENTRIES;
+                let is_evicted = entry.is_idle() && (is_crowded || (idle > IDLE_BYTES && small > 0));
+                if is_evicted {
+                    (total, idle) = (total.saturating_sub(entry.value.bytes()), idle.saturating_sub(small));
+                    count = count.saturating_sub(1);
+                }
+                is_evicted
+            };
+            if !self.evict(is_evicted) {
+                return self.budget.saturating_sub(total);
             }
         }
     }
 
     pub fn forget_idle<T: Kept>(&self) {
-        self.entries().retain(|(_, value)| !(is_idle(value) && (&**value as &dyn Any).is::<T>()));
+        self.evict(&mut |entry| entry.is_idle() && (&*entry.value as &dyn Any).is::<T>());
     }
 
-    fn evict(&self, entries: &mut Vec<(Key, Arc<dyn Kept>)>, wanted: usize) -> usize {
-        let mut total: usize = entries.iter().map(|entry| entry.1.bytes()).sum();
-        let mut idle: usize = entries.iter().filter(|entry| is_idle(&entry.1)).map(|entry| entry.1.bytes()).sum();
-        let mut count = entries.len();
-        entries.retain(|(_, value)| {
-            let is_crowded = total.saturating_add(wanted) > self.budget || idle > IDLE_BYTES || count > MOST_ENTRIES;
-            if is_crowded && is_idle(value) {
-                (total, idle, count) =
-                    (total.saturating_sub(value.bytes()), idle.saturating_sub(value.bytes()), count - 1);
-                return false;
-            }
-            true
-        });
-        self.budget.saturating_sub(total)
+    /// Says whether any went.
+    fn evict(&self, is_evicted: &mut dyn FnMut(&Entry) -> bool) -> bool {
+        let mut entries = self.entries();
+        let before = entries.len();
+        entries.retain(|entry| !is_evicted(entry));
+        entries.len() < before
     }
-}
-
-fn is_idle(value: &Arc<dyn Kept>) -> bool {
-    Arc::strong_count(value) == 1
 }
 
 #[cfg(test)]
@@ -116,5 +163,32 @@ mod tests {
         let is_kept = |name: &str| cache.get::<Bytes>(Key::of(name)).is_some();
         assert_eq!(["held", "used again", "forgotten"].map(is_kept), [true, true, false]);
         assert_eq!(cache.make_room(100), 70);
+    }
+
+    #[test]
+    fn a_large_result_stays_until_large_work_comes() {
+        let cache = Cache::new(usize::MAX);
+        cache.insert(Key::of("large"), Bytes(2 * IDLE_BYTES));
+        cache.insert(Key::of("small"), Bytes(100));
+        let are_kept = || ["large", "small"].map(|name| cache.get::<Bytes>(Key::of(name)).is_some());
+        cache.expect(1000);
+        cache.make_room(0);
+        assert_eq!(are_kept(), [true, true]);
+        cache.expect(LARGE_BYTES as u64);
+        assert_eq!(are_kept(), [false, true]);
+    }
+
+    #[test]
+    fn fifty_runs_keep_no_more_than_ten_do() {
+        let cache = Cache::new(1_000_000);
+        cache.insert(Key::of("table"), Bytes(1000));
+        let run = |seed: usize| {
+            cache.note_run();
+            assert!(cache.get::<Bytes>(Key::of("table")).is_some());
+            cache.insert(Key::of(seed), Bytes(10));
+            cache.make_room(0)
+        };
+        let free: Vec<usize> = (0..50).map(run).collect();
+        assert!(free[0] > free[9] && free[9] == free[49], "{free:?}");
     }
 }

@@ -58,6 +58,7 @@ impl Stages<'_> {
             column_count: table.fields().len(),
             columns: &|positions| self.host.check_cancelled().and_then(|()| self.columns(table, positions)),
             position: &|name| table.position(name),
+            host: self.host,
         })
     }
 }

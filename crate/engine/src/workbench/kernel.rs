@@ -6,7 +6,7 @@ mod trees;
 
 use std::sync::Arc;
 
-use kernelwood_schema::text::{bytes, cell_text, count, quoted};
+use kernelwood_schema::text::{cell_text, count, quoted};
 use kernelwood_schema::{
     ColumnType, Curve, Kernel, KernelAsk, KernelOutline, MOST_FIELD_POINTS, MOST_HOURS, MOST_READINGS, Problem, Recipe,
     Response, Spot, Stage, Task, Term, TermKind,
@@ -45,7 +45,7 @@ impl Stages<'_> {
                 let kernel = Kernel { terms, past_only: false };
                 let indexed = indexed(&kernel)?;
                 let target_sd = table.summaries(&[table.position(&recipe.target)?], self)?[0].sd.unwrap_or(0.0);
-                let outline = describe(&indexed.index, kernel.terms, indexed.rows.names.as_deref());
+                let outline = describe(&indexed.index, kernel.terms, indexed.rows.names.as_deref(), self.host)?;
                 Response::KernelOutline(Box::new(KernelOutline { target_sd, ..outline }))
             }
             KernelAsk::Curve { kernel, spot, hours, readings } => {
@@ -108,22 +108,17 @@ impl Stages<'_> {
             let needed = Index::peak_bytes(table.rows(), terms.len()) + 4 * table.rows() as u64;
             self.reserve(needed, &format!("Weighing the rows of {}", quoted(&recipe.target)))?;
             let input = |term| Input::new(term, |name| table.column(name, self));
-            let (mut inputs, rows) = (terms.iter().map(input).collect::<Result<Vec<_>>>()?, rows_with_target(&target));
-            learn_numbers(&mut inputs, &rows, *past_only);
-            let index = Index::new(&inputs, &target, &rows, self.host)?;
+            let (mut inputs, rows) =
+                (terms.iter().map(input).collect::<Result<Vec<_>>>()?, rows_with_target(&target, self.host)?);
+            learn_numbers(&mut inputs, &rows, *past_only, self.host)?;
+            let meter = Meter::start(self.host, Stage::Preparing, "the rows' index", 0.0);
+            let advance = |share| {
+                meter.advance(share);
+                self.host.check_cancelled()
+            };
+            let index = Index::new(&inputs, &target, &rows, self.host, &advance)?;
             Ok(Indexed { index, memory: Memory::default(), rows: self.describer(table, terms, target)? })
         })
-    }
-
-    /// Gives how many bytes are free, which is at least `needed`.
-    fn reserve(&self, needed: u64, work: &str) -> Result<usize> {
-        let free = self.cache.make_room(usize::try_from(needed).unwrap_or(usize::MAX));
-        if needed > free as u64 {
-            let message =
-                format!("{work} would take about {} of memory, and {} is free.", bytes(needed), bytes(free as u64));
-            return Err(Problem::new("out_of_memory", message, "Use fewer rows, with a filter or a sample step."));
-        }
-        Ok(free)
     }
 
     fn survey_of<'a>(&'a self, indexed: &'a Indexed, kernel: &'a Kernel, spot: &Spot) -> Result<Survey<'a>> {
@@ -154,7 +149,7 @@ impl Stages<'_> {
         self.long_work()?;
         let meter = Meter::start(self.host, Stage::Scoring, subject, 0.0);
         let (indexed, on_done) = (self.indexed(recipe, table, kernel)?, |share| meter.advance(share));
-        work(&Trials::new(&indexed.index, kernel, &indexed.rows.target, recipe.seed, self.host, &on_done))
+        work(&Trials::new(&indexed.index, kernel, &indexed.rows.target, recipe.seed, self.host, &on_done)?)
     }
 }
 
@@ -178,5 +173,9 @@ impl Kept for Indexed {
     fn bytes(&self) -> usize {
         // What its memory holds at most: two tables and four pools for each slot.
         self.index.bytes() + 160 * self.index.axes.iter().map(|axis| axis.values.len()).sum::<usize>()
+    }
+
+    fn pins_others(&self) -> bool {
+        true
     }
 }

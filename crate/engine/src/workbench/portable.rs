@@ -104,14 +104,18 @@ impl Stages<'_> {
             features: report.features.clone(),
             inputs,
         };
-        let target = Feature::new(&recipe.target, table.column(&recipe.target, self)?, !target.classes.is_empty());
+        let target =
+            Feature::coded(&recipe.target, table.column(&recipe.target, self)?, !target.classes.is_empty(), self.host)?;
         let (read, columns) = (recipe.main_source().read.clone(), whole.start.fields().len());
         let header = Header {
             card,
             layout: Layout { read, has_header: whole.start.has_header, columns },
             route: SavedRoute::of(&route, self)?,
-            features: features.iter().map(|feature| SavedFeature::of(feature, &parts.train)).collect(),
-            target: SavedFeature::of(&target, &parts.train),
+            features: features
+                .iter()
+                .map(|feature| SavedFeature::of(feature, &parts.train, self.host))
+                .collect::<Result<_>>()?,
+            target: SavedFeature::of(&target, &parts.train, self.host)?,
             target_inputs: whole.narrowed(of_target)?.1,
         };
         Portable::new(header, |_| Ok(trained.model.clone()))
@@ -134,9 +138,15 @@ impl Stages<'_> {
         let kind = entered.field(name)?.kind;
         let is_alike = |other: ColumnType| other == kind || (other.is_numeric() && kind.is_numeric());
         if table.field(name).is_ok_and(|field| is_alike(field.kind)) && !route.legs.iter().any(is_remade) {
-            return Ok(describe_input(name, &*table.column(name, self)?, train, is_code));
+            return describe_input(name, &*table.column(name, self)?, train, is_code, self.host);
         }
-        Ok(describe_input(name, &*entered.column(name, self)?, &Vec::from_iter(0..entered.rows() as u32), is_code))
+        describe_input(
+            name,
+            &*entered.column(name, self)?,
+            &Vec::from_iter(0..entered.rows() as u32),
+            is_code,
+            self.host,
+        )
     }
 }
 

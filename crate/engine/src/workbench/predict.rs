@@ -55,7 +55,7 @@ impl Stages<'_> {
             probabilities: probabilities.to_vec(),
             unseen: names(&labelled.unseen),
             out_of_range: names(&labelled.out_of_range),
-            notices: Account::of(&labelled, model.outputs()).summary(model).notices,
+            notices: Account::of(&labelled, model.outputs()).summary(model, self.host)?.notices,
         })
     }
 
@@ -90,7 +90,7 @@ impl Stages<'_> {
             self.cache.make_room(0);
             meter.advance(1.0 / file.pieces() as f64);
         }
-        let mut summary = account.summary(file.model);
+        let mut summary = account.summary(file.model, self.host)?;
         summary.notices.extend(file.notices());
         Ok(summary)
     }

@@ -14,6 +14,7 @@ use crate::prepare::prediction_cell;
 impl Stages<'_> {
     pub fn run(&self, recipe: &Recipe) -> Result<Report> {
         self.long_work()?;
+        self.cache.note_run();
         let started = self.host.now();
         let analysis = self.analysis(recipe)?;
         let Plan { task, rows, folds, features, notices, slow, .. } = self.plan(&analysis)?;
@@ -47,6 +48,7 @@ impl Stages<'_> {
         // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.
         let mut held = vec![];
         let _parts = self.parts(&analysis)?;
+        specs.iter().try_for_each(|spec| self.check_trainable(&analysis, spec))?;
         for (index, spec) in specs.iter().enumerate() {
             let meter =
                 Meter::start(self.host, Stage::Training, &spec.name, efforts[..index].iter().sum::<f64>() / whole);

@@ -3,15 +3,19 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, SlowModel, Term};
+use kernelwood_schema::{
+    ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, SlowModel, Stage, Term,
+};
 
 use super::cache::{Cache, Kept, Key};
 use super::division::{marking_columns, parts_key, target_key};
+use super::meter::Meter;
 use super::tables::{KeptFrame, step_name};
 use crate::evaluate::{Predictions, Trained, Trial, check_model, slowness};
 use crate::fit::{Job, learner, most_columns};
 use crate::frame::{Frame, Supply};
-use crate::prepare::{Feature, Target, choose_features, stated_features};
+use crate::memory::too_large;
+use crate::prepare::{Feature, Target, choose_features, different_values, stated_features};
 use crate::split::{Outline, Parts};
 use crate::table::Column;
 use crate::{Host, Result};
@@ -38,6 +42,9 @@ pub struct Analysis<'a> {
 
 /// A target of numbers is the table's own column, which must stay free to be evicted.
 struct KeptClasses(Option<Target>);
+
+/// The different values of a column of numbers that is a category.
+struct Codes(Vec<f64>);
 
 struct Chosen {
     features: Vec<usize>,
@@ -100,7 +107,7 @@ impl Stages<'_> {
     pub fn target(&self, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
         let kept = self.kept(target_key(recipe, table), || {
             self.work_on(table.rows(), 1)?;
-            let target = Target::new(recipe, &column)?;
+            let target = Target::new(recipe, &column, self.host)?;
             Ok(KeptClasses((!target.classes.is_empty()).then_some(target)))
         })?;
         Ok(kept.0.clone().unwrap_or(Target { column, classes: Vec::new() }))
@@ -164,9 +171,17 @@ impl Stages<'_> {
 
     pub fn features(&self, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
         let columns = self.columns(&analysis.table, positions)?;
-        let feature =
-            |(name, column): (String, _)| Feature::new(&name, column, analysis.recipe.categorical.contains(&name));
-        Ok(analysis.names(positions).into_iter().zip(columns).map(feature).collect())
+        let feature = |(name, column): (String, Arc<Column>)| {
+            if column.levels().is_some() || !analysis.recipe.categorical.contains(&name) {
+                return Ok(Feature::new(&name, column));
+            }
+            let codes = self.kept(Key::of(("codes", column.id())), || {
+                self.work_on(column.len(), 1)?;
+                Ok(Codes(different_values(&column, usize::MAX, self.host)?))
+            })?;
+            Ok(Feature::with_codes(&name, column, codes.0.clone()))
+        };
+        analysis.names(positions).into_iter().zip(columns).map(feature).collect()
     }
 
     /// Tells `on_done` of each share of the training that gets done.
@@ -176,37 +191,68 @@ impl Stages<'_> {
         spec: &ModelSpec,
         on_done: &(dyn Fn(f64) + Sync),
     ) -> Result<Arc<Trained>> {
-        let Analysis { recipe, target, .. } = analysis;
-        let positions = analysis.positions_for(spec)?;
-        let (metric, seed) = (recipe.metric_for(target.task()), spec.seed.unwrap_or(recipe.seed));
         let key = analysis.model_key(spec)?;
         self.kept(key, || {
-            self.long_work()?;
-            Self::check_speed(self.slowness(analysis, spec)?.as_ref())?;
-            let (parts, features) = (self.parts(analysis)?, self.features(analysis, &positions)?);
-            let folds = self.folds(analysis, &parts)?;
-            let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric };
-            let mut budget = self.cache.make_room(self.cache.budget / 2);
-            if trial.peak_bytes(spec) > budget as u64 {
-                self.cache.forget_idle::<Column>();
-                self.table(recipe.main_source())?.shrink(0);
-                budget = self.cache.make_room(self.cache.budget);
-            }
-            let (trained, predictions) =
-                trial.train(spec, Job { seed, budget, host: self.host, share: 1.0, on_done })?;
-            self.cache.insert(Key::of(("predictions", key)), predictions);
-            Ok(trained)
+            self.with_trial(analysis, spec, &mut |trial, budget| {
+                let job = Job { seed: analysis.seed_of(spec), budget, host: self.host, share: 1.0, on_done };
+                let (trained, predictions) = trial.train(spec, job)?;
+                self.cache.insert(Key::of(("predictions", key)), predictions);
+                Ok(trained)
+            })
         })
+    }
+
+    /// Refuses a model that is yet to be trained, and can't be.
+    pub fn check_trainable(&self, analysis: &Analysis, spec: &ModelSpec) -> Result<()> {
+        match self.cache.get::<Trained>(analysis.model_key(spec)?) {
+            Some(_) => Ok(()),
+            None => self.with_trial(analysis, spec, &mut |_, _| Ok(())),
+        }
+    }
+
+    /// Makes room for training a model. `work` is given the bytes that it may use.
+    fn with_trial<T>(
+        &self,
+        analysis: &Analysis,
+        spec: &ModelSpec,
+        work: &mut dyn FnMut(&Trial, usize) -> Result<T>,
+    ) -> Result<T> {
+        self.long_work()?;
+        Self::check_speed(self.slowness(analysis, spec)?.as_ref())?;
+        let Analysis { recipe, target, .. } = analysis;
+        let (parts, features) = (self.parts(analysis)?, self.features(analysis, &analysis.positions_for(spec)?)?);
+        let (folds, metric) = (self.folds(analysis, &parts)?, recipe.metric_for(target.task()));
+        let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric, host: self.host };
+        let needed = trial.peak_bytes(spec);
+        self.cache.expect(needed);
+        let mut budget = self.cache.make_room(self.cache.budget / 2);
+        if needed > budget as u64 {
+            self.cache.forget_idle::<Column>();
+            self.table(recipe.main_source())?.shrink(0);
+            budget = self.cache.make_room(self.cache.budget);
+        }
+        trial.check_room(spec, budget)?;
+        work(&trial, budget)
     }
 
     pub fn predictions(&self, analysis: &Analysis, spec: &ModelSpec, trained: &Trained) -> Result<Arc<Predictions>> {
         self.kept(Key::of(("predictions", analysis.model_key(spec)?)), || {
             self.long_work()?;
             let (parts, features) = (self.parts(analysis)?, self.features(analysis, &analysis.positions_for(spec)?)?);
-            self.cache.make_room(parts.scored().len().saturating_mul(analysis.target.outputs() * size_of::<f64>()));
-            let seed = spec.seed.unwrap_or(analysis.recipe.seed);
-            Predictions::of_parts(&*trained.model, analysis.target.sample(&features, &[]), &parts, seed, self.host)
+            let needed = parts.scored().len() as u64 * analysis.target.outputs() as u64 * 8;
+            let budget = self.reserve(needed, &format!("Predicting with {}", quoted(&spec.name)))?;
+            let meter = Meter::start(self.host, Stage::Scoring, &spec.name, 0.0);
+            let on_done = &|share| meter.advance(share);
+            let job = Job { seed: analysis.seed_of(spec), budget, host: self.host, share: 1.0, on_done };
+            Predictions::of_parts(&*trained.model, analysis.target.sample(&features, &[], self.host), &parts, job)
         })
+    }
+
+    /// Gives how many bytes are free, which is at least `needed`. `work` starts the refusal.
+    pub fn reserve(&self, needed: u64, work: &str) -> Result<usize> {
+        self.cache.expect(needed);
+        let free = self.cache.make_room(usize::try_from(needed).unwrap_or(usize::MAX));
+        if needed > free as u64 { Err(too_large(work, needed, free as u64, "")) } else { Ok(free) }
     }
 }
 
@@ -269,12 +315,16 @@ impl Analysis<'_> {
         positions.iter().map(|position| self.table.fields()[*position].name.clone()).collect()
     }
 
+    fn seed_of(&self, spec: &ModelSpec) -> i64 {
+        spec.seed.unwrap_or(self.recipe.seed)
+    }
+
     fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
         let (recipe, positions) = (self.recipe, self.positions_for(spec)?);
         let codes: Vec<bool> = self.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
         let data =
             (parts_key(recipe, &self.table), positions, codes, &recipe.folds, recipe.metric_for(self.target.task()));
-        Ok(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, spec.seed.unwrap_or(recipe.seed))))
+        Ok(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, self.seed_of(spec))))
     }
 }
 
@@ -295,6 +345,12 @@ pub fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
 impl Kept for KeptClasses {
     fn bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |target| target.column.bytes() + size_of_val(&target.classes[..]))
+    }
+}
+
+impl Kept for Codes {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
     }
 }
 

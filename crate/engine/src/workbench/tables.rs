@@ -172,7 +172,7 @@ impl Stages<'_> {
             return Ok(None);
         }
         self.work_on(table.rows(), 1)?;
-        Ok(steps::stray_words(&Distinct::of(&table.column(name, self)?), &field.spelling))
+        Ok(steps::stray_words(&Distinct::try_of(&table.column(name, self)?, self.host)?, &field.spelling))
     }
 
     fn queried(&self, query: &Query) -> Result<Arc<KeptFrame>> {
@@ -212,6 +212,8 @@ impl Supply for Stages<'_> {
     fn table(&self, source: &Source) -> Result<Arc<Table>> {
         self.kept(self.source_key(source)?, || {
             self.long_work()?;
+            let sizes = source.files.iter().map(|path| Ok(self.host.open(path)?.size()));
+            self.cache.expect(sizes.sum::<Result<u64>>()? / 4);
             // The rest is for training. Columns beyond this are read again when something needs them.
             let share = self.cache.budget / 3;
             Table::scan(source, self.cache.make_room(share).min(share), self.host)
@@ -234,14 +236,14 @@ impl Supply for Stages<'_> {
         self.cache.get(Key::of(("column", id)))
     }
 
-    fn keep(&self, id: u64, rows: usize, make: &dyn Fn() -> Column) -> Result<Arc<Column>> {
+    fn keep(&self, id: u64, rows: usize, make: &dyn Fn() -> Result<Column>) -> Result<Arc<Column>> {
         self.kept(Key::of(("column", id)), || {
             // A request may need dozens.
             self.work_on(rows, 32)?;
             if !self.must_be_quick {
                 self.cache.make_room(0);
             }
-            Ok(make())
+            make()
         })
     }
 
@@ -260,11 +262,19 @@ impl Kept for Column {
     fn bytes(&self) -> usize {
         Self::bytes(self)
     }
+
+    fn pins_others(&self) -> bool {
+        true
+    }
 }
 
 impl Kept for KeptFrame {
     fn bytes(&self) -> usize {
         self.bytes
+    }
+
+    fn pins_others(&self) -> bool {
+        true
     }
 }
 

@@ -1,4 +1,5 @@
 mod division;
+mod long;
 
 use std::fmt::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -235,14 +236,6 @@ fn what_cannot_be_trained_says_why() {
         assert!(problem.code == code && problem.to_string().contains(words), "expected {code}: {problem:?}");
     }
     assert!(Bench::new(&of_targets(&|row| (row % 2).to_string())).run(&recipe(json!({"task": "regression"}))).is_ok());
-}
-
-#[test]
-fn a_model_that_cannot_fit_is_refused_before_it_starts() {
-    let bench = Bench { workbench: Workbench::new(50 << 20), ..Bench::new(&fields(2000)) };
-    let problem =
-        bench.run(&recipe(json!({"models": [{"kind": "forest", "params": {"trees": 100_000}}]}))).unwrap_err();
-    assert!(problem.code == "out_of_memory" && problem.message.contains("GB"), "{problem}");
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::evaluate::Guesses;
 use crate::explain::{Classified, Listing, Scored, TreeReader, correlation};
 use crate::frame::{COLUMNS_AT_ONCE, Frame};
 use crate::prepare::Sample;
-use crate::table::profile;
+use crate::table::try_profile;
 
 impl Kept for ColumnProfile {
     fn bytes(&self) -> usize {
@@ -33,7 +33,8 @@ impl Stages<'_> {
             }
             for (index, (name, kept)) in batch.iter().zip(kept).enumerate() {
                 self.host.check_cancelled()?;
-                let made = kept.unwrap_or_else(|| self.cache.insert(key(name), profile(name, &columns[index])));
+                let made =
+                    kept.map_or_else(|| self.kept(key(name), || try_profile(name, &columns[index], self.host)), Ok)?;
                 profiles.push(ColumnProfile::clone(&made));
             }
         }
@@ -67,8 +68,8 @@ impl Stages<'_> {
         self.work_on(table.rows(), names.len())?;
         let (target, mut correlations) = (table.column(target, self)?, Vec::new());
         table.for_each_column(&table.positions(names)?, self, |_, column| {
-            correlations.push(correlation(column, &target));
-            Ok(())
+            correlations.push(correlation(column, &target, self.host));
+            self.host.check_cancelled()
         })?;
         Ok(correlations)
     }
@@ -82,10 +83,14 @@ impl Stages<'_> {
         // A tree's views don't need them, and making them again means predicting every scored row.
         let predictions = std::cell::LazyCell::new(|| self.predictions(&analysis, spec, &trained));
         let predicted = || {
+            self.work_on(parts.scored().len(), 1)?;
             let predictions = predictions.as_ref().map_err(Problem::clone)?;
             match predictions.values.is_empty() {
                 true => Err(nothing_scored(model)),
-                false => Ok((analysis.target.sample(&[], predictions.rows(parts.scored())), &predictions.values[..])),
+                false => Ok((
+                    analysis.target.sample(&[], predictions.rows(parts.scored()), self.host),
+                    &predictions.values[..],
+                )),
             }
         };
         let (target_name, classes) = (recipe.target.as_str(), &analysis.target.classes[..]);
@@ -93,7 +98,8 @@ impl Stages<'_> {
             let (Sample { target, rows, .. }, predictions) =
                 predicted().and_then(|it| of_task(it, classes.is_empty()))?;
             let rmse = trained.report.shown_metrics().and_then(|metrics| metrics.errors()?.rmse);
-            Ok(Scored { target_name, target, rows, predictions, rmse: rmse.ok_or_else(|| errors_overflow(model))? })
+            let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
+            Ok(Scored { target_name, target, rows, predictions, rmse, host: self.host })
         };
         let classified = || {
             let (sample, probabilities) = predicted().and_then(|it| of_task(it, !classes.is_empty()))?;
@@ -104,13 +110,13 @@ impl Stages<'_> {
         };
         let named = |names: &[String]| self.features(&analysis, &analysis.table.positions(names)?);
         let of_trees = || trained.model.components().map_or_else(|| named(&trained.report.features), Ok);
-        Ok(match view {
-            View::Residuals { bins } => Response::Residuals(scored()?.residuals(*bins)),
+        let response = match view {
+            View::Residuals { bins } => Response::Residuals(scored()?.residuals(*bins)?),
             View::Scatter { x } => Response::Scatter(match x {
                 Axis::Actual => scored()?.scatter_on_actual(recipe.seed),
                 Axis::Predicted => scored()?.scatter_on_predicted(recipe.seed),
                 Axis::Feature(name) => {
-                    scored()?.scatter_on_feature(recipe.seed, &named(std::slice::from_ref(name))?[0])
+                    scored()?.scatter_on_feature(recipe.seed, &named(std::slice::from_ref(name))?[0])?
                 }
             }),
             View::Curves { class } => Response::ClassCurves(classified()?.curves(*class)?),
@@ -128,7 +134,8 @@ impl Stages<'_> {
             View::TreeText { index } => {
                 Response::Text(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.text())
             }
-        })
+        };
+        self.host.check_cancelled().map(|()| response)
     }
 }
 

@@ -1,12 +1,14 @@
 //! What boosting lowers: the squared error, or the log loss.
 
 use kernelwood_schema::Params;
-use rayon::prelude::*;
 
-use super::update::largest_magnitude;
-use crate::fit::trees::{Combine, Grid, Targets};
+use super::update::Largest;
+use crate::fit::trees::{Combine, Grid, Targets, farthest};
 use crate::fit::{scores_per_row, sigmoid, softmax};
+use crate::parallel::each;
 use crate::prepare::{BLOCK_ROWS, Sample};
+use crate::watch::{Watch, filled, in_stretches};
+use crate::{Host, Result};
 
 /// The share that a class with no rows starts from, as in LightGBM.
 const LEAST_SHARE: f64 = 1e-15;
@@ -15,13 +17,13 @@ pub trait Loss {
     fn combine(&self) -> Combine;
 
     /// What tree `part` of this round is fitted to, among `drawn` rows, and the factor of its answers.
-    fn targets(&mut self, round: usize, part: usize, drawn: usize) -> (Targets<'_>, f64);
+    fn targets(&mut self, round: usize, part: usize, drawn: usize, host: &dyn Host) -> Result<(Targets<'_>, f64)>;
 
     /// `subtract` takes that tree's answers off a value of each row, and gives the largest that is left.
-    fn update(&mut self, part: usize, subtract: &dyn Fn(&mut [f64]) -> f64);
+    fn update(&mut self, part: usize, subtract: &dyn Fn(&mut [f64]) -> Result<f64>) -> Result<()>;
 
     /// Of the rows at these places.
-    fn total(&self, places: &[u32]) -> f64;
+    fn total(&self, places: &[u32], host: &dyn Host) -> Result<f64>;
 }
 
 pub struct SquaredError {
@@ -34,12 +36,17 @@ pub struct SquaredError {
 }
 
 impl SquaredError {
-    pub fn new(sample: Sample, params: &Params) -> Self {
+    pub fn new(sample: Sample, params: &Params) -> Result<Self> {
         let (mut residuals, mean, is_spark_style) =
-            (sample.targets(), sample.target_mean(), params.flag("spark_style"));
-        let largest = residuals.iter().fold(0.0, |largest: f64, target| largest.max((target - mean).abs()));
-        residuals.iter_mut().filter(|_| !is_spark_style).for_each(|residual| *residual -= mean);
-        Self { residuals, largest, mean, rate: params.number("learning_rate"), is_spark_style }
+            (sample.targets()?, sample.target_mean()?, params.flag("spark_style"));
+        let largest = farthest(&residuals, mean, sample.host)?;
+        if !is_spark_style {
+            let centre = &mut |stretch: std::ops::Range<usize>| {
+                residuals[stretch].iter_mut().for_each(|residual: &mut f64| *residual -= mean)
+            };
+            in_stretches(sample.rows.len(), sample.host, centre)?;
+        }
+        Ok(Self { residuals, largest, mean, rate: params.number("learning_rate"), is_spark_style })
     }
 }
 
@@ -48,7 +55,7 @@ impl Loss for SquaredError {
         Combine::AddTo(if self.is_spark_style { 0.0 } else { self.mean })
     }
 
-    fn targets(&mut self, round: usize, _: usize, drawn: usize) -> (Targets<'_>, f64) {
+    fn targets(&mut self, round: usize, _: usize, drawn: usize, _: &dyn Host) -> Result<(Targets<'_>, f64)> {
         // Spark's first tree fits the target itself, and its loss is not halved, which doubles the gradient.
         let (centre, factor) = match (self.is_spark_style, round) {
             (true, 0) => (self.mean, 1.0),
@@ -56,15 +63,18 @@ impl Loss for SquaredError {
             (false, _) => (0.0, self.rate),
         };
         let grid = Grid::new(centre, self.largest, drawn);
-        (Targets { values: &self.residuals, repeats: None, grid, hessians: None }, factor)
+        Ok((Targets { values: &self.residuals, repeats: None, grid, hessians: None }, factor))
     }
 
-    fn update(&mut self, _: usize, subtract: &dyn Fn(&mut [f64]) -> f64) {
-        self.largest = subtract(&mut self.residuals);
+    fn update(&mut self, _: usize, subtract: &dyn Fn(&mut [f64]) -> Result<f64>) -> Result<()> {
+        self.largest = subtract(&mut self.residuals)?;
+        Ok(())
     }
 
-    fn total(&self, places: &[u32]) -> f64 {
-        places.iter().map(|place| self.residuals[*place as usize]).map(|residual| residual * residual).sum()
+    fn total(&self, places: &[u32], host: &dyn Host) -> Result<f64> {
+        let residuals = places.iter().until_cancelled(host).map(|place| self.residuals[*place as usize]);
+        let total = residuals.map(|residual| residual * residual).sum();
+        host.check_cancelled().map(|()| total)
     }
 }
 
@@ -82,25 +92,25 @@ pub struct LogLoss {
 }
 
 impl LogLoss {
-    pub fn new(sample: Sample, params: &Params) -> Self {
-        let (rows, class_weights) =
-            (sample.rows.len(), sample.class_weights(params).unwrap_or(vec![1.0; sample.classes]));
+    pub fn new(sample: Sample, params: &Params) -> Result<Self> {
+        let (rows, host, class_weights) =
+            (sample.rows.len(), sample.host, sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]));
         let log_share =
             |(of_class, weight): (usize, &f64)| libm::log((of_class as f64 * weight / rows as f64).max(LEAST_SHARE));
-        let mut starts: Vec<f64> = sample.rows_by_class().into_iter().zip(&class_weights).map(log_share).collect();
+        let mut starts: Vec<f64> = sample.rows_by_class()?.into_iter().zip(&class_weights).map(log_share).collect();
         if let [first, second] = starts[..] {
             starts = vec![second - first];
         }
-        Self {
-            labels: sample.labels().map(|label| label as u16).collect(),
+        Ok(Self {
+            labels: sample.labels().map(|label| label as u16).listed(rows, host)?,
             class_weights,
-            negated_scores: starts.iter().map(|start| vec![-start; rows]).collect(),
-            normalisers: vec![0.0; if starts.len() > 1 { rows } else { 0 }],
+            negated_scores: starts.iter().map(|start| filled(-start, rows, host)).collect::<Result<_>>()?,
+            normalisers: filled(0.0, if starts.len() > 1 { rows } else { 0 }, host)?,
             starts,
-            gradients: vec![0.0; rows],
-            hessians: vec![0.0; rows],
+            gradients: filled(0.0, rows, host)?,
+            hessians: filled(0.0, rows, host)?,
             rate: params.number("learning_rate"),
-        }
+        })
     }
 
     pub fn peak_bytes(sample: Sample) -> u64 {
@@ -113,36 +123,45 @@ impl Loss for LogLoss {
         Combine::AddToScores(self.starts.clone())
     }
 
-    fn targets(&mut self, _: usize, part: usize, drawn: usize) -> (Targets<'_>, f64) {
+    fn targets(&mut self, _: usize, part: usize, drawn: usize, host: &dyn Host) -> Result<(Targets<'_>, f64)> {
         let Self { labels, class_weights, negated_scores, normalisers, gradients, hessians, .. } = self;
         let parts = negated_scores.len();
         if part == 0 {
-            normalisers.par_iter_mut().enumerate().with_min_len(BLOCK_ROWS).for_each(|(row, normaliser)| {
-                let scores = || negated_scores.iter().map(|negated| -negated[row]);
-                let highest = scores().fold(f64::NEG_INFINITY, f64::max);
-                *normaliser = highest + libm::log(scores().map(|score| libm::exp(score - highest)).sum());
-            });
+            each(normalisers.chunks_mut(BLOCK_ROWS).enumerate(), |(block, normalisers)| {
+                for (normaliser, row) in normalisers.iter_mut().zip(block * BLOCK_ROWS..) {
+                    let scores = || negated_scores.iter().map(|negated| -negated[row]);
+                    let highest = scores().fold(f64::NEG_INFINITY, f64::max);
+                    *normaliser = highest + libm::log(scores().map(|score| libm::exp(score - highest)).sum());
+                }
+                host.check_cancelled()
+            })?;
         }
         // One of many scores is redundant, for which Friedman's factor allows.
         let (class, factor) = if parts == 1 { (1, 1.0) } else { (part, parts as f64 / (parts - 1) as f64) };
-        let rows = gradients.par_iter_mut().zip(&mut *hessians).enumerate().with_min_len(4 * BLOCK_ROWS);
-        rows.for_each(|(row, (gradient, hessian))| {
-            let (score, label) = (-negated_scores[part][row], usize::from(labels[row]));
-            let probability = if parts == 1 { sigmoid(score) } else { libm::exp(score - normalisers[row]) };
-            *gradient = class_weights[label] * (f64::from(label == class) - probability);
-            *hessian = class_weights[label] * factor * probability * (1.0 - probability);
-        });
-        let grid = Grid::new(0.0, largest_magnitude(gradients), drawn);
+        let (of_gradients, of_hessians) = (Largest::default(), Largest::default());
+        let blocks = gradients.chunks_mut(BLOCK_ROWS).zip(hessians.chunks_mut(BLOCK_ROWS)).enumerate();
+        each(blocks, |(block, (gradients, hessians))| {
+            for ((gradient, hessian), row) in gradients.iter_mut().zip(&mut *hessians).zip(block * BLOCK_ROWS..) {
+                let (score, label) = (-negated_scores[part][row], usize::from(labels[row]));
+                let probability = if parts == 1 { sigmoid(score) } else { libm::exp(score - normalisers[row]) };
+                *gradient = class_weights[label] * (f64::from(label == class) - probability);
+                *hessian = class_weights[label] * factor * probability * (1.0 - probability);
+            }
+            of_gradients.note(gradients);
+            of_hessians.note(hessians);
+            host.check_cancelled()
+        })?;
+        let grid = Grid::new(0.0, of_gradients.get(), drawn);
         // The bound keeps a step of weight from vanishing when every row is predicted with certainty.
-        let of_hessians = Grid::new(0.0, largest_magnitude(hessians).max(LEAST_SHARE), drawn);
-        (Targets { values: gradients, repeats: None, grid, hessians: Some((hessians, of_hessians)) }, self.rate)
+        let of_hessians = Grid::new(0.0, of_hessians.get().max(LEAST_SHARE), drawn);
+        Ok((Targets { values: gradients, repeats: None, grid, hessians: Some((hessians, of_hessians)) }, self.rate))
     }
 
-    fn update(&mut self, part: usize, subtract: &dyn Fn(&mut [f64]) -> f64) {
-        subtract(&mut self.negated_scores[part]);
+    fn update(&mut self, part: usize, subtract: &dyn Fn(&mut [f64]) -> Result<f64>) -> Result<()> {
+        subtract(&mut self.negated_scores[part]).map(drop)
     }
 
-    fn total(&self, places: &[u32]) -> f64 {
+    fn total(&self, places: &[u32], host: &dyn Host) -> Result<f64> {
         let mut scores = vec![0.0; self.class_weights.len()];
         let loss = |row: usize| {
             scores.fill(0.0);
@@ -151,6 +170,7 @@ impl Loss for LogLoss {
             let label = usize::from(self.labels[row]);
             -self.class_weights[label] * libm::log(scores[label].max(f64::EPSILON))
         };
-        places.iter().map(|place| *place as usize).map(loss).sum()
+        let total = places.iter().until_cancelled(host).map(|place| *place as usize).map(loss).sum();
+        host.check_cancelled().map(|()| total)
     }
 }

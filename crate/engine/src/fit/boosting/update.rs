@@ -1,17 +1,20 @@
 //! Takes a new tree's answers off every training row's running value.
 
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::fit::trees::{Binned, Leaf, Tree, Walker};
+use crate::parallel::{each, each_in_lanes};
 use crate::prepare::BLOCK_ROWS;
 use crate::unrolled::unrolled;
+use crate::{Host, Result};
 
 /// The values of this many rows stay in a core's cache while every leaf visits them.
 const ROWS_PER_UPDATE: usize = 1 << 14;
 
 /// Takes each leaf's answer off its rows' residuals, and gives the largest that is left.
-pub fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf]) -> f64 {
-    let update = |(chunk, residuals): (usize, &mut [f64])| {
+pub fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf], host: &dyn Host) -> Result<f64> {
+    let largest = Largest::default();
+    each(residuals.chunks_mut(ROWS_PER_UPDATE).enumerate(), |(chunk, residuals)| {
         let first = chunk * ROWS_PER_UPDATE;
         for leaf in leaves {
             let from = leaf.rows.partition_point(|row| (*row as usize) < first);
@@ -20,23 +23,45 @@ pub fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf]) -> f64 {
                 *residual -= leaf.answer;
             }
         }
-        largest_magnitude(residuals)
-    };
-    residuals.par_chunks_mut(ROWS_PER_UPDATE).enumerate().map(update).reduce(|| 0.0, f64::max)
+        largest.note(residuals);
+        host.check_cancelled()
+    })?;
+    Ok(largest.get())
 }
 
 /// The same where some rows took no part in growing the tree, and must be walked down it.
-pub fn subtract_answers(residuals: &mut [f64], tree: &Tree, binned: &Binned) -> f64 {
-    let update = |walker: &mut Walker, (block, residuals): (usize, &mut [f64])| {
-        let bins = binned.columns_from(block * BLOCK_ROWS);
-        let nodes = walker.walk(tree, bins, residuals.len(), usize::MAX);
-        residuals.iter_mut().zip(nodes).for_each(|(residual, node)| *residual -= tree.answer(*node));
-        largest_magnitude(residuals)
-    };
-    residuals.par_chunks_mut(BLOCK_ROWS).enumerate().map_init(Walker::new, update).reduce(|| 0.0, f64::max)
+pub fn subtract_answers(residuals: &mut [f64], tree: &Tree, binned: &Binned, host: &dyn Host) -> Result<f64> {
+    let largest = Largest::default();
+    each_in_lanes(
+        residuals.chunks_mut(BLOCK_ROWS).enumerate(),
+        usize::MAX,
+        Walker::new,
+        |walker, (block, residuals)| {
+            let bins = binned.columns_from(block * BLOCK_ROWS);
+            let nodes = walker.walk(tree, bins, residuals.len(), usize::MAX);
+            residuals.iter_mut().zip(nodes).for_each(|(residual, node)| *residual -= tree.answer(*node));
+            largest.note(residuals);
+            host.check_cancelled()
+        },
+    )?;
+    Ok(largest.get())
 }
 
-pub fn largest_magnitude(values: &[f64]) -> f64 {
+/// The largest magnitude that any thread has met. Magnitudes are in the order of their bits.
+#[derive(Default)]
+pub struct Largest(AtomicU64);
+
+impl Largest {
+    pub fn note(&self, values: &[f64]) {
+        self.0.fetch_max(largest_magnitude(values).to_bits(), Ordering::Relaxed);
+    }
+
+    pub fn get(self) -> f64 {
+        f64::from_bits(self.0.into_inner())
+    }
+}
+
+fn largest_magnitude(values: &[f64]) -> f64 {
     // Independent lanes and a plain comparison, which the compiler turns into SIMD.
     let mut lanes = [0.0; 8];
     let (whole, rest) = values.as_chunks::<8>();

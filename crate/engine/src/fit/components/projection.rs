@@ -147,5 +147,5 @@ pub fn stand_ins(components: usize) -> Vec<Feature> {
 }
 
 fn named(columns: impl Iterator<Item = Column>) -> Vec<Feature> {
-    (1..).zip(columns).map(|(number, column)| Feature::new(&format!("pc{number}"), Arc::new(column), false)).collect()
+    (1..).zip(columns).map(|(number, column)| Feature::new(&format!("pc{number}"), Arc::new(column))).collect()
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use kernelwood_schema::{Combine, Notice, Params, Term};
-use rayon::prelude::*;
 
 use super::inputs;
 use crate::fit::{Model, to_shares};
 use crate::kernel::{Bell, Index, Input, Position, Scan, Sweep, Tally, decay};
+use crate::parallel::each;
 use crate::prepare::Feature;
 use crate::{Host, Result};
 
@@ -89,7 +89,7 @@ impl Model for Fitted {
             input.positions(rows).try_for_each(|position| Input::check(input.kind, &input.name, position))?;
         }
         let mut outputs = vec![0.0; rows.len() * self.classes.max(1)];
-        outputs.par_chunks_mut(self.classes.max(1)).zip(rows).try_for_each(|(outputs, row)| {
+        each(outputs.chunks_mut(self.classes.max(1)).zip(rows), |(outputs, row)| {
             let query: Vec<Position> = inputs.iter().map(|input| input.at(*row)).collect();
             self.predict_at(&query, outputs, host)
         })?;
@@ -107,7 +107,8 @@ impl Model for Fitted {
     fn bytes(&self) -> usize {
         let of_part = |Part { rows, totals, .. }: &Part| {
             let slots: usize = rows.index.axes.iter().map(|axis| axis.values.len()).sum();
-            rows.index.bytes() + slots * if totals.is_some() { 40 } else { 8 }
+            // Models with the same terms share their index.
+            rows.index.bytes() / Arc::strong_count(&rows.index) + slots * if totals.is_some() { 40 } else { 8 }
         };
         self.parts.iter().map(of_part).sum()
     }

@@ -6,7 +6,7 @@ use kernelwood_schema::text::count;
 
 use super::terms::{self, Term};
 use crate::fit::scale::{Scale, Spread};
-use crate::parallel::in_lanes;
+use crate::parallel::{in_lanes, lanes_within};
 use crate::prepare::{Feature, LevelGroups, Sample};
 use crate::{Host, Result};
 
@@ -15,6 +15,8 @@ const COMFORTABLE_WIDTH: usize = 2000;
 pub const MOST_WIDTH: usize = 5000;
 const MOST_LEVELS: usize = 1000;
 const FEWEST_LEVELS: usize = 10;
+/// A median takes a copy of its feature. Several are found at once only if their copies are this small.
+const MOST_COPIED_BYTES: usize = 128 << 20;
 
 /// The numbers' columns come first, then their powers and products, and then the levels.
 pub struct Design {
@@ -69,16 +71,15 @@ impl Design {
         let counts: Vec<Vec<u32>> = features
             .iter()
             .filter(|feature| feature.level_count().is_some())
-            .map(|one| one.rows_by_level(rows))
-            .collect();
+            .map(|one| one.rows_by_level(rows, host))
+            .collect::<Result<_>>()?;
         let numbers: Vec<&Feature> = features.iter().filter(|feature| feature.level_count().is_none()).collect();
         let seen: Vec<usize> = counts.iter().map(|counts| counts.iter().filter(|rows| **rows > 0).count()).collect();
         check_degree(numbers.len(), degree)?;
-        let learnt = in_lanes(numbers.len(), 2, Vec::new, |values, index| {
-            host.check_cancelled()?;
-            values.resize(rows.len(), 0.0);
-            numbers[index].gather(rows, values);
-            let spread = Spread::learn(values);
+        let lanes = lanes_within(MOST_COPIED_BYTES, 8 * rows.len() as u64);
+        let learnt = in_lanes(numbers.len(), lanes, Vec::new, |values, index| {
+            numbers[index].list(rows, values, host)?;
+            let spread = Spread::learn(values, host)?;
             let filling = (values.len() < rows.len()).then_some(spread.median);
             Ok((spread, terms::highest_power(values.iter().copied().chain(filling), degree)))
         })?;

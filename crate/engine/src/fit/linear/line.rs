@@ -3,12 +3,11 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::basis::{Basis, Polynomial};
 use super::design::{Design, Encoding};
 use super::moments::Moments;
 use crate::fit::Equation;
+use crate::parallel::each_in_lanes;
 use crate::prepare::{BLOCK_ROWS, Feature};
 use crate::{Host, Result};
 
@@ -55,7 +54,9 @@ impl Line {
     pub fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
         let mut predictions = vec![self.at_centres; rows.len()];
         let factors = if self.design.products.is_empty() { 0 } else { self.design.spreads.len() };
-        predictions.par_chunks_mut(BLOCK_ROWS).zip(rows.par_chunks(BLOCK_ROWS)).try_for_each_init(
+        each_in_lanes(
+            predictions.chunks_mut(BLOCK_ROWS).zip(rows.chunks(BLOCK_ROWS)),
+            usize::MAX,
             || vec![[0.0; BLOCK_ROWS]; factors],
             |numbers, (predictions, rows)| {
                 let mut values = [0.0; BLOCK_ROWS];

@@ -29,7 +29,7 @@ pub fn fit(
     params: &Params,
     job: Job,
 ) -> Result<Lines> {
-    let counts = sample.rows_by_class();
+    let counts = sample.rows_by_class()?;
     let present: Vec<usize> = (0..sample.classes).filter(|class| counts[*class] > 0).collect();
     // A class with no rows gets no equation to fit, and a probability of 0.
     let fitted = match present.len() {
@@ -37,7 +37,7 @@ pub fn fit(
         _ if sample.classes == 2 => &present[1..],
         _ => &present[..],
     };
-    let class_weights = sample.class_weights(params).unwrap_or(vec![1.0; sample.classes]);
+    let class_weights = sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]);
     let mut terms = basis.in_block();
     terms.push(vec![(0, 1.0)]);
     let (lambda, l1_ratio, width) = (params.number("lambda").min(1e100), params.number("l1_ratio"), terms.len());

@@ -2,11 +2,10 @@
 
 use std::ops::{Index, IndexMut};
 
-use rayon::prelude::*;
 use wide::f64x2;
 
 use crate::unrolled::unrolled;
-use crate::{Host, Result};
+use crate::{Host, Result, parallel};
 
 /// A column counts as collinear when what the others leave unexplained of its variance is as small
 /// as rounding. Any more is real: two timestamps years wide may differ by seconds.
@@ -88,8 +87,8 @@ pub fn least_norm(a: &(dyn Fn(usize, usize) -> f64 + Sync), b: &[f64], host: &dy
 
     // That solution leaves the collinear columns at 0. Each of those is a mix of the others, and
     // moving weight from the mix to it changes no prediction; these are the moves that shorten x most.
-    let mixes: Vec<Vec<f64>> =
-        (rank..b.len()).into_par_iter().map(|row| back_substitute(lower[row][..rank].to_vec())).collect();
+    let mix = |row: usize| host.check_cancelled().map(|()| back_substitute(lower[rank + row][..rank].to_vec()));
+    let mixes = parallel::map(b.len() - rank, mix)?;
     drop(lower);
     if !mixes.is_empty() {
         let moves = shortening_moves(&mixes, &x, host)?;
@@ -144,11 +143,14 @@ impl Cholesky {
             lower[rank][rank] = diagonal;
             let (done, later) = lower.cells.split_at_mut((rank + 1) * size);
             let own = &done[rank * size..][..rank];
-            let later = later.par_chunks_mut(size).zip(&mut unexplained[rank + 1..]).zip(&order[rank + 1..]);
-            later.with_min_len(ROWS_PER_TASK).for_each(|((row, unexplained), column)| {
-                row[rank] = (a(order[rank], *column) - dot(&row[..rank], own)) / diagonal;
-                *unexplained -= row[rank] * row[rank];
-            });
+            let later = later.chunks_mut(size * ROWS_PER_TASK).zip(unexplained[rank + 1..].chunks_mut(ROWS_PER_TASK));
+            parallel::each(later.zip(order[rank + 1..].chunks(ROWS_PER_TASK)), |((rows, unexplained), columns)| {
+                for ((row, unexplained), column) in rows.chunks_mut(size).zip(unexplained).zip(columns) {
+                    row[rank] = (a(order[rank], *column) - dot(&row[..rank], own)) / diagonal;
+                    *unexplained -= row[rank] * row[rank];
+                }
+                Ok(())
+            })?;
         }
         Ok(Self { order, lower, rank: size })
     }

@@ -30,7 +30,7 @@ pub struct Moments {
 
 impl Moments {
     pub fn of(sample: Sample, design: &Design, job: Job) -> Result<Self> {
-        let target = Spread::learn(&mut sample.targets()).near_one();
+        let target = Spread::learn(&mut sample.targets()?, job.host)?.near_one();
         let products = sums_of_products(sample, design, target, job)?;
         let rows = sample.rows.len() as f64;
         let mean = |column: usize| products[column][0] / rows;

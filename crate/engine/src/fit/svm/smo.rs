@@ -2,10 +2,10 @@
 //!
 //! It maximises `Σ aim × weight − weightᵀ K weight / 2`, where the weights sum to 0 and each lies within its bounds.
 
-use rayon::prelude::*;
-
 use crate::fit::points::squared_distance;
 use crate::kernel::decay;
+use crate::parallel::each;
+use crate::watch::unwatched;
 use crate::{Host, Result};
 
 /// How far from optimal the worst pair may be, as in scikit-learn.
@@ -59,8 +59,15 @@ impl<'a> Gram<'a> {
         }
         row.resize(self.points.len(), 0.0);
         let (own, gamma) = (self.points[point], self.gamma);
-        let cells = row.par_iter_mut().zip(&self.points).with_min_len(CELLS_PER_TASK / (own.len() + 32) + 1);
-        cells.for_each(|(cell, other)| *cell = decay(gamma * squared_distance(own, other)) as f32);
+        let stretch = CELLS_PER_TASK / (own.len() + 32) + 1;
+        let fill = |(cells, others): (&mut [f32], &[&[f64]])| {
+            cells
+                .iter_mut()
+                .zip(others)
+                .for_each(|(cell, other)| *cell = decay(gamma * squared_distance(own, other)) as f32);
+            Ok(())
+        };
+        unwatched(|_| each(row.chunks_mut(stretch).zip(self.points.chunks(stretch)), fill));
         self.rows[point] = row;
         self.kept.push_back(point);
     }

@@ -14,7 +14,11 @@ fn label(table: &RandomTable, row: u32) -> usize {
 }
 
 fn weights(table: &RandomTable, how: &str) -> Vec<f64> {
-    table.sample().class_weights(&params(Kind::Tree, json!({"class_weight": how}))).unwrap_or(vec![1.0; table.classes])
+    table.sample().class_weights(&params(Kind::Tree, json!({"class_weight": how}))).unwrap().unwrap_or(vec![
+        1.0;
+        table
+            .classes
+    ])
 }
 
 /// Numbers with no gaps, and classes that overlap.

@@ -1,6 +1,7 @@
 //! Which training rows each tree of a forest drew.
 
 use crate::random::{Purpose, Seed};
+use crate::{Host, Result};
 
 /// Of a larger table, a seeded sample of this many rows is scored out of bag.
 const MOST_ROWS: usize = 1_000_000;
@@ -13,9 +14,8 @@ pub struct Bags {
 }
 
 impl Bags {
-    pub fn watched_places(rows: usize, seed: i64) -> Vec<u32> {
-        let is_watched = Seed::new(seed, Purpose::Scored).draws().choose(MOST_ROWS, rows);
-        (0..).zip(is_watched).filter(|(_, is_watched)| *is_watched).map(|(place, _)| place).collect()
+    pub fn watched_places(rows: usize, seed: i64, host: &dyn Host) -> Result<Vec<u32>> {
+        Seed::new(seed, Purpose::Scored).draws().places(MOST_ROWS, rows, host)
     }
 
     /// One tree's entry in [`Self::drawn`].

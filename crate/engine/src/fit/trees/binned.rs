@@ -1,17 +1,21 @@
 //! The training rows as bytes.
 
-use std::sync::{Arc, OnceLock};
-
-use rayon::prelude::*;
+use std::sync::Arc;
 
 use super::Bins;
+use crate::Result;
+use crate::fit::Job;
+use crate::parallel::{self, each};
 use crate::prepare::{BLOCK_ROWS, Feature, Sample};
 use crate::random::{Purpose, Seed};
-use crate::{Host, Result};
+use crate::watch::filled;
 
 /// On larger tables a seeded sample of this many rows sets the cuts.
 const ROWS_FOR_CUTS: usize = 200_000;
 const ROWS_PER_TASK: usize = 32 * BLOCK_ROWS;
+/// A table with more rows, and so few features that a second copy saves few cache misses, is held by column alone.
+const MOST_NARROW_ROWS: usize = if cfg!(test) { 1000 } else { 1 << 22 };
+const MOST_NARROW_FEATURES: usize = 8;
 
 /// The bins of this many features in one row are read as one word.
 pub const WORD_FEATURES: usize = 4;
@@ -25,8 +29,8 @@ pub struct Binned {
     pub rows: usize,
     /// Feature after feature, for work on a few features.
     by_column: Vec<u8>,
-    /// Row after row, for histograms of all features: one cache line then serves them all.
-    by_row: OnceLock<Vec<Word>>,
+    /// Row after row, for histograms of all features: one cache line then serves them all. It ends with a spare tile.
+    by_row: Option<Vec<Word>>,
 }
 
 /// Bins feature after feature, where each feature starts `stride` after the one before.
@@ -37,27 +41,36 @@ pub struct BinColumns<'a> {
 }
 
 impl Binned {
-    pub fn new(sample: Sample, max_bins: usize, seed: i64, host: &dyn Host) -> Result<Self> {
-        let rows = sample.rows;
-        let drawn =
-            (rows.len() > ROWS_FOR_CUTS).then(|| Seed::new(seed, Purpose::Cuts).draws().sample(rows, ROWS_FOR_CUTS));
-        let sampled = drawn.as_deref().unwrap_or(rows);
-        let mut by_column = vec![0; rows.len() * sample.features.len()];
-        let bin_feature = |(feature, column): (&Feature, &mut [u8])| {
-            let bins = Bins::learn(feature, rows, sampled, max_bins);
-            column.par_chunks_mut(ROWS_PER_TASK).zip(rows.par_chunks(ROWS_PER_TASK)).try_for_each(|(out, rows)| {
-                assign_rows(feature, &bins, rows, out);
-                host.check_cancelled()
-            })?;
-            Ok(bins)
-        };
-        let features = sample.features.par_iter().zip(by_column.par_chunks_mut(rows.len()));
-        let bins = features.map(bin_feature).collect::<Result<Vec<_>>>()?;
-        Ok(Self { bins: bins.into(), rows: rows.len(), by_column, by_row: OnceLock::new() })
+    /// `splits_on_all` says whether a split chooses among all the features.
+    pub fn new(sample: Sample, max_bins: usize, splits_on_all: bool, job: Job) -> Result<Self> {
+        let Sample { features, rows, host, .. } = sample;
+        let draw = || Seed::new(job.seed, Purpose::Cuts).draws().sample(rows, ROWS_FOR_CUTS, host);
+        let drawn = (rows.len() > ROWS_FOR_CUTS).then(draw).transpose()?;
+        let learn = |at: usize| Bins::learn(&features[at], rows, drawn.as_deref().unwrap_or(rows), max_bins, host);
+        let bins = parallel::map(features.len(), learn)?;
+        let mut by_column = filled(0, rows.len() * features.len(), host)?;
+        let all = by_column.len() as f64;
+        each(features.iter().zip(&bins).zip(by_column.chunks_mut(rows.len())), |((feature, bins), column)| {
+            each(column.chunks_mut(ROWS_PER_TASK).zip(rows.chunks(ROWS_PER_TASK)), |(out, rows)| {
+                assign_rows(feature, bins, rows, out);
+                job.advance(rows.len() as f64 / all)
+            })
+        })?;
+        let mut binned = Self { bins: bins.into(), rows: rows.len(), by_column, by_row: None };
+        if Self::is_also_by_row(rows.len(), features.len(), splits_on_all) {
+            binned.by_row = Some(binned.transposed(job)?);
+        }
+        Ok(binned)
     }
 
-    pub fn bytes(rows: usize, features: usize) -> u64 {
-        rows as u64 * (features + features.next_multiple_of(WORD_FEATURES)) as u64
+    fn is_also_by_row(rows: usize, features: usize, splits_on_all: bool) -> bool {
+        (splits_on_all || features <= size_of::<Tile>())
+            && (rows <= MOST_NARROW_ROWS || features > MOST_NARROW_FEATURES)
+    }
+
+    pub fn bytes(rows: usize, features: usize, splits_on_all: bool) -> u64 {
+        let copies = 1 + u64::from(Self::is_also_by_row(rows, features, splits_on_all));
+        copies * rows as u64 * features as u64
     }
 
     pub fn feature_count(&self) -> usize {
@@ -76,25 +89,26 @@ impl Binned {
         self.feature_count().div_ceil(WORD_FEATURES)
     }
 
-    /// Ends with a spare tile. It is made when first needed, which a wide table's forest never does, and
-    /// without the pool: a thread that waited there could take up a task that waits for this.
-    pub fn words(&self) -> &[Word] {
-        self.by_row.get_or_init(|| {
-            const ROWS_IN_CACHE: usize = 512;
-            let width = self.words_per_row();
-            let mut words = vec![Word::default(); self.rows * width + TILE_WORDS];
-            for (block, words) in words[..self.rows * width].chunks_mut(ROWS_IN_CACHE * width).enumerate() {
-                for word in 0..width {
-                    // The last word is filled up with copies of the last feature.
-                    let feature = |lane: usize| (word * WORD_FEATURES + lane).min(self.feature_count() - 1);
-                    let [a, b, c, d] = std::array::from_fn(|lane| &self.column(feature(lane))[block * ROWS_IN_CACHE..]);
-                    for (row, (((a, b), c), d)) in words.chunks_exact_mut(width).zip(a.iter().zip(b).zip(c).zip(d)) {
-                        row[word] = [*a, *b, *c, *d];
-                    }
+    pub fn words(&self) -> Option<&[Word]> {
+        self.by_row.as_deref()
+    }
+
+    fn transposed(&self, job: Job) -> Result<Vec<Word>> {
+        const ROWS_IN_CACHE: usize = 1024;
+        let width = self.words_per_row();
+        let mut words = filled(Word::default(), self.rows * width + TILE_WORDS, job.host)?;
+        each(words[..self.rows * width].chunks_mut(ROWS_IN_CACHE * width).enumerate(), |(block, words)| {
+            for word in 0..width {
+                // The last word is filled up with copies of the last feature.
+                let feature = |lane: usize| (word * WORD_FEATURES + lane).min(self.feature_count() - 1);
+                let [a, b, c, d] = std::array::from_fn(|lane| &self.column(feature(lane))[block * ROWS_IN_CACHE..]);
+                for (row, (((a, b), c), d)) in words.chunks_exact_mut(width).zip(a.iter().zip(b).zip(c).zip(d)) {
+                    row[word] = [*a, *b, *c, *d];
                 }
             }
-            words
-        })
+            job.host.check_cancelled()
+        })?;
+        Ok(words)
     }
 }
 

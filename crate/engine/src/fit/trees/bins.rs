@@ -1,7 +1,9 @@
 //! How one feature's values become bytes.
 
 use crate::prepare::{Feature, LevelGroups};
+use crate::sort::sort_numbers;
 use crate::unrolled::unrolled;
+use crate::{Host, Result};
 
 /// The bin of a gap, and of a level that training never saw.
 pub const MISSING: u8 = u8::MAX;
@@ -19,17 +21,17 @@ pub enum Bins {
 
 impl Bins {
     /// A number's cuts come from the `sampled` rows, and a category's levels from all `rows`.
-    pub fn learn(feature: &Feature, rows: &[u32], sampled: &[u32], max_bins: usize) -> Self {
+    pub fn learn(feature: &Feature, rows: &[u32], sampled: &[u32], max_bins: usize, host: &dyn Host) -> Result<Self> {
         if feature.level_count().is_some() {
-            return Self::Levels(LevelGroups::new(&feature.rows_by_level(rows), max_bins));
+            return Ok(Self::Levels(LevelGroups::new(&feature.rows_by_level(rows, host)?, max_bins)));
         }
         let mut values = vec![0.0; sampled.len()];
         feature.gather(sampled, &mut values);
         values.retain(|value| !value.is_nan());
-        values.sort_unstable_by(f64::total_cmp);
+        sort_numbers(&mut values, host)?;
         let mut cuts = Box::new([f64::INFINITY; BINS]);
         cuts.iter_mut().zip(spark_cuts(&values, max_bins)).for_each(|(slot, cut)| *slot = cut);
-        Self::Cuts { cuts, has_gaps: feature.column.missing() > 0 }
+        Ok(Self::Cuts { cuts, has_gaps: feature.column.missing() > 0 })
     }
 
     pub fn is_category(&self) -> bool {

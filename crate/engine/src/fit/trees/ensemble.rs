@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use kernelwood_schema::Notice;
 use kernelwood_schema::text::{count, counted};
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::binned::{BinColumns, assign_rows};
 use super::{Bags, Bins, Tree, Walker};
 use crate::fit::{Model, OutOfBag, pooling_notice, probabilities};
+use crate::parallel::each_in_lanes;
 use crate::prepare::{Feature, Sample};
 use crate::{Host, Result};
 
@@ -78,8 +78,8 @@ impl Ensemble {
         // Not a power of two, which would put every feature's bins in the same sets of the cache.
         let block_rows = block_rows.clamp(1024, Walker::MOST_ROWS) - 64;
         let scratch = || (Box::new(Walker::new()), vec![0; features.len() * block_rows], vec![0.0; block_rows]);
-        let blocks = sums.par_chunks_mut(block_rows * width).zip(rows.par_chunks(block_rows)).enumerate();
-        blocks.try_for_each_init(scratch, |(walker, block, voters), (number, (sums, rows))| {
+        let blocks = sums.chunks_mut(block_rows * width).zip(rows.chunks(block_rows)).enumerate();
+        each_in_lanes(blocks, usize::MAX, scratch, |(walker, block, voters), (number, (sums, rows))| {
             for ((feature, bins), out) in features.iter().zip(&*self.bins).zip(block.chunks_mut(block_rows)) {
                 assign_rows(feature, bins, rows, out);
             }

@@ -8,6 +8,8 @@ use super::bins::{BINS, MISSING};
 use super::splitter::Split;
 use super::targets::Sums;
 use super::{Binned, Targets};
+use crate::watch::in_stretches;
+use crate::{Host, Result};
 
 /// Per unit of weight. Less is what rounding the class weights leaves of no gain.
 const LEAST_GAIN: f64 = 1e-26;
@@ -47,27 +49,32 @@ impl Gini {
     }
 
     /// Takes in a node. The targets' values are classes.
-    pub fn load(&mut self, rows: &[u32], targets: &Targets) {
+    pub fn load(&mut self, rows: &[u32], targets: &Targets, host: &dyn Host) -> Result<()> {
         self.present.drain(..).for_each(|class| self.place_of[usize::from(class)] = ABSENT);
         let of_row =
             |row: &u32| (targets.values[*row as usize] as u16, targets.repeats.map_or(1, |all| all[*row as usize]));
         self.rows.clear();
-        self.rows.extend(rows.iter().map(of_row));
-        for (class, _) in &self.rows {
-            if std::mem::replace(&mut self.place_of[usize::from(*class)], 0) == ABSENT {
-                self.present.push(*class);
+        self.rows.reserve_exact(rows.len());
+        in_stretches(rows.len(), host, &mut |stretch| {
+            self.rows.extend(rows[stretch.clone()].iter().map(of_row));
+            for (class, _) in &self.rows[stretch] {
+                if std::mem::replace(&mut self.place_of[usize::from(*class)], 0) == ABSENT {
+                    self.present.push(*class);
+                }
             }
-        }
+        })?;
         self.present.sort_unstable();
         self.present.iter().zip(0..).for_each(|(class, place)| self.place_of[usize::from(*class)] = place);
         self.weights.clear();
         self.weights.extend(self.present.iter().map(|class| self.class_weights[usize::from(*class)]));
         self.totals.clear();
         self.totals.resize(self.present.len(), 0.0);
-        for (class, repeats) in &mut self.rows {
-            *class = self.place_of[usize::from(*class)];
-            self.totals[usize::from(*class)] += f64::from(*repeats);
-        }
+        in_stretches(rows.len(), host, &mut |stretch| {
+            for (class, repeats) in &mut self.rows[stretch] {
+                *class = self.place_of[usize::from(*class)];
+                self.totals[usize::from(*class)] += f64::from(*repeats);
+            }
+        })
     }
 
     /// The node's classes, each with its share of the weight.
@@ -78,15 +85,21 @@ impl Gini {
     }
 
     /// `rows` are those that were loaded. A tie goes to the first feature and the lowest cut.
-    pub fn search(&mut self, binned: &Binned, features: &[u32], rows: &[u32]) -> Option<Split> {
+    pub fn search(
+        &mut self,
+        binned: &Binned,
+        features: &[u32],
+        rows: &[u32],
+        host: &dyn Host,
+    ) -> Result<Option<Split>> {
         if self.present.len() < 2 {
-            return None;
+            return Ok(None);
         }
         self.left.clear();
         self.left.extend(self.totals.iter().zip(&self.weights).map(|(rows, weight)| rows * weight));
         let (commonest, mut best) = (likeliest(&self.left), None);
         for feature in features {
-            let has_missing = self.count(binned.column(*feature as usize), rows);
+            let has_missing = self.count(binned.column(*feature as usize), rows, host)?;
             let is_category = binned.bins[*feature as usize].is_category();
             if is_category {
                 self.order_by_share_of(commonest);
@@ -97,20 +110,22 @@ impl Gini {
                 self.tally[usize::from(*bin) * width..][..width].fill(0.0);
             }
         }
-        best
+        Ok(best)
     }
 
     /// Fills the tally and lists the occupied bins. Says whether there are gaps.
-    fn count(&mut self, column: &[u8], rows: &[u32]) -> bool {
+    fn count(&mut self, column: &[u8], rows: &[u32], host: &dyn Host) -> Result<bool> {
         let (width, mut touched) = (self.present.len(), [0_u64; BINS / 64]);
-        for (row, (place, repeats)) in rows.iter().zip(&self.rows) {
-            let bin = usize::from(column[*row as usize]);
-            self.tally[bin * width + usize::from(*place)] += f64::from(*repeats);
-            touched[bin / 64] |= 1 << (bin % 64);
-        }
+        in_stretches(rows.len(), host, &mut |stretch| {
+            for (row, (place, repeats)) in rows[stretch.clone()].iter().zip(&self.rows[stretch]) {
+                let bin = usize::from(column[*row as usize]);
+                self.tally[bin * width + usize::from(*place)] += f64::from(*repeats);
+                touched[bin / 64] |= 1 << (bin % 64);
+            }
+        })?;
         self.occupied.clear();
         self.occupied.extend(super::histogram::marked_bins(touched));
-        self.occupied.pop_if(|bin| *bin == MISSING).is_some()
+        Ok(self.occupied.pop_if(|bin| *bin == MISSING).is_some())
     }
 
     fn of_bin(&self, bin: u8) -> &[f64] {

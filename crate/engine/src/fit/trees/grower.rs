@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use kernelwood_schema::Params;
-use rayon::prelude::*;
 
 use super::gini::Gini;
 use super::histogram::{Histogram, HistogramPool, Occupied, subtract};
@@ -11,7 +10,10 @@ use super::partition::partition;
 use super::splitter::{Split, Splitter};
 use super::targets::Sums;
 use super::{Binned, Targets, Tree};
+use crate::parallel;
+use crate::prepare::BLOCK_ROWS;
 use crate::random::{Purpose, Seed};
+use crate::watch::in_stretches;
 use crate::{Host, Result};
 
 /// In a node with fewer rows, clearing and scanning whole histograms costs more than the rows do.
@@ -130,7 +132,7 @@ impl<'a> Grower<'a> {
             spare_rows: Vec::new(),
             rows_of: None,
             waiting: Vec::new(),
-            pool: HistogramPool::new(binned),
+            pool: HistogramPool::new(binned, host),
             features: Vec::new(),
             occupied: Box::new(Occupied::new()),
             small_sums: Box::new([Sums::ZERO; SMALL_NODE]),
@@ -160,9 +162,10 @@ impl<'a> Grower<'a> {
 
     /// A tree whose answers are `weight` times its rows' mean, shrunk by λ.
     pub fn grow(&mut self, targets: &Targets, draw: FeatureDraw, weight: f64) -> Result<Tree> {
-        let total = self.start(targets);
-        let root = self.add(Node { id: 0, rows: 0..self.rows.len(), total, depth: 0, draw }, targets, weight);
-        self.examine(root, None, targets);
+        self.start(targets)?;
+        let (total, histogram) = self.root_sums(targets, draw)?;
+        let root = self.add(Node { id: 0, rows: 0..self.rows.len(), total, depth: 0, draw }, targets, weight)?;
+        self.examine(root, histogram, targets)?;
         let mut leaves = 1;
         while leaves < self.limits.max_leaves
             && let Some(Waiting { node, split, histogram }) = self.waiting.pop()
@@ -171,9 +174,10 @@ impl<'a> Grower<'a> {
                 self.host.check_cancelled()?;
             }
             leaves += 1;
-            let children = self.split(&node, &split).map(|child| self.add(child, targets, weight));
+            let [left, right] = self.split(&node, &split)?;
+            let children = [self.add(left, targets, weight)?, self.add(right, targets, weight)?];
             if leaves < self.limits.max_leaves {
-                self.examine_children(children, histogram, targets);
+                self.examine_children(children, histogram, targets)?;
             } else {
                 self.recycle(histogram);
             }
@@ -181,36 +185,61 @@ impl<'a> Grower<'a> {
         Ok(self.tree.clone())
     }
 
-    /// Forgets the last tree, puts the drawn rows in the root, and gives their sums.
-    fn start(&mut self, targets: &Targets) -> Sums {
+    /// Forgets the last tree, and puts the drawn rows in the root.
+    fn start(&mut self, targets: &Targets) -> Result<()> {
         while let Some(waiting) = self.waiting.pop() {
             self.recycle(waiting.histogram);
         }
         self.tree.clear();
         self.rows_of.iter_mut().for_each(Vec::clear);
         self.rows.clear();
-        self.rows.extend(0..self.binned.rows as u32);
-        if let Some(repeats) = targets.repeats {
-            let mut kept = 0;
-            for (row, repeat) in repeats.iter().enumerate() {
-                self.rows[kept] = row as u32;
-                kept += usize::from(*repeat > 0);
+        let Self { rows, spare_rows, .. } = self;
+        let drawn = targets.repeats.map_or(self.binned.rows, |repeats| repeats.iter().filter(|it| **it > 0).count());
+        // A later tree may draw a few more, and should not need another list.
+        let room = if rows.capacity() < drawn { self.binned.rows.min(drawn + drawn / 64) } else { 0 };
+        rows.reserve_exact(room);
+        spare_rows.reserve_exact(room.saturating_sub(spare_rows.len()));
+        let mut block = [0; BLOCK_ROWS];
+        in_stretches(self.binned.rows, self.host, &mut |stretch| {
+            match targets.repeats {
+                None => rows.extend(stretch.start as u32..stretch.end as u32),
+                Some(repeats) => {
+                    for (repeats, first) in repeats[stretch.clone()].chunks(BLOCK_ROWS).zip(stretch.step_by(BLOCK_ROWS))
+                    {
+                        let mut kept = 0;
+                        for (repeat, row) in repeats.iter().zip(first as u32..) {
+                            block[kept % BLOCK_ROWS] = row;
+                            kept += usize::from(*repeat > 0);
+                        }
+                        rows.extend_from_slice(&block[..kept]);
+                    }
+                }
             }
-            self.rows.truncate(kept);
-        }
-        self.spare_rows.resize(self.rows.len(), 0);
-        let sum_block = |rows: &[u32]| {
-            let mut sums = [Sums::ZERO; SMALL_NODE];
-            targets.gather(rows, &mut sums);
-            sums.iter().fold(Sums::ZERO, |total, sums| total + *sums)
-        };
-        self.rows.par_chunks(SMALL_NODE).with_min_len(512).map(sum_block).reduce(|| Sums::ZERO, |a, b| a + b)
+            spare_rows.resize(rows.len().max(spare_rows.len()), 0);
+        })
     }
 
-    fn add(&mut self, node: Node, targets: &Targets, weight: f64) -> Node {
+    /// With the root's histogram, if it will need one: the sums are then read from that.
+    fn root_sums(&mut self, targets: &Targets, draw: FeatureDraw) -> Result<(Sums, Option<Histogram>)> {
+        let sum = |sums: &[Sums]| sums.iter().fold(Sums::ZERO, |total, sums| total + *sums);
+        if self.gini.is_none() && self.rows.len() >= SMALL_NODE {
+            draw.features(self.binned.feature_count(), &mut self.features);
+            let histogram = self.pool.of(&self.features, &self.rows, targets)?;
+            return Ok((sum(&histogram[0]), Some(histogram)));
+        }
+        let mut total = Sums::ZERO;
+        for rows in self.rows.chunks(SMALL_NODE) {
+            self.host.check_cancelled()?;
+            targets.gather(rows, &mut *self.small_sums);
+            total += sum(&self.small_sums[..rows.len()]);
+        }
+        Ok((total, None))
+    }
+
+    fn add(&mut self, node: Node, targets: &Targets, weight: f64) -> Result<Node> {
         let [sum, rows] = node.total.to_array();
         let id = if let Some(gini) = &mut self.gini {
-            gini.load(&self.rows[node.rows.clone()], targets);
+            gini.load(&self.rows[node.rows.clone()], targets, self.host)?;
             self.tree.add_shares(gini.shares(), rows as u32)
         } else if targets.hessians.is_some() {
             let curvature = (rows / targets.weight_unit()).max(LEAST_HESSIAN) + self.limits.lambda;
@@ -219,21 +248,21 @@ impl<'a> Grower<'a> {
             self.tree.add_leaf(weight * targets.grid.value(sum / (rows + self.limits.lambda)), rows as u32)
         };
         self.rows_of.iter_mut().for_each(|rows_of| rows_of.push(node.rows.clone()));
-        Node { id, ..node }
+        Ok(Node { id, ..node })
     }
 
-    fn split(&mut self, node: &Node, split: &Split) -> [Node; 2] {
+    fn split(&mut self, node: &Node, split: &Split) -> Result<[Node; 2]> {
         self.tree.split(node.id, split.feature, split.rule);
         let (Range { start, end }, depth) = (node.rows.clone(), node.depth + 1);
         let mut middle = start;
         if depth < self.limits.max_depth || self.rows_of.is_some() {
             let column = self.binned.column(split.feature as usize);
-            middle += partition(&mut self.rows[start..end], &mut self.spare_rows, column, &split.rule);
+            middle += partition(&mut self.rows[start..end], &mut self.spare_rows, column, &split.rule, self.host)?;
         }
-        [
+        Ok([
             Node { id: 0, rows: start..middle, total: split.left, depth, draw: node.draw.child(0) },
             Node { id: 0, rows: middle..end, total: node.total - split.left, depth, draw: node.draw.child(1) },
-        ]
+        ])
     }
 
     /// Histograms of hessians don't count rows. As in LightGBM, a side's share of the hessians stands for its rows.
@@ -257,43 +286,47 @@ impl<'a> Grower<'a> {
     }
 
     /// The larger child's histogram is the parent's less the smaller child's.
-    fn examine_children(&mut self, [left, right]: [Node; 2], parent: Option<Histogram>, targets: &Targets) {
+    fn examine_children(
+        &mut self,
+        [left, right]: [Node; 2],
+        parent: Option<Histogram>,
+        targets: &Targets,
+    ) -> Result<()> {
         let (smaller, larger) = if left.rows.len() <= right.rows.len() { (left, right) } else { (right, left) };
         match parent {
             Some(mut histogram) if self.may_split(&larger, targets) && larger.rows.len() >= SMALL_NODE => {
-                let of_smaller = self.pool.of_all_features(&self.rows[smaller.rows.clone()], targets);
+                FeatureDraw::all().features(self.binned.feature_count(), &mut self.features);
+                let of_smaller = self.pool.of(&self.features, &self.rows[smaller.rows.clone()], targets)?;
                 subtract(&mut histogram, &of_smaller);
-                self.examine(larger, Some(histogram), targets);
-                self.examine(smaller, Some(of_smaller), targets);
+                self.examine(larger, Some(histogram), targets)?;
+                self.examine(smaller, Some(of_smaller), targets)
             }
             _ => {
                 self.recycle(parent);
-                self.examine(larger, None, targets);
-                self.examine(smaller, None, targets);
+                self.examine(larger, None, targets)?;
+                self.examine(smaller, None, targets)
             }
         }
     }
 
     /// Finds the node's best split, and puts it among the waiting if there is one.
-    fn examine(&mut self, node: Node, mut histogram: Option<Histogram>, targets: &Targets) {
+    fn examine(&mut self, node: Node, mut histogram: Option<Histogram>, targets: &Targets) -> Result<()> {
         if !self.may_split(&node, targets) {
-            return self.recycle(histogram);
+            self.recycle(histogram);
+            return Ok(());
         }
         node.draw.features(self.binned.feature_count(), &mut self.features);
         let has_all_features = self.features.len() == self.binned.feature_count();
         let rows = &self.rows[node.rows.clone()];
         if histogram.is_none() && self.gini.is_none() && rows.len() >= SMALL_NODE {
-            histogram = Some(match has_all_features {
-                true => self.pool.of_all_features(rows, targets),
-                false => self.pool.of_features(&self.features, rows, targets),
-            });
+            histogram = Some(self.pool.of(&self.features, rows, targets)?);
         }
         let split = match (&mut self.gini, &histogram) {
             (Some(gini), _) => {
-                gini.load(rows, targets);
-                gini.search(self.binned, &self.features, rows)
+                gini.load(rows, targets, self.host)?;
+                gini.search(self.binned, &self.features, rows, self.host)?
             }
-            (None, Some(histogram)) => self.search_histogram(histogram, self.splitter(&node, targets), node.total),
+            (None, Some(histogram)) => self.search_histogram(histogram, self.splitter(&node, targets), node.total)?,
             (None, None) => self.search_rows(&node, targets),
         };
         let is_room = || self.waiting.len() < KEPT_HISTOGRAM_BYTES / HistogramPool::bytes_each(self.features.len());
@@ -308,9 +341,10 @@ impl<'a> Grower<'a> {
             };
             self.waiting.insert(place, Waiting { node, split, histogram });
         }
+        Ok(())
     }
 
-    fn search_histogram(&mut self, histogram: &Histogram, splitter: Splitter, total: Sums) -> Option<Split> {
+    fn search_histogram(&mut self, histogram: &Histogram, splitter: Splitter, total: Sums) -> Result<Option<Split>> {
         let binned = self.binned;
         let search = |occupied: &mut Occupied, features: &[u32], histograms: &[_]| {
             let mut best = None;
@@ -322,11 +356,15 @@ impl<'a> Grower<'a> {
             best
         };
         if self.features.len() <= FEATURES_PER_SEARCH {
-            return search(&mut self.occupied, &self.features, histogram);
+            return Ok(search(&mut self.occupied, &self.features, histogram));
         }
-        let parts = self.features.par_chunks(FEATURES_PER_SEARCH).zip(histogram.par_chunks(FEATURES_PER_SEARCH));
-        let bests = parts.filter_map(|(features, histograms)| search(&mut Occupied::new(), features, histograms));
-        bests.reduce_with(|first, later| if later.gain > first.gain { later } else { first })
+        let features = &self.features;
+        let bests = parallel::map(features.len().div_ceil(FEATURES_PER_SEARCH), |part| {
+            let first = part * FEATURES_PER_SEARCH;
+            let features = &features[first..features.len().min(first + FEATURES_PER_SEARCH)];
+            Ok(search(&mut Occupied::new(), features, &histogram[first..]))
+        })?;
+        Ok(bests.into_iter().flatten().reduce(|first, later| if later.gain > first.gain { later } else { first }))
     }
 
     fn search_rows(&mut self, node: &Node, targets: &Targets) -> Option<Split> {

@@ -1,12 +1,14 @@
 //! The sums of a node's rows, bin by bin. Most of a tree's time is spent here.
 
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 use super::binned::{TILE_WORDS, Tile, WORD_FEATURES, Word};
 use super::bins::{BINS, MISSING};
 use super::targets::Sums;
 use super::{Binned, Targets};
+use crate::parallel::each;
 use crate::unrolled::unrolled;
+use crate::{Host, Result};
 
 /// Indexed by a byte, so no bound needs checking.
 pub type FeatureHistogram = [Sums; BINS];
@@ -17,19 +19,20 @@ const EMPTY: FeatureHistogram = [Sums::ZERO; BINS];
 /// Rows are copied together this many at a time. A word's histograms stay in the first-level cache for a block.
 const BLOCK: usize = 1024;
 /// Below this many cells, waking another thread costs more than it saves.
-const CELLS_PER_TASK: usize = 1 << 16;
+const CELLS_PER_TASK: usize = if cfg!(test) { 1 << 11 } else { 1 << 15 };
 
 /// Makes histograms, and keeps those that are given back, so that growing a tree doesn't allocate.
 pub struct HistogramPool<'a> {
     binned: &'a Binned,
+    host: &'a dyn Host,
     spare: Vec<Histogram>,
     /// One for each thread that shares a node's rows.
     parts: Vec<Histogram>,
 }
 
 impl<'a> HistogramPool<'a> {
-    pub fn new(binned: &'a Binned) -> Self {
-        Self { binned, spare: Vec::new(), parts: Vec::new() }
+    pub fn new(binned: &'a Binned, host: &'a dyn Host) -> Self {
+        Self { binned, host, spare: Vec::new(), parts: Vec::new() }
     }
 
     pub fn bytes_each(features: usize) -> usize {
@@ -46,56 +49,75 @@ impl<'a> HistogramPool<'a> {
         self.spare.push(histogram);
     }
 
-    pub fn of_all_features(&mut self, rows: &[u32], targets: &Targets) -> Histogram {
-        let (words, width) = (self.binned.words(), self.binned.words_per_row());
-        let mut histogram = self.take(width * WORD_FEATURES);
-        if width <= TILE_WORDS {
-            self.share_rows(&mut histogram, rows, |out, rows| fill_tile(out, words, width, rows, targets));
-            return histogram;
+    /// `features` ascend.
+    pub fn of(&mut self, features: &[u32], rows: &[u32], targets: &Targets) -> Result<Histogram> {
+        let (binned, width) = (self.binned, self.binned.words_per_row());
+        match binned.words() {
+            Some(words) if features.len() == binned.feature_count() && width <= TILE_WORDS => {
+                self.share_rows(width * WORD_FEATURES, rows, &|out, rows| add_tile(out, words, width, rows, targets))
+            }
+            Some(words) if features.len() == binned.feature_count() => self.share_features(words, rows, targets),
+            // Rows that lie far apart miss the cache in every column, but only once in a narrow table's rows.
+            Some(words) if width <= TILE_WORDS && rows.len() < binned.rows / 8 => {
+                self.share_rows(features.len(), rows, &|out, rows| {
+                    add_by_row(out, words, width, features, rows, targets)
+                })
+            }
+            _ => {
+                self.share_rows(features.len(), rows, &|out, rows| add_by_column(out, binned, features, rows, targets))
+            }
         }
-        // A wider table is shared out among the threads by feature, in tiles of equal width.
-        let tile_words = width.div_ceil(width.div_ceil(TILE_WORDS));
-        histogram.par_chunks_mut(tile_words * WORD_FEATURES).enumerate().for_each(|(tile, out)| {
-            fill_tile(out, &words[tile * tile_words..], width, rows, targets);
-        });
-        histogram
     }
 
-    pub fn of_features(&mut self, features: &[u32], rows: &[u32], targets: &Targets) -> Histogram {
-        let binned = self.binned;
-        let mut histogram = self.take(features.len());
-        histogram.fill(EMPTY);
-        // Rows that lie far apart miss the cache in every column, but only once in a narrow table's rows.
-        if binned.words_per_row() <= TILE_WORDS && rows.len() < binned.rows / 8 {
-            fill_by_row(&mut histogram, binned, features, rows, targets);
-        } else {
-            fill_by_column(&mut histogram, binned, features, rows, targets);
-        }
-        histogram
+    /// In tiles of equal width.
+    fn share_features(&mut self, words: &[Word], rows: &[u32], targets: &Targets) -> Result<Histogram> {
+        let (width, host) = (self.binned.words_per_row(), self.host);
+        let (mut histogram, tile_words) =
+            (self.take(width * WORD_FEATURES), width.div_ceil(width.div_ceil(TILE_WORDS)));
+        each(histogram.chunks_mut(tile_words * WORD_FEATURES).enumerate(), |(tile, out)| {
+            out.fill(EMPTY);
+            rows.chunks(64 * BLOCK).try_for_each(|rows| {
+                add_tile(out, &words[tile * tile_words..], width, rows, targets);
+                host.check_cancelled()
+            })
+        })?;
+        Ok(histogram)
     }
 
-    /// Gives each thread a stretch of the rows and a histogram of its own, then adds those up.
+    /// Each thread adds stretches of the rows to a histogram of its own, and then those are added up.
     fn share_rows(
         &mut self,
-        histogram: &mut Histogram,
+        features: usize,
         rows: &[u32],
-        fill: impl Fn(&mut [FeatureHistogram], &[u32]) + Sync,
-    ) {
-        let tasks = (rows.len().saturating_mul(histogram.len()) / CELLS_PER_TASK).min(rayon::current_num_threads());
-        if tasks < 2 {
-            return fill(histogram, rows);
+        add: &(dyn Fn(&mut [FeatureHistogram], &[u32]) + Sync),
+    ) -> Result<Histogram> {
+        let (mut histogram, host) = (self.take(features), self.host);
+        histogram.fill(EMPTY);
+        let (least, threads) = ((CELLS_PER_TASK / features).max(BLOCK / 2), rayon::current_num_threads());
+        let helpers = (rows.len() / least).clamp(1, threads) - 1;
+        if rows.len() < 2 * least {
+            add(&mut histogram, rows);
+            return Ok(histogram);
         }
-        let stretch = rows.len().div_ceil(tasks);
-        let helpers = rows.len().div_ceil(stretch) - 1;
-        if self.parts.len() < helpers {
-            self.parts.resize(helpers, vec![EMPTY; histogram.len()]);
-        }
-        let parts = &mut self.parts[..helpers];
-        let outs = rayon::iter::once(&mut *histogram).chain(parts.par_iter_mut());
-        outs.zip(rows.par_chunks(stretch)).for_each(|(out, rows)| fill(out, rows));
-        for part in parts {
+        self.parts.resize_with(helpers.max(self.parts.len()), Histogram::new);
+        self.parts.iter_mut().for_each(Histogram::clear);
+        let stretches = Mutex::new(rows.chunks((rows.len() / (32 * threads)).clamp(least, 64 * least)));
+        let next = || stretches.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let mut outs = std::iter::once(&mut histogram).chain(&mut self.parts);
+        each((0..helpers + 1).map(|_| outs.next()), |out| {
+            let out = out.expect("there is a part for each helper");
+            while let Some(rows) = next() {
+                // A helper that comes too late has nothing to clear or to add up.
+                out.resize(features, EMPTY);
+                add(out, rows);
+                host.check_cancelled()?;
+            }
+            Ok(())
+        })?;
+        for part in &self.parts {
             histogram.as_flattened_mut().iter_mut().zip(part.as_flattened()).for_each(|(sums, more)| *sums += *more);
         }
+        Ok(histogram)
     }
 }
 
@@ -123,8 +145,7 @@ fn for_each_block(
     }
 }
 
-fn fill_tile(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &[u32], targets: &Targets) {
-    out.fill(EMPTY);
+fn add_tile(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &[u32], targets: &Targets) {
     let (out, _) = out.as_chunks_mut::<WORD_FEATURES>();
     for_each_block(words, width, rows, targets, |tiles, sums| {
         for (word, histograms) in (0..TILE_WORDS).zip(out.iter_mut()) {
@@ -137,8 +158,15 @@ fn fill_tile(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &
     });
 }
 
-fn fill_by_row(out: &mut [FeatureHistogram], binned: &Binned, features: &[u32], rows: &[u32], targets: &Targets) {
-    for_each_block(binned.words(), binned.words_per_row(), rows, targets, |tiles, sums| {
+fn add_by_row(
+    out: &mut [FeatureHistogram],
+    words: &[Word],
+    width: usize,
+    features: &[u32],
+    rows: &[u32],
+    targets: &Targets,
+) {
+    for_each_block(words, width, rows, targets, |tiles, sums| {
         for (histogram, feature) in out.iter_mut().zip(features) {
             let feature = *feature as usize % size_of::<Tile>();
             for (tile, sums) in tiles.iter().zip(sums) {
@@ -148,7 +176,7 @@ fn fill_by_row(out: &mut [FeatureHistogram], binned: &Binned, features: &[u32], 
     });
 }
 
-fn fill_by_column(out: &mut [FeatureHistogram], binned: &Binned, features: &[u32], rows: &[u32], targets: &Targets) {
+fn add_by_column(out: &mut [FeatureHistogram], binned: &Binned, features: &[u32], rows: &[u32], targets: &Targets) {
     let mut sums = [Sums::ZERO; BLOCK];
     for rows in rows.chunks(BLOCK) {
         targets.gather(rows, &mut sums);

@@ -4,8 +4,8 @@
 use kernelwood_schema::{Kind, Params};
 
 use super::{Binned, Bins, FeatureDraw, Limits, share_of};
-use crate::MemoryHost;
-use crate::fit::fixtures::{RandomTable, SEED};
+use crate::fit::Job;
+use crate::fit::fixtures::{HOST, RandomTable, SEED};
 use crate::random::{Purpose, Seed};
 
 #[derive(Clone)]
@@ -43,7 +43,8 @@ pub struct Naive<'a> {
 
 impl<'a> Naive<'a> {
     pub fn predictions(table: &'a RandomTable, kind: Kind, params: &Params) -> Vec<f64> {
-        let binned = Binned::new(table.sample(), params.count("max_bins"), SEED, &MemoryHost::new([])).unwrap();
+        let job = Job { seed: SEED, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
+        let binned = Binned::new(table.sample(), params.count("max_bins"), false, job).unwrap();
         let value = |feature: usize, row: u32| match (&binned.bins[feature], table.value(feature, row)) {
             (Bins::Levels(groups), level) => groups.of(level).map_or(f64::NAN, f64::from),
             (Bins::Cuts { .. }, value) => value,
@@ -81,14 +82,14 @@ impl<'a> Naive<'a> {
             let drawn = (0..share_of(train.len(), params.number("subsample"))).map(|_| train[draws.below(train.len())]);
             let rows = if is_bagged { drawn.collect() } else { train.clone() };
             let draw = FeatureDraw { per_split, seed: Seed::new(SEED, Purpose::TreeNodes).child(tree) };
-            let answers = self.tree(&self.targets(), self.table.sample().target_mean(), rows, draw);
+            let answers = self.tree(&self.targets(), self.table.sample().target_mean().unwrap(), rows, draw);
             sums.iter_mut().zip(answers).for_each(|(sum, answer)| *sum += answer);
         }
         sums.iter().map(|sum| sum / trees as f64).collect()
     }
 
     fn boosting(&self, params: &Params) -> Vec<f64> {
-        let (train, mean) = (&self.table.train, self.table.sample().target_mean());
+        let (train, mean) = (&self.table.train, self.table.sample().target_mean().unwrap());
         let (is_spark, rate) = (params.flag("spark_style"), params.number("learning_rate"));
         let start = if is_spark { 0.0 } else { mean };
         let mut predictions = vec![start; self.table.all.len()];

@@ -5,6 +5,10 @@
 
 use wide::f64x2;
 
+use crate::table::range;
+use crate::watch::in_stretches;
+use crate::{Host, Result};
+
 /// The sum of some rows' targets, in steps of the grid, and their weight: one SIMD add for both.
 /// The weight is how many rows there are, or the sum of their hessians in steps of a grid of its own.
 pub type Sums = f64x2;
@@ -38,6 +42,16 @@ impl Grid {
     pub fn value(self, steps: f64) -> f64 {
         self.centre + steps / self.steps_per_unit
     }
+}
+
+/// How far from `centre` any of the values is.
+pub fn farthest(values: &[f64], centre: f64, host: &dyn Host) -> Result<f64> {
+    let mut distance: f64 = 0.0;
+    in_stretches(values.len(), host, &mut |stretch| {
+        let (least, greatest) = range(&values[stretch]);
+        distance = distance.max(centre - least).max(greatest - centre);
+    })?;
+    Ok(distance)
 }
 
 /// One value for each training row.

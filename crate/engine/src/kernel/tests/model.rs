@@ -185,3 +185,28 @@ fn what_cannot_be_done_is_refused_with_its_cause() {
     let view = Request::View { recipe, model: "sum".into(), view: View::Residuals { bins: 10 } };
     assert_eq!(desk.ask::<Residuals>(view).unwrap_err().code, "nothing_scored");
 }
+
+#[test]
+fn models_with_the_same_terms_and_rows_share_one_index() {
+    use std::sync::Arc;
+
+    use kernelwood_schema::{ColumnType, Term};
+
+    use crate::kernel::{Index, Input};
+    use crate::table::Column;
+
+    let column = |values: &[f64]| Arc::new(Column::from_numbers(ColumnType::Number, values));
+    let (x, other) = (column(&[1.0, 2.0, 3.0]), column(&[4.0, 4.0, 6.0]));
+    let index = |input: &Arc<Column>, target: &Column, rows: &[u32]| {
+        let input = Input::new(&Term::Number { column: "x".into(), width: 1.0, period: None }, |_| Ok(input.clone()));
+        Index::shared(&[input.unwrap()], target, rows, &*crate::fit::fixtures::HOST, &|_| Ok(())).unwrap()
+    };
+    let first = index(&x, &other, &[0, 1]);
+    let all = [
+        index(&x, &other, &[0, 1]),
+        index(&x, &other, &[0, 2]),
+        index(&x, &x, &[0, 1]),
+        index(&other, &other, &[0, 1]),
+    ];
+    assert_eq!(all.map(|index| Arc::ptr_eq(&index, &first)), [true, false, false, false]);
+}

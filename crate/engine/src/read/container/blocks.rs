@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec;
-use rayon::prelude::*;
 
 use super::inflate::Inflater;
 use super::input::Input;
@@ -170,6 +169,6 @@ impl File for Unpacked {
             piece.copy_from_slice(&self.blocks.get(place, &*self.packed)?[from..][..piece.len()]);
             Ok(())
         };
-        pieces.into_par_iter().try_for_each(fill)
+        crate::parallel::each(pieces.into_iter(), fill)
     }
 }

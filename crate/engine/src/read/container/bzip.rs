@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use bzip2::{Decompress, Status};
-use rayon::prelude::*;
 
 use super::input::Input;
 use super::{cut_short, damaged};
@@ -111,7 +110,7 @@ pub fn unpack(
             }
             (bit, checksum) = (8 * rest.position + 32, 0);
         }
-        let blocks: Vec<_> = spans.par_iter().map(|span| unpack_block(file, span.clone())).collect::<Result<_>>()?;
+        let blocks = crate::parallel::map(spans.len(), |span| unpack_block(file, spans[span].clone()))?;
         for (place, (mut span, mut block)) in spans.into_iter().zip(blocks).enumerate() {
             if span.start < bit {
                 break;

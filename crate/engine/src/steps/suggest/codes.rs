@@ -5,6 +5,7 @@ use kernelwood_schema::{Step, Suggestion, json_number};
 
 use crate::steps::listed;
 use crate::table::Column;
+use crate::{Host, Result};
 
 pub struct Found {
     name: String,
@@ -26,17 +27,17 @@ fn looks_like_code(value: f64) -> bool {
         || [-32_768.0, 32_767.0, 65_535.0, -2_147_483_648.0, 2_147_483_647.0].contains(&value)
 }
 
-pub fn find(name: &str, column: &Column) -> Option<Found> {
+pub fn find(name: &str, column: &Column, host: &dyn Host) -> Result<Option<Found>> {
     const MOST_CODES: usize = 4;
     let (mut codes, mut found) = (Vec::new(), None);
-    let mut others = range_without(column, &codes).0;
+    let mut others = column.range(host)?;
     while codes.len() < MOST_CODES {
         let before = codes.len();
         codes.extend([others.0, others.1].into_iter().filter(|end| end.is_finite() && looks_like_code(*end)));
         if codes.len() == before {
             break;
         }
-        let (inner, _) = range_without(column, &codes);
+        let (inner, _) = range_without(column, &codes, host)?;
         // A code is nearer to none of the others than they are wide, or for 99 and the like, than twice that.
         let is_far = |code: &f64| {
             let distance = (inner.0 - code).max(code - inner.1);
@@ -44,22 +45,22 @@ pub fn find(name: &str, column: &Column) -> Option<Found> {
         };
         let far: Vec<f64> = codes.iter().copied().filter(is_far).collect();
         if !far.is_empty() {
-            let (others, rows) = range_without(column, &far);
+            let (others, rows) = range_without(column, &far, host)?;
             found = Some(Found { name: name.to_owned(), codes: far, rows, others });
         }
         others = inner;
     }
-    found
+    Ok(found)
 }
 
 /// The range of the other values, and how many rows have one of the codes.
-fn range_without(column: &Column, codes: &[f64]) -> ((f64, f64), usize) {
+fn range_without(column: &Column, codes: &[f64], host: &dyn Host) -> Result<((f64, f64), usize)> {
     let (mut range, mut rows) = ((f64::INFINITY, f64::NEG_INFINITY), 0);
-    column.for_each_present(|value| match codes.contains(&value) {
+    column.visit_present(host, |value| match codes.contains(&value) {
         true => rows += 1,
         false => range = (range.0.min(value), range.1.max(value)),
-    });
-    (range, rows)
+    })?;
+    Ok((range, rows))
 }
 
 /// One for each column, and before them one for all, if there are several.

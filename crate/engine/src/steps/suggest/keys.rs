@@ -5,11 +5,12 @@ use std::sync::Arc;
 use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{ColumnType, Source, Step, Suggestion};
 
-use crate::Result;
 use crate::frame::{Frame, Supply};
 use crate::read::Spelling;
 use crate::steps::join::{Index, comparable};
 use crate::table::{Column, Distinct};
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 /// Keys are among a table's first columns.
 const MOST_EXAMINED: usize = 64;
@@ -22,7 +23,8 @@ pub fn suggest(frame: &Frame, positions: &[usize], source: &Source, supply: &dyn
         (0..other.fields().len().min(MOST_EXAMINED)).filter(|&at| may_be_key(other.fields()[at].kind)).collect();
     let mut keys = Vec::new();
     other.for_each_column(&offered, supply, |position, column| {
-        if column.distinct() == column.len() - column.missing() && column.distinct() > 1 {
+        let distinct = column.try_distinct(supply.host())?;
+        if distinct == column.len() - column.missing() && distinct > 1 {
             keys.push((&other.fields()[position].name, column.clone()));
         }
         Ok(())
@@ -38,10 +40,14 @@ pub fn suggest(frame: &Frame, positions: &[usize], source: &Source, supply: &dyn
         &positions.iter().copied().filter(is_worth_trying).collect::<Vec<_>>(),
         supply,
         |position, column| {
-            let (name, distinct) = (&frame.fields()[position].name, Distinct::of(column));
+            let (name, distinct) = (&frame.fields()[position].name, Distinct::try_of(column, supply.host())?);
             for (key_name, key) in &keys {
-                let Some((values, rows)) =
-                    matching(&distinct, key, [&frame.fields()[position].spelling, &other.field(key_name)?.spelling])
+                let Some((values, rows)) = matching(
+                    &distinct,
+                    key,
+                    [&frame.fields()[position].spelling, &other.field(key_name)?.spelling],
+                    supply.host(),
+                )?
                 else {
                     continue;
                 };
@@ -70,9 +76,17 @@ pub fn suggest(frame: &Frame, positions: &[usize], source: &Source, supply: &dyn
 }
 
 /// How many of the different values, and of the rows, are among the key's.
-fn matching(distinct: &Distinct, key: &Arc<Column>, spellings: [&Spelling; 2]) -> Option<(usize, usize)> {
-    let (sought, offered) = comparable(&distinct.values, key, spellings)?;
-    let matches = Index::new(&[offered]).ok()?.matches(&[sought]);
-    let matched = matches.numbers().enumerate().filter(|(_, row)| !row.is_nan());
-    Some((matches.distinct(), matched.map(|(index, _)| distinct.rows_with(index)).sum()))
+fn matching(
+    distinct: &Distinct,
+    key: &Arc<Column>,
+    spellings: [&Spelling; 2],
+    host: &dyn Host,
+) -> Result<Option<(usize, usize)>> {
+    let Some((sought, offered)) = comparable(&distinct.values, key, spellings, host)? else { return Ok(None) };
+    let Ok(index) = Index::new(std::slice::from_ref(&offered), host)? else { return Ok(None) };
+    let matches = index.matches(&[sought], host)?;
+    let matched = matches.numbers().until_cancelled(host).enumerate().filter(|(_, row)| !row.is_nan());
+    let rows = matched.map(|(index, _)| distinct.rows_with(index)).sum();
+    host.check_cancelled()?;
+    Ok(Some((matches.try_distinct(host)?, rows)))
 }

@@ -104,7 +104,7 @@ fn a_selection_finds_its_rows_in_any_order() {
         let selection = Selection::new(flags);
         let mut places: Vec<u32> = (0..expected.len() as u32).collect();
         assert_eq!(selection.iter().collect::<Vec<_>>(), expected);
-        draws.shuffle(&mut places);
+        draws.shuffle(&mut places, &*crate::fit::fixtures::HOST).unwrap();
         assert!(selection.rows(places.iter().copied()).eq(places.iter().map(|place| expected[*place as usize])));
         let thirds = selection.then(&Selection::new((0..expected.len()).map(|place| place % 3 == 1)));
         assert!(thirds.iter().eq(expected.iter().copied().skip(1).step_by(3)));

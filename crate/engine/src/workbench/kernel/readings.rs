@@ -126,6 +126,10 @@ impl Kept for Describer {
     fn bytes(&self) -> usize {
         size_of::<Self>()
     }
+
+    fn pins_others(&self) -> bool {
+        true
+    }
 }
 
 impl Kept for Day {

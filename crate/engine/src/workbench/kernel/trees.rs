@@ -80,10 +80,10 @@ impl Stages<'_> {
         before: Option<(&Term, &Position)>,
     ) -> Result<Rivals> {
         let target = self.kernel_target(recipe, table, kernel)?;
-        let mut rows = rows_with_target(&target);
+        let mut rows = rows_with_target(&target, self.host)?;
         if let Some((term, [day, _])) = before {
             let dates = Input::new(term, |name| table.column(name, self))?;
-            rows.retain(|row| dates.at(*row)[0] < *day);
+            rows = dates.rows_where(&rows, self.host, &|[date, _]| date < *day)?;
         }
         if rows.is_empty() {
             let message = "No row is of an earlier day, so the trees have nothing to learn from.";
@@ -92,7 +92,7 @@ impl Stages<'_> {
         let features = kernel.terms.iter().map(|term| self.features_of(term, table)).collect::<Result<Vec<_>>>()?;
         let features: Vec<Feature> = features.into_iter().flatten().collect();
         let (sample, mut models) =
-            (Sample { features: &features, target: &target, classes: 0, rows: &rows }, Vec::new());
+            (Sample { features: &features, target: &target, classes: 0, rows: &rows, host: self.host }, Vec::new());
         for (done, kind) in [0.0, 0.5].into_iter().zip(KINDS) {
             let (learner, params) = (learner(kind), ModelSpec::new(kind).params_at(&Default::default()));
             let budget = self.reserve(learner.peak_bytes(sample, &params), &format!("Training the {}", kind.name()))?;
@@ -122,7 +122,7 @@ impl Stages<'_> {
     }
 
     fn plain_features(&self, table: &Frame, names: Vec<&String>) -> Result<Vec<Feature>> {
-        names.into_iter().map(|name| Ok(Feature::new(name, table.column(name, self)?, false))).collect()
+        names.into_iter().map(|name| Ok(Feature::new(name, table.column(name, self)?))).collect()
     }
 }
 

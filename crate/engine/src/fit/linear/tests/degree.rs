@@ -48,7 +48,7 @@ fn written_out(table: &RandomTable, degree: usize, scale: &str) -> RandomTable {
             columns.push(((0..table.train.len()).map(product).collect(), false));
         }
     }
-    RandomTable::of(&columns, &table.sample().targets())
+    RandomTable::of(&columns, &table.sample().targets().unwrap())
 }
 
 #[test]

@@ -1,0 +1,187 @@
+//! Sorts rows into an index.
+
+use std::borrow::Cow;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{Notice, Problem, TermKind};
+use xxhash_rust::xxh3::Xxh3Default;
+
+use super::{Amounts, BLOCK, Index};
+use crate::kernel::Input;
+use crate::kernel::axis::Axis;
+use crate::parallel::{self, each_in_lanes};
+use crate::prepare::numbers;
+use crate::sort::sort;
+use crate::table::{Column, ColumnBuilder};
+use crate::watch::{STRETCH, Watch, filled, in_stretches};
+use crate::{Host, Result};
+
+/// Is told of each share of the work that gets done, and may stop it.
+type Advance<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
+
+/// The indexes that models hold, each under the hash of all that it was made from.
+static HELD: Mutex<Vec<(u128, Weak<Index>)>> = Mutex::new(Vec::new());
+
+impl Index {
+    /// `rows` ascend, and each has a target. Those with a gap in a term are left out.
+    pub fn new(inputs: &[Input], target: &Column, rows: &[u32], host: &dyn Host, advance: Advance) -> Result<Self> {
+        let (rows, notices) = whole_rows(inputs, rows, host)?;
+        let axis = |input| {
+            Axis::of_rows(input, &rows, host).and_then(|axis| advance(0.4 / inputs.len() as f64).map(|()| axis))
+        };
+        let axes = inputs.iter().map(axis).collect::<Result<Vec<_>>>()?;
+        let mut leading: Vec<&Axis> = axes.iter().collect();
+        for kind in [TermKind::Hour, TermKind::Date] {
+            if let Some(found) = leading.iter().position(|axis| axis.kind == kind) {
+                leading[..=found].rotate_right(1);
+            }
+        }
+        let (mut order, starts_cell) = sorted(&leading, rows.len(), host, &|share| advance(0.3 * share))?;
+        let cells = starts_cell.iter().filter(|starts| **starts).count();
+
+        // One at a time, so that only one is ever held twice.
+        let pick = |axis: Axis| axis.picked(&order, &starts_cell, host).map(Arc::new);
+        let axes = axes.into_iter().map(pick).collect::<Result<_>>()?;
+        parallel::each(order.chunks_mut(STRETCH), |places| {
+            places.iter_mut().for_each(|place| *place = rows[*place as usize]);
+            host.check_cancelled()
+        })?;
+        advance(0.1)?;
+
+        let (mut counts, mut sums) = (ColumnBuilder::default(), ColumnBuilder::default());
+        let (mut block_starts, mut start) = (Vec::new(), 0);
+        let mut targets = numbers(target, &order).until_cancelled(host);
+        for (cell, members) in starts_cell.chunk_by(|_, next| !next).enumerate() {
+            if cell % BLOCK == 0 {
+                advance(0.2 * BLOCK.min(cells - cell) as f64 / cells as f64)?;
+                block_starts.push(start);
+            }
+            counts.push(members.len() as f64);
+            sums.push(targets.by_ref().take(members.len()).sum());
+            start += members.len() as u32;
+        }
+        drop(targets);
+        host.check_cancelled()?;
+        block_starts.push(start);
+        let (counts, sums) = (Amounts::new(counts), Amounts::new(sums));
+        Ok(Self { axes, cells, counts, sums, members: order, block_starts, notices })
+    }
+
+    /// For a model, which needs only the cells. A lab's sum and product have the same, and share them.
+    pub fn shared(
+        inputs: &[Input],
+        target: &Column,
+        rows: &[u32],
+        host: &dyn Host,
+        advance: Advance,
+    ) -> Result<Arc<Self>> {
+        let mut hasher = Xxh3Default::new();
+        let identities = inputs.iter().flat_map(Input::identity).chain([target.id(), inputs.len() as u64]);
+        identities.for_each(|part| hasher.update(&part.to_le_bytes()));
+        in_stretches(rows.len(), host, &mut |stretch| hasher.update(bytemuck::cast_slice(&rows[stretch])))?;
+        let (key, held) = (hasher.digest128(), || HELD.lock().unwrap_or_else(PoisonError::into_inner));
+        let known = held().iter().filter(|entry| entry.0 == key).find_map(|entry| entry.1.upgrade());
+        if let Some(index) = known {
+            return advance(1.0).map(|()| index);
+        }
+        let index = Arc::new(Self { members: Vec::new(), ..Self::new(inputs, target, rows, host, advance)? });
+        held().retain(|entry| entry.1.strong_count() > 0);
+        held().push((key, Arc::downgrade(&index)));
+        Ok(index)
+    }
+
+    /// Roughly the memory that making one takes.
+    pub fn peak_bytes(rows: usize, terms: usize) -> u64 {
+        let (rows, terms) = (rows as u64, terms as u64);
+        rows * (9 + 3 * terms) + rows.min(1 << 20) * (40 + 24 * terms)
+    }
+}
+
+/// The rows with no gap in any term.
+pub fn whole_rows<'a>(inputs: &[Input], rows: &'a [u32], host: &dyn Host) -> Result<(Cow<'a, [u32]>, Vec<Notice>)> {
+    let (mut whole, mut notices) = (Cow::Borrowed(rows), Vec::new());
+    for input in inputs.iter().filter(|input| input.may_have_gaps()) {
+        let kept = input.rows_where(&whole, host, &|position| !position[0].is_nan())?;
+        let term = format!("the {} term of {}", input.kind.name(), quoted(&input.name));
+        if kept.is_empty() {
+            let message = format!("No row is left that has a value for {term}.");
+            return Err(Problem::new("no_rows_left", message, "Remove that term, or fill its gaps in a step."));
+        }
+        if kept.len() < whole.len() {
+            let message = format!("Given no weight for a gap in {term}: {}.", counted(whole.len() - kept.len(), "row"));
+            notices.push(Notice::new("gaps_in_term", message));
+        }
+        whole = Cow::Owned(kept);
+    }
+    Ok((whole, notices))
+}
+
+/// The places of the axes' lists, sorted by their slots and then by place, and for each whether it starts a cell.
+fn sorted(axes: &[&Axis], rows: usize, host: &dyn Host, advance: Advance) -> Result<(Vec<u32>, Vec<bool>)> {
+    let (first, others) = axes.split_first().expect("a kernel has a term");
+    let mut sizes = vec![0_u32; first.values.len()];
+    in_stretches(rows, host, &mut |stretch| first.slots.zip(stretch.clone(), stretch, |slot, _| sizes[slot] += 1))?;
+    let mut ends: Vec<u32> =
+        sizes.iter().scan(0, |start, size| Some(std::mem::replace(start, *start + size))).collect();
+    let (mut order, mut starts_cell) = (filled(0, rows, host)?, filled(false, rows, host)?);
+    in_stretches(rows, host, &mut |stretch| {
+        first.slots.zip(stretch.clone(), stretch, |slot, place| {
+            order[ends[slot] as usize] = place as u32;
+            ends[slot] += 1;
+        });
+    })?;
+
+    // Neighbouring slots often have neighbouring rows, so a thread takes several.
+    let (mut order_left, mut starts_left) = (&mut order[..], &mut starts_cell[..]);
+    let batches = sizes.chunks((STRETCH as u64 * sizes.len() as u64 / rows as u64).max(1) as usize).map(|sizes| {
+        let len = sizes.iter().sum::<u32>() as usize;
+        (sizes, order_left.split_off_mut(..len).zip(starts_left.split_off_mut(..len)).expect("the sizes add up"))
+    });
+    each_in_lanes(batches, usize::MAX, Vec::new, |keyed, (sizes, (order, starts))| {
+        let mut start = 0;
+        for end in sizes.iter().scan(0, |end, size| Some(*end + *size as usize).inspect(|next| *end = *next)) {
+            starts[start] = true;
+            start = end;
+        }
+        refine(order, starts, others, keyed, host)?;
+        advance(order.len() as f64 / rows as f64)
+    })?;
+    Ok((order, starts_cell))
+}
+
+/// Sorts the places of each cell by the further axes, and cuts it where those differ.
+fn refine(
+    order: &mut [u32],
+    starts: &mut [bool],
+    mut axes: &[&Axis],
+    keyed: &mut Vec<(u64, u32)>,
+    host: &dyn Host,
+) -> Result<()> {
+    while !axes.is_empty() {
+        // As many slots as fit are compared as one number.
+        let sizes =
+            axes.iter().scan(1_u64, |size, axis| size.checked_mul(axis.values.len() as u64).map(|all| *size = all));
+        let packed;
+        (packed, axes) = axes.split_at(sizes.count());
+        let key = |place: u32| {
+            packed.iter().fold(0, |key, axis| key * axis.values.len() as u64 + axis.slots.get(place as usize) as u64)
+        };
+        let mut start = 0;
+        while start < order.len() {
+            let end = start + 1 + starts[start + 1..].iter().take_while(|starts| !**starts).count();
+            if end > start + 1 {
+                keyed.clear();
+                keyed.reserve_exact(end - start);
+                order[start..end].iter().visit(host, |place| keyed.push((key(*place), *place)))?;
+                sort(keyed, host)?;
+                (start..end).visit(host, |at| {
+                    order[at] = keyed[at - start].1;
+                    starts[at] = at == start || keyed[at - start - 1].0 != keyed[at - start].0;
+                })?;
+            }
+            start = end;
+        }
+    }
+    Ok(())
+}
