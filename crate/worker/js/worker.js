@@ -23,6 +23,9 @@ let board;
 /** Its places: how many errands the pool has sent, and which request it is working on. */
 const [RINGS, POOL_REQUEST] = [0, 1];
 
+/** @type {WebAssembly.Memory} */
+let ownMemory;
+
 /** @type {Map<number, File>} */
 const files = new Map();
 let lastHandle = 0;
@@ -63,11 +66,14 @@ const scope = {
 
   ranOutOfMemory: () => crash(true, "out of memory"),
 
-  /** @type {(handle: number, offset: number, buffer: Uint8Array) => boolean} */
-  read(handle, offset, buffer) {
-    const bytes = readSlice(/** @type {File} */ (files.get(handle)), offset, buffer.length);
-    if (bytes) buffer.set(bytes);
-    return bytes?.length === buffer.length;
+  /** @type {(handle: number, offset: number, address: number, length: number) => boolean} */
+  read(handle, offset, address, length) {
+    const bytes = readSlice(/** @type {File} */ (files.get(handle)), offset, length);
+    if (bytes?.length !== length) return false;
+    // This thread may not have heard yet that another grew the memory.
+    if (address + length > ownMemory.buffer.byteLength) ownMemory.grow(0);
+    new Uint8Array(ownMemory.buffer).set(bytes, address);
+    return true;
   },
 
   /** @param {number} handle */
@@ -146,6 +152,7 @@ const instantiate = (module, memory) =>
 /** @type {(module: WebAssembly.Module, ports: MessagePort[]) => Promise<void>} */
 async function lead(module, ports) {
   const { memory, bytes } = createMemory();
+  ownMemory = memory;
   await instantiate(module, memory);
   wasm_bindgen.start(Math.floor(bytes * BUDGET_SHARE), ports.length);
   if (ports.length > 0) board = new Int32Array(new SharedArrayBuffer(8));

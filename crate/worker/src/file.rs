@@ -6,7 +6,7 @@ use kernelwood_engine::{File, Result};
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::quoted;
 
-use crate::{pool, relay, scope};
+use crate::{relay, scope};
 
 /// Browsers read ten times faster in slices of megabytes than of kilobytes, and no faster beyond this.
 const LARGEST_SLICE: usize = 16 << 20;
@@ -22,17 +22,13 @@ pub struct BrowserFile {
 
 impl BrowserFile {
     fn read_slice(&self, offset: u64, slice: &mut [u8]) -> bool {
-        let (handle, offset) = (self.handle, offset as f64);
-        if !pool::is_pool_thread() {
-            return scope::read(handle, offset, slice);
-        }
+        // The bytes are written straight into the slice, which stays borrowed until the reply.
+        let (handle, address, len) = (self.handle, slice.as_mut_ptr().expose_provenance(), slice.len());
         let (reply, replies) = mpsc::sync_channel(1);
-        let mut bytes = vec![0; slice.len()];
         relay::on_own_thread(move || {
-            let is_read = scope::read(handle, offset, &mut bytes);
-            reply.send(is_read.then_some(bytes)).expect("the reader waits for its bytes");
+            reply.send(scope::read(handle, offset as f64, address, len)).expect("the reader waits for its bytes");
         });
-        replies.recv().ok().flatten().map(|bytes| slice.copy_from_slice(&bytes)).is_some()
+        replies.recv() == Ok(true)
     }
 }
 

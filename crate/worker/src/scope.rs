@@ -17,8 +17,8 @@ extern "C" {
 
     // The rest work on the worker's own thread only.
 
-    /// Whether all of `buffer` could be filled.
-    pub fn read(file: u32, offset: f64, buffer: &mut [u8]) -> bool;
+    /// Writes to the engine's memory at `address`, and says whether there were that many bytes.
+    pub fn read(file: u32, offset: f64, address: usize, length: usize) -> bool;
 
     pub fn release(file: u32);
 

@@ -96,7 +96,7 @@ impl<'a> Naive<'a> {
         let mut residuals: Vec<f64> = self.targets().iter().map(|target| target - start).collect();
         for tree in 0..params.count("trees") {
             let draws = Seed::new(SEED, Purpose::TreeRows).child(tree).draws();
-            let rows = draws.sample(train, share_of(train.len(), params.number("subsample")));
+            let rows = draws.sample(train, share_of(train.len(), params.number("subsample")), &*HOST).unwrap();
             let fits_target = is_spark && tree == 0;
             let weight = if fits_target { 1.0 } else { rate * if is_spark { 2.0 } else { 1.0 } };
             let answers = self.tree(&residuals, if fits_target { mean } else { 0.0 }, rows, FeatureDraw::all());

@@ -1,9 +1,13 @@
 //! The kernel as one of a recipe's models.
 
-use kernelwood_schema::{Combine, Kernel, Query, Report, Request, Residuals, TableRef, Term, View};
+use std::sync::Arc;
+
+use kernelwood_schema::{ColumnType, Combine, Kernel, Query, Report, Request, Residuals, TableRef, Term, View};
 use serde_json::{Value, json};
 
 use super::twin::*;
+use crate::kernel::{Index, Input};
+use crate::table::Column;
 use crate::workbench::desk::Desk;
 
 fn ask(desk: &Desk, kernel: &Kernel, queries: &[Row]) -> Report {
@@ -188,13 +192,6 @@ fn what_cannot_be_done_is_refused_with_its_cause() {
 
 #[test]
 fn models_with_the_same_terms_and_rows_share_one_index() {
-    use std::sync::Arc;
-
-    use kernelwood_schema::{ColumnType, Term};
-
-    use crate::kernel::{Index, Input};
-    use crate::table::Column;
-
     let column = |values: &[f64]| Arc::new(Column::from_numbers(ColumnType::Number, values));
     let (x, other) = (column(&[1.0, 2.0, 3.0]), column(&[4.0, 4.0, 6.0]));
     let index = |input: &Arc<Column>, target: &Column, rows: &[u32]| {
