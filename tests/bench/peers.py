@@ -123,7 +123,9 @@ def time_fit(peer: str, folder: str, threads: int, model: dict) -> dict:
 
 def time_reading(peer: str, folder: str, threads: int) -> dict:
     if peer == "pandas":
-        from pandas import read_csv
+        from pandas import read_csv, set_option
+
+        set_option("mode.max_threads", threads)
     else:
         import pyarrow
         from pyarrow.csv import read_csv

@@ -70,7 +70,7 @@ export async function reading({ threads, repeat }) {
   const results = await race(contenders, repeat);
   printHeading(
     `Reading ${megabytes(statSync(files[0]).size)} MB of CSV, ${checkSameRows(results)} rows`,
-    "Kernelwood's inspect, beside each peer's read_csv. That of pandas uses one thread.",
+    "Kernelwood's inspect, beside each peer's read_csv.",
   );
   printTable(results, ["pandas", "pyarrow"]);
 }

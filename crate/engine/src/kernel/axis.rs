@@ -74,7 +74,7 @@ impl Slots {
     }
 
     /// Visits the slots in `range`, each with the next of `items`.
-    #[inline(always)]
+    #[inline]
     pub fn zip<T>(&self, range: Range<usize>, items: impl IntoIterator<Item = T>, mut visit: impl FnMut(usize, T)) {
         with_list!(self, list => list[range].iter().zip(items).for_each(|(slot, item)| visit(*slot as usize, item)));
     }

@@ -19,7 +19,7 @@ type Remembered = (Vec<u64>, Arc<dyn Any + Send + Sync>);
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Thing {
     Nearness { term: usize },
-    Sweep { term: usize, is_sum: bool },
+    Sweeps { term: usize },
 }
 
 impl Memory {
@@ -56,7 +56,7 @@ impl Survey<'_> {
         let shared = self.scan(0..allowed_at(GAP));
         let others = self.nearness(|term| !clocks.contains(&term))?;
         let sweeps = match clocks[..] {
-            [clock] => Some([self.sweep(&shared, clock, Combine::Sum)?, self.sweep(&shared, clock, Combine::Product)?]),
+            [clock] => Some(self.sweeps(&shared, clock)?),
             _ => None,
         };
         let point = |hour: f64| {
@@ -84,16 +84,14 @@ impl Survey<'_> {
     /// `reading` describes a row of the table.
     pub fn focus(&self, wanted: usize, reading: impl Fn(u32) -> Reading) -> Result<Option<Focus>> {
         let scan = self.scan(0..self.index.allowed(&self.query, self.kernel.past_only));
-        let Some(mean) = scan.tally(&[], Combine::Product)?.mean() else { return Ok(None) };
-        let terms = self.nearness(|_| true)?;
-        let weighing = |combine: Combine| -> Result<Weighing> {
-            let Anatomy { tally, far, heaviest, .. } = Anatomy::of(&scan, &terms, combine, wanted)?;
+        let (Some(mean), anatomies) = Anatomy::both(&scan, &self.nearness(|_| true)?, wanted)? else { return Ok(None) };
+        let weighing = |Anatomy { tally, far, heaviest }| {
             let rows = heaviest.into_iter().flat_map(|(weight, cell)| {
                 let rows =
                     &self.index.members()[self.index.rows_before(cell)..][..self.index.counts.get(cell) as usize];
                 rows.iter().map(move |row| (*row, weight / tally.weight))
             });
-            Ok(Weighing {
+            Weighing {
                 prediction: tally.mean().unwrap_or(mean),
                 effective: tally.effective_rows().unwrap_or_default(),
                 far_shares: far.iter().map(|far| (far / tally.weight).min(1.0)).collect(),
@@ -101,10 +99,11 @@ impl Survey<'_> {
                     .take(wanted)
                     .map(|(row, share)| Reading { share: Some(share), ..reading(row) })
                     .collect(),
-            })
+            }
         };
         let rows = self.index.rows_before(scan.cells.end);
-        Ok(Some(Focus { rows, mean, sum: weighing(Combine::Sum)?, product: weighing(Combine::Product)? }))
+        let [sum, product] = anatomies.map(weighing);
+        Ok(Some(Focus { rows, mean, sum, product }))
     }
 
     /// Uses the pool.
@@ -113,7 +112,8 @@ impl Survey<'_> {
         let scan = self.scan(0..self.index.allowed(&self.query, self.kernel.past_only));
         let bells: Vec<Bell> = distances.iter().map(|term| self.bell(*term)).collect();
         let others = self.nearness(|term| !distances.contains(&term))?;
-        let sweep = (distances.len() == 1).then(|| self.sweep(&scan, distances[0], combine)).transpose()?;
+        let sweeps = (distances.len() == 1).then(|| self.sweeps(&scan, distances[0])).transpose()?;
+        let sweep = sweeps.as_ref().map(|both| &both[usize::from(combine == Combine::Product)]);
         sweep.iter().try_for_each(|sweep| sweep.prepare(&scan))?;
         let predict = |place: &Position| {
             self.host.check_cancelled()?;
@@ -157,10 +157,11 @@ impl Survey<'_> {
         (0..self.query.len()).filter(|term| is_wanted(*term)).filter_map(recall).collect()
     }
 
-    fn sweep(&self, scan: &Scan, term: usize, combine: Combine) -> Result<Arc<Sweep>> {
+    /// The sum's and the product's.
+    fn sweeps(&self, scan: &Scan, term: usize) -> Result<Arc<[Sweep; 2]>> {
         let others = (0..self.query.len()).filter(|other| *other != term);
         let inputs = others.flat_map(|other| self.inputs(other)).chain([scan.cells.end as u64]).collect();
-        let make = || Sweep::new(scan, term, self.nearness(|other| other != term)?, combine);
-        self.memory.recall(Thing::Sweep { term, is_sum: combine == Combine::Sum }, inputs, make)
+        let make = || Sweep::both(scan, term, self.nearness(|other| other != term)?);
+        self.memory.recall(Thing::Sweeps { term }, inputs, make)
     }
 }

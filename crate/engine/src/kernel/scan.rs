@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use kernelwood_schema::{Combine, TermKind};
 
+use wide::f64x2;
+
 use super::index::BLOCK;
 use super::nearness::decay;
 use super::{Index, Nearness, Tally};
@@ -33,6 +35,8 @@ pub struct Block<'a> {
     pub counts: &'a [f64],
     pub sums: &'a [f64],
     pub weights: &'a mut [f64],
+    /// Room for the weights under the sum and under the product, side by side.
+    pub pairs: &'a mut Vec<f64x2>,
 }
 
 impl<'a> Scan<'a> {
@@ -95,7 +99,7 @@ impl<'a> Scan<'a> {
     }
 
     fn for_each_block(&self, cells: Range<usize>, mut visit: impl FnMut(Block)) {
-        let mut weights = vec![0.0; cells.len().min(BLOCK)];
+        let (mut weights, mut pairs) = (vec![0.0; cells.len().min(BLOCK)], Vec::new());
         let [mut all_counts, mut all_sums, mut kept_counts, mut kept_sums] = [const { Vec::new() }; 4];
         for cells in pieces(cells, BLOCK) {
             let mut counts = self.index.counts.of(cells.clone(), &mut all_counts);
@@ -120,7 +124,7 @@ impl<'a> Scan<'a> {
                 }
                 (counts, sums) = (&kept_counts, &kept_sums);
             }
-            visit(Block { weights: &mut weights[..cells.len()], cells, counts, sums });
+            visit(Block { weights: &mut weights[..cells.len()], pairs: &mut pairs, cells, counts, sums });
         }
     }
 }
@@ -141,6 +145,20 @@ impl Block<'_> {
         match combine {
             Combine::Product => self.combine(terms, Nearness::weights, 1.0, |all, own| all * own),
             Combine::Sum => self.combine(terms, Nearness::weights, 0.0, |all, own| all + own),
+        }
+    }
+
+    /// The same for both at once, into [`Self::pairs`].
+    pub fn weigh_both(&mut self, terms: &[Arc<Nearness>]) {
+        let [of_sum, of_product] = [[!0, 0], [0, !0]].map(bytemuck::cast::<[u64; 2], f64x2>);
+        self.pairs.clear();
+        self.pairs.resize(self.cells.len(), f64x2::from([0.0, 1.0]));
+        for term in terms {
+            let table = term.weights();
+            term.bell.axis.slots.zip(self.cells.clone(), self.pairs.iter_mut(), |slot, pair| {
+                let own = f64x2::splat(table[slot]);
+                *pair = ((*pair + own) & of_sum) | ((*pair * own) & of_product);
+            });
         }
     }
 

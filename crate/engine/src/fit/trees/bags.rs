@@ -25,9 +25,16 @@ impl Bags {
         places.chunks(64).map(word).collect()
     }
 
+    /// Of `count` places from `first`, a multiple of 64, visits those that a tree did not draw. It counts from `first`.
     #[inline]
-    pub fn has_drawn(&self, tree: usize, index: usize) -> bool {
-        self.drawn[tree][index / 64] >> (index % 64) & 1 == 1
+    pub fn for_each_left_out(&self, tree: usize, first: usize, count: usize, mut visit: impl FnMut(usize)) {
+        for (word, start) in self.drawn[tree][first / 64..].iter().zip((0..count).step_by(64)) {
+            let mut left_out = !word & u64::MAX >> 64_usize.saturating_sub(count - start);
+            while left_out != 0 {
+                visit(start + left_out.trailing_zeros() as usize);
+                left_out &= left_out - 1;
+            }
+        }
     }
 
     pub fn bytes(rows: usize, trees: usize) -> u64 {

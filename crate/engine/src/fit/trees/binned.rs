@@ -29,8 +29,9 @@ pub struct Binned {
     pub rows: usize,
     /// Feature after feature, for work on a few features.
     by_column: Vec<u8>,
-    /// Row after row, for histograms of all features: one cache line then serves them all. It ends with a spare tile.
-    by_row: Option<Vec<Word>>,
+    /// Row after row, for histograms of all features: one cache line then serves them all. With the place of the first
+    /// row, where a line starts. It ends with a spare tile.
+    by_row: Option<(Vec<Word>, usize)>,
 }
 
 /// Bins feature after feature, where each feature starts `stride` after the one before.
@@ -69,8 +70,8 @@ impl Binned {
     }
 
     pub fn bytes(rows: usize, features: usize, splits_on_all: bool) -> u64 {
-        let copies = 1 + u64::from(Self::is_also_by_row(rows, features, splits_on_all));
-        copies * rows as u64 * features as u64
+        let by_row = if Self::is_also_by_row(rows, features, splits_on_all) { stride_of(features) } else { 0 };
+        rows as u64 * (features + by_row * WORD_FEATURES) as u64
     }
 
     pub fn feature_count(&self) -> usize {
@@ -89,27 +90,39 @@ impl Binned {
         self.feature_count().div_ceil(WORD_FEATURES)
     }
 
-    pub fn words(&self) -> Option<&[Word]> {
-        self.by_row.as_deref()
+    /// From one row's words to the next's. A narrow table's rows are padded, so that none lies in two cache lines.
+    pub fn row_stride(&self) -> usize {
+        stride_of(self.feature_count())
     }
 
-    fn transposed(&self, job: Job) -> Result<Vec<Word>> {
+    pub fn words(&self) -> Option<&[Word]> {
+        self.by_row.as_ref().map(|(words, first)| &words[*first..])
+    }
+
+    fn transposed(&self, job: Job) -> Result<(Vec<Word>, usize)> {
         const ROWS_IN_CACHE: usize = 1024;
-        let width = self.words_per_row();
-        let mut words = filled(Word::default(), self.rows * width + TILE_WORDS, job.host)?;
-        each(words[..self.rows * width].chunks_mut(ROWS_IN_CACHE * width).enumerate(), |(block, words)| {
+        const LINE: usize = 64;
+        let (width, stride) = (self.words_per_row(), self.row_stride());
+        let mut words = filled(Word::default(), self.rows * stride + TILE_WORDS + LINE / WORD_FEATURES, job.host)?;
+        let first = words.as_ptr().addr().wrapping_neg() % LINE / WORD_FEATURES;
+        each(words[first..][..self.rows * stride].chunks_mut(ROWS_IN_CACHE * stride).enumerate(), |(block, words)| {
             for word in 0..width {
                 // The last word is filled up with copies of the last feature.
                 let feature = |lane: usize| (word * WORD_FEATURES + lane).min(self.feature_count() - 1);
                 let [a, b, c, d] = std::array::from_fn(|lane| &self.column(feature(lane))[block * ROWS_IN_CACHE..]);
-                for (row, (((a, b), c), d)) in words.chunks_exact_mut(width).zip(a.iter().zip(b).zip(c).zip(d)) {
+                for (row, (((a, b), c), d)) in words.chunks_exact_mut(stride).zip(a.iter().zip(b).zip(c).zip(d)) {
                     row[word] = [*a, *b, *c, *d];
                 }
             }
             job.host.check_cancelled()
         })?;
-        Ok(words)
+        Ok((words, first))
     }
+}
+
+fn stride_of(features: usize) -> usize {
+    let words = features.div_ceil(WORD_FEATURES);
+    if words <= TILE_WORDS { words.next_power_of_two() } else { words }
 }
 
 pub fn assign_rows(feature: &Feature, bins: &Bins, rows: &[u32], out: &mut [u8]) {

@@ -76,7 +76,8 @@ impl Ensemble {
         let (width, mut sums) = (starts.len(), starts.repeat(rows.len()));
         let block_rows = (rows.len() / (4 * rayon::current_num_threads())).min(BLOCK_BYTES / features.len());
         // Not a power of two, which would put every feature's bins in the same sets of the cache.
-        let block_rows = block_rows.clamp(1024, Walker::MOST_ROWS) - 64;
+        let block_rows = block_rows.clamp(1024, Walker::MOST_ROWS) / 64 * 64 - 64;
+        let is_plain = width == 1 && !matches!(self.combine, Combine::AverageShares(_));
         let scratch = || (Box::new(Walker::new()), vec![0; features.len() * block_rows], vec![0.0; block_rows]);
         let blocks = sums.chunks_mut(block_rows * width).zip(rows.chunks(block_rows)).enumerate();
         each_in_lanes(blocks, usize::MAX, scratch, |(walker, block, voters), (number, (sums, rows))| {
@@ -86,14 +87,17 @@ impl Ensemble {
             voters.fill(if bags.is_some() { 0.0 } else { self.count as f64 });
             for (index, tree) in self.trees[..self.count].iter().enumerate() {
                 let nodes = walker.walk(tree, BinColumns { bins: block, stride: block_rows }, rows.len(), self.depth);
-                let reached = sums.chunks_exact_mut(width).zip(nodes);
                 match bags {
-                    None => self.add(index, reached),
-                    Some(bags) => {
-                        let is_left_out = |row: &usize| !bags.has_drawn(index, number * block_rows + row);
-                        (0..rows.len()).filter(is_left_out).for_each(|row| voters[row] += 1.0);
-                        self.add(index, reached.enumerate().filter(|(row, _)| is_left_out(row)).map(|(_, it)| it));
-                    }
+                    None if is_plain => sums.iter_mut().zip(nodes).for_each(|(sum, node)| *sum += tree.answer(*node)),
+                    None => self.add(index, reached(sums, nodes, width)),
+                    Some(bags) if is_plain => bags.for_each_left_out(index, number * block_rows, rows.len(), |row| {
+                        voters[row] += 1.0;
+                        sums[row] += tree.answer(nodes[row]);
+                    }),
+                    Some(bags) => bags.for_each_left_out(index, number * block_rows, rows.len(), |row| {
+                        voters[row] += 1.0;
+                        self.add(index, reached(&mut sums[row * width..][..width], &nodes[row..=row], width));
+                    }),
                 }
                 host.check_cancelled()?;
             }
@@ -124,6 +128,11 @@ impl Ensemble {
     pub fn trees_per_round(&self) -> usize {
         if let Combine::AddToScores(starts) = &self.combine { starts.len() } else { 1 }
     }
+}
+
+#[inline]
+fn reached<'a>(sums: &'a mut [f64], nodes: &'a [u32], width: usize) -> impl Iterator<Item = (&'a mut [f64], &'a u32)> {
+    sums.chunks_mut(width).zip(nodes)
 }
 
 impl Model for Ensemble {

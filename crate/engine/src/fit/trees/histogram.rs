@@ -52,15 +52,16 @@ impl<'a> HistogramPool<'a> {
     /// `features` ascend.
     pub fn of(&mut self, features: &[u32], rows: &[u32], targets: &Targets) -> Result<Histogram> {
         let (binned, width) = (self.binned, self.binned.words_per_row());
+        let stride = binned.row_stride();
         match binned.words() {
             Some(words) if features.len() == binned.feature_count() && width <= TILE_WORDS => {
-                self.share_rows(width * WORD_FEATURES, rows, &|out, rows| add_tile(out, words, width, rows, targets))
+                self.share_rows(width * WORD_FEATURES, rows, &|out, rows| add_tile(out, words, stride, rows, targets))
             }
             Some(words) if features.len() == binned.feature_count() => self.share_features(words, rows, targets),
             // Rows that lie far apart miss the cache in every column, but only once in a narrow table's rows.
             Some(words) if width <= TILE_WORDS && rows.len() < binned.rows / 8 => {
                 self.share_rows(features.len(), rows, &|out, rows| {
-                    add_by_row(out, words, width, features, rows, targets)
+                    add_by_row(out, words, stride, features, rows, targets)
                 })
             }
             _ => {
@@ -127,27 +128,32 @@ pub fn subtract(parent: &mut Histogram, child: &Histogram) {
 }
 
 /// Calls `add` with each block of the rows: their first tiles in `words`, and their sums.
-#[inline]
 fn for_each_block(
     words: &[Word],
-    width: usize,
+    stride: usize,
     rows: &[u32],
     targets: &Targets,
-    mut add: impl FnMut(&[Tile], &[Sums]),
+    add: &mut dyn FnMut(&[Tile], &[Sums]),
 ) {
+    const HALF: usize = TILE_WORDS / 2;
     let mut sums = [Sums::ZERO; BLOCK];
     let mut tiles = [Tile::default(); BLOCK];
     for rows in rows.chunks(BLOCK) {
-        targets.gather_with(rows, &mut sums, |place, row| {
-            tiles[place % BLOCK].copy_from_slice(&words[row * width..][..TILE_WORDS]);
-        });
+        match stride > HALF {
+            true => targets.gather_with(rows, &mut sums, |place, row| {
+                tiles[place % BLOCK].copy_from_slice(&words[row * stride..][..TILE_WORDS]);
+            }),
+            false => targets.gather_with(rows, &mut sums, |place, row| {
+                tiles[place % BLOCK][..HALF].copy_from_slice(&words[row * stride..][..HALF]);
+            }),
+        }
         add(&tiles[..rows.len()], &sums);
     }
 }
 
-fn add_tile(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &[u32], targets: &Targets) {
+fn add_tile(out: &mut [FeatureHistogram], words: &[Word], stride: usize, rows: &[u32], targets: &Targets) {
     let (out, _) = out.as_chunks_mut::<WORD_FEATURES>();
-    for_each_block(words, width, rows, targets, |tiles, sums| {
+    for_each_block(words, stride, rows, targets, &mut |tiles, sums| {
         for (word, histograms) in (0..TILE_WORDS).zip(out.iter_mut()) {
             for (tile, sums) in tiles.iter().zip(sums) {
                 // One load and some shifts are faster than four loads.
@@ -161,12 +167,12 @@ fn add_tile(out: &mut [FeatureHistogram], words: &[Word], width: usize, rows: &[
 fn add_by_row(
     out: &mut [FeatureHistogram],
     words: &[Word],
-    width: usize,
+    stride: usize,
     features: &[u32],
     rows: &[u32],
     targets: &Targets,
 ) {
-    for_each_block(words, width, rows, targets, |tiles, sums| {
+    for_each_block(words, stride, rows, targets, &mut |tiles, sums| {
         for (histogram, feature) in out.iter_mut().zip(features) {
             let feature = *feature as usize % size_of::<Tile>();
             for (tile, sums) in tiles.iter().zip(sums) {

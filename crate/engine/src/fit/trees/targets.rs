@@ -30,15 +30,6 @@ impl Grid {
         Self { centre, steps_per_unit: libm::ldexp(1.0, (EXACT_BITS - log_rounded_up).min(1000)) }
     }
 
-    /// The nearest whole number of steps from the centre. Working in steps also keeps squares in range.
-    #[inline]
-    pub fn steps(self, value: f64) -> f64 {
-        let steps = (value - self.centre) * self.steps_per_unit;
-        // Adding 2^52 pushes the fraction out. `round` is a library call on older processors.
-        let shift = ((1_u64 << EXACT_BITS) as f64).copysign(steps);
-        (steps + shift) - shift
-    }
-
     pub fn value(self, steps: f64) -> f64 {
         self.centre + steps / self.steps_per_unit
     }
@@ -78,22 +69,42 @@ impl Targets<'_> {
         let out = &mut out[..rows.len()];
         for (place, (sums, row)) in out.iter_mut().zip(rows).enumerate() {
             let row = *row as usize;
-            let repeats = self.repeats.map_or(1.0, |repeats| f64::from(repeats[row]));
-            *sums = Sums::from_array([self.values[row], repeats]);
+            let second = match (self.hessians, self.repeats) {
+                (Some((hessians, _)), _) => hessians[row],
+                (None, Some(repeats)) => f64::from(repeats[row]),
+                (None, None) => 1.0,
+            };
+            *sums = Sums::from_array([self.values[row], second]);
             also(place, row);
         }
-        if let Some((hessians, grid)) = self.hessians {
-            for (sums, row) in out.iter_mut().zip(rows) {
-                let [value, repeats] = sums.to_array();
-                // At least one step, since a bin with no weight is taken to have no rows.
-                let weight = grid.steps(hessians[*row as usize]).max(1.0);
-                *sums = Sums::from_array([self.grid.steps(value), weight]) * repeats;
+        self.round(rows, out);
+    }
+
+    /// To the nearest whole number of steps. Working in steps also keeps squares in range.
+    #[inline(never)]
+    fn round(&self, rows: &[u32], out: &mut [Sums]) {
+        let centres = Sums::from_array([self.grid.centre, 0.0]);
+        let scales = Sums::from_array([self.grid.steps_per_unit, self.weight_unit()]);
+        let rounded = |sums: Sums| {
+            let steps = (sums - centres) * scales;
+            // Adding 2^52 pushes the fraction out. `round` is a library call on older processors.
+            let shift = Sums::splat((1_u64 << EXACT_BITS) as f64) | (steps & Sums::splat(-0.0));
+            (steps + shift) - shift
+        };
+        match (self.hessians, self.repeats) {
+            (None, None) => out.iter_mut().for_each(|sums| *sums = rounded(*sums)),
+            (None, Some(_)) => {
+                out.iter_mut().for_each(|sums| *sums = rounded(*sums) * Sums::from_array([sums.as_array()[1], 1.0]))
             }
-            return;
-        }
-        for sums in out {
-            let [value, repeats] = sums.to_array();
-            *sums = Sums::from_array([self.grid.steps(value) * repeats, repeats]);
+            (Some(_), repeats) => {
+                // At least one step, since a bin with no weight is taken to have no rows.
+                out.iter_mut().for_each(|sums| *sums = rounded(*sums).fast_max(Sums::from_array([f64::MIN, 1.0])));
+                if let Some(repeats) = repeats {
+                    out.iter_mut()
+                        .zip(rows)
+                        .for_each(|(sums, row)| *sums *= Sums::splat(repeats[*row as usize].into()));
+                }
+            }
         }
     }
 

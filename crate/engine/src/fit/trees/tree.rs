@@ -2,6 +2,7 @@
 
 use super::binned::BinColumns;
 use super::bins::BINS;
+use crate::unrolled::unrolled;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct BinSet(pub(super) [u64; BINS / 64]);
@@ -114,6 +115,7 @@ impl Tree {
         self.steps.len()
     }
 
+    #[inline]
     pub fn answer(&self, node: u32) -> f64 {
         self.answers[node as usize]
     }
@@ -151,8 +153,8 @@ impl Tree {
     }
 }
 
-/// Walks a block of rows down a tree one level at a time. No step waits for the one before it or
-/// branches on the data, which is several times faster than walking row by row.
+/// Walks a block of rows down a tree, a few levels at a time. No row waits for the one before it or branches on the
+/// data, which is several times faster than walking each to its leaf.
 pub struct Walker {
     node_of: [u32; Self::MOST_ROWS],
     moving: [u16; Self::MOST_ROWS],
@@ -161,36 +163,71 @@ pub struct Walker {
 impl Walker {
     /// The more rows walk together, the less often a large tree is fetched into the cache.
     pub const MOST_ROWS: usize = 8192;
+    /// After so many levels, the rows that have reached a leaf are left there.
+    const LEVELS: usize = 4;
 
     pub fn new() -> Self {
         Self { node_of: [0; Self::MOST_ROWS], moving: [0; Self::MOST_ROWS] }
     }
 
     /// The nodes that the first `rows` rows of `columns` reach, going at most `depth` deep.
-    pub fn walk(&mut self, tree: &Tree, columns: BinColumns, rows: usize, depth: usize) -> &[u32] {
+    pub fn walk(&mut self, tree: &Tree, columns: BinColumns, rows: usize, mut depth: usize) -> &[u32] {
         self.node_of[..rows].fill(0);
         self.moving[..rows].iter_mut().zip(0..).for_each(|(slot, row)| *slot = row);
-        let mut moving = rows;
-        for _ in 0..depth {
-            let mut still_moving = 0;
-            for place in 0..moving.min(Self::MOST_ROWS) {
-                let row = usize::from(self.moving[place]) % Self::MOST_ROWS;
-                let node = self.node_of[row];
-                let step = tree.steps[node as usize];
-                let bin = columns.bins[step.feature as usize * columns.stride + row];
-                let goes_left = match tree.sets.get(step.set as usize) {
-                    Some(set) => set.contains(bin),
-                    None => bin.wrapping_add(step.shift) <= step.last,
-                };
-                self.node_of[row] = step.left + u32::from(!goes_left);
-                self.moving[still_moving % Self::MOST_ROWS] = row as u16;
-                still_moving += usize::from(step.left != node);
+        let mut moving = if tree.steps.len() > 1 { rows } else { 0 };
+        while moving > 0 && depth > 0 {
+            let levels = depth.min(Self::LEVELS);
+            let compares = |step: &Step, bin: u8| bin.wrapping_add(step.shift) <= step.last;
+            match tree.sets.is_empty() {
+                true => self.descend(tree, columns, moving, levels, compares),
+                false => self.descend(tree, columns, moving, levels, |step, bin| {
+                    tree.sets.get(step.set as usize).map_or_else(|| compares(step, bin), |set| set.contains(bin))
+                }),
             }
-            moving = still_moving;
-            if moving == 0 {
-                break;
-            }
+            depth -= levels;
+            moving = if depth > 0 { self.leave_leaves(tree, moving) } else { 0 };
         }
         &self.node_of[..rows]
+    }
+
+    #[inline(never)]
+    fn descend(
+        &mut self,
+        tree: &Tree,
+        columns: BinColumns,
+        moving: usize,
+        levels: usize,
+        goes_left: impl Fn(&Step, u8) -> bool,
+    ) {
+        let steps = &tree.steps[..];
+        let child = |node: u32, row: usize| {
+            let step = &steps[node as usize];
+            step.left + u32::from(!goes_left(step, columns.bins[step.feature as usize * columns.stride + row]))
+        };
+        let (fours, rest) = self.moving[..moving].as_chunks::<4>();
+        for four in fours {
+            let (mut rows, mut nodes) = ([0; 4], [0; 4]);
+            unrolled!(lane in [0, 1, 2, 3] => rows[lane] = usize::from(four[lane]) % Self::MOST_ROWS);
+            unrolled!(lane in [0, 1, 2, 3] => nodes[lane] = self.node_of[rows[lane]]);
+            for _ in 0..levels {
+                unrolled!(lane in [0, 1, 2, 3] => nodes[lane] = child(nodes[lane], rows[lane]));
+            }
+            unrolled!(lane in [0, 1, 2, 3] => self.node_of[rows[lane]] = nodes[lane]);
+        }
+        for row in rest.iter().map(|row| usize::from(*row)) {
+            self.node_of[row] = (0..levels).fold(self.node_of[row], |node, _| child(node, row));
+        }
+    }
+
+    /// Says how many rows move on.
+    fn leave_leaves(&mut self, tree: &Tree, moving: usize) -> usize {
+        let mut kept = 0;
+        for place in 0..moving.min(Self::MOST_ROWS) {
+            let row = self.moving[place];
+            let node = self.node_of[usize::from(row) % Self::MOST_ROWS];
+            self.moving[kept % Self::MOST_ROWS] = row;
+            kept += usize::from(tree.steps[node as usize].left != node);
+        }
+        kept
     }
 }

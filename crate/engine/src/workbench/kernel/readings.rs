@@ -10,8 +10,9 @@ use super::spot::day_of;
 use crate::Result;
 use crate::fit::kernel::shape;
 use crate::kernel::{Input, Position, check_terms, distance_km, name_column};
-use crate::prepare::BLOCK_ROWS;
+use crate::parallel::in_lanes;
 use crate::table::{Column, cell_of};
+use crate::watch::STRETCH;
 use crate::workbench::cache::{Kept, Key};
 use crate::workbench::stages::{NOT_QUICK, Stages};
 use crate::workbench::tables::KeptFrame;
@@ -82,13 +83,23 @@ impl Stages<'_> {
         let Some(dates) = &rows.date else { return Ok(Vec::new()) };
         let that_day = self.kept(Key::of((key, day)), || {
             self.work_on(table.rows(), 1)?;
-            let mut found = Vec::new();
-            for start in (0..table.rows()).step_by(BLOCK_ROWS) {
-                self.host.check_cancelled()?;
-                let block: Vec<u32> = (start as u32..table.rows().min(start + BLOCK_ROWS) as u32).collect();
-                found.extend(block.iter().zip(dates.positions(&block)).filter(|row| row.1[0] == day).map(|row| *row.0));
-            }
-            found.retain(|row| !rows.target.number(*row as usize).is_nan());
+            let in_stretch = |stretch: usize| {
+                let first = stretch * STRETCH;
+                let own: Vec<u32> = (first as u32..table.rows().min(first + STRETCH) as u32).collect();
+                let (mut found, mut row) = (Vec::new(), first);
+                dates.visit(&own, |[date, _]| {
+                    if date == day && !rows.target.number(row).is_nan() {
+                        found.push(row as u32);
+                    }
+                    row += 1;
+                });
+                self.host.check_cancelled().map(|()| found)
+            };
+            let stretches = table.rows().div_ceil(STRETCH);
+            // A quick request must not wait for the pool.
+            let found =
+                in_lanes(stretches, if self.must_be_quick { 1 } else { stretches }, || (), |(), at| in_stretch(at))?
+                    .concat();
             Ok(Day(found))
         })?;
         self.work_on(that_day.0.len(), 32)?;
