@@ -11,7 +11,7 @@ export default [
   },
   { files: ["site/js/*.js", "crate/worker/js/kernelwood.js"], languageOptions: { globals: globals.browser } },
   {
-    files: ["crate/worker/js/worker.js"],
+    files: ["crate/worker/js/{open-file,worker}.js"],
     languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: "readonly" } },
   },
   { files: ["*.js", "scripts/**/*.js", "tests/**/*.js"], languageOptions: { globals: globals.node } },

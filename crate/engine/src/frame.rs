@@ -79,7 +79,7 @@ impl Field {
         self.origin.is_known_whole()
     }
 
-    /// How many runs of equal cells it has, if that is known without loading it.
+    /// At most how many runs of equal cells it has, if that is known without loading it.
     pub fn runs(&self) -> Option<usize> {
         self.origin.as_read().map(|(table, position)| table.runs(position))
     }

@@ -67,7 +67,7 @@ pub struct Table {
     shown: Vec<usize>,
     positions: HashMap<String, usize>,
     summary: Summary,
-    /// For each column, how many runs of equal cells it has.
+    /// For each column, at most how many runs of equal cells it has. It is 1 only if all are equal.
     runs: Vec<usize>,
     spelling: Spelling,
     cache: Mutex<Cache>,

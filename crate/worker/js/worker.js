@@ -1,7 +1,9 @@
 // One thread of the engine: the worker's own, which takes the requests, or one of the pool.
-// The build puts wasm-bindgen's glue before this, to make one classic script that needs no other file.
+// The build puts wasm-bindgen's glue and open-file.js before this, to make one classic script that needs no other file.
 
 /** @import { Ask, FromWorker, ToWorker } from "./messages.js" */
+
+/* global OpenFile */
 
 const PAGE_BYTES = 1 << 16;
 const STACK_BYTES = 8 << 20;
@@ -12,8 +14,6 @@ const FEWEST_PAGES = 2048;
 /** The rest of the memory is for stacks, messages and the gaps between allocations. */
 const BUDGET_SHARE = 0.8;
 const POLL_MILLISECONDS = 2;
-const IS_FIREFOX = navigator.userAgent.includes("Firefox/");
-const LARGEST_MEASURED_BYTES = 64 << 20;
 
 /**
  * Shared by all the threads. There is none without a pool.
@@ -26,7 +26,7 @@ const [RINGS, POOL_REQUEST] = [0, 1];
 /** @type {WebAssembly.Memory} */
 let ownMemory;
 
-/** @type {Map<number, File>} */
+/** @type {Map<number, OpenFile>} */
 const files = new Map();
 let lastHandle = 0;
 
@@ -67,17 +67,19 @@ const scope = {
   ranOutOfMemory: () => crash(true, "out of memory"),
 
   /** @type {(handle: number, offset: number, address: number, length: number) => boolean} */
-  read(handle, offset, address, length) {
-    const bytes = readSlice(/** @type {File} */ (files.get(handle)), offset, length);
-    if (bytes?.length !== length) return false;
-    // This thread may not have heard yet that another grew the memory.
-    if (address + length > ownMemory.buffer.byteLength) ownMemory.grow(0);
-    new Uint8Array(ownMemory.buffer).set(bytes, address);
-    return true;
+  read: (handle, offset, address, length) => fileOf(handle).read(offset, bytesAt(address, length)),
+
+  /** @type {(handle: number, offset: number, address: number, length: number, reply: wasm_bindgen.Reply) => void} */
+  readSoon(handle, offset, address, length, reply) {
+    const read = fileOf(handle).stream(offset, bytesAt(address, length));
+    read.then((isRead) => guarded(() => reply.send(isRead)));
   },
 
   /** @param {number} handle */
-  release: (handle) => files.delete(handle),
+  release(handle) {
+    fileOf(handle).close();
+    files.delete(handle);
+  },
 
   /** @type {(id: number, json: string, isPartial: boolean) => void} */
   emit(id, json, isPartial) {
@@ -100,18 +102,14 @@ const scope = {
   },
 };
 
-/** @type {(file: File, offset: number, length: number) => Uint8Array | undefined} */
-function readSlice(file, offset, length) {
-  const reader = new FileReaderSync();
-  try {
-    // Firefox does not notice an edit, and would give the new content cut off at the old size.
-    // Only reading the file unsliced shows its size now.
-    const mustMeasure = IS_FIREFOX && offset + length === file.size && file.size <= LARGEST_MEASURED_BYTES;
-    if (mustMeasure && reader.readAsBinaryString(file).length !== file.size) return undefined;
-    return new Uint8Array(reader.readAsArrayBuffer(file.slice(offset, offset + length)));
-  } catch {
-    return undefined;
-  }
+/** @param {number} handle */
+const fileOf = (handle) => /** @type {OpenFile} */ (files.get(handle));
+
+/** @type {(address: number, length: number) => Uint8Array} */
+function bytesAt(address, length) {
+  // This thread may not have heard yet that another grew the memory.
+  if (address + length > ownMemory.buffer.byteLength) ownMemory.grow(0);
+  return new Uint8Array(ownMemory.buffer, address, length);
 }
 
 /** @type {(isOutOfMemory: boolean, detail: string) => void} */
@@ -178,7 +176,7 @@ function accept({ id, json, files: given }) {
   inHand = id;
   const job = new wasm_bindgen.Job(id, json);
   for (const { identity, file } of given) {
-    files.set(++lastHandle, file);
+    files.set(++lastHandle, new OpenFile(file));
     job.addFile(lastHandle, identity, file.name, file.size);
   }
   waiting.set(id, job);

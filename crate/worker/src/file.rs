@@ -5,8 +5,9 @@ use std::sync::mpsc;
 use kernelwood_engine::{File, Result};
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::quoted;
+use wasm_bindgen::prelude::*;
 
-use crate::{relay, scope};
+use crate::{pool, relay, scope};
 
 /// Browsers read ten times faster in slices of megabytes than of kilobytes, and no faster beyond this.
 const LARGEST_SLICE: usize = 16 << 20;
@@ -24,11 +25,23 @@ impl BrowserFile {
     fn read_slice(&self, offset: u64, slice: &mut [u8]) -> bool {
         // The bytes are written straight into the slice, which stays borrowed until the reply.
         let (handle, address, len) = (self.handle, slice.as_mut_ptr().expose_provenance(), slice.len());
-        let (reply, replies) = mpsc::sync_channel(1);
-        relay::on_own_thread(move || {
-            reply.send(scope::read(handle, offset as f64, address, len)).expect("the reader waits for its bytes");
-        });
+        if !pool::is_pool_thread() {
+            return scope::read(handle, offset as f64, address, len);
+        }
+        let (sender, replies) = mpsc::sync_channel(1);
+        relay::on_own_thread(move || scope::read_soon(handle, offset as f64, address, len, Reply(sender)));
         replies.recv() == Ok(true)
+    }
+}
+
+/// Tells a thread of the pool whether its bytes have been read.
+#[wasm_bindgen]
+pub struct Reply(mpsc::SyncSender<bool>);
+
+#[wasm_bindgen]
+impl Reply {
+    pub fn send(self, is_read: bool) {
+        self.0.send(is_read).expect("the reader waits for its bytes");
     }
 }
 

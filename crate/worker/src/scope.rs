@@ -2,6 +2,8 @@
 
 use wasm_bindgen::prelude::*;
 
+use crate::file::Reply;
+
 #[wasm_bindgen(js_namespace = scope)]
 extern "C" {
     /// Seconds since 1970.
@@ -19,6 +21,10 @@ extern "C" {
 
     /// Writes to the engine's memory at `address`, and says whether there were that many bytes.
     pub fn read(file: u32, offset: f64, address: usize, length: usize) -> bool;
+
+    /// The same, but it replies later, which lets it stream a long file.
+    #[wasm_bindgen(js_name = readSoon)]
+    pub fn read_soon(file: u32, offset: f64, address: usize, length: usize, reply: Reply);
 
     pub fn release(file: u32);
 

@@ -3,7 +3,7 @@
 import { statSync } from "node:fs";
 
 import { dayColumn, openSmhi } from "../../support/predict.js";
-import { button, chooseFiles, field, goTo, recipeFile } from "../../support/site.js";
+import { button, chooseFiles, field, recipeFile } from "../../support/site.js";
 import { IN_BROWSER, NATIVE, inChromium, kernelwoods, timed } from "../contenders.js";
 import { birdsJob, readingsJob } from "../data.js";
 import { median, megabytes, printHeading, printRows, race } from "../race.js";
@@ -134,9 +134,8 @@ export async function trees({ threads, repeat }) {
 
 async function openRecipe(page, recipe) {
   await settled(page);
-  await goTo(page, "Data");
   await chooseFiles(page, recipeFile(recipe));
-  await page.getByText(recipe.title).first().waitFor();
+  await page.waitForFunction((title) => document.title.includes(title), recipe.title);
 }
 
 export async function birds({ threads, repeat }) {

@@ -2,7 +2,7 @@
 
 use encoding_rs::UTF_8;
 
-use super::encoding::Utf8Fit;
+use super::encoding::{Utf8Fit, is_ascii};
 use super::evidence::Evidence;
 use super::layout::Layout;
 use super::number;
@@ -88,6 +88,10 @@ impl Chunk {
 
     fn decode(&mut self, raw: &[u8], layout: &Layout) {
         self.oddities.clear();
+        if layout.charset.encoding.is_ascii_compatible() && is_ascii(raw) {
+            self.utf8 = Utf8Fit::default();
+            return raw.clone_into(&mut self.text);
+        }
         self.utf8 = if layout.charset.encoding == UTF_8 { Utf8Fit::of(raw, self.offset) } else { Utf8Fit::default() };
         if layout.charset.decode(raw, &mut self.text) {
             let mut start = 0;

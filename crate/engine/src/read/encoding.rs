@@ -6,6 +6,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::quoted;
+use wide::u8x16;
 
 use crate::Result;
 
@@ -29,7 +30,7 @@ pub struct Utf8Fit {
 impl Utf8Fit {
     /// `bytes` start at `offset` in their file.
     pub fn of(bytes: &[u8], offset: u64) -> Self {
-        let (mut fit, mut done) = (Self::default(), Encoding::ascii_valid_up_to(bytes));
+        let (mut fit, mut done) = (Self::default(), 0);
         while done < bytes.len() {
             let valid = &bytes[done..][..Encoding::utf8_valid_up_to(&bytes[done..])];
             fit.good += valid.iter().filter(|&&byte| byte >= 0xC0).count() as u64;
@@ -116,6 +117,12 @@ impl Charset {
         text.extend_from_slice(decoded.as_bytes());
         is_damaged
     }
+}
+
+/// Most chunks are, and need no decoding. It is several times quicker than asking the encodings.
+pub fn is_ascii(bytes: &[u8]) -> bool {
+    let (blocks, rest) = bytes.as_chunks::<16>();
+    blocks.iter().fold(u8x16::ZERO, |all, block| all | u8x16::from_array(*block)).to_bitmask() == 0 && rest.is_ascii()
 }
 
 fn named(label: &str) -> Result<&'static Encoding> {

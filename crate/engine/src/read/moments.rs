@@ -26,13 +26,14 @@ impl Default for Moments {
 }
 
 impl Moments {
-    pub fn add(&mut self, values: &[f64]) {
+    /// `missing` of the values are NaN.
+    pub fn add(&mut self, values: &[f64], missing: usize) {
         if self.count == 0 {
             self.origin = values.iter().copied().find(|value| !value.is_nan()).unwrap_or(0.0);
         }
         let (least, greatest) = range(values);
         (self.least, self.greatest) = (self.least.min(least), self.greatest.max(greatest));
-        self.count += values.iter().filter(|value| !value.is_nan()).count();
+        self.count += values.len() - missing;
         // Adding zeros changes nothing, and wide tables are mostly zeros.
         if (least, greatest, self.origin) == (0.0, 0.0, 0.0) {
             return;

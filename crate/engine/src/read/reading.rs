@@ -72,8 +72,8 @@ impl Reading {
         }
     }
 
-    /// `quick` reads the cells of `class` that are spelt as expected.
-    #[inline]
+    /// `quick` reads the cells of `class` that are spelt as expected. A browser compiles the loop better apart.
+    #[inline(never)]
     fn convert_with<'a>(
         self,
         class: Class,
@@ -96,6 +96,7 @@ impl Reading {
     }
 
     /// Right for any cell.
+    #[inline(never)]
     pub fn convert_one(self, cell: &[u8], gaps: &Gaps, evidence: &mut Evidence) -> Bits {
         let trimmed = number::trim(cell);
         if let Some(word) = gaps.find(trimmed) {

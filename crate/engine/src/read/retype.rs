@@ -228,7 +228,7 @@ fn cells<'a>(texts: &[Option<&'a str>]) -> impl Iterator<Item = &'a [u8]> {
 pub fn summarise(name: &str, column: &Column, host: &dyn Host) -> crate::Result<ColumnSummary> {
     let mut moments = Moments::default();
     if column.levels().is_none() {
-        column.visit(host, &mut |values| moments.add(values))?;
+        column.visit(host, &mut |values| moments.add(values, values.iter().filter(|value| value.is_nan()).count()))?;
     }
     Ok(moments.summary(name, column.kind(), column.missing()))
 }

@@ -11,6 +11,7 @@ use super::evidence::{Class, Evidence};
 use super::moments::Moments;
 use super::number;
 use super::reading::{Bits, MISSING};
+use super::seen;
 use super::words::Gaps;
 use crate::table::ColumnBuilder;
 
@@ -30,7 +31,7 @@ pub struct ColumnTally {
     /// The first cell of each class.
     pub examples: Vec<Example>,
     pub missing: usize,
-    /// How often a cell differs from the one above it, and the last cell.
+    /// How often a cell differs from the one above it, and the last cell. Among decimals each is taken to differ.
     pub changes: usize,
     pub last: Option<Bits>,
     pub moments: Moments,
@@ -44,18 +45,24 @@ impl ColumnTally {
     pub fn absorb(&mut self, chunk: &Chunk, line: u64, wanted: &[Wanted], index: usize, gaps: &Gaps) {
         let (bits, (place, reading)) = (chunk.bits(index), wanted[index]);
         self.hasher.update(bytemuck::cast_slice(bits));
-        self.missing += bits.iter().filter(|&&bits| bits == MISSING).count();
+        let new = &chunk.evidence[index];
+        let is_whole = new.values() as usize == bits.len() && new.misfits == 0;
+        let missing = if is_whole { 0 } else { bits.iter().filter(|&&bits| bits == MISSING).count() };
+        self.missing += missing;
         self.changes += usize::from(self.last.zip(bits.first()).is_some_and(|(last, first)| last != *first));
-        self.changes += bits.iter().zip(bits.iter().skip(1)).filter(|(above, below)| above != below).count();
+        self.changes += match new.has(seen::SPELLED) && reading.kind != ColumnType::Text {
+            true => bits.len(),
+            false => bits.iter().zip(bits.iter().skip(1)).filter(|(above, below)| above != below).count(),
+        };
         self.last = bits.last().copied().or(self.last);
         if reading.kind != ColumnType::Text {
-            self.moments.add(bytemuck::cast_slice(bits));
+            self.moments.add(bytemuck::cast_slice(bits), missing);
         }
         if let Some(builder) = &mut self.builder {
             append(builder, chunk, wanted, index);
         }
         let (Some(place), Some(so_far)) = (place, self.evidence.last_mut()) else { return };
-        let (before, new) = (*so_far, &chunk.evidence[index]);
+        let before = *so_far;
         so_far.add(new);
         let classes = Class::VALUES.into_iter().filter(|&class| before.count(class) == 0 && new.count(class) > 0);
         for class in classes.map(Some).chain((before.misfits == 0 && new.misfits > 0).then_some(None)) {

@@ -1,5 +1,9 @@
 //! A stretch of one column, in the narrowest encoding that gives back every bit.
 
+use wide::f64x2;
+
+use crate::unrolled::unrolled;
+
 pub const SEGMENT_ROWS: usize = 4096;
 
 /// The powers of ten that an `f64` holds exactly.
@@ -76,6 +80,11 @@ impl<C: Code> Packed<C> {
     }
 
     fn decode(&self, out: &mut Vec<f64>) {
+        let Frame { base, step, divisor } = self.frame;
+        if divisor == 1.0 {
+            let whole = |&code: &C| if code == C::MISSING { f64::NAN } else { base + code.into() * step };
+            return out.extend(self.codes.iter().map(whole));
+        }
         out.extend(self.codes.iter().map(|&code| self.value(code)));
     }
 }
@@ -167,32 +176,42 @@ fn gather_run(rows: &[u32], out: &mut [f64], get: impl Fn(usize) -> f64) -> usiz
 
 /// The least and greatest of the values that are not NaN: (∞, -∞) when there are none.
 pub fn range(values: &[f64]) -> (f64, f64) {
-    // Independent lanes of plain comparisons become vector instructions, which `f64::min` does not.
-    const LANES: usize = 4;
-    let (mut least, mut greatest) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
-    let mut widen = |values: &[f64]| {
-        for ((&value, least), greatest) in values.iter().zip(&mut least).zip(&mut greatest) {
-            *least = if value < *least { value } else { *least };
-            *greatest = if value > *greatest { value } else { *greatest };
-        }
+    // Comparisons and not `min`, which treats NaN differently from one processor to another.
+    let widen = |(least, greatest): (f64x2, f64x2), pair: [f64; 2]| {
+        let pair = f64x2::from(pair);
+        (pair.simd_lt(least).select(pair, least), pair.simd_gt(greatest).select(pair, greatest))
     };
-    let (blocks, rest) = values.as_chunks::<LANES>();
-    blocks.iter().for_each(|block| widen(block));
-    widen(rest);
-    (least.into_iter().fold(f64::INFINITY, f64::min), greatest.into_iter().fold(f64::NEG_INFINITY, f64::max))
+    let mut lanes = [(f64x2::splat(f64::INFINITY), f64x2::splat(f64::NEG_INFINITY)); 4];
+    let (blocks, rest) = values.as_chunks::<8>();
+    for block in blocks {
+        unrolled!(lane in [0, 1, 2, 3] => lanes[lane] = widen(lanes[lane], [block[2 * lane], block[2 * lane + 1]]));
+    }
+    let [first, others @ ..] = lanes;
+    let mut ends = rest.iter().fold(first, |ends, value| widen(ends, [*value; 2]));
+    for (least, greatest) in others {
+        ends = (ends.0.fast_min(least), ends.1.fast_max(greatest));
+    }
+    let ([a, b], [c, d]) = (ends.0.to_array(), ends.1.to_array());
+    (a.min(b), c.max(d))
 }
+
+/// Adding this and taking it away again leaves no fraction.
+const ROUNDER: f64 = (3u64 << 51) as f64;
 
 #[inline]
 fn nearest_whole(value: f64) -> f64 {
-    const SHIFT: f64 = (3u64 << 51) as f64;
-    (value + SHIFT) - SHIFT
+    (value + ROUNDER) - ROUNDER
 }
 
 /// The least power of ten that makes whole numbers from which all the values come back exactly.
 fn find_divisor(values: &[f64], magnitude: f64) -> Option<f64> {
     POWERS_OF_TEN.into_iter().take_while(|divisor| magnitude * divisor < LARGEST_SCALED).find(|&divisor| {
-        let survives = |value: f64| value.is_nan() | (nearest_whole(value * divisor) / divisor == value);
-        values.chunks(64).all(|block| block.iter().fold(true, |all, &value| all & survives(value)))
+        let survives = |pair: [f64; 2]| {
+            let pair = f64x2::from(pair);
+            (pair.is_nan() | (((pair * divisor + ROUNDER) - ROUNDER) / divisor).simd_eq(pair)).all()
+        };
+        let (pairs, rest) = values.as_chunks::<2>();
+        pairs.iter().all(|pair| survives(*pair)) && rest.iter().all(|last| survives([*last; 2]))
     })
 }
 
