@@ -495,7 +495,7 @@ function crashFailure({ isOutOfMemory, detail }) {
     return failure({
       code: "out_of_memory",
       message: "The engine ran out of memory, and has been restarted.",
-      remedy: "Try fewer features, trees or rows, or run the recipe on the command line, which can use more memory.",
+      remedy: "Try fewer features, trees or rows. Or run the recipe on the command line, or take the work to Spark.",
     });
   }
   return failure({

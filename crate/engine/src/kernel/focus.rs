@@ -10,6 +10,7 @@ use super::scan::Block;
 use super::{Nearness, Scan, Tally};
 use crate::Result;
 use crate::few::SortFew;
+use crate::unrolled::twice;
 
 pub struct Anatomy {
     pub tally: Tally,
@@ -53,7 +54,7 @@ impl Anatomy {
                 block.find_exponents(terms, combine);
                 block.weigh_exponents(terms, combine, shift);
                 block.pairs.clear();
-                block.pairs.extend(block.weights.iter().map(|weight| f64x2::splat(*weight)));
+                block.pairs.extend(block.weights.iter().map(|weight| twice(*weight)));
             })?;
             Ok(scaled.anatomy(0, shift))
         };
@@ -83,10 +84,12 @@ impl Findings {
     }
 
     fn add(&mut self, block: Block, terms: &[Arc<Nearness>], wanted: usize) {
-        let [mut plain, mut weight, mut sum, mut squares, mut most] = [f64x2::ZERO; 5];
+        let (mut plain, mut most) = (f64x2::ZERO, f64x2::ZERO);
+        let (mut weight, mut sum, mut squares) = (f64x2::ZERO, f64x2::ZERO, f64x2::ZERO);
         for ((&pair, &count), &targets) in block.pairs.iter().zip(block.counts).zip(block.sums) {
             plain += f64x2::from([count, targets]);
-            (weight, sum, squares) = (weight + pair * count, sum + pair * targets, squares + pair * count * pair);
+            let weighed = pair * twice(count);
+            (weight, sum, squares) = (weight + weighed, sum + pair * twice(targets), squares + weighed * pair);
             most = most.fast_max(pair);
         }
         (self.plain, self.weight) = (self.plain + plain, self.weight + weight);
@@ -109,8 +112,8 @@ impl Findings {
                 block.cells.clone(),
                 block.pairs.iter().zip(block.counts),
                 |slot, (pair, count)| {
-                    let is_far = f64x2::splat(exponents[slot]).simd_gt(f64x2::splat(FAR_WIDTHS * FAR_WIDTHS));
-                    far = (far.1, far.0 + ((*pair * *count) & is_far));
+                    let is_far = twice(exponents[slot]).simd_gt(twice(FAR_WIDTHS * FAR_WIDTHS));
+                    far = (far.1, far.0 + ((*pair * twice(*count)) & is_far));
                 },
             );
             self.far[term.bell.term] += far.0 + far.1;

@@ -10,6 +10,7 @@ use wide::f64x2;
 use super::index::BLOCK;
 use super::nearness::decay;
 use super::{Index, Nearness, Tally};
+use crate::unrolled::twice;
 use crate::{Host, Result, parallel};
 
 /// One thread takes this many cells at a time. Shorter passes don't use the pool.
@@ -150,13 +151,13 @@ impl Block<'_> {
 
     /// The same for both at once, into [`Self::pairs`].
     pub fn weigh_both(&mut self, terms: &[Arc<Nearness>]) {
-        let [of_sum, of_product] = [[!0, 0], [0, !0]].map(bytemuck::cast::<[u64; 2], f64x2>);
+        let (of_sum, of_product): (f64x2, f64x2) = (bytemuck::cast([!0_u64, 0]), bytemuck::cast([0, !0_u64]));
         self.pairs.clear();
         self.pairs.resize(self.cells.len(), f64x2::from([0.0, 1.0]));
         for term in terms {
             let table = term.weights();
             term.bell.axis.slots.zip(self.cells.clone(), self.pairs.iter_mut(), |slot, pair| {
-                let own = f64x2::splat(table[slot]);
+                let own = twice(table[slot]);
                 *pair = ((*pair + own) & of_sum) | ((*pair * own) & of_product);
             });
         }

@@ -11,6 +11,7 @@ use super::scan::Block;
 use super::tally::FAINT;
 use super::{Nearness, Scan, Tally};
 use crate::Result;
+use crate::unrolled::twice;
 
 pub struct Sweep {
     term: usize,
@@ -45,32 +46,32 @@ impl Sweep {
     pub fn both(scan: &Scan, term: usize, others: Vec<Arc<Nearness>>) -> Result<[Self; 2]> {
         // Rows and targets: as they are, and times each weight. Then the rows times each squared weight.
         type Sums = [f64x2; 4];
+        const NOTHING: Sums = [f64x2::ZERO; 4];
         let plus = |a: Sums, b: Sums| [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]];
         let axis = &scan.index.axes[term];
         let add = |totals: &mut Vec<Sums>, mut block: Block| {
             block.weigh_both(&others);
-            let (mut current, mut run) = (0, Sums::default());
+            let (mut current, mut run) = (0, NOTHING);
             let cells = block.pairs.iter().zip(block.counts).zip(block.sums);
             axis.slots.zip(block.cells, cells, |slot, ((&pair, &count), &sum)| {
                 if slot != current {
-                    totals[current] = plus(totals[current], std::mem::take(&mut run));
-                    current = slot;
+                    totals[current] = plus(totals[current], run);
+                    (current, run) = (slot, NOTHING);
                 }
                 let (own, [of_sum, of_product]) = (f64x2::from([count, sum]), pair.to_array());
-                run = plus(run, [own, own * of_sum, own * of_product, pair * pair * count]);
+                run = plus(run, [own, own * twice(of_sum), own * twice(of_product), pair * pair * twice(count)]);
             });
             totals[current] = plus(totals[current], run);
         };
         let merge = |a: Vec<Sums>, b: Vec<Sums>| a.into_iter().zip(b).map(|(a, b)| plus(a, b)).collect();
-        let totals = scan.fold(|| vec![Sums::default(); axis.values.len()], add, merge)?;
+        let totals = scan.fold(|| vec![NOTHING; axis.values.len()], add, merge)?;
         let pools = |pick: fn([[f64; 2]; 4]) -> [f64; 4]| Pools {
             totals: totals.iter().map(|sums| pick(sums.map(f64x2::to_array)).into()).collect(),
             shifts: Vec::new(),
         };
         let of_sum = pools(|[[rows, sum], ..]| [rows, sum, rows, rows]);
         let of_product = pools(|[[rows, _], _, [weight, sum], [_, squares]]| [weight, sum, squares, rows]);
-        let [_, [weight, sum], _, [squares, _]] =
-            totals.iter().copied().fold(Sums::default(), plus).map(f64x2::to_array);
+        let [_, [weight, sum], _, [squares, _]] = totals.iter().copied().fold(NOTHING, plus).map(f64x2::to_array);
         let addend = match (Tally { shift: 0.0, weight, sum, squares }) {
             _ if others.is_empty() => Tally::EMPTY,
             plain if plain.is_sound() => plain,

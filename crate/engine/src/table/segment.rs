@@ -2,7 +2,7 @@
 
 use wide::f64x2;
 
-use crate::unrolled::unrolled;
+use crate::unrolled::{twice, unrolled};
 
 pub const SEGMENT_ROWS: usize = 4096;
 
@@ -181,16 +181,14 @@ pub fn range(values: &[f64]) -> (f64, f64) {
         let pair = f64x2::from(pair);
         (pair.simd_lt(least).select(pair, least), pair.simd_gt(greatest).select(pair, greatest))
     };
-    let mut lanes = [(f64x2::splat(f64::INFINITY), f64x2::splat(f64::NEG_INFINITY)); 4];
+    let none = (twice(f64::INFINITY), twice(f64::NEG_INFINITY));
+    let mut lanes = [none, none, none, none];
     let (blocks, rest) = values.as_chunks::<8>();
     for block in blocks {
         unrolled!(lane in [0, 1, 2, 3] => lanes[lane] = widen(lanes[lane], [block[2 * lane], block[2 * lane + 1]]));
     }
-    let [first, others @ ..] = lanes;
-    let mut ends = rest.iter().fold(first, |ends, value| widen(ends, [*value; 2]));
-    for (least, greatest) in others {
-        ends = (ends.0.fast_min(least), ends.1.fast_max(greatest));
-    }
+    let mut ends = rest.iter().fold(none, |ends, value| widen(ends, [*value, *value]));
+    unrolled!(lane in [0, 1, 2, 3] => ends = (ends.0.fast_min(lanes[lane].0), ends.1.fast_max(lanes[lane].1)));
     let ([a, b], [c, d]) = (ends.0.to_array(), ends.1.to_array());
     (a.min(b), c.max(d))
 }
@@ -207,8 +205,8 @@ fn nearest_whole(value: f64) -> f64 {
 fn find_divisor(values: &[f64], magnitude: f64) -> Option<f64> {
     POWERS_OF_TEN.into_iter().take_while(|divisor| magnitude * divisor < LARGEST_SCALED).find(|&divisor| {
         let survives = |pair: [f64; 2]| {
-            let pair = f64x2::from(pair);
-            (pair.is_nan() | (((pair * divisor + ROUNDER) - ROUNDER) / divisor).simd_eq(pair)).all()
+            let (pair, divisor) = (f64x2::from(pair), twice(divisor));
+            (pair.is_nan() | (((pair * divisor + twice(ROUNDER)) - twice(ROUNDER)) / divisor).simd_eq(pair)).all()
         };
         let (pairs, rest) = values.as_chunks::<2>();
         pairs.iter().all(|pair| survives(*pair)) && rest.iter().all(|last| survives([*last; 2]))

@@ -1,14 +1,16 @@
 //! Trains a recipe's models in turn, and reports on the way.
 
+use std::sync::Arc;
+
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
-    Effect, Event, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
+    Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
 };
 
 use super::meter::Meter;
 use super::stages::Stages;
 use crate::Result;
-use crate::evaluate::{digest, edge_notice, effort};
+use crate::evaluate::{Trained, digest, edge_notice, effort};
 use crate::prepare::prediction_cell;
 
 impl Stages<'_> {
@@ -46,10 +48,12 @@ impl Stages<'_> {
         let whole: f64 = efforts.iter().sum();
 
         // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.
-        let mut held = vec![];
+        let mut held: Vec<Arc<Trained>> = Vec::new();
         let _parts = self.parts(&analysis)?;
         specs.iter().try_for_each(|spec| self.check_trainable(&analysis, spec))?;
         for (index, spec) in specs.iter().enumerate() {
+            // A kernel model is as large as its rows, and quick to make again. The next may share its index.
+            held.retain(|earlier| earlier.report.kind != Kind::Kernel || spec.kind == Kind::Kernel);
             let meter =
                 Meter::start(self.host, Stage::Training, &spec.name, efforts[..index].iter().sum::<f64>() / whole);
             let trained = self.trained(&analysis, spec, &|share| meter.advance(share * efforts[index] / whole))?;

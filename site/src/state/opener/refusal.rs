@@ -38,7 +38,7 @@ impl From<Problem> for Refusal {
 }
 
 pub fn unreadable(problem: Problem, recipe: &Recipe) -> Refusal {
-    const BEYOND_SETTINGS: [&str; 8] = [
+    const BEYOND_SETTINGS: [&str; 9] = [
         "empty_file",
         "not_a_table",
         "damaged_file",
@@ -47,6 +47,7 @@ pub fn unreadable(problem: Problem, recipe: &Recipe) -> Refusal {
         "too_nested",
         "too_many_cells",
         "engine_unavailable",
+        "stale_engine",
     ];
     let may_help = !BEYOND_SETTINGS.contains(&problem.code.as_str());
     Refusal { problem, way_out: may_help.then(|| WayOut::SetDialect(Box::new(recipe.clone()))) }

@@ -6,6 +6,7 @@
 use wide::f64x2;
 
 use crate::table::range;
+use crate::unrolled::twice;
 use crate::watch::in_stretches;
 use crate::{Host, Result};
 
@@ -88,7 +89,7 @@ impl Targets<'_> {
         let rounded = |sums: Sums| {
             let steps = (sums - centres) * scales;
             // Adding 2^52 pushes the fraction out. `round` is a library call on older processors.
-            let shift = Sums::splat((1_u64 << EXACT_BITS) as f64) | (steps & Sums::splat(-0.0));
+            let shift = twice((1_u64 << EXACT_BITS) as f64) | (steps & twice(-0.0));
             (steps + shift) - shift
         };
         match (self.hessians, self.repeats) {
@@ -100,9 +101,7 @@ impl Targets<'_> {
                 // At least one step, since a bin with no weight is taken to have no rows.
                 out.iter_mut().for_each(|sums| *sums = rounded(*sums).fast_max(Sums::from_array([f64::MIN, 1.0])));
                 if let Some(repeats) = repeats {
-                    out.iter_mut()
-                        .zip(rows)
-                        .for_each(|(sums, row)| *sums *= Sums::splat(repeats[*row as usize].into()));
+                    out.iter_mut().zip(rows).for_each(|(sums, row)| *sums *= twice(repeats[*row as usize].into()));
                 }
             }
         }
