@@ -98,6 +98,11 @@ need_browser() {
     ask_for "The browser $1" "$debian" "$1" "brew install --cask ${1/chromium/google-chrome}"
 }
 
+need_java() {
+  is_at_least java 17 || apt_install default-jre-headless ||
+    ask_for "Java 17 or later, for Spark," default-jre-headless java-21-openjdk-headless "brew install --cask temurin"
+}
+
 # need_venv NAME PIP_ARGUMENTS...: a Python environment at $TOOLS/NAME.
 need_venv() {
   local venv="$TOOLS/$1" conda="$TOOLS/conda/bin:"

@@ -1,6 +1,7 @@
 // A chosen file, as the worker's own thread reads it. It is a part of the script that worker.js ends.
 
 const IS_FIREFOX = navigator.userAgent.includes("Firefox/");
+const IS_CHROMIUM = navigator.userAgent.includes("Chrome/");
 const LARGEST_MEASURED_BYTES = 64 << 20;
 /** A shorter read is not part of a pass over the file. */
 const LEAST_STREAMED_BYTES = 4 << 20;
@@ -16,6 +17,11 @@ class OpenFile {
    * @type {Stream | undefined}
    */
   #stream;
+  /**
+   * Chromium collects a stream that nothing refers to, even with a read under way, which then never ends.
+   * @type {Set<ReadableStreamBYOBReader>}
+   */
+  #readers = new Set();
 
   /** @param {File} file */
   constructor(file) {
@@ -49,7 +55,7 @@ class OpenFile {
    * @param {Uint8Array} out
    */
   async stream(offset, out) {
-    const isWorthIt = !IS_FIREFOX && out.length >= LEAST_STREAMED_BYTES && offset + 2 * out.length < this.#file.size;
+    const isWorthIt = IS_CHROMIUM && out.length >= LEAST_STREAMED_BYTES && offset + 2 * out.length < this.#file.size;
     return (isWorthIt && (await this.#readOn(offset, out).catch(() => false))) || this.read(offset, out);
   }
 
@@ -63,12 +69,14 @@ class OpenFile {
     let { reader, buffer } = this.#stream ?? { reader: open(), buffer: new ArrayBuffer(PIECE_BYTES) };
     // Another thread may ask meanwhile.
     this.#stream = undefined;
+    this.#readers.add(reader);
     for (let filled = 0; filled < out.length; ) {
       const { value, done } = await reader.read(new Uint8Array(buffer, 0, Math.min(PIECE_BYTES, out.length - filled)));
       if (done) return false;
       out.set(value, filled);
       [filled, buffer] = [filled + value.length, value.buffer];
     }
+    this.#readers.delete(reader);
     this.close();
     this.#stream = { reader, offset: offset + out.length, buffer };
     return true;

@@ -145,12 +145,19 @@ export async function birds({ threads, repeat }) {
       await chooseFiles(page, job.files);
       await page.getByLabel("Target").waitFor();
     });
+    await page.getByRole("button", { name: "Train" }).click();
+    await page.waitForFunction(() => globalThis.heard.problem);
+    const { code, message } = JSON.parse(await page.evaluate(() => globalThis.heard.problem));
+    if (code !== "out_of_memory") throw new Error(message);
+    await page.evaluate(() => Object.assign(globalThis.heard, { problem: undefined, longestSilence: 0 }));
     await openRecipe(page, job.recipe);
     await trainToCharts(page);
-    return { opened: opened.seconds };
+    return { refusal: message, opened: opened.seconds };
   };
   const contenders = { [IN_BROWSER]: () => onSite((page) => timed(() => doLab(page))), [NATIVE]: kernelwoods(job, threads)[NATIVE] };
-  printLab("The bird lab", job, "On the site, the file is first opened with no recipe.", await race(contenders, repeat), {
+  const results = await race(contenders, repeat);
+  const text = `On the site it is first opened with no recipe, and Train is refused: “${results[IN_BROWSER].refusal}”`;
+  printLab("The bird lab", job, text, results, {
     "Opened after, s": ({ opened }) => opened?.toFixed(1),
     ...SILENCE,
   });

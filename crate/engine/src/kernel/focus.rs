@@ -78,7 +78,7 @@ impl Findings {
             all.heaviest.iter_mut().zip(next.heaviest).for_each(|(all, next)| all.extend(next));
             all
         };
-        let mut all = scan.fold(|| empty.clone(), add, merge)?;
+        let mut all = scan.fold(0, || empty.clone(), add, merge)?;
         (0..2).for_each(|lane| all.keep_heaviest(lane, wanted));
         Ok(all)
     }

@@ -104,17 +104,20 @@ impl Index {
         self.block_starts[cell / BLOCK] as usize + within as usize
     }
 
-    /// The cell of the row at this place among the members.
-    pub fn cell_of(&self, place: usize) -> usize {
-        let block = self.block_starts.partition_point(|start| *start as usize <= place) - 1;
-        let (mut cell, mut end) = (block * BLOCK, self.block_starts[block] as usize);
-        loop {
-            end += self.counts.get(cell) as usize;
-            if end > place {
-                return cell;
+    /// The cells of the rows at these places among the members, which ascend.
+    pub fn cells_of(&self, places: &[u32]) -> impl Iterator<Item = usize> {
+        // The next cell, and how many rows come before it.
+        let (mut next, mut before) = (0, 0);
+        places.iter().map(move |&place| {
+            let block = self.block_starts.partition_point(|start| *start <= place) - 1;
+            if block * BLOCK > next {
+                (next, before) = (block * BLOCK, self.block_starts[block]);
             }
-            cell += 1;
-        }
+            while before <= place {
+                (next, before) = (next + 1, before + self.counts.get(next) as u32);
+            }
+            next - 1
+        })
     }
 
     /// How many cells, from the first, a query at one position for each term may use.

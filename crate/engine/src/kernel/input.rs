@@ -74,7 +74,8 @@ impl Input {
         match (self.kind, self.columns[0].kind()) {
             _ if first.is_nan() || second.is_nan() => self.filler,
             (TermKind::Date, ColumnType::Datetime) => [first.div_euclid(SECONDS_IN_DAY), 0.0],
-            (TermKind::Hour, ColumnType::Datetime) => [first.rem_euclid(SECONDS_IN_DAY) / 3600.0, 0.0],
+            // Adding 0 turns the −0 of a midnight before 1970 into 0.
+            (TermKind::Hour, ColumnType::Datetime) => [first.rem_euclid(SECONDS_IN_DAY) / 3600.0 + 0.0, 0.0],
             (TermKind::Hour, ColumnType::Time) => [first / 3600.0, 0.0],
             _ => [first, second],
         }

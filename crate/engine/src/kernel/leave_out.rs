@@ -41,9 +41,8 @@ impl<'a> Trials<'a> {
         // Each is predicted several times over.
         let wanted = (index.most_scored() / 3).max(200);
         let places = Seed::new(seed, Purpose::Scored).draws().places(wanted, index.members().len(), host)?;
-        let row =
-            |place: &u32| (index.cell_of(*place as usize), target.number(index.members()[*place as usize] as usize));
-        Ok(Self { index, kernel, rows: places.iter().map(row).collect(), host, on_done })
+        let targets = places.iter().map(|place| target.number(index.members()[*place as usize] as usize));
+        Ok(Self { index, kernel, rows: index.cells_of(&places).zip(targets).collect(), host, on_done })
     }
 
     pub fn scores(&self) -> Result<KernelScores> {

@@ -16,6 +16,9 @@ use crate::{Host, Result, parallel};
 /// One thread takes this many cells at a time. Shorter passes don't use the pool.
 const STRIPE: usize = if cfg!(test) { 2 * BLOCK } else { 1 << 20 };
 
+/// What the totals of the stripes that await merging may take.
+const WAVE_BYTES: usize = 256 << 20;
+
 #[derive(Clone)]
 pub struct Scan<'a> {
     pub index: &'a Index,
@@ -55,7 +58,7 @@ impl<'a> Scan<'a> {
                 block.weigh(terms, combine);
                 *tally = tally.plus(block.tally(0.0));
             };
-            let tally = self.fold(|| Tally::at(0.0), add, Tally::plus)?;
+            let tally = self.fold(0, || Tally::at(0.0), add, Tally::plus)?;
             if tally.is_sound() {
                 return Ok(tally);
             }
@@ -73,12 +76,13 @@ impl<'a> Scan<'a> {
                 *tally = tally.plus(block.tally(shift));
             }
         };
-        self.fold(|| Tally::EMPTY, add, Tally::plus)
+        self.fold(0, || Tally::EMPTY, add, Tally::plus)
     }
 
     /// Blocks and stripes have fixed borders and are merged in order, so the threads change nothing.
     pub fn fold<T: Send>(
         &self,
+        bytes_each: usize,
         empty: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, Block) + Sync,
         merge: impl Fn(T, T) -> T,
@@ -93,7 +97,7 @@ impl<'a> Scan<'a> {
             return of_stripe(&self.cells);
         }
         let (stripes, mut total): (Vec<_>, _) = (pieces(self.cells.clone(), STRIPE).collect(), empty());
-        for wave in stripes.chunks(8 * rayon::current_num_threads()) {
+        for wave in stripes.chunks((WAVE_BYTES / bytes_each.max(1)).clamp(1, 8 * rayon::current_num_threads())) {
             total = parallel::map(wave.len(), |stripe| of_stripe(&wave[stripe]))?.into_iter().fold(total, &merge);
         }
         Ok(total)

@@ -64,7 +64,8 @@ impl Sweep {
             totals[current] = plus(totals[current], run);
         };
         let merge = |a: Vec<Sums>, b: Vec<Sums>| a.into_iter().zip(b).map(|(a, b)| plus(a, b)).collect();
-        let totals = scan.fold(|| vec![NOTHING; axis.values.len()], add, merge)?;
+        let totals =
+            scan.fold(size_of::<Sums>() * axis.values.len(), || vec![NOTHING; axis.values.len()], add, merge)?;
         let pools = |pick: fn([[f64; 2]; 4]) -> [f64; 4]| Pools {
             totals: totals.iter().map(|sums| pick(sums.map(f64x2::to_array)).into()).collect(),
             shifts: Vec::new(),
@@ -120,7 +121,8 @@ impl Sweep {
             axis.slots.zip(block.cells, block.weights, |slot, exponent| least[slot] = least[slot].min(*exponent));
         };
         let lesser = |a: Vec<f64>, b| a.into_iter().zip(b).map(|(a, b)| a.min(b)).collect();
-        let shifts = scan.fold(|| vec![f64::INFINITY; axis.values.len()], lower, lesser)?;
+        let shifts =
+            scan.fold(size_of::<f64>() * axis.values.len(), || vec![f64::INFINITY; axis.values.len()], lower, lesser)?;
         let totals = pool(scan, self.term, |block| {
             block.find_exponents(&self.factors, Combine::Product);
             axis.slots.zip(block.cells.clone(), block.weights.iter_mut(), |slot, own| {
@@ -142,7 +144,7 @@ fn pool(scan: &Scan, term: usize, weigh: impl Fn(&mut Block) + Sync) -> Result<V
         });
     };
     let merge = |a: Vec<f64x4>, b: Vec<f64x4>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
-    scan.fold(|| vec![f64x4::ZERO; axis.values.len()], add, merge)
+    scan.fold(size_of::<f64x4>() * axis.values.len(), || vec![f64x4::ZERO; axis.values.len()], add, merge)
 }
 
 /// Slot after slot, so that those of later rows, which are empty, change no bit.

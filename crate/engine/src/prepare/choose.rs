@@ -61,7 +61,7 @@ fn uselessness(
     is_id_like: bool,
 ) -> Option<(&'static str, String)> {
     const MOST_LEVELS_OF_FREE_TEXT: usize = 20;
-    let has_one_value = distinct.map_or(column.min == column.max, |distinct| distinct == 1);
+    let has_one_value = if column.kind == ColumnType::Text { distinct == Some(1) } else { column.min == column.max };
     let distinct = distinct.unwrap_or(0);
     if column.missing == rows {
         Some(("empty_column", "it has no values".to_owned()))

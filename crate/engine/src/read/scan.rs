@@ -199,7 +199,7 @@ fn tally(
                 let message = format!("{} goes past the limit of {} rows.", part.name, count(MOST_ROWS as usize));
                 return Err(Problem::new("too_many_rows", message, "Use a part of the data."));
             }
-            let group = columns.len().div_ceil(64);
+            let group = columns.len().div_ceil(64).max(1);
             each(columns.chunks_mut(group).enumerate(), |(number, columns)| {
                 for (column, index) in columns.iter_mut().zip(number * group..) {
                     chunks

@@ -112,7 +112,7 @@ impl Interner {
 
     /// The memory that it needs at its peak, which is while it is sorted.
     pub fn bytes(&self) -> usize {
-        self.text.capacity() + self.text.len() + self.ends.capacity() * size_of::<usize>() + self.ends.len() * 28
+        self.text.capacity() + self.text.len() + self.ends.capacity() * size_of::<usize>() + self.ends.len() * 20
     }
 
     /// The sorted dictionary, and each old code's place in it.
@@ -121,7 +121,7 @@ impl Interner {
         let order = self.order(host)?;
         let mut levels = Levels { text: String::with_capacity(self.text.len()), ends: Vec::with_capacity(order.len()) };
         let mut places = vec![0; order.len()];
-        order.iter().zip(0..).visit(host, |(&(_, code), place)| {
+        order.iter().zip(0..).visit(host, |(&code, place)| {
             places[code as usize] = place;
             levels.text.push_str(&String::from_utf8_lossy(self.get(code)));
             levels.ends.push(levels.text.len());
@@ -130,7 +130,7 @@ impl Interner {
     }
 
     /// The codes in the order of their texts, which are compared a few bytes at a time, as numbers.
-    fn order(&self, host: &dyn Host) -> Result<Vec<(u64, u32)>> {
+    fn order(&self, host: &dyn Host) -> Result<Vec<u32>> {
         const AT_ONCE: usize = 7;
         let mut order: Vec<(u64, u32)> = (0..self.ends.len() as u32).map(|code| (0, code)).collect();
         let mut ties = vec![(0..order.len(), 0)];
@@ -149,6 +149,6 @@ impl Interner {
                 start += run.len();
             }
         }
-        Ok(order)
+        Ok(order.iter().map(|(_, code)| *code).collect())
     }
 }

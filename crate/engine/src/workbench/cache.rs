@@ -8,8 +8,10 @@ use serde::Serialize;
 
 /// Small results that nobody is using are kept only up to here, so that a long sitting doesn't fill the budget.
 const IDLE_BYTES: usize = 256 << 20;
-/// A larger one took long to make. It stays until the next as large is to be made, which can then have its memory.
+/// A larger one took long to make, and stays until its memory is wanted.
 const LARGE_BYTES: usize = 64 << 20;
+/// Memory that a tab has taken is never given back. So large work that would go past this takes that of large results.
+const HIGH_WATER_BYTES: u64 = 768 << 20;
 const MOST_ENTRIES: usize = 10_000;
 /// What none of so many runs has used is forgotten.
 const MOST_IDLE_RUNS: usize = 8;
@@ -31,6 +33,11 @@ pub trait Kept: Any + Send + Sync {
     fn pins_others(&self) -> bool {
         false
     }
+
+    /// Whether somebody holds its content, though not the entry.
+    fn is_lent(&self) -> bool {
+        false
+    }
 }
 
 struct Entry {
@@ -42,7 +49,7 @@ struct Entry {
 
 impl Entry {
     fn is_idle(&self) -> bool {
-        Arc::strong_count(&self.value) == 1
+        Arc::strong_count(&self.value) == 1 && !self.value.is_lent()
     }
 
     fn small_idle_bytes(&self) -> usize {
@@ -100,9 +107,20 @@ impl Cache {
 
     /// Call this before work that takes about `bytes`.
     pub fn expect(&self, bytes: u64) {
-        let is_in_the_way = |entry: &Entry| entry.value.pins_others() || entry.value.bytes() >= LARGE_BYTES;
-        // One entry may hold another, which falls idle only when the first has gone.
-        while bytes >= LARGE_BYTES as u64 && self.evict(&mut |entry| entry.is_idle() && is_in_the_way(entry)) {}
+        while bytes >= IDLE_BYTES as u64 {
+            let total: u64 = self.entries().iter().map(|entry| entry.value.bytes() as u64).sum();
+            let mut excess = (total + bytes).saturating_sub(HIGH_WATER_BYTES);
+            let is_in_the_way = &mut |entry: &Entry| {
+                let size = entry.value.bytes();
+                let is_evicted = excess > 0 && entry.is_idle() && (entry.value.pins_others() || size >= LARGE_BYTES);
+                excess = excess.saturating_sub(if is_evicted { size as u64 } else { 0 });
+                is_evicted
+            };
+            // One entry may hold another, which falls idle only when the first has gone.
+            if !self.evict(is_in_the_way) {
+                return;
+            }
+        }
     }
 
     /// Evicts what nobody holds, oldest first, until `wanted` bytes are free. Gives how many are.
@@ -171,10 +189,10 @@ mod tests {
         cache.insert(Key::of("large"), Bytes(2 * IDLE_BYTES));
         cache.insert(Key::of("small"), Bytes(100));
         let are_kept = || ["large", "small"].map(|name| cache.get::<Bytes>(Key::of(name)).is_some());
-        cache.expect(1000);
+        cache.expect(2 * LARGE_BYTES as u64);
         cache.make_room(0);
         assert_eq!(are_kept(), [true, true]);
-        cache.expect(LARGE_BYTES as u64);
+        cache.expect(2 * IDLE_BYTES as u64);
         assert_eq!(are_kept(), [false, true]);
     }
 

@@ -1,7 +1,5 @@
 //! Trains a recipe's models in turn, and reports on the way.
 
-use std::sync::Arc;
-
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
     Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
@@ -10,7 +8,7 @@ use kernelwood_schema::{
 use super::meter::Meter;
 use super::stages::Stages;
 use crate::Result;
-use crate::evaluate::{Trained, digest, edge_notice, effort};
+use crate::evaluate::{digest, edge_notice, effort};
 use crate::prepare::prediction_cell;
 
 impl Stages<'_> {
@@ -48,9 +46,7 @@ impl Stages<'_> {
         let whole: f64 = efforts.iter().sum();
 
         // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.
-        let mut held: Vec<Arc<Trained>> = Vec::new();
-        let _parts = self.parts(&analysis)?;
-        specs.iter().try_for_each(|spec| self.check_trainable(&analysis, spec))?;
+        let (_parts, mut held) = (self.parts(&analysis)?, self.check_trainable(&analysis, &specs)?);
         for (index, spec) in specs.iter().enumerate() {
             // A kernel model is as large as its rows, and quick to make again. The next may share its index.
             held.retain(|earlier| earlier.report.kind != Kind::Kernel || spec.kind == Kind::Kernel);

@@ -176,7 +176,7 @@ impl Stages<'_> {
                 return Ok(Feature::new(&name, column));
             }
             let codes = self.kept(Key::of(("codes", column.id())), || {
-                self.work_on(column.len(), 1)?;
+                self.work_on(column.len(), 4)?;
                 Ok(Codes(different_values(&column, usize::MAX, self.host)?))
             })?;
             Ok(Feature::with_codes(&name, column, codes.0.clone()))
@@ -194,6 +194,7 @@ impl Stages<'_> {
         let key = analysis.model_key(spec)?;
         self.kept(key, || {
             self.with_trial(analysis, spec, &mut |trial, budget| {
+                self.cache.expect(trial.peak_bytes(spec));
                 let job = Job { seed: analysis.seed_of(spec), budget, host: self.host, share: 1.0, on_done };
                 let (trained, predictions) = trial.train(spec, job)?;
                 self.cache.insert(Key::of(("predictions", key)), predictions);
@@ -202,12 +203,14 @@ impl Stages<'_> {
         })
     }
 
-    /// Refuses a model that is yet to be trained, and can't be.
-    pub fn check_trainable(&self, analysis: &Analysis, spec: &ModelSpec) -> Result<()> {
-        match self.cache.get::<Trained>(analysis.model_key(spec)?) {
-            Some(_) => Ok(()),
-            None => self.with_trial(analysis, spec, &mut |_, _| Ok(())),
+    /// Refuses a model that is yet to be trained, and can't be. Gives the others, or making room would evict them.
+    pub fn check_trainable(&self, analysis: &Analysis, specs: &[ModelSpec]) -> Result<Vec<Arc<Trained>>> {
+        let kept =
+            specs.iter().map(|spec| Ok(self.cache.get(analysis.model_key(spec)?))).collect::<Result<Vec<_>>>()?;
+        for (spec, _) in specs.iter().zip(&kept).filter(|(_, kept)| kept.is_none()) {
+            self.with_trial(analysis, spec, &mut |_, _| Ok(()))?;
         }
+        Ok(kept.into_iter().flatten().collect())
     }
 
     /// Makes room for training a model. `work` is given the bytes that it may use.
@@ -224,7 +227,6 @@ impl Stages<'_> {
         let (folds, metric) = (self.folds(analysis, &parts)?, recipe.metric_for(target.task()));
         let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric, host: self.host };
         let needed = trial.peak_bytes(spec);
-        self.cache.expect(needed);
         let mut budget = self.cache.make_room(self.cache.budget / 2);
         if needed > budget as u64 {
             self.cache.forget_idle::<Column>();
@@ -345,6 +347,10 @@ pub fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
 impl Kept for KeptClasses {
     fn bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |target| target.column.bytes() + size_of_val(&target.classes[..]))
+    }
+
+    fn is_lent(&self) -> bool {
+        self.0.as_ref().is_some_and(|target| Arc::strong_count(&target.column) > 1)
     }
 }
 

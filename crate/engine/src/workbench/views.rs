@@ -28,7 +28,7 @@ impl Stages<'_> {
             let kept: Vec<_> = batch.iter().map(|name| self.cache.get::<ColumnProfile>(key(name))).collect();
             let mut columns = Vec::new();
             if kept.iter().any(Option::is_none) {
-                self.work_on(table.rows(), names.len())?;
+                self.work_on(table.rows(), names.len().max(4))?;
                 columns = self.columns(&table, &table.positions(batch)?)?;
             }
             for (index, (name, kept)) in batch.iter().zip(kept).enumerate() {
@@ -83,7 +83,7 @@ impl Stages<'_> {
         // A tree's views don't need them, and making them again means predicting every scored row.
         let predictions = std::cell::LazyCell::new(|| self.predictions(&analysis, spec, &trained));
         let predicted = || {
-            self.work_on(parts.scored().len(), 1)?;
+            self.work_on(parts.scored().len(), 4)?;
             let predictions = predictions.as_ref().map_err(Problem::clone)?;
             match predictions.values.is_empty() {
                 true => Err(nothing_scored(model)),

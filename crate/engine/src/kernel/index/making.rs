@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::{Amounts, BLOCK, Index};
 use crate::kernel::Input;
 use crate::kernel::axis::Axis;
-use crate::parallel::{self, each_in_lanes};
+use crate::parallel::{self, each_in_lanes, lanes_within};
 use crate::prepare::numbers;
 use crate::sort::sort;
 use crate::table::{Column, ColumnBuilder};
@@ -19,6 +19,9 @@ use crate::{Host, Result};
 
 /// Is told of each share of the work that gets done, and may stop it.
 type Advance<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
+
+/// What the threads that sort may take together.
+const MOST_KEYED_BYTES: usize = 128 << 20;
 
 /// The indexes that models hold, each under the hash of all that it was made from.
 static HELD: Mutex<Vec<(u128, Weak<Index>)>> = Mutex::new(Vec::new());
@@ -132,13 +135,14 @@ fn sorted(axes: &[&Axis], rows: usize, host: &dyn Host, advance: Advance) -> Res
         });
     })?;
 
+    let lanes = lanes_within(MOST_KEYED_BYTES, 16 * u64::from(sizes.iter().copied().fold(0, u32::max)));
     // Neighbouring slots often have neighbouring rows, so a thread takes several.
     let (mut order_left, mut starts_left) = (&mut order[..], &mut starts_cell[..]);
     let batches = sizes.chunks((STRETCH as u64 * sizes.len() as u64 / rows as u64).max(1) as usize).map(|sizes| {
         let len = sizes.iter().sum::<u32>() as usize;
         (sizes, order_left.split_off_mut(..len).zip(starts_left.split_off_mut(..len)).expect("the sizes add up"))
     });
-    each_in_lanes(batches, usize::MAX, Vec::new, |keyed, (sizes, (order, starts))| {
+    each_in_lanes(batches, lanes, Vec::new, |keyed, (sizes, (order, starts))| {
         let mut start = 0;
         for end in sizes.iter().scan(0, |end, size| Some(*end + *size as usize).inspect(|next| *end = *next)) {
             starts[start] = true;

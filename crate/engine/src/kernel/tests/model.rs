@@ -207,3 +207,13 @@ fn models_with_the_same_terms_and_rows_share_one_index() {
     ];
     assert_eq!(all.map(|index| Arc::ptr_eq(&index, &first)), [true, false, false, false]);
 }
+
+#[test]
+fn midnights_before_and_after_1970_are_one_hour() {
+    let moments =
+        Arc::new(Column::from_values(ColumnType::Datetime, (-1500..1500).map(|day| f64::from(day) * 86_400.0)));
+    let input = Input::new(&Term::Hour { column: "at".into(), width: 1.0, period: None }, |_| Ok(moments.clone()));
+    let rows = Vec::from_iter(0..3000);
+    let index = Index::new(&[input.unwrap()], &moments, &rows, &*crate::fit::fixtures::HOST, &|_| Ok(())).unwrap();
+    assert_eq!((index.cells, &index.axes[0].values[..]), (1, &[[0.0, 0.0]][..]));
+}
