@@ -61,7 +61,9 @@ def main(folder: Path, rows: int, seed: int) -> None:
             count = min(BATCH_ROWS, rows - start)
             first, place = own_cells(start, count, random)
             picked = [[some[index] for index in random.integers(STOCK_ROWS, size=count)] for some in (species, covers)]
-            out.writelines(",".join(map(str, row)) + "\n" for row in zip(*first, picked[0], *place, picked[1], strict=True))
+            out.writelines(
+                ",".join(map(str, row)) + "\n" for row in zip(*first, picked[0], *place, picked[1], strict=True)
+            )
 
 
 if __name__ == "__main__":

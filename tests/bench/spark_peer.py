@@ -48,7 +48,12 @@ def estimator(model: dict, folds: int, threads: int) -> Estimator:
         grid.addGrid(learner.getParam(NAMES[name]), values)
     scorer = RegressionEvaluator()
     return CrossValidator(
-        estimator=learner, estimatorParamMaps=grid.build(), evaluator=scorer, numFolds=folds, parallelism=threads, seed=1
+        estimator=learner,
+        estimatorParamMaps=grid.build(),
+        evaluator=scorer,
+        numFolds=folds,
+        parallelism=threads,
+        seed=1,
     )
 
 
@@ -78,7 +83,9 @@ def forest(spark: SparkSession, folder: str, threads: int, model: dict) -> dict:
 
 def lab(spark: SparkSession, file: str, threads: int, recipe: dict) -> dict:
     table = spark.read.csv(file, header=True, inferSchema=True).coalesce(1)
-    test, train = (cached(part, recipe["target"]) for part in table.randomSplit(recipe["split"]["weights"], recipe["seed"]))
+    test, train = (
+        cached(part, recipe["target"]) for part in table.randomSplit(recipe["split"]["weights"], recipe["seed"])
+    )
     return time_fits([estimator(model, recipe["folds"]["count"], threads) for model in recipe["models"]], train, test)
 
 

@@ -66,7 +66,8 @@ class OpenFile {
   async #readOn(offset, out) {
     if (this.#stream?.offset !== offset) this.close();
     const open = () => this.#file.slice(offset).stream().getReader({ mode: "byob" });
-    let { reader, buffer } = this.#stream ?? { reader: open(), buffer: new ArrayBuffer(PIECE_BYTES) };
+    const reader = this.#stream?.reader ?? open();
+    let buffer = this.#stream?.buffer ?? new ArrayBuffer(PIECE_BYTES);
     // Another thread may ask meanwhile.
     this.#stream = undefined;
     this.#readers.add(reader);

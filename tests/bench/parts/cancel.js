@@ -9,7 +9,7 @@ import { median, printHeading, printRows } from "../race.js";
  * stopped at moments all over each stage. A new file's turn comes only when the cancelled work has ended.
  */
 async function cancelAgainAndAgain(recipe) {
-  const [SHORTEST_MS, GROWTH] = [150, 1.7];
+  const [SHORTEST_MS, GROWTH] = [150, 3];
   const [waits, seen] = [{}, new Set()];
   for (let delay = SHORTEST_MS; ; ) {
     const [stop, before] = [new AbortController(), seen.size];

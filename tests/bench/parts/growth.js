@@ -63,7 +63,7 @@ export async function rows({ threads, repeat }) {
   const ofTable = (table) => (share) => tableJob({ ...table, rows: table.rows * share });
   const works = {
     Vadstena: (share) => readingsJob(["kernel", "forest", "boosting"], share),
-    Birds: birdsJob,
+    "Birds, 170,000 rows": (share) => birdsJob(share / 10),
     Boosting: ofTable(BOOSTING),
     Forest: ofTable(FOREST),
   };

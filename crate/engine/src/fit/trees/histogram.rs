@@ -135,19 +135,24 @@ fn for_each_block(
     targets: &Targets,
     add: &mut dyn FnMut(&[Tile], &[Sums]),
 ) {
-    const HALF: usize = TILE_WORDS / 2;
     let mut sums = [Sums::ZERO; BLOCK];
     let mut tiles = [Tile::default(); BLOCK];
     for rows in rows.chunks(BLOCK) {
-        match stride > HALF {
-            true => targets.gather_with(rows, &mut sums, |place, row| {
-                tiles[place % BLOCK].copy_from_slice(&words[row * stride..][..TILE_WORDS]);
-            }),
-            false => targets.gather_with(rows, &mut sums, |place, row| {
-                tiles[place % BLOCK][..HALF].copy_from_slice(&words[row * stride..][..HALF]);
-            }),
+        match stride > TILE_WORDS / 2 {
+            true => fetch::<TILE_WORDS>(words, stride, rows, &mut tiles),
+            false => fetch::<{ TILE_WORDS / 2 }>(words, stride, rows, &mut tiles),
         }
+        targets.gather(rows, &mut sums);
         add(&tiles[..rows.len()], &sums);
+    }
+}
+
+#[inline(never)]
+fn fetch<const WORDS: usize>(words: &[Word], stride: usize, rows: &[u32], tiles: &mut [Tile]) {
+    let last = words.len() - WORDS;
+    for (tile, row) in tiles.iter_mut().zip(rows) {
+        // No row is past the last. Saying so spares two checks.
+        tile[..WORDS].copy_from_slice(&words[(*row as usize * stride).min(last)..][..WORDS]);
     }
 }
 

@@ -62,21 +62,21 @@ impl Targets<'_> {
         self.hessians.map_or(1.0, |(_, grid)| grid.steps_per_unit)
     }
 
-    /// Fills `out` with each row's sums. `also` fetches whatever else the caller wants of the row at this place.
+    /// Fills `out` with each row's sums.
     ///
-    /// The first loop only copies, so that the processor has many rows' cache misses under way at once.
-    #[inline]
-    pub fn gather_with(&self, rows: &[u32], out: &mut [Sums], mut also: impl FnMut(usize, usize)) {
-        let out = &mut out[..rows.len()];
-        for (place, (sums, row)) in out.iter_mut().zip(rows).enumerate() {
-            let row = *row as usize;
-            let second = match (self.hessians, self.repeats) {
-                (Some((hessians, _)), _) => hessians[row],
-                (None, Some(repeats)) => f64::from(repeats[row]),
-                (None, None) => 1.0,
-            };
-            *sums = Sums::from_array([self.values[row], second]);
-            also(place, row);
+    /// The loops that fetch do nothing else, so that the processor has many rows' cache misses under way at once.
+    #[inline(never)]
+    pub fn gather(&self, rows: &[u32], out: &mut [Sums]) {
+        let (values, out) = (self.values, &mut out[..rows.len()]);
+        let places = out.iter_mut().zip(rows.iter().map(|row| *row as usize));
+        match (self.hessians, self.repeats) {
+            (Some((hessians, _)), _) => {
+                places.for_each(|(sums, row)| *sums = Sums::from_array([values[row], hessians[row]]))
+            }
+            (None, Some(repeats)) => {
+                places.for_each(|(sums, row)| *sums = Sums::from_array([values[row], repeats[row].into()]))
+            }
+            (None, None) => places.for_each(|(sums, row)| *sums = Sums::from_array([values[row], 1.0])),
         }
         self.round(rows, out);
     }
@@ -105,9 +105,5 @@ impl Targets<'_> {
                 }
             }
         }
-    }
-
-    pub fn gather(&self, rows: &[u32], out: &mut [Sums]) {
-        self.gather_with(rows, out, |_, _| ());
     }
 }
