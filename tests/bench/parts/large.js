@@ -8,7 +8,7 @@ import { IN_BROWSER, NATIVE, inChromium, kernelwoods, timed } from "../contender
 import { birdsJob, readingsJob } from "../data.js";
 import { median, megabytes, printHeading, printRows, race } from "../race.js";
 
-const PATIENCE_MS = 900_000;
+const PATIENCE_MS = 400_000;
 const QUERIES = [
   ["Latitude", "58.4274"],
   ["Longitude", "14.826"],
