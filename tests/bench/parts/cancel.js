@@ -33,6 +33,7 @@ async function cancelAgainAndAgain(recipe) {
 export async function cancel({ threads }) {
   const jobs = {
     Vadstena: readingsJob(["kernel", "forest", "boosting"]),
+    "Vadstena's boosting alone": readingsJob(["boosting"]),
     Birds: birdsJob(),
     Boosting: tableJob({ ...BOOSTING, task: "classification" }),
     Forest: tableJob(FOREST),
