@@ -53,3 +53,10 @@ export async function send(request, files, signal, onEvent) {
     isSettled = true;
   }
 }
+
+/** Lets the page draw and hear the user. A timer would be held back in a hidden tab. */
+export function nextTask() {
+  const { port1, port2 } = new MessageChannel();
+  port2.postMessage(null);
+  return new Promise((resolve) => (port1.onmessage = resolve)).then(() => port1.close());
+}

@@ -26,7 +26,13 @@ extern "C" {
         signal: Option<&AbortSignal>,
         on_event: &Closure<dyn Fn(String)>,
     ) -> Result<JsValue, JsValue>;
+
+    #[wasm_bindgen(js_name = nextTask)]
+    async fn next_task();
 }
+
+/// An answer of more characters is parsed in one task and shown in the next, so that neither blocks the page for long.
+const LONG: u32 = 50_000;
 
 /// The engine's answer, before it is known as a type. Each [piece](crate::pieces) decodes only the types that it uses.
 pub enum Raw {
@@ -121,12 +127,19 @@ async fn exchange(
     });
     let outcome = send_json(&request, files, signal, &on_event).await;
     let text = |json: JsValue| json.as_string().unwrap_or_default();
-    match outcome {
-        _ if signal.is_some_and(AbortSignal::aborted) => Err(Problem::cancelled()),
+    let is_cancelled = || signal.is_some_and(AbortSignal::aborted);
+    let is_long =
+        outcome.as_ref().is_ok_and(|it| it.dyn_ref::<js_sys::JsString>().is_some_and(|it| it.length() > LONG));
+    let answer = match outcome {
+        _ if is_cancelled() => Err(Problem::cancelled()),
         Ok(bytes) if bytes.is_instance_of::<js_sys::Uint8Array>() => Ok(Raw::Bytes(bytes.unchecked_into())),
         Ok(response) => opened(&text(response)).map(|(_, value)| Raw::Json(value)).ok_or_else(mismatch),
         Err(problem) => Err(from_json(&text(problem)).unwrap_or_else(|_| mismatch())),
+    };
+    if is_long {
+        next_task().await;
     }
+    if is_cancelled() { Err(Problem::cancelled()) } else { answer }
 }
 
 /// The kind and the value of a response or an event.
