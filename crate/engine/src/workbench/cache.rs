@@ -107,7 +107,10 @@ impl Cache {
 
     /// Call this before work that takes about `bytes`.
     pub fn expect(&self, bytes: u64) {
-        while bytes >= IDLE_BYTES as u64 {
+        if bytes < IDLE_BYTES as u64 {
+            return;
+        }
+        loop {
             let total: u64 = self.entries().iter().map(|entry| entry.value.bytes() as u64).sum();
             let mut excess = (total + bytes).saturating_sub(HIGH_WATER_BYTES);
             let is_in_the_way = &mut |entry: &Entry| {
