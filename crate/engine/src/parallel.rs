@@ -58,6 +58,24 @@ pub fn each_in_lanes<I: ExactSizeIterator + Send, S>(
     })
 }
 
+/// Gives every other thread its items from the back. Where items follow a table's rows, a thread then keeps to its own
+/// rows from pass to pass, and finds them in its own cache.
+pub struct FromOwnEnd<I>(pub I);
+
+impl<I: DoubleEndedIterator> Iterator for FromOwnEnd<I> {
+    type Item = I::Item;
+
+    fn next(&mut self) -> Option<I::Item> {
+        if rayon::current_thread_index().unwrap_or(0).is_multiple_of(2) { self.0.next() } else { self.0.next_back() }
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<I: DoubleEndedIterator + ExactSizeIterator> ExactSizeIterator for FromOwnEnd<I> {}
+
 type Outcome = std::result::Result<(), (usize, Problem)>;
 type Lane<'a> = &'a (dyn Fn(&AtomicBool) -> Outcome + Sync);
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::fit::trees::{Binned, Leaf, Tree, Walker};
-use crate::parallel::{each, each_in_lanes};
+use crate::parallel::{FromOwnEnd, each, each_in_lanes};
 use crate::prepare::BLOCK_ROWS;
 use crate::unrolled::unrolled;
 use crate::{Host, Result};
@@ -14,7 +14,7 @@ const ROWS_PER_UPDATE: usize = 1 << 14;
 /// Takes each leaf's answer off its rows' residuals, and gives the largest that is left.
 pub fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf], host: &dyn Host) -> Result<f64> {
     let largest = Largest::default();
-    each(residuals.chunks_mut(ROWS_PER_UPDATE).enumerate(), |(chunk, residuals)| {
+    each(FromOwnEnd(residuals.chunks_mut(ROWS_PER_UPDATE).enumerate()), |(chunk, residuals)| {
         let first = chunk * ROWS_PER_UPDATE;
         for leaf in leaves {
             let from = leaf.rows.partition_point(|row| (*row as usize) < first);

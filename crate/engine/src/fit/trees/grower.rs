@@ -5,15 +5,15 @@ use std::ops::Range;
 use kernelwood_schema::Params;
 
 use super::gini::Gini;
-use super::histogram::{Histogram, HistogramPool, Occupied, subtract};
+use super::histogram::{FeatureHistogram, Histogram, HistogramPool, Occupied, subtract};
 use super::partition::partition;
 use super::splitter::{Split, Splitter};
 use super::targets::Sums;
 use super::{Binned, Targets, Tree};
-use crate::parallel;
+use crate::parallel::{self, FromOwnEnd};
 use crate::prepare::BLOCK_ROWS;
 use crate::random::{Purpose, Seed};
-use crate::watch::in_stretches;
+use crate::watch::{STRETCH, in_stretches};
 use crate::{Host, Result};
 
 /// In a node with fewer rows, clearing and scanning whole histograms costs more than the rows do.
@@ -21,7 +21,7 @@ const SMALL_NODE: usize = 128;
 /// Waiting nodes keep their histograms, for subtraction, up to this many bytes.
 const KEPT_HISTOGRAM_BYTES: usize = 64 << 20;
 /// The search of a wider table's histogram is shared out among threads.
-const FEATURES_PER_SEARCH: usize = 64;
+const FEATURES_PER_SEARCH: usize = 16;
 /// LightGBM's bound on a leaf's hessians, which keeps a Newton step finite.
 const LEAST_HESSIAN: f64 = 1e-3;
 
@@ -192,6 +192,12 @@ impl<'a> Grower<'a> {
         }
         self.tree.clear();
         self.rows_of.iter_mut().for_each(Vec::clear);
+        if targets.repeats.is_none() && self.rows.len() == self.binned.rows {
+            return parallel::each(FromOwnEnd(self.rows.chunks_mut(STRETCH).enumerate()), |(stretch, rows)| {
+                rows.iter_mut().zip((stretch * STRETCH) as u32..).for_each(|(slot, row)| *slot = row);
+                self.host.check_cancelled()
+            });
+        }
         self.rows.clear();
         let Self { rows, spare_rows, .. } = self;
         let drawn = targets.repeats.map_or(self.binned.rows, |repeats| repeats.iter().filter(|it| **it > 0).count());
@@ -326,7 +332,10 @@ impl<'a> Grower<'a> {
                 gini.load(rows, targets, self.host)?;
                 gini.search(self.binned, &self.features, rows, self.host)?
             }
-            (None, Some(histogram)) => self.search_histogram(histogram, self.splitter(&node, targets), node.total)?,
+            (None, Some(histogram)) => {
+                let splitter = self.splitter(&node, targets);
+                search(self.binned, (&self.features, histogram), &mut self.occupied, splitter, node.total)
+            }
             (None, None) => self.search_rows(&node, targets),
         };
         let is_room = || self.waiting.len() < KEPT_HISTOGRAM_BYTES / HistogramPool::bytes_each(self.features.len());
@@ -344,29 +353,6 @@ impl<'a> Grower<'a> {
         Ok(())
     }
 
-    fn search_histogram(&mut self, histogram: &Histogram, splitter: Splitter, total: Sums) -> Result<Option<Split>> {
-        let binned = self.binned;
-        let search = |occupied: &mut Occupied, features: &[u32], histograms: &[_]| {
-            let mut best = None;
-            for (feature, histogram) in features.iter().zip(histograms) {
-                let bins = &binned.bins[*feature as usize];
-                occupied.read_histogram(histogram, bins.count());
-                splitter.improve(&mut best, *feature, bins.is_category(), occupied, total);
-            }
-            best
-        };
-        if self.features.len() <= FEATURES_PER_SEARCH {
-            return Ok(search(&mut self.occupied, &self.features, histogram));
-        }
-        let features = &self.features;
-        let bests = parallel::map(features.len().div_ceil(FEATURES_PER_SEARCH), |part| {
-            let first = part * FEATURES_PER_SEARCH;
-            let features = &features[first..features.len().min(first + FEATURES_PER_SEARCH)];
-            Ok(search(&mut Occupied::new(), features, &histogram[first..]))
-        })?;
-        Ok(bests.into_iter().flatten().reduce(|first, later| if later.gain > first.gain { later } else { first }))
-    }
-
     fn search_rows(&mut self, node: &Node, targets: &Targets) -> Option<Split> {
         let rows = &self.rows[node.rows.clone()];
         targets.gather(rows, &mut *self.small_sums);
@@ -378,4 +364,29 @@ impl<'a> Grower<'a> {
         }
         best
     }
+}
+
+/// The best split on any of the features, each with its histogram. A tie goes to the first.
+fn search(
+    binned: &Binned,
+    (features, histograms): (&[u32], &[FeatureHistogram]),
+    occupied: &mut Occupied,
+    splitter: Splitter,
+    total: Sums,
+) -> Option<Split> {
+    let (mut best, mut later, half) = (None, None, features.len() / 2);
+    if features.len() > FEATURES_PER_SEARCH {
+        let of_later = (&features[half..], &histograms[half..]);
+        parallel::join(
+            &mut || best = search(binned, (&features[..half], histograms), occupied, splitter, total),
+            &mut || later = search(binned, of_later, &mut Occupied::new(), splitter, total),
+        );
+        return later.filter(|later| best.is_none_or(|best| later.gain > best.gain)).or(best);
+    }
+    for (feature, histogram) in features.iter().zip(histograms) {
+        let bins = &binned.bins[*feature as usize];
+        occupied.read_histogram(histogram, bins.count());
+        splitter.improve(&mut best, *feature, bins.is_category(), occupied, total);
+    }
+    best
 }

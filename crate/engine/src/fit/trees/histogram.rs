@@ -6,7 +6,7 @@ use super::binned::{TILE_WORDS, Tile, WORD_FEATURES, Word};
 use super::bins::{BINS, MISSING};
 use super::targets::Sums;
 use super::{Binned, Targets};
-use crate::parallel::each;
+use crate::parallel::{FromOwnEnd, each};
 use crate::unrolled::unrolled;
 use crate::{Host, Result};
 
@@ -102,7 +102,7 @@ impl<'a> HistogramPool<'a> {
         }
         self.parts.resize_with(helpers.max(self.parts.len()), Histogram::new);
         self.parts.iter_mut().for_each(Histogram::clear);
-        let stretches = Mutex::new(rows.chunks((rows.len() / (32 * threads)).clamp(least, 64 * least)));
+        let stretches = Mutex::new(FromOwnEnd(rows.chunks((rows.len() / (32 * threads)).clamp(least, 64 * least))));
         let next = || stretches.lock().unwrap_or_else(PoisonError::into_inner).next();
         let mut outs = std::iter::once(&mut histogram).chain(&mut self.parts);
         each((0..helpers + 1).map(|_| outs.next()), |out| {

@@ -1,11 +1,11 @@
 //! Moves a node's rows to its two children. Each keeps them ascending, which keeps reads in order.
 
 use super::Rule;
-use crate::parallel::each;
+use crate::parallel::{FromOwnEnd, each};
 use crate::{Host, Result};
 
 /// Below twice this many rows, waking another thread costs more than it saves.
-const ROWS_PER_TASK: usize = if cfg!(test) { 1 << 8 } else { 1 << 13 };
+const ROWS_PER_TASK: usize = if cfg!(test) { 1 << 8 } else { 1 << 12 };
 const MOST_TASKS: usize = 64;
 
 /// Puts the rows that go left first, and says how many they are. `spare` is at least as long as `rows`.
@@ -17,18 +17,18 @@ pub fn partition(rows: &mut [u32], spare: &mut [u32], column: &[u8], rule: &Rule
         return Ok(left);
     }
     let (stretch, mut lefts) = (rows.len().div_ceil(MOST_TASKS).max(ROWS_PER_TASK), [0; MOST_TASKS]);
-    each(rows.chunks(stretch).zip(spare.chunks_mut(stretch)).zip(&mut lefts), |((rows, sifted), left)| {
+    each(FromOwnEnd(rows.chunks(stretch).zip(spare.chunks_mut(stretch)).zip(&mut lefts)), |((rows, sifted), left)| {
         *left = sift(rows, sifted, column, rule);
         host.check_cancelled()
     })?;
     let all_left = lefts.iter().sum();
     let (mut left, mut right) = rows.split_at_mut(all_left);
-    let places = spare.chunks(stretch).zip(lefts).map(|(sifted, count)| {
-        let sides = left.split_off_mut(..count).zip(right.split_off_mut(..sifted.len() - count));
-        (sifted, sides.expect("each side has room for its rows"))
-    });
-    each(places, |(sifted, sides)| {
-        put_back(sifted, sides);
+    let mut places = [const { None }; MOST_TASKS];
+    for ((sifted, count), sides) in spare.chunks(stretch).zip(lefts).zip(&mut places) {
+        *sides = left.split_off_mut(..count).zip(right.split_off_mut(..sifted.len() - count));
+    }
+    each(FromOwnEnd(spare.chunks(stretch).zip(&mut places)), |(sifted, sides)| {
+        put_back(sifted, sides.take().expect("each side has room for its rows"));
         host.check_cancelled()
     })?;
     Ok(all_left)
