@@ -91,7 +91,11 @@ pub fn report(report: &Report) -> String {
     let heading = |rows: &str, metric: Metric| format!("{rows} {}", metric.label());
     let mut header = vec!["Model".to_owned(), "Settings".to_owned(), cv.clone(), "± SD".to_owned()];
     header.extend([heading("Train", of_task[0])].into_iter().chain(has_oob.then(|| heading("OOB", of_task[0]))));
-    header.extend(of_task.iter().map(|metric| heading("Test", *metric)).chain(["Time".to_owned()]));
+    header.extend(of_task.iter().map(|metric| heading("Test", *metric)));
+    let has_intervals = report.models.iter().any(|model| model.interval(report.metric).is_some());
+    header.extend(
+        has_intervals.then(|| heading("95 % interval of test", report.metric)).into_iter().chain(["Time".to_owned()]),
+    );
     let header: Vec<&str> = header.iter().map(String::as_str).collect();
     let row = |model: &ModelReport| {
         let cv = model.cv.as_ref();
@@ -104,6 +108,10 @@ pub fn report(report: &Report) -> String {
         ];
         cells.extend(has_oob.then(|| score(&model.oob, of_task[0])));
         cells.extend(of_task.iter().map(|metric| score(&model.test, *metric)));
+        let interval = model
+            .interval(report.metric)
+            .map(|it| format!("{} to {}", significant(it.low, 4), significant(it.high, 4)));
+        cells.extend(has_intervals.then(|| interval.unwrap_or_else(|| rounded(None))));
         cells.push(format!("{:.2} s", model.fit_seconds));
         cells
     };

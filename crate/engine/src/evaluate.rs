@@ -4,6 +4,7 @@ mod classes;
 mod digest;
 mod edges;
 mod metrics;
+mod noise;
 mod scored;
 mod slow;
 
@@ -19,13 +20,13 @@ use serde_json::Value;
 pub use classes::{Guesses, auc_of};
 pub use digest::digest;
 pub use edges::edge_notice;
-pub use metrics::metrics;
+pub use metrics::{finite, mean_and_sd, metrics, score};
+pub use noise::{Lead, Noise, Together, judged_by};
 pub use scored::Predictions;
 pub use slow::slowness;
 
-use self::metrics::{finite, mean_and_sd, score};
 use self::scored::Shortfall;
-use crate::fit::{Equation, Job, Learner, Model, learner};
+use crate::fit::{Equation, Job, Learner, Model, fit_one, learner};
 use crate::frame::Frame;
 use crate::kernel::check_terms;
 use crate::memory::too_large;
@@ -47,6 +48,7 @@ pub struct Trial<'a> {
     pub parts: &'a Parts,
     pub folds: &'a FoldOfRow,
     pub metric: Metric,
+    pub together: Option<Together<'a>>,
     pub host: &'a dyn Host,
 }
 
@@ -54,6 +56,10 @@ pub struct Trained {
     pub report: ModelReport,
     pub notices: Vec<Notice>,
     pub model: Arc<dyn Model>,
+    /// What it was fitted with. The report's also have the terms that it chose for itself.
+    pub params: Params,
+    /// Of the test score that it is [judged by](judged_by).
+    pub noise: Option<Arc<Noise>>,
 }
 
 fn grid_params(spec: &ModelSpec) -> Vec<Params> {
@@ -137,13 +143,7 @@ impl Trial<'_> {
         }
 
         let (job, started) = (job.part(1.0 - folds_share, 1), job.host.now());
-        let fitted = OnceLock::new();
-        let keep = |_, model| {
-            fitted.get_or_init(|| model);
-            Ok(())
-        };
-        learner.fit(sample, &points[winner..=winner], job.part(1.0 - SCORING_SHARE, 1), &keep)?;
-        let model = fitted.into_inner().expect("a learner delivers a model for each point");
+        let model = fit_one(spec.kind, sample, &points[winner], job.part(1.0 - SCORING_SHARE, 1))?;
         let fit_seconds = job.host.now() - started;
 
         let test = &self.parts.test;
@@ -153,6 +153,13 @@ impl Trial<'_> {
             Predictions::out_of_bag(&*model, sample)?.map_or(Ok(None), |predictions| predictions.metrics(sample))?;
         let on_train = Predictions::of_training(&*model, sample, scoring(sample.rows))?;
         let on_test = Predictions::held_out(&*model, self.sample(test), scoring(test))?;
+        let of_test = on_test.metrics(self.sample(test))?;
+        let (tested, mut noises) = (self.sample(on_test.rows(test)), Vec::new());
+        for &metric in self.target.task().metrics() {
+            if let Some(score) = of_test.as_ref().and_then(|scores| scores.get(metric)) {
+                noises.extend(Noise::new(tested, &on_test.values, metric, score, self.together)?);
+            }
+        }
         let mut params = points[winner].clone();
         let terms = model.terms().filter(|_| params.get("pca").is_null());
         params.0.extend(terms.map(|terms| ("terms".to_owned(), Term::list_value(terms))));
@@ -169,7 +176,8 @@ impl Trial<'_> {
             grid_edges: edges::grid_edges(spec, &grid, winner, self.features.len()),
             grid: if spec.grid.is_empty() { Vec::new() } else { grid },
             train: on_train.metrics(sample)?,
-            test: on_test.metrics(self.sample(test))?,
+            test: of_test,
+            intervals: noises.iter().filter_map(Noise::interval).collect(),
             test_rows: Some(on_test.rows(test).len()).filter(|rows| *rows < test.len()),
             oob,
             intercept: equation.as_ref().and_then(|equation| equation.intercept),
@@ -183,7 +191,9 @@ impl Trial<'_> {
         let mut notices = model.notices(self.features);
         notices.extend(of_folds.notices("validation row").chain(on_test.shortfall.notices("test row")));
         notices.extend(self.unscored_notice(&report, of_folds));
-        Ok((Trained { report, notices, model }, if test.is_empty() { on_train } else { on_test }))
+        let noise = noises.into_iter().find(|noise| noise.metric == judged_by(self.metric)).map(Arc::new);
+        let trained = Trained { report, notices, model, params: points[winner].clone(), noise };
+        Ok((trained, if test.is_empty() { on_train } else { on_test }))
     }
 
     /// Why a score can have no value, and what to do about it.

@@ -20,7 +20,7 @@ pub mod fixtures;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{Kind, Notice, Params, Term};
@@ -44,6 +44,17 @@ pub fn learner(kind: Kind) -> &'static dyn Learner {
         Kind::NaiveBayes => &Reduced(&bayes::NaiveBayes),
         Kind::Svm => &Reduced(&svm::Svm),
     }
+}
+
+/// One model, with no grid.
+pub fn fit_one(kind: Kind, sample: Sample, params: &Params, job: Job) -> Result<Arc<dyn Model>> {
+    let fitted = OnceLock::new();
+    let keep = |_, model| {
+        fitted.get_or_init(|| model);
+        Ok(())
+    };
+    learner(kind).fit(sample, std::slice::from_ref(params), job, &keep)?;
+    Ok(fitted.into_inner().expect("a learner delivers a model for each point"))
 }
 
 /// Takes the model of the grid point with this index, so that a grid's models need not all be kept.

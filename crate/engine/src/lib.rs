@@ -2,6 +2,7 @@
 //!
 //! It knows no browser, clock or file system. A [`Host`] lends it those.
 
+mod check;
 mod evaluate;
 mod explain;
 mod explore;

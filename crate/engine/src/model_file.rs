@@ -72,7 +72,7 @@ impl Portable {
         let (header, saved) = framed.parts();
         // By way of a `Value`, as requests come, so that the download has one copy of each decoder.
         let opened = serde_json::from_slice(header)
-            .and_then(serde_json::from_value::<Header>)
+            .and_then(|header| kernelwood_schema::decode::<Header>(&header))
             .map_err(|_| damaged())
             .and_then(|header| {
                 let kind = header.card.kind;

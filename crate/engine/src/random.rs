@@ -22,6 +22,8 @@ pub enum Purpose {
     ModelRows = 8,
     Sample = 20,
     Scored = 30,
+    Checks = 40,
+    Explanations = 41,
 }
 
 impl Seed {
@@ -31,10 +33,15 @@ impl Seed {
 
     /// SplitMix64's output number `index` from this state.
     pub fn child(self, index: usize) -> Self {
-        let state = self.0.wrapping_add((index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        Self(Self::mixed(self.0.wrapping_add((index as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15))))
+    }
+
+    /// Each bit of it depends on every bit of `state`.
+    #[inline]
+    pub fn mixed(state: u64) -> u64 {
         let state = (state ^ (state >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let state = (state ^ (state >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        Self(state ^ (state >> 31))
+        state ^ (state >> 31)
     }
 
     pub fn draws(self) -> Draws {
@@ -74,6 +81,13 @@ impl Draws {
     /// At most `wanted` of the items, in their order.
     pub fn sample<T: Copy>(self, items: &[T], wanted: usize, host: &dyn Host) -> Result<Vec<T>> {
         Ok(self.places(wanted, items.len(), host)?.iter().map(|place| items[*place as usize]).collect())
+    }
+
+    /// At most `wanted` of the rows, in their order: one from each of so many stretches. The rest are not visited.
+    pub fn spread(&mut self, rows: &[u32], wanted: usize) -> Vec<u32> {
+        let wanted = wanted.min(rows.len());
+        let start = |stretch: usize| (stretch as u64 * rows.len() as u64 / wanted as u64) as usize;
+        (0..wanted).map(|stretch| rows[start(stretch) + self.below(start(stretch + 1) - start(stretch))]).collect()
     }
 
     /// The places that [`Self::choose`] chooses.

@@ -29,6 +29,12 @@ pub fn sort_key(value: f64) -> u64 {
     }
 }
 
+/// The values' places from the least to the greatest, each after its [`sort_key`]. Ties keep their order.
+pub fn order(values: &[f64], host: &dyn Host) -> Result<Vec<(u64, u32)>> {
+    let mut order: Vec<(u64, u32)> = values.iter().map(|value| sort_key(*value)).zip(0..).collect();
+    sort(&mut order, host).map(|()| order)
+}
+
 /// In the order of [`f64::total_cmp`].
 pub fn sort_numbers(values: &mut [f64], host: &dyn Host) -> Result<()> {
     as_keys(values, host, &|keys| sort(keys, host))

@@ -72,6 +72,11 @@ pub fn mentioned<'a>(expression: &str, frame: &'a Frame) -> Result<Vec<&'a Field
     Ok(frame.fields().iter().filter(|field| words.mentions(&field.name)).collect())
 }
 
+/// Whether an expression has a word that could name this column.
+pub fn mentions(expression: &str, name: &str) -> bool {
+    Words::of(expression).is_ok_and(|words| words.mentions(name))
+}
+
 /// 1 in the rows where a condition holds, and otherwise 0.
 pub fn test(condition: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Computed> {
     for_each_row(condition, ["CASE WHEN (", ") THEN 1 ELSE 0 END"], frame, supply, on_progress)

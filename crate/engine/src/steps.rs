@@ -59,6 +59,7 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         Step::Fill { columns, value } => cells::fill(before, columns, value, supply)?,
         Step::DateParts { column, parts } => calendar::date_parts(before, column, parts, supply)?,
         Step::DropMissing { columns } => shape::drop_missing(before, columns.as_deref(), supply)?,
+        Step::DropRepeats { columns } => shape::drop_repeats(before, columns.as_deref(), supply)?,
         Step::Select { columns } => shape::select(before, columns)?,
         Step::Rename { names } => shape::rename(before, names)?,
         Step::Sample { rows } => shape::sample(before, *rows, setting.seed, supply.host())?,

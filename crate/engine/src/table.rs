@@ -130,6 +130,14 @@ impl Column {
         self.store.gather(rows, out);
     }
 
+    /// The same as a new list, for a few rows.
+    #[inline(never)]
+    pub(crate) fn values(&self, rows: &[u32]) -> Vec<f64> {
+        let mut values = vec![0.0; rows.len()];
+        self.gather(rows, &mut values);
+        values
+    }
+
     /// [`Self::number`] for every row, decoded a block at a time.
     pub fn numbers(&self) -> impl Iterator<Item = f64> {
         const BLOCK: usize = 256;

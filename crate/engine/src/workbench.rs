@@ -1,9 +1,11 @@
 //! The one entry to the engine.
 
 mod cache;
+mod checks;
 #[cfg(test)]
 pub mod desk;
 mod division;
+mod explain;
 mod explore;
 mod kernel;
 mod meter;
@@ -13,6 +15,8 @@ mod predict;
 mod predicted;
 mod queries;
 mod run;
+#[cfg(test)]
+pub mod simulated;
 mod stages;
 mod tables;
 mod views;

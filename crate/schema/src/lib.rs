@@ -2,10 +2,13 @@
 //! chart data and messages, with their validation.
 
 mod chart;
+mod check;
+mod explanation;
 mod explore;
 mod json;
 mod kernel;
 mod kinds;
+mod lean;
 mod message;
 mod metrics;
 mod params;
@@ -18,9 +21,12 @@ mod summary;
 pub mod text;
 
 pub use chart::*;
+pub use check::*;
+pub use explanation::*;
 pub use explore::*;
 pub use kernel::*;
 pub use kinds::*;
+pub use lean::decode;
 pub use message::*;
 pub use metrics::*;
 pub use params::*;

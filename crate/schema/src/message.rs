@@ -2,76 +2,82 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::lean::tagged;
 use crate::{
-    Axis, ClassCurves, ColumnProfile, Curve, Distribution, FoundWidths, KernelAsk, KernelOutline, KernelScores, Lens,
-    Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece, PredictionSummary, Preparation,
-    Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction, Scatter, Sort, SortedPage, Source,
-    StrayWords, Suggestions, Summary, TableRef, Trace, TreeCurves, TreeView,
+    Axis, ClassCurves, ColumnProfile, Curve, Distribution, Explain, FoundWidths, KernelAsk, KernelOutline,
+    KernelScores, Lens, Lines, Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece,
+    PredictionSummary, Preparation, Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction,
+    Scatter, Shares, Sort, SortedPage, Source, StrayWords, Suggestions, Summary, Surface, TableRef, Trace, TreeCurves,
+    TreeView,
 };
 
-/// Each request names all that it needs, so any worker can answer it, a fresh one too.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "ask", rename_all = "snake_case")]
-pub enum Request {
-    /// Gives [`Response::Sources`]: the files, with those of the same columns stacked, and the largest source first.
-    Group { files: Vec<String> },
-    /// Gives [`Response::Summary`].
-    Inspect { source: Source },
-    /// Gives [`Response::Trace`].
-    Trace { preparation: Preparation },
-    /// Gives [`Response::Suggestions`].
-    Suggest { preparation: Preparation },
-    /// Gives [`Response::Outline`], or the problem that keeps the table from being made.
-    Outline { table: TableRef },
-    /// Gives [`Response::Text`]: every column of those rows, under a header if `start` is 0.
-    Csv { table: TableRef, start: usize, count: usize },
-    /// Gives [`Response::Profiles`].
-    Profile { table: TableRef, columns: Vec<String> },
-    /// Gives [`Response::Rows`].
-    Rows { table: TableRef, columns: Vec<String>, start: usize, count: usize },
-    /// Gives [`Response::SortedRows`].
-    SortedRows { table: TableRef, sort: Sort, columns: Vec<String>, start: usize, count: usize },
-    /// Gives [`Response::Distributions`].
-    Describe { lens: Lens, columns: Vec<String> },
-    /// Gives [`Response::Pair`], with fewer cells if it is for a small picture.
-    Pair { lens: Lens, x: String, y: String, is_small: bool },
-    /// Gives [`Response::Ranking`].
-    Rank { lens: Lens, target: String },
-    /// Gives [`Response::Matrix`].
-    Matrix { table: TableRef, columns: Vec<String> },
-    /// Gives [`Response::Plan`], or the problem that would stop a run.
-    Plan { recipe: Recipe },
-    /// Gives [`Response::StrayWords`].
-    StrayWords { table: TableRef, column: String },
-    /// Gives [`Response::Correlations`].
-    Correlate { table: TableRef, target: String, columns: Vec<String> },
-    /// Gives [`Response::Report`].
-    Run { recipe: Recipe },
-    /// Looks at one model of a recipe, and trains it first if it is not kept from a run.
-    View { recipe: Recipe, model: String, view: View },
-    /// Serves the kernel view. Of the recipe, only the sources, steps, target and seed count.
-    Kernel { recipe: Recipe, about: KernelAsk },
-    /// Describes or saves a model, or predicts new rows with it.
-    Predict { model: ModelRef, about: PredictAsk },
+tagged! {
+    "ask", "Request",
+    /// Each request names all that it needs, so any worker can answer it, a fresh one too.
+    pub enum Request {
+        /// Gives [`Response::Sources`]: the files, with those of the same columns stacked, and the largest source first.
+        Group { files: Vec<String> },
+        /// Gives [`Response::Summary`].
+        Inspect { source: Source },
+        /// Gives [`Response::Trace`].
+        Trace { preparation: Preparation },
+        /// Gives [`Response::Suggestions`].
+        Suggest { preparation: Preparation },
+        /// Gives [`Response::Outline`], or the problem that keeps the table from being made.
+        Outline { table: TableRef },
+        /// Gives [`Response::Text`]: every column of those rows, under a header if `start` is 0.
+        Csv { table: TableRef, start: usize, count: usize },
+        /// Gives [`Response::Profiles`].
+        Profile { table: TableRef, columns: Vec<String> },
+        /// Gives [`Response::Rows`].
+        Rows { table: TableRef, columns: Vec<String>, start: usize, count: usize },
+        /// Gives [`Response::SortedRows`].
+        SortedRows { table: TableRef, sort: Sort, columns: Vec<String>, start: usize, count: usize },
+        /// Gives [`Response::Distributions`].
+        Describe { lens: Lens, columns: Vec<String> },
+        /// Gives [`Response::Pair`], with fewer cells if it is for a small picture.
+        Pair { lens: Lens, x: String, y: String, is_small: bool },
+        /// Gives [`Response::Ranking`].
+        Rank { lens: Lens, target: String },
+        /// Gives [`Response::Matrix`].
+        Matrix { table: TableRef, columns: Vec<String> },
+        /// Gives [`Response::Plan`], or the problem that would stop a run.
+        Plan { recipe: Recipe },
+        /// Gives [`Response::StrayWords`].
+        StrayWords { table: TableRef, column: String },
+        /// Gives [`Response::Correlations`].
+        Correlate { table: TableRef, target: String, columns: Vec<String> },
+        /// Gives [`Response::Report`].
+        Run { recipe: Recipe },
+        /// Looks at one model of a recipe, and trains it first if it is not kept from a run.
+        View { recipe: Recipe, model: String, view: View },
+        /// Serves the kernel view. Of the recipe, only the sources, steps, target and seed count.
+        Kernel { recipe: Recipe, about: KernelAsk },
+        /// Describes or saves a model, or predicts new rows with it.
+        Predict { model: ModelRef, about: PredictAsk },
+    }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum View {
-    /// Gives [`Response::Residuals`].
-    Residuals { bins: usize },
-    /// Gives [`Response::Scatter`].
-    Scatter { x: Axis },
-    /// Gives [`Response::ClassCurves`].
-    Curves { class: usize },
-    /// Gives [`Response::Rows`]: row number, actual, predicted, the residual or a probability, and then `columns`.
-    Rows { filter: RowFilter, columns: Vec<String>, start: usize, count: usize },
-    /// Gives [`Response::Text`]: those rows with every feature, under a header if `start` is 0.
-    RowsCsv { filter: RowFilter, start: usize, count: usize },
-    /// Gives [`Response::Tree`]: node `root` of tree `index` (both from 0), and `levels` levels below it.
-    Tree { index: usize, root: u32, levels: usize },
-    /// Gives [`Response::Text`]: the whole of tree `index` as if and else.
-    TreeText { index: usize },
+tagged! {
+    "kind", "View",
+    pub enum View {
+        /// Gives [`Response::Residuals`].
+        Residuals { bins: usize },
+        /// Gives [`Response::Scatter`].
+        Scatter { x: Axis },
+        /// Gives [`Response::ClassCurves`].
+        Curves { class: usize },
+        /// Gives [`Response::Rows`]: row number, actual, predicted, the residual or a probability, and then `columns`.
+        Rows { filter: RowFilter, columns: Vec<String>, start: usize, count: usize },
+        /// Gives [`Response::Text`]: those rows with every feature, under a header if `start` is 0.
+        RowsCsv { filter: RowFilter, start: usize, count: usize },
+        /// Gives [`Response::Tree`]: node `root` of tree `index` (both from 0), and `levels` levels below it.
+        Tree { index: usize, root: u32, levels: usize },
+        /// Gives [`Response::Text`]: the whole of tree `index` as if and else.
+        TreeText { index: usize },
+        /// Gives [`Response::Shares`], [`Response::Lines`] or [`Response::Surface`].
+        Explain { about: Explain },
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -99,6 +105,9 @@ pub enum Response {
     Scatter(Scatter),
     ClassCurves(ClassCurves),
     Tree(TreeView),
+    Shares(Shares),
+    Lines(Lines),
+    Surface(Box<Surface>),
     Text(String),
     KernelOutline(Box<KernelOutline>),
     Curve(Box<Curve>),
@@ -142,6 +151,8 @@ pub enum Stage {
     Preparing,
     Training,
     Scoring,
+    Checking,
+    Explaining,
 }
 
 impl Progress {
@@ -153,6 +164,8 @@ impl Progress {
             Stage::Preparing => "Preparing:",
             Stage::Training => "Training",
             Stage::Scoring => "Scoring",
+            Stage::Checking => "Checking",
+            Stage::Explaining => "Explaining",
         };
         format!("{verb} {}", self.subject)
     }

@@ -84,6 +84,11 @@ impl Metric {
         !matches!(self, Self::Rmse | Self::Mae | Self::LogLoss)
     }
 
+    /// How far a score is from a perfect one.
+    pub fn loss(self, score: f64) -> f64 {
+        if self.higher_is_better() { 1.0 - score } else { score }
+    }
+
     /// Orders scores from best to worst, with absent ones last.
     pub fn order(self, a: Option<f64>, b: Option<f64>) -> std::cmp::Ordering {
         let sign = if self.higher_is_better() { -1.0 } else { 1.0 };

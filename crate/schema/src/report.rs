@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Cell, Kind, Metric, Metrics, NewRow, Notice, Params, Task};
+use crate::{Cell, Check, Interval, Kind, Metric, Metrics, NewRow, Notice, Params, Task};
 
 pub const REPORT_VERSION: u32 = 1;
 
@@ -25,8 +25,15 @@ pub struct Report {
     pub queries: Vec<NewRow>,
     /// The baseline, then the recipe's models in order.
     pub models: Vec<ModelReport>,
+    /// Those of the checks that have fired come last.
     pub notices: Vec<Notice>,
+    /// Empty until the last model has finished.
+    #[serde(default)]
+    pub checks: Vec<Check>,
     pub seconds: f64,
+    /// The part of `seconds` that the checks took.
+    #[serde(default)]
+    pub check_seconds: f64,
     /// A hash of the row counts, scores and predictions, the same on every machine.
     pub digest: String,
 }
@@ -92,6 +99,9 @@ pub struct ModelReport {
     /// `None` for a kernel model: scoring a row against itself says nothing.
     pub train: Option<Metrics>,
     pub test: Option<Metrics>,
+    /// At 95 %, for each of the test scores that has one.
+    #[serde(default)]
+    pub intervals: Vec<Interval>,
     /// How many rows `test` is of, where that is not all the test rows.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub test_rows: Option<usize>,
@@ -125,6 +135,10 @@ impl ModelReport {
     /// Of the test rows, or else of the training rows.
     pub fn shown_metrics(&self) -> Option<&Metrics> {
         self.test.as_ref().or(self.train.as_ref())
+    }
+
+    pub fn interval(&self, metric: Metric) -> Option<Interval> {
+        self.intervals.iter().copied().find(|interval| interval.metric == metric)
     }
 
     /// The score that ranks it: cross-validated, or else on the test rows, or else on the training rows.

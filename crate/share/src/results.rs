@@ -147,6 +147,7 @@ impl Results {
                 grid_edges: Vec::new(),
                 train: scores.train.clone(),
                 test: scores.test.clone(),
+                intervals: Vec::new(),
                 test_rows: scores.test_rows,
                 oob: scores.oob.clone(),
                 intercept: None,
@@ -178,6 +179,8 @@ impl Results {
             queries: recipe.queries.clone(),
             models,
             notices: Vec::new(),
+            checks: Vec::new(),
+            check_seconds: 0.0,
             seconds: self.models.iter().map(|scores| scores.seconds).sum(),
             digest: self.digest.clone(),
         }

@@ -4,7 +4,7 @@
 
 /**
  * @typedef {object} Progress
- * @property {"unpacking" | "reading" | "preparing" | "training" | "scoring"} stage
+ * @property {"unpacking" | "reading" | "preparing" | "training" | "checking" | "scoring"} stage
  * @property {string} subject The file being read or the model being trained.
  * @property {number} fraction How much of the stage is done, from 0 to 1.
  */

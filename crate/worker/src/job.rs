@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use kernelwood_engine::{File, Host, Result};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Event, Problem, Recipe, Request, Response, Source, base_name};
+use kernelwood_schema::{Event, Problem, Recipe, Request, Response, Source, base_name, decode};
 use serde::Serialize;
 use serde_json::Value;
 use wasm_bindgen::prelude::*;
@@ -75,20 +75,20 @@ fn parse(json: &str) -> Result<Work> {
     };
     let mut request: Value = serde_json::from_slice(json.as_bytes()).map_err(bad_request)?;
     if request["ask"] == "drill" {
-        return serde_json::from_value(request).map(Work::Drill).map_err(bad_request);
+        return decode(&request).map(Work::Drill).map_err(bad_request);
     }
     if let Some(source) = request.get("source").or(request.pointer("/about/source")) {
         Source::try_from(source.clone())?;
     }
     let place = if request["ask"] == "predict" { "/model/trained/recipe" } else { "/recipe" };
     if let Some(given) = request.pointer_mut(place) {
-        let recipe = match given.take() {
-            Value::String(text) => Recipe::from_json(&text),
-            value => Recipe::try_from(value),
-        };
-        *given = serde_json::to_value(recipe?).map_err(bad_request)?;
+        if let Value::String(text) = given {
+            Recipe::from_json(text)?;
+            *given = serde_json::from_slice(text.trim_start_matches('\u{feff}').as_bytes()).map_err(bad_request)?;
+        }
+        Recipe::try_from(given.clone())?;
     }
-    serde_json::from_value(request).map(Work::Request).map_err(bad_request)
+    decode(&request).map(Work::Request).map_err(bad_request)
 }
 
 #[derive(Clone)]

@@ -93,7 +93,7 @@ pub fn auc_of([own, others]: &[Vec<f64>; 2], host: &dyn Host) -> Result<Option<f
 }
 
 /// With two classes the second is the positive one. With more, each is in turn.
-fn averaged_classes(classes: usize) -> std::ops::Range<usize> {
+pub fn averaged_classes(classes: usize) -> std::ops::Range<usize> {
     usize::from(classes == 2)..classes
 }
 

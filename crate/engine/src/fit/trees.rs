@@ -27,7 +27,7 @@ pub use ensemble::{Combine, Ensemble};
 pub use grower::{FeatureDraw, Grower, Leaf, Limits};
 pub use saved::load;
 pub use targets::{Grid, Targets, farthest};
-pub use tree::{Rule, Tree, Walker};
+pub use tree::{Fork, Rule, Tree, Walker};
 
 use super::{Job, Learner, group_apart_from, group_by};
 use crate::Result;

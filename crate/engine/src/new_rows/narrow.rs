@@ -87,6 +87,7 @@ fn narrowed_step(leg: &Leg, before: &Frame, after: &Frame) -> Result<(Option<Ste
         }
         Step::Filter { .. }
         | Step::DropMissing { .. }
+        | Step::DropRepeats { .. }
         | Step::Sample { .. }
         | Step::Sql { .. }
         | Step::Select { .. } => (None, Vec::new()),

@@ -26,6 +26,7 @@ pub fn take(
         // Columns that the training table loses here are dropped by the caller.
         Step::Filter { .. }
         | Step::DropMissing { .. }
+        | Step::DropRepeats { .. }
         | Step::Sample { .. }
         | Step::Sql { .. }
         | Step::Select { .. } => {

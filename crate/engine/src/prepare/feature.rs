@@ -14,6 +14,7 @@ use crate::table::{Column, SEGMENT_ROWS, cell_of};
 use crate::watch::in_stretches;
 use crate::{Host, Result};
 
+#[derive(Clone)]
 pub struct Feature {
     pub name: String,
     pub column: Arc<Column>,
@@ -50,6 +51,14 @@ impl Feature {
         Self { name, column: Arc::new(column), codes: Some((0..levels.len()).map(|level| level as f64).collect()) }
     }
 
+    /// The same feature in made-up rows, whose values are as its column stores them.
+    pub fn with_values(&self, values: &[f64]) -> Self {
+        let of_texts = self.column.levels().map(|levels| (0..levels.len()).map(|level| level as f64).collect());
+        let kind = if of_texts.is_some() { ColumnType::Integer } else { self.kind() };
+        let column = Arc::new(Column::from_numbers(kind, values));
+        Self { name: self.name.clone(), column, codes: of_texts.or_else(|| self.codes.clone()) }
+    }
+
     /// How many levels it has in the whole table, if it is a category.
     pub fn level_count(&self) -> Option<usize> {
         self.codes.as_ref().map(Vec::len).or_else(|| self.column.levels().map(|levels| levels.len()))
@@ -69,8 +78,11 @@ impl Feature {
         }
     }
 
-    /// A value of a column that is not text, as its cells are written.
+    /// A value of its column that is present, as its cells are written.
     pub fn spell(&self, value: f64) -> String {
+        if let Some(levels) = self.column.levels() {
+            return levels.get(value as usize).to_owned();
+        }
         match cell_of(self.column.kind(), value) {
             Cell::String(text) => text,
             Cell::Bool(flag) => flag.to_string(),

@@ -4,16 +4,18 @@ use std::collections::HashSet;
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Notice, Pairs, Problem};
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::{Outcome, listed};
 use crate::frame::{Frame, Supply};
+use crate::memory::too_large;
 use crate::random::{Purpose, Seed};
-use crate::watch::Watch;
+use crate::sort::{sort, sort_key};
+use crate::watch::{Watch, filled};
 use crate::{Host, Result};
 
 pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supply) -> Result<Outcome> {
-    let mut positions =
-        columns.map_or_else(|| Ok((0..frame.fields().len()).collect()), |names| frame.distinct_positions(names))?;
+    let mut positions = positions_or_all(frame, columns)?;
     positions.retain(|&position| !frame.fields()[position].is_known_whole());
     let (mut is_whole, mut gappy) = (vec![true; frame.rows()], Vec::new());
     frame.for_each_column(&positions, supply, |position, column| {
@@ -32,6 +34,35 @@ pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supp
         outcome.notices.push(Notice::new("mostly_missing", message));
     }
     Ok(outcome)
+}
+
+/// Rows are told apart by a hash of 128 bits, which two different rows of the largest table will not share.
+pub fn drop_repeats(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supply) -> Result<Outcome> {
+    let host = supply.host();
+    let (needed, room) = (frame.rows() as u64 * 25, supply.room() as u64);
+    if needed > room {
+        return Err(too_large("Dropping repeated rows", needed, room, ""));
+    }
+    let mut rows = (0..frame.rows() as u32).map(|row| (0_u64, row)).listed(frame.rows(), host)?;
+    let mut low_halves = filled(0_u64, rows.len(), host)?;
+    frame.for_each_column(&positions_or_all(frame, columns)?, supply, |_, column| {
+        let mut halves = rows.iter_mut().zip(&mut low_halves);
+        column.visit(host, &mut |values| {
+            for (value, ((high, _), low)) in values.iter().zip(&mut halves) {
+                let hash = xxh3_128(bytemuck::bytes_of(&[*high, *low, sort_key(*value)]));
+                (*high, *low) = ((hash >> 64) as u64, hash as u64);
+            }
+        })
+    })?;
+    sort(&mut rows, host)?;
+    let mut is_first = filled(true, rows.len(), host)?;
+    let hash = |(high, row): (u64, u32)| (high, low_halves[row as usize]);
+    rows.windows(2).visit(host, |pair| is_first[pair[1].1 as usize] = hash(pair[0]) != hash(pair[1]))?;
+    Ok(frame.with_rows(&mut is_first.into_iter(), host)?.into())
+}
+
+fn positions_or_all(frame: &Frame, columns: Option<&[String]>) -> Result<Vec<usize>> {
+    columns.map_or_else(|| Ok((0..frame.fields().len()).collect()), |names| frame.distinct_positions(names))
 }
 
 pub fn select(frame: &Frame, columns: &[String]) -> Result<Outcome> {

@@ -2,9 +2,10 @@
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
-    Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
+    Check, Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
 };
 
+use super::checks::Remains;
 use super::meter::Meter;
 use super::stages::Stages;
 use crate::Result;
@@ -37,7 +38,9 @@ impl Stages<'_> {
             queries: recipe.queries.clone(),
             models: Vec::new(),
             notices,
+            checks: Vec::new(),
             seconds: 0.0,
+            check_seconds: 0.0,
             digest: String::new(),
         };
         let queries = self.queries(&analysis)?;
@@ -47,6 +50,7 @@ impl Stages<'_> {
 
         // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.
         let (_parts, mut held) = (self.parts(&analysis)?, self.check_trainable(&analysis, &specs)?);
+        let mut remains = Vec::new();
         for (index, spec) in specs.iter().enumerate() {
             // A kernel model is as large as its rows, and quick to make again. The next may share its index.
             held.retain(|earlier| earlier.report.kind != Kind::Kernel || spec.kind == Kind::Kernel);
@@ -68,12 +72,18 @@ impl Stages<'_> {
                 ..trained.report.clone()
             });
             report.seconds = self.host.now() - started;
+            remains.push(Remains::of(&trained));
             held.push(trained);
             if index + 1 < specs.len() {
                 self.host.emit(Event::Partial(Box::new(report.clone())));
             }
         }
         Meter::start(self.host, Stage::Training, &specs[specs.len() - 1].name, 1.0);
+        let trained_at = self.host.now();
+        report.checks = self.checks(&analysis, &report, &specs, remains)?;
+        report.notices.extend(report.checks.iter().filter_map(Check::notice));
+        let now = self.host.now();
+        (report.seconds, report.check_seconds) = (now - started, now - trained_at);
         report.digest = digest(report.rows, &report.models);
         Ok(report)
     }

@@ -225,7 +225,9 @@ impl Stages<'_> {
         let Analysis { recipe, target, .. } = analysis;
         let (parts, features) = (self.parts(analysis)?, self.features(analysis, &analysis.positions_for(spec)?)?);
         let (folds, metric) = (self.folds(analysis, &parts)?, recipe.metric_for(target.task()));
-        let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric, host: self.host };
+        let (clusters, host) = (self.clusters(analysis)?, self.host);
+        let together = clusters.together();
+        let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric, together, host };
         let needed = trial.peak_bytes(spec);
         let mut budget = self.cache.make_room(self.cache.budget / 2);
         if needed > budget as u64 {
@@ -306,7 +308,7 @@ impl Analysis<'_> {
         Ok(positions)
     }
 
-    fn numbers_among(&self, positions: &[usize]) -> usize {
+    pub fn numbers_among(&self, positions: &[usize]) -> usize {
         let columns = positions.iter().map(|position| &self.table.fields()[*position]);
         columns
             .filter(|column| column.kind != ColumnType::Text && !self.recipe.categorical.contains(&column.name))
@@ -317,11 +319,11 @@ impl Analysis<'_> {
         positions.iter().map(|position| self.table.fields()[*position].name.clone()).collect()
     }
 
-    fn seed_of(&self, spec: &ModelSpec) -> i64 {
+    pub fn seed_of(&self, spec: &ModelSpec) -> i64 {
         spec.seed.unwrap_or(self.recipe.seed)
     }
 
-    fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
+    pub fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
         let (recipe, positions) = (self.recipe, self.positions_for(spec)?);
         let codes: Vec<bool> = self.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
         let data =
@@ -374,7 +376,7 @@ impl Kept for Parts {
 
 impl Kept for Trained {
     fn bytes(&self) -> usize {
-        self.model.bytes()
+        self.model.bytes() + self.noise.as_ref().map_or(0, |noise| noise.bytes())
     }
 }
 

@@ -131,6 +131,7 @@ impl Stages<'_> {
             View::Tree { index, root, levels } => {
                 Response::Tree(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.view(*root, *levels)?)
             }
+            View::Explain { about } => self.explain(&analysis, spec, &trained, about)?,
             View::TreeText { index } => {
                 Response::Text(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.text())
             }

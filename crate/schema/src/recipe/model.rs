@@ -1,6 +1,6 @@
 //! One model of a recipe: its kind, parameters and grid.
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::parse::parse_seed;
@@ -87,7 +87,7 @@ impl ModelSpec {
 
     /// Each list of terms that is stated: none, one, or a grid's several.
     pub fn term_lists(&self) -> Vec<Vec<Term>> {
-        self.stated("terms").iter().filter_map(|terms| Vec::deserialize(terms).ok()).collect()
+        self.stated("terms").iter().filter_map(|terms| crate::decode(terms).ok()).collect()
     }
 
     /// Checks that the grid's paths lead somewhere in every list of terms.

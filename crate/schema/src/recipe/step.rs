@@ -41,6 +41,12 @@ pub enum Step {
         #[serde(skip_serializing_if = "Option::is_none")]
         columns: Option<Vec<String>>,
     },
+    /// Keeps the first of the rows that are alike in these columns.
+    DropRepeats {
+        /// `None` is all of them.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        columns: Option<Vec<String>>,
+    },
     Replace {
         columns: Vec<String>,
         #[serde(serialize_with = "as_object")]
@@ -83,6 +89,7 @@ impl Step {
             Self::Unpack { .. } => "unpack",
             Self::Missing { .. } => "missing",
             Self::DropMissing { .. } => "drop_missing",
+            Self::DropRepeats { .. } => "drop_repeats",
             Self::Replace { .. } => "replace",
             Self::Fill { .. } => "fill",
             Self::Derive { .. } => "derive",

@@ -1,7 +1,7 @@
 //! A grown tree, flat, and how rows are walked down it.
 
 use super::binned::BinColumns;
-use super::bins::BINS;
+use super::bins::{BINS, MISSING};
 use crate::unrolled::unrolled;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -28,6 +28,14 @@ pub enum Rule {
 }
 
 impl Rule {
+    pub fn sends_left(self, bin: u8) -> bool {
+        match self {
+            Self::UpTo { missing_left, .. } if bin == MISSING => missing_left,
+            Self::UpTo { bin: last, .. } => bin <= last,
+            Self::Among(set) => set.contains(bin),
+        }
+    }
+
     /// [`Rule::UpTo`] as the one test `bin + shift <= last`: a shift of 1 wraps missing round to 0.
     #[inline]
     pub fn as_comparison(bin: u8, missing_left: bool) -> (u8, u8) {

@@ -222,3 +222,10 @@ fn every_step_takes_a_table_with_no_rows() {
         desk.ask::<Value>(kernelwood_schema::Request::Plan { recipe: recipe.try_into().unwrap() }).unwrap_err();
     assert_eq!(problem.message, "Step 1, filter: No row is left of 2 rows.");
 }
+
+#[test]
+fn drop_repeats_keeps_the_first_of_each_kind_in_order() {
+    let desk = Desk::of("a,b,n\n2,x,1\n1,,2\n2,x,3\n1,,2\n2,y,1\n");
+    assert_eq!(desk.after(json!([{"op": "drop_repeats"}])), "a,b,n\n2,x,1\n1,,2\n2,x,3\n2,y,1\n");
+    assert_eq!(desk.after(json!([{"op": "drop_repeats", "columns": ["b", "a"]}])), "a,b,n\n2,x,1\n1,,2\n2,y,1\n");
+}

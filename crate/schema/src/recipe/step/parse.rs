@@ -10,11 +10,12 @@ use crate::{Problem, json_number};
 type Parser = fn(&Place) -> Result<Step, Problem>;
 
 /// Each step's name, its other keys, and how to read them.
-const OPS: [(&str, (&[&str], Parser)); 13] = [
+const OPS: [(&str, (&[&str], Parser)); 14] = [
     ("join", (&["source", "on", "keep_unmatched"], join)),
     ("unpack", (&["column", "by", "into"], unpack)),
     ("missing", (&["codes"], missing)),
     ("drop_missing", (&["columns"], |at| Ok(Step::DropMissing { columns: at.optional("columns", names)? }))),
+    ("drop_repeats", (&["columns"], |at| Ok(Step::DropRepeats { columns: at.optional("columns", names)? }))),
     ("replace", (&["columns", "values"], replace)),
     (
         "fill",

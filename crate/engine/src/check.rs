@@ -1,0 +1,112 @@
+//! Looks for reasons to doubt a run's scores. Each check works on a sample or on what is already known.
+
+mod classes;
+mod glance;
+mod leak;
+mod overfit;
+mod repeats;
+mod rivals;
+mod structure;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::significant;
+use kernelwood_schema::{Check, Concern, Metric, ModelReport, Params, Recipe, Report};
+
+use self::glance::Glance;
+use crate::Result;
+use crate::evaluate::{Noise, Predictions, Together, judged_by, score};
+use crate::fit::trees::Ensemble;
+use crate::fit::{Job, Model};
+use crate::frame::Frame;
+use crate::prepare::{Feature, Sample, Target};
+use crate::random::{Draws, Purpose, Seed};
+use crate::split::Parts;
+
+/// A trained model, without what may be as large as its rows.
+pub struct Entrant<'a> {
+    pub report: &'a ModelReport,
+    pub params: Params,
+    pub noise: Option<Arc<Noise>>,
+    /// If its trees ask about the features themselves.
+    pub ensemble: Option<Ensemble>,
+    pub features: Vec<Feature>,
+    pub seed: i64,
+    /// That of its final fit, as a share of the whole run's.
+    pub effort: f64,
+}
+
+pub struct Audit<'a> {
+    pub recipe: &'a Recipe,
+    pub report: &'a Report,
+    pub table: &'a Frame,
+    pub target: &'a Target,
+    pub parts: &'a Parts,
+    pub together: Option<Together<'a>>,
+    pub baseline: &'a Entrant<'a>,
+    /// From best to worst, and never empty.
+    pub models: &'a [Entrant<'a>],
+    /// The features of any model, and then other columns that may mark groups or times.
+    pub columns: &'a [Feature],
+    pub feature_count: usize,
+    pub job: Job<'a>,
+}
+
+impl Audit<'_> {
+    /// The gravest come first.
+    pub fn checks(&self) -> Result<Vec<Check>> {
+        let glance = self.glance(self.draws().spread(&self.parts.train, Glance::ROWS))?;
+        let [group, time] = structure::check(self, &glance)?;
+        let mut checks = vec![leak::check(self, &glance, &group)?, repeats::check(self, &glance)?, group, time];
+        checks.push(rivals::against_baseline(self));
+        checks.push(overfit::check(self)?);
+        checks.extend(classes::check(self)?);
+        checks.extend(rivals::best_two(self));
+        Ok(checks)
+    }
+
+    fn features(&self) -> &[Feature] {
+        &self.columns[..self.feature_count]
+    }
+
+    fn metric(&self) -> Metric {
+        judged_by(self.report.metric)
+    }
+
+    fn draws(&self) -> Draws {
+        Seed::new(self.recipe.seed, Purpose::Checks).draws()
+    }
+
+    fn sample<'r>(&'r self, features: &'r [Feature], rows: &'r [u32]) -> Sample<'r> {
+        self.target.sample(features, rows, self.job.host)
+    }
+
+    fn glance(&self, mut rows: Vec<u32>) -> Result<Glance> {
+        self.draws().shuffle(&mut rows, self.job.host)?;
+        Glance::new(rows, self.target, self.job.host)
+    }
+
+    /// A model's score on rows that it has not seen.
+    fn test(&self, model: &dyn Model, sample: Sample, together: Option<Together>, job: Job) -> Result<Option<Noise>> {
+        let predictions = Predictions::held_out(model, sample, job.part(0.0, 1))?;
+        let sample = Sample { rows: predictions.rows(sample.rows), ..sample };
+        match score(sample, &predictions.values, self.metric())? {
+            Some(score) => Noise::new(sample, &predictions.values, self.metric(), score, together),
+            None => Ok(None),
+        }
+    }
+}
+
+fn figure(value: f64) -> String {
+    significant(value, 3)
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1} %", 100.0 * share)
+}
+
+fn needs_held_out_rows(concern: Concern) -> Check {
+    Check::skipped(concern, "It needs scores of test rows or folds.")
+}

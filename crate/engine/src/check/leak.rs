@@ -1,0 +1,154 @@
+//! Features that give the target away.
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Step};
+
+use super::{Audit, Glance, percent};
+use crate::evaluate::mean_and_sd;
+use crate::prepare::Feature;
+use crate::sort::{order, sort_key};
+use crate::steps::listed;
+use crate::{Result, sql};
+
+/// Honest features leave more than this share of the target unexplained. The power plant's temperature leaves 10 %.
+const LEAST_UNEXPLAINED: f64 = 0.01;
+const FEWEST_UNCOMMON_ROWS: usize = 12;
+/// What a formula leaves unexplained, when its result has been rounded.
+const ROUNDING: f64 = 1e-7;
+
+/// A column that `group` has fired for is left to it.
+pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
+    let (target, made) = (quoted(&audit.recipe.target), made_from_target(audit));
+    let is_group =
+        |name: &str| matches!(group.remedy.as_ref().map(|it| &it.change), Some(Change::SplitByGroup(it)) if it == name);
+    let can_measure = glance.uncommon_rows() >= FEWEST_UNCOMMON_ROWS;
+    let (mut leaks, mut evidence, mut strongest) = (Vec::new(), String::new(), (f64::INFINITY, ""));
+    for feature in audit.features().iter().filter(|feature| !is_group(&feature.name)) {
+        let left = if can_measure { unexplained(audit, glance, feature)? } else { f64::INFINITY };
+        let why = if made.contains(&feature.name) {
+            format!("is made from {target} in a step")
+        } else if left < LEAST_UNEXPLAINED {
+            format!("alone explains {} of {target}, on {}", percent(1.0 - left), counted(glance.rows.len(), "row"))
+        } else if can_measure && audit.target.classes.is_empty() && is_banded_target(audit, glance, feature)? {
+            format!("is {target} cut into bands: it changes only at borders of it")
+        } else {
+            strongest = if left < strongest.0 { (left, &*feature.name) } else { strongest };
+            continue;
+        };
+        if leaks.is_empty() {
+            evidence = format!("{} {why}.", quoted(&feature.name));
+        }
+        leaks.push(feature.name.clone());
+    }
+    if leaks.len() > 1 {
+        evidence += &format!(" Also suspect: {}.", listed(leaks[1..].iter().map(String::as_str)));
+    }
+    if let Some(part) = largest_part_of_formula(audit, glance).filter(|_| leaks.is_empty()) {
+        evidence = format!(
+            "A linear model predicts {target} exactly, so it is a sum of features, above all {}.",
+            quoted(part)
+        );
+        leaks.push(part.to_owned());
+    }
+    Ok(match (&leaks[..], strongest) {
+        ([], (f64::INFINITY, _)) => Check::skipped(Concern::Leakage, "There are too few rows to tell."),
+        ([], (left, name)) => {
+            let (name, share) = (quoted(name), percent(1.0 - left.min(1.0)));
+            Check::passed(
+                Concern::Leakage,
+                format!("The strongest feature, {name}, alone explains {share} of {target}."),
+            )
+        }
+        _ => {
+            evidence += " Keep it only if it is known before the target is.";
+            match leaks.len() < audit.feature_count {
+                true => {
+                    let label = format!("Leave out {}", listed(leaks.iter().map(String::as_str)));
+                    Check::fired(Concern::Leakage, evidence, label, Change::DropFeatures(leaks))
+                }
+                false => Check::fired(Concern::Leakage, evidence, "Look for other columns".to_owned(), Change::Explore),
+            }
+        }
+    })
+}
+
+/// The share of the target's variation that is left between rows that are neighbours in the feature. Whatever function
+/// of the feature the target is, that share is near 0.
+fn unexplained(audit: &Audit, glance: &Glance, feature: &Feature) -> Result<f64> {
+    let [same, different] = glance.along(&feature.column, audit.job.host)?;
+    if feature.level_count().is_some() {
+        return Ok(if 2 * same.count >= glance.rows.len() { same.mean() } else { f64::INFINITY });
+    }
+    // Even the target itself has unlike neighbours, where it changes.
+    let (all, floor) = (same.plus(different), glance.in_order(&glance.by_target)[1].distance);
+    Ok((all.distance - floor).max(0.0) / (all.count as f64 - floor))
+}
+
+/// Whether each of its values has a stretch of the targets to itself, and the stretches meet. An honest feature with a
+/// large effect leaves gaps between them.
+fn is_banded_target(audit: &Audit, glance: &Glance, feature: &Feature) -> Result<bool> {
+    const NEARBY: usize = 8;
+    let (values, by_target) = (feature.column.values(&glance.rows), &glance.by_target);
+    let key = |at: usize| sort_key(values[by_target[at].1 as usize]);
+    let target = |at: usize| glance.targets[by_target[at].1 as usize];
+    let steps: Vec<usize> = (1..by_target.len()).filter(|at| target(*at) > target(at - 1)).collect();
+    let borders: Vec<usize> = (1..by_target.len()).filter(|at| key(*at) != key(at - 1)).collect();
+    // One or two odd rows at an end would be a band of their own.
+    let is_inside = |at: &usize| (NEARBY..by_target.len().saturating_sub(NEARBY)).contains(at);
+    if borders.len() >= steps.len() || !borders.iter().any(is_inside) {
+        return Ok(false);
+    }
+    let (mut gaps, mut usual) = (0.0, 0.0);
+    for border in &borders {
+        let Ok(step) = steps.binary_search(border) else { return Ok(false) };
+        let (first, last) = (step.saturating_sub(NEARBY), (step + NEARBY).min(steps.len() - 1));
+        let gap = target(*border) - target(border - 1);
+        gaps += gap;
+        usual += (target(steps[last]) - target(steps[first] - 1) - gap) / (last - first) as f64;
+    }
+    Ok(gaps < 6.0 * usual && order(&values, audit.job.host)?.chunk_by(|a, b| a.0 == b.0).count() == borders.len() + 1)
+}
+
+/// If a linear model is exact, the feature that moves it most.
+fn largest_part_of_formula<'a>(audit: &'a Audit, glance: &Glance) -> Option<&'a str> {
+    let is_exact = |scores: &kernelwood_schema::Metrics| scores.get(Metric::R2).is_some_and(|r2| 1.0 - r2 < ROUNDING);
+    let mut linear = audit.models.iter().map(|model| model.report).filter(|model| model.kind == Kind::Linear);
+    let model = linear.find(|model| model.test.as_ref().is_some_and(is_exact) && audit.report.rows.test > 2)?;
+    let mut largest = (0.0, None);
+    for feature in audit.features() {
+        let Some(coefficient) = model.coefficients.as_ref()?.get(&feature.name).and_then(|it| it.as_f64()) else {
+            continue;
+        };
+        let present = feature.column.values(&glance.rows).into_iter().filter(|value| !value.is_nan());
+        let size = coefficient.abs() * mean_and_sd(&present.map(Some).collect::<Vec<_>>()).1.unwrap_or(0.0);
+        largest = if size > largest.0 { (size, Some(&*feature.name)) } else { largest };
+    }
+    largest.1
+}
+
+/// The columns that steps have made from the target, however weakly they follow it.
+fn made_from_target(audit: &Audit) -> Vec<String> {
+    let mut origin = &audit.recipe.target;
+    for step in audit.recipe.steps.iter().rev() {
+        if let Step::Rename { names } = step {
+            origin = names.iter().find(|(_, new)| new == origin).map_or(origin, |(old, _)| old);
+        }
+    }
+    let mut made = vec![origin.clone()];
+    for step in &audit.recipe.steps {
+        match step {
+            Step::Derive { name, sql } => {
+                let is_made = name == origin || made.iter().any(|known| sql::mentions(sql, known));
+                made.retain(|known| known != name);
+                made.extend(is_made.then(|| name.clone()));
+            }
+            Step::Rename { names } => {
+                for name in &mut made {
+                    names.iter().find(|(old, _)| old == name).into_iter().for_each(|(_, new)| name.clone_from(new));
+                }
+            }
+            _ => {}
+        }
+    }
+    made
+}

@@ -1,0 +1,123 @@
+//! Models that have learnt their training rows' noise.
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{Change, Check, Concern, Kind, Metric, json_number};
+use serde_json::Value;
+
+use super::{Audit, Entrant, Glance, figure, needs_held_out_rows};
+use crate::Result;
+use crate::fit::trees::Ensemble;
+
+/// A model's loss on new rows may be this many times that on its own.
+const WIDEST_RATIO: f64 = 1.5;
+/// A gap below this share of the baseline's loss is of no interest, whatever its ratio.
+const LEAST_GAP: f64 = 0.1;
+/// An ensemble overfits only if a part of it has a loss that is lower by this share.
+const LEAST_GAIN: f64 = 0.04;
+
+pub fn check(audit: &Audit) -> Result<Check> {
+    let Some((metric, [_, guess])) = scores(audit, audit.baseline) else {
+        return Ok(needs_held_out_rows(Concern::Overfitting));
+    };
+    let mut outcome = Check::skipped(Concern::Overfitting, "No model has both a training score and another.");
+    for model in audit.models {
+        let Some((_, [own, new])) = scores(audit, model) else { continue };
+        let (name, label) = (quoted(&model.report.name), metric.label());
+        let mut evidence =
+            format!("The {label} of {name} is {} on its training rows and {} on others.", figure(own), figure(new));
+        let [own_loss, new_loss, guess_loss] = [own, new, guess].map(|score| metric.loss(score));
+        let is_luck = model.report.interval(metric).is_some_and(|it| (it.low..=it.high).contains(&own));
+        let has_gap = new_loss > WIDEST_RATIO * own_loss && new_loss - own_loss > LEAST_GAP * guess_loss && !is_luck;
+        let is_ensemble = matches!(model.report.kind, Kind::Forest | Kind::Boosting);
+        let part = if has_gap && is_ensemble { better_part(audit, model)? } else { None };
+        let tamer = match part {
+            Some((param, value, words)) => {
+                evidence += &words;
+                Some((param, vec![value]))
+            }
+            None if has_gap && !is_ensemble => tamer_values(model, audit.target.classes.is_empty().then_some(guess)),
+            None => None,
+        };
+        if let Some((param, values)) = tamer {
+            return Ok(fired(audit, model, evidence, param, values));
+        }
+        if outcome.finding == kernelwood_schema::Finding::Skipped {
+            let usual = if has_gap && is_ensemble { " Such a gap is usual for many trees." } else { "" };
+            outcome = Check::passed(Concern::Overfitting, evidence + usual);
+        }
+    }
+    Ok(outcome)
+}
+
+/// On the training rows, and on the test rows or else in the folds.
+fn scores(audit: &Audit, Entrant { report, .. }: &Entrant) -> Option<(Metric, [f64; 2])> {
+    let (metric, new) = match &report.test {
+        Some(test) => (audit.metric(), test.get(audit.metric())),
+        None => (audit.report.metric, report.cv.as_ref()?.mean),
+    };
+    Some((metric, [report.train.as_ref()?.get(metric)?, new?]))
+}
+
+/// With folds, they choose between the new values and the present one.
+fn fired(audit: &Audit, model: &Entrant, evidence: String, param: &str, values: Vec<f64>) -> Check {
+    let mut values: Vec<Value> = values.into_iter().map(json_number).collect();
+    if audit.report.fold_count() > 0 {
+        values.push(model.params.get(param).clone());
+    } else {
+        values = vec![values.swap_remove(values.len() / 2)];
+    }
+    let listed = values.iter().map(Value::to_string).collect::<Vec<_>>().join(", ");
+    let change = Change::Try { model: model.report.name.clone(), param: param.to_owned(), values };
+    Check::fired(Concern::Overfitting, evidence, format!("Try {param} at {listed}"), change)
+}
+
+/// Shallower or fewer trees are a part of the model, so they are tried without another fit.
+fn better_part(audit: &Audit, model: &Entrant) -> Result<Option<(&'static str, f64, String)>> {
+    let (Some(whole), rows) = (&model.ensemble, audit.draws().spread(&audit.parts.test, Glance::ROWS / 2)) else {
+        return Ok(None);
+    };
+    let test = |part: &Ensemble| audit.test(part, audit.sample(&model.features, &rows), audit.together, audit.job);
+    let Some(of_whole) = test(whole)? else { return Ok(None) };
+    let (is_forest, rounds) = (model.report.kind == Kind::Forest, whole.count / whole.trees_per_round());
+    let mut size = if is_forest { whole.depth.min(16) } else { rounds };
+    let (mut best, mut most) = (None, LEAST_GAIN * audit.metric().loss(of_whole.score));
+    let mut last = f64::NEG_INFINITY;
+    while size > 1 {
+        size /= 2;
+        let (depth, count) =
+            if is_forest { (size, whole.count) } else { (whole.depth, size * whole.trees_per_round()) };
+        let Some(of_part) = test(&Ensemble { depth, count, ..whole.clone() })? else { break };
+        let lead = of_part.lead_over(&of_whole);
+        if lead.is_clear() && lead.size > most {
+            let how =
+                if is_forest { format!("Cut to depth {size}") } else { format!("After {}", counted(size, "round")) };
+            let words =
+                format!(" {how}, it does better on test rows by {} ± {}.", figure(lead.size), figure(lead.margin));
+            (best, most) = (Some((if is_forest { "max_depth" } else { "trees" }, size as f64, words)), lead.size);
+        }
+        if lead.size < last.max(0.0) {
+            break;
+        }
+        last = lead.size;
+    }
+    Ok(best)
+}
+
+/// The parameter that holds a model back, and values that do so more. A penalty is in the units of `error`.
+fn tamer_values(model: &Entrant, error: Option<f64>) -> Option<(&'static str, Vec<f64>)> {
+    let (params, unit) = (&model.params, libm::exp10(libm::log10(error.unwrap_or(0.1).abs().max(1e-100)).round()));
+    let (param, mut values) = match model.report.kind {
+        Kind::Tree => ("max_depth", vec![2.0, 3.0, 4.0, 6.0, 8.0]),
+        Kind::Linear => {
+            ("lambda", [100.0, 10.0, 1.0].map(|part| unit.max(100.0 * params.number("lambda")) / part).into())
+        }
+        Kind::Knn => ("k", [3.0, 9.0, 27.0].map(|times| (times * params.number("k")).min(10_000.0)).into()),
+        Kind::Svm => ("c", [100.0, 10.0].map(|part| params.number("c") / part).into()),
+        _ => return None,
+    };
+    values.dedup();
+    values.retain(|value| {
+        *value != params.number(param) && (param != "max_depth" || *value < params.count(param) as f64)
+    });
+    (!values.is_empty()).then_some((param, values))
+}

@@ -1,0 +1,72 @@
+//! Whether the best model is really ahead: of the baseline, and of the next best.
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Change, Check, Concern, Kind};
+
+use super::{Audit, Entrant, figure, needs_held_out_rows};
+use crate::evaluate::{Lead, mean_and_sd};
+
+/// The easiest to explain and the quickest to use comes first.
+const BY_SIMPLICITY: [Kind; 8] =
+    [Kind::Linear, Kind::NaiveBayes, Kind::Tree, Kind::Knn, Kind::Kernel, Kind::Svm, Kind::Boosting, Kind::Forest];
+
+pub fn against_baseline(audit: &Audit) -> Check {
+    let concern = Concern::NoBetterThanBaseline;
+    let Some((is_ahead, evidence)) = compare(audit, &audit.models[0], audit.baseline) else {
+        return needs_held_out_rows(concern);
+    };
+    if is_ahead {
+        return Check::passed(concern, evidence);
+    }
+    let has_ensemble = audit.models.iter().any(|model| matches!(model.report.kind, Kind::Forest | Kind::Boosting));
+    let (label, change) = match has_ensemble {
+        true => ("Look for columns that tell more", Change::Explore),
+        false => ("Try a forest too", Change::AddModel(Kind::Forest)),
+    };
+    Check::fired(concern, evidence, label.to_owned(), change)
+}
+
+/// `None` with one model.
+pub fn best_two(audit: &Audit) -> Option<Check> {
+    let [best, next, ..] = audit.models else { return None };
+    Some(match compare(audit, best, next) {
+        None => needs_held_out_rows(Concern::WithinNoise),
+        Some((true, evidence)) => Check::passed(Concern::WithinNoise, evidence),
+        Some((false, evidence)) => {
+            let rank = |model: &Entrant| BY_SIMPLICITY.iter().position(|kind| *kind == model.report.kind);
+            let [kept, dropped] = if rank(next) < rank(best) { [next, best] } else { [best, next] };
+            let label = format!("Of the two, keep {}", quoted(&kept.report.name));
+            Check::fired(Concern::WithinNoise, evidence, label, Change::DropModel(dropped.report.name.clone()))
+        }
+    })
+}
+
+/// Whether the test rows or the folds show a clear lead that the others don't contradict, and the evidence.
+fn compare(audit: &Audit, model: &Entrant, other: &Entrant) -> Option<(bool, String)> {
+    let on_test = model.noise.as_ref().zip(other.noise.as_ref()).map(|(own, other)| own.lead_over(other));
+    let in_folds = lead_in_folds(audit, model, other);
+    let leads = [(on_test, "test", audit.metric()), (in_folds, "cross-validated", audit.report.metric)];
+    let (mut is_clear, mut is_behind, mut parts) = (false, false, Vec::new());
+    for (lead, rows, metric) in leads {
+        let Some(lead) = lead.filter(|lead| lead.margin.is_finite()) else { continue };
+        (is_clear, is_behind) = (is_clear || lead.is_clear(), is_behind || lead.size < 0.0);
+        let side = if lead.size < 0.0 { "behind" } else { "ahead" };
+        parts.push(format!(
+            "{side} by {} ± {} in {rows} {}",
+            figure(lead.size.abs()),
+            figure(lead.margin),
+            metric.label()
+        ));
+    }
+    let (name, other, is_ahead) = (quoted(&model.report.name), quoted(&other.report.name), is_clear && !is_behind);
+    let ending = if is_ahead { "" } else { " Other rows could put them the other way round." };
+    (!parts.is_empty()).then(|| (is_ahead, format!("Against {other}, {name} is {}.{ending}", parts.join(", and "))))
+}
+
+fn lead_in_folds(audit: &Audit, model: &Entrant, other: &Entrant) -> Option<Lead> {
+    let (own, others, metric) =
+        (&model.report.cv.as_ref()?.folds, &other.report.cv.as_ref()?.folds, audit.report.metric);
+    let lead = |(own, other): (&Option<f64>, &Option<f64>)| Some(metric.loss((*other)?) - metric.loss((*own)?));
+    let (mean, sd) = mean_and_sd(&own.iter().zip(others).map(lead).collect::<Vec<_>>());
+    Some(Lead::over_folds(mean?, sd?, own.len()))
+}

@@ -1,0 +1,133 @@
+//! Groups and times, which a random split scatters over both sides. A suspect is tried by splitting on it.
+
+mod suspects;
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{Change, Check, ColumnType, Concern, Folds, Kind, Split};
+
+use self::suspects::{Suspect, of_some_groups};
+use super::{Audit, Glance, figure};
+use crate::Result;
+use crate::evaluate::Noise;
+use crate::fit::{Job, fit_one};
+use crate::prepare::{Feature, rows_with_target};
+use crate::split::{Divider, Parts};
+
+/// The fits here take at most this share of the run's effort.
+const EFFORT: f64 = 1.0 / 6.0;
+/// Fitting so few rows takes no time worth saving, and fewer would show little.
+const FEW_ROWS: usize = 1000;
+const MOST_SAMPLED: usize = 20_000;
+const MOST_WHOLE: usize = 200_000;
+/// The loss under the honest split must be larger by this share, and by more than luck.
+const LEAST_RISE: f64 = 0.1;
+
+/// For groups, and for times.
+pub fn check(audit: &Audit, glance: &Glance) -> Result<[Check; 2]> {
+    let concerns = [Concern::GroupColumn, Concern::TimeColumn];
+    let is_random = match audit.recipe.split {
+        Split::None => matches!(audit.recipe.folds, Folds::Random { .. }),
+        _ => audit.recipe.split.column().is_none(),
+    };
+    if !is_random {
+        return Ok(concerns.map(|concern| match (concern, &audit.recipe.split) {
+            (Concern::GroupColumn, Split::Group { column, .. }) | (Concern::TimeColumn, Split::Time { column, .. }) => {
+                Check::passed(concern, format!("The split goes by {}.", quoted(column)))
+            }
+            _ => Check::skipped(concern, "The split is not random."),
+        }));
+    }
+    let suspects = [suspects::group(audit, glance)?, suspects::time(audit, glance)?];
+    let tried = suspects.iter().flatten().count();
+    let mut checks = [
+        Check::passed(concerns[0], "No column looks like groups of rows with like targets."),
+        Check::passed(concerns[1], "No column looks like a time."),
+    ];
+    for (check, suspect) in checks.iter_mut().zip(&suspects) {
+        let Some(suspect) = suspect else { continue };
+        *check = match try_out(audit, suspect, check.code, tried) {
+            Err(problem) if problem.is_cancelled() => return Err(problem),
+            Err(problem) => {
+                let name = quoted(&suspect.column.name);
+                Check::skipped(check.code, format!("A split by {name} could not be tried. {}", problem.message))
+            }
+            Ok(made) => made,
+        };
+    }
+    Ok(checks)
+}
+
+/// Where the run's effort allows, the honest score is the very one that the remedy gives.
+fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> Result<Check> {
+    let (best, host, is_time) = (&audit.models[0], audit.job.host, concern == Concern::TimeColumn);
+    let (column, used) = (suspect.column, audit.report.rows.used);
+    let change = if is_time { Change::SplitByTime } else { Change::SplitByGroup }(column.name.clone());
+    let mut honest = audit.recipe.clone();
+    change.apply(&mut honest, &[]);
+    let is_kept = |feature: &&Feature| {
+        let is_trend = is_time && (feature.kind() != ColumnType::Text || audit.recipe.features.is_some());
+        feature.name != column.name || is_trend || best.report.kind == Kind::Kernel
+    };
+    let features: Vec<Feature> = best.features.iter().filter(is_kept).cloned().collect();
+
+    let fits = EFFORT / best.effort / tried as f64;
+    let whole = best.noise.clone().filter(|_| used <= FEW_ROWS || (fits >= 1.0 && used <= MOST_WHOLE));
+    let wanted = ((used as f64 * fits / 2.0) as usize).clamp(FEW_ROWS, MOST_SAMPLED);
+    let rows = match &whole {
+        Some(_) => rows_with_target(&audit.target.column, host)?,
+        None if is_time => audit.draws().spread(&audit.parts.train, wanted),
+        None => of_some_groups(audit, column, wanted)?,
+    };
+    let job = Job { seed: best.seed, ..audit.job }.part(if whole.is_some() { 1.0 } else { 0.5 } / tried as f64, 1);
+    let score = |split: &Split, features: &[Feature]| -> Result<Option<Arc<Noise>>> {
+        let Parts { train, test } = divide(audit, split, column, &rows)?;
+        if features.is_empty() || train.len() < 2 {
+            return Ok(None);
+        }
+        let model = fit_one(best.report.kind, audit.sample(features, &train), &best.params, job)?;
+        // As if rows were independent: where they are not, that is the very thing to be found.
+        Ok(audit.test(&*model, audit.sample(features, &test), None, job)?.map(Arc::new))
+    };
+    let sample =
+        if whole.is_some() { String::new() } else { format!(", on a sample of {}", counted(rows.len(), "row")) };
+    let at_random = whole.map_or_else(|| score(&Split::default(), &best.features), |whole| Ok(Some(whole)))?;
+    let name = quoted(&column.name);
+    let Some((at_random, honestly)) = at_random.zip(score(&honest.split, &features)?) else {
+        return Ok(Check::skipped(concern, format!("A split by {name} leaves too little to score.")));
+    };
+    let evidence = format!(
+        "{name} looks like {}. The test {} of {} is {} with a random split, and {} on {}{sample}.",
+        suspect.looks,
+        audit.metric().label(),
+        quoted(&best.report.name),
+        figure(at_random.score),
+        figure(honestly.score),
+        if is_time { "later rows than it learnt from" } else { "groups that it has not seen" },
+    );
+    let lead = at_random.lead_over(&honestly);
+    Ok(match lead.is_clear() && lead.size > LEAST_RISE * audit.metric().loss(at_random.score) {
+        true => Check::fired(concern, evidence, format!("Split by {name}"), change),
+        false => Check::passed(concern, evidence),
+    })
+}
+
+fn divide(audit: &Audit, split: &Split, by: &Feature, rows: &[u32]) -> Result<Parts> {
+    let host = audit.job.host;
+    let by = Arc::new(by.column.try_picked(rows, host)?);
+    let divider = Divider {
+        split,
+        folds: &Folds::None,
+        seed: audit.recipe.seed,
+        target: &audit.target.column.try_picked(rows, host)?,
+        classes: &audit.target.classes,
+        column_count: 1,
+        columns: &|_| Ok(vec![by.clone()]),
+        position: &|_| Ok(0),
+        host,
+    };
+    let mut parts = divider.parts()?;
+    parts.train.iter_mut().chain(&mut parts.test).for_each(|place| *place = rows[*place as usize]);
+    Ok(parts)
+}

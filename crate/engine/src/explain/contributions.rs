@@ -1,0 +1,86 @@
+//! One row's prediction, as the mean prediction and what each feature adds to it.
+
+use kernelwood_schema::text::{cell_text, count};
+use kernelwood_schema::{Problem, Share, Shares};
+
+use super::probe::{Probe, mean, unexplainable};
+use super::shap::shapley_values;
+use crate::Result;
+use crate::few::SortFew;
+use crate::fit::trees::Combine;
+
+const MOST_OTHERS: usize = 200;
+
+impl Probe<'_> {
+    /// `number` counts the table's rows from 1.
+    pub fn contributions(&self, number: Option<usize>) -> Result<Shares> {
+        let (number, all) = (number.unwrap_or(self.parts.scored()[0] as usize + 1), self.target.column.len());
+        if !(1..=all).contains(&number) {
+            let remedy = format!("Choose one from 1 to {}.", count(all));
+            return Err(Problem::new("unknown_row", format!("The table has no row {}.", count(number)), remedy));
+        }
+        let row = [number as u32 - 1];
+        let own: Vec<f64> = self.cells(&row).concat();
+        let prediction = self.predict(1, 0.0, &|_, feature| own[feature])?[0];
+        if !prediction.is_finite() {
+            return Err(unexplainable("The model has no prediction for this row.", "Choose another row."));
+        }
+        let (rows, base, amounts) = match self.ensemble() {
+            Some(ensemble) => {
+                let mut bins = vec![0; own.len()];
+                for ((feature, of_feature), bin) in self.features.iter().zip(&*ensemble.bins).zip(bins.chunks_mut(1)) {
+                    let mut value = [0.0];
+                    feature.gather(&row, &mut value);
+                    of_feature.assign(&value, bin);
+                }
+                let (base, amounts) = shapley_values(ensemble, &bins, self.class, self.job)?;
+                (self.parts.train.len(), base, amounts)
+            }
+            None => self.by_walks(&own)?,
+        };
+        let mut shares = self.shares(&|place| {
+            let detail =
+                if own[place].is_nan() { "missing".to_owned() } else { self.features[place].spell(own[place]) };
+            Share { detail, amount: amounts[place], ..Share::default() }
+        });
+        shares.sort_few_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
+        let target = self.target.column.cell(row[0] as usize);
+        let class = target.as_f64().and_then(|class| self.target.classes.get(class as usize));
+        let is_log_odds = self.ensemble().is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));
+        let (actual, is_sampled) = (cell_text(class.unwrap_or(&target)), self.ensemble().is_none());
+        Ok(Shares { shares, rows, metric: None, base, row: number, actual, prediction, is_log_odds, is_sampled })
+    }
+
+    /// Turns training rows into this one a feature at a time, each in a random order and in its reverse. That is exact
+    /// for those rows unless three features interact. Gives their count, their mean prediction, and the mean steps.
+    fn by_walks(&self, own: &[f64]) -> Result<(usize, f64, Vec<f64>)> {
+        let (width, mut draws) = (own.len(), self.draws());
+        let others = draws.spread(&self.parts.train, (self.affordable() / (2 * width + 2)).clamp(4, MOST_OTHERS));
+        let (cells, mut turns) = (self.cells(&others), Vec::new());
+        for _ in &others {
+            let mut order: Vec<usize> = (0..width).collect();
+            draws.shuffle(&mut order, self.job.host)?;
+            let reverse = order.iter().map(|turn| width - 1 - turn).collect();
+            turns.extend([order, reverse]);
+        }
+        let cell = |row: usize, feature: usize| {
+            let (walk, taken) = (row / (width + 1), row % (width + 1));
+            if turns[walk][feature] < taken { own[feature] } else { cells[feature][walk / 2] }
+        };
+        let predictions = self.predict(turns.len() * (width + 1), 1.0, &cell)?;
+        let (mut starts, mut amounts) = (Vec::new(), vec![0.0; width]);
+        for (walk, turns) in predictions.chunks(width + 1).zip(&turns).filter(|it| it.0.iter().all(|it| it.is_finite()))
+        {
+            starts.push(walk[0]);
+            amounts.iter_mut().zip(turns).for_each(|(amount, turn)| *amount += walk[turn + 1] - walk[*turn]);
+        }
+        if starts.is_empty() {
+            return Err(unexplainable(
+                "The model has no predictions to compare this row's with.",
+                "Choose another row.",
+            ));
+        }
+        amounts.iter_mut().for_each(|amount| *amount /= starts.len() as f64);
+        Ok((others.len(), mean(&starts), amounts))
+    }
+}

@@ -1,0 +1,88 @@
+//! Which features a model leans on.
+
+use kernelwood_schema::{Share, Shares};
+
+use super::probe::{Probe, unexplainable};
+use crate::Result;
+use crate::evaluate::{mean_and_sd, score};
+use crate::fit::trees::{Combine, Ensemble, Fork, Tree};
+
+const SHUFFLES: usize = 5;
+const MOST_ROWS: usize = 2000;
+const FEWEST_ROWS: usize = 50;
+
+impl Probe<'_> {
+    pub fn permutation(&self) -> Result<Shares> {
+        self.shuffled(SHUFFLES)
+    }
+
+    pub(super) fn shuffled(&self, shuffles: usize) -> Result<Shares> {
+        let (passes, width, mut draws) = (shuffles * self.features.len() + 1, self.target.outputs(), self.draws());
+        let drawn = draws.spread(self.parts.scored(), (self.affordable() / passes).clamp(FEWEST_ROWS, MOST_ROWS));
+        let (all, share) = (self.cells(&drawn), 1.0 / passes as f64);
+        let plain = self.outputs(drawn.len(), share, &|row, feature| all[feature][row])?;
+        let kept: Vec<usize> = (0..drawn.len()).filter(|row| !plain[row * width].is_nan()).collect();
+        let rows: Vec<u32> = kept.iter().map(|place| drawn[*place]).collect();
+        let of_kept = |place: usize| plain[kept[place / width] * width + place % width];
+        let scored = |outputs: Vec<f64>| score(self.sample(&rows), &outputs, self.metric);
+        let Some(base) = scored((0..rows.len() * width).map(of_kept).collect())? else {
+            return Err(unexplainable("These rows have no score for shuffling to worsen.", "Hold out more test rows."));
+        };
+        let (mut worsenings, mut order) = (vec![Vec::new(); self.features.len()], kept.clone());
+        for _ in 0..shuffles {
+            draws.shuffle(&mut order, self.job.host)?;
+            for (shuffled, worsenings) in worsenings.iter_mut().enumerate() {
+                let cell =
+                    |row: usize, feature: usize| all[feature][if feature == shuffled { order[row] } else { kept[row] }];
+                let mut outputs = self.outputs(rows.len(), share, &cell)?;
+                outputs.iter_mut().enumerate().filter(|it| it.1.is_nan()).for_each(|(place, it)| *it = of_kept(place));
+                worsenings.push(scored(outputs)?.map(|score| self.metric.loss(score) - self.metric.loss(base)));
+            }
+        }
+        let shares = self.shares(&|feature| {
+            let (amount, spread) = mean_and_sd(&worsenings[feature]);
+            Share { amount: amount.unwrap_or(f64::MAX), spread: spread.unwrap_or(0.0), ..Share::default() }
+        });
+        Ok(Shares { shares, rows: rows.len(), metric: Some(self.metric), base, ..Shares::default() })
+    }
+
+    /// Its trees, if they ask about the features themselves.
+    pub(super) fn ensemble(&self) -> Option<&Ensemble> {
+        self.model.ensemble().filter(|_| self.model.components().is_none())
+    }
+
+    /// A split gains the squared distance of its children's answers from their mean, times their rows.
+    pub fn splits(&self) -> Result<Shares> {
+        let ensemble = self.ensemble().ok_or_else(|| {
+            unexplainable("The model has no trees that split on its features.", "Use permutation importance.")
+        })?;
+        let (mut gains, mut apart) = (vec![0.0; self.features.len()], vec![0.0; self.target.outputs()]);
+        for tree in &ensemble.trees[..ensemble.count] {
+            let mut open = vec![(0, 0)];
+            while let Some((node, depth)) = open.pop() {
+                let Some(fork) = tree.fork(node).filter(|_| depth < ensemble.depth) else { continue };
+                let [left, right] = [fork.left, fork.right].map(|child| tree.rows(child) as f64);
+                gains[fork.feature] += left * right / (left + right) * distance(ensemble, tree, &fork, &mut apart);
+                open.extend([(fork.left, depth + 1), (fork.right, depth + 1)]);
+            }
+            self.job.advance(1.0 / ensemble.count as f64)?;
+        }
+        let whole = gains.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let shares = self.shares(&|feature| Share { amount: gains[feature] / whole, ..Share::default() });
+        Ok(Shares { shares, rows: self.parts.train.len(), ..Shares::default() })
+    }
+}
+
+/// Squared, between the children's answers.
+fn distance(ensemble: &Ensemble, tree: &Tree, fork: &Fork, apart: &mut [f64]) -> f64 {
+    apart.fill(0.0);
+    for (child, sign) in [(fork.left, 1.0), (fork.right, -1.0)] {
+        match ensemble.combine {
+            Combine::AverageShares(_) => {
+                tree.shares(child).iter().for_each(|it| apart[usize::from(it.0)] += sign * it.1)
+            }
+            _ => apart[0] += sign * tree.answer(child),
+        }
+    }
+    apart.iter().map(|apart| apart * apart).sum()
+}

@@ -1,0 +1,85 @@
+//! How the training and validation scores move with more trees, more depth or more rows.
+
+use std::sync::OnceLock;
+
+use kernelwood_schema::{ColumnType, Kind, Lines, Params, Positions};
+use serde_json::Value;
+
+use super::probe::{Probe, unexplainable};
+use crate::Result;
+use crate::evaluate::{Predictions, score};
+use crate::fit::{Job, Model, learner};
+use crate::split::Parts;
+
+const MOST_FITTED: usize = 20_000;
+const MOST_SCORED: usize = 4000;
+/// In hundredths of the model's own. They go beyond it, to show whether more would help.
+const TREES: [usize; 12] = [1, 2, 4, 7, 12, 20, 30, 50, 75, 100, 150, 200];
+const DEPTHS: [usize; 10] = [1, 2, 3, 4, 6, 8, 10, 12, 16, 20];
+/// Each is a fit of its own.
+const BOOSTED_DEPTHS: usize = 6;
+const HUNDREDTHS_OF_ROWS: [usize; 7] = [3, 6, 12, 25, 50, 75, 100];
+
+impl Probe<'_> {
+    /// `parts` are a fold's, or else the split's.
+    pub fn learning(&self, param: &str, parts: &Parts) -> Result<Lines> {
+        if parts.test.is_empty() {
+            return Err(unexplainable("There are no rows to validate on.", "Hold out some test rows, or use folds."));
+        }
+        let is_slow = self.kind == Kind::Kernel || learner(self.kind).seconds_per_pair(1).is_some();
+        let (mut draws, part) = (self.draws(), if is_slow { 4 } else { 1 });
+        let (train, test) =
+            (draws.spread(&parts.train, MOST_FITTED / part), draws.spread(&parts.test, MOST_SCORED / part));
+        let of = |whole: usize, hundredths: &[usize], least: usize| -> Vec<usize> {
+            hundredths.iter().map(|share| (whole * share / 100).max(least.min(whole))).collect()
+        };
+        let mut sizes = match param {
+            "rows" => of(train.len(), &HUNDREDTHS_OF_ROWS, 10),
+            "trees" if self.kind.param(param).is_some() => of(self.params.count(param), &TREES, 1),
+            "max_depth" if self.kind == Kind::Boosting => DEPTHS[..BOOSTED_DEPTHS].to_vec(),
+            "max_depth" if self.kind.param(param).is_some() => DEPTHS.to_vec(),
+            _ => {
+                return Err(unexplainable(
+                    "The model has no such curve.",
+                    "Choose rows, or for trees, their count or depth.",
+                ));
+            }
+        };
+        sizes.dedup();
+        let scores = vec![OnceLock::new(); sizes.len()];
+        let fit = |rows: &[u32], points: &[Params], first: usize, job: Job| {
+            let own = self.draws().spread(rows, MOST_SCORED / part);
+            let scored = |model: &dyn Model, rows: &[u32]| {
+                let predictions = Predictions::held_out(model, self.sample(rows), job.part(0.0, 1))?;
+                score(self.sample(predictions.rows(rows)), &predictions.values, self.metric)
+            };
+            learner(self.kind).fit(self.sample(rows), points, job, &|point, model| {
+                let of_own = if model.terms().is_some() { None } else { scored(&*model, &own)? };
+                _ = scores[first + point].set([of_own, scored(&*model, &test)?]);
+                Ok(())
+            })
+        };
+        if param == "rows" {
+            let whole = sizes.iter().sum::<usize>() as f64;
+            for (place, size) in sizes.iter().enumerate() {
+                let (rows, job) = (draws.spread(&train, *size), self.job.part(*size as f64 / whole, 1));
+                // A model may need more rows than the smallest share has.
+                if fit(&rows, std::slice::from_ref(self.params), place, job).is_err() {
+                    job.host.check_cancelled()?;
+                }
+            }
+        } else {
+            let at = |size: &usize| {
+                let mut params = self.params.clone();
+                params.0.insert(param.to_owned(), (*size).into());
+                params.0.get_mut("patience").filter(|_| param == "trees").into_iter().for_each(|it| *it = Value::Null);
+                params
+            };
+            fit(&train, &sizes.iter().map(at).collect::<Vec<_>>(), 0, self.job)?;
+        }
+        let line = |side: usize| scores.iter().map(|scores| scores.get().and_then(|scores| scores[side])).collect();
+        let values = sizes.iter().map(|size| *size as f64).collect();
+        let x = Positions { name: param.to_owned(), kind: ColumnType::Integer, values, levels: Vec::new() };
+        Ok(Lines { x, lines: vec![line(0), line(1)], rows: train.len(), metric: Some(self.metric) })
+    }
+}
