@@ -2,6 +2,7 @@
 
 mod charts;
 mod checked;
+mod checks;
 mod claimed;
 mod classes;
 mod compare;
@@ -9,6 +10,7 @@ mod detail;
 mod edges;
 mod equation;
 mod errors;
+mod explain;
 mod grid;
 mod history;
 #[cfg(test)]
@@ -31,10 +33,10 @@ use kernelwood_schema::text::counted;
 use leptos::prelude::*;
 
 use self::checked::{CheckBadge, CheckDetails};
+use self::checks::Checks;
 pub use self::claimed::{ClaimedResults, NotesCard};
 pub use self::detail::Choices;
 use self::detail::Detail;
-use self::edges::GridEdges;
 use self::history::History;
 pub use self::parts::go_to_top;
 pub use self::printed::printed_report;
@@ -64,7 +66,9 @@ pub fn Results() -> AnyView {
         Subject::new(run, &model)
     });
     let notices = move || {
-        let notices = run.get()?.report.notices.iter().filter(|notice| notice.code != "grid_edge").cloned().collect();
+        let report = run.get()?.report;
+        let is_check = |code: &str| code == "grid_edge" || report.checks.iter().any(|check| check.code.code() == code);
+        let notices = report.notices.iter().filter(|notice| !is_check(&notice.code)).cloned().collect();
         Some(view! { <NoticeList notices /> })
     };
     let shown_model = Signal::derive(move || subject.get().map(|subject| subject.model().name.clone()));
@@ -72,7 +76,7 @@ pub fn Results() -> AnyView {
         <Lead run=settled />
         <CheckDetails run=settled />
         {while_some(run, move |run| view! { <ModelsTable run shown_model choices /> }.into_any())}
-        {move || settled.get().map(|run| view! { <GridEdges run /> })}
+        {move || settled.get().map(|run| view! { <Checks run /> })}
         {notices}
         {move || settled.get().map(|run| view! { <Queries run is_full=choices.has_full_digits /> })}
         {while_some(subject, move |subject| view! { <Detail subject choices /> }.into_any())}

@@ -23,6 +23,14 @@ pub enum Clock {
 }
 
 impl Clock {
+    pub fn of(kind: kernelwood_schema::ColumnType) -> Option<Self> {
+        use kernelwood_schema::ColumnType::{Date, Datetime, Time};
+        [(Date, Self::Date), (Time, Self::Time), (Datetime, Self::DateTime)]
+            .into_iter()
+            .find(|it| it.0 == kind)
+            .map(|it| it.1)
+    }
+
     /// In seconds.
     pub(super) fn unit(self) -> f64 {
         if self == Self::Date { DAY } else { 1.0 }

@@ -56,6 +56,11 @@ impl Ruler {
         Self { is_nominal: names.len() <= 16, ..Self::categories(names) }
     }
 
+    /// With level labels, of which crowded ones are left out.
+    pub fn thinned(self) -> Self {
+        Self { is_nominal: false, ..self }
+    }
+
     /// With a plus sign on the ticks above zero.
     pub fn signed(mut self) -> Self {
         self.ticks = self.ticks.into_iter().map(|(at, label)| (at, with_plus(at, label))).collect();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{KernelAsk, PredictAsk, Problem, Request};
+use kernelwood_schema::{KernelAsk, PredictAsk, Problem, Request, View};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -73,14 +73,12 @@ fn is_worth_cancelling(question: &Question) -> bool {
 
 /// A drag asks faster than any answer comes, so each that does come is shown.
 fn follows_a_slider(question: &Question) -> bool {
-    matches!(
-        question,
-        Some((
-            Request::Kernel { about: KernelAsk::Curve { .. } | KernelAsk::Field { .. }, .. }
-                | Request::Predict { about: PredictAsk::Row { .. }, .. },
-            _
-        ))
-    )
+    match question.as_ref().map(|question| &question.0) {
+        Some(Request::Kernel { about, .. }) => matches!(about, KernelAsk::Curve { .. } | KernelAsk::Field { .. }),
+        Some(Request::Predict { about, .. }) => matches!(about, PredictAsk::Row { .. }),
+        Some(Request::View { view: View::Explain { about }, .. }) => !about.value.is_null(),
+        _ => false,
+    }
 }
 
 impl<T: Reply> Answer<T> {

@@ -4,7 +4,6 @@ mod axis;
 mod bars;
 mod heat;
 mod histogram;
-mod legend;
 mod relation;
 mod strips;
 #[cfg(test)]

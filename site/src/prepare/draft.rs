@@ -42,7 +42,7 @@ impl Draft {
                 Self { column, text: by, pairs: spelt(&into, usize::to_string), ..blank }
             }
             Step::Missing { codes } => Self { pairs: spelt(&codes, |codes| list_text(codes)), ..blank },
-            Step::DropMissing { columns } => {
+            Step::DropMissing { columns } | Step::DropRepeats { columns } => {
                 Self { flag: columns.is_some(), columns: columns.unwrap_or_default(), ..blank }
             }
             Step::Replace { columns, values } => Self { columns, pairs: spelt(&values, cell_text), ..blank },
@@ -82,6 +82,7 @@ impl Draft {
                 })?,
             },
             "drop_missing" => Step::DropMissing { columns: self.flag.then(columns).transpose()? },
+            "drop_repeats" => Step::DropRepeats { columns: self.flag.then(columns).transpose()? },
             "replace" => Step::Replace {
                 columns: columns()?,
                 values: self.pairs("Type a value to replace.", |old, new| Some((old.to_owned(), cell_of(new))))?,
@@ -176,6 +177,7 @@ mod tests {
         let steps = json!([
             {"op": "filter", "sql": "a > 1"},
             {"op": "drop_missing", "columns": ["b", "a"]},
+            {"op": "drop_repeats", "columns": ["b"]},
             {"op": "sample", "rows": 5},
             {"op": "select", "columns": ["b", "a"]},
             {"op": "rename", "names": {"b": "a", "a": "b"}},

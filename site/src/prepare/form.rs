@@ -96,7 +96,7 @@ fn fields(op: &Op, draft: RwSignal<Draft>, before: Memo<Preparation>, columns: M
             (picker(), text_field("Value", "For a median, leave the gaps: a model learns one in each fold.", text))
                 .into_any()
         }
-        "drop_missing" => {
+        "drop_missing" | "drop_repeats" => {
             let is_narrowed = Memo::new(move |_| draft.read().flag);
             let narrow =
                 check("Look only at some columns", is_narrowed.into(), move |is_on| draft.write().flag = is_on);

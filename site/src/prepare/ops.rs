@@ -18,6 +18,7 @@ pub const GROUPS: [(&str, &[Op]); 4] = [
         &[
             op("filter", "Filter rows", "Keeps the rows where a condition holds."),
             op("drop_missing", "Drop rows with gaps", "Removes each row that lacks a value."),
+            op("drop_repeats", "Drop repeated rows", "Keeps the first of the rows that are alike."),
             op("sample", "Sample rows", "Keeps some rows at random, by the seed."),
         ],
     ),

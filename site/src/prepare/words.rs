@@ -41,7 +41,10 @@ pub fn settings(step: &Step) -> String {
         Step::Unpack { column, into, .. } => format!("{column} into {}", list(into.iter().map(|part| &part.0))),
         Step::Missing { codes } => list(codes.iter().map(|(name, codes)| format!("{} in {name}", list_text(codes)))),
         Step::DropMissing { columns: None } => "in any column".to_owned(),
-        Step::DropMissing { columns: Some(columns) } => format!("in {}", list(columns.iter())),
+        Step::DropRepeats { columns: None } => "in every column".to_owned(),
+        Step::DropMissing { columns: Some(columns) } | Step::DropRepeats { columns: Some(columns) } => {
+            format!("in {}", list(columns.iter()))
+        }
         Step::Replace { columns, values } => {
             let swaps = values.iter().map(|(old, new)| format!("{} → {}", or_gap(old.clone()), or_gap(cell_text(new))));
             format!("{} in {}", list(swaps), list(columns.iter()))

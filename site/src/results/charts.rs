@@ -1,19 +1,26 @@
 //! The charts of one trained model, as arithmetic only.
 
+mod bars;
 mod class_pie;
 mod confusion;
 mod curves;
 mod grid;
 mod histogram;
+mod landscape;
+mod lines;
 mod pie;
+mod positions;
 mod scatter;
 mod tree;
 
+pub use bars::{Bars, Measure};
 pub use class_pie::ClassPie;
 pub use confusion::Confusion;
 pub use curves::{Curve, Tradeoff};
 pub use grid::Grid;
 pub use histogram::Histogram;
+pub use landscape::Landscape;
+pub use lines::{Dependence, Learning};
 pub use pie::{Pie, Tally};
 pub use scatter::{Cloud, Comparison};
 pub use tree::Tree;
@@ -35,6 +42,23 @@ pub struct Topic {
     pub target: String,
     /// `test row`, or `training row` where there are none.
     pub noun: &'static str,
+}
+
+/// What an explanation is about.
+#[derive(Clone, Debug, PartialEq)]
+pub struct About {
+    pub topic: Topic,
+    /// The one whose probability is explained.
+    pub class: Option<String>,
+}
+
+impl About {
+    /// Inside a sentence.
+    fn prediction(&self) -> String {
+        self.class
+            .as_ref()
+            .map_or_else(|| format!("predicted {}", self.topic.target), |class| format!("probability of “{class}”"))
+    }
 }
 
 /// How the scored rows of each class were predicted.
@@ -88,6 +112,11 @@ fn outcomes(classes: usize) -> Outcomes {
 #[cfg(test)]
 fn topic() -> Topic {
     Topic { target: "PE".to_owned(), noun: "test row" }
+}
+
+#[cfg(test)]
+fn about() -> About {
+    About { topic: topic(), class: None }
 }
 
 /// Draws a chart on a phone and on a desk, checks both, and gives the second.

@@ -44,7 +44,11 @@ fn steps_behind_scored_rows(recipe: &Recipe) -> impl Iterator<Item = &Step> {
     recipe.steps.iter().filter(move |step| match step {
         _ if is_spark => true,
         Step::Join { keep_unmatched, .. } => !keep_unmatched,
-        Step::DropMissing { .. } | Step::Filter { .. } | Step::Sample { .. } | Step::Sql { .. } => true,
+        Step::DropMissing { .. }
+        | Step::DropRepeats { .. }
+        | Step::Filter { .. }
+        | Step::Sample { .. }
+        | Step::Sql { .. } => true,
         Step::Derive { name, .. } => decides(name),
         Step::Replace { columns, .. } | Step::Fill { columns, .. } => columns.iter().any(decides),
         Step::Missing { codes } => codes.iter().any(|(name, _)| decides(name)),

@@ -1,13 +1,13 @@
 //! The chosen model in detail: its errors, or what it is made of.
 
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{ClassCurves, Residuals, THRESHOLD_STEPS, View, usual_bins};
+use kernelwood_schema::{ClassCurves, Kind, Residuals, THRESHOLD_STEPS, View, usual_bins};
 use leptos::prelude::*;
 
 use super::classes::Classes;
 use super::equation::Equation;
 use super::errors::Errors;
-use super::parts::either;
+use super::explain::{self, Explaining, Study};
 use super::subject::Subject;
 use super::trees::Trees;
 use super::words::{brief, capitalised};
@@ -22,8 +22,8 @@ pub struct Choices {
     /// `None` is the best.
     pub model: RwSignal<Option<String>>,
     pub has_full_digits: RwSignal<bool>,
-    /// Whether the equation or the trees are shown, and not the errors.
-    pub is_inside: RwSignal<bool>,
+    tab: RwSignal<Tab>,
+    pub explaining: Explaining,
     pub is_in_rmse: RwSignal<bool>,
     /// `None` suits the bins to the number of rows.
     pub bins: RwSignal<Option<usize>>,
@@ -40,7 +40,8 @@ impl Choices {
         Self {
             model: RwSignal::default(),
             has_full_digits: RwSignal::default(),
-            is_inside: RwSignal::default(),
+            tab: RwSignal::new(Tab::Errors),
+            explaining: Explaining::default(),
             is_in_rmse: RwSignal::default(),
             bins: RwSignal::default(),
             feature: RwSignal::default(),
@@ -59,8 +60,12 @@ impl Choices {
 #[derive(Clone, Copy, PartialEq)]
 enum Tab {
     Errors,
-    Equation,
-    Trees,
+    Importance,
+    Effects,
+    Row,
+    Learning,
+    /// The equation or the trees.
+    Inside,
 }
 
 #[component]
@@ -93,16 +98,31 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
         view! { <Work label="Training again" progress cancel=move || job().cancel() /> }
     };
 
-    let inside = Memo::new(move |_| match subject.read().model() {
-        model if model.coefficients.is_some() || !model.class_equations.is_empty() => Some((Tab::Equation, "Equation")),
-        model if model.trees > 0 => Some((Tab::Trees, if model.trees == 1 { "Tree" } else { "Trees" })),
-        _ => None,
+    let has_trees = Memo::new(move |_| subject.read().model().trees > 0);
+    let offered = Memo::new(move |_| {
+        let subject = subject.read();
+        let (model, mut offered) = (subject.model(), vec![(Tab::Errors, "Errors")]);
+        if model.kind != Kind::Baseline {
+            offered.extend([(Tab::Importance, "Importance"), (Tab::Effects, "Effects")]);
+            offered.extend([(Tab::Row, "One row"), (Tab::Learning, "Learning")]);
+        }
+        if model.trees > 0 {
+            offered.push((Tab::Inside, if model.trees == 1 { "Tree" } else { "Trees" }));
+        } else if model.coefficients.is_some() || !model.class_equations.is_empty() {
+            offered.push((Tab::Inside, "Equation"));
+        }
+        offered
     });
-    let tab =
-        Memo::new(move |_| inside.get().filter(|_| choices.is_inside.get()).map_or(Tab::Errors, |inside| inside.0));
+    let tab = Memo::new(move |_| {
+        Some(choices.tab.get()).filter(|tab| offered.read().iter().any(|it| it.0 == *tab)).unwrap_or(Tab::Errors)
+    });
     let tabs = move || {
-        let names = ["Errors", inside.get()?.1].map(|name| Signal::stored(name.to_owned()));
-        Some(either("What to show", names, choices.is_inside))
+        let button = move |(own, name): (Tab, &'static str)| {
+            let is_pressed = move || (tab.get() == own).to_string();
+            view! { <button aria-pressed=is_pressed on:click=move |_| choices.tab.set(own)>{name}</button> }
+        };
+        let buttons = Some(offered.get()).filter(|offered| offered.len() > 1)?.into_iter().map(button).collect_view();
+        Some(view! { <div class="segmented detail-tabs" role="group" aria-label="What to show">{buttons}</div> })
     };
     let line = move || {
         let subject = subject.read();
@@ -116,16 +136,24 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
                 }
                 None => format!("Errors on the {rows}{scored}. Click a bar or slice to list its rows."),
             },
-            Tab::Equation => format!("Fitted to the {} training rows.", count(subject.run.report.rows.train)),
-            Tab::Trees => "Click a question to fold or unfold what follows it.".to_owned(),
+            Tab::Importance => "What the model leans on, which need not be a cause.".to_owned(),
+            Tab::Effects => "How its predictions move with the features.".to_owned(),
+            Tab::Row => "Why one row gets its prediction.".to_owned(),
+            Tab::Learning => "Whether more would help.".to_owned(),
+            Tab::Inside if has_trees.get() => "Click a question to fold or unfold what follows it.".to_owned(),
+            Tab::Inside => format!("Fitted to the {} training rows.", count(subject.run.report.rows.train)),
         }
     };
     let body = move || match tab.get() {
         Tab::Errors if why_unscored.get().is_some() => ().into_any(),
         Tab::Errors if has_classes.get() => view! { <Classes subject trained curves choices /> }.into_any(),
         Tab::Errors => view! { <Errors subject trained residuals bins choices /> }.into_any(),
-        Tab::Equation => view! { <Equation subject choices /> }.into_any(),
-        Tab::Trees => view! { <Trees subject trained /> }.into_any(),
+        Tab::Importance => explain::importance(Study { subject, choices }),
+        Tab::Effects => explain::effects(Study { subject, choices }),
+        Tab::Row => explain::one_row(Study { subject, choices }),
+        Tab::Learning => explain::learning(Study { subject, choices }),
+        Tab::Inside if has_trees.get() => view! { <Trees subject trained /> }.into_any(),
+        Tab::Inside => view! { <Equation subject choices /> }.into_any(),
     };
     let has_failed = Memo::new(move |_| trained.read().is_none() && residuals.problem().or(curves.problem()).is_some());
     let (model, applying) = (Signal::derive(move || subject.read().model_ref()), expect_context::<Applying>());
@@ -147,7 +175,7 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
         {move || is_training.get().then(work)}
         {trouble(residuals)}
         {trouble(curves)}
-        <div class="stack" hidden=move || has_failed.get() && tab.get() != Tab::Equation>{body}</div>
+        <div class="stack" hidden=move || has_failed.get() && (tab.get() == Tab::Errors || has_trees.get() && tab.get() == Tab::Inside)>{body}</div>
     }
     .into_any()
 }

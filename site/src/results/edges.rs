@@ -44,7 +44,7 @@ pub fn GridEdges(run: Run) -> AnyView {
         return ().into_any();
     }
     view! {
-        <div class="card notice warn edges">
+        <div class="notice warn edges">
             <Icon glyph=Glyph::Warning />
             <div><p class="finding">"The best setting is on the edge of the grid"</p><ul>{warnings}</ul></div>
         </div>

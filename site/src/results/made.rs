@@ -24,6 +24,7 @@ pub fn model(kind: Kind, error: f64) -> ModelReport {
         grid_edges: Vec::new(),
         train: Some(metrics(error / 2.0)),
         test: Some(metrics(error)),
+        intervals: Vec::new(),
         test_rows: None,
         oob: None,
         intercept: None,
@@ -52,7 +53,9 @@ pub fn report(errors: &[f64]) -> Report {
         queries: Vec::new(),
         models: kinds.into_iter().zip(errors).map(|(kind, error)| model(kind, *error)).collect(),
         notices: Vec::new(),
+        checks: Vec::new(),
         seconds: 1.0,
+        check_seconds: 0.0,
         digest: String::new(),
     }
 }

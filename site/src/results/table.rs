@@ -23,6 +23,8 @@ enum Rows {
     Training,
     OutOfBag,
     Test,
+    /// Of the test score.
+    Interval,
 }
 
 impl Column {
@@ -32,6 +34,7 @@ impl Column {
             Rows::Training => "Training",
             Rows::OutOfBag => "Out-of-bag",
             Rows::Test => "Test",
+            Rows::Interval => return "95 % interval".to_owned(),
         };
         format!("{rows} {}", self.metric.label())
     }
@@ -42,14 +45,14 @@ impl Column {
             Rows::Folds => model.cv.as_ref()?.mean,
             Rows::Training => of(&model.train),
             Rows::OutOfBag => of(&model.oob),
-            Rows::Test => of(&model.test),
+            Rows::Test | Rows::Interval => of(&model.test),
         }
     }
 
     /// Whether a phone leaves it out.
     fn is_lesser(self, ranking: Self) -> bool {
         matches!(self.metric, Metric::Mae | Metric::BalancedAccuracy | Metric::F1 | Metric::LogLoss)
-            || self.rows == Rows::OutOfBag
+            || matches!(self.rows, Rows::OutOfBag | Rows::Interval)
             || (self.rows == Rows::Training && ranking.rows != Rows::Training)
     }
 }
@@ -79,6 +82,14 @@ impl Layout {
         others.dedup();
         let has_bags = report.models.iter().any(|model| model.oob.is_some());
         others.extend(has_bags.then_some(Column { rows: Rows::OutOfBag, metric: usual }));
+        let (tested, has_interval) = (report.metric, |model: &ModelReport| model.interval(report.metric).is_some());
+        if let Some(place) = others.iter().position(|column| *column == Column { rows: Rows::Test, metric: tested }) {
+            let interval =
+                report.models.iter().any(has_interval).then_some(Column { rows: Rows::Interval, metric: tested });
+            // It follows its score, also where that ranks the models.
+            let place = if has_folds { place + 1 } else { 0 };
+            others.splice(place..place, interval);
+        }
         others.retain(|column| *column != ranking);
         let scores = |column: Column| report.models.iter().filter_map(move |model| column.score(model));
         let errors = Precision::of(scores(Column { rows: scored, metric: Metric::Rmse }), 3);
@@ -90,6 +101,17 @@ impl Layout {
 
     fn text(&self, metric: Metric, score: Option<f64>) -> String {
         if matches!(metric, Metric::Rmse | Metric::Mae) { self.errors } else { self.shares }.text(score)
+    }
+
+    fn cell(&self, column: Column, model: &ModelReport) -> String {
+        let text = |score| self.text(column.metric, score);
+        match model.interval(column.metric) {
+            _ if column.rows != Rows::Interval => text(column.score(model)),
+            Some(it) => {
+                format!("{}{}{}", text(Some(it.low)), if it.low < 0.0 { " to " } else { "–" }, text(Some(it.high)))
+            }
+            None => text(None),
+        }
     }
 
     fn spread(&self, model: &ModelReport) -> Option<String> {
@@ -107,7 +129,7 @@ pub fn cells(report: &Report) -> Vec<Vec<String>> {
     let layout = Layout::new(report, false);
     let columns = || [layout.ranking].into_iter().chain(layout.others.iter().copied());
     let row = |model: &ModelReport| {
-        let mut scores: Vec<_> = columns().map(|column| layout.text(column.metric, column.score(model))).collect();
+        let mut scores: Vec<_> = columns().map(|column| layout.cell(column, model)).collect();
         scores[0] += &layout.spread(model).unwrap_or_default();
         [vec![model.name.clone(), model.settings()], scores].concat()
     };
@@ -138,8 +160,11 @@ pub fn explanation(run: &Run) -> String {
     let kernel = if has_kernel { " A kernel model has no training score." } else { "" };
     let has_bags = run.report.models.iter().any(|model| model.oob.is_some());
     let bags = if has_bags { " Out of bag, each training row is judged by the trees that did not see it." } else { "" };
+    let has_intervals = run.report.models.iter().any(|model| !model.intervals.is_empty());
+    let interval =
+        if has_intervals { " The interval is where the test score would lie with endless test rows." } else { "" };
     let label = capitalised(run.report.metric.label());
-    format!("{label} {meaning}{spread}.{gap}{kernel}{bags}")
+    format!("{label} {meaning}{spread}.{interval}{gap}{kernel}{bags}")
 }
 
 #[component]
@@ -218,7 +243,7 @@ fn row(
     let ranking = layout.ranking;
     let spread = layout.spread(model);
     let cell = |column: &Column| {
-        view! { <td class:lesser=column.is_lesser(ranking)>{layout.text(column.metric, column.score(model))}</td> }
+        view! { <td class:lesser=column.is_lesser(ranking) class:muted=column.rows == Rows::Interval>{layout.cell(*column, model)}</td> }
     };
     // The button is for the keyboard. Its click reaches the row, as a click anywhere else in it does.
     view! {
@@ -257,6 +282,16 @@ mod tests {
     fn headings(report: &Report) -> String {
         let Layout { ranking, others, .. } = Layout::new(report, false);
         [ranking].into_iter().chain(others).map(Column::heading).collect::<Vec<_>>().join(", ")
+    }
+
+    #[test]
+    fn an_interval_follows_its_test_score() {
+        let mut report = made::report(&[16.0, 4.0]);
+        report.models[1].intervals.push(kernelwood_schema::Interval { metric: Metric::Rmse, low: 3.5, high: 4.5 });
+        assert_eq!(cells(&report)[0][4..6], ["Test RMSE", "95 % interval"]);
+        assert_eq!(cells(&report)[1][4..6], ["4.00", "3.50–4.50"]);
+        report.models.iter_mut().for_each(|model| model.cv = None);
+        assert!(headings(&report).starts_with("Test RMSE, 95 % interval, Training"));
     }
 
     #[test]

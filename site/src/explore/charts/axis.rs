@@ -16,12 +16,7 @@ impl Axis<'_> {
     }
 
     pub fn clock(self) -> Option<Clock> {
-        match self.0.kind {
-            ColumnType::Date => Some(Clock::Date),
-            ColumnType::Time => Some(Clock::Time),
-            ColumnType::Datetime => Some(Clock::DateTime),
-            _ => None,
-        }
+        Clock::of(self.0.kind)
     }
 
     /// Whether each slot is one value or level.

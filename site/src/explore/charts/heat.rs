@@ -5,8 +5,8 @@ use std::sync::Arc;
 use kernelwood_schema::Matrix;
 use kernelwood_schema::text::counted;
 
-use super::legend::Legend;
 use super::{brief, r_text};
+use crate::chart::Legend;
 use crate::chart::{Anchor, Chart, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot, Text};
 use crate::number::{ABSENT, fixed};
 

@@ -4,8 +4,8 @@ use kernelwood_schema::text::{counted, exact};
 use kernelwood_schema::{ColumnType, Distribution, Slots};
 
 use super::axis::Axis;
-use super::legend::Legend;
 use super::{Subset, brief, strips};
+use crate::chart::Legend;
 use crate::chart::{Chart, Clock, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot};
 use crate::number::{ABSENT, digits_to_resolve, fixed, magnitude, percent, rounded, typeset};
 

@@ -6,8 +6,8 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{ColumnType, Pair, PairPoint};
 
 use super::axis::Axis;
-use super::legend::Legend;
 use super::{Subset, brief, r_text, strips};
+use crate::chart::Legend;
 use crate::chart::{
     Anchor, Chart, Csv, Dots, Frame, Hit, Ink, Labels, Point, Readout, Rect, Scene, Shape, Spot, Text, text_width,
 };

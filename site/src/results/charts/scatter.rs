@@ -45,12 +45,7 @@ impl Cloud {
     }
 
     fn clock(&self) -> Option<Clock> {
-        match (&self.comparison, self.points.x_type) {
-            (Comparison::ResidualToFeature(_), ColumnType::Date) => Some(Clock::Date),
-            (Comparison::ResidualToFeature(_), ColumnType::Time) => Some(Clock::Time),
-            (Comparison::ResidualToFeature(_), ColumnType::Datetime) => Some(Clock::DateTime),
-            _ => None,
-        }
+        Clock::of(self.points.x_type).filter(|_| matches!(self.comparison, Comparison::ResidualToFeature(_)))
     }
 
     fn x_name(&self) -> String {

@@ -1,6 +1,6 @@
 //! A line under a chart that says what its colours stand for.
 
-use crate::chart::{Anchor, Ink, Mark, Rect, Scene, Shape, Text, text_width};
+use super::{Anchor, Ink, Mark, Rect, Scene, Shape, Text, text_width};
 
 const SWATCH: f64 = 12.0;
 
