@@ -13,7 +13,7 @@ mod tests;
 use std::sync::Arc;
 
 use kernelwood_schema::text::significant;
-use kernelwood_schema::{Check, Concern, Metric, ModelReport, Params, Recipe, Report};
+use kernelwood_schema::{Check, Concern, Metric, ModelReport, ModelSpec, Params, Recipe, Report};
 
 use self::glance::Glance;
 use crate::Result;
@@ -28,6 +28,7 @@ use crate::split::Parts;
 /// A trained model, without what may be as large as its rows.
 pub struct Entrant<'a> {
     pub report: &'a ModelReport,
+    pub spec: &'a ModelSpec,
     pub params: Params,
     pub noise: Option<Arc<Noise>>,
     /// If its trees ask about the features themselves.
@@ -59,9 +60,14 @@ impl Audit<'_> {
     pub fn checks(&self) -> Result<Vec<Check>> {
         let glance = self.glance(self.draws().spread(&self.parts.train, Glance::ROWS))?;
         let [group, time] = structure::check(self, &glance)?;
-        let mut checks = vec![leak::check(self, &glance, &group)?, repeats::check(self, &glance)?, group, time];
-        checks.push(rivals::against_baseline(self));
-        checks.push(overfit::check(self)?);
+        let mut checks = vec![
+            or_skipped(Concern::Leakage, "It", leak::check(self, &glance, &group))?,
+            or_skipped(Concern::SameRows, "It", repeats::check(self, &glance))?,
+            group,
+            time,
+            rivals::against_baseline(self),
+            or_skipped(Concern::Overfitting, "It", overfit::check(self))?,
+        ];
         checks.extend(classes::check(self)?);
         checks.extend(rivals::best_two(self));
         Ok(checks)
@@ -96,6 +102,16 @@ impl Audit<'_> {
             Some(score) => Noise::new(sample, &predictions.values, self.metric(), score, together),
             None => Ok(None),
         }
+    }
+}
+
+/// A check that fails must not cost the run its results.
+fn or_skipped(concern: Concern, what: &str, made: Result<Check>) -> Result<Check> {
+    match made {
+        Err(problem) if !problem.is_cancelled() => {
+            Ok(Check::skipped(concern, format!("{what} could not be tried. {}", problem.message)))
+        }
+        made => made,
     }
 }
 

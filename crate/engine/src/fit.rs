@@ -29,6 +29,7 @@ use serde_json::Value;
 use self::components::Reduced;
 pub use self::points::most_columns;
 pub use self::saved::Shape;
+use crate::memory::too_large;
 use crate::prepare::{Feature, LevelGroups, Sample};
 use crate::{Host, Result};
 
@@ -55,6 +56,16 @@ pub fn fit_one(kind: Kind, sample: Sample, params: &Params, job: Job) -> Result<
     };
     learner(kind).fit(sample, std::slice::from_ref(params), job, &keep)?;
     Ok(fitted.into_inner().expect("a learner delivers a model for each point"))
+}
+
+/// For a fit that was not part of the run's own estimate.
+pub fn check_room_to_refit(kind: Kind, sample: Sample, params: &Params, job: Job) -> Result<()> {
+    match learner(kind).peak_bytes(sample, params) {
+        needed if needed > job.budget as u64 => {
+            Err(too_large("Fitting the model again", needed, job.budget as u64, ""))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Takes the model of the grid point with this index, so that a grid's models need not all be kept.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{Folds, Kind, Metric, ModelSpec, Notice, Recipe, Split, Step};
+use crate::{Folds, Kind, Metric, ModelSpec, Notice, Recipe, Split, Step, Term, TermPath};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -92,8 +92,12 @@ pub struct Remedy {
 pub enum Change {
     DropFeatures(Vec<String>),
     /// For the split and the folds.
-    SplitByGroup(String),
-    SplitByTime(String),
+    SplitBy {
+        column: String,
+        is_time: bool,
+        /// The column's values allow no more.
+        most_folds: usize,
+    },
     AddStep(Step),
     AddModel(Kind),
     DropModel(String),
@@ -116,16 +120,19 @@ impl Change {
             Self::DropFeatures(names) => {
                 recipe.features.get_or_insert_with(|| features.to_vec());
                 drop_features(recipe, names);
+                recipe.models.iter_mut().for_each(|model| drop_terms(model, names));
             }
-            Self::SplitByGroup(column) | Self::SplitByTime(column) => {
-                let (is_time, column) = (matches!(self, Self::SplitByTime(_)), column.clone());
-                let count = recipe.folds.stated_count().unwrap_or(Folds::USUAL_COUNT);
+            Self::SplitBy { column, is_time, most_folds } => {
+                let (is_time, column) = (*is_time, column.clone());
+                let count = recipe.folds.stated_count().unwrap_or(Folds::USUAL_COUNT).min(*most_folds);
                 let test = recipe.split.test_share().filter(|share| *share > 0.0).unwrap_or(Split::USUAL_TEST_SHARE);
                 if !is_time {
                     drop_features(recipe, std::slice::from_ref(&column));
                 }
                 recipe.folds = match count {
                     0 => Folds::None,
+                    // A grid still needs folds to choose by.
+                    1 => std::mem::replace(&mut recipe.folds, Folds::None),
                     _ if is_time => Folds::Time { column: column.clone(), count },
                     _ => Folds::Group { column: column.clone(), count },
                 };
@@ -158,12 +165,25 @@ impl Change {
     }
 }
 
-/// From each list of features that is stated.
+/// From each list of features that is stated. A model that is left with none gets the recipe's.
 fn drop_features(recipe: &mut Recipe, names: &[String]) {
     let of_models = recipe.models.iter_mut().map(|model| &mut model.features);
     for features in of_models.chain([&mut recipe.features]).flatten() {
         features.retain(|feature| !names.contains(feature));
     }
+    recipe.models.iter_mut().for_each(|model| drop(model.features.take_if(|features| features.is_empty())));
+}
+
+/// A kernel model's terms come before any list of features.
+fn drop_terms(model: &mut ModelSpec, names: &[String]) {
+    let (lists, is_kept) = (model.term_lists(), |term: &Term| term.columns().iter().all(|it| !names.contains(it)));
+    if lists.iter().flatten().all(is_kept) {
+        return;
+    }
+    // These go by the terms' places, which change.
+    model.grid.retain(|param, _| TermPath::parse(param).is_none());
+    let kept = lists.into_iter().map(|terms| terms.into_iter().filter(is_kept).collect::<Vec<_>>());
+    model.state("terms", kept.filter(|terms| !terms.is_empty()).map(|terms| Term::list_value(&terms)).collect());
 }
 
 /// Where a score would probably lie with no end of test rows.

@@ -58,7 +58,7 @@ pub struct Shares {
     pub actual: String,
     pub prediction: f64,
     /// Whether contributions are to the score that boosting turns into a probability.
-    pub is_log_odds: bool,
+    pub is_of_score: bool,
     /// Whether contributions are estimates, though they add up all the same.
     pub is_sampled: bool,
 }

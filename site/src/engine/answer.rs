@@ -54,20 +54,24 @@ pub fn use_answer<T: Reply>(request: impl Fn() -> Option<Request> + Send + Sync 
         answer.ask_again();
     });
     on_cleanup(move || {
-        if question.try_with_untracked(is_worth_cancelling) == Some(true) {
+        let is_a_refit = |question: &Question| matches!(question, Some((Request::View { .. }, _))) && is_cancel_cheap();
+        if question.try_with_untracked(|question| is_worth_cancelling(question) || is_a_refit(question)) == Some(true) {
             answer.job.cancel();
         }
     });
     answer
 }
 
+/// Without shared memory, cancelling ends the worker and loses all that it has read and trained.
+fn is_cancel_cheap() -> bool {
+    js_sys::Reflect::get(&window(), &"crossOriginIsolated".into()).is_ok_and(|is| is.is_truthy())
+}
+
 fn is_worth_cancelling(question: &Question) -> bool {
-    // Without shared memory, cancelling ends the worker and loses all that it has read and trained.
-    let is_cheap = || js_sys::Reflect::get(&window(), &"crossOriginIsolated".into()).is_ok_and(|is| is.is_truthy());
     match question {
         // The next page of a grid needs the columns that this one is loading.
         Some((Request::Rows { .. } | Request::SortedRows { .. } | Request::Profile { .. }, _)) => false,
-        _ => !follows_a_slider(question) && is_cheap(),
+        _ => !follows_a_slider(question) && is_cancel_cheap(),
     }
 }
 

@@ -59,6 +59,12 @@ impl About {
             .as_ref()
             .map_or_else(|| format!("predicted {}", self.topic.target), |class| format!("probability of “{class}”"))
     }
+
+    /// The same, to start a line. Its first word is ours, so a capital never changes a name.
+    fn heading(&self) -> String {
+        let prediction = self.prediction();
+        prediction[..1].to_uppercase() + &prediction[1..]
+    }
 }
 
 /// How the scored rows of each class were predicted.

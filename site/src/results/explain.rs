@@ -138,7 +138,7 @@ impl Study {
             let made = answer.get().zip(answer.asked()).map(|(data, asked)| draw(data, untrack(|| self.about(&asked))));
             chart.set(made);
         });
-        let is_slow = Memo::new(move |_| answer.job.is_running() && about.read().value.is_null());
+        let is_slow = Memo::new(move |_| answer.job.is_running());
         let status = (trouble(answer), move || is_slow.get().then(|| work(answer, "Explaining"))).into_any();
         self.card(name, chart, Signal::derive(move || answer.is_pending()), controls, status)
     }

@@ -235,7 +235,14 @@ fn train_prints_results_and_keeps_notices_apart() {
     let first_words: Vec<_> = outcome.stdout.lines().filter_map(|line| line.split_whitespace().next()).collect();
     assert_eq!(first_words[2..4], ["Model", "linear"], "{}", outcome.stdout);
     assert!(outcome.stdout.lines().any(|line| line.split_whitespace().eq(["x", "3.000000"])), "{}", outcome.stdout);
-    assert_eq!(outcome.stderr, "note: \"flat\" is left out: it is the same in every row.\n");
+    let notes = [
+        r#"note: "flat" is left out: it is the same in every row."#,
+        concat!(
+            r#"note: A feature gives the target away. "x" alone explains 100.0 % of "y", on 64 rows. "#,
+            "Keep it only if it is known before the target is. Remedy: Look for other columns."
+        ),
+    ];
+    assert_eq!(outcome.stderr.lines().collect::<Vec<_>>(), notes);
 }
 
 #[test]

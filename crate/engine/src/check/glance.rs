@@ -1,7 +1,7 @@
 //! A few training rows, and how alike their targets are when a column puts them in order.
 
 use crate::prepare::Target;
-use crate::sort::order;
+use crate::sort::{order, sort_key};
 use crate::table::Column;
 use crate::{Host, Result};
 
@@ -29,6 +29,11 @@ pub struct Pairs {
 impl Pairs {
     pub fn mean(self) -> f64 {
         self.distance / self.count as f64
+    }
+
+    /// By a tenth, and beyond luck.
+    pub fn are_alike(self) -> bool {
+        1.0 - self.mean() > f64::max(0.1, 3.5 / (self.count as f64).sqrt())
     }
 
     pub fn plus(self, other: Self) -> Self {
@@ -60,6 +65,27 @@ impl Glance {
         Ok(self.in_order(&order(&column.values(&self.rows), host)?))
     }
 
+    /// Whether neighbours are alike, or the target's mean differs between ten stretches of the column's order.
+    pub fn drifts_along(&self, column: &Column, host: &dyn Host) -> Result<bool> {
+        /// Chance passes it once in 200 times, for χ² with nine degrees of freedom.
+        const BORDER: f64 = 23.6;
+        let (order, commonest) = (order(&column.values(&self.rows), host)?, self.commonest().0);
+        let mark = |(_, place): &(u64, u32)| match self.marks[*place as usize] {
+            class if self.has_classes => f64::from(u8::from(sort_key(class) == commonest)),
+            rank => rank,
+        };
+        let (marks, count) = (order.iter().map(mark).collect::<Vec<f64>>(), order.len() as f64);
+        let mean = marks.iter().sum::<f64>() / count;
+        let square = |rows: &[f64]| {
+            let sum: f64 = rows.iter().map(|mark| mark - mean).sum();
+            sum * sum / rows.len() as f64
+        };
+        let [between, all] =
+            [marks.len().div_ceil(10).max(1), 1].map(|size| marks.chunks(size).map(square).sum::<f64>());
+        let [same, different] = self.in_order(&order);
+        Ok(between > BORDER * all / count || same.plus(different).are_alike())
+    }
+
     pub fn in_order(&self, order: &[(u64, u32)]) -> [Pairs; 2] {
         let mut pairs = [Pairs::default(); 2];
         for pair in order.windows(2) {
@@ -73,6 +99,28 @@ impl Glance {
 
     /// How many rows lack the commonest target. With few, any column may seem to tell them apart.
     pub fn uncommon_rows(&self) -> usize {
-        self.rows.len() - self.by_target.chunk_by(|a, b| a.0 == b.0).map(<[_]>::len).max().unwrap_or(0)
+        self.rows.len() - self.commonest().1
+    }
+
+    /// The sort key of the commonest target, and how many rows have it.
+    pub fn commonest(&self) -> (u64, usize) {
+        self.runs().map(|run| (run[0].0, run.len())).max_by_key(|(_, rows)| *rows).unwrap_or_default()
+    }
+
+    /// The share of all pairs of rows whose targets differ.
+    pub fn unlike_share(&self) -> f64 {
+        let shares = self.runs().map(|run| run.len() as f64 / self.rows.len() as f64);
+        1.0 - shares.map(|share| share * share).sum::<f64>()
+    }
+
+    fn runs(&self) -> impl Iterator<Item = &[(u64, u32)]> {
+        self.by_target.chunk_by(|a, b| a.0 == b.0)
+    }
+
+    /// The rows that have a value in the column. `None` if all do.
+    pub fn where_present(&self, column: &Column, target: &Target, host: &dyn Host) -> Result<Option<Self>> {
+        let values = if column.missing() > 0 { column.values(&self.rows) } else { return Ok(None) };
+        let rows: Vec<u32> = self.rows.iter().zip(values).filter(|it| !it.1.is_nan()).map(|it| *it.0).collect();
+        (rows.len() < self.rows.len()).then(|| Self::new(rows, target, host)).transpose()
     }
 }

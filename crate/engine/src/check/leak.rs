@@ -16,20 +16,31 @@ const FEWEST_UNCOMMON_ROWS: usize = 12;
 /// What a formula leaves unexplained, when its result has been rounded.
 const ROUNDING: f64 = 1e-7;
 
-/// A column that `group` has fired for is left to it.
+/// A sample with fewer rows than this that lack its commonest target gets more of them.
+const ENOUGH_UNCOMMON_ROWS: usize = 100;
+
+/// That a column foretells the target is left to `group`, if that has fired for it.
 pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
     let (target, made) = (quoted(&audit.recipe.target), made_from_target(audit));
-    let is_group =
-        |name: &str| matches!(group.remedy.as_ref().map(|it| &it.change), Some(Change::SplitByGroup(it)) if it == name);
-    let can_measure = glance.uncommon_rows() >= FEWEST_UNCOMMON_ROWS;
+    let change = group.remedy.as_ref().map(|remedy| &remedy.change);
+    let is_group = |name: &str| matches!(change, Some(Change::SplitBy { column, .. }) if column == name);
+    let fuller = with_more_uncommon_rows(audit, glance)?;
+    let glance = fuller.as_ref().unwrap_or(glance);
     let (mut leaks, mut evidence, mut strongest) = (Vec::new(), String::new(), (f64::INFINITY, ""));
-    for feature in audit.features().iter().filter(|feature| !is_group(&feature.name)) {
-        let left = if can_measure { unexplained(audit, glance, feature)? } else { f64::INFINITY };
+    for feature in audit.features() {
+        // Gaps may give a class away, or hide that the other rows do.
+        let present = glance.where_present(&feature.column, audit.target, audit.job.host)?;
+        let (mut left, mut rows, mut is_banded) = (f64::INFINITY, 0, false);
+        for glance in present.iter().chain([glance]).filter(|it| it.uncommon_rows() >= FEWEST_UNCOMMON_ROWS) {
+            let own = if is_group(&feature.name) { f64::INFINITY } else { unexplained(audit, glance, feature)? };
+            (left, rows) = if left < own.min(LEAST_UNEXPLAINED) { (left, rows) } else { (own, glance.rows.len()) };
+            is_banded |= audit.target.classes.is_empty() && is_banded_target(audit, glance, feature)?;
+        }
         let why = if made.contains(&feature.name) {
             format!("is made from {target} in a step")
         } else if left < LEAST_UNEXPLAINED {
-            format!("alone explains {} of {target}, on {}", percent(1.0 - left), counted(glance.rows.len(), "row"))
-        } else if can_measure && audit.target.classes.is_empty() && is_banded_target(audit, glance, feature)? {
+            format!("alone explains {} of {target}, on {}", percent(1.0 - left), counted(rows, "row"))
+        } else if is_banded {
             format!("is {target} cut into bands: it changes only at borders of it")
         } else {
             strongest = if left < strongest.0 { (left, &*feature.name) } else { strongest };
@@ -70,6 +81,22 @@ pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
             }
         }
     })
+}
+
+/// A sample of a large table may hold next to none of a rare class.
+fn with_more_uncommon_rows(audit: &Audit, glance: &Glance) -> Result<Option<Glance>> {
+    let (train, commonest, mut uncommon) = (&audit.parts.train, glance.commonest().0, Vec::new());
+    if glance.uncommon_rows() >= ENOUGH_UNCOMMON_ROWS || glance.rows.len() == train.len() {
+        return Ok(None);
+    }
+    audit.target.column.visit_rows(train, audit.job.host, &mut |first, values| {
+        let rows = values.iter().zip(&train[first..]);
+        uncommon.extend(rows.filter(|(value, _)| sort_key(**value) != commonest).map(|(_, row)| *row));
+    })?;
+    let mut rows = audit.draws().spread(&uncommon, ENOUGH_UNCOMMON_ROWS);
+    let common = glance.by_target.iter().filter(|(key, _)| *key == commonest);
+    rows.extend(common.map(|(_, place)| glance.rows[*place as usize]));
+    audit.glance(rows).map(Some)
 }
 
 /// The share of the target's variation that is left between rows that are neighbours in the feature. Whatever function

@@ -19,7 +19,7 @@ pub fn check(audit: &Audit) -> Result<Check> {
     let Some((metric, [_, guess])) = scores(audit, audit.baseline) else {
         return Ok(needs_held_out_rows(Concern::Overfitting));
     };
-    let mut outcome = Check::skipped(Concern::Overfitting, "No model has both a training score and another.");
+    let (mut passed, mut untested) = (None, None);
     for model in audit.models {
         let Some((_, [own, new])) = scores(audit, model) else { continue };
         let (name, label) = (quoted(&model.report.name), metric.label());
@@ -28,25 +28,44 @@ pub fn check(audit: &Audit) -> Result<Check> {
         let [own_loss, new_loss, guess_loss] = [own, new, guess].map(|score| metric.loss(score));
         let is_luck = model.report.interval(metric).is_some_and(|it| (it.low..=it.high).contains(&own));
         let has_gap = new_loss > WIDEST_RATIO * own_loss && new_loss - own_loss > LEAST_GAP * guess_loss && !is_luck;
-        let is_ensemble = matches!(model.report.kind, Kind::Forest | Kind::Boosting);
-        let part = if has_gap && is_ensemble { better_part(audit, model)? } else { None };
-        let tamer = match part {
-            Some((param, value, words)) => {
-                evidence += &words;
-                Some((param, vec![value]))
+        let note = match if has_gap { cure(audit, model, guess)? } else { Cure::Needless("") } {
+            Cure::Try(param, values, words) => return Ok(fired(audit, model, evidence + &words, param, values)),
+            Cure::Needless(note) => note,
+            Cure::Unknown => {
+                evidence += " Only test rows, and trees with no pca before them, can show whether that does harm.";
+                untested.get_or_insert(Check::skipped(Concern::Overfitting, evidence));
+                continue;
             }
-            None if has_gap && !is_ensemble => tamer_values(model, audit.target.classes.is_empty().then_some(guess)),
-            None => None,
         };
-        if let Some((param, values)) = tamer {
-            return Ok(fired(audit, model, evidence, param, values));
-        }
-        if outcome.finding == kernelwood_schema::Finding::Skipped {
-            let usual = if has_gap && is_ensemble { " Such a gap is usual for many trees." } else { "" };
-            outcome = Check::passed(Concern::Overfitting, evidence + usual);
-        }
+        passed.get_or_insert(Check::passed(Concern::Overfitting, evidence + note));
     }
-    Ok(outcome)
+    let unscored = || Check::skipped(Concern::Overfitting, "No model has both a training score and another.");
+    Ok(untested.or(passed).unwrap_or_else(unscored))
+}
+
+/// What can be done about a gap between a model's scores.
+enum Cure {
+    /// A parameter, tamer values of it, and any evidence for them.
+    Try(&'static str, Vec<f64>, String),
+    /// Says why.
+    Needless(&'static str),
+    Unknown,
+}
+
+fn cure(audit: &Audit, model: &Entrant, guess: f64) -> Result<Cure> {
+    let kind = model.report.kind;
+    if matches!(kind, Kind::Forest | Kind::Boosting) || (kind == Kind::Tree && audit.report.fold_count() == 0) {
+        return better_part(audit, model);
+    }
+    let Some((param, values)) = tamer_values(model, audit.target.classes.is_empty().then_some(guess)) else {
+        return Ok(Cure::Needless(""));
+    };
+    let side = |value: f64| value.total_cmp(&model.params.get(param).as_f64().unwrap_or(f64::INFINITY));
+    let was_tamer = |tried: &Value| tried.as_f64().is_some_and(|tried| side(tried) == side(values[values.len() - 1]));
+    Ok(match model.spec.stated(param).iter().any(was_tamer) {
+        true => Cure::Needless(" The folds preferred it to tamer values."),
+        false => Cure::Try(param, values, String::new()),
+    })
 }
 
 /// On the training rows, and on the test rows or else in the folds.
@@ -72,15 +91,17 @@ fn fired(audit: &Audit, model: &Entrant, evidence: String, param: &str, values: 
 }
 
 /// Shallower or fewer trees are a part of the model, so they are tried without another fit.
-fn better_part(audit: &Audit, model: &Entrant) -> Result<Option<(&'static str, f64, String)>> {
+fn better_part(audit: &Audit, model: &Entrant) -> Result<Cure> {
     let (Some(whole), rows) = (&model.ensemble, audit.draws().spread(&audit.parts.test, Glance::ROWS / 2)) else {
-        return Ok(None);
+        return Ok(Cure::Unknown);
     };
     let test = |part: &Ensemble| audit.test(part, audit.sample(&model.features, &rows), audit.together, audit.job);
-    let Some(of_whole) = test(whole)? else { return Ok(None) };
-    let (is_forest, rounds) = (model.report.kind == Kind::Forest, whole.count / whole.trees_per_round());
+    let Some(of_whole) = test(whole)? else { return Ok(Cure::Unknown) };
+    let (is_forest, rounds) = (model.report.kind != Kind::Boosting, whole.count / whole.trees_per_round());
     let mut size = if is_forest { whole.depth.min(16) } else { rounds };
-    let (mut best, mut most) = (None, LEAST_GAIN * audit.metric().loss(of_whole.score));
+    let needless =
+        Cure::Needless(" Such a gap is usual for trees, and fewer or shallower ones do little or no better.");
+    let (mut best, mut most) = (needless, LEAST_GAIN * audit.metric().loss(of_whole.score));
     let mut last = f64::NEG_INFINITY;
     while size > 1 {
         size /= 2;
@@ -93,7 +114,8 @@ fn better_part(audit: &Audit, model: &Entrant) -> Result<Option<(&'static str, f
                 if is_forest { format!("Cut to depth {size}") } else { format!("After {}", counted(size, "round")) };
             let words =
                 format!(" {how}, it does better on test rows by {} ± {}.", figure(lead.size), figure(lead.margin));
-            (best, most) = (Some((if is_forest { "max_depth" } else { "trees" }, size as f64, words)), lead.size);
+            (best, most) =
+                (Cure::Try(if is_forest { "max_depth" } else { "trees" }, vec![size as f64], words), lead.size);
         }
         if lead.size < last.max(0.0) {
             break;

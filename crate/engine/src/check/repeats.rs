@@ -18,29 +18,63 @@ const BY_CHANCE: f64 = 0.005;
 /// After each of the first columns, the training rows that no test row starts like are dropped.
 const SIEVED_COLUMNS: usize = 8;
 const SIEVE_BITS: u32 = 18;
+/// Rows that are alike by chance have different targets at least this share as often as any two rows have.
+const LEAST_DISAGREEMENT: f64 = 0.1;
 
 pub fn check(audit: &Audit, glance: &Glance) -> Result<Check> {
-    let (train, host) = (&audit.parts.train, audit.job.host);
     let test = audit.draws().spread(&audit.parts.test, Glance::ROWS);
     if test.is_empty() {
         return Ok(Check::skipped(Concern::SameRows, "There are no test rows."));
     }
-    let of_features = audit.features().iter().map(|feature| &*feature.column);
-    let columns: Vec<&Column> = [&*audit.target.column].into_iter().chain(of_features).collect();
+    let columns: Vec<&Column> = audit.features().iter().map(|feature| &*feature.column).collect();
+    let [copies, near_copies] = matches(audit, &columns, &test)?;
+    let telling = unlikely(audit, glance, &[&columns[..], &[&audit.target.column]].concat(), &copies)?;
+    // Columns that go together repeat more rows than independent ones would, but then not always with their target.
+    let disagreeing = unlikely(audit, glance, &columns, &near_copies)?;
+    let is_chance = disagreeing > 1 && disagreeing as f64 > LEAST_DISAGREEMENT * glance.unlike_share() * telling as f64;
+    let drawn = if test.len() < audit.parts.test.len() { " drawn at random" } else { "" };
+    let (found, share) = (count(copies.len()), percent(copies.len() as f64 / test.len() as f64));
+    let evidence = format!(
+        "Equal to a training row in the target and every feature: {found} of {}{drawn} ({share}).",
+        counted(test.len(), "test row")
+    );
+    if is_chance || telling < FEWEST_COPIES || (telling as f64) < LEAST_SHARE * test.len() as f64 {
+        let why = if copies.is_empty() { "" } else { " That is too few to matter, or what chance gives." };
+        return Ok(Check::passed(Concern::SameRows, evidence + why));
+    }
+    let names = audit.features().iter().map(|feature| feature.name.clone()).chain([audit.recipe.target.clone()]);
+    let step = Step::DropRepeats { columns: (columns.len() + 1 < audit.table.fields().len()).then(|| names.collect()) };
+    let evidence = evidence + " A model can score well on those by memory.";
+    Ok(Check::fired(Concern::SameRows, evidence, "Drop the repeated rows".to_owned(), Change::AddStep(step)))
+}
+
+/// The test rows that equal a training row in the columns and the target, and those that only do in the columns.
+fn matches(audit: &Audit, columns: &[&Column], test: &[u32]) -> Result<[Vec<u32>; 2]> {
+    let (host, target) = (audit.job.host, &audit.target.column);
     let (mut hashes, mut sieve) = (vec![0; test.len()], vec![false; 1 << SIEVE_BITS]);
     for (passed, column) in columns.iter().enumerate() {
         host.check_cancelled()?;
-        for (hash, value) in hashes.iter_mut().zip(column.values(&test)) {
+        for (hash, value) in hashes.iter_mut().zip(column.values(test)) {
             *hash = extended(*hash, value);
             sieve[slot(*hash)] |= passed < SIEVED_COLUMNS;
         }
     }
-    let mut wanted: Vec<(u64, u32)> = hashes.into_iter().zip(test.iter().copied()).collect();
+    // Each test row is sought twice: with its target, and then without.
+    let whole = hashes.iter().zip(target.values(test)).map(|(hash, value)| extended(*hash, value));
+    let mut wanted: Vec<(u64, u32)> = whole.chain(hashes.iter().copied()).zip(0..).collect();
     sort(&mut wanted, host)?;
 
-    let mut is_copy = vec![false; wanted.len()];
+    let mut is_found = vec![false; wanted.len()];
+    let mut find = |hash: u64| {
+        let later = &wanted[wanted.partition_point(|(other, _)| *other < hash)..];
+        for (_, place) in later.iter().take_while(|(other, _)| *other == hash) {
+            if std::mem::replace(&mut is_found[*place as usize], true) {
+                break;
+            }
+        }
+    };
     let (mut rows, mut hashes, mut values) = ([0; BLOCK_ROWS], [0; BLOCK_ROWS], [0.0; BLOCK_ROWS]);
-    for block in train.chunks(BLOCK_ROWS) {
+    for block in audit.parts.train.chunks(BLOCK_ROWS) {
         host.check_cancelled()?;
         let mut left = block.len();
         rows[..left].copy_from_slice(block);
@@ -52,38 +86,30 @@ pub fn check(audit: &Audit, glance: &Glance) -> Result<Check> {
                 left += usize::from(passed >= SIEVED_COLUMNS || sieve[slot(hashes[left])]);
             }
         }
-        for hash in &hashes[..left] {
-            let mut place = wanted.partition_point(|(other, _)| other < hash);
-            while wanted.get(place).is_some_and(|(other, _)| other == hash) && !is_copy[place] {
-                (is_copy[place], place) = (true, place + 1);
-            }
+        target.gather(&rows[..left], &mut values[..left]);
+        for (hash, value) in hashes[..left].iter().zip(values) {
+            find(*hash);
+            find(extended(*hash, value));
         }
     }
-    let copies: Vec<u32> = wanted.iter().zip(is_copy).filter(|(_, is_copy)| *is_copy).map(|(row, _)| row.1).collect();
+    let mut found = [Vec::new(), Vec::new()];
+    for (place, row) in test.iter().enumerate().filter(|(place, _)| is_found[test.len() + place]) {
+        found[usize::from(!is_found[place])].push(*row);
+    }
+    Ok(found)
+}
 
-    let mut expected = vec![train.len() as f64; copies.len()];
-    for column in columns.iter().filter(|_| !copies.is_empty()) {
-        let seen = order(&column.values(&glance.rows), host)?;
-        for (expected, key) in expected.iter_mut().zip(column.values(&copies).into_iter().map(sort_key)) {
+/// How many of the rows independent columns would hardly have repeated.
+fn unlikely(audit: &Audit, glance: &Glance, columns: &[&Column], rows: &[u32]) -> Result<usize> {
+    let mut expected = vec![audit.parts.train.len() as f64; rows.len()];
+    for column in columns.iter().filter(|_| !rows.is_empty()) {
+        let seen = order(&column.values(&glance.rows), audit.job.host)?;
+        for (expected, key) in expected.iter_mut().zip(column.values(rows).into_iter().map(sort_key)) {
             let alike = seen.partition_point(|it| it.0 <= key) - seen.partition_point(|it| it.0 < key);
             *expected *= alike.max(1) as f64 / seen.len() as f64;
         }
     }
-    let telling = expected.iter().filter(|expected| **expected < BY_CHANCE).count();
-    let drawn = if test.len() < audit.parts.test.len() { " drawn at random" } else { "" };
-    let (found, share) = (count(copies.len()), percent(copies.len() as f64 / test.len() as f64));
-    let evidence = format!(
-        "Equal to a training row in the target and every feature: {found} of {}{drawn} ({share}).",
-        counted(test.len(), "test row")
-    );
-    if telling < FEWEST_COPIES || (telling as f64) < LEAST_SHARE * test.len() as f64 {
-        let why = if copies.is_empty() { "" } else { " That is too few to matter, or what chance gives." };
-        return Ok(Check::passed(Concern::SameRows, evidence + why));
-    }
-    let names = audit.features().iter().map(|feature| feature.name.clone()).chain([audit.recipe.target.clone()]);
-    let step = Step::DropRepeats { columns: (columns.len() < audit.table.fields().len()).then(|| names.collect()) };
-    let evidence = evidence + " A model can score well on those by memory.";
-    Ok(Check::fired(Concern::SameRows, evidence, "Drop the repeated rows".to_owned(), Change::AddStep(step)))
+    Ok(expected.iter().filter(|expected| **expected < BY_CHANCE).count())
 }
 
 fn extended(hash: u64, value: f64) -> u64 {

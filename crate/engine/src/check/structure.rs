@@ -8,10 +8,10 @@ use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Change, Check, ColumnType, Concern, Folds, Kind, Split};
 
 use self::suspects::{Suspect, of_some_groups};
-use super::{Audit, Glance, figure};
+use super::{Audit, Glance, figure, or_skipped};
 use crate::Result;
 use crate::evaluate::Noise;
-use crate::fit::{Job, fit_one};
+use crate::fit::{Job, check_room_to_refit, fit_one};
 use crate::prepare::{Feature, rows_with_target};
 use crate::split::{Divider, Parts};
 
@@ -23,6 +23,8 @@ const MOST_SAMPLED: usize = 20_000;
 const MOST_WHOLE: usize = 200_000;
 /// The loss under the honest split must be larger by this share, and by more than luck.
 const LEAST_RISE: f64 = 0.1;
+/// Where nothing else points to the column, the rise must be this many margins.
+const SOLE_EVIDENCE: f64 = 1.5;
 
 /// For groups, and for times.
 pub fn check(audit: &Audit, glance: &Glance) -> Result<[Check; 2]> {
@@ -47,14 +49,8 @@ pub fn check(audit: &Audit, glance: &Glance) -> Result<[Check; 2]> {
     ];
     for (check, suspect) in checks.iter_mut().zip(&suspects) {
         let Some(suspect) = suspect else { continue };
-        *check = match try_out(audit, suspect, check.code, tried) {
-            Err(problem) if problem.is_cancelled() => return Err(problem),
-            Err(problem) => {
-                let name = quoted(&suspect.column.name);
-                Check::skipped(check.code, format!("A split by {name} could not be tried. {}", problem.message))
-            }
-            Ok(made) => made,
-        };
+        let what = format!("A split by {}", quoted(&suspect.column.name));
+        *check = or_skipped(check.code, &what, try_out(audit, suspect, check.code, tried))?;
     }
     Ok(checks)
 }
@@ -63,11 +59,12 @@ pub fn check(audit: &Audit, glance: &Glance) -> Result<[Check; 2]> {
 fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> Result<Check> {
     let (best, host, is_time) = (&audit.models[0], audit.job.host, concern == Concern::TimeColumn);
     let (column, used) = (suspect.column, audit.report.rows.used);
-    let change = if is_time { Change::SplitByTime } else { Change::SplitByGroup }(column.name.clone());
+    let change = |most_folds| Change::SplitBy { column: column.name.clone(), is_time, most_folds };
     let mut honest = audit.recipe.clone();
-    change.apply(&mut honest, &[]);
+    change(0).apply(&mut honest, &[]);
     let is_kept = |feature: &&Feature| {
-        let is_trend = is_time && (feature.kind() != ColumnType::Text || audit.recipe.features.is_some());
+        let is_trend =
+            is_time && suspect.moves_target && (feature.kind() != ColumnType::Text || audit.recipe.features.is_some());
         feature.name != column.name || is_trend || best.report.kind == Kind::Kernel
     };
     let features: Vec<Feature> = best.features.iter().filter(is_kept).cloned().collect();
@@ -81,20 +78,24 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
         None => of_some_groups(audit, column, wanted)?,
     };
     let job = Job { seed: best.seed, ..audit.job }.part(if whole.is_some() { 1.0 } else { 0.5 } / tried as f64, 1);
-    let score = |split: &Split, features: &[Feature]| -> Result<Option<Arc<Noise>>> {
-        let Parts { train, test } = divide(audit, split, column, &rows)?;
+    let score = |Parts { train, test }: &Parts, features: &[Feature]| -> Result<Option<Arc<Noise>>> {
         if features.is_empty() || train.len() < 2 {
             return Ok(None);
         }
-        let model = fit_one(best.report.kind, audit.sample(features, &train), &best.params, job)?;
+        let (kind, sample) = (best.report.kind, audit.sample(features, train));
+        check_room_to_refit(kind, sample, &best.params, job)?;
+        let model = fit_one(kind, sample, &best.params, job)?;
         // As if rows were independent: where they are not, that is the very thing to be found.
-        Ok(audit.test(&*model, audit.sample(features, &test), None, job)?.map(Arc::new))
+        Ok(audit.test(&*model, audit.sample(features, test), None, job)?.map(Arc::new))
     };
     let sample =
         if whole.is_some() { String::new() } else { format!(", on a sample of {}", counted(rows.len(), "row")) };
-    let at_random = whole.map_or_else(|| score(&Split::default(), &best.features), |whole| Ok(Some(whole)))?;
-    let name = quoted(&column.name);
-    let Some((at_random, honestly)) = at_random.zip(score(&honest.split, &features)?) else {
+    let at_random = match whole {
+        Some(whole) => Some(whole),
+        None => score(&divide(audit, &Split::default(), column, &rows)?, &best.features)?,
+    };
+    let (name, parts) = (quoted(&column.name), divide(audit, &honest.split, column, &rows)?);
+    let Some((at_random, honestly)) = at_random.zip(score(&parts, &features)?) else {
         return Ok(Check::skipped(concern, format!("A split by {name} leaves too little to score.")));
     };
     let evidence = format!(
@@ -107,10 +108,13 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
         if is_time { "later rows than it learnt from" } else { "groups that it has not seen" },
     );
     let lead = at_random.lead_over(&honestly);
-    Ok(match lead.is_clear() && lead.size > LEAST_RISE * audit.metric().loss(at_random.score) {
-        true => Check::fired(concern, evidence, format!("Split by {name}"), change),
-        false => Check::passed(concern, evidence),
-    })
+    let luck = lead.margin * if suspect.moves_target { 1.0 } else { SOLE_EVIDENCE };
+    if !(lead.size > luck && lead.size > LEAST_RISE * audit.metric().loss(at_random.score)) {
+        return Ok(Check::passed(concern, evidence));
+    }
+    let most_folds = column.column.try_picked(&parts.train, host)?.try_distinct(host)? - usize::from(is_time);
+    let advice = if is_time { " To forecast, go by the second." } else { " For new groups, go by the second." };
+    Ok(Check::fired(concern, evidence + advice, format!("Split by {name}"), change(most_folds.max(1))))
 }
 
 fn divide(audit: &Audit, split: &Split, by: &Feature, rows: &[u32]) -> Result<Parts> {

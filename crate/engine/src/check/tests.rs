@@ -96,6 +96,14 @@ fn a_model_that_learns_noise_overfits_and_its_remedy_helps() {
         assert!(error(&fires(&weak, keys, Concern::Overfitting).2) < 0.97 * before, "{model}");
     }
     quiet(&weak, only("linear"), Concern::Overfitting);
+    let unsplit = weak.run(&weak.recipe(json!({"models": [models[3]], "split": {"kind": "none"}})));
+    assert_eq!(found(&unsplit, Concern::Overfitting).finding, Finding::Skipped);
+    let chequered = table("a,b,y", 500, 2, |_, dice| {
+        let [a, b] = [dice.uniform(), dice.uniform()];
+        format!("{a},{b},{}", (12.0 * a).sin() * (12.0 * b).sin())
+    });
+    let (.., after) = is_mended(&chequered, json!({"models": [models[1]]}), Concern::Overfitting);
+    assert!(found(&after, Concern::Overfitting).evidence.contains("The folds preferred it"));
     assert!(quiet(&honest(1500), only("forest"), Concern::Overfitting).contains("usual"));
 }
 
@@ -108,7 +116,7 @@ fn a_function_of_the_target_is_a_leak() {
         &|y, dice| (y.exp() * (1.0 + 0.1 * dice.normal())).to_string(),
         &|y, _| ((y / 4.0).floor()).to_string(),
         &|y, _| if y > 22.0 { "dear" } else { "cheap" }.to_owned(),
-        &|y, dice| if dice.below(1000) == 0 { String::new() } else { y.sqrt().to_string() },
+        &|y, dice| if dice.below(5) == 0 { String::new() } else { y.sqrt().to_string() },
     ];
     for (leak, rows) in leaks.iter().flat_map(|leak| [(leak, 120), (leak, 5000)]) {
         let (check, recipe, _) = is_mended(&plain(rows, leak), only("linear"), Concern::Leakage);
@@ -132,6 +140,32 @@ fn a_class_is_given_away_by_a_word_a_gap_or_an_amount() {
         });
         is_mended(&desk, only("tree"), Concern::Leakage);
     }
+}
+
+#[test]
+fn a_leak_is_found_for_a_very_rare_class_and_under_a_groups_name() {
+    let fraud = table("a,refund,y", 20_000, 3, |row, dice| {
+        format!("{},{},{}", dice.normal(), u8::from(row % 500 == 0), ["fraud", "ok"][usize::from(row % 500 > 0)])
+    });
+    is_mended(&fraud, only("tree"), Concern::Leakage);
+    let banded = table("a,group,y", 600, 3, |_, dice| {
+        let [a, noise] = dice.normals();
+        format!("{a},g{},{}", (a + noise).floor(), a + noise)
+    });
+    is_mended(&banded, only("forest"), Concern::Leakage);
+}
+
+#[test]
+fn a_leak_also_leaves_a_models_own_features_and_terms() {
+    let term = |column: &str| json!({"kind": "number", "column": column, "width": 1});
+    let models = json!([
+        {"kind": "tree", "features": ["c"]},
+        {"kind": "kernel", "params": {"terms": [term("c"), term("a")]}, "grid": {"terms.1.width": [1, 2]}},
+        {"kind": "kernel", "name": "alone", "params": {"terms": [term("c")]}},
+    ]);
+    let (.., after) = is_mended(&plain(200, |y, _| y.to_string()), json!({"models": models}), Concern::Leakage);
+    let features: Vec<String> = after.models[1..].iter().map(|model| model.features.concat()).collect();
+    assert_eq!(features, ["ab", "a", "ab"]);
 }
 
 #[test]
@@ -178,6 +212,12 @@ fn copied_rows_are_found_and_chance_repeats_are_not() {
     }
     let coarse = table("a,b,y", 600, 6, |_, dice| format!("{},{},{}", dice.below(4), dice.below(5), dice.below(2)));
     assert!(quiet(&coarse, only("linear"), Concern::SameRows).contains("120 of 120 test rows"));
+    let correlated = table("a,b,c,d,e,y", 1000, 6, |_, dice| {
+        let (kind, noise) = (dice.below(200), dice.normal());
+        let [a, b, c, d, e] = Dice::new(kind).normals().map(|it: f64| (4.0 * it).round());
+        format!("{a},{b},{c},{d},{e},{}", a + 2.0 * noise > 0.0)
+    });
+    assert!(quiet(&correlated, only("tree"), Concern::SameRows).contains("what chance gives"));
     assert!(quiet(&honest(300), only("linear"), Concern::SameRows).contains("0 of 60 test rows"));
 }
 
@@ -218,7 +258,11 @@ fn a_group_shows_the_score_that_its_remedy_gives() {
     let deep = json!({"folds": {"kind": "none"}, "models": [{"kind": "tree", "params": {"max_depth": 30}}]});
     assert!(fires(&many_small, deep, Concern::GroupColumn).0.evidence.contains("on a sample"));
     quiet(&grouped("patient_id", 30, 20, 0.0, |at| at.to_string()), only("forest"), Concern::GroupColumn);
-    quiet(&grouped("colour", 8, 60, 3.0, |at| format!("c{at}")), only("forest"), Concern::GroupColumn);
+    for name in ["colour", "age_group", "patient_type"] {
+        quiet(&grouped(name, 8, 60, 3.0, |at| format!("c{at}")), only("forest"), Concern::GroupColumn);
+    }
+    let few = grouped("Site No", 5, 60, 3.0, |at| format!("s{at}"));
+    assert_eq!(is_mended(&few, only("forest"), Concern::GroupColumn).2.fold_count(), 4);
 }
 
 #[test]
@@ -238,6 +282,16 @@ fn a_time_shows_the_score_on_later_rows() {
         assert!(check.evidence.contains(&format!("and {} on later", super::figure(honest))), "{}", check.evidence);
     }
     assert!(quiet(&over_time("when", 0.0, date), only("forest"), Concern::TimeColumn).contains("later rows"));
+    let turning = table("when,a,y", 720, 9, |row, dice| {
+        let [a, noise] = dice.normals();
+        format!("{},{a},{}", date(row), a * (1.5 - row as f64 / 360.0) + 0.3 * noise)
+    });
+    is_mended(&turning, only("boosting"), Concern::TimeColumn);
+    let few = over_time("year", 0.02, |row| (2015 + row / 120).to_string());
+    assert_eq!(is_mended(&few, only("forest"), Concern::TimeColumn).2.fold_count(), 4);
+    let emptied = over_time("cancel_day", 0.0, |row| if row < 9 { "soon" } else { "" }.to_owned());
+    let steps = json!([{"op": "filter", "sql": "cancel_day IS NULL"}]);
+    quiet(&emptied, json!({"steps": steps, "models": [{"kind": "linear"}]}), Concern::TimeColumn);
     quiet(&over_time("year_built", 0.02, times[1].1), only("forest"), Concern::TimeColumn);
 }
 

@@ -31,8 +31,10 @@ pub struct Noise {
     pub score: f64,
     /// One for each row or cluster. Their squares add up to the score's variance.
     parts: Vec<f64>,
-    /// How many rows a score of exactly 0 or 1 rests on.
+    /// How many rows or clusters the score rests on, which may be only those of the rarest class.
     support: usize,
+    /// The variance that a few rows of a class hide, when nearly all of them happen to be right or wrong.
+    hidden: f64,
     /// Equal for scores of the same rows.
     rows_hash: u128,
 }
@@ -114,7 +116,9 @@ impl Noise {
             sample.rows_by_class()?.into_iter().filter(|rows| *rows > 0 && metric != Metric::Accuracy).min();
         let support = (of_rarest.unwrap_or(rows.len()) as f64 * all.len() as f64 / count) as usize;
         let support = if together.is_some() { support.min(parts.len()) } else { support };
-        Ok(Some(Self { metric, score, parts, support, rows_hash: xxh3_128(bytemuck::cast_slice(&rows)) }))
+        let hidden = hidden_variance(sample, &own, metric)?;
+        let hidden = hidden * (count / all.len() as f64) * (count / all.len() as f64);
+        Ok(Some(Self { metric, score, parts, support, hidden, rows_hash: xxh3_128(bytemuck::cast_slice(&rows)) }))
     }
 
     pub fn bytes(&self) -> usize {
@@ -122,7 +126,7 @@ impl Noise {
     }
 
     fn margin(&self) -> f64 {
-        quantile(self.parts.len()) * root_of_squares(&mut self.parts.iter().copied())
+        quantile(self.parts.len()) * root_of_squares(&mut self.parts.iter().copied().chain([self.hidden.sqrt()]))
     }
 
     /// Errors get theirs on a log scale, and shares get Wilson's, so that neither passes its bounds.
@@ -158,6 +162,27 @@ impl Noise {
         };
         Lead { size: self.metric.loss(other.score) - self.metric.loss(self.score), margin }
     }
+}
+
+/// What a few more rows of each class would add: for AUC one that is ranked at random, and for the mean recall Agresti
+/// and Coull's two right and two wrong.
+fn hidden_variance(sample: Sample, outputs: &[f64], metric: Metric) -> Result<f64> {
+    if !matches!(metric, Metric::Auc | Metric::BalancedAccuracy) {
+        return Ok(0.0);
+    }
+    let mut counts = vec![(0.0, 0.0); sample.classes];
+    for (class, outputs) in sample.targets()?.into_iter().zip(outputs.chunks(sample.classes)) {
+        let (right, rows) = &mut counts[class as usize];
+        (*right, *rows) = (*right + f64::from(u8::from(likeliest(outputs) == class as usize)), *rows + 1.0);
+    }
+    counts.retain(|(_, rows)| *rows > 0.0);
+    let variance = |right: f64, rows: f64| right * (rows - right) / (rows * rows * rows);
+    let added = |(right, rows): &(f64, f64)| match metric {
+        Metric::Auc => 1.0 / (12.0 * rows * rows),
+        _ => (variance(right + 2.0, rows + 4.0) - variance(*right, *rows)).max(0.0),
+    };
+    let averaged = if metric == Metric::Auc { averaged_classes(counts.len()).count() } else { counts.len() };
+    Ok(counts.iter().map(added).sum::<f64>() / (averaged * averaged) as f64)
 }
 
 /// One for each row, in the units of the score, and give or take a constant.

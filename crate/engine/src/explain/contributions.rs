@@ -46,9 +46,9 @@ impl Probe<'_> {
         shares.sort_few_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
         let target = self.target.column.cell(row[0] as usize);
         let class = target.as_f64().and_then(|class| self.target.classes.get(class as usize));
-        let is_log_odds = self.ensemble().is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));
+        let is_of_score = self.ensemble().is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));
         let (actual, is_sampled) = (cell_text(class.unwrap_or(&target)), self.ensemble().is_none());
-        Ok(Shares { shares, rows, metric: None, base, row: number, actual, prediction, is_log_odds, is_sampled })
+        Ok(Shares { shares, rows, metric: None, base, row: number, actual, prediction, is_of_score, is_sampled })
     }
 
     /// Turns training rows into this one a feature at a time, each in a random order and in its reverse. That is exact

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::probe::{Probe, unexplainable};
 use crate::Result;
 use crate::evaluate::{Predictions, score};
-use crate::fit::{Job, Model, learner};
+use crate::fit::{Job, Model, check_room_to_refit, learner};
 use crate::split::Parts;
 
 const MOST_FITTED: usize = 20_000;
@@ -53,6 +53,7 @@ impl Probe<'_> {
                 let predictions = Predictions::held_out(model, self.sample(rows), job.part(0.0, 1))?;
                 score(self.sample(predictions.rows(rows)), &predictions.values, self.metric)
             };
+            points.iter().try_for_each(|params| check_room_to_refit(self.kind, self.sample(rows), params, job))?;
             learner(self.kind).fit(self.sample(rows), points, job, &|point, model| {
                 let of_own = if model.terms().is_some() { None } else { scored(&*model, &own)? };
                 _ = scores[first + point].set([of_own, scored(&*model, &test)?]);
@@ -64,8 +65,9 @@ impl Probe<'_> {
             for (place, size) in sizes.iter().enumerate() {
                 let (rows, job) = (draws.spread(&train, *size), self.job.part(*size as f64 / whole, 1));
                 // A model may need more rows than the smallest share has.
-                if fit(&rows, std::slice::from_ref(self.params), place, job).is_err() {
-                    job.host.check_cancelled()?;
+                match fit(&rows, std::slice::from_ref(self.params), place, job) {
+                    Err(_) if *size < train.len() => job.host.check_cancelled()?,
+                    outcome => outcome?,
                 }
             }
         } else {

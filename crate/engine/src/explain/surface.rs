@@ -5,7 +5,7 @@ use kernelwood_schema::{ColumnType, Params, Positions, SURFACE_CELLS, Surface};
 use super::probe::{Probe, SEEN_ROWS, unexplainable};
 use crate::Result;
 use crate::evaluate::finite;
-use crate::fit::fit_one;
+use crate::fit::{check_room_to_refit, fit_one};
 use crate::table::range;
 
 const MOST_LEVELS: usize = 12;
@@ -18,6 +18,7 @@ impl Probe<'_> {
             return self.own_surface(names);
         }
         let rows = self.draws().spread(&self.parts.train, SEEN_ROWS);
+        check_room_to_refit(self.kind, self.sample(&rows), params, self.job)?;
         let model = fit_one(self.kind, self.sample(&rows), params, self.job.part(0.8, 1))?;
         let surface = Probe { model: &*model, job: self.job.part(0.2, 1), ..*self }.own_surface(names)?;
         Ok(Surface { refitted_rows: Some(rows.len()), ..surface })

@@ -8,12 +8,13 @@ use crate::fit::trees::{Ensemble, Tree};
 use crate::workbench::desk::Desk;
 use crate::workbench::simulated::table;
 
-/// Of twelve features, `x0` matters most, then `x5`, then `x3` and `x9`, but only together.
+/// Of twelve features, `x0` matters most, then `x5`, then `x3` and `x9`, mostly together. A forest's greedy splits
+/// would not learn a pair that has no effect alone.
 fn planted(seed: usize) -> Desk {
     let header = (0..12).map(|at| format!("x{at},")).collect::<String>() + "y";
     table(&header, 2500, seed, |_, dice| {
         let x: [f64; 13] = dice.normals();
-        let y = 4.0 * x[0] + 3.0 * x[5] + 2.0 * x[3] * x[9] + 0.3 * x[12];
+        let y = 4.0 * x[0] + 3.0 * x[5] + 2.0 * (x[3] + 0.6) * (x[9] + 0.6) + 0.3 * x[12];
         x[..12].iter().map(|value| format!("{value:.4},")).collect::<String>() + &y.to_string()
     })
 }
@@ -147,7 +148,7 @@ fn contributions_add_up_to_what_every_kind_of_model_predicts() {
             for (class, shares) in all.iter().enumerate() {
                 let predicted =
                     report.predictions[0].as_f64().unwrap_or_else(|| report.probabilities[0].as_ref().unwrap()[class]);
-                let added = match shares.is_log_odds {
+                let added = match shares.is_of_score {
                     true if classes == 2 => 1.0 / (1.0 + (-sum(shares)).exp()),
                     true => sum(shares).exp() / all.iter().map(|it| sum(it).exp()).sum::<f64>(),
                     false => sum(shares),
@@ -230,6 +231,12 @@ fn a_surface_is_the_models_and_follows_its_parameter() {
     assert_eq!(at_depth(json!(1)), Ok(2));
     assert!(at_depth(json!(6)).unwrap() > 15);
     assert_eq!(at_depth(json!(-1)).unwrap_err().code, "bad_value");
+    let reach = |width: f64| {
+        let about = json!({"what": "surface", "features": ["b", "a"], "param": "terms.0.width", "value": width});
+        let cells = desk.explain::<Surface>(&of_model(&desk, json!({"kind": "kernel"})), about).unwrap().cells;
+        cells[1420].unwrap() - cells[220].unwrap()
+    };
+    assert!(reach(0.3) > 5.0 * reach(30.0).abs());
 }
 
 #[test]

@@ -101,6 +101,11 @@ fn has_id_word(name: &str) -> bool {
 
 /// Whether a word of the name is one of these, in any case: `lat` in `pickup_lat` and `StationLat`, but not in `plate`.
 pub fn has_word(name: &str, words: &[&str]) -> bool {
+    words_of(name).iter().any(|word| words.contains(&word.as_str()))
+}
+
+/// In lower case.
+pub fn words_of(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut follows_lower_case = false;
     for letter in name.chars() {
@@ -110,5 +115,5 @@ pub fn has_word(name: &str, words: &[&str]) -> bool {
         follows_lower_case = letter.is_lowercase();
         spaced.extend(letter.to_lowercase());
     }
-    spaced.split(|letter: char| !letter.is_alphabetic()).any(|word| words.contains(&word))
+    spaced.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }

@@ -66,7 +66,7 @@ impl Stages<'_> {
             positions.extend(own.iter().filter(|position| !std::mem::replace(&mut is_used[**position], true)));
             let (features, seed) = (self.features(analysis, &own)?, analysis.seed_of(spec));
             let effort = learner(spec.kind).effort(std::slice::from_ref(&params)) / whole;
-            entrants.push(Entrant { report, params, noise, ensemble, features, seed, effort });
+            entrants.push(Entrant { report, spec, params, noise, ensemble, features, seed, effort });
         }
         let metric = report.metric;
         entrants[1..].sort_few_by(|a, b| metric.order(a.report.score(metric), b.report.score(metric)));
@@ -88,7 +88,7 @@ impl Stages<'_> {
             columns => columns?,
         };
         let meter = LazyLock::new(|| Meter::start(self.host, Stage::Checking, "the split", 0.0));
-        let on_done = &|share: f64| (share > 0.0).then(|| meter.advance(share)).unwrap_or_default();
+        let on_done = &|share: f64| if share > 0.0 { meter.advance(share) };
         let job = Job { seed: recipe.seed, budget: self.cache.make_room(0), host: self.host, share: 1.0, on_done };
         let (parts, clusters) = (&*self.parts(analysis)?, self.clusters(analysis)?);
         let (columns, together) = (&columns[..], clusters.together());

@@ -1,7 +1,7 @@
 //! Answers the requests for what a model has learnt.
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage};
+use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage, TermPath};
 
 use super::meter::Meter;
 use super::stages::{Analysis, Stages};
@@ -26,12 +26,14 @@ impl Stages<'_> {
             return Err(Problem::new("unexplainable", message, "Choose another model or class."));
         }
         let meter = Meter::start(self.host, Stage::Explaining, &spec.name, 0.0);
-        let (on_done, budget) = (&|share| meter.advance(share), self.cache.make_room(0));
+        let fits_again = about.what == Explanation::Learning || !about.param.is_empty();
+        let (on_done, features) = (&|share| meter.advance(share), self.features(analysis, &positions)?);
+        let budget = self.cache.make_room(if fits_again { self.cache.budget / 4 } else { 0 });
         let probe = Probe {
             model: &*trained.model,
             kind: spec.kind,
             params: &trained.params,
-            features: &self.features(analysis, &positions)?,
+            features: &features,
             target: &analysis.target,
             parts: &parts,
             metric: analysis.recipe.metric_for(analysis.target.task()),
@@ -51,7 +53,10 @@ impl Stages<'_> {
                 Response::Lines(probe.learning(&about.param, fold.transpose()?.as_ref().unwrap_or(&parts))?)
             }
             Explanation::Surface => {
-                let varied = varied(spec, &trained.params, about)?;
+                // Only the report has the terms that a kernel model chose for itself.
+                let own =
+                    if TermPath::parse(&about.param).is_some() { &trained.report.params } else { &trained.params };
+                let varied = varied(spec, own, about)?;
                 check_model(&varied, &analysis.table, analysis.target.task(), analysis.numbers_among(&positions))?;
                 Response::Surface(Box::new(probe.surface(&about.features, &varied.params_at(&varied.grid))?))
             }

@@ -84,12 +84,12 @@ impl Bars {
     }
 
     fn story_of_row(&self) -> String {
-        let Shares { base, row, actual, prediction, is_log_odds, is_sampled, rows, shares, .. } = &*self.shares;
+        let Shares { base, row, actual, prediction, is_of_score, is_sampled, rows, shares, .. } = &*self.shares;
         let sum: f64 = shares.iter().map(|share| share.amount).sum();
         let step = extent(shares.iter().map(|share| share.amount.abs())).1 / 100.0;
         let fine = |value: f64| rounded(value, if step > 0.0 { digits_to_resolve(value, step).clamp(3, 9) } else { 3 });
-        let ending = if *is_log_odds {
-            format!(" in log odds, which is a probability of {}", fixed(*prediction, 3))
+        let ending = if *is_of_score {
+            format!(", a score that the model turns into a probability of {}", fixed(*prediction, 3))
         } else {
             String::new()
         };
@@ -111,8 +111,8 @@ impl Chart for Bars {
             (Measure::Permutation, _) => format!("How much worse {} gets", self.metric()),
             (Measure::Splits, _) => "Share of all the splits’ gain".to_owned(),
             (Measure::Interactions, _) => format!("Typical joint effect on {}", self.about.prediction()),
-            (Measure::Contributions, Some(class)) if self.shares.is_log_odds => {
-                format!("Added to the log odds of “{class}”")
+            (Measure::Contributions, Some(class)) if self.shares.is_of_score => {
+                format!("Added to the score of “{class}”")
             }
             (Measure::Contributions, _) => format!("Added to the {}", self.about.prediction()),
         };

@@ -7,7 +7,7 @@ use kernelwood_schema::{Positions, Surface};
 
 use super::{About, positions};
 use crate::chart::{Chart, Csv, Dots, Frame, Hit, Ink, Labels, Legend, Readout, Rect, Scene, Shape, Spot, extent};
-use crate::results::words::{Precision, brief, capitalised};
+use crate::results::words::{Precision, brief};
 use crate::ui::Holds;
 
 /// Each ink of the ramp is laid over the one before at this many opacities.
@@ -144,7 +144,7 @@ impl Chart for Landscape {
         let [low, high] = [self.ends.0, self.ends.1].map(|end| self.precision().text(end));
         let mut legend = Legend::under(&mut scene);
         legend.ramp(&low, &Ink::RAMP.map(|ink| (ink, 1.0)), &high);
-        legend.ramp(&crate::chart::shorten(&capitalised(&self.about.prediction()), width - 20.0), &[], "");
+        legend.ramp(&crate::chart::shorten(&self.about.heading(), width - 20.0), &[], "");
         scene
     }
 
@@ -152,7 +152,7 @@ impl Chart for Landscape {
         let (Surface { x, y, .. }, (column, row, value)) = (&*self.surface, self.cell_of(spot)?);
         let [across, up] = [(x, column), (y, row)]
             .map(|(side, place)| format!("{} {}", brief(&side.name), positions::text(side, place)));
-        let headline = format!("{} {}", capitalised(&self.about.prediction()), self.precision().text(value));
+        let headline = format!("{} {}", self.about.heading(), self.precision().text(value));
         Some(Readout { headline, detail: format!("{across}, {up}") })
     }
 

@@ -66,7 +66,7 @@ pub struct Dependence {
 
 impl Chart for Dependence {
     fn labels(&self) -> Labels {
-        let (x, y) = (self.lines.x.name.clone(), capitalised(&self.about.prediction()));
+        let (x, y) = (self.lines.x.name.clone(), self.about.heading());
         Labels { title: "Partial dependence".to_owned(), x: Some(x), y: Some(y) }
     }
 

@@ -5,13 +5,15 @@ use kernelwood_schema::text::counted;
 
 use crate::Result;
 use crate::check::{Audit, Glance};
-use crate::prepare::{Feature, has_word};
+use crate::prepare::{Feature, has_word, words_of};
 use crate::random::Seed;
 use crate::sort::sort_key;
 
-const GROUP_WORDS: &str = "id group subject patient person participant user customer client student speaker \
-                           player household family school hospital clinic site station store device sensor machine batch \
-                           session cluster";
+const GROUP_WORDS: &str = "id subject patient person participant user customer client student speaker player household \
+                           school hospital clinic site station store device sensor machine batch session";
+/// After another word, as in `age_group`, these name a kind of row.
+const KIND_WORDS: &str = "group family cluster";
+const CODE_WORDS: &str = "no nr num number code key name";
 const TIME_WORDS: &str = "date time timestamp datetime day week month quarter period year yr t";
 /// Such a date says something about a row, and not when it was taken.
 const ORIGIN_WORDS: &str = "birth born dob built founded";
@@ -28,17 +30,26 @@ pub struct Suspect<'a> {
     pub column: &'a Feature,
     /// Completes "looks like".
     pub looks: String,
+    /// Whether the target itself changes with it. If not, only its relation to the features may.
+    pub moves_target: bool,
 }
 
 fn is_named(column: &Feature, words: &str) -> bool {
     has_word(&column.name, &words.split(' ').collect::<Vec<_>>())
 }
 
+/// `patient`, `store_id` and `Batch No` are, but `patient_age` is not.
+fn is_named_as_group(name: &str) -> bool {
+    let (mut words, is_among) = (words_of(name), |word: &String, all: &str| all.split(' ').any(|it| it == word));
+    words.pop_if(|last| is_among(last, CODE_WORDS));
+    words.last().is_some_and(|last| is_among(last, GROUP_WORDS) || (words.len() == 1 && is_among(last, KIND_WORDS)))
+}
+
 /// Of the columns of many repeated codes, the one within whose codes the targets are most alike.
 pub fn group<'a>(audit: &'a Audit, glance: &Glance) -> Result<Option<Suspect<'a>>> {
     let (host, mut best, mut least) = (audit.job.host, None, f64::INFINITY);
     for column in audit.columns.iter().filter(|it| matches!(it.kind(), ColumnType::Text | ColumnType::Integer)) {
-        let (is_named, is_category) = (is_named(column, GROUP_WORDS), column.level_count().is_some());
+        let (is_named, is_category) = (is_named_as_group(&column.name), column.level_count().is_some());
         let [mut same, mut different] = glance.along(&column.column, host)?;
         let values = different.count + 1;
         if values < FEWEST_NAMED {
@@ -50,12 +61,12 @@ pub fn group<'a>(audit: &'a Audit, glance: &Glance) -> Result<Option<Suspect<'a>
                 audit.glance(of_some_groups(audit, column, Glance::ROWS)?)?.along(&column.column, host)?;
         }
         // Neighbouring amounts have like targets too. Neighbouring codes don't.
-        let is_code = is_named || is_category || different.mean() > 0.6;
-        let is_alike = 1.0 - same.mean() > f64::max(0.1, 3.5 / (same.count as f64).sqrt());
+        let beyond_luck = same.mean() * (1.0 + 5.0 / (different.count as f64).sqrt());
+        let is_code = is_named || is_category || different.mean() > beyond_luck.max(0.6);
         let is_in_blocks = || in_file_order(audit, column).chunk_by(|a, b| a == b).count() <= values + values / 4;
         let has_enough = is_named || values >= FEWEST_UNNAMED || (values >= FEWEST_IN_BLOCKS && is_in_blocks());
         if is_code
-            && is_alike
+            && same.are_alike()
             && 2 * same.count >= different.count
             && same.mean() < least
             && has_enough
@@ -66,7 +77,7 @@ pub fn group<'a>(audit: &'a Audit, glance: &Glance) -> Result<Option<Suspect<'a>
     }
     let Some(column) = best else { return Ok(None) };
     let looks = format!("{} of rows with like targets", counted(group_count(audit, column)?, "group"));
-    Ok(Some(Suspect { column, looks }))
+    Ok(Some(Suspect { column, looks, moves_target: true }))
 }
 
 /// Of the times, the one along which the target changes most smoothly.
@@ -80,13 +91,15 @@ pub fn time<'a>(audit: &'a Audit, glance: &Glance) -> Result<Option<Suspect<'a>>
             (best, least) = (Some(column), roughness);
         }
     }
-    Ok(best.map(|column| Suspect { column, looks: "a time".to_owned() }))
+    let Some(column) = best else { return Ok(None) };
+    let moves_target = glance.drifts_along(&column.column, audit.job.host)?;
+    Ok(Some(Suspect { column, looks: "a time".to_owned(), moves_target }))
 }
 
 /// A number with such a name may be a duration, unless it is a year or a timestamp, or the file is in its order.
 fn is_time(audit: &Audit, column: &Feature) -> bool {
     match column.kind() {
-        _ if is_named(column, ORIGIN_WORDS) => false,
+        _ if is_named(column, ORIGIN_WORDS) || column.column.missing() == column.column.len() => false,
         ColumnType::Date | ColumnType::Datetime => true,
         ColumnType::Time | ColumnType::Boolean => false,
         _ if !is_named(column, TIME_WORDS) => false,

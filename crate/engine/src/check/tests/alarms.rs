@@ -5,7 +5,7 @@ fn clean(seed: usize) -> Desk {
     let mut shape = Dice::new(1000 + seed);
     let (rows, noise, levels) = (60 + shape.below(900), 0.2 + 2.0 * shape.uniform(), 2 + shape.below(30));
     let (weights, effects): ([f64; 4], [f64; 32]) = (shape.normals(), shape.normals());
-    table("id,a,skewed,age,colour,store_id,date,cook_time,flag,y", rows, seed, |row, dice| {
+    table("id,a,skewed,patient_age,product_group,store_id,date,cook_time,flag,y", rows, seed, |row, dice| {
         let ([a, skewed, error], age, colour) = (dice.normals(), 18 + dice.below(60), dice.below(levels));
         let (store, month, day, time) = (dice.below(25), 1 + dice.below(12), 1 + dice.below(28), dice.below(90));
         let parts = [2.0 * a, skewed, age as f64 / 15.0, time as f64 / 25.0];

@@ -72,3 +72,23 @@ fn a_perfect_score_still_has_an_interval() {
     let interval = desk.run(&desk.recipe(only("tree"))).models[1].interval(Metric::Accuracy).unwrap();
     assert!((0.8..0.85).contains(&interval.low) && interval.high == 1.0, "{interval:?}");
 }
+
+#[test]
+fn the_intervals_of_a_rare_class_cover_the_truth() {
+    let scored = |seed: usize, rows: usize, metric: Metric| {
+        let (mut dice, targets) = (Dice::new(seed), Vec::from_iter((0..rows).map(|row| f64::from(row % 25 == 0))));
+        let chances = targets.iter().map(|class| 1.0 / (1.0 + (1.2 - 2.4 * class + dice.normal()).exp()));
+        let outputs: Vec<f64> = chances.flat_map(|chance| [1.0 - chance, chance]).collect();
+        let (target, rows) = (Column::from_numbers(ColumnType::Number, &targets), Vec::from_iter(0..rows as u32));
+        let sample = Sample { features: &[], target: &target, classes: 2, rows: &rows, host: &*HOST };
+        Noise::new(sample, &outputs, metric, score(sample, &outputs, metric).unwrap().unwrap(), None).unwrap().unwrap()
+    };
+    for metric in [Metric::BalancedAccuracy, Metric::Auc] {
+        let truth = scored(0, 500_000, metric).score;
+        let covers =
+            |seed: &usize| scored(*seed, 300, metric).interval().is_some_and(|it| (it.low..it.high).contains(&truth));
+        let covered = (1..=400).filter(covers).count() as f64 / 4.0;
+        eprintln!("{metric:?} of a rare class: {covered} %");
+        assert!((90.0..=99.0).contains(&covered));
+    }
+}
