@@ -42,7 +42,7 @@ pub fn importance(study: Study) -> AnyView {
         })
     };
     view! {
-        <div class="figures">
+        <div class="figures" class:three=move || has_splits.get() && has_pairs.get()>
             {bars(Measure::Permutation, Explanation::Permutation, ().into_any())}
             {move || has_splits.get().then(|| bars(Measure::Splits, Explanation::Splits, ().into_any()))}
             {move || has_pairs.get().then(|| bars(Measure::Interactions, Explanation::Interactions, study.class_chooser()))}

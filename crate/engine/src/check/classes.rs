@@ -1,6 +1,6 @@
 //! Classes so rare that a score can ignore them.
 
-use kernelwood_schema::text::{cell_text, counted, quoted, sql_name};
+use kernelwood_schema::text::{cell_text, count, counted, quoted, sql_name};
 use kernelwood_schema::{Cell, Change, Check, Concern, Metric, Step};
 
 use super::{Audit, percent};
@@ -28,7 +28,7 @@ pub fn check(audit: &Audit) -> Result<Option<Check>> {
     let best = audit.models[0].report;
     if let Some(row) = best.test.as_ref().and_then(|test| test.of_classes()).map(|test| &test.confusion[rarest]) {
         let all = counted(row.iter().sum(), "test row");
-        evidence += &format!(" Of the rarest's {all}, {} finds {}.", quoted(&best.name), row[rarest]);
+        evidence += &format!(" Of the rarest's {all}, {} finds {}.", quoted(&best.name), count(row[rarest]));
     }
     let is_rare = |rows: usize| rows < FEW_ROWS && 2 * rows < most;
     let rare: Vec<String> = classes.iter().zip(&rows).filter(|it| is_rare(*it.1)).map(|it| literal(it.0)).collect();

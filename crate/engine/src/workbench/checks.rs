@@ -88,7 +88,11 @@ impl Stages<'_> {
             columns => columns?,
         };
         let meter = LazyLock::new(|| Meter::start(self.host, Stage::Checking, "the split", 0.0));
-        let on_done = &|share: f64| if share > 0.0 { meter.advance(share) };
+        let on_done = &|share: f64| {
+            if share > 0.0 {
+                meter.advance(share)
+            }
+        };
         let job = Job { seed: recipe.seed, budget: self.cache.make_room(0), host: self.host, share: 1.0, on_done };
         let (parts, clusters) = (&*self.parts(analysis)?, self.clusters(analysis)?);
         let (columns, together) = (&columns[..], clusters.together());

@@ -130,7 +130,10 @@ impl Chart for Bars {
                 "No pair does much beyond what its two features do alone.".to_owned()
             }
             Measure::Interactions => {
-                format!("The strongest pair is {name}. All features together move it by {}.", rounded(*base, 3))
+                format!(
+                    "The strongest pair is {name}. For scale, a typical prediction is {} from the mean.",
+                    rounded(*base, 3)
+                )
             }
             _ if first.amount <= 0.0 => "The model leans on no feature.".to_owned(),
             Measure::Splits => format!("Splits on {name} make {amount} of the gain on the training rows.{more}"),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::counted;
-use kernelwood_schema::{Positions, Surface};
+use kernelwood_schema::{ColumnType, Positions, Surface};
 
 use super::{About, positions};
 use crate::chart::{Chart, Csv, Dots, Frame, Hit, Ink, Labels, Legend, Readout, Rect, Scene, Shape, Spot, extent};
@@ -132,9 +132,10 @@ impl Chart for Landscape {
         let layers = rims.into_iter().chain(Ink::RAMP.map(|ink| (ink, radius)));
         scene.dots = layers.map(|(ink, radius)| Dots { ink, radius, points: Vec::new() }).collect();
         for (index, [across, up, target]) in points.iter().enumerate() {
-            // Rows of one level are spread over its band, the same way every time.
+            // Rows of one level or whole number are spread over its band, the same way every time.
             let jitter = |side: &Positions, step: f64| {
-                if side.levels.is_empty() { 0.0 } else { ((index as f64 * step).fract() - 0.5) * 0.7 }
+                let is_banded = !side.levels.is_empty() || side.kind == ColumnType::Integer;
+                if is_banded { ((index as f64 * step).fract() - 0.5) * 0.7 } else { 0.0 }
             };
             let point = frame.at(across + jitter(x, 0.754_877_7), up + jitter(y, 0.569_840_3));
             [0, 1, 2 + self.shade(*target, Ink::RAMP.len())]
@@ -172,8 +173,6 @@ impl Chart for Landscape {
 
 #[cfg(test)]
 mod tests {
-    use kernelwood_schema::ColumnType;
-
     use super::super::{about, drawn};
     use super::*;
 

@@ -74,10 +74,10 @@ impl Chart for Dependence {
         let (lines, name) = (&*self.lines, brief(&self.lines.x.name));
         let ends = [1.0, -1.0].map(|sign| present(lines, 0).min_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1))));
         let [Some(low), Some(high)] = ends else { return format!("{name} has no values to predict at.") };
-        let [low, high] = [low, high]
+        let [from, to] = if low.0 <= high.0 { [low, high] } else { [high, low] }
             .map(|it| format!("{} at {}", precision(lines).text(it.1), brief(&positions::text(&lines.x, it.0))));
         format!(
-            "With {} all given the same {name}, the mean runs from {low} to {high}.",
+            "With {} all given the same {name}, the mean runs from {from} to {to}.",
             counted(lines.rows, "training row")
         )
     }
@@ -169,8 +169,11 @@ impl Chart for Learning {
         };
         let is_near = |score: f64| self.metric().loss(score) <= (1.0 + LEVEL) * self.metric().loss(best);
         let first = present(&self.0, 1).find(|it| is_near(it.1)).map_or(last, |it| it.0);
+        // Scores of few rows wander by luck, and more rows do no harm.
+        let luck = f64::max(LEVEL, 4.0 / (self.0.rows as f64).sqrt());
+        let is_worse = self.metric().loss(at_last) > (1.0 + luck) * self.metric().loss(best) && self.0.x.name != "rows";
         let story = match self.best() {
-            Some((place, _)) if !is_near(at_last) => {
+            Some((place, _)) if is_worse => {
                 format!("Validation is best at {}, and then gets worse.", self.place(place))
             }
             _ if first == last => format!("Validation is still improving at {}.", self.place(last)),
@@ -247,6 +250,7 @@ mod tests {
         };
         assert!(finding([5.0, 4.0, 3.0]).starts_with("Validation is still improving at 2 rows"));
         assert!(finding([5.0, 3.01, 3.0]).starts_with("Validation gains little after 1 row"));
+        assert!(finding([5.0, 3.0, 3.3]).starts_with("Validation gains little after 1 row"));
         assert!(finding([5.0, 3.0, 4.0]).starts_with("Validation is best at 1 row, and then"));
     }
 }
