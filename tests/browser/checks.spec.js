@@ -26,7 +26,7 @@ test("an honest table passes its checks, and its test score has an interval", as
   await expectAccessible(page);
 });
 
-test("a leak is shown as text, and one click leaves it out", { tag: "@firefox" }, async ({ page }) => {
+test("a leak is shown as text, and one click leaves it out", async ({ page }) => {
   const [header, ...lines] = makeCsv().trimEnd().split("\n");
   const leaking = [`<b>log</b>,${header}`, ...lines.map((line) => `${Math.log(line.split(",").at(-1)).toFixed(3)},${line}`)];
   await showResults(page, LINEAR, leaking.join("\n"));

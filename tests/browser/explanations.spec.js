@@ -21,7 +21,7 @@ function planted(target = (value) => value) {
   });
 }
 
-test("importance, interactions and dependence show the planted truth", { tag: "@firefox" }, async ({ page }) => {
+test("importance, interactions and dependence show the planted truth", async ({ page }) => {
   await showResults(page, BOOSTING, planted());
   await show(page, "Importance");
   for (const name of ["Permutation importance", "Split importance"]) {
@@ -83,4 +83,14 @@ test("every tab of a classifier is accessible on a phone, and the baseline has n
   await button(modelsTable(page), "baseline").click();
   await expect(page.getByRole("group", { name: "What to show" })).toHaveCount(0);
   await expect(page.getByRole("alert")).toHaveCount(0);
+});
+
+test("a forest is checked and explained in each browser", { tag: "@firefox" }, async ({ page }) => {
+  await showResults(page, { models: [{ kind: "forest", params: { trees: 20 } }] }, planted());
+  await expect(page.getByRole("region", { name: "Checks" })).toContainText("No feature gives the target away");
+  await show(page, "Importance");
+  await expect(figure(page, "Permutation importance")).toContainText("Shuffling strong in 240 test rows");
+  await show(page, "Effects");
+  await page.getByRole("slider").press("Home");
+  await expect(figure(page, "Surface")).toContainText("Fitted again to 960 rows");
 });

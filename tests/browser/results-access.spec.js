@@ -49,7 +49,7 @@ test("a phone leaves out the lesser columns until asked, and charts follow the w
   await expect(headings.last()).toBeInViewport({ ratio: 1 });
   await expect.poll(async () => (await figure(page, "Residuals").getByRole("img").boundingBox()).width).toBe(298);
   await button(page, "All columns").click();
-  await expect(headings).toHaveCount(8);
+  await expect(headings).toHaveCount(9);
   await expect(headings.filter({ hasText: "Out-of-bag RMSE" })).toHaveCount(1);
 });
 

@@ -20,10 +20,11 @@ test("the table and the verdict agree with the report", async ({ page }) => {
 
   await button(page, "Full digits").click();
   await expect(page.getByText(report.digest)).toBeVisible();
-  for (const [index, { cv, train, test }] of ranked.entries()) {
+  for (const [index, { cv, train, test, intervals }] of ranked.entries()) {
     const cells = await modelsTable(page).locator("tbody tr").nth(index).getByRole("cell").allTextContents();
-    const shown = [...cells[0].split("±"), ...cells.slice(1, 5)].map(numberIn);
-    const scores = [cv.mean, cv.sd, train.rmse, test.rmse, test.mae, test.r2];
+    const shown = [...cells[0].split("±"), ...cells.slice(1, 6).flatMap((cell) => cell.split("–"))].map(numberIn);
+    const { low, high } = intervals.find(({ metric }) => metric === "rmse");
+    const scores = [cv.mean, cv.sd, train.rmse, test.rmse, low, high, test.mae, test.r2];
     expect(shown).toEqual(scores.map((score) => Number(score.toPrecision(8))));
   }
 });

@@ -107,6 +107,13 @@ fn differences(recipe: &Recipe, claimed: &Results, found: &Results, is_exact: bo
     };
     let charted: Vec<_> =
         claimed.models.iter().zip(&found.models).map(|(a, b)| a.histogram.is_some() && b.histogram.is_some()).collect();
+    // A claim need not have intervals.
+    let found = &mut found.clone();
+    found
+        .models
+        .iter_mut()
+        .zip(&claimed.models)
+        .for_each(|(found, claimed)| found.interval = claimed.interval.and(found.interval));
     let (mut as_claimed, as_found) =
         (figures(recipe, claimed, &charted).into_iter().collect::<HashMap<_, _>>(), figures(recipe, found, &charted));
     let mut pairs: Vec<_> =
@@ -167,6 +174,8 @@ fn figures_of_model(recipe: &Recipe, scores: &Scores) -> Vec<(String, Cell)> {
         (format!("spread of the {metric}"), json!(sd)),
         ("scored test rows".to_owned(), json!(scores.test_rows)),
     ];
+    let ends = ["low", "high"].into_iter().zip(scores.interval.into_iter().flatten());
+    figures.extend(ends.map(|(end, score)| (format!("{end} end of the interval"), json!(score))));
     for (rows, metrics) in [("test", &scores.test), ("training", &scores.train), ("out-of-bag", &scores.oob)] {
         figures
             .extend(metrics.iter().flat_map(figures_of_metrics).map(|(what, cell)| (format!("{rows} {what}"), cell)));

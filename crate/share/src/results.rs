@@ -1,8 +1,8 @@
 //! The part of a report that a claim carries: all that the Models table and the first charts show, and no more.
 
 use kernelwood_schema::{
-    Cell, CrossValidation, GridPoint, Kind, MOST_RESIDUAL_BINS, Metrics, ModelReport, ModelSpec, REPORT_VERSION,
-    Recipe, Report, Request, ResidualBar, Residuals, RowCounts, Task, View, usual_bins,
+    Cell, CrossValidation, GridPoint, Interval, Kind, MOST_RESIDUAL_BINS, Metrics, ModelReport, ModelSpec,
+    REPORT_VERSION, Recipe, Report, Request, ResidualBar, Residuals, RowCounts, Task, View, usual_bins,
 };
 use serde::{Deserialize, Serialize};
 use serde_json::Map;
@@ -35,6 +35,9 @@ pub struct Scores {
     pub train: Option<Metrics>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test: Option<Metrics>,
+    /// Of the test score in the recipe's metric.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interval: Option<[f64; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test_rows: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -88,6 +91,7 @@ impl Results {
                 cv: model.cv.as_ref().map(|cv| [cv.mean, cv.sd]),
                 train: model.train.clone(),
                 test: model.test.clone(),
+                interval: model.interval(report.metric).map(|interval| [interval.low, interval.high]),
                 test_rows: model.test_rows,
                 oob: model.oob.clone(),
                 predictions: model.predictions.clone(),
@@ -134,6 +138,7 @@ impl Results {
 
     pub(crate) fn report(&self, recipe: &Recipe) -> Report {
         let task = recipe.task.unwrap_or(Task::Regression);
+        let metric = recipe.metric_for(task);
         let model = |(spec, scores): (ModelSpec, &Scores)| {
             let won =
                 |(param, place): (&String, &usize)| Some((param.clone(), spec.stated(param).get(*place)?.clone()));
@@ -147,7 +152,7 @@ impl Results {
                 grid_edges: Vec::new(),
                 train: scores.train.clone(),
                 test: scores.test.clone(),
-                intervals: Vec::new(),
+                intervals: scores.interval.map(|[low, high]| Interval { metric, low, high }).into_iter().collect(),
                 test_rows: scores.test_rows,
                 oob: scores.oob.clone(),
                 intercept: None,
@@ -174,7 +179,7 @@ impl Results {
             task,
             target: recipe.target.clone(),
             classes: self.classes.clone(),
-            metric: recipe.metric_for(task),
+            metric,
             features: recipe.features.clone().unwrap_or_default(),
             queries: recipe.queries.clone(),
             models,

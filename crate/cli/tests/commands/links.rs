@@ -135,6 +135,7 @@ fn every_edit_of_the_results_is_found() {
     let (folder, link) = plots("link-edits");
     let edits = [
         ("/results/models/1/test/rmse", json!(1.5), "test RMSE of \"linear\": claimed 1.5"),
+        ("/results/models/1/interval/0", json!(0.5), "low end of the interval of \"linear\": claimed 0.5"),
         ("/results/models/1/train/r2", Value::Null, "training R² of \"linear\": claimed none"),
         ("/results/models/2/cv/0", json!(2.5), "cross-validated RMSE of \"tree\""),
         ("/results/models/2/predictions/0", json!(7), "prediction 1 of \"tree\""),
