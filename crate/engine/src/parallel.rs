@@ -100,7 +100,38 @@ fn fork(lanes: usize, lane: Lane, has_failed: &AtomicBool) -> Outcome {
 /// This thread does `first`, and any thread `second`.
 #[inline(never)]
 pub fn join(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    if cfg!(any(target_arch = "wasm32", test)) {
+        return join_awake(first, second);
+    }
     rayon::join(first, second);
+}
+
+/// An idle thread of rayon's yields a few times and then sleeps. In WebAssembly a yield takes no time, so it would
+/// sleep between any two steps of a tree, and waking it takes longer than many a step. Here both look on for a while.
+fn join_awake(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+    /// Each comes to roughly a tenth of a millisecond.
+    const LOOKS_AT_FLAG: usize = 200_000;
+    const LOOKS_FOR_WORK: usize = 2000;
+    let (caller, is_under_way) = (rayon::current_thread_index(), AtomicBool::new(false));
+    let await_work = move || {
+        if rayon::current_thread_index() != caller {
+            _ = (0..LOOKS_FOR_WORK).any(|_| rayon::yield_now() != Some(rayon::Yield::Idle));
+        }
+    };
+    rayon::join(
+        || {
+            first();
+            _ = (0..LOOKS_AT_FLAG).all(|_| is_under_way.load(Ordering::Relaxed));
+        },
+        || {
+            is_under_way.store(true, Ordering::Relaxed);
+            second();
+            if rayon::current_thread_index() != caller {
+                rayon::spawn(await_work);
+            }
+            is_under_way.store(false, Ordering::Relaxed);
+        },
+    );
 }
 
 #[cfg(test)]

@@ -29,8 +29,8 @@ pub(crate) use segment::{POWERS_OF_TEN, SEGMENT_ROWS, range};
 pub use selection::Selection;
 use view::Store;
 
-use crate::watch::{Watch, unwatched};
-use crate::{Host, Result};
+use crate::watch::{STRETCH, Watch, unwatched};
+use crate::{Host, Result, parallel};
 
 #[derive(Debug)]
 pub struct Column {
@@ -138,6 +138,19 @@ impl Column {
         values
     }
 
+    /// The same on all threads.
+    pub(crate) fn gathered(&self, rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; rows.len()];
+        self.gather_on_all_threads(rows, &mut values, host).map(|()| values)
+    }
+
+    fn gather_on_all_threads(&self, rows: &[u32], out: &mut [f64], host: &dyn Host) -> Result<()> {
+        parallel::each(rows.chunks(SEGMENT_ROWS).zip(out.chunks_mut(SEGMENT_ROWS)), |(rows, out)| {
+            self.gather(rows, out);
+            host.check_cancelled()
+        })
+    }
+
     /// [`Self::number`] for every row, decoded a block at a time.
     pub fn numbers(&self) -> impl Iterator<Item = f64> {
         const BLOCK: usize = 256;
@@ -201,11 +214,15 @@ impl Column {
 
     /// The same for some rows. `visit` is also given the block's first place among them.
     pub(crate) fn visit_rows(&self, rows: &[u32], host: &dyn Host, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
-        let mut values = vec![0.0; rows.len().min(SEGMENT_ROWS)];
-        for (block, rows) in rows.chunks(SEGMENT_ROWS).enumerate() {
-            host.check_cancelled()?;
-            self.gather(rows, &mut values[..rows.len()]);
-            visit(block * SEGMENT_ROWS, &values[..rows.len()]);
+        // Decoding takes longer than most visits, so all threads do that for a long list.
+        let at_once = if rows.len() > 4 * STRETCH { STRETCH } else { SEGMENT_ROWS };
+        let mut values = vec![0.0; rows.len().min(at_once)];
+        for (batch, rows) in rows.chunks(at_once).enumerate() {
+            let values = &mut values[..rows.len()];
+            self.gather_on_all_threads(rows, values, host)?;
+            for (block, values) in values.chunks(SEGMENT_ROWS).enumerate() {
+                visit(batch * at_once + block * SEGMENT_ROWS, values);
+            }
         }
         Ok(())
     }

@@ -20,6 +20,8 @@ const EFFORT: f64 = 1.0 / 6.0;
 /// Fitting so few rows takes no time worth saving, and fewer would show little.
 const FEW_ROWS: usize = 1000;
 const MOST_SAMPLED: usize = 20_000;
+/// More of a forest's trees would change both scores of a sample little, and alike.
+const MOST_SAMPLED_TREES: usize = 30;
 const MOST_WHOLE: usize = 200_000;
 /// The loss under the honest split must be larger by this share, and by more than luck.
 const LEAST_RISE: f64 = 0.1;
@@ -78,13 +80,17 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
         None => of_some_groups(audit, column, wanted)?,
     };
     let job = Job { seed: best.seed, ..audit.job }.part(if whole.is_some() { 1.0 } else { 0.5 } / tried as f64, 1);
+    let mut params = best.params.clone();
+    if whole.is_none() && best.report.kind == Kind::Forest {
+        params.0.insert("trees".to_owned(), params.count("trees").min(MOST_SAMPLED_TREES).into());
+    }
     let score = |Parts { train, test }: &Parts, features: &[Feature]| -> Result<Option<Arc<Noise>>> {
         if features.is_empty() || train.len() < 2 {
             return Ok(None);
         }
         let (kind, sample) = (best.report.kind, audit.sample(features, train));
-        check_room_to_refit(kind, sample, &best.params, job)?;
-        let model = fit_one(kind, sample, &best.params, job)?;
+        check_room_to_refit(kind, sample, &params, job)?;
+        let model = fit_one(kind, sample, &params, job)?;
         // As if rows were independent: where they are not, that is the very thing to be found.
         Ok(audit.test(&*model, audit.sample(features, test), None, job)?.map(Arc::new))
     };

@@ -11,7 +11,6 @@ use super::{Amounts, BLOCK, Index};
 use crate::kernel::Input;
 use crate::kernel::axis::Axis;
 use crate::parallel::{self, each_in_lanes, lanes_within};
-use crate::prepare::numbers;
 use crate::sort::sort;
 use crate::table::{Column, ColumnBuilder};
 use crate::watch::{STRETCH, Watch, filled, in_stretches};
@@ -54,7 +53,7 @@ impl Index {
 
         let (mut counts, mut sums) = (ColumnBuilder::default(), ColumnBuilder::default());
         let (mut block_starts, mut start) = (Vec::new(), 0);
-        let mut targets = numbers(target, &order).until_cancelled(host);
+        let mut targets = order.chunks(STRETCH).map_while(|rows| target.gathered(rows, host).ok()).flatten();
         for (cell, members) in starts_cell.chunk_by(|_, next| !next).enumerate() {
             if cell % BLOCK == 0 {
                 advance(0.2 * BLOCK.min(cells - cell) as f64 / cells as f64)?;
