@@ -109,7 +109,8 @@ fn a_model_that_learns_noise_overfits_and_its_remedy_helps() {
 
 #[test]
 fn a_function_of_the_target_is_a_leak() {
-    let leaks: [&dyn Fn(f64, &mut Dice) -> String; 7] = [
+    type Leak<'a> = &'a dyn Fn(f64, &mut Dice) -> String;
+    let leaks: [Leak; 7] = [
         &|y, _| y.to_string(),
         &|y, _| format!("{:.2}", y.ln()),
         &|y, _| (1.0 / y).to_string(),
@@ -274,8 +275,7 @@ fn a_time_shows_the_score_on_later_rows() {
         })
     };
     let date: fn(usize) -> String = |row| format!("{}-{:02}-{:02}", 2020 + row / 240, 1 + row / 20 % 12, 1 + row % 20);
-    let times: [(&str, fn(usize) -> String); 3] =
-        [("when", date), ("year", |row| (1990 + row / 24).to_string()), ("day", |row| row.to_string())];
+    let times = [("when", date), ("year", |row| (1990 + row / 24).to_string()), ("day", |row| row.to_string())];
     for (header, time) in times {
         let (check, _, after) = is_mended(&over_time(header, 0.02, time), only("forest"), Concern::TimeColumn);
         let honest = after.models[1].test.as_ref().unwrap().errors().unwrap().rmse.unwrap();
