@@ -214,8 +214,8 @@ impl Column {
 
     /// The same for some rows. `visit` is also given the block's first place among them.
     pub(crate) fn visit_rows(&self, rows: &[u32], host: &dyn Host, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
-        // Decoding takes longer than most visits, so all threads do that for a long list.
-        let at_once = if rows.len() > 4 * STRETCH { STRETCH } else { SEGMENT_ROWS };
+        // Decoding takes longer than most visits, so all threads do that for a long list. Blocks stay whole segments.
+        let at_once = if rows.len() > 4 * STRETCH { STRETCH.max(2 * SEGMENT_ROWS) } else { SEGMENT_ROWS };
         let mut values = vec![0.0; rows.len().min(at_once)];
         for (batch, rows) in rows.chunks(at_once).enumerate() {
             let values = &mut values[..rows.len()];

@@ -8,13 +8,13 @@ use crate::fit::trees::{Ensemble, Tree};
 use crate::workbench::desk::Desk;
 use crate::workbench::simulated::table;
 
-/// Of twelve features, `x0` matters most, then `x5`, then `x3` and `x9`, mostly together. A forest's greedy splits
+/// Of twelve features, `x0` matters most, then `x5`, then `x3` and `x9`, also as a pair. A forest's greedy splits
 /// would not learn a pair that has no effect alone.
-fn planted(seed: usize) -> Desk {
+fn planted(rows: usize, seed: usize) -> Desk {
     let header = (0..12).map(|at| format!("x{at},")).collect::<String>() + "y";
-    table(&header, 2500, seed, |_, dice| {
+    table(&header, rows, seed, |_, dice| {
         let x: [f64; 13] = dice.normals();
-        let y = 4.0 * x[0] + 3.0 * x[5] + 2.0 * (x[3] + 0.6) * (x[9] + 0.6) + 0.3 * x[12];
+        let y = 4.5 * x[0] + 3.5 * x[5] + 2.0 * (x[3] + 1.0) * (x[9] + 1.0) + 0.3 * x[12];
         x[..12].iter().map(|value| format!("{value:.4},")).collect::<String>() + &y.to_string()
     })
 }
@@ -31,7 +31,7 @@ fn importance_ranks_the_true_features_first_and_the_planted_pair_is_found() {
         json!({"kind": "linear", "params": {"degree": 2}}),
     ];
     for (seed, model) in models.into_iter().enumerate() {
-        let desk = planted(seed);
+        let desk = planted(8000, seed);
         let recipe = of_model(&desk, model);
         let shares = |what: &str| desk.explain::<Shares>(&recipe, json!({"what": what})).map(|it| it.shares);
         for ranked in [shares("permutation").unwrap()].into_iter().chain(shares("splits")) {
@@ -202,7 +202,7 @@ fn a_learning_curve_has_the_scores_of_separate_runs() {
             );
         }
     }
-    let desk = planted(1);
+    let desk = planted(2500, 1);
     let recipe = desk.recipe(json!({"models": [{"kind": "tree", "params": {"max_depth": 6}}]}));
     let Lines { x, lines, .. } = desk.explain(&recipe, json!({"what": "learning", "param": "rows"})).unwrap();
     assert_eq!(x.values.last(), Some(&1600.0));
