@@ -100,6 +100,8 @@ pub struct Frame {
     subject: String,
     /// Whether its file names the columns.
     pub has_header: bool,
+    /// The filters since its file or the last SQL step, in order.
+    filters: Vec<Arc<Selection>>,
 }
 
 impl Frame {
@@ -123,13 +125,13 @@ impl Frame {
     pub fn new(rows: usize, fields: Vec<Field>) -> Self {
         let positions = fields.iter().map(|field| field.name.clone()).zip(0..).collect();
         let subject = "The table".to_owned();
-        Self { rows, fields, positions, subject, has_header: true }
+        Self { rows, fields, positions, subject, has_header: true, filters: Vec::new() }
     }
 
     /// The same rows with other fields.
     pub fn with_fields(&self, fields: Vec<Field>) -> Self {
         let subject = "The prepared table".to_owned();
-        Self { subject, has_header: self.has_header, ..Self::new(self.rows, fields) }
+        Self { subject, has_header: self.has_header, filters: self.filters.clone(), ..Self::new(self.rows, fields) }
     }
 
     /// Each takes the place of the field with its name, or else comes last. Their names differ.
@@ -146,13 +148,23 @@ impl Frame {
 
     /// `is_kept` has an entry for each row.
     pub fn with_rows(&self, is_kept: &mut dyn Iterator<Item = bool>, host: &dyn Host) -> Result<Self> {
-        let selection = Selection::try_new(is_kept, host)?;
+        self.narrowed(Selection::try_new(is_kept, host)?, host)
+    }
+
+    pub fn narrowed(&self, selection: Selection, host: &dyn Host) -> Result<Self> {
         if selection.len() == self.rows {
             return Ok(self.clone());
         }
+        let (selection, mut filters) = (Arc::new(selection), self.filters.clone());
+        filters.push(selection.clone());
         let (rows, mut narrow) = (selection.len(), origin::narrowing(selection, host));
         let fields = self.fields.iter().map(|field| Ok(Field { origin: narrow(&field.origin)?, ..field.clone() }));
-        Ok(Self { rows, ..self.with_fields(fields.collect::<Result<_>>()?) })
+        Ok(Self { rows, filters, ..self.with_fields(fields.collect::<Result<_>>()?) })
+    }
+
+    /// Where a row is in the file, or in the result of the last SQL step.
+    pub fn first_place(&self, row: u32) -> u32 {
+        self.filters.iter().rfold(row, |row, filter| filter.row(row as usize))
     }
 
     pub fn rows(&self) -> usize {

@@ -17,6 +17,7 @@ pub use self::suggest::{stray_words, suggest};
 use crate::Result;
 use crate::frame::{Field, Frame, Supply};
 use crate::sql::{self, Catalogue, Mode};
+use crate::table::Selection;
 
 /// What a step may draw on, beside the table so far.
 pub struct Setting<'a> {
@@ -72,7 +73,7 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         }
         Step::Filter { sql } => {
             let holds = sql::test(sql, before, supply, on_progress)?;
-            let frame = before.with_rows(&mut holds.column.numbers().map(|holds| holds == 1.0), supply.host())?;
+            let frame = before.narrowed(Selection::of_ones(&holds.column, supply.host())?, supply.host())?;
             Outcome { notices: holds.notices, ..frame.into() }
         }
         Step::Sql { sql } => {

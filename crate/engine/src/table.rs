@@ -13,6 +13,7 @@ mod selection;
 mod tests;
 mod view;
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -31,6 +32,9 @@ use view::Store;
 
 use crate::watch::{STRETCH, Watch, unwatched};
 use crate::{Host, Result, parallel};
+
+/// A request on no more rows may be answered without the pool. The tests' tables must be on both sides.
+const MOST_UNSHARED_ROWS: usize = if cfg!(test) { 300 } else { 1 << 20 };
 
 #[derive(Debug)]
 pub struct Column {
@@ -138,12 +142,6 @@ impl Column {
         values
     }
 
-    /// The same on all threads.
-    pub(crate) fn gathered(&self, rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        let mut values = vec![0.0; rows.len()];
-        self.gather_on_all_threads(rows, &mut values, host).map(|()| values)
-    }
-
     fn gather_on_all_threads(&self, rows: &[u32], out: &mut [f64], host: &dyn Host) -> Result<()> {
         parallel::each(rows.chunks(SEGMENT_ROWS).zip(out.chunks_mut(SEGMENT_ROWS)), |(rows, out)| {
             self.gather(rows, out);
@@ -203,8 +201,19 @@ impl Column {
     }
 
     pub(crate) fn visit(&self, host: &dyn Host, visit: &mut dyn FnMut(&[f64])) -> Result<()> {
+        self.visit_share(0..self.len, host, visit)
+    }
+
+    /// Its rows cut into whole segments, a share for each thread if it is long.
+    fn shares(&self) -> Vec<Range<usize>> {
+        let threads = if self.len > MOST_UNSHARED_ROWS { rayon::current_num_threads() } else { 1 };
+        let size = self.len.div_ceil(threads).max(1).next_multiple_of(SEGMENT_ROWS);
+        (0..self.len).step_by(size).map(|start| start..self.len.min(start.saturating_add(size))).collect()
+    }
+
+    fn visit_share(&self, share: Range<usize>, host: &dyn Host, visit: &mut dyn FnMut(&[f64])) -> Result<()> {
         let mut values = Vec::new();
-        for start in (0..self.len).step_by(SEGMENT_ROWS) {
+        for start in share.step_by(SEGMENT_ROWS) {
             host.check_cancelled()?;
             self.decode_block(start, &mut values);
             visit(&values);

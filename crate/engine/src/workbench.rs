@@ -88,6 +88,7 @@ impl Stages<'_> {
             }
             Request::StrayWords { table, column } => Response::StrayWords(self.stray_words(table, column)?),
             Request::Plan { recipe } => Response::Plan(self.plan(&self.analysis(recipe)?)?),
+            Request::Seal { recipe } => Response::Seal(self.seal(&self.analysis(recipe)?)?),
             Request::Run { recipe } => Response::Report(self.run(recipe)?),
             Request::View { recipe, model, view } => self.view(recipe, model, view)?,
             Request::Kernel { recipe, about } => self.kernel_view(recipe, about)?,

@@ -7,8 +7,8 @@ use crate::{
     Axis, ClassCurves, ColumnProfile, Curve, Distribution, Explain, FoundWidths, KernelAsk, KernelOutline,
     KernelScores, Lens, Lines, Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece,
     PredictionSummary, Preparation, Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction,
-    Scatter, Shares, Sort, SortedPage, Source, StrayWords, Suggestions, Summary, Surface, TableRef, Trace, TreeCurves,
-    TreeView,
+    Scatter, Seal, Shares, Sort, SortedPage, Source, StrayWords, Suggestions, Summary, Surface, TableRef, Trace,
+    TreeCurves, TreeView,
 };
 
 tagged! {
@@ -43,6 +43,8 @@ tagged! {
         Matrix { table: TableRef, columns: Vec<String> },
         /// Gives [`Response::Plan`], or the problem that would stop a run.
         Plan { recipe: Recipe },
+        /// Gives [`Response::Seal`].
+        Seal { recipe: Recipe },
         /// Gives [`Response::StrayWords`].
         StrayWords { table: TableRef, column: String },
         /// Gives [`Response::Correlations`].
@@ -96,6 +98,7 @@ pub enum Response {
     Ranking(Ranking),
     Matrix(Matrix),
     Plan(Plan),
+    Seal(Seal),
     /// `None` unless the column is numbers but for a few words.
     StrayWords(Option<StrayWords>),
     /// Pearson's r with the target for each column asked for; `None` for text and constants.

@@ -222,6 +222,16 @@ pub struct Plan {
     pub slow: Vec<SlowModel>,
 }
 
+/// Knows the test rows again, and gives none away. Where there is no test, it is of the training rows.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Seal {
+    pub rows: usize,
+    /// A hash of where they are in the file.
+    pub places: String,
+    /// A hash of their targets.
+    pub targets: String,
+}
+
 /// A model that would take long on this many rows.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SlowModel {

@@ -169,6 +169,11 @@ fn made_from_target(audit: &Audit) -> Vec<String> {
                 made.retain(|known| known != name);
                 made.extend(is_made.then(|| name.clone()));
             }
+            Step::Unpack { column, into, .. } if column != origin || into.iter().all(|part| part.0 != *origin) => {
+                let is_made = made.contains(column);
+                made.retain(|known| known == origin || into.iter().all(|part| part.0 != *known));
+                made.extend(into.iter().filter(|_| is_made).map(|part| part.0.clone()));
+            }
             Step::Rename { names } => {
                 for name in &mut made {
                     names.iter().find(|(old, _)| old == name).into_iter().for_each(|(_, new)| name.clone_from(new));

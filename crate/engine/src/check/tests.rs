@@ -200,6 +200,9 @@ fn a_sum_of_features_and_a_column_made_from_the_target_are_leaks() {
     ]);
     let keys = json!({"steps": steps, "target": "price", "models": [{"kind": "linear"}]});
     assert_eq!(is_mended(&honest(300), keys, Concern::Leakage).1.features.unwrap(), ["a", "b", "c", "fair"]);
+    let steps = json!([{"op": "unpack", "column": "y", "by": ".", "into": {"fraction": 1}}]);
+    let keys = json!({"steps": steps, "models": [{"kind": "linear"}]});
+    assert_eq!(is_mended(&honest(300), keys, Concern::Leakage).1.features.unwrap(), ["a", "b", "c"]);
 }
 
 #[test]

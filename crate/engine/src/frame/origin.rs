@@ -89,8 +89,8 @@ impl Origin {
 }
 
 /// Gives a function that narrows an origin to the selection. Filters in a row become one, shared by the columns.
-pub fn narrowing(selection: Selection, host: &dyn Host) -> impl FnMut(&Arc<Origin>) -> Result<Arc<Origin>> {
-    let (selection, mut combined) = (Arc::new(selection), HashMap::new());
+pub fn narrowing(selection: Arc<Selection>, host: &dyn Host) -> impl FnMut(&Arc<Origin>) -> Result<Arc<Origin>> {
+    let mut combined = HashMap::new();
     move |origin| {
         let Origin::Moved { whole, rows: Rows::Selected(earlier), .. } = &**origin else {
             return Ok(Origin::moved(origin, Rows::Selected(selection.clone())));

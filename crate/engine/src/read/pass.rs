@@ -41,7 +41,7 @@ pub struct Pass<'a> {
 impl Pass<'_> {
     /// Gives `absorb` every chunk in order, some at a time.
     pub fn run(&self, mut absorb: impl FnMut(&[Chunk]) -> Result<()> + Send) -> Result<()> {
-        let batch_len = (4 * rayon::current_num_threads()).min(32);
+        let batch_len = (8 * rayon::current_num_threads()).min(32);
         let (mut parsed, mut parsing) = (Vec::new(), Vec::new());
         let mut slice = Slice { offset: self.layout.data.start, ..Slice::default() };
         let mut next = Slice::default();

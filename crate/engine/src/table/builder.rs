@@ -50,6 +50,14 @@ impl ColumnBuilder {
         self.push(code);
     }
 
+    /// Both hold numbers, and this one whole segments.
+    pub fn append(&mut self, mut next: Self) {
+        assert!(self.pending.is_empty());
+        self.segments.append(&mut next.segments);
+        self.segment_bytes += next.segment_bytes;
+        (self.len, self.missing, self.pending) = (self.len + next.len, self.missing + next.missing, next.pending);
+    }
+
     fn seal(&mut self) {
         let segment = Segment::encode(&self.pending);
         self.segment_bytes += segment.bytes();

@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 
 use super::{Column, Levels, SEGMENT_ROWS};
 use crate::watch::unwatched;
-use crate::{Host, Result};
+use crate::{Host, Result, parallel};
 
 /// Past this many numbers a dictionary costs more than it saves.
 const MOST_NUMBERS: usize = if cfg!(test) { 100 } else { 1 << 17 };
@@ -117,32 +117,69 @@ type Tally = (Slots, Vec<u32>, Vec<u32>);
 
 fn tally(column: &Column, host: &dyn Host) -> Result<Option<Tally>> {
     let levels = column.levels().map(Levels::len);
-    let (mut rows, mut counts) = (vec![0; levels.unwrap_or(0)], vec![0; levels.unwrap_or(0)]);
-    let (mut table, mut values) = (HashTable::<(u64, u32)>::new(), Vec::new());
-    for start in (0..column.len()).step_by(SEGMENT_ROWS) {
-        host.check_cancelled()?;
-        column.decode_block(start, &mut values);
-        let mut next = start as u32;
-        for run in values.chunk_by(|a, b| a == b) {
-            let (row, bits) = (next, run[0].to_bits());
-            next += run.len() as u32;
-            let slot = match levels {
-                _ if run[0].is_nan() => continue,
-                Some(_) => run[0] as usize,
-                None => match table.find(hash(bits), |entry| entry.0 == bits) {
-                    Some(entry) => entry.1 as usize,
-                    None if rows.len() == MOST_NUMBERS => return Ok(None),
-                    None => {
-                        table.insert_unique(hash(bits), (bits, rows.len() as u32), |entry| hash(entry.0));
-                        rows.push(row);
-                        counts.push(0);
-                        rows.len() - 1
-                    }
-                },
-            };
-            rows[slot] = row;
-            counts[slot] += run.len() as u32;
+    // Each share has a count for every text.
+    let shares = if levels > Some(MOST_NUMBERS) { std::iter::once(0..column.len()).collect() } else { column.shares() };
+    let of_share = |share: usize| {
+        let (mut met, mut values) = (Met::new(levels), Vec::new());
+        for start in shares[share].clone().step_by(SEGMENT_ROWS) {
+            host.check_cancelled()?;
+            column.decode_block(start, &mut values);
+            let mut row = start as u32;
+            for run in values.chunk_by(|a, b| a == b) {
+                if !run[0].is_nan() && !met.add(run[0], row, run.len() as u32) {
+                    return Ok(None);
+                }
+                row += run.len() as u32;
+            }
+        }
+        Ok(Some(met))
+    };
+    let mut mets = parallel::map(shares.len(), of_share)?.into_iter();
+    let Some(mut all) = mets.next().unwrap_or_else(|| Some(Met::new(levels))) else { return Ok(None) };
+    for met in mets {
+        let Some(Met { rows, counts, .. }) = met else { return Ok(None) };
+        let mut present = rows.into_iter().zip(counts).filter(|(_, count)| *count > 0);
+        if !present.all(|(row, count)| all.add(column.number(row as usize), row, count)) {
+            return Ok(None);
         }
     }
-    Ok(Some((if levels.is_some() { Slots::Own } else { Slots::new(table, column.len()) }, rows, counts)))
+    let slots = all.numbers.map_or(Slots::Own, |table| Slots::new(table, column.len()));
+    Ok(Some((slots, all.rows, all.counts)))
+}
+
+/// The values of some rows. Numbers get their slots in the order in which they are met.
+struct Met {
+    /// `None` for codes of text.
+    numbers: Option<HashTable<(u64, u32)>>,
+    rows: Vec<u32>,
+    counts: Vec<u32>,
+}
+
+impl Met {
+    fn new(levels: Option<usize>) -> Self {
+        let zeros = vec![0; levels.unwrap_or(0)];
+        Self { numbers: levels.is_none().then(HashTable::new), rows: zeros.clone(), counts: zeros }
+    }
+
+    /// False if that would be too many numbers.
+    #[inline(always)]
+    fn add(&mut self, value: f64, row: u32, count: u32) -> bool {
+        let bits = value.to_bits();
+        let slot = match &mut self.numbers {
+            None => value as usize,
+            Some(table) => match table.find(hash(bits), |entry| entry.0 == bits) {
+                Some(entry) => entry.1 as usize,
+                None if self.rows.len() == MOST_NUMBERS => return false,
+                None => {
+                    table.insert_unique(hash(bits), (bits, self.rows.len() as u32), |entry| hash(entry.0));
+                    self.rows.push(row);
+                    self.counts.push(0);
+                    self.rows.len() - 1
+                }
+            },
+        };
+        self.rows[slot] = row;
+        self.counts[slot] += count;
+        true
+    }
 }

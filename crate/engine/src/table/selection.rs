@@ -1,7 +1,8 @@
 //! Some of a table's rows, in their order.
 
+use super::Column;
 use crate::watch::{Watch, unwatched};
-use crate::{Host, Result};
+use crate::{Host, Result, parallel};
 
 const WORD: usize = 64;
 
@@ -34,6 +35,21 @@ impl Selection {
             }
         })?;
         words.push(word);
+        Ok(Self::of_words(words))
+    }
+
+    /// The rows in which the column has 1.
+    pub(crate) fn of_ones(column: &Column, host: &dyn Host) -> Result<Self> {
+        let (shares, mut words) = (column.shares(), vec![0; column.len() / WORD + 1]);
+        let words_each = shares.first().map_or(1, |share| share.len().div_ceil(WORD));
+        parallel::each(shares.into_iter().zip(words.chunks_mut(words_each)), |(share, words)| {
+            let mut words = words.iter_mut();
+            column.visit_share(share, host, &mut |values| {
+                for (values, word) in values.chunks(WORD).zip(&mut words) {
+                    *word = values.iter().rfold(0, |word, value| word << 1 | u64::from(*value == 1.0));
+                }
+            })
+        })?;
         Ok(Self::of_words(words))
     }
 

@@ -137,3 +137,26 @@ fn views_give_what_plain_lists_do() {
         assert!(gathered.into_iter().map(bits).eq(rows.iter().map(|row| bits(expected[*row as usize]))));
     }
 }
+
+#[test]
+fn threads_that_share_a_column_find_what_one_does() {
+    let value =
+        |row: usize| if row % 97 == 5 { f64::NAN } else { ((row / 3 * 7 + row / 9000 * 11) % (20 + row / 500)) as f64 };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    for len in [0, 64, SEGMENT_ROWS, 2 * SEGMENT_ROWS + 1, 6 * SEGMENT_ROWS, 7 * SEGMENT_ROWS - 30] {
+        let values: Vec<f64> = (0..len).map(value).collect();
+        let column = Arc::new(Column::from_numbers(ColumnType::Integer, &values));
+        let (distinct, ones) =
+            pool.install(|| (Distinct::of(&column), unwatched(|host| Selection::of_ones(&column, host))));
+        assert!(ones.iter().eq((0..len as u32).filter(|row| values[*row as usize] == 1.0)));
+        let mut met = Vec::<(f64, usize)>::new();
+        for value in values.iter().filter(|value| !value.is_nan()) {
+            match met.iter_mut().find(|known| known.0 == *value) {
+                Some(known) => known.1 += 1,
+                None => met.push((*value, 1)),
+            }
+        }
+        let found = distinct.values.numbers().enumerate().map(|(index, value)| (value, distinct.rows_with(index)));
+        assert_eq!(found.filter(|it| !it.0.is_nan()).collect::<Vec<_>>(), met);
+    }
+}

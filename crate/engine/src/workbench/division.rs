@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnType, Notice, Recipe, Split};
+use kernelwood_schema::{ColumnType, Notice, Recipe, Seal, Split, Step};
+use xxhash_rust::xxh3::Xxh3Default;
 
 use super::cache::{Kept, Key};
 use super::stages::{Analysis, Stages};
@@ -40,6 +41,25 @@ impl Stages<'_> {
             self.long_work()?;
             self.with_divider(recipe, table, target, |divider| divider.fold_of_row(&parts.train))
         })
+    }
+
+    /// Assignments keep seals, so what is hashed here must never change.
+    pub fn seal(&self, analysis: &Analysis) -> Result<Seal> {
+        let (Analysis { recipe, table, target, .. }, parts) = (analysis, self.parts(analysis)?);
+        let (rows, mut places, mut targets) = (parts.scored(), Xxh3Default::new(), Xxh3Default::new());
+        self.work_on(rows.len(), 4)?;
+        // No row can be followed through SQL, so it must be the same SQL, on the same table.
+        let before = recipe.steps.iter().rposition(|step| matches!(step, Step::Sql { .. })).map_or(0, |last| last + 1);
+        places.update(&serde_json::to_vec(&recipe.steps[..before]).unwrap_or_default());
+        targets.update(&serde_json::to_vec(&target.classes).unwrap_or_default());
+        target.column.visit_rows(rows, self.host, &mut |first, values| {
+            for (row, value) in rows[first..].iter().zip(values) {
+                places.update(&table.first_place(*row).to_le_bytes());
+                targets.update(&value.to_le_bytes());
+            }
+        })?;
+        let text = |hasher: Xxh3Default| format!("{:032x}", hasher.digest128());
+        Ok(Seal { rows: rows.len(), places: text(places), targets: text(targets) })
     }
 
     fn with_divider<T>(

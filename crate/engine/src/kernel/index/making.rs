@@ -40,7 +40,7 @@ impl Index {
             }
         }
         let (mut order, starts_cell) = sorted(&leading, rows.len(), host, &|share| advance(0.3 * share))?;
-        let cells = starts_cell.iter().filter(|starts| **starts).count();
+        let (cells, block_starts) = blocks(&starts_cell, host)?;
 
         // One at a time, so that only one is ever held twice.
         let pick = |axis: Axis| axis.picked(&order, &starts_cell, host).map(Arc::new);
@@ -51,21 +51,18 @@ impl Index {
         })?;
         advance(0.1)?;
 
+        let blocks_each = (block_starts.len() - 1).div_ceil(64);
+        let shares = parallel::map((block_starts.len() - 1).div_ceil(blocks_each), |share| {
+            let [start, end] =
+                [share, share + 1].map(|it| block_starts[(it * blocks_each).min(block_starts.len() - 1)] as usize);
+            let amounts = pooled(target, &order[start..end], &starts_cell[start..end], host)?;
+            advance(0.2 * (end - start) as f64 / order.len() as f64).map(|()| amounts)
+        })?;
         let (mut counts, mut sums) = (ColumnBuilder::default(), ColumnBuilder::default());
-        let (mut block_starts, mut start) = (Vec::new(), 0);
-        let mut targets = order.chunks(STRETCH).map_while(|rows| target.gathered(rows, host).ok()).flatten();
-        for (cell, members) in starts_cell.chunk_by(|_, next| !next).enumerate() {
-            if cell % BLOCK == 0 {
-                advance(0.2 * BLOCK.min(cells - cell) as f64 / cells as f64)?;
-                block_starts.push(start);
-            }
-            counts.push(members.len() as f64);
-            sums.push(targets.by_ref().take(members.len()).sum());
-            start += members.len() as u32;
+        for (more_counts, more_sums) in shares {
+            counts.append(more_counts);
+            sums.append(more_sums);
         }
-        drop(targets);
-        host.check_cancelled()?;
-        block_starts.push(start);
         let (counts, sums) = (Amounts::new(counts), Amounts::new(sums));
         Ok(Self { axes, cells, counts, sums, members: order, block_starts, notices })
     }
@@ -98,6 +95,47 @@ impl Index {
         let (rows, terms) = (rows as u64, terms as u64);
         rows * (9 + 3 * terms) + rows.min(1 << 20) * (40 + 24 * terms)
     }
+}
+
+/// How many cells there are, and how many rows come before each block of them and before the end.
+fn blocks(starts_cell: &[bool], host: &dyn Host) -> Result<(usize, Vec<u32>)> {
+    const AT_ONCE: usize = 64;
+    let (mut cells, mut starts) = (0_usize, Vec::new());
+    starts_cell.chunks(AT_ONCE).enumerate().visit(host, |(number, some)| {
+        let (new, skipped) = (some.iter().filter(|starts| **starts).count(), cells.next_multiple_of(BLOCK) - cells);
+        if skipped < new {
+            let places = (number * AT_ONCE..).zip(some).filter(|it| *it.1);
+            starts.extend(places.skip(skipped).step_by(BLOCK).map(|it| it.0 as u32));
+        }
+        cells += new;
+    })?;
+    starts.push(starts_cell.len() as u32);
+    Ok((cells, starts))
+}
+
+/// For each cell of `members`, its rows and the sum of their targets.
+fn pooled(
+    target: &Column,
+    members: &[u32],
+    starts_cell: &[bool],
+    host: &dyn Host,
+) -> Result<(ColumnBuilder, ColumnBuilder)> {
+    let (mut counts, mut sums, mut count, mut sum) = (ColumnBuilder::default(), ColumnBuilder::default(), 0.0, 0.0);
+    let mut values = vec![0.0; BLOCK];
+    for (rows, starts) in members.chunks(BLOCK).zip(starts_cell.chunks(BLOCK)) {
+        host.check_cancelled()?;
+        target.gather(rows, &mut values[..rows.len()]);
+        for (value, starts) in values.iter().zip(starts) {
+            if *starts && count > 0.0 {
+                counts.push(std::mem::take(&mut count));
+                sums.push(std::mem::take(&mut sum));
+            }
+            (count, sum) = (count + 1.0, sum + value);
+        }
+    }
+    counts.push(count);
+    sums.push(sum);
+    Ok((counts, sums))
 }
 
 /// The rows with no gap in any term.

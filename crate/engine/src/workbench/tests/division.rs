@@ -120,3 +120,30 @@ fn too_many_terms_are_refused_by_the_plan() {
     assert!(problem.message.starts_with("In \"linear\": Degree 3 on 30 numeric features"), "{problem}");
     assert_eq!(plan(&bench, json!({"models": models, "categorical": ["x4"]})).unwrap().features.len(), 30);
 }
+
+#[test]
+fn a_seal_follows_the_test_rows_through_the_steps() {
+    let bench = Bench::new(&visits(|_| false));
+    let seal = |steps: Value| {
+        let split = json!({"kind": "column", "column": "part", "test_values": [3]});
+        match bench.workbench.answer(&Request::Seal { recipe: recipe(json!({"steps": steps, "split": split})) }, &bench)
+        {
+            Ok(Response::Seal(seal)) => seal,
+            other => panic!("{other:?}"),
+        }
+    };
+    let (set, filter) = (seal(json!([])), |sql: &str| json!({"op": "filter", "sql": sql}));
+    let derive = |name: &str, sql: &str| json!({"op": "derive", "name": name, "sql": sql});
+    // Assignments that have been handed out hold these.
+    assert_eq!((set.rows, &set.places[..8], &set.targets[..8]), (75, "", ""));
+
+    let of_training = [filter("part > 0"), derive("z", "x * x"), filter("part = 3 OR x < 50")];
+    assert_eq!(seal(json!(of_training)), set);
+    assert_eq!(seal(json!([derive("y", "CASE WHEN part = 3 THEN y ELSE 0 * y + x END")])), set);
+    assert!(seal(json!([filter("y < 400")])).rows < set.rows);
+    let (scaled, moved) = (seal(json!([derive("y", "y / 2")])), seal(json!([derive("part", "(part + 1) % 4")])));
+    assert!(scaled.places == set.places && scaled.targets != set.targets);
+    assert!(moved.rows == set.rows && moved.places != set.places);
+    let sql = format!("SELECT * FROM {}", recipe(json!({})).main_source().name);
+    assert_ne!(seal(json!([{"op": "sql", "sql": sql}])).places, set.places);
+}
