@@ -1,5 +1,5 @@
 // Puts the built page and engine together with the site's other files, in dist/ or the folder given.
-// Usage: [KERNELWOOD_PUBLIC_URL=https://example.org/ml/] node scripts/assemble-site.js [FOLDER]
+// Usage: [KERNELWOOD_PUBLIC_URL=https://example.org/ml/] [KERNELWOOD_COURSE=DIR] node scripts/assemble-site.js [FOLDER]
 
 import { mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
@@ -8,14 +8,20 @@ import { bundleScript, bundleStyle } from "./site/bundle.js";
 import { inFolder, read, readFolder, versionOf, withMeta } from "./site/files.js";
 import { offlineCopy } from "./site/offline-copy.js";
 import { release } from "./site/release.js";
+import { courseFiles, lessonList } from "./site/teaching.js";
 import { DIST } from "./static-server.js";
+
+/** @type {(message: string) => never} */
+function fail(message) {
+  console.error(`error: ${message}`);
+  process.exit(1);
+}
 
 function publicAddress() {
   const given = process.env.KERNELWOOD_PUBLIC_URL;
   if (!given) return "";
   if (!/^https?:\/\//.test(given) || !URL.canParse(given)) {
-    console.error(`error: KERNELWOOD_PUBLIC_URL is "${given}". Make it a whole address, such as https://example.org/ml/.`);
-    process.exit(1);
+    fail(`KERNELWOOD_PUBLIC_URL is "${given}". Make it a whole address, such as https://example.org/ml/.`);
   }
   const { origin, pathname } = new URL(given);
   return (origin + pathname.replace(/(?<!\/|\.html)$/, "/")).replaceAll("&", "&amp;");
@@ -33,6 +39,9 @@ const index = withMeta(template.replaceAll("PAGE/", `${pageFolder}/`), "kernelwo
 const files = {
   "logo.svg": await read("site/logo.svg"),
   ...(await readFolder("site/app", /./)),
+  "lessons.json": await lessonList(),
+  ...inFolder("data", await readFolder("crate/share/data", /\.csv$/)),
+  ...(await courseFiles(process.env.KERNELWOOD_COURSE).catch(({ message }) => fail(message))),
   ...inFolder(pageFolder, page),
   ...inFolder("engine", await readFolder("target/engine/out", /./)),
   ...inFolder("inter", await readFolder("node_modules/@fontsource-variable/inter", /^LICENSE$/)),

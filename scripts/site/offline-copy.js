@@ -19,7 +19,7 @@ export async function offlineCopy(index, files) {
   );
   const holders = Object.entries(files).flatMap(([path, content]) => {
     if (path.endsWith("LICENSE")) return `<script type="text/plain" data-licence="${dirname(path)}">\n${content}</script>`;
-    if (!/\.(wasm|json)$|worker-/.test(path)) return [];
+    if (!/\.(wasm|json|csv|data)$|worker-/.test(path)) return [];
     return `<script type="application/gzip" data-file="${basename(path)}">${gzipSync(content).toString("base64")}</script>`;
   });
   const policy =

@@ -21,9 +21,11 @@ async function unpack(address) {
  * @param {(options: object) => Promise<any>} createEngine
  */
 export function startOfflineCopy(start, createEngine) {
+  // A course pack is made from the page as it was before it started.
+  const pristine = /** @type {Element} */ (document.documentElement.cloneNode(true));
   /** @type {import("./assets.js").Bundle} */
   const bundle = {
-    fetch: unpack,
+    fetch: async (address) => (address === "kernelwood.html" ? new Response(`<!doctype html>\n${pristine.outerHTML}`) : unpack(address)),
     createEngine: (options) => createEngine({ ...options, baseUrl: "file:///", fetch: unpack }),
   };
   Reflect.set(globalThis, "kernelwoodBundle", bundle);

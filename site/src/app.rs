@@ -22,11 +22,14 @@ use self::offline::UpdateOffer;
 use self::storage::{RowsQuestion, StorageAlert};
 use self::stray_words::StrayWordsOffer;
 use self::topbar::Topbar;
+use crate::assignment::AssignmentPanel;
 use crate::chart::LabelEdits;
+use crate::class::Classroom;
 use crate::data::Data;
 use crate::engine::use_answer;
 use crate::explore::Exploration;
 use crate::home::Home;
+use crate::lesson::{LessonPanel, Tutor};
 use crate::models::BeforeSpark;
 use crate::pieces::{Later, Pieces};
 use crate::predict::Sketch;
@@ -54,6 +57,7 @@ pub fn App() -> AnyView {
     let (inbox, keeper) = (expect_context::<Inbox>(), expect_context::<Keeper>());
     let is_open = move || match router.place() {
         Place::Claim => router.fragment() != Place::Claim.href() || inbox.parcel().is_some(),
+        Place::Class => true,
         place => editor.is_open() || (place == Place::Predict && applying.model_file.read().is_some()),
     };
     let place = Memo::new(move |_| if is_open() { router.place() } else { Place::Home });
@@ -66,6 +70,8 @@ pub fn App() -> AnyView {
 
     let pieces = Pieces::new();
     provide_context(pieces);
+    provide_context(Tutor::new());
+    provide_context(Classroom::new());
     let is_at_work = Memo::new(move |_| place.get() != Place::Home);
     Effect::new(move || {
         if is_at_work.get() {
@@ -85,38 +91,46 @@ pub fn App() -> AnyView {
     Effect::new(move || match place.get() {
         Place::Home => document().set_title("Kernelwood: machine learning on tables"),
         Place::Claim => document().set_title("Shared results · Kernelwood"),
+        Place::Class => document().set_title("Check hand-ins · Kernelwood"),
         _ if !editor.is_open() => document().set_title("Predict · Kernelwood"),
         place => document().set_title(&format!("{} · {} · Kernelwood", place.label(), editor.recipe().shown_title())),
     });
     let main = NodeRef::<Main>::new();
     let arrive = move || {
-        _ = main.get_untracked().map(|main| main.focus());
+        // Whoever steps through a lesson stays with its buttons.
+        if document().query_selector(".panel :focus").ok().flatten().is_none() {
+            _ = main.get_untracked().map(|main| main.focus());
+        }
         window().scroll_to_with_x_and_y(0.0, 0.0);
     };
     Effect::watch(move || place.track(), move |_, _, _| arrive(), false);
 
+    let shown = move || match (place.get(), Later::of(place.get())) {
+        (_, Some(later)) => pieces.view(later),
+        (Place::Data, _) => view! { <Data /> }.into_any(),
+        _ if keeper.is_starting.get() => ().into_any(),
+        _ => view! { <Home was_turned_away /> }.into_any(),
+    };
+    let is_in_analysis = Memo::new(move |_| place.get().is_of_analysis());
     view! {
-        <Topbar place />
-        <main class="page stack" tabindex="-1" node_ref=main>
-            <Alerts plan />
-            <StorageAlert />
-            <UpdateOffer />
-            <RowsQuestion place />
-            <StrayWordsOffer place />
-            {move || match place.get() {
-                Place::Home if keeper.is_starting.get() => ().into_any(),
-                Place::Claim => pieces.view(Later::Claim),
-                Place::Home => view! { <Home was_turned_away /> }.into_any(),
-                Place::Data => view! { <Data /> }.into_any(),
-                Place::Prepare => pieces.view(Later::Prepare),
-                Place::Explore => pieces.view(Later::Explore),
-                Place::Models => pieces.view(Later::Models),
-                Place::Results => pieces.view(Later::Results),
-                Place::Predict => pieces.view(Later::Predict),
-            }}
-            <Reading />
-        </main>
-        <JsonEditor />
+        <div class="frame">
+            <Topbar place />
+            <div class="desk">
+                {move || is_in_analysis.get().then(|| view! { <LessonPanel /><AssignmentPanel /> })}
+                <div class="stage">
+                    <main class="page stack" tabindex="-1" node_ref=main>
+                        <Alerts plan />
+                        <StorageAlert />
+                        <UpdateOffer />
+                        <RowsQuestion place />
+                        <StrayWordsOffer place />
+                        {shown}
+                    </main>
+                </div>
+            </div>
+            <JsonEditor />
+        </div>
+        <Reading />
         <DropAnywhere />
         <Downloaded />
     }

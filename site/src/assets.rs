@@ -18,6 +18,10 @@ pub async fn fetch(name: &str) -> Option<Blob> {
     fetch_asset(name).await.ok().map(JsCast::unchecked_into)
 }
 
+pub async fn fetch_text(name: &str) -> Option<String> {
+    crate::ui::text_of(&fetch(name).await?).await
+}
+
 pub fn logo() -> String {
     format!("data:image/svg+xml,{}", js_sys::encode_uri_component(include_str!("../logo.svg")))
 }

@@ -2,12 +2,12 @@
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Source, base_name};
-use kernelwood_share::{Claim, Imprint, example};
+use kernelwood_share::{Bundled, Claim, Imprint};
 use leptos::prelude::*;
 
 use crate::home::Home;
 use crate::results::{ClaimedResults, NotesCard, Verdict, grounds};
-use crate::state::{Find, Inbox, Opener, Parcel, Rerun};
+use crate::state::{Find, Inbox, Library, Opener, Parcel, Rerun};
 use crate::ui::{FilePicker, Glyph, Icon, ProblemBox};
 
 #[component]
@@ -28,6 +28,10 @@ fn page(parcel: Parcel) -> AnyView {
     let (rerun, claim) = (expect_context::<Rerun>(), parcel.claim.clone());
     let (Verdict { opening, stress, ending }, line) = match claim.report() {
         Some(report) => (Verdict::of(&report), grounds(&claim.recipe, &report)),
+        None if let Some(assignment) = &parcel.assignment => {
+            let line = "An assignment. Build your best model, and hand it in as a link.".to_owned();
+            (Verdict { opening: assignment.title().to_owned(), ..Verdict::default() }, line)
+        }
         None => {
             let opening = format!("This is a recipe for predicting {}.", quoted(&claim.recipe.target));
             (Verdict { opening, ..Verdict::default() }, "It was sent before anything was trained.".to_owned())
@@ -42,15 +46,27 @@ fn page(parcel: Parcel) -> AnyView {
             </div>
         }
     });
+    let words = match parcel.assignment.as_ref().filter(|_| claim.results.is_none()) {
+        Some(assignment) => view! {
+            <section class="card stack tight" aria-label="Instructions">
+                <h2 class="card-title">"Instructions"</h2>
+                <p class="sender-notes" dir="auto">{claim.notes.clone()}</p>
+                <p class="status"><Icon glyph=Glyph::Lock />{format!("Locked: {}", assignment.locks().replacen('T', "t", 1))}</p>
+            </section>
+        }
+        .into_any(),
+        None => view! { <NotesCard notes=claim.notes.clone() /> }.into_any(),
+    };
+    let student = (!claim.student.is_empty()).then(|| view! { " Handed in by "<bdi>{claim.student.clone()}</bdi>"." });
     view! {
         <div class="lead">
-            <div class="verdict"><h1>{opening}<em>{stress}</em>{ending}</h1><p>{line}</p></div>
+            <div class="verdict"><h1>{opening}<em>{stress}</em>{ending}</h1><p>{line}{student}</p></div>
             {badge}
         </div>
         {move || rerun.refusal.get().map(|problem| view! { <ProblemBox problem /> })}
         {other_data(claim.results.is_some())}
         {data_card(parcel)}
-        <NotesCard notes=claim.notes.clone() />
+        {words}
         <ClaimedResults claim=claim.clone() />
         <details class="card whole-text">
             <summary>"The recipe, with its defaults written out"</summary>
@@ -83,8 +99,12 @@ fn other_data(has_results: bool) -> AnyView {
 fn data_card(parcel: Parcel) -> AnyView {
     let (rerun, opener) = (expect_context::<Rerun>(), expect_context::<Opener>());
     let Claim { recipe, data, results, .. } = &*parcel.claim;
-    let (has_data, has_results) = (rerun.has_data(&parcel), results.is_some());
-    let is_ready = Memo::new(move |_| has_data && rerun.finds.read().iter().all(|find| matches!(find, Find::Same(_))));
+    let (whole, has_results) = (StoredValue::new_local(parcel.clone()), results.is_some());
+    let to_open = if parcel.assignment.is_some() { "Start the assignment" } else { "Open it" };
+    let is_ready = Memo::new(move |_| {
+        whole.with_value(|parcel| rerun.has_data(parcel))
+            && rerun.finds.read().iter().all(|find| matches!(find, Find::Same(_)))
+    });
     let tables = recipe
         .sources
         .iter()
@@ -108,7 +128,7 @@ fn data_card(parcel: Parcel) -> AnyView {
         match is_ready.get() {
         true => view! {
             {is_project.then(|| view! { <button class="button large" on:click=move |_| rerun.open_untrained()>"Open without running"</button> })}
-            <button class="button primary large" on:click=move |_| rerun.start()>{if has_results { "Run it again" } else { "Open it" }}</button>
+            <button class="button primary large" on:click=move |_| rerun.start()>{if has_results { "Run it again" } else { to_open }}</button>
         }
         .into_any(),
         false => view! { <FilePicker label="Choose files" class="button primary large" on_pick=move |files| opener.open(files) /> }.into_any(),
@@ -132,16 +152,18 @@ fn table_line(parcel: &Parcel, at: usize, source: &Source, imprint: &Imprint) ->
     let names: Vec<&str> = source.files.iter().map(|path| base_name(path)).collect();
     let whence = match &names[..] {
         names if names.iter().all(|name| parcel.files.iter().any(|file| file.name() == *name)) => Some("Came with it"),
-        [example::FILE_NAME] => Some("Simulated on this page"),
+        [name] if Bundled::is_simulated(name) => Some("Simulated on this page"),
         _ => None,
     };
+    let (library, own) = (expect_context::<Library>(), source.files.clone());
+    let whence = move || whence.or(own.iter().all(|path| library.has(base_name(path))).then_some("Included"));
     let finds = expect_context::<Rerun>().finds;
     let badge = move || {
         let (class, word) = match finds.read().get(at) {
             Some(Find::Same(_)) => ("badge good", "Found"),
             Some(Find::Other(..)) => ("badge bad", "Differs"),
             Some(Find::Nothing) => ("badge warn", "Still needed"),
-            None => ("badge", whence?),
+            None => ("badge", whence()?),
         };
         Some(view! { <span class=class>{word}</span> })
     };

@@ -14,6 +14,7 @@ use self::dialect::DialectForm;
 use self::file_list::FileList;
 use self::profile::Profile;
 use self::table_list::TableList;
+use crate::assignment::Lockable;
 use crate::columns::set_target;
 use crate::engine::use_answer;
 use crate::state::{Editor, Opener, Prepared, Table};
@@ -90,7 +91,7 @@ pub fn TargetField() -> AnyView {
         options
     });
     let choose = move |name: String| editor.edit(|recipe| set_target(recipe, name));
-    view! { <SelectField label="Target" options value=target on_change=choose /> }.into_any()
+    view! { <Lockable><SelectField label="Target" options value=target on_change=choose /></Lockable> }.into_any()
 }
 
 #[component]

@@ -1,9 +1,8 @@
-//! The Home place: somewhere to drop files, an example, and recent work.
+//! The Home place: somewhere to drop files, lessons, and recent work.
 
 mod paste_box;
 mod recent;
-
-use std::fmt::Write;
+mod shelves;
 
 use kernelwood_schema::Notice;
 use kernelwood_schema::text::quoted;
@@ -12,25 +11,17 @@ use leptos::prelude::*;
 
 use self::paste_box::PasteBox;
 use self::recent::RecentWork;
+use self::shelves::shelves;
 use crate::app::Offline;
 use crate::route::Place;
-use crate::state::{Editor, Opener};
+use crate::state::{Editor, Library, Opener};
 use crate::ui::{FilePicker, Glyph, Icon, NoticeList};
 
 const PROMISES: [&str; 3] = ["Data stays on this device", "No account", "Every row is used"];
 
-const STEPS: [(&str, &str); 3] = [
-    ("See what is in the file", "The format and each column's type are detected, and you can correct them."),
-    (
-        "Compare models fairly",
-        "Lines, trees, forests and boosting are cross-validated against always guessing the same.",
-    ),
-    ("Find where they go wrong", "Read the equation or the tree, and go from any bar of errors to the rows behind it."),
-];
-
 #[component]
 pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
-    let (editor, opener) = (expect_context::<Editor>(), expect_context::<Opener>());
+    let (editor, library) = (expect_context::<Editor>(), expect_context::<Library>());
     let why = move || {
         let message = "That page needs data. Choose a file, or open your recent work below.";
         was_turned_away
@@ -39,7 +30,6 @@ pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
     };
     let promise = |text: &'static str| view! { <li class="status good"><Icon glyph=Glyph::Check />{text}</li> };
     let offline = expect_context::<Offline>();
-    let step = |(title, text)| view! { <li class="card stack tight"><h3>{title}</h3><p class="note">{text}</p></li> };
     let in_hand = move || {
         view! {
             <a class="card in-hand" href=Place::Data.href()>
@@ -58,25 +48,9 @@ pub fn Home(was_turned_away: RwSignal<bool>) -> AnyView {
             </div>
             <Dropzone />
         </div>
-        <div class="section-head">
-            <h2>"No file at hand?"</h2>
-            <p class="note">"The example is made on this page."</p>
-        </div>
-        <div class="starts">
-            <button class="card example" on:click=move |_| opener.open_example()>
-                {thumbnail()}
-                <span>
-                    <strong>"Power plant output"</strong>
-                    <span class="note">"Predict a plant's output from the weather, and see where a line falls short."</span>
-                    <span class="badge">"Simulated data"</span>
-                </span>
-                <span class="button">"Open the example"</span>
-            </button>
-            {move || editor.is_open().then(in_hand)}
-        </div>
-        <RecentWork />
-        <div class="section-head"><h2>"What you can do"</h2></div>
-        <ul class="cols three">{STEPS.map(step)}</ul>
+        {move || editor.is_open().then(in_hand)}
+        // All at once, so that nothing moves when the lessons come.
+        {move || library.catalogue().map(|catalogue| view! { {shelves(&catalogue)}<RecentWork /> })}
     }
     .into_any()
 }
@@ -102,7 +76,8 @@ fn Dropzone() -> AnyView {
         }
         .into_any(),
         None => {
-            view! { <p class="note">"CSV, text, Excel or ODS, also as zip, gz or bz2."<br />"Or a saved project, recipe or model."</p> }.into_any()
+            view! { <p class="note">"CSV, text, Excel or ODS, also as zip, gz or bz2."<br />"Or a saved project, recipe or model."</p>
+                <button class="link" on:click=move |_| opener.open_included(example::recipe())>"No file? Try it on simulated data"</button> }.into_any()
         }
     }
     };
@@ -115,13 +90,4 @@ fn Dropzone() -> AnyView {
         </div>
     }
     .into_any()
-}
-
-/// The example's output against its temperature.
-fn thumbnail() -> AnyView {
-    let mut dots = String::new();
-    for hour in example::hours().take(260) {
-        _ = write!(dots, "M{:.1} {:.1}h.01", 6.0 + 2.9 * hour.temperature, 14.0 + (500.0 - hour.output));
-    }
-    view! { <svg viewBox="0 0 120 104" width="120" height="104" aria-hidden="true"><path d=dots /></svg> }.into_any()
 }

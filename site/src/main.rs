@@ -2,13 +2,16 @@
 
 mod app;
 mod assets;
+mod assignment;
 mod chart;
 mod claim;
+mod class;
 mod columns;
 mod data;
 mod engine;
 mod explore;
 mod home;
+mod lesson;
 mod models;
 mod number;
 mod pieces;

@@ -24,6 +24,7 @@ pub use self::list::BeforeSpark;
 use self::list::ModelList;
 use self::scoring::Scoring;
 use self::validation::SplitAndFolds;
+use crate::assignment::Lockable;
 use crate::engine::{Answer, use_answer};
 use crate::state::{Editor, Prepared, Runs, Table};
 use crate::ui::{NoticeList, TrainControl};
@@ -67,7 +68,7 @@ pub fn Models() -> AnyView {
             <div class="lead-aside"><TrainControl /></div>
         </div>
         <div class="with-side wide models">
-            <div class="card flush"><Features features usual /><SplitAndFolds plan /><Scoring task usual /></div>
+            <div class="card flush"><Features features usual /><Lockable><SplitAndFolds plan /><Scoring task usual /></Lockable></div>
             <div class="stack">
                 <ModelList task features />
                 {move || notices.get().map(|notices| view! { <NoticeList notices /> })}

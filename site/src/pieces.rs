@@ -7,8 +7,9 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_split_helpers::{SplitLoaderError, wasm_split};
 
+use crate::route::Place;
 use crate::ui::ProblemBox;
-use crate::{claim, explore, models, predict, prepare, results, sharing};
+use crate::{claim, class, explore, models, predict, prepare, results, sharing};
 
 /// What a piece holds: the functions that build its views.
 type Views = &'static [fn() -> AnyView];
@@ -19,6 +20,7 @@ enum Piece {
     Results,
     Setup,
     Predict,
+    Class,
 }
 
 /// A view that is in a piece.
@@ -28,13 +30,29 @@ pub enum Later {
     Claim,
     Share,
     Export,
+    Assign,
+    Pack,
     Prepare,
     Explore,
     Models,
     Predict,
+    Class,
 }
 
 impl Later {
+    pub fn of(place: Place) -> Option<Self> {
+        Some(match place {
+            Place::Home | Place::Data => return None,
+            Place::Claim => Self::Claim,
+            Place::Class => Self::Class,
+            Place::Prepare => Self::Prepare,
+            Place::Explore => Self::Explore,
+            Place::Models => Self::Models,
+            Place::Results => Self::Results,
+            Place::Predict => Self::Predict,
+        })
+    }
+
     /// Its piece, and its place among that piece's views.
     fn home(self) -> (Piece, usize) {
         match self {
@@ -42,17 +60,27 @@ impl Later {
             Self::Claim => (Piece::Results, 1),
             Self::Share => (Piece::Results, 2),
             Self::Export => (Piece::Results, 3),
+            Self::Assign => (Piece::Results, 4),
+            Self::Pack => (Piece::Results, 5),
             Self::Prepare => (Piece::Setup, 0),
             Self::Explore => (Piece::Setup, 1),
             Self::Models => (Piece::Setup, 2),
             Self::Predict => (Piece::Predict, 0),
+            Self::Class => (Piece::Class, 0),
         }
     }
 }
 
 #[wasm_split(results, fallible)]
 fn results_views() -> Result<Views, SplitLoaderError> {
-    Ok(&[results::Results, claim::Claimed, sharing::share_dialog, sharing::export_dialog])
+    Ok(&[
+        results::Results,
+        claim::Claimed,
+        sharing::share_dialog,
+        sharing::export_dialog,
+        sharing::assign_dialog,
+        sharing::pack_dialog,
+    ])
 }
 
 #[wasm_split(setup, fallible)]
@@ -63,6 +91,11 @@ fn setup_views() -> Result<Views, SplitLoaderError> {
 #[wasm_split(predict, fallible)]
 fn predict_views() -> Result<Views, SplitLoaderError> {
     Ok(&[predict::Predict])
+}
+
+#[wasm_split(class, fallible)]
+fn class_views() -> Result<Views, SplitLoaderError> {
+    Ok(&[class::Class])
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -77,7 +110,7 @@ pub struct Pieces([(RwSignal<Arrival>, StoredValue<Views>); Piece::ALL.len()]);
 
 impl Piece {
     /// The likeliest to be needed first.
-    const ALL: [Self; 3] = [Self::Results, Self::Setup, Self::Predict];
+    const ALL: [Self; 4] = [Self::Results, Self::Setup, Self::Predict, Self::Class];
 }
 
 impl Pieces {
@@ -92,6 +125,11 @@ impl Pieces {
                 _ = self.fetch(piece).await;
             }
         });
+    }
+
+    /// For a view that is about to be shown.
+    pub fn fetch_for(self, later: Later) {
+        spawn_local(async move { _ = self.fetch(later.home().0).await });
     }
 
     /// Shows it once it has come.
@@ -131,6 +169,7 @@ impl Pieces {
             Piece::Results => results_views().await?,
             Piece::Setup => setup_views().await?,
             Piece::Predict => predict_views().await?,
+            Piece::Class => class_views().await?,
         });
         arrival.maybe_update(|arrival| std::mem::replace(arrival, Arrival::Come) != Arrival::Come);
         Ok(())

@@ -44,6 +44,7 @@ use self::queries::Queries;
 use self::subject::Subject;
 use self::table::ModelsTable;
 pub use self::verdict::{Verdict, contender, grounds, headline};
+pub use self::words::Precision;
 use crate::route::Place;
 use crate::state::{Rerun, Run, Runs, Training};
 use crate::ui::{Glyph, Icon, NoticeList, TrainControl};

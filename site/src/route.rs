@@ -9,6 +9,8 @@ pub enum Place {
     Home,
     /// The results that came in a link or a project, before they are run again.
     Claim,
+    /// Where a teacher checks hand-ins.
+    Class,
     Data,
     Prepare,
     Explore,
@@ -26,6 +28,7 @@ impl Place {
         match self {
             Self::Home => "Home",
             Self::Claim => "Sender’s claim",
+            Self::Class => "Check hand-ins",
             Self::Data => "Data",
             Self::Prepare => "Prepare",
             Self::Explore => "Explore",
@@ -39,6 +42,7 @@ impl Place {
         match self {
             Self::Home => "#/",
             Self::Claim => "#/claim",
+            Self::Class => "#/class",
             Self::Data => "#/data",
             Self::Prepare => "#/prepare",
             Self::Explore => "#/explore",
@@ -55,7 +59,7 @@ impl Place {
     /// Only the first step of the fragment names the place, so more can follow it.
     fn of_fragment(fragment: &str) -> Self {
         let name = fragment.strip_prefix("#/").and_then(|path| path.split(['/', '?']).next());
-        let mut named = Self::OF_ANALYSIS.into_iter().chain([Self::Claim]);
+        let mut named = Self::OF_ANALYSIS.into_iter().chain([Self::Claim, Self::Class]);
         let otherwise = || if name == Some("link") || Link::is_in(fragment) { Self::Claim } else { Self::Home };
         named.find(|place| place.href().strip_prefix("#/") == name).unwrap_or_else(otherwise)
     }

@@ -1,6 +1,9 @@
 //! Share and Export: the ways in which work leaves the page.
 
+mod address;
+mod assign;
 mod export;
+mod pack;
 mod qr;
 mod reveals;
 mod share;
@@ -9,13 +12,15 @@ use kernelwood_schema::{Plan, Problem, Recipe, Request};
 use kernelwood_share::Claim;
 use leptos::prelude::*;
 
+pub use self::assign::assign_dialog;
 pub use self::export::export_dialog;
+pub use self::pack::pack_dialog;
 pub use self::share::share_dialog;
 use crate::engine::Job;
 use crate::pieces::{Later, Pieces};
 use crate::route::Place;
 use crate::state::{Editor, Files, Run};
-use crate::ui::{Dialog, Glyph, Icon};
+use crate::ui::{Dialog, Glyph, Icon, long_field};
 
 /// The two buttons of the top bar, with their dialogs.
 #[component]
@@ -30,7 +35,21 @@ pub fn Sharing(place: Memo<Place>) -> AnyView {
             <Icon glyph=Glyph::Share /><span>"Share"</span>
         </button>
         <Dialog title="Export" is_open=is_exporting body=move || pieces.view(Later::Export) />
-        <Dialog title="Share" is_open=is_sharing body=move || pieces.view(Later::Share) />
+        <Dialog title="Share" is_open=is_sharing body=move || ways_to_share(pieces) />
+    }
+    .into_any()
+}
+
+fn ways_to_share(pieces: Pieces) -> AnyView {
+    const WAYS: [(&str, Later); 3] =
+        [("Results", Later::Share), ("Assignment", Later::Assign), ("Course pack", Later::Pack)];
+    let (chosen, is_student) = (RwSignal::new(0), untrack(|| expect_context::<Editor>().is_assigned()));
+    let tab = move |way: usize| {
+        view! { <button aria-pressed=move || (chosen.get() == way).to_string() on:click=move |_| chosen.set(way)>{WAYS[way].0}</button> }
+    };
+    view! {
+        <div class="segmented share-ways" role="group" aria-label="What to share" hidden=is_student>{[0, 1, 2].map(tab)}</div>
+        {move || pieces.view(WAYS[chosen.get()].1)}
     }
     .into_any()
 }
@@ -69,20 +88,7 @@ impl Claimant {
 }
 
 fn notes_field() -> AnyView {
-    let (editor, id) = (expect_context::<Editor>(), crate::ui::unique_id());
-    view! {
-        <div class="field">
-            <label for=id.clone()>"Notes"</label>
-            <textarea
-                id=id
-                class="input notes-box"
-                dir="auto"
-                maxlength=kernelwood_share::LONGEST_NOTES
-                placeholder="What you found, for whoever opens it"
-                prop:value=untrack(|| editor.notes())
-                on:input=move |event| editor.set_notes(event_target_value(&event))
-            ></textarea>
-        </div>
-    }
-    .into_any()
+    let editor = expect_context::<Editor>();
+    let (notes, set) = (Signal::stored(untrack(|| editor.notes())), move |notes| editor.set_notes(notes));
+    long_field("Notes", "What you found, for whoever opens it", kernelwood_share::LONGEST_NOTES, notes, set.into())
 }

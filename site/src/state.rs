@@ -6,10 +6,12 @@ mod editor;
 mod files;
 mod inbox;
 mod keeper;
+mod library;
 mod opener;
 mod prepared;
 mod rerun;
 mod runs;
+mod schooling;
 mod table;
 mod training;
 
@@ -17,13 +19,15 @@ use leptos::prelude::*;
 
 pub use applying::Applying;
 pub use editor::Editor;
-pub use files::{Files, example_for, file_names, total_size};
+pub use files::{Files, file_names, total_size, unhidden};
 pub use inbox::{Inbox, Parcel};
 pub use keeper::{Keeper, Kept, LARGEST_KEPT, Recent};
-pub use opener::{Opener, PASTED_FILE, RecipeText};
+pub use library::{Card, Catalogue, Library};
+pub use opener::{Arrival, Opener, PASTED_FILE, RecipeText};
 pub use prepared::Prepared;
-pub use rerun::{Find, Rerun};
+pub use rerun::{Find, Rerun, find};
 pub use runs::{Checked, Run, Runs};
+pub use schooling::{Bookmark, Schooling};
 pub use table::Table;
 pub use training::Training;
 
@@ -47,6 +51,7 @@ pub fn provide() {
     provide_context(table);
     provide_context(Prepared::new(editor, table));
     provide_context(Inbox::new(router));
+    provide_context(Library::new());
     // These three draw on most of the others, which they take from the context.
     provide_context(Opener::new());
     provide_context(Rerun::new());

@@ -99,6 +99,17 @@ pub enum Command {
         #[arg(long, value_name = "DIR")]
         data: Option<PathBuf>,
     },
+    /// Run each step of a lesson, and print its text with the numbers filled in
+    Lesson {
+        /// Its text. It starts from the recipe.json beside it, if there is one
+        lesson: PathBuf,
+        /// The folder that holds its files [default: the lesson's own]
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
+        /// A file of that folder to use in place of the lesson's own; repeat it for each table
+        #[arg(long, value_name = "FILE")]
+        on: Vec<String>,
+    },
     /// Run a read-only SQL query, and print its rows as CSV
     Sql {
         /// One SELECT, in SQLite's dialect

@@ -9,7 +9,7 @@ use std::time::Instant;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use kernelwood_engine::{File, Host, MemoryFile, Result};
 use kernelwood_schema::{Event, Problem, base_name};
-use kernelwood_share::example;
+use kernelwood_share::Bundled;
 
 use crate::print::printable;
 
@@ -89,12 +89,10 @@ impl Host for DiskHost {
     }
 }
 
-/// A recipe may name the site's example, which is made and not stored.
+/// A recipe may name the site's example or a lesson's data.
 fn bundled(path: &str, error: io::Error) -> io::Result<Arc<dyn File>> {
-    match base_name(path) == example::FILE_NAME && error.kind() == io::ErrorKind::NotFound {
-        true => Ok(Arc::new(MemoryFile::new(example::FILE_NAME, example::csv()))),
-        false => Err(error),
-    }
+    let text = (error.kind() == io::ErrorKind::NotFound).then(|| Bundled::text(path)).flatten();
+    Ok(Arc::new(MemoryFile::new(base_name(path), text.ok_or(error)?)))
 }
 
 pub fn open_file(path: &Path, name: &str) -> io::Result<Arc<dyn File>> {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod host;
+mod lesson;
 mod link;
 mod models;
 mod print;
@@ -109,6 +110,7 @@ fn carry_out(arguments: &Arguments) -> std::result::Result<(), Failure> {
             link::print(&engine, &read_recipe(recipe)?, notes.as_deref().unwrap_or_default(), *with_rows, site)
         }
         Command::Verify { link, data } => verify::print(arguments, link, data.as_deref()),
+        Command::Lesson { lesson, data, on } => lesson::print(arguments, lesson, data.as_deref(), on),
         Command::Sql { query, files, data } => query::print(arguments, query, files, data.as_deref()),
     }
 }
@@ -162,11 +164,14 @@ fn tell(notices: &[Notice]) {
 }
 
 fn read_recipe(path: &Path) -> Result<Recipe> {
+    read_as(path, Recipe::from_json)
+}
+
+fn read_as<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
     let name = path.to_string_lossy();
     let named = |problem: Problem| Problem { message: format!("{name}: {}", problem.message), ..problem };
     Recipe::check_size(std::fs::metadata(path).map_err(|error| unreadable(&name, &error))?.len()).map_err(named)?;
     let bytes = std::fs::read(path).map_err(|error| unreadable(&name, &error))?;
     // Windows tools save text as UTF-16, with a byte order mark.
-    let (text, ..) = encoding_rs::UTF_8.decode(&bytes);
-    Recipe::from_json(&text).map_err(named)
+    parse(&encoding_rs::UTF_8.decode(&bytes).0).map_err(named)
 }

@@ -9,7 +9,7 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Notice, Problem, Source, base_name};
 use kernelwood_share::link::{LONGEST_TEXT, Link};
 use kernelwood_share::project::{LARGEST_HEAD, Project};
-use kernelwood_share::{Check, Claim, Imprint, are_namesakes, example, ways_to_fill};
+use kernelwood_share::{Bundled, Check, Claim, Imprint, are_namesakes, ways_to_fill};
 
 use crate::arguments::Arguments;
 use crate::host::{open_file, unreadable};
@@ -107,9 +107,7 @@ fn offered_in(folder: &Path, source: &Source) -> Result<Vec<String>> {
         |path: &&String| !path.contains(['\\', ':']) && path.split('/').all(|part| !["", ".", ".."].contains(&part));
     paths.extend(source.files.iter().filter(is_plain).filter(|path| path.matches('/').count() > 1).cloned());
     paths.retain(|path| is_likely(path) && folder.join(path).is_file());
-    if source.files.iter().any(|path| base_name(path) == example::FILE_NAME) {
-        paths.push(example::FILE_NAME.to_owned());
-    }
+    paths.extend(source.files.iter().filter(|path| Bundled::named(path).is_some()).map(|it| base_name(it).to_owned()));
     Ok(paths)
 }
 

@@ -1,10 +1,10 @@
 //! What a sender says: this recipe, on this data, gave these results.
 
-use kernelwood_schema::{Metric, Problem, Recipe, Report, Residuals, Source, Task, base_name};
+use kernelwood_schema::{Metric, Problem, Recipe, Report, Residuals, Seal, Source, Task, base_name};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{ENGINE_VERSION, Imprint, Results, defaults};
+use crate::{ENGINE_VERSION, Imprint, LONGEST_NAME, Results, defaults};
 
 /// In characters.
 pub const LONGEST_NOTES: usize = 2000;
@@ -25,6 +25,12 @@ pub struct Claim {
     /// `None` if nothing has been trained.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub results: Option<Results>,
+    /// It makes the claim an [`Assignment`](crate::Assignment).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seal: Option<Seal>,
+    /// The name that a hand-in is under.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub student: String,
 }
 
 impl Claim {
@@ -37,7 +43,8 @@ impl Claim {
     /// The task and the features are those that the engine has chosen for the recipe.
     pub fn untrained(recipe: &Recipe, data: Vec<Imprint>, task: Task, features: &[String]) -> Self {
         let recipe = written_out(recipe, task, recipe.metric_for(task), features);
-        Self { engine: ENGINE_VERSION.to_owned(), recipe, data, notes: String::new(), results: None }
+        let (engine, notes, student) = (ENGINE_VERSION.to_owned(), String::new(), String::new());
+        Self { engine, recipe, data, notes, results: None, seal: None, student }
     }
 
     /// Its results, as far as it carries them.
@@ -87,6 +94,7 @@ impl Claim {
             (self.recipe.models.len(), MOST_MODELS, "models"),
             (files, MOST_FILES, "files"),
             (self.notes.chars().count(), LONGEST_NOTES, "characters of notes"),
+            (self.student.chars().count(), LONGEST_NAME, "characters of a name"),
         ];
         limits.into_iter().find(|(has, most, _)| has > most).map_or(Ok(()), |(has, most, what)| {
             let message = format!("A {holder} holds at most {most} {what}, and this has {has}.");

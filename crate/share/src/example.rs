@@ -4,36 +4,21 @@ use std::fmt::Write;
 
 use kernelwood_schema::{Recipe, Source};
 
+use crate::bundled::random::Random;
+
 /// Recipes and links name this file, so its rows must never change.
 pub const FILE_NAME: &str = "simulated-power-plant.csv";
 const HOURS: usize = 6000;
 
-pub struct Hour {
-    pub temperature: f64,
+struct Hour {
+    temperature: f64,
     vacuum: f64,
     pressure: f64,
     humidity: f64,
-    pub output: f64,
+    output: f64,
 }
 
-/// SplitMix64. Only plain arithmetic follows it, so every browser makes the same rows.
-struct Random(u64);
-
-impl Random {
-    fn uniform(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((mixed ^ (mixed >> 31)) >> 11) as f64 / (1_u64 << 53) as f64
-    }
-
-    /// Close to a standard normal draw.
-    fn normal(&mut self) -> f64 {
-        (0..12).map(|_| self.uniform()).sum::<f64>() - 6.0
-    }
-}
-
-pub fn hours() -> impl Iterator<Item = Hour> {
+fn hours() -> impl Iterator<Item = Hour> {
     let mut random = Random(1);
     (0..HOURS).map(move |_| {
         let season = if random.uniform() < 0.45 { 12.5 } else { 25.0 };
@@ -53,7 +38,11 @@ pub fn hours() -> impl Iterator<Item = Hour> {
 }
 
 pub fn csv() -> String {
-    let mut csv = "temperature,vacuum,pressure,humidity,output\n".to_owned();
+    csv_under("temperature,vacuum,pressure,humidity,output")
+}
+
+pub(crate) fn csv_under(header: &str) -> String {
+    let mut csv = format!("{header}\n");
     for Hour { temperature, vacuum, pressure, humidity, output } in hours() {
         _ = writeln!(csv, "{temperature:.2},{vacuum:.2},{pressure:.2},{humidity:.2},{output:.2}");
     }

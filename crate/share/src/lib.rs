@@ -1,16 +1,24 @@
 //! What one person hands to another: a [`Claim`] in a [link] or a [project] file, and the [`Check`] of it.
+//! Between a teacher and a class also go a [lesson], an [`Assignment`] and a [course].
 //!
 //! The page and the command line both use it. It runs nothing itself, and trusts nothing that it reads.
 
+mod assignment;
+mod bundled;
 mod check;
 mod claim;
+pub mod course;
 mod data;
 mod defaults;
 pub mod example;
+pub mod gather;
+pub mod lesson;
 pub mod link;
 pub mod project;
 mod results;
 
+pub use assignment::{Assignment, Breach, LONGEST_NAME, Lock};
+pub use bundled::Bundled;
 pub use check::{Check, Difference};
 pub use claim::{Claim, LONGEST_NOTES};
 pub use data::{Imprint, are_namesakes, ways_to_fill};

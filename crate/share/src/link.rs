@@ -25,6 +25,9 @@ pub const LONGEST_TEXT: usize = 4_000_000;
 /// Stands in for the site's address where it has no public one.
 pub const OFFLINE_COPY: &str = "kernelwood.html";
 
+/// The first line of a file that holds a student's link.
+pub const HAND_IN: &str = "Kernelwood hand-in";
+
 const MARK: &str = "#/link/";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -51,7 +54,10 @@ impl Link {
 
     /// Reads the first link in a text, also one that mail has wrapped, quoted or percent-encoded.
     pub fn read(text: &str) -> Result<Self, Problem> {
-        let body = unpack(text)?;
+        Self::of_body(&unpack(text)?)
+    }
+
+    fn of_body(body: &[u8]) -> Result<Self, Problem> {
         let end = body.iter().position(|byte| *byte == b'\n').ok_or_else(damaged)?;
         let head: Value = serde_json::from_slice(&body[..end]).map_err(|_| damaged())?;
         let listed = entries(&head, end as u64 + 1, body.len() as u64).ok_or_else(damaged)?;
@@ -82,7 +88,35 @@ pub fn pack(body: &[u8]) -> String {
 /// The bytes of the first link in a text.
 pub fn unpack(text: &str) -> Result<Vec<u8>, Problem> {
     let text = if text.len() <= LONGEST_TEXT { mended(text) } else { return Err(huge()) };
-    let (_, rest) = text.split_once(MARK).ok_or_else(absent)?;
+    unpack_after_mark(text.split_once(MARK).ok_or_else(absent)?.1)
+}
+
+/// Each link in the lines, whole or not, with the index of the line that it starts on.
+pub(crate) fn all_in(lines: &[&str]) -> Vec<(usize, Result<Link, Problem>)> {
+    let (text, mut found, mut last) = (mended(&lines.concat()), Vec::new(), None);
+    let mut ends = lines.iter().scan(0, |end, line| Some(*end + mended(line).len()).inspect(|next| *end = *next));
+    let (mut line, mut end) = (0, ends.next().unwrap_or(0));
+    for (start, _) in text.match_indices(MARK) {
+        while end <= start
+            && let Some(next) = ends.next()
+        {
+            (line, end) = (line + 1, next);
+        }
+        let rest = &text[start + MARK.len()..];
+        let packed = &rest[..rest.bytes().take_while(is_of_base64).count()];
+        // A web page shows the address that it links to, whole or shortened.
+        if !last.replace((line, packed)).is_some_and(|(of_last, last)| of_last == line && last.starts_with(packed)) {
+            found.push((line, unpack_after_mark(packed).and_then(|body| Link::of_body(&body))));
+        }
+    }
+    found
+}
+
+fn is_of_base64(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"-_".contains(byte)
+}
+
+fn unpack_after_mark(rest: &str) -> Result<Vec<u8>, Problem> {
     let (version, rest) = rest.split_once('-').ok_or_else(damaged)?;
     match version.parse::<u32>().map_err(|_| damaged())? {
         VERSION => {}
@@ -93,7 +127,7 @@ pub fn unpack(text: &str) -> Result<Vec<u8>, Problem> {
         }
     }
     // Words that follow the link look like more of it, but the stream knows its own end.
-    let length = rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(byte)).count();
+    let length = rest.bytes().take_while(is_of_base64).count();
     let packed = URL_SAFE_NO_PAD.decode(&rest[..length / 4 * 4]).map_err(|_| damaged())?;
     let body = decompress_to_vec_zlib_with_limit(&packed, LARGEST + 1);
     match body.map_err(|error| if error.status == TINFLStatus::HasMoreOutput { huge() } else { damaged() })? {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::claim::UPDATE;
-use crate::{Claim, LONGEST_NOTES};
+use crate::{Assignment, Claim, LONGEST_NOTES};
 
 pub const VERSION: u32 = 1;
 pub const EXTENSION: &str = "kwproject";
@@ -35,13 +35,16 @@ pub struct Project {
     pub notes: String,
     /// Of the last run.
     pub claim: Option<Claim>,
+    /// The one that it is work on.
+    pub assignment: Option<Assignment>,
 }
 
 impl Project {
     /// What goes before those files.
     pub fn head(&self, files: &[Entry]) -> Result<String, Problem> {
         self.claim.iter().try_for_each(|claim| claim.check_size("project"))?;
-        let json = json!({"recipe": self.recipe, "notes": self.notes, "claim": self.claim, "files": files});
+        let mut json = json!({"recipe": self.recipe, "notes": self.notes, "claim": self.claim, "files": files});
+        self.assignment.iter().for_each(|assignment| json["assignment"] = json!(assignment));
         Some(format!("{MARK}{VERSION}\n{json}\n")).filter(|head| head.len() as u64 <= LARGEST_HEAD).ok_or_else(|| {
             let remedy = "Download the recipe and the report by themselves.";
             Problem::new("too_large", "The recipe and its results are too large for a project file.", remedy)
@@ -77,9 +80,12 @@ impl Project {
         let contents = entries(&head, (first.len() + second.len() + 2) as u64, size).ok_or_else(damaged)?;
         let notes = head["notes"].as_str().unwrap_or_default().chars().take(LONGEST_NOTES).collect();
         let recipe = Recipe::draft(&head["recipe"])?;
-        let claim = head.get_mut("claim").map(Value::take).filter(|claim| !claim.is_null());
-        let claim = claim.map(|claim| Claim::from_json(claim, "project")).transpose()?;
-        Ok((Self { recipe, notes, claim }, contents))
+        let mut claim_at = |key: &str| {
+            let json = head.get_mut(key).map(Value::take).filter(|claim| !claim.is_null());
+            json.map(|claim| Claim::from_json(claim, "project")).transpose()
+        };
+        let (claim, assignment) = (claim_at("claim")?, claim_at("assignment")?.as_ref().and_then(Assignment::of));
+        Ok((Self { recipe, notes, claim, assignment }, contents))
     }
 }
 

@@ -84,7 +84,7 @@ pub fn Reading() -> AnyView {
             "Reading"
         };
         let progress = Signal::derive(move || job().progress());
-        view! { <div class="card reading"><Work label progress cancel=move || job().cancel() /></div> }
+        view! { <div class="card reading" role="region" aria-label="Work under way"><Work label progress cancel=move || job().cancel() /></div> }
     };
     (move || is_reading.get().then(work)).into_any()
 }

@@ -70,8 +70,8 @@ pub fn OfflineCopy() -> AnyView {
     };
     let button = move || {
         view! {
-            <button class="button" title="All of Kernelwood as one file, which opens from a disk or a USB stick" on:click=save>
-                <Icon glyph=Glyph::Download />"Offline copy"
+            <button class="button shrinks keeps-icon" title="All of Kernelwood as one file, which opens from a disk or a USB stick" on:click=save>
+                <Icon glyph=Glyph::Download /><span>"Offline copy"</span>
             </button>
         }
     };

@@ -21,7 +21,7 @@ pub fn StorageAlert() -> AnyView {
 pub fn RowsQuestion(place: Memo<Place>) -> AnyView {
     let keeper = expect_context::<Keeper>();
     let is_asked = Memo::new(move |_| {
-        let could_be_kept = || (1..=LARGEST_KEPT).contains(&total_size(&keeper.own_files()));
+        let could_be_kept = || (1..=LARGEST_KEPT).contains(&total_size(&keeper.files_to_keep()));
         place.get() == Place::Data
             && keeper.keeps_rows().is_none()
             && keeper.kept.get() != Kept::Nothing

@@ -1,6 +1,6 @@
 //! The title, the places, undo, and the ways out.
 
-use kernelwood_share::example;
+use kernelwood_share::Bundled;
 use leptos::ev;
 use leptos::prelude::*;
 use web_sys::Element;
@@ -18,7 +18,7 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
     let (editor, opener) = (expect_context::<Editor>(), expect_context::<Opener>());
     let inbox = expect_context::<Inbox>();
     // Beside a claim, the open analysis's title and places would be taken for the claim's.
-    let is_open = Memo::new(move |_| editor.is_open() && place.get() != Place::Claim);
+    let is_open = Memo::new(move |_| editor.is_open() && ![Place::Claim, Place::Class].contains(&place.get()));
     let is_home = Memo::new(move |_| !place.get().is_of_analysis());
     let plain_title = move || match inbox.parcel().filter(|_| place.get() == Place::Claim) {
         Some(parcel) => parcel.claim.recipe.shown_title().to_owned(),
@@ -40,6 +40,10 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
             </div>
         }
     };
+    let to_class = move || {
+        (place.get() == Place::Home)
+            .then(|| view! { <a class="button quiet" href=Place::Class.href()>{Place::Class.label()}</a> })
+    };
     view! {
         <header class="topbar">
             <div class="brand">
@@ -47,7 +51,7 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
                 {move || if is_home.get() || !is_open.get() { view! { <span class="clipped">{plain_title}</span> }.into_any() } else { view! { <RecipeTitle /> }.into_any() }}
             </div>
             {move || is_open.get().then(places)}
-            {move || if is_home.get() { view! { <div class="topbar-actions"><OfflineCopy /></div> }.into_any() } else { actions().into_any() }}
+            {move || if is_home.get() { view! { <div class="topbar-actions">{to_class}<OfflineCopy /></div> }.into_any() } else { actions().into_any() }}
         </header>
     }
     .into_any()
@@ -62,8 +66,7 @@ fn RecipeTitle() -> AnyView {
     };
     let title = editor.select(|recipe| recipe.shown_title().to_owned());
     let is_simulated = editor.select(|recipe| {
-        file_names(recipe).any(|name| name == example::FILE_NAME)
-            && !recipe.shown_title().to_lowercase().contains("simulated")
+        file_names(recipe).any(Bundled::is_simulated) && !recipe.shown_title().to_lowercase().contains("simulated")
     });
     let (id, hint_id) = (unique_id(), unique_id());
     view! {

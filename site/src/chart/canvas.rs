@@ -10,6 +10,7 @@ use web_sys::{Blob, CanvasRenderingContext2d, HtmlCanvasElement, HtmlElement, Ht
 
 use super::svg::Picture;
 use super::{Dots, Scene};
+use crate::ui::zoom_of;
 
 /// Enough for print.
 const PNG_SCALE: f64 = 3.0;
@@ -28,8 +29,12 @@ fn prepare(canvas: &HtmlCanvasElement, width: f64, height: f64, scale: f64) -> O
 
 /// The canvas reaches `bleed` beyond the scene on every side, for dots on its edge.
 pub fn paint_dots(canvas: &HtmlCanvasElement, scene: &Scene, bleed: f64) -> Option<()> {
-    let context =
-        prepare(canvas, scene.width + 2.0 * bleed, scene.height + 2.0 * bleed, window().device_pixel_ratio())?;
+    let context = prepare(
+        canvas,
+        scene.width + 2.0 * bleed,
+        scene.height + 2.0 * bleed,
+        window().device_pixel_ratio() * zoom_of(canvas),
+    )?;
     context.set_global_alpha(Dots::OPACITY);
     for dots in &scene.dots {
         // A canvas knows no tokens, so the browser is asked what this one comes to.

@@ -9,6 +9,7 @@ use web_sys::{ResizeObserver, ScrollIntoViewOptions, ScrollLogicalPosition};
 use super::canvas::paint_dots;
 use super::svg::markup;
 use super::{Ink, Mark, Scene, Shown};
+use crate::ui::{extent_of, point_in};
 
 const BLEED: f64 = 4.0;
 
@@ -29,12 +30,7 @@ pub fn Plot(
     let resume = StoredValue::new(None);
     let activate = move |spot| _ = active.try_maybe_update(|active| (std::mem::replace(active, spot) != spot, ()));
     let spot = move |index: Option<usize>| scene.with(|scene| scene.spots.get(index?).cloned());
-    let under = move |event: &MouseEvent| {
-        let corner = sheet.get_untracked()?.get_bounding_client_rect();
-        scene
-            .read_untracked()
-            .spot_at((f64::from(event.client_x()) - corner.x(), f64::from(event.client_y()) - corner.y()))
-    };
+    let under = move |event: &MouseEvent| scene.read_untracked().spot_at(point_in(&*sheet.get_untracked()?, event));
     let pick = move |index: Option<usize>| {
         if let Some((index, on_pick)) =
             index.zip(on_pick).filter(|_| untrack(|| spot(index)).is_some_and(|spot| spot.is_pickable))
@@ -165,7 +161,7 @@ fn dots(scene: Memo<Scene>) -> AnyView {
 
 pub fn follow_width(room: NodeRef<Div>, width: RwSignal<f64>) -> Option<()> {
     let measure = move || {
-        let found = room.try_get_untracked()??.get_bounding_client_rect().width().floor();
+        let found = extent_of(&*room.try_get_untracked()??).0.floor();
         (found > 0.0 && found != width.get_untracked()).then(|| width.set(found))
     };
     let element = room.get()?;

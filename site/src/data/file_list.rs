@@ -2,10 +2,10 @@
 
 use kernelwood_schema::base_name;
 use kernelwood_schema::text::bytes;
-use kernelwood_share::example;
+use kernelwood_share::Bundled;
 use leptos::prelude::*;
 
-use crate::state::{Files, Opener, PASTED_FILE};
+use crate::state::{Files, Library, Opener, PASTED_FILE};
 use crate::ui::{FilePicker, Glyph, Icon, unique_id};
 
 #[component]
@@ -33,7 +33,9 @@ pub fn FileList() -> AnyView {
         }
     };
     let hint = move || match paths.read().as_slice() {
-        [path] if base_name(path) == example::FILE_NAME => "Simulated on this page, not measured.",
+        [path] if Bundled::is_simulated(path) || files.find(path).is_some_and(|file| Library::is_bundled(&file)) => {
+            Bundled::named(path).map_or("", Bundled::credit)
+        }
         [path] if path == PASTED_FILE => "Pasted on this page, and never uploaded.",
         [_] => "Read on this device, never uploaded.",
         _ => "Stacked by column name, and never uploaded.",

@@ -37,3 +37,10 @@ pub struct Exploration {
     pub(super) queries_run: RwSignal<usize>,
     pub(super) is_result_drawn: RwSignal<bool>,
 }
+
+impl Exploration {
+    /// By the name on its button. Any other is the first.
+    pub fn show_tab(self, name: &str) {
+        self.tab.set(Tab::NAMED.into_iter().find(|tab| tab.1 == name).map(|tab| tab.0).unwrap_or_default());
+    }
+}

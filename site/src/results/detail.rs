@@ -50,6 +50,18 @@ impl Choices {
         }
     }
 
+    /// By the name on its button. Any other is the first.
+    pub fn show_tab(self, name: &str) {
+        self.tab.set(match name {
+            "Importance" => Tab::Importance,
+            "Effects" => Tab::Effects,
+            "One row" => Tab::Row,
+            "Learning" => Tab::Learning,
+            "Equation" | "Tree" | "Trees" => Tab::Inside,
+            _ => Tab::Errors,
+        });
+    }
+
     /// Unless another is chosen, the second of two classes or the first of more.
     pub fn class_of(self, subject: &Subject) -> usize {
         let classes = subject.run.report.classes.len();

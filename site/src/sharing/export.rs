@@ -63,7 +63,7 @@ pub fn export_dialog() -> AnyView {
             "and its data, with no results"
         };
         let rows = match &exporter.keeper.own_files()[..] {
-            [] => "It holds no rows: the example goes by its name.".to_owned(),
+            [] => "It holds no rows: every Kernelwood has this data.".to_owned(),
             files => format!("It holds every row of your data, {}.", bytes(total_size(files))),
         };
         format!("The recipe, your notes, {results}, to open here or to verify on the command line. {rows}")
@@ -108,9 +108,10 @@ impl Exporter {
             let first_byte = file.slice_with_i32_and_i32(0, 1).unwrap_or_else(|_| file.clone().into());
             bytes_of(&first_byte).await.ok_or_else(|| Problem::new("unreadable_file", message, "Choose it again."))?;
         }
+        let assignment = untrack(|| editor.schooling(|schooling| schooling.assignment.clone()));
         let entries: Vec<_> = files.iter().map(|file| Entry { name: file.name(), size: file.size() as u64 }).collect();
         let name = format!("{}.{EXTENSION}", stem(&recipe));
-        let head = JsValue::from(Project { recipe, notes, claim }.head(&entries)?);
+        let head = JsValue::from(Project { recipe, notes, claim, assignment }.head(&entries)?);
         let holds = if files.is_empty() { Holds::NoRows } else { Holds::Rows };
         download(&name, "application/octet-stream", holds, [head].into_iter().chain(files.into_iter().map(Into::into)));
         Ok(())
@@ -126,6 +127,6 @@ impl Exporter {
     }
 }
 
-fn stem(recipe: &Recipe) -> String {
+pub fn stem(recipe: &Recipe) -> String {
     file_stem(recipe.shown_title().trim_end_matches(".csv"))
 }

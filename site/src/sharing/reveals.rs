@@ -7,11 +7,18 @@ use kernelwood_share::link::Link;
 const MOST_NAMED: usize = 4;
 
 pub fn reveals(link: &Link, has_own_files: bool) -> Vec<String> {
-    let Claim { recipe, notes, results, .. } = &link.claim;
+    let Claim { recipe, notes, results, seal, student, .. } = &link.claim;
     let files = some_of(recipe.sources.iter().flat_map(|source| &source.files).map(|file| quoted(file)));
-    let features = counted(recipe.features.as_ref().map_or(0, Vec::len), "feature");
+    let features = recipe.features.as_ref().map_or("no feature".to_owned(), |all| counted(all.len(), "feature"));
     let mut lines = vec![
-        if notes.is_empty() { "The title." } else { "The title and your notes." }.to_owned(),
+        match (seal.is_some(), student.is_empty(), notes.is_empty()) {
+            (true, ..) => "The title, your instructions, and a fingerprint of the test rows.",
+            (_, false, true) => "The title and your name.",
+            (_, false, false) => "The title, your name and your notes.",
+            (_, true, true) => "The title.",
+            (_, true, false) => "The title and your notes.",
+        }
+        .to_owned(),
         format!("Of {files}: the name, how many rows and columns there are, and a fingerprint of the cells."),
         format!(
             "The recipe: the names of the target and of {features}, and every setting, with any value typed in it."
@@ -37,7 +44,7 @@ pub fn reveals(link: &Link, has_own_files: bool) -> Vec<String> {
     }));
     lines.push(match (&link.files[..], has_own_files) {
         ([], true) => "No rows.".to_owned(),
-        ([], false) => "No rows: the example goes by its name.".to_owned(),
+        ([], false) => "No rows: every Kernelwood has this data.".to_owned(),
         (files, _) => format!(
             "Every row and column of {}, also those that no model uses.",
             some_of(files.iter().map(|file| quoted(&file.0)))

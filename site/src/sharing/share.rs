@@ -1,24 +1,17 @@
-//! The Share dialog: the link, and exactly what it gives away.
+//! The Share dialog's link to the results, which for an assignment is a hand-in.
 
 use kernelwood_schema::Problem;
-use kernelwood_schema::text::{bytes, counted};
-use kernelwood_share::Claim;
-use kernelwood_share::link::{LARGEST, Link, OFFLINE_COPY};
+use kernelwood_share::link::HAND_IN;
+use kernelwood_share::{Claim, LONGEST_NAME};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use web_sys::{File, HtmlInputElement};
+use web_sys::File;
 
-use super::qr::qr_code;
-use super::reveals::reveals;
+use super::address::address_form;
 use super::{Claimant, notes_field};
-use crate::assets::link_address;
-use crate::state::{Runs, Training, total_size};
-use crate::ui::{Glyph, Icon, ProblemBox, Work, bytes_of, copy_button, unique_id};
-
-/// Some mail programs and learning platforms cut off longer ones.
-const LONGEST_SAFE: usize = 8000;
-
-type Contents = Vec<(String, Vec<u8>)>;
+use crate::assignment::{breach_notice, breaches_of};
+use crate::state::{Runs, Training};
+use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, download, file_stem, unique_id};
 
 pub fn share_dialog() -> AnyView {
     let (runs, training, claimant) = (expect_context::<Runs>(), expect_context::<Training>(), Claimant::new());
@@ -41,7 +34,7 @@ pub fn share_dialog() -> AnyView {
         Some(Ok(claim)) => {
             let edition = subject.get_untracked().flatten().map_or(untrack(|| claimant.files.edition()), |run| run.edition);
             let own_files = claimant.files.own(&claim.recipe, edition);
-            untrack(|| form(claimant, claim, own_files))
+            untrack(|| form(claimant, claim, own_files, edition))
         }
         Some(Err(problem)) => {
             view! { <ProblemBox problem><button class="button" on:click=move |_| untrack(make)>"Try again"</button></ProblemBox> }.into_any()
@@ -72,111 +65,53 @@ pub fn share_dialog() -> AnyView {
     view! { {caution}{move || training.problem().map(|problem| view! { <ProblemBox problem /> })}{content} }.into_any()
 }
 
-fn form(claimant: Claimant, claim: Claim, own_files: Vec<File>) -> AnyView {
-    let (rows, trouble) = (RwSignal::new(Contents::new()), RwSignal::new(None::<Problem>));
-    let link = Memo::new(move |_| Link {
-        claim: Claim { notes: claimant.editor.notes().trim().to_owned(), ..claim.clone() },
-        files: rows.get(),
+fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -> AnyView {
+    let Claimant { editor, job, files } = claimant;
+    let (assignment, breaches) = (editor.schooling(|it| it.assignment.clone()), RwSignal::new(Vec::new()));
+    let (is_hand_in, recipe) = (assignment.is_some(), made.recipe.clone());
+    let claim = Signal::derive(move || {
+        let student = editor.schooling(|it| if is_hand_in { it.student.trim().to_owned() } else { String::new() });
+        Claim { notes: editor.notes().trim().to_owned(), student, ..made.clone() }
     });
-    let address = Memo::new(move |_| link.read().fragment().map(|fragment| link_address() + &fragment));
-    let is_made = Memo::new(move |_| address.read().is_ok());
-    let text = move || address.get().unwrap_or_default();
+    let Some(assignment) = assignment else {
+        return address_form(claim, own_files, notes_field(), true.into(), |_, _| ().into_any());
+    };
+    spawn_local(async move {
+        breaches.try_set(breaches_of(&assignment, &recipe, job, &files.as_of(edition)).await.unwrap_or_default());
+    });
     let (id, hint_id) = (unique_id(), unique_id());
-    let select_all = |event: leptos::ev::FocusEvent| event_target::<HtmlInputElement>(&event).select();
-    let field = move || {
-        view! {
-            <div class="field">
-                <label for=id.clone()>"Link"</label>
-                <div class="row">
-                    <input
-                        id=id.clone()
-                        class="input"
-                        readonly
-                        aria-describedby=hint_id.clone()
-                        prop:value=text
-                        on:focus=select_all
-                    />
-                    {copy_button(move || untrack(text))}
-                </div>
-                <p class="hint" id=hint_id.clone()>{move || reach(&text())}</p>
-            </div>
-        }
-    };
-    let has_own_files = !own_files.is_empty();
-    let listed =
-        move || reveals(&link.read(), has_own_files).into_iter().map(|line| view! { <li>{line}</li> }).collect_view();
+    let is_named = Signal::derive(move || editor.schooling(|schooling| !schooling.student.trim().is_empty()));
     view! {
-        {move || is_made.get().then(&field)}
-        {move || address.get().err().or(trouble.get()).map(|problem| view! { <ProblemBox problem /> })}
-        {notes_field()}
-        {has_own_files.then(|| rows_box(own_files, rows, trouble))}
-        <section class="stack tight" aria-label="What it reveals">
-            <h3>"Whoever has the link can read"</h3>
-            <ul class="reveals">{listed}</ul>
-            <details class="whole-text">
-                <summary>"See all that is in it"</summary>
-                <pre tabindex="0">{move || serde_json::to_string(&link.read().claim).unwrap_or_default()}</pre>
-            </details>
-        </section>
-        {move || address.get().ok().filter(|address| address.starts_with("http")).and_then(|address| qr_code(&address))}
-    }
-    .into_any()
-}
-
-fn rows_box(files: Vec<File>, rows: RwSignal<Contents>, trouble: RwSignal<Option<Problem>>) -> AnyView {
-    let (size, hint_id, is_ticked) = (total_size(&files), unique_id(), RwSignal::new(false));
-    let is_small = size <= LARGEST as u64;
-    let tick = move |event| {
-        let files = files.clone();
-        is_ticked.set(event_target_checked(&event));
-        rows.set(Contents::new());
-        trouble.set(None);
-        spawn_local(async move {
-            let read = contents(&files).await;
-            if is_ticked.try_get_untracked() == Some(true) {
-                is_ticked.set(read.is_ok());
-                read.map_or_else(|problem| trouble.set(Some(problem)), |read| rows.set(read));
-            }
-        });
-    };
-    let hint = match is_small {
-        true => "Then the other person needs no file, and can read every row.".to_owned(),
-        false => format!("At {} they are too large for that. To send them, use Export.", bytes(size)),
-    };
-    view! {
-        <div>
-            <label class="check">
-                <input type="checkbox" aria-describedby=hint_id.clone() disabled=!is_small prop:checked=is_ticked on:change=tick />
-                "Include the rows"
-            </label>
-            <p class="hint" id=hint_id>{hint}</p>
+        {move || breaches.with(|all| (!all.is_empty()).then(|| breach_notice(all, "You can hand it in, and your teacher will see this.")))}
+        <div class="field">
+            <label for=id.clone()>"Your name"</label>
+            <input
+                id=id
+                class="input"
+                dir="auto"
+                autocomplete="name"
+                maxlength=LONGEST_NAME
+                aria-describedby=hint_id.clone()
+                prop:value=editor.schooling(|schooling| schooling.student.clone())
+                on:input=move |event| editor.set_schooling(|schooling| schooling.student = event_target_value(&event))
+            />
+            <p class="hint" id=hint_id>"As your teacher knows you. The link is made once it has a name."</p>
         </div>
+        {address_form(claim, own_files, notes_field(), is_named, file_button)}
     }
     .into_any()
 }
 
-async fn contents(files: &[File]) -> Result<Contents, Problem> {
-    let mut contents = Contents::new();
-    for file in files {
-        let gone = || {
-            Problem::new(
-                "unreadable_file",
-                format!("{} has changed or moved since it was chosen.", file.name()),
-                "Choose it again.",
-            )
-        };
-        contents.push((file.name(), bytes_of(file).await.ok_or_else(gone)?.to_vec()));
-    }
-    Ok(contents)
-}
-
-/// How far an address will get.
-fn reach(address: &str) -> String {
-    let is_local = ["http://127.", "http://localhost", "http://[::1]"].iter().any(|start| address.starts_with(start));
-    let way = match is_local || address.starts_with(OFFLINE_COPY) {
-        true => "This page has no public address, so the other person pastes it on the Home of their own Kernelwood.",
-        false => "All of it is after the #, which no server is sent.",
+fn file_button(claim: &Claim, address: String) -> AnyView {
+    let name = format!("{}.txt", file_stem(&format!("{} {}", claim.student, claim.recipe.shown_title())));
+    let save = move |_| {
+        let has_rows = kernelwood_share::link::Link::read(&address).is_ok_and(|link| !link.files.is_empty());
+        download(
+            &name,
+            "text/plain",
+            if has_rows { Holds::Rows } else { Holds::NoRows },
+            [format!("{HAND_IN}\n{address}\n")],
+        );
     };
-    let risk = if address.len() > LONGEST_SAFE { " Some mail programs cut off a link this long." } else { "" };
-    format!("{}. {way}{risk}", counted(address.len(), "character"))
+    view! { <button class="button" on:click=save><Icon glyph=Glyph::Download />"As a file"</button> }.into_any()
 }

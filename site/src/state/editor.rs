@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use kernelwood_schema::{Recipe, Source};
+use kernelwood_schema::{Problem, Recipe, Source};
 use leptos::prelude::*;
 
-use super::Files;
+use super::{Files, Schooling};
 
 const MOST_UNDO_STEPS: usize = 500;
 
@@ -15,13 +15,23 @@ pub struct Editor {
     history: RwSignal<History>,
     /// By analysis. They are no part of the recipe, and undo leaves them alone.
     notes: RwSignal<BTreeMap<usize, String>>,
+    schooling: RwSignal<BTreeMap<usize, Schooling>>,
+    /// Is set each time that an assignment forbids an edit.
+    pub forbidden: RwSignal<Option<Problem>>,
     last_analysis: StoredValue<usize>,
     files: Files,
 }
 
 impl Editor {
     pub fn new(files: Files) -> Self {
-        Self { history: RwSignal::default(), notes: RwSignal::default(), last_analysis: StoredValue::new(0), files }
+        Self {
+            history: RwSignal::default(),
+            notes: RwSignal::default(),
+            schooling: RwSignal::default(),
+            forbidden: RwSignal::default(),
+            last_analysis: StoredValue::new(0),
+            files,
+        }
     }
 
     /// Whether there is an analysis. Only Home is shown until there is.
@@ -48,6 +58,23 @@ impl Editor {
         self.notes.write().insert(untrack(|| self.analysis()), notes);
     }
 
+    pub fn schooling<T>(self, read: impl FnOnce(&Schooling) -> T) -> T {
+        read(self.schooling.read().get(&self.analysis()).unwrap_or(&Schooling::default()))
+    }
+
+    pub fn set_schooling(self, change: impl FnOnce(&mut Schooling)) {
+        change(self.schooling.write().entry(untrack(|| self.analysis())).or_default());
+    }
+
+    pub fn is_assigned(self) -> bool {
+        self.schooling(|schooling| schooling.assignment.is_some())
+    }
+
+    fn allows(self, recipe: &Recipe) -> bool {
+        let verdict = untrack(|| self.schooling(|schooling| schooling.allow(&self.recipe(), recipe)));
+        verdict.map_err(|problem| self.forbidden.set(Some(problem))).is_ok()
+    }
+
     /// A part of the recipe, which notifies only when that part changes.
     pub fn select<T>(self, part: impl Fn(&Recipe) -> T + Send + Sync + 'static) -> Memo<T>
     where
@@ -67,6 +94,9 @@ impl Editor {
     pub fn amend(self, change: impl FnOnce(&mut Recipe)) {
         let mut recipe = Recipe::clone(&untrack(|| self.recipe()));
         change(&mut recipe);
+        if !self.allows(&recipe) {
+            return;
+        }
         self.history.maybe_update(|history| {
             let present = history.done.last_mut().filter(|present| *present.recipe != recipe);
             present.map(|present| present.recipe = Arc::new(recipe)).is_some()
@@ -74,7 +104,9 @@ impl Editor {
     }
 
     pub fn replace(self, recipe: Recipe) {
-        self.replace_in(untrack(|| self.analysis()), recipe);
+        if self.allows(&recipe) {
+            self.replace_in(untrack(|| self.analysis()), recipe);
+        }
     }
 
     pub(super) fn begin(self, recipe: Recipe) {

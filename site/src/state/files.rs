@@ -1,9 +1,10 @@
 //! The files that the user has opened. A recipe finds them by base name.
 
 use kernelwood_schema::{Recipe, base_name};
-use kernelwood_share::example;
 use leptos::prelude::*;
-use web_sys::{File, FilePropertyBag};
+use web_sys::File;
+
+use super::Library;
 
 /// Files are only ever added, so that undo and earlier runs still find theirs.
 /// An *edition* is how many there were at some moment. A file hides earlier ones of its name.
@@ -35,11 +36,10 @@ impl Files {
         self.opened.with_untracked(|opened| unhidden(opened.iter().take(edition)))
     }
 
-    /// The recipe's files as they were at that edition, each once, without the example, which any page can make.
+    /// The recipe's files as they were at that edition, each once, without those that every Kernelwood has.
     pub fn own(self, recipe: &Recipe, edition: usize) -> Vec<File> {
-        let is_example = |file: &File| file.name() == example::FILE_NAME && file.last_modified() == 0.0;
         let is_named = |file: &File| file_names(recipe).any(|name| name == file.name());
-        self.as_of(edition).into_iter().rev().filter(|file| is_named(file) && !is_example(file)).collect()
+        self.as_of(edition).into_iter().rev().filter(|file| is_named(file) && !Library::is_bundled(file)).collect()
     }
 
     /// The files as they would be once `more` were added.
@@ -68,15 +68,6 @@ impl Files {
 
 pub fn file_names(recipe: &Recipe) -> impl Iterator<Item = &str> {
     recipe.sources.iter().flat_map(|source| &source.files).map(|path| base_name(path))
-}
-
-/// The example, if the recipe names it.
-pub fn example_for(recipe: &Recipe) -> Option<File> {
-    file_names(recipe).find(|name| *name == example::FILE_NAME)?;
-    let options = FilePropertyBag::new();
-    options.set_last_modified(0.0);
-    File::new_with_str_sequence_and_options(&js_sys::Array::of1(&example::csv().into()), example::FILE_NAME, &options)
-        .ok()
 }
 
 pub fn total_size(files: &[File]) -> u64 {

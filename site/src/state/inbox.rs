@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use kernelwood_schema::{Problem, Recipe};
-use kernelwood_share::Claim;
 use kernelwood_share::link::{self, Link};
+use kernelwood_share::{Assignment, Claim};
 use leptos::prelude::*;
 use web_sys::File;
 
@@ -18,6 +18,16 @@ pub struct Parcel {
     pub files: Vec<File>,
     /// A project's recipe as it was last edited, and its notes.
     pub draft: Option<(Recipe, String)>,
+    /// The one that the link sets, or that the project is work on.
+    pub assignment: Option<Assignment>,
+}
+
+impl From<Link> for Parcel {
+    fn from(Link { claim, files }: Link) -> Self {
+        let file = |(name, content): (String, Vec<u8>)| file_of(&name, &js_sys::Uint8Array::from(&content[..]));
+        let (files, assignment) = (files.into_iter().filter_map(file).collect(), Assignment::of(&claim));
+        Self { claim: Arc::new(claim), files, draft: None, assignment }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -33,7 +43,8 @@ impl Inbox {
         let inbox = Self { received: RwSignal::new_local(None), offered: RwSignal::new_local(Vec::new()), router };
         let is_link = move |fragment: &String| router.place() == Place::Claim && fragment != Place::Claim.href();
         let link = Memo::new(move |_| Some(router.fragment()).filter(is_link));
-        let follow = move |fragment: &Option<String>| fragment.iter().for_each(|it| inbox.put(parcel_of(it)));
+        let follow =
+            move |fragment: &Option<String>| fragment.iter().for_each(|it| inbox.put(Link::read(it).map(Parcel::from)));
         follow(&link.get_untracked());
         Effect::watch(move || link.get(), move |fragment, _, _| follow(fragment), false);
         inbox
@@ -76,10 +87,4 @@ impl Inbox {
         self.offered.set(Vec::new());
         self.received.set(Some(received));
     }
-}
-
-fn parcel_of(text: &str) -> Result<Parcel, Problem> {
-    let Link { claim, files } = Link::read(text)?;
-    let file = |(name, content): (String, Vec<u8>)| file_of(&name, &js_sys::Uint8Array::from(&content[..]));
-    Ok(Parcel { claim: Arc::new(claim), files: files.into_iter().filter_map(file).collect(), draft: None })
 }

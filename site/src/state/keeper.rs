@@ -16,7 +16,7 @@ use web_sys::File;
 use self::store::Shelf;
 pub use self::work::Recent;
 use self::work::{Stamp, StoredRun, Work};
-use super::{Editor, Files, Opener, Run, Runs, Table, total_size};
+use super::{Editor, Files, Library, Opener, Run, Runs, Table, total_size};
 use crate::route::Router;
 
 /// In bytes, of all the files of one analysis.
@@ -135,6 +135,11 @@ impl Keeper {
         self.files.own(&self.editor.recipe(), self.files.edition())
     }
 
+    /// Those of them that are lost with the tab.
+    pub fn files_to_keep(self) -> Vec<File> {
+        self.own_files().into_iter().filter(|file| !Library::is_of_course(file)).collect()
+    }
+
     pub fn problem(self) -> Option<Problem> {
         self.problem.get().filter(|problem| self.dismissed.read().as_ref() != Some(problem))
     }
@@ -183,7 +188,7 @@ impl Keeper {
     }
 
     fn snapshot(self, analysis: usize) -> (Work, Vec<File>) {
-        let (recipe, files) = (Recipe::clone(&self.editor.recipe()), self.own_files());
+        let (recipe, files) = (Recipe::clone(&self.editor.recipe()), self.files_to_keep());
         let shown = self.runs.shown().map(|run| run.number);
         let mut runs = self.runs.all();
         runs.retain(|run| (run.analysis == analysis || Some(run.number) == shown) && self.runs.is_of_present_data(run));
@@ -200,6 +205,7 @@ impl Keeper {
             version: work::VERSION,
             recipe,
             notes: self.editor.notes(),
+            schooling: self.editor.schooling(Clone::clone),
             files: files.iter().map(Stamp::of).collect(),
             main: self.table.reading.fresh().map(|summary| Imprint::of(&summary)).or(self.slot(analysis).main),
             shown: runs.iter().position(|run| Some(run.number) == shown).or(runs.len().checked_sub(1)),

@@ -6,20 +6,19 @@ mod refusal;
 mod tables;
 
 use kernelwood_schema::{Problem, Recipe, Request, Source, Summary, base_name};
-use kernelwood_share::example;
 use kernelwood_share::link::Link;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use wasm_bindgen_futures::JsFuture;
 use web_sys::File;
 
 pub use handed::Arrival;
 pub use refusal::{Refusal, WayOut};
 
-use super::{Applying, Editor, Files, Inbox, Runs, Table, Training, example_for, file_names};
+use super::{Applying, Editor, Files, Inbox, Library, Runs, Table, Training, file_names};
 use crate::columns;
 use crate::engine::Job;
 use crate::route::{Place, Router};
+use crate::ui::{file_of, text_of};
 
 pub const PASTED_FILE: &str = "pasted.tsv";
 
@@ -38,6 +37,8 @@ pub struct Opener {
     pub refusal: RwSignal<Option<Refusal>>,
     /// The JSON editor is open while this is `Some`.
     pub recipe_text: RwSignal<Option<RecipeText>>,
+    /// While a view that wants them is shown, it is given the chosen files first.
+    taker: StoredValue<Option<Callback<(Vec<File>,)>>>,
     /// A recipe that lacks some of its files.
     waiting: RwSignal<Option<Recipe>>,
     /// What follows once that recipe, or the one being opened, is open.
@@ -57,6 +58,7 @@ pub struct Opener {
     training: Training,
     applying: Applying,
     inbox: Inbox,
+    library: Library,
 }
 
 impl Opener {
@@ -65,6 +67,7 @@ impl Opener {
         let refusal = RwSignal::new(None);
         let place = Memo::new(move |_| router.place());
         Effect::watch(move || (editor.recipe(), place.get()), move |_, _, _| refusal.set(None), false);
+        Effect::watch(move || editor.forbidden.get(), move |it, _, _| refusal.set(it.clone().map(Into::into)), false);
         let (recipe_text, waiting, held) = (RwSignal::new(None), RwSignal::new(None), RwSignal::new_local(Vec::new()));
         let asked_for = RwSignal::new(0);
         Effect::watch(move || place.get(), move |_, _, _| asked_for.set(0), false);
@@ -76,6 +79,7 @@ impl Opener {
             job: Job::new(),
             refusal,
             recipe_text,
+            taker: StoredValue::new(None),
             waiting,
             arrival: StoredValue::new_local(None),
             held,
@@ -90,12 +94,26 @@ impl Opener {
             training: expect_context(),
             applying: expect_context(),
             inbox: expect_context(),
+            library: expect_context(),
+        }
+    }
+
+    /// Until the present view goes.
+    pub fn hand_files_to(self, taker: Callback<(Vec<File>,)>) {
+        self.taker.set_value(Some(taker));
+        on_cleanup(move || _ = self.taker.write_value().take_if(|present| present.matches(&taker)));
+    }
+
+    pub fn open(self, chosen: Vec<File>) {
+        match self.taker.get_value() {
+            Some(taker) => taker.run((chosen,)),
+            None => self.open_untaken(chosen),
         }
     }
 
     /// Opens data files as one table or several, or a recipe, or a recipe with its files, a model file or a
     /// project. Beside a claim, data files are for running that again.
-    pub fn open(self, chosen: Vec<File>) {
+    pub fn open_untaken(self, chosen: Vec<File>) {
         if let Some(project) = chosen.iter().find(|file| handed::is_project(file)) {
             return self.attempt(self.open_project(project.clone(), chosen.len()));
         }
@@ -109,6 +127,9 @@ impl Opener {
         let (recipes, data): (Vec<_>, Vec<_>) = chosen.into_iter().partition(is_recipe);
         self.attempt(async move {
             refusal::check_names(data.iter().map(File::name))?;
+            if let Some(text) = handed::hand_in_among(&data).await {
+                return Ok(self.inbox.open_pasted(&text)?);
+            }
             match (recipes.as_slice(), self.waiting.get_untracked()) {
                 ([], Some(recipe)) => self.supply(recipe, data).await,
                 ([], None) => self.open_data(data).await,
@@ -144,6 +165,9 @@ impl Opener {
 
     /// Opens a pasted link, or pasted cells or a pasted recipe as a file that exists only on this page.
     pub fn open_text(self, text: &str) {
+        if untrack(|| self.router.place()) == Place::Class {
+            return self.open(file_of("pasted text", &text.into()).into_iter().collect());
+        }
         let is_recipe = text.trim_start().starts_with('{');
         // A spreadsheet may have a column of links.
         if !is_recipe && !text.lines().any(|line| line.trim().contains('\t')) && Link::is_in(text) {
@@ -153,13 +177,16 @@ impl Opener {
             return self.refusal.set(Some(refusal::nothing_pasted()));
         }
         let name = if is_recipe { "pasted.json" } else { PASTED_FILE };
-        self.open(File::new_with_str_sequence(&js_sys::Array::of1(&text.into()), name).into_iter().collect());
+        self.open(file_of(name, &text.into()).into_iter().collect());
     }
 
-    pub fn open_example(self) {
+    /// For a recipe whose files come with the site.
+    pub fn open_included(self, recipe: Recipe) {
         self.stop_waiting();
-        self.held.set(Vec::new());
-        self.attempt(self.open_recipe(example::recipe()));
+        self.attempt(async move {
+            self.held.set(self.library.files_for(&recipe).await?);
+            self.open_recipe(recipe).await
+        });
     }
 
     /// Takes a recipe from the JSON editor.
@@ -199,7 +226,7 @@ impl Opener {
         }
     }
 
-    fn attempt(self, work: impl Future<Output = Result<(), Refusal>> + 'static) {
+    pub fn attempt(self, work: impl Future<Output = Result<(), Refusal>> + 'static) {
         self.refusal.set(None);
         self.training.hold();
         spawn_local(async move {
@@ -211,7 +238,7 @@ impl Opener {
         });
     }
 
-    async fn inspect(self, source: &Source, more: &[File]) -> Result<Summary, Problem> {
+    pub async fn inspect(self, source: &Source, more: &[File]) -> Result<Summary, Problem> {
         self.job.ask(&Request::Inspect { source: source.clone() }, self.files.along_with(more), drop).await
     }
 
@@ -253,20 +280,22 @@ impl Opener {
     }
 
     /// Asks on Home for the files that the recipe lacks, if it lacks any.
-    fn must_wait(self, recipe: &Recipe) -> bool {
-        if untrack(|| self.lacking(recipe)).iter().any(|name| name == example::FILE_NAME) {
-            self.held.write().extend(example_for(recipe));
+    async fn must_wait(self, recipe: &Recipe) -> Result<bool, Problem> {
+        let lacking = untrack(|| self.lacking(recipe));
+        if !lacking.is_empty() {
+            let included = self.library.files(lacking.iter().map(String::as_str).collect()).await?;
+            self.held.write().extend(included);
         }
         let must_wait = !untrack(|| self.lacking(recipe)).is_empty();
         if must_wait {
             self.waiting.set(Some(recipe.clone()));
             self.router.go(Place::Home);
         }
-        must_wait
+        Ok(must_wait)
     }
 
     async fn open_recipe(self, recipe: Recipe) -> Result<(), Refusal> {
-        if self.must_wait(&recipe) {
+        if self.must_wait(&recipe).await? {
             return Ok(());
         }
         let held = self.held.get_untracked();
@@ -326,6 +355,5 @@ fn is_recipe(file: &File) -> bool {
 
 async fn read_recipe(file: &File) -> Result<Recipe, Refusal> {
     Recipe::check_size(file.size() as u64)?;
-    let text = JsFuture::from(file.text()).await.ok().and_then(|text| text.as_string());
-    refusal::parse_recipe(&file.name(), text.ok_or_else(|| refusal::gone(&file.name()))?)
+    refusal::parse_recipe(&file.name(), text_of(file).await.ok_or_else(|| refusal::gone(&file.name()))?)
 }

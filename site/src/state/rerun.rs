@@ -11,7 +11,7 @@ use web_sys::File;
 
 use super::files::unhidden;
 use super::opener::Arrival;
-use super::{Checked, Editor, Files, Inbox, Opener, Parcel, Run, Runs, Training, example_for, file_names};
+use super::{Checked, Editor, Files, Inbox, Library, Opener, Parcel, Run, Runs, Training, file_names};
 use crate::engine::Job;
 use crate::route::{Place, Router};
 
@@ -43,6 +43,7 @@ pub struct Rerun {
     pub checking: Job,
     awaited: RwSignal<Option<Awaited>>,
     inbox: Inbox,
+    library: Library,
     opener: Opener,
     router: Router,
     editor: Editor,
@@ -60,6 +61,7 @@ impl Rerun {
             checking: Job::new(),
             awaited: RwSignal::default(),
             inbox: expect_context(),
+            library: expect_context(),
             opener: expect_context(),
             router: expect_context(),
             editor: expect_context(),
@@ -94,7 +96,7 @@ impl Rerun {
     /// Whether each file is here already, going by its name.
     pub fn has_data(self, parcel: &Parcel) -> bool {
         let is_here = |name: &str| {
-            name == kernelwood_share::example::FILE_NAME
+            self.library.has(name)
                 || parcel.files.iter().any(|file| file.name() == name)
                 || self.files.find(name).is_some()
         };
@@ -143,8 +145,7 @@ impl Rerun {
 
     fn open(self, sources: Vec<Source>, trains: bool) {
         let Some(parcel) = self.inbox.parcel() else { return };
-        let files = self.at_hand(&parcel);
-        let Parcel { claim, draft, .. } = parcel;
+        let Parcel { claim, draft, assignment, .. } = parcel.clone();
         let (draft, notes) = draft.unzip();
         let is_as_run = |draft: &Recipe| {
             claim.is_about(draft) && sources.iter().zip(&claim.recipe.sources).all(|(a, b)| are_namesakes(a, b))
@@ -154,11 +155,13 @@ impl Rerun {
         let then = move || {
             let has_results = claim.results.is_some();
             // Notes on results are shown beside their check.
-            self.editor.set_notes(notes.or_else(|| (!has_results).then(|| claim.notes.clone())).unwrap_or_default());
+            let are_notes_own = !has_results && assignment.is_none();
+            self.editor.set_notes(notes.or_else(|| are_notes_own.then(|| claim.notes.clone())).unwrap_or_default());
             if trains {
                 // Undo leads to what was edited after the run.
                 self.editor.replace(recipe.clone());
             }
+            self.editor.set_schooling(|schooling| schooling.assignment = assignment);
             self.awaited.set(has_results.then(|| Awaited {
                 claim,
                 recipe,
@@ -169,24 +172,28 @@ impl Rerun {
                 self.training.start();
             }
         };
-        self.opener.open_with(first, files, Arrival { main: None, then: Box::new(then) });
+        spawn_local(async move {
+            let arrival = Arrival { main: None, then: Box::new(then) };
+            let opened = async { self.opener.open_with(first, self.at_hand(&parcel).await?, arrival).await };
+            self.refusal.set(opened.await.err());
+        });
     }
 
     /// What the user has chosen hides what came with the claim, and that hides what was open before.
-    fn at_hand(self, parcel: &Parcel) -> Vec<File> {
-        let recipe = &parcel.claim.recipe;
-        let open = file_names(recipe).filter_map(|name| self.files.find(name));
+    async fn at_hand(self, parcel: &Parcel) -> Result<Vec<File>, Problem> {
+        let (recipe, included) = (&parcel.claim.recipe, self.library.files_for(&parcel.claim.recipe).await?);
+        let open = file_names(recipe).filter_map(|name| untrack(|| self.files.find(name)));
         let all: Vec<File> =
-            open.chain(example_for(recipe)).chain(parcel.files.clone()).chain(self.inbox.offered()).collect();
-        unhidden(all.iter())
+            open.chain(included).chain(parcel.files.clone()).chain(untrack(|| self.inbox.offered())).collect();
+        Ok(unhidden(all.iter()))
     }
 
     async fn search(self, parcel: &Parcel) -> Result<Vec<Find>, Problem> {
         let Claim { recipe, data, .. } = &*parcel.claim;
-        let files = untrack(|| self.at_hand(parcel));
+        let files = self.at_hand(parcel).await?;
         let mut finds = Vec::new();
         for (source, wanted) in recipe.sources.iter().zip(data) {
-            finds.push(self.find(source, wanted, &files, data.len() == 1).await?);
+            finds.push(find(self.opener.job, source, wanted, &files, data.len() == 1).await?);
         }
         let last = untrack(|| self.inbox.offered()).pop().map(|file| file.name());
         let uses =
@@ -197,26 +204,6 @@ impl Rerun {
             self.refusal.set(Some(Problem::new("other_data", message, "Choose the files that are still needed.")));
         }
         Ok(finds)
-    }
-
-    async fn find(self, source: &Source, wanted: &Imprint, files: &[File], is_only: bool) -> Result<Find, Problem> {
-        let mut nearest = None;
-        for way in ways_to_fill(source, &files.iter().map(File::name).collect::<Vec<_>>()) {
-            let is_meant = are_namesakes(&way, source) || (is_only && way.files.len() == source.files.len());
-            match self.opener.job.imprint(&way, files).await {
-                Ok(found) => match wanted.difference(&found, &way) {
-                    None => return Ok(Find::Same(way)),
-                    Some(how) if is_meant || found.size() == wanted.size() => {
-                        _ = nearest.get_or_insert(Ok(Find::Other(way, how)))
-                    }
-                    Some(_) => {}
-                },
-                Err(problem) if problem.is_cancelled() => return Err(problem),
-                Err(problem) if is_meant => _ = nearest.get_or_insert(Err(problem)),
-                Err(_) => {}
-            }
-        }
-        nearest.unwrap_or(Ok(Find::Nothing))
     }
 
     fn claim_for(self, run: &Run) -> Option<Arc<Claim>> {
@@ -235,4 +222,25 @@ impl Rerun {
             Err(problem) => self.failure.set(Some(problem).filter(|problem| !problem.is_cancelled())),
         }
     }
+}
+
+/// Looks among the files for the cells that are wanted. `is_only` if the claim has no other source.
+pub async fn find(job: Job, source: &Source, wanted: &Imprint, files: &[File], is_only: bool) -> Result<Find, Problem> {
+    let mut nearest = None;
+    for way in ways_to_fill(source, &files.iter().map(File::name).collect::<Vec<_>>()) {
+        let is_meant = are_namesakes(&way, source) || (is_only && way.files.len() == source.files.len());
+        match job.imprint(&way, files).await {
+            Ok(found) => match wanted.difference(&found, &way) {
+                None => return Ok(Find::Same(way)),
+                Some(how) if is_meant || found.size() == wanted.size() => {
+                    _ = nearest.get_or_insert(Ok(Find::Other(way, how)))
+                }
+                Some(_) => {}
+            },
+            Err(problem) if problem.is_cancelled() => return Err(problem),
+            Err(problem) if is_meant => _ = nearest.get_or_insert(Err(problem)),
+            Err(_) => {}
+        }
+    }
+    nearest.unwrap_or(Ok(Find::Nothing))
 }

@@ -6,6 +6,7 @@ use kernelwood_schema::{ModelRef, Problem, Recipe, Report};
 use kernelwood_share::{Check, Claim, ENGINE_VERSION, Imprint, charted};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
+use web_sys::File;
 
 use super::{Editor, Files};
 use crate::engine::Job;
@@ -56,9 +57,13 @@ impl Run {
 
     /// The engine may have to train the models again for their histograms.
     pub async fn claim(&self, job: Job, files: Files) -> Result<Claim, Problem> {
+        self.claim_on(job, &files.as_of(self.edition)).await
+    }
+
+    pub async fn claim_on(&self, job: Job, files: &[File]) -> Result<Claim, Problem> {
         let mut residuals = Vec::new();
         for (model, request) in charted(&self.recipe, &self.report) {
-            residuals.push((model, job.ask(&request, files.as_of(self.edition), drop).await?));
+            residuals.push((model, job.ask(&request, files.to_vec(), drop).await?));
         }
         let claim = Claim::of_run(&self.recipe, self.data.clone(), &self.report, &residuals);
         Ok(Claim { engine: self.engine.clone(), ..claim })

@@ -82,6 +82,10 @@ impl Training {
 
     /// Trains the present recipe, and leads to Results.
     pub fn start(self) {
+        self.start_towards(Some(Place::Results));
+    }
+
+    pub fn start_towards(self, place: Option<Place>) {
         if untrack(|| self.is_running()) {
             return;
         }
@@ -92,7 +96,7 @@ impl Training {
         self.recipe.set(Some(recipe.clone()));
         self.problem.set(None);
         spawn_local(async move {
-            let outcome = self.train(recipe).await;
+            let outcome = self.train(recipe, place).await;
             self.problem.set(outcome.err().filter(|problem| !problem.is_cancelled()));
             self.recipe.set(None);
         });
@@ -111,7 +115,7 @@ impl Training {
         self.start();
     }
 
-    async fn train(self, recipe: Arc<Recipe>) -> Result<(), Problem> {
+    async fn train(self, recipe: Arc<Recipe>, place: Option<Place>) -> Result<(), Problem> {
         let (edition, analysis) = untrack(|| (self.files.edition(), self.editor.analysis()));
         let files = self.files.as_of(edition);
         // A recipe that cannot run is refused on the place where it can be mended.
@@ -130,7 +134,7 @@ impl Training {
             ));
         }
         let data = self.job.imprints(&recipe, &files).await?;
-        self.router.go(Place::Results);
+        place.into_iter().for_each(|place| self.router.go(place));
 
         let request = Request::Run { recipe: Recipe::clone(&recipe) };
         let number = self.runs.take_number();

@@ -13,6 +13,8 @@ pub enum Holds {
     /// The points of a plot, say.
     ValuesOfRows,
     Rows,
+    /// Students' names and scores.
+    Names,
 }
 
 impl Holds {
@@ -21,6 +23,7 @@ impl Holds {
             Self::NoRows => "It holds no rows of your data.",
             Self::ValuesOfRows => "It holds values from single rows of your data.",
             Self::Rows => "It holds rows of your data.",
+            Self::Names => "It holds students’ names and scores.",
         }
     }
 }

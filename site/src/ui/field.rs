@@ -3,6 +3,10 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use leptos::prelude::*;
+use web_sys::{HtmlOptionElement, HtmlSelectElement};
+
+/// A longer list takes its width from its place, since measuring every option is slow.
+const LONG_LIST: usize = 200;
 
 /// For tying a label or a description to its control.
 pub fn unique_id() -> String {
@@ -27,11 +31,16 @@ pub fn Select(
     #[prop(optional, into)] is_skipped_by_tab: Signal<bool>,
     #[prop(optional)] is_quiet: bool,
 ) -> AnyView {
-    let option = move |(key, label): (String, String)| {
-        let own = key.clone();
-        view! { <option value=key prop:selected=move || value.with(|value| *value == own)>{label}</option> }
-    };
-    let select = NodeRef::<leptos::html::Select>::new();
+    let (select, options) = (NodeRef::<leptos::html::Select>::new(), Memo::new(move |_| options.get()));
+    // As views, the options of a wide table's columns would block the page.
+    Effect::new(move |listed: Option<Option<Vec<(String, String)>>>| {
+        let (select, options) = (select.get()?, options.get());
+        if listed.flatten().as_ref() != Some(&options) {
+            fill(&select, &options);
+        }
+        select.set_selected_index(value.with(|value| options.iter().position(|it| it.0 == *value)).unwrap_or(0) as i32);
+        Some(options)
+    });
     let change = move |event| {
         on_change.run((event_target_value(&event),));
         if let Some((select, value)) = select.try_get_untracked().flatten().zip(value.try_get_untracked()) {
@@ -39,7 +48,7 @@ pub fn Select(
         }
     };
     view! {
-        <span class="select" class:quiet=is_quiet>
+        <span class="select" class:quiet=is_quiet class:long=move || { options.read().len() > LONG_LIST }>
             <select
                 node_ref=select
                 id=id
@@ -47,12 +56,15 @@ pub fn Select(
                 aria-describedby=described_by
                 tabindex=move || is_skipped_by_tab.get().then_some("-1")
                 on:change=change
-            >
-                <For each=move || options.get() key=Clone::clone children=option />
-            </select>
+            ></select>
         </span>
     }
     .into_any()
+}
+
+fn fill(select: &HtmlSelectElement, options: &[(String, String)]) {
+    let elements = options.iter().flat_map(|(value, label)| HtmlOptionElement::new_with_text_and_value(label, value));
+    select.replace_children_with_node(&elements.collect());
 }
 
 #[component]
@@ -156,4 +168,30 @@ impl Draft {
         };
         line.into_any()
     }
+}
+
+/// A text of several lines, which takes effect as it is typed.
+pub fn long_field(
+    label: &'static str,
+    placeholder: &'static str,
+    longest: usize,
+    value: Signal<String>,
+    set: Callback<(String,)>,
+) -> AnyView {
+    let id = unique_id();
+    view! {
+        <div class="field">
+            <label for=id.clone()>{label}</label>
+            <textarea
+                id=id
+                class="input notes-box"
+                dir="auto"
+                maxlength=longest
+                placeholder=placeholder
+                prop:value=value
+                on:input=move |event| set.run((event_target_value(&event),))
+            ></textarea>
+        </div>
+    }
+    .into_any()
 }

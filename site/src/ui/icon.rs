@@ -4,6 +4,7 @@ use leptos::prelude::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Glyph {
+    Book,
     Check,
     Close,
     Down,
@@ -12,6 +13,7 @@ pub enum Glyph {
     File,
     Folder,
     Info,
+    Lock,
     Pencil,
     Minus,
     Plus,
@@ -25,6 +27,9 @@ pub enum Glyph {
 impl Glyph {
     fn path(self) -> &'static str {
         match self {
+            Self::Book => {
+                "M8 4.25C6.5 3 4 2.75 1.75 3v9.5C4 12.25 6.5 12.5 8 13.75c1.5-1.25 4-1.5 6.25-1.25V3C12 2.75 9.5 3 8 4.25v9.5"
+            }
             Self::Check => "m3 8.5 3.5 3.5L13 4.5",
             Self::Close => "m4 4 8 8m0-8-8 8",
             Self::Down => "M8 3v10m-4-4 4 4 4-4",
@@ -33,6 +38,7 @@ impl Glyph {
             Self::File => "M9.25 1.75h-6v12.5h9.5v-9l-3.5-3.5v3.5h3.5M5.75 8.5h4.5m-4.5 2.75h4.5",
             Self::Folder => "M1.75 3.25h4.5l1.5 1.75h6.5v8H1.75z",
             Self::Info => "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5M8 7.5V11m0-6v.01",
+            Self::Lock => "M3.25 7h9.5v6.75h-9.5zM5.25 7V5a2.75 2.75 0 0 1 5.5 0v2",
             Self::Pencil => "m10.75 2.5 2.75 2.75L5.75 13 2.5 13.5l.5-3.25zM9 4.25 11.75 7",
             Self::Minus => "M3 8h10",
             Self::Plus => "M8 3v10M3 8h10",

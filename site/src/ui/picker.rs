@@ -44,6 +44,10 @@ pub fn file_of(name: &str, content: &JsValue) -> Option<File> {
     File::new_with_blob_sequence(&js_sys::Array::of1(content), name).ok()
 }
 
+pub async fn text_of(blob: &Blob) -> Option<String> {
+    JsFuture::from(blob.text()).await.ok()?.as_string()
+}
+
 pub async fn bytes_of(blob: &Blob) -> Option<js_sys::Uint8Array> {
     Some(js_sys::Uint8Array::new(&JsFuture::from(blob.array_buffer()).await.ok()?))
 }

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod agreement;
+mod lessons;
 mod links;
 mod new_files;
 mod saved_models;

@@ -31,8 +31,8 @@ impl Camera {
             let places: Vec<Position> =
                 stations.read().iter().map(|station| station.position).chain(focus.get()).collect();
             // Beside the controls it has their height to fill. Above them, it should not push them far down.
-            let is_beside =
-                window().match_media("(min-width: 64.01rem)").ok().flatten().is_some_and(|query| query.matches());
+            let layout = document().query_selector(".kernel").ok().flatten();
+            let is_beside = layout.is_some_and(|layout| f64::from(layout.client_width()) > 1.5 * width);
             let whole = Projection::fit(&places, width, if is_beside { (698.0, 698.0) } else { (300.0, 480.0) });
             Some(focus.get().filter(|_| zoom.get() > 1.0).map_or(whole, |focus| whole.zoomed(focus, zoom.get())))
         });

@@ -10,6 +10,7 @@ use super::chart::{Backdrop, MapChart};
 use super::globe::Position;
 use super::{Camera, Same};
 use crate::chart::{Chart, Ink, Point, Readout, Shape, follow_width, markup};
+use crate::ui::point_in;
 use crate::ui::{Glyph, Icon};
 
 /// How near the pointer must be to name a station, and how far a key moves the place, in pixels.
@@ -29,10 +30,7 @@ pub fn Surface(chart: Memo<Option<Same<MapChart>>>, camera: Camera, on_move: Cal
     let overlay = Memo::new(move |_| chart.get()?.overlay.clone().map(Same));
 
     let pointer = RwSignal::new(None::<Point>);
-    let under = move |event: &MouseEvent| {
-        let corner = room.get_untracked()?.get_bounding_client_rect();
-        Some((f64::from(event.client_x()) - corner.x(), f64::from(event.client_y()) - corner.y()))
-    };
+    let under = move |event: &MouseEvent| Some(point_in(&*room.get_untracked()?, event));
     let go = move |point: Point| _ = untrack(|| camera.map.get()).map(|map| on_move.run(map.position(point)));
     let press = move |event: KeyboardEvent| {
         let Some(chart) = chart.get_untracked().filter(|_| !(event.alt_key() || event.ctrl_key() || event.meta_key()))

@@ -47,12 +47,12 @@ impl Keeper {
             store::set_tab_work(Some(&slot.shelf.id));
             self.slots.write_value().insert(analysis, slot);
             self.editor.set_notes(work.notes.clone());
+            self.editor.set_schooling(|schooling| schooling.clone_from(&work.schooling));
             self.resuming.set(Some(analysis));
             self.router.go(place.unwrap_or(if work.runs.is_empty() { Place::Data } else { Place::Results }));
             spawn_local(self.bring_back_runs(analysis, work));
         };
-        self.opener.open_with(recipe, files, Arrival { main, then: Box::new(then) });
-        Ok(())
+        self.opener.open_with(recipe, files, Arrival { main, then: Box::new(then) }).await
     }
 
     /// Only if the files have the cells that the runs read. If not, this becomes a new work, and the old one stays.

@@ -8,7 +8,7 @@ use serde_json::Value;
 use web_sys::File;
 
 use crate::results::headline;
-use crate::state::Checked;
+use crate::state::{Checked, Schooling};
 
 pub const VERSION: u32 = 1;
 
@@ -18,6 +18,8 @@ pub struct Work {
     #[serde(deserialize_with = "draft")]
     pub recipe: Recipe,
     pub notes: String,
+    #[serde(default)]
+    pub schooling: Schooling,
     /// Whether or not they are stored too.
     pub files: Vec<Stamp>,
     /// Of the main table, once that has been read.
@@ -121,6 +123,7 @@ mod tests {
             version: VERSION,
             recipe,
             notes: String::new(),
+            schooling: Schooling::default(),
             files: vec![],
             main: None,
             runs: vec![],

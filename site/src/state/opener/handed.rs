@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::{Problem, Recipe};
+use kernelwood_share::link::{HAND_IN, LONGEST};
 use kernelwood_share::project::{EXTENSION, LARGEST_HEAD, Project};
 use kernelwood_share::{Imprint, ways_to_fill};
 use leptos::prelude::*;
@@ -11,7 +12,7 @@ use web_sys::File;
 use super::{Opener, Refusal, refusal};
 use crate::route::Place;
 use crate::state::Parcel;
-use crate::ui::{bytes_of, file_of};
+use crate::ui::{bytes_of, file_of, text_of};
 
 /// Up to this size a project's files are copied, so that saving over the project does not take them away.
 const LARGEST_COPIED: f64 = 64e6;
@@ -27,15 +28,23 @@ pub fn is_project(file: &File) -> bool {
     file.name().to_lowercase().rsplit_once('.').is_some_and(|(_, ending)| ending == EXTENSION)
 }
 
+/// The text of the one file, if that is a hand-in.
+pub async fn hand_in_among(files: &[File]) -> Option<String> {
+    let [file] = files else { return None };
+    let may_be = file.name().to_lowercase().ends_with(".txt") && file.size() < 2.0 * LONGEST as f64;
+    text_of(may_be.then_some(file)?).await.filter(|text| text.starts_with(HAND_IN))
+}
+
 impl Opener {
     /// Begins an analysis, at once if no file is lacking.
-    pub fn open_with(self, recipe: Recipe, files: Vec<File>, arrival: Arrival) {
+    pub async fn open_with(self, recipe: Recipe, files: Vec<File>, arrival: Arrival) -> Result<(), Problem> {
         self.stop_waiting();
         self.held.set(files);
         self.arrival.set_value(Some(arrival));
-        if !self.must_wait(&recipe) {
+        if !self.must_wait(&recipe).await.inspect_err(|_| self.stop_waiting())? {
             self.begin(recipe);
         }
+        Ok(())
     }
 
     /// Whether the recipe that waits for its files is stored work.
@@ -70,7 +79,7 @@ impl Opener {
         let gone = || refusal::gone(&file.name());
         let part = |from: u64, to: u64| file.slice_with_f64_and_f64(from as f64, to as f64).map_err(|_| gone());
         let start = bytes_of(&part(0, LARGEST_HEAD)?).await.ok_or_else(gone)?;
-        let (Project { recipe, notes, claim }, contents) =
+        let (Project { recipe, notes, claim, assignment }, contents) =
             Project::read(&file.name(), &start.to_vec(), file.size() as u64)?;
         let mut files = Vec::new();
         for (name, range) in contents {
@@ -80,13 +89,16 @@ impl Opener {
             files.extend(file_of(&name, &content));
         }
         match claim {
-            Some(claim) => self.inbox.open(Parcel { claim: Arc::new(claim), files, draft: Some((recipe, notes)) }),
+            Some(claim) => {
+                self.inbox.open(Parcel { claim: Arc::new(claim), files, draft: Some((recipe, notes)), assignment })
+            }
             None => {
                 let then = move || {
                     self.editor.set_notes(notes);
+                    self.editor.set_schooling(|schooling| schooling.assignment = assignment);
                     self.router.go(Place::Data);
                 };
-                self.open_with(recipe, files, Arrival { main: None, then: Box::new(then) });
+                self.open_with(recipe, files, Arrival { main: None, then: Box::new(then) }).await?;
             }
         }
         Ok(())

@@ -62,7 +62,7 @@ impl Scroller {
         let (element, table) = (self.element.try_get_untracked()??, self.table.get_untracked()?);
         self.width.set(element.client_width().into());
         self.bar_height.set((element.offset_height() - element.client_height()).into());
-        self.table_height.set(table.get_bounding_client_rect().height().ceil());
+        self.table_height.set(crate::ui::extent_of(&table).1.ceil());
         Some(())
     }
 

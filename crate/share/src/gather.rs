@@ -1,0 +1,216 @@
+//! Finds the links in whatever a teacher has: text, CSV, mail, web pages and zip archives, Office's documents too.
+
+use std::io::{Cursor, Read};
+
+use kernelwood_schema::Problem;
+use kernelwood_schema::text::{bytes, quoted};
+use miniz_oxide::inflate::decompress_to_vec_with_limit;
+use zip::{CompressionMethod, ZipArchive};
+
+use crate::link::{self, Link};
+
+/// In bytes, as are the next two.
+pub const LARGEST_ARCHIVE: u64 = 500_000_000;
+pub const LARGEST_TEXT: u64 = 20_000_000;
+const MOST_UNPACKED: u64 = 1_000_000_000;
+const MOST_NESTED: usize = 3;
+const LONGEST_LEAD: usize = 80;
+
+pub struct Sighting {
+    /// With the archives that it is in, as in `class.zip/ada.txt`.
+    pub file: String,
+    /// From 1.
+    pub line: usize,
+    /// What stands before it on its line, which for a damaged link may be all that says whose it is.
+    pub lead: String,
+    pub link: Result<Link, Problem>,
+}
+
+#[derive(Default)]
+pub struct Gathered {
+    pub sightings: Vec<Sighting>,
+    /// The files that gave no link, each with the reason, so that no student is passed over in silence.
+    pub barren: Vec<(String, String)>,
+    unpacked: u64,
+}
+
+pub fn is_archive(start: &[u8]) -> bool {
+    start.starts_with(b"PK\x03\x04")
+}
+
+pub fn too_large(limit: u64) -> String {
+    format!("It is larger than {}.", bytes(limit))
+}
+
+impl Gathered {
+    pub fn of(name: &str, content: &[u8]) -> Self {
+        let mut gathered = Self::default();
+        gathered.look_in(name, content, 0);
+        gathered
+    }
+
+    pub fn nothing(name: &str, why: String) -> Self {
+        Self { barren: vec![(name.to_owned(), why)], ..Self::default() }
+    }
+
+    fn look_in(&mut self, name: &str, content: &[u8], depth: usize) {
+        let before = (self.sightings.len(), self.barren.len());
+        let why_not = match is_archive(content) {
+            true if depth > MOST_NESTED => Some("It lies too deep in other archives.".to_owned()),
+            true => self.look_in_archive(name, content, depth).err(),
+            false if content.len() as u64 > LARGEST_TEXT => Some(too_large(LARGEST_TEXT)),
+            false => {
+                self.look_in_text(name, content);
+                None
+            }
+        };
+        // A document is one file to its reader, whatever parts it has.
+        if is_archive(content) && !name.to_lowercase().ends_with(".zip") {
+            self.barren.truncate(before.1);
+        }
+        if why_not.is_some() || before == (self.sightings.len(), self.barren.len()) {
+            self.barren.push((name.to_owned(), why_not.unwrap_or_else(|| "No link can be read in it.".to_owned())));
+        }
+    }
+
+    fn look_in_archive(&mut self, name: &str, content: &[u8], depth: usize) -> Result<(), String> {
+        let damaged = || "It is cut off or damaged.".to_owned();
+        let mut archive = ZipArchive::new(Cursor::new(content)).map_err(|_| damaged())?;
+        for index in 0..archive.len() {
+            let mut entry = archive.by_index_raw(index).map_err(|_| damaged())?;
+            let path = String::from_utf8_lossy(entry.name_raw()).replace('\\', "/");
+            if path.ends_with('/') || path.split('/').any(|part| part == "__MACOSX" || part == ".DS_Store") {
+                continue;
+            }
+            let (method, size, is_locked, mut packed) =
+                (entry.compression(), entry.size(), entry.encrypted(), Vec::new());
+            self.unpacked += size.max(entry.compressed_size()).min(MOST_UNPACKED);
+            if self.unpacked > MOST_UNPACKED {
+                return Err(format!(
+                    "It unpacks to over {}, and was read up to {}.",
+                    bytes(MOST_UNPACKED),
+                    quoted(&path)
+                ));
+            }
+            let unpacked = match entry.read_to_end(&mut packed) {
+                _ if is_locked => Err("It has a password.".to_owned()),
+                _ if size > LARGEST_ARCHIVE => Err(too_large(LARGEST_ARCHIVE)),
+                Ok(_) if method == CompressionMethod::STORE => Ok(packed),
+                Ok(_) if method == CompressionMethod::DEFLATE => {
+                    decompress_to_vec_with_limit(&packed, size as usize + 1).map_err(|_| damaged())
+                }
+                Ok(_) => Err("It is packed in an unusual way. Unpack the archive, and drop its files.".to_owned()),
+                Err(_) => Err(damaged()),
+            };
+            match unpacked {
+                Ok(content) => self.look_in(&format!("{name}/{path}"), &content, depth + 1),
+                Err(why) => self.barren.push((format!("{name}/{path}"), why)),
+            }
+        }
+        Ok(())
+    }
+
+    fn look_in_text(&mut self, name: &str, content: &[u8]) {
+        let text = decoded(content);
+        // A table of numbers is far quicker to pass over than to search.
+        if !text.contains(['#', '%']) {
+            return;
+        }
+        let lines: Vec<&str> = text.split_inclusive(if text.contains('\n') { '\n' } else { '\r' }).collect();
+        for (line, link) in link::all_in(&lines) {
+            let before_address = lines[line].split("http").next().and_then(|it| it.split(link::OFFLINE_COPY).next());
+            let lead = before_address.and_then(|it| it.split('#').next()).filter(|it| !it.contains('<'));
+            let lead = lead.unwrap_or_default().trim_matches(|letter: char| !letter.is_alphanumeric());
+            let lead = lead.replace('"', "").chars().take(LONGEST_LEAD).collect();
+            self.sightings.push(Sighting { file: name.to_owned(), line: line + 1, lead, link });
+        }
+    }
+}
+
+/// A link is ASCII, so only UTF-16 needs telling apart.
+fn decoded(content: &[u8]) -> String {
+    let wide = |unit: fn([u8; 2]) -> u16| content.as_chunks().0[1..].iter().map(|pair| unit(*pair)).collect::<Vec<_>>();
+    match content {
+        [0xff, 0xfe, ..] => String::from_utf16_lossy(&wide(u16::from_le_bytes)),
+        [0xfe, 0xff, ..] => String::from_utf16_lossy(&wide(u16::from_be_bytes)),
+        _ => String::from_utf8_lossy(content).into_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use kernelwood_schema::{Recipe, Source, Task};
+    use zip::write::SimpleFileOptions;
+
+    use super::*;
+    use crate::{Claim, Imprint};
+
+    fn link_of(student: &str) -> String {
+        let data = vec![Imprint { fingerprint: "f".to_owned(), rows: 9, columns: 2 }];
+        let claim = Claim::untrained(&Recipe::new(Source::of_file("a.csv"), "y"), data, Task::Regression, &[]);
+        let link = Link { claim: Claim { student: student.to_owned(), ..claim }, files: Vec::new() };
+        format!("https://example.org/{}", link.fragment().unwrap())
+    }
+
+    fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
+        let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        for (name, content) in files {
+            archive.start_file(*name, SimpleFileOptions::default()).unwrap();
+            archive.write_all(content).unwrap();
+        }
+        archive.finish().unwrap().into_inner()
+    }
+
+    fn found(content: impl AsRef<[u8]>) -> Vec<String> {
+        let words = |Sighting { line, lead, link, .. }| match link {
+            Ok(Link { claim, .. }) => format!("{line} {}", claim.student),
+            Err(Problem { code, .. }) => format!("{line} {code} {lead}"),
+        };
+        Gathered::of("in", content.as_ref()).sightings.into_iter().map(words).collect()
+    }
+
+    #[test]
+    fn a_damaged_link_is_placed_and_spoils_no_other() {
+        let [a, b, c] = ["A", "B", "C"].map(link_of);
+        let csv = format!("name,link\r\nA,{a}\r\n\"Student, Bé\",{}\r\nC,\"{c} {a}\"\r\n", &b[..200]);
+        let expected = ["2 A", "3 damaged_link Student, Bé", "4 C", "4 A"];
+        assert_eq!(found(&csv), expected);
+        assert_eq!(found(csv.replace('\n', "")), expected);
+        let wide: Vec<u8> = format!("\u{feff}{csv}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(found(wide), expected);
+    }
+
+    #[test]
+    fn mail_and_web_pages_give_their_links() {
+        let [a, b] = ["A", "B"].map(link_of);
+        let wrapped = a.as_bytes().chunks(23).map(|line| format!("> {}=\n", String::from_utf8_lossy(line)));
+        let mail = format!("Hello\n{}Bye\n{}", wrapped.collect::<String>(), b.replace('#', "%23").replace('/', "%2F"));
+        assert_eq!(found(&mail), ["2 A".to_owned(), format!("{} B", mail.lines().count())]);
+        assert_eq!(found(format!("<a href=\"{a}\">{}…</a>", &a[..60])), ["1 A"]);
+        assert_eq!(found(format!("{a}\n{}", &a[..60])), ["1 A", "2 damaged_link "]);
+    }
+
+    #[test]
+    fn every_file_of_an_archive_is_accounted_for() {
+        let document = |text: &str| zipped(&[("styles.xml", b"<a/>"), ("document.xml", text.as_bytes())]);
+        let inner = zipped(&[("c.txt", link_of("C").as_bytes())]);
+        let files: [(&str, &[u8]); 6] = [
+            ("a.docx", &document(&link_of("A"))),
+            ("b.docx", &document("Sorry")),
+            ("more/c.zip", &inner),
+            ("d.pdf", b"%PDF"),
+            ("e.zip", &inner[..inner.len() - 30]),
+            ("__MACOSX/._d.pdf", b"x"),
+        ];
+        let Gathered { sightings, barren, .. } = Gathered::of("all.zip", &zipped(&files));
+        let places: Vec<_> = sightings.iter().map(|it| &*it.file).collect();
+        assert_eq!(places, ["all.zip/a.docx/document.xml", "all.zip/more/c.zip/c.txt"]);
+        assert_eq!(
+            barren.iter().map(|it| &*it.0).collect::<Vec<_>>(),
+            ["all.zip/b.docx", "all.zip/d.pdf", "all.zip/e.zip"]
+        );
+        assert!(barren[2].1.contains("cut off"));
+    }
+}
