@@ -1,13 +1,13 @@
 //! A student's side of an assignment: its instructions, its locks, and handing in.
 
-use kernelwood_schema::{Problem, Recipe, Request, Seal};
+use kernelwood_schema::{Problem, Recipe, Report, Request, Seal};
 use kernelwood_share::{Assignment, Breach};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use crate::engine::{Job, use_answer};
 use crate::pieces::{Later, Pieces};
-use crate::state::{Editor, Files, Prepared};
+use crate::state::{Editor, Files, Prepared, Runs};
 use crate::ui::{Dialog, Glyph, Icon};
 
 /// Controls that an assignment turns off.
@@ -31,7 +31,7 @@ fn panel(editor: Editor, assignment: Assignment) -> AnyView {
     let breaches = watch_locks(editor, assignment.clone());
     let state = move || match &breaches.get()?[..] {
         [] => Some(view! { <p class="status good"><Icon glyph=Glyph::Check />"Every lock holds"</p> }.into_any()),
-        breaches => Some(breach_notice(breaches, "Undo the step, or your teacher will see this.")),
+        breaches => Some(breach_notice(breaches, "Undo that change, or your teacher will see this.")),
     };
     view! {
         <aside class="panel" aria-label="Assignment">
@@ -58,11 +58,12 @@ pub fn breach_notice(breaches: &[Breach], remedy: &'static str) -> AnyView {
 pub async fn breaches_of(
     assignment: &Assignment,
     recipe: &Recipe,
+    report: Option<&Report>,
     job: Job,
     files: &[web_sys::File],
 ) -> Result<Vec<Breach>, Problem> {
     let seal: Seal = job.ask(&Request::Seal { recipe: recipe.clone() }, files.to_vec(), drop).await?;
-    Ok(assignment.breaches(recipe, &job.imprints(recipe, files).await?, Some(&seal)))
+    Ok(assignment.breaches(recipe, &job.imprints(recipe, files).await?, Some(&seal), report))
 }
 
 /// `None` while it is not known, as when the recipe can't be run.
@@ -82,5 +83,9 @@ fn watch_locks(editor: Editor, assignment: Assignment) -> Signal<Option<Vec<Brea
             }
         });
     });
-    Signal::derive(move || Some(assignment.breaches(&editor.recipe(), &data.get()?, Some(&*seal.get()?))))
+    let runs = expect_context::<Runs>();
+    Signal::derive(move || {
+        let report = runs.shown().filter(|run| run.is_finished && !runs.is_outdated()).map(|run| run.report);
+        Some(assignment.breaches(&editor.recipe(), &data.get()?, Some(&*seal.get()?), report.as_deref()))
+    })
 }

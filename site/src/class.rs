@@ -176,7 +176,7 @@ fn drop_card(room: Classroom, opener: Opener) -> AnyView {
 /// A student whose file gave no link would otherwise seem to have handed nothing in.
 fn barren(room: Classroom) -> Option<AnyView> {
     let files = Some(room.unused()).filter(|files| !files.is_empty())?;
-    let summary = format!("No link was found in {}", counted(files.len(), "file"));
+    let summary = format!("No hand-in was found in {}", counted(files.len(), "place"));
     let line = |(name, why): (String, String)| view! { <li><strong><bdi>{name}</bdi></strong>" "<span class="note">{why}</span></li> };
     let items = files.into_iter().map(line).collect_view();
     Some(view! { <details class="card whole-text barren" open><summary>{summary}</summary><ul tabindex="0">{items}</ul></details> }.into_any())

@@ -154,7 +154,7 @@ test("each of 200 hand-ins is marked rightly, with a stop on the way", async ({ 
   expect(stopped).toMatch(/of 197 hand-ins checked/);
   await button(teacher, "Resume").click();
   await expect(headline(teacher)).toHaveText("193 of 197 hand-ins reproduced.", { timeout: 90_000 });
-  await expect(teacher.getByText("No link was found in 1 file")).toBeVisible();
+  await expect(teacher.getByText("No hand-in was found in 1 place")).toBeVisible();
 
   const csv = String(await saved(button(teacher, "Download CSV")));
   writeFileSync(info.outputPath("class.csv"), csv);

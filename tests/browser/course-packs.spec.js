@@ -43,7 +43,7 @@ test("a pack made on the site opens from a disk, with its data, lesson and assig
   const student = await freshPage();
   await student.goto(pack);
   await takeLesson(student);
-  await button(student, "Next").click();
+  await button(student, "Next step").click();
   await expect(headline(student)).toContainText("500 rows and 5 columns");
   await goHome(student);
   await lessonCard(student, "The assignment").click();

@@ -20,7 +20,7 @@ async function start(page, lesson) {
 }
 
 async function next(page, lesson, step) {
-  await button(page, "Next").click();
+  await button(page, "Next step").click();
   await settledStep(page, lesson.steps[step]);
 }
 
@@ -113,7 +113,7 @@ test("a step keeps its own numbers through an experiment and a reload, and its l
 
 test("steps may be pressed through faster than they train, and an unknown lesson is said", async ({ page }) => {
   await page.goto("./#/lesson/sea-level-pressure");
-  for (const label of ["Next", "Next", "Next", "Back"]) await button(page, label).click();
+  for (const label of ["Next step", "Next step", "Next step", "Back"]) await button(page, label).click();
   await settledStep(page, LESSONS[2].steps[2]);
   await expect(page.getByText("The model has seen the future")).toBeVisible();
   await page.goto("./#/lesson/none");
@@ -126,7 +126,7 @@ test("presenter mode enlarges words and charts, whose bars still answer the poin
   await start(page, PLANT);
   await next(page, PLANT, 1);
   const plot = page.getByRole("figure", { name: "Residuals" }).locator(".sheet");
-  const heights = () => Promise.all([plot.locator("text").first(), button(page, "Next")].map(async (it) => (await it.boundingBox()).height));
+  const heights = () => Promise.all([plot.locator("text").first(), button(page, "Next step")].map(async (it) => (await it.boundingBox()).height));
   const middleBar = async () => {
     await plot.scrollIntoViewIfNeeded();
     const { x, y, width, height } = await plot.boundingBox();
@@ -138,7 +138,7 @@ test("presenter mode enlarges words and charts, whose bars still answer the poin
   await button(page, "Present").click();
   await expect.poll(async () => (await heights()).every((height, index) => height > 1.4 * before[index])).toBe(true);
   await expect(middleBar).toPass();
-  await expect(button(page, "Next")).toBeVisible();
+  await expect(button(page, "Next step")).toBeVisible();
   await expectAccessible(page);
   await page.keyboard.press("PageDown");
   await settledStep(page, PLANT.steps[2]);

@@ -77,6 +77,10 @@ pub fn mentions(expression: &str, name: &str) -> bool {
     Words::of(expression).is_ok_and(|words| words.mentions(name))
 }
 
+pub fn sole_column(expression: &str) -> Option<String> {
+    Words::of(expression).ok()?.sole_column().cloned()
+}
+
 /// 1 in the rows where a condition holds, and otherwise 0.
 pub fn test(condition: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Computed> {
     for_each_row(condition, ["CASE WHEN (", ") THEN 1 ELSE 0 END"], frame, supply, on_progress)

@@ -230,6 +230,8 @@ pub struct Seal {
     pub places: String,
     /// A hash of their targets.
     pub targets: String,
+    /// Where there is no test, a hash of their folds, which then give the score.
+    pub folds: String,
 }
 
 /// A model that would take long on this many rows.

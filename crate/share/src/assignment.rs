@@ -1,15 +1,16 @@
 //! An assignment: a recipe to start from, and what of it no student may change.
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{Metric, Recipe, Seal, Task};
+use kernelwood_schema::{Kind, Metric, Recipe, Report, Seal, Task};
 use serde::{Deserialize, Serialize};
 
+use crate::claim::shorten_paths;
 use crate::{Claim, Imprint};
 
 /// In characters.
 pub const LONGEST_NAME: usize = 100;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Lock {
     Data,
     Target,
@@ -74,6 +75,7 @@ impl Assignment {
         // Unless they are stated, a column that a student makes is a feature at once.
         claim.recipe.features.clone_from(&recipe.features);
         claim.recipe.sources.clone_from(&recipe.sources);
+        shorten_paths(&mut claim.recipe.sources);
         Self { claim, seal, task }
     }
 
@@ -128,15 +130,24 @@ impl Assignment {
         findings.into_iter().filter_map(|(lock, how)| Some(Breach { lock, how: how? })).collect()
     }
 
-    /// Each broken lock once. `data` is of the sources that the recipe uses, and `seal` is `None` if it can't be run.
-    pub fn breaches(&self, recipe: &Recipe, data: &[Imprint], seal: Option<&Seal>) -> Vec<Breach> {
+    /// Each broken lock once. `data` is of the sources that the recipe uses, and the rest is of its run.
+    pub fn breaches(
+        &self,
+        recipe: &Recipe,
+        data: &[Imprint],
+        seal: Option<&Seal>,
+        report: Option<&Report>,
+    ) -> Vec<Breach> {
         let set = &self.claim.data;
         let of_main = set.first().zip(data.first()).and_then(|(set, own)| set.difference(own, recipe.main_source()));
-        let of_others = data.iter().any(|own| !set.contains(own)).then(|| "It uses a table of its own.".to_owned());
+        let of_others = data.iter().skip(1).any(|own| !set.iter().skip(1).any(|set| set == own));
+        let of_others = of_others.then(|| "It uses a table that the assignment does not give it.".to_owned());
         let mut breaches: Vec<_> =
             of_main.or(of_others).map(|how| Breach { lock: Lock::Data, how }).into_iter().collect();
         breaches.extend(self.broken_by(recipe));
         breaches.extend(seal.and_then(|seal| self.unsealed(seal)));
+        breaches.extend(report.and_then(partly_scored));
+        breaches.sort_by_key(|breach| breach.lock);
         breaches.dedup_by_key(|breach| breach.lock);
         breaches
     }
@@ -149,11 +160,20 @@ impl Assignment {
             (Lock::TestRows, format!("It is scored on other rows than {rows}, or an SQL step hides which."))
         } else if seal.targets != self.seal.targets {
             (Lock::TestTargets, format!("It changes targets among {rows}."))
+        } else if seal.folds != self.seal.folds {
+            (Lock::Folds, "Its rows fall into other folds.".to_owned())
         } else {
             return None;
         };
         Some(Breach { lock, how })
     }
+}
+
+/// A kernel model on a long table is scored on a sample, and one of earlier rows on those that have any.
+fn partly_scored(report: &Report) -> Option<Breach> {
+    let scored = report.ranked().into_iter().find(|model| model.kind != Kind::Baseline)?.test_rows?;
+    let how = format!("Its leading model is scored on only {}.", counted(scored, "test row"));
+    Some(Breach { lock: Lock::TestRows, how })
 }
 
 #[cfg(test)]
@@ -168,7 +188,7 @@ mod tests {
     }
 
     fn seal(rows: usize, places: &str, targets: &str) -> Seal {
-        Seal { rows, places: places.to_owned(), targets: targets.to_owned() }
+        Seal { rows, places: places.to_owned(), targets: targets.to_owned(), folds: String::new() }
     }
 
     fn set() -> (Recipe, Assignment) {
@@ -186,7 +206,7 @@ mod tests {
         assert_eq!(Assignment::of(&Link::read(&fragment).unwrap().claim).as_ref(), Some(&assignment));
         let start = assignment.claim().recipe_for(recipe.sources.clone());
         assert_eq!((start.sources.len(), &start.features), (2, &None));
-        assert_eq!(assignment.breaches(&start, &[imprint("a"), imprint("t")], Some(&seal(20, "p", "t"))), []);
+        assert_eq!(assignment.breaches(&start, &[imprint("a"), imprint("t")], Some(&seal(20, "p", "t")), None), []);
     }
 
     #[test]
@@ -196,7 +216,7 @@ mod tests {
             let (mut recipe, data) = (recipe.clone(), data.iter().map(|it| imprint(it)).collect::<Vec<_>>());
             change(&mut recipe);
             assignment
-                .breaches(&recipe, &data, Some(&seal))
+                .breaches(&recipe, &data, Some(&seal), None)
                 .iter()
                 .map(|it| it.lock.name())
                 .collect::<Vec<_>>()
@@ -213,6 +233,8 @@ mod tests {
         assert_eq!(locks(|recipe| recipe.split = Split::None, &["a"], seal(100, "q", "u")), "test rows");
         assert_eq!(locks(|_| (), &["t"], seal(20, "p", "t")), "data");
         assert_eq!(locks(|_| (), &["a", "answers"], seal(20, "p", "t")), "data");
+        assert_eq!(locks(|_| (), &["a", "a"], seal(20, "p", "t")), "data");
+        assert_eq!(locks(|_| (), &["a"], Seal { folds: "f".to_owned(), ..seal(20, "p", "t") }), "folds");
         assert_eq!(locks(|_| (), &["a"], seal(20, "q", "t")), "test rows");
         assert_eq!(locks(|_| (), &["a"], seal(20, "p", "u")), "test targets");
     }

@@ -116,13 +116,17 @@ fn written_out(recipe: &Recipe, task: Task, metric: Metric, features: &[String])
         ..recipe.clone()
     };
     full.models.iter_mut().for_each(|model| defaults::write_out(model, task));
-    // A whole path may hold the sender's name, and means nothing on another computer.
-    for path in full.sources.iter_mut().flat_map(|source| &mut source.files) {
+    shorten_paths(&mut full.sources);
+    full
+}
+
+/// A whole path may hold the sender's name, and means nothing on another computer.
+pub fn shorten_paths(sources: &mut [Source]) {
+    for path in sources.iter_mut().flat_map(|source| &mut source.files) {
         if path.starts_with(['/', '\\', '.', '~']) || path.contains(':') {
             *path = base_name(path).to_owned();
         }
     }
-    full
 }
 
 /// A version stands in Kernelwood's own sentences, where a stranger's words must not.

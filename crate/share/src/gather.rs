@@ -1,5 +1,6 @@
 //! Finds the links in whatever a teacher has: text, CSV, mail, web pages and zip archives, Office's documents too.
 
+use std::collections::HashSet;
 use std::io::{Cursor, Read};
 
 use kernelwood_schema::Problem;
@@ -7,6 +8,7 @@ use kernelwood_schema::text::{bytes, quoted};
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use zip::{CompressionMethod, ZipArchive};
 
+use crate::Assignment;
 use crate::link::{self, Link};
 
 /// In bytes, as are the next two.
@@ -15,6 +17,7 @@ pub const LARGEST_TEXT: u64 = 20_000_000;
 const MOST_UNPACKED: u64 = 1_000_000_000;
 const MOST_NESTED: usize = 3;
 const LONGEST_LEAD: usize = 80;
+pub const ONLY_ASSIGNMENT: &str = "It holds only an assignment’s link.";
 
 pub struct Sighting {
     /// With the archives that it is in, as in `class.zip/ada.txt`.
@@ -68,8 +71,10 @@ impl Gathered {
         if is_archive(content) && !name.to_lowercase().ends_with(".zip") {
             self.barren.truncate(before.1);
         }
-        if why_not.is_some() || before == (self.sightings.len(), self.barren.len()) {
-            self.barren.push((name.to_owned(), why_not.unwrap_or_else(|| "No link can be read in it.".to_owned())));
+        let new = &self.sightings[before.0..];
+        if why_not.is_some() || (self.barren.len() == before.1 && new.iter().all(|it| is_assignment(&it.link))) {
+            let why = if new.is_empty() { "No link can be read in it." } else { ONLY_ASSIGNMENT };
+            self.barren.push((name.to_owned(), why_not.unwrap_or_else(|| why.to_owned())));
         }
     }
 
@@ -117,14 +122,41 @@ impl Gathered {
             return;
         }
         let lines: Vec<&str> = text.split_inclusive(if text.contains('\n') { '\n' } else { '\r' }).collect();
-        for (line, link) in link::all_in(&lines) {
-            let before_address = lines[line].split("http").next().and_then(|it| it.split(link::OFFLINE_COPY).next());
-            let lead = before_address.and_then(|it| it.split('#').next()).filter(|it| !it.contains('<'));
-            let lead = lead.unwrap_or_default().trim_matches(|letter: char| !letter.is_alphanumeric());
-            let lead = lead.replace('"', "").chars().take(LONGEST_LEAD).collect();
-            self.sightings.push(Sighting { file: name.to_owned(), line: line + 1, lead, link });
+        let found = link::all_in(&lines);
+        // In a table of hand-ins, each row under the header is someone's.
+        if !found.is_empty() && [".csv", ".tsv"].iter().any(|ending| name.to_lowercase().ends_with(ending)) {
+            let linked: HashSet<usize> = found.iter().filter(|it| !is_assignment(&it.1)).map(|it| it.0).collect();
+            let mut is_in_quotes = false;
+            for (line, text) in lines.iter().enumerate() {
+                let starts_row = !is_in_quotes;
+                is_in_quotes ^= text.matches('"').count() % 2 == 1;
+                if starts_row && line > 0 && !is_in_quotes && !lead(text).is_empty() && !linked.contains(&line) {
+                    self.barren.push((
+                        format!("{name}, line {}", line + 1),
+                        format!("No hand-in follows {}.", quoted(&lead(text))),
+                    ));
+                }
+            }
         }
+        let sighting = |(line, link): (usize, _)| Sighting {
+            file: name.to_owned(),
+            line: line + 1,
+            lead: lead(lines[line]),
+            link,
+        };
+        self.sightings.extend(found.into_iter().map(sighting));
     }
+}
+
+fn is_assignment(link: &Result<Link, Problem>) -> bool {
+    link.as_ref().is_ok_and(|link| Assignment::of(&link.claim).is_some())
+}
+
+fn lead(line: &str) -> String {
+    let before =
+        ["http", link::OFFLINE_COPY, "#"].iter().fold(line, |line, start| line.split(start).next().unwrap_or(line));
+    let words = if before.contains('<') { "" } else { before.trim_matches(|letter: char| !letter.is_alphanumeric()) };
+    words.replace('"', "").chars().take(LONGEST_LEAD).collect()
 }
 
 /// A link is ASCII, so only UTF-16 needs telling apart.
@@ -141,7 +173,7 @@ fn decoded(content: &[u8]) -> String {
 mod tests {
     use std::io::Write;
 
-    use kernelwood_schema::{Recipe, Source, Task};
+    use kernelwood_schema::{Recipe, Seal, Source, Task};
     use zip::write::SimpleFileOptions;
 
     use super::*;
@@ -190,6 +222,21 @@ mod tests {
         assert_eq!(found(&mail), ["2 A".to_owned(), format!("{} B", mail.lines().count())]);
         assert_eq!(found(format!("<a href=\"{a}\">{}…</a>", &a[..60])), ["1 A"]);
         assert_eq!(found(format!("{a}\n{}", &a[..60])), ["1 A", "2 damaged_link "]);
+    }
+
+    #[test]
+    fn a_student_who_sends_the_wrong_link_is_not_passed_over() {
+        let Link { mut claim, files } = Link::read(&link_of("")).unwrap();
+        claim.seal = Some(Seal { rows: 1, places: String::new(), targets: String::new(), folds: String::new() });
+        let (set, a) = (Link { claim, files }.fragment().unwrap(), link_of("A"));
+        let barren = |name: &str, text: String| Gathered::of(name, text.as_bytes()).barren;
+        assert_eq!(barren("b.txt", set.clone()), [("b.txt".to_owned(), ONLY_ASSIGNMENT.to_owned())]);
+        assert_eq!(barren("a.eml", format!("{a}\n> {set}")), []);
+        let csv = format!("name,link\nA,{a}\nB,{set}\nC,https://example.org/#/results\nD,\"Here,\nsee {a}\"\nE,\n,\n");
+        let listed: Vec<_> = barren("all.csv", csv).into_iter().map(|(place, why)| format!("{place}: {why}")).collect();
+        let expected = [(3, 'B'), (4, 'C'), (7, 'E')]
+            .map(|(line, who)| format!("all.csv, line {line}: No hand-in follows \"{who}\"."));
+        assert_eq!(listed, expected);
     }
 
     #[test]

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use kernelwood_share::Assignment;
-use kernelwood_share::gather::{Gathered, LARGEST_ARCHIVE, LARGEST_TEXT, Sighting, is_archive, too_large};
+use kernelwood_share::gather::{
+    Gathered, LARGEST_ARCHIVE, LARGEST_TEXT, ONLY_ASSIGNMENT, Sighting, is_archive, too_large,
+};
 use kernelwood_share::link::Link;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -22,23 +24,33 @@ impl Classroom {
         self.is_taking.set(true);
         self.problem.set(None);
         spawn_local(async move {
-            let before = untrack(|| self.assignment());
+            let (before, is_alone) = (untrack(|| self.assignment()), files.len() == 1);
             for file in files {
-                let Gathered { sightings, barren, .. } = gather(&file).await;
-                let name = file.name();
+                let Some(name) = self.name_apart(&file) else { continue };
+                let Gathered { sightings, mut barren, .. } = gather(&file, &name).await;
                 if sightings.is_empty() && !NO_TABLES.iter().any(|ending| name.to_lowercase().ends_with(ending)) {
                     self.spare.write_value().push(file);
                 }
-                self.barren.update(|known| {
-                    known.retain(|(known, _)| known.split('/').next() != Some(&name));
-                    known.extend(barren);
-                });
+                // The teacher's own, given by itself.
+                barren.retain(|(place, why)| !(is_alone && *place == name && why == ONLY_ASSIGNMENT));
+                self.barren.write().extend(barren);
                 let mut hand_ins = self.hand_ins.write();
                 sightings.into_iter().for_each(|sighting| self.note(sighting, &mut hand_ins));
             }
             self.is_taking.set(false);
             self.reconsider(untrack(|| self.assignment()) != before).await;
         });
+    }
+
+    /// `None` for a file that has been taken before. Files from different folders may share a name.
+    fn name_apart(self, file: &File) -> Option<String> {
+        let (stamp, mut taken) = ((file.name(), file.size(), file.last_modified()), self.taken.write_value());
+        if taken.contains(&stamp) {
+            return None;
+        }
+        let namesakes = taken.iter().filter(|other| other.0 == stamp.0).count();
+        taken.push(stamp);
+        Some(if namesakes == 0 { file.name() } else { format!("({}) {}", namesakes + 1, file.name()) })
     }
 
     /// It comes first, so that none among the hand-ins is taken for it.
@@ -94,14 +106,14 @@ impl Classroom {
     }
 }
 
-async fn gather(file: &File) -> Gathered {
+async fn gather(file: &File, name: &str) -> Gathered {
     let read = async |end: f64| Some(bytes_of(&file.slice_with_f64_and_f64(0.0, end).ok()?).await?.to_vec());
     let limit = if read(4.0).await.is_some_and(|start| is_archive(&start)) { LARGEST_ARCHIVE } else { LARGEST_TEXT };
     if file.size() > limit as f64 {
-        return Gathered::nothing(&file.name(), too_large(limit));
+        return Gathered::nothing(name, too_large(limit));
     }
     match read(file.size()).await {
-        Some(content) => Gathered::of(&file.name(), &content),
-        None => Gathered::nothing(&file.name(), "It could not be read. If it is a folder, drop its files.".to_owned()),
+        Some(content) => Gathered::of(name, &content),
+        None => Gathered::nothing(name, "It could not be read. If it is a folder, drop its files.".to_owned()),
     }
 }

@@ -4,10 +4,10 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Finding, Problem, Recipe, Report, Request, Seal, Source};
 use kernelwood_share::link::Link;
-use kernelwood_share::{Assignment, Breach, Check, Claim, Imprint, Lock};
+use kernelwood_share::{Assignment, Check, Claim, Imprint};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
@@ -115,7 +115,7 @@ impl Classroom {
             let outcome = self.mark(&link, assignment.as_ref()).await;
             timer.into_iter().flatten().for_each(|timer| timer.clear());
             let Claim { recipe, data, .. } = &link.claim;
-            let breaches = assignment.map(|it| it.breaches(recipe, data, None)).unwrap_or_default();
+            let breaches = assignment.map(|it| it.breaches(recipe, data, None, None)).unwrap_or_default();
             let unrun = |standing, why: String| Mark { standing, why, breaches, ..Mark::default() };
             let mark = match (outcome, self.interruption.get_value()) {
                 (_, Some(Interruption::Restart)) | (Err(_), Some(Interruption::Stop)) => continue,
@@ -222,12 +222,8 @@ fn judge(claim: &Claim, Outcome { claim: found, report, seal }: &Outcome, assign
         Some(test) => test.get(metric),
         None => model.score(metric).filter(|_| metric == report.metric),
     });
-    let mut breaches = assignment.map(|it| it.breaches(&claim.recipe, &claim.data, Some(seal))).unwrap_or_default();
-    let keeps_rows = assignment.is_some() && breaches.iter().all(|breach| breach.lock != Lock::TestRows);
-    if let Some(scored) = model.and_then(|model| model.test_rows).filter(|_| keeps_rows) {
-        let how = format!("Its best model is scored on only {}.", counted(scored, "test row"));
-        breaches.push(Breach { lock: Lock::TestRows, how });
-    }
+    let breaches =
+        assignment.map(|it| it.breaches(&claim.recipe, &claim.data, Some(seal), Some(report))).unwrap_or_default();
     let first = check.differences.first().map(|difference| {
         let [claimed, found, _] = difference.texts();
         format!(" The {} was claimed as {claimed}, and is {found}.", difference.name())

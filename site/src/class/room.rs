@@ -18,6 +18,8 @@ pub struct Classroom {
     pub(super) chosen: RwSignal<usize>,
     /// The places of the assignment's sources that no file has the cells of. `None` until that is known.
     pub(super) lacking: RwSignal<Option<Vec<usize>>>,
+    /// The name, size and time of each file so far.
+    pub(super) taken: StoredValue<Vec<(String, f64, f64)>>,
     /// Files that gave no link, each with the reason.
     pub(super) barren: RwSignal<Vec<(String, String)>>,
     /// Those of them that may be the data.
@@ -44,6 +46,7 @@ impl Classroom {
             assignments: RwSignal::new_local(Vec::new()),
             chosen: RwSignal::default(),
             lacking: RwSignal::default(),
+            taken: StoredValue::default(),
             barren: RwSignal::default(),
             spare: StoredValue::new_local(Vec::new()),
             used: RwSignal::default(),
@@ -70,6 +73,8 @@ impl Classroom {
 
     /// The files that gave no link and are not the data.
     pub(super) fn unused(self) -> Vec<(String, String)> {
-        self.barren.get().into_iter().filter(|(name, _)| !self.used.read().contains(name)).collect()
+        let is_data =
+            |name: &str| self.used.read().iter().any(|used| name == used || name.ends_with(&format!(") {used}")));
+        self.barren.get().into_iter().filter(|(name, _)| !is_data(name)).collect()
     }
 }

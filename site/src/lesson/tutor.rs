@@ -142,6 +142,8 @@ impl Tutor {
             self.router.go(place)
         }
 
+        window().scroll_to_with_x_and_y(0.0, 0.0);
+
         let run = self.run.get_untracked();
         let is_under_way = untrack(|| self.training.recipe()).is_some_and(|recipe| recipe.runs_as(&step.recipe));
         if !is_under_way {

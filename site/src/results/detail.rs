@@ -23,6 +23,8 @@ pub struct Choices {
     pub model: RwSignal<Option<String>>,
     pub has_full_digits: RwSignal<bool>,
     tab: RwSignal<Tab>,
+    /// Whether the page is to scroll to the detail, once that is there.
+    is_called_for: RwSignal<bool>,
     pub explaining: Explaining,
     pub is_in_rmse: RwSignal<bool>,
     /// `None` suits the bins to the number of rows.
@@ -41,6 +43,7 @@ impl Choices {
             model: RwSignal::default(),
             has_full_digits: RwSignal::default(),
             tab: RwSignal::new(Tab::Errors),
+            is_called_for: RwSignal::default(),
             explaining: Explaining::default(),
             is_in_rmse: RwSignal::default(),
             bins: RwSignal::default(),
@@ -50,8 +53,9 @@ impl Choices {
         }
     }
 
-    /// By the name on its button. Any other is the first.
+    /// By the name on its button. With none it is the first, and the page does not scroll to it.
     pub fn show_tab(self, name: &str) {
+        self.is_called_for.set(!name.is_empty());
         self.tab.set(match name {
             "Importance" => Tab::Importance,
             "Effects" => Tab::Effects,
@@ -174,8 +178,21 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
         applying.model_file.set(None);
         applying.is_kernel.set(Some(false));
     };
+    let head = NodeRef::<leptos::html::Div>::new();
+    Effect::new(move || {
+        if choices.is_called_for.get()
+            && trained.read().is_some()
+            && let Some(head) = head.get()
+        {
+            choices.is_called_for.set(false);
+            // Where a lesson's words are above the page, they must stay in view.
+            if head.closest(".stage").ok().flatten().is_some_and(|stage| stage.get_bounding_client_rect().x() > 0.0) {
+                request_animation_frame(move || head.scroll_into_view());
+            }
+        }
+    });
     view! {
-        <div class="section-head">
+        <div class="section-head detail-head" node_ref=head>
             <div class="section-title">
                 <h2>{move || format!("{} in detail", capitalised(&brief(&subject.read().model().name)))}</h2>
                 <p class="note">{line}</p>
@@ -187,7 +204,7 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
         {move || is_training.get().then(work)}
         {trouble(residuals)}
         {trouble(curves)}
-        <div class="stack" hidden=move || has_failed.get() && (tab.get() == Tab::Errors || has_trees.get() && tab.get() == Tab::Inside)>{body}</div>
+        <div class="stack detail-body" hidden=move || has_failed.get() && (tab.get() == Tab::Errors || has_trees.get() && tab.get() == Tab::Inside)>{body}</div>
     }
     .into_any()
 }

@@ -101,6 +101,7 @@ fn step_text(recipe: &Recipe, place: &str) -> String {
 async fn pack(claimant: Claimant, has_assignment: bool) -> Result<(), Problem> {
     let Claimant { editor, files, .. } = claimant;
     let (recipe, text) = untrack(|| (Recipe::clone(&editor.recipe()), editor.schooling(|it| it.lesson_text.clone())));
+    recipe.validate()?;
     let data = untrack(|| files.own(&recipe, files.edition()));
     if total_size(&data) > LARGEST {
         let message =

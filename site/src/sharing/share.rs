@@ -68,7 +68,7 @@ pub fn share_dialog() -> AnyView {
 fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -> AnyView {
     let Claimant { editor, job, files } = claimant;
     let (assignment, breaches) = (editor.schooling(|it| it.assignment.clone()), RwSignal::new(Vec::new()));
-    let (is_hand_in, recipe) = (assignment.is_some(), made.recipe.clone());
+    let (is_hand_in, recipe, report) = (assignment.is_some(), made.recipe.clone(), made.report());
     let claim = Signal::derive(move || {
         let student = editor.schooling(|it| if is_hand_in { it.student.trim().to_owned() } else { String::new() });
         Claim { notes: editor.notes().trim().to_owned(), student, ..made.clone() }
@@ -77,7 +77,9 @@ fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -
         return address_form(claim, own_files, notes_field(), true.into(), |_, _| ().into_any());
     };
     spawn_local(async move {
-        breaches.try_set(breaches_of(&assignment, &recipe, job, &files.as_of(edition)).await.unwrap_or_default());
+        breaches.try_set(
+            breaches_of(&assignment, &recipe, report.as_ref(), job, &files.as_of(edition)).await.unwrap_or_default(),
+        );
     });
     let (id, hint_id) = (unique_id(), unique_id());
     let is_named = Signal::derive(move || editor.schooling(|schooling| !schooling.student.trim().is_empty()));

@@ -37,7 +37,7 @@ pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
             is_banded |= audit.target.classes.is_empty() && is_banded_target(audit, glance, feature)?;
         }
         let why = if made.contains(&feature.name) {
-            format!("is made from {target} in a step")
+            format!("is made from {target} in a step, or from the same column")
         } else if left < LEAST_UNEXPLAINED {
             format!("alone explains {} of {target}, on {}", percent(1.0 - left), counted(rows, "row"))
         } else if is_banded {
@@ -153,25 +153,36 @@ fn largest_part_of_formula<'a>(audit: &'a Audit, glance: &Glance) -> Option<&'a 
     largest.1
 }
 
-/// The columns that steps have made from the target, however weakly they follow it.
+/// The columns that steps have made from the target, however weakly they follow it. A target that is itself made from
+/// one column is as good as that column.
 fn made_from_target(audit: &Audit) -> Vec<String> {
-    let mut origin = &audit.recipe.target;
-    for step in audit.recipe.steps.iter().rev() {
-        if let Step::Rename { names } = step {
-            origin = names.iter().find(|(_, new)| new == origin).map_or(origin, |(old, _)| old);
-        }
+    let (steps, mut origin, mut since) = (&audit.recipe.steps, audit.recipe.target.clone(), 0);
+    for (index, step) in steps.iter().enumerate().rev() {
+        let earlier = match step {
+            Step::Rename { names } => {
+                names.iter().find(|(_, new)| *new == origin).map(|(old, _)| old.clone()).or(Some(origin.clone()))
+            }
+            Step::Derive { name, sql } if *name == origin && !sql::mentions(sql, name) => sql::sole_column(sql),
+            Step::Unpack { into, .. } if into.iter().any(|part| part.0 == origin) => None,
+            _ => continue,
+        };
+        let Some(earlier) = earlier else {
+            since = index + 1;
+            break;
+        };
+        origin = earlier;
     }
-    let mut made = vec![origin.clone()];
-    for step in &audit.recipe.steps {
+    let mut made = vec![origin];
+    for step in &steps[since..] {
         match step {
             Step::Derive { name, sql } => {
-                let is_made = name == origin || made.iter().any(|known| sql::mentions(sql, known));
+                let is_made = made.iter().any(|known| sql::mentions(sql, known));
                 made.retain(|known| known != name);
                 made.extend(is_made.then(|| name.clone()));
             }
-            Step::Unpack { column, into, .. } if column != origin || into.iter().all(|part| part.0 != *origin) => {
+            Step::Unpack { column, into, .. } => {
                 let is_made = made.contains(column);
-                made.retain(|known| known == origin || into.iter().all(|part| part.0 != *known));
+                made.retain(|known| into.iter().all(|part| part.0 != *known));
                 made.extend(into.iter().filter(|_| is_made).map(|part| part.0.clone()));
             }
             Step::Rename { names } => {

@@ -200,6 +200,16 @@ fn a_sum_of_features_and_a_column_made_from_the_target_are_leaks() {
     ]);
     let keys = json!({"steps": steps, "target": "price", "models": [{"kind": "linear"}]});
     assert_eq!(is_mended(&honest(300), keys, Concern::Leakage).1.features.unwrap(), ["a", "b", "c", "fair"]);
+    let steps = json!([
+        {"op": "derive", "name": "half", "sql": "CASE WHEN y IS NOT NULL THEN y / 2 END"},
+        {"op": "derive", "name": "blurred", "sql": "y + 9 * c * c"},
+        {"op": "select", "columns": ["a", "b", "blurred", "half"]},
+        {"op": "rename", "names": {"half": "y"}},
+    ]);
+    let keys = json!({"steps": steps, "models": [{"kind": "linear"}]});
+    assert_eq!(is_mended(&honest(300), keys, Concern::Leakage).1.features.unwrap(), ["a", "b"]);
+    let keys = json!({"steps": [{"op": "derive", "name": "t", "sql": "y / (9 + c * c)"}], "target": "t", "features": ["a", "c"]});
+    quiet(&honest(300), keys, Concern::Leakage);
     let steps = json!([{"op": "unpack", "column": "y", "by": ".", "into": {"fraction": 1}}]);
     let keys = json!({"steps": steps, "models": [{"kind": "linear"}]});
     assert_eq!(is_mended(&honest(300), keys, Concern::Leakage).1.features.unwrap(), ["a", "b", "c"]);

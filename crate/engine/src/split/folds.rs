@@ -46,6 +46,11 @@ impl FoldOfRow {
         self.count
     }
 
+    /// For each training row in turn.
+    pub fn folds(&self) -> &[u16] {
+        &self.folds
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.folds[..])
     }

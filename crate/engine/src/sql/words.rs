@@ -80,6 +80,14 @@ impl Words {
         self.folded.contains(&name.to_ascii_lowercase())
     }
 
+    /// The one column that an expression reads, if it surely reads no other.
+    pub fn sole_column(&self) -> Option<&String> {
+        const KEYWORDS: &str =
+            "and as between case else end false in integer is like not null or real text then true when";
+        let mut names = self.exact.iter().filter(|word| !KEYWORDS.split(' ').any(|it| it.eq_ignore_ascii_case(word)));
+        names.next().filter(|_| names.next().is_none())
+    }
+
     pub fn spells_exactly(&self, name: &str) -> bool {
         self.exact.contains(name)
     }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::text::quoted;
+use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{ColumnType, Notice, Recipe, Seal, Split, Step};
-use xxhash_rust::xxh3::Xxh3Default;
+use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::cache::{Kept, Key};
 use super::stages::{Analysis, Stages};
@@ -51,15 +51,20 @@ impl Stages<'_> {
         // No row can be followed through SQL, so it must be the same SQL, on the same table.
         let before = recipe.steps.iter().rposition(|step| matches!(step, Step::Sql { .. })).map_or(0, |last| last + 1);
         places.update(&serde_json::to_vec(&recipe.steps[..before]).unwrap_or_default());
-        targets.update(&serde_json::to_vec(&target.classes).unwrap_or_default());
+        // By their names, since a class that only training rows have may come and go.
+        let classes: Vec<u64> = target.classes.iter().map(|class| xxh3_64(cell_text(class).as_bytes())).collect();
         target.column.visit_rows(rows, self.host, &mut |first, values| {
             for (row, value) in rows[first..].iter().zip(values) {
                 places.update(&table.first_place(*row).to_le_bytes());
-                targets.update(&value.to_le_bytes());
+                targets.update(&classes.get(*value as usize).map_or(value.to_bits(), |it| *it).to_le_bytes());
             }
         })?;
         let text = |hasher: Xxh3Default| format!("{:032x}", hasher.digest128());
-        Ok(Seal { rows: rows.len(), places: text(places), targets: text(targets) })
+        let mut folds = Xxh3Default::new();
+        if parts.test.is_empty() {
+            folds.update(bytemuck::cast_slice(self.folds(analysis, &parts)?.folds()));
+        }
+        Ok(Seal { rows: rows.len(), places: text(places), targets: text(targets), folds: text(folds) })
     }
 
     fn with_divider<T>(

@@ -147,3 +147,23 @@ fn a_seal_follows_the_test_rows_through_the_steps() {
     let sql = format!("SELECT * FROM {}", recipe(json!({})).main_source().name);
     assert_ne!(seal(json!([{"op": "sql", "sql": sql}])).places, set.places);
 }
+
+#[test]
+fn a_seal_knows_classes_by_name_and_with_no_test_the_folds() {
+    let bench = Bench::new(&visits(|_| false));
+    let seal = |keys: Value| match bench.workbench.answer(&Request::Seal { recipe: recipe(keys) }, &bench) {
+        Ok(Response::Seal(seal)) => seal,
+        other => panic!("{other:?}"),
+    };
+    let of_sites = |sql: &str| {
+        let split = json!({"kind": "column", "column": "part", "test_values": [3]});
+        seal(json!({"target": "site", "split": split, "steps": [{"op": "filter", "sql": sql}]}))
+    };
+    assert_eq!(of_sites("site <> 's0'"), of_sites("1"));
+    let folded = |sql: &str| {
+        let steps = json!([{"op": "derive", "name": "part", "sql": sql}]);
+        seal(json!({"split": {"kind": "none"}, "folds": by("column", "part"), "steps": steps}))
+    };
+    let (set, easy) = (folded("part"), folded("CASE WHEN x < 50 THEN part END"));
+    assert!(set.places == easy.places && set.targets == easy.targets && set.folds != easy.folds);
+}
