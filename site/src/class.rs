@@ -114,7 +114,7 @@ fn assignment_card(room: Classroom, opener: Opener) -> AnyView {
     };
     let content = move || {
         let Some(assignment) = room.assignment() else {
-            let line = "Paste its link, so that the locks are checked too. It is under Share, Assignment.";
+            let line = "Paste its link with the hand-ins, so that the locks are checked too. You made it under Share, Assignment.";
             return view! { <p class="note">{line}</p> }.into_any();
         };
         let (claim, lacking) = (assignment.claim(), room.lacking.get());

@@ -71,14 +71,14 @@ mod tests {
     #[test]
     fn the_rows_never_change() {
         let digests = [
-            ("simulated-plant-hours.csv", 0),
-            ("simulated-temperatures.csv", 0),
-            ("simulated-stations.csv", 0),
-            ("simulated-checklists.csv", 0),
-            ("simulated-new-checklists.csv", 0),
-            ("palmer-penguins.csv", 0),
-            ("new-york-weather-2013.csv", 0),
-            ("new-york-flights-2013.csv", 0),
+            ("simulated-plant-hours.csv", 0x01ff5674),
+            ("simulated-temperatures.csv", 0xa981917a),
+            ("simulated-stations.csv", 0xd2631f54),
+            ("simulated-checklists.csv", 0x00648526),
+            ("simulated-new-checklists.csv", 0xa84cf74a),
+            ("palmer-penguins.csv", 0x05c80d3f),
+            ("new-york-weather-2013.csv", 0x842caa8e),
+            ("new-york-flights-2013.csv", 0xfd243d6a),
         ];
         let digest = |name| xxhash_rust::xxh3::xxh3_64(Bundled::text(name).unwrap().as_bytes()) >> 32;
         assert_eq!(digests.map(|(name, _)| (name, digest(name))), digests);

@@ -13,7 +13,7 @@ use super::trees::Trees;
 use super::words::{brief, capitalised};
 use crate::engine::use_answer;
 use crate::route::Place;
-use crate::state::Applying;
+use crate::state::{Applying, Runs};
 use crate::ui::{SaveModel, Work, trouble};
 
 /// How the user likes to see results. It lasts from one run to the next.
@@ -178,10 +178,11 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
         applying.model_file.set(None);
         applying.is_kernel.set(Some(false));
     };
-    let head = NodeRef::<leptos::html::Div>::new();
+    let (head, runs) = (NodeRef::<leptos::html::Div>::new(), expect_context::<Runs>());
     Effect::new(move || {
         if choices.is_called_for.get()
             && trained.read().is_some()
+            && !runs.is_outdated()
             && let Some(head) = head.get()
         {
             choices.is_called_for.set(false);

@@ -9,7 +9,8 @@ const MOST_NAMED: usize = 4;
 pub fn reveals(link: &Link, has_own_files: bool) -> Vec<String> {
     let Claim { recipe, notes, results, seal, student, .. } = &link.claim;
     let files = some_of(recipe.sources.iter().flat_map(|source| &source.files).map(|file| quoted(file)));
-    let features = recipe.features.as_ref().map_or("no feature".to_owned(), |all| counted(all.len(), "feature"));
+    let features =
+        recipe.features.as_ref().map_or("any features that it lists".to_owned(), |all| counted(all.len(), "feature"));
     let mut lines = vec![
         match (seal.is_some(), student.is_empty(), notes.is_empty()) {
             (true, ..) => "The title, your instructions, and a fingerprint of the test rows.",

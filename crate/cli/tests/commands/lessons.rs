@@ -87,7 +87,7 @@ fn the_pressures_lead_goes_under_a_split_by_time() {
 #[test]
 fn the_birds_forest_beats_the_commoner_answer() {
     for lesson in Taken::both("4-bird-sightings.md", &["birds/labeled.csv.bz2"]) {
-        assert!(lesson.says(0, "with 1,657 columns") && !lesson.warns(1, "leakage"));
+        assert!(lesson.says(0, "keep 15 columns") && !lesson.warns(1, "leakage"));
         assert!(lesson.figure(1, "forest", "/test/accuracy") > lesson.figure(1, "baseline", "/test/accuracy") + 0.04);
     }
 }

@@ -135,7 +135,7 @@ fn a_seal_follows_the_test_rows_through_the_steps() {
     let (set, filter) = (seal(json!([])), |sql: &str| json!({"op": "filter", "sql": sql}));
     let derive = |name: &str, sql: &str| json!({"op": "derive", "name": name, "sql": sql});
     // Assignments that have been handed out hold these.
-    assert_eq!((set.rows, &set.places[..8], &set.targets[..8]), (75, "", ""));
+    assert_eq!((set.rows, &set.places[..8], &set.targets[..8]), (75, "cbe849ab", "3b4dd610"));
 
     let of_training = [filter("part > 0"), derive("z", "x * x"), filter("part = 3 OR x < 50")];
     assert_eq!(seal(json!(of_training)), set);
