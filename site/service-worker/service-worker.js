@@ -6,6 +6,8 @@ const { scope } = worker.registration;
 /** Other sites on this origin have caches too. */
 const CACHE_PREFIX = `kernelwood ${scope} `;
 const CACHE = CACHE_PREFIX + RELEASE.version;
+/** What a first visit is waiting for comes before the rest of the site. */
+const HEAD_START_MILLISECONDS = 3000;
 
 /** @type {Map<string, Promise<Response>>} */
 const fetching = new Map();
@@ -46,6 +48,7 @@ worker.addEventListener("message", (event) => {
 async function adopt(page) {
   if ((await pages()).length === 1) await worker.clients.claim().catch(() => {});
   try {
+    if (!(await isWhole())) await new Promise((resolve) => setTimeout(resolve, HEAD_START_MILLISECONDS));
     await fetchAll();
     if (await isWhole()) page.postMessage("ready");
   } catch {

@@ -10,6 +10,8 @@ mod storage;
 mod stray_words;
 mod topbar;
 
+use std::time::Duration;
+
 use kernelwood_schema::{Recipe, Request};
 use leptos::html::Main;
 use leptos::prelude::*;
@@ -75,7 +77,9 @@ pub fn App() -> AnyView {
     let is_at_work = Memo::new(move |_| place.get() != Place::Home);
     Effect::new(move || {
         if is_at_work.get() {
-            pieces.fetch_ahead()
+            // A lesson has asked for the piece that its first chart needs, and the others would hold that up.
+            let is_lesson = untrack(|| editor.schooling(|schooling| schooling.bookmark.is_some()));
+            set_timeout(move || pieces.fetch_ahead(), Duration::from_secs(if is_lesson { 2 } else { 0 }));
         }
     });
 

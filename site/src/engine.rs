@@ -28,7 +28,7 @@ extern "C" {
     ) -> Result<JsValue, JsValue>;
 
     #[wasm_bindgen(js_name = nextTask)]
-    async fn next_task();
+    pub async fn next_task();
 }
 
 /// An answer of more characters is parsed in one task and shown in the next, so that neither blocks the page for long.

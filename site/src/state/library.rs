@@ -138,7 +138,9 @@ impl Library {
             let (content, time) = match (catalogue.place_in_course(name), Bundled::named(name)) {
                 (Some(place), _) => (fetched(stored_name(place)).await, TIME_OF_COURSE),
                 (_, Some(Bundled::Published(_))) => (fetched(format!("data/{name}")).await, TIME_OF_BUNDLED),
-                (_, Some(Bundled::Simulated(make))) => (Some(make().into()), TIME_OF_BUNDLED),
+                (_, Some(Bundled::Simulated(make))) => {
+                    (Some(js_sys::Uint8Array::from(make().as_bytes()).into()), TIME_OF_BUNDLED)
+                }
                 (None, None) => continue,
             };
             let options = FilePropertyBag::new();

@@ -16,7 +16,7 @@ pub use refusal::{Refusal, WayOut};
 
 use super::{Applying, Editor, Files, Inbox, Library, Runs, Table, Training, file_names};
 use crate::columns;
-use crate::engine::Job;
+use crate::engine::{Job, next_task};
 use crate::route::{Place, Router};
 use crate::ui::{file_of, text_of};
 
@@ -239,7 +239,11 @@ impl Opener {
     }
 
     pub async fn inspect(self, source: &Source, more: &[File]) -> Result<Summary, Problem> {
-        self.job.ask(&Request::Inspect { source: source.clone() }, self.files.along_with(more), drop).await
+        let summary =
+            self.job.ask(&Request::Inspect { source: source.clone() }, self.files.along_with(more), drop).await;
+        // Decoding a wide table's summary and drawing Data would together block the page.
+        next_task().await;
+        summary
     }
 
     async fn open_data(self, data: Vec<File>) -> Result<(), Refusal> {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use leptos::prelude::*;
 use web_sys::{HtmlOptionElement, HtmlSelectElement};
 
-/// A longer list takes its width from its place, since measuring every option is slow.
+/// A longer list is sized by its chosen option, since measuring every option is slow.
 const LONG_LIST: usize = 200;
 
 /// For tying a label or a description to its control.

@@ -67,15 +67,32 @@ pub fn readings() -> String {
     }
     let mut csv = String::new();
     for Station { number, latitude, elevation, .. } in all_stations() {
-        let north = latitude - 56.0;
+        let (number, north) = (number.to_string(), latitude - 56.0);
         for (date, summer, spell) in &days {
             if random.uniform() < REPORTING {
                 let hour = (24.0 * random.uniform()) as u32;
                 let usual = 8.0 - 0.55 * north - 0.005 * elevation + (9.0 + 0.4 * north) * summer;
                 let daily = (2.8 + 1.7 * summer) * wave((f64::from(hour) - 14.0) / 24.0);
                 let tenths = (10.0 * (usual + daily + spell + 1.2 * random.normal())).round() as i32;
-                let (sign, size) = (if tenths < 0 { "-" } else { "" }, tenths.abs());
-                _ = writeln!(csv, "{number};{date};{hour:02}:00:00;{sign}{}.{};G", size / 10, size % 10);
+                let (sign, size) = (if tenths < 0 { "-" } else { "" }, tenths.unsigned_abs());
+                // Formatting is slow in the page, and a lesson's first chart waits for this.
+                let digit = |value: u32| &"0123456789"[value as usize % 10..][..1];
+                let (tens, time) = (if size < 100 { "" } else { digit(size / 100) }, [digit(hour / 10), digit(hour)]);
+                let cells = [
+                    &number,
+                    ";",
+                    date,
+                    ";",
+                    time[0],
+                    time[1],
+                    ":00:00;",
+                    sign,
+                    tens,
+                    digit(size / 10),
+                    ".",
+                    digit(size),
+                ];
+                csv.extend(cells.into_iter().chain([";G\n"]));
             }
         }
     }
