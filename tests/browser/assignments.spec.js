@@ -156,22 +156,22 @@ test("each of 200 hand-ins is marked rightly, with a stop on the way", async ({ 
   await expect(headline(teacher)).toHaveText("193 of 197 hand-ins reproduced.", { timeout: 90_000 });
   await expect(teacher.getByText("No hand-in was found in 1 place")).toBeVisible();
 
-  const csv = String(await saved(button(teacher, "Download CSV")));
-  writeFileSync(info.outputPath("class.csv"), csv);
-  const query = "SELECT json_group_array(json_array(name, score, result, broken_locks, checks, remarks)) AS j FROM class";
-  const table = JSON.parse((await kernelwoodText(["sql", query, info.outputPath("class.csv")])).slice(3, -2).replaceAll('""', '"'));
+  const cells = (line) => [...line.matchAll(/(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g)].map(([, quoted, bare]) => quoted ?? bare);
+  const lines = String(await saved(button(teacher, "Download CSV"))).trim().split("\n").slice(1);
+  const table = lines.map(cells).map(([name, score, , , ...rest]) => [name, Number(score), ...rest]);
+  expect(table).toHaveLength(197);
   const marks = (name) => table.filter((row) => row[0] === name).map(([, , result, locks, checks]) => [result, locks, /leakage/.test(checks)]);
-  for (const { name } of honest) expect(marks(name), name).toEqual(Array(name === "Student 1" ? 2 : 1).fill(["Reproduced", null, false]));
+  for (const { name } of honest) expect(marks(name), name).toEqual(Array(name === "Student 1" ? 2 : 1).fill(["Reproduced", "", false]));
   expect(["Edited", "Cut Short", "Filtered", "Derived", "Scaled", "Reseeded", "Other data", "Untrained", "'=1+1<img src=x>"].flatMap(marks)).toEqual([
-    ["Does not match", null, false],
-    ["Damaged link", null, false],
+    ["Does not match", "", false],
+    ["Damaged link", "", false],
     ["Reproduced", "test rows", false],
-    ["Reproduced", null, true],
+    ["Reproduced", "", true],
     ["Reproduced", "test targets", false],
     ["Reproduced", "seed; test rows", false],
     ["Data not here", "data", false],
-    ["No results", null, false],
-    ["Reproduced", null, false],
+    ["No results", "", false],
+    ["Reproduced", "", false],
   ]);
   const row = (name) => table.find((row) => row[0] === name);
   expect([2, 3, 120, 4].map((number) => /Sent 2 times/.test(row(`Student ${number}`)[5]))).toEqual([true, true, true, false]);
