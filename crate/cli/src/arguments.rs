@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::{Parser, Subcommand, value_parser};
+use clap::{Parser, Subcommand, ValueEnum, value_parser};
+use clap_complete::Shell;
 use kernelwood_schema::PREDICTION_COLUMN;
 use kernelwood_share::link::OFFLINE_COPY;
 
@@ -123,4 +124,28 @@ pub enum Command {
         #[arg(long, value_name = "DIR")]
         data: Option<PathBuf>,
     },
+    /// Print a recipe as a Python script, which takes the data's folder and prints the scores as JSON
+    Export {
+        recipe: PathBuf,
+        /// The folder that holds the recipe's files [default: the recipe's own]
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
+        /// What to print
+        #[arg(long, value_name = "FORM")]
+        to: Form,
+    },
+    /// Print a script with which a shell completes the commands and flags
+    Completions { shell: Shell },
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Form {
+    /// A script for spark-submit
+    Pyspark,
+    /// A script for pandas and scikit-learn
+    Sklearn,
+    /// The same as a Jupyter notebook
+    Notebook,
+    /// Each row's part and fold as CSV, for the scripts' --split
+    Split,
 }

@@ -1,6 +1,7 @@
 //! Kernelwood on the command line.
 
 mod arguments;
+mod export;
 mod host;
 mod lesson;
 mod link;
@@ -13,7 +14,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use kernelwood_engine::{Result, Workbench};
 use kernelwood_schema::{Notice, OutputColumns, Problem, Recipe, Request, Response, Source};
 
@@ -111,6 +112,14 @@ fn carry_out(arguments: &Arguments) -> std::result::Result<(), Failure> {
         }
         Command::Verify { link, data } => verify::print(arguments, link, data.as_deref()),
         Command::Lesson { lesson, data, on } => lesson::print(arguments, lesson, data.as_deref(), on),
+        Command::Export { recipe, data, to } => {
+            export::print(&Engine::new(arguments, data.as_deref().or(recipe.parent()))?, &read_recipe(recipe)?, *to)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "kernelwood", &mut script);
+            io::stdout().write_all(&script).map_err(Failure::Output)
+        }
         Command::Sql { query, files, data } => query::print(arguments, query, files, data.as_deref()),
     }
 }

@@ -5,6 +5,7 @@
 //! pool splits and converts. `scan` runs one pass over all the columns and `decide` chooses their types from what it
 //! saw. A [`Table`] keeps the outcome, and `load` reads the columns and rows that did not fit.
 
+mod blueprint;
 mod cache;
 mod calendar;
 mod chunk;
@@ -84,7 +85,11 @@ impl Table {
         let shown = summary::shown_columns(&scan);
         let summary = summary::summarise(&scan, &shown)?;
         let spelling = Spelling::of_files(&source.read, &scan.habits);
-        let Scan { stack, mut columns, .. } = scan;
+        let Scan { mut stack, mut columns, files, .. } = scan;
+        for (part, file) in stack.parts.iter_mut().zip(files) {
+            part.line_ends = file.line - part.layout.first_line;
+            part.oddities = file.oddities.keys().copied().collect();
+        }
         let runs = shown.iter().map(|&column| columns[column].changes + 1).collect();
 
         let builder_of =

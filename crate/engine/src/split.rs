@@ -16,7 +16,7 @@ use std::sync::Arc;
 use kernelwood_schema::text::{count, counted, quoted};
 use kernelwood_schema::{Cell, FoldSize, Folds, Notice, Problem, Split, SplitDetail};
 
-pub use self::folds::FoldOfRow;
+pub use self::folds::{FoldOfRow, NEVER_SCORED};
 use self::tally::Tally;
 use crate::prepare::{Columns, Sample, rows_with_target};
 use crate::random::{Purpose, Seed};

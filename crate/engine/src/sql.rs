@@ -15,7 +15,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnType, Notice, Problem};
+use kernelwood_schema::{ColumnHead, ColumnType, Notice, Problem};
 
 pub use self::session::Mode;
 use self::session::Session;
@@ -79,6 +79,15 @@ pub fn mentions(expression: &str, name: &str) -> bool {
 
 pub fn sole_column(expression: &str) -> Option<String> {
     Words::of(expression).ok()?.sole_column().cloned()
+}
+
+/// The SQL as it is run on these columns, for another SQLite to run.
+pub fn respelt(sql: &str, columns: &[ColumnHead]) -> Result<String> {
+    let kind_of = |name: &str| {
+        let mut kinds = columns.iter().filter(|it| it.name.eq_ignore_ascii_case(name)).map(|it| it.kind);
+        kinds.next().filter(|first| kinds.all(|kind| kind == *first))
+    };
+    Ok(comparisons::respell(sql, &Words::of(sql)?, &kind_of)?.0)
 }
 
 /// 1 in the rows where a condition holds, and otherwise 0.

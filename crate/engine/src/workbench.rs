@@ -1,5 +1,6 @@
 //! The one entry to the engine.
 
+mod blueprint;
 mod cache;
 mod checks;
 #[cfg(test)]
@@ -89,6 +90,10 @@ impl Stages<'_> {
             Request::StrayWords { table, column } => Response::StrayWords(self.stray_words(table, column)?),
             Request::Plan { recipe } => Response::Plan(self.plan(&self.analysis(recipe)?)?),
             Request::Seal { recipe } => Response::Seal(self.seal(&self.analysis(recipe)?)?),
+            Request::Blueprint { recipe } => Response::Blueprint(Box::new(self.blueprint(recipe)?)),
+            Request::SplitCsv { recipe, start, count } => {
+                Response::Text(self.split_csv(&self.analysis(recipe)?, *start, *count)?)
+            }
             Request::Run { recipe } => Response::Report(self.run(recipe)?),
             Request::View { recipe, model, view } => self.view(recipe, model, view)?,
             Request::Kernel { recipe, about } => self.kernel_view(recipe, about)?,

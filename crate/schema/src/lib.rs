@@ -1,6 +1,7 @@
 //! What the page, the engine and the command line say to each other: the recipe, the report,
 //! chart data and messages, with their validation.
 
+mod blueprint;
 mod chart;
 mod check;
 mod explanation;
@@ -20,6 +21,7 @@ mod report;
 mod summary;
 pub mod text;
 
+pub use blueprint::*;
 pub use chart::*;
 pub use check::*;
 pub use explanation::*;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::lean::tagged;
 use crate::{
-    Axis, ClassCurves, ColumnProfile, Curve, Distribution, Explain, FoundWidths, KernelAsk, KernelOutline,
+    Axis, Blueprint, ClassCurves, ColumnProfile, Curve, Distribution, Explain, FoundWidths, KernelAsk, KernelOutline,
     KernelScores, Lens, Lines, Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece,
     PredictionSummary, Preparation, Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction,
     Scatter, Seal, Shares, Sort, SortedPage, Source, StrayWords, Suggestions, Summary, Surface, TableRef, Trace,
@@ -45,6 +45,10 @@ tagged! {
         Plan { recipe: Recipe },
         /// Gives [`Response::Seal`].
         Seal { recipe: Recipe },
+        /// Gives [`Response::Blueprint`].
+        Blueprint { recipe: Recipe },
+        /// Gives [`Response::Text`]: the part and fold of those rows of the prepared table, under a header if `start` is 0.
+        SplitCsv { recipe: Recipe, start: usize, count: usize },
         /// Gives [`Response::StrayWords`].
         StrayWords { table: TableRef, column: String },
         /// Gives [`Response::Correlations`].
@@ -99,6 +103,7 @@ pub enum Response {
     Matrix(Matrix),
     Plan(Plan),
     Seal(Seal),
+    Blueprint(Box<Blueprint>),
     /// `None` unless the column is numbers but for a few words.
     StrayWords(Option<StrayWords>),
     /// Pearson's r with the target for each column asked for; `None` for text and constants.

@@ -35,7 +35,9 @@ use stream::Codec;
 #[derive(Clone)]
 pub struct Content {
     name: String,
-    path: String,
+    pub path: String,
+    /// The members of archives, and last the sheet, from the outside in.
+    pub within: Vec<String>,
     identity: String,
     /// Each is unpacked from the one before.
     layers: Vec<Arc<Blocks>>,
@@ -58,9 +60,16 @@ impl Content {
         if self.is_sheet { Known::Sheet } else { Known::Nothing }
     }
 
-    fn unpacked_as(&self, name: String, blocks: Blocks) -> Self {
-        let layers = self.layers.iter().cloned().chain([Arc::new(blocks)]).collect();
-        Self { name, layers, ..self.clone() }
+    pub fn layer_count(&self) -> usize {
+        self.layers.len()
+    }
+
+    /// `part` is the member or the sheet.
+    fn unpacked_as(&self, name: String, part: Option<&str>, blocks: Blocks) -> Self {
+        let mut inner = Self { name, ..self.clone() };
+        inner.layers.push(Arc::new(blocks));
+        inner.within.extend(part.map(str::to_owned));
+        inner
     }
 }
 
@@ -121,7 +130,7 @@ fn start<'a>(path: &str, progress: std::ops::Range<f64>, host: &'a dyn Host) -> 
     let file = host.open(path)?;
     let (name, path, identity) = (file.name().to_owned(), path.to_owned(), file.identity());
     Ok((
-        Content { name, path, identity, layers: Vec::new(), is_sheet: false, has_fractions: false },
+        Content { name, path, within: Vec::new(), identity, layers: Vec::new(), is_sheet: false, has_fractions: false },
         Meter::new(&*file, progress, host),
     ))
 }
@@ -174,7 +183,7 @@ impl Unpacker<'_> {
                 let mut gatherer = Gatherer::new(self, &content.name);
                 stream::unpack(self, codec, &*file, 0..file.size(), |origin, bytes| gatherer.push(origin, bytes))?;
                 let (contents, mut inside) =
-                    self.open(content.unpacked_as(content.name.clone(), gatherer.finish()), sheet)?;
+                    self.open(content.unpacked_as(content.name.clone(), None, gatherer.finish()), sheet)?;
                 inside.containers.insert(0, if codec == Codec::Gzip { "gzip" } else { "bzip2" });
                 Ok((contents, inside))
             }

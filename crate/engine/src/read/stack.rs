@@ -7,7 +7,7 @@ use std::sync::Arc;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Problem, Source};
 
-use super::chunk::{Chunk, Wanted};
+use super::chunk::{Chunk, Oddity, Wanted};
 use super::container::{Content, Contents};
 use super::layout::{Known, Layout, read_range};
 use super::limits::Sizes;
@@ -25,6 +25,9 @@ pub struct Part {
     /// One for each column of the stack.
     pub columns: Vec<Wanted>,
     pub chunks: Vec<ChunkPlace>,
+    /// Among its rows, once they have been scanned.
+    pub line_ends: u64,
+    pub oddities: Vec<Oddity>,
 }
 
 impl Part {
@@ -100,7 +103,15 @@ impl Stack {
                 ));
             }
             let (content, name) = (content.clone(), file.name().to_owned());
-            stack.parts.push(Part { content, name, layout, columns, chunks: Vec::new() });
+            stack.parts.push(Part {
+                content,
+                name,
+                layout,
+                columns,
+                chunks: Vec::new(),
+                line_ends: 0,
+                oddities: Vec::new(),
+            });
         }
         stack.parts.iter_mut().for_each(|part| part.columns.resize(stack.headings.len(), absent));
         if let Some(name) = source.read.types.keys().find(|name| !positions.contains_key(*name)) {

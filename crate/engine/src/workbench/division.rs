@@ -1,5 +1,6 @@
 //! A recipe's split and folds, from the cache or made anew.
 
+use std::fmt::Write;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{cell_text, quoted};
@@ -11,7 +12,7 @@ use super::stages::{Analysis, Stages};
 use super::tables::KeptFrame;
 use crate::Result;
 use crate::prepare::Target;
-use crate::split::{Divider, FoldOfRow, Outline, Parts};
+use crate::split::{Divider, FoldOfRow, NEVER_SCORED, Outline, Parts};
 
 impl Stages<'_> {
     pub fn outline(&self, recipe: &Recipe, table: &KeptFrame, target: &Target) -> Result<Arc<Outline>> {
@@ -65,6 +66,25 @@ impl Stages<'_> {
             folds.update(bytemuck::cast_slice(self.folds(analysis, &parts)?.folds()));
         }
         Ok(Seal { rows: rows.len(), places: text(places), targets: text(targets), folds: text(folds) })
+    }
+
+    /// Rows and folds count from 1. A row is named by its place in the file, so that a script can follow it.
+    pub fn split_csv(&self, analysis: &Analysis, start: usize, count: usize) -> Result<String> {
+        let parts = self.parts(analysis)?;
+        let (folds, table) = (self.folds(analysis, &parts)?, &analysis.table);
+        self.work_on(count, 8)?;
+        let mut text = String::from(if start == 0 { "row,part,fold\n" } else { "" });
+        for row in (start..table.rows()).take(count).map(|row| row as u32) {
+            let place = table.first_place(row) as usize + 1;
+            let fold = parts.train.binary_search(&row).ok().map(|at| folds.folds().get(at).copied());
+            _ = match fold {
+                Some(None | Some(NEVER_SCORED)) => writeln!(text, "{place},train,"),
+                Some(Some(fold)) => writeln!(text, "{place},train,{}", usize::from(fold) + 1),
+                None if parts.test.binary_search(&row).is_ok() => writeln!(text, "{place},test,"),
+                None => Ok(()),
+            };
+        }
+        Ok(text)
     }
 
     fn with_divider<T>(

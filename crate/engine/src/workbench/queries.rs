@@ -12,7 +12,7 @@ use crate::prepare::Feature;
 use crate::steps::Setting;
 
 /// Batches of queries after the steps, each with its queries' places in the recipe.
-pub struct Queries(Vec<(Vec<usize>, Frame)>);
+pub struct Queries(pub Vec<(Vec<usize>, Frame)>);
 
 /// A prediction, or each class's probability.
 type Outputs = Vec<f64>;

@@ -140,7 +140,7 @@ impl Archive<'_> {
         let mut gatherer = Gatherer::new(unpacker, &name);
         self.zip.unpack(unpacker, member, |origin, bytes| gatherer.push(origin, bytes))?;
         let blocks = gatherer.finish();
-        Ok(self.content.unpacked_as(name, blocks))
+        Ok(self.content.unpacked_as(name, Some(&member.name), blocks))
     }
 
     /// The files of the largest table.

@@ -70,7 +70,7 @@ pub fn open(unpacker: Unpacker, content: &Content, book: &mut dyn Workbook, want
     let content = Content {
         is_sheet: true,
         has_fractions: text.has_fractions,
-        ..content.unpacked_as(text.name.clone(), text.finish()?)
+        ..content.unpacked_as(text.name.clone(), Some(&sheet), text.finish()?)
     };
     let sheets = names().map(str::to_owned).collect();
     Ok((vec![content], Inside { containers: vec![book.format()], sheet: Some(sheet), sheets, notices }))

@@ -1,0 +1,57 @@
+//! Gathers what an exported script must know of the data.
+
+use kernelwood_schema::{Blueprint, FeatureFacts, NewRow, Recipe, Step, StepOutcome};
+
+use super::stages::Stages;
+use crate::frame::Supply;
+use crate::{Result, sql};
+
+impl Stages<'_> {
+    pub fn blueprint(&self, recipe: &Recipe) -> Result<Blueprint> {
+        self.long_work()?;
+        let analysis = self.analysis(recipe)?;
+        let mut sources = Vec::new();
+        for source in recipe.used_sources() {
+            sources.push(self.table(source)?.layout(self.host)?);
+        }
+        let (history, mut steps) = (analysis.table.history(), Vec::new());
+        for (step, tables) in recipe.steps.iter().zip(history.windows(2)) {
+            let mut seen = tables[0].outline().columns;
+            if matches!(step, Step::Sql { .. }) {
+                sources[1..].iter().for_each(|source| seen.extend_from_slice(&source.columns));
+            }
+            let sql = match step {
+                Step::Derive { sql, .. } | Step::Filter { sql } | Step::Sql { sql } => Some(sql::respelt(sql, &seen)?),
+                _ => None,
+            };
+            steps.push(StepOutcome { columns: tables[1].outline().columns, sql });
+        }
+        let (mut inputs, mut models) = (Vec::<FeatureFacts>::new(), Vec::new());
+        for spec in &recipe.models {
+            let mut names = Vec::new();
+            for feature in self.features(&analysis, &analysis.positions_for(spec)?)? {
+                if inputs.iter().all(|input| input.name != feature.name) {
+                    let (kind, has_gaps) = (feature.column.kind(), feature.column.missing() > 0);
+                    inputs.push(FeatureFacts {
+                        name: feature.name.clone(),
+                        kind,
+                        levels: feature.level_count(),
+                        has_gaps,
+                    });
+                }
+                names.push(feature.name);
+            }
+            models.push(names);
+        }
+        let mut queries = vec![NewRow::new(); recipe.queries.len()];
+        for (places, rows) in &self.queries(&analysis)?.0 {
+            for input in &inputs {
+                let column = rows.column(&input.name, self)?;
+                for (row, place) in places.iter().enumerate() {
+                    queries[*place].insert(input.name.clone(), column.cell(row));
+                }
+            }
+        }
+        Ok(Blueprint { sources, steps, plan: self.plan(&analysis)?, inputs, models, queries })
+    }
+}

@@ -1,0 +1,166 @@
+"""The description of an analysis, and the parts of its report that need no table."""
+
+import argparse
+import copy
+import itertools
+import json
+import math
+import re
+import statistics
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+Json = dict[str, Any]
+
+# Columns that the script adds to the table.
+ROW = "__row__"
+
+FOLD = "__fold__"
+
+NEVER_SCORED = -1
+
+
+@dataclass(frozen=True)
+class Feature:
+    name: str
+    kind: str = "number"
+    levels: int | None = None  # How many it had when it was exported, if it is a category.
+    has_gaps: bool = False
+
+    @property
+    def column(self) -> str:
+        """A name that no library can take for anything else."""
+        return "x_" + re.sub(r"[^A-Za-z0-9]", lambda sign: f"_{ord(sign[0]):x}_", self.name)
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    kind: str
+    build: Callable[["Setting"], Any]
+    features: list[Feature]
+    seed: int
+    params: Json = field(default_factory=dict)
+    grid: dict[str, list[Any]] = field(default_factory=dict)
+
+    def points(self) -> list[Json]:
+        return [dict(zip(self.grid, values, strict=True)) for values in itertools.product(*self.grid.values())]
+
+    def params_at(self, point: Json) -> Json:
+        """A key such as terms.0.width leads into a kernel's terms."""
+        params = copy.deepcopy(self.params | {key: value for key, value in point.items() if "." not in key})
+        for key in (key for key in point if "." in key):
+            terms, index, name = key.split(".")
+            params[terms][int(index)][name] = point[key]
+        return params
+
+    def built(self, point: Json, class_count: int) -> Any:
+        return self.build(Setting(self.features, self.params_at(point), class_count, self.seed % 2**31))
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One model at one point of its grid."""
+
+    features: list[Feature]
+    params: Json
+    class_count: int  # 0 for regression.
+    seed: int
+
+    @property
+    def numbers(self) -> list[Feature]:
+        return [feature for feature in self.features if feature.levels is None]
+
+    @property
+    def categories(self) -> list[Feature]:
+        return [feature for feature in self.features if feature.levels is not None]
+
+    @property
+    def is_balanced(self) -> bool:
+        return self.class_count > 0 and self.params.get("class_weight") == "balanced"
+
+
+@dataclass(frozen=True)
+class Analysis:
+    target: str
+    is_classification: bool
+    metric: str
+    models: list[Model]
+    queries: list[Json] = field(default_factory=list)  # As they are after the steps.
+    folds_go_forward: bool = False  # Whether a fold's model learns only from the folds before it.
+
+    @property
+    def features(self) -> list[Feature]:
+        return list(dict.fromkeys(feature for model in self.models for feature in model.features))
+
+    def loss(self, score: float | None) -> float:
+        if score is None:
+            return math.inf
+        return score if self.metric in ("rmse", "mae", "log_loss") else -score
+
+
+def ratio(part: float | None, whole: float | None) -> float | None:
+    return None if part is None or not whole else part / whole
+
+
+def mean_of_known(scores: list[float | None]) -> float | None:
+    known = [score for score in scores if score is not None]
+    return ratio(sum(known), len(known))
+
+
+def tuning(analysis: Analysis, model: Model, scores: list[list[float | None]]) -> tuple[Json, Json]:
+    """The best point of the grid and its entries in the report, from each point's score in each fold."""
+
+    def summary(folds: list[Any]) -> Json:
+        if None in folds:
+            return {"mean": None, "sd": None}
+        return {"mean": statistics.fmean(folds), "sd": statistics.stdev(folds) if len(folds) > 1 else None}
+
+    grid = [{"params": point} | summary(folds) for point, folds in zip(model.points(), scores, strict=True)]
+    best = min(range(len(grid)), key=lambda place: analysis.loss(grid[place]["mean"]))
+    entries = {"cv": summary(scores[best]) | {"folds": scores[best]}, "grid": grid if model.grid else []}
+    return model.points()[best], entries
+
+
+def class_scores(confusion: np.ndarray, auc_of: Callable[[int], float], log_loss: float) -> Json:
+    """With two classes, F1 and AUC are the second's. With more, they are plain means."""
+    right, actual, predicted = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)
+    judged = [1] if len(right) == 2 else range(len(right))
+    return {
+        "accuracy": ratio(right.sum(), actual.sum()),
+        "balanced_accuracy": mean_of_known([ratio(*pair) for pair in zip(right, actual, strict=True)]),
+        "f1": mean_of_known([ratio(2 * right[index], actual[index] + predicted[index]) for index in judged]),
+        "auc": mean_of_known([auc_of(index) for index in judged if 0 < actual[index] < actual.sum()]),
+        "log_loss": log_loss,
+        "confusion": confusion.tolist(),
+    }
+
+
+def equation(setting: Setting, names: list[str], intercept: float, coefficients: list[float]) -> Json:
+    if setting.params["degree"] > 1 or setting.params["pca"] or setting.class_count > 2:
+        return {}
+    return {"intercept": intercept, "coefficients": dict(zip(names, coefficients, strict=True))}
+
+
+def check_split_file(listed: int, found: int) -> None:
+    if listed != found:
+        sys.exit(f"The split file lists {listed} rows, and {found} of them are here. It is for other data or steps.")
+
+
+def command_line(description: str | None, notes: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folder", help="the folder that holds the data files")
+    parser.add_argument("--split", metavar="FILE", help="Kernelwood's split and folds, to use the very same rows")
+    arguments = parser.parse_args()
+    for note in notes:
+        print("note:", note, file=sys.stderr)
+    return arguments
+
+
+def print_report(report: Json) -> None:
+    loose = json.dumps(report, default=lambda value: value.item() if isinstance(value, np.generic) else str(value))
+    print(json.dumps(json.loads(loose, parse_constant=lambda _: None), indent=2))

@@ -1,0 +1,94 @@
+"""Files that the libraries' own readers can't take: archives, workbooks, and text with titles or notes."""
+
+import bz2
+import csv
+import gzip
+import io
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from python_calamine import CalamineWorkbook
+
+
+def unpacked(data: bytes, members: Sequence[str]) -> bytes:
+    """Undoes gzip and bzip2, and takes the named file out of each zip archive on the way."""
+    if data.startswith(b"\x1f\x8b"):
+        return unpacked(gzip.decompress(data), members)
+    if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
+        return unpacked(bz2.decompress(data), members)
+    return unpacked(zipfile.ZipFile(io.BytesIO(data)).read(members[0]), members[1:]) if members else data
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a file has its table."""
+
+    width: int
+    members: Sequence[str] = ()
+    lines_above: int = 0
+    lines_below: int = 0
+    keeps_empty: bool = False
+    has_notes: bool = False
+
+    def records(self, data: bytes) -> tuple[list[list[str]], Iterable[list[str]]]:
+        """Those above the table, and those in it."""
+        raise NotImplementedError
+
+    def rows(self, data: bytes) -> Iterator[list[str]]:
+        """Leaves out empty rows, notes, repeated headers and rows with too many cells."""
+        above, records = self.records(unpacked(data, self.members))
+        headers = [[cell.strip() for cell in record] for record in above if self.width > 1]
+        for record in records:
+            cells = [cell.strip(" \t\ufeff") for cell in record]
+            if not any(cells):
+                if (self.keeps_empty and len(cells) > 1) or (self.width == 1 and cells):
+                    yield [""] * self.width
+                continue
+            is_heading = len(cells) == 1 < self.width and not re.fullmatch(r"[-+\d.,]+", cells[0])
+            is_note = self.has_notes and (is_heading or cells[0].startswith("# "))
+            if not (is_note or cells in headers or any(cells[self.width :])):
+                yield (cells + [""] * self.width)[: self.width]
+
+    def end_of_table(self, is_filled: list[bool]) -> int:
+        filled = [line for line, has_text in enumerate(is_filled) if has_text]
+        return filled[-self.lines_below] if self.lines_below else len(is_filled)
+
+
+@dataclass(frozen=True)
+class TextLayout(Layout):
+    encoding: str = "utf-8"
+    delimiter: str = ","
+    quote: str = '"'
+    escape: str | None = None
+
+    def records(self, data: bytes) -> tuple[list[list[str]], Iterable[list[str]]]:
+        lines = list(io.StringIO(data.decode(self.encoding, "replace").removeprefix("\ufeff"), newline=""))
+        if self.delimiter == " ":
+            lines = [line.replace("\t", " ").strip() + "\n" for line in lines]
+        end = self.end_of_table([bool(line.strip(" \t\r\n" + self.delimiter)) for line in lines])
+        csv.field_size_limit(2**24)
+        above, table = (
+            csv.reader(
+                part, delimiter=self.delimiter, quotechar=self.quote, escapechar=self.escape, skipinitialspace=True
+            )
+            for part in (lines[: self.lines_above], lines[self.lines_above : end])
+        )
+        return list(above), table
+
+
+@dataclass(frozen=True)
+class SheetLayout(Layout):
+    sheet: str = ""
+
+    def records(self, data: bytes) -> tuple[list[list[str]], Iterable[list[str]]]:
+        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(self.sheet)
+        rows = [[self.written(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+        first = min(next(place for place, cell in enumerate(row) if cell) for row in rows if any(row))
+        end, rows = self.end_of_table([any(row) for row in rows]), [row[first:] for row in rows]
+        return rows[: self.lines_above], rows[self.lines_above : end]
+
+    @staticmethod
+    def written(value: object) -> str:
+        return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

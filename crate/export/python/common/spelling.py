@@ -1,0 +1,69 @@
+"""Numbers, flags, dates and times as files write them."""
+
+import re
+from datetime import datetime, timedelta
+
+TRUE_WORDS = ["true", "t", "yes", "y", "on", "1", "wahr", "vrai", "verdadero"]
+
+FALSE_WORDS = ["false", "f", "no", "n", "off", "0", "falsch", "faux", "falso"]
+
+# A cell with a digit is a value, and must be readable. Any other, such as "NA" or "-", is a gap.
+HAS_DIGIT = r"^(?!#).*[0-9０-９]"
+
+# Thousands marks, spaces, currencies and percent signs.
+ORNAMENTS = r"[\s\u00a0\u2009\u202f'’%€£¥￥₹₩₽₺]|(US|R)?\$|kr|zł|CHF|EUR|USD|GBP|{thousands}(?=\d\d\d|\d\d,)"
+
+ODD_DIGITS = ("０１２３４５６７８９．－−", "0123456789.--")
+
+# Accountants write -12.5 as (12.5) or 12.5-.
+DEBIT = r"^\((.*)\)$|^(.*)-$"
+
+
+def ornaments(decimal: str) -> str:
+    return ORNAMENTS.format(thousands="," if decimal == "." else r"\.")
+
+
+def unreadable(kind: str) -> str:
+    return f"A cell is not the {kind} that its column was exported with. Mend it, or export again with this file: "
+
+
+def spelt_number(cell: str, decimal: str) -> float:
+    bare = re.sub(ornaments(decimal), "", cell.translate(str.maketrans(*ODD_DIGITS))).replace(decimal, ".")
+    return float(re.sub(DEBIT, r"-\1\2", bare))
+
+
+def spelt_clock(cell: str) -> timedelta:
+    """The time since midnight in UTC."""
+    clock = r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d{1,6})?)\d*)?\s?(?:([ap])\.?m\.?)?"
+    match = re.fullmatch(clock + r"\s?(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?", cell.lower())
+    if not match:
+        raise ValueError(cell)
+    hour, minute, second, half, sign, zone_hours, zone_minutes = match.groups("0")
+    hours = int(hour) if half == "0" else int(hour) % 12 + 12 * (half == "p")
+    ahead = timedelta(hours=int(zone_hours), minutes=int(zone_minutes)) * (-1 if sign == "-" else 1)
+    return timedelta(hours=hours, minutes=int(minute), seconds=float(second.replace(",", "."))) - ahead
+
+
+def spelt_day(cell: str, order: str) -> datetime:
+    if re.fullmatch(r"\d{5}(\.\d+)?", cell):  # As a spreadsheet counts days.
+        return datetime(1899, 12, 30) + timedelta(milliseconds=round(float(cell) * 86_400_000))
+    months = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+    parts = [cell[:4], cell[4:6], cell[6:]] if re.fullmatch(r"\d{8}", cell) else re.findall(r"\d+", cell)
+    if named := re.search("|".join(months), cell.lower()):
+        parts, order = [*parts[:1], str(months.index(named[0]) + 1), *parts[1:]], "dmy"
+    part = dict(zip("ymd" if parts and len(parts[0]) == 4 else order, parts, strict=True))
+    year = int(part["y"])
+    if len(part["y"]) == 2:
+        year += 2000 if year < 69 else 1900
+    return datetime(year, int(part["m"]), int(part["d"]))
+
+
+def spelt_moment(cell: str, kind: str, order: str = "dmy") -> str:
+    """A date, time or datetime as ISO text. A time may be 24:00:00."""
+    clock = re.search(r"\d\d?:\d\d.*", cell)
+    since_midnight = spelt_clock(clock[0]) if clock else timedelta()
+    day = datetime.min if kind == "time" and clock else spelt_day(cell[: clock.start()] if clock else cell, order)
+    iso = (day + since_midnight).isoformat(" ", "microseconds").rstrip("0").rstrip(".")
+    if kind == "time":
+        return "24:00:00" if since_midnight.days else iso[11:]
+    return iso[:10] if kind == "date" else iso

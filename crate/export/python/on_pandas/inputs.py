@@ -1,0 +1,98 @@
+"""What is learnt about the features before a model sees them."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.compose import ColumnTransformer
+from sklearn.decomposition import PCA
+from sklearn.impute import SimpleImputer
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MinMaxScaler, OneHotEncoder, PolynomialFeatures, StandardScaler
+
+from ..common.analysis import Setting
+
+
+def by_type(setting: Setting, of_numbers: Any, of_categories: Any) -> ColumnTransformer:
+    numbers, categories = ([it.column for it in side] for side in (setting.numbers, setting.categories))
+    parts = [("numbers", of_numbers, numbers), ("categories", of_categories, categories)]
+    return ColumnTransformer(parts, sparse_threshold=0)
+
+
+def dense_inputs(setting: Setting, degree: int = 1, is_scaled: bool = True, encoder: Any = None) -> Any:
+    """Medians in the gaps, the scale, a column for each level, and principal components."""
+    scale, components = setting.params["scale"], setting.params["pca"]
+    of_numbers = [SimpleImputer(strategy="median", keep_empty_features=True)]
+    if scale != "none" and (is_scaled or components):
+        of_numbers.append(MinMaxScaler() if scale == "minmax" else StandardScaler())
+    powers = [PolynomialFeatures(degree, include_bias=False)] if degree > 1 else []
+    if encoder is None or components:
+        encoder = OneHotEncoder(handle_unknown="ignore", sparse_output=False)
+    if components:
+        return make_pipeline(by_type(setting, make_pipeline(*of_numbers), encoder), PCA(components), *powers)
+    return by_type(setting, make_pipeline(*of_numbers, *powers), encoder)
+
+
+class Levels(TransformerMixin, BaseEstimator):
+    """A column for each level. A level that training never saw is an equal share of each."""
+
+    def fit(self, x: pd.DataFrame, y: Any = None) -> Self:
+        self.levels_ = {name: np.unique(x[name].to_numpy(object)) for name in x}
+        return self
+
+    def transform(self, x: pd.DataFrame) -> np.ndarray:
+        blocks = [x[[name]].to_numpy(object) == levels for name, levels in self.levels_.items()]
+        return np.hstack([np.where(it.any(axis=1, keepdims=True), it, 1 / it.shape[1]) for it in blocks])
+
+
+class Bins(TransformerMixin, BaseEstimator):
+    """Spark's cuts, with about equal rows between them. Gaps stay gaps."""
+
+    def __init__(self, max_bins: int) -> None:
+        self.max_bins = max_bins
+
+    def cuts(self, column: np.ndarray) -> np.ndarray:
+        values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+        middles = (values[:-1] + values[1:]) / 2
+        if len(values) <= self.max_bins:
+            return middles
+        totals, cuts = np.cumsum(counts).tolist(), []
+        target = stride = totals[-1] / self.max_bins
+        for middle, before, after in zip(middles, totals, totals[1:], strict=False):
+            if abs(before - target) < abs(after - target):
+                cuts.append(middle)
+                target += stride
+        return np.array(cuts)
+
+    def fit(self, x: Any, y: Any = None) -> Self:
+        self.cuts_ = [self.cuts(column) for column in np.asarray(x, float).T]
+        return self
+
+    def transform(self, x: Any) -> np.ndarray:
+        x = np.asarray(x, float)
+        bins = np.column_stack([np.searchsorted(cuts, column) for cuts, column in zip(self.cuts_, x.T, strict=True)])
+        return np.where(np.isnan(x), np.nan, bins)
+
+
+class LevelMeans(TransformerMixin, BaseEstimator):
+    """A level as its rows' mean target, or share of each class, so that a tree can split levels as sets."""
+
+    def __init__(self, by_class: bool) -> None:
+        self.by_class = by_class
+
+    def fit(self, x: pd.DataFrame, y: np.ndarray) -> Self:
+        targets = pd.get_dummies(y, dtype=float) if self.by_class else pd.DataFrame(y)
+        self.means_ = {name: targets.groupby(x[name].to_numpy()).mean() for name in x}
+        self.overall_ = targets.mean()
+        return self
+
+    def transform(self, x: pd.DataFrame) -> np.ndarray:
+        return np.hstack([means.reindex(x[name]).fillna(self.overall_) for name, means in self.means_.items()])
+
+
+def binned_inputs(setting: Setting, of_categories: Any = None) -> Any:
+    bins = Bins(setting.params["max_bins"])
+    if setting.params["pca"]:
+        return make_pipeline(dense_inputs(setting), bins)
+    return by_type(setting, bins, of_categories or LevelMeans(by_class=setting.class_count > 2))

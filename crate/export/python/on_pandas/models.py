@@ -1,0 +1,169 @@
+"""Each kind of model as a scikit-learn pipeline."""
+
+import math
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.dummy import DummyClassifier, DummyRegressor
+from sklearn.ensemble import (
+    GradientBoostingRegressor,
+    HistGradientBoostingClassifier,
+    HistGradientBoostingRegressor,
+    RandomForestClassifier,
+    RandomForestRegressor,
+)
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import ElasticNet, LinearRegression, LogisticRegression, Ridge
+from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import OrdinalEncoder, StandardScaler
+from sklearn.svm import SVC, SVR
+from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
+
+from ..common.analysis import Json, Setting, equation
+from ..on_pandas.inputs import Levels, binned_inputs, dense_inputs
+
+
+def baseline(setting: Setting) -> Any:
+    return DummyClassifier() if setting.class_count else DummyRegressor()
+
+
+class Penalised(BaseEstimator):
+    """A linear model with Spark's penalty, which depends on the number of rows and on the target's spread."""
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+
+    def solver(self, y: np.ndarray) -> Any:
+        penalty, l1_ratio = self.setting.params["lambda"], self.setting.params["l1_ratio"]
+        if self.setting.class_count:
+            return LogisticRegression(
+                C=1 / (penalty * len(y)) if penalty else np.inf,
+                l1_ratio=l1_ratio if penalty else 0,
+                solver="saga" if penalty * l1_ratio else "newton-cg",
+                class_weight="balanced" if self.setting.is_balanced else None,
+                tol=1e-11,
+                max_iter=10_000,
+                random_state=self.setting.seed,
+            )
+        lasso, ridge = penalty * l1_ratio, penalty * (1 - l1_ratio) / (y.std() or 1)
+        if lasso:
+            return ElasticNet(lasso + ridge, l1_ratio=lasso / (lasso + ridge), tol=1e-13, max_iter=100_000)
+        return Ridge(ridge * len(y)) if ridge else LinearRegression(tol=1e-10)
+
+    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
+        self.scaler_ = StandardScaler().fit(x)
+        self.model_ = self.solver(y).fit(self.scaler_.transform(x), y)
+        self.classes_ = getattr(self.model_, "classes_", None)
+        return self
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        return self.model_.predict(self.scaler_.transform(x))
+
+    def predict_proba(self, x: np.ndarray) -> np.ndarray:
+        return self.model_.predict_proba(self.scaler_.transform(x))
+
+    def entries(self, inputs: Any) -> Json:
+        """The equation in the columns' own units."""
+        names = [feature.name for feature in self.setting.numbers]
+        for feature in [] if self.setting.params["pca"] else self.setting.categories:
+            names += [f"{feature.name}={level}" for level in inputs["categories"].levels_[feature.column]]
+        slopes = np.atleast_2d(self.model_.coef_)[0] / self.scaler_.scale_
+        intercept = np.ravel(self.model_.intercept_)[0] - slopes @ self.scaler_.mean_
+        return equation(self.setting, names, intercept, slopes.tolist())
+
+
+def linear(setting: Setting) -> Any:
+    degree = setting.params["degree"]
+    if degree > 1 and not setting.params["lambda"] and not setting.params["pca"]:
+        # The curves are the same at any scale, and this one loses the fewest digits.
+        setting = Setting(setting.features, setting.params | {"scale": "standard"}, setting.class_count, setting.seed)
+    return make_pipeline(dense_inputs(setting, degree, is_scaled=degree > 1, encoder=Levels()), Penalised(setting))
+
+
+def tree_options(setting: Setting) -> Json:
+    depth = setting.params["max_depth"]
+    options = {"max_depth": depth or None, "min_samples_leaf": setting.params["min_leaf_rows"]}
+    if depth == 0:
+        options["min_samples_leaf"] = 2**30  # The one way to ask for no split at all.
+    return options | {"random_state": setting.seed} | ({"class_weight": "balanced"} if setting.is_balanced else {})
+
+
+def tree(setting: Setting) -> Any:
+    learner = DecisionTreeClassifier if setting.class_count else DecisionTreeRegressor
+    return make_pipeline(binned_inputs(setting), learner(**tree_options(setting)))
+
+
+def forest(setting: Setting) -> Any:
+    params, count = setting.params, setting.params["pca"] or len(setting.features)
+    usual = {"auto": math.ceil(math.sqrt(count) if setting.class_count else count / 3), "all": count}
+    learner = (RandomForestClassifier if setting.class_count else RandomForestRegressor)(
+        n_estimators=params["trees"],
+        max_features=min(usual.get(params["features_per_split"], params["features_per_split"]) / count + 1e-9, 1.0),
+        max_samples=float(params["subsample"]),
+        n_jobs=-1,
+        **tree_options(setting),
+    )
+    return make_pipeline(binned_inputs(setting), learner)
+
+
+def boosting_as_spark(setting: Setting) -> Any:
+    """The first tree fits the target itself, and Spark's gradient is twice the residual."""
+    params, first = setting.params, DecisionTreeRegressor(**tree_options(setting))
+    later = GradientBoostingRegressor(
+        init=first,
+        n_estimators=params["trees"] - 1,
+        learning_rate=2 * params["learning_rate"],
+        subsample=params["subsample"],
+        **tree_options(setting),
+    )
+    fill = SimpleImputer(strategy="median", keep_empty_features=True)
+    return make_pipeline(binned_inputs(setting), fill, later if params["trees"] > 1 else first)
+
+
+def boosting(setting: Setting) -> Any:
+    params = setting.params
+    if params["spark_style"] and not setting.class_count:
+        return boosting_as_spark(setting)
+    codes = OrdinalEncoder(handle_unknown="use_encoded_value", unknown_value=np.nan, max_categories=255)
+    is_category = [False] * len(setting.numbers) + [True] * len(setting.categories)
+    learner = (HistGradientBoostingClassifier if setting.class_count else HistGradientBoostingRegressor)(
+        max_iter=params["trees"],
+        learning_rate=params["learning_rate"],
+        max_leaf_nodes=params["max_leaves"],
+        l2_regularization=params["lambda"],
+        categorical_features=None if params["pca"] else is_category,
+        early_stopping=params["patience"] is not None,
+        n_iter_no_change=params["patience"] or 1,
+        **tree_options(setting),
+    )
+    return make_pipeline(binned_inputs(setting, codes), learner)
+
+
+def knn(setting: Setting) -> Any:
+    learner = KNeighborsClassifier if setting.class_count else KNeighborsRegressor
+    return make_pipeline(dense_inputs(setting), learner(setting.params["k"]))
+
+
+def naive_bayes(setting: Setting) -> Any:
+    priors = np.full(setting.class_count, 1 / setting.class_count) if setting.is_balanced else None
+    return make_pipeline(dense_inputs(setting), GaussianNB(priors=priors))
+
+
+class SoftVotes(SVC):
+    """Probabilities in the order of the machines' votes. They are not calibrated."""
+
+    def predict_proba(self, x: np.ndarray) -> np.ndarray:
+        votes = self.decision_function(x)
+        odds = np.exp(np.column_stack([-votes, votes]) if votes.ndim == 1 else votes - votes.max(axis=1)[:, None])
+        return odds / odds.sum(axis=1, keepdims=True)
+
+
+def svm(setting: Setting) -> Any:
+    options = {"C": setting.params["c"], "gamma": setting.params["gamma"]}
+    if not setting.class_count:
+        return make_pipeline(dense_inputs(setting), SVR(epsilon=setting.params["epsilon"], **options))
+    weights = "balanced" if setting.is_balanced else None
+    return make_pipeline(dense_inputs(setting), SoftVotes(class_weight=weights, **options))

@@ -1,0 +1,85 @@
+"""Files as tables of text, and text as typed columns. Dates and times are ISO text, as SQLite has them."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.files import Layout
+from ..common.spelling import FALSE_WORDS, HAS_DIGIT, TRUE_WORDS, spelt_moment, spelt_number, unreadable
+
+
+def located(folder: str, name: str) -> Path:
+    whole, by_base_name = Path(folder, name), Path(folder, Path(name).name)
+    return by_base_name if by_base_name.exists() and not whole.exists() else whole
+
+
+def read_csv(
+    folder: str, name: str, width: int, header: bool, places: Sequence[int] | None = None, **dialect: Any
+) -> pd.DataFrame:
+    """The cells as text, in columns that are numbered from 0."""
+    cells = pd.read_csv(
+        located(folder, name),
+        header=None,
+        skiprows=int(header),
+        names=range(width),
+        usecols=places or range(width),
+        dtype="str",
+        na_filter=False,
+        skipinitialspace=True,
+        encoding_errors="replace",
+        **dialect,
+    )
+    return cells.apply(lambda column: column.str.strip(" \t"))
+
+
+def read_whole(folder: str, name: str, layout: Layout) -> pd.DataFrame:
+    return pd.DataFrame(layout.rows(located(folder, name).read_bytes()), columns=range(layout.width), dtype="str")
+
+
+def without(column: pd.Series, words: list[str]) -> pd.Series:
+    return column.mask(column.isin(["", *words]))
+
+
+def as_kind(column: pd.Series, kind: str) -> pd.Series:
+    """For values that need no parsing."""
+    if kind in ("integer", "number", "boolean"):
+        numbers = column.astype(object).where(column.notna()).astype(float).replace([np.inf, -np.inf], np.nan)
+        return numbers.astype({"integer": "Int64", "number": "float64", "boolean": "boolean"}[kind])
+    if pd.api.types.is_string_dtype(column):
+        return column.astype("str").mask(column == "")
+
+    def written(value: object) -> str:
+        return value if isinstance(value, str) else str(value).lower().removesuffix(".0")
+
+    return column.astype(object).map(written, na_action="ignore").astype("str").mask(lambda text: text == "")
+
+
+def parse(column: pd.Series, kind: str, decimal: str = ".", order: str = "dmy", is_lenient: bool = False) -> pd.Series:
+    """Reads each different cell once."""
+
+    def value(cell: str) -> object:
+        if kind == "boolean":
+            return True if cell.lower() in TRUE_WORDS else False if cell.lower() in FALSE_WORDS else None
+        if not re.match(HAS_DIGIT, cell):
+            return None
+        try:
+            if kind not in ("integer", "number"):
+                return spelt_moment(cell, kind, order)
+            number = spelt_number(cell, decimal)
+            if kind == "integer" and not number.is_integer():
+                raise ValueError(cell)
+            return number
+        except ValueError:
+            if is_lenient:
+                return None
+            raise SystemExit(unreadable(kind) + cell) from None
+
+    return as_kind(column.map({cell: value(cell) for cell in column.dropna().unique()}), kind)
+
+
+def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables, ignore_index=True)

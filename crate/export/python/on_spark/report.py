@@ -1,0 +1,159 @@
+"""Tunes, trains and scores the models. Only totals and the queries' predictions come to the driver."""
+
+from typing import Any
+
+import numpy as np
+from pyspark.ml import Pipeline
+from pyspark.ml.evaluation import BinaryClassificationEvaluator, Evaluator
+from pyspark.ml.functions import vector_to_array
+from pyspark.ml.tuning import CrossValidator, ParamGridBuilder
+from pyspark.sql import Column, DataFrame, SparkSession
+from pyspark.sql import functions as F
+
+from ..common.analysis import (
+    FOLD,
+    NEVER_SCORED,
+    Analysis,
+    Feature,
+    Json,
+    Model,
+    Setting,
+    class_scores,
+    equation,
+    ratio,
+    tuning,
+)
+from ..on_spark.reading import as_kind, col
+
+
+def model_input(column: Column, feature: Feature) -> Column:
+    """A category as text, a date as days since 1970, and a time or datetime as seconds."""
+    if feature.levels is not None:
+        column = F.coalesce(as_kind(column, "text"), F.lit("(missing)"))
+    elif feature.kind == "time":
+        column = sum((F.split(column, ":")[place] * 60.0 ** (2 - place) for place in range(3)), F.lit(0.0))
+    elif feature.kind in ("date", "datetime"):
+        column = column.cast("timestamp").cast("double") / (86_400 if feature.kind == "date" else 1)
+    return (column if feature.levels is not None else column.cast("double")).alias(feature.column)
+
+
+def model_inputs(table: DataFrame, analysis: Analysis, classes: list[Any]) -> DataFrame:
+    target = col(analysis.target)
+    label = (F.array_position(F.lit(classes), target) - 1 if classes else target).cast("double")
+    # Spark would otherwise count only the classes that a fold happens to have.
+    metadata = {"ml_attr": {"type": "nominal", "num_vals": len(classes)}} if classes else {}
+    fold = F.col(FOLD) if FOLD in table.columns else F.lit(NEVER_SCORED)
+    features = [model_input(col(feature.name), feature) for feature in analysis.features]
+    return table.select(label.alias("label", metadata=metadata), fold.alias(FOLD), *features).cache()
+
+
+def query_inputs(analysis: Analysis) -> DataFrame:
+    features = analysis.features
+    rows = [[place, *(query[it.name] for it in features)] for place, query in enumerate(analysis.queries)]
+    types = {"integer": "long", "number": "double", "boolean": "boolean"}
+    schema = ", ".join(["query int", *(f"{it.column} {types.get(it.kind, 'string')}" for it in features)])
+    inputs = [model_input(F.col(feature.column), feature) for feature in features]
+    table = SparkSession.active().createDataFrame(rows, schema)
+    return table.select("query", F.lit(None).cast("double").alias("label"), *inputs).cache()
+
+
+def scores_of_numbers(predicted: DataFrame, is_brief: bool) -> Json | None:
+    error = F.abs(F.col("label") - F.col("prediction"))
+    square, mae, variance = predicted.agg(F.avg(error**2), F.avg(error), F.var_pop("label")).collect()[0]
+    if square is None:
+        return None
+    scores = {"rmse": square**0.5, "mae": mae, "r2": ratio(variance - square, variance)}
+    shares = [F.avg((error <= times * square**0.5).cast("int")).alias(f"within_{times}_rmse") for times in (1, 2)]
+    return scores if is_brief else scores | predicted.agg(*shares).collect()[0].asDict()
+
+
+def scores_of_classes(predicted: DataFrame, class_count: int) -> Json | None:
+    label, shares = F.col("label").cast("int"), vector_to_array(F.col("probability"))
+    rows = predicted.select(label, F.col("prediction").cast("int"), shares.alias("shares")).cache()
+    surprise = -F.log(F.greatest(F.col("shares")[F.col("label")], F.lit(2.0**-52)))
+    confusion, total = np.zeros((class_count, class_count), int), 0.0
+    for actual, guess, count, loss in rows.groupBy("label", "prediction").agg(F.count("*"), F.sum(surprise)).collect():
+        confusion[actual, guess], total = count, total + loss
+
+    def auc(index: int) -> float:
+        is_own, share = (F.col("label") == index).cast("double"), F.col("shares")[index]
+        one_against_rest = rows.select(is_own.alias("label"), share.alias("rawPrediction"))
+        return BinaryClassificationEvaluator(numBins=0).evaluate(one_against_rest)
+
+    scores = class_scores(confusion, auc, total / confusion.sum()) if confusion.any() else None
+    rows.unpersist()
+    return scores
+
+
+def scores_of(predicted: DataFrame, class_count: int, is_brief: bool = False) -> Json | None:
+    return scores_of_classes(predicted, class_count) if class_count else scores_of_numbers(predicted, is_brief)
+
+
+class Recorder(Evaluator):
+    """Keeps each score, of which CrossValidator would tell only the means."""
+
+    def __init__(self, analysis: Analysis, class_count: int) -> None:
+        super().__init__()
+        self.analysis, self.class_count = analysis, class_count
+        self.scores: list[float | None] = []
+
+    def _evaluate(self, dataset: DataFrame) -> float:
+        scores = scores_of(dataset, self.class_count, is_brief=True)
+        self.scores.append(None if scores is None else scores[self.analysis.metric])
+        return -self.analysis.loss(self.scores[-1])
+
+
+class GivenFolds(CrossValidator):
+    """Unlike foldCol alone, it allows rows that no fold scores, and folds that learn only from earlier ones."""
+
+    goes_forward = False
+
+    def _kFold(self, dataset: DataFrame) -> list[tuple[DataFrame, DataFrame]]:
+        fold = F.col(FOLD)
+        return [
+            (dataset.filter(fold < scored if self.goes_forward else fold != scored), dataset.filter(fold == scored))
+            for scored in range(self.getNumFolds())
+        ]
+
+
+def trained(analysis: Analysis, model: Model, train: DataFrame, class_count: int) -> tuple[Any, Json, Json]:
+    """The fitted pipeline, the best point of the grid, and the report's entries about the folds."""
+    candidates = [model.built(point, class_count) for point in model.points()]
+    pipeline, fold_count = Pipeline(stages=candidates[0]), train.agg(F.max(FOLD)).collect()[0][0] + 1
+    if not fold_count:
+        return pipeline.fit(train), {}, {"cv": None, "grid": []}
+    recorder, grid = Recorder(analysis, class_count), ParamGridBuilder().addGrid(pipeline.stages, candidates).build()
+    validator = GivenFolds(estimator=pipeline, estimatorParamMaps=grid, evaluator=recorder, numFolds=fold_count)
+    validator.goes_forward = analysis.folds_go_forward
+    fitted = validator.fit(train).bestModel
+    return fitted, *tuning(analysis, model, [recorder.scores[place :: len(grid)] for place in range(len(grid))])
+
+
+def linear_entries(setting: Setting, stages: list[Any]) -> Json:
+    if setting.class_count > 2:
+        return {}
+    names = [feature.name for feature in setting.numbers]
+    levels = [labels for stage in stages for labels in getattr(stage, "labelsArray", [])]
+    names += [f"{it.name}={level}" for it, labels in zip(setting.categories, levels, strict=True) for level in labels]
+    return equation(setting, names, stages[-1].intercept, stages[-1].coefficients.toArray().tolist())
+
+
+def report_of(analysis: Analysis, rows_read: int, train: DataFrame, test: DataFrame) -> Json:
+    classes = []
+    if analysis.is_classification:
+        targets = train.select(col(analysis.target)).union(test.select(col(analysis.target)))
+        classes = sorted(value for [value] in targets.distinct().collect())
+    train, test = model_inputs(train, analysis, classes), model_inputs(test, analysis, classes)
+    sizes, queries, models = {"train": train.count(), "test": test.count()}, query_inputs(analysis), []
+    for model in analysis.models:
+        fitted, best, entries = trained(analysis, model, train, len(classes))
+        params = model.params_at(best)
+        entries["train"] = None if model.kind == "kernel" else scores_of(fitted.transform(train), len(classes))
+        entries["test"] = scores_of(fitted.transform(test), len(classes)) if sizes["test"] else None
+        if model.kind == "linear":
+            entries |= linear_entries(Setting(model.features, params, len(classes), model.seed), fitted.stages)
+        answers = fitted.transform(queries).select("query", "prediction").collect() if analysis.queries else []
+        answered = {place: classes[int(value)] if classes else value for place, value in answers}
+        entries["predictions"] = [answered.get(place) for place in range(len(analysis.queries))]
+        models.append({"name": model.name, "kind": model.kind, "params": params} | entries)
+    return {"rows": {"read": rows_read, "used": sum(sizes.values())} | sizes, "models": models}

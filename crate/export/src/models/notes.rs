@@ -1,0 +1,182 @@
+//! Where a library's model is not Kernelwood's.
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Kind, FeatureFacts, ModelSpec, Params};
+
+use crate::Writer;
+
+/// Beyond this, Spark cuts its bins from a sample.
+const SPARKS_EXACT_BINS: usize = 10_000;
+const SPARKS_DEEPEST: usize = 30;
+/// As in `python/common/kernels.py`.
+const MOST_PAIRS: u64 = 1_000_000_000;
+
+/// One model, at every point of its grid.
+struct Facts<'a> {
+    kind: Kind,
+    points: Vec<Params>,
+    inputs: &'a [&'a FeatureFacts],
+    classes: usize,
+}
+
+impl Facts<'_> {
+    fn ever(&self, holds: impl Fn(&Params) -> bool) -> bool {
+        self.points.iter().any(holds)
+    }
+
+    fn states(&self, param: &str) -> bool {
+        self.ever(|params| !params.get(param).is_null())
+    }
+
+    fn is_balanced(&self) -> bool {
+        self.classes > 0 && self.ever(|params| params.get("class_weight") == "balanced")
+    }
+
+    fn is_of_trees(&self) -> bool {
+        matches!(self.kind, Kind::Tree | Kind::Forest | Kind::Boosting)
+    }
+
+    fn is_boosting(&self, spark_style: bool) -> bool {
+        self.kind == Kind::Boosting
+            && self.ever(|params| (params.flag("spark_style") && self.classes == 0) == spark_style)
+    }
+
+    fn has_gaps_in_numbers(&self) -> bool {
+        self.inputs.iter().any(|input| input.has_gaps && input.levels.is_none())
+    }
+
+    fn most_levels(&self) -> usize {
+        self.inputs.iter().filter_map(|input| input.levels).max().unwrap_or(0)
+    }
+}
+
+impl Writer<'_> {
+    /// Notes how the model differs, and says whether the script can have it at all.
+    pub(super) fn admits(&mut self, spec: &ModelSpec, inputs: &[&FeatureFacts]) -> bool {
+        let points = spec.grid_points().iter().map(|point| spec.params_at(point)).collect();
+        let facts = Facts { kind: spec.kind, points, inputs, classes: self.blueprint.plan.classes.len() };
+        let name = quoted(&spec.name);
+        if let Some(lack) = absent_from_spark(&facts).filter(|_| self.is_spark()) {
+            self.note(format!("{name} is left out, because Spark ML has no {lack}. The scikit-learn script has it."));
+            return false;
+        }
+        let own = if self.is_spark() { self.in_spark(&facts) } else { in_scikit_learn(&facts) };
+        let differences = own.into_iter().chain(self.in_both(spec, &facts)).filter(|it| it.0).map(|it| it.1);
+        let differences: Vec<_> = differences.collect();
+        if !differences.is_empty() {
+            self.note(format!("In {name}: {}", differences.join(" ")));
+        }
+        true
+    }
+
+    fn in_both(&self, spec: &ModelSpec, facts: &Facts) -> Vec<(bool, &'static str)> {
+        let plan = &self.blueprint.plan;
+        let scored = plan.folds.iter().map(|fold| (fold.train, fold.test)).chain([(plan.rows.train, plan.rows.test)]);
+        let pairs = scored.map(|(train, test)| train as u64 * test as u64).max().unwrap_or(0);
+        let is_curved = facts.kind == Kind::Linear && facts.ever(|params| params.count("degree") > 1);
+        let has_dense_levels = !facts.is_of_trees() || facts.states("pca");
+        vec![
+            (
+                facts.kind == Kind::Forest,
+                "The trees draw other rows and features, so scores differ as from one seed to the next.",
+            ),
+            (
+                facts.kind == Kind::Kernel && pairs > MOST_PAIRS,
+                "It is scored on a sample of the held-out rows, which is not Kernelwood's.",
+            ),
+            (is_curved, "Every power is kept, even of a feature with two values, and no equation is printed."),
+            (
+                has_dense_levels && facts.most_levels() > 255,
+                "Every level gets a column, where Kernelwood may pool the rarest.",
+            ),
+            (
+                spec.grid.contains_key("spark_style"),
+                "All points of the grid have the depth and leaves of the style that is not Spark's, unless those are stated.",
+            ),
+        ]
+    }
+
+    fn in_spark(&self, facts: &Facts) -> Vec<(bool, &'static str)> {
+        let (is_of_trees, is_linear) = (facts.is_of_trees(), facts.kind == Kind::Linear);
+        let is_leaf_wise = facts.is_boosting(false);
+        let is_deep =
+            |params: &Params| params.count("max_depth") > SPARKS_DEEPEST && params.get("max_leaves").is_null();
+        let has_few_bins = facts.ever(|params| params.count("max_bins") < facts.most_levels() + 2);
+        let is_penalised = facts.ever(|params| params.number("lambda") > 0.0);
+        vec![
+            (
+                is_leaf_wise,
+                "Spark's boosting grows level by level, to the depth that max_leaves allows, and takes other steps, so its scores differ.",
+            ),
+            (facts.kind == Kind::Boosting && is_penalised, "Spark's boosting has no lambda."),
+            (facts.states("patience"), "It does not stop early, and keeps every tree."),
+            (
+                facts.kind == Kind::Boosting && facts.ever(|params| params.number("subsample") < 1.0),
+                "The trees draw other rows.",
+            ),
+            (
+                is_of_trees && facts.has_gaps_in_numbers(),
+                "Spark's trees take no gaps, so those get the training median.",
+            ),
+            (is_of_trees && facts.ever(is_deep), "Spark's trees end at depth 30."),
+            (
+                is_of_trees && facts.most_levels() > 0 && has_few_bins,
+                "It has more bins than max_bins, because Spark needs one for each level.",
+            ),
+            (
+                is_of_trees && facts.most_levels() > 0 && facts.classes > 2,
+                "Spark orders a category's levels in its own way.",
+            ),
+            (
+                is_of_trees && self.blueprint.plan.rows.train > SPARKS_EXACT_BINS,
+                "Spark cuts its bins from a sample of the rows.",
+            ),
+            (
+                is_linear && facts.most_levels() > 0,
+                "A level that training never saw adds nothing, where Kernelwood gives it the levels' mean. With no penalty, the levels' coefficients may all be shifted.",
+            ),
+            (
+                is_linear && facts.classes > 0 && is_penalised,
+                "Spark standardises by the sample's standard deviation, so the penalty is a trifle stronger.",
+            ),
+        ]
+    }
+}
+
+fn absent_from_spark(facts: &Facts) -> Option<&'static str> {
+    match facts.kind {
+        Kind::Knn => Some("nearest neighbours"),
+        Kind::Svm => Some("support vector machine with a Gaussian kernel"),
+        Kind::Boosting if facts.classes > 2 => Some("boosting for more than two classes"),
+        Kind::Kernel if facts.states("pca") => Some("kernel model on principal components"),
+        _ => None,
+    }
+}
+
+fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
+    let (is_as_spark, is_leaf_wise) = (facts.is_boosting(true), facts.is_boosting(false));
+    let has_plain_trees = matches!(facts.kind, Kind::Tree | Kind::Forest) || is_as_spark;
+    let is_subsampled = facts.ever(|params| params.number("subsample") < 1.0);
+    let is_penalised = facts.ever(|params| params.number("lambda") > 0.0);
+    vec![
+        (
+            has_plain_trees && facts.most_levels() > 0,
+            "A category's levels are ordered once by their mean target, and not anew in each node.",
+        ),
+        (is_as_spark && facts.has_gaps_in_numbers(), "Gaps get the training median."),
+        (is_as_spark && is_subsampled, "The trees draw other rows."),
+        (is_as_spark && (is_penalised || facts.states("patience")), "lambda and patience have no effect."),
+        (is_leaf_wise && facts.most_levels() > 0, "scikit-learn does not split on levels with very few rows."),
+        (is_leaf_wise && is_subsampled, "Histogram boosting has no subsample, so every tree sees all rows."),
+        (
+            is_leaf_wise && facts.states("patience"),
+            "Other rows are held back to stop early, and the rounds after the best are kept.",
+        ),
+        (facts.kind == Kind::Knn && facts.is_balanced(), "Neighbours have no class weights."),
+        (
+            facts.kind == Kind::Svm && facts.classes > 0,
+            "Probabilities follow the votes and are not calibrated, so AUC and log loss differ.",
+        ),
+        (facts.states("sample_rows"), "It learns from another sample of the rows."),
+    ]
+}

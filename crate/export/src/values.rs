@@ -1,0 +1,84 @@
+//! Columns and cells of each type, in a script.
+
+use kernelwood_schema::text::cell_text;
+use kernelwood_schema::{Cell, ColumnHead, ColumnLayout, ColumnType, DateOrder, json_number};
+
+use crate::Writer;
+use crate::python::{Py, call, code, flag, group, json, text};
+
+pub fn kind_in(columns: &[ColumnHead], name: &str) -> ColumnType {
+    columns.iter().find(|column| column.name == name).map_or(ColumnType::Text, |column| column.kind)
+}
+
+pub fn is_moment(kind: ColumnType) -> bool {
+    matches!(kind, ColumnType::Date | ColumnType::Time | ColumnType::Datetime)
+}
+
+pub fn as_kind(column: Py, kind: ColumnType) -> Py {
+    call("as_kind", [column, text(kind.name())])
+}
+
+fn order_argument(order: DateOrder) -> Option<Py> {
+    match order {
+        DateOrder::Dmy => None,
+        DateOrder::Mdy => Some(text("mdy").named("order")),
+        DateOrder::Ymd => Some(text("ymd").named("order")),
+    }
+}
+
+impl Writer<'_> {
+    /// A column of `table`.
+    pub fn cell(&self, name: Py) -> Py {
+        if self.is_spark() { call("col", [name]) } else { group("table[", [name], "]") }
+    }
+
+    /// Text as a column of that type. A lenient reading makes a gap of what it can't read.
+    pub fn parsed(&self, column: Py, kind: ColumnType, spelling: &ColumnLayout, is_lenient: bool) -> Py {
+        if kind == ColumnType::Text {
+            return column;
+        }
+        let is_spelt_out = is_moment(kind) && !spelling.is_iso;
+        let mut arguments = vec![column, text(kind.name())];
+        arguments.extend((kind.is_numeric() && spelling.decimal == ',').then(|| text(",").named("decimal")));
+        arguments.extend(order_argument(spelling.order).filter(|_| is_spelt_out && kind != ColumnType::Time));
+        arguments.extend(is_lenient.then(|| flag(true).named("is_lenient")));
+        call(if is_spelt_out && self.is_spark() { "parse_moment" } else { "parse" }, arguments)
+    }
+
+    /// How text that a step turns into numbers or dates is taken to be written: as the main file's are.
+    pub fn habits(&self) -> ColumnLayout {
+        let (source, read) = (&self.blueprint.sources[0], &self.recipe.main_source().read);
+        let file = &source.files[0];
+        let columns =
+            || file.columns.iter().zip(&source.columns).filter_map(|(it, head)| Some((it.as_ref()?, head.kind)));
+        let decimal = read.decimal.unwrap_or(if columns().any(|it| it.0.decimal == ',') { ',' } else { '.' });
+        let dated = columns().find(|(it, kind)| matches!(kind, ColumnType::Date | ColumnType::Datetime) && !it.is_iso);
+        let usual = if decimal == ',' || file.delimiter == ';' { DateOrder::Dmy } else { DateOrder::Mdy };
+        let order = read.date_order.or(dated.map(|it| it.0.order)).unwrap_or(usual);
+        ColumnLayout { place: 0, decimal, order, keeps_na: false, is_iso: false }
+    }
+
+    /// A recipe's value as a column of that type would hold it, if it can.
+    pub fn literal(&self, value: &Cell, kind: ColumnType) -> Option<Py> {
+        let written = cell_text(value);
+        match kind {
+            _ if written.is_empty() => Some(code("None")),
+            ColumnType::Text => Some(text(&written)),
+            ColumnType::Integer | ColumnType::Number => {
+                let with_point = written.trim().replace(self.habits().decimal, ".");
+                let number = value.as_f64().or(with_point.parse().ok()).filter(|number| number.is_finite())?;
+                Some(json(&json_number(number)))
+            }
+            ColumnType::Boolean => match &*written.to_lowercase() {
+                "true" | "t" | "yes" | "y" | "on" | "1" => Some(flag(true)),
+                "false" | "f" | "no" | "n" | "off" | "0" => Some(flag(false)),
+                _ => None,
+            },
+            _ if !written.contains(|letter: char| letter.is_ascii_digit()) => None,
+            _ => Some(call(
+                "spelt_moment",
+                [text(&written), text(kind.name())].into_iter().chain(order_argument(self.habits().order)),
+            )),
+        }
+    }
+}

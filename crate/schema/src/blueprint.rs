@@ -1,0 +1,84 @@
+//! What the engine found out about a recipe's data, for the scripts that do the same work elsewhere.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{ColumnHead, ColumnType, DateOrder, NewRow, Plan};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Blueprint {
+    /// One for each of [`crate::Recipe::used_sources`].
+    pub sources: Vec<SourceLayout>,
+    pub steps: Vec<StepOutcome>,
+    pub plan: Plan,
+    /// The columns that some model uses.
+    pub inputs: Vec<FeatureFacts>,
+    /// For each of the recipe's models, the names of its inputs.
+    pub models: Vec<Vec<String>>,
+    /// The queries after the steps, with only the inputs.
+    pub queries: Vec<NewRow>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SourceLayout {
+    pub rows: usize,
+    pub columns: Vec<ColumnHead>,
+    /// The words that are gaps even among text.
+    pub missing: Vec<String>,
+    pub files: Vec<FileLayout>,
+}
+
+/// Where one file, or one member or sheet of it, has its table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FileLayout {
+    pub path: String,
+    /// The members of archives, and last the sheet, from the outside in.
+    pub within: Vec<String>,
+    /// How often it is unpacked on the way.
+    pub layers: usize,
+    /// `None` for a sheet.
+    pub encoding: Option<String>,
+    pub delimiter: char,
+    pub quote: char,
+    pub has_escapes: bool,
+    pub has_header: bool,
+    /// All the lines before the first row.
+    pub lines_above: usize,
+    /// Those after the last row that are not blank.
+    pub lines_below: usize,
+    pub width: usize,
+    pub keeps_empty: bool,
+    /// Whether a line among the rows was left out.
+    pub has_odd_lines: bool,
+    pub has_notes: bool,
+    /// Whether the rows take more lines than one each.
+    pub has_more_lines: bool,
+    /// One for each of the source's columns, if this file has it.
+    pub columns: Vec<Option<ColumnLayout>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ColumnLayout {
+    pub place: usize,
+    pub decimal: char,
+    pub order: DateOrder,
+    /// Whether `NA` is a value.
+    pub keeps_na: bool,
+    /// For dates and times, whether the first rows are written as ISO 8601 has it.
+    pub is_iso: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StepOutcome {
+    pub columns: Vec<ColumnHead>,
+    /// The step's SQL, with its dates, times and flags spelt as SQL sees the cells.
+    pub sql: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FeatureFacts {
+    pub name: String,
+    pub kind: ColumnType,
+    /// `None` unless it is a category.
+    pub levels: Option<usize>,
+    pub has_gaps: bool,
+}
