@@ -22,5 +22,13 @@ export default defineConfig({
       grep: /@firefox/,
       use: { browserName: "firefox", channel: LAUNCH.firefox.channel, launchOptions: LAUNCH.firefox },
     },
+    {
+      name: "export",
+      testDir: "tests/export",
+      grepInvert: process.env.KERNELWOOD_FULL ? undefined : /@full/,
+      fullyParallel: true,
+      timeout: 1_800_000,
+      use: { browserName: "chromium", launchOptions: LAUNCH.chromium },
+    },
   ],
 });

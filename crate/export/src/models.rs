@@ -2,7 +2,7 @@
 
 mod notes;
 
-use kernelwood_schema::{ColumnType, Folds, Kind, FeatureFacts, ModelSpec, Task};
+use kernelwood_schema::{ColumnType, FeatureFacts, Folds, Kind, ModelSpec, Task};
 use serde_json::{Map, Value};
 
 use crate::Writer;

@@ -26,16 +26,15 @@ Run all cells, with the data files beside this notebook. It needs Python 3.11, p
 ones. The recipe starts after the helpers.";
 
 const SCRIPT_END: &str = "if __name__ == \"__main__\":
-    arguments = command_line(__doc__, NOTES)
-    print_report(run(arguments.folder, arguments.split))
+    arguments = command_line(__doc__)
+    print_report(run(arguments.folder, arguments.split), NOTES)
 ";
 
 const NOTEBOOK_END: &str = "FOLDER = \".\"
 SPLIT_FILE = None  # Kernelwood's split and folds, for scores on the very same rows.
 
-print(*NOTES, sep=\"\\n\")
 report = run(FOLDER, SPLIT_FILE)
-print_report(report)
+print_report(report, NOTES)
 ";
 
 const NOTEBOOK_TABLE: &str =
@@ -43,7 +42,7 @@ const NOTEBOOK_TABLE: &str =
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Script {
-    /// What the target has no equal for. The script holds them too, and prints them when it is run.
+    /// What the target has no equal for. The script holds them too, and so does the report that it prints.
     pub notes: Vec<String>,
     target: Target,
     /// The title and the notes.

@@ -151,16 +151,15 @@ def check_split_file(listed: int, found: int) -> None:
         sys.exit(f"The split file lists {listed} rows, and {found} of them are here. It is for other data or steps.")
 
 
-def command_line(description: str | None, notes: list[str]) -> argparse.Namespace:
+def command_line(description: str | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", help="the folder that holds the data files")
     parser.add_argument("--split", metavar="FILE", help="Kernelwood's split and folds, to use the very same rows")
-    arguments = parser.parse_args()
-    for note in notes:
-        print("note:", note, file=sys.stderr)
-    return arguments
+    return parser.parse_args()
 
 
-def print_report(report: Json) -> None:
+def print_report(report: Json, notes: list[str]) -> None:
+    """The notes go in the report, because spark-submit mixes a script's standard error into its output."""
+    report = report | {"notices": [{"code": "no_equal", "message": note} for note in notes]}
     loose = json.dumps(report, default=lambda value: value.item() if isinstance(value, np.generic) else str(value))
     print(json.dumps(json.loads(loose, parse_constant=lambda _: None), indent=2))

@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from python_calamine import CalamineWorkbook
+import python_calamine
 
 
 def unpacked(data: bytes, members: Sequence[str]) -> bytes:
@@ -19,6 +19,14 @@ def unpacked(data: bytes, members: Sequence[str]) -> bytes:
     if data.startswith(b"BZh") and data[4:10] == b"1AY&SY":
         return unpacked(bz2.decompress(data), members)
     return unpacked(zipfile.ZipFile(io.BytesIO(data)).read(members[0]), members[1:]) if members else data
+
+
+def unpadded(text: str, delimiter: str, quote: str, escape: str | None) -> str:
+    """Without the spaces around cells. Those inside quotes stay."""
+    ends, pad = re.escape(delimiter) + r"\r\n", " " if delimiter == "\t" else r"[ \t]"
+    inside = rf"[^{quote}\\]|\\.|{quote * 2}" if escape else f"[^{quote}]|{quote * 2}"
+    cell = f"(?<![^{ends}]){pad}*({quote}(?:{inside})*+{quote}|[^{ends}]*?){pad}*(?![^{ends}])"
+    return re.sub(cell, r"\1", text, flags=re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -39,9 +47,9 @@ class Layout:
     def rows(self, data: bytes) -> Iterator[list[str]]:
         """Leaves out empty rows, notes, repeated headers and rows with too many cells."""
         above, records = self.records(unpacked(data, self.members))
-        headers = [[cell.strip() for cell in record] for record in above if self.width > 1]
+        headers = above if self.width > 1 else []
         for record in records:
-            cells = [cell.strip(" \t\ufeff") for cell in record]
+            cells = [cell.removeprefix("\ufeff") for cell in record]
             if not any(cells):
                 if (self.keeps_empty and len(cells) > 1) or (self.width == 1 and cells):
                     yield [""] * self.width
@@ -69,13 +77,16 @@ class TextLayout(Layout):
             lines = [line.replace("\t", " ").strip() + "\n" for line in lines]
         end = self.end_of_table([bool(line.strip(" \t\r\n" + self.delimiter)) for line in lines])
         csv.field_size_limit(2**24)
-        above, table = (
-            csv.reader(
-                part, delimiter=self.delimiter, quotechar=self.quote, escapechar=self.escape, skipinitialspace=True
-            )
-            for part in (lines[: self.lines_above], lines[self.lines_above : end])
+        return list(self.split(lines[: self.lines_above])), self.split(lines[self.lines_above : end])
+
+    def split(self, lines: list[str]) -> Iterable[list[str]]:
+        text = "".join(lines)
+        if self.delimiter != " ":
+            text = unpadded(text, self.delimiter, self.quote, self.escape)
+        stream = io.StringIO(text, newline="")
+        return csv.reader(
+            stream, delimiter=self.delimiter, quotechar=self.quote, escapechar=self.escape, skipinitialspace=True
         )
-        return list(above), table
 
 
 @dataclass(frozen=True)
@@ -83,7 +94,7 @@ class SheetLayout(Layout):
     sheet: str = ""
 
     def records(self, data: bytes) -> tuple[list[list[str]], Iterable[list[str]]]:
-        sheet = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(self.sheet)
+        sheet = python_calamine.load_workbook(io.BytesIO(data)).get_sheet_by_name(self.sheet)
         rows = [[self.written(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
         first = min(next(place for place, cell in enumerate(row) if cell) for row in rows if any(row))
         end, rows = self.end_of_table([any(row) for row in rows]), [row[first:] for row in rows]

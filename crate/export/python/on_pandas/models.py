@@ -131,7 +131,8 @@ def boosting(setting: Setting) -> Any:
     is_category = [False] * len(setting.numbers) + [True] * len(setting.categories)
     learner = (HistGradientBoostingClassifier if setting.class_count else HistGradientBoostingRegressor)(
         max_iter=params["trees"],
-        learning_rate=params["learning_rate"],
+        # With more than two classes, Kernelwood's steps are shorter, as LightGBM's are.
+        learning_rate=params["learning_rate"] * (1 - 1 / setting.class_count if setting.class_count > 2 else 1),
         max_leaf_nodes=params["max_leaves"],
         l2_regularization=params["lambda"],
         categorical_features=None if params["pca"] else is_category,

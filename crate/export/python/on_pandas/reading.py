@@ -1,5 +1,6 @@
 """Files as tables of text, and text as typed columns. Dates and times are ISO text, as SQLite has them."""
 
+import io
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.files import Layout
+from ..common.files import Layout, unpacked, unpadded
 from ..common.spelling import FALSE_WORDS, HAS_DIGIT, TRUE_WORDS, spelt_moment, spelt_number, unreadable
 
 
@@ -21,19 +22,18 @@ def read_csv(
     folder: str, name: str, width: int, header: bool, places: Sequence[int] | None = None, **dialect: Any
 ) -> pd.DataFrame:
     """The cells as text, in columns that are numbered from 0."""
-    cells = pd.read_csv(
-        located(folder, name),
-        header=None,
-        skiprows=int(header),
-        names=range(width),
-        usecols=places or range(width),
-        dtype="str",
-        na_filter=False,
-        skipinitialspace=True,
-        encoding_errors="replace",
-        **dialect,
-    )
-    return cells.apply(lambda column: column.str.strip(" \t"))
+
+    def read(file: Path | io.StringIO) -> pd.DataFrame:
+        layout = {"header": None, "skiprows": int(header), "names": range(width), "usecols": places or range(width)}
+        return pd.read_csv(file, dtype="str", na_filter=False, encoding_errors="replace", **layout, **dialect)
+
+    path = located(folder, name)
+    cells = read(path)
+    if not any(cells[place].str.contains(r"^[ \t]|[ \t]$").any() for place in cells):
+        return cells
+    # pandas can't tell the spaces around a cell from those inside its quotes.
+    text = unpacked(path.read_bytes(), []).decode("utf-8-sig", "replace")
+    return read(io.StringIO(unpadded(text, dialect["sep"], dialect.get("quotechar", '"'), dialect.get("escapechar"))))
 
 
 def read_whole(folder: str, name: str, layout: Layout) -> pd.DataFrame:

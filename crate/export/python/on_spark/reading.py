@@ -78,7 +78,9 @@ def as_kind(column: Column, kind: str) -> Column:
         return F.when(F.abs(column.cast("double")) < float("inf"), column.cast("double"))
     if kind in ("text", "time"):
         text = column.cast("string")
-        return F.nullif(F.when(F.typeof(column) == "double", F.regexp_replace(text, r"\.0$", "")).otherwise(text), F.lit(""))
+        return F.nullif(
+            F.when(F.typeof(column) == "double", F.regexp_replace(text, r"\.0$", "")).otherwise(text), F.lit("")
+        )
     return column.cast({"integer": "long", "datetime": "timestamp_ntz"}.get(kind, kind))
 
 

@@ -1,7 +1,7 @@
 //! Where a library's model is not Kernelwood's.
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Kind, FeatureFacts, ModelSpec, Params};
+use kernelwood_schema::{FeatureFacts, Kind, ModelSpec, Params};
 
 use crate::Writer;
 

@@ -9,6 +9,7 @@ use crate::tokens::Token;
 const AFTER_RESULTS: [&str; 11] =
     ["FROM", "WHERE", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "UNION", "EXCEPT", "INTERSECT", ";"];
 const AFTER_TABLE: [&str; 10] = ["JOIN", "INNER", "LEFT", "RIGHT", "FULL", "CROSS", "NATURAL", "ON", "USING", "OUTER"];
+const AFTER_KEY: [&str; 7] = [",", ")", ";", "ASC", "DESC", "NULLS", "LIMIT"];
 
 /// A table or a query's result.
 #[derive(Clone)]
@@ -266,13 +267,15 @@ impl Translator {
         let mut text = String::new();
         let key = |it: &mut Self| {
             // Here a result's name comes before a column's.
-            let (start, name) = (it.place, it.tokens.get(it.place).and_then(Token::name).map(str::to_owned));
-            let result = relation
-                .columns
-                .iter()
-                .find(|column| name.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(&column.0)));
-            let key = it.expression()?.text;
-            Ok(result.filter(|_| it.place == start + 1).map_or(key, |column| column.1.clone()) + &it.direction())
+            let is_alone = it.tokens.get(it.place + 1).is_none_or(|next| AFTER_KEY.iter().any(|word| next.is(word)));
+            let name = it.tokens.get(it.place).and_then(Token::name).filter(|_| is_alone);
+            let result =
+                relation.columns.iter().find(|column| name.is_some_and(|it| it.eq_ignore_ascii_case(&column.0)));
+            let key = match result {
+                Some(column) => it.name().map(|_| column.1.clone())?,
+                None => it.expression()?.text,
+            };
+            Ok(key + &it.direction())
         };
         if self.take("ORDER BY") {
             text += &format!(" ORDER BY {}", self.several(key)?.join(", "));

@@ -1,0 +1,167 @@
+// On Kernelwood's split and folds, the scripts must give its scores.
+
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+
+import { expect, test } from "@playwright/test";
+
+import { housesRecipe, makeCsv, seededRandom } from "../support/data.js";
+import { driven, output, reportDifferences, saved, submitted, TARGETS } from "../support/exporting.js";
+
+const NAMES = [
+  'it\'s "quoted"',
+  "back`tick.and dot",
+  "two\nlines",
+  '""" + open("escaped", "w").name + """',
+  "'); open('escaped', 'w'); ('\\",
+  "${spark.app.name} {x} %s",
+];
+const inSql = (name) => `"${name.replaceAll('"', '""')}"`;
+
+function awkwardNames() {
+  const [quotes, dotted, broken, code, more, price] = NAMES;
+  const body = makeCsv({ rows: 200, gaps: 0.03 }).replace(/.*\n/, "").replaceAll("north", inSql(code));
+  const files = { "a 'b' {c}.csv": `${[quotes, dotted, broken, code, price].map(inSql)}\n${body}` };
+  const query = { [quotes]: 90, [dotted]: null, [broken]: 3, [code]: code };
+  const terms = [{ kind: "number", column: more, width: 30 }, { kind: "number", column: dotted, width: 40 }];
+  return saved(
+    {
+      version: 1,
+      title: NAMES.join(" "),
+      sources: [{ name: code, files: Object.keys(files) }],
+      steps: [
+        { op: "derive", name: more, sql: `${inSql(quotes)} + ${inSql(broken)} * ${inSql(broken)} / 2` },
+        { op: "filter", sql: `${inSql(code)} IS NOT '${more.replaceAll("'", "''")}'` },
+      ],
+      target: price,
+      folds: { kind: "random", count: 2 },
+      models: [
+        { name: code, kind: "linear", grid: { lambda: [0.1, 5] } },
+        { name: broken, kind: "kernel", params: { terms } },
+      ],
+      queries: [query],
+    },
+    { files },
+  );
+}
+
+for (const target of TARGETS) {
+  test(`${target}: names stay names, and the scores are Kernelwood's`, async () => {
+    const one = await awkwardNames();
+    const [found, wanted] = [await submitted(target, one, ["--split", await one.exported("split")]), await one.report()];
+    expect(reportDifferences(found, wanted, () => 1e-6)).toEqual([]);
+    expect(Object.keys(found.models[1].coefficients).sort()).toEqual(Object.keys(wanted.models[1].coefficients).sort());
+    expect(existsSync(join(one.folder, "escaped"))).toBe(false);
+    await output("ruff", ["check", "--isolated", "--no-cache", "--select", "F,B", await one.exported(target)]);
+  });
+}
+
+test("the notebook runs in Jupyter, and prints the script's report", async () => {
+  const one = await awkwardNames();
+  const path = await one.exported("notebook");
+  await output("jupyter", ["execute", "--inplace", path], { cwd: one.folder });
+  const printed = JSON.parse(readFileSync(path, "utf8")).cells.at(-2).outputs.flatMap(({ text }) => text).join("");
+  expect(JSON.parse(printed)).toEqual(await submitted("sklearn", one));
+  expect(existsSync(join(one.folder, "escaped"))).toBe(false);
+});
+
+test("a script stops at a split file of other rows, and at a cell of another type", async () => {
+  const csv = makeCsv({ rows: 50 });
+  const one = await saved(housesRecipe({ models: [{ kind: "linear" }] }), { files: { "houses.csv": csv } });
+  const [script, split] = [await one.exported("sklearn"), await one.exported("split")];
+  writeFileSync(join(one.folder, "houses.csv"), makeCsv({ rows: 40 }));
+  await expect(output("python", [script, one.data, "--split", split])).rejects.toThrow("lists 50 rows, and 40 of them");
+  writeFileSync(join(one.folder, "houses.csv"), `${csv}12 m2,1,1,north,100\n`);
+  await expect(output("python", [script, one.data])).rejects.toThrow(/not the number .*: 12 m2/);
+});
+
+/** Simulated readings, with a number and two kinds of class to predict. */
+function readings() {
+  const random = seededRandom(5);
+  const lines = ["station,latitude,longitude,day,clock,wind,soil,warmth,is_warm,band"];
+  for (let row = 0; row < 900; row++) {
+    const [station, day, hour, wind] = [row % 12, Math.floor(row / 3), Math.floor(24 * random()), 10 * random()];
+    const soil = Math.floor(3 * random());
+    const warmth = 8 * Math.sin(day / 58) - 3 * Math.cos(hour / 3.82) - station / 2 - wind / 2 + soil + 6 * random();
+    const when = [new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10), `${String(hour).padStart(2, "0")}:00:00`];
+    const labels = [warmth.toFixed(2), warmth > 2, warmth < -3 ? "cold" : warmth < 4 ? "mild" : "warm"];
+    const gappy = random() < 0.03 ? "" : wind.toFixed(2);
+    lines.push([station, 55 + station / 2, 12 + ((station * 5) % 7), ...when, gappy, ["clay", "peat", "sand"][soil], ...labels]);
+  }
+  return { "readings.csv": `${lines.join("\n")}\n` };
+}
+
+function ofReadings(changes) {
+  const features = ["latitude", "longitude", "day", "clock", "wind", "soil"];
+  const recipe = { version: 1, sources: [{ files: ["readings.csv"] }], target: "warmth", features };
+  return saved({ ...recipe, folds: { kind: "none" }, ...changes }, { files: readings() });
+}
+
+const TERMS = [
+  { kind: "distance", latitude: "latitude", longitude: "longitude", width: 150 },
+  { kind: "date", column: "day", width: 20 },
+  { kind: "hour", column: "clock", width: 3 },
+  { kind: "number", column: "wind", width: 4 },
+];
+const WHOLE = ["latitude", "longitude", "day", "clock"];
+const QUERIES = [
+  { latitude: 57, longitude: 14, day: "2020-06-01", clock: "24:00:00", wind: 3, soil: "peat" },
+  { latitude: -60, longitude: 170, day: "2020-03-01", clock: null, wind: null, soil: "sand" },
+  { latitude: 57, longitude: 14, day: "2019-01-01", clock: "12:00:00", wind: 3, soil: "clay" },
+];
+
+/** Each with its tolerance in Spark and in scikit-learn. `undefined` is for a model that is known to differ. */
+const MODELS = [
+  [{ kind: "linear", params: { lambda: 0.1, l1_ratio: 0.5 } }, 0.01, 1e-5],
+  [{ kind: "linear", params: { lambda: 0.01, class_weight: "balanced" } }, 0.01, 1e-6],
+  [{ kind: "linear", params: { lambda: 0.01, degree: 2, scale: "standard" } }, 0.01, 1e-6],
+  [{ kind: "linear", params: { lambda: 0.01, pca: 3, scale: "minmax" } }, 0.01, 1e-6],
+  [{ kind: "tree", params: { max_depth: 3, max_bins: 32 }, features: WHOLE }, 1e-6, 1e-6],
+  [{ kind: "forest", params: { trees: 100, max_depth: 6 } }, 0.03, 0.03],
+  [{ kind: "boosting", params: { trees: 10, max_leaves: 8 } }, undefined, 0.03],
+  [{ kind: "kernel", params: { terms: TERMS } }, 1e-6, 1e-6],
+  [{ kind: "kernel", params: { terms: TERMS, combine: "sum", past_only: true } }, 1e-6, 1e-6],
+  [{ kind: "kernel", params: { class_weight: "balanced" }, features: WHOLE }, 1e-6, 1e-6],
+  [{ kind: "knn" }, undefined, 1e-6],
+  [{ kind: "svm" }, undefined, 0.01],
+];
+
+for (const [place, target] of TARGETS.entries()) {
+  for (const column of ["warmth", "is_warm", "band"]) {
+    test(`${target}: every kind of model predicts ${column} as Kernelwood's does`, { tag: "@full" }, async () => {
+      const ofTask = column === "warmth" ? [{ kind: "boosting", params: { trees: 4, max_depth: 3, spark_style: true }, features: WHOLE }, 0.03, 0.03] : [{ kind: "naive_bayes" }, 1e-6, 1e-6];
+      const all = [...MODELS, ofTask].map(([model, ...shares], at) => ({ model: { ...model, name: `${model.kind} ${at}` }, share: shares[place] }));
+      if (column === "warmth") for (const { model } of all) model.params = { ...model.params, class_weight: "none" };
+      const one = await ofReadings({ target: column, models: all.map(({ model }) => model), queries: QUERIES });
+      const [found] = await driven(target, "same rows", [one]);
+      const tolerance = ({ name }) => (name === "baseline" ? 1e-9 : all.find(({ model }) => model.name === name).share);
+      expect(reportDifferences(found, await one.report(), tolerance)).toEqual([]);
+      const leftOut = all.filter(({ model }) => !found.models.some(({ name }) => name === model.name));
+      const notes = found.notices.map(({ message }) => message).join();
+      for (const { model } of leftOut) expect(notes).toContain(`${model.name}" is left out`);
+    });
+  }
+
+  test(`${target}: every kind of split and folds runs, alone and from the split file`, { tag: "@full" }, async () => {
+    const models = [{ kind: "linear", grid: { lambda: [0.01, 1] }, features: WHOLE }];
+    const sample = [{ op: "filter", sql: "station <> 4" }, { op: "sample", rows: 500 }];
+    const divisions = [
+      { split: { kind: "column", column: "station", test_values: [1, "2"] }, folds: { kind: "column", column: "soil" } },
+      { split: { kind: "spark", weights: [1, 1, 2], test_part: 1 }, seed: -7 },
+      { split: { kind: "group", column: "day", test: 0.25 }, folds: { kind: "group", column: "station", count: 3 } },
+      { split: { kind: "time", column: "day", test: 0.25 }, folds: { kind: "time", column: "day", count: 3 } },
+      { split: { kind: "random", test: 0.25 }, folds: { kind: "random", count: 2 }, steps: sample },
+    ];
+    const cases = await Promise.all(divisions.map((it) => ofReadings({ models: it.folds ? models : [], ...it })));
+    const [alone, listed] = [await driven(target, "report", cases), await driven(target, "same rows", cases)];
+    for (const [at, one] of cases.entries()) {
+      const wanted = await one.report();
+      expect.soft(reportDifferences(listed[at], wanted, () => 1e-6)).toEqual([]);
+      if (at < 2) expect.soft(reportDifferences(alone[at], wanted, () => 1e-6)).toEqual([]);
+      expect(alone[at].error).toBeUndefined();
+      expect(alone[at].rows.used).toBe(wanted.rows.used);
+      expect(Math.abs(alone[at].rows.test / wanted.rows.test - 1)).toBeLessThan(0.25);
+      expect(alone[at].models[0].cv?.folds.length).toBe(wanted.models[0].cv?.folds.length);
+    }
+  });
+}

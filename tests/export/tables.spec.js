@@ -1,0 +1,115 @@
+// The scripts must read and prepare a table to the same cells as Kernelwood.
+
+import { readdirSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+
+import { expect, test } from "@playwright/test";
+
+import { sharedPath } from "../support/data.js";
+import { driven, saved, tableDifferences, TARGETS } from "../support/exporting.js";
+import { kernelwood } from "../support/native.js";
+import { xlsx, zip } from "../support/packing.js";
+
+const VISITS = `y,n,m,x,word,day,clock,stamp,ok,packed,count,town
+1.5,7,2,2.675,Åsa,2024-02-29,09:05:00,2024-02-29 09:05:00,true,"+012,a,3.5",4,007
+2.5,-7,2,-0.5,12abc,2023-12-31,24:00:00,2023-12-31 23:59:59.5,false,"-003,b,9999",X,12
+3.5,,0,,,,,,,,,
+4.5,100000,-3,4,it's,2024-06-01,00:00:00,2024-06-01 00:00:00,true,"9999,NA",0,99
+5.5,7,2,1e21,A_b,2024-06-15,14:30:00,2024-06-15 14:30:00,false,"0,c,1",12,12
+`;
+const TOWNS = "id,name,x\n7,Lund,1.5\n12,Ystad,2.5\n40,Kiruna,\n";
+
+const EXPRESSIONS = [
+  ...["n / m", "n % m", "x % m", "n / 0", "x / m", "-n / 2", "1.0 * n / m", "n * n * n", "999 * 999 * 999 * 999"],
+  ...["coalesce(x, 1) / 2", "CASE WHEN ok THEN 3 ELSE 2.5 END / 2", "iif(n > 0, n, x) / 2", "max(n, 2.5) / 2"],
+  ...["min(n, m)", "nullif(n, 7)", "abs(n) + sign(x)", "round(x)", "round(x, 2)", "ceil(x / 1e9)", "floor(n) / 2"],
+  ...["sqrt(x)", "ln(m)", "log(n)", "log(2, n)", "pow(m, 2) / 8", "exp(x)", "mod(n, m)", "n & 3", "~m"],
+  ...["n > m", "NOT n", "n AND x", "n IS NULL", "n IS NOT 7", "n IS TRUE", "n NOT IN (7, NULL)", "n IN ('7', 3)"],
+  ...["m BETWEEN 0 AND 2", "ok + 1", "ok = 'true'", "n = '7'", "word > 5", "word + 1", "CAST(word AS INTEGER)"],
+  ...["CAST(x / 1e9 AS INTEGER)", "CAST(n AS REAL) / 2", "word || n", "'#' || x", "concat(word, '-', n)"],
+  ...["upper(word)", "lower(word)", "length(word) / 2", "substr(word, 2, 2)", "substr(word, -2)", "instr(word, 'a')"],
+  ...["replace(word, '''', '\\')", "word LIKE 'a_B'", "word GLOB '*s*'", "printf('%03d!', n)", "'${x}'"],
+  ...["CASE m WHEN 2 THEN 'two' WHEN 0 THEN NULL ELSE 'other' END", "day >= '2024-06'", "clock < '9:30'"],
+  ...["stamp > '2024-06-01T00:00'", "julianday(stamp) - julianday(day)", "strftime('%Y/%j', day) || 'x'"],
+  ...["strftime('%w', day) + 0", "date(stamp)", "date(day, '+1 month')", "unixepoch(day) / 86400", "time(stamp)"],
+];
+
+const STEPS = [
+  { op: "unpack", column: "packed", by: ",", into: { first: 0, letter: 1, third: 2 } },
+  { op: "missing", codes: { first: [9999], third: ["9999"], day: ["2023-12-31"] } },
+  { op: "replace", columns: ["count"], values: { X: 1.5 } },
+  { op: "replace", columns: ["ok"], values: { true: "yes", "": "unknown" } },
+  { op: "fill", columns: ["n", "m", "x"], value: 0.5 },
+  { op: "date_parts", column: "stamp", parts: ["year", "month", "day", "weekday", "day_of_year", "hour"] },
+  { op: "date_parts", column: "clock", parts: ["hour"] },
+  { op: "join", source: "towns", on: { town: "id" }, keep_unmatched: true },
+  { op: "rename", names: { n: "m", m: "n" } },
+  { op: "filter", sql: "m / 2 <> 0.25 OR word IS NULL -- a comment" },
+];
+
+/** Spark keeps no order of rows through drop_repeats. */
+const IN_ORDER = { op: "sql", sql: "SELECT * FROM visits ORDER BY y" };
+
+const QUERIES = [
+  "SELECT y, v.n / 2 half, name, day FROM visits v LEFT JOIN towns t ON t.id = v.m + 5 ORDER BY y DESC LIMIT 4",
+  `WITH sums(m, total) AS (SELECT m, sum(n) FROM visits GROUP BY m HAVING count(*) > 0)
+   SELECT *, total / 4 AS share, lag(n, 1, 0) OVER (ORDER BY y) AS before, (SELECT avg(x) FROM towns) AS usual
+   FROM visits JOIN sums USING (m) WHERE share IS NOT NULL OR y IN (SELECT x + 1 FROM towns) ORDER BY 1`,
+  "SELECT y, n FROM visits UNION ALL SELECT id, 0.5 FROM towns ORDER BY y",
+];
+
+/** Spark's split sorts by every column, so the scripts read them all. */
+function recipe(sources, target, changes = {}) {
+  const split = { kind: "spark", weights: [1, 1e-9], test_part: 1 };
+  return { version: 1, sources, target, split, folds: { kind: "none" }, models: [], ...changes };
+}
+
+function visits(steps) {
+  const sources = ["visits", "towns"].map((name) => ({ name, files: [`${name}.csv`] }));
+  return saved(recipe(sources, "y", { steps }), { files: { "visits.csv": VISITS, "towns.csv": TOWNS } });
+}
+
+/** Each has the column y. */
+const FILES = [
+  { "a.csv": 'Report\n\ny;price;day;at\n1,5;"1.234,50 €";31.01.2021;9:05 PM\n2;(3,00 €);1.2.2021;0:10\n3,5;-;;\n4;5 €;2.2.2021;1:00\nSource: us\n' },
+  { "a [1].csv.gz": gzipSync('y,text,code\n1,"two\nlines, ""quoted""",NA\n2,  padded ,SE\n3,?,NO\n4,5" nail,DK') },
+  { "a.csv": "y,b,c\n1,2,x\n2,3,y\n", "b.csv": "c;y;d\nz;3,5;TRUE\nw;4,5;FALSE\n" },
+  { "a.txt": Buffer.from("\ufeffy\twhen\n1\t4 Mar 2021 09:05+02:00\n2\t2021-03-05T10:00Z\n3\t\n", "utf16le") },
+  { "a.zip": zip({ "in/a.csv": "y  name\n1   a\ny  name\n2   b\n3   c\n" }) },
+  { "a.xlsx": xlsx({ Notes: [["Read me"]], Data: [["y", "word"], [1, "a"], [2.5, "00501"], [3, "c"]] }) },
+];
+
+async function expectSameTables(target, cases) {
+  const found = await driven(target, "table", cases);
+  for (const [place, one] of cases.entries()) {
+    expect.soft(tableDifferences(found[place], await one.table()), one.folder).toEqual([]);
+  }
+}
+
+for (const target of TARGETS) {
+  test(`${target}: steps, SQL and awkward files give Kernelwood's cells`, async () => {
+    const read = (files) => saved(recipe([{ files: Object.keys(files) }], "y"), { files });
+    const cases = [
+      visits(EXPRESSIONS.map((sql) => ({ op: "derive", name: `is ${sql}`, sql }))),
+      visits(STEPS),
+      visits([{ op: "drop_repeats", columns: ["word", "m"] }, { op: "drop_missing" }, { op: "select", columns: ["y", "day"] }, IN_ORDER]),
+      ...QUERIES.map((sql) => visits([{ op: "sql", sql }])),
+      ...FILES.map(read),
+    ];
+    await expectSameTables(target, await Promise.all(cases));
+  });
+
+  test(`${target}: the shared awkward files give Kernelwood's cells`, { tag: "@full" }, async () => {
+    test.skip(!sharedPath("inputs"), "The shared files are not here.");
+    const cases = [];
+    for (const data of ["inputs/read", "inputs/public/found", "inputs/public/csv-spectrum", "data/classic"].map(sharedPath)) {
+      for (const file of readdirSync(data).filter((name) => !name.endsWith(".json"))) {
+        const { rows, columns } = await kernelwood(["inspect", `${data}/${file}`], 1);
+        const column = columns.find(({ type, sd, missing }) => type !== "boolean" && sd > 0 && rows - missing > 2);
+        if (column) cases.push(await saved(recipe([{ files: [file] }], column.name), { data }));
+      }
+    }
+    expect(cases.length).toBeGreaterThan(20);
+    await expectSameTables(target, cases);
+  });
+}
