@@ -117,6 +117,12 @@ need_venv() {
   "$venv/bin/pip" install --quiet --disable-pip-version-check "$@"
 }
 
+# What the exported scripts need, and their type checker.
+need_python() {
+  need_venv export-venv --requirement tests/export/requirements.txt
+  export KERNELWOOD_EXPORT_VENV="$TOOLS/export-venv"
+}
+
 need_ruff() {
   PATH="$TOOLS/ruff/bin:$PATH"
   is_version ruff $RUFF_VERSION || conda_install "ruff=$RUFF_VERSION" || need_venv ruff "ruff==$RUFF_VERSION"

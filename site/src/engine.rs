@@ -114,7 +114,11 @@ async fn exchange(
     signal: Option<&AbortSignal>,
     on_event: Box<dyn Fn(Event)>,
 ) -> Result<Raw, Problem> {
-    if let Request::Plan { recipe } | Request::Seal { recipe } | Request::Run { recipe } = request {
+    if let Request::Plan { recipe }
+    | Request::Seal { recipe }
+    | Request::Blueprint { recipe }
+    | Request::Run { recipe } = request
+    {
         recipe.validate()?;
     }
     let request = serde_json::to_string(request).map_err(|_| mismatch())?;

@@ -20,7 +20,7 @@ enum Piece {
     Results,
     Setup,
     Predict,
-    Class,
+    Rare,
 }
 
 /// A view that is in a piece.
@@ -30,6 +30,8 @@ pub enum Later {
     Claim,
     Share,
     Export,
+    PySpark,
+    ScikitLearn,
     Assign,
     Pack,
     Prepare,
@@ -66,7 +68,9 @@ impl Later {
             Self::Explore => (Piece::Setup, 1),
             Self::Models => (Piece::Setup, 2),
             Self::Predict => (Piece::Predict, 0),
-            Self::Class => (Piece::Class, 0),
+            Self::Class => (Piece::Rare, 0),
+            Self::PySpark => (Piece::Rare, 1),
+            Self::ScikitLearn => (Piece::Rare, 2),
         }
     }
 }
@@ -93,9 +97,9 @@ fn predict_views() -> Result<Views, SplitLoaderError> {
     Ok(&[predict::Predict])
 }
 
-#[wasm_split(class, fallible)]
-fn class_views() -> Result<Views, SplitLoaderError> {
-    Ok(&[class::Class])
+#[wasm_split(rare, fallible)]
+fn rare_views() -> Result<Views, SplitLoaderError> {
+    Ok(&[class::Class, sharing::pyspark_dialog, sharing::sklearn_dialog])
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -110,7 +114,7 @@ pub struct Pieces([(RwSignal<Arrival>, StoredValue<Views>); Piece::ALL.len()]);
 
 impl Piece {
     /// The likeliest to be needed first.
-    const ALL: [Self; 4] = [Self::Results, Self::Setup, Self::Predict, Self::Class];
+    const ALL: [Self; 4] = [Self::Results, Self::Setup, Self::Predict, Self::Rare];
 }
 
 impl Pieces {
@@ -169,7 +173,7 @@ impl Pieces {
             Piece::Results => results_views().await?,
             Piece::Setup => setup_views().await?,
             Piece::Predict => predict_views().await?,
-            Piece::Class => class_views().await?,
+            Piece::Rare => rare_views().await?,
         });
         arrival.maybe_update(|arrival| std::mem::replace(arrival, Arrival::Come) != Arrival::Come);
         Ok(())

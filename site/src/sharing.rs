@@ -6,6 +6,7 @@ mod export;
 mod pack;
 mod qr;
 mod reveals;
+mod scripts;
 mod share;
 
 use kernelwood_schema::{Plan, Problem, Recipe, Request};
@@ -15,12 +16,19 @@ use leptos::prelude::*;
 pub use self::assign::assign_dialog;
 pub use self::export::export_dialog;
 pub use self::pack::pack_dialog;
+pub use self::scripts::{pyspark_dialog, sklearn_dialog};
 pub use self::share::share_dialog;
 use crate::engine::Job;
 use crate::pieces::{Later, Pieces};
 use crate::route::Place;
 use crate::state::{Editor, Files, Run};
 use crate::ui::{Dialog, Glyph, Icon, long_field};
+
+/// A dialog's tabs.
+type Ways = [(&'static str, Later); 3];
+
+const SHARES: Ways = [("Results", Later::Share), ("Assignment", Later::Assign), ("Course pack", Later::Pack)];
+const EXPORTS: Ways = [("Files", Later::Export), ("PySpark", Later::PySpark), ("scikit-learn", Later::ScikitLearn)];
 
 /// The two buttons of the top bar, with their dialogs.
 #[component]
@@ -34,22 +42,24 @@ pub fn Sharing(place: Memo<Place>) -> AnyView {
         <button class="button shrinks" class:primary=move || place.get() == Place::Results on:click=move |_| is_sharing.set(true)>
             <Icon glyph=Glyph::Share /><span>"Share"</span>
         </button>
-        <Dialog title="Export" is_open=is_exporting body=move || pieces.view(Later::Export) />
+        <Dialog title="Export" is_open=is_exporting body=move || tabs(pieces, "What to export", EXPORTS, false) />
         <Dialog title="Share" is_open=is_sharing body=move || ways_to_share(pieces) />
     }
     .into_any()
 }
 
 fn ways_to_share(pieces: Pieces) -> AnyView {
-    const WAYS: [(&str, Later); 3] =
-        [("Results", Later::Share), ("Assignment", Later::Assign), ("Course pack", Later::Pack)];
-    let (chosen, is_student) = (RwSignal::new(0), untrack(|| expect_context::<Editor>().is_assigned()));
+    tabs(pieces, "What to share", SHARES, untrack(|| expect_context::<Editor>().is_assigned()))
+}
+
+fn tabs(pieces: Pieces, label: &'static str, ways: Ways, has_only_first: bool) -> AnyView {
+    let chosen = RwSignal::new(0);
     let tab = move |way: usize| {
-        view! { <button aria-pressed=move || (chosen.get() == way).to_string() on:click=move |_| chosen.set(way)>{WAYS[way].0}</button> }
+        view! { <button aria-pressed=move || (chosen.get() == way).to_string() on:click=move |_| chosen.set(way)>{ways[way].0}</button> }
     };
     view! {
-        <div class="segmented share-ways" role="group" aria-label="What to share" hidden=is_student>{[0, 1, 2].map(tab)}</div>
-        {move || pieces.view(WAYS[chosen.get()].1)}
+        <div class="segmented share-ways" role="group" aria-label=label hidden=has_only_first>{[0, 1, 2].map(tab)}</div>
+        {move || pieces.view(ways[chosen.get()].1)}
     }
     .into_any()
 }

@@ -64,7 +64,7 @@ test("a kernel lab runs on a master with two worker processes", { tag: "@full" }
     const [master] = (await start("master.Master", [], /spark:\/\/[\d.:]+\s/)).log.match(/spark:\/\/[\d.:]+/);
     const worker = (name) => start("worker.Worker", ["-c", "1", "-m", "1g", "-d", `${lab.folder}/${name}`, master], /Successfully registered/);
     const workers = await Promise.all(["first", "second"].map(worker));
-    const settings = ["spark.scheduler.minRegisteredResourcesRatio=1", "spark.cores.max=2", "spark.driver.host=127.0.0.1"];
+    const settings = ["spark.scheduler.minRegisteredResourcesRatio=1", "spark.cores.max=2"];
     const report = await submitted("pyspark", lab, [], ["--master", master, ...settings.flatMap((it) => ["--conf", it])]);
     expect(unmetChecks(report, labFile("temperature-linkoping.expected").checks)).toEqual([]);
     expect(workers.filter(({ log }) => log.includes("Asked to launch executor"))).toHaveLength(2);

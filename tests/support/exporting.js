@@ -26,7 +26,7 @@ export function output(program, args, { input = "", env, ...options } = {}) {
 }
 
 /** Spark's 200 partitions would take most of a small table's time. */
-export const SMALL_SPARK = ["spark.sql.shuffle.partitions=2", "spark.ui.enabled=false"].flatMap((it) => ["--conf", it]);
+export const SMALL_SPARK = ["spark.sql.shuffle.partitions=2", "spark.ui.enabled=false", "spark.driver.host=127.0.0.1"].flatMap((it) => ["--conf", it]);
 
 let folders = 0;
 

@@ -9,6 +9,8 @@ pub struct Blueprint {
     /// One for each of [`crate::Recipe::used_sources`].
     pub sources: Vec<SourceLayout>,
     pub steps: Vec<StepOutcome>,
+    /// Those without a target too.
+    pub prepared_rows: usize,
     pub plan: Plan,
     /// The columns that some model uses.
     pub inputs: Vec<FeatureFacts>,

@@ -1,6 +1,11 @@
 // Kernelwood's JavaScript API. It starts the engine's workers, and replaces them when they fail.
 
 /** @import { Ask, Crash, FromWorker, Problem, ToWorker } from "./messages.js" */
+/** @import * as formats from "./formats.js" */
+
+/** @typedef {formats.Recipe} Recipe */
+/** @typedef {formats.Report} Report */
+/** @typedef {formats.Summary} Summary */
 
 /**
  * @typedef {object} Progress
@@ -14,7 +19,7 @@
  * @property {string[]} [keep] Columns of the file to copy to the output.
  * @property {string} [as] The name of the predictions' column.
  * @property {boolean} [probabilities] Whether each class gets a column. The default is true.
- * @property {object} [read] How to read the file, as in a recipe's source.
+ * @property {formats.ReadOptions} [read] How to read the file, as in a recipe's source.
  * @property {(summary: Record<string, any>) => void} [onSummary] Is told the scores, and of unusual rows.
  */
 /** @typedef {string | Uint8Array<ArrayBuffer>} Reply JSON, or a model file. */
@@ -31,6 +36,11 @@
 // The build puts a hash of the engine in these names.
 const SCRIPT_NAME = "worker-VERSION.js";
 const MODULE_NAME = "engine-VERSION.wasm";
+/** Bundlers look for addresses of just this form, and take those files along. */
+const besideThisFile = () => [
+  new URL("./worker-VERSION.js", import.meta.url),
+  new URL("./engine-VERSION.wasm", import.meta.url),
+];
 
 const MOST_THREADS = 64;
 /** Ending a worker loses its tables and models, so cancelled work first gets this long to finish. */
@@ -61,11 +71,13 @@ export async function createEngine({ threads, baseUrl, fetch = globalThis.fetch,
  * @returns {Promise<Code>}
  */
 async function fetchCode(baseUrl, fetch) {
-  const folder = new URL(baseUrl ?? new URL(".", import.meta.url), globalThis.document?.baseURI ?? location.href);
-  if (!folder.pathname.endsWith("/")) folder.pathname += "/";
-  /** @param {string} name */
-  const get = async (name) => {
-    const response = await fetch(new URL(name, folder));
+  const page = globalThis.document?.baseURI ?? location.href;
+  const folder = baseUrl === undefined || baseUrl === null ? null : new URL(baseUrl, page);
+  if (folder && !folder.pathname.endsWith("/")) folder.pathname += "/";
+  const addresses = folder ? [SCRIPT_NAME, MODULE_NAME].map((name) => new URL(name, folder)) : besideThisFile();
+  /** @param {URL} address */
+  const get = async (address) => {
+    const response = await fetch(address);
     if (!response.ok) throw new Error(`${response.url} gave status ${response.status}`);
     return response;
   };
@@ -75,8 +87,8 @@ async function fetchCode(baseUrl, fetch) {
       ? WebAssembly.compileStreaming(response)
       : WebAssembly.compile(await response.arrayBuffer());
   const [script, module] = await Promise.all([
-    get(SCRIPT_NAME).then((response) => response.text()),
-    get(MODULE_NAME).then(compile),
+    get(addresses[0]).then((response) => response.text()),
+    get(addresses[1]).then(compile),
   ]);
   // The page's Content Security Policy binds a worker from a blob, but not one from an address.
   return { scriptUrl: URL.createObjectURL(new Blob([script], { type: "text/javascript" })), module };
@@ -131,7 +143,7 @@ class Engine {
    * Reads a file, and says what is in it.
    * @param {File} file
    * @param {Options} [options]
-   * @returns {Promise<Record<string, any>>}
+   * @returns {Promise<Summary>}
    */
   async inspect(file, options) {
     return this.#ask({ ask: "inspect", source: { files: [file?.name] } }, [file], options);
@@ -139,10 +151,10 @@ class Engine {
 
   /**
    * Runs a recipe, and gives its report.
-   * @param {object | string} recipe An object, or its JSON.
+   * @param {Recipe | string} recipe An object, or its JSON.
    * @param {Iterable<File>} files They are matched with the recipe's by base name.
    * @param {Options} [options]
-   * @returns {Promise<Record<string, any>>}
+   * @returns {Promise<Report>}
    */
   async run(recipe, files, options) {
     return this.#ask({ ask: "run", recipe: recipe ?? null }, files, options);
@@ -150,7 +162,7 @@ class Engine {
 
   /**
    * Gives one model of a recipe as a model file. It is trained only if it is not kept from a run.
-   * @param {object | string} recipe
+   * @param {Recipe | string} recipe
    * @param {Iterable<File>} files
    * @param {string} name
    * @param {Options} [options]

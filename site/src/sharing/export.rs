@@ -41,21 +41,6 @@ pub fn export_dialog() -> AnyView {
             problem.try_set(outcome.err().filter(|problem| !problem.is_cancelled()));
         });
     };
-    let offer = move |name: &'static str, is_project: bool, line: Signal<String>| {
-        view! {
-            <li>
-                <div><h3>{name}</h3><p class="note">{line}</p></div>
-                <button
-                    class="button"
-                    aria-label=format!("Download the {}", name.to_lowercase())
-                    disabled=move || !is_project && run.read().is_none()
-                    on:click=move |_| press(is_project)
-                >
-                    <Icon glyph=Glyph::Download />"Download"
-                </button>
-            </li>
-        }
-    };
     let of_project = Signal::derive(move || {
         let results = if project_run.read().is_some() {
             "its data and the results shown"
@@ -80,10 +65,26 @@ pub fn export_dialog() -> AnyView {
     let is_working = Memo::new(move |_| job.progress().is_some());
     let work = move || view! { <Work label="Gathering the results" progress=Signal::derive(move || job.progress()) cancel=move || job.cancel() /> };
     view! {
-        <ul class="exports">{offer("Project", true, of_project)}{offer("Report", false, of_report)}</ul>
+        <ul class="exports">
+            {offer("Project", of_project, Signal::stored(false), Box::new(move || press(true)))}
+            {offer("Report", of_report, Signal::derive(move || run.read().is_none()), Box::new(move || press(false)))}
+        </ul>
         {move || is_working.get().then(work)}
         {move || problem.get().map(|problem| view! { <ProblemBox problem /> })}
         {notes_field()}
+    }
+    .into_any()
+}
+
+/// One file of the list.
+pub fn offer(name: &'static str, line: Signal<String>, is_disabled: Signal<bool>, press: Box<dyn Fn()>) -> AnyView {
+    view! {
+        <li>
+            <div><h3>{name}</h3><p class="note">{line}</p></div>
+            <button class="button" aria-label=format!("Download the {}", name.to_lowercase()) disabled=is_disabled on:click=move |_| press()>
+                <Icon glyph=Glyph::Download />"Download"
+            </button>
+        </li>
     }
     .into_any()
 }

@@ -52,6 +52,14 @@ impl Stages<'_> {
                 }
             }
         }
-        Ok(Blueprint { sources, steps, plan: self.plan(&analysis)?, inputs, models, queries })
+        Ok(Blueprint {
+            sources,
+            steps,
+            prepared_rows: analysis.table.rows(),
+            plan: self.plan(&analysis)?,
+            inputs,
+            models,
+            queries,
+        })
     }
 }

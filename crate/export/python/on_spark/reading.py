@@ -1,6 +1,7 @@
 """The session, files as tables of text, and text as typed columns. A time of day is ISO text, for 24:00:00's sake."""
 
 import re
+import warnings
 from functools import reduce
 from typing import Any
 
@@ -30,6 +31,7 @@ def start_spark(title: str) -> SparkSession:
         "spark.sql.variable.substitute": "false",  # ${this} in a name or a text stays as it is.
         "spark.sql.optimizer.canChangeCachedPlanOutputPartitioning": "true",
     }
+    warnings.simplefilter("ignore")  # spark-submit would print them in the middle of the report.
     spark = SparkSession.builder.appName(title).config(map=settings).getOrCreate()
     spark.sparkContext.setLogLevel("ERROR")
     return spark
