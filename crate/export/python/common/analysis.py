@@ -120,7 +120,7 @@ def tuning(analysis: Analysis, model: Model, scores: list[list[float | None]]) -
             return {"mean": None, "sd": None}
         return {"mean": statistics.fmean(folds), "sd": statistics.stdev(folds) if len(folds) > 1 else None}
 
-    grid = [{"params": point} | summary(folds) for point, folds in zip(model.points(), scores, strict=True)]
+    grid: list[Json] = [{"params": point} | summary(folds) for point, folds in zip(model.points(), scores, strict=True)]
     best = min(range(len(grid)), key=lambda place: analysis.loss(grid[place]["mean"]))
     entries = {"cv": summary(scores[best]) | {"folds": scores[best]}, "grid": grid if model.grid else []}
     return model.points()[best], entries

@@ -98,10 +98,11 @@ def tree(setting: Setting) -> Any:
 
 def forest(setting: Setting) -> Any:
     params, count = setting.params, setting.params["pca"] or len(setting.features)
-    usual = {"auto": math.ceil(math.sqrt(count) if setting.class_count else count / 3), "all": count}
+    usual: Json = {"auto": math.ceil(math.sqrt(count) if setting.class_count else count / 3), "all": count}
+    per_split = params["features_per_split"]
     learner = (RandomForestClassifier if setting.class_count else RandomForestRegressor)(
         n_estimators=params["trees"],
-        max_features=min(usual.get(params["features_per_split"], params["features_per_split"]) / count + 1e-9, 1.0),
+        max_features=min(usual.get(per_split, per_split) / count + 1e-9, 1.0),
         max_samples=float(params["subsample"]),
         n_jobs=-1,
         **tree_options(setting),

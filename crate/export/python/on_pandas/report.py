@@ -66,7 +66,7 @@ class Trained:
         return scores_of(self.outputs(x.iloc[scored]), y[scored]) if len(y) else None
 
     def predictions(self, x: pd.DataFrame) -> list[Any]:
-        outputs = self.outputs(x) if len(x) else []
+        outputs = self.outputs(x) if len(x) else np.empty(0)
         return [None if np.isnan(it).any() else self.classes[it.argmax()] if self.classes else it for it in outputs]
 
 
