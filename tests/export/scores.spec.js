@@ -75,6 +75,24 @@ test("a script stops at a split file of other rows, and at a cell of another typ
   await expect(output("python", [script, one.data])).rejects.toThrow(/not the number .*: 12 m2/);
 });
 
+test("sklearn: a tiny table with a rare class and few columns gives Kernelwood's scores", async () => {
+  const files = { "a.csv": "a,b,y,rare\n1,0,0,p\n20,0,5,p\n2,1,100,p\n3,1,101,p\n4.5,1,103,p\n19,1,107,q\n" };
+  const tiny = (changes) => ({ version: 1, sources: [{ files: ["a.csv"] }], features: ["a", "b"], split: { kind: "none" }, ...changes });
+  const models = [
+    { kind: "tree", params: { max_depth: 2 } },
+    { kind: "knn", params: { k: 9 } },
+    { kind: "linear", params: { pca: 3, lambda: 0.1 } },
+  ];
+  const ofClasses = [models[2], { kind: "naive_bayes", params: { class_weight: "balanced" } }];
+  const cases = [
+    await saved(tiny({ target: "y", models, folds: { kind: "none" }, queries: [{ a: 2, b: 0 }, { a: null, b: 0 }] }), { files }),
+    await saved(tiny({ target: "rare", models: ofClasses, folds: { kind: "random", count: 2 } }), { files }),
+  ];
+  for (const [place, found] of (await driven("sklearn", "same rows", cases)).entries()) {
+    expect(reportDifferences(found, await cases[place].report(), () => 1e-6)).toEqual([]);
+  }
+});
+
 /** Simulated readings, with a number and two kinds of class to predict. */
 function readings() {
   const random = seededRandom(5);
@@ -121,7 +139,7 @@ const MODELS = [
   [{ kind: "boosting", params: { trees: 10, max_leaves: 8 } }, undefined, 0.03],
   [{ kind: "kernel", params: { terms: TERMS } }, 1e-6, 1e-6],
   [{ kind: "kernel", params: { terms: TERMS, combine: "sum", past_only: true } }, 1e-6, 1e-6],
-  [{ kind: "kernel", params: { class_weight: "balanced" }, features: WHOLE }, 1e-6, 1e-6],
+  [{ kind: "kernel", params: { class_weight: "balanced" }, features: [...WHOLE, "wind"] }, 1e-6, 1e-6],
   [{ kind: "knn" }, undefined, 1e-6],
   [{ kind: "svm" }, undefined, 0.01],
 ];

@@ -32,6 +32,7 @@ const EXPRESSIONS = [
   ...["CASE m WHEN 2 THEN 'two' WHEN 0 THEN NULL ELSE 'other' END", "day >= '2024-06'", "clock < '9:30'"],
   ...["stamp > '2024-06-01T00:00'", "julianday(stamp) - julianday(day)", "strftime('%Y/%j', day) || 'x'"],
   ...["strftime('%w', day) + 0", "date(stamp)", "date(day, '+1 month')", "unixepoch(day) / 86400", "time(stamp)"],
+  ...["(500 + 500) * 900 * 900 * 900", "round(word)"],
 ];
 
 const STEPS = [
@@ -53,7 +54,7 @@ const IN_ORDER = { op: "sql", sql: "SELECT * FROM visits ORDER BY y" };
 const QUERIES = [
   "SELECT y, v.n / 2 half, name, day FROM visits v LEFT JOIN towns t ON t.id = v.m + 5 ORDER BY y DESC LIMIT 4",
   `WITH sums(m, total) AS (SELECT m, sum(n) FROM visits GROUP BY m HAVING count(*) > 0)
-   SELECT *, total / 4 AS share, lag(n, 1, 0) OVER (ORDER BY y) AS before, (SELECT avg(x) FROM towns) AS usual
+   SELECT *, total / 4 AS share, lag(n, 1, 0.5) OVER (ORDER BY y) AS before, (SELECT avg(x) FROM towns) AS usual
    FROM visits JOIN sums USING (m) WHERE share IS NOT NULL OR y IN (SELECT x + 1 FROM towns) ORDER BY 1`,
   "SELECT y, n FROM visits UNION ALL SELECT id, 0.5 FROM towns ORDER BY y",
 ];
@@ -79,6 +80,27 @@ const FILES = [
   { "a.xlsx": xlsx({ Notes: [["Read me"]], Data: [["y", "word"], [1, "a"], [2.5, "00501"], [3, "c"]] }) },
 ];
 
+/** Cells and values that only their column's own spelling makes clear. */
+const SPELLINGS = `y;day;weight;pair;share;amount;code;forced;pressure
+1;03.04.2021;1,500;1,250|x;5%;1.000,5;7;3f;10105,1
+2;later;bad;2,500|y;999%;;7D;1 2;10100,0
+3;05.04.2021;2,5;3,750|z;7%;2,5;x;4;9999,9
+4;06.04.2021;3,5;3,750|z;8%;2,5;y;1_0;10110,5
+`;
+
+function spellings() {
+  const steps = [
+    { op: "missing", codes: { day: "later", weight: "bad", share: ["999%", "x1"], code: 7, pressure: 9999.9 } },
+    { op: "fill", columns: "amount", value: "2.000,5" },
+    { op: "unpack", column: "pair", by: "|", into: { first: 0 } },
+    { op: "rename", names: { pressure: "packed" } },
+    { op: "select", columns: ["y", "packed", "day", "weight", "first", "share", "amount", "code", "forced"] },
+    { op: "unpack", column: "packed", by: ",", into: { hectopascals: 0, quality: 1 } },
+  ];
+  const sources = [{ files: ["a.csv"], read: { types: { forced: "number" } } }];
+  return saved(recipe(sources, "y", { steps }), { files: { "a.csv": SPELLINGS } });
+}
+
 async function expectSameTables(target, cases) {
   const found = await driven(target, "table", cases);
   for (const [place, one] of cases.entries()) {
@@ -92,6 +114,7 @@ for (const target of TARGETS) {
     const cases = [
       visits(EXPRESSIONS.map((sql) => ({ op: "derive", name: `is ${sql}`, sql }))),
       visits(STEPS),
+      spellings(),
       visits([{ op: "drop_repeats", columns: ["word", "m"] }, { op: "drop_missing" }, { op: "select", columns: ["y", "day"] }, IN_ORDER]),
       ...QUERIES.map((sql) => visits([{ op: "sql", sql }])),
       ...FILES.map(read),

@@ -6,6 +6,7 @@ use kernelwood_schema::{ColumnHead, ColumnType, Split, Step};
 
 use crate::Writer;
 use crate::tokens::{mentioned, selected};
+use crate::values::kind_in;
 
 impl<'a> Writer<'a> {
     /// After so many steps.
@@ -53,12 +54,30 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// The step that unpacks a column of the main source such as `10105,1`, which must be left as written until then.
-    pub fn unpacked_as_written(&self, column: &ColumnHead) -> Option<usize> {
-        let is_kept = |step: &usize| self.columns_after(*step).contains(column);
-        let mut steps =
-            (0..self.recipe.steps.len()).take_while(|step| column.kind != ColumnType::Text && is_kept(step));
-        let first = steps.find(|step| self.read_by(*step).contains(&&column.name))?;
-        matches!(self.recipe.steps[first], Step::Unpack { .. }).then_some(first)
+    /// The column of the main source that a step unpacks, if that was read as something other than text. `10105,1` may
+    /// have been, and a script then keeps a copy of it as it is written.
+    pub fn unpacked_as_written(&self, step: usize) -> Option<usize> {
+        let Step::Unpack { column, .. } = &self.recipe.steps[step] else { return None };
+        let mut name = Some(column).filter(|name| kind_in(self.columns_after(step), name) != ColumnType::Text)?;
+        for earlier in self.recipe.steps[..step].iter().rev() {
+            match earlier {
+                Step::Rename { names } => name = names.iter().find(|pair| pair.1 == *name).map_or(name, |pair| &pair.0),
+                Step::Replace { columns, .. } | Step::Fill { columns, .. } if columns.contains(name) => return None,
+                Step::Derive { name: made, .. } if made == name => return None,
+                Step::Unpack { into, .. } if into.iter().any(|part| part.0 == *name) => return None,
+                Step::Sql { .. } => return None,
+                _ => {}
+            }
+        }
+        self.columns_after(0).iter().position(|column| column.name == *name)
     }
+
+    /// The main source's columns whose written copies the steps from this one on need.
+    pub fn copies_from(&self, step: usize) -> BTreeSet<usize> {
+        (step..self.recipe.steps.len()).filter_map(|step| self.unpacked_as_written(step)).collect()
+    }
+}
+
+pub fn copy_name(position: usize) -> String {
+    format!("__written_{position}__")
 }

@@ -4,6 +4,7 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnHead, ColumnLayout, ColumnType, FileLayout, Source, SourceLayout, base_name};
 
 use crate::Writer;
+use crate::needs::copy_name;
 use crate::python::{Py, call, code, dict, flag, list, number, text, texts};
 
 /// Python's names for the Encoding Standard's, where they differ or mean less.
@@ -49,10 +50,10 @@ impl Writer<'_> {
         let mut runs: Vec<(Vec<String>, Py, Py)> = Vec::new();
         for file in &layout.files {
             let present = || wanted.iter().filter_map(|at| Some((&layout.columns[*at], file.columns[*at].as_ref()?)));
-            let column = |(head, column): (&ColumnHead, _)| {
-                (text(&head.name), self.typed(source, layout, head, column, is_main))
-            };
-            let columns = dict(present().map(column));
+            let typed = present().map(|(head, column)| (text(&head.name), self.typed(source, layout, head, column)));
+            let copy =
+                |at: usize| Some((text(&copy_name(at)), code(format!("cells[{}]", file.columns[at].as_ref()?.place))));
+            let columns = dict(typed.chain(self.copies_from(0).into_iter().filter(|_| is_main).filter_map(copy)));
             let table = match self.is_spark() {
                 true => call("table_of", [code("cells"), columns]),
                 false => call("pd.DataFrame", [columns, code("cells.index")]),
@@ -82,16 +83,8 @@ impl Writer<'_> {
         body + &code("return stacked(tables)").lines(1)
     }
 
-    fn typed(
-        &self,
-        source: &Source,
-        layout: &SourceLayout,
-        head: &ColumnHead,
-        column: &ColumnLayout,
-        is_main: bool,
-    ) -> Py {
-        let cells = code(format!("cells[{}]", column.place));
-        let kind = if is_main && self.unpacked_as_written(head).is_some() { ColumnType::Text } else { head.kind };
+    fn typed(&self, source: &Source, layout: &SourceLayout, head: &ColumnHead, column: &ColumnLayout) -> Py {
+        let (cells, kind) = (code(format!("cells[{}]", column.place)), head.kind);
         let words: Vec<_> = layout.missing.iter().filter(|word| !column.keeps_na || *word != "NA").cloned().collect();
         let words = if words == self.blueprint.sources[0].missing { code("MISSING") } else { texts(&words) };
         // Among typed cells, a word with no digit is a gap anyway.

@@ -6,6 +6,7 @@ mod sql;
 use kernelwood_schema::{ColumnType, Pairs, Step};
 
 use crate::Writer;
+use crate::needs::copy_name;
 use crate::python::{Py, call, code, dict, flag, group, list, number, text, texts};
 use crate::values::{as_kind, kind_in};
 
@@ -29,6 +30,8 @@ impl Writer<'_> {
 
     fn step(&mut self, index: usize, step: &Step, is_numbered: bool) -> Vec<Py> {
         let (table, read) = (code("table"), texts(self.read_by(index)));
+        let copies: Vec<_> = self.copies_from(index).into_iter().map(copy_name).collect();
+        let kept = texts(self.read_by(index).into_iter().chain(&copies));
         let renaming = |names: &Pairs<String>| dict(names.iter().map(|(old, new)| (text(old), text(new))));
         let result = match (step, self.is_spark()) {
             (Step::Join { source, on, keep_unmatched }, _) => return self.join(index, source, on, *keep_unmatched),
@@ -47,8 +50,8 @@ impl Writer<'_> {
             (Step::DropMissing { .. }, false) => call("table.dropna", [read.named("subset")]),
             (Step::DropRepeats { .. }, true) => call("drop_repeats", [table, read]),
             (Step::DropRepeats { .. }, false) => call("table.drop_duplicates", [read]),
-            (Step::Select { .. }, true) => call("keep", [table, read]),
-            (Step::Select { .. }, false) => group("table[", [read], "]"),
+            (Step::Select { .. }, true) => call("keep", [table, kept]),
+            (Step::Select { .. }, false) => group("table[", [kept], "]"),
             (Step::Rename { names }, true) => call("renamed", [table, renaming(names)]),
             (Step::Rename { names }, false) => call("table.rename", [renaming(names).named("columns")]),
             (Step::Sample { rows }, _) => {

@@ -45,7 +45,7 @@ impl Writer<'_> {
         call(if is_spelt_out && self.is_spark() { "parse_moment" } else { "parse" }, arguments)
     }
 
-    /// How text that a step turns into numbers or dates is taken to be written: as the main file's are.
+    /// How the main file writes its numbers and dates.
     pub fn habits(&self) -> ColumnLayout {
         let (source, read) = (&self.blueprint.sources[0], &self.recipe.main_source().read);
         let file = &source.files[0];
@@ -57,28 +57,33 @@ impl Writer<'_> {
         let order = read.date_order.or(dated.map(|it| it.0.order)).unwrap_or(usual);
         ColumnLayout { place: 0, decimal, order, keeps_na: false, is_iso: false }
     }
+}
 
-    /// A recipe's value as a column of that type would hold it, if it can.
-    pub fn literal(&self, value: &Cell, kind: ColumnType) -> Option<Py> {
-        let written = cell_text(value);
-        match kind {
-            _ if written.is_empty() => Some(code("None")),
-            ColumnType::Text => Some(text(&written)),
-            ColumnType::Integer | ColumnType::Number => {
-                let with_point = written.trim().replace(self.habits().decimal, ".");
-                let number = value.as_f64().or(with_point.parse().ok()).filter(|number| number.is_finite())?;
-                Some(json(&json_number(number)))
-            }
-            ColumnType::Boolean => match &*written.to_lowercase() {
-                "true" | "t" | "yes" | "y" | "on" | "1" => Some(flag(true)),
-                "false" | "f" | "no" | "n" | "off" | "0" => Some(flag(false)),
-                _ => None,
-            },
-            _ if !written.contains(|letter: char| letter.is_ascii_digit()) => None,
-            _ => Some(call(
-                "spelt_moment",
-                [text(&written), text(kind.name())].into_iter().chain(order_argument(self.habits().order)),
-            )),
+/// A recipe's value as a column of that type would hold it, if it can.
+pub fn literal(value: &Cell, kind: ColumnType, spelling: &ColumnLayout) -> Option<Py> {
+    let written = cell_text(value);
+    match kind {
+        _ if written.is_empty() => Some(code("None")),
+        ColumnType::Text => Some(text(&written)),
+        ColumnType::Boolean => match &*written.to_lowercase() {
+            "true" | "t" | "yes" | "y" | "on" | "1" => Some(flag(true)),
+            "false" | "f" | "no" | "n" | "off" | "0" => Some(flag(false)),
+            _ => None,
+        },
+        _ if !written.contains(char::is_numeric) => None,
+        ColumnType::Integer | ColumnType::Number => {
+            let plain = written.parse().ok().filter(|_| spelling.decimal == '.' || !written.contains('.'));
+            Some(match value.as_f64().or(plain).filter(|number| number.is_finite()) {
+                Some(number) => json(&json_number(number)),
+                None => call(
+                    "recipe_value",
+                    [text(&written), text("number"), text(&spelling.decimal.to_string()).named("decimal")],
+                ),
+            })
         }
+        _ => Some(call(
+            "recipe_value",
+            [text(&written), text(kind.name())].into_iter().chain(order_argument(spelling.order)),
+        )),
     }
 }

@@ -74,6 +74,8 @@ pub struct StepOutcome {
     pub columns: Vec<ColumnHead>,
     /// The step's SQL, with its dates, times and flags spelt as SQL sees the cells.
     pub sql: Option<String>,
+    /// For each column whose cells the step reads or changes: its name, decimal mark and order in dates.
+    pub spellings: Vec<(String, char, DateOrder)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

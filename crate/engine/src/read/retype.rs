@@ -142,6 +142,12 @@ impl Spelling {
         self.read(texts, self.choose(texts, Some(kind)).0)
     }
 
+    /// The decimal mark and the order in dates with which [`Self::typed_as`] reads them.
+    pub fn mark_and_order(&self, kind: ColumnType, texts: &[Option<&str>]) -> (char, DateOrder) {
+        let reading = self.choose(texts, Some(kind)).0;
+        (reading.mark.byte().into(), reading.order)
+    }
+
     /// What the user should hear about [`Self::typed`], which gives the column `name`.
     pub fn doubt(&self, name: &str, texts: &[Option<&str>]) -> Option<Notice> {
         let ((reading, doubt), name) = (self.choose(texts, None), quoted(name));

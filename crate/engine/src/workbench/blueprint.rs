@@ -1,9 +1,11 @@
 //! Gathers what an exported script must know of the data.
 
-use kernelwood_schema::{Blueprint, FeatureFacts, NewRow, Recipe, Step, StepOutcome};
+use kernelwood_schema::{
+    Blueprint, ColumnType, DateOrder, FeatureFacts, NewRow, Recipe, Step, StepOutcome, packed_parts,
+};
 
 use super::stages::Stages;
-use crate::frame::Supply;
+use crate::frame::{Frame, Supply};
 use crate::{Result, sql};
 
 impl Stages<'_> {
@@ -24,7 +26,11 @@ impl Stages<'_> {
                 Step::Derive { sql, .. } | Step::Filter { sql } | Step::Sql { sql } => Some(sql::respelt(sql, &seen)?),
                 _ => None,
             };
-            steps.push(StepOutcome { columns: tables[1].outline().columns, sql });
+            steps.push(StepOutcome {
+                columns: tables[1].outline().columns,
+                sql,
+                spellings: self.spellings(step, tables[0], tables[1])?,
+            });
         }
         let (mut inputs, mut models) = (Vec::<FeatureFacts>::new(), Vec::new());
         for spec in &recipe.models {
@@ -61,5 +67,36 @@ impl Stages<'_> {
             models,
             queries,
         })
+    }
+
+    fn spellings(&self, step: &Step, before: &Frame, after: &Frame) -> Result<Vec<(String, char, DateOrder)>> {
+        let mut spellings = Vec::new();
+        let mut add = |from: &String, name: &String, part: Option<(&str, usize)>| {
+            let (field, kind) = (before.field(from)?, after.field(name)?.kind);
+            let column = if field.kind == ColumnType::Text { Some(before.column(from, self)?) } else { None };
+            // Where there is no text to go by, cells that could be read either way bring out the file's habit.
+            let mut texts = vec![Some(if kind.is_numeric() { "1,250" } else { "01/02/2021" })];
+            if let Some(levels) = column.as_ref().and_then(|column| column.levels()) {
+                texts.clear();
+                for level in 0..levels.len() {
+                    let text = levels.get(level);
+                    texts.push(part.map_or(Some(text), |(by, index)| packed_parts(text, by).nth(index)));
+                }
+            }
+            let (mark, order) = field.spelling.mark_and_order(kind, &texts);
+            spellings.push((name.clone(), mark, order));
+            Ok(())
+        };
+        match step {
+            Step::Unpack { column, by, into } => {
+                into.iter().try_for_each(|(name, index)| add(column, name, Some((by, *index))))
+            }
+            Step::Missing { codes } => codes.iter().try_for_each(|(name, _)| add(name, name, None)),
+            Step::Replace { columns, .. } | Step::Fill { columns, .. } => {
+                columns.iter().try_for_each(|name| add(name, name, None))
+            }
+            _ => Ok(()),
+        }
+        .map(|()| spellings)
     }
 }

@@ -80,6 +80,11 @@ class Setting:
         return [feature for feature in self.features if feature.levels is not None]
 
     @property
+    def components(self) -> int:
+        """0 for no principal components. There can't be more of them than columns."""
+        return min(self.params["pca"] or 0, sum(feature.levels or 1 for feature in self.features))
+
+    @property
     def is_balanced(self) -> bool:
         return self.class_count > 0 and self.params.get("class_weight") == "balanced"
 

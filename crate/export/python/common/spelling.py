@@ -1,6 +1,7 @@
 """Numbers, flags, dates and times as files write them."""
 
 import re
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 TRUE_WORDS = ["true", "t", "yes", "y", "on", "1", "wahr", "vrai", "verdadero"]
@@ -10,8 +11,11 @@ FALSE_WORDS = ["false", "f", "no", "n", "off", "0", "falsch", "faux", "falso"]
 # A cell with a digit is a value, and must be readable. Any other, such as "NA" or "-", is a gap.
 HAS_DIGIT = r"^(?!#).*[0-9０-９]"
 
-# Thousands marks, spaces, currencies and percent signs.
-ORNAMENTS = r"[\s\u00a0\u2009\u202f'’%€£¥￥₹₩₽₺]|(US|R)?\$|kr|zł|CHF|EUR|USD|GBP|{thousands}(?=\d\d\d|\d\d,)"
+# Currencies and percent signs, and the marks between thousands.
+ORNAMENTS = r"{space}*([%€£¥￥₹₩₽₺]|(US|R)?\$|kr|zł|CHF|EUR|USD|GBP){space}*|({space}|['’{thousands}])(?=\d\d\d|\d\d,)"
+
+# Python and Java would take more for a number, such as 1_0 or 7D.
+PLAIN_NUMBER = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
 
 ODD_DIGITS = ("０１２３４５６７８９．－−", "0123456789.--")
 
@@ -20,7 +24,7 @@ DEBIT = r"^\((.*)\)$|^(.*)-$"
 
 
 def ornaments(decimal: str) -> str:
-    return ORNAMENTS.format(thousands="," if decimal == "." else r"\.")
+    return ORNAMENTS.format(space=r"[ \u00a0\u2009\u202f]", thousands="," if decimal == "." else ".")
 
 
 def unreadable(kind: str) -> str:
@@ -29,7 +33,9 @@ def unreadable(kind: str) -> str:
 
 def spelt_number(cell: str, decimal: str) -> float:
     bare = re.sub(ornaments(decimal), "", cell.translate(str.maketrans(*ODD_DIGITS))).replace(decimal, ".")
-    return float(re.sub(DEBIT, r"-\1\2", bare))
+    if not (plain := re.match(PLAIN_NUMBER, re.sub(DEBIT, r"-\1\2", bare))):
+        raise ValueError(cell)
+    return float(plain[0])
 
 
 def spelt_clock(cell: str) -> timedelta:
@@ -49,7 +55,9 @@ def spelt_day(cell: str, order: str) -> datetime:
         return datetime(1899, 12, 30) + timedelta(milliseconds=round(float(cell) * 86_400_000))
     months = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
     parts = [cell[:4], cell[4:6], cell[6:]] if re.fullmatch(r"\d{8}", cell) else re.findall(r"\d+", cell)
-    if named := re.search("|".join(months), cell.lower()):
+    if not (named := re.search("|".join(months), cell.lower())) and re.search(r"[^\d\s/.,T-]", cell):
+        raise ValueError(cell)
+    if named:
         parts, order = [*parts[:1], str(months.index(named[0]) + 1), *parts[1:]], "dmy"
     part = dict(zip("ymd" if parts and len(parts[0]) == 4 else order, parts, strict=True))
     year = int(part["y"])
@@ -64,6 +72,16 @@ def spelt_moment(cell: str, kind: str, order: str = "dmy") -> str:
     since_midnight = spelt_clock(clock[0]) if clock else timedelta()
     day = datetime.min if kind == "time" and clock else spelt_day(cell[: clock.start()] if clock else cell, order)
     iso = (day + since_midnight).isoformat(" ", "microseconds").rstrip("0").rstrip(".")
+    if kind == "date" and iso[11:] != "00:00:00":
+        raise ValueError(cell)
     if kind == "time":
         return "24:00:00" if since_midnight.days else iso[11:]
     return iso[:10] if kind == "date" else iso
+
+
+def recipe_value(written: str, kind: str, decimal: str = ".", order: str = "dmy") -> float | str:
+    """As the column's cells are read, or else as JSON has it. What is neither is a value that no cell has."""
+    for mark in (decimal, "."):
+        with suppress(ValueError):
+            return spelt_number(written, mark) if kind == "number" else spelt_moment(written, kind, order)
+    return float("inf") if kind == "number" else "0001-01-01"

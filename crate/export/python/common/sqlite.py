@@ -32,26 +32,30 @@ def concatenated(writer: sqlite3.Connection, between: str | None, *values: Any) 
     return None if between is None else between.join(texts)
 
 
-def rounded(value: float, digits: float = 0) -> float:
+def rounded(reader: sqlite3.Connection, value: Any, digits: Any = 0) -> float | None:
     """By the exact value, as SQLite does since version 3.43: 2.675 is a little under that, and gives 2.67."""
-    step = Decimal(10) ** -min(max(int(digits), 0), 30)
+    value, digits = reader.execute("SELECT CAST(? AS REAL), CAST(? AS INTEGER)", [value, digits]).fetchone()
+    if value is None or digits is None:
+        return None
+    step = Decimal(10) ** -min(max(digits, 0), 30)
     return float(value) if math.ulp(value) > step else float(Decimal(value).quantize(step, ROUND_HALF_UP))
 
 
 def open_sqlite() -> sqlite3.Connection:
     """Not every build of SQLite has mathematics, and none has statistics."""
-    plain = "acos acosh asin asinh atan atan2 atanh cos cosh degrees exp log10 log2 pow radians sin sinh sqrt tan tanh"
-    functions: dict[str, Callable[..., float]] = {name: getattr(math, name) for name in plain.split()}
-    functions |= {"ln": math.log, "mod": math.fmod, "power": math.pow, "pi": lambda: math.pi, "round": rounded}
+    names = "acos acosh asin asinh atan atan2 atanh cos cosh degrees exp log10 log2 pow radians sin sinh sqrt tan tanh"
+    functions: dict[str, Callable[..., float]] = {name: getattr(math, name) for name in names.split()}
+    functions |= {"ln": math.log, "mod": math.fmod, "power": math.pow, "pi": lambda: math.pi}
     functions["log"] = lambda first, *rest: math.log(rest[0], first) if rest else math.log10(first)
     for name, rounding in {"ceil": math.ceil, "ceiling": math.ceil, "floor": math.floor, "trunc": math.trunc}.items():
         functions[name] = partial(lambda whole, value: type(value)(whole(value)), rounding)
-    database = sqlite3.connect(":memory:")
+    database, plain = sqlite3.connect(":memory:"), sqlite3.connect(":memory:")
     for name, function in functions.items():
         database.create_function(name, -1, partial(null_if_undefined, function), deterministic=True)
+    database.create_function("round", -1, partial(rounded, plain), deterministic=True)
     if sqlite3.sqlite_version_info < (3, 44):
-        database.create_function("concat", -1, partial(concatenated, sqlite3.connect(":memory:"), ""))
-        database.create_function("concat_ws", -1, partial(concatenated, sqlite3.connect(":memory:")))
+        database.create_function("concat", -1, partial(concatenated, plain, ""))
+        database.create_function("concat_ws", -1, partial(concatenated, plain))
     database.create_aggregate("median", 1, sqlite_total(statistics.median))
     database.create_aggregate("stddev", 1, sqlite_total(statistics.stdev))
     database.create_aggregate("variance", 1, sqlite_total(statistics.variance))

@@ -22,7 +22,7 @@ def by_type(setting: Setting, of_numbers: Any, of_categories: Any) -> ColumnTran
 
 def dense_inputs(setting: Setting, degree: int = 1, is_scaled: bool = True, encoder: Any = None) -> Any:
     """Medians in the gaps, the scale, a column for each level, and principal components."""
-    scale, components = setting.params["scale"], setting.params["pca"]
+    scale, components = setting.params["scale"], setting.components
     of_numbers = [SimpleImputer(strategy="median", keep_empty_features=True)]
     if scale != "none" and (is_scaled or components):
         of_numbers.append(MinMaxScaler() if scale == "minmax" else StandardScaler())
@@ -93,6 +93,6 @@ class LevelMeans(TransformerMixin, BaseEstimator):
 
 def binned_inputs(setting: Setting, of_categories: Any = None) -> Any:
     bins = Bins(setting.params["max_bins"])
-    if setting.params["pca"]:
+    if setting.components:
         return make_pipeline(dense_inputs(setting), bins)
     return by_type(setting, bins, of_categories or LevelMeans(by_class=setting.class_count > 2))

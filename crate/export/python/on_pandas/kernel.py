@@ -32,7 +32,7 @@ class KernelMean(BaseEstimator):
         self.setting = setting
 
     def numbers(self, x: Any) -> tuple[list[Feature], pd.DataFrame]:
-        count = self.setting.params["pca"]
+        count = self.setting.components
         features = [Feature(str(place)) for place in range(count)] if count else self.setting.features
         return features, pd.DataFrame(x, columns=[feature.column for feature in features]).apply(pd.to_numeric)
 
@@ -43,7 +43,7 @@ class KernelMean(BaseEstimator):
         features, table = self.numbers(x)
 
         def spread(feature: Feature, unit: str) -> float:
-            column = table[feature.column]
+            column = table[feature.column].fillna(table[feature.column].median())
             return column.std(ddof=0) if unit == "standard" else column.max() - column.min()
 
         self.terms_ = kernel_terms(self.setting, features, spread)
@@ -53,8 +53,7 @@ class KernelMean(BaseEstimator):
                 columns[0] = np.nan_to_num(columns[0], nan=np.nanmedian(columns[0]))
         is_whole = ~np.isnan([column for columns in rows for column in columns]).any(axis=0)
         self.rows_ = [[column[is_whole] for column in columns] for columns in rows]
-        self.classes_ = np.arange(self.setting.class_count)
-        self.targets_ = (np.eye(len(self.classes_))[y] if len(self.classes_) else y[:, None])[is_whole]
+        self.targets_ = (np.eye(self.setting.class_count)[y] if self.setting.class_count else y[:, None])[is_whole]
         self.weights_ = (1 / np.bincount(y)[y] if self.setting.is_balanced else np.ones(len(y)))[is_whole]
         return self
 
@@ -80,4 +79,4 @@ class KernelMean(BaseEstimator):
 
 
 def kernel(setting: Setting) -> Any:
-    return make_pipeline(dense_inputs(setting), KernelMean(setting)) if setting.params["pca"] else KernelMean(setting)
+    return make_pipeline(dense_inputs(setting), KernelMean(setting)) if setting.components else KernelMean(setting)

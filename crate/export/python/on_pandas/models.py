@@ -56,7 +56,6 @@ class Penalised(BaseEstimator):
     def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
         self.scaler_ = StandardScaler().fit(x)
         self.model_ = self.solver(y).fit(self.scaler_.transform(x), y)
-        self.classes_ = getattr(self.model_, "classes_", None)
         return self
 
     def predict(self, x: np.ndarray) -> np.ndarray:
@@ -68,7 +67,7 @@ class Penalised(BaseEstimator):
     def entries(self, inputs: Any) -> Json:
         """The equation in the columns' own units."""
         names = [feature.name for feature in self.setting.numbers]
-        for feature in [] if self.setting.params["pca"] else self.setting.categories:
+        for feature in [] if self.setting.components else self.setting.categories:
             names += [f"{feature.name}={level}" for level in inputs["categories"].levels_[feature.column]]
         slopes = np.atleast_2d(self.model_.coef_)[0] / self.scaler_.scale_
         intercept = np.ravel(self.model_.intercept_)[0] - slopes @ self.scaler_.mean_
@@ -77,7 +76,7 @@ class Penalised(BaseEstimator):
 
 def linear(setting: Setting) -> Any:
     degree = setting.params["degree"]
-    if degree > 1 and not setting.params["lambda"] and not setting.params["pca"]:
+    if degree > 1 and not setting.params["lambda"] and not setting.components:
         # The curves are the same at any scale, and this one loses the fewest digits.
         setting = Setting(setting.features, setting.params | {"scale": "standard"}, setting.class_count, setting.seed)
     return make_pipeline(dense_inputs(setting, degree, is_scaled=degree > 1, encoder=Levels()), Penalised(setting))
@@ -91,13 +90,38 @@ def tree_options(setting: Setting) -> Json:
     return options | {"random_state": setting.seed} | ({"class_weight": "balanced"} if setting.is_balanced else {})
 
 
+class LowestCuts(BaseEstimator):
+    """Where a node has no rows in the bins around its cut, scikit-learn cuts in their middle, and Spark before them."""
+
+    def __init__(self, learner: Any) -> None:
+        self.learner = learner
+
+    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
+        self.tree_ = nodes = self.learner.fit(x, y).tree_
+        reached = self.learner.decision_path(x).tocsc()
+        for node in np.flatnonzero(nodes.children_left >= 0):
+            sides = nodes.children_left[node], nodes.children_right[node]
+            left, right = (x[reached[:, side].indices, nodes.feature[node]] for side in sides)
+            if not np.isnan(right).all():
+                nodes.threshold[node] = np.nanmax(left) + 0.5
+            if not np.isnan(left).any() and not np.isnan(right).any():
+                nodes.missing_go_to_left[node] = len(left) >= len(right)
+        return self
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        return self.learner.predict(x)
+
+    def predict_proba(self, x: np.ndarray) -> np.ndarray:
+        return self.learner.predict_proba(x)
+
+
 def tree(setting: Setting) -> Any:
     learner = DecisionTreeClassifier if setting.class_count else DecisionTreeRegressor
-    return make_pipeline(binned_inputs(setting), learner(**tree_options(setting)))
+    return make_pipeline(binned_inputs(setting), LowestCuts(learner(**tree_options(setting))))
 
 
 def forest(setting: Setting) -> Any:
-    params, count = setting.params, setting.params["pca"] or len(setting.features)
+    params, count = setting.params, setting.components or len(setting.features)
     usual: Json = {"auto": math.ceil(math.sqrt(count) if setting.class_count else count / 3), "all": count}
     per_split = params["features_per_split"]
     learner = (RandomForestClassifier if setting.class_count else RandomForestRegressor)(
@@ -136,7 +160,7 @@ def boosting(setting: Setting) -> Any:
         learning_rate=params["learning_rate"] * (1 - 1 / setting.class_count if setting.class_count > 2 else 1),
         max_leaf_nodes=params["max_leaves"],
         l2_regularization=params["lambda"],
-        categorical_features=None if params["pca"] else is_category,
+        categorical_features=None if setting.components else is_category,
         early_stopping=params["patience"] is not None,
         n_iter_no_change=params["patience"] or 1,
         **tree_options(setting),

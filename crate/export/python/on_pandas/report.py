@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.dummy import DummyClassifier
 from sklearn.metrics import confusion_matrix, roc_auc_score
 
 from ..common.analysis import FOLD, NEVER_SCORED, Analysis, Feature, Json, Model, class_scores, ratio, tuning
@@ -49,7 +50,11 @@ class Trained:
     def __init__(self, model: Model, point: Json, classes: list[Any], x: pd.DataFrame, y: np.ndarray) -> None:
         self.model, self.classes, self.rows = model, classes, len(y)
         learnt = self.at_most(model.params_at(point).get("sample_rows") or len(y), len(y))
-        self.estimator = model.built(point, len(classes)).fit(x.iloc[learnt], y[learnt])
+        # A fold may have fewer rows than k, and may lack a class.
+        self.seen, labels = np.unique(y[learnt], return_inverse=True) if classes else (np.empty(0, int), y[learnt])
+        point = point | ({"k": min(model.params_at(point)["k"], len(learnt))} if model.kind == "knn" else {})
+        estimator = DummyClassifier() if len(self.seen) == 1 else model.built(point, len(self.seen))
+        self.estimator = estimator.fit(x.iloc[learnt], labels)
 
     def at_most(self, most: int, rows: int) -> np.ndarray:
         return np.sort(np.random.default_rng(self.model.seed % 2**64).permutation(rows)[:most])
@@ -58,7 +63,7 @@ class Trained:
         if not self.classes:
             return self.estimator.predict(x)
         probabilities = np.zeros((len(x), len(self.classes)))
-        probabilities[:, self.estimator.classes_] = self.estimator.predict_proba(x)
+        probabilities[:, self.seen] = self.estimator.predict_proba(x)
         return probabilities
 
     def scores(self, x: pd.DataFrame, y: np.ndarray) -> Json | None:
@@ -87,6 +92,7 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
     if count := folds.max() + 1:
         best, entries = tuning(analysis, model, [[fold_score(it, n) for n in range(count)] for it in model.points()])
     trained = Trained(model, best, classes, x, y)
+    has_equation = model.kind == "linear" and len(trained.seen) == len(classes)
     queries = pd.DataFrame(analysis.queries, columns=[feature.name for feature in model.features], dtype=object)
     return {
         "name": model.name,
@@ -95,7 +101,7 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
         **entries,
         "train": None if model.kind == "kernel" else trained.scores(x, y),
         "test": trained.scores(model_inputs(test, model.features), labels[len(train) :]),
-        **(trained.estimator[-1].entries(trained.estimator[0]) if model.kind == "linear" else {}),
+        **(trained.estimator[-1].entries(trained.estimator[0]) if has_equation else {}),
         "predictions": trained.predictions(model_inputs(queries, model.features)),
     }
 

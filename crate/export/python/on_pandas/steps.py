@@ -23,6 +23,10 @@ def swap(column: pd.Series, news: dict[Any, Any]) -> pd.Series:
     return swapped
 
 
+def as_written(column: pd.Series, copy: pd.Series) -> pd.Series:
+    return copy.where(column.notna())
+
+
 def packed_part(column: pd.Series, by: str, index: int) -> pd.Series:
     parts = column.str.split(None if by == " " else by, regex=False)
     return parts.map(lambda cell: cell[index].strip() if index < len(cell) else "", na_action="ignore").astype("str")

@@ -63,7 +63,7 @@ def class_weights(setting: Setting) -> list[Any]:
 
 
 def input_stages(setting: Setting, is_for_trees: bool = False, degree: int = 1, is_scaled: bool = False) -> list[Any]:
-    scale, components = setting.params["scale"], setting.params["pca"]
+    scale, components = setting.params["scale"], setting.components
     stages = median_filler([it.column for it in setting.numbers if it.has_gaps]) + class_weights(setting)
     columns = [feature.column for feature in setting.numbers]
 

@@ -48,16 +48,19 @@ class KernelMean:
     def __init__(self, setting: Setting, train: DataFrame) -> None:
         train = train.withColumns({it.column: F.col(it.column).cast("double") for it in setting.features})
 
+        def filled(feature: Feature) -> Column:
+            median = train.agg(F.median(feature.column)).collect()[0][0] if feature.has_gaps else None
+            return F.coalesce(feature.column, F.lit(median))
+
         def spread(feature: Feature, unit: str) -> float:
-            name = feature.column
-            return train.agg(F.stddev_pop(name) if unit == "standard" else F.max(name) - F.min(name)).collect()[0][0]
+            cells = filled(feature)
+            return train.agg(F.stddev_pop(cells) if unit == "standard" else F.max(cells) - F.min(cells)).collect()[0][0]
 
         self.setting, self.terms = setting, kernel_terms(setting, setting.features, spread)
         places = self.places(train, "row")
         for index, term in enumerate(self.terms):
-            if term["kind"] == "number" and term["of"][0].has_gaps and not setting.params["past_only"]:
-                [median] = train.agg(F.median(term["of"][0].column)).collect()[0]
-                places[f"row_{index}_0"] = F.coalesce(places[f"row_{index}_0"], F.lit(median))
+            if term["kind"] == "number" and not setting.params["past_only"]:
+                places[f"row_{index}_0"] = filled(term["of"][0])
         weight = F.col("weight") if setting.is_balanced else F.lit(1.0)
         self.rows = train.withColumns(places).select("label", weight.alias("weight"), *places).dropna()
 

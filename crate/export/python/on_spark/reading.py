@@ -16,6 +16,7 @@ from ..common.spelling import (
     FALSE_WORDS,
     HAS_DIGIT,
     ODD_DIGITS,
+    PLAIN_NUMBER,
     TRUE_WORDS,
     ornaments,
     spelt_moment,
@@ -86,6 +87,10 @@ def as_kind(column: Column, kind: str) -> Column:
     return column.cast({"integer": "long", "datetime": "timestamp_ntz"}.get(kind, kind))
 
 
+def plain_number(column: Column) -> Column:
+    return F.nullif(F.regexp_extract(column, PLAIN_NUMBER, 0), F.lit("")).cast("double")
+
+
 def checked(value: Column, cell: Column, kind: str, is_lenient: bool) -> Column:
     refusal = F.when(cell.rlike(HAS_DIGIT), F.raise_error(F.concat(F.lit(unreadable(kind)), cell)))
     return value if is_lenient else F.coalesce(value, refusal)
@@ -98,11 +103,12 @@ def parse(column: Column, kind: str, decimal: str = ".", is_lenient: bool = Fals
     if kind == "time":
         value = F.when(column.rlike(r"^\d\d:\d\d:\d\d(\.\d*[1-9])?$"), column)
     elif kind in ("date", "datetime"):
-        value = as_kind(F.when(column.rlike(r"^\d{4}-\d\d?-\d"), column).cast("timestamp"), kind)
+        shape = r"^\d{4}-\d\d?-\d\d?" + ("([ T]00:00:00)?$" if kind == "date" else "")
+        value = as_kind(F.when(column.rlike(shape), column).cast("timestamp"), kind)
     else:
         bare = F.translate(F.regexp_replace(F.translate(column, *ODD_DIGITS), ornaments(decimal), ""), decimal, ".")
-        value = F.regexp_replace(bare, DEBIT, "-$1$2").cast("double")
-        value = as_kind(F.coalesce(column.cast("double"), value) if decimal == "." else value, "number")
+        value = plain_number(F.regexp_replace(bare, DEBIT, "-$1$2"))
+        value = as_kind(F.coalesce(plain_number(column), value) if decimal == "." else value, "number")
         value = F.when(value == F.rint(value), value.cast("long")) if kind == "integer" else value
     return checked(value, column, kind, is_lenient)
 

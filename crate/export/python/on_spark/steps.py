@@ -13,7 +13,7 @@ from pyspark.sql import functions as F
 
 from ..common.analysis import ROW
 from ..common.sqlite import open_sqlite
-from ..on_spark.reading import col
+from ..on_spark.reading import col, plain_number
 
 
 def numbered(table: DataFrame, split: DataFrame | None) -> DataFrame:
@@ -42,9 +42,13 @@ def swap(column: Column, news: dict[Any, Any]) -> Column:
     """None is a gap. A number also matches text of that value, such as +9999."""
     swapped = column
     for old, new in news.items():
-        cells = column.cast("double") if type(old) in (int, float) else column
+        cells = plain_number(column.cast("string")) if type(old) in (int, float) else column
         swapped = F.when(cells.eqNullSafe(old), new).otherwise(swapped)
     return swapped
+
+
+def as_written(column: Column, copy: Column) -> Column:
+    return F.when(column.isNotNull(), copy)
 
 
 def packed_part(column: Column, by: str, index: int) -> Column:

@@ -164,6 +164,10 @@ fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
             "A category's levels are ordered once by their mean target, and not anew in each node.",
         ),
         (is_as_spark && facts.has_gaps_in_numbers(), "Gaps get the training median."),
+        (
+            is_leaf_wise && facts.states("patience") && facts.classes > 0,
+            "It stops with an error if a class has a single row.",
+        ),
         (is_as_spark && is_subsampled, "The trees draw other rows."),
         (is_as_spark && (is_penalised || facts.states("patience")), "lambda and patience have no effect."),
         (is_leaf_wise && facts.most_levels() > 0, "scikit-learn does not split on levels with very few rows."),

@@ -10,6 +10,7 @@ const GIVE_TEXT: &str = "char concat concat_ws date datetime format hex json jso
     printf quote replace rtrim strftime substr substring time timediff trim typeof";
 const GIVE_INTEGERS: &str = "glob instr json_array_length json_valid length like octet_length sign unicode unixepoch";
 const GIVE_REALS: &str = "julianday round";
+const NEED_ORDER: &str = "cume_dist dense_rank lag lead nth_value ntile percent_rank rank row_number";
 const CAPITALS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 const DATE_FIELDS: [(&str, &str); 7] =
     [("%Y", "yyyy"), ("%m", "MM"), ("%d", "dd"), ("%H", "HH"), ("%M", "mm"), ("%S", "ss"), ("%j", "DDD")];
@@ -30,7 +31,11 @@ impl Translator {
             self.expect(")")?;
         }
         if self.take("OVER") {
-            suffix += &format!(" OVER ({})", self.window()?);
+            let window = self.window()?;
+            if is_among(NEED_ORDER, name) && !window.contains("ORDER BY") {
+                return Err(Unsupported(format!("{name}() over a window with no ORDER BY")));
+            }
+            suffix += &format!(" OVER ({window})");
         }
         let Some((function, arguments, kind)) = self.total(name, &arguments) else {
             return self.of_one_row(name, arguments);
@@ -79,7 +84,10 @@ impl Translator {
         let (function, kind) = match (name, values.len()) {
             ("count" | "row_number" | "rank" | "dense_rank" | "ntile", _) => (name, Kind::Integer),
             ("percent_rank" | "cume_dist", _) => (name, Kind::Real),
-            ("lag" | "lead", 3) if values[0].kind != values[2].kind && values[2].is_number() => {
+            ("lag" | "lead", 3)
+                if values[0].kind != values[2].kind && values[0].is_number() && values[2].is_number() =>
+            {
+                [values[0], values[2]] = [0, 2].map(|place| values[place].cast("DOUBLE", Kind::Real));
                 (name, Kind::Either(None))
             }
             ("min" | "max", 1) | ("lag" | "lead" | "first_value" | "last_value" | "nth_value", 1..) => {

@@ -37,7 +37,7 @@ impl Translator {
                 return Sql::atom(format!("CAST({} AS DOUBLE)", write("%", &whole(&left), &whole(&right))), kind);
             }
             // Two small literals are 32 bits wide in Spark.
-            ("*", Kind::Integer) if !left.has_affinity && !right.has_affinity && left.binding == Binding::Atom => {
+            ("*", Kind::Integer) if !left.has_affinity && !right.has_affinity => {
                 write("*", &left.cast("BIGINT", Kind::Integer), &right)
             }
             _ => write(sign, &left, &right),

@@ -1,34 +1,43 @@
 //! The steps that change or take apart cells.
 
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, ColumnType, Pairs};
+use kernelwood_schema::{Cell, ColumnLayout, ColumnType, Pairs};
 
 use crate::Writer;
+use crate::needs::copy_name;
 use crate::python::{Py, call, code, dict, group, json, number, text, texts};
-use crate::values::{as_kind, kind_in};
+use crate::values::{as_kind, kind_in, literal};
 
 impl Writer<'_> {
     pub(super) fn unpack(&mut self, index: usize, name: &str, by: &str, into: &Pairs<usize>) -> Vec<Py> {
         let (before, after) = (self.columns_after(index), self.columns_after(index + 1));
-        let head = before.iter().find(|column| column.name == name);
-        let is_as_written = head.is_some_and(|head| self.unpacked_as_written(head) == Some(index));
-        let (kind, mut packed) = (kind_in(before, name), self.cell(text(name)));
-        if kind != ColumnType::Text && !is_as_written {
-            self.note(format!("{} is split as Python writes its values, not as the file has them.", quoted(name)));
+        let (copied, mut packed) = (self.unpacked_as_written(index), self.cell(text(name)));
+        if let Some(position) = copied {
+            packed = call("as_written", [packed, self.cell(text(&copy_name(position)))]);
+        } else if kind_in(before, name) != ColumnType::Text {
+            self.note(format!(
+                "{} is split as Python writes its values, which may not be as Kernelwood does.",
+                quoted(name)
+            ));
             packed = as_kind(packed, ColumnType::Text);
         }
         let part = |(name, place): &(String, usize)| {
             let (part, kind) = (call("packed_part", [packed.clone(), text(by), number(place)]), kind_in(after, name));
             let part = if kind == ColumnType::Text { call("without", [part, code("MISSING")]) } else { part };
-            (text(name), self.parsed(part, kind, &self.habits(), false))
+            (text(name), self.parsed(part, kind, &self.spelling(index, name), false))
         };
-        let mut columns: Vec<_> = into.iter().map(part).collect();
-        if is_as_written && into.iter().all(|part| part.0 != name) {
-            let place = self.columns_after(0).iter().position(|column| column.name == name).unwrap_or_default();
-            let spelling = self.blueprint.sources[0].files[0].columns[place].clone().unwrap_or(self.habits());
-            columns.push((text(name), self.parsed(packed, kind, &spelling, true)));
+        let mut lines = vec![self.with_columns(dict(into.iter().map(part))).after("table = ")];
+        if let Some(spent) = copied.filter(|position| !self.copies_from(index + 1).contains(position)) {
+            let copy = text(&copy_name(spent));
+            lines.push(call("table = table.drop", [if self.is_spark() { copy } else { copy.named("columns") }]));
         }
-        vec![self.with_columns(dict(columns)).after("table = ")]
+        lines
+    }
+
+    /// How a step reads the cells of one of its columns.
+    fn spelling(&self, index: usize, name: &str) -> ColumnLayout {
+        let own = self.blueprint.steps[index].spellings.iter().find(|it| it.0 == name);
+        own.map_or(self.habits(), |&(_, decimal, order)| ColumnLayout { decimal, order, ..self.habits() })
     }
 
     pub(super) fn missing(&self, index: usize, codes: &Pairs<Vec<Cell>>) -> Vec<Py> {
@@ -50,25 +59,25 @@ impl Writer<'_> {
     /// The column with its old values swapped for the new ones, as the type that it has after the step.
     fn swapped(&self, index: usize, name: &str, column: Py, pairs: Vec<(Cell, Cell)>) -> Py {
         let [before, after] = [index, index + 1].map(|steps| kind_in(self.columns_after(steps), name));
+        let mut habits = self.spelling(index, name);
         if before != ColumnType::Text && (before == after || (before.is_numeric() && after.is_numeric())) {
-            let typed = |(old, new): &(Cell, Cell)| self.literal(old, before).zip(self.literal(new, after));
+            let typed = |(old, new): &(Cell, Cell)| literal(old, before, &habits).zip(literal(new, after, &habits));
             return as_kind(call("swap", [column, dict(pairs.iter().filter_map(typed))]), after);
         }
-        let mut habits = self.habits();
         let (column, decimal) = match before {
             ColumnType::Text => (column, habits.decimal),
             _ => (as_kind(column, ColumnType::Text), '.'),
         };
         let as_text = |(old, new): &(Cell, Cell)| {
             let old =
-                if before == ColumnType::Text && old.is_number() { json(old) } else { self.literal(old, before)? };
+                if before == ColumnType::Text && old.is_number() { json(old) } else { literal(old, before, &habits)? };
             let old = match &*old.flat() {
                 word @ ("True" | "False") => text(&word.to_lowercase()),
                 _ => old,
             };
             let new =
                 if new.is_number() { cell_text(new).replace('.', &decimal.to_string()).into() } else { new.clone() };
-            Some((old, self.literal(&new, ColumnType::Text)?))
+            Some((old, literal(&new, ColumnType::Text, &habits)?))
         };
         let swapped = as_kind(call("swap", [column, dict(pairs.iter().filter_map(as_text))]), ColumnType::Text);
         habits.decimal = decimal;

@@ -54,12 +54,10 @@ impl<'a> Writer<'a> {
             });
             tables.push(Table { name: &source.name, view, columns });
         }
+        self.note("An SQL step may give its rows in another order than in Kernelwood. For the split file to fit, end it in an ORDER BY with no ties.");
         let run = |sql| call("run_sql", [sql, dict(given), texts(after.iter().map(|column| &column.name))]);
         let mut lines = match self.is_spark() {
-            true => {
-                self.note("Spark keeps no order of rows through SQL. For the split file to fit, end it in an ORDER BY with no ties.");
-                self.translated(step, spark_sql::select(sql, &tables), |_, sql| run(sql))
-            }
+            true => self.translated(step, spark_sql::select(sql, &tables), |_, sql| run(sql)),
             false => vec![run(long_text(sql)).after("table = ")],
         };
         let kinds = dict(after.iter().map(|ColumnHead { name, kind }| (text(name), text(ColumnType::name(*kind)))));
