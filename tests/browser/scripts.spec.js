@@ -39,7 +39,10 @@ test("the site's scripts, notebook and split file are the command line's", async
 
 test("a lesson's script comes with its data", async ({ page }) => {
   await page.goto("./");
-  await page.getByRole("link", { name: /power plant/i }).first().click();
+  await page
+    .getByRole("link", { name: /power plant/i })
+    .first()
+    .click();
   await expect(page.getByRole("figure").first()).toBeVisible();
   await openTab(page, "scikit-learn");
   const [data, script] = [await downloaded(page, "data"), await downloaded(page, "script")];

@@ -49,23 +49,39 @@ test("a kernel lab runs on a master with two worker processes", { tag: "@full" }
   const lab = await labOf("temperature-linkoping");
   const home = (await output("python", ["-c", "import pyspark; print(pyspark.__path__[0])"])).trim();
   const python = `${process.env.KERNELWOOD_EXPORT_VENV}/bin/python`;
-  const env = { ...process.env, SPARK_HOME: home, SPARK_LOCAL_IP: "127.0.0.1", SPARK_SCALA_VERSION: "2.13", PYSPARK_PYTHON: python };
+  const env = {
+    ...process.env,
+    SPARK_HOME: home,
+    SPARK_LOCAL_IP: "127.0.0.1",
+    SPARK_SCALA_VERSION: "2.13",
+    PYSPARK_PYTHON: python,
+  };
   env.SPARK_MASTER_OPTS = "-Dspark.master.rest.enabled=false";
   const daemons = [];
   async function start(role, args, sign) {
     const ports = ["--host", "127.0.0.1", "--port", "0", "--webui-port", "0"];
-    const daemon = { log: "", process: spawn(`${home}/bin/spark-class`, [`org.apache.spark.deploy.${role}`, ...ports, ...args], { env }) };
+    const daemon = {
+      log: "",
+      process: spawn(`${home}/bin/spark-class`, [`org.apache.spark.deploy.${role}`, ...ports, ...args], { env }),
+    };
     daemons.push(daemon);
-    for (const stream of [daemon.process.stdout, daemon.process.stderr]) stream.on("data", (text) => (daemon.log += text));
+    for (const stream of [daemon.process.stdout, daemon.process.stderr])
+      stream.on("data", (text) => (daemon.log += text));
     await expect.poll(() => daemon.log, { timeout: 120_000 }).toMatch(sign);
     return daemon;
   }
   try {
     const [master] = (await start("master.Master", [], /spark:\/\/[\d.:]+\s/)).log.match(/spark:\/\/[\d.:]+/);
-    const worker = (name) => start("worker.Worker", ["-c", "1", "-m", "1g", "-d", `${lab.folder}/${name}`, master], /Successfully registered/);
+    const worker = (name) =>
+      start("worker.Worker", ["-c", "1", "-m", "1g", "-d", `${lab.folder}/${name}`, master], /Successfully registered/);
     const workers = await Promise.all(["first", "second"].map(worker));
     const settings = ["spark.scheduler.minRegisteredResourcesRatio=1", "spark.cores.max=2"];
-    const report = await submitted("pyspark", lab, [], ["--master", master, ...settings.flatMap((it) => ["--conf", it])]);
+    const report = await submitted(
+      "pyspark",
+      lab,
+      [],
+      ["--master", master, ...settings.flatMap((it) => ["--conf", it])],
+    );
     expect(unmetChecks(report, labFile("temperature-linkoping.expected").checks)).toEqual([]);
     expect(workers.filter(({ log }) => log.includes("Asked to launch executor"))).toHaveLength(2);
     for (const name of ["first", "second"]) {

@@ -68,23 +68,31 @@ test("the manual's page trains with the packed engine, whose types hold", async 
   await output(join(ROOT, "node_modules/.bin/tsc"), options, { cwd: outside });
 });
 
-test("the page trains under Vite, in development and once built", { tag: "@full" }, async ({ outside, page, serving }) => {
-  await install(outside, VITE);
-  const [vite, loopback] = [join(outside, "node_modules/.bin/vite"), ["--host", "127.0.0.1", "--port", "0"]];
-  await expectTraining(page, await serving(vite, loopback));
-  await output(vite, ["build"], { cwd: outside });
-  await expectTraining(page, await serving(vite, ["preview", ...loopback]));
-});
+test(
+  "the page trains under Vite, in development and once built",
+  { tag: "@full" },
+  async ({ outside, page, serving }) => {
+    await install(outside, VITE);
+    const [vite, loopback] = [join(outside, "node_modules/.bin/vite"), ["--host", "127.0.0.1", "--port", "0"]];
+    await expectTraining(page, await serving(vite, loopback));
+    await output(vite, ["build"], { cwd: outside });
+    await expectTraining(page, await serving(vite, ["preview", ...loopback]));
+  },
+);
 
-test("cargo installs the command line from the repository, and it runs a lab", { tag: "@full" }, async ({ outside }) => {
-  test.skip(!sharedPath("labs"), "The labs' files are not here.");
-  const options = ["--locked", "--git", pathToFileURL(ROOT).href, "--root", outside];
-  await output("cargo", ["install", ...options, "kernelwood"], { cwd: outside });
-  const lab = ["run", sharedPath("labs/power-plant.json"), "--data", sharedPath("data"), "--json"];
-  const report = JSON.parse(await output(join(outside, "bin/kernelwood"), lab, { cwd: outside }));
-  const { checks } = JSON.parse(await readFile(sharedPath("labs/power-plant.expected.json"), "utf8"));
-  expect(unmetChecks(report, checks)).toEqual([]);
-});
+test(
+  "cargo installs the command line from the repository, and it runs a lab",
+  { tag: "@full" },
+  async ({ outside }) => {
+    test.skip(!sharedPath("labs"), "The labs' files are not here.");
+    const options = ["--locked", "--git", pathToFileURL(ROOT).href, "--root", outside];
+    await output("cargo", ["install", ...options, "kernelwood"], { cwd: outside });
+    const lab = ["run", sharedPath("labs/power-plant.json"), "--data", sharedPath("data"), "--json"];
+    const report = JSON.parse(await output(join(outside, "bin/kernelwood"), lab, { cwd: outside }));
+    const { checks } = JSON.parse(await readFile(sharedPath("labs/power-plant.expected.json"), "utf8"));
+    expect(unmetChecks(report, checks)).toEqual([]);
+  },
+);
 
 test("bash completes a command and a flag's value", async () => {
   const script = await kernelwoodText(["completions", "bash"]);

@@ -23,7 +23,10 @@ function awkwardNames() {
   const body = makeCsv({ rows: 200, gaps: 0.03 }).replace(/.*\n/, "").replaceAll("north", inSql(code));
   const files = { "a 'b' {c}.csv": `${[quotes, dotted, broken, code, price].map(inSql)}\n${body}` };
   const query = { [quotes]: 90, [dotted]: null, [broken]: 3, [code]: code };
-  const terms = [{ kind: "number", column: more, width: 30 }, { kind: "number", column: dotted, width: 40 }];
+  const terms = [
+    { kind: "number", column: more, width: 30 },
+    { kind: "number", column: dotted, width: 40 },
+  ];
   return saved(
     {
       version: 1,
@@ -48,7 +51,10 @@ function awkwardNames() {
 for (const target of TARGETS) {
   test(`${target}: names stay names, and the scores are Kernelwood's`, async () => {
     const one = await awkwardNames();
-    const [found, wanted] = [await submitted(target, one, ["--split", await one.exported("split")]), await one.report()];
+    const [found, wanted] = [
+      await submitted(target, one, ["--split", await one.exported("split")]),
+      await one.report(),
+    ];
     expect(reportDifferences(found, wanted, () => 1e-6)).toEqual([]);
     expect(Object.keys(found.models[1].coefficients).sort()).toEqual(Object.keys(wanted.models[1].coefficients).sort());
     expect(existsSync(join(one.folder, "escaped"))).toBe(false);
@@ -60,7 +66,10 @@ test("the notebook runs in Jupyter, and prints the script's report", async () =>
   const one = await awkwardNames();
   const path = await one.exported("notebook");
   await output("jupyter", ["execute", "--inplace", path], { cwd: one.folder });
-  const printed = JSON.parse(readFileSync(path, "utf8")).cells.at(-2).outputs.flatMap(({ text }) => text).join("");
+  const printed = JSON.parse(readFileSync(path, "utf8"))
+    .cells.at(-2)
+    .outputs.flatMap(({ text }) => text)
+    .join("");
   expect(JSON.parse(printed)).toEqual(await submitted("sklearn", one));
   expect(existsSync(join(one.folder, "escaped"))).toBe(false);
 });
@@ -77,7 +86,13 @@ test("a script stops at a split file of other rows, and at a cell of another typ
 
 test("sklearn: a tiny table with a rare class and few columns gives Kernelwood's scores", async () => {
   const files = { "a.csv": "a,b,y,rare\n1,0,0,p\n20,0,5,p\n2,1,100,p\n3,1,101,p\n4.5,1,103,p\n19,1,107,q\n" };
-  const tiny = (changes) => ({ version: 1, sources: [{ files: ["a.csv"] }], features: ["a", "b"], split: { kind: "none" }, ...changes });
+  const tiny = (changes) => ({
+    version: 1,
+    sources: [{ files: ["a.csv"] }],
+    features: ["a", "b"],
+    split: { kind: "none" },
+    ...changes,
+  });
   const models = [
     { kind: "tree", params: { max_depth: 2 } },
     { kind: "knn", params: { k: 9 } },
@@ -85,7 +100,18 @@ test("sklearn: a tiny table with a rare class and few columns gives Kernelwood's
   ];
   const ofClasses = [models[2], { kind: "naive_bayes", params: { class_weight: "balanced" } }];
   const cases = [
-    await saved(tiny({ target: "y", models, folds: { kind: "none" }, queries: [{ a: 2, b: 0 }, { a: null, b: 0 }] }), { files }),
+    await saved(
+      tiny({
+        target: "y",
+        models,
+        folds: { kind: "none" },
+        queries: [
+          { a: 2, b: 0 },
+          { a: null, b: 0 },
+        ],
+      }),
+      { files },
+    ),
     await saved(tiny({ target: "rare", models: ofClasses, folds: { kind: "random", count: 2 } }), { files }),
   ];
   for (const [place, found] of (await driven("sklearn", "same rows", cases)).entries()) {
@@ -101,10 +127,21 @@ function readings() {
     const [station, day, hour, wind] = [row % 12, Math.floor(row / 3), Math.floor(24 * random()), 10 * random()];
     const soil = Math.floor(3 * random());
     const warmth = 8 * Math.sin(day / 58) - 3 * Math.cos(hour / 3.82) - station / 2 - wind / 2 + soil + 6 * random();
-    const when = [new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10), `${String(hour).padStart(2, "0")}:00:00`];
+    const when = [
+      new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10),
+      `${String(hour).padStart(2, "0")}:00:00`,
+    ];
     const labels = [warmth.toFixed(2), warmth > 2, warmth < -3 ? "cold" : warmth < 4 ? "mild" : "warm"];
     const gappy = random() < 0.03 ? "" : wind.toFixed(2);
-    lines.push([station, 55 + station / 2, 12 + ((station * 5) % 7), ...when, gappy, ["clay", "peat", "sand"][soil], ...labels]);
+    lines.push([
+      station,
+      55 + station / 2,
+      12 + ((station * 5) % 7),
+      ...when,
+      gappy,
+      ["clay", "peat", "sand"][soil],
+      ...labels,
+    ]);
   }
   return { "readings.csv": `${lines.join("\n")}\n` };
 }
@@ -147,8 +184,14 @@ const MODELS = [
 for (const [place, target] of TARGETS.entries()) {
   for (const column of ["warmth", "is_warm", "band"]) {
     test(`${target}: every kind of model predicts ${column} as Kernelwood's does`, { tag: "@full" }, async () => {
-      const ofTask = column === "warmth" ? [{ kind: "boosting", params: { trees: 4, max_depth: 3, spark_style: true }, features: WHOLE }, 0.03, 0.03] : [{ kind: "naive_bayes" }, 1e-6, 1e-6];
-      const all = [...MODELS, ofTask].map(([model, ...shares], at) => ({ model: { ...model, name: `${model.kind} ${at}` }, share: shares[place] }));
+      const ofTask =
+        column === "warmth"
+          ? [{ kind: "boosting", params: { trees: 4, max_depth: 3, spark_style: true }, features: WHOLE }, 0.03, 0.03]
+          : [{ kind: "naive_bayes" }, 1e-6, 1e-6];
+      const all = [...MODELS, ofTask].map(([model, ...shares], at) => ({
+        model: { ...model, name: `${model.kind} ${at}` },
+        share: shares[place],
+      }));
       if (column === "warmth") for (const { model } of all) model.params = { ...model.params, class_weight: "none" };
       const one = await ofReadings({ target: column, models: all.map(({ model }) => model), queries: QUERIES });
       const [found] = await driven(target, "same rows", [one]);
@@ -162,9 +205,15 @@ for (const [place, target] of TARGETS.entries()) {
 
   test(`${target}: every kind of split and folds runs, alone and from the split file`, { tag: "@full" }, async () => {
     const models = [{ kind: "linear", grid: { lambda: [0.01, 1] }, features: WHOLE }];
-    const sample = [{ op: "filter", sql: "station <> 4" }, { op: "sample", rows: 500 }];
+    const sample = [
+      { op: "filter", sql: "station <> 4" },
+      { op: "sample", rows: 500 },
+    ];
     const divisions = [
-      { split: { kind: "column", column: "station", test_values: [1, "2"] }, folds: { kind: "column", column: "soil" } },
+      {
+        split: { kind: "column", column: "station", test_values: [1, "2"] },
+        folds: { kind: "column", column: "soil" },
+      },
       { split: { kind: "spark", weights: [1, 1, 2], test_part: 1 }, seed: -7 },
       { split: { kind: "group", column: "day", test: 0.25 }, folds: { kind: "group", column: "station", count: 3 } },
       { split: { kind: "time", column: "day", test: 0.25 }, folds: { kind: "time", column: "day", count: 3 } },

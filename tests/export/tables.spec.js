@@ -72,12 +72,25 @@ function visits(steps) {
 
 /** Each has the column y. */
 const FILES = [
-  { "a.csv": 'Report\n\ny;price;day;at\n1,5;"1.234,50 €";31.01.2021;9:05 PM\n2;(3,00 €);1.2.2021;0:10\n3,5;-;;\n4;5 €;2.2.2021;1:00\nSource: us\n' },
+  {
+    "a.csv":
+      'Report\n\ny;price;day;at\n1,5;"1.234,50 €";31.01.2021;9:05 PM\n2;(3,00 €);1.2.2021;0:10\n3,5;-;;\n4;5 €;2.2.2021;1:00\nSource: us\n',
+  },
   { "a [1].csv.gz": gzipSync('y,text,code\n1,"two\nlines, ""quoted""",NA\n2,  padded ,SE\n3,?,NO\n4,5" nail,DK') },
   { "a.csv": "y,b,c\n1,2,x\n2,3,y\n", "b.csv": "c;y;d\nz;3,5;TRUE\nw;4,5;FALSE\n" },
   { "a.txt": Buffer.from("\ufeffy\twhen\n1\t4 Mar 2021 09:05+02:00\n2\t2021-03-05T10:00Z\n3\t\n", "utf16le") },
   { "a.zip": zip({ "in/a.csv": "y  name\n1   a\ny  name\n2   b\n3   c\n" }) },
-  { "a.xlsx": xlsx({ Notes: [["Read me"]], Data: [["y", "word"], [1, "a"], [2.5, "00501"], [3, "c"]] }) },
+  {
+    "a.xlsx": xlsx({
+      Notes: [["Read me"]],
+      Data: [
+        ["y", "word"],
+        [1, "a"],
+        [2.5, "00501"],
+        [3, "c"],
+      ],
+    }),
+  },
 ];
 
 /** Cells and values that only their column's own spelling makes clear. */
@@ -115,7 +128,12 @@ for (const target of TARGETS) {
       visits(EXPRESSIONS.map((sql) => ({ op: "derive", name: `is ${sql}`, sql }))),
       visits(STEPS),
       spellings(),
-      visits([{ op: "drop_repeats", columns: ["word", "m"] }, { op: "drop_missing" }, { op: "select", columns: ["y", "day"] }, IN_ORDER]),
+      visits([
+        { op: "drop_repeats", columns: ["word", "m"] },
+        { op: "drop_missing" },
+        { op: "select", columns: ["y", "day"] },
+        IN_ORDER,
+      ]),
       ...QUERIES.map((sql) => visits([{ op: "sql", sql }])),
       ...FILES.map(read),
     ];
@@ -125,7 +143,9 @@ for (const target of TARGETS) {
   test(`${target}: the shared awkward files give Kernelwood's cells`, { tag: "@full" }, async () => {
     test.skip(!sharedPath("inputs"), "The shared files are not here.");
     const cases = [];
-    for (const data of ["inputs/read", "inputs/public/found", "inputs/public/csv-spectrum", "data/classic"].map(sharedPath)) {
+    for (const data of ["inputs/read", "inputs/public/found", "inputs/public/csv-spectrum", "data/classic"].map(
+      sharedPath,
+    )) {
       for (const file of readdirSync(data).filter((name) => !name.endsWith(".json"))) {
         const { rows, columns } = await kernelwood(["inspect", `${data}/${file}`], 1);
         const column = columns.find(({ type, sd, missing }) => type !== "boolean" && sd > 0 && rows - missing > 2);

@@ -17,6 +17,7 @@ export function output(program, args, { input = "", env, ...options } = {}) {
   const venv = process.env.KERNELWOOD_EXPORT_VENV;
   if (!venv) throw new Error("KERNELWOOD_EXPORT_VENV is not set. Run ./dev test export.");
   const own = { PATH: join(venv, "bin") + delimiter + process.env.PATH, SPARK_LOCAL_IP: "127.0.0.1" };
+  own.PYSPARK_PYTHON = join(venv, "bin/python");
   const settings = { maxBuffer: 1 << 28, env: { ...process.env, ...own, ...env }, ...options };
   return new Promise((resolve, reject) => {
     const done = (error, stdout, stderr) =>
@@ -26,7 +27,11 @@ export function output(program, args, { input = "", env, ...options } = {}) {
 }
 
 /** Spark's 200 partitions would take most of a small table's time. */
-export const SMALL_SPARK = ["spark.sql.shuffle.partitions=2", "spark.ui.enabled=false", "spark.driver.host=127.0.0.1"].flatMap((it) => ["--conf", it]);
+export const SMALL_SPARK = [
+  "spark.sql.shuffle.partitions=2",
+  "spark.ui.enabled=false",
+  "spark.driver.host=127.0.0.1",
+].flatMap((it) => ["--conf", it]);
 
 let folders = 0;
 
@@ -103,7 +108,11 @@ export function reportDifferences(found, wanted, tolerance) {
   function compare(path, own, right, share) {
     if (right !== null && typeof right === "object") {
       for (const key of Object.keys(right)) compare(`${path}/${key}`, own?.[key], right[key], share);
-    } else if (typeof right === "number" ? !(Math.abs(own - right) <= share * Math.max(Math.abs(right), 1e-3)) : (own ?? null) !== right) {
+    } else if (
+      typeof right === "number"
+        ? !(Math.abs(own - right) <= share * Math.max(Math.abs(right), 1e-3))
+        : (own ?? null) !== right
+    ) {
       differences.push(`${path} is ${own}, not ${right}`);
     }
   }

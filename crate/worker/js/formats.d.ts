@@ -34,7 +34,11 @@ export type Step =
   | { op: "fill"; columns: OneOrMore<string>; value: Cell }
   | { op: "derive"; name: string; sql: string }
   | { op: "filter" | "sql"; sql: string }
-  | { op: "date_parts"; column: string; parts: OneOrMore<"year" | "month" | "day" | "weekday" | "day_of_year" | "hour"> }
+  | {
+      op: "date_parts";
+      column: string;
+      parts: OneOrMore<"year" | "month" | "day" | "weekday" | "day_of_year" | "hour">;
+    }
   | { op: "select"; columns: OneOrMore<string> }
   | { op: "rename"; names: Record<string, string> }
   | { op: "sample"; rows: number };
@@ -84,7 +88,9 @@ export interface Notice {
 }
 
 /** It has the keys of its task. */
-export type Scores = { [Key in Metric | "within_1_rmse" | "within_2_rmse"]?: number | null } & { confusion?: number[][] };
+export type Scores = { [Key in Metric | "within_1_rmse" | "within_2_rmse"]?: number | null } & {
+  confusion?: number[][];
+};
 
 export interface ModelReport {
   name: string;

@@ -56,9 +56,14 @@ def tree_options(setting: Setting) -> Json:
     } | weighting(setting)
 
 
+def unpruned(learner: Any) -> Any:
+    """Spark would merge leaves of one class, and so change their probabilities. Older versions always do."""
+    return learner.setParams(pruneTree=False) if learner.hasParam("pruneTree") else learner
+
+
 def tree(setting: Setting) -> list[Any]:
     learner = DecisionTreeClassifier if setting.class_count else DecisionTreeRegressor
-    return [*input_stages(setting, is_for_trees=True), learner(**tree_options(setting))]
+    return [*input_stages(setting, is_for_trees=True), unpruned(learner(**tree_options(setting)))]
 
 
 def forest(setting: Setting) -> list[Any]:
@@ -70,7 +75,7 @@ def forest(setting: Setting) -> list[Any]:
         subsamplingRate=setting.params["subsample"],
         **tree_options(setting),
     )
-    return [*input_stages(setting, is_for_trees=True), learner]
+    return [*input_stages(setting, is_for_trees=True), unpruned(learner)]
 
 
 def boosting(setting: Setting) -> list[Any]:
