@@ -126,7 +126,7 @@ def forest(setting: Setting) -> Any:
     per_split = params["features_per_split"]
     learner = (RandomForestClassifier if setting.class_count else RandomForestRegressor)(
         n_estimators=params["trees"],
-        max_features=min(usual.get(per_split, per_split) / count + 1e-9, 1.0),
+        max_features=min((usual.get(per_split) or per_split) / count + 1e-9, 1.0),
         max_samples=float(params["subsample"]),
         n_jobs=-1,
         **tree_options(setting),

@@ -51,7 +51,8 @@ class Trained:
         self.model, self.classes, self.rows = model, classes, len(y)
         learnt = self.at_most(model.params_at(point).get("sample_rows") or len(y), len(y))
         # A fold may have fewer rows than k, and may lack a class.
-        self.seen, labels = np.unique(y[learnt], return_inverse=True) if classes else (np.empty(0, int), y[learnt])
+        self.seen: np.ndarray = np.unique(y[learnt]) if classes else np.empty(0, int)
+        labels = np.searchsorted(self.seen, y[learnt]) if classes else y[learnt]
         point = point | ({"k": min(model.params_at(point)["k"], len(learnt))} if model.kind == "knn" else {})
         estimator = DummyClassifier() if len(self.seen) == 1 else model.built(point, len(self.seen))
         self.estimator = estimator.fit(x.iloc[learnt], labels)
