@@ -20,7 +20,9 @@ use self::value::{Sql, quoted_name};
 use crate::tokens::{Token, tokens};
 
 /// SQLite allows 1,000, which would overflow a page's stack.
-const DEEPEST: usize = 100;
+const DEEPEST: usize = 32;
+/// Some translations repeat their operands, so a chain of them doubles in length at each link.
+const LONGEST: usize = 4_000_000;
 
 pub struct Translation {
     pub sql: String,

@@ -3,7 +3,7 @@
 use kernelwood_schema::text::quoted;
 
 use super::value::{Binding, Kind, Sql};
-use super::{Result, Translator, Unsupported};
+use super::{LONGEST, Result, Translator, Unsupported};
 use crate::tokens::Token;
 
 /// From the loosest. All bind more tightly than `=`.
@@ -12,6 +12,11 @@ const LEVELS: [&[&str]; 5] =
 
 fn null() -> Sql {
     Sql::atom("NULL".to_owned(), Kind::Null)
+}
+
+fn bounded(value: Sql) -> Result<Sql> {
+    let length = value.text.len() + value.wholeness().map_or(0, |condition| condition.len());
+    if length > LONGEST { Err(Unsupported("a very long expression".into())) } else { Ok(value) }
 }
 
 impl Translator {
@@ -43,7 +48,7 @@ impl Translator {
             let Some(sign) = self.take_any(&signs) else {
                 return if is_negated { Err(self.unexpected()) } else { Ok(left) };
             };
-            left = self.test(sign, left)?;
+            left = bounded(self.test(sign, left)?)?;
             left = if is_negated { self.negation(left) } else { left };
         }
     }
@@ -96,7 +101,7 @@ impl Translator {
 
     fn operation(&mut self, level: usize) -> Result<Sql> {
         let Some(signs) = LEVELS.get(level) else { return self.signed() };
-        let mut left = self.operation(level + 1)?;
+        let mut left = bounded(self.operation(level + 1)?)?;
         while let Some(sign) = self.take_any(signs) {
             let right = self.operation(level + 1)?;
             left = match sign {
@@ -106,6 +111,7 @@ impl Translator {
                 "->" | "->>" => self.of_json(sign, &format!("? {sign} ?"), &[left, right]),
                 _ => self.arithmetic(sign, left, right),
             };
+            left = bounded(left)?;
         }
         Ok(left)
     }

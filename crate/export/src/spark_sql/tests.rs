@@ -32,6 +32,7 @@ fn what_spark_lacks_is_named() {
     let refusal = |sql: &str| value(sql, &columns()).err().map(|it| it.0);
     assert_eq!(refusal("day COLLATE NOCASE").as_deref(), Some(quoted("COLLATE").as_str()));
     assert_eq!(refusal(&format!("{}n{}", "(".repeat(900), ")".repeat(900))).as_deref(), Some("very deep brackets"));
+    assert_eq!(refusal(&format!("coalesce(x, 1){}", " / 2".repeat(60))).as_deref(), Some("a very long expression"));
 }
 
 #[test]
