@@ -67,7 +67,7 @@ test("the real power plant gives the course's number, and another file simply op
   await next(page, PLANT, 1);
   await chooseFiles(page, sharedPath("data/ccpp/CCPP.csv"));
   await expect(lessonPanel(page)).toContainText("Its RMSE is 4.43 MW");
-  await expect(page.getByText(/simulated/i)).toHaveCount(0);
+  await expect(page.getByText(/simulated/i).filter({ visible: true })).toHaveCount(0);
   await next(page, PLANT, 2);
   await expect(lessonPanel(page)).toContainText("On CCPP.csv.");
   await chooseFiles(page, HOUSES);

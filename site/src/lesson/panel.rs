@@ -48,7 +48,14 @@ fn panel(tutor: Tutor, lesson: Arc<Lesson>) -> AnyView {
     let text = NodeRef::<Div>::new();
     Effect::watch(
         move || number.track(),
-        move |_, _, _| _ = text.get_untracked().map(|it| it.set_scroll_top(0)),
+        move |_, _, _| {
+            let Some(text) = text.get_untracked() else { return };
+            text.set_scroll_top(0);
+            // The next step takes over these elements, and would show its answer at once.
+            while let Ok(Some(answer)) = text.query_selector("details[open]") {
+                _ = answer.remove_attribute("open");
+            }
+        },
         false,
     );
     view! {
