@@ -33,7 +33,12 @@ async function takeWhole(page, lesson) {
     await lessonPanel(page).getByText("Show the answer").click();
     const shown = await lessonPanel(page).locator("[aria-live] p").allInnerTexts();
     expect(shown).toEqual(paragraphs.map((text) => text.replace(/^(Notice|Try|Question|Answer): |\*\*|`/g, "")));
-    await expect(page.locator("main").locator("figure, table").first()).toBeVisible();
+    if (lesson === BIRDS && number === steps.length - 1) {
+      await button(page, "Predict the file").click();
+      await expect(page.getByRole("status", { name: "Outcome" })).toContainText("Predicted 200 rows.");
+    } else {
+      await expect(page.locator("main").locator("figure, table").first()).toBeVisible();
+    }
     const isSimulated = [PLANT, KERNELS, BIRDS].includes(lesson);
     await expect(lessonPanel(page)).toContainText(isSimulated ? "Simulated data" : "(CC0)");
     expect((await page.title()).includes("(simulated)")).toBe(isSimulated);
