@@ -7,7 +7,7 @@ import { expect, test } from "@playwright/test";
 
 import { sharedPath } from "../support/data.js";
 import { unmetChecks } from "../support/expected.js";
-import { output, reportDifferences, saved, submitted } from "../support/exporting.js";
+import { environment, output, reportDifferences, saved, submitted } from "../support/exporting.js";
 
 const LABS = ["power-plant", "temperature-linkoping", "temperature-vadstena", "sea-level-pressure", "bird-sightings"];
 const labFile = (name) => JSON.parse(readFileSync(sharedPath(`labs/${name}.json`), "utf8"));
@@ -48,15 +48,11 @@ test("Vadstena's forest agrees in scikit-learn, in the mean over seeds", { tag: 
 test("a kernel lab runs on a master with two worker processes", { tag: "@full" }, async () => {
   const lab = await labOf("temperature-linkoping");
   const home = (await output("python", ["-c", "import pyspark; print(pyspark.__path__[0])"])).trim();
-  const python = `${process.env.KERNELWOOD_EXPORT_VENV}/bin/python`;
-  const env = {
-    ...process.env,
+  const env = environment({
     SPARK_HOME: home,
-    SPARK_LOCAL_IP: "127.0.0.1",
+    SPARK_MASTER_OPTS: "-Dspark.master.rest.enabled=false",
     SPARK_SCALA_VERSION: "2.13",
-    PYSPARK_PYTHON: python,
-  };
-  env.SPARK_MASTER_OPTS = "-Dspark.master.rest.enabled=false";
+  });
   const daemons = [];
   async function start(role, args, sign) {
     const ports = ["--host", "127.0.0.1", "--port", "0", "--webui-port", "0"];

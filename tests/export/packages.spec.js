@@ -8,9 +8,10 @@ import { pathToFileURL } from "node:url";
 
 import { test as base, expect } from "@playwright/test";
 
+import { ROOT } from "../../scripts/site/files.js";
 import { csvFile, housesRecipe, makeCsv, sharedPath } from "../support/data.js";
 import { unmetChecks } from "../support/expected.js";
-import { output, ROOT, saved } from "../support/exporting.js";
+import { output, saved } from "../support/exporting.js";
 import { kernelwoodText } from "../support/native.js";
 
 const VITE = "vite@8.4.6";

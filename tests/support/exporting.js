@@ -3,22 +3,25 @@
 import { execFile } from "node:child_process";
 import { mkdir, writeFile } from "node:fs/promises";
 import { delimiter, join } from "node:path";
-import { fileURLToPath } from "node:url";
 
 import { test } from "@playwright/test";
 
+import { ROOT } from "../../scripts/site/files.js";
 import { kernelwood, kernelwoodText } from "./native.js";
 
 export const TARGETS = ["pyspark", "sklearn"];
-export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+
+/** In which the scripts' Python comes first, and Spark stays on loopback. */
+export function environment(more) {
+  const venv = process.env.KERNELWOOD_EXPORT_VENV;
+  if (!venv) throw new Error("KERNELWOOD_EXPORT_VENV is not set. Run ./dev test export.");
+  const PATH = join(venv, "bin") + delimiter + process.env.PATH;
+  return { ...process.env, PATH, PYSPARK_PYTHON: join(venv, "bin/python"), SPARK_LOCAL_IP: "127.0.0.1", ...more };
+}
 
 /** Gives what a program prints, or rejects with what it said on standard error. */
 export function output(program, args, { input = "", env, ...options } = {}) {
-  const venv = process.env.KERNELWOOD_EXPORT_VENV;
-  if (!venv) throw new Error("KERNELWOOD_EXPORT_VENV is not set. Run ./dev test export.");
-  const own = { PATH: join(venv, "bin") + delimiter + process.env.PATH, SPARK_LOCAL_IP: "127.0.0.1" };
-  own.PYSPARK_PYTHON = join(venv, "bin/python");
-  const settings = { maxBuffer: 1 << 28, env: { ...process.env, ...own, ...env }, ...options };
+  const settings = { maxBuffer: 1 << 28, env: environment(env), ...options };
   return new Promise((resolve, reject) => {
     const done = (error, stdout, stderr) =>
       error ? reject(new Error(`${program} failed: ${stdout.slice(-2000)}\n${stderr.slice(-4000)}`)) : resolve(stdout);
@@ -27,7 +30,7 @@ export function output(program, args, { input = "", env, ...options } = {}) {
 }
 
 /** Spark's 200 partitions would take most of a small table's time. */
-export const SMALL_SPARK = [
+const SMALL_SPARK = [
   "spark.sql.shuffle.partitions=2",
   "spark.ui.enabled=false",
   "spark.driver.host=127.0.0.1",
