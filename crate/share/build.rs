@@ -1,4 +1,5 @@
-//! Names the engine by its source, so that no change to the arithmetic can go out under an old version.
+//! Names the engine by its source, so that no change to that can go out under an old version.
+//! A library that changes the arithmetic needs a new release number.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};

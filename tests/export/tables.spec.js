@@ -114,6 +114,21 @@ function spellings() {
   return saved(recipe(sources, "y", { steps }), { files: { "a.csv": SPELLINGS } });
 }
 
+/** A key and a constant whose meaning depends on which file they are of. */
+function twoHabits() {
+  const files = {
+    "a.csv": "y,day,ok,done\n1.5,2021-04-03,true,true\n2.5,2021-03-04,false,\n3.5,2021-05-06,true,false\n",
+    "b.csv": "when;ok;size\n03/04/2021;fine;1,5\n06/05/2021;poor;2,5\nnever;fine;3,5\nsoon;poor;4,5\n",
+  };
+  const steps = [
+    { op: "join", source: "other", on: { day: "when" } },
+    { op: "fill", columns: "done", value: "WAHR" },
+    { op: "sql", sql: "SELECT * FROM main WHERE ok = 'true' ORDER BY y" },
+  ];
+  const sources = [{ name: "main", files: ["a.csv"] }, { name: "other", files: ["b.csv"] }];
+  return saved(recipe(sources, "y", { steps }), { files });
+}
+
 async function expectSameTables(target, cases) {
   const found = await driven(target, "table", cases);
   for (const [place, one] of cases.entries()) {
@@ -128,6 +143,7 @@ for (const target of TARGETS) {
       visits(EXPRESSIONS.map((sql) => ({ op: "derive", name: `is ${sql}`, sql }))),
       visits(STEPS),
       spellings(),
+      twoHabits(),
       visits([
         { op: "drop_repeats", columns: ["word", "m"] },
         { op: "drop_missing" },

@@ -9,7 +9,7 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Notice, Problem, Source, base_name};
 use kernelwood_share::link::{LONGEST_TEXT, Link};
 use kernelwood_share::project::{LARGEST_HEAD, Project};
-use kernelwood_share::{Bundled, Check, Claim, Imprint, are_namesakes, ways_to_fill};
+use kernelwood_share::{Bundled, Check, Claim, Imprint, TABLE_ENDINGS, are_namesakes, ways_to_fill};
 
 use crate::arguments::Arguments;
 use crate::host::{open_file, unreadable};
@@ -18,8 +18,6 @@ use crate::print::printable;
 use crate::{Engine, Failure, json, tell, write_line};
 
 const MOST_PRINTED: usize = 20;
-/// Beside the ending that the sender's file has.
-const TABLE_ENDINGS: [&str; 10] = ["csv", "tsv", "txt", "dat", "data", "gz", "bz2", "zip", "xlsx", "ods"];
 
 pub fn print(arguments: &Arguments, given: &str, data: Option<&Path>) -> std::result::Result<(), Failure> {
     let (claimed, held) = open(given)?;
@@ -37,7 +35,7 @@ pub fn print(arguments: &Arguments, given: &str, data: Option<&Path>) -> std::re
         let (found, imprint) =
             find(&engine, source, wanted, &offered)?.ok_or_else(|| missing(source, wanted, folder))?;
         if !are_namesakes(&found, source) {
-            tell(&[Notice::new("renamed", format!("{} stands for {}.", listed(&found), listed(source)))]);
+            tell(&[Notice::new("renamed", format!("{} stands for {}.", file_names(&found), file_names(source)))]);
         }
         sources.push(found);
         imprints.push(imprint);
@@ -91,7 +89,7 @@ fn open(given: &str) -> Result<(Claim, Vec<Arc<dyn File>>)> {
 }
 
 /// The files in the folder and in its own folders that may be the source's. A link's paths are a stranger's, so they
-/// choose among these and are never opened themselves.
+/// choose among these. One that lies deeper is offered only if it cannot lead out of the folder.
 fn offered_in(folder: &Path, source: &Source) -> Result<Vec<String>> {
     let ending = |path: &str| Path::new(path).extension().map(|ending| ending.to_string_lossy().to_lowercase());
     let is_likely = |path: &String| {
@@ -134,14 +132,14 @@ fn find(engine: &Engine, source: &Source, wanted: &Imprint, offered: &[String]) 
     nearest.transpose()
 }
 
-fn listed(source: &Source) -> String {
+fn file_names(source: &Source) -> String {
     source.files.iter().map(|file| quoted(file)).collect::<Vec<_>>().join(", ")
 }
 
 fn missing(source: &Source, wanted: &Imprint, folder: &Path) -> Problem {
     let message = format!(
         "The link needs {}, with {}, and no file in {} has its cells.",
-        listed(source),
+        file_names(source),
         wanted.size(),
         quoted(&folder.to_string_lossy())
     );

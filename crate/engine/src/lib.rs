@@ -23,7 +23,7 @@ mod sort;
 mod split;
 mod sql;
 mod steps;
-pub mod table;
+mod table;
 mod unrolled;
 mod watch;
 mod workbench;

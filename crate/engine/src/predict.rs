@@ -3,7 +3,7 @@
 mod account;
 mod output;
 
-use kernelwood_schema::text::quoted;
+use kernelwood_schema::text::{quoted, some_of};
 use kernelwood_schema::{Cell, Problem};
 
 pub use self::account::Account;
@@ -93,7 +93,7 @@ impl Portable {
         if absent.is_empty() {
             return Problem { remedy: self.header.card.sql_warning().map_or(problem.remedy, str::to_owned), ..problem };
         }
-        let message = format!("There is no {}, which the model needs.", crate::steps::listed(absent.iter().copied()));
+        let message = format!("The model needs {}, which the file lacks.", some_of(absent.iter().copied()));
         let remedy = format!("Give a column named {} exactly. Its cells may be empty.", quoted(absent[0]));
         let warning = self.header.card.sql_warning().map(|warning| format!(" {warning}"));
         Problem::new(&problem.code, message, remedy + &warning.unwrap_or_default())

@@ -15,7 +15,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnHead, ColumnType, Notice, Problem};
+use kernelwood_schema::{ColumnType, Notice, Problem};
 
 pub use self::session::Mode;
 use self::session::Session;
@@ -28,7 +28,7 @@ use crate::table::{Column, Distinct};
 /// Tables that a query may name. `open` is given the index of one only if the query does.
 pub struct Catalogue<'a> {
     pub names: Vec<String>,
-    pub open: &'a dyn Fn(usize) -> Result<Frame>,
+    pub open: Box<dyn Fn(usize) -> Result<Frame> + 'a>,
 }
 
 /// An expression's value in each row.
@@ -45,7 +45,7 @@ pub fn query(sql: &str, catalogue: &Catalogue, mode: Mode, supply: &dyn Supply) 
     words.check_query()?;
     let mut session = Session::new(mode, &words, supply)?;
     session.attach_named(sql, catalogue)?;
-    let (sql, mut notices) = comparisons::respell(sql, &words, &|name| session.kind_of(name))?;
+    let (sql, mut notices) = session.respell(sql)?;
     let (columns, doubts) = session.run(&sql, &|_| ())?;
     let (mut taken, mut rows, spelling) = (HashSet::new(), 0, session.spelling());
     let field = |(name, column): (String, Column)| {
@@ -81,13 +81,21 @@ pub fn sole_column(expression: &str) -> Option<String> {
     Words::of(expression).ok()?.sole_column().cloned()
 }
 
-/// The SQL as it is run on these columns, for another SQLite to run.
-pub fn respelt(sql: &str, columns: &[ColumnHead]) -> Result<String> {
-    let kind_of = |name: &str| {
-        let mut kinds = columns.iter().filter(|it| it.name.eq_ignore_ascii_case(name)).map(|it| it.kind);
-        kinds.next().filter(|first| kinds.all(|kind| kind == *first))
-    };
-    Ok(comparisons::respell(sql, &Words::of(sql)?, &kind_of)?.0)
+/// As [`query`] runs it.
+pub fn respelt_query(sql: &str, catalogue: &Catalogue, supply: &dyn Supply) -> Result<String> {
+    respelt(sql, supply, &|session| session.attach_named(sql, catalogue))
+}
+
+/// As [`evaluate`] and [`test`] run it.
+pub fn respelt_expression(expression: &str, frame: &Frame, supply: &dyn Supply) -> Result<String> {
+    respelt(expression, supply, &|session| session.attach("rows", frame.clone()))
+}
+
+fn respelt(sql: &str, supply: &dyn Supply, attach: &dyn Fn(&mut Session) -> Result<()>) -> Result<String> {
+    let words = Words::of(sql)?;
+    let mut session = Session::new(Mode::Repeatable, &words, supply)?;
+    attach(&mut session)?;
+    Ok(session.respell(sql)?.0)
 }
 
 /// 1 in the rows where a condition holds, and otherwise 0.
@@ -129,7 +137,7 @@ fn for_each_row(
     // A condition may hold no aggregate and no window.
     session.check(&format!("SELECT 1 FROM \"{table}\" WHERE ({expression}\n)"))?;
     let on_row = |row: usize| on_progress(row as f64 / rows.rows() as f64);
-    let (respelt, mut notices) = comparisons::respell(expression, &words, &|name| session.kind_of(name))?;
+    let (respelt, mut notices) = session.respell(expression)?;
     let (mut columns, doubts) =
         session.run(&format!("SELECT {before}{respelt}\n{after} AS result FROM \"{table}\""), &on_row)?;
     let (_, values) = columns.remove(0);

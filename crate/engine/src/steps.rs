@@ -77,10 +77,8 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
             Outcome { notices: holds.notices, ..frame.into() }
         }
         Step::Sql { sql } => {
-            let open =
-                |index| if index == 0 { Ok(before.clone()) } else { Frame::of_source(&setting.sources[index], supply) };
-            let names = setting.sources.iter().map(|source| source.name.clone()).collect();
-            let (frame, notices) = sql::query(sql, &Catalogue { names, open: &open }, Mode::Repeatable, supply)?;
+            let catalogue = setting.catalogue(before);
+            let (frame, notices) = sql::query(sql, &catalogue, Mode::Repeatable, supply)?;
             let touched = frame.fields().iter().map(|field| field.name.clone()).filter(|name| !before.has(name));
             Outcome { touched: touched.collect(), notices, ..frame.into() }
         }
@@ -90,7 +88,24 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
     Ok((frame, Effect { rows_in, rows_out, columns_in, columns_out, touched, cells, notices }))
 }
 
+/// The step's SQL as it is run, for another SQLite to run.
+pub fn respelt(step: &Step, before: &Frame, setting: &Setting) -> Result<Option<String>> {
+    match step {
+        Step::Derive { sql, .. } | Step::Filter { sql } => {
+            sql::respelt_expression(sql, before, setting.supply).map(Some)
+        }
+        Step::Sql { sql } => sql::respelt_query(sql, &setting.catalogue(before), setting.supply).map(Some),
+        _ => Ok(None),
+    }
+}
+
 impl Setting<'_> {
+    /// The first source's name stands for the table so far.
+    fn catalogue<'a>(&'a self, before: &'a Frame) -> Catalogue<'a> {
+        let open = |at| if at == 0 { Ok(before.clone()) } else { Frame::of_source(&self.sources[at], self.supply) };
+        Catalogue { names: self.sources.iter().map(|source| source.name.clone()).collect(), open: Box::new(open) }
+    }
+
     pub fn other_source(&self, name: &str) -> Result<&Source> {
         let others = &self.sources[1..];
         others.iter().find(|source| source.name == name).ok_or_else(|| {
@@ -100,22 +115,5 @@ impl Setting<'_> {
                 _ => Problem::unknown_name("unknown_source", message, name, others.iter().map(|source| &*source.name)),
             }
         })
-    }
-}
-
-/// `"a", "b" and 3 more`.
-pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST_LISTED: usize = 4;
-    let mut names = names.into_iter();
-    let mut shown: Vec<String> = names.by_ref().take(MOST_LISTED).map(quoted).collect();
-    shown.extend(
-        Some(names.count())
-            .filter(|more| *more > 0)
-            .map(|more| format!("{} more", kernelwood_schema::text::count(more))),
-    );
-    match shown.split_last() {
-        Some((last, [])) => last.clone(),
-        Some((last, others)) => format!("{} and {last}", others.join(", ")),
-        None => String::new(),
     }
 }

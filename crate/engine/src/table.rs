@@ -20,9 +20,10 @@ use std::sync::{Arc, OnceLock};
 use kernelwood_schema::{Cell, ColumnType};
 
 pub(crate) use builder::ColumnBuilder;
-pub use cell::cell_of;
+pub use cell::{LARGEST_EXACT, SECONDS_PER_DAY, cell_of};
 pub use distinct::Distinct;
 pub use levels::Levels;
+#[cfg(test)]
 pub use profile::profile;
 pub(crate) use profile::try_profile;
 use segment::Segment;
@@ -89,6 +90,7 @@ impl Column {
         self.len
     }
 
+    #[cfg(test)]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
@@ -196,10 +198,6 @@ impl Column {
     }
 
     /// Visits [`Self::number`] for every row, in order and a segment's worth at a time.
-    pub fn for_each_block(&self, mut visit: impl FnMut(&[f64])) {
-        unwatched(|host| self.visit(host, &mut visit));
-    }
-
     pub(crate) fn visit(&self, host: &dyn Host, visit: &mut dyn FnMut(&[f64])) -> Result<()> {
         self.visit_share(0..self.len, host, visit)
     }
@@ -269,10 +267,6 @@ impl Column {
     }
 
     /// Visits the values that are present, in row order.
-    pub fn for_each_present(&self, mut visit: impl FnMut(f64)) {
-        unwatched(|host| self.visit_present(host, &mut visit));
-    }
-
     pub(crate) fn visit_present(&self, host: &dyn Host, mut visit: impl FnMut(f64)) -> Result<()> {
         self.visit(host, &mut |values| values.iter().filter(|value| !value.is_nan()).for_each(|&value| visit(value)))
     }

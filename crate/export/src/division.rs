@@ -4,7 +4,7 @@ use kernelwood_schema::{Folds, Split, Task};
 
 use crate::Writer;
 use crate::python::{call, code, json, list, number, text};
-use crate::values::{kind_in, literal};
+use crate::values::{PLAIN, kind_in, literal};
 
 const SAME_ROWS: &str = "Give the script the split file for the very same rows.";
 
@@ -22,7 +22,7 @@ impl Writer<'_> {
             }
             Split::Column { column, test_values } => {
                 let kind = kind_in(self.columns_after(recipe.steps.len()), column);
-                let values = list(test_values.iter().filter_map(|value| literal(value, kind, &self.habits())));
+                let values = list(test_values.iter().filter_map(|value| literal(value, kind, &PLAIN)));
                 call("split_by_values", [rows(), text(column), values])
             }
             Split::Group { column, test } => call("split_by_group", [rows(), text(column), number(test), seed()]),

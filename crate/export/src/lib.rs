@@ -5,6 +5,7 @@
 
 mod division;
 mod library;
+mod mentions;
 mod models;
 mod needs;
 mod python;
@@ -12,7 +13,6 @@ mod script;
 mod sources;
 mod spark_sql;
 mod steps;
-mod tokens;
 mod values;
 
 use kernelwood_schema::{Blueprint, Recipe};

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use kernelwood_schema::{ColumnHead, ColumnType, Split, Step};
 
 use crate::Writer;
-use crate::tokens::{mentioned, selected};
+use crate::mentions::{mentioned, selected};
 use crate::values::kind_in;
 
 impl<'a> Writer<'a> {

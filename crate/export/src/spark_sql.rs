@@ -14,10 +14,10 @@ mod value;
 use std::collections::BTreeSet;
 
 use kernelwood_schema::ColumnHead;
+use kernelwood_schema::sql::{Token, tokens};
 use kernelwood_schema::text::quoted;
 
 use self::value::{Sql, quoted_name};
-use crate::tokens::{Token, tokens};
 
 /// SQLite allows 1,000, which would overflow a page's stack.
 const DEEPEST: usize = 32;

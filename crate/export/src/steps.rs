@@ -3,12 +3,12 @@
 mod cells;
 mod sql;
 
-use kernelwood_schema::{ColumnType, Pairs, Step};
+use kernelwood_schema::{ColumnLayout, ColumnType, Pairs, Step};
 
 use crate::Writer;
 use crate::needs::copy_name;
 use crate::python::{Py, call, code, dict, flag, group, list, number, text, texts};
-use crate::values::{as_kind, kind_in};
+use crate::values::{PLAIN, as_kind, kind_in};
 
 impl Writer<'_> {
     pub fn steps(&mut self) -> String {
@@ -77,10 +77,11 @@ impl Writer<'_> {
         let place = self.recipe.used_sources().position(|used| used.name == source).unwrap_or_default();
         let (before, others) = (self.columns_after(index), &self.blueprint.sources[place].columns);
         let key = |(own, other): &(String, String)| {
+            let spelling = self.spelling(index, own);
             let kinds = [kind_in(before, own), kind_in(others, other)];
             let of_other = if self.is_spark() { self.cell(text(other)) } else { group("other[", [text(other)], "]") };
             let sides = [self.cell(text(own)), of_other].into_iter().zip(kinds).zip(kinds.into_iter().rev());
-            group("(", sides.map(|((column, kind), beside)| self.comparable(column, kind, beside)), ")")
+            group("(", sides.map(|((column, kind), beside)| self.comparable(column, kind, beside, &spelling)), ")")
         };
         let olds = others.iter().filter(|column| on.iter().all(|key| key.1 != column.name));
         let added = olds.zip(&self.columns_after(index + 1)[before.len()..]);
@@ -91,16 +92,14 @@ impl Writer<'_> {
     }
 
     /// A key of a join, as the type of the key beside it.
-    fn comparable(&self, column: Py, kind: ColumnType, beside: ColumnType) -> Py {
+    fn comparable(&self, column: Py, kind: ColumnType, beside: ColumnType, spelling: &ColumnLayout) -> Py {
         match (kind, if beside.is_numeric() { ColumnType::Number } else { beside }) {
-            (ColumnType::Text, wide) => self.parsed(column, wide, &self.habits(), true),
+            (ColumnType::Text, wide) => self.parsed(column, wide, spelling, true),
             (ColumnType::Integer | ColumnType::Boolean, ColumnType::Number) if kind != beside => {
                 as_kind(column, ColumnType::Number)
             }
             (ColumnType::Integer, ColumnType::Boolean) => as_kind(column, ColumnType::Number),
-            (ColumnType::Date, ColumnType::Datetime) if !self.is_spark() => {
-                self.parsed(column, beside, &self.habits(), true)
-            }
+            (ColumnType::Date, ColumnType::Datetime) if !self.is_spark() => self.parsed(column, beside, &PLAIN, true),
             _ => column,
         }
     }

@@ -1,17 +1,17 @@
 //! Columns and cells of each type, in a script.
 
-use kernelwood_schema::text::cell_text;
+use kernelwood_schema::text::{any_boolean, cell_text};
 use kernelwood_schema::{Cell, ColumnHead, ColumnLayout, ColumnType, DateOrder, json_number};
 
 use crate::Writer;
 use crate::python::{Py, call, code, flag, group, json, text};
 
+/// Numbers with a point, and dates with the year first.
+pub const PLAIN: ColumnLayout =
+    ColumnLayout { place: 0, decimal: '.', order: DateOrder::Ymd, keeps_na: false, is_iso: false };
+
 pub fn kind_in(columns: &[ColumnHead], name: &str) -> ColumnType {
     columns.iter().find(|column| column.name == name).map_or(ColumnType::Text, |column| column.kind)
-}
-
-pub fn is_moment(kind: ColumnType) -> bool {
-    matches!(kind, ColumnType::Date | ColumnType::Time | ColumnType::Datetime)
 }
 
 pub fn as_kind(column: Py, kind: ColumnType) -> Py {
@@ -37,7 +37,7 @@ impl Writer<'_> {
         if kind == ColumnType::Text {
             return column;
         }
-        let is_spelt_out = is_moment(kind) && !spelling.is_iso;
+        let is_spelt_out = kind.is_moment() && !spelling.is_iso;
         let mut arguments = vec![column, text(kind.name())];
         arguments.extend((kind.is_numeric() && spelling.decimal == ',').then(|| text(",").named("decimal")));
         arguments.extend(order_argument(spelling.order).filter(|_| is_spelt_out && kind != ColumnType::Time));
@@ -45,17 +45,10 @@ impl Writer<'_> {
         call(if is_spelt_out && self.is_spark() { "parse_moment" } else { "parse" }, arguments)
     }
 
-    /// How the main file writes its numbers and dates.
-    pub fn habits(&self) -> ColumnLayout {
-        let (source, read) = (&self.blueprint.sources[0], &self.recipe.main_source().read);
-        let file = &source.files[0];
-        let columns =
-            || file.columns.iter().zip(&source.columns).filter_map(|(it, head)| Some((it.as_ref()?, head.kind)));
-        let decimal = read.decimal.unwrap_or(if columns().any(|it| it.0.decimal == ',') { ',' } else { '.' });
-        let dated = columns().find(|(it, kind)| matches!(kind, ColumnType::Date | ColumnType::Datetime) && !it.is_iso);
-        let usual = if decimal == ',' || file.delimiter == ';' { DateOrder::Dmy } else { DateOrder::Mdy };
-        let order = read.date_order.or(dated.map(|it| it.0.order)).unwrap_or(usual);
-        ColumnLayout { place: 0, decimal, order, keeps_na: false, is_iso: false }
+    /// How a step reads the cells of one of its columns.
+    pub fn spelling(&self, index: usize, name: &str) -> ColumnLayout {
+        let own = self.blueprint.steps[index].spellings.iter().find(|it| it.0 == name);
+        own.map_or(PLAIN, |&(_, decimal, order)| ColumnLayout { decimal, order, ..PLAIN })
     }
 }
 
@@ -65,11 +58,7 @@ pub fn literal(value: &Cell, kind: ColumnType, spelling: &ColumnLayout) -> Optio
     match kind {
         _ if written.is_empty() => Some(code("None")),
         ColumnType::Text => Some(text(&written)),
-        ColumnType::Boolean => match &*written.to_lowercase() {
-            "true" | "t" | "yes" | "y" | "on" | "1" => Some(flag(true)),
-            "false" | "f" | "no" | "n" | "off" | "0" => Some(flag(false)),
-            _ => None,
-        },
+        ColumnType::Boolean => any_boolean(written.as_bytes()).map(flag),
         _ if !written.contains(char::is_numeric) => None,
         ColumnType::Integer | ColumnType::Number => {
             let plain = written.parse().ok().filter(|_| spelling.decimal == '.' || !written.contains('.'));

@@ -74,7 +74,8 @@ pub struct StepOutcome {
     pub columns: Vec<ColumnHead>,
     /// The step's SQL, with its dates, times and flags spelt as SQL sees the cells.
     pub sql: Option<String>,
-    /// For each column whose cells the step reads or changes: its name, decimal mark and order in dates.
+    /// For each column whose cells the step reads or changes: its name, decimal mark and order in dates. A join's
+    /// keys go by the table's own name, and have the spelling of the side that is text.
     pub spellings: Vec<(String, char, DateOrder)>,
 }
 

@@ -10,6 +10,11 @@ use serde::{Deserialize, Serialize};
 use crate::lean::tagged;
 use crate::{Combine, Notice, Term};
 
+/// The words by which coordinates are known.
+pub const LATITUDE_NAMES: [&str; 6] = ["latitude", "lat", "latitud", "latitudine", "breitengrad", "decimallatitude"];
+pub const LONGITUDE_NAMES: [&str; 8] =
+    ["longitude", "lon", "lng", "long", "longitud", "longitudine", "längengrad", "decimallongitude"];
+
 pub const MOST_PLACES: usize = 5000;
 pub const MOST_HOURS: usize = 100;
 pub const MOST_READINGS: usize = 1000;

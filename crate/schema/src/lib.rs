@@ -18,6 +18,7 @@ mod prepared;
 mod problem;
 mod recipe;
 mod report;
+pub mod sql;
 mod summary;
 pub mod text;
 

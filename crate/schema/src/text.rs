@@ -29,6 +29,29 @@ pub fn quoted(name: &str) -> String {
     }
 }
 
+/// `a`, `a and b`, `a, b and c`.
+pub fn listed(items: &[String]) -> String {
+    listed_of(items.to_vec(), items.len())
+}
+
+/// The first few of `total` items: `a, b and 7 more`.
+pub fn listed_of(mut items: Vec<String>, total: usize) -> String {
+    if total > items.len() {
+        items.push(format!("{} more", count(total - items.len())));
+    }
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
+/// The first few of a user's names, in quotes.
+pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST_NAMED: usize = 5;
+    let mut names = names.into_iter();
+    let shown: Vec<String> = names.by_ref().take(MOST_NAMED).map(quoted).collect();
+    let total = shown.len() + names.count();
+    listed_of(shown, total)
+}
+
 /// Rounds to `digits` significant digits, but keeps every digit before the point.
 pub fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 {
@@ -50,13 +73,9 @@ pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-6..1e16).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
-/// A cell as it is written, without JSON's quotes.
-pub fn spelt(cell: &crate::Cell) -> String {
-    match cell.as_str() {
-        Some(text) => text.to_owned(),
-        None if cell.is_f64() => exact(cell.as_f64().unwrap_or_default()),
-        None => cell.to_string(),
-    }
+/// As [`cell_text`], but a gap is `null`.
+pub fn spelt(cell: &Cell) -> String {
+    if cell.is_null() { "null".to_owned() } else { cell_text(cell) }
 }
 
 /// `308693` as `309 KB`.
@@ -83,6 +102,23 @@ pub fn cell_text(cell: &Cell) -> String {
         Cell::Number(number) if number.is_f64() => number.as_f64().map(exact).unwrap_or_default(),
         other => other.to_string(),
     }
+}
+
+/// The spellings that programs and spreadsheets write, which make a column boolean.
+#[inline]
+pub fn boolean(cell: &[u8]) -> Option<bool> {
+    match cell {
+        b"true" | b"True" | b"TRUE" | b"WAHR" | b"VRAI" | b"VERDADERO" => Some(true),
+        b"false" | b"False" | b"FALSE" | b"FALSCH" | b"FAUX" | b"FALSO" => Some(false),
+        _ => None,
+    }
+}
+
+/// Also the spellings that count only in a column that the user calls boolean.
+pub fn any_boolean(cell: &[u8]) -> Option<bool> {
+    let is_among = |words: [&str; 6]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
+    let is_true = is_among(["true", "t", "yes", "y", "on", "1"]);
+    boolean(cell).or((is_true || is_among(["false", "f", "no", "n", "off", "0"])).then_some(is_true))
 }
 
 /// One line of a CSV download, with its line end.
@@ -121,6 +157,13 @@ mod tests {
         assert_eq!(significant(1.234e-9, 3), "1.23e-9");
         assert_eq!(exact(1e300), "1e300");
         assert_eq!(bytes(308_693), "309 KB");
+    }
+
+    #[test]
+    fn lists_read_well() {
+        let words = ["a", "b", "c"].map(str::to_owned);
+        assert_eq!([0, 1, 2, 3].map(|length| listed(&words[..length])), ["", "a", "a and b", "a, b and c"]);
+        assert_eq!(some_of(["a"; 1005]), r#""a", "a", "a", "a", "a" and 1,000 more"#);
     }
 
     #[test]

@@ -107,7 +107,7 @@ impl Assignment {
     pub fn locks(&self) -> String {
         let (target, metric, rows) = (quoted(&self.claim.recipe.target), self.metric().label(), self.sealed_rows());
         format!(
-            "The data, the target {target}, the metric ({metric}), the seed, the folds, and {rows} with their targets."
+            "the data, the target {target}, the metric ({metric}), the seed, the folds, and {rows} with their targets."
         )
     }
 

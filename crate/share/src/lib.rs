@@ -26,3 +26,6 @@ pub use results::{Results, charted};
 
 /// The release, and a hash of the engine's source.
 pub const ENGINE_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("ENGINE_HASH"));
+
+/// What the names of data files usually end in.
+pub const TABLE_ENDINGS: [&str; 10] = ["csv", "tsv", "txt", "dat", "data", "gz", "bz2", "zip", "xlsx", "ods"];

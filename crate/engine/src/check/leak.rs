@@ -1,13 +1,12 @@
 //! Features that give the target away.
 
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Step};
 
 use super::{Audit, Glance, percent};
 use crate::evaluate::mean_and_sd;
 use crate::prepare::Feature;
 use crate::sort::{order, sort_key};
-use crate::steps::listed;
 use crate::{Result, sql};
 
 /// Honest features leave more than this share of the target unexplained. The power plant's temperature leaves 10 %.
@@ -52,7 +51,7 @@ pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
         leaks.push(feature.name.clone());
     }
     if leaks.len() > 1 {
-        evidence += &format!(" Also suspect: {}.", listed(leaks[1..].iter().map(String::as_str)));
+        evidence += &format!(" Also suspect: {}.", some_of(leaks[1..].iter().map(String::as_str)));
     }
     if let Some(part) = largest_part_of_formula(audit, glance).filter(|_| leaks.is_empty()) {
         evidence = format!(
@@ -74,7 +73,7 @@ pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
             evidence += " Keep it only if it is known before the target is.";
             match leaks.len() < audit.feature_count {
                 true => {
-                    let label = format!("Leave out {}", listed(leaks.iter().map(String::as_str)));
+                    let label = format!("Leave out {}", some_of(leaks.iter().map(String::as_str)));
                     Check::fired(Concern::Leakage, evidence, label, Change::DropFeatures(leaks))
                 }
                 false => Check::fired(Concern::Leakage, evidence, "Look for other columns".to_owned(), Change::Explore),

@@ -87,7 +87,8 @@ fn fired(audit: &Audit, model: &Entrant, evidence: String, param: &str, values: 
     }
     let listed = values.iter().map(Value::to_string).collect::<Vec<_>>().join(", ");
     let change = Change::Try { model: model.report.name.clone(), param: param.to_owned(), values };
-    Check::fired(Concern::Overfitting, evidence, format!("Try {param} at {listed}"), change)
+    let label = model.report.kind.param(param).map_or(param, |spec| spec.label);
+    Check::fired(Concern::Overfitting, evidence, format!("Try {label} at {listed}"), change)
 }
 
 /// Shallower or fewer trees are a part of the model, so they are tried without another fit.

@@ -5,6 +5,7 @@ use kernelwood_schema::{ModelSpec, Params, SlowModel};
 
 use super::grid_params;
 use crate::fit::learner;
+use crate::table::SECONDS_PER_DAY;
 
 // The estimate goes by sizes and not by a clock, so that a recipe runs or is refused alike on every machine.
 const CORES: f64 = 2.0;
@@ -39,7 +40,7 @@ pub fn slowness(spec: &ModelSpec, rows: usize, columns: usize, folds: usize) -> 
 }
 
 fn duration(seconds: f64) -> String {
-    let units = [(86_400.0, "day"), (3600.0, "hour")];
+    let units = [(SECONDS_PER_DAY, "day"), (3600.0, "hour")];
     let (size, unit) = units.into_iter().find(|(size, _)| seconds >= 2.0 * size).unwrap_or((60.0, "minute"));
     counted((seconds / size).round() as usize, unit)
 }

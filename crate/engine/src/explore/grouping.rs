@@ -9,13 +9,12 @@ use kernelwood_schema::{Bins, ColumnType, Far, Scale, Slots};
 use super::pass::in_order;
 use super::{Subject, Survey};
 use crate::sort::sort_few_numbers;
-use crate::table::{Column, cell_of};
+use crate::table::{Column, SECONDS_PER_DAY, cell_of};
 use crate::{Host, Result};
 
 const MOST_LEVELS: usize = 20;
 /// Numbers with more different values than this are drawn as numbers, even if they are said to be codes.
 const MOST_CODES: usize = 1 << 17;
-const DAY: f64 = 86_400.0;
 
 /// What is learnt about a column once, for every chart of it.
 pub struct Outlook {
@@ -119,7 +118,7 @@ fn bins(survey: &Survey, kind: ColumnType, most: usize, has_full_range: bool) ->
     let grain = if survey.is_whole && high - low < most as f64 { 0.0 } else { survey.grain.min((high - low) / 8.0) };
     let least = [(high - low) / (most - 1) as f64, finest, grain, size * 1e-13].into_iter().fold(1e-300, f64::max);
     let width = match kind {
-        ColumnType::Date => round_duration(least * DAY) / DAY,
+        ColumnType::Date => round_duration(least * SECONDS_PER_DAY) / SECONDS_PER_DAY,
         ColumnType::Time | ColumnType::Datetime => round_duration(least),
         _ => round_step(least),
     };
@@ -147,12 +146,12 @@ fn round_step(least: f64) -> f64 {
 
 /// The same for seconds, in the steps of the clock and the calendar.
 fn round_duration(least: f64) -> f64 {
-    const YEAR: f64 = 365.25 * DAY;
+    const YEAR: f64 = 365.25 * SECONDS_PER_DAY;
     let units = [
         (1.0, &[1, 2, 5, 10, 15, 30][..]),
         (60.0, &[1, 2, 5, 10, 15, 30]),
         (3600.0, &[1, 2, 3, 6, 12]),
-        (DAY, &[1, 2, 4, 7, 14]),
+        (SECONDS_PER_DAY, &[1, 2, 4, 7, 14]),
         (YEAR / 12.0, &[1, 2, 3, 6, 12]),
     ];
     let mut steps = units.iter().flat_map(|(unit, counts)| counts.iter().map(move |count| unit * f64::from(*count)));

@@ -10,7 +10,7 @@ use kernelwood_schema::Params;
 use self::loss::{LogLoss, Loss, SquaredError};
 use self::update::{subtract_answers, subtract_leaves};
 use super::trees::{
-    BINNING_EFFORT, Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, for_each_family, share_of,
+    BINNING_EFFORT, Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, drawn_rows, for_each_family,
 };
 use super::{Deliver, Job, Learner, Model, Shape, group_apart_from, scores_per_row};
 use crate::prepare::Sample;
@@ -86,13 +86,13 @@ fn boost(
     let held_back: Vec<u32> = match patience {
         usize::MAX => Vec::new(),
         _ => Seed::new(job.seed, Purpose::HeldBack).draws().places(
-            share_of(rows, HELD_BACK).min(rows - 1),
+            drawn_rows(rows, HELD_BACK).min(rows - 1),
             rows,
             job.host,
         )?,
     };
     let usable = rows - held_back.len();
-    let drawn = share_of(usable, params.number("subsample"));
+    let drawn = drawn_rows(usable, params.number("subsample"));
 
     let mut grower = Grower::new(binned, Limits::of(params), job.host).keeping_leaves();
     let (mut is_drawn, mut trees, mut losses, mut best) = (Vec::new(), Vec::new(), Vec::new(), (f64::INFINITY, 0));

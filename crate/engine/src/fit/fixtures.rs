@@ -105,6 +105,14 @@ impl RandomTable {
         }
     }
 
+    pub fn assert_grid_is_separate_fits(&self, kind: Kind, grid: &Value) {
+        let spec = ModelSpec { grid: grid.as_object().unwrap().clone(), ..ModelSpec::new(kind) };
+        let points: Vec<_> = spec.grid_points().iter().map(|point| spec.params_at(point)).collect();
+        for (point, shared) in points.iter().zip(self.fit_grid(kind, &points)) {
+            assert_eq!(self.predict_all(&*shared), self.predict_all(&*self.fit(kind, point)), "{point:?}");
+        }
+    }
+
     pub fn sample(&self) -> Sample<'_> {
         Sample {
             features: &self.features,

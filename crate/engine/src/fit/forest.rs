@@ -63,7 +63,7 @@ impl Forest {
     ) -> Result<Ensemble> {
         let rows = targets.len();
         let limits = Limits { max_depth: depth, ..Limits::of(params) };
-        let draws = if self.is_bagged { super::trees::share_of(rows, params.number("subsample")) } else { rows };
+        let draws = if self.is_bagged { super::trees::drawn_rows(rows, params.number("subsample")) } else { rows };
         let centre = if sample.classes > 0 { 0.0 } else { sample.target_mean()? };
         let grid = Grid::new(centre, farthest(targets, centre, job.host)?, draws);
         let per_split = self.features_per_split(params, sample);

@@ -2,7 +2,7 @@
 
 mod classes;
 
-use kernelwood_schema::{Kind, ModelSpec, Params, Task};
+use kernelwood_schema::{Kind, Params, Task};
 use serde_json::{Value, json};
 
 use super::fixtures::{RandomTable, on_threads, params};
@@ -93,11 +93,7 @@ fn a_grid_of_classifiers_gives_the_models_of_separate_fits() {
         ),
     ];
     for (kind, grid) in grids {
-        let spec = ModelSpec { grid: grid.as_object().unwrap().clone(), ..ModelSpec::new(kind) };
-        let points: Vec<_> = spec.grid_points().iter().map(|point| spec.params_at(point)).collect();
-        for (point, shared) in points.iter().zip(table.fit_grid(kind, &points)) {
-            assert_eq!(table.predict_all(&*shared), table.predict_all(&*table.fit(kind, point)), "{point:?}");
-        }
+        table.assert_grid_is_separate_fits(kind, &grid);
     }
 }
 

@@ -70,7 +70,7 @@ pub fn for_each_family(
 }
 
 /// A share of the rows, rounded, and at least one.
-pub fn share_of(rows: usize, share: f64) -> usize {
+pub fn drawn_rows(rows: usize, share: f64) -> usize {
     ((rows as f64 * share).round() as usize).max(1)
 }
 

@@ -7,15 +7,13 @@ use kernelwood_schema::{ColumnType, Problem, Term, TermKind};
 
 use crate::frame::Frame;
 use crate::prepare::{BLOCK_ROWS, numbers};
-use crate::table::Column;
+use crate::table::{Column, SECONDS_PER_DAY};
 use crate::watch::Watch;
 use crate::{Host, Result};
 
 /// A latitude and a longitude, or else a day, an hour or a number, and 0.
 pub type Position = [f64; 2];
 pub const GAP: Position = [f64::NAN, 0.0];
-
-const SECONDS_IN_DAY: f64 = 86_400.0;
 
 pub struct Input {
     pub kind: TermKind,
@@ -73,9 +71,9 @@ impl Input {
     fn position(&self, first: f64, second: f64) -> Position {
         match (self.kind, self.columns[0].kind()) {
             _ if first.is_nan() || second.is_nan() => self.filler,
-            (TermKind::Date, ColumnType::Datetime) => [first.div_euclid(SECONDS_IN_DAY), 0.0],
+            (TermKind::Date, ColumnType::Datetime) => [first.div_euclid(SECONDS_PER_DAY), 0.0],
             // Adding 0 turns the −0 of a midnight before 1970 into 0.
-            (TermKind::Hour, ColumnType::Datetime) => [first.rem_euclid(SECONDS_IN_DAY) / 3600.0 + 0.0, 0.0],
+            (TermKind::Hour, ColumnType::Datetime) => [first.rem_euclid(SECONDS_PER_DAY) / 3600.0 + 0.0, 0.0],
             (TermKind::Hour, ColumnType::Time) => [first / 3600.0, 0.0],
             _ => [first, second],
         }

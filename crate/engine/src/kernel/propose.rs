@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{
-    ColumnType, DAYS_IN_YEAR, EARTH_RADIUS_KM, HOURS_IN_DAY, KernelOutline, MOST_PLACES, Station, Term,
+    ColumnType, DAYS_IN_YEAR, EARTH_RADIUS_KM, HOURS_IN_DAY, KernelOutline, LATITUDE_NAMES, LONGITUDE_NAMES,
+    MOST_PLACES, Station, Term,
 };
 
 use super::axis::{Axis, angle_between};
@@ -12,13 +13,10 @@ use super::{Index, Input, Position};
 use crate::few::SortFew;
 use crate::frame::{Frame, Supply};
 use crate::prepare::has_word;
-use crate::table::{Column, cell_of};
+use crate::table::{Column, SECONDS_PER_DAY, cell_of};
 use crate::watch::in_stretches;
 use crate::{Host, Result};
 
-const LATITUDE: [&str; 6] = ["latitude", "lat", "latitud", "latitudine", "breitengrad", "decimallatitude"];
-const LONGITUDE: [&str; 8] =
-    ["longitude", "lon", "lng", "long", "longitud", "longitudine", "längengrad", "decimallongitude"];
 const HOUR: [&str; 3] = ["hour", "hr", "hh"];
 
 pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<Term>> {
@@ -46,8 +44,8 @@ pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<T
     };
 
     let mut terms = Vec::new();
-    if let Some(((north, latitudes), (east, longitudes))) = degrees(&LATITUDE, [-90.0, 90.0])?
-        .zip(degrees(&LONGITUDE, [-180.0, 360.0])?)
+    if let Some(((north, latitudes), (east, longitudes))) = degrees(&LATITUDE_NAMES, [-90.0, 90.0])?
+        .zip(degrees(&LONGITUDE_NAMES, [-180.0, 360.0])?)
         .filter(|(a, b)| a.0.name != b.0.name)
     {
         let across = (longitudes[1] - longitudes[0]) * libm::cos(latitudes[0].midpoint(latitudes[1]).to_radians());
@@ -58,7 +56,7 @@ pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<T
     }
     let date = typed(&[ColumnType::Date, ColumnType::Datetime])?;
     if let Some((field, [first, last])) = date {
-        let days = (last - first) / if field.kind == ColumnType::Datetime { 86_400.0 } else { 1.0 };
+        let days = (last - first) / if field.kind == ColumnType::Datetime { SECONDS_PER_DAY } else { 1.0 };
         let width = if days < 300.0 { round_number((days / 25.0).max(1.0)) } else { 15.0 };
         terms.push(Term::Date { column: field.name.clone(), width, period: Some(DAYS_IN_YEAR) });
     }

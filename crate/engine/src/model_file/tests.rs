@@ -200,7 +200,7 @@ fn unseen_outlying_and_unreadable_cells_are_counted_across_pieces() {
         ]
     );
     let absent = Elsewhere::new(&model, "X,kind\n1,a\n").csv(&OutputColumns::default()).unwrap_err();
-    assert_eq!(absent.message, "In new.csv: There is no \"x\", which the model needs.");
+    assert_eq!(absent.message, "In new.csv: The model needs \"x\", which the file lacks.");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Tells another reader where a table's cells are, and how they are written.
 
-use kernelwood_schema::{ColumnHead, ColumnLayout, ColumnType, FileLayout, SourceLayout};
+use kernelwood_schema::{ColumnHead, ColumnLayout, FileLayout, SourceLayout};
 
 use super::chunk::Oddity;
 use super::layout::read_range;
@@ -34,7 +34,7 @@ impl Table {
         for (position, &column) in self.shown.iter().enumerate() {
             let (place, reading) = part.columns[column];
             let mut is_iso = true;
-            if matches!(reading.kind, ColumnType::Date | ColumnType::Time | ColumnType::Datetime) {
+            if reading.kind.is_moment() {
                 for cell in &self.written(&[position], start..start + rows.min(ROWS_LOOKED_AT), host)?[0] {
                     let text = cell.as_str().unwrap_or_default().replace('T', " ");
                     is_iso &= !text.bytes().any(|byte| byte.is_ascii_digit())

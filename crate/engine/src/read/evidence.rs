@@ -4,7 +4,8 @@ use super::calendar::{Moment, parse_time};
 use super::number::{self, Mark};
 use super::plain::plain;
 use super::seen::{self, Seen};
-use super::words::{Gaps, WordSet, boolean};
+use super::words::{Gaps, WordSet};
+use kernelwood_schema::text::boolean;
 
 /// Every cell is of exactly one class.
 #[derive(Clone, Copy, Debug, PartialEq)]

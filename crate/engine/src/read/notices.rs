@@ -1,6 +1,6 @@
 //! What the user should know about how a source was read.
 
-use kernelwood_schema::text::{count, counted, quoted};
+use kernelwood_schema::text::{counted, listed_of, quoted, some_of};
 use kernelwood_schema::{ColumnType, DateOrder, Notice, Problem, ReadOptions};
 
 use super::calendar::{ORDERS, SERIAL_OF_1970};
@@ -16,24 +16,9 @@ use crate::Result;
 
 const MOST_NAMED: usize = 5;
 
-/// `a`, `a and b`, `a, b and 7 more`.
-fn listed(mut items: Vec<String>, total: usize) -> String {
-    if total > items.len() {
-        items.push(format!("{} more", count(total - items.len())));
-    }
-    let last = items.pop().unwrap_or_default();
-    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
-}
-
-/// The first few of `names`, in quotes.
-pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
-    let names: Vec<&str> = names.into_iter().collect();
-    listed(names.iter().take(MOST_NAMED).map(|name| quoted(name)).collect(), names.len())
-}
-
 pub fn lines_named(lines: &OddLines) -> String {
     let numbers = lines.first.iter().map(u64::to_string).collect();
-    format!("line{} {}", if lines.count == 1 { "" } else { "s" }, listed(numbers, lines.count))
+    format!("line{} {}", if lines.count == 1 { "" } else { "s" }, listed_of(numbers, lines.count))
 }
 
 pub struct Notices<'a> {
@@ -242,7 +227,7 @@ impl<'a> Notices<'a> {
             let all = columns.iter().flat_map(|&column| &scan.columns[column].evidence).sum::<Evidence>();
             (columns, all)
         };
-        let quote_all = |words: Vec<&str>| listed(words.iter().map(|word| quoted(word)).collect(), 0);
+        let quote_all = |words: Vec<&str>| listed_of(words.iter().map(|word| quoted(word)).collect(), 0);
 
         let (columns, all) = having(self, &|evidence| evidence.seen >> seen::FIRST_UNIT != 0);
         let units = quote_all(number::units(all.seen).collect());

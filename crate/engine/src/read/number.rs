@@ -2,6 +2,7 @@
 
 use super::plain::plain;
 use super::seen::{self, Seen};
+use crate::table::LARGEST_EXACT;
 
 /// Signs that may stand before or after a number. One that contains another comes first.
 pub const UNITS: [&str; 18] =
@@ -11,7 +12,6 @@ const SPACES: [&str; 4] = [" ", "\u{A0}", "\u{202F}", "\u{2009}"];
 pub const LONGEST: usize = 96;
 /// The first byte of the full-width characters that East Asian keyboards type.
 pub const WIDE_LEAD: u8 = 0xEF;
-pub const LARGEST_EXACT: u64 = 1 << 53;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]

@@ -1,8 +1,8 @@
 //! The fast path for numbers such as `-12` and `3.25`, which are most cells of most files.
 
-use super::number::{LARGEST_EXACT, LONGEST, Mark, finite};
+use super::number::{LONGEST, Mark, finite};
 use super::seen::{self, Seen};
-use crate::table::POWERS_OF_TEN;
+use crate::table::{LARGEST_EXACT, POWERS_OF_TEN};
 
 /// Times a byte, that byte in each of eight lanes.
 const LANES: u64 = u64::MAX / 0xFF;

@@ -1,5 +1,6 @@
 //! Turns one column's cells into values, gathering evidence on the way.
 
+use kernelwood_schema::text::{any_boolean, boolean};
 use kernelwood_schema::{ColumnType, DateOrder};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -8,7 +9,7 @@ use super::evidence::{Class, Evidence, examine};
 use super::number::{self, Mark};
 use super::plain::plain;
 use super::seen::{self, Seen};
-use super::words::{Gaps, WordSet, any_boolean, boolean};
+use super::words::{Gaps, WordSet};
 
 /// A cell in 64 bits: those of its value, or for text, a hash.
 pub type Bits = u64;

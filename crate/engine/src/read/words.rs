@@ -65,20 +65,3 @@ fn word_bit(place: usize) -> WordSet {
 fn length_bit(word: &[u8]) -> u32 {
     1 << word.len().min(31)
 }
-
-/// The spellings that programs and spreadsheets write, which make a column boolean.
-#[inline]
-pub fn boolean(cell: &[u8]) -> Option<bool> {
-    match cell {
-        b"true" | b"True" | b"TRUE" | b"WAHR" | b"VRAI" | b"VERDADERO" => Some(true),
-        b"false" | b"False" | b"FALSE" | b"FALSCH" | b"FAUX" | b"FALSO" => Some(false),
-        _ => None,
-    }
-}
-
-/// Also the spellings that count only in a column that the user calls boolean.
-pub fn any_boolean(cell: &[u8]) -> Option<bool> {
-    let is_among = |words: [&str; 6]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
-    let is_true = is_among(["true", "t", "yes", "y", "on", "1"]);
-    boolean(cell).or((is_true || is_among(["false", "f", "no", "n", "off", "0"])).then_some(is_true))
-}

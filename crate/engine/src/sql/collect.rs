@@ -10,12 +10,10 @@ use rusqlite::{Row, Statement};
 use super::declared_type;
 use crate::Result;
 use crate::read::Spelling;
-use crate::table::{Column, ColumnBuilder, Distinct};
+use crate::table::{Column, ColumnBuilder, Distinct, LARGEST_EXACT};
 
 /// The memory is looked at again when this many more bytes have come.
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
-/// Whole numbers from here up would lose digits, so they are kept as text, as the reader keeps them.
-const TOO_LONG: u64 = 1 << 53;
 
 pub type Named = Vec<(String, Column)>;
 
@@ -94,7 +92,7 @@ impl Collected {
         let spelt;
         let (number, text) = match value {
             ValueRef::Null => (f64::NAN, None),
-            ValueRef::Integer(whole) if whole.unsigned_abs() < TOO_LONG => (whole as f64, None),
+            ValueRef::Integer(whole) if whole.unsigned_abs() < LARGEST_EXACT => (whole as f64, None),
             ValueRef::Real(number) => (number, None),
             ValueRef::Integer(whole) => (spelt = whole.to_string().into(), (f64::NAN, Some(&spelt))).1,
             ValueRef::Text(text) | ValueRef::Blob(text) => {

@@ -30,10 +30,10 @@ pub fn respell(
         } else {
             compared(tokens, start, place)
         };
-        let is_moment = |kind| matches!(kind, ColumnType::Date | ColumnType::Time | ColumnType::Datetime);
-        if is_moment(kind)
+        let subtrahend = place + if is_mark(tokens, place + 3, ".") { 4 } else { 2 };
+        if kind.is_moment()
             && is_mark(tokens, place + 1, "-")
-            && column_at(place + 2).is_some_and(|other| is_moment(other.1))
+            && column_at(subtrahend).is_some_and(|it| it.1.is_moment())
         {
             let remedy = "Write julianday(a) - julianday(b) for the days between, or unixepoch for the seconds.";
             return Err(bad_sql(format!("{} is text to SQL, so nothing can be taken from it.", quoted(name)), remedy));
@@ -49,10 +49,10 @@ pub fn respell(
         }
         for (at, _) in constants {
             match &tokens[at] {
-                Token::Text(text) if is_moment(kind) || kind == ColumnType::Boolean => {
+                Token::Text(text) if kind.is_moment() || kind == ColumnType::Boolean => {
                     changes.extend(as_cell(text, name, kind)?.map(|new| (words.spans[at].clone(), new)));
                 }
-                Token::Number if is_moment(kind) && at > place && is_mark(tokens, at + 1, "-/") => {
+                Token::Number if kind.is_moment() && at > place && is_mark(tokens, at + 1, "-/") => {
                     return Err(bad_sql(
                         format!("{} is compared with a sum, not with a date.", quoted(name)),
                         example(name, kind),

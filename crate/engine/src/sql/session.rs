@@ -14,7 +14,7 @@ use rusqlite::{Connection, Error, Statement};
 use super::collect::{Collector, Named};
 use super::virtual_table::{self, Shown, ShownColumn};
 use super::words::Words;
-use super::{Catalogue, bad_sql, dates, functions, problems};
+use super::{Catalogue, bad_sql, comparisons, dates, functions, problems};
 use crate::Result;
 use crate::frame::{Field, Frame, Supply, free_name};
 use crate::read::Spelling;
@@ -150,8 +150,13 @@ impl<'a> Session<'a> {
         })
     }
 
+    /// See [`comparisons::respell`].
+    pub fn respell(&self, sql: &str) -> Result<(String, Vec<Notice>)> {
+        comparisons::respell(sql, self.words, &|name| self.kind_of(name))
+    }
+
     /// The type of all the columns that have this name, if they agree.
-    pub fn kind_of(&self, name: &str) -> Option<ColumnType> {
+    fn kind_of(&self, name: &str) -> Option<ColumnType> {
         let mut kinds =
             self.fields().filter(|(shown, _)| shown.name.eq_ignore_ascii_case(name)).map(|(_, field)| field.kind);
         kinds.next().filter(|first| kinds.all(|kind| kind == *first))

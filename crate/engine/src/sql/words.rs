@@ -3,14 +3,15 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use kernelwood_schema::Problem;
 use kernelwood_schema::text::{bytes, quoted};
+use kernelwood_schema::{Problem, sql};
 
 use super::{bad_sql, problems};
 use crate::Result;
 
 pub const LONGEST_SQL: usize = 1_000_000;
 
+/// A token with no more detail than the checks need.
 #[derive(Debug, PartialEq)]
 pub enum Token {
     /// A keyword or a name, without its quotes.
@@ -143,50 +144,19 @@ impl Words {
 }
 
 fn tokenise(sql: &str) -> Result<(Vec<Token>, Vec<Range<usize>>)> {
-    let is_in_word =
-        |letter: char| letter.is_ascii_alphanumeric() || letter == '_' || letter == '$' || !letter.is_ascii();
-    let (mut tokens, mut spans, mut rest) = (Vec::new(), Vec::new(), sql);
-    while let Some(first) = rest.chars().next() {
-        let (start, after) = (sql.len() - rest.len(), &rest[first.len_utf8()..]);
-        rest = match first {
-            '-' if after.starts_with('-') => after.split_once('\n').map_or("", |(_, rest)| rest),
-            '/' if after.starts_with('*') => after[1..].split_once("*/").ok_or_else(|| unclosed("comment", rest))?.1,
-            '\'' | '"' | '`' | '[' => {
-                let (inside, after) = unquote(after, first).ok_or_else(|| unclosed("quote", rest))?;
-                tokens.push(if first == '\'' { Token::Text(inside) } else { Token::Word(inside) });
-                after
-            }
-            _ if first.is_ascii_whitespace() => after,
-            _ if is_in_word(first) => {
-                let (word, after) = rest.split_at(rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len()));
-                // A number, such as 2 or 1e5, names no column.
-                tokens.push(if first.is_ascii_digit() { Token::Number } else { Token::Word(word.to_owned()) });
-                after
-            }
-            _ => {
-                tokens.push(Token::Mark(first));
-                after
-            }
-        };
-        spans.resize(tokens.len(), start..sql.len() - rest.len());
-    }
-    Ok((tokens, spans))
-}
-
-/// What stands before the closing quote, in which a doubled one is itself, and what follows it.
-fn unquote(mut rest: &str, opening: char) -> Option<(String, &str)> {
-    let (closing, mut inside) = (if opening == '[' { ']' } else { opening }, String::new());
-    loop {
-        let (part, after) = rest.split_once(closing)?;
-        inside.push_str(part);
-        match after.strip_prefix(closing).filter(|_| opening != '[') {
-            Some(after) => (inside.push(closing), rest = after).0,
-            None => return Some((inside, after)),
+    let (mut tokens, mut spans) = (Vec::new(), Vec::new());
+    let scanned = sql::scan(sql, &mut |token, span| {
+        match token {
+            sql::Token::Word(word) | sql::Token::Name(word) => tokens.push(Token::Word(word)),
+            sql::Token::Text(text) => tokens.push(Token::Text(text)),
+            sql::Token::Number(_) => tokens.push(Token::Number),
+            sql::Token::Sign(sign) => sign.bytes().for_each(|mark| tokens.push(Token::Mark(mark.into()))),
         }
-    }
-}
-
-fn unclosed(what: &str, from: &str) -> Problem {
-    let start: String = from.chars().take(24).collect();
-    bad_sql(format!("The {what} that opens at {} is never closed.", quoted(&start)), "Close it.")
+        spans.resize(tokens.len(), span);
+    });
+    scanned.map_err(|sql::Unclosed { what, start }| {
+        let start: String = sql[start..].chars().take(24).collect();
+        bad_sql(format!("The {what} that opens at {} is never closed.", quoted(&start)), "Close it.")
+    })?;
+    Ok((tokens, spans))
 }

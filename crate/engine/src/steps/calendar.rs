@@ -7,9 +7,7 @@ use kernelwood_schema::{ColumnType, DatePart, Problem};
 use super::Outcome;
 use crate::Result;
 use crate::frame::{Field, Frame, Supply};
-use crate::table::Distinct;
-
-const DAY: f64 = 86_400.0;
+use crate::table::{Distinct, SECONDS_PER_DAY};
 
 pub fn date_parts(frame: &Frame, name: &str, parts: &[DatePart], supply: &dyn Supply) -> Result<Outcome> {
     let kind = frame.fields()[frame.position(name)?].kind;
@@ -36,7 +34,7 @@ fn part_of(part: DatePart, kind: ColumnType, value: f64) -> Option<f64> {
         _ if value.is_nan() => return None,
         ColumnType::Date => (value, 0.0),
         ColumnType::Time => (0.0, value),
-        _ => (value.div_euclid(DAY), value.rem_euclid(DAY)),
+        _ => (value.div_euclid(SECONDS_PER_DAY), value.rem_euclid(SECONDS_PER_DAY)),
     };
     let day: Date = date(1970, 1, 1).checked_add(jiff::Span::new().try_days(days as i64).ok()?).ok()?;
     Some(match part {

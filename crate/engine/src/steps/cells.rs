@@ -5,15 +5,15 @@ mod swaps;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kernelwood_schema::text::{cell_text, quoted};
+use kernelwood_schema::text::{cell_text, quoted, some_of};
 use kernelwood_schema::{Cell, ColumnType, Notice, Pairs, Problem};
 
 use self::swaps::Swaps;
-use super::{Outcome, listed};
+use super::Outcome;
 use crate::Result;
 use crate::frame::{Field, Frame, Supply};
 use crate::read::Spelling;
-use crate::table::{Column, Distinct};
+use crate::table::{Column, Distinct, LARGEST_EXACT};
 
 pub fn missing(frame: &Frame, codes: &Pairs<Vec<Cell>>, supply: &dyn Supply) -> Result<Outcome> {
     let mut by_name = HashMap::new();
@@ -27,7 +27,7 @@ pub fn missing(frame: &Frame, codes: &Pairs<Vec<Cell>>, supply: &dyn Supply) -> 
         Ok(change)
     })?;
     if !untouched.is_empty() {
-        let message = format!("No cell has one of its codes in {}.", listed(untouched.iter().map(|name| &**name)));
+        let message = format!("No cell has one of its codes in {}.", some_of(untouched.iter().map(|name| &**name)));
         outcome.notices.push(Notice::new("nothing_replaced", message));
     }
     Ok(outcome)
@@ -43,7 +43,7 @@ pub fn replace(frame: &Frame, columns: &[String], values: &Pairs<Cell>, supply: 
     })?;
     if is_met.contains(&false) {
         let unmet = values.iter().zip(is_met).filter(|(_, is_met)| !is_met).map(|((old, _), _)| &**old);
-        let message = format!("No cell is {}. Only whole cells are replaced, and capitals count.", listed(unmet));
+        let message = format!("No cell is {}. Only whole cells are replaced, and capitals count.", some_of(unmet));
         outcome.notices.push(Notice::new("nothing_replaced", message));
     }
     Ok(outcome)
@@ -116,7 +116,5 @@ fn stored(value: &Cell, kind: ColumnType, spelling: &Spelling) -> Option<f64> {
         _ => read(spelling).or_else(|| read(&Spelling::of_programs())),
     };
     // Whole numbers from here up would lose digits.
-    number.filter(|number| kind != ColumnType::Integer || number.abs() < LARGEST_EXACT)
+    number.filter(|number| kind != ColumnType::Integer || number.abs() < LARGEST_EXACT as f64)
 }
-
-const LARGEST_EXACT: f64 = (1_u64 << 53) as f64;

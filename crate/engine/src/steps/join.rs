@@ -4,14 +4,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use hashbrown::HashTable;
-use kernelwood_schema::text::{cell_text, count, counted, quoted};
+use kernelwood_schema::text::{cell_text, count, counted, quoted, some_of};
 use kernelwood_schema::{ColumnType, Notice, Pairs, Problem, Source};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::{Outcome, listed};
+use super::Outcome;
 use crate::frame::{Field, Frame, Supply, free_name};
 use crate::read::Spelling;
-use crate::table::{Column, Distinct};
+use crate::table::{Column, Distinct, SECONDS_PER_DAY};
 use crate::watch::Watch;
 use crate::{Host, Result};
 
@@ -39,7 +39,7 @@ pub fn join(
     });
     let mut outcome = Outcome::adding(frame, added.collect());
     if !renamed.is_empty() {
-        let (name, renamed) = (quoted(&source.name), listed(renamed.iter().map(|name| &**name)));
+        let (name, renamed) = (quoted(&source.name), some_of(renamed.iter().map(|name| &**name)));
         let message = format!("Columns of {name} whose names were taken are added as {renamed}.");
         outcome.notices.push(Notice::new("renamed_column", message));
     }
@@ -85,7 +85,9 @@ pub fn comparable(
         converted(texts, &|texts| spelling.typed_as(kind, &texts.texts()))
     };
     let in_seconds = |dates| {
-        converted(dates, &|days| Column::from_values(ColumnType::Datetime, days.numbers().map(|days| days * 86_400.0)))
+        converted(dates, &|days| {
+            Column::from_values(ColumnType::Datetime, days.numbers().map(|days| days * SECONDS_PER_DAY))
+        })
     };
     Ok(Some(match (own.kind(), other.kind(), other.levels()) {
         (ColumnType::Text, _, Some(levels)) => {

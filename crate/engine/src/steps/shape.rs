@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use kernelwood_schema::text::quoted;
+use kernelwood_schema::text::{quoted, some_of};
 use kernelwood_schema::{Notice, Pairs, Problem};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::{Outcome, listed};
+use super::Outcome;
 use crate::frame::{Frame, Supply};
 use crate::memory::too_large;
 use crate::random::{Purpose, Seed};
@@ -30,7 +30,8 @@ pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supp
     })?;
     let mut outcome = Outcome::from(frame.with_rows(&mut is_whole.into_iter(), supply.host())?);
     if columns.is_none() && !gappy.is_empty() {
-        let message = format!("Most rows have a gap in {}. To keep them, leave such columns out first.", listed(gappy));
+        let message =
+            format!("Most rows have a gap in {}. To keep them, leave such columns out first.", some_of(gappy));
         outcome.notices.push(Notice::new("mostly_missing", message));
     }
     Ok(outcome)

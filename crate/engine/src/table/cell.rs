@@ -2,7 +2,9 @@
 
 use kernelwood_schema::{Cell, ColumnType};
 
-const SECONDS_PER_DAY: i64 = 86_400;
+pub const SECONDS_PER_DAY: f64 = 86_400.0;
+/// Beyond it, an `f64` lacks some whole numbers.
+pub const LARGEST_EXACT: u64 = 1 << 53;
 const MICROS_PER_SECOND: i64 = 1_000_000;
 
 /// The cell for a value of [`Column::number`](super::Column::number). For text that would be only the code.
@@ -11,13 +13,13 @@ pub fn cell_of(kind: ColumnType, value: f64) -> Cell {
         return Cell::Null;
     }
     match kind {
-        ColumnType::Integer if value.fract() == 0.0 && value.abs() <= (1u64 << 53) as f64 => (value as i64).into(),
+        ColumnType::Integer if value.fract() == 0.0 && value.abs() <= LARGEST_EXACT as f64 => (value as i64).into(),
         ColumnType::Integer | ColumnType::Number | ColumnType::Text => value.into(),
         ColumnType::Boolean => (value != 0.0).into(),
         ColumnType::Date => date(value.floor() as i64).into(),
         ColumnType::Time => clock(micros(value)).into(),
         ColumnType::Datetime => {
-            const DAY: i64 = SECONDS_PER_DAY * MICROS_PER_SECOND;
+            const DAY: i64 = SECONDS_PER_DAY as i64 * MICROS_PER_SECOND;
             let micros = micros(value);
             date(micros.div_euclid(DAY)).map(|date| format!("{date} {}", clock(micros.rem_euclid(DAY)))).into()
         }

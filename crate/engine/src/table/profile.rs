@@ -6,14 +6,15 @@ use kernelwood_schema::{ColumnProfile, ColumnType, Shape};
 
 use super::{Column, SEGMENT_ROWS};
 use crate::sort::sort;
-use crate::watch::{in_stretches, unwatched};
+use crate::watch::in_stretches;
 use crate::{Host, Result};
 
 const MOST_BARS: usize = 22;
 const MOST_COMMONEST: usize = 5;
 
+#[cfg(test)]
 pub fn profile(name: &str, column: &Column) -> ColumnProfile {
-    unwatched(|host| try_profile(name, column, host))
+    crate::watch::unwatched(|host| try_profile(name, column, host))
 }
 
 pub fn try_profile(name: &str, column: &Column, host: &dyn Host) -> Result<ColumnProfile> {

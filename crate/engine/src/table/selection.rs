@@ -1,7 +1,7 @@
 //! Some of a table's rows, in their order.
 
 use super::Column;
-use crate::watch::{Watch, unwatched};
+use crate::watch::Watch;
 use crate::{Host, Result, parallel};
 
 const WORD: usize = 64;
@@ -22,8 +22,9 @@ enum Rows {
 
 impl Selection {
     /// `is_chosen` has an entry for each row of the table.
+    #[cfg(test)]
     pub fn new(is_chosen: impl IntoIterator<Item = bool>) -> Self {
-        unwatched(|host| Self::try_new(is_chosen.into_iter(), host))
+        crate::watch::unwatched(|host| Self::try_new(is_chosen.into_iter(), host))
     }
 
     pub(crate) fn try_new(is_chosen: impl Iterator<Item = bool>, host: &dyn Host) -> Result<Self> {
@@ -69,10 +70,6 @@ impl Selection {
 
     pub fn len(&self) -> usize {
         self.len
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.len == 0
     }
 
     pub fn bytes(&self) -> usize {
@@ -134,8 +131,9 @@ impl Selection {
     }
 
     /// What `next` chooses of these, as rows of the same table.
+    #[cfg(test)]
     pub fn then(&self, next: &Self) -> Self {
-        unwatched(|host| self.try_then(next, host))
+        crate::watch::unwatched(|host| self.try_then(next, host))
     }
 
     pub(crate) fn try_then(&self, next: &Self, host: &dyn Host) -> Result<Self> {

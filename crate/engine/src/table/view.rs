@@ -86,6 +86,7 @@ impl Store {
 
 impl Column {
     /// The chosen rows of `whole`.
+    #[cfg(test)]
     pub fn selected(whole: &Arc<Self>, selection: &Arc<Selection>) -> Self {
         unwatched(|host| Self::try_selected(whole, selection, host))
     }

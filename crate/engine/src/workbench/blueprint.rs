@@ -5,8 +5,12 @@ use kernelwood_schema::{
 };
 
 use super::stages::Stages;
+use crate::Result;
 use crate::frame::{Frame, Supply};
-use crate::{Result, sql};
+use crate::steps::{Setting, respelt};
+
+/// A column's name, decimal mark and order in dates.
+type Spelt = (String, char, DateOrder);
 
 impl Stages<'_> {
     pub fn blueprint(&self, recipe: &Recipe) -> Result<Blueprint> {
@@ -18,18 +22,11 @@ impl Stages<'_> {
         }
         let (history, mut steps) = (analysis.table.history(), Vec::new());
         for (step, tables) in recipe.steps.iter().zip(history.windows(2)) {
-            let mut seen = tables[0].outline().columns;
-            if matches!(step, Step::Sql { .. }) {
-                sources[1..].iter().for_each(|source| seen.extend_from_slice(&source.columns));
-            }
-            let sql = match step {
-                Step::Derive { sql, .. } | Step::Filter { sql } | Step::Sql { sql } => Some(sql::respelt(sql, &seen)?),
-                _ => None,
-            };
+            let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: self, on_progress: &|_| () };
             steps.push(StepOutcome {
                 columns: tables[1].outline().columns,
-                sql,
-                spellings: self.spellings(step, tables[0], tables[1])?,
+                sql: respelt(step, tables[0], &setting)?,
+                spellings: self.spellings(step, tables[0], tables[1], &setting)?,
             });
         }
         let (mut inputs, mut models) = (Vec::<FeatureFacts>::new(), Vec::new());
@@ -69,11 +66,11 @@ impl Stages<'_> {
         })
     }
 
-    fn spellings(&self, step: &Step, before: &Frame, after: &Frame) -> Result<Vec<(String, char, DateOrder)>> {
+    fn spellings(&self, step: &Step, before: &Frame, after: &Frame, setting: &Setting) -> Result<Vec<Spelt>> {
         let mut spellings = Vec::new();
-        let mut add = |from: &String, name: &String, part: Option<(&str, usize)>| {
-            let (field, kind) = (before.field(from)?, after.field(name)?.kind);
-            let column = if field.kind == ColumnType::Text { Some(before.column(from, self)?) } else { None };
+        let mut add = |name: &String, kind: ColumnType, frame: &Frame, from: &String, part: Option<(&str, usize)>| {
+            let field = frame.field(from)?;
+            let column = if field.kind == ColumnType::Text { Some(frame.column(from, self)?) } else { None };
             // Where there is no text to go by, cells that could be read either way bring out the file's habit.
             let mut texts = vec![Some(if kind.is_numeric() { "1,250" } else { "01/02/2021" })];
             if let Some(levels) = column.as_ref().and_then(|column| column.levels()) {
@@ -87,13 +84,24 @@ impl Stages<'_> {
             spellings.push((name.clone(), mark, order));
             Ok(())
         };
+        let mut made = |name: &String, from: &String, part| add(name, after.field(name)?.kind, before, from, part);
         match step {
             Step::Unpack { column, by, into } => {
-                into.iter().try_for_each(|(name, index)| add(column, name, Some((by, *index))))
+                into.iter().try_for_each(|(name, index)| made(name, column, Some((by, *index))))
             }
-            Step::Missing { codes } => codes.iter().try_for_each(|(name, _)| add(name, name, None)),
+            Step::Missing { codes } => codes.iter().try_for_each(|(name, _)| made(name, name, None)),
             Step::Replace { columns, .. } | Step::Fill { columns, .. } => {
-                columns.iter().try_for_each(|name| add(name, name, None))
+                columns.iter().try_for_each(|name| made(name, name, None))
+            }
+            Step::Join { source, on, .. } => {
+                let other = Frame::of_source(setting.other_source(source)?, self)?;
+                on.iter().try_for_each(|(own, key)| {
+                    let (kind, frame, from) = match before.field(own)?.kind {
+                        ColumnType::Text => (other.field(key)?.kind, before, own),
+                        kind => (kind, &other, key),
+                    };
+                    add(own, if kind.is_numeric() { ColumnType::Number } else { kind }, frame, from, None)
+                })
             }
             _ => Ok(()),
         }

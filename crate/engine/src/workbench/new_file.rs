@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Cell, ColumnType, Notice, Problem, ReadOptions, Source};
 
 use super::cache::Key;
@@ -13,7 +13,6 @@ use crate::frame::Field;
 use crate::model_file::{Layout, Portable};
 use crate::new_rows::Arrivals;
 use crate::read::{Spelling, Table, is_about_rows};
-use crate::steps::listed;
 
 /// A piece of a file has at most this many rows, and about this many cells going in and coming out.
 const MOST_PIECE_ROWS: usize = if cfg!(test) { 40 } else { 1 << 15 };
@@ -59,7 +58,7 @@ impl NewFile<'_> {
         let (table, layout, own) = (self.table.summary(), &self.model.header.layout, self.spelling());
         let absent = self.model.absent_inputs(|name| self.table.position(name).is_ok());
         let absent = (!absent.is_empty()).then(|| {
-            let message = format!("The file has no {}, so the steps that need it were passed over.", listed(absent));
+            let message = format!("The file has no {}, so the steps that need it were passed over.", some_of(absent));
             Notice::new("absent_input", message)
         });
         let by_position = (!table.dialect.header && table.columns.len() != layout.columns).then(|| {

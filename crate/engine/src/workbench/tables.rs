@@ -193,7 +193,11 @@ impl Stages<'_> {
                     "Train first. On the command line, give a recipe in place of the files.",
                 )),
             };
-            Ok(KeptFrame::new(key, sql::query(sql, &Catalogue { names, open: &open }, Mode::Free, self)?.0, None))
+            Ok(KeptFrame::new(
+                key,
+                sql::query(sql, &Catalogue { names, open: Box::new(open) }, Mode::Free, self)?.0,
+                None,
+            ))
         })
     }
 

@@ -1,10 +1,10 @@
 //! Reads an expression, by SQLite's order of operators.
 
+use kernelwood_schema::sql::Token;
 use kernelwood_schema::text::quoted;
 
 use super::value::{Binding, Kind, Sql};
 use super::{LONGEST, Result, Translator, Unsupported};
-use crate::tokens::Token;
 
 /// From the loosest. All bind more tightly than `=`.
 const LEVELS: [&[&str]; 5] =

@@ -1,8 +1,9 @@
 //! Functions of one row, totals and windows.
 
+use kernelwood_schema::sql::Token;
+
 use super::value::{Kind, Sql, joined};
 use super::{Result, Translator, Unsupported};
-use crate::tokens::Token;
 
 /// Spark has these under the same names.
 const MATHEMATICS: &str = "acos acosh asin asinh atan atan2 atanh cos cosh degrees exp ln log10 log2 pi pow power radians sin sinh sqrt tan tanh";

@@ -1,10 +1,10 @@
 //! Reads a `SELECT`. Every column gets its table's name and every result an alias, so Spark has nothing to guess.
 
+use kernelwood_schema::sql::Token;
 use kernelwood_schema::text::quoted;
 
 use super::value::{Kind, Sql, quoted_name};
 use super::{Result, Table, Translator, Unsupported, Visible};
-use crate::tokens::Token;
 
 const AFTER_RESULTS: [&str; 11] =
     ["FROM", "WHERE", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "UNION", "EXCEPT", "INTERSECT", ";"];

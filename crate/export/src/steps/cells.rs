@@ -1,7 +1,7 @@
 //! The steps that change or take apart cells.
 
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, ColumnLayout, ColumnType, Pairs};
+use kernelwood_schema::{Cell, ColumnType, Pairs};
 
 use crate::Writer;
 use crate::needs::copy_name;
@@ -34,12 +34,6 @@ impl Writer<'_> {
         lines
     }
 
-    /// How a step reads the cells of one of its columns.
-    fn spelling(&self, index: usize, name: &str) -> ColumnLayout {
-        let own = self.blueprint.steps[index].spellings.iter().find(|it| it.0 == name);
-        own.map_or(self.habits(), |&(_, decimal, order)| ColumnLayout { decimal, order, ..self.habits() })
-    }
-
     pub(super) fn missing(&self, index: usize, codes: &Pairs<Vec<Cell>>) -> Vec<Py> {
         self.changes(codes.iter().map(|it| &it.0), |name, column| {
             let own = codes.iter().filter(|it| it.0 == name).flat_map(|it| &it.1);
@@ -59,29 +53,32 @@ impl Writer<'_> {
     /// The column with its old values swapped for the new ones, as the type that it has after the step.
     fn swapped(&self, index: usize, name: &str, column: Py, pairs: Vec<(Cell, Cell)>) -> Py {
         let [before, after] = [index, index + 1].map(|steps| kind_in(self.columns_after(steps), name));
-        let mut habits = self.spelling(index, name);
+        let mut spelling = self.spelling(index, name);
         if before != ColumnType::Text && (before == after || (before.is_numeric() && after.is_numeric())) {
-            let typed = |(old, new): &(Cell, Cell)| literal(old, before, &habits).zip(literal(new, after, &habits));
+            let typed = |(old, new): &(Cell, Cell)| literal(old, before, &spelling).zip(literal(new, after, &spelling));
             return as_kind(call("swap", [column, dict(pairs.iter().filter_map(typed))]), after);
         }
         let (column, decimal) = match before {
-            ColumnType::Text => (column, habits.decimal),
+            ColumnType::Text => (column, spelling.decimal),
             _ => (as_kind(column, ColumnType::Text), '.'),
         };
         let as_text = |(old, new): &(Cell, Cell)| {
-            let old =
-                if before == ColumnType::Text && old.is_number() { json(old) } else { literal(old, before, &habits)? };
+            let old = if before == ColumnType::Text && old.is_number() {
+                json(old)
+            } else {
+                literal(old, before, &spelling)?
+            };
             let old = match &*old.flat() {
                 word @ ("True" | "False") => text(&word.to_lowercase()),
                 _ => old,
             };
             let new =
                 if new.is_number() { cell_text(new).replace('.', &decimal.to_string()).into() } else { new.clone() };
-            Some((old, literal(&new, ColumnType::Text, &habits)?))
+            Some((old, literal(&new, ColumnType::Text, &spelling)?))
         };
         let swapped = as_kind(call("swap", [column, dict(pairs.iter().filter_map(as_text))]), ColumnType::Text);
-        habits.decimal = decimal;
-        self.parsed(swapped, after, &habits, false)
+        spelling.decimal = decimal;
+        self.parsed(swapped, after, &spelling, false)
     }
 
     /// Columns that change in the same way share a statement.

@@ -3,9 +3,9 @@
 use kernelwood_schema::{ColumnHead, ColumnType};
 
 use crate::Writer;
+use crate::mentions::{mentioned, selected};
 use crate::python::{Py, call, code, dict, group, long_text, text, texts};
 use crate::spark_sql::{self, Table, Translation, Unsupported};
-use crate::tokens::{mentioned, selected};
 use crate::values::{as_kind, kind_in};
 
 impl<'a> Writer<'a> {

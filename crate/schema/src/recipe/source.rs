@@ -224,6 +224,10 @@ impl ColumnType {
     pub fn is_numeric(self) -> bool {
         matches!(self, Self::Integer | Self::Number)
     }
+
+    pub fn is_moment(self) -> bool {
+        matches!(self, Self::Date | Self::Time | Self::Datetime)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 
 use kernelwood_schema::{Kind, Params};
 
-use super::{Binned, Bins, FeatureDraw, Limits, share_of};
+use super::{Binned, Bins, FeatureDraw, Limits, drawn_rows};
 use crate::fit::Job;
 use crate::fit::fixtures::{HOST, RandomTable, SEED};
 use crate::random::{Purpose, Seed};
@@ -79,7 +79,8 @@ impl<'a> Naive<'a> {
         let mut sums = vec![0.0; self.table.all.len()];
         for tree in 0..trees {
             let mut draws = Seed::new(SEED, Purpose::TreeRows).child(tree).draws();
-            let drawn = (0..share_of(train.len(), params.number("subsample"))).map(|_| train[draws.below(train.len())]);
+            let drawn =
+                (0..drawn_rows(train.len(), params.number("subsample"))).map(|_| train[draws.below(train.len())]);
             let rows = if is_bagged { drawn.collect() } else { train.clone() };
             let draw = FeatureDraw { per_split, seed: Seed::new(SEED, Purpose::TreeNodes).child(tree) };
             let answers = self.tree(&self.targets(), self.table.sample().target_mean().unwrap(), rows, draw);
@@ -96,7 +97,7 @@ impl<'a> Naive<'a> {
         let mut residuals: Vec<f64> = self.targets().iter().map(|target| target - start).collect();
         for tree in 0..params.count("trees") {
             let draws = Seed::new(SEED, Purpose::TreeRows).child(tree).draws();
-            let rows = draws.sample(train, share_of(train.len(), params.number("subsample")), &*HOST).unwrap();
+            let rows = draws.sample(train, drawn_rows(train.len(), params.number("subsample")), &*HOST).unwrap();
             let fits_target = is_spark && tree == 0;
             let weight = if fits_target { 1.0 } else { rate * if is_spark { 2.0 } else { 1.0 } };
             let answers = self.tree(&residuals, if fits_target { mean } else { 0.0 }, rows, FeatureDraw::all());

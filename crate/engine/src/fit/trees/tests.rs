@@ -1,4 +1,4 @@
-use kernelwood_schema::{Kind, ModelSpec};
+use kernelwood_schema::Kind;
 use serde_json::{Value, json};
 
 use super::naive::Naive;
@@ -109,11 +109,7 @@ fn a_grid_gives_the_models_of_separate_fits() {
         (Kind::Linear, json!({"lambda": [0, 0.3], "l1_ratio": [0, 0.5]})),
     ];
     for (kind, grid) in grids {
-        let spec = ModelSpec { grid: grid.as_object().unwrap().clone(), ..ModelSpec::new(kind) };
-        let points: Vec<_> = spec.grid_points().iter().map(|point| spec.params_at(point)).collect();
-        for (point, shared) in points.iter().zip(table.fit_grid(kind, &points)) {
-            assert_eq!(table.predict_all(&*shared), table.predict_all(&*table.fit(kind, point)), "{point:?}");
-        }
+        table.assert_grid_is_separate_fits(kind, &grid);
     }
 }
 

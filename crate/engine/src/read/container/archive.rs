@@ -1,6 +1,6 @@
 //! Chooses what to read in a zip archive, which may be a workbook.
 
-use kernelwood_schema::text::{bytes, counted, quoted};
+use kernelwood_schema::text::{bytes, counted, quoted, some_of};
 use kernelwood_schema::{Notice, Problem, base_name};
 
 use super::blocks::Gatherer;
@@ -9,7 +9,6 @@ use super::{Content, Inside, Opened, Unpacker, excel, ods, workbook};
 use crate::few::SortFew;
 use crate::read::format::{EXPORT, SAVE_AGAIN, SAVE_SHEET, refusal};
 use crate::read::limits::LONGEST_ROW;
-use crate::read::notices::some_of;
 use crate::read::outline::{self, Outline};
 use crate::{File, Result};
 

@@ -5,11 +5,12 @@ use kernelwood_schema::Problem;
 
 use super::input::Metered;
 use super::meter::Meter;
-use super::sheet::{SECONDS_PER_DAY, SheetText, Value};
+use super::sheet::{SheetText, Value};
 use super::workbook::{Sheet, Workbook};
 use super::zip_file::Member;
 use super::{damaged, encrypted};
 use crate::read::format::{SAVE_AGAIN, refusal};
+use crate::table::SECONDS_PER_DAY;
 use crate::{File, Result};
 
 /// An xlsx file, whose sheets are read as streams.

@@ -17,6 +17,7 @@ use super::{damaged, encrypted};
 use crate::Result;
 use crate::read::format::{EXPORT, refusal};
 use crate::read::limits::LONGEST_ROW;
+use crate::table::SECONDS_PER_DAY;
 
 pub fn check_not_encrypted(manifest: impl Read, file: &str, meter: &Meter) -> Result<()> {
     let mut xml = Xml::new(manifest, file, meter);
@@ -112,7 +113,7 @@ impl Cell {
 fn seconds_of(duration: &str) -> Option<f64> {
     let (sign, duration) = duration.strip_prefix('-').map_or((1.0, duration), |rest| (-1.0, rest));
     let (mut rest, mut seconds) = (duration.strip_prefix('P')?, 0.0);
-    for (letter, unit) in [('D', 86_400.0), ('T', 0.0), ('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
+    for (letter, unit) in [('D', SECONDS_PER_DAY), ('T', 0.0), ('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
         if let Some((count, after)) = rest.split_once(letter) {
             seconds += if count.is_empty() { 0.0 } else { unit * count.parse::<f64>().ok()? };
             rest = after;

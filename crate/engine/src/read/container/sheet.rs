@@ -13,9 +13,8 @@ use super::{Unpacker, damaged};
 use crate::Result;
 use crate::read::layout::SAMPLE_BYTES;
 use crate::read::limits::{LONGEST_ROW, MOST_COLUMNS, MOST_SHEET_CELLS, MOST_SHEET_ROWS};
-use crate::table::cell_of;
+use crate::table::{SECONDS_PER_DAY, cell_of};
 
-pub const SECONDS_PER_DAY: f64 = 86_400.0;
 /// Written without an exponent, a number from here on would be taken for a code.
 const LARGE: f64 = 9e15;
 

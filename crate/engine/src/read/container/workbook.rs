@@ -1,13 +1,12 @@
 //! Chooses the sheet of a workbook.
 
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Notice, Problem};
 
 use super::sheet::SheetText;
 use super::{Content, Inside, Opened, Unpacker};
 use crate::Result;
 use crate::few::SortFew;
-use crate::read::notices::some_of;
 
 /// How many sheets are looked at in search of a table.
 const MOST_TRIED: usize = 20;

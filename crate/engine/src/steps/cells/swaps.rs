@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, ColumnType};
 
-use super::{Change, LARGEST_EXACT, stored};
+use super::{Change, stored};
 use crate::frame::Field;
 use crate::read::Spelling;
 use crate::steps::unpack::spelt;
-use crate::table::Column;
+use crate::table::{Column, LARGEST_EXACT};
 
 pub struct Swaps<'a> {
     /// Old and new values.
@@ -32,7 +32,7 @@ impl<'a> Swaps<'a> {
         });
         // Among text, the number 9999 is also `+9999`. Among numbers, "1.125" may be what the page shows.
         let by_value = by_key(&|old| match column.levels() {
-            Some(_) => old.as_f64().filter(|number| number.abs() < LARGEST_EXACT),
+            Some(_) => old.as_f64().filter(|number| number.abs() < LARGEST_EXACT as f64),
             None if column.kind().is_numeric() => {
                 let is_in_column = |value: f64| column.numbers().any(|own| own == value);
                 let shown = stored(old, column.kind(), &Spelling::of_programs());

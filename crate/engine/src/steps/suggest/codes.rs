@@ -1,9 +1,8 @@
 //! Codes such as 9999 and -999, which stand for a gap and lie far from the other values.
 
-use kernelwood_schema::text::{counted, exact, quoted};
+use kernelwood_schema::text::{counted, exact, quoted, some_of};
 use kernelwood_schema::{Step, Suggestion, json_number};
 
-use crate::steps::listed;
 use crate::table::Column;
 use crate::{Host, Result};
 
@@ -83,7 +82,7 @@ pub fn suggest(found: Vec<Found>) -> Vec<Suggestion> {
     };
     let all = (found.len() > 1).then(|| Suggestion {
         finding: format!("{} have a code far from their other values.", counted(found.len(), "column")),
-        evidence: format!("They are {}.", listed(found.iter().map(|it| &*it.name))),
+        evidence: format!("They are {}.", some_of(found.iter().map(|it| &*it.name))),
         action: "Make them all missing".to_owned(),
         step: step(&found),
     });

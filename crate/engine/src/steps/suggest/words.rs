@@ -1,11 +1,10 @@
 //! Columns of numbers that a few words have turned into text.
 
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{ColumnType, Step, StrayWords, Suggestion};
 
 use crate::few::SortFew;
 use crate::read::Spelling;
-use crate::steps::listed;
 use crate::table::Distinct;
 
 const MOST_WORDS: usize = 10;
@@ -48,7 +47,7 @@ pub fn stray_words(distinct: &Distinct, spelling: &Spelling) -> Option<StrayWord
 pub fn suggest(mut found: Vec<Found>) -> Vec<Suggestion> {
     found.sort_few_by(|a, b| a.words.cmp(&b.words));
     let of_group = |group: &[Found]| {
-        let words = listed(group[0].words.iter().map(|word| &**word));
+        let words = some_of(group[0].words.iter().map(|word| &**word));
         let cells = counted(group.iter().map(|it| it.rows).sum(), "cell");
         let codes = |it: &Found| (it.name.clone(), it.words.iter().map(|word| word.as_str().into()).collect());
         let (finding, evidence) = match group {
@@ -58,7 +57,7 @@ pub fn suggest(mut found: Vec<Found>) -> Vec<Suggestion> {
             ),
             _ => (
                 format!("{} are numbers but for {words}.", counted(group.len(), "column")),
-                format!("Because of {cells}, {} were read as text.", listed(group.iter().map(|it| &*it.name))),
+                format!("Because of {cells}, {} were read as text.", some_of(group.iter().map(|it| &*it.name))),
             ),
         };
         let step = Step::Missing { codes: group.iter().map(codes).collect() };

@@ -122,6 +122,8 @@ fn a_constant_is_compared_as_the_date_time_or_flag_that_it_spells() {
     for sql in ["day < '01/02/2004'", "day > 2004-01-01", "at - day > 0", "ok = 'maybe'"] {
         assert_eq!(desk.refusal(filter(sql)).code, "bad_sql", "{sql}");
     }
+    let joined = json!([{"op": "sql", "sql": "SELECT b.day - a.day AS days FROM data a, data b"}]);
+    assert!(desk.refusal(joined).remedy.contains("julianday"));
     assert_eq!(
         desk.rows(desk.query("SELECT * FROM (SELECT strftime('%d/%m', day) AS day FROM data) WHERE day = '25/01'"))
             .len(),
