@@ -4,8 +4,9 @@
 import { mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 
-import { bundleScript, bundleStyle } from "./site/bundle.js";
+import { bundleCheck, bundleScript, bundleStyle } from "./site/bundle.js";
 import { inFolder, read, readFolder, versionOf, withMeta } from "./site/files.js";
+import { guide } from "./site/guide.js";
 import { offlineCopy } from "./site/offline-copy.js";
 import { release } from "./site/release.js";
 import { courseFiles, lessonList } from "./site/teaching.js";
@@ -30,6 +31,7 @@ function publicAddress() {
 const page = {
   ...(await readFolder("target/page/out", /\.wasm$/)),
   ...(await bundleStyle("file")),
+  "needs.js": await bundleCheck(),
   "page.js": await bundleScript(['import { startPage } from "./site/js/start.js";', "startPage(start);"]),
 };
 // So no cache can mix the page's files with those of another build.
@@ -39,6 +41,7 @@ const index = withMeta(template.replaceAll("PAGE/", `${pageFolder}/`), "kernelwo
 const files = {
   "logo.svg": await read("site/logo.svg"),
   ...(await readFolder("site/app", /./)),
+  "guide.json": await guide().catch(({ message }) => fail(message)),
   "lessons.json": await lessonList(),
   ...inFolder("data", await readFolder("crate/share/data", /\.csv$/)),
   ...(await courseFiles(process.env.KERNELWOOD_COURSE).catch(({ message }) => fail(message))),

@@ -98,6 +98,12 @@ need_browser() {
     ask_for "The browser $1" "$debian" "$1" "brew install --cask ${1/chromium/google-chrome}"
 }
 
+need_webkit() {
+  { has WebKitWebDriver && has xvfb-run; } || apt_install webkit2gtk-driver xvfb xauth ||
+    fail "WebKitGTK's driver is missing, and could not be installed. It runs only on Linux. On Debian:" \
+      "sudo apt-get install webkit2gtk-driver xvfb xauth"
+}
+
 need_java() {
   is_at_least java 17 || apt_install default-jre-headless ||
     ask_for "Java 17 or later, for Spark," default-jre-headless java-21-openjdk-headless "brew install --cask temurin"

@@ -23,6 +23,12 @@ export async function bundleScript(lines, define = {}) {
   return outputFiles[0].text;
 }
 
+/** The check of the browser must itself run in an old one. @returns {Promise<string>} */
+export async function bundleCheck() {
+  const { outputFiles } = await build({ entryPoints: [join(ROOT, "site/js/needs.js")], target: "es2015", bundle: true, minify: true, write: false });
+  return outputFiles[0].text;
+}
+
 /**
  * Gives page.css, and the font beside it unless that is to be inside.
  * @type {(font: "file" | "dataurl") => Promise<import("./files.js").Files>}

@@ -124,11 +124,20 @@ export async function listWorks() {
 }
 
 /** @param {string} id */
-export function removeWork(id) {
-  return transact("readwrite", async (works, files) => {
+export async function removeWork(id) {
+  await transact("readwrite", async (works, files) => {
     works.delete(id);
     files.delete(filesOf(id));
   });
+  removals.postMessage(id);
+}
+
+/** Not the channel below, at whose every message a tab starts afresh. */
+const removals = new BroadcastChannel(`${DATABASE} removals`);
+
+/** @param {(id: string) => void} hear Is told of each work that another tab removes. */
+export function onRemoval(hear) {
+  removals.onmessage = ({ data }) => hear(String(data));
 }
 
 export function removeFiles() {

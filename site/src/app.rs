@@ -59,7 +59,7 @@ pub fn App() -> AnyView {
     let (inbox, keeper) = (expect_context::<Inbox>(), expect_context::<Keeper>());
     let is_open = move || match router.place() {
         Place::Claim => router.fragment() != Place::Claim.href() || inbox.parcel().is_some(),
-        Place::Class => true,
+        Place::Class | Place::Guide => true,
         place => editor.is_open() || (place == Place::Predict && applying.model_file.read().is_some()),
     };
     let place = Memo::new(move |_| if is_open() { router.place() } else { Place::Home });
@@ -96,6 +96,8 @@ pub fn App() -> AnyView {
         Place::Home => document().set_title("Kernelwood: machine learning on tables"),
         Place::Claim => document().set_title("Shared results · Kernelwood"),
         Place::Class => document().set_title("Check hand-ins · Kernelwood"),
+        // It names its own pages.
+        Place::Guide => {}
         _ if !editor.is_open() => document().set_title("Predict · Kernelwood"),
         place => document().set_title(&format!("{} · {} · Kernelwood", place.label(), editor.recipe().shown_title())),
     });
@@ -112,7 +114,9 @@ pub fn App() -> AnyView {
     let shown = move || match (place.get(), Later::of(place.get())) {
         (_, Some(later)) => pieces.view(later),
         (Place::Data, _) => view! { <Data /> }.into_any(),
-        _ if keeper.is_starting.get() => ().into_any(),
+        _ if keeper.is_starting.get() => {
+            view! { <p class="note late" aria-busy="true">"Opening your saved work…"</p> }.into_any()
+        }
         _ => view! { <Home was_turned_away /> }.into_any(),
     };
     let is_in_analysis = Memo::new(move |_| place.get().is_of_analysis());

@@ -1,5 +1,6 @@
 //! The site's own files, and the addresses that it is at.
 
+use kernelwood_schema::Problem;
 use kernelwood_share::link::OFFLINE_COPY;
 use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
@@ -20,6 +21,10 @@ pub async fn fetch(name: &str) -> Option<Blob> {
 
 pub async fn fetch_text(name: &str) -> Option<String> {
     crate::ui::text_of(&fetch(name).await?).await
+}
+
+pub fn unfetched(what: &str) -> Problem {
+    Problem::new("no_network", format!("{what} could not be fetched."), "Check the connection, and try again.")
 }
 
 pub fn logo() -> String {

@@ -9,6 +9,7 @@ use crate::engine::{Job, use_answer};
 use crate::pieces::{Later, Pieces};
 use crate::state::{Editor, Files, Prepared, Runs};
 use crate::ui::{Dialog, Glyph, Icon};
+use crate::words::with_capital;
 
 /// Controls that an assignment turns off.
 #[component]
@@ -39,7 +40,7 @@ fn panel(editor: Editor, assignment: Assignment) -> AnyView {
             <div class="panel-text stack" tabindex="0" role="group" aria-label="Instructions">
                 <h2 dir="auto">{assignment.title().to_owned()}</h2>
                 <p class="sender-notes" dir="auto">{assignment.claim().notes.clone()}</p>
-                <div class="lesson-part"><h3>"Locked"</h3><p>{assignment.locks()}</p></div>
+                <div class="lesson-part"><h3>"Locked"</h3><p>{with_capital(&assignment.locks())}</p></div>
                 <div class="lesson-part"><h3>"Yours to change"</h3><p>"The steps, the features and the models. The model that leads your table is the one that counts."</p></div>
                 <div aria-live="polite">{state}</div>
             </div>

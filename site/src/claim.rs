@@ -1,6 +1,6 @@
 //! The place that a link or a project opens on: what its sender claims, and the way to check it.
 
-use kernelwood_schema::text::quoted;
+use kernelwood_schema::text::{listed_of, quoted};
 use kernelwood_schema::{Source, base_name};
 use kernelwood_share::{Bundled, Claim, Imprint};
 use leptos::prelude::*;
@@ -51,7 +51,7 @@ fn page(parcel: Parcel) -> AnyView {
             <section class="card stack tight" aria-label="Instructions">
                 <h2 class="card-title">"Instructions"</h2>
                 <p class="sender-notes" dir="auto">{claim.notes.clone()}</p>
-                <p class="status"><Icon glyph=Glyph::Lock />{format!("Locked: {}", assignment.locks().replacen('T', "t", 1))}</p>
+                <p class="status"><Icon glyph=Glyph::Lock />{format!("Locked: {}", assignment.locks())}</p>
             </section>
         }
         .into_any(),
@@ -167,7 +167,6 @@ fn table_line(parcel: &Parcel, at: usize, source: &Source, imprint: &Imprint) ->
         };
         Some(view! { <span class=class>{word}</span> })
     };
-    let more = if names.len() > MOST_NAMED { format!(" and {} more", names.len() - MOST_NAMED) } else { String::new() };
-    let names = names[..names.len().min(MOST_NAMED)].join(", ") + &more;
+    let names = listed_of(names.iter().take(MOST_NAMED).map(|name| (*name).to_owned()).collect(), names.len());
     view! { <li><strong>{names}</strong>" "<span class="note">{imprint.size()}</span>" "{badge}</li> }.into_any()
 }

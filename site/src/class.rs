@@ -16,6 +16,7 @@ pub use self::room::Classroom;
 use self::table::ClassTable;
 use crate::state::Opener;
 use crate::ui::{FilePicker, Glyph, Icon, ProblemBox, Select, unique_id};
+use crate::words::with_capital;
 
 #[component]
 pub fn Class() -> AnyView {
@@ -130,7 +131,7 @@ fn assignment_card(room: Classroom, opener: Opener) -> AnyView {
         let is_lacking = lacking.as_ref().is_some_and(|lacking| !lacking.is_empty());
         view! {
             <p><strong dir="auto">{assignment.title().to_owned()}</strong></p>
-            <p class="status"><Icon glyph=Glyph::Lock />{assignment.locks()}</p>
+            <p class="status"><Icon glyph=Glyph::Lock />{with_capital(&assignment.locks())}</p>
             <ul>{claim.recipe.sources.iter().zip(&claim.data).enumerate().map(table).collect_view()}</ul>
             {is_lacking.then(|| view! { <div><FilePicker label="Choose the data" class="button primary" on_pick=move |files| opener.open(files) /></div> })}
         }
@@ -176,7 +177,7 @@ fn drop_card(room: Classroom, opener: Opener) -> AnyView {
 /// A student whose file gave no link would otherwise seem to have handed nothing in.
 fn barren(room: Classroom) -> Option<AnyView> {
     let files = Some(room.unused()).filter(|files| !files.is_empty())?;
-    let summary = format!("No hand-in was found in {}", counted(files.len(), "place"));
+    let summary = format!("No hand-in was found in {}", counted(files.len(), "item"));
     let line = |(name, why): (String, String)| view! { <li><strong><bdi>{name}</bdi></strong>" "<span class="note">{why}</span></li> };
     let items = files.into_iter().map(line).collect_view();
     Some(view! { <details class="card whole-text barren" open><summary>{summary}</summary><ul tabindex="0">{items}</ul></details> }.into_any())

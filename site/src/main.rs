@@ -10,6 +10,7 @@ mod columns;
 mod data;
 mod engine;
 mod explore;
+mod guide;
 mod home;
 mod lesson;
 mod models;
@@ -23,6 +24,7 @@ mod search;
 mod sharing;
 mod state;
 mod ui;
+mod words;
 
 fn main() {
     console_error_panic_hook::set_once();

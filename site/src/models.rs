@@ -8,6 +8,7 @@ mod features;
 mod list;
 mod own_features;
 mod param;
+mod recipe_actions;
 mod scoring;
 mod status;
 mod terms;

@@ -36,6 +36,23 @@ pub fn percent(part: usize, whole: usize, decimals: usize) -> String {
     format!("{text}\u{a0}%")
 }
 
+/// The same of a share from 0 to 1.
+pub fn share(share: f64, decimals: usize) -> String {
+    const WHOLE: f64 = 1e9;
+    percent((share.clamp(0.0, 1.0) * WHOLE).ceil() as usize, WHOLE as usize, decimals)
+}
+
+/// A number with a decimal point or comma, and either minus sign.
+pub fn decimal_number(text: &str) -> Option<f64> {
+    text.trim().replace('−', "-").replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// The same where it may be large. `1,000` could then mean two things, and is refused.
+pub fn typed_number(text: &str) -> Option<f64> {
+    let has_three_decimals = text.trim().split_once(',').is_some_and(|(_, rest)| rest.len() == 3);
+    decimal_number(text).filter(|number| !(has_three_decimals && (1.0..1000.0).contains(&number.abs())))
+}
+
 /// The power of ten of a number's first digit.
 pub fn magnitude(value: f64) -> i32 {
     format!("{value:e}").rsplit('e').next().and_then(|exponent| exponent.parse().ok()).unwrap_or(0)
@@ -73,6 +90,12 @@ mod tests {
         assert_eq!(signed(0.0, 2), "0");
         assert_eq!(fixed(-0.0001, 3), "0.000");
         assert_eq!(rounded(454.321, digits_to_resolve(454.321, 2.9)), "454.3");
+    }
+
+    #[test]
+    fn a_comma_is_a_decimal_mark_unless_it_may_part_thousands() {
+        assert_eq!(["−3,5", " 2 ", "0,125", "58,4274"].map(typed_number), [-3.5, 2.0, 0.125, 58.4274].map(Some));
+        assert_eq!(["inf", "", "1,000", "-12,500", "1,000,000"].map(typed_number), [None; 5]);
     }
 
     #[test]

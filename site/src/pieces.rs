@@ -8,8 +8,8 @@ use leptos::task::spawn_local;
 use wasm_split_helpers::{SplitLoaderError, wasm_split};
 
 use crate::route::Place;
-use crate::ui::ProblemBox;
-use crate::{claim, class, explore, models, predict, prepare, results, sharing};
+use crate::ui::retry;
+use crate::{claim, class, explore, guide, models, predict, prepare, results, sharing};
 
 /// What a piece holds: the functions that build its views.
 type Views = &'static [fn() -> AnyView];
@@ -39,6 +39,7 @@ pub enum Later {
     Models,
     Predict,
     Class,
+    Guide,
 }
 
 impl Later {
@@ -47,6 +48,7 @@ impl Later {
             Place::Home | Place::Data => return None,
             Place::Claim => Self::Claim,
             Place::Class => Self::Class,
+            Place::Guide => Self::Guide,
             Place::Prepare => Self::Prepare,
             Place::Explore => Self::Explore,
             Place::Models => Self::Models,
@@ -71,6 +73,7 @@ impl Later {
             Self::Class => (Piece::Rare, 0),
             Self::PySpark => (Piece::Rare, 1),
             Self::ScikitLearn => (Piece::Rare, 2),
+            Self::Guide => (Piece::Rare, 3),
         }
     }
 }
@@ -99,7 +102,7 @@ fn predict_views() -> Result<Views, SplitLoaderError> {
 
 #[wasm_split(rare, fallible)]
 fn rare_views() -> Result<Views, SplitLoaderError> {
-    Ok(&[class::Class, sharing::pyspark_dialog, sharing::sklearn_dialog])
+    Ok(&[class::Class, sharing::pyspark_dialog, sharing::sklearn_dialog, guide::Guide])
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -155,14 +158,10 @@ impl Pieces {
             let remedy = "Check the connection. If that does not help, the site has been renewed: reload the page.";
             Problem::new("no_network", "This part of the page could not be fetched.", remedy)
         };
-        let shown = move || {
-            match arrival.get() {
+        let shown = move || match arrival.get() {
             Arrival::Come => untrack(views.get_value()[number]),
             Arrival::Awaited => view! { <p class="note late" aria-busy="true">"Loading…"</p> }.into_any(),
-            Arrival::Failed => {
-                view! { <ProblemBox problem=problem()><button class="button" on:click=move |_| fetch()>"Try again"</button></ProblemBox> }.into_any()
-            }
-        }
+            Arrival::Failed => retry(problem(), fetch),
         };
         shown.into_any()
     }

@@ -22,7 +22,7 @@ mod weight_chart;
 mod widths;
 mod words;
 
-use kernelwood_schema::Kind;
+use kernelwood_schema::{ColumnHead, Kind, LATITUDE_NAMES, Recipe};
 use leptos::prelude::*;
 
 pub use self::asked_day::asked_day;
@@ -30,16 +30,19 @@ use self::kernel::KernelStudy;
 use self::model::ModelInUse;
 pub use self::sketch::Sketch;
 use crate::results::contender;
-use crate::state::{Applying, Editor, Runs};
+use crate::state::{Applying, Editor, Prepared, Runs};
+use crate::ui::file_words;
 
 #[component]
 pub fn Predict() -> AnyView {
     let (applying, runs, editor) = (expect_context::<Applying>(), expect_context::<Runs>(), expect_context::<Editor>());
-    // The map needs no training, so it is what there is to show before any.
+    // The map needs no training, so it is shown before any, where the table may have one.
     let has_other_model = untrack(|| runs.shown()).is_some_and(|run| {
         !run.report.classes.is_empty() || contender(&run.report).is_some_and(|best| best.kind != Kind::Kernel)
     });
-    let is_kernel = Memo::new(move |_| editor.is_open() && applying.is_kernel.get().unwrap_or(!has_other_model));
+    let prepared = expect_context::<Prepared>();
+    let is_usual = move || !has_other_model && prepared.with_columns(|columns| may_have_map(&editor.recipe(), columns));
+    let is_kernel = Memo::new(move |_| editor.is_open() && applying.is_kernel.get().unwrap_or_else(is_usual));
     let tab = move |(label, value): (&'static str, bool)| {
         let is_pressed = move || (is_kernel.get() == value).to_string();
         view! { <button aria-pressed=is_pressed on:click=move |_| applying.is_kernel.set(Some(value))>{label}</button> }
@@ -51,4 +54,15 @@ pub fn Predict() -> AnyView {
         {move || if is_kernel.get() { view! { <KernelStudy /> }.into_any() } else { view! { <ModelInUse /> }.into_any() }}
     }
     .into_any()
+}
+
+/// A guess that needs no engine. Coordinates may be in a second table, and the columns may be yet to come.
+fn may_have_map(recipe: &Recipe, columns: &[ColumnHead]) -> bool {
+    let is_term = |column: &ColumnHead| {
+        column.kind.is_moment() || file_words(&column.name).iter().any(|word| LATITUDE_NAMES.contains(&&**word))
+    };
+    recipe.sources.len() > 1
+        || recipe.models.iter().any(|model| model.kind == Kind::Kernel)
+        || columns.is_empty()
+        || columns.iter().any(is_term)
 }

@@ -21,6 +21,7 @@ use self::preview::PreparedRows;
 pub use self::stepper::Stepper;
 use self::stepper::Task;
 use self::suggestions::SuggestionList;
+pub use self::words::step_text;
 use crate::data::TargetField;
 use crate::state::Prepared;
 use crate::ui::TrainControl;

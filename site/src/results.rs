@@ -19,6 +19,7 @@ mod parts;
 mod printed;
 mod queries;
 mod rows;
+mod runs_csv;
 mod subject;
 mod table;
 mod threshold;
@@ -38,7 +39,6 @@ pub use self::claimed::{ClaimedResults, NotesCard};
 pub use self::detail::Choices;
 use self::detail::Detail;
 use self::history::History;
-pub use self::parts::go_to_top;
 pub use self::printed::printed_report;
 use self::queries::Queries;
 use self::subject::Subject;
@@ -108,7 +108,7 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
         let plain = |opening: String| Verdict { opening, ..Verdict::default() };
         let (Verdict { opening, stress, ending }, line) = match (training.recipe(), run.get()) {
             (Some(recipe), _) => (
-                plain(format!("Training {} to predict {}…", models(&recipe), words::brief(&recipe.target))),
+                plain(format!("Training {} to predict {}…", models(&recipe), crate::words::brief(&recipe.target))),
                 "Each appears here as it finishes.".into_any(),
             ),
             (None, Some(run)) if run.is_finished => {

@@ -11,6 +11,7 @@ pub enum Place {
     Claim,
     /// Where a teacher checks hand-ins.
     Class,
+    Guide,
     Data,
     Prepare,
     Explore,
@@ -29,6 +30,7 @@ impl Place {
             Self::Home => "Home",
             Self::Claim => "Sender’s claim",
             Self::Class => "Check hand-ins",
+            Self::Guide => "Guide",
             Self::Data => "Data",
             Self::Prepare => "Prepare",
             Self::Explore => "Explore",
@@ -43,6 +45,7 @@ impl Place {
             Self::Home => "#/",
             Self::Claim => "#/claim",
             Self::Class => "#/class",
+            Self::Guide => "#/guide",
             Self::Data => "#/data",
             Self::Prepare => "#/prepare",
             Self::Explore => "#/explore",
@@ -52,6 +55,21 @@ impl Place {
         }
     }
 
+    /// The address of what the Guide says about it.
+    pub fn help_href(self) -> String {
+        guide_href(match self {
+            Self::Home | Self::Guide => return Self::Guide.href().to_owned(),
+            Self::Claim => "sharing/checking-one",
+            Self::Class => "teaching/checking-hand-ins",
+            Self::Data => "site/data",
+            Self::Prepare => "steps/on-the-site",
+            Self::Explore => "explore",
+            Self::Models => "site/models",
+            Self::Results => "results",
+            Self::Predict => "model-files",
+        })
+    }
+
     pub fn is_of_analysis(self) -> bool {
         Self::OF_ANALYSIS.contains(&self)
     }
@@ -59,10 +77,15 @@ impl Place {
     /// Only the first step of the fragment names the place, so more can follow it.
     fn of_fragment(fragment: &str) -> Self {
         let name = fragment.strip_prefix("#/").and_then(|path| path.split(['/', '?']).next());
-        let mut named = Self::OF_ANALYSIS.into_iter().chain([Self::Claim, Self::Class]);
+        let mut named = Self::OF_ANALYSIS.into_iter().chain([Self::Claim, Self::Class, Self::Guide]);
         let otherwise = || if name == Some("link") || Link::is_in(fragment) { Self::Claim } else { Self::Home };
         named.find(|place| place.href().strip_prefix("#/") == name).unwrap_or_else(otherwise)
     }
+}
+
+/// `passage` is a page's name, with or without a slash and a heading's anchor.
+pub fn guide_href(passage: &str) -> String {
+    format!("{}/{passage}", Place::Guide.href())
 }
 
 #[derive(Clone, Copy)]

@@ -1,6 +1,5 @@
 //! What the page shows of its life without a network. `js/offline.js` does the work.
 
-use kernelwood_schema::Problem;
 use kernelwood_share::link::OFFLINE_COPY;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -57,14 +56,7 @@ pub fn OfflineCopy() -> AnyView {
         spawn_local(async move {
             match assets::fetch(OFFLINE_COPY).await {
                 Some(page) => download(OFFLINE_COPY, "text/html", Holds::NoRows, [page]),
-                None => {
-                    let problem = Problem::new(
-                        "no_network",
-                        "The offline copy could not be fetched.",
-                        "Check the connection, and try again.",
-                    );
-                    opener.refusal.set(Some(problem.into()));
-                }
+                None => opener.refusal.set(Some(assets::unfetched("The offline copy").into())),
             }
         });
     };

@@ -21,7 +21,7 @@ pub fn open_what_is_pasted() {
         if files.is_empty() || (is_a_picture && !text.is_empty()) {
             opener.open_text(&text)
         } else {
-            opener.open(files)
+            opener.open_dropped(files)
         }
     });
 }

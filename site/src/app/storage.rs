@@ -30,7 +30,7 @@ pub fn RowsQuestion(place: Memo<Place>) -> AnyView {
     let answer = move |label: &'static str, keeps: bool| {
         let press = move |_| {
             keeper.set_keeps_rows(keeps);
-            crate::results::go_to_top();
+            crate::ui::go_to_top();
         };
         view! { <button class="button" on:click=press>{label}</button> }
     };

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 
 use crate::columns::set_target;
 use crate::engine::use_answer;
+use crate::number::typed_number;
 use crate::route::Place;
 use crate::state::{Editor, Prepared};
 use crate::ui::{Glyph, Icon, TextField};
@@ -30,8 +31,8 @@ fn offer(target: &str, StrayWords { words, rows }: StrayWords) -> AnyView {
     let (words, worth, limit) = (StoredValue::new(words), RwSignal::new(1.0), RwSignal::new(0.0));
     let field = |label, number: RwSignal<f64>| {
         let commit = move |text: String| {
-            let typed = text.trim().replace(',', ".").parse().ok().filter(|typed: &f64| typed.is_finite());
-            typed.map(|typed| number.set(typed)).ok_or_else(|| "Make it a number.".to_owned())
+            let mistake = || "Make it a number, such as 1000 or 2.5.".to_owned();
+            typed_number(&text).map(|typed| number.set(typed)).ok_or_else(mistake)
         };
         view! { <TextField label value=Signal::derive(move || exact(number.get())) commit /> }
     };

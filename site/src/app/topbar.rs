@@ -35,14 +35,22 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
             <div class="topbar-actions">
                 {move || is_open.get().then(|| step("Undo", Glyph::Undo, Editor::can_undo, Editor::undo))}
                 {move || is_open.get().then(|| step("Redo", Glyph::Redo, Editor::can_redo, Editor::redo))}
+                <a class="button quiet square help" href=move || place.get().help_href() aria-label="Guide" title="What the Guide says about this place">
+                    <Icon glyph=Glyph::Book />
+                </a>
                 <FilePicker label="Choose files" class="button folded" glyph=Glyph::Folder on_pick=move |files| opener.open(files) />
                 {move || is_open.get().then(|| view! { <Sharing place /> })}
             </div>
         }
     };
-    let to_class = move || {
-        (place.get() == Place::Home)
-            .then(|| view! { <a class="button quiet" href=Place::Class.href()>{Place::Class.label()}</a> })
+    let other_actions = move || {
+        view! {
+            <div class="topbar-actions">
+                <a class="button quiet" href=Place::Class.href() hidden=move || place.get() != Place::Home>{Place::Class.label()}</a>
+                <a class="button quiet shrinks" href=move || place.get().help_href()><Icon glyph=Glyph::Book /><span>"Guide"</span></a>
+                <OfflineCopy />
+            </div>
+        }
     };
     view! {
         <header class="topbar">
@@ -51,7 +59,7 @@ pub fn Topbar(place: Memo<Place>) -> AnyView {
                 {move || if is_home.get() || !is_open.get() { view! { <span class="clipped">{plain_title}</span> }.into_any() } else { view! { <RecipeTitle /> }.into_any() }}
             </div>
             {move || is_open.get().then(places)}
-            {move || if is_home.get() { view! { <div class="topbar-actions">{to_class}<OfflineCopy /></div> }.into_any() } else { actions().into_any() }}
+            {move || if is_home.get() { other_actions().into_any() } else { actions().into_any() }}
         </header>
     }
     .into_any()

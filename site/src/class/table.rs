@@ -102,7 +102,7 @@ pub fn ClassTable() -> AnyView {
                     <thead>
                         <tr>
                             {named(Column::Name, "Name")}{heading(Column::Score, score)}{named(Column::Standing, "Reproduced")}
-                            {named(Column::Locks, "Broken locks")}{named(Column::Checks, "Checks that fired")}
+                            {named(Column::Locks, "Broken locks")}{named(Column::Checks, "Warnings")}
                         </tr>
                     </thead>
                     <For each=move || order.get() key=|id| *id children=move |id| rows(room, id, precision, remarks) />
@@ -139,7 +139,7 @@ fn rows(room: Classroom, id: usize, precision: Memo<Precision>, remarks: Memo<Ve
     };
     let checks = move || {
         let badge = |check: &kernelwood_schema::Check| {
-            view! { <span class="badge" class:bad=check.code == kernelwood_schema::Concern::Leakage>{check.code.code().replace('_', " ")}</span>" " }
+            view! { <span class="badge" class:bad=check.code == kernelwood_schema::Concern::Leakage title=check.heading()>{check.code.code().replace('_', " ")}</span>" " }
         };
         mark.read().checks.iter().map(badge).collect_view()
     };
@@ -147,7 +147,7 @@ fn rows(room: Classroom, id: usize, precision: Memo<Precision>, remarks: Memo<Ve
         <tbody>
             <tr>
                 <th scope="row" class="text">
-                    <button class="recent-title clipped" dir="auto" title=name.clone() aria-expanded=move || is_open.get().to_string() on:click=move |_| is_open.set(!is_open.get())>{name.clone()}</button>
+                    <button class="row-title clipped" dir="auto" title=name.clone() aria-expanded=move || is_open.get().to_string() on:click=move |_| is_open.set(!is_open.get())>{name.clone()}</button>
                     <span class="hint">{move || remarks.read().get(id).map(|remarks| remarks.join(" · "))}</span>
                 </th>
                 <td>{move || precision.get().text(mark.read().score)}</td>

@@ -135,7 +135,7 @@ fn facts(column: &ColumnSummary, profile: Option<&ColumnProfile>) -> Vec<(&'stat
         facts.extend([("Mean", measure(column.mean)), ("Spread (sd)", measure(column.sd))]);
     }
     facts.push(("Distinct", profile.map_or_else(|| "…".to_owned(), |profile| count(profile.distinct))));
-    facts.push(("Missing", count(column.missing)));
+    facts.push(("Gaps", count(column.missing)));
     facts
 }
 

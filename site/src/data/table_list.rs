@@ -53,7 +53,7 @@ pub fn TableList() -> AnyView {
         }
     };
     view! {
-        <section class="card-part stack tight tables">
+        <section class="card-part stack tight">
             <div class="row spread">
                 <h2>"Tables"</h2>
                 <FilePicker label="Add a table" glyph=Glyph::Plus on_pick=move |files| opener.add_tables(files) />

@@ -14,7 +14,6 @@ pub use heat::{Heat, strongest};
 pub use histogram::{Histogram, MEASURES, measure_texts};
 pub use relation::{Relation, Style};
 
-use crate::chart::shorten;
 use crate::number::{fixed, with_plus};
 
 /// The rows behind a bar or a cell.
@@ -25,11 +24,6 @@ pub struct Subset {
     pub words: String,
     /// The same in SQL.
     pub condition: String,
-}
-
-/// A name that fits into a sentence.
-pub fn brief(name: &str) -> String {
-    shorten(name, 200.0)
 }
 
 pub fn r_text(r: f64) -> String {

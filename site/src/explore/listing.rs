@@ -8,9 +8,9 @@ use web_sys::Element;
 
 use super::charts::Subset;
 use super::download::DownloadRows;
-use super::parts::{Subject, lead_to, trouble, work};
+use super::parts::{Subject, trouble, work};
 use crate::engine::{Answer, use_answer};
-use crate::ui::{Glyph, GridColumn, Icon, RowGrid, Stretch};
+use crate::ui::{Glyph, GridColumn, Icon, RowGrid, Stretch, lead_to};
 
 pub fn grid(
     label: &'static str,

@@ -7,7 +7,7 @@ use kernelwood_schema::{ColumnHead, ColumnType, MOST_MATRIX_COLUMNS, Matrix, Ran
 use leptos::html::Div;
 use leptos::prelude::*;
 
-use super::charts::{Heat, Style, brief, r_text, strongest};
+use super::charts::{Heat, Style, r_text, strongest};
 use super::choices::Exploration;
 use super::figures::PairFigure;
 use super::listing::{PickedRows, Picking};
@@ -16,6 +16,7 @@ use super::target::use_ranking;
 use crate::chart::{Figure, Shown, reveal};
 use crate::engine::{Answer, use_answer};
 use crate::ui::Select;
+use crate::words::brief;
 
 const SIZES: [usize; 3] = [12, 24, MOST_MATRIX_COLUMNS];
 

@@ -3,8 +3,6 @@
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnHead, Lens, Preparation, TableRef};
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
-use web_sys::{Element, HtmlElement};
 
 use crate::engine::{Answer, Reply};
 use crate::state::{Editor, Prepared};
@@ -137,12 +135,6 @@ pub fn watch<T: Reply>(answer: Answer<T>, label: &'static str) -> AnyView {
     let is_running = Memo::new(move |_| answer.job.is_running());
     let work = move || view! { <div class="card reading">{work(answer, label)}</div> };
     view! { {move || is_running.get().then(work)}{trouble(answer)} }.into_any()
-}
-
-/// Gives an element the focus, and brings it into view.
-pub fn lead_to(element: Element) {
-    element.scroll_into_view();
-    _ = element.unchecked_into::<HtmlElement>().focus();
 }
 
 #[cfg(test)]

@@ -4,14 +4,16 @@ use kernelwood_schema::text::count;
 use kernelwood_schema::{Ranking, Request};
 use leptos::prelude::*;
 
-use super::charts::{Style, brief};
+use super::charts::Style;
 use super::choices::{Exploration, Tab};
 use super::figures::PairFigure;
-use super::parts::{Pager, Subject, column_options, finder, has_column, lead_to, search_field, watch};
+use super::parts::{Pager, Subject, column_options, finder, has_column, search_field, watch};
 use crate::columns::set_target;
 use crate::engine::{Answer, use_answer};
+use crate::number;
 use crate::state::Editor;
-use crate::ui::{Glyph, Icon, Select};
+use crate::ui::{Glyph, Icon, Select, lead_to};
+use crate::words::brief;
 
 const PAGE_CHARTS: usize = 12;
 
@@ -25,7 +27,7 @@ pub fn target_headline(ranking: &Ranking) -> AnyView {
     let target = brief(&ranking.target);
     match ranking.shares.first() {
         Some((name, share)) if *share >= 0.02 => {
-            let amount = format!("about {:.0}\u{a0}%", 100.0 * share);
+            let amount = format!("about {}", number::share(*share, 0));
             view! { {brief(name)}" alone explains "<em>{amount}</em>" of how "{target}" varies." }.into_any()
         }
         Some(_) => format!("No column alone says much about {target}.").into_any(),

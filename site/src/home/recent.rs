@@ -5,7 +5,7 @@ use leptos::ev;
 use leptos::prelude::*;
 
 use crate::state::{Keeper, LARGEST_KEPT, Recent};
-use crate::ui::{Glyph, Icon};
+use crate::ui::{Glyph, Icon, table_head};
 
 const AT_FIRST: usize = 8;
 
@@ -52,12 +52,7 @@ fn section(keeper: Keeper) -> AnyView {
         <div class="card flush recent">
             <div class="sideways" hidden=move || keeper.recent.read().is_empty()>
                 <table class="table" aria-label="Recent work">
-                    <thead>
-                        <tr>
-                            {headings.map(|(name, class)| view! { <th scope="col" class=class>{name}</th> })}
-                            <th scope="col"><span class="visually-hidden">"Actions"</span></th>
-                        </tr>
-                    </thead>
+                    {table_head(&headings, true)}
                     <tbody>{rows}</tbody>
                 </table>
             </div>
@@ -93,7 +88,7 @@ fn row(keeper: Keeper, work: Recent) -> AnyView {
     view! {
         <tr>
             <th scope="row" class="text">
-                <button class="recent-title clipped" title=title.clone() on:click=move |_| keeper.resume(id.get_value())>{title.clone()}</button>
+                <button class="row-title clipped" title=title.clone() on:click=move |_| keeper.resume(id.get_value())>{title.clone()}</button>
             </th>
             <td class="text lesser muted"><span class="clipped">{data}</span></td>
             <td class="text lesser"><span class="clipped">{result}</span></td>

@@ -10,6 +10,7 @@ use super::status::ModelStatus;
 use super::terms::Terms;
 use crate::state::Editor;
 use crate::ui::{Draft, Glyph, Icon, unique_id};
+use crate::words::with_capital;
 
 #[component]
 pub fn ModelCard(
@@ -84,7 +85,7 @@ fn description(model: &ModelSpec) -> String {
     if model.name.starts_with(kind) {
         return description.to_owned();
     }
-    format!("{}{}. {description}", kind[..1].to_uppercase(), &kind[1..])
+    format!("{}. {description}", with_capital(kind))
 }
 
 /// What the fields do not show.

@@ -90,7 +90,7 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
             <li>
                 <label class="check" title=name.get_value()>
                     <input type="checkbox" disabled=is_unknown prop:checked=is_chosen on:change=toggle />
-                    <span class="clipped">{name.get_value()}</span>
+                    <span class="wrapped">{name.get_value()}</span>
                 </label>
                 {measure}
             </li>

@@ -5,9 +5,10 @@ use leptos::html::Button;
 use leptos::prelude::*;
 
 use super::card::ModelCard;
+use super::recipe_actions::RecipeActions;
 use super::status::ModelStatus;
-use crate::state::{Editor, Opener, RecipeText};
-use crate::ui::{FilePicker, Glyph, Holds, Icon, download, file_words};
+use crate::state::Editor;
+use crate::ui::{Glyph, Icon};
 
 /// The models as they were when **Spark's defaults** was switched on, so that switching it off
 /// spares a value that the user had typed and that happens to be Spark's.
@@ -101,28 +102,6 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
     .into_any()
 }
 
-#[component]
-fn RecipeActions() -> AnyView {
-    let (editor, opener) = (expect_context::<Editor>(), expect_context::<Opener>());
-    let edit =
-        move |_| opener.recipe_text.set(Some(RecipeText { text: editor.recipe().to_json(), is_from_file: false }));
-    let save = move |_| {
-        let recipe = editor.recipe();
-        download(&recipe_file_name(recipe.shown_title()), "application/json", Holds::NoRows, [recipe.to_json() + "\n"]);
-    };
-    view! {
-        <div class="card setting recipe">
-            <p><strong>"Recipe "</strong><span class="note">"Every setting, but no data."</span></p>
-            <div class="row wrap">
-                <button class="button" on:click=edit>"Edit as JSON"</button>
-                <FilePicker label="Open recipe" accept=".json" on_pick=move |files| opener.open(files) />
-                <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download recipe"</button>
-            </div>
-        </div>
-    }
-    .into_any()
-}
-
 /// Spark's style of boosting is for regression, so with classes it is stated to be off.
 fn set_spark_defaults(model: &mut ModelSpec, is_on: bool, task: Task) {
     if model.kind.param("spark_style").is_some_and(|spec| !spec.suits(task)) {
@@ -143,11 +122,6 @@ fn free_name(kind: Kind, models: &[ModelSpec]) -> String {
     names.find(|name| models.iter().all(|model| model.name != *name)).unwrap_or_default()
 }
 
-fn recipe_file_name(title: &str) -> String {
-    let title: String = title.trim_end_matches(".csv").chars().take(80).collect();
-    [file_words(&title), vec!["recipe.json".to_owned()]].concat().join("-")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -157,13 +131,5 @@ mod tests {
         let named = |name: &str| ModelSpec { name: name.to_owned(), ..ModelSpec::new(Kind::Linear) };
         assert_eq!(free_name(Kind::Tree, &[named("linear")]), "tree");
         assert_eq!(free_name(Kind::Tree, &[named("tree 2"), named("tree")]), "tree 3");
-    }
-
-    #[test]
-    fn any_title_makes_a_file_name() {
-        assert_eq!(
-            ["CCPP.csv", "Väder: a/b", "…"].map(recipe_file_name),
-            ["ccpp-recipe.json", "väder-a-b-recipe.json", "recipe.json"]
-        );
     }
 }

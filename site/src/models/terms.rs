@@ -10,6 +10,7 @@ use web_sys::HtmlElement;
 use super::param::{Param, grid_hint, numbers};
 use crate::state::{Editor, Prepared};
 use crate::ui::{Glyph, Icon, SelectField, unique_id};
+use crate::words::with_capital;
 
 #[derive(Clone, Copy)]
 struct Form {
@@ -65,7 +66,7 @@ pub fn Terms(index: usize, model: Memo<ModelSpec>) -> AnyView {
         let keys: &[&str] = if kind == TermKind::Distance { &["latitude", "longitude"] } else { &["column"] };
         let name = format!("Term {}: {}", term + 1, kind.name());
         view! {
-            <div class="term" role="group" aria-label=name.clone()>
+            <div class="model-term" role="group" aria-label=name.clone()>
                 <div class="row">
                     <h3>{name.clone()}</h3>
                     <button class="button quiet square" aria-label="Remove term" title="Remove" on:click=remove>
@@ -80,7 +81,7 @@ pub fn Terms(index: usize, model: Memo<ModelSpec>) -> AnyView {
         }
     };
     view! {
-        <div class="terms">
+        <div class="model-terms">
             <For each=move || slots.get() key=|slot| *slot children=fields />
             <p class="note">{note}</p>
             <div class="row wrap" role="group" aria-label="Add a term" id=adders.get_value() tabindex="-1">
@@ -132,7 +133,7 @@ fn number_field(form: Form, path: TermPath<'static>, kind: TermKind) -> AnyView 
 }
 
 fn title_of(kind: TermKind) -> String {
-    kind.name()[..1].to_uppercase() + &kind.name()[1..]
+    with_capital(kind.name())
 }
 
 /// None if a grid has several lists of them.

@@ -4,7 +4,7 @@ use jiff::civil::Date;
 use kernelwood_schema::{Cell, Kind, ModelReport, Report, Task, Term};
 
 use super::day_chart::{DayChart, Series};
-use super::words::{Precision, long_date};
+use super::words::{Rounding, long_date};
 use crate::chart::{Ink, Shown, extent, shorten};
 
 /// Beyond this the axis has no room for its numbers' arithmetic.
@@ -42,7 +42,7 @@ pub fn asked_day(report: &Report) -> Option<Shown> {
         chosen_hour: None,
         mean: baseline.first().and_then(|model| value(model, 0)),
         measured: Vec::new(),
-        precision: Precision::for_spread((most - least) / 2.0),
+        precision: Rounding::for_spread((most - least) / 2.0),
         series,
     }))
 }

@@ -1,6 +1,6 @@
 //! Each model's predictions through the day, over what was measured.
 
-use super::words::{Precision, clock, kilometres};
+use super::words::{Rounding, clock, kilometres};
 use crate::chart::{
     Anchor, Chart, Csv, Frame, Hit, Ink, Labels, Mark, Readout, Rect, Ruler, Scene, Shape, Spot, Text, extent,
     text_width,
@@ -38,7 +38,7 @@ pub struct DayChart {
     pub series: Vec<Series>,
     pub mean: Option<f64>,
     pub measured: Vec<Measured>,
-    pub precision: Precision,
+    pub precision: Rounding,
 }
 
 impl DayChart {
@@ -261,7 +261,7 @@ mod tests {
                 km: Some(29.0),
                 is_far: false,
             }],
-            precision: Precision::for_spread(9.0),
+            precision: Rounding::for_spread(9.0),
         }
     }
 

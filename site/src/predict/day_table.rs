@@ -7,8 +7,8 @@ use leptos::prelude::*;
 use super::day::Day;
 use super::heaviest::{TOO_FEW, station_of};
 use super::study::{Study, day_of, hours};
-use super::words::{about, clock, kilometres, typed_number};
-use crate::number::{ABSENT, typeset};
+use super::words::{about, clock, kilometres};
+use crate::number::{ABSENT, typed_number, typeset};
 use crate::ui::{Draft, trouble, unique_id, work};
 
 #[component]
@@ -106,8 +106,9 @@ pub fn DayTable(day: Day) -> AnyView {
 
 fn typed_field(day: Day, hour: f64, name: String) -> AnyView {
     let commit = move |text: String| {
-        let value =
-            Some(text.trim()).filter(|text| !text.is_empty()).map(|text| typed_number(text).ok_or("Type a number."));
+        let value = Some(text.trim())
+            .filter(|text| !text.is_empty())
+            .map(|text| typed_number(text).ok_or("Type a number, such as 2.5."));
         day.set_typed(hour, value.transpose()?);
         Ok(())
     };

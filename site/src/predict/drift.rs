@@ -6,15 +6,16 @@ use leptos::prelude::*;
 
 use super::study::Study;
 use super::terms::{Wording, is_yearly};
-use super::words::{Precision, about, share};
+use super::words::{Rounding, about};
+use crate::number::share;
 
 /// Whether the sum is spread over more readings than the product, and ends clearly nearer to the mean of all.
-pub fn drifts(focus: &Focus, precision: Precision) -> bool {
+pub fn drifts(focus: &Focus, precision: Rounding) -> bool {
     let off = |weighing: &Weighing| (weighing.prediction - focus.mean).abs();
     focus.sum.effective > focus.product.effective && precision.is_notable(off(&focus.product) - off(&focus.sum))
 }
 
-fn explanation(terms: &[Term], focus: &Focus, precision: Precision) -> String {
+fn explanation(terms: &[Term], focus: &Focus, precision: Rounding) -> String {
     if terms.len() == 1 {
         return "With one term there is nothing to add or multiply. Add a term to see the two part.".to_owned();
     }
@@ -102,7 +103,7 @@ mod tests {
         let focus =
             |product| Focus { rows: 9000, mean: 5.0, sum: weighing(8.5, 4321.0), product: weighing(product, 33.0) };
         let term = Term::Number { column: "x".to_owned(), width: 1.0, period: None };
-        let words = |product| explanation(&[term.clone(), term.clone()], &focus(product), Precision::for_spread(9.0));
+        let words = |product| explanation(&[term.clone(), term.clone()], &focus(product), Rounding::for_spread(9.0));
         assert!(words(19.4).contains("about 4,300 and the product on 33"));
         assert!(
             words(19.4).ends_with("is 5.0: the sum is pulled to within 3.5 of it, while the product is 14.4 away.")

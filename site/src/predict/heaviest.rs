@@ -5,7 +5,8 @@ use leptos::prelude::*;
 
 use super::study::{FEW_READINGS, Study};
 use super::terms::Wording;
-use super::words::{about, clock, coordinates, kilometres, share};
+use super::words::{about, clock, coordinates, kilometres};
+use crate::number::share;
 use crate::ui::{Glyph, Icon};
 
 /// An effective number of readings below this gets a warning.

@@ -18,6 +18,7 @@ use crate::number::rounded;
 use crate::results::{Choices, contender};
 use crate::state::{Applying, Editor, Runs};
 use crate::ui::{FilePicker, Glyph, SaveModel, SelectField, TrainControl, trouble, work};
+use crate::words::brief;
 
 #[component]
 pub fn ModelInUse() -> AnyView {
@@ -70,7 +71,7 @@ fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
         _ => None,
     });
     let words = move || match known.get() {
-        Some((_, card)) => (format!("Predict {} with {}.", card.target, card.name), pedigree(&card)),
+        Some((_, card)) => (format!("Predict {} with {}.", brief(&card.target), brief(&card.name)), pedigree(&card)),
         None if answer.problem().is_some() => ("This model cannot be used.".to_owned(), String::new()),
         None => ("Opening the model…".to_owned(), String::new()),
     };

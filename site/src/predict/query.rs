@@ -7,7 +7,8 @@ use leptos::prelude::*;
 
 use super::study::Study;
 use super::terms::has_clock;
-use super::words::{clock, typed_number};
+use super::words::clock;
+use crate::number::{decimal_number, typed_number};
 use crate::ui::{Draft, SelectField, unique_id};
 
 #[component]
@@ -67,7 +68,8 @@ fn number_field(
                 "Type a number.".to_owned()
             }
         };
-        let value = typed_number(&text).filter(|value| value.abs() <= limit).ok_or_else(mistake)?;
+        let read = if limit < 1000.0 { decimal_number } else { typed_number };
+        let value = read(&text).filter(|value| value.abs() <= limit).ok_or_else(mistake)?;
         study.change_spot(|spot| set(spot, value));
         Ok(())
     };

@@ -7,7 +7,8 @@ use kernelwood_schema::{
 use serde_json::{Value, json};
 
 use super::terms::first;
-use super::words::{clock, typed_number};
+use super::words::clock;
+use crate::number::decimal_number;
 
 /// The hours of the day's curve.
 pub const HOURS: [f64; 11] = [4.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 18.0, 20.0, 22.0, 24.0];
@@ -54,7 +55,7 @@ pub fn rewritten(recipe: &Recipe, terms: &[Term]) -> Option<String> {
 
 fn spot_of(query: &NewRow, terms: &[Term]) -> Spot {
     let number =
-        |column: &String| query.get(column).and_then(|cell| cell.as_f64().or_else(|| typed_number(cell.as_str()?)));
+        |column: &String| query.get(column).and_then(|cell| cell.as_f64().or_else(|| decimal_number(cell.as_str()?)));
     let mut spot = Spot::default();
     for term in terms.iter().rev() {
         match term {

@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use super::sketch::{Basis, Sketch};
 use super::stated::{self, HOURS, Setup};
 use super::terms;
-use super::words::{Precision, clock, long_date};
+use super::words::{Rounding, clock, long_date};
 use crate::engine::{Answer, use_answer};
 use crate::state::{Editor, Prepared};
 
@@ -30,7 +30,7 @@ pub struct Study {
     /// What [`Self::curve`] is an answer to. It lags behind a moving slider.
     pub shown: Memo<Option<(Kernel, Spot)>>,
     pub target: Memo<String>,
-    pub precision: Memo<Precision>,
+    pub precision: Memo<Rounding>,
     /// How many of the heaviest readings to list.
     pub listed: RwSignal<usize>,
     /// The recipe without what makes no difference here, so that keeping a setting asks nothing again.
@@ -89,7 +89,7 @@ impl Study {
         });
         let target = editor.select(|recipe| recipe.target.clone());
         let precision =
-            Memo::new(move |_| Precision::for_spread(outline.get().map_or(0.0, |outline| outline.target_sd)));
+            Memo::new(move |_| Rounding::for_spread(outline.get().map_or(0.0, |outline| outline.target_sd)));
         let gesture = StoredValue::new((false, false));
         let study = Self {
             proposal,

@@ -6,7 +6,8 @@ use leptos::prelude::*;
 
 use super::study::Study;
 use super::terms::{self, first, new_term, suits};
-use super::words::{to_digits, typed_number};
+use super::words::to_digits;
+use crate::number::typed_number;
 use crate::state::Prepared;
 use crate::ui::{Glyph, Icon, SelectField, TextField};
 
@@ -54,7 +55,7 @@ pub fn TermList() -> AnyView {
     };
     let parts = move || study.shapes.read().iter().map(Term::kind).enumerate().collect::<Vec<_>>();
     view! {
-        <section class="card flush terms" aria-label="Terms">
+        <section class="card flush map-terms" aria-label="Terms">
             <div class="card-part row wrap">
                 <h2>"Terms"</h2>
                 <p class="note">"Each measures one way in which a reading can be near."</p>
@@ -126,7 +127,7 @@ fn row(
     };
     let name = format!("{} term", terms::label(kind));
     view! {
-        <div class="card-part term" role="group" aria-label=name.clone()>
+        <div class="card-part map-term" role="group" aria-label=name.clone()>
             <strong>{terms::label(kind)}</strong>
             <div>{fields}<TextField label placeholder="never" value=setting commit /></div>
             <button

@@ -7,8 +7,8 @@ use super::scores::Scores;
 use super::study::Study;
 use super::terms::{Wording, ladder, nearest_rung};
 use super::weight_chart::WeightChart;
-use super::words::typed_number;
 use crate::chart::{Figure, Shown};
+use crate::number::typed_number;
 use crate::ui::{Draft, file_stem, unique_id};
 
 #[component]
@@ -46,7 +46,9 @@ fn width(study: Study, index: usize, shape: Term) -> AnyView {
         rung.and_then(|rung| rungs.read_untracked().get(rung).copied()).into_iter().for_each(set);
     };
     let commit = move |text: String| {
-        set(typed_number(&text).filter(|width| (1e-100..=1e100).contains(width)).ok_or("Type a width above 0.")?);
+        set(typed_number(&text)
+            .filter(|width| (1e-100..=1e100).contains(width))
+            .ok_or("Type a width above 0, such as 2.5.")?);
         Ok(())
     };
     let draft = Draft::new(Signal::derive(move || kernelwood_schema::text::exact(width.get())), commit.into());

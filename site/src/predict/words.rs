@@ -3,7 +3,7 @@
 use jiff::civil::Date;
 use kernelwood_schema::text::count;
 
-use crate::number::{fixed, magnitude, percent, rounded};
+use crate::number::{fixed, magnitude, rounded};
 
 /// Three digits at most, without zeros at the end: `100`, `2.5`.
 pub fn short(value: f64) -> String {
@@ -50,25 +50,14 @@ pub fn long_date(date: Date) -> String {
     format!("{} {} {}", date.day(), months.nth(date.month() as usize - 1).unwrap_or_default(), date.year())
 }
 
-/// A share from 0 to 1, which reads 0 % or 100 % only if it is so.
-pub fn share(share: f64, decimals: usize) -> String {
-    const WHOLE: f64 = 1e9;
-    percent((share.clamp(0.0, 1.0) * WHOLE).ceil() as usize, WHOLE as usize, decimals)
-}
-
-/// A number as people type it, with a decimal comma or a true minus sign.
-pub fn typed_number(text: &str) -> Option<f64> {
-    text.trim().replace('−', "-").replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
-}
-
 /// Writes the target's values with the decimals that its spread can support.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Precision {
+pub struct Rounding {
     spread: f64,
     decimals: usize,
 }
 
-impl Precision {
+impl Rounding {
     pub fn for_spread(spread: f64) -> Self {
         Self { spread, decimals: if spread > 0.0 { (1 - magnitude(spread / 3.0)).clamp(0, 12) as usize } else { 1 } }
     }
@@ -92,7 +81,6 @@ mod tests {
         assert_eq!([100.0, 2.5, 0.0123456, 1234.0].map(short), ["100", "2.5", "0.0123", "1234"]);
         assert_eq!([4.0, 13.999, 24.0].map(clock), ["04:00", "14:00", "24:00"]);
         assert_eq!(long_date(jiff::civil::date(2013, 8, 2)), "2 August 2013");
-        assert_eq!([9.0, 0.05, 4e4].map(|spread| Precision::for_spread(spread).write(1.23456)), ["1.2", "1.235", "1"]);
-        assert_eq!(["−3,5", " 2 ", "inf", ""].map(typed_number), [Some(-3.5), Some(2.0), None, None]);
+        assert_eq!([9.0, 0.05, 4e4].map(|spread| Rounding::for_spread(spread).write(1.23456)), ["1.2", "1.235", "1"]);
     }
 }

@@ -4,7 +4,8 @@ use leptos::prelude::*;
 
 use super::draft::Draft;
 use super::ops::{GROUPS, Op};
-use super::stepper::{Stepper, focus_soon};
+use super::stepper::Stepper;
+use crate::ui::focus_soon;
 
 #[component]
 pub fn Chooser() -> AnyView {

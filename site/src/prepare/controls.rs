@@ -196,7 +196,7 @@ pub fn pairs_field(sides: [Side; 2], hint: &'static str, more: &'static str, dra
         let remove = move |_| {
             draft.write().pairs.remove(index);
             if index == lines.get_untracked() {
-                super::stepper::focus_soon(MORE_BUTTON.to_owned());
+                crate::ui::focus_soon(MORE_BUTTON.to_owned());
             }
         };
         view! {

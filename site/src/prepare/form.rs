@@ -8,11 +8,11 @@ use super::controls::{Side, Slot, check, names_of, pairs_field, select_field, sq
 use super::draft::Draft;
 use super::ops::Op;
 use super::preview::{Preview, Trial};
-use super::stepper::{Stepper, focus_soon};
+use super::stepper::Stepper;
 use super::unpack_form;
 use crate::engine::use_answer;
 use crate::state::{Editor, Opener};
-use crate::ui::{ColumnsField, FilePicker, Glyph};
+use crate::ui::{ColumnsField, FilePicker, Glyph, focus_soon};
 
 const TITLE: &str = "step-title";
 

@@ -4,10 +4,10 @@ use kernelwood_schema::text::counted;
 use kernelwood_schema::{Notice, Step};
 use leptos::prelude::*;
 
-use super::stepper::{ADD_BUTTON, Stepper, focus_soon};
+use super::stepper::{ADD_BUTTON, Stepper};
 use super::{ops, words};
 use crate::state::{Editor, Prepared, Table};
-use crate::ui::{Glyph, Icon};
+use crate::ui::{Glyph, Icon, focus_soon};
 
 #[component]
 pub fn StepList() -> AnyView {

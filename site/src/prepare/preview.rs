@@ -112,7 +112,8 @@ pub fn Preview(trial: Trial, #[prop(into)] needed: Signal<Option<String>>) -> An
     });
     let status = move || match (needed.get(), effect.get()) {
         (Some(needed), _) => needed,
-        _ if trial.answer.problem().is_some() => "The preview was stopped.".to_owned(),
+        _ if trial.answer.problem().is_some_and(|it| it.is_cancelled()) => "The preview was stopped.".to_owned(),
+        _ if let Some(problem) = trial.answer.problem() => problem.to_string(),
         _ if !trial.is_current() => "Trying it out…".to_owned(),
         (_, Some(effect)) => words::effect(&effect),
         _ if trial.problem().is_some() => "The step cannot be taken as it is.".to_owned(),
@@ -143,6 +144,7 @@ pub fn Preview(trial: Trial, #[prop(into)] needed: Signal<Option<String>>) -> An
             <div class="card-part">
                 <h2 id="preview-title">"Preview"</h2>
                 <p class="effect" role="status">{status}</p>
+                <button class="link" hidden=move || trial.answer.problem().is_none() on:click=move |_| trial.answer.ask_again()>"Try again"</button>
                 {notices}
             </div>
             {move || has_rows.get().then(|| grid("Rows after the step", columns, table))}

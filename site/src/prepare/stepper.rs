@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use kernelwood_schema::{Preparation, Step, Trace};
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
-use web_sys::HtmlElement;
 
 use super::draft::Draft;
 use super::ops::{self, Op};
 use crate::columns;
 use crate::state::{Editor, Prepared};
+use crate::ui::focus_soon;
 
 /// The element that takes the focus when a form closes.
 pub const ADD_BUTTON: &str = "add-step";
@@ -131,11 +130,4 @@ impl Stepper {
         }
         Some(())
     }
-}
-
-/// Once the element has been drawn.
-pub fn focus_soon(id: String) {
-    request_animation_frame(move || {
-        _ = document().get_element_by_id(&id).map(|it| it.unchecked_into::<HtmlElement>().focus())
-    });
 }

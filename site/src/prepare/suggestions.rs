@@ -6,10 +6,10 @@ use leptos::prelude::*;
 
 use super::draft::Draft;
 use super::ops;
-use super::stepper::{Stepper, focus_soon};
+use super::stepper::Stepper;
 use crate::engine::use_answer;
 use crate::state::{Editor, Prepared};
-use crate::ui::{Glyph, Icon, unique_id};
+use crate::ui::{Glyph, Icon, focus_soon, unique_id};
 
 const AT_FIRST: usize = 4;
 const TITLE: &str = "suggestions-title";
@@ -62,7 +62,10 @@ pub fn SuggestionList() -> AnyView {
     };
     view! {
         <section class="card flush notices suggestions" aria-labelledby=TITLE hidden=move || prepared.failure().is_some()>
-            <div class="card-part"><h2 id=TITLE tabindex="-1">"Suggestions"</h2><p class="hint">{status}</p></div>
+            <div class="card-part">
+                <h2 id=TITLE tabindex="-1">"Suggestions"</h2><p class="hint">{status}</p>
+                <button class="link" hidden=move || answer.problem().is_none() on:click=move |_| answer.ask_again()>"Look again"</button>
+            </div>
             <ul>{shown}</ul>
             <div class="card-foot" hidden=move || all() <= AT_FIRST>
                 <button class="link" on:click=move |_| is_expanded.update(|it| *it = !*it)>

@@ -1,6 +1,6 @@
 //! Steps and their effects, in words.
 
-use kernelwood_schema::text::{cell_text, count, counted};
+use kernelwood_schema::text::{cell_text, count, counted, listed_of};
 use kernelwood_schema::{Effect, Step, Trace};
 
 use super::draft::list_text;
@@ -24,9 +24,14 @@ pub fn headline(trace: &Trace) -> String {
 
 fn list(entries: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
     const MOST_LISTED: usize = 6;
-    let more = entries.len().saturating_sub(MOST_LISTED);
-    let listed = entries.take(MOST_LISTED).map(|entry| entry.as_ref().to_owned()).collect::<Vec<_>>().join(", ");
-    if more == 0 { listed } else { format!("{listed} and {} more", count(more)) }
+    let total = entries.len();
+    let shown: Vec<_> = entries.take(MOST_LISTED).map(|entry| entry.as_ref().to_owned()).collect();
+    if total > MOST_LISTED { listed_of(shown, total) } else { shown.join(", ") }
+}
+
+/// `Compute a column: W = V * 2`.
+pub fn step_text(step: &Step) -> String {
+    format!("{}: {}", super::ops::named(step.op()).title, settings(step))
 }
 
 /// What follows a step's title.

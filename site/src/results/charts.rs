@@ -27,6 +27,8 @@ pub use tree::Tree;
 
 use kernelwood_schema::RowFilter;
 
+use crate::words::with_capital;
+
 /// The rows behind a bar or a slice.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Subset {
@@ -62,8 +64,7 @@ impl About {
 
     /// The same, to start a line. Its first word is ours, so a capital never changes a name.
     fn heading(&self) -> String {
-        let prediction = self.prediction();
-        prediction[..1].to_uppercase() + &prediction[1..]
+        with_capital(&self.prediction())
     }
 }
 
@@ -100,7 +101,7 @@ impl Outcomes {
 
     /// In quotes, for a sentence.
     pub fn name(&self, class: usize) -> String {
-        format!("“{}”", super::words::brief(&self.classes[class]))
+        format!("“{}”", crate::words::brief(&self.classes[class]))
     }
 }
 

@@ -6,7 +6,8 @@ use leptos::prelude::*;
 
 use super::claimed::NotesCard;
 use crate::state::{Rerun, Run};
-use crate::ui::{Glyph, Icon, ProblemBox};
+use crate::ui::{Glyph, Icon, ProblemBox, table_head};
+use crate::words::with_capital;
 
 const MOST_SHOWN: usize = 12;
 
@@ -42,9 +43,8 @@ pub fn CheckDetails(run: Memo<Option<Run>>) -> AnyView {
 
 fn differences(check: &Check) -> AnyView {
     let row = |difference: &Difference| {
-        let (first, rest) = difference.what.split_at_checked(1).unwrap_or_default();
         let cells = difference.texts().map(|text| view! { <td>{text}</td> });
-        view! { <tr><th scope="row" class="text">{first.to_uppercase()}{rest.to_owned()}</th><td class="text">{difference.model.clone()}</td>{cells}</tr> }
+        view! { <tr><th scope="row" class="text">{with_capital(&difference.what)}</th><td class="text">{difference.model.clone()}</td>{cells}</tr> }
     };
     let more = check.differing.saturating_sub(MOST_SHOWN);
     let table = || {
@@ -52,7 +52,7 @@ fn differences(check: &Check) -> AnyView {
         view! {
             <div class="sideways" tabindex="0" role="group" aria-label="Numbers that differ">
                 <table class="table dense" aria-label="Differences">
-                    <thead><tr>{headings.map(|(name, class)| view! { <th scope="col" class=class>{name}</th> })}</tr></thead>
+                    {table_head(&headings, false)}
                     <tbody>{check.differences.iter().take(MOST_SHOWN).map(row).collect_view()}</tbody>
                 </table>
             </div>

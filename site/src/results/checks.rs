@@ -4,10 +4,9 @@ use kernelwood_schema::{Change, Check, Finding, Remedy};
 use leptos::prelude::*;
 
 use super::edges::GridEdges;
-use super::parts::go_to_top;
 use crate::route::Place;
 use crate::state::{Editor, Run, Runs, Training};
-use crate::ui::{Glyph, Icon};
+use crate::ui::{Glyph, Icon, go_to_top};
 
 /// Of the checks that have passed, the line under the warnings names this many.
 const NAMED: usize = 3;

@@ -14,9 +14,9 @@ use super::subject::Subject;
 use super::table::ModelsTable;
 use super::verdict::contender;
 use super::while_some;
-use super::words::{brief, capitalised};
 use crate::chart::{Figure, Shown};
 use crate::state::Run;
+use crate::words::{brief, capitalised};
 
 /// The two charts of a model that a claim is enough for, each under its figure's name.
 pub fn first_charts(subject: &Subject, results: &Results) -> Option<[(&'static str, Shown); 2]> {

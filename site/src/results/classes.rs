@@ -11,11 +11,11 @@ use super::grid::GridFigure;
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
 use super::threshold::{Contest, Threshold};
-use super::words::brief;
 use crate::chart::{Figure, Shown};
 use crate::engine::Answer;
 use crate::number::percent;
-use crate::ui::Select;
+use crate::ui::{Select, table_head};
+use crate::words::brief;
 
 /// `trained` is the subject once the engine has its model at hand.
 #[component]
@@ -86,7 +86,7 @@ fn tallies(pie: Memo<Option<ClassPie>>, narrowing: Narrowing) -> AnyView {
             let [right, wrong] = group.rows;
             view! {
                 <tr>
-                    <th scope="row" class="text"><span class="clipped class-name" title=group.name.clone()>{group.name.clone()}</span></th>
+                    <th scope="row" class="text"><span class="wrapped class-name" title=group.name.clone()>{brief(&group.name)}</span></th>
                     <td>{count(right)}</td><td>{count(wrong)}</td><td><strong>{percent(right, right + wrong, 0)}</strong></td>
                 </tr>
             }
@@ -101,12 +101,7 @@ fn tallies(pie: Memo<Option<ClassPie>>, narrowing: Narrowing) -> AnyView {
     view! {
         <div class="tallies">
             <table class="table bare dense" aria-label="Rows by class">
-                <thead>
-                    <tr>
-                        <th scope="col" class="text">"Class"</th>
-                        {["Right", "Wrong", "Recall"].map(|name| view! { <th scope="col">{name}</th> })}
-                    </tr>
-                </thead>
+                {table_head(&[("Class", "text"), ("Right", ""), ("Wrong", ""), ("Recall", "")], false)}
                 <tbody>{rows}</tbody>
             </table>
             {move || wrong.get().map(link)}

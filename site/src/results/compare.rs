@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use kernelwood_schema::text::{count, counted, exact};
-use kernelwood_schema::{Errors, Folds, Metrics, ModelReport, Recipe, Split, Step, base_name};
+use kernelwood_schema::{Folds, ModelReport, Recipe, Split, Step, base_name};
 use serde_json::Value;
 
-use super::words::{Precision, brief, duration, listed, param_label, param_text};
-use crate::chart::Csv;
+use super::words::{Precision, duration, param_label, param_text};
 use crate::number::ABSENT;
+use crate::prepare::step_text;
 use crate::state::Run;
+use crate::words::{brief, first_of};
 
 /// One line of a comparison, with a value for each run.
 #[derive(Debug, PartialEq)]
@@ -58,13 +59,6 @@ fn steps_behind_scored_rows(recipe: &Recipe) -> impl Iterator<Item = &Step> {
     })
 }
 
-/// Up to `most` of the names, and a count of the rest.
-pub fn some_of(names: &[String], most: usize) -> String {
-    let mut shown: Vec<String> = names.iter().take(most).map(|name| brief(name)).collect();
-    shown.extend((names.len() > most).then(|| format!("{} more", count(names.len() - most))));
-    listed(&shown)
-}
-
 /// The settings in which the runs differ. Parameters are those that were fitted, so a grid's are its winner's.
 pub fn differences(runs: &[Run]) -> Vec<Fact> {
     let fact = |name: &str, value: &dyn Fn(&Run) -> String| Fact {
@@ -74,7 +68,7 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
     let files =
         |run: &Run| run.recipe.main_source().files.iter().map(|file| base_name(file).to_owned()).collect::<Vec<_>>();
     let mut facts = vec![
-        fact("Files", &|run| some_of(&files(run), 3)),
+        fact("Files", &|run| first_of(files(run).iter(), 3)),
         fact("Reading", &|run| match &run.recipe.main_source().read {
             read if read.is_empty() => "as detected".to_owned(),
             read => serde_json::to_string(read).unwrap_or_default(),
@@ -83,18 +77,25 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
         fact("Target", &|run| brief(&run.report.target)),
         features("Features", runs.iter().map(|run| Some(&run.report.features[..])).collect()),
         fact("Read as categories", &|run| {
-            if run.recipe.categorical.is_empty() { "none".to_owned() } else { some_of(&run.recipe.categorical, 8) }
+            if run.recipe.categorical.is_empty() {
+                "none".to_owned()
+            } else {
+                first_of(run.recipe.categorical.iter(), 8)
+            }
         }),
         fact("Split", &|run| split_text(&run.recipe.split)),
         fact("Folds", &|run| folds_text(&run.recipe.folds)),
         fact("Seed", &|run| run.recipe.seed.to_string()),
         fact("Metric", &|run| run.report.metric.label().to_owned()),
     ];
-    for index in 0..runs.iter().map(|run| run.recipe.steps.len()).max().unwrap_or(0) {
-        let step = |run: &Run| run.recipe.steps.get(index).and_then(|step| serde_json::to_string(step).ok());
-        facts.push(fact(&format!("Step {}", index + 1), &|run| step(run).unwrap_or_else(|| ABSENT.to_owned())));
-    }
     facts.retain(|fact| varies(fact.values.iter()));
+    for index in 0..runs.iter().map(|run| run.recipe.steps.len()).max().unwrap_or(0) {
+        let step = |run: &Run| run.recipe.steps.get(index).map(step_text);
+        // The words shorten a long list, so they may be the same for steps that differ.
+        if runs.iter().any(|run| run.recipe.steps.get(index) != runs[0].recipe.steps.get(index)) {
+            facts.push(fact(&format!("Step {}", index + 1), &|run| step(run).unwrap_or_else(|| ABSENT.to_owned())));
+        }
+    }
     for name in model_names(runs) {
         facts.extend(model_differences(runs, name));
     }
@@ -125,7 +126,7 @@ fn model_differences(runs: &[Run], name: &str) -> Vec<Fact> {
         let value = |(model, spec): (&Option<&ModelReport>, Option<&kernelwood_schema::ModelSpec>)| {
             let value = param_text((*model)?.params.0.get(param)?);
             let tried: Vec<String> = spec?.stated(param).iter().map(param_text).collect();
-            Some(if tried.len() > 1 { format!("{value}, the best of {}", some_of(&tried, 12)) } else { value })
+            Some(if tried.len() > 1 { format!("{value}, the best of {}", first_of(tried.iter(), 12)) } else { value })
         };
         if seen.insert(param) {
             add(&param_label(kind, param), models.iter().zip(specs()).map(value).collect());
@@ -134,7 +135,7 @@ fn model_differences(runs: &[Run], name: &str) -> Vec<Fact> {
     facts
 }
 
-/// Each model's ranking score and test RMSE in each run, and then the runs' times.
+/// Each model's ranking score and test score in each run, and then the runs' times.
 pub fn scores(runs: &[Run]) -> Vec<Fact> {
     let mut facts = Vec::new();
     for name in model_names(runs) {
@@ -167,52 +168,6 @@ pub fn score_text(run: &Run, model: &ModelReport, precision: Precision) -> Strin
     }
 }
 
-/// A line for each model of each run.
-pub fn csv(runs: &[Run]) -> Csv {
-    let header = "run,target,split,folds,seed,model,kind,features,params,metric,cv_mean,cv_sd,\
-                  train_rmse,test_rmse,test_mae,test_r2,fit_seconds,run_seconds,\
-                  train_accuracy,test_accuracy,test_balanced_accuracy,test_f1,test_auc,test_log_loss";
-    let mut csv = Csv::new(header.split(','));
-    for Run { number, recipe, report, .. } in runs {
-        for model in &report.models {
-            let run = [
-                number.to_string(),
-                report.target.clone(),
-                split_text(&recipe.split),
-                folds_text(&recipe.folds),
-                recipe.seed.to_string(),
-            ];
-            let json = [serde_json::to_string(&model.features), serde_json::to_string(&model.params)]
-                .map(Result::unwrap_or_default);
-            let names = [model.name.clone(), model.kind.name().to_owned()]
-                .into_iter()
-                .chain(json)
-                .chain([report.metric.name().to_owned()]);
-            let (cv, test) =
-                (model.cv.as_ref(), |part: fn(Errors) -> Option<f64>| part(model.test.as_ref()?.errors()?));
-            let classes = model.test.as_ref().and_then(Metrics::of_classes);
-            let scores = [
-                cv.and_then(|cv| cv.mean),
-                cv.and_then(|cv| cv.sd),
-                model.train.as_ref().and_then(|train| train.errors()?.rmse),
-                test(|test| test.rmse),
-                test(|test| test.mae),
-                test(|test| test.r2),
-                Some(model.fit_seconds),
-                Some(report.seconds),
-                model.train.as_ref().and_then(|train| train.of_classes()?.accuracy),
-                classes.and_then(|test| test.accuracy),
-                classes.and_then(|test| test.balanced_accuracy),
-                classes.and_then(|test| test.f1),
-                classes.and_then(|test| test.auc),
-                classes.and_then(|test| test.log_loss),
-            ];
-            csv.push(run.into_iter().chain(names).chain(scores.map(Csv::number)));
-        }
-    }
-    csv
-}
-
 fn varies<'a>(values: impl Iterator<Item = &'a String>) -> bool {
     values.collect::<BTreeSet<_>>().len() > 1
 }
@@ -234,17 +189,18 @@ fn features(name: &str, lists: Vec<Option<&[String]>>) -> Fact {
             disputed.iter().map(|feature| (*feature).clone()).partition(|feature| list.contains(feature));
         let parts = [("with", with), ("without", without)].into_iter().filter(|part| !part.1.is_empty());
         counted(list.len(), "feature")
-            + &parts.map(|(word, names)| format!(", {word} {}", some_of(&names, 8))).collect::<String>()
+            + &parts.map(|(word, names)| format!(", {word} {}", first_of(names.iter(), 8))).collect::<String>()
     };
     Fact { name: name.to_owned(), values: lists.iter().map(value).collect() }
 }
 
-fn split_text(split: &Split) -> String {
+pub fn split_text(split: &Split) -> String {
     match split {
         Split::Random { test } => format!("random, test share {}", exact(*test)),
         Split::Spark { weights, test_part } => {
             format!(
-                "Spark, part {test_part} of {}",
+                "Spark, part {} of {}",
+                test_part + 1,
                 weights.iter().map(|weight| exact(*weight)).collect::<Vec<_>>().join(" : ")
             )
         }
@@ -255,7 +211,7 @@ fn split_text(split: &Split) -> String {
     }
 }
 
-fn folds_text(folds: &Folds) -> String {
+pub fn folds_text(folds: &Folds) -> String {
     match folds {
         Folds::Random { count } => count.to_string(),
         Folds::Column { column } => format!("one for each {column}"),
@@ -300,7 +256,7 @@ mod tests {
         ];
         assert_eq!(lines(differences(&runs)), expected);
         assert_eq!(lines(scores(&runs))[1], "linear | RMSE 4.50 ± 0.10, test 4.50 | –");
-        assert_eq!(csv(&runs).text().lines().count(), 6);
+        assert_eq!(crate::results::runs_csv::runs_csv(&runs).text().lines().count(), 6);
         assert_eq!(obstacle(&runs[0], &runs[1], true), None);
     }
 
@@ -313,7 +269,7 @@ mod tests {
         assert_eq!(obstacle(&plain, &deriving("W"), true), None);
         assert_eq!(obstacle(&plain, &deriving("PE"), true), Some("prepared the rows differently"));
         let listed = lines(differences(&[plain, deriving("W")]));
-        assert_eq!(listed, [r#"Step 1 | – | {"op":"derive","name":"W","sql":"V * 2"}"#]);
+        assert_eq!(listed, [r#"Step 1 | – | Compute a column: W = V * 2"#]);
     }
 
     #[test]

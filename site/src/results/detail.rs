@@ -10,11 +10,11 @@ use super::errors::Errors;
 use super::explain::{self, Explaining, Study};
 use super::subject::Subject;
 use super::trees::Trees;
-use super::words::{brief, capitalised};
 use crate::engine::use_answer;
 use crate::route::Place;
 use crate::state::{Applying, Runs};
 use crate::ui::{SaveModel, Work, trouble};
+use crate::words::{brief, capitalised};
 
 /// How the user likes to see results. It lasts from one run to the next.
 #[derive(Clone, Copy)]
@@ -155,7 +155,7 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
             Tab::Importance => "What the model leans on, which need not be a cause.".to_owned(),
             Tab::Effects => "How its predictions move with the features.".to_owned(),
             Tab::Row => "Why one row gets its prediction.".to_owned(),
-            Tab::Learning => "Whether more would help.".to_owned(),
+            Tab::Learning => "Whether more rows, trees or depth would help.".to_owned(),
             Tab::Inside if has_trees.get() => "Click a question to fold or unfold what follows it.".to_owned(),
             Tab::Inside => format!("Fitted to the {} training rows.", count(subject.run.report.rows.train)),
         }

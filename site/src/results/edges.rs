@@ -1,13 +1,13 @@
 //! The warning that a grid's winner lies on its edge, and the button that widens the grid.
 
-use kernelwood_schema::text::exact;
+use kernelwood_schema::text::{exact, listed};
 use kernelwood_schema::{GridEdge, ModelReport, Recipe};
 use leptos::prelude::*;
 
-use super::parts::go_to_top;
-use super::words::{brief, capitalised, listed, param_label, param_text, value_order};
+use super::words::{param_label, param_text, value_order};
 use crate::state::{Editor, Run, Training};
-use crate::ui::{Glyph, Icon};
+use crate::ui::{Glyph, Icon, go_to_top};
+use crate::words::{brief, capitalised};
 
 #[component]
 pub fn GridEdges(run: Run) -> AnyView {

@@ -10,10 +10,11 @@ use super::grid::GridFigure;
 use super::parts::{count_field, either};
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
-use super::words::{brief, capitalised, short_or};
+use super::words::short_or;
 use crate::chart::{Figure, Shown};
 use crate::engine::{Answer, use_answer};
 use crate::ui::{Select, trouble};
+use crate::words::{brief, capitalised};
 
 /// `trained` is the subject once the engine has its model at hand.
 #[component]

@@ -12,10 +12,10 @@ use super::charts::{About, Bars, Dependence, Landscape, Learning, Measure};
 use super::detail::Choices;
 use super::parts::count_field;
 use super::subject::Subject;
-use super::words::brief;
 use crate::chart::{Figure, Shown};
 use crate::engine::{Reply, use_answer};
 use crate::ui::{Select, trouble, work};
+use crate::words::brief;
 
 /// What the user has chosen to look at. A choice that the model doesn't have gives way to the usual one.
 #[derive(Clone, Copy, Default)]

@@ -5,13 +5,15 @@ use std::collections::BTreeSet;
 use kernelwood_schema::base_name;
 use leptos::prelude::*;
 
-use super::compare::{self, Fact, obstacle, score_text, some_of};
-use super::parts::{download_recipe, download_report, go_to_top};
-use super::subject::file_stem;
+use super::compare::{self, Fact, obstacle, score_text};
+use super::parts::{download_recipe, download_report};
+use super::subject::run_stem;
 
-use super::words::{Precision, brief, duration};
+use super::runs_csv::runs_csv;
+use super::words::{Precision, duration};
 use crate::state::{Files, Run, Runs, Training};
-use crate::ui::{Glyph, Holds, Icon, download};
+use crate::ui::{Glyph, Holds, Icon, download, go_to_top, table_head};
+use crate::words::{brief, first_of};
 
 #[component]
 pub fn History() -> AnyView {
@@ -33,10 +35,10 @@ pub fn History() -> AnyView {
         let all = untrack(|| runs.all());
         if let Some(last) = all.last() {
             download(
-                &format!("{}.csv", file_stem(&last.report, &["runs"])),
+                &format!("{}.csv", run_stem(&last.report, &["runs"])),
                 "text/csv",
                 Holds::NoRows,
-                [compare::csv(&all).text()],
+                [runs_csv(&all).text()],
             );
         }
     };
@@ -57,12 +59,7 @@ pub fn History() -> AnyView {
             <div class="card flush">
                 <div class="sideways">
                     <table class="table runs" aria-label="Earlier runs">
-                        <thead>
-                            <tr>
-                                {headings.map(|(name, class)| view! { <th scope="col" class=class>{name}</th> })}
-                                <th scope="col"><span class="visually-hidden">"Actions"</span></th>
-                            </tr>
-                        </thead>
+                        {table_head(&headings, true)}
                         <tbody>{rows}</tbody>
                     </table>
                 </div>
@@ -114,14 +111,14 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
                 {is_stopped.then(|| view! { <span class="badge">"Stopped early"</span> })}
             </td>
             <td class="text wraps">
-                {brief(&report.target)}<span class="muted">" from "</span>{some_of(&report.features, 5)}
+                {brief(&report.target)}<span class="muted">" from "</span>{first_of(report.features.iter(), 5)}
             </td>
             <td class="run-score">{score}</td>
             <td class="muted">{duration(report.seconds)}</td>
             <td>
                 <div class="run-actions">
                     {saver("Recipe", download_recipe)}
-                    {saver("Report", download_report)}
+                    {saver("JSON", download_report)}
                     <button
                         class="button"
                         aria-label=format!("Restore run {number}")

@@ -1,9 +1,8 @@
 //! Small controls that several parts of Results use.
 
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
 
-use super::subject::file_stem;
+use super::subject::run_stem;
 use crate::state::Run;
 use crate::ui::{Holds, download, unique_id};
 
@@ -56,14 +55,6 @@ pub fn count_field(label: &'static str, value: Signal<usize>, most: Signal<usize
     .into_any()
 }
 
-/// For a button that replaces the results, and itself with them.
-pub fn go_to_top() {
-    if let Ok(Some(main)) = document().query_selector("main") {
-        _ = main.unchecked_into::<web_sys::HtmlElement>().focus();
-    }
-    window().scroll_to_with_x_and_y(0.0, 0.0);
-}
-
 pub fn download_report(run: &Run) {
     let json = serde_json::to_string_pretty(&*run.report).unwrap_or_default();
     download_json(run, "report", json);
@@ -74,6 +65,6 @@ pub fn download_recipe(run: &Run) {
 }
 
 fn download_json(run: &Run, what: &str, json: String) {
-    let stem = file_stem(&run.report, &["run", &run.number.to_string(), what]);
+    let stem = run_stem(&run.report, &["run", &run.number.to_string(), what]);
     download(&format!("{stem}.json"), "application/json", Holds::NoRows, [json + "\n"]);
 }

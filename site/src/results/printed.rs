@@ -1,8 +1,9 @@
 //! A run as one HTML page that needs nothing else, has no script, and prints well. All text passes through `escape`.
 
 use kernelwood_schema::text::{cell_text, count};
-use kernelwood_schema::{ModelReport, Report};
+use kernelwood_schema::{Cell, ClassEquation, ModelReport, Report};
 use kernelwood_share::Claim;
+use serde_json::{Map, Value};
 
 use super::charts::Grid;
 use super::claimed::first_charts;
@@ -10,11 +11,12 @@ use super::queries::DAY_CURVE;
 use super::subject::Subject;
 use super::table::{cells, explanation};
 use super::verdict::{Verdict, grounds};
-use super::words::capitalised;
 use crate::chart::{LabelEdits, Shown, escape};
 use crate::number::rounded;
 use crate::predict::asked_day;
+use crate::prepare::step_text;
 use crate::state::Run;
+use crate::words::capitalised;
 
 const STYLE: &str = include_str!("../../style/printed.css");
 const MOST_ROWS: usize = 100;
@@ -50,7 +52,10 @@ pub fn printed_report(run: &Run, claim: &Claim, link: Option<&str>, edits: Label
         let grid =
             axes.first().map(|across| Grid::new(model.clone(), report.metric, across, axes.get(1).map(|down| &**down)));
         let charts = first.into_iter().flatten().chain(grid.map(|grid| ("Grid", Shown::new(grid))));
-        page += &section(&capitalised(&model.name), charts.map(figure).collect::<String>() + &coefficients(model));
+        page += &section(
+            &capitalised(&model.name),
+            charts.map(figure).collect::<String>() + &coefficients(model, &report.classes),
+        );
     }
     page += &section("Data", data(report, claim));
     let link = link.map(|link| format!("<p><a href=\"{}\">Run it again in Kernelwood</a></p>\n", escape(link)));
@@ -78,11 +83,18 @@ fn predictions(report: &Report) -> String {
     table([headings.collect()].into_iter().chain(report.queries.iter().enumerate().map(row)).collect(), columns.len())
 }
 
-fn coefficients(model: &ModelReport) -> String {
-    let terms = model.coefficients.iter().flatten().map(|(name, value)| (&**name, value.as_f64()));
-    let terms = model.intercept.map(|intercept| ("(intercept)", Some(intercept))).into_iter().chain(terms);
-    let rows = terms.map(|(name, value)| vec![name.to_owned(), value.map(|it| rounded(it, 6)).unwrap_or_default()]);
-    table([["Term", "Coefficient"].map(str::to_owned).into()].into_iter().chain(rows).collect(), 1)
+fn coefficients(model: &ModelReport, classes: &[Cell]) -> String {
+    let equation = |heading: String, intercept: Option<f64>, coefficients: Option<&Map<String, Value>>| {
+        let terms = coefficients.into_iter().flatten().map(|(name, value)| (&**name, value.as_f64()));
+        let terms = intercept.map(|intercept| ("(intercept)", Some(intercept))).into_iter().chain(terms);
+        let rows = terms.map(|(name, value)| vec![name.to_owned(), value.map(|it| rounded(it, 6)).unwrap_or_default()]);
+        table([vec!["Term".to_owned(), heading]].into_iter().chain(rows).collect(), 1)
+    };
+    let of_class = |(it, class): (&ClassEquation, &Cell)| {
+        equation(format!("Coefficient for {}", cell_text(class)), it.intercept, Some(&it.coefficients))
+    };
+    equation("Coefficient".to_owned(), model.intercept, model.coefficients.as_ref())
+        + &model.class_equations.iter().zip(classes).map(of_class).collect::<String>()
 }
 
 fn data(report: &Report, claim: &Claim) -> String {
@@ -91,7 +103,8 @@ fn data(report: &Report, claim: &Claim) -> String {
         tables.push(vec![source.files.join(", "), it.fingerprint.clone(), count(it.rows), count(it.columns)]);
     }
     let mut steps = vec![["Step", "Rows before", "Rows after"].map(str::to_owned).to_vec()];
-    steps.extend(report.steps.iter().map(|step| vec![step.op.clone(), count(step.rows_in), count(step.rows_out)]));
+    let taken = claim.recipe.steps.iter().zip(&report.steps);
+    steps.extend(taken.map(|(step, rows)| vec![step_text(step), count(rows.rows_in), count(rows.rows_out)]));
     table(tables, 2) + &table(steps, 1)
 }
 

@@ -1,16 +1,17 @@
 //! What each model predicts for the recipe's queries.
 
-use kernelwood_schema::text::{cell_text, count, csv_line};
+use kernelwood_schema::text::{cell_text, count, csv_line, listed};
 use kernelwood_schema::{Cell, Report};
 use leptos::prelude::*;
 
-use super::subject::file_stem;
-use super::words::{Precision, brief, listed};
+use super::subject::run_stem;
+use super::words::Precision;
 use crate::chart::Figure;
 use crate::number::{ABSENT, fixed};
 use crate::predict::asked_day;
 use crate::state::Run;
 use crate::ui::{Holds, download};
+use crate::words::brief;
 
 pub const DAY_CURVE: &str = "The day’s curve";
 const MOST_SHOWN: usize = 100;
@@ -52,11 +53,11 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
     let columns = varied.iter().map(|name| view! { <th scope="col" class="text">{brief(name)}</th> });
     let models = report.models.iter().map(|model| view! { <th scope="col">{brief(&model.name)}</th> });
     let curve = asked_day(report).map(|chart| {
-        view! { <Figure name=DAY_CURVE chart=Signal::stored(Some(chart)) file_stem=file_stem(report, &["by hour"]) /> }
+        view! { <Figure name=DAY_CURVE chart=Signal::stored(Some(chart)) file_stem=run_stem(report, &["by hour"]) /> }
     });
     let kept = run.clone();
     let save = move |_| {
-        download(&(file_stem(&kept.report, &["predictions"]) + ".csv"), "text/csv", Holds::NoRows, [csv(&kept.report)])
+        download(&(run_stem(&kept.report, &["predictions"]) + ".csv"), "text/csv", Holds::NoRows, [csv(&kept.report)])
     };
     view! {
         <div class="section-head">

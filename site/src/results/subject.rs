@@ -5,7 +5,7 @@ use kernelwood_schema::{Errors, ModelRef, ModelReport, Recipe, Report, Request, 
 
 use super::charts::{Outcomes, Topic};
 use crate::state::Run;
-use crate::ui::file_words;
+use crate::ui::{file_words, title_stem};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Subject {
@@ -69,15 +69,15 @@ impl Subject {
 
     /// `ccpp-forest-residuals`.
     pub fn file_stem(&self, what: &str) -> String {
-        file_stem(&self.run.report, &[&self.model().name, what])
+        run_stem(&self.run.report, &[&self.model().name, what])
     }
 }
 
 /// A file name, less its ending, that every system allows.
-pub fn file_stem(report: &Report, parts: &[&str]) -> String {
+pub fn run_stem(report: &Report, parts: &[&str]) -> String {
     const LONGEST_PART: usize = 30;
-    let title = report.title.strip_suffix(".csv").unwrap_or(&report.title);
-    let parts = [title].into_iter().chain(parts.iter().copied());
+    let title = title_stem(&report.title);
+    let parts = [&*title].into_iter().chain(parts.iter().copied());
     let text = parts.map(|part| part.chars().take(LONGEST_PART).collect::<String>()).collect::<Vec<_>>().join(" ");
     file_words(&text).join("-")
 }
@@ -89,6 +89,6 @@ mod tests {
 
     #[test]
     fn file_names_hold_only_words() {
-        assert_eq!(file_stem(&made::report(&[1.0]), &["../Tuned: ridge", "tree 2"]), "plant-tuned-ridge-tree-2");
+        assert_eq!(run_stem(&made::report(&[1.0]), &["../Tuned: ridge", "tree 2"]), "plant-tuned-ridge-tree-2");
     }
 }

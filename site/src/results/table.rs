@@ -6,9 +6,10 @@ use leptos::prelude::*;
 use super::detail::Choices;
 use super::parts::download_report;
 use super::verdict::winner;
-use super::words::{Precision, brief, capitalised, duration};
+use super::words::{Precision, duration};
 use crate::chart::extent;
 use crate::state::Run;
+use crate::words::{brief, capitalised};
 
 /// A column of scores.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -222,7 +223,7 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
                     hidden=move || run.with(|run| !run.is_finished || run.number == 0)
                     on:click=move |_| download_report(&run.read_untracked())
                 >
-                    "Download report"
+                    "Download JSON"
                 </button>
             </div>
             {digest}

@@ -3,8 +3,9 @@
 use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, Split, Task, base_name};
 
-use super::words::{Precision, any_of, brief, capitalised};
+use super::words::{Precision, any_of};
 use crate::number::{fixed, magnitude, percent};
+use crate::words::{brief, capitalised};
 
 /// A gain over the baseline's error that is smaller than this share is not worth calling one.
 const SLIGHT_GAIN: f64 = 0.02;

@@ -6,8 +6,9 @@ use kernelwood_schema::text::{count, exact, spelt};
 use kernelwood_schema::{Cell, Kind, Term, TermPath};
 use serde_json::Value;
 
-use crate::chart::{extent, shorten, text_width};
+use crate::chart::{extent, text_width};
 use crate::number::{ABSENT, fixed, magnitude, rounded};
+use crate::words::brief;
 
 /// How a set of scores is rounded, so that they line up and can be compared.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,19 +54,6 @@ pub fn duration(seconds: f64) -> String {
     }
 }
 
-/// A name cut to about 40 letters, so that it does not swamp a sentence.
-pub fn brief(name: &str) -> String {
-    shorten(name, 280.0)
-}
-
-/// A model's name at the start of a sentence. One with capitals of its own is left as it is.
-pub fn capitalised(name: &str) -> String {
-    match name.split_at_checked(1) {
-        Some((first, rest)) if !rest.contains(char::is_uppercase) => first.to_uppercase() + rest,
-        _ => name.to_owned(),
-    }
-}
-
 pub fn param_label(kind: Kind, param: &str) -> String {
     match TermPath::parse(param) {
         Some(TermPath { term, key }) => format!("Term {}’s {}", term + 1, key.trim_end_matches("_km")),
@@ -107,14 +95,6 @@ pub fn short_or(name: &str, word: &str) -> String {
     if text_width(name) <= 80.0 { name } else { word }.to_owned()
 }
 
-/// `a`, `a and b`, `a, b and c`.
-pub fn listed(items: &[String]) -> String {
-    match items {
-        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
-        _ => items.concat(),
-    }
-}
-
 /// `a`, `a or missing`, `a, b, c or 7 others`.
 pub fn any_of(cells: &[Cell]) -> String {
     let shown = if cells.len() > 4 { 3 } else { cells.len() };
@@ -148,9 +128,7 @@ mod tests {
     }
 
     #[test]
-    fn words_read_well() {
-        assert_eq!(["tuned ridge", "kNN", "ünï", ""].map(capitalised), ["Tuned ridge", "kNN", "ünï", ""]);
-        assert_eq!(listed(&["a", "b", "c"].map(str::to_owned)), "a, b and c");
+    fn a_long_time_has_minutes() {
         assert_eq!(duration(125.2).replace('\u{a0}', " "), "2 min 5 s");
     }
 }

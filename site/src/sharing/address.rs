@@ -12,7 +12,7 @@ use super::qr::qr_code;
 use super::reveals::reveals;
 use crate::assets::link_address;
 use crate::state::total_size;
-use crate::ui::{ProblemBox, bytes_of, copy_button, unique_id};
+use crate::ui::{ProblemBox, bytes_of, copy_button, gone, unique_id};
 
 /// Some mail programs and learning platforms cut off longer ones.
 const LONGEST_SAFE: usize = 8000;
@@ -110,14 +110,7 @@ fn rows_box(files: Vec<File>, rows: RwSignal<Contents>, trouble: RwSignal<Option
 async fn contents(files: &[File]) -> Result<Contents, Problem> {
     let mut contents = Contents::new();
     for file in files {
-        let gone = || {
-            Problem::new(
-                "unreadable_file",
-                format!("{} has changed or moved since it was chosen.", file.name()),
-                "Choose it again.",
-            )
-        };
-        contents.push((file.name(), bytes_of(file).await.ok_or_else(gone)?.to_vec()));
+        contents.push((file.name(), bytes_of(file).await.ok_or_else(|| gone(&file.name()))?.to_vec()));
     }
     Ok(contents)
 }

@@ -8,7 +8,8 @@ use leptos::task::spawn_local;
 use super::Claimant;
 use super::address::address_form;
 use crate::state::Editor;
-use crate::ui::{Glyph, Icon, ProblemBox, Work, long_field};
+use crate::ui::{Glyph, Icon, Work, long_field, retry};
+use crate::words::with_capital;
 
 impl Claimant {
     /// Of the present recipe, with the instructions as they stand.
@@ -40,9 +41,13 @@ pub fn instructions_field(editor: Editor) -> AnyView {
 pub fn assign_dialog() -> AnyView {
     let (claimant, made) = (Claimant::new(), RwSignal::new(None::<Result<Assignment, Problem>>));
     let Claimant { editor, job, files } = claimant;
-    spawn_local(async move { _ = made.try_set(Some(claimant.assignment().await)) });
+    let make = move || {
+        made.set(None);
+        spawn_local(async move { _ = made.try_set(Some(claimant.assignment().await)) });
+    };
+    make();
     let form = move |assignment: Assignment| {
-        let (locks, own_files) = (assignment.locks(), files.own(&editor.recipe(), files.edition()));
+        let (locks, own_files) = (with_capital(&assignment.locks()), files.own(&editor.recipe(), files.edition()));
         let claim = Signal::derive(move || instructed(&assignment, editor));
         view! {
             <div class="card notice">
@@ -59,7 +64,7 @@ pub fn assign_dialog() -> AnyView {
     let content = move || {
         match made.get() {
         Some(Ok(assignment)) => untrack(|| form(assignment)),
-        Some(Err(problem)) => view! { <ProblemBox problem /> }.into_any(),
+        Some(Err(problem)) => retry(problem, make),
         None => view! { <Work label="Finding the test rows" progress=Signal::derive(move || job.progress()) cancel=move || job.cancel() /> }.into_any(),
     }
     };

@@ -14,7 +14,7 @@ use crate::assets::link_address;
 use crate::chart::LabelEdits;
 use crate::results::printed_report;
 use crate::state::{Keeper, Run, Runs, total_size};
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, bytes_of, download, file_stem};
+use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, bytes_of, download, gone, title_stem};
 
 #[derive(Clone, Copy)]
 struct Exporter {
@@ -105,9 +105,8 @@ impl Exporter {
         };
         // Otherwise the download would fail later, where the page cannot say why.
         for file in &files {
-            let message = format!("{} has changed or moved since it was chosen.", file.name());
             let first_byte = file.slice_with_i32_and_i32(0, 1).unwrap_or_else(|_| file.clone().into());
-            bytes_of(&first_byte).await.ok_or_else(|| Problem::new("unreadable_file", message, "Choose it again."))?;
+            bytes_of(&first_byte).await.ok_or_else(|| gone(&file.name()))?;
         }
         let assignment = untrack(|| editor.schooling(|schooling| schooling.assignment.clone()));
         let entries: Vec<_> = files.iter().map(|file| Entry { name: file.name(), size: file.size() as u64 }).collect();
@@ -129,5 +128,5 @@ impl Exporter {
 }
 
 pub fn stem(recipe: &Recipe) -> String {
-    file_stem(recipe.shown_title().trim_end_matches(".csv"))
+    title_stem(recipe.shown_title())
 }

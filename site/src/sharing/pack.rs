@@ -17,7 +17,7 @@ use super::export::stem;
 use crate::assets;
 use crate::route::Router;
 use crate::state::total_size;
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, download, file_of, long_field};
+use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, download, file_of, gone, long_field};
 
 #[wasm_bindgen(module = "/js/pack.js")]
 extern "C" {
@@ -61,6 +61,8 @@ pub fn pack_dialog() -> AnyView {
             });
         }
     };
+    let (job, is_reading) = (claimant.job, Memo::new(move |_| claimant.job.progress().is_some()));
+    let work = move || view! { <Work label="Finding the test rows" progress=Signal::derive(move || job.progress()) cancel=move || job.cancel() /> };
     let rows = match &untrack(|| claimant.files.own(&editor.recipe(), claimant.files.edition()))[..] {
         [] => "It holds no rows of yours.".to_owned(),
         files => format!("Whoever has it can read every row of your data, {}.", bytes(total_size(files))),
@@ -79,6 +81,7 @@ pub fn pack_dialog() -> AnyView {
             "Set it as an assignment too"
         </label>
         {move || has_assignment.get().then(|| instructions_field(editor))}
+        {move || is_reading.get().then(work)}
         {move || problem.get().map(|problem| view! { <ProblemBox problem /> })}
         <div class="row">
             <button class="button primary" aria-disabled=move || is_working.get().then_some("true") on:click=save>
@@ -127,12 +130,8 @@ async fn pack(claimant: Claimant, has_assignment: bool) -> Result<(), Problem> {
     }
     let stored = data.iter().enumerate().map(|(place, file)| file_of(&stored_name(place), file));
     let stored = stored.chain([file_of("course.json", &json!(course).to_string().into())]).flatten().collect();
-    let unfetched =
-        || Problem::new("no_network", "The offline copy could not be fetched.", "Check the connection, and try again.");
-    let packed =
-        with_course(&assets::fetch_text(OFFLINE_COPY).await.ok_or_else(unfetched)?, stored).await.map_err(|_| {
-            Problem::new("unreadable_file", "A file has changed or moved since it was chosen.", "Choose it again.")
-        })?;
+    let page = assets::fetch_text(OFFLINE_COPY).await.ok_or_else(|| assets::unfetched("The offline copy"))?;
+    let packed = with_course(&page, stored).await.map_err(|_| gone(&course.files.join(", ")))?;
     let holds = if data.is_empty() { Holds::NoRows } else { Holds::Rows };
     download(&format!("{}-course.html", stem(&recipe)), "text/html", holds, [packed]);
     Ok(())

@@ -1,14 +1,12 @@
 //! What a link gives away, in words.
 
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::{cell_text, counted, some_of};
 use kernelwood_share::Claim;
 use kernelwood_share::link::Link;
 
-const MOST_NAMED: usize = 4;
-
 pub fn reveals(link: &Link, has_own_files: bool) -> Vec<String> {
     let Claim { recipe, notes, results, seal, student, .. } = &link.claim;
-    let files = some_of(recipe.sources.iter().flat_map(|source| &source.files).map(|file| quoted(file)));
+    let files = some_of(recipe.sources.iter().flat_map(|source| &source.files).map(String::as_str));
     let features =
         recipe.features.as_ref().map_or("any features that it lists".to_owned(), |all| counted(all.len(), "feature"));
     let mut lines = vec![
@@ -39,7 +37,8 @@ pub fn reveals(link: &Link, has_own_files: bool) -> Vec<String> {
     lines.extend(results.as_ref().map(|results| match &results.classes[..] {
         [] => "The models’ scores and times, and histograms of their errors with the median and the largest.".to_owned(),
         classes => {
-            let names = some_of(classes.iter().map(|class| quoted(&kernelwood_schema::text::cell_text(class))));
+            let names: Vec<_> = classes.iter().map(cell_text).collect();
+            let names = some_of(names.iter().map(String::as_str));
             format!("The models’ scores and times, the classes ({names}), and how many rows of each were predicted as which.")
         }
     }));
@@ -48,16 +47,8 @@ pub fn reveals(link: &Link, has_own_files: bool) -> Vec<String> {
         ([], false) => "No rows: every Kernelwood has this data.".to_owned(),
         (files, _) => format!(
             "Every row and column of {}, also those that no model uses.",
-            some_of(files.iter().map(|file| quoted(&file.0)))
+            some_of(files.iter().map(|file| &*file.0))
         ),
     });
     lines
-}
-
-fn some_of(names: impl Iterator<Item = String>) -> String {
-    let names: Vec<String> = names.collect();
-    match names.split_at_checked(MOST_NAMED) {
-        Some((first, rest)) if !rest.is_empty() => format!("{} and {} more", first.join(", "), rest.len()),
-        _ => names.join(", "),
-    }
 }

@@ -8,7 +8,7 @@ use leptos::task::spawn_local;
 use super::Claimant;
 use super::export::{offer, stem};
 use crate::state::{Keeper, file_names};
-use crate::ui::{Holds, ProblemBox, Work, blob_of, download};
+use crate::ui::{Holds, Work, blob_of, download, retry};
 
 const ROWS_AT_ONCE: usize = 100_000;
 
@@ -33,19 +33,23 @@ fn script_dialog(target: Target) -> AnyView {
     let (scripter, job) = (Scripter { claimant, recipe, problem: RwSignal::new(None) }, claimant.job);
     // The script, and the rows of the prepared table.
     let made = RwSignal::new(None::<(Script, usize)>);
-    let (recipe, files) = (recipe.get_value(), untrack(|| claimant.files.along_with(&[])));
-    spawn_local(async move {
-        match job.ask::<Blueprint>(&Request::Blueprint { recipe: recipe.clone() }, files, drop).await {
-            Ok(blueprint) => drop(made.try_set(Some((export(&recipe, &blueprint, target), blueprint.prepared_rows)))),
-            Err(problem) => drop(scripter.problem.try_set(Some(problem))),
-        }
-    });
+    let make = move || {
+        let (recipe, files) = (recipe.get_value(), untrack(|| claimant.files.along_with(&[])));
+        scripter.problem.set(None);
+        spawn_local(async move {
+            match job.ask::<Blueprint>(&Request::Blueprint { recipe: recipe.clone() }, files, drop).await {
+                Ok(blueprint) => _ = made.try_set(Some((export(&recipe, &blueprint, target), blueprint.prepared_rows))),
+                Err(problem) => _ = scripter.problem.try_set(Some(problem)),
+            }
+        });
+    };
+    make();
     let is_working = Memo::new(move |_| job.is_running() && (made.read().is_none() || job.progress().is_some()));
     let work = move || view! { <Work label="Looking at the data" progress=Signal::derive(move || job.progress()) cancel=move || job.cancel() /> };
     view! {
         {move || made.get().map(|(script, rows)| untrack(|| scripter.offers(script, rows, target)))}
         {move || is_working.get().then(work)}
-        {move || scripter.problem.get().map(|problem| view! { <ProblemBox problem /> })}
+        {move || scripter.problem.get().map(|problem| retry(problem, make))}
     }
     .into_any()
 }

@@ -11,7 +11,7 @@ use super::address::address_form;
 use super::{Claimant, notes_field};
 use crate::assignment::{breach_notice, breaches_of};
 use crate::state::{Runs, Training};
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, download, file_stem, unique_id};
+use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, download, file_stem, retry, unique_id};
 
 pub fn share_dialog() -> AnyView {
     let (runs, training, claimant) = (expect_context::<Runs>(), expect_context::<Training>(), Claimant::new());
@@ -29,22 +29,19 @@ pub fn share_dialog() -> AnyView {
         });
     };
     Effect::new(make);
-    let content = move || {
-        match made.get() {
+    let content = move || match made.get() {
         Some(Ok(claim)) => {
-            let edition = subject.get_untracked().flatten().map_or(untrack(|| claimant.files.edition()), |run| run.edition);
+            let edition =
+                subject.get_untracked().flatten().map_or(untrack(|| claimant.files.edition()), |run| run.edition);
             let own_files = claimant.files.own(&claim.recipe, edition);
             untrack(|| form(claimant, claim, own_files, edition))
         }
-        Some(Err(problem)) => {
-            view! { <ProblemBox problem><button class="button" on:click=move |_| untrack(make)>"Try again"</button></ProblemBox> }.into_any()
-        }
+        Some(Err(problem)) => retry(problem, move || untrack(make)),
         None => {
             let progress = Signal::derive(move || training.progress().or(claimant.job.progress()));
             let cancel = move || if training.is_running() { training.cancel() } else { claimant.job.cancel() };
             view! { <Work label="Gathering the results" progress cancel /> }.into_any()
         }
-    }
     };
     let caution = move || {
         let (finding, line) = match subject.get()? {
@@ -67,7 +64,7 @@ pub fn share_dialog() -> AnyView {
 
 fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -> AnyView {
     let Claimant { editor, job, files } = claimant;
-    let (assignment, breaches) = (editor.schooling(|it| it.assignment.clone()), RwSignal::new(Vec::new()));
+    let (assignment, breaches) = (editor.schooling(|it| it.assignment.clone()), RwSignal::new(Ok(Vec::new())));
     let (is_hand_in, recipe, report) = (assignment.is_some(), made.recipe.clone(), made.report());
     let claim = Signal::derive(move || {
         let student = editor.schooling(|it| if is_hand_in { it.student.trim().to_owned() } else { String::new() });
@@ -77,14 +74,21 @@ fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -
         return address_form(claim, own_files, notes_field(), true.into(), |_, _| ().into_any());
     };
     spawn_local(async move {
-        breaches.try_set(
-            breaches_of(&assignment, &recipe, report.as_ref(), job, &files.as_of(edition)).await.unwrap_or_default(),
-        );
+        breaches.try_set(breaches_of(&assignment, &recipe, report.as_ref(), job, &files.as_of(edition)).await);
     });
+    let locks = move || match breaches.get() {
+        Ok(all) => (!all.is_empty())
+            .then(|| breach_notice(&all, "You can hand it in, and your teacher will see this."))
+            .into_any(),
+        Err(problem) => {
+            let message = format!("The assignment’s locks could not be checked. {}", problem.message);
+            view! { <ProblemBox problem=Problem::new("locks_unchecked", message, problem.remedy) /> }.into_any()
+        }
+    };
     let (id, hint_id) = (unique_id(), unique_id());
     let is_named = Signal::derive(move || editor.schooling(|schooling| !schooling.student.trim().is_empty()));
     view! {
-        {move || breaches.with(|all| (!all.is_empty()).then(|| breach_notice(all, "You can hand it in, and your teacher will see this.")))}
+        {locks}
         <div class="field">
             <label for=id.clone()>"Your name"</label>
             <input

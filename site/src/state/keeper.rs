@@ -11,6 +11,7 @@ use kernelwood_share::Imprint;
 use leptos::ev;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
+use wasm_bindgen::closure::Closure;
 use web_sys::File;
 
 use self::store::Shelf;
@@ -99,6 +100,11 @@ impl Keeper {
                 keeper.keeps_rows.set(store::keeps_rows());
             }
         });
+        let hear = move |id: String| {
+            keeper.forget(&id);
+            keeper.list();
+        };
+        store::on_removal(Closure::<dyn Fn(String)>::new(hear).into_js_value());
         Effect::new(move || {
             keeper.keeps_rows.track();
             let analysis = keeper.editor.analysis();
@@ -155,11 +161,15 @@ impl Keeper {
         });
     }
 
-    pub fn remove(self, id: String) {
+    fn forget(self, id: &str) {
         if untrack(|| self.slot(self.editor.analysis())).shelf.id == id {
             self.kept.set(Kept::Nothing);
         }
         self.slots.write_value().retain(|_, slot| slot.shelf.id != id);
+    }
+
+    pub fn remove(self, id: String) {
+        self.forget(&id);
         spawn_local(async move {
             self.note(store::remove(&id).await);
             self.list();

@@ -14,7 +14,7 @@ use wasm_bindgen::JsValue;
 use web_sys::{File, FilePropertyBag};
 
 use super::file_names;
-use crate::assets;
+use crate::assets::{self, unfetched};
 use crate::engine::from_json;
 
 /// These files are known by their times, which no user's file has.
@@ -71,10 +71,6 @@ impl Catalogue {
         });
         Ok(Self { course_lessons: of_course.collect(), lessons, course, problems })
     }
-}
-
-fn unfetched(what: &str) -> Problem {
-    Problem::new("no_network", format!("{what} could not be fetched."), "Check the connection, and try again.")
 }
 
 #[derive(Clone, Copy)]

@@ -1,5 +1,6 @@
 //! What stands in for an answer from the engine that is on its way, or has failed.
 
+use kernelwood_schema::Problem;
 use leptos::prelude::*;
 
 use super::{ProblemBox, Work};
@@ -12,10 +13,10 @@ pub fn work<T: Reply>(answer: Answer<T>, label: &'static str) -> AnyView {
 
 pub fn trouble<T: Reply>(answer: Answer<T>) -> AnyView {
     let problem = Memo::new(move |_| answer.problem().filter(|_| !answer.job.is_running()));
-    let show = move |problem| {
-        view! {
-            <ProblemBox problem><button class="button" on:click=move |_| answer.ask_again()>"Try again"</button></ProblemBox>
-        }
-    };
-    (move || problem.get().map(show)).into_any()
+    (move || problem.get().map(|problem| retry(problem, move || answer.ask_again()))).into_any()
+}
+
+pub fn retry(problem: Problem, again: impl Fn() + Send + 'static) -> AnyView {
+    view! { <ProblemBox problem><button class="button" on:click=move |_| again()>"Try again"</button></ProblemBox> }
+        .into_any()
 }

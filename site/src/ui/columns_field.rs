@@ -43,7 +43,7 @@ pub fn ColumnsField(
             <li>
                 <label class="check" title=name.get_value() class:lost=move || lost.read().contains(&name.read_value())>
                     <input type="checkbox" prop:checked=move || place().is_some() on:change=move |event| tick(&[name.get_value()], event_target_checked(&event)) />
-                    <span class="clipped">{name.get_value()}</span>
+                    <span class="wrapped">{name.get_value()}</span>
                 </label>
                 <span class="hint">{move || place().filter(|_| is_ordered)}</span>
             </li>

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use kernelwood_share::TABLE_ENDINGS;
 use leptos::prelude::*;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{Blob, BlobPropertyBag, HtmlAnchorElement, Url};
@@ -80,4 +81,22 @@ pub fn file_words(text: &str) -> Vec<String> {
 pub fn file_stem(words: &str) -> String {
     let stem: String = file_words(words).join("-").chars().take(80).collect();
     if stem.is_empty() { "kernelwood".to_owned() } else { stem }
+}
+
+/// The same of a title, which may be a file's name.
+pub fn title_stem(title: &str) -> String {
+    let (name, ending) = title.rsplit_once('.').unwrap_or_default();
+    let is_ending = !name.is_empty() && TABLE_ENDINGS.contains(&&*ending.to_lowercase());
+    if is_ending { title_stem(name) } else { file_stem(title) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_title_makes_a_file_name() {
+        let stems = ["CCPP.csv", "birds.CSV.bz2", "Väder: a/b 1.5", "…"].map(title_stem);
+        assert_eq!(stems, ["ccpp", "birds", "väder-a-b-1-5", "kernelwood"]);
+    }
 }

@@ -15,7 +15,7 @@ use self::cell::{Fetched, Page};
 use self::geometry::Geometry;
 use self::scroller::Scroller;
 use self::sorting::Sorting;
-use super::{ProblemBox, TextField};
+use super::TextField;
 use crate::engine::use_answer;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -197,7 +197,7 @@ pub fn RowGrid(
     };
     view! {
         {scroller.around(table.into_any())}
-        {move || answer.problem().map(|problem| view! { <ProblemBox problem /> })}
+        {super::trouble(answer)}
         <div class="card-foot grid-foot" hidden=move || answer.problem().is_some()>
             <p class="hint">{position}</p>
             {move || is_wide.get().then(|| view! { <TextField label="Find column" value="" commit=go_to_column /> })}

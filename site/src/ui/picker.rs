@@ -1,5 +1,7 @@
 //! Choosing, making and reading files.
 
+use kernelwood_schema::Problem;
+use kernelwood_schema::text::quoted;
 use leptos::prelude::*;
 use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
@@ -42,6 +44,15 @@ pub fn listed_files(list: Option<FileList>) -> Vec<File> {
 /// `content` is a blob, bytes or text.
 pub fn file_of(name: &str, content: &JsValue) -> Option<File> {
     File::new_with_blob_sequence(&js_sys::Array::of1(content), name).ok()
+}
+
+/// Why a chosen file can't be read.
+pub fn gone(name: &str) -> Problem {
+    Problem::new(
+        "unreadable_file",
+        format!("{} has changed or moved since it was chosen.", quoted(name)),
+        "Choose it again.",
+    )
 }
 
 pub async fn text_of(blob: &Blob) -> Option<String> {

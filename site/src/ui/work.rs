@@ -2,9 +2,8 @@
 
 use kernelwood_schema::Progress;
 use leptos::prelude::*;
-use wasm_bindgen::JsCast;
-use web_sys::HtmlElement;
 
+use super::focus;
 use crate::state::Training;
 
 /// The Train button, which gives way to a progress bar and Cancel while the engine works.
@@ -16,7 +15,7 @@ pub fn TrainControl() -> AnyView {
         if !is_running.get_untracked() {
             // Training on the value from before a mistyped one would mislead.
             match document().query_selector("input[aria-invalid]").ok().flatten() {
-                Some(field) => drop(field.unchecked_into::<HtmlElement>().focus()),
+                Some(field) => focus(field),
                 None => training.start(),
             }
         } else if event.detail() < 2 {

@@ -3,9 +3,9 @@
 use kernelwood_schema::text::{counted, exact, sql_name};
 use kernelwood_schema::{Bins, ColumnType, Far, Scale, Slots};
 
-use super::brief;
 use crate::chart::{Clock, Ruler};
 use crate::number::{digits_to_resolve, rounded, typeset};
+use crate::words::brief;
 
 #[derive(Clone, Copy)]
 pub struct Axis<'a>(pub &'a Scale);

@@ -3,9 +3,9 @@
 use kernelwood_schema::RowPage;
 use kernelwood_schema::text::{cell_text, count, counted};
 
-use super::brief;
 use crate::chart::{Chart, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot, extent};
 use crate::number::{rounded, typeset};
+use crate::words::brief;
 
 pub const MOST_BARS: usize = 60;
 

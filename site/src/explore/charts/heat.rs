@@ -5,10 +5,11 @@ use std::sync::Arc;
 use kernelwood_schema::Matrix;
 use kernelwood_schema::text::counted;
 
-use super::{brief, r_text};
+use super::r_text;
 use crate::chart::Legend;
 use crate::chart::{Anchor, Chart, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot, Text};
 use crate::number::{ABSENT, fixed};
+use crate::words::brief;
 
 /// The two different columns whose r is farthest from 0, and that r. `up` fixes the second.
 pub fn strongest(matrix: &Matrix, up: Option<&str>) -> Option<([String; 2], f64)> {

@@ -4,10 +4,11 @@ use kernelwood_schema::text::{counted, exact};
 use kernelwood_schema::{ColumnType, Distribution, Slots};
 
 use super::axis::Axis;
-use super::{Subset, brief, strips};
+use super::{Subset, strips};
 use crate::chart::Legend;
 use crate::chart::{Chart, Clock, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot};
 use crate::number::{ABSENT, digits_to_resolve, fixed, magnitude, percent, rounded, typeset};
+use crate::words::brief;
 
 pub const MEASURES: [&str; 7] = ["Mean", "Spread (sd)", "Least", "25 %", "Median", "75 %", "Greatest"];
 

@@ -6,13 +6,14 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{ColumnType, Pair, PairPoint};
 
 use super::axis::Axis;
-use super::{Subset, brief, r_text, strips};
+use super::{Subset, r_text, strips};
 use crate::chart::Legend;
 use crate::chart::{
     Anchor, Chart, Csv, Dots, Frame, Hit, Ink, Labels, Point, Readout, Rect, Scene, Shape, Spot, Text, text_width,
 };
 use crate::number::percent;
 use crate::ui::Holds;
+use crate::words::brief;
 
 const MEAN_INK: Ink = Ink::BANDS[2];
 
@@ -197,7 +198,7 @@ impl Chart for Relation {
         });
         let r = r.filter(|_| !has_far).map(|r| format!(", {r}")).unwrap_or_default();
         let first = match (self.style, &self.marks) {
-            (Style::Small { share }, _) => format!("Explains {:.0}\u{a0}%{r}.", 100.0 * share),
+            (Style::Small { share }, _) => format!("Explains {}{r}.", crate::number::share(share, 0)),
             (_, Marks::Means(_)) => format!(
                 "{}, so the line joins the means of {} bins.",
                 counted(self.rows, "row"),

@@ -4,8 +4,8 @@ use kernelwood_schema::text::sql_name;
 use kernelwood_schema::{ColumnHead, ColumnType, Kind, PREDICTIONS_TABLE, PREPARED_TABLE, Preparation};
 
 use super::is_free;
-use crate::explore::charts::brief;
 use crate::state::Run;
+use crate::words::brief;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Example {

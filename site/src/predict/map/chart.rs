@@ -12,7 +12,7 @@ use super::marks::{self, LEGEND};
 use super::projection::Projection;
 use crate::chart::{Chart, Csv, Labels, Mark, Point, Readout, Scene};
 use crate::number::fixed;
-use crate::predict::words::{Precision, kilometres, short};
+use crate::predict::words::{Rounding, kilometres, short};
 use crate::ui::Holds;
 
 /// A place that has rows.
@@ -57,7 +57,7 @@ pub struct Overlay {
     pub target: String,
     /// As in ` at 14:00 on 12 August 2013`.
     pub when: String,
-    pub precision: Precision,
+    pub precision: Rounding,
 }
 
 pub struct MapChart {

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::chart::Station;
 use super::globe::Position;
-use crate::predict::words::typed_number;
+use crate::number::decimal_number;
 use crate::ui::{Draft, unique_id};
 
 const MOST_OFFERED: usize = 8;
@@ -74,7 +74,7 @@ fn plain(text: &str) -> String {
 /// `58.41, 15.62`, latitude first.
 fn coordinates(text: &str) -> Option<Position> {
     let (latitude, longitude) = [";", ", ", " ", ","].into_iter().find_map(|mark| text.trim().split_once(mark))?;
-    let place = Position::new(typed_number(latitude)?, typed_number(longitude)?);
+    let place = Position::new(decimal_number(latitude)?, decimal_number(longitude)?);
     (place.latitude.abs() <= 90.0 && place.longitude.abs() <= 360.0).then_some(place)
 }
 

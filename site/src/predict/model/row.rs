@@ -148,8 +148,7 @@ fn field(ModelInput { name, kind, typical, values }: &ModelInput) -> AnyView {
         }
         InputValues::Unlisted => input(None).into_any(),
     };
-    view! { <div class="field"><label class="clipped" for=id title=name.clone()>{name.clone()}</label>{control}</div> }
-        .into_any()
+    view! { <div class="field"><label class="wrapped" for=id>{name.clone()}</label>{control}</div> }.into_any()
 }
 
 /// Round ends within the range, and a round step of which it holds 100 to 1,000.

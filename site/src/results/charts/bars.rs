@@ -11,8 +11,8 @@ use crate::chart::{
     text_width,
 };
 use crate::number::{digits_to_resolve, fixed, rounded, signed};
-use crate::results::words::{brief, capitalised};
 use crate::ui::Holds;
+use crate::words::{brief, capitalised};
 
 const MOST_BARS: usize = 15;
 const MOST_PAIRS: usize = 8;
@@ -73,7 +73,7 @@ impl Bars {
         let largest = extent(self.shares.shares.iter().map(|share| share.amount.abs())).1;
         let amount = if amount.abs() < 1e-9 * largest.max(self.shares.base.abs()) { 0.0 } else { amount };
         match self.measure {
-            Measure::Splits => format!("{} %", fixed(100.0 * amount, 1)),
+            Measure::Splits => crate::number::share(amount, 1),
             Measure::Contributions => signed(amount, if amount.abs() < largest / 10.0 { 2 } else { 3 }),
             _ => rounded(amount, if amount.abs() < largest / 10.0 { 2 } else { 3 }),
         }

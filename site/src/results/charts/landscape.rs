@@ -7,8 +7,9 @@ use kernelwood_schema::{ColumnType, Positions, Surface};
 
 use super::{About, positions};
 use crate::chart::{Chart, Csv, Dots, Frame, Hit, Ink, Labels, Legend, Readout, Rect, Scene, Shape, Spot, extent};
-use crate::results::words::{Precision, brief};
+use crate::results::words::Precision;
 use crate::ui::Holds;
+use crate::words::brief;
 
 /// Each ink of the ramp is laid over the one before at this many opacities.
 const BLENDS: usize = 4;

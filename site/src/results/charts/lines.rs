@@ -7,7 +7,8 @@ use kernelwood_schema::{Lines, Metric};
 
 use super::{About, positions};
 use crate::chart::{Chart, Csv, Frame, Hit, Ink, Labels, Legend, Readout, Rect, Ruler, Scene, Shape, Spot, extent};
-use crate::results::words::{Precision, brief, capitalised};
+use crate::results::words::Precision;
+use crate::words::{brief, capitalised};
 
 /// A change of less than this share of the loss is called none.
 const LEVEL: f64 = 0.02;

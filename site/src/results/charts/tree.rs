@@ -7,7 +7,7 @@ use kernelwood_schema::{Question, TreeNode, TreeView};
 
 use crate::chart::{Anchor, Chart, Csv, Hit, Ink, Labels, Mark, Readout, Rect, Scene, Shape, Spot, Text};
 use crate::chart::{extent, shorten, text_width};
-use crate::number::{digits_to_resolve, percent, rounded};
+use crate::number::{digits_to_resolve, percent, rounded, share};
 
 const NODE_HEIGHT: f64 = 42.0;
 const ROW_HEIGHT: f64 = 52.0;
@@ -104,7 +104,7 @@ impl Tree {
 
     fn value_text(&self, TreeNode { value, class, .. }: &TreeNode) -> String {
         match class {
-            Some(class) => format!("{} ({:.0}\u{a0}%)", shorten(class, 120.0), 100.0 * value),
+            Some(class) => format!("{} ({})", shorten(class, 120.0), share(*value, 0)),
             None => rounded(*value, digits_to_resolve(*value, self.spread() / 10.0).clamp(3, 12)),
         }
     }

@@ -24,6 +24,8 @@ extern "C" {
     #[wasm_bindgen(catch, js_name = eraseAll)]
     async fn erase_all() -> Result<JsValue, JsValue>;
 
+    #[wasm_bindgen(js_name = onRemoval)]
+    pub fn on_removal(hear: JsValue);
     #[wasm_bindgen(js_name = keepsRows)]
     pub fn keeps_rows() -> Option<bool>;
     #[wasm_bindgen(js_name = setKeepsRows)]

@@ -1,6 +1,6 @@
 //! One analysis as it is stored.
 
-use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::text::counted;
 use kernelwood_schema::{Problem, Recipe, Report, base_name};
 use kernelwood_share::Imprint;
 use serde::{Deserialize, Deserializer, Serialize};
@@ -99,7 +99,7 @@ impl Work {
         let run = self.shown.and_then(|shown| self.runs.get(shown));
         Recent {
             title: self.recipe.shown_title().to_owned(),
-            data: self.main.iter().fold(files, |files, main| format!("{files}, {} rows", count(main.rows))),
+            data: self.main.iter().fold(files, |files, main| format!("{files}, {}", counted(main.rows, "row"))),
             result: run.map(|run| headline(&run.report)).unwrap_or_default(),
             is_outdated: run.is_some_and(|run| !run.recipe.runs_as(&self.recipe)),
             is_reproduced: run.and_then(|run| Some(run.checked.as_ref()?.check.reproduced)),

@@ -66,7 +66,7 @@ pub fn not_a_recipe(name: &str) -> Refusal {
 }
 
 pub fn gone(name: &str) -> Refusal {
-    Problem::new("unreadable_file", format!("{} could not be read.", quoted(name)), "Choose it again.").into()
+    crate::ui::gone(name).into()
 }
 
 pub fn nothing_pasted() -> Refusal {
