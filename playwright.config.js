@@ -22,6 +22,7 @@ export default defineConfig({
       grep: /@firefox/,
       use: { browserName: "firefox", channel: LAUNCH.firefox.channel, launchOptions: LAUNCH.firefox },
     },
+    { name: "webkit", testDir: "tests/webkit", workers: 1 },
     {
       name: "export",
       testDir: "tests/export",

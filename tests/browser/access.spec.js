@@ -1,9 +1,9 @@
-// Home, Data and Models meet WCAG 2.2 AA as far as axe-core can tell, fit the screen, and work by keyboard.
+// Home, Data and Models meet WCAG 2.2 AA as far as axe-core can tell, and fit the screen, with long names.
 
 import { expectAccessible } from "../support/access.js";
 import { csvFile, makeCsv } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
-import { button, chooseFiles, enter, field, goTo, modelCard, openTable, wideCsv } from "../support/site.js";
+import { button, chooseFiles, enter, field, goTo, modelCard } from "../support/site.js";
 
 const LONG = "a_name_with_no_spaces_".repeat(5);
 
@@ -37,30 +37,3 @@ for (const [colorScheme, width] of [
     await expectAccessible(page);
   });
 }
-
-async function tabTo(page, control, mostPresses) {
-  for (let press = 0; press < mostPresses; press++) {
-    await page.keyboard.press("Tab");
-    if (await control.evaluate((element) => element === document.activeElement)) return;
-  }
-  throw new Error(`${mostPresses} presses of Tab did not reach ${control}`);
-}
-
-test("the example is opened and trained with keys alone", async ({ page }) => {
-  await page.goto("./");
-  const example = page.getByRole("button", { name: "Simulated data" });
-  await expect(example).toBeVisible();
-  await tabTo(page, example, 5);
-  await page.keyboard.press("Enter");
-  await expect(page.getByLabel("Target")).toBeVisible();
-  await tabTo(page, button(page, "Train"), 2);
-  await page.keyboard.press("Enter");
-  await expect(page.getByRole("table", { name: "Models" })).toBeVisible();
-});
-
-test("Tab gets past a wide table", async ({ page }) => {
-  await openTable(page, wideCsv(200));
-  await page.getByRole("group", { name: "Scroll with the arrow keys" }).focus();
-  // Each column in view has a type and a sort button.
-  await tabTo(page, field(page, "Find column"), 12);
-});

@@ -154,7 +154,7 @@ test("each of 200 hand-ins is marked rightly, with a stop on the way", async ({ 
   expect(stopped).toMatch(/of 197 hand-ins checked/);
   await button(teacher, "Resume").click();
   await expect(headline(teacher)).toHaveText("193 of 197 hand-ins reproduced.", { timeout: 90_000 });
-  await expect(teacher.getByText("No hand-in was found in 1 place")).toBeVisible();
+  await expect(teacher.getByText("No hand-in was found in 1 item")).toBeVisible();
 
   const cells = (line) => [...line.matchAll(/(?:^|,)(?:"((?:[^"]|"")*)"|([^,]*))/g)].map(([, quoted, bare]) => quoted ?? bare);
   const lines = String(await saved(button(teacher, "Download CSV"))).trim().split("\n").slice(1);
@@ -185,7 +185,7 @@ test("each of 200 hand-ins is marked rightly, with a stop on the way", async ({ 
   const first = classTable(teacher).getByRole("rowheader").first();
   await button(teacher, "Score, RMSE").click();
   await expect(first).toContainText("Scaled");
-  await button(teacher, "Checks that fired").click();
+  await button(teacher, "Warnings").click();
   await expect(first).toContainText("Derived");
   await button(teacher, "Derived").click();
   await expect(classTable(teacher)).toContainText('"per_room" is made from "price" in a step');

@@ -76,6 +76,8 @@ test.describe("under a sub-path of a server that sets no headers", () => {
     await trainHouses(page);
     expect([loads(), await isIsolated(page)]).toEqual([3, true]);
     await drawMap(page);
+    await page.getByRole("link", { name: "Guide" }).click();
+    await expect(headline(page)).toHaveText("Model files and new rows");
   });
 
   test("a link survives the reload, and a hard reload trains with no further one", async ({ page, context, freshPage }) => {

@@ -24,6 +24,8 @@ test("the equation is the one that made the data", async ({ page }) => {
   await showResults(page, { models: [{ kind: "linear" }] }, text);
   await button(page, "Equation").click();
   await expect(page.getByRole("group", { name: "Equation" })).toHaveText("price = 5.000 + 2.000 × a − 0.2500 × b");
+  const spilt = (parts) => parts.filter((part) => part.scrollWidth > part.clientWidth + 1).map((part) => part.textContent);
+  expect(await page.locator(".equation span").evaluateAll(spilt), "parts that run into the next").toEqual([]);
   const { intercept, coefficients } = (await savedReport(page)).models[1];
   expect(await copied(page)).toBe(`price = ${intercept} + ${coefficients.a} * a - ${-coefficients.b} * b`);
 });

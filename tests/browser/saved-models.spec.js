@@ -10,7 +10,7 @@ import { unmetChecks } from "../support/expected.js";
 import { expect, test } from "../support/fixtures.js";
 import { kernelwoodText } from "../support/native.js";
 import { drawn, records, saved, savedReport, showResults, tableOf } from "../support/results.js";
-import { button, chooseFiles, enter, field, goTo, headline, train } from "../support/site.js";
+import { button, chooseFiles, enter, field, goTo, headline, openTable, train } from "../support/site.js";
 
 const VERSION_1 = fileURLToPath(new URL("../../crate/cli/tests/fixtures/version-1/", import.meta.url));
 
@@ -55,6 +55,14 @@ test("the bird lab's best model labels new checklists in a fresh page", async ({
   writeFileSync(info.outputPath("best.kwmodel"), model);
   const flags = ["--keep", "SAMPLING_EVENT_ID", "--as", "SAW_AGELAIUS_PHOENICEUS"];
   expect(await kernelwoodText(["predict", info.outputPath("best.kwmodel"), unlabelled, ...flags])).toBe(csv);
+});
+
+test("before any training, a table with no place or date is offered Train", async ({ page }) => {
+  await openTable(page);
+  await goTo(page, "Predict");
+  await expect(headline(page)).toHaveText("There is no model to predict with yet.");
+  await button(page, "Train").click();
+  await expect(page.getByRole("link", { name: "Use on new rows" })).toBeVisible();
 });
 
 test("a typed row follows its sliders, and says when it leaves the training range", async ({ page }) => {

@@ -89,6 +89,18 @@ test("saved results are not shown for other data, and are not lost", async ({ pa
   await expect(recentWork(page).getByRole("row").last()).toContainText("typically off by");
 });
 
+test("work that another tab removes is no longer called saved", async ({ page, context }) => {
+  await page.goto("./");
+  await page.getByRole("button", { name: "Simulated data" }).click();
+  await expect(savedState(page)).toHaveText("Saved");
+  const second = await context.newPage();
+  await second.goto("./");
+  await recentWork(second).getByRole("button", { name: /^(Remove|Delete)/ }).click();
+  await expect(savedState(page)).toHaveText("Not saved");
+  await retitle(page, "Back again");
+  await expect(savedState(page)).toHaveText("Saved");
+});
+
 test("two tabs on one work keep both their edits", async ({ page, context }) => {
   await openRecipe(page, { title: "Both" });
   await button(question(page), "Keep it").click();

@@ -12,11 +12,12 @@ import { ROOT } from "../../scripts/site/files.js";
 import { csvFile, housesRecipe, makeCsv, sharedPath } from "../support/data.js";
 import { unmetChecks } from "../support/expected.js";
 import { output, saved } from "../support/exporting.js";
+import { examples } from "../support/manual.js";
 import { kernelwoodText } from "../support/native.js";
 
 const VITE = "vite@8.4.6";
 const manual = await readFile(join(ROOT, "docs/embedding.md"), "utf8");
-const [, PAGE] = manual.match(/```html\n(.*?)```/s);
+const [PAGE] = examples("docs/embedding.md", "html");
 const [PACKAGE] = manual.match(/target\/npm\/[^`]+/);
 
 const test = base.extend({

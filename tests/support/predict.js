@@ -58,7 +58,7 @@ export async function dayColumn(page, heading) {
 const dayNumber = (date) => Date.parse(date) / 86_400_000;
 
 /** The sum's and the product's predictions for each hour, from the earlier of `readings`, with the usual periods. */
-export function bruteForce(readings, { latitude, longitude, date, widths }) {
+function bruteForce(readings, { latitude, longitude, date, widths }) {
   const radians = (degrees) => (degrees * Math.PI) / 180;
   const haversine = (degrees) => Math.sin(radians(degrees) / 2) ** 2;
   const around = (difference, period) => Math.min(Math.abs(difference) % period, period - (Math.abs(difference) % period));

@@ -37,7 +37,7 @@ export async function saved(control) {
 }
 
 export const savedJson = async (control) => JSON.parse(await saved(control));
-export const savedReport = (page) => savedJson(button(page, "Download report"));
+export const savedReport = (page) => savedJson(button(page, "Download JSON"));
 
 /** `format` is SVG, PNG or CSV. */
 export async function savedChart(page, name, format) {
