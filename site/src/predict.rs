@@ -22,6 +22,7 @@ mod weight_chart;
 mod widths;
 mod words;
 
+use kernelwood_schema::text::has_word;
 use kernelwood_schema::{ColumnHead, Kind, LATITUDE_NAMES, Recipe};
 use leptos::prelude::*;
 
@@ -31,7 +32,6 @@ use self::model::ModelInUse;
 pub use self::sketch::Sketch;
 use crate::results::contender;
 use crate::state::{Applying, Editor, Prepared, Runs};
-use crate::ui::file_words;
 
 #[component]
 pub fn Predict() -> AnyView {
@@ -58,9 +58,7 @@ pub fn Predict() -> AnyView {
 
 /// A guess that needs no engine. Coordinates may be in a second table, and the columns may be yet to come.
 fn may_have_map(recipe: &Recipe, columns: &[ColumnHead]) -> bool {
-    let is_term = |column: &ColumnHead| {
-        column.kind.is_moment() || file_words(&column.name).iter().any(|word| LATITUDE_NAMES.contains(&&**word))
-    };
+    let is_term = |column: &ColumnHead| column.kind.is_moment() || has_word(&column.name, &LATITUDE_NAMES);
     recipe.sources.len() > 1
         || recipe.models.iter().any(|model| model.kind == Kind::Kernel)
         || columns.is_empty()

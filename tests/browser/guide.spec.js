@@ -5,8 +5,10 @@ import { join } from "node:path";
 
 import { ROOT } from "../../scripts/site/files.js";
 import { DIST } from "../../scripts/static-server.js";
+import { csvFile, makeCsv } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
-import { button, field, goTo, headline, openTable } from "../support/site.js";
+import { expectReproduced, savedState, sharedLink } from "../support/sharing.js";
+import { button, chooseFiles, field, goTo, headline, openTable, train } from "../support/site.js";
 import { onDisk } from "../support/teaching.js";
 
 const guideLink = (page) => page.getByRole("banner").getByRole("link", { name: "Guide" });
@@ -42,6 +44,35 @@ test("each place leads to its own passage, and the work stays", async ({ page })
   }
   await goTo(page, "Data");
   await expect(field(page, "Target")).toHaveValue("price");
+});
+
+for (const [answer, isBack] of [["Keep it", true], ["Don’t keep it", false]]) {
+  test(`a reload stays on its page after "${answer}"`, async ({ page }) => {
+    await openTable(page);
+    await button(page, answer).click();
+    await expect(savedState(page)).toHaveText(isBack ? "Saved" : "Saved without data");
+    await guideLink(page).click();
+    await pageList(page).getByRole("link", { name: "Words" }).click();
+    await page.reload();
+    if (isBack) await expect(field(page, "Title")).toBeVisible();
+    await expect(headline(page)).toHaveText("Words");
+    await page.evaluate(() => (location.hash = "#/data"));
+    await expect(headline(page)).toContainText(isBack ? "500 rows" : "Machine learning");
+  });
+}
+
+test("a link keeps its chosen files over a look at it", async ({ page, freshPage }) => {
+  const file = csvFile("houses.csv", makeCsv());
+  await openTable(page);
+  await train(page);
+  const [link, other] = [await sharedLink(page), await freshPage()];
+  await other.goto(link);
+  await chooseFiles(other, file);
+  await expectReproduced(other);
+  await guideLink(other).click();
+  await expect(pageList(other)).toBeVisible();
+  await other.goBack();
+  await expectReproduced(other);
 });
 
 test("a search finds a passage, and keeps HTML as text", async ({ page }) => {

@@ -4,7 +4,7 @@ mod choose;
 mod feature;
 mod target;
 
-pub use choose::{Columns, choose_features, has_word, stated_features, words_of};
+pub use choose::{Columns, choose_features, stated_features};
 pub use feature::{Feature, LevelGroups, different_values};
 pub use target::{MOST_CLASSES, Target, prediction_cell, rows_with_target};
 

@@ -143,6 +143,25 @@ const RESERVED_IN_SQL: &str = "add all alter and as autoincrement between case c
     join left limit natural not nothing notnull null on or order outer over primary raise references returning right \
     select set table then to transaction union unique update using values when where window with";
 
+/// Whether a word of the name is one of these, in any case: `lat` in `pickup_lat` and `StationLat`, but not in `plate`.
+pub fn has_word(name: &str, words: &[&str]) -> bool {
+    words_of(name).iter().any(|word| words.contains(&word.as_str()))
+}
+
+/// In lower case.
+pub fn words_of(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut follows_lower_case = false;
+    for letter in name.chars() {
+        if letter.is_uppercase() && follows_lower_case {
+            spaced.push(' ');
+        }
+        follows_lower_case = letter.is_lowercase();
+        spaced.extend(letter.to_lowercase());
+    }
+    spaced.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

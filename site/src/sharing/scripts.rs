@@ -8,7 +8,7 @@ use leptos::task::spawn_local;
 use super::Claimant;
 use super::export::{offer, stem};
 use crate::state::{Keeper, file_names};
-use crate::ui::{Holds, Work, blob_of, download, retry};
+use crate::ui::{Holds, ProblemBox, Work, blob_of, download, retry};
 
 const ROWS_AT_ONCE: usize = 100_000;
 
@@ -46,10 +46,13 @@ fn script_dialog(target: Target) -> AnyView {
     make();
     let is_working = Memo::new(move |_| job.is_running() && (made.read().is_none() || job.progress().is_some()));
     let work = move || view! { <Work label="Looking at the data" progress=Signal::derive(move || job.progress()) cancel=move || job.cancel() /> };
+    let failure = move |problem| {
+        if made.read().is_none() { retry(problem, make) } else { view! { <ProblemBox problem /> }.into_any() }
+    };
     view! {
         {move || made.get().map(|(script, rows)| untrack(|| scripter.offers(script, rows, target)))}
         {move || is_working.get().then(work)}
-        {move || scripter.problem.get().map(|problem| retry(problem, make))}
+        {move || scripter.problem.get().map(failure)}
     }
     .into_any()
 }

@@ -42,7 +42,11 @@ impl Inbox {
     pub fn new(router: Router) -> Self {
         let inbox = Self { received: RwSignal::new_local(None), offered: RwSignal::new_local(Vec::new()), router };
         let is_link = move |fragment: &String| router.place() == Place::Claim && fragment != Place::Claim.href();
-        let link = Memo::new(move |_| Some(router.fragment()).filter(is_link));
+        // A look at the Guide is not a new arrival.
+        let link = Memo::new(move |last: Option<&Option<String>>| match router.place() {
+            Place::Guide => last.cloned().flatten(),
+            _ => Some(router.fragment()).filter(is_link),
+        });
         let follow =
             move |fragment: &Option<String>| fragment.iter().for_each(|it| inbox.put(Link::read(it).map(Parcel::from)));
         follow(&link.get_untracked());

@@ -38,6 +38,14 @@ export async function grid({ threads, repeat }) {
   printRows(rows);
 }
 
+/** Runs that share nothing show how much the machine's cores can give to this work. */
+function sideBySide(run, copies) {
+  return async () => {
+    const results = await Promise.all(Array.from({ length: copies }, () => run()));
+    return { seconds: median(results.map(({ seconds }) => seconds)) / copies };
+  };
+}
+
 export async function threads({ threads, repeat }) {
   const fit = (table) => (name, threads) =>
     kernelwoods(tableJob(table), threads, ({ models }) => ({ seconds: models[1].fit_seconds }))[name];
@@ -48,14 +56,15 @@ export async function threads({ threads, repeat }) {
     Reading: (name, threads) => () => (name === NATIVE ? natively(["inspect", file], threads) : inspectInChromium(file, threads)),
     "Vadstena, a tenth of the rows": (name, threads) => kernelwoods(readingsJob(["kernel", "forest", "boosting"], 0.1), threads)[name],
   };
-  const rows = [["", "One thread, s", `${threads} threads, s`, "Ratio"]];
+  const rows = [["", "One thread, s", `${threads} threads, s`, "Ratio", "Ceiling"]];
   for (const [work, contender] of Object.entries(works)) {
     for (const [where, name] of Object.entries({ Chromium: IN_BROWSER, native: NATIVE })) {
-      const { one, more } = await race({ one: contender(name, 1), more: contender(name, threads) }, repeat);
-      rows.push([`${work}, ${where}`, ...ratioCells([one.seconds, more.seconds])]);
+      const alone = contender(name, 1);
+      const { one, more, apart } = await race({ one: alone, more: contender(name, threads), apart: sideBySide(alone, threads) }, repeat);
+      rows.push([`${work}, ${where}`, ...ratioCells([one.seconds, more.seconds]), (one.seconds / apart.seconds).toFixed(2)]);
     }
   }
-  printHeading("More threads", "The digests are equal.");
+  printHeading("More threads", `The digests are equal. The ceiling is the gain of ${threads} separate one-thread runs at once.`);
   printRows(rows);
 }
 

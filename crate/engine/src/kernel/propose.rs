@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use kernelwood_schema::text::cell_text;
+use kernelwood_schema::text::{cell_text, has_word};
 use kernelwood_schema::{
     ColumnType, DAYS_IN_YEAR, EARTH_RADIUS_KM, HOURS_IN_DAY, KernelOutline, LATITUDE_NAMES, LONGITUDE_NAMES,
     MOST_PLACES, Station, Term,
@@ -12,7 +12,6 @@ use super::axis::{Axis, angle_between};
 use super::{Index, Input, Position};
 use crate::few::SortFew;
 use crate::frame::{Frame, Supply};
-use crate::prepare::has_word;
 use crate::table::{Column, SECONDS_PER_DAY, cell_of};
 use crate::watch::in_stretches;
 use crate::{Host, Result};

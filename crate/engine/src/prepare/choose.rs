@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::text::{count, quoted};
+use kernelwood_schema::text::{count, has_word, quoted};
 use kernelwood_schema::{ColumnSummary, ColumnType, Notice, Problem};
 
 use crate::Result;
@@ -97,23 +97,4 @@ fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool 
 fn has_id_word(name: &str) -> bool {
     const WORDS: [&str; 9] = ["id", "identifier", "index", "idx", "key", "uuid", "guid", "rowid", "unnamed"];
     has_word(name, &WORDS)
-}
-
-/// Whether a word of the name is one of these, in any case: `lat` in `pickup_lat` and `StationLat`, but not in `plate`.
-pub fn has_word(name: &str, words: &[&str]) -> bool {
-    words_of(name).iter().any(|word| words.contains(&word.as_str()))
-}
-
-/// In lower case.
-pub fn words_of(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    let mut follows_lower_case = false;
-    for letter in name.chars() {
-        if letter.is_uppercase() && follows_lower_case {
-            spaced.push(' ');
-        }
-        follows_lower_case = letter.is_lowercase();
-        spaced.extend(letter.to_lowercase());
-    }
-    spaced.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }

@@ -26,7 +26,7 @@ impl Keeper {
 
     pub(super) fn resume_after_reload(self) {
         let place = untrack(|| self.router.place());
-        let Some(id) = store::tab_work().filter(|_| place.is_of_analysis()) else { return };
+        let Some(id) = store::tab_work().filter(|_| place.is_of_analysis() || place == Place::Guide) else { return };
         self.is_starting.set(true);
         spawn_local(async move {
             self.note(self.open(&id, Some(place)).await);
@@ -40,6 +40,10 @@ impl Keeper {
         // One that is open will do too, but not just for having the name.
         files.extend(self.files.along_with(&[]));
         files.retain(|file| work.files.contains(&Stamp::of(file)));
+        // Asking for the files would take the reader to Home.
+        if place == Some(Place::Guide) && files.len() < work.files.len() {
+            return Ok(());
+        }
         let (recipe, main) = (work.recipe.clone(), work.main.clone());
         let slot = Slot::new(shelf, json, &work);
         let then = move || {
@@ -49,7 +53,9 @@ impl Keeper {
             self.editor.set_notes(work.notes.clone());
             self.editor.set_schooling(|schooling| schooling.clone_from(&work.schooling));
             self.resuming.set(Some(analysis));
-            self.router.go(place.unwrap_or(if work.runs.is_empty() { Place::Data } else { Place::Results }));
+            if place != Some(Place::Guide) {
+                self.router.go(place.unwrap_or(if work.runs.is_empty() { Place::Data } else { Place::Results }));
+            }
             spawn_local(self.bring_back_runs(analysis, work));
         };
         self.opener.open_with(recipe, files, Arrival { main, then: Box::new(then) }).await

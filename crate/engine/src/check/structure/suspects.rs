@@ -1,11 +1,11 @@
 //! Which column looks most like a group, and which most like a time.
 
 use kernelwood_schema::ColumnType;
-use kernelwood_schema::text::counted;
+use kernelwood_schema::text::{counted, has_word, words_of};
 
 use crate::Result;
 use crate::check::{Audit, Glance};
-use crate::prepare::{Feature, has_word, words_of};
+use crate::prepare::Feature;
 use crate::random::Seed;
 use crate::sort::sort_key;
 
