@@ -54,7 +54,7 @@ for (const [answer, isBack] of [["Keep it", true], ["Don’t keep it", false]]) 
     await guideLink(page).click();
     await pageList(page).getByRole("link", { name: "Words" }).click();
     await page.reload();
-    if (isBack) await expect(field(page, "Title")).toBeVisible();
+    if (isBack) await expect(page.getByRole("navigation", { name: "Places" })).toBeVisible();
     await expect(headline(page)).toHaveText("Words");
     await page.evaluate(() => (location.hash = "#/data"));
     await expect(headline(page)).toContainText(isBack ? "500 rows" : "Machine learning");

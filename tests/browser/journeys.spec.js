@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 
 import { csvFile, makeCsv, sharedPath } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
-import { drawn, modelsTable, plot, readout } from "../support/results.js";
+import { drawn, modelsTable, plot } from "../support/results.js";
 import { expectReproduced, linkBox, sharedLink } from "../support/sharing.js";
 import { button, chooseFiles, field, goTo, headline, openTable, train, wideCsv } from "../support/site.js";
 
@@ -121,7 +121,7 @@ test.describe("on a phone", () => {
     await expect(page.getByRole("heading", { name: "Linear in detail" })).toBeVisible();
     await drawn(page);
     await plot(page, "Residuals").tap();
-    await expect(readout(page, "Residuals")).toHaveText(/\d rows?/);
+    await expect(page.getByRole("heading", { name: /test rows with an error from/ })).toBeInViewport();
     await button(page, "Share").tap();
     await button(page, "Copy").tap();
     await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toContain("#/link/");

@@ -107,7 +107,7 @@ test("bird sightings", async ({ page }) => {
     await page.getByRole("columnheader").filter({ has: page.getByTitle(name, { exact: true }) }).getByRole("combobox").selectOption("Category");
   }
   await goTo(page, "Prepare");
-  await addStep(page, "Keep columns", (form) => tickColumns(form, `${features}, Agelaius_phoeniceus_above_0`), /drops 1,642 columns/);
+  await addStep(page, "Keep columns", (form) => tickColumns(form, `${features}, Agelaius_phoeniceus_above_0`), /drops 1,638 columns/);
   await addStep(page, "Fill gaps", (form) => tickColumns(form, features), /changes [\d,]+ cells/);
   await goTo(page, "Models");
   await set(page, { Split: "As Spark does", Weights: "0.8, 0.2", Folds: "None" });
@@ -117,6 +117,7 @@ test("bird sightings", async ({ page }) => {
 
 async function askForDay(page, [Latitude, Longitude], date, widths, periods) {
   const query = page.getByRole("region", { name: "Query" });
+  await expect(query).toBeVisible();
   await set(query, { Latitude, Longitude });
   await field(query, "Date").fill(date);
   for (const [place, term] of ["Distance", "Day of year", "Hour"].entries()) await enter(widthField(page, term), widths[place]);

@@ -27,7 +27,7 @@ export async function openTable(page, text = makeCsv(), name = "houses.csv") {
 }
 
 export async function goTo(page, place) {
-  const link = page.getByRole("navigation").getByRole("link", { name: place });
+  const link = page.getByRole("navigation", { name: "Places" }).getByRole("link", { name: place });
   await link.click();
   await expect(link).toHaveAttribute("aria-current", "page");
 }

@@ -16,6 +16,14 @@ pub struct Rect {
 }
 
 impl Rect {
+    pub fn at((x, y): Point) -> Self {
+        Self { left: x, top: y, right: x, bottom: y }
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.left < other.right && other.left < self.right && self.top < other.bottom && other.top < self.bottom
+    }
+
     pub fn width(&self) -> f64 {
         self.right - self.left
     }
@@ -140,6 +148,13 @@ pub struct Text {
 impl Text {
     pub fn new(words: impl Into<String>, at: Point, anchor: Anchor) -> Self {
         Self { words: words.into(), at, anchor, size: TEXT_SIZE, weight: 400, slant: 0.0, has_halo: false }
+    }
+
+    /// As if it were level.
+    pub fn bounds(&self) -> Rect {
+        let width = super::text_width(&self.words);
+        let left = self.at.0 - width * f64::from(self.anchor as u8) / 2.0;
+        Rect { left, top: self.at.1 - self.size, right: left + width, bottom: self.at.1 + 2.0 }
     }
 
     pub fn bold(self) -> Self {

@@ -81,6 +81,13 @@ impl Scene {
         Self { width, height, ..Self::default() }
     }
 
+    pub fn texts(&self) -> impl Iterator<Item = &super::Text> {
+        self.marks.iter().chain(&self.notes).filter_map(|mark| match &mark.shape {
+            Shape::Text(text) => Some(text),
+            _ => None,
+        })
+    }
+
     pub fn spot_at(&self, pointer: Point) -> Option<usize> {
         let near = self.spots.iter().enumerate().filter_map(|(index, spot)| Some((index, spot.distance(pointer)?)));
         near.min_by(|a, b| a.1.total_cmp(&b.1)).map(|nearest| nearest.0)
@@ -113,13 +120,6 @@ impl Scene {
         self.texts().map(|text| text.words.as_str()).collect()
     }
 
-    fn texts(&self) -> impl Iterator<Item = &super::Text> {
-        self.marks.iter().chain(&self.notes).filter_map(|mark| match &mark.shape {
-            Shape::Text(text) => Some(text),
-            _ => None,
-        })
-    }
-
     /// Every coordinate is a number, and every spot, dot and level text is in the picture.
     pub fn assert_sound(&self) {
         let drawn = format!("{self:?}");
@@ -130,9 +130,8 @@ impl Scene {
             assert!(is_inside(point), "{point:?}");
         }
         for text in self.texts().filter(|text| text.slant == 0.0) {
-            let width = super::text_width(&text.words);
-            let left = text.at.0 - width * f64::from(text.anchor as u8) / 2.0;
-            assert!(is_inside((left, text.at.1)) && is_inside((left + width, text.at.1)), "{text:?}");
+            let Rect { left, right, .. } = text.bounds();
+            assert!(is_inside((left, text.at.1)) && is_inside((right, text.at.1)), "{text:?}");
         }
     }
 }

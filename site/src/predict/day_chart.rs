@@ -115,7 +115,7 @@ impl DayChart {
             let anchor = frame.at(real.hour, real.value);
             let (radius, ink) = if real.is_far { (3.0, Ink::LINE_STRONG) } else { (5.5, Ink::TEXT) };
             scene.marks.push(Shape::Circle(anchor, radius).stroke(ink, 1.3));
-            let hit = Hit::Label(Rect { left: anchor.0, top: anchor.1, right: anchor.0, bottom: anchor.1 }.inset(-8.0));
+            let hit = Hit::Label(Rect::at(anchor).inset(-8.0));
             scene.spots.push(Spot { hit, anchor, outline: Shape::Circle(anchor, 7.0), is_pickable: false });
         }
         let Some(nearest) = self.measured.iter().min_by(|a, b| a.km.unwrap_or(0.0).total_cmp(&b.km.unwrap_or(0.0)))
@@ -127,17 +127,24 @@ impl DayChart {
         let (x, y) = frame.at(nearest.hour, nearest.value);
         let half = text_width(&words) / 2.0;
         let centre = scene.keep_inside(x.min(frame.area.right - half).max(frame.area.left + half), &words);
-        // Under the ring and under the product's line, if there is room.
-        let line = self.series.iter().take(1).flat_map(|series| self.hours.iter().zip(&series.values));
-        let line = line.filter_map(|(hour, value)| Some(frame.at(*hour, (*value)?)));
-        let lowest =
-            line.filter(|at| (at.0 - centre).abs() < half + 8.0 && at.1 < y + 44.0).fold(y, |low, at| low.max(at.1));
-        let (start, end, baseline) = match lowest + 34.0 < frame.area.bottom {
-            true => (y + 6.0, lowest + 14.0, lowest + 27.0),
-            false => (y - 6.0, y - 18.0, y - 22.0),
+        let label_at = |baseline| Text::new(words.clone(), (centre, baseline), Anchor::Middle);
+        let dots = self.series.iter().flat_map(|series| self.hours.iter().zip(&series.values));
+        let dots = dots.filter_map(|(hour, value)| Some(frame.at(*hour, (*value)?)));
+        let rings = self.measured.iter().map(|real| frame.at(real.hour, real.value));
+        let taken: Vec<Rect> =
+            dots.chain(rings).map(|at| Rect::at(at).inset(-6.0)).chain(scene.texts().map(Text::bounds)).collect();
+        let covered = |baseline: &f64| {
+            let bounds = label_at(*baseline).bounds();
+            taken.iter().filter(|other| other.overlaps(&bounds)).count()
         };
+        // Under and over the ring by turns, ever further from it.
+        let baselines = (0..30).map(|step| f64::from(6 * step)).flat_map(|far| [y + 27.0 + far, y - 22.0 - far]);
+        let baselines =
+            baselines.filter(|baseline| (frame.area.top + 10.0..frame.area.bottom - 6.0).contains(baseline));
+        let baseline = baselines.min_by_key(covered).unwrap_or(y - 22.0);
+        let (start, end) = if baseline > y { (y + 6.0, baseline - 13.0) } else { (y - 6.0, baseline + 4.0) };
         scene.notes.push(Mark::rule((x, start), (x, end), Ink::TEXT_SOFT));
-        scene.notes.push(Text::new(words, (centre, baseline), Anchor::Middle).haloed().ink(Ink::TEXT));
+        scene.notes.push(label_at(baseline).haloed().ink(Ink::TEXT));
     }
 
     /// The least and greatest value of a series that has any.
@@ -262,6 +269,17 @@ mod tests {
                 is_far: false,
             }],
             precision: Rounding::for_spread(9.0),
+        }
+    }
+
+    #[test]
+    fn the_nearest_readings_label_covers_no_other_text() {
+        for tenths in 0..200 {
+            let mut chart = chart([Some(9.8), Some(15.7), Some(8.7)], [Some(5.9), Some(7.7), Some(6.0)]);
+            (chart.measured[0].hour, chart.measured[0].value) = (5.0, f64::from(tenths) / 10.0);
+            let scene = chart.draw(750.0, &chart.labels());
+            let (label, others): (Vec<_>, Vec<_>) = scene.texts().partition(|text| text.words.contains("measured"));
+            assert!(!others.iter().any(|other| other.bounds().overlaps(&label[0].bounds())), "{tenths}");
         }
     }
 
