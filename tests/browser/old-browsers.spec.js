@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { DIST } from "../../scripts/static-server.js";
 import { expectAccessible } from "../support/access.js";
 import { expect, test } from "../support/fixtures.js";
-import { headline } from "../support/site.js";
+import { headline, openTable, train } from "../support/site.js";
 import { onDisk } from "../support/teaching.js";
 
 const LACKS = [
@@ -32,6 +32,15 @@ for (const [names, takeAway] of LACKS) {
     await expectRefusal(page, names);
   });
 }
+
+test("one that is isolated but can't share memory trains on one thread", async ({ page }) => {
+  await page.addInitScript(() => delete globalThis.SharedArrayBuffer);
+  await openTable(page);
+  await train(page);
+  await expect(headline(page)).toContainText("predicts price best");
+  expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
+  expect(page.workers()).toHaveLength(1);
+});
 
 test("the check does not wait for a page whose script the browser can't parse", async ({ page, faults }) => {
   await page.addInitScript(LACKS[0][1]);

@@ -131,7 +131,7 @@ test("an edit outdates the results, and runs are compared, downloaded and restor
   await expect(page.getByText("The scores of runs 3 and 2 are not comparable")).toBeVisible();
   await expect(comparison.getByRole("row", { name: "Seed" }).getByRole("cell")).toHaveText(["2", "1"]);
 
-  expect(await savedJson(button(page, "Download the report of run 1"))).toEqual(first);
+  expect(await savedJson(button(page, "Download the JSON report of run 1"))).toEqual(first);
   expect((await savedJson(button(page, "Download the recipe of run 3"))).seed).toBe(2);
   const lines = String(await saved(button(page, "Download all runs"))).split("\n");
   expect(lines[2]).toContain(`,rmse,${first.models[1].cv.mean},`);

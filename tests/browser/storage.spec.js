@@ -95,7 +95,7 @@ test("work that another tab removes is no longer called saved", async ({ page, c
   await expect(savedState(page)).toHaveText("Saved");
   const second = await context.newPage();
   await second.goto("./");
-  await recentWork(second).getByRole("button", { name: /^(Remove|Delete)/ }).click();
+  for (const name of [/^Delete/, /^Really delete/]) await recentWork(second).getByRole("button", { name }).click();
   await expect(savedState(page)).toHaveText("Not saved");
   await retitle(page, "Back again");
   await expect(savedState(page)).toHaveText("Saved");

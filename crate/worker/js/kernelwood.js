@@ -61,7 +61,9 @@ export async function createEngine({ threads, baseUrl, fetch = globalThis.fetch,
     throw badArgument(`The number of threads is ${wanted}.`, "Make it a whole number, 1 or more.");
   }
   const code = await fetchCode(baseUrl, fetch).catch((error) => Promise.reject(loadFailure(error)));
-  return Engine.start(code, globalThis.crossOriginIsolated ? Math.min(wanted, MOST_THREADS) : 0, buildId);
+  // WebKitGTK isolates a page, and still lets no threads share memory.
+  const canShare = globalThis.crossOriginIsolated && typeof SharedArrayBuffer === "function";
+  return Engine.start(code, canShare ? Math.min(wanted, MOST_THREADS) : 0, buildId);
 }
 
 /**

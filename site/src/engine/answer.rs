@@ -64,7 +64,8 @@ pub fn use_answer<T: Reply>(request: impl Fn() -> Option<Request> + Send + Sync 
 
 /// Without shared memory, cancelling ends the worker and loses all that it has read and trained.
 fn is_cancel_cheap() -> bool {
-    js_sys::Reflect::get(&window(), &"crossOriginIsolated".into()).is_ok_and(|is| is.is_truthy())
+    let has = |name: &str| js_sys::Reflect::get(&window(), &name.into()).is_ok_and(|it| it.is_truthy());
+    has("crossOriginIsolated") && has("SharedArrayBuffer")
 }
 
 fn is_worth_cancelling(question: &Question) -> bool {

@@ -88,8 +88,8 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
         runs.restore(number);
         go_to_top();
     };
-    let saver = move |name: &'static str, save: fn(&Run)| {
-        let label = format!("Download the {} of run {number}", name.to_lowercase());
+    let saver = move |name: &'static str, what: &str, save: fn(&Run)| {
+        let label = format!("Download the {what} of run {number}");
         view! { <button class="link" aria-label=label on:click=move |_| run.with_value(save)>{name}</button> }
     };
     view! {
@@ -117,8 +117,8 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
             <td class="muted">{duration(report.seconds)}</td>
             <td>
                 <div class="run-actions">
-                    {saver("Recipe", download_recipe)}
-                    {saver("JSON", download_report)}
+                    {saver("Recipe", "recipe", download_recipe)}
+                    {saver("JSON", "JSON report", download_report)}
                     <button
                         class="button"
                         aria-label=format!("Restore run {number}")
