@@ -1,6 +1,6 @@
 // Kernelwood's JavaScript API. It starts the engine's workers, and replaces them when they fail.
 
-/** @import { Ask, Crash, FromWorker, Problem, ToWorker } from "./messages.js" */
+/** @import { Ask, Crash, FromWorker, GivenFile, Problem, ToWorker } from "./messages.js" */
 /** @import * as formats from "./formats.js" */
 
 /** @typedef {formats.Recipe} Recipe */
@@ -234,13 +234,14 @@ class Engine {
    */
   async send(requestJson, files, options) {
     const { signal, onEvent } = options ?? {};
+    const given = workersCanRead() ? identify(files) : await Promise.all(identify(files).map(withContent));
     if (this.#isClosed) throw closedFailure();
     if (signal && !signal.addEventListener) {
       throw badArgument("The signal is not an AbortSignal.", "Give the signal property of an AbortController.");
     }
     if (signal?.aborted) throw cancelledFailure();
     /** @type {Ask} */
-    const ask = { kind: "ask", id: ++this.#lastId, json: String(requestJson), files: identify(files) };
+    const ask = { kind: "ask", id: ++this.#lastId, json: String(requestJson), files: given };
     const cancel = () => this.#cancel(ask.id);
     signal?.addEventListener("abort", cancel);
     try {
@@ -432,6 +433,23 @@ function identify(files) {
     identities.set(file, identity);
     return { identity, file };
   });
+}
+
+/** In WebKit, the workers of a page that was opened from a disk can read no file. */
+function workersCanRead() {
+  return location.protocol !== "file:" || /Chrome\/|Firefox\//.test(navigator.userAgent);
+}
+
+/** @type {WeakMap<File, Promise<ArrayBuffer | undefined>>} */
+const contents = new WeakMap();
+
+/**
+ * One that can't be read goes without, for the worker to report.
+ * @type {(given: GivenFile) => Promise<GivenFile>}
+ */
+async function withContent({ identity, file }) {
+  if (!contents.has(file)) contents.set(file, file.arrayBuffer().catch(() => undefined));
+  return { identity, file, content: await contents.get(file) };
 }
 
 /**

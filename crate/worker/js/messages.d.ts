@@ -10,7 +10,14 @@ export interface Ask {
   kind: "ask";
   id: number;
   json: string;
-  files: { identity: number; file: File }[];
+  files: GivenFile[];
+}
+
+export interface GivenFile {
+  identity: number;
+  file: File;
+  /** All of it, where the worker can't read it itself. */
+  content?: ArrayBuffer;
 }
 
 export type ToWorker =

@@ -12,6 +12,7 @@ const PIECE_BYTES = 1 << 19;
 // eslint-disable-next-line no-unused-vars -- worker.js uses it
 class OpenFile {
   #file;
+  #content;
   /**
    * Where the last long read ended.
    * @type {Stream | undefined}
@@ -23,9 +24,13 @@ class OpenFile {
    */
   #readers = new Set();
 
-  /** @param {File} file */
-  constructor(file) {
+  /**
+   * @param {File} file
+   * @param {ArrayBuffer} [content]
+   */
+  constructor(file, content) {
     this.#file = file;
+    this.#content = content;
   }
 
   /**
@@ -40,7 +45,7 @@ class OpenFile {
       // Only reading the file unsliced shows its size now.
       const mustMeasure = IS_FIREFOX && end === file.size && file.size <= LARGEST_MEASURED_BYTES;
       if (mustMeasure && reader.readAsBinaryString(file).length !== file.size) return false;
-      const bytes = new Uint8Array(reader.readAsArrayBuffer(file.slice(offset, end)));
+      const bytes = new Uint8Array(this.#content?.slice(offset, end) ?? reader.readAsArrayBuffer(file.slice(offset, end)));
       out.set(bytes);
       return bytes.length === out.length;
     } catch {

@@ -175,8 +175,8 @@ async function join(module, port) {
 function accept({ id, json, files: given }) {
   inHand = id;
   const job = new wasm_bindgen.Job(id, json);
-  for (const { identity, file } of given) {
-    files.set(++lastHandle, new OpenFile(file));
+  for (const { identity, file, content } of given) {
+    files.set(++lastHandle, new OpenFile(file, content));
     job.addFile(lastHandle, identity, file.name, file.size);
   }
   waiting.set(id, job);
