@@ -90,11 +90,6 @@ impl Column {
         self.len
     }
 
-    #[cfg(test)]
-    pub fn is_empty(&self) -> bool {
-        self.len == 0
-    }
-
     pub fn kind(&self) -> ColumnType {
         self.kind
     }
