@@ -70,7 +70,7 @@ fn columns_that_were_named_by_position_are_matched_so() {
         assert_predicts(named(text), &[21.0, 3.0]);
     }
     assert_predicts(named("z,x\n2,1\n"), &[21.0]);
-    assert!(named("x,y\n1,2\n").stderr.contains("no \"z\""));
+    assert!(named("x,y\n1,2\n").stderr.contains("The model needs \"z\", which the file lacks."));
 }
 
 #[test]
