@@ -80,10 +80,12 @@ async function tabTo(control, mostPresses, key = "Tab") {
 test("keys alone lead from a file to a link on the clipboard", async ({ page, context, freshPage }) => {
   await context.grantPermissions(["clipboard-read", "clipboard-write"]);
   const { keyboard } = page;
+  // Playwright takes a moment to start catching choosers, and a key press would overtake it.
+  const chooser = page.waitForEvent("filechooser");
   await page.goto("./");
   await tabTo(page.getByLabel("Choose files"), 5);
-  const [chooser] = await Promise.all([page.waitForEvent("filechooser"), keyboard.press("Enter")]);
-  await chooser.setFiles(HOUSES);
+  await keyboard.press("Enter");
+  await (await chooser).setFiles(HOUSES);
   await tabTo(field(page, "Target"), 3);
   await keyboard.type("area");
   await tabTo(button(page, "Train"), 1);
