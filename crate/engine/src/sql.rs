@@ -120,7 +120,7 @@ fn for_each_row(
         return Err(problems::not_of_one_row("An expression cannot use the row's number."));
     }
     let distinct = match used.as_slice() {
-        [only] => Some(Distinct::try_of(&frame.column(&only.name, supply)?, supply.host())?),
+        [only] => Some(Distinct::of(&frame.column(&only.name, supply)?, supply.host())?),
         _ => None,
     };
     let rows = match &distinct {

@@ -8,9 +8,10 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Row, Statement};
 
 use super::declared_type;
-use crate::Result;
 use crate::read::Spelling;
 use crate::table::{Column, ColumnBuilder, Distinct, LARGEST_EXACT};
+use crate::watch::Watch;
+use crate::{Host, Result};
 
 /// The memory is looked at again when this many more bytes have come.
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
@@ -75,14 +76,13 @@ impl Collector {
     }
 
     /// `spelling` is that of the texts which the statement has read.
-    pub fn finish(self, spelling: &Spelling) -> (Named, Vec<Notice>) {
-        let mut notices = Vec::new();
-        let columns = self
-            .columns
-            .into_iter()
-            .map(|column| (column.name.clone(), column.finish(spelling, &mut notices)))
-            .collect();
-        (columns, notices)
+    pub fn finish(self, spelling: &Spelling, host: &dyn Host) -> Result<(Named, Vec<Notice>)> {
+        let (mut columns, mut notices) = (Vec::new(), Vec::new());
+        for column in self.columns {
+            columns.push((column.name.clone(), column.finish(spelling, &mut notices, host)?));
+            host.check_cancelled()?;
+        }
+        Ok((columns, notices))
     }
 }
 
@@ -113,33 +113,41 @@ impl Collected {
         8 + text.map_or(0, |text| text.len())
     }
 
-    fn finish(self, spelling: &Spelling, notices: &mut Vec<Notice>) -> Column {
+    /// After a cancel, the column may be cut short.
+    fn finish(self, spelling: &Spelling, notices: &mut Vec<Notice>, host: &dyn Host) -> Result<Column> {
         let Some(texts) = self.texts.map(|texts| texts.finish(ColumnType::Text)) else {
-            return self.numbers.finish(match self.declared {
+            return Ok(self.numbers.finish(match self.declared {
                 Some(kind) if !self.has_numbers => kind,
                 Some(ColumnType::Boolean) if !self.has_reals && !self.is_beyond_flags => ColumnType::Boolean,
                 _ if self.has_reals || !self.has_numbers => ColumnType::Number,
                 _ => ColumnType::Integer,
-            });
+            }));
         };
         if self.has_numbers {
             let numbers = self.numbers.finish(if self.has_reals { ColumnType::Number } else { ColumnType::Integer });
-            return mixed(&self.name, &numbers, texts, spelling, notices);
+            return mixed(&self.name, &numbers, texts, spelling, notices, host);
         }
-        match texts.levels().and_then(|levels| Spelling::iso_kind(levels.iter())) {
+        Ok(match texts.levels().and_then(|levels| Spelling::iso_kind(levels.iter())) {
             Some(kind) if self.declared != Some(ColumnType::Text) => {
-                let distinct = Distinct::of(&Arc::new(texts));
+                let distinct = Distinct::of(&Arc::new(texts), host)?;
                 distinct.spread(Spelling::of_programs().typed_as(kind, &distinct.values.texts()))
             }
             _ => texts,
-        }
+        })
     }
 }
 
 /// Numbers among texts. They stay numbers if the texts are numbers too, as in `iif(count = 'X', 1, count)`.
-fn mixed(name: &str, numbers: &Column, texts: Column, spelling: &Spelling, notices: &mut Vec<Notice>) -> Column {
+fn mixed(
+    name: &str,
+    numbers: &Column,
+    texts: Column,
+    spelling: &Spelling,
+    notices: &mut Vec<Notice>,
+    host: &dyn Host,
+) -> Result<Column> {
     let (texts, or_else) = (Arc::new(texts), |(a, b): (f64, f64)| if a.is_nan() { b } else { a });
-    let distinct = Distinct::of(&texts);
+    let distinct = Distinct::of(&texts, host)?;
     let levels = distinct.values.texts();
     notices.extend(spelling.doubt(name, &levels));
     let read = spelling.typed(&levels);
@@ -149,12 +157,13 @@ fn mixed(name: &str, numbers: &Column, texts: Column, spelling: &Spelling, notic
         } else {
             ColumnType::Number
         };
-        return Column::from_values(kind, numbers.numbers().zip(distinct.spread(read).numbers()).map(or_else));
+        let read = distinct.spread(read);
+        return Ok(Column::from_values(kind, numbers.numbers().zip(read.numbers()).until_cancelled(host).map(or_else)));
     }
     let mut all = ColumnBuilder::default();
-    for (row, number) in numbers.numbers().enumerate() {
+    for (row, number) in numbers.numbers().until_cancelled(host).enumerate() {
         let spelt = (!number.is_nan()).then(|| exact(number));
         all.push_text(spelt.as_deref().or(texts.text(row)).map(str::as_bytes));
     }
-    all.finish(ColumnType::Text)
+    Ok(all.finish(ColumnType::Text))
 }

@@ -203,7 +203,7 @@ impl<'a> Session<'a> {
                 on_rows(collector.rows());
             }
         }
-        Ok(collector.finish(&self.spelling()))
+        collector.finish(&self.spelling(), self.supply.host())
     }
 
     fn load_columns(&self) -> Result<()> {

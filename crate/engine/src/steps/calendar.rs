@@ -19,7 +19,7 @@ pub fn date_parts(frame: &Frame, name: &str, parts: &[DatePart], supply: &dyn Su
         let message = format!("{} has the type {}, which has no {}.", quoted(name), kind.name(), part.name());
         return Err(Problem::new("wrong_type", message, remedy));
     }
-    let distinct = Distinct::try_of(&frame.column(name, supply)?, supply.host())?;
+    let distinct = Distinct::of(&frame.column(name, supply)?, supply.host())?;
     let field = |(_, &part): (usize, &DatePart)| {
         let of_value = |value| part_of(part, kind, value).unwrap_or(f64::NAN);
         let values = distinct.values.mapped(ColumnType::Integer, supply.host(), of_value)?;

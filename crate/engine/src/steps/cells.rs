@@ -92,7 +92,7 @@ fn change<'a>(
 ) -> Result<Outcome> {
     let (mut fields, mut cells, mut notices) = (Vec::new(), 0, Vec::new());
     frame.for_each_column(&frame.distinct_positions(names)?, supply, |position, column: &Arc<Column>| {
-        let (field, distinct) = (&frame.fields()[position], Distinct::try_of(column, supply.host())?);
+        let (field, distinct) = (&frame.fields()[position], Distinct::of(column, supply.host())?);
         let Change { values, is_changed, doubt } = work(field, &distinct.values)?;
         let changed: usize =
             (0..is_changed.len()).filter(|&index| is_changed[index]).map(|index| distinct.rows_with(index)).sum();

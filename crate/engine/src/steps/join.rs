@@ -78,7 +78,7 @@ pub fn comparable(
     host: &dyn Host,
 ) -> Result<Option<(Arc<Column>, Arc<Column>)>> {
     let converted = |column: &Arc<Column>, convert: &dyn Fn(&Column) -> Column| {
-        Distinct::try_of(column, host).map(|distinct| Arc::new(distinct.spread(convert(&distinct.values))))
+        Distinct::of(column, host).map(|distinct| Arc::new(distinct.spread(convert(&distinct.values))))
     };
     let read_as = |texts, kind: ColumnType, spelling: &Spelling| {
         let kind = if kind.is_numeric() { ColumnType::Number } else { kind };
@@ -144,7 +144,7 @@ impl<'a> Index<'a> {
             host.check_cancelled().map(|()| rows)
         };
         let [only] = sought else { return of_each(sought) };
-        let distinct = Distinct::try_of(only, host)?;
+        let distinct = Distinct::of(only, host)?;
         Ok(distinct.spread(of_each(std::slice::from_ref(&distinct.values))?))
     }
 }

@@ -40,7 +40,7 @@ pub fn suggest(
             codes.extend(codes::find(name, column, supply.host())?);
             return Ok(());
         }
-        let distinct = Distinct::try_of(column, supply.host())?;
+        let distinct = Distinct::of(column, supply.host())?;
         if let Some(found) = packed::find(name, &distinct, frame) {
             packed.extend((!is_unpacked(name)).then_some((column.missing(), found)));
         } else {

@@ -12,7 +12,7 @@ use crate::table::{Column, ColumnBuilder, Distinct};
 
 pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: &dyn Supply) -> Result<Outcome> {
     let (texts, respelt) = as_text(frame, name, supply)?;
-    let distinct = Distinct::try_of(&texts, supply.host())?;
+    let distinct = Distinct::of(&texts, supply.host())?;
     let cells = distinct.values.texts();
     let widths: Vec<usize> = cells.iter().map(|cell| cell.map_or(0, |cell| packed_parts(cell, by).count())).collect();
     let (last_name, last) = into.iter().max_by_key(|(_, index)| index).expect("a step unpacks at least one part");
@@ -69,7 +69,7 @@ fn as_text(frame: &Frame, name: &str, supply: &dyn Supply) -> Result<(Arc<Column
          step before those that change it.",
         quoted(name)
     );
-    let (distinct, notice) = (Distinct::try_of(&column, supply.host())?, Notice::new("split_as_number", message));
+    let (distinct, notice) = (Distinct::of(&column, supply.host())?, Notice::new("split_as_number", message));
     Ok((Arc::new(distinct.spread(spelt(&distinct.values))), (field.kind == ColumnType::Number).then_some(notice)))
 }
 

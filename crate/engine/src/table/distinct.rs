@@ -80,11 +80,7 @@ pub struct Distinct {
 }
 
 impl Distinct {
-    pub fn of(column: &Arc<Column>) -> Self {
-        unwatched(|host| Self::try_of(column, host))
-    }
-
-    pub(crate) fn try_of(column: &Arc<Column>, host: &dyn Host) -> Result<Self> {
+    pub fn of(column: &Arc<Column>, host: &dyn Host) -> Result<Self> {
         let Some((slots, mut firsts, mut counts)) = tally(column, host)? else {
             return Ok(Self { values: column.clone(), column: column.clone(), slots: None, counts: Vec::new() });
         };

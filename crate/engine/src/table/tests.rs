@@ -119,7 +119,7 @@ fn views_give_what_plain_lists_do() {
         let is_kept: Vec<bool> =
             (0..40_000).map(|row| below(100) < kept_in_100 && !(700..1500).contains(&row)).collect();
         let whole = Arc::new(Column::from_numbers(ColumnType::Number, &values));
-        let distinct = Distinct::of(&whole);
+        let distinct = unwatched(|host| Distinct::of(&whole, host));
         let change = |value: f64| if value == 0.0 { f64::NAN } else { 2.0 * value };
         let changed =
             Arc::new(distinct.spread(Column::from_values(ColumnType::Number, distinct.values.numbers().map(change))));
@@ -147,7 +147,7 @@ fn threads_that_share_a_column_find_what_one_does() {
         let values: Vec<f64> = (0..len).map(value).collect();
         let column = Arc::new(Column::from_numbers(ColumnType::Integer, &values));
         let (distinct, ones) =
-            pool.install(|| (Distinct::of(&column), unwatched(|host| Selection::of_ones(&column, host))));
+            pool.install(|| unwatched(|host| Ok((Distinct::of(&column, host)?, Selection::of_ones(&column, host)?))));
         assert!(ones.iter().eq((0..len as u32).filter(|row| values[*row as usize] == 1.0)));
         let mut met = Vec::<(f64, usize)>::new();
         for value in values.iter().filter(|value| !value.is_nan()) {

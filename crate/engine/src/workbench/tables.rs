@@ -172,7 +172,7 @@ impl Stages<'_> {
             return Ok(None);
         }
         self.work_on(table.rows(), 1)?;
-        Ok(steps::stray_words(&Distinct::try_of(&table.column(name, self)?, self.host)?, &field.spelling))
+        Ok(steps::stray_words(&Distinct::of(&table.column(name, self)?, self.host)?, &field.spelling))
     }
 
     fn queried(&self, query: &Query) -> Result<Arc<KeptFrame>> {

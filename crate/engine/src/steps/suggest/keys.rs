@@ -40,7 +40,7 @@ pub fn suggest(frame: &Frame, positions: &[usize], source: &Source, supply: &dyn
         &positions.iter().copied().filter(is_worth_trying).collect::<Vec<_>>(),
         supply,
         |position, column| {
-            let (name, distinct) = (&frame.fields()[position].name, Distinct::try_of(column, supply.host())?);
+            let (name, distinct) = (&frame.fields()[position].name, Distinct::of(column, supply.host())?);
             for (key_name, key) in &keys {
                 let Some((values, rows)) = matching(
                     &distinct,

@@ -54,14 +54,30 @@ fn work_that_is_cancelled_again_and_again_ends_with_the_same_answers() {
                 Response::Report(report) => Ok(json!(report.digest)),
                 other => Ok(json!(other)),
             };
-            let mut answers = (0..).map(|attempt: usize| {
-                bench.checks_left.store(attempt + attempt.pow(3) / 400, Ordering::Relaxed);
-                ask(&bench)
-            });
-            assert_eq!(answers.next(), Some(Err(Problem::cancelled())));
-            assert_eq!(answers.find(|answer| *answer != Err(Problem::cancelled())), Some(Ok(ask(&calm).unwrap())));
+            assert_eq!(after_ever_later_cancels(&bench, ask), ask(&calm).unwrap());
         }
     }
+}
+
+#[test]
+fn a_cancel_while_sql_types_its_result_keeps_no_short_column() {
+    let text = readings();
+    for sql in ["iif(hour > 9, '7', north)", "iif(hour > 9, kind, north)", "iif(hour > 9, day, NULL)"] {
+        let query = format!("SELECT {sql} AS made FROM data");
+        let table = recipe(json!({"steps": [{"op": "sql", "sql": query}]})).preparation().into();
+        let request = Request::Csv { table, start: 0, count: usize::MAX };
+        let ask = |bench: &Bench| Ok(json!(bench.workbench.answer(&request, bench)?));
+        assert_eq!(after_ever_later_cancels(&Bench::new(&text), ask), ask(&Bench::new(&text)).unwrap());
+    }
+}
+
+fn after_ever_later_cancels(bench: &Bench, ask: impl Fn(&Bench) -> Result<Value>) -> Value {
+    let mut answers = (0..).map(|attempt: usize| {
+        bench.checks_left.store(attempt + attempt.pow(3) / 400, Ordering::Relaxed);
+        ask(bench)
+    });
+    assert_eq!(answers.next(), Some(Err(Problem::cancelled())));
+    answers.find(|answer| *answer != Err(Problem::cancelled())).unwrap().unwrap()
 }
 
 #[test]
