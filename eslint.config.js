@@ -9,7 +9,10 @@ export default [
     files: ["site/service-worker/*.js"],
     languageOptions: { sourceType: "script", globals: { ...globals.serviceworker, RELEASE: "readonly" } },
   },
-  { files: ["site/js/*.js", "crate/worker/js/kernelwood.js"], languageOptions: { globals: globals.browser } },
+  {
+    files: ["site/js/*.js", "crate/worker/js/{kernelwood,crew,failures,given-files}.js"],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ["crate/worker/js/{open-file,worker}.js"],
     languageOptions: { sourceType: "script", globals: { ...globals.worker, wasm_bindgen: "readonly" } },

@@ -1,5 +1,6 @@
 //! The one entry to the engine.
 
+mod analysis;
 mod blueprint;
 mod cache;
 mod checks;
@@ -20,6 +21,7 @@ mod run;
 pub mod simulated;
 mod stages;
 mod tables;
+mod training;
 mod views;
 
 #[cfg(test)]

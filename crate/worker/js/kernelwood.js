@@ -1,6 +1,10 @@
 // Kernelwood's JavaScript API. It starts the engine's workers, and replaces them when they fail.
 
-/** @import { Ask, Crash, FromWorker, GivenFile, Problem, ToWorker } from "./messages.js" */
+import { Crew } from "./crew.js";
+import { badArgument, cancelledFailure, closedFailure, crashFailure, describe, failure, loadFailure } from "./failures.js";
+import { identify, modelFile, withContent, workersCanRead } from "./given-files.js";
+
+/** @import { Ask, Crash, FromWorker, Problem } from "./messages.js" */
 /** @import * as formats from "./formats.js" */
 
 /** @typedef {formats.Recipe} Recipe */
@@ -353,118 +357,6 @@ class Engine {
   }
 }
 
-/** The workers that share one memory. The first is the engine's own thread, and the rest are its pool. */
-class Crew {
-  /** @type {Worker[]} */
-  #workers = [];
-
-  /**
-   * @param {Code} code
-   * @param {number} poolThreads
-   * @param {(message: FromWorker) => void} receive Hears all that is said once every worker is ready.
-   */
-  constructor({ scriptUrl, module }, poolThreads, receive) {
-    /**
-     * Gives the engine's build id.
-     * @type {Promise<string>}
-     */
-    this.ready = new Promise((resolve, reject) => {
-      let unready = 1 + poolThreads;
-      /** @param {FromWorker} message */
-      const hear = (message) => {
-        if (unready === 0) receive(message);
-        else if (message.kind === "crash") reject(message.detail);
-        else if (message.kind === "ready" && --unready === 0) resolve(message.buildId);
-      };
-      /** @type {(message: ToWorker, ports: MessagePort[]) => void} */
-      const hire = (message, ports) => {
-        const worker = new Worker(scriptUrl, { name: `kernelwood ${this.#workers.length}` });
-        this.#workers.push(worker);
-        worker.onmessage = ({ data }) => hear(data);
-        worker.onerror = (event) => {
-          event.preventDefault();
-          hear({ kind: "crash", isOutOfMemory: false, detail: event.message || "the browser refused a worker" });
-        };
-        worker.postMessage(message, ports);
-      };
-      // The memory passes from worker to worker. If the page held it, ending them would not free it.
-      const channels = Array.from({ length: poolThreads }, () => new MessageChannel());
-      const ports = channels.map(({ port1 }) => port1);
-      hire({ kind: "lead", module, ports }, ports);
-      for (const { port2: port } of channels) hire({ kind: "join", module, port }, [port]);
-    }).catch((error) => Promise.reject(loadFailure(error)));
-  }
-
-  /** @param {ToWorker} message */
-  post(message) {
-    // If the workers cannot start, whoever awaits `ready` reports it.
-    this.ready.then(
-      () => this.#workers[0]?.postMessage(message),
-      () => {},
-    );
-  }
-
-  end() {
-    for (const worker of this.#workers.splice(0)) {
-      worker.onmessage = worker.onerror = null;
-      worker.terminate();
-    }
-  }
-}
-
-/** @type {WeakMap<File, number>} */
-const identities = new WeakMap();
-let lastIdentity = 0;
-
-/**
- * Numbers each File object, because a worker gets a new copy of it with every request.
- * @param {Iterable<File>} files
- */
-function identify(files) {
-  // Unlike instanceof, this also knows a File from another frame.
-  const isFile = (/** @type {unknown} */ file) => Object.prototype.toString.call(file) === "[object File]";
-  const list = files?.[Symbol.iterator] ? [...files] : undefined;
-  if (!list?.every(isFile)) {
-    const remedy = 'Give inspect or predict one File, and run a list of them. To make one: new File([text], "data.csv").';
-    throw badArgument("Something other than a File was given as data.", remedy);
-  }
-  return list.map((file) => {
-    const identity = identities.get(file) ?? ++lastIdentity;
-    identities.set(file, identity);
-    return { identity, file };
-  });
-}
-
-/** In WebKit, the workers of a page that was opened from a disk can read no file. */
-function workersCanRead() {
-  return location.protocol !== "file:" || /Chrome\/|Firefox\//.test(navigator.userAgent);
-}
-
-/** @type {WeakMap<File, Promise<ArrayBuffer | undefined>>} */
-const contents = new WeakMap();
-
-/**
- * One that can't be read goes without, for the worker to report.
- * @type {(given: GivenFile) => Promise<GivenFile>}
- */
-async function withContent({ identity, file }) {
-  if (!contents.has(file)) contents.set(file, file.arrayBuffer().catch(() => undefined));
-  return { identity, file, content: await contents.get(file) };
-}
-
-/**
- * Files are matched by name, so it gets one that the data's file doesn't have.
- * @type {(model: BufferSource | Blob, taken: string) => File}
- */
-function modelFile(model, taken) {
-  const type = Object.prototype.toString.call(model).slice("[object ".length, -1);
-  if (!ArrayBuffer.isView(model) && !["ArrayBuffer", "Blob", "File"].includes(type)) {
-    throw badArgument("The model is not a model file.", "Give what engine.model gave, or a File of it.");
-  }
-  const file = type === "File" ? /** @type {File} */ (model) : new File([model], "model.kwmodel");
-  return file.name === taken ? new File([file], `model of ${taken}`) : file;
-}
-
 /** @param {object} request */
 function toJson(request) {
   try {
@@ -477,62 +369,4 @@ function toJson(request) {
     const remedy = "Use only plain objects, lists, text, finite numbers, booleans and null.";
     throw badArgument(`The recipe cannot be written as JSON: ${describe(error)}.`, remedy);
   }
-}
-
-/** @param {unknown} error */
-function describe(error) {
-  return (error instanceof Error ? error.message : String(error)).replace(/\s+/g, " ").replace(/\.$/, "");
-}
-
-/** @type {(problem: Problem) => Failure} */
-function failure(problem) {
-  const error = Object.assign(new Error(`${problem.message} ${problem.remedy}`), { problem });
-  if (problem.code === "cancelled") error.name = "AbortError";
-  return error;
-}
-
-/** @type {(message: string, remedy: string) => Failure} */
-function badArgument(message, remedy) {
-  return failure({ code: "bad_argument", message, remedy });
-}
-
-function cancelledFailure() {
-  return failure({
-    code: "cancelled",
-    message: "The work was cancelled.",
-    remedy: "Start it again when you are ready.",
-  });
-}
-
-function closedFailure() {
-  return failure({
-    code: "closed",
-    message: "The engine has been closed.",
-    remedy: "Create another with createEngine.",
-  });
-}
-
-/** @param {unknown} error */
-function loadFailure(error) {
-  return failure({
-    code: "engine_unavailable",
-    message: `The engine could not be loaded: ${describe(error)}.`,
-    remedy: "Check the connection and reload the page. If that does not help, use a recent Chrome or Firefox.",
-  });
-}
-
-/** @param {Crash} crash */
-function crashFailure({ isOutOfMemory, detail }) {
-  if (isOutOfMemory) {
-    return failure({
-      code: "out_of_memory",
-      message: "The engine ran out of memory, and has been restarted.",
-      remedy: "Try fewer features, trees or rows. Or run the recipe on the command line, or take the work to Spark.",
-    });
-  }
-  return failure({
-    code: "crash",
-    message: `The engine met a fault of its own, and has been restarted (${describe(detail)}).`,
-    remedy: "Try again. If it happens again, please report it with this message and the recipe.",
-  });
 }

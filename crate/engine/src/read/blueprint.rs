@@ -3,7 +3,7 @@
 use kernelwood_schema::{ColumnHead, ColumnLayout, FileLayout, SourceLayout};
 
 use super::chunk::Oddity;
-use super::layout::read_range;
+use super::ends::read_range;
 use super::stack::Part;
 use super::syntax::is_line_end;
 use super::{Spelling, Table};

@@ -22,7 +22,8 @@ use std::sync::Arc;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Notice, Problem, ReadOptions, Source};
 
-use super::layout::{Known, read_range};
+use super::ends::read_range;
+use super::layout::Known;
 use super::limits::{MOST_NESTED, Sizes};
 use super::outline::Outline;
 use crate::{File, Host, Result};

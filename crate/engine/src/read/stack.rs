@@ -9,7 +9,8 @@ use kernelwood_schema::{ColumnType, Problem, Source};
 
 use super::chunk::{Chunk, Oddity, Wanted};
 use super::container::{Content, Contents};
-use super::layout::{Known, Layout, read_range};
+use super::ends::read_range;
+use super::layout::{Known, Layout};
 use super::limits::Sizes;
 use super::pass::Pass;
 use super::reading::Reading;

@@ -4,9 +4,10 @@ use std::sync::{Arc, LazyLock};
 
 use kernelwood_schema::{Check, ColumnType, ModelSpec, Params, Report, Split, Stage};
 
+use super::analysis::Analysis;
 use super::cache::{Kept, Key};
 use super::meter::Meter;
-use super::stages::{Analysis, Stages};
+use super::stages::Stages;
 use crate::Result;
 use crate::check::{Audit, Entrant};
 use crate::evaluate::{Noise, Together, Trained, effort};

@@ -7,8 +7,9 @@ use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{ColumnType, Notice, Recipe, Seal, Split, Step};
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
+use super::analysis::Analysis;
 use super::cache::{Kept, Key};
-use super::stages::{Analysis, Stages};
+use super::stages::Stages;
 use super::tables::KeptFrame;
 use crate::Result;
 use crate::prepare::Target;
@@ -136,5 +137,11 @@ impl Kept for Outline {
 impl Kept for FoldOfRow {
     fn bytes(&self) -> usize {
         self.bytes()
+    }
+}
+
+impl Kept for Parts {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.train[..]) + size_of_val(&self.test[..])
     }
 }

@@ -3,8 +3,9 @@
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage, TermPath};
 
+use super::analysis::Analysis;
 use super::meter::Meter;
-use super::stages::{Analysis, Stages};
+use super::stages::Stages;
 use crate::Result;
 use crate::evaluate::{Trained, check_model};
 use crate::explain::Probe;

@@ -13,9 +13,10 @@ use kernelwood_schema::{
 };
 
 use self::spot::{check_all, query_of};
+use super::analysis::check_rows_are_left;
 use super::cache::{Kept, Key};
 use super::meter::Meter;
-use super::stages::{Stages, check_rows_are_left};
+use super::stages::Stages;
 use super::tables::KeptFrame;
 use crate::Result;
 use crate::fit::kernel::{learn_numbers, shape};

@@ -7,9 +7,10 @@ use kernelwood_schema::{
     ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step,
 };
 
+use super::analysis::Analysis;
 use super::cache::{Kept, Key};
 use super::meter::Meter;
-use super::stages::{Analysis, Stages};
+use super::stages::Stages;
 use crate::Result;
 use crate::model_file::{Header, Layout, Portable, SavedFeature, SavedRoute, describe_input};
 use crate::new_rows::{Leg, Route};

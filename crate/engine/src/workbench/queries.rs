@@ -3,7 +3,8 @@
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
 use kernelwood_schema::{Kind, ModelSpec, Notice, Problem};
 
-use super::stages::{Analysis, Stages};
+use super::analysis::Analysis;
+use super::stages::Stages;
 use crate::Result;
 use crate::fit::Model;
 use crate::frame::Frame;

@@ -10,7 +10,7 @@ use super::inflate::Inflater;
 use super::input::Input;
 use super::shelf::Shelf;
 use super::{Container, Unpacker, bzip, changed};
-use crate::read::layout::{SAMPLE_BYTES, check_start, read_range};
+use crate::read::ends::{SAMPLE_BYTES, check_start, read_range};
 use crate::{File, Result};
 
 /// Where a block's bytes come from.

@@ -8,7 +8,7 @@ use bzip2::{Decompress, Status};
 
 use super::input::Input;
 use super::{cut_short, damaged};
-use crate::read::layout::read_range;
+use crate::read::ends::read_range;
 use crate::{File, Result};
 
 const BLOCK_MARK: u64 = 0x3141_5926_5359;

@@ -11,7 +11,7 @@ use miniz_oxide::inflate::decompress_to_vec;
 use super::blocks::{Blocks, Gatherer, Origin};
 use super::{Unpacker, damaged};
 use crate::Result;
-use crate::read::layout::SAMPLE_BYTES;
+use crate::read::ends::SAMPLE_BYTES;
 use crate::read::limits::{LONGEST_ROW, MOST_COLUMNS, MOST_SHEET_CELLS, MOST_SHEET_ROWS};
 use crate::table::{SECONDS_PER_DAY, cell_of};
 

@@ -6,7 +6,7 @@ use super::blocks::Origin;
 use super::inflate::Inflater;
 use super::input::Input;
 use super::{Unpacker, bzip};
-use crate::read::layout::read_range;
+use crate::read::ends::read_range;
 use crate::{File, Result};
 
 #[derive(Clone, Copy, PartialEq)]

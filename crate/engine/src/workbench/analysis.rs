@@ -1,0 +1,239 @@
+//! A recipe's table, target and features, found and checked.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Term};
+
+use super::cache::{Kept, Key};
+use super::division::{marking_columns, parts_key, target_key};
+use super::stages::Stages;
+use super::tables::{KeptFrame, step_name};
+use crate::Result;
+use crate::evaluate::check_model;
+use crate::prepare::{Feature, Target, choose_features, different_values, stated_features};
+use crate::split::Outline;
+use crate::table::Column;
+
+/// A recipe whose columns have been found and checked.
+pub struct Analysis<'a> {
+    pub recipe: &'a Recipe,
+    pub table: Arc<KeptFrame>,
+    pub target: Target,
+    pub outline: Arc<Outline>,
+    chosen: Arc<Chosen>,
+}
+
+/// A target of numbers is the table's own column, which must stay free to be evicted.
+struct KeptClasses(Option<Target>);
+
+/// The different values of a column of numbers that is a category.
+struct Codes(Vec<f64>);
+
+struct Chosen {
+    features: Vec<usize>,
+    notices: Vec<Notice>,
+}
+
+impl Stages<'_> {
+    pub fn analysis<'a>(&self, recipe: &'a Recipe) -> Result<Analysis<'a>> {
+        let table = self.prepared(&recipe.preparation())?;
+        check_rows_are_left(recipe, &table)?;
+        let position = table.position(&recipe.target)?;
+        let column = self.columns(&table, &[position])?.remove(0);
+        // Too few rows comes first: with one or two, any target would look constant or two-valued.
+        if (1..=2).contains(&(column.len() - column.missing())) {
+            self.outline(recipe, &table, &Target { column: column.clone(), classes: Vec::new() })?;
+        }
+        let target = self.target(recipe, &table, column)?;
+        target.check_metric(recipe)?;
+        let marking = marking_columns(recipe, &table)?;
+        let Recipe { task, features, categorical, .. } = recipe;
+        let key = Key::of(("chosen", table.key, position, task, features, categorical, &marking));
+        let chosen = self.kept(key, || {
+            self.work_on(table.rows(), table.fields().len())?;
+            self.choose(recipe, &table, position, &target.column, marking)
+        })?;
+        let outline = self.outline(recipe, &table, &target)?;
+        let analysis = Analysis { recipe, table, target, outline, chosen };
+        for spec in &recipe.models {
+            check_model(
+                spec,
+                &analysis.table,
+                analysis.target.task(),
+                analysis.numbers_among(&analysis.positions_for(spec)?),
+            )?;
+        }
+        Ok(analysis)
+    }
+
+    pub fn target(&self, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
+        let kept = self.kept(target_key(recipe, table), || {
+            self.work_on(table.rows(), 1)?;
+            let target = Target::new(recipe, &column, self.host)?;
+            Ok(KeptClasses((!target.classes.is_empty()).then_some(target)))
+        })?;
+        Ok(kept.0.clone().unwrap_or(Target { column, classes: Vec::new() }))
+    }
+
+    pub fn plan(&self, analysis: &Analysis) -> Result<Plan> {
+        let mut notices = self.notices(&analysis.recipe.preparation(), &analysis.table)?;
+        let Analysis { table, outline, chosen, .. } = analysis;
+        notices.extend(chosen.notices.iter().chain(&outline.notices).cloned());
+        let read = table.effects().first().map_or(table.rows(), |first| first.rows_in);
+        let rows = RowCounts { read, used: outline.train + outline.test, train: outline.train, test: outline.test };
+        let (folds, split) = (outline.folds.clone(), outline.detail.clone());
+        let classes = analysis.target.classes.iter().cloned().zip(outline.rows_by_class.iter().copied()).collect();
+        let slow = analysis.recipe.models.iter().filter_map(|spec| self.slowness(analysis, spec).transpose());
+        let (features, slow) = (analysis.features(), slow.collect::<Result<_>>()?);
+        Ok(Plan { task: analysis.target.task(), classes, rows, folds, split, features, notices, slow })
+    }
+
+    fn choose(
+        &self,
+        recipe: &Recipe,
+        table: &KeptFrame,
+        position: usize,
+        target: &Column,
+        marking: Vec<(usize, Notice)>,
+    ) -> Result<Chosen> {
+        recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
+        let (mut features, mut notices) = match &recipe.features {
+            Some(names) => (stated_features(table, position, names)?, Vec::new()),
+            None => choose_features(table, position, self)?,
+        };
+        for (marker, notice) in marking.into_iter().filter(|_| recipe.features.is_none()) {
+            notices.extend(features.contains(&marker).then_some(notice));
+            features.retain(|feature| *feature != marker);
+        }
+        if target.missing() > 0 {
+            let message =
+                format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(target.missing(), "row"));
+            notices.push(Notice::new("missing_target", message));
+        }
+        Ok(Chosen { features, notices })
+    }
+
+    pub fn features(&self, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
+        let columns = self.columns(&analysis.table, positions)?;
+        let feature = |(name, column): (String, Arc<Column>)| {
+            if column.levels().is_some() || !analysis.recipe.categorical.contains(&name) {
+                return Ok(Feature::new(&name, column));
+            }
+            let codes = self.kept(Key::of(("codes", column.id())), || {
+                self.work_on(column.len(), 4)?;
+                Ok(Codes(different_values(&column, usize::MAX, self.host)?))
+            })?;
+            Ok(Feature::with_codes(&name, column, codes.0.clone()))
+        };
+        analysis.names(positions).into_iter().zip(columns).map(feature).collect()
+    }
+}
+
+impl Analysis<'_> {
+    /// The recipe's features, or the ones chosen for it.
+    pub fn features(&self) -> Vec<String> {
+        self.names(&self.chosen.features)
+    }
+
+    /// The baseline, and then the recipe's models.
+    pub fn specs(&self) -> Vec<ModelSpec> {
+        std::iter::once(ModelSpec::new(Kind::Baseline)).chain(self.recipe.models.iter().cloned()).collect()
+    }
+
+    pub fn spec(&self, name: &str) -> Result<ModelSpec> {
+        let specs = self.specs();
+        specs.iter().find(|spec| spec.name == name).cloned().ok_or_else(|| {
+            let message = format!("The recipe has no model {}.", quoted(name));
+            Problem::unknown_name("unknown_model", message, name, specs.iter().map(|spec| &*spec.name))
+        })
+    }
+
+    pub fn positions_for(&self, spec: &ModelSpec) -> Result<Vec<usize>> {
+        let of_terms: Vec<String> = spec.term_lists().iter().flatten().flat_map(Term::columns).cloned().collect();
+        let mut positions = match Some(&of_terms).filter(|names| !names.is_empty()).or(spec.features.as_ref()) {
+            _ if spec.kind == Kind::Baseline => return Ok(Vec::new()),
+            None => self.chosen.features.clone(),
+            Some(names) => stated_features(&self.table, self.table.position(&self.recipe.target)?, names)?,
+        };
+        if spec.kind == Kind::Kernel && of_terms.is_empty() && !positions.is_empty() {
+            positions.retain(|position| self.numbers_among(&[*position]) == 1);
+            if positions.is_empty() {
+                let message =
+                    format!("The model {} has no terms, and no numeric feature to make one of.", quoted(&spec.name));
+                return Err(Problem::new("no_features", message, "Give it terms, or a feature of numbers."));
+            }
+        }
+        if positions.is_empty() {
+            return Err(Problem::new(
+                "no_features",
+                format!(
+                    "The model {} has no features to predict {} from.",
+                    quoted(&spec.name),
+                    quoted(&self.recipe.target)
+                ),
+                "Choose at least one other column as a feature. If the table has only one column, check its delimiter.",
+            ));
+        }
+        Ok(positions)
+    }
+
+    pub fn numbers_among(&self, positions: &[usize]) -> usize {
+        let columns = positions.iter().map(|position| &self.table.fields()[*position]);
+        columns
+            .filter(|column| column.kind != ColumnType::Text && !self.recipe.categorical.contains(&column.name))
+            .count()
+    }
+
+    fn names(&self, positions: &[usize]) -> Vec<String> {
+        positions.iter().map(|position| self.table.fields()[*position].name.clone()).collect()
+    }
+
+    pub fn seed_of(&self, spec: &ModelSpec) -> i64 {
+        spec.seed.unwrap_or(self.recipe.seed)
+    }
+
+    pub fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
+        let (recipe, positions) = (self.recipe, self.positions_for(spec)?);
+        let codes: Vec<bool> = self.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
+        let data =
+            (parts_key(recipe, &self.table), positions, codes, &recipe.folds, recipe.metric_for(self.target.task()));
+        Ok(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, self.seed_of(spec))))
+    }
+}
+
+pub fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
+    let effects = table.effects();
+    let Some(index) = effects.iter().rposition(|effect| effect.rows_in > 0).filter(|_| table.rows() == 0) else {
+        return Ok(());
+    };
+    let (step, rows) = (step_name(index, &recipe.steps[index]), counted(effects[index].rows_in, "row"));
+    let said = effects[index].notices.iter().map(|notice| format!(" {}", notice.message)).collect::<String>();
+    Err(Problem::new(
+        "no_rows_left",
+        format!("{step}: No row is left of {rows}.{said}"),
+        "Change that step, or remove it.",
+    ))
+}
+
+impl Kept for KeptClasses {
+    fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |target| target.column.bytes() + size_of_val(&target.classes[..]))
+    }
+
+    fn is_lent(&self) -> bool {
+        self.0.as_ref().is_some_and(|target| Arc::strong_count(&target.column) > 1)
+    }
+}
+
+impl Kept for Codes {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
+}
+
+impl Kept for Chosen {
+    fn bytes(&self) -> usize {
+        size_of_val(&self.features[..]) + self.notices.iter().map(|notice| notice.message.len()).sum::<usize>()
+    }
+}
