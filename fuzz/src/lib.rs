@@ -5,11 +5,14 @@ use std::sync::Once;
 use kernelwood_engine::{MemoryFile, MemoryHost, Workbench};
 use kernelwood_schema::{ReadOptions, Request, Response, Source};
 
-pub fn check_reading(bytes: &[u8], read: ReadOptions) {
-    // Coverage is counted in one place for all threads, so the work stays on this one.
+/// Coverage is counted in one place for all threads.
+pub fn stay_on_this_thread() {
     static POOL: Once = Once::new();
     POOL.call_once(|| rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap());
+}
 
+pub fn check_reading(bytes: &[u8], read: ReadOptions) {
+    stay_on_this_thread();
     let host = MemoryHost::new([MemoryFile::new("data", bytes)]);
     let inspect = |read: &ReadOptions, budget| {
         let source = Source { read: read.clone(), ..Source::of_file("data") };
