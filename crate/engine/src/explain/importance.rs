@@ -8,16 +8,31 @@ use crate::evaluate::{mean_and_sd, score};
 use crate::fit::trees::{Combine, Ensemble, Fork, Tree};
 
 const SHUFFLES: usize = 5;
+/// The least that give a deviation.
+const FEWEST_SHUFFLES: usize = 2;
 const MOST_ROWS: usize = 2000;
 const FEWEST_ROWS: usize = 50;
 
 impl Probe<'_> {
     pub fn permutation(&self) -> Result<Shares> {
-        self.shuffled(SHUFFLES)
+        let affordable = self.affordable() / (FEWEST_ROWS * self.used_features().len().max(1));
+        self.shuffled(affordable.clamp(FEWEST_SHUFFLES, SHUFFLES))
+    }
+
+    /// Shuffling one that no tree asks about changes nothing.
+    fn used_features(&self) -> Vec<usize> {
+        let mut is_used = vec![self.ensemble().is_none(); self.features.len()];
+        for tree in self.ensemble().map_or(&[][..], |ensemble| &ensemble.trees[..ensemble.count]) {
+            (0..tree.node_count() as u32)
+                .filter_map(|node| tree.fork(node))
+                .for_each(|fork| is_used[fork.feature] = true);
+        }
+        (0..is_used.len()).filter(|feature| is_used[*feature]).collect()
     }
 
     pub(super) fn shuffled(&self, shuffles: usize) -> Result<Shares> {
-        let (passes, width, mut draws) = (shuffles * self.features.len() + 1, self.target.outputs(), self.draws());
+        let used = self.used_features();
+        let (passes, width, mut draws) = (shuffles * used.len() + 1, self.target.outputs(), self.draws());
         let drawn = draws.spread(self.parts.scored(), (self.affordable() / passes).clamp(FEWEST_ROWS, MOST_ROWS));
         let (all, share) = (self.cells(&drawn), 1.0 / passes as f64);
         let plain = self.outputs(drawn.len(), share, &|row, feature| all[feature][row])?;
@@ -29,17 +44,27 @@ impl Probe<'_> {
             return Err(unexplainable("These rows have no score for shuffling to worsen.", "Hold out more test rows."));
         };
         let (mut worsenings, mut order) = (vec![Vec::new(); self.features.len()], kept.clone());
+        let in_order = |feature: usize, order: &[usize]| {
+            self.features[feature].with_values(&order.iter().map(|row| all[feature][*row]).collect::<Vec<_>>())
+        };
+        let mut made: Vec<_> = (0..self.features.len()).map(|feature| in_order(feature, &kept)).collect();
+        let places: Vec<u32> = (0..rows.len() as u32).collect();
         for _ in 0..shuffles {
             draws.shuffle(&mut order, self.job.host)?;
-            for (shuffled, worsenings) in worsenings.iter_mut().enumerate() {
-                let cell =
-                    |row: usize, feature: usize| all[feature][if feature == shuffled { order[row] } else { kept[row] }];
-                let mut outputs = self.outputs(rows.len(), share, &cell)?;
+            for &feature in &used {
+                let own = std::mem::replace(&mut made[feature], in_order(feature, &order));
+                let mut outputs = self.model.predict(&made, &places, self.job.host)?;
+                made[feature] = own;
+                self.job.advance(share)?;
                 outputs.iter_mut().enumerate().filter(|it| it.1.is_nan()).for_each(|(place, it)| *it = of_kept(place));
-                worsenings.push(scored(outputs)?.map(|score| self.metric.loss(score) - self.metric.loss(base)));
+                worsenings[feature]
+                    .push(scored(outputs)?.map(|score| self.metric.loss(score) - self.metric.loss(base)));
             }
         }
         let shares = self.shares(&|feature| {
+            if worsenings[feature].is_empty() {
+                return Share::default();
+            }
             let (amount, spread) = mean_and_sd(&worsenings[feature]);
             Share { amount: amount.unwrap_or(f64::MAX), spread: spread.unwrap_or(0.0), ..Share::default() }
         });

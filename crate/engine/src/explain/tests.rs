@@ -47,6 +47,19 @@ fn importance_ranks_the_true_features_first_and_the_planted_pair_is_found() {
 }
 
 #[test]
+fn on_a_wide_table_a_tree_is_shuffled_only_where_it_splits() {
+    let header = (0..400).map(|at| format!("x{at},")).collect::<String>() + "y";
+    let desk = table(&header, 500, 1, |_, dice| {
+        let x: [f64; 400] = dice.normals();
+        x.iter().map(|value| format!("{value:.2},")).collect::<String>() + &(5.0 * x[300]).to_string()
+    });
+    let recipe = of_model(&desk, json!({"kind": "tree", "params": {"max_depth": 2}}));
+    let Shares { shares, rows, .. } = desk.explain(&recipe, json!({"what": "permutation"})).unwrap();
+    assert_eq!((&*shares[0].feature, shares.len(), rows), ("x300", 400, 100));
+    assert!(shares[0].spread > 0.0 && shares[1..].iter().all(|share| share.amount == 0.0));
+}
+
+#[test]
 fn a_trees_split_importance_is_its_fall_in_squared_error() {
     let desk = table("a,b,y", 400, 1, |row, _| format!("{},{},{}", row % 2, row / 2 % 2, 3 * (row % 2) + row / 2 % 2));
     let recipe = desk.recipe(json!({"models": [{"kind": "tree"}], "split": {"kind": "none"}}));
