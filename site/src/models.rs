@@ -17,7 +17,7 @@ mod typed;
 mod validation;
 
 use kernelwood_schema::text::count;
-use kernelwood_schema::{ColumnType, Folds, Kind, ModelSpec, Plan, Recipe, Request, Split, Task};
+use kernelwood_schema::{ColumnType, Folds, Kind, ModelSpec, Plan, Problem, Recipe, Request, Split, Task};
 use leptos::prelude::*;
 
 use self::features::Features;
@@ -35,24 +35,29 @@ pub fn Models() -> AnyView {
     let plan = expect_context::<Answer<Plan>>();
     let (editor, table) = (expect_context::<Editor>(), expect_context::<Table>());
     let usual = use_answer::<Plan>(move || Some(usual_plan(&editor.recipe())));
-    let task = editor.select(move |recipe| recipe.task.or_else(|| Some(usual.get()?.task)).unwrap_or(Task::Regression));
     let (runs, prepared) = (expect_context::<Runs>(), expect_context::<Prepared>());
+    let is_text = move |name: &str| {
+        prepared.with_columns(|all| all.iter().any(|column| column.name == name && column.kind == ColumnType::Text))
+    };
+    // During a run the engine cannot be asked, but the run has said what it chose.
+    let report_like = move |recipe: &Recipe, is_alike: &dyn Fn(&Recipe) -> bool| {
+        let has_its_table =
+            |other: &Recipe| other.preparation() == recipe.preparation() && other.target == recipe.target;
+        runs.all().into_iter().rfind(|run| has_its_table(&run.recipe) && is_alike(&run.recipe)).map(|run| run.report)
+    };
+    let task = editor.select(move |recipe| {
+        let of_a_run = || Some(report_like(recipe, &|other| other.task.is_none())?.task);
+        let by_type = if is_text(&recipe.target) { Task::Classification } else { Task::Regression };
+        recipe.task.or_else(|| Some(usual.get()?.task)).or_else(of_a_run).unwrap_or(by_type)
+    });
     let features = editor.select(move |recipe| {
-        let is_text = |name: &str| {
-            prepared.with_columns(|all| all.iter().any(|column| column.name == name && column.kind == ColumnType::Text))
-        };
         let marking = recipe.marking_columns(is_text);
         let unmarked =
             || Some(usual.get()?.features.iter().filter(|name| !marking.contains(&name.as_str())).cloned().collect());
-        // During a run the engine cannot be asked, but the run has said what it chose.
-        let of_a_run = || {
-            let is_alike = |other: &Recipe| {
-                (other.preparation(), &other.target, &other.features) == (recipe.preparation(), &recipe.target, &None)
-                    && other.marking_columns(is_text) == marking
-            };
-            runs.all().into_iter().rfind(|run| is_alike(&run.recipe)).map(|run| run.report.features.clone())
-        };
-        let none_is_usual = || usual.problem().map(|_| Vec::new());
+        let is_alike = |other: &Recipe| other.features.is_none() && other.marking_columns(is_text) == marking;
+        let of_a_run = || Some(report_like(recipe, &is_alike)?.features.clone());
+        let is_of_features = |problem: &Problem| !problem.is_cancelled() && prepared.failure().is_none();
+        let none_is_usual = || usual.problem().filter(is_of_features).map(|_| Vec::new());
         recipe.features.clone().or_else(unmarked).or_else(none_is_usual).or_else(of_a_run)
     });
     // The reader's notices are on Data.

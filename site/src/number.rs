@@ -10,6 +10,11 @@ pub fn rounded(value: f64, digits: usize) -> String {
     typeset(&significant(value, digits))
 }
 
+/// As [`rounded`], but a whole number keeps all its digits.
+pub fn whole_or_rounded(value: f64, digits: usize) -> String {
+    if value.fract() == 0.0 && value.abs() < 1e15 { fixed(value, 0) } else { rounded(value, digits) }
+}
+
 /// As [`rounded`], with a plus sign above zero.
 pub fn signed(value: f64, digits: usize) -> String {
     with_plus(value, rounded(value, digits))
@@ -86,6 +91,7 @@ mod tests {
         assert_eq!(rounded(-68_123.4, 3), "−68,123");
         assert_eq!(rounded(2024.0, 3), "2024");
         assert_eq!(rounded(1.234e-9, 3), "1.23e−9");
+        assert_eq!([1_499_000_000.0, 3.0, 2.74].map(|it| whole_or_rounded(it, 2)), ["1,499,000,000", "3", "2.7"]);
         assert_eq!(signed(1e12, 2), "+1.0e12");
         assert_eq!(signed(0.0, 2), "0");
         assert_eq!(fixed(-0.0001, 3), "0.000");

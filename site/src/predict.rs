@@ -32,6 +32,7 @@ use self::model::ModelInUse;
 pub use self::sketch::Sketch;
 use crate::results::contender;
 use crate::state::{Applying, Editor, Prepared, Runs};
+use crate::ui::segments;
 
 #[component]
 pub fn Predict() -> AnyView {
@@ -43,13 +44,10 @@ pub fn Predict() -> AnyView {
     let prepared = expect_context::<Prepared>();
     let is_usual = move || !has_other_model && prepared.with_columns(|columns| may_have_map(&editor.recipe(), columns));
     let is_kernel = Memo::new(move |_| editor.is_open() && applying.is_kernel.get().unwrap_or_else(is_usual));
-    let tab = move |(label, value): (&'static str, bool)| {
-        let is_pressed = move || (is_kernel.get() == value).to_string();
-        view! { <button aria-pressed=is_pressed on:click=move |_| applying.is_kernel.set(Some(value))>{label}</button> }
-    };
+    let ways = [(false, "Trained model"), (true, "Kernel map")];
     view! {
         <div class="segmented predict-ways" role="group" aria-label="Predict with" hidden=move || !editor.is_open()>
-            {[("Trained model", false), ("Kernel map", true)].map(tab)}
+            {segments(ways, is_kernel.into(), move |way| applying.is_kernel.set(Some(way)))}
         </div>
         {move || if is_kernel.get() { view! { <KernelStudy /> }.into_any() } else { view! { <ModelInUse /> }.into_any() }}
     }

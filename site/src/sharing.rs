@@ -22,7 +22,7 @@ use crate::engine::Job;
 use crate::pieces::{Later, Pieces};
 use crate::route::Place;
 use crate::state::{Editor, Files, Run};
-use crate::ui::{Dialog, Glyph, Icon, long_field};
+use crate::ui::{Dialog, Glyph, Icon, long_field, segments};
 
 /// A dialog's tabs.
 type Ways = [(&'static str, Later); 3];
@@ -54,11 +54,9 @@ fn ways_to_share(pieces: Pieces) -> AnyView {
 
 fn tabs(pieces: Pieces, label: &'static str, ways: Ways, has_only_first: bool) -> AnyView {
     let chosen = RwSignal::new(0);
-    let tab = move |way: usize| {
-        view! { <button aria-pressed=move || (chosen.get() == way).to_string() on:click=move |_| chosen.set(way)>{ways[way].0}</button> }
-    };
+    let buttons = segments(ways.iter().map(|way| way.0).enumerate(), chosen.into(), move |way| chosen.set(way));
     view! {
-        <div class="segmented share-ways" role="group" aria-label=label hidden=has_only_first>{[0, 1, 2].map(tab)}</div>
+        <div class="segmented share-ways" role="group" aria-label=label hidden=has_only_first>{buttons}</div>
         {move || pieces.view(ways[chosen.get()].1)}
     }
     .into_any()

@@ -1,6 +1,7 @@
 import { writeFile } from "node:fs/promises";
 
 import { csvFile, makeCsv } from "../support/data.js";
+import { holdRequests } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 import { button, chooseFiles, enter, field, goTo, headline, openTable, savedRecipe, train, wideCsv } from "../support/site.js";
 
@@ -49,6 +50,18 @@ test("a wrong delimiter is undone in one step", async ({ page }) => {
   await button(page, "Undo").click();
   await expect(page.getByLabel("Target")).toHaveValue("price");
   await expect(field(page, "Type of column 3")).toHaveValue("text");
+});
+
+test("a correction that is made while another is being read keeps both", async ({ page }) => {
+  await openTable(page);
+  const release = await holdRequests(page, '"inspect"');
+  await field(page, "Type of column 2").selectOption("Text");
+  await field(page, "Add").setInputFiles(csvFile("more.csv", makeCsv({ rows: 70, seed: 2 })));
+  await field(page, "Type of column 3").selectOption("Text");
+  await release();
+  await expect(headline(page)).toContainText("570 rows");
+  await expect(heading(page, "rooms").getByRole("listitem")).toHaveCount(5);
+  expect((await savedRecipe(page)).sources[0].read.types).toEqual({ age: "text", rooms: "text" });
 });
 
 test("number codes can be made a category", async ({ page }) => {

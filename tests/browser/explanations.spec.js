@@ -1,8 +1,9 @@
 import { expectAccessible } from "../support/access.js";
 import { seededRandom } from "../support/data.js";
+import { holdRequests } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 import { drawn, figure, modelsTable, plot, readout, records, savedChart, savedReport, showResults, tableOf } from "../support/results.js";
-import { button, field } from "../support/site.js";
+import { button, field, goTo, train } from "../support/site.js";
 
 const BOOSTING = { models: [{ kind: "boosting" }] };
 const numbers = async (page, name) => records(await savedChart(page, name, "CSV"));
@@ -30,9 +31,45 @@ test("importance, interactions and dependence show the planted truth", async ({ 
   }
   await expect(figure(page, "Interactions")).toContainText("The strongest pair is left × right");
   await show(page, "Effects");
-  await field(page, "Feature").selectOption("strong");
+  await expect(field(page, "Feature")).toHaveValue("strong");
+  await expect(field(page, "Across")).toHaveValue("strong");
+  await expect(field(page, "Up")).toHaveValue(/^(left|right)$/);
   await expect(figure(page, "Partial dependence")).toContainText("the same strong");
   for (const { strong, mean } of await numbers(page, "Partial dependence")) expect(Math.abs(mean - 4 * strong - 0.5)).toBeLessThan(0.5);
+  await field(page, "Feature").selectOption("idle");
+  await show(page, "Importance");
+  await show(page, "Effects");
+  await expect(figure(page, "Partial dependence")).toContainText("the same idle");
+});
+
+test("Effects waits for its ranking only as long as the user likes, and ranks again for another target", async ({ page }) => {
+  await showResults(page, BOOSTING, planted());
+  const release = await holdRequests(page, '"permutation"');
+  await button(page, "Effects").click();
+  await button(page, "Cancel").first().click();
+  for (const name of ["Partial dependence", "Surface"]) await expect(figure(page, name)).toContainText("Not drawn.");
+  await drawn(page);
+  await field(page, "Feature").selectOption("right");
+  await expect(figure(page, "Partial dependence")).toContainText("the same right");
+  await release();
+  await button(page, "Try again").click();
+  await expect(field(page, "Across")).toHaveValue("strong");
+  await expect(field(page, "Feature")).toHaveValue("right");
+
+  await goTo(page, "Data");
+  await field(page, "Target").selectOption("strong");
+  await train(page);
+  await expect(field(page, "Across")).toHaveValue("price");
+});
+
+test("after a cancel, Effects can go on in the table's order", async ({ page }) => {
+  await showResults(page, BOOSTING, planted());
+  await holdRequests(page, '"permutation"');
+  await button(page, "Effects").click();
+  await button(page, "Cancel").first().click();
+  await button(page, "Use the first features").first().click();
+  await expect(figure(page, "Partial dependence")).toContainText("idle");
+  await expect(plot(page, "Surface")).toBeVisible();
 });
 
 test("the surface follows its slider, and comes back", async ({ page }) => {

@@ -3,8 +3,8 @@
 import { makeCsv } from "../support/data.js";
 import { ask, expectRows, explore, settled, show } from "../support/explore.js";
 import { expect, test } from "../support/fixtures.js";
-import { figure, plot, readout, saved, savedChart, showResults } from "../support/results.js";
-import { button, field, goTo } from "../support/site.js";
+import { figure, plot, readout, records, saved, savedChart, showResults, tableOf } from "../support/results.js";
+import { button, field, goTo, train } from "../support/site.js";
 
 const SALES = "shop,unit price,day\na,1,2024-01-01\nb,5,2024-01-02\na,3,2024-01-03\n";
 const ENDLESS = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n";
@@ -50,6 +50,24 @@ test("every example runs, the one on the predictions too", async ({ page }) => {
   }
   await button(page, "Columns of predictions").click();
   await expect(listed(page, "baseline")).toBeVisible();
+});
+
+test("a classifier's mistakes are listed, and go with their run", async ({ page }) => {
+  const text = tableOf("x,z,price", 200, (x) => [x, x % 3, (x > 100) !== (x % 7 === 0) ? "dear" : "cheap"]);
+  await showResults(page, { models: [{ kind: "linear" }] }, text);
+  await goTo(page, "Explore");
+  await show(page, "SQL");
+  await button(page, "Mistakes of linear").click();
+  const rows = records(await saved(button(page, "Download rows")));
+  expect(rows.length).toBeGreaterThan(0);
+  expect(rows.filter(({ price, linear, part }) => price === linear || part !== "test")).toEqual([]);
+
+  await goTo(page, "Data");
+  await field(page, "Target").selectOption("z");
+  await train(page);
+  await goTo(page, "Explore");
+  await expect(field(page, "Query")).toHaveValue(/price <> linear/);
+  await expect(button(page, "Download rows")).toHaveCount(0);
 });
 
 test("a mistake has a remedy, and nothing can be written, attached or loaded", async ({ page }) => {

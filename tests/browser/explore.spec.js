@@ -145,3 +145,20 @@ for (const [colorScheme, width] of [["light", 1280], ["dark", 360]]) {
     await expectAccessible(page);
   });
 }
+
+test("values that differ in their eighth digit are not called the same", async ({ page }) => {
+  await explore(page, tableOf("north,y", 9, (row) => [`51.50740${row + 1}`, row]));
+  await button(page, "north").click();
+  await expect(figure(page, "Distribution")).toContainText("between 51.507403 and 51.507407");
+});
+
+test("a title is edited apart from an axis with the same words", async ({ page }) => {
+  await explore(page, makeCsv(), "Target");
+  const chart = figure(page, "price against area");
+  await button(chart, "Download or relabel").click();
+  await field(chart, "Title").fill("Size matters");
+  await expect(chart.getByRole("heading")).toHaveText("Size matters");
+  await button(chart, "Download or relabel").click();
+  await button(chart, "Download or relabel").click();
+  await expect(field(chart, "Horizontal axis")).toHaveValue("area");
+});

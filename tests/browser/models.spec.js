@@ -1,5 +1,6 @@
 import { makeCsv } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
+import { openRecipe, tableOf } from "../support/results.js";
 import { button, enter, field, goTo, headline, modelCard, openTable, savedRecipe, train, wideCsv } from "../support/site.js";
 
 async function openModels(page, text) {
@@ -156,3 +157,13 @@ for (const isolated of [true, false]) {
     });
   });
 }
+
+test("while a step fails, the task is still the target's and the features are not guessed", async ({ page }) => {
+  const text = tableOf("x,price", 40, (x) => [x, x % 2 ? "dear" : "cheap"]);
+  await openRecipe(page, { steps: [{ op: "derive", name: "z", sql: "absent + 1" }] }, text);
+  await expect(page.getByRole("alert")).toContainText("absent");
+  await goTo(page, "Models");
+  await expect(field(page, "Task").locator(":checked")).toHaveText(/^Classification/);
+  await expect(field(page, "x")).toBeDisabled();
+  await expect(headline(page)).toHaveText("Three models predict price.");
+});

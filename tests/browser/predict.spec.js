@@ -4,6 +4,7 @@ import { readFile } from "node:fs/promises";
 
 import { expectAccessible } from "../support/access.js";
 import { csvFile, sharedPath } from "../support/data.js";
+import { holdRequests } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 import {
   dayColumn,
@@ -131,6 +132,39 @@ test("the recipe takes the view's settings, and a drag is one step of undo", asy
   );
   const closeTo = (values) => values.map((value) => expect.closeTo(value, 7));
   expect(report.models.slice(1).map(({ predictions }) => predictions)).toEqual(shown.map(closeTo));
+});
+
+test("the recipe is said to hold only the terms that it does", async ({ page }) => {
+  await openIslands(page);
+  await button(page, "Put in the recipe").click();
+  const held = page.getByText("The recipe holds these terms and this day’s queries.");
+  const release = await holdRequests(page, '"outline"');
+  await button(page, "Remove the hour term").click();
+  await goTo(page, "Models");
+  await release();
+  await goTo(page, "Predict");
+  await expect(held).toBeVisible();
+  expect((await savedRecipe(page)).models[0].params.terms.map(({ kind }) => kind)).toEqual(["distance", "date"]);
+
+  await goTo(page, "Predict");
+  await button(page, "Add an hour term").click();
+  await field(page.getByRole("group", { name: "Hour term" }), "Column").selectOption("longitude");
+  await expect(page.getByText("No change goes into the recipe until these terms work.")).toBeVisible();
+  await expect(button(page, "Download recipe")).toBeHidden();
+});
+
+test("typed values stay with their target", async ({ page }) => {
+  await openTable(page, readingsCsv(ISLANDS.map((reading, row) => ({ ...reading, rain: row % 50 })), ["latitude", "longitude", "date", "time", "rain", "celsius"]));
+  const typed = field(page, "Your value, 14:00");
+  await goTo(page, "Predict");
+  await enter(typed, "28");
+  for (const [target, value] of [["rain", ""], ["celsius", "28"]]) {
+    await goTo(page, "Data");
+    await field(page, "Target").selectOption(target);
+    await goTo(page, "Predict");
+    await expect(page.getByText(`A weighted mean of ${target}`)).toBeVisible();
+    await expect(typed).toHaveValue(value);
+  }
 });
 
 test("trees, typed values, the field and the search for widths are accessible, light and dark", async ({ page }) => {

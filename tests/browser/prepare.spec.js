@@ -229,3 +229,18 @@ for (const [colorScheme, width] of [["light", 1280], ["dark", 360]]) {
     }
   });
 }
+
+test("a form that was left comes back as it was, and one that was discarded does not", async ({ page }) => {
+  await openTable(page);
+  await goTo(page, "Prepare");
+  const query = async () => (await beginStep(page, "Run a query")).getByRole("textbox");
+  await (await query()).fill("SELECT area FROM");
+  await expect(await query()).toHaveValue("SELECT area FROM");
+  await button(stepForm(page), "Discard").click();
+  await expect(await query()).toHaveValue(/^SELECT \* FROM /);
+  await stepForm(page).getByRole("textbox").fill("SELECT age FROM");
+  await chooseFiles(page, csvFile("other.csv", "a,b\n1,2\n2,4\n3,7\n"));
+  await expect(field(page, "Target")).toHaveValue("b");
+  await goTo(page, "Prepare");
+  await expect(await query()).toHaveValue(/^SELECT \* FROM /);
+});

@@ -1,6 +1,7 @@
 // The error charts, their downloads, and the rows behind them.
 
 import { makeCsv, seededRandom } from "../support/data.js";
+import { holdRequests } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 import * as results from "../support/results.js";
 import { button, field } from "../support/site.js";
@@ -147,4 +148,18 @@ test("pictures stand alone, with the edited labels and the user's names as text"
   const png = await savedChart(page, name, "PNG");
   expect(png.toString("latin1", 1, 4)).toBe("PNG");
   expect([png.readUInt32BE(16), png.readUInt32BE(20)]).toEqual(parsed.size.map((side) => side * 3));
+});
+
+test("one model's numbers are neither shown nor saved under another's name", async ({ page }) => {
+  await showResults(page, { models: [{ kind: "linear" }] });
+  const [pie, tallies] = [figure(page, "Share of rows by error"), page.getByRole("table", { name: "Errors beside a normal" })];
+  await button(pie, "Download or relabel").click();
+  await expect(tallies).toContainText("Linear");
+  const release = await holdRequests(page, '"residuals"');
+  await button(page, "baseline").click();
+  await expect(tallies).toBeHidden();
+  await expect(button(pie, "Download CSV")).toBeDisabled();
+  await release();
+  await expect(tallies).toContainText("Baseline");
+  await expect(button(pie, "Download CSV")).toBeEnabled();
 });

@@ -9,6 +9,7 @@ import { openApi } from "../support/engine.js";
 import { unmetChecks } from "../support/expected.js";
 import { expect, test } from "../support/fixtures.js";
 import { kernelwoodText } from "../support/native.js";
+import { addStep } from "../support/prepare.js";
 import { drawn, records, saved, savedReport, showResults, tableOf } from "../support/results.js";
 import { button, chooseFiles, enter, field, goTo, headline, openTable, train } from "../support/site.js";
 
@@ -45,7 +46,7 @@ test("the bird lab's best model labels new checklists in a fresh page", async ({
   await field(fresh, "SAMPLING_EVENT_ID").check();
   await enter(field(fresh, "Name of the predictions’ column"), "SAW_AGELAIUS_PHOENICEUS");
   const csv = await predictedFile(fresh);
-  await expect(outcome(fresh)).toContainText("Predicted 1,000 rows. None has a target, so none is scored.");
+  await expect(outcome(fresh)).toContainText("Predicted 1,000 rows. None has a target that it can be scored on.");
   await fresh.close();
 
   const ids = records(await kernelwoodText(["sql", "SELECT SAMPLING_EVENT_ID FROM unlabeled", unlabelled]));
@@ -81,6 +82,29 @@ test("a typed row follows its sliders, and says when it leaves the training rang
   await expect(page.getByRole("alert")).toContainText('"many"');
   await button(page, "Reset").click();
   await expect(page.getByRole("alert")).toHaveCount(0);
+});
+
+test("what was typed and ticked holds for another model, and shows as it is used", async ({ page }) => {
+  const table = (soils) => tableOf("x,soil,price", 90, (x) => [x, soils[x % 3], 3 * x + 100 * (x % 3)]);
+  await showResults(page, { models: [{ kind: "linear" }, { kind: "tree" }] }, table(["clay", "peat", "sand"]));
+  await goTo(page, "Predict");
+  await field(page, "Choose a file to predict").setInputFiles(csvFile("new.csv", "id,x,soil\n7,1,clay\n"));
+  await field(page, "id").check();
+  await enter(field(page, "Name of the predictions’ column"), "guess");
+  await field(page, "Model").selectOption("tree");
+  await expect(headline(page)).toHaveText("Predict price with tree.");
+  expect(await predictedFile(page)).toMatch(/^id,guess\n7,/);
+
+  const row = page.getByRole("region", { name: "One row" });
+  await field(row, "soil").selectOption("sand");
+  await goTo(page, "Prepare");
+  await addStep(page, "Run a query", (form) => form.getByRole("textbox").fill("SELECT * FROM made WHERE soil <> 'sand'"), /30/);
+  await goTo(page, "Models");
+  await train(page);
+  await drawn(page);
+  await goTo(page, "Predict");
+  await expect(row).toContainText("Never seen in training: soil.");
+  await expect(field(row, "soil")).toHaveValue("sand");
 });
 
 test("a file gets the same digits before and after saving, and its targets are scored", async ({ page }) => {

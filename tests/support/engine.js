@@ -58,3 +58,19 @@ export function inEveryWorker(page, setUp) {
     await route.fulfill({ response, body: `(${setUp})();\n${await response.text()}` });
   });
 }
+
+/** Keeps the requests that have this text from the engine, as if they took long. Gives a function that lets them go. */
+export async function holdRequests(page, text) {
+  const release = await page.evaluateHandle((text) => {
+    const [post, held] = [Worker.prototype.postMessage, []];
+    Worker.prototype.postMessage = function (...message) {
+      if (message[0].json?.includes(text)) held.push(() => post.apply(this, message));
+      else post.apply(this, message);
+    };
+    return () => {
+      Worker.prototype.postMessage = post;
+      for (const send of held) send();
+    };
+  }, text);
+  return () => release.evaluate((release) => release());
+}

@@ -47,14 +47,21 @@ impl PartialEq for Shown {
     }
 }
 
-/// What the user has typed in place of labels, by figure and by the words replaced. So an edit outlives a run,
-/// but does not stay on an axis that has come to show something else.
+/// What the user has typed in place of labels, by figure, part and the words replaced. So an edit outlives
+/// a run, but does not stay on an axis that has come to show something else.
 #[derive(Clone, Copy, Default)]
-pub struct LabelEdits(RwSignal<BTreeMap<(&'static str, String), String>>);
+pub struct LabelEdits(RwSignal<BTreeMap<(&'static str, Part, String), String>>);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Part {
+    Title,
+    Across,
+    Up,
+}
 
 impl LabelEdits {
-    fn get(self, figure: &'static str, words: &str) -> Option<String> {
-        self.0.read().get(&(figure, words.to_owned())).cloned()
+    fn get(self, figure: &'static str, part: Part, words: &str) -> Option<String> {
+        self.0.read().get(&(figure, part, words.to_owned())).cloned()
     }
 
     /// As its download would be, but for half of a printed page.
@@ -63,8 +70,16 @@ impl LabelEdits {
     }
 
     fn apply(self, figure: &'static str, labels: Labels) -> Labels {
-        let edit = |words: String| self.get(figure, &words).filter(|typed| !typed.trim().is_empty()).unwrap_or(words);
-        Labels { title: edit(labels.title), x: labels.x.map(edit), y: labels.y.map(edit) }
+        let edit = |part| {
+            move |words: String| {
+                self.get(figure, part, &words).filter(|typed| !typed.trim().is_empty()).unwrap_or(words)
+            }
+        };
+        Labels {
+            title: edit(Part::Title)(labels.title),
+            x: labels.x.map(edit(Part::Across)),
+            y: labels.y.map(edit(Part::Up)),
+        }
     }
 }
 
@@ -84,6 +99,9 @@ pub fn Figure(
     /// Whether newer data is on its way.
     #[prop(optional, into)]
     is_busy: Signal<bool>,
+    /// Whether its data has failed or been cancelled.
+    #[prop(optional, into)]
+    is_stopped: Signal<bool>,
     /// The spot to keep outlined.
     #[prop(optional, into)]
     chosen: Signal<Option<usize>>,
@@ -119,19 +137,20 @@ pub fn Figure(
         }
     };
     let tools = move || {
-        let field = move |label, part: fn(Labels) -> Option<String>| {
-            label_field(label, name, Memo::new(move |_| part(own_labels.get())))
+        let field = move |label, part, words: fn(Labels) -> Option<String>| {
+            label_field(label, name, part, Memo::new(move |_| words(own_labels.get())))
         };
         view! {
             <div class="figure-tools" on:keydown=close>
-                {downloads(chart, labels, file_stem)}
-                {field("Title", |labels| Some(labels.title))}
-                {field("Horizontal axis", |labels| labels.x)}
-                {field("Vertical axis", |labels| labels.y)}
+                {downloads(chart, labels, file_stem, is_busy)}
+                {field("Title", Part::Title, |labels| Some(labels.title))}
+                {field("Horizontal axis", Part::Across, |labels| labels.x)}
+                {field("Vertical axis", Part::Up, |labels| labels.y)}
             </div>
         }
     };
-    let is_waiting = move || (is_busy.get() || chart.read().is_none()).to_string();
+    let is_waiting = move || if chart.read().is_none() { !is_stopped.get() } else { is_busy.get() }.to_string();
+    let stand_in = move || if is_stopped.get() { "Not drawn." } else { "Drawing…" }.to_owned();
     view! {
         <figure class="card figure" aria-label=own_name.unwrap_or_else(|| name.to_owned()) aria-busy=is_waiting>
             <figcaption>
@@ -148,7 +167,7 @@ pub fn Figure(
                 >
                     <Icon glyph=Glyph::Download />
                 </button>
-                <p>{move || chart.get().map_or_else(|| "Drawing…".to_owned(), |chart| chart.finding())}</p>
+                <p>{move || chart.get().map_or_else(stand_in, |chart| chart.finding())}</p>
             </figcaption>
             {move || is_open.get().then(tools)}
             <div class="figure-body">
@@ -164,12 +183,12 @@ fn picture(chart: &Shown, labels: &Labels, width: f64) -> Picture {
     Picture::new(&chart.draw(width, labels), &labels.title, &chart.finding(), &chart.description())
 }
 
-fn label_field(label: &'static str, figure: &'static str, words: Memo<Option<String>>) -> AnyView {
+fn label_field(label: &'static str, figure: &'static str, part: Part, words: Memo<Option<String>>) -> AnyView {
     let edits = expect_context::<LabelEdits>();
     let field = move |words: String| {
-        let typed = untrack(|| edits.get(figure, &words)).unwrap_or_else(|| words.clone());
+        let typed = untrack(|| edits.get(figure, part, &words)).unwrap_or_else(|| words.clone());
         let placeholder = words.clone();
-        let edit = move |event| _ = edits.0.write().insert((figure, words.clone()), event_target_value(&event));
+        let edit = move |event| _ = edits.0.write().insert((figure, part, words.clone()), event_target_value(&event));
         view! {
             <label class="field">
                 {label}<input class="input" autocomplete="off" value=typed placeholder=placeholder on:input=edit />
@@ -179,7 +198,13 @@ fn label_field(label: &'static str, figure: &'static str, words: Memo<Option<Str
     (move || words.get().map(field)).into_any()
 }
 
-fn downloads(chart: Signal<Option<Shown>>, labels: Memo<Labels>, file_stem: Signal<String>) -> AnyView {
+/// While `is_busy`, the chart may be of something other than the file's name says.
+fn downloads(
+    chart: Signal<Option<Shown>>,
+    labels: Memo<Labels>,
+    file_stem: Signal<String>,
+    is_busy: Signal<bool>,
+) -> AnyView {
     let has_failed = RwSignal::new(false);
     let save = move |format: &'static str| {
         let Some(chart) = chart.get_untracked() else { return };
@@ -200,7 +225,7 @@ fn downloads(chart: Signal<Option<Shown>>, labels: Memo<Labels>, file_stem: Sign
     };
     let button = move |format: &'static str| {
         view! {
-            <button class="button" aria-label=format!("Download {format}") on:click=move |_| save(format)>
+            <button class="button" aria-label=format!("Download {format}") disabled=is_busy on:click=move |_| save(format)>
                 <Icon glyph=Glyph::Download />{format}
             </button>
         }

@@ -60,7 +60,7 @@ pub fn Plot(
         event.prevent_default();
     };
     let spot_count = Memo::new(move |_| scene.read().spots.len());
-    Effect::watch(move || spot_count.track(), move |_, _, _| resume.set_value(None), false);
+    Effect::watch(move || spot_count.get(), move |_, _, _| resume.set_value(None), false);
 
     let outlines = move || {
         let outline = |index, width: f64| {

@@ -1,7 +1,7 @@
 //! The files that are stacked into the shown table.
 
-use kernelwood_schema::base_name;
 use kernelwood_schema::text::bytes;
+use kernelwood_schema::{Source, base_name};
 use kernelwood_share::Bundled;
 use leptos::prelude::*;
 
@@ -12,9 +12,16 @@ use crate::ui::{FilePicker, Glyph, Icon, unique_id};
 pub fn FileList() -> AnyView {
     let (files, opener) = (expect_context::<Files>(), expect_context::<Opener>());
     let paths = Memo::new(move |_| opener.shown_source().files);
-    let row = move |(index, path): (usize, String)| {
+    let row = move |path: String| {
         let (name, id) = (base_name(&path).to_owned(), unique_id());
-        let remove = move |_| opener.reread(|source| drop(source.files.remove(index)), |_| {});
+        let unwanted = path.clone();
+        // Another file may be on its way out already, and the last must stay.
+        let without = move |source: &mut Source| {
+            if let Some(place) = source.files.iter().position(|it| *it == unwanted).filter(|_| source.files.len() > 1) {
+                source.files.remove(place);
+            }
+        };
+        let remove = move |_| opener.reread(&without, |_| {});
         // The file's name only describes the button: "train.csv" must not give the page a second Train.
         let remove = (paths.read().len() > 1).then(|| {
             view! {
@@ -46,7 +53,7 @@ pub fn FileList() -> AnyView {
                 <h2>"Files"</h2>
                 <FilePicker label="Add" glyph=Glyph::Plus on_pick=move |files| opener.stack(files) />
             </div>
-            <ul>{move || paths.get().into_iter().enumerate().map(row).collect_view()}</ul>
+            <ul>{move || paths.get().into_iter().map(row).collect_view()}</ul>
             <p class="hint">{hint}</p>
         </section>
     }

@@ -47,7 +47,7 @@ pub fn Profile(index: usize, is_in_view: Signal<bool>, profiles: Answer<Vec<Colu
         let typed = new_kind.map(|kind| (name.clone(), kind));
         let mark = move |recipe: &mut Recipe| {
             recipe.categorical.retain(|other| !is_main || *other != name);
-            recipe.categorical.extend((key == CATEGORY).then_some(name));
+            recipe.categorical.extend((key == CATEGORY).then(|| name.clone()));
         };
         match typed {
             Some(typed) => opener.reread(|source| source.read.types.extend([typed]), mark),

@@ -106,6 +106,11 @@ impl<T: Reply> Answer<T> {
         self.outcome.get()?.err()
     }
 
+    /// Whether the present question has failed or been cancelled, and is not being asked again.
+    pub fn is_stopped(self) -> bool {
+        self.problem().is_some() && !self.is_pending() && !self.job.is_running()
+    }
+
     pub fn is_pending(self) -> bool {
         self.question.with(|question| self.answered.with(|answered| question != answered))
     }

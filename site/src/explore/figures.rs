@@ -57,6 +57,7 @@ pub fn DistributionFigure(lens: Memo<Option<Lens>>, column: Memo<Option<String>>
             chart
             file_stem=Signal::derive(move || file_stem(&format!("distribution of {}", column.get().unwrap_or_default())))
             is_busy=Signal::derive(move || answer.is_pending())
+            is_stopped=Signal::derive(move || answer.is_stopped())
             nostrip:on_pick=on_pick
             controls=range_switch(move || distribution.read().as_ref().is_some_and(|it| has_far_values(&it.scale)))
             beside=view! { <dl class="facts in-full">{facts}</dl>{watch(answer, "Measuring the column")} }.into_any()
@@ -94,6 +95,7 @@ pub fn PairFigure(
             chart
             file_stem=Signal::derive(move || file_stem(&words()))
             is_busy=Signal::derive(move || answer.is_pending())
+            is_stopped=Signal::derive(move || answer.is_stopped())
             nostrip:on_pick=on_pick
             controls=view! { {controls}{(!is_small).then(|| range_switch(has_far))} }.into_any()
             beside=if is_small { trouble(answer) } else { watch(answer, "Counting the rows") }

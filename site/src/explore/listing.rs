@@ -8,9 +8,9 @@ use web_sys::Element;
 
 use super::charts::Subset;
 use super::download::DownloadRows;
-use super::parts::{Subject, trouble, work};
+use super::parts::{Subject, trouble};
 use crate::engine::{Answer, use_answer};
-use crate::ui::{Glyph, GridColumn, Icon, RowGrid, Stretch, lead_to};
+use crate::ui::{Glyph, GridColumn, Icon, RowGrid, Stretch, lead_to, while_working};
 
 pub fn grid(
     label: &'static str,
@@ -103,7 +103,6 @@ fn picked_rows(picking: Picking, subset: Subset, table: TableRef) -> AnyView {
     let rows = move || {
         outline.get().map(|it| grid("Chosen rows", table, Signal::stored(it.columns), picking.subject.target.into()))
     };
-    let is_running = Memo::new(move |_| answer.job.is_running());
     view! {
         <section class="card flush listing">
             <header class="card-head">
@@ -114,7 +113,7 @@ fn picked_rows(picking: Picking, subset: Subset, table: TableRef) -> AnyView {
                 <button class="button" on:click=move |_| picking.close()><Icon glyph=Glyph::Close />"Close"</button>
                 {download}
             </header>
-            {move || is_running.get().then(|| view! { <div class="card-part">{work(answer, "Finding the rows")}</div> })}
+            {while_working(answer, "Finding the rows", "card-part")}
             {trouble(answer)}
             {rows}
         </section>

@@ -125,7 +125,7 @@ pub fn Pairs(subject: Subject, matrix: Correlations) -> AnyView {
         {watch(ranking, "Ranking the columns")}
         {watch(answer, "Correlating the columns")}
         <div class="pairs" class:stacked=move || { size.get().min(candidates.read().len()) > SIZES[0] }>
-            <Figure name="Correlations" chart file_stem="correlations" is_busy=Signal::derive(move || answer.is_pending()) chosen on_pick />
+            <Figure name="Correlations" chart file_stem="correlations" is_busy=Signal::derive(move || answer.is_pending()) is_stopped=Signal::derive(move || answer.is_stopped()) chosen on_pick />
             <div node_ref=large>
                 <PairFigure name="Two columns" lens=subject.lens columns=pair style=Style::Large controls=controls.into_any() picking />
             </div>

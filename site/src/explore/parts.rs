@@ -6,7 +6,8 @@ use leptos::prelude::*;
 
 use crate::engine::{Answer, Reply};
 use crate::state::{Editor, Prepared};
-pub use crate::ui::{file_stem, trouble, work};
+use crate::ui::while_working;
+pub use crate::ui::{file_stem, segmented, trouble, work};
 
 /// The prepared table.
 #[derive(Clone, Copy)]
@@ -72,20 +73,6 @@ pub fn search_field(text: RwSignal<String>) -> AnyView {
     .into_any()
 }
 
-pub fn segmented<T: Copy + PartialEq + Send + Sync + 'static>(
-    label: &'static str,
-    named: &[(T, &'static str)],
-    value: Signal<T>,
-    choose: impl Fn(T) + Copy + 'static,
-) -> AnyView {
-    let button = |&(own, name): &(T, &'static str)| {
-        let is_pressed = move || (value.get() == own).to_string();
-        view! { <button aria-pressed=is_pressed on:click=move |_| choose(own)>{name}</button> }
-    };
-    let buttons = named.iter().map(button).collect_view();
-    view! { <div class="segmented" role="group" aria-label=label>{buttons}</div> }.into_any()
-}
-
 /// One page of a list of names. It goes back to the first when the list changes.
 #[derive(Clone, Copy)]
 pub struct Pager {
@@ -132,9 +119,7 @@ impl Pager {
 
 /// A way to cancel an answer that takes long, and then its problem if it has one.
 pub fn watch<T: Reply>(answer: Answer<T>, label: &'static str) -> AnyView {
-    let is_running = Memo::new(move |_| answer.job.is_running());
-    let work = move || view! { <div class="card reading">{work(answer, label)}</div> };
-    view! { {move || is_running.get().then(work)}{trouble(answer)} }.into_any()
+    (while_working(answer, label, "card reading"), trouble(answer)).into_any()
 }
 
 #[cfg(test)]

@@ -32,9 +32,12 @@ pub fn Sql(subject: Subject) -> AnyView {
         made.unwrap_or_default()
     });
     let asked = RwSignal::new(choices.answered.get_untracked());
-    // A result of other steps or files than the present ones would mislead.
-    let query =
-        Memo::new(move |_| asked.get().filter(|query| Some(&query.preparation) == subject.preparation().as_ref()));
+    // A result of other steps, files or models than the present ones would mislead.
+    let query = Memo::new(move |_| {
+        let is_shown = |recipe: &Recipe| shown_run.read().as_ref().is_some_and(|run| *run.recipe == *recipe);
+        let query = asked.get().filter(|query| query.run.as_ref().is_none_or(is_shown))?;
+        (Some(&query.preparation) == subject.preparation().as_ref()).then_some(query)
+    });
     Effect::watch(move || subject.lens.track(), move |_, _, _| asked.set(None), false);
 
     let run = move || {

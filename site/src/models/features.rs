@@ -35,6 +35,8 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
     });
     let chosen = Memo::new(move |_| features.get().into_iter().flatten().collect::<HashSet<_>>());
     let is_unknown = move || features.read().is_none();
+    // The columns that a failing step would make are not listed, and a tick would drop them.
+    let is_locked = move || is_unknown() || table.failure().is_some();
     let (query, is_sorted, limit) = (RwSignal::new(String::new()), RwSignal::new(false), RwSignal::new(BATCH));
     // With the target, so that positions are the table's.
     let found = Memo::new(move |_| {
@@ -69,7 +71,7 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
             let found: HashSet<_> = found.read_untracked().names.iter().cloned().collect();
             choose(&|name, is_chosen| rule(found.contains(name), is_chosen));
         };
-        view! { <button class="link" disabled=is_unknown on:click=apply>{label}</button> }
+        view! { <button class="link" disabled=is_locked on:click=apply>{label}</button> }
     };
     let row = move |name: String| {
         let name = StoredValue::new(name);
@@ -89,7 +91,7 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
         view! {
             <li>
                 <label class="check" title=name.get_value()>
-                    <input type="checkbox" disabled=is_unknown prop:checked=is_chosen on:change=toggle />
+                    <input type="checkbox" disabled=is_locked prop:checked=is_chosen on:change=toggle />
                     <span class="wrapped">{name.get_value()}</span>
                 </label>
                 {measure}

@@ -19,10 +19,13 @@ pub fn OwnFeatures(index: usize, model: Memo<ModelSpec>, shared: Memo<Option<Vec
     let has_own = Memo::new(move |_| model.read().features.is_some());
     let switch = move |event| set(event_target_checked(&event).then(|| shared.get_untracked().unwrap_or_default()));
     let field = move || {
-        let names =
-            Signal::derive(move || table.with_columns(|all| all.iter().map(|column| column.name.clone()).collect()));
+        let names = editor.select(move |recipe| {
+            table.with_columns(|all| {
+                all.iter().map(|it| it.name.clone()).filter(|it| *it != recipe.target).collect::<Vec<_>>()
+            })
+        });
         let chosen = Signal::derive(move || model.read().features.clone().unwrap_or_default());
-        view! { <ColumnsField legend="Its features" chosen on_change=move |all| set(Some(all)) names /> }
+        view! { <ColumnsField legend="Its features" chosen on_change=move |all| set(Some(all)) names=names.into() /> }
     };
     view! {
         <div class="stack tight own-features">

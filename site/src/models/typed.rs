@@ -33,7 +33,12 @@ pub fn param_values(domain: Domain, text: &str, mut kept: Vec<Value>) -> Result<
         domain,
         Domain::Penalty | Domain::Share | Domain::Rate | Domain::Size | Domain::SizeOrAuto | Domain::Period
     );
-    if has_fractions && text.trim().split_once(',').is_some_and(|(whole, rest)| is_digits(whole) && is_digits(rest)) {
+    let has_decimal_comma = |word: &str| {
+        word.trim_matches([',', '[', ']'])
+            .split_once(',')
+            .is_some_and(|(whole, rest)| is_digits(whole) && is_digits(rest))
+    };
+    if has_fractions && text.split([' ', ';']).any(has_decimal_comma) {
         return Err("For a fraction use a point, as in 0.1. For two values add a space, as in 0, 1.".to_owned());
     }
     for entry in entries(text)? {
@@ -98,7 +103,7 @@ mod tests {
     #[test]
     fn a_value_outside_the_domain_is_named() {
         assert_eq!(values(Domain::Share, "0.5, 2").unwrap_err(), "Not \"2\". Make it a number from 0 to 1.");
-        for text in ["inf", "NaN", "none", "-1", "0,05", "1,000", "0,1", "2,5"] {
+        for text in ["inf", "NaN", "none", "-1", "0,05", "1,000", "0,1", "2,5", "0,1 0,5", "0,1; 0,5", "[0,1, 0,5]"] {
             assert!(values(Domain::Penalty, text).is_err(), "{text}");
         }
     }

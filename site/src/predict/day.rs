@@ -4,7 +4,7 @@ use kernelwood_schema::{CurvePoint, FAR_WIDTHS, Kernel, KernelAsk, Reading, Spot
 use leptos::prelude::*;
 
 use super::day_chart::{DayChart, Measured, Series};
-use super::sketch::{Sketch, Typed};
+use super::sketch::{Occasion, Sketch, Typed};
 use super::stated::HOURS;
 use super::study::{Study, day_of, hours};
 use super::terms::first;
@@ -17,8 +17,8 @@ pub struct Day {
     pub trees: Answer<TreeCurves>,
     pub measured: Answer<Vec<Reading>>,
     pub series: Memo<Vec<Series>>,
-    /// The spot, whatever its hour.
-    spot: Memo<Option<Spot>>,
+    /// Whatever its hour.
+    occasion: Memo<Option<Occasion>>,
     sketch: Sketch,
 }
 
@@ -58,19 +58,20 @@ impl Day {
             }
             series
         });
-        Self { trees, measured, series, spot, sketch }
+        let occasion = Memo::new(move |_| Some(study.occasion(spot.get()?)));
+        Self { trees, measured, series, occasion, sketch }
     }
 
     pub fn typed(self, hour: f64) -> Option<f64> {
-        let spot = self.spot.get()?;
-        self.sketch.typed.read().iter().find(|typed| typed.spot == spot)?.values.get(&(hour as u8)).copied()
+        let occasion = self.occasion.get()?;
+        self.sketch.typed.read().iter().find(|typed| typed.occasion == occasion)?.values.get(&(hour as u8)).copied()
     }
 
     pub fn set_typed(self, hour: f64, value: Option<f64>) {
-        let Some(spot) = self.spot.get_untracked() else { return };
+        let Some(occasion) = self.occasion.get_untracked() else { return };
         let mut days = self.sketch.typed.write();
-        let index = days.iter().position(|typed| typed.spot == spot).unwrap_or_else(|| {
-            days.push(Typed { spot, ..Typed::default() });
+        let index = days.iter().position(|typed| typed.occasion == occasion).unwrap_or_else(|| {
+            days.push(Typed { occasion, ..Typed::default() });
             days.len() - 1
         });
         match value {

@@ -159,7 +159,10 @@ pub fn RealReadings(day: Day) -> AnyView {
         _ if study.has(TermKind::Distance) => {
             format!("The nearest at each time on {}, from before any filter.", date.get())
         }
-        _ => format!("On {}, from before any filter.", date.get()),
+        _ if study.has(TermKind::Hour) => {
+            format!("The first row at each time on {}, from before any filter.", date.get())
+        }
+        _ => format!("The first row on {}, from before any filter.", date.get()),
     };
     view! {
         <section class="card flush">

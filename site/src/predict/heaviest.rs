@@ -7,7 +7,7 @@ use super::study::{FEW_READINGS, Study};
 use super::terms::Wording;
 use super::words::{about, clock, coordinates, kilometres};
 use crate::number::share;
-use crate::ui::{Glyph, Icon};
+use crate::ui::{Glyph, Icon, segmented};
 
 /// An effective number of readings below this gets a warning.
 pub const TOO_FEW: f64 = 10.0;
@@ -74,15 +74,13 @@ pub fn Heaviest() -> AnyView {
             "The effective number of readings{at} is {effective}: so many of equal weight would be as steady."
         ))
     };
-    let choice = move |name: &'static str, value: bool| {
-        view! { <button aria-pressed=move || (of_sum.get() == value).to_string() on:click=move |_| of_sum.set(value)>{name}</button> }
-    };
+    let choice = segmented("Weighed by", &[(false, "Product"), (true, "Sum")], of_sum.into(), move |it| of_sum.set(it));
     let is_long = move || study.listed.get() > FEW_READINGS;
     view! {
         <section class="card flush heaviest">
             <div class="card-part row spread wrap">
                 <h2>"Readings that weigh most"</h2>
-                <div class="segmented" role="group" aria-label="Weighed by">{choice("Product", false)}{choice("Sum", true)}</div>
+                {choice}
             </div>
             {move || warned.get().map(notice)}
             <div class="sideways long" tabindex="0" role="group" aria-label="Heaviest readings">

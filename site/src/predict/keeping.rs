@@ -11,6 +11,7 @@ use crate::ui::{Glyph, Holds, Icon, download, file_stem};
 #[component]
 pub fn Keeping() -> AnyView {
     let (study, editor) = (expect_context::<Study>(), expect_context::<Editor>());
+    let has_failed = Memo::new(move |_| study.outline.problem().is_some());
     // While a gesture is under way the recipe is behind the view, and is about to catch up.
     let is_run = Memo::new(move |before: Option<&bool>| {
         let is_run = study.with_setup(|setup| {
@@ -18,7 +19,7 @@ pub fn Keeping() -> AnyView {
             setup.update(&mut recipe);
             setup.is_run_by(&recipe)
         });
-        is_run.or(before.copied()).unwrap_or(false)
+        is_run.or(before.copied()).unwrap_or(false) && !has_failed.get()
     });
     let rewritten = editor.select(move |recipe| stated::rewritten(recipe, &study.shapes.read()));
     let obstacle = move || {
@@ -40,6 +41,7 @@ pub fn Keeping() -> AnyView {
         }
     };
     let status = move || match (is_run.get(), study.is_in_recipe()) {
+        _ if has_failed.get() => "No change goes into the recipe until these terms work.",
         (true, _) => "The recipe holds these terms and this day’s queries.",
         (false, true) => "The recipe holds these terms, but has other queries or holds back test rows.",
         (false, false) => "These settings are not in the recipe yet.",
@@ -59,8 +61,8 @@ pub fn Keeping() -> AnyView {
             <p class="status" class:good=is_run role="status">
                 {move || view! { <Icon glyph=if is_run.get() { Glyph::Check } else { Glyph::Info } /> }}{status}
             </p>
-            <p class="hint">{move || obstacle().unwrap_or_else(|| line().to_owned())}</p>
-            <button class="button" class:primary=move || !is_run.get() hidden=move || rewritten.read().is_some() on:click=press>
+            <p class="hint" hidden=has_failed>{move || obstacle().unwrap_or_else(|| line().to_owned())}</p>
+            <button class="button" class:primary=move || !is_run.get() hidden=move || rewritten.read().is_some() || has_failed.get() on:click=press>
                 {move || if is_run.get() { "Download recipe" } else { "Put in the recipe" }}
             </button>
         </section>

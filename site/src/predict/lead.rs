@@ -73,9 +73,17 @@ fn basis(target: &str, kernel: &Kernel, focus: &Focus) -> String {
 #[component]
 pub fn NoTerms() -> AnyView {
     let study = expect_context::<Study>();
-    if untrack(|| study.proposal.problem()).is_some() {
-        return view! { <div class="lead"><h1>"This table is not ready for a prediction."</h1></div> }.into_any();
-    }
+    let heading = |words| view! { <div class="lead"><h1>{words}</h1></div> }.into_any();
+    let is_cancelled = Memo::new(move |_| study.proposal.problem().map(|problem| problem.is_cancelled()));
+    let body = move || match is_cancelled.get() {
+        Some(true) => heading("The table has not been searched for places and dates."),
+        Some(false) => heading("This table is not ready for a prediction."),
+        None => ways_to_terms(study),
+    };
+    body.into_any()
+}
+
+fn ways_to_terms(study: Study) -> AnyView {
     let link = |place: Place| view! { <a href=place.href()>{place.label()}</a> };
     view! {
         <div class="lead">

@@ -34,7 +34,7 @@ use super::words::coordinates;
 use crate::chart::{Figure, Shown};
 use crate::engine::{Answer, use_answer};
 use crate::number::magnitude;
-use crate::ui::{file_stem, trouble};
+use crate::ui::{file_stem, segmented, trouble};
 
 type Predictions = Vec<Option<f64>>;
 
@@ -106,10 +106,8 @@ pub fn Map() -> AnyView {
         let round = |degrees: f64| format!("{degrees:.decimals$}").parse().unwrap_or(degrees);
         go_exactly.run(Position::new(round(to.latitude), round(wrapped(to.longitude))));
     });
-    let choice = move |name: &'static str, value: bool| {
-        view! { <button aria-pressed=move || (shows_field.get() == value).to_string() on:click=move |_| shows_field.set(value)>{name}</button> }
-    };
-    let controls = view! { <div class="segmented" role="group" aria-label="The map shows">{choice("Weights", false)}{choice("Predicted field", true)}</div> };
+    let layers = [(false, "Weights"), (true, "Predicted field")];
+    let controls = segmented("The map shows", &layers, shows_field.into(), move |it| shows_field.set(it));
     let thinned = move || {
         let shown = stations.read().len();
         (shown < total.get()).then(|| view! { <p class="hint">{format!("The map shows the {} with the most rows. All count in predictions.", count(shown))}</p> })
@@ -128,7 +126,7 @@ pub fn Map() -> AnyView {
             chart=Signal::derive(move || chart.get().map(|chart| Shown::shared(chart.0)))
             file_stem=Signal::derive(move || file_stem(&format!("{} map", study.target.read())))
             is_busy=Signal::derive(move || field.is_pending())
-            controls=controls.into_any()
+            controls
             own_plot=view! { <Surface chart camera on_move=go_near /> }.into_any()
             beside=foot.into_any()
         />

@@ -72,6 +72,9 @@ fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
     });
     let words = move || match known.get() {
         Some((_, card)) => (format!("Predict {} with {}.", brief(&card.target), brief(&card.name)), pedigree(&card)),
+        None if answer.problem().is_some_and(|it| it.is_cancelled()) => {
+            ("The model is not open.".to_owned(), String::new())
+        }
         None if answer.problem().is_some() => ("This model cannot be used.".to_owned(), String::new()),
         None => ("Opening the model…".to_owned(), String::new()),
     };

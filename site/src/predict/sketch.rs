@@ -14,10 +14,18 @@ pub struct Basis {
     pub stated_spot: Option<Spot>,
 }
 
-/// Values that the user typed for one place and day, by whole hour.
+/// One place and day, and what is predicted for them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Occasion {
+    pub files: Vec<String>,
+    pub target: String,
+    pub spot: Spot,
+}
+
+/// Values that the user typed, by whole hour.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Typed {
-    pub spot: Spot,
+    pub occasion: Occasion,
     pub values: BTreeMap<u8, f64>,
 }
 

@@ -4,7 +4,7 @@ use kernelwood_schema::{Curve, Focus, Kernel, KernelAsk, KernelOutline, Recipe, 
 use leptos::ev;
 use leptos::prelude::*;
 
-use super::sketch::{Basis, Sketch};
+use super::sketch::{Basis, Occasion, Sketch};
 use super::stated::{self, HOURS, Setup};
 use super::terms;
 use super::words::{Rounding, clock, long_date};
@@ -117,6 +117,10 @@ impl Study {
         Request::Kernel { recipe: self.subject.get(), about }
     }
 
+    pub fn occasion(self, spot: Spot) -> Occasion {
+        Occasion { files: self.basis.read().files.clone(), target: self.target.get(), spot }
+    }
+
     pub fn has(self, kind: TermKind) -> bool {
         terms::first(&self.shapes.read(), kind).is_some()
     }
@@ -186,11 +190,11 @@ impl Study {
             }),
         ];
         on_cleanup(move || listeners.into_iter().for_each(WindowListenerHandle::remove));
-        // A new term waits for its part of the query.
-        Effect::new(move || {
-            if self.outline.fresh().is_some() {
-                self.keep_if_due();
-            }
+        // A new term waits for its part of the query, even through a visit to another place.
+        Effect::new(move || match self.outline.fresh() {
+            Some(_) if untrack(|| standing(self.sketch.kernel, self.basis)).is_some() => self.keep_soon(),
+            Some(_) => self.keep_if_due(),
+            None => {}
         });
     }
 

@@ -14,12 +14,13 @@ pub fn label(kind: TermKind) -> &'static str {
     }
 }
 
+/// A date or a flag would work as a number too, but is not offered as one.
 pub fn suits(kind: TermKind, column: &ColumnHead) -> bool {
-    match kind {
-        TermKind::Distance | TermKind::Number => column.kind.is_numeric(),
-        TermKind::Date => matches!(column.kind, ColumnType::Date | ColumnType::Datetime),
-        TermKind::Hour => matches!(column.kind, ColumnType::Time | ColumnType::Datetime) || column.kind.is_numeric(),
-    }
+    kind.suits(column.kind) && (kind != TermKind::Number || column.kind.is_numeric())
+}
+
+pub fn weight(distance: f64, width: f64) -> f64 {
+    (-(distance / width).powi(2)).exp()
 }
 
 /// A term on the likeliest of `columns`, with the usual settings.

@@ -20,7 +20,7 @@ pub struct WeightChart {
 
 impl WeightChart {
     fn weight(&self, distance: f64) -> f64 {
-        (-(distance / self.width).powi(2)).exp()
+        super::terms::weight(distance, self.width)
     }
 
     fn halving(&self) -> f64 {

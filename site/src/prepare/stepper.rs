@@ -32,10 +32,17 @@ struct Awaited {
     is_renaming: bool,
 }
 
+/// A kind of step, and what its form held when it opened.
+type Beginning = (&'static str, Draft);
+
 #[derive(Clone, Copy)]
 pub struct Stepper {
     task: RwSignal<Task>,
     pub(super) draft: RwSignal<Draft>,
+    /// Of the draft, until its step is kept or discarded.
+    beginning: StoredValue<Option<Beginning>>,
+    /// Drafts that were left for something else. Each comes back when its form is opened again.
+    unfinished: StoredValue<Vec<(Beginning, Draft)>>,
     awaited: StoredValue<Option<Awaited>>,
     editor: Editor,
     prepared: Prepared,
@@ -46,6 +53,8 @@ impl Stepper {
         let stepper = Self {
             task: RwSignal::new(Task::Looking),
             draft: RwSignal::default(),
+            beginning: StoredValue::new(None),
+            unfinished: StoredValue::default(),
             awaited: StoredValue::new(None),
             editor,
             prepared,
@@ -53,6 +62,9 @@ impl Stepper {
         // After an undo or another file, the form's place among the steps means nothing.
         let ground = editor.select(|recipe| (recipe.main_source().files.clone(), recipe.steps.clone()));
         Effect::watch(move || ground.get(), move |_, _, _| stepper.task.set(Task::Looking), false);
+        let analysis = Memo::new(move |_| editor.analysis());
+        let forget = move || (stepper.beginning.set_value(None), stepper.unfinished.write_value().clear());
+        Effect::watch(move || analysis.get(), move |_, _, _| forget(), false);
         Effect::watch(
             move || (prepared.preparation(), prepared.trace()),
             move |_, _, _| _ = untrack(|| stepper.follow()),
@@ -74,21 +86,31 @@ impl Stepper {
     }
 
     pub(super) fn close(self) {
+        if matches!(self.task.get_untracked(), Task::Writing { .. }) {
+            self.beginning.set_value(None);
+        }
         self.task.set(Task::Looking);
         focus_soon(ADD_BUTTON.to_owned());
     }
 
     /// Opens a form for a new last step.
     pub(super) fn begin(self, op: &'static Op, draft: Draft) {
-        self.draft.set(draft);
-        self.task.set(Task::Writing { index: untrack(|| self.editor.recipe()).steps.len(), op });
+        self.open(untrack(|| self.editor.recipe()).steps.len(), op, draft);
     }
 
     pub fn edit(self, index: usize) {
         if let Some(step) = untrack(|| self.editor.recipe()).steps.get(index) {
-            self.draft.set(Draft::of(step));
-            self.task.set(Task::Writing { index, op: ops::named(step.op()) });
+            self.open(index, ops::named(step.op()), Draft::of(step));
         }
+    }
+
+    fn open(self, index: usize, op: &'static Op, draft: Draft) {
+        let (beginning, mut unfinished) = ((op.name, draft.clone()), self.unfinished.write_value());
+        unfinished.extend(self.beginning.get_value().map(|left| (left, self.draft.get_untracked())));
+        let kept = unfinished.iter().position(|it| it.0 == beginning).map(|place| unfinished.remove(place).1);
+        self.beginning.set_value(Some(beginning));
+        self.draft.set(kept.unwrap_or(draft));
+        self.task.set(Task::Writing { index, op });
     }
 
     /// Puts a step in place of the one at `index`, or last if there is none.

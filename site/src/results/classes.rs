@@ -1,12 +1,12 @@
 //! The charts of a classifier, and the rows behind them.
 
-use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::text::count;
 use kernelwood_schema::{ClassCurves, Request, View};
 use leptos::prelude::*;
 
-use super::charts::{ClassPie, Confusion, Curve, Subset, Tradeoff};
+use super::charts::{ClassPie, Confusion, Curve, Tradeoff};
 use super::detail::Choices;
-use super::errors::{latest, pickable_figure};
+use super::errors::{latest, list_link, pickable_figure, waiting_for};
 use super::grid::GridFigure;
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
@@ -39,6 +39,7 @@ pub fn Classes(
         let curves = curves.fresh()?;
         Some(Contest { class, name: outcomes.read().as_ref()?.name(class), curves })
     });
+    let [is_busy, is_stopped] = waiting_for(curves);
     let curve = move |tradeoff: Tradeoff| {
         let chart = Memo::new(move |_| {
             let contest = contest.get()?;
@@ -46,9 +47,9 @@ pub fn Classes(
             Some(Shown::new(Curve { tradeoff, curves: contest.curves, class: contest.name, chosen }))
         });
         let file_stem = Signal::derive(move || subject.read().file_stem(tradeoff.title()));
-        view! { <Figure name=tradeoff.title() chart file_stem is_busy=Signal::derive(move || curves.is_pending()) /> }
+        view! { <Figure name=tradeoff.title() chart file_stem is_busy is_stopped /> }
     };
-    let (has_grid, never) = (Memo::new(move |_| !subject.read().model().grid.is_empty()), Signal::stored(false));
+    let (has_grid, never) = (Memo::new(move |_| !subject.read().model().grid.is_empty()), [Signal::stored(false); 2]);
     view! {
         <div class="figures">
             {pickable_figure("Confusion matrix", subject, never, matrix, narrowing, [().into_any(), ().into_any()])}
@@ -57,7 +58,7 @@ pub fn Classes(
         <div class="figures three">
             {curve(Tradeoff::Roc)}
             {curve(Tradeoff::PrecisionRecall)}
-            <Threshold contest step=choices.threshold narrowing chooser=class_chooser(subject, choices) />
+            <Threshold contest is_busy step=choices.threshold narrowing chooser=class_chooser(subject, choices) />
         </div>
         {move || has_grid.get().then(|| view! { <GridFigure subject /> })}
         <ScoredRows subject trained narrowing />
@@ -94,17 +95,13 @@ fn tallies(pie: Memo<Option<ClassPie>>, narrowing: Narrowing) -> AnyView {
         Some(rows.collect_view())
     };
     let wrong = Memo::new(move |_| Some(pie.read().as_ref()?.subset(None, false)).filter(|subset| subset.rows > 0));
-    let link = move |subset: Subset| {
-        let words = format!("List the {} {}", counted(subset.rows, "row"), subset.which);
-        view! { <button class="link" on:click=move |_| narrowing.narrow(subset.clone())>{words}</button> }
-    };
     view! {
         <div class="tallies">
             <table class="table bare dense" aria-label="Rows by class">
                 {table_head(&[("Class", "text"), ("Right", ""), ("Wrong", ""), ("Recall", "")], false)}
                 <tbody>{rows}</tbody>
             </table>
-            {move || wrong.get().map(link)}
+            {move || wrong.get().map(|subset| list_link(subset, narrowing))}
         </div>
     }
     .into_any()

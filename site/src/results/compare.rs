@@ -1,7 +1,8 @@
 //! How runs differ, and whether their scores can be compared.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use kernelwood_schema::sql::tokens;
 use kernelwood_schema::text::{count, counted, exact};
 use kernelwood_schema::{Folds, ModelReport, Recipe, Split, Step, base_name};
 use serde_json::Value;
@@ -20,14 +21,14 @@ pub struct Fact {
 }
 
 /// Why the scores of `other` can't be set against those of `shown`, if they can't.
-pub fn obstacle(shown: &Run, other: &Run, has_same_files: bool) -> Option<&'static str> {
+pub fn obstacle(shown: &Run, other: &Run) -> Option<&'static str> {
     let (a, b) = (&shown.recipe, &other.recipe);
     let is_seed_used = matches!(a.split, Split::Random { .. } | Split::Spark { .. } | Split::Group { .. })
         || matches!(a.folds, Folds::Random { .. } | Folds::Group { .. });
     let obstacles = [
         (a.target != b.target, "predicts another target"),
-        (!has_same_files || a.sources != b.sources, "read other data"),
-        (!steps_behind_scored_rows(a).eq(steps_behind_scored_rows(b)), "prepared the rows differently"),
+        (!has_same_data(shown, other), "read other data"),
+        (steps_behind_scored_rows(a) != steps_behind_scored_rows(b), "prepared the rows differently"),
         (shown.report.rows.used != other.report.rows.used, "used other rows"),
         (a.split != b.split || (is_seed_used && a.seed != b.seed), "split the rows differently"),
         (shown.report.metric != other.report.metric, "is scored by another metric"),
@@ -36,27 +37,63 @@ pub fn obstacle(shown: &Run, other: &Run, has_same_files: bool) -> Option<&'stat
     obstacles.into_iter().find(|obstacle| obstacle.0).map(|obstacle| obstacle.1)
 }
 
-/// Leaves out the steps that only make features, since trying one of those is what a comparison is for.
-fn steps_behind_scored_rows(recipe: &Recipe) -> impl Iterator<Item = &Step> {
+/// A table that only one of them looks up is for its steps to answer for.
+fn has_same_data(a: &Run, b: &Run) -> bool {
+    if a.data.is_empty() || b.data.is_empty() {
+        return a.edition == b.edition && a.recipe.main_source() == b.recipe.main_source();
+    }
+    let look_ups = |run: &Run| -> BTreeMap<_, _> {
+        let names = run.recipe.used_sources().map(|source| source.name.clone());
+        names.zip(run.data.iter().cloned()).skip(1).collect()
+    };
+    let theirs = look_ups(b);
+    a.data[0] == b.data[0] && look_ups(a).iter().all(|(name, own)| theirs.get(name).is_none_or(|it| it == own))
+}
+
+/// Last first. Leaves out the steps that only make features, since trying one of those is what a comparison is for.
+fn steps_behind_scored_rows(recipe: &Recipe) -> Vec<&Step> {
     let names = [Some(recipe.target.as_str()), recipe.split.column(), recipe.folds.column()];
-    let decides = move |name: &String| names.contains(&Some(name.as_str()));
+    // SQL knows a name in any case.
+    let mut deciding: BTreeSet<String> = names.into_iter().flatten().map(str::to_lowercase).collect();
     // Spark's split sorts by every column.
     let is_spark = matches!(recipe.split, Split::Spark { .. });
-    recipe.steps.iter().filter(move |step| match step {
-        _ if is_spark => true,
+    let mut behind = Vec::new();
+    for step in recipe.steps.iter().rev() {
+        if is_spark || decides(step, &|name| deciding.contains(&name.to_lowercase())) {
+            deciding.extend(named_inputs(step).iter().map(|name| name.to_lowercase()));
+            behind.push(step);
+        }
+    }
+    behind
+}
+
+fn decides(step: &Step, is_deciding: &dyn Fn(&String) -> bool) -> bool {
+    match step {
         Step::Join { keep_unmatched, .. } => !keep_unmatched,
         Step::DropMissing { .. }
         | Step::DropRepeats { .. }
         | Step::Filter { .. }
         | Step::Sample { .. }
         | Step::Sql { .. } => true,
-        Step::Derive { name, .. } => decides(name),
-        Step::Replace { columns, .. } | Step::Fill { columns, .. } => columns.iter().any(decides),
-        Step::Missing { codes } => codes.iter().any(|(name, _)| decides(name)),
-        Step::Unpack { into, .. } => into.iter().any(|(name, _)| decides(name)),
-        Step::Rename { names } => names.iter().any(|(_, name)| decides(name)),
+        Step::Derive { name, .. } => is_deciding(name),
+        Step::Replace { columns, .. } | Step::Fill { columns, .. } => columns.iter().any(is_deciding),
+        Step::Missing { codes } => codes.iter().any(|(name, _)| is_deciding(name)),
+        Step::Unpack { into, .. } => into.iter().any(|(name, _)| is_deciding(name)),
+        Step::Rename { names } => names.iter().any(|(_, name)| is_deciding(name)),
         Step::DateParts { .. } | Step::Select { .. } => false,
-    })
+    }
+}
+
+fn named_inputs(step: &Step) -> Vec<String> {
+    match step {
+        Step::Derive { sql, .. } | Step::Filter { sql } | Step::Sql { sql } => {
+            tokens(sql).iter().filter_map(|token| token.name().map(str::to_owned)).collect()
+        }
+        Step::Unpack { column, .. } => vec![column.clone()],
+        Step::Rename { names } => names.iter().map(|(old, _)| old.clone()).collect(),
+        Step::Join { on, .. } => on.iter().map(|key| key.0.clone()).collect(),
+        _ => Vec::new(),
+    }
 }
 
 /// The settings in which the runs differ. Parameters are those that were fitted, so a grid's are its winner's.
@@ -225,7 +262,9 @@ pub fn folds_text(folds: &Folds) -> String {
 mod tests {
     use std::sync::Arc;
 
-    use kernelwood_schema::Report;
+    use kernelwood_schema::{Report, Source};
+    use kernelwood_share::Imprint;
+    use serde_json::json;
 
     use super::*;
     use crate::results::made;
@@ -257,7 +296,7 @@ mod tests {
         assert_eq!(lines(differences(&runs)), expected);
         assert_eq!(lines(scores(&runs))[1], "linear | RMSE 4.50 ± 0.10, test 4.50 | –");
         assert_eq!(crate::results::runs_csv::runs_csv(&runs).text().lines().count(), 6);
-        assert_eq!(obstacle(&runs[0], &runs[1], true), None);
+        assert_eq!(obstacle(&runs[0], &runs[1]), None);
     }
 
     #[test]
@@ -266,26 +305,53 @@ mod tests {
         let deriving = |name: &str| {
             run(|recipe, _| recipe.steps.push(Step::Derive { name: name.to_owned(), sql: "V * 2".to_owned() }))
         };
-        assert_eq!(obstacle(&plain, &deriving("W"), true), None);
-        assert_eq!(obstacle(&plain, &deriving("PE"), true), Some("prepared the rows differently"));
+        assert_eq!(obstacle(&plain, &deriving("W")), None);
+        assert_eq!(obstacle(&plain, &deriving("PE")), Some("prepared the rows differently"));
         let listed = lines(differences(&[plain, deriving("W")]));
         assert_eq!(listed, [r#"Step 1 | – | Compute a column: W = V * 2"#]);
     }
 
     #[test]
+    fn a_step_behind_the_targets_step_spoils_a_comparison() {
+        let with_area = |sql: &str| {
+            let derive = |name: &str, sql: &str| Step::Derive { name: name.to_owned(), sql: sql.to_owned() };
+            run(|recipe, _| recipe.steps = vec![derive("area", sql), derive("PE", "V / Area")])
+        };
+        assert_eq!(obstacle(&with_area("AT"), &with_area("AT * 2")), Some("prepared the rows differently"));
+    }
+
+    #[test]
+    fn data_is_told_by_its_cells() {
+        let reading = |fingerprints: &[&str]| {
+            let imprint = |cells: &&str| Imprint { fingerprint: (*cells).to_owned(), rows: 1, columns: 1 };
+            let run = run(|recipe, _| {
+                if fingerprints.len() > 1 {
+                    recipe.sources.push(Source::of_file("more.csv"));
+                    let join = json!({"op": "join", "source": "more", "on": "V", "keep_unmatched": true});
+                    recipe.steps.push(serde_json::from_value(join).unwrap());
+                }
+            });
+            Run { data: fingerprints.iter().map(imprint).collect(), edition: fingerprints.len(), ..run }
+        };
+        assert_eq!(obstacle(&reading(&["a"]), &reading(&["a", "x"])), None);
+        assert_eq!(obstacle(&reading(&["a"]), &reading(&["b"])), Some("read other data"));
+        assert_eq!(obstacle(&reading(&["a", "x"]), &reading(&["a", "y"])), Some("read other data"));
+    }
+
+    #[test]
     fn other_rows_or_another_target_spoil_a_comparison() {
-        let against = |change: fn(&mut Recipe)| obstacle(&run(|_, _| ()), &run(|recipe, _| change(recipe)), true);
+        let against = |change: fn(&mut Recipe)| obstacle(&run(|_, _| ()), &run(|recipe, _| change(recipe)));
         assert_eq!(against(|recipe| recipe.target = "V".to_owned()), Some("predicts another target"));
         assert_eq!(against(|recipe| recipe.seed = 2), Some("split the rows differently"));
         assert_eq!(against(|recipe| recipe.folds = Folds::None), Some("has other folds"));
-        assert_eq!(obstacle(&run(|_, _| ()), &run(|_, _| ()), false), Some("read other data"));
+        assert_eq!(obstacle(&run(|_, _| ()), &Run { edition: 7, ..run(|_, _| ()) }), Some("read other data"));
         let by_time = |seed: i64| {
             run(|recipe, _| {
                 recipe.split = Split::Time { column: "day".to_owned(), test: 0.2 };
                 (recipe.folds, recipe.seed) = (Folds::Time { column: "day".to_owned(), count: 5 }, seed);
             })
         };
-        assert_eq!(obstacle(&by_time(1), &by_time(2), true), None);
+        assert_eq!(obstacle(&by_time(1), &by_time(2)), None);
         assert_eq!(lines(differences(&[run(|_, _| ()), by_time(1)]))[1], "Folds | 5 | 5, by time of day");
     }
 }

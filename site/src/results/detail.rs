@@ -13,7 +13,7 @@ use super::trees::Trees;
 use crate::engine::use_answer;
 use crate::route::Place;
 use crate::state::{Applying, Runs};
-use crate::ui::{SaveModel, Work, trouble};
+use crate::ui::{SaveModel, Work, segments, trouble};
 use crate::words::{brief, capitalised};
 
 /// How the user likes to see results. It lasts from one run to the next.
@@ -133,11 +133,8 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
         Some(choices.tab.get()).filter(|tab| offered.read().iter().any(|it| it.0 == *tab)).unwrap_or(Tab::Errors)
     });
     let tabs = move || {
-        let button = move |(own, name): (Tab, &'static str)| {
-            let is_pressed = move || (tab.get() == own).to_string();
-            view! { <button aria-pressed=is_pressed on:click=move |_| choices.tab.set(own)>{name}</button> }
-        };
-        let buttons = Some(offered.get()).filter(|offered| offered.len() > 1)?.into_iter().map(button).collect_view();
+        let offered = Some(offered.get()).filter(|offered| offered.len() > 1)?;
+        let buttons = segments(offered, tab.into(), move |tab| choices.tab.set(tab));
         Some(view! { <div class="segmented detail-tabs" role="group" aria-label="What to show">{buttons}</div> })
     };
     let line = move || {

@@ -12,7 +12,7 @@ use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
 use super::words::short_or;
 use crate::chart::{Figure, Shown};
-use crate::engine::{Answer, use_answer};
+use crate::engine::{Answer, Reply, use_answer};
 use crate::ui::{Select, trouble};
 use crate::words::{brief, capitalised};
 
@@ -66,13 +66,23 @@ where
     Memo::new(move |last: Option<&Option<T>>| make().or_else(|| last?.clone()))
 }
 
+/// Whether what is [kept up](latest) may be another model's, and whether nothing more will come.
+pub fn waiting_for<T: Reply>(answer: Answer<T>) -> [Signal<bool>; 2] {
+    [Signal::derive(move || answer.fresh().is_none()), Signal::derive(move || answer.is_stopped())]
+}
+
+pub fn list_link(subset: Subset, narrowing: Narrowing) -> AnyView {
+    let words = format!("List the {} {}", counted(subset.rows, "row"), subset.which);
+    view! { <button class="link" on:click=move |_| narrowing.narrow(subset.clone())>{words}</button> }.into_any()
+}
+
 /// A chart whose spots stand for rows.
 type Pickable = Memo<Option<(Shown, Vec<Subset>)>>;
 
 pub fn pickable_figure(
     name: &'static str,
     subject: Memo<Subject>,
-    is_busy: Signal<bool>,
+    [is_busy, is_stopped]: [Signal<bool>; 2],
     pickable: Pickable,
     narrowing: Narrowing,
     [controls, beside]: [AnyView; 2],
@@ -89,7 +99,7 @@ pub fn pickable_figure(
         }
     });
     let file_stem = Signal::derive(move || subject.read().file_stem(name));
-    view! { <Figure name chart file_stem is_busy chosen on_pick controls beside /> }.into_any()
+    view! { <Figure name chart file_stem is_busy is_stopped chosen on_pick controls beside /> }.into_any()
 }
 
 fn histogram(
@@ -112,34 +122,23 @@ fn histogram(
     };
     let set_bins = Callback::new(move |bins| choices.bins.set(Some(bins)));
     let controls = (count_field("Bins", bins.into(), Signal::stored(MOST_RESIDUAL_BINS), set_bins), units).into_any();
-    pickable_figure(
-        "Residuals",
-        subject,
-        Signal::derive(move || residuals.is_pending()),
-        pickable,
-        narrowing,
-        [controls, ().into_any()],
-    )
+    pickable_figure("Residuals", subject, waiting_for(residuals), pickable, narrowing, [controls, ().into_any()])
 }
 
 fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowing) -> AnyView {
     let pie = latest(move || Some(Pie::new(Residuals::clone(&*residuals.fresh()?), subject.read().topic())));
     let pickable = Memo::new(move |_| pie.get().map(|pie| (Shown::new(pie.clone()), pie.subsets())));
     let beyond = Memo::new(move |_| Some(pie.read().as_ref()?.subset(Band::Beyond)).filter(|subset| subset.rows > 0));
-    let link = move |subset: Subset| {
-        let words = format!("List the {} {}", counted(subset.rows, "row"), subset.which);
-        view! { <button class="link" on:click=move |_| narrowing.narrow(subset.clone())>{words}</button> }
-    };
     let beside = view! {
         <div class="tallies">
             {tallies(subject, pie)}
-            {move || beyond.get().map(link)}
+            {move || beyond.get().map(|subset| list_link(subset, narrowing))}
         </div>
     };
     pickable_figure(
         "Share of rows by error",
         subject,
-        Signal::derive(move || residuals.is_pending()),
+        waiting_for(residuals),
         pickable,
         narrowing,
         [().into_any(), beside.into_any()],
@@ -191,6 +190,6 @@ fn cloud(
         Some(Shown::new(Cloud::new(Scatter::clone(&*points.fresh()?), comparison.get(), subject.read().topic())))
     });
     let file_stem = Signal::derive(move || subject.read().file_stem(name));
-    let is_busy = Signal::derive(move || points.fresh().is_none());
-    view! { <Figure name chart file_stem is_busy controls beside=trouble(points) /> }.into_any()
+    let [is_busy, is_stopped] = waiting_for(points);
+    view! { <Figure name chart file_stem is_busy is_stopped controls beside=trouble(points) /> }.into_any()
 }

@@ -1,5 +1,6 @@
 //! The tabs that show what a model has learnt. Each figure asks the engine only while it is shown.
 
+mod ranking;
 mod slider;
 
 use std::sync::Arc;
@@ -7,6 +8,7 @@ use std::sync::Arc;
 use kernelwood_schema::{Explain, Explanation, Lines, Request, Shares, Surface, View};
 use leptos::prelude::*;
 
+use self::ranking::{Ranked, Ranking};
 use self::slider::Slider;
 use super::charts::{About, Bars, Dependence, Landscape, Learning, Measure};
 use super::detail::Choices;
@@ -14,7 +16,7 @@ use super::parts::count_field;
 use super::subject::Subject;
 use crate::chart::{Figure, Shown};
 use crate::engine::{Reply, use_answer};
-use crate::ui::{Select, trouble, work};
+use crate::ui::{Select, trouble, while_working};
 use crate::words::brief;
 
 /// What the user has chosen to look at. A choice that the model doesn't have gives way to the usual one.
@@ -22,6 +24,7 @@ use crate::words::brief;
 pub struct Explaining {
     /// Of the dependence, and across and up the surface.
     features: [RwSignal<String>; 3],
+    ranked: RwSignal<Option<Ranked>>,
     row: RwSignal<Option<usize>>,
 }
 
@@ -52,34 +55,36 @@ pub fn importance(study: Study) -> AnyView {
 }
 
 pub fn effects(study: Study) -> AnyView {
-    let (along, chooser) = study.feature(0, "Feature", None);
+    let ranking = Ranking::new(study);
+    let (along, chooser) = study.feature(ranking, 0, "Feature", None);
     let about = Signal::derive(move || Explain {
         what: Explanation::Dependence,
         features: vec![along.get()],
         ..study.plain(true)
     });
     let controls = (chooser, study.class_chooser()).into_any();
+    let chart = |lines: Arc<Lines>, about| Shown::new(Dependence { lines, about });
     let has_pairs = Memo::new(move |_| study.subject.read().model().features.len() > 1);
     view! {
         <div class="figures">
-            {study.figure("Partial dependence", about, controls, |lines: Arc<Lines>, about| Shown::new(Dependence { lines, about }))}
-            {move || has_pairs.get().then(|| surface(study))}
+            {study.figure_after(Some((ranking, &[0])), "Partial dependence", about, controls, chart)}
+            {move || has_pairs.get().then(|| surface(study, ranking))}
         </div>
     }
     .into_any()
 }
 
-fn surface(study: Study) -> AnyView {
-    let (x, across) = study.feature(1, "Across", None);
-    let (y, up) = study.feature(2, "Up", Some(x));
+fn surface(study: Study, ranking: Ranking) -> AnyView {
+    let (x, across) = study.feature(ranking, 1, "Across", None);
+    let (y, up) = study.feature(ranking, 2, "Up", Some(x));
     let slider = Slider::new(study.subject);
     let about = Signal::derive(move || {
         let (param, value) = slider.moved().unwrap_or_default();
         Explain { what: Explanation::Surface, features: vec![x.get(), y.get()], param, value, ..study.plain(true) }
     });
     let chart = |surface: Arc<Surface>, about| Shown::new(Landscape::new(surface, about));
-    view! { <div class="stack tight explained">{study.figure("Surface", about, (across, up).into_any(), chart)}{slider.view()}</div> }
-        .into_any()
+    let figure = study.figure_after(Some((ranking, &[1, 2])), "Surface", about, (across, up).into_any(), chart);
+    view! { <div class="stack tight explained">{figure}{slider.view()}</div> }.into_any()
 }
 
 pub fn one_row(study: Study) -> AnyView {
@@ -132,27 +137,38 @@ impl Study {
         controls: AnyView,
         draw: impl Fn(Arc<T>, About) -> Shown + 'static,
     ) -> AnyView {
-        let answer = use_answer::<T>(move || Some(self.subject.read().request(View::Explain { about: about.get() })));
+        self.figure_after(None, name, about, controls, draw)
+    }
+
+    /// Waits for the ranking, until the user has chosen the features in these slots.
+    fn figure_after<T: Reply>(
+        self,
+        ranking: Option<(Ranking, &'static [usize])>,
+        name: &'static str,
+        about: Signal<Explain>,
+        controls: AnyView,
+        draw: impl Fn(Arc<T>, About) -> Shown + 'static,
+    ) -> AnyView {
+        let is_waiting = Memo::new(move |_| ranking.is_some_and(|(ranking, slots)| ranking.is_awaited(slots)));
+        let answer = use_answer::<T>(move || (!is_waiting.get()).then(|| self.request(about.get())));
         let chart = RwSignal::new(None);
         Effect::new(move || {
             let made = answer.get().zip(answer.asked()).map(|(data, asked)| draw(data, untrack(|| self.about(&asked))));
             chart.set(made);
         });
-        let is_slow = Memo::new(move |_| answer.job.is_running());
-        let status = (trouble(answer), move || is_slow.get().then(|| work(answer, "Explaining"))).into_any();
-        self.card(name, chart, Signal::derive(move || answer.is_pending()), controls, status)
+        let ranking = move || ranking.filter(|_| is_waiting.get()).map(|(ranking, _)| ranking);
+        let own_status = move || (trouble(answer), while_working(answer, "Explaining", "")).into_any();
+        let status = move || ranking().map_or_else(own_status, Ranking::status);
+        let is_stopped =
+            Signal::derive(move || ranking().map_or_else(|| answer.is_stopped(), |it| it.answer.is_stopped()));
+        let is_busy = Signal::derive(move || is_waiting.get() || answer.is_pending());
+        let file_stem = Signal::derive(move || self.subject.read().file_stem(name));
+        view! { <div class="explained"><Figure name chart file_stem is_busy is_stopped controls /><div class="explaining">{status}</div></div> }
+            .into_any()
     }
 
-    fn card(
-        self,
-        name: &'static str,
-        chart: RwSignal<Option<Shown>>,
-        is_busy: Signal<bool>,
-        controls: AnyView,
-        status: AnyView,
-    ) -> AnyView {
-        let file_stem = Signal::derive(move || self.subject.read().file_stem(name));
-        view! { <div class="explained"><Figure name chart file_stem is_busy controls /><div class="explaining">{status}</div></div> }.into_any()
+    fn request(self, about: Explain) -> Request {
+        self.subject.read().request(View::Explain { about })
     }
 
     /// Of the question that was answered, which may no longer be the one that is chosen.
@@ -163,7 +179,13 @@ impl Study {
     }
 
     /// One of the model's features but `other`, and the list that chooses it.
-    fn feature(self, slot: usize, label: &'static str, other: Option<Memo<String>>) -> (Memo<String>, AnyView) {
+    fn feature(
+        self,
+        ranking: Ranking,
+        slot: usize,
+        label: &'static str,
+        other: Option<Memo<String>>,
+    ) -> (Memo<String>, AnyView) {
         let chosen = self.choices.explaining.features[slot];
         let offered = Memo::new(move |_| {
             let mut features = self.subject.read().model().features.clone();
@@ -171,8 +193,8 @@ impl Study {
             features
         });
         let value = Memo::new(move |_| {
-            offered
-                .with(|all| all.iter().find(|it| **it == *chosen.read()).or(all.first()).cloned().unwrap_or_default())
+            let (offered, wanted) = (offered.get(), [chosen.get()].into_iter().chain(ranking.features()));
+            wanted.chain(offered.first().cloned()).find(|it| offered.contains(it)).unwrap_or_default()
         });
         let options =
             Signal::derive(move || offered.read().iter().map(|name| (name.clone(), brief(name))).collect::<Vec<_>>());

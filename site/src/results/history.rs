@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use kernelwood_schema::base_name;
 use leptos::prelude::*;
 
 use super::compare::{self, Fact, obstacle, score_text};
@@ -11,7 +10,7 @@ use super::subject::run_stem;
 
 use super::runs_csv::runs_csv;
 use super::words::{Precision, duration};
-use crate::state::{Files, Run, Runs, Training};
+use crate::state::{Run, Runs, Training};
 use crate::ui::{Glyph, Holds, Icon, download, go_to_top, table_head};
 use crate::words::{brief, first_of};
 
@@ -135,14 +134,8 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
 }
 
 fn comparison(runs: &[Run]) -> AnyView {
-    let files = expect_context::<Files>();
-    let files_of = |run: &Run| {
-        let is_read =
-            |file: &web_sys::File| run.recipe.main_source().files.iter().any(|path| base_name(path) == file.name());
-        files.as_of(run.edition).into_iter().filter(is_read).collect::<Vec<_>>()
-    };
     let warning = |other: &Run| {
-        let obstacle = obstacle(&runs[0], other, files_of(&runs[0]) == files_of(other))?;
+        let obstacle = obstacle(&runs[0], other)?;
         let finding = format!("The scores of runs {} and {} are not comparable", runs[0].number, other.number);
         let cause = format!("Run {} {obstacle}, so a better score need not mean a better model.", other.number);
         Some(view! {

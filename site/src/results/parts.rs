@@ -4,17 +4,12 @@ use leptos::prelude::*;
 
 use super::subject::run_stem;
 use crate::state::Run;
-use crate::ui::{Holds, download, unique_id};
+use crate::ui::{Holds, download, segments, unique_id};
 
 /// Two buttons, of which the second is pressed while `is_second` holds.
 pub fn either(label: &'static str, names: [Signal<String>; 2], is_second: RwSignal<bool>) -> AnyView {
-    let [first, second] = names;
-    let button = move |(name, value): (Signal<String>, bool)| {
-        let is_pressed = move || (is_second.get() == value).to_string();
-        view! { <button aria-pressed=is_pressed on:click=move |_| is_second.set(value)>{name}</button> }
-    };
-    view! { <div class="segmented" role="group" aria-label=label>{[(first, false), (second, true)].map(button)}</div> }
-        .into_any()
+    let buttons = segments([false, true].into_iter().zip(names), is_second.into(), move |it| is_second.set(it));
+    view! { <div class="segmented" role="group" aria-label=label>{buttons}</div> }.into_any()
 }
 
 /// A small field for a whole number from 1 to `most`. It takes effect as it is typed.

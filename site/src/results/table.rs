@@ -176,8 +176,10 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
         let Layout { ranking, others, .. } = layout.get();
         let (order, hint) =
             if ranking.metric.higher_is_better() { ("descending", "Longer") } else { ("ascending", "Shorter") };
-        let heading =
-            |column: Column| view! { <th scope="col" class:lesser=column.is_lesser(ranking)>{column.heading()}</th> };
+        let heading = |column: Column| {
+            let (is_lesser, is_of_bags) = (column.is_lesser(ranking), column.rows == Rows::OutOfBag);
+            view! { <th scope="col" class:lesser=is_lesser class:of-bags=is_of_bags>{column.heading()}</th> }
+        };
         view! {
             <tr>
                 <th scope="col" class="text">"Model"</th>

@@ -54,6 +54,7 @@ impl Contest {
 #[component]
 pub fn Threshold(
     contest: Memo<Option<Contest>>,
+    is_busy: Signal<bool>,
     step: RwSignal<usize>,
     narrowing: Narrowing,
     chooser: AnyView,
@@ -71,7 +72,7 @@ pub fn Threshold(
         view! { <div><dt>{label}</dt><dd>{text}</dd></div> }
     };
     view! {
-        <section class="card stack threshold" aria-label="Choosing a threshold" aria-busy=move || contest.read().is_none().to_string()>
+        <section class="card stack threshold" aria-label="Choosing a threshold" aria-busy=move || is_busy.get().to_string()>
             <div>
                 <div class="row spread"><h3><label for=id.clone()>"Threshold"</label></h3>{chooser}</div>
                 <p class="note">"Flag a row if its probability of "{name}" is above "<strong>{value}</strong>"."</p>

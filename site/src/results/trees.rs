@@ -71,7 +71,7 @@ pub fn Trees(subject: Memo<Subject>, trained: Memo<Option<Subject>>) -> AnyView 
     view! {
         {trouble(top)}
         {move || problem.get().map(|problem| view! { <ProblemBox problem /> })}
-        <Figure name="Tree diagram" chart file_stem is_busy on_pick controls />
+        <Figure name="Tree diagram" chart file_stem is_busy is_stopped=Signal::derive(move || top.is_stopped()) on_pick controls />
         {trouble(answer)}
         {rules(latest(move || answer.fresh()), file_stem)}
     }

@@ -1,7 +1,7 @@
 //! What a report means, in a sentence.
 
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Kind, Metric, ModelReport, Recipe, Report, Split, Task, base_name};
+use kernelwood_schema::{Kind, Metric, Metrics, ModelReport, Recipe, Report, Split, Task, base_name};
 
 use super::words::{Precision, any_of};
 use crate::number::{fixed, magnitude, percent};
@@ -35,9 +35,9 @@ pub fn contender(report: &Report) -> Option<&ModelReport> {
 fn evidence(model: &ModelReport, metric: Metric) -> Option<(Metric, f64)> {
     let error = if metric == Metric::R2 { Metric::Rmse } else { metric };
     match (&model.test, &model.cv) {
-        (Some(test), _) => Some((error, test.get(error)?)),
-        (None, Some(cv)) => Some((metric, cv.mean?)),
+        (Some(test), _) if test.get(error).is_some() => Some((error, test.get(error)?)),
         (None, None) => Some((error, model.train.as_ref()?.get(error)?)),
+        (_, cv) => Some((metric, cv.as_ref()?.mean?)),
     }
 }
 
@@ -161,14 +161,27 @@ pub fn grounds(recipe: &Recipe, report: &Report) -> String {
         files => counted(files.len(), "file"),
     };
     let (train, test, folds) = (counted(report.rows.train, "row"), report.rows.test, report.fold_count());
+    let sample = contender(report).and_then(|best| {
+        let rows = best
+            .params
+            .get("sample_rows")
+            .as_u64()
+            .map(|rows| rows as usize)
+            .filter(|rows| *rows < report.rows.train)?;
+        Some(format!(" {} learnt from a sample of {}.", capitalised(&brief(&best.name)), count(rows)))
+    });
+    let sample = sample.unwrap_or_default();
     if test == 0 {
         let check = match folds {
             0 => "With no test rows and no folds, these scores flatter any model that memorises.".to_owned(),
             _ => format!("There are no test rows, so the score comes from {folds} folds."),
         };
-        return format!("Trained on all {train} of {source}. {check}");
+        return format!("Trained on all {train} of {source}.{sample} {check}");
     }
-    let caveat = if test < FEW_ROWS {
+    let lacks_score = |test: &Metrics| report.metric != Metric::R2 && test.get(report.metric).is_none();
+    let caveat = if folds > 0 && contender(report).and_then(|best| best.test.as_ref()).is_some_and(lacks_score) {
+        " Those give no score, so this one comes from the folds."
+    } else if test < FEW_ROWS {
         " So few test rows give only a rough score."
     } else if folds == 0 && report.models.len() > 2 {
         " With no folds, the test rows also picked the winner, which flatters it a little."
@@ -182,7 +195,7 @@ pub fn grounds(recipe: &Recipe, report: &Report) -> String {
         Split::Time { .. } => format!("the latest {test}, by {tested}"),
         Split::Random { .. } | Split::Spark { .. } | Split::None => format!("the other {test}"),
     };
-    format!("Trained on {train} of {source} and tested on {tested}.{caveat}")
+    format!("Trained on {train} of {source} and tested on {tested}.{sample}{caveat}")
 }
 
 #[cfg(test)]
@@ -229,6 +242,21 @@ mod tests {
             sentence(&[5.0, 4.0], worse_on_test)
                 .contains("does not hold up on the test rows. It is typically off by 6.0")
         );
+    }
+
+    #[test]
+    fn test_rows_with_no_score_leave_that_of_the_folds() {
+        let mut report = made::report(&[0.5, 0.9]);
+        report.metric = Metric::Auc;
+        assert_eq!(Verdict::of(&report).stress, "at an AUC of 0.90");
+        assert!(grounds(&made::recipe(), &report).ends_with("so this one comes from the folds."));
+    }
+
+    #[test]
+    fn a_sample_is_owned_up_to() {
+        let mut report = made::report(&[8.0, 2.0]);
+        report.models[1].params.0.insert("sample_rows".to_owned(), 2000.into());
+        assert!(grounds(&made::recipe(), &report).ends_with("Linear learnt from a sample of 2,000."));
     }
 
     #[test]

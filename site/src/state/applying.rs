@@ -1,6 +1,6 @@
 //! The model and the new rows that Predict works on. None of it is part of the recipe.
 
-use kernelwood_schema::{MODEL_EXTENSION, NewRow};
+use kernelwood_schema::{MODEL_EXTENSION, NewRow, OutputColumns};
 use leptos::prelude::*;
 use web_sys::File;
 
@@ -17,6 +17,8 @@ pub struct Applying {
     pub is_shown: StoredValue<bool>,
     /// The cells that the user has changed in the typed row.
     pub typed: RwSignal<NewRow>,
+    /// What the new file's predictions are to have, whichever model makes them.
+    pub output: RwSignal<OutputColumns>,
     files: Files,
 }
 
@@ -28,6 +30,7 @@ impl Applying {
             is_kernel: RwSignal::new(None),
             is_shown: StoredValue::new(false),
             typed: RwSignal::default(),
+            output: RwSignal::default(),
             files,
         }
     }
@@ -40,6 +43,7 @@ impl Applying {
     pub fn take(self, chosen: Vec<File>) {
         let (models, others): (Vec<_>, Vec<_>) = chosen.into_iter().partition(Self::is_model);
         if let Some(file) = others.into_iter().next() {
+            self.output.set(OutputColumns::default());
             self.new_file.set(Some(self.named_apart(file)));
         }
         if let Some(model) = models.into_iter().next() {

@@ -5,6 +5,8 @@ mod handed;
 mod refusal;
 mod tables;
 
+use std::rc::Rc;
+
 use kernelwood_schema::{Problem, Recipe, Request, Source, Summary, base_name};
 use kernelwood_share::link::Link;
 use leptos::prelude::*;
@@ -14,6 +16,7 @@ use web_sys::File;
 pub use handed::Arrival;
 pub use refusal::{Refusal, WayOut};
 
+use self::tables::Correction;
 use super::{Applying, Editor, Files, Inbox, Library, Runs, Table, Training, file_names};
 use crate::columns;
 use crate::engine::{Job, next_task};
@@ -45,6 +48,8 @@ pub struct Opener {
     arrival: StoredValue<Option<Arrival>, LocalStorage>,
     /// Files that were chosen, and are not yet part of the analysis.
     held: RwSignal<Vec<File>, LocalStorage>,
+    /// What the shown table is being read with.
+    correction: StoredValue<Option<Rc<Correction>>, LocalStorage>,
     /// The table that was last chosen on Data, which undo may since have taken away.
     asked_for: RwSignal<usize>,
     shown: Memo<usize>,
@@ -83,6 +88,7 @@ impl Opener {
             waiting,
             arrival: StoredValue::new_local(None),
             held,
+            correction: StoredValue::new_local(None),
             asked_for,
             shown,
             look_up,

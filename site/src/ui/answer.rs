@@ -11,6 +11,12 @@ pub fn work<T: Reply>(answer: Answer<T>, label: &'static str) -> AnyView {
     view! { <Work label progress cancel=move || answer.job.cancel() /> }.into_any()
 }
 
+/// [`work`] in a box of this class, for as long as the engine is at it.
+pub fn while_working<T: Reply>(answer: Answer<T>, label: &'static str, class: &'static str) -> AnyView {
+    let is_running = Memo::new(move |_| answer.job.is_running());
+    (move || is_running.get().then(|| view! { <div class=class>{work(answer, label)}</div> })).into_any()
+}
+
 pub fn trouble<T: Reply>(answer: Answer<T>) -> AnyView {
     let problem = Memo::new(move |_| answer.problem().filter(|_| !answer.job.is_running()));
     (move || problem.get().map(|problem| retry(problem, move || answer.ask_again()))).into_any()

@@ -4,7 +4,7 @@ use kernelwood_schema::RowPage;
 use kernelwood_schema::text::{cell_text, count, counted};
 
 use crate::chart::{Chart, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot, extent};
-use crate::number::{rounded, typeset};
+use crate::number::{typeset, whole_or_rounded};
 use crate::words::brief;
 
 pub const MOST_BARS: usize = 60;
@@ -41,8 +41,7 @@ impl Chart for Bars {
         let Some((name, value)) = known.rev().max_by(|a, b| a.1.total_cmp(&b.1)) else {
             return "No row has a value.".to_owned();
         };
-        let finding =
-            format!("{} is highest, at {}.", brief(name), rounded(value, if value.fract() == 0.0 { 1 } else { 4 }));
+        let finding = format!("{} is highest, at {}.", brief(name), whole_or_rounded(value, 4));
         match self.names.len() {
             shown if shown < self.total => {
                 format!("The first {shown} of {} rows. Of these, {finding}", count(self.total))

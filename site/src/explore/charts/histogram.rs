@@ -107,7 +107,13 @@ impl Chart for Histogram {
         let (axis, counts) = (self.axis(), &self.distribution.counts);
         let commonest =
             self.slots.iter().rev().filter(|slot| !self.is_shared(**slot)).max_by_key(|slot| counts[**slot]);
-        let finding = match (measure_texts(&self.distribution, false).filter(|_| axis.bins().is_some()), commonest) {
+        let quartiles = self.distribution.measures.map(|measures| measures.quartiles).unwrap_or_default();
+        // Rounding must not make values that differ read as one.
+        let is_blurred = |texts: &[String; 7]| {
+            [(0, 4), (1, 3)].into_iter().any(|(a, b)| quartiles[a] != quartiles[b] && texts[2 + a] == texts[2 + b])
+        };
+        let is_full = measure_texts(&self.distribution, false).is_some_and(|texts| is_blurred(&texts));
+        let finding = match (measure_texts(&self.distribution, is_full).filter(|_| axis.bins().is_some()), commonest) {
             _ if self.present == 0 => return "No row has a value.".to_owned(),
             (Some([_, _, least, .., greatest]), _) if least == greatest => format!("Every value is {least}."),
             (Some([_, _, _, lower, _, upper, _]), _) if lower == upper => {

@@ -58,12 +58,16 @@ pub fn examples(
         let is_own = |name: &str| columns.iter().all(|column| !column.name.eq_ignore_ascii_case(name));
         let model = run.recipe.models.iter().rfind(|model| model.kind != Kind::Baseline && is_own(&model.name));
         if let Some(model) = model.filter(|_| is_own("part")) {
-            let error = format!("{} - {}", sql_name(&run.recipe.target), sql_name(&model.name));
+            let (actual, predicted) = (sql_name(&run.recipe.target), sql_name(&model.name));
             let part = if run.report.rows.test > 0 { "test" } else { "train" };
-            let sql = format!(
-                "SELECT {error} AS residual, *\nFROM {PREDICTIONS_TABLE}\nWHERE part = '{part}'\nORDER BY abs({error}) DESC\nLIMIT 20"
-            );
-            examples.push((format!("Worst errors of {}", brief(&model.name)), sql));
+            let (rows, name) = (format!("*\nFROM {PREDICTIONS_TABLE}\nWHERE part = '{part}'"), brief(&model.name));
+            examples.push(if run.report.classes.is_empty() {
+                let error = format!("{actual} - {predicted}");
+                let sql = format!("SELECT {error} AS residual, {rows}\nORDER BY abs({error}) DESC\nLIMIT 20");
+                (format!("Worst errors of {name}"), sql)
+            } else {
+                (format!("Mistakes of {name}"), format!("SELECT {rows} AND {actual} <> {predicted}"))
+            });
         }
     }
     examples.into_iter().map(|(name, sql)| Example { name, sql }).collect()

@@ -131,7 +131,7 @@ fn bars(lens: Memo<Option<Lens>>, names: Memo<Option<[String; 2]>>) -> AnyView {
     });
     let chart = Memo::new(move |_| Bars::new(&*answer.get()?).map(Shown::new));
     let is_busy = Signal::derive(move || answer.is_pending());
-    view! { <Figure name=FIGURE chart file_stem="query" is_busy beside=trouble(answer) /> }.into_any()
+    view! { <Figure name=FIGURE chart file_stem="query" is_busy is_stopped=Signal::derive(move || answer.is_stopped()) beside=trouble(answer) /> }.into_any()
 }
 
 #[cfg(test)]

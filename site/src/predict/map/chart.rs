@@ -12,6 +12,7 @@ use super::marks::{self, LEGEND};
 use super::projection::Projection;
 use crate::chart::{Chart, Csv, Labels, Mark, Point, Readout, Scene};
 use crate::number::fixed;
+use crate::predict::terms::weight;
 use crate::predict::words::{Rounding, kilometres, short};
 use crate::ui::Holds;
 
@@ -36,7 +37,7 @@ impl Reach {
     }
 
     pub fn weight_at(&self, km: f64) -> f64 {
-        (-(km / self.width_km).powi(2)).exp()
+        weight(km, self.width_km)
     }
 
     pub fn readout(&self, station: &Station) -> Readout {
@@ -115,7 +116,8 @@ impl Chart for MapChart {
             return format!("The product’s prediction{}.", overlay.when);
         }
         let Some((nearest, km)) = self.reach.nearest(&self.stations) else { return "No row has a place.".to_owned() };
-        format!("Nearest: {}, {} away.", nearest.name, kilometres(km))
+        let among = if self.stations.len() < self.total { " of those drawn" } else { "" };
+        format!("Nearest{among}: {}, {} away.", nearest.name, kilometres(km))
     }
 
     fn description(&self) -> String {

@@ -10,6 +10,7 @@ use crate::number::decimal_number;
 use crate::ui::{Draft, unique_id};
 
 const MOST_OFFERED: usize = 8;
+const UNKNOWN: &str = "No station on the map has that in its name. Try a part of it, or a latitude and a longitude.";
 
 #[component]
 pub fn Search(stations: Signal<Arc<[Station]>>, on_move: Callback<Position>) -> AnyView {
@@ -18,8 +19,7 @@ pub fn Search(stations: Signal<Arc<[Station]>>, on_move: Callback<Position>) -> 
         if !text.trim().is_empty() {
             let station = || matches(&stations.read_untracked(), &text).first().map(|station| station.position);
             let place = coordinates(&text).or_else(station);
-            on_move
-                .run(place.ok_or("No station has that in its name. Try a part of it, or a latitude and a longitude.")?);
+            on_move.run(place.ok_or(UNKNOWN)?);
         }
         typed.set(String::new());
         Ok(())

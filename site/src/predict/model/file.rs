@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{
-    ModelCard, ModelRef, Outline, OutputColumns, PredictAsk, PredictedPiece, PredictionSummary, Problem, Progress,
-    Request, Source, Stage,
+    ModelCard, ModelRef, Outline, PredictAsk, PredictedPiece, PredictionSummary, Problem, Progress, Request, Source,
+    Stage,
 };
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -46,7 +46,7 @@ fn form(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>, source:
     let (engine, job, source) = (expect_context::<Engine>(), Job::new(), StoredValue::new(source));
     let request = move |about| Some(Request::Predict { model: model.try_get_value()?, about });
     let outline = use_answer::<Outline>(move || request(PredictAsk::Outline { source: source.get_value() }));
-    let (output, done) = (RwSignal::new(OutputColumns::default()), RwSignal::new(None::<f64>));
+    let (output, done) = (expect_context::<Applying>().output, RwSignal::new(None::<f64>));
     let outcome = RwSignal::new_local(None::<Result<Outcome, Problem>>);
     Effect::watch(move || output.get(), move |_, _, _| (job.cancel(), outcome.set(None)), false);
     on_cleanup(move || job.cancel());
@@ -105,7 +105,7 @@ fn form(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>, source:
             <ColumnsField legend="Columns to keep" chosen on_change=move |keep| output.write().keep = keep names is_ordered=true />
             <TextField label="Name of the predictions’ column" value=Signal::derive(move || output.read().name.clone()) commit=rename />
             <label class="check" hidden=card.read_value().classes.is_empty()>
-                <input type="checkbox" checked on:change=move |event| output.write().probabilities = event_target_checked(&event) />
+                <input type="checkbox" prop:checked=move || output.read().probabilities on:change=move |event| output.write().probabilities = event_target_checked(&event) />
                 "Add each class’s probability"
             </label>
             {action}

@@ -23,7 +23,7 @@ impl Outcome {
     pub fn show(self) -> AnyView {
         let Self { file, parts, preview, summary } = self;
         let scored = match summary.scored {
-            0 => "None has a target, so none is scored.".to_owned(),
+            0 => "None has a target that it can be scored on.".to_owned(),
             rows => format!("The {} with a target scored:", count(rows)),
         };
         let score = |metric: Metric| {

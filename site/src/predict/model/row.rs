@@ -118,7 +118,10 @@ fn field(ModelInput { name, kind, typical, values }: &ModelInput) -> AnyView {
                     .total_cmp(&b.as_f64().unwrap_or(0.0))
                     .then_with(|| cell_text(a).cmp(&cell_text(b)))
             });
-            let listed = levels.iter().map(|level| (cell_text(level), cell_text(level)));
+            let mut levels: Vec<String> = levels.iter().map(cell_text).collect();
+            // It was chosen for another model, and the engine is still given it.
+            levels.extend(Some(text.get_untracked()).filter(|chosen| !chosen.is_empty() && !levels.contains(chosen)));
+            let listed = levels.into_iter().map(|level| (level.clone(), level));
             let options: Vec<_> = listed.chain([(String::new(), "(missing)".to_owned())]).collect();
             view! { <Select id=id.clone() options value=text on_change=set /> }.into_any()
         }

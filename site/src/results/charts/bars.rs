@@ -135,7 +135,14 @@ impl Chart for Bars {
                     rounded(*base, 3)
                 )
             }
-            _ if first.amount <= 0.0 => "The model leans on no feature.".to_owned(),
+            Measure::Splits if first.amount <= 0.0 => "No split gains anything.".to_owned(),
+            Measure::Permutation if first.amount <= 0.0 => {
+                format!(
+                    "On {}, no feature worsens {} when it is shuffled.",
+                    counted(*rows, self.about.topic.noun),
+                    self.metric()
+                )
+            }
             Measure::Splits => format!("Splits on {name} make {amount} of the gain on the training rows.{more}"),
             Measure::Permutation => {
                 let (rows, metric, base) = (counted(*rows, self.about.topic.noun), self.metric(), rounded(*base, 3));

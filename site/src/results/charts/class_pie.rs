@@ -56,9 +56,9 @@ impl ClassPie {
         }
     }
 
-    /// One for each spot.
+    /// One for each spot but those of the other classes, which come last.
     pub fn subsets(&self) -> Vec<Subset> {
-        self.slices().map(|(group, side)| self.subset(group.class, side == 0)).collect()
+        self.slices().map_while(|(group, side)| Some(self.subset(Some(group.class?), side == 0))).collect()
     }
 
     fn slices(&self) -> impl Iterator<Item = (&Group, usize)> {

@@ -7,7 +7,7 @@ use super::{Outcomes, Subset};
 use crate::chart::{
     Anchor, Chart, Csv, Frame, Hit, Ink, Labels, Readout, Rect, Ruler, Scene, Shape, Spot, Text, text_width,
 };
-use crate::number::percent;
+use crate::number::{ABSENT, percent};
 
 const MOST_CLASSES: usize = 20;
 
@@ -98,7 +98,8 @@ impl Chart for Confusion {
                 scene
                     .marks
                     .push(Text { size: 17.0, ..Text::new(count(rows), (x, y), Anchor::Middle).bold() }.ink(Ink::TEXT));
-                scene.marks.push(Text::new(percent(rows, of_class, 0), (x, y + 16.0), Anchor::Middle).ink(Ink::TEXT));
+                let share = if of_class > 0 { percent(rows, of_class, 0) } else { ABSENT.to_owned() };
+                scene.marks.push(Text::new(share, (x, y + 16.0), Anchor::Middle).ink(Ink::TEXT));
             } else if rows > 0 && cell.width() > text_width(&count(rows)) {
                 scene.marks.push(Text::new(count(rows), (x, y + 4.0), Anchor::Middle).ink(Ink::TEXT));
             }
@@ -118,12 +119,10 @@ impl Chart for Confusion {
         let (rows, of_class) = (self.outcomes.confusion[actual][predicted], self.outcomes.rows_of(actual));
         Some(Readout {
             headline: format!("{} predicted as {}", counted(rows, "row"), self.outcomes.name(predicted)),
-            detail: format!(
-                "{} of the {} that are {}",
-                percent(rows, of_class, 1),
-                count(of_class),
-                self.outcomes.name(actual)
-            ),
+            detail: match (of_class, self.outcomes.name(actual)) {
+                (0, name) => format!("No {} is {name}", self.outcomes.topic.noun),
+                (_, name) => format!("{} of the {} that are {name}", percent(rows, of_class, 1), count(of_class)),
+            },
         })
     }
 

@@ -67,7 +67,7 @@ impl Chart for Curve {
         };
         match score {
             Some(score) => {
-                format!("{what} for {} is {}. Guessing gives {}.", self.class, fixed(score, 3), fixed(chance, 2))
+                format!("{what} for {} is {}. Guessing gives {}.", self.class, fixed(score, 3), fixed(chance, 3))
             }
             None => format!("There is no curve: it needs rows that are {}, and rows that are not.", self.class),
         }

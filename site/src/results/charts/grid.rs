@@ -17,6 +17,7 @@ pub struct Grid {
     /// For each spot, row by row, its index in the model's grid.
     cells: Vec<usize>,
     precision: Precision,
+    winner: Option<GridPoint>,
 }
 
 /// A parameter and the values tried, in order.
@@ -48,6 +49,14 @@ impl Dimension {
     }
 }
 
+/// A point that sets both `terms` and a width in them has other `terms` than the model, so its score tells.
+fn winner(model: &ModelReport) -> Option<&GridPoint> {
+    let has_its_params =
+        |point: &&GridPoint| point.params.iter().all(|(param, value)| model.params.get(param) == value);
+    let has_its_score = |point: &&GridPoint| point.mean == model.cv.as_ref().and_then(|cv| cv.mean);
+    model.grid.iter().find(has_its_params).or_else(|| model.grid.iter().find(has_its_score))
+}
+
 impl Grid {
     /// The parameters that can go on an axis: those with a choice of values, or else the first.
     pub fn params(model: &ModelReport) -> Vec<String> {
@@ -59,8 +68,10 @@ impl Grid {
     /// Any other parameter is held at the winner's value.
     pub fn new(model: ModelReport, metric: Metric, across: &str, down: Option<&str>) -> Self {
         let is_free = |param: &str| param == across || Some(param) == down;
+        let winner = winner(&model).cloned();
         let is_in_slice = |point: &GridPoint| {
-            point.params.iter().all(|(param, value)| is_free(param) || model.params.get(param) == value)
+            let of_winner = |param: &String| winner.as_ref().and_then(|winner| winner.params.get(param));
+            point.params.iter().all(|(param, value)| is_free(param) || of_winner(param) == Some(value))
         };
         let (across, down) = (Dimension::new(&model, across), down.map(|down| Dimension::new(&model, down)));
         let place = |point: &GridPoint| (down.as_ref().and_then(|down| down.place(point)), across.place(point));
@@ -68,7 +79,7 @@ impl Grid {
         cells.sort_by_cached_key(|index| place(&model.grid[*index]));
         cells.dedup_by_key(|index| place(&model.grid[*index]));
         let precision = Precision::to_tell_apart(cells.iter().filter_map(|index| model.grid[*index].mean));
-        Self { model, metric, across, down, cells, precision }
+        Self { model, metric, across, down, cells, precision, winner }
     }
 
     fn points(&self) -> impl Iterator<Item = &GridPoint> {
@@ -76,7 +87,7 @@ impl Grid {
     }
 
     fn is_winner(&self, point: &GridPoint) -> bool {
-        point.params.iter().all(|(param, value)| self.model.params.get(param) == value)
+        self.winner.as_ref().is_some_and(|winner| winner.params == point.params)
     }
 
     /// `Depth = 3, Bins = 50`.

@@ -46,6 +46,8 @@ impl Landscape {
         // A few extreme rows must not take all the shades.
         let usual =
             extent(targets.iter().copied().skip(targets.len() / 50).take(targets.len() - targets.len() / 50 * 2));
+        let predicted = surface.cells.iter().flatten();
+        let usual = if usual.0 < usual.1 { usual } else { extent(targets.iter().chain(predicted).copied()) };
         Self { ends: if about.class.is_some() { (0.0, 1.0) } else { usual }, surface, about }
     }
 

@@ -75,6 +75,9 @@ impl Chart for Dependence {
         let (lines, name) = (&*self.lines, brief(&self.lines.x.name));
         let ends = [1.0, -1.0].map(|sign| present(lines, 0).min_by(|a, b| (sign * a.1).total_cmp(&(sign * b.1))));
         let [Some(low), Some(high)] = ends else { return format!("{name} has no values to predict at.") };
+        if low.1 == high.1 {
+            return format!("The mean is {} at every {name} that was tried.", precision(lines).text(low.1));
+        }
         let [from, to] = if low.0 <= high.0 { [low, high] } else { [high, low] }
             .map(|it| format!("{} at {}", precision(lines).text(it.1), brief(&positions::text(&lines.x, it.0))));
         format!(
@@ -172,8 +175,12 @@ impl Chart for Learning {
         let first = present(&self.0, 1).find(|it| is_near(it.1)).map_or(last, |it| it.0);
         // Scores of few rows wander by luck, and more rows do no harm.
         let luck = f64::max(LEVEL, 4.0 / (self.0.rows as f64).sqrt());
-        let is_worse = self.metric().loss(at_last) > (1.0 + luck) * self.metric().loss(best) && self.0.x.name != "rows";
+        // A perfect score leaves no loss to take a share of. With five folds, this is two validation rows.
+        let few_rows = if self.metric().higher_is_better() { 8.0 / self.0.rows as f64 } else { 0.0 };
+        let allowance = f64::max(luck * self.metric().loss(best), few_rows);
+        let is_worse = self.metric().loss(at_last) > self.metric().loss(best) + allowance && self.0.x.name != "rows";
         let story = match self.best() {
+            _ if present(&self.0, 1).count() == 1 => format!("There is a score only at {}.", self.place(last)),
             Some((place, _)) if is_worse => {
                 format!("Validation is best at {}, and then gets worse.", self.place(place))
             }
@@ -253,5 +260,27 @@ mod tests {
         assert!(finding([5.0, 3.01, 3.0]).starts_with("Validation gains little after 1 row"));
         assert!(finding([5.0, 3.0, 3.3]).starts_with("Validation gains little after 1 row"));
         assert!(finding([5.0, 3.0, 4.0]).starts_with("Validation is best at 1 row, and then"));
+        assert!(finding([f64::NAN, f64::NAN, 4.0]).starts_with("There is a score only at 2 rows"));
+    }
+
+    #[test]
+    fn one_wrong_row_after_a_perfect_score_is_luck() {
+        let finding = |last| {
+            let scores = lines(ColumnType::Integer, &[[1.0; 3], [0.8, 1.0, last]]);
+            Learning(Arc::new(Lines { metric: Some(Metric::Accuracy), ..scores })).finding()
+        };
+        assert!(finding(0.992).starts_with("Validation gains little"));
+        assert!(finding(0.9).contains("gets worse"));
+    }
+
+    #[test]
+    fn dependence_names_large_whole_places_and_a_flat_mean() {
+        let finding = |means| {
+            let x = positions::made(ColumnType::Integer, &[1.6e9, 1.65e9, 1.7e9]);
+            Dependence { lines: Arc::new(Lines { x, ..lines(ColumnType::Integer, &[means]) }), about: about() }
+                .finding()
+        };
+        assert!(finding([3.0, 4.0, 7.0]).ends_with("at 1,700,000,000."));
+        assert!(finding([3.0; 3]).ends_with("at every AT that was tried."));
     }
 }

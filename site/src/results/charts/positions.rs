@@ -3,7 +3,7 @@
 use kernelwood_schema::{ColumnType, Positions};
 
 use crate::chart::{Clock, Csv, Ruler, extent};
-use crate::number::{digits_to_resolve, rounded};
+use crate::number::{digits_to_resolve, whole_or_rounded};
 
 /// With `margin` beyond each end, and at most `ticks` ticks.
 pub fn ruler(positions: &Positions, margin: f64, ticks: usize) -> Ruler {
@@ -24,8 +24,8 @@ fn word(positions: &Positions, place: usize) -> Option<String> {
 /// For a read-out.
 pub fn text(positions: &Positions, place: usize) -> String {
     let ((from, to), value) = (extent(positions.values.iter().copied()), positions.values[place]);
-    let digits = if value.fract() == 0.0 { 1 } else { digits_to_resolve(value, (to - from) / 100.0).clamp(2, 12) };
-    word(positions, place).unwrap_or_else(|| rounded(value, digits))
+    let digits = digits_to_resolve(value, (to - from) / 100.0).clamp(2, 12);
+    word(positions, place).unwrap_or_else(|| whole_or_rounded(value, digits))
 }
 
 /// For a CSV.

@@ -124,7 +124,7 @@ impl Chart for Cloud {
                 format!("R² is {}. Orange rows are beyond 2 RMSE.", fixed(r2, 3))
             }
             Comparison::PredictedToActual(None) => "Orange rows are beyond 2 RMSE.".to_owned(),
-            _ => "A flat band means no pattern was missed.".to_owned(),
+            _ => "A slope or a curve is a pattern that the model missed.".to_owned(),
         };
         if shown < total { format!("{finding} A sample: {} of {} rows.", count(shown), count(total)) } else { finding }
     }

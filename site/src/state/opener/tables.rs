@@ -1,12 +1,26 @@
 //! Changes to the tables of the open analysis: their files, how they are read, and which is the main one.
 
-use kernelwood_schema::{Problem, Recipe, Request, Source, Step};
+use std::rc::Rc;
+
+use kernelwood_schema::{Problem, ReadOptions, Recipe, Request, Source, Step};
 use leptos::prelude::*;
 use web_sys::File;
 
 use super::{Opener, Refusal, refusal};
 use crate::columns;
 use crate::state::{Table, file_names};
+
+type Edit = Rc<dyn Fn(&mut Recipe)>;
+
+/// Changes to a table that wait for the engine to have read it.
+#[derive(Clone)]
+pub(super) struct Correction {
+    before: Source,
+    after: Source,
+    /// Files that are not yet part of the analysis.
+    more: Vec<File>,
+    edits: Vec<Edit>,
+}
 
 impl Opener {
     /// Where among the recipe's sources the table is that Data shows. It is the main one on every other place.
@@ -47,20 +61,43 @@ impl Opener {
 
     /// Stacks more files under the shown table.
     pub fn stack(self, more: Vec<File>) {
-        let mut source = untrack(|| self.shown_source());
-        source.files.extend(more.iter().map(File::name));
-        self.attempt(async move {
-            refusal::check_names(source.files.iter().cloned())?;
-            self.check_beside_others(&more)?;
-            self.read_anew(source, &more, |_| {}).await
-        });
+        let stacked = untrack(|| self.shown_source()).files.into_iter().chain(more.iter().map(File::name));
+        match refusal::check_names(stacked).and_then(|()| self.check_beside_others(&more)) {
+            Err(refusal) => self.refusal.set(Some(refusal)),
+            Ok(()) => self.correct(Rc::new(|_| {}), |correction| {
+                for file in more {
+                    // It takes the place of a namesake that is still being read.
+                    correction.more.retain(|other| other.name() != file.name());
+                    correction.after.files.retain(|other| *other != file.name());
+                    correction.after.files.push(file.name());
+                    correction.more.push(file);
+                }
+            }),
+        }
     }
 
     /// Reads the shown table another way, and makes a further edit in the same step.
-    pub fn reread(self, change: impl FnOnce(&mut Source), edit: impl FnOnce(&mut Recipe) + 'static) {
-        let mut source = untrack(|| self.shown_source());
-        change(&mut source);
-        self.attempt(self.read_anew(source, &[], edit));
+    pub fn reread(self, change: impl FnOnce(&mut Source), edit: impl Fn(&mut Recipe) + 'static) {
+        self.correct(Rc::new(edit), |correction| change(&mut correction.after));
+    }
+
+    /// Reading stops a reading that is under way, so it takes over that one's changes.
+    fn correct(self, edit: Edit, change: impl FnOnce(&mut Correction)) {
+        let before = untrack(|| self.shown_source());
+        let mut own = match self.correction.get_value().filter(|earlier| earlier.before == before) {
+            Some(earlier) => Correction::clone(&earlier),
+            None => Correction { after: before.clone(), before, more: Vec::new(), edits: Vec::new() },
+        };
+        let stated = own.after.read.clone();
+        change(&mut own);
+        own.edits.push(edit);
+        let own = Rc::new(own);
+        self.correction.set_value(Some(own.clone()));
+        self.attempt(async move {
+            let outcome = self.read_anew(&own, &stated).await;
+            self.correction.write_value().take_if(|present| Rc::ptr_eq(present, &own));
+            outcome
+        });
     }
 
     /// An error says what is wrong with the name.
@@ -116,16 +153,18 @@ impl Opener {
         refusal::check_names(others.into_iter().map(str::to_owned).chain(more.iter().map(File::name)))
     }
 
-    async fn read_anew(self, mut source: Source, more: &[File], edit: impl FnOnce(&mut Recipe)) -> Result<(), Refusal> {
-        let (before, old) = untrack(|| (self.shown_table().summary(), self.shown_source()));
-        let position = untrack(|| self.shown());
+    /// `stated` is how the table was to be read before the last change.
+    async fn read_anew(self, correction: &Correction, stated: &ReadOptions) -> Result<(), Refusal> {
+        let Correction { before: old, after, more, edits } = correction;
+        let (before, position) = untrack(|| (self.shown_table().summary(), self.shown()));
+        let mut source = after.clone();
         let mut outcome = self.inspect(&source, more).await;
         let read = &mut source.read;
         let has_failed = outcome.as_ref().is_err_and(|problem| !problem.is_cancelled());
-        if has_failed && read.types == old.read.types && (!read.types.is_empty() || read.names.is_some()) {
+        if has_failed && read.types == stated.types && (!read.types.is_empty() || read.names.is_some()) {
             // Types and names that were stated earlier may be of columns that are now gone.
             read.types.clear();
-            read.names.take_if(|names| Some(&*names) == old.read.names.as_ref());
+            read.names.take_if(|names| Some(&*names) == stated.names.as_ref());
             outcome = self.inspect(&source, more).await.or(outcome);
         }
         let summary = match outcome {
@@ -140,7 +179,7 @@ impl Opener {
                 return;
             };
             (present.files, present.read) = (source.files, source.read);
-            edit(recipe);
+            edits.iter().for_each(|edit| edit(recipe));
             if let Some(summary) = summary.filter(|_| position == 0) {
                 columns::follow(recipe, before.as_ref().map_or(&[], |before| &before.columns), &summary.columns);
             }
