@@ -12,18 +12,18 @@ mod tests;
 
 use std::sync::Arc;
 
+use kernelwood_frame::Frame;
+use kernelwood_learn::evaluate::{Noise, Predictions, Together, judged_by, score};
+use kernelwood_learn::models::trees::Ensemble;
+use kernelwood_learn::models::{Job, Model};
+use kernelwood_learn::prepare::{Dataset, Feature, Target};
+use kernelwood_learn::split::Parts;
 use kernelwood_schema::text::significant;
 use kernelwood_schema::{Check, Concern, Metric, ModelReport, ModelSpec, Params, Recipe, Report};
+use kernelwood_table::Result;
+use kernelwood_table::random::{Draws, Purpose, Seed};
 
 use self::glance::Glance;
-use crate::Result;
-use crate::evaluate::{Noise, Predictions, Together, judged_by, score};
-use crate::fit::trees::Ensemble;
-use crate::fit::{Job, Model};
-use crate::frame::Frame;
-use crate::prepare::{Feature, Sample, Target};
-use crate::random::{Draws, Purpose, Seed};
-use crate::split::Parts;
 
 /// A trained model, without what may be as large as its rows.
 pub struct Entrant<'a> {
@@ -85,7 +85,7 @@ impl Audit<'_> {
         Seed::new(self.recipe.seed, Purpose::Checks).draws()
     }
 
-    fn sample<'r>(&'r self, features: &'r [Feature], rows: &'r [u32]) -> Sample<'r> {
+    fn sample<'r>(&'r self, features: &'r [Feature], rows: &'r [u32]) -> Dataset<'r> {
         self.target.sample(features, rows, self.job.host)
     }
 
@@ -95,9 +95,9 @@ impl Audit<'_> {
     }
 
     /// A model's score on rows that it has not seen.
-    fn test(&self, model: &dyn Model, sample: Sample, together: Option<Together>, job: Job) -> Result<Option<Noise>> {
+    fn test(&self, model: &dyn Model, sample: Dataset, together: Option<Together>, job: Job) -> Result<Option<Noise>> {
         let predictions = Predictions::held_out(model, sample, job.part(0.0, 1))?;
-        let sample = Sample { rows: predictions.rows(sample.rows), ..sample };
+        let sample = Dataset { rows: predictions.rows(sample.rows), ..sample };
         match score(sample, &predictions.values, self.metric())? {
             Some(score) => Noise::new(sample, &predictions.values, self.metric(), score, together),
             None => Ok(None),

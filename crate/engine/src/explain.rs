@@ -16,18 +16,15 @@ mod surface;
 mod tests;
 mod tree;
 
-use kernelwood_schema::{Band, RowFilter};
-
 pub use classes::Classified;
 pub use correlation::correlation;
+use kernelwood_learn::prepare::numbers;
+use kernelwood_schema::{Band, RowFilter};
+use kernelwood_table::watch::Watch;
+use kernelwood_table::{Column, Host};
 pub use probe::Probe;
 pub use rows::Listing;
 pub use tree::TreeReader;
-
-use crate::Host;
-use crate::prepare::numbers;
-use crate::table::Column;
-use crate::watch::Watch;
 
 /// The test rows, or else the training rows, with one model's predictions.
 pub struct Scored<'a> {

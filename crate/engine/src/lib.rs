@@ -3,32 +3,16 @@
 //! It knows no browser, clock or file system. A [`Host`] lends it those.
 
 mod check;
-mod evaluate;
 mod explain;
-mod explore;
-mod few;
-mod fit;
-mod frame;
-mod host;
-mod kernel;
-mod memory;
 mod model_file;
 mod new_rows;
-mod parallel;
 mod predict;
-mod prepare;
-mod random;
-mod read;
-mod sort;
-mod split;
-mod sql;
-mod steps;
-mod table;
-mod unrolled;
-mod watch;
+#[cfg(test)]
+mod tests;
 mod workbench;
 
-pub use host::{File, Host, MemoryFile, MemoryHost};
+pub use kernelwood_table::{File, Host, MemoryFile, MemoryHost, Result};
 pub use workbench::Workbench;
 
-pub type Result<T> = std::result::Result<T, kernelwood_schema::Problem>;
+/// The release, and a hash of the source of this crate and of those below it.
+pub const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("ENGINE_HASH"));

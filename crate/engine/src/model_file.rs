@@ -8,17 +8,17 @@ mod tests;
 
 use std::sync::Arc;
 
+use kernelwood_learn::models::saved::{damaged, require};
+use kernelwood_learn::models::{Model, Shape, learner};
+use kernelwood_learn::prepare::Feature;
 use kernelwood_schema::{ModelCard, Problem, ReadOptions, Task};
+use kernelwood_table::{File, Host, Result};
 use serde::{Deserialize, Serialize};
 
 pub use self::columns::{SavedFeature, Seen, describe_input};
 use self::container::Framed;
 pub use self::preparation::SavedRoute;
-use crate::fit::saved::{damaged, require};
-use crate::fit::{Model, Shape, learner};
 use crate::new_rows::Route;
-use crate::prepare::Feature;
-use crate::{File, Host, Result};
 
 /// The file's JSON.
 #[derive(Serialize, Deserialize)]
@@ -56,7 +56,9 @@ impl Portable {
         let (route, target, card) = (header.route.route()?, header.target.feature()?, &header.card);
         let classes = card.classes.len();
         require(target.level_count().unwrap_or(0) == classes && classes != 1)?;
-        require((card.task == Task::Classification) == (classes > 0) && classes <= crate::prepare::MOST_CLASSES)?;
+        require(
+            (card.task == Task::Classification) == (classes > 0) && classes <= kernelwood_learn::prepare::MOST_CLASSES,
+        )?;
         let last = route.table(route.legs.len());
         require(
             features.iter().chain([&target]).all(|it| last.field(&it.name).is_ok_and(|field| field.kind == it.kind())),

@@ -9,17 +9,15 @@ pub mod tests;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use kernelwood_frame::steps::Setting;
+use kernelwood_frame::{Field, Frame, Supply};
+use kernelwood_learn::prepare::Feature;
+use kernelwood_read::Spelling;
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, Effect, NewRow, Pairs, Problem, Step};
+use kernelwood_table::{Column, Result};
 
 use self::cells::Reader;
-use crate::Result;
-use crate::few::SortFew;
-use crate::frame::{Field, Frame, Supply};
-use crate::prepare::Feature;
-use crate::read::Spelling;
-use crate::steps::Setting;
-use crate::table::Column;
 
 /// The way that the training table took. Of its tables, only the columns' names, types and spellings count, and which
 /// words for missing are values there.
@@ -101,7 +99,7 @@ impl Arrivals {
     pub fn batches(rows: &[NewRow]) -> Vec<(Vec<usize>, Self)> {
         let names = |place: usize| {
             let mut names: Vec<_> = rows[place].iter().map(|(name, cell)| (name, has_fraction(cell))).collect();
-            names.sort_few_by(Ord::cmp);
+            names.sort_by(Ord::cmp);
             names
         };
         let batch = |places: Vec<usize>| {
@@ -219,7 +217,7 @@ impl Route {
     fn unknown_column(&self, name: &str) -> Problem {
         let ends = [0, self.legs.len()].map(|stage| self.table(stage).fields());
         let mut known: Vec<&str> = ends.into_iter().flatten().map(|field| &*field.name).collect();
-        known.sort_few_by(Ord::cmp);
+        known.sort_by(Ord::cmp);
         known.dedup();
         Problem::unknown_name("unknown_column", format!("The table has no column {}.", quoted(name)), name, known)
     }

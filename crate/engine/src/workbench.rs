@@ -27,12 +27,12 @@ mod views;
 #[cfg(test)]
 mod tests;
 
+use kernelwood_frame::Supply;
 use kernelwood_schema::{Request, Response, Suggestions};
+use kernelwood_table::{Host, Result};
 
 use self::cache::Cache;
 use self::stages::{NOT_QUICK, Stages};
-use crate::frame::Supply;
-use crate::{Host, Result};
 
 /// Answers requests, and keeps each stage's result under the hash of its inputs.
 pub struct Workbench {
@@ -64,9 +64,10 @@ impl Workbench {
 impl Stages<'_> {
     fn answer(&self, request: &Request) -> Result<Response> {
         Ok(match request {
+            Request::Version => Response::Text(crate::VERSION.to_owned()),
             Request::Group { files } => {
                 self.long_work()?;
-                Response::Sources(crate::read::group(files, self.host)?)
+                Response::Sources(kernelwood_read::group(files, self.host)?)
             }
             Request::Inspect { source } => Response::Summary(self.table(source)?.summary().clone()),
             Request::Trace { preparation } => Response::Trace(self.trace(preparation)?),

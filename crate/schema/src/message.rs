@@ -15,6 +15,8 @@ tagged! {
     "ask", "Request",
     /// Each request names all that it needs, so any worker can answer it, a fresh one too.
     pub enum Request {
+        /// Gives [`Response::Text`]: the engine's version, which links and saved runs record.
+        Version,
         /// Gives [`Response::Sources`]: the files, with those of the same columns stacked, and the largest source first.
         Group { files: Vec<String> },
         /// Gives [`Response::Summary`].

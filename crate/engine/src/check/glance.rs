@@ -1,9 +1,8 @@
 //! A few training rows, and how alike their targets are when a column puts them in order.
 
-use crate::prepare::Target;
-use crate::sort::{order, sort_key};
-use crate::table::Column;
-use crate::{Host, Result};
+use kernelwood_learn::prepare::Target;
+use kernelwood_table::sort::{order, sort_key};
+use kernelwood_table::{Column, Host, Result};
 
 pub struct Glance {
     /// Shuffled, so that ties in a column don't fall in the file's order, which may be the target's.

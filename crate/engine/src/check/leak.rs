@@ -1,13 +1,14 @@
 //! Features that give the target away.
 
+use kernelwood_frame::sql;
+use kernelwood_learn::evaluate::mean_and_sd;
+use kernelwood_learn::prepare::Feature;
 use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Step};
+use kernelwood_table::Result;
+use kernelwood_table::sort::{order, sort_key};
 
 use super::{Audit, Glance, percent};
-use crate::evaluate::mean_and_sd;
-use crate::prepare::Feature;
-use crate::sort::{order, sort_key};
-use crate::{Result, sql};
 
 /// Honest features leave more than this share of the target unexplained. The power plant's temperature leaves 10 %.
 const LEAST_UNEXPLAINED: f64 = 0.01;

@@ -1,12 +1,12 @@
 //! Models that have learnt their training rows' noise.
 
+use kernelwood_learn::models::trees::Ensemble;
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Change, Check, Concern, Kind, Metric, json_number};
+use kernelwood_table::Result;
 use serde_json::Value;
 
 use super::{Audit, Entrant, Glance, figure, needs_held_out_rows};
-use crate::Result;
-use crate::fit::trees::Ensemble;
 
 /// A model's loss on new rows may be this many times that on its own.
 const WIDEST_RATIO: f64 = 1.5;

@@ -1,10 +1,10 @@
 //! Whether the best model is really ahead: of the baseline, and of the next best.
 
+use kernelwood_learn::evaluate::{Lead, mean_and_sd};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Change, Check, Concern, Kind};
 
 use super::{Audit, Entrant, figure, needs_held_out_rows};
-use crate::evaluate::{Lead, mean_and_sd};
 
 /// The easiest to explain and the quickest to use comes first.
 const BY_SIMPLICITY: [Kind; 8] =

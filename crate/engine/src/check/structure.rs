@@ -4,16 +4,16 @@ mod suspects;
 
 use std::sync::Arc;
 
+use kernelwood_learn::evaluate::Noise;
+use kernelwood_learn::models::{Job, check_room_to_refit, fit_one};
+use kernelwood_learn::prepare::{Feature, rows_with_target};
+use kernelwood_learn::split::{Divider, Parts};
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Change, Check, ColumnType, Concern, Folds, Kind, Split};
+use kernelwood_table::Result;
 
 use self::suspects::{Suspect, of_some_groups};
 use super::{Audit, Glance, figure, or_skipped};
-use crate::Result;
-use crate::evaluate::Noise;
-use crate::fit::{Job, check_room_to_refit, fit_one};
-use crate::prepare::{Feature, rows_with_target};
-use crate::split::{Divider, Parts};
 
 /// The fits here take at most this share of the run's effort.
 const EFFORT: f64 = 1.0 / 6.0;

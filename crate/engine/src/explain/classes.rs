@@ -1,12 +1,12 @@
 //! The scored rows of a classification: curves for one class against the rest, and the rows behind a cell or a slice.
 
+use kernelwood_learn::evaluate::{Guesses, auc_of};
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{Cell, ClassCurves, Flagged, Problem, RowFilter, THRESHOLD_STEPS, likeliest};
+use kernelwood_table::Result;
+use kernelwood_table::watch::Watch;
 
 use super::Listing;
-use crate::Result;
-use crate::evaluate::{Guesses, auc_of};
-use crate::watch::Watch;
 
 /// Each axis of a curve is passed in about this many steps.
 const CURVE_STEPS: f64 = 250.0;

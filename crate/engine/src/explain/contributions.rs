@@ -1,13 +1,12 @@
 //! One row's prediction, as the mean prediction and what each feature adds to it.
 
+use kernelwood_learn::models::trees::Combine;
 use kernelwood_schema::text::{cell_text, count};
 use kernelwood_schema::{Problem, Share, Shares};
+use kernelwood_table::Result;
 
 use super::probe::{Probe, mean, unexplainable};
 use super::shap::shapley_values;
-use crate::Result;
-use crate::few::SortFew;
-use crate::fit::trees::Combine;
 
 const MOST_OTHERS: usize = 200;
 
@@ -43,7 +42,7 @@ impl Probe<'_> {
                 if own[place].is_nan() { "missing".to_owned() } else { self.features[place].spell(own[place]) };
             Share { detail, amount: amounts[place], ..Share::default() }
         });
-        shares.sort_few_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
+        shares.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
         let target = self.target.column.cell(row[0] as usize);
         let class = target.as_f64().and_then(|class| self.target.classes.get(class as usize));
         let is_of_score = self.ensemble().is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));

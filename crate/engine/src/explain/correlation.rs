@@ -1,8 +1,7 @@
 //! How closely two columns move together.
 
-use crate::Host;
-use crate::table::Column;
-use crate::watch::Watch;
+use kernelwood_table::watch::Watch;
+use kernelwood_table::{Column, Host};
 
 /// Pearson's r over the rows that have both values.
 pub fn correlation(a: &Column, b: &Column, host: &dyn Host) -> Option<f64> {

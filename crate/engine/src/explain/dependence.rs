@@ -1,11 +1,11 @@
 //! Partial dependence: the mean prediction when every row is given the same value of a feature, or of two.
 
+use kernelwood_learn::evaluate::finite;
 use kernelwood_schema::{Lines, Share, Shares};
+use kernelwood_table::Result;
+use kernelwood_table::sort::sort_few_numbers;
 
 use super::probe::{Probe, largest_first, mean, unexplainable};
-use crate::Result;
-use crate::evaluate::finite;
-use crate::sort::sort_few_numbers;
 
 const MOST_POSITIONS: usize = 24;
 const MOST_ROWS: usize = 500;

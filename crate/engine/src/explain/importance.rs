@@ -1,11 +1,11 @@
 //! Which features a model leans on.
 
+use kernelwood_learn::evaluate::{mean_and_sd, score};
+use kernelwood_learn::models::trees::{Combine, Ensemble, Fork, Tree};
 use kernelwood_schema::{Share, Shares};
+use kernelwood_table::Result;
 
 use super::probe::{Probe, unexplainable};
-use crate::Result;
-use crate::evaluate::{mean_and_sd, score};
-use crate::fit::trees::{Combine, Ensemble, Fork, Tree};
 
 const SHUFFLES: usize = 5;
 /// The least that give a deviation.

@@ -2,14 +2,14 @@
 
 use std::sync::OnceLock;
 
+use kernelwood_learn::evaluate::{Predictions, score};
+use kernelwood_learn::models::{Job, Model, check_room_to_refit, learner};
+use kernelwood_learn::split::Parts;
 use kernelwood_schema::{ColumnType, Kind, Lines, Params, Positions};
+use kernelwood_table::Result;
 use serde_json::Value;
 
 use super::probe::{Probe, unexplainable};
-use crate::Result;
-use crate::evaluate::{Predictions, score};
-use crate::fit::{Job, Model, check_room_to_refit, learner};
-use crate::split::Parts;
 
 const MOST_FITTED: usize = 20_000;
 const MOST_SCORED: usize = 4000;

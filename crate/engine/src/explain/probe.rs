@@ -1,15 +1,13 @@
 //! Asks a model about made-up rows, which is all that most explanations need of it.
 
+use kernelwood_learn::models::{Job, Model, learner};
+use kernelwood_learn::prepare::{Dataset, Feature, Target};
+use kernelwood_learn::split::Parts;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Kind, Metric, Params, Positions, Problem, Share};
-
-use crate::Result;
-use crate::few::SortFew;
-use crate::fit::{Job, Model, learner};
-use crate::prepare::{Feature, Sample, Target};
-use crate::random::{Draws, Purpose, Seed};
-use crate::sort::order;
-use crate::split::Parts;
+use kernelwood_table::Result;
+use kernelwood_table::random::{Draws, Purpose, Seed};
+use kernelwood_table::sort::order;
 
 /// An explanation makes up about this many cells at most, and holds a tenth of a million or so at a time.
 const MOST_CELLS: usize = 40_000_000;
@@ -41,7 +39,7 @@ impl Probe<'_> {
         Seed::new(self.job.seed, Purpose::Explanations).draws()
     }
 
-    pub(super) fn sample<'r>(&'r self, rows: &'r [u32]) -> Sample<'r> {
+    pub(super) fn sample<'r>(&'r self, rows: &'r [u32]) -> Dataset<'r> {
         self.target.sample(self.features, rows, self.job.host)
     }
 
@@ -99,9 +97,9 @@ impl Probe<'_> {
         let mut runs: Vec<_> = sorted.chunk_by(|a, b| a.0 == b.0).collect();
         let is_category = feature.level_count().is_some() || feature.kind() == ColumnType::Boolean;
         if is_category {
-            runs.sort_few_by_key(|run| usize::MAX - run.len());
+            runs.sort_by_key(|run| usize::MAX - run.len());
             runs.truncate(most);
-            runs.sort_few_by_key(|run| run[0].0);
+            runs.sort_by_key(|run| run[0].0);
         } else if runs.len() > most {
             runs = (0..most).map(|part| &sorted[(2 * part + 1) * sorted.len() / (2 * most)..]).collect();
         }
@@ -120,7 +118,7 @@ impl Probe<'_> {
 }
 
 pub fn largest_first(mut shares: Vec<Share>) -> Vec<Share> {
-    shares.sort_few_by(|a, b| b.amount.total_cmp(&a.amount));
+    shares.sort_by(|a, b| b.amount.total_cmp(&a.amount));
     shares
 }
 

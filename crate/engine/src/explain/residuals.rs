@@ -1,10 +1,10 @@
 //! The histogram of residuals, and the shares behind the pie.
 
 use kernelwood_schema::{Band, MOST_RESIDUAL_BINS, ResidualBar, Residuals, RowFilter};
+use kernelwood_table::Result;
+use kernelwood_table::sort::select_number;
 
 use super::Scored;
-use crate::Result;
-use crate::sort::select_number;
 
 /// A few wild errors must not squeeze all the others into one bar.
 const MOST_RMSE_SHOWN: f64 = 4.0;

@@ -1,11 +1,11 @@
 //! The scored rows as a list, to scroll through or download.
 
+use kernelwood_learn::prepare::Feature;
 use kernelwood_schema::text::csv_line;
 use kernelwood_schema::{Cell, ColumnType, RowFilter, RowPage};
+use kernelwood_table::cell_of;
 
 use super::Scored;
-use crate::prepare::Feature;
-use crate::table::cell_of;
 
 pub trait Listing {
     /// The target's name, and that of the last of a row's [scores](Self::scores).

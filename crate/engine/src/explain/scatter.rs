@@ -1,11 +1,11 @@
 //! The scored rows as points.
 
+use kernelwood_learn::prepare::{Feature, LevelGroups};
 use kernelwood_schema::{ColumnType, MOST_SCATTER_POINTS, RowFilter, Scatter};
+use kernelwood_table::Result;
+use kernelwood_table::random::{Purpose, Seed};
 
 use super::{Scored, ScoredRow};
-use crate::Result;
-use crate::prepare::{Feature, LevelGroups};
-use crate::random::{Purpose, Seed};
 
 const MOST_LEVELS_SHOWN: usize = 20;
 

@@ -1,9 +1,9 @@
 //! Exact Shapley values of trees, by the algorithm of Lundberg, Erion and Lee (2018). Where a feature is taken to be
 //! unknown, a row goes down both sides of its splits, in the shares of the training rows.
 
-use crate::Result;
-use crate::fit::Job;
-use crate::fit::trees::{Combine, Ensemble, Tree};
+use kernelwood_learn::models::Job;
+use kernelwood_learn::models::trees::{Combine, Ensemble, Tree};
+use kernelwood_table::Result;
 
 /// A feature on the way to a node.
 #[derive(Clone, Copy)]

@@ -1,12 +1,11 @@
 //! A model's predictions over two features, with rows to draw on top.
 
+use kernelwood_learn::evaluate::finite;
+use kernelwood_learn::models::{check_room_to_refit, fit_one};
 use kernelwood_schema::{ColumnType, Params, Positions, SURFACE_CELLS, Surface};
+use kernelwood_table::{Result, range};
 
 use super::probe::{Probe, SEEN_ROWS, unexplainable};
-use crate::Result;
-use crate::evaluate::finite;
-use crate::fit::{check_room_to_refit, fit_one};
-use crate::table::range;
 
 const MOST_LEVELS: usize = 12;
 const MOST_POINTS: usize = 600;

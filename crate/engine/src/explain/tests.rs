@@ -1,10 +1,10 @@
+use kernelwood_learn::models::Job;
+use kernelwood_learn::models::fixtures::{HOST, RandomTable, params};
+use kernelwood_learn::models::trees::{Ensemble, Tree};
 use kernelwood_schema::{Kind, Lines, Recipe, Shares, Surface};
 use serde_json::{Value, json};
 
 use super::shap::{answer, shapley_values};
-use crate::fit::Job;
-use crate::fit::fixtures::{HOST, RandomTable, params};
-use crate::fit::trees::{Ensemble, Tree};
 use crate::workbench::desk::Desk;
 use crate::workbench::simulated::table;
 
@@ -237,7 +237,7 @@ fn a_surface_is_the_models_and_follows_its_parameter() {
     let at_depth = |depth: Value| {
         let about = json!({"what": "surface", "features": ["b", "a"], "param": "max_depth", "value": depth});
         let cells = desk.explain::<Surface>(&of_model(&desk, json!({"kind": "tree"})), about)?.cells;
-        crate::Result::Ok(
+        kernelwood_table::Result::Ok(
             cells.iter().map(|cell| cell.unwrap().to_bits()).collect::<std::collections::HashSet<_>>().len(),
         )
     };

@@ -2,13 +2,12 @@
 
 use std::fmt::Write;
 
+use kernelwood_learn::models::Model;
+use kernelwood_learn::models::trees::{Bins, Combine, Ensemble, Rule, Tree};
+use kernelwood_learn::prepare::Feature;
 use kernelwood_schema::text::{cell_text, count, counted, exact, quoted, significant};
 use kernelwood_schema::{Cell, ColumnType, Problem, Question, TreeNode, TreeView};
-
-use crate::Result;
-use crate::fit::Model;
-use crate::fit::trees::{Bins, Combine, Ensemble, Rule, Tree};
-use crate::prepare::Feature;
+use kernelwood_table::Result;
 
 /// Indenting stops here, so that a long chain of questions doesn't make a quadratic text.
 const DEEPEST_INDENT: usize = 64;

@@ -3,17 +3,15 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use kernelwood_learn::models::saved::require;
+use kernelwood_learn::prepare::{Feature, numbers};
 use kernelwood_schema::{Cell, ColumnType, InputValues, ModelInput};
+use kernelwood_table::sort::sort_few_numbers;
+use kernelwood_table::watch::unwatched;
+use kernelwood_table::{Column, Host, Result, cell_of};
 use serde::{Deserialize, Serialize};
 
 use super::preparation::column_of_stored;
-use crate::few::SortFew;
-use crate::fit::saved::require;
-use crate::prepare::{Feature, numbers};
-use crate::sort::sort_few_numbers;
-use crate::table::{Column, cell_of};
-use crate::watch::unwatched;
-use crate::{Host, Result};
 
 /// An input's typical value and commonest levels come from about this many rows, evenly spaced.
 const ROWS_FOR_TYPICAL: usize = 200_000;
@@ -66,7 +64,7 @@ impl SavedFeature {
 fn range(column: &Column, rows: &[u32], host: &dyn Host) -> Result<Option<[f64; 2]>> {
     let [mut least, mut most] = [f64::INFINITY, f64::NEG_INFINITY];
     column.visit_rows(rows, host, &mut |_, values| {
-        let ends = crate::table::range(values);
+        let ends = kernelwood_table::range(values);
         (least, most) = (least.min(ends.0), most.max(ends.1));
     })?;
     Ok((least <= most).then_some([least, most]))
@@ -88,7 +86,7 @@ pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool, 
     let mut counts = HashMap::<u64, usize>::new();
     values.iter().for_each(|value| *counts.entry(value.to_bits()).or_default() += 1);
     let mut counts: Vec<(f64, usize)> = counts.into_iter().map(|(bits, rows)| (f64::from_bits(bits), rows)).collect();
-    counts.sort_few_by(|a, b| b.1.cmp(&a.1).then(a.0.total_cmp(&b.0)));
+    counts.sort_by(|a, b| b.1.cmp(&a.1).then(a.0.total_cmp(&b.0)));
     let cell = |(value, _): &(f64, usize)| {
         column.levels().map_or_else(|| cell_of(kind, *value), |all| all.get(*value as usize).into())
     };

@@ -3,9 +3,8 @@
 
 use kernelwood_schema::text::bytes;
 use kernelwood_schema::{MODEL_FILE_VERSION, MODEL_SIGNATURE, Problem};
+use kernelwood_table::{File, Result};
 use xxhash_rust::xxh3::xxh3_64;
-
-use crate::{File, Result};
 
 const LEAD_BYTES: usize = MODEL_SIGNATURE.len() + 4 + 8 + 8;
 const CHECKSUM_BYTES: usize = 8;

@@ -2,15 +2,14 @@
 
 use std::collections::HashSet;
 
+use kernelwood_frame::{Field, Frame, Supply};
+use kernelwood_learn::models::saved::{damaged, require};
+use kernelwood_read::Spelling;
 use kernelwood_schema::{Cell, ColumnType, Step};
+use kernelwood_table::{Column, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
-use crate::fit::saved::{damaged, require};
-use crate::frame::{Field, Frame, Supply};
 use crate::new_rows::{Leg, LookUp, Route};
-use crate::read::Spelling;
-use crate::table::Column;
 
 #[derive(Serialize, Deserialize)]
 pub struct SavedRoute {

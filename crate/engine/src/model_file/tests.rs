@@ -2,13 +2,13 @@ use kernelwood_schema::{
     Kind, ModelCard, ModelRef, OutputColumns, PredictAsk, PredictedPiece, PredictionSummary, Recipe, Report, Request,
     RowPrediction, Source,
 };
+use kernelwood_table::random::{Purpose, Seed};
+use kernelwood_table::{MemoryFile, MemoryHost, Result};
 use serde_json::{Value, json};
 
 use super::container::{Framed, frame};
 use crate::new_rows::tests::{NAMES, desk, recipe, sale};
-use crate::random::{Purpose, Seed};
 use crate::workbench::desk::Desk;
-use crate::{MemoryFile, MemoryHost, Result};
 
 fn saved(desk: &Desk, recipe: &Recipe, name: &str) -> Vec<u8> {
     let model = ModelRef::Trained { recipe: Box::new(recipe.clone()), name: name.to_owned() };

@@ -3,14 +3,13 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use kernelwood_frame::{Field, Frame, Supply};
+use kernelwood_read::Spelling;
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, Pairs, Problem};
+use kernelwood_table::{Column, Result};
 
 use super::Flag;
-use crate::Result;
-use crate::frame::{Field, Frame, Supply};
-use crate::read::Spelling;
-use crate::table::Column;
 
 pub struct Reader<'a> {
     /// See [`super::Arrivals::spelling`].

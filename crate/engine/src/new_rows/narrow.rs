@@ -2,12 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
+use kernelwood_frame::{Frame, sql};
 use kernelwood_schema::Step;
+use kernelwood_table::Result;
 
 use super::steps::of_present;
 use super::{Leg, LookUp, Route};
-use crate::frame::Frame;
-use crate::{Result, sql};
 
 impl Route {
     /// With no other columns, and with what a new row must have to get these, in the order of the tables.

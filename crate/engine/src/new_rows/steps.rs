@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use kernelwood_frame::Frame;
+use kernelwood_frame::steps::{Setting, apply, matches};
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, Pairs, Step, packed_parts};
+use kernelwood_table::Result;
 
 use super::cells::Reader;
 use super::{Flag, Leg};
-use crate::Result;
-use crate::frame::Frame;
-use crate::steps::{Setting, apply, matches};
 
 /// `written` has the given cells that no step has changed.
 pub fn take(

@@ -1,7 +1,7 @@
 use kernelwood_schema::{Query, Recipe, Report, Request, TableRef};
+use kernelwood_table::Result;
 use serde_json::{Value, json};
 
-use crate::Result;
 use crate::workbench::desk::Desk;
 
 const SHOPS: &str = "shop,note,size\n1,a,10\n2,b,20\n3,c,45\n";

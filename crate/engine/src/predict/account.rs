@@ -1,15 +1,14 @@
 //! What is remembered of a file's predictions: counts of remarkable rows, and the rows that can be scored.
 
+use kernelwood_learn::evaluate::metrics;
+use kernelwood_learn::prepare::Dataset;
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
 use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary};
+use kernelwood_table::{Column, Host, Result};
 
 use super::Labelled;
-use crate::evaluate::metrics;
 use crate::model_file::Portable;
 use crate::new_rows::Flag;
-use crate::prepare::Sample;
-use crate::table::Column;
-use crate::{Host, Result};
 
 /// Scoring holds all its rows' outputs at once.
 const MOST_SCORED_VALUES: usize = 1 << 25;
@@ -63,7 +62,7 @@ impl Account {
         let (target, rows) =
             (Column::from_numbers(ColumnType::Number, &self.targets), Vec::from_iter(0..self.targets.len() as u32));
         let sample =
-            Sample { features: &[], target: &target, classes: model.header.card.classes.len(), rows: &rows, host };
+            Dataset { features: &[], target: &target, classes: model.header.card.classes.len(), rows: &rows, host };
         let [unseen, out_of_range, unreadable, of_unknown_class] = self.flagged;
         let why = match model.model.terms() {
             Some(_) => "no training row is earlier",

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
+use kernelwood_frame::free_name;
 use kernelwood_schema::text::{cell_text, csv_line};
 use kernelwood_schema::{Cell, OutputColumns};
 
-use crate::frame::free_name;
 use crate::model_file::Portable;
 
 pub fn csv_header(output: &OutputColumns, classes: &[Cell]) -> String {

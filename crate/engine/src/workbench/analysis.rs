@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
+use kernelwood_learn::evaluate::check_model;
+use kernelwood_learn::prepare::{Feature, Target, choose_features, different_values, stated_features};
+use kernelwood_learn::split::Outline;
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Term};
+use kernelwood_table::{Column, Result};
 
 use super::cache::{Kept, Key};
 use super::division::{marking_columns, parts_key, target_key};
 use super::stages::Stages;
 use super::tables::{KeptFrame, step_name};
-use crate::Result;
-use crate::evaluate::check_model;
-use crate::prepare::{Feature, Target, choose_features, different_values, stated_features};
-use crate::split::Outline;
-use crate::table::Column;
 
 /// A recipe whose columns have been found and checked.
 pub struct Analysis<'a> {

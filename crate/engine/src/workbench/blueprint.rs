@@ -1,13 +1,13 @@
 //! Gathers what an exported script must know of the data.
 
+use kernelwood_frame::steps::{Setting, respelt};
+use kernelwood_frame::{Frame, Supply};
 use kernelwood_schema::{
     Blueprint, ColumnType, DateOrder, FeatureFacts, NewRow, Recipe, Step, StepOutcome, packed_parts,
 };
+use kernelwood_table::Result;
 
 use super::stages::Stages;
-use crate::Result;
-use crate::frame::{Frame, Supply};
-use crate::steps::{Setting, respelt};
 
 /// A column's name, decimal mark and order in dates.
 type Spelt = (String, char, DateOrder);

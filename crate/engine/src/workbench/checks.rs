@@ -2,19 +2,17 @@
 
 use std::sync::{Arc, LazyLock};
 
+use kernelwood_learn::evaluate::{Noise, Together, Trained, effort};
+use kernelwood_learn::models::trees::Ensemble;
+use kernelwood_learn::models::{Job, learner};
 use kernelwood_schema::{Check, ColumnType, ModelSpec, Params, Report, Split, Stage};
+use kernelwood_table::{Column, Result};
 
 use super::analysis::Analysis;
 use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::Stages;
-use crate::Result;
 use crate::check::{Audit, Entrant};
-use crate::evaluate::{Noise, Together, Trained, effort};
-use crate::few::SortFew;
-use crate::fit::trees::Ensemble;
-use crate::fit::{Job, learner};
-use crate::table::Column;
 
 /// In a larger table, columns that no model uses are not loaded just to be looked at.
 const MOST_CELLS: u64 = 20_000_000;
@@ -70,7 +68,7 @@ impl Stages<'_> {
             entrants.push(Entrant { report, spec, params, noise, ensemble, features, seed, effort });
         }
         let metric = report.metric;
-        entrants[1..].sort_few_by(|a, b| metric.order(a.report.score(metric), b.report.score(metric)));
+        entrants[1..].sort_by(|a, b| metric.order(a.report.score(metric), b.report.score(metric)));
         let [baseline, models @ ..] = &entrants[..] else { return Ok(Vec::new()) };
         if models.is_empty() {
             return Ok(Vec::new());

@@ -3,11 +3,11 @@
 use kernelwood_schema::{
     Cell, Outline, Preparation, Problem, Query, Request, Response, Source, Suggestion, TableRef, Trace,
 };
+use kernelwood_table::{MemoryFile, MemoryHost, Result};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::Workbench;
-use crate::{MemoryFile, MemoryHost, Result};
 
 pub struct Desk {
     pub workbench: Workbench,

@@ -3,17 +3,17 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
+use kernelwood_learn::prepare::Target;
+use kernelwood_learn::split::{Divider, FoldOfRow, NEVER_SCORED, Outline, Parts};
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{ColumnType, Notice, Recipe, Seal, Split, Step};
+use kernelwood_table::Result;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_64};
 
 use super::analysis::Analysis;
 use super::cache::{Kept, Key};
 use super::stages::Stages;
 use super::tables::KeptFrame;
-use crate::Result;
-use crate::prepare::Target;
-use crate::split::{Divider, FoldOfRow, NEVER_SCORED, Outline, Parts};
 
 impl Stages<'_> {
     pub fn outline(&self, recipe: &Recipe, table: &KeptFrame, target: &Target) -> Result<Arc<Outline>> {

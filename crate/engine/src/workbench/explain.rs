@@ -1,15 +1,15 @@
 //! Answers the requests for what a model has learnt.
 
+use kernelwood_learn::evaluate::{Trained, check_model};
+use kernelwood_learn::models::Job;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage, TermPath};
+use kernelwood_table::Result;
 
 use super::analysis::Analysis;
 use super::meter::Meter;
 use super::stages::Stages;
-use crate::Result;
-use crate::evaluate::{Trained, check_model};
 use crate::explain::Probe;
-use crate::fit::Job;
 
 impl Stages<'_> {
     pub fn explain(

@@ -2,22 +2,20 @@
 
 use std::sync::Arc;
 
+use kernelwood_frame::explore::{Outlook, Subject, WINDOW_ROWS};
+use kernelwood_frame::{COLUMNS_AT_ONCE, explore};
 use kernelwood_schema::text::count;
 use kernelwood_schema::{
     Distribution, Lens, MOST_MATRIX_COLUMNS, Matrix, Pair, Problem, Ranking, RowPage, Scale, Slots, Sort, SortedPage,
     Stage, TableRef,
 };
+use kernelwood_table::parallel::in_lanes;
+use kernelwood_table::{Column, Result};
 
 use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::Stages;
 use super::tables::KeptFrame;
-use crate::Result;
-use crate::explore::{self, Outlook, Subject, WINDOW_ROWS};
-use crate::few::SortFew;
-use crate::frame::COLUMNS_AT_ONCE;
-use crate::parallel::in_lanes;
-use crate::table::Column;
 
 /// Part of a table's rows, in the order of a column.
 struct Window(Vec<u32>);
@@ -158,7 +156,7 @@ impl Stages<'_> {
             };
             shares.extend(in_lanes(batch.len(), rayon::current_num_threads(), || (), judge)?);
         }
-        shares.sort_few_by(|a, b| b.1.total_cmp(&a.1));
+        shares.sort_by(|a, b| b.1.total_cmp(&a.1));
         Ok(Ranking { target: target.to_owned(), shares, sampled: rows.as_ref().map(Vec::len) })
     }
 }

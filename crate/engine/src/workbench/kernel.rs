@@ -6,11 +6,15 @@ mod trees;
 
 use std::sync::Arc;
 
+use kernelwood_learn::kernel::{Index, Input, Memory, Survey, Trials, check_terms, describe, propose};
+use kernelwood_learn::models::kernel::{learn_numbers, shape};
+use kernelwood_learn::prepare::{rows_with_target, stated_features};
 use kernelwood_schema::text::{cell_text, count, quoted};
 use kernelwood_schema::{
     ColumnType, Curve, Kernel, KernelAsk, KernelOutline, MOST_FIELD_POINTS, MOST_HOURS, MOST_READINGS, Problem, Recipe,
     Response, Spot, Stage, Task, Term, TermKind,
 };
+use kernelwood_table::{Column, Result, cell_of};
 
 use self::spot::{check_all, query_of};
 use super::analysis::check_rows_are_left;
@@ -18,11 +22,6 @@ use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::Stages;
 use super::tables::KeptFrame;
-use crate::Result;
-use crate::fit::kernel::{learn_numbers, shape};
-use crate::kernel::{Index, Input, Memory, Survey, Trials, check_terms, describe, propose};
-use crate::prepare::{rows_with_target, stated_features};
-use crate::table::{Column, cell_of};
 
 /// The prepared rows that have a target, indexed for some terms.
 struct Indexed {

@@ -3,8 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use kernelwood_schema::{Event, Progress, Stage};
-
-use crate::Host;
+use kernelwood_table::Host;
 
 const SECONDS_BETWEEN_EVENTS: f64 = 0.05;
 

@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use kernelwood_frame::Field;
+use kernelwood_read::{Spelling, Table, is_about_rows};
 use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Cell, ColumnType, Notice, Problem, ReadOptions, Source};
+use kernelwood_table::Result;
 
 use super::cache::Key;
 use super::stages::Stages;
-use crate::Result;
-use crate::frame::Field;
 use crate::model_file::{Layout, Portable};
 use crate::new_rows::Arrivals;
-use crate::read::{Spelling, Table, is_about_rows};
 
 /// A piece of a file has at most this many rows, and about this many cells going in and coming out.
 const MOST_PIECE_ROWS: usize = if cfg!(test) { 40 } else { 1 << 15 };

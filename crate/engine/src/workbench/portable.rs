@@ -2,19 +2,19 @@
 
 use std::sync::Arc;
 
+use kernelwood_learn::prepare::Feature;
 use kernelwood_schema::text::{bytes, quoted};
 use kernelwood_schema::{
     ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step,
 };
+use kernelwood_table::Result;
 
 use super::analysis::Analysis;
 use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::Stages;
-use crate::Result;
 use crate::model_file::{Header, Layout, Portable, SavedFeature, SavedRoute, describe_input};
 use crate::new_rows::{Leg, Route};
-use crate::prepare::Feature;
 
 /// Saving or opening holds about this many copies of a model at once.
 const COPIES: usize = 6;

@@ -4,12 +4,12 @@ use kernelwood_schema::{
     Cell, ColumnHead, ModelRef, NewRow, Outline, OutputColumns, PredictAsk, PredictedPiece, PredictionSummary, Problem,
     Response, RowPrediction, Source, Stage,
 };
+use kernelwood_table::Result;
 
 use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::new_file::NewFile;
 use super::stages::Stages;
-use crate::Result;
 use crate::model_file::Portable;
 use crate::new_rows::{Arrivals, Flag};
 use crate::predict::{Account, Labelled, csv_header, csv_rows};

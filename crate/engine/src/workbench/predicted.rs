@@ -3,15 +3,14 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use kernelwood_frame::{Field, Frame, free_name};
+use kernelwood_learn::prepare::{Dataset, rows_with_target};
 use kernelwood_schema::{ColumnType, Recipe, Stage, likeliest};
+use kernelwood_table::watch::Watch;
+use kernelwood_table::{Column, ColumnBuilder, Result};
 
 use super::meter::Meter;
 use super::stages::Stages;
-use crate::Result;
-use crate::frame::{Field, Frame, free_name};
-use crate::prepare::{Sample, rows_with_target};
-use crate::table::{Column, ColumnBuilder};
-use crate::watch::Watch;
 
 const VALUES_AT_ONCE: usize = 1 << 20;
 
@@ -82,7 +81,7 @@ impl Stages<'_> {
 }
 
 /// A predicted class is shown as the target's cell in that row, so that it has the target's type.
-fn first_row_of_each_class(sample: Sample) -> Result<Vec<f64>> {
+fn first_row_of_each_class(sample: Dataset) -> Result<Vec<f64>> {
     let mut firsts = vec![f64::NAN; sample.classes];
     let rows = sample.labels().zip(sample.rows).take_while(|_| sample.classes > 0);
     rows.visit(sample.host, |(class, row)| firsts[class] = firsts[class].min(f64::from(*row)))?;

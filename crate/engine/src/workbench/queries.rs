@@ -1,16 +1,16 @@
 //! The recipe's queries, and each model's predictions for them.
 
+use kernelwood_frame::Frame;
+use kernelwood_frame::steps::Setting;
+use kernelwood_learn::models::Model;
+use kernelwood_learn::prepare::Feature;
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
 use kernelwood_schema::{Kind, ModelSpec, Notice, Problem};
+use kernelwood_table::Result;
 
 use super::analysis::Analysis;
 use super::stages::Stages;
-use crate::Result;
-use crate::fit::Model;
-use crate::frame::Frame;
 use crate::new_rows::{Arrivals, Route, features_like};
-use crate::prepare::Feature;
-use crate::steps::Setting;
 
 /// Batches of queries after the steps, each with its queries' places in the recipe.
 pub struct Queries(pub Vec<(Vec<usize>, Frame)>);

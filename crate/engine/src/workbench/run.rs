@@ -1,16 +1,16 @@
 //! Trains a recipe's models in turn, and reports on the way.
 
+use kernelwood_learn::evaluate::{digest, edge_notice, effort};
+use kernelwood_learn::prepare::prediction_cell;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
     Check, Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
 };
+use kernelwood_table::Result;
 
 use super::checks::Remains;
 use super::meter::Meter;
 use super::stages::Stages;
-use crate::Result;
-use crate::evaluate::{digest, edge_notice, effort};
-use crate::prepare::prediction_cell;
 
 impl Stages<'_> {
     pub fn run(&self, recipe: &Recipe) -> Result<Report> {

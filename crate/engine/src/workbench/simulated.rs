@@ -1,12 +1,12 @@
 //! Seeded tables with a known truth, for the tests of checks and explanations.
 
 use kernelwood_schema::{Recipe, Report, Request, View};
+use kernelwood_table::Result;
+use kernelwood_table::random::{Draws, Purpose, Seed};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::desk::Desk;
-use crate::Result;
-use crate::random::{Draws, Purpose, Seed};
 
 pub struct Dice(Draws);
 

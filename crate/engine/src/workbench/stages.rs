@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
+use kernelwood_frame::Frame;
 use kernelwood_schema::Problem;
+use kernelwood_table::memory::too_large;
+use kernelwood_table::{Column, Host, Result};
 
 use super::cache::{Cache, Kept, Key};
-use crate::frame::Frame;
-use crate::memory::too_large;
-use crate::table::Column;
-use crate::{Host, Result};
 
 /// The code of the problem that sends a request to the queue. It never reaches a user.
 pub const NOT_QUICK: &str = "not_quick";

@@ -3,22 +3,20 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
+use kernelwood_frame::sql::{Catalogue, Mode};
+use kernelwood_frame::steps::Setting;
+use kernelwood_frame::{Frame, Supply, sql, steps};
+use kernelwood_read::Table;
 use kernelwood_schema::text::quoted;
-
 use kernelwood_schema::{
     ColumnType, Effect, Notice, PREDICTIONS_TABLE, PREPARED_TABLE, Preparation, Problem, Query, Recipe, Source, Stage,
     Step, StrayWords, Suggestions, TableRef, Trace,
 };
+use kernelwood_table::{Column, Distinct, Host, Result};
 
 use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::{NOT_QUICK, Stages};
-use crate::frame::{Frame, Supply};
-use crate::read::Table;
-use crate::sql::{self, Catalogue, Mode};
-use crate::steps::{self, Setting};
-use crate::table::{Column, Distinct};
-use crate::{Host, Result};
 
 pub struct KeptFrame {
     pub key: Key,

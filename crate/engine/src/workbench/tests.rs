@@ -8,11 +8,11 @@ use std::sync::{Arc, Mutex};
 use kernelwood_schema::{
     Axis, Band, Event, Problem, Recipe, Report, Request, Response, RowFilter, RowPage, Source, Stage, View,
 };
+use kernelwood_table::random::{Purpose, Seed};
+use kernelwood_table::{File, Host, MemoryFile, MemoryHost, Result};
 use serde_json::{Value, json};
 
 use super::Workbench;
-use crate::random::{Purpose, Seed};
-use crate::{File, Host, MemoryFile, MemoryHost, Result};
 
 /// Records what the engine says, and cancels after it has been asked a number of times.
 struct Bench {

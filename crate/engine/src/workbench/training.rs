@@ -2,18 +2,17 @@
 
 use std::sync::Arc;
 
+use kernelwood_frame::Supply;
+use kernelwood_learn::evaluate::{Predictions, Trained, Trial, slowness};
+use kernelwood_learn::models::{Job, learner, most_columns};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ModelSpec, Problem, SlowModel, Stage};
+use kernelwood_table::{Column, Result};
 
 use super::analysis::Analysis;
 use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::Stages;
-use crate::Result;
-use crate::evaluate::{Predictions, Trained, Trial, slowness};
-use crate::fit::{Job, learner, most_columns};
-use crate::frame::Supply;
-use crate::table::Column;
 
 impl Stages<'_> {
     pub fn slowness(&self, analysis: &Analysis, spec: &ModelSpec) -> Result<Option<SlowModel>> {

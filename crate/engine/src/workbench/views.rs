@@ -1,17 +1,16 @@
 //! Answers the requests for pages of rows and chart data.
 
+use kernelwood_frame::{COLUMNS_AT_ONCE, Frame};
+use kernelwood_learn::evaluate::Guesses;
+use kernelwood_learn::prepare::Dataset;
 use kernelwood_schema::text::{csv_line, quoted};
 use kernelwood_schema::{Axis, Cell, ColumnProfile, Problem, Recipe, Response, RowPage, Stage, TableRef, View};
+use kernelwood_table::{Result, try_profile};
 
 use super::cache::{Kept, Key};
 use super::meter::Meter;
 use super::stages::Stages;
-use crate::Result;
-use crate::evaluate::Guesses;
 use crate::explain::{Classified, Listing, Scored, TreeReader, correlation};
-use crate::frame::{COLUMNS_AT_ONCE, Frame};
-use crate::prepare::Sample;
-use crate::table::try_profile;
 
 impl Kept for ColumnProfile {
     fn bytes(&self) -> usize {
@@ -95,7 +94,7 @@ impl Stages<'_> {
         };
         let (target_name, classes) = (recipe.target.as_str(), &analysis.target.classes[..]);
         let scored = || {
-            let (Sample { target, rows, .. }, predictions) =
+            let (Dataset { target, rows, .. }, predictions) =
                 predicted().and_then(|it| of_task(it, classes.is_empty()))?;
             let rmse = trained.report.shown_metrics().and_then(|metrics| metrics.errors()?.rmse);
             let rmse = rmse.ok_or_else(|| errors_overflow(model))?;

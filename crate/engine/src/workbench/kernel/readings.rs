@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use kernelwood_learn::kernel::{Input, Position, check_terms, distance_km, name_column};
+use kernelwood_learn::models::kernel::shape;
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{ColumnType, Kernel, MOST_HOURS, Reading, Recipe, Spot, Step, Term, TermKind};
+use kernelwood_table::parallel::in_lanes;
+use kernelwood_table::watch::STRETCH;
+use kernelwood_table::{Column, Result, cell_of};
 
 use super::spot::day_of;
-use crate::Result;
-use crate::fit::kernel::shape;
-use crate::kernel::{Input, Position, check_terms, distance_km, name_column};
-use crate::parallel::in_lanes;
-use crate::table::{Column, cell_of};
-use crate::watch::STRETCH;
 use crate::workbench::cache::{Kept, Key};
 use crate::workbench::stages::{NOT_QUICK, Stages};
 use crate::workbench::tables::KeptFrame;

@@ -1,11 +1,10 @@
 //! From what the kernel view asks about to a position in each term.
 
+use kernelwood_learn::kernel::{GAP, Input, Position};
+use kernelwood_read::Spelling;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Problem, Spot, Term, TermKind};
-
-use crate::Result;
-use crate::kernel::{GAP, Input, Position};
-use crate::read::Spelling;
+use kernelwood_table::Result;
 
 pub fn query_of(terms: &[Term], spot: &Spot) -> Result<Vec<Position>> {
     check_all(TermKind::Distance, spot.latitude.as_slice())?;

@@ -2,21 +2,20 @@
 
 use std::sync::{Arc, OnceLock};
 
+use kernelwood_frame::steps::{Setting, apply};
+use kernelwood_frame::{Field, Frame};
+use kernelwood_learn::kernel::{Input, Position};
+use kernelwood_learn::models::kernel::shape;
+use kernelwood_learn::models::{Job, Model, learner};
+use kernelwood_learn::prepare::{Dataset, Feature, rows_with_target};
 use kernelwood_schema::{
     ColumnType, DatePart, Kernel, Kind, MOST_HOURS, ModelSpec, Problem, Recipe, Spot, Stage, Step, Term, TermKind,
     TreeCurves,
 };
+use kernelwood_table::{Column, Result};
 
 use super::check_size;
 use super::spot::{check_all, query_of};
-use crate::Result;
-use crate::fit::kernel::shape;
-use crate::fit::{Job, Model, learner};
-use crate::frame::{Field, Frame};
-use crate::kernel::{Input, Position};
-use crate::prepare::{Feature, Sample, rows_with_target};
-use crate::steps::{Setting, apply};
-use crate::table::Column;
 use crate::workbench::cache::{Kept, Key};
 use crate::workbench::meter::Meter;
 use crate::workbench::stages::Stages;
@@ -92,7 +91,7 @@ impl Stages<'_> {
         let features = kernel.terms.iter().map(|term| self.features_of(term, table)).collect::<Result<Vec<_>>>()?;
         let features: Vec<Feature> = features.into_iter().flatten().collect();
         let (sample, mut models) =
-            (Sample { features: &features, target: &target, classes: 0, rows: &rows, host: self.host }, Vec::new());
+            (Dataset { features: &features, target: &target, classes: 0, rows: &rows, host: self.host }, Vec::new());
         for (done, kind) in [0.0, 0.5].into_iter().zip(KINDS) {
             let (learner, params) = (learner(kind), ModelSpec::new(kind).params_at(&Default::default()));
             let budget = self.reserve(learner.peak_bytes(sample, &params), &format!("Training the {}", kind.name()))?;

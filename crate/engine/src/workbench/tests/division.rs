@@ -1,11 +1,11 @@
 //! Splits and folds that go by a column, from the recipe to the report.
 
 use kernelwood_schema::{Plan, Request, Response, SplitDetail};
+use kernelwood_table::Result;
+use kernelwood_table::random::{Purpose, Seed};
 use serde_json::{Value, json};
 
 use super::{Bench, csv, recipe};
-use crate::Result;
-use crate::random::{Purpose, Seed};
 
 /// Twelve sites, each with a level of its own, over 25 days. `y` also rises by the day.
 fn visits(spoil: impl Fn(usize) -> bool) -> String {

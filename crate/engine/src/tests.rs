@@ -1,0 +1,6 @@
+//! Tests of the crates below, as requests reach them.
+
+mod explore;
+mod kernel;
+mod sql;
+mod steps;

@@ -1,0 +1,117 @@
+//! The recipe's steps. Each makes a frame from the one before, and says what it did.
+
+mod calendar;
+mod cells;
+mod join;
+mod shape;
+mod suggest;
+mod unpack;
+
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Effect, Notice, Problem, Source, Step};
+use kernelwood_table::{Result, Selection};
+
+pub use self::join::matches;
+pub use self::suggest::{stray_words, suggest};
+use crate::frame::{Field, Frame, Supply};
+use crate::sql;
+use crate::sql::{Catalogue, Mode};
+
+/// What a step may draw on, beside the table so far.
+pub struct Setting<'a> {
+    /// The first is where the table so far began.
+    pub sources: &'a [Source],
+    pub seed: i64,
+    pub supply: &'a dyn Supply,
+    /// Is told the share of the step that is done, if it is a slow one.
+    pub on_progress: &'a dyn Fn(f64),
+}
+
+struct Outcome {
+    frame: Frame,
+    touched: Vec<String>,
+    cells: Option<usize>,
+    notices: Vec<Notice>,
+}
+
+impl From<Frame> for Outcome {
+    fn from(frame: Frame) -> Self {
+        Self { frame, touched: Vec::new(), cells: None, notices: Vec::new() }
+    }
+}
+
+impl Outcome {
+    fn adding(frame: &Frame, fields: Vec<Field>) -> Self {
+        Self { touched: fields.iter().map(|field| field.name.clone()).collect(), ..frame.with(fields).into() }
+    }
+}
+
+pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, Effect)> {
+    let Setting { supply, on_progress, .. } = *setting;
+    let Outcome { frame, touched, cells, notices } = match step {
+        Step::Join { source, on, keep_unmatched } => {
+            join::join(before, setting.other_source(source)?, on, *keep_unmatched, supply)?
+        }
+        Step::Unpack { column, by, into } => unpack::unpack(before, column, by, into, supply)?,
+        Step::Missing { codes } => cells::missing(before, codes, supply)?,
+        Step::Replace { columns, values } => cells::replace(before, columns, values, supply)?,
+        Step::Fill { columns, value } => cells::fill(before, columns, value, supply)?,
+        Step::DateParts { column, parts } => calendar::date_parts(before, column, parts, supply)?,
+        Step::DropMissing { columns } => shape::drop_missing(before, columns.as_deref(), supply)?,
+        Step::DropRepeats { columns } => shape::drop_repeats(before, columns.as_deref(), supply)?,
+        Step::Select { columns } => shape::select(before, columns)?,
+        Step::Rename { names } => shape::rename(before, names)?,
+        Step::Sample { rows } => shape::sample(before, *rows, setting.seed, supply.host())?,
+        Step::Derive { name, sql } => {
+            let made = sql::evaluate(sql, before, supply, on_progress)?;
+            Outcome {
+                notices: made.notices,
+                ..Outcome::adding(before, vec![Field::of(name, made.column).spelt(&made.spelling)])
+            }
+        }
+        Step::Filter { sql } => {
+            let holds = sql::test(sql, before, supply, on_progress)?;
+            let frame = before.narrowed(Selection::of_ones(&holds.column, supply.host())?, supply.host())?;
+            Outcome { notices: holds.notices, ..frame.into() }
+        }
+        Step::Sql { sql } => {
+            let catalogue = setting.catalogue(before);
+            let (frame, notices) = sql::query(sql, &catalogue, Mode::Repeatable, supply)?;
+            let touched = frame.fields().iter().map(|field| field.name.clone()).filter(|name| !before.has(name));
+            Outcome { touched: touched.collect(), notices, ..frame.into() }
+        }
+    };
+    let (rows_in, rows_out) = (before.rows(), frame.rows());
+    let (columns_in, columns_out) = (before.fields().len(), frame.fields().len());
+    Ok((frame, Effect { rows_in, rows_out, columns_in, columns_out, touched, cells, notices }))
+}
+
+/// The step's SQL as it is run, for another SQLite to run.
+pub fn respelt(step: &Step, before: &Frame, setting: &Setting) -> Result<Option<String>> {
+    match step {
+        Step::Derive { sql, .. } | Step::Filter { sql } => {
+            sql::respelt_expression(sql, before, setting.supply).map(Some)
+        }
+        Step::Sql { sql } => sql::respelt_query(sql, &setting.catalogue(before), setting.supply).map(Some),
+        _ => Ok(None),
+    }
+}
+
+impl Setting<'_> {
+    /// The first source's name stands for the table so far.
+    fn catalogue<'a>(&'a self, before: &'a Frame) -> Catalogue<'a> {
+        let open = |at| if at == 0 { Ok(before.clone()) } else { Frame::of_source(&self.sources[at], self.supply) };
+        Catalogue { names: self.sources.iter().map(|source| source.name.clone()).collect(), open: Box::new(open) }
+    }
+
+    pub fn other_source(&self, name: &str) -> Result<&Source> {
+        let others = &self.sources[1..];
+        others.iter().find(|source| source.name == name).ok_or_else(|| {
+            let message = format!("There is no other source named {}.", quoted(name));
+            match others {
+                [] => Problem::new("unknown_source", message, "Add the file to join as a second source."),
+                _ => Problem::unknown_name("unknown_source", message, name, others.iter().map(|source| &*source.name)),
+            }
+        })
+    }
+}

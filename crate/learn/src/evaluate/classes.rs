@@ -1,0 +1,174 @@
+//! How good some classes' probabilities are, by scikit-learn's definitions.
+
+use kernelwood_schema::{ClassScores, Metric, likeliest};
+use kernelwood_table::sort::sort_numbers;
+use kernelwood_table::watch::Watch;
+use kernelwood_table::{Host, Result};
+
+use super::metrics::finite;
+use crate::prepare::Dataset;
+
+/// Some rows' true classes, and for each row every class's probability.
+pub struct Guesses<'a> {
+    pub sample: Dataset<'a>,
+    pub probabilities: &'a [f64],
+}
+
+type Confusion = Vec<Vec<usize>>;
+
+impl Guesses<'_> {
+    pub fn scores(&self) -> Result<ClassScores> {
+        let confusion = self.confusion()?;
+        Ok(ClassScores {
+            accuracy: accuracy(&confusion),
+            balanced_accuracy: balanced_accuracy(&confusion),
+            f1: f1(&confusion),
+            auc: self.auc()?,
+            log_loss: self.log_loss()?,
+            confusion,
+        })
+    }
+
+    pub fn score(&self, metric: Metric) -> Result<Option<f64>> {
+        Ok(match metric {
+            Metric::Accuracy => accuracy(&self.confusion()?),
+            Metric::BalancedAccuracy => balanced_accuracy(&self.confusion()?),
+            Metric::F1 => f1(&self.confusion()?),
+            Metric::Auc => self.auc()?,
+            Metric::LogLoss => self.log_loss()?,
+            Metric::Rmse | Metric::Mae | Metric::R2 => None,
+        })
+    }
+
+    /// Each with its class and its probabilities.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, &[f64])> {
+        self.sample.labels().zip(self.probabilities.chunks(self.sample.classes))
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
+        let classes = self.sample.classes;
+        self.sample.visit_targets(&mut |first, labels| {
+            let rows = labels.iter().zip(self.probabilities[first * classes..].chunks(classes));
+            rows.for_each(|(actual, probabilities)| visit(*actual as usize, probabilities));
+        })
+    }
+
+    fn confusion(&self) -> Result<Confusion> {
+        let mut confusion = vec![vec![0; self.sample.classes]; self.sample.classes];
+        self.visit(&mut |actual, probabilities| confusion[actual][likeliest(probabilities)] += 1)?;
+        Ok(confusion)
+    }
+
+    /// A probability is kept a rounding step away from 0 and 1, so that one sure mistake leaves the mean finite.
+    fn log_loss(&self) -> Result<Option<f64>> {
+        let mut total = 0.0;
+        self.visit(&mut |actual, all| total -= libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON)))?;
+        Ok(finite(total / self.sample.rows.len() as f64))
+    }
+
+    fn auc(&self) -> Result<Option<f64>> {
+        let of_class = |class| auc_of(&self.ranked(class)?, self.sample.host);
+        Ok(mean(averaged_classes(self.sample.classes).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
+    }
+
+    /// The probabilities of a class, ascending: in the rows that are of it, and in the others.
+    pub fn ranked(&self, class: usize) -> Result<[Vec<f64>; 2]> {
+        let own = self.sample.rows_by_class()?[class];
+        let mut ranked = [own, self.sample.rows.len() - own].map(Vec::with_capacity);
+        self.visit(&mut |actual, all| ranked[usize::from(actual != class)].push(all[class]))?;
+        ranked.iter_mut().try_for_each(|probabilities| sort_numbers(probabilities, self.sample.host))?;
+        Ok(ranked)
+    }
+}
+
+/// The chance that a row of the class gets a higher probability of it than another row does. A tie counts half.
+pub fn auc_of([own, others]: &[Vec<f64>; 2], host: &dyn Host) -> Result<Option<f64>> {
+    let (mut below, mut not_above, mut half_wins) = (0, 0, 0_u64);
+    own.iter().visit(host, |probability| {
+        below += others[below..].iter().take_while(|other| *other < probability).count();
+        not_above += others[not_above..].iter().take_while(|other| *other <= probability).count();
+        half_wins += below as u64 + not_above as u64;
+    })?;
+    Ok(finite(half_wins as f64 / (2.0 * own.len() as f64 * others.len() as f64)))
+}
+
+/// With two classes the second is the positive one. With more, each is in turn.
+pub fn averaged_classes(classes: usize) -> std::ops::Range<usize> {
+    usize::from(classes == 2)..classes
+}
+
+/// Of the scores that have a value.
+fn mean(scores: impl Iterator<Item = Option<f64>>) -> Option<f64> {
+    let (sum, count) = scores.flatten().fold((0.0, 0.0), |(sum, count), score| (sum + score, count + 1.0));
+    finite(sum / count)
+}
+
+fn share(part: usize, whole: usize) -> Option<f64> {
+    finite(part as f64 / whole as f64)
+}
+
+fn accuracy(confusion: &Confusion) -> Option<f64> {
+    share(confusion.iter().enumerate().map(|(class, row)| row[class]).sum(), confusion.iter().flatten().sum())
+}
+
+fn balanced_accuracy(confusion: &Confusion) -> Option<f64> {
+    mean(confusion.iter().enumerate().map(|(class, row)| share(row[class], row.iter().sum())))
+}
+
+fn f1(confusion: &Confusion) -> Option<f64> {
+    let of_class = |class: usize| {
+        let predicted: usize = confusion.iter().map(|row| row[class]).sum();
+        share(2 * confusion[class][class], predicted + confusion[class].iter().sum::<usize>())
+    };
+    mean(averaged_classes(confusion.len()).map(of_class))
+}
+
+#[cfg(test)]
+mod tests {
+    use kernelwood_schema::{ColumnType, Metrics, Task};
+    use kernelwood_table::Column;
+
+    use super::*;
+
+    fn scores(labels: &[f64], probabilities: &[f64]) -> ClassScores {
+        let (target, rows) =
+            (Column::from_numbers(ColumnType::Integer, labels), Vec::from_iter(0..labels.len() as u32));
+        let sample = Dataset {
+            features: &[],
+            target: &target,
+            classes: probabilities.len() / labels.len(),
+            rows: &rows,
+            host: &*crate::models::fixtures::HOST,
+        };
+        let guesses = Guesses { sample, probabilities };
+        for metric in Task::Classification.metrics() {
+            assert_eq!(
+                guesses.score(*metric).unwrap(),
+                Metrics::Classification(guesses.scores().unwrap()).get(*metric)
+            );
+        }
+        guesses.scores().unwrap()
+    }
+
+    #[test]
+    fn two_classes_match_a_worked_example() {
+        let found = scores(&[0.0, 0.0, 0.0, 1.0, 1.0], &[0.75, 0.25, 0.5, 0.5, 1.0, 0.0, 0.5, 0.5, 0.25, 0.75]);
+        assert_eq!(found.confusion, [[3, 0], [1, 1]], "a tie goes to the first class");
+        let expected = [0.8, 0.75, 2.0 / 3.0, 5.5 / 6.0].map(Some);
+        assert_eq!([found.accuracy, found.balanced_accuracy, found.f1, found.auc], expected);
+        assert!((found.log_loss.unwrap() + (0.75_f64 * 0.5 * 0.5 * 0.75).ln() / 5.0).abs() < 1e-15);
+    }
+
+    #[test]
+    fn averages_pass_over_a_class_that_is_absent() {
+        let found = scores(&[0.0, 1.0, 1.0], &[0.6, 0.3, 0.1, 0.7, 0.2, 0.1, 0.0, 1.0, 0.0]);
+        assert_eq!([found.balanced_accuracy, found.f1, found.auc], [0.75, 2.0 / 3.0, 0.5].map(Some));
+    }
+
+    #[test]
+    fn rows_of_one_class_have_no_auc_and_a_sure_mistake_a_finite_loss() {
+        let found = scores(&[0.0], &[1.0, 0.0]);
+        assert_eq!((found.accuracy, found.f1, found.auc), (Some(1.0), None, None));
+        assert!((scores(&[1.0], &[1.0, 0.0]).log_loss.unwrap() - 36.04365338911715).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,67 @@
+//! The score to beat: always the mean, or the classes' shares.
+
+use std::sync::Arc;
+
+use kernelwood_schema::Params;
+use kernelwood_table::{Host, Result};
+
+use super::saved::{pack, require, unpack};
+use super::{Deliver, Job, Learner, Model, Shape};
+use crate::prepare::{Dataset, Feature};
+
+pub struct Baseline;
+
+impl Learner for Baseline {
+    fn fit(&self, sample: Dataset, _: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        let outputs = match sample.classes {
+            0 => vec![sample.target_mean()?],
+            _ => sample.rows_by_class()?.iter().map(|rows| *rows as f64 / sample.rows.len() as f64).collect(),
+        };
+        deliver(0, Arc::new(Constant(outputs)))?;
+        job.advance(1.0)
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        let outputs: Vec<f64> = unpack(saved)?;
+        require(outputs.len() == shape.outputs())?;
+        Ok(Arc::new(Constant(outputs)))
+    }
+
+    fn effort(&self, _: &[Params]) -> f64 {
+        1.0
+    }
+
+    fn peak_bytes(&self, _: Dataset, _: &Params) -> u64 {
+        0
+    }
+}
+
+struct Constant(Vec<f64>);
+
+impl Model for Constant {
+    fn predict(&self, _: &[Feature], rows: &[u32], _: &dyn Host) -> Result<Vec<f64>> {
+        Ok(self.0.repeat(rows.len()))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        pack(&self.0)
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&self.0[..])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use kernelwood_schema::{Kind, Params};
+
+    use crate::models::fixtures::RandomTable;
+
+    #[test]
+    fn classes_get_their_shares_before_and_after_saving() {
+        let table = RandomTable { classes: 3, ..RandomTable::of(&[], &[2.0, 0.0, 2.0, 2.0]) };
+        assert_eq!(table.predict_all(&*table.fit(Kind::Baseline, &Params::default()))[9..], [0.25, 0.0, 0.75]);
+        RandomTable::new(1, 50, 2).with_classes(3).assert_survives_saving(Kind::Baseline, &Params::default());
+    }
+}

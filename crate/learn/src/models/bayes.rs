@@ -1,0 +1,122 @@
+//! Gaussian naive Bayes: within a class, each coordinate has a bell curve of its own.
+
+use std::sync::Arc;
+
+use kernelwood_schema::{Notice, Params};
+use kernelwood_table::{Host, Result};
+use serde::{Deserialize, Serialize};
+
+use super::points::{BLOCK, Encoder, most_columns, predict_each};
+use super::saved::{pack, require, unpack};
+use super::{Deliver, Job, Learner, Model, Shape, softmax};
+use crate::prepare::{Dataset, Feature};
+
+/// This share of the largest variance is added to each, as in scikit-learn.
+const SMOOTHING: f64 = 1e-9;
+
+pub struct NaiveBayes;
+
+impl Learner for NaiveBayes {
+    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        points.iter().enumerate().try_for_each(|(index, params)| {
+            deliver(index, Arc::new(Fitted::new(sample, params, job.host)?))?;
+            job.advance(1.0 / points.len() as f64)
+        })
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        let fitted: Fitted = unpack(saved)?;
+        fitted.encoder.check(shape)?;
+        require(shape.classes > 0 && fitted.classes.len() == shape.classes)?;
+        Ok(Arc::new(fitted))
+    }
+
+    fn effort(&self, points: &[Params]) -> f64 {
+        5.0 * points.len() as f64
+    }
+
+    fn peak_bytes(&self, sample: Dataset, _: &Params) -> u64 {
+        sample.rows.len() as u64 * 8 + most_columns(sample.features) as u64 * (sample.classes * 4 + BLOCK) as u64 * 8
+    }
+}
+
+/// Model files hold it.
+#[derive(Serialize, Deserialize)]
+struct Fitted {
+    encoder: Encoder,
+    classes: Vec<Class>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Class {
+    /// The log of its share, and of its curves' heights.
+    peak: f64,
+    /// Each coordinate's mean and variance.
+    curves: Vec<(f64, f64)>,
+}
+
+impl Fitted {
+    fn new(sample: Dataset, params: &Params, host: &dyn Host) -> Result<Self> {
+        let encoder = Encoder::learn(sample, params, host)?;
+        let (width, counts, all) = (encoder.width(), sample.rows_by_class()?, sample.rows.len() as f64);
+        let mean_by_class = |term: &dyn Fn(usize, usize, f64) -> f64| -> Result<Vec<Vec<f64>>> {
+            let (mut means, mut labels) = (vec![vec![0.0; width]; sample.classes], sample.labels());
+            for rows in sample.rows.chunks(BLOCK) {
+                host.check_cancelled()?;
+                for (point, class) in encoder.encode(sample.features, rows).chunks_exact(width).zip(&mut labels) {
+                    (0..width).for_each(|at| means[class][at] += term(class, at, point[at]));
+                }
+            }
+            for (means, rows) in means.iter_mut().zip(&counts) {
+                means.iter_mut().for_each(|sum| *sum /= (*rows).max(1) as f64);
+            }
+            Ok(means)
+        };
+        let square = |value: f64| value * value;
+        let means = mean_by_class(&|_, _, value| value)?;
+        let variances = mean_by_class(&|class, at, value| square(value - means[class][at]))?;
+        let over_classes = |term: &dyn Fn(usize) -> f64| -> f64 {
+            (0..sample.classes).map(|class| counts[class] as f64 / all * term(class)).sum()
+        };
+        let variance = |at: usize| {
+            let mean = over_classes(&|class| means[class][at]);
+            over_classes(&|class| variances[class][at] + square(means[class][at] - mean))
+        };
+        let added =
+            Some(SMOOTHING * (0..width).map(variance).fold(0.0, f64::max)).filter(|it| *it > 0.0).unwrap_or(1.0);
+        let weights = sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]);
+        let class = |class: usize| {
+            let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added)).collect();
+            let spread: f64 = curves.iter().map(|(_, variance)| libm::log(*variance) / 2.0).sum();
+            Class { peak: libm::log(counts[class] as f64 * weights[class]) - spread, curves }
+        };
+        Ok(Self { classes: (0..sample.classes).map(class).collect(), encoder })
+    }
+}
+
+impl Model for Fitted {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        predict_each(&self.encoder, (features, rows), self.classes.len(), host, |point, outputs| {
+            for (output, Class { peak, curves }) in outputs.iter_mut().zip(&self.classes) {
+                let falls = point
+                    .iter()
+                    .zip(curves)
+                    .map(|(value, (mean, variance))| (value - mean) * (value - mean) / variance);
+                *output = peak - falls.sum::<f64>().min(f64::MAX) / 2.0;
+            }
+            softmax(outputs);
+        })
+    }
+
+    fn save(&self) -> Vec<u8> {
+        pack(self)
+    }
+
+    fn bytes(&self) -> usize {
+        self.classes.iter().map(|class| size_of_val(&class.curves[..])).sum()
+    }
+
+    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
+        self.encoder.notices(features)
+    }
+}

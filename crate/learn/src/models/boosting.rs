@@ -1,0 +1,129 @@
+//! Gradient boosting, in LightGBM's style or Spark's.
+
+mod loss;
+mod update;
+
+use std::sync::Arc;
+
+use kernelwood_schema::Params;
+use kernelwood_table::random::{Purpose, Seed};
+use kernelwood_table::watch::Watch;
+use kernelwood_table::{Host, Result};
+
+use self::loss::{LogLoss, Loss, SquaredError};
+use self::update::{subtract_answers, subtract_leaves};
+use super::trees::{
+    BINNING_EFFORT, Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, drawn_rows, for_each_family,
+};
+use super::{Deliver, Job, Learner, Model, Shape, group_apart_from, scores_per_row};
+use crate::prepare::Dataset;
+
+/// A shorter run is the start of a longer one.
+/// Scaling keeps the order of a feature's values, so it changes no tree.
+const NESTED: &[&str] = &["trees", "scale"];
+/// With `patience`, this share of the rows only judges the rounds.
+const HELD_BACK: f64 = 0.1;
+
+pub struct Boosting;
+
+impl Learner for Boosting {
+    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        for_each_family(self, sample, points, NESTED, true, job, |binned, family, job| {
+            let (params, parts) = (&points[family[0]], scores_per_row(sample.classes));
+            let mut loss: Box<dyn Loss> = match sample.classes {
+                0 => Box::new(SquaredError::new(sample, params)?),
+                _ => Box::new(LogLoss::new(sample, params)?),
+            };
+            let (trees, losses) = boost(&mut *loss, parts, binned, params, most_trees(points, family), job)?;
+            let (trees, combine): (Arc<[Tree]>, _) = (trees.into(), loss.combine());
+            drop(loss);
+            family.iter().try_for_each(|&index| {
+                let asked = points[index].count("trees");
+                let rounds_tried = (!losses.is_empty()).then(|| asked.min(losses.len()));
+                let count = parts * rounds_tried.map_or(asked, |tried| best_rounds(&losses[..tried]));
+                let (bins, trees, combine) = (binned.bins.clone(), trees.clone(), combine.clone());
+                let model = Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, rounds_tried };
+                deliver(index, Arc::new(model))
+            })
+        })
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        super::trees::load(saved, shape)
+    }
+
+    fn effort(&self, points: &[Params]) -> f64 {
+        let families = group_apart_from(points, 0..points.len(), NESTED);
+        families.iter().map(|family| BINNING_EFFORT + 4.0 * most_trees(points, family) as f64).sum()
+    }
+
+    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
+        let trees = params.count("trees") * scores_per_row(sample.classes);
+        let of_classes = if sample.classes > 0 { LogLoss::peak_bytes(sample) } else { 0 };
+        super::trees::peak_bytes(Dataset { classes: 0, ..sample }, trees, Limits::of(params), true) + of_classes
+    }
+}
+
+fn most_trees(points: &[Params], family: &[usize]) -> usize {
+    family.iter().map(|index| points[*index].count("trees")).fold(0, usize::max)
+}
+
+/// After how many rounds the loss was least: the fewest, on a tie.
+fn best_rounds(losses: &[f64]) -> usize {
+    1 + (0..losses.len()).fold(0, |best, round| if losses[round] < losses[best] { round } else { best })
+}
+
+/// The trees, `parts` for each round, and the held-back rows' loss after each round if there are any.
+fn boost(
+    loss: &mut dyn Loss,
+    parts: usize,
+    binned: &Binned,
+    params: &Params,
+    rounds: usize,
+    job: Job,
+) -> Result<(Vec<Tree>, Vec<f64>)> {
+    let (rows, patience) = (binned.rows, params.count("patience"));
+    let held_back: Vec<u32> = match patience {
+        usize::MAX => Vec::new(),
+        _ => Seed::new(job.seed, Purpose::HeldBack).draws().places(
+            drawn_rows(rows, HELD_BACK).min(rows - 1),
+            rows,
+            job.host,
+        )?,
+    };
+    let usable = rows - held_back.len();
+    let drawn = drawn_rows(usable, params.number("subsample"));
+
+    let mut grower = Grower::new(binned, Limits::of(params), job.host).keeping_leaves();
+    let (mut is_drawn, mut trees, mut losses, mut best) = (Vec::new(), Vec::new(), Vec::new(), (f64::INFINITY, 0));
+    for round in 0..rounds {
+        if drawn < rows {
+            let mut choices = Seed::new(job.seed, Purpose::TreeRows).child(round).draws().choose(drawn, usable);
+            let mut held = held_back.iter().peekable();
+            let is_chosen = |row: u32| held.next_if_eq(&&row).is_none() && choices.next() == Some(true);
+            is_drawn.clear();
+            is_drawn.reserve_exact(rows);
+            (0..rows as u32).map(is_chosen).visit(job.host, |is_chosen| is_drawn.push(u8::from(is_chosen)))?;
+        }
+        for part in 0..parts {
+            let (targets, factor) = loss.targets(round, part, drawn, job.host)?;
+            let targets = Targets { repeats: (drawn < rows).then_some(&is_drawn), ..targets };
+            let tree = grower.grow(&targets, FeatureDraw::all(), factor)?;
+            loss.update(part, &|values| match drawn < rows {
+                true => subtract_answers(values, &tree, binned, job.host),
+                false => subtract_leaves(values, &grower.leaves(), job.host),
+            })?;
+            trees.push(tree);
+            job.advance(1.0 / (rounds * parts) as f64)?;
+        }
+        if !held_back.is_empty() {
+            losses.push(loss.total(&held_back, job.host)?);
+            best = if losses[round] < best.0 { (losses[round], round) } else { best };
+            if round - best.1 >= patience {
+                job.advance((rounds - round - 1) as f64 / rounds as f64)?;
+                break;
+            }
+        }
+    }
+    Ok((trees, losses))
+}

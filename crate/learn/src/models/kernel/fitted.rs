@@ -1,0 +1,127 @@
+//! A kernel model's predictions.
+
+use std::sync::Arc;
+
+use kernelwood_schema::{Combine, Notice, Params, Term};
+use kernelwood_table::parallel::each;
+use kernelwood_table::{Host, Result};
+
+use super::inputs;
+use crate::kernel::{Bell, Index, Input, Position, Scan, Sweep, Tally, decay};
+use crate::models::{Model, to_shares};
+use crate::prepare::Feature;
+
+/// The training rows of one class, or for regression all of them.
+pub struct Rows {
+    pub class: usize,
+    pub weight: f64,
+    pub index: Arc<Index>,
+}
+
+pub struct Part {
+    pub rows: Rows,
+    bells: Vec<Bell>,
+    /// A sum over all rows needs only each term's totals by slot.
+    totals: Option<Vec<Sweep>>,
+}
+
+pub struct Fitted {
+    pub parts: Vec<Part>,
+    /// As a recipe would state them.
+    pub terms: Vec<Term>,
+    pub in_own_units: Vec<Term>,
+    /// 0 for regression.
+    pub classes: usize,
+    pub combine: Combine,
+    pub past_only: bool,
+    pub notices: Vec<Notice>,
+}
+
+impl Fitted {
+    pub fn new(rows: Vec<Rows>, terms: Vec<Term>, classes: usize, params: &Params, host: &dyn Host) -> Result<Self> {
+        let (combine, past_only) = (params.combine(), params.flag("past_only"));
+        let part = |rows: Rows| {
+            let index = &*rows.index;
+            let bells =
+                terms.iter().enumerate().map(|(place, term)| Bell::new(index, place, term).tabulated()).collect();
+            let total = |term| Sweep::new(&Scan::new(index, 0..index.cells, host), term, Vec::new(), Combine::Sum);
+            let totals = (combine == Combine::Sum && !past_only).then(|| (0..terms.len()).map(total).collect());
+            Ok(Part { bells, totals: totals.transpose()?, rows })
+        };
+        let parts = rows.into_iter().map(part).collect::<Result<_>>()?;
+        Ok(Self { parts, in_own_units: terms.clone(), terms, classes, combine, past_only, notices: Vec::new() })
+    }
+
+    fn tally(&self, part: &Part, query: &[Position], host: &dyn Host) -> Result<Tally> {
+        let index = &part.rows.index;
+        let scan = Scan::new(index, 0..index.allowed(query, self.past_only), host);
+        let terms = Bell::all_around(&part.bells, query);
+        let Some(totals) = part.totals.as_ref().filter(|_| !terms.is_empty()) else {
+            return scan.tally(&terms, self.combine);
+        };
+        host.check_cancelled()?;
+        let tallies = terms.iter().map(|term| totals[term.bell.term].tally(&scan, term));
+        Ok(tallies.collect::<Result<Vec<_>>>()?.into_iter().fold(Tally::EMPTY, Tally::plus))
+    }
+
+    /// `outputs` are 0 before, and NaN after if no row is allowed.
+    fn predict_at(&self, query: &[Position], outputs: &mut [f64], host: &dyn Host) -> Result<()> {
+        let tallies = self.parts.iter().map(|part| self.tally(part, query, host)).collect::<Result<Vec<_>>>()?;
+        if self.classes == 0 {
+            outputs[0] = tallies[0].mean().unwrap_or(f64::NAN);
+            return Ok(());
+        }
+        let weighed = || self.parts.iter().zip(&tallies).filter(|(_, tally)| tally.weight > 0.0);
+        let least = weighed().map(|(_, tally)| tally.shift).fold(f64::INFINITY, f64::min);
+        for (Part { rows, .. }, tally) in weighed() {
+            outputs[rows.class] = rows.weight * tally.weight * decay(tally.shift - least);
+        }
+        to_shares(outputs);
+        Ok(())
+    }
+}
+
+impl Model for Fitted {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        let inputs = inputs(&self.terms, features)?;
+        // In order, so that the first bad row is the one named on any threads.
+        for input in &inputs {
+            input.positions(rows).try_for_each(|position| Input::check(input.kind, &input.name, position))?;
+        }
+        let mut outputs = vec![0.0; rows.len() * self.classes.max(1)];
+        each(outputs.chunks_mut(self.classes.max(1)).zip(rows), |(outputs, row)| {
+            let query: Vec<Position> = inputs.iter().map(|input| input.at(*row)).collect();
+            self.predict_at(&query, outputs, host)
+        })?;
+        Ok(outputs)
+    }
+
+    fn save(&self) -> Vec<u8> {
+        super::saved::save(self)
+    }
+
+    fn holds_rows(&self) -> bool {
+        true
+    }
+
+    fn bytes(&self) -> usize {
+        let of_part = |Part { rows, totals, .. }: &Part| {
+            let slots: usize = rows.index.axes.iter().map(|axis| axis.values.len()).sum();
+            // Models with the same terms share their index.
+            rows.index.bytes() / Arc::strong_count(&rows.index) + slots * if totals.is_some() { 40 } else { 8 }
+        };
+        self.parts.iter().map(of_part).sum()
+    }
+
+    fn notices(&self, _: &[Feature]) -> Vec<Notice> {
+        self.notices.clone()
+    }
+
+    fn terms(&self) -> Option<&[Term]> {
+        Some(&self.terms)
+    }
+
+    fn most_scored(&self) -> usize {
+        Index::most_scored_by(self.parts.iter().map(|part| &*part.rows.index))
+    }
+}

@@ -1,0 +1,155 @@
+//! Ridge, lasso and elastic net, with Spark's objective.
+//!
+//! With `b` the coefficients of the standardised features, α the lasso share and σ the target's
+//! population standard deviation, it minimises `RSS / 2n + λα |b|₁ + λ(1 − α) |b|² / 2σ`.
+//! For classes, the mean log loss takes the place of the first term, and there is no σ.
+
+mod basis;
+mod block;
+mod descent;
+mod design;
+mod elastic_net;
+mod line;
+mod logistic;
+pub(super) mod matrix;
+mod moments;
+mod saved;
+mod terms;
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use kernelwood_schema::{Notice, Params};
+use kernelwood_table::parallel::{in_lanes, lanes_within};
+use kernelwood_table::{Host, Result};
+
+use self::basis::Basis;
+use self::design::{Design, Encoding};
+use self::line::Line;
+use self::moments::Moments;
+use super::scale::Scaling;
+use super::{Deliver, Equation, Job, Learner, Model, Shape, group_by, pooling_notice, probabilities, scores_per_row};
+use crate::prepare::{Dataset, Feature};
+
+pub struct Linear;
+
+impl Learner for Linear {
+    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        for same_degree in group_by(0..points.len(), |index| points[index].count("degree")) {
+            let job = job.part(same_degree.len() as f64 / points.len() as f64, 1);
+            let design = Arc::new(Design::learn(sample, points[same_degree[0]].count("degree"), job.host)?);
+            // One pass over the rows serves every scale and penalty.
+            let moments = Moments::of(sample, &design, job.part(0.5, 1))?;
+            for same_scaling in group_by(same_degree.iter().copied(), |index| scaling_that_counts(&points[index])) {
+                let basis = Basis::new(&design, &moments, scaling_that_counts(&points[same_scaling[0]]));
+                let penalty = |index: usize| ["lambda", "l1_ratio", "class_weight"].map(|name| points[index].get(name));
+                let alike = group_by(same_scaling.into_iter(), penalty);
+                let solve = |(): &mut (), group: usize| {
+                    let params = &points[alike[group][0]];
+                    let lines = Arc::new(match sample.classes {
+                        0 => least_squares(&design, &moments, &basis, params, job.host)?,
+                        _ => logistic::fit(sample, &design, &moments, &basis, params, job.part(0.0, 1))?,
+                    });
+                    alike[group].iter().try_for_each(|index| deliver(*index, lines.clone()))?;
+                    job.advance(0.5 * alike[group].len() as f64 / same_degree.len() as f64)
+                };
+                in_lanes(alike.len(), lanes_within(job.budget, 2 * matrix::bytes(design.width)), || (), solve)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        Ok(Arc::new(Lines { lines: saved::load(saved, shape)?, classes: shape.classes, notice: None }))
+    }
+
+    fn check(&self, numbers: usize, params: &Params) -> Result<()> {
+        design::check_degree(numbers, params.count("degree"))
+    }
+
+    fn effort(&self, points: &[Params]) -> f64 {
+        let degrees: HashSet<usize> = points.iter().map(|point| point.count("degree")).collect();
+        (degrees.iter().map(|degree| 10 * degree.pow(3)).sum::<usize>() + points.len()) as f64
+    }
+
+    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
+        let matrices = if scaling_that_counts(params) == Scaling::Standard { 4 } else { 5 };
+        let width = Design::most_width(sample.features, params.count("degree"));
+        // A median takes a copy of one feature.
+        let of_descent =
+            if sample.classes > 0 { descent::peak_bytes(scores_per_row(sample.classes) * width) } else { 0 };
+        sample.rows.len() as u64 * 8 + matrices * matrix::bytes(width) + of_descent
+    }
+}
+
+/// Every column is standardised anyway, and without a penalty all scalings give the same curves.
+/// Then the centred one is used, which loses the fewest digits.
+fn scaling_that_counts(params: &Params) -> Scaling {
+    if params.count("degree") > 1 && params.number("lambda") > 0.0 { Scaling::of(params) } else { Scaling::Standard }
+}
+
+fn least_squares(
+    design: &Arc<Design>,
+    moments: &Moments,
+    basis: &Basis,
+    params: &Params,
+    host: &dyn Host,
+) -> Result<Lines> {
+    // The target is standardised too, which divides both penalties by σ.
+    let (strength, l1_ratio) = ((params.number("lambda") / moments.target_sd).min(1e300), params.number("l1_ratio"));
+    let (correlations, with_target) = basis.correlations();
+    let net =
+        elastic_net::Net { correlations, with_target, lasso: strength * l1_ratio, ridge: strength * (1.0 - l1_ratio) };
+    let has_products = !design.products.is_empty();
+    let solution = net.solve(has_products, host)?;
+    let unsettled = "The lasso's coefficients had not quite settled. A larger λ or a smaller lasso share helps.";
+    let of_powers = if has_products { " So does \"scale\": \"standard\"." } else { "" };
+    let notice = (!solution.has_converged).then(|| Notice::new("not_converged", format!("{unsettled}{of_powers}")));
+    Ok(Lines { lines: vec![Line::new(design, moments, basis, &solution.coefficients, 0.0)], classes: 0, notice })
+}
+
+/// One equation, or with more than two classes, one for each.
+struct Lines {
+    lines: Vec<Line>,
+    /// 0 for regression.
+    classes: usize,
+    notice: Option<Notice>,
+}
+
+impl Model for Lines {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        if self.classes == 0 {
+            return self.lines[0].predict(features, rows, host);
+        }
+        let mut scores = vec![0.0; rows.len() * self.lines.len()];
+        for (place, line) in self.lines.iter().enumerate() {
+            let of_rows = scores.chunks_exact_mut(self.lines.len()).zip(line.predict(features, rows, host)?);
+            of_rows.for_each(|(scores, score)| scores[place] = score);
+        }
+        Ok(probabilities(scores, self.classes))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        saved::save(&self.lines)
+    }
+
+    fn bytes(&self) -> usize {
+        self.lines[0].design.bytes() + self.lines.iter().map(Line::bytes).sum::<usize>()
+    }
+
+    fn equations(&self, features: &[Feature]) -> Vec<Equation> {
+        self.lines.iter().map(|line| line.equation(features)).collect()
+    }
+
+    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
+        let pooled =
+            features.iter().zip(&self.lines[0].design.encodings).filter_map(|(feature, encoding)| match encoding {
+                Encoding::Category(category) => pooling_notice(feature, &category.groups),
+                Encoding::Number { .. } => None,
+            });
+        pooled.chain(self.notice.clone()).collect()
+    }
+}

@@ -1,0 +1,89 @@
+//! One pass over the rows gives the correlations, which are all that a solver needs.
+
+use kernelwood_table::Result;
+
+use super::block::{BLOCK, Block, FIRST, Pass, TARGET};
+use super::design::{Design, Encoding};
+use super::matrix::{self, Matrix};
+use crate::models::Job;
+use crate::models::scale::{Scale, Spread};
+use crate::prepare::Dataset;
+
+/// Scaled columns vary by about 1, or by 1 / rows at the least. Less is rounding.
+const LEAST_VARIANCE: f64 = 1e-20;
+/// A variance this small beside the squares that were subtracted to get it is rounding too.
+pub const LEAST_REMAINDER: f64 = 1e-12;
+
+pub struct Moments {
+    /// Between the design's columns. A constant column's are all 0.
+    pub correlations: Matrix,
+    pub with_target: Vec<f64>,
+    /// 1 for classes, whose scores are not standardised.
+    pub target_sd: f64,
+    /// Of each column as the design scales it.
+    pub means: Vec<f64>,
+    pub sds: Vec<f64>,
+    target_mean: f64,
+    /// Each column's mean, from its centre, and its population standard deviation, in its own units.
+    /// A product keeps the units that the design gave it.
+    spreads: Vec<(f64, f64)>,
+}
+
+impl Moments {
+    pub fn of(sample: Dataset, design: &Design, job: Job) -> Result<Self> {
+        let target = Spread::learn(&mut sample.targets()?, job.host)?.near_one();
+        let products = sums_of_products(sample, design, target, job)?;
+        let rows = sample.rows.len() as f64;
+        let mean = |column: usize| products[column][0] / rows;
+        let covariance = |a: usize, b: usize| products[a.max(b)][a.min(b)] / rows - mean(a) * mean(b);
+        let sd = |column| {
+            let least = LEAST_VARIANCE.max(LEAST_REMAINDER * mean(column) * mean(column));
+            Some(covariance(column, column)).filter(|variance| *variance > least).map_or(0.0, f64::sqrt)
+        };
+        let sds: Vec<f64> = (0..products.size()).map(sd).collect();
+        let correlation = |a: usize, b: usize| match sds[a] * sds[b] {
+            0.0 => 0.0,
+            both => covariance(a, b) / both,
+        };
+
+        let mut spreads: Vec<_> = (FIRST..products.size()).map(|column| (mean(column), sds[column])).collect();
+        let unscaled = |(mean, sd): (f64, f64), scale: Scale| (mean * scale.unit, sd * scale.unit);
+        for encoding in &design.encodings {
+            if let Encoding::Number { column, scale } = encoding {
+                spreads[*column] = unscaled(spreads[*column], *scale);
+            }
+        }
+        let (target_mean, target_sd) = unscaled((mean(TARGET), sds[TARGET]), target);
+        let (target_mean, target_sd) =
+            if sample.classes > 0 { (0.0, 1.0) } else { (target.centre + target_mean, target_sd) };
+        Ok(Self {
+            correlations: Matrix::from_fn(design.width, |a, b| correlation(FIRST + a, FIRST + b)),
+            with_target: (FIRST..products.size()).map(|column| correlation(column, TARGET)).collect(),
+            target_sd,
+            means: (FIRST..products.size()).map(mean).collect(),
+            sds: sds[FIRST..].to_vec(),
+            target_mean,
+            spreads,
+        })
+    }
+
+    /// The prediction with every number at its centre, and the slopes, from the coefficients of
+    /// standardised columns on a standardised target.
+    pub fn in_own_units(&self, coefficients: &[f64]) -> (f64, Vec<f64>) {
+        let slope = |(coefficient, (_, sd)): (&f64, &(f64, f64))| match *sd > 0.0 && *coefficient != 0.0 {
+            true => coefficient * self.target_sd / sd,
+            false => 0.0,
+        };
+        let slopes: Vec<f64> = coefficients.iter().zip(&self.spreads).map(slope).collect();
+        let at_means: f64 = slopes.iter().zip(&self.spreads).map(|(slope, (mean, _))| slope * mean).sum();
+        (self.target_mean - at_means, slopes)
+    }
+}
+
+/// The lower triangle, of a block's columns.
+fn sums_of_products(sample: Dataset, design: &Design, target: Scale, job: Job) -> Result<Matrix> {
+    let size = FIRST + design.width;
+    let add = |products: &mut Matrix, block: &Block| block.add_to(products, &[1.0; BLOCK]);
+    let parts = Pass { sample, design, target }.totals(matrix::bytes(size), job, || Matrix::zeros(size), add)?;
+    Ok(parts.into_iter().reduce(Matrix::plus).unwrap_or_else(|| Matrix::zeros(size)))
+}

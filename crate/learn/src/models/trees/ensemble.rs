@@ -1,0 +1,181 @@
+//! Trees and their bins as a model.
+
+use std::sync::Arc;
+
+use kernelwood_schema::Notice;
+use kernelwood_schema::text::{count, counted};
+use kernelwood_table::parallel::each_in_lanes;
+use kernelwood_table::{Host, Result};
+use serde::{Deserialize, Serialize};
+
+use super::binned::{BinColumns, assign_rows};
+use super::{Bags, Bins, Tree, Walker};
+use crate::models::{Model, OutOfBag, pooling_notice, probabilities};
+use crate::prepare::{Dataset, Feature};
+
+/// A block's bins stay in the second-level cache while every tree walks them.
+const BLOCK_BYTES: usize = 256 << 10;
+
+/// How the trees' answers make a row's outputs. Model files hold it.
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Combine {
+    Average,
+    AddTo(f64),
+    /// An answer is the share of the second of two classes.
+    AverageOfSecond,
+    /// Nodes have the shares of this many classes.
+    AverageShares(usize),
+    /// The scores to start from: the log odds of the second class, or with more classes one for each. The trees add to
+    /// them in turn.
+    AddToScores(Vec<f64>),
+}
+
+impl Combine {
+    /// 0 for regression.
+    pub fn classes(&self) -> usize {
+        match self {
+            Self::Average | Self::AddTo(_) => 0,
+            Self::AverageOfSecond => 2,
+            Self::AverageShares(classes) => *classes,
+            Self::AddToScores(starts) => starts.len().max(2),
+        }
+    }
+
+    /// A row's sums before any tree.
+    fn starts(&self) -> Vec<f64> {
+        match self {
+            Self::Average | Self::AverageOfSecond => vec![0.0],
+            Self::AddTo(start) => vec![*start],
+            Self::AverageShares(classes) => vec![0.0; *classes],
+            Self::AddToScores(starts) => starts.clone(),
+        }
+    }
+
+    fn averages(&self) -> bool {
+        !matches!(self, Self::AddTo(_) | Self::AddToScores(_))
+    }
+}
+
+/// The first `count` of some trees, read to at most `depth`. A grid's models share their trees.
+#[derive(Clone)]
+pub struct Ensemble {
+    pub bins: Arc<[Bins]>,
+    pub trees: Arc<[Tree]>,
+    pub count: usize,
+    pub depth: usize,
+    pub combine: Combine,
+    pub bags: Option<Arc<Bags>>,
+    /// How many rounds were tried, if rows were held back to choose among them.
+    pub rounds_tried: Option<usize>,
+}
+
+impl Ensemble {
+    /// With `bags`, the rows are those at its places, and each is left to the trees that did not draw it.
+    fn outputs(&self, features: &[Feature], rows: &[u32], bags: Option<&Bags>, host: &dyn Host) -> Result<Vec<f64>> {
+        let starts = self.combine.starts();
+        let (width, mut sums) = (starts.len(), starts.repeat(rows.len()));
+        let block_rows = (rows.len() / (4 * rayon::current_num_threads())).min(BLOCK_BYTES / features.len());
+        // Not a power of two, which would put every feature's bins in the same sets of the cache.
+        let block_rows = block_rows.clamp(1024, Walker::MOST_ROWS) / 64 * 64 - 64;
+        let is_plain = width == 1 && !matches!(self.combine, Combine::AverageShares(_));
+        let scratch = || (Box::new(Walker::new()), vec![0; features.len() * block_rows], vec![0.0; block_rows]);
+        let blocks = sums.chunks_mut(block_rows * width).zip(rows.chunks(block_rows)).enumerate();
+        each_in_lanes(blocks, usize::MAX, scratch, |(walker, block, voters), (number, (sums, rows))| {
+            for ((feature, bins), out) in features.iter().zip(&*self.bins).zip(block.chunks_mut(block_rows)) {
+                assign_rows(feature, bins, rows, out);
+            }
+            voters.fill(if bags.is_some() { 0.0 } else { self.count as f64 });
+            for (index, tree) in self.trees[..self.count].iter().enumerate() {
+                let nodes = walker.walk(tree, BinColumns { bins: block, stride: block_rows }, rows.len(), self.depth);
+                match bags {
+                    None if is_plain => sums.iter_mut().zip(nodes).for_each(|(sum, node)| *sum += tree.answer(*node)),
+                    None => self.add(index, reached(sums, nodes, width)),
+                    Some(bags) if is_plain => bags.for_each_left_out(index, number * block_rows, rows.len(), |row| {
+                        voters[row] += 1.0;
+                        sums[row] += tree.answer(nodes[row]);
+                    }),
+                    Some(bags) => bags.for_each_left_out(index, number * block_rows, rows.len(), |row| {
+                        voters[row] += 1.0;
+                        self.add(index, reached(&mut sums[row * width..][..width], &nodes[row..=row], width));
+                    }),
+                }
+                host.check_cancelled()?;
+            }
+            for (sums, voters) in sums.chunks_exact_mut(width).zip(&*voters).filter(|_| self.combine.averages()) {
+                sums.iter_mut().for_each(|sum| *sum /= voters);
+            }
+            Ok(())
+        })?;
+        Ok(match &self.combine {
+            Combine::AverageOfSecond => sums.into_iter().flat_map(|second| [1.0 - second, second]).collect(),
+            Combine::AddToScores(_) => probabilities(sums, self.combine.classes()),
+            _ => sums,
+        })
+    }
+
+    /// Adds one tree's answers to the sums of the rows that reached these nodes.
+    #[inline]
+    fn add<'a>(&self, index: usize, reached: impl Iterator<Item = (&'a mut [f64], &'a u32)>) {
+        let (tree, place) = (&self.trees[index], index % self.trees_per_round());
+        match self.combine {
+            Combine::AverageShares(_) => reached.for_each(|(sums, node)| {
+                tree.shares(*node).iter().for_each(|(class, share)| sums[usize::from(*class)] += share);
+            }),
+            _ => reached.for_each(|(sums, node)| sums[place] += tree.answer(*node)),
+        }
+    }
+
+    pub fn trees_per_round(&self) -> usize {
+        if let Combine::AddToScores(starts) = &self.combine { starts.len() } else { 1 }
+    }
+}
+
+#[inline]
+fn reached<'a>(sums: &'a mut [f64], nodes: &'a [u32], width: usize) -> impl Iterator<Item = (&'a mut [f64], &'a u32)> {
+    sums.chunks_mut(width).zip(nodes)
+}
+
+impl Model for Ensemble {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        self.outputs(features, rows, None, host)
+    }
+
+    fn out_of_bag(&self, sample: Dataset, host: &dyn Host) -> Result<Option<OutOfBag>> {
+        let Some(bags) = &self.bags else { return Ok(None) };
+        let rows: Vec<u32> = bags.places.iter().map(|place| sample.rows[*place as usize]).collect();
+        Ok(Some(OutOfBag {
+            places: bags.places.clone(),
+            outputs: self.outputs(sample.features, &rows, Some(bags), host)?,
+        }))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        super::saved::save(self)
+    }
+
+    fn bytes(&self) -> usize {
+        let bags = self.bags.as_ref().map_or(0, |bags| Bags::bytes(bags.places.len(), bags.drawn.len()) as usize);
+        self.trees.iter().map(Tree::bytes).chain(self.bins.iter().map(Bins::bytes)).sum::<usize>() + bags
+    }
+
+    fn ensemble(&self) -> Option<&Ensemble> {
+        Some(self)
+    }
+
+    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
+        let notice = |(feature, bins): (&Feature, &Bins)| match bins {
+            Bins::Levels(groups) => pooling_notice(feature, groups),
+            Bins::Cuts { .. } => None,
+        };
+        let is_flat = self.trees[..self.count].iter().all(|tree| tree.node_count() == 1);
+        let why = "No tree found a split, so every row gets the same answer. With few rows, lower Rows per leaf \
+                   (min_leaf_rows).";
+        let flat = (is_flat && self.depth > 0).then(|| Notice::new("no_splits", why));
+        let stopped = self.rounds_tried.map(|tried| {
+            let (tried, kept) = (counted(tried, "round"), count(self.count / self.trees_per_round()));
+            let message = format!("Of {tried} tried, the first {kept} did best on the held-back rows, and are kept.");
+            Notice::new("early_stopping", message)
+        });
+        features.iter().zip(&*self.bins).filter_map(notice).chain(flat).chain(stopped).collect()
+    }
+}

@@ -1,0 +1,108 @@
+//! What a tree is fitted to, rounded so that every sum is exact.
+//!
+//! Then neither the order of adding nor histogram subtraction changes a bit, and a tree is the same
+//! on any number of threads.
+
+use kernelwood_table::watch::in_stretches;
+use kernelwood_table::{Host, Result, range};
+use wide::f64x2;
+
+/// The sum of some rows' targets, in steps of the grid, and their weight: one SIMD add for both.
+/// The weight is how many rows there are, or the sum of their hessians in steps of a grid of its own.
+pub type Sums = f64x2;
+
+const EXACT_BITS: i32 = 52;
+
+/// Multiples of a power of two, about a centre.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    centre: f64,
+    steps_per_unit: f64,
+}
+
+impl Grid {
+    /// The finest grid on which `rows` values, none further than `largest` from the centre, add up exactly.
+    pub fn new(centre: f64, largest: f64, rows: usize) -> Self {
+        let (fraction, exponent) = libm::frexp(rows as f64 * largest);
+        let log_rounded_up = exponent - i32::from(fraction == 0.5);
+        Self { centre, steps_per_unit: libm::ldexp(1.0, (EXACT_BITS - log_rounded_up).min(1000)) }
+    }
+
+    pub fn value(self, steps: f64) -> f64 {
+        self.centre + steps / self.steps_per_unit
+    }
+}
+
+/// How far from `centre` any of the values is.
+pub fn farthest(values: &[f64], centre: f64, host: &dyn Host) -> Result<f64> {
+    let mut distance: f64 = 0.0;
+    in_stretches(values.len(), host, &mut |stretch| {
+        let (least, greatest) = range(&values[stretch]);
+        distance = distance.max(centre - least).max(greatest - centre);
+    })?;
+    Ok(distance)
+}
+
+/// One value for each training row.
+pub struct Targets<'a> {
+    pub values: &'a [f64],
+    /// How often each row counts; 0 leaves it out. `None` is once each.
+    pub repeats: Option<&'a [u8]>,
+    pub grid: Grid,
+    /// With these, `values` are gradients, and an answer is a Newton step.
+    pub hessians: Option<(&'a [f64], Grid)>,
+}
+
+impl Targets<'_> {
+    /// How many steps of weight make 1.
+    pub fn weight_unit(&self) -> f64 {
+        self.hessians.map_or(1.0, |(_, grid)| grid.steps_per_unit)
+    }
+
+    /// Fills `out` with each row's sums.
+    ///
+    /// The loops that fetch do nothing else, so that the processor has many rows' cache misses under way at once.
+    #[inline(never)]
+    pub fn gather(&self, rows: &[u32], out: &mut [Sums]) {
+        let (values, out) = (self.values, &mut out[..rows.len()]);
+        let places = out.iter_mut().zip(rows.iter().map(|row| *row as usize));
+        match (self.hessians, self.repeats) {
+            (Some((hessians, _)), _) => {
+                places.for_each(|(sums, row)| *sums = Sums::from_array([values[row], hessians[row]]))
+            }
+            (None, Some(repeats)) => {
+                places.for_each(|(sums, row)| *sums = Sums::from_array([values[row], repeats[row].into()]))
+            }
+            (None, None) => places.for_each(|(sums, row)| *sums = Sums::from_array([values[row], 1.0])),
+        }
+        self.round(rows, out);
+    }
+
+    /// To the nearest whole number of steps. Working in steps also keeps squares in range.
+    #[inline(never)]
+    fn round(&self, rows: &[u32], out: &mut [Sums]) {
+        let centres = Sums::from_array([self.grid.centre, 0.0]);
+        let scales = Sums::from_array([self.grid.steps_per_unit, self.weight_unit()]);
+        let rounded = |sums: Sums| {
+            let steps = (sums - centres) * scales;
+            // Adding 2^52 pushes the fraction out. `round` is a library call on older processors.
+            let shift = f64x2::splat((1_u64 << EXACT_BITS) as f64) | (steps & f64x2::splat(-0.0));
+            (steps + shift) - shift
+        };
+        match (self.hessians, self.repeats) {
+            (None, None) => out.iter_mut().for_each(|sums| *sums = rounded(*sums)),
+            (None, Some(_)) => {
+                out.iter_mut().for_each(|sums| *sums = rounded(*sums) * Sums::from_array([sums.as_array()[1], 1.0]))
+            }
+            (Some(_), repeats) => {
+                // At least one step, since a bin with no weight is taken to have no rows.
+                out.iter_mut().for_each(|sums| *sums = rounded(*sums).fast_max(Sums::from_array([f64::MIN, 1.0])));
+                if let Some(repeats) = repeats {
+                    out.iter_mut()
+                        .zip(rows)
+                        .for_each(|(sums, row)| *sums *= f64x2::splat(repeats[*row as usize].into()));
+                }
+            }
+        }
+    }
+}
