@@ -72,14 +72,10 @@ impl Portable {
     pub fn open(file: &dyn File, room: usize, host: &dyn Host) -> Result<Self> {
         let framed = Framed::read(file, room)?;
         let (header, saved) = framed.parts();
-        // By way of a `Value`, as requests come, so that the download has one copy of each decoder.
-        let opened = serde_json::from_slice(header)
-            .and_then(|header| kernelwood_schema::decode::<Header>(&header))
-            .map_err(|_| damaged())
-            .and_then(|header| {
-                let kind = header.card.kind;
-                Self::new(header, |shape| learner(kind).load(saved, shape, host))
-            });
+        let opened = serde_json::from_slice::<Header>(header).map_err(|_| damaged()).and_then(|header| {
+            let kind = header.card.kind;
+            Self::new(header, |shape| learner(kind).load(saved, shape, host))
+        });
         opened.map_err(|problem| match problem.is_cancelled() {
             true => problem,
             false => Problem { message: format!("{}: {}", file.name(), problem.message), ..problem },

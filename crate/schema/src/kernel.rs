@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::lean::tagged;
 use crate::{Combine, Notice, Term};
 
 /// The words by which coordinates are known.
@@ -43,28 +42,27 @@ pub struct Spot {
     pub numbers: BTreeMap<String, f64>,
 }
 
-tagged! {
-    "kind", "KernelAsk",
-    pub enum KernelAsk {
-        /// Gives [`Response::KernelOutline`](crate::Response::KernelOutline), for these terms or else for proposed ones.
-        Outline { terms: Option<Vec<Term>> },
-        /// Gives [`Response::Curve`](crate::Response::Curve): predictions at each of `hours`, and a close look at the
-        /// spot's own hour with up to `readings` of the heaviest. After the first, it is quick.
-        Curve { kernel: Kernel, spot: Spot, hours: Vec<f64>, readings: usize },
-        /// Gives [`Response::Readings`](crate::Response::Readings): for each time of the spot's day that has a reading,
-        /// the nearest one, in order of time, from before any `filter` or `sample`. Empty with no date term.
-        Measured { terms: Vec<Term>, spot: Spot },
-        /// Gives [`Response::Predictions`](crate::Response::Predictions): for each of `latitudes`, one for each of
-        /// `longitudes`, at the spot's date and hour. It needs a distance term.
-        Field { kernel: Kernel, combine: Combine, spot: Spot, latitudes: Vec<f64>, longitudes: Vec<f64> },
-        /// Gives [`Response::KernelScores`](crate::Response::KernelScores). It is long work, with progress.
-        Scores { kernel: Kernel },
-        /// Gives [`Response::Widths`](crate::Response::Widths). It is long work, with progress.
-        FindWidths { kernel: Kernel, combine: Combine, leave_out: LeaveOut },
-        /// Gives [`Response::TreeCurves`](crate::Response::TreeCurves). The models are kept, so only a new date with
-        /// `past_only` trains again. Widths make no difference.
-        Trees { kernel: Kernel, spot: Spot, hours: Vec<f64> },
-    }
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum KernelAsk {
+    /// Gives [`Response::KernelOutline`](crate::Response::KernelOutline), for these terms or else for proposed ones.
+    Outline { terms: Option<Vec<Term>> },
+    /// Gives [`Response::Curve`](crate::Response::Curve): predictions at each of `hours`, and a close look at the
+    /// spot's own hour with up to `readings` of the heaviest. After the first, it is quick.
+    Curve { kernel: Kernel, spot: Spot, hours: Vec<f64>, readings: usize },
+    /// Gives [`Response::Readings`](crate::Response::Readings): for each time of the spot's day that has a reading,
+    /// the nearest one, in order of time, from before any `filter` or `sample`. Empty with no date term.
+    Measured { terms: Vec<Term>, spot: Spot },
+    /// Gives [`Response::Predictions`](crate::Response::Predictions): for each of `latitudes`, one for each of
+    /// `longitudes`, at the spot's date and hour. It needs a distance term.
+    Field { kernel: Kernel, combine: Combine, spot: Spot, latitudes: Vec<f64>, longitudes: Vec<f64> },
+    /// Gives [`Response::KernelScores`](crate::Response::KernelScores). It is long work, with progress.
+    Scores { kernel: Kernel },
+    /// Gives [`Response::Widths`](crate::Response::Widths). It is long work, with progress.
+    FindWidths { kernel: Kernel, combine: Combine, leave_out: LeaveOut },
+    /// Gives [`Response::TreeCurves`](crate::Response::TreeCurves). The models are kept, so only a new date with
+    /// `past_only` trains again. Widths make no difference.
+    Trees { kernel: Kernel, spot: Spot, hours: Vec<f64> },
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lean::tagged;
 use crate::{
     Axis, Blueprint, ClassCurves, ColumnProfile, Curve, Distribution, Explain, FoundWidths, KernelAsk, KernelOutline,
     KernelScores, Lens, Lines, Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece,
@@ -11,81 +10,79 @@ use crate::{
     TreeCurves, TreeView,
 };
 
-tagged! {
-    "ask", "Request",
-    /// Each request names all that it needs, so any worker can answer it, a fresh one too.
-    pub enum Request {
-        /// Gives [`Response::Text`]: the engine's version, which links and saved runs record.
-        Version,
-        /// Gives [`Response::Sources`]: the files, with those of the same columns stacked, and the largest source first.
-        Group { files: Vec<String> },
-        /// Gives [`Response::Summary`].
-        Inspect { source: Source },
-        /// Gives [`Response::Trace`].
-        Trace { preparation: Preparation },
-        /// Gives [`Response::Suggestions`].
-        Suggest { preparation: Preparation },
-        /// Gives [`Response::Outline`], or the problem that keeps the table from being made.
-        Outline { table: TableRef },
-        /// Gives [`Response::Text`]: every column of those rows, under a header if `start` is 0.
-        Csv { table: TableRef, start: usize, count: usize },
-        /// Gives [`Response::Profiles`].
-        Profile { table: TableRef, columns: Vec<String> },
-        /// Gives [`Response::Rows`].
-        Rows { table: TableRef, columns: Vec<String>, start: usize, count: usize },
-        /// Gives [`Response::SortedRows`].
-        SortedRows { table: TableRef, sort: Sort, columns: Vec<String>, start: usize, count: usize },
-        /// Gives [`Response::Distributions`].
-        Describe { lens: Lens, columns: Vec<String> },
-        /// Gives [`Response::Pair`], with fewer cells if it is for a small picture.
-        Pair { lens: Lens, x: String, y: String, is_small: bool },
-        /// Gives [`Response::Ranking`].
-        Rank { lens: Lens, target: String },
-        /// Gives [`Response::Matrix`].
-        Matrix { table: TableRef, columns: Vec<String> },
-        /// Gives [`Response::Plan`], or the problem that would stop a run.
-        Plan { recipe: Recipe },
-        /// Gives [`Response::Seal`].
-        Seal { recipe: Recipe },
-        /// Gives [`Response::Blueprint`].
-        Blueprint { recipe: Recipe },
-        /// Gives [`Response::Text`]: the part and fold of those rows of the prepared table, under a header if `start` is 0.
-        SplitCsv { recipe: Recipe, start: usize, count: usize },
-        /// Gives [`Response::StrayWords`].
-        StrayWords { table: TableRef, column: String },
-        /// Gives [`Response::Correlations`].
-        Correlate { table: TableRef, target: String, columns: Vec<String> },
-        /// Gives [`Response::Report`].
-        Run { recipe: Recipe },
-        /// Looks at one model of a recipe, and trains it first if it is not kept from a run.
-        View { recipe: Recipe, model: String, view: View },
-        /// Serves the kernel view. Of the recipe, only the sources, steps, target and seed count.
-        Kernel { recipe: Recipe, about: KernelAsk },
-        /// Describes or saves a model, or predicts new rows with it.
-        Predict { model: ModelRef, about: PredictAsk },
-    }
+/// Each request names all that it needs, so any worker can answer it, a fresh one too.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "ask", rename_all = "snake_case")]
+pub enum Request {
+    /// Gives [`Response::Text`]: the engine's version, which links and saved runs record.
+    Version,
+    /// Gives [`Response::Sources`]: the files, with those of the same columns stacked, and the largest source first.
+    Group { files: Vec<String> },
+    /// Gives [`Response::Summary`].
+    Inspect { source: Source },
+    /// Gives [`Response::Trace`].
+    Trace { preparation: Preparation },
+    /// Gives [`Response::Suggestions`].
+    Suggest { preparation: Preparation },
+    /// Gives [`Response::Outline`], or the problem that keeps the table from being made.
+    Outline { table: TableRef },
+    /// Gives [`Response::Text`]: every column of those rows, under a header if `start` is 0.
+    Csv { table: TableRef, start: usize, count: usize },
+    /// Gives [`Response::Profiles`].
+    Profile { table: TableRef, columns: Vec<String> },
+    /// Gives [`Response::Rows`].
+    Rows { table: TableRef, columns: Vec<String>, start: usize, count: usize },
+    /// Gives [`Response::SortedRows`].
+    SortedRows { table: TableRef, sort: Sort, columns: Vec<String>, start: usize, count: usize },
+    /// Gives [`Response::Distributions`].
+    Describe { lens: Lens, columns: Vec<String> },
+    /// Gives [`Response::Pair`], with fewer cells if it is for a small picture.
+    Pair { lens: Lens, x: String, y: String, is_small: bool },
+    /// Gives [`Response::Ranking`].
+    Rank { lens: Lens, target: String },
+    /// Gives [`Response::Matrix`].
+    Matrix { table: TableRef, columns: Vec<String> },
+    /// Gives [`Response::Plan`], or the problem that would stop a run.
+    Plan { recipe: Recipe },
+    /// Gives [`Response::Seal`].
+    Seal { recipe: Recipe },
+    /// Gives [`Response::Blueprint`].
+    Blueprint { recipe: Recipe },
+    /// Gives [`Response::Text`]: the part and fold of those rows of the prepared table, under a header if `start` is 0.
+    SplitCsv { recipe: Recipe, start: usize, count: usize },
+    /// Gives [`Response::StrayWords`].
+    StrayWords { table: TableRef, column: String },
+    /// Gives [`Response::Correlations`].
+    Correlate { table: TableRef, target: String, columns: Vec<String> },
+    /// Gives [`Response::Report`].
+    Run { recipe: Recipe },
+    /// Looks at one model of a recipe, and trains it first if it is not kept from a run.
+    View { recipe: Recipe, model: String, view: View },
+    /// Serves the kernel view. Of the recipe, only the sources, steps, target and seed count.
+    Kernel { recipe: Recipe, about: KernelAsk },
+    /// Describes or saves a model, or predicts new rows with it.
+    Predict { model: ModelRef, about: PredictAsk },
 }
 
-tagged! {
-    "kind", "View",
-    pub enum View {
-        /// Gives [`Response::Residuals`].
-        Residuals { bins: usize },
-        /// Gives [`Response::Scatter`].
-        Scatter { x: Axis },
-        /// Gives [`Response::ClassCurves`].
-        Curves { class: usize },
-        /// Gives [`Response::Rows`]: row number, actual, predicted, the residual or a probability, and then `columns`.
-        Rows { filter: RowFilter, columns: Vec<String>, start: usize, count: usize },
-        /// Gives [`Response::Text`]: those rows with every feature, under a header if `start` is 0.
-        RowsCsv { filter: RowFilter, start: usize, count: usize },
-        /// Gives [`Response::Tree`]: node `root` of tree `index` (both from 0), and `levels` levels below it.
-        Tree { index: usize, root: u32, levels: usize },
-        /// Gives [`Response::Text`]: the whole of tree `index` as if and else.
-        TreeText { index: usize },
-        /// Gives [`Response::Shares`], [`Response::Lines`] or [`Response::Surface`].
-        Explain { about: Explain },
-    }
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum View {
+    /// Gives [`Response::Residuals`].
+    Residuals { bins: usize },
+    /// Gives [`Response::Scatter`].
+    Scatter { x: Axis },
+    /// Gives [`Response::ClassCurves`].
+    Curves { class: usize },
+    /// Gives [`Response::Rows`]: row number, actual, predicted, the residual or a probability, and then `columns`.
+    Rows { filter: RowFilter, columns: Vec<String>, start: usize, count: usize },
+    /// Gives [`Response::Text`]: those rows with every feature, under a header if `start` is 0.
+    RowsCsv { filter: RowFilter, start: usize, count: usize },
+    /// Gives [`Response::Tree`]: node `root` of tree `index` (both from 0), and `levels` levels below it.
+    Tree { index: usize, root: u32, levels: usize },
+    /// Gives [`Response::Text`]: the whole of tree `index` as if and else.
+    TreeText { index: usize },
+    /// Gives [`Response::Shares`], [`Response::Lines`] or [`Response::Surface`].
+    Explain { about: Explain },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -178,5 +175,34 @@ impl Progress {
             Stage::Explaining => "Explaining",
         };
         format!("{verb} {}", self.subject)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::Band;
+
+    #[test]
+    fn a_request_comes_back_as_it_was_sent() {
+        let recipe = Recipe::new(Source::of_file("a.csv"), "y");
+        for filter in [RowFilter::All, RowFilter::Band(Band::Beyond), RowFilter::Between { from: None, to: Some(1.0) }]
+        {
+            let view = View::Rows { filter, columns: vec!["kind".to_owned()], start: 0, count: 9 };
+            let request = Request::View { recipe: recipe.clone(), model: "ask".to_owned(), view };
+            assert_eq!(serde_json::from_value::<Request>(json!(request)).unwrap(), request);
+            assert_eq!(serde_json::from_str::<Request>(&json!(request).to_string()).unwrap(), request);
+        }
+    }
+
+    #[test]
+    fn a_value_of_the_wrong_shape_is_refused() {
+        let refusal = |value| serde_json::from_value::<Request>(value).unwrap_err().to_string();
+        assert!(refusal(json!([])).contains("missing field `ask`"));
+        assert!(refusal(json!({"ask": "grope"})).contains("unknown variant"));
+        assert!(refusal(json!({"ask": "group"})).contains("missing field `files`"));
+        assert!(refusal(json!({"ask": "group", "files": 1})).contains("integer `1`, expected a sequence"));
     }
 }

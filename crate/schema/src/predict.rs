@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::lean::tagged;
 use crate::text::{cell_text, count, counted, quoted};
 use crate::{Cell, ColumnType, CrossValidation, Kind, Metric, Metrics, NewRow, Notice, Params, Recipe, Source, Task};
 
@@ -23,24 +22,23 @@ pub enum ModelRef {
     File(String),
 }
 
-tagged! {
-    "kind", "PredictAsk",
-    pub enum PredictAsk {
-        /// Gives [`crate::Response::ModelCard`].
-        Card,
-        /// Gives [`crate::Response::Bytes`]: the model file, to be named by [`model_file_name`].
-        Save,
-        /// Gives [`crate::Response::RowPrediction`]. The row has a cell for each of the card's inputs: null or `""` for a
-        /// gap, or text as the training file or JSON would write it. A cell that can't be read is a problem.
-        Row { row: NewRow },
-        /// Gives [`crate::Response::Outline`]: the file's rows, and the columns that can be kept. If the file lacks a
-        /// column that the model needs, it gives that problem.
-        Outline { source: Source },
-        /// Gives [`crate::Response::PredictedPiece`]. Start with piece 0; the pieces' CSV, joined, is the whole output.
-        Piece { source: Source, output: OutputColumns, index: usize },
-        /// Gives [`crate::Response::PredictionSummary`], of the whole file. After the pieces, it predicts nothing again.
-        Summary { source: Source },
-    }
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum PredictAsk {
+    /// Gives [`crate::Response::ModelCard`].
+    Card,
+    /// Gives [`crate::Response::Bytes`]: the model file, to be named by [`model_file_name`].
+    Save,
+    /// Gives [`crate::Response::RowPrediction`]. The row has a cell for each of the card's inputs: null or `""` for a
+    /// gap, or text as the training file or JSON would write it. A cell that can't be read is a problem.
+    Row { row: NewRow },
+    /// Gives [`crate::Response::Outline`]: the file's rows, and the columns that can be kept. If the file lacks a
+    /// column that the model needs, it gives that problem.
+    Outline { source: Source },
+    /// Gives [`crate::Response::PredictedPiece`]. Start with piece 0; the pieces' CSV, joined, is the whole output.
+    Piece { source: Source, output: OutputColumns, index: usize },
+    /// Gives [`crate::Response::PredictionSummary`], of the whole file. After the pieces, it predicts nothing again.
+    Summary { source: Source },
 }
 
 /// What there is to know about a model before using it.

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use kernelwood_engine::{File, Host, Result};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Event, Problem, Recipe, Request, Response, Source, base_name, decode};
+use kernelwood_schema::{Event, Problem, Recipe, Request, Response, Source, base_name};
 use serde::Serialize;
 use serde_json::Value;
 use wasm_bindgen::prelude::*;
@@ -75,7 +75,7 @@ fn parse(json: &str) -> Result<Work> {
     };
     let mut request: Value = serde_json::from_slice(json.as_bytes()).map_err(bad_request)?;
     if request["ask"] == "drill" {
-        return decode(&request).map(Work::Drill).map_err(bad_request);
+        return serde_json::from_value(request).map(Work::Drill).map_err(bad_request);
     }
     if let Some(source) = request.get("source").or(request.pointer("/about/source")) {
         Source::try_from(source.clone())?;
@@ -88,7 +88,7 @@ fn parse(json: &str) -> Result<Work> {
         }
         Recipe::try_from(given.clone())?;
     }
-    decode(&request).map(Work::Request).map_err(bad_request)
+    serde_json::from_value(request).map(Work::Request).map_err(bad_request)
 }
 
 #[derive(Clone)]

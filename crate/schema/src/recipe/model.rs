@@ -87,7 +87,7 @@ impl ModelSpec {
 
     /// Each list of terms that is stated: none, one, or a grid's several.
     pub fn term_lists(&self) -> Vec<Vec<Term>> {
-        self.stated("terms").iter().filter_map(|terms| crate::decode(terms).ok()).collect()
+        self.stated("terms").iter().filter_map(|terms| serde_json::from_value(terms.clone()).ok()).collect()
     }
 
     /// Checks that the grid's paths lead somewhere in every list of terms.

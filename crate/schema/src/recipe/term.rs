@@ -227,10 +227,10 @@ impl std::fmt::Display for TermPath<'_> {
 impl Params {
     /// `None` leaves them to the engine: one for each numeric feature.
     pub fn terms(&self) -> Option<Vec<Term>> {
-        crate::decode(self.get("terms")).ok()
+        Deserialize::deserialize(self.get("terms")).ok()
     }
 
     pub fn combine(&self) -> Combine {
-        crate::decode(self.get("combine")).unwrap_or_default()
+        Combine::deserialize(self.get("combine")).unwrap_or_default()
     }
 }

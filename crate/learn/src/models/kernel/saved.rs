@@ -46,9 +46,7 @@ pub fn save(fitted: &Fitted) -> Vec<u8> {
 
 pub fn load(saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Fitted> {
     let Saved { terms, parts } = unpack(saved)?;
-    let terms: Vec<Term> = serde_json::from_slice(terms.as_bytes())
-        .and_then(|terms| kernelwood_schema::decode(&terms))
-        .map_err(|_| damaged())?;
+    let terms: Vec<Term> = serde_json::from_str(&terms).map_err(|_| damaged())?;
     require(!terms.is_empty() && (1..=shape.outputs()).contains(&parts.len()))?;
     let rows = |SavedRows { class, weight, axes, counts, sums }| {
         require(
