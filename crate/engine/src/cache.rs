@@ -75,29 +75,18 @@ impl Cache {
     }
 
     pub fn get<T: Kept>(&self, key: Key) -> Option<Arc<T>> {
-        let value: Arc<dyn Any + Send + Sync> = self.get_any(key)?;
-        value.downcast().ok()
-    }
-
-    #[inline(never)]
-    fn get_any(&self, key: Key) -> Option<Arc<dyn Kept>> {
         let mut entries = self.entries();
         let place = entries.iter().rposition(|entry| entry.key == key)?;
         let Entry { value, .. } = entries.remove(place);
         entries.push(Entry { key, value: value.clone(), run: self.runs.load(Ordering::Relaxed) });
-        Some(value)
+        (value as Arc<dyn Any + Send + Sync>).downcast().ok()
     }
 
     pub fn insert<T: Kept>(&self, key: Key, value: T) -> Arc<T> {
         let value = Arc::new(value);
-        self.insert_any(key, value.clone());
-        value
-    }
-
-    #[inline(never)]
-    fn insert_any(&self, key: Key, value: Arc<dyn Kept>) {
         self.evict(&mut |entry| entry.key == key);
-        self.entries().push(Entry { key, value, run: self.runs.load(Ordering::Relaxed) });
+        self.entries().push(Entry { key, value: value.clone(), run: self.runs.load(Ordering::Relaxed) });
+        value
     }
 
     pub fn note_run(&self) {

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use kernelwood_learn::evaluate::check_model;
 use kernelwood_learn::prepare::{Feature, Target, choose_features, different_values, stated_features};
-use kernelwood_learn::split::Outline;
+use kernelwood_learn::split::{FoldOfRow, Outline, Parts};
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Plan, Problem, Recipe, RowCounts, Term};
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Term};
 use kernelwood_table::{Column, Result};
 
-use super::cache::{Kept, Key};
 use super::division::{marking_columns, parts_key, target_key};
-use super::stages::Stages;
 use super::tables::{KeptFrame, step_name};
+use super::{division, tables};
+use crate::cache::{Kept, Key};
+use crate::context::Context;
 
 /// A recipe whose columns have been found and checked.
 pub struct Analysis<'a> {
@@ -20,7 +21,7 @@ pub struct Analysis<'a> {
     pub table: Arc<KeptFrame>,
     pub target: Target,
     pub outline: Arc<Outline>,
-    chosen: Arc<Chosen>,
+    pub chosen: Arc<Chosen>,
 }
 
 /// A target of numbers is the table's own column, which must stay free to be evicted.
@@ -29,104 +30,108 @@ struct KeptClasses(Option<Target>);
 /// The different values of a column of numbers that is a category.
 struct Codes(Vec<f64>);
 
-struct Chosen {
-    features: Vec<usize>,
-    notices: Vec<Notice>,
+/// The positions of the features, and why other columns were left out.
+pub struct Chosen {
+    pub features: Vec<usize>,
+    pub notices: Vec<Notice>,
 }
 
-impl Stages<'_> {
-    pub fn analysis<'a>(&self, recipe: &'a Recipe) -> Result<Analysis<'a>> {
-        let table = self.prepared(&recipe.preparation())?;
-        check_rows_are_left(recipe, &table)?;
-        let position = table.position(&recipe.target)?;
-        let column = self.columns(&table, &[position])?.remove(0);
-        // Too few rows comes first: with one or two, any target would look constant or two-valued.
-        if (1..=2).contains(&(column.len() - column.missing())) {
-            self.outline(recipe, &table, &Target { column: column.clone(), classes: Vec::new() })?;
+pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>> {
+    let table = tables::prepared(context, &recipe.preparation())?;
+    check_rows_are_left(recipe, &table)?;
+    let position = table.position(&recipe.target)?;
+    let column = context.columns(&table, &[position])?.remove(0);
+    // Too few rows comes first: with one or two, any target would look constant or two-valued.
+    if (1..=2).contains(&(column.len() - column.missing())) {
+        division::outline(context, recipe, &table, &Target { column: column.clone(), classes: Vec::new() })?;
+    }
+    let target = target(context, recipe, &table, column)?;
+    target.check_metric(recipe)?;
+    let marking = marking_columns(recipe, &table)?;
+    let Recipe { task, features, categorical, .. } = recipe;
+    let key = Key::of(("chosen", table.key, position, task, features, categorical, &marking));
+    let chosen = context.kept(key, || {
+        context.work_on(table.rows(), table.fields().len())?;
+        choose(context, recipe, &table, position, &target.column, marking)
+    })?;
+    let outline = division::outline(context, recipe, &table, &target)?;
+    let analysis = Analysis { recipe, table, target, outline, chosen };
+    for spec in &recipe.models {
+        check_model(
+            spec,
+            &analysis.table,
+            analysis.target.task(),
+            analysis.numbers_among(&analysis.positions_for(spec)?),
+        )?;
+    }
+    Ok(analysis)
+}
+
+pub fn target(context: &Context, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
+    let kept = context.kept(target_key(recipe, table), || {
+        context.work_on(table.rows(), 1)?;
+        let target = Target::new(recipe, &column, context.host)?;
+        Ok(KeptClasses((!target.classes.is_empty()).then_some(target)))
+    })?;
+    Ok(kept.0.clone().unwrap_or(Target { column, classes: Vec::new() }))
+}
+
+pub fn parts(context: &Context, Analysis { recipe, table, target, .. }: &Analysis) -> Result<Arc<Parts>> {
+    context.kept(parts_key(recipe, table), || {
+        context.long_work()?;
+        division::with_divider(context, recipe, table, target, |divider| divider.parts())
+    })
+}
+
+pub fn folds(
+    context: &Context,
+    Analysis { recipe, table, target, .. }: &Analysis,
+    parts: &Parts,
+) -> Result<Arc<FoldOfRow>> {
+    context.kept(Key::of(("folds", parts_key(recipe, table), &recipe.folds)), || {
+        context.long_work()?;
+        division::with_divider(context, recipe, table, target, |divider| divider.fold_of_row(&parts.train))
+    })
+}
+
+fn choose(
+    context: &Context,
+    recipe: &Recipe,
+    table: &KeptFrame,
+    position: usize,
+    target: &Column,
+    marking: Vec<(usize, Notice)>,
+) -> Result<Chosen> {
+    recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
+    let (mut features, mut notices) = match &recipe.features {
+        Some(names) => (stated_features(table, position, names)?, Vec::new()),
+        None => choose_features(table, position, context)?,
+    };
+    for (marker, notice) in marking.into_iter().filter(|_| recipe.features.is_none()) {
+        notices.extend(features.contains(&marker).then_some(notice));
+        features.retain(|feature| *feature != marker);
+    }
+    if target.missing() > 0 {
+        let message =
+            format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(target.missing(), "row"));
+        notices.push(Notice::new("missing_target", message));
+    }
+    Ok(Chosen { features, notices })
+}
+
+pub fn features(context: &Context, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
+    let columns = context.columns(&analysis.table, positions)?;
+    let feature = |(name, column): (String, Arc<Column>)| {
+        if column.levels().is_some() || !analysis.recipe.categorical.contains(&name) {
+            return Ok(Feature::new(&name, column));
         }
-        let target = self.target(recipe, &table, column)?;
-        target.check_metric(recipe)?;
-        let marking = marking_columns(recipe, &table)?;
-        let Recipe { task, features, categorical, .. } = recipe;
-        let key = Key::of(("chosen", table.key, position, task, features, categorical, &marking));
-        let chosen = self.kept(key, || {
-            self.work_on(table.rows(), table.fields().len())?;
-            self.choose(recipe, &table, position, &target.column, marking)
+        let codes = context.kept(Key::of(("codes", column.id())), || {
+            context.work_on(column.len(), 4)?;
+            Ok(Codes(different_values(&column, usize::MAX, context.host)?))
         })?;
-        let outline = self.outline(recipe, &table, &target)?;
-        let analysis = Analysis { recipe, table, target, outline, chosen };
-        for spec in &recipe.models {
-            check_model(
-                spec,
-                &analysis.table,
-                analysis.target.task(),
-                analysis.numbers_among(&analysis.positions_for(spec)?),
-            )?;
-        }
-        Ok(analysis)
-    }
-
-    pub fn target(&self, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
-        let kept = self.kept(target_key(recipe, table), || {
-            self.work_on(table.rows(), 1)?;
-            let target = Target::new(recipe, &column, self.host)?;
-            Ok(KeptClasses((!target.classes.is_empty()).then_some(target)))
-        })?;
-        Ok(kept.0.clone().unwrap_or(Target { column, classes: Vec::new() }))
-    }
-
-    pub fn plan(&self, analysis: &Analysis) -> Result<Plan> {
-        let mut notices = self.notices(&analysis.recipe.preparation(), &analysis.table)?;
-        let Analysis { table, outline, chosen, .. } = analysis;
-        notices.extend(chosen.notices.iter().chain(&outline.notices).cloned());
-        let read = table.effects().first().map_or(table.rows(), |first| first.rows_in);
-        let rows = RowCounts { read, used: outline.train + outline.test, train: outline.train, test: outline.test };
-        let (folds, split) = (outline.folds.clone(), outline.detail.clone());
-        let classes = analysis.target.classes.iter().cloned().zip(outline.rows_by_class.iter().copied()).collect();
-        let slow = analysis.recipe.models.iter().filter_map(|spec| self.slowness(analysis, spec).transpose());
-        let (features, slow) = (analysis.features(), slow.collect::<Result<_>>()?);
-        Ok(Plan { task: analysis.target.task(), classes, rows, folds, split, features, notices, slow })
-    }
-
-    fn choose(
-        &self,
-        recipe: &Recipe,
-        table: &KeptFrame,
-        position: usize,
-        target: &Column,
-        marking: Vec<(usize, Notice)>,
-    ) -> Result<Chosen> {
-        recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
-        let (mut features, mut notices) = match &recipe.features {
-            Some(names) => (stated_features(table, position, names)?, Vec::new()),
-            None => choose_features(table, position, self)?,
-        };
-        for (marker, notice) in marking.into_iter().filter(|_| recipe.features.is_none()) {
-            notices.extend(features.contains(&marker).then_some(notice));
-            features.retain(|feature| *feature != marker);
-        }
-        if target.missing() > 0 {
-            let message =
-                format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(target.missing(), "row"));
-            notices.push(Notice::new("missing_target", message));
-        }
-        Ok(Chosen { features, notices })
-    }
-
-    pub fn features(&self, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
-        let columns = self.columns(&analysis.table, positions)?;
-        let feature = |(name, column): (String, Arc<Column>)| {
-            if column.levels().is_some() || !analysis.recipe.categorical.contains(&name) {
-                return Ok(Feature::new(&name, column));
-            }
-            let codes = self.kept(Key::of(("codes", column.id())), || {
-                self.work_on(column.len(), 4)?;
-                Ok(Codes(different_values(&column, usize::MAX, self.host)?))
-            })?;
-            Ok(Feature::with_codes(&name, column, codes.0.clone()))
-        };
-        analysis.names(positions).into_iter().zip(columns).map(feature).collect()
-    }
+        Ok(Feature::with_codes(&name, column, codes.0.clone()))
+    };
+    analysis.names(positions).into_iter().zip(columns).map(feature).collect()
 }
 
 impl Analysis<'_> {

@@ -9,8 +9,8 @@ use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Cell, ColumnType, Notice, Problem, ReadOptions, Source};
 use kernelwood_table::Result;
 
-use super::cache::Key;
-use super::stages::Stages;
+use crate::cache::Key;
+use crate::context::Context;
 use crate::model_file::{Layout, Portable};
 use crate::new_rows::Arrivals;
 
@@ -95,67 +95,65 @@ impl NewFile<'_> {
     }
 }
 
-impl Stages<'_> {
-    /// Read as detected, or if the model's columns are not found so, with the layout that was stated for training.
-    pub fn new_file<'a>(&self, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
-        self.long_work()?;
-        let trained = &model.header.layout.read;
-        let detected = ReadOptions { missing: trained.missing.clone(), keep_empty: Some(true), ..Default::default() };
-        let ReadOptions { sheet, delimiter, encoding, skip, .. } = trained.clone();
-        let as_trained = ReadOptions { sheet, delimiter, encoding, skip, ..detected.clone() };
-        let attempt = |mut read: ReadOptions| {
-            let sheet = source.read.sheet.clone().or(read.sheet.take());
-            read.amend(ReadOptions { sheet: None, ..source.read.clone() });
-            let source = Source { read: ReadOptions { sheet, ..read }, ..source.clone() };
-            self.checked(self.matched(of_model, model, &source)?, &source.files[0])
-        };
-        match attempt(detected.clone()) {
-            Err(problem) if as_trained != detected && !problem.is_cancelled() => {
-                attempt(as_trained).map_err(|later| if later.is_cancelled() { later } else { problem })
-            }
-            first => first,
+/// Read as detected, or if the model's columns are not found so, with the layout that was stated for training.
+pub fn new_file<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
+    context.long_work()?;
+    let trained = &model.header.layout.read;
+    let detected = ReadOptions { missing: trained.missing.clone(), keep_empty: Some(true), ..Default::default() };
+    let ReadOptions { sheet, delimiter, encoding, skip, .. } = trained.clone();
+    let as_trained = ReadOptions { sheet, delimiter, encoding, skip, ..detected.clone() };
+    let attempt = |mut read: ReadOptions| {
+        let sheet = source.read.sheet.clone().or(read.sheet.take());
+        read.amend(ReadOptions { sheet: None, ..source.read.clone() });
+        let source = Source { read: ReadOptions { sheet, ..read }, ..source.clone() };
+        checked(context, matched(context, of_model, model, &source)?, &source.files[0])
+    };
+    match attempt(detected.clone()) {
+        Err(problem) if as_trained != detected && !problem.is_cancelled() => {
+            attempt(as_trained).map_err(|later| if later.is_cancelled() { later } else { problem })
         }
+        first => first,
     }
+}
 
-    /// By name, or by position if the training file's columns were named so and the file has none of the names.
-    fn matched<'a>(&self, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
-        let Layout { read: trained, has_header, .. } = &model.header.layout;
-        let scan = |header: Option<bool>, names: Option<Vec<String>>| {
-            let (header, names) = (source.read.header.or(header), source.read.names.clone().or(names));
-            let source = Source { read: ReadOptions { header, names, ..source.read.clone() }, ..source.clone() };
-            let key = Key::of(("new table", self.source_key(&source)?));
-            let table = self.kept(key, || Table::scan(&source, 0, self.host))?;
-            let columns = table.summary().columns.iter().enumerate();
-            let used: Vec<usize> =
-                columns.filter(|(_, it)| model.route.entries.contains_key(&it.name)).map(|it| it.0).collect();
-            let piece_rows = (PIECE_CELLS / (used.len() + model.outputs())).clamp(1, MOST_PIECE_ROWS);
-            Ok(NewFile { key: Key::of((key, of_model)), model, table, used, piece_rows })
-        };
-        let by_name = scan((*has_header || trained.names.is_some()).then_some(true), None)?;
-        if !by_name.used.is_empty() || (*has_header && trained.names.is_none()) {
-            return Ok(by_name);
-        }
-        let name = |place: usize| {
-            let stated = trained.names.as_ref().and_then(|names| names.get(place).cloned());
-            stated.unwrap_or_else(|| format!("column_{}", place + 1))
-        };
-        let names = Some((0..by_name.table.summary().columns.len()).map(name).collect::<Vec<_>>());
-        let file = scan(has_header.then_some(true), names.clone())?;
-        // Among words alone, a first row that looks like names may well be a row.
-        let is_typed = file.trained().any(|(field, kind)| field.kind != ColumnType::Text && kind != ColumnType::Text);
-        if *has_header || is_typed { Ok(file) } else { scan(Some(false), names) }
+/// By name, or by position if the training file's columns were named so and the file has none of the names.
+fn matched<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
+    let Layout { read: trained, has_header, .. } = &model.header.layout;
+    let scan = |header: Option<bool>, names: Option<Vec<String>>| {
+        let (header, names) = (source.read.header.or(header), source.read.names.clone().or(names));
+        let source = Source { read: ReadOptions { header, names, ..source.read.clone() }, ..source.clone() };
+        let key = Key::of(("new table", context.source_key(&source)?));
+        let table = context.kept(key, || Table::scan(&source, 0, context.host))?;
+        let columns = table.summary().columns.iter().enumerate();
+        let used: Vec<usize> =
+            columns.filter(|(_, it)| model.route.entries.contains_key(&it.name)).map(|it| it.0).collect();
+        let piece_rows = (PIECE_CELLS / (used.len() + model.outputs())).clamp(1, MOST_PIECE_ROWS);
+        Ok(NewFile { key: Key::of((key, of_model)), model, table, used, piece_rows })
+    };
+    let by_name = scan((*has_header || trained.names.is_some()).then_some(true), None)?;
+    if !by_name.used.is_empty() || (*has_header && trained.names.is_none()) {
+        return Ok(by_name);
     }
+    let name = |place: usize| {
+        let stated = trained.names.as_ref().and_then(|names| names.get(place).cloned());
+        stated.unwrap_or_else(|| format!("column_{}", place + 1))
+    };
+    let names = Some((0..by_name.table.summary().columns.len()).map(name).collect::<Vec<_>>());
+    let file = scan(has_header.then_some(true), names.clone())?;
+    // Among words alone, a first row that looks like names may well be a row.
+    let is_typed = file.trained().any(|(field, kind)| field.kind != ColumnType::Text && kind != ColumnType::Text);
+    if *has_header || is_typed { Ok(file) } else { scan(Some(false), names) }
+}
 
-    /// Labels no rows, so that an absent column stops the work before it starts.
-    fn checked<'a>(&self, file: NewFile<'a>, name: &str) -> Result<NewFile<'a>> {
-        let labelled = file.model.label(file.arrivals(0, vec![Vec::new(); file.used.len()]), self);
-        let Some(problem) = labelled.err().filter(|problem| problem.code == "absent_feature") else { return Ok(file) };
-        let absent = file.model.absent_inputs(|name| file.table.position(name).is_ok());
-        let is_near = |own: &&String| absent.iter().any(|name| name.to_lowercase() == own.to_lowercase());
-        let remedy = match file.table.summary().columns.iter().map(|column| &column.name).find(is_near) {
-            Some(near) => format!("The file has {}. Names must match in case too.", quoted(near)),
-            None => problem.remedy,
-        };
-        Err(Problem::new(&problem.code, format!("In {name}: {}", problem.message), remedy))
-    }
+/// Labels no rows, so that an absent column stops the work before it starts.
+fn checked<'a>(context: &Context, file: NewFile<'a>, name: &str) -> Result<NewFile<'a>> {
+    let labelled = file.model.label(file.arrivals(0, vec![Vec::new(); file.used.len()]), context);
+    let Some(problem) = labelled.err().filter(|problem| problem.code == "absent_feature") else { return Ok(file) };
+    let absent = file.model.absent_inputs(|name| file.table.position(name).is_ok());
+    let is_near = |own: &&String| absent.iter().any(|name| name.to_lowercase() == own.to_lowercase());
+    let remedy = match file.table.summary().columns.iter().map(|column| &column.name).find(is_near) {
+        Some(near) => format!("The file has {}. Names must match in case too.", quoted(near)),
+        None => problem.remedy,
+    };
+    Err(Problem::new(&problem.code, format!("In {name}: {}", problem.message), remedy))
 }

@@ -1,0 +1,104 @@
+//! Gathers what an exported script must know of the data.
+
+use kernelwood_frame::steps::{Setting, respelt};
+use kernelwood_frame::{Frame, Supply};
+use kernelwood_schema::{
+    Blueprint, ColumnType, DateOrder, FeatureFacts, NewRow, Recipe, Step, StepOutcome, packed_parts,
+};
+use kernelwood_table::Result;
+
+use crate::context::Context;
+use crate::stages::{analysis, plan, queries};
+
+/// A column's name, decimal mark and order in dates.
+type Spelt = (String, char, DateOrder);
+
+pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
+    context.long_work()?;
+    let analysis = analysis::analyse(context, recipe)?;
+    let mut sources = Vec::new();
+    for source in recipe.used_sources() {
+        sources.push(context.table(source)?.layout(context.host)?);
+    }
+    let (history, mut steps) = (analysis.table.history(), Vec::new());
+    for (step, tables) in recipe.steps.iter().zip(history.windows(2)) {
+        let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: context, on_progress: &|_| () };
+        steps.push(StepOutcome {
+            columns: tables[1].outline().columns,
+            sql: respelt(step, tables[0], &setting)?,
+            spellings: spellings(context, step, tables[0], tables[1], &setting)?,
+        });
+    }
+    let (mut inputs, mut models) = (Vec::<FeatureFacts>::new(), Vec::new());
+    for spec in &recipe.models {
+        let mut names = Vec::new();
+        for feature in analysis::features(context, &analysis, &analysis.positions_for(spec)?)? {
+            if inputs.iter().all(|input| input.name != feature.name) {
+                let (kind, has_gaps) = (feature.column.kind(), feature.column.missing() > 0);
+                inputs.push(FeatureFacts { name: feature.name.clone(), kind, levels: feature.level_count(), has_gaps });
+            }
+            names.push(feature.name);
+        }
+        models.push(names);
+    }
+    let mut queries = vec![NewRow::new(); recipe.queries.len()];
+    for (places, rows) in &queries::prepare_queries(context, &analysis)?.0 {
+        for input in &inputs {
+            let column = rows.column(&input.name, context)?;
+            for (row, place) in places.iter().enumerate() {
+                queries[*place].insert(input.name.clone(), column.cell(row));
+            }
+        }
+    }
+    Ok(Blueprint {
+        sources,
+        steps,
+        prepared_rows: analysis.table.rows(),
+        plan: plan::plan(context, &analysis)?,
+        inputs,
+        models,
+        queries,
+    })
+}
+
+fn spellings(context: &Context, step: &Step, before: &Frame, after: &Frame, setting: &Setting) -> Result<Vec<Spelt>> {
+    let mut spellings = Vec::new();
+    let mut add = |name: &String, kind: ColumnType, frame: &Frame, from: &String, part: Option<(&str, usize)>| {
+        let field = frame.field(from)?;
+        let column = if field.kind == ColumnType::Text { Some(frame.column(from, context)?) } else { None };
+        // Where there is no text to go by, cells that could be read either way bring out the file's habit.
+        let mut texts = vec![Some(if kind.is_numeric() { "1,250" } else { "01/02/2021" })];
+        if let Some(levels) = column.as_ref().and_then(|column| column.levels()) {
+            texts.clear();
+            for level in 0..levels.len() {
+                let text = levels.get(level);
+                texts.push(part.map_or(Some(text), |(by, index)| packed_parts(text, by).nth(index)));
+            }
+        }
+        let (mark, order) = field.spelling.mark_and_order(kind, &texts);
+        spellings.push((name.clone(), mark, order));
+        Ok(())
+    };
+    let mut made = |name: &String, from: &String, part| add(name, after.field(name)?.kind, before, from, part);
+    match step {
+        Step::Unpack { column, by, into } => {
+            into.iter().try_for_each(|(name, index)| made(name, column, Some((by, *index))))
+        }
+        Step::Missing { codes } => codes.iter().try_for_each(|(name, _)| made(name, name, None)),
+        Step::Replace { columns, .. } | Step::Fill { columns, .. } => {
+            columns.iter().try_for_each(|name| made(name, name, None))
+        }
+        Step::Join { source, on, .. } => {
+            let other = Frame::of_source(setting.other_source(source)?, context)?;
+            on.iter().try_for_each(|(own, key)| {
+                let (kind, frame, from) = match before.field(own)?.kind {
+                    ColumnType::Text => (other.field(key)?.kind, before, own),
+                    kind => (kind, &other, key),
+                };
+                add(own, if kind.is_numeric() { ColumnType::Number } else { kind }, frame, from, None)
+            })
+        }
+        _ => Ok(()),
+    }
+    .map(|()| spellings)
+}

@@ -1,0 +1,91 @@
+//! Trains a recipe's models in turn, and reports on the way.
+
+use kernelwood_learn::evaluate::{digest, edge_notice, effort};
+use kernelwood_learn::prepare::prediction_cell;
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{
+    Check, Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
+};
+use kernelwood_table::Result;
+
+use crate::context::Context;
+use crate::meter::Meter;
+use crate::stages::checks::TrainedParts;
+use crate::stages::{analysis, checks, plan, queries, training};
+
+pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
+    context.long_work()?;
+    context.cache.note_run();
+    let started = context.host.now();
+    let analysis = analysis::analyse(context, recipe)?;
+    let Plan { task, rows, folds, features, notices, slow, .. } = plan::plan(context, &analysis)?;
+    slow.iter().try_for_each(|slow| training::check_speed(Some(slow)))?;
+    let step_report = |(step, effect): (&Step, &Effect)| StepReport {
+        op: step.op().to_owned(),
+        rows_in: effect.rows_in,
+        rows_out: effect.rows_out,
+    };
+    let mut report = Report {
+        version: REPORT_VERSION,
+        title: recipe.shown_title().to_owned(),
+        rows,
+        steps: recipe.steps.iter().zip(analysis.table.effects()).map(step_report).collect(),
+        task,
+        target: recipe.target.clone(),
+        classes: analysis.target.classes.clone(),
+        metric: recipe.metric_for(task),
+        features,
+        queries: recipe.queries.clone(),
+        models: Vec::new(),
+        notices,
+        checks: Vec::new(),
+        seconds: 0.0,
+        check_seconds: 0.0,
+        digest: String::new(),
+    };
+    let queries = queries::prepare_queries(context, &analysis)?;
+    let specs = analysis.specs();
+    let efforts: Vec<f64> = specs.iter().map(|spec| effort(spec, folds.len())).map(|(a, b)| a + b).collect();
+    let whole: f64 = efforts.iter().sum();
+
+    // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.
+    let (_parts, mut held) =
+        (analysis::parts(context, &analysis)?, training::check_trainable(context, &analysis, &specs)?);
+    let mut remains = Vec::new();
+    for (index, spec) in specs.iter().enumerate() {
+        // A kernel model is as large as its rows, and quick to make again. The next may share its index.
+        held.retain(|earlier| earlier.report.kind != Kind::Kernel || spec.kind == Kind::Kernel);
+        let meter =
+            Meter::start(context.host, Stage::Training, &spec.name, efforts[..index].iter().sum::<f64>() / whole);
+        let trained =
+            training::trained(context, &analysis, spec, &|share| meter.advance(share * efforts[index] / whole))?;
+        let of_model =
+            |notice: &Notice| Notice::new(&notice.code, format!("In {}: {}", quoted(&spec.name), notice.message));
+        let (outputs, of_queries) = queries::answers(context, &analysis, &queries, spec, &*trained.model)?;
+        let cell = |outputs: &Option<Vec<f64>>| outputs.as_ref().map(|it| prediction_cell(it, &report.classes));
+        let predictions = outputs.iter().map(|outputs| cell(outputs).unwrap_or_default()).collect();
+        let probabilities = if report.classes.is_empty() { Vec::new() } else { outputs };
+        report.notices.extend(trained.notices.iter().chain(&of_queries).map(of_model));
+        report.notices.extend(trained.report.grid_edges.iter().map(|edge| edge_notice(&spec.name, edge)));
+        report.models.push(ModelReport {
+            name: spec.name.clone(),
+            predictions,
+            probabilities,
+            ..trained.report.clone()
+        });
+        report.seconds = context.host.now() - started;
+        remains.push(TrainedParts::of(&trained));
+        held.push(trained);
+        if index + 1 < specs.len() {
+            context.host.emit(Event::Partial(Box::new(report.clone())));
+        }
+    }
+    Meter::start(context.host, Stage::Training, &specs[specs.len() - 1].name, 1.0);
+    let trained_at = context.host.now();
+    report.checks = checks::checks(context, &analysis, &report, &specs, remains)?;
+    report.notices.extend(report.checks.iter().filter_map(Check::notice));
+    let now = context.host.now();
+    (report.seconds, report.check_seconds) = (now - started, now - trained_at);
+    report.digest = digest(report.rows, &report.models);
+    Ok(report)
+}

@@ -1,0 +1,97 @@
+//! Answers the requests for one model's charts and scored rows.
+
+mod explain;
+
+use kernelwood_learn::evaluate::Guesses;
+use kernelwood_learn::prepare::Dataset;
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Axis, Problem, Recipe, Response, Stage, View};
+use kernelwood_table::Result;
+
+use crate::context::Context;
+use crate::explain::{Classified, Listing, Scored, TreeReader};
+use crate::meter::Meter;
+use crate::stages::{analysis, training};
+
+pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Result<Response> {
+    let analysis = analysis::analyse(context, recipe)?;
+    let spec = &analysis.spec(model)?;
+    let parts = analysis::parts(context, &analysis)?;
+    let meter = std::sync::LazyLock::new(|| Meter::start(context.host, Stage::Training, model, 0.0));
+    let trained = training::trained(context, &analysis, spec, &|share| meter.advance(share))?;
+    // A tree's views don't need them, and making them again means predicting every scored row.
+    let predictions = std::cell::LazyCell::new(|| training::predictions(context, &analysis, spec, &trained));
+    let predicted = || {
+        context.work_on(parts.scored().len(), 4)?;
+        let predictions = predictions.as_ref().map_err(Problem::clone)?;
+        match predictions.values.is_empty() {
+            true => Err(nothing_scored(model)),
+            false => Ok((
+                analysis.target.sample(&[], predictions.rows(parts.scored()), context.host),
+                &predictions.values[..],
+            )),
+        }
+    };
+    let (target_name, classes) = (recipe.target.as_str(), &analysis.target.classes[..]);
+    let scored = || {
+        let (Dataset { target, rows, .. }, predictions) = predicted().and_then(|it| of_task(it, classes.is_empty()))?;
+        let rmse = trained.report.shown_metrics().and_then(|metrics| metrics.errors()?.rmse);
+        let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
+        Ok(Scored { target_name, target, rows, predictions, rmse, host: context.host })
+    };
+    let classified = || {
+        let (sample, probabilities) = predicted().and_then(|it| of_task(it, !classes.is_empty()))?;
+        Ok(Classified { target_name, classes, guesses: Guesses { sample, probabilities } })
+    };
+    let listing = || -> Result<Box<dyn Listing>> {
+        Ok(if classes.is_empty() { Box::new(scored()?) } else { Box::new(classified()?) })
+    };
+    let named = |names: &[String]| analysis::features(context, &analysis, &analysis.table.positions(names)?);
+    let of_trees = || trained.model.components().map_or_else(|| named(&trained.report.features), Ok);
+    let response = match view {
+        View::Residuals { bins } => Response::Residuals(scored()?.residuals(*bins)?),
+        View::Scatter { x } => Response::Scatter(match x {
+            Axis::Actual => scored()?.scatter_on_actual(recipe.seed),
+            Axis::Predicted => scored()?.scatter_on_predicted(recipe.seed),
+            Axis::Feature(name) => scored()?.scatter_on_feature(recipe.seed, &named(std::slice::from_ref(name))?[0])?,
+        }),
+        View::Curves { class } => Response::ClassCurves(classified()?.curves(*class)?),
+        View::Rows { filter, columns, start, count } => {
+            Response::Rows(listing()?.page(*filter, &named(columns)?, *start, *count))
+        }
+        View::RowsCsv { filter, start, count } => {
+            let own = &trained.report.features;
+            let features = named(&if own.is_empty() { analysis.features() } else { own.clone() })?;
+            Response::Text(listing()?.csv(*filter, &features, *start, *count))
+        }
+        View::Tree { index, root, levels } => {
+            Response::Tree(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.view(*root, *levels)?)
+        }
+        View::Explain { about } => explain::explain(context, &analysis, spec, &trained, about)?,
+        View::TreeText { index } => {
+            Response::Text(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.text())
+        }
+    };
+    context.host.check_cancelled().map(|()| response)
+}
+
+fn of_task<T>(predictions: T, suits: bool) -> Result<T> {
+    let message = "That chart is not for this task: residuals are for numbers, and curves for classes.";
+    suits.then_some(predictions).ok_or_else(|| Problem::new("view_of_other_task", message, "Choose another chart."))
+}
+
+fn nothing_scored(model: &str) -> Problem {
+    Problem::new(
+        "nothing_scored",
+        format!("{} has predicted no test rows, and a kernel model is not scored on its training rows.", quoted(model)),
+        "Hold out some test rows. With past_only, they must be later than some training row.",
+    )
+}
+
+fn errors_overflow(model: &str) -> Problem {
+    Problem::new(
+        "errors_overflow",
+        format!("The errors of {} are too large to draw.", quoted(model)),
+        "Look for a huge value in a feature, and add it to the words for missing if it stands for a gap.",
+    )
+}

@@ -1,0 +1,91 @@
+//! Gathers what the checks of a run need.
+
+use std::sync::{Arc, LazyLock};
+
+use kernelwood_learn::evaluate::{Noise, Trained, effort};
+use kernelwood_learn::models::trees::Ensemble;
+use kernelwood_learn::models::{Job, learner};
+use kernelwood_schema::{Check, ColumnType, ModelSpec, Params, Report, Stage};
+use kernelwood_table::Result;
+
+use super::analysis::Analysis;
+use super::{analysis, training};
+use crate::cache::{Kept, Key};
+use crate::check::{Audit, Entrant};
+use crate::context::Context;
+use crate::meter::Meter;
+
+/// In a larger table, columns that no model uses are not loaded just to be looked at.
+const MOST_CELLS: u64 = 20_000_000;
+
+/// What the checks keep of a trained model, which may be dropped before the last is trained.
+pub struct TrainedParts(Params, Option<Arc<Noise>>, Option<Ensemble>);
+
+impl TrainedParts {
+    pub fn of(Trained { model, params, noise, .. }: &Trained) -> Self {
+        Self(params.clone(), noise.clone(), model.ensemble().filter(|_| model.components().is_none()).cloned())
+    }
+}
+
+/// `specs` and `remains` follow the report's models.
+pub fn checks(
+    context: &Context,
+    analysis: &Analysis,
+    report: &Report,
+    specs: &[ModelSpec],
+    remains: Vec<TrainedParts>,
+) -> Result<Vec<Check>> {
+    let Analysis { recipe, table, target, .. } = analysis;
+    let mut key = Key::of(("checks", table.key, recipe.features.is_some(), &recipe.categorical));
+    for spec in specs {
+        key = Key::of((key, &spec.name, analysis.model_key(spec)?));
+    }
+    if let Some(checks) = context.cache.get::<Vec<Check>>(key) {
+        return Ok(checks.to_vec());
+    }
+    let whole: f64 = specs.iter().map(|spec| effort(spec, report.fold_count())).map(|(a, b)| a + b).sum();
+    let (mut entrants, mut positions, mut is_used) = (Vec::new(), Vec::new(), vec![false; table.fields().len()]);
+    for ((spec, report), TrainedParts(params, noise, ensemble)) in specs.iter().zip(&report.models).zip(remains) {
+        let own = analysis.positions_for(spec)?;
+        positions.extend(own.iter().filter(|position| !std::mem::replace(&mut is_used[**position], true)));
+        let (features, seed) = (analysis::features(context, analysis, &own)?, analysis.seed_of(spec));
+        let effort = learner(spec.kind).effort(std::slice::from_ref(&params)) / whole;
+        entrants.push(Entrant { report, spec, params, noise, ensemble, features, seed, effort });
+    }
+    let metric = report.metric;
+    entrants[1..].sort_by(|a, b| metric.order(a.report.score(metric), b.report.score(metric)));
+    let [baseline, models @ ..] = &entrants[..] else { return Ok(Vec::new()) };
+    if models.is_empty() {
+        return Ok(Vec::new());
+    }
+    let feature_count = positions.len();
+    if table.rows() as u64 * is_used.len() as u64 <= MOST_CELLS {
+        let may_mark = |position: &usize| {
+            let field = &table.fields()[*position];
+            !is_used[*position] && field.name != recipe.target && field.kind != ColumnType::Boolean
+        };
+        positions.extend((0..is_used.len()).filter(may_mark));
+    }
+    let columns = match analysis::features(context, analysis, &positions) {
+        // Without room for the others, the features are still checked.
+        Err(problem) if !problem.is_cancelled() => analysis::features(context, analysis, &positions[..feature_count])?,
+        columns => columns?,
+    };
+    let meter = LazyLock::new(|| Meter::start(context.host, Stage::Checking, "the split", 0.0));
+    let on_done = &|share: f64| {
+        if share > 0.0 {
+            meter.advance(share)
+        }
+    };
+    let job = Job { seed: recipe.seed, budget: context.cache.make_room(0), host: context.host, share: 1.0, on_done };
+    let (parts, clusters) = (&*analysis::parts(context, analysis)?, training::clusters(context, analysis)?);
+    let (columns, together) = (&columns[..], clusters.together());
+    let audit = Audit { recipe, report, table, target, parts, together, baseline, models, columns, feature_count, job };
+    Ok(context.cache.insert(key, audit.checks()?).to_vec())
+}
+
+impl Kept for Vec<Check> {
+    fn bytes(&self) -> usize {
+        self.iter().map(|check| size_of::<Check>() + check.evidence.len()).sum()
+    }
+}

@@ -1,0 +1,137 @@
+//! A model and its predictions, from the cache or made anew if there is time and memory for that.
+
+use std::sync::Arc;
+
+use kernelwood_frame::Supply;
+use kernelwood_learn::evaluate::{Predictions, Together, Trained, Trial, slowness};
+use kernelwood_learn::models::{Job, learner, most_columns};
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{ModelSpec, Problem, SlowModel, Split, Stage};
+use kernelwood_table::{Column, Result};
+
+use super::analysis;
+use super::analysis::Analysis;
+use crate::cache::{Kept, Key};
+use crate::context::Context;
+use crate::meter::Meter;
+
+/// The column of a split that keeps rows together.
+pub struct Clusters(Option<(Arc<Column>, bool)>);
+
+impl Clusters {
+    pub fn together(&self) -> Option<Together<'_>> {
+        self.0.as_ref().map(|(column, is_time)| Together { column, is_time: *is_time })
+    }
+}
+
+pub fn clusters(context: &Context, analysis: &Analysis) -> Result<Clusters> {
+    let split = &analysis.recipe.split;
+    let (Split::Group { column, .. } | Split::Time { column, .. }) = split else { return Ok(Clusters(None)) };
+    Ok(Clusters(Some((analysis.table.column(column, context)?, matches!(split, Split::Time { .. })))))
+}
+
+pub fn too_slow(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Result<Option<SlowModel>> {
+    if learner(spec.kind).seconds_per_pair(1).is_none() {
+        return Ok(None);
+    }
+    let mut positions = analysis.positions_for(spec)?;
+    let numbers = analysis.numbers_among(&positions);
+    positions.retain(|position| analysis.numbers_among(&[*position]) == 0);
+    context.work_on(analysis.table.rows(), 8 * positions.len())?;
+    let columns = numbers + most_columns(&analysis::features(context, analysis, &positions)?);
+    Ok(slowness(spec, analysis.outline.train, columns, analysis.outline.folds.len()))
+}
+
+/// Refuses a model that would take far too long.
+pub fn check_speed(slow: Option<&SlowModel>) -> Result<()> {
+    slow.filter(|slow| slow.is_refused)
+        .map_or(Ok(()), |slow| Err(Problem::new("too_slow", &slow.message, slow.remedy())))
+}
+
+/// Tells `on_done` of each share of the training that gets done.
+pub fn trained(
+    context: &Context,
+    analysis: &Analysis,
+    spec: &ModelSpec,
+    on_done: &(dyn Fn(f64) + Sync),
+) -> Result<Arc<Trained>> {
+    let key = analysis.model_key(spec)?;
+    context.kept(key, || {
+        with_trial(context, analysis, spec, &mut |trial, budget| {
+            context.cache.expect(trial.peak_bytes(spec));
+            let job = Job { seed: analysis.seed_of(spec), budget, host: context.host, share: 1.0, on_done };
+            let (trained, predictions) = trial.train(spec, job)?;
+            context.cache.insert(Key::of(("predictions", key)), predictions);
+            Ok(trained)
+        })
+    })
+}
+
+/// Refuses a model that is yet to be trained, and can't be. Gives the others, or making room would evict them.
+pub fn check_trainable(context: &Context, analysis: &Analysis, specs: &[ModelSpec]) -> Result<Vec<Arc<Trained>>> {
+    let kept = specs.iter().map(|spec| Ok(context.cache.get(analysis.model_key(spec)?))).collect::<Result<Vec<_>>>()?;
+    for (spec, _) in specs.iter().zip(&kept).filter(|(_, kept)| kept.is_none()) {
+        with_trial(context, analysis, spec, &mut |_, _| Ok(()))?;
+    }
+    Ok(kept.into_iter().flatten().collect())
+}
+
+/// Makes room for training a model. `work` is given the bytes that it may use.
+fn with_trial<T>(
+    context: &Context,
+    analysis: &Analysis,
+    spec: &ModelSpec,
+    work: &mut dyn FnMut(&Trial, usize) -> Result<T>,
+) -> Result<T> {
+    context.long_work()?;
+    check_speed(too_slow(context, analysis, spec)?.as_ref())?;
+    let Analysis { recipe, target, .. } = analysis;
+    let (parts, features) =
+        (analysis::parts(context, analysis)?, analysis::features(context, analysis, &analysis.positions_for(spec)?)?);
+    let (folds, metric) = (analysis::folds(context, analysis, &parts)?, recipe.metric_for(target.task()));
+    let (clusters, host) = (clusters(context, analysis)?, context.host);
+    let together = clusters.together();
+    let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric, together, host };
+    let needed = trial.peak_bytes(spec);
+    let mut budget = context.cache.make_room(context.cache.budget / 2);
+    if needed > budget as u64 {
+        context.cache.forget_idle::<Column>();
+        context.table(recipe.main_source())?.shrink(0);
+        budget = context.cache.make_room(context.cache.budget);
+    }
+    trial.check_room(spec, budget)?;
+    work(&trial, budget)
+}
+
+pub fn predictions(
+    context: &Context,
+    analysis: &Analysis,
+    spec: &ModelSpec,
+    trained: &Trained,
+) -> Result<Arc<Predictions>> {
+    context.kept(Key::of(("predictions", analysis.model_key(spec)?)), || {
+        context.long_work()?;
+        let (parts, features) = (
+            analysis::parts(context, analysis)?,
+            analysis::features(context, analysis, &analysis.positions_for(spec)?)?,
+        );
+        let needed = parts.scored().len() as u64 * analysis.target.outputs() as u64 * 8;
+        let budget = context.reserve(needed, &format!("Predicting with {}", quoted(&spec.name)))?;
+        let meter = Meter::start(context.host, Stage::Scoring, &spec.name, 0.0);
+        let on_done = &|share| meter.advance(share);
+        let job = Job { seed: analysis.seed_of(spec), budget, host: context.host, share: 1.0, on_done };
+        Predictions::of_parts(&*trained.model, analysis.target.sample(&features, &[], context.host), &parts, job)
+    })
+}
+
+impl Kept for Trained {
+    fn bytes(&self) -> usize {
+        self.model.bytes() + self.noise.as_ref().map_or(0, |noise| noise.bytes())
+    }
+}
+
+impl Kept for Predictions {
+    fn bytes(&self) -> usize {
+        Self::bytes(self)
+    }
+}
