@@ -10,13 +10,16 @@ mod twins;
 mod types;
 mod workbooks;
 
-use kernelwood_schema::Source;
-use kernelwood_table::{MemoryFile, MemoryHost};
+use std::sync::{Arc, Mutex};
+
+use kernelwood_schema::{Source, Summary};
+use kernelwood_table::{Host, MemoryFile, MemoryHost, Result};
 use rand_pcg::Pcg64Mcg;
 use rand_pcg::rand_core::Rng;
 use serde_json::{Value, json};
 
-use super::*;
+use crate::limits::Sizes;
+use crate::{Table, group};
 
 fn source(files: &[&str], read: Value) -> Source {
     serde_json::from_value(json!({"files": files, "read": read})).unwrap()

@@ -6,10 +6,12 @@ pub mod memory;
 pub mod parallel;
 pub mod random;
 pub mod sort;
+mod source;
 pub mod watch;
 
 pub use column::*;
 pub use host::{File, Host, MemoryFile, MemoryHost};
+pub use source::{MakeRoom, Scanned, Source};
 
 pub type Result<T> = std::result::Result<T, kernelwood_schema::Problem>;
 

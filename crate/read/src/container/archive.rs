@@ -1,16 +1,20 @@
-//! Chooses what to read in a zip archive, which may be a workbook.
+//! Opens a file through the archives around it, which may be nested, and chooses what to read in a zip archive.
 
 use kernelwood_schema::text::{bytes, counted, quoted, some_of};
 use kernelwood_schema::{Notice, Problem, base_name};
 use kernelwood_table::{File, Result};
 
 use super::blocks::Gatherer;
+use super::content::{Content, Inside, Opened};
+use super::signature::{Codec, Container};
+use super::unpacker::Unpacker;
 use super::zip_file::{Member, ZipFile};
-use super::{Content, Inside, Opened, Unpacker, excel, ods, workbook};
-use crate::format::{EXPORT, SAVE_AGAIN, SAVE_SHEET, refusal};
-use crate::limits::LONGEST_ROW;
-use crate::outline;
-use crate::outline::Outline;
+use super::{excel, ods, stream, workbook};
+use crate::bytes::read_range;
+use crate::detect::format::{EXPORT, SAVE_AGAIN, SAVE_SHEET, refusal};
+use crate::detect::outline;
+use crate::detect::outline::Outline;
+use crate::limits::{LONGEST_ROW, MOST_NESTED};
 
 const NOT_TABLE_NAMES: [&str; 9] =
     ["readme", "read_me", "read me", "license", "licence", "copying", "changelog", "thumbs.db", "desktop.ini"];
@@ -20,7 +24,37 @@ const NOT_TABLE_ENDINGS: [&str; 19] = [
     "png", "jpg", "jpeg", "svg",
 ];
 
-pub fn open(unpacker: Unpacker, content: &Content, file: &dyn File, sheet: Option<&str>) -> Result<Opened> {
+impl Unpacker<'_> {
+    pub(super) fn open(self, content: Content, sheet: Option<&str>) -> Result<Opened> {
+        let file = content.open(self.meter.host)?;
+        let Some(container) = Container::of(&read_range(&*file, 0..10)?) else {
+            return Ok((vec![content], Inside::default()));
+        };
+        if content.layers.len() == MOST_NESTED {
+            let message = format!("{} goes past the limit of {MOST_NESTED} archives inside each other.", content.name);
+            return Err(Problem::new("too_nested", message, "Unpack it, and choose the table inside."));
+        }
+        match container {
+            Container::Stream(codec) => {
+                let mut gatherer = Gatherer::new(self, &content.name);
+                stream::unpack(self, codec, &*file, 0..file.size(), |origin, bytes| gatherer.push(origin, bytes))?;
+                let (contents, mut inside) =
+                    self.open(content.unpacked_as(content.name.clone(), None, gatherer.finish()), sheet)?;
+                inside.containers.insert(0, if codec == Codec::Gzip { "gzip" } else { "bzip2" });
+                Ok((contents, inside))
+            }
+            Container::Zip => open_zip(self, &content, &*file, sheet),
+            Container::Compound => Err(excel::refusal_of_compound(&*file, self.meter)),
+        }
+    }
+
+    pub(super) fn outline(self, content: Content) -> Result<Outline> {
+        let (contents, _) = Self { is_glimpse: true, ..self }.open(content, None)?;
+        Outline::of(&contents[0], &*contents[0].open(self.meter.host)?)
+    }
+}
+
+fn open_zip(unpacker: Unpacker, content: &Content, file: &dyn File, sheet: Option<&str>) -> Result<Opened> {
     let (mut zip, mut members) = ZipFile::open(file, unpacker.meter)?;
     let find = |name: &str| members.iter().find(|member| member.name.replace('\\', "/").eq_ignore_ascii_case(name));
     if find("xl/workbook.bin").is_some() {

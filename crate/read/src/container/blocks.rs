@@ -7,11 +7,15 @@ use kernelwood_table::{File, Result};
 use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec;
 
+use super::block_cache::Shelf;
+use super::bzip;
 use super::inflate::Inflater;
 use super::input::Input;
-use super::shelf::Shelf;
-use super::{Container, Unpacker, bzip, changed};
-use crate::ends::{SAMPLE_BYTES, check_start, read_range};
+use super::problems::changed;
+use super::signature::Container;
+use super::unpacker::Unpacker;
+use crate::bytes::read_range;
+use crate::detect::ends::{SAMPLE_BYTES, check_start};
 
 /// Where a block's bytes come from.
 pub enum Origin {

@@ -8,8 +8,8 @@ use bzip2::{Decompress, Status};
 use kernelwood_table::{File, Result};
 
 use super::input::Input;
-use super::{cut_short, damaged};
-use crate::ends::read_range;
+use super::problems::{cut_short, damaged};
+use crate::bytes::read_range;
 
 const BLOCK_MARK: u64 = 0x3141_5926_5359;
 const END_MARK: u64 = 0x1772_4538_5090;

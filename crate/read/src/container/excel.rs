@@ -6,11 +6,11 @@ use kernelwood_table::{File, Result, SECONDS_PER_DAY};
 
 use super::input::Metered;
 use super::meter::Meter;
+use super::problems::{damaged, encrypted};
 use super::sheet::{SheetText, Value};
 use super::workbook::{Sheet, Workbook};
 use super::zip_file::Member;
-use super::{damaged, encrypted};
-use crate::format::{SAVE_AGAIN, refusal};
+use crate::detect::format::{SAVE_AGAIN, refusal};
 
 /// An xlsx file, whose sheets are read as streams.
 pub struct Book<'a> {

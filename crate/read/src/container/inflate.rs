@@ -6,7 +6,7 @@ use miniz_oxide::inflate::stream::{InflateState, inflate};
 use miniz_oxide::{DataFormat, MZFlush, MZStatus};
 
 use super::input::Input;
-use super::{cut_short, damaged};
+use super::problems::{cut_short, damaged};
 
 const HAS_CHECKSUM: u8 = 2;
 const HAS_EXTRA: u8 = 4;

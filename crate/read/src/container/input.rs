@@ -1,12 +1,13 @@
 //! A stretch of a file, read from front to back through a buffer.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
+use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use kernelwood_table::{File, Result};
 
-use super::cut_short;
 use super::meter::Meter;
+use super::problems::cut_short;
 
 /// Reads grow while they follow each other, since a browser is slow with small ones.
 const LEAST_READ: usize = 32 << 10;

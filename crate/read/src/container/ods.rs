@@ -11,11 +11,11 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::meter::Meter;
+use super::problems::{damaged, encrypted};
 use super::sheet::{SheetText, Value};
 use super::workbook::{Sheet, Workbook};
 use super::zip_file::{Member, ZipFile};
-use super::{damaged, encrypted};
-use crate::format::{EXPORT, refusal};
+use crate::detect::format::{EXPORT, refusal};
 use crate::limits::LONGEST_ROW;
 
 pub fn check_not_encrypted(manifest: impl Read, file: &str, meter: &Meter) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Writes a sheet's cells as text in [`Syntax::SHEET`](crate::syntax::Syntax::SHEET), each in a spelling that
+//! Writes a sheet's cells as text in [`Syntax::SHEET`](crate::records::syntax::Syntax::SHEET), each in a spelling that
 //! reads back as its type and value. Line 7 of the text is row 7 of the sheet.
 
 use std::io::Write;
@@ -10,8 +10,9 @@ use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec;
 
 use super::blocks::{Blocks, Gatherer, Origin};
-use super::{Unpacker, damaged};
-use crate::ends::SAMPLE_BYTES;
+use super::problems::damaged;
+use super::unpacker::Unpacker;
+use crate::detect::ends::SAMPLE_BYTES;
 use crate::limits::{LONGEST_ROW, MOST_COLUMNS, MOST_SHEET_CELLS, MOST_SHEET_ROWS};
 
 /// Written without an exponent, a number from here on would be taken for a code.

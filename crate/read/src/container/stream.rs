@@ -5,18 +5,12 @@ use std::ops::Range;
 use kernelwood_table::{File, Result};
 
 use super::blocks::Origin;
+use super::bzip;
 use super::inflate::Inflater;
 use super::input::Input;
-use super::{Unpacker, bzip};
-use crate::ends::read_range;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Codec {
-    Stored,
-    Deflate,
-    Gzip,
-    Bzip2,
-}
+use super::signature::Codec;
+use super::unpacker::Unpacker;
+use crate::bytes::read_range;
 
 /// Gives `take` each block in order, for as long as it asks for more.
 pub fn unpack(

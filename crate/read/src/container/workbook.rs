@@ -4,8 +4,9 @@ use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Notice, Problem};
 use kernelwood_table::Result;
 
+use super::content::{Content, Inside, Opened};
 use super::sheet::SheetText;
-use super::{Content, Inside, Opened, Unpacker};
+use super::unpacker::Unpacker;
 
 /// How many sheets are looked at in search of a table.
 const MOST_TRIED: usize = 20;

@@ -9,8 +9,10 @@ use zip::{CompressionMethod, ZipArchive};
 use super::blocks::Origin;
 use super::input::Metered;
 use super::meter::Meter;
-use super::stream::{self, Codec};
-use super::{Unpacker, cut_short, damaged, encrypted};
+use super::problems::{cut_short, damaged, encrypted};
+use super::signature::Codec;
+use super::stream;
+use super::unpacker::Unpacker;
 
 pub struct Member {
     index: usize,

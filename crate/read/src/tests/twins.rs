@@ -3,14 +3,14 @@
 use kernelwood_schema::ColumnType;
 
 use super::*;
-use crate::evidence::Evidence;
-use crate::number;
-use crate::number::Mark;
-use crate::plain::plain;
-use crate::reading::Reading;
-use crate::split::Splitter;
-use crate::syntax::Syntax;
-use crate::words::Gaps;
+use crate::records::split::Splitter;
+use crate::records::syntax::Syntax;
+use crate::types::evidence::Evidence;
+use crate::types::mark::Mark;
+use crate::types::missing::Gaps;
+use crate::types::number;
+use crate::types::plain::plain;
+use crate::types::reading::Reading;
 
 #[test]
 fn plain_numbers_are_those_of_the_standard_parser_and_of_the_general_one() {

@@ -1,0 +1,142 @@
+//! Turns one column's cells into values, gathering evidence on the way.
+
+use kernelwood_schema::text::{any_boolean, boolean};
+use kernelwood_schema::{ColumnType, DateOrder};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::calendar::{Moment, parse_time};
+use super::evidence::{Class, Evidence, examine};
+use super::mark::Mark;
+use super::missing::{Gaps, WordSet};
+use super::plain::plain;
+use super::seen::Seen;
+use super::{number, seen};
+
+/// A cell in 64 bits: those of its value, or for text, a hash.
+pub type Bits = u64;
+
+/// One fixed NaN, since the NaNs that arithmetic makes differ between processors.
+pub const MISSING: Bits = 0x7FF8 << 48;
+
+/// How one column of one file is read. Fields that don't bear on its values keep their defaults.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reading {
+    pub kind: ColumnType,
+    pub mark: Mark,
+    pub order: DateOrder,
+    /// The words for missing that are values here.
+    pub kept_words: WordSet,
+    /// Whether the user set the type. A cell of another type is then missing.
+    pub is_forced: bool,
+}
+
+impl Reading {
+    pub fn of(kind: ColumnType) -> Self {
+        Self { kind, mark: Mark::Point, order: DateOrder::Dmy, kept_words: 0, is_forced: false }
+    }
+
+    /// Whether cells with this evidence get the same values from both readings.
+    pub fn agrees_with(self, other: Self, evidence: &Evidence) -> bool {
+        let essence = |reading: Self| {
+            let kind = if reading.kind == ColumnType::Integer { ColumnType::Number } else { reading.kind };
+            Self { kind, kept_words: reading.kept_words & evidence.words, ..reading }
+        };
+        essence(self) == essence(other)
+    }
+
+    /// Whether cells that were read as numbers got the bits that `text` would give them. That spares a second pass
+    /// over a wide file of counts with an occasional `X`.
+    pub fn hashes_like(self, text: Self, evidence: &Evidence) -> bool {
+        let is_alike = !evidence.has(seen::SPELLED) && evidence.words & text.kept_words == 0;
+        self.kind.is_numeric() && text.kind == ColumnType::Text && is_alike
+    }
+
+    /// Appends the bits of each cell.
+    pub fn convert<'a>(self, cells: impl Iterator<Item = &'a [u8]>, gaps: &Gaps, out: &mut Vec<Bits>) -> Evidence {
+        let Self { kind, mark, order, .. } = self;
+        match kind {
+            ColumnType::Number | ColumnType::Integer => {
+                let refused = if self.is_forced && kind == ColumnType::Integer { seen::SPELLED } else { 0 };
+                let quick = |cell| plain(cell, mark).filter(|(_, found)| found & refused == 0);
+                self.convert_with(Class::Number, quick, cells, gaps, out)
+            }
+            ColumnType::Date | ColumnType::Datetime => {
+                let value = if kind == ColumnType::Date { Moment::days } else { Moment::seconds };
+                let quick = |cell| Moment::parse(cell).and_then(|moment| Some((value(&moment, order)?, moment.seen)));
+                self.convert_with(Class::Date, quick, cells, gaps, out)
+            }
+            ColumnType::Time => self.convert_with(Class::Time, |cell| Some((parse_time(cell)?, 0)), cells, gaps, out),
+            ColumnType::Text => {
+                let digit = |cell: &[u8]| matches!(cell, [b'0'..=b'9']).then(|| (f64::from(cell[0] - b'0'), 0));
+                self.convert_with(Class::Number, digit, cells, gaps, out)
+            }
+            ColumnType::Boolean => self.convert_with(Class::Word, |_| None, cells, gaps, out),
+        }
+    }
+
+    /// `quick` reads the cells of `class` that are spelt as expected. A browser compiles the loop better apart.
+    #[inline(never)]
+    fn convert_with<'a>(
+        self,
+        class: Class,
+        quick: impl Fn(&'a [u8]) -> Option<(f64, Seen)>,
+        cells: impl Iterator<Item = &'a [u8]>,
+        gaps: &Gaps,
+        out: &mut Vec<Bits>,
+    ) -> Evidence {
+        let (mut evidence, mut quick_cells, mut quick_seen) = (Evidence::default(), 0, 0);
+        out.extend(cells.map(|cell| match quick(cell) {
+            Some((value, found)) if !gaps.has_digits || gaps.find(cell).is_none() => {
+                quick_cells += 1;
+                quick_seen |= found;
+                value.to_bits()
+            }
+            _ => self.convert_one(cell, gaps, &mut evidence),
+        }));
+        evidence.note(class, quick_cells, quick_seen);
+        evidence
+    }
+
+    /// Right for any cell.
+    #[inline(never)]
+    pub fn convert_one(self, cell: &[u8], gaps: &Gaps, evidence: &mut Evidence) -> Bits {
+        let trimmed = number::trim(cell);
+        if let Some(word) = gaps.find(trimmed) {
+            evidence.words |= word;
+            return if word & self.kept_words == 0 { MISSING } else { xxh3_64(cell) };
+        }
+        let (class, mut found) = examine(trimmed);
+        if class == Class::Number && trimmed.len() < cell.len() {
+            found |= seen::SPELLED;
+        }
+        evidence.note(class, 1, found);
+        let is_bare_number = class == Class::Number && found & seen::SPELLED == 0;
+        let value = match self.kind {
+            ColumnType::Text if is_bare_number => plain(cell, Mark::Point).map(|parsed| parsed.0),
+            _ => self.value(trimmed),
+        };
+        match value {
+            Some(value) => value.to_bits(),
+            None if self.is_forced && self.kind != ColumnType::Text => {
+                evidence.misfits += 1;
+                MISSING
+            }
+            None => xxh3_64(cell),
+        }
+    }
+
+    fn value(self, cell: &[u8]) -> Option<f64> {
+        let number = || number::parse(cell, self.mark).map(|parsed| parsed.0);
+        let serial = || Moment::of_serial(number().filter(|_| self.is_forced)?);
+        let moment = || Moment::parse(cell).or_else(|| Moment::parse_compact(cell)).or_else(serial);
+        match self.kind {
+            ColumnType::Integer if self.is_forced => number().filter(|value| value.fract() == 0.0),
+            ColumnType::Integer | ColumnType::Number => number(),
+            ColumnType::Boolean => if self.is_forced { any_boolean(cell) } else { boolean(cell) }.map(f64::from),
+            ColumnType::Date => moment()?.days(self.order),
+            ColumnType::Datetime => moment()?.seconds(self.order),
+            ColumnType::Time => parse_time(cell),
+            ColumnType::Text => None,
+        }
+    }
+}
