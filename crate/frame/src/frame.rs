@@ -11,26 +11,10 @@ use kernelwood_schema::{ColumnHead, ColumnSummary, ColumnType, Outline, Problem,
 use kernelwood_table::{Column, Host, Result, Selection};
 
 use self::origin::Origin;
+use crate::supply::Supply;
 
 /// Loading columns may mean a pass over the file, but a wide table's may not all fit at once.
 pub const COLUMNS_AT_ONCE: usize = 64;
-
-/// Where frames get their columns, within the memory budget.
-pub trait Supply {
-    fn host(&self) -> &dyn Host;
-
-    fn table(&self, source: &Source) -> Result<Arc<Table>>;
-
-    fn read(&self, table: &Table, positions: &[usize]) -> Result<Vec<Arc<Column>>>;
-
-    /// A column that [`Self::keep`] made, if it is still there.
-    fn recall(&self, id: u64) -> Option<Arc<Column>>;
-
-    fn keep(&self, id: u64, rows: usize, make: &dyn Fn() -> Result<Column>) -> Result<Arc<Column>>;
-
-    /// How many bytes a new table may take.
-    fn room(&self) -> usize;
-}
 
 #[derive(Clone)]
 pub struct Field {

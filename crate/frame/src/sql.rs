@@ -1,32 +1,40 @@
 //! SQLite over frames: queries, and expressions of one row. It reads the columns where they are, and can change nothing.
+//!
+//! A statement goes through these stages:
+//!
+//! 1. `tokens` finds the names that it may read, and refuses anything but one query or expression.
+//! 2. `session` opens a guarded connection, and attaches each frame as a `virtual_table`.
+//! 3. `comparisons` rewrites constants, such as dates, in the form in which SQLite sees the column.
+//! 4. The columns that it reads are loaded, SQLite runs it, and `collect` builds typed columns from the rows.
+//!
+//! `errors` turns SQLite's failures into problems with remedies. An expression of a single column is evaluated once for
+//! each distinct value of that column.
 
 mod collect;
 mod comparisons;
 mod dates;
+mod errors;
 mod functions;
 mod problems;
+mod rules;
 mod session;
+mod tokens;
 mod virtual_table;
-mod words;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_read::Spelling;
+use kernelwood_schema::Notice;
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnType, Notice, Problem};
 use kernelwood_table::{Column, Distinct, Result};
 
-pub use self::session::Mode;
+pub use self::rules::Mode;
+pub use self::session::Catalogue;
 use self::session::Session;
-use self::words::Words;
-use crate::frame::{Field, Frame, Supply, free_name};
-
-/// Tables that a query may name. `open` is given the index of one only if the query does.
-pub struct Catalogue<'a> {
-    pub names: Vec<String>,
-    pub open: Box<dyn Fn(usize) -> Result<Frame> + 'a>,
-}
+use self::tokens::Tokens;
+use crate::frame::{Field, Frame, free_name};
+use crate::supply::Supply;
 
 /// An expression's value in each row.
 pub struct Computed {
@@ -38,7 +46,7 @@ pub struct Computed {
 
 /// The rows of one `SELECT`.
 pub fn query(sql: &str, catalogue: &Catalogue, mode: Mode, supply: &dyn Supply) -> Result<(Frame, Vec<Notice>)> {
-    let words = Words::of(sql)?;
+    let words = Tokens::of(sql)?;
     words.check_query()?;
     let mut session = Session::new(mode, &words, supply)?;
     session.attach_named(sql, catalogue)?;
@@ -65,17 +73,17 @@ pub fn evaluate(expression: &str, frame: &Frame, supply: &dyn Supply, on_progres
 
 /// The columns of a table that an expression may read.
 pub fn mentioned<'a>(expression: &str, frame: &'a Frame) -> Result<Vec<&'a Field>> {
-    let words = Words::of(expression)?;
+    let words = Tokens::of(expression)?;
     Ok(frame.fields().iter().filter(|field| words.mentions(&field.name)).collect())
 }
 
 /// Whether an expression has a word that could name this column.
 pub fn mentions(expression: &str, name: &str) -> bool {
-    Words::of(expression).is_ok_and(|words| words.mentions(name))
+    Tokens::of(expression).is_ok_and(|words| words.mentions(name))
 }
 
 pub fn sole_column(expression: &str) -> Option<String> {
-    Words::of(expression).ok()?.sole_column().cloned()
+    Tokens::of(expression).ok()?.sole_column().cloned()
 }
 
 /// As [`query`] runs it.
@@ -89,7 +97,7 @@ pub fn respelt_expression(expression: &str, frame: &Frame, supply: &dyn Supply) 
 }
 
 fn respelt(sql: &str, supply: &dyn Supply, attach: &dyn Fn(&mut Session) -> Result<()>) -> Result<String> {
-    let words = Words::of(sql)?;
+    let words = Tokens::of(sql)?;
     let mut session = Session::new(Mode::Repeatable, &words, supply)?;
     attach(&mut session)?;
     Ok(session.respell(sql)?.0)
@@ -107,7 +115,7 @@ fn for_each_row(
     supply: &dyn Supply,
     on_progress: &dyn Fn(f64),
 ) -> Result<Computed> {
-    let words = Words::of(expression)?;
+    let words = Tokens::of(expression)?;
     words.check_expression()?;
     let used: Vec<Field> = mentioned(expression, frame)?.into_iter().cloned().collect();
     if ["rowid", "oid", "_rowid_"]
@@ -147,21 +155,4 @@ fn for_each_row(
     };
     notices.extend(doubts);
     Ok(Computed { column, spelling: session.spelling(), notices })
-}
-
-/// The type that SQLite is told a column has. Dates and times are ISO text there.
-fn declared_type(kind: ColumnType) -> &'static str {
-    match kind {
-        ColumnType::Integer => "INTEGER",
-        ColumnType::Number => "REAL",
-        ColumnType::Boolean => "BOOLEAN",
-        ColumnType::Text => "TEXT",
-        ColumnType::Date => "DATE_TEXT",
-        ColumnType::Time => "TIME_TEXT",
-        ColumnType::Datetime => "DATETIME_TEXT",
-    }
-}
-
-fn bad_sql(message: impl Into<String>, remedy: impl Into<String>) -> Problem {
-    Problem::new("bad_sql", message, remedy)
 }

@@ -3,19 +3,22 @@
 mod calendar;
 mod cells;
 mod join;
+mod outcome;
 mod shape;
 mod suggest;
 mod unpack;
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Effect, Notice, Problem, Source, Step};
+use kernelwood_schema::{Effect, Problem, Source, Step};
 use kernelwood_table::{Result, Selection};
 
 pub use self::join::matches;
+use self::outcome::Outcome;
 pub use self::suggest::{stray_words, suggest};
-use crate::frame::{Field, Frame, Supply};
+use crate::frame::{Field, Frame};
 use crate::sql;
 use crate::sql::{Catalogue, Mode};
+use crate::supply::Supply;
 
 /// What a step may draw on, beside the table so far.
 pub struct Setting<'a> {
@@ -25,25 +28,6 @@ pub struct Setting<'a> {
     pub supply: &'a dyn Supply,
     /// Is told the share of the step that is done, if it is a slow one.
     pub on_progress: &'a dyn Fn(f64),
-}
-
-struct Outcome {
-    frame: Frame,
-    touched: Vec<String>,
-    cells: Option<usize>,
-    notices: Vec<Notice>,
-}
-
-impl From<Frame> for Outcome {
-    fn from(frame: Frame) -> Self {
-        Self { frame, touched: Vec::new(), cells: None, notices: Vec::new() }
-    }
-}
-
-impl Outcome {
-    fn adding(frame: &Frame, fields: Vec<Field>) -> Self {
-        Self { touched: fields.iter().map(|field| field.name.clone()).collect(), ..frame.with(fields).into() }
-    }
 }
 
 pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, Effect)> {

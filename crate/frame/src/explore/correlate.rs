@@ -2,7 +2,7 @@
 
 use kernelwood_table::{Column, Host, Result};
 
-use super::Subject;
+use super::grouping::Subject;
 use super::pass::in_pieces;
 
 /// The means of two columns, and the sums of products of distances from them.

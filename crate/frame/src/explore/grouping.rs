@@ -9,7 +9,7 @@ use kernelwood_table::sort::sort_few_numbers;
 use kernelwood_table::{Column, Host, Result, SECONDS_PER_DAY, cell_of};
 
 use super::pass::in_order;
-use super::{Subject, Survey};
+use super::survey::Survey;
 
 const MOST_LEVELS: usize = 20;
 /// Numbers with more different values than this are drawn as numbers, even if they are said to be codes.
@@ -84,7 +84,21 @@ impl Grouping {
     }
 }
 
+/// A column, with what one needs to know to draw it.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub name: &'a str,
+    pub column: &'a Column,
+    pub outlook: &'a Outlook,
+    pub has_full_range: bool,
+}
+
 impl Subject<'_> {
+    /// Whether a mean of its values means something.
+    pub(super) fn is_amount(&self, slots: &Slots) -> bool {
+        matches!(slots, Slots::Bins(_)) || self.column.kind() == kernelwood_schema::ColumnType::Boolean
+    }
+
     pub(super) fn grouping(&self, most_bins: usize) -> Grouping {
         let kind = self.column.kind();
         let name = |value: &f64| match self.column.levels() {

@@ -3,9 +3,9 @@
 use kernelwood_schema::{MOST_PAIR_POINTS, Pair, PairPoint, Slots};
 use kernelwood_table::{Host, Result};
 
-use super::grouping::Grouping;
+use super::correlate::correlations;
+use super::grouping::{Grouping, Subject};
 use super::pass::in_pieces;
-use super::{Subject, correlations};
 
 /// The most bins across and up.
 const SMALL: (usize, usize) = (64, 48);

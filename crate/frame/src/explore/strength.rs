@@ -3,7 +3,7 @@
 use kernelwood_schema::Slots;
 use kernelwood_table::{Host, Result};
 
-use super::Subject;
+use super::grouping::Subject;
 use super::pair::tally;
 use super::pass::sampler;
 

@@ -9,7 +9,7 @@ use kernelwood_read::Table;
 use kernelwood_schema::{ColumnType, Source};
 use kernelwood_table::{Column, Host, Result, Selection};
 
-use super::Supply;
+use crate::supply::Supply;
 
 pub enum Origin {
     Read {

@@ -10,7 +10,7 @@ use kernelwood_table::{Column, ColumnBuilder, Distinct, Host, LARGEST_EXACT, Res
 use rusqlite::types::ValueRef;
 use rusqlite::{Row, Statement};
 
-use super::declared_type;
+use super::virtual_table::declared_type;
 
 /// The memory is looked at again when this many more bytes have come.
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;

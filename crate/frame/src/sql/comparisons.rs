@@ -5,13 +5,13 @@ use kernelwood_schema::text::{cell_text, quoted, sql_name};
 use kernelwood_schema::{ColumnType, Notice};
 use kernelwood_table::Result;
 
-use super::bad_sql;
-use super::words::{Token, Words};
+use super::problems::bad_sql;
+use super::tokens::{Token, Tokens};
 
 /// The SQL with each such date, time and flag spelt as SQL sees the column's cells, and notices about the rest.
 pub fn respell(
     sql: &str,
-    words: &Words,
+    words: &Tokens,
     kind_of: &dyn Fn(&str) -> Option<ColumnType>,
 ) -> Result<(String, Vec<Notice>)> {
     let tokens = &words.tokens[..];

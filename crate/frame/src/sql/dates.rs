@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, Error, Result, params_from_iter};
 
-use super::functions::PURE;
+use super::rules::PURE;
 
 pub const FUNCTIONS: [&str; 7] = ["date", "datetime", "julianday", "strftime", "time", "timediff", "unixepoch"];
 pub const CLOCK_ERROR: &str = "the clock is not available";

@@ -4,14 +4,12 @@ use std::f64::consts::PI;
 
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::quoted;
-use rusqlite::functions::{Aggregate, Context, FunctionFlags};
+use rusqlite::functions::{Aggregate, Context};
 use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, Error, Result};
 
-use super::{Mode, dates, problems};
-
-pub const PURE: FunctionFlags =
-    FunctionFlags::SQLITE_UTF8.union(FunctionFlags::SQLITE_DETERMINISTIC).union(FunctionFlags::SQLITE_INNOCUOUS);
+use super::rules::{Mode, PURE};
+use super::{dates, problems};
 
 /// SQLite's own that both of its builds have, and that only compute.
 const BUILT_IN: &str = "abs avg char coalesce concat concat_ws count cume_dist dense_rank first_value format glob \

@@ -1,14 +1,10 @@
-//! SQLite's errors, with their remedies.
+//! The problems that several parts of the SQL module report.
 
 use kernelwood_schema::Problem;
-use kernelwood_schema::text::{bytes, quoted, sql_name};
-use rusqlite::{Error, ErrorCode};
 
-use super::session::{HEAP_BYTES, LONGEST_VALUE};
-use super::words::Words;
-use super::{bad_sql, dates, functions};
-
-const QUOTES: &str = "Text goes in single quotes, and a name with spaces or signs in double quotes.";
+pub fn bad_sql(message: impl Into<String>, remedy: impl Into<String>) -> Problem {
+    Problem::new("bad_sql", message, remedy)
+}
 
 pub fn read_only(what: &str) -> Problem {
     let message = format!("{what} is not allowed: SQL here can only read the tables.");
@@ -25,73 +21,4 @@ pub fn not_repeatable(what: &str) -> Problem {
         format!("A recipe cannot use {what}, because its results must be the same every time."),
         "Write the date itself, and for random rows use a sample step.",
     )
-}
-
-fn text_of(error: &Error) -> String {
-    match error {
-        Error::SqliteFailure(_, Some(text)) | Error::SqlInputError { msg: text, .. } => text.clone(),
-        other => other.to_string(),
-    }
-}
-
-pub fn absent_table(error: &Error) -> Option<String> {
-    text_of(error).strip_prefix("no such table: ").map(str::to_owned)
-}
-
-pub fn of_error(error: &Error, columns: &[String], words: &Words) -> Problem {
-    let text = text_of(error);
-    match error.sqlite_error_code() {
-        Some(ErrorCode::OperationInterrupted) => Problem::cancelled(),
-        Some(ErrorCode::OutOfMemory) => Problem::new(
-            "out_of_memory",
-            format!("The SQL needs more than the {} that it may use for sorting and grouping.", bytes(HEAP_BYTES)),
-            "Narrow it with WHERE or LIMIT, or select fewer columns.",
-        ),
-        Some(ErrorCode::TooBig) => Problem::new(
-            "cell_too_long",
-            format!("The SQL makes a value longer than the limit of {}.", bytes(LONGEST_VALUE as u64)),
-            "Put fewer values together.",
-        ),
-        _ if text == dates::CLOCK_ERROR => not_repeatable("the clock or the time zone, as 'now' and 'localtime' do"),
-        _ if text.starts_with("misuse of") => not_of_one_row(&format!("SQLite reports a {text}.")),
-        _ if text == "row value misused" => {
-            bad_sql("The SQL has a comma where it needs one value.", "Write decimals with a point, as in 1.5.")
-        }
-        _ if text == "unrecognized token: \"^\"" => bad_sql("SQL has no ^.", "Write a power as pow(x, 2)."),
-        _ if text == "incomplete input" => bad_sql("The SQL ends too early.", "Finish its last clause."),
-        _ => match text.split_once(": ") {
-            Some(("no such column", name)) => unknown_column(name, columns, words),
-            Some(("no such table", name)) => {
-                not_of_one_row(&format!("The expression names the table {}.", quoted(name)))
-            }
-            Some(("no such function", name)) => functions::unknown(name),
-            _ => match text.strip_prefix("near \"").and_then(|rest| rest.strip_suffix("\": syntax error")) {
-                Some(word)
-                    if columns.iter().any(|column| column.eq_ignore_ascii_case(word)) && sql_name(word) != word =>
-                {
-                    bad_sql(
-                        format!("SQL takes {} for a word of its own.", quoted(word)),
-                        format!("To mean the column, write {}.", sql_name(word)),
-                    )
-                }
-                Some(word) => bad_sql(format!("The SQL has a mistake at or just before {}.", quoted(word)), QUOTES),
-                None => bad_sql(format!("SQLite reports: {text}."), format!("Mend the SQL there. {QUOTES}")),
-            },
-        },
-    }
-}
-
-fn unknown_column(name: &str, columns: &[String], words: &Words) -> Problem {
-    let (name, was_quoted) = match name.split_once("\" - should this be") {
-        Some((name, _)) => (name.trim_start_matches('"'), true),
-        None => (name, false),
-    };
-    let message = format!("The SQL names a column {}, and there is none.", quoted(name));
-    let mut problem = Problem::unknown_name("unknown_column", message, name, columns.iter().map(|it| &**it));
-    if words.is_compared_with(name) {
-        problem.remedy = format!("If it is text, write '{name}', in single quotes. {}", problem.remedy);
-    } else if was_quoted || !name.contains('.') || columns.iter().any(|column| sql_name(column) != *column) {
-        problem.remedy = format!("{} {QUOTES}", problem.remedy);
-    }
-    problem
 }

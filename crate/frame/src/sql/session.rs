@@ -14,23 +14,18 @@ use rusqlite::limits::Limit;
 use rusqlite::{Connection, Error, Statement};
 
 use super::collect::{Collector, Named};
-use super::virtual_table::{self, Shown, ShownColumn};
-use super::words::Words;
-use super::{Catalogue, bad_sql, comparisons, dates, functions, problems};
-use crate::frame::{Field, Frame, Supply, free_name};
+use super::problems::bad_sql;
+use super::rules::{HEAP_BYTES, LONGEST_VALUE, MOST_COLUMNS, Mode};
+use super::tokens::Tokens;
+use super::virtual_table::{Shown, ShownColumn};
+use super::{comparisons, dates, errors, functions, problems, virtual_table};
+use crate::frame::{Field, Frame, free_name};
+use crate::supply::Supply;
 
-/// SQLite's own limit.
-pub const MOST_COLUMNS: usize = 2000;
-pub const LONGEST_VALUE: usize = 16_000_000;
-/// For sorting, grouping and the like. The limit is the whole process's.
-pub const HEAP_BYTES: u64 = if usize::BITS == 32 { 1_000_000_000 } else { 4_000_000_000 };
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Mode {
-    /// A look at the data, which may draw on chance and the clock.
-    Free,
-    /// A part of a recipe, which must give the same result every time.
-    Repeatable,
+/// Tables that a query may name. `open` is given the index of one only if the query does.
+pub struct Catalogue<'a> {
+    pub names: Vec<String>,
+    pub open: Box<dyn Fn(usize) -> Result<Frame> + 'a>,
 }
 
 /// What the authoriser has seen.
@@ -51,7 +46,7 @@ struct Attached {
 
 pub struct Session<'a> {
     connection: Connection,
-    words: &'a Words,
+    words: &'a Tokens,
     supply: &'a dyn Supply,
     tables: Vec<Attached>,
     log: Arc<Mutex<Log>>,
@@ -64,9 +59,9 @@ fn locked(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(mode: Mode, words: &'a Words, supply: &'a dyn Supply) -> Result<Self> {
+    pub fn new(mode: Mode, words: &'a Tokens, supply: &'a dyn Supply) -> Result<Self> {
         let log = Arc::<Mutex<Log>>::default();
-        let connection = connect(mode, log.clone(), supply).map_err(|error| problems::of_error(&error, &[], words))?;
+        let connection = connect(mode, log.clone(), supply).map_err(|error| errors::of_error(&error, &[], words))?;
         Ok(Self { connection, words, supply, tables: Vec::new(), log, known_columns: Vec::new() })
     }
 
@@ -76,7 +71,7 @@ impl<'a> Session<'a> {
 
     /// Opens the tables that SQLite misses, one after another, since opening one may be long work.
     pub fn attach_named(&mut self, sql: &str, catalogue: &Catalogue) -> Result<()> {
-        while let Some(name) = self.connection.prepare(sql).err().and_then(|error| problems::absent_table(&error)) {
+        while let Some(name) = self.connection.prepare(sql).err().and_then(|error| errors::absent_table(&error)) {
             let is_it = |known: &String| known.eq_ignore_ascii_case(&name);
             let index =
                 catalogue.names.iter().position(is_it).filter(|_| !self.tables.iter().any(|it| is_it(&it.name)));
@@ -229,7 +224,7 @@ impl<'a> Session<'a> {
     }
 
     fn problem(&self, error: &Error) -> Problem {
-        locked(&self.log).refusal.take().unwrap_or_else(|| problems::of_error(error, &self.known_columns, self.words))
+        locked(&self.log).refusal.take().unwrap_or_else(|| errors::of_error(error, &self.known_columns, self.words))
     }
 }
 

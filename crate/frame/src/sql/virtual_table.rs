@@ -15,7 +15,18 @@ use rusqlite::types::{Null, ValueRef};
 use rusqlite::vtab::{Context, Filters, IndexConstraintOp, IndexInfo, Module, VTab, VTabConnection, VTabCursor};
 use rusqlite::{Connection, Error, Result, ffi};
 
-use super::declared_type;
+/// The type that SQLite is told a column has. Dates and times are ISO text there.
+pub fn declared_type(kind: ColumnType) -> &'static str {
+    match kind {
+        ColumnType::Integer => "INTEGER",
+        ColumnType::Number => "REAL",
+        ColumnType::Boolean => "BOOLEAN",
+        ColumnType::Text => "TEXT",
+        ColumnType::Date => "DATE_TEXT",
+        ColumnType::Time => "TIME_TEXT",
+        ColumnType::Datetime => "DATETIME_TEXT",
+    }
+}
 
 /// What SQLite sees of a frame. The columns are put in once it is known which ones a statement reads.
 pub struct Shown {

@@ -5,8 +5,9 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, DatePart, Problem};
 use kernelwood_table::{Distinct, Result, SECONDS_PER_DAY};
 
-use super::Outcome;
-use crate::frame::{Field, Frame, Supply};
+use super::outcome::Outcome;
+use crate::frame::{Field, Frame};
+use crate::supply::Supply;
 
 pub fn date_parts(frame: &Frame, name: &str, parts: &[DatePart], supply: &dyn Supply) -> Result<Outcome> {
     let kind = frame.fields()[frame.position(name)?].kind;

@@ -1,18 +1,21 @@
 //! The steps that change cells where they are: `missing`, `replace` and `fill`.
 
+mod change;
 mod swaps;
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use kernelwood_read::Spelling;
 use kernelwood_schema::text::{cell_text, quoted, some_of};
 use kernelwood_schema::{Cell, ColumnType, Notice, Pairs, Problem};
-use kernelwood_table::{Column, Distinct, LARGEST_EXACT, Result};
+use kernelwood_table::{Column, Result};
 
+use self::change::Change;
+use self::change::{change, stored};
 use self::swaps::Swaps;
-use super::Outcome;
-use crate::frame::{Field, Frame, Supply};
+use super::outcome::Outcome;
+use crate::frame::{Field, Frame};
+use crate::supply::Supply;
 
 pub fn missing(frame: &Frame, codes: &Pairs<Vec<Cell>>, supply: &dyn Supply) -> Result<Outcome> {
     let mut by_name = HashMap::new();
@@ -72,48 +75,4 @@ pub fn fill(frame: &Frame, columns: &[String], value: &Cell, supply: &dyn Supply
         };
         Ok(Change { values: filled, is_changed: is_gap, doubt: None })
     })
-}
-
-/// What becomes of a column's different values.
-struct Change {
-    values: Column,
-    is_changed: Vec<bool>,
-    doubt: Option<Notice>,
-}
-
-/// `work` is given each field and its different values.
-fn change<'a>(
-    frame: &Frame,
-    names: impl IntoIterator<Item = &'a String>,
-    only_makes_gaps: bool,
-    supply: &dyn Supply,
-    mut work: impl FnMut(&Field, &Column) -> Result<Change>,
-) -> Result<Outcome> {
-    let (mut fields, mut cells, mut notices) = (Vec::new(), 0, Vec::new());
-    frame.for_each_column(&frame.distinct_positions(names)?, supply, |position, column: &Arc<Column>| {
-        let (field, distinct) = (&frame.fields()[position], Distinct::of(column, supply.host())?);
-        let Change { values, is_changed, doubt } = work(field, &distinct.values)?;
-        let changed: usize =
-            (0..is_changed.len()).filter(|&index| is_changed[index]).map(|index| distinct.rows_with(index)).sum();
-        if changed > 0 || values.kind() != column.kind() {
-            cells += changed;
-            notices.extend(doubt);
-            fields.push(field.changed(distinct.spread(values), only_makes_gaps));
-        }
-        Ok(())
-    })?;
-    Ok(Outcome { cells: Some(cells), notices, ..Outcome::adding(frame, fields) })
-}
-
-/// A recipe's value as a column of that type would hold it. Text is read as the column's cells are, or else as JSON.
-fn stored(value: &Cell, kind: ColumnType, spelling: &Spelling) -> Option<f64> {
-    let (text, wide) = (cell_text(value), if kind.is_numeric() { ColumnType::Number } else { kind });
-    let read = |spelling: &Spelling| Some(spelling.typed_as(wide, &[Some(&text)]).number(0)).filter(|it| !it.is_nan());
-    let number = match value.as_f64() {
-        _ if kind == ColumnType::Text => None,
-        Some(number) if kind.is_numeric() => Some(number + 0.0),
-        _ => read(spelling).or_else(|| read(&Spelling::of_programs())),
-    };
-    // Whole numbers from here up would lose digits.
-    number.filter(|number| kind != ColumnType::Integer || number.abs() < LARGEST_EXACT as f64)
 }

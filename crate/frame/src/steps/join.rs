@@ -11,8 +11,9 @@ use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, Distinct, Host, Result, SECONDS_PER_DAY};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::Outcome;
-use crate::frame::{Field, Frame, Supply, free_name};
+use super::outcome::Outcome;
+use crate::frame::{Field, Frame, free_name};
+use crate::supply::Supply;
 
 pub fn join(
     frame: &Frame,

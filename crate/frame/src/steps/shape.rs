@@ -11,8 +11,9 @@ use kernelwood_table::watch::{Watch, filled};
 use kernelwood_table::{Host, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::Outcome;
-use crate::frame::{Frame, Supply};
+use super::outcome::Outcome;
+use crate::frame::Frame;
+use crate::supply::Supply;
 
 pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supply) -> Result<Outcome> {
     let mut positions = positions_or_all(frame, columns)?;

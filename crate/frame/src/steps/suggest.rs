@@ -3,13 +3,14 @@
 mod codes;
 mod keys;
 mod packed;
-mod words;
+pub mod stray_words;
 
 use kernelwood_schema::{ColumnType, Source, Suggestions};
 use kernelwood_table::{Distinct, Result};
 
-pub use self::words::stray_words;
-use crate::frame::{Frame, Supply};
+pub use self::stray_words::stray_words;
+use crate::frame::Frame;
+use crate::supply::Supply;
 
 /// Nobody asked for this work, so it stops at about this many cells.
 const MOST_CELLS: usize = 200_000_000;
@@ -42,14 +43,14 @@ pub fn suggest(
         if let Some(found) = packed::find(name, &distinct, frame) {
             packed.extend((!is_unpacked(name)).then_some((column.missing(), found)));
         } else {
-            words.extend(words::find(name, &distinct, &frame.fields()[position].spelling, 2));
+            words.extend(stray_words::find(name, &distinct, &frame.fields()[position].spelling, 2));
         }
         Ok(())
     })?;
     // A column that few rows have is seldom the one that is wanted.
     packed.sort_by_key(|(missing, _)| *missing);
     // The page shows the first few, so each kind gets one of those places.
-    let (mut codes, mut words) = (codes::suggest(codes).into_iter(), words::suggest(words).into_iter());
+    let (mut codes, mut words) = (codes::suggest(codes).into_iter(), stray_words::suggest(words).into_iter());
     list.extend(codes.next());
     for (_, found) in packed {
         list.extend([found].into_iter().chain(words.next()));

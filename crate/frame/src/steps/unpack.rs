@@ -6,8 +6,9 @@ use kernelwood_schema::text::{cell_text, counted, quoted};
 use kernelwood_schema::{ColumnType, Notice, Pairs, Problem, packed_parts};
 use kernelwood_table::{Column, ColumnBuilder, Distinct, Result};
 
-use super::Outcome;
-use crate::frame::{Field, Frame, Supply};
+use super::outcome::Outcome;
+use crate::frame::{Field, Frame};
+use crate::supply::Supply;
 
 pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: &dyn Supply) -> Result<Outcome> {
     let (texts, respelt) = as_text(frame, name, supply)?;

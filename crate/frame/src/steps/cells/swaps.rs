@@ -7,7 +7,8 @@ use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, ColumnType};
 use kernelwood_table::{Column, LARGEST_EXACT};
 
-use super::{Change, stored};
+use super::change::Change;
+use super::change::stored;
 use crate::frame::Field;
 use crate::steps::unpack::spelt;
 

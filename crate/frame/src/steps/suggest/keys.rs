@@ -8,8 +8,9 @@ use kernelwood_schema::{ColumnType, Source, Step, Suggestion};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, Distinct, Host, Result};
 
-use crate::frame::{Frame, Supply};
+use crate::frame::Frame;
 use crate::steps::join::{Index, comparable};
+use crate::supply::Supply;
 
 /// Keys are among a table's first columns.
 const MOST_EXAMINED: usize = 64;

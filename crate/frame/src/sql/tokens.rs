@@ -1,4 +1,4 @@
-//! The words of some SQL, found without parsing it: enough to know which columns it may need.
+//! The tokens of some SQL, found without parsing it: enough to know which columns it may need.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -7,7 +7,8 @@ use kernelwood_schema::text::{bytes, quoted};
 use kernelwood_schema::{Problem, sql};
 use kernelwood_table::Result;
 
-use super::{bad_sql, problems};
+use super::problems;
+use super::problems::bad_sql;
 
 pub const LONGEST_SQL: usize = 1_000_000;
 
@@ -27,7 +28,7 @@ impl Token {
     }
 }
 
-pub struct Words {
+pub struct Tokens {
     pub tokens: Vec<Token>,
     /// Where each token is in the SQL.
     pub spans: Vec<Range<usize>>,
@@ -38,7 +39,7 @@ pub struct Words {
     aliases: HashSet<String>,
 }
 
-impl Words {
+impl Tokens {
     pub fn of(sql: &str) -> Result<Self> {
         if sql.len() > LONGEST_SQL {
             let (size, limit) = (bytes(sql.len() as u64), bytes(LONGEST_SQL as u64));

@@ -1,0 +1,24 @@
+//! What a step hands back: the new frame, and what it did.
+
+use kernelwood_schema::Notice;
+
+use crate::frame::{Field, Frame};
+
+pub struct Outcome {
+    pub frame: Frame,
+    pub touched: Vec<String>,
+    pub cells: Option<usize>,
+    pub notices: Vec<Notice>,
+}
+
+impl From<Frame> for Outcome {
+    fn from(frame: Frame) -> Self {
+        Self { frame, touched: Vec::new(), cells: None, notices: Vec::new() }
+    }
+}
+
+impl Outcome {
+    pub fn adding(frame: &Frame, fields: Vec<Field>) -> Self {
+        Self { touched: fields.iter().map(|field| field.name.clone()).collect(), ..frame.with(fields).into() }
+    }
+}
