@@ -13,10 +13,11 @@ mod tests;
 use std::sync::Arc;
 
 use kernelwood_frame::Frame;
+use kernelwood_learn::dataset::{Dataset, Feature, Target};
 use kernelwood_learn::evaluate::{Noise, Predictions, Together, judged_by, score};
+use kernelwood_learn::job::Job;
+use kernelwood_learn::models::Model;
 use kernelwood_learn::models::trees::Ensemble;
-use kernelwood_learn::models::{Job, Model};
-use kernelwood_learn::prepare::{Dataset, Feature, Target};
 use kernelwood_learn::split::Parts;
 use kernelwood_schema::text::significant;
 use kernelwood_schema::{Check, Concern, Metric, ModelReport, ModelSpec, Params, Recipe, Report};
@@ -85,8 +86,8 @@ impl Audit<'_> {
         Seed::new(self.recipe.seed, Purpose::Checks).draws()
     }
 
-    fn sample<'r>(&'r self, features: &'r [Feature], rows: &'r [u32]) -> Dataset<'r> {
-        self.target.sample(features, rows, self.job.host)
+    fn dataset<'r>(&'r self, features: &'r [Feature], rows: &'r [u32]) -> Dataset<'r> {
+        self.target.dataset(features, rows, self.job.host)
     }
 
     fn glance(&self, mut rows: Vec<u32>) -> Result<Glance> {
@@ -95,11 +96,11 @@ impl Audit<'_> {
     }
 
     /// A model's score on rows that it has not seen.
-    fn test(&self, model: &dyn Model, sample: Dataset, together: Option<Together>, job: Job) -> Result<Option<Noise>> {
-        let predictions = Predictions::held_out(model, sample, job.part(0.0, 1))?;
-        let sample = Dataset { rows: predictions.rows(sample.rows), ..sample };
-        match score(sample, &predictions.values, self.metric())? {
-            Some(score) => Noise::new(sample, &predictions.values, self.metric(), score, together),
+    fn test(&self, model: &dyn Model, dataset: Dataset, together: Option<Together>, job: Job) -> Result<Option<Noise>> {
+        let predictions = Predictions::held_out(model, dataset, job.part(0.0, 1))?;
+        let dataset = Dataset { rows: predictions.rows(dataset.rows), ..dataset };
+        match score(dataset, &predictions.values, self.metric())? {
+            Some(score) => Noise::new(dataset, &predictions.values, self.metric(), score, together),
             None => Ok(None),
         }
     }

@@ -18,7 +18,7 @@ mod tree;
 
 pub use classes::Classified;
 pub use correlation::correlation;
-use kernelwood_learn::prepare::numbers;
+use kernelwood_learn::dataset::numbers;
 use kernelwood_schema::{Band, RowFilter};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, Host};

@@ -8,17 +8,18 @@ mod tests;
 
 use std::sync::Arc;
 
-use kernelwood_learn::models::saved::{damaged, require};
-use kernelwood_learn::models::{Model, Shape, learner};
-use kernelwood_learn::prepare::Feature;
+use kernelwood_learn::dataset::Feature;
+use kernelwood_learn::models::{Model, learner};
+use kernelwood_learn::saved::{Shape, damaged, require};
 use kernelwood_schema::{ModelCard, Problem, ReadOptions, Task};
 use kernelwood_table::{File, Host, Result};
 use serde::{Deserialize, Serialize};
 
-pub use self::columns::{SavedFeature, Seen, describe_input};
 use self::container::Framed;
-pub use self::preparation::SavedRoute;
 use crate::new_rows::Route;
+
+pub use self::columns::{SavedFeature, Seen, describe_input};
+pub use self::preparation::SavedRoute;
 
 /// The file's JSON.
 #[derive(Serialize, Deserialize)]
@@ -57,7 +58,7 @@ impl Portable {
         let classes = card.classes.len();
         require(target.level_count().unwrap_or(0) == classes && classes != 1)?;
         require(
-            (card.task == Task::Classification) == (classes > 0) && classes <= kernelwood_learn::prepare::MOST_CLASSES,
+            (card.task == Task::Classification) == (classes > 0) && classes <= kernelwood_learn::dataset::MOST_CLASSES,
         )?;
         let last = route.table(route.legs.len());
         require(

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use kernelwood_frame::steps::Setting;
 use kernelwood_frame::{Field, Frame, Supply};
-use kernelwood_learn::prepare::Feature;
+use kernelwood_learn::dataset::Feature;
 use kernelwood_read::Spelling;
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, Effect, NewRow, Pairs, Problem, Step};

@@ -4,15 +4,16 @@ mod account;
 mod output;
 
 use kernelwood_frame::Supply;
-use kernelwood_learn::prepare::Feature;
+use kernelwood_learn::dataset::Feature;
 use kernelwood_schema::text::{quoted, some_of};
 use kernelwood_schema::{Cell, Problem};
 use kernelwood_table::Result;
 
-pub use self::account::Account;
-pub use self::output::{csv_header, csv_rows};
 use crate::model_file::{Portable, Seen};
 use crate::new_rows::{Arrivals, Flag, Followed, features_like};
+
+pub use self::account::Account;
+pub use self::output::{csv_header, csv_rows};
 
 /// Some new rows after the model.
 #[derive(Default)]
@@ -125,7 +126,7 @@ impl Portable {
     /// A row's prediction, and its probabilities if it has one and there are classes.
     pub fn answer<'a>(&self, outputs: &'a [f64]) -> (Cell, &'a [f64]) {
         let classes = &self.header.card.classes;
-        let prediction = kernelwood_learn::prepare::prediction_cell(outputs, classes);
+        let prediction = kernelwood_learn::dataset::prediction_cell(outputs, classes);
         let probabilities = if prediction.is_null() || classes.is_empty() { &[] } else { outputs };
         (prediction, probabilities)
     }

@@ -7,12 +7,10 @@ mod metrics;
 mod noise;
 mod scored;
 mod slow;
+mod summary;
 
 use std::sync::{Arc, OnceLock};
 
-pub use classes::{Guesses, auc_of};
-pub use digest::digest;
-pub use edges::edge_notice;
 use kernelwood_frame::Frame;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
@@ -22,17 +20,23 @@ use kernelwood_schema::{
 use kernelwood_table::memory::too_large;
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
-pub use metrics::{finite, mean_and_sd, metrics, score};
-pub use noise::{Lead, Noise, Together, judged_by};
-pub use scored::Predictions;
 use serde_json::Value;
-pub use slow::slowness;
 
 use self::scored::Shortfall;
-use crate::kernel::check_terms;
-use crate::models::{Equation, Job, Learner, Model, fit_one, learner};
-use crate::prepare::{Dataset, Feature, Target};
+use crate::dataset::{Dataset, Feature, Target};
+use crate::job::Job;
+use crate::models::kernel::check_terms;
+use crate::models::{Equation, Learner, Model, fit_one, learner};
 use crate::split::{FoldOfRow, Parts};
+
+pub use classes::{Guesses, auc_of};
+pub use digest::digest;
+pub use edges::edge_notice;
+pub use metrics::{metrics, score};
+pub use noise::{Lead, Noise, Together, judged_by};
+pub use scored::Predictions;
+pub use slow::slowness;
+pub use summary::{finite, mean_and_sd};
 
 /// Of a final fit's progress, for predicting the training and test rows.
 const SCORING_SHARE: f64 = 0.15;
@@ -61,10 +65,6 @@ pub struct Trained {
     pub noise: Option<Arc<Noise>>,
 }
 
-fn grid_params(spec: &ModelSpec) -> Vec<Params> {
-    spec.grid_points().iter().map(|point| spec.params_at(point)).collect()
-}
-
 /// Refuses a model that the table, or this many numeric features, rule out at some point of its grid.
 pub fn check_model(spec: &ModelSpec, table: &Frame, task: Task, numbers: usize) -> Result<()> {
     let of_model =
@@ -74,7 +74,7 @@ pub fn check_model(spec: &ModelSpec, table: &Frame, task: Task, numbers: usize) 
         check_task(spec.kind, params, task)?;
         learner(spec.kind).check(numbers, params)
     };
-    grid_params(spec).iter().try_for_each(check).map_err(of_model)
+    spec.grid_params().iter().try_for_each(check).map_err(of_model)
 }
 
 fn check_task(kind: Kind, params: &Params, task: Task) -> Result<()> {
@@ -97,7 +97,7 @@ fn check_task(kind: Kind, params: &Params, task: Task) -> Result<()> {
 
 /// The rough effort of the folds, and of the final fit.
 pub fn effort(spec: &ModelSpec, folds: usize) -> (f64, f64) {
-    let (learner, points) = (learner(spec.kind), grid_params(spec));
+    let (learner, points) = (learner(spec.kind), spec.grid_params());
     // Each fold has all but one part of the rows.
     (learner.effort(&points) * folds.saturating_sub(1) as f64, learner.effort(&points[points.len() - 1..]))
 }
@@ -105,12 +105,12 @@ pub fn effort(spec: &ModelSpec, folds: usize) -> (f64, f64) {
 impl Trial<'_> {
     /// Roughly the memory that the largest point of the grid needs.
     pub fn peak_bytes(&self, spec: &ModelSpec) -> u64 {
-        let bytes = |params: &Params| learner(spec.kind).peak_bytes(self.sample(&self.parts.train), params);
+        let bytes = |params: &Params| learner(spec.kind).peak_bytes(self.dataset(&self.parts.train), params);
         // The rows' outputs, and with classes, one's probabilities again in order.
         let of_row = self.target.outputs() + usize::from(!self.target.classes.is_empty());
         let outputs = (self.parts.train.len() + self.parts.test.len()) as u64 * of_row as u64 * 8;
         let of_fold = if self.folds.count() > 0 { self.parts.train.len() as u64 * 4 } else { 0 };
-        grid_params(spec).iter().map(bytes).fold(outputs, u64::max) + of_fold
+        spec.grid_params().iter().map(bytes).fold(outputs, u64::max) + of_fold
     }
 
     /// Refuses a model that would take more than `budget` bytes.
@@ -125,8 +125,8 @@ impl Trial<'_> {
     }
 
     pub fn train(&self, spec: &ModelSpec, job: Job) -> Result<(Trained, Predictions)> {
-        let (learner, points) = (learner(spec.kind), grid_params(spec));
-        let sample = self.sample(&self.parts.train);
+        let (learner, points) = (learner(spec.kind), spec.grid_params());
+        let dataset = self.dataset(&self.parts.train);
         let peak_bytes = self.peak_bytes(spec);
         let (of_folds, of_final) = effort(spec, self.folds.count());
         let folds_share = of_folds / (of_folds + of_final);
@@ -142,18 +142,18 @@ impl Trial<'_> {
         }
 
         let (job, started) = (job.part(1.0 - folds_share, 1), job.host.now());
-        let model = fit_one(spec.kind, sample, &points[winner], job.part(1.0 - SCORING_SHARE, 1))?;
+        let model = fit_one(spec.kind, dataset, &points[winner], job.part(1.0 - SCORING_SHARE, 1))?;
         let fit_seconds = job.host.now() - started;
 
         let test = &self.parts.test;
         let scoring =
-            |rows: &[u32]| job.part(SCORING_SHARE * rows.len() as f64 / (sample.rows.len() + test.len()) as f64, 1);
+            |rows: &[u32]| job.part(SCORING_SHARE * rows.len() as f64 / (dataset.rows.len() + test.len()) as f64, 1);
         let oob =
-            Predictions::out_of_bag(&*model, sample)?.map_or(Ok(None), |predictions| predictions.metrics(sample))?;
-        let on_train = Predictions::of_training(&*model, sample, scoring(sample.rows))?;
-        let on_test = Predictions::held_out(&*model, self.sample(test), scoring(test))?;
-        let of_test = on_test.metrics(self.sample(test))?;
-        let (tested, mut noises) = (self.sample(on_test.rows(test)), Vec::new());
+            Predictions::out_of_bag(&*model, dataset)?.map_or(Ok(None), |predictions| predictions.metrics(dataset))?;
+        let on_train = Predictions::of_training(&*model, dataset, scoring(dataset.rows))?;
+        let on_test = Predictions::held_out(&*model, self.dataset(test), scoring(test))?;
+        let of_test = on_test.metrics(self.dataset(test))?;
+        let (tested, mut noises) = (self.dataset(on_test.rows(test)), Vec::new());
         for &metric in self.target.task().metrics() {
             if let Some(score) = of_test.as_ref().and_then(|scores| scores.get(metric)) {
                 noises.extend(Noise::new(tested, &on_test.values, metric, score, self.together)?);
@@ -174,7 +174,7 @@ impl Trial<'_> {
             cv: (!validations.is_empty()).then(|| validations.swap_remove(winner)),
             grid_edges: edges::grid_edges(spec, &grid, winner, self.features.len()),
             grid: if spec.grid.is_empty() { Vec::new() } else { grid },
-            train: on_train.metrics(sample)?,
+            train: on_train.metrics(dataset)?,
             test: of_test,
             intervals: noises.iter().filter_map(Noise::interval).collect(),
             test_rows: Some(on_test.rows(test).len()).filter(|rows| *rows < test.len()),
@@ -223,8 +223,8 @@ impl Trial<'_> {
         Some(Notice::new("no_score", format!("{why} {remedy}")))
     }
 
-    fn sample<'a>(&'a self, rows: &'a [u32]) -> Dataset<'a> {
-        self.target.sample(self.features, rows, self.host)
+    fn dataset<'a>(&'a self, rows: &'a [u32]) -> Dataset<'a> {
+        self.target.dataset(self.features, rows, self.host)
     }
 
     /// One for each point of the grid, or none if there are no folds.
@@ -244,12 +244,12 @@ impl Trial<'_> {
             let Parts { train, test } = self.folds.parts(&self.parts.train, fold, self.host)?;
             let scores = vec![OnceLock::new(); points.len()];
             let keep_score = |point: usize, model: Arc<dyn Model>| {
-                let predictions = Predictions::held_out(&*model, self.sample(&test), job.part(0.0, 1))?;
-                let score = score(self.sample(predictions.rows(&test)), &predictions.values, self.metric)?;
+                let predictions = Predictions::held_out(&*model, self.dataset(&test), job.part(0.0, 1))?;
+                let score = score(self.dataset(predictions.rows(&test)), &predictions.values, self.metric)?;
                 scores[point].get_or_init(|| (score, predictions.shortfall));
                 Ok(())
             };
-            learner.fit(self.sample(&train), points, job.part(1.0 / folds as f64, lanes), &keep_score)?;
+            learner.fit(self.dataset(&train), points, job.part(1.0 / folds as f64, lanes), &keep_score)?;
             Ok(scores.into_iter().map(|score| score.into_inner().unwrap_or_default()).collect::<Vec<_>>())
         };
         let by_fold = in_lanes(folds, lanes, || (), score_fold)?;

@@ -3,6 +3,7 @@
 mod column;
 mod folds;
 mod group;
+mod parts;
 mod spark;
 mod strata;
 mod tally;
@@ -16,42 +17,14 @@ use std::sync::Arc;
 use kernelwood_schema::text::{count, counted, quoted};
 use kernelwood_schema::{Cell, FoldSize, Folds, Notice, Problem, Split, SplitDetail};
 use kernelwood_table::random::{Purpose, Seed};
-use kernelwood_table::watch::{Watch, filled, in_stretches};
+use kernelwood_table::watch::{Watch, filled};
 use kernelwood_table::{Column, Host, Result};
 
-pub use self::folds::{FoldOfRow, NEVER_SCORED};
 use self::tally::Tally;
-use crate::prepare::{Columns, Dataset, rows_with_target};
+use crate::dataset::{Columns, Dataset, rows_with_target};
 
-/// Rows of the table, ascending.
-pub struct Parts {
-    pub train: Vec<u32>,
-    pub test: Vec<u32>,
-}
-
-impl Parts {
-    /// `rows` ascend.
-    fn new(mut rows: Vec<u32>, is_test: &mut dyn Iterator<Item = bool>, host: &dyn Host) -> Result<Self> {
-        let (mut test, mut kept) = (Vec::new(), 0);
-        in_stretches(rows.len(), host, &mut |stretch| {
-            for place in stretch {
-                match is_test.next() {
-                    Some(true) => test.push(rows[place]),
-                    _ => (rows[kept], kept) = (rows[place], kept + 1),
-                }
-            }
-        })?;
-        rows.truncate(kept);
-        rows.shrink_to_fit();
-        test.shrink_to_fit();
-        Ok(Self { train: rows, test })
-    }
-
-    /// The rows that charts show: the test rows, or the training rows where there are none.
-    pub fn scored(&self) -> &[u32] {
-        if self.test.is_empty() { &self.train } else { &self.test }
-    }
-}
+pub use self::folds::{FoldOfRow, NEVER_SCORED};
+pub use self::parts::Parts;
 
 /// What a split and its folds come to, without the rows themselves.
 #[derive(Default)]
@@ -101,7 +74,7 @@ impl Divider<'_> {
             _ => folds::even_sizes(outline.train, self.folds.stated_count().unwrap_or(0)),
         };
         if let Some(Parts { train, test }) = &parts {
-            let (of_train, of_test) = (self.sample(train).rows_by_class()?, self.sample(test).rows_by_class()?);
+            let (of_train, of_test) = (self.dataset(train).rows_by_class()?, self.dataset(test).rows_by_class()?);
             outline.rows_by_class = of_train.iter().zip(of_test).map(|(train, test)| train + test).collect();
             outline.notices.extend(strata::rare_notices(&of_train, self.classes, outline.folds.len()));
         }
@@ -121,7 +94,7 @@ impl Divider<'_> {
         self.deal(train, &mut Vec::new())
     }
 
-    fn sample<'r>(&'r self, rows: &'r [u32]) -> Dataset<'r> {
+    fn dataset<'r>(&'r self, rows: &'r [u32]) -> Dataset<'r> {
         Dataset { features: &[], target: self.target, classes: self.classes.len(), rows, host: self.host }
     }
 
@@ -158,7 +131,7 @@ impl Divider<'_> {
                 (tally, is_test)
             }
             Split::Random { test } if !self.classes.is_empty() => {
-                let is_test = strata::test_rows(self.sample(&rows), share_of(rows.len(), *test), self.seed)?;
+                let is_test = strata::test_rows(self.dataset(&rows), share_of(rows.len(), *test), self.seed)?;
                 return Parts::new(rows, &mut is_test.into_iter(), self.host);
             }
             Split::None => return Ok(Parts { train: rows, test: Vec::new() }),
@@ -195,7 +168,7 @@ impl Divider<'_> {
     fn deal(&self, train: &[u32], notices: &mut Vec<Notice>) -> Result<FoldOfRow> {
         match self.folds {
             Folds::Random { count } if !self.classes.is_empty() => {
-                Ok(FoldOfRow::dealt(strata::folds(self.sample(train), *count, self.seed)?, *count))
+                Ok(FoldOfRow::dealt(strata::folds(self.dataset(train), *count, self.seed)?, *count))
             }
             Folds::Random { count } => FoldOfRow::random(train.len(), *count, self.seed, self.host),
             Folds::Column { column } => {

@@ -14,7 +14,7 @@ const FEW_ROWS: usize = 10;
 /// `None` for regression.
 pub fn check(audit: &Audit) -> Result<Option<Check>> {
     let (concern, classes) = (Concern::UnbalancedClasses, &audit.target.classes);
-    let rows = audit.sample(&[], &audit.parts.train).rows_by_class()?;
+    let rows = audit.dataset(&[], &audit.parts.train).rows_by_class()?;
     let Some(rarest) = (0..rows.len()).min_by_key(|class| rows[*class]) else { return Ok(None) };
     let (fewest, most) = (rows[rarest], rows.iter().copied().fold(0, usize::max));
     let share = |rows: usize| percent(rows as f64 / audit.parts.train.len() as f64);

@@ -1,6 +1,6 @@
 //! A few training rows, and how alike their targets are when a column puts them in order.
 
-use kernelwood_learn::prepare::Target;
+use kernelwood_learn::dataset::Target;
 use kernelwood_table::sort::{order, sort_key};
 use kernelwood_table::{Column, Host, Result};
 

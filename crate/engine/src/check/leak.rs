@@ -1,14 +1,15 @@
 //! Features that give the target away.
 
 use kernelwood_frame::sql;
+use kernelwood_learn::dataset::Feature;
 use kernelwood_learn::evaluate::mean_and_sd;
-use kernelwood_learn::prepare::Feature;
 use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Step};
 use kernelwood_table::Result;
 use kernelwood_table::sort::{order, sort_key};
 
-use super::{Audit, Glance, percent};
+use super::glance::Glance;
+use super::{Audit, percent};
 
 /// Honest features leave more than this share of the target unexplained. The power plant's temperature leaves 10 %.
 const LEAST_UNEXPLAINED: f64 = 0.01;

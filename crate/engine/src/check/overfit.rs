@@ -6,7 +6,8 @@ use kernelwood_schema::{Change, Check, Concern, Kind, Metric, json_number};
 use kernelwood_table::Result;
 use serde_json::Value;
 
-use super::{Audit, Entrant, Glance, figure, needs_held_out_rows};
+use super::glance::Glance;
+use super::{Audit, Entrant, figure, needs_held_out_rows};
 
 /// A model's loss on new rows may be this many times that on its own.
 const WIDEST_RATIO: f64 = 1.5;
@@ -96,7 +97,7 @@ fn better_part(audit: &Audit, model: &Entrant) -> Result<Cure> {
     let (Some(whole), rows) = (&model.ensemble, audit.draws().spread(&audit.parts.test, Glance::ROWS / 2)) else {
         return Ok(Cure::Unknown);
     };
-    let test = |part: &Ensemble| audit.test(part, audit.sample(&model.features, &rows), audit.together, audit.job);
+    let test = |part: &Ensemble| audit.test(part, audit.dataset(&model.features, &rows), audit.together, audit.job);
     let Some(of_whole) = test(whole)? else { return Ok(Cure::Unknown) };
     let (is_forest, rounds) = (model.report.kind != Kind::Boosting, whole.count / whole.trees_per_round());
     let mut size = if is_forest { whole.depth.min(16) } else { rounds };

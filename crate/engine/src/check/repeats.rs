@@ -1,13 +1,14 @@
 //! Test rows that are copies of training rows.
 
-use kernelwood_learn::prepare::BLOCK_ROWS;
+use kernelwood_learn::dataset::BLOCK_ROWS;
 use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Change, Check, Concern, Step};
 use kernelwood_table::random::Seed;
 use kernelwood_table::sort::{order, sort, sort_key};
 use kernelwood_table::{Column, Result};
 
-use super::{Audit, Glance, percent};
+use super::glance::Glance;
+use super::{Audit, percent};
 
 /// Copies of a smaller share of the test rows move a score by less than its noise.
 const LEAST_SHARE: f64 = 0.02;

@@ -4,16 +4,18 @@ mod suspects;
 
 use std::sync::Arc;
 
+use kernelwood_learn::dataset::{Feature, rows_with_target};
 use kernelwood_learn::evaluate::Noise;
-use kernelwood_learn::models::{Job, check_room_to_refit, fit_one};
-use kernelwood_learn::prepare::{Feature, rows_with_target};
+use kernelwood_learn::job::Job;
+use kernelwood_learn::models::{check_room_to_refit, fit_one};
 use kernelwood_learn::split::{Divider, Parts};
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Change, Check, ColumnType, Concern, Folds, Kind, Split};
 use kernelwood_table::Result;
 
 use self::suspects::{Suspect, of_some_groups};
-use super::{Audit, Glance, figure, or_skipped};
+use super::glance::Glance;
+use super::{Audit, figure, or_skipped};
 
 /// The fits here take at most this share of the run's effort.
 const EFFORT: f64 = 1.0 / 6.0;
@@ -88,11 +90,11 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
         if features.is_empty() || train.len() < 2 {
             return Ok(None);
         }
-        let (kind, sample) = (best.report.kind, audit.sample(features, train));
-        check_room_to_refit(kind, sample, &params, job)?;
-        let model = fit_one(kind, sample, &params, job)?;
+        let (kind, dataset) = (best.report.kind, audit.dataset(features, train));
+        check_room_to_refit(kind, dataset, &params, job)?;
+        let model = fit_one(kind, dataset, &params, job)?;
         // As if rows were independent: where they are not, that is the very thing to be found.
-        Ok(audit.test(&*model, audit.sample(features, test), None, job)?.map(Arc::new))
+        Ok(audit.test(&*model, audit.dataset(features, test), None, job)?.map(Arc::new))
     };
     let sample =
         if whole.is_some() { String::new() } else { format!(", on a sample of {}", counted(rows.len(), "row")) };

@@ -6,7 +6,7 @@ use kernelwood_schema::{Cell, ClassCurves, Flagged, Problem, RowFilter, THRESHOL
 use kernelwood_table::Result;
 use kernelwood_table::watch::Watch;
 
-use super::Listing;
+use super::rows::Listing;
 
 /// Each axis of a curve is passed in about this many steps.
 const CURVE_STEPS: f64 = 250.0;
@@ -23,7 +23,7 @@ impl Classified<'_> {
             let message = format!("The target has {}, numbered from 0.", counted(self.classes.len(), "value"));
             return Err(Problem::new("unknown_class", message, "Choose one that it has."));
         }
-        let (ranked, host) = (self.guesses.ranked(class)?, self.guesses.sample.host);
+        let (ranked, host) = (self.guesses.ranked(class)?, self.guesses.dataset.host);
         let [positives, negatives] = [ranked[0].len(), ranked[1].len()];
         let cell = |it: &Flagged| {
             [(it.rightly, positives), (it.wrongly, negatives)]
@@ -78,15 +78,15 @@ impl Listing for Classified<'_> {
             }
             RowFilter::Band(_) | RowFilter::Between { .. } => false,
         };
-        let rows = self.guesses.rows().until_cancelled(self.guesses.sample.host);
+        let rows = self.guesses.rows().until_cancelled(self.guesses.dataset.host);
         Box::new(rows.enumerate().filter(move |(_, row)| matches(row.0, row.1)).map(|(place, _)| place))
     }
 
     /// The probability is that of the predicted class, or of the one that a threshold is for.
     fn scores(&self, place: usize, filter: RowFilter) -> (u32, [Cell; 3]) {
-        let Guesses { sample, probabilities } = self.guesses;
-        let (row, all) = (sample.rows[place], &probabilities[place * sample.classes..][..sample.classes]);
-        let (actual, predicted) = (sample.target.number(row as usize) as usize, likeliest(all));
+        let Guesses { dataset, probabilities } = self.guesses;
+        let (row, all) = (dataset.rows[place], &probabilities[place * dataset.classes..][..dataset.classes]);
+        let (actual, predicted) = (dataset.target.number(row as usize) as usize, likeliest(all));
         let shown = if let RowFilter::Flagged { class, .. } = filter { class } else { predicted };
         (row, [self.classes[actual].clone(), self.classes[predicted].clone(), all[shown].into()])
     }

@@ -39,7 +39,7 @@ impl Probe<'_> {
         let kept: Vec<usize> = (0..drawn.len()).filter(|row| !plain[row * width].is_nan()).collect();
         let rows: Vec<u32> = kept.iter().map(|place| drawn[*place]).collect();
         let of_kept = |place: usize| plain[kept[place / width] * width + place % width];
-        let scored = |outputs: Vec<f64>| score(self.sample(&rows), &outputs, self.metric);
+        let scored = |outputs: Vec<f64>| score(self.dataset(&rows), &outputs, self.metric);
         let Some(base) = scored((0..rows.len() * width).map(of_kept).collect())? else {
             return Err(unexplainable("These rows have no score for shuffling to worsen.", "Hold out more test rows."));
         };

@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 
 use kernelwood_learn::evaluate::{Predictions, score};
-use kernelwood_learn::models::{Job, Model, check_room_to_refit, learner};
+use kernelwood_learn::job::Job;
+use kernelwood_learn::models::{Model, check_room_to_refit, learner};
 use kernelwood_learn::split::Parts;
 use kernelwood_schema::{ColumnType, Kind, Lines, Params, Positions};
 use kernelwood_table::Result;
@@ -50,11 +51,11 @@ impl Probe<'_> {
         let fit = |rows: &[u32], points: &[Params], first: usize, job: Job| {
             let own = self.draws().spread(rows, MOST_SCORED / part);
             let scored = |model: &dyn Model, rows: &[u32]| {
-                let predictions = Predictions::held_out(model, self.sample(rows), job.part(0.0, 1))?;
-                score(self.sample(predictions.rows(rows)), &predictions.values, self.metric)
+                let predictions = Predictions::held_out(model, self.dataset(rows), job.part(0.0, 1))?;
+                score(self.dataset(predictions.rows(rows)), &predictions.values, self.metric)
             };
-            points.iter().try_for_each(|params| check_room_to_refit(self.kind, self.sample(rows), params, job))?;
-            learner(self.kind).fit(self.sample(rows), points, job, &|point, model| {
+            points.iter().try_for_each(|params| check_room_to_refit(self.kind, self.dataset(rows), params, job))?;
+            learner(self.kind).fit(self.dataset(rows), points, job, &|point, model| {
                 let of_own = if model.terms().is_some() { None } else { scored(&*model, &own)? };
                 _ = scores[first + point].set([of_own, scored(&*model, &test)?]);
                 Ok(())

@@ -1,7 +1,8 @@
 //! Asks a model about made-up rows, which is all that most explanations need of it.
 
-use kernelwood_learn::models::{Job, Model, learner};
-use kernelwood_learn::prepare::{Dataset, Feature, Target};
+use kernelwood_learn::dataset::{Dataset, Feature, Target};
+use kernelwood_learn::job::Job;
+use kernelwood_learn::models::{Model, learner};
 use kernelwood_learn::split::Parts;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Kind, Metric, Params, Positions, Problem, Share};
@@ -39,8 +40,8 @@ impl Probe<'_> {
         Seed::new(self.job.seed, Purpose::Explanations).draws()
     }
 
-    pub(super) fn sample<'r>(&'r self, rows: &'r [u32]) -> Dataset<'r> {
-        self.target.sample(self.features, rows, self.job.host)
+    pub(super) fn dataset<'r>(&'r self, rows: &'r [u32]) -> Dataset<'r> {
+        self.target.dataset(self.features, rows, self.job.host)
     }
 
     pub(super) fn position(&self, name: Option<&String>) -> Result<usize> {

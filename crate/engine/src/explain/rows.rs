@@ -1,6 +1,6 @@
 //! The scored rows as a list, to scroll through or download.
 
-use kernelwood_learn::prepare::Feature;
+use kernelwood_learn::dataset::Feature;
 use kernelwood_schema::text::csv_line;
 use kernelwood_schema::{Cell, ColumnType, RowFilter, RowPage};
 use kernelwood_table::cell_of;

@@ -1,6 +1,7 @@
 //! The scored rows as points.
 
-use kernelwood_learn::prepare::{Feature, LevelGroups};
+use kernelwood_learn::dataset::Feature;
+use kernelwood_learn::encode::LevelGroups;
 use kernelwood_schema::{ColumnType, MOST_SCATTER_POINTS, RowFilter, Scatter};
 use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};

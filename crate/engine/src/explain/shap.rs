@@ -1,7 +1,7 @@
 //! Exact Shapley values of trees, by the algorithm of Lundberg, Erion and Lee (2018). Where a feature is taken to be
 //! unknown, a row goes down both sides of its splits, in the shares of the training rows.
 
-use kernelwood_learn::models::Job;
+use kernelwood_learn::job::Job;
 use kernelwood_learn::models::trees::{Combine, Ensemble, Tree};
 use kernelwood_table::Result;
 

@@ -17,8 +17,8 @@ impl Probe<'_> {
             return self.own_surface(names);
         }
         let rows = self.draws().spread(&self.parts.train, SEEN_ROWS);
-        check_room_to_refit(self.kind, self.sample(&rows), params, self.job)?;
-        let model = fit_one(self.kind, self.sample(&rows), params, self.job.part(0.8, 1))?;
+        check_room_to_refit(self.kind, self.dataset(&rows), params, self.job)?;
+        let model = fit_one(self.kind, self.dataset(&rows), params, self.job.part(0.8, 1))?;
         let surface = Probe { model: &*model, job: self.job.part(0.2, 1), ..*self }.own_surface(names)?;
         Ok(Surface { refitted_rows: Some(rows.len()), ..surface })
     }

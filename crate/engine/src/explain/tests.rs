@@ -1,5 +1,5 @@
-use kernelwood_learn::models::Job;
-use kernelwood_learn::models::fixtures::{HOST, RandomTable, params};
+use kernelwood_learn::fixtures::{HOST, RandomTable, params};
+use kernelwood_learn::job::Job;
 use kernelwood_learn::models::trees::{Ensemble, Tree};
 use kernelwood_schema::{Kind, Lines, Recipe, Shares, Surface};
 use serde_json::{Value, json};

@@ -2,8 +2,8 @@
 
 mod explain;
 
+use kernelwood_learn::dataset::Dataset;
 use kernelwood_learn::evaluate::Guesses;
-use kernelwood_learn::prepare::Dataset;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Axis, Problem, Recipe, Response, Stage, View};
 use kernelwood_table::Result;
@@ -27,7 +27,7 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
         match predictions.values.is_empty() {
             true => Err(nothing_scored(model)),
             false => Ok((
-                analysis.target.sample(&[], predictions.rows(parts.scored()), context.host),
+                analysis.target.dataset(&[], predictions.rows(parts.scored()), context.host),
                 &predictions.values[..],
             )),
         }
@@ -40,8 +40,8 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
         Ok(Scored { target_name, target, rows, predictions, rmse, host: context.host })
     };
     let classified = || {
-        let (sample, probabilities) = predicted().and_then(|it| of_task(it, !classes.is_empty()))?;
-        Ok(Classified { target_name, classes, guesses: Guesses { sample, probabilities } })
+        let (dataset, probabilities) = predicted().and_then(|it| of_task(it, !classes.is_empty()))?;
+        Ok(Classified { target_name, classes, guesses: Guesses { dataset, probabilities } })
     };
     let listing = || -> Result<Box<dyn Listing>> {
         Ok(if classes.is_empty() { Box::new(scored()?) } else { Box::new(classified()?) })

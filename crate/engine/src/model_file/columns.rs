@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kernelwood_learn::models::saved::require;
-use kernelwood_learn::prepare::{Feature, numbers};
+use kernelwood_learn::dataset::{Feature, numbers};
+use kernelwood_learn::saved::require;
 use kernelwood_schema::{Cell, ColumnType, InputValues, ModelInput};
 use kernelwood_table::sort::sort_few_numbers;
 use kernelwood_table::watch::unwatched;

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use kernelwood_frame::{Field, Frame, Supply};
-use kernelwood_learn::models::saved::{damaged, require};
+use kernelwood_learn::saved::{damaged, require};
 use kernelwood_read::Spelling;
 use kernelwood_schema::{Cell, ColumnType, Step};
 use kernelwood_table::{Column, Result};

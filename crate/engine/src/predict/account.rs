@@ -1,7 +1,7 @@
 //! What is remembered of a file's predictions: counts of remarkable rows, and the rows that can be scored.
 
+use kernelwood_learn::dataset::Dataset;
 use kernelwood_learn::evaluate::metrics;
-use kernelwood_learn::prepare::Dataset;
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
 use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary};
 use kernelwood_table::{Column, Host, Result};
@@ -61,7 +61,7 @@ impl Account {
     pub fn summary(self, model: &Portable, host: &dyn Host) -> Result<PredictionSummary> {
         let (target, rows) =
             (Column::from_numbers(ColumnType::Number, &self.targets), Vec::from_iter(0..self.targets.len() as u32));
-        let sample =
+        let dataset =
             Dataset { features: &[], target: &target, classes: model.header.card.classes.len(), rows: &rows, host };
         let [unseen, out_of_range, unreadable, of_unknown_class] = self.flagged;
         let why = match model.model.terms() {
@@ -85,7 +85,7 @@ impl Account {
         Ok(PredictionSummary {
             rows: self.rows,
             scored: rows.len(),
-            metrics: metrics(sample, &self.outputs)?,
+            metrics: metrics(dataset, &self.outputs)?,
             unseen,
             out_of_range,
             unreadable,

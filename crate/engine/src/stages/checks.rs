@@ -3,8 +3,9 @@
 use std::sync::{Arc, LazyLock};
 
 use kernelwood_learn::evaluate::{Noise, Trained, effort};
+use kernelwood_learn::job::Job;
+use kernelwood_learn::models::learner;
 use kernelwood_learn::models::trees::Ensemble;
-use kernelwood_learn::models::{Job, learner};
 use kernelwood_schema::{Check, ColumnType, ModelSpec, Params, Report, Stage};
 use kernelwood_table::Result;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::prepare::Target;
+use kernelwood_learn::dataset::Target;
 use kernelwood_learn::split::{Divider, FoldOfRow, Outline, Parts};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Notice, Recipe, Split};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use kernelwood_frame::sql::{Catalogue, Mode};
 use kernelwood_frame::{Field, Frame, Supply, free_name, sql};
-use kernelwood_learn::prepare::{Dataset, rows_with_target};
+use kernelwood_learn::dataset::{Dataset, rows_with_target};
 use kernelwood_schema::{
     ColumnType, PREDICTIONS_TABLE, PREPARED_TABLE, Problem, Query, Recipe, Stage, TableRef, likeliest,
 };
@@ -82,7 +82,7 @@ pub fn predictions_frame(context: &Context, recipe: &Recipe) -> Result<Frame> {
     context.host.check_cancelled()?;
     let (classes, outputs) = (&analysis.target.classes, analysis.target.outputs());
     let value = |outputs: &[f64]| if classes.is_empty() { outputs[0] } else { likeliest(outputs) as f64 };
-    let of_classes = first_row_of_each_class(analysis.target.sample(&[], &rows, context.host))?;
+    let of_classes = first_row_of_each_class(analysis.target.dataset(&[], &rows, context.host))?;
     let own = analysis.table.column(&recipe.target, context)?;
     for spec in analysis.specs() {
         let meter = std::sync::LazyLock::new(|| Meter::start(context.host, Stage::Training, &spec.name, 0.0));

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use kernelwood_frame::Supply;
+use kernelwood_learn::encode::most_columns;
 use kernelwood_learn::evaluate::{Predictions, Together, Trained, Trial, slowness};
-use kernelwood_learn::models::{Job, learner, most_columns};
+use kernelwood_learn::job::Job;
+use kernelwood_learn::models::learner;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ModelSpec, Problem, SlowModel, Split, Stage};
 use kernelwood_table::{Column, Result};
@@ -120,7 +122,7 @@ pub fn predictions(
         let meter = Meter::start(context.host, Stage::Scoring, &spec.name, 0.0);
         let on_done = &|share| meter.advance(share);
         let job = Job { seed: analysis.seed_of(spec), budget, host: context.host, share: 1.0, on_done };
-        Predictions::of_parts(&*trained.model, analysis.target.sample(&features, &[], context.host), &parts, job)
+        Predictions::of_parts(&*trained.model, analysis.target.dataset(&features, &[], context.host), &parts, job)
     })
 }
 

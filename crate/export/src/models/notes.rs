@@ -53,7 +53,7 @@ impl Facts<'_> {
 impl Writer<'_> {
     /// Notes how the model differs, and says whether the script can have it at all.
     pub(super) fn admits(&mut self, spec: &ModelSpec, inputs: &[&FeatureFacts]) -> bool {
-        let points = spec.grid_points().iter().map(|point| spec.params_at(point)).collect();
+        let points = spec.grid_params();
         let facts = Facts { kind: spec.kind, points, inputs, classes: self.blueprint.plan.classes.len() };
         let name = quoted(&spec.name);
         if let Some(lack) = absent_from_spark(&facts).filter(|_| self.is_spark()) {

@@ -5,12 +5,12 @@ use kernelwood_table::sort::sort_numbers;
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
-use super::metrics::finite;
-use crate::prepare::Dataset;
+use super::summary::finite;
+use crate::dataset::Dataset;
 
 /// Some rows' true classes, and for each row every class's probability.
 pub struct Guesses<'a> {
-    pub sample: Dataset<'a>,
+    pub dataset: Dataset<'a>,
     pub probabilities: &'a [f64],
 }
 
@@ -42,19 +42,19 @@ impl Guesses<'_> {
 
     /// Each with its class and its probabilities.
     pub fn rows(&self) -> impl Iterator<Item = (usize, &[f64])> {
-        self.sample.labels().zip(self.probabilities.chunks(self.sample.classes))
+        self.dataset.labels().zip(self.probabilities.chunks(self.dataset.classes))
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
-        let classes = self.sample.classes;
-        self.sample.visit_targets(&mut |first, labels| {
+        let classes = self.dataset.classes;
+        self.dataset.visit_targets(&mut |first, labels| {
             let rows = labels.iter().zip(self.probabilities[first * classes..].chunks(classes));
             rows.for_each(|(actual, probabilities)| visit(*actual as usize, probabilities));
         })
     }
 
     fn confusion(&self) -> Result<Confusion> {
-        let mut confusion = vec![vec![0; self.sample.classes]; self.sample.classes];
+        let mut confusion = vec![vec![0; self.dataset.classes]; self.dataset.classes];
         self.visit(&mut |actual, probabilities| confusion[actual][likeliest(probabilities)] += 1)?;
         Ok(confusion)
     }
@@ -63,20 +63,20 @@ impl Guesses<'_> {
     fn log_loss(&self) -> Result<Option<f64>> {
         let mut total = 0.0;
         self.visit(&mut |actual, all| total -= libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON)))?;
-        Ok(finite(total / self.sample.rows.len() as f64))
+        Ok(finite(total / self.dataset.rows.len() as f64))
     }
 
     fn auc(&self) -> Result<Option<f64>> {
-        let of_class = |class| auc_of(&self.ranked(class)?, self.sample.host);
-        Ok(mean(averaged_classes(self.sample.classes).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
+        let of_class = |class| auc_of(&self.ranked(class)?, self.dataset.host);
+        Ok(mean(averaged_classes(self.dataset.classes).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
     }
 
     /// The probabilities of a class, ascending: in the rows that are of it, and in the others.
     pub fn ranked(&self, class: usize) -> Result<[Vec<f64>; 2]> {
-        let own = self.sample.rows_by_class()?[class];
-        let mut ranked = [own, self.sample.rows.len() - own].map(Vec::with_capacity);
+        let own = self.dataset.rows_by_class()?[class];
+        let mut ranked = [own, self.dataset.rows.len() - own].map(Vec::with_capacity);
         self.visit(&mut |actual, all| ranked[usize::from(actual != class)].push(all[class]))?;
-        ranked.iter_mut().try_for_each(|probabilities| sort_numbers(probabilities, self.sample.host))?;
+        ranked.iter_mut().try_for_each(|probabilities| sort_numbers(probabilities, self.dataset.host))?;
         Ok(ranked)
     }
 }
@@ -133,14 +133,14 @@ mod tests {
     fn scores(labels: &[f64], probabilities: &[f64]) -> ClassScores {
         let (target, rows) =
             (Column::from_numbers(ColumnType::Integer, labels), Vec::from_iter(0..labels.len() as u32));
-        let sample = Dataset {
+        let dataset = Dataset {
             features: &[],
             target: &target,
             classes: probabilities.len() / labels.len(),
             rows: &rows,
-            host: &*crate::models::fixtures::HOST,
+            host: &*crate::fixtures::HOST,
         };
-        let guesses = Guesses { sample, probabilities };
+        let guesses = Guesses { dataset, probabilities };
         for metric in Task::Classification.metrics() {
             assert_eq!(
                 guesses.score(*metric).unwrap(),

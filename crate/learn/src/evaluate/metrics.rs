@@ -4,33 +4,30 @@ use kernelwood_schema::{Band, Errors, Metric, Metrics};
 use kernelwood_table::Result;
 
 use super::classes::Guesses;
-use crate::prepare::Dataset;
-
-pub fn finite(value: f64) -> Option<f64> {
-    value.is_finite().then_some(value)
-}
+use super::summary::finite;
+use crate::dataset::Dataset;
 
 /// `None` if there are no rows.
-pub fn metrics(sample: Dataset, outputs: &[f64]) -> Result<Option<Metrics>> {
-    Ok(match sample.classes {
-        _ if sample.rows.is_empty() => None,
-        0 => Some(Metrics::Regression(errors(sample, outputs)?)),
-        _ => Some(Metrics::Classification(Guesses { sample, probabilities: outputs }.scores()?)),
+pub fn metrics(dataset: Dataset, outputs: &[f64]) -> Result<Option<Metrics>> {
+    Ok(match dataset.classes {
+        _ if dataset.rows.is_empty() => None,
+        0 => Some(Metrics::Regression(errors(dataset, outputs)?)),
+        _ => Some(Metrics::Classification(Guesses { dataset, probabilities: outputs }.scores()?)),
     })
 }
 
 /// One of the [`metrics`], without the work of the others.
-pub fn score(sample: Dataset, outputs: &[f64], metric: Metric) -> Result<Option<f64>> {
-    match sample.classes {
-        0 => Ok(metrics(sample, outputs)?.and_then(|metrics| metrics.get(metric))),
-        _ => Guesses { sample, probabilities: outputs }.score(metric),
+pub fn score(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Option<f64>> {
+    match dataset.classes {
+        0 => Ok(metrics(dataset, outputs)?.and_then(|metrics| metrics.get(metric))),
+        _ => Guesses { dataset, probabilities: outputs }.score(metric),
     }
 }
 
-fn errors(sample: Dataset, predictions: &[f64]) -> Result<Errors> {
-    let (mean, count) = (sample.target_mean()?, sample.rows.len() as f64);
+fn errors(dataset: Dataset, predictions: &[f64]) -> Result<Errors> {
+    let (mean, count) = (dataset.target_mean()?, dataset.rows.len() as f64);
     let mut sums = (0.0, 0.0, 0.0);
-    sample.visit_targets(&mut |first, targets| {
+    dataset.visit_targets(&mut |first, targets| {
         sums = targets.iter().zip(&predictions[first..]).fold(
             sums,
             |(squared, absolute, variation), (actual, predicted)| {
@@ -41,7 +38,7 @@ fn errors(sample: Dataset, predictions: &[f64]) -> Result<Errors> {
     })?;
     let (squared, absolute, variation) = sums;
     let (rmse, mut bands) = ((squared / count).sqrt(), [0_usize; 3]);
-    sample.visit_targets(&mut |first, targets| {
+    dataset.visit_targets(&mut |first, targets| {
         let errors = targets.iter().zip(&predictions[first..]).map(|(actual, predicted)| actual - predicted);
         errors.for_each(|error| bands[Band::of(error, rmse) as usize] += 1);
     })?;
@@ -55,15 +52,6 @@ fn errors(sample: Dataset, predictions: &[f64]) -> Result<Errors> {
     })
 }
 
-/// The plain mean, and the deviation that divides by n − 1. Neither exists if a score is absent.
-pub fn mean_and_sd(scores: &[Option<f64>]) -> (Option<f64>, Option<f64>) {
-    let scores = || scores.iter().map(|score| score.unwrap_or(f64::NAN));
-    let count = scores().len() as f64;
-    let mean = scores().sum::<f64>() / count;
-    let variance = scores().map(|score| (score - mean) * (score - mean)).sum::<f64>() / (count - 1.0);
-    (finite(mean), finite(variance.sqrt()))
-}
-
 #[cfg(test)]
 mod tests {
     use kernelwood_schema::ColumnType;
@@ -71,14 +59,14 @@ mod tests {
 
     use super::*;
 
-    fn sample<'a>(target: &'a Column, rows: &'a [u32]) -> Dataset<'a> {
-        Dataset { features: &[], target, classes: 0, rows, host: &*crate::models::fixtures::HOST }
+    fn dataset<'a>(target: &'a Column, rows: &'a [u32]) -> Dataset<'a> {
+        Dataset { features: &[], target, classes: 0, rows, host: &*crate::fixtures::HOST }
     }
 
     #[test]
     fn metrics_match_a_worked_example() {
         let target = Column::from_numbers(ColumnType::Number, &[1.0, 2.0, 99.0, 3.0, 6.0]);
-        let found = errors(sample(&target, &[0, 1, 3, 4]), &[1.0, 2.0, 3.0, 2.0]).unwrap();
+        let found = errors(dataset(&target, &[0, 1, 3, 4]), &[1.0, 2.0, 3.0, 2.0]).unwrap();
         // An error of exactly 2 RMSE is within 2.
         let expected = [2.0, 1.0, 1.0 - 16.0 / 14.0, 0.75, 1.0].map(Some);
         assert_eq!([found.rmse, found.mae, found.r2, found.within_1_rmse, found.within_2_rmse], expected);
@@ -87,12 +75,6 @@ mod tests {
     #[test]
     fn r2_of_equal_targets_has_no_value() {
         let target = Column::from_numbers(ColumnType::Number, &[0.1, 0.1, 0.1]);
-        assert_eq!(errors(sample(&target, &[0, 1, 2]), &[0.2; 3]).unwrap().r2, None);
-    }
-
-    #[test]
-    fn the_deviation_divides_by_one_less() {
-        assert_eq!(mean_and_sd(&[Some(1.0), Some(3.0), Some(5.0)]), (Some(3.0), Some(2.0)));
-        assert_eq!(mean_and_sd(&[Some(1.0), None]), (None, None));
+        assert_eq!(errors(dataset(&target, &[0, 1, 2]), &[0.2; 3]).unwrap().r2, None);
     }
 }

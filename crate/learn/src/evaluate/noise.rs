@@ -10,7 +10,7 @@ use kernelwood_table::{Column, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::classes::{Guesses, averaged_classes};
-use crate::prepare::Dataset;
+use crate::dataset::Dataset;
 
 /// The influences of so many rows tell their spread well enough.
 const MOST_OUTPUTS: usize = 40_000;
@@ -76,29 +76,29 @@ fn root_of_squares(parts: &mut dyn Iterator<Item = f64>) -> f64 {
 impl Noise {
     /// `None` with fewer than two rows or clusters.
     pub fn new(
-        sample: Dataset,
+        dataset: Dataset,
         outputs: &[f64],
         metric: Metric,
         score: f64,
         together: Option<Together>,
     ) -> Result<Option<Self>> {
-        sample.host.check_cancelled()?;
-        let (width, all) = (sample.outputs(), sample.rows);
+        dataset.host.check_cancelled()?;
+        let (width, all) = (dataset.outputs(), dataset.rows);
         let rows = Seed::new(0, Purpose::Checks).draws().spread(all, (MOST_OUTPUTS / width).max(FEWEST_SAMPLED));
         let mut own = Vec::with_capacity(rows.len() * width);
         for (place, row) in rows.iter().enumerate() {
             let place = if rows.len() == all.len() { place } else { all.partition_point(|other| other < row) };
             own.extend_from_slice(&outputs[place * width..][..width]);
         }
-        let sample = Dataset { rows: &rows, ..sample };
-        let (mut parts, count) = (influences(sample, &own, metric)?, rows.len() as f64);
+        let dataset = Dataset { rows: &rows, ..dataset };
+        let (mut parts, count) = (influences(dataset, &own, metric)?, rows.len() as f64);
         let mean = parts.iter().sum::<f64>() / count;
         // Rows that were not drawn narrow the error only if they are independent of those that were.
         let divisor = if together.is_some() { count } else { (count * all.len() as f64).sqrt() };
         parts.iter_mut().for_each(|part| *part = (*part - mean) / divisor);
         if let Some(Together { column, is_time }) = together {
             let (mut sums, mut last) = (Vec::new(), None);
-            for (passed, (key, place)) in order(&column.values(&rows), sample.host)?.into_iter().enumerate() {
+            for (passed, (key, place)) in order(&column.values(&rows), dataset.host)?.into_iter().enumerate() {
                 if last.replace(key) != Some(key) && (!is_time || passed * TIME_STRETCHES >= sums.len() * rows.len()) {
                     sums.push(0.0);
                 }
@@ -112,10 +112,10 @@ impl Noise {
         let unbiased = (parts.len() as f64 / (parts.len() - 1) as f64).sqrt();
         parts.iter_mut().for_each(|part| *part *= unbiased);
         let of_rarest =
-            sample.rows_by_class()?.into_iter().filter(|rows| *rows > 0 && metric != Metric::Accuracy).min();
+            dataset.rows_by_class()?.into_iter().filter(|rows| *rows > 0 && metric != Metric::Accuracy).min();
         let support = (of_rarest.unwrap_or(rows.len()) as f64 * all.len() as f64 / count) as usize;
         let support = if together.is_some() { support.min(parts.len()) } else { support };
-        let hidden = hidden_variance(sample, &own, metric)?;
+        let hidden = hidden_variance(dataset, &own, metric)?;
         let hidden = hidden * (count / all.len() as f64) * (count / all.len() as f64);
         Ok(Some(Self { metric, score, parts, support, hidden, rows_hash: xxh3_128(bytemuck::cast_slice(&rows)) }))
     }
@@ -165,12 +165,12 @@ impl Noise {
 
 /// What a few more rows of each class would add: for AUC one that is ranked at random, and for the mean recall Agresti
 /// and Coull's two right and two wrong.
-fn hidden_variance(sample: Dataset, outputs: &[f64], metric: Metric) -> Result<f64> {
+fn hidden_variance(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<f64> {
     if !matches!(metric, Metric::Auc | Metric::BalancedAccuracy) {
         return Ok(0.0);
     }
-    let mut counts = vec![(0.0, 0.0); sample.classes];
-    for (class, outputs) in sample.targets()?.into_iter().zip(outputs.chunks(sample.classes)) {
+    let mut counts = vec![(0.0, 0.0); dataset.classes];
+    for (class, outputs) in dataset.targets()?.into_iter().zip(outputs.chunks(dataset.classes)) {
         let (right, rows) = &mut counts[class as usize];
         (*right, *rows) = (*right + f64::from(u8::from(likeliest(outputs) == class as usize)), *rows + 1.0);
     }
@@ -185,8 +185,8 @@ fn hidden_variance(sample: Dataset, outputs: &[f64], metric: Metric) -> Result<f
 }
 
 /// One for each row, in the units of the score, and give or take a constant.
-fn influences(sample: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f64>> {
-    let (actual, classes, count) = (sample.targets()?, sample.classes, sample.rows.len() as f64);
+fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f64>> {
+    let (actual, classes, count) = (dataset.targets()?, dataset.classes, dataset.rows.len() as f64);
     let each = |of: &dyn Fn(usize) -> f64| (0..actual.len()).map(of).collect::<Vec<f64>>();
     let mean = |of: &dyn Fn(usize) -> f64| (0..actual.len()).map(of).sum::<f64>() / count;
     if classes == 0 {
@@ -233,7 +233,7 @@ fn influences(sample: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f6
         // DeLong's: the share of the other side that each row is ranked rightly against.
         Metric::Auc => {
             for class in averaged_classes(classes).filter(|class| rows[*class] > 0.0 && rows[*class] < count) {
-                let ranked = Guesses { sample, probabilities: outputs }.ranked(class)?;
+                let ranked = Guesses { dataset, probabilities: outputs }.ranked(class)?;
                 let is_other = |row: usize| label(row) != class;
                 let wins = each(&|row| {
                     let (side, own) = (&ranked[usize::from(!is_other(row))], of_row(row)[class]);

@@ -6,8 +6,9 @@ use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};
 
 use super::metrics::metrics;
-use crate::models::{Job, Model, OutOfBag};
-use crate::prepare::Dataset;
+use crate::dataset::Dataset;
+use crate::job::Job;
+use crate::models::{Model, OutOfBag};
 use crate::split::Parts;
 
 /// Long lists of rows are predicted this many outputs at a time, for progress and to hold nothing twice.
@@ -32,53 +33,53 @@ pub struct Shortfall {
 
 impl Predictions {
     /// For rows that the model was not trained on: a seeded sample if they are too many, less those it cannot predict.
-    pub fn held_out(model: &dyn Model, sample: Dataset, job: Job) -> Result<Self> {
-        let rows = sample.rows;
+    pub fn held_out(model: &dyn Model, dataset: Dataset, job: Job) -> Result<Self> {
+        let rows = dataset.rows;
         let shortfall = Shortfall { offered: rows.len(), drawn: rows.len().min(model.most_scored()), unpredicted: 0 };
         if model.terms().is_none() && shortfall.drawn == rows.len() {
-            return Ok(Self { rows: None, values: predict(model, sample, job)?, shortfall });
+            return Ok(Self { rows: None, values: predict(model, dataset, job)?, shortfall });
         }
         let drawn = Seed::new(job.seed, Purpose::Scored).draws().sample(rows, shortfall.drawn, job.host)?;
-        let sample = Dataset { rows: &drawn, ..sample };
-        let made = Self::without_gaps(sample, predict(model, sample, job)?);
+        let dataset = Dataset { rows: &drawn, ..dataset };
+        let made = Self::without_gaps(dataset, predict(model, dataset, job)?);
         Ok(Self { shortfall: Shortfall { unpredicted: made.shortfall.unpredicted, ..shortfall }, ..made })
     }
 
     /// A kernel model has none: scoring a row against itself says nothing.
-    pub fn of_training(model: &dyn Model, sample: Dataset, job: Job) -> Result<Self> {
+    pub fn of_training(model: &dyn Model, dataset: Dataset, job: Job) -> Result<Self> {
         match model.terms() {
-            Some(_) => job.advance(1.0).map(|()| Self::without_gaps(Dataset { rows: &[], ..sample }, Vec::new())),
-            None => Self::held_out(model, sample, job),
+            Some(_) => job.advance(1.0).map(|()| Self::without_gaps(Dataset { rows: &[], ..dataset }, Vec::new())),
+            None => Self::held_out(model, dataset, job),
         }
     }
 
-    pub fn out_of_bag(model: &dyn Model, sample: Dataset) -> Result<Option<Self>> {
-        Ok(model.out_of_bag(sample, sample.host)?.map(|OutOfBag { places, outputs }| {
-            let rows: Vec<u32> = places.iter().map(|place| sample.rows[*place as usize]).collect();
-            Self::without_gaps(Dataset { rows: &rows, ..sample }, outputs)
+    pub fn out_of_bag(model: &dyn Model, dataset: Dataset) -> Result<Option<Self>> {
+        Ok(model.out_of_bag(dataset, dataset.host)?.map(|OutOfBag { places, outputs }| {
+            let rows: Vec<u32> = places.iter().map(|place| dataset.rows[*place as usize]).collect();
+            Self::without_gaps(Dataset { rows: &rows, ..dataset }, outputs)
         }))
     }
 
     /// For [`Parts::scored`], whatever rows the sample has.
-    pub fn of_parts(model: &dyn Model, sample: Dataset, parts: &Parts, job: Job) -> Result<Self> {
-        let sample = Dataset { rows: parts.scored(), ..sample };
+    pub fn of_parts(model: &dyn Model, dataset: Dataset, parts: &Parts, job: Job) -> Result<Self> {
+        let dataset = Dataset { rows: parts.scored(), ..dataset };
         match parts.test.is_empty() {
-            true => Self::of_training(model, sample, job),
-            false => Self::held_out(model, sample, job),
+            true => Self::of_training(model, dataset, job),
+            false => Self::held_out(model, dataset, job),
         }
     }
 
     /// Leaves out the rows whose outputs are NaN.
-    fn without_gaps(sample: Dataset, mut values: Vec<f64>) -> Self {
-        let (outputs, mut rows) = (sample.outputs(), Vec::with_capacity(sample.rows.len()));
-        for (place, row) in sample.rows.iter().enumerate() {
+    fn without_gaps(dataset: Dataset, mut values: Vec<f64>) -> Self {
+        let (outputs, mut rows) = (dataset.outputs(), Vec::with_capacity(dataset.rows.len()));
+        for (place, row) in dataset.rows.iter().enumerate() {
             if !values[place * outputs].is_nan() {
                 values.copy_within(place * outputs..(place + 1) * outputs, rows.len() * outputs);
                 rows.push(*row);
             }
         }
         values.truncate(rows.len() * outputs);
-        let (offered, unpredicted) = (sample.rows.len(), sample.rows.len() - rows.len());
+        let (offered, unpredicted) = (dataset.rows.len(), dataset.rows.len() - rows.len());
         Self { rows: Some(rows), values, shortfall: Shortfall { offered, drawn: offered, unpredicted } }
     }
 
@@ -97,11 +98,11 @@ impl Predictions {
     }
 }
 
-fn predict(model: &dyn Model, sample: Dataset, job: Job) -> Result<Vec<f64>> {
-    let mut values = Vec::with_capacity(sample.rows.len() * sample.outputs());
-    for rows in sample.rows.chunks((OUTPUTS_AT_ONCE / sample.outputs()).max(1)) {
-        values.extend(model.predict(sample.features, rows, job.host)?);
-        job.advance(rows.len() as f64 / sample.rows.len() as f64)?;
+fn predict(model: &dyn Model, dataset: Dataset, job: Job) -> Result<Vec<f64>> {
+    let mut values = Vec::with_capacity(dataset.rows.len() * dataset.outputs());
+    for rows in dataset.rows.chunks((OUTPUTS_AT_ONCE / dataset.outputs()).max(1)) {
+        values.extend(model.predict(dataset.features, rows, job.host)?);
+        job.advance(rows.len() as f64 / dataset.rows.len() as f64)?;
     }
     Ok(values)
 }

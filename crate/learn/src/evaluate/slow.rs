@@ -4,7 +4,6 @@ use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ModelSpec, Params, SlowModel};
 use kernelwood_table::SECONDS_PER_DAY;
 
-use super::grid_params;
 use crate::models::learner;
 
 // The estimate goes by sizes and not by a clock, so that a recipe runs or is refused alike on every machine.
@@ -15,7 +14,7 @@ const REFUSED_SECONDS: f64 = 900.0;
 
 /// `columns` counts each level of a category.
 pub fn slowness(spec: &ModelSpec, rows: usize, columns: usize, folds: usize) -> Option<SlowModel> {
-    let (learner, points) = (learner(spec.kind), grid_params(spec));
+    let (learner, points) = (learner(spec.kind), spec.grid_params());
     let seconds = |most_rows: usize| {
         let of_point = |params: &Params| {
             let rows = rows.min(most_rows).min(params.count("sample_rows")) as f64;

@@ -5,17 +5,19 @@ use std::sync::Arc;
 use kernelwood_schema::Params;
 use kernelwood_table::{Host, Result};
 
-use super::saved::{pack, require, unpack};
-use super::{Deliver, Job, Learner, Model, Shape};
-use crate::prepare::{Dataset, Feature};
+use super::learner::{Deliver, Learner};
+use super::model::Model;
+use crate::dataset::{Dataset, Feature};
+use crate::job::Job;
+use crate::saved::{Shape, pack, require, unpack};
 
 pub struct Baseline;
 
 impl Learner for Baseline {
-    fn fit(&self, sample: Dataset, _: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        let outputs = match sample.classes {
-            0 => vec![sample.target_mean()?],
-            _ => sample.rows_by_class()?.iter().map(|rows| *rows as f64 / sample.rows.len() as f64).collect(),
+    fn fit(&self, dataset: Dataset, _: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        let outputs = match dataset.classes {
+            0 => vec![dataset.target_mean()?],
+            _ => dataset.rows_by_class()?.iter().map(|rows| *rows as f64 / dataset.rows.len() as f64).collect(),
         };
         deliver(0, Arc::new(Constant(outputs)))?;
         job.advance(1.0)
@@ -56,7 +58,7 @@ impl Model for Constant {
 mod tests {
     use kernelwood_schema::{Kind, Params};
 
-    use crate::models::fixtures::RandomTable;
+    use crate::fixtures::RandomTable;
 
     #[test]
     fn classes_get_their_shares_before_and_after_saving() {

@@ -6,10 +6,13 @@ use kernelwood_schema::{Notice, Params};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
-use super::points::{BLOCK, Encoder, most_columns, predict_each};
-use super::saved::{pack, require, unpack};
-use super::{Deliver, Job, Learner, Model, Shape, softmax};
-use crate::prepare::{Dataset, Feature};
+use super::learner::{Deliver, Learner};
+use super::model::Model;
+use crate::algebra::softmax;
+use crate::dataset::{Dataset, Feature};
+use crate::encode::{Encoder, POINTS_AT_ONCE, most_columns, predict_each};
+use crate::job::Job;
+use crate::saved::{Shape, pack, require, unpack};
 
 /// This share of the largest variance is added to each, as in scikit-learn.
 const SMOOTHING: f64 = 1e-9;
@@ -17,9 +20,9 @@ const SMOOTHING: f64 = 1e-9;
 pub struct NaiveBayes;
 
 impl Learner for NaiveBayes {
-    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
-            deliver(index, Arc::new(Fitted::new(sample, params, job.host)?))?;
+            deliver(index, Arc::new(Fitted::new(dataset, params, job.host)?))?;
             job.advance(1.0 / points.len() as f64)
         })
     }
@@ -35,8 +38,9 @@ impl Learner for NaiveBayes {
         5.0 * points.len() as f64
     }
 
-    fn peak_bytes(&self, sample: Dataset, _: &Params) -> u64 {
-        sample.rows.len() as u64 * 8 + most_columns(sample.features) as u64 * (sample.classes * 4 + BLOCK) as u64 * 8
+    fn peak_bytes(&self, dataset: Dataset, _: &Params) -> u64 {
+        dataset.rows.len() as u64 * 8
+            + most_columns(dataset.features) as u64 * (dataset.classes * 4 + POINTS_AT_ONCE) as u64 * 8
     }
 }
 
@@ -56,14 +60,14 @@ struct Class {
 }
 
 impl Fitted {
-    fn new(sample: Dataset, params: &Params, host: &dyn Host) -> Result<Self> {
-        let encoder = Encoder::learn(sample, params, host)?;
-        let (width, counts, all) = (encoder.width(), sample.rows_by_class()?, sample.rows.len() as f64);
+    fn new(dataset: Dataset, params: &Params, host: &dyn Host) -> Result<Self> {
+        let encoder = Encoder::learn(dataset, params, host)?;
+        let (width, counts, all) = (encoder.width(), dataset.rows_by_class()?, dataset.rows.len() as f64);
         let mean_by_class = |term: &dyn Fn(usize, usize, f64) -> f64| -> Result<Vec<Vec<f64>>> {
-            let (mut means, mut labels) = (vec![vec![0.0; width]; sample.classes], sample.labels());
-            for rows in sample.rows.chunks(BLOCK) {
+            let (mut means, mut labels) = (vec![vec![0.0; width]; dataset.classes], dataset.labels());
+            for rows in dataset.rows.chunks(POINTS_AT_ONCE) {
                 host.check_cancelled()?;
-                for (point, class) in encoder.encode(sample.features, rows).chunks_exact(width).zip(&mut labels) {
+                for (point, class) in encoder.encode(dataset.features, rows).chunks_exact(width).zip(&mut labels) {
                     (0..width).for_each(|at| means[class][at] += term(class, at, point[at]));
                 }
             }
@@ -76,7 +80,7 @@ impl Fitted {
         let means = mean_by_class(&|_, _, value| value)?;
         let variances = mean_by_class(&|class, at, value| square(value - means[class][at]))?;
         let over_classes = |term: &dyn Fn(usize) -> f64| -> f64 {
-            (0..sample.classes).map(|class| counts[class] as f64 / all * term(class)).sum()
+            (0..dataset.classes).map(|class| counts[class] as f64 / all * term(class)).sum()
         };
         let variance = |at: usize| {
             let mean = over_classes(&|class| means[class][at]);
@@ -84,13 +88,13 @@ impl Fitted {
         };
         let added =
             Some(SMOOTHING * (0..width).map(variance).fold(0.0, f64::max)).filter(|it| *it > 0.0).unwrap_or(1.0);
-        let weights = sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]);
+        let weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]);
         let class = |class: usize| {
             let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added)).collect();
             let spread: f64 = curves.iter().map(|(_, variance)| libm::log(*variance) / 2.0).sum();
             Class { peak: libm::log(counts[class] as f64 * weights[class]) - spread, curves }
         };
-        Ok(Self { classes: (0..sample.classes).map(class).collect(), encoder })
+        Ok(Self { classes: (0..dataset.classes).map(class).collect(), encoder })
     }
 }
 

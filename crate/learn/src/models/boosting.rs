@@ -12,11 +12,15 @@ use kernelwood_table::{Host, Result};
 
 use self::loss::{LogLoss, Loss, SquaredError};
 use self::update::{subtract_answers, subtract_leaves};
-use super::trees::{
-    BINNING_EFFORT, Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, drawn_rows, for_each_family,
-};
-use super::{Deliver, Job, Learner, Model, Shape, group_apart_from, scores_per_row};
-use crate::prepare::Dataset;
+use super::learner::{Deliver, Learner, group_apart_from};
+use super::model::Model;
+use super::tree_models::{BINNING_EFFORT, for_each_family, trees_peak_bytes};
+use super::trees;
+use super::trees::{Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, drawn_rows};
+use crate::algebra::scores_per_row;
+use crate::dataset::Dataset;
+use crate::job::Job;
+use crate::saved::Shape;
 
 /// A shorter run is the start of a longer one.
 /// Scaling keeps the order of a feature's values, so it changes no tree.
@@ -27,12 +31,12 @@ const HELD_BACK: f64 = 0.1;
 pub struct Boosting;
 
 impl Learner for Boosting {
-    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        for_each_family(self, sample, points, NESTED, true, job, |binned, family, job| {
-            let (params, parts) = (&points[family[0]], scores_per_row(sample.classes));
-            let mut loss: Box<dyn Loss> = match sample.classes {
-                0 => Box::new(SquaredError::new(sample, params)?),
-                _ => Box::new(LogLoss::new(sample, params)?),
+    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        for_each_family(self, dataset, points, NESTED, true, job, |binned, family, job| {
+            let (params, parts) = (&points[family[0]], scores_per_row(dataset.classes));
+            let mut loss: Box<dyn Loss> = match dataset.classes {
+                0 => Box::new(SquaredError::new(dataset, params)?),
+                _ => Box::new(LogLoss::new(dataset, params)?),
             };
             let (trees, losses) = boost(&mut *loss, parts, binned, params, most_trees(points, family), job)?;
             let (trees, combine): (Arc<[Tree]>, _) = (trees.into(), loss.combine());
@@ -49,7 +53,7 @@ impl Learner for Boosting {
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        super::trees::load(saved, shape)
+        Ok(Arc::new(trees::load(saved, shape)?))
     }
 
     fn effort(&self, points: &[Params]) -> f64 {
@@ -57,10 +61,10 @@ impl Learner for Boosting {
         families.iter().map(|family| BINNING_EFFORT + 4.0 * most_trees(points, family) as f64).sum()
     }
 
-    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
-        let trees = params.count("trees") * scores_per_row(sample.classes);
-        let of_classes = if sample.classes > 0 { LogLoss::peak_bytes(sample) } else { 0 };
-        super::trees::peak_bytes(Dataset { classes: 0, ..sample }, trees, Limits::of(params), true) + of_classes
+    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
+        let trees = params.count("trees") * scores_per_row(dataset.classes);
+        let of_classes = if dataset.classes > 0 { LogLoss::peak_bytes(dataset) } else { 0 };
+        trees_peak_bytes(Dataset { classes: 0, ..dataset }, trees, Limits::of(params), true) + of_classes
     }
 }
 

@@ -1,19 +1,17 @@
 //! The parameter `pca`, for any kind of model: it is fitted to the principal components in place of the features.
 
-mod eigen;
-mod projection;
-
 use std::sync::Arc;
 
 use kernelwood_schema::{Notice, Params, Term};
 use kernelwood_table::{Host, Result};
 
-use self::projection::{MOST_COLUMNS, Projection};
-use super::points::most_columns;
-use super::saved::{pack, unpack};
+use super::learner::{Deliver, Learner, group_by};
+use super::model::{Equation, Model, OutOfBag};
 use super::trees::Ensemble;
-use super::{Deliver, Equation, Job, Learner, Model, OutOfBag, Shape, group_by};
-use crate::prepare::{Dataset, Feature};
+use crate::dataset::{Dataset, Feature};
+use crate::encode::{MOST_PCA_COLUMNS, Projection, component_features, most_columns};
+use crate::job::Job;
+use crate::saved::{Shape, pack, unpack};
 
 /// A learner that also takes `pca`.
 pub struct Reduced(pub &'static dyn Learner);
@@ -34,22 +32,22 @@ fn all_rows(count: usize) -> Vec<u32> {
 }
 
 impl Learner for Reduced {
-    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         let job_of = |group: &[usize]| job.part(group.len() as f64 / points.len() as f64, 1);
         for same_scale in group_by(0..points.len(), |at| components(&points[at]).map(|_| points[at].get("scale"))) {
             if components(&points[same_scale[0]]).is_none() {
                 let own: Vec<Params> = same_scale.iter().map(|at| points[*at].clone()).collect();
-                self.0.fit(sample, &own, job_of(&same_scale), &|at, model| deliver(same_scale[at], model))?;
+                self.0.fit(dataset, &own, job_of(&same_scale), &|at, model| deliver(same_scale[at], model))?;
                 continue;
             }
-            let whole = Projection::learn(sample, &points[same_scale[0]], job.host)?;
-            let (target, rows) = (sample.target.try_picked(sample.rows, job.host)?, all_rows(sample.rows.len()));
+            let whole = Projection::learn(dataset, &points[same_scale[0]], job.host)?;
+            let (target, rows) = (dataset.target.try_picked(dataset.rows, job.host)?, all_rows(dataset.rows.len()));
             for group in group_by(same_scale.into_iter(), |at| components(&points[at])) {
                 let asked = points[group[0]].count("pca");
                 let projection = Arc::new(whole.first(asked));
-                let features = projection.apply(sample.features, sample.rows, job.host)?;
+                let features = projection.apply(dataset.features, dataset.rows, job.host)?;
                 let own: Vec<Params> = group.iter().map(|at| of_components(&points[*at])).collect();
-                let reduced = Dataset { features: &features, target: &target, rows: &rows, ..sample };
+                let reduced = Dataset { features: &features, target: &target, rows: &rows, ..dataset };
                 let wrap = |at: usize, inner| {
                     deliver(group[at], Arc::new(Projected { projection: projection.clone(), inner, asked }))
                 };
@@ -75,12 +73,12 @@ impl Learner for Reduced {
         self.0.effort(points)
     }
 
-    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
-        let Some(count) = components(params) else { return self.0.peak_bytes(sample, params) };
-        let columns = most_columns(sample.features).min(MOST_COLUMNS);
-        let features = projection::stand_ins(count.min(columns));
-        let own = 8 * (4 * (columns as u64).pow(2) + sample.rows.len() as u64 * (features.len() as u64 + 2));
-        own + self.0.peak_bytes(Dataset { features: &features, ..sample }, params)
+    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
+        let Some(count) = components(params) else { return self.0.peak_bytes(dataset, params) };
+        let columns = most_columns(dataset.features).min(MOST_PCA_COLUMNS);
+        let features = component_features(count.min(columns));
+        let own = 8 * (4 * (columns as u64).pow(2) + dataset.rows.len() as u64 * (features.len() as u64 + 2));
+        own + self.0.peak_bytes(Dataset { features: &features, ..dataset }, params)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
@@ -99,18 +97,18 @@ impl Model for Projected {
         self.inner.predict(&self.projection.apply(features, rows, host)?, &all_rows(rows.len()), host)
     }
 
-    fn out_of_bag(&self, sample: Dataset, host: &dyn Host) -> Result<Option<OutOfBag>> {
+    fn out_of_bag(&self, dataset: Dataset, host: &dyn Host) -> Result<Option<OutOfBag>> {
         if self.inner.ensemble().is_none_or(|ensemble| ensemble.bags.is_none()) {
             return Ok(None);
         }
         let (features, rows) =
-            (self.projection.apply(sample.features, sample.rows, host)?, all_rows(sample.rows.len()));
+            (self.projection.apply(dataset.features, dataset.rows, host)?, all_rows(dataset.rows.len()));
         self.inner.out_of_bag(
             Dataset {
                 features: &features,
-                target: &sample.target.try_picked(sample.rows, host)?,
+                target: &dataset.target.try_picked(dataset.rows, host)?,
                 rows: &rows,
-                ..sample
+                ..dataset
             },
             host,
         )
@@ -131,10 +129,14 @@ impl Model for Projected {
     /// An equation with powers stays one of the components.
     fn equations(&self, features: &[Feature]) -> Vec<Equation> {
         let restated = |equation: Equation| match equation.coefficients.len() == self.projection.components() {
-            true => self.projection.in_own_units(equation, features),
+            true => {
+                let slopes: Vec<f64> = equation.coefficients.iter().map(|(_, slope)| *slope).collect();
+                let (intercept, coefficients) = self.projection.in_own_units(equation.intercept, &slopes, features);
+                Equation { intercept, coefficients }
+            }
             false => equation,
         };
-        self.inner.equations(&projection::stand_ins(self.projection.components())).into_iter().map(restated).collect()
+        self.inner.equations(&component_features(self.projection.components())).into_iter().map(restated).collect()
     }
 
     fn ensemble(&self) -> Option<&Ensemble> {
@@ -142,11 +144,11 @@ impl Model for Projected {
     }
 
     fn components(&self) -> Option<Vec<Feature>> {
-        Some(projection::stand_ins(self.projection.components()))
+        Some(component_features(self.projection.components()))
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
-        let inner = self.inner.notices(&projection::stand_ins(self.projection.components()));
+        let inner = self.inner.notices(&component_features(self.projection.components()));
         self.projection.notices(features, self.asked).into_iter().chain(inner).collect()
     }
 

@@ -8,12 +8,16 @@ use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{Watch, in_stretches};
 use kernelwood_table::{Host, Result};
 
+use super::learner::{Deliver, Learner, group_apart_from};
+use super::model::Model;
+use super::tree_models::{BINNING_EFFORT, for_each_family, trees_peak_bytes};
+use super::trees;
 use super::trees::{
-    BINNING_EFFORT, Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, farthest,
-    for_each_family,
+    Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, drawn_rows, farthest,
 };
-use super::{Deliver, Job, Learner, Model, Shape, group_apart_from};
-use crate::prepare::Dataset;
+use crate::dataset::Dataset;
+use crate::job::Job;
+use crate::saved::Shape;
 
 /// A smaller or shallower forest is a part of a larger one, so one fit serves all their values.
 /// Scaling keeps the order of a feature's values, so it changes no tree.
@@ -39,22 +43,22 @@ impl Forest {
         sizes.fold((0, 0), |most, size| (most.0.max(size.0), most.1.max(size.1)))
     }
 
-    fn features_per_split(&self, params: &Params, sample: Dataset) -> usize {
-        let features = sample.features.len();
+    fn features_per_split(&self, params: &Params, dataset: Dataset) -> usize {
+        let features = dataset.features.len();
         match self.is_bagged && params.get("features_per_split") == "auto" {
-            true if sample.classes > 0 => (features - 1).isqrt() + 1,
+            true if dataset.classes > 0 => (features - 1).isqrt() + 1,
             true => features.div_ceil(3),
             false => params.count("features_per_split").min(features),
         }
     }
 
-    fn splits_on_all(&self, params: &Params, sample: Dataset) -> bool {
-        self.features_per_split(params, sample) == sample.features.len()
+    fn splits_on_all(&self, params: &Params, dataset: Dataset) -> bool {
+        self.features_per_split(params, dataset) == dataset.features.len()
     }
 
     fn grow(
         &self,
-        sample: Dataset,
+        dataset: Dataset,
         binned: &Binned,
         targets: &[f64],
         params: &Params,
@@ -63,11 +67,12 @@ impl Forest {
     ) -> Result<Ensemble> {
         let rows = targets.len();
         let limits = Limits { max_depth: depth, ..Limits::of(params) };
-        let draws = if self.is_bagged { super::trees::drawn_rows(rows, params.number("subsample")) } else { rows };
-        let centre = if sample.classes > 0 { 0.0 } else { sample.target_mean()? };
+        let draws = if self.is_bagged { drawn_rows(rows, params.number("subsample")) } else { rows };
+        let centre = if dataset.classes > 0 { 0.0 } else { dataset.target_mean()? };
         let grid = Grid::new(centre, farthest(targets, centre, job.host)?, draws);
-        let per_split = self.features_per_split(params, sample);
-        let weights = sample.class_weights(params)?.or_else(|| (sample.classes > 2).then(|| vec![1.0; sample.classes]));
+        let per_split = self.features_per_split(params, dataset);
+        let weights =
+            dataset.class_weights(params)?.or_else(|| (dataset.classes > 2).then(|| vec![1.0; dataset.classes]));
         let places = if self.is_bagged { Bags::watched_places(rows, job.seed, job.host)? } else { Vec::new() };
 
         let lanes =
@@ -87,7 +92,7 @@ impl Forest {
             Ok((tree, Bags::bits(&places, repeats)))
         })?;
         let (trees, drawn): (Vec<Tree>, _) = grown.into_iter().unzip();
-        let combine = match (&weights, sample.classes) {
+        let combine = match (&weights, dataset.classes) {
             (Some(_), classes) => Combine::AverageShares(classes),
             (None, 2) => Combine::AverageOfSecond,
             (None, _) => Combine::Average,
@@ -110,11 +115,11 @@ fn bootstrap(repeats: &mut Vec<u8>, rows: usize, draws: usize, seed: Seed, host:
 }
 
 impl Learner for Forest {
-    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        let targets = sample.targets()?;
-        let splits_on_all = points.iter().any(|params| self.splits_on_all(params, sample));
-        for_each_family(self, sample, points, NESTED, splits_on_all, job, |binned, family, job| {
-            let whole = self.grow(sample, binned, &targets, &points[family[0]], self.largest(points, family), job)?;
+    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        let targets = dataset.targets()?;
+        let splits_on_all = points.iter().any(|params| self.splits_on_all(params, dataset));
+        for_each_family(self, dataset, points, NESTED, splits_on_all, job, |binned, family, job| {
+            let whole = self.grow(dataset, binned, &targets, &points[family[0]], self.largest(points, family), job)?;
             family.iter().try_for_each(|&index| {
                 let (count, depth) = (self.tree_count(&points[index]), points[index].count("max_depth"));
                 deliver(index, Arc::new(Ensemble { count, depth, ..whole.clone() }))
@@ -123,7 +128,7 @@ impl Learner for Forest {
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        super::trees::load(saved, shape)
+        Ok(Arc::new(trees::load(saved, shape)?))
     }
 
     fn effort(&self, points: &[Params]) -> f64 {
@@ -132,9 +137,9 @@ impl Learner for Forest {
         sizes.map(|(trees, depth)| BINNING_EFFORT + (trees * depth.min(20)) as f64).sum()
     }
 
-    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
+    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
         let trees = self.tree_count(params);
-        super::trees::peak_bytes(sample, trees, Limits::of(params), self.splits_on_all(params, sample))
-            + Bags::bytes(sample.rows.len(), trees)
+        trees_peak_bytes(dataset, trees, Limits::of(params), self.splits_on_all(params, dataset))
+            + Bags::bytes(dataset.rows.len(), trees)
     }
 }

@@ -10,8 +10,9 @@ mod descent;
 mod design;
 mod elastic_net;
 mod line;
+mod lines;
 mod logistic;
-pub(super) mod matrix;
+
 mod moments;
 mod saved;
 mod terms;
@@ -27,36 +28,41 @@ use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
 
 use self::basis::Basis;
-use self::design::{Design, Encoding};
+use self::design::Design;
 use self::line::Line;
+use self::lines::Lines;
 use self::moments::Moments;
-use super::scale::Scaling;
-use super::{Deliver, Equation, Job, Learner, Model, Shape, group_by, pooling_notice, probabilities, scores_per_row};
-use crate::prepare::{Dataset, Feature};
+use super::learner::{Deliver, Learner, group_by};
+use super::model::Model;
+use crate::algebra::{Matrix, scores_per_row};
+use crate::dataset::Dataset;
+use crate::encode::Scaling;
+use crate::job::Job;
+use crate::saved::Shape;
 
 pub struct Linear;
 
 impl Learner for Linear {
-    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         for same_degree in group_by(0..points.len(), |index| points[index].count("degree")) {
             let job = job.part(same_degree.len() as f64 / points.len() as f64, 1);
-            let design = Arc::new(Design::learn(sample, points[same_degree[0]].count("degree"), job.host)?);
+            let design = Arc::new(Design::learn(dataset, points[same_degree[0]].count("degree"), job.host)?);
             // One pass over the rows serves every scale and penalty.
-            let moments = Moments::of(sample, &design, job.part(0.5, 1))?;
+            let moments = Moments::of(dataset, &design, job.part(0.5, 1))?;
             for same_scaling in group_by(same_degree.iter().copied(), |index| scaling_that_counts(&points[index])) {
                 let basis = Basis::new(&design, &moments, scaling_that_counts(&points[same_scaling[0]]));
                 let penalty = |index: usize| ["lambda", "l1_ratio", "class_weight"].map(|name| points[index].get(name));
                 let alike = group_by(same_scaling.into_iter(), penalty);
                 let solve = |(): &mut (), group: usize| {
                     let params = &points[alike[group][0]];
-                    let lines = Arc::new(match sample.classes {
+                    let lines = Arc::new(match dataset.classes {
                         0 => least_squares(&design, &moments, &basis, params, job.host)?,
-                        _ => logistic::fit(sample, &design, &moments, &basis, params, job.part(0.0, 1))?,
+                        _ => logistic::fit(dataset, &design, &moments, &basis, params, job.part(0.0, 1))?,
                     });
                     alike[group].iter().try_for_each(|index| deliver(*index, lines.clone()))?;
                     job.advance(0.5 * alike[group].len() as f64 / same_degree.len() as f64)
                 };
-                in_lanes(alike.len(), lanes_within(job.budget, 2 * matrix::bytes(design.width)), || (), solve)?;
+                in_lanes(alike.len(), lanes_within(job.budget, 2 * Matrix::bytes(design.width)), || (), solve)?;
             }
         }
         Ok(())
@@ -75,13 +81,13 @@ impl Learner for Linear {
         (degrees.iter().map(|degree| 10 * degree.pow(3)).sum::<usize>() + points.len()) as f64
     }
 
-    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
+    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
         let matrices = if scaling_that_counts(params) == Scaling::Standard { 4 } else { 5 };
-        let width = Design::most_width(sample.features, params.count("degree"));
+        let width = Design::most_width(dataset.features, params.count("degree"));
         // A median takes a copy of one feature.
         let of_descent =
-            if sample.classes > 0 { descent::peak_bytes(scores_per_row(sample.classes) * width) } else { 0 };
-        sample.rows.len() as u64 * 8 + matrices * matrix::bytes(width) + of_descent
+            if dataset.classes > 0 { descent::peak_bytes(scores_per_row(dataset.classes) * width) } else { 0 };
+        dataset.rows.len() as u64 * 8 + matrices * Matrix::bytes(width) + of_descent
     }
 }
 
@@ -109,47 +115,4 @@ fn least_squares(
     let of_powers = if has_products { " So does \"scale\": \"standard\"." } else { "" };
     let notice = (!solution.has_converged).then(|| Notice::new("not_converged", format!("{unsettled}{of_powers}")));
     Ok(Lines { lines: vec![Line::new(design, moments, basis, &solution.coefficients, 0.0)], classes: 0, notice })
-}
-
-/// One equation, or with more than two classes, one for each.
-struct Lines {
-    lines: Vec<Line>,
-    /// 0 for regression.
-    classes: usize,
-    notice: Option<Notice>,
-}
-
-impl Model for Lines {
-    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        if self.classes == 0 {
-            return self.lines[0].predict(features, rows, host);
-        }
-        let mut scores = vec![0.0; rows.len() * self.lines.len()];
-        for (place, line) in self.lines.iter().enumerate() {
-            let of_rows = scores.chunks_exact_mut(self.lines.len()).zip(line.predict(features, rows, host)?);
-            of_rows.for_each(|(scores, score)| scores[place] = score);
-        }
-        Ok(probabilities(scores, self.classes))
-    }
-
-    fn save(&self) -> Vec<u8> {
-        saved::save(&self.lines)
-    }
-
-    fn bytes(&self) -> usize {
-        self.lines[0].design.bytes() + self.lines.iter().map(Line::bytes).sum::<usize>()
-    }
-
-    fn equations(&self, features: &[Feature]) -> Vec<Equation> {
-        self.lines.iter().map(|line| line.equation(features)).collect()
-    }
-
-    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
-        let pooled =
-            features.iter().zip(&self.lines[0].design.encodings).filter_map(|(feature, encoding)| match encoding {
-                Encoding::Category(category) => pooling_notice(feature, &category.groups),
-                Encoding::Number { .. } => None,
-            });
-        pooled.chain(self.notice.clone()).collect()
-    }
 }

@@ -6,18 +6,23 @@ use kernelwood_schema::{Notice, Params};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
-use super::points::{Cloud, Encoder, Sampling, predict_each};
-use super::saved::{pack, require, unpack};
-use super::{Deliver, Job, Learner, Model, Shape, smart, to_shares};
-use crate::prepare::{Dataset, Feature};
+use super::cloud::{Cloud, Sampling};
+use super::learner::{Deliver, Learner};
+use super::model::Model;
+use super::smart;
+use crate::algebra::to_shares;
+use crate::dataset::{Dataset, Feature};
+use crate::encode::{Encoder, predict_each};
+use crate::job::Job;
+use crate::saved::{Shape, pack, require, unpack};
 
 pub struct Neighbours;
 
 impl Learner for Neighbours {
-    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
             let Cloud { encoder, points: cloud, targets, class_weights, sampling } =
-                Cloud::new(sample, params, job.seed, job.host)?;
+                Cloud::new(dataset, params, job.seed, job.host)?;
             let k = params.count("k").min(targets.len());
             deliver(index, Arc::new(Fitted { encoder, points: cloud, targets, class_weights, k, sampling }))?;
             job.advance(1.0 / points.len() as f64)
@@ -38,8 +43,8 @@ impl Learner for Neighbours {
         300.0 * points.len() as f64
     }
 
-    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
-        Cloud::bytes(sample, params)
+    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
+        Cloud::bytes(dataset, params)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {

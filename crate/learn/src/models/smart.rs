@@ -3,7 +3,7 @@
 use smartcore::algorithm::neighbour::linear_search::LinearKNNSearch;
 use smartcore::metrics::distance::Distance;
 
-use super::points::squared_distance;
+use crate::algebra::squared_distance;
 
 #[derive(Clone)]
 struct Squared;
@@ -24,15 +24,4 @@ pub fn nearest<'a>(points: &'a [f64], width: usize, count: usize) -> impl Fn(&[f
         places.sort_unstable();
         places
     }
-}
-
-/// Of a symmetric matrix, largest first, to check the project's own solver by.
-#[cfg(test)]
-pub fn eigenvalues(matrix: Vec<f64>, size: usize) -> Vec<f64> {
-    use smartcore::linalg::basic::matrix::DenseMatrix;
-    use smartcore::linalg::traits::evd::EVDDecomposable;
-
-    let mut values = DenseMatrix::new(size, size, matrix, true).unwrap().evd_mut(true).unwrap().d;
-    values.sort_by(|a, b| b.total_cmp(a));
-    values
 }

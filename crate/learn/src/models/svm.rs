@@ -13,20 +13,23 @@ use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
 use self::smo::{Gram, Solution, Variable};
-use super::points::{Cloud, Encoder, Sampling, predict_each, squared_distance};
-use super::saved::{pack, require, unpack};
-use super::{Deliver, Job, Learner, Model, Shape};
-use crate::kernel::decay;
-use crate::prepare::{Dataset, Feature};
+use super::cloud::{Cloud, Sampling};
+use super::learner::{Deliver, Learner};
+use super::model::Model;
+use crate::algebra::{decay, squared_distance};
+use crate::dataset::{Dataset, Feature};
+use crate::encode::{Encoder, predict_each};
+use crate::job::Job;
+use crate::saved::{Shape, pack, require, unpack};
 
 const MOST_GRAM_BYTES: usize = 256 << 20;
 
 pub struct Svm;
 
 impl Learner for Svm {
-    fn fit(&self, sample: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
-            let cloud = Cloud::new(sample, params, job.seed, job.host)?;
+            let cloud = Cloud::new(dataset, params, job.seed, job.host)?;
             deliver(index, Arc::new(Fitted::new(cloud, params, job.part(1.0 / points.len() as f64, 1))?))
         })
     }
@@ -49,9 +52,9 @@ impl Learner for Svm {
         1000.0 * points.len() as f64
     }
 
-    fn peak_bytes(&self, sample: Dataset, params: &Params) -> u64 {
-        let rows = sample.rows.len().min(params.count("sample_rows")) as u64;
-        2 * Cloud::bytes(sample, params) + rows * (160 + 16 * sample.classes as u64)
+    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
+        let rows = dataset.rows.len().min(params.count("sample_rows")) as u64;
+        2 * Cloud::bytes(dataset, params) + rows * (160 + 16 * dataset.classes as u64)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {

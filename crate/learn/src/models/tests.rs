@@ -5,7 +5,7 @@ mod classes;
 use kernelwood_schema::{Kind, Params, Task};
 use serde_json::{Value, json};
 
-use super::fixtures::{RandomTable, on_threads, params};
+use crate::fixtures::{RandomTable, on_threads, params};
 
 /// Small models of every kind, with and without components and class weights.
 fn for_each_model(check: impl Fn(&RandomTable, Kind, &Params)) {
@@ -44,7 +44,7 @@ fn every_model_gives_the_same_bits_on_any_threads_and_for_a_row_alone() {
         let alone =
             table.fit(kind, params).predict(&table.features, &[7], &kernelwood_table::MemoryHost::new([])).unwrap();
         assert_eq!(alone, one[7 * alone.len()..][..alone.len()], "{kind:?} {params:?}");
-        for shares in one.chunks(table.sample().outputs()).filter(|_| table.classes > 0) {
+        for shares in one.chunks(table.dataset().outputs()).filter(|_| table.classes > 0) {
             assert!(shares.iter().all(|share| *share >= 0.0) && (shares.iter().sum::<f64>() - 1.0).abs() < 1e-12);
         }
     });

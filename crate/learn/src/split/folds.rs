@@ -5,7 +5,7 @@ use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{Watch, in_stretches};
 use kernelwood_table::{Host, Result};
 
-use super::Parts;
+use super::parts::Parts;
 use super::tally::Tally;
 
 /// In place of a fold, for a row that every fold's model learns from.

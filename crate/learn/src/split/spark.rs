@@ -6,7 +6,7 @@ use kernelwood_table::sort::{sort, sort_key};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
-use crate::prepare::{Columns, numbers};
+use crate::dataset::{Columns, numbers};
 
 /// Fetching a column may mean a pass over the file, so several are fetched together.
 const COLUMNS_AT_ONCE: usize = 16;

@@ -6,13 +6,13 @@ use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::Watch;
 
-use crate::prepare::Dataset;
+use crate::dataset::Dataset;
 
 const MOST_CLASSES_NAMED: usize = 5;
 
 /// For each row in turn, whether it is one of `wanted` test rows.
-pub fn test_rows(sample: Dataset, wanted: usize, seed: i64) -> Result<Vec<bool>> {
-    let mut left = sample.rows_by_class()?;
+pub fn test_rows(dataset: Dataset, wanted: usize, seed: i64) -> Result<Vec<bool>> {
+    let mut left = dataset.rows_by_class()?;
     let (mut wanted, mut draws) = (quotas(&left, wanted), Seed::new(seed, Purpose::Split).draws());
     let is_test = |class: usize| {
         let is_test = draws.below(left[class]) < wanted[class];
@@ -20,7 +20,7 @@ pub fn test_rows(sample: Dataset, wanted: usize, seed: i64) -> Result<Vec<bool>>
         left[class] -= 1;
         is_test
     };
-    sample.labels().map(is_test).listed(sample.rows.len(), sample.host)
+    dataset.labels().map(is_test).listed(dataset.rows.len(), dataset.host)
 }
 
 /// Shares `wanted` out by largest remainder. A class gives up its last row only if no other has one to spare.
@@ -40,16 +40,16 @@ fn quotas(rows_by_class: &[usize], wanted: usize) -> Vec<usize> {
 }
 
 /// Each row's fold. The classes are dealt out one after another, so that folds differ by at most one row in each.
-pub fn folds(sample: Dataset, count: usize, seed: i64) -> Result<Vec<u16>> {
+pub fn folds(dataset: Dataset, count: usize, seed: i64) -> Result<Vec<u16>> {
     let (mut draws, mut dealt) = (Seed::new(seed, Purpose::Folds).draws(), 0);
     let deal = |rows: usize| {
-        let mut folds = (dealt..dealt + rows).map(|place| (place % count) as u16).listed(rows, sample.host)?;
+        let mut folds = (dealt..dealt + rows).map(|place| (place % count) as u16).listed(rows, dataset.host)?;
         dealt += rows;
-        draws.shuffle(&mut folds, sample.host)?;
+        draws.shuffle(&mut folds, dataset.host)?;
         Ok(folds.into_iter())
     };
-    let mut of_classes = sample.rows_by_class()?.into_iter().map(deal).collect::<Result<Vec<_>>>()?;
-    sample.labels().filter_map(|class| of_classes[class].next()).listed(sample.rows.len(), sample.host)
+    let mut of_classes = dataset.rows_by_class()?.into_iter().map(deal).collect::<Result<Vec<_>>>()?;
+    dataset.labels().filter_map(|class| of_classes[class].next()).listed(dataset.rows.len(), dataset.host)
 }
 
 /// Names the classes that training lacks, and those too rare to be in every fold.
@@ -100,16 +100,16 @@ mod tests {
             let (size, classes, count) = (40 + draws.below(300), 2 + draws.below(5), 2 + draws.below(6));
             let labels: Vec<f64> = (0..size).map(|_| draws.below(classes).min(draws.below(classes)) as f64).collect();
             let (target, rows) = (Column::from_numbers(ColumnType::Integer, &labels), Vec::from_iter(0..size as u32));
-            let sample = Dataset {
+            let dataset = Dataset {
                 features: &[],
                 target: &target,
                 classes,
                 rows: &rows,
                 host: &kernelwood_table::MemoryHost::new([]),
             };
-            let (is_test, folds) = (test_rows(sample, size / 4, seed).unwrap(), folds(sample, count, seed).unwrap());
+            let (is_test, folds) = (test_rows(dataset, size / 4, seed).unwrap(), folds(dataset, count, seed).unwrap());
             assert_eq!(is_test.iter().filter(|is_test| **is_test).count(), size / 4);
-            for (class, all) in sample.rows_by_class().unwrap().into_iter().enumerate() {
+            for (class, all) in dataset.rows_by_class().unwrap().into_iter().enumerate() {
                 let among = |is_in: &dyn Fn(usize) -> bool| {
                     (0..size).filter(|row| labels[*row] == class as f64 && is_in(*row)).count() as f64
                 };

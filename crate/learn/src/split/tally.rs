@@ -8,7 +8,7 @@ use kernelwood_table::sort::sort_numbers;
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, Host, Result, cell_of};
 
-use crate::prepare::numbers;
+use crate::dataset::numbers;
 
 pub struct Tally<'a> {
     pub name: &'a str,

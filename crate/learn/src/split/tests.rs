@@ -6,7 +6,8 @@ use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Column, Result};
 use serde_json::{Value, json};
 
-use super::{Divider, Outline, Parts};
+use super::parts::Parts;
+use super::{Divider, Outline};
 
 struct Divided {
     outline: Outline,
@@ -26,7 +27,7 @@ fn divide(column: &Arc<Column>, split: &Split, folds: &Folds, seed: i64) -> Resu
         column_count: 1,
         columns: &|_| Ok(vec![column.clone()]),
         position: &|_| Ok(0),
-        host: &*crate::models::fixtures::HOST,
+        host: &*crate::fixtures::HOST,
     };
     let (outline, parts) = (divider.outline()?, divider.parts()?);
     let fold_of_row = divider.fold_of_row(&parts.train)?;

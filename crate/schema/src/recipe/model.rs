@@ -85,6 +85,11 @@ impl ModelSpec {
         params
     }
 
+    /// [`Self::params_at`] each of the [`Self::grid_points`].
+    pub fn grid_params(&self) -> Vec<Params> {
+        self.grid_points().iter().map(|point| self.params_at(point)).collect()
+    }
+
     /// Each list of terms that is stated: none, one, or a grid's several.
     pub fn term_lists(&self) -> Vec<Vec<Term>> {
         self.stated("terms").iter().filter_map(|terms| serde_json::from_value(terms.clone()).ok()).collect()

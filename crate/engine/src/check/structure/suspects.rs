@@ -1,13 +1,14 @@
 //! Which column looks most like a group, and which most like a time.
 
-use kernelwood_learn::prepare::Feature;
+use kernelwood_learn::dataset::Feature;
 use kernelwood_schema::ColumnType;
 use kernelwood_schema::text::{counted, has_word, words_of};
 use kernelwood_table::Result;
 use kernelwood_table::random::Seed;
 use kernelwood_table::sort::sort_key;
 
-use crate::check::{Audit, Glance};
+use crate::check::Audit;
+use crate::check::glance::Glance;
 
 const GROUP_WORDS: &str = "id subject patient person participant user customer client student speaker player household \
                            school hospital clinic site station store device sensor machine batch session";

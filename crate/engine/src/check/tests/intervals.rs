@@ -1,6 +1,6 @@
+use kernelwood_learn::dataset::Dataset;
 use kernelwood_learn::evaluate::{Noise, Together, score};
-use kernelwood_learn::models::fixtures::HOST;
-use kernelwood_learn::prepare::Dataset;
+use kernelwood_learn::fixtures::HOST;
 use kernelwood_schema::{ColumnType, Metric, Task};
 use kernelwood_table::Column;
 
@@ -39,9 +39,11 @@ fn tested(seed: usize, rows: usize, classes: usize, metric: Metric, cluster: usi
     }
     let clusters = Column::from_values(ColumnType::Integer, (0..rows).map(|row| (row / cluster) as f64));
     let (target, rows) = (Column::from_numbers(ColumnType::Number, &targets), Vec::from_iter(0..rows as u32));
-    let sample = Dataset { features: &[], target: &target, classes, rows: &rows, host: &*HOST };
+    let dataset = Dataset { features: &[], target: &target, classes, rows: &rows, host: &*HOST };
     let together = (cluster > 1).then_some(Together { column: &clusters, is_time: false });
-    Noise::new(sample, &outputs, metric, score(sample, &outputs, metric).unwrap().unwrap(), together).unwrap().unwrap()
+    Noise::new(dataset, &outputs, metric, score(dataset, &outputs, metric).unwrap().unwrap(), together)
+        .unwrap()
+        .unwrap()
 }
 
 #[test]
@@ -80,8 +82,10 @@ fn the_intervals_of_a_rare_class_cover_the_truth() {
         let chances = targets.iter().map(|class| 1.0 / (1.0 + (1.2 - 2.4 * class + dice.normal()).exp()));
         let outputs: Vec<f64> = chances.flat_map(|chance| [1.0 - chance, chance]).collect();
         let (target, rows) = (Column::from_numbers(ColumnType::Number, &targets), Vec::from_iter(0..rows as u32));
-        let sample = Dataset { features: &[], target: &target, classes: 2, rows: &rows, host: &*HOST };
-        Noise::new(sample, &outputs, metric, score(sample, &outputs, metric).unwrap().unwrap(), None).unwrap().unwrap()
+        let dataset = Dataset { features: &[], target: &target, classes: 2, rows: &rows, host: &*HOST };
+        Noise::new(dataset, &outputs, metric, score(dataset, &outputs, metric).unwrap().unwrap(), None)
+            .unwrap()
+            .unwrap()
     };
     for metric in [Metric::BalancedAccuracy, Metric::Auc] {
         let truth = scored(0, 500_000, metric).score;

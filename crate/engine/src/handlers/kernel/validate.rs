@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::kernel::check_terms;
-use kernelwood_learn::prepare::stated_features;
+use kernelwood_learn::dataset::stated_features;
+use kernelwood_learn::models::kernel::check_terms;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Kernel, Problem, Recipe, Task, Term};
 use kernelwood_table::{Column, Result};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::prepare::Feature;
+use kernelwood_learn::dataset::Feature;
 use kernelwood_schema::text::{bytes, quoted};
 use kernelwood_schema::{
     ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::kernel::{Index, Input};
+use kernelwood_learn::models::kernel::{Index, Input};
 use kernelwood_schema::{ColumnType, Combine, Kernel, Query, Report, Request, Residuals, TableRef, Term, View};
 use kernelwood_table::Column;
 use serde_json::{Value, json};
@@ -196,7 +196,7 @@ fn models_with_the_same_terms_and_rows_share_one_index() {
     let (x, other) = (column(&[1.0, 2.0, 3.0]), column(&[4.0, 4.0, 6.0]));
     let index = |input: &Arc<Column>, target: &Column, rows: &[u32]| {
         let input = Input::new(&Term::Number { column: "x".into(), width: 1.0, period: None }, |_| Ok(input.clone()));
-        Index::shared(&[input.unwrap()], target, rows, &*kernelwood_learn::models::fixtures::HOST, &|_| Ok(())).unwrap()
+        Index::shared(&[input.unwrap()], target, rows, &*kernelwood_learn::fixtures::HOST, &|_| Ok(())).unwrap()
     };
     let first = index(&x, &other, &[0, 1]);
     let all = [
@@ -214,7 +214,7 @@ fn midnights_before_and_after_1970_are_one_hour() {
         Arc::new(Column::from_values(ColumnType::Datetime, (-1500..1500).map(|day| f64::from(day) * 86_400.0)));
     let input = Input::new(&Term::Hour { column: "at".into(), width: 1.0, period: None }, |_| Ok(moments.clone()));
     let rows = Vec::from_iter(0..3000);
-    let index = Index::new(&[input.unwrap()], &moments, &rows, &*kernelwood_learn::models::fixtures::HOST, &|_| Ok(()))
-        .unwrap();
+    let index =
+        Index::new(&[input.unwrap()], &moments, &rows, &*kernelwood_learn::fixtures::HOST, &|_| Ok(())).unwrap();
     assert_eq!((index.cells, &index.axes[0].values[..]), (1, &[[0.0, 0.0]][..]));
 }

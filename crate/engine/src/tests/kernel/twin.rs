@@ -81,7 +81,7 @@ pub fn kernel(draws: &mut Draws) -> Kernel {
     ];
     let mut terms: Vec<Term> = all.iter().filter(|_| draws.below(3) > 0).cloned().collect();
     terms.extend(terms.is_empty().then(|| all[0].clone()));
-    draws.shuffle(&mut terms, &*kernelwood_learn::models::fixtures::HOST).unwrap();
+    draws.shuffle(&mut terms, &*kernelwood_learn::fixtures::HOST).unwrap();
     let has_clock = terms.iter().any(|term| matches!(term, Term::Date { .. } | Term::Hour { .. }));
     Kernel { terms, past_only: has_clock && draws.below(2) == 0 }
 }

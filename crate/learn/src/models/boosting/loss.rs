@@ -6,9 +6,9 @@ use kernelwood_table::watch::{Watch, filled, in_stretches};
 use kernelwood_table::{Host, Result};
 
 use super::update::Largest;
+use crate::algebra::{scores_per_row, sigmoid, softmax};
+use crate::dataset::{BLOCK_ROWS, Dataset};
 use crate::models::trees::{Combine, Grid, Targets, farthest};
-use crate::models::{scores_per_row, sigmoid, softmax};
-use crate::prepare::{BLOCK_ROWS, Dataset};
 
 /// The share that a class with no rows starts from, as in LightGBM.
 const LEAST_SHARE: f64 = 1e-15;
@@ -36,15 +36,15 @@ pub struct SquaredError {
 }
 
 impl SquaredError {
-    pub fn new(sample: Dataset, params: &Params) -> Result<Self> {
+    pub fn new(dataset: Dataset, params: &Params) -> Result<Self> {
         let (mut residuals, mean, is_spark_style) =
-            (sample.targets()?, sample.target_mean()?, params.flag("spark_style"));
-        let largest = farthest(&residuals, mean, sample.host)?;
+            (dataset.targets()?, dataset.target_mean()?, params.flag("spark_style"));
+        let largest = farthest(&residuals, mean, dataset.host)?;
         if !is_spark_style {
             let centre = &mut |stretch: std::ops::Range<usize>| {
                 residuals[stretch].iter_mut().for_each(|residual: &mut f64| *residual -= mean)
             };
-            in_stretches(sample.rows.len(), sample.host, centre)?;
+            in_stretches(dataset.rows.len(), dataset.host, centre)?;
         }
         Ok(Self { residuals, largest, mean, rate: params.number("learning_rate"), is_spark_style })
     }
@@ -92,17 +92,17 @@ pub struct LogLoss {
 }
 
 impl LogLoss {
-    pub fn new(sample: Dataset, params: &Params) -> Result<Self> {
+    pub fn new(dataset: Dataset, params: &Params) -> Result<Self> {
         let (rows, host, class_weights) =
-            (sample.rows.len(), sample.host, sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]));
+            (dataset.rows.len(), dataset.host, dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]));
         let log_share =
             |(of_class, weight): (usize, &f64)| libm::log((of_class as f64 * weight / rows as f64).max(LEAST_SHARE));
-        let mut starts: Vec<f64> = sample.rows_by_class()?.into_iter().zip(&class_weights).map(log_share).collect();
+        let mut starts: Vec<f64> = dataset.rows_by_class()?.into_iter().zip(&class_weights).map(log_share).collect();
         if let [first, second] = starts[..] {
             starts = vec![second - first];
         }
         Ok(Self {
-            labels: sample.labels().map(|label| label as u16).listed(rows, host)?,
+            labels: dataset.labels().map(|label| label as u16).listed(rows, host)?,
             class_weights,
             negated_scores: starts.iter().map(|start| filled(-start, rows, host)).collect::<Result<_>>()?,
             normalisers: filled(0.0, if starts.len() > 1 { rows } else { 0 }, host)?,
@@ -113,8 +113,8 @@ impl LogLoss {
         })
     }
 
-    pub fn peak_bytes(sample: Dataset) -> u64 {
-        sample.rows.len() as u64 * (18 + 8 * scores_per_row(sample.classes) as u64)
+    pub fn peak_bytes(dataset: Dataset) -> u64 {
+        dataset.rows.len() as u64 * (18 + 8 * scores_per_row(dataset.classes) as u64)
     }
 }
 

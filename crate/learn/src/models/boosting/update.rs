@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use kernelwood_table::parallel::{FromOwnEnd, each, each_in_lanes};
 use kernelwood_table::{Host, Result};
 
+use crate::dataset::BLOCK_ROWS;
 use crate::models::trees::{Binned, Leaf, Tree, Walker};
-use crate::prepare::BLOCK_ROWS;
 
 /// The values of this many rows stay in a core's cache while every leaf visits them.
 const ROWS_PER_UPDATE: usize = 1 << 14;

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use kernelwood_schema::{Combine, Notice, Params, Term};
-use kernelwood_table::parallel::each;
 use kernelwood_table::{Host, Result};
 
-use super::inputs;
-use crate::kernel::{Bell, Index, Input, Position, Scan, Sweep, Tally, decay};
-use crate::models::{Model, to_shares};
-use crate::prepare::Feature;
+use super::index::Index;
+use super::input::Position;
+use super::nearness::Bell;
+use super::scan::Scan;
+use super::sweep::Sweep;
+use super::tally::Tally;
+use crate::algebra::{decay, to_shares};
 
 /// The training rows of one class, or for regression all of them.
 pub struct Rows {
@@ -22,7 +24,7 @@ pub struct Part {
     pub rows: Rows,
     bells: Vec<Bell>,
     /// A sum over all rows needs only each term's totals by slot.
-    totals: Option<Vec<Sweep>>,
+    pub totals: Option<Vec<Sweep>>,
 }
 
 pub struct Fitted {
@@ -65,7 +67,7 @@ impl Fitted {
     }
 
     /// `outputs` are 0 before, and NaN after if no row is allowed.
-    fn predict_at(&self, query: &[Position], outputs: &mut [f64], host: &dyn Host) -> Result<()> {
+    pub fn predict_at(&self, query: &[Position], outputs: &mut [f64], host: &dyn Host) -> Result<()> {
         let tallies = self.parts.iter().map(|part| self.tally(part, query, host)).collect::<Result<Vec<_>>>()?;
         if self.classes == 0 {
             outputs[0] = tallies[0].mean().unwrap_or(f64::NAN);
@@ -78,50 +80,5 @@ impl Fitted {
         }
         to_shares(outputs);
         Ok(())
-    }
-}
-
-impl Model for Fitted {
-    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        let inputs = inputs(&self.terms, features)?;
-        // In order, so that the first bad row is the one named on any threads.
-        for input in &inputs {
-            input.positions(rows).try_for_each(|position| Input::check(input.kind, &input.name, position))?;
-        }
-        let mut outputs = vec![0.0; rows.len() * self.classes.max(1)];
-        each(outputs.chunks_mut(self.classes.max(1)).zip(rows), |(outputs, row)| {
-            let query: Vec<Position> = inputs.iter().map(|input| input.at(*row)).collect();
-            self.predict_at(&query, outputs, host)
-        })?;
-        Ok(outputs)
-    }
-
-    fn save(&self) -> Vec<u8> {
-        super::saved::save(self)
-    }
-
-    fn holds_rows(&self) -> bool {
-        true
-    }
-
-    fn bytes(&self) -> usize {
-        let of_part = |Part { rows, totals, .. }: &Part| {
-            let slots: usize = rows.index.axes.iter().map(|axis| axis.values.len()).sum();
-            // Models with the same terms share their index.
-            rows.index.bytes() / Arc::strong_count(&rows.index) + slots * if totals.is_some() { 40 } else { 8 }
-        };
-        self.parts.iter().map(of_part).sum()
-    }
-
-    fn notices(&self, _: &[Feature]) -> Vec<Notice> {
-        self.notices.clone()
-    }
-
-    fn terms(&self) -> Option<&[Term]> {
-        Some(&self.terms)
-    }
-
-    fn most_scored(&self) -> usize {
-        Index::most_scored_by(self.parts.iter().map(|part| &*part.rows.index))
     }
 }

@@ -6,10 +6,11 @@ use kernelwood_schema::Term;
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
+use super::axis::Axis;
 use super::fitted::{Fitted, Part, Rows};
-use crate::kernel::{Axis, Index, Position};
-use crate::models::Shape;
-use crate::models::saved::{damaged, pack, require, unpack};
+use super::index::Index;
+use super::input::Position;
+use crate::saved::{Shape, damaged, pack, require, unpack};
 
 #[derive(Serialize, Deserialize)]
 struct Saved {

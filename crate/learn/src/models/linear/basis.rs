@@ -8,10 +8,10 @@ use std::collections::HashMap;
 
 use super::block::FIRST;
 use super::design::Design;
-use super::matrix::Matrix;
 use super::moments::{LEAST_REMAINDER, Moments};
 use super::terms::Term;
-use crate::models::scale::Scaling;
+use crate::algebra::Matrix;
+use crate::encode::Scaling;
 
 pub struct Basis<'a> {
     design: &'a Design,

@@ -4,10 +4,10 @@ use kernelwood_table::Result;
 use kernelwood_table::parallel::in_lanes;
 
 use super::design::{Design, Encoding};
-use super::matrix::{Matrix, dot};
-use crate::models::Job;
-use crate::models::scale::Scale;
-use crate::prepare::Dataset;
+use crate::algebra::{Matrix, dot};
+use crate::dataset::Dataset;
+use crate::encode::Scale;
+use crate::job::Job;
 
 pub const BLOCK: usize = 256;
 const ROWS_PER_STRETCH: usize = 1 << 14;
@@ -19,7 +19,7 @@ pub const TARGET: usize = 1;
 pub const FIRST: usize = 2;
 
 pub struct Pass<'a> {
-    pub sample: Dataset<'a>,
+    pub dataset: Dataset<'a>,
     pub design: &'a Design,
     pub target: Scale,
 }
@@ -34,20 +34,20 @@ impl Pass<'_> {
         empty: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, &Block) + Sync,
     ) -> Result<Vec<T>> {
-        let Self { sample, design, target } = *self;
+        let Self { dataset, design, target } = *self;
         let affordable = (BYTES_FOR_STRETCHES / bytes).clamp(1, MOST_STRETCHES as u64) as usize;
-        let stretch = sample.rows.len().div_ceil(affordable).max(ROWS_PER_STRETCH);
-        let stretches: Vec<&[u32]> = sample.rows.chunks(stretch).collect();
+        let stretch = dataset.rows.len().div_ceil(affordable).max(ROWS_PER_STRETCH);
+        let stretches: Vec<&[u32]> = dataset.rows.chunks(stretch).collect();
         let scratch = || Block::new(design);
         in_lanes(stretches.len(), rayon::current_num_threads(), scratch, |block, index| {
             let mut total = empty();
             for between_reports in stretches[index].chunks(ROWS_PER_STRETCH) {
                 for rows in between_reports.chunks(BLOCK) {
-                    block.load(Dataset { rows, ..sample }, design, target);
+                    block.load(Dataset { rows, ..dataset }, design, target);
                     add(&mut total, block);
                     job.host.check_cancelled()?;
                 }
-                job.advance(between_reports.len() as f64 / sample.rows.len() as f64)?;
+                job.advance(between_reports.len() as f64 / dataset.rows.len() as f64)?;
             }
             Ok(total)
         })
@@ -92,17 +92,17 @@ impl Block {
         Self { rows: 0, dense: vec![[1.0; BLOCK]; FIRST + design.dense()], ones: vec![[0; BLOCK]; categories] }
     }
 
-    fn load(&mut self, sample: Dataset, design: &Design, target: Scale) {
-        self.rows = sample.rows.len();
+    fn load(&mut self, dataset: Dataset, design: &Design, target: Scale) {
+        self.rows = dataset.rows.len();
         let values = &mut [0.0; BLOCK][..self.rows];
         let scale_into = |out: &mut [f64; BLOCK], values: &[f64], scale: Scale| {
             out.iter_mut().zip(values).for_each(|(out, value)| *out = scale.apply(*value));
         };
-        sample.target.gather(sample.rows, values);
+        dataset.target.gather(dataset.rows, values);
         scale_into(&mut self.dense[TARGET], values, target);
         let mut ones = self.ones.iter_mut();
-        for (feature, encoding) in sample.features.iter().zip(&design.encodings) {
-            feature.gather(sample.rows, values);
+        for (feature, encoding) in dataset.features.iter().zip(&design.encodings) {
+            feature.gather(dataset.rows, values);
             match encoding {
                 Encoding::Number { column, scale } => scale_into(&mut self.dense[FIRST + column], values, *scale),
                 Encoding::Category(category) => {

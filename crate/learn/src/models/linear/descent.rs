@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use kernelwood_table::{Host, Result};
 
-use super::matrix::{Matrix, dot, least_norm};
+use crate::algebra::{Matrix, dot, least_norm};
 
 const MOST_NEWTON_STEPS: usize = 60;
 const MOST_QUASI_STEPS: usize = 600;

@@ -7,8 +7,8 @@ use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
 
 use super::terms::{self, Term};
-use crate::models::scale::{Scale, Spread};
-use crate::prepare::{Dataset, Feature, LevelGroups};
+use crate::dataset::{Dataset, Feature};
+use crate::encode::{LevelGroups, Scale, Spread};
 
 /// Solving takes time cubic in the columns, so the rarest levels are pooled to stay near this many.
 const COMFORTABLE_WIDTH: usize = 2000;
@@ -66,8 +66,8 @@ impl Encoding {
 }
 
 impl Design {
-    pub fn learn(sample: Dataset, degree: usize, host: &dyn Host) -> Result<Self> {
-        let Dataset { features, rows, .. } = sample;
+    pub fn learn(dataset: Dataset, degree: usize, host: &dyn Host) -> Result<Self> {
+        let Dataset { features, rows, .. } = dataset;
         let counts: Vec<Vec<u32>> = features
             .iter()
             .filter(|feature| feature.level_count().is_some())

@@ -2,7 +2,7 @@
 
 use kernelwood_table::{Host, Result};
 
-use super::matrix::{Matrix, dot, least_norm};
+use crate::algebra::{Matrix, dot, least_norm};
 
 const PATH_STEPS: usize = 60;
 const SWEEPS_PER_STEP: usize = 16;

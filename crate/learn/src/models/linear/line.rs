@@ -9,8 +9,8 @@ use kernelwood_table::{Host, Result};
 use super::basis::{Basis, Polynomial};
 use super::design::{Design, Encoding};
 use super::moments::Moments;
-use crate::models::Equation;
-use crate::prepare::{BLOCK_ROWS, Feature};
+use crate::dataset::{BLOCK_ROWS, Feature};
+use crate::models::model::Equation;
 
 pub struct Line {
     pub design: Arc<Design>,

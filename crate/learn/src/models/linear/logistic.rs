@@ -5,43 +5,43 @@ use std::sync::Arc;
 use kernelwood_schema::{Notice, Params};
 use kernelwood_table::Result;
 
-use super::Lines;
 use super::basis::Basis;
 use super::block::{BLOCK, Block, FIRST, Pass};
 use super::descent::{Ending, Local, Objective, descend};
 use super::design::Design;
 use super::line::Line;
-use super::matrix::{self, Matrix};
+use super::lines::Lines;
 use super::moments::Moments;
-use crate::models::scale::{Scaling, Spread};
-use crate::models::{Job, scores_per_row};
-use crate::prepare::Dataset;
+use crate::algebra::{Matrix, scores_per_row};
+use crate::dataset::Dataset;
+use crate::encode::{Scaling, Spread};
+use crate::job::Job;
 
 /// Newton's method takes few steps, but each is cubic in the coefficients and its pass quadratic in the numbers.
 const MOST_FOR_NEWTON: usize = 600;
 const MOST_DENSE_FOR_NEWTON: usize = 200;
 
 pub fn fit(
-    sample: Dataset,
+    dataset: Dataset,
     design: &Arc<Design>,
     moments: &Moments,
     basis: &Basis,
     params: &Params,
     job: Job,
 ) -> Result<Lines> {
-    let counts = sample.rows_by_class()?;
-    let present: Vec<usize> = (0..sample.classes).filter(|class| counts[*class] > 0).collect();
+    let counts = dataset.rows_by_class()?;
+    let present: Vec<usize> = (0..dataset.classes).filter(|class| counts[*class] > 0).collect();
     // A class with no rows gets no equation to fit, and a probability of 0.
     let fitted = match present.len() {
         1 => &[],
-        _ if sample.classes == 2 => &present[1..],
+        _ if dataset.classes == 2 => &present[1..],
         _ => &present[..],
     };
-    let class_weights = sample.class_weights(params)?.unwrap_or(vec![1.0; sample.classes]);
+    let class_weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]);
     let mut terms = basis.in_block();
     terms.push(vec![(0, 1.0)]);
     let (lambda, l1_ratio, width) = (params.number("lambda").min(1e100), params.number("l1_ratio"), terms.len());
-    let pass = Pass { sample, design, target: Spread::default().scale(Scaling::None) };
+    let pass = Pass { dataset, design, target: Spread::default().scale(Scaling::None) };
     let loss = LogLoss { pass, fitted, class_weights: &class_weights, terms, ridge: lambda * (1.0 - l1_ratio), job };
 
     let log_weight = |class: &usize| libm::log(counts[*class] as f64 * class_weights[*class]);
@@ -63,12 +63,12 @@ pub fn fit(
             Line::new(design, moments, basis, coefficients, intercept[0])
         }
         Err(_) => {
-            let certain = if sample.classes == 2 { f64::INFINITY } else { 0.0 };
+            let certain = if dataset.classes == 2 { f64::INFINITY } else { 0.0 };
             let score = if counts[class] > 0 { certain } else { f64::NEG_INFINITY };
             Line::new(design, moments, basis, &vec![0.0; width - 1], score)
         }
     };
-    let lines = (sample.classes - scores_per_row(sample.classes)..sample.classes).map(line).collect();
+    let lines = (dataset.classes - scores_per_row(dataset.classes)..dataset.classes).map(line).collect();
     let notice = match ending {
         Ending::Receding if lambda == 0.0 => Some(Notice::new(
             "separable_classes",
@@ -80,7 +80,7 @@ pub fn fit(
         }
         Ending::Settled | Ending::Receding => None,
     };
-    Ok(Lines { lines, classes: sample.classes, notice })
+    Ok(Lines { lines, classes: dataset.classes, notice })
 }
 
 /// The mean log loss and the ridge penalty. A point has a part for each fitted class, with a coefficient for each term.
@@ -155,10 +155,10 @@ impl Objective for LogLoss<'_> {
             curvatures: (0..pairs).map(|_| Matrix::zeros(size)).collect(),
             shares: vec![[0.0; BLOCK]; parts],
         };
-        let bytes = pairs as u64 * matrix::bytes(size) + (parts * (size + BLOCK) * 8) as u64;
+        let bytes = pairs as u64 * Matrix::bytes(size) + (parts * (size + BLOCK) * 8) as u64;
         let totals = self.pass.totals(bytes, self.job, empty, |totals, block| self.add(totals, block, &slopes))?;
 
-        let rows = self.pass.sample.rows.len() as f64;
+        let rows = self.pass.dataset.rows.len() as f64;
         let mean = |of: &dyn Fn(&Totals) -> f64| totals.iter().map(of).sum::<f64>() / rows;
         let ridge = |at: usize| if at % width == width - 1 { 0.0 } else { self.ridge };
         let slope = |at: usize| {

@@ -4,10 +4,10 @@ use kernelwood_table::Result;
 
 use super::block::{BLOCK, Block, FIRST, Pass, TARGET};
 use super::design::{Design, Encoding};
-use super::matrix::{self, Matrix};
-use crate::models::Job;
-use crate::models::scale::{Scale, Spread};
-use crate::prepare::Dataset;
+use crate::algebra::Matrix;
+use crate::dataset::Dataset;
+use crate::encode::{Scale, Spread};
+use crate::job::Job;
 
 /// Scaled columns vary by about 1, or by 1 / rows at the least. Less is rounding.
 const LEAST_VARIANCE: f64 = 1e-20;
@@ -30,10 +30,10 @@ pub struct Moments {
 }
 
 impl Moments {
-    pub fn of(sample: Dataset, design: &Design, job: Job) -> Result<Self> {
-        let target = Spread::learn(&mut sample.targets()?, job.host)?.near_one();
-        let products = sums_of_products(sample, design, target, job)?;
-        let rows = sample.rows.len() as f64;
+    pub fn of(dataset: Dataset, design: &Design, job: Job) -> Result<Self> {
+        let target = Spread::learn(&mut dataset.targets()?, job.host)?.near_one();
+        let products = sums_of_products(dataset, design, target, job)?;
+        let rows = dataset.rows.len() as f64;
         let mean = |column: usize| products[column][0] / rows;
         let covariance = |a: usize, b: usize| products[a.max(b)][a.min(b)] / rows - mean(a) * mean(b);
         let sd = |column| {
@@ -55,7 +55,7 @@ impl Moments {
         }
         let (target_mean, target_sd) = unscaled((mean(TARGET), sds[TARGET]), target);
         let (target_mean, target_sd) =
-            if sample.classes > 0 { (0.0, 1.0) } else { (target.centre + target_mean, target_sd) };
+            if dataset.classes > 0 { (0.0, 1.0) } else { (target.centre + target_mean, target_sd) };
         Ok(Self {
             correlations: Matrix::from_fn(design.width, |a, b| correlation(FIRST + a, FIRST + b)),
             with_target: (FIRST..products.size()).map(|column| correlation(column, TARGET)).collect(),
@@ -81,9 +81,9 @@ impl Moments {
 }
 
 /// The lower triangle, of a block's columns.
-fn sums_of_products(sample: Dataset, design: &Design, target: Scale, job: Job) -> Result<Matrix> {
+fn sums_of_products(dataset: Dataset, design: &Design, target: Scale, job: Job) -> Result<Matrix> {
     let size = FIRST + design.width;
     let add = |products: &mut Matrix, block: &Block| block.add_to(products, &[1.0; BLOCK]);
-    let parts = Pass { sample, design, target }.totals(matrix::bytes(size), job, || Matrix::zeros(size), add)?;
+    let parts = Pass { dataset, design, target }.totals(Matrix::bytes(size), job, || Matrix::zeros(size), add)?;
     Ok(parts.into_iter().reduce(Matrix::plus).unwrap_or_else(|| Matrix::zeros(size)))
 }

@@ -8,10 +8,9 @@ use serde::{Deserialize, Serialize};
 use super::design::{Category, Design, Encoding, MOST_WIDTH};
 use super::line::Line;
 use super::terms::Term;
-use crate::models::saved::{damaged, pack, require, unpack};
-use crate::models::scale::Spread;
-use crate::models::{Shape, scores_per_row};
-use crate::prepare::LevelGroups;
+use crate::algebra::scores_per_row;
+use crate::encode::{LevelGroups, Spread};
+use crate::saved::{Shape, damaged, pack, require, unpack};
 
 #[derive(Serialize, Deserialize)]
 struct Saved {

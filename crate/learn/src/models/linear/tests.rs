@@ -5,8 +5,8 @@ use kernelwood_table::MemoryHost;
 use kernelwood_table::random::{Purpose, Seed};
 use serde_json::json;
 
-use super::matrix::least_norm;
-use crate::models::fixtures::{RandomTable, on_threads, params};
+use crate::algebra::least_norm;
+use crate::fixtures::{RandomTable, on_threads, params};
 
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
@@ -66,7 +66,7 @@ fn naive_slopes(columns: &[Vec<f64>], target: &[f64], lambda: f64, l1_ratio: f64
 fn the_solver_agrees_with_its_naive_twin() {
     for seed in 0..10 {
         let table = RandomTable::new(seed, 400, 1 + seed as usize % 5);
-        let (columns, target) = (naive_columns(&table), table.sample().targets().unwrap());
+        let (columns, target) = (naive_columns(&table), table.dataset().targets().unwrap());
         for (lambda, l1_ratio) in [(0.0, 0.0), (0.7, 0.0), (0.4, 0.5), (0.2, 1.0), (1e6, 1.0)] {
             let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": lambda, "l1_ratio": l1_ratio})));
             assert_eq!(model.notices(&table.features), []);

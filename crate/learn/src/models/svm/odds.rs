@@ -2,7 +2,7 @@
 
 use kernelwood_schema::likeliest;
 
-use crate::models::{sigmoid, to_shares};
+use crate::algebra::{sigmoid, to_shares};
 
 const NEWTON_STEPS: usize = 50;
 /// A decision of 1 is on the margin, and this keeps its odds within reason.

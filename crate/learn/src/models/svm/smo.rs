@@ -6,8 +6,7 @@ use kernelwood_table::parallel::each;
 use kernelwood_table::watch::unwatched;
 use kernelwood_table::{Host, Result};
 
-use crate::kernel::decay;
-use crate::models::points::squared_distance;
+use crate::algebra::{decay, squared_distance};
 
 /// How far from optimal the worst pair may be, as in scikit-learn.
 const TOLERANCE: f64 = 1e-3;

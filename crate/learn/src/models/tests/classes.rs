@@ -4,8 +4,8 @@ use kernelwood_table::{Column, MemoryHost};
 use serde_json::json;
 
 use super::assert_close;
-use crate::models::Model;
-use crate::models::fixtures::{RandomTable, SEED, params};
+use crate::fixtures::{RandomTable, SEED, params};
+use crate::models::model::Model;
 use crate::models::trees::Ensemble;
 
 fn label(table: &RandomTable, row: u32) -> usize {
@@ -13,7 +13,7 @@ fn label(table: &RandomTable, row: u32) -> usize {
 }
 
 fn weights(table: &RandomTable, how: &str) -> Vec<f64> {
-    table.sample().class_weights(&params(Kind::Tree, json!({"class_weight": how}))).unwrap().unwrap_or(vec![
+    table.dataset().class_weights(&params(Kind::Tree, json!({"class_weight": how}))).unwrap().unwrap_or(vec![
         1.0;
         table
             .classes
@@ -93,7 +93,7 @@ fn out_of_bag_a_row_is_left_to_the_trees_that_did_not_draw_it() {
         RandomTable::new(2, 200, 4).with_classes(3),
     ] {
         let (model, width) =
-            (table.fit(Kind::Forest, &params(Kind::Forest, json!({"trees": 4}))), table.sample().outputs());
+            (table.fit(Kind::Forest, &params(Kind::Forest, json!({"trees": 4}))), table.dataset().outputs());
         let (forest, rows) = (model.ensemble().unwrap(), table.train.len());
         let (mut sums, mut voters) = (vec![0.0; rows * width], vec![0.0; rows]);
         for (index, tree) in forest.trees.iter().enumerate() {
@@ -108,7 +108,7 @@ fn out_of_bag_a_row_is_left_to_the_trees_that_did_not_draw_it() {
         }
         let expected: Vec<f64> = sums.iter().enumerate().map(|(at, sum)| sum / voters[at / width]).collect();
         assert_close(
-            &model.out_of_bag(table.sample(), &MemoryHost::new([])).unwrap().unwrap().outputs,
+            &model.out_of_bag(table.dataset(), &MemoryHost::new([])).unwrap().unwrap().outputs,
             &expected,
             1e-9,
         );

@@ -41,3 +41,8 @@ impl Bags {
         rows.min(MOST_ROWS) as u64 * (32 + trees as u64) / 8
     }
 }
+
+/// A share of the rows, rounded, and at least one.
+pub fn drawn_rows(rows: usize, share: f64) -> usize {
+    ((rows as f64 * share).round() as usize).max(1)
+}

@@ -7,9 +7,9 @@ use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::filled;
 use kernelwood_table::{Result, parallel};
 
-use super::Bins;
-use crate::models::Job;
-use crate::prepare::{BLOCK_ROWS, Dataset, Feature};
+use crate::dataset::{BLOCK_ROWS, Dataset, Feature};
+use crate::encode::Bins;
+use crate::job::Job;
 
 /// On larger tables a seeded sample of this many rows sets the cuts.
 const ROWS_FOR_CUTS: usize = 200_000;
@@ -44,8 +44,8 @@ pub struct BinColumns<'a> {
 
 impl Binned {
     /// `splits_on_all` says whether a split chooses among all the features.
-    pub fn new(sample: Dataset, max_bins: usize, splits_on_all: bool, job: Job) -> Result<Self> {
-        let Dataset { features, rows, host, .. } = sample;
+    pub fn new(dataset: Dataset, max_bins: usize, splits_on_all: bool, job: Job) -> Result<Self> {
+        let Dataset { features, rows, host, .. } = dataset;
         let draw = || Seed::new(job.seed, Purpose::Cuts).draws().sample(rows, ROWS_FOR_CUTS, host);
         let drawn = (rows.len() > ROWS_FOR_CUTS).then(draw).transpose()?;
         let learn = |at: usize| Bins::learn(&features[at], rows, drawn.as_deref().unwrap_or(rows), max_bins, host);

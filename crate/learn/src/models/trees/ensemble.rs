@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::Notice;
-use kernelwood_schema::text::{count, counted};
 use kernelwood_table::parallel::each_in_lanes;
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
+use super::bags::Bags;
 use super::binned::{BinColumns, assign_rows};
-use super::{Bags, Bins, Tree, Walker};
-use crate::models::{Model, OutOfBag, pooling_notice, probabilities};
-use crate::prepare::{Dataset, Feature};
+use super::tree::{Tree, Walker};
+use crate::algebra::probabilities;
+use crate::dataset::Feature;
+use crate::encode::Bins;
 
 /// A block's bins stay in the second-level cache while every tree walks them.
 const BLOCK_BYTES: usize = 256 << 10;
@@ -71,7 +71,13 @@ pub struct Ensemble {
 
 impl Ensemble {
     /// With `bags`, the rows are those at its places, and each is left to the trees that did not draw it.
-    fn outputs(&self, features: &[Feature], rows: &[u32], bags: Option<&Bags>, host: &dyn Host) -> Result<Vec<f64>> {
+    pub(crate) fn outputs(
+        &self,
+        features: &[Feature],
+        rows: &[u32],
+        bags: Option<&Bags>,
+        host: &dyn Host,
+    ) -> Result<Vec<f64>> {
         let starts = self.combine.starts();
         let (width, mut sums) = (starts.len(), starts.repeat(rows.len()));
         let block_rows = (rows.len() / (4 * rayon::current_num_threads())).min(BLOCK_BYTES / features.len());
@@ -133,49 +139,4 @@ impl Ensemble {
 #[inline]
 fn reached<'a>(sums: &'a mut [f64], nodes: &'a [u32], width: usize) -> impl Iterator<Item = (&'a mut [f64], &'a u32)> {
     sums.chunks_mut(width).zip(nodes)
-}
-
-impl Model for Ensemble {
-    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        self.outputs(features, rows, None, host)
-    }
-
-    fn out_of_bag(&self, sample: Dataset, host: &dyn Host) -> Result<Option<OutOfBag>> {
-        let Some(bags) = &self.bags else { return Ok(None) };
-        let rows: Vec<u32> = bags.places.iter().map(|place| sample.rows[*place as usize]).collect();
-        Ok(Some(OutOfBag {
-            places: bags.places.clone(),
-            outputs: self.outputs(sample.features, &rows, Some(bags), host)?,
-        }))
-    }
-
-    fn save(&self) -> Vec<u8> {
-        super::saved::save(self)
-    }
-
-    fn bytes(&self) -> usize {
-        let bags = self.bags.as_ref().map_or(0, |bags| Bags::bytes(bags.places.len(), bags.drawn.len()) as usize);
-        self.trees.iter().map(Tree::bytes).chain(self.bins.iter().map(Bins::bytes)).sum::<usize>() + bags
-    }
-
-    fn ensemble(&self) -> Option<&Ensemble> {
-        Some(self)
-    }
-
-    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
-        let notice = |(feature, bins): (&Feature, &Bins)| match bins {
-            Bins::Levels(groups) => pooling_notice(feature, groups),
-            Bins::Cuts { .. } => None,
-        };
-        let is_flat = self.trees[..self.count].iter().all(|tree| tree.node_count() == 1);
-        let why = "No tree found a split, so every row gets the same answer. With few rows, lower Rows per leaf \
-                   (min_leaf_rows).";
-        let flat = (is_flat && self.depth > 0).then(|| Notice::new("no_splits", why));
-        let stopped = self.rounds_tried.map(|tried| {
-            let (tried, kept) = (counted(tried, "round"), count(self.count / self.trees_per_round()));
-            let message = format!("Of {tried} tried, the first {kept} did best on the held-back rows, and are kept.");
-            Notice::new("early_stopping", message)
-        });
-        features.iter().zip(&*self.bins).filter_map(notice).chain(flat).chain(stopped).collect()
-    }
 }

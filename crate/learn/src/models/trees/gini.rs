@@ -6,10 +6,10 @@ use kernelwood_schema::likeliest;
 use kernelwood_table::watch::in_stretches;
 use kernelwood_table::{Host, Result};
 
-use super::bins::{BINS, MISSING};
+use super::binned::Binned;
 use super::splitter::Split;
-use super::targets::Sums;
-use super::{Binned, Targets};
+use super::targets::{Sums, Targets};
+use crate::encode::{BINS, MISSING};
 
 /// Per unit of weight. Less is what rounding the class weights leaves of no gain.
 const LEAST_GAIN: f64 = 1e-26;

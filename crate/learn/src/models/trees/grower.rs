@@ -8,13 +8,14 @@ use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{STRETCH, in_stretches};
 use kernelwood_table::{Host, Result, parallel};
 
+use super::binned::Binned;
 use super::gini::Gini;
 use super::histogram::{FeatureHistogram, Histogram, HistogramPool, Occupied, subtract};
 use super::partition::partition;
 use super::splitter::{Split, Splitter};
-use super::targets::Sums;
-use super::{Binned, Targets, Tree};
-use crate::prepare::BLOCK_ROWS;
+use super::targets::{Sums, Targets};
+use super::tree::Tree;
+use crate::dataset::BLOCK_ROWS;
 
 /// In a node with fewer rows, clearing and scanning whole histograms costs more than the rows do.
 const SMALL_NODE: usize = 128;

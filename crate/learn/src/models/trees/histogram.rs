@@ -5,10 +5,9 @@ use std::sync::{Mutex, PoisonError};
 use kernelwood_table::parallel::{FromOwnEnd, each};
 use kernelwood_table::{Host, Result};
 
-use super::binned::{TILE_WORDS, Tile, WORD_FEATURES, Word};
-use super::bins::{BINS, MISSING};
-use super::targets::Sums;
-use super::{Binned, Targets};
+use super::binned::{Binned, TILE_WORDS, Tile, WORD_FEATURES, Word};
+use super::targets::{Sums, Targets};
+use crate::encode::{BINS, MISSING};
 
 /// Indexed by a byte, so no bound needs checking.
 pub type FeatureHistogram = [Sums; BINS];

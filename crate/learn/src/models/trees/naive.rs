@@ -4,9 +4,12 @@
 use kernelwood_schema::{Kind, Params};
 use kernelwood_table::random::{Purpose, Seed};
 
-use super::{Binned, Bins, FeatureDraw, Limits, drawn_rows};
-use crate::models::Job;
-use crate::models::fixtures::{HOST, RandomTable, SEED};
+use super::bags::drawn_rows;
+use super::binned::Binned;
+use super::grower::{FeatureDraw, Limits};
+use crate::encode::Bins;
+use crate::fixtures::{HOST, RandomTable, SEED};
+use crate::job::Job;
 
 #[derive(Clone)]
 enum Test {
@@ -44,7 +47,7 @@ pub struct Naive<'a> {
 impl<'a> Naive<'a> {
     pub fn predictions(table: &'a RandomTable, kind: Kind, params: &Params) -> Vec<f64> {
         let job = Job { seed: SEED, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
-        let binned = Binned::new(table.sample(), params.count("max_bins"), false, job).unwrap();
+        let binned = Binned::new(table.dataset(), params.count("max_bins"), false, job).unwrap();
         let value = |feature: usize, row: u32| match (&binned.bins[feature], table.value(feature, row)) {
             (Bins::Levels(groups), level) => groups.of(level).map_or(f64::NAN, f64::from),
             (Bins::Cuts { .. }, value) => value,
@@ -83,14 +86,14 @@ impl<'a> Naive<'a> {
                 (0..drawn_rows(train.len(), params.number("subsample"))).map(|_| train[draws.below(train.len())]);
             let rows = if is_bagged { drawn.collect() } else { train.clone() };
             let draw = FeatureDraw { per_split, seed: Seed::new(SEED, Purpose::TreeNodes).child(tree) };
-            let answers = self.tree(&self.targets(), self.table.sample().target_mean().unwrap(), rows, draw);
+            let answers = self.tree(&self.targets(), self.table.dataset().target_mean().unwrap(), rows, draw);
             sums.iter_mut().zip(answers).for_each(|(sum, answer)| *sum += answer);
         }
         sums.iter().map(|sum| sum / trees as f64).collect()
     }
 
     fn boosting(&self, params: &Params) -> Vec<f64> {
-        let (train, mean) = (&self.table.train, self.table.sample().target_mean().unwrap());
+        let (train, mean) = (&self.table.train, self.table.dataset().target_mean().unwrap());
         let (is_spark, rate) = (params.flag("spark_style"), params.number("learning_rate"));
         let start = if is_spark { 0.0 } else { mean };
         let mut predictions = vec![start; self.table.all.len()];

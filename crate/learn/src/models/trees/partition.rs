@@ -3,7 +3,7 @@
 use kernelwood_table::parallel::{FromOwnEnd, each};
 use kernelwood_table::{Host, Result};
 
-use super::Rule;
+use super::tree::Rule;
 
 /// Below twice this many rows, waking another thread costs more than it saves.
 const ROWS_PER_TASK: usize = if cfg!(test) { 1 << 8 } else { 1 << 12 };

@@ -5,12 +5,11 @@ use std::sync::Arc;
 use kernelwood_table::Result;
 use serde::{Deserialize, Serialize};
 
-use super::bins::{BINS, MISSING};
-use super::tree::BinSet;
-use super::{Bins, Combine, Ensemble, Rule, Tree};
-use crate::models::saved::{damaged, pack, require, unpack};
-use crate::models::{Model, Shape, scores_per_row};
-use crate::prepare::LevelGroups;
+use super::ensemble::{Combine, Ensemble};
+use super::tree::{BinSet, Rule, Tree};
+use crate::algebra::scores_per_row;
+use crate::encode::{BINS, Bins, LevelGroups, MISSING};
+use crate::saved::{Shape, damaged, pack, require, unpack};
 
 #[derive(Serialize, Deserialize)]
 struct Saved {
@@ -68,7 +67,7 @@ fn nodes(tree: &Tree, ensemble: &Ensemble) -> Vec<Node> {
     (0..tree.node_count() as u32).map(node).collect()
 }
 
-pub fn load(saved: &[u8], shape: Shape) -> Result<Arc<dyn Model>> {
+pub fn load(saved: &[u8], shape: Shape) -> Result<Ensemble> {
     let Saved { bins, combine, trees } = unpack(saved)?;
     require(!bins.is_empty() && bins.len() == shape.levels.len() && !trees.is_empty())?;
     require(combine.classes() == shape.classes && !matches!(combine, Combine::AverageShares(0)))?;
@@ -78,7 +77,7 @@ pub fn load(saved: &[u8], shape: Shape) -> Result<Arc<dyn Model>> {
     let trees = trees.into_iter().map(|nodes| load_tree(unpack(&nodes)?, &bins, &combine));
     let trees: Arc<[Tree]> = trees.collect::<Result<_>>()?;
     let count = trees.len();
-    Ok(Arc::new(Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, rounds_tried: None }))
+    Ok(Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, rounds_tried: None })
 }
 
 fn load_bins(bins: SavedBins, levels: Option<usize>) -> Result<Bins> {

@@ -1,9 +1,9 @@
 //! The best way to part a node's rows on one feature.
 
-use super::bins::{BINS, MISSING};
 use super::histogram::Occupied;
 use super::targets::Sums;
 use super::tree::{BinSet, Rule};
+use crate::encode::{BINS, MISSING};
 
 #[derive(Clone, Copy)]
 pub struct Split {

@@ -3,7 +3,7 @@ use kernelwood_table::random::{Purpose, Seed};
 use serde_json::{Value, json};
 
 use super::naive::Naive;
-use crate::models::fixtures::{RandomTable, on_threads, params};
+use crate::fixtures::{RandomTable, on_threads, params};
 
 /// To the last bit, on the training rows and on others.
 fn assert_agrees_with_twin(table: &RandomTable, kind: Kind, stated: &Value, threads: &[usize]) {

@@ -1,7 +1,7 @@
 //! A grown tree, flat, and how rows are walked down it.
 
 use super::binned::BinColumns;
-use super::bins::{BINS, MISSING};
+use crate::encode::{BINS, MISSING};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct BinSet(pub(super) [u64; BINS / 64]);

@@ -4,10 +4,10 @@ use kernelwood_schema::{Kind, ModelSpec};
 use kernelwood_table::random::{Purpose, Seed};
 use serde_json::{Value, json};
 
-use super::super::design::check_degree;
 use super::{mean, naive_columns, sd};
-use crate::models::fixtures::{RandomTable, on_threads, params};
-use crate::models::{Equation, Model};
+use crate::fixtures::{RandomTable, on_threads, params};
+use crate::models::linear::design::check_degree;
+use crate::models::model::{Equation, Model};
 
 const SCALES: [&str; 3] = ["none", "minmax", "standard"];
 
@@ -48,7 +48,7 @@ fn written_out(table: &RandomTable, degree: usize, scale: &str) -> RandomTable {
             columns.push(((0..table.train.len()).map(product).collect(), false));
         }
     }
-    RandomTable::of(&columns, &table.sample().targets().unwrap())
+    RandomTable::of(&columns, &table.dataset().targets().unwrap())
 }
 
 #[test]
@@ -166,7 +166,7 @@ fn each_point_of_a_grid_is_the_model_that_it_would_be_alone() {
     let table = RandomTable::new(8, 40_000, 5);
     let grid = json!({"scale": SCALES, "lambda": [0, 0.1], "degree": [3, 1, 2], "l1_ratio": [0, 0.5]});
     let spec = ModelSpec { grid: grid.as_object().unwrap().clone(), ..ModelSpec::new(Kind::Linear) };
-    let points: Vec<_> = spec.grid_points().iter().map(|point| spec.params_at(point)).collect();
+    let points: Vec<_> = spec.grid_params();
     let together = on_threads(3, || table.fit_grid(Kind::Linear, &points));
     for (point, model) in points.iter().zip(together) {
         let alone = on_threads(1, || table.predict_all(&*table.fit(Kind::Linear, point)));

@@ -1,0 +1,150 @@
+//! A column as a model's input: a number or a category.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use kernelwood_schema::text::exact;
+use kernelwood_schema::{Cell, ColumnType};
+use kernelwood_table::sort::sort_numbers;
+use kernelwood_table::watch::in_stretches;
+use kernelwood_table::{Column, Host, Result, SEGMENT_ROWS, cell_of};
+
+use super::decode::BLOCK_ROWS;
+
+#[derive(Clone)]
+pub struct Feature {
+    pub name: String,
+    pub column: Arc<Column>,
+    /// For numbers that are codes: the distinct ones, ascending. A level is an index into them.
+    codes: Option<Vec<f64>>,
+}
+
+impl Feature {
+    /// A number, or if the column is text, a category.
+    pub fn new(name: &str, column: Arc<Column>) -> Self {
+        Self { name: name.to_owned(), column, codes: None }
+    }
+
+    /// Numbers as a category. `codes` are their [`different_values`].
+    pub fn with_codes(name: &str, column: Arc<Column>, codes: Vec<f64>) -> Self {
+        Self { codes: Some(codes), ..Self::new(name, column) }
+    }
+
+    /// With `is_code`, numbers are a category too.
+    pub fn coded(name: &str, column: Arc<Column>, is_code: bool, host: &dyn Host) -> Result<Self> {
+        if !is_code || column.levels().is_some() {
+            return Ok(Self::new(name, column));
+        }
+        let codes = different_values(&column, usize::MAX, host)?;
+        Ok(Self::with_codes(name, column, codes))
+    }
+
+    /// The same feature in other rows, with the same levels. One that it lacks is missing.
+    pub fn of_new_rows(&self, column: Arc<Column>) -> Self {
+        let name = self.name.clone();
+        let Some(levels) = self.column.levels() else { return Self { name, column, codes: self.codes.clone() } };
+        let level = |text: Option<&str>| text.and_then(|text| levels.find(text)).map_or(f64::NAN, |level| level as f64);
+        let column = Column::from_values(ColumnType::Integer, column.texts().into_iter().map(level));
+        Self { name, column: Arc::new(column), codes: Some((0..levels.len()).map(|level| level as f64).collect()) }
+    }
+
+    /// The same feature in made-up rows, whose values are as its column stores them.
+    pub fn with_values(&self, values: &[f64]) -> Self {
+        let of_texts = self.column.levels().map(|levels| (0..levels.len()).map(|level| level as f64).collect());
+        let kind = if of_texts.is_some() { ColumnType::Integer } else { self.kind() };
+        let column = Arc::new(Column::from_numbers(kind, values));
+        Self { name: self.name.clone(), column, codes: of_texts.or_else(|| self.codes.clone()) }
+    }
+
+    /// How many levels it has in the whole table, if it is a category.
+    pub fn level_count(&self) -> Option<usize> {
+        self.codes.as_ref().map(Vec::len).or_else(|| self.column.levels().map(|levels| levels.len()))
+    }
+
+    /// A category's levels: texts, or numbers as the column stores them.
+    pub fn stored_levels(&self) -> Option<Vec<Cell>> {
+        let of_codes = self.codes.as_ref().map(|codes| codes.iter().map(|code| Cell::from(*code)).collect());
+        of_codes.or_else(|| Some(self.column.levels()?.iter().map(Cell::from).collect()))
+    }
+
+    pub fn level_name(&self, level: usize) -> String {
+        match (&self.codes, self.column.levels()) {
+            (Some(codes), _) => self.spell(codes[level]),
+            (None, Some(levels)) => levels.get(level).to_owned(),
+            (None, None) => level.to_string(),
+        }
+    }
+
+    /// A value of its column that is present, as its cells are written.
+    pub fn spell(&self, value: f64) -> String {
+        if let Some(levels) = self.column.levels() {
+            return levels.get(value as usize).to_owned();
+        }
+        match cell_of(self.column.kind(), value) {
+            Cell::String(text) => text,
+            Cell::Bool(flag) => flag.to_string(),
+            _ => exact(value),
+        }
+    }
+
+    pub fn kind(&self) -> ColumnType {
+        self.column.kind()
+    }
+
+    /// Numbers, or a category's levels. NaN is missing.
+    pub fn gather(&self, rows: &[u32], out: &mut [f64]) {
+        self.column.gather(rows, out);
+        if let Some(codes) = &self.codes {
+            for value in out.iter_mut().filter(|value| !value.is_nan()) {
+                let level = codes.partition_point(|code| code < value);
+                *value = if codes.get(level) == Some(value) { level as f64 } else { f64::NAN };
+            }
+        }
+    }
+
+    /// How many of these rows have each level of a category.
+    pub fn rows_by_level(&self, rows: &[u32], host: &dyn Host) -> Result<Vec<u32>> {
+        let mut counts = vec![0; self.level_count().unwrap_or(0)];
+        let mut levels = [0.0; BLOCK_ROWS];
+        for rows in rows.chunks(BLOCK_ROWS) {
+            host.check_cancelled()?;
+            let levels = &mut levels[..rows.len()];
+            self.gather(rows, levels);
+            levels.iter().filter(|level| !level.is_nan()).for_each(|level| counts[*level as usize] += 1);
+        }
+        Ok(counts)
+    }
+
+    /// Replaces the content of `values` with [`Self::gather`]'s.
+    pub fn list(&self, rows: &[u32], values: &mut Vec<f64>, host: &dyn Host) -> Result<()> {
+        values.clear();
+        values.reserve_exact(rows.len());
+        in_stretches(rows.len(), host, &mut |stretch| {
+            values.resize(stretch.end, 0.0);
+            self.gather(&rows[stretch.clone()], &mut values[stretch]);
+        })
+    }
+}
+
+/// Ascending: the first `most` that the column has.
+pub fn different_values(column: &Column, most: usize, host: &dyn Host) -> Result<Vec<f64>> {
+    let (mut seen, mut found, mut block) = (HashSet::new(), Vec::new(), Vec::new());
+    // Most rows repeat a value that is here, which is quicker to ask than the set.
+    let mut recent = [f64::NAN; 1024];
+    for start in (0..column.len()).step_by(SEGMENT_ROWS) {
+        host.check_cancelled()?;
+        column.decode_block(start, &mut block);
+        for &value in block.iter().filter(|value| !value.is_nan()) {
+            let slot = (value.to_bits() ^ value.to_bits() >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 54;
+            if std::mem::replace(&mut recent[slot as usize], value) != value && seen.insert(value.to_bits()) {
+                found.push(value);
+            }
+        }
+        if found.len() >= most {
+            break;
+        }
+    }
+    found.truncate(most);
+    sort_numbers(&mut found, host)?;
+    Ok(found)
+}

@@ -1,0 +1,147 @@
+//! Whether a column can be predicted, and as what: a number or a class.
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{count, exact, quoted};
+use kernelwood_schema::{Cell, ColumnType, Problem, Recipe, Task, likeliest};
+use kernelwood_table::watch::in_stretches;
+use kernelwood_table::{Column, Host, Result, cell_of};
+
+use super::feature::different_values;
+
+/// Errors are squared and summed, which must neither overflow nor vanish.
+const LARGEST_TARGET: f64 = 1e100;
+pub const MOST_CLASSES: usize = 1000;
+const MOST_WORDS_SHOWN: usize = 5;
+
+#[derive(Clone)]
+pub struct Target {
+    /// The table's own numbers, or each row's index into `classes`.
+    pub column: Arc<Column>,
+    /// Ascending. Empty for regression.
+    pub classes: Vec<Cell>,
+}
+
+impl Target {
+    pub fn new(recipe: &Recipe, column: &Arc<Column>, host: &dyn Host) -> Result<Self> {
+        let (name, values) = (quoted(&recipe.target), different_values(column, MOST_CLASSES + 1, host)?);
+        let another = "Choose another column as the target.";
+        match values.len() {
+            0 => return Err(Problem::new("empty_target", format!("The target {name} has no values."), another)),
+            1 => {
+                let message =
+                    format!("The target {name} is constant: it has one value, so there is nothing to predict.");
+                return Err(Problem::new("constant_target", message, another));
+            }
+            _ => {}
+        }
+        let is_code = recipe.categorical.contains(&recipe.target);
+        let texts: Option<Vec<&str>> =
+            column.levels().map(|levels| values.iter().map(|level| levels.get(*level as usize)).collect());
+        if let Some(texts) = &texts {
+            check_texts(&name, texts, recipe.task, is_code)?;
+        }
+        let has_classes = texts.is_some() || is_code || values.len() == 2;
+        let task = recipe.task.unwrap_or(if has_classes { Task::Classification } else { Task::Regression });
+        if task == Task::Regression {
+            check_size(&name, column, host)?;
+            return Ok(Self { column: column.clone(), classes: Vec::new() });
+        }
+        if values.len() > MOST_CLASSES {
+            return Err(too_many_classes(&name, texts.is_some()));
+        }
+        let classes = match texts {
+            Some(texts) => texts.into_iter().map(Cell::from).collect(),
+            None => values.iter().map(|value| cell_of(column.kind(), *value)).collect(),
+        };
+        let class = |value: f64| if value.is_nan() { value } else { values.partition_point(|it| *it < value) as f64 };
+        Ok(Self { column: Arc::new(column.mapped(ColumnType::Integer, host, class)?), classes })
+    }
+
+    pub fn task(&self) -> Task {
+        if self.classes.is_empty() { Task::Regression } else { Task::Classification }
+    }
+
+    /// See [`Dataset::outputs`].
+    pub fn outputs(&self) -> usize {
+        self.classes.len().max(1)
+    }
+
+    /// Refuses a metric of the other task.
+    pub fn check_metric(&self, recipe: &Recipe) -> Result<()> {
+        let (task, metric) = (self.task(), recipe.metric_for(self.task()));
+        if metric.task() == task {
+            return Ok(());
+        }
+        let (name, other) = (quoted(&recipe.target), metric.task().name());
+        let names: Vec<&str> = task.metrics().iter().map(|metric| metric.name()).collect();
+        Err(Problem::new(
+            "metric_of_other_task",
+            format!("The metric {} is for {other}, but predicting {name} is {}.", quoted(metric.name()), task.name()),
+            format!("Use one of: {}. Or set the task to {other}.", names.join(", ")),
+        ))
+    }
+}
+
+fn check_size(name: &str, column: &Column, host: &dyn Host) -> Result<()> {
+    let size = column.range(host).map(|(least, greatest)| greatest.max(-least))?;
+    if (1.0 / LARGEST_TARGET..=LARGEST_TARGET).contains(&size) {
+        return Ok(());
+    }
+    Err(Problem::new(
+        "target_out_of_range",
+        format!("The target {name} reaches {}; its size must be from 1e-100 to 1e100.", exact(size)),
+        "If that value stands for missing, add it to the words for missing. Otherwise use other units.",
+    ))
+}
+
+fn check_texts(name: &str, texts: &[&str], task: Option<Task>, is_code: bool) -> Result<()> {
+    let is_number = |text: &str| text.replace(',', ".").parse::<f64>().is_ok_and(f64::is_finite);
+    let words: Vec<&str> = texts.iter().copied().filter(|text| !is_number(text)).collect();
+    let shown = words.iter().take(MOST_WORDS_SHOWN).map(|word| quoted(word)).collect::<Vec<_>>().join(", ");
+    let is_regression = task == Some(Task::Regression);
+    let (message, remedy) = if words.is_empty() && is_regression {
+        ("was read as text".to_owned(), "If its values are amounts and not codes, set its type to number.")
+    } else if !words.is_empty() && words.len() * 2 < texts.len() && (is_regression || !is_code) {
+        (
+            format!("has words among its numbers, such as {shown}"),
+            "Replace them with a number in a \"replace\" step, or make them missing. To predict whether it is above a \
+             value, derive a column that says so. If each value is a class, mark the target as a category.",
+        )
+    } else if is_regression {
+        (format!("is text, such as {shown}, and regression needs numbers"), "Set the task to classification.")
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new("text_target", format!("The target {name} {message}."), remedy))
+}
+
+fn too_many_classes(name: &str, is_text: bool) -> Problem {
+    let remedy = match is_text {
+        true => "If it is a name or an identifier, choose another target. Otherwise group its values in a step.",
+        false => "Set the task to regression to predict it as a number, or group its values in a step.",
+    };
+    Problem::new("too_many_classes", format!("The target {name} has over {} classes.", count(MOST_CLASSES)), remedy)
+}
+
+/// A row's outputs as its prediction: a number, one of the `classes`, or null if it has none.
+pub fn prediction_cell(outputs: &[f64], classes: &[Cell]) -> Cell {
+    match outputs.iter().all(|output| output.is_finite()) {
+        true if classes.is_empty() => outputs[0].into(),
+        true => classes[likeliest(outputs)].clone(),
+        false => Cell::Null,
+    }
+}
+
+pub fn rows_with_target(target: &Column, host: &dyn Host) -> Result<Vec<u32>> {
+    let (mut rows, mut first) = (Vec::with_capacity(target.len() - target.missing()), 0);
+    if target.missing() == 0 {
+        in_stretches(target.len(), host, &mut |stretch| rows.extend(stretch.start as u32..stretch.end as u32))?;
+        return Ok(rows);
+    }
+    target.visit(host, &mut |values| {
+        rows.extend(values.iter().zip(first..).filter(|(value, _)| !value.is_nan()).map(|(_, row)| row));
+        first += values.len() as u32;
+    })?;
+    Ok(rows)
+}

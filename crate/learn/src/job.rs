@@ -1,0 +1,29 @@
+//! What a piece of fitting is given: a seed, a memory budget, and a way to report progress.
+
+use kernelwood_table::{Host, Result};
+
+/// The surroundings of one piece of fitting.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub seed: i64,
+    /// The bytes that it may use.
+    pub budget: usize,
+    pub host: &'a dyn Host,
+    /// How much of the whole run this piece is.
+    pub share: f64,
+    /// Told of each share of the run that gets done.
+    pub on_done: &'a (dyn Fn(f64) + Sync),
+}
+
+impl Job<'_> {
+    /// A part of this job, of which `lanes` run at once.
+    pub fn part(self, fraction: f64, lanes: usize) -> Self {
+        Self { share: self.share * fraction, budget: self.budget / lanes, ..self }
+    }
+
+    /// Notes that a fraction of this job is done, and stops it if it is cancelled.
+    pub fn advance(&self, fraction: f64) -> Result<()> {
+        (self.on_done)(self.share * fraction);
+        self.host.check_cancelled()
+    }
+}

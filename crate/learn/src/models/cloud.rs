@@ -1,0 +1,57 @@
+//! The training rows as points, for the models that compare rows with each other.
+
+use kernelwood_schema::text::counted;
+use kernelwood_schema::{Notice, Params};
+use kernelwood_table::random::{Purpose, Seed};
+use kernelwood_table::{Host, Result};
+
+use crate::dataset::Dataset;
+use crate::encode::{Encoder, most_columns};
+
+/// A model of a sample is scored on at most this many rows at a time.
+const MOST_SCORED_BY_SAMPLE: usize = 20_000;
+
+/// The training rows of a model that compares rows with each other: all of them, or `sample_rows` of them.
+pub struct Cloud {
+    pub encoder: Encoder,
+    pub points: Vec<f64>,
+    /// Numbers, or classes.
+    pub targets: Vec<f64>,
+    /// Empty for regression.
+    pub class_weights: Vec<f64>,
+    pub sampling: Sampling,
+}
+
+/// How many rows were drawn, if not all.
+#[derive(Clone, Copy, Default)]
+pub struct Sampling(Option<usize>);
+
+impl Cloud {
+    pub fn new(whole: Dataset, params: &Params, seed: i64, host: &dyn Host) -> Result<Self> {
+        let rows = Seed::new(seed, Purpose::ModelRows).draws().sample(whole.rows, params.count("sample_rows"), host)?;
+        let dataset = Dataset { rows: &rows, ..whole };
+        let encoder = Encoder::learn(dataset, params, host)?;
+        Ok(Self {
+            points: encoder.encode(dataset.features, &rows),
+            encoder,
+            targets: dataset.targets()?,
+            class_weights: dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]),
+            sampling: Sampling(Some(rows.len()).filter(|drawn| *drawn < whole.rows.len())),
+        })
+    }
+
+    pub fn bytes(dataset: Dataset, params: &Params) -> u64 {
+        dataset.rows.len().min(params.count("sample_rows")) as u64 * (most_columns(dataset.features) as u64 + 4) * 8
+    }
+}
+
+impl Sampling {
+    pub fn most_scored(self) -> usize {
+        self.0.map_or(usize::MAX, |drawn| drawn.max(MOST_SCORED_BY_SAMPLE))
+    }
+
+    pub fn notice(self) -> Option<Notice> {
+        let message = |drawn| format!("It learnt from a seeded sample of {}.", counted(drawn, "training row"));
+        self.0.map(|drawn| Notice::new("sampled_rows", message(drawn)))
+    }
+}

@@ -1,0 +1,55 @@
+//! A fitted linear model.
+
+use kernelwood_schema::Notice;
+use kernelwood_table::{Host, Result};
+
+use super::design::Encoding;
+use super::line::Line;
+use super::saved;
+use crate::algebra::probabilities;
+use crate::dataset::Feature;
+use crate::encode::pooling_notice;
+use crate::models::model::{Equation, Model};
+
+/// One equation, or with more than two classes, one for each.
+pub struct Lines {
+    pub lines: Vec<Line>,
+    /// 0 for regression.
+    pub classes: usize,
+    pub notice: Option<Notice>,
+}
+
+impl Model for Lines {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        if self.classes == 0 {
+            return self.lines[0].predict(features, rows, host);
+        }
+        let mut scores = vec![0.0; rows.len() * self.lines.len()];
+        for (place, line) in self.lines.iter().enumerate() {
+            let of_rows = scores.chunks_exact_mut(self.lines.len()).zip(line.predict(features, rows, host)?);
+            of_rows.for_each(|(scores, score)| scores[place] = score);
+        }
+        Ok(probabilities(scores, self.classes))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        saved::save(&self.lines)
+    }
+
+    fn bytes(&self) -> usize {
+        self.lines[0].design.bytes() + self.lines.iter().map(Line::bytes).sum::<usize>()
+    }
+
+    fn equations(&self, features: &[Feature]) -> Vec<Equation> {
+        self.lines.iter().map(|line| line.equation(features)).collect()
+    }
+
+    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
+        let pooled =
+            features.iter().zip(&self.lines[0].design.encodings).filter_map(|(feature, encoding)| match encoding {
+                Encoding::Category(category) => pooling_notice(feature, &category.groups),
+                Encoding::Number { .. } => None,
+            });
+        pooled.chain(self.notice.clone()).collect()
+    }
+}
