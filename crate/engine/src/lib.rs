@@ -48,4 +48,4 @@ pub use kernelwood_table::{File, Host, MemoryFile, MemoryHost, Result};
 pub use self::workbench::Workbench;
 
 /// The release, and a hash of the source of this crate and of those below it.
-pub const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("ENGINE_HASH"));
+pub const VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("SOURCE_HASH"));

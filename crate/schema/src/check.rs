@@ -6,6 +6,7 @@ use serde_json::Value;
 use crate::{Folds, Kind, Metric, ModelSpec, Notice, Recipe, Split, Step, Term, TermPath};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum Concern {
     Leakage,
@@ -39,6 +40,7 @@ impl Concern {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum Finding {
     Fired,
@@ -48,6 +50,7 @@ pub enum Finding {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Check {
     pub code: Concern,
     pub finding: Finding,
@@ -81,6 +84,7 @@ impl Check {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Remedy {
     /// A few words for a button.
     pub label: String,
@@ -88,6 +92,7 @@ pub struct Remedy {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum Change {
     DropFeatures(Vec<String>),
@@ -188,6 +193,7 @@ fn drop_terms(model: &mut ModelSpec, names: &[String]) {
 
 /// Where a score would probably lie with no end of test rows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Interval {
     pub metric: Metric,
     pub low: f64,

@@ -9,6 +9,7 @@ use crate::text::{counted, exact};
 use crate::{Domain, ParamSpec, Params, Task, Term, TermPath};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     Baseline,

@@ -20,6 +20,8 @@ mod report;
 pub mod sql;
 mod summary;
 pub mod text;
+#[cfg(test)]
+mod typescript;
 
 pub use blueprint::*;
 pub use chart::*;
@@ -37,3 +39,6 @@ pub use problem::*;
 pub use recipe::*;
 pub use report::*;
 pub use summary::*;
+
+/// A hash of this crate's source. A page and an engine understand each other if theirs are the same.
+pub const BUILD_ID: &str = env!("SOURCE_HASH");

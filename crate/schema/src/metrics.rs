@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum Task {
     Regression,
@@ -32,6 +33,7 @@ impl Task {
 
 /// The score that picks a grid's winner and orders the models.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum Metric {
     Rmse,
@@ -107,6 +109,7 @@ pub enum Metrics {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Errors {
     pub rmse: Option<f64>,
     pub mae: Option<f64>,
@@ -116,6 +119,7 @@ pub struct Errors {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct ClassScores {
     pub accuracy: Option<f64>,
     pub balanced_accuracy: Option<f64>,

@@ -9,6 +9,7 @@ use crate::text::quoted;
 
 /// Why a request could not be met, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Problem {
     /// A stable `snake_case` name for programs.
     pub code: String,
@@ -70,6 +71,7 @@ impl std::error::Error for Problem {}
 
 /// Something that the user should know, though the work went on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Notice {
     pub code: String,
     pub message: String,
@@ -79,6 +81,7 @@ pub struct Notice {
 
 /// Another way to read a file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Alternative {
     /// A few words for a button.
     pub label: String,

@@ -26,6 +26,7 @@ pub const LARGEST_SEED: i64 = (1 << 53) - 1;
 
 /// Deserialising validates, so a recipe that arrives in a message is sound.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(try_from = "Value")]
 pub struct Recipe {
     pub version: u32,
@@ -34,6 +35,7 @@ pub struct Recipe {
     /// Never empty. The first is the main table.
     pub sources: Vec<Source>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub steps: Vec<Step>,
     pub target: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -42,17 +44,23 @@ pub struct Recipe {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub features: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub categorical: Vec<String>,
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub seed: i64,
     /// `None` is the task's usual metric.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metric: Option<Metric>,
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub split: Split,
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub folds: Folds,
     /// Without the baseline, which every run adds.
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub models: Vec<ModelSpec>,
     /// Rows that every model predicts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub queries: Vec<NewRow>,
 }
 

@@ -8,6 +8,7 @@ use crate::{Cell, Check, Interval, Kind, Metric, Metrics, NewRow, Notice, Params
 pub const REPORT_VERSION: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Report {
     pub version: u32,
     pub title: String,
@@ -69,6 +70,7 @@ impl Report {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct RowCounts {
     pub read: usize,
     /// Those that have a target.
@@ -78,6 +80,7 @@ pub struct RowCounts {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct StepReport {
     pub op: String,
     pub rows_in: usize,
@@ -85,10 +88,12 @@ pub struct StepReport {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct ModelReport {
     pub name: String,
     pub kind: Kind,
     /// In full, the grid's winner included.
+    #[cfg_attr(test, ts(type = "Record<string, unknown>"))]
     pub params: Params,
     pub features: Vec<String>,
     pub cv: Option<CrossValidation>,
@@ -97,7 +102,9 @@ pub struct ModelReport {
     /// Where the grid's winner lies on its edge, so that a value beyond may do better.
     pub grid_edges: Vec<GridEdge>,
     /// `None` for a kernel model: scoring a row against itself says nothing.
+    #[cfg_attr(test, ts(type = "Scores | null"))]
     pub train: Option<Metrics>,
+    #[cfg_attr(test, ts(type = "Scores | null"))]
     pub test: Option<Metrics>,
     /// At 95 %, for each of the test scores that has one.
     #[serde(default)]
@@ -106,10 +113,12 @@ pub struct ModelReport {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub test_rows: Option<usize>,
     /// A forest's, with each training row predicted by the trees that did not draw it.
+    #[cfg_attr(test, ts(type = "Scores | null"))]
     pub oob: Option<Metrics>,
     /// With two classes, the equation gives the log odds of the second. With more, see `class_equations`.
     pub intercept: Option<f64>,
     /// Numbers, in the columns' own units. A category's are named `column=level`.
+    #[cfg_attr(test, ts(type = "Record<string, number | null> | null"))]
     pub coefficients: Option<Map<String, Value>>,
     /// One for each class, where there are more than two.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -151,12 +160,15 @@ impl ModelReport {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct ClassEquation {
     pub intercept: Option<f64>,
+    #[cfg_attr(test, ts(type = "Record<string, number | null>"))]
     pub coefficients: Map<String, Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct CrossValidation {
     pub mean: Option<f64>,
     /// Divides by n − 1.
@@ -165,14 +177,17 @@ pub struct CrossValidation {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct GridPoint {
     /// Only the parameters that the grid varies.
+    #[cfg_attr(test, ts(type = "Record<string, unknown>"))]
     pub params: Map<String, Value>,
     pub mean: Option<f64>,
     pub sd: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct GridEdge {
     pub param: String,
     pub value: f64,

@@ -9,6 +9,7 @@ use crate::{ColumnType, DateOrder, Notice};
 pub type Cell = Value;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Summary {
     pub rows: usize,
     pub columns: Vec<ColumnSummary>,
@@ -25,6 +26,7 @@ pub struct Summary {
 
 /// `sum`, `mean` and `sd` are for numbers and booleans; `min` and `max` for all but text.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct ColumnSummary {
     pub name: String,
     #[serde(rename = "type")]
@@ -40,6 +42,7 @@ pub struct ColumnSummary {
 
 /// How the file was read. Where a source's `read` has the same name, it overrides this.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Dialect {
     /// What the table was taken out of, from the outside in: `gzip`, `bzip2`, `zip`, `xlsx` or `ods`.
     pub containers: Vec<String>,

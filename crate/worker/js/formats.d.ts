@@ -1,148 +1,411 @@
-// The recipe, the report and a file's summary. docs/recipe.md and docs/reading.md say what each key means.
+// Generated from crate/schema. To write it again: KERNELWOOD_WRITE_TYPES=1 cargo test -p kernelwood-schema typescript
 
+/** Dates and times are ISO text. */
 export type Cell = string | number | boolean | null;
-export type ColumnType = "integer" | "number" | "boolean" | "text" | "date" | "time" | "datetime";
-export type Task = "regression" | "classification";
-export type Metric = "rmse" | "mae" | "r2" | "accuracy" | "balanced_accuracy" | "f1" | "auc" | "log_loss";
-export type ModelKind = "linear" | "tree" | "forest" | "boosting" | "kernel" | "knn" | "naive_bayes" | "svm";
-
-export interface ReadOptions {
-  sheet?: string;
-  delimiter?: string;
-  decimal?: "." | ",";
-  thousands?: boolean;
-  signs?: boolean;
-  encoding?: string;
-  header?: boolean;
-  names?: string[];
-  skip?: number;
-  skip_end?: number;
-  keep_empty?: boolean;
-  missing?: string[];
-  types?: Record<string, ColumnType>;
-  date_order?: "dmy" | "mdy" | "ymd";
-}
-
-type OneOrMore<T> = T | T[];
-
-export type Step =
-  | { op: "join"; source: string; on: OneOrMore<string> | Record<string, string>; keep_unmatched?: boolean }
-  | { op: "unpack"; column: string; by: string; into: Record<string, number> }
-  | { op: "missing"; codes: Record<string, OneOrMore<Cell>> }
-  | { op: "drop_missing" | "drop_repeats"; columns?: OneOrMore<string> }
-  | { op: "replace"; columns: OneOrMore<string>; values: Record<string, Cell> }
-  | { op: "fill"; columns: OneOrMore<string>; value: Cell }
-  | { op: "derive"; name: string; sql: string }
-  | { op: "filter" | "sql"; sql: string }
-  | {
-      op: "date_parts";
-      column: string;
-      parts: OneOrMore<"year" | "month" | "day" | "weekday" | "day_of_year" | "hour">;
-    }
-  | { op: "select"; columns: OneOrMore<string> }
-  | { op: "rename"; names: Record<string, string> }
-  | { op: "sample"; rows: number };
-
-export type Split =
-  | { kind: "random"; test?: number }
-  | { kind: "spark"; weights: number[]; test_part: number }
-  | { kind: "column"; column: string; test_values: Cell[] }
-  | { kind: "group" | "time"; column: string; test?: number }
-  | { kind: "none" };
-
-export type Folds =
-  | { kind: "random"; count?: number }
-  | { kind: "column"; column: string }
-  | { kind: "group" | "time"; column: string; count?: number }
-  | { kind: "none" };
-
-export interface ModelSpec {
-  name?: string;
-  kind: ModelKind;
-  params?: Record<string, unknown>;
-  grid?: Record<string, unknown[]>;
-  features?: string[];
-  seed?: number;
-}
-
-export interface Recipe {
-  version: 1;
-  title?: string;
-  sources: { name?: string; files: string[]; read?: ReadOptions }[];
-  steps?: Step[];
-  target: string;
-  task?: Task;
-  features?: string[];
-  categorical?: string[];
-  seed?: number;
-  metric?: Metric;
-  split?: Split;
-  folds?: Folds;
-  models?: ModelSpec[];
-  queries?: Record<string, Cell>[];
-}
-
-export interface Notice {
-  code: string;
-  message: string;
-}
 
 /** It has the keys of its task. */
-export type Scores = { [Key in Metric | "within_1_rmse" | "within_2_rmse"]?: number | null } & {
-  confusion?: number[][];
-};
+export type Scores = Partial<Errors & ClassScores>;
 
-export interface ModelReport {
-  name: string;
-  kind: ModelKind | "baseline";
-  features: string[];
-  params: Record<string, unknown>;
-  cv: { mean: number | null; sd: number | null; folds: (number | null)[] } | null;
-  grid: { params: Record<string, unknown>; mean: number | null; sd: number | null }[];
-  train: Scores | null;
-  test: Scores | null;
-  oob?: Scores | null;
-  intercept?: number | null;
-  coefficients?: Record<string, number | null> | null;
-  predictions?: Cell[];
-  probabilities?: (number[] | null)[];
-  fit_seconds: number;
-  [more: string]: unknown;
-}
+/**
+ * Another way to read a file.
+ */
+export type Alternative = {
+/**
+ * A few words for a button.
+ */
+label: string,
+/**
+ * What to [amend](ReadOptions::amend) the source's `read` with.
+ */
+read: ReadOptions, };
 
-export interface Report {
-  title: string;
-  task: Task;
-  target: string;
-  metric: Metric;
-  features: string[];
-  classes?: Cell[];
-  rows: { read: number; used: number; train: number; test: number };
-  steps: { op: Step["op"]; rows_in: number; rows_out: number }[];
-  models: ModelReport[];
-  notices: Notice[];
-  seconds: number;
-  digest: string;
-  [more: string]: unknown;
-}
+export type Change = { "drop_features": Array<string> } | { "split_by": { column: string, is_time: boolean,
+/**
+ * The column's values allow no more.
+ */
+most_folds: number, } } | { "add_step": Step } | { "add_model": Kind } | { "drop_model": string } | { "try": { model: string, param: string, values: Array<Cell>, } } | "balance" | "explore";
 
-export interface ColumnSummary {
-  name: string;
-  type: ColumnType;
-  missing: number;
-  sum: number | null;
-  mean: number | null;
-  sd: number | null;
-  min: Cell;
-  max: Cell;
-}
+export type Check = { code: Concern, finding: Finding,
+/**
+ * What was measured, in whole sentences.
+ */
+evidence: string, remedy: Remedy | null, };
 
-export interface Summary {
-  rows: number;
-  columns: ColumnSummary[];
-  head: Cell[][];
-  tail: Cell[][];
-  dialect: Record<string, unknown>;
-  fingerprint: string;
-  notices: Notice[];
-}
+export type ClassEquation = { intercept: number | null, coefficients: Record<string, number | null>, };
+
+export type ClassScores = { accuracy: number | null, balanced_accuracy: number | null, f1: number | null, auc: number | null, log_loss: number | null,
+/**
+ * A row for each true class, and a column for each predicted one.
+ */
+confusion: Array<Array<number>>, };
+
+/**
+ * `sum`, `mean` and `sd` are for numbers and booleans; `min` and `max` for all but text.
+ */
+export type ColumnSummary = { name: string, type: ColumnType, missing: number, sum: number | null, mean: number | null,
+/**
+ * Divides by n − 1.
+ */
+sd: number | null, min: Cell, max: Cell, };
+
+export type ColumnType = "integer" | "number" | "boolean" | "text" | "date" | "time" | "datetime";
+
+export type Concern = "leakage" | "same_rows" | "group_column" | "time_column" | "no_better_than_baseline" | "overfitting" | "unbalanced_classes" | "within_noise";
+
+export type CrossValidation = { mean: number | null,
+/**
+ * Divides by n − 1.
+ */
+sd: number | null, folds: Array<number | null>, };
+
+export type DateOrder = "dmy" | "mdy" | "ymd";
+
+export type DatePart = "year" | "month" | "day" | "weekday" | "day_of_year" | "hour";
+
+/**
+ * How the file was read. Where a source's `read` has the same name, it overrides this.
+ */
+export type Dialect = {
+/**
+ * What the table was taken out of, from the outside in: `gzip`, `bzip2`, `zip`, `xlsx` or `ods`.
+ */
+containers: Array<string>,
+/**
+ * The sheet, or the file of a zip archive, that was read. `None` if there are none, or several were stacked.
+ */
+sheet: string | null,
+/**
+ * All that `sheet` can be.
+ */
+sheets: Array<string>,
+/**
+ * `None` for a workbook, as is `encoding`.
+ */
+delimiter: string | null, decimal: string,
+/**
+ * The thousands marks that were met in numbers.
+ */
+thousands: Array<string>,
+/**
+ * The currency and percent signs that were met in numbers.
+ */
+signs: Array<string>,
+/**
+ * In lower case, such as `utf-8`.
+ */
+encoding: string | null,
+/**
+ * Those among the first lines: `LF`, `CR LF` or `CR`.
+ */
+line_ends: Array<string>, header: boolean, skip: number, skip_end: number,
+/**
+ * How many rows have no values.
+ */
+empty_rows: number,
+/**
+ * The words for missing that were met.
+ */
+missing: Array<string>,
+/**
+ * `None` unless some column has dates whose order had to be decided.
+ */
+date_order: DateOrder | null, };
+
+export type Errors = { rmse: number | null, mae: number | null, r2: number | null, within_1_rmse: number | null, within_2_rmse: number | null, };
+
+export type Finding = "fired" | "passed" | "skipped";
+
+/**
+ * How the training rows take turns at being scored.
+ */
+export type Folds = { "kind": "random", count?: number, } | { "kind": "column", column: string, } | { "kind": "group", column: string, count?: number, } | { "kind": "time", column: string, count?: number, } | { "kind": "none" };
+
+export type GridEdge = { param: string, value: number,
+/**
+ * Whether the winner is the largest value tried, and not the smallest.
+ */
+is_largest: boolean,
+/**
+ * One or two allowed values beyond the edge, to try next.
+ */
+beyond: Array<Cell>, };
+
+export type GridPoint = {
+/**
+ * Only the parameters that the grid varies.
+ */
+params: Record<string, unknown>, mean: number | null, sd: number | null, };
+
+/**
+ * Where a score would probably lie with no end of test rows.
+ */
+export type Interval = { metric: Metric, low: number, high: number, };
+
+export type Kind = "baseline" | "linear" | "tree" | "forest" | "boosting" | "kernel" | "knn" | "naive_bayes" | "svm";
+
+/**
+ * The score that picks a grid's winner and orders the models.
+ */
+export type Metric = "rmse" | "mae" | "r2" | "accuracy" | "balanced_accuracy" | "f1" | "auc" | "log_loss";
+
+export type ModelReport = { name: string, kind: Kind,
+/**
+ * In full, the grid's winner included.
+ */
+params: Record<string, unknown>, features: Array<string>, cv: CrossValidation | null,
+/**
+ * In the order of [`crate::ModelSpec::grid_points`]. Empty with no grid.
+ */
+grid: Array<GridPoint>,
+/**
+ * Where the grid's winner lies on its edge, so that a value beyond may do better.
+ */
+grid_edges: Array<GridEdge>,
+/**
+ * `None` for a kernel model: scoring a row against itself says nothing.
+ */
+train: Scores | null, test: Scores | null,
+/**
+ * At 95 %, for each of the test scores that has one.
+ */
+intervals: Array<Interval>,
+/**
+ * How many rows `test` is of, where that is not all the test rows.
+ */
+test_rows?: number | null,
+/**
+ * A forest's, with each training row predicted by the trees that did not draw it.
+ */
+oob: Scores | null,
+/**
+ * With two classes, the equation gives the log odds of the second. With more, see `class_equations`.
+ */
+intercept: number | null,
+/**
+ * Numbers, in the columns' own units. A category's are named `column=level`.
+ */
+coefficients: Record<string, number | null> | null,
+/**
+ * One for each class, where there are more than two.
+ */
+class_equations?: Array<ClassEquation>,
+/**
+ * How many trees there are to look at.
+ */
+trees: number,
+/**
+ * One for each query: a number, a class or null.
+ */
+predictions: Array<Cell>,
+/**
+ * For each query, the probability of each class. Empty for regression.
+ */
+probabilities?: Array<Array<number> | null>,
+/**
+ * The final fit alone, binning included.
+ */
+fit_seconds: number, };
+
+export type ModelSpec = { name?: string, kind: Exclude<Kind, "baseline">,
+/**
+ * Only what the user has stated.
+ */
+params?: Record<string, unknown>,
+/**
+ * A list of values for each parameter. It takes precedence over `params`.
+ */
+grid?: Record<string, Array<unknown>>, features?: Array<string>, seed?: number, };
+
+/**
+ * Something that the user should know, though the work went on.
+ */
+export type Notice = { code: string, message: string, alternative?: Alternative | null, };
+
+export type OneOrMore<T> = T | Array<T>;
+
+/**
+ * Why a request could not be met, and what to do about it.
+ */
+export type Problem = {
+/**
+ * A stable `snake_case` name for programs.
+ */
+code: string,
+/**
+ * The cause, in whole sentences.
+ */
+message: string,
+/**
+ * What to do, in whole sentences.
+ */
+remedy: string, };
+
+export type Progress = { stage: Stage,
+/**
+ * The file being read, the step being taken or the model being trained.
+ */
+subject: string,
+/**
+ * How much of the stage is done, from 0 to 1. Training is one stage for all the models.
+ */
+fraction: number, };
+
+/**
+ * Overrides of what the reader detects.
+ */
+export type ReadOptions = {
+/**
+ * A sheet of a workbook, or a file in a zip archive.
+ */
+sheet?: string,
+/**
+ * A space means any run of spaces and tabs.
+ */
+delimiter?: string, decimal?: string,
+/**
+ * Whether a number may have thousands marks. If not, they make its column text.
+ */
+thousands?: boolean,
+/**
+ * The same for currency and percent signs.
+ */
+signs?: boolean,
+/**
+ * A label of the Encoding Standard, such as `utf-8` or `windows-1252`.
+ */
+encoding?: string, header?: boolean, names?: Array<string>,
+/**
+ * Lines above the table.
+ */
+skip?: number,
+/**
+ * Lines below the table, not counting blank ones.
+ */
+skip_end?: number,
+/**
+ * Whether a row with no values is a row all the same.
+ */
+keep_empty?: boolean,
+/**
+ * Words for a missing value, in place of the usual ones.
+ */
+missing?: Array<string>, types?: { [key in string]: ColumnType }, date_order?: DateOrder, };
+
+/**
+ * Deserialising validates, so a recipe that arrives in a message is sound.
+ */
+export type Recipe = { version: number, title?: string,
+/**
+ * Never empty. The first is the main table.
+ */
+sources: Array<Source>, steps?: Array<Step>, target: string, task?: Task,
+/**
+ * `None` leaves the choice to the engine.
+ */
+features?: Array<string>, categorical?: Array<string>, seed?: number,
+/**
+ * `None` is the task's usual metric.
+ */
+metric?: Metric, split?: Split, folds?: Folds,
+/**
+ * Without the baseline, which every run adds.
+ */
+models?: Array<ModelSpec>,
+/**
+ * Rows that every model predicts.
+ */
+queries?: Array<{ [key in string]: Cell }>, };
+
+export type Remedy = {
+/**
+ * A few words for a button.
+ */
+label: string, change: Change, };
+
+export type Report = { version: number, title: string, rows: RowCounts, steps: Array<StepReport>, task: Task, target: string,
+/**
+ * Sorted. Empty for regression.
+ */
+classes?: Array<Cell>, metric: Metric, features: Array<string>,
+/**
+ * The recipe's, for the models' `predictions`.
+ */
+queries?: Array<{ [key in string]: Cell }>,
+/**
+ * The baseline, then the recipe's models in order.
+ */
+models: Array<ModelReport>,
+/**
+ * Those of the checks that have fired come last.
+ */
+notices: Array<Notice>,
+/**
+ * Empty until the last model has finished.
+ */
+checks: Array<Check>, seconds: number,
+/**
+ * The part of `seconds` that the checks took.
+ */
+check_seconds: number,
+/**
+ * A hash of the row counts, scores and predictions, the same on every machine.
+ */
+digest: string, };
+
+export type RowCounts = { read: number,
+/**
+ * Those that have a target.
+ */
+used: number, train: number, test: number, };
+
+export type Source = { name?: string,
+/**
+ * Never empty. Stacked by column name.
+ */
+files: Array<string>, read?: ReadOptions, };
+
+/**
+ * Which rows are held back for the test.
+ */
+export type Split = { "kind": "random", test?: number, } | { "kind": "spark", weights: Array<number>, test_part: number, } | { "kind": "column", column: string, test_values: Array<Cell>, } | { "kind": "group", column: string, test?: number, } | { "kind": "time", column: string, test?: number, } | { "kind": "none" };
+
+export type Stage = "unpacking" | "reading" | "preparing" | "training" | "scoring" | "checking" | "explaining";
+
+/**
+ * A column that a step makes takes the place of one with its name, or else comes last.
+ */
+export type Step = { "op": "join", source: string,
+/**
+ * Each key's name in the table so far, and in the other source.
+ */
+on: OneOrMore<string> | Record<string, string>, keep_unmatched?: boolean, } | { "op": "unpack", column: string, by: string, into: Record<string, number>, } | { "op": "missing", codes: Record<string, OneOrMore<Cell>>, } | { "op": "drop_missing",
+/**
+ * `None` is all of them.
+ */
+columns?: OneOrMore<string>, } | { "op": "drop_repeats",
+/**
+ * `None` is all of them.
+ */
+columns?: OneOrMore<string>, } | { "op": "replace", columns: OneOrMore<string>, values: Record<string, Cell>, } | { "op": "fill", columns: OneOrMore<string>, value: Cell, } | { "op": "derive", name: string, sql: string, } | { "op": "filter", sql: string, } | { "op": "date_parts", column: string, parts: OneOrMore<DatePart>, } | { "op": "select", columns: OneOrMore<string>, } | { "op": "rename", names: Record<string, string>, } | { "op": "sample", rows: number, } | { "op": "sql", sql: string, };
+
+export type StepReport = { op: string, rows_in: number, rows_out: number, };
+
+export type Summary = { rows: number, columns: Array<ColumnSummary>,
+/**
+ * The first five rows.
+ */
+head: Array<Array<Cell>>,
+/**
+ * The last five rows.
+ */
+tail: Array<Array<Cell>>,
+/**
+ * Of the first file.
+ */
+dialect: Dialect,
+/**
+ * A hash of the parsed cells, which does not depend on the dialect.
+ */
+fingerprint: string, notices: Array<Notice>, };
+
+export type Task = "regression" | "classification";

@@ -11,14 +11,19 @@ use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath};
 pub const MOST_GRID_POINTS: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 pub struct ModelSpec {
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub name: String,
+    #[cfg_attr(test, ts(type = "Exclude<Kind, \"baseline\">"))]
     pub kind: Kind,
     /// Only what the user has stated.
     #[serde(skip_serializing_if = "Map::is_empty")]
+    #[cfg_attr(test, ts(optional, type = "Record<string, unknown>"))]
     pub params: Map<String, Value>,
     /// A list of values for each parameter. It takes precedence over `params`.
     #[serde(skip_serializing_if = "Map::is_empty")]
+    #[cfg_attr(test, ts(optional, type = "Record<string, Array<unknown>>"))]
     pub grid: Map<String, Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub features: Option<Vec<String>>,

@@ -12,12 +12,15 @@ pub const MOST_LINES_ABOVE: usize = 1_000_000;
 pub const MOST_LINES_BELOW: usize = 1_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(try_from = "Value")]
 pub struct Source {
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub name: String,
     /// Never empty. Stacked by column name.
     pub files: Vec<String>,
     #[serde(skip_serializing_if = "ReadOptions::is_empty")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub read: ReadOptions,
 }
 
@@ -63,6 +66,7 @@ pub fn base_name(path: &str) -> &str {
 
 /// Overrides of what the reader detects.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS), ts(optional_fields))]
 #[serde(try_from = "Value")]
 pub struct ReadOptions {
     /// A sheet of a workbook, or a file in a zip archive.
@@ -99,6 +103,7 @@ pub struct ReadOptions {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub missing: Option<Vec<String>>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub types: BTreeMap<String, ColumnType>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date_order: Option<DateOrder>,
@@ -194,6 +199,7 @@ fn parse_delimiter(place: &Place) -> Result<char, Problem> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum ColumnType {
     Integer,
@@ -231,6 +237,7 @@ impl ColumnType {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum DateOrder {
     Dmy,

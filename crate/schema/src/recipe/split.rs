@@ -9,9 +9,11 @@ pub const MOST_FOLDS: usize = 1000;
 
 /// Which rows are held back for the test.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Split {
     Random {
+        #[cfg_attr(test, ts(as = "Option<_>", optional))]
         test: f64,
     },
     /// Spark's `randomSplit(weights, seed)`, with part `test_part` as the test rows.
@@ -27,11 +29,13 @@ pub enum Split {
     /// Whole groups of rows that share a value.
     Group {
         column: String,
+        #[cfg_attr(test, ts(as = "Option<_>", optional))]
         test: f64,
     },
     /// The latest rows.
     Time {
         column: String,
+        #[cfg_attr(test, ts(as = "Option<_>", optional))]
         test: f64,
     },
     None,
@@ -72,9 +76,11 @@ impl Default for Split {
 
 /// How the training rows take turns at being scored.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Folds {
     Random {
+        #[cfg_attr(test, ts(as = "Option<_>", optional))]
         count: usize,
     },
     /// A fold for each value.
@@ -84,11 +90,13 @@ pub enum Folds {
     /// Rows that share a value are in the same fold.
     Group {
         column: String,
+        #[cfg_attr(test, ts(as = "Option<_>", optional))]
         count: usize,
     },
     /// Each fold is scored by a model of earlier rows.
     Time {
         column: String,
+        #[cfg_attr(test, ts(as = "Option<_>", optional))]
         count: usize,
     },
     None,

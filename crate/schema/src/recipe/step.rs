@@ -16,43 +16,53 @@ pub type Pairs<T> = Vec<(String, T)>;
 
 /// A column that a step makes takes the place of one with its name, or else comes last.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(tag = "op", rename_all = "snake_case", try_from = "Value")]
 pub enum Step {
     Join {
         source: String,
         /// Each key's name in the table so far, and in the other source.
         #[serde(serialize_with = "as_keys")]
+        #[cfg_attr(test, ts(type = "OneOrMore<string> | Record<string, string>"))]
         on: Pairs<String>,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
+        #[cfg_attr(test, ts(as = "Option<_>", optional))]
         keep_unmatched: bool,
     },
     Unpack {
         column: String,
         by: String,
         #[serde(serialize_with = "as_object")]
+        #[cfg_attr(test, ts(type = "Record<string, number>"))]
         into: Pairs<usize>,
     },
     Missing {
         #[serde(serialize_with = "as_object")]
+        #[cfg_attr(test, ts(type = "Record<string, OneOrMore<Cell>>"))]
         codes: Pairs<Vec<Value>>,
     },
     DropMissing {
         /// `None` is all of them.
         #[serde(skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(test, ts(optional, type = "OneOrMore<string>"))]
         columns: Option<Vec<String>>,
     },
     /// Keeps the first of the rows that are alike in these columns.
     DropRepeats {
         /// `None` is all of them.
         #[serde(skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(test, ts(optional, type = "OneOrMore<string>"))]
         columns: Option<Vec<String>>,
     },
     Replace {
+        #[cfg_attr(test, ts(type = "OneOrMore<string>"))]
         columns: Vec<String>,
         #[serde(serialize_with = "as_object")]
+        #[cfg_attr(test, ts(type = "Record<string, Cell>"))]
         values: Pairs<Value>,
     },
     Fill {
+        #[cfg_attr(test, ts(type = "OneOrMore<string>"))]
         columns: Vec<String>,
         value: Value,
     },
@@ -65,13 +75,16 @@ pub enum Step {
     },
     DateParts {
         column: String,
+        #[cfg_attr(test, ts(as = "crate::typescript::OneOrMore<DatePart>"))]
         parts: Vec<DatePart>,
     },
     Select {
+        #[cfg_attr(test, ts(type = "OneOrMore<string>"))]
         columns: Vec<String>,
     },
     Rename {
         #[serde(serialize_with = "as_object")]
+        #[cfg_attr(test, ts(type = "Record<string, string>"))]
         names: Pairs<String>,
     },
     Sample {
@@ -121,6 +134,7 @@ pub fn packed_parts<'a>(cell: &'a str, by: &'a str) -> impl Iterator<Item = &'a 
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum DatePart {
     Year,

@@ -1,4 +1,6 @@
-//! Names the engine by its source, so that no change to that can go out under an old version.
+//! Sets `SOURCE_HASH` to a hash of the source of the crate being built, and of all of ours that it depends on.
+//!
+//! The engine runs this too, so that no change to its source can go out under an old version.
 //! A library that changes the arithmetic needs a new release number.
 
 use std::collections::BTreeSet;
@@ -9,7 +11,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 
 fn main() -> io::Result<()> {
     let mut paths = Vec::new();
-    for name in crates_from("engine")? {
+    for name in crates_from(env!("CARGO_PKG_NAME").trim_start_matches("kernelwood-"))? {
         let folder = format!("../{name}/src");
         println!("cargo::rerun-if-changed={folder}");
         list(Path::new(&folder), &mut paths)?;
@@ -20,7 +22,7 @@ fn main() -> io::Result<()> {
         // A checkout on Windows may have other line ends.
         hasher.update(fs::read_to_string(path)?.replace('\r', "").as_bytes());
     }
-    println!("cargo::rustc-env=ENGINE_HASH={:08x}", hasher.digest() >> 32);
+    println!("cargo::rustc-env=SOURCE_HASH={:08x}", hasher.digest() >> 32);
     Ok(())
 }
 
