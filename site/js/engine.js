@@ -1,8 +1,8 @@
 // The page's one engine.
 
 /**
- * @typedef {{ signal: AbortSignal, onEvent: (event: string) => void }} Options
- * @typedef {{ send: (request: string, files: File[], options: Options) => Promise<string | Uint8Array> }} Engine
+ * @typedef {{ signal: AbortSignal, onEvent: (event: object) => void }} Options
+ * @typedef {{ send: (request: object, files: File[], options: Options) => Promise<object> }} Engine
  */
 
 /** @type {Promise<Engine> | undefined} */
@@ -29,13 +29,14 @@ export function startEngine(pageBuildId) {
 }
 
 /**
- * Sends a request, and gives the response. Both are JSON, but for a model file, and so is the problem that it throws.
+ * Sends a request, and gives the response or throws the problem. All are values of the schema's types, in the form
+ * that serde-wasm-bindgen gives them.
  *
- * @param {string} request
+ * @param {object} request
  * @param {File[]} files
  * @param {AbortSignal} signal
- * @param {(event: string) => void} onEvent
- * @returns {Promise<string | Uint8Array>}
+ * @param {(event: object) => void} onEvent
+ * @returns {Promise<object>}
  */
 export async function send(request, files, signal, onEvent) {
   let isSettled = false;
@@ -43,12 +44,11 @@ export async function send(request, files, signal, onEvent) {
     // Rust frees onEvent as soon as it has the answer.
     return await (await engine()).send(request, files, { signal, onEvent: (event) => isSettled || onEvent(event) });
   } catch (error) {
-    const problem = /** @type {{ problem?: object }} */ (error)?.problem ?? {
+    throw /** @type {{ problem?: object }} */ (error)?.problem ?? {
       code: "no_engine",
       message: `The engine could not be reached (${error}).`,
       remedy: "Download your recipe if you have one, and reload the page.",
     };
-    throw JSON.stringify(problem);
   } finally {
     isSettled = true;
   }

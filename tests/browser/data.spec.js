@@ -2,6 +2,7 @@ import { writeFile } from "node:fs/promises";
 
 import { csvFile, makeCsv } from "../support/data.js";
 import { holdRequests } from "../support/engine.js";
+import { holdRequests } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 import { button, chooseFiles, enter, field, goTo, headline, openTable, savedRecipe, train, wideCsv } from "../support/site.js";
 
@@ -129,12 +130,7 @@ test("of 1,657 columns, only those in view are drawn", async ({ page }) => {
 test("a read that has to wait can be cancelled, and the table in hand stays", async ({ page }) => {
   await openTable(page);
   // A request that never reaches the worker stands for a very large file.
-  await page.evaluate(() => {
-    const { postMessage } = Worker.prototype;
-    Worker.prototype.postMessage = function (message, ...rest) {
-      if (!message.json?.includes("huge.csv")) postMessage.call(this, message, ...rest);
-    };
-  });
+  await holdRequests(page, "huge.csv");
   await chooseFiles(page, csvFile("huge.csv", makeCsv({ rows: 9 })));
   await expect(page.getByRole("progressbar")).toBeVisible();
   await button(page, "Cancel").click();

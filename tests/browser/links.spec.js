@@ -28,7 +28,7 @@ async function overhear(page) {
     const { postMessage } = Worker.prototype;
     globalThis.asked = [];
     Worker.prototype.postMessage = function (message, ...rest) {
-      if (message.json) globalThis.asked.push(JSON.parse(message.json).ask);
+      if (message.request) globalThis.asked.push(message.request.ask);
       postMessage.call(this, message, ...rest);
     };
   });

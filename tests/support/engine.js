@@ -42,9 +42,9 @@ export function crashNextRun(page, failure) {
   return page.evaluate((failure) => {
     const { postMessage } = Worker.prototype;
     Worker.prototype.postMessage = function (message, ...rest) {
-      if (message.json && JSON.parse(message.json).ask === "run") {
+      if (message.request?.ask === "run") {
         Worker.prototype.postMessage = postMessage;
-        message = { ...message, json: JSON.stringify({ ask: "drill", failure, is_quick: false }) };
+        message = { ...message, request: { ask: "drill", failure, is_quick: false } };
       }
       postMessage.call(this, message, ...rest);
     };
@@ -59,12 +59,13 @@ export function inEveryWorker(page, setUp) {
   });
 }
 
-/** Keeps the requests that have this text from the engine, as if they took long. Gives a function that lets them go. */
+/** Keeps the requests whose JSON has this text from the engine, as if they took long. Gives a function that lets them go. */
 export async function holdRequests(page, text) {
   const release = await page.evaluateHandle((text) => {
     const [post, held] = [Worker.prototype.postMessage, []];
+    const plain = (_, it) => (it instanceof Map ? Object.fromEntries(it) : typeof it === "bigint" ? Number(it) : it);
     Worker.prototype.postMessage = function (...message) {
-      if (message[0].json?.includes(text)) held.push(() => post.apply(this, message));
+      if (JSON.stringify(message[0].request, plain)?.includes(text)) held.push(() => post.apply(this, message));
       else post.apply(this, message);
     };
     return () => {

@@ -1,7 +1,8 @@
 // The errors that the API rejects with. Each has a cause and a remedy.
 
 /** @import { Failure } from "./kernelwood.js" */
-/** @import { Crash, Problem } from "./messages.js" */
+/** @import { Problem } from "./formats.js" */
+/** @import { Crash } from "./messages.js" */
 
 /** @param {unknown} error */
 export function describe(error) {

@@ -4,19 +4,15 @@ import { Crew } from "./crew.js";
 import { badArgument, cancelledFailure, closedFailure, crashFailure, describe, failure, loadFailure } from "./failures.js";
 import { identify, modelFile, withContent, workersCanRead } from "./given-files.js";
 
-/** @import { Ask, Crash, FromWorker, Problem } from "./messages.js" */
+/** @import { Ask, Crash, FromWorker } from "./messages.js" */
 /** @import * as formats from "./formats.js" */
 
 /** @typedef {formats.Recipe} Recipe */
 /** @typedef {formats.Report} Report */
 /** @typedef {formats.Summary} Summary */
+/** @typedef {formats.Progress} Progress */
+/** @typedef {formats.Problem} Problem */
 
-/**
- * @typedef {object} Progress
- * @property {"unpacking" | "reading" | "preparing" | "training" | "checking" | "scoring"} stage
- * @property {string} subject The file being read or the model being trained.
- * @property {number} fraction How much of the stage is done, from 0 to 1.
- */
 /** @typedef {{ signal?: AbortSignal, onProgress?: (progress: Progress) => void }} Options */
 /**
  * @typedef {object} PredictOptions
@@ -26,7 +22,7 @@ import { identify, modelFile, withContent, workersCanRead } from "./given-files.
  * @property {formats.ReadOptions} [read] How to read the file, as in a recipe's source.
  * @property {(summary: Record<string, any>) => void} [onSummary] Is told the scores, and of unusual rows.
  */
-/** @typedef {string | Uint8Array<ArrayBuffer>} Reply JSON, or a model file. */
+/** @typedef {any} Reply A response in the form of its request, or a model file's bytes. */
 /** @typedef {Error & { problem: Problem }} Failure */
 /** @typedef {{ scriptUrl: string, module: WebAssembly.Module }} Code */
 /**
@@ -34,7 +30,7 @@ import { identify, modelFile, withContent, workersCanRead } from "./given-files.
  * @property {Ask} ask
  * @property {(reply: Reply) => void} resolve
  * @property {(error: unknown) => void} reject
- * @property {(json: string) => void} [onEvent]
+ * @property {(event: any) => void} [onEvent]
  */
 
 // The build puts a hash of the engine in these names.
@@ -230,13 +226,14 @@ class Engine {
   }
 
   /**
-   * The site's way in: a request of the schema crate, its events and its response, as JSON or bytes.
-   * @param {string} requestJson
+   * The site's way in: a request of the schema crate. Given as JSON, its events and its response are JSON too.
+   * Given as a value from serde-wasm-bindgen, they are such values.
+   * @param {string | object} request
    * @param {Iterable<File>} files
-   * @param {{ signal?: AbortSignal, onEvent?: (eventJson: string) => void }} [options]
+   * @param {{ signal?: AbortSignal, onEvent?: (event: any) => void }} [options]
    * @returns {Promise<Reply>}
    */
-  async send(requestJson, files, options) {
+  async send(request, files, options) {
     const { signal, onEvent } = options ?? {};
     const given = workersCanRead() ? identify(files) : await Promise.all(identify(files).map(withContent));
     if (this.#isClosed) throw closedFailure();
@@ -245,7 +242,7 @@ class Engine {
     }
     if (signal?.aborted) throw cancelledFailure();
     /** @type {Ask} */
-    const ask = { kind: "ask", id: ++this.#lastId, json: String(requestJson), files: given };
+    const ask = { kind: "ask", id: ++this.#lastId, request, files: given };
     const cancel = () => this.#cancel(ask.id);
     signal?.addEventListener("abort", cancel);
     try {
@@ -302,13 +299,11 @@ class Engine {
         this.#running = message.id;
         return this.#stopIfCancelled();
       case "event":
-        return this.#pending.get(message.id)?.onEvent?.(message.json);
+        return this.#pending.get(message.id)?.onEvent?.(message.value);
       case "response":
-        return this.#finish(message.id)?.resolve(message.json);
-      case "bytes":
-        return this.#finish(message.id)?.resolve(message.bytes);
+        return this.#finish(message.id)?.resolve(message.value);
       case "problem":
-        return this.#finish(message.id)?.reject(failure(JSON.parse(message.json)));
+        return this.#finish(message.id)?.reject(failure(message.value));
       case "crash":
         return this.#recover(message);
     }

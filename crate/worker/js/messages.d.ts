@@ -1,15 +1,12 @@
 // What kernelwood.js and worker.js say to each other.
 
-export interface Problem {
-  code: string;
-  message: string;
-  remedy: string;
-}
+import type { Problem } from "./formats.js";
 
 export interface Ask {
   kind: "ask";
   id: number;
-  json: string;
+  /** JSON, or a value from serde-wasm-bindgen. Its events and its response take the same form. */
+  request: string | object;
   files: GivenFile[];
 }
 
@@ -39,6 +36,6 @@ export interface Crash {
 export type FromWorker =
   | { kind: "ready"; buildId: string }
   | { kind: "began"; id: number }
-  | { kind: "event" | "response" | "problem"; id: number; json: string }
-  | { kind: "bytes"; id: number; bytes: Uint8Array<ArrayBuffer> }
+  | { kind: "event" | "response"; id: number; value: unknown }
+  | { kind: "problem"; id: number; value: Problem }
   | Crash;

@@ -81,24 +81,17 @@ const scope = {
     files.delete(handle);
   },
 
-  /** @type {(id: number, json: string, isPartial: boolean) => void} */
-  emit(id, json, isPartial) {
+  /** @type {(id: number, value: unknown, isPartial: boolean) => void} */
+  emit(id, value, isPartial) {
     hasNewResults ||= isPartial;
-    tell({ kind: "event", id, json });
+    tell({ kind: "event", id, value });
   },
 
-  /** @type {(id: number, json: string, isResponse: boolean) => void} */
-  finish(id, json, isResponse) {
+  /** @type {(id: number, value: any, isResponse: boolean) => void} */
+  finish(id, value, isResponse) {
     if (running?.id === id) running.isFinished = true;
-    tell({ kind: isResponse ? "response" : "problem", id, json });
-  },
-
-  /** @type {(id: number, view: Uint8Array) => void} */
-  finishWithBytes(id, view) {
-    if (running?.id === id) running.isFinished = true;
-    // A copy, since the view is of the engine's own memory.
-    const bytes = new Uint8Array(view);
-    postMessage({ kind: "bytes", id, bytes }, [bytes.buffer]);
+    const moved = value instanceof Uint8Array ? [value.buffer] : [];
+    postMessage({ kind: isResponse ? "response" : "problem", id, value }, moved);
   },
 };
 
@@ -172,9 +165,9 @@ async function join(module, port) {
 }
 
 /** @param {Ask} ask */
-function accept({ id, json, files: given }) {
+function accept({ id, request, files: given }) {
   inHand = id;
-  const job = new wasm_bindgen.Job(id, json);
+  const job = new wasm_bindgen.Job(id, request);
   for (const { identity, file, content } of given) {
     files.set(++lastHandle, new OpenFile(file, content));
     job.addFile(lastHandle, identity, file.name, file.size);

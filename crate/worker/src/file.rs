@@ -5,8 +5,8 @@ use std::sync::mpsc;
 use kernelwood_engine::{File, Result};
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::quoted;
-use wasm_bindgen::prelude::*;
 
+use crate::scope::Reply;
 use crate::{pool, relay, scope};
 
 /// Browsers read ten times faster in slices of megabytes than of kilobytes, and no faster beyond this.
@@ -31,17 +31,6 @@ impl BrowserFile {
         let (sender, replies) = mpsc::sync_channel(1);
         relay::on_own_thread(move || scope::read_soon(handle, offset as f64, address, len, Reply(sender)));
         replies.recv() == Ok(true)
-    }
-}
-
-/// Tells a thread of the pool whether its bytes have been read.
-#[wasm_bindgen]
-pub struct Reply(mpsc::SyncSender<bool>);
-
-#[wasm_bindgen]
-impl Reply {
-    pub fn send(self, is_read: bool) {
-        self.0.send(is_read).expect("the reader waits for its bytes");
     }
 }
 

@@ -5,19 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use kernelwood_engine::{File, Host, Result};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Event, Problem, Recipe, Request, Response, Source, base_name};
-use serde::Serialize;
-use serde_json::Value;
+use kernelwood_schema::{Event, Problem, Response, base_name};
 use wasm_bindgen::prelude::*;
 
-use crate::crash::Drill;
 use crate::file::BrowserFile;
+use crate::message::{Form, Work};
 use crate::{pool, relay, scope, workbench};
-
-enum Work {
-    Request(Box<Request>),
-    Drill(Drill),
-}
 
 /// Its answer goes to `scope.finish`.
 #[wasm_bindgen]
@@ -29,9 +22,9 @@ pub struct Job {
 #[wasm_bindgen]
 impl Job {
     #[wasm_bindgen(constructor)]
-    pub fn new(id: u32, request_json: &str) -> Self {
-        let host = JobHost { id, files: Vec::new(), is_cancelled: Arc::default() };
-        Self { work: parse(request_json).map(Arc::new), host }
+    pub fn new(id: u32, request: JsValue) -> Self {
+        let host = JobHost { id, form: Form::of(&request), files: Vec::new(), is_cancelled: Arc::default() };
+        Self { work: Work::parse(request).map(Arc::new), host }
     }
 
     #[wasm_bindgen(js_name = addFile)]
@@ -66,46 +59,22 @@ impl Job {
     }
 }
 
-/// Checks the recipe or source by itself first, because serde would flatten its problem into a string.
-/// A recipe may be given as JSON text.
-fn parse(json: &str) -> Result<Work> {
-    let bad_request = |error: serde_json::Error| {
-        let message = format!("The engine does not understand the request: {error}.");
-        Problem::new("bad_request", message, "Reload the page, so that it and the engine are of one version.")
-    };
-    let mut request: Value = serde_json::from_slice(json.as_bytes()).map_err(bad_request)?;
-    if request["ask"] == "drill" {
-        return serde_json::from_value(request).map(Work::Drill).map_err(bad_request);
-    }
-    if let Some(source) = request.get("source").or(request.pointer("/about/source")) {
-        Source::try_from(source.clone())?;
-    }
-    let place = if request["ask"] == "predict" { "/model/trained/recipe" } else { "/recipe" };
-    if let Some(given) = request.pointer_mut(place) {
-        if let Value::String(text) = given {
-            Recipe::from_json(text)?;
-            *given = serde_json::from_slice(text.trim_start_matches('\u{feff}').as_bytes()).map_err(bad_request)?;
-        }
-        Recipe::try_from(given.clone())?;
-    }
-    serde_json::from_value(request).map(Work::Request).map_err(bad_request)
-}
-
 #[derive(Clone)]
 struct JobHost {
     id: u32,
+    form: Form,
     files: Vec<Arc<BrowserFile>>,
     is_cancelled: Arc<AtomicBool>,
 }
 
 impl JobHost {
     fn finish(&self, answer: Result<Response>) {
-        let (id, is_response) = (self.id, answer.is_ok());
-        if let Ok(Response::Bytes(bytes)) = answer {
-            return relay::on_own_thread(move || scope::finish_with_bytes(id, &bytes));
-        }
-        let json = answer.as_ref().map_or_else(to_json, to_json);
-        relay::on_own_thread(move || scope::finish(id, &json, is_response));
+        let (id, form) = (self.id, self.form);
+        relay::on_own_thread(move || match answer {
+            Ok(Response::Bytes(bytes)) => scope::finish(id, js_sys::Uint8Array::from(&bytes[..]).into(), true),
+            Ok(response) => scope::finish(id, form.encode(&response), true),
+            Err(problem) => scope::finish(id, Form::Value.encode(&problem), false),
+        });
     }
 }
 
@@ -129,8 +98,8 @@ impl Host for JobHost {
     }
 
     fn emit(&self, event: Event) {
-        let (id, json, is_partial) = (self.id, to_json(&event), matches!(event, Event::Partial(_)));
-        relay::on_own_thread(move || scope::emit(id, &json, is_partial));
+        let (id, form) = (self.id, self.form);
+        relay::on_own_thread(move || scope::emit(id, form.encode(&event), matches!(event, Event::Partial(_))));
     }
 
     fn is_cancelled(&self) -> bool {
@@ -140,8 +109,4 @@ impl Host for JobHost {
     fn cancel_flag(&self) -> Arc<AtomicBool> {
         self.is_cancelled.clone()
     }
-}
-
-fn to_json(message: &impl Serialize) -> String {
-    serde_json::to_string(message).expect("messages have only text keys")
 }

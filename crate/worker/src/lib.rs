@@ -6,6 +6,7 @@
 mod crash;
 mod file;
 mod job;
+mod message;
 mod pool;
 mod relay;
 mod scope;
@@ -37,7 +38,7 @@ fn grow_ahead(budget: usize) {
 /// Equal to the page's when both were built from the same schema.
 #[wasm_bindgen(js_name = buildId)]
 pub fn build_id() -> String {
-    option_env!("KERNELWOOD_BUILD_ID").unwrap_or_default().to_owned()
+    kernelwood_schema::BUILD_ID.to_owned()
 }
 
 fn workbench() -> &'static Workbench {

@@ -1,8 +1,19 @@
 //! What `js/worker.js` lends to each thread, as its global `scope`.
 
+use std::sync::mpsc;
+
 use wasm_bindgen::prelude::*;
 
-use crate::file::Reply;
+/// Tells a thread of the pool whether its bytes have been read.
+#[wasm_bindgen]
+pub struct Reply(pub(crate) mpsc::SyncSender<bool>);
+
+#[wasm_bindgen]
+impl Reply {
+    pub fn send(self, is_read: bool) {
+        self.0.send(is_read).expect("the reader waits for its bytes");
+    }
+}
 
 #[wasm_bindgen(js_namespace = scope)]
 extern "C" {
@@ -28,11 +39,8 @@ extern "C" {
 
     pub fn release(file: u32);
 
-    pub fn emit(job: u32, event_json: &str, is_partial: bool);
+    pub fn emit(job: u32, event: JsValue, is_partial: bool);
 
-    /// `json` is a response, or else a problem.
-    pub fn finish(job: u32, json: &str, is_response: bool);
-
-    #[wasm_bindgen(js_name = finishWithBytes)]
-    pub fn finish_with_bytes(job: u32, bytes: &[u8]);
+    /// `value` is a response, or else a problem.
+    pub fn finish(job: u32, value: JsValue, is_response: bool);
 }

@@ -23,20 +23,20 @@ function eavesdrop() {
   const noteTasks = (list) => list.getEntries().forEach(({ duration }) => (heard.longestTask = Math.max(heard.longestTask, duration)));
   new PerformanceObserver(noteTasks).observe({ type: "longtask" });
   let run;
-  const hear = ({ data: { kind, id, json } }) => {
+  const hear = ({ data: { kind, id, value } }) => {
     if (["response", "problem"].includes(kind)) heard.pending.delete(id);
     if (id === undefined || id !== run?.id) return;
     heard.longestSilence = Math.max(heard.longestSilence, (performance.now() - (run.last ?? Infinity)) / 1000);
     run.last = performance.now();
-    if (kind === "response") heard.digest = json.match(/"digest":"(.*?)"/)[1];
-    if (kind === "problem") heard.problem = json;
+    if (kind === "response") heard.digest = value.value.digest;
+    if (kind === "problem") heard.problem = JSON.stringify(value);
   };
   const { postMessage } = Worker.prototype;
   Worker.prototype.postMessage = function (message, ...rest) {
     this.addEventListener("message", hear);
     if (message.kind === "ask") heard.pending.add(message.id);
     if (message.kind === "cancel") heard.pending.delete(message.id);
-    if (message.json?.startsWith('{"ask":"run"')) run = { id: message.id };
+    if (message.request?.ask === "run") run = { id: message.id };
     postMessage.call(this, message, ...rest);
   };
 }
