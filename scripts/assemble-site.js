@@ -1,16 +1,16 @@
-// Puts the built page and engine together with the site's other files, in dist/ or the folder given.
-// Usage: [KERNELWOOD_PUBLIC_URL=https://example.org/ml/] [KERNELWOOD_COURSE=DIR] node scripts/assemble-site.js [FOLDER]
+// Trunk's last hook: it adds the engine, the Guide, the lessons, the single file and the service worker to Trunk's build.
+// Run alone, it makes another site from the last build.
+// Usage: [KERNELWOOD_PUBLIC_URL=https://example.org/ml/] [KERNELWOOD_COURSE=DIR] node scripts/assemble-site.js FOLDER
 
-import { mkdir, rm, writeFile } from "node:fs/promises";
+import { cp, mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 
-import { bundleCheck, bundleScript, bundleStyle } from "./site/bundle.js";
-import { inFolder, read, readFolder, versionOf, withMeta } from "./site/files.js";
+import { bundleFirstScreen, bundleScript, bundleStyle } from "./site/bundle.js";
+import { ROOT, TRUNK_OUTPUT, inFolder, read, readFolder, versionOf, withMeta } from "./site/files.js";
 import { guide } from "./site/guide.js";
 import { offlineCopy } from "./site/offline-copy.js";
 import { release } from "./site/release.js";
 import { courseFiles, lessonList } from "./site/teaching.js";
-import { DIST } from "./static-server.js";
 
 /** @type {(message: string) => never} */
 function fail(message) {
@@ -28,32 +28,38 @@ function publicAddress() {
   return (origin + pathname.replace(/(?<!\/|\.html)$/, "/")).replaceAll("&", "&amp;");
 }
 
+const staging = process.env.TRUNK_STAGING_DIR;
+const folder = staging ?? process.argv[2] ?? fail("No folder is named. Give the one to put the site in.");
+if (staging) {
+  await rm(join(ROOT, TRUNK_OUTPUT), { recursive: true, force: true });
+  await cp(staging, join(ROOT, TRUNK_OUTPUT), { recursive: true });
+  await rm(join(staging, "page"), { recursive: true });
+}
+
 const page = {
-  ...(await readFolder("target/page/out", /\.wasm$/)),
+  ...(await readFolder(`${TRUNK_OUTPUT}/page`, /\.wasm$/)),
   ...(await bundleStyle("file")),
-  "needs.js": await bundleCheck(),
-  "page.js": await bundleScript(['import { startPage } from "./site/js/start.js";', "startPage(start);"]),
+  "first-screen.js": await bundleFirstScreen(),
+  "page.js": await bundleScript([
+    ...(process.env.KERNELWOOD_LIVE_RELOAD ? ['import "./site/js/live-reload.js";'] : []),
+    'import { startPage } from "./site/js/start.js";',
+    "startPage(start);",
+  ]),
 };
 // So no cache can mix the page's files with those of another build.
 const pageFolder = `page-${versionOf(page)}`;
-const template = String(await read("index.html")).replace(/\s*<!--.*-->/g, "");
+const template = String(await read(`${TRUNK_OUTPUT}/index.html`)).replace(/\s*<!--.*-->|\s+$/gm, "");
 const index = withMeta(template.replaceAll("PAGE/", `${pageFolder}/`), "kernelwood-address", publicAddress());
 const files = {
-  "logo.svg": await read("site/logo.svg"),
-  ...(await readFolder("site/app", /./)),
+  ...(await readFolder(TRUNK_OUTPUT, /^(?!page\/|index\.html$)/)),
   "guide.json": await guide().catch(({ message }) => fail(message)),
   "lessons.json": await lessonList(),
-  ...inFolder("data", await readFolder("crate/share/data", /\.csv$/)),
   ...(await courseFiles(process.env.KERNELWOOD_COURSE).catch(({ message }) => fail(message))),
   ...inFolder(pageFolder, page),
   ...inFolder("engine", await readFolder("target/engine/out", /./)),
-  ...inFolder("inter", await readFolder("node_modules/@fontsource-variable/inter", /^LICENSE$/)),
-  ...inFolder("world-atlas", await readFolder("node_modules/world-atlas", /^(LICENSE|countries-50m\.json)$/)),
 };
 const site = await release({ ...files, "index.html": index, "kernelwood.html": await offlineCopy(index, files) });
 
-const folder = process.argv[2] ?? DIST;
-if (folder === DIST) await rm(DIST, { recursive: true, force: true });
 for (const [path, content] of Object.entries(site)) {
   await mkdir(dirname(join(folder, path)), { recursive: true });
   await writeFile(join(folder, path), content);

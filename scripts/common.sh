@@ -48,6 +48,8 @@ find_wasm_compiler() {
   return 1
 }
 
-# The schema is all that the page and the engine share, and both are recompiled anyway when it changes.
-KERNELWOOD_BUILD_ID=$(find crate/schema/src -name '*.rs' | LC_ALL=C sort | xargs cat | hash_input)
-export KERNELWOOD_BUILD_ID
+# Runs a build whose crashes name their source files without this computer's folders. Cargo's option for that is
+# unstable, and so is building the standard library.
+without_own_paths() {
+  RUSTC_BOOTSTRAP=1 CARGO_UNSTABLE_TRIM_PATHS=true CARGO_PROFILE_RELEASE_TRIM_PATHS=object "$@"
+}

@@ -1,4 +1,4 @@
-// Serves the built site on loopback, for ./dev serve, the browser tests and the benchmark.
+// Serves the built site on loopback, for the browser tests and the benchmark.
 
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";

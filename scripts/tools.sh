@@ -1,7 +1,7 @@
 # Finds the tools that ./dev needs, and installs the missing ones in $TOOLS. Sourced after common.sh.
 # shellcheck shell=bash
 
-WASM_SPLIT_VERSION=0.2.4
+TRUNK_VERSION=0.21.14
 BINARYEN_VERSION=121
 RUFF_VERSION=0.16.9
 WASM_BINDGEN_VERSION=$(sed -n 's/^wasm-bindgen = "=\(.*\)"/\1/p' Cargo.toml)
@@ -36,7 +36,7 @@ cargo_install() {
   say "Compiling $1, which takes some minutes, once"
   # These tools spend little time running, so they are optimised lightly.
   CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
-    cargo install --force --root "$TOOLS" "$@"
+    cargo install --locked --force --root "$TOOLS" "$@"
 }
 
 # Prints the first version number that a program gives, or nothing.
@@ -63,22 +63,31 @@ need_rust() {
   grep -q wasm32-unknown-unknown <<<"$installed" || rustup target add wasm32-unknown-unknown
 }
 
+# Debian 12's own is 18.
 need_node() {
-  is_at_least node 20 || ask_for "Node.js 20 or later" "nodejs npm" "nodejs npm" "brew install node"
+  is_at_least node 20 || conda_install nodejs=22 ||
+    fail "Node.js 20.19 or later is missing. Install it from https://nodejs.org/en/download, then run this again."
+}
+
+# conda-forge's needs no root.
+need_wasm_compiler() {
+  find_wasm_compiler || { conda_install clang-19 llvm-tools-19 && find_wasm_compiler; } ||
+    { apt_install clang-19 llvm-19 && find_wasm_compiler; } ||
+    ask_for "clang 19 or later" "clang-19 llvm-19" "clang llvm" "brew install llvm"
 }
 
 need_site_tools() {
   need_rust
-  need_node
-  find_wasm_compiler || { apt_install clang-19 llvm-19 && find_wasm_compiler; } ||
-    ask_for "clang 19 or later" "clang-19 llvm-19" "clang llvm" "brew install llvm"
-  # It has no --version.
-  grep -qs "wasm_split_cli_support $WASM_SPLIT_VERSION " "$TOOLS/.crates.toml" ||
-    cargo_install wasm_split_cli_support --version $WASM_SPLIT_VERSION --features build-binary
-  is_at_least wasm-opt $BINARYEN_VERSION || conda_install "binaryen=$BINARYEN_VERSION" ||
-    npm install --prefix "$TOOLS/npm" --no-audit --no-fund "binaryen@$BINARYEN_VERSION.0.0"
+  need_packages
+  need_wasm_compiler
+  is_version trunk $TRUNK_VERSION || conda_install "trunk=$TRUNK_VERSION" || cargo_install trunk --version $TRUNK_VERSION
   is_version wasm-bindgen "$WASM_BINDGEN_VERSION" ||
     cargo_install wasm-bindgen-cli --version "$WASM_BINDGEN_VERSION" --bin wasm-bindgen
+}
+
+need_wasm_opt() {
+  is_at_least wasm-opt $BINARYEN_VERSION || conda_install "binaryen=$BINARYEN_VERSION" ||
+    npm install --prefix "$TOOLS/npm" --no-audit --no-fund "binaryen@$BINARYEN_VERSION.0.0"
 }
 
 need_packages() {

@@ -4,11 +4,11 @@ import { join } from "node:path";
 
 import { build } from "esbuild";
 
-import { ROOT } from "./files.js";
+import { ROOT, TRUNK_OUTPUT } from "./files.js";
 
 /** @type {(lines: string[], define?: Record<string, string>) => Promise<string>} */
 export async function bundleScript(lines, define = {}) {
-  const contents = ['import start from "./target/page/out/main.js";', ...lines].join("\n");
+  const contents = [`import start from "./${TRUNK_OUTPUT}/page/kernelwood-site.js";`, ...lines].join("\n");
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: ROOT },
     inject: [join(ROOT, "site/js/fetch.js")],
@@ -23,9 +23,10 @@ export async function bundleScript(lines, define = {}) {
   return outputFiles[0].text;
 }
 
-/** The check of the browser must itself run in an old one. @returns {Promise<string>} */
-export async function bundleCheck() {
-  const { outputFiles } = await build({ entryPoints: [join(ROOT, "site/js/needs.js")], target: "es2015", bundle: true, minify: true, write: false });
+/** It checks the browser, so it must itself run in an old one. @returns {Promise<string>} */
+export async function bundleFirstScreen() {
+  const entryPoints = [join(ROOT, "site/js/first-screen.js")];
+  const { outputFiles } = await build({ entryPoints, target: "es2015", bundle: true, minify: true, write: false });
   return outputFiles[0].text;
 }
 

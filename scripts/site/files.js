@@ -2,19 +2,23 @@
 
 import { createHash } from "node:crypto";
 import { readFile, readdir } from "node:fs/promises";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** @typedef {Record<string, Buffer | string>} Files */
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+/** A copy of what Trunk built, before its last hook. */
+export const TRUNK_OUTPUT = "target/trunk";
 
 /** @type {(path: string) => Promise<Buffer>} */
 export const read = (path) => readFile(join(ROOT, path));
 
-/** @type {(folder: string, pattern: RegExp) => Promise<Files>} */
+/** The files at any depth whose paths match. @type {(folder: string, pattern: RegExp) => Promise<Files>} */
 export async function readFolder(folder, pattern) {
-  const names = (await readdir(join(ROOT, folder))).filter((name) => pattern.test(name)).sort();
+  const entries = await readdir(join(ROOT, folder), { recursive: true, withFileTypes: true });
+  const paths = entries.filter((it) => it.isFile()).map((it) => relative(join(ROOT, folder), join(it.parentPath, it.name)));
+  const names = paths.filter((name) => pattern.test(name)).sort();
   return Object.fromEntries(await Promise.all(names.map(async (name) => [name, await read(`${folder}/${name}`)])));
 }
 

@@ -1,4 +1,4 @@
-// The build makes this the `fetch` of all the page's code, the generated loaders of its WebAssembly included.
+// The build makes this the `fetch` of all the page's code, the generated loader of its WebAssembly included.
 
 /** @type {(address: string | URL) => Promise<Response>} */
 export async function fetch(address) {

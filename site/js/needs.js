@@ -1,4 +1,4 @@
-// Says what a browser lacks. The build makes this a classic script of old syntax, which runs before the page's.
+// Says what a browser lacks.
 
 const HEADER = [0, 97, 115, 109, 1, 0, 0, 0];
 /** The type section of a function that takes one value of this type. @type {(type: number) => number[]} */
@@ -38,9 +38,11 @@ const element = (tag, text) => Object.assign(document.createElement(tag), { text
 /** @type {(needs: [string, () => unknown][]) => string[]} */
 const lackingOf = (needs) => needs.filter(([, probe]) => !works(probe)).map(([name]) => name);
 
-const hasWebAssembly = works(() => compiles([]));
-const lacking = [...(hasWebAssembly ? lackingOf(OF_WEBASSEMBLY) : ["WebAssembly"]), ...lackingOf(OF_THE_PAGE)];
-if (lacking.length > 0) {
+/** Gives a page that names what this browser lacks, or nothing if it lacks nothing. */
+export function refusal() {
+  const hasWebAssembly = works(() => compiles([]));
+  const lacking = [...(hasWebAssembly ? lackingOf(OF_WEBASSEMBLY) : ["WebAssembly"]), ...lackingOf(OF_THE_PAGE)];
+  if (lacking.length === 0) return undefined;
   const page = Object.assign(element("main", ""), { className: "page prose" });
   const list = element("ul", "");
   list.append(...lacking.map((name) => element("li", name)));
@@ -51,6 +53,5 @@ if (lacking.length > 0) {
     list,
     element("p", `Update it, or open this address in a current Chrome, Edge or Firefox.${hasWebAssembly ? "" : switchedOff}`),
   );
-  // With that message gone, show.js does not start the page.
-  document.getElementById("loading")?.replaceWith(page);
+  return page;
 }

@@ -1,18 +1,23 @@
 // The page's side of the service worker. It tells the page through `data-offline` on the root element.
 
+import { firstScreen } from "./early-files.js";
+
 /** How long the page holds back for the reload that gives threads. After that it does without them. */
 const PATIENCE_MILLISECONDS = 5000;
 
 const version = document.querySelector("meta[name=kernelwood-version]")?.getAttribute("content");
 
-/** Settles when the page may be shown, which is never if it is about to be reloaded. So no reload loses a file. */
+/**
+ * Settles when the page may be shown, which is never if it is about to be reloaded. So no reload loses a file.
+ * Whoever has begun to choose one on the first screen does without threads until the next visit.
+ */
 export async function goOffline() {
   const active = register().catch(() => false);
   const [visit] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
   // A page that was itself reloaded is not reloaded again, so there can be no loop.
   if (crossOriginIsolated || top !== self || visit?.type !== "navigate") return;
   const patience = new Promise((resolve) => setTimeout(resolve, PATIENCE_MILLISECONDS, false));
-  if (await Promise.race([active, patience])) {
+  if ((await Promise.race([active, patience])) && !firstScreen().isInUse) {
     location.reload();
     await new Promise(() => {});
   }

@@ -1,5 +1,6 @@
 // Starts the offline copy. The build bundles this with the page's glue and the engine's API.
 
+import { firstScreen } from "./early-files.js";
 import { showPage } from "./show.js";
 
 /**
@@ -23,11 +24,12 @@ async function unpack(address) {
 export function startOfflineCopy(start, createEngine) {
   // A course pack is made from the page as it was before it started.
   const pristine = /** @type {Element} */ (document.documentElement.cloneNode(true));
+  pristine.querySelector("#first-screen")?.replaceWith(firstScreen().original);
   /** @type {import("./assets.js").Bundle} */
   const bundle = {
     fetch: async (address) => (address === "kernelwood.html" ? new Response(`<!doctype html>\n${pristine.outerHTML}`) : unpack(address)),
     createEngine: (options) => createEngine({ ...options, baseUrl: "file:///", fetch: unpack }),
   };
   Reflect.set(globalThis, "kernelwoodBundle", bundle);
-  return showPage(() => start({ module_or_path: "main_bg.wasm" }));
+  return showPage(() => start({ module_or_path: "kernelwood-site_bg.wasm" }));
 }

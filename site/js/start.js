@@ -6,5 +6,5 @@ import { showPage } from "./show.js";
 /** @param {(options: { module_or_path: URL }) => Promise<unknown>} start The glue's. */
 export async function startPage(start) {
   await goOffline();
-  await showPage(() => start({ module_or_path: new URL("main_bg.wasm", import.meta.url) }));
+  await showPage(() => start({ module_or_path: new URL("kernelwood-site_bg.wasm", import.meta.url) }));
 }

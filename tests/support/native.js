@@ -1,10 +1,11 @@
-// Runs the command line that ./dev build leaves in target/release.
+// Runs the command line that cargo test makes, or with KERNELWOOD_PROFILE=release the released one.
 
 import { execFile } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
-export const PROGRAM = fileURLToPath(new URL("../../target/release/kernelwood", import.meta.url));
+const PROFILE = process.env.KERNELWOOD_PROFILE ?? "debug";
+export const PROGRAM = fileURLToPath(new URL(`../../target/${PROFILE}/kernelwood`, import.meta.url));
 
 async function textFrom(program, args) {
   const { stdout } = await promisify(execFile)(program, args.map(String), { maxBuffer: 1 << 26 });
