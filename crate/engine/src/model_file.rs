@@ -8,7 +8,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use kernelwood_learn::dataset::Feature;
+use kernelwood_learn::dataset::{Feature, MOST_CLASSES, TargetKind};
 use kernelwood_learn::models::{Model, learner};
 use kernelwood_learn::saved::{Shape, damaged, require};
 use kernelwood_schema::{ModelCard, Problem, ReadOptions, Task};
@@ -48,6 +48,7 @@ pub struct Portable {
     pub route: Route,
     pub features: Vec<Feature>,
     pub target: Feature,
+    target_kind: TargetKind,
     pub model: Arc<dyn Model>,
 }
 
@@ -56,17 +57,18 @@ impl Portable {
         let features: Vec<Feature> = header.features.iter().map(SavedFeature::feature).collect::<Result<_>>()?;
         let (route, target, card) = (header.route.route()?, header.target.feature()?, &header.card);
         let classes = card.classes.len();
-        require(target.level_count().unwrap_or(0) == classes && classes != 1)?;
-        require(
-            (card.task == Task::Classification) == (classes > 0) && classes <= kernelwood_learn::dataset::MOST_CLASSES,
-        )?;
+        let (target_kind, allowed) = match card.task {
+            Task::Regression => (TargetKind::Numbers, 0..=0),
+            Task::Classification => (TargetKind::Classes(classes), 2..=MOST_CLASSES),
+        };
+        require(allowed.contains(&classes) && target.level_count().unwrap_or(0) == classes)?;
         let last = route.table(route.legs.len());
         require(
             features.iter().chain([&target]).all(|it| last.field(&it.name).is_ok_and(|field| field.kind == it.kind())),
         )?;
         let levels: Vec<_> = features.iter().map(Feature::level_count).collect();
-        let model = model(Shape { levels: &levels, classes, params: &card.params })?;
-        Ok(Self { header, route, features, target, model })
+        let model = model(Shape { levels: &levels, target: target_kind, params: &card.params })?;
+        Ok(Self { header, route, features, target, target_kind, model })
     }
 
     /// A file larger than `room` is refused.
@@ -88,6 +90,6 @@ impl Portable {
     }
 
     pub fn outputs(&self) -> usize {
-        self.header.card.classes.len().max(1)
+        self.target_kind.outputs()
     }
 }

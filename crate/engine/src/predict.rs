@@ -4,9 +4,9 @@ mod account;
 mod output;
 
 use kernelwood_frame::Supply;
-use kernelwood_learn::dataset::Feature;
+use kernelwood_learn::dataset::{Feature, prediction_cell};
 use kernelwood_schema::text::{quoted, some_of};
-use kernelwood_schema::{Cell, Problem};
+use kernelwood_schema::{Cell, Problem, Task};
 use kernelwood_table::Result;
 
 use crate::model_file::{Portable, Seen};
@@ -125,9 +125,9 @@ impl Portable {
 
     /// A row's prediction, and its probabilities if it has one and there are classes.
     pub fn answer<'a>(&self, outputs: &'a [f64]) -> (Cell, &'a [f64]) {
-        let classes = &self.header.card.classes;
-        let prediction = kernelwood_learn::dataset::prediction_cell(outputs, classes);
-        let probabilities = if prediction.is_null() || classes.is_empty() { &[] } else { outputs };
+        let card = &self.header.card;
+        let prediction = prediction_cell(outputs, card.task, &card.classes);
+        let probabilities = if prediction.is_null() || card.task == Task::Regression { &[] } else { outputs };
         (prediction, probabilities)
     }
 }

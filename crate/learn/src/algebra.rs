@@ -7,6 +7,6 @@ mod matrix;
 mod vectors;
 
 pub use eigen::eigenvectors;
-pub use exponential::{decay, probabilities, scores_per_row, sigmoid, softmax, to_shares};
+pub use exponential::{decay, probabilities, sigmoid, softmax, to_shares};
 pub use matrix::{Matrix, least_norm};
 pub use vectors::{dot, squared_distance};

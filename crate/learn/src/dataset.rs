@@ -8,19 +8,16 @@ mod target;
 pub use choose::{Columns, choose_features, stated_features};
 pub use decode::{BLOCK_ROWS, numbers};
 pub use feature::{Feature, different_values};
-use kernelwood_schema::Params;
-use kernelwood_table::{Column, Host, Result};
-pub use target::{MOST_CLASSES, Target, prediction_cell, rows_with_target};
+use kernelwood_schema::{Params, Task};
+use kernelwood_table::{Host, Result};
+pub use target::{MOST_CLASSES, Target, TargetKind, prediction_cell, rows_with_target};
 
 /// Some rows of a table, as a model sees them.
 #[derive(Clone, Copy)]
 pub struct Dataset<'a> {
     pub features: &'a [Feature],
-    /// Numbers, or with classes, each row's class from 0.
-    pub target: &'a Column,
-    /// How many classes the whole table has, or 0 for regression. These rows may lack some, even all but one.
-    pub classes: usize,
-    /// Ascending, and each has a target.
+    pub target: &'a Target,
+    /// Indices into the columns, in ascending order. Each of these rows has a target.
     pub rows: &'a [u32],
     /// Passes over the rows ask it whether they are cancelled.
     pub host: &'a dyn Host,
@@ -28,37 +25,37 @@ pub struct Dataset<'a> {
 
 impl<'a> Dataset<'a> {
     /// Visits the targets a block at a time, each block with its first place among the rows.
-    pub fn visit_targets(&self, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
-        self.target.visit_rows(self.rows, self.host, visit)
+    pub fn visit_targets(&self, mut visit: impl FnMut(usize, &[f64])) -> Result<()> {
+        self.target.column().visit_rows(self.rows, self.host, &mut visit)
     }
 
     pub fn targets(&self) -> Result<Vec<f64>> {
         let mut targets = Vec::with_capacity(self.rows.len());
-        self.visit_targets(&mut |_, block| targets.extend_from_slice(block))?;
+        self.visit_targets(|_, block| targets.extend_from_slice(block))?;
         Ok(targets)
     }
 
     /// How many numbers a model gives for a row: its prediction, or each class's probability.
     pub fn outputs(&self) -> usize {
-        self.classes.max(1)
+        self.target.outputs()
     }
 
     /// Each row's class.
     pub fn labels(&self) -> impl Iterator<Item = usize> + use<'a> {
-        numbers(self.target, self.rows).map(|class| class as usize)
+        numbers(self.target.column(), self.rows).map(|class| class as usize)
     }
 
+    /// How many of the rows each class has. Numbers have no classes to list.
     pub fn rows_by_class(&self) -> Result<Vec<usize>> {
-        let mut counts = vec![0; self.classes];
-        if self.classes > 0 {
-            self.visit_targets(&mut |_, classes| classes.iter().for_each(|class| counts[*class as usize] += 1))?;
-        }
+        let TargetKind::Classes(classes) = self.target.kind() else { return Ok(Vec::new()) };
+        let mut counts = vec![0; classes];
+        self.visit_targets(|_, labels| labels.iter().for_each(|class| counts[*class as usize] += 1))?;
         Ok(counts)
     }
 
     /// What a row of each class weighs, if `class_weight` asks for it. The mean over the rows is 1.
     pub fn class_weights(&self, params: &Params) -> Result<Option<Vec<f64>>> {
-        if self.classes == 0 || params.get("class_weight") != "balanced" {
+        if self.target.task() == Task::Regression || params.get("class_weight") != "balanced" {
             return Ok(None);
         }
         let counts = self.rows_by_class()?;
@@ -68,8 +65,8 @@ impl<'a> Dataset<'a> {
 
     pub fn target_mean(&self) -> Result<f64> {
         // Summed as distances from the first, so that equal values give exactly that value.
-        let (first, mut sum) = (self.target.number(self.rows[0] as usize), 0.0);
-        self.visit_targets(&mut |_, block| sum = block.iter().fold(sum, |sum, value| sum + (value - first)))?;
+        let (first, mut sum) = (self.target.column().number(self.rows[0] as usize), 0.0);
+        self.visit_targets(|_, block| sum = block.iter().fold(sum, |sum, value| sum + (value - first)))?;
         Ok(first + sum / self.rows.len() as f64)
     }
 }
@@ -77,6 +74,6 @@ impl<'a> Dataset<'a> {
 impl Target {
     /// Some rows of a table that has this target.
     pub fn dataset<'a>(&'a self, features: &'a [Feature], rows: &'a [u32], host: &'a dyn Host) -> Dataset<'a> {
-        Dataset { features, target: &self.column, classes: self.classes.len(), rows, host }
+        Dataset { features, target: self, rows, host }
     }
 }

@@ -107,7 +107,7 @@ impl Trial<'_> {
     pub fn peak_bytes(&self, spec: &ModelSpec) -> u64 {
         let bytes = |params: &Params| learner(spec.kind).peak_bytes(self.dataset(&self.parts.train), params);
         // The rows' outputs, and with classes, one's probabilities again in order.
-        let of_row = self.target.outputs() + usize::from(!self.target.classes.is_empty());
+        let of_row = self.target.outputs() + usize::from(self.target.task() == Task::Classification);
         let outputs = (self.parts.train.len() + self.parts.test.len()) as u64 * of_row as u64 * 8;
         let of_fold = if self.folds.count() > 0 { self.parts.train.len() as u64 * 4 } else { 0 };
         spec.grid_params().iter().map(bytes).fold(outputs, u64::max) + of_fold

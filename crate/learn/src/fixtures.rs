@@ -8,7 +8,7 @@ use kernelwood_table::watch::unwatched;
 use kernelwood_table::{Column, MemoryHost};
 use serde_json::Value;
 
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Feature, Target};
 use crate::job::Job;
 use crate::models::{Model, learner};
 use crate::saved::Shape;
@@ -18,9 +18,7 @@ pub static HOST: LazyLock<MemoryHost> = LazyLock::new(|| MemoryHost::new([]));
 
 pub struct RandomTable {
     pub features: Vec<Feature>,
-    pub target: Column,
-    /// 0 for regression.
-    pub classes: usize,
+    pub target: Target,
     /// About four in five of the rows.
     pub train: Vec<u32>,
     pub all: Vec<u32>,
@@ -67,23 +65,25 @@ impl RandomTable {
             Feature::coded(&format!("x{index}"), column, *is_category, &*HOST).unwrap()
         };
         let all: Vec<u32> = (0..target.len() as u32).collect();
-        let target = Column::from_numbers(ColumnType::Number, target);
-        Self {
-            features: columns.iter().enumerate().map(feature).collect(),
-            target,
-            classes: 0,
-            train: all.clone(),
-            all,
-        }
+        let target = Target::Numbers(Arc::new(Column::from_numbers(ColumnType::Number, target)));
+        Self { features: columns.iter().enumerate().map(feature).collect(), target, train: all.clone(), all }
     }
 
     /// The same table, with its target cut into classes of unequal size.
     pub fn with_classes(self, classes: usize) -> Self {
-        let mut sorted: Vec<f64> = self.target.numbers().collect();
+        let mut sorted: Vec<f64> = self.target.column().numbers().collect();
         sorted.sort_by(f64::total_cmp);
         let share_below = |value: f64| sorted.partition_point(|other| *other < value) as f64 / sorted.len() as f64;
         let class = |value: f64| (share_below(value).powi(2) * classes as f64).floor();
-        Self { target: Column::from_values(ColumnType::Integer, self.target.numbers().map(class)), classes, ..self }
+        Self {
+            target: numbered_classes(&self.target.column().numbers().map(class).collect::<Vec<_>>(), classes),
+            ..self
+        }
+    }
+
+    /// The same table, with its target's values taken as the labels of this many classes.
+    pub fn labelled(self, classes: usize) -> Self {
+        Self { target: numbered_classes(&self.target.column().numbers().collect::<Vec<_>>(), classes), ..self }
     }
 
     /// The saved model must predict the same bits, and no cut or altered copy may panic or hang.
@@ -91,7 +91,7 @@ impl RandomTable {
         let model = self.fit(kind, params);
         let levels: Vec<_> = self.features.iter().map(Feature::level_count).collect();
         let (saved, host) = (model.save(), MemoryHost::new([]));
-        let shape = Shape { levels: &levels, classes: self.classes, params };
+        let shape = Shape { levels: &levels, target: self.target.kind(), params };
         let bits = |model: &dyn Model| self.predict_all(model).into_iter().map(f64::to_bits).collect::<Vec<_>>();
         assert_eq!(bits(&*learner(kind).load(&saved, shape, &host).unwrap()), bits(&*model));
         assert!(learner(kind).load(&saved[..saved.len() - 1], shape, &host).is_err());
@@ -115,13 +115,7 @@ impl RandomTable {
     }
 
     pub fn dataset(&self) -> Dataset<'_> {
-        Dataset {
-            features: &self.features,
-            target: &self.target,
-            classes: self.classes,
-            rows: &self.train,
-            host: &*HOST,
-        }
+        self.target.dataset(&self.features, &self.train, &*HOST)
     }
 
     /// A number, or a category's level.
@@ -149,6 +143,12 @@ impl RandomTable {
     pub fn predict_all(&self, model: &dyn Model) -> Vec<f64> {
         model.predict(&self.features, &self.all, &MemoryHost::new([])).unwrap()
     }
+}
+
+/// A target whose classes are named 0, 1, 2 and so on.
+pub fn numbered_classes(labels: &[f64], classes: usize) -> Target {
+    let labels = Arc::new(Column::from_numbers(ColumnType::Integer, labels));
+    Target::Classes { labels, names: (0..classes).map(Value::from).collect() }
 }
 
 pub fn params(kind: Kind, stated: Value) -> Params {

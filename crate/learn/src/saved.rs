@@ -8,19 +8,20 @@ use kernelwood_table::Result;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::dataset::TargetKind;
+
 /// What a saved model must fit.
 #[derive(Clone, Copy)]
 pub struct Shape<'a> {
     /// For each feature, its [levels](crate::dataset::Feature::level_count) if it is a category.
     pub levels: &'a [Option<usize>],
-    /// 0 for regression.
-    pub classes: usize,
+    pub target: TargetKind,
     pub params: &'a Params,
 }
 
 impl Shape<'_> {
     pub fn outputs(&self) -> usize {
-        self.classes.max(1)
+        self.target.outputs()
     }
 }
 
@@ -46,4 +47,25 @@ pub fn damaged() -> Problem {
         "The model file has been altered: its parts don't fit together.",
         "Get another copy, or train and save the model again.",
     )
+}
+
+/// For `#[serde(with)]`. Model files write a [`TargetKind`] as its number of classes, and numbers as 0.
+pub mod class_count {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use crate::dataset::TargetKind;
+
+    pub fn serialize<S: Serializer>(target: &TargetKind, serializer: S) -> Result<S::Ok, S::Error> {
+        match target {
+            TargetKind::Numbers => 0_usize.serialize(serializer),
+            TargetKind::Classes(classes) => classes.serialize(serializer),
+        }
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<TargetKind, D::Error> {
+        Ok(match usize::deserialize(deserializer)? {
+            0 => TargetKind::Numbers,
+            classes => TargetKind::Classes(classes),
+        })
+    }
 }

@@ -15,13 +15,13 @@ mod tests;
 use std::sync::Arc;
 
 use kernelwood_schema::text::{count, counted, quoted};
-use kernelwood_schema::{Cell, FoldSize, Folds, Notice, Problem, Split, SplitDetail};
+use kernelwood_schema::{FoldSize, Folds, Notice, Problem, Split, SplitDetail, Task};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{Watch, filled};
 use kernelwood_table::{Column, Host, Result};
 
 use self::tally::Tally;
-use crate::dataset::{Columns, Dataset, rows_with_target};
+use crate::dataset::{Columns, Dataset, Target, rows_with_target};
 
 pub use self::folds::{FoldOfRow, NEVER_SCORED};
 pub use self::parts::Parts;
@@ -42,9 +42,7 @@ pub struct Divider<'a> {
     pub split: &'a Split,
     pub folds: &'a Folds,
     pub seed: i64,
-    pub target: &'a Column,
-    /// Empty for regression.
-    pub classes: &'a [Cell],
+    pub target: &'a Target,
     /// Spark's split sorts the rows, and fetches as many of the table's columns as that takes.
     pub column_count: usize,
     pub columns: Columns<'a>,
@@ -55,9 +53,9 @@ pub struct Divider<'a> {
 impl Divider<'_> {
     /// Looks at no row unless there are classes, or the split or the folds go by a column.
     pub fn outline(&self) -> Result<Outline> {
-        let used = self.target.len() - self.target.missing();
+        let used = self.target.column().len() - self.target.column().missing();
         let mut outline = Outline::default();
-        let needs_rows = !self.classes.is_empty() || self.split.column().or(self.folds.column()).is_some();
+        let needs_rows = self.is_stratified() || self.split.column().or(self.folds.column()).is_some();
         let parts = needs_rows.then(|| self.divide(&mut outline)).transpose()?;
         outline.test = match (&parts, self.split) {
             (Some(parts), _) => parts.test.len(),
@@ -76,7 +74,7 @@ impl Divider<'_> {
         if let Some(Parts { train, test }) = &parts {
             let (of_train, of_test) = (self.dataset(train).rows_by_class()?, self.dataset(test).rows_by_class()?);
             outline.rows_by_class = of_train.iter().zip(of_test).map(|(train, test)| train + test).collect();
-            outline.notices.extend(strata::rare_notices(&of_train, self.classes, outline.folds.len()));
+            outline.notices.extend(strata::rare_notices(&of_train, self.target.class_names(), outline.folds.len()));
         }
         if outline.test == 0 {
             let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";
@@ -95,7 +93,12 @@ impl Divider<'_> {
     }
 
     fn dataset<'r>(&'r self, rows: &'r [u32]) -> Dataset<'r> {
-        Dataset { features: &[], target: self.target, classes: self.classes.len(), rows, host: self.host }
+        self.target.dataset(&[], rows, self.host)
+    }
+
+    /// Whether random splits and folds give each class its share.
+    fn is_stratified(&self) -> bool {
+        self.target.task() == Task::Classification
     }
 
     fn tally<'n>(&'n self, name: &'n str, rows: &[u32]) -> Result<Tally<'n>> {
@@ -105,7 +108,7 @@ impl Divider<'_> {
 
     /// Notes in the outline what it finds on the way.
     fn divide(&self, outline: &mut Outline) -> Result<Parts> {
-        let mut rows = rows_with_target(self.target, self.host)?;
+        let mut rows = rows_with_target(self.target.column(), self.host)?;
         let (tally, is_test) = match self.split {
             Split::Column { column, test_values } => {
                 let tally = self.tally(column, &rows)?;
@@ -130,7 +133,7 @@ impl Divider<'_> {
                 let is_test = (0..tally.values.len()).map(|time| time >= first).collect();
                 (tally, is_test)
             }
-            Split::Random { test } if !self.classes.is_empty() => {
+            Split::Random { test } if self.is_stratified() => {
                 let is_test = strata::test_rows(self.dataset(&rows), share_of(rows.len(), *test), self.seed)?;
                 return Parts::new(rows, &mut is_test.into_iter(), self.host);
             }
@@ -141,11 +144,11 @@ impl Divider<'_> {
             }
             Split::Spark { .. } => {
                 spark::sort_rows(&mut rows, self.column_count, self.columns, self.host)?;
-                let mut is_test = filled(false, self.target.len(), self.host)?;
+                let mut is_test = filled(false, self.target.column().len(), self.host)?;
                 rows.iter()
                     .zip(self.drawn(rows.len()))
                     .visit(self.host, |(row, drawn)| is_test[*row as usize] = drawn)?;
-                let rows = rows_with_target(self.target, self.host)?;
+                let rows = rows_with_target(self.target.column(), self.host)?;
                 let is_test = rows.iter().map(|row| is_test[*row as usize]).listed(rows.len(), self.host)?;
                 return Parts::new(rows, &mut is_test.into_iter(), self.host);
             }
@@ -167,7 +170,7 @@ impl Divider<'_> {
 
     fn deal(&self, train: &[u32], notices: &mut Vec<Notice>) -> Result<FoldOfRow> {
         match self.folds {
-            Folds::Random { count } if !self.classes.is_empty() => {
+            Folds::Random { count } if self.is_stratified() => {
                 Ok(FoldOfRow::dealt(strata::folds(self.dataset(train), *count, self.seed)?, *count))
             }
             Folds::Random { count } => FoldOfRow::random(train.len(), *count, self.seed, self.host),

@@ -1,5 +1,6 @@
 //! Classes so rare that a score can ignore them.
 
+use kernelwood_learn::dataset::Target;
 use kernelwood_schema::text::{cell_text, count, counted, quoted, sql_name};
 use kernelwood_schema::{Cell, Change, Check, Concern, Metric, Step};
 use kernelwood_table::Result;
@@ -13,7 +14,8 @@ const FEW_ROWS: usize = 10;
 
 /// `None` for regression.
 pub fn check(audit: &Audit) -> Result<Option<Check>> {
-    let (concern, classes) = (Concern::UnbalancedClasses, &audit.target.classes);
+    let Target::Classes { names: classes, .. } = audit.target else { return Ok(None) };
+    let concern = Concern::UnbalancedClasses;
     let rows = audit.dataset(&[], &audit.parts.train).rows_by_class()?;
     let Some(rarest) = (0..rows.len()).min_by_key(|class| rows[*class]) else { return Ok(None) };
     let (fewest, most) = (rows[rarest], rows.iter().copied().fold(0, usize::max));

@@ -1,6 +1,7 @@
 //! A few training rows, and how alike their targets are when a column puts them in order.
 
 use kernelwood_learn::dataset::Target;
+use kernelwood_schema::Task;
 use kernelwood_table::sort::{order, sort_key};
 use kernelwood_table::{Column, Host, Result};
 
@@ -45,7 +46,7 @@ impl Glance {
 
     pub fn new(rows: Vec<u32>, target: &Target, host: &dyn Host) -> Result<Self> {
         let (targets, has_classes, count) =
-            (target.column.values(&rows), !target.classes.is_empty(), rows.len() as f64);
+            (target.column().values(&rows), target.task() == Task::Classification, rows.len() as f64);
         let (by_target, mut marks) = (order(&targets, host)?, targets.clone());
         let (mut passed, mut chance) = (0.0, 0.0);
         for run in by_target.chunk_by(|a, b| a.0 == b.0) {

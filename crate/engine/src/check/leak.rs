@@ -4,7 +4,7 @@ use kernelwood_frame::sql;
 use kernelwood_learn::dataset::Feature;
 use kernelwood_learn::evaluate::mean_and_sd;
 use kernelwood_schema::text::{counted, quoted, some_of};
-use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Step};
+use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Step, Task};
 use kernelwood_table::Result;
 use kernelwood_table::sort::{order, sort_key};
 
@@ -35,7 +35,7 @@ pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
         for glance in present.iter().chain([glance]).filter(|it| it.uncommon_rows() >= FEWEST_UNCOMMON_ROWS) {
             let own = if is_group(&feature.name) { f64::INFINITY } else { unexplained(audit, glance, feature)? };
             (left, rows) = if left < own.min(LEAST_UNEXPLAINED) { (left, rows) } else { (own, glance.rows.len()) };
-            is_banded |= audit.target.classes.is_empty() && is_banded_target(audit, glance, feature)?;
+            is_banded |= audit.target.task() == Task::Regression && is_banded_target(audit, glance, feature)?;
         }
         let why = if made.contains(&feature.name) {
             format!("is made from {target} in a step, or from the same column")
@@ -90,7 +90,7 @@ fn with_more_uncommon_rows(audit: &Audit, glance: &Glance) -> Result<Option<Glan
     if glance.uncommon_rows() >= ENOUGH_UNCOMMON_ROWS || glance.rows.len() == train.len() {
         return Ok(None);
     }
-    audit.target.column.visit_rows(train, audit.job.host, &mut |first, values| {
+    audit.target.column().visit_rows(train, audit.job.host, &mut |first, values| {
         let rows = values.iter().zip(&train[first..]);
         uncommon.extend(rows.filter(|(value, _)| sort_key(**value) != commonest).map(|(_, row)| *row));
     })?;

@@ -2,7 +2,7 @@
 
 use kernelwood_learn::models::trees::Ensemble;
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{Change, Check, Concern, Kind, Metric, json_number};
+use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Task, json_number};
 use kernelwood_table::Result;
 use serde_json::Value;
 
@@ -58,7 +58,7 @@ fn cure(audit: &Audit, model: &Entrant, guess: f64) -> Result<Cure> {
     if matches!(kind, Kind::Forest | Kind::Boosting) || (kind == Kind::Tree && audit.report.fold_count() == 0) {
         return better_part(audit, model);
     }
-    let Some((param, values)) = tamer_values(model, audit.target.classes.is_empty().then_some(guess)) else {
+    let Some((param, values)) = tamer_values(model, audit.target.task().eq(&Task::Regression).then_some(guess)) else {
         return Ok(Cure::Needless(""));
     };
     let side = |value: f64| value.total_cmp(&model.params.get(param).as_f64().unwrap_or(f64::INFINITY));

@@ -28,7 +28,7 @@ pub fn check(audit: &Audit, glance: &Glance) -> Result<Check> {
     }
     let columns: Vec<&Column> = audit.features().iter().map(|feature| &*feature.column).collect();
     let [copies, near_copies] = matches(audit, &columns, &test)?;
-    let telling = unlikely(audit, glance, &[&columns[..], &[&audit.target.column]].concat(), &copies)?;
+    let telling = unlikely(audit, glance, &[&columns[..], &[audit.target.column()]].concat(), &copies)?;
     // Columns that go together repeat more rows than independent ones would, but then not always with their target.
     let disagreeing = unlikely(audit, glance, &columns, &near_copies)?;
     let is_chance = disagreeing > 1 && disagreeing as f64 > LEAST_DISAGREEMENT * glance.unlike_share() * telling as f64;
@@ -50,7 +50,7 @@ pub fn check(audit: &Audit, glance: &Glance) -> Result<Check> {
 
 /// The test rows that equal a training row in the columns and the target, and those that only do in the columns.
 fn matches(audit: &Audit, columns: &[&Column], test: &[u32]) -> Result<[Vec<u32>; 2]> {
-    let (host, target) = (audit.job.host, &audit.target.column);
+    let (host, target) = (audit.job.host, audit.target.column());
     let (mut hashes, mut sieve) = (vec![0; test.len()], vec![false; 1 << SIEVE_BITS]);
     for (passed, column) in columns.iter().enumerate() {
         host.check_cancelled()?;

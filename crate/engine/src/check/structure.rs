@@ -77,7 +77,7 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
     let whole = best.noise.clone().filter(|_| used <= FEW_ROWS || (fits >= 1.0 && used <= MOST_WHOLE));
     let wanted = ((used as f64 * fits / 2.0) as usize).clamp(FEW_ROWS, MOST_SAMPLED);
     let rows = match &whole {
-        Some(_) => rows_with_target(&audit.target.column, host)?,
+        Some(_) => rows_with_target(audit.target.column(), host)?,
         None if is_time => audit.draws().spread(&audit.parts.train, wanted),
         None => of_some_groups(audit, column, wanted)?,
     };
@@ -132,8 +132,7 @@ fn divide(audit: &Audit, split: &Split, by: &Feature, rows: &[u32]) -> Result<Pa
         split,
         folds: &Folds::None,
         seed: audit.recipe.seed,
-        target: &audit.target.column.try_picked(rows, host)?,
-        classes: &audit.target.classes,
+        target: &audit.target.picked(rows, host)?,
         column_count: 1,
         columns: &|_| Ok(vec![by.clone()]),
         position: &|_| Ok(0),

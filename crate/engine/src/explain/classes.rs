@@ -85,8 +85,8 @@ impl Listing for Classified<'_> {
     /// The probability is that of the predicted class, or of the one that a threshold is for.
     fn scores(&self, place: usize, filter: RowFilter) -> (u32, [Cell; 3]) {
         let Guesses { dataset, probabilities } = self.guesses;
-        let (row, all) = (dataset.rows[place], &probabilities[place * dataset.classes..][..dataset.classes]);
-        let (actual, predicted) = (dataset.target.number(row as usize) as usize, likeliest(all));
+        let (row, all) = (dataset.rows[place], &probabilities[place * dataset.outputs()..][..dataset.outputs()]);
+        let (actual, predicted) = (dataset.target.column().number(row as usize) as usize, likeliest(all));
         let shown = if let RowFilter::Flagged { class, .. } = filter { class } else { predicted };
         (row, [self.classes[actual].clone(), self.classes[predicted].clone(), all[shown].into()])
     }

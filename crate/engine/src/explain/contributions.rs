@@ -13,7 +13,7 @@ const MOST_OTHERS: usize = 200;
 impl Probe<'_> {
     /// `number` counts the table's rows from 1.
     pub fn contributions(&self, number: Option<usize>) -> Result<Shares> {
-        let (number, all) = (number.unwrap_or(self.parts.scored()[0] as usize + 1), self.target.column.len());
+        let (number, all) = (number.unwrap_or(self.parts.scored()[0] as usize + 1), self.target.column().len());
         if !(1..=all).contains(&number) {
             let remedy = format!("Choose one from 1 to {}.", count(all));
             return Err(Problem::new("unknown_row", format!("The table has no row {}.", count(number)), remedy));
@@ -43,8 +43,8 @@ impl Probe<'_> {
             Share { detail, amount: amounts[place], ..Share::default() }
         });
         shares.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
-        let target = self.target.column.cell(row[0] as usize);
-        let class = target.as_f64().and_then(|class| self.target.classes.get(class as usize));
+        let target = self.target.column().cell(row[0] as usize);
+        let class = target.as_f64().and_then(|class| self.target.class_names().get(class as usize));
         let is_of_score = self.ensemble().is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));
         let (actual, is_sampled) = (cell_text(class.unwrap_or(&target)), self.ensemble().is_none());
         Ok(Shares { shares, rows, metric: None, base, row: number, actual, prediction, is_of_score, is_sampled })

@@ -2,7 +2,7 @@
 
 use kernelwood_learn::evaluate::finite;
 use kernelwood_learn::models::{check_room_to_refit, fit_one};
-use kernelwood_schema::{ColumnType, Params, Positions, SURFACE_CELLS, Surface};
+use kernelwood_schema::{ColumnType, Params, Positions, SURFACE_CELLS, Surface, Task};
 use kernelwood_table::{Result, range};
 
 use super::probe::{Probe, SEEN_ROWS, unexplainable};
@@ -46,11 +46,14 @@ impl Probe<'_> {
             false => stored.iter().position(|level| *level == value).map(|level| level as f64),
         };
         let point = |(row, target): (usize, f64)| {
-            let target =
-                if self.target.classes.is_empty() { target } else { u8::from(target == self.class as f64).into() };
+            let target = if self.target.task() == Task::Regression {
+                target
+            } else {
+                u8::from(target == self.class as f64).into()
+            };
             Some([shown(seen[0][row], &across, &x)?, shown(seen[1][row], &up, &y)?, target])
         };
-        let points = self.target.column.values(&rows).into_iter().enumerate().filter_map(point).collect();
+        let points = self.target.column().values(&rows).into_iter().enumerate().filter_map(point).collect();
         Ok(Surface { x, y, cells, points, refitted_rows: None })
     }
 

@@ -5,6 +5,7 @@ use kernelwood_learn::evaluate::{digest, edge_notice, effort};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
     Check, Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
+    Task,
 };
 use kernelwood_table::Result;
 
@@ -32,7 +33,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
         steps: recipe.steps.iter().zip(analysis.table.effects()).map(step_report).collect(),
         task,
         target: recipe.target.clone(),
-        classes: analysis.target.classes.clone(),
+        classes: analysis.target.class_names().to_vec(),
         metric: recipe.metric_for(task),
         features,
         queries: recipe.queries.clone(),
@@ -62,9 +63,9 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
         let of_model =
             |notice: &Notice| Notice::new(&notice.code, format!("In {}: {}", quoted(&spec.name), notice.message));
         let (outputs, of_queries) = queries::answers(context, &analysis, &queries, spec, &*trained.model)?;
-        let cell = |outputs: &Option<Vec<f64>>| outputs.as_ref().map(|it| prediction_cell(it, &report.classes));
+        let cell = |outputs: &Option<Vec<f64>>| outputs.as_ref().map(|it| prediction_cell(it, task, &report.classes));
         let predictions = outputs.iter().map(|outputs| cell(outputs).unwrap_or_default()).collect();
-        let probabilities = if report.classes.is_empty() { Vec::new() } else { outputs };
+        let probabilities = if task == Task::Regression { Vec::new() } else { outputs };
         report.notices.extend(trained.notices.iter().chain(&of_queries).map(of_model));
         report.notices.extend(trained.report.grid_edges.iter().map(|edge| edge_notice(&spec.name, edge)));
         report.models.push(ModelReport {

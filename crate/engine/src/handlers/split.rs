@@ -21,8 +21,8 @@ pub fn seal(context: &Context, analysis: &Analysis) -> Result<Seal> {
     let before = recipe.steps.iter().rposition(|step| matches!(step, Step::Sql { .. })).map_or(0, |last| last + 1);
     places.update(&serde_json::to_vec(&recipe.steps[..before]).unwrap_or_default());
     // By their names, since a class that only training rows have may come and go.
-    let classes: Vec<u64> = target.classes.iter().map(|class| xxh3_64(cell_text(class).as_bytes())).collect();
-    target.column.visit_rows(rows, context.host, &mut |first, values| {
+    let classes: Vec<u64> = target.class_names().iter().map(|class| xxh3_64(cell_text(class).as_bytes())).collect();
+    target.column().visit_rows(rows, context.host, &mut |first, values| {
         for (row, value) in rows[first..].iter().zip(values) {
             places.update(&table.first_place(*row).to_le_bytes());
             targets.update(&classes.get(*value as usize).map_or(value.to_bits(), |it| *it).to_le_bytes());

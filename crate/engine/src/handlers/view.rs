@@ -5,7 +5,7 @@ mod explain;
 use kernelwood_learn::dataset::Dataset;
 use kernelwood_learn::evaluate::Guesses;
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Axis, Problem, Recipe, Response, Stage, View};
+use kernelwood_schema::{Axis, Problem, Recipe, Response, Stage, Task, View};
 use kernelwood_table::Result;
 
 use crate::context::Context;
@@ -32,19 +32,21 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
             )),
         }
     };
-    let (target_name, classes) = (recipe.target.as_str(), &analysis.target.classes[..]);
+    let (target_name, classes) = (recipe.target.as_str(), analysis.target.class_names());
+    let task = analysis.target.task();
     let scored = || {
-        let (Dataset { target, rows, .. }, predictions) = predicted().and_then(|it| of_task(it, classes.is_empty()))?;
+        let (Dataset { target, rows, .. }, predictions) =
+            predicted().and_then(|it| of_task(it, task == Task::Regression))?;
         let rmse = trained.report.shown_metrics().and_then(|metrics| metrics.errors()?.rmse);
         let rmse = rmse.ok_or_else(|| errors_overflow(model))?;
-        Ok(Scored { target_name, target, rows, predictions, rmse, host: context.host })
+        Ok(Scored { target_name, target: target.column(), rows, predictions, rmse, host: context.host })
     };
     let classified = || {
-        let (dataset, probabilities) = predicted().and_then(|it| of_task(it, !classes.is_empty()))?;
+        let (dataset, probabilities) = predicted().and_then(|it| of_task(it, task == Task::Classification))?;
         Ok(Classified { target_name, classes, guesses: Guesses { dataset, probabilities } })
     };
     let listing = || -> Result<Box<dyn Listing>> {
-        Ok(if classes.is_empty() { Box::new(scored()?) } else { Box::new(classified()?) })
+        Ok(if task == Task::Regression { Box::new(scored()?) } else { Box::new(classified()?) })
     };
     let named = |names: &[String]| analysis::features(context, &analysis, &analysis.table.positions(names)?);
     let of_trees = || trained.model.components().map_or_else(|| named(&trained.report.features), Ok);

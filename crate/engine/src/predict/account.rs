@@ -1,9 +1,11 @@
 //! What is remembered of a file's predictions: counts of remarkable rows, and the rows that can be scored.
 
-use kernelwood_learn::dataset::Dataset;
+use std::sync::Arc;
+
+use kernelwood_learn::dataset::Target;
 use kernelwood_learn::evaluate::metrics;
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
-use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary};
+use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary, Task};
 use kernelwood_table::{Column, Host, Result};
 
 use super::Labelled;
@@ -59,10 +61,13 @@ impl Account {
     }
 
     pub fn summary(self, model: &Portable, host: &dyn Host) -> Result<PredictionSummary> {
-        let (target, rows) =
-            (Column::from_numbers(ColumnType::Number, &self.targets), Vec::from_iter(0..self.targets.len() as u32));
-        let dataset =
-            Dataset { features: &[], target: &target, classes: model.header.card.classes.len(), rows: &rows, host };
+        let (card, column) = (&model.header.card, Arc::new(Column::from_numbers(ColumnType::Number, &self.targets)));
+        let target = match card.task {
+            Task::Regression => Target::Numbers(column),
+            Task::Classification => Target::Classes { labels: column, names: card.classes.clone() },
+        };
+        let rows = Vec::from_iter(0..self.targets.len() as u32);
+        let dataset = target.dataset(&[], &rows, host);
         let [unseen, out_of_range, unreadable, of_unknown_class] = self.flagged;
         let why = match model.model.terms() {
             Some(_) => "no training row is earlier",

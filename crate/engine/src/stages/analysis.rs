@@ -6,7 +6,7 @@ use kernelwood_learn::dataset::{Feature, Target, choose_features, different_valu
 use kernelwood_learn::evaluate::check_model;
 use kernelwood_learn::split::{FoldOfRow, Outline, Parts};
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Term};
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Task, Term};
 use kernelwood_table::{Column, Result};
 
 use super::division::{marking_columns, parts_key, target_key};
@@ -43,7 +43,7 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
     let column = context.columns(&table, &[position])?.remove(0);
     // Too few rows comes first: with one or two, any target would look constant or two-valued.
     if (1..=2).contains(&(column.len() - column.missing())) {
-        division::outline(context, recipe, &table, &Target { column: column.clone(), classes: Vec::new() })?;
+        division::outline(context, recipe, &table, &Target::Numbers(column.clone()))?;
     }
     let target = target(context, recipe, &table, column)?;
     target.check_metric(recipe)?;
@@ -52,7 +52,7 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
     let key = Key::of(("chosen", table.key, position, task, features, categorical, &marking));
     let chosen = context.kept(key, || {
         context.work_on(table.rows(), table.fields().len())?;
-        choose(context, recipe, &table, position, &target.column, marking)
+        choose(context, recipe, &table, position, target.column(), marking)
     })?;
     let outline = division::outline(context, recipe, &table, &target)?;
     let analysis = Analysis { recipe, table, target, outline, chosen };
@@ -71,9 +71,9 @@ pub fn target(context: &Context, recipe: &Recipe, table: &KeptFrame, column: Arc
     let kept = context.kept(target_key(recipe, table), || {
         context.work_on(table.rows(), 1)?;
         let target = Target::new(recipe, &column, context.host)?;
-        Ok(KeptClasses((!target.classes.is_empty()).then_some(target)))
+        Ok(KeptClasses((target.task() == Task::Classification).then_some(target)))
     })?;
-    Ok(kept.0.clone().unwrap_or(Target { column, classes: Vec::new() }))
+    Ok(kept.0.clone().unwrap_or(Target::Numbers(column)))
 }
 
 pub fn parts(context: &Context, Analysis { recipe, table, target, .. }: &Analysis) -> Result<Arc<Parts>> {
@@ -222,11 +222,11 @@ pub fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
 
 impl Kept for KeptClasses {
     fn bytes(&self) -> usize {
-        self.0.as_ref().map_or(0, |target| target.column.bytes() + size_of_val(&target.classes[..]))
+        self.0.as_ref().map_or(0, |target| target.column().bytes() + size_of_val(target.class_names()))
     }
 
     fn is_lent(&self) -> bool {
-        self.0.as_ref().is_some_and(|target| Arc::strong_count(&target.column) > 1)
+        self.0.as_ref().is_some_and(|target| Arc::strong_count(target.column()) > 1)
     }
 }
 

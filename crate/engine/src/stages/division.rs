@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kernelwood_learn::dataset::Target;
 use kernelwood_learn::split::{Divider, FoldOfRow, Outline, Parts};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnType, Notice, Recipe, Split};
+use kernelwood_schema::{ColumnType, Notice, Recipe, Split, Task};
 use kernelwood_table::Result;
 
 use super::tables::KeptFrame;
@@ -20,7 +20,7 @@ pub fn outline(context: &Context, recipe: &Recipe, table: &KeptFrame, target: &T
             (Split::Spark { .. }, None) => context.work_on(table.rows().div_ceil(16), 1)?,
             _ => {}
         }
-        if !target.classes.is_empty() {
+        if target.task() == Task::Classification {
             context.work_on(table.rows(), 4)?;
         }
         with_divider(context, recipe, table, target, |divider| divider.outline())
@@ -38,8 +38,7 @@ pub fn with_divider<T>(
         split: &recipe.split,
         folds: &recipe.folds,
         seed: recipe.seed,
-        target: &target.column,
-        classes: &target.classes,
+        target,
         column_count: table.fields().len(),
         columns: &|positions| context.host.check_cancelled().and_then(|()| context.columns(table, positions)),
         position: &|name| table.position(name),

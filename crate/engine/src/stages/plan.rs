@@ -17,7 +17,7 @@ pub fn plan(context: &Context, analysis: &Analysis) -> Result<Plan> {
     let read = table.effects().first().map_or(table.rows(), |first| first.rows_in);
     let rows = RowCounts { read, used: outline.train + outline.test, train: outline.train, test: outline.test };
     let (folds, split) = (outline.folds.clone(), outline.detail.clone());
-    let classes = analysis.target.classes.iter().cloned().zip(outline.rows_by_class.iter().copied()).collect();
+    let classes = analysis.target.class_names().iter().cloned().zip(outline.rows_by_class.iter().copied()).collect();
     let slow = analysis.recipe.models.iter().filter_map(|spec| training::too_slow(context, analysis, spec).transpose());
     let (features, slow) = (analysis.features(), slow.collect::<Result<_>>()?);
     Ok(Plan { task: analysis.target.task(), classes, rows, folds, split, features, notices, slow })

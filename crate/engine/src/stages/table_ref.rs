@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use kernelwood_frame::sql::{Catalogue, Mode};
 use kernelwood_frame::{Field, Frame, Supply, free_name, sql};
-use kernelwood_learn::dataset::{Dataset, rows_with_target};
+use kernelwood_learn::dataset::{Dataset, TargetKind, rows_with_target};
 use kernelwood_schema::{
-    ColumnType, PREDICTIONS_TABLE, PREPARED_TABLE, Problem, Query, Recipe, Stage, TableRef, likeliest,
+    ColumnType, PREDICTIONS_TABLE, PREPARED_TABLE, Problem, Query, Recipe, Stage, TableRef, Task, likeliest,
 };
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, ColumnBuilder, Result};
@@ -63,7 +63,7 @@ fn predicted(context: &Context, recipe: &Recipe) -> Result<Arc<KeptFrame>> {
 pub fn predictions_frame(context: &Context, recipe: &Recipe) -> Result<Frame> {
     let analysis = analysis::analyse(context, recipe)?;
     let (parts, rows) =
-        (analysis::parts(context, &analysis)?, rows_with_target(&analysis.target.column, context.host)?);
+        (analysis::parts(context, &analysis)?, rows_with_target(analysis.target.column(), context.host)?);
     let mut test = parts.test.iter().peekable();
     let part = rows
         .iter()
@@ -80,8 +80,8 @@ pub fn predictions_frame(context: &Context, recipe: &Recipe) -> Result<Frame> {
         ("part".to_owned(), Column::from_texts(part)),
     ];
     context.host.check_cancelled()?;
-    let (classes, outputs) = (&analysis.target.classes, analysis.target.outputs());
-    let value = |outputs: &[f64]| if classes.is_empty() { outputs[0] } else { likeliest(outputs) as f64 };
+    let (task, outputs) = (analysis.target.task(), analysis.target.outputs());
+    let value = |outputs: &[f64]| if task == Task::Regression { outputs[0] } else { likeliest(outputs) as f64 };
     let of_classes = first_row_of_each_class(analysis.target.dataset(&[], &rows, context.host))?;
     let own = analysis.table.column(&recipe.target, context)?;
     for spec in analysis.specs() {
@@ -106,7 +106,7 @@ pub fn predictions_frame(context: &Context, recipe: &Recipe) -> Result<Frame> {
             }
         }
         let mut column = column.finish(ColumnType::Number);
-        if !classes.is_empty() {
+        if task == Task::Classification {
             let row_of = |class: f64| if class.is_nan() { class } else { of_classes[class as usize] };
             let rows = Arc::new(column.mapped(ColumnType::Integer, context.host, row_of)?);
             column = Column::try_at_rows(&own, &rows, context.host)?;
@@ -114,7 +114,7 @@ pub fn predictions_frame(context: &Context, recipe: &Recipe) -> Result<Frame> {
         added.push((spec.name.clone(), column));
     }
     let used =
-        analysis.table.with_rows(&mut analysis.target.column.numbers().map(|value| !value.is_nan()), context.host)?;
+        analysis.table.with_rows(&mut analysis.target.column().numbers().map(|value| !value.is_nan()), context.host)?;
     let mut taken: HashSet<String> = used.fields().iter().map(|field| field.name.to_ascii_lowercase()).collect();
     let field = |(name, column): (String, Column)| {
         let name = free_name(&name, |name| taken.contains(&name.to_ascii_lowercase()));
@@ -126,8 +126,9 @@ pub fn predictions_frame(context: &Context, recipe: &Recipe) -> Result<Frame> {
 
 /// A predicted class is shown as the target's cell in that row, so that it has the target's type.
 fn first_row_of_each_class(sample: Dataset) -> Result<Vec<f64>> {
-    let mut firsts = vec![f64::NAN; sample.classes];
-    let rows = sample.labels().zip(sample.rows).take_while(|_| sample.classes > 0);
+    let TargetKind::Classes(classes) = sample.target.kind() else { return Ok(Vec::new()) };
+    let mut firsts = vec![f64::NAN; classes];
+    let rows = sample.labels().zip(sample.rows);
     rows.visit(sample.host, |(class, row)| firsts[class] = firsts[class].min(f64::from(*row)))?;
     Ok(firsts)
 }

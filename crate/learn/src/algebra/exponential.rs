@@ -30,8 +30,3 @@ pub fn probabilities(mut scores: Vec<f64>, classes: usize) -> Vec<f64> {
     scores.chunks_mut(classes).for_each(softmax);
     scores
 }
-
-/// How many scores [`probabilities`] takes for a row. Regression has one too.
-pub fn scores_per_row(classes: usize) -> usize {
-    if classes > 2 { classes } else { 1 }
-}

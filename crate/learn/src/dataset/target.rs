@@ -14,12 +14,44 @@ const LARGEST_TARGET: f64 = 1e100;
 pub const MOST_CLASSES: usize = 1000;
 const MOST_WORDS_SHOWN: usize = 5;
 
+/// What is predicted, for every row of a table. A row with no target has NaN.
 #[derive(Clone)]
-pub struct Target {
-    /// The table's own numbers, or each row's index into `classes`.
-    pub column: Arc<Column>,
-    /// Ascending. Empty for regression.
-    pub classes: Vec<Cell>,
+pub enum Target {
+    /// For regression: the table's own column.
+    Numbers(Arc<Column>),
+    /// For classification.
+    Classes {
+        /// Each row's index into `names`.
+        labels: Arc<Column>,
+        /// The classes of the whole table, in ascending order. A fold may lack some, even all but one.
+        names: Vec<Cell>,
+    },
+}
+
+/// A [`Target`] without its values, which is all that a fitted model remembers of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TargetKind {
+    Numbers,
+    /// With how many there are: two or more.
+    Classes(usize),
+}
+
+impl TargetKind {
+    /// How many numbers a model gives for a row: its prediction, or each class's probability.
+    pub fn outputs(self) -> usize {
+        match self {
+            Self::Numbers => 1,
+            Self::Classes(classes) => classes,
+        }
+    }
+
+    /// How many raw scores a linear or boosted model has for a row. Two classes need only the log odds of the second.
+    pub fn scores_per_row(self) -> usize {
+        match self {
+            Self::Numbers | Self::Classes(2) => 1,
+            Self::Classes(classes) => classes,
+        }
+    }
 }
 
 impl Target {
@@ -45,26 +77,60 @@ impl Target {
         let task = recipe.task.unwrap_or(if has_classes { Task::Classification } else { Task::Regression });
         if task == Task::Regression {
             check_size(&name, column, host)?;
-            return Ok(Self { column: column.clone(), classes: Vec::new() });
+            return Ok(Self::Numbers(column.clone()));
         }
         if values.len() > MOST_CLASSES {
             return Err(too_many_classes(&name, texts.is_some()));
         }
-        let classes = match texts {
+        let names = match texts {
             Some(texts) => texts.into_iter().map(Cell::from).collect(),
             None => values.iter().map(|value| cell_of(column.kind(), *value)).collect(),
         };
         let class = |value: f64| if value.is_nan() { value } else { values.partition_point(|it| *it < value) as f64 };
-        Ok(Self { column: Arc::new(column.mapped(ColumnType::Integer, host, class)?), classes })
+        Ok(Self::Classes { labels: Arc::new(column.mapped(ColumnType::Integer, host, class)?), names })
+    }
+
+    /// The numbers, or the labels.
+    pub fn column(&self) -> &Arc<Column> {
+        match self {
+            Self::Numbers(column) | Self::Classes { labels: column, .. } => column,
+        }
+    }
+
+    pub fn kind(&self) -> TargetKind {
+        match self {
+            Self::Numbers(_) => TargetKind::Numbers,
+            Self::Classes { names, .. } => TargetKind::Classes(names.len()),
+        }
     }
 
     pub fn task(&self) -> Task {
-        if self.classes.is_empty() { Task::Regression } else { Task::Classification }
+        match self {
+            Self::Numbers(_) => Task::Regression,
+            Self::Classes { .. } => Task::Classification,
+        }
     }
 
-    /// See [`Dataset::outputs`].
+    /// The classes as reports list them. To tell the tasks apart, match on the target instead.
+    pub fn class_names(&self) -> &[Cell] {
+        match self {
+            Self::Numbers(_) => &[],
+            Self::Classes { names, .. } => names,
+        }
+    }
+
+    /// The target of a table that has only these rows, with the same classes.
+    pub fn picked(&self, rows: &[u32], host: &dyn Host) -> Result<Self> {
+        let column = Arc::new(self.column().try_picked(rows, host)?);
+        Ok(match self {
+            Self::Numbers(_) => Self::Numbers(column),
+            Self::Classes { names, .. } => Self::Classes { labels: column, names: names.clone() },
+        })
+    }
+
+    /// See [`TargetKind::outputs`].
     pub fn outputs(&self) -> usize {
-        self.classes.len().max(1)
+        self.kind().outputs()
     }
 
     /// Refuses a metric of the other task.
@@ -125,11 +191,11 @@ fn too_many_classes(name: &str, is_text: bool) -> Problem {
 }
 
 /// A row's outputs as its prediction: a number, one of the `classes`, or null if it has none.
-pub fn prediction_cell(outputs: &[f64], classes: &[Cell]) -> Cell {
-    match outputs.iter().all(|output| output.is_finite()) {
-        true if classes.is_empty() => outputs[0].into(),
-        true => classes[likeliest(outputs)].clone(),
-        false => Cell::Null,
+pub fn prediction_cell(outputs: &[f64], task: Task, classes: &[Cell]) -> Cell {
+    match task {
+        _ if !outputs.iter().all(|output| output.is_finite()) => Cell::Null,
+        Task::Regression => outputs[0].into(),
+        Task::Classification => classes[likeliest(outputs)].clone(),
     }
 }
 

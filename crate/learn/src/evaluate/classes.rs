@@ -42,40 +42,40 @@ impl Guesses<'_> {
 
     /// Each with its class and its probabilities.
     pub fn rows(&self) -> impl Iterator<Item = (usize, &[f64])> {
-        self.dataset.labels().zip(self.probabilities.chunks(self.dataset.classes))
+        self.dataset.labels().zip(self.probabilities.chunks(self.dataset.outputs()))
     }
 
-    fn visit(&self, visit: &mut dyn FnMut(usize, &[f64])) -> Result<()> {
-        let classes = self.dataset.classes;
-        self.dataset.visit_targets(&mut |first, labels| {
+    fn visit(&self, mut visit: impl FnMut(usize, &[f64])) -> Result<()> {
+        let classes = self.dataset.outputs();
+        self.dataset.visit_targets(|first, labels| {
             let rows = labels.iter().zip(self.probabilities[first * classes..].chunks(classes));
             rows.for_each(|(actual, probabilities)| visit(*actual as usize, probabilities));
         })
     }
 
     fn confusion(&self) -> Result<Confusion> {
-        let mut confusion = vec![vec![0; self.dataset.classes]; self.dataset.classes];
-        self.visit(&mut |actual, probabilities| confusion[actual][likeliest(probabilities)] += 1)?;
+        let mut confusion = vec![vec![0; self.dataset.outputs()]; self.dataset.outputs()];
+        self.visit(|actual, probabilities| confusion[actual][likeliest(probabilities)] += 1)?;
         Ok(confusion)
     }
 
     /// A probability is kept a rounding step away from 0 and 1, so that one sure mistake leaves the mean finite.
     fn log_loss(&self) -> Result<Option<f64>> {
         let mut total = 0.0;
-        self.visit(&mut |actual, all| total -= libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON)))?;
+        self.visit(|actual, all| total -= libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON)))?;
         Ok(finite(total / self.dataset.rows.len() as f64))
     }
 
     fn auc(&self) -> Result<Option<f64>> {
         let of_class = |class| auc_of(&self.ranked(class)?, self.dataset.host);
-        Ok(mean(averaged_classes(self.dataset.classes).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
+        Ok(mean(averaged_classes(self.dataset.outputs()).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
     }
 
     /// The probabilities of a class, ascending: in the rows that are of it, and in the others.
     pub fn ranked(&self, class: usize) -> Result<[Vec<f64>; 2]> {
         let own = self.dataset.rows_by_class()?[class];
         let mut ranked = [own, self.dataset.rows.len() - own].map(Vec::with_capacity);
-        self.visit(&mut |actual, all| ranked[usize::from(actual != class)].push(all[class]))?;
+        self.visit(|actual, all| ranked[usize::from(actual != class)].push(all[class]))?;
         ranked.iter_mut().try_for_each(|probabilities| sort_numbers(probabilities, self.dataset.host))?;
         Ok(ranked)
     }
@@ -125,21 +125,15 @@ fn f1(confusion: &Confusion) -> Option<f64> {
 
 #[cfg(test)]
 mod tests {
-    use kernelwood_schema::{ColumnType, Metrics, Task};
-    use kernelwood_table::Column;
+    use kernelwood_schema::{Metrics, Task};
 
     use super::*;
+    use crate::fixtures::numbered_classes;
 
     fn scores(labels: &[f64], probabilities: &[f64]) -> ClassScores {
         let (target, rows) =
-            (Column::from_numbers(ColumnType::Integer, labels), Vec::from_iter(0..labels.len() as u32));
-        let dataset = Dataset {
-            features: &[],
-            target: &target,
-            classes: probabilities.len() / labels.len(),
-            rows: &rows,
-            host: &*crate::fixtures::HOST,
-        };
+            (numbered_classes(labels, probabilities.len() / labels.len()), Vec::from_iter(0..labels.len() as u32));
+        let dataset = Dataset { features: &[], target: &target, rows: &rows, host: &*crate::fixtures::HOST };
         let guesses = Guesses { dataset, probabilities };
         for metric in Task::Classification.metrics() {
             assert_eq!(

@@ -1,6 +1,6 @@
 //! How good some predictions are.
 
-use kernelwood_schema::{Band, Errors, Metric, Metrics};
+use kernelwood_schema::{Band, Errors, Metric, Metrics, Task};
 use kernelwood_table::Result;
 
 use super::classes::Guesses;
@@ -9,25 +9,25 @@ use crate::dataset::Dataset;
 
 /// `None` if there are no rows.
 pub fn metrics(dataset: Dataset, outputs: &[f64]) -> Result<Option<Metrics>> {
-    Ok(match dataset.classes {
+    Ok(match dataset.target.task() {
         _ if dataset.rows.is_empty() => None,
-        0 => Some(Metrics::Regression(errors(dataset, outputs)?)),
-        _ => Some(Metrics::Classification(Guesses { dataset, probabilities: outputs }.scores()?)),
+        Task::Regression => Some(Metrics::Regression(errors(dataset, outputs)?)),
+        Task::Classification => Some(Metrics::Classification(Guesses { dataset, probabilities: outputs }.scores()?)),
     })
 }
 
 /// One of the [`metrics`], without the work of the others.
 pub fn score(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Option<f64>> {
-    match dataset.classes {
-        0 => Ok(metrics(dataset, outputs)?.and_then(|metrics| metrics.get(metric))),
-        _ => Guesses { dataset, probabilities: outputs }.score(metric),
+    match dataset.target.task() {
+        Task::Regression => Ok(metrics(dataset, outputs)?.and_then(|metrics| metrics.get(metric))),
+        Task::Classification => Guesses { dataset, probabilities: outputs }.score(metric),
     }
 }
 
 fn errors(dataset: Dataset, predictions: &[f64]) -> Result<Errors> {
     let (mean, count) = (dataset.target_mean()?, dataset.rows.len() as f64);
     let mut sums = (0.0, 0.0, 0.0);
-    dataset.visit_targets(&mut |first, targets| {
+    dataset.visit_targets(|first, targets| {
         sums = targets.iter().zip(&predictions[first..]).fold(
             sums,
             |(squared, absolute, variation), (actual, predicted)| {
@@ -38,7 +38,7 @@ fn errors(dataset: Dataset, predictions: &[f64]) -> Result<Errors> {
     })?;
     let (squared, absolute, variation) = sums;
     let (rmse, mut bands) = ((squared / count).sqrt(), [0_usize; 3]);
-    dataset.visit_targets(&mut |first, targets| {
+    dataset.visit_targets(|first, targets| {
         let errors = targets.iter().zip(&predictions[first..]).map(|(actual, predicted)| actual - predicted);
         errors.for_each(|error| bands[Band::of(error, rmse) as usize] += 1);
     })?;
@@ -54,18 +54,21 @@ fn errors(dataset: Dataset, predictions: &[f64]) -> Result<Errors> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use kernelwood_schema::ColumnType;
     use kernelwood_table::Column;
 
     use super::*;
+    use crate::dataset::Target;
 
-    fn dataset<'a>(target: &'a Column, rows: &'a [u32]) -> Dataset<'a> {
-        Dataset { features: &[], target, classes: 0, rows, host: &*crate::fixtures::HOST }
+    fn dataset<'a>(target: &'a Target, rows: &'a [u32]) -> Dataset<'a> {
+        Dataset { features: &[], target, rows, host: &*crate::fixtures::HOST }
     }
 
     #[test]
     fn metrics_match_a_worked_example() {
-        let target = Column::from_numbers(ColumnType::Number, &[1.0, 2.0, 99.0, 3.0, 6.0]);
+        let target = Target::Numbers(Arc::new(Column::from_numbers(ColumnType::Number, &[1.0, 2.0, 99.0, 3.0, 6.0])));
         let found = errors(dataset(&target, &[0, 1, 3, 4]), &[1.0, 2.0, 3.0, 2.0]).unwrap();
         // An error of exactly 2 RMSE is within 2.
         let expected = [2.0, 1.0, 1.0 - 16.0 / 14.0, 0.75, 1.0].map(Some);
@@ -74,7 +77,7 @@ mod tests {
 
     #[test]
     fn r2_of_equal_targets_has_no_value() {
-        let target = Column::from_numbers(ColumnType::Number, &[0.1, 0.1, 0.1]);
+        let target = Target::Numbers(Arc::new(Column::from_numbers(ColumnType::Number, &[0.1, 0.1, 0.1])));
         assert_eq!(errors(dataset(&target, &[0, 1, 2]), &[0.2; 3]).unwrap().r2, None);
     }
 }

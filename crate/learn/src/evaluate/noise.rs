@@ -3,7 +3,7 @@
 //! To first order every score is a mean over the rows of each one's *influence*. So one calculation gives the standard
 //! error of any score, of the difference of two on the same rows, and of either where rows come in clusters.
 
-use kernelwood_schema::{Interval, Metric, likeliest};
+use kernelwood_schema::{Interval, Metric, Task, likeliest};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::sort::order;
 use kernelwood_table::{Column, Result};
@@ -69,7 +69,7 @@ fn quantile(values: usize) -> f64 {
     if values == 2 { 12.706 } else { expanded }
 }
 
-fn root_of_squares(parts: &mut dyn Iterator<Item = f64>) -> f64 {
+fn root_of_squares(parts: impl Iterator<Item = f64>) -> f64 {
     parts.map(|part| part * part).sum::<f64>().sqrt()
 }
 
@@ -125,7 +125,7 @@ impl Noise {
     }
 
     fn margin(&self) -> f64 {
-        quantile(self.parts.len()) * root_of_squares(&mut self.parts.iter().copied().chain([self.hidden.sqrt()]))
+        quantile(self.parts.len()) * root_of_squares(self.parts.iter().copied().chain([self.hidden.sqrt()]))
     }
 
     /// Errors get theirs on a log scale, and shares get Wilson's, so that neither passes its bounds.
@@ -154,10 +154,10 @@ impl Noise {
     pub fn lead_over(&self, other: &Self) -> Lead {
         let margin = match self.rows_hash == other.rows_hash && self.parts.len() == other.parts.len() {
             true => {
-                let differences = &mut self.parts.iter().zip(&other.parts).map(|(own, other)| own - other);
+                let differences = self.parts.iter().zip(&other.parts).map(|(own, other)| own - other);
                 quantile(self.parts.len()) * root_of_squares(differences)
             }
-            false => root_of_squares(&mut [self.margin(), other.margin()].into_iter()),
+            false => root_of_squares([self.margin(), other.margin()].into_iter()),
         };
         Lead { size: self.metric.loss(other.score) - self.metric.loss(self.score), margin }
     }
@@ -169,8 +169,8 @@ fn hidden_variance(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<
     if !matches!(metric, Metric::Auc | Metric::BalancedAccuracy) {
         return Ok(0.0);
     }
-    let mut counts = vec![(0.0, 0.0); dataset.classes];
-    for (class, outputs) in dataset.targets()?.into_iter().zip(outputs.chunks(dataset.classes)) {
+    let mut counts = vec![(0.0, 0.0); dataset.outputs()];
+    for (class, outputs) in dataset.targets()?.into_iter().zip(outputs.chunks(dataset.outputs())) {
         let (right, rows) = &mut counts[class as usize];
         (*right, *rows) = (*right + f64::from(u8::from(likeliest(outputs) == class as usize)), *rows + 1.0);
     }
@@ -186,10 +186,10 @@ fn hidden_variance(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<
 
 /// One for each row, in the units of the score, and give or take a constant.
 fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f64>> {
-    let (actual, classes, count) = (dataset.targets()?, dataset.classes, dataset.rows.len() as f64);
+    let (actual, classes, count) = (dataset.targets()?, dataset.outputs(), dataset.rows.len() as f64);
     let each = |of: &dyn Fn(usize) -> f64| (0..actual.len()).map(of).collect::<Vec<f64>>();
     let mean = |of: &dyn Fn(usize) -> f64| (0..actual.len()).map(of).sum::<f64>() / count;
-    if classes == 0 {
+    if dataset.target.task() == Task::Regression {
         let square = |row: usize| (actual[row] - outputs[row]) * (actual[row] - outputs[row]);
         let (squared, centre) = (mean(&square), mean(&|row| actual[row]));
         let variation = |row: usize| (actual[row] - centre) * (actual[row] - centre);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::Params;
+use kernelwood_schema::{Params, Task};
 use kernelwood_table::{Host, Result};
 
 use super::learner::{Deliver, Learner};
@@ -15,9 +15,11 @@ pub struct Baseline;
 
 impl Learner for Baseline {
     fn fit(&self, dataset: Dataset, _: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        let outputs = match dataset.classes {
-            0 => vec![dataset.target_mean()?],
-            _ => dataset.rows_by_class()?.iter().map(|rows| *rows as f64 / dataset.rows.len() as f64).collect(),
+        let outputs = match dataset.target.task() {
+            Task::Regression => vec![dataset.target_mean()?],
+            Task::Classification => {
+                dataset.rows_by_class()?.iter().map(|rows| *rows as f64 / dataset.rows.len() as f64).collect()
+            }
         };
         deliver(0, Arc::new(Constant(outputs)))?;
         job.advance(1.0)
@@ -62,7 +64,7 @@ mod tests {
 
     #[test]
     fn classes_get_their_shares_before_and_after_saving() {
-        let table = RandomTable { classes: 3, ..RandomTable::of(&[], &[2.0, 0.0, 2.0, 2.0]) };
+        let table = RandomTable::of(&[], &[2.0, 0.0, 2.0, 2.0]).labelled(3);
         assert_eq!(table.predict_all(&*table.fit(Kind::Baseline, &Params::default()))[9..], [0.25, 0.0, 0.75]);
         RandomTable::new(1, 50, 2).with_classes(3).assert_survives_saving(Kind::Baseline, &Params::default());
     }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::learner::{Deliver, Learner};
 use super::model::Model;
 use crate::algebra::softmax;
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Feature, TargetKind};
 use crate::encode::{Encoder, POINTS_AT_ONCE, most_columns, predict_each};
 use crate::job::Job;
 use crate::saved::{Shape, pack, require, unpack};
@@ -30,7 +30,7 @@ impl Learner for NaiveBayes {
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
         let fitted: Fitted = unpack(saved)?;
         fitted.encoder.check(shape)?;
-        require(shape.classes > 0 && fitted.classes.len() == shape.classes)?;
+        require(shape.target == TargetKind::Classes(fitted.classes.len()))?;
         Ok(Arc::new(fitted))
     }
 
@@ -40,7 +40,7 @@ impl Learner for NaiveBayes {
 
     fn peak_bytes(&self, dataset: Dataset, _: &Params) -> u64 {
         dataset.rows.len() as u64 * 8
-            + most_columns(dataset.features) as u64 * (dataset.classes * 4 + POINTS_AT_ONCE) as u64 * 8
+            + most_columns(dataset.features) as u64 * (dataset.outputs() * 4 + POINTS_AT_ONCE) as u64 * 8
     }
 }
 
@@ -64,7 +64,7 @@ impl Fitted {
         let encoder = Encoder::learn(dataset, params, host)?;
         let (width, counts, all) = (encoder.width(), dataset.rows_by_class()?, dataset.rows.len() as f64);
         let mean_by_class = |term: &dyn Fn(usize, usize, f64) -> f64| -> Result<Vec<Vec<f64>>> {
-            let (mut means, mut labels) = (vec![vec![0.0; width]; dataset.classes], dataset.labels());
+            let (mut means, mut labels) = (vec![vec![0.0; width]; dataset.outputs()], dataset.labels());
             for rows in dataset.rows.chunks(POINTS_AT_ONCE) {
                 host.check_cancelled()?;
                 for (point, class) in encoder.encode(dataset.features, rows).chunks_exact(width).zip(&mut labels) {
@@ -80,7 +80,7 @@ impl Fitted {
         let means = mean_by_class(&|_, _, value| value)?;
         let variances = mean_by_class(&|class, at, value| square(value - means[class][at]))?;
         let over_classes = |term: &dyn Fn(usize) -> f64| -> f64 {
-            (0..dataset.classes).map(|class| counts[class] as f64 / all * term(class)).sum()
+            (0..dataset.outputs()).map(|class| counts[class] as f64 / all * term(class)).sum()
         };
         let variance = |at: usize| {
             let mean = over_classes(&|class| means[class][at]);
@@ -88,13 +88,13 @@ impl Fitted {
         };
         let added =
             Some(SMOOTHING * (0..width).map(variance).fold(0.0, f64::max)).filter(|it| *it > 0.0).unwrap_or(1.0);
-        let weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]);
+        let weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.outputs()]);
         let class = |class: usize| {
             let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added)).collect();
             let spread: f64 = curves.iter().map(|(_, variance)| libm::log(*variance) / 2.0).sum();
             Class { peak: libm::log(counts[class] as f64 * weights[class]) - spread, curves }
         };
-        Ok(Self { classes: (0..dataset.classes).map(class).collect(), encoder })
+        Ok(Self { classes: (0..dataset.outputs()).map(class).collect(), encoder })
     }
 }
 

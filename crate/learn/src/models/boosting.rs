@@ -5,7 +5,7 @@ mod update;
 
 use std::sync::Arc;
 
-use kernelwood_schema::Params;
+use kernelwood_schema::{Params, Task};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
@@ -17,7 +17,6 @@ use super::model::Model;
 use super::tree_models::{BINNING_EFFORT, for_each_family, trees_peak_bytes};
 use super::trees;
 use super::trees::{Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, drawn_rows};
-use crate::algebra::scores_per_row;
 use crate::dataset::Dataset;
 use crate::job::Job;
 use crate::saved::Shape;
@@ -33,10 +32,10 @@ pub struct Boosting;
 impl Learner for Boosting {
     fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         for_each_family(self, dataset, points, NESTED, true, job, |binned, family, job| {
-            let (params, parts) = (&points[family[0]], scores_per_row(dataset.classes));
-            let mut loss: Box<dyn Loss> = match dataset.classes {
-                0 => Box::new(SquaredError::new(dataset, params)?),
-                _ => Box::new(LogLoss::new(dataset, params)?),
+            let (params, parts) = (&points[family[0]], dataset.target.kind().scores_per_row());
+            let mut loss: Box<dyn Loss> = match dataset.target.task() {
+                Task::Regression => Box::new(SquaredError::new(dataset, params)?),
+                Task::Classification => Box::new(LogLoss::new(dataset, params)?),
             };
             let (trees, losses) = boost(&mut *loss, parts, binned, params, most_trees(points, family), job)?;
             let (trees, combine): (Arc<[Tree]>, _) = (trees.into(), loss.combine());
@@ -62,9 +61,12 @@ impl Learner for Boosting {
     }
 
     fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
-        let trees = params.count("trees") * scores_per_row(dataset.classes);
-        let of_classes = if dataset.classes > 0 { LogLoss::peak_bytes(dataset) } else { 0 };
-        trees_peak_bytes(Dataset { classes: 0, ..dataset }, trees, Limits::of(params), true) + of_classes
+        let trees = params.count("trees") * dataset.target.kind().scores_per_row();
+        let of_classes = match dataset.target.task() {
+            Task::Regression => 0,
+            Task::Classification => LogLoss::peak_bytes(dataset),
+        };
+        trees_peak_bytes(dataset, trees, Tree::BYTES_PER_NODE, Limits::of(params), true) + of_classes
     }
 }
 

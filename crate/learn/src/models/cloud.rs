@@ -5,7 +5,7 @@ use kernelwood_schema::{Notice, Params};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Host, Result};
 
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, TargetKind};
 use crate::encode::{Encoder, most_columns};
 
 /// A model of a sample is scored on at most this many rows at a time.
@@ -17,7 +17,8 @@ pub struct Cloud {
     pub points: Vec<f64>,
     /// Numbers, or classes.
     pub targets: Vec<f64>,
-    /// Empty for regression.
+    pub target: TargetKind,
+    /// One for each class.
     pub class_weights: Vec<f64>,
     pub sampling: Sampling,
 }
@@ -35,7 +36,8 @@ impl Cloud {
             points: encoder.encode(dataset.features, &rows),
             encoder,
             targets: dataset.targets()?,
-            class_weights: dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]),
+            target: dataset.target.kind(),
+            class_weights: dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.target.class_names().len()]),
             sampling: Sampling(Some(rows.len()).filter(|drawn| *drawn < whole.rows.len())),
         })
     }

@@ -41,7 +41,7 @@ impl Learner for Reduced {
                 continue;
             }
             let whole = Projection::learn(dataset, &points[same_scale[0]], job.host)?;
-            let (target, rows) = (dataset.target.try_picked(dataset.rows, job.host)?, all_rows(dataset.rows.len()));
+            let (target, rows) = (dataset.target.picked(dataset.rows, job.host)?, all_rows(dataset.rows.len()));
             for group in group_by(same_scale.into_iter(), |at| components(&points[at])) {
                 let asked = points[group[0]].count("pca");
                 let projection = Arc::new(whole.first(asked));
@@ -106,7 +106,7 @@ impl Model for Projected {
         self.inner.out_of_bag(
             Dataset {
                 features: &features,
-                target: &dataset.target.try_picked(dataset.rows, host)?,
+                target: &dataset.target.picked(dataset.rows, host)?,
                 rows: &rows,
                 ..dataset
             },

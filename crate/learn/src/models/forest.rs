@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::Params;
+use kernelwood_schema::{Params, Task};
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{Watch, in_stretches};
@@ -15,7 +15,7 @@ use super::trees;
 use super::trees::{
     Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, drawn_rows, farthest,
 };
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, TargetKind};
 use crate::job::Job;
 use crate::saved::Shape;
 
@@ -46,7 +46,7 @@ impl Forest {
     fn features_per_split(&self, params: &Params, dataset: Dataset) -> usize {
         let features = dataset.features.len();
         match self.is_bagged && params.get("features_per_split") == "auto" {
-            true if dataset.classes > 0 => (features - 1).isqrt() + 1,
+            true if dataset.target.task() == Task::Classification => (features - 1).isqrt() + 1,
             true => features.div_ceil(3),
             false => params.count("features_per_split").min(features),
         }
@@ -68,11 +68,14 @@ impl Forest {
         let rows = targets.len();
         let limits = Limits { max_depth: depth, ..Limits::of(params) };
         let draws = if self.is_bagged { drawn_rows(rows, params.number("subsample")) } else { rows };
-        let centre = if dataset.classes > 0 { 0.0 } else { dataset.target_mean()? };
+        let centre = match dataset.target.task() {
+            Task::Regression => dataset.target_mean()?,
+            Task::Classification => 0.0,
+        };
         let grid = Grid::new(centre, farthest(targets, centre, job.host)?, draws);
         let per_split = self.features_per_split(params, dataset);
         let weights =
-            dataset.class_weights(params)?.or_else(|| (dataset.classes > 2).then(|| vec![1.0; dataset.classes]));
+            dataset.class_weights(params)?.or_else(|| (dataset.outputs() > 2).then(|| vec![1.0; dataset.outputs()]));
         let places = if self.is_bagged { Bags::watched_places(rows, job.seed, job.host)? } else { Vec::new() };
 
         let lanes =
@@ -92,10 +95,10 @@ impl Forest {
             Ok((tree, Bags::bits(&places, repeats)))
         })?;
         let (trees, drawn): (Vec<Tree>, _) = grown.into_iter().unzip();
-        let combine = match (&weights, dataset.classes) {
-            (Some(_), classes) => Combine::AverageShares(classes),
-            (None, 2) => Combine::AverageOfSecond,
-            (None, _) => Combine::Average,
+        let combine = match dataset.target.kind() {
+            TargetKind::Numbers => Combine::Average,
+            TargetKind::Classes(classes) if weights.is_some() => Combine::AverageShares(classes),
+            TargetKind::Classes(_) => Combine::AverageOfSecond,
         };
         let bags = self.is_bagged.then(|| Arc::new(Bags { places, drawn }));
         Ok(Ensemble { bins: binned.bins.clone(), trees: trees.into(), count, depth, combine, bags, rounds_tried: None })
@@ -139,7 +142,12 @@ impl Learner for Forest {
 
     fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
         let trees = self.tree_count(params);
-        trees_peak_bytes(dataset, trees, Limits::of(params), self.splits_on_all(params, dataset))
+        let per_node = match dataset.target.task() {
+            Task::Regression => Tree::BYTES_PER_NODE,
+            // A node has the shares of two classes or so, and more near the root.
+            Task::Classification => Tree::BYTES_PER_NODE + 2 * Tree::BYTES_PER_SHARE,
+        };
+        trees_peak_bytes(dataset, trees, per_node, Limits::of(params), self.splits_on_all(params, dataset))
             + Bags::bytes(dataset.rows.len(), trees)
     }
 }

@@ -23,7 +23,7 @@ mod tests;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use kernelwood_schema::{Notice, Params};
+use kernelwood_schema::{Notice, Params, Task};
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
 
@@ -34,8 +34,8 @@ use self::lines::Lines;
 use self::moments::Moments;
 use super::learner::{Deliver, Learner, group_by};
 use super::model::Model;
-use crate::algebra::{Matrix, scores_per_row};
-use crate::dataset::Dataset;
+use crate::algebra::Matrix;
+use crate::dataset::{Dataset, TargetKind};
 use crate::encode::Scaling;
 use crate::job::Job;
 use crate::saved::Shape;
@@ -55,9 +55,11 @@ impl Learner for Linear {
                 let alike = group_by(same_scaling.into_iter(), penalty);
                 let solve = |(): &mut (), group: usize| {
                     let params = &points[alike[group][0]];
-                    let lines = Arc::new(match dataset.classes {
-                        0 => least_squares(&design, &moments, &basis, params, job.host)?,
-                        _ => logistic::fit(dataset, &design, &moments, &basis, params, job.part(0.0, 1))?,
+                    let lines = Arc::new(match dataset.target.task() {
+                        Task::Regression => least_squares(&design, &moments, &basis, params, job.host)?,
+                        Task::Classification => {
+                            logistic::fit(dataset, &design, &moments, &basis, params, job.part(0.0, 1))?
+                        }
                     });
                     alike[group].iter().try_for_each(|index| deliver(*index, lines.clone()))?;
                     job.advance(0.5 * alike[group].len() as f64 / same_degree.len() as f64)
@@ -69,7 +71,7 @@ impl Learner for Linear {
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        Ok(Arc::new(Lines { lines: saved::load(saved, shape)?, classes: shape.classes, notice: None }))
+        Ok(Arc::new(Lines { lines: saved::load(saved, shape)?, target: shape.target, notice: None }))
     }
 
     fn check(&self, numbers: usize, params: &Params) -> Result<()> {
@@ -85,8 +87,10 @@ impl Learner for Linear {
         let matrices = if scaling_that_counts(params) == Scaling::Standard { 4 } else { 5 };
         let width = Design::most_width(dataset.features, params.count("degree"));
         // A median takes a copy of one feature.
-        let of_descent =
-            if dataset.classes > 0 { descent::peak_bytes(scores_per_row(dataset.classes) * width) } else { 0 };
+        let of_descent = match dataset.target.task() {
+            Task::Regression => 0,
+            Task::Classification => descent::peak_bytes(dataset.target.kind().scores_per_row() * width),
+        };
         dataset.rows.len() as u64 * 8 + matrices * Matrix::bytes(width) + of_descent
     }
 }
@@ -114,5 +118,9 @@ fn least_squares(
     let unsettled = "The lasso's coefficients had not quite settled. A larger λ or a smaller lasso share helps.";
     let of_powers = if has_products { " So does \"scale\": \"standard\"." } else { "" };
     let notice = (!solution.has_converged).then(|| Notice::new("not_converged", format!("{unsettled}{of_powers}")));
-    Ok(Lines { lines: vec![Line::new(design, moments, basis, &solution.coefficients, 0.0)], classes: 0, notice })
+    Ok(Lines {
+        lines: vec![Line::new(design, moments, basis, &solution.coefficients, 0.0)],
+        target: TargetKind::Numbers,
+        notice,
+    })
 }

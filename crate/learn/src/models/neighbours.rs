@@ -11,7 +11,7 @@ use super::learner::{Deliver, Learner};
 use super::model::Model;
 use super::smart;
 use crate::algebra::to_shares;
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Feature, TargetKind};
 use crate::encode::{Encoder, predict_each};
 use crate::job::Job;
 use crate::saved::{Shape, pack, require, unpack};
@@ -21,22 +21,27 @@ pub struct Neighbours;
 impl Learner for Neighbours {
     fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
-            let Cloud { encoder, points: cloud, targets, class_weights, sampling } =
+            let Cloud { encoder, points: cloud, targets, target, class_weights, sampling } =
                 Cloud::new(dataset, params, job.seed, job.host)?;
             let k = params.count("k").min(targets.len());
-            deliver(index, Arc::new(Fitted { encoder, points: cloud, targets, class_weights, k, sampling }))?;
+            let saved = Saved { encoder, points: cloud, targets, class_weights, k };
+            deliver(index, Arc::new(Fitted { saved, target, sampling }))?;
             job.advance(1.0 / points.len() as f64)
         })
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        let fitted: Fitted = unpack(saved)?;
-        let Fitted { encoder, points, targets, class_weights, k, .. } = &fitted;
+        let saved: Saved = unpack(saved)?;
+        let Saved { encoder, points, targets, class_weights, k } = &saved;
         encoder.check(shape)?;
         require(Some(points.len()) == targets.len().checked_mul(encoder.width()) && (1..=targets.len()).contains(k))?;
-        require(class_weights.len() == shape.classes)?;
-        require(shape.classes == 0 || targets.iter().all(|class| (*class as usize) < shape.classes))?;
-        Ok(Arc::new(fitted))
+        require(match shape.target {
+            TargetKind::Numbers => class_weights.is_empty(),
+            TargetKind::Classes(classes) => {
+                class_weights.len() == classes && targets.iter().all(|class| (*class as usize) < classes)
+            }
+        })?;
+        Ok(Arc::new(Fitted { saved, target: shape.target, sampling: Sampling::default() }))
     }
 
     fn effort(&self, points: &[Params]) -> f64 {
@@ -54,33 +59,39 @@ impl Learner for Neighbours {
 
 /// Model files hold it.
 #[derive(Serialize, Deserialize)]
-struct Fitted {
+struct Saved {
     encoder: Encoder,
     points: Vec<f64>,
     targets: Vec<f64>,
     class_weights: Vec<f64>,
     k: usize,
-    #[serde(skip)]
+}
+
+struct Fitted {
+    saved: Saved,
+    target: TargetKind,
     sampling: Sampling,
 }
 
 impl Model for Fitted {
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        let nearest = smart::nearest(&self.points, self.encoder.width(), self.k);
-        predict_each(&self.encoder, (features, rows), self.class_weights.len().max(1), host, |point, outputs| {
+        let Saved { encoder, points, targets, class_weights, k } = &self.saved;
+        let nearest = smart::nearest(points, encoder.width(), *k);
+        predict_each(encoder, (features, rows), self.target.outputs(), host, |point, outputs| {
             let places = nearest(point);
-            let targets = places.iter().map(|place| self.targets[*place]);
-            if self.class_weights.is_empty() {
-                outputs[0] = targets.sum::<f64>() / places.len() as f64;
-            } else {
-                targets.for_each(|class| outputs[class as usize] += self.class_weights[class as usize]);
-                to_shares(outputs);
+            let targets = places.iter().map(|place| targets[*place]);
+            match self.target {
+                TargetKind::Numbers => outputs[0] = targets.sum::<f64>() / places.len() as f64,
+                TargetKind::Classes(_) => {
+                    targets.for_each(|class| outputs[class as usize] += class_weights[class as usize]);
+                    to_shares(outputs);
+                }
             }
         })
     }
 
     fn save(&self) -> Vec<u8> {
-        pack(self)
+        pack(&self.saved)
     }
 
     fn holds_rows(&self) -> bool {
@@ -88,11 +99,11 @@ impl Model for Fitted {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.points[..]) + size_of_val(&self.targets[..])
+        size_of_val(&self.saved.points[..]) + size_of_val(&self.saved.targets[..])
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
-        self.encoder.notices(features).into_iter().chain(self.sampling.notice()).collect()
+        self.saved.encoder.notices(features).into_iter().chain(self.sampling.notice()).collect()
     }
 
     fn most_scored(&self) -> usize {

@@ -17,7 +17,7 @@ use super::cloud::{Cloud, Sampling};
 use super::learner::{Deliver, Learner};
 use super::model::Model;
 use crate::algebra::{decay, squared_distance};
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Feature, TargetKind};
 use crate::encode::{Encoder, predict_each};
 use crate::job::Job;
 use crate::saved::{Shape, pack, require, unpack};
@@ -42,9 +42,7 @@ impl Learner for Svm {
             machine.classes.iter().all(|class| *class < shape.outputs())
                 && machine.weights.iter().all(|(vector, _)| (*vector as usize) < vectors)
         };
-        require(
-            fitted.classes == shape.classes && !fitted.machines.is_empty() && fitted.machines.iter().all(is_sound),
-        )?;
+        require(fitted.target == shape.target && !fitted.machines.is_empty() && fitted.machines.iter().all(is_sound))?;
         Ok(Arc::new(fitted))
     }
 
@@ -54,7 +52,7 @@ impl Learner for Svm {
 
     fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
         let rows = dataset.rows.len().min(params.count("sample_rows")) as u64;
-        2 * Cloud::bytes(dataset, params) + rows * (160 + 16 * dataset.classes as u64)
+        2 * Cloud::bytes(dataset, params) + rows * (160 + 16 * dataset.target.class_names().len() as u64)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
@@ -67,8 +65,8 @@ impl Learner for Svm {
 struct Fitted {
     encoder: Encoder,
     gamma: f64,
-    /// 0 for regression.
-    classes: usize,
+    #[serde(with = "crate::saved::class_count")]
+    target: TargetKind,
     /// The training points that some machine gives a weight.
     vectors: Vec<f64>,
     machines: Vec<Machine>,
@@ -91,11 +89,11 @@ struct Machine {
 
 impl Fitted {
     fn new(cloud: Cloud, params: &Params, job: Job) -> Result<Self> {
-        let (width, classes) = (cloud.encoder.width(), cloud.class_weights.len());
+        let (width, target) = (cloud.encoder.width(), cloud.target);
         let gamma = params.get("gamma").as_f64().unwrap_or(1.0 / width as f64);
-        let mut members = vec![Vec::new(); classes.max(1)];
-        for (place, target) in (0_u32..).zip(&cloud.targets) {
-            members[if classes > 0 { *target as usize } else { 0 }].push(place);
+        let mut members = vec![Vec::new(); target.outputs()];
+        for (place, class) in (0_u32..).zip(&cloud.targets) {
+            members[if target == TargetKind::Numbers { 0 } else { *class as usize }].push(place);
         }
         let present: Vec<usize> = (0..members.len()).filter(|class| !members[*class].is_empty()).collect();
         let pairs = present.iter().flat_map(|first| present.iter().map(|second| [*first, *second]));
@@ -126,7 +124,7 @@ impl Fitted {
         let vectors =
             kept.iter().flat_map(|place| &cloud.points[*place as usize * width..][..width]).copied().collect();
         let Cloud { encoder, sampling, .. } = cloud;
-        Ok(Self { encoder, gamma, classes, vectors, machines, sampling, is_unsettled: settled.contains(&false) })
+        Ok(Self { encoder, gamma, target, vectors, machines, sampling, is_unsettled: settled.contains(&false) })
     }
 }
 
@@ -144,7 +142,7 @@ impl Machine {
         let targets = || places.iter().map(|place| cloud.targets[*place as usize]);
         let above = |aim: f64, cost: f64| Variable { aim, least: 0.0, most: cost };
         let below = |aim: f64, cost: f64| Variable { aim, least: -cost, most: 0.0 };
-        let is_regression = cloud.class_weights.is_empty();
+        let is_regression = cloud.target == TargetKind::Numbers;
         if !is_regression && classes[0] == classes[1] {
             return Ok((Self { classes, weights: Vec::new(), bias: 0.0, slope: 0.0 }, true));
         }
@@ -174,12 +172,14 @@ impl Machine {
 
 impl Model for Fitted {
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        predict_each(&self.encoder, (features, rows), self.classes.max(1), host, |point, outputs| {
+        predict_each(&self.encoder, (features, rows), self.target.outputs(), host, |point, outputs| {
             let vectors = self.vectors.chunks_exact(point.len());
             let kernels: Vec<f64> = vectors.map(|vector| decay(self.gamma * squared_distance(point, vector))).collect();
-            match self.classes {
-                0 => outputs[0] = self.machines[0].decide(&kernels),
-                _ => odds::couple(self.machines.iter().map(|it| (it.classes, it.slope * it.decide(&kernels))), outputs),
+            match self.target {
+                TargetKind::Numbers => outputs[0] = self.machines[0].decide(&kernels),
+                TargetKind::Classes(_) => {
+                    odds::couple(self.machines.iter().map(|it| (it.classes, it.slope * it.decide(&kernels))), outputs)
+                }
             }
         })
     }

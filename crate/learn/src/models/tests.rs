@@ -11,20 +11,20 @@ use crate::fixtures::{RandomTable, on_threads, params};
 fn for_each_model(check: impl Fn(&RandomTable, Kind, &Params)) {
     for (seed, kind) in (0..).zip(Kind::TRAINABLE) {
         for (classes, pca, weights) in [
-            (0, None, "none"),
-            (0, Some(2), "none"),
-            (2, None, "none"),
-            (2, Some(3), "balanced"),
-            (4, None, "balanced"),
+            (None, None, "none"),
+            (None, Some(2), "none"),
+            (Some(2), None, "none"),
+            (Some(2), Some(3), "balanced"),
+            (Some(4), None, "balanced"),
         ] {
-            if classes == 0 && !kind.suits(Task::Regression) {
+            if classes.is_none() && !kind.suits(Task::Regression) {
                 continue;
             }
-            let mut table = RandomTable::new(seed + classes as i64, 120, 6);
+            let mut table = RandomTable::new(seed + classes.unwrap_or(0) as i64, 120, 6);
             if kind == Kind::Kernel {
                 table.features.retain(|feature| feature.level_count().is_none());
             }
-            let table = if classes > 0 { table.with_classes(classes) } else { table };
+            let table = if let Some(classes) = classes { table.with_classes(classes) } else { table };
             let stated = json!({"trees": 4, "min_leaf_rows": 3, "degree": 2, "lambda": 0.01, "pca": pca, "class_weight": weights});
             check(&table, kind, &params(kind, stated));
         }
@@ -44,7 +44,7 @@ fn every_model_gives_the_same_bits_on_any_threads_and_for_a_row_alone() {
         let alone =
             table.fit(kind, params).predict(&table.features, &[7], &kernelwood_table::MemoryHost::new([])).unwrap();
         assert_eq!(alone, one[7 * alone.len()..][..alone.len()], "{kind:?} {params:?}");
-        for shares in one.chunks(table.dataset().outputs()).filter(|_| table.classes > 0) {
+        for shares in one.chunks(table.dataset().outputs()).filter(|_| table.target.task() == Task::Classification) {
             assert!(shares.iter().all(|share| *share >= 0.0) && (shares.iter().sum::<f64>() - 1.0).abs() < 1e-12);
         }
     });
@@ -55,7 +55,7 @@ fn a_class_that_the_rows_lack_is_never_predicted() {
     let x: Vec<f64> = (0..60).map(f64::from).collect();
     for (classes, present) in [(2, [0.0, 0.0]), (2, [1.0, 1.0]), (3, [0.0, 2.0]), (3, [1.0, 1.0])] {
         let target: Vec<f64> = x.iter().map(|x| present[usize::from(*x >= 30.0)]).collect();
-        let table = RandomTable { classes, ..RandomTable::of(&[(x.clone(), false)], &target) };
+        let table = RandomTable::of(&[(x.clone(), false)], &target).labelled(classes);
         for kind in Kind::TRAINABLE {
             let outputs = table.predict_all(&*table.fit(kind, &params(kind, json!({}))));
             let ends = [&outputs[..classes], &outputs[59 * classes..]];
@@ -72,7 +72,7 @@ fn extreme_and_empty_features_give_no_panic() {
     let target: Vec<f64> = (0..40).map(|row| f64::from(row % 3)).collect();
     for columns in [vec![(huge, false)], vec![(vec![f64::NAN; 40], false)], vec![(vec![2.0; 40], false); 2]] {
         for (kind, pca) in Kind::TRAINABLE.into_iter().flat_map(|kind| [(kind, Value::Null), (kind, json!(5))]) {
-            let table = RandomTable { classes: 3, ..RandomTable::of(&columns, &target) };
+            let table = RandomTable::of(&columns, &target).labelled(3);
             let outputs = table.predict_all(&*table.fit(kind, &params(kind, json!({"trees": 2, "pca": pca}))));
             assert!(outputs.iter().all(|share| (0.0..=1.0).contains(share)), "{kind:?} {pca}: {outputs:?}");
         }

@@ -49,12 +49,11 @@ pub fn for_each_family(
 }
 
 /// The bins, the targets, one grower and the finished trees.
-pub fn trees_peak_bytes(dataset: Dataset, trees: usize, limits: Limits, splits_on_all: bool) -> u64 {
+pub fn trees_peak_bytes(dataset: Dataset, trees: usize, per_node: usize, limits: Limits, splits_on_all: bool) -> u64 {
     let (rows, features) = (dataset.rows.len(), dataset.features.len());
     // Real trees are lopsided, and reach about half of the leaves that their depth and rows allow.
     let leaves = (rows / limits.min_leaf_rows).min(1 << limits.max_depth.min(31)).div_ceil(2).min(limits.max_leaves);
-    // A node has the shares of two classes or so, and more near the root.
-    let per_node = Tree::BYTES_PER_NODE + if dataset.classes > 1 { 2 * Tree::BYTES_PER_SHARE } else { 0 };
+
     Binned::bytes(rows, features, splits_on_all)
         + rows as u64 * 8
         + Grower::peak_bytes(rows, features)

@@ -81,10 +81,8 @@ pub fn rare_notices(counts: &[usize], classes: &[Cell], folds: usize) -> impl It
 
 #[cfg(test)]
 mod tests {
-    use kernelwood_schema::ColumnType;
-    use kernelwood_table::Column;
-
     use super::*;
+    use crate::fixtures::numbered_classes;
 
     #[test]
     fn a_class_keeps_its_last_row_for_training() {
@@ -99,14 +97,9 @@ mod tests {
             let mut draws = Seed::new(seed, Purpose::Points).draws();
             let (size, classes, count) = (40 + draws.below(300), 2 + draws.below(5), 2 + draws.below(6));
             let labels: Vec<f64> = (0..size).map(|_| draws.below(classes).min(draws.below(classes)) as f64).collect();
-            let (target, rows) = (Column::from_numbers(ColumnType::Integer, &labels), Vec::from_iter(0..size as u32));
-            let dataset = Dataset {
-                features: &[],
-                target: &target,
-                classes,
-                rows: &rows,
-                host: &kernelwood_table::MemoryHost::new([]),
-            };
+            let (target, rows) = (numbered_classes(&labels, classes), Vec::from_iter(0..size as u32));
+            let dataset =
+                Dataset { features: &[], target: &target, rows: &rows, host: &kernelwood_table::MemoryHost::new([]) };
             let (is_test, folds) = (test_rows(dataset, size / 4, seed).unwrap(), folds(dataset, count, seed).unwrap());
             assert_eq!(is_test.iter().filter(|is_test| **is_test).count(), size / 4);
             for (class, all) in dataset.rows_by_class().unwrap().into_iter().enumerate() {

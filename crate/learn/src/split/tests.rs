@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::parts::Parts;
 use super::{Divider, Outline};
+use crate::dataset::Target;
 
 struct Divided {
     outline: Outline,
@@ -19,11 +20,10 @@ struct Divided {
 fn divide(column: &Arc<Column>, split: &Split, folds: &Folds, seed: i64) -> Result<Divided> {
     let targets: Vec<f64> = (0..column.len()).map(|row| if row % 7 == 6 { f64::NAN } else { 1.0 }).collect();
     let divider = Divider {
-        classes: &[],
         split,
         folds,
         seed,
-        target: &Column::from_numbers(ColumnType::Number, &targets),
+        target: &Target::Numbers(numbers(ColumnType::Number, targets)),
         column_count: 1,
         columns: &|_| Ok(vec![column.clone()]),
         position: &|_| Ok(0),

@@ -1,6 +1,8 @@
-use kernelwood_learn::dataset::Dataset;
+use std::sync::Arc;
+
+use kernelwood_learn::dataset::Target;
 use kernelwood_learn::evaluate::{Noise, Together, score};
-use kernelwood_learn::fixtures::HOST;
+use kernelwood_learn::fixtures::{HOST, numbered_classes};
 use kernelwood_schema::{ColumnType, Metric, Task};
 use kernelwood_table::Column;
 
@@ -38,8 +40,12 @@ fn tested(seed: usize, rows: usize, classes: usize, metric: Metric, cluster: usi
         );
     }
     let clusters = Column::from_values(ColumnType::Integer, (0..rows).map(|row| (row / cluster) as f64));
-    let (target, rows) = (Column::from_numbers(ColumnType::Number, &targets), Vec::from_iter(0..rows as u32));
-    let dataset = Dataset { features: &[], target: &target, classes, rows: &rows, host: &*HOST };
+    let target = match metric.task() {
+        Task::Regression => Target::Numbers(Arc::new(Column::from_numbers(ColumnType::Number, &targets))),
+        Task::Classification => numbered_classes(&targets, classes),
+    };
+    let rows = Vec::from_iter(0..rows as u32);
+    let dataset = target.dataset(&[], &rows, &*HOST);
     let together = (cluster > 1).then_some(Together { column: &clusters, is_time: false });
     Noise::new(dataset, &outputs, metric, score(dataset, &outputs, metric).unwrap().unwrap(), together)
         .unwrap()
@@ -81,8 +87,8 @@ fn the_intervals_of_a_rare_class_cover_the_truth() {
         let (mut dice, targets) = (Dice::new(seed), Vec::from_iter((0..rows).map(|row| f64::from(row % 25 == 0))));
         let chances = targets.iter().map(|class| 1.0 / (1.0 + (1.2 - 2.4 * class + dice.normal()).exp()));
         let outputs: Vec<f64> = chances.flat_map(|chance| [1.0 - chance, chance]).collect();
-        let (target, rows) = (Column::from_numbers(ColumnType::Number, &targets), Vec::from_iter(0..rows as u32));
-        let dataset = Dataset { features: &[], target: &target, classes: 2, rows: &rows, host: &*HOST };
+        let (target, rows) = (numbered_classes(&targets, 2), Vec::from_iter(0..rows as u32));
+        let dataset = target.dataset(&[], &rows, &*HOST);
         Noise::new(dataset, &outputs, metric, score(dataset, &outputs, metric).unwrap().unwrap(), None)
             .unwrap()
             .unwrap()

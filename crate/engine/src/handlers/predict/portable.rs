@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kernelwood_learn::dataset::Feature;
 use kernelwood_schema::text::{bytes, quoted};
 use kernelwood_schema::{
-    ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step,
+    ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step, Task,
 };
 use kernelwood_table::Result;
 
@@ -97,7 +97,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
         settings: report.settings(),
         task: target.task(),
         target: recipe.target.clone(),
-        classes: target.classes.clone(),
+        classes: target.class_names().to_vec(),
         metric: recipe.metric_for(target.task()),
         cv: report.cv.clone(),
         train: report.train.clone(),
@@ -112,7 +112,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
     let target = Feature::coded(
         &recipe.target,
         table.column(&recipe.target, context)?,
-        !target.classes.is_empty(),
+        target.task() == Task::Classification,
         context.host,
     )?;
     let (read, columns) = (recipe.main_source().read.clone(), whole.start.fields().len());

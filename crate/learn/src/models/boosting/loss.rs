@@ -6,7 +6,7 @@ use kernelwood_table::watch::{Watch, filled, in_stretches};
 use kernelwood_table::{Host, Result};
 
 use super::update::Largest;
-use crate::algebra::{scores_per_row, sigmoid, softmax};
+use crate::algebra::{sigmoid, softmax};
 use crate::dataset::{BLOCK_ROWS, Dataset};
 use crate::models::trees::{Combine, Grid, Targets, farthest};
 
@@ -94,7 +94,7 @@ pub struct LogLoss {
 impl LogLoss {
     pub fn new(dataset: Dataset, params: &Params) -> Result<Self> {
         let (rows, host, class_weights) =
-            (dataset.rows.len(), dataset.host, dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]));
+            (dataset.rows.len(), dataset.host, dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.outputs()]));
         let log_share =
             |(of_class, weight): (usize, &f64)| libm::log((of_class as f64 * weight / rows as f64).max(LEAST_SHARE));
         let mut starts: Vec<f64> = dataset.rows_by_class()?.into_iter().zip(&class_weights).map(log_share).collect();
@@ -114,7 +114,7 @@ impl LogLoss {
     }
 
     pub fn peak_bytes(dataset: Dataset) -> u64 {
-        dataset.rows.len() as u64 * (18 + 8 * scores_per_row(dataset.classes) as u64)
+        dataset.rows.len() as u64 * (18 + 8 * dataset.target.kind().scores_per_row() as u64)
     }
 }
 

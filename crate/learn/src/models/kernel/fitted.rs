@@ -12,6 +12,7 @@ use super::scan::Scan;
 use super::sweep::Sweep;
 use super::tally::Tally;
 use crate::algebra::{decay, to_shares};
+use crate::dataset::TargetKind;
 
 /// The training rows of one class, or for regression all of them.
 pub struct Rows {
@@ -32,15 +33,20 @@ pub struct Fitted {
     /// As a recipe would state them.
     pub terms: Vec<Term>,
     pub in_own_units: Vec<Term>,
-    /// 0 for regression.
-    pub classes: usize,
+    pub target: TargetKind,
     pub combine: Combine,
     pub past_only: bool,
     pub notices: Vec<Notice>,
 }
 
 impl Fitted {
-    pub fn new(rows: Vec<Rows>, terms: Vec<Term>, classes: usize, params: &Params, host: &dyn Host) -> Result<Self> {
+    pub fn new(
+        rows: Vec<Rows>,
+        terms: Vec<Term>,
+        target: TargetKind,
+        params: &Params,
+        host: &dyn Host,
+    ) -> Result<Self> {
         let (combine, past_only) = (params.combine(), params.flag("past_only"));
         let part = |rows: Rows| {
             let index = &*rows.index;
@@ -51,7 +57,7 @@ impl Fitted {
             Ok(Part { bells, totals: totals.transpose()?, rows })
         };
         let parts = rows.into_iter().map(part).collect::<Result<_>>()?;
-        Ok(Self { parts, in_own_units: terms.clone(), terms, classes, combine, past_only, notices: Vec::new() })
+        Ok(Self { parts, in_own_units: terms.clone(), terms, target, combine, past_only, notices: Vec::new() })
     }
 
     fn tally(&self, part: &Part, query: &[Position], host: &dyn Host) -> Result<Tally> {
@@ -69,7 +75,7 @@ impl Fitted {
     /// `outputs` are 0 before, and NaN after if no row is allowed.
     pub fn predict_at(&self, query: &[Position], outputs: &mut [f64], host: &dyn Host) -> Result<()> {
         let tallies = self.parts.iter().map(|part| self.tally(part, query, host)).collect::<Result<Vec<_>>>()?;
-        if self.classes == 0 {
+        if self.target == TargetKind::Numbers {
             outputs[0] = tallies[0].mean().unwrap_or(f64::NAN);
             return Ok(());
         }

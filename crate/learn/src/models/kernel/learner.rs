@@ -12,7 +12,7 @@ use super::index::Index;
 use super::indexing::whole_rows;
 use super::input::{Input, Position, inputs};
 use super::saved;
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Feature, TargetKind};
 use crate::encode::{Scaling, Spread};
 use crate::job::Job;
 use crate::models::learner::{Deliver, Learner, group_by};
@@ -44,7 +44,7 @@ impl Learner for Kernel {
                     Rows { class: *class, weight, index: index.clone() }
                 });
                 let (terms, in_own_units) = with_widths(terms_of(params), &spreads, params);
-                let fitted = Fitted::new(rows.collect(), in_own_units, dataset.classes, params, job.host)?;
+                let fitted = Fitted::new(rows.collect(), in_own_units, dataset.target.kind(), params, job.host)?;
                 deliver(point, Arc::new(Fitted { terms, notices: notices.clone(), ..fitted }))?;
                 job.advance((1.0 - INDEXING_SHARE) / points.len() as f64)?;
             }
@@ -114,12 +114,10 @@ fn index_by_class(inputs: &[Input], dataset: Dataset, job: Job) -> Result<(Class
     let (rows, notices) = whole_rows(inputs, dataset.rows, job.host)?;
     let index = |class, own: &[u32]| {
         let job = job.part(own.len() as f64 / rows.len() as f64, 1);
-        Ok((class, Index::shared(inputs, dataset.target, own, job.host, &|share| job.advance(share))?))
+        Ok((class, Index::shared(inputs, dataset.target.column(), own, job.host, &|share| job.advance(share))?))
     };
-    if dataset.classes == 0 {
-        return Ok((vec![index(0, &rows)?], notices));
-    }
-    let mut by_class = vec![Vec::new(); dataset.classes];
+    let TargetKind::Classes(classes) = dataset.target.kind() else { return Ok((vec![index(0, &rows)?], notices)) };
+    let mut by_class = vec![Vec::new(); classes];
     Dataset { rows: &rows, ..dataset }
         .labels()
         .zip(&*rows)
@@ -148,8 +146,8 @@ impl Model for Fitted {
         for input in &inputs {
             input.positions(rows).try_for_each(|position| Input::check(input.kind, &input.name, position))?;
         }
-        let mut outputs = vec![0.0; rows.len() * self.classes.max(1)];
-        each(outputs.chunks_mut(self.classes.max(1)).zip(rows), |(outputs, row)| {
+        let mut outputs = vec![0.0; rows.len() * self.target.outputs()];
+        each(outputs.chunks_mut(self.target.outputs()).zip(rows), |(outputs, row)| {
             let query: Vec<Position> = inputs.iter().map(|input| input.at(*row)).collect();
             self.predict_at(&query, outputs, host)
         })?;

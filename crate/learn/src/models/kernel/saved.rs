@@ -63,5 +63,5 @@ pub fn load(saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Fitted> {
         Ok(Rows { class, weight, index: Arc::new(Index::of_cells(axes, &counts, &sums)) })
     };
     let rows = parts.into_iter().map(rows).collect::<Result<_>>()?;
-    Fitted::new(rows, terms, shape.classes, shape.params, host)
+    Fitted::new(rows, terms, shape.target, shape.params, host)
 }

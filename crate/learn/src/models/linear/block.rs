@@ -98,7 +98,7 @@ impl Block {
         let scale_into = |out: &mut [f64; BLOCK], values: &[f64], scale: Scale| {
             out.iter_mut().zip(values).for_each(|(out, value)| *out = scale.apply(*value));
         };
-        dataset.target.gather(dataset.rows, values);
+        dataset.target.column().gather(dataset.rows, values);
         scale_into(&mut self.dense[TARGET], values, target);
         let mut ones = self.ones.iter_mut();
         for (feature, encoding) in dataset.features.iter().zip(&design.encodings) {

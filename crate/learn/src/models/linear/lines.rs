@@ -7,29 +7,26 @@ use super::design::Encoding;
 use super::line::Line;
 use super::saved;
 use crate::algebra::probabilities;
-use crate::dataset::Feature;
+use crate::dataset::{Feature, TargetKind};
 use crate::encode::pooling_notice;
 use crate::models::model::{Equation, Model};
 
 /// One equation, or with more than two classes, one for each.
 pub struct Lines {
     pub lines: Vec<Line>,
-    /// 0 for regression.
-    pub classes: usize,
+    pub target: TargetKind,
     pub notice: Option<Notice>,
 }
 
 impl Model for Lines {
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
-        if self.classes == 0 {
-            return self.lines[0].predict(features, rows, host);
-        }
+        let TargetKind::Classes(classes) = self.target else { return self.lines[0].predict(features, rows, host) };
         let mut scores = vec![0.0; rows.len() * self.lines.len()];
         for (place, line) in self.lines.iter().enumerate() {
             let of_rows = scores.chunks_exact_mut(self.lines.len()).zip(line.predict(features, rows, host)?);
             of_rows.for_each(|(scores, score)| scores[place] = score);
         }
-        Ok(probabilities(scores, self.classes))
+        Ok(probabilities(scores, classes))
     }
 
     fn save(&self) -> Vec<u8> {

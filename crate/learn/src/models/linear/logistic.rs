@@ -12,7 +12,7 @@ use super::design::Design;
 use super::line::Line;
 use super::lines::Lines;
 use super::moments::Moments;
-use crate::algebra::{Matrix, scores_per_row};
+use crate::algebra::Matrix;
 use crate::dataset::Dataset;
 use crate::encode::{Scaling, Spread};
 use crate::job::Job;
@@ -29,15 +29,15 @@ pub fn fit(
     params: &Params,
     job: Job,
 ) -> Result<Lines> {
-    let counts = dataset.rows_by_class()?;
-    let present: Vec<usize> = (0..dataset.classes).filter(|class| counts[*class] > 0).collect();
+    let (classes, counts) = (dataset.outputs(), dataset.rows_by_class()?);
+    let present: Vec<usize> = (0..classes).filter(|class| counts[*class] > 0).collect();
     // A class with no rows gets no equation to fit, and a probability of 0.
     let fitted = match present.len() {
         1 => &[],
-        _ if dataset.classes == 2 => &present[1..],
+        _ if classes == 2 => &present[1..],
         _ => &present[..],
     };
-    let class_weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.classes]);
+    let class_weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; classes]);
     let mut terms = basis.in_block();
     terms.push(vec![(0, 1.0)]);
     let (lambda, l1_ratio, width) = (params.number("lambda").min(1e100), params.number("l1_ratio"), terms.len());
@@ -63,12 +63,12 @@ pub fn fit(
             Line::new(design, moments, basis, coefficients, intercept[0])
         }
         Err(_) => {
-            let certain = if dataset.classes == 2 { f64::INFINITY } else { 0.0 };
+            let certain = if classes == 2 { f64::INFINITY } else { 0.0 };
             let score = if counts[class] > 0 { certain } else { f64::NEG_INFINITY };
             Line::new(design, moments, basis, &vec![0.0; width - 1], score)
         }
     };
-    let lines = (dataset.classes - scores_per_row(dataset.classes)..dataset.classes).map(line).collect();
+    let lines = (classes - dataset.target.kind().scores_per_row()..classes).map(line).collect();
     let notice = match ending {
         Ending::Receding if lambda == 0.0 => Some(Notice::new(
             "separable_classes",
@@ -80,7 +80,7 @@ pub fn fit(
         }
         Ending::Settled | Ending::Receding => None,
     };
-    Ok(Lines { lines, classes: dataset.classes, notice })
+    Ok(Lines { lines, target: dataset.target.kind(), notice })
 }
 
 /// The mean log loss and the ridge penalty. A point has a part for each fitted class, with a coefficient for each term.

@@ -1,5 +1,6 @@
 //! One pass over the rows gives the correlations, which are all that a solver needs.
 
+use kernelwood_schema::Task;
 use kernelwood_table::Result;
 
 use super::block::{BLOCK, Block, FIRST, Pass, TARGET};
@@ -54,8 +55,10 @@ impl Moments {
             }
         }
         let (target_mean, target_sd) = unscaled((mean(TARGET), sds[TARGET]), target);
-        let (target_mean, target_sd) =
-            if dataset.classes > 0 { (0.0, 1.0) } else { (target.centre + target_mean, target_sd) };
+        let (target_mean, target_sd) = match dataset.target.task() {
+            Task::Regression => (target.centre + target_mean, target_sd),
+            Task::Classification => (0.0, 1.0),
+        };
         Ok(Self {
             correlations: Matrix::from_fn(design.width, |a, b| correlation(FIRST + a, FIRST + b)),
             with_target: (FIRST..products.size()).map(|column| correlation(column, TARGET)).collect(),

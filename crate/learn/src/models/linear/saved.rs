@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::design::{Category, Design, Encoding, MOST_WIDTH};
 use super::line::Line;
 use super::terms::Term;
-use crate::algebra::scores_per_row;
 use crate::encode::{LevelGroups, Spread};
 use crate::saved::{Shape, damaged, pack, require, unpack};
 
@@ -53,7 +52,7 @@ pub fn load(saved: &[u8], shape: Shape) -> Result<Vec<Line>> {
         Ok(Encoding::Category(category))
     };
     let encodings = shape.levels.iter().map(encode).collect::<Result<_>>()?;
-    require(width <= MOST_WIDTH && lines.len() == scores_per_row(shape.classes))?;
+    require(width <= MOST_WIDTH && lines.len() == shape.target.scores_per_row())?;
     require(lines.iter().all(|(_, slopes)| slopes.len() == width))?;
     let design = Arc::new(Design { encodings, spreads, products, width });
     let line = |(at_centres, slopes)| Line { design: design.clone(), at_centres, slopes, polynomial: None };

@@ -1,22 +1,27 @@
-use kernelwood_schema::Kind;
+use std::sync::Arc;
+
+use kernelwood_schema::{ColumnType, Kind};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Column, MemoryHost};
 use serde_json::json;
 
 use super::assert_close;
+use crate::dataset::Target;
 use crate::fixtures::{RandomTable, SEED, params};
 use crate::models::model::Model;
 use crate::models::trees::Ensemble;
 
 fn label(table: &RandomTable, row: u32) -> usize {
-    table.target.number(row as usize) as usize
+    table.target.column().number(row as usize) as usize
 }
 
 fn weights(table: &RandomTable, how: &str) -> Vec<f64> {
     table.dataset().class_weights(&params(Kind::Tree, json!({"class_weight": how}))).unwrap().unwrap_or(vec![
         1.0;
         table
-            .classes
+            .target
+            .outputs(
+            )
     ])
 }
 
@@ -81,7 +86,7 @@ fn a_forest_of_two_classes_is_the_same_with_a_third_that_has_no_rows() {
     let stated = params(Kind::Forest, json!({"trees": 5, "max_depth": 4, "min_leaf_rows": 4}));
     let expected: Vec<f64> =
         two.predict_all(&*two.fit(Kind::Forest, &stated)).chunks(2).flat_map(|it| [it[0], it[1], 0.0]).collect();
-    let three = RandomTable { classes: 3, ..two };
+    let three = two.labelled(3);
     assert_close(&three.predict_all(&*three.fit(Kind::Forest, &stated)), &expected, 1e-12);
 }
 
@@ -180,7 +185,7 @@ fn logistic_regression_meets_the_conditions_of_its_optimum() {
 fn separable_classes_are_predicted_rightly_with_a_notice() {
     let x: Vec<f64> = (0..50).map(f64::from).collect();
     let target: Vec<f64> = x.iter().map(|x| f64::from(*x > 20.0)).collect();
-    let table = RandomTable { classes: 2, ..RandomTable::of(&[(x, false)], &target) };
+    let table = RandomTable::of(&[(x, false)], &target).labelled(2);
     let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
     assert_eq!(model.notices(&table.features)[0].code, "separable_classes");
     assert_close(&table.predict_all(&*model).into_iter().skip(1).step_by(2).collect::<Vec<_>>(), &target, 1e-6);
@@ -194,9 +199,11 @@ fn a_kernels_share_of_a_class_is_its_weighted_mean_of_0_and_1() {
         let terms = ["x0", "x1"].map(|column| json!({"kind": "number", "column": column, "width": width}));
         let stated = params(Kind::Kernel, json!({"combine": combine, "terms": terms}));
         let shares = table.predict_all(&*table.fit(Kind::Kernel, &stated));
-        let is_last =
-            Column::from_values(table.target.kind(), table.target.numbers().map(|class| f64::from(class == 2.0)));
-        let table = RandomTable { target: is_last, classes: 0, ..table };
+        let is_last = Column::from_values(
+            ColumnType::Integer,
+            table.target.column().numbers().map(|class| f64::from(class == 2.0)),
+        );
+        let table = RandomTable { target: Target::Numbers(Arc::new(is_last)), ..table };
         let of_last: Vec<f64> = shares.into_iter().skip(2).step_by(3).collect();
         assert_close(&of_last, &table.predict_all(&*table.fit(Kind::Kernel, &stated)), 1e-9);
     }

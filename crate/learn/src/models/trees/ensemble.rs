@@ -10,7 +10,7 @@ use super::bags::Bags;
 use super::binned::{BinColumns, assign_rows};
 use super::tree::{Tree, Walker};
 use crate::algebra::probabilities;
-use crate::dataset::Feature;
+use crate::dataset::{Feature, TargetKind};
 use crate::encode::Bins;
 
 /// A block's bins stay in the second-level cache while every tree walks them.
@@ -31,13 +31,12 @@ pub enum Combine {
 }
 
 impl Combine {
-    /// 0 for regression.
-    pub fn classes(&self) -> usize {
+    pub fn target(&self) -> TargetKind {
         match self {
-            Self::Average | Self::AddTo(_) => 0,
-            Self::AverageOfSecond => 2,
-            Self::AverageShares(classes) => *classes,
-            Self::AddToScores(starts) => starts.len().max(2),
+            Self::Average | Self::AddTo(_) => TargetKind::Numbers,
+            Self::AverageOfSecond => TargetKind::Classes(2),
+            Self::AverageShares(classes) => TargetKind::Classes(*classes),
+            Self::AddToScores(starts) => TargetKind::Classes(starts.len().max(2)),
         }
     }
 
@@ -114,7 +113,7 @@ impl Ensemble {
         })?;
         Ok(match &self.combine {
             Combine::AverageOfSecond => sums.into_iter().flat_map(|second| [1.0 - second, second]).collect(),
-            Combine::AddToScores(_) => probabilities(sums, self.combine.classes()),
+            Combine::AddToScores(_) => probabilities(sums, self.combine.target().outputs()),
             _ => sums,
         })
     }

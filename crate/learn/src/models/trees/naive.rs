@@ -71,7 +71,7 @@ impl<'a> Naive<'a> {
     }
 
     fn targets(&self) -> Vec<f64> {
-        self.table.all.iter().map(|row| self.table.target.number(*row as usize)).collect()
+        self.table.all.iter().map(|row| self.table.target.column().number(*row as usize)).collect()
     }
 
     fn forest(&self, is_bagged: bool, params: &Params) -> Vec<f64> {

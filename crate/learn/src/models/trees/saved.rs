@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 
 use super::ensemble::{Combine, Ensemble};
 use super::tree::{BinSet, Rule, Tree};
-use crate::algebra::scores_per_row;
 use crate::encode::{BINS, Bins, LevelGroups, MISSING};
 use crate::saved::{Shape, damaged, pack, require, unpack};
 
@@ -70,8 +69,8 @@ fn nodes(tree: &Tree, ensemble: &Ensemble) -> Vec<Node> {
 pub fn load(saved: &[u8], shape: Shape) -> Result<Ensemble> {
     let Saved { bins, combine, trees } = unpack(saved)?;
     require(!bins.is_empty() && bins.len() == shape.levels.len() && !trees.is_empty())?;
-    require(combine.classes() == shape.classes && !matches!(combine, Combine::AverageShares(0)))?;
-    require(!matches!(&combine, Combine::AddToScores(starts) if starts.len() != scores_per_row(shape.classes)))?;
+    require(combine.target() == shape.target)?;
+    require(!matches!(&combine, Combine::AddToScores(starts) if starts.len() != shape.target.scores_per_row()))?;
     let bins = bins.into_iter().zip(shape.levels).map(|(bins, levels)| load_bins(bins, *levels));
     let bins: Arc<[Bins]> = bins.collect::<Result<_>>()?;
     let trees = trees.into_iter().map(|nodes| load_tree(unpack(&nodes)?, &bins, &combine));
@@ -103,7 +102,7 @@ fn load_tree(nodes: Vec<Node>, bins: &[Bins], combine: &Combine) -> Result<Tree>
                 continue;
             }
             Node::Shares { rows, shares } if has_shares => {
-                require(shares.iter().all(|(class, _)| usize::from(*class) < combine.classes()))?;
+                require(shares.iter().all(|(class, _)| usize::from(*class) < combine.target().outputs()))?;
                 tree.add_shares(shares, rows);
                 continue;
             }
