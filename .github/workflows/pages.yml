@@ -29,6 +29,8 @@ jobs:
           key: tools-${{ hashFiles('scripts/tools.sh', 'Cargo.toml') }}
       - id: pages
         uses: actions/configure-pages@v5
+      - run: ./dev test --full
+      # The tests expect links to point at their own server, so the address is only given now.
       - run: ./dev build
         env:
           KERNELWOOD_PUBLIC_URL: ${{ steps.pages.outputs.base_url }}/

@@ -19,6 +19,7 @@ export const PARTS = {
   fifty: { file: "growth", about: "The memory of fifty runs in a row" },
   cancel: { file: "cancel", about: "How long cancelled work goes on" },
   checks: { file: "checks", about: "What the checks add to a run's time" },
+  visit: { file: "visit", about: "A first visit at 20 Mbit/s, and the size of the download" },
   lessons: { file: "lessons", about: "From a click on each lesson's card to its first chart, on a first visit" },
   newcomer: { file: "newcomer", about: "From choosing the power plant's file to its finished results, on the site" },
   slider: { file: "slider", about: "From a move of a kernel's slider to the redrawn curve, beside NumPy" },

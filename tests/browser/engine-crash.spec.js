@@ -5,7 +5,7 @@ import { openApi } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 
 const FAILURES = {
-  panic: { code: "crash", message: /this is a drill/, remedy: /Try again/ },
+  panic: { code: "crash", message: /crate\/worker\/src\/crash\.rs:\d+[^]*this is a drill/, remedy: /Try again/ },
   memory: { code: "out_of_memory", message: /ran out of memory/, remedy: /fewer features/ },
 };
 

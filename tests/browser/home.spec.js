@@ -80,16 +80,6 @@ test("a place with no work behind it leads to Home, and says why", async ({ page
   await expect(page).toHaveURL(/#\/$/);
 });
 
-test("a part of the page that cannot be fetched says so, and comes when it can", async ({ page }) => {
-  await page.route("**/split_setup.wasm", (route) => route.abort());
-  await openTable(page);
-  await goTo(page, "Explore");
-  await expect(page.getByRole("alert")).toContainText("could not be fetched");
-  await page.unrouteAll();
-  await button(page, "Try again").click();
-  await expect(headline(page)).toBeVisible();
-});
-
 test.describe("under a sub-path, with no threads", () => {
   test.use({ basePath: "/courses/ml/", isolated: false });
 

@@ -24,7 +24,7 @@ async function expectPredictions(page, file, rows) {
   await expect(page.getByRole("main")).toContainText(`Predicted ${rows} rows.`);
 }
 
-test("a file gives results, a link that holds, and predictions", { tag: "@firefox" }, async ({ page, freshPage }) => {
+test("a file gives results, a link that holds, and predictions", { tag: "@firefox-smoke" }, async ({ page, freshPage }) => {
   await page.goto("./");
   await chooseFiles(page, HOUSES);
   await train(page);

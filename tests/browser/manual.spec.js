@@ -40,7 +40,7 @@ const FILES = {
 const RUN_ELSEWHERE = [
   [/^(\.\/dev test|npm ci|npx playwright test )/, "this very run"],
   [/^(KERNELWOOD_PUBLIC_URL=\S+ )?\.\/dev build/, "this run's build; links.spec.js gives it an address"],
-  [/^(\.\/dev serve|node scripts\/serve\.js)/, "tests/export/commands.spec.js"],
+  [/^\.\/dev serve/, "tests/export/commands.spec.js"],
   [/^spark-submit /, "tests/export/commands.spec.js"],
   [/^(npm install PATH|python3 -m http\.server)/, "tests/export/packages.spec.js"],
   [/cargo[ -]fuzz|fuzz\/corpus/, "nothing, since it takes minutes and a tool of its own"],
@@ -51,7 +51,8 @@ function stocked() {
     mkdirSync(dirname(test.info().outputPath(name)), { recursive: true });
     writeFileSync(test.info().outputPath(name), text);
   }
-  symlinkSync(join(ROOT, "target"), test.info().outputPath("target"));
+  mkdirSync(test.info().outputPath("target"));
+  symlinkSync(dirname(PROGRAM), test.info().outputPath("target/release"));
   return test.info().outputPath();
 }
 

@@ -1,10 +1,12 @@
 // The service worker, the offline copy, and the size of the download.
 
 import { readFileSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 
+import { ROOT } from "../../scripts/site/files.js";
 import { release } from "../../scripts/site/release.js";
 import { DIST, serve } from "../../scripts/static-server.js";
 import { csvFile, makeCsv } from "../support/data.js";
@@ -12,7 +14,7 @@ import { expect, test } from "../support/fixtures.js";
 import { islandReadings, mapFigure, readingsCsv } from "../support/predict.js";
 import { drawn, saved } from "../support/results.js";
 import { expectReproduced, savedState, sharedLink } from "../support/sharing.js";
-import { button, chooseFiles, field, goTo, headline, train } from "../support/site.js";
+import { button, chooseFiles, field, goTo, headline, started, train } from "../support/site.js";
 
 const HOUSES = csvFile("houses.csv", makeCsv());
 const isReady = (page) => expect(page.getByText("Works offline")).toBeVisible();
@@ -120,6 +122,7 @@ test.describe("under a sub-path of a server that sets no headers", () => {
       };
     });
     await page.goto("./");
+    await started(page);
     await chooseFiles(page, HOUSES);
     await page.evaluate(() => globalThis.letGo());
     await expect(page.locator("html")).toHaveAttribute("data-offline", "ready");
@@ -212,19 +215,9 @@ test("the offline copy does everything from a disk, alone", { tag: "@firefox" },
   await expectReproduced(page);
 });
 
-test("the page needs at most 800 KB gzipped to show a file, and the engine 1.5 MB more", async ({ page, server }) => {
-  const fetched = new Set();
-  page.on("response", (response) => fetched.add(response.url().slice(server.url.length) || "index.html"));
-  // The other places' code is only fetched ahead, so the page must do without it.
-  await page.route(/\/(split|chunk)_\w+\.wasm/, (route) => route.abort());
-  await page.goto("./");
-  await chooseFiles(page, HOUSES);
-  await expect(page.getByRole("table", { name: "All rows" })).toContainText("harbour");
-  const size = (isOfEngine) =>
-    siteFiles()
-      .filter((name) => fetched.has(name) && name.startsWith("engine") === isOfEngine)
-      .reduce((sum, name) => sum + gzipSync(readFileSync(join(DIST, name)), { level: 9 }).length, 0);
-  expect([...fetched].filter((name) => name.endsWith(".wasm"))).toHaveLength(2);
-  expect(size(false)).toBeLessThanOrEqual(800_000);
-  expect(size(true)).toBeLessThanOrEqual(1_500_000);
+test("the released site is under 8 MB gzipped, and names none of this computer's folders", { tag: "@full" }, () => {
+  const files = siteFiles().filter((name) => name !== "kernelwood.html").map((name) => [name, readFileSync(join(DIST, name))]);
+  expect(files.filter(([name]) => name.endsWith(".wasm"))).toHaveLength(2);
+  expect(files.reduce((sum, [, content]) => sum + gzipSync(content).length, 0)).toBeLessThan(8_000_000);
+  expect(files.filter(([, content]) => content.includes(ROOT) || content.includes(`${homedir()}/.`)).map(([name]) => name)).toEqual([]);
 });

@@ -137,7 +137,7 @@ async function expectSameTables(target, cases) {
 }
 
 for (const target of TARGETS) {
-  test(`${target}: steps, SQL and awkward files give Kernelwood's cells`, async () => {
+  test(`${target}: steps, SQL and awkward files give Kernelwood's cells`, { tag: target === "pyspark" ? "@full" : [] }, async () => {
     const read = (files) => saved(recipe([{ files: Object.keys(files) }], "y"), { files });
     const cases = [
       visits(EXPRESSIONS.map((sql) => ({ op: "derive", name: `is ${sql}`, sql }))),

@@ -10,6 +10,9 @@ export const button = (page, name) => page.getByRole("button", { name, exact: tr
 export const field = (scope, label) => scope.getByLabel(label, { exact: true });
 export const modelCard = (page, name) => page.getByRole("region", { name, exact: true });
 
+/** Waits until the page has taken over from the first screen. */
+export const started = (page) => page.locator(".topbar-actions").waitFor();
+
 /** `files` are paths, or what `csvFile` and `recipeFile` give. */
 export function chooseFiles(page, files) {
   return page.getByLabel("Choose files").setInputFiles(files);

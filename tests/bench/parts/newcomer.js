@@ -1,6 +1,7 @@
 // The `newcomer` part: from choosing a file to its first results.
 
 import { sharedPath } from "../../support/data.js";
+import { started } from "../../support/site.js";
 import { IN_BROWSER, inChromium, timed } from "../contenders.js";
 import { printHeading, printTable, race } from "../race.js";
 
@@ -26,7 +27,7 @@ export async function newcomer({ repeat }) {
   const inPage = async (page, url) => {
     await page.goto(url);
     const chooser = page.getByLabel("Choose files");
-    await chooser.waitFor({ state: "attached" });
+    await started(page);
     return timed(async () => {
       await chooser.setInputFiles(file);
       await page.getByRole("button", { name: "Train", exact: true }).click();
