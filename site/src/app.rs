@@ -1,45 +1,51 @@
 //! The frame around every place.
 
 mod alerts;
+mod assignment;
 mod drop;
 mod json_editor;
+mod lesson;
 mod offline;
 mod paste;
 mod remedies;
+mod sharing;
 mod storage;
 mod stray_words;
 mod topbar;
-
-use std::time::Duration;
 
 use kernelwood_schema::{Recipe, Request};
 use leptos::html::Main;
 use leptos::prelude::*;
 
 use self::alerts::{Alerts, Reading};
+use self::assignment::AssignmentPanel;
 use self::drop::DropAnywhere;
 use self::json_editor::JsonEditor;
-pub use self::offline::Offline;
+use self::lesson::LessonPanel;
 use self::offline::UpdateOffer;
 use self::storage::{RowsQuestion, StorageAlert};
 use self::stray_words::StrayWordsOffer;
 use self::topbar::Topbar;
-use crate::assignment::AssignmentPanel;
-use crate::chart::LabelEdits;
-use crate::class::Classroom;
-use crate::data::Data;
-use crate::engine::use_answer;
-use crate::explore::Exploration;
-use crate::home::Home;
-use crate::lesson::{LessonPanel, Tutor};
-use crate::models::BeforeSpark;
-use crate::pieces::{Later, Pieces};
-use crate::predict::Sketch;
-use crate::prepare::Stepper;
-use crate::results::Choices;
-use crate::route::{Place, Router};
-use crate::state::{self, Applying, Editor, Inbox, Keeper};
+use crate::client::use_answer;
+use crate::places::claim::Claimed;
+use crate::places::class::{Class, Classroom};
+use crate::places::data::Data;
+use crate::places::explore::{Exploration, Explore};
+use crate::places::guide::Guide;
+use crate::places::home::Home;
+use crate::places::models::{BeforeSpark, Models};
+use crate::places::predict::{Predict, Sketch};
+use crate::places::prepare::{Prepare, Stepper};
+use crate::places::results::{Choices, Results};
+use crate::platform::route::{Place, Router};
+use crate::state;
+use crate::state::{Applying, Editor, Inbox, Keeper};
 use crate::ui::Downloaded;
+use crate::ui::chart::LabelEdits;
+
+pub use self::assignment::Lockable;
+pub use self::lesson::{Tutor, address_of};
+pub use self::offline::Offline;
 
 #[component]
 pub fn App() -> AnyView {
@@ -70,18 +76,8 @@ pub fn App() -> AnyView {
     });
     provide_context(plan);
 
-    let pieces = Pieces::new();
-    provide_context(pieces);
     provide_context(Tutor::new());
     provide_context(Classroom::new());
-    let is_at_work = Memo::new(move |_| place.get() != Place::Home);
-    Effect::new(move || {
-        if is_at_work.get() {
-            // A lesson has asked for the piece that its first chart needs, and the others would hold that up.
-            let is_lesson = untrack(|| editor.schooling(|schooling| schooling.bookmark.is_some()));
-            set_timeout(move || pieces.fetch_ahead(), Duration::from_secs(if is_lesson { 2 } else { 0 }));
-        }
-    });
 
     let was_turned_away = RwSignal::new(false);
     Effect::new(move || {
@@ -111,13 +107,20 @@ pub fn App() -> AnyView {
     };
     Effect::watch(move || place.track(), move |_, _, _| arrive(), false);
 
-    let shown = move || match (place.get(), Later::of(place.get())) {
-        (_, Some(later)) => pieces.view(later),
-        (Place::Data, _) => view! { <Data /> }.into_any(),
-        _ if keeper.is_starting.get() => {
+    let shown = move || match place.get() {
+        Place::Claim => untrack(Claimed),
+        Place::Class => untrack(Class),
+        Place::Guide => untrack(Guide),
+        Place::Data => untrack(Data),
+        Place::Prepare => untrack(Prepare),
+        Place::Explore => untrack(Explore),
+        Place::Models => untrack(Models),
+        Place::Results => untrack(Results),
+        Place::Predict => untrack(Predict),
+        Place::Home if keeper.is_starting.get() => {
             view! { <p class="note late" aria-busy="true">"Opening your saved work…"</p> }.into_any()
         }
-        _ => view! { <Home was_turned_away /> }.into_any(),
+        Place::Home => view! { <Home was_turned_away /> }.into_any(),
     };
     let is_in_analysis = Memo::new(move |_| place.get().is_of_analysis());
     view! {

@@ -2,6 +2,7 @@
 //! Methods that read track, as signals do.
 
 mod applying;
+pub mod columns;
 mod editor;
 mod files;
 mod inbox;
@@ -17,22 +18,22 @@ mod training;
 
 use leptos::prelude::*;
 
-pub use applying::Applying;
-pub use editor::Editor;
-pub use files::{Files, file_names, total_size, unhidden};
-pub use inbox::{Inbox, Parcel};
-pub use keeper::{Keeper, Kept, LARGEST_KEPT, Recent};
-pub use library::{Card, Catalogue, Library};
-pub use opener::{Arrival, Opener, PASTED_FILE, RecipeText};
-pub use prepared::Prepared;
-pub use rerun::{Find, Rerun, find};
-pub use runs::{Checked, Run, Runs};
-pub use schooling::{Bookmark, Schooling};
-pub use table::Table;
-pub use training::Training;
+use crate::client::Engine;
+use crate::platform::route::Router;
 
-use crate::engine::Engine;
-use crate::route::Router;
+pub use self::applying::Applying;
+pub use self::editor::Editor;
+pub use self::files::{Files, file_names, total_size, unhidden};
+pub use self::inbox::{Inbox, Parcel};
+pub use self::keeper::{Keeper, Kept, LARGEST_KEPT, Recent};
+pub use self::library::{Card, Catalogue, Library};
+pub use self::opener::{Arrival, Opener, PASTED_FILE, RecipeText};
+pub use self::prepared::Prepared;
+pub use self::rerun::{Find, Rerun, find};
+pub use self::runs::{Run, Runs};
+pub use self::schooling::Bookmark;
+pub use self::table::Table;
+pub use self::training::Training;
 
 pub fn provide() {
     let (router, files) = (Router::new(), Files::new());

@@ -5,9 +5,9 @@ use leptos::html::Div;
 use leptos::prelude::*;
 
 use super::remedies::RunProblem;
-use crate::engine::Answer;
-use crate::prepare::Stepper;
-use crate::route::{Place, Router};
+use crate::client::Answer;
+use crate::places::prepare::Stepper;
+use crate::platform::route::{Place, Router};
 use crate::state::{Opener, Prepared, Table, Training};
 use crate::ui::{ProblemBox, Work};
 

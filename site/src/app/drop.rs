@@ -1,6 +1,7 @@
 //! Files may be dropped anywhere on any place.
 
-use leptos::ev::{self, DragEvent};
+use leptos::ev;
+use leptos::ev::DragEvent;
 use leptos::prelude::*;
 
 use crate::state::Opener;

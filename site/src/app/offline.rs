@@ -4,8 +4,8 @@ use kernelwood_share::link::OFFLINE_COPY;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use crate::assets;
-use crate::state::{Keeper, Kept};
+use crate::platform::assets;
+use crate::state::{Keeper, Kept, Opener};
 use crate::ui::{Glyph, Holds, Icon, download};
 
 /// What the service worker last said: `ready`, `update` or `crowded`.
@@ -50,7 +50,7 @@ pub fn UpdateOffer() -> AnyView {
 
 #[component]
 pub fn OfflineCopy() -> AnyView {
-    let opener = expect_context::<crate::state::Opener>();
+    let opener = expect_context::<Opener>();
     // Fetched, since a download link would not go through the service worker.
     let save = move |_| {
         spawn_local(async move {

@@ -3,8 +3,8 @@
 use kernelwood_schema::{Plan, Problem, Recipe, Task};
 use leptos::prelude::*;
 
-use crate::engine::use_answer;
-use crate::models::usual_plan;
+use crate::client::use_answer;
+use crate::places::models::usual_plan;
 use crate::state::{Editor, Training};
 use crate::ui::ProblemBox;
 

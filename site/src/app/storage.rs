@@ -3,9 +3,9 @@
 use kernelwood_schema::text::bytes;
 use leptos::prelude::*;
 
-use crate::route::Place;
+use crate::platform::route::Place;
 use crate::state::{Keeper, Kept, LARGEST_KEPT, total_size};
-use crate::ui::{Glyph, Icon, ProblemBox};
+use crate::ui::{Glyph, Icon, ProblemBox, go_to_top};
 
 #[component]
 pub fn StorageAlert() -> AnyView {
@@ -30,7 +30,7 @@ pub fn RowsQuestion(place: Memo<Place>) -> AnyView {
     let answer = move |label: &'static str, keeps: bool| {
         let press = move |_| {
             keeper.set_keeps_rows(keeps);
-            crate::ui::go_to_top();
+            go_to_top();
         };
         view! { <button class="button" on:click=press>{label}</button> }
     };

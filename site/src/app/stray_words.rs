@@ -4,11 +4,11 @@ use kernelwood_schema::text::{counted, exact, quoted, sql_name};
 use kernelwood_schema::{ColumnHead, Recipe, Request, Step, StrayWords, json_number};
 use leptos::prelude::*;
 
-use crate::columns::set_target;
-use crate::engine::use_answer;
-use crate::number::typed_number;
-use crate::route::Place;
+use crate::client::use_answer;
+use crate::platform::route::Place;
+use crate::state::columns::set_target;
 use crate::state::{Editor, Prepared};
+use crate::ui::number::typed_number;
 use crate::ui::{Glyph, Icon, TextField};
 
 #[component]

@@ -6,10 +6,10 @@ use leptos::prelude::*;
 use web_sys::Element;
 
 use super::offline::OfflineCopy;
+use super::sharing::Sharing;
 use super::storage::SavedState;
-use crate::assets;
-use crate::route::Place;
-use crate::sharing::Sharing;
+use crate::platform::assets;
+use crate::platform::route::Place;
 use crate::state::{Editor, Inbox, Opener, file_names};
 use crate::ui::{Draft, FilePicker, Glyph, Icon, unique_id};
 

@@ -4,7 +4,7 @@ use kernelwood_schema::{MODEL_EXTENSION, NewRow, OutputColumns};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::Files;
+use super::files::Files;
 
 #[derive(Clone, Copy)]
 pub struct Applying {

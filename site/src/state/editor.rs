@@ -6,7 +6,8 @@ use std::sync::Arc;
 use kernelwood_schema::{Problem, Recipe, Source};
 use leptos::prelude::*;
 
-use super::{Files, Schooling};
+use super::files::Files;
+use super::schooling::Schooling;
 
 const MOST_UNDO_STEPS: usize = 500;
 

@@ -4,7 +4,7 @@ use kernelwood_schema::{Recipe, base_name};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::Library;
+use super::library::Library;
 
 /// Files are only ever added, so that undo and earlier runs still find theirs.
 /// An *edition* is how many there were at some moment. A file hides earlier ones of its name.

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use kernelwood_schema::{Problem, Recipe};
-use kernelwood_share::link::{self, Link};
-use kernelwood_share::{Assignment, Claim};
+use kernelwood_share::link::Link;
+use kernelwood_share::{Assignment, Claim, link};
 use leptos::prelude::*;
 use web_sys::File;
 
-use crate::route::{Place, Router};
+use crate::platform::route::{Place, Router};
 use crate::ui::file_of;
 
 #[derive(Clone)]

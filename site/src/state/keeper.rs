@@ -1,7 +1,6 @@
 //! Saves each analysis in the browser as it changes.
 
 mod resume;
-mod store;
 mod work;
 
 use std::collections::BTreeMap;
@@ -14,11 +13,18 @@ use leptos::task::spawn_local;
 use wasm_bindgen::closure::Closure;
 use web_sys::File;
 
-use self::store::Shelf;
-pub use self::work::Recent;
 use self::work::{Stamp, StoredRun, Work};
-use super::{Editor, Files, Library, Opener, Run, Runs, Table, total_size};
-use crate::route::Router;
+use super::editor::Editor;
+use super::files::{Files, total_size};
+use super::library::Library;
+use super::opener::Opener;
+use super::runs::{Run, Runs};
+use super::table::Table;
+use crate::platform::route::Router;
+use crate::platform::store;
+use crate::platform::store::Shelf;
+
+pub use self::work::Recent;
 
 /// In bytes, of all the files of one analysis.
 pub const LARGEST_KEPT: u64 = 100_000_000;
@@ -242,12 +248,11 @@ impl Keeper {
     async fn write(self, analysis: usize, work: Work, files: Vec<File>) -> Result<Kept, (Kept, Problem)> {
         let (mut slot, json) = (self.slot(analysis), serde_json::to_string(&work).unwrap_or_default());
         if json != slot.json {
-            let label = serde_json::to_string(&work.label()).unwrap_or_default();
             // Results of data that has since been replaced stay, as a work of their own.
             let keeps_runs =
                 slot.digest.as_ref().is_none_or(|last| work.runs.iter().any(|run| run.report.digest == *last));
             let shelf = if keeps_runs { slot.shelf } else { Shelf::default() };
-            let shelf = store::save(&shelf, &label, &json).await.map_err(|problem| (Kept::Nothing, problem))?;
+            let shelf = store::save(&shelf, &work.label(), &json).await.map_err(|problem| (Kept::Nothing, problem))?;
             slot = Slot::new(shelf, json, &work);
             self.slots.write_value().insert(analysis, slot.clone());
         }

@@ -13,9 +13,9 @@ use serde::Deserialize;
 use wasm_bindgen::JsValue;
 use web_sys::{File, FilePropertyBag};
 
-use super::file_names;
-use crate::assets::{self, unfetched};
-use crate::engine::from_json;
+use super::files::file_names;
+use crate::platform::assets;
+use crate::platform::assets::unfetched;
 
 /// These files are known by their times, which no user's file has.
 const TIME_OF_BUNDLED: f64 = 0.0;
@@ -57,7 +57,7 @@ impl Catalogue {
         }
         let unfetched = || unfetched("The lessons");
         let (lessons, course) = (assets::fetch_text("lessons.json").await, assets::fetch_text("course.json").await);
-        let listed: Vec<Listed> = from_json(&lessons.ok_or_else(unfetched)?).map_err(|_| unfetched())?;
+        let listed: Vec<Listed> = serde_json::from_str(&lessons.ok_or_else(unfetched)?).map_err(|_| unfetched())?;
         let mut problems = Vec::new();
         let course = Course::from_json(&course.ok_or_else(unfetched)?).map_err(|it| problems.push(it)).ok().flatten();
         let mut card = |id: String, text: &str, picture: Option<String>, start: Option<&Recipe>| {

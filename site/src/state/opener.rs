@@ -13,15 +13,22 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
 
-pub use handed::Arrival;
-pub use refusal::{Refusal, WayOut};
-
+use self::refusal::{Refusal, WayOut};
 use self::tables::Correction;
-use super::{Applying, Editor, Files, Inbox, Library, Runs, Table, Training, file_names};
-use crate::columns;
-use crate::engine::{Job, next_task};
-use crate::route::{Place, Router};
+use super::applying::Applying;
+use super::columns;
+use super::editor::Editor;
+use super::files::{Files, file_names};
+use super::inbox::Inbox;
+use super::library::Library;
+use super::runs::Runs;
+use super::table::Table;
+use super::training::Training;
+use crate::client::{Job, next_task};
+use crate::platform::route::{Place, Router};
 use crate::ui::{file_of, text_of};
+
+pub use self::handed::Arrival;
 
 pub const PASTED_FILE: &str = "pasted.tsv";
 

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use kernelwood_schema::{ColumnHead, Preparation, Problem, Request, TableRef, Trace};
 use leptos::prelude::*;
 
-use super::{Editor, Table};
-use crate::engine::{Answer, use_answer};
+use super::editor::Editor;
+use super::table::Table;
+use crate::client::{Answer, use_answer};
 
 #[derive(Clone, Copy)]
 pub struct Prepared {

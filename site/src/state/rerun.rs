@@ -9,11 +9,15 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
 
-use super::files::unhidden;
-use super::opener::Arrival;
-use super::{Checked, Editor, Files, Inbox, Library, Opener, Parcel, Run, Runs, Training, file_names};
-use crate::engine::Job;
-use crate::route::{Place, Router};
+use super::editor::Editor;
+use super::files::{Files, file_names, unhidden};
+use super::inbox::{Inbox, Parcel};
+use super::library::Library;
+use super::opener::{Arrival, Opener};
+use super::runs::{Checked, Run, Runs};
+use super::training::Training;
+use crate::client::Job;
+use crate::platform::route::{Place, Router};
 
 /// What was found for one of a claim's sources.
 #[derive(Clone, Debug, PartialEq)]

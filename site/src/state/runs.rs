@@ -8,8 +8,9 @@ use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use web_sys::File;
 
-use super::{Editor, Files};
-use crate::engine::Job;
+use super::editor::Editor;
+use super::files::Files;
+use crate::client::Job;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {

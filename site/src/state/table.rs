@@ -5,8 +5,8 @@ use std::sync::Arc;
 use kernelwood_schema::{ColumnSummary, Request, Source, Summary};
 use leptos::prelude::*;
 
-use super::Editor;
-use crate::engine::{Answer, use_answer};
+use super::editor::Editor;
+use crate::client::{Answer, use_answer};
 
 #[derive(Clone, Copy)]
 pub struct Table {

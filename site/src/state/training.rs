@@ -7,9 +7,11 @@ use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request, SlowMo
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::{Editor, Files, Run, Runs};
-use crate::engine::Job;
-use crate::route::{Place, Router};
+use super::editor::Editor;
+use super::files::Files;
+use super::runs::{Run, Runs};
+use crate::client::Job;
+use crate::platform::route::{Place, Router};
 
 #[derive(Clone, Copy)]
 pub struct Training {

@@ -3,8 +3,9 @@
 use kernelwood_schema::Problem;
 use leptos::prelude::*;
 
-use super::{ProblemBox, Work};
-use crate::engine::{Answer, Reply};
+use super::notice::ProblemBox;
+use super::progress::Work;
+use crate::client::{Answer, Reply};
 
 pub fn work<T: Reply>(answer: Answer<T>, label: &'static str) -> AnyView {
     let progress = Signal::derive(move || answer.job.progress());

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use kernelwood_schema::text::{count, quoted};
 use leptos::prelude::*;
 
-use crate::search::search;
+use super::search::search;
 
 /// How many columns are listed at first, and added by **Show more**.
 const BATCH: usize = 120;

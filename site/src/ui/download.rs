@@ -51,7 +51,7 @@ pub fn download(name: &str, mime: &str, holds: Holds, parts: impl IntoIterator<I
 }
 
 /// For a caller that says by itself what the file holds.
-pub(super) fn save_file(name: &str, mime: &str, parts: js_sys::Array) {
+pub fn save_file(name: &str, mime: &str, parts: js_sys::Array) {
     let options = BlobPropertyBag::new();
     options.set_type(mime);
     let blob = Blob::new_with_blob_sequence_and_options(&parts, &options);

@@ -15,8 +15,9 @@ use self::cell::{Fetched, Page};
 use self::geometry::Geometry;
 use self::scroller::Scroller;
 use self::sorting::Sorting;
-use super::TextField;
-use crate::engine::use_answer;
+use super::answer::trouble;
+use super::field::TextField;
+use crate::client::use_answer;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct GridColumn {
@@ -197,7 +198,7 @@ pub fn RowGrid(
     };
     view! {
         {scroller.around(table.into_any())}
-        {super::trouble(answer)}
+        {trouble(answer)}
         <div class="card-foot grid-foot" hidden=move || answer.problem().is_some()>
             <p class="hint">{position}</p>
             {move || is_wide.get().then(|| view! { <TextField label="Find column" value="" commit=go_to_column /> })}

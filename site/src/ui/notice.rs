@@ -4,7 +4,8 @@ use kernelwood_schema::text::counted;
 use kernelwood_schema::{Notice, Problem, ReadOptions};
 use leptos::prelude::*;
 
-use super::{Glyph, Icon, unique_id};
+use super::field::unique_id;
+use super::icon::{Glyph, Icon};
 
 /// The cause and the remedy, as an alert. The children are buttons that apply a remedy.
 #[component]

@@ -7,7 +7,7 @@ use wasm_bindgen::JsValue;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, File, FileList, HtmlInputElement};
 
-use super::{Glyph, Icon};
+use super::icon::{Glyph, Icon};
 
 /// A file input that looks like a button.
 #[component]

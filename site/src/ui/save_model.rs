@@ -5,8 +5,9 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::download::save_file;
-use super::{Glyph, Icon, ProblemBox};
-use crate::engine::{Bytes, Engine, Job};
+use super::icon::{Glyph, Icon};
+use super::notice::ProblemBox;
+use crate::client::{Bytes, Engine, Job};
 
 #[component]
 pub fn SaveModel(model: Signal<ModelRef>, name: Signal<String>) -> AnyView {

@@ -7,10 +7,11 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use super::work::{Stamp, StoredRun, Work};
-use super::{Keeper, Slot, store};
-use crate::route::Place;
-use crate::state::Run;
+use super::{Keeper, Slot};
+use crate::platform::route::Place;
+use crate::platform::store;
 use crate::state::opener::Arrival;
+use crate::state::runs::Run;
 
 impl Keeper {
     /// Opens a work from the list.

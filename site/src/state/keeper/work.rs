@@ -7,8 +7,9 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use web_sys::File;
 
-use crate::results::headline;
-use crate::state::{Checked, Schooling};
+use crate::places::results::headline;
+use crate::state::runs::Checked;
+use crate::state::schooling::Schooling;
 
 pub const VERSION: u32 = 1;
 

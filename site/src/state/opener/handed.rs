@@ -9,9 +9,10 @@ use kernelwood_share::{Imprint, ways_to_fill};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::{Opener, Refusal, refusal};
-use crate::route::Place;
-use crate::state::Parcel;
+use super::refusal::Refusal;
+use super::{Opener, refusal};
+use crate::platform::route::Place;
+use crate::state::inbox::Parcel;
 use crate::ui::{bytes_of, file_of, text_of};
 
 /// Up to this size a project's files are copied, so that saving over the project does not take them away.

@@ -5,6 +5,8 @@ use std::collections::HashSet;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Problem, Recipe, base_name};
 
+use crate::ui;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Refusal {
     pub problem: Problem,
@@ -66,7 +68,7 @@ pub fn not_a_recipe(name: &str) -> Refusal {
 }
 
 pub fn gone(name: &str) -> Refusal {
-    crate::ui::gone(name).into()
+    ui::gone(name).into()
 }
 
 pub fn nothing_pasted() -> Refusal {

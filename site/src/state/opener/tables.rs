@@ -6,15 +6,17 @@ use kernelwood_schema::{Problem, ReadOptions, Recipe, Request, Source, Step};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::{Opener, Refusal, refusal};
-use crate::columns;
-use crate::state::{Table, file_names};
+use super::refusal::Refusal;
+use super::{Opener, refusal};
+use crate::state::columns;
+use crate::state::files::file_names;
+use crate::state::table::Table;
 
 type Edit = Rc<dyn Fn(&mut Recipe)>;
 
 /// Changes to a table that wait for the engine to have read it.
 #[derive(Clone)]
-pub(super) struct Correction {
+pub struct Correction {
     before: Source,
     after: Source,
     /// Files that are not yet part of the analysis.

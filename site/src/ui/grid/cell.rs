@@ -6,7 +6,7 @@ use kernelwood_schema::text::exact;
 use kernelwood_schema::{Cell, RowPage, SortedPage};
 
 use super::GridColumn;
-use crate::engine::{Raw, Reply};
+use crate::client::{Raw, Reply};
 
 /// Numbers with more decimals than this are not padded to line up.
 const MOST_PADDED_DECIMALS: usize = 6;

@@ -7,6 +7,7 @@ use wasm_bindgen::prelude::*;
 use web_sys::ResizeObserver;
 
 use super::geometry::{Geometry, ROW_STEP};
+use crate::ui::zoom::extent_of;
 
 #[derive(Clone, Copy)]
 pub struct Scroller {
@@ -62,7 +63,7 @@ impl Scroller {
         let (element, table) = (self.element.try_get_untracked()??, self.table.get_untracked()?);
         self.width.set(element.client_width().into());
         self.bar_height.set((element.offset_height() - element.client_height()).into());
-        self.table_height.set(crate::ui::extent_of(&table).1.ceil());
+        self.table_height.set(extent_of(&table).1.ceil());
         Some(())
     }
 

@@ -1,0 +1,87 @@
+//! Long work that the user can watch and cancel.
+
+use kernelwood_schema::{Event, Problem, Progress, Recipe, Report, Request, Source};
+use kernelwood_share::Imprint;
+use leptos::prelude::*;
+use web_sys::{AbortController, File};
+
+use super::transport::{Raw, Reply, decode, exchange};
+
+/// Runs one request at a time: a new one cancels the one before.
+#[derive(Clone, Copy)]
+pub struct Job {
+    current: RwSignal<Option<AbortController>, LocalStorage>,
+    progress: RwSignal<Option<Progress>>,
+}
+
+impl Job {
+    pub fn new() -> Self {
+        Self { current: RwSignal::new_local(None), progress: RwSignal::new(None) }
+    }
+
+    pub fn is_running(self) -> bool {
+        self.current.with(Option::is_some)
+    }
+
+    /// `None` when idle, and until the engine first reports.
+    pub fn progress(self) -> Option<Progress> {
+        self.progress.get()
+    }
+
+    pub fn cancel(self) {
+        if let Some(controller) = self.current.try_get_untracked().flatten() {
+            controller.abort();
+        }
+    }
+
+    /// Only if the engine has reported progress on it.
+    pub fn cancel_if_busy(self) {
+        if self.progress.try_get_untracked().flatten().is_some() {
+            self.cancel();
+        }
+    }
+
+    pub async fn imprint(self, source: &Source, files: &[File]) -> Result<Imprint, Problem> {
+        Ok(Imprint::of(&self.ask(&Request::Inspect { source: source.clone() }, files.to_vec(), drop).await?))
+    }
+
+    /// Of the sources that a run of the recipe reads.
+    pub async fn imprints(self, recipe: &Recipe, files: &[File]) -> Result<Vec<Imprint>, Problem> {
+        let mut imprints = Vec::new();
+        for source in recipe.used_sources() {
+            imprints.push(self.imprint(source, files).await?);
+        }
+        Ok(imprints)
+    }
+
+    pub async fn ask<T: Reply>(
+        self,
+        request: &Request,
+        files: Vec<File>,
+        on_partial: impl Fn(Report) + 'static,
+    ) -> Result<T, Problem> {
+        decode(self.ask_raw(request, files, Box::new(on_partial)).await)
+    }
+
+    async fn ask_raw(
+        self,
+        request: &Request,
+        files: Vec<File>,
+        on_partial: Box<dyn Fn(Report)>,
+    ) -> Result<Raw, Problem> {
+        self.cancel();
+        let controller = AbortController::new().ok();
+        let signal = controller.as_ref().map(AbortController::signal);
+        self.current.try_set(controller.clone());
+        let on_event = move |event| match event {
+            Event::Progress(progress) => drop(self.progress.try_set(Some(progress))),
+            Event::Partial(report) => on_partial(*report),
+        };
+        let outcome = exchange(request, files, signal.as_ref(), Box::new(on_event)).await;
+        if self.current.try_get_untracked() == Some(controller) {
+            self.current.set(None);
+            self.progress.set(None);
+        }
+        outcome
+    }
+}

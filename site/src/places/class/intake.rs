@@ -1,0 +1,119 @@
+//! Sorts what the teacher drops into assignments, hand-ins and data.
+
+use std::sync::Arc;
+
+use kernelwood_share::Assignment;
+use kernelwood_share::gather::{
+    Gathered, LARGEST_ARCHIVE, LARGEST_TEXT, ONLY_ASSIGNMENT, Sighting, is_archive, too_large,
+};
+use kernelwood_share::link::Link;
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use web_sys::File;
+
+use super::hand_in::{HandIn, Mark, Standing};
+use super::room::Classroom;
+use crate::state::Parcel;
+use crate::ui::bytes_of;
+
+const MOST_HAND_INS: usize = 2000;
+const NO_TABLES: [&str; 7] = [".pdf", ".docx", ".odt", ".png", ".jpg", ".eml", ".html"];
+
+impl Classroom {
+    pub(super) fn take(self, files: Vec<File>) {
+        self.is_taking.set(true);
+        self.problem.set(None);
+        spawn_local(async move {
+            let (before, is_alone) = (untrack(|| self.assignment()), files.len() == 1);
+            for file in files {
+                let Some(name) = self.name_apart(&file) else { continue };
+                let Gathered { sightings, mut barren, .. } = gather(&file, &name).await;
+                if sightings.is_empty() && !NO_TABLES.iter().any(|ending| name.to_lowercase().ends_with(ending)) {
+                    self.spare.write_value().push(file);
+                }
+                // The teacher's own, given by itself.
+                barren.retain(|(place, why)| !(is_alone && *place == name && why == ONLY_ASSIGNMENT));
+                self.barren.write().extend(barren);
+                let mut hand_ins = self.hand_ins.write();
+                sightings.into_iter().for_each(|sighting| self.note(sighting, &mut hand_ins));
+            }
+            self.is_taking.set(false);
+            self.reconsider(untrack(|| self.assignment()) != before).await;
+        });
+    }
+
+    /// `None` for a file that has been taken before. Files from different folders may share a name.
+    fn name_apart(self, file: &File) -> Option<String> {
+        let (stamp, mut taken) = ((file.name(), file.size(), file.last_modified()), self.taken.write_value());
+        if taken.contains(&stamp) {
+            return None;
+        }
+        let namesakes = taken.iter().filter(|other| other.0 == stamp.0).count();
+        taken.push(stamp);
+        Some(if namesakes == 0 { file.name() } else { format!("({}) {}", namesakes + 1, file.name()) })
+    }
+
+    /// It comes first, so that none among the hand-ins is taken for it.
+    pub(super) fn take_the_courses_assignment(self) {
+        spawn_local(async move {
+            let link =
+                self.library.load().await.course.as_ref().and_then(|it| Link::read(it.assignment.as_ref()?).ok());
+            if let Some(link) = link.filter(|_| self.assignments.read_untracked().is_empty()) {
+                self.note_assignment(link);
+                self.reconsider(true).await;
+            }
+        });
+    }
+
+    pub(super) fn choose(self, assignment: usize) {
+        self.chosen.set(assignment);
+        spawn_local(self.reconsider(true));
+    }
+
+    fn note_assignment(self, link: Link) {
+        let (parcel, mut known) = (Parcel::from(link), self.assignments.write());
+        match known.iter_mut().find(|known| known.assignment == parcel.assignment) {
+            Some(known) => known.files.extend(parcel.files),
+            None => known.extend(parcel.assignment.is_some().then_some(parcel)),
+        }
+    }
+
+    fn note(self, Sighting { file, line, lead, link }: Sighting, all: &mut Vec<HandIn>) {
+        let place = format!("{file}, line {line}");
+        let (link, mark) = match link {
+            Ok(link) if Assignment::of(&link.claim).is_some() => return self.note_assignment(link),
+            Ok(link) => (Some(Arc::new(link)), Mark::default()),
+            Err(problem) => (None, Mark { standing: Standing::Damaged, why: problem.message, ..Mark::default() }),
+        };
+        let lead = if lead.is_empty() { file.split_once('/').map_or(&*file, |it| it.1).to_owned() } else { lead };
+        let is_same = |known: &&mut HandIn| {
+            known.link == link && (link.is_some() || (known.places[0] == place && known.lead == lead))
+        };
+        let is_full = all.len() >= MOST_HAND_INS;
+        match all.iter_mut().find(is_same) {
+            Some(known) if known.places.contains(&place) => {}
+            Some(known) => known.places.push(place),
+            None if is_full => {
+                let message = format!("The page holds {MOST_HAND_INS} hand-ins, and the rest were left out.");
+                self.problem.set(Some(kernelwood_schema::Problem::new(
+                    "too_many",
+                    message,
+                    "Check them in another tab.",
+                )));
+            }
+            None => all.push(HandIn { link, places: vec![place], lead, mark, is_patient: false }),
+        }
+    }
+}
+
+async fn gather(file: &File, name: &str) -> Gathered {
+    let read = async |end: f64| Some(bytes_of(&file.slice_with_f64_and_f64(0.0, end).ok()?).await?.to_vec());
+    let limit = if read(4.0).await.is_some_and(|start| is_archive(&start)) { LARGEST_ARCHIVE } else { LARGEST_TEXT };
+    if file.size() > limit as f64 {
+        return Gathered::nothing(name, too_large(limit));
+    }
+    match read(file.size()).await {
+        Some(content) => Gathered::of(name, &content),
+        None => Gathered::nothing(name, "It could not be read. If it is a folder, drop its files.".to_owned()),
+    }
+}

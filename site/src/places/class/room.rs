@@ -1,0 +1,80 @@
+//! The class that is being checked. It outlasts a visit to another place, but not the tab: it holds students' names.
+
+use kernelwood_schema::Problem;
+use kernelwood_share::Assignment;
+use leptos::prelude::*;
+use web_sys::File;
+
+use super::hand_in::HandIn;
+use super::marking::{Interruption, Memory};
+use crate::client::Job;
+use crate::state::{Files, Library, Parcel};
+
+#[derive(Clone, Copy)]
+pub struct Classroom {
+    /// In the order in which they came. A place in it is a hand-in's id.
+    pub(super) hand_ins: RwSignal<Vec<HandIn>>,
+    pub(super) assignments: RwSignal<Vec<Parcel>, LocalStorage>,
+    pub(super) chosen: RwSignal<usize>,
+    /// The places of the assignment's sources that no file has the cells of. `None` until that is known.
+    pub(super) lacking: RwSignal<Option<Vec<usize>>>,
+    /// The name, size and time of each file so far.
+    pub(super) taken: StoredValue<Vec<(String, f64, f64)>>,
+    /// Files that gave no link, each with the reason.
+    pub(super) barren: RwSignal<Vec<(String, String)>>,
+    /// Those of them that may be the data.
+    pub(super) spare: StoredValue<Vec<File>, LocalStorage>,
+    /// The names of those that are.
+    pub(super) used: RwSignal<Vec<String>>,
+    pub(super) is_taking: RwSignal<bool>,
+    pub(super) at_work: RwSignal<Option<usize>>,
+    pub(super) was_stopped: RwSignal<bool>,
+    pub(super) interruption: StoredValue<Option<Interruption>>,
+    pub(super) memory: StoredValue<Memory, LocalStorage>,
+    pub(super) problem: RwSignal<Option<Problem>>,
+    pub(super) job: Job,
+    /// Looks for the assignment's data.
+    pub(super) search: Job,
+    pub(super) library: Library,
+    pub(super) files: Files,
+}
+
+impl Classroom {
+    pub fn new() -> Self {
+        Self {
+            hand_ins: RwSignal::default(),
+            assignments: RwSignal::new_local(Vec::new()),
+            chosen: RwSignal::default(),
+            lacking: RwSignal::default(),
+            taken: StoredValue::default(),
+            barren: RwSignal::default(),
+            spare: StoredValue::new_local(Vec::new()),
+            used: RwSignal::default(),
+            is_taking: RwSignal::default(),
+            at_work: RwSignal::default(),
+            was_stopped: RwSignal::default(),
+            interruption: StoredValue::default(),
+            memory: StoredValue::new_local(Memory::default()),
+            problem: RwSignal::default(),
+            job: Job::new(),
+            search: Job::new(),
+            library: expect_context(),
+            files: expect_context(),
+        }
+    }
+
+    pub(super) fn parcel(self) -> Option<Parcel> {
+        self.assignments.read().get(self.chosen.get()).cloned()
+    }
+
+    pub(super) fn assignment(self) -> Option<Assignment> {
+        self.parcel()?.assignment
+    }
+
+    /// The files that gave no link and are not the data.
+    pub(super) fn unused(self) -> Vec<(String, String)> {
+        let is_data =
+            |name: &str| self.used.read().iter().any(|used| name == used || name.ends_with(&format!(") {used}")));
+        self.barren.get().into_iter().filter(|(name, _)| !is_data(name)).collect()
+    }
+}

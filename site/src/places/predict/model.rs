@@ -1,0 +1,135 @@
+//! A model of the shown run, or one from a file, with a typed row and a whole file to predict.
+
+mod file;
+mod outcome;
+mod row;
+
+use std::sync::Arc;
+
+use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::{ModelCard, ModelRef, PredictAsk, Request};
+use leptos::prelude::*;
+use web_sys::File;
+
+use self::file::WholeFile;
+use self::row::TypedRow;
+use crate::client::use_answer;
+use crate::places::results::{Choices, contender};
+use crate::state::{Applying, Editor, Run, Runs};
+use crate::ui::number::rounded;
+use crate::ui::words::brief;
+use crate::ui::{FilePicker, Glyph, SaveModel, SelectField, TrainControl, trouble, work};
+
+#[component]
+pub fn ModelInUse() -> AnyView {
+    let (applying, runs) = (expect_context::<Applying>(), expect_context::<Runs>());
+    applying.is_shown.set_value(true);
+    on_cleanup(move || applying.is_shown.set_value(false));
+    let has_run = Memo::new(move |_| runs.shown().is_some());
+    // Made anew for each file, since two files may have one name.
+    let body = move || {
+        match (applying.model_file.get(), has_run.get()) {
+        (Some(file), _) => with_model(Memo::new({
+            let name = file.name();
+            move |_| Some(ModelRef::File(name.clone()))
+        })),
+        (None, true) => with_model(chosen_model()),
+        (None, false) => view! {
+            <div class="lead">
+                <div><h1>"There is no model to predict with yet."</h1><p>"Train some, or open one that was saved."</p></div>
+                <div class="row wrap">{model_picker()}<TrainControl /></div>
+            </div>
+        }
+        .into_any(),
+    }
+    };
+    body.into_any()
+}
+
+/// The one that Results shows.
+fn chosen_model() -> Memo<Option<ModelRef>> {
+    let (runs, choices) = (expect_context::<Runs>(), expect_context::<Choices>());
+    Memo::new(move |_| {
+        let run = runs.shown()?;
+        let chosen = choices.model.read().as_ref().and_then(|name| run.report.model(name));
+        Some(run.model_ref(&chosen.or_else(|| contender(&run.report)).or(run.report.models.first())?.name))
+    })
+}
+
+fn model_picker() -> AnyView {
+    let applying = expect_context::<Applying>();
+    let open = move |files: Vec<File>| files.into_iter().take(1).for_each(|file| applying.open_model(file));
+    view! { <FilePicker label="Open a model file" glyph=Glyph::Folder accept=".kwmodel" on_pick=open /> }.into_any()
+}
+
+fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
+    let (applying, runs) = (expect_context::<Applying>(), expect_context::<Runs>());
+    let answer =
+        use_answer::<Box<ModelCard>>(move || Some(Request::Predict { model: model.get()?, about: PredictAsk::Card }));
+    let known = Memo::new(move |_| match answer.asked()? {
+        Request::Predict { model, .. } => Some((model, answer.get()?)),
+        _ => None,
+    });
+    let words = move || match known.get() {
+        Some((_, card)) => (format!("Predict {} with {}.", brief(&card.target), brief(&card.name)), pedigree(&card)),
+        None if answer.problem().is_some_and(|it| it.is_cancelled()) => {
+            ("The model is not open.".to_owned(), String::new())
+        }
+        None if answer.problem().is_some() => ("This model cannot be used.".to_owned(), String::new()),
+        None => ("Opening the model…".to_owned(), String::new()),
+    };
+    let is_file = untrack(|| applying.model_file.read().is_some());
+    let is_outdated = move || {
+        (!is_file && runs.is_outdated()).then(|| view! { <span class="badge warn">"From before your last edit"</span> })
+    };
+    let is_working = Memo::new(move |_| answer.job.progress().is_some());
+    let body = move || {
+        let (model, card) = known.get()?;
+        let (model, card) = (StoredValue::new(model), StoredValue::new(Arc::new(ModelCard::clone(&card))));
+        Some(view! { <div class="cols applying"><TypedRow model card /><WholeFile model card /></div> })
+    };
+    view! {
+        <div class="lead"><div><h1>{move || words().0}</h1><p>{move || words().1}" "{is_outdated}</p></div></div>
+        <div class="row wrap model-actions">{if is_file { closer() } else { chooser(model) }}{model_picker()}</div>
+        {move || is_working.get().then(|| work(answer, "Opening"))}
+        {trouble(answer)}
+        {body}
+    }
+    .into_any()
+}
+
+fn chooser(chosen: Memo<Option<ModelRef>>) -> AnyView {
+    let (runs, choices) = (expect_context::<Runs>(), expect_context::<Choices>());
+    let options = Signal::derive(move || {
+        let names = |run: Run| run.report.ranked().iter().map(|it| (it.name.clone(), it.name.clone())).collect();
+        runs.shown().map_or_else(Vec::new, names)
+    });
+    let name = Signal::derive(move || match chosen.get() {
+        Some(ModelRef::Trained { name, .. }) => name,
+        _ => String::new(),
+    });
+    let model = Signal::derive(move || chosen.get().unwrap_or(ModelRef::File(String::new())));
+    let on_change = move |name: String| choices.model.set(Some(name));
+    view! { <SelectField label="Model" options value=name on_change /><SaveModel model name /> }.into_any()
+}
+
+fn closer() -> AnyView {
+    let (applying, editor) = (expect_context::<Applying>(), expect_context::<Editor>());
+    let close = move |_| applying.model_file.set(None);
+    view! { <button class="button" hidden=move || !editor.is_open() on:click=close>"Back to the trained models"</button> }.into_any()
+}
+
+fn pedigree(card: &ModelCard) -> String {
+    let (label, rows) = (card.metric.label(), counted(card.training_rows, "row"));
+    let tested = card.test.as_ref().and_then(|test| Some(("Test", test.get(card.metric)?)));
+    let score = tested.or_else(|| Some(("Cross-validated", card.cv.as_ref()?.mean?)));
+    let score =
+        score.map_or_else(|| "Never tested".to_owned(), |(how, score)| format!("{how} {label} {}", rounded(score, 3)));
+    format!(
+        "A {} model ({}), trained on {rows} of {}. {score}. {}",
+        card.kind.name(),
+        card.settings,
+        quoted(&card.title),
+        card.disclosure()
+    )
+}

@@ -1,0 +1,57 @@
+//! A file's predictions: their download, their scores, and the rows to be wary of.
+
+use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::{Metric, PredictionSummary};
+use leptos::prelude::*;
+use wasm_bindgen::JsValue;
+
+use crate::ui::number::rounded;
+use crate::ui::{Glyph, Holds, Icon, NoticeList, download, file_stem};
+
+pub const PREVIEW_LINES: usize = 6;
+
+#[derive(Clone)]
+pub struct Outcome {
+    /// The new file's name, without its endings.
+    pub file: String,
+    pub parts: Vec<JsValue>,
+    pub preview: String,
+    pub summary: PredictionSummary,
+}
+
+impl Outcome {
+    pub fn show(self) -> AnyView {
+        let Self { file, parts, preview, summary } = self;
+        let scored = match summary.scored {
+            0 => "None has a target that it can be scored on.".to_owned(),
+            rows => format!("The {} with a target scored:", count(rows)),
+        };
+        let score = |metric: Metric| {
+            let score = summary.metrics.as_ref()?.get(metric)?;
+            Some(view! { <div><dt>{metric.label()}</dt><dd>{rounded(score, 3)}</dd></div> })
+        };
+        let scores = (summary.scored > 0)
+            .then(|| view! { <dl class="stats">{Metric::all().filter_map(score).collect_view()}</dl> });
+        let is_plain = summary.unseen.rows + summary.out_of_range.rows == 0;
+        let plain = is_plain.then_some("No row has an unseen category, or a value outside the training range.");
+        let save = move |_| {
+            download(
+                &format!("{}.csv", file_stem(&format!("{file} predictions"))),
+                "text/csv",
+                Holds::Rows,
+                parts.clone(),
+            )
+        };
+        view! {
+            <div class="stack" role="status" aria-label="Outcome">
+                <p><strong>{format!("Predicted {}.", counted(summary.rows, "row"))}</strong>" "{scored}</p>
+                {scores}
+                <p class="note" hidden=!is_plain>{plain}</p>
+                <NoticeList notices=[summary.warnings(), summary.notices.clone()].concat() />
+            </div>
+            <pre class="rules preview" tabindex="0" role="group" aria-label="The first lines">{preview}</pre>
+            <div><button class="button primary" on:click=save><Icon glyph=Glyph::Download />"Download predictions"</button></div>
+        }
+        .into_any()
+    }
+}

@@ -1,0 +1,94 @@
+//! What each model predicts for the recipe's queries.
+
+use kernelwood_schema::text::{cell_text, count, csv_line, listed};
+use kernelwood_schema::{Cell, Report};
+use leptos::prelude::*;
+
+use super::subject::run_stem;
+use super::words::Precision;
+use crate::places::predict::asked_day;
+use crate::state::Run;
+use crate::ui::chart::Figure;
+use crate::ui::number::{ABSENT, fixed};
+use crate::ui::words::brief;
+use crate::ui::{Holds, download};
+
+pub const DAY_CURVE: &str = "The day’s curve";
+const MOST_SHOWN: usize = 100;
+const MOST_COLUMNS: usize = 40;
+
+#[component]
+pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
+    let report = &run.report;
+    let Some(first) = report.queries.first() else { return ().into_any() };
+    let (mut shared, mut varied) = report.query_columns();
+    let is_wide = shared.len().max(varied.len()) > MOST_COLUMNS;
+    shared.truncate(MOST_COLUMNS);
+    varied.truncate(MOST_COLUMNS);
+    let text =
+        |cell: Option<&Cell>| cell.filter(|cell| !cell.is_null()).map_or(ABSENT.to_owned(), |it| brief(&cell_text(it)));
+    let shared: Vec<String> = shared.iter().map(|name| format!("{} {}", brief(name), text(first.get(*name)))).collect();
+    let line = [
+        (!shared.is_empty()).then(|| format!("For {}.", listed(&shared))),
+        (report.queries.len() > MOST_SHOWN)
+            .then(|| format!("These are the first {MOST_SHOWN} of {} queries.", count(report.queries.len()))),
+        is_wide.then(|| "The download has all their columns.".to_owned()),
+    ];
+    // By the largest, or one prediction near 0 would give them all many decimals.
+    let all = report.models.iter().flat_map(|model| model.predictions.iter().filter_map(|cell| cell.as_f64()));
+    let usual = Precision::of([all.fold(0.0, |most: f64, next| most.max(next.abs()))], 4);
+    let rows = report.queries.iter().take(MOST_SHOWN).enumerate().map(|(index, query)| {
+        let cells = varied.iter().map(|name| view! { <td class="text">{text(query.get(*name))}</td> });
+        let predictions = report.models.iter().map(|model| {
+            let value = model.predictions.get(index).and_then(|cell| cell.as_f64());
+            let class = model.probabilities.get(index).map(|probabilities| {
+                let likeliest = probabilities.iter().flatten().copied().reduce(f64::max);
+                text(model.predictions.get(index)) + &likeliest.map(|it| format!(" ({})", fixed(it, 2))).unwrap_or_default()
+            });
+            let number = move || if is_full.get() { Precision::FULL } else { usual }.text(value);
+            view! { <td>{move || class.clone().unwrap_or_else(number)}</td> }
+        });
+        view! { <tr><th scope="row" class="text">{index + 1}</th>{cells.collect_view()}{predictions.collect_view()}</tr> }
+    });
+    let columns = varied.iter().map(|name| view! { <th scope="col" class="text">{brief(name)}</th> });
+    let models = report.models.iter().map(|model| view! { <th scope="col">{brief(&model.name)}</th> });
+    let curve = asked_day(report).map(|chart| {
+        view! { <Figure name=DAY_CURVE chart=Signal::stored(Some(chart)) file_stem=run_stem(report, &["by hour"]) /> }
+    });
+    let kept = run.clone();
+    let save = move |_| {
+        download(&(run_stem(&kept.report, &["predictions"]) + ".csv"), "text/csv", Holds::NoRows, [csv(&kept.report)])
+    };
+    view! {
+        <div class="section-head">
+            <div class="section-title">
+                <h2>{format!("Predictions of {}", brief(&report.target))}</h2>
+                <p class="note">{line.into_iter().flatten().collect::<Vec<_>>().join(" ")}</p>
+            </div>
+            <button class="link" on:click=save>"Download predictions"</button>
+        </div>
+        {curve}
+        <div class="card flush">
+            <div class="sideways" tabindex="0" role="group" aria-label="Queries">
+                <table class="table" aria-label="Predictions">
+                    <thead>
+                        <tr><th scope="col" class="text">"Query"</th>{columns.collect_view()}{models.collect_view()}</tr>
+                    </thead>
+                    <tbody>{rows.collect_view()}</tbody>
+                </table>
+            </div>
+        </div>
+    }
+    .into_any()
+}
+
+fn csv(report: &Report) -> String {
+    let (shared, varied) = report.query_columns();
+    let names = [shared, varied].concat();
+    let header = names.iter().copied().chain(report.models.iter().map(|model| &*model.name)).map(Cell::from);
+    let lines = report.queries.iter().enumerate().map(|(index, query)| {
+        let predictions = report.models.iter().map(|model| model.predictions.get(index).cloned().unwrap_or_default());
+        csv_line(names.iter().map(|name| query.get(*name).cloned().unwrap_or_default()).chain(predictions))
+    });
+    std::iter::once(csv_line(header)).chain(lines).collect()
+}

@@ -1,0 +1,105 @@
+//! The browser's storage, with its failures as problems.
+
+use js_sys::{Array, Reflect};
+use kernelwood_schema::Problem;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::prelude::*;
+use web_sys::File;
+
+#[wasm_bindgen(module = "/js/store.js")]
+extern "C" {
+    #[wasm_bindgen(catch, js_name = saveWork)]
+    async fn save_work(id: &str, revision: f64, label: &str, json: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = keepFiles)]
+    async fn keep_files_of(id: &str, revision: f64, files: Vec<File>) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = loadWork)]
+    async fn load_work(id: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = listWorks)]
+    async fn list_works() -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = removeWork)]
+    async fn remove_work(id: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = removeFiles)]
+    async fn remove_all_files() -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, js_name = eraseAll)]
+    async fn erase_all() -> Result<JsValue, JsValue>;
+
+    #[wasm_bindgen(js_name = onRemoval)]
+    pub fn on_removal(hear: JsValue);
+    #[wasm_bindgen(js_name = keepsRows)]
+    pub fn keeps_rows() -> Option<bool>;
+    #[wasm_bindgen(js_name = setKeepsRows)]
+    pub fn set_keeps_rows(keeps: bool);
+    #[wasm_bindgen(js_name = tabWork)]
+    pub fn tab_work() -> Option<String>;
+    #[wasm_bindgen(js_name = setTabWork)]
+    pub fn set_tab_work(id: Option<&str>);
+}
+
+/// Where a work is stored, and how often it had been saved when this tab last saw it. The default is nowhere yet.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Shelf {
+    pub id: String,
+    revision: f64,
+}
+
+pub async fn save(shelf: &Shelf, label: &impl Serialize, json: &str) -> Result<Shelf, Problem> {
+    let label = serde_json::to_string(label).unwrap_or_default();
+    let saved = Array::from(&save_work(&shelf.id, shelf.revision, &label, json).await.map_err(failure("Your work"))?);
+    Ok(Shelf { id: saved.get(0).as_string().unwrap_or_default(), revision: saved.get(1).as_f64().unwrap_or_default() })
+}
+
+pub async fn keep_files(shelf: &Shelf, files: Vec<File>) -> Result<(), Problem> {
+    keep_files_of(&shelf.id, shelf.revision, files).await.map(drop).map_err(failure("Your data"))
+}
+
+/// With its JSON and its files. `None` if it has been erased.
+pub async fn load(id: &str) -> Result<Option<(Shelf, String, Vec<File>)>, Problem> {
+    let found = load_work(id).await.map_err(unreachable_storage)?;
+    Ok(found.dyn_ref::<Array>().map(|found| {
+        let shelf = Shelf { id: id.to_owned(), revision: found.get(0).as_f64().unwrap_or_default() };
+        let files = Array::from(&found.get(2)).iter().map(JsCast::unchecked_into).collect();
+        (shelf, found.get(1).as_string().unwrap_or_default(), files)
+    }))
+}
+
+pub async fn list<Label: DeserializeOwned>() -> Option<Vec<Label>> {
+    serde_json::from_str(&list_works().await.ok()?.as_string()?).ok()
+}
+
+pub async fn remove(id: &str) -> Result<(), Problem> {
+    remove_work(id).await.map(drop).map_err(unreachable_storage)
+}
+
+pub async fn remove_files() -> Result<(), Problem> {
+    remove_all_files().await.map(drop).map_err(unreachable_storage)
+}
+
+/// Loads every tab of the site anew.
+pub async fn erase() -> Result<(), Problem> {
+    erase_all().await.map(drop).map_err(unreachable_storage)
+}
+
+fn name_of(error: &JsValue) -> String {
+    Reflect::get(error, &"name".into()).ok().and_then(|name| name.as_string()).unwrap_or_else(|| "Error".to_owned())
+}
+
+fn failure(what: &str) -> impl Fn(JsValue) -> Problem {
+    move |error| {
+        let (code, cause, remedy) = match &*name_of(&error) {
+            "QuotaExceededError" => ("storage_full", "this browser’s storage is full", "Delete old work on Home"),
+            "NotReadableError" | "NotFoundError" => {
+                ("unreadable_file", "a file has changed or moved", "Choose it again")
+            }
+            "VersionError" => ("newer_version", "a newer Kernelwood has used this browser’s storage", "Open that one"),
+            _ => ("storage_forbidden", "this browser does not let the page store it", "Allow site data for this page"),
+        };
+        let remedy = format!("{remedy}, or keep a project file with Export. What is open stays open.");
+        Problem::new(code, format!("{what} could not be saved: {cause}."), remedy)
+    }
+}
+
+fn unreachable_storage(error: JsValue) -> Problem {
+    let message = format!("This browser’s storage could not be reached ({}).", name_of(&error));
+    Problem::new("storage_forbidden", message, "Allow site data for this page, and reload it.")
+}
