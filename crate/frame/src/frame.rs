@@ -42,9 +42,9 @@ impl Field {
         Self { spelling: spelling.clone(), ..self }
     }
 
-    /// With other values. If some have only become gaps, the rest are still as the file wrote them.
-    pub fn changed(&self, column: Column, has_only_gained_gaps: bool) -> Self {
-        let (kind, written) = (column.kind(), has_only_gained_gaps.then(|| self.origin.clone()));
+    /// With other values. If some have only become missing, the rest are still as the file wrote them.
+    pub fn changed(&self, column: Column, has_only_lost_values: bool) -> Self {
+        let (kind, written) = (column.kind(), has_only_lost_values.then(|| self.origin.clone()));
         Self { kind, origin: Arc::new(Origin::Made(Arc::new(column), written)), ..self.clone() }
     }
 
@@ -57,7 +57,7 @@ impl Field {
         Self { origin: Origin::at_rows(&self.origin, rows), ..self.clone() }
     }
 
-    /// Whether it is known to have no gaps, without loading it.
+    /// Whether it is known to have no missing values, without loading it.
     pub fn is_known_whole(&self) -> bool {
         self.origin.is_known_whole()
     }
@@ -67,7 +67,7 @@ impl Field {
         self.origin.as_read().map(|(table, position)| table.runs(position))
     }
 
-    /// Its cells as the file spells them, if they come from one. Some may since have become gaps.
+    /// Its cells as the file spells them, if they come from one. Some may since have become missing.
     pub fn as_written(&self, supply: &dyn Supply) -> Result<Option<Arc<Column>>> {
         let origin = self.origin.as_written(supply)?;
         origin.map(|origin| Ok(origin::load(&[&origin], supply)?.remove(0))).transpose()

@@ -46,9 +46,9 @@ pub struct Computed {
 
 /// The rows of one `SELECT`.
 pub fn query(sql: &str, catalogue: &Catalogue, mode: Mode, supply: &dyn Supply) -> Result<(Frame, Vec<Notice>)> {
-    let words = Tokens::of(sql)?;
-    words.check_query()?;
-    let mut session = Session::new(mode, &words, supply)?;
+    let tokens = Tokens::of(sql)?;
+    tokens.check_query()?;
+    let mut session = Session::new(mode, &tokens, supply)?;
     session.attach_named(sql, catalogue)?;
     let (sql, mut notices) = session.respell(sql)?;
     let (columns, doubts) = session.run(&sql, &|_| ())?;
@@ -73,13 +73,13 @@ pub fn evaluate(expression: &str, frame: &Frame, supply: &dyn Supply, on_progres
 
 /// The columns of a table that an expression may read.
 pub fn mentioned<'a>(expression: &str, frame: &'a Frame) -> Result<Vec<&'a Field>> {
-    let words = Tokens::of(expression)?;
-    Ok(frame.fields().iter().filter(|field| words.mentions(&field.name)).collect())
+    let tokens = Tokens::of(expression)?;
+    Ok(frame.fields().iter().filter(|field| tokens.mentions(&field.name)).collect())
 }
 
 /// Whether an expression has a word that could name this column.
 pub fn mentions(expression: &str, name: &str) -> bool {
-    Tokens::of(expression).is_ok_and(|words| words.mentions(name))
+    Tokens::of(expression).is_ok_and(|tokens| tokens.mentions(name))
 }
 
 pub fn sole_column(expression: &str) -> Option<String> {
@@ -97,8 +97,8 @@ pub fn respelt_expression(expression: &str, frame: &Frame, supply: &dyn Supply) 
 }
 
 fn respelt(sql: &str, supply: &dyn Supply, attach: &dyn Fn(&mut Session) -> Result<()>) -> Result<String> {
-    let words = Tokens::of(sql)?;
-    let mut session = Session::new(Mode::Repeatable, &words, supply)?;
+    let tokens = Tokens::of(sql)?;
+    let mut session = Session::new(Mode::Repeatable, &tokens, supply)?;
     attach(&mut session)?;
     Ok(session.respell(sql)?.0)
 }
@@ -115,12 +115,12 @@ fn for_each_row(
     supply: &dyn Supply,
     on_progress: &dyn Fn(f64),
 ) -> Result<Computed> {
-    let words = Tokens::of(expression)?;
-    words.check_expression()?;
+    let tokens = Tokens::of(expression)?;
+    tokens.check_expression()?;
     let used: Vec<Field> = mentioned(expression, frame)?.into_iter().cloned().collect();
     if ["rowid", "oid", "_rowid_"]
         .iter()
-        .any(|it| words.mentions(it) && !used.iter().any(|field| field.name.eq_ignore_ascii_case(it)))
+        .any(|it| tokens.mentions(it) && !used.iter().any(|field| field.name.eq_ignore_ascii_case(it)))
     {
         return Err(problems::not_of_one_row("An expression cannot use the row's number."));
     }
@@ -135,8 +135,8 @@ fn for_each_row(
         None => frame.with_fields(used),
     };
     // The expression cannot name the table, so it sees one row and no other.
-    let table = free_name("rows", |name| words.mentions(name));
-    let mut session = Session::new(Mode::Repeatable, &words, supply)?;
+    let table = free_name("rows", |name| tokens.mentions(name));
+    let mut session = Session::new(Mode::Repeatable, &tokens, supply)?;
     session.attach(&table, rows.clone())?;
     session.suggest_columns_of(frame);
     // A condition may hold no aggregate and no window.

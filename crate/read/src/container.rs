@@ -27,7 +27,7 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Notice, ReadOptions, Source};
 use kernelwood_table::{Host, Result};
 
-use self::block_cache::Shelf;
+use self::block_cache::BlockCache;
 pub use self::content::{Content, Inside};
 use self::meter::Meter;
 pub use self::problems::changed;
@@ -40,18 +40,18 @@ pub struct Contents {
     pub list: Vec<Content>,
     /// Of the first file, but with the notices of all.
     pub inside: Inside,
-    pub shelf: Arc<Shelf>,
+    pub block_cache: Arc<BlockCache>,
 }
 
 impl Contents {
     pub fn of(source: &Source, budget: usize, sizes: Sizes, host: &dyn Host) -> Result<Self> {
-        let (shelf, options) = (Arc::new(Shelf::within(budget)), &source.read);
+        let (block_cache, options) = (Arc::new(BlockCache::within(budget)), &source.read);
         let (mut list, mut insides) = (Vec::new(), Vec::new());
         let share = |files: usize| files as f64 / source.files.len() as f64;
         for (index, path) in source.files.iter().enumerate() {
             host.check_cancelled()?;
             let (content, meter) = start(path, share(index)..share(index + 1), host)?;
-            let unpacker = Unpacker { meter: &meter, shelf: &shelf, options, sizes, is_glimpse: false };
+            let unpacker = Unpacker { meter: &meter, block_cache: &block_cache, options, sizes, is_glimpse: false };
             let (contents, inside) = unpacker.open(content, options.sheet.as_deref())?;
             list.extend(contents);
             insides.push(inside);
@@ -61,21 +61,21 @@ impl Contents {
             let message = format!("{} has no sheets, so the choice of {} has no effect.", list[0].name, quoted(sheet));
             notices.push(Notice::new("no_sheets", message));
         }
-        Ok(Self { list, inside: Inside { notices, ..insides.swap_remove(0) }, shelf })
+        Ok(Self { list, inside: Inside { notices, ..insides.swap_remove(0) }, block_cache })
     }
 
     /// A file's outline, and about how large it is unpacked, from as little of it as will do.
     pub fn glimpse(path: &str, host: &dyn Host) -> Result<(Outline, u64)> {
-        let ((content, meter), shelf) = (start(path, 0.0..0.0, host)?, &Arc::new(Shelf::within(usize::MAX)));
+        let ((content, meter), block_cache) = (start(path, 0.0..0.0, host)?, &Arc::new(BlockCache::within(usize::MAX)));
         let options = &ReadOptions::default();
-        let outline =
-            Unpacker { meter: &meter, shelf, options, sizes: Sizes::default(), is_glimpse: true }.outline(content)?;
+        let outline = Unpacker { meter: &meter, block_cache, options, sizes: Sizes::default(), is_glimpse: true }
+            .outline(content)?;
         Ok((outline, meter.likely_size()))
     }
 
     pub fn bytes(&self) -> usize {
         let layers = self.list.iter().flat_map(|content| &content.layers);
-        self.shelf.bytes() + layers.map(|blocks| blocks.bytes()).sum::<usize>()
+        self.block_cache.bytes() + layers.map(|blocks| blocks.bytes()).sum::<usize>()
     }
 }
 

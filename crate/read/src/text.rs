@@ -101,6 +101,6 @@ impl Source for TextSource {
     }
 
     fn release_buffers(&self) {
-        self.stack.contents.shelf.clear();
+        self.stack.contents.block_cache.clear();
     }
 }

@@ -1,5 +1,12 @@
-//! Shares work out among the pool's threads. Unlike rayon's iterators, these helpers bound how many tasks are under way
-//! at once, and so the memory that they take, and of several failures they report the earliest item's.
+//! Shares work out among the threads of rayon's pool.
+//!
+//! Rayon's own iterators are fine wherever results keep their order and sums are added in a fixed order. Use these
+//! helpers when you need what those lack:
+//!
+//! - a bound on how many tasks run at once ("lanes"), and so on the memory that they take, with scratch space for each;
+//! - the earliest item's error when several fail, so that a message does not depend on the threads;
+//! - no use of the pool for a single item, so that a quick request never waits for a long one;
+//! - threads that stay awake between short tasks in WebAssembly, where waking one costs more than many a task.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};

@@ -3,8 +3,9 @@
 use rand_pcg::Pcg32;
 use rand_pcg::rand_core::Rng as _;
 
+use crate::Result;
+use crate::host::Host;
 use crate::watch::{Watch, in_stretches};
-use crate::{Host, Result};
 
 /// Names a stream of draws. Streams derive from each other, so none depends on the order of work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,12 @@
-//! Sorting long lists, on all threads and with looks for a cancel. The standard sort finishes the short parts.
+//! Sorts long lists on all threads, and checks for a cancel on the way, which the standard sort cannot do.
+//!
+//! It is a quicksort. The pivot is the median of 63 spread items, partitioning has no branches, and the two sides are
+//! sorted in parallel. The standard sort finishes the short ones. Numbers are sorted as integer keys with their order.
 
+use crate::host::Host;
 use crate::parallel::join;
 use crate::watch::{in_stretches, unwatched};
-use crate::{Host, Result, SHORT_TABLES};
+use crate::{Result, SHORT_TABLES};
 
 /// The standard sort takes some milliseconds for this many.
 const SHORT: usize = if SHORT_TABLES { 2000 } else { 1 << 18 };
@@ -13,14 +17,14 @@ pub fn sort<T: Ord + Copy + Send>(items: &mut [T], host: &dyn Host) -> Result<()
         items.sort_unstable();
         return Ok(());
     }
-    let (lower, upper) = part(items, host)?;
+    let (lower, upper) = partition(items, host)?;
     let (rest, later) = items.split_at_mut(upper);
     let (mut first, mut second) = (Ok(()), Ok(()));
     join(&mut || first = sort(&mut rest[..lower], host), &mut || second = sort(later, host));
     first.and(second)
 }
 
-/// Orders as the value does, with a gap first.
+/// Orders as the value does, with a missing value first.
 pub fn sort_key(value: f64) -> u64 {
     match value.to_bits() {
         _ if value.is_nan() => 0,
@@ -53,7 +57,7 @@ pub fn select_number(values: &mut [f64], place: usize, host: &dyn Host) -> Resul
     as_keys(values, host, &|keys| {
         let mut open = 0..keys.len();
         while open.len() > SHORT && open.contains(&place) {
-            let (lower, upper) = part(&mut keys[open.clone()], host)?;
+            let (lower, upper) = partition(&mut keys[open.clone()], host)?;
             open =
                 if place < open.start + lower { open.start..open.start + lower } else { open.start + upper..open.end };
         }
@@ -77,8 +81,8 @@ fn as_keys(values: &mut [f64], host: &dyn Host, work: &dyn Fn(&mut [u64]) -> Res
     flip(keys, 0)
 }
 
-/// Parts the items about one of them. Those between the two places that it gives are where they belong.
-fn part<T: Ord + Copy>(items: &mut [T], host: &dyn Host) -> Result<(usize, usize)> {
+/// Partitions the items around a pivot. Those between the two places that it gives are where they belong.
+fn partition<T: Ord + Copy>(items: &mut [T], host: &dyn Host) -> Result<(usize, usize)> {
     const GOLDEN: u32 = 0x9E37_79B9;
     let drawn = |draw: u32| items[((u64::from(draw.wrapping_mul(GOLDEN)) * items.len() as u64) >> 32) as usize];
     let mut sample: Vec<T> = (0..63).map(drawn).collect();

@@ -8,7 +8,7 @@ use std::ops::Range;
 use kernelwood_schema::{Cell, SourceLayout, Summary};
 
 use crate::Result;
-use crate::column::Column;
+use crate::column::store::Column;
 use crate::host::Host;
 
 /// Is told how many bytes the columns being loaded take so far, and how many times that they are expected to take in

@@ -3,7 +3,8 @@
 
 use std::ops::Range;
 
-use crate::{Host, MemoryHost, Result, SHORT_TABLES};
+use crate::host::{Host, MemoryHost};
+use crate::{Result, SHORT_TABLES};
 
 /// This many items pass between two looks. The tests' tables are short, and must be cut too.
 pub const STRETCH: usize = if SHORT_TABLES { 1 << 10 } else { 1 << 16 };

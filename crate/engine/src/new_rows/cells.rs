@@ -32,7 +32,7 @@ impl Reader<'_> {
         let texts: Vec<Option<&str>> =
             written.iter().map(|text| Some(text.trim()).filter(|text| !text.is_empty())).collect();
         let wide = if kind.is_numeric() { ColumnType::Number } else { kind };
-        let is_gap = spelling.gap_test();
+        let is_gap = spelling.missing_test();
         let column = if kind == ColumnType::Text {
             // A word for missing, such as NA, is a value in a column that has it as one. So are spaces in quotes.
             let whole: Vec<Option<&str>> = written.iter().map(|text| Some(&**text)).collect();
@@ -58,7 +58,7 @@ impl Reader<'_> {
     pub fn with_words_replaced(&self, cells: &[Cell], trained: &Field, values: &Pairs<Cell>) -> Vec<Cell> {
         let (spelling, others) = (self.spelling(trained), Column::from_texts(cells.iter().map(Cell::as_str)));
         let is_word = |text: &str| spelling.typed_as(ColumnType::Number, &[Some(text)]).number(0).is_nan();
-        let words = values.iter().filter(|(old, _)| is_word(old) && !spelling.gap_test()(old));
+        let words = values.iter().filter(|(old, _)| is_word(old) && !spelling.missing_test()(old));
         let words: HashMap<&str, String> = words.map(|(old, new)| (&**old, spelling.write(new, &others))).collect();
         let new = |cell: &Cell| Some(words.get(cell.as_str()?.trim())?.as_str().into());
         cells.iter().map(|cell| new(cell).unwrap_or_else(|| cell.clone())).collect()

@@ -230,12 +230,12 @@ fn rare_levels_share_a_slot_and_codes_are_levels() {
 
 #[test]
 fn a_curve_outranks_noise_though_its_r_is_nil() {
-    for rows in [2000, 13_002] {
+    for rows in [2000, 200_004] {
         let desk = desk_of(&columns(rows, 2));
         let found: Ranking = desk.ask(Request::Rank { lens: lens(&desk), target: "curve".to_owned() }).unwrap();
         assert_eq!([&found.shares[0].0, &found.shares[1].0], ["smooth", "gappy"]);
         assert!(found.shares[0].1 > 0.95 && found.shares[2].1 < 0.02, "{found:?}");
-        assert_eq!(found.sampled.is_some(), rows > 10_000);
+        assert_eq!(found.sampled.is_some(), rows > 200_000);
         assert!(pair(&desk, "smooth", "curve").correlation.unwrap().abs() < 0.1);
     }
     let lines: String = (0..90).map(|row| format!("id{row},{},k{}\n", row % 3 * 5, row % 3)).collect();

@@ -54,14 +54,14 @@ impl Comoments {
 
 /// One column's block, in a unit that can be squared.
 #[derive(Clone, Default)]
-struct Block {
+struct ScaledValues {
     values: Vec<f64>,
     own: Comoments,
-    /// The distances from the mean if there is no gap, since a pair of such blocks needs only their product.
+    /// The distances from the mean if no value is missing, since a pair of such blocks needs only their product.
     centred: Vec<f64>,
 }
 
-impl Block {
+impl ScaledValues {
     fn fill(&mut self, values: &[f64], per_unit: f64) {
         self.values.clear();
         self.values.extend(values.iter().map(|value| value * per_unit));
@@ -94,8 +94,8 @@ fn dot(xs: &[f64], ys: &[f64]) -> f64 {
 pub fn correlations(subjects: &[Subject], host: &dyn Host) -> Result<Vec<(Option<f64>, usize)>> {
     let (count, columns) = (subjects.len(), subjects.iter().map(|subject| subject.column).collect::<Vec<&Column>>());
     let surveys: Vec<_> = subjects.iter().map(|subject| subject.outlook.survey).collect();
-    let start = || (vec![Comoments::default(); count * count], vec![Block::default(); count]);
-    let visit = |(sums, scratch): &mut (Vec<Comoments>, Vec<Block>), _, blocks: &[Vec<f64>]| {
+    let start = || (vec![Comoments::default(); count * count], vec![ScaledValues::default(); count]);
+    let visit = |(sums, scratch): &mut (Vec<Comoments>, Vec<ScaledValues>), _, blocks: &[Vec<f64>]| {
         for ((block, values), survey) in scratch.iter_mut().zip(blocks).zip(&surveys) {
             block.fill(values, survey.map_or(1.0, |survey| 1.0 / survey.unit()));
         }

@@ -17,7 +17,7 @@ const MOST_CODES: usize = 1 << 17;
 
 /// What is learnt about a column once, for every chart of it.
 pub struct Outlook {
-    /// `None` for text, and where every row is a gap.
+    /// `None` for text, and where every value is missing.
     pub survey: Option<Survey>,
     /// The values that get a slot each, and how many others there are.
     levels: Option<(Vec<f64>, usize)>,
@@ -74,7 +74,7 @@ pub struct Grouping {
 }
 
 impl Grouping {
-    /// `value` is no gap.
+    /// `value` is not missing.
     #[inline]
     pub fn slot(&self, value: f64) -> usize {
         match &self.scale.slots {

@@ -1,4 +1,7 @@
 //! A stretch of a table's rows in the order of one column. The whole order of a long table is never held.
+//!
+//! Selection finds the values at the stretch's first and last places. One pass then gathers the rows between those
+//! values, and only these are sorted.
 
 use std::ops::Range;
 

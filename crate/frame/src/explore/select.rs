@@ -9,7 +9,7 @@ use super::pass::in_pieces;
 const MOST_GATHERED: usize = if SHORT_TABLES { 64 } else { 1 << 16 };
 const BUCKET_BITS: u32 = if SHORT_TABLES { 5 } else { 14 };
 
-/// Orders values as whole numbers. Gaps come last either way.
+/// Orders values as whole numbers. Missing values come last either way.
 #[inline]
 pub fn key(value: f64, is_descending: bool) -> u64 {
     let bits = value.to_bits();

@@ -8,7 +8,7 @@ use super::pair::tally;
 use super::pass::sampler;
 
 /// Enough to put columns in order, and few enough that thousands of them are quick.
-const SAMPLED_ROWS: usize = if cfg!(test) { 5000 } else { 100_000 };
+const SAMPLED_ROWS: usize = 100_000;
 const TARGET_BINS: usize = 500;
 /// Smaller groups are taken as one, or among thousands of columns some would single out an odd row by chance.
 const LEAST_GROUP_ROWS: usize = 5;

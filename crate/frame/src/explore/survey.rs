@@ -1,4 +1,7 @@
 //! A column's range, mean and deviation, and the part of the range that is worth drawing.
+//!
+//! The first pass finds the range, a rough mean and a sample, which sets the fences for outliers. The second sums the
+//! distances from that mean, for an accurate mean and variance, and finds the range inside the fences.
 
 use kernelwood_table::sort::sort_few_numbers;
 use kernelwood_table::{Column, Host, Result, range};
@@ -48,7 +51,7 @@ struct Look {
 }
 
 impl Survey {
-    /// `None` if every row is a gap.
+    /// `None` if every value is missing.
     pub fn of(column: &Column, host: &dyn Host) -> Result<Option<Self>> {
         let present = column.len() - column.missing();
         if present == 0 {

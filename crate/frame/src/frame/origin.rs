@@ -1,4 +1,7 @@
 //! Where a frame's column comes from, and loading it from there.
+//!
+//! Origins form chains: a filter or a join wraps the origin before it. Loading follows each chain down to a column that
+//! is in memory or in a file, reads each file once for all the columns, and applies the moves on the way back up.
 
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
@@ -17,7 +20,7 @@ pub enum Origin {
         table: Arc<Table>,
         position: usize,
     },
-    /// With the origin that it was made from by only turning cells into gaps, if it was.
+    /// With the origin that it was made from by only turning cells into missing values, if it was.
     Made(Arc<Column>, Option<Arc<Origin>>),
     /// Other rows of another origin. Once made, the column is kept under `id`.
     Moved {
@@ -30,7 +33,7 @@ pub enum Origin {
 #[derive(Clone)]
 pub enum Rows {
     Selected(Arc<Selection>),
-    /// The row of the whole for each row here, or a gap.
+    /// The row of the whole for each row here, or a missing value.
     At(Arc<Column>),
 }
 

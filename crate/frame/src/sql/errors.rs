@@ -22,7 +22,7 @@ pub fn absent_table(error: &Error) -> Option<String> {
     text_of(error).strip_prefix("no such table: ").map(str::to_owned)
 }
 
-pub fn of_error(error: &Error, columns: &[String], words: &Tokens) -> Problem {
+pub fn of_error(error: &Error, columns: &[String], tokens: &Tokens) -> Problem {
     let text = text_of(error);
     match error.sqlite_error_code() {
         Some(ErrorCode::OperationInterrupted) => Problem::cancelled(),
@@ -44,7 +44,7 @@ pub fn of_error(error: &Error, columns: &[String], words: &Tokens) -> Problem {
         _ if text == "unrecognized token: \"^\"" => bad_sql("SQL has no ^.", "Write a power as pow(x, 2)."),
         _ if text == "incomplete input" => bad_sql("The SQL ends too early.", "Finish its last clause."),
         _ => match text.split_once(": ") {
-            Some(("no such column", name)) => unknown_column(name, columns, words),
+            Some(("no such column", name)) => unknown_column(name, columns, tokens),
             Some(("no such table", name)) => {
                 not_of_one_row(&format!("The expression names the table {}.", quoted(name)))
             }
@@ -65,14 +65,14 @@ pub fn of_error(error: &Error, columns: &[String], words: &Tokens) -> Problem {
     }
 }
 
-fn unknown_column(name: &str, columns: &[String], words: &Tokens) -> Problem {
+fn unknown_column(name: &str, columns: &[String], tokens: &Tokens) -> Problem {
     let (name, was_quoted) = match name.split_once("\" - should this be") {
         Some((name, _)) => (name.trim_start_matches('"'), true),
         None => (name, false),
     };
     let message = format!("The SQL names a column {}, and there is none.", quoted(name));
     let mut problem = Problem::unknown_name("unknown_column", message, name, columns.iter().map(|it| &**it));
-    if words.is_compared_with(name) {
+    if tokens.is_compared_with(name) {
         problem.remedy = format!("If it is text, write '{name}', in single quotes. {}", problem.remedy);
     } else if was_quoted || !name.contains('.') || columns.iter().any(|column| sql_name(column) != *column) {
         problem.remedy = format!("{} {QUOTES}", problem.remedy);

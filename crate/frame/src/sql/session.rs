@@ -46,7 +46,7 @@ struct Attached {
 
 pub struct Session<'a> {
     connection: Connection,
-    words: &'a Tokens,
+    tokens: &'a Tokens,
     supply: &'a dyn Supply,
     tables: Vec<Attached>,
     log: Arc<Mutex<Log>>,
@@ -59,10 +59,10 @@ fn locked(log: &Mutex<Log>) -> MutexGuard<'_, Log> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(mode: Mode, words: &'a Tokens, supply: &'a dyn Supply) -> Result<Self> {
+    pub fn new(mode: Mode, tokens: &'a Tokens, supply: &'a dyn Supply) -> Result<Self> {
         let log = Arc::<Mutex<Log>>::default();
-        let connection = connect(mode, log.clone(), supply).map_err(|error| errors::of_error(&error, &[], words))?;
-        Ok(Self { connection, words, supply, tables: Vec::new(), log, known_columns: Vec::new() })
+        let connection = connect(mode, log.clone(), supply).map_err(|error| errors::of_error(&error, &[], tokens))?;
+        Ok(Self { connection, tokens, supply, tables: Vec::new(), log, known_columns: Vec::new() })
     }
 
     pub fn suggest_columns_of(&mut self, frame: &Frame) {
@@ -94,8 +94,8 @@ impl<'a> Session<'a> {
     pub fn attach(&mut self, name: &str, frame: Frame) -> Result<()> {
         let mut positions: Vec<usize> = (0..frame.fields().len()).collect();
         if positions.len() > MOST_COLUMNS {
-            positions.retain(|&position| self.words.mentions(&frame.fields()[position].name));
-            if self.words.has_star() || positions.len() > MOST_COLUMNS {
+            positions.retain(|&position| self.tokens.mentions(&frame.fields()[position].name));
+            if self.tokens.has_star() || positions.len() > MOST_COLUMNS {
                 let (columns, limit) = (count(frame.fields().len()), count(MOST_COLUMNS));
                 let message = format!("{} has {columns} columns, and SQL can use {limit} at once.", quoted(name));
                 return Err(Problem::new(
@@ -120,8 +120,8 @@ impl<'a> Session<'a> {
         let mut owners: HashMap<String, &str> = HashMap::new();
         for &name in &names {
             let owner = owners.entry(fold(name)).or_insert(name);
-            if *owner != name && self.words.spells_exactly(name) {
-                if self.words.spells_exactly(owner) {
+            if *owner != name && self.tokens.spells_exactly(name) {
+                if self.tokens.spells_exactly(owner) {
                     let message = format!("SQL cannot tell the columns {} and {} apart.", quoted(owner), quoted(name));
                     return Err(bad_sql(message, "Rename one of them in a step before."));
                 }
@@ -147,7 +147,7 @@ impl<'a> Session<'a> {
 
     /// See [`comparisons::respell`].
     pub fn respell(&self, sql: &str) -> Result<(String, Vec<Notice>)> {
-        comparisons::respell(sql, self.words, &|name| self.kind_of(name))
+        comparisons::respell(sql, self.tokens, &|name| self.kind_of(name))
     }
 
     /// The type of all the columns that have this name, if they agree.
@@ -211,8 +211,8 @@ impl<'a> Session<'a> {
                 |name: &str| self.tables.len() == 1 || self.tables.iter().filter(|it| is_in(it, name)).count() > 1;
             let is_needed = |name: &str| {
                 read.contains(&(table.name.to_ascii_lowercase(), name.to_ascii_lowercase()))
-                    || self.words.mentions(name)
-                    || (self.words.mentions("natural") && is_shared(name))
+                    || self.tokens.mentions(name)
+                    || (self.tokens.mentions("natural") && is_shared(name))
             };
             let (needed, positions): (Vec<_>, Vec<usize>) =
                 table.shown.columns.iter().zip(&table.positions).filter(|(column, _)| is_needed(&column.name)).unzip();
@@ -224,7 +224,7 @@ impl<'a> Session<'a> {
     }
 
     fn problem(&self, error: &Error) -> Problem {
-        locked(&self.log).refusal.take().unwrap_or_else(|| errors::of_error(error, &self.known_columns, self.words))
+        locked(&self.log).refusal.take().unwrap_or_else(|| errors::of_error(error, &self.known_columns, self.tokens))
     }
 }
 

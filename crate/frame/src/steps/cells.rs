@@ -53,7 +53,7 @@ pub fn replace(frame: &Frame, columns: &[String], values: &Pairs<Cell>, supply: 
 
 pub fn fill(frame: &Frame, columns: &[String], value: &Cell, supply: &dyn Supply) -> Result<Outcome> {
     change(frame, columns, false, supply, |Field { name, spelling, .. }, values| {
-        let is_gap: Vec<bool> = values.numbers().map(f64::is_nan).collect();
+        let is_missing: Vec<bool> = values.numbers().map(f64::is_nan).collect();
         let (kind, text) = (values.kind(), cell_text(value));
         let filled = match stored(value, kind, spelling) {
             _ if kind == ColumnType::Text => {
@@ -65,7 +65,7 @@ pub fn fill(frame: &Frame, columns: &[String], value: &Cell, supply: &dyn Supply
                 &values.numbers().map(|cell| if cell.is_nan() { filler } else { cell }).collect::<Vec<_>>(),
             ),
             // A column with no values has a type only by default.
-            None if !is_gap.contains(&false) => Spelling::of_programs().typed(&vec![Some(&*text); values.len()]),
+            None if !is_missing.contains(&false) => Spelling::of_programs().typed(&vec![Some(&*text); values.len()]),
             None => {
                 let message =
                     format!("{} cannot fill {}, which has the type {}.", quoted(&text), quoted(name), kind.name());
@@ -73,6 +73,6 @@ pub fn fill(frame: &Frame, columns: &[String], value: &Cell, supply: &dyn Supply
                 return Err(Problem::new("wrong_type", message, remedy));
             }
         };
-        Ok(Change { values: filled, is_changed: is_gap, doubt: None })
+        Ok(Change { values: filled, is_changed: is_missing, doubt: None })
     })
 }

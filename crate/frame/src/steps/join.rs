@@ -1,4 +1,7 @@
 //! The `join` step: for each row, the one row of another source that has its key.
+//!
+//! It is a hash join. The other source's keys are indexed, and must be unique. The result is one column of matching row
+//! numbers, through which the added columns are read when something needs them.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -43,7 +46,7 @@ pub fn join(
         let message = format!("Columns of {name} whose names were taken are added as {renamed}.");
         outcome.notices.push(Notice::new("renamed_column", message));
     }
-    if let Some(row) = matches.first_gap(supply.host())? {
+    if let Some(row) = matches.first_missing(supply.host())? {
         let own_keys = frame.columns(&frame.positions(on.iter().map(|key| &key.0))?, supply)?;
         let (rows, name, key) = (counted(matches.missing(), "row"), quoted(&source.name), key_text(&own_keys, row));
         let fate = if keep_unmatched { "Kept, with gaps," } else { "Dropped" };
@@ -105,7 +108,7 @@ pub fn comparable(
     }))
 }
 
-/// Finds a row by its keys. A row with a gap among them is never found.
+/// Finds a row by its keys. A row with a missing value among them is never found.
 pub struct Index<'a> {
     keys: &'a [Arc<Column>],
     rows: HashTable<u32>,

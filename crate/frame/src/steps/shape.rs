@@ -18,7 +18,7 @@ use crate::supply::Supply;
 pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supply) -> Result<Outcome> {
     let mut positions = positions_or_all(frame, columns)?;
     positions.retain(|&position| !frame.fields()[position].is_known_whole());
-    let (mut is_whole, mut gappy) = (vec![true; frame.rows()], Vec::new());
+    let (mut is_whole, mut mostly_missing) = (vec![true; frame.rows()], Vec::new());
     frame.for_each_column(&positions, supply, |position, column| {
         if column.missing() > 0 {
             is_whole
@@ -26,13 +26,13 @@ pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supp
                 .zip(column.numbers())
                 .visit(supply.host(), |(is_whole, value)| *is_whole &= !value.is_nan())?;
         }
-        gappy.extend((2 * column.missing() > column.len()).then_some(&*frame.fields()[position].name));
+        mostly_missing.extend((2 * column.missing() > column.len()).then_some(&*frame.fields()[position].name));
         Ok(())
     })?;
     let mut outcome = Outcome::from(frame.with_rows(&mut is_whole.into_iter(), supply.host())?);
-    if columns.is_none() && !gappy.is_empty() {
+    if columns.is_none() && !mostly_missing.is_empty() {
         let message =
-            format!("Most rows have a gap in {}. To keep them, leave such columns out first.", some_of(gappy));
+            format!("Most rows have a gap in {}. To keep them, leave such columns out first.", some_of(mostly_missing));
         outcome.notices.push(Notice::new("mostly_missing", message));
     }
     Ok(outcome)

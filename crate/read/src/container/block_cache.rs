@@ -14,14 +14,14 @@ const MOST_BLOCKS: usize = 1024;
 pub type Key = (usize, usize);
 type Entries = VecDeque<(Key, Arc<Vec<u8>>)>;
 
-pub struct Shelf {
+pub struct BlockCache {
     capacity: usize,
     lists: AtomicUsize,
     /// The least recently used is first.
     entries: Mutex<Entries>,
 }
 
-impl Shelf {
+impl BlockCache {
     /// `budget` is the table's.
     pub fn within(budget: usize) -> Self {
         Self { capacity: (budget / 4).min(MOST_BYTES), lists: AtomicUsize::new(0), entries: Mutex::default() }

@@ -7,7 +7,7 @@ use kernelwood_table::{File, Result};
 use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::inflate::decompress_to_vec;
 
-use super::block_cache::Shelf;
+use super::block_cache::BlockCache;
 use super::bzip;
 use super::inflate::Inflater;
 use super::input::Input;
@@ -57,16 +57,16 @@ impl Origin {
     }
 }
 
-struct Block {
+struct PackedBlock {
     /// Among the unpacked bytes.
     range: Range<u64>,
     origin: Origin,
 }
 
 pub struct Blocks {
-    list: Vec<Block>,
-    shelf: Arc<Shelf>,
-    /// What the shelf knows them by.
+    list: Vec<PackedBlock>,
+    block_cache: Arc<BlockCache>,
+    /// What the block cache knows them by.
     number: usize,
 }
 
@@ -75,16 +75,16 @@ impl Blocks {
         self.list.last().map_or(0, |block| block.range.end)
     }
 
-    /// Their memory, without what is on the shelf.
+    /// Their memory, without what is in the block cache.
     pub fn bytes(&self) -> usize {
-        self.list.iter().map(|block| size_of::<Block>() + block.origin.bytes()).sum()
+        self.list.iter().map(|block| size_of::<PackedBlock>() + block.origin.bytes()).sum()
     }
 
     fn get(&self, place: usize, file: &dyn File) -> Result<Arc<Vec<u8>>> {
-        let (key, Block { range, origin }) = ((self.number, place), &self.list[place]);
-        match self.shelf.get(key) {
+        let (key, PackedBlock { range, origin }) = ((self.number, place), &self.list[place]);
+        match self.block_cache.get(key) {
             Some(bytes) => Ok(bytes),
-            None => Ok(self.shelf.put(key, origin.unpack(file, (range.end - range.start) as usize)?)),
+            None => Ok(self.block_cache.put(key, origin.unpack(file, (range.end - range.start) as usize)?)),
         }
     }
 }
@@ -100,7 +100,11 @@ pub struct Gatherer<'a> {
 
 impl<'a> Gatherer<'a> {
     pub fn new(unpacker: Unpacker<'a>, name: &'a str) -> Self {
-        let blocks = Blocks { list: Vec::new(), shelf: unpacker.shelf.clone(), number: unpacker.shelf.new_list() };
+        let blocks = Blocks {
+            list: Vec::new(),
+            block_cache: unpacker.block_cache.clone(),
+            number: unpacker.block_cache.new_list(),
+        };
         Self { unpacker, name, blocks, start: Some(Vec::new()) }
     }
 
@@ -115,8 +119,8 @@ impl<'a> Gatherer<'a> {
         if !bytes.is_empty() {
             let blocks = &mut self.blocks;
             let range = blocks.size()..blocks.size() + bytes.len() as u64;
-            blocks.shelf.put((blocks.number, blocks.list.len()), bytes);
-            blocks.list.push(Block { range, origin });
+            blocks.block_cache.put((blocks.number, blocks.list.len()), bytes);
+            blocks.list.push(PackedBlock { range, origin });
         }
         match self.start.take_if(|start| start.len() == SAMPLE_BYTES) {
             // There is no use in unpacking the rest of what is not a table.
@@ -160,7 +164,7 @@ impl File for Unpacked {
     fn read_at(&self, mut offset: u64, mut buffer: &mut [u8]) -> Result<()> {
         let (list, mut pieces) = (&self.blocks.list, Vec::new());
         let first = list.partition_point(|block| block.range.end <= offset);
-        for (place, Block { range, .. }) in list.iter().enumerate().skip(first) {
+        for (place, PackedBlock { range, .. }) in list.iter().enumerate().skip(first) {
             if buffer.is_empty() {
                 break;
             }

@@ -130,13 +130,13 @@ pub fn unpack(
     }
 }
 
-pub struct Block {
+pub struct DecodedBlock {
     pub bytes: Vec<u8>,
     checksum: u32,
 }
 
 /// `None` if these bits are not one sound block.
-pub fn unpack_block(file: &dyn File, bits: Range<u64>) -> Result<Option<Block>> {
+pub fn unpack_block(file: &dyn File, bits: Range<u64>) -> Result<Option<DecodedBlock>> {
     let len = bits.end - bits.start;
     if !(HEAD_BITS..LONGEST_BLOCK_BITS).contains(&len) {
         return Ok(None);
@@ -154,7 +154,7 @@ pub fn unpack_block(file: &dyn File, bits: Range<u64>) -> Result<Option<Block>> 
         match library.decompress_vec(&stream[library.total_in() as usize..], &mut bytes) {
             Ok(Status::StreamEnd) => {
                 bytes.shrink_to_fit();
-                return Ok(Some(Block { bytes, checksum }));
+                return Ok(Some(DecodedBlock { bytes, checksum }));
             }
             Ok(_) => {}
             Err(_) => break,

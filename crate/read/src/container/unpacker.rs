@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kernelwood_schema::ReadOptions;
 
-use super::block_cache::Shelf;
+use super::block_cache::BlockCache;
 use super::meter::Meter;
 use crate::limits::Sizes;
 
@@ -12,7 +12,7 @@ use crate::limits::Sizes;
 #[derive(Clone, Copy)]
 pub struct Unpacker<'a> {
     pub meter: &'a Meter<'a>,
-    pub shelf: &'a Arc<Shelf>,
+    pub block_cache: &'a Arc<BlockCache>,
     pub options: &'a ReadOptions,
     pub sizes: Sizes,
     /// Whether the first rows are enough.

@@ -1,4 +1,7 @@
 //! Guesses the delimiter and the kind of quotes from the start of a file.
+//!
+//! The sample is split with each candidate. A candidate scores well if the rows have equally many cells, if many cells
+//! are numbers or dates, and if few hold another delimiter. Spaces need stronger evidence, as they are common in cells.
 
 use memchr::memmem;
 
@@ -6,7 +9,7 @@ use super::sample::{Row, Sample, usual_len};
 use crate::records::split::Fault;
 use crate::records::syntax::Syntax;
 use crate::types::evidence::Class;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 use crate::types::number;
 
 /// On a tie the first wins: the rarer a character is in text, the likelier it is meant as a delimiter.
@@ -27,18 +30,18 @@ pub fn declared(text: &[u8]) -> Option<u8> {
     (key.eq_ignore_ascii_case(b"sep=") && is_bare && delimiter.is_ascii() && delimiter != b'"').then_some(delimiter)
 }
 
-pub fn guess(text: &[u8], known: Option<u8>, gaps: &Gaps) -> Guess {
+pub fn guess(text: &[u8], known: Option<u8>, missing_words: &MissingWords) -> Guess {
     if let Some(delimiter) = known {
-        return Guess { syntax: quoting(text, delimiter, gaps), is_doubtful: false };
+        return Guess { syntax: quoting(text, delimiter, missing_words), is_doubtful: false };
     }
     let (mut best, mut is_doubtful) = (None::<(Syntax, Fit)>, false);
     for delimiter in DELIMITERS.into_iter().filter(|delimiter| text.contains(delimiter)) {
-        let syntax = quoting(text, delimiter, gaps);
-        let sample = Sample::split(text, syntax, gaps);
+        let syntax = quoting(text, delimiter, missing_words);
+        let sample = Sample::split(text, syntax, missing_words);
         let rows = sample.body();
         if delimiter == b',' && is_one_column_of_numbers(&rows) {
             is_doubtful = true;
-        } else if let Some(fit) = Fit::of(&rows, delimiter, gaps)
+        } else if let Some(fit) = Fit::of(&rows, delimiter, missing_words)
             && best.as_ref().is_none_or(|(_, rival)| fit.beats(rival, syntax))
         {
             best = Some((syntax, fit));
@@ -48,7 +51,7 @@ pub fn guess(text: &[u8], known: Option<u8>, gaps: &Gaps) -> Guess {
         return Guess { syntax, is_doubtful: false };
     }
     let leaves_whole = |&delimiter: &u8| {
-        Sample::split(text, Syntax::with_delimiter(delimiter), gaps).body().iter().all(|row| row.len() == 1)
+        Sample::split(text, Syntax::with_delimiter(delimiter), missing_words).body().iter().all(|row| row.len() == 1)
     };
     Guess { syntax: Syntax::with_delimiter(b",;\t|".iter().copied().find(leaves_whole).unwrap_or(b',')), is_doubtful }
 }
@@ -65,7 +68,7 @@ struct Fit {
 }
 
 impl Fit {
-    fn of(rows: &[&Row], delimiter: u8, gaps: &Gaps) -> Option<Self> {
+    fn of(rows: &[&Row], delimiter: u8, missing_words: &MissingWords) -> Option<Self> {
         let len = usual_len(rows)?;
         let usual: Vec<&Row> = rows.iter().copied().filter(|row| row.len() == len).collect();
         // Titles and notes around the table count for less than misfits inside it.
@@ -82,7 +85,7 @@ impl Fit {
         let first_row_agrees = rows[0].len().abs_diff(len) <= usize::from(rows[0].len() > 1);
 
         let is_plausible = if delimiter == b' ' {
-            let is_one_value = |row: &&Row| Class::of(row.cells.join(" ").as_bytes(), gaps) == Class::Date;
+            let is_one_value = |row: &&Row| Class::of(row.cells.join(" ").as_bytes(), missing_words) == Class::Date;
             let is_phrases = rows[0].len() == 1 && typed < 0.75;
             let is_grouped = rows[0].len() == 1 && rows[1..].iter().all(|row| is_number(row, " "));
             steadiness > 0.7 && typed > 0.0 && !is_phrases && !is_grouped && !usual.last().is_some_and(is_one_value)
@@ -116,7 +119,7 @@ impl Fit {
 }
 
 fn is_number(row: &Row, delimiter: &str) -> bool {
-    row.classes == [Class::Gap] || number::examine(row.cells.join(delimiter).as_bytes()).is_some()
+    row.classes == [Class::Missing] || number::examine(row.cells.join(delimiter).as_bytes()).is_some()
 }
 
 /// One name over numbers such as `1,5`.
@@ -128,7 +131,7 @@ fn is_one_column_of_numbers(rows: &[&Row]) -> bool {
 }
 
 /// Double quotes that are doubled inside a cell, unless the text plainly follows another habit.
-fn quoting(text: &[u8], delimiter: u8, gaps: &Gaps) -> Syntax {
+fn quoting(text: &[u8], delimiter: u8, missing_words: &MissingWords) -> Syntax {
     let usual = Syntax::with_delimiter(delimiter);
     let other = if memmem::find(text, b"\\\"").is_some() {
         Syntax { has_escapes: true, ..usual }
@@ -139,7 +142,7 @@ fn quoting(text: &[u8], delimiter: u8, gaps: &Gaps) -> Syntax {
     };
     // Cells that still start with the quote were not understood as quoted.
     let strays = |syntax| {
-        let sample = Sample::split(text, syntax, gaps);
+        let sample = Sample::split(text, syntax, missing_words);
         let cells = sample.rows.iter().flat_map(|row| &row.cells);
         let is_stray = |cell: &&String| cell.as_bytes().first() == Some(&other.quote) || cell.contains("\\\"");
         let has_joined_lines = other.quote == b'\'' && sample.rows.iter().any(|row| row.next_line > row.line + 1);

@@ -4,7 +4,7 @@ use super::header::Pattern;
 use super::sample::{Row, Sample};
 use crate::records::syntax::{Syntax, line_starts};
 use crate::types::evidence::Class;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 
 const MOST_NOTES: usize = 50;
 const TOTALS: [&str; 9] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totalt", "totaal", "totale"];
@@ -21,7 +21,14 @@ pub struct Footer {
 }
 
 /// `text` is the whole lines at the end of the file, and `head` the rows at its start.
-pub fn find(text: &[u8], head: &[Row], pattern: &Pattern, syntax: Syntax, gaps: &Gaps, keeps_empty: bool) -> Footer {
+pub fn find(
+    text: &[u8],
+    head: &[Row],
+    pattern: &Pattern,
+    syntax: Syntax,
+    missing_words: &MissingWords,
+    keeps_empty: bool,
+) -> Footer {
     // Spaces and a sheet's empty cells are padding, but written delimiters are a row.
     let is_wanted =
         |line: &[u8]| keeps_empty && !syntax.is_sheet && syntax.delimiter != b' ' && line.contains(&syntax.delimiter);
@@ -31,7 +38,7 @@ pub fn find(text: &[u8], head: &[Row], pattern: &Pattern, syntax: Syntax, gaps: 
         let line = &text[start..std::mem::replace(&mut end, start)];
         // The last line of a cell of several lines has an odd count of quotes.
         let quotes = line.iter().filter(|&&byte| byte == syntax.quote).count();
-        let sample = Sample::split(line, syntax, gaps);
+        let sample = Sample::split(line, syntax, missing_words);
         if quotes % 2 == 1 || sample.fault.is_some() || found.notes == MOST_NOTES {
             break;
         }

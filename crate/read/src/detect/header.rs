@@ -1,4 +1,8 @@
 //! Finds where the table starts among the first rows, and whether it has names.
+//!
+//! A [`Pattern`] records the usual number of cells and each column's usual type. Each cell in a typed column then votes
+//! on its row: for data if it has that type, and for names if it does not. Titles above the names and a row of units
+//! below them are recognised by their shape and their votes.
 
 use std::collections::HashMap;
 
@@ -43,7 +47,7 @@ impl<'a> Pattern<'a> {
         let usual: Vec<&Row> = table.iter().copied().filter(|row| row.len() == len).collect();
         let mut columns = vec![Evidence::default(); len];
         for row in &table[usize::from(table.len() > 1 && !table[0].classes.iter().any(|it| it.is_typed()))..] {
-            let values = row.classes.iter().zip(&mut columns).filter(|(class, _)| **class != Class::Gap);
+            let values = row.classes.iter().zip(&mut columns).filter(|(class, _)| **class != Class::Missing);
             values.for_each(|(&class, column)| column.note(class, 1, 0));
         }
         let type_of = |column: &Evidence| {
@@ -73,7 +77,7 @@ impl<'a> Pattern<'a> {
         for ((cell, &class), kind) in row.cells.iter().zip(&row.classes).zip(&self.types) {
             match kind {
                 Some(kind) if *kind == class => votes.values += 1,
-                Some(_) if class != Class::Gap && !self.stray_words.contains_key(cell.as_str()) => votes.names += 1,
+                Some(_) if class != Class::Missing && !self.stray_words.contains_key(cell.as_str()) => votes.names += 1,
                 _ => {}
             }
         }
@@ -116,7 +120,7 @@ impl<'a> Pattern<'a> {
         let is_rule = is_dashes && (self.len > 1 || row.cells[0].len() >= 3);
         let is_bracketed = filled().all(|cell| cell.starts_with(['(', '[']) && cell.ends_with([')', ']']));
         let mut untyped = row.classes.iter().zip(&self.types).filter(|(_, kind)| kind.is_none());
-        let is_typed_only = untyped.all(|(class, _)| *class == Class::Gap) && self.len > 1;
+        let is_typed_only = untyped.all(|(class, _)| *class == Class::Missing) && self.len > 1;
         let votes = self.votes(row);
         is_rule || (votes.values == 0 && votes.names > 0 && (is_bracketed || is_typed_only))
     }
@@ -128,7 +132,7 @@ impl<'a> Pattern<'a> {
             && !names.is_spaced
             && self.has_types()
             && self.is_names(names)
-            && !names.classes.contains(&Class::Gap)
+            && !names.classes.contains(&Class::Missing)
             && self.votes(names).names >= 2
         {
             return Some(1);

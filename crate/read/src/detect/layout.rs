@@ -17,7 +17,7 @@ use crate::records::encoding::Charset;
 use crate::records::split::Fault;
 use crate::records::syntax::{Syntax, line_starts};
 use crate::types::evidence::Class;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 
 #[derive(Debug)]
 pub struct Layout {
@@ -56,7 +56,7 @@ pub enum Known {
 }
 
 impl Layout {
-    pub fn detect(file: &dyn File, options: &ReadOptions, gaps: &Gaps, known: Known) -> Result<Self> {
+    pub fn detect(file: &dyn File, options: &ReadOptions, missing_words: &MissingWords, known: Known) -> Result<Self> {
         let (name, is_sheet) = (file.name(), matches!(known, Known::Sheet));
         let charset = match known {
             Known::Nothing => None,
@@ -69,9 +69,9 @@ impl Layout {
         let text = head.text_after(above);
         let guess = match is_sheet {
             true => Guess { syntax: Syntax::SHEET, is_doubtful: false },
-            false => delimiter::guess(&text, options.delimiter.map(|char| char as u8).or(declared), gaps),
+            false => delimiter::guess(&text, options.delimiter.map(|char| char as u8).or(declared), missing_words),
         };
-        let sample = Sample::split(&text, guess.syntax, gaps);
+        let sample = Sample::split(&text, guess.syntax, missing_words);
         if sample.rows.is_empty() {
             return Err(nothing_to_read(name, options, above, sample.fault));
         }
@@ -109,7 +109,7 @@ impl Layout {
         let start = head.offset(data_line);
         let (end, footer) = find_end(file, start, head.charset, |tail| match options.skip_end {
             Some(notes) => footer::stated(tail, notes, guess.syntax),
-            None => footer::find(tail, body, &pattern, guess.syntax, gaps, options.keep_empty == Some(true)),
+            None => footer::find(tail, body, &pattern, guess.syntax, missing_words, options.keep_empty == Some(true)),
         })?;
         let named = names.iter().rposition(|name| !name.is_empty()).map(|last| last + 1);
         Ok(Self {

@@ -9,7 +9,7 @@ use kernelwood_table::{File, Result};
 use super::layout::Layout;
 use crate::container::Content;
 use crate::types::evidence::Class;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 
 pub struct Outline {
     /// Empty if there is no header.
@@ -20,7 +20,7 @@ pub struct Outline {
 impl Outline {
     /// `file` is the opened `content`.
     pub fn of(content: &Content, file: &dyn File) -> Result<Self> {
-        let layout = Layout::detect(file, &ReadOptions::default(), &Gaps::new(None), content.known())?;
+        let layout = Layout::detect(file, &ReadOptions::default(), &MissingWords::new(None), content.known())?;
         Ok(Self { names: layout.names.into_iter().filter(|name| !name.is_empty()).collect(), types: layout.types })
     }
 

@@ -6,7 +6,7 @@ use crate::limits::MOST_COLUMNS;
 use crate::records::split::{Fault, Splitter};
 use crate::records::syntax::Syntax;
 use crate::types::evidence::Class;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 
 const MOST_RECORDS: usize = 1000;
 const MOST_CELLS: usize = 50_000;
@@ -59,7 +59,7 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn split(text: &[u8], syntax: Syntax, gaps: &Gaps) -> Self {
+    pub fn split(text: &[u8], syntax: Syntax, missing_words: &MissingWords) -> Self {
         let mut text = text.to_vec();
         let mut splitter = Splitter::new(&mut text, syntax);
         let (mut rows, mut spans, mut all_cells, mut follows_blank) = (Vec::new(), Vec::new(), 0, false);
@@ -82,7 +82,7 @@ impl Sample {
                 line: record.line as usize,
                 next_line: splitter.line() as usize,
                 cells: cells().map(|cell| String::from_utf8_lossy(cell).into_owned()).collect(),
-                classes: cells().map(|cell| Class::of(cell, gaps)).collect(),
+                classes: cells().map(|cell| Class::of(cell, missing_words)).collect(),
                 are_quoted: spans.iter().map(|span| span.follows(syntax.quote, splitter.text())).collect(),
                 is_spaced: spans.get(1).is_some_and(|span| span.follows(b' ', splitter.text())),
                 follows_blank: std::mem::take(&mut follows_blank),

@@ -1,4 +1,9 @@
 //! Splits UTF-8 text into records and cells.
+//!
+//! SIMD comparisons turn each 64 bytes into two bit masks: the bytes that end a cell, and the bytes that need care
+//! (quotes, padding and line ends). Ordinary cells are read off the first mask without looking at their bytes, and only
+//! the others take the slow path. A cell is a span of the text, and a quoted one is unescaped in place, so nothing is
+//! allocated for it.
 
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::{bytes, count};
@@ -157,7 +162,7 @@ impl<'a> Splitter<'a> {
         }
         let syntax = self.syntax;
         let mut record = Record { line: self.line, has_quotes: false, has_lone_quotes: false };
-        let mut start = if syntax.is_aligned() { self.past_gap(self.place) } else { self.place };
+        let mut start = if syntax.is_aligned() { self.past_spaces(self.place) } else { self.place };
         let end = loop {
             if !syntax.is_aligned() {
                 start = self.bare_cells(start, cells);
@@ -172,7 +177,7 @@ impl<'a> Splitter<'a> {
                 cells.push(cell);
             }
             if syntax.is_aligned() {
-                start = self.past_gap(end);
+                start = self.past_spaces(end);
                 if is_line_end(self.text[start]) {
                     break start;
                 }
@@ -218,7 +223,7 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    fn past_gap(&self, from: usize) -> usize {
+    fn past_spaces(&self, from: usize) -> usize {
         from + self.text[from..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
     }
 

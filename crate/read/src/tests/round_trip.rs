@@ -34,7 +34,7 @@ struct Spelling {
     thousands: &'static str,
     /// Before and after a number.
     signs: (&'static str, &'static str),
-    gap: &'static str,
+    missing: &'static str,
     booleans: [&'static str; 2],
     /// Patterns for `strftime`.
     date: &'static str,
@@ -48,7 +48,7 @@ impl Spelling {
             decimal,
             thousands: dice.pick(&["", "", other, " ", "'"]),
             signs: dice.pick(&[("", ""), ("", ""), ("$", ""), ("", " €"), ("", "%")]),
-            gap: dice.pick(&["", "NA", "null", "N/A", "?"]),
+            missing: dice.pick(&["", "NA", "null", "N/A", "?"]),
             booleans: dice.pick(&[["false", "true"], ["FALSE", "TRUE"], ["False", "True"]]),
             date: dice.pick(&["%F", "%d/%m/%Y", "%m/%d/%Y", "%-d.%-m.%Y", "%Y/%m/%d", "%d-%b-%Y", "%B %-d, %Y"]),
             time: dice.pick(&["%T", "%-I:%M:%S %p"]),
@@ -58,7 +58,7 @@ impl Spelling {
     fn of(&self, cell: &Cell, kind: &str) -> String {
         let moment = |iso: &str, pattern: &str| iso.parse::<DateTime>().unwrap().strftime(pattern).to_string();
         match (cell, kind) {
-            (Cell::Null, _) => self.gap.to_owned(),
+            (Cell::Null, _) => self.missing.to_owned(),
             (Cell::Bool(is_true), _) => self.booleans[usize::from(*is_true)].to_owned(),
             (Cell::String(iso), "date") => moment(iso, self.date),
             (Cell::String(iso), "time") => moment(&format!("2000-01-01 {iso}"), self.time),

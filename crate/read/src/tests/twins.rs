@@ -7,7 +7,7 @@ use crate::records::split::Splitter;
 use crate::records::syntax::Syntax;
 use crate::types::evidence::Evidence;
 use crate::types::mark::Mark;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 use crate::types::number;
 use crate::types::plain::plain;
 use crate::types::reading::Reading;
@@ -37,14 +37,18 @@ fn evidence_is_the_same_however_a_column_is_read() {
     let mut dice = Dice::new(2);
     let pieces =
         ["1", "12", "2021", "-", "/", ".", ",", ":", "30", "03", " ", "NA", "X", "true", "$", "1/2/2021", "9:15"];
-    let gaps = Gaps::new(None);
+    let missing_words = MissingWords::new(None);
     for _ in 0..20_000 {
         let cell = dice.text(&pieces, 4);
         let evidence = |kind, mark| {
             let (reading, mut bits, mut slow) =
                 (Reading { mark, ..Reading::of(kind) }, Vec::new(), Evidence::default());
-            let quick = reading.convert([cell.as_bytes()].into_iter(), &gaps, &mut bits);
-            assert_eq!((bits[0], quick), (reading.convert_one(cell.as_bytes(), &gaps, &mut slow), slow), "{cell:?}");
+            let quick = reading.convert([cell.as_bytes()].into_iter(), &missing_words, &mut bits);
+            assert_eq!(
+                (bits[0], quick),
+                (reading.convert_one(cell.as_bytes(), &missing_words, &mut slow), slow),
+                "{cell:?}"
+            );
             quick
         };
         let as_text = evidence(ColumnType::Text, Mark::Point);
@@ -59,16 +63,16 @@ fn split_naively(text: &str, syntax: Syntax) -> Option<Vec<(Vec<String>, usize)>
     let (bytes, delimiter) = (text.as_bytes(), syntax.delimiter);
     let at = |place: usize| bytes.get(place).copied().unwrap_or(b'\n');
     let skip = |place: usize, what: &[u8]| (place..).find(|&place| !what.contains(&at(place))).unwrap();
-    let (gap, padding): (&[u8], &[u8]) = match delimiter {
+    let (spacing, padding): (&[u8], &[u8]) = match delimiter {
         b' ' => (b" \t", b""),
         b'\t' => (b"", b" "),
         _ => (b"", b" \t"),
     };
-    let ends = |byte: u8| byte == delimiter || gap.contains(&byte) || b"\r\n".contains(&byte);
+    let ends = |byte: u8| byte == delimiter || spacing.contains(&byte) || b"\r\n".contains(&byte);
     let (mut records, mut place) = (Vec::new(), 0);
     while place < bytes.len() {
         let mut cells = Vec::new();
-        place = skip(place, gap);
+        place = skip(place, spacing);
         loop {
             let start = skip(place, padding);
             let mut quoted = None;
@@ -90,11 +94,11 @@ fn split_naively(text: &str, syntax: Syntax) -> Option<Vec<(Vec<String>, usize)>
             }
             place = (place..).find(|&place| ends(at(place))).unwrap();
             cells.push(quoted.unwrap_or_else(|| text[start..place].trim_end_matches([' ', '\t']).to_owned()));
-            place = skip(place, gap);
+            place = skip(place, spacing);
             if b"\r\n".contains(&at(place)) {
                 break;
             }
-            place += usize::from(gap.is_empty());
+            place += usize::from(spacing.is_empty());
         }
         place += 1 + usize::from(at(place) == b'\r' && at(place + 1) == b'\n');
         records.push((cells, place.min(bytes.len())));

@@ -5,7 +5,7 @@ use kernelwood_table::{Host, Result};
 
 use super::chunk::Oddity;
 use super::load;
-use super::stack::{Part, Stack};
+use super::stack::{Stack, StackedFile};
 use crate::bytes::read_range;
 use crate::records::syntax::is_line_end;
 use crate::types::spelling::Spelling;
@@ -22,11 +22,11 @@ pub fn layout(stack: &Stack, shown: &[usize], host: &dyn Host) -> Result<SourceL
         start = end;
     }
     let head = |&column: &usize| ColumnHead { name: stack.headings[column].name.clone(), kind: stack.kind(column) };
-    let gaps = &stack.gaps;
+    let missing_words = &stack.missing_words;
     Ok(SourceLayout {
         rows: start,
         columns: shown.iter().map(head).collect(),
-        missing: gaps.spell(!gaps.among_typed).map(str::to_owned).collect(),
+        missing: missing_words.spell(!missing_words.among_typed).map(str::to_owned).collect(),
         files,
     })
 }
@@ -34,7 +34,7 @@ pub fn layout(stack: &Stack, shown: &[usize], host: &dyn Host) -> Result<SourceL
 fn file_layout(
     stack: &Stack,
     shown: &[usize],
-    part: &Part,
+    part: &StackedFile,
     start: usize,
     rows: usize,
     host: &dyn Host,
@@ -54,7 +54,7 @@ fn file_layout(
             place,
             decimal: reading.mark.byte().into(),
             order: reading.order,
-            keeps_na: reading.kept_words & stack.gaps.code != 0,
+            keeps_na: reading.kept_words & stack.missing_words.code != 0,
             is_iso,
         }));
     }

@@ -7,7 +7,7 @@ use crate::records::encoding::{Utf8Fit, is_ascii};
 use crate::records::split::{Fault, Record, Span, Splitter};
 use crate::records::syntax::line_starts;
 use crate::types::evidence::Evidence;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 use crate::types::number;
 use crate::types::reading::{Bits, MISSING, Reading};
 
@@ -65,7 +65,7 @@ impl Chunk {
     }
 
     /// `raw` lies at `offset` in the file.
-    pub fn parse(&mut self, raw: &[u8], offset: u64, layout: &Layout, wanted: &[Wanted], gaps: &Gaps) {
+    pub fn parse(&mut self, raw: &[u8], offset: u64, layout: &Layout, wanted: &[Wanted], missing_words: &MissingWords) {
         (self.offset, self.len, self.width) = (offset, raw.len(), layout.width());
         self.decode(raw, layout);
         self.fault = self.split(layout).err();
@@ -75,7 +75,7 @@ impl Chunk {
             let evidence = match place {
                 Some(place) => {
                     let cells = self.cells.chunks_exact(self.width).map(|row| row[place].of(&self.text));
-                    reading.convert(cells, gaps, &mut self.bits)
+                    reading.convert(cells, missing_words, &mut self.bits)
                 }
                 None => {
                     self.bits.extend(self.lines.iter().map(|_| MISSING));

@@ -6,7 +6,7 @@ use kernelwood_table::Result;
 
 use super::chunk::Oddity;
 use super::scan::Scan;
-use super::stack::Part;
+use super::stack::StackedFile;
 use super::tally::{Example, FileTally, lines_named};
 use crate::types::calendar::{ORDERS, SERIAL_OF_1970};
 use crate::types::decide::{Doubt, suits};
@@ -78,7 +78,7 @@ impl<'a> Notices<'a> {
         format!("{} on line {} of {}", quoted(&example.text), example.line, self.scan.stack.parts[example.file].name)
     }
 
-    fn of_file(&mut self, part: &Part, tally: &FileTally) {
+    fn of_file(&mut self, part: &StackedFile, tally: &FileTally) {
         let (file, layout, encoding) = (&part.name, &part.layout, part.layout.charset.name());
         if layout.charset.is_guessed_legacy() {
             let message =
@@ -241,9 +241,9 @@ impl<'a> Notices<'a> {
         let (columns, _) = having(self, &|evidence| evidence.has(seen::ZONED));
         self.tell_of("time_zones", &columns, |names| format!("Converted the times in {names} to UTC."));
 
-        let gaps = &scan.stack.gaps;
-        let (columns, all) = having(self, &|evidence| evidence.words & gaps.among_typed != 0);
-        let words = quote_all(gaps.spell(all.words & gaps.among_typed).collect());
+        let missing_words = &scan.stack.missing_words;
+        let (columns, all) = having(self, &|evidence| evidence.words & missing_words.among_typed != 0);
+        let words = quote_all(missing_words.spell(all.words & missing_words.among_typed).collect());
         self.tell_of("missing_words", &columns, |names| {
             format!("Read {words} as missing in {names}. Set Words for missing (missing) to change that.")
         });

@@ -10,7 +10,7 @@ use kernelwood_table::{File, Host, Result};
 use super::chunk::{Chunk, Wanted};
 use crate::detect::layout::Layout;
 use crate::limits::{LONGEST_ROW, Sizes};
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 
 /// Bytes of the file that start with a record.
 #[derive(Default)]
@@ -31,7 +31,7 @@ pub struct Pass<'a> {
     pub file: &'a dyn File,
     pub layout: &'a Layout,
     pub wanted: &'a [Wanted],
-    pub gaps: &'a Gaps,
+    pub missing_words: &'a MissingWords,
     pub sizes: Sizes,
     pub host: &'a dyn Host,
     /// The share of the whole work that is done before and after this pass.
@@ -70,7 +70,7 @@ impl Pass<'_> {
     fn parse(&self, slice: &Slice, batch: &[Range<usize>], chunks: &mut [Chunk]) -> Result<()> {
         each(chunks.iter_mut().zip(batch), |(chunk, range)| {
             let offset = slice.offset + range.start as u64;
-            chunk.parse(&slice.bytes[range.clone()], offset, self.layout, self.wanted, self.gaps);
+            chunk.parse(&slice.bytes[range.clone()], offset, self.layout, self.wanted, self.missing_words);
             Ok(())
         })
     }

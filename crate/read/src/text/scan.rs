@@ -9,7 +9,7 @@ use kernelwood_table::parallel::each;
 use kernelwood_table::{ColumnBuilder, Host, Result};
 
 use super::chunk::{Chunk, Oddity};
-use super::stack::{Part, Stack};
+use super::stack::{Stack, StackedFile};
 use super::tally::{ColumnTally, FileTally, lines_named};
 use crate::bytes::read_range;
 use crate::container::{Content, Contents};
@@ -118,7 +118,7 @@ fn first_evidence(stack: &Stack, host: &dyn Host) -> Result<(Vec<Vec<Evidence>>,
                 layout.syntax.chunk_ends(&layout.charset.skeleton(&raw), 0).last().map_or(0, |end| end * unit),
             );
         }
-        chunk.parse(&raw, start, layout, &part.columns, &stack.gaps);
+        chunk.parse(&raw, start, layout, &part.columns, &stack.missing_words);
         columns.iter_mut().zip(&chunk.evidence).for_each(|(column, evidence)| column.push(*evidence));
         let mut fit = above_data(part, host)?;
         fit.add(chunk.utf8);
@@ -127,7 +127,7 @@ fn first_evidence(stack: &Stack, host: &dyn Host) -> Result<(Vec<Vec<Evidence>>,
     Ok((columns, utf8))
 }
 
-fn above_data(part: &Part, host: &dyn Host) -> Result<Utf8Fit> {
+fn above_data(part: &StackedFile, host: &dyn Host) -> Result<Utf8Fit> {
     Ok(Utf8Fit::of(&read_range(&*part.open(host)?, 0..part.layout.data.start)?, 0))
 }
 
@@ -150,7 +150,7 @@ fn choose_readings(
     evidence: &[Vec<Evidence>],
     options: &ReadOptions,
 ) -> (Vec<Habits>, Vec<Option<Doubt>>) {
-    let habits_of = |(file, part): (usize, &Part)| {
+    let habits_of = |(file, part): (usize, &StackedFile)| {
         let columns = evidence.iter().zip(&stack.headings).map(|(column, heading)| (column[file], heading.forced));
         // A sheet's numbers were written with this mark, whatever its text suggests.
         let of_sheet = || ReadOptions { decimal: options.decimal.or(Some('.')), ..options.clone() };
@@ -158,7 +158,7 @@ fn choose_readings(
         Habits::infer(&columns.collect::<Vec<_>>(), part.layout.syntax.delimiter, options)
     };
     let habits: Vec<Habits> = stack.parts.iter().enumerate().map(habits_of).collect();
-    let judge = Judge { habits: &habits, options, gaps: &stack.gaps };
+    let judge = Judge { habits: &habits, options, missing_words: &stack.missing_words };
     let mut doubts = Vec::new();
     for (position, (evidence, heading)) in evidence.iter().zip(&stack.headings).enumerate() {
         let choice = judge.choose(evidence, heading.forced);
@@ -203,7 +203,7 @@ fn tally(
                     chunks
                         .iter()
                         .zip(&lines)
-                        .for_each(|(chunk, &line)| column.absorb(chunk, line, &wanted, index, &stack.gaps));
+                        .for_each(|(chunk, &line)| column.absorb(chunk, line, &wanted, index, &stack.missing_words));
                 }
                 Ok(())
             })?;
@@ -233,7 +233,7 @@ fn drop_largest(columns: &mut [ColumnTally], budget: usize, growth: f64) {
     }
 }
 
-fn check_rows(part: &Part, file: &FileTally) -> Result<()> {
+fn check_rows(part: &StackedFile, file: &FileTally) -> Result<()> {
     let (name, width) = (&part.name, part.layout.width());
     match file.oddities.get(&Oddity::Misshapen) {
         // Leaving out so many rows would bend the results.

@@ -15,11 +15,11 @@ use crate::bytes::read_range;
 use crate::container::{Content, Contents};
 use crate::detect::layout::{Known, Layout};
 use crate::limits::Sizes;
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 use crate::types::reading::Reading;
 
 /// One file of a source, or of an archive in it.
-pub struct Part {
+pub struct StackedFile {
     pub content: Content,
     pub name: String,
     pub layout: Layout,
@@ -31,7 +31,7 @@ pub struct Part {
     pub oddities: Vec<Oddity>,
 }
 
-impl Part {
+impl StackedFile {
     pub fn open(&self, host: &dyn Host) -> Result<Arc<dyn File>> {
         self.content.open(host)
     }
@@ -60,9 +60,9 @@ pub struct Heading {
 
 pub struct Stack {
     pub contents: Arc<Contents>,
-    pub parts: Vec<Part>,
+    pub parts: Vec<StackedFile>,
     pub headings: Vec<Heading>,
-    pub gaps: Gaps,
+    pub missing_words: MissingWords,
     pub sizes: Sizes,
 }
 
@@ -75,14 +75,15 @@ impl Stack {
         sizes: Sizes,
         host: &dyn Host,
     ) -> Result<Self> {
-        let gaps = Gaps::new(source.read.missing.as_deref());
-        let mut stack = Self { contents: contents.clone(), parts: Vec::new(), headings: Vec::new(), gaps, sizes };
+        let missing_words = MissingWords::new(source.read.missing.as_deref());
+        let mut stack =
+            Self { contents: contents.clone(), parts: Vec::new(), headings: Vec::new(), missing_words, sizes };
         let mut positions = HashMap::new();
         let absent = (None, Reading::of(ColumnType::Text));
         for (content, &known) in contents.list.iter().zip(known) {
             host.check_cancelled()?;
             let file = content.open(host)?;
-            let layout = Layout::detect(&*file, &source.read, &stack.gaps, known)?;
+            let layout = Layout::detect(&*file, &source.read, &stack.missing_words, known)?;
             let mut columns = vec![absent; stack.headings.len()];
             let known = columns.len();
             for (place, name) in unique_names(&layout.names).into_iter().enumerate() {
@@ -104,7 +105,7 @@ impl Stack {
                 ));
             }
             let (content, name) = (content.clone(), file.name().to_owned());
-            stack.parts.push(Part {
+            stack.parts.push(StackedFile {
                 content,
                 name,
                 layout,
@@ -134,7 +135,7 @@ impl Stack {
 
     /// The bytes of data in the files before `part`.
     pub fn bytes_before(&self, part: usize) -> u64 {
-        self.parts[..part].iter().map(Part::data_bytes).sum()
+        self.parts[..part].iter().map(StackedFile::data_bytes).sum()
     }
 
     pub fn data_bytes(&self) -> u64 {
@@ -152,7 +153,7 @@ impl Stack {
         let share = |part| self.bytes_before(part) as f64 / self.data_bytes().max(1) as f64;
         let (file, layout) = (&*self.parts[part].open(host)?, &self.parts[part].layout);
         let progress = share(part)..share(part + 1);
-        Pass { file, layout, wanted, gaps: &self.gaps, sizes: self.sizes, host, progress }.run(absorb)
+        Pass { file, layout, wanted, missing_words: &self.missing_words, sizes: self.sizes, host, progress }.run(absorb)
     }
 
     /// Parses only the chunks that hold `rows`, and gives `visit` each with its rows among them.
@@ -174,7 +175,7 @@ impl Stack {
             for place in &part.chunks[first..] {
                 host.check_cancelled()?;
                 let raw = read_range(&*file, place.offset..place.offset + place.len as u64)?;
-                chunk.parse(&raw, place.offset, &part.layout, &wanted, &self.gaps);
+                chunk.parse(&raw, place.offset, &part.layout, &wanted, &self.missing_words);
                 if rows_before + chunk.rows() != place.end_row {
                     return Err(part.changed());
                 }

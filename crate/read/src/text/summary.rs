@@ -67,7 +67,7 @@ fn dialect(scan: &Scan, shown: &[usize]) -> Dialect {
         skip: part.layout.skip,
         skip_end: part.layout.footer.notes,
         empty_rows: empty_rows.map(|lines| lines.count).sum(),
-        missing: scan.stack.gaps.spell(words).map(str::to_owned).collect(),
+        missing: scan.stack.missing_words.spell(words).map(str::to_owned).collect(),
         date_order: dates.find(|(evidence, _)| evidence.has(seen::ORDERED)).map(|(_, reading)| reading.order),
     }
 }

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::chunk::{Chunk, Oddity, Wanted};
 use crate::records::encoding::Utf8Fit;
 use crate::types::evidence::{Class, Evidence};
-use crate::types::missing::Gaps;
+use crate::types::missing::MissingWords;
 use crate::types::moments::Moments;
 use crate::types::reading::{Bits, MISSING};
 use crate::types::{number, seen};
@@ -42,7 +42,7 @@ pub struct ColumnTally {
 
 impl ColumnTally {
     /// The column is `wanted[index]`, and the chunk starts on `line` of the file whose evidence is the last.
-    pub fn absorb(&mut self, chunk: &Chunk, line: u64, wanted: &[Wanted], index: usize, gaps: &Gaps) {
+    pub fn absorb(&mut self, chunk: &Chunk, line: u64, wanted: &[Wanted], index: usize, missing_words: &MissingWords) {
         let (bits, (place, reading)) = (chunk.bits(index), wanted[index]);
         self.hasher.update(bytemuck::cast_slice(bits));
         let new = &chunk.evidence[index];
@@ -66,9 +66,9 @@ impl ColumnTally {
         so_far.add(new);
         let classes = Class::VALUES.into_iter().filter(|&class| before.count(class) == 0 && new.count(class) > 0);
         for class in classes.map(Some).chain((before.misfits == 0 && new.misfits > 0).then_some(None)) {
-            let is_example = |&row: &usize| match (class, Class::of(chunk.cell(row, place), gaps)) {
+            let is_example = |&row: &usize| match (class, Class::of(chunk.cell(row, place), missing_words)) {
                 (Some(class), found) => found == class,
-                (None, found) => found != Class::Gap && bits[row] == MISSING,
+                (None, found) => found != Class::Missing && bits[row] == MISSING,
             };
             self.examples.extend((0..chunk.rows()).find(is_example).map(|row| Example {
                 class,

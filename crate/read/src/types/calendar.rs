@@ -178,25 +178,25 @@ impl Cursor<'_> {
 
     /// `1 Mar 2021`, `01-Mar-21`, `2021-Mar-01`, `Monday, March 1st, 2021`.
     fn named_date(&mut self) -> Option<i32> {
-        const GAP: &[u8] = b" -/.,";
+        const SEPARATORS: &[u8] = b" -/.,";
         // Most text is told from a date by its first letter.
         self.0.first().filter(|byte| byte.is_ascii_digit() || b"adfjmnostw".contains(&byte.to_ascii_lowercase()))?;
         if self.name(&WEEKDAYS).is_some() {
-            self.skip(GAP);
+            self.skip(SEPARATORS);
         }
         let (first, first_digits) = self.digits(4);
         if first_digits > 0 {
             self.skip_ordinal();
-            self.skip(GAP);
+            self.skip(SEPARATORS);
         }
         let month = self.name(&MONTHS)?;
-        self.skip(GAP);
+        self.skip(SEPARATORS);
         let day = match first_digits {
             0 => {
                 let day = self.number(1, 2)?;
                 self.skip_ordinal();
-                self.take_any(GAP)?;
-                self.skip(GAP);
+                self.take_any(SEPARATORS)?;
+                self.skip(SEPARATORS);
                 day
             }
             4 => return days(first, month, self.number(1, 2)?),

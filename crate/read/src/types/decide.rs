@@ -1,11 +1,15 @@
 //! Chooses how to read each column, from its own evidence and its neighbours'.
+//!
+//! A column has a type if all its values have it, and is otherwise text. Cells such as `1,250` and `01/02/2021` can be
+//! read in two ways, so a file's [`Habits`] are first inferred from the columns that leave no doubt. The [`Judge`] then
+//! applies them to the rest, and records a [`Doubt`] wherever the user should check the choice.
 
 use kernelwood_schema::{ColumnType, DateOrder, ReadOptions};
 
 use super::calendar::ORDERS;
 use super::evidence::{Class, Evidence};
 use super::mark::Mark;
-use super::missing::Gaps;
+use super::missing::MissingWords;
 use super::reading::Reading;
 use super::seen;
 
@@ -149,14 +153,14 @@ pub struct Judge<'a> {
     /// One for each file.
     pub habits: &'a [Habits],
     pub options: &'a ReadOptions,
-    pub gaps: &'a Gaps,
+    pub missing_words: &'a MissingWords,
 }
 
 impl Judge<'_> {
     /// `evidence` has an entry for each file.
     pub fn choose(&self, evidence: &[Evidence], forced: Option<ColumnType>) -> Choice {
         let all: Evidence = evidence.iter().sum();
-        let is_empty = all.values() == 0 && all.words & self.gaps.among_typed == 0;
+        let is_empty = all.values() == 0 && all.words & self.missing_words.among_typed == 0;
         let seeming = Class::TYPED.into_iter().find(|&class| all.is_all(class));
         let typed = match (forced, seeming) {
             (Some(ColumnType::Integer | ColumnType::Number), _) | (None, Some(Class::Number)) => {
@@ -183,7 +187,7 @@ impl Judge<'_> {
 
     fn text(&self, all: &Evidence) -> Choice {
         let is_codes = all.is_all(Class::Word) && !all.has(seen::NOT_CODE);
-        let kept_words = self.gaps.among_typed | if is_codes { self.gaps.code } else { 0 };
+        let kept_words = self.missing_words.among_typed | if is_codes { self.missing_words.code } else { 0 };
         self.alike(Reading { kept_words, ..Reading::of(ColumnType::Text) })
     }
 

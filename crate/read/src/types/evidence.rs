@@ -4,7 +4,7 @@ use kernelwood_schema::text::boolean;
 
 use super::calendar::{Moment, parse_time};
 use super::mark::Mark;
-use super::missing::{Gaps, WordSet};
+use super::missing::{MissingWords, WordSet};
 use super::plain::plain;
 use super::seen::Seen;
 use super::{number, seen};
@@ -17,24 +17,24 @@ pub enum Class {
     Time,
     Boolean,
     Word,
-    Gap,
+    Missing,
 }
 
 impl Class {
     pub const TYPED: [Self; 4] = [Self::Number, Self::Date, Self::Time, Self::Boolean];
     pub const VALUES: [Self; 5] = [Self::Number, Self::Date, Self::Time, Self::Boolean, Self::Word];
 
-    pub fn of(cell: &[u8], gaps: &Gaps) -> Self {
+    pub fn of(cell: &[u8], missing_words: &MissingWords) -> Self {
         let cell = number::trim(cell);
-        if gaps.find(cell).is_some() { Self::Gap } else { examine(cell).0 }
+        if missing_words.find(cell).is_some() { Self::Missing } else { examine(cell).0 }
     }
 
     pub fn is_typed(self) -> bool {
-        !matches!(self, Self::Word | Self::Gap)
+        !matches!(self, Self::Word | Self::Missing)
     }
 }
 
-/// `cell` is trimmed, and is no gap.
+/// `cell` is trimmed, and is not missing.
 #[inline]
 pub fn examine(cell: &[u8]) -> (Class, Seen) {
     if !cell.iter().any(|&byte| byte.is_ascii_digit() || byte == number::WIDE_LEAD) {
@@ -86,7 +86,7 @@ impl Evidence {
         self.counts[class as usize]
     }
 
-    /// Cells that are not gaps.
+    /// Cells that are not missing.
     pub fn values(&self) -> u32 {
         self.counts.iter().sum()
     }

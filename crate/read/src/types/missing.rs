@@ -11,12 +11,12 @@ const AMONG_TYPED: [&str; 41] = [
     "inf", "-inf", "+inf", "Inf", "-Inf", "INF", "-INF", "Infinity", "-Infinity", "infinity", "-infinity",
 ];
 
-/// A bit for each word of a [`Gaps`]. The words from the 64th on share the last.
+/// A bit for each word of a [`MissingWords`]. The words from the 64th on share the last.
 pub type WordSet = u64;
 
 /// The words for missing of one source.
 #[derive(Debug)]
-pub struct Gaps {
+pub struct MissingWords {
     words: Vec<String>,
     /// For each first byte, a bit for each length of a word that starts so.
     lengths: Box<[u32; 256]>,
@@ -28,7 +28,7 @@ pub struct Gaps {
     pub has_digits: bool,
 }
 
-impl Gaps {
+impl MissingWords {
     /// The user's words replace the usual ones.
     pub fn new(chosen: Option<&[String]>) -> Self {
         let (words, among_typed, code): (Vec<String>, _, _) = match chosen {

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::calendar::{Moment, parse_time};
 use super::evidence::{Class, Evidence, examine};
 use super::mark::Mark;
-use super::missing::{Gaps, WordSet};
+use super::missing::{MissingWords, WordSet};
 use super::plain::plain;
 use super::seen::Seen;
 use super::{number, seen};
@@ -52,25 +52,32 @@ impl Reading {
     }
 
     /// Appends the bits of each cell.
-    pub fn convert<'a>(self, cells: impl Iterator<Item = &'a [u8]>, gaps: &Gaps, out: &mut Vec<Bits>) -> Evidence {
+    pub fn convert<'a>(
+        self,
+        cells: impl Iterator<Item = &'a [u8]>,
+        missing_words: &MissingWords,
+        out: &mut Vec<Bits>,
+    ) -> Evidence {
         let Self { kind, mark, order, .. } = self;
         match kind {
             ColumnType::Number | ColumnType::Integer => {
                 let refused = if self.is_forced && kind == ColumnType::Integer { seen::SPELLED } else { 0 };
                 let quick = |cell| plain(cell, mark).filter(|(_, found)| found & refused == 0);
-                self.convert_with(Class::Number, quick, cells, gaps, out)
+                self.convert_with(Class::Number, quick, cells, missing_words, out)
             }
             ColumnType::Date | ColumnType::Datetime => {
                 let value = if kind == ColumnType::Date { Moment::days } else { Moment::seconds };
                 let quick = |cell| Moment::parse(cell).and_then(|moment| Some((value(&moment, order)?, moment.seen)));
-                self.convert_with(Class::Date, quick, cells, gaps, out)
+                self.convert_with(Class::Date, quick, cells, missing_words, out)
             }
-            ColumnType::Time => self.convert_with(Class::Time, |cell| Some((parse_time(cell)?, 0)), cells, gaps, out),
+            ColumnType::Time => {
+                self.convert_with(Class::Time, |cell| Some((parse_time(cell)?, 0)), cells, missing_words, out)
+            }
             ColumnType::Text => {
                 let digit = |cell: &[u8]| matches!(cell, [b'0'..=b'9']).then(|| (f64::from(cell[0] - b'0'), 0));
-                self.convert_with(Class::Number, digit, cells, gaps, out)
+                self.convert_with(Class::Number, digit, cells, missing_words, out)
             }
-            ColumnType::Boolean => self.convert_with(Class::Word, |_| None, cells, gaps, out),
+            ColumnType::Boolean => self.convert_with(Class::Word, |_| None, cells, missing_words, out),
         }
     }
 
@@ -81,17 +88,17 @@ impl Reading {
         class: Class,
         quick: impl Fn(&'a [u8]) -> Option<(f64, Seen)>,
         cells: impl Iterator<Item = &'a [u8]>,
-        gaps: &Gaps,
+        missing_words: &MissingWords,
         out: &mut Vec<Bits>,
     ) -> Evidence {
         let (mut evidence, mut quick_cells, mut quick_seen) = (Evidence::default(), 0, 0);
         out.extend(cells.map(|cell| match quick(cell) {
-            Some((value, found)) if !gaps.has_digits || gaps.find(cell).is_none() => {
+            Some((value, found)) if !missing_words.has_digits || missing_words.find(cell).is_none() => {
                 quick_cells += 1;
                 quick_seen |= found;
                 value.to_bits()
             }
-            _ => self.convert_one(cell, gaps, &mut evidence),
+            _ => self.convert_one(cell, missing_words, &mut evidence),
         }));
         evidence.note(class, quick_cells, quick_seen);
         evidence
@@ -99,9 +106,9 @@ impl Reading {
 
     /// Right for any cell.
     #[inline(never)]
-    pub fn convert_one(self, cell: &[u8], gaps: &Gaps, evidence: &mut Evidence) -> Bits {
+    pub fn convert_one(self, cell: &[u8], missing_words: &MissingWords, evidence: &mut Evidence) -> Bits {
         let trimmed = number::trim(cell);
-        if let Some(word) = gaps.find(trimmed) {
+        if let Some(word) = missing_words.find(trimmed) {
             evidence.words |= word;
             return if word & self.kept_words == 0 { MISSING } else { xxh3_64(cell) };
         }

@@ -11,7 +11,7 @@ use super::calendar::{Moment, parse_time};
 use super::decide::{Doubt, Habits, Judge};
 use super::evidence::Evidence;
 use super::mark::Mark;
-use super::missing::Gaps;
+use super::missing::MissingWords;
 use super::reading::{MISSING, Reading};
 use super::seen;
 use super::seen::Seen;
@@ -112,9 +112,9 @@ impl Spelling {
     }
 
     /// Tells whether a text is empty or a word for missing.
-    pub fn gap_test(&self) -> impl Fn(&str) -> bool + use<> {
-        let gaps = self.gaps();
-        move |text| gaps.find(text.trim().as_bytes()).is_some()
+    pub fn missing_test(&self) -> impl Fn(&str) -> bool + use<> {
+        let missing_words = self.missing_words();
+        move |text| missing_words.find(text.trim().as_bytes()).is_some()
     }
 
     /// A recipe's value as it would be written among `others`.
@@ -192,18 +192,19 @@ impl Spelling {
         texts.all(|text| is_of(kind, text)).then_some(kind)
     }
 
-    fn gaps(&self) -> Gaps {
-        Gaps::new(self.manners[0].1.missing.as_deref())
+    fn missing_words(&self) -> MissingWords {
+        MissingWords::new(self.manners[0].1.missing.as_deref())
     }
 
     /// Where the files would read the texts differently, they stay text, since a cell's file is no longer known.
     fn choose(&self, texts: &[Option<&str>], forced: Option<ColumnType>) -> (Reading, Option<Doubt>) {
-        let gaps = self.gaps();
-        let mut evidence: Evidence = Reading::of(ColumnType::Text).convert(cells(texts), &gaps, &mut Vec::new());
+        let missing_words = self.missing_words();
+        let mut evidence: Evidence =
+            Reading::of(ColumnType::Text).convert(cells(texts), &missing_words, &mut Vec::new());
         evidence.seen &= !self.ignored;
         let by = |(habits, options): &(Habits, Arc<ReadOptions>), forced| {
             let habits = [habits.along_with(evidence, forced, options)];
-            let choice = Judge { habits: &habits, options, gaps: &gaps }.choose(&[evidence], forced);
+            let choice = Judge { habits: &habits, options, missing_words: &missing_words }.choose(&[evidence], forced);
             (choice.readings[0], choice.doubt)
         };
         let first = by(&self.manners[0], forced);
@@ -215,7 +216,7 @@ impl Spelling {
 
     fn read(&self, texts: &[Option<&str>], reading: Reading) -> Column {
         let mut bits = Vec::with_capacity(texts.len());
-        reading.convert(cells(texts), &self.gaps(), &mut bits);
+        reading.convert(cells(texts), &self.missing_words(), &mut bits);
         match reading.kind {
             ColumnType::Text => {
                 Column::from_texts(texts.iter().zip(bits).map(|(text, bits)| text.filter(|_| bits != MISSING)))

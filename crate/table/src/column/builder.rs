@@ -6,9 +6,10 @@ use kernelwood_schema::ColumnType;
 
 use super::levels::Interner;
 use super::segment::{SEGMENT_ROWS, Segment};
-use super::{Column, Store};
+use super::store::{Column, Store};
+use crate::Result;
+use crate::host::Host;
 use crate::watch::unwatched;
-use crate::{Host, Result};
 
 #[derive(Default)]
 pub struct ColumnBuilder {
@@ -105,5 +106,38 @@ impl ColumnBuilder {
     /// The memory that it needs now.
     pub fn bytes(&self) -> usize {
         self.segment_bytes + self.interner.bytes() + self.pending.capacity() * size_of::<f64>()
+    }
+}
+
+impl Column {
+    /// A column of any kind but text. What is not finite is missing.
+    pub fn from_numbers(kind: ColumnType, values: &[f64]) -> Self {
+        Self::from_values(kind, values.iter().copied())
+    }
+
+    /// The same, but whole numbers stay so only if no fraction has come among them.
+    pub fn widened(kind: ColumnType, values: &[f64]) -> Self {
+        let has_fraction = kind == ColumnType::Integer && values.iter().any(|value| value.fract().abs() > 0.0);
+        Self::from_numbers(if has_fraction { ColumnType::Number } else { kind }, values)
+    }
+
+    pub fn from_values(kind: ColumnType, values: impl IntoIterator<Item = f64>) -> Self {
+        assert_ne!(kind, ColumnType::Text, "a text column is made from texts");
+        let mut builder = ColumnBuilder::default();
+        values.into_iter().for_each(|value| builder.push(value));
+        builder.finish(kind)
+    }
+
+    pub fn from_texts<'a>(texts: impl IntoIterator<Item = Option<&'a str>>) -> Self {
+        let mut builder = ColumnBuilder::default();
+        texts.into_iter().for_each(|text| builder.push_text(text.map(str::as_bytes)));
+        builder.finish(ColumnType::Text)
+    }
+
+    /// A column of any kind but text, with `change` of each value.
+    pub fn mapped(&self, kind: ColumnType, host: &dyn Host, change: impl Fn(f64) -> f64) -> Result<Self> {
+        let mut builder = ColumnBuilder::default();
+        self.visit(host, &mut |values| values.iter().for_each(|value| builder.push(change(*value))))?;
+        Ok(builder.finish(kind))
     }
 }

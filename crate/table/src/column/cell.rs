@@ -7,7 +7,7 @@ pub const SECONDS_PER_DAY: f64 = 86_400.0;
 pub const LARGEST_EXACT: u64 = 1 << 53;
 const MICROS_PER_SECOND: i64 = 1_000_000;
 
-/// The cell for a value of [`Column::number`](super::Column::number). For text that would be only the code.
+/// The cell for a value of [`Column::number`](crate::column::store::Column::number). For text that would be only the code.
 pub fn cell_of(kind: ColumnType, value: f64) -> Cell {
     if !value.is_finite() {
         return Cell::Null;

@@ -3,9 +3,10 @@
 use hashbrown::HashTable;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::Result;
+use crate::host::Host;
 use crate::sort::sort;
 use crate::watch::Watch;
-use crate::{Host, Result};
 
 /// A text column's dictionary. Codes ascend in the byte order of the text.
 #[derive(Debug)]

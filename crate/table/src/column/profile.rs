@@ -4,13 +4,29 @@ use std::cmp::Reverse;
 
 use kernelwood_schema::{ColumnProfile, ColumnType, Shape};
 
-use super::{Column, SEGMENT_ROWS};
+use super::levels::Levels;
+use super::segment::SEGMENT_ROWS;
+use super::store::Column;
+use crate::Result;
+use crate::host::Host;
 use crate::sort::sort;
-use crate::watch::in_stretches;
-use crate::{Host, Result};
+use crate::watch::{in_stretches, unwatched};
 
 const MOST_BARS: usize = 22;
 const MOST_COMMONEST: usize = 5;
+
+impl Column {
+    /// How many different values are present. The first call counts them.
+    pub fn distinct(&self) -> usize {
+        unwatched(|host| self.try_distinct(host))
+    }
+
+    pub fn try_distinct(&self, host: &dyn Host) -> Result<usize> {
+        let known = self.levels().map(Levels::len).or(self.distinct.get().copied());
+        let count = known.map_or_else(|| count_distinct(self, host), Ok)?;
+        Ok(*self.distinct.get_or_init(|| count))
+    }
+}
 
 #[cfg(test)]
 pub fn profile(name: &str, column: &Column) -> ColumnProfile {
@@ -63,7 +79,7 @@ fn bars(column: &Column, host: &dyn Host) -> Result<Vec<usize>> {
 }
 
 /// Repeats are removed whenever the list fills, so that the memory follows the distinct values rather than the rows.
-pub fn count_distinct(column: &Column, host: &dyn Host) -> Result<usize> {
+fn count_distinct(column: &Column, host: &dyn Host) -> Result<usize> {
     const RECENT_BITS: u32 = 16;
     let present = column.len() - column.missing();
     let mut seen: Vec<u64> = Vec::with_capacity(present.min(1 << 16));

@@ -1,10 +1,13 @@
-//! Some of a table's rows, in their order.
+//! Some of a table's rows, in their order: the result of a filter.
+//!
+//! It is a bitmap, with the position of every 64th chosen row, so that the n-th chosen row is found by counting bits from
+//! the nearest of those. Where few rows are chosen it is a plain list, which is then smaller.
 
-use super::Column;
+use crate::Result;
+use crate::host::Host;
 use crate::watch::Watch;
-use crate::{Host, Result, parallel};
 
-const WORD: usize = 64;
+pub const WORD: usize = 64;
 
 #[derive(Debug)]
 pub struct Selection {
@@ -39,22 +42,7 @@ impl Selection {
         Ok(Self::of_words(words))
     }
 
-    /// The rows in which the column has 1.
-    pub fn of_ones(column: &Column, host: &dyn Host) -> Result<Self> {
-        let (shares, mut words) = (column.shares(), vec![0; column.len() / WORD + 1]);
-        let words_each = shares.first().map_or(1, |share| share.len().div_ceil(WORD));
-        parallel::each(shares.into_iter().zip(words.chunks_mut(words_each)), |(share, words)| {
-            let mut words = words.iter_mut();
-            column.visit_share(share, host, &mut |values| {
-                for (values, word) in values.chunks(WORD).zip(&mut words) {
-                    *word = values.iter().rfold(0, |word, value| word << 1 | u64::from(*value == 1.0));
-                }
-            })
-        })?;
-        Ok(Self::of_words(words))
-    }
-
-    fn of_words(words: Vec<u64>) -> Self {
+    pub(super) fn of_words(words: Vec<u64>) -> Self {
         let (mut starts, mut len) = (Vec::new(), 0_usize);
         for (index, word) in words.iter().enumerate() {
             let skipped = len.next_multiple_of(WORD) - len;

@@ -1,11 +1,13 @@
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use kernelwood_schema::Shape;
+use kernelwood_schema::{Cell, ColumnType, Shape};
 use rand_pcg::Pcg64Mcg;
 use rand_pcg::rand_core::Rng;
 use serde_json::json;
 
 use super::*;
+use crate::watch::unwatched;
 
 fn bits(value: f64) -> Option<u64> {
     (!value.is_nan()).then(|| value.to_bits())
@@ -20,12 +22,12 @@ fn every_encoding_gives_back_the_bits_of_a_plain_list() {
         let (span, step) = (spans[round % spans.len()], [1, 1, 7, 100][below(4) as usize]);
         let (base, exponent) =
             (below(1 << (round % 54)) as i64 * [1, -1][round % 2], [0, 0, 1, 3, 9, 25][round % 7 % 6]);
-        let (len, gaps) = (1 + below(2 * SEGMENT_ROWS as u64 + 9), below(3));
+        let (len, missing) = (1 + below(2 * SEGMENT_ROWS as u64 + 9), below(3));
         let values: Vec<f64> = (0..len)
             .map(|_| {
                 let steps = [0, span - 1, below(span)][below(3) as usize];
                 let decimal = format!("{}e-{exponent}", base + steps as i64 * step);
-                if below(4) < gaps { f64::NAN } else { decimal.parse().unwrap() }
+                if below(4) < missing { f64::NAN } else { decimal.parse().unwrap() }
             })
             .collect();
         let column = Column::from_numbers(ColumnType::Number, &values);

@@ -2,87 +2,17 @@
 
 use std::sync::Arc;
 
-use super::distinct::Slots;
-use super::{Column, Levels, SEGMENT_ROWS, Segment, Selection};
+use super::levels::Levels;
+use super::segment::{SEGMENT_ROWS, Segment};
+use super::selection::{Selection, WORD};
+use super::slots::Slots;
+use super::store::{Column, LookUp, Store};
+use crate::host::Host;
 use crate::watch::unwatched;
-use crate::{Host, Result, SHORT_TABLES};
+use crate::{Result, SHORT_TABLES, parallel};
 
 /// Up to here a copy is small, and is quicker to read. The tests' tables are short, and must be on both sides.
 const MOST_COPIED_ROWS: usize = if SHORT_TABLES { 300 } else { 1 << 20 };
-
-#[derive(Debug)]
-pub enum Store {
-    Segments(Vec<Segment>),
-    Selected(Arc<Column>, Arc<Selection>),
-    LookUp(LookUp),
-}
-
-/// A value for each different value of `key`.
-#[derive(Debug)]
-pub struct LookUp {
-    key: Arc<Column>,
-    slots: Arc<Slots>,
-    /// By slot. The last is for the rows whose key is missing.
-    values: Vec<f64>,
-}
-
-impl LookUp {
-    #[inline(always)]
-    fn value(&self, key: f64) -> f64 {
-        self.values[if key.is_nan() { self.values.len() - 1 } else { self.slots.of(key) }]
-    }
-}
-
-impl Store {
-    #[inline]
-    pub fn number(&self, row: usize) -> f64 {
-        match self {
-            Self::Segments(segments) => segments[row / SEGMENT_ROWS].get(row % SEGMENT_ROWS),
-            Self::Selected(whole, selection) => whole.number(selection.row(row) as usize),
-            Self::LookUp(look_up) => look_up.value(look_up.key.number(row)),
-        }
-    }
-
-    pub fn gather(&self, rows: &[u32], out: &mut [f64]) {
-        match self {
-            Self::Segments(segments) => {
-                let mut done = 0;
-                while let Some(&row) = rows.get(done) {
-                    done += segments[row as usize / SEGMENT_ROWS].gather_run(&rows[done..], &mut out[done..]);
-                }
-            }
-            Self::Selected(whole, selection) => {
-                const BLOCK: usize = 256;
-                let mut block = [0; BLOCK];
-                for (places, out) in rows.chunks(BLOCK).zip(out.chunks_mut(BLOCK)) {
-                    selection.fill(places, &mut block[..out.len()]);
-                    whole.gather(&block[..out.len()], out);
-                }
-            }
-            Self::LookUp(look_up) => {
-                look_up.key.gather(rows, out);
-                out.iter_mut().for_each(|value| *value = look_up.value(*value));
-            }
-        }
-    }
-
-    /// What it holds of its own.
-    fn bytes(&self) -> usize {
-        match self {
-            Self::Segments(segments) => segments.iter().map(Segment::bytes).sum(),
-            Self::Selected(..) => 0,
-            Self::LookUp(look_up) => size_of_val(&look_up.values[..]),
-        }
-    }
-
-    /// How many columns a value is read through.
-    fn depth(&self) -> usize {
-        match self {
-            Self::Segments(_) => 0,
-            Self::Selected(inner, _) | Self::LookUp(LookUp { key: inner, .. }) => 1 + inner.store.depth(),
-        }
-    }
-}
 
 impl Column {
     /// The chosen rows of `whole`.
@@ -125,10 +55,10 @@ impl Column {
         Self::unsettled(self.kind, rows.len(), Store::Segments(segments), self.levels.clone()).settled(true, host)
     }
 
-    /// Counts the gaps, and drops the texts that no row has.
-    fn settled(mut self, may_have_gaps: bool, host: &dyn Host) -> Result<Self> {
+    /// Counts the missing values, and drops the texts that no row has.
+    fn settled(mut self, may_have_missing: bool, host: &dyn Host) -> Result<Self> {
         let (mut missing, mut is_met) = (0, vec![false; self.levels().map_or(0, Levels::len)]);
-        if may_have_gaps || !is_met.is_empty() {
+        if may_have_missing || !is_met.is_empty() {
             self.visit(host, &mut |values| {
                 missing += values.iter().filter(|value| value.is_nan()).count();
                 if !is_met.is_empty() {
@@ -170,4 +100,21 @@ fn flattened(outer: LookUp) -> LookUp {
         None => outer.value(f64::NAN),
     };
     LookUp { key: inner.key.clone(), slots: inner.slots.clone(), values: inner.values.iter().map(value).collect() }
+}
+
+impl Selection {
+    /// The rows in which the column has 1.
+    pub fn of_ones(column: &Column, host: &dyn Host) -> Result<Self> {
+        let (shares, mut words) = (column.shares(), vec![0; column.len() / WORD + 1]);
+        let words_each = shares.first().map_or(1, |share| share.len().div_ceil(WORD));
+        parallel::each(shares.into_iter().zip(words.chunks_mut(words_each)), |(share, words)| {
+            let mut words = words.iter_mut();
+            column.visit_share(share, host, &mut |values| {
+                for (values, word) in values.chunks(WORD).zip(&mut words) {
+                    *word = values.iter().rfold(0, |word, value| word << 1 | u64::from(*value == 1.0));
+                }
+            })
+        })?;
+        Ok(Self::of_words(words))
+    }
 }

@@ -22,7 +22,7 @@ pub struct Change {
 pub fn change<'a>(
     frame: &Frame,
     names: impl IntoIterator<Item = &'a String>,
-    only_makes_gaps: bool,
+    only_makes_missing: bool,
     supply: &dyn Supply,
     mut work: impl FnMut(&Field, &Column) -> Result<Change>,
 ) -> Result<Outcome> {
@@ -35,7 +35,7 @@ pub fn change<'a>(
         if changed > 0 || values.kind() != column.kind() {
             cells += changed;
             notices.extend(doubt);
-            fields.push(field.changed(distinct.spread(values), only_makes_gaps));
+            fields.push(field.changed(distinct.spread(values), only_makes_missing));
         }
         Ok(())
     })?;

@@ -73,7 +73,7 @@ impl<'a> Swaps<'a> {
             None => olds.text(row),
         };
         let texts: Vec<_> = self.of_row.iter().enumerate().map(text).collect();
-        // What stays text was read once already, so its `NA` is a value and no gap.
+        // What stays text was read once already, so its `NA` is a value and not missing.
         let typed =
             is_typed_anew.then(|| spelling.typed(&texts)).filter(|it| it.levels().is_none() && it.missing() < it.len());
         let doubt = is_typed_anew.then(|| spelling.doubt(&self.field.name, &texts)).flatten();

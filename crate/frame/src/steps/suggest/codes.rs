@@ -1,4 +1,4 @@
-//! Codes such as 9999 and -999, which stand for a gap and lie far from the other values.
+//! Codes such as 9999 and -999, which stand for a missing value and lie far from the other values.
 
 use kernelwood_schema::text::{counted, exact, quoted, some_of};
 use kernelwood_schema::{Step, Suggestion, json_number};
