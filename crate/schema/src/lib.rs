@@ -1,7 +1,24 @@
-//! What the page, the engine and the command line say to each other: the recipe, the report,
-//! chart data and messages, with their validation.
+//! What the page, the engine and the command line say to each other. It computes nothing, and every other crate
+//! depends on it.
+//!
+//! Start with [`Recipe`], which describes a whole analysis, and [`Report`], which is what running one gives.
+//! A [`Request`] asks the engine for one thing, and is answered by a [`Response`] or a [`Problem`]; most of the other
+//! types are the data of one response.
+//!
+//! People write recipes by hand, so a recipe is not read by serde's derives. `json` walks it, and each error names its
+//! place and a remedy:
+//!
+//! ```
+//! let json = r#"{"version": 1, "sources": [{"files": ["houses.csv"]}], "traget": "price"}"#;
+//! let problem = kernelwood_schema::Recipe::from_json(json).unwrap_err();
+//! assert!(problem.to_string().contains("target"));
+//! ```
+//!
+//! Recipes and reports are stored in links, projects and browsers, so their keys may not be renamed. A number that
+//! has no value is `None`, never NaN.
 
 mod blueprint;
+mod cell;
 mod chart;
 mod check;
 mod explanation;
@@ -11,6 +28,7 @@ mod kernel;
 mod kinds;
 mod message;
 mod metrics;
+mod notice;
 mod params;
 mod predict;
 mod prepared;
@@ -24,6 +42,7 @@ pub mod text;
 mod typescript;
 
 pub use blueprint::*;
+pub use cell::*;
 pub use chart::*;
 pub use check::*;
 pub use explanation::*;
@@ -32,6 +51,7 @@ pub use kernel::*;
 pub use kinds::*;
 pub use message::*;
 pub use metrics::*;
+pub use notice::*;
 pub use params::*;
 pub use predict::*;
 pub use prepared::*;

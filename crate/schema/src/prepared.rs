@@ -17,6 +17,12 @@ pub struct Preparation {
     pub seed: i64,
 }
 
+impl Recipe {
+    pub fn preparation(&self) -> Preparation {
+        Preparation { sources: self.sources.clone(), steps: self.steps.clone(), seed: self.seed }
+    }
+}
+
 impl Preparation {
     /// One source as it is read.
     pub fn of_source(source: Source) -> Self {

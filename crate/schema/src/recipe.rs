@@ -16,7 +16,7 @@ pub use split::*;
 pub use step::*;
 pub use term::*;
 
-use crate::{Kind, Metric, Preparation, Problem, Task};
+use crate::{Kind, Metric, Problem, Task};
 
 pub const RECIPE_VERSION: u32 = 1;
 /// In bytes of JSON. A recipe that lists 1,657 columns takes under a hundredth of this.
@@ -134,10 +134,6 @@ impl Recipe {
     /// Whether the two differ in their titles at most.
     pub fn runs_as(&self, other: &Self) -> bool {
         *self == Self { title: self.title.clone(), ..other.clone() }
-    }
-
-    pub fn preparation(&self) -> Preparation {
-        Preparation { sources: self.sources.clone(), steps: self.steps.clone(), seed: self.seed }
     }
 
     pub fn metric_for(&self, task: Task) -> Metric {

@@ -1,12 +1,8 @@
 //! What was found in a source: its dialect, its columns and pages of its rows.
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 
-use crate::{ColumnType, DateOrder, Notice};
-
-/// A cell is null, a number, true or false, or text. Dates and times are ISO text.
-pub type Cell = Value;
+use crate::{Cell, ColumnType, DateOrder, Notice};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::parse::parse_seed;
+use super::LARGEST_SEED;
 use crate::json::Place;
 use crate::text::{count, quoted};
 use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath};
@@ -29,6 +29,10 @@ pub struct ModelSpec {
     pub features: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seed: Option<i64>,
+}
+
+pub(super) fn parse_seed(place: &Place) -> Result<i64, Problem> {
+    place.whole(-LARGEST_SEED..=LARGEST_SEED)
 }
 
 impl ModelSpec {

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
+use super::model::parse_seed;
 use super::split::{parse_folds, parse_split};
-use super::{Folds, LARGEST_SEED, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
+use super::{Folds, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
 use crate::json::Place;
 use crate::text::quoted;
 use crate::{Kind, Metric, Problem, Task};
@@ -88,10 +89,6 @@ fn parse_new_row(place: &Place) -> Result<NewRow, Problem> {
         value => Ok((name.to_owned(), value.clone())),
     };
     place.entries()?.into_iter().map(cell).collect()
-}
-
-pub(super) fn parse_seed(place: &Place) -> Result<i64, Problem> {
-    place.whole(-LARGEST_SEED..=LARGEST_SEED)
 }
 
 fn check_models(recipe: &Recipe) -> Result<(), Problem> {
