@@ -1,4 +1,8 @@
 //! Kernelwood on the command line.
+//!
+//! It is a thin client of the engine, as the page is: `arguments` turns a command into a recipe, `host` lends the
+//! engine files and a progress line, and each command sends requests and prints what comes back. Nothing is computed
+//! here, which is why the command line and the site give the same digest.
 
 mod arguments;
 mod export;

@@ -1,4 +1,9 @@
 //! The engine in a web worker. `js/worker.js` drives these exports, and `js/kernelwood.js` drives the workers.
+//!
+//! All the workers run this one module on one shared memory. The first is the engine's own thread: it takes each
+//! request as a `Job`, answers it at once if it is quick, and otherwise hands it to the others, which are rayon's
+//! `pool`. Only the own thread can reach the files and the page, so the pool asks it for both through `relay`.
+//! Where a page can't share memory there is no pool, and the own thread does all the work.
 
 // The threaded build compiles its own standard library, so unstable features are open to it.
 #![cfg_attr(target_feature = "atomics", feature(alloc_error_hook))]
