@@ -14,15 +14,11 @@ fn lessons() -> PathBuf {
 struct Taken(Vec<Value>);
 
 impl Taken {
-    fn on(name: &str, files: &[&str]) -> Option<Self> {
-        let data = if files.is_empty() { lessons() } else { shared(name)?.join("data") };
+    fn on(name: &str, files: &[&str]) -> Self {
+        let data = if files.is_empty() { lessons() } else { shared().join("data") };
         let mut arguments = vec!["lesson", name, "--data", data.to_str().unwrap()];
         arguments.extend(files.iter().flat_map(|file| ["--on", file]));
-        Some(Self(json_of(&lessons(), &arguments)["steps"].as_array().unwrap().clone()))
-    }
-
-    fn both(name: &str, files: &[&str]) -> impl Iterator<Item = Self> {
-        [Self::on(name, &[]), Self::on(name, files)].into_iter().flatten()
+        Self(json_of(&lessons(), &arguments)["steps"].as_array().unwrap().clone())
     }
 
     fn figure(&self, step: usize, model: &str, pointer: &str) -> f64 {
@@ -57,44 +53,49 @@ fn no_number_is_typed_into_a_step() {
     }
 }
 
+fn assert_power_plant_holds(lesson: &Taken) {
+    assert!(lesson.says(0, "correlation is −0.9") && lesson.says(0, "humidity it is 0."));
+    assert!(lesson.figure(2, "ridge", "/coefficients/RH") < 0.0);
+    assert!(lesson.rmse(3, "forest") < lesson.rmse(3, "ridge") && lesson.rmse(3, "ridge") < lesson.rmse(3, "tree"));
+}
+
 #[test]
-fn the_power_plant_gives_the_courses_number_on_the_real_file() {
-    for lesson in Taken::both("1-power-plant.md", &["ccpp/CCPP.csv"]) {
-        assert!(lesson.says(0, "correlation is −0.9") && lesson.says(0, "humidity it is 0."));
-        assert!(lesson.figure(2, "ridge", "/coefficients/RH") < 0.0);
-        assert!(lesson.rmse(3, "forest") < lesson.rmse(3, "ridge") && lesson.rmse(3, "ridge") < lesson.rmse(3, "tree"));
-    }
-    assert!(Taken::on("1-power-plant.md", &["ccpp/CCPP.csv"]).is_none_or(|real| real.says(1, "Its RMSE is 4.43 MW")));
+fn the_power_plants_forest_beats_its_line() {
+    assert_power_plant_holds(&Taken::on("1-power-plant.md", &[]));
+}
+
+fn assert_temperatures_holds(lesson: &Taken) {
+    let at = |model, query: usize| lesson.figure(1, model, &format!("/predictions/{query}"));
+    assert!(at("product", 5) > at("product", 0) + 3.0 && at("product", 5) > at("sum", 5) + 5.0);
+    assert!(lesson.rmse(2, "middling") < lesson.rmse(2, "narrow").min(lesson.rmse(2, "wide")));
 }
 
 #[test]
 fn the_sum_is_cold_and_middling_widths_win() {
-    for lesson in Taken::both("2-temperature-kernels.md", &["smhi/temperature-readings.csv", "smhi/stations.csv"]) {
-        let at = |model, query: usize| lesson.figure(1, model, &format!("/predictions/{query}"));
-        assert!(at("product", 5) > at("product", 0) + 3.0 && at("product", 5) > at("sum", 5) + 5.0);
-        assert!(lesson.rmse(2, "middling") < lesson.rmse(2, "narrow").min(lesson.rmse(2, "wide")));
-    }
+    assert_temperatures_holds(&Taken::on("2-temperature-kernels.md", &[]));
 }
 
 #[test]
 fn the_pressures_lead_goes_under_a_split_by_time() {
-    let lesson = Taken::on("3-sea-level-pressure.md", &[]).unwrap();
+    let lesson = Taken::on("3-sea-level-pressure.md", &[]);
     let lead =
         |step| 1.0 - lesson.rmse(step, "boosting").min(lesson.rmse(step, "ridge")) / lesson.rmse(step, "baseline");
     assert!(lesson.says(0, "1,048 miles") && lesson.warns(2, "time_column") && lead(3) < lead(2) / 2.0);
 }
 
+fn assert_birds_holds(lesson: &Taken) {
+    assert!(lesson.says(0, "keep 15 columns") && !lesson.warns(1, "leakage"));
+    assert!(lesson.figure(1, "forest", "/test/accuracy") > lesson.figure(1, "baseline", "/test/accuracy") + 0.04);
+}
+
 #[test]
 fn the_birds_forest_beats_the_commoner_answer() {
-    for lesson in Taken::both("4-bird-sightings.md", &["birds/labeled.csv.bz2"]) {
-        assert!(lesson.says(0, "keep 15 columns") && !lesson.warns(1, "leakage"));
-        assert!(lesson.figure(1, "forest", "/test/accuracy") > lesson.figure(1, "baseline", "/test/accuracy") + 0.04);
-    }
+    assert_birds_holds(&Taken::on("4-bird-sightings.md", &[]));
 }
 
 #[test]
 fn the_deep_tree_overfits_and_the_folds_do_better() {
-    let lesson = Taken::on("5-overfitting.md", &[]).unwrap();
+    let lesson = Taken::on("5-overfitting.md", &[]);
     assert!(
         lesson.warns(1, "overfitting")
             && lesson.figure(1, "deep tree", "/train/rmse") < lesson.rmse(1, "deep tree") / 3.0
@@ -104,10 +105,23 @@ fn the_deep_tree_overfits_and_the_folds_do_better() {
 
 #[test]
 fn only_the_first_leak_is_found_and_each_costs_score() {
-    let lesson = Taken::on("6-leakage.md", &[]).unwrap();
+    let lesson = Taken::on("6-leakage.md", &[]);
     assert_eq!([0, 1, 2].map(|step| lesson.warns(step, "leakage")), [true, false, false]);
     let [first, second, third] = [0, 1, 2].map(|step| lesson.figure(step, "boosting", "/test/auc"));
     assert!(first > 0.99 && second > 0.85 && (0.55..0.7).contains(&third));
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_lessons_hold_on_the_real_files() {
+    let plant = Taken::on("1-power-plant.md", &["ccpp/CCPP.csv"]);
+    assert_power_plant_holds(&plant);
+    assert!(plant.says(1, "Its RMSE is 4.43 MW"));
+    assert_temperatures_holds(&Taken::on(
+        "2-temperature-kernels.md",
+        &["smhi/temperature-readings.csv", "smhi/stations.csv"],
+    ));
+    assert_birds_holds(&Taken::on("4-bird-sightings.md", &["birds/labeled.csv.bz2"]));
 }
 
 #[test]

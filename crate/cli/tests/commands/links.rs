@@ -64,8 +64,9 @@ fn a_link_of_every_kind_of_model_has_the_runs_digest_and_is_reproduced() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn each_labs_link_is_short_and_reproduced() {
-    let Some(shared) = shared("the labs' links") else { return };
+    let shared = shared();
     for lab in ["power-plant", "sea-level-pressure", "temperature-linkoping", "temperature-vadstena", "bird-sightings"]
     {
         let link = link_of(&shared, &[&format!("labs/{lab}.json"), "--data", "data"]);

@@ -7,7 +7,6 @@ mod links;
 mod new_files;
 mod saved_models;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -63,13 +62,8 @@ fn line() -> Vec<u8> {
 }
 
 /// Other people's data is kept beside the project, not in it.
-fn shared(test: &str) -> Option<PathBuf> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared");
-    if !folder.is_dir() {
-        // Written past the harness, which hides what a passing test prints.
-        writeln!(std::io::stderr(), "skipped: {test} needs ../shared").unwrap();
-    }
-    folder.is_dir().then_some(folder)
+fn shared() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared")
 }
 
 fn assert_lab_is_met(shared: &Path, lab: &str) {
@@ -92,27 +86,31 @@ fn assert_lab_is_met(shared: &Path, lab: &str) {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_power_plant_lab_gives_sparks_numbers_on_any_threads() {
-    let Some(shared) = shared("the power plant lab") else { return };
+    let shared = shared();
     assert_lab_is_met(&shared, "power-plant");
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_sea_level_pressure_lab_gives_sparks_numbers_on_any_threads() {
-    let Some(shared) = shared("the sea-level pressure lab") else { return };
+    let shared = shared();
     assert_lab_is_met(&shared, "sea-level-pressure");
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_temperature_labs_give_brute_forces_numbers_on_any_threads() {
-    let Some(shared) = shared("the temperature labs") else { return };
+    let shared = shared();
     assert_lab_is_met(&shared, "temperature-vadstena");
     assert_lab_is_met(&shared, "temperature-linkoping");
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_bird_lab_gives_sparks_accuracy_on_any_threads() {
-    let Some(shared) = shared("the bird lab") else { return };
+    let shared = shared();
     assert_lab_is_met(&shared, "bird-sightings");
 }
 
@@ -202,8 +200,9 @@ fn sql_names_tables_after_their_files_and_prints_csv() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn the_elastic_net_gives_sparks_coefficients() {
-    let Some(shared) = shared("the elastic net on the power plant") else { return };
+    let shared = shared();
     let mut recipe = json_in(&shared.join("labs/power-plant.json"));
     recipe["models"] = json!([{"kind": "linear", "params": {"lambda": 0.5, "l1_ratio": 0.5}}]);
     let folder = folder_with("net", &[("net.json", recipe.to_string().as_bytes())]);

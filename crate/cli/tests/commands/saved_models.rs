@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 use crate::{fixtures, folder_with, json_in, json_of, kernelwood, line, predicted, shared};
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_awkward_table_gives_its_known_predictions() {
-    let Some(shared) = shared("the awkward tables") else { return };
+    let shared = shared();
     let (inputs, folder) = (shared.join("inputs"), folder_with("cases", &[("empty", b"")]));
     let path = |name: &Value| inputs.join(name.as_str().unwrap()).to_str().unwrap().to_owned();
     let cases = json_in(&inputs.join("cases.json"));

@@ -178,8 +178,13 @@ fn strong_honest_features_and_sorted_files_are_no_leaks() {
     quiet(&strong, only("linear"), Concern::Leakage);
     let sorted = table("few,y", 600, 4, |row, dice| format!("{},{}", dice.below(2), ["no", "yes"][row / 300]));
     quiet(&sorted, only("linear"), Concern::Leakage);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_power_plants_strong_feature_is_no_leak() {
     let plant = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/ccpp/CCPP.csv");
-    let Ok(text) = std::fs::read_to_string(plant) else { return eprintln!("skipped: ../shared/data/ccpp is absent") };
+    let text = std::fs::read_to_string(plant).unwrap();
     let (plant, keys) = (Desk::of(&text), json!({"target": "PE", "models": [{"kind": "linear"}]}));
     assert!(quiet(&plant, keys.clone(), Concern::Leakage).contains("\"AT\""));
     quiet(&plant, keys, Concern::SameRows);

@@ -5,12 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::*;
 
-fn shared(folder: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(folder);
-    if !path.exists() {
-        eprintln!("skipped: ../shared/{folder} is absent");
-    }
-    path.exists().then_some(path)
+fn shared(folder: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(folder)
 }
 
 fn json_at(path: &Path) -> Value {
@@ -51,8 +47,9 @@ fn every_inspect_case_holds() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn csv_spectrum_is_read_exactly() {
-    let Some(folder) = shared("inputs/public/csv-spectrum") else { return };
+    let folder = shared("inputs/public/csv-spectrum");
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.extension().unwrap() == "csv") {
         let mut text = fs::read_to_string(&path).unwrap();
@@ -73,8 +70,9 @@ fn csv_spectrum_is_read_exactly() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn real_data_opens_with_no_settings() {
-    let Some(folder) = shared("data") else { return };
+    let folder = shared("data");
     let stations = "integer text number number number datetime datetime number";
     let adult = "integer text integer text integer text text text text text integer integer integer text text";
     let files = [
@@ -131,8 +129,9 @@ fn real_data_opens_with_no_settings() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn weather_reports_stack_and_keep_their_packed_cells() {
-    let Some(folder) = shared("data/noaa") else { return };
+    let folder = shared("data/noaa");
     let files = ["72219013874.csv", "72228013876.csv"];
     let host = MemoryHost::new(files.map(|file| MemoryFile::new(file, fs::read(folder.join(file)).unwrap())));
     let table = Table::scan(&source(&files, json!({})), usize::MAX, &host).unwrap();
