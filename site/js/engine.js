@@ -22,7 +22,7 @@ function engine() {
   return starting;
 }
 
-/** @param {string | undefined} pageBuildId An engine of another build is refused. */
+/** @param {string} pageBuildId An engine of another build is refused. */
 export function startEngine(pageBuildId) {
   buildId = pageBuildId;
   engine();

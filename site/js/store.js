@@ -61,7 +61,7 @@ const filesOf = (id) => IDBKeyRange.bound([id], [id, []]);
 /**
  * Saves over the revision that this tab last saw. If another tab has it open or has saved since, this becomes a work
  * of its own.
- * @type {(id: string, revision: number, label: string, json: string) => Promise<[id: string, revision: number]>}
+ * @type {(id: string, revision: number, label: object, json: string) => Promise<{ id: string, revision: number }>}
  */
 export async function saveWork(id, revision, label, json) {
   const isShared = await isOpenElsewhere(id);
@@ -73,8 +73,8 @@ export async function saveWork(id, revision, label, json) {
     const twin = isOwn ? undefined : (await result(works.getAll())).find((work) => work.json === json);
     const newId = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
     const place = isOwn ? { id, revision: revision + 1 } : (twin ?? { id: newId(), revision: 1 });
-    works.put({ id: place.id, revision: place.revision, changed: Date.now(), label, json });
-    return [place.id, place.revision];
+    works.put({ id: place.id, revision: place.revision, changed: Date.now(), label: JSON.stringify(label), json });
+    return { id: place.id, revision: place.revision };
   });
 }
 
@@ -115,12 +115,12 @@ export function loadWork(id) {
   });
 }
 
-/** Gives JSON, with the newest first. */
+/** Gives the labels, with the newest first. */
 export async function listWorks() {
   /** @type {Work[]} */
   const works = await transact("readonly", (works) => result(works.getAll()));
   works.sort((a, b) => b.changed - a.changed);
-  return JSON.stringify(works.map(({ id, changed, label }) => ({ id, changed, ...JSON.parse(label) })));
+  return works.map(({ id, changed, label }) => ({ id, changed, ...JSON.parse(label) }));
 }
 
 /** @param {string} id */

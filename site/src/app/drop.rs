@@ -4,12 +4,15 @@ use leptos::ev;
 use leptos::ev::DragEvent;
 use leptos::prelude::*;
 
+use crate::platform::early_files::on_early_files;
 use crate::state::Opener;
 use crate::ui::listed_files;
 
 #[component]
 pub fn DropAnywhere() -> AnyView {
     let opener = expect_context::<Opener>();
+    // The rest of the page starts first.
+    queue_microtask(move || on_early_files(move |files| opener.open(files)));
     // Entering one element comes before leaving the last, so they are counted.
     let depth = RwSignal::new(0_usize);
     let has_files =

@@ -1,22 +1,24 @@
 //! The crossing to `js/engine.js`: sends a request to the engine's worker, and decodes what comes back.
 
-use kernelwood_schema::{Event, Problem, Request};
+use js_sys::{Reflect, Uint8Array};
+use kernelwood_schema::{BUILD_ID, Event, Problem, Request};
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde_json::Value;
+use serde_wasm_bindgen::{Serializer, from_value};
 use wasm_bindgen::prelude::*;
 use web_sys::{AbortSignal, File};
 
 #[wasm_bindgen(module = "/js/engine.js")]
 extern "C" {
     #[wasm_bindgen(js_name = startEngine)]
-    fn start_engine(build_id: Option<&str>);
+    fn start_engine(build_id: &str);
 
-    #[wasm_bindgen(catch, js_name = send)]
-    async fn send_json(
-        request: &str,
+    #[wasm_bindgen(catch)]
+    async fn send(
+        request: JsValue,
         files: Vec<File>,
         signal: Option<&AbortSignal>,
-        on_event: &Closure<dyn Fn(String)>,
+        on_event: &Closure<dyn Fn(JsValue)>,
     ) -> Result<JsValue, JsValue>;
 
     #[wasm_bindgen(js_name = nextTask)]
@@ -25,18 +27,11 @@ extern "C" {
 
 /// Starts the worker, so that it is ready by the first request.
 pub fn start() {
-    start_engine(option_env!("KERNELWOOD_BUILD_ID"));
+    start_engine(BUILD_ID);
 }
 
-/// An answer of more characters is parsed in one task and shown in the next, so that neither blocks the page for long.
-const LONG: u32 = 50_000;
-
-/// The engine's answer, before it is known as a type.
-pub enum Raw {
-    /// What a [`kernelwood_schema::Response`] holds.
-    Json(Value),
-    Bytes(js_sys::Uint8Array),
-}
+/// The engine's answer, before it is known as a type: a [`kernelwood_schema::Response`], or a model file's bytes.
+pub struct Raw(JsValue);
 
 pub trait Reply: Sized + Send + Sync + 'static {
     fn of(raw: Raw) -> Option<Self>;
@@ -44,7 +39,7 @@ pub trait Reply: Sized + Send + Sync + 'static {
 
 impl<T: DeserializeOwned + Send + Sync + 'static> Reply for T {
     fn of(raw: Raw) -> Option<Self> {
-        if let Raw::Json(value) = raw { serde_json::from_value(value).ok() } else { None }
+        from_value(Reflect::get(&raw.0, &"value".into()).ok()?).ok()
     }
 }
 
@@ -53,7 +48,7 @@ pub struct Bytes(pub Vec<u8>);
 
 impl Reply for Bytes {
     fn of(raw: Raw) -> Option<Self> {
-        if let Raw::Bytes(bytes) = raw { Some(Self(bytes.to_vec())) } else { None }
+        raw.0.dyn_ref::<Uint8Array>().map(|bytes| Self(bytes.to_vec()))
     }
 }
 
@@ -74,35 +69,15 @@ pub async fn exchange(
     {
         recipe.validate()?;
     }
-    let request = serde_json::to_string(request).map_err(|_| mismatch())?;
-    let on_event = Closure::new(move |event: String| {
-        let event = opened(&event).and_then(|(kind, value)| match kind == "progress" {
-            true => serde_json::from_value(value).ok().map(Event::Progress),
-            false => serde_json::from_value(value).ok().map(|report| Event::Partial(Box::new(report))),
-        });
-        event.into_iter().for_each(&on_event);
-    });
-    let outcome = send_json(&request, files, signal, &on_event).await;
-    let text = |json: JsValue| json.as_string().unwrap_or_default();
-    let is_cancelled = || signal.is_some_and(AbortSignal::aborted);
-    let is_long =
-        outcome.as_ref().is_ok_and(|it| it.dyn_ref::<js_sys::JsString>().is_some_and(|it| it.length() > LONG));
-    let answer = match outcome {
-        _ if is_cancelled() => Err(Problem::cancelled()),
-        Ok(bytes) if bytes.is_instance_of::<js_sys::Uint8Array>() => Ok(Raw::Bytes(bytes.unchecked_into())),
-        Ok(response) => opened(&text(response)).map(|(_, value)| Raw::Json(value)).ok_or_else(mismatch),
-        Err(problem) => Err(serde_json::from_str(&text(problem)).unwrap_or_else(|_| mismatch())),
-    };
-    if is_long {
-        next_task().await;
+    // A `Map` keeps the order of keys such as "2020", and a `BigInt` every digit of an id.
+    let serializer = Serializer::new().serialize_large_number_types_as_bigints(true);
+    let request = request.serialize(&serializer).map_err(|_| mismatch())?;
+    let on_event = Closure::new(move |event| from_value(event).into_iter().for_each(&on_event));
+    match send(request, files, signal, &on_event).await {
+        _ if signal.is_some_and(AbortSignal::aborted) => Err(Problem::cancelled()),
+        Ok(response) => Ok(Raw(response)),
+        Err(problem) => Err(from_value(problem).unwrap_or_else(|_| mismatch())),
     }
-    if is_cancelled() { Err(Problem::cancelled()) } else { answer }
-}
-
-/// The kind and the value of a response or an event.
-fn opened(json: &str) -> Option<(Value, Value)> {
-    let mut message: Value = json.parse().ok()?;
-    Some((message.get_mut("kind")?.take(), message.get_mut("value")?.take()))
 }
 
 fn mismatch() -> Problem {

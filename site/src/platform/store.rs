@@ -2,15 +2,16 @@
 
 use js_sys::{Array, Reflect};
 use kernelwood_schema::Problem;
-use serde::Serialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_wasm_bindgen::{Serializer, from_value};
 use wasm_bindgen::prelude::*;
 use web_sys::File;
 
 #[wasm_bindgen(module = "/js/store.js")]
 extern "C" {
     #[wasm_bindgen(catch, js_name = saveWork)]
-    async fn save_work(id: &str, revision: f64, label: &str, json: &str) -> Result<JsValue, JsValue>;
+    async fn save_work(id: &str, revision: f64, label: JsValue, json: &str) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch, js_name = keepFiles)]
     async fn keep_files_of(id: &str, revision: f64, files: Vec<File>) -> Result<JsValue, JsValue>;
     #[wasm_bindgen(catch, js_name = loadWork)]
@@ -37,16 +38,16 @@ extern "C" {
 }
 
 /// Where a work is stored, and how often it had been saved when this tab last saw it. The default is nowhere yet.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 pub struct Shelf {
     pub id: String,
     revision: f64,
 }
 
 pub async fn save(shelf: &Shelf, label: &impl Serialize, json: &str) -> Result<Shelf, Problem> {
-    let label = serde_json::to_string(label).unwrap_or_default();
-    let saved = Array::from(&save_work(&shelf.id, shelf.revision, &label, json).await.map_err(failure("Your work"))?);
-    Ok(Shelf { id: saved.get(0).as_string().unwrap_or_default(), revision: saved.get(1).as_f64().unwrap_or_default() })
+    let label = label.serialize(&Serializer::json_compatible()).unwrap_or_default();
+    let saved = save_work(&shelf.id, shelf.revision, label, json).await.map_err(failure("Your work"))?;
+    from_value(saved).map_err(|error| failure("Your work")(error.into()))
 }
 
 pub async fn keep_files(shelf: &Shelf, files: Vec<File>) -> Result<(), Problem> {
@@ -64,7 +65,7 @@ pub async fn load(id: &str) -> Result<Option<(Shelf, String, Vec<File>)>, Proble
 }
 
 pub async fn list<Label: DeserializeOwned>() -> Option<Vec<Label>> {
-    serde_json::from_str(&list_works().await.ok()?.as_string()?).ok()
+    from_value(list_works().await.ok()?).ok()
 }
 
 pub async fn remove(id: &str) -> Result<(), Problem> {
