@@ -1,5 +1,6 @@
 mod alternatives;
 mod archives;
+mod csv_twin;
 mod layouts;
 mod memory;
 mod packing;

@@ -21,6 +21,7 @@ mod blueprint;
 mod cell;
 mod chart;
 mod check;
+pub mod csv;
 mod explanation;
 mod explore;
 mod json;

@@ -87,13 +87,6 @@ pub fn bytes(size: u64) -> String {
     }
 }
 
-/// A text cell of a CSV download. One that a spreadsheet would run as a formula gets a leading `'`.
-pub fn csv_cell(text: &str) -> String {
-    let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-    let text = if is_formula { format!("'{text}") } else { text.to_owned() };
-    if text.contains([',', ';', '"', '\n', '\r', '\t']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-}
-
 /// A cell as a file would hold it. A gap is empty.
 pub fn cell_text(cell: &Cell) -> String {
     match cell {
@@ -119,13 +112,6 @@ pub fn any_boolean(cell: &[u8]) -> Option<bool> {
     let is_among = |words: [&str; 6]| words.iter().any(|word| cell.eq_ignore_ascii_case(word.as_bytes()));
     let is_true = is_among(["true", "t", "yes", "y", "on", "1"]);
     boolean(cell).or((is_true || is_among(["false", "f", "no", "n", "off", "0"])).then_some(is_true))
-}
-
-/// One line of a CSV download, with its line end.
-pub fn csv_line(cells: impl IntoIterator<Item = Cell>) -> String {
-    let line = cells.into_iter().map(|cell| csv_cell(&cell_text(&cell))).collect::<Vec<_>>().join(",");
-    // Readers pass over a blank line, so a row of one gap would be lost.
-    if line.is_empty() { "\"\"\n".to_owned() } else { line + "\n" }
 }
 
 /// A table's or column's name as SQL needs it: bare if it is one plain word, and otherwise in double quotes.
@@ -183,12 +169,5 @@ mod tests {
         let words = ["a", "b", "c"].map(str::to_owned);
         assert_eq!([0, 1, 2, 3].map(|length| listed(&words[..length])), ["", "a", "a and b", "a, b and c"]);
         assert_eq!(some_of(["a"; 1005]), r#""a", "a", "a", "a", "a" and 1,000 more"#);
-    }
-
-    #[test]
-    fn csv_cells_stay_text() {
-        assert_eq!(csv_cell("=1+1"), "'=1+1");
-        assert_eq!(csv_cell("-1.5"), "-1.5");
-        assert_eq!(csv_cell("@a,\"b\""), "\"'@a,\"\"b\"\"\"");
     }
 }

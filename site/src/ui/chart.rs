@@ -14,7 +14,8 @@ mod scene;
 mod svg;
 mod typeset;
 
-use kernelwood_schema::text::{csv_cell, exact};
+use kernelwood_schema::csv::CsvWriter;
+use kernelwood_schema::text::exact;
 
 use super::download::Holds;
 
@@ -69,19 +70,17 @@ pub struct Readout {
 }
 
 /// The text of a CSV download, built a row at a time.
-pub struct Csv(String);
+pub struct Csv(CsvWriter);
 
 impl Csv {
     pub fn new<'a>(header: impl IntoIterator<Item = &'a str>) -> Self {
-        let mut csv = Self(String::new());
-        csv.push(header.into_iter().map(str::to_owned));
+        let mut csv = Self(CsvWriter::default());
+        csv.0.text_row(header);
         csv
     }
 
     pub fn push(&mut self, cells: impl IntoIterator<Item = String>) {
-        let cells: Vec<String> = cells.into_iter().map(|cell| csv_cell(&cell)).collect();
-        self.0 += &cells.join(",");
-        self.0.push('\n');
+        self.0.text_row(cells);
     }
 
     /// A cell with every digit, or an empty one.
@@ -90,7 +89,7 @@ impl Csv {
     }
 
     pub fn text(&self) -> &str {
-        &self.0
+        self.0.as_str()
     }
 }
 

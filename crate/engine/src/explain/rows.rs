@@ -1,7 +1,7 @@
 //! The scored rows as a list, to scroll through or download.
 
 use kernelwood_learn::dataset::Feature;
-use kernelwood_schema::text::csv_line;
+use kernelwood_schema::csv::csv_text;
 use kernelwood_schema::{Cell, ColumnType, RowFilter, RowPage};
 use kernelwood_table::cell_of;
 
@@ -30,7 +30,7 @@ pub trait Listing {
     fn csv(&self, filter: RowFilter, columns: &[Feature], start: usize, count: usize) -> String {
         let header = (start == 0).then(|| headings(self.names(), columns).into_iter().map(Cell::from).collect());
         let rows = self.places(filter).skip(start).take(count).map(|place| cells(self.scores(place, filter), columns));
-        header.into_iter().chain(rows).map(csv_line).collect()
+        csv_text(header.into_iter().chain(rows))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Answers the requests for a page of a table's rows, as cells or as CSV.
 
 use kernelwood_frame::Frame;
-use kernelwood_schema::text::csv_line;
+use kernelwood_schema::csv::csv_text;
 use kernelwood_schema::{Cell, RowPage, TableRef};
 use kernelwood_table::Result;
 
@@ -18,7 +18,7 @@ pub fn csv(context: &Context, table: &TableRef, start: usize, count: usize) -> R
     let table = table_ref::resolve(context, table)?;
     let page = page(context, &table, &(0..table.fields().len()).collect::<Vec<_>>(), start, count)?;
     let header = (start == 0).then(|| page.columns.into_iter().map(Cell::from).collect());
-    Ok(header.into_iter().chain(page.rows).map(csv_line).collect())
+    Ok(csv_text(header.into_iter().chain(page.rows)))
 }
 
 pub fn page(context: &Context, table: &Frame, positions: &[usize], start: usize, count: usize) -> Result<RowPage> {

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use kernelwood_learn::split::NEVER_SCORED;
+use kernelwood_schema::csv::CsvWriter;
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Seal, Step};
 use kernelwood_table::Result;
@@ -41,16 +42,25 @@ pub fn split_csv(context: &Context, analysis: &Analysis, start: usize, count: us
     let parts = analysis::parts(context, analysis)?;
     let (folds, table) = (analysis::folds(context, analysis, &parts)?, &analysis.table);
     context.work_on(count, 8)?;
-    let mut text = String::from(if start == 0 { "row,part,fold\n" } else { "" });
-    for row in (start..table.rows()).take(count).map(|row| row as u32) {
-        let place = table.first_place(row) as usize + 1;
-        let fold = parts.train.binary_search(&row).ok().map(|at| folds.folds().get(at).copied());
-        _ = match fold {
-            Some(None | Some(NEVER_SCORED)) => writeln!(text, "{place},train,"),
-            Some(Some(fold)) => writeln!(text, "{place},train,{}", usize::from(fold) + 1),
-            None if parts.test.binary_search(&row).is_ok() => writeln!(text, "{place},test,"),
-            None => Ok(()),
-        };
+    let (mut csv, mut place, mut fold) = (CsvWriter::default(), String::new(), String::new());
+    if start == 0 {
+        csv.text_row(["row", "part", "fold"]);
     }
-    Ok(text)
+    for row in (start..table.rows()).take(count).map(|row| row as u32) {
+        place.clear();
+        fold.clear();
+        let part = match parts.train.binary_search(&row) {
+            Ok(at) => {
+                if let Some(&scored_in) = folds.folds().get(at).filter(|fold| **fold != NEVER_SCORED) {
+                    _ = write!(fold, "{}", usize::from(scored_in) + 1);
+                }
+                "train"
+            }
+            Err(_) if parts.test.binary_search(&row).is_ok() => "test",
+            Err(_) => continue,
+        };
+        _ = write!(place, "{}", table.first_place(row) as usize + 1);
+        csv.text_row([&place, part, &fold]);
+    }
+    Ok(csv.finish())
 }

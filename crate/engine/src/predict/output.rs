@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use kernelwood_frame::free_name;
-use kernelwood_schema::text::{cell_text, csv_line};
+use kernelwood_schema::csv::{CsvWriter, csv_text};
+use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, OutputColumns};
 
 use crate::model_file::Portable;
@@ -16,16 +17,17 @@ pub fn csv_header(output: &OutputColumns, classes: &[Cell]) -> String {
         taken.insert(name.clone());
         Cell::from(name)
     };
-    csv_line(output.keep.iter().chain([&output.name]).cloned().chain(of_classes).map(unique))
+    csv_text([output.keep.iter().chain([&output.name]).cloned().chain(of_classes).map(unique)])
 }
 
 /// `kept` has the kept columns' cells.
 pub fn csv_rows(model: &Portable, output: &OutputColumns, kept: &[Vec<Cell>], outputs: &[f64]) -> String {
     let shown = if output.probabilities { model.header.card.classes.len() } else { 0 };
-    let line = |(row, outputs): (usize, &[f64])| {
+    let mut csv = CsvWriter::default();
+    for (row, outputs) in outputs.chunks(model.outputs()).enumerate() {
         let (prediction, probabilities) = model.answer(outputs);
         let probabilities = (0..shown).map(|class| Cell::from(probabilities.get(class).copied()));
-        csv_line(kept.iter().map(|cells| cells[row].clone()).chain([prediction]).chain(probabilities))
-    };
-    outputs.chunks(model.outputs()).enumerate().map(line).collect()
+        csv.row(kept.iter().map(|cells| cells[row].clone()).chain([prediction]).chain(probabilities));
+    }
+    csv.finish()
 }

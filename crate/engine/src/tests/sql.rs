@@ -1,7 +1,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use kernelwood_schema::text::{csv_line, sql_name};
+use kernelwood_schema::csv::csv_text;
+use kernelwood_schema::text::sql_name;
 use kernelwood_schema::{Event, Query, Recipe, Report, Request, TableRef};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{File, Host, Result};
@@ -147,7 +148,7 @@ fn names_and_cells_that_look_like_code_stay_text() {
         assert_eq!(desk.rows(desk.preparation(derive(&sql_name(name))))[0][8], cell);
     }
     let csv = desk.csv(desk.query("SELECT * FROM prepared LIMIT 1")).unwrap();
-    assert_eq!(csv, csv_line(names.map(Value::from)) + &csv_line(cells.map(Value::from)));
+    assert_eq!(csv, csv_text([names.map(Value::from), cells.map(Value::from)]));
     assert!(csv.contains(",'=1+1,") && csv.contains(",'=cmd|'/c calc'!A1,'@SUM(A1),'+a,'-b,"));
 }
 

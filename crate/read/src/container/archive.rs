@@ -50,7 +50,7 @@ impl Unpacker<'_> {
 
     pub(super) fn outline(self, content: Content) -> Result<Outline> {
         let (contents, _) = Self { is_glimpse: true, ..self }.open(content, None)?;
-        Outline::of(&contents[0], &*contents[0].open(self.meter.host)?)
+        Outline::of(&*contents[0].open(self.meter.host)?, contents[0].known())
     }
 }
 

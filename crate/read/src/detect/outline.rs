@@ -6,8 +6,7 @@ use std::collections::HashSet;
 use kernelwood_schema::ReadOptions;
 use kernelwood_table::{File, Result};
 
-use super::layout::Layout;
-use crate::container::Content;
+use super::layout::{Known, Layout};
 use crate::types::evidence::Class;
 use crate::types::missing::MissingWords;
 
@@ -18,9 +17,8 @@ pub struct Outline {
 }
 
 impl Outline {
-    /// `file` is the opened `content`.
-    pub fn of(content: &Content, file: &dyn File) -> Result<Self> {
-        let layout = Layout::detect(file, &ReadOptions::default(), &MissingWords::new(None), content.known())?;
+    pub fn of(file: &dyn File, known: Known) -> Result<Self> {
+        let layout = Layout::detect(file, &ReadOptions::default(), &MissingWords::new(None), known)?;
         Ok(Self { names: layout.names.into_iter().filter(|name| !name.is_empty()).collect(), types: layout.types })
     }
 

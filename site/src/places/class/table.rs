@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use kernelwood_schema::Metric;
-use kernelwood_schema::text::csv_line;
+use kernelwood_schema::csv::CsvWriter;
 use leptos::prelude::*;
 use serde_json::json;
 
@@ -192,9 +192,11 @@ fn evidence(room: Classroom, id: usize) -> AnyView {
 
 fn csv(all: &[HandIn], order: &[usize], metric: Option<Metric>) -> String {
     let names = "name score metric model result broken_locks checks remarks evidence notes found_in".split(' ');
-    let line = |id: &usize| {
+    let mut csv = CsvWriter::default();
+    csv.text_row(names);
+    for id in order {
         let (hand_in, mark, claim) = (&all[*id], &all[*id].mark, all[*id].link.as_ref().map(|link| &link.claim));
-        csv_line([
+        csv.row([
             json!(hand_in.name()),
             json!(mark.score),
             json!(metric.or(claim.and_then(|claim| claim.recipe.metric)).map(Metric::name)),
@@ -206,8 +208,8 @@ fn csv(all: &[HandIn], order: &[usize], metric: Option<Metric>) -> String {
             json!(sentences(hand_in).join(" ")),
             json!(claim.map(|claim| &claim.notes)),
             json!(hand_in.places.join("; ")),
-        ])
-    };
+        ]);
+    }
     // Without the mark, Excel misreads names with accents.
-    ["\u{feff}".to_owned(), csv_line(names.map(Into::into))].into_iter().chain(order.iter().map(line)).collect()
+    format!("\u{feff}{}", csv.finish())
 }

@@ -1,6 +1,7 @@
 //! What each model predicts for the recipe's queries.
 
-use kernelwood_schema::text::{cell_text, count, csv_line, listed};
+use kernelwood_schema::csv::CsvWriter;
+use kernelwood_schema::text::{cell_text, count, listed};
 use kernelwood_schema::{Cell, Report};
 use leptos::prelude::*;
 
@@ -86,9 +87,11 @@ fn csv(report: &Report) -> String {
     let (shared, varied) = report.query_columns();
     let names = [shared, varied].concat();
     let header = names.iter().copied().chain(report.models.iter().map(|model| &*model.name)).map(Cell::from);
-    let lines = report.queries.iter().enumerate().map(|(index, query)| {
+    let mut csv = CsvWriter::default();
+    csv.row(header);
+    for (index, query) in report.queries.iter().enumerate() {
         let predictions = report.models.iter().map(|model| model.predictions.get(index).cloned().unwrap_or_default());
-        csv_line(names.iter().map(|name| query.get(*name).cloned().unwrap_or_default()).chain(predictions))
-    });
-    std::iter::once(csv_line(header)).chain(lines).collect()
+        csv.row(names.iter().map(|name| query.get(*name).cloned().unwrap_or_default()).chain(predictions));
+    }
+    csv.finish()
 }

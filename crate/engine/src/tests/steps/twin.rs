@@ -78,7 +78,7 @@ fn steps_on_columns_agree_with_steps_on_rows() {
         };
         let mut rows: Vec<Row> = (0..[50, 700, 9000][seed as usize % 3]).map(row).collect();
         let cells = |row: &Row| vec![json!(row.few), json!(row.many), json!(row.word), json!(row.joined)];
-        let lines: String = rows.iter().map(|row| kernelwood_schema::text::csv_line(cells(row))).collect();
+        let lines = kernelwood_schema::csv::csv_text(rows.iter().map(cells));
         let desk = Desk::new(&[("data", &format!("few,many,word,joined\n{lines}")), ("other", &other)]);
         let steps: Vec<Value> = (0..12).flat_map(|_| step(&mut draws, &mut rows)).collect();
         let preparation = desk.preparation(json!(steps));
