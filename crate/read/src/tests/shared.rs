@@ -24,7 +24,7 @@ fn follow<'a>(root: &'a Value, path: &str) -> &'a Value {
 
 #[test]
 fn every_inspect_case_holds() {
-    for folder in ["inputs", "inputs/public"].into_iter().filter_map(shared) {
+    for folder in ["inputs", "inputs/public"].map(shared) {
         let cases = json_at(&folder.join("cases.json"));
         let cases: Vec<&Value> = cases.as_array().unwrap().iter().filter(|case| case["inspect"].is_string()).collect();
         assert!(!cases.is_empty());
