@@ -8,7 +8,7 @@ mod target;
 pub use choose::{Columns, choose_features, stated_features};
 pub use decode::{BLOCK_ROWS, numbers};
 pub use feature::{Feature, different_values};
-use kernelwood_schema::{Params, Task};
+use kernelwood_schema::{ClassWeight, Task};
 use kernelwood_table::{Host, Result};
 pub use target::{MOST_CLASSES, Target, TargetKind, prediction_cell, rows_with_target};
 
@@ -53,14 +53,19 @@ impl<'a> Dataset<'a> {
         Ok(counts)
     }
 
-    /// What a row of each class weighs, if `class_weight` asks for it. The mean over the rows is 1.
-    pub fn class_weights(&self, params: &Params) -> Result<Option<Vec<f64>>> {
-        if self.target.task() == Task::Regression || params.get("class_weight") != "balanced" {
+    /// What a row of each class weighs, with a mean of 1 over the rows. `None` if every row weighs 1.
+    pub fn class_weights(&self, class_weight: ClassWeight) -> Result<Option<Vec<f64>>> {
+        if self.target.task() == Task::Regression || class_weight == ClassWeight::None {
             return Ok(None);
         }
         let counts = self.rows_by_class()?;
         let of_a_class = self.rows.len() as f64 / counts.iter().filter(|rows| **rows > 0).count() as f64;
         Ok(Some(counts.iter().map(|rows| if *rows > 0 { of_a_class / *rows as f64 } else { 0.0 }).collect()))
+    }
+
+    /// The same, with the weights of 1 spelt out.
+    pub fn weight_of_each_class(&self, class_weight: ClassWeight) -> Result<Vec<f64>> {
+        Ok(self.class_weights(class_weight)?.unwrap_or_else(|| vec![1.0; self.target.class_names().len()]))
     }
 
     pub fn target_mean(&self) -> Result<f64> {

@@ -14,8 +14,8 @@ use std::sync::{Arc, OnceLock};
 use kernelwood_frame::Frame;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
-    ClassEquation, CrossValidation, GridPoint, Kind, Metric, ModelReport, ModelSpec, Notice, Params, Problem, Task,
-    Term,
+    ClassEquation, ClassWeight, CrossValidation, GridPoint, Kind, Metric, ModelReport, ModelSpec, Notice, Params,
+    Problem, Task, Term, param,
 };
 use kernelwood_table::memory::too_large;
 use kernelwood_table::parallel::{in_lanes, lanes_within};
@@ -26,7 +26,7 @@ use self::scored::Shortfall;
 use crate::dataset::{Dataset, Feature, Target};
 use crate::job::Job;
 use crate::models::kernel::check_terms;
-use crate::models::{Equation, Learner, Model, fit_one, learner};
+use crate::models::{AnyLearner, Equation, Model, fit_one, learner};
 use crate::split::{FoldOfRow, Parts};
 
 pub use classes::{Guesses, auc_of};
@@ -70,7 +70,7 @@ pub fn check_model(spec: &ModelSpec, table: &Frame, task: Task, numbers: usize) 
     let of_model =
         |problem: Problem| Problem { message: format!("In {}: {}", quoted(&spec.name), problem.message), ..problem };
     let check = |params: &Params| {
-        check_terms(&params.terms().unwrap_or_default(), params.flag("past_only"), table)?;
+        check_terms(&params.terms().unwrap_or_default(), params.is_on(&param::PAST_ONLY), table)?;
         check_task(spec.kind, params, task)?;
         learner(spec.kind).check(numbers, params)
     };
@@ -83,11 +83,11 @@ fn check_task(kind: Kind, params: &Params, task: Task) -> Result<()> {
             "This kind of model needs classes, and the target is predicted as a number.",
             "Remove the model, or set the task to classification.",
         ),
-        Task::Regression if params.get("class_weight") == "balanced" => (
+        Task::Regression if params.read(&param::CLASS_WEIGHT) == Some(ClassWeight::Balanced) => (
             "class_weight needs classes, and the target is predicted as a number.",
             "Remove it, or set the task to classification.",
         ),
-        Task::Classification if params.flag("spark_style") => {
+        Task::Classification if params.is_on(&param::SPARK_STYLE) => {
             ("spark_style is for regression, and the target has classes.", "Turn it off.")
         }
         _ => return Ok(()),
@@ -116,8 +116,7 @@ impl Trial<'_> {
     /// Refuses a model that would take more than `budget` bytes.
     pub fn check_room(&self, spec: &ModelSpec, budget: usize) -> Result<()> {
         let needed = self.peak_bytes(spec);
-        let smaller =
-            if matches!(spec.kind, Kind::Forest | Kind::Boosting) { "Try fewer or shallower trees. " } else { "" };
+        let smaller = if spec.kind.is_tree_ensemble() { "Try fewer or shallower trees. " } else { "" };
         match needed > budget as u64 {
             true => Err(too_large(&format!("Training {}", quoted(&spec.name)), needed, budget as u64, smaller)),
             false => Ok(()),
@@ -159,9 +158,10 @@ impl Trial<'_> {
                 noises.extend(Noise::new(tested, &on_test.values, metric, score, self.together)?);
             }
         }
-        let mut params = points[winner].clone();
-        let terms = model.terms().filter(|_| params.get("pca").is_null());
-        params.0.extend(terms.map(|terms| ("terms".to_owned(), Term::list_value(terms))));
+        let params = match model.terms().filter(|_| points[winner].pca().is_none()) {
+            Some(terms) => points[winner].with(&param::TERMS, Term::list_value(terms)),
+            None => points[winner].clone(),
+        };
         let as_point = |(params, cv): (_, &CrossValidation)| GridPoint { params, mean: cv.mean, sd: cv.sd };
         let grid: Vec<_> = spec.grid_points().into_iter().zip(&validations).map(as_point).collect();
         let mut equations: Vec<_> = model.equations(self.features).into_iter().map(reported).collect();
@@ -230,7 +230,7 @@ impl Trial<'_> {
     /// One for each point of the grid, or none if there are no folds.
     fn cross_validate(
         &self,
-        learner: &dyn Learner,
+        learner: AnyLearner,
         points: &[Params],
         peak_bytes: u64,
         job: Job,

@@ -1,16 +1,18 @@
 //! The kinds of model, each behind [`Learner`] and [`Model`].
 
+mod any;
 mod baseline;
 mod bayes;
 mod boosting;
 mod cloud;
-mod components;
+
 mod forest;
 pub mod kernel;
 mod learner;
 mod linear;
 mod model;
 mod neighbours;
+mod projected;
 mod smart;
 mod svm;
 mod table;
@@ -20,6 +22,7 @@ pub mod trees;
 #[cfg(test)]
 mod tests;
 
-pub use learner::{Deliver, Learner};
+pub use any::AnyLearner;
+pub use learner::{Deliver, Learner, Overfit, Tamer};
 pub use model::{Equation, Model, OutOfBag};
 pub use table::{check_room_to_refit, fit_one, learner};

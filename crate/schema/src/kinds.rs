@@ -1,77 +1,42 @@
-//! The kinds of model.
+//! The kinds of model. All that this crate knows of a kind is in its row of `kinds/table.rs`.
 
-mod specs;
+mod row;
+mod table;
 
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use self::row::Headline;
+pub use self::row::KindParams;
+pub use self::table::*;
 use crate::text::{counted, exact};
-use crate::{Domain, ParamSpec, Params, Task, Term, TermPath};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
-#[serde(rename_all = "snake_case")]
-pub enum Kind {
-    Baseline,
-    Linear,
-    Tree,
-    Forest,
-    Boosting,
-    Kernel,
-    Knn,
-    NaiveBayes,
-    Svm,
-}
+use crate::{ClassWeight, Domain, ParamSpec, Params, Task, TermPath, param};
 
 impl Kind {
-    /// The kinds that a recipe may ask for.
-    pub const TRAINABLE: [Self; 8] =
-        [Self::Linear, Self::Tree, Self::Forest, Self::Boosting, Self::Kernel, Self::Knn, Self::NaiveBayes, Self::Svm];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Baseline => "baseline",
-            Self::Linear => "linear",
-            Self::Tree => "tree",
-            Self::Forest => "forest",
-            Self::Boosting => "boosting",
-            Self::Kernel => "kernel",
-            Self::Knn => "knn",
-            Self::NaiveBayes => "naive_bayes",
-            Self::Svm => "svm",
-        }
-    }
+    /// The kinds that a recipe may ask for. Every run has the baseline anyway.
+    pub const TRAINABLE: [Self; Self::ALL.len() - 1] = {
+        let [_baseline, trainable @ ..] = Self::ALL;
+        trainable
+    };
 
     pub fn suits(self, task: Task) -> bool {
-        self != Self::NaiveBayes || task == Task::Classification
+        self.facts().tasks.contains(&task)
     }
 
     pub fn description(self) -> &'static str {
-        match self {
-            Self::Baseline => "Always guesses the mean, or the commonest class. The score to beat.",
-            Self::Linear => "One equation that you can read.",
-            Self::Tree => "A chain of yes-or-no questions.",
-            Self::Forest => "The average of many different trees.",
-            Self::Boosting => "Each tree corrects the ones before it.",
-            Self::Kernel => "A mean of the rows, in which near ones weigh most.",
-            Self::Knn => "Nearest neighbours: the mean or the vote of the closest rows.",
-            Self::NaiveBayes => "A bell curve for each class and feature.",
-            Self::Svm => "Support vectors: a smooth border or curve, held by the hardest rows.",
-        }
+        self.facts().description
     }
 
-    pub fn params(self) -> &'static [ParamSpec] {
-        match self {
-            Self::Baseline => &[],
-            Self::Linear => specs::LINEAR,
-            Self::Tree => specs::TREE,
-            Self::Forest => specs::FOREST,
-            Self::Boosting => specs::BOOSTING,
-            Self::Kernel => specs::KERNEL,
-            Self::Knn => specs::KNN,
-            Self::NaiveBayes => specs::NAIVE_BAYES,
-            Self::Svm => specs::SVM,
-        }
+    /// Whether it is easier to explain and quicker to use.
+    pub fn is_simpler_than(self, other: Self) -> bool {
+        self.facts().complexity < other.facts().complexity
+    }
+
+    pub fn is_tree_ensemble(self) -> bool {
+        self.facts().is_tree_ensemble
+    }
+
+    pub fn takes(self, param: &ParamSpec) -> bool {
+        self.param(param.name).is_some()
     }
 
     pub fn param(self, name: &str) -> Option<&'static ParamSpec> {
@@ -80,69 +45,64 @@ impl Kind {
 
     /// The values that a parameter may take, or a path such as `terms.0.width`.
     pub fn domain(self, name: &str) -> Option<Domain> {
-        let of_term = TermPath::parse(name).filter(|_| self == Self::Kernel).map(TermPath::domain);
-        of_term.or_else(|| Some(self.param(name)?.domain))
+        match TermPath::parse(name).filter(|_| self.takes(&param::TERMS)) {
+            Some(TermPath { key: "period", .. }) => Some(Domain::Period),
+            Some(_) => Some(Domain::Size),
+            None => Some(self.param(name)?.domain),
+        }
     }
 
     /// The settings that matter most, and those that a grid `tuned`, in a few words: `100 trees, depth 16`.
     pub(crate) fn summarise(self, params: &Params, tuned: &[&str]) -> String {
-        let main: &[&str] = match self {
-            Self::Baseline => return "always the same guess".to_owned(),
-            Self::Kernel if params.get("pca").is_null() => return kernel_in_words(params),
-            Self::Kernel => &["combine"],
-            Self::Knn => &["k"],
-            Self::NaiveBayes => &[],
-            Self::Svm => &["c", "gamma"],
-            Self::Linear if params.number("lambda") == 0.0 || params.number("l1_ratio") == 0.0 => &["lambda"],
-            Self::Linear => &["lambda", "l1_ratio"],
-            Self::Tree => &["max_depth"],
-            Self::Boosting if !params.get("max_leaves").is_null() => &["trees", "max_leaves"],
-            Self::Forest | Self::Boosting => &["trees", "max_depth"],
+        let (mut names, plain): (Vec<&str>, _) = match self.headline(params) {
+            Headline::Params(main) => (main.iter().map(|spec| spec.name).collect(), ""),
+            Headline::Plain(plain) => (Vec::new(), plain),
+            Headline::Text(text) => return text,
         };
-        let mut names = main.to_vec();
-        if self == Self::Linear && params.count("degree") > 1 {
-            names.insert(0, "degree");
-            names.extend((params.number("lambda") > 0.0 && params.get("scale") != "none").then_some("scale"));
-        }
-        names.extend(["pca", "sample_rows"].into_iter().filter(|name| !params.get(name).is_null()));
-        names.extend((params.get("class_weight") == "balanced").then_some("class_weight"));
+        let limits = [param::PCA, param::SAMPLE_ROWS].into_iter().filter(|limit| params.read::<usize>(limit).is_some());
+        names.extend(limits.map(|limit| limit.name));
+        let is_balanced = params.read(&param::CLASS_WEIGHT) == Some(ClassWeight::Balanced);
+        names.extend(is_balanced.then_some(param::CLASS_WEIGHT.name));
         if names.is_empty() && tuned.is_empty() {
-            return "Gaussian".to_owned();
+            return plain.to_owned();
         }
         let specs =
             names.iter().chain(tuned.iter().filter(|name| !names.contains(name))).filter_map(|name| self.param(name));
-        specs.map(|spec| in_words(spec, params)).collect::<Vec<_>>().join(", ")
+        specs.map(|spec| in_words(spec, params.get(spec.name))).collect::<Vec<_>>().join(", ")
     }
 }
 
-/// `product, 100 km, 15 days, 2 hours`.
-fn kernel_in_words(params: &Params) -> String {
-    let terms = params.terms().unwrap_or_default();
-    let is_brief = terms.len() <= 3 && terms.iter().all(|term| exact(term.width()).len() <= 6);
-    let widths =
-        if is_brief { terms.iter().map(Term::width_text).collect() } else { vec![counted(terms.len(), "term")] };
-    let combine = params.get("combine").as_str().map(str::to_owned);
-    let past = params.flag("past_only").then(|| "past only".to_owned());
-    combine.into_iter().chain(widths).chain(past).collect::<Vec<_>>().join(", ")
+/// A parameter with no wording of its own here gets its label and its value.
+fn in_words(spec: &ParamSpec, value: &Value) -> String {
+    let (is, number) = (|param: ParamSpec| spec.name == param.name, value.as_f64().unwrap_or_default());
+    match value {
+        Value::Null if is(param::PCA) => "no components".to_owned(),
+        Value::Null if is(param::SAMPLE_ROWS) => "all rows".to_owned(),
+        Value::Null if is(param::PATIENCE) => "no early stop".to_owned(),
+        Value::Null if is(param::MAX_DEPTH) => "any depth".to_owned(),
+        Value::Null if is(param::MAX_LEAVES) => "any leaves".to_owned(),
+        _ if is(param::TREES) => counted(number as usize, "tree"),
+        _ if is(param::K) => counted(number as usize, "neighbour"),
+        _ if is(param::C) => format!("C {}", exact(number)),
+        _ if is(param::PCA) => counted(number as usize, "component"),
+        _ if is(param::SAMPLE_ROWS) => format!("at most {}", counted(number as usize, "row")),
+        _ if is(param::MAX_LEAVES) => format!("{value} leaves"),
+        _ if is(param::LAMBDA) && *value == 0 => "no penalty".to_owned(),
+        _ if is(param::LAMBDA) => format!("λ {}", exact(number)),
+        Value::Bool(is_on) => format!("{} {}", spec.label, if *is_on { "on" } else { "off" }),
+        Value::String(word) => format!("{} {word}", spec.label.to_lowercase()),
+        _ => format!("{} {}", spec.label.to_lowercase(), exact(number)),
+    }
 }
 
-fn in_words(spec: &ParamSpec, params: &Params) -> String {
-    match (spec.name, params.get(spec.name)) {
-        ("trees", _) => counted(params.count("trees"), "tree"),
-        ("k", _) => counted(params.count("k"), "neighbour"),
-        ("c", _) => format!("C {}", exact(params.number("c"))),
-        ("pca", Value::Null) => "no components".to_owned(),
-        ("pca", _) => counted(params.count("pca"), "component"),
-        ("sample_rows", Value::Null) => "all rows".to_owned(),
-        ("sample_rows", _) => format!("at most {}", counted(params.count("sample_rows"), "row")),
-        ("patience", Value::Null) => "no early stop".to_owned(),
-        ("max_depth", Value::Null) => "any depth".to_owned(),
-        ("max_leaves", Value::Null) => "any leaves".to_owned(),
-        ("max_leaves", leaves) => format!("{leaves} leaves"),
-        ("lambda", lambda) if *lambda == 0 => "no penalty".to_owned(),
-        ("lambda", _) => format!("λ {}", exact(params.number("lambda"))),
-        (_, Value::Bool(is_on)) => format!("{} {}", spec.label, if *is_on { "on" } else { "off" }),
-        (_, Value::String(word)) => format!("{} {word}", spec.label.to_lowercase()),
-        (name, _) => format!("{} {}", spec.label.to_lowercase(), exact(params.number(name))),
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_default_has_the_type_of_its_field() {
+        for kind in Kind::ALL {
+            assert!(!kind.summarise(&Params::resolve(kind.params(), |_| None), &[]).is_empty(), "{kind:?}");
+        }
     }
 }

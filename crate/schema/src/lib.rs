@@ -38,6 +38,7 @@ mod recipe;
 mod report;
 pub mod sql;
 mod summary;
+mod term;
 pub mod text;
 #[cfg(test)]
 mod typescript;
@@ -60,6 +61,7 @@ pub use problem::*;
 pub use recipe::*;
 pub use report::*;
 pub use summary::*;
+pub use term::*;
 
 /// A hash of this crate's source. A page and an engine understand each other if theirs are the same.
 pub const BUILD_ID: &str = env!("SOURCE_HASH");

@@ -5,7 +5,6 @@ mod parse;
 mod source;
 mod split;
 mod step;
-mod term;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -14,7 +13,6 @@ pub use model::*;
 pub use source::*;
 pub use split::*;
 pub use step::*;
-pub use term::*;
 
 use crate::{Kind, Metric, Problem, Task};
 

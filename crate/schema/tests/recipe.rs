@@ -1,6 +1,8 @@
 //! Recipes that are sound, and the messages for those that are not.
 
-use kernelwood_schema::{Folds, Kind, Literal, ModelSpec, ParamSpec, Recipe, Request, Source, Split};
+use kernelwood_schema::{
+    BoostingParams, Folds, Kind, KindParams, Literal, ModelSpec, ParamSpec, Recipe, Request, Source, Split,
+};
 use serde_json::{Map, Value, json};
 
 fn parse(additions: Value) -> Result<Recipe, kernelwood_schema::Problem> {
@@ -135,7 +137,8 @@ fn spark_style_changes_the_defaults() {
     let mut model = ModelSpec::new(Kind::Boosting);
     model.state("spark_style", vec![true.into()]);
     let params = model.params_at(&Map::new());
-    assert_eq!(["max_depth", "min_leaf_rows", "max_leaves"].map(|name| params.count(name)), [5, 1, usize::MAX]);
+    let BoostingParams { max_depth, min_leaf_rows, max_leaves, .. } = BoostingParams::read(&params);
+    assert_eq!((max_depth, min_leaf_rows, max_leaves), (Some(5), 1, None));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! A recipe with its defaults written out means the same to a release whose defaults are other.
 
-use kernelwood_schema::{Kind, ModelSpec, Recipe, Task};
+use kernelwood_schema::{ModelSpec, Recipe, Task, param};
 use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
@@ -17,8 +17,7 @@ pub fn write_out(model: &mut ModelSpec, task: Task) {
 /// The inverse: leaves unstated what today's defaults give anyway, so that the forms show only the sender's choices.
 pub fn leave_out(model: &mut ModelSpec) {
     // Stated, even as null, it tells the page that a slow model's rows have been decided.
-    let may_be_slow = matches!(model.kind, Kind::Svm | Kind::Knn);
-    for spec in model.kind.params().iter().filter(|spec| !(may_be_slow && spec.name == "sample_rows")) {
+    for spec in model.kind.params().iter().filter(|spec| spec.name != param::SAMPLE_ROWS.name) {
         change_if_same(model, |model| drop(model.params.shift_remove(spec.name)));
     }
 }
@@ -46,6 +45,8 @@ pub fn serialize<S: Serializer>(recipe: &Recipe, serializer: S) -> Result<S::Ok,
 
 #[cfg(test)]
 mod tests {
+    use kernelwood_schema::Kind;
+
     use super::*;
 
     #[test]

@@ -4,7 +4,7 @@ use kernelwood_frame::sql;
 use kernelwood_learn::dataset::Feature;
 use kernelwood_learn::evaluate::mean_and_sd;
 use kernelwood_schema::text::{counted, quoted, some_of};
-use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Step, Task};
+use kernelwood_schema::{Change, Check, Concern, Metric, Step, Task};
 use kernelwood_table::Result;
 use kernelwood_table::sort::{order, sort_key};
 
@@ -140,7 +140,7 @@ fn is_banded_target(audit: &Audit, glance: &Glance, feature: &Feature) -> Result
 /// If a linear model is exact, the feature that moves it most.
 fn largest_part_of_formula<'a>(audit: &'a Audit, glance: &Glance) -> Option<&'a str> {
     let is_exact = |scores: &kernelwood_schema::Metrics| scores.get(Metric::R2).is_some_and(|r2| 1.0 - r2 < ROUNDING);
-    let mut linear = audit.models.iter().map(|model| model.report).filter(|model| model.kind == Kind::Linear);
+    let mut linear = audit.models.iter().map(|model| model.report).filter(|model| model.coefficients.is_some());
     let model = linear.find(|model| model.test.as_ref().is_some_and(is_exact) && audit.report.rows.test > 2)?;
     let mut largest = (0.0, None);
     for feature in audit.features() {

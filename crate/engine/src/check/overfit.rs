@@ -1,8 +1,9 @@
 //! Models that have learnt their training rows' noise.
 
 use kernelwood_learn::models::trees::Ensemble;
+use kernelwood_learn::models::{Overfit, Tamer, learner};
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{Change, Check, Concern, Kind, Metric, Task, json_number};
+use kernelwood_schema::{Change, Check, Concern, Metric, Task, json_number, param};
 use kernelwood_table::Result;
 use serde_json::Value;
 
@@ -54,12 +55,14 @@ enum Cure {
 }
 
 fn cure(audit: &Audit, model: &Entrant, guess: f64) -> Result<Cure> {
-    let kind = model.report.kind;
-    if matches!(kind, Kind::Forest | Kind::Boosting) || (kind == Kind::Tree && audit.report.fold_count() == 0) {
-        return better_part(audit, model);
-    }
-    let Some((param, values)) = tamer_values(model, audit.target.task().eq(&Task::Regression).then_some(guess)) else {
-        return Ok(Cure::Needless(""));
+    let error = if audit.target.task() == Task::Regression { guess } else { 0.1 };
+    let error_unit = libm::exp10(libm::log10(error.abs().max(1e-100)).round());
+    let overfit = Overfit { has_folds: audit.report.fold_count() > 0, error_unit };
+    let (param, values) = match learner(model.report.kind).tamer(&model.params, overfit) {
+        Tamer::Nothing => return Ok(Cure::Needless("")),
+        Tamer::ShallowerTrees => return better_part(audit, model, true),
+        Tamer::FewerRounds => return better_part(audit, model, false),
+        Tamer::Values { param, values } => (param, values),
     };
     let side = |value: f64| value.total_cmp(&model.params.get(param).as_f64().unwrap_or(f64::INFINITY));
     let was_tamer = |tried: &Value| tried.as_f64().is_some_and(|tried| side(tried) == side(values[values.len() - 1]));
@@ -93,14 +96,14 @@ fn fired(audit: &Audit, model: &Entrant, evidence: String, param: &str, values: 
 }
 
 /// Shallower or fewer trees are a part of the model, so they are tried without another fit.
-fn better_part(audit: &Audit, model: &Entrant) -> Result<Cure> {
+fn better_part(audit: &Audit, model: &Entrant, cuts_depth: bool) -> Result<Cure> {
     let (Some(whole), rows) = (&model.ensemble, audit.draws().spread(&audit.parts.test, Glance::ROWS / 2)) else {
         return Ok(Cure::Unknown);
     };
     let test = |part: &Ensemble| audit.test(part, audit.dataset(&model.features, &rows), audit.together, audit.job);
     let Some(of_whole) = test(whole)? else { return Ok(Cure::Unknown) };
-    let (is_forest, rounds) = (model.report.kind != Kind::Boosting, whole.count / whole.trees_per_round());
-    let mut size = if is_forest { whole.depth.min(16) } else { rounds };
+    let rounds = whole.count / whole.trees_per_round();
+    let mut size = if cuts_depth { whole.depth.min(16) } else { rounds };
     let needless =
         Cure::Needless(" Such a gap is usual for trees, and fewer or shallower ones do little or no better.");
     let (mut best, mut most) = (needless, LEAST_GAIN * audit.metric().loss(of_whole.score));
@@ -108,16 +111,18 @@ fn better_part(audit: &Audit, model: &Entrant) -> Result<Cure> {
     while size > 1 {
         size /= 2;
         let (depth, count) =
-            if is_forest { (size, whole.count) } else { (whole.depth, size * whole.trees_per_round()) };
+            if cuts_depth { (size, whole.count) } else { (whole.depth, size * whole.trees_per_round()) };
         let Some(of_part) = test(&Ensemble { depth, count, ..whole.clone() })? else { break };
         let lead = of_part.lead_over(&of_whole);
         if lead.is_clear() && lead.size > most {
             let how =
-                if is_forest { format!("Cut to depth {size}") } else { format!("After {}", counted(size, "round")) };
+                if cuts_depth { format!("Cut to depth {size}") } else { format!("After {}", counted(size, "round")) };
             let words =
                 format!(" {how}, it does better on test rows by {} ± {}.", figure(lead.size), figure(lead.margin));
-            (best, most) =
-                (Cure::Try(if is_forest { "max_depth" } else { "trees" }, vec![size as f64], words), lead.size);
+            (best, most) = (
+                Cure::Try(if cuts_depth { param::MAX_DEPTH.name } else { param::TREES.name }, vec![size as f64], words),
+                lead.size,
+            );
         }
         if lead.size < last.max(0.0) {
             break;
@@ -125,23 +130,4 @@ fn better_part(audit: &Audit, model: &Entrant) -> Result<Cure> {
         last = lead.size;
     }
     Ok(best)
-}
-
-/// The parameter that holds a model back, and values that do so more. A penalty is in the units of `error`.
-fn tamer_values(model: &Entrant, error: Option<f64>) -> Option<(&'static str, Vec<f64>)> {
-    let (params, unit) = (&model.params, libm::exp10(libm::log10(error.unwrap_or(0.1).abs().max(1e-100)).round()));
-    let (param, mut values) = match model.report.kind {
-        Kind::Tree => ("max_depth", vec![2.0, 3.0, 4.0, 6.0, 8.0]),
-        Kind::Linear => {
-            ("lambda", [100.0, 10.0, 1.0].map(|part| unit.max(100.0 * params.number("lambda")) / part).into())
-        }
-        Kind::Knn => ("k", [3.0, 9.0, 27.0].map(|times| (times * params.number("k")).min(10_000.0)).into()),
-        Kind::Svm => ("c", [100.0, 10.0].map(|part| params.number("c") / part).into()),
-        _ => return None,
-    };
-    values.dedup();
-    values.retain(|value| {
-        *value != params.number(param) && (param != "max_depth" || *value < params.count(param) as f64)
-    });
-    (!values.is_empty()).then_some((param, values))
 }

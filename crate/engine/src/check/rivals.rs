@@ -6,10 +6,6 @@ use kernelwood_schema::{Change, Check, Concern, Kind};
 
 use super::{Audit, Entrant, figure, needs_held_out_rows};
 
-/// The easiest to explain and the quickest to use comes first.
-const BY_SIMPLICITY: [Kind; 8] =
-    [Kind::Linear, Kind::NaiveBayes, Kind::Tree, Kind::Knn, Kind::Kernel, Kind::Svm, Kind::Boosting, Kind::Forest];
-
 pub fn against_baseline(audit: &Audit) -> Check {
     let concern = Concern::NoBetterThanBaseline;
     let Some((is_ahead, evidence)) = compare(audit, &audit.models[0], audit.baseline) else {
@@ -18,7 +14,7 @@ pub fn against_baseline(audit: &Audit) -> Check {
     if is_ahead {
         return Check::passed(concern, evidence);
     }
-    let has_ensemble = audit.models.iter().any(|model| matches!(model.report.kind, Kind::Forest | Kind::Boosting));
+    let has_ensemble = audit.models.iter().any(|model| model.report.kind.is_tree_ensemble());
     let (label, change) = match has_ensemble {
         true => ("Look for columns that tell more", Change::Explore),
         false => ("Try a forest too", Change::AddModel(Kind::Forest)),
@@ -33,8 +29,8 @@ pub fn best_two(audit: &Audit) -> Option<Check> {
         None => needs_held_out_rows(Concern::WithinNoise),
         Some((true, evidence)) => Check::passed(Concern::WithinNoise, evidence),
         Some((false, evidence)) => {
-            let rank = |model: &Entrant| BY_SIMPLICITY.iter().position(|kind| *kind == model.report.kind);
-            let [kept, dropped] = if rank(next) < rank(best) { [next, best] } else { [best, next] };
+            let [kept, dropped] =
+                if next.report.kind.is_simpler_than(best.report.kind) { [next, best] } else { [best, next] };
             let label = format!("Of the two, keep {}", quoted(&kept.report.name));
             Check::fired(Concern::WithinNoise, evidence, label, Change::DropModel(dropped.report.name.clone()))
         }

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use kernelwood_learn::dataset::{Feature, rows_with_target};
 use kernelwood_learn::evaluate::Noise;
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::{check_room_to_refit, fit_one};
+use kernelwood_learn::models::{check_room_to_refit, fit_one, learner};
 use kernelwood_learn::split::{Divider, Parts};
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{Change, Check, ColumnType, Concern, Folds, Kind, Split};
+use kernelwood_schema::{Change, Check, ColumnType, Concern, Folds, Split, param};
 use kernelwood_table::Result;
 
 use self::suspects::{Suspect, of_some_groups};
@@ -22,8 +22,6 @@ const EFFORT: f64 = 1.0 / 6.0;
 /// Fitting so few rows takes no time worth saving, and fewer would show little.
 const FEW_ROWS: usize = 1000;
 const MOST_SAMPLED: usize = 20_000;
-/// More of a forest's trees would change both scores of a sample little, and alike.
-const MOST_SAMPLED_TREES: usize = 30;
 const MOST_WHOLE: usize = 200_000;
 /// The loss under the honest split must be larger by this share, and by more than luck.
 const LEAST_RISE: f64 = 0.1;
@@ -69,7 +67,7 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
     let is_kept = |feature: &&Feature| {
         let is_trend =
             is_time && suspect.moves_target && (feature.kind() != ColumnType::Text || audit.recipe.features.is_some());
-        feature.name != column.name || is_trend || best.report.kind == Kind::Kernel
+        feature.name != column.name || is_trend || best.report.kind.takes(&param::TERMS)
     };
     let features: Vec<Feature> = best.features.iter().filter(is_kept).cloned().collect();
 
@@ -82,10 +80,8 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
         None => of_some_groups(audit, column, wanted)?,
     };
     let job = Job { seed: best.seed, ..audit.job }.part(if whole.is_some() { 1.0 } else { 0.5 } / tried as f64, 1);
-    let mut params = best.params.clone();
-    if whole.is_none() && best.report.kind == Kind::Forest {
-        params.0.insert("trees".to_owned(), params.count("trees").min(MOST_SAMPLED_TREES).into());
-    }
+    let params =
+        if whole.is_some() { best.params.clone() } else { learner(best.report.kind).with_shortcut(&best.params) };
     let score = |Parts { train, test }: &Parts, features: &[Feature]| -> Result<Option<Arc<Noise>>> {
         if features.is_empty() || train.len() < 2 {
             return Ok(None);

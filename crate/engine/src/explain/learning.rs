@@ -6,7 +6,7 @@ use kernelwood_learn::evaluate::{Predictions, score};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::models::{Model, check_room_to_refit, learner};
 use kernelwood_learn::split::Parts;
-use kernelwood_schema::{ColumnType, Kind, Lines, Params, Positions};
+use kernelwood_schema::{ColumnType, Lines, ParamSpec, Params, Positions, param};
 use kernelwood_table::Result;
 use serde_json::Value;
 
@@ -17,8 +17,8 @@ const MOST_SCORED: usize = 4000;
 /// In hundredths of the model's own. They go beyond it, to show whether more would help.
 const TREES: [usize; 12] = [1, 2, 4, 7, 12, 20, 30, 50, 75, 100, 150, 200];
 const DEPTHS: [usize; 10] = [1, 2, 3, 4, 6, 8, 10, 12, 16, 20];
-/// Each is a fit of its own.
-const BOOSTED_DEPTHS: usize = 6;
+/// So many of them are tried where each is a fit of its own.
+const REFITTED_DEPTHS: usize = 6;
 const HUNDREDTHS_OF_ROWS: [usize; 7] = [3, 6, 12, 25, 50, 75, 100];
 
 impl Probe<'_> {
@@ -27,18 +27,20 @@ impl Probe<'_> {
         if parts.test.is_empty() {
             return Err(unexplainable("There are no rows to validate on.", "Hold out some test rows, or use folds."));
         }
-        let is_slow = self.kind == Kind::Kernel || learner(self.kind).seconds_per_pair(1).is_some();
+        let is_slow = self.kind.takes(&param::TERMS) || learner(self.kind).seconds_per_pair(1).is_some();
         let (mut draws, part) = (self.draws(), if is_slow { 4 } else { 1 });
         let (train, test) =
             (draws.spread(&parts.train, MOST_FITTED / part), draws.spread(&parts.test, MOST_SCORED / part));
         let of = |whole: usize, hundredths: &[usize], least: usize| -> Vec<usize> {
             hundredths.iter().map(|share| (whole * share / 100).max(least.min(whole))).collect()
         };
-        let mut sizes = match param {
-            "rows" => of(train.len(), &HUNDREDTHS_OF_ROWS, 10),
-            "trees" if self.kind.param(param).is_some() => of(self.params.count(param), &TREES, 1),
-            "max_depth" if self.kind == Kind::Boosting => DEPTHS[..BOOSTED_DEPTHS].to_vec(),
-            "max_depth" if self.kind.param(param).is_some() => DEPTHS.to_vec(),
+        let varied = self.kind.param(param);
+        let varies = |param: ParamSpec| varied.is_some_and(|varied| varied.name == param.name);
+        let mut sizes = match self.params.read(&param::TREES) {
+            _ if param == "rows" => of(train.len(), &HUNDREDTHS_OF_ROWS, 10),
+            Some(trees) if varies(param::TREES) => of(trees, &TREES, 1),
+            _ if varies(param::MAX_DEPTH) && learner(self.kind).shares_depths() => DEPTHS.to_vec(),
+            _ if varies(param::MAX_DEPTH) => DEPTHS[..REFITTED_DEPTHS].to_vec(),
             _ => {
                 return Err(unexplainable(
                     "The model has no such curve.",
@@ -75,8 +77,9 @@ impl Probe<'_> {
             let at = |size: &usize| {
                 let mut params = self.params.clone();
                 params.0.insert(param.to_owned(), (*size).into());
-                params.0.get_mut("patience").filter(|_| param == "trees").into_iter().for_each(|it| *it = Value::Null);
-                params
+                // Early stopping would end the curve of rounds before its last point.
+                let stops_early = varies(param::TREES) && self.kind.takes(&param::PATIENCE);
+                if stops_early { params.with(&param::PATIENCE, Value::Null) } else { params }
             };
             fit(&train, &sizes.iter().map(at).collect::<Vec<_>>(), 0, self.job)?;
         }

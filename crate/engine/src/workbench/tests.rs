@@ -174,7 +174,7 @@ fn a_grid_keeps_its_best_point_and_the_first_of_a_tie() {
         let [_, grid, alone, tie] = &report.models[..] else { panic!() };
         assert_eq!((&grid.params, &grid.cv, &grid.test), (&alone.params, &alone.cv, &alone.test));
         assert_eq!(grid.grid[1].mean, alone.cv.as_ref().unwrap().mean);
-        assert_eq!(tie.params.number("l1_ratio"), 0.7);
+        assert_eq!(*tie.params.get("l1_ratio"), 0.7);
         assert_eq!(report.notices.iter().filter(|notice| notice.code == "grid_edge").count(), 1);
     }
 }

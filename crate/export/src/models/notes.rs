@@ -1,7 +1,7 @@
 //! Where a library's model is not Kernelwood's.
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{FeatureFacts, Kind, ModelSpec, Params};
+use kernelwood_schema::{ClassWeight, FeatureFacts, Kind, ModelSpec, ParamSpec, Params, Task, param};
 
 use crate::Writer;
 
@@ -16,6 +16,7 @@ struct Facts<'a> {
     kind: Kind,
     points: Vec<Params>,
     inputs: &'a [&'a FeatureFacts],
+    task: Task,
     classes: usize,
 }
 
@@ -24,21 +25,30 @@ impl Facts<'_> {
         self.points.iter().any(holds)
     }
 
-    fn states(&self, param: &str) -> bool {
-        self.ever(|params| !params.get(param).is_null())
+    fn states(&self, param: &ParamSpec) -> bool {
+        self.ever(|params| !params.get(param.name).is_null())
     }
 
     fn is_balanced(&self) -> bool {
-        self.classes > 0 && self.ever(|params| params.get("class_weight") == "balanced")
+        self.task == Task::Classification
+            && self.ever(|params| params.read(&param::CLASS_WEIGHT) == Some(ClassWeight::Balanced))
+    }
+
+    fn is_penalised(&self) -> bool {
+        self.ever(|params| params.read::<f64>(&param::LAMBDA).is_some_and(|lambda| lambda > 0.0))
+    }
+
+    fn is_subsampled(&self) -> bool {
+        self.ever(|params| params.read::<f64>(&param::SUBSAMPLE).is_some_and(|share| share < 1.0))
     }
 
     fn is_of_trees(&self) -> bool {
-        matches!(self.kind, Kind::Tree | Kind::Forest | Kind::Boosting)
+        self.kind.takes(&param::MAX_DEPTH)
     }
 
     fn is_boosting(&self, spark_style: bool) -> bool {
         self.kind == Kind::Boosting
-            && self.ever(|params| (params.flag("spark_style") && self.classes == 0) == spark_style)
+            && self.ever(|params| (params.is_on(&param::SPARK_STYLE) && self.task == Task::Regression) == spark_style)
     }
 
     fn has_gaps_in_numbers(&self) -> bool {
@@ -54,7 +64,13 @@ impl Writer<'_> {
     /// Notes how the model differs, and says whether the script can have it at all.
     pub(super) fn admits(&mut self, spec: &ModelSpec, inputs: &[&FeatureFacts]) -> bool {
         let points = spec.grid_params();
-        let facts = Facts { kind: spec.kind, points, inputs, classes: self.blueprint.plan.classes.len() };
+        let facts = Facts {
+            kind: spec.kind,
+            points,
+            inputs,
+            task: self.blueprint.plan.task,
+            classes: self.blueprint.plan.classes.len(),
+        };
         let name = quoted(&spec.name);
         if let Some(lack) = absent_from_spark(&facts).filter(|_| self.is_spark()) {
             self.note(format!("{name} is left out, because Spark ML has no {lack}. The scikit-learn script has it."));
@@ -73,8 +89,9 @@ impl Writer<'_> {
         let plan = &self.blueprint.plan;
         let scored = plan.folds.iter().map(|fold| (fold.train, fold.test)).chain([(plan.rows.train, plan.rows.test)]);
         let pairs = scored.map(|(train, test)| train as u64 * test as u64).max().unwrap_or(0);
-        let is_curved = facts.kind == Kind::Linear && facts.ever(|params| params.count("degree") > 1);
-        let has_dense_levels = !facts.is_of_trees() || facts.states("pca");
+        let is_curved =
+            facts.kind == Kind::Linear && facts.ever(|params| params.read::<usize>(&param::DEGREE) > Some(1));
+        let has_dense_levels = !facts.is_of_trees() || facts.states(&param::PCA);
         vec![
             (
                 facts.kind == Kind::Forest,
@@ -90,7 +107,7 @@ impl Writer<'_> {
                 "Every level gets a column, where Kernelwood may pool the rarest.",
             ),
             (
-                spec.grid.contains_key("spark_style"),
+                spec.grid.contains_key(param::SPARK_STYLE.name),
                 "All points of the grid have the depth and leaves of the style that is not Spark's, unless those are stated.",
             ),
         ]
@@ -99,21 +116,21 @@ impl Writer<'_> {
     fn in_spark(&self, facts: &Facts) -> Vec<(bool, &'static str)> {
         let (is_of_trees, is_linear) = (facts.is_of_trees(), facts.kind == Kind::Linear);
         let is_leaf_wise = facts.is_boosting(false);
-        let is_deep =
-            |params: &Params| params.count("max_depth") > SPARKS_DEEPEST && params.get("max_leaves").is_null();
-        let has_few_bins = facts.ever(|params| params.count("max_bins") < facts.most_levels() + 2);
-        let is_penalised = facts.ever(|params| params.number("lambda") > 0.0);
+        let is_deep = |params: &Params| {
+            params.read::<usize>(&param::MAX_DEPTH).is_none_or(|depth| depth > SPARKS_DEEPEST)
+                && params.read::<usize>(&param::MAX_LEAVES).is_none()
+        };
+        let has_few_bins = facts
+            .ever(|params| params.read::<usize>(&param::MAX_BINS).is_some_and(|bins| bins < facts.most_levels() + 2));
+        let is_penalised = facts.is_penalised();
         vec![
             (
                 is_leaf_wise,
                 "Spark's boosting grows level by level, to the depth that max_leaves allows, and takes other steps, so its scores differ.",
             ),
             (facts.kind == Kind::Boosting && is_penalised, "Spark's boosting has no lambda."),
-            (facts.states("patience"), "It does not stop early, and keeps every tree."),
-            (
-                facts.kind == Kind::Boosting && facts.ever(|params| params.number("subsample") < 1.0),
-                "The trees draw other rows.",
-            ),
+            (facts.states(&param::PATIENCE), "It does not stop early, and keeps every tree."),
+            (facts.kind == Kind::Boosting && facts.is_subsampled(), "The trees draw other rows."),
             (
                 is_of_trees && facts.has_gaps_in_numbers(),
                 "Spark's trees take no gaps, so those get the training median.",
@@ -136,28 +153,36 @@ impl Writer<'_> {
                 "A level that training never saw adds nothing, where Kernelwood gives it the levels' mean. With no penalty, the levels' coefficients may all be shifted.",
             ),
             (
-                is_linear && facts.classes > 0 && is_penalised,
+                is_linear && facts.task == Task::Classification && is_penalised,
                 "Spark standardises by the sample's standard deviation, so the penalty is a trifle stronger.",
             ),
         ]
     }
 }
 
+/// A script calls the function of the kind's name in its `models.py`. So a new kind needs one in scikit-learn's, and
+/// either one in Spark's or a reason here. The match has no wildcard, so that the compiler says so.
 fn absent_from_spark(facts: &Facts) -> Option<&'static str> {
     match facts.kind {
         Kind::Knn => Some("nearest neighbours"),
         Kind::Svm => Some("support vector machine with a Gaussian kernel"),
         Kind::Boosting if facts.classes > 2 => Some("boosting for more than two classes"),
-        Kind::Kernel if facts.states("pca") => Some("kernel model on principal components"),
-        _ => None,
+        Kind::Kernel if facts.states(&param::PCA) => Some("kernel model on principal components"),
+        Kind::Baseline
+        | Kind::Linear
+        | Kind::Tree
+        | Kind::Forest
+        | Kind::Boosting
+        | Kind::Kernel
+        | Kind::NaiveBayes => None,
     }
 }
 
 fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
     let (is_as_spark, is_leaf_wise) = (facts.is_boosting(true), facts.is_boosting(false));
-    let has_plain_trees = matches!(facts.kind, Kind::Tree | Kind::Forest) || is_as_spark;
-    let is_subsampled = facts.ever(|params| params.number("subsample") < 1.0);
-    let is_penalised = facts.ever(|params| params.number("lambda") > 0.0);
+    let has_plain_trees = (facts.is_of_trees() && facts.kind != Kind::Boosting) || is_as_spark;
+    let is_subsampled = facts.is_subsampled();
+    let is_penalised = facts.is_penalised();
     vec![
         (
             has_plain_trees && facts.most_levels() > 0,
@@ -165,22 +190,22 @@ fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
         ),
         (is_as_spark && facts.has_gaps_in_numbers(), "Gaps get the training median."),
         (
-            is_leaf_wise && facts.states("patience") && facts.classes > 0,
+            is_leaf_wise && facts.states(&param::PATIENCE) && facts.task == Task::Classification,
             "It stops with an error if a class has a single row.",
         ),
         (is_as_spark && is_subsampled, "The trees draw other rows."),
-        (is_as_spark && (is_penalised || facts.states("patience")), "lambda and patience have no effect."),
+        (is_as_spark && (is_penalised || facts.states(&param::PATIENCE)), "lambda and patience have no effect."),
         (is_leaf_wise && facts.most_levels() > 0, "scikit-learn does not split on levels with very few rows."),
         (is_leaf_wise && is_subsampled, "Histogram boosting has no subsample, so every tree sees all rows."),
         (
-            is_leaf_wise && facts.states("patience"),
+            is_leaf_wise && facts.states(&param::PATIENCE),
             "Other rows are held back to stop early, and the rounds after the best are kept.",
         ),
         (facts.kind == Kind::Knn && facts.is_balanced(), "Neighbours have no class weights."),
         (
-            facts.kind == Kind::Svm && facts.classes > 0,
+            facts.kind == Kind::Svm && facts.task == Task::Classification,
             "Probabilities follow the votes and are not calibrated, so AUC and log loss differ.",
         ),
-        (facts.states("sample_rows"), "It learns from another sample of the rows."),
+        (facts.states(&param::SAMPLE_ROWS), "It learns from another sample of the rows."),
     ]
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{count, counted, significant};
-use kernelwood_schema::{ColumnType, Notice, Params, Problem};
+use kernelwood_schema::{ColumnType, Notice, Problem, Scaling};
 use kernelwood_table::{Column, ColumnBuilder, Host, Result};
 use serde::{Deserialize, Serialize};
 
@@ -29,8 +29,8 @@ pub struct Projection {
 
 impl Projection {
     /// With every component that the rows have, and at least one.
-    pub fn learn(dataset: Dataset, params: &Params, host: &dyn Host) -> Result<Self> {
-        let encoder = Encoder::learn(dataset, params, host)?;
+    pub fn learn(dataset: Dataset, scaling: Scaling, host: &dyn Host) -> Result<Self> {
+        let encoder = Encoder::learn(dataset, scaling, host)?;
         let (width, rows) = (encoder.width(), dataset.rows.len() as f64);
         if width > MOST_PCA_COLUMNS {
             let message =

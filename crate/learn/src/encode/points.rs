@@ -1,13 +1,13 @@
 //! Rows as points, for the models that need plain numbers: a scaled coordinate for each number, with gaps at the
 //! median, and one of 0 or 1 for each level of a category.
 
-use kernelwood_schema::{Notice, Params};
+use kernelwood_schema::{Notice, Scaling};
 use kernelwood_table::parallel::each;
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
 use super::levels::{LevelGroups, pooling_notice};
-use super::scale::{Scale, Scaling, Spread};
+use super::scale::{Scale, Spread};
 use crate::dataset::{Dataset, Feature};
 use crate::saved::{Shape, require};
 
@@ -46,7 +46,7 @@ pub fn most_columns(features: &[Feature]) -> usize {
 }
 
 impl Encoder {
-    pub fn learn(dataset: Dataset, params: &Params, host: &dyn Host) -> Result<Self> {
+    pub fn learn(dataset: Dataset, scaling: Scaling, host: &dyn Host) -> Result<Self> {
         let Dataset { features, rows, .. } = dataset;
         let coding = |feature: &Feature| {
             host.check_cancelled()?;
@@ -57,7 +57,7 @@ impl Encoder {
             }
             let mut values = Vec::new();
             feature.list(rows, &mut values, host)?;
-            Ok(Coding::Number(Spread::learn(&mut values, host)?.scale(Scaling::of(params))))
+            Ok(Coding::Number(Spread::learn(&mut values, host)?.scale(scaling)))
         };
         features.iter().map(coding).collect::<Result<_>>().map(Self)
     }

@@ -1,29 +1,10 @@
 //! The parameter `scale`: how a number is moved and stretched, learnt from training rows alone.
 
-use kernelwood_schema::Params;
+use kernelwood_schema::Scaling;
 use kernelwood_table::sort::select_number;
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result, range};
 use serde::{Deserialize, Serialize};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scaling {
-    None,
-    /// From 0 to 1.
-    MinMax,
-    /// To a mean of 0 and a population standard deviation of 1.
-    Standard,
-}
-
-impl Scaling {
-    pub fn of(params: &Params) -> Self {
-        match params.get("scale").as_str() {
-            Some("minmax") => Self::MinMax,
-            Some("standard") => Self::Standard,
-            _ => Self::None,
-        }
-    }
-}
 
 /// What some rows say about a number, with their gaps filled by the median. Model files hold it.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! Whether a grid stopped too soon.
 
 use kernelwood_schema::text::{exact, quoted};
-use kernelwood_schema::{Domain, GridEdge, GridPoint, ModelSpec, Notice, json_number};
+use kernelwood_schema::{Domain, GridEdge, GridPoint, ModelSpec, Notice, json_number, param};
 use kernelwood_table::sort::sort_few_numbers;
 use serde_json::Value;
 
@@ -24,7 +24,7 @@ pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize, features:
             point.params.iter().all(|(name, of)| if name == param { *of == inner } else { *of == winner.params[name] })
         };
         let is_flat = grid.iter().find(is_neighbour).is_some_and(|neighbour| neighbour.mean == winner.mean);
-        let beyond = values_beyond(value, inner, param == "max_depth", domain, features);
+        let beyond = values_beyond(value, inner, param == param::MAX_DEPTH.name, domain, features);
         (!is_flat && !beyond.is_empty()).then(|| GridEdge { param: param.clone(), value, is_largest, beyond })
     };
     winner.params.iter().filter_map(edge).collect()

@@ -1,7 +1,7 @@
 //! Tells before a run which models compare too many rows with each other to finish soon.
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ModelSpec, Params, SlowModel};
+use kernelwood_schema::{ModelSpec, ParamSpec, Params, SlowModel, param};
 use kernelwood_table::SECONDS_PER_DAY;
 
 use crate::models::learner;
@@ -15,10 +15,11 @@ const REFUSED_SECONDS: f64 = 900.0;
 /// `columns` counts each level of a category.
 pub fn slowness(spec: &ModelSpec, rows: usize, columns: usize, folds: usize) -> Option<SlowModel> {
     let (learner, points) = (learner(spec.kind), spec.grid_params());
+    let limit = |params: &Params, param: &ParamSpec| params.read(param).unwrap_or(usize::MAX);
     let seconds = |most_rows: usize| {
         let of_point = |params: &Params| {
-            let rows = rows.min(most_rows).min(params.count("sample_rows")) as f64;
-            Some(rows * rows * learner.seconds_per_pair(columns.min(params.count("pca")))? / CORES)
+            let rows = rows.min(most_rows).min(limit(params, &param::SAMPLE_ROWS)) as f64;
+            Some(rows * rows * learner.seconds_per_pair(columns.min(limit(params, &param::PCA)))? / CORES)
         };
         let of_grid: f64 = points.iter().map(of_point).sum::<Option<f64>>()?;
         Some(of_grid / points.len() as f64 + of_grid * folds as f64 / 3.0)
@@ -26,7 +27,7 @@ pub fn slowness(spec: &ModelSpec, rows: usize, columns: usize, folds: usize) -> 
     let expected = seconds(rows).filter(|seconds| *seconds > SLOW_SECONDS)?;
     let round_sizes = (2..7).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_usize.pow(power)));
     let sample_rows = round_sizes.take_while(|rows| seconds(*rows) <= Some(QUICK_SECONDS)).last().unwrap_or(100);
-    let (name, rows) = (quoted(&spec.name), counted(rows.min(points[0].count("sample_rows")), "row"));
+    let (name, rows) = (quoted(&spec.name), counted(rows.min(limit(&points[0], &param::SAMPLE_ROWS)), "row"));
     Some(SlowModel {
         model: spec.name.clone(),
         message: format!(
@@ -34,7 +35,8 @@ pub fn slowness(spec: &ModelSpec, rows: usize, columns: usize, folds: usize) -> 
             duration(expected)
         ),
         sample_rows,
-        is_refused: expected > REFUSED_SECONDS && points.iter().any(|params| params.get("sample_rows").is_null()),
+        is_refused: expected > REFUSED_SECONDS
+            && points.iter().any(|params| params.read::<usize>(&param::SAMPLE_ROWS).is_none()),
     })
 }
 

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Params, Task};
+use kernelwood_schema::{BaselineParams, Task};
 use kernelwood_table::{Host, Result};
 
-use super::learner::{Deliver, Learner};
+use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
 use crate::dataset::{Dataset, Feature};
 use crate::job::Job;
@@ -14,7 +14,9 @@ use crate::saved::{Shape, pack, require, unpack};
 pub struct Baseline;
 
 impl Learner for Baseline {
-    fn fit(&self, dataset: Dataset, _: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    type Params = BaselineParams;
+
+    fn fit(&self, dataset: Dataset, _: &[BaselineParams], job: Job, deliver: Deliver) -> Result<()> {
         let outputs = match dataset.target.task() {
             Task::Regression => vec![dataset.target_mean()?],
             Task::Classification => {
@@ -31,12 +33,16 @@ impl Learner for Baseline {
         Ok(Arc::new(Constant(outputs)))
     }
 
-    fn effort(&self, _: &[Params]) -> f64 {
+    fn effort(&self, _: &[BaselineParams]) -> f64 {
         1.0
     }
 
-    fn peak_bytes(&self, _: Dataset, _: &Params) -> u64 {
+    fn peak_bytes(&self, _: Dataset, _: &BaselineParams) -> u64 {
         0
+    }
+
+    fn tamer(&self, _: &BaselineParams, _: Overfit) -> Tamer {
+        Tamer::Nothing
     }
 }
 

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Notice, Params};
+use kernelwood_schema::{NaiveBayesParams, Notice};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
-use super::learner::{Deliver, Learner};
+use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
 use crate::algebra::softmax;
 use crate::dataset::{Dataset, Feature, TargetKind};
@@ -20,7 +20,9 @@ const SMOOTHING: f64 = 1e-9;
 pub struct NaiveBayes;
 
 impl Learner for NaiveBayes {
-    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    type Params = NaiveBayesParams;
+
+    fn fit(&self, dataset: Dataset, points: &[NaiveBayesParams], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
             deliver(index, Arc::new(Fitted::new(dataset, params, job.host)?))?;
             job.advance(1.0 / points.len() as f64)
@@ -34,13 +36,17 @@ impl Learner for NaiveBayes {
         Ok(Arc::new(fitted))
     }
 
-    fn effort(&self, points: &[Params]) -> f64 {
+    fn effort(&self, points: &[NaiveBayesParams]) -> f64 {
         5.0 * points.len() as f64
     }
 
-    fn peak_bytes(&self, dataset: Dataset, _: &Params) -> u64 {
+    fn peak_bytes(&self, dataset: Dataset, _: &NaiveBayesParams) -> u64 {
         dataset.rows.len() as u64 * 8
             + most_columns(dataset.features) as u64 * (dataset.outputs() * 4 + POINTS_AT_ONCE) as u64 * 8
+    }
+
+    fn tamer(&self, _: &NaiveBayesParams, _: Overfit) -> Tamer {
+        Tamer::Nothing
     }
 }
 
@@ -60,8 +66,8 @@ struct Class {
 }
 
 impl Fitted {
-    fn new(dataset: Dataset, params: &Params, host: &dyn Host) -> Result<Self> {
-        let encoder = Encoder::learn(dataset, params, host)?;
+    fn new(dataset: Dataset, params: &NaiveBayesParams, host: &dyn Host) -> Result<Self> {
+        let encoder = Encoder::learn(dataset, params.scale, host)?;
         let (width, counts, all) = (encoder.width(), dataset.rows_by_class()?, dataset.rows.len() as f64);
         let mean_by_class = |term: &dyn Fn(usize, usize, f64) -> f64| -> Result<Vec<Vec<f64>>> {
             let (mut means, mut labels) = (vec![vec![0.0; width]; dataset.outputs()], dataset.labels());
@@ -88,7 +94,7 @@ impl Fitted {
         };
         let added =
             Some(SMOOTHING * (0..width).map(variance).fold(0.0, f64::max)).filter(|it| *it > 0.0).unwrap_or(1.0);
-        let weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.outputs()]);
+        let weights = dataset.weight_of_each_class(params.class_weight)?;
         let class = |class: usize| {
             let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added)).collect();
             let spread: f64 = curves.iter().map(|(_, variance)| libm::log(*variance) / 2.0).sum();

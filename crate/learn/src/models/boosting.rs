@@ -5,33 +5,32 @@ mod update;
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Params, Task};
+use kernelwood_schema::{BoostingParams, Scaling, Task};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
 use self::loss::{LogLoss, Loss, SquaredError};
 use self::update::{subtract_answers, subtract_leaves};
-use super::learner::{Deliver, Learner, group_apart_from};
+use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
-use super::tree_models::{BINNING_EFFORT, for_each_family, trees_peak_bytes};
+use super::tree_models::{BINNING_EFFORT, TreeSettings, families, for_each_family, trees_peak_bytes};
 use super::trees;
 use super::trees::{Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, drawn_rows};
 use crate::dataset::Dataset;
 use crate::job::Job;
 use crate::saved::Shape;
 
-/// A shorter run is the start of a longer one.
-/// Scaling keeps the order of a feature's values, so it changes no tree.
-const NESTED: &[&str] = &["trees", "scale"];
 /// With `patience`, this share of the rows only judges the rounds.
 const HELD_BACK: f64 = 0.1;
 
 pub struct Boosting;
 
 impl Learner for Boosting {
-    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        for_each_family(self, dataset, points, NESTED, true, job, |binned, family, job| {
+    type Params = BoostingParams;
+
+    fn fit(&self, dataset: Dataset, points: &[BoostingParams], job: Job, deliver: Deliver) -> Result<()> {
+        for_each_family(dataset, points, true, job, |binned, family, job| {
             let (params, parts) = (&points[family[0]], dataset.target.kind().scores_per_row());
             let mut loss: Box<dyn Loss> = match dataset.target.task() {
                 Task::Regression => Box::new(SquaredError::new(dataset, params)?),
@@ -41,7 +40,7 @@ impl Learner for Boosting {
             let (trees, combine): (Arc<[Tree]>, _) = (trees.into(), loss.combine());
             drop(loss);
             family.iter().try_for_each(|&index| {
-                let asked = points[index].count("trees");
+                let asked = points[index].trees;
                 let rounds_tried = (!losses.is_empty()).then(|| asked.min(losses.len()));
                 let count = parts * rounds_tried.map_or(asked, |tried| best_rounds(&losses[..tried]));
                 let (bins, trees, combine) = (binned.bins.clone(), trees.clone(), combine.clone());
@@ -55,23 +54,54 @@ impl Learner for Boosting {
         Ok(Arc::new(trees::load(saved, shape)?))
     }
 
-    fn effort(&self, points: &[Params]) -> f64 {
-        let families = group_apart_from(points, 0..points.len(), NESTED);
-        families.iter().map(|family| BINNING_EFFORT + 4.0 * most_trees(points, family) as f64).sum()
+    fn effort(&self, points: &[BoostingParams]) -> f64 {
+        TreeSettings::effort(points)
     }
 
-    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
-        let trees = params.count("trees") * dataset.target.kind().scores_per_row();
+    fn peak_bytes(&self, dataset: Dataset, params: &BoostingParams) -> u64 {
+        params.peak_bytes(dataset)
+    }
+
+    fn tamer(&self, _: &BoostingParams, _: Overfit) -> Tamer {
+        Tamer::FewerRounds
+    }
+}
+
+impl TreeSettings for BoostingParams {
+    fn max_bins(&self) -> usize {
+        self.max_bins
+    }
+
+    /// A shorter run is the start of a longer one.
+    fn family(&self) -> Self {
+        Self { trees: 0, scale: Scaling::None, ..self.clone() }
+    }
+
+    fn effort(points: &[Self]) -> f64 {
+        families(points).iter().map(|family| BINNING_EFFORT + 4.0 * most_trees(points, family) as f64).sum()
+    }
+
+    fn peak_bytes(&self, dataset: Dataset) -> u64 {
+        let trees = self.trees * dataset.target.kind().scores_per_row();
         let of_classes = match dataset.target.task() {
             Task::Regression => 0,
             Task::Classification => LogLoss::peak_bytes(dataset),
         };
-        trees_peak_bytes(dataset, trees, Tree::BYTES_PER_NODE, Limits::of(params), true) + of_classes
+        trees_peak_bytes(dataset, trees, Tree::BYTES_PER_NODE, limits(self), true) + of_classes
     }
 }
 
-fn most_trees(points: &[Params], family: &[usize]) -> usize {
-    family.iter().map(|index| points[*index].count("trees")).fold(0, usize::max)
+fn limits(params: &BoostingParams) -> Limits {
+    Limits {
+        max_depth: params.max_depth.unwrap_or(usize::MAX),
+        max_leaves: params.max_leaves.unwrap_or(usize::MAX),
+        min_leaf_rows: params.min_leaf_rows,
+        lambda: params.lambda,
+    }
+}
+
+fn most_trees(points: &[BoostingParams], family: &[usize]) -> usize {
+    family.iter().map(|index| points[*index].trees).fold(0, usize::max)
 }
 
 /// After how many rounds the loss was least: the fewest, on a tie.
@@ -84,23 +114,23 @@ fn boost(
     loss: &mut dyn Loss,
     parts: usize,
     binned: &Binned,
-    params: &Params,
+    params: &BoostingParams,
     rounds: usize,
     job: Job,
 ) -> Result<(Vec<Tree>, Vec<f64>)> {
-    let (rows, patience) = (binned.rows, params.count("patience"));
-    let held_back: Vec<u32> = match patience {
-        usize::MAX => Vec::new(),
-        _ => Seed::new(job.seed, Purpose::HeldBack).draws().places(
+    let rows = binned.rows;
+    let held_back: Vec<u32> = match params.patience {
+        None => Vec::new(),
+        Some(_) => Seed::new(job.seed, Purpose::HeldBack).draws().places(
             drawn_rows(rows, HELD_BACK).min(rows - 1),
             rows,
             job.host,
         )?,
     };
     let usable = rows - held_back.len();
-    let drawn = drawn_rows(usable, params.number("subsample"));
+    let drawn = drawn_rows(usable, params.subsample);
 
-    let mut grower = Grower::new(binned, Limits::of(params), job.host).keeping_leaves();
+    let mut grower = Grower::new(binned, limits(params), job.host).keeping_leaves();
     let (mut is_drawn, mut trees, mut losses, mut best) = (Vec::new(), Vec::new(), Vec::new(), (f64::INFINITY, 0));
     for round in 0..rounds {
         if drawn < rows {
@@ -125,7 +155,7 @@ fn boost(
         if !held_back.is_empty() {
             losses.push(loss.total(&held_back, job.host)?);
             best = if losses[round] < best.0 { (losses[round], round) } else { best };
-            if round - best.1 >= patience {
+            if params.patience.is_some_and(|patience| round - best.1 >= patience) {
                 job.advance((rounds - round - 1) as f64 / rounds as f64)?;
                 break;
             }

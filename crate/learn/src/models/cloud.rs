@@ -1,12 +1,13 @@
 //! The training rows as points, for the models that compare rows with each other.
 
 use kernelwood_schema::text::counted;
-use kernelwood_schema::{Notice, Params};
+use kernelwood_schema::{ClassWeight, Notice, Scaling};
+use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};
-use kernelwood_table::{Host, Result};
 
 use crate::dataset::{Dataset, TargetKind};
 use crate::encode::{Encoder, most_columns};
+use crate::job::Job;
 
 /// A model of a sample is scored on at most this many rows at a time.
 const MOST_SCORED_BY_SAMPLE: usize = 20_000;
@@ -28,22 +29,32 @@ pub struct Cloud {
 pub struct Sampling(Option<usize>);
 
 impl Cloud {
-    pub fn new(whole: Dataset, params: &Params, seed: i64, host: &dyn Host) -> Result<Self> {
-        let rows = Seed::new(seed, Purpose::ModelRows).draws().sample(whole.rows, params.count("sample_rows"), host)?;
+    pub fn new(
+        whole: Dataset,
+        sample_rows: Option<usize>,
+        scaling: Scaling,
+        class_weight: ClassWeight,
+        job: Job,
+    ) -> Result<Self> {
+        let Job { seed, host, .. } = job;
+        let rows =
+            Seed::new(seed, Purpose::ModelRows).draws().sample(whole.rows, sample_rows.unwrap_or(usize::MAX), host)?;
         let dataset = Dataset { rows: &rows, ..whole };
-        let encoder = Encoder::learn(dataset, params, host)?;
+        let encoder = Encoder::learn(dataset, scaling, host)?;
         Ok(Self {
             points: encoder.encode(dataset.features, &rows),
             encoder,
             targets: dataset.targets()?,
             target: dataset.target.kind(),
-            class_weights: dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.target.class_names().len()]),
+            class_weights: dataset.weight_of_each_class(class_weight)?,
             sampling: Sampling(Some(rows.len()).filter(|drawn| *drawn < whole.rows.len())),
         })
     }
 
-    pub fn bytes(dataset: Dataset, params: &Params) -> u64 {
-        dataset.rows.len().min(params.count("sample_rows")) as u64 * (most_columns(dataset.features) as u64 + 4) * 8
+    pub fn bytes(dataset: Dataset, sample_rows: Option<usize>) -> u64 {
+        dataset.rows.len().min(sample_rows.unwrap_or(usize::MAX)) as u64
+            * (most_columns(dataset.features) as u64 + 4)
+            * 8
     }
 }
 

@@ -23,7 +23,7 @@ mod tests;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use kernelwood_schema::{Notice, Params, Task};
+use kernelwood_schema::{LinearParams, Notice, Scaling, Task, param};
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
 
@@ -32,26 +32,27 @@ use self::design::Design;
 use self::line::Line;
 use self::lines::Lines;
 use self::moments::Moments;
-use super::learner::{Deliver, Learner, group_by};
+use super::learner::{Deliver, Learner, Overfit, Tamer, group_by};
 use super::model::Model;
 use crate::algebra::Matrix;
 use crate::dataset::{Dataset, TargetKind};
-use crate::encode::Scaling;
 use crate::job::Job;
 use crate::saved::Shape;
 
 pub struct Linear;
 
 impl Learner for Linear {
-    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        for same_degree in group_by(0..points.len(), |index| points[index].count("degree")) {
+    type Params = LinearParams;
+
+    fn fit(&self, dataset: Dataset, points: &[LinearParams], job: Job, deliver: Deliver) -> Result<()> {
+        for same_degree in group_by(0..points.len(), |index| points[index].degree) {
             let job = job.part(same_degree.len() as f64 / points.len() as f64, 1);
-            let design = Arc::new(Design::learn(dataset, points[same_degree[0]].count("degree"), job.host)?);
+            let design = Arc::new(Design::learn(dataset, points[same_degree[0]].degree, job.host)?);
             // One pass over the rows serves every scale and penalty.
             let moments = Moments::of(dataset, &design, job.part(0.5, 1))?;
             for same_scaling in group_by(same_degree.iter().copied(), |index| scaling_that_counts(&points[index])) {
                 let basis = Basis::new(&design, &moments, scaling_that_counts(&points[same_scaling[0]]));
-                let penalty = |index: usize| ["lambda", "l1_ratio", "class_weight"].map(|name| points[index].get(name));
+                let penalty = |index: usize| (points[index].lambda, points[index].l1_ratio, points[index].class_weight);
                 let alike = group_by(same_scaling.into_iter(), penalty);
                 let solve = |(): &mut (), group: usize| {
                     let params = &points[alike[group][0]];
@@ -74,18 +75,18 @@ impl Learner for Linear {
         Ok(Arc::new(Lines { lines: saved::load(saved, shape)?, target: shape.target, notice: None }))
     }
 
-    fn check(&self, numbers: usize, params: &Params) -> Result<()> {
-        design::check_degree(numbers, params.count("degree"))
+    fn check(&self, numbers: usize, params: &LinearParams) -> Result<()> {
+        design::check_degree(numbers, params.degree)
     }
 
-    fn effort(&self, points: &[Params]) -> f64 {
-        let degrees: HashSet<usize> = points.iter().map(|point| point.count("degree")).collect();
+    fn effort(&self, points: &[LinearParams]) -> f64 {
+        let degrees: HashSet<usize> = points.iter().map(|point| point.degree).collect();
         (degrees.iter().map(|degree| 10 * degree.pow(3)).sum::<usize>() + points.len()) as f64
     }
 
-    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
+    fn peak_bytes(&self, dataset: Dataset, params: &LinearParams) -> u64 {
         let matrices = if scaling_that_counts(params) == Scaling::Standard { 4 } else { 5 };
-        let width = Design::most_width(dataset.features, params.count("degree"));
+        let width = Design::most_width(dataset.features, params.degree);
         // A median takes a copy of one feature.
         let of_descent = match dataset.target.task() {
             Task::Regression => 0,
@@ -93,23 +94,28 @@ impl Learner for Linear {
         };
         dataset.rows.len() as u64 * 8 + matrices * Matrix::bytes(width) + of_descent
     }
+
+    fn tamer(&self, params: &LinearParams, overfit: Overfit) -> Tamer {
+        let strongest = overfit.error_unit.max(100.0 * params.lambda);
+        Tamer::values(&param::LAMBDA, params.lambda, [100.0, 10.0, 1.0].map(|part| strongest / part))
+    }
 }
 
 /// Every column is standardised anyway, and without a penalty all scalings give the same curves.
 /// Then the centred one is used, which loses the fewest digits.
-fn scaling_that_counts(params: &Params) -> Scaling {
-    if params.count("degree") > 1 && params.number("lambda") > 0.0 { Scaling::of(params) } else { Scaling::Standard }
+fn scaling_that_counts(params: &LinearParams) -> Scaling {
+    if params.degree > 1 && params.lambda > 0.0 { params.scale } else { Scaling::Standard }
 }
 
 fn least_squares(
     design: &Arc<Design>,
     moments: &Moments,
     basis: &Basis,
-    params: &Params,
+    params: &LinearParams,
     host: &dyn Host,
 ) -> Result<Lines> {
     // The target is standardised too, which divides both penalties by σ.
-    let (strength, l1_ratio) = ((params.number("lambda") / moments.target_sd).min(1e300), params.number("l1_ratio"));
+    let (strength, l1_ratio) = ((params.lambda / moments.target_sd).min(1e300), params.l1_ratio);
     let (correlations, with_target) = basis.correlations();
     let net =
         elastic_net::Net { correlations, with_target, lasso: strength * l1_ratio, ridge: strength * (1.0 - l1_ratio) };

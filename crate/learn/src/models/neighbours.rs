@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Notice, Params};
+use kernelwood_schema::{KnnParams, Notice, param};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
 use super::cloud::{Cloud, Sampling};
-use super::learner::{Deliver, Learner};
+use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
 use super::smart;
 use crate::algebra::to_shares;
@@ -19,11 +19,13 @@ use crate::saved::{Shape, pack, require, unpack};
 pub struct Neighbours;
 
 impl Learner for Neighbours {
-    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    type Params = KnnParams;
+
+    fn fit(&self, dataset: Dataset, points: &[KnnParams], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
             let Cloud { encoder, points: cloud, targets, target, class_weights, sampling } =
-                Cloud::new(dataset, params, job.seed, job.host)?;
-            let k = params.count("k").min(targets.len());
+                Cloud::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
+            let k = params.k.min(targets.len());
             let saved = Saved { encoder, points: cloud, targets, class_weights, k };
             deliver(index, Arc::new(Fitted { saved, target, sampling }))?;
             job.advance(1.0 / points.len() as f64)
@@ -44,16 +46,21 @@ impl Learner for Neighbours {
         Ok(Arc::new(Fitted { saved, target: shape.target, sampling: Sampling::default() }))
     }
 
-    fn effort(&self, points: &[Params]) -> f64 {
+    fn effort(&self, points: &[KnnParams]) -> f64 {
         300.0 * points.len() as f64
     }
 
-    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
-        Cloud::bytes(dataset, params)
+    fn peak_bytes(&self, dataset: Dataset, params: &KnnParams) -> u64 {
+        Cloud::bytes(dataset, params.sample_rows)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
         Some((1.0 + 0.65 * columns as f64) * 1e-9)
+    }
+
+    fn tamer(&self, params: &KnnParams, _: Overfit) -> Tamer {
+        let k = params.k as f64;
+        Tamer::values(&param::K, k, [3.0, 9.0, 27.0].map(|times| (times * k).min(10_000.0)))
     }
 }
 

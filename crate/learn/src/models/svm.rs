@@ -7,14 +7,14 @@ mod smo;
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Notice, Params};
+use kernelwood_schema::{Notice, SizeOrAuto, SvmParams, param};
 use kernelwood_table::parallel::in_lanes;
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
 use self::smo::{Gram, Solution, Variable};
 use super::cloud::{Cloud, Sampling};
-use super::learner::{Deliver, Learner};
+use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
 use crate::algebra::{decay, squared_distance};
 use crate::dataset::{Dataset, Feature, TargetKind};
@@ -27,9 +27,11 @@ const MOST_GRAM_BYTES: usize = 256 << 20;
 pub struct Svm;
 
 impl Learner for Svm {
-    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    type Params = SvmParams;
+
+    fn fit(&self, dataset: Dataset, points: &[SvmParams], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
-            let cloud = Cloud::new(dataset, params, job.seed, job.host)?;
+            let cloud = Cloud::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
             deliver(index, Arc::new(Fitted::new(cloud, params, job.part(1.0 / points.len() as f64, 1))?))
         })
     }
@@ -46,17 +48,21 @@ impl Learner for Svm {
         Ok(Arc::new(fitted))
     }
 
-    fn effort(&self, points: &[Params]) -> f64 {
+    fn effort(&self, points: &[SvmParams]) -> f64 {
         1000.0 * points.len() as f64
     }
 
-    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
-        let rows = dataset.rows.len().min(params.count("sample_rows")) as u64;
-        2 * Cloud::bytes(dataset, params) + rows * (160 + 16 * dataset.target.class_names().len() as u64)
+    fn peak_bytes(&self, dataset: Dataset, params: &SvmParams) -> u64 {
+        let rows = dataset.rows.len().min(params.sample_rows.unwrap_or(usize::MAX)) as u64;
+        2 * Cloud::bytes(dataset, params.sample_rows) + rows * (160 + 16 * dataset.target.class_names().len() as u64)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
         Some((90.0 + 0.5 * columns as f64) * 1e-9)
+    }
+
+    fn tamer(&self, params: &SvmParams, _: Overfit) -> Tamer {
+        Tamer::values(&param::C, params.c, [100.0, 10.0].map(|part| params.c / part))
     }
 }
 
@@ -88,9 +94,12 @@ struct Machine {
 }
 
 impl Fitted {
-    fn new(cloud: Cloud, params: &Params, job: Job) -> Result<Self> {
+    fn new(cloud: Cloud, params: &SvmParams, job: Job) -> Result<Self> {
         let (width, target) = (cloud.encoder.width(), cloud.target);
-        let gamma = params.get("gamma").as_f64().unwrap_or(1.0 / width as f64);
+        let gamma = match params.gamma {
+            SizeOrAuto::Auto => 1.0 / width as f64,
+            SizeOrAuto::Size(gamma) => gamma,
+        };
         let mut members = vec![Vec::new(); target.outputs()];
         for (place, class) in (0_u32..).zip(&cloud.targets) {
             members[if target == TargetKind::Numbers { 0 } else { *class as usize }].push(place);
@@ -135,10 +144,10 @@ impl Machine {
         places: &[u32],
         classes: [usize; 2],
         mut gram: Gram,
-        params: &Params,
+        params: &SvmParams,
         host: &dyn Host,
     ) -> Result<(Self, bool)> {
-        let (cost, epsilon) = (params.number("c").clamp(1e-100, 1e100), params.number("epsilon").min(1e150));
+        let (cost, epsilon) = (params.c.clamp(1e-100, 1e100), params.epsilon.min(1e150));
         let targets = || places.iter().map(|place| cloud.targets[*place as usize]);
         let above = |aim: f64, cost: f64| Variable { aim, least: 0.0, most: cost };
         let below = |aim: f64, cost: f64| Variable { aim, least: -cost, most: 0.0 };

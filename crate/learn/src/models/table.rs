@@ -1,4 +1,4 @@
-//! The learner of each kind of model.
+//! The learner of each row of the schema's table of kinds. This is the crate's only match on the kind.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,24 +6,23 @@ use kernelwood_schema::{Kind, Params};
 use kernelwood_table::Result;
 use kernelwood_table::memory::too_large;
 
-use super::components::Reduced;
-use super::learner::Learner;
+use super::any::AnyLearner;
 use super::model::Model;
 use super::{baseline, bayes, boosting, forest, kernel, linear, neighbours, svm};
 use crate::dataset::Dataset;
 use crate::job::Job;
 
-pub fn learner(kind: Kind) -> &'static dyn Learner {
+pub fn learner(kind: Kind) -> AnyLearner {
     match kind {
-        Kind::Baseline => &baseline::Baseline,
-        Kind::Linear => &Reduced(&linear::Linear),
-        Kind::Tree => &Reduced(&forest::Forest::SINGLE_TREE),
-        Kind::Forest => &Reduced(&forest::Forest::BAGGED),
-        Kind::Boosting => &Reduced(&boosting::Boosting),
-        Kind::Kernel => &Reduced(&kernel::Kernel),
-        Kind::Knn => &Reduced(&neighbours::Neighbours),
-        Kind::NaiveBayes => &Reduced(&bayes::NaiveBayes),
-        Kind::Svm => &Reduced(&svm::Svm),
+        Kind::Baseline => AnyLearner::of(&baseline::Baseline),
+        Kind::Linear => AnyLearner::of(&linear::Linear),
+        Kind::Tree => AnyLearner::of(&forest::DecisionTree),
+        Kind::Forest => AnyLearner::of(&forest::RandomForest),
+        Kind::Boosting => AnyLearner::of(&boosting::Boosting),
+        Kind::Kernel => AnyLearner::of(&kernel::Kernel),
+        Kind::Knn => AnyLearner::of(&neighbours::Neighbours),
+        Kind::NaiveBayes => AnyLearner::of(&bayes::NaiveBayes),
+        Kind::Svm => AnyLearner::of(&svm::Svm),
     }
 }
 

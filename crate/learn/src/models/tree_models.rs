@@ -1,11 +1,11 @@
 //! What the decision tree, the random forest and gradient boosting share as learners and as models.
 
+use kernelwood_schema::Notice;
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Notice, Params};
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
 
-use super::learner::{Learner, group_apart_from, group_by};
+use super::learner::group_by;
 use super::model::{Model, OutOfBag};
 use super::trees;
 use super::trees::{Bags, Binned, Ensemble, Grower, Limits, Tree};
@@ -13,37 +13,50 @@ use crate::dataset::{Dataset, Feature};
 use crate::encode::{Bins, pooling_notice};
 use crate::job::Job;
 
-/// As [`Learner::effort`] counts.
+/// As [`TreeSettings::effort`] counts.
 pub const BINNING_EFFORT: f64 = 5.0;
 
-/// Bins the rows once for each `max_bins` of a grid, and calls `fit` for each family of its points:
-/// those that differ only in the `nested` parameters.
-pub fn for_each_family(
-    learner: &dyn Learner,
+/// What [`for_each_family`] needs to know of a point of a grid.
+pub trait TreeSettings: Clone + PartialEq + Sync {
+    fn max_bins(&self) -> usize;
+
+    /// The same, with fixed values for the parameters that one fit serves all values of. Points that then agree are a
+    /// *family*. `scale` is always among those: it keeps the order of a feature's values, so it changes no tree.
+    fn family(&self) -> Self;
+
+    /// See [`Learner::effort`](super::Learner::effort).
+    fn effort(points: &[Self]) -> f64;
+
+    fn peak_bytes(&self, dataset: Dataset) -> u64;
+}
+
+/// The indices of the points of each family.
+pub fn families<S: TreeSettings>(points: &[S]) -> Vec<Vec<usize>> {
+    group_by(0..points.len(), |index| points[index].family())
+}
+
+/// Bins the rows once for each `max_bins` of a grid, and calls `fit` with the indices of each family of its points.
+/// `splits_on_all` says whether some split chooses among all the features.
+pub fn for_each_family<S: TreeSettings>(
     dataset: Dataset,
-    points: &[Params],
-    nested: &[&str],
+    points: &[S],
     splits_on_all: bool,
     job: Job,
     fit: impl Fn(&Binned, &[usize], Job) -> Result<()> + Sync,
 ) -> Result<()> {
-    for same_bins in group_by(0..points.len(), |index| points[index].count("max_bins")) {
+    for same_bins in group_by(0..points.len(), |index| points[index].max_bins()) {
         let job = job.part(same_bins.len() as f64 / points.len() as f64, 1);
-        let own: Vec<Params> = same_bins.iter().map(|index| points[*index].clone()).collect();
-        let of_binning = BINNING_EFFORT / learner.effort(&own);
-        let binned = Binned::new(dataset, own[0].count("max_bins"), splits_on_all, job.part(of_binning, 1))?;
-        let bytes = own.iter().map(|params| learner.peak_bytes(dataset, params)).fold(0, u64::max);
-        let families = group_apart_from(points, same_bins.into_iter(), nested);
+        let own: Vec<S> = same_bins.iter().map(|index| points[*index].clone()).collect();
+        let of_binning = BINNING_EFFORT / S::effort(&own);
+        let binned = Binned::new(dataset, own[0].max_bins(), splits_on_all, job.part(of_binning, 1))?;
+        let bytes = own.iter().map(|point| point.peak_bytes(dataset)).fold(0, u64::max);
+        let families = group_by(same_bins.into_iter(), |index| points[index].family());
         let lanes = lanes_within(job.budget, bytes).min(families.len());
-        in_lanes(
-            families.len(),
-            lanes,
-            || (),
-            |(), index| {
-                let family = &families[index];
-                fit(&binned, family, job.part((1.0 - of_binning) * family.len() as f64 / own.len() as f64, lanes))
-            },
-        )?;
+        let fit_family = |(): &mut (), index: usize| {
+            let family = &families[index];
+            fit(&binned, family, job.part((1.0 - of_binning) * family.len() as f64 / own.len() as f64, lanes))
+        };
+        in_lanes(families.len(), lanes, || (), fit_family)?;
     }
     Ok(())
 }

@@ -86,7 +86,8 @@ impl ModelSpec {
 
     /// All parameters at one point of the grid, with the defaults filled in.
     pub fn params_at(&self, point: &Map<String, Value>) -> Params {
-        let mut params = Params::resolve(self.kind, |param| point.get(param).or_else(|| self.params.get(param)));
+        let mut params =
+            Params::resolve(self.kind.params(), |param| point.get(param).or_else(|| self.params.get(param)));
         if let Some(terms) = params.0.get_mut("terms") {
             let paths = point.iter().filter_map(|(param, value)| Some((TermPath::parse(param)?, value)));
             paths.for_each(|(path, value)| path.set(terms, value.clone()));

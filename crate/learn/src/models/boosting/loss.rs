@@ -1,6 +1,6 @@
 //! What boosting lowers: the squared error, or the log loss.
 
-use kernelwood_schema::Params;
+use kernelwood_schema::BoostingParams;
 use kernelwood_table::parallel::each;
 use kernelwood_table::watch::{Watch, filled, in_stretches};
 use kernelwood_table::{Host, Result};
@@ -36,9 +36,8 @@ pub struct SquaredError {
 }
 
 impl SquaredError {
-    pub fn new(dataset: Dataset, params: &Params) -> Result<Self> {
-        let (mut residuals, mean, is_spark_style) =
-            (dataset.targets()?, dataset.target_mean()?, params.flag("spark_style"));
+    pub fn new(dataset: Dataset, params: &BoostingParams) -> Result<Self> {
+        let (mut residuals, mean, is_spark_style) = (dataset.targets()?, dataset.target_mean()?, params.spark_style);
         let largest = farthest(&residuals, mean, dataset.host)?;
         if !is_spark_style {
             let centre = &mut |stretch: std::ops::Range<usize>| {
@@ -46,7 +45,7 @@ impl SquaredError {
             };
             in_stretches(dataset.rows.len(), dataset.host, centre)?;
         }
-        Ok(Self { residuals, largest, mean, rate: params.number("learning_rate"), is_spark_style })
+        Ok(Self { residuals, largest, mean, rate: params.learning_rate, is_spark_style })
     }
 }
 
@@ -92,9 +91,9 @@ pub struct LogLoss {
 }
 
 impl LogLoss {
-    pub fn new(dataset: Dataset, params: &Params) -> Result<Self> {
+    pub fn new(dataset: Dataset, params: &BoostingParams) -> Result<Self> {
         let (rows, host, class_weights) =
-            (dataset.rows.len(), dataset.host, dataset.class_weights(params)?.unwrap_or(vec![1.0; dataset.outputs()]));
+            (dataset.rows.len(), dataset.host, dataset.weight_of_each_class(params.class_weight)?);
         let log_share =
             |(of_class, weight): (usize, &f64)| libm::log((of_class as f64 * weight / rows as f64).max(LEAST_SHARE));
         let mut starts: Vec<f64> = dataset.rows_by_class()?.into_iter().zip(&class_weights).map(log_share).collect();
@@ -109,7 +108,7 @@ impl LogLoss {
             starts,
             gradients: filled(0.0, rows, host)?,
             hessians: filled(0.0, rows, host)?,
-            rate: params.number("learning_rate"),
+            rate: params.learning_rate,
         })
     }
 

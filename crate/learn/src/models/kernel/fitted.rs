@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Combine, Notice, Params, Term};
+use kernelwood_schema::{Combine, KernelParams, Notice, Term};
 use kernelwood_table::{Host, Result};
 
 use super::index::Index;
@@ -44,10 +44,10 @@ impl Fitted {
         rows: Vec<Rows>,
         terms: Vec<Term>,
         target: TargetKind,
-        params: &Params,
+        params: &KernelParams,
         host: &dyn Host,
     ) -> Result<Self> {
-        let (combine, past_only) = (params.combine(), params.flag("past_only"));
+        let (combine, past_only) = (params.combine, params.past_only);
         let part = |rows: Rows| {
             let index = &*rows.index;
             let bells =

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Notice, Params, Problem, Term, TermKind};
+use kernelwood_schema::{KernelParams, Notice, Problem, Scaling, Term, TermKind};
 use kernelwood_table::parallel::each;
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
@@ -13,9 +13,9 @@ use super::indexing::whole_rows;
 use super::input::{Input, Position, inputs};
 use super::saved;
 use crate::dataset::{Dataset, Feature, TargetKind};
-use crate::encode::{Scaling, Spread};
+use crate::encode::Spread;
 use crate::job::Job;
-use crate::models::learner::{Deliver, Learner, group_by};
+use crate::models::learner::{Deliver, Learner, Overfit, Tamer, group_by};
 use crate::models::model::Model;
 use crate::saved::Shape;
 
@@ -24,21 +24,25 @@ const INDEXING_SHARE: f64 = 0.5;
 pub struct Kernel;
 
 impl Learner for Kernel {
-    fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+    type Params = KernelParams;
+
+    fn fit(&self, dataset: Dataset, points: &[KernelParams], job: Job, deliver: Deliver) -> Result<()> {
         let usual = |feature: &Feature| Term::Number { column: feature.name.clone(), width: 1.0, period: None };
-        let terms_of = |params: &Params| params.terms().unwrap_or_else(|| dataset.features.iter().map(usual).collect());
+        let terms_of = |params: &KernelParams| {
+            params.terms.clone().unwrap_or_else(|| dataset.features.iter().map(usual).collect())
+        };
         let shape = |point: usize| {
             let terms = terms_of(&points[point]);
-            (shape(&terms), points[point].flag("past_only"))
+            (shape(&terms), points[point].past_only)
         };
         for group in group_by(0..points.len(), shape) {
             let first = &points[group[0]];
             let mut inputs = inputs(&terms_of(first), dataset.features)?;
-            let spreads = learn_numbers(&mut inputs, dataset.rows, first.flag("past_only"), job.host)?;
+            let spreads = learn_numbers(&mut inputs, dataset.rows, first.past_only, job.host)?;
             let of_indexing = job.part(INDEXING_SHARE * group.len() as f64 / points.len() as f64, 1);
             let (indexes, notices) = index_by_class(&inputs, dataset, of_indexing)?;
             for point in group {
-                let (params, weights) = (&points[point], dataset.class_weights(&points[point])?);
+                let (params, weights) = (&points[point], dataset.class_weights(points[point].class_weight)?);
                 let rows = indexes.iter().map(|(class, index)| {
                     let weight = weights.as_ref().map_or(1.0, |weights| weights[*class]);
                     Rows { class: *class, weight, index: index.clone() }
@@ -56,26 +60,30 @@ impl Learner for Kernel {
         Ok(Arc::new(saved::load(saved, shape, host)?))
     }
 
-    fn check(&self, _: usize, params: &Params) -> Result<()> {
-        if params.terms().is_some() && !params.get("pca").is_null() {
+    fn check(&self, _: usize, params: &KernelParams) -> Result<()> {
+        if params.terms.is_some() && params.pca.is_some() {
             let message = "Its terms name columns, which pca would replace with components.";
             return Err(Problem::new("terms_with_pca", message, "Remove the terms, or pca (Components)."));
         }
-        let has_numbers = params.terms().iter().flatten().any(|term| term.kind() == TermKind::Number);
-        if has_numbers && params.flag("past_only") && Scaling::of(params) != Scaling::None {
+        let has_numbers = params.terms.iter().flatten().any(|term| term.kind() == TermKind::Number);
+        if has_numbers && params.past_only && params.scale != Scaling::None {
             let message = "A scale is learnt from later rows too, which past_only forbids.";
             return Err(Problem::new("scale_sees_future", message, "Give the widths in their columns' own units."));
         }
         Ok(())
     }
 
-    fn effort(&self, points: &[Params]) -> f64 {
+    fn effort(&self, points: &[KernelParams]) -> f64 {
         // The work is in scoring, which is one pass for each row scored.
         300.0 * points.len() as f64
     }
 
-    fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
-        Index::peak_bytes(dataset.rows.len(), params.terms().map_or(dataset.features.len(), |terms| terms.len()))
+    fn peak_bytes(&self, dataset: Dataset, params: &KernelParams) -> u64 {
+        Index::peak_bytes(dataset.rows.len(), params.terms.as_ref().map_or(dataset.features.len(), Vec::len))
+    }
+
+    fn tamer(&self, _: &KernelParams, _: Overfit) -> Tamer {
+        Tamer::Nothing
     }
 }
 
@@ -127,12 +135,12 @@ fn index_by_class(inputs: &[Input], dataset: Dataset, job: Job) -> Result<(Class
 }
 
 /// The terms as a recipe would state them, and with their widths in their columns' own units.
-fn with_widths(terms: Vec<Term>, spreads: &[Option<Spread>], params: &Params) -> (Vec<Term>, Vec<Term>) {
-    let is_stated = params.terms().is_some();
+fn with_widths(terms: Vec<Term>, spreads: &[Option<Spread>], params: &KernelParams) -> (Vec<Term>, Vec<Term>) {
+    let is_stated = params.terms.is_some();
     let both = |(term, spread): (Term, &Option<Spread>)| {
         let unit = |scaling| spread.map_or(1.0, |spread| spread.scale(scaling).unit);
-        let term = if is_stated { term } else { term.with_width(unit(Scaling::Standard) / unit(Scaling::of(params))) };
-        let width = (term.width() * unit(Scaling::of(params))).clamp(f64::MIN_POSITIVE, f64::MAX);
+        let term = if is_stated { term } else { term.with_width(unit(Scaling::Standard) / unit(params.scale)) };
+        let width = (term.width() * unit(params.scale)).clamp(f64::MIN_POSITIVE, f64::MAX);
         let in_own_units = term.with_width(width);
         (term, in_own_units)
     };

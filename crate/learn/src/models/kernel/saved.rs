@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::Term;
+use kernelwood_schema::{KernelParams, KindParams, Term};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
@@ -63,5 +63,5 @@ pub fn load(saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Fitted> {
         Ok(Rows { class, weight, index: Arc::new(Index::of_cells(axes, &counts, &sums)) })
     };
     let rows = parts.into_iter().map(rows).collect::<Result<_>>()?;
-    Fitted::new(rows, terms, shape.target, shape.params, host)
+    Fitted::new(rows, terms, shape.target, &KernelParams::read(shape.params), host)
 }

@@ -6,12 +6,13 @@
 
 use std::collections::HashMap;
 
+use kernelwood_schema::Scaling;
+
 use super::block::FIRST;
 use super::design::Design;
 use super::moments::{LEAST_REMAINDER, Moments};
 use super::terms::Term;
 use crate::algebra::Matrix;
-use crate::encode::Scaling;
 
 pub struct Basis<'a> {
     design: &'a Design,

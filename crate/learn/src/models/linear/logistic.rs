@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Notice, Params};
+use kernelwood_schema::{LinearParams, Notice, Scaling};
 use kernelwood_table::Result;
 
 use super::basis::Basis;
@@ -14,7 +14,7 @@ use super::lines::Lines;
 use super::moments::Moments;
 use crate::algebra::Matrix;
 use crate::dataset::Dataset;
-use crate::encode::{Scaling, Spread};
+use crate::encode::Spread;
 use crate::job::Job;
 
 /// Newton's method takes few steps, but each is cubic in the coefficients and its pass quadratic in the numbers.
@@ -26,7 +26,7 @@ pub fn fit(
     design: &Arc<Design>,
     moments: &Moments,
     basis: &Basis,
-    params: &Params,
+    params: &LinearParams,
     job: Job,
 ) -> Result<Lines> {
     let (classes, counts) = (dataset.outputs(), dataset.rows_by_class()?);
@@ -37,10 +37,10 @@ pub fn fit(
         _ if classes == 2 => &present[1..],
         _ => &present[..],
     };
-    let class_weights = dataset.class_weights(params)?.unwrap_or(vec![1.0; classes]);
+    let class_weights = dataset.weight_of_each_class(params.class_weight)?;
     let mut terms = basis.in_block();
     terms.push(vec![(0, 1.0)]);
-    let (lambda, l1_ratio, width) = (params.number("lambda").min(1e100), params.number("l1_ratio"), terms.len());
+    let (lambda, l1_ratio, width) = (params.lambda.min(1e100), params.l1_ratio, terms.len());
     let pass = Pass { dataset, design, target: Spread::default().scale(Scaling::None) };
     let loss = LogLoss { pass, fitted, class_weights: &class_weights, terms, ridge: lambda * (1.0 - l1_ratio), job };
 

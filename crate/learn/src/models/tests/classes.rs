@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use kernelwood_schema::{ColumnType, Kind};
+use kernelwood_schema::{ClassWeight, ColumnType, Kind};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Column, MemoryHost};
 use serde_json::json;
@@ -16,13 +16,8 @@ fn label(table: &RandomTable, row: u32) -> usize {
 }
 
 fn weights(table: &RandomTable, how: &str) -> Vec<f64> {
-    table.dataset().class_weights(&params(Kind::Tree, json!({"class_weight": how}))).unwrap().unwrap_or(vec![
-        1.0;
-        table
-            .target
-            .outputs(
-            )
-    ])
+    let class_weight = if how == "balanced" { ClassWeight::Balanced } else { ClassWeight::None };
+    table.dataset().weight_of_each_class(class_weight).unwrap()
 }
 
 /// Numbers with no gaps, and classes that overlap.

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use kernelwood_schema::Params;
 use kernelwood_table::parallel::FromOwnEnd;
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{STRETCH, in_stretches};
@@ -26,25 +25,13 @@ const FEATURES_PER_SEARCH: usize = 16;
 /// LightGBM's bound on a leaf's hessians, which keeps a Newton step finite.
 const LEAST_HESSIAN: f64 = 1e-3;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
     pub max_depth: usize,
     /// With a limit here, the leaf that gains most is split first. With none, the order doesn't matter.
     pub max_leaves: usize,
     pub min_leaf_rows: usize,
     pub lambda: f64,
-}
-
-impl Limits {
-    /// A parameter that the kind doesn't have sets no limit and no penalty.
-    pub fn of(params: &Params) -> Self {
-        Self {
-            max_depth: params.count("max_depth"),
-            max_leaves: params.count("max_leaves"),
-            min_leaf_rows: params.count("min_leaf_rows"),
-            lambda: params.number("lambda"),
-        }
-    }
 }
 
 /// The features that a split may choose from.

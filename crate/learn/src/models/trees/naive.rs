@@ -1,7 +1,7 @@
 //! The naive twin of the tree code: no bytes, histograms, subtraction, SIMD or threads. It tries
 //! each cut by going through the rows, and walks each row down by comparing its values.
 
-use kernelwood_schema::{Kind, Params};
+use kernelwood_schema::{Kind, ParamSpec, Params, param};
 use kernelwood_table::random::{Purpose, Seed};
 
 use super::bags::drawn_rows;
@@ -47,7 +47,7 @@ pub struct Naive<'a> {
 impl<'a> Naive<'a> {
     pub fn predictions(table: &'a RandomTable, kind: Kind, params: &Params) -> Vec<f64> {
         let job = Job { seed: SEED, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
-        let binned = Binned::new(table.dataset(), params.count("max_bins"), false, job).unwrap();
+        let binned = Binned::new(table.dataset(), count(params, &param::MAX_BINS), false, job).unwrap();
         let value = |feature: usize, row: u32| match (&binned.bins[feature], table.value(feature, row)) {
             (Bins::Levels(groups), level) => groups.of(level).map_or(f64::NAN, f64::from),
             (Bins::Cuts { .. }, value) => value,
@@ -61,10 +61,10 @@ impl<'a> Naive<'a> {
             values: (0..table.features.len()).map(|at| table.all.iter().map(|row| value(at, *row)).collect()).collect(),
             cuts: binned.bins.iter().map(cuts_of).collect(),
             limits: Limits {
-                max_depth: params.count("max_depth"),
-                max_leaves: params.count("max_leaves"),
-                min_leaf_rows: params.count("min_leaf_rows"),
-                lambda: params.number("lambda"),
+                max_depth: count(params, &param::MAX_DEPTH),
+                max_leaves: count(params, &param::MAX_LEAVES),
+                min_leaf_rows: count(params, &param::MIN_LEAF_ROWS),
+                lambda: number(params, &param::LAMBDA),
             },
         };
         if kind == Kind::Boosting { naive.boosting(params) } else { naive.forest(kind == Kind::Forest, params) }
@@ -76,14 +76,14 @@ impl<'a> Naive<'a> {
 
     fn forest(&self, is_bagged: bool, params: &Params) -> Vec<f64> {
         let (train, width) = (&self.table.train, self.values.len());
-        let trees = if is_bagged { params.count("trees") } else { 1 };
+        let trees = if is_bagged { count(params, &param::TREES) } else { 1 };
         let is_auto = params.get("features_per_split") == "auto";
-        let per_split = if is_auto { width.div_ceil(3) } else { params.count("features_per_split") };
+        let per_split = if is_auto { width.div_ceil(3) } else { count(params, &param::FEATURES_PER_SPLIT) };
         let mut sums = vec![0.0; self.table.all.len()];
         for tree in 0..trees {
             let mut draws = Seed::new(SEED, Purpose::TreeRows).child(tree).draws();
-            let drawn =
-                (0..drawn_rows(train.len(), params.number("subsample"))).map(|_| train[draws.below(train.len())]);
+            let drawn = (0..drawn_rows(train.len(), number(params, &param::SUBSAMPLE)))
+                .map(|_| train[draws.below(train.len())]);
             let rows = if is_bagged { drawn.collect() } else { train.clone() };
             let draw = FeatureDraw { per_split, seed: Seed::new(SEED, Purpose::TreeNodes).child(tree) };
             let answers = self.tree(&self.targets(), self.table.dataset().target_mean().unwrap(), rows, draw);
@@ -94,13 +94,13 @@ impl<'a> Naive<'a> {
 
     fn boosting(&self, params: &Params) -> Vec<f64> {
         let (train, mean) = (&self.table.train, self.table.dataset().target_mean().unwrap());
-        let (is_spark, rate) = (params.flag("spark_style"), params.number("learning_rate"));
+        let (is_spark, rate) = (params.is_on(&param::SPARK_STYLE), number(params, &param::LEARNING_RATE));
         let start = if is_spark { 0.0 } else { mean };
         let mut predictions = vec![start; self.table.all.len()];
         let mut residuals: Vec<f64> = self.targets().iter().map(|target| target - start).collect();
-        for tree in 0..params.count("trees") {
+        for tree in 0..count(params, &param::TREES) {
             let draws = Seed::new(SEED, Purpose::TreeRows).child(tree).draws();
-            let rows = draws.sample(train, drawn_rows(train.len(), params.number("subsample")), &*HOST).unwrap();
+            let rows = draws.sample(train, drawn_rows(train.len(), number(params, &param::SUBSAMPLE)), &*HOST).unwrap();
             let fits_target = is_spark && tree == 0;
             let weight = if fits_target { 1.0 } else { rate * if is_spark { 2.0 } else { 1.0 } };
             let answers = self.tree(&residuals, if fits_target { mean } else { 0.0 }, rows, FeatureDraw::all());
@@ -215,4 +215,13 @@ impl<'a> Naive<'a> {
 
 fn sum(values: &[f64], rows: &[u32]) -> f64 {
     rows.iter().fold(0.0, |sum, row| sum + values[*row as usize])
+}
+
+/// No limit, a word, or a parameter that the kind lacks, is `usize::MAX`.
+fn count(params: &Params, param: &ParamSpec) -> usize {
+    params.read(param).unwrap_or(usize::MAX)
+}
+
+fn number(params: &Params, param: &ParamSpec) -> f64 {
+    params.read(param).unwrap_or(0.0)
 }

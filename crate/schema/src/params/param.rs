@@ -1,9 +1,12 @@
-//! The parameters of each kind of model.
+//! Every parameter that some kind of model has. Code names a parameter by its constant here, never by a string.
+//!
+//! A row of the table of kinds lists the ones that its kind takes, and may give them another default or line of help.
 
-use crate::Literal::{Flag, Null, Number, Word};
-use crate::{Domain, ParamSpec};
+use super::spec::Literal::{Flag, Null, Number, Word};
+use super::spec::{Domain, ParamSpec};
+use crate::Task;
 
-const LAMBDA: ParamSpec = ParamSpec {
+pub const LAMBDA: ParamSpec = ParamSpec {
     name: "lambda",
     label: "Penalty λ",
     help: "Shrinks the coefficients.",
@@ -13,9 +16,10 @@ const LAMBDA: ParamSpec = ParamSpec {
     sklearn: Some("alpha"),
     spark_default: None,
     is_advanced: false,
+    only_for: None,
 };
 
-const L1_RATIO: ParamSpec = ParamSpec {
+pub const L1_RATIO: ParamSpec = ParamSpec {
     name: "l1_ratio",
     label: "Lasso share",
     help: "0 is ridge, 1 is lasso.",
@@ -25,9 +29,10 @@ const L1_RATIO: ParamSpec = ParamSpec {
     sklearn: Some("l1_ratio"),
     spark_default: None,
     is_advanced: false,
+    only_for: None,
 };
 
-const DEGREE: ParamSpec = ParamSpec {
+pub const DEGREE: ParamSpec = ParamSpec {
     name: "degree",
     label: "Degree",
     help: "2 and 3 add curves.",
@@ -37,9 +42,10 @@ const DEGREE: ParamSpec = ParamSpec {
     sklearn: Some("PolynomialFeatures"),
     spark_default: None,
     is_advanced: false,
+    only_for: None,
 };
 
-const SCALE: ParamSpec = ParamSpec {
+pub const SCALE: ParamSpec = ParamSpec {
     name: "scale",
     label: "Scale",
     help: "Matters only with components: trees go by order alone.",
@@ -49,9 +55,10 @@ const SCALE: ParamSpec = ParamSpec {
     sklearn: None,
     spark_default: None,
     is_advanced: true,
+    only_for: None,
 };
 
-const CLASS_WEIGHT: ParamSpec = ParamSpec {
+pub const CLASS_WEIGHT: ParamSpec = ParamSpec {
     name: "class_weight",
     label: "Class weights",
     help: "Balanced makes a rare class count as much as a common one.",
@@ -61,9 +68,10 @@ const CLASS_WEIGHT: ParamSpec = ParamSpec {
     sklearn: Some("class_weight"),
     spark_default: None,
     is_advanced: true,
+    only_for: Some(Task::Classification),
 };
 
-const PATIENCE: ParamSpec = ParamSpec {
+pub const PATIENCE: ParamSpec = ParamSpec {
     name: "patience",
     label: "Patience",
     help: "Stops after this many rounds with no gain on held-back rows.",
@@ -73,9 +81,10 @@ const PATIENCE: ParamSpec = ParamSpec {
     sklearn: Some("n_iter_no_change"),
     spark_default: None,
     is_advanced: true,
+    only_for: None,
 };
 
-const PCA: ParamSpec = ParamSpec {
+pub const PCA: ParamSpec = ParamSpec {
     name: "pca",
     label: "Components",
     help: "Replaces the features with this many principal components.",
@@ -85,9 +94,10 @@ const PCA: ParamSpec = ParamSpec {
     sklearn: Some("n_components"),
     spark_default: None,
     is_advanced: true,
+    only_for: None,
 };
 
-const SAMPLE_ROWS: ParamSpec = ParamSpec {
+pub const SAMPLE_ROWS: ParamSpec = ParamSpec {
     name: "sample_rows",
     label: "Sample",
     help: "Learns from at most this many rows, to save time.",
@@ -98,7 +108,7 @@ const SAMPLE_ROWS: ParamSpec = ParamSpec {
     ..PCA
 };
 
-const K: ParamSpec = ParamSpec {
+pub const K: ParamSpec = ParamSpec {
     name: "k",
     label: "Neighbours",
     help: "More is smoother.",
@@ -108,7 +118,7 @@ const K: ParamSpec = ParamSpec {
     ..SAMPLE_ROWS
 };
 
-const C: ParamSpec = ParamSpec {
+pub const C: ParamSpec = ParamSpec {
     name: "c",
     label: "Cost C",
     help: "More follows the training rows more closely.",
@@ -118,7 +128,7 @@ const C: ParamSpec = ParamSpec {
     ..SAMPLE_ROWS
 };
 
-const GAMMA: ParamSpec = ParamSpec {
+pub const GAMMA: ParamSpec = ParamSpec {
     name: "gamma",
     label: "Gamma",
     help: "More shortens a row's reach. Auto is 1 / features.",
@@ -128,20 +138,21 @@ const GAMMA: ParamSpec = ParamSpec {
     ..SAMPLE_ROWS
 };
 
-const EPSILON: ParamSpec = ParamSpec {
+pub const EPSILON: ParamSpec = ParamSpec {
     name: "epsilon",
     label: "Epsilon",
     help: "Errors up to this size cost nothing.",
     domain: Domain::Penalty,
     default: Number(0.1),
     sklearn: Some("epsilon"),
+    only_for: Some(Task::Regression),
     ..SAMPLE_ROWS
 };
 
-const STANDARD_SCALE: ParamSpec =
+pub(crate) const STANDARD_SCALE: ParamSpec =
     ParamSpec { help: "Gives every number the same say in a distance.", default: Word("standard"), ..SCALE };
 
-const TREES: ParamSpec = ParamSpec {
+pub const TREES: ParamSpec = ParamSpec {
     name: "trees",
     label: "Trees",
     help: "More is steadier.",
@@ -151,9 +162,10 @@ const TREES: ParamSpec = ParamSpec {
     sklearn: Some("n_estimators"),
     spark_default: Some(Number(20.0)),
     is_advanced: false,
+    only_for: None,
 };
 
-const MAX_DEPTH: ParamSpec = ParamSpec {
+pub const MAX_DEPTH: ParamSpec = ParamSpec {
     name: "max_depth",
     label: "Depth",
     help: "Most questions asked.",
@@ -163,9 +175,10 @@ const MAX_DEPTH: ParamSpec = ParamSpec {
     sklearn: Some("max_depth"),
     spark_default: Some(Number(5.0)),
     is_advanced: false,
+    only_for: None,
 };
 
-const MIN_LEAF_ROWS: ParamSpec = ParamSpec {
+pub const MIN_LEAF_ROWS: ParamSpec = ParamSpec {
     name: "min_leaf_rows",
     label: "Rows per leaf",
     help: "Fewest rows in an answer.",
@@ -175,9 +188,10 @@ const MIN_LEAF_ROWS: ParamSpec = ParamSpec {
     sklearn: Some("min_samples_leaf"),
     spark_default: None,
     is_advanced: true,
+    only_for: None,
 };
 
-const MAX_BINS: ParamSpec = ParamSpec {
+pub const MAX_BINS: ParamSpec = ParamSpec {
     name: "max_bins",
     label: "Bins",
     help: "Cuts tried in each feature.",
@@ -188,9 +202,10 @@ const MAX_BINS: ParamSpec = ParamSpec {
     sklearn: None,
     spark_default: Some(Number(32.0)),
     is_advanced: true,
+    only_for: None,
 };
 
-const SUBSAMPLE: ParamSpec = ParamSpec {
+pub const SUBSAMPLE: ParamSpec = ParamSpec {
     name: "subsample",
     label: "Rows per tree",
     help: "Share drawn for each tree.",
@@ -200,9 +215,10 @@ const SUBSAMPLE: ParamSpec = ParamSpec {
     sklearn: Some("max_samples"),
     spark_default: None,
     is_advanced: true,
+    only_for: None,
 };
 
-const FEATURES_PER_SPLIT: ParamSpec = ParamSpec {
+pub const FEATURES_PER_SPLIT: ParamSpec = ParamSpec {
     name: "features_per_split",
     label: "Features per split",
     help: "Fewer makes trees differ.",
@@ -212,9 +228,10 @@ const FEATURES_PER_SPLIT: ParamSpec = ParamSpec {
     sklearn: Some("max_features"),
     spark_default: None,
     is_advanced: false,
+    only_for: None,
 };
 
-const LEARNING_RATE: ParamSpec = ParamSpec {
+pub const LEARNING_RATE: ParamSpec = ParamSpec {
     name: "learning_rate",
     label: "Learning rate",
     help: "Size of each correction.",
@@ -224,9 +241,10 @@ const LEARNING_RATE: ParamSpec = ParamSpec {
     sklearn: Some("learning_rate"),
     spark_default: None,
     is_advanced: false,
+    only_for: None,
 };
 
-const MAX_LEAVES: ParamSpec = ParamSpec {
+pub const MAX_LEAVES: ParamSpec = ParamSpec {
     name: "max_leaves",
     label: "Leaves per tree",
     help: "Most answers in a tree.",
@@ -236,9 +254,10 @@ const MAX_LEAVES: ParamSpec = ParamSpec {
     sklearn: Some("max_leaf_nodes"),
     spark_default: None,
     is_advanced: false,
+    only_for: None,
 };
 
-const SPARK_STYLE: ParamSpec = ParamSpec {
+pub const SPARK_STYLE: ParamSpec = ParamSpec {
     name: "spark_style",
     label: "Spark style",
     help: "Grows level by level, with no cap on leaves.",
@@ -248,9 +267,10 @@ const SPARK_STYLE: ParamSpec = ParamSpec {
     sklearn: None,
     spark_default: Some(Flag(true)),
     is_advanced: true,
+    only_for: Some(Task::Regression),
 };
 
-const COMBINE: ParamSpec = ParamSpec {
+pub const COMBINE: ParamSpec = ParamSpec {
     name: "combine",
     label: "Combine",
     help: "A product needs a row near in every term, a sum in any.",
@@ -260,9 +280,10 @@ const COMBINE: ParamSpec = ParamSpec {
     sklearn: None,
     spark_default: None,
     is_advanced: false,
+    only_for: None,
 };
 
-const PAST_ONLY: ParamSpec = ParamSpec {
+pub const PAST_ONLY: ParamSpec = ParamSpec {
     name: "past_only",
     label: "Earlier rows only",
     help: "Never sees a later date or hour.",
@@ -271,7 +292,7 @@ const PAST_ONLY: ParamSpec = ParamSpec {
     ..COMBINE
 };
 
-const TERMS: ParamSpec = ParamSpec {
+pub const TERMS: ParamSpec = ParamSpec {
     name: "terms",
     label: "Terms",
     help: "The ways in which a row can be near.",
@@ -279,71 +300,3 @@ const TERMS: ParamSpec = ParamSpec {
     default: Null,
     ..COMBINE
 };
-
-pub const KERNEL: &[ParamSpec] = &[
-    COMBINE,
-    PAST_ONLY,
-    TERMS,
-    ParamSpec { help: "The unit of the number terms' widths.", ..SCALE },
-    PCA,
-    CLASS_WEIGHT,
-];
-
-pub const LINEAR: &[ParamSpec] = &[
-    LAMBDA,
-    L1_RATIO,
-    DEGREE,
-    ParamSpec { help: "Matters only with components, or a penalty and degree 2 or 3.", ..SCALE },
-    PCA,
-    CLASS_WEIGHT,
-];
-
-pub const TREE: &[ParamSpec] = &[
-    MAX_DEPTH,
-    ParamSpec { is_advanced: false, ..MIN_LEAF_ROWS },
-    ParamSpec { is_advanced: false, ..MAX_BINS },
-    SCALE,
-    PCA,
-    CLASS_WEIGHT,
-];
-
-pub const FOREST: &[ParamSpec] = &[
-    TREES,
-    ParamSpec { default: Number(16.0), ..MAX_DEPTH },
-    FEATURES_PER_SPLIT,
-    MIN_LEAF_ROWS,
-    MAX_BINS,
-    SUBSAMPLE,
-    SCALE,
-    PCA,
-    CLASS_WEIGHT,
-];
-
-pub const BOOSTING: &[ParamSpec] = &[
-    ParamSpec { help: "Rounds of correction.", spark: Some("maxIter"), sklearn: Some("max_iter"), ..TREES },
-    LEARNING_RATE,
-    MAX_LEAVES,
-    ParamSpec { default: Null, is_advanced: true, ..MAX_DEPTH },
-    ParamSpec { default: Number(20.0), ..MIN_LEAF_ROWS },
-    ParamSpec { sklearn: Some("max_bins"), ..MAX_BINS },
-    ParamSpec {
-        help: "Shrinks the leaves' answers.",
-        spark: None,
-        sklearn: Some("l2_regularization"),
-        is_advanced: true,
-        ..LAMBDA
-    },
-    ParamSpec { sklearn: Some("subsample"), ..SUBSAMPLE },
-    PATIENCE,
-    SPARK_STYLE,
-    SCALE,
-    PCA,
-    CLASS_WEIGHT,
-];
-
-pub const KNN: &[ParamSpec] = &[K, SAMPLE_ROWS, STANDARD_SCALE, PCA, CLASS_WEIGHT];
-
-pub const NAIVE_BAYES: &[ParamSpec] =
-    &[ParamSpec { help: "Matters little without components.", ..SCALE }, PCA, CLASS_WEIGHT];
-
-pub const SVM: &[ParamSpec] = &[C, GAMMA, EPSILON, SAMPLE_ROWS, STANDARD_SCALE, PCA, CLASS_WEIGHT];

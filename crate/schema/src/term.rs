@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use crate::json::Place;
 use crate::text::exact;
-use crate::{ColumnType, Domain, Params, Problem};
+use crate::{ColumnType, Problem};
 
 pub const EARTH_RADIUS_KM: f64 = 6371.0;
 pub const DAYS_IN_YEAR: f64 = 365.25;
@@ -163,7 +163,7 @@ impl Term {
         let columns: &[&str] = if kind == TermKind::Distance { &["latitude", "longitude"] } else { &["column"] };
         place.only_keys(&[&["kind"], columns, &kind.settings()].concat())?;
         let column = |key: &str| place.required(key, "\"the name of a column\"", Place::text);
-        let size = |at: &Place| at.number(&Domain::Size.description(), |_| Domain::Size.admit(at.value).is_some());
+        let size = |at: &Place| at.number("a number above 0", |size| size > 0.0);
         let width = place.required("width", "10", size)?;
         // Null is no wrapping, which differs from leaving it out.
         let period = place.value.get("period").map_or(Ok(kind.usual_period()), |_| place.optional("period", size))?;
@@ -202,10 +202,6 @@ impl<'a> TermPath<'a> {
         Some(Self { term: term.parse().ok()?, key }).filter(|parsed| parsed.to_string() == path)
     }
 
-    pub fn domain(self) -> Domain {
-        if self.key == "period" { Domain::Period } else { Domain::Size }
-    }
-
     pub(crate) fn find(self, terms: &Value) -> Option<&Value> {
         terms.get(self.term)?.get(self.key)
     }
@@ -220,17 +216,5 @@ impl<'a> TermPath<'a> {
 impl std::fmt::Display for TermPath<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "terms.{}.{}", self.term, self.key)
-    }
-}
-
-/// A kernel model's.
-impl Params {
-    /// `None` leaves them to the engine: one for each numeric feature.
-    pub fn terms(&self) -> Option<Vec<Term>> {
-        Deserialize::deserialize(self.get("terms")).ok()
-    }
-
-    pub fn combine(&self) -> Combine {
-        Combine::deserialize(self.get("combine")).unwrap_or_default()
     }
 }

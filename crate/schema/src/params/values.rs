@@ -1,0 +1,151 @@
+//! The values of a model's parameters: as JSON, which reports and model files hold, and as Rust types.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::param;
+use super::spec::ParamSpec;
+use crate::{Combine, Term, TermPath};
+
+/// Every parameter of one model, checked and with the defaults filled in.
+///
+/// This form serves code that handles any kind. Code about one kind uses its [`KindParams`](crate::KindParams).
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Params(pub Map<String, Value>);
+
+impl Params {
+    pub(crate) fn resolve<'a>(specs: &[ParamSpec], stated: impl Fn(&str) -> Option<&'a Value>) -> Self {
+        let is_spark_style = stated(param::SPARK_STYLE.name).is_some_and(|style| style == true);
+        let value = |spec: &ParamSpec| {
+            let in_spark_style = |param: ParamSpec| is_spark_style && spec.name == param.name;
+            match stated(spec.name) {
+                _ if in_spark_style(param::MAX_LEAVES) => Value::Null,
+                Some(value) => value.clone(),
+                None if in_spark_style(param::MAX_DEPTH) => 5.into(),
+                None if in_spark_style(param::MIN_LEAF_ROWS) => 1.into(),
+                None => spec.default.value(),
+            }
+        };
+        Self(specs.iter().map(|spec| (spec.name.to_owned(), value(spec))).collect())
+    }
+
+    /// For a name that is known only at run time, such as a key of a grid. It may be a [`TermPath`].
+    pub fn get(&self, name: &str) -> &Value {
+        let in_terms = || TermPath::parse(name)?.find(self.0.get(param::TERMS.name)?);
+        self.0.get(name).or_else(in_terms).unwrap_or(&Value::Null)
+    }
+
+    /// `None` if the kind has no such parameter, or its value is no `T`. So a limit that is not set is no `usize`.
+    pub fn read<T: ParamValue>(&self, param: &ParamSpec) -> Option<T> {
+        T::from_json(self.0.get(param.name)?)
+    }
+
+    /// Whether the kind has this flag, and it is set.
+    pub fn is_on(&self, flag: &ParamSpec) -> bool {
+        self.read(flag) == Some(true)
+    }
+
+    /// The same, but for one parameter.
+    pub fn with(&self, param: &ParamSpec, value: impl Into<Value>) -> Self {
+        let mut changed = self.clone();
+        changed.0.insert(param.name.to_owned(), value.into());
+        changed
+    }
+
+    /// How many principal components replace the features, if any do.
+    pub fn pca(&self) -> Option<usize> {
+        self.read(&param::PCA)
+    }
+
+    /// A kernel model's. `None` leaves them to the engine: one for each numeric feature.
+    pub fn terms(&self) -> Option<Vec<Term>> {
+        self.read(&param::TERMS)
+    }
+
+    /// An altered model file may lack a value or have a wrong one. The default then stands in.
+    pub(crate) fn read_or_default<T: ParamValue>(&self, param: &ParamSpec) -> T {
+        self.read(param).or_else(|| T::from_json(&param.default.value())).expect("a default has its field's type")
+    }
+}
+
+/// The type of a field of some [`KindParams`](crate::KindParams).
+pub trait ParamValue: Sized {
+    fn from_json(value: &Value) -> Option<Self>;
+}
+
+/// How a number is moved and stretched, by what the training rows show of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Scaling {
+    None,
+    /// From 0 to 1.
+    MinMax,
+    /// To a mean of 0 and a population standard deviation of 1.
+    Standard,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ClassWeight {
+    /// Every row weighs 1.
+    None,
+    /// Every class has the same total weight.
+    Balanced,
+}
+
+/// How many features a split may choose from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FeatureCount {
+    /// A third of them for regression, and their square root for classification, rounded up.
+    Auto,
+    All,
+    AtMost(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SizeOrAuto {
+    Auto,
+    Size(f64),
+}
+
+impl ParamValue for usize {
+    fn from_json(value: &Value) -> Option<Self> {
+        value.as_f64().map(|count| count as Self)
+    }
+}
+
+/// Null is `None`: no limit, or nothing stated.
+impl<T: ParamValue> ParamValue for Option<T> {
+    fn from_json(value: &Value) -> Option<Self> {
+        if value.is_null() { Some(None) } else { T::from_json(value).map(Some) }
+    }
+}
+
+impl ParamValue for FeatureCount {
+    fn from_json(value: &Value) -> Option<Self> {
+        match value.as_str() {
+            Some("auto") => Some(Self::Auto),
+            Some("all") => Some(Self::All),
+            _ => usize::from_json(value).map(Self::AtMost),
+        }
+    }
+}
+
+impl ParamValue for SizeOrAuto {
+    fn from_json(value: &Value) -> Option<Self> {
+        if value == "auto" { Some(Self::Auto) } else { value.as_f64().map(Self::Size) }
+    }
+}
+
+macro_rules! read_by_serde {
+    ($($type:ty),*) => {$(
+        impl ParamValue for $type {
+            fn from_json(value: &Value) -> Option<Self> {
+                Self::deserialize(value).ok()
+            }
+        }
+    )*};
+}
+
+read_by_serde!(f64, bool, Scaling, ClassWeight, Combine, Vec<Term>);
