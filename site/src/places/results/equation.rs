@@ -33,7 +33,7 @@ impl Terms {
             // A class with no training rows has none.
             intercept: intercept.unwrap_or(f64::NEG_INFINITY),
             all: all.collect(),
-            has_powers: model.params.number("degree") > 1.0,
+            has_powers: model.params.read::<usize>(&kernelwood_schema::param::DEGREE) > Some(1),
         }
     }
 

@@ -45,8 +45,8 @@ fn tracks(model: &ModelReport) -> Vec<Track> {
         stops.insert(place, own.clone());
         Track { param, stops, own: place }
     };
-    let has_effect =
-        |param: &str| model.kind.param(param).is_some() && !(param == "max_leaves" && model.params.flag("spark_style"));
+    let is_spark_style = model.params.is_on(&kernelwood_schema::param::SPARK_STYLE);
+    let has_effect = |param: &str| model.kind.param(param).is_some() && !(param == "max_leaves" && is_spark_style);
     let plain =
         STOPS.iter().filter(|it| has_effect(it.0)).map(|(param, stops)| track((*param).to_owned(), stops.to_vec()));
     let paths = (0..MOST_TERMS).map(|term| format!("terms.{term}.width"));
