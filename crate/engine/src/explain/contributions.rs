@@ -27,7 +27,9 @@ impl Probe<'_> {
         let (rows, base, amounts) = match self.ensemble() {
             Some(ensemble) => {
                 let mut bins = vec![0; own.len()];
-                for ((feature, of_feature), bin) in self.features.iter().zip(&*ensemble.bins).zip(bins.chunks_mut(1)) {
+                for ((feature, of_feature), bin) in
+                    self.features.iter().zip(ensemble.bins.iter()).zip(bins.chunks_mut(1))
+                {
                     let mut value = [0.0];
                     feature.gather(&row, &mut value);
                     of_feature.assign(&value, bin);

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use kernelwood_learn::dataset::Feature;
-use kernelwood_learn::encode::Bins;
+use kernelwood_learn::encode::{Bins, Category, Cuts};
 use kernelwood_learn::models::Model;
 use kernelwood_learn::models::trees::{Combine, Ensemble, Rule, Tree};
 use kernelwood_schema::text::{cell_text, count, counted, exact, quoted, significant};
@@ -136,7 +136,7 @@ impl<'a> TreeReader<'a> {
 
 fn describe(rule: Rule, bins: &Bins, feature: &Feature) -> String {
     match (rule, bins) {
-        (Rule::Among(set), Bins::Levels(groups)) => {
+        (Rule::Among(set), Bins::Category(Category { groups, .. })) => {
             let chosen = (0..groups.count()).filter(|group| set.contains(*group as u8));
             match &chosen.map(|group| groups.name(feature, group)).collect::<Vec<_>>()[..] {
                 [] => "is missing".to_owned(),
@@ -144,8 +144,8 @@ fn describe(rule: Rule, bins: &Bins, feature: &Feature) -> String {
                 several => format!("in {{{}}}", several.join(", ")),
             }
         }
-        (Rule::UpTo { bin, missing_left }, Bins::Cuts { cuts, has_gaps }) => {
-            let or_missing = if missing_left && *has_gaps { " or missing" } else { "" };
+        (Rule::UpTo { bin, missing_left }, Bins::Number(Cuts { cuts, has_missing })) => {
+            let or_missing = if missing_left && *has_missing { " or missing" } else { "" };
             match (cuts[usize::from(bin)], feature.kind()) {
                 (f64::INFINITY, _) => "is present".to_owned(),
                 (_, ColumnType::Boolean) => format!("is false{or_missing}"),

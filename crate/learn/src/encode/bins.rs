@@ -1,56 +1,68 @@
 //! How one feature's values become bytes.
 
+use kernelwood_table::Result;
+use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::sort::sort_numbers;
-use kernelwood_table::{Host, Result};
 
-use super::levels::LevelGroups;
-use crate::dataset::Feature;
+use super::encoder::{Coding, Encoder};
+use super::levels::Category;
+use crate::dataset::{Dataset, Feature};
 
 /// The bin of a gap, and of a level that training never saw.
 pub const MISSING: u8 = u8::MAX;
 pub const BINS: usize = 256;
 
-pub enum Bins {
-    /// A value's bin is the number of cuts below it.
-    Cuts {
-        /// Ascending, and filled up with infinity.
-        cuts: Box<[f64; BINS]>,
-        has_gaps: bool,
-    },
-    Levels(LevelGroups),
+/// On larger tables a seeded sample of this many rows sets the cuts.
+const ROWS_FOR_CUTS: usize = 200_000;
+
+/// A feature's bins: a category has one for each group of levels.
+pub type Bins = Coding<Cuts>;
+
+/// A number's bin is the count of cuts below it.
+pub struct Cuts {
+    /// In ascending order, and filled up with infinity.
+    pub cuts: Box<[f64; BINS]>,
+    /// Whether the whole column has missing values.
+    pub has_missing: bool,
+}
+
+impl Cuts {
+    /// There must be fewer than [`BINS`].
+    pub fn new(listed: &[f64], has_missing: bool) -> Self {
+        let mut cuts = Box::new([f64::INFINITY; BINS]);
+        cuts[..listed.len()].copy_from_slice(listed);
+        Self { cuts, has_missing }
+    }
+}
+
+impl Encoder<Cuts> {
+    pub fn for_trees(dataset: Dataset, max_bins: usize, seed: i64) -> Result<Self> {
+        let Dataset { rows, host, .. } = dataset;
+        let draw = || Seed::new(seed, Purpose::Cuts).draws().sample(rows, ROWS_FOR_CUTS, host);
+        let drawn = (rows.len() > ROWS_FOR_CUTS).then(draw).transpose()?;
+        let cut = |feature: &Feature, values: &mut Vec<f64>| {
+            feature.list(drawn.as_deref().unwrap_or(rows), values, host)?;
+            values.retain(|value| !value.is_nan());
+            sort_numbers(values, host)?;
+            Ok(Cuts::new(&spark_cuts(values, max_bins), feature.column.missing() > 0))
+        };
+        Self::fit(dataset, usize::MAX, cut, |_, _| max_bins)
+    }
 }
 
 impl Bins {
-    /// A number's cuts come from the `sampled` rows, and a category's levels from all `rows`.
-    pub fn learn(feature: &Feature, rows: &[u32], sampled: &[u32], max_bins: usize, host: &dyn Host) -> Result<Self> {
-        if feature.level_count().is_some() {
-            return Ok(Self::Levels(LevelGroups::new(&feature.rows_by_level(rows, host)?, max_bins)));
-        }
-        let mut values = vec![0.0; sampled.len()];
-        feature.gather(sampled, &mut values);
-        values.retain(|value| !value.is_nan());
-        sort_numbers(&mut values, host)?;
-        let mut cuts = Box::new([f64::INFINITY; BINS]);
-        cuts.iter_mut().zip(spark_cuts(&values, max_bins)).for_each(|(slot, cut)| *slot = cut);
-        Ok(Self::Cuts { cuts, has_gaps: feature.column.missing() > 0 })
-    }
-
-    pub fn is_category(&self) -> bool {
-        matches!(self, Self::Levels(_))
-    }
-
     /// How many bins values can fall in, besides [`MISSING`].
     pub fn count(&self) -> usize {
         match self {
-            Self::Cuts { cuts, .. } => cuts.partition_point(|cut| cut.is_finite()) + 1,
-            Self::Levels(groups) => groups.count(),
+            Self::Number(Cuts { cuts, .. }) => cuts.partition_point(|cut| cut.is_finite()) + 1,
+            Self::Category(Category { groups, .. }) => groups.count(),
         }
     }
 
     /// Bins values that [`Feature::gather`] gave.
     pub fn assign(&self, values: &[f64], out: &mut [u8]) {
         match self {
-            Self::Cuts { cuts, .. } => {
+            Self::Number(Cuts { cuts, .. }) => {
                 let (whole, rest) = values.as_chunks::<8>();
                 let (whole_out, rest_out) = out.as_chunks_mut::<8>();
                 whole_out.iter_mut().zip(whole).for_each(|(out, values)| *out = search(cuts, values));
@@ -58,7 +70,7 @@ impl Bins {
                 last[..rest.len()].copy_from_slice(rest);
                 rest_out.iter_mut().zip(search(cuts, &last)).for_each(|(out, bin)| *out = bin);
             }
-            Self::Levels(groups) => {
+            Self::Category(Category { groups, .. }) => {
                 for (bin, level) in out.iter_mut().zip(values) {
                     *bin = groups.of(*level).map_or(MISSING, |group| group as u8);
                 }
@@ -68,8 +80,8 @@ impl Bins {
 
     pub fn bytes(&self) -> usize {
         match self {
-            Self::Cuts { cuts, .. } => size_of_val(&**cuts),
-            Self::Levels(groups) => groups.bytes(),
+            Self::Number(Cuts { cuts, .. }) => size_of_val(&**cuts),
+            Self::Category(Category { groups, .. }) => groups.bytes(),
         }
     }
 }

@@ -7,7 +7,9 @@ use kernelwood_schema::{ColumnType, Notice, Problem, Scaling};
 use kernelwood_table::{Column, ColumnBuilder, Host, Result};
 use serde::{Deserialize, Serialize};
 
-use super::points::{Encoder, POINTS_AT_ONCE, predict_each};
+use super::encoder::Encoder;
+use super::points::{POINTS_AT_ONCE, predict_each};
+use super::scale::Scale;
 use crate::algebra::{dot, eigenvectors};
 use crate::dataset::{Dataset, Feature};
 use crate::saved::{Shape, require};
@@ -21,7 +23,7 @@ const VALUES_AT_ONCE: usize = 1 << 20;
 /// Model files hold it.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Projection {
-    encoder: Encoder,
+    encoder: Encoder<Scale>,
     means: Vec<f64>,
     /// Each has length 1, and its share of the variance.
     axes: Vec<(f64, Vec<f64>)>,
@@ -30,7 +32,7 @@ pub struct Projection {
 impl Projection {
     /// With every component that the rows have, and at least one.
     pub fn learn(dataset: Dataset, scaling: Scaling, host: &dyn Host) -> Result<Self> {
-        let encoder = Encoder::learn(dataset, scaling, host)?;
+        let encoder = Encoder::for_points(dataset, scaling)?;
         let (width, rows) = (encoder.width(), dataset.rows.len() as f64);
         if width > MOST_PCA_COLUMNS {
             let message =
@@ -88,7 +90,7 @@ impl Projection {
 
     /// For one from a file.
     pub fn check(&self, shape: Shape) -> Result<()> {
-        self.encoder.check(shape)?;
+        self.encoder.check_points(shape)?;
         let width = self.encoder.width();
         require(
             self.means.len() == width && !self.axes.is_empty() && self.axes.iter().all(|axis| axis.1.len() == width),

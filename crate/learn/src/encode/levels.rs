@@ -55,16 +55,15 @@ impl LevelGroups {
         self.own.get(group).map_or_else(|| "(other)".to_owned(), |level| feature.level_name(*level as usize))
     }
 
-    /// With a column for each group, and one more if gaps have their own: the column that is 1 for this level.
-    #[inline]
-    pub fn column(&self, level: f64, has_gaps: bool) -> Option<usize> {
-        self.of(level).map(usize::from).or((level.is_nan() && has_gaps).then(|| self.count()))
-    }
-
-    /// Of those columns: `feature=level`.
-    pub fn column_names(&self, feature: &Feature, has_gaps: bool) -> impl Iterator<Item = String> {
-        let levels = (0..self.count()).map(|group| self.name(feature, group));
-        levels.chain(has_gaps.then(|| "(missing)".to_owned())).map(|level| format!("{}={level}", feature.name))
+    /// Says so if levels were pooled.
+    pub fn notice(&self, feature: &Feature) -> Option<Notice> {
+        (self.pooled > 0).then(|| {
+            let (name, levels) = (quoted(&feature.name), count(self.own.len() + self.pooled));
+            Notice::new(
+                "levels_pooled",
+                format!("{name} has {levels} levels; the rarest {} count as one.", count(self.pooled)),
+            )
+        })
     }
 
     pub fn bytes(&self) -> usize {
@@ -72,12 +71,35 @@ impl LevelGroups {
     }
 }
 
-pub fn pooling_notice(feature: &Feature, groups: &LevelGroups) -> Option<Notice> {
-    (groups.pooled > 0).then(|| {
-        let (name, levels) = (quoted(&feature.name), count(groups.own.len() + groups.pooled));
-        Notice::new(
-            "levels_pooled",
-            format!("{name} has {levels} levels; the rarest {} count as one.", count(groups.pooled)),
-        )
-    })
+/// How a category is coded. Model files hold it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Category {
+    pub groups: LevelGroups,
+    /// Whether training had missing values. They then have a one-hot column of their own, after the groups'.
+    pub has_missing: bool,
+}
+
+impl Category {
+    /// From how many of `rows` training rows have each level.
+    pub fn new(rows_by_level: &[u32], rows: usize, most_groups: usize) -> Self {
+        let has_missing = (rows_by_level.iter().sum::<u32>() as usize) < rows;
+        Self { groups: LevelGroups::new(rows_by_level, most_groups), has_missing }
+    }
+
+    /// How many one-hot columns it has.
+    pub fn width(&self) -> usize {
+        self.groups.count() + usize::from(self.has_missing)
+    }
+
+    /// The column that is 1 for this level. A level that training never saw is 0 in all.
+    #[inline]
+    pub fn column(&self, level: f64) -> Option<usize> {
+        self.groups.of(level).map(usize::from).or((level.is_nan() && self.has_missing).then(|| self.groups.count()))
+    }
+
+    /// `feature=level` for each column.
+    pub fn column_names(&self, feature: &Feature) -> impl Iterator<Item = String> {
+        let levels = (0..self.groups.count()).map(|group| self.groups.name(feature, group));
+        levels.chain(self.has_missing.then(|| "(missing)".to_owned())).map(|level| format!("{}={level}", feature.name))
+    }
 }

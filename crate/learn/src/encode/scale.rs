@@ -6,6 +6,8 @@ use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result, range};
 use serde::{Deserialize, Serialize};
 
+use crate::dataset::{Dataset, Feature};
+
 /// What some rows say about a number, with their gaps filled by the median. Model files hold it.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Spread {
@@ -26,6 +28,12 @@ pub struct Scale {
 }
 
 impl Spread {
+    /// Of the dataset's rows. `values` is left with those that are present, in no order.
+    pub fn of_feature(feature: &Feature, dataset: Dataset, values: &mut Vec<f64>) -> Result<Self> {
+        feature.list(dataset.rows, values, dataset.host)?;
+        Self::learn(values, dataset.host)
+    }
+
     /// Drops the gaps from the values, and reorders the rest.
     pub fn learn(values: &mut Vec<f64>, host: &dyn Host) -> Result<Self> {
         let (rows, mut present, mut present_part) = (values.len() as f64, 0, 0.0);

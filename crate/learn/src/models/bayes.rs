@@ -10,7 +10,7 @@ use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
 use crate::algebra::softmax;
 use crate::dataset::{Dataset, Feature, TargetKind};
-use crate::encode::{Encoder, POINTS_AT_ONCE, most_columns, predict_each};
+use crate::encode::{Encoder, POINTS_AT_ONCE, Scale, most_columns, predict_each};
 use crate::job::Job;
 use crate::saved::{Shape, pack, require, unpack};
 
@@ -31,7 +31,7 @@ impl Learner for NaiveBayes {
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
         let fitted: Fitted = unpack(saved)?;
-        fitted.encoder.check(shape)?;
+        fitted.encoder.check_points(shape)?;
         require(shape.target == TargetKind::Classes(fitted.classes.len()))?;
         Ok(Arc::new(fitted))
     }
@@ -53,7 +53,7 @@ impl Learner for NaiveBayes {
 /// Model files hold it.
 #[derive(Serialize, Deserialize)]
 struct Fitted {
-    encoder: Encoder,
+    encoder: Encoder<Scale>,
     classes: Vec<Class>,
 }
 
@@ -67,7 +67,7 @@ struct Class {
 
 impl Fitted {
     fn new(dataset: Dataset, params: &NaiveBayesParams, host: &dyn Host) -> Result<Self> {
-        let encoder = Encoder::learn(dataset, params.scale, host)?;
+        let encoder = Encoder::for_points(dataset, params.scale)?;
         let (width, counts, all) = (encoder.width(), dataset.rows_by_class()?, dataset.rows.len() as f64);
         let mean_by_class = |term: &dyn Fn(usize, usize, f64) -> f64| -> Result<Vec<Vec<f64>>> {
             let (mut means, mut labels) = (vec![vec![0.0; width]; dataset.outputs()], dataset.labels());

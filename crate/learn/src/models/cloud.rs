@@ -6,7 +6,7 @@ use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};
 
 use crate::dataset::{Dataset, TargetKind};
-use crate::encode::{Encoder, most_columns};
+use crate::encode::{Encoder, Scale, most_columns};
 use crate::job::Job;
 
 /// A model of a sample is scored on at most this many rows at a time.
@@ -14,7 +14,7 @@ const MOST_SCORED_BY_SAMPLE: usize = 20_000;
 
 /// The training rows of a model that compares rows with each other: all of them, or `sample_rows` of them.
 pub struct Cloud {
-    pub encoder: Encoder,
+    pub encoder: Encoder<Scale>,
     pub points: Vec<f64>,
     /// Numbers, or classes.
     pub targets: Vec<f64>,
@@ -40,7 +40,7 @@ impl Cloud {
         let rows =
             Seed::new(seed, Purpose::ModelRows).draws().sample(whole.rows, sample_rows.unwrap_or(usize::MAX), host)?;
         let dataset = Dataset { rows: &rows, ..whole };
-        let encoder = Encoder::learn(dataset, scaling, host)?;
+        let encoder = Encoder::for_points(dataset, scaling)?;
         Ok(Self {
             points: encoder.encode(dataset.features, &rows),
             encoder,

@@ -47,7 +47,7 @@ impl Learner for Linear {
     fn fit(&self, dataset: Dataset, points: &[LinearParams], job: Job, deliver: Deliver) -> Result<()> {
         for same_degree in group_by(0..points.len(), |index| points[index].degree) {
             let job = job.part(same_degree.len() as f64 / points.len() as f64, 1);
-            let design = Arc::new(Design::learn(dataset, points[same_degree[0]].degree, job.host)?);
+            let design = Arc::new(Design::learn(dataset, points[same_degree[0]].degree)?);
             // One pass over the rows serves every scale and penalty.
             let moments = Moments::of(dataset, &design, job.part(0.5, 1))?;
             for same_scaling in group_by(same_degree.iter().copied(), |index| scaling_that_counts(&points[index])) {

@@ -12,7 +12,7 @@ use super::model::Model;
 use super::smart;
 use crate::algebra::to_shares;
 use crate::dataset::{Dataset, Feature, TargetKind};
-use crate::encode::{Encoder, predict_each};
+use crate::encode::{Encoder, Scale, predict_each};
 use crate::job::Job;
 use crate::saved::{Shape, pack, require, unpack};
 
@@ -35,7 +35,7 @@ impl Learner for Neighbours {
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
         let saved: Saved = unpack(saved)?;
         let Saved { encoder, points, targets, class_weights, k } = &saved;
-        encoder.check(shape)?;
+        encoder.check_points(shape)?;
         require(Some(points.len()) == targets.len().checked_mul(encoder.width()) && (1..=targets.len()).contains(k))?;
         require(match shape.target {
             TargetKind::Numbers => class_weights.is_empty(),
@@ -67,7 +67,7 @@ impl Learner for Neighbours {
 /// Model files hold it.
 #[derive(Serialize, Deserialize)]
 struct Saved {
-    encoder: Encoder,
+    encoder: Encoder<Scale>,
     points: Vec<f64>,
     targets: Vec<f64>,
     class_weights: Vec<f64>,

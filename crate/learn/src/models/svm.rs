@@ -18,7 +18,7 @@ use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
 use crate::algebra::{decay, squared_distance};
 use crate::dataset::{Dataset, Feature, TargetKind};
-use crate::encode::{Encoder, predict_each};
+use crate::encode::{Encoder, Scale, predict_each};
 use crate::job::Job;
 use crate::saved::{Shape, pack, require, unpack};
 
@@ -38,7 +38,7 @@ impl Learner for Svm {
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
         let fitted: Fitted = unpack(saved)?;
-        fitted.encoder.check(shape)?;
+        fitted.encoder.check_points(shape)?;
         let vectors = fitted.vectors.len() / fitted.encoder.width();
         let is_sound = |machine: &Machine| {
             machine.classes.iter().all(|class| *class < shape.outputs())
@@ -69,7 +69,7 @@ impl Learner for Svm {
 /// Model files hold it.
 #[derive(Serialize, Deserialize)]
 struct Fitted {
-    encoder: Encoder,
+    encoder: Encoder<Scale>,
     gamma: f64,
     #[serde(with = "crate::saved::class_count")]
     target: TargetKind,

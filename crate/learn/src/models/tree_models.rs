@@ -10,7 +10,7 @@ use super::model::{Model, OutOfBag};
 use super::trees;
 use super::trees::{Bags, Binned, Ensemble, Grower, Limits, Tree};
 use crate::dataset::{Dataset, Feature};
-use crate::encode::{Bins, pooling_notice};
+use crate::encode::Bins;
 use crate::job::Job;
 
 /// As [`TreeSettings::effort`] counts.
@@ -101,10 +101,6 @@ impl Model for Ensemble {
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
-        let notice = |(feature, bins): (&Feature, &Bins)| match bins {
-            Bins::Levels(groups) => pooling_notice(feature, groups),
-            Bins::Cuts { .. } => None,
-        };
         let is_flat = self.trees[..self.count].iter().all(|tree| tree.node_count() == 1);
         let why = "No tree found a split, so every row gets the same answer. With few rows, lower Rows per leaf \
                    (min_leaf_rows).";
@@ -114,6 +110,6 @@ impl Model for Ensemble {
             let message = format!("Of {tried} tried, the first {kept} did best on the held-back rows, and are kept.");
             Notice::new("early_stopping", message)
         });
-        features.iter().zip(&*self.bins).filter_map(notice).chain(flat).chain(stopped).collect()
+        self.bins.notices(features).into_iter().chain(flat).chain(stopped).collect()
     }
 }

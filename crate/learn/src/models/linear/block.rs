@@ -3,10 +3,10 @@
 use kernelwood_table::Result;
 use kernelwood_table::parallel::in_lanes;
 
-use super::design::{Design, Encoding};
+use super::design::Design;
 use crate::algebra::{Matrix, dot};
 use crate::dataset::Dataset;
-use crate::encode::Scale;
+use crate::encode::{Coding, Scale};
 use crate::job::Job;
 
 pub const BLOCK: usize = 256;
@@ -88,7 +88,7 @@ impl Block {
     }
 
     fn new(design: &Design) -> Self {
-        let categories = design.encodings.len() - design.spreads.len();
+        let categories = design.encoder.categories().count();
         Self { rows: 0, dense: vec![[1.0; BLOCK]; FIRST + design.dense()], ones: vec![[0; BLOCK]; categories] }
     }
 
@@ -101,13 +101,13 @@ impl Block {
         dataset.target.column().gather(dataset.rows, values);
         scale_into(&mut self.dense[TARGET], values, target);
         let mut ones = self.ones.iter_mut();
-        for (feature, encoding) in dataset.features.iter().zip(&design.encodings) {
+        for (feature, (column, coding)) in dataset.features.iter().zip(design.codings()) {
             feature.gather(dataset.rows, values);
-            match encoding {
-                Encoding::Number { column, scale } => scale_into(&mut self.dense[FIRST + column], values, *scale),
-                Encoding::Category(category) => {
+            match coding {
+                Coding::Number(scale) => scale_into(&mut self.dense[FIRST + column], values, *scale),
+                Coding::Category(category) => {
                     for (one, level) in ones.next().into_iter().flatten().zip(&*values) {
-                        *one = FIRST + category.column(*level).expect("the design was learnt from these rows");
+                        *one = FIRST + column + category.column(*level).expect("the design was learnt from these rows");
                     }
                 }
             }

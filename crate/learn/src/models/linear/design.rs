@@ -3,25 +3,24 @@
 
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::count;
-use kernelwood_table::parallel::{in_lanes, lanes_within};
-use kernelwood_table::{Host, Result};
+use kernelwood_table::Result;
 
 use super::terms::{self, Term};
 use crate::dataset::{Dataset, Feature};
-use crate::encode::{LevelGroups, Scale, Spread};
+use crate::encode::{Coding, Encoder, Scale, Spread, lanes_for_copies};
 
 /// Solving takes time cubic in the columns, so the rarest levels are pooled to stay near this many.
 const COMFORTABLE_WIDTH: usize = 2000;
 pub const MOST_WIDTH: usize = 5000;
 const MOST_LEVELS: usize = 1000;
 const FEWEST_LEVELS: usize = 10;
-/// A median takes a copy of its feature. Several are found at once only if their copies are this small.
-const MOST_COPIED_BYTES: usize = 128 << 20;
 
 /// The numbers' columns come first, then their powers and products, and then the levels.
 pub struct Design {
-    /// One for each feature.
-    pub encodings: Vec<Encoding>,
+    /// It scales numbers as [`Spread::near_one`] does.
+    pub encoder: Encoder<Scale>,
+    /// Each feature's first column.
+    firsts: Vec<usize>,
     /// One for each number.
     pub spreads: Vec<Spread>,
     /// Of the numbers as [`Spread::near_one`] scales them, whatever the model's `scale`.
@@ -29,91 +28,57 @@ pub struct Design {
     pub width: usize,
 }
 
-pub enum Encoding {
-    Number { column: usize, scale: Scale },
-    Category(Category),
-}
-
-pub struct Category {
-    pub first: usize,
-    pub groups: LevelGroups,
-    /// If training had gaps, they are a level of their own, after the others.
-    pub has_gaps: bool,
-}
-
-impl Category {
-    /// The column that is 1 for this level; `None` if training never saw it.
-    #[inline]
-    pub fn column(&self, level: f64) -> Option<usize> {
-        self.groups.column(level, self.has_gaps).map(|group| self.first + group)
-    }
-
-    pub fn width(&self) -> usize {
-        self.groups.count() + usize::from(self.has_gaps)
-    }
-}
-
-impl Encoding {
-    /// The names of its columns, and their places.
-    pub fn names(&self, feature: &Feature) -> Vec<(String, usize)> {
-        match self {
-            Self::Number { column, .. } => vec![(feature.name.clone(), *column)],
-            Self::Category(category) => {
-                category.groups.column_names(feature, category.has_gaps).zip(category.first..).collect()
-            }
-        }
-    }
-}
-
 impl Design {
-    pub fn learn(dataset: Dataset, degree: usize, host: &dyn Host) -> Result<Self> {
-        let Dataset { features, rows, .. } = dataset;
-        let counts: Vec<Vec<u32>> = features
-            .iter()
-            .filter(|feature| feature.level_count().is_some())
-            .map(|one| one.rows_by_level(rows, host))
-            .collect::<Result<_>>()?;
-        let numbers: Vec<&Feature> = features.iter().filter(|feature| feature.level_count().is_none()).collect();
-        let seen: Vec<usize> = counts.iter().map(|counts| counts.iter().filter(|rows| **rows > 0).count()).collect();
-        check_degree(numbers.len(), degree)?;
-        let lanes = lanes_within(MOST_COPIED_BYTES, 8 * rows.len() as u64);
-        let learnt = in_lanes(numbers.len(), lanes, Vec::new, |values, index| {
-            numbers[index].list(rows, values, host)?;
-            let spread = Spread::learn(values, host)?;
-            let filling = (values.len() < rows.len()).then_some(spread.median);
-            Ok((spread, terms::highest_power(values.iter().copied().chain(filling), degree)))
-        })?;
-        let (spreads, highest_powers): (Vec<Spread>, Vec<usize>) = learnt.into_iter().unzip();
-        let products = terms::products(&highest_powers, degree);
-        let dense = numbers.len() + products.len();
-        let most_levels = most_levels(dense, &seen);
-
-        let (mut next_number, mut next_category, mut width) = (0, 0, dense);
-        let encode = |feature: &Feature| {
-            if feature.level_count().is_none() {
-                next_number += 1;
-                return Encoding::Number { column: next_number - 1, scale: spreads[next_number - 1].near_one() };
-            }
-            let counts = &counts[next_category];
-            let has_gaps = (counts.iter().sum::<u32>() as usize) < rows.len();
-            let category = Category { first: width, groups: LevelGroups::new(counts, most_levels), has_gaps };
-            next_category += 1;
-            width += category.width();
-            Encoding::Category(category)
+    /// Lays the columns out.
+    pub fn new(encoder: Encoder<Spread>, products: Vec<Term>) -> Self {
+        let numbers = encoder.len() - encoder.categories().count();
+        let (mut next_number, mut width) = (0, numbers + products.len());
+        let first = |coding: &Coding<Spread>| {
+            let (next, columns) = match coding {
+                Coding::Number(_) => (&mut next_number, 1),
+                Coding::Category(category) => (&mut width, category.width()),
+            };
+            *next += columns;
+            *next - columns
         };
-        let encodings = features.iter().map(encode).collect();
-        if width > MOST_WIDTH {
+        let (firsts, mut spreads) = (encoder.iter().map(first).collect(), Vec::new());
+        let encoder = encoder.map_numbers(|spread| {
+            spreads.push(spread);
+            spread.near_one()
+        });
+        Self { encoder, firsts, spreads, products, width }
+    }
+
+    pub fn learn(dataset: Dataset, degree: usize) -> Result<Self> {
+        check_degree(dataset.features.iter().filter(|feature| feature.level_count().is_none()).count(), degree)?;
+        let spread_and_power = |feature: &Feature, values: &mut Vec<f64>| {
+            let spread = Spread::of_feature(feature, dataset, values)?;
+            let imputed = (values.len() < dataset.rows.len()).then_some(spread.median);
+            Ok((spread, terms::highest_power(values.iter().copied().chain(imputed), degree)))
+        };
+        let mut products = Vec::new();
+        let encoder = Encoder::fit(dataset, lanes_for_copies(dataset), spread_and_power, |numbers, levels| {
+            products = terms::products(&numbers.iter().map(|(_, power)| *power).collect::<Vec<_>>(), degree);
+            most_levels(numbers.len() + products.len(), levels)
+        })?;
+        let design = Self::new(encoder.map_numbers(|(spread, _)| spread), products);
+        if design.width > MOST_WIDTH {
             return Err(Problem::new(
                 "too_many_columns",
                 format!(
                     "The linear model would have {} coefficients, and {} is its limit.",
-                    count(width),
+                    count(design.width),
                     count(MOST_WIDTH)
                 ),
                 "Choose fewer features, or take the linear model out of the recipe's models.",
             ));
         }
-        Ok(Self { encodings, spreads, products, width })
+        Ok(design)
+    }
+
+    /// For each feature, its first column and its coding.
+    pub fn codings(&self) -> impl Iterator<Item = (usize, &Coding<Scale>)> {
+        self.firsts.iter().copied().zip(self.encoder.iter())
     }
 
     /// How many columns are not levels.
@@ -136,14 +101,10 @@ impl Design {
     }
 
     pub fn bytes(&self) -> usize {
-        let of_levels = |encoding: &Encoding| match encoding {
-            Encoding::Category(category) => category.groups.bytes(),
-            Encoding::Number { .. } => 0,
-        };
-        size_of_val(&self.encodings[..])
+        size_of_val(&self.encoder[..])
             + size_of_val(&self.spreads[..])
             + size_of_val(&self.products[..])
-            + self.encodings.iter().map(of_levels).sum::<usize>()
+            + self.encoder.categories().map(|category| category.groups.bytes()).sum::<usize>()
     }
 }
 

@@ -7,9 +7,10 @@ use kernelwood_table::parallel::each_in_lanes;
 use kernelwood_table::{Host, Result};
 
 use super::basis::{Basis, Polynomial};
-use super::design::{Design, Encoding};
+use super::design::Design;
 use super::moments::Moments;
 use crate::dataset::{BLOCK_ROWS, Feature};
+use crate::encode::{Coding, Scale};
 use crate::models::model::Equation;
 
 pub struct Line {
@@ -37,9 +38,9 @@ impl Line {
         predictions: &mut [f64],
         numbers: &mut [[f64; BLOCK_ROWS]],
     ) {
-        for (feature, encoding) in features.iter().zip(&self.design.encodings) {
-            if let Encoding::Number { column, scale } = encoding {
-                let values = &mut numbers[*column][..rows.len()];
+        for (feature, (column, coding)) in features.iter().zip(self.design.codings()) {
+            if let Coding::Number(scale) = coding {
+                let values = &mut numbers[column][..rows.len()];
                 feature.gather(rows, values);
                 values.iter_mut().for_each(|value| *value = scale.apply(*value));
             }
@@ -61,17 +62,18 @@ impl Line {
             || vec![[0.0; BLOCK_ROWS]; factors],
             |numbers, (predictions, rows)| {
                 let mut values = [0.0; BLOCK_ROWS];
-                for (feature, encoding) in features.iter().zip(&self.design.encodings) {
+                for (feature, (column, coding)) in features.iter().zip(self.design.codings()) {
                     feature.gather(rows, &mut values[..rows.len()]);
                     let pairs = predictions.iter_mut().zip(&values);
-                    match encoding {
-                        Encoding::Number { column, scale } => {
-                            pairs.for_each(|(sum, value)| *sum += self.slopes[*column] * scale.centred(*value));
+                    match coding {
+                        Coding::Number(scale) => {
+                            pairs.for_each(|(sum, value)| *sum += self.slopes[column] * scale.centred(*value));
                         }
-                        Encoding::Category(category) => {
-                            let of_levels = &self.slopes[category.first..][..category.groups.count()];
+                        Coding::Category(category) => {
+                            let of_levels = &self.slopes[column..][..category.groups.count()];
                             let mean_effect = of_levels.iter().sum::<f64>() / of_levels.len().max(1) as f64;
-                            let effect = |level: f64| category.column(level).map_or(mean_effect, |at| self.slopes[at]);
+                            let effect =
+                                |level: f64| category.column(level).map_or(mean_effect, |at| self.slopes[column + at]);
                             pairs.for_each(|(sum, level)| *sum += effect(*level));
                         }
                     }
@@ -91,8 +93,11 @@ impl Line {
     }
 
     pub fn equation(&self, features: &[Feature]) -> Equation {
-        let Design { encodings, products, spreads, .. } = &*self.design;
-        let columns = features.iter().zip(encodings).flat_map(|(feature, encoding)| encoding.names(feature));
+        let Design { products, spreads, .. } = &*self.design;
+        let columns = features
+            .iter()
+            .zip(self.design.codings())
+            .flat_map(|(feature, (first, coding))| coding.column_names(feature).into_iter().zip(first..));
         let numbers: Vec<&str> =
             features.iter().filter(|feature| feature.level_count().is_none()).map(|feature| &*feature.name).collect();
         let products = products.iter().map(|term| term.name(&numbers)).zip(spreads.len()..);
@@ -105,13 +110,13 @@ impl Line {
             }
             (name, *expanded.get(column).unwrap_or(&self.slopes[column]))
         };
-        let to_centre = |encoding: &Encoding| match encoding {
-            Encoding::Number { column, scale } => self.slopes[*column] * scale.centre,
-            Encoding::Category(_) => 0.0,
+        let to_centre = |(column, coding): (usize, &Coding<Scale>)| match coding {
+            Coding::Number(scale) => self.slopes[column] * scale.centre,
+            Coding::Category(_) => 0.0,
         };
         let rise = match &self.polynomial {
             Some(polynomial) => polynomial.rise_to_centres,
-            None => encodings.iter().map(to_centre).sum(),
+            None => self.design.codings().map(to_centre).sum(),
         };
         Equation { intercept: self.at_centres - rise, coefficients: columns.chain(products).map(unique).collect() }
     }

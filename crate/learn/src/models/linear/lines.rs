@@ -3,12 +3,10 @@
 use kernelwood_schema::Notice;
 use kernelwood_table::{Host, Result};
 
-use super::design::Encoding;
 use super::line::Line;
 use super::saved;
 use crate::algebra::probabilities;
 use crate::dataset::{Feature, TargetKind};
-use crate::encode::pooling_notice;
 use crate::models::model::{Equation, Model};
 
 /// One equation, or with more than two classes, one for each.
@@ -42,11 +40,6 @@ impl Model for Lines {
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
-        let pooled =
-            features.iter().zip(&self.lines[0].design.encodings).filter_map(|(feature, encoding)| match encoding {
-                Encoding::Category(category) => pooling_notice(feature, &category.groups),
-                Encoding::Number { .. } => None,
-            });
-        pooled.chain(self.notice.clone()).collect()
+        self.lines[0].design.encoder.notices(features).into_iter().chain(self.notice.clone()).collect()
     }
 }

@@ -4,10 +4,10 @@ use kernelwood_schema::Task;
 use kernelwood_table::Result;
 
 use super::block::{BLOCK, Block, FIRST, Pass, TARGET};
-use super::design::{Design, Encoding};
+use super::design::Design;
 use crate::algebra::Matrix;
 use crate::dataset::Dataset;
-use crate::encode::{Scale, Spread};
+use crate::encode::{Coding, Scale, Spread};
 use crate::job::Job;
 
 /// Scaled columns vary by about 1, or by 1 / rows at the least. Less is rounding.
@@ -49,9 +49,9 @@ impl Moments {
 
         let mut spreads: Vec<_> = (FIRST..products.size()).map(|column| (mean(column), sds[column])).collect();
         let unscaled = |(mean, sd): (f64, f64), scale: Scale| (mean * scale.unit, sd * scale.unit);
-        for encoding in &design.encodings {
-            if let Encoding::Number { column, scale } = encoding {
-                spreads[*column] = unscaled(spreads[*column], *scale);
+        for (column, coding) in design.codings() {
+            if let Coding::Number(scale) = coding {
+                spreads[column] = unscaled(spreads[column], *scale);
             }
         }
         let (target_mean, target_sd) = unscaled((mean(TARGET), sds[TARGET]), target);

@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
+use kernelwood_table::Result;
 use kernelwood_table::parallel::each;
-use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::filled;
-use kernelwood_table::{Result, parallel};
 
 use crate::dataset::{BLOCK_ROWS, Dataset, Feature};
-use crate::encode::Bins;
+use crate::encode::{Bins, Cuts, Encoder};
 use crate::job::Job;
 
-/// On larger tables a seeded sample of this many rows sets the cuts.
-const ROWS_FOR_CUTS: usize = 200_000;
 const ROWS_PER_TASK: usize = 32 * BLOCK_ROWS;
 /// A table with more rows, and so few features that a second copy saves few cache misses, is held by column alone.
 const MOST_NARROW_ROWS: usize = if cfg!(test) { 1000 } else { 1 << 22 };
@@ -26,7 +23,7 @@ pub const TILE_WORDS: usize = 8;
 pub type Tile = [Word; TILE_WORDS];
 
 pub struct Binned {
-    pub bins: Arc<[Bins]>,
+    pub bins: Arc<Encoder<Cuts>>,
     pub rows: usize,
     /// Feature after feature, for work on a few features.
     by_column: Vec<u8>,
@@ -46,13 +43,10 @@ impl Binned {
     /// `splits_on_all` says whether a split chooses among all the features.
     pub fn new(dataset: Dataset, max_bins: usize, splits_on_all: bool, job: Job) -> Result<Self> {
         let Dataset { features, rows, host, .. } = dataset;
-        let draw = || Seed::new(job.seed, Purpose::Cuts).draws().sample(rows, ROWS_FOR_CUTS, host);
-        let drawn = (rows.len() > ROWS_FOR_CUTS).then(draw).transpose()?;
-        let learn = |at: usize| Bins::learn(&features[at], rows, drawn.as_deref().unwrap_or(rows), max_bins, host);
-        let bins = parallel::map(features.len(), learn)?;
+        let bins = Encoder::for_trees(dataset, max_bins, job.seed)?;
         let mut by_column = filled(0, rows.len() * features.len(), host)?;
         let all = by_column.len() as f64;
-        each(features.iter().zip(&bins).zip(by_column.chunks_mut(rows.len())), |((feature, bins), column)| {
+        each(features.iter().zip(bins.iter()).zip(by_column.chunks_mut(rows.len())), |((feature, bins), column)| {
             each(column.chunks_mut(ROWS_PER_TASK).zip(rows.chunks(ROWS_PER_TASK)), |(out, rows)| {
                 assign_rows(feature, bins, rows, out);
                 job.advance(rows.len() as f64 / all)

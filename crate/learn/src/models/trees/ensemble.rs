@@ -11,7 +11,7 @@ use super::binned::{BinColumns, assign_rows};
 use super::tree::{Tree, Walker};
 use crate::algebra::probabilities;
 use crate::dataset::{Feature, TargetKind};
-use crate::encode::Bins;
+use crate::encode::{Cuts, Encoder};
 
 /// A block's bins stay in the second-level cache while every tree walks them.
 const BLOCK_BYTES: usize = 256 << 10;
@@ -58,7 +58,7 @@ impl Combine {
 /// The first `count` of some trees, read to at most `depth`. A grid's models share their trees.
 #[derive(Clone)]
 pub struct Ensemble {
-    pub bins: Arc<[Bins]>,
+    pub bins: Arc<Encoder<Cuts>>,
     pub trees: Arc<[Tree]>,
     pub count: usize,
     pub depth: usize,
@@ -86,7 +86,7 @@ impl Ensemble {
         let scratch = || (Box::new(Walker::new()), vec![0; features.len() * block_rows], vec![0.0; block_rows]);
         let blocks = sums.chunks_mut(block_rows * width).zip(rows.chunks(block_rows)).enumerate();
         each_in_lanes(blocks, usize::MAX, scratch, |(walker, block, voters), (number, (sums, rows))| {
-            for ((feature, bins), out) in features.iter().zip(&*self.bins).zip(block.chunks_mut(block_rows)) {
+            for ((feature, bins), out) in features.iter().zip(self.bins.iter()).zip(block.chunks_mut(block_rows)) {
                 assign_rows(feature, bins, rows, out);
             }
             voters.fill(if bags.is_some() { 0.0 } else { self.count as f64 });

@@ -7,7 +7,7 @@ use kernelwood_table::random::{Purpose, Seed};
 use super::bags::drawn_rows;
 use super::binned::Binned;
 use super::grower::{FeatureDraw, Limits};
-use crate::encode::Bins;
+use crate::encode::{Bins, Category, Cuts};
 use crate::fixtures::{HOST, RandomTable, SEED};
 use crate::job::Job;
 
@@ -49,12 +49,12 @@ impl<'a> Naive<'a> {
         let job = Job { seed: SEED, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
         let binned = Binned::new(table.dataset(), count(params, &param::MAX_BINS), false, job).unwrap();
         let value = |feature: usize, row: u32| match (&binned.bins[feature], table.value(feature, row)) {
-            (Bins::Levels(groups), level) => groups.of(level).map_or(f64::NAN, f64::from),
-            (Bins::Cuts { .. }, value) => value,
+            (Bins::Category(Category { groups, .. }), level) => groups.of(level).map_or(f64::NAN, f64::from),
+            (Bins::Number(Cuts { .. }), value) => value,
         };
         let cuts_of = |bins: &Bins| match bins {
-            Bins::Cuts { cuts, .. } => Some(cuts[..bins.count()].to_vec()),
-            Bins::Levels(_) => None,
+            Bins::Number(Cuts { cuts, .. }) => Some(cuts[..bins.count()].to_vec()),
+            Bins::Category(_) => None,
         };
         let naive = Self {
             table,

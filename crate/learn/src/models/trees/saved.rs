@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::ensemble::{Combine, Ensemble};
 use super::tree::{BinSet, Rule, Tree};
-use crate::encode::{BINS, Bins, LevelGroups, MISSING};
+use crate::encode::{BINS, Bins, Category, Cuts, Encoder, LevelGroups, MISSING};
 use crate::saved::{Shape, damaged, pack, require, unpack};
 
 #[derive(Serialize, Deserialize)]
@@ -20,7 +20,7 @@ struct Saved {
 
 #[derive(Serialize, Deserialize)]
 enum SavedBins {
-    Cuts { cuts: Vec<f64>, has_gaps: bool },
+    Cuts { cuts: Vec<f64>, has_missing: bool },
     Levels(LevelGroups),
 }
 
@@ -34,10 +34,10 @@ enum Node {
 
 pub fn save(ensemble: &Ensemble) -> Vec<u8> {
     let saved_bins = |bins: &Bins| match bins {
-        Bins::Cuts { cuts, has_gaps } => {
-            SavedBins::Cuts { cuts: cuts[..bins.count() - 1].to_vec(), has_gaps: *has_gaps }
+        Bins::Number(Cuts { cuts, has_missing }) => {
+            SavedBins::Cuts { cuts: cuts[..bins.count() - 1].to_vec(), has_missing: *has_missing }
         }
-        Bins::Levels(groups) => SavedBins::Levels(groups.clone()),
+        Bins::Category(Category { groups, .. }) => SavedBins::Levels(groups.clone()),
     };
     pack(&Saved {
         bins: ensemble.bins.iter().map(saved_bins).collect(),
@@ -68,25 +68,26 @@ fn nodes(tree: &Tree, ensemble: &Ensemble) -> Vec<Node> {
 
 pub fn load(saved: &[u8], shape: Shape) -> Result<Ensemble> {
     let Saved { bins, combine, trees } = unpack(saved)?;
-    require(!bins.is_empty() && bins.len() == shape.levels.len() && !trees.is_empty())?;
+    require(!bins.is_empty() && !trees.is_empty())?;
     require(combine.target() == shape.target)?;
     require(!matches!(&combine, Combine::AddToScores(starts) if starts.len() != shape.target.scores_per_row()))?;
-    let bins = bins.into_iter().zip(shape.levels).map(|(bins, levels)| load_bins(bins, *levels));
-    let bins: Arc<[Bins]> = bins.collect::<Result<_>>()?;
+    let bins = Arc::new(bins.into_iter().map(load_bins).collect::<Result<Encoder<Cuts>>>()?);
+    bins.check(shape)?;
     let trees = trees.into_iter().map(|nodes| load_tree(unpack(&nodes)?, &bins, &combine));
     let trees: Arc<[Tree]> = trees.collect::<Result<_>>()?;
     let count = trees.len();
     Ok(Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, rounds_tried: None })
 }
 
-fn load_bins(bins: SavedBins, levels: Option<usize>) -> Result<Bins> {
+fn load_bins(bins: SavedBins) -> Result<Bins> {
     match bins {
-        SavedBins::Cuts { cuts: saved, has_gaps } if levels.is_none() && saved.len() < usize::from(MISSING) => {
-            let mut cuts = Box::new([f64::INFINITY; BINS]);
-            cuts[..saved.len()].copy_from_slice(&saved);
-            Ok(Bins::Cuts { cuts, has_gaps })
+        SavedBins::Cuts { cuts, has_missing } if cuts.len() < usize::from(MISSING) => {
+            Ok(Bins::Number(Cuts::new(&cuts, has_missing)))
         }
-        SavedBins::Levels(groups) if groups.fits(levels) && groups.count() < BINS => Ok(Bins::Levels(groups)),
+        // Trees have a bin for missing values whether or not training had any.
+        SavedBins::Levels(groups) if groups.count() < BINS => {
+            Ok(Bins::Category(Category { groups, has_missing: true }))
+        }
         _ => Err(damaged()),
     }
 }
