@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use kernelwood_course::Bundled;
 use kernelwood_engine::{File, Host, MemoryFile, Result};
 use kernelwood_schema::{Event, Problem, base_name};
-use kernelwood_share::Bundled;
 
 use crate::print::printable;
 

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
+use kernelwood_course::Bundled;
+use kernelwood_course::lesson::{Facts, Lesson, Span, Step};
 use kernelwood_engine::{Host, Result};
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Problem, Report, Request, Response};
-use kernelwood_share::Bundled;
-use kernelwood_share::lesson::{Facts, Lesson, Span, Step};
 use serde_json::json;
 
 use crate::arguments::Arguments;

@@ -34,7 +34,7 @@ pub fn claim(engine: &Engine, recipe: &Recipe) -> Result<Claim> {
         let Response::Residuals(found) = engine.ask(&request)? else { unreachable!("residuals were asked for") };
         residuals.push((model, found));
     }
-    Ok(Claim::of_run(recipe, data, &report, &residuals))
+    Ok(Claim::of_run(kernelwood_engine::VERSION, recipe, data, &report, &residuals))
 }
 
 pub fn imprint(engine: &Engine, source: &Source) -> Result<Imprint> {

@@ -4,12 +4,13 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use kernelwood_course::Bundled;
 use kernelwood_engine::{File, MemoryFile, Result};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Notice, Problem, Source, base_name};
 use kernelwood_share::link::{LONGEST_TEXT, Link};
 use kernelwood_share::project::{LARGEST_HEAD, Project};
-use kernelwood_share::{Bundled, Check, Claim, Imprint, TABLE_ENDINGS, are_namesakes, ways_to_fill};
+use kernelwood_share::{Check, Claim, Imprint, TABLE_ENDINGS, are_namesakes, ways_to_fill};
 
 use crate::arguments::Arguments;
 use crate::host::{open_file, unreadable};
@@ -67,7 +68,7 @@ fn words(check: &Check) -> String {
 /// The claim, and the data that came with it.
 fn open(given: &str) -> Result<(Claim, Vec<Arc<dyn File>>)> {
     let of_link = |text: &str| {
-        let Link { claim, files } = Link::read(text)?;
+        let Link { claim, files } = Link::read_with_version(text, Some(kernelwood_engine::VERSION))?;
         let file = |(name, content): (String, Vec<u8>)| Arc::new(MemoryFile::new(&name, content)) as Arc<dyn File>;
         Ok((claim, files.into_iter().map(file).collect()))
     };
@@ -83,8 +84,8 @@ fn open(given: &str) -> Result<(Claim, Vec<Arc<dyn File>>)> {
     if !Project::begins(&start) {
         return of_link(&encoding_rs::UTF_8.decode(&start[..start.len().min(LONGEST_TEXT / 3)]).0);
     }
-    let (project, contents) = Project::read(given, &start, whole.size())?;
-    let part = |(name, range)| Arc::new(Part { name, range, whole: whole.clone() }) as Arc<dyn File>;
+    let (project, contents) = Project::read(given, &start, whole.size(), Some(kernelwood_engine::VERSION))?;
+    let part = |(name, range)| Arc::new(ProjectEntry { name, range, whole: whole.clone() }) as Arc<dyn File>;
     Ok((project.claim.ok_or_else(|| no_results("project"))?, contents.into_iter().map(part).collect()))
 }
 
@@ -152,13 +153,13 @@ fn no_results(holder: &str) -> Problem {
 }
 
 /// A data file inside a project.
-struct Part {
+struct ProjectEntry {
     name: String,
     range: Range<u64>,
     whole: Arc<dyn File>,
 }
 
-impl File for Part {
+impl File for ProjectEntry {
     fn name(&self) -> &str {
         &self.name
     }

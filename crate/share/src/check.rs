@@ -7,8 +7,8 @@ use kernelwood_schema::{Cell, Metrics, Recipe, RowCounts};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use crate::results::{Scores, specs};
-use crate::{Claim, Results};
+use crate::claim::Claim;
+use crate::results::{Results, Scores, specs};
 
 /// Between versions of the engine. One version must agree with itself to the last bit.
 const TOLERANCE: f64 = 1e-9;

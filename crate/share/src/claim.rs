@@ -4,16 +4,21 @@ use kernelwood_schema::{Metric, Problem, Recipe, Report, Residuals, Seal, Source
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{ENGINE_VERSION, Imprint, LONGEST_NAME, Results, defaults};
+use crate::data::Imprint;
+use crate::defaults;
+use crate::results::Results;
 
 /// In characters.
 pub const LONGEST_NOTES: usize = 2000;
+/// Of a student, in characters.
+pub const LONGEST_NAME: usize = 100;
 /// The page draws a claim before anyone has asked for anything.
 const MOST_MODELS: usize = 200;
 const MOST_FILES: usize = 2000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Claim {
+    /// The version of the engine that made it.
     pub engine: String,
     /// With its defaults written out, and without the sources that no step reads.
     #[serde(serialize_with = "defaults::serialize")]
@@ -25,7 +30,7 @@ pub struct Claim {
     /// `None` if nothing has been trained.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub results: Option<Results>,
-    /// It makes the claim an [`Assignment`](crate::Assignment).
+    /// It makes the claim an assignment.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub seal: Option<Seal>,
     /// The name that a hand-in is under.
@@ -35,15 +40,21 @@ pub struct Claim {
 
 impl Claim {
     /// `data` has an imprint for each of [`Recipe::used_sources`], and `residuals` the answers to [`crate::charted`].
-    pub fn of_run(recipe: &Recipe, data: Vec<Imprint>, report: &Report, residuals: &[(String, Residuals)]) -> Self {
+    pub fn of_run(
+        engine: &str,
+        recipe: &Recipe,
+        data: Vec<Imprint>,
+        report: &Report,
+        residuals: &[(String, Residuals)],
+    ) -> Self {
         let results = Some(Results::new(recipe, report, residuals));
-        Self { results, ..Self::untrained(recipe, data, report.task, &report.features) }
+        Self { results, ..Self::untrained(engine, recipe, data, report.task, &report.features) }
     }
 
     /// The task and the features are those that the engine has chosen for the recipe.
-    pub fn untrained(recipe: &Recipe, data: Vec<Imprint>, task: Task, features: &[String]) -> Self {
+    pub fn untrained(engine: &str, recipe: &Recipe, data: Vec<Imprint>, task: Task, features: &[String]) -> Self {
         let recipe = written_out(recipe, task, recipe.metric_for(task), features);
-        let (engine, notes, student) = (ENGINE_VERSION.to_owned(), String::new(), String::new());
+        let (engine, notes, student) = (engine.to_owned(), String::new(), String::new());
         Self { engine, recipe, data, notes, results: None, seal: None, student }
     }
 
@@ -67,14 +78,14 @@ impl Claim {
         written_out(other, task, other.metric_for(task), features).runs_as(&self.recipe)
     }
 
-    /// `holder` is what it came in: `link` or `project`.
-    pub(crate) fn from_json(json: Value, holder: &str) -> Result<Self, Problem> {
+    /// `holder` is what it came in: `link` or `project`. `own_engine` is the version of the reader's engine.
+    pub(crate) fn from_json(json: Value, holder: &str, own_engine: Option<&str>) -> Result<Self, Problem> {
         let engine = json["engine"].as_str().map(shown_version);
         let claim: Self = serde_json::from_value(json).map_err(|error| {
             let reason: String = error.to_string().chars().take(300).collect();
             let message = format!("The {holder} holds something that this Kernelwood does not understand: {reason}");
-            let remedy = match engine.filter(|engine| engine != ENGINE_VERSION) {
-                Some(engine) => format!("It was made by version {engine}, and this is {ENGINE_VERSION}. {UPDATE}"),
+            let remedy = match engine.zip(own_engine).filter(|(engine, own)| engine != own) {
+                Some((engine, own)) => format!("It was made by version {engine}, and this is {own}. {UPDATE}"),
                 None => "Ask the sender for a new one.".to_owned(),
             };
             Problem::new(&format!("bad_{holder}"), message.trim_end_matches('.').to_owned() + ".", remedy)
@@ -103,6 +114,7 @@ impl Claim {
     }
 }
 
+/// The remedy for anything that a newer Kernelwood has made.
 pub const UPDATE: &str = "Open it with a newer Kernelwood: close the site's tabs and open it again with a network, or \
                           get a new copy of it.";
 

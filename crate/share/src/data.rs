@@ -4,6 +4,9 @@ use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Source, Summary, base_name};
 use serde::{Deserialize, Serialize};
 
+/// What the names of data files usually end in.
+pub const TABLE_ENDINGS: [&str; 10] = ["csv", "tsv", "txt", "dat", "data", "gz", "bz2", "zip", "xlsx", "ods"];
+
 /// Each way means reading files, and a stack's files can come in many orders.
 const MOST_WAYS: usize = 48;
 
@@ -63,7 +66,7 @@ pub fn ways_to_fill(source: &Source, offered: &[String]) -> Vec<Source> {
 
 fn complete(chosen: Vec<Option<&String>>, offered: &[String], ways: &mut Vec<Vec<String>>) {
     let free: Vec<&String> = offered.iter().filter(|file| !chosen.contains(&Some(file))).collect();
-    let Some(gap) = chosen.iter().position(Option::is_none) else {
+    let Some(open) = chosen.iter().position(Option::is_none) else {
         return ways.push(chosen.into_iter().flatten().cloned().collect());
     };
     if free.len() < chosen.iter().filter(|file| file.is_none()).count() {
@@ -72,7 +75,7 @@ fn complete(chosen: Vec<Option<&String>>, offered: &[String], ways: &mut Vec<Vec
     for file in free {
         if ways.len() < MOST_WAYS {
             let mut next = chosen.clone();
-            next[gap] = Some(file);
+            next[open] = Some(file);
             complete(next, offered, ways);
         }
     }

@@ -1,31 +1,24 @@
-//! What one person hands to another: a [`Claim`] in a [link] or a [project] file, and the [`Check`] of it.
-//! Between a teacher and a class also go a [lesson], an [`Assignment`] and a [course].
+//! What one person hands to another, and the check that it holds.
 //!
-//! The page and the command line both use it. It runs nothing itself, and trusts nothing that it reads.
+//! A [`Claim`] says: this recipe, on data with these fingerprints ([`Imprint`]), gave these [`Results`]. It travels in
+//! a [link], which fits in an address, or in a [project] file, which also holds the data. Whoever receives it runs the
+//! recipe again, makes a claim of that run, and compares the two with [`Check::of`].
+//!
+//! The page and the command line both use this crate. If you change it:
+//!
+//! - It runs nothing. The caller asks the engine, and passes in the answers and the engine's version.
+//! - It trusts nothing that it reads. Every size is limited before anything is unpacked or drawn.
+//! - Released links and projects must open for ever, so field names and the order of bytes are fixed.
 
-mod assignment;
-mod bundled;
 mod check;
 mod claim;
-pub mod course;
 mod data;
 mod defaults;
-pub mod example;
-pub mod gather;
-pub mod lesson;
 pub mod link;
 pub mod project;
 mod results;
 
-pub use assignment::{Assignment, Breach, LONGEST_NAME, Lock};
-pub use bundled::Bundled;
 pub use check::{Check, Difference};
-pub use claim::{Claim, LONGEST_NOTES};
-pub use data::{Imprint, are_namesakes, ways_to_fill};
+pub use claim::{Claim, LONGEST_NAME, LONGEST_NOTES, UPDATE, shorten_paths};
+pub use data::{Imprint, TABLE_ENDINGS, are_namesakes, ways_to_fill};
 pub use results::{Results, charted};
-
-/// The release, and a hash of the engine's source.
-pub const ENGINE_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("ENGINE_HASH"));
-
-/// What the names of data files usually end in.
-pub const TABLE_ENDINGS: [&str; 10] = ["csv", "tsv", "txt", "dat", "data", "gz", "bz2", "zip", "xlsx", "ods"];

@@ -11,8 +11,7 @@ use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_zlib_with_limit};
 use percent_encoding::percent_decode_str;
 use serde_json::{Value, json};
 
-use crate::Claim;
-use crate::claim::UPDATE;
+use crate::claim::{Claim, UPDATE};
 use crate::project::{Entry, entries};
 
 pub const VERSION: u32 = 1;
@@ -54,15 +53,21 @@ impl Link {
 
     /// Reads the first link in a text, also one that mail has wrapped, quoted or percent-encoded.
     pub fn read(text: &str) -> Result<Self, Problem> {
-        Self::of_body(&unpack(text)?)
+        Self::read_with_version(text, None)
     }
 
-    fn of_body(body: &[u8]) -> Result<Self, Problem> {
+    /// The same, given the version of the reader's engine. If the link is of another version and cannot be understood
+    /// (the problem `bad_link`), the remedy then names both.
+    pub fn read_with_version(text: &str, engine: Option<&str>) -> Result<Self, Problem> {
+        Self::of_body(&unpack(text)?, engine)
+    }
+
+    fn of_body(body: &[u8], engine: Option<&str>) -> Result<Self, Problem> {
         let end = body.iter().position(|byte| *byte == b'\n').ok_or_else(damaged)?;
         let head: Value = serde_json::from_slice(&body[..end]).map_err(|_| damaged())?;
         let listed = entries(&head, end as u64 + 1, body.len() as u64).ok_or_else(damaged)?;
         let files = listed.into_iter().map(|(name, at)| (name, body[at.start as usize..at.end as usize].to_vec()));
-        Ok(Self { claim: Claim::from_json(head, "link")?, files: files.collect() })
+        Ok(Self { claim: Claim::from_json(head, "link", engine)?, files: files.collect() })
     }
 
     pub fn is_in(text: &str) -> bool {
@@ -92,7 +97,7 @@ pub fn unpack(text: &str) -> Result<Vec<u8>, Problem> {
 }
 
 /// Each link in the lines, whole or not, with the index of the line that it starts on.
-pub(crate) fn all_in(lines: &[&str]) -> Vec<(usize, Result<Link, Problem>)> {
+pub fn all_in(lines: &[&str]) -> Vec<(usize, Result<Link, Problem>)> {
     let (text, mut found, mut last) = (mended(&lines.concat()), Vec::new(), None);
     let mut ends = lines.iter().scan(0, |end, line| Some(*end + mended(line).len()).inspect(|next| *end = *next));
     let (mut line, mut end) = (0, ends.next().unwrap_or(0));
@@ -106,7 +111,7 @@ pub(crate) fn all_in(lines: &[&str]) -> Vec<(usize, Result<Link, Problem>)> {
         let packed = &rest[..rest.bytes().take_while(is_of_base64).count()];
         // A web page shows the address that it links to, whole or shortened.
         if !last.replace((line, packed)).is_some_and(|(of_last, last)| of_last == line && last.starts_with(packed)) {
-            found.push((line, unpack_after_mark(packed).and_then(|body| Link::of_body(&body))));
+            found.push((line, unpack_after_mark(packed).and_then(|body| Link::of_body(&body, None))));
         }
     }
     found

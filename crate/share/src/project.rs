@@ -9,8 +9,7 @@ use kernelwood_schema::{Problem, Recipe, base_name};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::claim::UPDATE;
-use crate::{Assignment, Claim, LONGEST_NOTES};
+use crate::claim::{Claim, LONGEST_NOTES, UPDATE};
 
 pub const VERSION: u32 = 1;
 pub const EXTENSION: &str = "kwproject";
@@ -35,8 +34,8 @@ pub struct Project {
     pub notes: String,
     /// Of the last run.
     pub claim: Option<Claim>,
-    /// The one that it is work on.
-    pub assignment: Option<Assignment>,
+    /// The claim of the assignment that it is work on.
+    pub assignment: Option<Claim>,
 }
 
 impl Project {
@@ -55,8 +54,9 @@ impl Project {
         start.starts_with(MARK.as_bytes())
     }
 
-    /// `start` is the beginning of a file of `size` bytes.
-    pub fn read(name: &str, start: &[u8], size: u64) -> Result<(Self, Contents), Problem> {
+    /// `start` is the beginning of a file of `size` bytes. `engine` is the version of the reader's engine: if the
+    /// project is of another and cannot be understood (the problem `bad_project`), the remedy names both.
+    pub fn read(name: &str, start: &[u8], size: u64, engine: Option<&str>) -> Result<(Self, Contents), Problem> {
         let name = quoted(name);
         let damaged =
             || Problem::new("damaged_project", format!("{name} is cut off or damaged."), "Copy or download it again.");
@@ -82,9 +82,9 @@ impl Project {
         let recipe = Recipe::draft(&head["recipe"])?;
         let mut claim_at = |key: &str| {
             let json = head.get_mut(key).map(Value::take).filter(|claim| !claim.is_null());
-            json.map(|claim| Claim::from_json(claim, "project")).transpose()
+            json.map(|claim| Claim::from_json(claim, "project", engine)).transpose()
         };
-        let (claim, assignment) = (claim_at("claim")?, claim_at("assignment")?.as_ref().and_then(Assignment::of));
+        let (claim, assignment) = (claim_at("claim")?, claim_at("assignment")?);
         Ok((Self { recipe, notes, claim, assignment }, contents))
     }
 }

@@ -1,7 +1,7 @@
 //! A student's side of an assignment: its instructions, its locks, and handing in.
 
+use kernelwood_course::{Assignment, Breach};
 use kernelwood_schema::{Problem, Recipe, Report, Request, Seal};
-use kernelwood_share::{Assignment, Breach};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 

@@ -86,7 +86,8 @@ impl Claimant {
                 let files = self.files.along_with(&[]);
                 let plan: Plan =
                     self.job.ask(&Request::Plan { recipe: Recipe::clone(&recipe) }, files.clone(), drop).await?;
-                Claim::untrained(&recipe, self.job.imprints(&recipe, &files).await?, plan.task, &plan.features)
+                let data = self.job.imprints(&recipe, &files).await?;
+                Claim::untrained(self.job.engine_version().await?, &recipe, data, plan.task, &plan.features)
             }
         };
         claim.recipe.title = Some(recipe.shown_title().to_owned());

@@ -1,6 +1,6 @@
 //! The title, the places, undo, and the ways out.
 
-use kernelwood_share::Bundled;
+use kernelwood_course::Bundled;
 use leptos::ev;
 use leptos::prelude::*;
 use web_sys::Element;

@@ -1,5 +1,7 @@
 //! Long work that the user can watch and cancel.
 
+use std::sync::OnceLock;
+
 use kernelwood_schema::{Event, Problem, Progress, Recipe, Report, Request, Source};
 use kernelwood_share::Imprint;
 use leptos::prelude::*;
@@ -39,6 +41,16 @@ impl Job {
         if self.progress.try_get_untracked().flatten().is_some() {
             self.cancel();
         }
+    }
+
+    /// The release and a hash of the engine's source, which runs and links record. The engine is asked only once.
+    pub async fn engine_version(self) -> Result<&'static str, Problem> {
+        static VERSION: OnceLock<String> = OnceLock::new();
+        if let Some(version) = VERSION.get() {
+            return Ok(version);
+        }
+        let version = self.ask(&Request::Version, Vec::new(), drop).await?;
+        Ok(VERSION.get_or_init(|| version))
     }
 
     pub async fn imprint(self, source: &Source, files: &[File]) -> Result<Imprint, Problem> {

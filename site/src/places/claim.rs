@@ -1,8 +1,9 @@
 //! The place that a link or a project opens on: what its sender claims, and the way to check it.
 
+use kernelwood_course::Bundled;
 use kernelwood_schema::text::{listed_of, quoted};
 use kernelwood_schema::{Source, base_name};
-use kernelwood_share::{Bundled, Claim, Imprint};
+use kernelwood_share::{Claim, Imprint};
 use leptos::prelude::*;
 
 use super::home::Home;

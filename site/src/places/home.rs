@@ -4,9 +4,9 @@ mod paste_box;
 mod recent;
 mod shelves;
 
+use kernelwood_course::example;
 use kernelwood_schema::Notice;
 use kernelwood_schema::text::quoted;
-use kernelwood_share::example;
 use leptos::prelude::*;
 
 use self::paste_box::PasteBox;

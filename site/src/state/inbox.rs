@@ -2,14 +2,20 @@
 
 use std::sync::Arc;
 
+use kernelwood_course::Assignment;
 use kernelwood_schema::{Problem, Recipe};
 use kernelwood_share::link::Link;
-use kernelwood_share::{Assignment, Claim, link};
+use kernelwood_share::{Claim, link};
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 use web_sys::File;
 
+use crate::client::Job;
 use crate::platform::route::{Place, Router};
 use crate::ui::file_of;
+
+/// The code of the problem with a link that unpacks, but holds what this page does not understand.
+const NOT_UNDERSTOOD: &str = "bad_link";
 
 #[derive(Clone)]
 pub struct Parcel {
@@ -47,8 +53,21 @@ impl Inbox {
             Place::Guide => last.cloned().flatten(),
             _ => Some(router.fragment()).filter(is_link),
         });
-        let follow =
-            move |fragment: &Option<String>| fragment.iter().for_each(|it| inbox.put(Link::read(it).map(Parcel::from)));
+        let follow = move |fragment: &Option<String>| {
+            let Some(fragment) = fragment.clone() else { return };
+            match Link::read(&fragment) {
+                Err(problem) if problem.code == NOT_UNDERSTOOD => {
+                    inbox.received.set(None);
+                    spawn_local(async move {
+                        let outcome = read_link(&fragment).await;
+                        if link.get_untracked() == Some(fragment) {
+                            inbox.put(outcome.map(Parcel::from));
+                        }
+                    });
+                }
+                outcome => inbox.put(outcome.map(Parcel::from)),
+            }
+        };
         follow(&link.get_untracked());
         Effect::watch(move || link.get(), move |fragment, _, _| follow(fragment), false);
         inbox
@@ -81,8 +100,8 @@ impl Inbox {
     }
 
     /// It goes into the address, so that a reload keeps it.
-    pub(super) fn open_pasted(self, text: &str) -> Result<(), Problem> {
-        Link::read(text)?;
+    pub(super) async fn open_pasted(self, text: &str) -> Result<(), Problem> {
+        read_link(text).await?;
         self.router.go_to(&link::pack(&link::unpack(text)?));
         Ok(())
     }
@@ -90,5 +109,15 @@ impl Inbox {
     fn put(self, received: Result<Parcel, Problem>) {
         self.offered.set(Vec::new());
         self.received.set(Some(received));
+    }
+}
+
+/// Asks the engine only about a link that is not understood, since the remedy for that may name its version.
+async fn read_link(text: &str) -> Result<Link, Problem> {
+    match Link::read(text) {
+        Err(problem) if problem.code == NOT_UNDERSTOOD => {
+            Link::read_with_version(text, Job::new().engine_version().await.ok())
+        }
+        outcome => outcome,
     }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use kernelwood_course::Bundled;
+use kernelwood_course::lesson::Lesson;
+use kernelwood_course::pack::{Course, stored_name};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Problem, Recipe};
-use kernelwood_share::Bundled;
-use kernelwood_share::course::{Course, stored_name};
-use kernelwood_share::lesson::Lesson;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use serde::Deserialize;

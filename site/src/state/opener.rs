@@ -141,7 +141,7 @@ impl Opener {
         self.attempt(async move {
             refusal::check_names(data.iter().map(File::name))?;
             if let Some(text) = handed::hand_in_among(&data).await {
-                return Ok(self.inbox.open_pasted(&text)?);
+                return Ok(self.inbox.open_pasted(&text).await?);
             }
             match (recipes.as_slice(), self.waiting.get_untracked()) {
                 ([], Some(recipe)) => self.supply(recipe, data).await,
@@ -184,7 +184,10 @@ impl Opener {
         let is_recipe = text.trim_start().starts_with('{');
         // A spreadsheet may have a column of links.
         if !is_recipe && !text.lines().any(|line| line.trim().contains('\t')) && Link::is_in(text) {
-            return self.refusal.set(self.inbox.open_pasted(text).err().map(Into::into));
+            let text = text.to_owned();
+            return spawn_local(
+                async move { self.refusal.set(self.inbox.open_pasted(&text).await.err().map(Into::into)) },
+            );
         }
         if !is_recipe && text.trim().lines().count() < 2 {
             return self.refusal.set(Some(refusal::nothing_pasted()));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::{ModelRef, Problem, Recipe, Report};
-use kernelwood_share::{Check, Claim, ENGINE_VERSION, Imprint, charted};
+use kernelwood_share::{Check, Claim, Imprint, charted};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 use web_sys::File;
@@ -42,7 +42,7 @@ pub struct Checked {
 
 impl Run {
     /// A finished one that is in no list, and has read no files.
-    pub fn loose(recipe: Arc<Recipe>, report: Report) -> Self {
+    pub fn loose(engine: &str, recipe: Arc<Recipe>, report: Report) -> Self {
         Self {
             number: 0,
             recipe,
@@ -51,7 +51,7 @@ impl Run {
             edition: 0,
             analysis: 0,
             data: Vec::new(),
-            engine: ENGINE_VERSION.to_owned(),
+            engine: engine.to_owned(),
             checked: None,
         }
     }
@@ -66,8 +66,7 @@ impl Run {
         for (model, request) in charted(&self.recipe, &self.report) {
             residuals.push((model, job.ask(&request, files.to_vec(), drop).await?));
         }
-        let claim = Claim::of_run(&self.recipe, self.data.clone(), &self.report, &residuals);
-        Ok(Claim { engine: self.engine.clone(), ..claim })
+        Ok(Claim::of_run(&self.engine, &self.recipe, self.data.clone(), &self.report, &residuals))
     }
 
     pub fn model_ref(&self, name: &str) -> ModelRef {

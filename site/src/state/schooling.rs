@@ -1,7 +1,7 @@
 //! What an analysis has to do with a class. It is no part of the recipe, and undo leaves it alone.
 
+use kernelwood_course::{Assignment, Lock};
 use kernelwood_schema::{Problem, Recipe, Source};
-use kernelwood_share::{Assignment, Lock};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

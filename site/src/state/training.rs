@@ -136,12 +136,13 @@ impl Training {
             ));
         }
         let data = self.job.imprints(&recipe, &files).await?;
+        let engine = self.job.engine_version().await?;
         place.into_iter().for_each(|place| self.router.go(place));
 
         let request = Request::Run { recipe: Recipe::clone(&recipe) };
         let number = self.runs.take_number();
         let record = move |report: Report, is_finished| {
-            let loose = Run::loose(recipe.clone(), report);
+            let loose = Run::loose(engine, recipe.clone(), report);
             self.runs.record(Run { number, is_finished, edition, analysis, data: data.clone(), ..loose });
         };
         let record_partial = record.clone();

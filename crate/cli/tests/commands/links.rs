@@ -166,7 +166,7 @@ fn only_another_version_may_differ_by_rounding() {
     };
     assert_says(&verify(None, 1.0 + 1e-12), 1, "1 number differs");
     assert_says(&verify(Some("0.0.7"), 1.0 + 5e-10), 0, "within 1e-9");
-    let both = format!("version 0.0.7 of the engine, and this is version {}", kernelwood_share::ENGINE_VERSION);
+    let both = format!("version 0.0.7 of the engine, and this is version {}", kernelwood_engine::VERSION);
     assert_says(&verify(Some("0.0.7"), 1.0 + 2e-9), 1, &both);
     let pie = edited(&link, |head| {
         (head["engine"], head["results"]["models"][1]["histogram"]["bands"]) = (json!("0.0.7"), json!([18, 0, 0]))

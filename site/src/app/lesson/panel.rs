@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use kernelwood_course::Bundled;
+use kernelwood_course::lesson::{Facts, Lesson, Role, Span, Step};
 use kernelwood_schema::Problem;
-use kernelwood_share::Bundled;
-use kernelwood_share::lesson::{Facts, Lesson, Role, Span, Step};
 use leptos::html::Div;
 use leptos::prelude::*;
 use leptos::task::spawn_local;

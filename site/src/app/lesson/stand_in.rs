@@ -1,8 +1,8 @@
 //! Runs a lesson on the real files, in place of its simulated ones.
 
+use kernelwood_course::Bundled;
+use kernelwood_course::lesson::Lesson;
 use kernelwood_schema::{ColumnSummary, ColumnType, Problem, Source};
-use kernelwood_share::Bundled;
-use kernelwood_share::lesson::Lesson;
 use leptos::prelude::*;
 use web_sys::File;
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use kernelwood_course::lesson::{Lesson, Step};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Problem, Recipe};
-use kernelwood_share::lesson::{Lesson, Step};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;

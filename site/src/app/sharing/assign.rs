@@ -1,7 +1,8 @@
 //! The Share dialog's link that sets the analysis as an assignment.
 
+use kernelwood_course::Assignment;
 use kernelwood_schema::{Plan, Problem, Recipe, Request};
-use kernelwood_share::{Assignment, Claim, LONGEST_NOTES};
+use kernelwood_share::{Claim, LONGEST_NOTES};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -21,7 +22,7 @@ impl Claimant {
         for source in &recipe.sources {
             data.push(self.job.imprint(source, &files).await?);
         }
-        Ok(Assignment::new(&recipe, data, plan.task, seal))
+        Ok(Assignment::new(self.job.engine_version().await?, &recipe, data, plan.task, seal))
     }
 }
 

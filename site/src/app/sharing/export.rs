@@ -108,7 +108,7 @@ impl Exporter {
             let first_byte = file.slice_with_i32_and_i32(0, 1).unwrap_or_else(|_| file.clone().into());
             bytes_of(&first_byte).await.ok_or_else(|| gone(&file.name()))?;
         }
-        let assignment = untrack(|| editor.schooling(|schooling| schooling.assignment.clone()));
+        let assignment = untrack(|| editor.schooling(|schooling| schooling.assignment.clone())).map(Into::into);
         let entries: Vec<_> = files.iter().map(|file| Entry { name: file.name(), size: file.size() as u64 }).collect();
         let name = format!("{}.{EXTENSION}", stem(&recipe));
         let head = JsValue::from(Project { recipe, notes, claim, assignment }.head(&entries)?);

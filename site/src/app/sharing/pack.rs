@@ -1,9 +1,9 @@
 //! The Share dialog's course pack: the offline copy, with the teacher's data, lesson and assignment inside.
 
+use kernelwood_course::lesson::Lesson;
+use kernelwood_course::pack::{Course, LARGEST, VERSION, stored_name};
 use kernelwood_schema::text::{bytes, counted};
 use kernelwood_schema::{Problem, Recipe};
-use kernelwood_share::course::{Course, LARGEST, VERSION, stored_name};
-use kernelwood_share::lesson::Lesson;
 use kernelwood_share::link::{Link, OFFLINE_COPY};
 use leptos::prelude::*;
 use leptos::task::spawn_local;

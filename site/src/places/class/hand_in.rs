@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use kernelwood_course::Breach;
 use kernelwood_schema::{Check, Concern};
-use kernelwood_share::Breach;
 use kernelwood_share::link::Link;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

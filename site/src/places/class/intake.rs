@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use kernelwood_share::Assignment;
-use kernelwood_share::gather::{
+use kernelwood_course::Assignment;
+use kernelwood_course::gather::{
     Gathered, LARGEST_ARCHIVE, LARGEST_TEXT, ONLY_ASSIGNMENT, Sighting, is_archive, too_large,
 };
 use kernelwood_share::link::Link;

@@ -4,10 +4,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
+use kernelwood_course::Assignment;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Finding, Problem, Recipe, Report, Request, Seal, Source};
 use kernelwood_share::link::Link;
-use kernelwood_share::{Assignment, Check, Claim, Imprint};
+use kernelwood_share::{Check, Claim, Imprint};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
@@ -173,10 +174,12 @@ impl Classroom {
     async fn run(self, recipe: &Recipe, data: Vec<Imprint>, files: Vec<File>) -> Result<Outcome, Problem> {
         let go_on = || self.interruption.get_value().map_or(Ok(()), |_| Err(Problem::cancelled()));
         go_on()?;
+        let engine = self.job.engine_version().await?;
+        go_on()?;
         let seal = self.job.ask(&Request::Seal { recipe: recipe.clone() }, files.clone(), drop).await?;
         go_on()?;
         let report = self.job.ask(&Request::Run { recipe: recipe.clone() }, files.clone(), drop).await?;
-        let run = Run { data, ..Run::loose(Arc::new(recipe.clone()), report) };
+        let run = Run { data, ..Run::loose(engine, Arc::new(recipe.clone()), report) };
         Ok(Outcome { claim: run.claim_on(self.job, &files).await?, report: run.report, seal })
     }
 

@@ -1,7 +1,7 @@
 //! The class that is being checked. It outlasts a visit to another place, but not the tab: it holds students' names.
 
+use kernelwood_course::Assignment;
 use kernelwood_schema::Problem;
-use kernelwood_share::Assignment;
 use leptos::prelude::*;
 use web_sys::File;
 

@@ -1,8 +1,8 @@
 //! The files that are stacked into the shown table.
 
+use kernelwood_course::Bundled;
 use kernelwood_schema::text::bytes;
 use kernelwood_schema::{Source, base_name};
-use kernelwood_share::Bundled;
 use leptos::prelude::*;
 
 use crate::state::{Files, Library, Opener, PASTED_FILE};

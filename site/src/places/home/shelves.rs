@@ -1,7 +1,7 @@
 //! The cards of the lessons, and of what a teacher has put into this copy.
 
+use kernelwood_course::pack::Course;
 use kernelwood_schema::text::counted;
-use kernelwood_share::course::Course;
 use leptos::prelude::*;
 
 use crate::app::{Tutor, address_of};

@@ -38,7 +38,7 @@ pub fn first_charts(subject: &Subject, results: &Results) -> Option<[(&'static s
 #[component]
 pub fn ClaimedResults(claim: Arc<Claim>) -> AnyView {
     let (Some(report), Some(results)) = (claim.report(), claim.results.clone()) else { return ().into_any() };
-    let (run, results) = (Run::loose(Arc::new(claim.recipe.clone()), report), StoredValue::new(results));
+    let (run, results) = (Run::loose(&claim.engine, Arc::new(claim.recipe.clone()), report), StoredValue::new(results));
     let (choices, own_run) = (Choices::new(), run.clone());
     let shown = Memo::new(move |_| own_run.clone());
     let subject = Memo::new(move |_| {
@@ -123,7 +123,7 @@ mod tests {
     fn draw(claim: &Claim) -> usize {
         let (Some(report), Some(results)) = (claim.report(), &claim.results) else { return 0 };
         _ = (Verdict::of(&report), grounds(&claim.recipe, &report), table::cells(&report));
-        let run = Run::loose(Arc::new(claim.recipe.clone()), report);
+        let run = Run::loose(&claim.engine, Arc::new(claim.recipe.clone()), report);
         let subjects = run.report.models.iter().take(2).filter_map(|model| Subject::new(run.clone(), &model.name));
         let charts = subjects.filter_map(|subject| first_charts(&subject, results)).flatten().map(|(_, chart)| chart);
         let draw =

@@ -273,7 +273,7 @@ mod tests {
     fn run(change: impl Fn(&mut Recipe, &mut Report)) -> Run {
         let (mut recipe, mut report) = (made::recipe(), made::report(&[17.0, 4.5, 3.25]));
         change(&mut recipe, &mut report);
-        Run { number: 1, ..Run::loose(Arc::new(recipe), report) }
+        Run { number: 1, ..Run::loose("0.1.0", Arc::new(recipe), report) }
     }
 
     fn lines(facts: Vec<Fact>) -> Vec<String> {

@@ -72,8 +72,8 @@ impl Keeper {
             if !is_untouched && self.opener.job.imprints(&recipe, &files).await.as_ref() != Ok(&data) {
                 break;
             }
-            let loose = Run::loose(Arc::new(recipe), report);
-            runs.push(Run { edition, analysis, data, engine, checked: checked.map(Arc::new), ..loose });
+            let loose = Run::loose(&engine, Arc::new(recipe), report);
+            runs.push(Run { edition, analysis, data, checked: checked.map(Arc::new), ..loose });
         }
         if runs.len() < work.runs.len() {
             self.slots.write_value().remove(&analysis);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use kernelwood_course::Assignment;
 use kernelwood_schema::{Problem, Recipe};
 use kernelwood_share::link::{HAND_IN, LONGEST};
 use kernelwood_share::project::{EXTENSION, LARGEST_HEAD, Project};
@@ -11,6 +12,7 @@ use web_sys::File;
 
 use super::refusal::Refusal;
 use super::{Opener, refusal};
+use crate::client::Job;
 use crate::platform::route::Place;
 use crate::state::inbox::Parcel;
 use crate::ui::{bytes_of, file_of, text_of};
@@ -80,8 +82,14 @@ impl Opener {
         let gone = || refusal::gone(&file.name());
         let part = |from: u64, to: u64| file.slice_with_f64_and_f64(from as f64, to as f64).map_err(|_| gone());
         let start = bytes_of(&part(0, LARGEST_HEAD)?).await.ok_or_else(gone)?;
-        let (Project { recipe, notes, claim, assignment }, contents) =
-            Project::read(&file.name(), &start.to_vec(), file.size() as u64)?;
+        let (name, start) = (file.name(), start.to_vec());
+        let read = |engine| Project::read(&name, &start, file.size() as u64, engine);
+        let (Project { recipe, notes, claim, assignment }, contents) = match read(None) {
+            // Only the remedy for this needs the engine, whose version it may name.
+            Err(problem) if problem.code == "bad_project" => read(Job::new().engine_version().await.ok()),
+            outcome => outcome,
+        }?;
+        let assignment = assignment.as_ref().and_then(Assignment::of);
         let mut files = Vec::new();
         for (name, range) in contents {
             let part = part(range.start, range.end)?;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::random::{Random, wave};
+use crate::random::{Random, wave};
 
 const OWN_COLUMNS: &str = "SAMPLING_EVENT_ID,LATITUDE,LONGITUDE,Agelaius_phoeniceus,POP00_SQMI,HOUSING_DENSITY,\
     HOUSING_PERCENT_VACANT,ELEV_GT,ELEV_NED,BCR,OMERNIK_L3_ECOREGION,CAUS_TEMP_AVG,CAUS_TEMP_MIN,CAUS_TEMP_MAX,\

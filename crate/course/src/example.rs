@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use kernelwood_schema::{Recipe, Source};
 
-use crate::bundled::random::Random;
+use crate::random::Random;
 
 /// Recipes and links name this file, so its rows must never change.
 pub const FILE_NAME: &str = "simulated-power-plant.csv";

@@ -5,11 +5,11 @@ use std::io::{Cursor, Read};
 
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::{bytes, quoted};
+use kernelwood_share::link::{self, Link};
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use zip::{CompressionMethod, ZipArchive};
 
-use crate::Assignment;
-use crate::link::{self, Link};
+use crate::assignment::Assignment;
 
 /// In bytes, as are the next two.
 pub const LARGEST_ARCHIVE: u64 = 500_000_000;
@@ -174,14 +174,14 @@ mod tests {
     use std::io::Write;
 
     use kernelwood_schema::{Recipe, Seal, Source, Task};
+    use kernelwood_share::{Claim, Imprint};
     use zip::write::SimpleFileOptions;
 
     use super::*;
-    use crate::{Claim, Imprint};
 
     fn link_of(student: &str) -> String {
         let data = vec![Imprint { fingerprint: "f".to_owned(), rows: 9, columns: 2 }];
-        let claim = Claim::untrained(&Recipe::new(Source::of_file("a.csv"), "y"), data, Task::Regression, &[]);
+        let claim = Claim::untrained("0.1.0", &Recipe::new(Source::of_file("a.csv"), "y"), data, Task::Regression, &[]);
         let link = Link { claim: Claim { student: student.to_owned(), ..claim }, files: Vec::new() };
         format!("https://example.org/{}", link.fragment().unwrap())
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::random::{Random, wave};
+use crate::random::{Random, wave};
 
 const STATIONS: u32 = 80;
 const FIRST_YEAR: u32 = 2010;

@@ -1,14 +1,10 @@
-//! A lesson: steps that each set up the product, with words about what it then shows. `docs/lessons.md` has its text's form.
-
-mod facts;
-mod parse;
-mod words;
+//! A lesson and its steps, as they are once read.
 
 use kernelwood_schema::Recipe;
 
-pub use self::facts::Facts;
-pub use self::words::Span;
-use crate::Bundled;
+use super::paths::is_of_report;
+use super::spans::Span;
+use crate::bundled::Bundled;
 
 pub const VERSION: u32 = 1;
 
@@ -76,10 +72,10 @@ impl Step {
     }
 
     pub fn trains(&self) -> bool {
-        self.place == "Results" || self.file.is_some() || self.paths().any(facts::is_of_report)
+        self.place == "Results" || self.file.is_some() || self.paths().any(is_of_report)
     }
 
-    fn paths(&self) -> impl Iterator<Item = &str> {
+    pub(super) fn paths(&self) -> impl Iterator<Item = &str> {
         self.paragraphs.iter().flat_map(|paragraph| &paragraph.1).filter_map(|span| match span {
             Span::Figure { path, .. } => Some(path.as_str()),
             _ => None,

@@ -1,10 +1,9 @@
 //! What a teacher has put into a copy of Kernelwood. The site finds it as `course.json`.
 
 use kernelwood_schema::{Problem, Recipe};
+use kernelwood_share::UPDATE;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-
-use crate::claim::UPDATE;
 
 pub const VERSION: u32 = 1;
 /// In bytes, of all its data. The single file is held in memory several times over as it opens.

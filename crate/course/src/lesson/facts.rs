@@ -4,24 +4,8 @@ use kernelwood_schema::text::{cell_text, count, significant};
 use kernelwood_schema::{Kind, Report, Request};
 use serde_json::{Map, Value, json};
 
-use super::Step;
-
-const TABLE: &str = "table";
-const PREPARED: &str = "prepared";
-const CORRELATION: &str = "correlation";
-const OF_REPORT: [&str; 6] = ["best", "classes", "features", "models", "rows", "target"];
-
-fn root(path: &str) -> &str {
-    path.split('/').next().unwrap_or_default()
-}
-
-pub fn is_of_report(path: &str) -> bool {
-    OF_REPORT.contains(&root(path))
-}
-
-pub fn is_path(path: &str) -> bool {
-    is_of_report(path) || [TABLE, PREPARED, CORRELATION].contains(&root(path))
-}
+use super::paths::{CORRELATION, OF_REPORT, PREPARED, TABLE, root};
+use super::step::Step;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Facts(Map<String, Value>);

@@ -2,13 +2,8 @@
 
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Kind, Metric, Recipe, Report, Seal, Task};
+use kernelwood_share::{Claim, Imprint, shorten_paths};
 use serde::{Deserialize, Serialize};
-
-use crate::claim::shorten_paths;
-use crate::{Claim, Imprint};
-
-/// In characters.
-pub const LONGEST_NAME: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Lock {
@@ -70,8 +65,8 @@ impl From<Assignment> for Claim {
 
 impl Assignment {
     /// `data` has an imprint for every source, since a student may join a table that no step reads yet.
-    pub fn new(recipe: &Recipe, data: Vec<Imprint>, task: Task, seal: Seal) -> Self {
-        let mut claim = Claim { seal: Some(seal.clone()), ..Claim::untrained(recipe, data, task, &[]) };
+    pub fn new(engine: &str, recipe: &Recipe, data: Vec<Imprint>, task: Task, seal: Seal) -> Self {
+        let mut claim = Claim { seal: Some(seal.clone()), ..Claim::untrained(engine, recipe, data, task, &[]) };
         // Unless they are stated, a column that a student makes is a feature at once.
         claim.recipe.features.clone_from(&recipe.features);
         claim.recipe.sources.clone_from(&recipe.sources);
@@ -179,9 +174,9 @@ fn partly_scored(report: &Report) -> Option<Breach> {
 #[cfg(test)]
 mod tests {
     use kernelwood_schema::{Folds, Source, Split};
+    use kernelwood_share::link::Link;
 
     use super::*;
-    use crate::link::Link;
 
     fn imprint(fingerprint: &str) -> Imprint {
         Imprint { fingerprint: fingerprint.to_owned(), rows: 100, columns: 3 }
@@ -195,7 +190,7 @@ mod tests {
         let mut recipe = Recipe::new(Source::of_file("a.csv"), "y");
         recipe.sources.push(Source::of_file("towns.csv"));
         let assignment =
-            Assignment::new(&recipe, vec![imprint("a"), imprint("t")], Task::Regression, seal(20, "p", "t"));
+            Assignment::new("0.1.0", &recipe, vec![imprint("a"), imprint("t")], Task::Regression, seal(20, "p", "t"));
         (recipe, assignment)
     }
 

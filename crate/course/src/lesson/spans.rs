@@ -1,6 +1,6 @@
 //! A paragraph, cut into its kinds of text. None of it is ever markup.
 
-use super::facts;
+use super::paths::is_path;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Span {
@@ -40,7 +40,7 @@ fn special(text: &str) -> Option<(Span, &str)> {
     }
     let figure = |(inner, rest): (&str, _)| {
         let (path, is_percent) = (inner.trim_end_matches('%').to_owned(), inner.ends_with('%'));
-        facts::is_path(&path).then_some((Span::Figure { path, is_percent }, rest))
+        is_path(&path).then_some((Span::Figure { path, is_percent }, rest))
     };
     let strong = || between("**", "**").map(|(inner, rest)| (Span::Strong(inner.to_owned()), rest));
     let code = || between("`", "`").map(|(inner, rest)| (Span::Code(inner.to_owned()), rest));

@@ -2,11 +2,11 @@
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Problem, Recipe};
+use kernelwood_share::UPDATE;
 use serde_json::{Map, Value, json};
 
-use super::words::spans;
-use super::{Lesson, PLACES, Role, Step, VERSION};
-use crate::claim::UPDATE;
+use super::spans::spans;
+use super::step::{Lesson, PLACES, Role, Step, VERSION};
 
 /// In bytes.
 const LONGEST: usize = 200_000;
@@ -160,7 +160,8 @@ mod tests {
     use kernelwood_schema::{Request, Source};
 
     use super::*;
-    use crate::lesson::{Facts, Span};
+    use crate::lesson::facts::Facts;
+    use crate::lesson::spans::Span;
 
     fn read(text: &str) -> Result<Lesson, Problem> {
         Lesson::read(text, Some(&Recipe::new(Source::of_file("a.csv"), "y")))
