@@ -1,6 +1,8 @@
 //! Looks for reasons to doubt a run's scores. Each check works on a sample or on what is already known.
 
+mod audit;
 mod classes;
+mod evidence;
 mod glance;
 mod leak;
 mod overfit;
@@ -10,51 +12,13 @@ mod structure;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
-use kernelwood_frame::Frame;
-use kernelwood_learn::dataset::{Dataset, Feature, Target};
-use kernelwood_learn::evaluate::{Noise, Predictions, Together, judged_by, score};
-use kernelwood_learn::job::Job;
-use kernelwood_learn::models::Model;
-use kernelwood_learn::models::trees::Ensemble;
-use kernelwood_learn::split::Parts;
-use kernelwood_schema::text::significant;
-use kernelwood_schema::{Check, Concern, Metric, ModelReport, ModelSpec, Params, Recipe, Report};
+use kernelwood_schema::{Check, Concern};
 use kernelwood_table::Result;
-use kernelwood_table::random::{Draws, Purpose, Seed};
 
+use self::evidence::or_skipped;
 use self::glance::Glance;
 
-/// A trained model, without what may be as large as its rows.
-pub struct Entrant<'a> {
-    pub report: &'a ModelReport,
-    pub spec: &'a ModelSpec,
-    pub params: Params,
-    pub noise: Option<Arc<Noise>>,
-    /// If its trees ask about the features themselves.
-    pub ensemble: Option<Ensemble>,
-    pub features: Vec<Feature>,
-    pub seed: i64,
-    /// That of its final fit, as a share of the whole run's.
-    pub effort: f64,
-}
-
-pub struct Audit<'a> {
-    pub recipe: &'a Recipe,
-    pub report: &'a Report,
-    pub table: &'a Frame,
-    pub target: &'a Target,
-    pub parts: &'a Parts,
-    pub together: Option<Together<'a>>,
-    pub baseline: &'a Entrant<'a>,
-    /// From best to worst, and never empty.
-    pub models: &'a [Entrant<'a>],
-    /// The features of any model, and then other columns that may mark groups or times.
-    pub columns: &'a [Feature],
-    pub feature_count: usize,
-    pub job: Job<'a>,
-}
+pub use self::audit::{Audit, Entrant};
 
 impl Audit<'_> {
     /// The gravest come first.
@@ -73,57 +37,4 @@ impl Audit<'_> {
         checks.extend(rivals::best_two(self));
         Ok(checks)
     }
-
-    fn features(&self) -> &[Feature] {
-        &self.columns[..self.feature_count]
-    }
-
-    fn metric(&self) -> Metric {
-        judged_by(self.report.metric)
-    }
-
-    fn draws(&self) -> Draws {
-        Seed::new(self.recipe.seed, Purpose::Checks).draws()
-    }
-
-    fn dataset<'r>(&'r self, features: &'r [Feature], rows: &'r [u32]) -> Dataset<'r> {
-        self.target.dataset(features, rows, self.job.host)
-    }
-
-    fn glance(&self, mut rows: Vec<u32>) -> Result<Glance> {
-        self.draws().shuffle(&mut rows, self.job.host)?;
-        Glance::new(rows, self.target, self.job.host)
-    }
-
-    /// A model's score on rows that it has not seen.
-    fn test(&self, model: &dyn Model, dataset: Dataset, together: Option<Together>, job: Job) -> Result<Option<Noise>> {
-        let predictions = Predictions::held_out(model, dataset, job.part(0.0, 1))?;
-        let dataset = Dataset { rows: predictions.rows(dataset.rows), ..dataset };
-        match score(dataset, &predictions.values, self.metric())? {
-            Some(score) => Noise::new(dataset, &predictions.values, self.metric(), score, together),
-            None => Ok(None),
-        }
-    }
-}
-
-/// A check that fails must not cost the run its results.
-fn or_skipped(concern: Concern, what: &str, made: Result<Check>) -> Result<Check> {
-    match made {
-        Err(problem) if !problem.is_cancelled() => {
-            Ok(Check::skipped(concern, format!("{what} could not be tried. {}", problem.message)))
-        }
-        made => made,
-    }
-}
-
-fn figure(value: f64) -> String {
-    significant(value, 3)
-}
-
-fn percent(share: f64) -> String {
-    format!("{:.1} %", 100.0 * share)
-}
-
-fn needs_held_out_rows(concern: Concern) -> Check {
-    Check::skipped(concern, "It needs scores of test rows or folds.")
 }

@@ -10,6 +10,7 @@ mod probe;
 mod residuals;
 mod rows;
 mod scatter;
+mod scored;
 mod shap;
 mod surface;
 #[cfg(test)]
@@ -18,55 +19,7 @@ mod tree;
 
 pub use classes::Classified;
 pub use correlation::correlation;
-use kernelwood_learn::dataset::numbers;
-use kernelwood_schema::{Band, RowFilter};
-use kernelwood_table::watch::Watch;
-use kernelwood_table::{Column, Host};
 pub use probe::Probe;
 pub use rows::Listing;
+pub use scored::Scored;
 pub use tree::TreeReader;
-
-/// The test rows, or else the training rows, with one model's predictions.
-pub struct Scored<'a> {
-    pub target_name: &'a str,
-    pub target: &'a Column,
-    pub rows: &'a [u32],
-    pub predictions: &'a [f64],
-    pub rmse: f64,
-    pub host: &'a dyn Host,
-}
-
-#[derive(Clone, Copy)]
-struct ScoredRow {
-    place: usize,
-    row: u32,
-    actual: f64,
-    predicted: f64,
-}
-
-impl ScoredRow {
-    fn residual(self) -> f64 {
-        self.actual - self.predicted
-    }
-}
-
-impl Scored<'_> {
-    fn matching(&self, filter: RowFilter) -> impl Iterator<Item = ScoredRow> {
-        let rows =
-            numbers(self.target, self.rows).zip(self.rows).zip(self.predictions).until_cancelled(self.host).enumerate();
-        let rows = rows.map(|(place, ((actual, row), predicted))| ScoredRow {
-            place,
-            row: *row,
-            actual,
-            predicted: *predicted,
-        });
-        rows.filter(move |row| match (filter, row.residual()) {
-            (RowFilter::All, _) => true,
-            (RowFilter::Band(band), residual) => Band::of(residual, self.rmse) == band,
-            (RowFilter::Between { from, to }, residual) => {
-                from.is_none_or(|from| from <= residual) && to.is_none_or(|to| residual < to)
-            }
-            (RowFilter::Confused { .. } | RowFilter::Judged { .. } | RowFilter::Flagged { .. }, _) => false,
-        })
-    }
-}

@@ -35,8 +35,6 @@ mod context;
 mod explain;
 mod handlers;
 mod meter;
-mod model_file;
-mod new_rows;
 mod predict;
 mod stages;
 #[cfg(test)]

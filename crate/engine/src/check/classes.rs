@@ -5,7 +5,8 @@ use kernelwood_schema::text::{cell_text, count, counted, quoted, sql_name};
 use kernelwood_schema::{Cell, Change, Check, Concern, Metric, Step};
 use kernelwood_table::Result;
 
-use super::{Audit, percent};
+use super::audit::Audit;
+use super::evidence::percent;
 
 /// The commonest class may have up to this many times the rows of the rarest.
 const WIDEST_RATIO: usize = 5;

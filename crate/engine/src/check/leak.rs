@@ -8,8 +8,9 @@ use kernelwood_schema::{Change, Check, Concern, Metric, Step, Task};
 use kernelwood_table::Result;
 use kernelwood_table::sort::{order, sort_key};
 
+use super::audit::Audit;
+use super::evidence::percent;
 use super::glance::Glance;
-use super::{Audit, percent};
 
 /// Honest features leave more than this share of the target unexplained. The power plant's temperature leaves 10 %.
 const LEAST_UNEXPLAINED: f64 = 0.01;

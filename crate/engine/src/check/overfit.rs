@@ -7,8 +7,9 @@ use kernelwood_schema::{Change, Check, Concern, Metric, Task, json_number, param
 use kernelwood_table::Result;
 use serde_json::Value;
 
+use super::audit::{Audit, Entrant};
+use super::evidence::{figure, needs_held_out_rows};
 use super::glance::Glance;
-use super::{Audit, Entrant, figure, needs_held_out_rows};
 
 /// A model's loss on new rows may be this many times that on its own.
 const WIDEST_RATIO: f64 = 1.5;

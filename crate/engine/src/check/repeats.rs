@@ -7,8 +7,9 @@ use kernelwood_table::random::Seed;
 use kernelwood_table::sort::{order, sort, sort_key};
 use kernelwood_table::{Column, Result};
 
+use super::audit::Audit;
+use super::evidence::percent;
 use super::glance::Glance;
-use super::{Audit, percent};
 
 /// Copies of a smaller share of the test rows move a score by less than its noise.
 const LEAST_SHARE: f64 = 0.02;

@@ -4,7 +4,8 @@ use kernelwood_learn::evaluate::{Lead, mean_and_sd};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Change, Check, Concern, Kind};
 
-use super::{Audit, Entrant, figure, needs_held_out_rows};
+use super::audit::{Audit, Entrant};
+use super::evidence::{figure, needs_held_out_rows};
 
 pub fn against_baseline(audit: &Audit) -> Check {
     let concern = Concern::NoBetterThanBaseline;

@@ -14,8 +14,9 @@ use kernelwood_schema::{Change, Check, ColumnType, Concern, Folds, Split, param}
 use kernelwood_table::Result;
 
 use self::suspects::{Suspect, of_some_groups};
+use super::audit::Audit;
+use super::evidence::{figure, or_skipped};
 use super::glance::Glance;
-use super::{Audit, figure, or_skipped};
 
 /// The fits here take at most this share of the run's effort.
 const EFFORT: f64 = 1.0 / 6.0;

@@ -269,7 +269,11 @@ fn a_group_shows_the_score_that_its_remedy_gives() {
     {
         let (check, recipe, after) = is_mended(&desk, only("forest"), Concern::GroupColumn);
         let honest = after.models[1].test.as_ref().unwrap().errors().unwrap().rmse.unwrap();
-        assert!(check.evidence.contains(&format!("and {} on groups", super::figure(honest))), "{}", check.evidence);
+        assert!(
+            check.evidence.contains(&format!("and {} on groups", super::evidence::figure(honest))),
+            "{}",
+            check.evidence
+        );
         assert_eq!(recipe.folds.column(), recipe.split.column());
         fires(&desk, json!({"features": ["mark", "a"], "models": [{"kind": "boosting"}]}), Concern::GroupColumn);
     }
@@ -297,7 +301,11 @@ fn a_time_shows_the_score_on_later_rows() {
     for (header, time) in times {
         let (check, _, after) = is_mended(&over_time(header, 0.02, time), only("forest"), Concern::TimeColumn);
         let honest = after.models[1].test.as_ref().unwrap().errors().unwrap().rmse.unwrap();
-        assert!(check.evidence.contains(&format!("and {} on later", super::figure(honest))), "{}", check.evidence);
+        assert!(
+            check.evidence.contains(&format!("and {} on later", super::evidence::figure(honest))),
+            "{}",
+            check.evidence
+        );
     }
     assert!(quiet(&over_time("when", 0.0, date), only("forest"), Concern::TimeColumn).contains("later rows"));
     let turning = table("when,a,y", 720, 9, |row, dice| {

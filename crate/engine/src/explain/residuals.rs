@@ -4,7 +4,7 @@ use kernelwood_schema::{Band, MOST_RESIDUAL_BINS, ResidualBar, Residuals, RowFil
 use kernelwood_table::Result;
 use kernelwood_table::sort::select_number;
 
-use super::Scored;
+use super::scored::Scored;
 
 /// A few wild errors must not squeeze all the others into one bar.
 const MOST_RMSE_SHOWN: f64 = 4.0;

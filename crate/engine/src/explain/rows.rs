@@ -5,7 +5,7 @@ use kernelwood_schema::csv::csv_text;
 use kernelwood_schema::{Cell, ColumnType, RowFilter, RowPage};
 use kernelwood_table::cell_of;
 
-use super::Scored;
+use super::scored::Scored;
 
 pub trait Listing {
     /// The target's name, and that of the last of a row's [scores](Self::scores).

@@ -6,7 +6,7 @@ use kernelwood_schema::{ColumnType, MOST_SCATTER_POINTS, RowFilter, Scatter};
 use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};
 
-use super::{Scored, ScoredRow};
+use super::scored::{Scored, ScoredRow};
 
 const MOST_LEVELS_SHOWN: usize = 20;
 

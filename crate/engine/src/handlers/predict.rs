@@ -13,8 +13,8 @@ use self::new_file::NewFile;
 use crate::cache::{Kept, Key};
 use crate::context::Context;
 use crate::meter::Meter;
-use crate::model_file::Portable;
-use crate::new_rows::{Arrivals, Flag};
+use crate::predict::model_file::Portable;
+use crate::predict::new_rows::{Arrivals, Flag};
 use crate::predict::{Account, Labelled, csv_header, csv_rows};
 
 impl Kept for Account {

@@ -8,9 +8,9 @@ use kernelwood_schema::text::{cell_text, count, counted, quoted};
 use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary, Task};
 use kernelwood_table::{Column, Host, Result};
 
-use super::Labelled;
-use crate::model_file::Portable;
-use crate::new_rows::Flag;
+use super::label::Labelled;
+use super::model_file::Portable;
+use super::new_rows::Flag;
 
 /// Scoring holds all its rows' outputs at once.
 const MOST_SCORED_VALUES: usize = 1 << 25;

@@ -7,7 +7,7 @@ use kernelwood_schema::csv::{CsvWriter, csv_text};
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, OutputColumns};
 
-use crate::model_file::Portable;
+use super::model_file::Portable;
 
 pub fn csv_header(output: &OutputColumns, classes: &[Cell]) -> String {
     let of_classes = classes.iter().filter(|_| output.probabilities).map(|class| format!("p_{}", cell_text(class)));

@@ -11,7 +11,7 @@ use kernelwood_table::Result;
 use super::analysis;
 use super::analysis::Analysis;
 use crate::context::Context;
-use crate::new_rows::{Arrivals, Route, features_like};
+use crate::predict::new_rows::{Arrivals, Route, features_like};
 
 /// Batches of queries after the steps, each with its queries' places in the recipe.
 pub struct Queries(pub Vec<(Vec<usize>, Frame)>);

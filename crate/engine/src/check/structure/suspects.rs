@@ -7,7 +7,7 @@ use kernelwood_table::Result;
 use kernelwood_table::random::Seed;
 use kernelwood_table::sort::sort_key;
 
-use crate::check::Audit;
+use crate::check::audit::Audit;
 use crate::check::glance::Glance;
 
 const GROUP_WORDS: &str = "id subject patient person participant user customer client student speaker player household \

@@ -11,8 +11,8 @@ use kernelwood_table::Result;
 
 use crate::cache::Key;
 use crate::context::Context;
-use crate::model_file::{Layout, Portable};
-use crate::new_rows::Arrivals;
+use crate::predict::model_file::{Layout, Portable};
+use crate::predict::new_rows::Arrivals;
 
 /// A piece of a file has at most this many rows, and about this many cells going in and coming out.
 const MOST_PIECE_ROWS: usize = if cfg!(test) { 40 } else { 1 << 15 };

@@ -12,8 +12,8 @@ use kernelwood_table::Result;
 use crate::cache::{Kept, Key};
 use crate::context::Context;
 use crate::meter::Meter;
-use crate::model_file::{Header, Layout, Portable, SavedFeature, SavedRoute, describe_input};
-use crate::new_rows::{Leg, Route};
+use crate::predict::model_file::{Header, Layout, Portable, SavedFeature, SavedRoute, describe_input};
+use crate::predict::new_rows::{Leg, Route};
 use crate::stages::analysis::Analysis;
 use crate::stages::{analysis, queries, training};
 

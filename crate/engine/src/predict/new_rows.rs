@@ -1,7 +1,9 @@
 //! Rows that no model has seen, taken through the steps that the training table went through.
 
 mod cells;
+mod flag;
 mod narrow;
+mod route;
 mod steps;
 #[cfg(test)]
 pub mod tests;
@@ -9,40 +11,17 @@ pub mod tests;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kernelwood_frame::steps::Setting;
-use kernelwood_frame::{Field, Frame, Supply};
+use kernelwood_frame::{Frame, Supply};
 use kernelwood_learn::dataset::Feature;
 use kernelwood_read::Spelling;
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, ColumnType, Effect, NewRow, Pairs, Problem, Step};
+use kernelwood_schema::{Cell, ColumnType, NewRow, Pairs, Problem, Step};
 use kernelwood_table::{Column, Result};
 
 use self::cells::Reader;
 
-/// The way that the training table took. Of its tables, only the columns' names, types and spellings count, and which
-/// words for missing are values there.
-pub struct Route {
-    /// The main source as it was read.
-    pub start: Frame,
-    pub legs: Vec<Leg>,
-    /// The columns that may be given, each with how many legs come before its name first appears.
-    pub entries: HashMap<String, usize>,
-}
-
-pub struct Leg {
-    pub step: Step,
-    /// The columns that it added, changed or renamed.
-    pub touched: Vec<String>,
-    pub after: Frame,
-    pub look_up: Option<LookUp>,
-}
-
-/// The other table of a join.
-pub struct LookUp {
-    pub keys: Frame,
-    /// Under the names that they get, which depend on columns that new rows may lack.
-    pub added: Frame,
-}
+pub use self::flag::Flag;
+pub use self::route::{Leg, LookUp, Route};
 
 /// New rows as they arrive, by column.
 pub struct Arrivals {
@@ -61,21 +40,6 @@ pub struct Followed {
     pub unreadable: Vec<Flag>,
     /// The keys with no match in a join.
     pub unmatched: Vec<Flag>,
-}
-
-/// Some rows whose cells in one column are remarkable, with the first of those cells.
-pub struct Flag {
-    pub column: String,
-    /// Ascending, and never empty.
-    pub rows: Vec<usize>,
-    pub example: Cell,
-}
-
-impl Flag {
-    pub fn of(column: &str, rows: impl Iterator<Item = usize>, cell: impl FnOnce(usize) -> Cell) -> Option<Self> {
-        let rows: Vec<usize> = rows.collect();
-        Some(Self { column: column.to_owned(), example: cell(*rows.first()?), rows })
-    }
 }
 
 /// A fraction makes its whole column fractions, and SQL would then divide the other rows' numbers differently.
@@ -134,41 +98,6 @@ impl Arrivals {
 }
 
 impl Route {
-    /// `tables` are the main source and the table after each step.
-    pub fn new(steps: &[Step], effects: &[&Effect], tables: &[&Frame], setting: &Setting) -> Result<Self> {
-        let leg = |((step, effect), after): ((&Step, &&Effect), &&Frame)| {
-            let look_up = match step {
-                Step::Join { source, on, .. } => {
-                    let other = Frame::of_source(setting.other_source(source)?, setting.supply)?;
-                    let (keys, added): (Vec<_>, Vec<_>) =
-                        other.fields().iter().cloned().partition(|field| on.iter().any(|key| key.1 == field.name));
-                    let added = added.iter().zip(&effect.touched).map(|(field, name)| field.named(name)).collect();
-                    Some(LookUp { keys: other.with_fields(keys), added: other.with_fields(added) })
-                }
-                _ => None,
-            };
-            Ok(Leg { step: step.clone(), touched: effect.touched.clone(), after: Frame::clone(after), look_up })
-        };
-        let mut entries = HashMap::new();
-        for (stage, table) in tables.iter().enumerate() {
-            for field in table.fields().iter().filter(|field| stage == 0 || !tables[stage - 1].has(&field.name)) {
-                entries.entry(field.name.clone()).or_insert(stage);
-            }
-        }
-        let legs = steps.iter().zip(effects).zip(&tables[1..]).map(leg).collect::<Result<_>>()?;
-        Ok(Self { start: tables[0].clone(), legs, entries })
-    }
-
-    /// After that many legs.
-    pub fn table(&self, stage: usize) -> &Frame {
-        stage.checked_sub(1).map_or(&self.start, |leg| &self.legs[leg].after)
-    }
-
-    /// A column that may be given, as it is where it joins the rows.
-    pub fn entry(&self, name: &str) -> Option<&Field> {
-        self.table(*self.entries.get(name)?).field(name).ok()
-    }
-
     /// One row for each that arrived. A column may be given by any name that it has on the way.
     pub fn follow(&self, arrivals: &Arrivals, supply: &dyn Supply) -> Result<Followed> {
         let mut reader = Reader { file: arrivals.spelling.as_ref(), supply, unreadable: Vec::new() };

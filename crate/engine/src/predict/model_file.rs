@@ -16,7 +16,7 @@ use kernelwood_table::{File, Host, Result};
 use serde::{Deserialize, Serialize};
 
 use self::container::Framed;
-use crate::new_rows::Route;
+use super::new_rows::Route;
 
 pub use self::columns::{SavedFeature, Seen, describe_input};
 pub use self::preparation::SavedRoute;

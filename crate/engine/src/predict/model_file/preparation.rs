@@ -9,7 +9,7 @@ use kernelwood_schema::{Cell, ColumnType, Step};
 use kernelwood_table::{Column, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::new_rows::{Leg, LookUp, Route};
+use crate::predict::new_rows::{Leg, LookUp, Route};
 
 #[derive(Serialize, Deserialize)]
 pub struct SavedRoute {

@@ -10,7 +10,8 @@ use kernelwood_schema::{Cell, Pairs, Step, packed_parts};
 use kernelwood_table::Result;
 
 use super::cells::Reader;
-use super::{Flag, Leg};
+use super::flag::Flag;
+use super::route::Leg;
 
 /// `written` has the given cells that no step has changed.
 pub fn take(

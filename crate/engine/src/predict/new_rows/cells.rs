@@ -9,7 +9,7 @@ use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, Pairs, Problem};
 use kernelwood_table::{Column, Result};
 
-use super::Flag;
+use super::flag::Flag;
 
 pub struct Reader<'a> {
     /// See [`super::Arrivals::spelling`].

@@ -7,7 +7,7 @@ use kernelwood_table::{MemoryFile, MemoryHost, Result};
 use serde_json::{Value, json};
 
 use super::container::{Framed, frame};
-use crate::new_rows::tests::{NAMES, desk, recipe, sale};
+use crate::predict::new_rows::tests::{NAMES, desk, recipe, sale};
 use crate::workbench::desk::Desk;
 
 fn saved(desk: &Desk, recipe: &Recipe, name: &str) -> Vec<u8> {

@@ -6,8 +6,8 @@ use kernelwood_frame::{Frame, sql};
 use kernelwood_schema::Step;
 use kernelwood_table::Result;
 
+use super::route::{Leg, LookUp, Route};
 use super::steps::of_present;
-use super::{Leg, LookUp, Route};
 
 impl Route {
     /// With no other columns, and with what a new row must have to get these, in the order of the tables.
