@@ -1,4 +1,11 @@
-//! Chart data about a trained model. After a cancel, passes over the rows end early, and the caller drops the chart.
+//! Chart data about a trained model.
+//!
+//! There are three sources. [`Scored`] and [`Classified`] describe the predictions for the scored rows: residuals,
+//! curves and lists. A [`Probe`] asks any model about made-up rows, for permutation importance, partial dependence,
+//! SHAP values and surfaces, or refits it for learning curves. A [`TreeReader`] spells out one tree.
+//!
+//! Sample sizes depend on the table and not on a clock, so a chart is the same on every machine. After a cancel, passes
+//! over the rows end early, and the caller drops the chart.
 
 mod classes;
 mod contributions;

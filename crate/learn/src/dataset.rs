@@ -1,4 +1,10 @@
-//! From a table to what a model sees: a target, features and rows.
+//! What a model learns from: features, a target and some rows.
+//!
+//! A [`Dataset`] copies nothing. It borrows the table's compressed columns and a list of rows, so a fold is only
+//! another list. Whoever needs values decodes them a block at a time.
+//!
+//! A [`Feature`] is a number or a category. A [`Target`] is numbers or classes; match on it to tell regression from
+//! classification. Weights belong to a model's parameters, and not to the data: see [`Dataset::class_weights`].
 
 mod choose;
 mod decode;

@@ -29,7 +29,7 @@ use crate::models::kernel::check_terms;
 use crate::models::{AnyLearner, Equation, Model, fit_one, learner};
 use crate::split::{FoldOfRow, Parts};
 
-pub use classes::{Guesses, auc_of};
+pub use classes::{ClassPredictions, auc_of};
 pub use digest::digest;
 pub use edges::edge_notice;
 pub use metrics::{metrics, score};

@@ -25,7 +25,7 @@ pub struct RandomTable {
 }
 
 impl RandomTable {
-    /// Fine and coarse numbers, categories, constants and copies, some with gaps.
+    /// Fine and coarse numbers, categories, constants and copies, some with missing values.
     pub fn new(seed: i64, rows: usize, width: usize) -> Self {
         let mut draws = Seed::new(seed, Purpose::Points).draws();
         let mut columns: Vec<(Vec<f64>, bool)> = Vec::new();
@@ -42,12 +42,12 @@ impl RandomTable {
                 5 | 6 => (2 + draws.below(9), false),
                 _ => (100_000, false),
             };
-            let gaps_in_ten = [0, 0, 1, 6][draws.below(4)];
+            let missing_in_ten = [0, 0, 1, 6][draws.below(4)];
             let effects: Vec<f64> = (0..8).map(|_| draws.below(100) as f64 / (10.0 + index as f64)).collect();
             let cell = |target: &mut f64| {
-                let (value, is_gap) = (draws.below(distinct), draws.below(10) < gaps_in_ten);
-                *target += effects[if is_gap { 7 } else { value * 7 / distinct }];
-                if is_gap { f64::NAN } else { value as f64 / 8.0 - 3.0 }
+                let (value, is_missing) = (draws.below(distinct), draws.below(10) < missing_in_ten);
+                *target += effects[if is_missing { 7 } else { value * 7 / distinct }];
+                if is_missing { f64::NAN } else { value as f64 / 8.0 - 3.0 }
             };
             columns.push((target.iter_mut().map(cell).collect(), is_category));
         }

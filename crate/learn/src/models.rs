@@ -4,7 +4,6 @@ mod any;
 mod baseline;
 mod bayes;
 mod boosting;
-mod cloud;
 
 mod forest;
 pub mod kernel;
@@ -13,9 +12,10 @@ mod linear;
 mod model;
 mod neighbours;
 mod projected;
-mod smart;
+mod smartcore_calls;
 mod svm;
 mod table;
+mod training_points;
 mod tree_models;
 pub mod trees;
 

@@ -5,8 +5,8 @@
 
 use kernelwood_schema::{Params, Problem};
 use kernelwood_table::Result;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Serialize};
 
 use crate::dataset::TargetKind;
 

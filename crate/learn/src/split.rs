@@ -1,4 +1,11 @@
 //! Which rows are for training and which for the test, and the folds of the training rows.
+//!
+//! A [`Divider`] carries out a recipe's `split` and `folds`. Rows with no target are left out first. Random splits and
+//! folds are stratified if there are classes (`strata`). The others go by a column, whose distinct values are counted
+//! once (`tally`): by listed values (`column`), by whole groups (`group`), or with later rows scored by earlier ones
+//! (`time`). `spark` repeats Spark's `randomSplit` draw for draw.
+//!
+//! The result depends only on the recipe, its seed and the table. Assignments rely on that, so it must never change.
 
 mod column;
 mod folds;
@@ -114,8 +121,8 @@ impl Divider<'_> {
                 let tally = self.tally(column, &rows)?;
                 let is_test = column::test_values(&tally, test_values)?;
                 outline.detail = Some(column::detail(&tally, &is_test));
-                let is_gap_for_training = is_test.last() == Some(&false);
-                outline.notices.extend(tally.gap_notice("are training rows").filter(|_| is_gap_for_training));
+                let is_missing_for_training = is_test.last() == Some(&false);
+                outline.notices.extend(tally.missing_notice("are training rows").filter(|_| is_missing_for_training));
                 (tally, is_test)
             }
             Split::Group { column, test } => {
@@ -123,7 +130,7 @@ impl Divider<'_> {
                 let is_test = group::test_groups(&tally, share_of(rows.len(), *test), self.seed)?;
                 let (test, all) = (is_test.iter().filter(|is_test| **is_test).count(), is_test.len());
                 outline.detail = Some(SplitDetail::Groups { test, all });
-                outline.notices.extend(tally.gap_notice(group::FATE_OF_GAPS));
+                outline.notices.extend(tally.missing_notice(group::FATE_OF_MISSING));
                 (tally, is_test)
             }
             Split::Time { column, test } => {
@@ -135,12 +142,12 @@ impl Divider<'_> {
             }
             Split::Random { test } if self.is_stratified() => {
                 let is_test = strata::test_rows(self.dataset(&rows), share_of(rows.len(), *test), self.seed)?;
-                return Parts::new(rows, &mut is_test.into_iter(), self.host);
+                return Parts::new(rows, is_test, self.host);
             }
             Split::None => return Ok(Parts { train: rows, test: Vec::new() }),
             Split::Random { .. } => {
-                let mut is_test = self.drawn(rows.len());
-                return Parts::new(rows, &mut is_test, self.host);
+                let is_test = self.drawn(rows.len());
+                return Parts::new(rows, is_test, self.host);
             }
             Split::Spark { .. } => {
                 spark::sort_rows(&mut rows, self.column_count, self.columns, self.host)?;
@@ -150,11 +157,11 @@ impl Divider<'_> {
                     .visit(self.host, |(row, drawn)| is_test[*row as usize] = drawn)?;
                 let rows = rows_with_target(self.target.column(), self.host)?;
                 let is_test = rows.iter().map(|row| is_test[*row as usize]).listed(rows.len(), self.host)?;
-                return Parts::new(rows, &mut is_test.into_iter(), self.host);
+                return Parts::new(rows, is_test, self.host);
             }
         };
         let is_test = tally.label(&rows, &is_test)?;
-        Parts::new(rows, &mut is_test.into_iter(), self.host)
+        Parts::new(rows, is_test, self.host)
     }
 
     /// For each row in turn, whether a draw makes it a test row.
@@ -176,13 +183,13 @@ impl Divider<'_> {
             Folds::Random { count } => FoldOfRow::random(train.len(), *count, self.seed, self.host),
             Folds::Column { column } => {
                 let tally = self.tally(column, train)?;
-                notices.extend(tally.gap_notice("are learnt from in every fold, and scored in none"));
+                notices.extend(tally.missing_notice("are learnt from in every fold, and scored in none"));
                 FoldOfRow::by_value(&tally, train, &column::folds(&tally)?)
             }
             Folds::Group { column, count } => {
                 let tally = self.tally(column, train)?;
                 let is_told = matches!(self.split, Split::Group { column: of_split, .. } if of_split == column);
-                notices.extend(tally.gap_notice(group::FATE_OF_GAPS).filter(|_| !is_told));
+                notices.extend(tally.missing_notice(group::FATE_OF_MISSING).filter(|_| !is_told));
                 FoldOfRow::by_value(&tally, train, &group::folds(&tally, *count, self.seed)?)
             }
             Folds::Time { column, count } => {

@@ -119,3 +119,8 @@ impl<'a> Place<'a> {
         Err(Problem::unknown_name("unknown_choice", message, &word, names))
     }
 }
+
+/// A JSON number that is written without a point when it is whole.
+pub fn json_number(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < 9e15 { Value::from(number as i64) } else { Value::from(number) }
+}

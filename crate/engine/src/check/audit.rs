@@ -13,15 +13,15 @@ use kernelwood_schema::{Metric, ModelReport, ModelSpec, Params, Recipe, Report};
 use kernelwood_table::Result;
 use kernelwood_table::random::{Draws, Purpose, Seed};
 
-use super::glance::Glance;
+use super::sample::TargetSample;
 
 /// A trained model, without what may be as large as its rows.
-pub struct Entrant<'a> {
+pub struct CheckedModel<'a> {
     pub report: &'a ModelReport,
     pub spec: &'a ModelSpec,
     pub params: Params,
     pub noise: Option<Arc<Noise>>,
-    /// If its trees ask about the features themselves.
+    /// If its trees split on the features themselves.
     pub ensemble: Option<Ensemble>,
     pub features: Vec<Feature>,
     pub seed: i64,
@@ -36,9 +36,9 @@ pub struct Audit<'a> {
     pub target: &'a Target,
     pub parts: &'a Parts,
     pub together: Option<Together<'a>>,
-    pub baseline: &'a Entrant<'a>,
+    pub baseline: &'a CheckedModel<'a>,
     /// From best to worst, and never empty.
-    pub models: &'a [Entrant<'a>],
+    pub models: &'a [CheckedModel<'a>],
     /// The features of any model, and then other columns that may mark groups or times.
     pub columns: &'a [Feature],
     pub feature_count: usize,
@@ -62,9 +62,9 @@ impl Audit<'_> {
         self.target.dataset(features, rows, self.job.host)
     }
 
-    pub(super) fn glance(&self, mut rows: Vec<u32>) -> Result<Glance> {
+    pub(super) fn sample(&self, mut rows: Vec<u32>) -> Result<TargetSample> {
         self.draws().shuffle(&mut rows, self.job.host)?;
-        Glance::new(rows, self.target, self.job.host)
+        TargetSample::new(rows, self.target, self.job.host)
     }
 
     /// A model's score on rows that it has not seen.

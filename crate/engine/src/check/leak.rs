@@ -1,4 +1,4 @@
-//! Features that give the target away.
+//! Target leakage: features that give the target away.
 
 use kernelwood_frame::sql;
 use kernelwood_learn::dataset::Feature;
@@ -10,7 +10,7 @@ use kernelwood_table::sort::{order, sort_key};
 
 use super::audit::Audit;
 use super::evidence::percent;
-use super::glance::Glance;
+use super::sample::TargetSample;
 
 /// Honest features leave more than this share of the target unexplained. The power plant's temperature leaves 10 %.
 const LEAST_UNEXPLAINED: f64 = 0.01;
@@ -22,21 +22,21 @@ const ROUNDING: f64 = 1e-7;
 const ENOUGH_UNCOMMON_ROWS: usize = 100;
 
 /// That a column foretells the target is left to `group`, if that has fired for it.
-pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
+pub fn check(audit: &Audit, sample: &TargetSample, group: &Check) -> Result<Check> {
     let (target, made) = (quoted(&audit.recipe.target), made_from_target(audit));
     let change = group.remedy.as_ref().map(|remedy| &remedy.change);
     let is_group = |name: &str| matches!(change, Some(Change::SplitBy { column, .. }) if column == name);
-    let fuller = with_more_uncommon_rows(audit, glance)?;
-    let glance = fuller.as_ref().unwrap_or(glance);
+    let fuller = with_more_uncommon_rows(audit, sample)?;
+    let sample = fuller.as_ref().unwrap_or(sample);
     let (mut leaks, mut evidence, mut strongest) = (Vec::new(), String::new(), (f64::INFINITY, ""));
     for feature in audit.features() {
-        // Gaps may give a class away, or hide that the other rows do.
-        let present = glance.where_present(&feature.column, audit.target, audit.job.host)?;
+        // Missing values may give a class away, or hide that the other rows do.
+        let present = sample.where_present(&feature.column, audit.target, audit.job.host)?;
         let (mut left, mut rows, mut is_banded) = (f64::INFINITY, 0, false);
-        for glance in present.iter().chain([glance]).filter(|it| it.uncommon_rows() >= FEWEST_UNCOMMON_ROWS) {
-            let own = if is_group(&feature.name) { f64::INFINITY } else { unexplained(audit, glance, feature)? };
-            (left, rows) = if left < own.min(LEAST_UNEXPLAINED) { (left, rows) } else { (own, glance.rows.len()) };
-            is_banded |= audit.target.task() == Task::Regression && is_banded_target(audit, glance, feature)?;
+        for sample in present.iter().chain([sample]).filter(|it| it.uncommon_rows() >= FEWEST_UNCOMMON_ROWS) {
+            let own = if is_group(&feature.name) { f64::INFINITY } else { unexplained(audit, sample, feature)? };
+            (left, rows) = if left < own.min(LEAST_UNEXPLAINED) { (left, rows) } else { (own, sample.rows.len()) };
+            is_banded |= audit.target.task() == Task::Regression && is_banded_target(audit, sample, feature)?;
         }
         let why = if made.contains(&feature.name) {
             format!("is made from {target} in a step, or from the same column")
@@ -56,7 +56,7 @@ pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
     if leaks.len() > 1 {
         evidence += &format!(" Also suspect: {}.", some_of(leaks[1..].iter().map(String::as_str)));
     }
-    if let Some(part) = largest_part_of_formula(audit, glance).filter(|_| leaks.is_empty()) {
+    if let Some(part) = largest_part_of_formula(audit, sample).filter(|_| leaks.is_empty()) {
         evidence = format!(
             "A linear model predicts {target} exactly, so it is a sum of features, above all {}.",
             quoted(part)
@@ -86,9 +86,9 @@ pub fn check(audit: &Audit, glance: &Glance, group: &Check) -> Result<Check> {
 }
 
 /// A sample of a large table may hold next to none of a rare class.
-fn with_more_uncommon_rows(audit: &Audit, glance: &Glance) -> Result<Option<Glance>> {
-    let (train, commonest, mut uncommon) = (&audit.parts.train, glance.commonest().0, Vec::new());
-    if glance.uncommon_rows() >= ENOUGH_UNCOMMON_ROWS || glance.rows.len() == train.len() {
+fn with_more_uncommon_rows(audit: &Audit, sample: &TargetSample) -> Result<Option<TargetSample>> {
+    let (train, commonest, mut uncommon) = (&audit.parts.train, sample.commonest().0, Vec::new());
+    if sample.uncommon_rows() >= ENOUGH_UNCOMMON_ROWS || sample.rows.len() == train.len() {
         return Ok(None);
     }
     audit.target.column().visit_rows(train, audit.job.host, &mut |first, values| {
@@ -96,30 +96,30 @@ fn with_more_uncommon_rows(audit: &Audit, glance: &Glance) -> Result<Option<Glan
         uncommon.extend(rows.filter(|(value, _)| sort_key(**value) != commonest).map(|(_, row)| *row));
     })?;
     let mut rows = audit.draws().spread(&uncommon, ENOUGH_UNCOMMON_ROWS);
-    let common = glance.by_target.iter().filter(|(key, _)| *key == commonest);
-    rows.extend(common.map(|(_, place)| glance.rows[*place as usize]));
-    audit.glance(rows).map(Some)
+    let common = sample.by_target.iter().filter(|(key, _)| *key == commonest);
+    rows.extend(common.map(|(_, place)| sample.rows[*place as usize]));
+    audit.sample(rows).map(Some)
 }
 
 /// The share of the target's variation that is left between rows that are neighbours in the feature. Whatever function
 /// of the feature the target is, that share is near 0.
-fn unexplained(audit: &Audit, glance: &Glance, feature: &Feature) -> Result<f64> {
-    let [same, different] = glance.along(&feature.column, audit.job.host)?;
+fn unexplained(audit: &Audit, sample: &TargetSample, feature: &Feature) -> Result<f64> {
+    let [same, different] = sample.along(&feature.column, audit.job.host)?;
     if feature.level_count().is_some() {
-        return Ok(if 2 * same.count >= glance.rows.len() { same.mean() } else { f64::INFINITY });
+        return Ok(if 2 * same.count >= sample.rows.len() { same.mean() } else { f64::INFINITY });
     }
     // Even the target itself has unlike neighbours, where it changes.
-    let (all, floor) = (same.plus(different), glance.in_order(&glance.by_target)[1].distance);
+    let (all, floor) = (same.plus(different), sample.in_order(&sample.by_target)[1].distance);
     Ok((all.distance - floor).max(0.0) / (all.count as f64 - floor))
 }
 
 /// Whether each of its values has a stretch of the targets to itself, and the stretches meet. An honest feature with a
 /// large effect leaves gaps between them.
-fn is_banded_target(audit: &Audit, glance: &Glance, feature: &Feature) -> Result<bool> {
+fn is_banded_target(audit: &Audit, sample: &TargetSample, feature: &Feature) -> Result<bool> {
     const NEARBY: usize = 8;
-    let (values, by_target) = (feature.column.values(&glance.rows), &glance.by_target);
+    let (values, by_target) = (feature.column.values(&sample.rows), &sample.by_target);
     let key = |at: usize| sort_key(values[by_target[at].1 as usize]);
-    let target = |at: usize| glance.targets[by_target[at].1 as usize];
+    let target = |at: usize| sample.targets[by_target[at].1 as usize];
     let steps: Vec<usize> = (1..by_target.len()).filter(|at| target(*at) > target(at - 1)).collect();
     let borders: Vec<usize> = (1..by_target.len()).filter(|at| key(*at) != key(at - 1)).collect();
     // One or two odd rows at an end would be a band of their own.
@@ -139,7 +139,7 @@ fn is_banded_target(audit: &Audit, glance: &Glance, feature: &Feature) -> Result
 }
 
 /// If a linear model is exact, the feature that moves it most.
-fn largest_part_of_formula<'a>(audit: &'a Audit, glance: &Glance) -> Option<&'a str> {
+fn largest_part_of_formula<'a>(audit: &'a Audit, sample: &TargetSample) -> Option<&'a str> {
     let is_exact = |scores: &kernelwood_schema::Metrics| scores.get(Metric::R2).is_some_and(|r2| 1.0 - r2 < ROUNDING);
     let mut linear = audit.models.iter().map(|model| model.report).filter(|model| model.coefficients.is_some());
     let model = linear.find(|model| model.test.as_ref().is_some_and(is_exact) && audit.report.rows.test > 2)?;
@@ -148,7 +148,7 @@ fn largest_part_of_formula<'a>(audit: &'a Audit, glance: &Glance) -> Option<&'a 
         let Some(coefficient) = model.coefficients.as_ref()?.get(&feature.name).and_then(|it| it.as_f64()) else {
             continue;
         };
-        let present = feature.column.values(&glance.rows).into_iter().filter(|value| !value.is_nan());
+        let present = feature.column.values(&sample.rows).into_iter().filter(|value| !value.is_nan());
         let size = coefficient.abs() * mean_and_sd(&present.map(Some).collect::<Vec<_>>()).1.unwrap_or(0.0);
         largest = if size > largest.0 { (size, Some(&*feature.name)) } else { largest };
     }

@@ -7,9 +7,9 @@ use kernelwood_schema::{Change, Check, Concern, Metric, Task, json_number, param
 use kernelwood_table::Result;
 use serde_json::Value;
 
-use super::audit::{Audit, Entrant};
+use super::audit::{Audit, CheckedModel};
 use super::evidence::{figure, needs_held_out_rows};
-use super::glance::Glance;
+use super::sample::TargetSample;
 
 /// A model's loss on new rows may be this many times that on its own.
 const WIDEST_RATIO: f64 = 1.5;
@@ -55,7 +55,7 @@ enum Cure {
     Unknown,
 }
 
-fn cure(audit: &Audit, model: &Entrant, guess: f64) -> Result<Cure> {
+fn cure(audit: &Audit, model: &CheckedModel, guess: f64) -> Result<Cure> {
     let error = if audit.target.task() == Task::Regression { guess } else { 0.1 };
     let error_unit = libm::exp10(libm::log10(error.abs().max(1e-100)).round());
     let overfit = Overfit { has_folds: audit.report.fold_count() > 0, error_unit };
@@ -74,7 +74,7 @@ fn cure(audit: &Audit, model: &Entrant, guess: f64) -> Result<Cure> {
 }
 
 /// On the training rows, and on the test rows or else in the folds.
-fn scores(audit: &Audit, Entrant { report, .. }: &Entrant) -> Option<(Metric, [f64; 2])> {
+fn scores(audit: &Audit, CheckedModel { report, .. }: &CheckedModel) -> Option<(Metric, [f64; 2])> {
     let (metric, new) = match &report.test {
         Some(test) => (audit.metric(), test.get(audit.metric())),
         None => (audit.report.metric, report.cv.as_ref()?.mean),
@@ -83,7 +83,7 @@ fn scores(audit: &Audit, Entrant { report, .. }: &Entrant) -> Option<(Metric, [f
 }
 
 /// With folds, they choose between the new values and the present one.
-fn fired(audit: &Audit, model: &Entrant, evidence: String, param: &str, values: Vec<f64>) -> Check {
+fn fired(audit: &Audit, model: &CheckedModel, evidence: String, param: &str, values: Vec<f64>) -> Check {
     let mut values: Vec<Value> = values.into_iter().map(json_number).collect();
     if audit.report.fold_count() > 0 {
         values.push(model.params.get(param).clone());
@@ -97,8 +97,8 @@ fn fired(audit: &Audit, model: &Entrant, evidence: String, param: &str, values: 
 }
 
 /// Shallower or fewer trees are a part of the model, so they are tried without another fit.
-fn better_part(audit: &Audit, model: &Entrant, cuts_depth: bool) -> Result<Cure> {
-    let (Some(whole), rows) = (&model.ensemble, audit.draws().spread(&audit.parts.test, Glance::ROWS / 2)) else {
+fn better_part(audit: &Audit, model: &CheckedModel, cuts_depth: bool) -> Result<Cure> {
+    let (Some(whole), rows) = (&model.ensemble, audit.draws().spread(&audit.parts.test, TargetSample::ROWS / 2)) else {
         return Ok(Cure::Unknown);
     };
     let test = |part: &Ensemble| audit.test(part, audit.dataset(&model.features, &rows), audit.together, audit.job);

@@ -9,7 +9,7 @@ use kernelwood_table::{Column, Result};
 
 use super::audit::Audit;
 use super::evidence::percent;
-use super::glance::Glance;
+use super::sample::TargetSample;
 
 /// Copies of a smaller share of the test rows move a score by less than its noise.
 const LEAST_SHARE: f64 = 0.02;
@@ -22,17 +22,17 @@ const SIEVE_BITS: u32 = 18;
 /// Rows that are alike by chance have different targets at least this share as often as any two rows have.
 const LEAST_DISAGREEMENT: f64 = 0.1;
 
-pub fn check(audit: &Audit, glance: &Glance) -> Result<Check> {
-    let test = audit.draws().spread(&audit.parts.test, Glance::ROWS);
+pub fn check(audit: &Audit, sample: &TargetSample) -> Result<Check> {
+    let test = audit.draws().spread(&audit.parts.test, TargetSample::ROWS);
     if test.is_empty() {
         return Ok(Check::skipped(Concern::SameRows, "There are no test rows."));
     }
     let columns: Vec<&Column> = audit.features().iter().map(|feature| &*feature.column).collect();
     let [copies, near_copies] = matches(audit, &columns, &test)?;
-    let telling = unlikely(audit, glance, &[&columns[..], &[audit.target.column()]].concat(), &copies)?;
+    let telling = unlikely(audit, sample, &[&columns[..], &[audit.target.column()]].concat(), &copies)?;
     // Columns that go together repeat more rows than independent ones would, but then not always with their target.
-    let disagreeing = unlikely(audit, glance, &columns, &near_copies)?;
-    let is_chance = disagreeing > 1 && disagreeing as f64 > LEAST_DISAGREEMENT * glance.unlike_share() * telling as f64;
+    let disagreeing = unlikely(audit, sample, &columns, &near_copies)?;
+    let is_chance = disagreeing > 1 && disagreeing as f64 > LEAST_DISAGREEMENT * sample.unlike_share() * telling as f64;
     let drawn = if test.len() < audit.parts.test.len() { " drawn at random" } else { "" };
     let (found, share) = (count(copies.len()), percent(copies.len() as f64 / test.len() as f64));
     let evidence = format!(
@@ -101,10 +101,10 @@ fn matches(audit: &Audit, columns: &[&Column], test: &[u32]) -> Result<[Vec<u32>
 }
 
 /// How many of the rows independent columns would hardly have repeated.
-fn unlikely(audit: &Audit, glance: &Glance, columns: &[&Column], rows: &[u32]) -> Result<usize> {
+fn unlikely(audit: &Audit, sample: &TargetSample, columns: &[&Column], rows: &[u32]) -> Result<usize> {
     let mut expected = vec![audit.parts.train.len() as f64; rows.len()];
     for column in columns.iter().filter(|_| !rows.is_empty()) {
-        let seen = order(&column.values(&glance.rows), audit.job.host)?;
+        let seen = order(&column.values(&sample.rows), audit.job.host)?;
         for (expected, key) in expected.iter_mut().zip(column.values(rows).into_iter().map(sort_key)) {
             let alike = seen.partition_point(|it| it.0 <= key) - seen.partition_point(|it| it.0 < key);
             *expected *= alike.max(1) as f64 / seen.len() as f64;

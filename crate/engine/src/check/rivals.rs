@@ -4,7 +4,7 @@ use kernelwood_learn::evaluate::{Lead, mean_and_sd};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Change, Check, Concern, Kind};
 
-use super::audit::{Audit, Entrant};
+use super::audit::{Audit, CheckedModel};
 use super::evidence::{figure, needs_held_out_rows};
 
 pub fn against_baseline(audit: &Audit) -> Check {
@@ -39,7 +39,7 @@ pub fn best_two(audit: &Audit) -> Option<Check> {
 }
 
 /// Whether the test rows or the folds show a clear lead that the others don't contradict, and the evidence.
-fn compare(audit: &Audit, model: &Entrant, other: &Entrant) -> Option<(bool, String)> {
+fn compare(audit: &Audit, model: &CheckedModel, other: &CheckedModel) -> Option<(bool, String)> {
     let on_test = model.noise.as_ref().zip(other.noise.as_ref()).map(|(own, other)| own.lead_over(other));
     let in_folds = lead_in_folds(audit, model, other);
     let leads = [(on_test, "test", audit.metric()), (in_folds, "cross-validated", audit.report.metric)];
@@ -60,7 +60,7 @@ fn compare(audit: &Audit, model: &Entrant, other: &Entrant) -> Option<(bool, Str
     (!parts.is_empty()).then(|| (is_ahead, format!("Against {other}, {name} is {}.{ending}", parts.join(", and "))))
 }
 
-fn lead_in_folds(audit: &Audit, model: &Entrant, other: &Entrant) -> Option<Lead> {
+fn lead_in_folds(audit: &Audit, model: &CheckedModel, other: &CheckedModel) -> Option<Lead> {
     let (own, others, metric) =
         (&model.report.cv.as_ref()?.folds, &other.report.cv.as_ref()?.folds, audit.report.metric);
     let lead = |(own, other): (&Option<f64>, &Option<f64>)| Some(metric.loss((*other)?) - metric.loss((*own)?));

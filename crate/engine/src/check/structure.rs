@@ -16,7 +16,7 @@ use kernelwood_table::Result;
 use self::suspects::{Suspect, of_some_groups};
 use super::audit::Audit;
 use super::evidence::{figure, or_skipped};
-use super::glance::Glance;
+use super::sample::TargetSample;
 
 /// The fits here take at most this share of the run's effort.
 const EFFORT: f64 = 1.0 / 6.0;
@@ -30,7 +30,7 @@ const LEAST_RISE: f64 = 0.1;
 const SOLE_EVIDENCE: f64 = 1.5;
 
 /// For groups, and for times.
-pub fn check(audit: &Audit, glance: &Glance) -> Result<[Check; 2]> {
+pub fn check(audit: &Audit, sample: &TargetSample) -> Result<[Check; 2]> {
     let concerns = [Concern::GroupColumn, Concern::TimeColumn];
     let is_random = match audit.recipe.split {
         Split::None => matches!(audit.recipe.folds, Folds::Random { .. }),
@@ -44,7 +44,7 @@ pub fn check(audit: &Audit, glance: &Glance) -> Result<[Check; 2]> {
             _ => Check::skipped(concern, "The split is not random."),
         }));
     }
-    let suspects = [suspects::group(audit, glance)?, suspects::time(audit, glance)?];
+    let suspects = [suspects::group(audit, sample)?, suspects::time(audit, sample)?];
     let tried = suspects.iter().flatten().count();
     let mut checks = [
         Check::passed(concerns[0], "No column looks like groups of rows with like targets."),

@@ -1,6 +1,6 @@
 //! The scored rows of a classification: curves for one class against the rest, and the rows behind a cell or a slice.
 
-use kernelwood_learn::evaluate::{Guesses, auc_of};
+use kernelwood_learn::evaluate::{ClassPredictions, auc_of};
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{Cell, ClassCurves, Flagged, Problem, RowFilter, THRESHOLD_STEPS, likeliest};
 use kernelwood_table::Result;
@@ -14,7 +14,7 @@ const CURVE_STEPS: f64 = 250.0;
 pub struct Classified<'a> {
     pub target_name: &'a str,
     pub classes: &'a [Cell],
-    pub guesses: Guesses<'a>,
+    pub predictions: ClassPredictions<'a>,
 }
 
 impl Classified<'_> {
@@ -23,7 +23,7 @@ impl Classified<'_> {
             let message = format!("The target has {}, numbered from 0.", counted(self.classes.len(), "value"));
             return Err(Problem::new("unknown_class", message, "Choose one that it has."));
         }
-        let (ranked, host) = (self.guesses.ranked(class)?, self.guesses.dataset.host);
+        let (ranked, host) = (self.predictions.ranked(class)?, self.predictions.dataset.host);
         let [positives, negatives] = [ranked[0].len(), ranked[1].len()];
         let cell = |it: &Flagged| {
             [(it.rightly, positives), (it.wrongly, negatives)]
@@ -78,13 +78,13 @@ impl Listing for Classified<'_> {
             }
             RowFilter::Band(_) | RowFilter::Between { .. } => false,
         };
-        let rows = self.guesses.rows().until_cancelled(self.guesses.dataset.host);
+        let rows = self.predictions.rows().until_cancelled(self.predictions.dataset.host);
         Box::new(rows.enumerate().filter(move |(_, row)| matches(row.0, row.1)).map(|(place, _)| place))
     }
 
     /// The probability is that of the predicted class, or of the one that a threshold is for.
     fn scores(&self, place: usize, filter: RowFilter) -> (u32, [Cell; 3]) {
-        let Guesses { dataset, probabilities } = self.guesses;
+        let ClassPredictions { dataset, probabilities } = self.predictions;
         let (row, all) = (dataset.rows[place], &probabilities[place * dataset.outputs()..][..dataset.outputs()]);
         let (actual, predicted) = (dataset.target.column().number(row as usize) as usize, likeliest(all));
         let shown = if let RowFilter::Flagged { class, .. } = filter { class } else { predicted };

@@ -39,7 +39,7 @@ impl Probe<'_> {
             }
             None => self.by_walks(&own)?,
         };
-        let mut shares = self.shares(&|place| {
+        let mut shares = self.shares(|place| {
             let detail =
                 if own[place].is_nan() { "missing".to_owned() } else { self.features[place].spell(own[place]) };
             Share { detail, amount: amounts[place], ..Share::default() }

@@ -19,7 +19,7 @@ impl Probe<'_> {
         self.shuffled(affordable.clamp(FEWEST_SHUFFLES, SHUFFLES))
     }
 
-    /// Shuffling one that no tree asks about changes nothing.
+    /// Shuffling one that no tree splits on changes nothing.
     fn used_features(&self) -> Vec<usize> {
         let mut is_used = vec![self.ensemble().is_none(); self.features.len()];
         for tree in self.ensemble().map_or(&[][..], |ensemble| &ensemble.trees[..ensemble.count]) {
@@ -61,7 +61,7 @@ impl Probe<'_> {
                     .push(scored(outputs)?.map(|score| self.metric.loss(score) - self.metric.loss(base)));
             }
         }
-        let shares = self.shares(&|feature| {
+        let shares = self.shares(|feature| {
             if worsenings[feature].is_empty() {
                 return Share::default();
             }
@@ -71,12 +71,12 @@ impl Probe<'_> {
         Ok(Shares { shares, rows: rows.len(), metric: Some(self.metric), base, ..Shares::default() })
     }
 
-    /// Its trees, if they ask about the features themselves.
+    /// Its trees, if they split on the features themselves.
     pub(super) fn ensemble(&self) -> Option<&Ensemble> {
         self.model.ensemble().filter(|_| self.model.components().is_none())
     }
 
-    /// A split gains the squared distance of its children's answers from their mean, times their rows.
+    /// A split gains the squared distance of its children's values from their mean, times their rows.
     pub fn splits(&self) -> Result<Shares> {
         let ensemble = self.ensemble().ok_or_else(|| {
             unexplainable("The model has no trees that split on its features.", "Use permutation importance.")
@@ -93,12 +93,12 @@ impl Probe<'_> {
             self.job.advance(1.0 / ensemble.count as f64)?;
         }
         let whole = gains.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        let shares = self.shares(&|feature| Share { amount: gains[feature] / whole, ..Share::default() });
+        let shares = self.shares(|feature| Share { amount: gains[feature] / whole, ..Share::default() });
         Ok(Shares { shares, rows: self.parts.train.len(), ..Shares::default() })
     }
 }
 
-/// Squared, between the children's answers.
+/// Squared, between the children's values.
 fn distance(ensemble: &Ensemble, tree: &Tree, fork: &Fork, apart: &mut [f64]) -> f64 {
     apart.fill(0.0);
     for (child, sign) in [(fork.left, 1.0), (fork.right, -1.0)] {
@@ -106,7 +106,7 @@ fn distance(ensemble: &Ensemble, tree: &Tree, fork: &Fork, apart: &mut [f64]) ->
             Combine::AverageShares(_) => {
                 tree.shares(child).iter().for_each(|it| apart[usize::from(it.0)] += sign * it.1)
             }
-            _ => apart[0] += sign * tree.answer(child),
+            _ => apart[0] += sign * tree.leaf_value(child),
         }
     }
     apart.iter().map(|apart| apart * apart).sum()

@@ -112,7 +112,7 @@ impl Probe<'_> {
     }
 
     /// One for each feature, the largest first.
-    pub(super) fn shares(&self, of: &dyn Fn(usize) -> Share) -> Vec<Share> {
+    pub(super) fn shares(&self, of: impl Fn(usize) -> Share) -> Vec<Share> {
         let named = |(place, feature): (usize, &Feature)| Share { feature: feature.name.clone(), ..of(place) };
         largest_first(self.features.iter().enumerate().map(named).collect())
     }

@@ -12,11 +12,11 @@ const MOST_LEVELS_SHOWN: usize = 20;
 
 impl Scored<'_> {
     pub fn scatter_on_actual(&self, seed: i64) -> Scatter {
-        self.scatter(seed, &|row| row.actual)
+        self.scatter(seed, |row| row.actual)
     }
 
     pub fn scatter_on_predicted(&self, seed: i64) -> Scatter {
-        self.scatter(seed, &|row| row.predicted)
+        self.scatter(seed, |row| row.predicted)
     }
 
     pub fn scatter_on_feature(&self, seed: i64, feature: &Feature) -> Result<Scatter> {
@@ -26,15 +26,15 @@ impl Scored<'_> {
             value[0]
         };
         if feature.level_count().is_none() {
-            return Ok(Scatter { x_type: feature.kind(), ..self.scatter(seed, &value) });
+            return Ok(Scatter { x_type: feature.kind(), ..self.scatter(seed, value) });
         }
         let groups = LevelGroups::new(&feature.rows_by_level(self.rows, self.host)?, MOST_LEVELS_SHOWN);
         let levels = (0..groups.count()).map(|group| groups.name(feature, group)).collect();
         let group = |row: ScoredRow| groups.of(value(row)).map_or(f64::NAN, f64::from);
-        Ok(Scatter { x_type: ColumnType::Text, levels: Some(levels), ..self.scatter(seed, &group) })
+        Ok(Scatter { x_type: ColumnType::Text, levels: Some(levels), ..self.scatter(seed, group) })
     }
 
-    fn scatter(&self, seed: i64, x_of: &dyn Fn(ScoredRow) -> f64) -> Scatter {
+    fn scatter(&self, seed: i64, x_of: impl Fn(ScoredRow) -> f64) -> Scatter {
         let points = || {
             let points = self.matching(RowFilter::All).map(|row| (row, x_of(row)));
             points.filter(|(row, x)| x.is_finite() && row.residual().is_finite())

@@ -27,7 +27,8 @@ struct Walk<'a> {
     values: Vec<f64>,
 }
 
-/// The mean answer, and what each feature adds to it for a row with these bins. For boosted classes, both are scores.
+/// The mean prediction, and what each feature adds to it for a row with these bins. For boosted classes, both are
+/// scores.
 pub fn shapley_values(ensemble: &Ensemble, bins: &[u8], class: usize, job: Job) -> Result<(f64, Vec<f64>)> {
     let per_round = ensemble.trees_per_round();
     let (start, factor) = match &ensemble.combine {
@@ -47,13 +48,13 @@ pub fn shapley_values(ensemble: &Ensemble, bins: &[u8], class: usize, job: Job) 
     Ok((start + factor * walk.base, walk.values.iter().map(|value| factor * value).collect()))
 }
 
-/// The answer of a node, as far as it concerns the class.
-pub fn answer(ensemble: &Ensemble, tree: &Tree, node: u32, class: usize) -> f64 {
+/// The value of a node, as far as it concerns the class.
+pub fn leaf_value(ensemble: &Ensemble, tree: &Tree, node: u32, class: usize) -> f64 {
     match ensemble.combine {
         Combine::AverageShares(_) => {
             tree.shares(node).iter().find(|it| usize::from(it.0) == class).map_or(0.0, |it| it.1)
         }
-        _ => tree.answer(node),
+        _ => tree.leaf_value(node),
     }
 }
 
@@ -81,11 +82,11 @@ impl Walk<'_> {
                 }
             }
         } else {
-            let (way, answer) = (&self.ways[start..], answer(self.ensemble, self.tree, node, self.class));
-            self.base += answer * way.iter().map(|passed| passed.unknown).product::<f64>();
+            let (way, leaf_value) = (&self.ways[start..], leaf_value(self.ensemble, self.tree, node, self.class));
+            self.base += leaf_value * way.iter().map(|passed| passed.unknown).product::<f64>();
             for (place, passed) in way.iter().enumerate().skip(1) {
                 let weight: f64 = weights_without(way, place).sum();
-                self.values[passed.feature] += weight * (passed.known - passed.unknown) * answer;
+                self.values[passed.feature] += weight * (passed.known - passed.unknown) * leaf_value;
             }
         }
         self.ways.truncate(start);

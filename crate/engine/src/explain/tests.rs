@@ -4,7 +4,7 @@ use kernelwood_learn::models::trees::{Ensemble, Tree};
 use kernelwood_schema::{Kind, Lines, Recipe, Shares, Surface};
 use serde_json::{Value, json};
 
-use super::shap::{answer, shapley_values};
+use super::shap::{leaf_value, shapley_values};
 use crate::workbench::desk::Desk;
 use crate::workbench::simulated::table;
 
@@ -67,7 +67,7 @@ fn a_trees_split_importance_is_its_fall_in_squared_error() {
     assert_eq!([shares[0].amount, shares[1].amount], [0.9, 0.1]);
 }
 
-/// A tree's mean answer when only the features in `known` are.
+/// A tree's mean prediction when only the features in `known` are.
 fn expected(
     ensemble: &Ensemble,
     tree: &Tree,
@@ -77,7 +77,7 @@ fn expected(
     class: usize,
 ) -> f64 {
     let Some(fork) = tree.fork(node).filter(|_| depth < ensemble.depth) else {
-        return answer(ensemble, tree, node, class);
+        return leaf_value(ensemble, tree, node, class);
     };
     let below = |child| expected(ensemble, tree, (child, depth + 1), bins, known, class);
     if known >> fork.feature & 1 == 1 {
@@ -119,7 +119,7 @@ fn tree_contributions_are_the_shapley_values_by_brute_force() {
     }
 }
 
-/// Numbers with gaps, a category, a code and a date. With no classes, `y` is a number.
+/// Numbers with missing values, a category, a code and a date. With no classes, `y` is a number.
 fn mixed(classes: usize) -> Desk {
     table("a,b,colour,code,date,y", 150, 2, |row, dice| {
         let ([a, b, noise], colour) = (dice.normals(), dice.below(3));

@@ -10,7 +10,7 @@ use kernelwood_schema::text::{cell_text, count, counted, exact, quoted, signific
 use kernelwood_schema::{Cell, ColumnType, Problem, Question, TreeNode, TreeView};
 use kernelwood_table::Result;
 
-/// Indenting stops here, so that a long chain of questions doesn't make a quadratic text.
+/// Indenting stops here, so that a long chain of splits doesn't make a quadratic text.
 const DEEPEST_INDENT: usize = 64;
 
 pub struct TreeReader<'a> {
@@ -29,7 +29,7 @@ impl<'a> TreeReader<'a> {
             return Err(Problem::new("unknown_tree", format!("The model has {trees}."), "Choose one that it has."));
         };
         let tree = &ensemble.trees[index];
-        let largest = (0..tree.node_count() as u32).map(|id| tree.answer(id).abs()).fold(0.0, f64::max);
+        let largest = (0..tree.node_count() as u32).map(|id| tree.leaf_value(id).abs()).fold(0.0, f64::max);
         Ok(Self {
             ensemble,
             index,
@@ -112,13 +112,13 @@ impl<'a> TreeReader<'a> {
         });
         let commonest = self.commonest(id);
         let class = commonest.map(|(class, _)| cell_text(&self.classes[usize::from(class)]));
-        let value = commonest.map_or_else(|| self.answer(id), |(_, share)| rounded(share, 11));
+        let value = commonest.map_or_else(|| self.leaf_value(id), |(_, share)| rounded(share, 11));
         TreeNode { id, rows: self.tree.rows(id), value, class, question }
     }
 
-    /// With its share, in a tree that answers with classes.
+    /// With its share, in a tree of classes.
     fn commonest(&self, id: u32) -> Option<(u16, f64)> {
-        let of_two = [(0, 1.0 - self.tree.answer(id)), (1, self.tree.answer(id))];
+        let of_two = [(0, 1.0 - self.tree.leaf_value(id)), (1, self.tree.leaf_value(id))];
         let shares = match self.ensemble.combine {
             Combine::AverageOfSecond => &of_two,
             Combine::AverageShares(_) => self.tree.shares(id),
@@ -128,9 +128,9 @@ impl<'a> TreeReader<'a> {
     }
 
     /// Without the trace that rounding the targets to their grid leaves: 0, not 1.4e-14.
-    fn answer(&self, id: u32) -> f64 {
-        let answer = self.tree.answer(id);
-        if answer.abs() < self.negligible { 0.0 } else { rounded(answer, 11) }
+    fn leaf_value(&self, id: u32) -> f64 {
+        let leaf_value = self.tree.leaf_value(id);
+        if leaf_value.abs() < self.negligible { 0.0 } else { rounded(leaf_value, 11) }
     }
 }
 

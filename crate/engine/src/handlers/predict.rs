@@ -49,7 +49,7 @@ fn predict_row(context: &Context, model: &Portable, row: &NewRow) -> Result<RowP
     let known = row.iter().filter(|(name, _)| model.route.entries.contains_key(*name));
     let columns = known.map(|(name, cell)| (name.clone(), vec![cell.clone()])).collect();
     let labelled = model.label(Arrivals { rows: 1, columns, spelling: None }, context)?;
-    let (prediction, probabilities) = model.answer(&labelled.outputs);
+    let (prediction, probabilities) = model.prediction(&labelled.outputs);
     let names = |flags: &[Flag]| flags.iter().map(|flag| flag.column.clone()).collect();
     Ok(RowPrediction {
         prediction,

@@ -3,7 +3,7 @@
 mod explain;
 
 use kernelwood_learn::dataset::Dataset;
-use kernelwood_learn::evaluate::Guesses;
+use kernelwood_learn::evaluate::ClassPredictions;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Axis, Problem, Recipe, Response, Stage, Task, View};
 use kernelwood_table::Result;
@@ -43,7 +43,7 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
     };
     let classified = || {
         let (dataset, probabilities) = predicted().and_then(|it| of_task(it, task == Task::Classification))?;
-        Ok(Classified { target_name, classes, guesses: Guesses { dataset, probabilities } })
+        Ok(Classified { target_name, classes, predictions: ClassPredictions { dataset, probabilities } })
     };
     let listing = || -> Result<Box<dyn Listing>> {
         Ok(if task == Task::Regression { Box::new(scored()?) } else { Box::new(classified()?) })

@@ -118,7 +118,7 @@ impl Portable {
     }
 
     /// A row's prediction, and its probabilities if it has one and there are classes.
-    pub fn answer<'a>(&self, outputs: &'a [f64]) -> (Cell, &'a [f64]) {
+    pub fn prediction<'a>(&self, outputs: &'a [f64]) -> (Cell, &'a [f64]) {
         let card = &self.header.card;
         let prediction = prediction_cell(outputs, card.task, &card.classes);
         let probabilities = if prediction.is_null() || card.task == Task::Regression { &[] } else { outputs };

@@ -27,7 +27,7 @@ pub use self::route::{Leg, LookUp, Route};
 pub struct Arrivals {
     pub rows: usize,
     pub columns: Vec<(String, Vec<Cell>)>,
-    /// Of the file that they are from. A file's cell that can't be read is a gap, and any other is an error.
+    /// Of the file that they are from. A file's cell that can't be read is a missing value, and any other is an error.
     pub spelling: Option<Spelling>,
 }
 
@@ -63,7 +63,7 @@ impl Arrivals {
     pub fn batches(rows: &[NewRow]) -> Vec<(Vec<usize>, Self)> {
         let names = |place: usize| {
             let mut names: Vec<_> = rows[place].iter().map(|(name, cell)| (name, has_fraction(cell))).collect();
-            names.sort_by(Ord::cmp);
+            names.sort_unstable();
             names
         };
         let batch = |places: Vec<usize>| {
@@ -146,7 +146,7 @@ impl Route {
     fn unknown_column(&self, name: &str) -> Problem {
         let ends = [0, self.legs.len()].map(|stage| self.table(stage).fields());
         let mut known: Vec<&str> = ends.into_iter().flatten().map(|field| &*field.name).collect();
-        known.sort_by(Ord::cmp);
+        known.sort_unstable();
         known.dedup();
         Problem::unknown_name("unknown_column", format!("The table has no column {}.", quoted(name)), name, known)
     }

@@ -25,7 +25,7 @@ pub fn csv_rows(model: &Portable, output: &OutputColumns, kept: &[Vec<Cell>], ou
     let shown = if output.probabilities { model.header.card.classes.len() } else { 0 };
     let mut csv = CsvWriter::default();
     for (row, outputs) in outputs.chunks(model.outputs()).enumerate() {
-        let (prediction, probabilities) = model.answer(outputs);
+        let (prediction, probabilities) = model.prediction(outputs);
         let probabilities = (0..shown).map(|class| Cell::from(probabilities.get(class).copied()));
         csv.row(kept.iter().map(|cells| cells[row].clone()).chain([prediction]).chain(probabilities));
     }

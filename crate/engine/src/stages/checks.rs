@@ -12,7 +12,7 @@ use kernelwood_table::Result;
 use super::analysis::Analysis;
 use super::{analysis, training};
 use crate::cache::{Kept, Key};
-use crate::check::{Audit, Entrant};
+use crate::check::{Audit, CheckedModel};
 use crate::context::Context;
 use crate::meter::Meter;
 
@@ -51,7 +51,7 @@ pub fn checks(
         positions.extend(own.iter().filter(|position| !std::mem::replace(&mut is_used[**position], true)));
         let (features, seed) = (analysis::features(context, analysis, &own)?, analysis.seed_of(spec));
         let effort = learner(spec.kind).effort(std::slice::from_ref(&params)) / whole;
-        entrants.push(Entrant { report, spec, params, noise, ensemble, features, seed, effort });
+        entrants.push(CheckedModel { report, spec, params, noise, ensemble, features, seed, effort });
     }
     let metric = report.metric;
     entrants[1..].sort_by(|a, b| metric.order(a.report.score(metric), b.report.score(metric)));

@@ -64,7 +64,7 @@ fn uselessness(
     if column.missing == rows {
         Some(("empty_column", "it has no values".to_owned()))
     } else if has_one_value && column.missing == 0 {
-        // With gaps it still tells two kinds of row apart.
+        // With missing values it still tells two kinds of row apart.
         Some(("constant_column", "it is the same in every row".to_owned()))
     } else if is_id_like && distinct == rows - column.missing && distinct > 1 {
         Some(("identifier_column", "it looks like an identifier, different in every row".to_owned()))

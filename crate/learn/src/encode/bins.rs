@@ -8,7 +8,7 @@ use super::encoder::{Coding, Encoder};
 use super::levels::Category;
 use crate::dataset::{Dataset, Feature};
 
-/// The bin of a gap, and of a level that training never saw.
+/// The bin of a missing value, and of a level that training never saw.
 pub const MISSING: u8 = u8::MAX;
 pub const BINS: usize = 256;
 

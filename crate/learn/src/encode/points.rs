@@ -1,5 +1,5 @@
-//! Rows as points, for the models that need plain numbers: a scaled coordinate for each number, with gaps at the
-//! median, and one of 0 or 1 for each level of a category.
+//! Rows as points, for the models that need plain numbers: a scaled coordinate for each number, with missing values at
+//! the median, and one of 0 or 1 for each level of a category.
 
 use kernelwood_schema::Scaling;
 use kernelwood_table::parallel::each;

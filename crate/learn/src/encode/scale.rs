@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::dataset::{Dataset, Feature};
 
-/// What some rows say about a number, with their gaps filled by the median. Model files hold it.
+/// What some rows say about a number, with the median imputed for missing values. Model files hold it.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Spread {
     pub median: f64,
@@ -19,7 +19,7 @@ pub struct Spread {
     half_range: f64,
 }
 
-/// Fills a gap, takes away `centre` and divides by `unit`. Model files hold it.
+/// Imputes the median for a missing value, takes away `centre` and divides by `unit`. Model files hold it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct Scale {
     median: f64,
@@ -34,7 +34,7 @@ impl Spread {
         Self::learn(values, dataset.host)
     }
 
-    /// Drops the gaps from the values, and reorders the rest.
+    /// Drops the missing values, and reorders the rest.
     pub fn learn(values: &mut Vec<f64>, host: &dyn Host) -> Result<Self> {
         let (rows, mut present, mut present_part) = (values.len() as f64, 0, 0.0);
         let (mut least, mut most) = (f64::MAX, f64::MIN);
@@ -51,8 +51,8 @@ impl Spread {
             return Ok(Self::default());
         }
         let half_range = most / 2.0 - least / 2.0;
-        let gap_share = 1.0 - present as f64 / rows;
-        let near_mean = (present_part / (1.0 - gap_share)).clamp(least, most);
+        let missing_share = 1.0 - present as f64 / rows;
+        let near_mean = (present_part / (1.0 - missing_share)).clamp(least, most);
         let distance = |value: f64| if half_range > 0.0 { (value / 2.0 - near_mean / 2.0) / half_range } else { 0.0 };
         let (sum, squares) = values
             .iter()
@@ -64,10 +64,10 @@ impl Spread {
         select_number(values, present / 2, host)?;
         let upper = values[present / 2];
         let median = upper.midpoint(if present % 2 == 1 { upper } else { range(&values[..present / 2]).1 });
-        let mean = (present_part + median * gap_share).clamp(least, most);
-        let of_gaps = distance(median);
-        let drift = sum / rows + gap_share * of_gaps;
-        let variance = (squares / rows + gap_share * of_gaps * of_gaps - drift * drift).max(0.0);
+        let mean = (present_part + median * missing_share).clamp(least, most);
+        let of_missing = distance(median);
+        let drift = sum / rows + missing_share * of_missing;
+        let variance = (squares / rows + missing_share * of_missing * of_missing - drift * drift).max(0.0);
         Ok(Self { median, mean, sd: 2.0 * variance.sqrt() * half_range, least, half_range })
     }
 
@@ -111,7 +111,7 @@ mod tests {
     }
 
     #[test]
-    fn each_scaling_meets_its_definition_with_gaps_filled() {
+    fn each_scaling_meets_its_definition_with_missing_values_imputed() {
         let values = [10.0, f64::NAN, 2.0, 4.0, f64::NAN];
         assert_eq!(scaled(&values, Scaling::None), [10.0, 4.0, 2.0, 4.0, 4.0]);
         assert_eq!(scaled(&values, Scaling::MinMax), [1.0, 0.25, 0.0, 0.25, 0.25]);

@@ -9,14 +9,14 @@ use super::summary::finite;
 use crate::dataset::Dataset;
 
 /// Some rows' true classes, and for each row every class's probability.
-pub struct Guesses<'a> {
+pub struct ClassPredictions<'a> {
     pub dataset: Dataset<'a>,
     pub probabilities: &'a [f64],
 }
 
 type Confusion = Vec<Vec<usize>>;
 
-impl Guesses<'_> {
+impl ClassPredictions<'_> {
     pub fn scores(&self) -> Result<ClassScores> {
         let confusion = self.confusion()?;
         Ok(ClassScores {
@@ -134,14 +134,14 @@ mod tests {
         let (target, rows) =
             (numbered_classes(labels, probabilities.len() / labels.len()), Vec::from_iter(0..labels.len() as u32));
         let dataset = Dataset { features: &[], target: &target, rows: &rows, host: &*crate::fixtures::HOST };
-        let guesses = Guesses { dataset, probabilities };
+        let predictions = ClassPredictions { dataset, probabilities };
         for metric in Task::Classification.metrics() {
             assert_eq!(
-                guesses.score(*metric).unwrap(),
-                Metrics::Classification(guesses.scores().unwrap()).get(*metric)
+                predictions.score(*metric).unwrap(),
+                Metrics::Classification(predictions.scores().unwrap()).get(*metric)
             );
         }
-        guesses.scores().unwrap()
+        predictions.scores().unwrap()
     }
 
     #[test]

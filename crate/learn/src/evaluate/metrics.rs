@@ -3,7 +3,7 @@
 use kernelwood_schema::{Band, Errors, Metric, Metrics, Task};
 use kernelwood_table::Result;
 
-use super::classes::Guesses;
+use super::classes::ClassPredictions;
 use super::summary::finite;
 use crate::dataset::Dataset;
 
@@ -12,7 +12,9 @@ pub fn metrics(dataset: Dataset, outputs: &[f64]) -> Result<Option<Metrics>> {
     Ok(match dataset.target.task() {
         _ if dataset.rows.is_empty() => None,
         Task::Regression => Some(Metrics::Regression(errors(dataset, outputs)?)),
-        Task::Classification => Some(Metrics::Classification(Guesses { dataset, probabilities: outputs }.scores()?)),
+        Task::Classification => {
+            Some(Metrics::Classification(ClassPredictions { dataset, probabilities: outputs }.scores()?))
+        }
     })
 }
 
@@ -20,7 +22,7 @@ pub fn metrics(dataset: Dataset, outputs: &[f64]) -> Result<Option<Metrics>> {
 pub fn score(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Option<f64>> {
     match dataset.target.task() {
         Task::Regression => Ok(metrics(dataset, outputs)?.and_then(|metrics| metrics.get(metric))),
-        Task::Classification => Guesses { dataset, probabilities: outputs }.score(metric),
+        Task::Classification => ClassPredictions { dataset, probabilities: outputs }.score(metric),
     }
 }
 

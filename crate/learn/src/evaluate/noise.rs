@@ -9,7 +9,7 @@ use kernelwood_table::sort::order;
 use kernelwood_table::{Column, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::classes::{Guesses, averaged_classes};
+use super::classes::{ClassPredictions, averaged_classes};
 use crate::dataset::Dataset;
 
 /// The influences of so many rows tell their spread well enough.
@@ -233,7 +233,7 @@ fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f
         // DeLong's: the share of the other side that each row is ranked rightly against.
         Metric::Auc => {
             for class in averaged_classes(classes).filter(|class| rows[*class] > 0.0 && rows[*class] < count) {
-                let ranked = Guesses { dataset, probabilities: outputs }.ranked(class)?;
+                let ranked = ClassPredictions { dataset, probabilities: outputs }.ranked(class)?;
                 let is_other = |row: usize| label(row) != class;
                 let wins = each(&|row| {
                     let (side, own) = (&ranked[usize::from(!is_other(row))], of_row(row)[class]);

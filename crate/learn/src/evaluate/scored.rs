@@ -41,14 +41,14 @@ impl Predictions {
         }
         let drawn = Seed::new(job.seed, Purpose::Scored).draws().sample(rows, shortfall.drawn, job.host)?;
         let dataset = Dataset { rows: &drawn, ..dataset };
-        let made = Self::without_gaps(dataset, predict(model, dataset, job)?);
+        let made = Self::without_missing(dataset, predict(model, dataset, job)?);
         Ok(Self { shortfall: Shortfall { unpredicted: made.shortfall.unpredicted, ..shortfall }, ..made })
     }
 
     /// A kernel model has none: scoring a row against itself says nothing.
     pub fn of_training(model: &dyn Model, dataset: Dataset, job: Job) -> Result<Self> {
         match model.terms() {
-            Some(_) => job.advance(1.0).map(|()| Self::without_gaps(Dataset { rows: &[], ..dataset }, Vec::new())),
+            Some(_) => job.advance(1.0).map(|()| Self::without_missing(Dataset { rows: &[], ..dataset }, Vec::new())),
             None => Self::held_out(model, dataset, job),
         }
     }
@@ -56,7 +56,7 @@ impl Predictions {
     pub fn out_of_bag(model: &dyn Model, dataset: Dataset) -> Result<Option<Self>> {
         Ok(model.out_of_bag(dataset, dataset.host)?.map(|OutOfBag { places, outputs }| {
             let rows: Vec<u32> = places.iter().map(|place| dataset.rows[*place as usize]).collect();
-            Self::without_gaps(Dataset { rows: &rows, ..dataset }, outputs)
+            Self::without_missing(Dataset { rows: &rows, ..dataset }, outputs)
         }))
     }
 
@@ -70,7 +70,7 @@ impl Predictions {
     }
 
     /// Leaves out the rows whose outputs are NaN.
-    fn without_gaps(dataset: Dataset, mut values: Vec<f64>) -> Self {
+    fn without_missing(dataset: Dataset, mut values: Vec<f64>) -> Self {
         let (outputs, mut rows) = (dataset.outputs(), Vec::with_capacity(dataset.rows.len()));
         for (place, row) in dataset.rows.iter().enumerate() {
             if !values[place * outputs].is_nan() {

@@ -1,4 +1,8 @@
-//! Gaussian naive Bayes: within a class, each coordinate has a bell curve of its own.
+//! Gaussian naive Bayes: within a class, each coordinate is taken to be normal, and independent of the others.
+//!
+//! Fitting finds each class's share of the rows, and its mean and variance in each coordinate, in two passes. A row's
+//! score for a class is the log of that share plus the logs of the densities, and a softmax makes probabilities of the
+//! scores. One-hot columns are treated like any other, as in scikit-learn's `GaussianNB`.
 
 use std::sync::Arc;
 

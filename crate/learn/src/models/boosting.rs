@@ -1,4 +1,13 @@
-//! Gradient boosting, in LightGBM's style or Spark's.
+//! Gradient boosting (Friedman, 2001), in LightGBM's style or Spark's.
+//!
+//! It starts from the mean, or from the classes' log shares. Each round fits a tree to the loss's gradient at the
+//! present predictions, and adds `learning_rate` times that tree. For the squared error the gradient is the residual.
+//! For the log loss a leaf's value is a Newton step, and with more than two classes a round has one tree for each
+//! (`loss`).
+//!
+//! With `subsample`, each round draws its own rows. With `patience`, a tenth of the rows is held back, and the rounds
+//! up to the one with the least loss on those are kept. A shorter run is the start of a longer one, so one fit serves
+//! every `trees` of a grid.
 
 mod loss;
 mod update;
@@ -11,7 +20,7 @@ use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
 use self::loss::{LogLoss, Loss, SquaredError};
-use self::update::{subtract_answers, subtract_leaves};
+use self::update::{subtract_by_walking, subtract_leaves};
 use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
 use super::tree_models::{BINNING_EFFORT, TreeSettings, families, for_each_family, trees_peak_bytes};
@@ -146,7 +155,7 @@ fn boost(
             let targets = Targets { repeats: (drawn < rows).then_some(&is_drawn), ..targets };
             let tree = grower.grow(&targets, FeatureDraw::all(), factor)?;
             loss.update(part, &|values| match drawn < rows {
-                true => subtract_answers(values, &tree, binned, job.host),
+                true => subtract_by_walking(values, &tree, binned, job.host),
                 false => subtract_leaves(values, &grower.leaves(), job.host),
             })?;
             trees.push(tree);

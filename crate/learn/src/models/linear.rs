@@ -1,17 +1,22 @@
-//! Ridge, lasso and elastic net, with Spark's objective.
+//! Linear and logistic regression, with ridge, lasso and elastic net penalties, by Spark's objective.
 //!
-//! With `b` the coefficients of the standardised features, α the lasso share and σ the target's
-//! population standard deviation, it minimises `RSS / 2n + λα |b|₁ + λ(1 − α) |b|² / 2σ`.
-//! For classes, the mean log loss takes the place of the first term, and there is no σ.
+//! With `b` the coefficients of the standardised features, α the L1 ratio and σ the target's population standard
+//! deviation, it minimises `RSS / 2n + λα |b|₁ + λ(1 − α) |b|² / 2σ`. For classes, the mean log loss takes the place of
+//! the first term, and there is no σ.
+//!
+//! The design matrix is never held whole: `design` says what its columns are, and `pass` makes a few rows at a time.
+//! For regression, one pass gives the columns' correlations (`moments`), from which `elastic_net` solves every penalty
+//! of a grid. Logistic regression makes a pass for each step of its optimiser (`logistic`, `descent`). `terms` and
+//! `basis` deal with the powers and products of a `degree` above 1.
 
 mod basis;
-mod block;
 mod descent;
 mod design;
 mod elastic_net;
 mod line;
 mod lines;
 mod logistic;
+mod pass;
 
 mod moments;
 mod saved;

@@ -34,7 +34,7 @@ pub trait Model: Send + Sync {
         None
     }
 
-    /// What its trees ask about, if that is not the features that it is handed.
+    /// What its trees split on, if that is not the features that it is handed.
     fn components(&self) -> Option<Vec<Feature>> {
         None
     }

@@ -1,4 +1,8 @@
-//! Nearest neighbours: the mean target of the `k` closest training rows, or each class's share of them.
+//! k-nearest neighbours: the mean target of the `k` closest training rows, or each class's share of them.
+//!
+//! Fitting only encodes the rows as points, and keeps them. Predicting measures the Euclidean distance to every one,
+//! with smartcore's linear search, so the time grows with the product of the two counts of rows. `sample_rows` bounds
+//! it.
 
 use std::sync::Arc;
 
@@ -6,10 +10,10 @@ use kernelwood_schema::{KnnParams, Notice, param};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
-use super::cloud::{Cloud, Sampling};
 use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
-use super::smart;
+use super::smartcore_calls;
+use super::training_points::{Sampling, TrainingPoints};
 use crate::algebra::to_shares;
 use crate::dataset::{Dataset, Feature, TargetKind};
 use crate::encode::{Encoder, Scale, predict_each};
@@ -21,14 +25,14 @@ pub struct Neighbours;
 impl Learner for Neighbours {
     type Params = KnnParams;
 
-    fn fit(&self, dataset: Dataset, points: &[KnnParams], job: Job, deliver: Deliver) -> Result<()> {
-        points.iter().enumerate().try_for_each(|(index, params)| {
-            let Cloud { encoder, points: cloud, targets, target, class_weights, sampling } =
-                Cloud::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
+    fn fit(&self, dataset: Dataset, grid: &[KnnParams], job: Job, deliver: Deliver) -> Result<()> {
+        grid.iter().enumerate().try_for_each(|(index, params)| {
+            let TrainingPoints { encoder, points, targets, target, class_weights, sampling } =
+                TrainingPoints::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
             let k = params.k.min(targets.len());
-            let saved = Saved { encoder, points: cloud, targets, class_weights, k };
+            let saved = Saved { encoder, points, targets, class_weights, k };
             deliver(index, Arc::new(Fitted { saved, target, sampling }))?;
-            job.advance(1.0 / points.len() as f64)
+            job.advance(1.0 / grid.len() as f64)
         })
     }
 
@@ -51,7 +55,7 @@ impl Learner for Neighbours {
     }
 
     fn peak_bytes(&self, dataset: Dataset, params: &KnnParams) -> u64 {
-        Cloud::bytes(dataset, params.sample_rows)
+        TrainingPoints::bytes(dataset, params.sample_rows)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
@@ -83,7 +87,7 @@ struct Fitted {
 impl Model for Fitted {
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
         let Saved { encoder, points, targets, class_weights, k } = &self.saved;
-        let nearest = smart::nearest(points, encoder.width(), *k);
+        let nearest = smartcore_calls::nearest(points, encoder.width(), *k);
         predict_each(encoder, (features, rows), self.target.outputs(), host, |point, outputs| {
             let places = nearest(point);
             let targets = places.iter().map(|place| targets[*place]);

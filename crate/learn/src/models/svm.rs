@@ -1,5 +1,9 @@
 //! Support vector machines with a Gaussian kernel: one for regression, or one for each pair of classes.
 //!
+//! A machine predicts a weighted sum of kernels around some training points, its support vectors. `smo` finds the
+//! weights, each within ± `c`. For regression, errors up to `epsilon` cost nothing. For classes, `odds` turns the
+//! pairs' decisions into probabilities.
+//!
 //! smartcore's can't be cancelled, weigh classes or give up their weights for a model file, so the solver is here.
 
 mod odds;
@@ -13,9 +17,9 @@ use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
 use self::smo::{Gram, Solution, Variable};
-use super::cloud::{Cloud, Sampling};
 use super::learner::{Deliver, Learner, Overfit, Tamer};
 use super::model::Model;
+use super::training_points::{Sampling, TrainingPoints};
 use crate::algebra::{decay, squared_distance};
 use crate::dataset::{Dataset, Feature, TargetKind};
 use crate::encode::{Encoder, Scale, predict_each};
@@ -31,8 +35,8 @@ impl Learner for Svm {
 
     fn fit(&self, dataset: Dataset, points: &[SvmParams], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {
-            let cloud = Cloud::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
-            deliver(index, Arc::new(Fitted::new(cloud, params, job.part(1.0 / points.len() as f64, 1))?))
+            let training = TrainingPoints::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
+            deliver(index, Arc::new(Fitted::new(training, params, job.part(1.0 / points.len() as f64, 1))?))
         })
     }
 
@@ -54,7 +58,8 @@ impl Learner for Svm {
 
     fn peak_bytes(&self, dataset: Dataset, params: &SvmParams) -> u64 {
         let rows = dataset.rows.len().min(params.sample_rows.unwrap_or(usize::MAX)) as u64;
-        2 * Cloud::bytes(dataset, params.sample_rows) + rows * (160 + 16 * dataset.target.class_names().len() as u64)
+        2 * TrainingPoints::bytes(dataset, params.sample_rows)
+            + rows * (160 + 16 * dataset.target.class_names().len() as u64)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
@@ -94,14 +99,14 @@ struct Machine {
 }
 
 impl Fitted {
-    fn new(cloud: Cloud, params: &SvmParams, job: Job) -> Result<Self> {
-        let (width, target) = (cloud.encoder.width(), cloud.target);
+    fn new(training: TrainingPoints, params: &SvmParams, job: Job) -> Result<Self> {
+        let (width, target) = (training.encoder.width(), training.target);
         let gamma = match params.gamma {
             SizeOrAuto::Auto => 1.0 / width as f64,
             SizeOrAuto::Size(gamma) => gamma,
         };
         let mut members = vec![Vec::new(); target.outputs()];
-        for (place, class) in (0_u32..).zip(&cloud.targets) {
+        for (place, class) in (0_u32..).zip(&training.targets) {
             members[if target == TargetKind::Numbers { 0 } else { *class as usize }].push(place);
         }
         let present: Vec<usize> = (0..members.len()).filter(|class| !members[*class].is_empty()).collect();
@@ -114,9 +119,9 @@ impl Fitted {
             let [first, second] = pairs[pair];
             let places =
                 if first == second { members[first].clone() } else { [&members[first][..], &members[second]].concat() };
-            let points = places.iter().map(|place| &cloud.points[*place as usize * width..][..width]).collect();
+            let points = places.iter().map(|place| &training.points[*place as usize * width..][..width]).collect();
             let trained =
-                Machine::train(&cloud, &places, pairs[pair], Gram::new(points, gamma, budget), params, job.host)?;
+                Machine::train(&training, &places, pairs[pair], Gram::new(points, gamma, budget), params, job.host)?;
             job.advance(1.0 / pairs.len() as f64)?;
             Ok(trained)
         };
@@ -131,16 +136,16 @@ impl Fitted {
             *place = kept.partition_point(|other| other < place) as u32;
         }
         let vectors =
-            kept.iter().flat_map(|place| &cloud.points[*place as usize * width..][..width]).copied().collect();
-        let Cloud { encoder, sampling, .. } = cloud;
+            kept.iter().flat_map(|place| &training.points[*place as usize * width..][..width]).copied().collect();
+        let TrainingPoints { encoder, sampling, .. } = training;
         Ok(Self { encoder, gamma, target, vectors, machines, sampling, is_unsettled: settled.contains(&false) })
     }
 }
 
 impl Machine {
-    /// On the cloud's points at these places. Also says whether the solver converged.
+    /// On the training points at these places. Also says whether the solver converged.
     fn train(
-        cloud: &Cloud,
+        training: &TrainingPoints,
         places: &[u32],
         classes: [usize; 2],
         mut gram: Gram,
@@ -148,15 +153,15 @@ impl Machine {
         host: &dyn Host,
     ) -> Result<(Self, bool)> {
         let (cost, epsilon) = (params.c.clamp(1e-100, 1e100), params.epsilon.min(1e150));
-        let targets = || places.iter().map(|place| cloud.targets[*place as usize]);
+        let targets = || places.iter().map(|place| training.targets[*place as usize]);
         let above = |aim: f64, cost: f64| Variable { aim, least: 0.0, most: cost };
         let below = |aim: f64, cost: f64| Variable { aim, least: -cost, most: 0.0 };
-        let is_regression = cloud.target == TargetKind::Numbers;
+        let is_regression = training.target == TargetKind::Numbers;
         if !is_regression && classes[0] == classes[1] {
             return Ok((Self { classes, weights: Vec::new(), bias: 0.0, slope: 0.0 }, true));
         }
         let is_second: Vec<bool> = targets().map(|class| class as usize == classes[1]).collect();
-        let class_weights = classes.map(|class| cloud.class_weights.get(class).copied().unwrap_or(1.0));
+        let class_weights = classes.map(|class| training.class_weights.get(class).copied().unwrap_or(1.0));
         let of_class = |is_second: &bool| match is_second {
             true => above(1.0, cost * class_weights[1]),
             false => below(-1.0, cost * class_weights[0]),

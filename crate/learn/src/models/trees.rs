@@ -1,4 +1,17 @@
-//! What tree, forest and boosting share: bins → histograms → splits → a grown tree → predictions.
+//! Histogram-based decision trees, as in LightGBM. The decision tree, the random forest and boosting all grow theirs
+//! here.
+//!
+//! 1. Each feature is cut into at most 255 bins, and the training rows are stored as one byte for each (`binned`).
+//! 2. The targets are rounded to a grid on which every sum is exact (`targets`).
+//! 3. For a node, one pass over its rows adds up the targets in each bin of each feature (`histogram`).
+//! 4. A scan over those sums finds the split that lowers the squared error most (`splitter`). With more than two
+//!    classes, or with class weights, it lowers the Gini impurity (`gini`).
+//! 5. The node's rows are divided between its children (`partition`), and the same is done for those (`grower`).
+//!
+//! A finished [`Tree`] is a flat list of nodes, and an [`Ensemble`] combines trees into predictions. A missing value
+//! has a bin of its own, and each split learns which side it goes to.
+//!
+//! `naive` grows the same trees with none of these devices, and the tests compare the two to the last bit.
 
 mod bags;
 mod binned;

@@ -27,8 +27,8 @@ fn place_of(tally: &Tally, wanted: &Cell) -> Result<usize> {
     if wanted.is_null() {
         let message =
             format!("The split's test values include null, but no row that has a target has a gap in {name}.");
-        let no_gaps = || Problem::new("unknown_test_value", message, "Take it out of the test values.");
-        return (tally.gaps() > 0).then_some(tally.values.len()).ok_or_else(no_gaps);
+        let no_missing = || Problem::new("unknown_test_value", message, "Take it out of the test values.");
+        return (tally.missing() > 0).then_some(tally.values.len()).ok_or_else(no_missing);
     }
     let number = text.trim().parse::<f64>().ok().filter(|_| kind.is_numeric() || kind == ColumnType::Boolean);
     let sought = match kind {

@@ -12,7 +12,7 @@ use kernelwood_table::sort::sort;
 use super::tally::Tally;
 
 /// They might all belong together, so only this is sure not to leak among them.
-pub const FATE_OF_GAPS: &str = "count as one group";
+pub const FATE_OF_MISSING: &str = "count as one group";
 
 fn shuffled(tally: &Tally, seed: Seed) -> Result<Vec<u32>> {
     let mut groups: Vec<u32> = (0..tally.sizes.len() as u32).collect();

@@ -10,8 +10,9 @@ pub struct Parts {
 }
 
 impl Parts {
-    /// `rows` ascend.
-    pub(super) fn new(mut rows: Vec<u32>, is_test: &mut dyn Iterator<Item = bool>, host: &dyn Host) -> Result<Self> {
+    /// `rows` must be in ascending order.
+    pub(super) fn new(mut rows: Vec<u32>, is_test: impl IntoIterator<Item = bool>, host: &dyn Host) -> Result<Self> {
+        let mut is_test = is_test.into_iter();
         let (mut test, mut kept) = (Vec::new(), 0);
         in_stretches(rows.len(), host, &mut |stretch| {
             for place in stretch {

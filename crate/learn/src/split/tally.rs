@@ -15,7 +15,7 @@ pub struct Tally<'a> {
     pub column: Arc<Column>,
     /// Ascending, and so text by its bytes. A value's index is its *place*.
     pub values: Vec<f64>,
-    /// The rows at each place. Gaps, if there are any, have one more place after the values.
+    /// The rows at each place. Missing values, if there are any, have one more place after the values.
     pub sizes: Vec<u32>,
     pub host: &'a dyn Host,
 }
@@ -25,7 +25,7 @@ impl<'a> Tally<'a> {
         let mut sorted = Vec::with_capacity(rows.len());
         column.visit_rows(rows, host, &mut |_, block| sorted.extend(block.iter().filter(|value| !value.is_nan())))?;
         sort_numbers(&mut sorted, host)?;
-        let (gaps, mut sizes) = ((rows.len() - sorted.len()) as u32, Vec::<u32>::new());
+        let (missing, mut sizes) = ((rows.len() - sorted.len()) as u32, Vec::<u32>::new());
         (0..sorted.len()).visit(host, |place| match sizes.len().checked_sub(1) {
             Some(last) if sorted[last] == sorted[place] => sizes[last] += 1,
             _ => {
@@ -35,12 +35,12 @@ impl<'a> Tally<'a> {
         })?;
         sorted.truncate(sizes.len());
         sorted.shrink_to_fit();
-        sizes.extend((gaps > 0).then_some(gaps));
+        sizes.extend((missing > 0).then_some(missing));
         Ok(Self { name, column, values: sorted, sizes, host })
     }
 
-    pub fn gaps(&self) -> usize {
-        self.sizes.get(self.values.len()).map_or(0, |gaps| *gaps as usize)
+    pub fn missing(&self) -> usize {
+        self.sizes.get(self.values.len()).map_or(0, |missing| *missing as usize)
     }
 
     /// For each of the rows that were tallied, the label of its place.
@@ -67,8 +67,8 @@ impl<'a> Tally<'a> {
     }
 
     /// `fate` completes "Rows with no value …".
-    pub fn gap_notice(&self, fate: &str) -> Option<Notice> {
-        let message = || format!("Rows with no {} {fate}: {}.", quoted(self.name), count(self.gaps()));
-        (self.gaps() > 0).then(|| Notice::new("split_gaps", message()))
+    pub fn missing_notice(&self, fate: &str) -> Option<Notice> {
+        let message = || format!("Rows with no {} {fate}: {}.", quoted(self.name), count(self.missing()));
+        (self.missing() > 0).then(|| Notice::new("split_gaps", message()))
     }
 }

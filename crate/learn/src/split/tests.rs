@@ -64,18 +64,18 @@ fn numbers(kind: ColumnType, values: impl IntoIterator<Item = f64>) -> Arc<Colum
     Arc::new(Column::from_numbers(kind, &values.into_iter().collect::<Vec<_>>()))
 }
 
-/// These texts over and over, in 60 rows. An empty one is a gap.
+/// These texts over and over, in 60 rows. An empty one is a missing value.
 fn texts(texts: &[&str]) -> Arc<Column> {
     Arc::new(Column::from_texts(texts.iter().cycle().take(60).map(|text| Some(*text).filter(|text| !text.is_empty()))))
 }
 
 /// Few or many values of very uneven frequency, as numbers, dates or text.
-fn random_column(seed: i64, has_gaps: bool) -> Arc<Column> {
+fn random_column(seed: i64, has_missing: bool) -> Arc<Column> {
     let mut draws = Seed::new(seed, Purpose::Points).draws();
     let (rows, distinct) = (150 + draws.below(300), [12, 40, 900][draws.below(3)]);
     let value = |_| {
         let bound = 1 + draws.below(distinct);
-        Some(draws.below(bound)).filter(|_| !has_gaps || draws.below(9) > 0)
+        Some(draws.below(bound)).filter(|_| !has_missing || draws.below(9) > 0)
     };
     let values: Vec<Option<usize>> = (0..rows).map(value).collect();
     let as_numbers = values.iter().map(|value| value.map_or(f64::NAN, |value| value as f64 - 5.0));
@@ -256,7 +256,7 @@ fn the_plan_offers_the_chosen_values_and_the_commonest() {
 }
 
 #[test]
-fn gaps_get_one_notice_that_says_where_they_went() {
+fn missing_values_get_one_notice_that_says_where_they_went() {
     let notices = |(split, folds): (Split, Folds)| {
         let outline = divide(&texts(&["a", "b", "c", ""]), &split, &folds, 1).unwrap().outline;
         outline

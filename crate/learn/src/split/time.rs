@@ -71,12 +71,12 @@ fn count_times(tally: &Tally) -> Result<usize> {
             ));
         }
     }
-    if tally.gaps() > 0 {
+    if tally.missing() > 0 {
         return Err(Problem::new(
             "gaps_in_time",
             format!(
                 "{name} has a gap in {}, and a row with no time may be from the future.",
-                counted(tally.gaps(), "row")
+                counted(tally.missing(), "row")
             ),
             format!("Add a step that drops the rows with no {name}, or one that fills its gaps."),
         ));

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::json::Place;
+use crate::json::{Place, json_number};
 use crate::text::{count, quoted};
 use crate::{Problem, Task, Term};
 
@@ -117,11 +117,6 @@ impl Domain {
 
 fn parse_terms(place: &Place) -> Result<Value, Problem> {
     Ok(Term::list_value(&place.filled_list(Term::parse)?))
-}
-
-/// A JSON number that is written without a point when it is whole.
-pub fn json_number(number: f64) -> Value {
-    if number.fract() == 0.0 && number.abs() < 9e15 { Value::from(number as i64) } else { Value::from(number) }
 }
 
 /// A JSON value that can be written in a constant.

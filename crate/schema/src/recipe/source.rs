@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::Problem;
 use crate::json::Place;
+use crate::{ColumnType, Problem};
 
 pub const MOST_LINES_ABOVE: usize = 1_000_000;
 pub const MOST_LINES_BELOW: usize = 1_000;
@@ -195,44 +195,6 @@ fn parse_delimiter(place: &Place) -> Result<char, Problem> {
     match place.text()?.as_bytes() {
         [byte] if !matches!(byte, b'"' | b'\n' | b'\r') => Ok(char::from(*byte)),
         _ => Err(place.expected("one character, such as \",\", \";\" or \"\\t\"")),
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
-#[serde(rename_all = "snake_case")]
-pub enum ColumnType {
-    Integer,
-    Number,
-    Boolean,
-    Text,
-    Date,
-    Time,
-    Datetime,
-}
-
-impl ColumnType {
-    pub const ALL: [Self; 7] =
-        [Self::Integer, Self::Number, Self::Boolean, Self::Text, Self::Date, Self::Time, Self::Datetime];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Integer => "integer",
-            Self::Number => "number",
-            Self::Boolean => "boolean",
-            Self::Text => "text",
-            Self::Date => "date",
-            Self::Time => "time",
-            Self::Datetime => "datetime",
-        }
-    }
-
-    pub fn is_numeric(self) -> bool {
-        matches!(self, Self::Integer | Self::Number)
-    }
-
-    pub fn is_moment(self) -> bool {
-        matches!(self, Self::Date | Self::Time | Self::Datetime)
     }
 }
 

@@ -8,7 +8,7 @@ use kernelwood_table::random::Seed;
 use kernelwood_table::sort::sort_key;
 
 use crate::check::audit::Audit;
-use crate::check::glance::Glance;
+use crate::check::sample::TargetSample;
 
 const GROUP_WORDS: &str = "id subject patient person participant user customer client student speaker player household \
                            school hospital clinic site station store device sensor machine batch session";
@@ -47,19 +47,19 @@ fn is_named_as_group(name: &str) -> bool {
 }
 
 /// Of the columns of many repeated codes, the one within whose codes the targets are most alike.
-pub fn group<'a>(audit: &'a Audit, glance: &Glance) -> Result<Option<Suspect<'a>>> {
+pub fn group<'a>(audit: &'a Audit, sample: &TargetSample) -> Result<Option<Suspect<'a>>> {
     let (host, mut best, mut least) = (audit.job.host, None, f64::INFINITY);
     for column in audit.columns.iter().filter(|it| matches!(it.kind(), ColumnType::Text | ColumnType::Integer)) {
         let (is_named, is_category) = (is_named_as_group(&column.name), column.level_count().is_some());
-        let [mut same, mut different] = glance.along(&column.column, host)?;
+        let [mut same, mut different] = sample.along(&column.column, host)?;
         let values = different.count + 1;
         if values < FEWEST_NAMED {
             continue;
         }
         // Small groups of a large table are seldom met twice by chance.
-        if (is_named || is_category) && 2 * same.count < values && glance.rows.len() < audit.parts.train.len() {
+        if (is_named || is_category) && 2 * same.count < values && sample.rows.len() < audit.parts.train.len() {
             [same, different] =
-                audit.glance(of_some_groups(audit, column, Glance::ROWS)?)?.along(&column.column, host)?;
+                audit.sample(of_some_groups(audit, column, TargetSample::ROWS)?)?.along(&column.column, host)?;
         }
         // Neighbouring amounts have like targets too. Neighbouring codes don't.
         let beyond_luck = same.mean() * (1.0 + 5.0 / (different.count as f64).sqrt());
@@ -82,18 +82,18 @@ pub fn group<'a>(audit: &'a Audit, glance: &Glance) -> Result<Option<Suspect<'a>
 }
 
 /// Of the times, the one along which the target changes most smoothly.
-pub fn time<'a>(audit: &'a Audit, glance: &Glance) -> Result<Option<Suspect<'a>>> {
+pub fn time<'a>(audit: &'a Audit, sample: &TargetSample) -> Result<Option<Suspect<'a>>> {
     let (mut best, mut least) = (None, f64::INFINITY);
     for column in audit.columns.iter().filter(|column| is_time(audit, column)) {
-        let [same, different] = glance.along(&column.column, audit.job.host)?;
-        // One with gaps can't be split by, so any other comes first.
+        let [same, different] = sample.along(&column.column, audit.job.host)?;
+        // One with missing values can't be split by, so any other comes first.
         let roughness = same.plus(different).mean() + if column.column.missing() > 0 { 10.0 } else { 0.0 };
         if different.count + 1 >= FEWEST_TIMES && roughness < least {
             (best, least) = (Some(column), roughness);
         }
     }
     let Some(column) = best else { return Ok(None) };
-    let moves_target = glance.drifts_along(&column.column, audit.job.host)?;
+    let moves_target = sample.drifts_along(&column.column, audit.job.host)?;
     Ok(Some(Suspect { column, looks: "a time".to_owned(), moves_target }))
 }
 
@@ -116,7 +116,7 @@ fn is_time(audit: &Audit, column: &Feature) -> bool {
 
 /// The sort keys of the values of some training rows.
 fn in_file_order(audit: &Audit, column: &Feature) -> Vec<u64> {
-    let values = column.column.values(&audit.draws().spread(&audit.parts.train, Glance::ROWS));
+    let values = column.column.values(&audit.draws().spread(&audit.parts.train, TargetSample::ROWS));
     values.into_iter().filter(|value| !value.is_nan()).map(sort_key).collect()
 }
 

@@ -1,6 +1,6 @@
 //! From what the kernel view asks about to a position in each term.
 
-use kernelwood_learn::models::kernel::{GAP, Input, Position};
+use kernelwood_learn::models::kernel::{Input, MISSING_POSITION, Position};
 use kernelwood_read::Spelling;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Problem, Spot, Term, TermKind};
@@ -19,7 +19,7 @@ pub fn query_of(terms: &[Term], spot: &Spot) -> Result<Vec<Position>> {
         };
         Some(position).filter(|position| position.iter().all(|part| part.is_finite()))
     };
-    Ok(terms.iter().map(|term| position(term).unwrap_or(GAP)).collect())
+    Ok(terms.iter().map(|term| position(term).unwrap_or(MISSING_POSITION)).collect())
 }
 
 pub fn day_of(spot: &Spot) -> Result<Option<f64>> {

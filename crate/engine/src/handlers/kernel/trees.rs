@@ -83,7 +83,7 @@ fn train_rivals(
     let mut rows = rows_with_target(&target, context.host)?;
     if let Some((term, [day, _])) = before {
         let dates = Input::new(term, |name| table.column(name, context))?;
-        rows = dates.rows_where(&rows, context.host, &|[date, _]| date < *day)?;
+        rows = dates.rows_where(&rows, context.host, |[date, _]| date < *day)?;
     }
     if rows.is_empty() {
         let message = "No row is of an earlier day, so the trees have nothing to learn from.";

@@ -29,7 +29,7 @@ pub struct SavedFeature {
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Seen {
-    /// The least and the greatest, as they are stored. `None` if all are gaps.
+    /// The least and the greatest, as they are stored. `None` if all are missing values.
     Range(Option<[f64; 2]>),
     /// The whole table's, ascending, and for each whether a training row has it.
     Levels { values: Vec<Cell>, is_seen: Vec<bool> },

@@ -62,9 +62,9 @@ impl SavedRoute {
             let is_loaded = |at: &usize| stage.is_none() || table.fields()[*at].kind == ColumnType::Text;
             let mut values = vec![Vec::new(); table.fields().len()];
             table.for_each_column(&(0..values.len()).filter(is_loaded).collect::<Vec<_>>(), supply, |at, column| {
-                let is_gap = table.fields()[at].spelling.missing_test();
+                let is_missing = table.fields()[at].spelling.missing_test();
                 values[at] = match column.levels().filter(|_| stage.is_some()) {
-                    Some(levels) => levels.iter().filter(|level| is_gap(level)).map(Cell::from).collect(),
+                    Some(levels) => levels.iter().filter(|level| is_missing(level)).map(Cell::from).collect(),
                     None => (0..column.len()).map(|row| stored_cell(column, row)).collect(),
                 };
                 Ok(())

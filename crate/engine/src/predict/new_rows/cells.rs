@@ -32,7 +32,7 @@ impl Reader<'_> {
         let texts: Vec<Option<&str>> =
             written.iter().map(|text| Some(text.trim()).filter(|text| !text.is_empty())).collect();
         let wide = if kind.is_numeric() { ColumnType::Number } else { kind };
-        let is_gap = spelling.missing_test();
+        let is_missing = spelling.missing_test();
         let column = if kind == ColumnType::Text {
             // A word for missing, such as NA, is a value in a column that has it as one. So are spaces in quotes.
             let whole: Vec<Option<&str>> = written.iter().map(|text| Some(&**text)).collect();
@@ -42,7 +42,7 @@ impl Reader<'_> {
             Column::from_texts((0..whole.len()).map(|row| level(row).or(present.text(row))))
         } else if self.file.is_some() {
             let values: Vec<f64> = spelling.typed_as(wide, &texts).numbers().collect();
-            let misfits = (0..values.len()).filter(|row| values[*row].is_nan() && !texts[*row].is_none_or(&is_gap));
+            let misfits = (0..values.len()).filter(|row| values[*row].is_nan() && !texts[*row].is_none_or(&is_missing));
             self.unreadable.extend(Flag::of(name, misfits, |row| texts[row].into()));
             Column::widened(kind, &values)
         } else {
@@ -54,7 +54,7 @@ impl Reader<'_> {
         Ok(Field::of(name, column).spelt(&spelling))
     }
 
-    /// Where training had no words, a word would be a gap before its `replace` step is reached.
+    /// Where training had no words, a word would be a missing value before its `replace` step is reached.
     pub fn with_words_replaced(&self, cells: &[Cell], trained: &Field, values: &Pairs<Cell>) -> Vec<Cell> {
         let (spelling, others) = (self.spelling(trained), Column::from_texts(cells.iter().map(Cell::as_str)));
         let is_word = |text: &str| spelling.typed_as(ColumnType::Number, &[Some(text)]).number(0).is_nan();

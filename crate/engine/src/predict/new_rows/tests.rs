@@ -6,7 +6,7 @@ use crate::workbench::desk::Desk;
 
 const SHOPS: &str = "shop,note,size\n1,a,10\n2,b,20\n3,c,45\n";
 
-/// With decimal commas, dates that start with the day, a code for a gap, and packed cells.
+/// With decimal commas, dates that start with the day, a code for a missing value, and packed cells.
 pub fn sale(row: usize) -> [String; 7] {
     let price = if row % 11 == 3 { "999".to_owned() } else { format!("{},5", row % 7) };
     let (shop, day) = ((1 + row % 3).to_string(), format!("{}/0{}/2021", 13 + row % 9, 1 + row % 4));

@@ -16,10 +16,10 @@ const LEAST_SHARE: f64 = 1e-15;
 pub trait Loss {
     fn combine(&self) -> Combine;
 
-    /// What tree `part` of this round is fitted to, among `drawn` rows, and the factor of its answers.
+    /// What tree `part` of this round is fitted to, among `drawn` rows, and the factor of its leaf values.
     fn targets(&mut self, round: usize, part: usize, drawn: usize, host: &dyn Host) -> Result<(Targets<'_>, f64)>;
 
-    /// `subtract` takes that tree's answers off a value of each row, and gives the largest that is left.
+    /// `subtract` takes that tree's leaf values off a value of each row, and gives the largest that is left.
     fn update(&mut self, part: usize, subtract: &dyn Fn(&mut [f64]) -> Result<f64>) -> Result<()>;
 
     /// Of the rows at these places.
@@ -81,7 +81,7 @@ pub struct LogLoss {
     labels: Vec<u16>,
     class_weights: Vec<f64>,
     starts: Vec<f64>,
-    /// For each part, every row's score with its sign turned, so that answers are taken off as from residuals.
+    /// For each part, every row's score with its sign turned, so that leaf values are taken off as from residuals.
     negated_scores: Vec<Vec<f64>>,
     /// With over two classes, each row's log of the sum of exponentials, as the round began.
     normalisers: Vec<f64>,

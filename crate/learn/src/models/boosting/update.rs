@@ -1,4 +1,4 @@
-//! Takes a new tree's answers off every training row's running value.
+//! Takes a new tree's leaf values off every training row's running value.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -11,7 +11,7 @@ use crate::models::trees::{Binned, Leaf, Tree, Walker};
 /// The values of this many rows stay in a core's cache while every leaf visits them.
 const ROWS_PER_UPDATE: usize = 1 << 14;
 
-/// Takes each leaf's answer off its rows' residuals, and gives the largest that is left.
+/// Takes each leaf's value off its rows' residuals, and gives the largest that is left.
 pub fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf], host: &dyn Host) -> Result<f64> {
     let largest = Largest::default();
     each(FromOwnEnd(residuals.chunks_mut(ROWS_PER_UPDATE).enumerate()), |(chunk, residuals)| {
@@ -20,7 +20,7 @@ pub fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf], host: &dyn Host) 
             let from = leaf.rows.partition_point(|row| (*row as usize) < first);
             for row in &leaf.rows[from..] {
                 let Some(residual) = residuals.get_mut(*row as usize - first) else { break };
-                *residual -= leaf.answer;
+                *residual -= leaf.leaf_value;
             }
         }
         largest.note(residuals);
@@ -30,7 +30,7 @@ pub fn subtract_leaves(residuals: &mut [f64], leaves: &[Leaf], host: &dyn Host) 
 }
 
 /// The same where some rows took no part in growing the tree, and must be walked down it.
-pub fn subtract_answers(residuals: &mut [f64], tree: &Tree, binned: &Binned, host: &dyn Host) -> Result<f64> {
+pub fn subtract_by_walking(residuals: &mut [f64], tree: &Tree, binned: &Binned, host: &dyn Host) -> Result<f64> {
     let largest = Largest::default();
     each_in_lanes(
         residuals.chunks_mut(BLOCK_ROWS).enumerate(),
@@ -39,7 +39,7 @@ pub fn subtract_answers(residuals: &mut [f64], tree: &Tree, binned: &Binned, hos
         |walker, (block, residuals)| {
             let bins = binned.columns_from(block * BLOCK_ROWS);
             let nodes = walker.walk(tree, bins, residuals.len(), usize::MAX);
-            residuals.iter_mut().zip(nodes).for_each(|(residual, node)| *residual -= tree.answer(*node));
+            residuals.iter_mut().zip(nodes).for_each(|(residual, node)| *residual -= tree.leaf_value(*node));
             largest.note(residuals);
             host.check_cancelled()
         },

@@ -9,7 +9,7 @@ use kernelwood_table::sort::{sort, sort_key};
 use kernelwood_table::watch::{STRETCH, Watch, filled};
 use kernelwood_table::{Host, Result, parallel};
 
-use super::input::{GAP, Input, Position};
+use super::input::{Input, MISSING_POSITION, Position};
 
 pub struct Axis {
     pub kind: TermKind,
@@ -51,7 +51,7 @@ impl Slots {
         values: usize,
         lens: &[usize],
         host: &dyn Host,
-        fill: &(dyn Fn(usize, &mut Vec<u32>) + Sync),
+        fill: impl Fn(usize, &mut Vec<u32>) + Sync,
     ) -> Result<Self> {
         let mut slots = Self::new(values, std::iter::empty());
         with_list!(&mut slots, list => {
@@ -81,10 +81,10 @@ impl Slots {
 }
 
 impl Axis {
-    /// With a slot for each of `rows`, none of which has a gap.
+    /// With a slot for each of `rows`, none of which has a missing value.
     pub fn of_rows(input: &Input, rows: &[u32], host: &dyn Host) -> Result<Self> {
         let meet = |rows: &[u32]| {
-            let mut met = Met::default();
+            let mut met = DistinctPositions::default();
             for rows in rows.chunks(STRETCH) {
                 host.check_cancelled()?;
                 input.visit(rows, |position| met.add(position));
@@ -102,8 +102,8 @@ impl Axis {
         let mut slot_of = vec![0; order.len()];
         order.iter().zip(0..).visit(host, |((_, number), slot)| slot_of[*number as usize] = slot)?;
         let lens: Vec<usize> = rows.chunks(STRETCH).map(<[u32]>::len).collect();
-        let slots = Slots::filled(values.len(), &lens, host, &|stretch, slots| {
-            let mut last = (GAP, 0);
+        let slots = Slots::filled(values.len(), &lens, host, |stretch, slots| {
+            let mut last = (MISSING_POSITION, 0);
             input.visit(&rows[stretch * STRETCH..][..lens[stretch]], |position| {
                 if position != last.0 {
                     last = (position, slot_of[met.find(position).expect("it was met") as usize]);
@@ -124,7 +124,7 @@ impl Axis {
     pub fn picked(self, places: &[u32], is_kept: &[bool], host: &dyn Host) -> Result<Self> {
         let lens: Vec<usize> =
             is_kept.chunks(STRETCH).map(|stretch| stretch.iter().filter(|it| **it).count()).collect();
-        let slots = Slots::filled(self.values.len(), &lens, host, &|stretch, slots| {
+        let slots = Slots::filled(self.values.len(), &lens, host, |stretch, slots| {
             let places = places.iter().zip(is_kept).skip(stretch * STRETCH).take(STRETCH);
             slots.extend(places.filter(|it| *it.1).map(|(place, _)| self.slots.get(*place as usize) as u32));
         })?;
@@ -143,13 +143,13 @@ impl Axis {
 
 /// Different positions, numbered in the order in which they were met.
 #[derive(Default)]
-struct Met {
+struct DistinctPositions {
     positions: Vec<Position>,
     numbers: HashTable<u32>,
     last: Option<Position>,
 }
 
-impl Met {
+impl DistinctPositions {
     #[inline]
     fn find(&self, position: Position) -> Option<u32> {
         self.numbers.find(hash(position), |number| self.positions[*number as usize] == position).copied()

@@ -9,7 +9,7 @@ use kernelwood_table::{Host, Result, parallel};
 
 use super::focus::Anatomy;
 use super::index::Index;
-use super::input::{GAP, Position};
+use super::input::{MISSING_POSITION, Position};
 use super::nearness::{Bell, Nearness};
 use super::scan::Scan;
 use super::sweep::Sweep;
@@ -58,7 +58,7 @@ impl Survey<'_> {
         let clocks = self.terms_of(TermKind::Hour);
         let allowed_at = |hour: Position| self.index.allowed(&self.moved(&clocks, hour), self.kernel.past_only);
         // All hours share the earlier days. What each adds of its own day is little.
-        let shared = self.scan(0..allowed_at(GAP));
+        let shared = self.scan(0..allowed_at(MISSING_POSITION));
         let others = self.nearness(|term| !clocks.contains(&term))?;
         let sweeps = match clocks[..] {
             [clock] => Some(self.sweeps(&shared, clock)?),

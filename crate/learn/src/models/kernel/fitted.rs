@@ -15,21 +15,21 @@ use crate::algebra::{decay, to_shares};
 use crate::dataset::TargetKind;
 
 /// The training rows of one class, or for regression all of them.
-pub struct Rows {
+pub struct ClassRows {
     pub class: usize,
     pub weight: f64,
     pub index: Arc<Index>,
 }
 
-pub struct Part {
-    pub rows: Rows,
+pub struct ClassKernel {
+    pub rows: ClassRows,
     bells: Vec<Bell>,
     /// A sum over all rows needs only each term's totals by slot.
     pub totals: Option<Vec<Sweep>>,
 }
 
 pub struct Fitted {
-    pub parts: Vec<Part>,
+    pub parts: Vec<ClassKernel>,
     /// As a recipe would state them.
     pub terms: Vec<Term>,
     pub in_own_units: Vec<Term>,
@@ -41,26 +41,26 @@ pub struct Fitted {
 
 impl Fitted {
     pub fn new(
-        rows: Vec<Rows>,
+        rows: Vec<ClassRows>,
         terms: Vec<Term>,
         target: TargetKind,
         params: &KernelParams,
         host: &dyn Host,
     ) -> Result<Self> {
         let (combine, past_only) = (params.combine, params.past_only);
-        let part = |rows: Rows| {
+        let part = |rows: ClassRows| {
             let index = &*rows.index;
             let bells =
                 terms.iter().enumerate().map(|(place, term)| Bell::new(index, place, term).tabulated()).collect();
             let total = |term| Sweep::new(&Scan::new(index, 0..index.cells, host), term, Vec::new(), Combine::Sum);
             let totals = (combine == Combine::Sum && !past_only).then(|| (0..terms.len()).map(total).collect());
-            Ok(Part { bells, totals: totals.transpose()?, rows })
+            Ok(ClassKernel { bells, totals: totals.transpose()?, rows })
         };
         let parts = rows.into_iter().map(part).collect::<Result<_>>()?;
         Ok(Self { parts, in_own_units: terms.clone(), terms, target, combine, past_only, notices: Vec::new() })
     }
 
-    fn tally(&self, part: &Part, query: &[Position], host: &dyn Host) -> Result<Tally> {
+    fn tally(&self, part: &ClassKernel, query: &[Position], host: &dyn Host) -> Result<Tally> {
         let index = &part.rows.index;
         let scan = Scan::new(index, 0..index.allowed(query, self.past_only), host);
         let terms = Bell::all_around(&part.bells, query);
@@ -81,7 +81,7 @@ impl Fitted {
         }
         let weighed = || self.parts.iter().zip(&tallies).filter(|(_, tally)| tally.weight > 0.0);
         let least = weighed().map(|(_, tally)| tally.shift).fold(f64::INFINITY, f64::min);
-        for (Part { rows, .. }, tally) in weighed() {
+        for (ClassKernel { rows, .. }, tally) in weighed() {
             outputs[rows.class] = rows.weight * tally.weight * decay(tally.shift - least);
         }
         to_shares(outputs);

@@ -7,7 +7,7 @@ use kernelwood_table::Result;
 use wide::f64x2;
 
 use super::nearness::Nearness;
-use super::scan::{Block, Scan};
+use super::scan::{CellBlock, Scan};
 use super::tally::Tally;
 
 pub struct Anatomy {
@@ -34,9 +34,10 @@ struct Findings {
 }
 
 impl Anatomy {
-    /// The rows' plain mean, and the anatomies of the sum and the product. One pass finds them, unless weights underflow.
+    /// The rows' plain mean, and the anatomies of the sum and the product. One pass finds them, unless weights
+    /// underflow.
     pub fn both(scan: &Scan, terms: &[Arc<Nearness>], wanted: usize) -> Result<(Option<f64>, [Self; 2])> {
-        let plain = Findings::of(scan, terms, wanted, &|block| {
+        let plain = Findings::of(scan, terms, wanted, |block| {
             block.weigh_both(terms);
             // With no term to go by, all rows weigh the same.
             block.pairs.iter_mut().take_while(|_| terms.is_empty()).for_each(|pair| *pair = f64x2::ONE);
@@ -48,7 +49,7 @@ impl Anatomy {
                 return Ok(unscaled);
             }
             let shift = scan.scaled_tally(terms, combine)?.shift;
-            let scaled = Findings::of(scan, terms, wanted, &|block| {
+            let scaled = Findings::of(scan, terms, wanted, |block| {
                 block.find_exponents(terms, combine);
                 block.weigh_exponents(terms, combine, shift);
                 block.pairs.clear();
@@ -61,11 +62,11 @@ impl Anatomy {
 }
 
 impl Findings {
-    fn of(scan: &Scan, terms: &[Arc<Nearness>], wanted: usize, weigh: &(dyn Fn(&mut Block) + Sync)) -> Result<Self> {
+    fn of(scan: &Scan, terms: &[Arc<Nearness>], wanted: usize, weigh: impl Fn(&mut CellBlock) + Sync) -> Result<Self> {
         let [plain, weight, sum, squares] = [f64x2::ZERO; 4];
         let far = vec![f64x2::ZERO; scan.index.axes.len()];
         let empty = Self { plain, weight, sum, squares, far, heaviest: Default::default(), bars: [0.0; 2] };
-        let add = |all: &mut Self, mut block: Block| {
+        let add = |all: &mut Self, mut block: CellBlock| {
             weigh(&mut block);
             all.add(block, terms, wanted);
         };
@@ -81,7 +82,7 @@ impl Findings {
         Ok(all)
     }
 
-    fn add(&mut self, block: Block, terms: &[Arc<Nearness>], wanted: usize) {
+    fn add(&mut self, block: CellBlock, terms: &[Arc<Nearness>], wanted: usize) {
         let (mut plain, mut most) = (f64x2::ZERO, f64x2::ZERO);
         let (mut weight, mut sum, mut squares) = (f64x2::ZERO, f64x2::ZERO, f64x2::ZERO);
         for ((&pair, &count), &targets) in block.pairs.iter().zip(block.counts).zip(block.sums) {

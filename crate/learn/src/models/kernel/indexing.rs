@@ -25,7 +25,7 @@ const MOST_KEYED_BYTES: usize = 128 << 20;
 static HELD: Mutex<Vec<(u128, Weak<Index>)>> = Mutex::new(Vec::new());
 
 impl Index {
-    /// `rows` ascend, and each has a target. Those with a gap in a term are left out.
+    /// `rows` must be in ascending order, and each has a target. Those with a missing value in a term are left out.
     pub fn new(inputs: &[Input], target: &Column, rows: &[u32], host: &dyn Host, advance: Advance) -> Result<Self> {
         let (rows, notices) = whole_rows(inputs, rows, host)?;
         let axis = |input| {
@@ -137,11 +137,11 @@ fn pooled(
     Ok((counts, sums))
 }
 
-/// The rows with no gap in any term.
+/// The rows with no missing value in any term.
 pub fn whole_rows<'a>(inputs: &[Input], rows: &'a [u32], host: &dyn Host) -> Result<(Cow<'a, [u32]>, Vec<Notice>)> {
     let (mut whole, mut notices) = (Cow::Borrowed(rows), Vec::new());
-    for input in inputs.iter().filter(|input| input.may_have_gaps()) {
-        let kept = input.rows_where(&whole, host, &|position| !position[0].is_nan())?;
+    for input in inputs.iter().filter(|input| input.may_have_missing()) {
+        let kept = input.rows_where(&whole, host, |position| !position[0].is_nan())?;
         let term = format!("the {} term of {}", input.kind.name(), quoted(&input.name));
         if kept.is_empty() {
             let message = format!("No row is left that has a value for {term}.");

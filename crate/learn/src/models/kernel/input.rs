@@ -12,13 +12,13 @@ use crate::dataset::{BLOCK_ROWS, Feature, numbers};
 
 /// A latitude and a longitude, or else a day, an hour or a number, and 0.
 pub type Position = [f64; 2];
-pub const GAP: Position = [f64::NAN, 0.0];
+pub const MISSING_POSITION: Position = [f64::NAN, 0.0];
 
 pub struct Input {
     pub kind: TermKind,
     pub name: String,
     columns: Vec<Arc<Column>>,
-    /// What stands for a gap.
+    /// What stands for a missing value.
     pub filler: Position,
 }
 
@@ -26,10 +26,10 @@ impl Input {
     pub fn new(term: &Term, column_of: impl Fn(&str) -> Result<Arc<Column>>) -> Result<Self> {
         let names = term.columns();
         let columns = names.iter().map(|name| column_of(name)).collect::<Result<_>>()?;
-        Ok(Self { kind: term.kind(), name: names[0].clone(), columns, filler: GAP })
+        Ok(Self { kind: term.kind(), name: names[0].clone(), columns, filler: MISSING_POSITION })
     }
 
-    pub fn may_have_gaps(&self) -> bool {
+    pub fn may_have_missing(&self) -> bool {
         self.filler[0].is_nan() && self.columns.iter().any(|column| column.missing() > 0)
     }
 
@@ -53,7 +53,7 @@ impl Input {
         }
     }
 
-    pub fn rows_where(&self, rows: &[u32], host: &dyn Host, holds: &dyn Fn(Position) -> bool) -> Result<Vec<u32>> {
+    pub fn rows_where(&self, rows: &[u32], host: &dyn Host, holds: impl Fn(Position) -> bool) -> Result<Vec<u32>> {
         let mut kept = Vec::with_capacity(rows.len());
         rows.iter()
             .zip(self.positions(rows))
@@ -78,7 +78,7 @@ impl Input {
         }
     }
 
-    /// Refuses what is no place on Earth or no hour of a day. A gap passes.
+    /// Refuses what is no place on Earth or no hour of a day. A missing value passes.
     pub fn check(kind: TermKind, name: &str, [value, longitude]: Position) -> Result<()> {
         if longitude.abs() > 360.0 {
             let message = format!(

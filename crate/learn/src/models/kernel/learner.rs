@@ -7,7 +7,7 @@ use kernelwood_table::parallel::each;
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
-use super::fitted::{Fitted, Part, Rows};
+use super::fitted::{ClassKernel, ClassRows, Fitted};
 use super::index::Index;
 use super::indexing::whole_rows;
 use super::input::{Input, Position, inputs};
@@ -45,7 +45,7 @@ impl Learner for Kernel {
                 let (params, weights) = (&points[point], dataset.class_weights(points[point].class_weight)?);
                 let rows = indexes.iter().map(|(class, index)| {
                     let weight = weights.as_ref().map_or(1.0, |weights| weights[*class]);
-                    Rows { class: *class, weight, index: index.clone() }
+                    ClassRows { class: *class, weight, index: index.clone() }
                 });
                 let (terms, in_own_units) = with_widths(terms_of(params), &spreads, params);
                 let fitted = Fitted::new(rows.collect(), in_own_units, dataset.target.kind(), params, job.host)?;
@@ -92,8 +92,8 @@ pub fn shape(terms: &[Term]) -> Vec<(TermKind, Vec<String>)> {
     terms.iter().map(|term| (term.kind(), term.columns().into_iter().cloned().collect())).collect()
 }
 
-/// The spread of each number term, whose gaps then stand for its median. With `past_only` nothing is learnt, since
-/// later rows would have a say.
+/// The spread of each number term, whose missing values then stand for its median. With `past_only` nothing is learnt,
+/// since later rows would have a say.
 pub fn learn_numbers(
     inputs: &mut [Input],
     rows: &[u32],
@@ -171,7 +171,7 @@ impl Model for Fitted {
     }
 
     fn bytes(&self) -> usize {
-        let of_part = |Part { rows, totals, .. }: &Part| {
+        let of_part = |ClassKernel { rows, totals, .. }: &ClassKernel| {
             let slots: usize = rows.index.axes.iter().map(|axis| axis.values.len()).sum();
             // Models with the same terms share their index.
             rows.index.bytes() / Arc::strong_count(&rows.index) + slots * if totals.is_some() { 40 } else { 8 }

@@ -40,7 +40,7 @@ impl Bell {
         Self { by_days: (0..span.min(MOST_DAYS) as u32).map(weight).collect(), ..self }
     }
 
-    /// `None` for a gap.
+    /// `None` for a missing value.
     pub fn around(&self, query: Position) -> Option<Arc<Nearness>> {
         let nearness = || Nearness { bell: self.clone(), query, exponents: OnceLock::new(), weights: OnceLock::new() };
         (!query[0].is_nan()).then(|| Arc::new(nearness()))

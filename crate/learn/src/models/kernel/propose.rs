@@ -31,7 +31,8 @@ pub fn propose(table: &Frame, target: &str, supply: &dyn Supply) -> Result<Vec<T
     let named = |words: &[&str], bounds| find(&|name, kind| kind.is_numeric() && has_word(name, words), bounds);
     let typed = |kinds: &[ColumnType]| find(&|_, kind| kinds.contains(&kind), [f64::MIN, f64::MAX]);
 
-    // A code such as -999 must not hide the coordinates: the term's own check then names it. Metres are off at both ends.
+    // A code such as -999 must not hide the coordinates: the term's own check then names it. Metres are off at both
+    // ends.
     let degrees = |words: &[&str], [least, most]: [f64; 2]| -> Result<_> {
         let is_exactly = |name: &str, kind: ColumnType| kind.is_numeric() && words.contains(&&*name.to_lowercase());
         let is_coded = |(_, range): &(_, [f64; 2])| range.iter().any(|end| (least..=most).contains(end));
@@ -89,7 +90,7 @@ pub fn name_column(table: &Frame, places: &Input, supply: &dyn Supply) -> Result
         let mut steady: Vec<&str> = names.values().flatten().copied().collect();
         // A few stations share their coordinates, or have been renamed.
         let is_steady = 10 * steady.len() >= 8 * names.len();
-        steady.sort_by(Ord::cmp);
+        steady.sort_unstable();
         steady.dedup();
         // Words say more than codes do.
         let merit = (steady.iter().any(|name| name.contains(char::is_lowercase)), steady.len());

@@ -7,7 +7,7 @@ use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
 use super::axis::Axis;
-use super::fitted::{Fitted, Part, Rows};
+use super::fitted::{ClassKernel, ClassRows, Fitted};
 use super::index::Index;
 use super::input::Position;
 use crate::saved::{Shape, damaged, pack, require, unpack};
@@ -30,7 +30,7 @@ struct SavedRows {
 }
 
 pub fn save(fitted: &Fitted) -> Vec<u8> {
-    let part = |Part { rows: Rows { class, weight, index }, .. }: &Part| {
+    let part = |ClassKernel { rows: ClassRows { class, weight, index }, .. }: &ClassKernel| {
         let cells = || 0..index.cells;
         let axis = |axis: &Arc<Axis>| (axis.values.clone(), cells().map(|cell| axis.slots.get(cell) as u32).collect());
         SavedRows {
@@ -60,7 +60,7 @@ pub fn load(saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Fitted> {
         };
         let axes = axes.into_iter().zip(&terms).map(axis).collect::<Result<_>>()?;
         let counts: Vec<f64> = counts.into_iter().map(f64::from).collect();
-        Ok(Rows { class, weight, index: Arc::new(Index::of_cells(axes, &counts, &sums)) })
+        Ok(ClassRows { class, weight, index: Arc::new(Index::of_cells(axes, &counts, &sums)) })
     };
     let rows = parts.into_iter().map(rows).collect::<Result<_>>()?;
     Fitted::new(rows, terms, shape.target, &KernelParams::read(shape.params), host)

@@ -33,7 +33,7 @@ pub enum Omitted {
 }
 
 /// Some cells, with room for a weight for each.
-pub struct Block<'a> {
+pub struct CellBlock<'a> {
     pub cells: Range<usize>,
     pub counts: &'a [f64],
     pub sums: &'a [f64],
@@ -53,7 +53,7 @@ impl<'a> Scan<'a> {
         // Numbers seldom repeat, so one `exp` for each cell is less than one for each slot of several terms.
         let numbers = terms.iter().filter(|term| term.bell.axis.kind == TermKind::Number).count();
         if numbers < 2 || combine == Combine::Sum {
-            let add = |tally: &mut Tally, mut block: Block| {
+            let add = |tally: &mut Tally, mut block: CellBlock| {
                 block.weigh(terms, combine);
                 *tally = tally.plus(block.tally(0.0));
             };
@@ -67,7 +67,7 @@ impl<'a> Scan<'a> {
 
     /// With the largest weight scaled to about 1.
     pub fn scaled_tally(&self, terms: &[Arc<Nearness>], combine: Combine) -> Result<Tally> {
-        let add = |tally: &mut Tally, mut block: Block| {
+        let add = |tally: &mut Tally, mut block: CellBlock| {
             block.find_exponents(terms, combine);
             let shift = block.weights.iter().fold(tally.shift, |least, next| if *next < least { *next } else { least });
             if shift.is_finite() {
@@ -83,7 +83,7 @@ impl<'a> Scan<'a> {
         &self,
         bytes_each: usize,
         empty: impl Fn() -> T + Sync,
-        add: impl Fn(&mut T, Block) + Sync,
+        add: impl Fn(&mut T, CellBlock) + Sync,
         merge: impl Fn(T, T) -> T,
     ) -> Result<T> {
         let of_stripe = |stripe: &Range<usize>| {
@@ -102,7 +102,7 @@ impl<'a> Scan<'a> {
         Ok(total)
     }
 
-    fn for_each_block(&self, cells: Range<usize>, mut visit: impl FnMut(Block)) {
+    fn for_each_block(&self, cells: Range<usize>, mut visit: impl FnMut(CellBlock)) {
         let (mut weights, mut pairs) = (vec![0.0; cells.len().min(BLOCK)], Vec::new());
         let [mut all_counts, mut all_sums, mut kept_counts, mut kept_sums] = [const { Vec::new() }; 4];
         for cells in pieces(cells, BLOCK) {
@@ -128,7 +128,7 @@ impl<'a> Scan<'a> {
                 }
                 (counts, sums) = (&kept_counts, &kept_sums);
             }
-            visit(Block { weights: &mut weights[..cells.len()], pairs: &mut pairs, cells, counts, sums });
+            visit(CellBlock { weights: &mut weights[..cells.len()], pairs: &mut pairs, cells, counts, sums });
         }
     }
 }
@@ -139,7 +139,7 @@ fn pieces(range: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>
     (range.start / size..range.end.div_ceil(size)).map(piece).filter(|piece| !piece.is_empty())
 }
 
-impl Block<'_> {
+impl CellBlock<'_> {
     pub fn tally(&self, shift: f64) -> Tally {
         Tally::of(shift, self.weights, self.counts, self.sums)
     }

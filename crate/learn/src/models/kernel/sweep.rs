@@ -8,7 +8,7 @@ use kernelwood_table::Result;
 use wide::{f64x2, f64x4};
 
 use super::nearness::Nearness;
-use super::scan::{Block, Scan};
+use super::scan::{CellBlock, Scan};
 use super::tally::{FAINT, Tally};
 use crate::algebra::decay;
 
@@ -48,7 +48,7 @@ impl Sweep {
         const NOTHING: Sums = [f64x2::ZERO; 4];
         let plus = |a: Sums, b: Sums| [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]];
         let axis = &scan.index.axes[term];
-        let add = |totals: &mut Vec<Sums>, mut block: Block| {
+        let add = |totals: &mut Vec<Sums>, mut block: CellBlock| {
             block.weigh_both(&others);
             let (mut current, mut run) = (0, NOTHING);
             let cells = block.pairs.iter().zip(block.counts).zip(block.sums);
@@ -123,7 +123,7 @@ impl Sweep {
 
     fn pool_scaled(&self, scan: &Scan) -> Result<Pools> {
         let axis = &scan.index.axes[self.term];
-        let lower = |least: &mut Vec<f64>, mut block: Block| {
+        let lower = |least: &mut Vec<f64>, mut block: CellBlock| {
             block.find_exponents(&self.factors, Combine::Product);
             axis.slots.zip(block.cells, block.weights, |slot, exponent| least[slot] = least[slot].min(*exponent));
         };
@@ -140,9 +140,9 @@ impl Sweep {
     }
 }
 
-fn pool(scan: &Scan, term: usize, weigh: impl Fn(&mut Block) + Sync) -> Result<Vec<f64x4>> {
+fn pool(scan: &Scan, term: usize, weigh: impl Fn(&mut CellBlock) + Sync) -> Result<Vec<f64x4>> {
     let axis = &scan.index.axes[term];
-    let add = |totals: &mut Vec<f64x4>, mut block: Block| {
+    let add = |totals: &mut Vec<f64x4>, mut block: CellBlock| {
         weigh(&mut block);
         let cells = block.weights.iter().zip(block.counts).zip(block.sums);
         axis.slots.zip(block.cells, cells, |slot, ((&weight, &count), &sum)| {

@@ -8,9 +8,9 @@ use std::collections::HashMap;
 
 use kernelwood_schema::Scaling;
 
-use super::block::FIRST;
 use super::design::Design;
 use super::moments::{LEAST_REMAINDER, Moments};
+use super::pass::FIRST;
 use super::terms::Term;
 use crate::algebra::Matrix;
 
@@ -90,7 +90,7 @@ impl<'a> Basis<'a> {
         }
     }
 
-    /// Each standardised term, as weights of a [block](super::block)'s columns.
+    /// Each standardised term, as weights of a [block](super::pass)'s columns.
     pub fn in_block(&self) -> Vec<Vec<(usize, f64)>> {
         let Moments { means, sds, .. } = self.moments;
         let term = |term: usize| {

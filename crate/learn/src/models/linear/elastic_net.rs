@@ -1,4 +1,8 @@
 //! Minimises `bᵀCb / 2 − cᵀb + lasso |b|₁ + ridge |b|² / 2`, given the correlations `C` and `c`.
+//!
+//! With no lasso that is one linear system. Otherwise coordinate descent, as in glmnet, finds which coefficients are 0
+//! and the signs of the others, and those are then solved for exactly. A solution is accepted only if it meets the
+//! conditions for an optimum.
 
 use kernelwood_table::{Host, Result};
 

@@ -6,12 +6,12 @@ use kernelwood_schema::{LinearParams, Notice, Scaling};
 use kernelwood_table::Result;
 
 use super::basis::Basis;
-use super::block::{BLOCK, Block, FIRST, Pass};
 use super::descent::{Ending, Local, Objective, descend};
 use super::design::Design;
 use super::line::Line;
 use super::lines::Lines;
 use super::moments::Moments;
+use super::pass::{BLOCK, DesignRows, FIRST, Pass};
 use crate::algebra::Matrix;
 use crate::dataset::Dataset;
 use crate::encode::Spread;
@@ -105,7 +105,7 @@ struct Totals {
 }
 
 impl LogLoss<'_> {
-    fn add(&self, totals: &mut Totals, block: &Block, slopes: &[Vec<f64>]) {
+    fn add(&self, totals: &mut Totals, block: &DesignRows, slopes: &[Vec<f64>]) {
         let Totals { loss, gradients, curvatures, shares } = totals;
         slopes.iter().zip(&mut *shares).for_each(|(slopes, scores)| block.times(slopes, scores));
         let labels = || block.targets().iter().map(|label| *label as usize).enumerate();

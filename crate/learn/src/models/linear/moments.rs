@@ -3,8 +3,8 @@
 use kernelwood_schema::Task;
 use kernelwood_table::Result;
 
-use super::block::{BLOCK, Block, FIRST, Pass, TARGET};
 use super::design::Design;
+use super::pass::{BLOCK, DesignRows, FIRST, Pass, TARGET};
 use crate::algebra::Matrix;
 use crate::dataset::Dataset;
 use crate::encode::{Coding, Scale, Spread};
@@ -86,7 +86,7 @@ impl Moments {
 /// The lower triangle, of a block's columns.
 fn sums_of_products(dataset: Dataset, design: &Design, target: Scale, job: Job) -> Result<Matrix> {
     let size = FIRST + design.width;
-    let add = |products: &mut Matrix, block: &Block| block.add_to(products, &[1.0; BLOCK]);
+    let add = |products: &mut Matrix, block: &DesignRows| block.add_to(products, &[1.0; BLOCK]);
     let parts = Pass { dataset, design, target }.totals(Matrix::bytes(size), job, || Matrix::zeros(size), add)?;
     Ok(parts.into_iter().reduce(Matrix::plus).unwrap_or_else(|| Matrix::zeros(size)))
 }

@@ -20,7 +20,7 @@ fn weights(table: &RandomTable, how: &str) -> Vec<f64> {
     table.dataset().weight_of_each_class(class_weight).unwrap()
 }
 
-/// Numbers with no gaps, and classes that overlap.
+/// Numbers with no missing values, and classes that overlap.
 fn smooth_table(rows: usize, width: usize, classes: usize) -> RandomTable {
     let mut draws = Seed::new(rows as i64, Purpose::Points).draws();
     let columns: Vec<_> = (0..width)
@@ -59,10 +59,11 @@ fn a_stump_lowers_the_gini_impurity_as_far_as_any_cut_can() {
                 (if feature.level_count().is_some() { share } else { 0.0 }, value(row))
             };
             let ranks: Vec<_> = table.all.iter().map(rank).collect();
-            for (cut, gaps_left) in
+            for (cut, missing_left) in
                 table.train.iter().flat_map(|row| [(ranks[*row as usize], false), (ranks[*row as usize], true)])
             {
-                let goes_left = |row: &&u32| if value(row).is_nan() { gaps_left } else { ranks[**row as usize] <= cut };
+                let goes_left =
+                    |row: &&u32| if value(row).is_nan() { missing_left } else { ranks[**row as usize] <= cut };
                 let (left, right): (Vec<u32>, Vec<u32>) = table.train.iter().partition(goes_left);
                 least = least.min(impurity(&left) + impurity(&right));
             }
@@ -100,10 +101,10 @@ fn out_of_bag_a_row_is_left_to_the_trees_that_did_not_draw_it() {
             let mut draws = Seed::new(SEED, Purpose::TreeRows).child(index).draws();
             let drawn: std::collections::HashSet<usize> = (0..rows).map(|_| draws.below(rows)).collect();
             let alone = Ensemble { trees: [tree.clone()].into(), count: 1, ..forest.clone() };
-            let answers = alone.predict(&table.features, &table.train, &MemoryHost::new([])).unwrap();
+            let leaf_values = alone.predict(&table.features, &table.train, &MemoryHost::new([])).unwrap();
             for place in (0..rows).filter(|place| !drawn.contains(place)) {
                 voters[place] += 1.0;
-                (place * width..(place + 1) * width).for_each(|at| sums[at] += answers[at]);
+                (place * width..(place + 1) * width).for_each(|at| sums[at] += leaf_values[at]);
             }
         }
         let expected: Vec<f64> = sums.iter().enumerate().map(|(at, sum)| sum / voters[at / width]).collect();

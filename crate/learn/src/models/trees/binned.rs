@@ -1,4 +1,7 @@
-//! The training rows as bytes.
+//! The training rows as one byte for each feature: the index of the value's bin.
+//!
+//! They are always held by column, for partitioning and for histograms of a few features. Where histograms of all
+//! features are wanted, a second copy is held by row, so that one cache line serves a whole row.
 
 use std::sync::Arc;
 

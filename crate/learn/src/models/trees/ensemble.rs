@@ -16,12 +16,12 @@ use crate::encode::{Cuts, Encoder};
 /// A block's bins stay in the second-level cache while every tree walks them.
 const BLOCK_BYTES: usize = 256 << 10;
 
-/// How the trees' answers make a row's outputs. Model files hold it.
+/// How the trees' leaf values make a row's outputs. Model files hold it.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Combine {
     Average,
     AddTo(f64),
-    /// An answer is the share of the second of two classes.
+    /// A leaf value is the share of the second of two classes.
     AverageOfSecond,
     /// Nodes have the shares of this many classes.
     AverageShares(usize),
@@ -93,11 +93,13 @@ impl Ensemble {
             for (index, tree) in self.trees[..self.count].iter().enumerate() {
                 let nodes = walker.walk(tree, BinColumns { bins: block, stride: block_rows }, rows.len(), self.depth);
                 match bags {
-                    None if is_plain => sums.iter_mut().zip(nodes).for_each(|(sum, node)| *sum += tree.answer(*node)),
+                    None if is_plain => {
+                        sums.iter_mut().zip(nodes).for_each(|(sum, node)| *sum += tree.leaf_value(*node))
+                    }
                     None => self.add(index, reached(sums, nodes, width)),
                     Some(bags) if is_plain => bags.for_each_left_out(index, number * block_rows, rows.len(), |row| {
                         voters[row] += 1.0;
-                        sums[row] += tree.answer(nodes[row]);
+                        sums[row] += tree.leaf_value(nodes[row]);
                     }),
                     Some(bags) => bags.for_each_left_out(index, number * block_rows, rows.len(), |row| {
                         voters[row] += 1.0;
@@ -118,7 +120,7 @@ impl Ensemble {
         })
     }
 
-    /// Adds one tree's answers to the sums of the rows that reached these nodes.
+    /// Adds one tree's leaf values to the sums of the rows that reached these nodes.
     #[inline]
     fn add<'a>(&self, index: usize, reached: impl Iterator<Item = (&'a mut [f64], &'a u32)>) {
         let (tree, place) = (&self.trees[index], index % self.trees_per_round());
@@ -126,7 +128,7 @@ impl Ensemble {
             Combine::AverageShares(_) => reached.for_each(|(sums, node)| {
                 tree.shares(*node).iter().for_each(|(class, share)| sums[usize::from(*class)] += share);
             }),
-            _ => reached.for_each(|(sums, node)| sums[place] += tree.answer(*node)),
+            _ => reached.for_each(|(sums, node)| sums[place] += tree.leaf_value(*node)),
         }
     }
 

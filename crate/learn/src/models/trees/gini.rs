@@ -113,7 +113,7 @@ impl Gini {
         Ok(best)
     }
 
-    /// Fills the tally and lists the occupied bins. Says whether there are gaps.
+    /// Fills the tally and lists the occupied bins. Says whether there are missing values.
     fn count(&mut self, column: &[u8], rows: &[u32], host: &dyn Host) -> Result<bool> {
         let (width, mut touched) = (self.present.len(), [0_u64; BINS / 64]);
         in_stretches(rows.len(), host, &mut |stretch| {
@@ -154,7 +154,7 @@ impl Gini {
         let least = LEAST_GAIN * self.weight_of(self.totals.iter().copied());
         let mut to_beat = best.as_ref().map_or(least, |best| best.gain);
         left.fill(0.0);
-        // Only with gaps does a cut after the last bin leave anything on the right.
+        // Only with missing values does a cut after the last bin leave anything on the right.
         let places = self.occupied.len().saturating_sub(usize::from(!has_missing));
         for (place, bin) in self.occupied[..places].iter().enumerate() {
             left.iter_mut().zip(self.of_bin(*bin)).for_each(|(left, more)| *left += more);

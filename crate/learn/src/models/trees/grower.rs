@@ -1,4 +1,15 @@
-//! Grows one tree after another on the same bins. A node is a range of one array of rows.
+//! Grows one tree after another on the same bins, reusing its memory.
+//!
+//! The drawn rows are one array, and a node is a range of it. Growing starts with the root and repeats three steps:
+//!
+//! 1. Find the best split of each new node, and put the node among the waiting leaves if there is one.
+//! 2. Take the next waiting leaf. With `max_leaves` that is the one that gains most, as in LightGBM. Otherwise all will
+//!    be split anyway, and the newest is taken, so that few histograms are held.
+//! 3. Partition its range into those of its two children.
+//!
+//! Only the smaller child's histogram is summed from its rows: the larger one's is the parent's minus that. This needs
+//! histograms of all features, so a forest that draws features for each split sums both. A node of very few rows gets
+//! no histogram, and is searched through its rows.
 
 use std::ops::Range;
 
@@ -27,10 +38,13 @@ const LEAST_HESSIAN: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
+    /// The most splits between the root and a leaf. `usize::MAX` is no limit.
     pub max_depth: usize,
     /// With a limit here, the leaf that gains most is split first. With none, the order doesn't matter.
     pub max_leaves: usize,
+    /// No split may leave a side with fewer rows.
     pub min_leaf_rows: usize,
+    /// The L2 penalty on leaf values. It is added to a leaf's weight, which shrinks the value towards 0.
     pub lambda: f64,
 }
 
@@ -51,7 +65,7 @@ impl FeatureDraw {
         Self { seed: self.seed.child(side), ..self }
     }
 
-    /// Ascending, by Floyd's algorithm.
+    /// In ascending order. They are drawn by Floyd's algorithm.
     pub(super) fn features(self, feature_count: usize, out: &mut Vec<u32>) {
         out.clear();
         if self.per_split >= feature_count {
@@ -71,7 +85,7 @@ impl FeatureDraw {
 pub struct Leaf<'a> {
     /// Ascending.
     pub rows: &'a [u32],
-    pub answer: f64,
+    pub leaf_value: f64,
 }
 
 struct Node {
@@ -92,7 +106,7 @@ struct Waiting {
 pub struct Grower<'a> {
     binned: &'a Binned,
     limits: Limits,
-    /// If the targets are classes, and answers their shares.
+    /// If the targets are classes, and leaf values their shares.
     gini: Option<Gini>,
     host: &'a dyn Host,
     tree: Tree,
@@ -137,18 +151,27 @@ impl<'a> Grower<'a> {
         Self { gini: Some(Gini::new(weights, self.limits.min_leaf_rows)), ..self.keeping_leaves() }
     }
 
+    /// Roughly the memory that growing a tree takes, beside the bins, the targets and the tree itself.
     pub fn peak_bytes(rows: usize, features: usize) -> u64 {
+        // Its place in `rows` and in `spare_rows`, and the caller's count of how often it was drawn.
+        const BYTES_PER_ROW: usize = 2 * size_of::<u32>() + size_of::<u8>();
+        // About one for each leaf of a boosted tree of the usual size, and those being summed or searched.
+        const WAITING_HISTOGRAMS: u64 = 32;
+        const HISTOGRAMS_IN_USE: u64 = 3;
         let histogram = HistogramPool::bytes_each(features) as u64;
-        rows as u64 * 9 + (32 * histogram).min(KEPT_HISTOGRAM_BYTES as u64) + 3 * histogram
+        let waiting = (WAITING_HISTOGRAMS * histogram).min(KEPT_HISTOGRAM_BYTES as u64);
+        rows as u64 * BYTES_PER_ROW as u64 + waiting + HISTOGRAMS_IN_USE * histogram
     }
 
     /// The leaves of the tree that was grown last.
     pub fn leaves(&self) -> Vec<Leaf<'_>> {
         let nodes = self.rows_of.iter().flatten().zip(0..).filter(|(_, node)| self.tree.fork(*node).is_none());
-        nodes.map(|(rows, node)| Leaf { rows: &self.rows[rows.clone()], answer: self.tree.answer(node) }).collect()
+        nodes
+            .map(|(rows, node)| Leaf { rows: &self.rows[rows.clone()], leaf_value: self.tree.leaf_value(node) })
+            .collect()
     }
 
-    /// A tree whose answers are `weight` times its rows' mean, shrunk by λ.
+    /// A tree whose leaf values are `weight` times its rows' mean, shrunk by λ.
     pub fn grow(&mut self, targets: &Targets, draw: FeatureDraw, weight: f64) -> Result<Tree> {
         self.start(targets)?;
         let (total, histogram) = self.root_sums(targets, draw)?;

@@ -1,4 +1,9 @@
 //! The sums of a node's rows, bin by bin. Most of a tree's time is spent here.
+//!
+//! A node's rows lie scattered over the table, so the cost is in cache misses. Rows are taken a block at a time: first
+//! their targets and bins are fetched in loops that do nothing else, and then they are added up. The bins are read by
+//! row where that copy exists and pays, and otherwise by column. Threads share the rows of a narrow table, and the
+//! features of a wide one. The sums are exact, so how the work is shared changes no bit.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -48,7 +53,7 @@ impl<'a> HistogramPool<'a> {
         self.spare.push(histogram);
     }
 
-    /// `features` ascend.
+    /// `features` must be sorted in ascending order, because ties between splits go to the first.
     pub fn of(&mut self, features: &[u32], rows: &[u32], targets: &Targets) -> Result<Histogram> {
         let (binned, width) = (self.binned, self.binned.words_per_row());
         let stride = binned.row_stride();

@@ -31,7 +31,7 @@ struct Node {
     rows: Vec<u32>,
     depth: usize,
     draw: FeatureDraw,
-    answer: f64,
+    leaf_value: f64,
     best: Option<Split>,
     left: Option<usize>,
 }
@@ -86,8 +86,8 @@ impl<'a> Naive<'a> {
                 .map(|_| train[draws.below(train.len())]);
             let rows = if is_bagged { drawn.collect() } else { train.clone() };
             let draw = FeatureDraw { per_split, seed: Seed::new(SEED, Purpose::TreeNodes).child(tree) };
-            let answers = self.tree(&self.targets(), self.table.dataset().target_mean().unwrap(), rows, draw);
-            sums.iter_mut().zip(answers).for_each(|(sum, answer)| *sum += answer);
+            let leaf_values = self.tree(&self.targets(), self.table.dataset().target_mean().unwrap(), rows, draw);
+            sums.iter_mut().zip(leaf_values).for_each(|(sum, leaf_value)| *sum += leaf_value);
         }
         sums.iter().map(|sum| sum / trees as f64).collect()
     }
@@ -103,24 +103,24 @@ impl<'a> Naive<'a> {
             let rows = draws.sample(train, drawn_rows(train.len(), number(params, &param::SUBSAMPLE)), &*HOST).unwrap();
             let fits_target = is_spark && tree == 0;
             let weight = if fits_target { 1.0 } else { rate * if is_spark { 2.0 } else { 1.0 } };
-            let answers = self.tree(&residuals, if fits_target { mean } else { 0.0 }, rows, FeatureDraw::all());
-            for (row, answer) in answers.iter().enumerate() {
-                predictions[row] += weight * answer;
-                residuals[row] -= weight * answer;
+            let leaf_values = self.tree(&residuals, if fits_target { mean } else { 0.0 }, rows, FeatureDraw::all());
+            for (row, leaf_value) in leaf_values.iter().enumerate() {
+                predictions[row] += weight * leaf_value;
+                residuals[row] -= weight * leaf_value;
             }
         }
         predictions
     }
 
-    /// The tree's answer for every row of the table.
+    /// The tree's leaf value for every row of the table.
     fn tree(&self, targets: &[f64], centre: f64, rows: Vec<u32>, draw: FeatureDraw) -> Vec<f64> {
         let largest = self.table.train.iter().map(|row| (targets[*row as usize] - centre).abs()).fold(0.0, f64::max);
         let step = ((rows.len() as f64 * largest).log2().ceil() - 52.0).max(-1000.0).exp2();
         let steps: Vec<f64> = targets.iter().map(|target| ((target - centre) / step).round_ties_even()).collect();
         let node = |rows: Vec<u32>, depth: usize, draw: FeatureDraw| {
-            let answer = centre + sum(&steps, &rows) / (rows.len() as f64 + self.limits.lambda) * step;
+            let leaf_value = centre + sum(&steps, &rows) / (rows.len() as f64 + self.limits.lambda) * step;
             let best = if depth < self.limits.max_depth { self.best_split(&steps, &rows, draw) } else { None };
-            Node { rows, depth, draw, answer, best, left: None }
+            Node { rows, depth, draw, leaf_value, best, left: None }
         };
         let mut nodes = vec![node(rows, 0, draw)];
         for _ in 1..self.limits.max_leaves {
@@ -135,14 +135,14 @@ impl<'a> Naive<'a> {
             nodes[id].left = Some(nodes.len());
             nodes.extend([node(left, depth, draw.child(0)), node(right, depth, draw.child(1))]);
         }
-        let answer = |row: &u32| {
+        let leaf_value = |row: &u32| {
             let mut node = &nodes[0];
             while let (Some(left), Some(split)) = (node.left, &node.best) {
                 node = &nodes[left + usize::from(!self.goes_left(split, *row))];
             }
-            node.answer
+            node.leaf_value
         };
-        self.table.all.iter().map(answer).collect()
+        self.table.all.iter().map(leaf_value).collect()
     }
 
     fn goes_left(&self, split: &Split, row: u32) -> bool {
@@ -160,15 +160,15 @@ impl<'a> Naive<'a> {
         draw.features(self.values.len(), &mut features);
         let mut best: Option<Split> = None;
         for feature in features.into_iter().map(|feature| feature as usize) {
-            let has_gaps = rows.iter().any(|row| self.values[feature][*row as usize].is_nan());
+            let has_missing = rows.iter().any(|row| self.values[feature][*row as usize].is_nan());
             for test in self.tests(feature, steps, rows) {
-                for missing_left in [false, true].into_iter().take(1 + usize::from(has_gaps)) {
+                for missing_left in [false, true].into_iter().take(1 + usize::from(has_missing)) {
                     let split = Split { gain: 0.0, feature, test: test.clone(), missing_left };
                     let (left, right): (Vec<u32>, Vec<u32>) =
                         rows.iter().partition(|row| self.goes_left(&split, **row));
                     let gain = self.gain(steps, &left, &right);
                     if gain > best.as_ref().map_or(0.0, |best| best.gain) {
-                        let missing_left = if has_gaps { missing_left } else { left.len() >= right.len() };
+                        let missing_left = if has_missing { missing_left } else { left.len() >= right.len() };
                         best = Some(Split { gain, missing_left, ..split });
                     }
                 }

@@ -26,7 +26,7 @@ enum SavedBins {
 
 #[derive(Serialize, Deserialize)]
 enum Node {
-    Answer { rows: u32, answer: f64 },
+    Leaf { rows: u32, leaf_value: f64 },
     Shares { rows: u32, shares: Vec<(u16, f64)> },
     UpTo { feature: u32, left: u32, bin: u8, missing_left: bool },
     Among { feature: u32, left: u32, set: [u64; BINS / 64] },
@@ -53,7 +53,7 @@ fn nodes(tree: &Tree, ensemble: &Ensemble) -> Vec<Node> {
         let Some(fork) = tree.fork(id).filter(|_| depth < ensemble.depth) else {
             return match ensemble.combine {
                 Combine::AverageShares(_) => Node::Shares { rows, shares: tree.shares(id).to_vec() },
-                _ => Node::Answer { rows, answer: tree.answer(id) },
+                _ => Node::Leaf { rows, leaf_value: tree.leaf_value(id) },
             };
         };
         depths[fork.left as usize..=fork.right as usize].fill(depth + 1);
@@ -98,8 +98,8 @@ fn load_tree(nodes: Vec<Node>, bins: &[Bins], combine: &Combine) -> Result<Tree>
     require(count > 0)?;
     for node in nodes {
         let (feature, left, rule) = match node {
-            Node::Answer { rows, answer } if !has_shares => {
-                tree.add_leaf(answer, rows);
+            Node::Leaf { rows, leaf_value } if !has_shares => {
+                tree.add_leaf(leaf_value, rows);
                 continue;
             }
             Node::Shares { rows, shares } if has_shares => {

@@ -1,4 +1,8 @@
-//! The best way to part a node's rows on one feature.
+//! The best split of a node on one feature, by squared error or, with hessians, by the second-order gain.
+//!
+//! It goes through the occupied bins in order, keeping the sums of the left side; the right side's are the total minus
+//! those. Each cut is tried with the missing values on either side. A category's levels are first sorted by their mean
+//! target, and then cut like a number.
 
 use super::histogram::Occupied;
 use super::targets::Sums;
@@ -15,7 +19,8 @@ pub struct Split {
 
 impl Split {
     /// The rule that parts a node's `lower` bins from its `upper` ones, and the sums of the rows that it sends left.
-    /// `of_lower` includes the rows with gaps if that side takes them; `takes_missing` is `None` if there are none.
+    /// `of_lower` includes the rows with missing values if that side takes them; `takes_missing` is `None` if there are
+    /// none.
     #[inline]
     pub fn rule(
         is_category: bool,
@@ -90,7 +95,7 @@ impl Splitter {
         let has_missing = bins.missing.as_array()[1] > 0.0;
         let mut best = Cut { gain: to_beat, place: 0, takes_missing: false };
         let mut left = Sums::ZERO;
-        // Only with gaps does a cut after the last bin leave anything on the right.
+        // Only with missing values does a cut after the last bin leave anything on the right.
         let places = if has_missing { bins.len } else { bins.len.saturating_sub(1) };
         for (place, sums) in bins.sums[..places].iter().enumerate() {
             left += *sums;

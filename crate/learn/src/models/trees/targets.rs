@@ -49,7 +49,7 @@ pub struct Targets<'a> {
     /// How often each row counts; 0 leaves it out. `None` is once each.
     pub repeats: Option<&'a [u8]>,
     pub grid: Grid,
-    /// With these, `values` are gradients, and an answer is a Newton step.
+    /// With these, `values` are gradients, and a leaf value is a Newton step.
     pub hessians: Option<(&'a [f64], Grid)>,
 }
 

@@ -137,7 +137,7 @@ fn a_category_is_split_into_the_best_of_all_sets() {
 }
 
 #[test]
-fn a_pure_node_is_not_split_and_a_gap_alone_can_split() {
+fn a_pure_node_is_not_split_and_a_missing_value_alone_can_split() {
     let x: Vec<f64> = (0..300).map(f64::from).collect();
     let flag: Vec<f64> = (0..300).map(|row| if row % 3 == 0 { f64::NAN } else { 1.0 }).collect();
     let target: Vec<f64> = flag.iter().map(|flag| if flag.is_nan() { 0.1 } else { 0.7 }).collect();

@@ -55,19 +55,19 @@ struct Step {
     last: u8,
 }
 
-/// Node 0 is the root. Inner nodes have answers too, so a tree can be read to any depth.
+/// Node 0 is the root. Inner nodes have values too, so a tree can be read to any depth.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Tree {
     steps: Vec<Step>,
     sets: Vec<BinSet>,
-    answers: Vec<f64>,
+    leaf_values: Vec<f64>,
     rows: Vec<u32>,
     /// In a tree of classes, node after node, the classes that it has and their shares.
     shares: Vec<(u16, f64)>,
     share_ends: Vec<u32>,
 }
 
-/// The question at an inner node.
+/// The split at an inner node.
 pub struct Fork {
     pub feature: usize,
     pub rule: Rule,
@@ -82,16 +82,16 @@ impl Tree {
     pub(super) fn clear(&mut self) {
         self.steps.clear();
         self.sets.clear();
-        self.answers.clear();
+        self.leaf_values.clear();
         self.rows.clear();
         self.shares.clear();
         self.share_ends.clear();
     }
 
-    pub(super) fn add_leaf(&mut self, answer: f64, rows: u32) -> u32 {
+    pub(super) fn add_leaf(&mut self, leaf_value: f64, rows: u32) -> u32 {
         let node = self.steps.len() as u32;
         self.steps.push(Step { feature: 0, left: node, set: NO_SET, shift: 0, last: u8::MAX });
-        self.answers.push(answer);
+        self.leaf_values.push(leaf_value);
         self.rows.push(rows);
         node
     }
@@ -123,8 +123,8 @@ impl Tree {
     }
 
     #[inline]
-    pub fn answer(&self, node: u32) -> f64 {
-        self.answers[node as usize]
+    pub fn leaf_value(&self, node: u32) -> f64 {
+        self.leaf_values[node as usize]
     }
 
     /// Only for a tree of classes.

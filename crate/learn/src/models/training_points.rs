@@ -13,7 +13,7 @@ use crate::job::Job;
 const MOST_SCORED_BY_SAMPLE: usize = 20_000;
 
 /// The training rows of a model that compares rows with each other: all of them, or `sample_rows` of them.
-pub struct Cloud {
+pub struct TrainingPoints {
     pub encoder: Encoder<Scale>,
     pub points: Vec<f64>,
     /// Numbers, or classes.
@@ -28,7 +28,7 @@ pub struct Cloud {
 #[derive(Clone, Copy, Default)]
 pub struct Sampling(Option<usize>);
 
-impl Cloud {
+impl TrainingPoints {
     pub fn new(
         whole: Dataset,
         sample_rows: Option<usize>,

@@ -32,13 +32,13 @@ impl Pass<'_> {
         bytes: u64,
         job: Job,
         empty: impl Fn() -> T + Sync,
-        add: impl Fn(&mut T, &Block) + Sync,
+        add: impl Fn(&mut T, &DesignRows) + Sync,
     ) -> Result<Vec<T>> {
         let Self { dataset, design, target } = *self;
         let affordable = (BYTES_FOR_STRETCHES / bytes).clamp(1, MOST_STRETCHES as u64) as usize;
         let stretch = dataset.rows.len().div_ceil(affordable).max(ROWS_PER_STRETCH);
         let stretches: Vec<&[u32]> = dataset.rows.chunks(stretch).collect();
-        let scratch = || Block::new(design);
+        let scratch = || DesignRows::new(design);
         in_lanes(stretches.len(), rayon::current_num_threads(), scratch, |block, index| {
             let mut total = empty();
             for between_reports in stretches[index].chunks(ROWS_PER_STRETCH) {
@@ -55,13 +55,13 @@ impl Pass<'_> {
 }
 
 /// A few rows of the design. A category is held as the one column that is 1.
-pub struct Block {
+pub struct DesignRows {
     rows: usize,
     dense: Vec<[f64; BLOCK]>,
     ones: Vec<[usize; BLOCK]>,
 }
 
-impl Block {
+impl DesignRows {
     pub fn targets(&self) -> &[f64] {
         &self.dense[TARGET][..self.rows]
     }

@@ -5,7 +5,7 @@ use kernelwood_schema::Task;
 use kernelwood_table::sort::{order, sort_key};
 use kernelwood_table::{Column, Host, Result};
 
-pub struct Glance {
+pub struct TargetSample {
     /// Shuffled, so that ties in a column don't fall in the file's order, which may be the target's.
     pub rows: Vec<u32>,
     pub targets: Vec<f64>,
@@ -41,7 +41,7 @@ impl Pairs {
     }
 }
 
-impl Glance {
+impl TargetSample {
     pub const ROWS: usize = 2000;
 
     pub fn new(rows: Vec<u32>, target: &Target, host: &dyn Host) -> Result<Self> {
