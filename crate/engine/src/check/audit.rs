@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use kernelwood_frame::Frame;
 use kernelwood_learn::dataset::{Dataset, Feature, Target};
-use kernelwood_learn::evaluate::{Noise, Predictions, Together, judged_by, score};
+use kernelwood_learn::evaluate::{Noise, Together, judged_by, score};
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::Model;
-use kernelwood_learn::models::trees::Ensemble;
 use kernelwood_learn::split::Parts;
+use kernelwood_models::Model;
+use kernelwood_models::train::Predictions;
+use kernelwood_models::trees::Ensemble;
 use kernelwood_schema::{Metric, ModelReport, ModelSpec, Params, Recipe, Report};
 use kernelwood_table::Result;
 use kernelwood_table::random::{Draws, Purpose, Seed};

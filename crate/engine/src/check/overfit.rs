@@ -1,7 +1,7 @@
 //! Models that have learnt their training rows' noise.
 
-use kernelwood_learn::models::trees::Ensemble;
-use kernelwood_learn::models::{Overfit, Tamer, learner};
+use kernelwood_models::trees::Ensemble;
+use kernelwood_models::{Overfit, Tamer, learner};
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Change, Check, Concern, Metric, Task, json_number, param};
 use kernelwood_table::Result;

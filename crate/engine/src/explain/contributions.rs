@@ -1,6 +1,6 @@
 //! One row's prediction, as the mean prediction and what each feature adds to it.
 
-use kernelwood_learn::models::trees::Combine;
+use kernelwood_models::trees::Combine;
 use kernelwood_schema::text::{cell_text, count};
 use kernelwood_schema::{Problem, Share, Shares};
 use kernelwood_table::Result;

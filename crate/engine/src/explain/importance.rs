@@ -1,7 +1,7 @@
 //! Which features a model leans on.
 
 use kernelwood_learn::evaluate::{mean_and_sd, score};
-use kernelwood_learn::models::trees::{Combine, Ensemble, Fork, Tree};
+use kernelwood_models::trees::{Combine, Ensemble, Fork, Tree};
 use kernelwood_schema::{Share, Shares};
 use kernelwood_table::Result;
 

@@ -2,10 +2,11 @@
 
 use std::sync::OnceLock;
 
-use kernelwood_learn::evaluate::{Predictions, score};
+use kernelwood_learn::evaluate::score;
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::{Model, check_room_to_refit, learner};
 use kernelwood_learn::split::Parts;
+use kernelwood_models::train::Predictions;
+use kernelwood_models::{Model, check_room_to_refit, learner};
 use kernelwood_schema::{ColumnType, Lines, ParamSpec, Params, Positions, param};
 use kernelwood_table::Result;
 use serde_json::Value;

@@ -2,8 +2,8 @@
 
 use kernelwood_learn::dataset::{Dataset, Feature, Target};
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::{Model, learner};
 use kernelwood_learn::split::Parts;
+use kernelwood_models::{Model, learner};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Kind, Metric, Params, Positions, Problem, Share};
 use kernelwood_table::Result;

@@ -2,7 +2,7 @@
 //! unknown, a row goes down both sides of its splits, in the shares of the training rows.
 
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::trees::{Combine, Ensemble, Tree};
+use kernelwood_models::trees::{Combine, Ensemble, Tree};
 use kernelwood_table::Result;
 
 /// A feature on the way to a node.

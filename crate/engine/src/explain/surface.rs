@@ -1,7 +1,7 @@
 //! A model's predictions over two features, with rows to draw on top.
 
 use kernelwood_learn::evaluate::finite;
-use kernelwood_learn::models::{check_room_to_refit, fit_one};
+use kernelwood_models::{check_room_to_refit, fit_one};
 use kernelwood_schema::{ColumnType, Params, Positions, SURFACE_CELLS, Surface, Task};
 use kernelwood_table::{Result, range};
 

@@ -1,7 +1,8 @@
-use kernelwood_learn::fixtures::{HOST, RandomTable, params};
+use kernelwood_learn::fixtures::HOST;
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::trees::{Ensemble, Tree};
-use kernelwood_schema::{Kind, Lines, Recipe, Shares, Surface};
+use kernelwood_models::fixtures::{RandomTable, params};
+use kernelwood_models::trees::{Ensemble, Tree};
+use kernelwood_schema::{Kind, Lines, Recipe, Shares, Surface, Task};
 use serde_json::{Value, json};
 
 use super::shap::{leaf_value, shapley_values};
@@ -140,7 +141,7 @@ fn mixed(classes: usize) -> Desk {
 }
 
 fn every_model(classes: usize) -> impl Iterator<Item = Value> {
-    let suits = move |kind: &Kind| classes > 0 || *kind != Kind::NaiveBayes;
+    let suits = move |kind: &Kind| kind.suits(if classes > 0 { Task::Classification } else { Task::Regression });
     let plain = |kind: Kind| json!({"kind": kind, "params": if kind.param("trees").is_some() { json!({"trees": 8}) } else { json!({}) }});
     Kind::TRAINABLE.into_iter().filter(suits).map(plain).chain([json!({"kind": "tree", "params": {"pca": 2}})])
 }

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use kernelwood_learn::dataset::Feature;
 use kernelwood_learn::encode::{Bins, Category, Cuts};
-use kernelwood_learn::models::Model;
-use kernelwood_learn::models::trees::{Combine, Ensemble, Rule, Tree};
+use kernelwood_models::Model;
+use kernelwood_models::trees::{Combine, Ensemble, Rule, Tree};
 use kernelwood_schema::text::{cell_text, count, counted, exact, quoted, significant};
 use kernelwood_schema::{Cell, ColumnType, Problem, Question, TreeNode, TreeView};
 use kernelwood_table::Result;

@@ -8,8 +8,8 @@ mod validate;
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::rows_with_target;
-use kernelwood_learn::models::kernel::{Index, Input, Memory, Survey, Trials, check_terms, describe, propose};
-use kernelwood_learn::models::kernel::{learn_numbers, shape};
+use kernelwood_models::kernel::{Index, Input, Memory, Survey, Trials, check_terms, describe, propose};
+use kernelwood_models::kernel::{learn_numbers, shape};
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{
     ColumnType, Curve, Kernel, KernelAsk, KernelOutline, MOST_FIELD_POINTS, MOST_HOURS, MOST_READINGS, Problem, Recipe,

@@ -1,7 +1,8 @@
 //! Trains a recipe's models in turn, and reports on the way.
 
 use kernelwood_learn::dataset::prediction_cell;
-use kernelwood_learn::evaluate::{digest, edge_notice, effort};
+use kernelwood_learn::evaluate::digest;
+use kernelwood_models::train::{edge_notice, effort};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
     Check, Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,

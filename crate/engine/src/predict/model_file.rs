@@ -9,8 +9,8 @@ mod tests;
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::{Feature, MOST_CLASSES, TargetKind};
-use kernelwood_learn::models::{Model, learner};
 use kernelwood_learn::saved::{Shape, damaged, require};
+use kernelwood_models::{Model, learner};
 use kernelwood_schema::{ModelCard, Problem, ReadOptions, Task};
 use kernelwood_table::{File, Host, Result};
 use serde::{Deserialize, Serialize};

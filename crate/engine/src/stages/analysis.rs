@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::{Feature, Target, choose_features, different_values, stated_features};
-use kernelwood_learn::evaluate::check_model;
 use kernelwood_learn::split::{FoldOfRow, Outline, Parts};
+use kernelwood_models::train::check_model;
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Task, Term};
 use kernelwood_table::{Column, Result};

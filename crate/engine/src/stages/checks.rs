@@ -2,10 +2,11 @@
 
 use std::sync::{Arc, LazyLock};
 
-use kernelwood_learn::evaluate::{Noise, Trained, effort};
+use kernelwood_learn::evaluate::Noise;
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::learner;
-use kernelwood_learn::models::trees::Ensemble;
+use kernelwood_models::learner;
+use kernelwood_models::train::{Trained, effort};
+use kernelwood_models::trees::Ensemble;
 use kernelwood_schema::{Check, ColumnType, ModelSpec, Params, Report, Stage};
 use kernelwood_table::Result;
 

@@ -3,7 +3,7 @@
 use kernelwood_frame::Frame;
 use kernelwood_frame::steps::Setting;
 use kernelwood_learn::dataset::Feature;
-use kernelwood_learn::models::Model;
+use kernelwood_models::Model;
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
 use kernelwood_schema::{Kind, ModelSpec, Notice, Problem};
 use kernelwood_table::Result;

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use kernelwood_frame::Supply;
 use kernelwood_learn::encode::most_columns;
-use kernelwood_learn::evaluate::{Predictions, Together, Trained, Trial, slowness};
+use kernelwood_learn::evaluate::Together;
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::learner;
+use kernelwood_models::learner;
+use kernelwood_models::train::{Predictions, Trained, Trial, slowness};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ModelSpec, Problem, SlowModel, Split, Stage};
 use kernelwood_table::{Column, Result};

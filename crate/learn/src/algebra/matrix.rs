@@ -47,12 +47,14 @@ impl Matrix {
 impl Index<usize> for Matrix {
     type Output = [f64];
 
+    #[inline]
     fn index(&self, row: usize) -> &[f64] {
         &self.cells[row * self.size..][..self.size]
     }
 }
 
 impl IndexMut<usize> for Matrix {
+    #[inline]
     fn index_mut(&mut self, row: usize) -> &mut [f64] {
         &mut self.cells[row * self.size..][..self.size]
     }

@@ -3,6 +3,7 @@
 use wide::f64x2;
 
 /// Of two slices of one length, added in a fixed order.
+#[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a_whole, a_rest), (b_whole, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
     let mut lanes = [f64x2::ZERO; 4];

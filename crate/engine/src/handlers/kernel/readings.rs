@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use kernelwood_learn::models::kernel::shape;
-use kernelwood_learn::models::kernel::{Input, Position, check_terms, distance_km, name_column};
+use kernelwood_models::kernel::shape;
+use kernelwood_models::kernel::{Input, Position, check_terms, distance_km, name_column};
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{ColumnType, Kernel, MOST_HOURS, Reading, Recipe, Spot, Step, Term, TermKind};
 use kernelwood_table::parallel::in_lanes;

@@ -1,6 +1,6 @@
 //! From what the kernel view asks about to a position in each term.
 
-use kernelwood_learn::models::kernel::{Input, MISSING_POSITION, Position};
+use kernelwood_models::kernel::{Input, MISSING_POSITION, Position};
 use kernelwood_read::Spelling;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Problem, Spot, Term, TermKind};

@@ -6,9 +6,9 @@ use kernelwood_frame::steps::{Setting, apply};
 use kernelwood_frame::{Field, Frame};
 use kernelwood_learn::dataset::{Dataset, Feature, Target, rows_with_target};
 use kernelwood_learn::job::Job;
-use kernelwood_learn::models::kernel::shape;
-use kernelwood_learn::models::kernel::{Input, Position};
-use kernelwood_learn::models::{Model, learner};
+use kernelwood_models::kernel::shape;
+use kernelwood_models::kernel::{Input, Position};
+use kernelwood_models::{Model, learner};
 use kernelwood_schema::{
     ColumnType, DatePart, Kernel, Kind, MOST_HOURS, ModelSpec, Problem, Recipe, Spot, Stage, Step, Term, TermKind,
     TreeCurves,

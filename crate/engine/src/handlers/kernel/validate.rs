@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::stated_features;
-use kernelwood_learn::models::kernel::check_terms;
+use kernelwood_models::kernel::check_terms;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Kernel, Problem, Recipe, Task, Term};
 use kernelwood_table::{Column, Result};

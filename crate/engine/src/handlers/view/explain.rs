@@ -1,7 +1,7 @@
 //! Answers the requests for what a model has learnt.
 
-use kernelwood_learn::evaluate::{Trained, check_model};
 use kernelwood_learn::job::Job;
+use kernelwood_models::train::{Trained, check_model};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage, TermPath};
 use kernelwood_table::Result;

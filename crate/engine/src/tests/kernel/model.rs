@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::models::kernel::{Index, Input};
+use kernelwood_models::kernel::{Index, Input};
 use kernelwood_schema::{ColumnType, Combine, Kernel, Query, Report, Request, Residuals, TableRef, Term, View};
 use kernelwood_table::Column;
 use serde_json::{Value, json};

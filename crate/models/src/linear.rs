@@ -1,0 +1,137 @@
+//! Linear and logistic regression, with ridge, lasso and elastic net penalties, by Spark's objective.
+//!
+//! With `b` the coefficients of the standardised features, α the L1 ratio and σ the target's population standard
+//! deviation, it minimises `RSS / 2n + λα |b|₁ + λ(1 − α) |b|² / 2σ`. For classes, the mean log loss takes the place of
+//! the first term, and there is no σ.
+//!
+//! The design matrix is never held whole: `design` says what its columns are, and `pass` makes a few rows at a time.
+//! For regression, one pass gives the columns' correlations (`moments`), from which `elastic_net` solves every penalty
+//! of a grid. Logistic regression makes a pass for each step of its optimiser (`logistic`, `descent`). `terms` and
+//! `basis` deal with the powers and products of a `degree` above 1.
+
+mod basis;
+mod descent;
+mod design;
+mod elastic_net;
+mod line;
+mod lines;
+mod logistic;
+mod pass;
+
+mod moments;
+mod saved;
+mod terms;
+
+#[cfg(test)]
+mod tests;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use kernelwood_learn::algebra::Matrix;
+use kernelwood_learn::dataset::{Dataset, TargetKind};
+use kernelwood_learn::job::Job;
+use kernelwood_learn::saved::Shape;
+use kernelwood_schema::{LinearParams, Notice, Scaling, Task, param};
+use kernelwood_table::parallel::{in_lanes, lanes_within};
+use kernelwood_table::{Host, Result};
+
+use self::basis::Basis;
+use self::design::Design;
+use self::line::Line;
+use self::lines::Lines;
+use self::moments::Moments;
+use crate::learner::{Deliver, Learner, Overfit, Tamer, group_by};
+use crate::model::Model;
+
+pub struct Linear;
+
+impl Learner for Linear {
+    type Params = LinearParams;
+
+    fn fit(&self, dataset: Dataset, points: &[LinearParams], job: Job, deliver: Deliver) -> Result<()> {
+        for same_degree in group_by(0..points.len(), |index| points[index].degree) {
+            let job = job.part(same_degree.len() as f64 / points.len() as f64, 1);
+            let design = Arc::new(Design::learn(dataset, points[same_degree[0]].degree)?);
+            // One pass over the rows serves every scale and penalty.
+            let moments = Moments::of(dataset, &design, job.part(0.5, 1))?;
+            for same_scaling in group_by(same_degree.iter().copied(), |index| scaling_that_counts(&points[index])) {
+                let basis = Basis::new(&design, &moments, scaling_that_counts(&points[same_scaling[0]]));
+                let penalty = |index: usize| (points[index].lambda, points[index].l1_ratio, points[index].class_weight);
+                let alike = group_by(same_scaling.into_iter(), penalty);
+                let solve = |(): &mut (), group: usize| {
+                    let params = &points[alike[group][0]];
+                    let lines = Arc::new(match dataset.target.task() {
+                        Task::Regression => least_squares(&design, &moments, &basis, params, job.host)?,
+                        Task::Classification => {
+                            logistic::fit(dataset, &design, &moments, &basis, params, job.part(0.0, 1))?
+                        }
+                    });
+                    alike[group].iter().try_for_each(|index| deliver(*index, lines.clone()))?;
+                    job.advance(0.5 * alike[group].len() as f64 / same_degree.len() as f64)
+                };
+                in_lanes(alike.len(), lanes_within(job.budget, 2 * Matrix::bytes(design.width)), || (), solve)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
+        Ok(Arc::new(Lines { lines: saved::load(saved, shape)?, target: shape.target, notice: None }))
+    }
+
+    fn check(&self, numbers: usize, params: &LinearParams) -> Result<()> {
+        design::check_degree(numbers, params.degree)
+    }
+
+    fn effort(&self, points: &[LinearParams]) -> f64 {
+        let degrees: HashSet<usize> = points.iter().map(|point| point.degree).collect();
+        (degrees.iter().map(|degree| 10 * degree.pow(3)).sum::<usize>() + points.len()) as f64
+    }
+
+    fn peak_bytes(&self, dataset: Dataset, params: &LinearParams) -> u64 {
+        let matrices = if scaling_that_counts(params) == Scaling::Standard { 4 } else { 5 };
+        let width = Design::most_width(dataset.features, params.degree);
+        // A median takes a copy of one feature.
+        let of_descent = match dataset.target.task() {
+            Task::Regression => 0,
+            Task::Classification => descent::peak_bytes(dataset.target.kind().scores_per_row() * width),
+        };
+        dataset.rows.len() as u64 * 8 + matrices * Matrix::bytes(width) + of_descent
+    }
+
+    fn tamer(&self, params: &LinearParams, overfit: Overfit) -> Tamer {
+        let strongest = overfit.error_unit.max(100.0 * params.lambda);
+        Tamer::values(&param::LAMBDA, params.lambda, [100.0, 10.0, 1.0].map(|part| strongest / part))
+    }
+}
+
+/// Every column is standardised anyway, and without a penalty all scalings give the same curves.
+/// Then the centred one is used, which loses the fewest digits.
+fn scaling_that_counts(params: &LinearParams) -> Scaling {
+    if params.degree > 1 && params.lambda > 0.0 { params.scale } else { Scaling::Standard }
+}
+
+fn least_squares(
+    design: &Arc<Design>,
+    moments: &Moments,
+    basis: &Basis,
+    params: &LinearParams,
+    host: &dyn Host,
+) -> Result<Lines> {
+    // The target is standardised too, which divides both penalties by σ.
+    let (strength, l1_ratio) = ((params.lambda / moments.target_sd).min(1e300), params.l1_ratio);
+    let (correlations, with_target) = basis.correlations();
+    let net =
+        elastic_net::Net { correlations, with_target, lasso: strength * l1_ratio, ridge: strength * (1.0 - l1_ratio) };
+    let has_products = !design.products.is_empty();
+    let solution = net.solve(has_products, host)?;
+    let unsettled = "The lasso's coefficients had not quite settled. A larger λ or a smaller lasso share helps.";
+    let of_powers = if has_products { " So does \"scale\": \"standard\"." } else { "" };
+    let notice = (!solution.has_converged).then(|| Notice::new("not_converged", format!("{unsettled}{of_powers}")));
+    Ok(Lines {
+        lines: vec![Line::new(design, moments, basis, &solution.coefficients, 0.0)],
+        target: TargetKind::Numbers,
+        notice,
+    })
+}

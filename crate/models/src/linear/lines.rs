@@ -1,0 +1,45 @@
+//! A fitted linear model.
+
+use kernelwood_learn::algebra::probabilities;
+use kernelwood_learn::dataset::{Feature, TargetKind};
+use kernelwood_schema::Notice;
+use kernelwood_table::{Host, Result};
+
+use super::line::Line;
+use super::saved;
+use crate::model::{Equation, Model};
+
+/// One equation, or with more than two classes, one for each.
+pub struct Lines {
+    pub lines: Vec<Line>,
+    pub target: TargetKind,
+    pub notice: Option<Notice>,
+}
+
+impl Model for Lines {
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
+        let TargetKind::Classes(classes) = self.target else { return self.lines[0].predict(features, rows, host) };
+        let mut scores = vec![0.0; rows.len() * self.lines.len()];
+        for (place, line) in self.lines.iter().enumerate() {
+            let of_rows = scores.chunks_exact_mut(self.lines.len()).zip(line.predict(features, rows, host)?);
+            of_rows.for_each(|(scores, score)| scores[place] = score);
+        }
+        Ok(probabilities(scores, classes))
+    }
+
+    fn save(&self) -> Vec<u8> {
+        saved::save(&self.lines)
+    }
+
+    fn bytes(&self) -> usize {
+        self.lines[0].design.bytes() + self.lines.iter().map(Line::bytes).sum::<usize>()
+    }
+
+    fn equations(&self, features: &[Feature]) -> Vec<Equation> {
+        self.lines.iter().map(|line| line.equation(features)).collect()
+    }
+
+    fn notices(&self, features: &[Feature]) -> Vec<Notice> {
+        self.lines[0].design.encoder.notices(features).into_iter().chain(self.notice.clone()).collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! A fitted model, as the rest of Kernelwood sees it.
+
+use kernelwood_learn::dataset::{Dataset, Feature};
+use kernelwood_schema::{Notice, Term};
+use kernelwood_table::{Host, Result};
+
+use crate::trees::Ensemble;
+
+/// A fitted model. It holds no column, and is handed the features that it was fitted with.
+pub trait Model: Send + Sync {
+    /// Row after row, each with its [outputs](Dataset::outputs). A row's outputs don't depend on the other rows.
+    fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>>;
+
+    /// A forest's, for the very rows that it was fitted to. They are NaN for a row that every tree drew.
+    fn out_of_bag(&self, _sample: Dataset, _host: &dyn Host) -> Result<Option<OutOfBag>> {
+        Ok(None)
+    }
+
+    fn save(&self) -> Vec<u8>;
+
+    /// Whether training rows, or values pooled from a few, can be read from what it saves.
+    fn holds_rows(&self) -> bool {
+        false
+    }
+
+    fn bytes(&self) -> usize;
+
+    /// A linear model's: one, or with more than two classes, one for each.
+    fn equations(&self, _features: &[Feature]) -> Vec<Equation> {
+        Vec::new()
+    }
+
+    fn ensemble(&self) -> Option<&Ensemble> {
+        None
+    }
+
+    /// What its trees split on, if that is not the features that it is handed.
+    fn components(&self) -> Option<Vec<Feature>> {
+        None
+    }
+
+    fn notices(&self, _features: &[Feature]) -> Vec<Notice> {
+        Vec::new()
+    }
+
+    /// Only a kernel model has them. It predicts NaN for a row that no training row is earlier than.
+    fn terms(&self) -> Option<&[Term]> {
+        None
+    }
+
+    /// How many held-out rows it can score without taking too long.
+    fn most_scored(&self) -> usize {
+        usize::MAX
+    }
+}
+
+/// Some of a sample's rows, and their outputs.
+pub struct OutOfBag {
+    /// In the sample's list of rows.
+    pub places: Vec<u32>,
+    pub outputs: Vec<f64>,
+}
+
+pub struct Equation {
+    pub intercept: f64,
+    pub coefficients: Vec<(String, f64)>,
+}
