@@ -1,7 +1,11 @@
-//! The frame around every place.
+//! The frame around every place: the top bar, alerts, the panels of lessons and assignments, and the dialogs that share.
+//!
+//! [`App`] provides the contexts, and shows the place that the address names. This is the top layer, so it alone may use
+//! several places.
 
 mod alerts;
 mod assignment;
+mod breaches;
 mod drop;
 mod json_editor;
 mod lesson;
@@ -27,25 +31,20 @@ use self::storage::{RowsQuestion, StorageAlert};
 use self::stray_words::StrayWordsOffer;
 use self::topbar::Topbar;
 use crate::client::use_answer;
-use crate::places::claim::Claimed;
 use crate::places::class::{Class, Classroom};
 use crate::places::data::Data;
-use crate::places::explore::{Exploration, Explore};
+use crate::places::explore::Explore;
 use crate::places::guide::Guide;
 use crate::places::home::Home;
-use crate::places::models::{BeforeSpark, Models};
-use crate::places::predict::{Predict, Sketch};
+use crate::places::models::Models;
+use crate::places::predict::Predict;
 use crate::places::prepare::{Prepare, Stepper};
-use crate::places::results::{Choices, Results};
+use crate::places::results::{Claimed, Results};
 use crate::platform::route::{Place, Router};
 use crate::state;
-use crate::state::{Applying, Editor, Inbox, Keeper};
+use crate::state::{Autosave, Editor, Inbox, Offline, Tutor};
 use crate::ui::Downloaded;
 use crate::ui::chart::LabelEdits;
-
-pub use self::assignment::Lockable;
-pub use self::lesson::{Tutor, address_of};
-pub use self::offline::Offline;
 
 #[component]
 pub fn App() -> AnyView {
@@ -53,20 +52,15 @@ pub fn App() -> AnyView {
     paste::open_what_is_pasted();
     // What outlasts a visit to another place.
     provide_context(LabelEdits::default());
-    provide_context(Exploration::default());
-    provide_context(Choices::new());
-    provide_context(Sketch::default());
-    provide_context(BeforeSpark::default());
     provide_context(Offline::new());
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
     provide_context(Stepper::new(editor, expect_context()));
-    // A model file needs no analysis.
-    let applying = expect_context::<Applying>();
-    let (inbox, keeper) = (expect_context::<Inbox>(), expect_context::<Keeper>());
+    let (inbox, autosave) = (expect_context::<Inbox>(), expect_context::<Autosave>());
     let is_open = move || match router.place() {
         Place::Claim => router.fragment() != Place::Claim.href() || inbox.parcel().is_some(),
         Place::Class | Place::Guide => true,
-        place => editor.is_open() || (place == Place::Predict && applying.model_file.read().is_some()),
+        // A model file needs no data.
+        place => editor.is_open() || (place == Place::Predict && editor.analysis().predict.model_file.read().is_some()),
     };
     let place = Memo::new(move |_| if is_open() { router.place() } else { Place::Home });
 
@@ -83,7 +77,7 @@ pub fn App() -> AnyView {
     Effect::new(move || {
         if is_open() {
             was_turned_away.set(false);
-        } else if router.place() != Place::Home && !keeper.is_starting.get() {
+        } else if router.place() != Place::Home && !autosave.is_starting.get() {
             was_turned_away.set(true);
             router.redirect(Place::Home);
         }
@@ -107,17 +101,26 @@ pub fn App() -> AnyView {
     };
     Effect::watch(move || place.track(), move |_, _, _| arrive(), false);
 
+    let analysis = Memo::new(move |_| editor.analysis_number());
+    // These places hold the signals of one analysis, so they are built anew for another.
+    let of_analysis = move |build: fn() -> AnyView| {
+        analysis.track();
+        untrack(build)
+    };
     let shown = move || match place.get() {
-        Place::Claim => untrack(Claimed),
+        Place::Claim => {
+            let home: fn() -> AnyView = || view! { <Home was_turned_away=RwSignal::new(false) /> }.into_any();
+            view! { <Claimed otherwise=home /> }.into_any()
+        }
         Place::Class => untrack(Class),
         Place::Guide => untrack(Guide),
         Place::Data => untrack(Data),
         Place::Prepare => untrack(Prepare),
-        Place::Explore => untrack(Explore),
-        Place::Models => untrack(Models),
-        Place::Results => untrack(Results),
-        Place::Predict => untrack(Predict),
-        Place::Home if keeper.is_starting.get() => {
+        Place::Explore => of_analysis(Explore),
+        Place::Models => of_analysis(Models),
+        Place::Results => of_analysis(Results),
+        Place::Predict => of_analysis(Predict),
+        Place::Home if autosave.is_starting.get() => {
             view! { <p class="note late" aria-busy="true">"Opening your saved work…"</p> }.into_any()
         }
         Place::Home => view! { <Home was_turned_away /> }.into_any(),

@@ -1,39 +1,49 @@
-//! The page's state, as a few small contexts. Each is `Copy`; get one with `expect_context`.
-//! Methods that read track, as signals do.
+//! The page's state, with no views. The page holds a recipe and file handles, and never a table.
+//!
+//! [`Editor`] holds the recipe with its undo history, and [`Files`] what it reads. [`Table`] and [`Prepared`] follow the
+//! recipe with the engine's answers. [`Training`] runs it into [`Runs`]. [`Opener`] begins a new [analysis] from whatever
+//! the user gives it, and [`Autosave`] stores each one in the browser.
+//!
+//! Each is `Copy`; get one with `expect_context`. Methods that read track, as signals do.
 
-mod applying;
+pub mod analysis;
+mod autosave;
 pub mod columns;
 mod editor;
 mod files;
 mod inbox;
-mod keeper;
 mod library;
+mod offline;
 mod opener;
 mod prepared;
+mod request_files;
 mod rerun;
 mod runs;
-mod schooling;
+pub mod steps;
 mod table;
 mod training;
+mod tutor;
+pub mod verdict;
 
 use leptos::prelude::*;
 
+use self::request_files::RequestFiles;
 use crate::client::Engine;
 use crate::platform::route::Router;
 
-pub use self::applying::Applying;
-pub use self::editor::Editor;
-pub use self::files::{Files, file_names, total_size, unhidden};
-pub use self::inbox::{Inbox, Parcel};
-pub use self::keeper::{Keeper, Kept, LARGEST_KEPT, Recent};
+pub use self::autosave::{Autosave, LARGEST_KEPT, RecentLabel, SaveStatus};
+pub use self::editor::{Editor, use_analysis};
+pub use self::files::{Files, file_names, is_bundled, total_size, unhidden};
+pub use self::inbox::{Inbox, ReceivedClaim};
 pub use self::library::{Card, Catalogue, Library};
-pub use self::opener::{Arrival, Opener, PASTED_FILE, RecipeText};
+pub use self::offline::Offline;
+pub use self::opener::{Opener, PASTED_FILE, RecipeText};
 pub use self::prepared::Prepared;
 pub use self::rerun::{Find, Rerun, find};
 pub use self::runs::{Run, Runs};
-pub use self::schooling::Bookmark;
 pub use self::table::Table;
 pub use self::training::Training;
+pub use self::tutor::{Tutor, address_of};
 
 pub fn provide() {
     let (router, files) = (Router::new(), Files::new());
@@ -43,9 +53,7 @@ pub fn provide() {
     provide_context(editor);
     provide_context(files);
     provide_context(runs);
-    let applying = Applying::new(files);
-    provide_context(applying);
-    provide_context(Engine::new(files, runs, applying));
+    provide_context(Engine::new(RequestFiles { editor, files, runs }));
     let training = Training::new(router, editor, files, runs);
     provide_context(training);
     let table = Table::new(editor);
@@ -56,5 +64,5 @@ pub fn provide() {
     // These three draw on most of the others, which they take from the context.
     provide_context(Opener::new());
     provide_context(Rerun::new());
-    provide_context(Keeper::new());
+    provide_context(Autosave::new());
 }

@@ -1,29 +1,21 @@
 //! A student's side of an assignment: its instructions, its locks, and handing in.
 
+use kernelwood_charts::text::names::with_capital;
 use kernelwood_course::{Assignment, Breach};
-use kernelwood_schema::{Problem, Recipe, Report, Request, Seal};
+use kernelwood_schema::{Recipe, Request, Seal};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
+use super::breaches::breach_notice;
 use super::sharing::share_dialog;
 use crate::client::{Job, use_answer};
 use crate::state::{Editor, Files, Prepared, Runs};
-use crate::ui::words::with_capital;
 use crate::ui::{Dialog, Glyph, Icon};
-
-/// Controls that an assignment turns off.
-#[component]
-pub fn Lockable(children: Children) -> AnyView {
-    let editor = expect_context::<Editor>();
-    let is_locked = Memo::new(move |_| editor.is_assigned());
-    let title = move || is_locked.get().then_some("The assignment locks this");
-    view! { <fieldset class="lockable" role="none" disabled=is_locked title=title>{children()}</fieldset> }.into_any()
-}
 
 #[component]
 pub fn AssignmentPanel() -> AnyView {
     let editor = expect_context::<Editor>();
-    let assignment = Memo::new(move |_| editor.schooling(|schooling| schooling.assignment.clone()));
+    let assignment = Memo::new(move |_| editor.course_state(|course| course.assignment.clone()));
     (move || assignment.get().map(|assignment| untrack(|| panel(editor, assignment)))).into_any()
 }
 
@@ -49,22 +41,6 @@ fn panel(editor: Editor, assignment: Assignment) -> AnyView {
         </aside>
     }
     .into_any()
-}
-
-pub fn breach_notice(breaches: &[Breach], remedy: &'static str) -> AnyView {
-    let line = |breach: &Breach| view! { <p><strong>{format!("Broken lock: {}.", breach.lock.name())}</strong>" "{breach.how.clone()}</p> };
-    view! { <div class="panel-note warn">{breaches.iter().map(line).collect_view()}<p>{remedy}</p></div> }.into_any()
-}
-
-pub async fn breaches_of(
-    assignment: &Assignment,
-    recipe: &Recipe,
-    report: Option<&Report>,
-    job: Job,
-    files: &[web_sys::File],
-) -> Result<Vec<Breach>, Problem> {
-    let seal: Seal = job.ask(&Request::Seal { recipe: recipe.clone() }, files.to_vec(), drop).await?;
-    Ok(assignment.breaches(recipe, &job.imprints(recipe, files).await?, Some(&seal), report))
 }
 
 /// `None` while it is not known, as when the recipe can't be run.

@@ -5,8 +5,8 @@ use leptos::ev::DragEvent;
 use leptos::prelude::*;
 
 use crate::platform::early_files::on_early_files;
+use crate::platform::file::listed_files;
 use crate::state::Opener;
-use crate::ui::listed_files;
 
 #[component]
 pub fn DropAnywhere() -> AnyView {

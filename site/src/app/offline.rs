@@ -1,38 +1,22 @@
 //! What the page shows of its life without a network. `js/offline.js` does the work.
 
+use kernelwood_charts::Holds;
 use kernelwood_share::link::OFFLINE_COPY;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
 use crate::platform::assets;
-use crate::state::{Keeper, Kept, Opener};
-use crate::ui::{Glyph, Holds, Icon, download};
-
-/// What the service worker last said: `ready`, `update` or `crowded`.
-#[derive(Clone, Copy)]
-pub struct Offline(RwSignal<Option<String>>);
-
-impl Offline {
-    pub fn new() -> Self {
-        let said = || document().document_element()?.get_attribute("data-offline");
-        let state = RwSignal::new(said());
-        window_event_listener_untyped("kernelwood-offline", move |_| state.set(said()));
-        Self(state)
-    }
-
-    pub fn is_ready(self) -> bool {
-        assets::is_offline_copy() || self.0.read().is_some()
-    }
-}
+use crate::state::{Autosave, Offline, Opener, SaveStatus};
+use crate::ui::{Glyph, Icon, download};
 
 #[component]
 pub fn UpdateOffer() -> AnyView {
-    let (Offline(state), keeper) = (expect_context(), expect_context::<Keeper>());
+    let (Offline(state), autosave) = (expect_context(), expect_context::<Autosave>());
     let switch = |_| _ = web_sys::Event::new("kernelwood-update").map(|event| window().dispatch_event(&event));
     let offer = move || {
-        let line = match (state.get()?.as_str(), keeper.kept.get()) {
+        let line = match (state.get()?.as_str(), autosave.status.get()) {
             ("crowded", _) => "Close Kernelwood’s other tabs first, so that none is left with parts of two versions.",
-            ("update", Kept::Nothing) => {
+            ("update", SaveStatus::Nothing) => {
                 "A new version of Kernelwood is ready. Your work is not saved, so export it first."
             }
             ("update", _) => "A new version of Kernelwood is ready. It starts once all its tabs are closed.",

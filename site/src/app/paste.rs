@@ -4,8 +4,8 @@ use leptos::ev;
 use leptos::prelude::*;
 use web_sys::{ClipboardEvent, Element};
 
+use crate::platform::file::listed_files;
 use crate::state::Opener;
-use crate::ui::listed_files;
 
 const TAKES_TEXT: &str = "textarea, dialog, input:not([type=file], [type=checkbox], [type=radio], [type=range])";
 

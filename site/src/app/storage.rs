@@ -4,32 +4,32 @@ use kernelwood_schema::text::bytes;
 use leptos::prelude::*;
 
 use crate::platform::route::Place;
-use crate::state::{Keeper, Kept, LARGEST_KEPT, total_size};
+use crate::state::{Autosave, LARGEST_KEPT, SaveStatus, total_size};
 use crate::ui::{Glyph, Icon, ProblemBox, go_to_top};
 
 #[component]
 pub fn StorageAlert() -> AnyView {
-    let keeper = expect_context::<Keeper>();
+    let autosave = expect_context::<Autosave>();
     let alert = move |problem| {
-        view! { <ProblemBox problem><button class="button" on:click=move |_| keeper.dismiss()>"Dismiss"</button></ProblemBox> }
+        view! { <ProblemBox problem><button class="button" on:click=move |_| autosave.dismiss()>"Dismiss"</button></ProblemBox> }
     };
-    (move || keeper.problem().map(alert)).into_any()
+    (move || autosave.problem().map(alert)).into_any()
 }
 
 /// Is asked on Data until it is answered, and holds nothing up.
 #[component]
 pub fn RowsQuestion(place: Memo<Place>) -> AnyView {
-    let keeper = expect_context::<Keeper>();
+    let autosave = expect_context::<Autosave>();
     let is_asked = Memo::new(move |_| {
-        let could_be_kept = || (1..=LARGEST_KEPT).contains(&total_size(&keeper.files_to_keep()));
+        let could_be_kept = || (1..=LARGEST_KEPT).contains(&total_size(&autosave.files_to_keep()));
         place.get() == Place::Data
-            && keeper.keeps_rows().is_none()
-            && keeper.kept.get() != Kept::Nothing
+            && autosave.keeps_rows().is_none()
+            && autosave.status.get() != SaveStatus::Nothing
             && could_be_kept()
     });
     let answer = move |label: &'static str, keeps: bool| {
         let press = move |_| {
-            keeper.set_keeps_rows(keeps);
+            autosave.set_keeps_rows(keeps);
             go_to_top();
         };
         view! { <button class="button" on:click=press>{label}</button> }
@@ -49,18 +49,18 @@ pub fn RowsQuestion(place: Memo<Place>) -> AnyView {
 /// A word beside the title.
 #[component]
 pub fn SavedState() -> AnyView {
-    let keeper = expect_context::<Keeper>();
-    let words = move || match keeper.kept.get() {
-        Kept::Saving => ("Saving", String::new()),
-        Kept::Whole => ("Saved", "In this browser only.".to_owned()),
-        Kept::WithoutRows => (
+    let autosave = expect_context::<Autosave>();
+    let words = move || match autosave.status.get() {
+        SaveStatus::Saving => ("Saving", String::new()),
+        SaveStatus::Whole => ("Saved", "In this browser only.".to_owned()),
+        SaveStatus::WithoutRows => (
             "Saved without data",
             format!(
                 "A reload asks for the file again. Files of up to {} can be kept: see Recent work on Home.",
                 bytes(LARGEST_KEPT)
             ),
         ),
-        Kept::Nothing => ("Not saved", "Use Export to keep your work.".to_owned()),
+        SaveStatus::Nothing => ("Not saved", "Use Export to keep your work.".to_owned()),
     };
     view! { <span class="saved-state" title=move || words().1>{move || words().0}</span> }.into_any()
 }

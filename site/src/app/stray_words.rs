@@ -1,5 +1,6 @@
 //! What is offered for a target of numbers with a word among them, such as counts with an `X`.
 
+use kernelwood_charts::text::number::typed_number;
 use kernelwood_schema::text::{counted, exact, quoted, sql_name};
 use kernelwood_schema::{ColumnHead, Recipe, Request, Step, StrayWords, json_number};
 use leptos::prelude::*;
@@ -8,7 +9,6 @@ use crate::client::use_answer;
 use crate::platform::route::Place;
 use crate::state::columns::set_target;
 use crate::state::{Editor, Prepared};
-use crate::ui::number::typed_number;
 use crate::ui::{Glyph, Icon, TextField};
 
 #[component]

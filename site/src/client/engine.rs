@@ -1,24 +1,32 @@
 //! Sends each request with the files that it is about.
 
-use kernelwood_schema::{ModelRef, Problem, Request};
+use std::sync::Arc;
+
+use kernelwood_schema::{Problem, Request};
+use leptos::prelude::*;
 use web_sys::File;
 
 use super::job::Job;
 use super::transport::{Reply, decode, exchange, start};
-use crate::state::{Applying, Files, Runs};
+
+/// Knows which files a request is about. An *edition* names the open files as they were at some moment.
+pub trait FileSupply: Send + Sync {
+    /// Tracks, as signals do.
+    fn edition_for(&self, request: &Request) -> usize;
+
+    fn files_for(&self, request: &Request, edition: usize) -> Vec<File>;
+}
 
 /// Sends each request with the files that it is about. Get it with `expect_context`.
 #[derive(Clone, Copy)]
 pub struct Engine {
-    files: Files,
-    runs: Runs,
-    applying: Applying,
+    supply: StoredValue<Arc<dyn FileSupply>>,
 }
 
 impl Engine {
-    pub fn new(files: Files, runs: Runs, applying: Applying) -> Self {
+    pub fn new(supply: impl FileSupply + 'static) -> Self {
         start();
-        Self { files, runs, applying }
+        Self { supply: StoredValue::new(Arc::new(supply)) }
     }
 
     /// Asks once. To ask whenever something changes, see [`use_answer`].
@@ -32,21 +40,14 @@ impl Engine {
     }
 
     fn files_now(self, request: &Request) -> Vec<File> {
-        self.files_for(request, leptos::prelude::untrack(|| self.edition_for(request)))
+        self.files_for(request, untrack(|| self.edition_for(request)))
     }
 
     pub(super) fn files_for(self, request: &Request, edition: usize) -> Vec<File> {
-        match request {
-            Request::Predict { model: ModelRef::File(_), .. } => self.applying.files(),
-            Request::Predict { .. } => [self.files.as_of(edition), self.applying.files()].concat(),
-            _ => self.files.as_of(edition),
-        }
+        self.supply.get_value().files_for(request, edition)
     }
 
-    /// A view or a trained model belongs to the shown run, whose files may have been replaced since.
     pub(super) fn edition_for(self, request: &Request) -> usize {
-        let run =
-            matches!(request, Request::View { .. } | Request::Predict { .. }).then(|| self.runs.shown()).flatten();
-        run.map_or_else(|| self.files.edition(), |run| run.edition)
+        self.supply.get_value().edition_for(request)
     }
 }

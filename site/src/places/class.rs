@@ -3,9 +3,11 @@
 mod hand_in;
 mod intake;
 mod marking;
+mod memory;
 mod room;
 mod table;
 
+use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::base_name;
 use kernelwood_schema::text::{count, counted};
 use leptos::html::Textarea;
@@ -13,8 +15,7 @@ use leptos::prelude::*;
 
 use self::hand_in::{HandIn, Standing};
 use self::table::ClassTable;
-use crate::state::{Opener, Parcel};
-use crate::ui::words::with_capital;
+use crate::state::{Opener, ReceivedClaim};
 use crate::ui::{FilePicker, Glyph, Icon, ProblemBox, Select, unique_id};
 
 pub use self::room::Classroom;
@@ -102,7 +103,7 @@ fn controls(room: Classroom) -> AnyView {
 
 fn assignment_card(room: Classroom, opener: Opener) -> AnyView {
     let titles = Memo::new(move |_| {
-        let title = |(place, parcel): (usize, &Parcel)| {
+        let title = |(place, parcel): (usize, &ReceivedClaim)| {
             (place.to_string(), format!("{}. {}", place + 1, parcel.claim.recipe.shown_title()))
         };
         room.assignments.with(|all| all.iter().enumerate().map(title).collect::<Vec<_>>())

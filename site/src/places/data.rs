@@ -14,11 +14,9 @@ use self::dialect::DialectForm;
 use self::file_list::FileList;
 use self::profile::Profile;
 use self::table_list::TableList;
-use crate::app::Lockable;
 use crate::client::use_answer;
-use crate::state::columns::set_target;
-use crate::state::{Editor, Opener, Prepared, Table};
-use crate::ui::{GridColumn, NoticeList, ProblemBox, RowGrid, SelectField, Stretch, TrainControl};
+use crate::state::{Editor, Opener, Table};
+use crate::ui::{GridColumn, NoticeList, ProblemBox, RowGrid, Stretch, TargetField, TrainControl};
 
 #[component]
 pub fn Data() -> AnyView {
@@ -69,29 +67,11 @@ pub fn Data() -> AnyView {
 }
 
 fn headline(summary: &Summary) -> String {
-    let gaps = match summary.columns.iter().fold(0_usize, |gaps, column| gaps.saturating_add(column.missing)) {
+    let missing = match summary.columns.iter().fold(0_usize, |sum, column| sum.saturating_add(column.missing)) {
         0 => "no gaps".to_owned(),
-        gaps => counted(gaps, "gap"),
+        cells => counted(cells, "gap"),
     };
-    format!("{} and {}, with {gaps}.", counted(summary.rows, "row"), counted(summary.columns.len(), "column"))
-}
-
-#[component]
-pub fn TargetField() -> AnyView {
-    let (editor, table) = (expect_context::<Editor>(), expect_context::<Prepared>());
-    let target = editor.select(|recipe| recipe.target.clone());
-    let options = Memo::new(move |_| {
-        let mut options: Vec<_> = table
-            .with_columns(|columns| columns.iter().map(|column| (column.name.clone(), column.name.clone())).collect());
-        let target = target.get();
-        if options.iter().all(|option| option.0 != target) {
-            let label = if options.is_empty() { target.clone() } else { format!("{target} (not in the table)") };
-            options.insert(0, (target, label));
-        }
-        options
-    });
-    let choose = move |name: String| editor.edit(|recipe| set_target(recipe, name));
-    view! { <Lockable><SelectField label="Target" options value=target on_change=choose /></Lockable> }.into_any()
+    format!("{} and {}, with {missing}.", counted(summary.rows, "row"), counted(summary.columns.len(), "column"))
 }
 
 #[component]

@@ -1,7 +1,5 @@
 //! The Explore place: the prepared table's columns, how they relate, its rows, and SQL.
 
-mod charts;
-mod choices;
 mod columns;
 mod download;
 mod figures;
@@ -14,21 +12,19 @@ mod target;
 use kernelwood_schema::text::counted;
 use leptos::prelude::*;
 
-use self::choices::Tab;
 use self::columns::Columns;
 use self::listing::PreparedRows;
 use self::pairs::{Pairs, pairs_headline, use_matrix};
 use self::parts::Subject;
 use self::sql::Sql;
 use self::target::{AgainstTarget, target_headline, use_ranking};
-use crate::state::Prepared;
+use crate::state::analysis::explore::Tab;
+use crate::state::{Prepared, use_analysis};
 use crate::ui::{Glyph, Icon, segmented};
-
-pub use self::choices::Exploration;
 
 #[component]
 pub fn Explore() -> AnyView {
-    let (prepared, choices) = (expect_context::<Prepared>(), expect_context::<Exploration>());
+    let (prepared, choices) = (expect_context::<Prepared>(), use_analysis().explore);
     let subject = Subject::new();
     let tab = Memo::new(move |_| subject.lens.read().is_some().then(|| choices.tab.get()));
     let ranking = use_ranking(subject, move || tab.get() == Some(Tab::Target));

@@ -12,9 +12,8 @@ use leptos::prelude::*;
 use self::paste_box::PasteBox;
 use self::recent::RecentWork;
 use self::shelves::shelves;
-use crate::app::Offline;
 use crate::platform::route::Place;
-use crate::state::{Editor, Library, Opener};
+use crate::state::{Editor, Library, Offline, Opener};
 use crate::ui::{FilePicker, Glyph, Icon, NoticeList};
 
 const PROMISES: [&str; 3] = ["Data stays on this device", "No account", "Every row is used"];

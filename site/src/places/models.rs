@@ -24,12 +24,9 @@ use self::features::Features;
 use self::list::ModelList;
 use self::scoring::Scoring;
 use self::validation::SplitAndFolds;
-use crate::app::Lockable;
 use crate::client::{Answer, use_answer};
 use crate::state::{Editor, Prepared, Runs, Table};
-use crate::ui::{NoticeList, TrainControl};
-
-pub use self::list::BeforeSpark;
+use crate::ui::{Lockable, NoticeList, TrainControl};
 
 #[component]
 pub fn Models() -> AnyView {

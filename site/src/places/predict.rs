@@ -1,56 +1,34 @@
 //! The Predict place: a trained or saved model on new rows, or a kernel on a map.
 
-mod asked_day;
-mod day;
-mod day_chart;
-mod day_table;
-mod drift;
-mod heaviest;
-mod keeping;
-mod kernel;
-mod lead;
-mod map;
+mod kernel_map;
 mod model;
-mod query;
-mod scores;
-mod sketch;
-mod stated;
-mod study;
-mod term_list;
-mod terms;
-mod weight_chart;
-mod widths;
-mod words;
 
 use kernelwood_schema::text::has_word;
 use kernelwood_schema::{ColumnHead, Kind, LATITUDE_NAMES, Recipe};
 use leptos::prelude::*;
 
-use self::kernel::KernelStudy;
+use self::kernel_map::KernelMap;
 use self::model::ModelInUse;
-use super::results::contender;
-use crate::state::{Applying, Editor, Prepared, Runs};
+use crate::state::verdict::contender;
+use crate::state::{Editor, Prepared, Runs, use_analysis};
 use crate::ui::segments;
-
-pub use self::asked_day::asked_day;
-pub use self::sketch::Sketch;
 
 #[component]
 pub fn Predict() -> AnyView {
-    let (applying, runs, editor) = (expect_context::<Applying>(), expect_context::<Runs>(), expect_context::<Editor>());
+    let (inputs, runs, editor) = (use_analysis().predict, expect_context::<Runs>(), expect_context::<Editor>());
     // The map needs no training, so it is shown before any, where the table may have one.
     let has_other_model = untrack(|| runs.shown()).is_some_and(|run| {
         !run.report.classes.is_empty() || contender(&run.report).is_some_and(|best| best.kind != Kind::Kernel)
     });
     let prepared = expect_context::<Prepared>();
     let is_usual = move || !has_other_model && prepared.with_columns(|columns| may_have_map(&editor.recipe(), columns));
-    let is_kernel = Memo::new(move |_| editor.is_open() && applying.is_kernel.get().unwrap_or_else(is_usual));
+    let is_kernel = Memo::new(move |_| editor.is_open() && inputs.is_kernel.get().unwrap_or_else(is_usual));
     let ways = [(false, "Trained model"), (true, "Kernel map")];
     view! {
         <div class="segmented predict-ways" role="group" aria-label="Predict with" hidden=move || !editor.is_open()>
-            {segments(ways, is_kernel.into(), move |way| applying.is_kernel.set(Some(way)))}
+            {segments(ways, is_kernel.into(), move |way| inputs.is_kernel.set(Some(way)))}
         </div>
-        {move || if is_kernel.get() { view! { <KernelStudy /> }.into_any() } else { view! { <ModelInUse /> }.into_any() }}
+        {move || if is_kernel.get() { view! { <KernelMap /> }.into_any() } else { view! { <ModelInUse /> }.into_any() }}
     }
     .into_any()
 }

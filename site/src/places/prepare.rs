@@ -2,15 +2,12 @@
 
 mod chooser;
 mod controls;
-mod draft;
 mod form;
 mod list;
-mod ops;
 mod preview;
 mod stepper;
 mod suggestions;
 mod unpack_form;
-mod words;
 
 use leptos::prelude::*;
 
@@ -20,18 +17,17 @@ use self::list::StepList;
 use self::preview::PreparedRows;
 use self::stepper::Task;
 use self::suggestions::SuggestionList;
-use super::data::TargetField;
 use crate::state::Prepared;
-use crate::ui::TrainControl;
+use crate::state::steps::summary;
+use crate::ui::{TargetField, TrainControl};
 
 pub use self::stepper::Stepper;
-pub use self::words::step_text;
 
 #[component]
 pub fn Prepare() -> AnyView {
     let (prepared, stepper) = (expect_context::<Prepared>(), expect_context::<Stepper>());
     let headline =
-        move || prepared.trace().map_or_else(|| "Waiting for the table…".to_owned(), |trace| words::headline(&trace));
+        move || prepared.trace().map_or_else(|| "Waiting for the table…".to_owned(), |trace| summary::headline(&trace));
     let task = Memo::new(move |_| stepper.task());
     let main = move || match task.get() {
         Task::Looking => view! { <SuggestionList /><PreparedRows /> }.into_any(),

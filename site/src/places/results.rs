@@ -1,8 +1,8 @@
 //! The Results place: a verdict, the Models table, the chosen model in detail, and earlier runs.
 
-mod charts;
 mod checked;
 mod checks;
+mod claim;
 mod claimed;
 mod classes;
 mod compare;
@@ -11,10 +11,9 @@ mod edges;
 mod equation;
 mod errors;
 mod explain;
+mod figures;
 mod grid;
 mod history;
-#[cfg(test)]
-mod made;
 mod parts;
 mod printed;
 mod queries;
@@ -24,11 +23,11 @@ mod subject;
 mod table;
 mod threshold;
 mod trees;
-mod verdict;
-mod words;
+mod validation_text;
 
 use std::sync::Arc;
 
+use kernelwood_charts::text::names::brief;
 use kernelwood_schema::Recipe;
 use kernelwood_schema::text::counted;
 use leptos::prelude::*;
@@ -41,15 +40,12 @@ use self::queries::Queries;
 use self::subject::Subject;
 use self::table::ModelsTable;
 use crate::platform::route::Place;
-use crate::state::{Rerun, Run, Runs, Training};
-use crate::ui::words::brief;
-use crate::ui::{Glyph, Icon, NoticeList, TrainControl};
+use crate::state::verdict::{Verdict, contender, grounds};
+use crate::state::{Rerun, Run, Runs, Training, use_analysis};
+use crate::ui::{Glyph, Icon, NoticeList, TrainControl, while_some};
 
-pub use self::claimed::{ClaimedResults, NotesCard};
-pub use self::detail::Choices;
+pub use self::claim::Claimed;
 pub use self::printed::printed_report;
-pub use self::verdict::{Verdict, contender, grounds, headline};
-pub use self::words::Precision;
 
 #[component]
 pub fn Results() -> AnyView {
@@ -61,7 +57,7 @@ pub fn Results() -> AnyView {
         runs.shown().filter(is_training)
     });
     let settled = Memo::new(move |_| run.get().filter(|_| !training.is_running()));
-    let choices = expect_context::<Choices>();
+    let choices = use_analysis().results;
     let subject = Memo::new(move |_| {
         let run = settled.get()?;
         let chosen = choices.model.read().as_ref().and_then(|name| run.report.model(name));
@@ -86,19 +82,6 @@ pub fn Results() -> AnyView {
         <History />
     }
     .into_any()
-}
-
-/// Builds a view when there comes to be a value, and keeps it, and the focus in it, while the value changes.
-fn while_some<T>(value: Memo<Option<T>>, view: impl Fn(Memo<T>) -> AnyView + Send + 'static) -> AnyView
-where
-    T: Clone + PartialEq + Send + Sync + 'static,
-{
-    let is_some = Memo::new(move |_| value.read().is_some());
-    let build = move || {
-        let first = is_some.get().then(|| value.get_untracked())??;
-        Some(view(Memo::new(move |last: Option<&T>| value.get().unwrap_or_else(|| last.unwrap_or(&first).clone()))))
-    };
-    build.into_any()
 }
 
 #[component]

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use wasm_bindgen::prelude::*;
 use web_sys::Blob;
 
-use crate::ui::text_of;
+use super::file::text_of;
 
 #[wasm_bindgen(module = "/js/assets.js")]
 extern "C" {

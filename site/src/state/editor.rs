@@ -1,25 +1,25 @@
 //! The recipe, with undo and redo.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use kernelwood_schema::{Problem, Recipe, Source};
 use leptos::prelude::*;
 
+use super::analysis::Analysis;
+use super::analysis::course::CourseState;
 use super::files::Files;
-use super::schooling::Schooling;
 
 const MOST_UNDO_STEPS: usize = 500;
 
 #[derive(Clone, Copy)]
 pub struct Editor {
     history: RwSignal<History>,
-    /// By analysis. They are no part of the recipe, and undo leaves them alone.
-    notes: RwSignal<BTreeMap<usize, String>>,
-    schooling: RwSignal<BTreeMap<usize, Schooling>>,
+    /// By number. The first is in use until anything is opened.
+    analyses: StoredValue<Vec<Analysis>>,
+    /// Owns their signals, which must outlive the view in whose event an analysis begins.
+    owner: StoredValue<Owner>,
     /// Is set each time that an assignment forbids an edit.
     pub forbidden: RwSignal<Option<Problem>>,
-    last_analysis: StoredValue<usize>,
     files: Files,
 }
 
@@ -27,10 +27,9 @@ impl Editor {
     pub fn new(files: Files) -> Self {
         Self {
             history: RwSignal::default(),
-            notes: RwSignal::default(),
-            schooling: RwSignal::default(),
+            analyses: StoredValue::new(vec![Analysis::new(files)]),
+            owner: StoredValue::new(Owner::new()),
             forbidden: RwSignal::default(),
-            last_analysis: StoredValue::new(0),
             files,
         }
     }
@@ -47,32 +46,37 @@ impl Editor {
     }
 
     /// Each opening of data or a recipe begins an analysis, with a number of its own. Undo may lead back to another.
-    pub fn analysis(self) -> usize {
+    pub fn analysis_number(self) -> usize {
         self.history.with(|history| history.done.last().map_or(0, |step| step.analysis))
     }
 
+    pub fn analysis(self) -> Analysis {
+        let number = self.analysis_number();
+        self.analyses.with_value(|analyses| analyses[number])
+    }
+
     pub fn notes(self) -> String {
-        self.notes.read().get(&self.analysis()).cloned().unwrap_or_default()
+        self.analysis().notes.get()
     }
 
     pub fn set_notes(self, notes: String) {
-        self.notes.write().insert(untrack(|| self.analysis()), notes);
+        untrack(|| self.analysis()).notes.set(notes);
     }
 
-    pub fn schooling<T>(self, read: impl FnOnce(&Schooling) -> T) -> T {
-        read(self.schooling.read().get(&self.analysis()).unwrap_or(&Schooling::default()))
+    pub fn course_state<T>(self, read: impl FnOnce(&CourseState) -> T) -> T {
+        self.analysis().course.with(read)
     }
 
-    pub fn set_schooling(self, change: impl FnOnce(&mut Schooling)) {
-        change(self.schooling.write().entry(untrack(|| self.analysis())).or_default());
+    pub fn set_course_state(self, change: impl FnOnce(&mut CourseState)) {
+        untrack(|| self.analysis()).course.update(change);
     }
 
     pub fn is_assigned(self) -> bool {
-        self.schooling(|schooling| schooling.assignment.is_some())
+        self.course_state(|course| course.assignment.is_some())
     }
 
     fn allows(self, recipe: &Recipe) -> bool {
-        let verdict = untrack(|| self.schooling(|schooling| schooling.allow(&self.recipe(), recipe)));
+        let verdict = untrack(|| self.course_state(|course| course.allow(&self.recipe(), recipe)));
         verdict.map_err(|problem| self.forbidden.set(Some(problem))).is_ok()
     }
 
@@ -106,13 +110,15 @@ impl Editor {
 
     pub fn replace(self, recipe: Recipe) {
         if self.allows(&recipe) {
-            self.replace_in(untrack(|| self.analysis()), recipe);
+            self.replace_in(untrack(|| self.analysis_number()), recipe);
         }
     }
 
     pub(super) fn begin(self, recipe: Recipe) {
-        *self.last_analysis.write_value() += 1;
-        self.replace_in(self.last_analysis.get_value(), recipe);
+        let analysis = self.owner.get_value().with(|| Analysis::new(self.files));
+        let number = self.analyses.with_value(Vec::len);
+        self.analyses.write_value().push(analysis);
+        self.replace_in(number, recipe);
     }
 
     pub(super) fn replace_in(self, analysis: usize, recipe: Recipe) {
@@ -147,6 +153,11 @@ impl Editor {
             self.files.reinstate(&step.recipe, step.edition);
         }
     }
+}
+
+/// The open analysis, for a view inside a place. It does not track: the app builds the place anew for another one.
+pub fn use_analysis() -> Analysis {
+    untrack(|| expect_context::<Editor>().analysis())
 }
 
 /// A recipe names its files, and another file may since have taken a name.

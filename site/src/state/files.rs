@@ -1,10 +1,9 @@
 //! The files that the user has opened. A recipe finds them by base name.
 
+use kernelwood_course::Bundled;
 use kernelwood_schema::{Recipe, base_name};
 use leptos::prelude::*;
 use web_sys::File;
-
-use super::library::Library;
 
 /// Files are only ever added, so that undo and earlier runs still find theirs.
 /// An *edition* is how many there were at some moment. A file hides earlier ones of its name.
@@ -39,7 +38,7 @@ impl Files {
     /// The recipe's files as they were at that edition, each once, without those that every Kernelwood has.
     pub fn own(self, recipe: &Recipe, edition: usize) -> Vec<File> {
         let is_named = |file: &File| file_names(recipe).any(|name| name == file.name());
-        self.as_of(edition).into_iter().rev().filter(|file| is_named(file) && !Library::is_bundled(file)).collect()
+        self.as_of(edition).into_iter().rev().filter(|file| is_named(file) && !is_bundled(file)).collect()
     }
 
     /// The files as they would be once `more` were added.
@@ -77,4 +76,18 @@ pub fn total_size(files: &[File]) -> u64 {
 pub fn unhidden<'a>(files: impl DoubleEndedIterator<Item = &'a File>) -> Vec<File> {
     let mut names = std::collections::HashSet::new();
     files.rev().filter(|file| names.insert(file.name())).cloned().collect()
+}
+
+/// The files that come with the site are known by their times, which no user's file has.
+pub const TIME_OF_BUNDLED: f64 = 0.0;
+pub const TIME_OF_COURSE: f64 = 1.0;
+
+/// Any Kernelwood has it.
+pub fn is_bundled(file: &File) -> bool {
+    file.last_modified() == TIME_OF_BUNDLED && Bundled::named(&file.name()).is_some()
+}
+
+/// This copy of Kernelwood has it.
+pub fn is_of_course(file: &File) -> bool {
+    file.last_modified() == TIME_OF_COURSE
 }

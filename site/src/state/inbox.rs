@@ -11,14 +11,14 @@ use leptos::task::spawn_local;
 use web_sys::File;
 
 use crate::client::Job;
+use crate::platform::file::file_of;
 use crate::platform::route::{Place, Router};
-use crate::ui::file_of;
 
 /// The code of the problem with a link that unpacks, but holds what this page does not understand.
 const NOT_UNDERSTOOD: &str = "bad_link";
 
 #[derive(Clone)]
-pub struct Parcel {
+pub struct ReceivedClaim {
     pub claim: Arc<Claim>,
     /// The data that came with it.
     pub files: Vec<File>,
@@ -28,7 +28,7 @@ pub struct Parcel {
     pub assignment: Option<Assignment>,
 }
 
-impl From<Link> for Parcel {
+impl From<Link> for ReceivedClaim {
     fn from(Link { claim, files }: Link) -> Self {
         let file = |(name, content): (String, Vec<u8>)| file_of(&name, &js_sys::Uint8Array::from(&content[..]));
         let (files, assignment) = (files.into_iter().filter_map(file).collect(), Assignment::of(&claim));
@@ -38,7 +38,7 @@ impl From<Link> for Parcel {
 
 #[derive(Clone, Copy)]
 pub struct Inbox {
-    received: RwSignal<Option<Result<Parcel, Problem>>, LocalStorage>,
+    received: RwSignal<Option<Result<ReceivedClaim, Problem>>, LocalStorage>,
     /// What the user has chosen as its data, oldest first.
     offered: RwSignal<Vec<File>, LocalStorage>,
     router: Router,
@@ -61,11 +61,11 @@ impl Inbox {
                     spawn_local(async move {
                         let outcome = read_link(&fragment).await;
                         if link.get_untracked() == Some(fragment) {
-                            inbox.put(outcome.map(Parcel::from));
+                            inbox.put(outcome.map(ReceivedClaim::from));
                         }
                     });
                 }
-                outcome => inbox.put(outcome.map(Parcel::from)),
+                outcome => inbox.put(outcome.map(ReceivedClaim::from)),
             }
         };
         follow(&link.get_untracked());
@@ -73,7 +73,7 @@ impl Inbox {
         inbox
     }
 
-    pub fn parcel(self) -> Option<Parcel> {
+    pub fn parcel(self) -> Option<ReceivedClaim> {
         self.received.get()?.ok()
     }
 
@@ -94,7 +94,7 @@ impl Inbox {
         self.offered.write().extend(files);
     }
 
-    pub(super) fn open(self, project: Parcel) {
+    pub(super) fn open(self, project: ReceivedClaim) {
         self.put(Ok(project));
         self.router.go(Place::Claim);
     }
@@ -106,7 +106,7 @@ impl Inbox {
         Ok(())
     }
 
-    fn put(self, received: Result<Parcel, Problem>) {
+    fn put(self, received: Result<ReceivedClaim, Problem>) {
         self.offered.set(Vec::new());
         self.received.set(Some(received));
     }

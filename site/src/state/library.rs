@@ -13,13 +13,9 @@ use serde::Deserialize;
 use wasm_bindgen::JsValue;
 use web_sys::{File, FilePropertyBag};
 
-use super::files::file_names;
+use super::files::{TIME_OF_BUNDLED, TIME_OF_COURSE, file_names};
 use crate::platform::assets;
 use crate::platform::assets::unfetched;
-
-/// These files are known by their times, which no user's file has.
-const TIME_OF_BUNDLED: f64 = 0.0;
-const TIME_OF_COURSE: f64 = 1.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Card {
@@ -106,16 +102,6 @@ impl Library {
 
     pub fn has(self, name: &str) -> bool {
         Bundled::named(name).is_some() || self.catalogue().is_some_and(|it| it.place_in_course(name).is_some())
-    }
-
-    /// Any Kernelwood has it.
-    pub fn is_bundled(file: &File) -> bool {
-        file.last_modified() == TIME_OF_BUNDLED && Bundled::named(&file.name()).is_some()
-    }
-
-    /// This copy of Kernelwood has it.
-    pub fn is_of_course(file: &File) -> bool {
-        file.last_modified() == TIME_OF_COURSE
     }
 
     /// Those of the recipe's files that it has.

@@ -11,7 +11,7 @@ use web_sys::File;
 
 use super::editor::Editor;
 use super::files::{Files, file_names, unhidden};
-use super::inbox::{Inbox, Parcel};
+use super::inbox::{Inbox, ReceivedClaim};
 use super::library::Library;
 use super::opener::{Arrival, Opener};
 use super::runs::{Checked, Run, Runs};
@@ -92,13 +92,13 @@ impl Rerun {
     pub fn has_claim(self) -> bool {
         let is_present = |awaited: &Awaited| {
             let is_in_inbox = self.inbox.parcel().is_some_and(|parcel| parcel.claim == awaited.claim);
-            is_in_inbox && awaited.analysis == self.editor.analysis()
+            is_in_inbox && awaited.analysis == self.editor.analysis_number()
         };
         self.awaited.with(|awaited| awaited.as_ref().is_some_and(is_present))
     }
 
     /// Whether each file is here already, going by its name.
-    pub fn has_data(self, parcel: &Parcel) -> bool {
+    pub fn has_data(self, parcel: &ReceivedClaim) -> bool {
         let is_here = |name: &str| {
             self.library.has(name)
                 || parcel.files.iter().any(|file| file.name() == name)
@@ -149,7 +149,7 @@ impl Rerun {
 
     fn open(self, sources: Vec<Source>, trains: bool) {
         let Some(parcel) = self.inbox.parcel() else { return };
-        let Parcel { claim, draft, assignment, .. } = parcel.clone();
+        let ReceivedClaim { claim, draft, assignment, .. } = parcel.clone();
         let (draft, notes) = draft.unzip();
         let is_as_run = |draft: &Recipe| {
             claim.is_about(draft) && sources.iter().zip(&claim.recipe.sources).all(|(a, b)| are_namesakes(a, b))
@@ -165,11 +165,11 @@ impl Rerun {
                 // Undo leads to what was edited after the run.
                 self.editor.replace(recipe.clone());
             }
-            self.editor.set_schooling(|schooling| schooling.assignment = assignment);
+            self.editor.set_course_state(|course| course.assignment = assignment);
             self.awaited.set(has_results.then(|| Awaited {
                 claim,
                 recipe,
-                analysis: untrack(|| self.editor.analysis()),
+                analysis: untrack(|| self.editor.analysis_number()),
             }));
             self.router.go(if trains && has_results { Place::Results } else { Place::Data });
             if trains && has_results {
@@ -184,7 +184,7 @@ impl Rerun {
     }
 
     /// What the user has chosen hides what came with the claim, and that hides what was open before.
-    async fn at_hand(self, parcel: &Parcel) -> Result<Vec<File>, Problem> {
+    async fn at_hand(self, parcel: &ReceivedClaim) -> Result<Vec<File>, Problem> {
         let (recipe, included) = (&parcel.claim.recipe, self.library.files_for(&parcel.claim.recipe).await?);
         let open = file_names(recipe).filter_map(|name| untrack(|| self.files.find(name)));
         let all: Vec<File> =
@@ -192,7 +192,7 @@ impl Rerun {
         Ok(unhidden(all.iter()))
     }
 
-    async fn search(self, parcel: &Parcel) -> Result<Vec<Find>, Problem> {
+    async fn search(self, parcel: &ReceivedClaim) -> Result<Vec<Find>, Problem> {
         let Claim { recipe, data, .. } = &*parcel.claim;
         let files = self.at_hand(parcel).await?;
         let mut finds = Vec::new();

@@ -23,7 +23,7 @@ pub struct Run {
     pub is_finished: bool,
     /// Of the [`Files`] that it read.
     pub edition: usize,
-    /// The [one](Editor::analysis) that it was made in.
+    /// The [one](Editor::analysis_number) that it was made in.
     pub analysis: usize,
     /// One for each source that it used.
     pub data: Vec<Imprint>,

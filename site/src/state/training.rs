@@ -118,7 +118,7 @@ impl Training {
     }
 
     async fn train(self, recipe: Arc<Recipe>, place: Option<Place>) -> Result<(), Problem> {
-        let (edition, analysis) = untrack(|| (self.files.edition(), self.editor.analysis()));
+        let (edition, analysis) = untrack(|| (self.files.edition(), self.editor.analysis_number()));
         let files = self.files.as_of(edition);
         // A recipe that cannot run is refused on the place where it can be mended.
         let Plan { mut slow, rows, .. } =

@@ -1,6 +1,7 @@
 //! A scrolling table of any length and width. Only the cells in view are fetched and drawn.
 
 mod cell;
+pub mod column;
 mod geometry;
 mod scroller;
 mod sorting;
@@ -12,23 +13,13 @@ use kernelwood_schema::text::count;
 use leptos::prelude::*;
 
 use self::cell::{Fetched, Page};
+use self::column::GridColumn;
 use self::geometry::Geometry;
 use self::scroller::Scroller;
 use self::sorting::Sorting;
 use super::answer::trouble;
 use super::field::TextField;
 use crate::client::use_answer;
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct GridColumn {
-    pub name: String,
-    /// Text is aligned to the left.
-    pub is_text: bool,
-    /// Tinted, as the target is.
-    pub is_marked: bool,
-    /// Rounds its numbers to this many decimals. Otherwise every digit is shown.
-    pub decimals: Option<usize>,
-}
 
 /// The part of the list that the grid needs.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -125,9 +116,9 @@ pub fn RowGrid(
         let cell = move |index: usize| {
             let column = column(index);
             let cell = Memo::new(move |_| page.read().as_ref()?.cell(row(), index, &column.read()));
-            let is_gap = move || cell.read().as_ref().is_some_and(Option::is_none);
+            let is_missing = move || cell.read().as_ref().is_some_and(Option::is_none);
             let text = move || cell.get().map(|text| text.unwrap_or_else(|| "missing".to_owned()));
-            let class = move || cell::class(&column.read()) + if is_gap() { " gap" } else { "" };
+            let class = move || cell::class(&column.read()) + if is_missing() { " gap" } else { "" };
             let shown = move || text().map(|text| if column.read().is_text { text } else { cell::fitted(&text) });
             let title = move || text().filter(|text| text.len() > 12);
             view! { <td aria-colindex=index + 2 class=class title=title>{shown}</td> }

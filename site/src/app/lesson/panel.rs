@@ -12,10 +12,9 @@ use serde_json::Value;
 
 use super::presenter::Presenter;
 use super::stand_in::StandIn;
-use super::tutor::Tutor;
 use crate::client::Engine;
 use crate::platform::route::{Place, Router};
-use crate::state::{Editor, Opener};
+use crate::state::{Editor, Opener, Tutor};
 use crate::ui::{FilePicker, Glyph, Icon};
 
 #[component]

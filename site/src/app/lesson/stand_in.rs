@@ -6,8 +6,8 @@ use kernelwood_schema::{ColumnSummary, ColumnType, Problem, Source};
 use leptos::prelude::*;
 use web_sys::File;
 
-use super::tutor::Tutor;
-use crate::state::{Bookmark, Library, Opener};
+use crate::state::analysis::course::Bookmark;
+use crate::state::{Library, Opener, Tutor};
 
 #[derive(Clone, Copy)]
 pub struct StandIn {

@@ -11,8 +11,9 @@ use web_sys::{File, HtmlInputElement};
 use super::qr::qr_code;
 use super::reveals::reveals;
 use crate::platform::assets::link_address;
+use crate::platform::file::{bytes_of, gone};
 use crate::state::total_size;
-use crate::ui::{ProblemBox, bytes_of, copy_button, gone, unique_id};
+use crate::ui::{ProblemBox, copy_button, unique_id};
 
 /// Some mail programs and learning platforms cut off longer ones.
 const LONGEST_SAFE: usize = 8000;

@@ -1,18 +1,18 @@
 //! The Share dialog's link that sets the analysis as an assignment.
 
+use kernelwood_charts::text::names::with_capital;
 use kernelwood_course::Assignment;
 use kernelwood_schema::{Plan, Problem, Recipe, Request};
 use kernelwood_share::{Claim, LONGEST_NOTES};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::Claimant;
 use super::address::address_form;
+use super::claim_maker::ClaimMaker;
 use crate::state::Editor;
-use crate::ui::words::with_capital;
 use crate::ui::{Glyph, Icon, Work, long_field, retry};
 
-impl Claimant {
+impl ClaimMaker {
     /// Of the present recipe, with the instructions as they stand.
     pub(super) async fn assignment(self) -> Result<Assignment, Problem> {
         let (recipe, files) = (Recipe::clone(&untrack(|| self.editor.recipe())), self.files.along_with(&[]));
@@ -27,24 +27,21 @@ impl Claimant {
 }
 
 pub fn instructed(assignment: &Assignment, editor: Editor) -> Claim {
-    Claim {
-        notes: editor.schooling(|schooling| schooling.instructions.trim().to_owned()),
-        ..assignment.claim().clone()
-    }
+    Claim { notes: editor.course_state(|course| course.instructions.trim().to_owned()), ..assignment.claim().clone() }
 }
 
 pub fn instructions_field(editor: Editor) -> AnyView {
-    let text = Signal::stored(untrack(|| editor.schooling(|schooling| schooling.instructions.clone())));
-    let set = move |text: String| editor.set_schooling(|schooling| schooling.instructions = text);
+    let text = Signal::stored(untrack(|| editor.course_state(|course| course.instructions.clone())));
+    let set = move |text: String| editor.set_course_state(|course| course.instructions = text);
     long_field("Instructions", "What to do, and how to hand it in", LONGEST_NOTES, text, set.into())
 }
 
 pub fn assign_dialog() -> AnyView {
-    let (claimant, made) = (Claimant::new(), RwSignal::new(None::<Result<Assignment, Problem>>));
-    let Claimant { editor, job, files } = claimant;
+    let (maker, made) = (ClaimMaker::new(), RwSignal::new(None::<Result<Assignment, Problem>>));
+    let ClaimMaker { editor, job, files } = maker;
     let make = move || {
         made.set(None);
-        spawn_local(async move { _ = made.try_set(Some(claimant.assignment().await)) });
+        spawn_local(async move { _ = made.try_set(Some(maker.assignment().await)) });
     };
     make();
     let form = move |assignment: Assignment| {

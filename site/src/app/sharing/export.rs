@@ -1,5 +1,6 @@
 //! The Export dialog: the files that hold a whole analysis.
 
+use kernelwood_charts::Holds;
 use kernelwood_schema::text::bytes;
 use kernelwood_schema::{Problem, Recipe};
 use kernelwood_share::Claim;
@@ -9,17 +10,18 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::JsValue;
 
-use super::{Claimant, notes_field};
+use super::claim_maker::{ClaimMaker, notes_field};
 use crate::places::results::printed_report;
 use crate::platform::assets::link_address;
-use crate::state::{Keeper, Run, Runs, total_size};
+use crate::platform::file::{bytes_of, gone};
+use crate::state::{Autosave, Run, Runs, total_size};
 use crate::ui::chart::LabelEdits;
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, bytes_of, download, gone, title_stem};
+use crate::ui::{Glyph, Icon, ProblemBox, Work, download, title_stem};
 
 #[derive(Clone, Copy)]
 struct Exporter {
-    claimant: Claimant,
-    keeper: Keeper,
+    maker: ClaimMaker,
+    autosave: Autosave,
     edits: LabelEdits,
     /// The shown run, if it is finished.
     run: Memo<Option<Run>>,
@@ -32,8 +34,8 @@ pub fn export_dialog() -> AnyView {
     let run = Memo::new(move |_| runs.shown().filter(|run| run.is_finished));
     let project_run = Memo::new(move |_| run.get().filter(|run| runs.is_of_present_data(run)));
     let exporter =
-        Exporter { claimant: Claimant::new(), keeper: expect_context(), edits: expect_context(), run, project_run };
-    let (job, problem) = (exporter.claimant.job, RwSignal::new(None::<Problem>));
+        Exporter { maker: ClaimMaker::new(), autosave: expect_context(), edits: expect_context(), run, project_run };
+    let (job, problem) = (exporter.maker.job, RwSignal::new(None::<Problem>));
     let press = move |is_project: bool| {
         problem.set(None);
         spawn_local(async move {
@@ -47,7 +49,7 @@ pub fn export_dialog() -> AnyView {
         } else {
             "and its data, with no results"
         };
-        let rows = match &exporter.keeper.own_files()[..] {
+        let rows = match &exporter.autosave.own_files()[..] {
             [] => "It holds no rows: every Kernelwood has this data.".to_owned(),
             files => format!("It holds every row of your data, {}.", bytes(total_size(files))),
         };
@@ -91,14 +93,14 @@ pub fn offer(name: &'static str, line: Signal<String>, is_disabled: Signal<bool>
 
 impl Exporter {
     async fn claim(self, run: &Run) -> Result<Claim, Problem> {
-        let notes = untrack(|| self.claimant.editor.notes());
-        Ok(Claim { notes, ..self.claimant.claim(Some(run)).await? })
+        let notes = untrack(|| self.maker.editor.notes());
+        Ok(Claim { notes, ..self.maker.claim(Some(run)).await? })
     }
 
     async fn project(self) -> Result<(), Problem> {
-        let editor = self.claimant.editor;
+        let editor = self.maker.editor;
         let (recipe, notes, files) =
-            untrack(|| (Recipe::clone(&editor.recipe()), editor.notes(), self.keeper.own_files()));
+            untrack(|| (Recipe::clone(&editor.recipe()), editor.notes(), self.autosave.own_files()));
         let claim = match self.project_run.get_untracked() {
             Some(run) => Some(self.claim(&run).await?),
             None => None,
@@ -108,7 +110,7 @@ impl Exporter {
             let first_byte = file.slice_with_i32_and_i32(0, 1).unwrap_or_else(|_| file.clone().into());
             bytes_of(&first_byte).await.ok_or_else(|| gone(&file.name()))?;
         }
-        let assignment = untrack(|| editor.schooling(|schooling| schooling.assignment.clone())).map(Into::into);
+        let assignment = untrack(|| editor.course_state(|course| course.assignment.clone())).map(Into::into);
         let entries: Vec<_> = files.iter().map(|file| Entry { name: file.name(), size: file.size() as u64 }).collect();
         let name = format!("{}.{EXTENSION}", stem(&recipe));
         let head = JsValue::from(Project { recipe, notes, claim, assignment }.head(&entries)?);

@@ -1,5 +1,6 @@
 //! The Share dialog's course pack: the offline copy, with the teacher's data, lesson and assignment inside.
 
+use kernelwood_charts::Holds;
 use kernelwood_course::lesson::Lesson;
 use kernelwood_course::pack::{Course, LARGEST, VERSION, stored_name};
 use kernelwood_schema::text::{bytes, counted};
@@ -11,13 +12,14 @@ use serde_json::{Map, Value, json};
 use wasm_bindgen::prelude::*;
 use web_sys::File;
 
-use super::Claimant;
 use super::assign::{instructed, instructions_field};
+use super::claim_maker::ClaimMaker;
 use super::export::stem;
 use crate::platform::assets;
+use crate::platform::file::{file_of, gone};
 use crate::platform::route::Router;
 use crate::state::total_size;
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, download, file_of, gone, long_field};
+use crate::ui::{Glyph, Icon, ProblemBox, Work, download, long_field};
 
 #[wasm_bindgen(module = "/js/pack.js")]
 extern "C" {
@@ -29,10 +31,10 @@ const LONGEST_LESSON: usize = 50_000;
 const EXAMPLE: &str = "## A first model\nNotice: The best is {best/name}.\nTry: Add a tree on Models.\nQuestion: Why does it lose?\nAnswer: It has few leaves.";
 
 pub fn pack_dialog() -> AnyView {
-    let (claimant, router) = (Claimant::new(), expect_context::<Router>());
-    let editor = claimant.editor;
-    let text = Memo::new(move |_| editor.schooling(|schooling| schooling.lesson_text.clone()));
-    let set_text = move |text: String| editor.set_schooling(|schooling| schooling.lesson_text = text);
+    let (maker, router) = (ClaimMaker::new(), expect_context::<Router>());
+    let editor = maker.editor;
+    let text = Memo::new(move |_| editor.course_state(|course| course.lesson_text.clone()));
+    let set_text = move |text: String| editor.set_course_state(|course| course.lesson_text = text);
     let lesson = Memo::new(move |_| {
         text.with(|text| {
             (!text.trim().is_empty()).then(|| Lesson::read(text, Some(&editor.recipe())).map(|it| it.steps.len()))
@@ -47,23 +49,22 @@ pub fn pack_dialog() -> AnyView {
         Some(Ok(steps)) => format!("{}. A line that starts with ## begins another.", counted(steps, "step")),
         Some(Err(problem)) => problem.to_string(),
     };
-    let has_assignment = RwSignal::new(untrack(|| editor.schooling(|schooling| !schooling.instructions.is_empty())));
+    let has_assignment = RwSignal::new(untrack(|| editor.course_state(|course| !course.instructions.is_empty())));
     let (is_working, problem) = (RwSignal::new(false), RwSignal::new(None::<Problem>));
     let save = move |_| {
         problem.set(lesson.get().and_then(Result::err));
         if !is_working.get() && problem.read().is_none() {
             is_working.set(true);
             spawn_local(async move {
-                problem.try_set(
-                    pack(claimant, has_assignment.get_untracked()).await.err().filter(|it| !it.is_cancelled()),
-                );
+                problem
+                    .try_set(pack(maker, has_assignment.get_untracked()).await.err().filter(|it| !it.is_cancelled()));
                 is_working.try_set(false);
             });
         }
     };
-    let (job, is_reading) = (claimant.job, Memo::new(move |_| claimant.job.progress().is_some()));
+    let (job, is_reading) = (maker.job, Memo::new(move |_| maker.job.progress().is_some()));
     let work = move || view! { <Work label="Finding the test rows" progress=Signal::derive(move || job.progress()) cancel=move || job.cancel() /> };
-    let rows = match &untrack(|| claimant.files.own(&editor.recipe(), claimant.files.edition()))[..] {
+    let rows = match &untrack(|| maker.files.own(&editor.recipe(), maker.files.edition()))[..] {
         [] => "It holds no rows of yours.".to_owned(),
         files => format!("Whoever has it can read every row of your data, {}.", bytes(total_size(files))),
     };
@@ -101,9 +102,10 @@ fn step_text(recipe: &Recipe, place: &str) -> String {
     format!("## A new step\nPlace: {place}\n```json\n{}\n```\nNotice: ", Value::from(changes))
 }
 
-async fn pack(claimant: Claimant, has_assignment: bool) -> Result<(), Problem> {
-    let Claimant { editor, files, .. } = claimant;
-    let (recipe, text) = untrack(|| (Recipe::clone(&editor.recipe()), editor.schooling(|it| it.lesson_text.clone())));
+async fn pack(maker: ClaimMaker, has_assignment: bool) -> Result<(), Problem> {
+    let ClaimMaker { editor, files, .. } = maker;
+    let (recipe, text) =
+        untrack(|| (Recipe::clone(&editor.recipe()), editor.course_state(|it| it.lesson_text.clone())));
     recipe.validate()?;
     let data = untrack(|| files.own(&recipe, files.edition()));
     if total_size(&data) > LARGEST {
@@ -124,7 +126,7 @@ async fn pack(claimant: Claimant, has_assignment: bool) -> Result<(), Problem> {
         assignment: None,
     };
     if has_assignment {
-        let assignment = claimant.assignment().await?;
+        let assignment = maker.assignment().await?;
         course.assignment =
             Some(Link { claim: untrack(|| instructed(&assignment, editor)), files: Vec::new() }.fragment()?);
     }

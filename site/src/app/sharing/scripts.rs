@@ -1,14 +1,15 @@
 //! The Export dialog's tabs for PySpark and scikit-learn.
 
+use kernelwood_charts::Holds;
 use kernelwood_export::{Script, Target, export};
 use kernelwood_schema::{Blueprint, Problem, Recipe, Request};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::Claimant;
+use super::claim_maker::ClaimMaker;
 use super::export::{offer, stem};
-use crate::state::{Keeper, file_names};
-use crate::ui::{Holds, ProblemBox, Work, blob_of, download, retry};
+use crate::state::{Autosave, file_names};
+use crate::ui::{ProblemBox, Work, blob_of, download, retry};
 
 const ROWS_AT_ONCE: usize = 100_000;
 
@@ -22,19 +23,19 @@ pub fn sklearn_dialog() -> AnyView {
 
 #[derive(Clone, Copy)]
 struct Scripter {
-    claimant: Claimant,
+    maker: ClaimMaker,
     recipe: StoredValue<Recipe>,
     problem: RwSignal<Option<Problem>>,
 }
 
 fn script_dialog(target: Target) -> AnyView {
-    let claimant = Claimant::new();
-    let recipe = StoredValue::new(untrack(|| Recipe::clone(&claimant.editor.recipe())));
-    let (scripter, job) = (Scripter { claimant, recipe, problem: RwSignal::new(None) }, claimant.job);
+    let maker = ClaimMaker::new();
+    let recipe = StoredValue::new(untrack(|| Recipe::clone(&maker.editor.recipe())));
+    let (scripter, job) = (Scripter { maker, recipe, problem: RwSignal::new(None) }, maker.job);
     // The script, and the rows of the prepared table.
     let made = RwSignal::new(None::<(Script, usize)>);
     let make = move || {
-        let (recipe, files) = (recipe.get_value(), untrack(|| claimant.files.along_with(&[])));
+        let (recipe, files) = (recipe.get_value(), untrack(|| maker.files.along_with(&[])));
         scripter.problem.set(None);
         spawn_local(async move {
             match job.ask::<Blueprint>(&Request::Blueprint { recipe: recipe.clone() }, files, drop).await {
@@ -85,9 +86,9 @@ impl Scripter {
         let line =
             "Each row’s number, part and fold, and none of its cells. With it, the script scores the very same rows.";
         offers.push(always("Split file", line, Box::new(save_split)));
-        let own = expect_context::<Keeper>().own_files();
+        let own = expect_context::<Autosave>().own_files();
         let bundled: Vec<_> = file_names(&recipe)
-            .filter_map(|name| self.claimant.files.find(name))
+            .filter_map(|name| self.maker.files.find(name))
             .filter(|file| !own.contains(file))
             .collect();
         if !bundled.is_empty() {
@@ -115,13 +116,13 @@ impl Scripter {
     }
 
     async fn save_split(self, name: &str, rows: usize) -> Result<(), Problem> {
-        let (recipe, files) = (self.recipe.get_value(), untrack(|| self.claimant.files.along_with(&[])));
+        let (recipe, files) = (self.recipe.get_value(), untrack(|| self.maker.files.along_with(&[])));
         let mut parts = Vec::new();
         for start in (0..rows).step_by(ROWS_AT_ONCE) {
             // The dialog may have been closed.
             self.problem.try_get_untracked().ok_or_else(Problem::cancelled)?;
             let request = Request::SplitCsv { recipe: recipe.clone(), start, count: ROWS_AT_ONCE };
-            parts.push(blob_of(self.claimant.job.ask(&request, files.clone(), drop).await?));
+            parts.push(blob_of(self.maker.job.ask(&request, files.clone(), drop).await?));
         }
         download(name, "text/csv", Holds::NoRows, parts);
         Ok(())

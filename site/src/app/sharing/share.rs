@@ -1,5 +1,6 @@
 //! The Share dialog's link to the results, which for an assignment is a hand-in.
 
+use kernelwood_charts::Holds;
 use kernelwood_schema::Problem;
 use kernelwood_share::link::HAND_IN;
 use kernelwood_share::{Claim, LONGEST_NAME};
@@ -8,13 +9,13 @@ use leptos::task::spawn_local;
 use web_sys::File;
 
 use super::address::address_form;
-use super::{Claimant, notes_field};
-use crate::app::assignment::{breach_notice, breaches_of};
+use super::claim_maker::{ClaimMaker, notes_field};
+use crate::app::breaches::{breach_notice, breaches_of};
 use crate::state::{Runs, Training};
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, Work, download, file_stem, retry, unique_id};
+use crate::ui::{Glyph, Icon, ProblemBox, Work, download, file_stem, retry, unique_id};
 
 pub fn share_dialog() -> AnyView {
-    let (runs, training, claimant) = (expect_context::<Runs>(), expect_context::<Training>(), Claimant::new());
+    let (runs, training, maker) = (expect_context::<Runs>(), expect_context::<Training>(), ClaimMaker::new());
     // `None` while training, and then the run if there is one.
     let subject = Memo::new(move |_| (!training.is_running()).then(|| runs.shown().filter(|run| run.is_finished)));
     let made = RwSignal::new(None::<Result<Claim, Problem>>);
@@ -22,7 +23,7 @@ pub fn share_dialog() -> AnyView {
         made.set(None);
         let Some(run) = subject.get() else { return };
         spawn_local(async move {
-            let claim = claimant.claim(run.as_ref()).await;
+            let claim = maker.claim(run.as_ref()).await;
             if subject.try_get_untracked() == Some(Some(run)) {
                 made.set(Some(claim));
             }
@@ -32,14 +33,14 @@ pub fn share_dialog() -> AnyView {
     let content = move || match made.get() {
         Some(Ok(claim)) => {
             let edition =
-                subject.get_untracked().flatten().map_or(untrack(|| claimant.files.edition()), |run| run.edition);
-            let own_files = claimant.files.own(&claim.recipe, edition);
-            untrack(|| form(claimant, claim, own_files, edition))
+                subject.get_untracked().flatten().map_or(untrack(|| maker.files.edition()), |run| run.edition);
+            let own_files = maker.files.own(&claim.recipe, edition);
+            untrack(|| form(maker, claim, own_files, edition))
         }
         Some(Err(problem)) => retry(problem, move || untrack(make)),
         None => {
-            let progress = Signal::derive(move || training.progress().or(claimant.job.progress()));
-            let cancel = move || if training.is_running() { training.cancel() } else { claimant.job.cancel() };
+            let progress = Signal::derive(move || training.progress().or(maker.job.progress()));
+            let cancel = move || if training.is_running() { training.cancel() } else { maker.job.cancel() };
             view! { <Work label="Gathering the results" progress cancel /> }.into_any()
         }
     };
@@ -62,12 +63,12 @@ pub fn share_dialog() -> AnyView {
     view! { {caution}{move || training.problem().map(|problem| view! { <ProblemBox problem /> })}{content} }.into_any()
 }
 
-fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -> AnyView {
-    let Claimant { editor, job, files } = claimant;
-    let (assignment, breaches) = (editor.schooling(|it| it.assignment.clone()), RwSignal::new(Ok(Vec::new())));
+fn form(maker: ClaimMaker, made: Claim, own_files: Vec<File>, edition: usize) -> AnyView {
+    let ClaimMaker { editor, job, files } = maker;
+    let (assignment, breaches) = (editor.course_state(|it| it.assignment.clone()), RwSignal::new(Ok(Vec::new())));
     let (is_hand_in, recipe, report) = (assignment.is_some(), made.recipe.clone(), made.report());
     let claim = Signal::derive(move || {
-        let student = editor.schooling(|it| if is_hand_in { it.student.trim().to_owned() } else { String::new() });
+        let student = editor.course_state(|it| if is_hand_in { it.student.trim().to_owned() } else { String::new() });
         Claim { notes: editor.notes().trim().to_owned(), student, ..made.clone() }
     });
     let Some(assignment) = assignment else {
@@ -86,7 +87,7 @@ fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -
         }
     };
     let (id, hint_id) = (unique_id(), unique_id());
-    let is_named = Signal::derive(move || editor.schooling(|schooling| !schooling.student.trim().is_empty()));
+    let is_named = Signal::derive(move || editor.course_state(|course| !course.student.trim().is_empty()));
     view! {
         {locks}
         <div class="field">
@@ -98,8 +99,8 @@ fn form(claimant: Claimant, made: Claim, own_files: Vec<File>, edition: usize) -
                 autocomplete="name"
                 maxlength=LONGEST_NAME
                 aria-describedby=hint_id.clone()
-                prop:value=editor.schooling(|schooling| schooling.student.clone())
-                on:input=move |event| editor.set_schooling(|schooling| schooling.student = event_target_value(&event))
+                prop:value=editor.course_state(|course| course.student.clone())
+                on:input=move |event| editor.set_course_state(|course| course.student = event_target_value(&event))
             />
             <p class="hint" id=hint_id>"As your teacher knows you. The link is made once it has a name."</p>
         </div>

@@ -13,8 +13,8 @@ use web_sys::File;
 
 use super::hand_in::{HandIn, Mark, Standing};
 use super::room::Classroom;
-use crate::state::Parcel;
-use crate::ui::bytes_of;
+use crate::platform::file::bytes_of;
+use crate::state::ReceivedClaim;
 
 const MOST_HAND_INS: usize = 2000;
 const NO_TABLES: [&str; 7] = [".pdf", ".docx", ".odt", ".png", ".jpg", ".eml", ".html"];
@@ -71,7 +71,7 @@ impl Classroom {
     }
 
     fn note_assignment(self, link: Link) {
-        let (parcel, mut known) = (Parcel::from(link), self.assignments.write());
+        let (parcel, mut known) = (ReceivedClaim::from(link), self.assignments.write());
         match known.iter_mut().find(|known| known.assignment == parcel.assignment) {
             Some(known) => known.files.extend(parcel.files),
             None => known.extend(parcel.assignment.is_some().then_some(parcel)),

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use kernelwood_course::Assignment;
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Finding, Problem, Recipe, Report, Request, Seal, Source};
+use kernelwood_schema::{Finding, Problem, Recipe, Request, Source};
 use kernelwood_share::link::Link;
 use kernelwood_share::{Check, Claim, Imprint};
 use leptos::prelude::*;
@@ -14,36 +14,14 @@ use leptos::task::spawn_local;
 use web_sys::File;
 
 use super::hand_in::{Mark, Standing};
+use super::memory::{Interruption, Outcome};
 use super::room::Classroom;
 use crate::client::Job;
-use crate::places::results::contender;
-use crate::state::{Find, Parcel, Run, find, unhidden};
+use crate::state::verdict::contender;
+use crate::state::{Find, ReceivedClaim, Run, find, unhidden};
 
 /// So that one endless recipe does not hold up a class.
 const LIMIT_SECONDS: u64 = 60;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Interruption {
-    Stop,
-    Skip,
-    TimeUp,
-    /// The assignment is another.
-    Restart,
-}
-
-/// What a recipe gives here.
-struct Outcome {
-    claim: Claim,
-    report: Arc<Report>,
-    seal: Seal,
-}
-
-/// Most of a class use the same files, and many the same recipe.
-#[derive(Default)]
-pub struct Memory {
-    sources: Vec<((Source, Imprint), Option<Source>)>,
-    outcomes: Vec<(Recipe, Rc<Outcome>)>,
-}
 
 impl Classroom {
     /// After new files or with another assignment: looks for the data, and goes on checking if it may.
@@ -146,7 +124,7 @@ impl Classroom {
         let (mut sources, mut files) = self.sources_for(claim, self.job).await?;
         let has_own_rows = sources.contains(&None) && !link.files.is_empty();
         if has_own_rows {
-            files = unhidden(files.iter().chain(&Parcel::from(link.clone()).files));
+            files = unhidden(files.iter().chain(&ReceivedClaim::from(link.clone()).files));
             sources.clear();
             for (source, wanted) in claim.recipe.sources.iter().zip(&claim.data) {
                 sources.push(same(find(self.job, source, wanted, &files, false).await)?);

@@ -6,15 +6,15 @@ use leptos::prelude::*;
 use web_sys::File;
 
 use super::hand_in::HandIn;
-use super::marking::{Interruption, Memory};
+use super::memory::{Interruption, Memory};
 use crate::client::Job;
-use crate::state::{Files, Library, Parcel};
+use crate::state::{Files, Library, ReceivedClaim};
 
 #[derive(Clone, Copy)]
 pub struct Classroom {
     /// In the order in which they came. A place in it is a hand-in's id.
     pub(super) hand_ins: RwSignal<Vec<HandIn>>,
-    pub(super) assignments: RwSignal<Vec<Parcel>, LocalStorage>,
+    pub(super) assignments: RwSignal<Vec<ReceivedClaim>, LocalStorage>,
     pub(super) chosen: RwSignal<usize>,
     /// The places of the assignment's sources that no file has the cells of. `None` until that is known.
     pub(super) lacking: RwSignal<Option<Vec<usize>>>,
@@ -63,7 +63,7 @@ impl Classroom {
         }
     }
 
-    pub(super) fn parcel(self) -> Option<Parcel> {
+    pub(super) fn parcel(self) -> Option<ReceivedClaim> {
         self.assignments.read().get(self.chosen.get()).cloned()
     }
 

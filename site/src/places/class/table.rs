@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use kernelwood_charts::Holds;
+use kernelwood_charts::text::scores::Precision;
 use kernelwood_schema::Metric;
 use kernelwood_schema::csv::CsvWriter;
 use leptos::prelude::*;
@@ -9,8 +11,7 @@ use serde_json::json;
 
 use super::hand_in::{HandIn, Standing};
 use super::room::Classroom;
-use crate::places::results::Precision;
-use crate::ui::{Glyph, Holds, Icon, download, file_stem};
+use crate::ui::{Glyph, Icon, download, file_stem};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Column {

@@ -5,7 +5,7 @@ use kernelwood_schema::text::bytes;
 use kernelwood_schema::{Source, base_name};
 use leptos::prelude::*;
 
-use crate::state::{Files, Library, Opener, PASTED_FILE};
+use crate::state::{Files, Opener, PASTED_FILE, is_bundled};
 use crate::ui::{FilePicker, Glyph, Icon, unique_id};
 
 #[component]
@@ -40,7 +40,7 @@ pub fn FileList() -> AnyView {
         }
     };
     let hint = move || match paths.read().as_slice() {
-        [path] if Bundled::is_simulated(path) || files.find(path).is_some_and(|file| Library::is_bundled(&file)) => {
+        [path] if Bundled::is_simulated(path) || files.find(path).is_some_and(|file| is_bundled(&file)) => {
             Bundled::named(path).map_or("", Bundled::credit)
         }
         [path] if path == PASTED_FILE => "Pasted on this page, and never uploaded.",

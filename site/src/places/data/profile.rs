@@ -2,13 +2,13 @@
 
 use std::fmt::Write;
 
+use kernelwood_charts::text::number::{ABSENT, fixed, magnitude, rounded};
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Cell, ColumnProfile, ColumnSummary, ColumnType, Recipe, Shape};
 use leptos::prelude::*;
 
 use crate::client::Answer;
 use crate::state::{Editor, Opener, Table};
-use crate::ui::number::{ABSENT, fixed, magnitude, rounded};
 use crate::ui::{Select, options, unique_id};
 
 /// Numbers that are codes. It is no type of the reader's, but the recipe's `categorical`.

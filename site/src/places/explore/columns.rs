@@ -1,24 +1,24 @@
 //! Each column's measures, a page at a time, and the distribution of the chosen one.
 
+use kernelwood_charts::table::{MEASURES, measure_texts};
+use kernelwood_charts::text::number::percent;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnType, Distribution, Request, Slots};
 use leptos::html::Div;
 use leptos::prelude::*;
 
-use super::charts::{MEASURES, measure_texts};
-use super::choices::Exploration;
 use super::figures::DistributionFigure;
 use super::listing::{PickedRows, Picking};
 use super::parts::{Pager, Subject, finder, has_column, search_field, watch};
 use crate::client::use_answer;
+use crate::state::use_analysis;
 use crate::ui::chart::reveal;
-use crate::ui::number::percent;
 
 const PAGE_COLUMNS: usize = 12;
 
 #[component]
 pub fn Columns(subject: Subject) -> AnyView {
-    let (choices, search) = (expect_context::<Exploration>(), RwSignal::new(String::new()));
+    let (choices, search) = (use_analysis().explore, RwSignal::new(String::new()));
     let found = Memo::new(move |_| {
         let is_found = finder(&search.read());
         subject.columns.read().iter().map(|column| column.name.clone()).filter(|name| is_found(name)).collect()

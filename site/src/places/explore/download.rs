@@ -1,5 +1,7 @@
 //! Saves a table as CSV, fetched in pieces.
 
+use kernelwood_charts::Holds;
+use kernelwood_charts::text::number::percent;
 use kernelwood_schema::{Outline, Request, TableRef};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -7,8 +9,7 @@ use wasm_bindgen::JsValue;
 use web_sys::Blob;
 
 use crate::client::Engine;
-use crate::ui::number::percent;
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, download};
+use crate::ui::{Glyph, Icon, ProblemBox, download};
 
 const PIECE_CELLS: usize = 250_000;
 

@@ -1,18 +1,20 @@
 //! One column's distribution and two columns' relation, each fetched and shown in a card.
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::table::{Histogram, MEASURES, Relation, Style, measure_texts};
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Distribution, Lens, Pair, Request, Scale, Slots};
 use leptos::prelude::*;
 
-use super::charts::{Histogram, MEASURES, Relation, Style, measure_texts};
-use super::choices::Exploration;
 use super::listing::Picking;
 use super::parts::watch;
 use crate::client::use_answer;
-use crate::ui::chart::{Figure, Shown};
+use crate::state::analysis::explore::ExploreChoices;
+use crate::state::use_analysis;
+use crate::ui::chart::Figure;
 use crate::ui::{file_stem, trouble};
 
-fn ranged(lens: Memo<Option<Lens>>, choices: Exploration) -> Option<Lens> {
+fn ranged(lens: Memo<Option<Lens>>, choices: ExploreChoices) -> Option<Lens> {
     Some(Lens { has_full_range: choices.has_full_range.get(), ..lens.get()? })
 }
 
@@ -22,7 +24,7 @@ fn has_far_values(scale: &Scale) -> bool {
 
 /// It is there only while it would change something, or has.
 fn range_switch(has_far_values: impl Fn() -> bool + Send + Sync + 'static) -> AnyView {
-    let is_full = expect_context::<Exploration>().has_full_range;
+    let is_full = use_analysis().explore.has_full_range;
     view! {
         <label class="check" hidden=move || !is_full.get() && !has_far_values()>
             <input type="checkbox" prop:checked=is_full on:change=move |event| is_full.set(event_target_checked(&event)) />
@@ -34,12 +36,13 @@ fn range_switch(has_far_values: impl Fn() -> bool + Send + Sync + 'static) -> An
 
 #[component]
 pub fn DistributionFigure(lens: Memo<Option<Lens>>, column: Memo<Option<String>>, picking: Option<Picking>) -> AnyView {
-    let choices = expect_context::<Exploration>();
+    let choices = use_analysis().explore;
     let answer = use_answer::<Vec<Distribution>>(move || {
         Some(Request::Describe { lens: ranged(lens, choices)?, columns: vec![column.get()?] })
     });
     let distribution = Memo::new(move |_| answer.get()?.first().cloned());
-    let chart = Memo::new(move |_| distribution.get().map(|it| Shown::new(Histogram::new(it, picking.is_some()))));
+    let chart =
+        Memo::new(move |_| distribution.get().map(|it| SharedChart::new(Histogram::new(it, picking.is_some()))));
     let facts = move || {
         let distribution = distribution.get()?;
         let rows = [("Count", distribution.counts.iter().sum()), ("Gaps", distribution.missing)];
@@ -78,13 +81,13 @@ pub fn PairFigure(
     controls: AnyView,
     #[prop(optional)] picking: Option<Picking>,
 ) -> AnyView {
-    let (choices, is_small) = (expect_context::<Exploration>(), matches!(style, Style::Small { .. }));
+    let (choices, is_small) = (use_analysis().explore, matches!(style, Style::Small { .. }));
     let answer = use_answer::<Box<Pair>>(move || {
         let ([x, y], lens) = (columns.get()?, if is_small { lens.get() } else { ranged(lens, choices) }?);
         Some(Request::Pair { lens, x, y, is_small })
     });
     let relation = move || answer.get().map(|pair| Relation::new(Pair::clone(&pair), style, picking.is_some()));
-    let chart = Memo::new(move |_| relation().map(Shown::new));
+    let chart = Memo::new(move |_| relation().map(SharedChart::new));
     let on_pick = picking
         .map(|picking| Callback::new(move |spot| picking.pick(untrack(relation).and_then(|it| it.rows_of(spot)))));
     let words = move || columns.get().map(|[x, y]| format!("{y} against {x}")).unwrap_or_default();

@@ -1,12 +1,12 @@
 //! Tables as lists of rows: the prepared one, and the part of it behind a bar or a cell.
 
+use kernelwood_charts::table::Subset;
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{ColumnHead, ColumnType, Outline, Request, Step, TableRef};
 use leptos::html::H3;
 use leptos::prelude::*;
 use web_sys::Element;
 
-use super::charts::Subset;
 use super::download::DownloadRows;
 use super::parts::Subject;
 use crate::client::{Answer, use_answer};

@@ -2,21 +2,23 @@
 
 use std::collections::HashSet;
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::table::{Heat, Style, strongest};
+use kernelwood_charts::text::names::brief;
+use kernelwood_charts::text::number::r_text;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnHead, ColumnType, MOST_MATRIX_COLUMNS, Matrix, Ranking, Request};
 use leptos::html::Div;
 use leptos::prelude::*;
 
-use super::charts::{Heat, Style, r_text, strongest};
-use super::choices::Exploration;
 use super::figures::PairFigure;
 use super::listing::{PickedRows, Picking};
 use super::parts::{Subject, column_options, finder, has_column, search_field, watch};
 use super::target::use_ranking;
 use crate::client::{Answer, use_answer};
+use crate::state::use_analysis;
 use crate::ui::Select;
-use crate::ui::chart::{Figure, Shown, reveal};
-use crate::ui::words::brief;
+use crate::ui::chart::{Figure, reveal};
 
 const SIZES: [usize; 3] = [12, 24, MOST_MATRIX_COLUMNS];
 
@@ -64,8 +66,7 @@ pub fn pairs_headline(matrix: &Matrix) -> Option<AnyView> {
 
 #[component]
 pub fn Pairs(subject: Subject, matrix: Correlations) -> AnyView {
-    let (choices, Correlations { answer, ranking, candidates, search, size }) =
-        (expect_context::<Exploration>(), matrix);
+    let (choices, Correlations { answer, ranking, candidates, search, size }) = (use_analysis().explore, matrix);
     search.set(String::new());
     let pair = Memo::new(move |_| {
         let (columns, chosen) = (subject.columns.read(), choices.pair.get());
@@ -79,7 +80,7 @@ pub fn Pairs(subject: Subject, matrix: Correlations) -> AnyView {
         let closest = answer.get().and_then(|matrix| strongest(&matrix, Some(&y))).map(|(pair, _)| pair);
         closest.or_else(|| Some([columns.iter().find(|it| it.name != y).or(columns.first())?.name.clone(), y]))
     });
-    let chart = Memo::new(move |_| answer.get().map(|matrix| Shown::new(Heat::new(matrix))));
+    let chart = Memo::new(move |_| answer.get().map(|matrix| SharedChart::new(Heat::new(matrix))));
     let chosen = Signal::derive(move || {
         let (matrix, [x, y]) = (answer.get()?, pair.get()?);
         let place = |name: &String| matrix.columns.iter().position(|column| column == name);

@@ -1,10 +1,11 @@
 //! The SQL box.
 
 mod examples;
+mod names;
 mod outcome;
 mod tables;
 
-use kernelwood_schema::{PREDICTIONS_TABLE, Preparation, Query, Recipe};
+use kernelwood_schema::{PREDICTIONS_TABLE, Query, Recipe};
 use leptos::ev::KeyboardEvent;
 use leptos::html::Textarea;
 use leptos::prelude::*;
@@ -12,19 +13,13 @@ use leptos::prelude::*;
 use self::examples::{Example, examples};
 use self::outcome::Outcome;
 use self::tables::Tables;
-use super::choices::Exploration;
 use super::parts::Subject;
-use crate::state::Runs;
+use crate::state::{Runs, use_analysis};
 use crate::ui::unique_id;
-
-/// Whether no source has taken the name of one of the engine's own tables.
-fn is_free(preparation: &Preparation, name: &str) -> bool {
-    preparation.sources.iter().all(|source| !source.name.eq_ignore_ascii_case(name))
-}
 
 #[component]
 pub fn Sql(subject: Subject) -> AnyView {
-    let (choices, runs) = (expect_context::<Exploration>(), expect_context::<Runs>());
+    let (choices, runs) = (use_analysis().explore, expect_context::<Runs>());
     let shown_run = Memo::new(move |_| runs.shown().filter(|run| run.is_finished));
     let examples = Memo::new(move |_| {
         let preparation = subject.preparation();

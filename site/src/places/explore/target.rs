@@ -1,18 +1,19 @@
 //! Each column against the target, side by side.
 
+use kernelwood_charts::table::Style;
+use kernelwood_charts::text::names::brief;
+use kernelwood_charts::text::number;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Ranking, Request};
 use leptos::prelude::*;
 
-use super::charts::Style;
-use super::choices::{Exploration, Tab};
 use super::figures::PairFigure;
 use super::parts::{Pager, Subject, column_options, finder, has_column, search_field, watch};
 use crate::client::{Answer, use_answer};
-use crate::state::Editor;
+use crate::state::analysis::explore::Tab;
 use crate::state::columns::set_target;
-use crate::ui::words::brief;
-use crate::ui::{Glyph, Icon, Select, lead_to, number};
+use crate::state::{Editor, use_analysis};
+use crate::ui::{Glyph, Icon, Select, lead_to};
 
 const PAGE_CHARTS: usize = 12;
 
@@ -36,7 +37,7 @@ pub fn target_headline(ranking: &Ranking) -> AnyView {
 
 #[component]
 pub fn AgainstTarget(subject: Subject, ranking: Answer<Ranking>) -> AnyView {
-    let (editor, choices) = (expect_context::<Editor>(), expect_context::<Exploration>());
+    let (editor, choices) = (expect_context::<Editor>(), use_analysis().explore);
     let search = RwSignal::new(String::new());
     let found = Memo::new(move |_| {
         let is_found = finder(&search.read());

@@ -25,12 +25,12 @@ pub struct Page {
     pub id: String,
     pub title: String,
     pub covers: String,
-    parts: Vec<Part>,
+    parts: Vec<GuideSection>,
 }
 
 /// A heading, and what follows it.
 #[derive(Deserialize)]
-struct Part {
+struct GuideSection {
     anchor: String,
     title: String,
     html: String,
@@ -65,7 +65,7 @@ impl Book {
         let parts = self.pages().flat_map(|page| page.parts.iter().map(move |part| (page, part)));
         let mut scored: Vec<_> = parts.filter_map(|(page, part)| Some((part.score(&words)?, page, part))).collect();
         scored.sort_by_key(|(score, ..)| Reverse(*score));
-        let hit = |(_, page, part): (usize, &Page, &Part)| Hit {
+        let hit = |(_, page, part): (usize, &Page, &GuideSection)| Hit {
             address: format!("{}/{}", page.id, part.anchor),
             title: if part.title == page.title {
                 page.title.clone()
@@ -78,7 +78,7 @@ impl Book {
     }
 }
 
-impl Part {
+impl GuideSection {
     fn score(&self, words: &[&str]) -> Option<usize> {
         let (title, text) = (self.title.to_lowercase(), self.text.to_lowercase());
         let count = |word: &&str| HEADING_WEIGHT * title.matches(word).count() + text.matches(word).count();

@@ -4,30 +4,30 @@ use kernelwood_schema::text::{bytes, counted};
 use leptos::ev;
 use leptos::prelude::*;
 
-use crate::state::{Keeper, LARGEST_KEPT, Recent};
+use crate::state::{Autosave, LARGEST_KEPT, RecentLabel};
 use crate::ui::{Glyph, Icon, table_head};
 
 const AT_FIRST: usize = 8;
 
 #[component]
 pub fn RecentWork() -> AnyView {
-    let keeper = expect_context::<Keeper>();
+    let autosave = expect_context::<Autosave>();
     Effect::new(move || {
-        keeper.kept.track();
-        keeper.list();
+        autosave.status.track();
+        autosave.list();
     });
     // Another tab may have saved meanwhile.
-    let listener = window_event_listener(ev::focus, move |_| keeper.list());
+    let listener = window_event_listener(ev::focus, move |_| autosave.list());
     on_cleanup(move || listener.remove());
-    let has_any = Memo::new(move |_| !keeper.recent.read().is_empty() || keeper.keeps_rows().is_some());
-    (move || has_any.get().then(|| section(keeper))).into_any()
+    let has_any = Memo::new(move |_| !autosave.recent.read().is_empty() || autosave.keeps_rows().is_some());
+    (move || has_any.get().then(|| section(autosave))).into_any()
 }
 
-fn section(keeper: Keeper) -> AnyView {
+fn section(autosave: Autosave) -> AnyView {
     let (is_whole, is_erasing) = (RwSignal::new(false), RwSignal::new(false));
     let rows = move || {
         let shown = if is_whole.get() { usize::MAX } else { AT_FIRST };
-        keeper.recent.get().into_iter().take(shown).map(|work| row(keeper, work)).collect_view()
+        autosave.recent.get().into_iter().take(shown).map(|work| row(autosave, work)).collect_view()
     };
     let confirm = move || {
         view! {
@@ -35,7 +35,7 @@ fn section(keeper: Keeper) -> AnyView {
                 <Icon glyph=Glyph::Warning />
                 <p>"This takes all work, results and data out of this browser and its other tabs, for good. Your own files and downloads stay."</p>
                 <div class="row">
-                    <button class="button" on:click=move |_| keeper.erase()>"Erase"</button>
+                    <button class="button" on:click=move |_| autosave.erase()>"Erase"</button>
                     <button class="button" on:click=move |_| is_erasing.set(false)>"Keep"</button>
                 </div>
             </div>
@@ -50,7 +50,7 @@ fn section(keeper: Keeper) -> AnyView {
         </div>
         {move || is_erasing.get().then(confirm)}
         <div class="card flush recent">
-            <div class="sideways" hidden=move || keeper.recent.read().is_empty()>
+            <div class="sideways" hidden=move || autosave.recent.read().is_empty()>
                 <table class="table" aria-label="Recent work">
                     {table_head(&headings, true)}
                     <tbody>{rows}</tbody>
@@ -60,13 +60,13 @@ fn section(keeper: Keeper) -> AnyView {
                 <label class="check">
                     <input
                         type="checkbox"
-                        prop:checked=move || keeper.keeps_rows() == Some(true)
-                        on:change=move |event| keeper.set_keeps_rows(event_target_checked(&event))
+                        prop:checked=move || autosave.keeps_rows() == Some(true)
+                        on:change=move |event| autosave.set_keeps_rows(event_target_checked(&event))
                     />
                     {format!("Keep data too, up to {} for each", bytes(LARGEST_KEPT))}
                 </label>
-                <button class="link" hidden=move || { is_whole.get() || keeper.recent.read().len() <= AT_FIRST } on:click=move |_| is_whole.set(true)>
-                    "Show all "{move || keeper.recent.read().len()}
+                <button class="link" hidden=move || { is_whole.get() || autosave.recent.read().len() <= AT_FIRST } on:click=move |_| is_whole.set(true)>
+                    "Show all "{move || autosave.recent.read().len()}
                 </button>
             </div>
         </div>
@@ -74,8 +74,8 @@ fn section(keeper: Keeper) -> AnyView {
     .into_any()
 }
 
-fn row(keeper: Keeper, work: Recent) -> AnyView {
-    let Recent { id, changed, title, data, result, is_outdated, is_reproduced } = work;
+fn row(autosave: Autosave, work: RecentLabel) -> AnyView {
+    let RecentLabel { id, changed, title, data, result, is_outdated, is_reproduced } = work;
     let state = match (is_outdated, is_reproduced) {
         (true, _) => Some(("badge warn", Glyph::Warning, "Outdated")),
         (_, Some(true)) => Some(("badge good", Glyph::Check, "Reproduced")),
@@ -83,12 +83,12 @@ fn row(keeper: Keeper, work: Recent) -> AnyView {
         (_, None) => None,
     };
     let (id, is_sure) = (StoredValue::new(id), RwSignal::new(false));
-    let remove = move |_| if is_sure.get() { keeper.remove(id.get_value()) } else { is_sure.set(true) };
+    let remove = move |_| if is_sure.get() { autosave.remove(id.get_value()) } else { is_sure.set(true) };
     let (name, word) = (title.clone(), move || if is_sure.get() { "Really delete" } else { "Delete" });
     view! {
         <tr>
             <th scope="row" class="text">
-                <button class="row-title clipped" title=title.clone() on:click=move |_| keeper.resume(id.get_value())>{title.clone()}</button>
+                <button class="row-title clipped" title=title.clone() on:click=move |_| autosave.resume(id.get_value())>{title.clone()}</button>
             </th>
             <td class="text lesser muted"><span class="clipped">{data}</span></td>
             <td class="text lesser"><span class="clipped">{result}</span></td>

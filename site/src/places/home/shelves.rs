@@ -4,8 +4,7 @@ use kernelwood_course::pack::Course;
 use kernelwood_schema::text::counted;
 use leptos::prelude::*;
 
-use crate::app::{Tutor, address_of};
-use crate::state::{Card, Catalogue, Library, Opener, file_names};
+use crate::state::{Card, Catalogue, Library, Opener, Tutor, address_of, file_names};
 use crate::ui::{Glyph, Icon, ProblemBox};
 
 pub fn shelves(catalogue: &Catalogue) -> AnyView {

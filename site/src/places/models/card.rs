@@ -1,5 +1,6 @@
 //! One model of the recipe, as a form.
 
+use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec, Task};
 use leptos::prelude::*;
@@ -9,7 +10,6 @@ use super::param::ParamField;
 use super::status::ModelStatus;
 use super::terms::Terms;
 use crate::state::Editor;
-use crate::ui::words::with_capital;
 use crate::ui::{Draft, Glyph, Icon, unique_id};
 
 #[component]

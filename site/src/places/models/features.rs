@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
+use kernelwood_charts::text::number::{ABSENT, fixed};
 use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{ColumnType, Plan, Request};
 use leptos::prelude::*;
 
 use crate::client::{Answer, use_answer};
 use crate::state::{Editor, Prepared};
-use crate::ui::number::{ABSENT, fixed};
 use crate::ui::search::search;
 
 /// How many columns are listed at first, and added by **Show more**.

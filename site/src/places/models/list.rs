@@ -5,15 +5,11 @@ use leptos::html::Button;
 use leptos::prelude::*;
 
 use super::card::ModelCard;
+use super::param::has_a_spark_value;
 use super::recipe_actions::RecipeActions;
 use super::status::ModelStatus;
-use crate::state::Editor;
+use crate::state::{Editor, use_analysis};
 use crate::ui::{Glyph, Icon};
-
-/// The models as they were when **Spark's defaults** was switched on, so that switching it off
-/// spares a value that the user had typed and that happens to be Spark's.
-#[derive(Clone, Copy, Default)]
-pub struct BeforeSpark(StoredValue<Vec<ModelSpec>>);
 
 #[component]
 pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyView {
@@ -27,7 +23,7 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
             && (was_switched_on.get() || recipe.models.iter().any(has_a_spark_value))
     });
     Effect::new(move || was_switched_on.set(is_spark.get()));
-    let BeforeSpark(before) = expect_context();
+    let before = use_analysis().before_spark;
     let switch = move |event| {
         let is_on = event_target_checked(&event);
         was_switched_on.set(is_on);
@@ -108,12 +104,6 @@ fn set_spark_defaults(model: &mut ModelSpec, is_on: bool, task: Task) {
         model.state("spark_style", is_on.then_some(false.into()).into_iter().collect());
     }
     model.set_spark_defaults(is_on);
-}
-
-pub fn has_a_spark_value(model: &ModelSpec) -> bool {
-    let mut without = model.clone();
-    without.set_spark_defaults(false);
-    without != *model
 }
 
 fn free_name(kind: Kind, models: &[ModelSpec]) -> String {

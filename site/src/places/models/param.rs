@@ -7,7 +7,6 @@ use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 
 use super::choices::{grids, key};
-use super::list::has_a_spark_value;
 use super::typed::{param_values, value_text};
 use crate::state::Editor;
 use crate::ui::{Draft, Glyph, Icon, Select, unique_id};
@@ -109,4 +108,10 @@ pub fn numbers(Param { values, state, domain }: Param, id: String, line_id: Stri
         {draft.line(line_id, hint)}
     }
     .into_any()
+}
+
+pub fn has_a_spark_value(model: &ModelSpec) -> bool {
+    let mut without = model.clone();
+    without.set_spark_defaults(false);
+    without != *model
 }

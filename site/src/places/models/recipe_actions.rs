@@ -1,9 +1,10 @@
 //! The recipe as text and as a file.
 
+use kernelwood_charts::Holds;
 use leptos::prelude::*;
 
 use crate::state::{Editor, Opener, RecipeText};
-use crate::ui::{FilePicker, Glyph, Holds, Icon, download, title_stem};
+use crate::ui::{FilePicker, Glyph, Icon, download, title_stem};
 
 #[component]
 pub fn RecipeActions() -> AnyView {

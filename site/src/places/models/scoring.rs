@@ -1,5 +1,7 @@
 //! The task, the metric and the seed.
 
+use kernelwood_charts::text::number::percent;
+use kernelwood_charts::text::typeset::shorten;
 use kernelwood_schema::text::{cell_text, count};
 use kernelwood_schema::{LARGEST_SEED, Metric, Plan, Task};
 use leptos::prelude::*;
@@ -7,8 +9,6 @@ use leptos::prelude::*;
 use super::typed;
 use crate::client::Answer;
 use crate::state::Editor;
-use crate::ui::chart::shorten;
-use crate::ui::number::percent;
 use crate::ui::{SelectField, TextField, options};
 
 const MOST_CLASSES_SHOWN: usize = 6;

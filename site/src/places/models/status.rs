@@ -1,10 +1,10 @@
 //! How far a model has come, and its score.
 
+use kernelwood_charts::text::number::{ABSENT, rounded};
 use kernelwood_schema::{Recipe, Stage};
 use leptos::prelude::*;
 
 use crate::state::{Editor, Files, Runs, Training};
-use crate::ui::number::{ABSENT, rounded};
 use crate::ui::{Glyph, Icon};
 
 #[derive(Clone, PartialEq)]

@@ -1,5 +1,6 @@
 //! A kernel model's terms, as a form.
 
+use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnHead, EARTH_RADIUS_KM, ModelSpec, Term, TermKind, TermPath};
 use leptos::prelude::*;
@@ -9,7 +10,6 @@ use web_sys::HtmlElement;
 
 use super::param::{Param, grid_hint, numbers};
 use crate::state::{Editor, Prepared};
-use crate::ui::words::with_capital;
 use crate::ui::{Glyph, Icon, SelectField, unique_id};
 
 #[derive(Clone, Copy)]

@@ -6,6 +6,8 @@ mod row;
 
 use std::sync::Arc;
 
+use kernelwood_charts::text::names::brief;
+use kernelwood_charts::text::number::rounded;
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ModelCard, ModelRef, PredictAsk, Request};
 use leptos::prelude::*;
@@ -14,21 +16,19 @@ use web_sys::File;
 use self::file::WholeFile;
 use self::row::TypedRow;
 use crate::client::use_answer;
-use crate::places::results::{Choices, contender};
-use crate::state::{Applying, Editor, Run, Runs};
-use crate::ui::number::rounded;
-use crate::ui::words::brief;
+use crate::state::verdict::contender;
+use crate::state::{Editor, Run, Runs, use_analysis};
 use crate::ui::{FilePicker, Glyph, SaveModel, SelectField, TrainControl, trouble, work};
 
 #[component]
 pub fn ModelInUse() -> AnyView {
-    let (applying, runs) = (expect_context::<Applying>(), expect_context::<Runs>());
-    applying.is_shown.set_value(true);
-    on_cleanup(move || applying.is_shown.set_value(false));
+    let (inputs, runs) = (use_analysis().predict, expect_context::<Runs>());
+    inputs.is_shown.set_value(true);
+    on_cleanup(move || inputs.is_shown.set_value(false));
     let has_run = Memo::new(move |_| runs.shown().is_some());
     // Made anew for each file, since two files may have one name.
     let body = move || {
-        match (applying.model_file.get(), has_run.get()) {
+        match (inputs.model_file.get(), has_run.get()) {
         (Some(file), _) => with_model(Memo::new({
             let name = file.name();
             move |_| Some(ModelRef::File(name.clone()))
@@ -48,7 +48,7 @@ pub fn ModelInUse() -> AnyView {
 
 /// The one that Results shows.
 fn chosen_model() -> Memo<Option<ModelRef>> {
-    let (runs, choices) = (expect_context::<Runs>(), expect_context::<Choices>());
+    let (runs, choices) = (expect_context::<Runs>(), use_analysis().results);
     Memo::new(move |_| {
         let run = runs.shown()?;
         let chosen = choices.model.read().as_ref().and_then(|name| run.report.model(name));
@@ -57,13 +57,13 @@ fn chosen_model() -> Memo<Option<ModelRef>> {
 }
 
 fn model_picker() -> AnyView {
-    let applying = expect_context::<Applying>();
-    let open = move |files: Vec<File>| files.into_iter().take(1).for_each(|file| applying.open_model(file));
+    let inputs = use_analysis().predict;
+    let open = move |files: Vec<File>| files.into_iter().take(1).for_each(|file| inputs.open_model(file));
     view! { <FilePicker label="Open a model file" glyph=Glyph::Folder accept=".kwmodel" on_pick=open /> }.into_any()
 }
 
 fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
-    let (applying, runs) = (expect_context::<Applying>(), expect_context::<Runs>());
+    let (inputs, runs) = (use_analysis().predict, expect_context::<Runs>());
     let answer =
         use_answer::<Box<ModelCard>>(move || Some(Request::Predict { model: model.get()?, about: PredictAsk::Card }));
     let known = Memo::new(move |_| match answer.asked()? {
@@ -78,7 +78,7 @@ fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
         None if answer.problem().is_some() => ("This model cannot be used.".to_owned(), String::new()),
         None => ("Opening the model…".to_owned(), String::new()),
     };
-    let is_file = untrack(|| applying.model_file.read().is_some());
+    let is_file = untrack(|| inputs.model_file.read().is_some());
     let is_outdated = move || {
         (!is_file && runs.is_outdated()).then(|| view! { <span class="badge warn">"From before your last edit"</span> })
     };
@@ -99,7 +99,7 @@ fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
 }
 
 fn chooser(chosen: Memo<Option<ModelRef>>) -> AnyView {
-    let (runs, choices) = (expect_context::<Runs>(), expect_context::<Choices>());
+    let (runs, choices) = (expect_context::<Runs>(), use_analysis().results);
     let options = Signal::derive(move || {
         let names = |run: Run| run.report.ranked().iter().map(|it| (it.name.clone(), it.name.clone())).collect();
         runs.shown().map_or_else(Vec::new, names)
@@ -114,8 +114,8 @@ fn chooser(chosen: Memo<Option<ModelRef>>) -> AnyView {
 }
 
 fn closer() -> AnyView {
-    let (applying, editor) = (expect_context::<Applying>(), expect_context::<Editor>());
-    let close = move |_| applying.model_file.set(None);
+    let (inputs, editor) = (use_analysis().predict, expect_context::<Editor>());
+    let close = move |_| inputs.model_file.set(None);
     view! { <button class="button" hidden=move || !editor.is_open() on:click=close>"Back to the trained models"</button> }.into_any()
 }
 

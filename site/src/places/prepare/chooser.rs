@@ -2,9 +2,9 @@
 
 use leptos::prelude::*;
 
-use super::draft::Draft;
-use super::ops::{GROUPS, Op};
 use super::stepper::Stepper;
+use crate::state::steps::draft::Draft;
+use crate::state::steps::ops::{GROUPS, Op};
 use crate::ui::focus_soon;
 
 #[component]

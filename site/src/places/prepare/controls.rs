@@ -5,7 +5,7 @@ use kernelwood_schema::text::{count, sql_name};
 use leptos::html::Textarea;
 use leptos::prelude::*;
 
-use super::draft::Draft;
+use crate::state::steps::draft::Draft;
 use crate::ui::{Glyph, Icon, Select, focus_soon, unique_id};
 
 /// Some text of the draft.

@@ -5,12 +5,12 @@ use kernelwood_schema::{ColumnHead, DatePart, Outline, Preparation, Request, Tra
 use leptos::prelude::*;
 
 use super::controls::{Side, Slot, check, names_of, pairs_field, select_field, sql_field, text_field};
-use super::draft::Draft;
-use super::ops::Op;
 use super::preview::{Preview, Trial};
 use super::stepper::Stepper;
 use super::unpack_form;
 use crate::client::use_answer;
+use crate::state::steps::draft::Draft;
+use crate::state::steps::ops::Op;
 use crate::state::{Editor, Opener};
 use crate::ui::{ColumnsField, FilePicker, Glyph, focus_soon};
 

@@ -5,7 +5,7 @@ use kernelwood_schema::{Notice, Step};
 use leptos::prelude::*;
 
 use super::stepper::{ADD_BUTTON, Stepper};
-use super::{ops, words};
+use crate::state::steps::{ops, summary};
 use crate::state::{Editor, Prepared, Table};
 use crate::ui::{Glyph, Icon, focus_soon};
 
@@ -52,7 +52,7 @@ fn Entry(index: usize, steps: Memo<usize>) -> AnyView {
             Some((Some(effect), _)) => {
                 let notice = |notice: &Notice| view! { <p class="hint">{notice.message.clone()}</p> };
                 view! {
-                    <p class="effect" class:removes={effect.rows_out < effect.rows_in}>{words::effect(effect)}</p>
+                    <p class="effect" class:removes={effect.rows_out < effect.rows_in}>{summary::effect(effect)}</p>
                     {effect.notices.iter().map(notice).collect_view()}
                 }
                 .into_any()
@@ -95,7 +95,7 @@ fn Entry(index: usize, steps: Memo<usize>) -> AnyView {
                 {button("Move # down", Glyph::Down, Signal::derive(move || index + 1 < steps.get()), swap_with(index + 1, Glyph::Down))}
                 {button("Remove #", Glyph::Close, true.into(), remove)}
             </div>
-            <div class="about"><p class="settings">{spelt(words::settings)}</p>{outcome}</div>
+            <div class="about"><p class="settings">{spelt(summary::settings)}</p>{outcome}</div>
         </li>
     }
     .into_any()

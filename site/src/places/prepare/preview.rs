@@ -7,8 +7,8 @@ use std::time::Duration;
 use kernelwood_schema::{ColumnHead, ColumnType, Preparation, Problem, Request, Step, TableRef, Trace};
 use leptos::prelude::*;
 
-use super::words;
 use crate::client::{Answer, use_answer};
+use crate::state::steps::summary;
 use crate::state::{Editor, Prepared};
 use crate::ui::{GridColumn, ProblemBox, RowGrid, Stretch, Work};
 
@@ -115,7 +115,7 @@ pub fn Preview(trial: Trial, #[prop(into)] needed: Signal<Option<String>>) -> An
         _ if trial.answer.problem().is_some_and(|it| it.is_cancelled()) => "The preview was stopped.".to_owned(),
         _ if let Some(problem) = trial.answer.problem() => problem.to_string(),
         _ if !trial.is_current() => "Trying it out…".to_owned(),
-        (_, Some(effect)) => words::effect(&effect),
+        (_, Some(effect)) => summary::effect(&effect),
         _ if trial.problem().is_some() => "The step cannot be taken as it is.".to_owned(),
         _ => "A step before this one fails, so there is nothing to try it on.".to_owned(),
     };

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use kernelwood_schema::{Preparation, Step, Trace};
 use leptos::prelude::*;
 
-use super::draft::Draft;
-use super::ops;
-use super::ops::Op;
+use crate::state::steps::draft::Draft;
+use crate::state::steps::ops;
+use crate::state::steps::ops::Op;
 use crate::state::{Editor, Prepared, columns};
 use crate::ui::focus_soon;
 
@@ -62,7 +62,7 @@ impl Stepper {
         // After an undo or another file, the form's place among the steps means nothing.
         let ground = editor.select(|recipe| (recipe.main_source().files.clone(), recipe.steps.clone()));
         Effect::watch(move || ground.get(), move |_, _, _| stepper.task.set(Task::Looking), false);
-        let analysis = Memo::new(move |_| editor.analysis());
+        let analysis = Memo::new(move |_| editor.analysis_number());
         let forget = move || (stepper.beginning.set_value(None), stepper.unfinished.write_value().clear());
         Effect::watch(move || analysis.get(), move |_, _, _| forget(), false);
         Effect::watch(

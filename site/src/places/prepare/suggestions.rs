@@ -4,10 +4,10 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Request, Suggestion, Suggestions};
 use leptos::prelude::*;
 
-use super::draft::Draft;
-use super::ops;
 use super::stepper::Stepper;
 use crate::client::use_answer;
+use crate::state::steps::draft::Draft;
+use crate::state::steps::ops;
 use crate::state::{Editor, Prepared};
 use crate::ui::{Glyph, Icon, focus_soon, unique_id};
 

@@ -5,9 +5,9 @@ use kernelwood_schema::{ColumnType, MOST_PARTS, Preparation, Request, RowPage, p
 use leptos::prelude::*;
 
 use super::controls::{Slot, select_field, text_field};
-use super::draft::Draft;
 use crate::client::use_answer;
 use crate::state::Table;
+use crate::state::steps::draft::Draft;
 
 const SAMPLED_ROWS: usize = 2000;
 const MOST_EXAMPLES: usize = 4;

@@ -1,12 +1,12 @@
 //! Whether a claim that was run again holds, and what differs if not.
 
+use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::text::count;
 use kernelwood_share::{Check, Difference};
 use leptos::prelude::*;
 
 use super::claimed::NotesCard;
 use crate::state::{Rerun, Run};
-use crate::ui::words::with_capital;
 use crate::ui::{Glyph, Icon, ProblemBox, table_head};
 
 const MOST_SHOWN: usize = 12;

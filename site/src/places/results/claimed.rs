@@ -2,34 +2,35 @@
 
 use std::sync::Arc;
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::model::{ClassPie, Confusion, Histogram, Pie};
+use kernelwood_charts::text::names::{brief, capitalised};
 use kernelwood_schema::text::counted;
 use kernelwood_share::{Claim, Results};
 use leptos::prelude::*;
 
-use super::charts::{ClassPie, Confusion, Histogram, Pie};
-use super::detail::Choices;
 use super::errors::tallies;
 use super::queries::Queries;
 use super::subject::Subject;
 use super::table::ModelsTable;
-use super::verdict::contender;
-use super::while_some;
 use crate::state::Run;
-use crate::ui::chart::{Figure, Shown};
-use crate::ui::words::{brief, capitalised};
+use crate::state::analysis::results::ResultsChoices;
+use crate::state::verdict::contender;
+use crate::ui::chart::Figure;
+use crate::ui::while_some;
 
 /// The two charts of a model that a claim is enough for, each under its figure's name.
-pub fn first_charts(subject: &Subject, results: &Results) -> Option<[(&'static str, Shown); 2]> {
+pub fn first_charts(subject: &Subject, results: &Results) -> Option<[(&'static str, SharedChart); 2]> {
     Some(match subject.outcomes() {
         Some(outcomes) => [
-            ("Confusion matrix", Shown::new(Confusion::new(outcomes.clone()))),
-            ("Right and wrong by class", Shown::new(ClassPie::new(outcomes))),
+            ("Confusion matrix", SharedChart::new(Confusion::new(outcomes.clone()))),
+            ("Right and wrong by class", SharedChart::new(ClassPie::new(outcomes))),
         ],
         None => {
             let residuals = results.residuals(subject.index)?;
             [
-                ("Residuals", Shown::new(Histogram::new(residuals.clone(), subject.topic(), false))),
-                ("Share of rows by error", Shown::new(Pie::new(residuals, subject.topic()))),
+                ("Residuals", SharedChart::new(Histogram::new(residuals.clone(), subject.topic(), false))),
+                ("Share of rows by error", SharedChart::new(Pie::new(residuals, subject.topic()))),
             ]
         }
     })
@@ -39,7 +40,7 @@ pub fn first_charts(subject: &Subject, results: &Results) -> Option<[(&'static s
 pub fn ClaimedResults(claim: Arc<Claim>) -> AnyView {
     let (Some(report), Some(results)) = (claim.report(), claim.results.clone()) else { return ().into_any() };
     let (run, results) = (Run::loose(&claim.engine, Arc::new(claim.recipe.clone()), report), StoredValue::new(results));
-    let (choices, own_run) = (Choices::new(), run.clone());
+    let (choices, own_run) = (ResultsChoices::new(), run.clone());
     let shown = Memo::new(move |_| own_run.clone());
     let subject = Memo::new(move |_| {
         let run = shown.get();
@@ -61,7 +62,7 @@ fn detail(subject: Memo<Subject>, results: StoredValue<Results>) -> AnyView {
     let pie = Memo::new(move |_| {
         Some(Pie::new(results.read_value().residuals(subject.read().index)?, subject.read().topic()))
     });
-    let figure = move |(place, (name, chart)): (usize, (&'static str, Shown))| {
+    let figure = move |(place, (name, chart)): (usize, (&'static str, SharedChart))| {
         let has_tallies = place == 1 && pie.read().is_some();
         let beside = has_tallies.then(|| view! { <div class="tallies">{tallies(subject, pie)}</div> }).into_any();
         view! { <Figure name chart=Signal::stored(Some(chart)) file_stem=subject.read().file_stem(name) beside /> }
@@ -102,13 +103,13 @@ pub fn NotesCard(notes: String) -> AnyView {
 
 #[cfg(test)]
 mod tests {
+    use kernelwood_charts::kernel::asked_day;
     use kernelwood_share::link::{Link, pack, unpack};
     use serde_json::{Value, json};
 
     use super::*;
-    use crate::places::predict::asked_day;
     use crate::places::results::table;
-    use crate::places::results::verdict::{Verdict, grounds};
+    use crate::state::verdict::{Verdict, grounds};
 
     fn paths(value: &Value, path: String) -> Vec<String> {
         let inner: Vec<_> = match value {
@@ -126,8 +127,9 @@ mod tests {
         let run = Run::loose(&claim.engine, Arc::new(claim.recipe.clone()), report);
         let subjects = run.report.models.iter().take(2).filter_map(|model| Subject::new(run.clone(), &model.name));
         let charts = subjects.filter_map(|subject| first_charts(&subject, results)).flatten().map(|(_, chart)| chart);
-        let draw =
-            |chart: Shown| (chart.draw(400.0, &chart.labels()), chart.finding(), chart.description(), chart.csv());
+        let draw = |chart: SharedChart| {
+            (chart.draw(400.0, &chart.labels()), chart.finding(), chart.description(), chart.csv())
+        };
         charts.chain(asked_day(&run.report)).map(draw).fold(0, |count, _| count + 1)
     }
 

@@ -1,21 +1,23 @@
 //! The charts of a classifier, and the rows behind them.
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::model::{ClassPie, Confusion, Curve, Tradeoff};
+use kernelwood_charts::text::names::brief;
+use kernelwood_charts::text::number::percent;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ClassCurves, Request, View};
 use leptos::prelude::*;
 
-use super::charts::{ClassPie, Confusion, Curve, Tradeoff};
-use super::detail::Choices;
-use super::errors::{latest, list_link, pickable_figure, waiting_for};
+use super::figures::{latest, list_link, pickable_figure, waiting_for};
 use super::grid::GridFigure;
+use super::parts::class_chooser;
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
 use super::threshold::{Contest, Threshold};
 use crate::client::Answer;
-use crate::ui::chart::{Figure, Shown};
-use crate::ui::number::percent;
-use crate::ui::words::brief;
-use crate::ui::{Select, table_head};
+use crate::state::analysis::results::ResultsChoices;
+use crate::ui::chart::Figure;
+use crate::ui::table_head;
 
 /// `trained` is the subject once the engine has its model at hand.
 #[component]
@@ -23,17 +25,17 @@ pub fn Classes(
     subject: Memo<Subject>,
     trained: Memo<Option<Subject>>,
     curves: Answer<ClassCurves>,
-    choices: Choices,
+    choices: ResultsChoices,
 ) -> AnyView {
     let narrowing = Narrowing::new(subject);
     let outcomes = Memo::new(move |_| subject.read().outcomes());
     let matrix = Memo::new(move |_| {
         let confusion = Confusion::new(outcomes.get()?);
         let subsets = confusion.subsets();
-        Some((Shown::new(confusion), subsets))
+        Some((SharedChart::new(confusion), subsets))
     });
     let pie = Memo::new(move |_| outcomes.get().map(ClassPie::new));
-    let slices = Memo::new(move |_| pie.get().map(|pie| (Shown::new(pie.clone()), pie.subsets())));
+    let slices = Memo::new(move |_| pie.get().map(|pie| (SharedChart::new(pie.clone()), pie.subsets())));
     let contest = latest(move || {
         let Request::View { view: View::Curves { class }, .. } = curves.asked()? else { return None };
         let curves = curves.fresh()?;
@@ -44,7 +46,7 @@ pub fn Classes(
         let chart = Memo::new(move |_| {
             let contest = contest.get()?;
             let chosen = contest.at(choices.threshold.get());
-            Some(Shown::new(Curve { tradeoff, curves: contest.curves, class: contest.name, chosen }))
+            Some(SharedChart::new(Curve { tradeoff, curves: contest.curves, class: contest.name, chosen }))
         });
         let file_stem = Signal::derive(move || subject.read().file_stem(tradeoff.title()));
         view! { <Figure name=tradeoff.title() chart file_stem is_busy is_stopped /> }
@@ -64,21 +66,6 @@ pub fn Classes(
         <ScoredRows subject trained narrowing />
     }
     .into_any()
-}
-
-pub fn class_chooser(subject: Memo<Subject>, choices: Choices) -> AnyView {
-    let options = Signal::derive(move || {
-        subject
-            .read()
-            .classes()
-            .iter()
-            .enumerate()
-            .map(|(class, name)| (class.to_string(), brief(name)))
-            .collect::<Vec<_>>()
-    });
-    let value = Signal::derive(move || choices.class_of(&subject.read()).to_string());
-    let on_change = move |class: String| choices.class.set(class.parse().ok());
-    view! { <Select label="Class" is_quiet=true options value on_change /> }.into_any()
 }
 
 fn tallies(pie: Memo<Option<ClassPie>>, narrowing: Narrowing) -> AnyView {

@@ -2,16 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use kernelwood_charts::text::names::{brief, first_of};
+use kernelwood_charts::text::number::ABSENT;
+use kernelwood_charts::text::scores::{Precision, duration, param_label, param_text};
 use kernelwood_schema::sql::tokens;
-use kernelwood_schema::text::{count, counted, exact};
+use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Folds, ModelReport, Recipe, Split, Step, base_name};
-use serde_json::Value;
 
-use super::words::{Precision, duration, param_label, param_text};
-use crate::places::prepare::step_text;
+use super::validation_text::{folds_text, split_text};
 use crate::state::Run;
-use crate::ui::number::ABSENT;
-use crate::ui::words::{brief, first_of};
+use crate::state::steps::summary::step_text;
 
 /// One line of a comparison, with a value for each run.
 #[derive(Debug, PartialEq)]
@@ -231,47 +231,20 @@ fn features(name: &str, lists: Vec<Option<&[String]>>) -> Fact {
     Fact { name: name.to_owned(), values: lists.iter().map(value).collect() }
 }
 
-pub fn split_text(split: &Split) -> String {
-    match split {
-        Split::Random { test } => format!("random, test share {}", exact(*test)),
-        Split::Spark { weights, test_part } => {
-            format!(
-                "Spark, part {} of {}",
-                test_part + 1,
-                weights.iter().map(|weight| exact(*weight)).collect::<Vec<_>>().join(" : ")
-            )
-        }
-        Split::Column { column, test_values } => format!("by value, {column} in {}", Value::from(&test_values[..])),
-        Split::Group { column, test } => format!("by group of {column}, test share {}", exact(*test)),
-        Split::Time { column, test } => format!("by time of {column}, test share {}", exact(*test)),
-        Split::None => "no test rows".to_owned(),
-    }
-}
-
-pub fn folds_text(folds: &Folds) -> String {
-    match folds {
-        Folds::Random { count } => count.to_string(),
-        Folds::Column { column } => format!("one for each {column}"),
-        Folds::Group { column, count } => format!("{count}, by group of {column}"),
-        Folds::Time { column, count } => format!("{count}, by time of {column}"),
-        Folds::None => "0".to_owned(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
 
+    use kernelwood_charts::fixtures;
     use kernelwood_schema::{Report, Source};
     use kernelwood_share::Imprint;
     use serde_json::json;
 
     use super::*;
-    use crate::places::results::made;
     use crate::places::results::runs_csv::runs_csv;
 
     fn run(change: impl Fn(&mut Recipe, &mut Report)) -> Run {
-        let (mut recipe, mut report) = (made::recipe(), made::report(&[17.0, 4.5, 3.25]));
+        let (mut recipe, mut report) = (fixtures::recipe(), fixtures::report(&[17.0, 4.5, 3.25]));
         change(&mut recipe, &mut report);
         Run { number: 1, ..Run::loose("0.1.0", Arc::new(recipe), report) }
     }

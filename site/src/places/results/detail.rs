@@ -1,92 +1,25 @@
 //! The chosen model in detail: its errors, or what it is made of.
 
+use kernelwood_charts::text::names::{brief, capitalised};
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{ClassCurves, Kind, Residuals, THRESHOLD_STEPS, View, usual_bins};
+use kernelwood_schema::{ClassCurves, Kind, Residuals, View, usual_bins};
 use leptos::prelude::*;
 
 use super::classes::Classes;
 use super::equation::Equation;
 use super::errors::Errors;
 use super::explain;
-use super::explain::{Explaining, Study};
+use super::explain::study::Study;
 use super::subject::Subject;
 use super::trees::Trees;
 use crate::client::use_answer;
 use crate::platform::route::Place;
-use crate::state::{Applying, Runs};
-use crate::ui::words::{brief, capitalised};
+use crate::state::analysis::results::{ResultsChoices, Tab};
+use crate::state::{Runs, use_analysis};
 use crate::ui::{SaveModel, Work, segments, trouble};
 
-/// How the user likes to see results. It lasts from one run to the next.
-#[derive(Clone, Copy)]
-pub struct Choices {
-    /// `None` is the best.
-    pub model: RwSignal<Option<String>>,
-    pub has_full_digits: RwSignal<bool>,
-    tab: RwSignal<Tab>,
-    /// Whether the page is to scroll to the detail, once that is there.
-    is_called_for: RwSignal<bool>,
-    pub explaining: Explaining,
-    pub is_in_rmse: RwSignal<bool>,
-    /// `None` suits the bins to the number of rows.
-    pub bins: RwSignal<Option<usize>>,
-    /// What the error is plotted against. `None` is the prediction.
-    pub feature: RwSignal<Option<String>>,
-    /// What the curves and the equation are for. See [`Self::class_of`].
-    pub class: RwSignal<Option<usize>>,
-    /// In [steps](THRESHOLD_STEPS).
-    pub threshold: RwSignal<usize>,
-}
-
-impl Choices {
-    pub fn new() -> Self {
-        Self {
-            model: RwSignal::default(),
-            has_full_digits: RwSignal::default(),
-            tab: RwSignal::new(Tab::Errors),
-            is_called_for: RwSignal::default(),
-            explaining: Explaining::default(),
-            is_in_rmse: RwSignal::default(),
-            bins: RwSignal::default(),
-            feature: RwSignal::default(),
-            class: RwSignal::default(),
-            threshold: RwSignal::new(THRESHOLD_STEPS / 2),
-        }
-    }
-
-    /// By the name on its button. With none it is the first, and the page does not scroll to it.
-    pub fn show_tab(self, name: &str) {
-        self.is_called_for.set(!name.is_empty());
-        self.tab.set(match name {
-            "Importance" => Tab::Importance,
-            "Effects" => Tab::Effects,
-            "One row" => Tab::Row,
-            "Learning" => Tab::Learning,
-            "Equation" | "Tree" | "Trees" => Tab::Inside,
-            _ => Tab::Errors,
-        });
-    }
-
-    /// Unless another is chosen, the second of two classes or the first of more.
-    pub fn class_of(self, subject: &Subject) -> usize {
-        let classes = subject.run.report.classes.len();
-        self.class.get().filter(|class| *class < classes).unwrap_or(usize::from(classes == 2))
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Tab {
-    Errors,
-    Importance,
-    Effects,
-    Row,
-    Learning,
-    /// The equation or the trees.
-    Inside,
-}
-
 #[component]
-pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
+pub fn Detail(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
     let bins = Memo::new(move |_| choices.bins.get().unwrap_or_else(|| usual_bins(subject.read().scored_rows())));
     let why_unscored = Memo::new(move |_| subject.read().why_unscored());
     let residuals = use_answer::<Residuals>(move || {
@@ -96,7 +29,7 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
     });
     let curves = use_answer::<ClassCurves>(move || {
         let subject = subject.read();
-        let class = choices.class_of(&subject);
+        let class = choices.class_of(&subject.run.report);
         (subject.why_unscored().is_none() && subject.has_classes()).then(|| subject.request(View::Curves { class }))
     });
     let has_classes = Memo::new(move |_| subject.read().has_classes());
@@ -170,11 +103,11 @@ pub fn Detail(subject: Memo<Subject>, choices: Choices) -> AnyView {
         Tab::Inside => view! { <Equation subject choices /> }.into_any(),
     };
     let has_failed = Memo::new(move |_| trained.read().is_none() && residuals.problem().or(curves.problem()).is_some());
-    let (model, applying) = (Signal::derive(move || subject.read().model_ref()), expect_context::<Applying>());
+    let (model, inputs) = (Signal::derive(move || subject.read().model_ref()), use_analysis().predict);
     let name = Signal::derive(move || subject.read().model().name.clone());
     let use_it = move |_| {
-        applying.model_file.set(None);
-        applying.is_kernel.set(Some(false));
+        inputs.model_file.set(None);
+        inputs.is_kernel.set(Some(false));
     };
     let (head, runs) = (NodeRef::<leptos::html::Div>::new(), expect_context::<Runs>());
     Effect::new(move || {

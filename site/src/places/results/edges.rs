@@ -1,12 +1,12 @@
 //! The warning that a grid's winner lies on its edge, and the button that widens the grid.
 
+use kernelwood_charts::text::names::{brief, capitalised};
+use kernelwood_charts::text::scores::{param_label, param_text, value_order};
 use kernelwood_schema::text::{exact, listed};
 use kernelwood_schema::{GridEdge, ModelReport, Recipe};
 use leptos::prelude::*;
 
-use super::words::{param_label, param_text, value_order};
 use crate::state::{Editor, Run, Training};
-use crate::ui::words::{brief, capitalised};
 use crate::ui::{Glyph, Icon, go_to_top};
 
 #[component]
@@ -70,14 +70,14 @@ fn widen(recipe: &mut Recipe, tried: &Recipe, model: &str, edge: &GridEdge) {
 
 #[cfg(test)]
 mod tests {
+    use kernelwood_charts::fixtures;
     use serde_json::json;
 
     use super::*;
-    use crate::places::results::made;
 
     #[test]
     fn widening_keeps_later_edits() {
-        let mut tried = made::recipe();
+        let mut tried = fixtures::recipe();
         tried.models[1].state("trees", vec![json!(40), json!(20)]);
         let edge =
             GridEdge { param: "trees".to_owned(), value: 20.0, is_largest: false, beyond: vec![json!(10), json!(5)] };

@@ -1,15 +1,15 @@
 //! A linear model as its equation.
 
+use kernelwood_charts::text::number::rounded;
+use kernelwood_charts::{Csv, Holds};
 use kernelwood_schema::ModelReport;
 use kernelwood_schema::text::{count, counted, exact};
 use leptos::prelude::*;
 
-use super::classes::class_chooser;
-use super::detail::Choices;
+use super::parts::class_chooser;
 use super::subject::Subject;
-use crate::ui::chart::Csv;
-use crate::ui::number::rounded;
-use crate::ui::{Glyph, Holds, Icon, copy_button, download};
+use crate::state::analysis::results::ResultsChoices;
+use crate::ui::{Glyph, Icon, copy_button, download};
 
 /// An equation of more terms than this is set as a list in columns.
 const MOST_IN_A_LINE: usize = 8;
@@ -80,9 +80,9 @@ impl Terms {
 }
 
 #[component]
-pub fn Equation(subject: Memo<Subject>, choices: Choices) -> AnyView {
+pub fn Equation(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
     let (is_full, classes) = (choices.has_full_digits, Memo::new(move |_| subject.read().classes()));
-    let class = move || choices.class_of(&subject.read());
+    let class = move || choices.class_of(&subject.read().run.report);
     let terms = move || Terms::of(subject.read().model(), class());
     let target = move || match &classes.read()[..] {
         [] => subject.read().run.report.target.clone(),

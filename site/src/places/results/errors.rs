@@ -1,19 +1,20 @@
 //! The charts of a model's errors, and the rows behind them.
 
-use kernelwood_schema::text::counted;
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::model::{Cloud, Comparison, Histogram, Pie, Tally};
+use kernelwood_charts::text::names::{brief, capitalised};
+use kernelwood_charts::text::scores::short_or;
 use kernelwood_schema::{Axis, Band, MOST_RESIDUAL_BINS, Residuals, Scatter, View};
 use leptos::prelude::*;
 
-use super::charts::{Cloud, Comparison, Histogram, Pie, Subset, Tally};
-use super::detail::Choices;
+use super::figures::{latest, list_link, pickable_figure, waiting_for};
 use super::grid::GridFigure;
 use super::parts::{count_field, either};
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
-use super::words::short_or;
-use crate::client::{Answer, Reply, use_answer};
-use crate::ui::chart::{Figure, Shown};
-use crate::ui::words::{brief, capitalised};
+use crate::client::{Answer, use_answer};
+use crate::state::analysis::results::ResultsChoices;
+use crate::ui::chart::Figure;
 use crate::ui::{Select, trouble};
 
 /// `trained` is the subject once the engine has its model at hand.
@@ -23,7 +24,7 @@ pub fn Errors(
     trained: Memo<Option<Subject>>,
     residuals: Answer<Residuals>,
     bins: Memo<usize>,
-    choices: Choices,
+    choices: ResultsChoices,
 ) -> AnyView {
     let narrowing = Narrowing::new(subject);
     let has_grid = Memo::new(move |_| !subject.read().model().grid.is_empty());
@@ -58,62 +59,18 @@ pub fn Errors(
     .into_any()
 }
 
-/// Follows `make`, but keeps its last value while it has none, so that a chart stays up until the next has come.
-pub fn latest<T>(make: impl Fn() -> Option<T> + Send + Sync + 'static) -> Memo<Option<T>>
-where
-    T: Clone + PartialEq + Send + Sync + 'static,
-{
-    Memo::new(move |last: Option<&Option<T>>| make().or_else(|| last?.clone()))
-}
-
-/// Whether what is [kept up](latest) may be another model's, and whether nothing more will come.
-pub fn waiting_for<T: Reply>(answer: Answer<T>) -> [Signal<bool>; 2] {
-    [Signal::derive(move || answer.fresh().is_none()), Signal::derive(move || answer.is_stopped())]
-}
-
-pub fn list_link(subset: Subset, narrowing: Narrowing) -> AnyView {
-    let words = format!("List the {} {}", counted(subset.rows, "row"), subset.which);
-    view! { <button class="link" on:click=move |_| narrowing.narrow(subset.clone())>{words}</button> }.into_any()
-}
-
-/// A chart whose spots stand for rows.
-type Pickable = Memo<Option<(Shown, Vec<Subset>)>>;
-
-pub fn pickable_figure(
-    name: &'static str,
-    subject: Memo<Subject>,
-    [is_busy, is_stopped]: [Signal<bool>; 2],
-    pickable: Pickable,
-    narrowing: Narrowing,
-    [controls, beside]: [AnyView; 2],
-) -> AnyView {
-    let chart = Signal::derive(move || Some(pickable.read().as_ref()?.0.clone()));
-    let chosen = Signal::derive(move || {
-        let filter = narrowing.filter();
-        pickable.read().as_ref()?.1.iter().position(|subset| subset.filter == filter)
-    });
-    let on_pick = Callback::new(move |spot: usize| {
-        let subset = pickable.read_untracked().as_ref().and_then(|(_, subsets)| subsets.get(spot).cloned());
-        if let Some(subset) = subset.filter(|_| !is_busy.get_untracked()) {
-            narrowing.narrow(subset);
-        }
-    });
-    let file_stem = Signal::derive(move || subject.read().file_stem(name));
-    view! { <Figure name chart file_stem is_busy is_stopped chosen on_pick controls beside /> }.into_any()
-}
-
 fn histogram(
     subject: Memo<Subject>,
     residuals: Answer<Residuals>,
     bins: Memo<usize>,
-    choices: Choices,
+    choices: ResultsChoices,
     narrowing: Narrowing,
 ) -> AnyView {
     let pickable = latest(move || {
         let histogram =
             Histogram::new(Residuals::clone(&*residuals.fresh()?), subject.read().topic(), choices.is_in_rmse.get());
         let subsets = histogram.subsets().to_vec();
-        Some((Shown::new(histogram), subsets))
+        Some((SharedChart::new(histogram), subsets))
     });
     let target = Signal::derive(move || short_or(&subject.read().run.report.target, "Units"));
     let has_error = Memo::new(move |_| residuals.get().is_none_or(|residuals| residuals.rmse > 0.0));
@@ -127,7 +84,7 @@ fn histogram(
 
 fn pie(subject: Memo<Subject>, residuals: Answer<Residuals>, narrowing: Narrowing) -> AnyView {
     let pie = latest(move || Some(Pie::new(Residuals::clone(&*residuals.fresh()?), subject.read().topic())));
-    let pickable = Memo::new(move |_| pie.get().map(|pie| (Shown::new(pie.clone()), pie.subsets())));
+    let pickable = Memo::new(move |_| pie.get().map(|pie| (SharedChart::new(pie.clone()), pie.subsets())));
     let beyond = Memo::new(move |_| Some(pie.read().as_ref()?.subset(Band::Beyond)).filter(|subset| subset.rows > 0));
     let beside = view! {
         <div class="tallies">
@@ -187,7 +144,7 @@ fn cloud(
         Some(trained.get()?.request(View::Scatter { x }))
     });
     let chart = latest(move || {
-        Some(Shown::new(Cloud::new(Scatter::clone(&*points.fresh()?), comparison.get(), subject.read().topic())))
+        Some(SharedChart::new(Cloud::new(Scatter::clone(&*points.fresh()?), comparison.get(), subject.read().topic())))
     });
     let file_stem = Signal::derive(move || subject.read().file_stem(name));
     let [is_busy, is_stopped] = waiting_for(points);

@@ -2,141 +2,31 @@
 
 mod ranking;
 mod slider;
+pub mod study;
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Explain, Explanation, Lines, Request, Shares, Surface, View};
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::model::{About, Bars, Dependence, Landscape, Learning, Measure};
+use kernelwood_charts::text::names::brief;
+use kernelwood_schema::{Explain, Explanation, Lines, Shares, Surface};
 use leptos::prelude::*;
 
-use self::ranking::{Ranked, Ranking};
+use self::ranking::Ranking;
 use self::slider::Slider;
-use super::charts::{About, Bars, Dependence, Landscape, Learning, Measure};
-use super::classes;
-use super::detail::Choices;
-use super::parts::count_field;
-use super::subject::Subject;
+use self::study::Study;
+use super::parts::{class_chooser, count_field};
 use crate::client::{Reply, use_answer};
-use crate::ui::chart::{Figure, Shown};
-use crate::ui::words::brief;
+use crate::ui::chart::Figure;
 use crate::ui::{Select, trouble, while_working};
 
-/// What the user has chosen to look at. A choice that the model doesn't have gives way to the usual one.
-#[derive(Clone, Copy, Default)]
-pub struct Explaining {
-    /// Of the dependence, and across and up the surface.
-    features: [RwSignal<String>; 3],
-    ranked: RwSignal<Option<Ranked>>,
-    row: RwSignal<Option<usize>>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Study {
-    pub subject: Memo<Subject>,
-    pub choices: Choices,
-}
-
-pub fn importance(study: Study) -> AnyView {
-    let has_splits =
-        Memo::new(move |_| study.subject.with(|it| it.model().trees > 0 && it.model().params.get("pca").is_null()));
-    let has_pairs = Memo::new(move |_| study.subject.read().model().features.len() > 1);
-    let bars = move |measure: Measure, what, controls| {
-        let about = Signal::derive(move || Explain { what, ..study.plain(what == Explanation::Interactions) });
-        study.figure(measure.title(), about, controls, move |shares: Arc<Shares>, about| {
-            Shown::new(Bars { shares, measure, about })
-        })
-    };
-    view! {
-        <div class="figures" class:three=move || has_splits.get() && has_pairs.get()>
-            {bars(Measure::Permutation, Explanation::Permutation, ().into_any())}
-            {move || has_splits.get().then(|| bars(Measure::Splits, Explanation::Splits, ().into_any()))}
-            {move || has_pairs.get().then(|| bars(Measure::Interactions, Explanation::Interactions, study.class_chooser()))}
-        </div>
-    }
-    .into_any()
-}
-
-pub fn effects(study: Study) -> AnyView {
-    let ranking = Ranking::new(study);
-    let (along, chooser) = study.feature(ranking, 0, "Feature", None);
-    let about = Signal::derive(move || Explain {
-        what: Explanation::Dependence,
-        features: vec![along.get()],
-        ..study.plain(true)
-    });
-    let controls = (chooser, study.class_chooser()).into_any();
-    let chart = |lines: Arc<Lines>, about| Shown::new(Dependence { lines, about });
-    let has_pairs = Memo::new(move |_| study.subject.read().model().features.len() > 1);
-    view! {
-        <div class="figures">
-            {study.figure_after(Some((ranking, &[0])), "Partial dependence", about, controls, chart)}
-            {move || has_pairs.get().then(|| surface(study, ranking))}
-        </div>
-    }
-    .into_any()
-}
-
-fn surface(study: Study, ranking: Ranking) -> AnyView {
-    let (x, across) = study.feature(ranking, 1, "Across", None);
-    let (y, up) = study.feature(ranking, 2, "Up", Some(x));
-    let slider = Slider::new(study.subject);
-    let about = Signal::derive(move || {
-        let (param, value) = slider.moved().unwrap_or_default();
-        Explain { what: Explanation::Surface, features: vec![x.get(), y.get()], param, value, ..study.plain(true) }
-    });
-    let chart = |surface: Arc<Surface>, about| Shown::new(Landscape::new(surface, about));
-    let figure = study.figure_after(Some((ranking, &[1, 2])), "Surface", about, (across, up).into_any(), chart);
-    view! { <div class="stack tight explained">{figure}{slider.view()}</div> }.into_any()
-}
-
-pub fn one_row(study: Study) -> AnyView {
-    let rows = Signal::derive(move || {
-        study.subject.with(|it| it.run.report.steps.last().map_or(it.run.report.rows.read, |step| step.rows_out))
-    });
-    let (row, shown) = (study.choices.explaining.row, RwSignal::new(1));
-    let chosen = Memo::new(move |_| row.get().filter(|row| *row <= rows.get()));
-    let about =
-        Signal::derive(move || Explain { what: Explanation::Contributions, row: chosen.get(), ..study.plain(true) });
-    let number = Signal::derive(move || chosen.get().unwrap_or_else(|| shown.get()));
-    let field = count_field("Row", number, rows, Callback::new(move |number| row.set(Some(number))));
-    let controls = (view! { <div class="wide-count">{field}</div> }, study.class_chooser()).into_any();
-    study.figure(Measure::Contributions.title(), about, controls, move |shares: Arc<Shares>, about| {
-        shown.set(shares.row);
-        Shown::new(Bars { shares, measure: Measure::Contributions, about })
-    })
-}
-
-pub fn learning(study: Study) -> AnyView {
-    let kind = Memo::new(move |_| study.subject.read().model().kind);
-    let curve = move |param: &'static str| {
-        let about = Signal::derive(move || Explain {
-            what: Explanation::Learning,
-            param: param.to_owned(),
-            ..study.plain(false)
-        });
-        study.figure(Learning::title(param), about, ().into_any(), |lines: Arc<Lines>, _| Shown::new(Learning(lines)))
-    };
-    let curves = move || {
-        let params =
-            ["trees", "max_depth", "rows"].into_iter().filter(|it| *it == "rows" || kind.get().param(it).is_some());
-        params.map(curve).collect_view()
-    };
-    view! { <div class="figures" class:three=move || kind.get().param("trees").is_some()>{curves}</div> }.into_any()
-}
-
 impl Study {
-    fn plain(self, is_of_class: bool) -> Explain {
-        Explain {
-            class: if is_of_class { self.choices.class_of(&self.subject.read()) } else { 0 },
-            ..Explain::default()
-        }
-    }
-
     fn figure<T: Reply>(
         self,
         name: &'static str,
         about: Signal<Explain>,
         controls: AnyView,
-        draw: impl Fn(Arc<T>, About) -> Shown + 'static,
+        draw: impl Fn(Arc<T>, About) -> SharedChart + 'static,
     ) -> AnyView {
         self.figure_after(None, name, about, controls, draw)
     }
@@ -148,7 +38,7 @@ impl Study {
         name: &'static str,
         about: Signal<Explain>,
         controls: AnyView,
-        draw: impl Fn(Arc<T>, About) -> Shown + 'static,
+        draw: impl Fn(Arc<T>, About) -> SharedChart + 'static,
     ) -> AnyView {
         let is_waiting = Memo::new(move |_| ranking.is_some_and(|(ranking, slots)| ranking.is_awaited(slots)));
         let answer = use_answer::<T>(move || (!is_waiting.get()).then(|| self.request(about.get())));
@@ -166,17 +56,6 @@ impl Study {
         let file_stem = Signal::derive(move || self.subject.read().file_stem(name));
         view! { <div class="explained"><Figure name chart file_stem is_busy is_stopped controls /><div class="explaining">{status}</div></div> }
             .into_any()
-    }
-
-    fn request(self, about: Explain) -> Request {
-        self.subject.read().request(View::Explain { about })
-    }
-
-    /// Of the question that was answered, which may no longer be the one that is chosen.
-    fn about(self, asked: &Request) -> About {
-        let subject = self.subject.read();
-        let class = if let Request::View { view: View::Explain { about }, .. } = asked { about.class } else { 0 };
-        About { topic: subject.topic(), class: subject.classes().get(class).map(|class| brief(class)) }
     }
 
     /// One of the model's features but `other`, and the list that chooses it.
@@ -207,6 +86,96 @@ impl Study {
 
     fn class_chooser(self) -> AnyView {
         let has_classes = Memo::new(move |_| self.subject.read().has_classes());
-        (move || has_classes.get().then(|| classes::class_chooser(self.subject, self.choices))).into_any()
+        (move || has_classes.get().then(|| class_chooser(self.subject, self.choices))).into_any()
     }
+}
+
+pub fn importance(study: Study) -> AnyView {
+    let has_splits =
+        Memo::new(move |_| study.subject.with(|it| it.model().trees > 0 && it.model().params.get("pca").is_null()));
+    let has_pairs = Memo::new(move |_| study.subject.read().model().features.len() > 1);
+    let bars = move |measure: Measure, what, controls| {
+        let about = Signal::derive(move || Explain { what, ..study.plain(what == Explanation::Interactions) });
+        study.figure(measure.title(), about, controls, move |shares: Arc<Shares>, about| {
+            SharedChart::new(Bars { shares, measure, about })
+        })
+    };
+    view! {
+        <div class="figures" class:three=move || has_splits.get() && has_pairs.get()>
+            {bars(Measure::Permutation, Explanation::Permutation, ().into_any())}
+            {move || has_splits.get().then(|| bars(Measure::Splits, Explanation::Splits, ().into_any()))}
+            {move || has_pairs.get().then(|| bars(Measure::Interactions, Explanation::Interactions, study.class_chooser()))}
+        </div>
+    }
+    .into_any()
+}
+
+pub fn effects(study: Study) -> AnyView {
+    let ranking = Ranking::new(study);
+    let (along, chooser) = study.feature(ranking, 0, "Feature", None);
+    let about = Signal::derive(move || Explain {
+        what: Explanation::Dependence,
+        features: vec![along.get()],
+        ..study.plain(true)
+    });
+    let controls = (chooser, study.class_chooser()).into_any();
+    let chart = |lines: Arc<Lines>, about| SharedChart::new(Dependence { lines, about });
+    let has_pairs = Memo::new(move |_| study.subject.read().model().features.len() > 1);
+    view! {
+        <div class="figures">
+            {study.figure_after(Some((ranking, &[0])), "Partial dependence", about, controls, chart)}
+            {move || has_pairs.get().then(|| surface(study, ranking))}
+        </div>
+    }
+    .into_any()
+}
+
+fn surface(study: Study, ranking: Ranking) -> AnyView {
+    let (x, across) = study.feature(ranking, 1, "Across", None);
+    let (y, up) = study.feature(ranking, 2, "Up", Some(x));
+    let slider = Slider::new(study.subject);
+    let about = Signal::derive(move || {
+        let (param, value) = slider.moved().unwrap_or_default();
+        Explain { what: Explanation::Surface, features: vec![x.get(), y.get()], param, value, ..study.plain(true) }
+    });
+    let chart = |surface: Arc<Surface>, about| SharedChart::new(Landscape::new(surface, about));
+    let figure = study.figure_after(Some((ranking, &[1, 2])), "Surface", about, (across, up).into_any(), chart);
+    view! { <div class="stack tight explained">{figure}{slider.view()}</div> }.into_any()
+}
+
+pub fn one_row(study: Study) -> AnyView {
+    let rows = Signal::derive(move || {
+        study.subject.with(|it| it.run.report.steps.last().map_or(it.run.report.rows.read, |step| step.rows_out))
+    });
+    let (row, shown) = (study.choices.explaining.row, RwSignal::new(1));
+    let chosen = Memo::new(move |_| row.get().filter(|row| *row <= rows.get()));
+    let about =
+        Signal::derive(move || Explain { what: Explanation::Contributions, row: chosen.get(), ..study.plain(true) });
+    let number = Signal::derive(move || chosen.get().unwrap_or_else(|| shown.get()));
+    let field = count_field("Row", number, rows, Callback::new(move |number| row.set(Some(number))));
+    let controls = (view! { <div class="wide-count">{field}</div> }, study.class_chooser()).into_any();
+    study.figure(Measure::Contributions.title(), about, controls, move |shares: Arc<Shares>, about| {
+        shown.set(shares.row);
+        SharedChart::new(Bars { shares, measure: Measure::Contributions, about })
+    })
+}
+
+pub fn learning(study: Study) -> AnyView {
+    let kind = Memo::new(move |_| study.subject.read().model().kind);
+    let curve = move |param: &'static str| {
+        let about = Signal::derive(move || Explain {
+            what: Explanation::Learning,
+            param: param.to_owned(),
+            ..study.plain(false)
+        });
+        study.figure(Learning::title(param), about, ().into_any(), |lines: Arc<Lines>, _| {
+            SharedChart::new(Learning(lines))
+        })
+    };
+    let curves = move || {
+        let params =
+            ["trees", "max_depth", "rows"].into_iter().filter(|it| *it == "rows" || kind.get().param(it).is_some());
+        params.map(curve).collect_view()
+    };
+    view! { <div class="figures" class:three=move || kind.get().param("trees").is_some()>{curves}</div> }.into_any()
 }

@@ -1,12 +1,13 @@
 //! The figure of a model's grid, with the choice of its axes.
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::model::Grid;
+use kernelwood_charts::text::scores::param_label;
 use leptos::prelude::*;
 
-use super::charts::Grid;
 use super::subject::Subject;
-use super::words::param_label;
 use crate::ui::Select;
-use crate::ui::chart::{Figure, Shown};
+use crate::ui::chart::Figure;
 
 #[component]
 pub fn GridFigure(subject: Memo<Subject>) -> AnyView {
@@ -25,7 +26,7 @@ pub fn GridFigure(subject: Memo<Subject>) -> AnyView {
             axes.first()?,
             axes.get(1).map(String::as_str),
         );
-        Some(Shown::new(grid))
+        Some(SharedChart::new(grid))
     });
     let options = Signal::derive(move || {
         let kind = subject.read().model().kind;

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use kernelwood_charts::Holds;
+use kernelwood_charts::text::names::{brief, first_of};
+use kernelwood_charts::text::scores::{Precision, duration};
 use leptos::prelude::*;
 
 use super::compare;
@@ -9,10 +12,8 @@ use super::compare::{Fact, obstacle, score_text};
 use super::parts::{download_recipe, download_report};
 use super::runs_csv::runs_csv;
 use super::subject::run_stem;
-use super::words::{Precision, duration};
 use crate::state::{Run, Runs, Training};
-use crate::ui::words::{brief, first_of};
-use crate::ui::{Glyph, Holds, Icon, download, go_to_top, table_head};
+use crate::ui::{Glyph, Icon, download, go_to_top, table_head};
 
 #[component]
 pub fn History() -> AnyView {

@@ -1,10 +1,13 @@
 //! Small controls that several parts of Results use.
 
+use kernelwood_charts::Holds;
+use kernelwood_charts::text::names::brief;
 use leptos::prelude::*;
 
-use super::subject::run_stem;
+use super::subject::{Subject, run_stem};
 use crate::state::Run;
-use crate::ui::{Holds, download, segments, unique_id};
+use crate::state::analysis::results::ResultsChoices;
+use crate::ui::{Select, download, segments, unique_id};
 
 /// Two buttons, of which the second is pressed while `is_second` holds.
 pub fn either(label: &'static str, names: [Signal<String>; 2], is_second: RwSignal<bool>) -> AnyView {
@@ -62,4 +65,19 @@ pub fn download_recipe(run: &Run) {
 fn download_json(run: &Run, what: &str, json: String) {
     let stem = run_stem(&run.report, &["run", &run.number.to_string(), what]);
     download(&format!("{stem}.json"), "application/json", Holds::NoRows, [json + "\n"]);
+}
+
+pub fn class_chooser(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
+    let options = Signal::derive(move || {
+        subject
+            .read()
+            .classes()
+            .iter()
+            .enumerate()
+            .map(|(class, name)| (class.to_string(), brief(name)))
+            .collect::<Vec<_>>()
+    });
+    let value = Signal::derive(move || choices.class_of(&subject.read().run.report).to_string());
+    let on_change = move |class: String| choices.class.set(class.parse().ok());
+    view! { <Select label="Class" is_quiet=true options value on_change /> }.into_any()
 }

@@ -1,22 +1,24 @@
 //! A run as one HTML page that needs nothing else, has no script, and prints well. All text passes through `escape`.
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::kernel::asked_day;
+use kernelwood_charts::model::Grid;
+use kernelwood_charts::scene::escape;
+use kernelwood_charts::text::names::capitalised;
+use kernelwood_charts::text::number::rounded;
 use kernelwood_schema::text::{cell_text, count};
 use kernelwood_schema::{Cell, ClassEquation, ModelReport, Report};
 use kernelwood_share::Claim;
 use serde_json::{Map, Value};
 
-use super::charts::Grid;
 use super::claimed::first_charts;
 use super::queries::DAY_CURVE;
 use super::subject::Subject;
 use super::table::{cells, explanation};
-use super::verdict::{Verdict, grounds};
-use crate::places::predict::asked_day;
-use crate::places::prepare::step_text;
 use crate::state::Run;
-use crate::ui::chart::{LabelEdits, Shown, escape};
-use crate::ui::number::rounded;
-use crate::ui::words::capitalised;
+use crate::state::steps::summary::step_text;
+use crate::state::verdict::{Verdict, grounds};
+use crate::ui::chart::LabelEdits;
 
 const STYLE: &str = include_str!("../../../style/printed.css");
 const MOST_ROWS: usize = 100;
@@ -25,7 +27,7 @@ const MOST_ROWS: usize = 100;
 pub fn printed_report(run: &Run, claim: &Claim, link: Option<&str>, edits: LabelEdits) -> String {
     let (report, title) = (&*run.report, escape(claim.recipe.shown_title()));
     let Verdict { opening, stress, ending } = Verdict::of(report);
-    let figure = |(name, chart): (&'static str, Shown)| {
+    let figure = |(name, chart): (&'static str, SharedChart)| {
         let svg = edits.svg(name, &chart);
         format!("<figure>{}</figure>", &svg[svg.find("<svg").unwrap_or(0)..])
     };
@@ -51,7 +53,7 @@ pub fn printed_report(run: &Run, claim: &Claim, link: Option<&str>, edits: Label
         let axes = Grid::params(model);
         let grid =
             axes.first().map(|across| Grid::new(model.clone(), report.metric, across, axes.get(1).map(|down| &**down)));
-        let charts = first.into_iter().flatten().chain(grid.map(|grid| ("Grid", Shown::new(grid))));
+        let charts = first.into_iter().flatten().chain(grid.map(|grid| ("Grid", SharedChart::new(grid))));
         page += &section(
             &capitalised(&model.name),
             charts.map(figure).collect::<String>() + &coefficients(model, &report.classes),

@@ -1,18 +1,19 @@
 //! What each model predicts for the recipe's queries.
 
+use kernelwood_charts::Holds;
+use kernelwood_charts::kernel::asked_day;
+use kernelwood_charts::text::names::brief;
+use kernelwood_charts::text::number::{ABSENT, fixed};
+use kernelwood_charts::text::scores::Precision;
 use kernelwood_schema::csv::CsvWriter;
 use kernelwood_schema::text::{cell_text, count, listed};
 use kernelwood_schema::{Cell, Report};
 use leptos::prelude::*;
 
 use super::subject::run_stem;
-use super::words::Precision;
-use crate::places::predict::asked_day;
 use crate::state::Run;
 use crate::ui::chart::Figure;
-use crate::ui::number::{ABSENT, fixed};
-use crate::ui::words::brief;
-use crate::ui::{Holds, download};
+use crate::ui::download;
 
 pub const DAY_CURVE: &str = "The day’s curve";
 const MOST_SHOWN: usize = 100;

@@ -2,6 +2,9 @@
 
 use std::collections::HashSet;
 
+use kernelwood_charts::Holds;
+use kernelwood_charts::model::Subset;
+use kernelwood_charts::text::number::{magnitude, percent};
 use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{ColumnType, Problem, RowFilter, View};
 use leptos::html::H3;
@@ -10,12 +13,10 @@ use leptos::task::spawn_local;
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::HtmlElement;
 
-use super::charts::Subset;
 use super::subject::Subject;
 use crate::client::Engine;
 use crate::state::Prepared;
-use crate::ui::number::{magnitude, percent};
-use crate::ui::{Glyph, GridColumn, Holds, Icon, ProblemBox, RowGrid, Stretch, blob_of, download};
+use crate::ui::{Glyph, GridColumn, Icon, ProblemBox, RowGrid, Stretch, blob_of, download};
 
 /// A download is fetched in pages of about this many cells.
 const PAGE_CELLS: usize = 250_000;

@@ -1,10 +1,10 @@
 //! All runs as one table to download.
 
+use kernelwood_charts::Csv;
 use kernelwood_schema::{Errors, Metrics};
 
-use super::compare::{folds_text, split_text};
+use super::validation_text::{folds_text, split_text};
 use crate::state::Run;
-use crate::ui::chart::Csv;
 
 /// A line for each model of each run.
 pub fn runs_csv(runs: &[Run]) -> Csv {

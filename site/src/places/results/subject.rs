@@ -1,9 +1,9 @@
 //! The model that is shown in detail.
 
+use kernelwood_charts::model::{Outcomes, Topic};
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Errors, ModelRef, ModelReport, Recipe, Report, Request, View};
 
-use super::charts::{Outcomes, Topic};
 use crate::state::Run;
 use crate::ui::{file_words, title_stem};
 
@@ -84,11 +84,12 @@ pub fn run_stem(report: &Report, parts: &[&str]) -> String {
 
 #[cfg(test)]
 mod tests {
+    use kernelwood_charts::fixtures;
+
     use super::*;
-    use crate::places::results::made;
 
     #[test]
     fn file_names_hold_only_words() {
-        assert_eq!(run_stem(&made::report(&[1.0]), &["../Tuned: ridge", "tree 2"]), "plant-tuned-ridge-tree-2");
+        assert_eq!(run_stem(&fixtures::report(&[1.0]), &["../Tuned: ridge", "tree 2"]), "plant-tuned-ridge-tree-2");
     }
 }

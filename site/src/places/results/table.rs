@@ -1,15 +1,15 @@
 //! The Models table.
 
+use kernelwood_charts::text::names::{brief, capitalised};
+use kernelwood_charts::text::number::extent;
+use kernelwood_charts::text::scores::{Precision, duration};
 use kernelwood_schema::{Kind, Metric, Metrics, ModelReport, Report, Task};
 use leptos::prelude::*;
 
-use super::detail::Choices;
 use super::parts::download_report;
-use super::verdict::winner;
-use super::words::{Precision, duration};
 use crate::state::Run;
-use crate::ui::chart::extent;
-use crate::ui::words::{brief, capitalised};
+use crate::state::analysis::results::ResultsChoices;
+use crate::state::verdict::winner;
 
 /// A column of scores.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -169,7 +169,7 @@ pub fn explanation(run: &Run) -> String {
 }
 
 #[component]
-pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices: Choices) -> AnyView {
+pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices: ResultsChoices) -> AnyView {
     let (is_full, is_wide) = (choices.has_full_digits, RwSignal::new(false));
     let layout = Memo::new(move |_| Layout::new(&run.read().report, is_full.get()));
     let head = move || {
@@ -239,7 +239,7 @@ fn row(
     layout: &Layout,
     is_best: bool,
     shown: Signal<Option<String>>,
-    choices: Choices,
+    choices: ResultsChoices,
 ) -> AnyView {
     let name = StoredValue::new(model.name.clone());
     let is_shown = move || shown.get() == Some(name.get_value());
@@ -279,8 +279,9 @@ fn row(
 
 #[cfg(test)]
 mod tests {
+    use kernelwood_charts::fixtures;
+
     use super::*;
-    use crate::places::results::made;
 
     fn headings(report: &Report) -> String {
         let Layout { ranking, others, .. } = Layout::new(report, false);
@@ -289,7 +290,7 @@ mod tests {
 
     #[test]
     fn an_interval_follows_its_test_score() {
-        let mut report = made::report(&[16.0, 4.0]);
+        let mut report = fixtures::report(&[16.0, 4.0]);
         report.models[1].intervals.push(kernelwood_schema::Interval { metric: Metric::Rmse, low: 3.5, high: 4.5 });
         assert_eq!(cells(&report)[0][4..6], ["Test RMSE", "95 % interval"]);
         assert_eq!(cells(&report)[1][4..6], ["4.00", "3.50–4.50"]);
@@ -299,7 +300,7 @@ mod tests {
 
     #[test]
     fn the_first_column_ranks_and_none_is_empty_or_repeated() {
-        let mut report = made::report(&[16.0, 4.0]);
+        let mut report = fixtures::report(&[16.0, 4.0]);
         assert_eq!(headings(&report), "Cross-validated RMSE, Training RMSE, Test RMSE, Test MAE, Test R²");
         assert_eq!(Layout::new(&report, false).bar(&report.models[1]), 0.25);
         report.models.iter_mut().for_each(|model| model.cv = None);

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
+use kernelwood_charts::model::Subset;
+use kernelwood_charts::text::number::{ABSENT, fixed, percent};
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ClassCurves, Flagged, RowFilter, THRESHOLD_STEPS};
 use leptos::prelude::*;
 
-use super::charts::Subset;
 use super::rows::Narrowing;
-use crate::ui::number::{ABSENT, fixed, percent};
 use crate::ui::unique_id;
 
 /// One class against the rest.

@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
+use kernelwood_charts::model::Tree;
+use kernelwood_charts::{Holds, SharedChart};
 use kernelwood_schema::text::count;
 use kernelwood_schema::{TreeView, View};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use super::charts::Tree;
-use super::errors::latest;
+use super::figures::latest;
 use super::parts::count_field;
 use super::subject::Subject;
 use crate::client::{Engine, use_answer};
-use crate::ui::chart::{Figure, Shown};
-use crate::ui::{Glyph, Holds, Icon, ProblemBox, copy_button, download, trouble};
+use crate::ui::chart::Figure;
+use crate::ui::{Glyph, Icon, ProblemBox, copy_button, download, trouble};
 
 /// How many levels are fetched at a time, and can be unfolded all at once.
 const FETCHED_LEVELS: usize = 6;
@@ -64,7 +65,7 @@ pub fn Trees(subject: Memo<Subject>, trained: Memo<Option<Subject>>) -> AnyView 
     };
     let shown_levels = Signal::derive(move || levels.get().min(most_levels.get()));
     let controls = (which, count_field("Levels", shown_levels, most_levels, set_levels)).into_any();
-    let chart = Memo::new(move |_| tree.get().map(Shown::new));
+    let chart = Memo::new(move |_| tree.get().map(SharedChart::new));
     let is_busy = Signal::derive(move || top.fresh().is_none());
 
     let answer = use_answer::<String>(move || request(View::TreeText { index: number.get() - 1 }));

@@ -4,39 +4,22 @@ use std::sync::Arc;
 
 use kernelwood_course::Assignment;
 use kernelwood_schema::{Problem, Recipe};
-use kernelwood_share::link::{HAND_IN, LONGEST};
-use kernelwood_share::project::{EXTENSION, LARGEST_HEAD, Project};
-use kernelwood_share::{Imprint, ways_to_fill};
+use kernelwood_share::project::{LARGEST_HEAD, Project};
+use kernelwood_share::ways_to_fill;
 use leptos::prelude::*;
 use web_sys::File;
 
+use super::arrival::Arrival;
+use super::open::Opener;
+use super::refusal;
 use super::refusal::Refusal;
-use super::{Opener, refusal};
 use crate::client::Job;
+use crate::platform::file::{bytes_of, file_of};
 use crate::platform::route::Place;
-use crate::state::inbox::Parcel;
-use crate::ui::{bytes_of, file_of, text_of};
+use crate::state::inbox::ReceivedClaim;
 
 /// Up to this size a project's files are copied, so that saving over the project does not take them away.
 const LARGEST_COPIED: f64 = 64e6;
-
-pub struct Arrival {
-    /// By this, the main table is known under another name.
-    pub main: Option<Imprint>,
-    /// Is called in place of going to Data.
-    pub then: Box<dyn FnOnce()>,
-}
-
-pub fn is_project(file: &File) -> bool {
-    file.name().to_lowercase().rsplit_once('.').is_some_and(|(_, ending)| ending == EXTENSION)
-}
-
-/// The text of the one file, if that is a hand-in.
-pub async fn hand_in_among(files: &[File]) -> Option<String> {
-    let [file] = files else { return None };
-    let may_be = file.name().to_lowercase().ends_with(".txt") && file.size() < 2.0 * LONGEST as f64;
-    text_of(may_be.then_some(file)?).await.filter(|text| text.starts_with(HAND_IN))
-}
 
 impl Opener {
     /// Begins an analysis, at once if no file is lacking.
@@ -98,13 +81,16 @@ impl Opener {
             files.extend(file_of(&name, &content));
         }
         match claim {
-            Some(claim) => {
-                self.inbox.open(Parcel { claim: Arc::new(claim), files, draft: Some((recipe, notes)), assignment })
-            }
+            Some(claim) => self.inbox.open(ReceivedClaim {
+                claim: Arc::new(claim),
+                files,
+                draft: Some((recipe, notes)),
+                assignment,
+            }),
             None => {
                 let then = move || {
                     self.editor.set_notes(notes);
-                    self.editor.set_schooling(|schooling| schooling.assignment = assignment);
+                    self.editor.set_course_state(|course| course.assignment = assignment);
                     self.router.go(Place::Data);
                 };
                 self.open_with(recipe, files, Arrival { main: None, then: Box::new(then) }).await?;

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Problem, Recipe, base_name};
 
-use crate::ui;
+use crate::platform::file;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Refusal {
@@ -68,7 +68,7 @@ pub fn not_a_recipe(name: &str) -> Refusal {
 }
 
 pub fn gone(name: &str) -> Refusal {
-    ui::gone(name).into()
+    file::gone(name).into()
 }
 
 pub fn nothing_pasted() -> Refusal {

@@ -6,23 +6,13 @@ use kernelwood_schema::{Problem, ReadOptions, Recipe, Request, Source, Step};
 use leptos::prelude::*;
 use web_sys::File;
 
+use super::correction::{Correction, Edit};
+use super::open::Opener;
+use super::refusal;
 use super::refusal::Refusal;
-use super::{Opener, refusal};
 use crate::state::columns;
 use crate::state::files::file_names;
 use crate::state::table::Table;
-
-type Edit = Rc<dyn Fn(&mut Recipe)>;
-
-/// Changes to a table that wait for the engine to have read it.
-#[derive(Clone)]
-pub struct Correction {
-    before: Source,
-    after: Source,
-    /// Files that are not yet part of the analysis.
-    more: Vec<File>,
-    edits: Vec<Edit>,
-}
 
 impl Opener {
     /// Where among the recipe's sources the table is that Data shows. It is the main one on every other place.

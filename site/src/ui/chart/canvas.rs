@@ -3,13 +3,12 @@
 use std::f64::consts::TAU;
 
 use js_sys::Promise;
+use kernelwood_charts::scene::{Dots, Picture, Scene};
 use leptos::prelude::{document, window};
 use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
 use web_sys::{Blob, CanvasRenderingContext2d, HtmlCanvasElement, HtmlElement, HtmlImageElement};
 
-use super::scene::{Dots, Scene};
-use super::svg::Picture;
 use crate::ui::zoom::zoom_of;
 
 /// Enough for print.

@@ -1,9 +1,9 @@
 //! A chart in a card, with its caption, its downloads and the fields that edit its labels.
 
 use std::collections::BTreeMap;
-use std::ops::Deref;
-use std::sync::Arc;
 
+use kernelwood_charts::scene::Picture;
+use kernelwood_charts::{Labels, SharedChart};
 use kernelwood_schema::Problem;
 use leptos::ev::KeyboardEvent;
 use leptos::html::Button;
@@ -12,8 +12,6 @@ use leptos::task::spawn_local;
 
 use super::canvas::png;
 use super::plot::Plot;
-use super::svg::Picture;
-use super::{Chart, Labels};
 use crate::ui::download::download;
 use crate::ui::icon::{Glyph, Icon};
 use crate::ui::notice::ProblemBox;
@@ -21,53 +19,25 @@ use crate::ui::notice::ProblemBox;
 /// A file is drawn as wide as a report's page, whatever the screen.
 const FILE_WIDTH: f64 = 600.0;
 
-/// A chart in a signal. It equals only itself.
-#[derive(Clone)]
-pub struct Shown(Arc<dyn Chart>);
-
-impl Shown {
-    pub fn new(chart: impl Chart + 'static) -> Self {
-        Self(Arc::new(chart))
-    }
-
-    pub fn shared(chart: Arc<dyn Chart>) -> Self {
-        Self(chart)
-    }
-}
-
-impl Deref for Shown {
-    type Target = dyn Chart;
-
-    fn deref(&self) -> &Self::Target {
-        &*self.0
-    }
-}
-
-impl PartialEq for Shown {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
 /// What the user has typed in place of labels, by figure, part and the words replaced. So an edit outlives
 /// a run, but does not stay on an axis that has come to show something else.
 #[derive(Clone, Copy, Default)]
-pub struct LabelEdits(RwSignal<BTreeMap<(&'static str, Part, String), String>>);
+pub struct LabelEdits(RwSignal<BTreeMap<(&'static str, LabelKind, String), String>>);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Part {
+enum LabelKind {
     Title,
     Across,
     Up,
 }
 
 impl LabelEdits {
-    fn get(self, figure: &'static str, part: Part, words: &str) -> Option<String> {
+    fn get(self, figure: &'static str, part: LabelKind, words: &str) -> Option<String> {
         self.0.read().get(&(figure, part, words.to_owned())).cloned()
     }
 
     /// As its download would be, but for half of a printed page.
-    pub fn svg(self, figure: &'static str, chart: &Shown) -> String {
+    pub fn svg(self, figure: &'static str, chart: &SharedChart) -> String {
         picture(chart, &self.apply(figure, chart.labels()), FILE_WIDTH * 2.0 / 3.0).svg
     }
 
@@ -78,9 +48,9 @@ impl LabelEdits {
             }
         };
         Labels {
-            title: edit(Part::Title)(labels.title),
-            x: labels.x.map(edit(Part::Across)),
-            y: labels.y.map(edit(Part::Up)),
+            title: edit(LabelKind::Title)(labels.title),
+            x: labels.x.map(edit(LabelKind::Across)),
+            y: labels.y.map(edit(LabelKind::Up)),
         }
     }
 }
@@ -94,7 +64,7 @@ pub fn Figure(
     own_name: Option<String>,
     /// `None` until its data has come.
     #[prop(into)]
-    chart: Signal<Option<Shown>>,
+    chart: Signal<Option<SharedChart>>,
     /// The name of its downloads, without an ending.
     #[prop(into)]
     file_stem: Signal<String>,
@@ -145,9 +115,9 @@ pub fn Figure(
         view! {
             <div class="figure-tools" on:keydown=close>
                 {downloads(chart, labels, file_stem, is_busy)}
-                {field("Title", Part::Title, |labels| Some(labels.title))}
-                {field("Horizontal axis", Part::Across, |labels| labels.x)}
-                {field("Vertical axis", Part::Up, |labels| labels.y)}
+                {field("Title", LabelKind::Title, |labels| Some(labels.title))}
+                {field("Horizontal axis", LabelKind::Across, |labels| labels.x)}
+                {field("Vertical axis", LabelKind::Up, |labels| labels.y)}
             </div>
         }
     };
@@ -181,11 +151,11 @@ pub fn Figure(
     .into_any()
 }
 
-fn picture(chart: &Shown, labels: &Labels, width: f64) -> Picture {
+fn picture(chart: &SharedChart, labels: &Labels, width: f64) -> Picture {
     Picture::new(&chart.draw(width, labels), &labels.title, &chart.finding(), &chart.description())
 }
 
-fn label_field(label: &'static str, figure: &'static str, part: Part, words: Memo<Option<String>>) -> AnyView {
+fn label_field(label: &'static str, figure: &'static str, part: LabelKind, words: Memo<Option<String>>) -> AnyView {
     let edits = expect_context::<LabelEdits>();
     let field = move |words: String| {
         let typed = untrack(|| edits.get(figure, part, &words)).unwrap_or_else(|| words.clone());
@@ -202,7 +172,7 @@ fn label_field(label: &'static str, figure: &'static str, part: Part, words: Mem
 
 /// While `is_busy`, the chart may be of something other than the file's name says.
 fn downloads(
-    chart: Signal<Option<Shown>>,
+    chart: Signal<Option<SharedChart>>,
     labels: Memo<Labels>,
     file_stem: Signal<String>,
     is_busy: Signal<bool>,

@@ -1,5 +1,7 @@
 //! A scene on the page, which answers the pointer and the keyboard.
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::scene::{Ink, Mark, Scene, markup};
 use leptos::ev::{KeyboardEvent, MouseEvent};
 use leptos::html::{Canvas, Div};
 use leptos::prelude::*;
@@ -7,11 +9,6 @@ use wasm_bindgen::prelude::*;
 use web_sys::{ResizeObserver, ScrollIntoViewOptions, ScrollLogicalPosition};
 
 use super::canvas::paint_dots;
-use super::figure::Shown;
-use super::ink::Ink;
-use super::mark::Mark;
-use super::scene::Scene;
-use super::svg::markup;
 use crate::ui::zoom::{extent_of, point_in};
 
 const BLEED: f64 = 4.0;
@@ -19,7 +16,7 @@ const BLEED: f64 = 4.0;
 /// `width` is kept at the room that the plot has. A wider scene scrolls.
 #[component]
 pub fn Plot(
-    chart: Signal<Option<Shown>>,
+    chart: Signal<Option<SharedChart>>,
     scene: Memo<Scene>,
     width: RwSignal<f64>,
     chosen: Signal<Option<usize>>,

@@ -4,28 +4,34 @@ use std::sync::Arc;
 
 use kernelwood_schema::text::exact;
 use kernelwood_schema::{Cell, RowPage, SortedPage};
+use serde::Deserialize;
 
-use super::GridColumn;
-use crate::client::{Raw, Reply};
+use super::column::GridColumn;
 
 /// Numbers with more decimals than this are not padded to line up.
 const MOST_PADDED_DECIMALS: usize = 6;
 
 /// A page of rows, sorted or not.
-#[derive(PartialEq)]
+#[derive(PartialEq, Deserialize)]
+#[serde(from = "AnyPage")]
 pub struct Fetched {
     pub page: Arc<RowPage>,
     /// The rows' own numbers, if they are sorted.
     numbers: Option<Vec<u32>>,
 }
 
-impl Reply for Fetched {
-    fn of(raw: Raw) -> Option<Self> {
-        match raw {
-            Raw::Json(ref json) if json.get("page").is_some() => {
-                SortedPage::of(raw).map(|sorted| Self { page: Arc::new(sorted.page), numbers: Some(sorted.numbers) })
-            }
-            _ => Some(Self { page: Arc::new(RowPage::of(raw)?), numbers: None }),
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum AnyPage {
+    Sorted(SortedPage),
+    Plain(RowPage),
+}
+
+impl From<AnyPage> for Fetched {
+    fn from(page: AnyPage) -> Self {
+        match page {
+            AnyPage::Sorted(SortedPage { page, numbers }) => Self { page: Arc::new(page), numbers: Some(numbers) },
+            AnyPage::Plain(page) => Self { page: Arc::new(page), numbers: None },
         }
     }
 }

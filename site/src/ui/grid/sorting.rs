@@ -3,7 +3,7 @@
 use kernelwood_schema::{Request, Sort};
 use leptos::prelude::*;
 
-use super::GridColumn;
+use super::column::GridColumn;
 
 #[derive(Clone, Copy)]
 pub struct Sorting {

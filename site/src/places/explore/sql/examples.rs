@@ -1,11 +1,11 @@
 //! A few queries to start from, made of the user's own columns.
 
+use kernelwood_charts::text::names::brief;
 use kernelwood_schema::text::sql_name;
 use kernelwood_schema::{ColumnHead, ColumnType, Kind, PREDICTIONS_TABLE, PREPARED_TABLE, Preparation};
 
-use super::is_free;
+use super::names::is_free;
 use crate::state::Run;
-use crate::ui::words::brief;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Example {

@@ -1,17 +1,18 @@
 //! A query under way, and then its problem, or its result as a table or a chart.
 
+use kernelwood_charts::SharedChart;
+use kernelwood_charts::table::{Bars, MOST_BARS, Style};
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{ColumnHead, ColumnType, Lens, Outline, Query, Request, RowPage, TableRef};
 use leptos::prelude::*;
 
 use crate::client::use_answer;
-use crate::places::explore::charts::{Bars, MOST_BARS, Style};
-use crate::places::explore::choices::Exploration;
 use crate::places::explore::download::DownloadRows;
 use crate::places::explore::figures::{DistributionFigure, PairFigure};
 use crate::places::explore::listing::{grid, use_query};
 use crate::places::explore::parts::column_options;
-use crate::ui::chart::{Figure, Shown};
+use crate::state::use_analysis;
+use crate::ui::chart::Figure;
 use crate::ui::{Glyph, Icon, ProblemBox, Select, segmented, trouble, work};
 
 const FIGURE: &str = "Result chart";
@@ -25,7 +26,7 @@ enum Form {
 
 #[component]
 pub fn Outcome(query: Query) -> AnyView {
-    let (choices, table) = (expect_context::<Exploration>(), TableRef::Query(Box::new(query.clone())));
+    let (choices, table) = (use_analysis().explore, TableRef::Query(Box::new(query.clone())));
     let is_grouped = query.sql.to_lowercase().split_whitespace().any(|word| word == "group");
     let answer = use_query(table.clone());
     Effect::new(move || {
@@ -46,7 +47,7 @@ pub fn Outcome(query: Query) -> AnyView {
 }
 
 fn result(table: TableRef, outline: Outline, is_grouped: bool) -> AnyView {
-    let is_drawn = expect_context::<Exploration>().is_result_drawn;
+    let is_drawn = use_analysis().explore.is_result_drawn;
     let size = format!("{} and {}", counted(outline.rows, "row"), counted(outline.columns.len(), "column"));
     let (own, outline) = (Signal::stored(Some(table.clone())), Signal::stored(outline));
     let body = move || match is_drawn.get() {
@@ -129,7 +130,7 @@ fn bars(lens: Memo<Option<Lens>>, names: Memo<Option<[String; 2]>>) -> AnyView {
     let answer = use_answer::<RowPage>(move || {
         Some(Request::Rows { table: lens.get()?.table, columns: names.get()?.into(), start: 0, count: MOST_BARS })
     });
-    let chart = Memo::new(move |_| Bars::new(&*answer.get()?).map(Shown::new));
+    let chart = Memo::new(move |_| Bars::new(&*answer.get()?).map(SharedChart::new));
     let is_busy = Signal::derive(move || answer.is_pending());
     view! { <Figure name=FIGURE chart file_stem="query" is_busy is_stopped=Signal::derive(move || answer.is_stopped()) beside=trouble(answer) /> }.into_any()
 }

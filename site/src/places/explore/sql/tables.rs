@@ -4,7 +4,7 @@ use kernelwood_schema::text::{count, counted, sql_name};
 use kernelwood_schema::{ColumnHead, Outline, PREDICTIONS_TABLE, PREPARED_TABLE, Query, Recipe, Request, TableRef};
 use leptos::prelude::*;
 
-use super::is_free;
+use super::names::is_free;
 use crate::client::use_answer;
 use crate::places::explore::parts::{Subject, finder, search_field};
 use crate::state::Run;

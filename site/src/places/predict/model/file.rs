@@ -12,12 +12,12 @@ use leptos::task::spawn_local;
 
 use super::outcome::{Outcome, PREVIEW_LINES};
 use crate::client::{Engine, Job, use_answer};
-use crate::state::{Applying, Opener};
+use crate::state::{Opener, use_analysis};
 use crate::ui::{ColumnsField, FilePicker, Glyph, ProblemBox, TextField, Work, blob_of, trouble, work};
 
 #[component]
 pub fn WholeFile(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>) -> AnyView {
-    let (applying, opener) = (expect_context::<Applying>(), expect_context::<Opener>());
+    let (inputs, opener) = (use_analysis().predict, expect_context::<Opener>());
     let needs = match card.read_value().inputs.len() {
         0 => "This model needs no column.".to_owned(),
         inputs => format!("It needs the same {}, in any order.", counted(inputs, "column")),
@@ -29,7 +29,7 @@ pub fn WholeFile(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>
                 <FilePicker label="Choose a file to predict" glyph=Glyph::File on_pick=move |files| opener.predict(files) />
             </header>
             <div class="card-part stack">
-                {move || match applying.new_file.get() {
+                {move || match inputs.new_file.get() {
                     Some(file) => form(model, card, Source::of_file(&file.name())),
                     None => view! {
                         <p class="note">"Choose or drop a file of any size. Each row gets a prediction, and those with a target are scored."</p>
@@ -46,7 +46,7 @@ fn form(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>, source:
     let (engine, job, source) = (expect_context::<Engine>(), Job::new(), StoredValue::new(source));
     let request = move |about| Some(Request::Predict { model: model.try_get_value()?, about });
     let outline = use_answer::<Outline>(move || request(PredictAsk::Outline { source: source.get_value() }));
-    let (output, done) = (expect_context::<Applying>().output, RwSignal::new(None::<f64>));
+    let (output, done) = (use_analysis().predict.output, RwSignal::new(None::<f64>));
     let outcome = RwSignal::new_local(None::<Result<Outcome, Problem>>);
     Effect::watch(move || output.get(), move |_, _, _| (job.cancel(), outcome.set(None)), false);
     on_cleanup(move || job.cancel());

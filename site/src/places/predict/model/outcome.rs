@@ -1,12 +1,13 @@
 //! A file's predictions: their download, their scores, and the rows to be wary of.
 
+use kernelwood_charts::Holds;
+use kernelwood_charts::text::number::rounded;
 use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Metric, PredictionSummary};
 use leptos::prelude::*;
 use wasm_bindgen::JsValue;
 
-use crate::ui::number::rounded;
-use crate::ui::{Glyph, Holds, Icon, NoticeList, download, file_stem};
+use crate::ui::{Glyph, Icon, NoticeList, download, file_stem};
 
 pub const PREVIEW_LINES: usize = 6;
 

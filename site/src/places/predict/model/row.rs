@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use kernelwood_charts::text::number::{digits_to_resolve, fixed, magnitude, rounded};
 use kernelwood_schema::text::{cell_text, count, exact};
 use kernelwood_schema::{
     Cell, ColumnType, InputValues, ModelCard, ModelInput, ModelRef, PredictAsk, Request, RowPrediction,
@@ -9,8 +10,7 @@ use kernelwood_schema::{
 use leptos::prelude::*;
 
 use crate::client::use_answer;
-use crate::state::Applying;
-use crate::ui::number::{digits_to_resolve, fixed, magnitude, rounded};
+use crate::state::use_analysis;
 use crate::ui::{Select, trouble, unique_id};
 
 /// How many inputs are shown at first, and added by **Show more**.
@@ -19,7 +19,7 @@ const MOST_CLASSES: usize = 6;
 
 #[component]
 pub fn TypedRow(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>) -> AnyView {
-    let typed = expect_context::<Applying>().typed;
+    let typed = use_analysis().predict.typed;
     let answer = use_answer::<RowPrediction>(move || {
         let cell =
             |input: &ModelInput| (input.name.clone(), typed.read().get(&input.name).unwrap_or(&input.typical).clone());
@@ -92,7 +92,7 @@ fn warnings(RowPrediction { unseen, out_of_range, notices, .. }: &RowPrediction)
 }
 
 fn field(ModelInput { name, kind, typical, values }: &ModelInput) -> AnyView {
-    let (typed, id) = (expect_context::<Applying>().typed, unique_id());
+    let (typed, id) = (use_analysis().predict.typed, unique_id());
     let (key, typical, is_number) = (StoredValue::new(name.clone()), cell_text(typical), kind.is_numeric());
     // What is typed stays as it is in the field, while the engine is given the number.
     let written = RwSignal::new(None::<(Cell, String)>);

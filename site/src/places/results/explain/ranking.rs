@@ -1,18 +1,12 @@
 //! The features in order of importance, for Effects to open on.
 
-use kernelwood_schema::{Explain, Explanation, Shares, Source};
+use kernelwood_schema::{Explain, Explanation, Shares};
 use leptos::prelude::*;
 
-use super::Study;
+use super::study::Study;
 use crate::client::{Answer, use_answer};
+use crate::state::analysis::results::Ranked;
 use crate::ui::{ProblemBox, while_working};
-
-/// It is kept for other models of the same target, so that they can be compared on one feature.
-pub struct Ranked {
-    sources: Vec<Source>,
-    target: String,
-    features: Vec<String>,
-}
 
 #[derive(Clone, Copy)]
 pub struct Ranking {

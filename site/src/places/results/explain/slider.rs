@@ -1,13 +1,13 @@
 //! The slider that fits a model again with one parameter changed.
 
+use kernelwood_charts::text::number::rounded;
+use kernelwood_charts::text::scores::{param_label, param_text};
 use kernelwood_schema::{Domain, ModelReport, json_number};
 use leptos::prelude::*;
 use serde_json::Value;
 
 use crate::places::results::subject::Subject;
-use crate::places::results::words::{param_label, param_text};
 use crate::ui::Select;
-use crate::ui::number::rounded;
 
 /// The values of the parameters that change a model's shape, the most telling first.
 const STOPS: [(&str, &[f64]); 11] = [
@@ -124,15 +124,15 @@ impl Slider {
 
 #[cfg(test)]
 mod tests {
+    use kernelwood_charts::fixtures;
     use kernelwood_schema::Kind;
 
     use super::*;
-    use crate::places::results::made;
 
     #[test]
     fn every_stop_is_allowed_and_the_models_own_value_is_one() {
         for kind in Kind::TRAINABLE {
-            let model = made::model(kind, 1.0);
+            let model = fixtures::model(kind, 1.0);
             for Track { param, stops, own } in tracks(&model) {
                 assert_eq!(&stops[own], model.params.get(&param));
                 assert!(stops.iter().all(|stop| kind.domain(&param).unwrap().admit(stop).is_some()), "{param}");

@@ -1,0 +1,17 @@
+//! The charts of a table: distributions, relations between columns, and a query's result.
+
+mod axis;
+mod bars;
+mod heat;
+mod histogram;
+mod relation;
+mod strips;
+mod subset;
+#[cfg(test)]
+mod tests;
+
+pub use self::bars::{Bars, MOST_BARS};
+pub use self::heat::{Heat, strongest};
+pub use self::histogram::{Histogram, MEASURES, measure_texts};
+pub use self::relation::{Relation, Style};
+pub use self::subset::Subset;
