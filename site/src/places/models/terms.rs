@@ -2,7 +2,7 @@
 
 use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::text::count;
-use kernelwood_schema::{ColumnHead, EARTH_RADIUS_KM, ModelSpec, Term, TermKind, TermPath};
+use kernelwood_schema::{ColumnHead, Domain, EARTH_RADIUS_KM, Kind, ModelSpec, Term, TermKind, TermPath};
 use leptos::prelude::*;
 use serde_json::Value;
 use wasm_bindgen::JsCast;
@@ -121,12 +121,13 @@ fn number_field(form: Form, path: TermPath<'static>, kind: TermKind) -> AnyView 
         "period" => ("Period", format!("Distances wrap at this many {}, or \"none\".", kind.unit().unwrap_or("units"))),
         _ => ("Radius", "Of the Earth, in km.".to_owned()),
     };
+    let domain = Kind::Kernel.domain(&path.to_string()).unwrap_or(Domain::Size);
     let hint = Signal::derive(move || grid_hint(values.read().len()).unwrap_or_else(|| help.clone()));
     let id = unique_id();
     view! {
         <div class="field">
             <label for=id.clone()>{label}</label>
-            {numbers(Param { values, state, domain: path.domain() }, id, unique_id(), hint)}
+            {numbers(Param { values, state, domain }, id, unique_id(), hint)}
         </div>
     }
     .into_any()
