@@ -1,4 +1,3 @@
-<<<<<<< Updated upstream
 //! Seeded random tables for the tests of every model kind.
 
 use std::sync::{Arc, Mutex};
@@ -153,22 +152,4 @@ pub fn params(kind: Kind, stated: Value) -> Params {
 
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
-=======
-//! What the tests of this crate and of those above it share.
-
-use std::sync::{Arc, LazyLock};
-
-use kernelwood_schema::ColumnType;
-use kernelwood_table::{Column, MemoryHost};
-use serde_json::Value;
-
-use crate::dataset::Target;
-
-pub static HOST: LazyLock<MemoryHost> = LazyLock::new(|| MemoryHost::new([]));
-
-/// A target whose classes are named 0, 1, 2 and so on.
-pub fn numbered_classes(labels: &[f64], classes: usize) -> Target {
-    let labels = Arc::new(Column::from_numbers(ColumnType::Integer, labels));
-    Target::Classes { labels, names: (0..classes).map(Value::from).collect() }
->>>>>>> Stashed changes
 }

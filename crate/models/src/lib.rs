@@ -1,4 +1,3 @@
-<<<<<<< Updated upstream
 //! Kernelwood's kinds of model, and how one is trained.
 //!
 //! A kind is one row of the schema's table of kinds, which declares its typed parameters, and one module here, which
@@ -28,21 +27,15 @@
 //!
 //! A learner is given a whole grid at once, so that it can share work between the points. A fast algorithm has a naive
 //! twin in its tests, and `tests.rs` holds what every kind must do.
-=======
-//! The kinds of model, each behind [`Learner`] and [`Model`].
->>>>>>> Stashed changes
 
 mod any;
 mod baseline;
 mod bayes;
 mod boosting;
 
-<<<<<<< Updated upstream
 #[cfg(any(test, feature = "fixtures"))]
 #[allow(clippy::unwrap_used)]
 pub mod fixtures;
-=======
->>>>>>> Stashed changes
 mod forest;
 pub mod kernel;
 mod learner;
@@ -53,10 +46,7 @@ mod projected;
 mod smartcore_calls;
 mod svm;
 mod table;
-<<<<<<< Updated upstream
 pub mod train;
-=======
->>>>>>> Stashed changes
 mod training_points;
 mod tree_models;
 pub mod trees;
@@ -64,14 +54,7 @@ pub mod trees;
 #[cfg(test)]
 mod tests;
 
-<<<<<<< Updated upstream
 pub use self::any::AnyLearner;
 pub use self::learner::{Deliver, Learner, Overfit, Tamer};
 pub use self::model::{Equation, Model, OutOfBag};
 pub use self::table::{check_room_to_refit, fit_one, learner};
-=======
-pub use any::AnyLearner;
-pub use learner::{Deliver, Learner, Overfit, Tamer};
-pub use model::{Equation, Model, OutOfBag};
-pub use table::{check_room_to_refit, fit_one, learner};
->>>>>>> Stashed changes
