@@ -1,4 +1,7 @@
 //! Sets a claim beside a fresh run of it.
+//!
+//! The tables are compared by fingerprint, and the results number by number. The same version of the engine must give
+//! every bit again. Another version may differ within a small tolerance.
 
 use std::collections::HashMap;
 

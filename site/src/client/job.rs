@@ -7,7 +7,7 @@ use kernelwood_share::Imprint;
 use leptos::prelude::*;
 use web_sys::{AbortController, File};
 
-use super::transport::{Raw, Reply, decode, exchange};
+use super::transport::{Reply, decode, exchange};
 
 /// Runs one request at a time: a new one cancels the one before.
 #[derive(Clone, Copy)]
@@ -72,15 +72,6 @@ impl Job {
         files: Vec<File>,
         on_partial: impl Fn(Report) + 'static,
     ) -> Result<T, Problem> {
-        decode(self.ask_raw(request, files, Box::new(on_partial)).await)
-    }
-
-    async fn ask_raw(
-        self,
-        request: &Request,
-        files: Vec<File>,
-        on_partial: Box<dyn Fn(Report)>,
-    ) -> Result<Raw, Problem> {
         self.cancel();
         let controller = AbortController::new().ok();
         let signal = controller.as_ref().map(AbortController::signal);
@@ -94,6 +85,6 @@ impl Job {
             self.current.set(None);
             self.progress.set(None);
         }
-        outcome
+        decode(outcome)
     }
 }

@@ -1,4 +1,7 @@
 //! What a report means, in a sentence.
+//!
+//! It sets the best model against the baseline, on the fairest evidence that the report has: test rows, then
+//! cross-validation, then training rows. Scores get more digits, up to four, until the two differ.
 
 use kernelwood_charts::text::names::{brief, capitalised};
 use kernelwood_charts::text::number::{fixed, magnitude, percent};

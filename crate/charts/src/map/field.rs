@@ -1,4 +1,8 @@
 //! Predictions on a grid of latitudes and longitudes, drawn as bands between contours.
+//!
+//! The bands come from marching squares. The picture is cut into small cells, and each corner gets a value by bilinear
+//! interpolation in the grid. For each level, a cell keeps the corners at or above it, and the points where its edges
+//! cross it. Bands are painted from low to high, so none needs a hole.
 
 use std::fmt::Write;
 
@@ -95,9 +99,9 @@ impl Field {
 
 /// The line before a value, and how far it is from there to the next.
 fn locate(lines: &[f64], value: f64) -> Option<(usize, f64)> {
-    let (first, last, gaps) = (*lines.first()?, *lines.last()?, lines.len() as f64 - 1.0);
-    let along = (first..=last).contains(&value).then(|| (value - first) / (last - first) * gaps)?;
-    let before = along.floor().min(gaps - 1.0);
+    let (first, last, intervals) = (*lines.first()?, *lines.last()?, lines.len() as f64 - 1.0);
+    let along = (first..=last).contains(&value).then(|| (value - first) / (last - first) * intervals)?;
+    let before = along.floor().min(intervals - 1.0);
     along.is_finite().then_some((before as usize, along - before))
 }
 

@@ -1,4 +1,7 @@
 //! Flattens the globe so that some places fill a picture.
+//!
+//! Places within one region get a stereographic projection about their middle, and places all over the world an
+//! equirectangular one. The result is then scaled and moved to fit the picture.
 
 use super::globe::{Position, wrapped};
 use crate::scene::Point;

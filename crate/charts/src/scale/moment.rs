@@ -1,4 +1,7 @@
 //! Dates and times along an axis.
+//!
+//! The step is the least of the round ones, from a second to two weeks, that gives few enough ticks. Beyond those, ticks
+//! follow the calendar's months, which have no fixed length.
 
 use jiff::Timestamp;
 use jiff::civil::{Date, DateTime};

@@ -1,4 +1,7 @@
 //! The range of an axis and its labelled ticks, before it is given a place.
+//!
+//! Ticks lie on the multiples of a round step: 1, 2 or 5 times a power of ten, the least that gives no more ticks than
+//! were asked for. Labels have the decimals that the step needs, and turn scientific where that is clearly shorter.
 
 use super::moment::Clock;
 use super::step::{multiples, round_step};

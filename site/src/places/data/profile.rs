@@ -1,7 +1,6 @@
 //! A column's heading in the grid: its name, type, shape and a few facts.
 
-use std::fmt::Write;
-
+use kernelwood_charts::table::profile_sparkline;
 use kernelwood_charts::text::number::{ABSENT, fixed, magnitude, rounded};
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Cell, ColumnProfile, ColumnSummary, ColumnType, Recipe, Shape};
@@ -92,7 +91,7 @@ fn shape(column: &ColumnSummary, shape: Shape) -> AnyView {
         Shape::Bars(bars) => {
             let [min, max] = [&column.min, &column.max].map(|end| end_text(column, end));
             view! {
-                <svg viewBox="0 0 132 46" preserveAspectRatio="none" aria-hidden="true"><path d=bars_path(&bars) /></svg>
+                <svg viewBox="0 0 132 46" preserveAspectRatio="none" aria-hidden="true"><path d=profile_sparkline(&bars) /></svg>
                 <div class="row spread">
                     <span class="clipped">{min}</span>
                     <span class="visually-hidden">" to "</span>
@@ -115,17 +114,6 @@ fn shape(column: &ColumnSummary, shape: Shape) -> AnyView {
             view! { <ul class="commonest">{values.into_iter().map(line).collect_view()}</ul> }.into_any()
         }
     }
-}
-
-/// In a box of 132 by 46. A bar with any rows is tall enough to be seen.
-fn bars_path(bars: &[usize]) -> String {
-    let (most, step) = (bars.iter().max().copied().unwrap_or(0) as f64, 132.0 / bars.len() as f64);
-    let mut path = String::new();
-    for (place, rows) in bars.iter().enumerate().filter(|bar| *bar.1 > 0) {
-        let height = (46.0 * *rows as f64 / most).max(1.0);
-        _ = write!(path, "M{:.1} 46v-{height:.1}h{:.1}V46z", place as f64 * step, step - 1.0);
-    }
-    path
 }
 
 fn facts(column: &ColumnSummary, profile: Option<&ColumnProfile>) -> Vec<(&'static str, String)> {
@@ -171,11 +159,5 @@ mod tests {
         assert_eq!(text(0.0019, 0.996_747), "0.9967");
         assert_eq!(text(115_395.0, 206_855.8), "206,856");
         assert_eq!(text(2e-12, 3.456e-12), "3.46e−12");
-    }
-
-    #[test]
-    fn a_rare_bar_is_seen_and_an_empty_one_is_not() {
-        assert_eq!(bars_path(&[1_000_000, 0, 1]), "M0.0 46v-46.0h43.0V46zM88.0 46v-1.0h43.0V46z");
-        assert_eq!(bars_path(&[]), "");
     }
 }

@@ -1,6 +1,6 @@
 //! Each column's measures, a page at a time, and the distribution of the chosen one.
 
-use kernelwood_charts::table::{MEASURES, measure_texts};
+use kernelwood_charts::table::{MEASURES, distribution_sparkline, measure_texts};
 use kernelwood_charts::text::number::percent;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnType, Distribution, Request, Slots};
@@ -114,7 +114,7 @@ fn cells(distribution: &Distribution) -> AnyView {
         <td class="text lesser muted">{kind}</td>
         <td class="text">
             <svg class="spark" viewBox="0 0 96 20" role="img" aria-label=format!("{} bars", counts.len())>
-                <path d=spark(distribution) />
+                <path d=distribution_sparkline(distribution) />
             </svg>
         </td>
         <td class="lesser">{count(present)}</td>
@@ -139,20 +139,4 @@ fn commonest(distribution: &Distribution, present: usize) -> String {
             format!("{} values: {}{}", count(different), first.join(", "), if different > 4 { ", …" } else { "" })
         }
     }
-}
-
-/// In a box of 96 by 20. A bar with any rows is tall enough to be seen.
-fn spark(distribution: &Distribution) -> String {
-    let counts = match &distribution.scale.slots {
-        Slots::Bins(bins) => {
-            &distribution.counts[usize::from(bins.below.is_none())..=bins.count + usize::from(bins.above.is_some())]
-        }
-        Slots::Levels { names, .. } => &distribution.counts[..names.len()],
-    };
-    let (most, step) = (counts.iter().max().map_or(1.0, |most| *most as f64), 96.0 / counts.len().max(4) as f64);
-    let bar = |(place, rows): (usize, &usize)| {
-        let (height, width) = ((20.0 * *rows as f64 / most).max(1.0), if step < 4.0 { step } else { step - 1.0 });
-        format!("M{:.2} 20v-{height:.1}h{width:.2}V20z", place as f64 * step)
-    };
-    counts.iter().enumerate().filter(|bar| *bar.1 > 0).map(bar).collect()
 }

@@ -2,7 +2,7 @@
 
 use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::text::count;
-use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec, Task};
+use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec, Task, param};
 use leptos::prelude::*;
 
 use super::own_features::OwnFeatures;
@@ -70,7 +70,7 @@ pub fn ModelCard(
             </header>
             <div class="field">{draft.line(line_id, Signal::derive(move || extras(&model.read())))}</div>
             <div class="params"><For each=move || specs(false) key=|spec| spec.name children=field /></div>
-            {(kind == Kind::Kernel).then(|| view! { <Terms index model /> })}
+            {(kind.takes(&param::TERMS)).then(|| view! { <Terms index model /> })}
             {more()}
             <div class="params"><For each=advanced key=|spec| spec.name children=field /></div>
             {move || shows_features.get().then(|| view! { <OwnFeatures index model shared=features /> })}

@@ -155,7 +155,7 @@ pub fn explanation(run: &Run) -> String {
     };
     let has_r2 =
         |model: &ModelReport| model.shown_metrics().and_then(Metrics::errors).is_none_or(|scored| scored.r2.is_some());
-    let gap =
+    let no_r2 =
         if run.report.models.iter().all(has_r2) { "" } else { " R² has no value on rows whose target never varies." };
     let has_kernel = run.report.models.iter().any(|model| model.kind == Kind::Kernel);
     let kernel = if has_kernel { " A kernel model has no training score." } else { "" };
@@ -165,7 +165,7 @@ pub fn explanation(run: &Run) -> String {
     let interval =
         if has_intervals { " The interval is where the test score would lie with endless test rows." } else { "" };
     let label = capitalised(run.report.metric.label());
-    format!("{label} {meaning}{spread}.{interval}{gap}{kernel}{bags}")
+    format!("{label} {meaning}{spread}.{interval}{no_r2}{kernel}{bags}")
 }
 
 #[component]

@@ -1,4 +1,4 @@
-//! What the user has chosen and typed on Explore. It outlasts a visit to another place.
+//! What the user has chosen and typed on Explore.
 
 use kernelwood_schema::Query;
 use leptos::prelude::*;

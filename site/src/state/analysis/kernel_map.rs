@@ -1,4 +1,4 @@
-//! What the user has set in the kernel view and the recipe does not hold. It outlasts a visit to another place.
+//! What the user has set in the kernel view and the recipe does not hold.
 
 use std::collections::BTreeMap;
 

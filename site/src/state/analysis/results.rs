@@ -3,7 +3,7 @@
 use kernelwood_schema::{Report, Source, THRESHOLD_STEPS};
 use leptos::prelude::*;
 
-/// How the user likes to see results. It lasts from one run to the next.
+/// It lasts from one run of an analysis to the next.
 #[derive(Clone, Copy)]
 pub struct ResultsChoices {
     /// `None` is the best.

@@ -1,4 +1,7 @@
 //! Where a grid's rows and columns lie, in pixels.
+//!
+//! The grid scrolls an empty element, and draws only the cells in view. Browsers cap an element's height, so a very long
+//! table maps the scroll position to rows in proportion. Cells are fetched in blocks, so that a small move asks for none.
 
 use std::ops::Range;
 
