@@ -1,4 +1,4 @@
-//! SQLite over frames: queries, and expressions of one row. It reads the columns where they are, and can change nothing.
+//! SQLite over frames: queries, and expressions of one row. It reads the columns in place, and can change nothing.
 //!
 //! A statement goes through these stages:
 //!

@@ -86,8 +86,8 @@ pub fn kernel_view(context: &Context, recipe: &Recipe, about: &KernelAsk) -> Res
 fn index_rows(context: &Context, recipe: &Recipe, table: &KeptFrame, kernel: &Kernel) -> Result<Arc<Indexed>> {
     let Kernel { terms, past_only } = kernel;
     check_terms(terms, *past_only, table)?;
-    let fills_gaps = !past_only && terms.iter().any(|term| term.kind() == TermKind::Number);
-    context.kept(Key::of(("kernel", table.key, &recipe.target, shape(terms), fills_gaps)), || {
+    let fills_missing = !past_only && terms.iter().any(|term| term.kind() == TermKind::Number);
+    context.kept(Key::of(("kernel", table.key, &recipe.target, shape(terms), fills_missing)), || {
         context.long_work()?;
         let target = validate::kernel_target(context, recipe, table, kernel)?;
         let needed = Index::peak_bytes(table.rows(), terms.len()) + 4 * table.rows() as u64;
@@ -126,8 +126,8 @@ fn curve(
     let points = survey.curve(hours)?;
     let describe = |row| indexed.rows.reading(row, &kernel.terms, spot);
     let focus = survey.focus(readings.min(MOST_READINGS), describe)?;
-    let has_gap = focus.is_none() || points.iter().any(|point| point.rows == 0);
-    Ok(Curve { points, focus, reason: has_gap.then(|| nothing_earlier(&indexed.index)) })
+    let lacks_prediction = focus.is_none() || points.iter().any(|point| point.rows == 0);
+    Ok(Curve { points, focus, reason: lacks_prediction.then(|| nothing_earlier(&indexed.index)) })
 }
 
 fn with_trials<T>(

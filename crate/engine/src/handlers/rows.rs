@@ -6,7 +6,6 @@ use kernelwood_schema::{Cell, RowPage, TableRef};
 use kernelwood_table::Result;
 
 use crate::context::Context;
-use crate::explain::Listing;
 use crate::stages::table_ref;
 
 pub fn rows(context: &Context, table: &TableRef, names: &[String], start: usize, count: usize) -> Result<RowPage> {

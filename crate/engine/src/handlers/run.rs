@@ -12,7 +12,7 @@ use kernelwood_table::Result;
 
 use crate::context::Context;
 use crate::meter::Meter;
-use crate::stages::checks::TrainedParts;
+use crate::stages::checks::CheckInputs;
 use crate::stages::{analysis, checks, plan, queries, training};
 
 pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
@@ -53,7 +53,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
     // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.
     let (_parts, mut held) =
         (analysis::parts(context, &analysis)?, training::check_trainable(context, &analysis, &specs)?);
-    let mut remains = Vec::new();
+    let mut check_inputs = Vec::new();
     for (index, spec) in specs.iter().enumerate() {
         // A kernel model is as large as its rows, and quick to make again. The next may share its index.
         held.retain(|earlier| earlier.report.kind != Kind::Kernel || spec.kind == Kind::Kernel);
@@ -76,7 +76,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
             ..trained.report.clone()
         });
         report.seconds = context.host.now() - started;
-        remains.push(TrainedParts::of(&trained));
+        check_inputs.push(CheckInputs::of(&trained));
         held.push(trained);
         if index + 1 < specs.len() {
             context.host.emit(Event::Partial(Box::new(report.clone())));
@@ -84,7 +84,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
     }
     Meter::start(context.host, Stage::Training, &specs[specs.len() - 1].name, 1.0);
     let trained_at = context.host.now();
-    report.checks = checks::checks(context, &analysis, &report, &specs, remains)?;
+    report.checks = checks::checks(context, &analysis, &report, &specs, check_inputs)?;
     report.notices.extend(report.checks.iter().filter_map(Check::notice));
     let now = context.host.now();
     (report.seconds, report.check_seconds) = (now - started, now - trained_at);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_frame::{Supply, steps};
+use kernelwood_frame::steps;
 use kernelwood_schema::{ColumnType, Preparation, Step, StrayWords, Suggestions, TableRef, Trace};
 use kernelwood_table::{Distinct, Result};
 

@@ -21,21 +21,21 @@ use crate::meter::Meter;
 const MOST_CELLS: u64 = 20_000_000;
 
 /// What the checks keep of a trained model, which may be dropped before the last is trained.
-pub struct TrainedParts(Params, Option<Arc<Noise>>, Option<Ensemble>);
+pub struct CheckInputs(Params, Option<Arc<Noise>>, Option<Ensemble>);
 
-impl TrainedParts {
+impl CheckInputs {
     pub fn of(Trained { model, params, noise, .. }: &Trained) -> Self {
         Self(params.clone(), noise.clone(), model.ensemble().filter(|_| model.components().is_none()).cloned())
     }
 }
 
-/// `specs` and `remains` follow the report's models.
+/// `specs` and `check_inputs` follow the report's models.
 pub fn checks(
     context: &Context,
     analysis: &Analysis,
     report: &Report,
     specs: &[ModelSpec],
-    remains: Vec<TrainedParts>,
+    check_inputs: Vec<CheckInputs>,
 ) -> Result<Vec<Check>> {
     let Analysis { recipe, table, target, .. } = analysis;
     let mut key = Key::of(("checks", table.key, recipe.features.is_some(), &recipe.categorical));
@@ -47,7 +47,7 @@ pub fn checks(
     }
     let whole: f64 = specs.iter().map(|spec| effort(spec, report.fold_count())).map(|(a, b)| a + b).sum();
     let (mut entrants, mut positions, mut is_used) = (Vec::new(), Vec::new(), vec![false; table.fields().len()]);
-    for ((spec, report), TrainedParts(params, noise, ensemble)) in specs.iter().zip(&report.models).zip(remains) {
+    for ((spec, report), CheckInputs(params, noise, ensemble)) in specs.iter().zip(&report.models).zip(check_inputs) {
         let own = analysis.positions_for(spec)?;
         positions.extend(own.iter().filter(|position| !std::mem::replace(&mut is_used[**position], true)));
         let (features, seed) = (analysis::features(context, analysis, &own)?, analysis.seed_of(spec));

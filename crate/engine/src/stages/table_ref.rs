@@ -1,10 +1,11 @@
-//! The table that a request refers to: a prepared one, or the result of an SQL query, which may read a run's predictions.
+//! The table that a request refers to: a prepared one, or the result of an SQL query, which may read a run's
+//! predictions.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use kernelwood_frame::sql::{Catalogue, Mode};
-use kernelwood_frame::{Field, Frame, Supply, free_name, sql};
+use kernelwood_frame::{Field, Frame, free_name, sql};
 use kernelwood_learn::dataset::{Dataset, TargetKind, rows_with_target};
 use kernelwood_schema::{
     ColumnType, PREDICTIONS_TABLE, PREPARED_TABLE, Problem, Query, Recipe, Stage, TableRef, Task, likeliest,

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use kernelwood_frame::steps::Setting;
-use kernelwood_frame::{Frame, Supply, steps};
+use kernelwood_frame::{Frame, steps};
 use kernelwood_schema::{Effect, Preparation, Problem, Stage, Step};
 use kernelwood_table::Result;
 

@@ -1,8 +1,8 @@
 //! A stretch of one column, in the narrowest encoding that gives back every bit.
 //!
 //! Most numbers in files are short decimals. Scaled by a power of ten they are whole numbers in a small range, so a
-//! segment stores each as its distance from a base, in one, two or four bytes (frame-of-reference encoding). The largest
-//! code means a missing value. A constant segment stores one value, and any other keeps its `f64`s.
+//! segment stores each as its distance from a base, in one, two or four bytes (frame-of-reference encoding). The
+//! largest code means a missing value. A constant segment stores one value, and any other keeps its `f64`s.
 
 use wide::f64x2;
 

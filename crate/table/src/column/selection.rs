@@ -1,7 +1,7 @@
 //! Some of a table's rows, in their order: the result of a filter.
 //!
-//! It is a bitmap, with the position of every 64th chosen row, so that the n-th chosen row is found by counting bits from
-//! the nearest of those. Where few rows are chosen it is a plain list, which is then smaller.
+//! It is a bitmap, with the position of every 64th chosen row, so that the n-th chosen row is found by counting bits
+//! from the nearest of those. Where few rows are chosen it is a plain list, which is then smaller.
 
 use crate::Result;
 use crate::host::Host;

@@ -130,7 +130,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
     Portable::new(header, |_| Ok(trained.model.clone()))
 }
 
-/// Described by the training rows if the prepared table has it still, so that no code for a gap stretches it.
+/// Described by the training rows if the prepared table has it still, so that no missing-value code skews it.
 fn model_input(
     context: &Context,
     Analysis { recipe, table, .. }: &Analysis,
