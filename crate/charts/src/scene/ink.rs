@@ -51,7 +51,7 @@ mod tests {
 
     #[test]
     fn files_get_the_light_colours_of_the_style_sheets() {
-        let sheets = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/style")).unwrap();
+        let sheets = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../site/style")).unwrap();
         let css: String = sheets.map(|sheet| std::fs::read_to_string(sheet.unwrap().path()).unwrap()).collect();
         let css: String = css.split_whitespace().collect();
         let greys = [Ink::SUNKEN, Ink::LINE, Ink::LINE_STRONG, Ink::TEXT_SOFT, Ink::TEXT_MUTED];
