@@ -5,7 +5,7 @@ use kernelwood_frame::steps::Setting;
 use kernelwood_learn::dataset::Feature;
 use kernelwood_models::Model;
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
-use kernelwood_schema::{Kind, ModelSpec, Notice, Problem};
+use kernelwood_schema::{Kind, ModelSpec, Notice, Problem, param};
 use kernelwood_table::Result;
 
 use super::analysis;
@@ -92,9 +92,9 @@ pub fn answers(
             1 => format!("Query {} has", count(first + 1)),
             _ => format!("Query {} and {} have", count(first + 1), counted(unanswered - 1, "other")),
         };
-        let (code, why) = match spec.kind {
-            Kind::Kernel => ("no_earlier_rows", "no training row is earlier. Give a later date, or turn off past_only"),
-            _ => ("no_prediction", "the result is too large for a number. Look for an extreme value"),
+        let (code, why) = match spec.kind.takes(&param::PAST_ONLY) {
+            true => ("no_earlier_rows", "no training row is earlier. Give a later date, or turn off past_only"),
+            false => ("no_prediction", "the result is too large for a number. Look for an extreme value"),
         };
         notices.push(Notice::new(code, format!("{which} no prediction: {why}.")));
     }
