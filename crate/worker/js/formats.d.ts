@@ -141,6 +141,9 @@ params: Record<string, unknown>, mean: number | null, sd: number | null, };
  */
 export type Interval = { metric: Metric, low: number, high: number, };
 
+/**
+ * A kind of model.
+ */
 export type Kind = "baseline" | "linear" | "tree" | "forest" | "boosting" | "kernel" | "knn" | "naive_bayes" | "svm";
 
 /**
