@@ -14,7 +14,7 @@ pub const BLOCK: usize = SEGMENT_ROWS;
 /// Up to here plain numbers are small, and quicker to read. The tests' tables must be on both sides.
 const MOST_PLAIN_CELLS: usize = if SHORT_TABLES { 300 } else { 1 << 20 };
 /// What scoring one set of held-out rows may take, in look-ups.
-const SCORING_STEPS: u64 = if cfg!(test) { 4_000_000 } else { 1_000_000_000 };
+const SCORING_STEPS: u64 = 1_000_000_000;
 const FEWEST_SCORED: u64 = 200;
 
 pub struct Index {
@@ -148,5 +148,19 @@ impl Index {
         let steps =
             |index: &Self| index.axes.iter().map(|axis| index.cells as u64 + of_slots(axis) as u64).sum::<u64>();
         (SCORING_STEPS / indexes.into_iter().map(steps).sum::<u64>()).max(FEWEST_SCORED) as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn larger_indexes_score_fewer_rows_down_to_a_floor() {
+        let axis = Axis::new(TermKind::Number, vec![[0.0, 0.0]], std::iter::repeat_n(0, 992));
+        let index = Index::of_cells(vec![axis], &[1.0; 992], &[0.0; 992]);
+        assert_eq!(index.most_scored(), 1_000_000);
+        assert_eq!(Index::most_scored_by([&index; 100]), 10_000);
+        assert_eq!(Index::most_scored_by([&index; 10_000]), 200);
     }
 }

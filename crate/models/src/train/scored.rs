@@ -6,13 +6,13 @@ use kernelwood_learn::job::Job;
 use kernelwood_learn::split::Parts;
 use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Metrics, Notice};
-use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};
+use kernelwood_table::{Result, SHORT_TABLES};
 
 use crate::model::{Model, OutOfBag};
 
 /// Long lists of rows are predicted this many outputs at a time, for progress and to hold nothing twice.
-const OUTPUTS_AT_ONCE: usize = if cfg!(test) { 1 << 11 } else { 1 << 20 };
+const OUTPUTS_AT_ONCE: usize = if SHORT_TABLES { 1 << 11 } else { 1 << 20 };
 
 /// They can outweigh their model, and can be made again from it.
 pub struct Predictions {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_models::kernel::{Index, Input};
+use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnType, Combine, Kernel, Query, Report, Request, Residuals, TableRef, Term, View};
 use kernelwood_table::Column;
 use serde_json::{Value, json};
@@ -147,26 +148,27 @@ fn a_datetime_serves_as_date_and_hour_and_rows_with_gaps_have_no_weight() {
 
 #[test]
 fn many_held_out_rows_are_sampled_alike_on_any_threads_and_in_every_view() {
-    let rows = rows(&mut draws(3), 16_000, 300);
-    let more = json!({"models": [models(&usual(true))[1]], "split": {"kind": "time", "column": "date", "test": 0.1}});
+    let rows = rows(&mut draws(3), 60_000, 300);
+    let more = json!({"models": [models(&usual(true))[1]], "split": {"kind": "time", "column": "date", "test": 0.6}});
     let on = |threads| {
         let (pool, desk) = (rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap(), desk(&rows));
         (pool.install(|| run(&desk, more.clone())).unwrap(), desk)
     };
     let ((report, desk), (other, _)) = (on(1), on(3));
     assert_eq!(report.digest, other.digest);
-    assert_eq!(report.models[1].test_rows, Some(200));
-    assert!(says(&report, "sampled_scores").contains("a seeded sample of 200"));
+    let scored = report.models[1].test_rows.unwrap();
+    assert!((200..report.rows.test).contains(&scored));
+    assert!(says(&report, "sampled_scores").contains(&format!("a seeded sample of {}", count(scored))));
 
     let recipe = recipe(&desk, more);
     let view = View::Residuals { bins: 10 };
     let residuals: Residuals =
         desk.ask(Request::View { recipe: recipe.clone(), model: "product".into(), view }).unwrap();
-    assert_eq!(residuals.rows, 200);
+    assert_eq!(residuals.rows, scored);
     let sql = "SELECT count(product), sqrt(avg((y - product) * (y - product))) FROM predictions".to_owned();
     let query = Query { sql, preparation: recipe.preparation(), run: Some(recipe), attempt: 0 };
     let totals = desk.rows(TableRef::Query(Box::new(query))).remove(0);
-    assert_eq!(totals[0], 200);
+    assert_eq!(totals[0], scored);
     assert_close(totals[1].as_f64(), report.models[1].test.as_ref().unwrap().errors().unwrap().rmse, &"SQL");
 }
 

@@ -139,12 +139,12 @@ fn left_out_scores_and_found_widths_agree_with_brute_force() {
 
 #[test]
 fn the_search_narrows_what_matters_and_says_when_it_sampled() {
-    let mut rows = rows(&mut draws(5), 3000, 300);
+    let mut rows = rows(&mut draws(5), 13_000, 300);
     rows.iter_mut().for_each(|row| row.y = row.y / 20.0 + 10.0 * (row.day / 6.0).sin());
     let about = KernelAsk::FindWidths { kernel: usual(false), combine: Combine::Product, leave_out: LeaveOut::Row };
     let found: FoundWidths = ask(&desk(&rows), about).unwrap();
     assert!(found.terms[1].width() < 5.0 && found.terms[2].width() > 2.0, "{found:?}");
-    assert!(found.rmse < found.rmse_before && found.rows == 200);
+    assert!(found.rmse < found.rmse_before && (200..rows.len()).contains(&found.rows));
     assert_eq!(found.notices[0].code, "sampled_scores");
 }
 
