@@ -55,9 +55,9 @@ impl Bundled {
     pub fn text(path: &str) -> Option<String> {
         Some(match (Self::named(path)?, base_name(path)) {
             (Self::Simulated(make), _) => make(),
-            (_, "palmer-penguins.csv") => include_str!("../../share/data/palmer-penguins.csv").to_owned(),
-            (_, "new-york-weather-2013.csv") => include_str!("../../share/data/new-york-weather-2013.csv").to_owned(),
-            (_, "new-york-flights-2013.csv") => include_str!("../../share/data/new-york-flights-2013.csv").to_owned(),
+            (_, "palmer-penguins.csv") => include_str!("../data/palmer-penguins.csv").to_owned(),
+            (_, "new-york-weather-2013.csv") => include_str!("../data/new-york-weather-2013.csv").to_owned(),
+            (_, "new-york-flights-2013.csv") => include_str!("../data/new-york-flights-2013.csv").to_owned(),
             _ => return None,
         })
     }
