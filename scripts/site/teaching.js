@@ -5,7 +5,7 @@ import { basename, join, resolve } from "node:path";
 
 import { readFolder } from "./files.js";
 
-// As in crate/share/src/course.rs, which reads what is written here.
+// As in crate/course/src/pack.rs, which reads what is written here.
 const COURSE_VERSION = 1;
 const LARGEST_COURSE = 100_000_000;
 
