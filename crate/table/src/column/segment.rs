@@ -193,8 +193,8 @@ pub fn range(values: &[f64]) -> (f64, f64) {
         }
     }
     let mut ends = rest.iter().fold(none, |ends, value| widen(ends, [*value, *value]));
-    for lane in 0..4 {
-        ends = (ends.0.fast_min(lanes[lane].0), ends.1.fast_max(lanes[lane].1));
+    for (least, greatest) in lanes {
+        ends = (ends.0.fast_min(least), ends.1.fast_max(greatest));
     }
     let ([a, b], [c, d]) = (ends.0.to_array(), ends.1.to_array());
     (a.min(b), c.max(d))

@@ -60,6 +60,10 @@ impl Selection {
         self.len
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
     pub fn bytes(&self) -> usize {
         match &self.rows {
             Rows::List(rows) => size_of_val(&rows[..]),

@@ -48,6 +48,10 @@ impl Column {
         self.len
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
     pub fn kind(&self) -> ColumnType {
         self.kind
     }
