@@ -168,6 +168,12 @@ pub struct Walker {
     moving: [u16; Self::MOST_ROWS],
 }
 
+impl Default for Walker {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Walker {
     /// The more rows walk together, the less often a large tree is fetched into the cache.
     pub const MOST_ROWS: usize = 8192;
