@@ -2,7 +2,6 @@ import { writeFile } from "node:fs/promises";
 
 import { csvFile, makeCsv } from "../support/data.js";
 import { holdRequests } from "../support/engine.js";
-import { holdRequests } from "../support/engine.js";
 import { expect, test } from "../support/fixtures.js";
 import { button, chooseFiles, enter, field, goTo, headline, openTable, savedRecipe, train, wideCsv } from "../support/site.js";
 

@@ -10,7 +10,7 @@ import jsQR from "jsqr";
 import { ROOT } from "../../scripts/site/files.js";
 import { expectAccessible } from "../support/access.js";
 import { LAUNCH } from "../support/browsers.js";
-import { csvFile, makeCsv, sharedPath } from "../support/data.js";
+import { csvFile, housesRecipe, makeCsv, sharedPath } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
 import { kernelwoodText } from "../support/native.js";
 import { smhiFiles } from "../support/predict.js";
@@ -34,6 +34,17 @@ async function overhear(page) {
   });
   return () => page.evaluate(() => globalThis.asked);
 }
+
+test("classes that are written as 0.0 and 1.0 are the same on the page and the command line", async ({ page }, info) => {
+  const csv = makeCsv({ rows: 200 }).replace(/[\d.]+$/gm, (price) => (price > 350 ? "1.0" : "0.0"));
+  const recipe = housesRecipe({ task: "classification", models: [{ kind: "linear" }] });
+  writeFileSync(info.outputPath("houses.csv"), csv);
+  writeFileSync(info.outputPath("recipe.json"), JSON.stringify(recipe));
+  const link = await kernelwoodText(["link", info.outputPath("recipe.json")]);
+  await page.goto(`./#${link.trim().split("#")[1]}`);
+  await chooseFiles(page, csvFile("houses.csv", csv));
+  await expectReproduced(page);
+});
 
 test("a link is reproduced in a fresh profile, in Firefox and on the command line", async ({ page, freshPage }, info) => {
   await showResults(page, QUICK);

@@ -35,6 +35,8 @@ pub struct Gathered {
     /// The files that gave no link, each with the reason, so that no student is passed over in silence.
     pub barren: Vec<(String, String)>,
     unpacked: u64,
+    /// The engine's version, which is named where a link of another can't be read.
+    engine: Option<&'static str>,
 }
 
 pub fn is_archive(start: &[u8]) -> bool {
@@ -46,8 +48,8 @@ pub fn too_large(limit: u64) -> String {
 }
 
 impl Gathered {
-    pub fn of(name: &str, content: &[u8]) -> Self {
-        let mut gathered = Self::default();
+    pub fn of(name: &str, content: &[u8], engine: Option<&'static str>) -> Self {
+        let mut gathered = Self { engine, ..Self::default() };
         gathered.look_in(name, content, 0);
         gathered
     }
@@ -122,7 +124,7 @@ impl Gathered {
             return;
         }
         let lines: Vec<&str> = text.split_inclusive(if text.contains('\n') { '\n' } else { '\r' }).collect();
-        let found = link::all_in(&lines);
+        let found = link::all_in(&lines, self.engine);
         // In a table of hand-ins, each row under the header is someone's.
         if !found.is_empty() && [".csv", ".tsv"].iter().any(|ending| name.to_lowercase().ends_with(ending)) {
             let linked: HashSet<usize> = found.iter().filter(|it| !is_assignment(&it.1)).map(|it| it.0).collect();
@@ -200,7 +202,7 @@ mod tests {
             Ok(Link { claim, .. }) => format!("{line} {}", claim.student),
             Err(Problem { code, .. }) => format!("{line} {code} {lead}"),
         };
-        Gathered::of("in", content.as_ref()).sightings.into_iter().map(words).collect()
+        Gathered::of("in", content.as_ref(), None).sightings.into_iter().map(words).collect()
     }
 
     #[test]
@@ -229,7 +231,7 @@ mod tests {
         let Link { mut claim, files } = Link::read(&link_of("")).unwrap();
         claim.seal = Some(Seal { rows: 1, places: String::new(), targets: String::new(), folds: String::new() });
         let (set, a) = (Link { claim, files }.fragment().unwrap(), link_of("A"));
-        let barren = |name: &str, text: String| Gathered::of(name, text.as_bytes()).barren;
+        let barren = |name: &str, text: String| Gathered::of(name, text.as_bytes(), None).barren;
         assert_eq!(barren("b.txt", set.clone()), [("b.txt".to_owned(), ONLY_ASSIGNMENT.to_owned())]);
         assert_eq!(barren("a.eml", format!("{a}\n> {set}")), []);
         let csv = format!("name,link\nA,{a}\nB,{set}\nC,https://example.org/#/results\nD,\"Here,\nsee {a}\"\nE,\n,\n");
@@ -251,7 +253,7 @@ mod tests {
             ("e.zip", &inner[..inner.len() - 30]),
             ("__MACOSX/._d.pdf", b"x"),
         ];
-        let Gathered { sightings, barren, .. } = Gathered::of("all.zip", &zipped(&files));
+        let Gathered { sightings, barren, .. } = Gathered::of("all.zip", &zipped(&files), None);
         let places: Vec<_> = sightings.iter().map(|it| &*it.file).collect();
         assert_eq!(places, ["all.zip/a.docx/document.xml", "all.zip/more/c.zip/c.txt"]);
         assert_eq!(

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use kernelwood_schema::text::{counted, quoted, significant, spelt};
-use kernelwood_schema::{Cell, Metrics, Recipe, RowCounts};
+use kernelwood_schema::{Cell, Metrics, Recipe, RowCounts, json_number};
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -152,8 +152,11 @@ fn figures(recipe: &Recipe, results: &Results, charted: &[bool]) -> Figures {
         ("folds", results.folds),
     ];
     let counts = counts.map(|(what, count)| (what.to_owned(), count.into()));
+    // JavaScript has one kind of number, so the class 1.0 of the command line is 1 on the page.
+    let name =
+        |class: &Cell| if class.is_f64() { class.as_f64().map_or(Cell::Null, json_number) } else { class.clone() };
     let classes =
-        results.classes.iter().enumerate().map(|(at, class)| (format!("class {}", at + 1), json!(class.to_string())));
+        (1..).zip(&results.classes).map(|(at, class)| (format!("class {at}"), json!(name(class).to_string())));
     let mut figures: Figures = counts.into_iter().chain(classes).map(|(what, cell)| ((None, what), cell)).collect();
     for ((spec, scores), is_charted) in specs(recipe).zip(&results.models).zip(charted) {
         let won = |(param, place): (&String, &usize)| {

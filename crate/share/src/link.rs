@@ -97,7 +97,7 @@ pub fn unpack(text: &str) -> Result<Vec<u8>, Problem> {
 }
 
 /// Each link in the lines, whole or not, with the index of the line that it starts on.
-pub fn all_in(lines: &[&str]) -> Vec<(usize, Result<Link, Problem>)> {
+pub fn all_in(lines: &[&str], engine: Option<&str>) -> Vec<(usize, Result<Link, Problem>)> {
     let (text, mut found, mut last) = (mended(&lines.concat()), Vec::new(), None);
     let mut ends = lines.iter().scan(0, |end, line| Some(*end + mended(line).len()).inspect(|next| *end = *next));
     let (mut line, mut end) = (0, ends.next().unwrap_or(0));
@@ -111,7 +111,7 @@ pub fn all_in(lines: &[&str]) -> Vec<(usize, Result<Link, Problem>)> {
         let packed = &rest[..rest.bytes().take_while(is_of_base64).count()];
         // A web page shows the address that it links to, whole or shortened.
         if !last.replace((line, packed)).is_some_and(|(of_last, last)| of_last == line && last.starts_with(packed)) {
-            found.push((line, unpack_after_mark(packed).and_then(|body| Link::of_body(&body, None))));
+            found.push((line, unpack_after_mark(packed).and_then(|body| Link::of_body(&body, engine))));
         }
     }
     found

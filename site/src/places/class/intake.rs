@@ -13,6 +13,7 @@ use web_sys::File;
 
 use super::hand_in::{HandIn, Mark, Standing};
 use super::room::Classroom;
+use crate::client::Job;
 use crate::platform::file::bytes_of;
 use crate::state::ReceivedClaim;
 
@@ -113,7 +114,7 @@ async fn gather(file: &File, name: &str) -> Gathered {
         return Gathered::nothing(name, too_large(limit));
     }
     match read(file.size()).await {
-        Some(content) => Gathered::of(name, &content),
+        Some(content) => Gathered::of(name, &content, Job::new().engine_version().await.ok()),
         None => Gathered::nothing(name, "It could not be read. If it is a folder, drop its files.".to_owned()),
     }
 }
