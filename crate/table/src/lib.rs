@@ -40,5 +40,6 @@ pub use source::{MakeRoom, Scanned, Source};
 pub type Result<T> = std::result::Result<T, kernelwood_schema::Problem>;
 
 /// Whether work is cut into small pieces, so that the tests' short tables take the paths of long ones. `cfg(test)`
-/// would not reach the tests of the crates above. It may only set sizes that no result depends on.
+/// would not reach the tests of the crates above. The tests compare a debug build's digests with the
+/// browser's, so it may only set sizes that no report depends on.
 pub const SHORT_TABLES: bool = cfg!(debug_assertions);

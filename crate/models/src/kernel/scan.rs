@@ -1,11 +1,15 @@
 //! One pass over a range of cells.
+//!
+//! A query's weight for a cell is looked up in one small table for each term, and the terms are added or multiplied.
+//! Cells are weighed a block at a time. A long pass is cut into stripes of a fixed length, whose totals are merged in
+//! order, so that the sum does not depend on the threads.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use kernelwood_learn::algebra::decay;
 use kernelwood_schema::{Combine, TermKind};
-use kernelwood_table::{Host, Result, SHORT_TABLES, parallel};
+use kernelwood_table::{Host, Result, parallel};
 use wide::f64x2;
 
 use super::index::{BLOCK, Index};
@@ -13,7 +17,8 @@ use super::nearness::Nearness;
 use super::tally::Tally;
 
 /// One thread takes this many cells at a time. Shorter passes don't use the pool.
-const STRIPE: usize = if SHORT_TABLES { 2 * BLOCK } else { 1 << 20 };
+/// The sums' last bits depend on it, so only this crate's tests shorten it.
+const STRIPE: usize = if cfg!(test) { 2 * BLOCK } else { 1 << 20 };
 
 /// What the totals of the stripes that await merging may take.
 const WAVE_BYTES: usize = 256 << 20;
@@ -200,5 +205,38 @@ impl CellBlock<'_> {
             let (slots, table) = (&term.bell.axis.slots, table_of(term));
             slots.zip(self.cells.clone(), self.weights.iter_mut(), |slot, all| *all = join(*all, table[slot]));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use kernelwood_learn::dataset::{Feature, Target};
+    use kernelwood_learn::job::Job;
+    use kernelwood_schema::{ColumnType, Kind, ModelSpec, param};
+    use kernelwood_table::{Column, MemoryHost};
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn every_stripe_counts_once_on_any_threads() {
+        let rows: Vec<u32> = (0..3 * STRIPE as u32 + 7).collect();
+        let values: Vec<f64> = rows.iter().map(|row| f64::from(*row).sqrt()).collect();
+        let column = Arc::new(Column::from_numbers(ColumnType::Number, &values));
+        let (features, target, host) =
+            ([Feature::new("x", column.clone())], Target::Numbers(column), MemoryHost::new([]));
+        let mut spec = ModelSpec::new(Kind::Kernel);
+        spec.state(param::TERMS.name, vec![json!([{"kind": "number", "column": "x", "width": 1e9}])]);
+        let predict = || {
+            let job = Job { seed: 1, budget: 1 << 28, host: &host, share: 1.0, on_done: &|_| () };
+            let model =
+                crate::fit_one(Kind::Kernel, target.dataset(&features, &rows, &host), &spec.grid_params()[0], job);
+            model.unwrap().predict(&features, &[0], &host).unwrap()[0]
+        };
+        let [one, three] = [1, 3]
+            .map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(predict));
+        assert_eq!(one, three);
+        // So wide a kernel weighs all rows alike.
+        assert!((one - values.iter().sum::<f64>() / values.len() as f64).abs() < 1e-6);
     }
 }

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use kernelwood_learn::dataset::{BLOCK_ROWS, Dataset, Feature};
 use kernelwood_learn::encode::{Bins, Cuts, Encoder};
 use kernelwood_learn::job::Job;
-use kernelwood_table::Result;
 use kernelwood_table::parallel::each;
 use kernelwood_table::watch::filled;
+use kernelwood_table::{Result, SHORT_TABLES};
 
 const ROWS_PER_TASK: usize = 32 * BLOCK_ROWS;
 /// A table with more rows, and so few features that a second copy saves few cache misses, is held by column alone.
-const MOST_NARROW_ROWS: usize = if cfg!(test) { 1000 } else { 1 << 22 };
+const MOST_NARROW_ROWS: usize = if SHORT_TABLES { 1000 } else { 1 << 22 };
 const MOST_NARROW_FEATURES: usize = 8;
 
 /// The bins of this many features in one row are read as one word.

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use kernelwood_learn::encode::{BINS, MISSING};
 use kernelwood_table::parallel::{FromOwnEnd, each};
-use kernelwood_table::{Host, Result};
+use kernelwood_table::{Host, Result, SHORT_TABLES};
 
 use super::binned::{Binned, TILE_WORDS, Tile, WORD_FEATURES, Word};
 use super::targets::{Sums, Targets};
@@ -23,7 +23,7 @@ const EMPTY: FeatureHistogram = [Sums::ZERO; BINS];
 /// Rows are copied together this many at a time. A word's histograms stay in the first-level cache for a block.
 const BLOCK: usize = 1024;
 /// Below this many cells, waking another thread costs more than it saves.
-const CELLS_PER_TASK: usize = if cfg!(test) { 1 << 11 } else { 1 << 15 };
+const CELLS_PER_TASK: usize = if SHORT_TABLES { 1 << 11 } else { 1 << 15 };
 
 /// Makes histograms, and keeps those that are given back, so that growing a tree doesn't allocate.
 pub struct HistogramPool<'a> {

@@ -1,12 +1,12 @@
 //! Moves a node's rows to its two children. Each keeps them ascending, which keeps reads in order.
 
 use kernelwood_table::parallel::{FromOwnEnd, each};
-use kernelwood_table::{Host, Result};
+use kernelwood_table::{Host, Result, SHORT_TABLES};
 
 use super::tree::Rule;
 
 /// Below twice this many rows, waking another thread costs more than it saves.
-const ROWS_PER_TASK: usize = if cfg!(test) { 1 << 8 } else { 1 << 12 };
+const ROWS_PER_TASK: usize = if SHORT_TABLES { 1 << 8 } else { 1 << 12 };
 const MOST_TASKS: usize = 64;
 
 /// Puts the rows that go left first, and says how many they are. `spare` is at least as long as `rows`.
