@@ -103,6 +103,8 @@ need_packages() {
 need_browser() {
   local debian=$1
   [ "$1" != firefox ] || debian=firefox-esr
+  # The tests are quicker with this, and do without it.
+  [ "$1" != chromium ] || has chromium-headless-shell || apt_install chromium-headless-shell || true
   node tests/support/browsers.js "$1" >/dev/null || apt_install "$debian" ||
     ask_for "The browser $1" "$debian" "$1" "brew install --cask ${1/chromium/google-chrome}"
 }

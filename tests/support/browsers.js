@@ -4,8 +4,10 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
+/** It opens a page for half the processor time. The released build is tested and timed in the whole browser. */
+const HEADLESS_SHELL = process.env.KERNELWOOD_PROFILE === "release" ? [] : ["chromium-headless-shell"];
 const PROGRAMS = {
-  chromium: ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"],
+  chromium: [...HEADLESS_SHELL, "chromium", "chromium-browser", "google-chrome", "google-chrome-stable"],
   firefox: ["firefox-esr", "firefox"],
 };
 const MAC_APPS = {
