@@ -2,7 +2,9 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 use kernelwood_schema::text::{count, counted, exact, significant};
-use kernelwood_schema::{Cell, Dialect, Metric, Metrics, ModelReport, PredictionSummary, Report, StepReport, Summary};
+use kernelwood_schema::{
+    Cell, Dialect, Metric, Metrics, ModelReport, PredictionSummary, Report, StepReport, Summary, Task,
+};
 
 const DIGITS: usize = 5;
 const LONGEST_CELL: usize = 40;
@@ -174,7 +176,7 @@ fn predictions(report: &Report) -> Option<String> {
     let rows = report.queries.iter().enumerate().map(|(index, query)| {
         let cells = varied.iter().map(|name| spelt(query.get(*name).unwrap_or(&Cell::Null)));
         let predictions = report.models.iter().map(|model| match model.predictions.get(index) {
-            Some(class) if !report.classes.is_empty() => spelt(class),
+            Some(class) if report.task == Task::Classification => spelt(class),
             number => rounded(number.and_then(Cell::as_f64)),
         });
         [count(index + 1)].into_iter().chain(cells).chain(predictions).collect()

@@ -1,4 +1,7 @@
 //! Results of stages, kept under the hash of their inputs and within one byte budget.
+//!
+//! A [`Key`] hashes all that a result depends on, so an entry is never out of date and nothing needs to be invalidated.
+//! Entries leave only to make room, or when nothing has used them for long. The constants below set those limits.
 
 use std::any::Any;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -43,10 +43,10 @@ impl Writer<'_> {
 
     fn feature(&self, input: &FeatureFacts) -> Py {
         let is_absent = |query: &Map<String, Value>| query.get(&input.name).is_none_or(Value::is_null);
-        let has_gaps = input.has_gaps || self.blueprint.queries.iter().any(is_absent);
+        let has_missing = input.has_missing || self.blueprint.queries.iter().any(is_absent);
         let mut arguments = vec![text(&input.name), text(input.kind.name())];
         arguments.extend(input.levels.map(|levels| number(levels).named("levels")));
-        arguments.extend((has_gaps && self.is_spark()).then(|| flag(true).named("has_gaps")));
+        arguments.extend((has_missing && self.is_spark()).then(|| flag(true).named("has_gaps")));
         call("Feature", arguments)
     }
 

@@ -1,7 +1,6 @@
 //! SQLite's SQL as Spark SQL with the same meaning.
 //!
-//! It is read and written in one pass, in which every value gets the type that SQLite would give it. A general SQL
-//! parser would add hundreds of kilobytes to the page, and still leave that part to be done.
+//! It is read and written in one pass, in which every value gets the type that SQLite would give it.
 
 mod expression;
 mod functions;

@@ -24,7 +24,7 @@ pub struct Blueprint {
 pub struct SourceLayout {
     pub rows: usize,
     pub columns: Vec<ColumnHead>,
-    /// The words that are gaps even among text.
+    /// The words that are missing values even among text.
     pub missing: Vec<String>,
     pub files: Vec<FileLayout>,
 }
@@ -85,5 +85,5 @@ pub struct FeatureFacts {
     pub kind: ColumnType,
     /// `None` unless it is a category.
     pub levels: Option<usize>,
-    pub has_gaps: bool,
+    pub has_missing: bool,
 }

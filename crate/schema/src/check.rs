@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{Folds, Kind, Metric, ModelSpec, Notice, Recipe, Split, Step, Term, TermPath};
+use crate::{Folds, Kind, Metric, ModelSpec, Notice, Recipe, Split, Step, Term, TermPath, param};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
@@ -162,7 +162,7 @@ impl Change {
             Self::Balance => {
                 recipe.metric = Some(Metric::BalancedAccuracy);
                 for spec in recipe.models.iter_mut().filter(|spec| spec.kind.param("class_weight").is_some()) {
-                    spec.state("class_weight", vec!["balanced".into()]);
+                    spec.state(param::CLASS_WEIGHT.name, vec!["balanced".into()]);
                 }
             }
             Self::Explore => {}
@@ -188,7 +188,10 @@ fn drop_terms(model: &mut ModelSpec, names: &[String]) {
     // These go by the terms' places, which change.
     model.grid.retain(|param, _| TermPath::parse(param).is_none());
     let kept = lists.into_iter().map(|terms| terms.into_iter().filter(is_kept).collect::<Vec<_>>());
-    model.state("terms", kept.filter(|terms| !terms.is_empty()).map(|terms| Term::list_value(&terms)).collect());
+    model.state(
+        param::TERMS.name,
+        kept.filter(|terms| !terms.is_empty()).map(|terms| Term::list_value(&terms)).collect(),
+    );
 }
 
 /// Where a score would probably lie with no end of test rows.

@@ -10,7 +10,7 @@ use crate::{ColumnType, RowPage, TableRef};
 pub const MOST_PAIR_POINTS: usize = 5000;
 pub const MOST_MATRIX_COLUMNS: usize = 40;
 
-/// Gaps come last either way, and equal values keep the table's order.
+/// Missing values come last either way, and equal values keep the table's order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sort {
     pub column: String,
@@ -103,7 +103,7 @@ pub struct Distribution {
     pub missing: usize,
     /// The rows in each slot.
     pub counts: Vec<usize>,
-    /// `None` for text, for codes and where every row is a gap.
+    /// `None` for text, for codes and where every value is missing.
     pub measures: Option<Measures>,
 }
 

@@ -30,7 +30,7 @@ pub enum PredictAsk {
     /// Gives [`crate::Response::Bytes`]: the model file, to be named by [`model_file_name`].
     Save,
     /// Gives [`crate::Response::RowPrediction`]. The row has a cell for each of the card's inputs: null or `""` for a
-    /// gap, or text as the training file or JSON would write it. A cell that can't be read is a problem.
+    /// missing value, or text as the training file or JSON would write it. A cell that can't be read is a problem.
     Row { row: NewRow },
     /// Gives [`crate::Response::Outline`]: the file's rows, and the columns that can be kept. If the file lacks a
     /// column that the model needs, it gives that problem.
@@ -182,7 +182,7 @@ pub struct PredictionSummary {
     pub unseen: FlaggedRows,
     /// With a feature outside its training range.
     pub out_of_range: FlaggedRows,
-    /// With a cell that is not of its column's type, and so counts as a gap.
+    /// With a cell that is not of its column's type, and so counts as missing.
     pub unreadable: FlaggedRows,
     /// How the file was read, and rows with no prediction. They don't repeat the three counts above.
     pub notices: Vec<Notice>,

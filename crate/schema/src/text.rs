@@ -73,7 +73,7 @@ pub fn exact(value: f64) -> String {
     if value == 0.0 || (1e-6..1e16).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }
 
-/// As [`cell_text`], but a gap is `null`.
+/// As [`cell_text`], but a missing value is `null`.
 pub fn spelt(cell: &Cell) -> String {
     if cell.is_null() { "null".to_owned() } else { cell_text(cell) }
 }
@@ -87,7 +87,7 @@ pub fn bytes(size: u64) -> String {
     }
 }
 
-/// A cell as a file would hold it. A gap is empty.
+/// A cell as a file would hold it. A missing value is empty.
 pub fn cell_text(cell: &Cell) -> String {
     match cell {
         Cell::Null => String::new(),

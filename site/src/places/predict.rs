@@ -4,7 +4,7 @@ mod kernel_map;
 mod model;
 
 use kernelwood_schema::text::has_word;
-use kernelwood_schema::{ColumnHead, Kind, LATITUDE_NAMES, Recipe};
+use kernelwood_schema::{ColumnHead, Kind, LATITUDE_NAMES, Recipe, Task};
 use leptos::prelude::*;
 
 use self::kernel_map::KernelMap;
@@ -18,7 +18,7 @@ pub fn Predict() -> AnyView {
     let (inputs, runs, editor) = (use_analysis().predict, expect_context::<Runs>(), expect_context::<Editor>());
     // The map needs no training, so it is shown before any, where the table may have one.
     let has_other_model = untrack(|| runs.shown()).is_some_and(|run| {
-        !run.report.classes.is_empty() || contender(&run.report).is_some_and(|best| best.kind != Kind::Kernel)
+        run.report.task == Task::Classification || contender(&run.report).is_some_and(|best| best.kind != Kind::Kernel)
     });
     let prepared = expect_context::<Prepared>();
     let is_usual = move || !has_other_model && prepared.with_columns(|columns| may_have_map(&editor.recipe(), columns));

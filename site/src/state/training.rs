@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::counted;
-use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request, SlowModel};
+use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request, SlowModel, param};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -110,7 +110,10 @@ impl Training {
         self.editor.edit(|recipe| {
             for model in &mut recipe.models {
                 if let Some(slow) = slow.iter().find(|slow| slow.model == model.name) {
-                    model.state("sample_rows", vec![if is_sampled { slow.sample_rows } else { all_rows }.into()]);
+                    model.state(
+                        param::SAMPLE_ROWS.name,
+                        vec![if is_sampled { slow.sample_rows } else { all_rows }.into()],
+                    );
                 }
             }
         });
@@ -123,8 +126,9 @@ impl Training {
         // A recipe that cannot run is refused on the place where it can be mended.
         let Plan { mut slow, rows, .. } =
             self.job.ask(&Request::Plan { recipe: Recipe::clone(&recipe) }, files.clone(), drop).await?;
-        let is_undecided =
-            |name: &str| recipe.models.iter().any(|it| it.name == name && it.stated("sample_rows").is_empty());
+        let is_undecided = |name: &str| {
+            recipe.models.iter().any(|it| it.name == name && it.stated(param::SAMPLE_ROWS.name).is_empty())
+        };
         slow.retain(|slow| slow.is_refused || is_undecided(&slow.model));
         if let Some(least) = slow.iter().map(|slow| slow.sample_rows).min() {
             let message = slow.iter().map(|slow| &*slow.message).collect::<Vec<_>>().join(" ");

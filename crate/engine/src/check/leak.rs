@@ -1,4 +1,7 @@
 //! Target leakage: features that give the target away.
+//!
+//! A feature is suspect if a step made it from the target, or if it alone leaves almost none of the target unexplained
+//! on a sample of the rows. `docs/checks.md` gives the other signs and the reasons for the limits.
 
 use kernelwood_frame::sql;
 use kernelwood_learn::dataset::Feature;

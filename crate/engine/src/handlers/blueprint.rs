@@ -34,8 +34,13 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
         let mut names = Vec::new();
         for feature in analysis::features(context, &analysis, &analysis.positions_for(spec)?)? {
             if inputs.iter().all(|input| input.name != feature.name) {
-                let (kind, has_gaps) = (feature.column.kind(), feature.column.missing() > 0);
-                inputs.push(FeatureFacts { name: feature.name.clone(), kind, levels: feature.level_count(), has_gaps });
+                let (kind, has_missing) = (feature.column.kind(), feature.column.missing() > 0);
+                inputs.push(FeatureFacts {
+                    name: feature.name.clone(),
+                    kind,
+                    levels: feature.level_count(),
+                    has_missing,
+                });
             }
             names.push(feature.name);
         }

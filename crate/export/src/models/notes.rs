@@ -52,7 +52,7 @@ impl Facts<'_> {
     }
 
     fn has_gaps_in_numbers(&self) -> bool {
-        self.inputs.iter().any(|input| input.has_gaps && input.levels.is_none())
+        self.inputs.iter().any(|input| input.has_missing && input.levels.is_none())
     }
 
     fn most_levels(&self) -> usize {

@@ -1,4 +1,8 @@
 //! How one feature's values become bytes.
+//!
+//! Trees split on bins, and not on values, so that a node's best split can be read from a histogram of at most 256
+//! entries. A number is cut at points chosen from the training rows, a category's levels are grouped, and the last bin
+//! is kept for missing values.
 
 use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};

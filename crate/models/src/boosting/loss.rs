@@ -1,4 +1,8 @@
 //! What boosting lowers: the squared error, or the log loss.
+//!
+//! A [`Loss`] keeps each training row's running score. Before a tree is grown it gives that tree's targets, which are
+//! the residuals for squared error and the gradients for log loss. Afterwards it takes in the tree's leaf values.
+//! With more than two classes, each round has a tree for each class.
 
 use kernelwood_learn::algebra::{sigmoid, softmax};
 use kernelwood_learn::dataset::{BLOCK_ROWS, Dataset};

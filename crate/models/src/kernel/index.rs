@@ -1,4 +1,7 @@
 //! The rows, pooled into cells and sorted by time. It depends on the terms' columns, and not on their widths.
+//!
+//! Rows that agree in every term get the same weight from any query. So a cell keeps only their count and the sum of
+//! their targets, and a prediction is one pass over the cells. Sorting by time makes "earlier rows only" a range of cells.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,4 +1,7 @@
 //! Sorts rows into an index.
+//!
+//! Each term's distinct values become an axis, on which a row is one slot. The rows are sorted by their slots, with the
+//! date and the hour first, and each run of equal slots becomes a cell. Models with the same terms and rows share one index.
 
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, PoisonError, Weak};

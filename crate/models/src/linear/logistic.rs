@@ -1,4 +1,7 @@
 //! Logistic regression: one equation of log odds for two classes, and a softmax of one for each of more.
+//!
+//! The fit minimises the log loss plus the penalty. Small problems use Newton's method, and larger ones a method that
+//! needs only gradients, since a Newton step is cubic in the number of coefficients.
 
 use std::sync::Arc;
 

@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::LARGEST_SEED;
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath};
+use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath, param};
 
 pub const MOST_GRID_POINTS: usize = 10_000;
 
@@ -46,7 +46,7 @@ impl ModelSpec {
         match self.grid.get(param).and_then(Value::as_array) {
             Some(values) => values,
             None => {
-                let in_term = || TermPath::parse(param)?.find(self.params.get("terms")?);
+                let in_term = || TermPath::parse(param)?.find(self.params.get(param::TERMS.name)?);
                 self.params.get(param).or_else(in_term).map(std::slice::from_ref).unwrap_or_default()
             }
         }
@@ -102,13 +102,13 @@ impl ModelSpec {
 
     /// Each list of terms that is stated: none, one, or a grid's several.
     pub fn term_lists(&self) -> Vec<Vec<Term>> {
-        self.stated("terms").iter().filter_map(|terms| serde_json::from_value(terms.clone()).ok()).collect()
+        self.stated(param::TERMS.name).iter().filter_map(|terms| serde_json::from_value(terms.clone()).ok()).collect()
     }
 
     /// Checks that the grid's paths lead somewhere in every list of terms.
     fn check_term_paths(&self) -> Result<(), Problem> {
         let (lists, name) = (self.term_lists(), quoted(&self.name));
-        if self.grid.contains_key("terms") && lists.len() < self.stated("terms").len() {
+        if self.grid.contains_key(param::TERMS.name) && lists.len() < self.stated(param::TERMS.name).len() {
             let message = format!("The grid of {name} has null among its lists of terms.");
             return Err(Problem::new("bad_value", message, "Give the default terms a model of their own."));
         }

@@ -21,7 +21,7 @@ pub enum Split {
         weights: Vec<f64>,
         test_part: usize,
     },
-    /// The rows that have one of these values. Null stands for a gap.
+    /// The rows that have one of these values. Null stands for a missing value.
     Column {
         column: String,
         test_values: Vec<Cell>,

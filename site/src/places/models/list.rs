@@ -1,6 +1,6 @@
 //! The models, and what applies to all of them.
 
-use kernelwood_schema::{Kind, ModelSpec, Task};
+use kernelwood_schema::{Kind, ModelSpec, Task, param};
 use leptos::html::Button;
 use leptos::prelude::*;
 
@@ -101,7 +101,7 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
 /// Spark's style of boosting is for regression, so with classes it is stated to be off.
 fn set_spark_defaults(model: &mut ModelSpec, is_on: bool, task: Task) {
     if model.kind.param("spark_style").is_some_and(|spec| !spec.suits(task)) {
-        model.state("spark_style", is_on.then_some(false.into()).into_iter().collect());
+        model.state(param::SPARK_STYLE.name, is_on.then_some(false.into()).into_iter().collect());
     }
     model.set_spark_defaults(is_on);
 }

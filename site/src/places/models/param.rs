@@ -1,6 +1,6 @@
 //! One parameter's field. Several values in it make a grid.
 
-use kernelwood_schema::{Domain, ModelSpec, ParamSpec};
+use kernelwood_schema::{Domain, ModelSpec, ParamSpec, param};
 use leptos::prelude::*;
 use serde_json::Value;
 use wasm_bindgen::JsCast;
@@ -37,12 +37,14 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
             }
         });
     });
-    let is_overruled = Memo::new(move |_| spec.name == "max_leaves" && model.read().stated("spark_style") == [true]);
+    let is_overruled = Memo::new(move |_| {
+        spec.name == param::MAX_LEAVES.name && model.read().stated(param::SPARK_STYLE.name) == [true]
+    });
     let hint = Signal::derive(move || match values.read().len() {
         _ if is_overruled.get() => "No effect in Spark's style.".to_owned(),
         1 => spec.help.to_owned(),
         // Its help says when trying several is of no use.
-        _ if spec.name == "scale" => format!("A grid. {}", spec.help),
+        _ if spec.name == param::SCALE.name => format!("A grid. {}", spec.help),
         values => grid_hint(values).unwrap_or_default(),
     });
     let (param, id, line_id) = (Param { values, state, domain: spec.domain }, unique_id(), unique_id());

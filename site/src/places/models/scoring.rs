@@ -47,7 +47,7 @@ pub fn Scoring(task: Memo<Task>, usual: Answer<Plan>) -> AnyView {
                 value=Signal::derive(move || task.get().name().to_owned())
                 on_change=set_task
             />
-            {move || usual.get().filter(|plan| !plan.classes.is_empty()).map(|plan| view! { <p class="note">{classes(&plan)}</p> })}
+            {move || usual.get().filter(|plan| plan.task == Task::Classification).map(|plan| view! { <p class="note">{classes(&plan)}</p> })}
             <div class="pair">
                 <SelectField
                     label="Metric"

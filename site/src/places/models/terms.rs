@@ -2,7 +2,7 @@
 
 use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::text::count;
-use kernelwood_schema::{ColumnHead, Domain, EARTH_RADIUS_KM, Kind, ModelSpec, Term, TermKind, TermPath};
+use kernelwood_schema::{ColumnHead, Domain, EARTH_RADIUS_KM, Kind, ModelSpec, Term, TermKind, TermPath, param};
 use leptos::prelude::*;
 use serde_json::Value;
 use wasm_bindgen::JsCast;
@@ -34,7 +34,7 @@ pub fn Terms(index: usize, model: Memo<ModelSpec>) -> AnyView {
         table.with_columns(|all| all.iter().filter(|column| column.name != recipe.target).cloned().collect::<Vec<_>>())
     });
     let form = Form { editor, index, model, columns };
-    let lists = Memo::new(move |_| model.read().stated("terms").len());
+    let lists = Memo::new(move |_| model.read().stated(param::TERMS.name).len());
     let slots = Memo::new(move |_| terms_of(&model.read()).iter().map(Term::kind).enumerate().collect::<Vec<_>>());
     let note = move || match (lists.get(), slots.read().len()) {
         (lists @ 2.., _) => {
@@ -143,7 +143,7 @@ fn terms_of(model: &ModelSpec) -> Vec<Term> {
 }
 
 fn set_terms(model: &mut ModelSpec, terms: &[Term]) {
-    model.state("terms", Vec::from_iter((!terms.is_empty()).then(|| Term::list_value(terms))));
+    model.state(param::TERMS.name, Vec::from_iter((!terms.is_empty()).then(|| Term::list_value(terms))));
 }
 
 /// The grids of later terms move up with them.

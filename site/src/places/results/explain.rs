@@ -9,7 +9,7 @@ use std::sync::Arc;
 use kernelwood_charts::SharedChart;
 use kernelwood_charts::model::{About, Bars, Dependence, Landscape, Learning, Measure};
 use kernelwood_charts::text::names::brief;
-use kernelwood_schema::{Explain, Explanation, Lines, Shares, Surface};
+use kernelwood_schema::{Explain, Explanation, Lines, Shares, Surface, param};
 use leptos::prelude::*;
 
 use self::ranking::Ranking;
@@ -91,8 +91,9 @@ impl Study {
 }
 
 pub fn importance(study: Study) -> AnyView {
-    let has_splits =
-        Memo::new(move |_| study.subject.with(|it| it.model().trees > 0 && it.model().params.get("pca").is_null()));
+    let has_splits = Memo::new(move |_| {
+        study.subject.with(|it| it.model().trees > 0 && it.model().params.get(param::PCA.name).is_null())
+    });
     let has_pairs = Memo::new(move |_| study.subject.read().model().features.len() > 1);
     let bars = move |measure: Measure, what, controls| {
         let about = Signal::derive(move || Explain { what, ..study.plain(what == Explanation::Interactions) });

@@ -7,7 +7,7 @@ use kernelwood_charts::scene::escape;
 use kernelwood_charts::text::names::capitalised;
 use kernelwood_charts::text::number::rounded;
 use kernelwood_schema::text::{cell_text, count};
-use kernelwood_schema::{Cell, ClassEquation, ModelReport, Report};
+use kernelwood_schema::{Cell, ClassEquation, ModelReport, Report, Task};
 use kernelwood_share::Claim;
 use serde_json::{Map, Value};
 
@@ -78,7 +78,9 @@ fn predictions(report: &Report) -> String {
     let row = |(index, query): (usize, &kernelwood_schema::NewRow)| {
         let predicted = report.models.iter().filter_map(|model| model.predictions.get(index));
         let predicted = predicted.map(|cell| {
-            cell.as_f64().filter(|_| report.classes.is_empty()).map_or_else(|| cell_text(cell), |it| rounded(it, 4))
+            cell.as_f64()
+                .filter(|_| report.task == Task::Regression)
+                .map_or_else(|| cell_text(cell), |it| rounded(it, 4))
         });
         columns.iter().map(|name| query.get(*name).map(cell_text).unwrap_or_default()).chain(predicted).collect()
     };

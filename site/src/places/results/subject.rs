@@ -2,7 +2,7 @@
 
 use kernelwood_charts::model::{Outcomes, Topic};
 use kernelwood_schema::text::cell_text;
-use kernelwood_schema::{Errors, ModelRef, ModelReport, Recipe, Report, Request, View};
+use kernelwood_schema::{Errors, ModelRef, ModelReport, Recipe, Report, Request, Task, View};
 
 use crate::state::Run;
 use crate::ui::{file_words, title_stem};
@@ -50,7 +50,7 @@ impl Subject {
     }
 
     pub fn has_classes(&self) -> bool {
-        !self.run.report.classes.is_empty()
+        self.run.report.task == Task::Classification
     }
 
     pub fn classes(&self) -> Vec<String> {

@@ -2,7 +2,7 @@
 
 use kernelwood_charts::text::names::brief;
 use kernelwood_schema::text::sql_name;
-use kernelwood_schema::{ColumnHead, ColumnType, Kind, PREDICTIONS_TABLE, PREPARED_TABLE, Preparation};
+use kernelwood_schema::{ColumnHead, ColumnType, Kind, PREDICTIONS_TABLE, PREPARED_TABLE, Preparation, Task};
 
 use super::names::is_free;
 use crate::state::Run;
@@ -61,7 +61,7 @@ pub fn examples(
             let (actual, predicted) = (sql_name(&run.recipe.target), sql_name(&model.name));
             let part = if run.report.rows.test > 0 { "test" } else { "train" };
             let (rows, name) = (format!("*\nFROM {PREDICTIONS_TABLE}\nWHERE part = '{part}'"), brief(&model.name));
-            examples.push(if run.report.classes.is_empty() {
+            examples.push(if run.report.task == Task::Regression {
                 let error = format!("{actual} - {predicted}");
                 let sql = format!("SELECT {error} AS residual, {rows}\nORDER BY abs({error}) DESC\nLIMIT 20");
                 (format!("Worst errors of {name}"), sql)

@@ -4,7 +4,7 @@ use kernelwood_charts::text::number::decimal_number;
 use kernelwood_charts::text::units::clock;
 use kernelwood_schema::{
     ColumnHead, ColumnType, Combine, Kernel, Kind, ModelSpec, NewRow, Recipe, Split, Spot, Step, Term, TermKind,
-    json_number,
+    json_number, param,
 };
 use serde_json::{Value, json};
 
@@ -19,12 +19,12 @@ pub fn kernel(recipe: &Recipe) -> Option<Kernel> {
 }
 
 fn kernel_of(model: &ModelSpec) -> Option<Kernel> {
-    let terms = model.params.get("terms").filter(|_| model.kind == Kind::Kernel)?;
+    let terms = model.params.get(param::TERMS.name).filter(|_| model.kind == Kind::Kernel)?;
     let terms: Vec<Term> = serde_json::from_value(terms.clone()).ok()?;
-    let past_only = model.params.get("past_only").and_then(Value::as_bool).unwrap_or(false);
+    let past_only = model.params.get(param::PAST_ONLY.name).and_then(Value::as_bool).unwrap_or(false);
     // The view's widths are in the columns' own units.
-    let is_scaled =
-        model.stated("scale").iter().any(|scale| scale != "none") && first(&terms, TermKind::Number).is_some();
+    let is_scaled = model.stated(param::SCALE.name).iter().any(|scale| scale != "none")
+        && first(&terms, TermKind::Number).is_some();
     (!terms.is_empty() && !is_scaled).then_some(Kernel { terms, past_only })
 }
 

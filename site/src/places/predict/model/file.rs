@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{
     ModelCard, ModelRef, Outline, PredictAsk, PredictedPiece, PredictionSummary, Problem, Progress, Request, Source,
-    Stage,
+    Stage, Task,
 };
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -104,7 +104,7 @@ fn form(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>, source:
             <p><strong>{subject()}</strong>" "<span class="note">{counted(rows, "row")}</span></p>
             <ColumnsField legend="Columns to keep" chosen on_change=move |keep| output.write().keep = keep names is_ordered=true />
             <TextField label="Name of the predictions’ column" value=Signal::derive(move || output.read().name.clone()) commit=rename />
-            <label class="check" hidden=card.read_value().classes.is_empty()>
+            <label class="check" hidden={card.read_value().task == Task::Regression}>
                 <input type="checkbox" prop:checked=move || output.read().probabilities on:change=move |event| output.write().probabilities = event_target_checked(&event) />
                 "Add each class’s probability"
             </label>

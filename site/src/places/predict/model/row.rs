@@ -5,7 +5,7 @@ use std::sync::Arc;
 use kernelwood_charts::text::number::{digits_to_resolve, fixed, magnitude, rounded};
 use kernelwood_schema::text::{cell_text, count, exact};
 use kernelwood_schema::{
-    Cell, ColumnType, InputValues, ModelCard, ModelInput, ModelRef, PredictAsk, Request, RowPrediction,
+    Cell, ColumnType, InputValues, ModelCard, ModelInput, ModelRef, PredictAsk, Request, RowPrediction, Task,
 };
 use leptos::prelude::*;
 
@@ -52,7 +52,7 @@ pub fn TypedRow(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>)
 
 fn prediction(RowPrediction { prediction, probabilities, .. }: &RowPrediction, card: &ModelCard) -> AnyView {
     let error = card.test.as_ref().and_then(|test| test.errors()?.rmse);
-    let text = match prediction.as_f64().filter(|_| card.classes.is_empty()) {
+    let text = match prediction.as_f64().filter(|_| card.task == Task::Regression) {
         Some(value) => rounded(value, digits_to_resolve(value, error.unwrap_or(0.0)).clamp(3, 8)),
         None if prediction.is_null() => "No prediction".to_owned(),
         None => cell_text(prediction),
