@@ -32,11 +32,11 @@ conda_install() {
   micromamba $verb --yes --quiet --prefix "$TOOLS/conda" --override-channels --channel conda-forge "$@"
 }
 
+# cargo_install NAME CARGO_ARGUMENTS...
 cargo_install() {
   say "Compiling $1, which takes some minutes, once"
-  # These tools spend little time running, so they are optimised lightly.
-  CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 \
-    cargo install --locked --force --root "$TOOLS" "$@"
+  shift
+  cargo install --locked --force --root "$TOOLS" "$@"
 }
 
 # Prints the first version number that a program gives, or nothing.
@@ -80,9 +80,10 @@ need_site_tools() {
   need_rust
   need_packages
   need_wasm_compiler
-  is_version trunk $TRUNK_VERSION || conda_install "trunk=$TRUNK_VERSION" || cargo_install trunk --version $TRUNK_VERSION
+  is_version trunk $TRUNK_VERSION || conda_install "trunk=$TRUNK_VERSION" ||
+    cargo_install trunk trunk --version $TRUNK_VERSION
   is_version wasm-bindgen "$WASM_BINDGEN_VERSION" ||
-    cargo_install wasm-bindgen-cli --version "$WASM_BINDGEN_VERSION" --bin wasm-bindgen
+    cargo_install wasm-bindgen --path scripts/wasm-bindgen --target-dir target/tools
 }
 
 need_wasm_opt() {
