@@ -12,7 +12,7 @@ mod steps;
 mod view;
 
 use kernelwood_frame::Supply;
-use kernelwood_schema::{Request, Response, Suggestions};
+use kernelwood_schema::{Outline, Request, Response, Suggestions};
 use kernelwood_table::Result;
 
 use crate::context::Context;
@@ -30,7 +30,10 @@ pub fn answer(context: &Context, request: &Request) -> Result<Response> {
         Request::Suggest { preparation } => {
             Response::Suggestions(Suggestions::clone(&*steps::suggestions(context, preparation)?))
         }
-        Request::Outline { table } => Response::Outline(table_ref::resolve(context, table)?.outline()),
+        Request::Outline { table } => {
+            let table = table_ref::resolve(context, table)?;
+            Response::Outline(Outline { notices: table.notices.clone(), ..table.outline() })
+        }
         Request::Csv { table, start, count } => Response::Text(rows::csv(context, table, *start, *count)?),
         Request::Profile { table, columns } => Response::Profiles(explore::profiles(context, table, columns)?),
         Request::Rows { table, columns, start, count } => {

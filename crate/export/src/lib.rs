@@ -5,13 +5,11 @@
 
 mod division;
 mod library;
-mod mentions;
 mod models;
 mod needs;
 mod python;
 mod script;
 mod sources;
-mod spark_sql;
 mod steps;
 mod values;
 

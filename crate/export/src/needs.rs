@@ -5,7 +5,6 @@ use std::collections::BTreeSet;
 use kernelwood_schema::{ColumnHead, ColumnType, Split, Step};
 
 use crate::Writer;
-use crate::mentions::{mentioned, selected};
 use crate::values::kind_in;
 
 impl<'a> Writer<'a> {
@@ -48,8 +47,10 @@ impl<'a> Writer<'a> {
             | Step::Replace { columns, .. }
             | Step::Fill { columns, .. }
             | Step::Select { columns } => columns.iter().collect(),
-            Step::Derive { sql, .. } | Step::Filter { sql } => mentioned(sql, before),
-            Step::Sql { sql } => selected(sql, before),
+            Step::Derive { .. } | Step::Filter { .. } | Step::Sql { .. } => {
+                let reads = self.blueprint.steps[step].sql.iter().flat_map(|sql| &sql.reads);
+                reads.filter(|read| read.source == 0).flat_map(|read| &read.columns).map(|column| &column.0).collect()
+            }
             Step::Sample { .. } => Vec::new(),
         }
     }

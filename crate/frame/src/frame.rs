@@ -160,7 +160,7 @@ impl Frame {
 
     pub fn outline(&self) -> Outline {
         let head = |field: &Field| ColumnHead { name: field.name.clone(), kind: field.kind };
-        Outline { rows: self.rows, columns: self.fields.iter().map(head).collect() }
+        Outline { rows: self.rows, columns: self.fields.iter().map(head).collect(), notices: Vec::new() }
     }
 
     pub fn has(&self, name: &str) -> bool {

@@ -6,7 +6,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | [`sql`] | Runs SQLite over frames, through a read-only virtual table |
+//! | [`sql`] | Parses and types SQL, and has SQLite run it over frames |
 //! | [`steps`] | Applies a recipe's preparation steps, and suggests new ones |
 //! | [`explore`] | Sorts, describes and relates columns, for the page's charts |
 //!

@@ -1,158 +1,174 @@
-//! SQLite over frames: queries, and expressions of one row. It reads the columns in place, and can change nothing.
+//! SQL over frames: queries, and expressions of one row. It reads the columns in place, and can change nothing.
 //!
-//! A statement goes through these stages:
+//! The language follows Spark SQL, and SQLite runs it. SQLite has no types for dates or conditions, and compares any
+//! two values without a word, so what is typed is never given to it directly:
 //!
-//! 1. `tokens` finds the names that it may read, and refuses anything but one query or expression.
-//! 2. `session` opens a guarded connection, and attaches each frame as a `virtual_table`.
-//! 3. `comparisons` rewrites constants, such as dates, in the form in which SQLite sees the column.
-//! 4. The columns that it reads are loaded, SQLite runs it, and `collect` builds typed columns from the rows.
+//! 1. `parse` has `sqlparser` read one query or expression.
+//! 2. `bind` resolves its names and gives every expression a type, in the `tree`. It refuses what has no evident meaning.
+//! 3. `write` writes that tree as SQLite's SQL, or as Spark's for an exported script.
+//! 4. `session` opens a guarded connection with our `functions`, attaches each frame as a `virtual_table`, and has
+//!    `collect` build columns from the rows.
 //!
-//! `errors` turns SQLite's failures into problems with remedies. An expression of a single column is evaluated once for
-//! each distinct value of that column.
+//! To add a function, add a row to `bind/library.rs`. If SQLite needs a helper for it, write that in `functions` and in
+//! the scripts' `sqlite.py`, and never change what an existing helper does: model files call them.
 
+mod bind;
 mod collect;
-mod comparisons;
 mod dates;
 mod errors;
+mod formula;
 mod functions;
+mod lineage;
+mod parse;
 mod problems;
 mod rules;
 mod session;
-mod tokens;
+mod tables;
+mod totals;
+mod tree;
+mod values;
 mod virtual_table;
+mod write;
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use kernelwood_read::Spelling;
-use kernelwood_schema::Notice;
-use kernelwood_schema::text::quoted;
-use kernelwood_table::{Column, Distinct, Result};
+use kernelwood_schema::text::listed;
+use kernelwood_schema::{Notice, ScriptSql, TableRead};
+use kernelwood_table::Result;
 
+use self::bind::Binder;
+use self::formula::declared_type;
+pub use self::formula::{Computed, Formula};
+use self::parse::{Source, Statement};
 pub use self::rules::Mode;
-pub use self::session::Catalogue;
 use self::session::Session;
-use self::tokens::Tokens;
+pub use self::tables::Catalogue;
+use self::tables::Opened;
+use self::tree::{Body, Expr, Node, Query, Select, Type};
+use self::write::Writer;
 use crate::frame::{Field, Frame, free_name};
 use crate::supply::Supply;
 
-/// An expression's value in each row.
-pub struct Computed {
-    pub column: Column,
-    /// Of the texts that it may have been made from.
-    pub spelling: Spelling,
+/// SQL that has been checked against its tables.
+pub struct Compiled<Tree> {
+    tree: Tree,
+    tables: Vec<Opened>,
     pub notices: Vec<Notice>,
+    /// A version 1 recipe's SQL in today's spelling, if that is another.
+    pub upgraded: Option<String>,
 }
 
-/// The rows of one `SELECT`.
-pub fn query(sql: &str, catalogue: &Catalogue, mode: Mode, supply: &dyn Supply) -> Result<(Frame, Vec<Notice>)> {
-    let tokens = Tokens::of(sql)?;
-    tokens.check_query()?;
-    let mut session = Session::new(mode, &tokens, supply)?;
-    session.attach_named(sql, catalogue)?;
-    let (sql, mut notices) = session.respell(sql)?;
-    let (columns, doubts) = session.run(&sql, &|_| ())?;
-    let (mut taken, mut rows, spelling) = (HashSet::new(), 0, session.spelling());
-    let field = |(name, column): (String, Column)| {
-        let same = session.field_shown_as(&name);
-        let name = same.map_or(if name.trim().is_empty() { "column" } else { &name }, |same| &same.name);
-        let name = free_name(name, |name| taken.contains(name));
-        taken.insert(name.clone());
-        rows = column.len();
-        Field::of(name, column).spelt(same.map_or(&spelling, |same| &same.spelling))
-    };
-    let fields = columns.into_iter().map(field).collect();
-    notices.extend(doubts);
-    Ok((Frame::new(rows, fields), notices))
-}
+pub type CompiledExpression = Compiled<Expr>;
+pub type CompiledQuery = Compiled<Query>;
 
-/// `on_progress` is told the share that is done.
-pub fn evaluate(expression: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Computed> {
-    for_each_row(expression, ["(", ")"], frame, supply, on_progress)
-}
-
-/// The columns of a table that an expression may read.
-pub fn mentioned<'a>(expression: &str, frame: &'a Frame) -> Result<Vec<&'a Field>> {
-    let tokens = Tokens::of(expression)?;
-    Ok(frame.fields().iter().filter(|field| tokens.mentions(&field.name)).collect())
-}
-
-/// Whether an expression has a word that could name this column.
-pub fn mentions(expression: &str, name: &str) -> bool {
-    Tokens::of(expression).is_ok_and(|tokens| tokens.mentions(name))
-}
-
-pub fn sole_column(expression: &str) -> Option<String> {
-    Tokens::of(expression).ok()?.sole_column().cloned()
-}
-
-/// As [`query`] runs it.
-pub fn respelt_query(sql: &str, catalogue: &Catalogue, supply: &dyn Supply) -> Result<String> {
-    respelt(sql, supply, &|session| session.attach_named(sql, catalogue))
-}
-
-/// As [`evaluate`] and [`test`] run it.
-pub fn respelt_expression(expression: &str, frame: &Frame, supply: &dyn Supply) -> Result<String> {
-    respelt(expression, supply, &|session| session.attach("rows", frame.clone()))
-}
-
-fn respelt(sql: &str, supply: &dyn Supply, attach: &dyn Fn(&mut Session) -> Result<()>) -> Result<String> {
-    let tokens = Tokens::of(sql)?;
-    let mut session = Session::new(Mode::Repeatable, &tokens, supply)?;
-    attach(&mut session)?;
-    Ok(session.respell(sql)?.0)
-}
-
-/// 1 in the rows where a condition holds, and otherwise 0.
-pub fn test(condition: &str, frame: &Frame, supply: &dyn Supply, on_progress: &dyn Fn(f64)) -> Result<Computed> {
-    for_each_row(condition, ["CASE WHEN (", ") THEN 1 ELSE 0 END"], frame, supply, on_progress)
-}
-
-fn for_each_row(
-    expression: &str,
-    [before, after]: [&str; 2],
-    frame: &Frame,
-    supply: &dyn Supply,
-    on_progress: &dyn Fn(f64),
-) -> Result<Computed> {
-    let tokens = Tokens::of(expression)?;
-    tokens.check_expression()?;
-    let used: Vec<Field> = mentioned(expression, frame)?.into_iter().cloned().collect();
-    if ["rowid", "oid", "_rowid_"]
-        .iter()
-        .any(|it| tokens.mentions(it) && !used.iter().any(|field| field.name.eq_ignore_ascii_case(it)))
-    {
-        return Err(problems::not_of_one_row("An expression cannot use the row's number."));
-    }
-    let distinct = match used.as_slice() {
-        [only] => Some(Distinct::of(&frame.column(&only.name, supply)?, supply.host())?),
-        _ => None,
-    };
-    let rows = match &distinct {
-        Some(Distinct { values, .. }) => {
-            Frame::new(values.len(), vec![Field::shared(&used[0].name, Arc::clone(values)).spelt(&used[0].spelling)])
+impl<Tree> Compiled<Tree> {
+    fn new(tree: Tree, binder: Binder, written: impl FnOnce() -> String) -> Self {
+        let Binder { tables, mut notices, upgrades, .. } = binder;
+        let upgraded = (!upgrades.is_empty()).then(written);
+        if let Some(sql) = &upgraded {
+            let mut seen = HashSet::new();
+            let reasons: Vec<String> = upgrades.into_iter().filter(|why| seen.insert(*why)).map(str::to_owned).collect();
+            let message = format!("This SQL is from an earlier version, and {}. To keep its meaning, it is run as: {sql}", listed(&reasons));
+            notices.push(Notice::new("sql_upgraded", message));
         }
-        None => frame.with_fields(used),
-    };
-    // The expression cannot name the table, so it sees one row and no other.
-    let table = free_name("rows", |name| tokens.mentions(name));
-    let mut session = Session::new(Mode::Repeatable, &tokens, supply)?;
-    session.attach(&table, rows.clone())?;
-    session.suggest_columns_of(frame);
-    // A condition may hold no aggregate and no window.
-    session.check(&format!("SELECT 1 FROM \"{table}\" WHERE ({expression}\n)"))?;
-    let on_row = |row: usize| on_progress(row as f64 / rows.rows() as f64);
-    let (respelt, mut notices) = session.respell(expression)?;
-    let (mut columns, doubts) =
-        session.run(&format!("SELECT {before}{respelt}\n{after} AS result FROM \"{table}\""), &on_row)?;
-    let (_, values) = columns.remove(0);
-    if values.len() != rows.rows() {
-        return Err(problems::not_of_one_row(&format!("The expression {} looks at several rows.", quoted(expression))));
+        Self { tree, tables, notices, upgraded }
     }
-    let column = match distinct {
-        Some(distinct) => distinct.spread(values),
-        None => values,
+
+    fn script(&self, step: usize, write: impl Fn(&mut Writer, &Tree) -> String) -> Result<ScriptSql> {
+        let [mut for_sqlite, mut for_spark] = [false, true].map(|is_spark| Writer::new(&self.tables, is_spark));
+        for_spark.step = step;
+        let (sqlite, spark) = (write(&mut for_sqlite, &self.tree), write(&mut for_spark, &self.tree));
+        let sqlite = for_sqlite.checked(sqlite)?;
+        let read = |(table, columns): (&Opened, _)| TableRead { source: table.index, view: for_spark.view(table), columns };
+        let reads = self.tables.iter().zip(for_sqlite.reads).map(read).collect();
+        Ok(ScriptSql { sqlite, spark: for_spark.for_spark(spark), reads })
+    }
+}
+
+impl CompiledExpression {
+    pub fn of(sql: &str, is_version_1: bool, is_condition: bool, frame: &Frame) -> Result<Self> {
+        let source = Source::new(sql)?;
+        let (mut written, mut binder) = (source.expression()?, Binder::new(&source, None, Mode::Repeatable));
+        binder.is_upgrading = is_version_1;
+        let value = binder.of_row(&mut written, Opened { index: 0, name: String::new(), frame: frame.clone() }, is_condition)?;
+        Ok(Self::new(value, binder, || written.to_string()))
+    }
+
+    /// That of a condition gives 1 where it holds, and otherwise 0.
+    pub fn formula(&self, is_condition: bool) -> Result<Formula> {
+        let flag = || Expr::new(Node::Case(vec![self.tree.clone(), Expr::integer(1), Expr::integer(0)]), Type::Integer);
+        Formula::new(&if is_condition { flag() } else { self.tree.clone() }, &self.tables, 0)
+    }
+
+    pub fn for_scripts(&self, step: usize) -> Result<ScriptSql> {
+        self.script(step, |writer, tree| writer.value(tree))
+    }
+}
+
+impl CompiledQuery {
+    pub fn of(sql: &str, is_version_1: bool, catalogue: &Catalogue, mode: Mode) -> Result<Self> {
+        let source = Source::new(sql)?;
+        let mut binder = Binder::new(&source, Some(catalogue), mode);
+        binder.is_upgrading = is_version_1;
+        match source.statement()? {
+            Statement::Query(mut written) => Ok(Self::new(binder.query(&mut written)?, binder, || written.to_string())),
+            Statement::Describe(name) => {
+                let table = binder.open(&name)?;
+                Ok(Self::new(description(&binder.tables[table].frame), binder, String::new))
+            }
+        }
+    }
+
+    /// Each result's name in the table that it makes.
+    fn names(&self) -> Vec<String> {
+        let mut taken = HashSet::new();
+        let unique = |(name, _): (String, _)| {
+            let name = free_name(if name.trim().is_empty() { "column" } else { &name }, |name| taken.contains(name));
+            taken.insert(name.clone());
+            name
+        };
+        self.tree.results().into_iter().map(unique).collect()
+    }
+
+    pub fn run(&self, mode: Mode, supply: &dyn Supply) -> Result<(Frame, Vec<Notice>)> {
+        let (mut writer, mut session) = (Writer::new(&self.tables, false), Session::new(mode, supply)?);
+        let sql = writer.query(&self.tree);
+        let sql = writer.checked(sql)?;
+        for (table, reads) in self.tables.iter().zip(&writer.reads) {
+            session.attach(&table.name, &table.frame, reads)?;
+        }
+        let results = self.tree.results();
+        let heads = self.names().into_iter().zip(results.iter().map(|(_, value)| declared_type(value))).collect();
+        let (columns, notices) = session.run(&sql, heads, &|_| ())?;
+        let (rows, spelling) = (columns.first().map_or(0, |(_, column)| column.len()), session.spelling());
+        let fields = columns.into_iter().zip(results).map(|((name, column), (_, value))| {
+            let stored = value.as_column().and_then(|column| column.stored);
+            let own = stored.map(|(table, position)| &self.tables[table].frame.fields()[position].spelling);
+            Field::of(name, column).spelt(own.unwrap_or(&spelling))
+        });
+        Ok((Frame::new(rows, fields.collect()), self.notices.iter().cloned().chain(notices).collect()))
+    }
+
+    /// The results that can be computed from one row of the catalogue's first table, or `None` if it doesn't read that.
+    pub fn formulas(&self) -> Result<Option<Vec<(String, Formula)>>> {
+        let Some(main) = self.tables.iter().position(|table| table.index == 0) else { return Ok(None) };
+        let known = self.names().into_iter().zip(lineage::of_query(&self.tree, main)).filter_map(|(name, it)| Some((name, it?)));
+        known.map(|(name, value)| Ok((name, Formula::new(&value, &self.tables, main)?))).collect::<Result<_>>().map(Some)
+    }
+
+    pub fn for_scripts(&self, step: usize) -> Result<ScriptSql> {
+        self.script(step, |writer, tree| writer.query(tree))
+    }
+}
+
+/// What `DESCRIBE` gives, under Spark's headings.
+fn description(table: &Frame) -> Query {
+    let row = |field: &Field| vec![Expr::text(&field.name), Expr::text(field.kind.name())];
+    let values = Query { body: Body::Values(table.fields().iter().map(row).collect()), ..Query::of(Select::default()) };
+    let result = |(place, name): (usize, &str)| {
+        let column = tree::Column { name: name.into(), relation: Some(0), result: Some(place), stored: None };
+        (name.to_owned(), Expr::new(Node::Column(column), Type::Text))
     };
-    notices.extend(doubts);
-    Ok(Computed { column, spelling: session.spelling(), notices })
+    let results = ["col_name", "data_type"].into_iter().enumerate().map(result).collect();
+    Query::of(Select { results, from: Some(tree::From::Query { relation: 0, query: Box::new(values) }), ..Select::default() })
 }

@@ -5,19 +5,20 @@ mod cells;
 mod join;
 mod outcome;
 mod shape;
+mod with_sql;
 mod suggest;
 mod unpack;
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Effect, Problem, Source, Step};
-use kernelwood_table::{Result, Selection};
+use kernelwood_table::Result;
 
 pub use self::join::matches;
 use self::outcome::Outcome;
+pub use self::with_sql::{ForNewRows, SqlStep};
 pub use self::suggest::{stray_words, suggest};
-use crate::frame::{Field, Frame};
-use crate::sql;
-use crate::sql::{Catalogue, Mode};
+use crate::frame::Frame;
+use crate::sql::Catalogue;
 use crate::supply::Supply;
 
 /// What a step may draw on, beside the table so far.
@@ -31,8 +32,8 @@ pub struct Setting<'a> {
 }
 
 pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, Effect)> {
-    let Setting { supply, on_progress, .. } = *setting;
-    let Outcome { frame, touched, cells, notices } = match step {
+    let supply = setting.supply;
+    let Outcome { frame, touched, cells, notices, reads, upgraded_sql } = match step {
         Step::Join { source, on, keep_unmatched } => {
             join::join(before, setting.other_source(source)?, on, *keep_unmatched, supply)?
         }
@@ -46,39 +47,11 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         Step::Select { columns } => shape::select(before, columns)?,
         Step::Rename { names } => shape::rename(before, names)?,
         Step::Sample { rows } => shape::sample(before, *rows, setting.seed, supply.host())?,
-        Step::Derive { name, sql } => {
-            let made = sql::evaluate(sql, before, supply, on_progress)?;
-            Outcome {
-                notices: made.notices,
-                ..Outcome::adding(before, vec![Field::of(name, made.column).spelt(&made.spelling)])
-            }
-        }
-        Step::Filter { sql } => {
-            let holds = sql::test(sql, before, supply, on_progress)?;
-            let frame = before.narrowed(Selection::of_ones(&holds.column, supply.host())?, supply.host())?;
-            Outcome { notices: holds.notices, ..frame.into() }
-        }
-        Step::Sql { sql } => {
-            let catalogue = setting.catalogue(before);
-            let (frame, notices) = sql::query(sql, &catalogue, Mode::Repeatable, supply)?;
-            let touched = frame.fields().iter().map(|field| field.name.clone()).filter(|name| !before.has(name));
-            Outcome { touched: touched.collect(), notices, ..frame.into() }
-        }
+        Step::Derive { .. } | Step::Filter { .. } | Step::Sql { .. } => SqlStep::of(step, before, setting)?.apply(before, setting)?,
     };
     let (rows_in, rows_out) = (before.rows(), frame.rows());
     let (columns_in, columns_out) = (before.fields().len(), frame.fields().len());
-    Ok((frame, Effect { rows_in, rows_out, columns_in, columns_out, touched, cells, notices }))
-}
-
-/// The step's SQL as it is run, for another SQLite to run.
-pub fn respelt(step: &Step, before: &Frame, setting: &Setting) -> Result<Option<String>> {
-    match step {
-        Step::Derive { sql, .. } | Step::Filter { sql } => {
-            sql::respelt_expression(sql, before, setting.supply).map(Some)
-        }
-        Step::Sql { sql } => sql::respelt_query(sql, &setting.catalogue(before), setting.supply).map(Some),
-        _ => Ok(None),
-    }
+    Ok((frame, Effect { rows_in, rows_out, columns_in, columns_out, touched, cells, reads, upgraded_sql, notices }))
 }
 
 impl Setting<'_> {

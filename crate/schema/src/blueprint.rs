@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ColumnHead, ColumnType, DateOrder, NewRow, Plan};
+use crate::{ColumnHead, ColumnType, DateOrder, NewRow, Pairs, Plan};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Blueprint {
@@ -72,11 +72,39 @@ pub struct ColumnLayout {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StepOutcome {
     pub columns: Vec<ColumnHead>,
-    /// The step's SQL, with its dates, times and flags spelt as SQL sees the cells.
-    pub sql: Option<String>,
+    pub sql: Option<ScriptSql>,
     /// For each column whose cells the step reads or changes: its name, decimal mark and order in dates. A join's
     /// keys go by the table's own name, and have the spelling of the side that is text.
     pub spellings: Vec<(String, char, DateOrder)>,
+}
+
+/// A step's SQL, for each system that a script may run it in.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ScriptSql {
+    pub sqlite: String,
+    pub spark: SparkSql,
+    pub reads: Vec<TableRead>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SparkSql {
+    pub sql: String,
+    /// The functions and operators that are left to SQLite, through `sqlite_text` and its like.
+    pub borrowed: Vec<String>,
+    /// Where the meaning may differ.
+    pub doubts: Vec<String>,
+    /// What it has that Spark has no equal of.
+    pub unsupported: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TableRead {
+    /// Its place among the recipe's sources. The first stands for the table so far.
+    pub source: usize,
+    /// Its name in Spark's SQL.
+    pub view: String,
+    /// Each column's own name, and its name in SQLite's SQL.
+    pub columns: Pairs<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -37,7 +37,6 @@ mod prepared;
 mod problem;
 mod recipe;
 mod report;
-pub mod sql;
 mod summary;
 mod term;
 pub mod text;

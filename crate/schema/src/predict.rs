@@ -70,6 +70,7 @@ pub struct ModelCard {
     pub look_ups: Vec<LookUpTable>,
     /// Whether its table went through an `sql` step, which new rows don't.
     #[serde(default)]
+    /// Only in a model that version 1 saved.
     pub skips_sql: bool,
     /// The prepared table's columns that it predicts from.
     pub features: Vec<String>,

@@ -71,6 +71,8 @@ impl From<Source> for TableRef {
 pub struct Outline {
     pub rows: usize,
     pub columns: Vec<ColumnHead>,
+    /// What there is to say about a query's result.
+    pub notices: Vec<Notice>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -101,6 +103,10 @@ pub struct Effect {
     pub touched: Vec<String>,
     /// How many cells got another value, for the steps that change cells where they are.
     pub cells: Option<usize>,
+    /// The columns of the table before it that its SQL reads.
+    pub reads: Vec<String>,
+    /// The SQL of an earlier version in today's spelling, if that is another.
+    pub upgraded_sql: Option<String>,
     pub notices: Vec<Notice>,
 }
 

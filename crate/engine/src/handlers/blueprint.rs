@@ -1,6 +1,6 @@
 //! Gathers what an exported script must know of the data.
 
-use kernelwood_frame::steps::{Setting, respelt};
+use kernelwood_frame::steps::{Setting, SqlStep};
 use kernelwood_frame::{Frame, Supply};
 use kernelwood_schema::{
     Blueprint, ColumnType, DateOrder, FeatureFacts, NewRow, Recipe, Step, StepOutcome, packed_parts,
@@ -25,7 +25,7 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
         let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: context, on_progress: &|_| () };
         steps.push(StepOutcome {
             columns: tables[1].outline().columns,
-            sql: respelt(step, tables[0], &setting)?,
+            sql: SqlStep::of(step, tables[0], &setting)?.for_scripts(steps.len() + 1)?,
             spellings: spellings(context, step, tables[0], tables[1], &setting)?,
         });
     }

@@ -33,7 +33,7 @@ pub fn predict(context: &Context, model: &ModelRef, about: &PredictAsk) -> Resul
         PredictAsk::Outline { source } => {
             let table = file(source)?.table;
             let columns = table.summary().columns.iter().map(|it| ColumnHead { name: it.name.clone(), kind: it.kind });
-            Response::Outline(Outline { rows: table.rows(), columns: columns.collect() })
+            Response::Outline(Outline { rows: table.rows(), columns: columns.collect(), notices: Vec::new() })
         }
         PredictAsk::Piece { source, output, index } => {
             Response::PredictedPiece(predict_piece(context, &file(source)?, output, *index)?)

@@ -85,6 +85,9 @@ impl Portable {
         if problem.code != "absent_feature" {
             return problem;
         }
+        if let Err(refusal) = self.route.check_features(&self.header.card.features) {
+            return refusal;
+        }
         if absent.is_empty() {
             return Problem { remedy: self.header.card.sql_warning().map_or(problem.remedy, str::to_owned), ..problem };
         }

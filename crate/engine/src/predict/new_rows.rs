@@ -42,7 +42,7 @@ pub struct Followed {
     pub unmatched: Vec<Flag>,
 }
 
-/// A fraction makes its whole column fractions, and SQL would then divide the other rows' numbers differently.
+/// A fraction makes its whole column fractions, and SQL would then write the other rows' numbers as `7.0`.
 fn has_fraction(cell: &Cell) -> bool {
     cell_text(cell).contains(['.', ',', 'e', 'E'])
 }
@@ -77,7 +77,7 @@ impl Arrivals {
 
     /// The same for rows that have the same columns: batches in which no row changes what another becomes.
     pub fn parted(self, route: &Route) -> Vec<(Vec<usize>, Self)> {
-        let has_sql = route.legs.iter().any(|leg| matches!(leg.step, Step::Derive { .. }));
+        let has_sql = route.legs.iter().any(|leg| leg.sql.formulas.iter().any(|it| it.1.copied().is_none()));
         let is_whole = |name: &str| route.entry(name).is_some_and(|field| field.kind == ColumnType::Integer);
         let wholes: Vec<_> = self.columns.iter().filter(|(name, _)| has_sql && is_whole(name)).collect();
         let groups =

@@ -31,6 +31,7 @@ pub fn prepare_queries(context: &Context, analysis: &Analysis) -> Result<Queries
         return Ok(Queries(Vec::new()));
     }
     let route = route(context, analysis)?;
+    route.check_features(&analysis.features())?;
     let mut batches = Vec::new();
     for (places, arrivals) in Arrivals::batches(&recipe.queries) {
         let rows = route.follow(&arrivals, context).map(|followed| followed.rows).map_err(|problem| {

@@ -4,8 +4,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use kernelwood_frame::sql::{Catalogue, Mode};
-use kernelwood_frame::{Field, Frame, free_name, sql};
+use kernelwood_frame::sql::{Catalogue, CompiledQuery, Mode};
+use kernelwood_frame::{Field, Frame, free_name};
 use kernelwood_learn::dataset::{Dataset, TargetKind, rows_with_target};
 use kernelwood_schema::{
     ColumnType, PREDICTIONS_TABLE, PREPARED_TABLE, Problem, Query, Recipe, Stage, TableRef, Task, likeliest,
@@ -46,11 +46,11 @@ fn queried(context: &Context, query: &Query) -> Result<Arc<KeptFrame>> {
                 "Train first. On the command line, give a recipe in place of the files.",
             )),
         };
-        Ok(KeptFrame::new(
-            key,
-            sql::query(sql, &Catalogue { names, open: Box::new(open) }, Mode::Free, context)?.0,
-            None,
-        ))
+        let query = CompiledQuery::of(sql, false, &Catalogue { names, open: Box::new(open) }, Mode::Free)?;
+        let (frame, notices) = query.run(Mode::Free, context)?;
+        let mut kept = KeptFrame::new(key, frame, None);
+        kept.notices = notices;
+        Ok(kept)
     })
 }
 

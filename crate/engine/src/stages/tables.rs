@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use kernelwood_frame::steps::Setting;
 use kernelwood_frame::{Frame, steps};
-use kernelwood_schema::{Effect, Preparation, Problem, Stage, Step};
+use kernelwood_schema::{Effect, Notice, Preparation, Problem, Stage, Step};
 use kernelwood_table::Result;
 
 use crate::cache::{Kept, Key};
@@ -18,6 +18,8 @@ pub struct KeptFrame {
     /// The frame that a step made this one from, and what the step did. Holding it keeps shared memory counted.
     made: Option<(Arc<KeptFrame>, Effect)>,
     bytes: usize,
+    /// Of the query that made it.
+    pub notices: Vec<Notice>,
 }
 
 impl Deref for KeptFrame {
@@ -30,7 +32,7 @@ impl Deref for KeptFrame {
 
 impl KeptFrame {
     pub fn new(key: Key, frame: Frame, made: Option<(Arc<Self>, Effect)>) -> Self {
-        Self { key, bytes: frame.bytes_beyond(made.as_ref().map(|(before, _)| &before.frame)), frame, made }
+        Self { key, bytes: frame.bytes_beyond(made.as_ref().map(|(before, _)| &before.frame)), frame, made, notices: Vec::new() }
     }
 
     /// The source as it was read, and the table after each step that led here.

@@ -69,7 +69,8 @@ def run_sql(sql: str, tables: dict[str, pd.DataFrame], names: list[str]) -> pd.D
 
     declared = {"i": "INTEGER", "f": "REAL", "b": "BOOLEAN"}
     with closing(open_sqlite()) as database:
-        for name, table in tables.items():
+        for name, given in tables.items():
+            table = given if len(given.columns) else given.assign(nothing=0)
             heads = [f"{quoted(head)} {declared.get(table[head].dtype.kind, 'TEXT')}" for head in table]
             database.execute(f"CREATE TABLE {quoted(name)} ({', '.join(heads)})")
             rows = table.astype(object).where(table.notna(), None).itertuples(index=False, name=None)
@@ -79,9 +80,8 @@ def run_sql(sql: str, tables: dict[str, pd.DataFrame], names: list[str]) -> pd.D
 
 def evaluate(expression: str, table: pd.DataFrame) -> pd.Series:
     """Its value in each row. The table has just the columns that it reads."""
-    rows = table if len(table.columns) else table.assign(nothing=0)
-    return run_sql(f"SELECT ({expression}\n) FROM rows", {"rows": rows}, ["value"])["value"].set_axis(table.index)
+    return run_sql(f"SELECT {expression} FROM rows", {"rows": table}, ["value"])["value"].set_axis(table.index)
 
 
 def holds(condition: str, table: pd.DataFrame) -> pd.Series:
-    return evaluate(f"CASE WHEN ({condition}\n) THEN 1 ELSE 0 END", table).astype(bool)
+    return evaluate(f"CASE WHEN {condition} THEN 1 ELSE 0 END", table).astype(bool)

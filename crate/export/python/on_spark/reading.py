@@ -26,7 +26,7 @@ from ..common.spelling import (
 
 def start_spark(title: str) -> SparkSession:
     settings: dict[str, Any] = {
-        "spark.sql.ansi.enabled": "false",  # As in SQLite, dividing by zero gives a gap.
+        "spark.sql.ansi.enabled": "false",  # Dividing by zero gives a missing value.
         "spark.sql.caseSensitive": "true",
         "spark.sql.session.timeZone": "UTC",
         "spark.sql.variable.substitute": "false",  # ${this} in a name or a text stays as it is.

@@ -8,9 +8,7 @@ use kernelwood_schema::{ColumnType, Notice, Problem};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, ColumnBuilder, Distinct, Host, LARGEST_EXACT, Result};
 use rusqlite::types::ValueRef;
-use rusqlite::{Row, Statement};
-
-use super::virtual_table::declared_type;
+use rusqlite::Row;
 
 /// The memory is looked at again when this many more bytes have come.
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;
@@ -28,7 +26,7 @@ pub struct Collector {
 #[derive(Default)]
 struct Collected {
     name: String,
-    /// The type of the column that it is selected from, if it is.
+    /// Its type, if that is known before the values are.
     declared: Option<ColumnType>,
     numbers: ColumnBuilder,
     texts: Option<ColumnBuilder>,
@@ -38,13 +36,9 @@ struct Collected {
 }
 
 impl Collector {
-    pub fn new(statement: &Statement, room: usize) -> Self {
-        let collected = |column: rusqlite::Column| Collected {
-            name: column.name().to_owned(),
-            declared: ColumnType::ALL.into_iter().find(|kind| Some(declared_type(*kind)) == column.decl_type()),
-            ..Collected::default()
-        };
-        Self { columns: statement.columns().map(collected).collect(), rows: 0, room, unchecked_bytes: 0 }
+    pub fn new(heads: Vec<(String, Option<ColumnType>)>, room: usize) -> Self {
+        let collected = |(name, declared)| Collected { name, declared, ..Collected::default() };
+        Self { columns: heads.into_iter().map(collected).collect(), rows: 0, room, unchecked_bytes: 0 }
     }
 
     pub fn rows(&self) -> usize {

@@ -1,15 +1,18 @@
-//! The functions that SQL may call. Mathematics comes from `libm`, so that every machine gives the same digits.
+//! The functions that SQLite may call. Mathematics comes from `libm`, so that every machine gives the same digits.
 
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 
-use kernelwood_schema::Problem;
 use kernelwood_schema::text::quoted;
-use rusqlite::functions::{Aggregate, Context};
 use rusqlite::types::{Value, ValueRef};
-use rusqlite::{Connection, Error, Result};
+use rusqlite::{Connection, Result};
 
+use super::errors::stopping;
+use super::problems::bad_sql;
 use super::rules::{Mode, PURE};
-use super::{dates, problems};
+use super::dates;
+use super::totals;
+use super::values::{finite, number, owned, text};
 
 /// SQLite's own that both of its builds have, and that only compute.
 const BUILT_IN: &str = "abs avg char coalesce concat concat_ws count cume_dist dense_rank first_value format glob \
@@ -22,7 +25,7 @@ const UNREPEATABLE: [&str; 4] = ["random", "current_date", "current_time", "curr
 type OfOne = (&'static str, fn(f64) -> f64);
 type OfTwo = (&'static str, fn(f64, f64) -> f64);
 
-const OF_ONE: [OfOne; 20] = [
+const OF_ONE: [OfOne; 21] = [
     ("acos", libm::acos),
     ("acosh", libm::acosh),
     ("asin", libm::asin),
@@ -34,7 +37,9 @@ const OF_ONE: [OfOne; 20] = [
     ("degrees", |radians| radians * (180.0 / PI)),
     ("exp", libm::exp),
     ("ln", libm::log),
+    // Only version 1 model files call this with one argument.
     ("log", libm::log10),
+    ("log1p", libm::log1p),
     ("log10", libm::log10),
     ("log2", libm::log2),
     ("radians", |degrees| degrees * (PI / 180.0)),
@@ -57,44 +62,13 @@ const OF_TWO: [OfTwo; 5] = [
 const ROUNDINGS: [OfOne; 4] =
     [("ceil", libm::ceil), ("ceiling", libm::ceil), ("floor", libm::floor), ("trunc", libm::trunc)];
 
-const STATISTICS: [&str; 3] = ["median", "stddev", "variance"];
+const HELPERS: &str = "as_text checked first_of greatest least lower_case median pi remainder round_to single stddev \
+    stddev_pop try_number upper_case var_pop variance";
 
-fn names() -> impl Iterator<Item = &'static str> {
+pub fn is_allowed(name: &str, mode: Mode) -> bool {
     let own = OF_ONE.iter().chain(&ROUNDINGS).map(|it| it.0).chain(OF_TWO.iter().map(|it| it.0));
-    BUILT_IN.split(' ').chain(own).chain(STATISTICS).chain(dates::FUNCTIONS).chain(["pi"])
-}
-
-pub fn check_allowed(name: &str, mode: Mode) -> kernelwood_table::Result<()> {
-    let name = name.to_ascii_lowercase();
-    match UNREPEATABLE.contains(&&*name) {
-        true if mode == Mode::Free => Ok(()),
-        true => Err(problems::not_repeatable(&format!("{name}()"))),
-        false if names().any(|known| known == name) => Ok(()),
-        false => Err(unknown(&name)),
-    }
-}
-
-pub fn unknown(name: &str) -> Problem {
-    let message = format!("SQL here has no function {}.", quoted(name));
-    let mut problem = Problem::unknown_name("unknown_function", message, name, names());
-    if ["year", "month", "day", "hour", "dayofyear", "dayofweek"].contains(&&*name.to_ascii_lowercase()) {
-        problem.remedy = "Use a step that takes parts of a date, or strftime, as in strftime('%Y', day).".to_owned();
-    }
-    problem
-}
-
-/// As in SQLite, text counts only if all of it is a number.
-fn number(value: ValueRef) -> Option<f64> {
-    match value {
-        ValueRef::Integer(whole) => Some(whole as f64),
-        ValueRef::Real(number) => Some(number),
-        ValueRef::Text(text) => fast_float2::parse(text.trim_ascii()).ok().filter(|number: &f64| number.is_finite()),
-        _ => None,
-    }
-}
-
-fn finite(result: Option<f64>) -> Result<Option<f64>> {
-    Ok(result.filter(|value| value.is_finite()))
+    let names = BUILT_IN.split(' ').chain(HELPERS.split(' ')).chain(own).chain(dates::FUNCTIONS).chain(dates::HELPERS);
+    names.chain(UNREPEATABLE.into_iter().filter(|_| mode == Mode::Free)).any(|known| known.eq_ignore_ascii_case(name))
 }
 
 pub fn register(connection: &Connection) -> Result<()> {
@@ -115,57 +89,58 @@ pub fn register(connection: &Connection) -> Result<()> {
             })
         })?;
     }
-    connection.create_aggregate_function("variance", 1, PURE, Spread(|variance| variance))?;
-    connection.create_aggregate_function("stddev", 1, PURE, Spread(libm::sqrt))?;
-    connection.create_aggregate_function("median", 1, PURE, Median)
+    connection.create_scalar_function("remainder", 2, PURE, |call| {
+        Ok(match (call.get_raw(0), call.get_raw(1)) {
+            (ValueRef::Integer(a), ValueRef::Integer(b)) => Value::from((b != 0).then(|| a.wrapping_rem(b))),
+            (a, b) => finite(number(a).zip(number(b)).map(|(a, b)| libm::fmod(a, b)))?.into(),
+        })
+    })?;
+    connection.create_scalar_function("round_to", 2, PURE, |call| {
+        finite(number(call.get_raw(0)).zip(number(call.get_raw(1))).map(|(value, digits)| rounded(value, digits)))
+    })?;
+    for (name, wanted) in [("least", Ordering::Less), ("greatest", Ordering::Greater)] {
+        connection.create_scalar_function(name, -1, PURE, move |call| {
+            let values = (0..call.len()).map(|place| call.get_raw(place)).filter(|value| *value != ValueRef::Null);
+            let order = |a: ValueRef, b: ValueRef| match (a, b) {
+                (ValueRef::Text(a), ValueRef::Text(b)) => Some(a.cmp(b)),
+                _ => number(a).partial_cmp(&number(b)),
+            };
+            Ok(values.reduce(|best, next| if order(next, best) == Some(wanted) { next } else { best }).map_or(Value::Null, owned))
+        })?;
+    }
+    register_conversions(connection)?;
+    totals::register(connection)
 }
 
-/// A function of the variance, which divides by n − 1.
-struct Spread(fn(f64) -> f64);
-
-/// The count, the mean and the sum of squared distances from it, by Welford's method.
-type Running = (f64, f64, f64);
-
-impl Aggregate<Running, Option<f64>> for Spread {
-    fn init(&self, _: &mut Context<'_>) -> Result<Running> {
-        Ok(Running::default())
-    }
-
-    fn step(&self, call: &mut Context<'_>, (count, mean, squares): &mut Running) -> Result<()> {
-        if let Some(value) = number(call.get_raw(0)) {
-            let distance = value - *mean;
-            *count += 1.0;
-            *mean += distance / *count;
-            *squares += distance * (value - *mean);
+fn register_conversions(connection: &Connection) -> Result<()> {
+    connection.create_scalar_function("try_number", 1, PURE, |call| {
+        let whole = call.get_raw(0).as_str().ok().and_then(|text| text.trim_ascii().parse().ok());
+        Ok(whole.or(call.get_raw(0).as_i64().ok()).map_or(number(call.get_raw(0)).into(), Value::Integer))
+    })?;
+    connection.create_scalar_function("as_text", 1, PURE, |call| Ok(text(call.get_raw(0))))?;
+    connection.create_scalar_function("lower_case", 1, PURE, |call| Ok(text(call.get_raw(0)).map(|it| it.to_lowercase())))?;
+    connection.create_scalar_function("upper_case", 1, PURE, |call| Ok(text(call.get_raw(0)).map(|it| it.to_uppercase())))?;
+    connection.create_scalar_function("checked", 3, PURE, |call| match (call.get_raw(0), call.get_raw(1)) {
+        (ValueRef::Null, original) if !matches!(original, ValueRef::Null | ValueRef::Text(b"")) => {
+            let [cell, need] = [original, call.get_raw(2)].map(|it| text(it).unwrap_or_default());
+            let remedy = "Replace such cells in a step before, or make them missing, as TRY_CAST(x AS DOUBLE) does.";
+            Err(stopping(&bad_sql(format!("{need}, but it holds {}.", quoted(&cell)), remedy)))
         }
-        Ok(())
-    }
-
-    fn finalize(&self, _: &mut Context<'_>, running: Option<Running>) -> Result<Option<f64>> {
-        finite(running.filter(|it| it.0 > 1.0).map(|(count, _, squares)| self.0(squares / (count - 1.0))))
-    }
+        (converted, _) => Ok(owned(converted)),
+    })
 }
 
-struct Median;
-
-impl Aggregate<Vec<f64>, Option<f64>> for Median {
-    fn init(&self, _: &mut Context<'_>) -> Result<Vec<f64>> {
-        Ok(Vec::new())
+/// To that many decimals, or to tens and hundreds if they are negative. The exact value decides, so 2.675, which is a
+/// little under that, gives 2.67. A half goes away from 0.
+fn rounded(value: f64, digits: f64) -> f64 {
+    let scale = libm::pow(10.0, digits.abs().min(300.0));
+    if digits <= 0.0 {
+        return libm::round(value / scale) * scale;
     }
-
-    fn step(&self, call: &mut Context<'_>, values: &mut Vec<f64>) -> Result<()> {
-        // These are outside SQLite's heap, so they need a limit of their own.
-        if values.len() >= 1 << 26 {
-            return Err(Error::UserFunctionError("median takes at most 67,108,864 values".into()));
-        }
-        values.extend(number(call.get_raw(0)));
-        Ok(())
-    }
-
-    fn finalize(&self, _: &mut Context<'_>, values: Option<Vec<f64>>) -> Result<Option<f64>> {
-        let mut values = values.unwrap_or_default();
-        let ends = values.len().checked_sub(1).map(|last| [last / 2, last.div_ceil(2)]);
-        let middle = ends.map(|ends| ends.map(|place| *values.select_nth_unstable_by(place, f64::total_cmp).1));
-        finite(middle.map(|[lower, upper]| lower.midpoint(upper)))
+    // Formatting is exact, but takes a half to the even digit. Only a product with no rounding error can be a half.
+    let scaled = value * scale;
+    match libm::fma(value, scale, -scaled) == 0.0 && scaled.abs().fract() == 0.5 {
+        true => libm::round(scaled) / scale,
+        false => format!("{value:.*}", digits.min(30.0) as usize).parse().unwrap_or(value),
     }
 }

@@ -2,8 +2,15 @@
 
 use rusqlite::functions::FunctionFlags;
 
-/// SQLite's own limit.
+/// These three are SQLite's own limits.
 pub const MOST_COLUMNS: usize = 2000;
+pub const MOST_JOINED: usize = 64;
+pub const DEEPEST: usize = 1000;
+/// Of brackets and subqueries, for each of which the parser takes much of the stack.
+pub const MOST_NESTING: usize = 100;
+pub const LONGEST_SQL: usize = 1_000_000;
+/// Of a typed tree.
+pub const MOST_NODES: usize = 1_000_000;
 pub const LONGEST_VALUE: usize = 16_000_000;
 /// For sorting, grouping and the like. The limit is the whole process's.
 pub const HEAP_BYTES: u64 = if usize::BITS == 32 { 1_000_000_000 } else { 4_000_000_000 };

@@ -16,45 +16,36 @@ use rusqlite::vtab::{Context, Filters, IndexConstraintOp, IndexInfo, Module, VTa
 use rusqlite::{Connection, Error, Result, ffi};
 
 /// The type that SQLite is told a column has. Dates and times are ISO text there.
-pub fn declared_type(kind: ColumnType) -> &'static str {
+fn declared_type(kind: ColumnType) -> &'static str {
     match kind {
-        ColumnType::Integer => "INTEGER",
+        ColumnType::Integer | ColumnType::Boolean => "INTEGER",
         ColumnType::Number => "REAL",
-        ColumnType::Boolean => "BOOLEAN",
-        ColumnType::Text => "TEXT",
-        ColumnType::Date => "DATE_TEXT",
-        ColumnType::Time => "TIME_TEXT",
-        ColumnType::Datetime => "DATETIME_TEXT",
+        ColumnType::Text | ColumnType::Date | ColumnType::Time | ColumnType::Datetime => "TEXT",
     }
 }
 
-/// What SQLite sees of a frame. The columns are put in once it is known which ones a statement reads.
+/// What SQLite sees of a frame. It has just the columns that the statement reads.
 pub struct Shown {
     pub rows: usize,
     pub columns: Vec<ShownColumn>,
 }
 
 pub struct ShownColumn {
-    pub name: String,
+    name: String,
     kind: ColumnType,
-    pub values: OnceLock<Arc<Column>>,
+    values: Arc<Column>,
     /// The rows that have a value, by value. Without it a join would compare every pair of rows.
     index: OnceLock<Vec<u32>>,
 }
 
 impl ShownColumn {
-    pub fn new(name: String, kind: ColumnType) -> Self {
-        Self { name, kind, values: OnceLock::new(), index: OnceLock::new() }
-    }
-
-    fn values(&self) -> Result<&Column> {
-        let unloaded = || Error::ModuleError(format!("the column {} must be named without single quotes", self.name));
-        self.values.get().map(|values| &**values).ok_or_else(unloaded)
+    pub fn new(name: String, values: Arc<Column>) -> Self {
+        Self { name, kind: values.kind(), values, index: OnceLock::new() }
     }
 
     /// All rows that may equal `sought`, or `None` if that takes SQLite's own rules to tell.
-    fn candidates(&self, sought: ValueRef) -> Result<Option<&[u32]>> {
-        let column = self.values()?;
+    fn candidates(&self, sought: ValueRef) -> Option<&[u32]> {
+        let column = &self.values;
         let is_number = self.kind.is_numeric() || self.kind == ColumnType::Boolean;
         let key = match (sought, column.levels()) {
             (ValueRef::Null, _) => f64::NAN,
@@ -64,7 +55,7 @@ impl ShownColumn {
                 levels.find(&String::from_utf8_lossy(text)).map_or(f64::NAN, |code| code as f64)
             }
             (ValueRef::Text(text), None) if !is_number => Spelling::iso_value(self.kind, text).unwrap_or(f64::NAN),
-            _ => return Ok(None),
+            _ => return None,
         };
         let value = |row: &u32| column.number(*row as usize);
         let index = self.index.get_or_init(|| {
@@ -72,7 +63,7 @@ impl ShownColumn {
             rows.sort_unstable_by(|a, b| value(a).total_cmp(&value(b)).then(a.cmp(b)));
             rows
         });
-        Ok(Some(&index[index.partition_point(|row| value(row) < key)..index.partition_point(|row| value(row) <= key)]))
+        Some(&index[index.partition_point(|row| value(row) < key)..index.partition_point(|row| value(row) <= key)])
     }
 }
 
@@ -159,7 +150,7 @@ impl Cursor<'_> {
 unsafe impl VTabCursor for Cursor<'_> {
     fn filter(&mut self, plan: c_int, _: Option<&CStr>, arguments: &Filters<'_>) -> Result<()> {
         self.candidates = match arguments.iter().next() {
-            Some(sought) if plan > 0 => self.shown.columns[plan as usize - 1].candidates(sought)?,
+            Some(sought) if plan > 0 => self.shown.columns[plan as usize - 1].candidates(sought),
             _ => None,
         };
         self.places = 0..self.candidates.map_or(self.shown.rows, <[u32]>::len);
@@ -177,7 +168,7 @@ unsafe impl VTabCursor for Cursor<'_> {
 
     fn column(&self, context: &mut Context, place: c_int) -> Result<()> {
         let Some(shown) = self.shown.columns.get(place as usize) else { return context.set_result(Null) };
-        let column = shown.values()?;
+        let column = &shown.values;
         let value = column.number(self.row());
         match (column.kind(), column.levels()) {
             _ if value.is_nan() => context.set_result(Null),

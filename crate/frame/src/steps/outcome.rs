@@ -9,11 +9,13 @@ pub struct Outcome {
     pub touched: Vec<String>,
     pub cells: Option<usize>,
     pub notices: Vec<Notice>,
+    pub reads: Vec<String>,
+    pub upgraded_sql: Option<String>,
 }
 
 impl From<Frame> for Outcome {
     fn from(frame: Frame) -> Self {
-        Self { frame, touched: Vec::new(), cells: None, notices: Vec::new() }
+        Self { frame, touched: Vec::new(), cells: None, notices: Vec::new(), reads: Vec::new(), upgraded_sql: None }
     }
 }
 

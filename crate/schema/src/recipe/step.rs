@@ -14,6 +14,10 @@ pub const MOST_PARTS: usize = 10_000;
 /// A JSON object whose order counts.
 pub type Pairs<T> = Vec<(String, T)>;
 
+/// The recipe version for which a step's SQL was written, if that is an earlier one. Rewriting it takes the columns'
+/// types, so the migration only marks it.
+pub type SqlVersion = Option<u32>;
+
 /// A column that a step makes takes the place of one with its name, or else comes last.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
@@ -69,9 +73,15 @@ pub enum Step {
     Derive {
         name: String,
         sql: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(test, ts(optional, type = "1"))]
+        sql_version: SqlVersion,
     },
     Filter {
         sql: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(test, ts(optional, type = "1"))]
+        sql_version: SqlVersion,
     },
     DateParts {
         column: String,
@@ -92,10 +102,21 @@ pub enum Step {
     },
     Sql {
         sql: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        #[cfg_attr(test, ts(optional, type = "1"))]
+        sql_version: SqlVersion,
     },
 }
 
 impl Step {
+    pub fn derive(name: impl Into<String>, sql: impl Into<String>) -> Self {
+        Self::Derive { name: name.into(), sql: sql.into(), sql_version: None }
+    }
+
+    pub fn filter(sql: impl Into<String>) -> Self {
+        Self::Filter { sql: sql.into(), sql_version: None }
+    }
+
     pub fn op(&self) -> &'static str {
         match self {
             Self::Join { .. } => "join",
@@ -119,7 +140,7 @@ impl Step {
     pub fn may_use(&self, source: &Source) -> bool {
         match self {
             Self::Join { source: name, .. } => *name == source.name,
-            Self::Sql { sql } => {
+            Self::Sql { sql, .. } => {
                 let fold = |text: &str| text.replace(['"', '\'', '`'], "").to_ascii_lowercase();
                 fold(sql).contains(&fold(&source.name))
             }

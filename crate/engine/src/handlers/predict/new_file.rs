@@ -148,7 +148,11 @@ fn matched<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &S
 /// Labels no rows, so that an absent column stops the work before it starts.
 fn checked<'a>(context: &Context, file: NewFile<'a>, name: &str) -> Result<NewFile<'a>> {
     let labelled = file.model.label(file.arrivals(0, vec![Vec::new(); file.used.len()]), context);
-    let Some(problem) = labelled.err().filter(|problem| problem.code == "absent_feature") else { return Ok(file) };
+    let problem = match labelled {
+        Err(problem) if problem.code == "absent_feature" => problem,
+        Err(problem) if problem.code == "not_row_by_row" => return Err(problem),
+        _ => return Ok(file),
+    };
     let absent = file.model.absent_inputs(|name| file.table.position(name).is_ok());
     let is_near = |own: &&String| absent.iter().any(|name| name.to_lowercase() == own.to_lowercase());
     let remedy = match file.table.summary().columns.iter().map(|column| &column.name).find(is_near) {

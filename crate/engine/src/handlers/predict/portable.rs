@@ -105,7 +105,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
         training_rows: parts.train.len(),
         holds_rows: trained.model.holds_rows(),
         look_ups: route.legs.iter().filter_map(look_up_table).collect(),
-        skips_sql: !inputs.is_empty() && recipe.steps.iter().any(|step| matches!(step, Step::Sql { .. })),
+        skips_sql: false,
         features: report.features.clone(),
         inputs,
     };
@@ -140,7 +140,7 @@ fn model_input(
 ) -> Result<ModelInput> {
     let entered = route.table(route.entries.get(name).copied().unwrap_or(0));
     let is_remade = |leg: &Leg| {
-        matches!(leg.step, Step::Derive { .. } | Step::Rename { .. }) && leg.touched.iter().any(|it| it == name)
+        matches!(leg.step, Step::Derive { .. } | Step::Rename { .. } | Step::Sql { .. }) && leg.touched.iter().any(|it| it == name)
     };
     let is_key = |leg: &Leg| matches!(&leg.step, Step::Join { on, .. } if on.iter().any(|key| key.0 == name));
     let is_code = route.legs.iter().any(is_key) || recipe.categorical.iter().any(|code| code == name);

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use kernelwood_frame::sql::Formula;
+use kernelwood_frame::steps::ForNewRows;
 use kernelwood_frame::{Field, Frame, Supply};
 use kernelwood_learn::saved::{damaged, require};
 use kernelwood_read::Spelling;
@@ -26,6 +28,8 @@ struct SavedLeg {
     /// The keys, and the columns that are added.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     look_up: Option<[Vec<SavedField>; 2]>,
+    #[serde(default)]
+    sql: ForNewRows,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -78,7 +82,7 @@ impl SavedRoute {
             Ok(table.fields().iter().zip(values).map(field).collect())
         };
         let (start, mut legs) = (fields(&route.start, Some(0))?, Vec::new());
-        for (stage, Leg { step, touched, after, look_up }) in (1..).zip(&route.legs) {
+        for (stage, Leg { step, touched, after, look_up, sql }) in (1..).zip(&route.legs) {
             let look_up = match look_up {
                 Some(LookUp { keys, added }) => Some([fields(keys, None)?, fields(added, None)?]),
                 None => None,
@@ -88,9 +92,23 @@ impl SavedRoute {
                 touched: touched.clone(),
                 after: fields(after, Some(stage))?,
                 look_up,
+                sql: sql.clone(),
             });
         }
         Ok(Self { spellings, start, legs })
+    }
+
+    /// Version 1 gave SQLite the expression of a `derive` step as it was typed, and passed over an `sql` step.
+    pub fn add_formulas_of_version_1(&mut self) -> Result<()> {
+        let route = self.route()?;
+        for (stage, leg) in self.legs.iter_mut().enumerate() {
+            leg.sql.formulas = match &leg.step {
+                Step::Derive { name, sql, .. } => vec![(name.clone(), Formula::of_version_1(sql, route.table(stage))?)],
+                Step::Sql { .. } => ForNewRows::copies(route.table(stage), route.table(stage + 1)),
+                _ => Vec::new(),
+            };
+        }
+        Ok(())
     }
 
     pub fn route(&self) -> Result<Route> {
@@ -109,7 +127,7 @@ impl SavedRoute {
         };
         let leg = |leg: &SavedLeg| {
             let look_up = leg.look_up.as_ref().map(look_up).transpose()?;
-            Ok(Leg { step: leg.step.clone(), touched: leg.touched.clone(), after: frame(&leg.after, 0)?, look_up })
+            Ok(Leg { step: leg.step.clone(), touched: leg.touched.clone(), after: frame(&leg.after, 0)?, look_up, sql: leg.sql.clone() })
         };
         let tables = std::iter::once(&self.start).chain(self.legs.iter().map(|leg| &leg.after)).enumerate();
         let entries = tables

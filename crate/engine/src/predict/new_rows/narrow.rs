@@ -2,8 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use kernelwood_frame::{Frame, sql};
-use kernelwood_schema::Step;
+use kernelwood_frame::Frame;
+use kernelwood_frame::steps::ForNewRows;
+use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Problem, Step};
 use kernelwood_table::Result;
 
 use super::route::{Leg, LookUp, Route};
@@ -15,11 +17,14 @@ impl Route {
         let mut needed: HashSet<String> = wanted.iter().cloned().collect();
         let (mut legs, mut from_sql) = (Vec::new(), Vec::new());
         for (stage, leg) in self.legs.iter().enumerate().rev() {
-            let (before, after) = (self.table(stage), only(&leg.after, &needed));
-            let (step, inputs) = narrowed_step(leg, before, &after)?;
+            let after = only(&leg.after, &needed);
+            let ambiguous = leg.sql.ambiguous.iter().filter(|name| after.has(name)).cloned().collect();
+            let sql = ForNewRows { formulas: of_present(&leg.sql.formulas, &after), ambiguous };
+            let (step, mut inputs) = narrowed_step(leg, &after);
+            inputs.extend(sql.formulas.iter().flat_map(|(_, formula)| &formula.reads).map(|read| read.0.clone()));
             let is_made = |name: &String| leg.touched.contains(name) && !changes_in_place(&leg.step);
             let mut of_sql: Vec<_> = after.fields().iter().map(|field| (field.name.clone(), stage + 1)).collect();
-            of_sql.retain(|(name, _)| matches!(leg.step, Step::Sql { .. }) && is_made(name));
+            of_sql.retain(|(name, _)| matches!(leg.step, Step::Sql { .. }) && sql.formula(name).is_none() && !sql.ambiguous.contains(name));
             from_sql.splice(..0, of_sql);
             needed.retain(|name| !is_made(name));
             needed.extend(inputs);
@@ -28,7 +33,7 @@ impl Route {
                 look_up.map(|LookUp { keys, added }| LookUp { keys: keys.clone(), added: alike(added, &after) });
             let touched = leg.touched.iter().filter(|name| after.has(name)).cloned().collect();
             // A step with nothing to do keeps its place, where columns may be given or change their type.
-            legs.push(Leg { step: step.unwrap_or(Step::DropMissing { columns: None }), touched, after, look_up });
+            legs.push(Leg { step: step.unwrap_or(Step::DropMissing { columns: None }), touched, after, look_up, sql });
         }
         legs.reverse();
         let mut route = Self { start: only(&self.start, &needed), legs, entries: HashMap::new() };
@@ -38,6 +43,18 @@ impl Route {
         let inputs =
             raw.chain(from_sql.into_iter().map(|(name, _)| name).filter(|name| !route.start.has(name))).collect();
         Ok((route, inputs))
+    }
+
+    /// Refuses features that no new row can give a right value of.
+    pub fn check_features(&self, features: &[String]) -> Result<()> {
+        let (route, _) = self.narrowed(features)?;
+        let Some(name) = route.legs.iter().find_map(|leg| leg.sql.ambiguous.first()) else { return Ok(()) };
+        let message = format!(
+            "An sql step makes {0} from other rows or tables, so a new row's own {0} is not what the model learnt from.",
+            quoted(name)
+        );
+        let remedy = "Give that result a new name in the query, train again, and let new rows bring that column.";
+        Err(Problem::new("not_row_by_row", message, remedy))
     }
 }
 
@@ -53,14 +70,14 @@ fn changes_in_place(step: &Step) -> bool {
     matches!(step, Step::Missing { .. } | Step::Replace { .. } | Step::Fill { .. })
 }
 
-/// What the step does to the columns of `after`, if anything, and the columns that it makes them from.
-fn narrowed_step(leg: &Leg, before: &Frame, after: &Frame) -> Result<(Option<Step>, Vec<String>)> {
+/// What the step does to the columns of `after`, if anything, and the columns that it makes them from without SQL.
+fn narrowed_step(leg: &Leg, after: &Frame) -> (Option<Step>, Vec<String>) {
     let kept = |names: &[String]| {
         Some(names.iter().filter(|name| after.has(name)).cloned().collect()).filter(|it: &Vec<_>| !it.is_empty())
     };
     let makes_some = leg.touched.iter().any(|name| after.has(name));
     let step = leg.step.clone();
-    Ok(match &leg.step {
+    match &leg.step {
         Step::Missing { codes } => {
             let codes = of_present(codes, after);
             ((!codes.is_empty()).then_some(Step::Missing { codes }), Vec::new())
@@ -78,9 +95,7 @@ fn narrowed_step(leg: &Leg, before: &Frame, after: &Frame) -> Result<(Option<Ste
             Some(Step::Unpack { column: column.clone(), by: by.clone(), into: of_present(into, after) }),
             vec![column.clone()],
         ),
-        Step::Derive { sql, .. } => {
-            (Some(step), sql::mentioned(sql, before)?.into_iter().map(|field| field.name.clone()).collect())
-        }
+        Step::Derive { .. } | Step::Sql { .. } => (Some(step), Vec::new()),
         // Whole, since a column that is renamed may make way for another.
         Step::Rename { names } => {
             (Some(step), names.iter().filter(|(_, new)| after.has(new)).map(|(old, _)| old.clone()).collect())
@@ -89,7 +104,6 @@ fn narrowed_step(leg: &Leg, before: &Frame, after: &Frame) -> Result<(Option<Ste
         | Step::DropMissing { .. }
         | Step::DropRepeats { .. }
         | Step::Sample { .. }
-        | Step::Sql { .. }
         | Step::Select { .. } => (None, Vec::new()),
-    })
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use kernelwood_frame::steps::Setting;
+use kernelwood_frame::steps::{ForNewRows, Setting, SqlStep};
 use kernelwood_frame::{Field, Frame};
 use kernelwood_schema::{Effect, Step};
 use kernelwood_table::Result;
@@ -23,6 +23,7 @@ pub struct Leg {
     pub touched: Vec<String>,
     pub after: Frame,
     pub look_up: Option<LookUp>,
+    pub sql: ForNewRows,
 }
 
 /// The other table of a join.
@@ -35,7 +36,8 @@ pub struct LookUp {
 impl Route {
     /// `tables` are the main source and the table after each step.
     pub fn new(steps: &[Step], effects: &[&Effect], tables: &[&Frame], setting: &Setting) -> Result<Self> {
-        let leg = |((step, effect), after): ((&Step, &&Effect), &&Frame)| {
+        let leg = |((step, effect), pair): ((&Step, &&Effect), &[&Frame])| {
+            let sql = SqlStep::of(step, pair[0], setting)?.for_new_rows(pair[0], pair[1])?;
             let look_up = match step {
                 Step::Join { source, on, .. } => {
                     let other = Frame::of_source(setting.other_source(source)?, setting.supply)?;
@@ -46,7 +48,7 @@ impl Route {
                 }
                 _ => None,
             };
-            Ok(Leg { step: step.clone(), touched: effect.touched.clone(), after: Frame::clone(after), look_up })
+            Ok(Leg { step: step.clone(), touched: effect.touched.clone(), after: pair[1].clone(), look_up, sql })
         };
         let mut entries = HashMap::new();
         for (stage, table) in tables.iter().enumerate() {
@@ -54,7 +56,7 @@ impl Route {
                 entries.entry(field.name.clone()).or_insert(stage);
             }
         }
-        let legs = steps.iter().zip(effects).zip(&tables[1..]).map(leg).collect::<Result<_>>()?;
+        let legs = steps.iter().zip(effects).zip(tables.windows(2)).map(leg).collect::<Result<_>>()?;
         Ok(Self { start: tables[0].clone(), legs, entries })
     }
 

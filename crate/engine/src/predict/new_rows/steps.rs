@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kernelwood_frame::Frame;
-use kernelwood_frame::steps::{Setting, apply, matches};
+use kernelwood_frame::sql::Formula;
+use kernelwood_frame::{Field, Frame, Supply};
+use kernelwood_frame::steps::{ForNewRows, Setting, apply, matches};
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, Pairs, Step, packed_parts};
 use kernelwood_table::Result;
@@ -15,7 +16,7 @@ use super::route::Leg;
 
 /// `written` has the given cells that no step has changed.
 pub fn take(
-    Leg { step, after, look_up, .. }: &Leg,
+    Leg { step, after, look_up, sql, .. }: &Leg,
     rows: &Frame,
     written: &HashMap<&str, &[Cell]>,
     reader: &mut Reader,
@@ -29,7 +30,6 @@ pub fn take(
         | Step::DropMissing { .. }
         | Step::DropRepeats { .. }
         | Step::Sample { .. }
-        | Step::Sql { .. }
         | Step::Select { .. } => {
             return Ok(rows.clone());
         }
@@ -57,13 +57,21 @@ pub fn take(
         Step::Rename { names } => Step::Rename { names: of_present(names, rows) },
         Step::Replace { columns, values } => Step::Replace { columns: present(columns), values: values.clone() },
         Step::Fill { columns, value } => Step::Fill { columns: present(columns), value: value.clone() },
-        Step::DateParts { .. } | Step::Derive { .. } => step.clone(),
+        Step::DateParts { .. } => step.clone(),
+        Step::Derive { .. } => return Ok(rows.with(computed(sql, rows, supply)?)),
+        Step::Sql { .. } => return Ok(rows.with_fields(computed(sql, rows, supply)?)),
     };
-    match apply(&narrowed, rows, &Setting { sources: &[], seed: 0, supply, on_progress: &|_| () }) {
-        // It ran on the training table, so a column that is unknown now is one that the new rows lack.
-        Err(problem) if problem.code == "unknown_column" => Ok(rows.clone()),
-        made => Ok(made?.0),
-    }
+    Ok(apply(&narrowed, rows, &Setting { sources: &[], seed: 0, supply, on_progress: &|_| () })?.0)
+}
+
+/// The columns whose inputs the rows have.
+fn computed(sql: &ForNewRows, rows: &Frame, supply: &dyn Supply) -> Result<Vec<Field>> {
+    let possible = sql.formulas.iter().filter(|(_, formula)| formula.reads.iter().all(|read| rows.has(&read.0)));
+    let field = |(name, formula): &(String, Formula)| match formula.copied() {
+        Some(column) => Ok(rows.field(column)?.named(name)),
+        None => formula.evaluate(rows, supply, &|_| ()).map(|made| Field::of(name, made.column).spelt(&made.spelling)),
+    };
+    possible.map(field).collect()
 }
 
 pub fn of_present<T: Clone>(pairs: &Pairs<T>, rows: &Frame) -> Pairs<T> {

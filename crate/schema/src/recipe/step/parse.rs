@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::{DatePart, MOST_PARTS, MOST_STEPS, Pairs, Step};
+use super::{DatePart, MOST_PARTS, MOST_STEPS, Pairs, SqlVersion, Step};
 use crate::json::Place;
 use crate::text::count;
 use crate::{Problem, json_number};
@@ -21,13 +21,13 @@ const OPS: [(&str, (&[&str], Parser)); 14] = [
         "fill",
         (&["columns", "value"], |at| Ok(Step::Fill { columns: columns(at)?, value: at.required("value", "0", cell)? })),
     ),
-    ("derive", (&["name", "sql"], derive)),
-    ("filter", (&["sql"], |at| Ok(Step::Filter { sql: at.required("sql", "\"age >= 18\"", filled_text)? }))),
+    ("derive", (&["name", "sql", "sql_version"], derive)),
+    ("filter", (&["sql", "sql_version"], filter)),
     ("date_parts", (&["column", "parts"], date_parts)),
     ("select", (&["columns"], |at| Ok(Step::Select { columns: columns(at)? }))),
     ("rename", (&["names"], rename)),
     ("sample", (&["rows"], sample)),
-    ("sql", (&["sql"], |at| Ok(Step::Sql { sql: at.required("sql", "\"SELECT * FROM data\"", filled_text)? }))),
+    ("sql", (&["sql", "sql_version"], query)),
 ];
 
 impl Step {
@@ -98,7 +98,20 @@ fn derive(place: &Place) -> Result<Step, Problem> {
     Ok(Step::Derive {
         name: place.required("name", "\"area\"", filled_text)?,
         sql: place.required("sql", "\"width * height\"", filled_text)?,
+        sql_version: sql_version(place)?,
     })
+}
+
+fn filter(place: &Place) -> Result<Step, Problem> {
+    Ok(Step::Filter { sql: place.required("sql", "\"age >= 18\"", filled_text)?, sql_version: sql_version(place)? })
+}
+
+fn query(place: &Place) -> Result<Step, Problem> {
+    Ok(Step::Sql { sql: place.required("sql", "\"SELECT * FROM data\"", filled_text)?, sql_version: sql_version(place)? })
+}
+
+fn sql_version(place: &Place) -> Result<SqlVersion, Problem> {
+    place.optional("sql_version", |version| Ok(version.whole(1..=1)? as u32))
 }
 
 fn date_parts(place: &Place) -> Result<Step, Problem> {
