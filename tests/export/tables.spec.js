@@ -7,6 +7,7 @@ import { expect, test } from "@playwright/test";
 
 import { sharedPath } from "../support/data.js";
 import { driven, saved, tableDifferences, TARGETS } from "../support/exporting.js";
+import { cellOf, randomExpressions } from "../support/expressions.js";
 import { kernelwood } from "../support/native.js";
 import { xlsx, zip } from "../support/packing.js";
 
@@ -24,15 +25,19 @@ const EXPRESSIONS = [
   ...["coalesce(x, 1) / 2", "CASE WHEN ok THEN 3 ELSE 2.5 END / 2", "iif(n > 0, n, x) / 2", "max(n, 2.5) / 2"],
   ...["min(n, m)", "nullif(n, 7)", "abs(n) + sign(x)", "round(x)", "round(x, 2)", "ceil(x / 1e9)", "floor(n) / 2"],
   ...["sqrt(x)", "ln(m)", "log(n)", "log(2, n)", "pow(m, 2) / 8", "exp(x)", "mod(n, m)", "n & 3", "~m"],
-  ...["n > m", "NOT n", "n AND x", "n IS NULL", "n IS NOT 7", "n IS TRUE", "n NOT IN (7, NULL)", "n IN ('7', 3)"],
-  ...["m BETWEEN 0 AND 2", "ok + 1", "ok = 'true'", "n = '7'", "word > 5", "word + 1", "CAST(word AS INTEGER)"],
+  ...["n > m", "NOT n", "ok AND x + 0", "n IS NULL", "n IS NOT 7", "n IS TRUE", "n NOT IN (7, 3)", "n IN ('7', 3)"],
+  ...["m BETWEEN 0 AND 2", "ok + 1", "ok = 'true'", "n = '7'", "count = 12", "town + 1", "TRY_CAST(word AS INTEGER)"],
   ...["CAST(x / 1e9 AS INTEGER)", "CAST(n AS REAL) / 2", "word || n", "'#' || x", "concat(word, '-', n)"],
   ...["upper(word)", "lower(word)", "length(word) / 2", "substr(word, 2, 2)", "substr(word, -2)", "instr(word, 'a')"],
   ...["replace(word, '''', '\\')", "word LIKE 'a_B'", "word GLOB '*s*'", "printf('%03d!', n)", "'${x}'"],
   ...["CASE m WHEN 2 THEN 'two' WHEN 0 THEN NULL ELSE 'other' END", "day >= '2024-06'", "clock < '9:30'"],
   ...["stamp > '2024-06-01T00:00'", "julianday(stamp) - julianday(day)", "strftime('%Y/%j', day) || 'x'"],
   ...["strftime('%w', day) + 0", "date(stamp)", "date(day, '+1 month')", "unixepoch(day) / 86400", "time(stamp)"],
-  ...["(500 + 500) * 900 * 900 * 900", "round(word)"],
+  ...["(500 + 500) * 900 * 900 * 900", "round(town)", "n DIV m", "round(n, -1)", "round(x * 0.25, 2)", "trunc(x)"],
+  ...["weekofyear(day) * 1000 + dayofyear(day) + weekday(stamp)", "date_trunc('week', stamp)", "trunc(day, 'MM')"],
+  ...["stamp + 0.5", "unix_timestamp(stamp)", "from_unixtime(n)", "make_date(2023, m, 29)", "add_months(day, 12)"],
+  ...["date_format(stamp, 'dd.MM.yyyy HH')", "TRY_CAST(word AS DATE)", "CAST(ok AS STRING) || '!'", "right(word, 2)"],
+  ...["word LIKE 'å%'", "trim(word, 'ac')", "word = 'A_B' COLLATE NOCASE", "greatest(day, '2024-01-01')", "second(clock)"],
 ];
 
 const STEPS = [
@@ -56,13 +61,17 @@ const QUERIES = [
   `WITH sums(m, total) AS (SELECT m, sum(n) FROM visits GROUP BY m HAVING count(*) > 0)
    SELECT *, total / 4 AS share, lag(n, 1, 0.5) OVER (ORDER BY y) AS before, (SELECT avg(x) FROM towns) AS usual
    FROM visits JOIN sums USING (m) WHERE share IS NOT NULL OR y IN (SELECT x + 1 FROM towns) ORDER BY 1`,
+  `SELECT max(y) AS y, word, count_if(ok) AS fine, (SELECT name FROM towns WHERE id = 7) AS town FROM visits
+   WHERE n NOT IN (SELECT x FROM towns) GROUP BY m ORDER BY 1`,
+  `SELECT y, sum(m) OVER w AS recent, size FROM visits FULL JOIN (VALUES (2, 0.5), (0, 7)) AS sizes(m, size) USING (m)
+   WINDOW w AS (ORDER BY day RANGE 20 PRECEDING) ORDER BY y`,
   "SELECT y, n FROM visits UNION ALL SELECT id, 0.5 FROM towns ORDER BY y",
 ];
 
 /** Spark's split sorts by every column, so the scripts read them all. */
 function recipe(sources, target, changes = {}) {
   const split = { kind: "spark", weights: [1, 1e-9], test_part: 1 };
-  return { version: 1, sources, target, split, folds: { kind: "none" }, models: [], ...changes };
+  return { version: 2, sources, target, split, folds: { kind: "none" }, models: [], ...changes };
 }
 
 function visits(steps) {
@@ -154,6 +163,23 @@ for (const target of TARGETS) {
       ...FILES.map(read),
     ];
     await expectSameTables(target, await Promise.all(cases));
+  });
+
+  test(`${target}: random expressions have the values that a naive evaluator gives`, { tag: target === "pyspark" ? "@full" : [] }, async () => {
+    const cases = [];
+    for (const seed of [11, 222, 3333, 44_444, 555_555]) {
+      const { csv, expressions } = randomExpressions(seed, 60, 12);
+      const sql = `SELECT y, ${expressions.map((it, place) => `${it.sql} AS e${place}`).join(", ")} FROM data ORDER BY y`;
+      const steps = [{ op: "sql", sql }];
+      cases.push(await saved(recipe([{ files: ["data.csv"] }], "y", { steps }), { files: { "data.csv": csv } }));
+      const { rows } = await cases.at(-1).table();
+      for (const [place, { sql: expression, type, values }] of expressions.entries()) {
+        const plain = (cell) => (cell !== "" && type === "number" ? Number(cell) + 0 : cell);
+        const [found, wanted] = [rows.map((row) => row[place + 1]), values.map((value) => cellOf(type, value))];
+        expect.soft(found.map(plain), expression).toEqual(wanted.map(plain));
+      }
+    }
+    await expectSameTables(target, cases);
   });
 
   test(`${target}: the shared awkward files give Kernelwood's cells`, { tag: "@full" }, async () => {

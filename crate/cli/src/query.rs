@@ -39,9 +39,10 @@ pub fn print(
         trace.effects.iter().for_each(|effect| tell(&effect.notices));
     }
     let table = TableRef::Query(Box::new(Query { sql: sql.to_owned(), preparation, run, attempt: 0 }));
-    let Response::Outline(Outline { rows, columns }) = engine.ask(&Request::Outline { table: table.clone() })? else {
+    let Response::Outline(Outline { rows, columns, notices }) = engine.ask(&Request::Outline { table: table.clone() })? else {
         unreachable!("an outline was asked for")
     };
+    tell(&notices);
     let count = CELLS_AT_ONCE.div_ceil(columns.len());
     for start in (0..rows.max(1)).step_by(count) {
         let Response::Text(text) = engine.ask(&Request::Csv { table: table.clone(), start, count })? else {

@@ -3,4 +3,5 @@
 mod explore;
 mod kernel;
 mod sql;
+mod sql_types;
 mod steps;

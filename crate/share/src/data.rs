@@ -44,6 +44,13 @@ impl Imprint {
     }
 }
 
+/// What to add to a [difference](Imprint::difference) between the tables of two versions of the engine.
+pub fn other_reading(claimed_engine: &str, engine: &str) -> Option<String> {
+    (claimed_engine != engine).then(|| {
+        format!("It was made by version {claimed_engine}, and this is version {engine}, which may read the same file differently.")
+    })
+}
+
 /// Whether two sources' files have the same names, whatever their folders.
 pub fn are_namesakes(a: &Source, b: &Source) -> bool {
     a.files.iter().map(|path| base_name(path)).eq(b.files.iter().map(|path| base_name(path)))

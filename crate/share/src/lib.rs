@@ -20,5 +20,5 @@ mod results;
 
 pub use check::{Check, Difference};
 pub use claim::{Claim, LONGEST_NAME, LONGEST_NOTES, UPDATE, shorten_paths};
-pub use data::{Imprint, TABLE_ENDINGS, are_namesakes, ways_to_fill};
+pub use data::{Imprint, TABLE_ENDINGS, are_namesakes, other_reading, ways_to_fill};
 pub use results::{Results, charted};

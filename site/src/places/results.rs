@@ -119,13 +119,18 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
         };
         view! { <h1>{opening}<em>{stress}</em>{ending}</h1><p>{line}</p> }
     };
-    let is_outdated = Memo::new(move |_| run.read().is_some() && runs.is_outdated());
+    let is_of_other_version = Memo::new(move |_| run.read().as_ref().is_some_and(|run| run.is_of_other_version));
+    let is_outdated = Memo::new(move |_| run.read().is_some() && (runs.is_outdated() || is_of_other_version.get()));
     let can_train = Memo::new(move |_| is_outdated.get() || run.read().as_ref().is_none_or(|run| !run.is_finished));
-    let mark = || {
+    let mark = move || {
+        let (badge, hint) = match is_of_other_version.get() {
+            true => ("Earlier version", "An earlier version made these results. Training again may give other numbers."),
+            false => ("Outdated", "These results are from before your last edit."),
+        };
         view! {
             <div class="outdated">
-                <span class="badge warn large"><Icon glyph=Glyph::Warning />"Outdated"</span>
-                <p class="hint">"These results are from before your last edit."</p>
+                <span class="badge warn large"><Icon glyph=Glyph::Warning />{badge}</span>
+                <p class="hint">{hint}</p>
             </div>
         }
     };

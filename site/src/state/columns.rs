@@ -158,7 +158,7 @@ pub mod tests {
     #[test]
     fn a_column_that_a_step_makes_stays_the_target() {
         let mut recipe = recipe();
-        recipe.steps.push(kernelwood_schema::Step::Derive { name: "c".to_owned(), sql: "1".to_owned() });
+        recipe.steps.push(kernelwood_schema::Step::derive("c".to_owned(), "1".to_owned()));
         follow(&mut recipe, &table(&["a", "b"]), &table(&["x", "y"]));
         assert_eq!((recipe.target.as_str(), recipe.features.unwrap()), ("c", vec!["x".to_owned(), "y".to_owned()]));
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Problem, Recipe, Source};
-use kernelwood_share::{Check, Claim, Imprint, are_namesakes, ways_to_fill};
+use kernelwood_share::{Check, Claim, Imprint, are_namesakes, other_reading, ways_to_fill};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
@@ -193,11 +193,15 @@ impl Rerun {
     }
 
     async fn search(self, parcel: &ReceivedClaim) -> Result<Vec<Find>, Problem> {
-        let Claim { recipe, data, .. } = &*parcel.claim;
+        let Claim { recipe, data, engine, .. } = &*parcel.claim;
         let files = self.at_hand(parcel).await?;
         let mut finds = Vec::new();
         for (source, wanted) in recipe.sources.iter().zip(data) {
-            finds.push(find(self.opener.job, source, wanted, &files, data.len() == 1).await?);
+            let mut found = find(self.opener.job, source, wanted, &files, data.len() == 1).await?;
+            if let Find::Other(_, how) = &mut found {
+                how.extend(other_reading(engine, self.opener.job.engine_version().await?).map(|why| format!(" {why}")));
+            }
+            finds.push(found);
         }
         let last = untrack(|| self.inbox.offered()).pop().map(|file| file.name());
         let uses =

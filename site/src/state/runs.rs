@@ -27,8 +27,9 @@ pub struct Run {
     pub analysis: usize,
     /// One for each source that it used.
     pub data: Vec<Imprint>,
-    /// It may have been stored by an earlier version.
     pub engine: String,
+    /// Whether it was stored by another version, which may have read the file or computed a score differently.
+    pub is_of_other_version: bool,
     /// If it was a claim that was run again.
     pub checked: Option<Arc<Checked>>,
 }
@@ -52,6 +53,7 @@ impl Run {
             analysis: 0,
             data: Vec::new(),
             engine: engine.to_owned(),
+            is_of_other_version: false,
             checked: None,
         }
     }

@@ -10,7 +10,7 @@ use kernelwood_learn::split::Parts;
 use kernelwood_models::Model;
 use kernelwood_models::train::Predictions;
 use kernelwood_models::trees::Ensemble;
-use kernelwood_schema::{Metric, ModelReport, ModelSpec, Params, Recipe, Report};
+use kernelwood_schema::{Effect, Metric, ModelReport, ModelSpec, Params, Recipe, Report};
 use kernelwood_table::Result;
 use kernelwood_table::random::{Draws, Purpose, Seed};
 
@@ -34,6 +34,8 @@ pub struct Audit<'a> {
     pub recipe: &'a Recipe,
     pub report: &'a Report,
     pub table: &'a Frame,
+    /// One for each step.
+    pub effects: &'a [&'a Effect],
     pub target: &'a Target,
     pub parts: &'a Parts,
     pub together: Option<Together<'a>>,

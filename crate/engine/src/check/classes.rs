@@ -45,7 +45,7 @@ pub fn check(audit: &Audit) -> Result<Option<Check>> {
     } else {
         let sql = format!("{} NOT IN ({})", sql_name(&audit.recipe.target), rare.join(", "));
         let label = format!("Leave out the classes with under {FEW_ROWS} training rows");
-        Check::fired(concern, evidence, label, Change::AddStep(Step::Filter { sql }))
+        Check::fired(concern, evidence, label, Change::AddStep(Step::filter(sql)))
     }))
 }
 

@@ -3,7 +3,6 @@
 //! A feature is suspect if a step made it from the target, or if it alone leaves almost none of the target unexplained
 //! on a sample of the rows. `docs/checks.md` gives the other signs and the reasons for the limits.
 
-use kernelwood_frame::sql;
 use kernelwood_learn::dataset::Feature;
 use kernelwood_learn::evaluate::mean_and_sd;
 use kernelwood_schema::text::{counted, quoted, some_of};
@@ -167,7 +166,9 @@ fn made_from_target(audit: &Audit) -> Vec<String> {
             Step::Rename { names } => {
                 names.iter().find(|(_, new)| *new == origin).map(|(old, _)| old.clone()).or(Some(origin.clone()))
             }
-            Step::Derive { name, sql } if *name == origin && !sql::mentions(sql, name) => sql::sole_column(sql),
+            Step::Derive { name, .. } if *name == origin && !audit.effects[index].reads.contains(name) => {
+                if let [only] = &audit.effects[index].reads[..] { Some(only.clone()) } else { None }
+            }
             Step::Unpack { into, .. } if into.iter().any(|part| part.0 == origin) => None,
             _ => continue,
         };
@@ -178,10 +179,10 @@ fn made_from_target(audit: &Audit) -> Vec<String> {
         origin = earlier;
     }
     let mut made = vec![origin];
-    for step in &steps[since..] {
+    for (step, effect) in steps.iter().zip(audit.effects).skip(since) {
         match step {
-            Step::Derive { name, sql } => {
-                let is_made = made.iter().any(|known| sql::mentions(sql, known));
+            Step::Derive { name, .. } => {
+                let is_made = made.iter().any(|known| effect.reads.contains(known));
                 made.retain(|known| known != name);
                 made.extend(is_made.then(|| name.clone()));
             }

@@ -82,7 +82,8 @@ pub fn checks(
     let job = Job { seed: recipe.seed, budget: context.cache.make_room(0), host: context.host, share: 1.0, on_done };
     let (parts, clusters) = (&*analysis::parts(context, analysis)?, training::clusters(context, analysis)?);
     let (columns, together) = (&columns[..], clusters.together());
-    let audit = Audit { recipe, report, table, target, parts, together, baseline, models, columns, feature_count, job };
+    let effects = &table.effects();
+    let audit = Audit { recipe, report, table, effects, target, parts, together, baseline, models, columns, feature_count, job };
     Ok(context.cache.insert(key, audit.checks()?).to_vec())
 }
 

@@ -32,16 +32,16 @@ fn every_type_goes_through_unchanged() {
         assert_eq!(desk.types(desk.query(sql)), "integer number boolean text date time datetime");
     }
     let made =
-        "SELECT n / 2, n / 2.0, n > 3, date(at), iif(n > 3, 1, '5'), iif(n > 3, 1, 'a'), NULL, 1 << 60 FROM data";
+        "SELECT n DIV 2, n / 2, n > 3, date(at), iif(n > 3, 1, '5'), iif(n > 3, 1, 'a'), NULL, 1 << 60 FROM data";
     assert_eq!(desk.types(desk.query(made)), "integer number integer date integer text number text");
     assert_eq!(desk.csv(desk.query("SELECT n, n, 1 AS '' FROM data LIMIT 1")).unwrap(), "n,n_2,column\n7,7,1\n");
 }
 
 #[test]
-fn expressions_mean_what_they_do_in_sqlite() {
+fn the_functions_of_sqlite_work() {
     let cases = json!({
-        "n / 2": 3, "n / x": 3.5, "n / 0": null, "day < '2020-02-01'": 1, "time = '09:05:00'": 1, "ok + 1": 2,
-        "log(100)": 2.0, "log(2, 8)": 3.0, "ln(0)": null, "sqrt(-1)": null, "sqrt('16')": 4.0, "sqrt('a')": null,
+        "n / 2": 3.5, "n / x": 3.5, "n / 0": null, "day < '2020-02-01'": 1, "time = '09:05:00'": 1, "ok + 1": 2,
+        "log10(100)": 2.0, "log(2, 8)": 3.0, "ln(0)": null, "sqrt(-1)": null, "sqrt('16')": 4.0,
         "floor(n)": 7, "ceil(x + 0.5)": 3.0, "pow(2, 10)": 1024.0, "mod(n, 4)": 3.0, "round(pi())": 3.0,
         "median(n)": 4.5, "variance(n)": 12.5, "stddev(x)": null, "strftime('%Y', day)": "2020", "rowid": 1,
     });
@@ -131,7 +131,7 @@ fn a_misspelt_name_gets_the_nearest() {
     assert!(remedy("SELECT 1 FROM data WHERE word = male").starts_with("If it is text, write 'male'"));
     assert!(remedy("SELECT n ^ 2 FROM data").contains("pow("));
     assert!(desk.refusal(derive("x > 1,5")).remedy.contains("decimals with a point"));
-    assert!(Desk::of("order,y\n1,2\n").refusal(derive("order + 1")).remedy.contains("write \"order\""));
+    assert!(Desk::of("order,y\n1,2\n").after(derive("order + 1")).ends_with("1,2,2\n"));
     assert_eq!(desk.csv(desk.query("SELECT * FROM predictions")).unwrap_err().code, "no_predictions");
 }
 
@@ -157,7 +157,8 @@ fn names_that_differ_only_in_capitals_are_told_apart_or_refused() {
     let desk = Desk::of("t,T,y\n1,10,0\n2,20,0\n");
     assert!(desk.after(derive("T + 1")).ends_with("2,20,0,21\n"));
     assert!(desk.after(derive("t + 1")).ends_with("2,20,0,3\n"));
-    assert!(desk.refusal(derive("t + T")).message.contains("cannot tell the columns"));
+    assert!(desk.after(derive("t + T")).ends_with("2,20,0,22\n"));
+    assert!(Desk::of("ab,AB\n1,2\n").refusal(derive("Ab")).remedy.contains("own capitals"));
     assert_eq!(desk.csv(desk.query("SELECT * FROM data LIMIT 1")).unwrap(), "t,T,y\n1,10,0\n");
     assert_eq!(desk.csv(desk.query("SELECT * FROM data WHERE T > 10")).unwrap(), "t,T,y\n2,20,0\n");
     let named = Desk::new(&[("t", "t,T\n1,10\n")]);
@@ -195,9 +196,8 @@ fn joins_through_an_index_agree_with_comparing_every_pair() {
         format!("id,n,x,word,day\n{}", (0..rows).map(line).collect::<String>())
     };
     let desk = Desk::new(&[("a", &table(1, 60)), ("b", &table(2, 25))]);
-    for (left, right) in
-        ["n", "x", "word", "day"].into_iter().flat_map(|left| ["n", "x", "word", "day"].map(|right| (left, right)))
-    {
+    let pairs = ["n", "x", "word"].into_iter().flat_map(|left| ["n", "x", "word"].map(|right| (left, right)));
+    for (left, right) in pairs.chain([("day", "day")]) {
         for collation in ["", "COLLATE NOCASE"] {
             let on = |condition: String| {
                 desk.rows(desk.query(&format!("SELECT a.id, b.id FROM a LEFT JOIN b ON {condition} ORDER BY 1, 2")))

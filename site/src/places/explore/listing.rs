@@ -88,7 +88,7 @@ impl Picking {
 pub fn PickedRows(picking: Picking) -> AnyView {
     let list = move || {
         let (subset, mut preparation) = (picking.picked.get()?, untrack(|| picking.subject.preparation())?);
-        preparation.steps.push(Step::Filter { sql: subset.condition.clone() });
+        preparation.steps.push(Step::filter(subset.condition.clone()));
         Some(untrack(|| picked_rows(picking, subset, preparation.into())))
     };
     list.into_any()

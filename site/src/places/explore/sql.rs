@@ -85,7 +85,7 @@ pub fn Sql(subject: Subject) -> AnyView {
                 </div>
                 <div class="row">
                     <button class="button large primary" on:click=move |_| run()>"Run"</button>
-                    <p class="hint" id=hint_id>"Or press Ctrl+Enter. One SELECT, as SQLite writes it."</p>
+                    <p class="hint" id=hint_id>"Or press Ctrl+Enter. One SELECT or DESCRIBE, as in Spark SQL."</p>
                 </div>
                 <ul class="row wrap examples" aria-label="Examples">
                     {move || examples.get().into_iter().map(example).collect_view()}

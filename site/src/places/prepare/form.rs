@@ -59,8 +59,8 @@ pub fn StepForm(index: usize, op: &'static Op) -> AnyView {
 
 fn fields(op: &Op, draft: RwSignal<Draft>, before: Memo<Preparation>, columns: Memo<Vec<ColumnHead>>) -> AnyView {
     const SQL_HINT: &str =
-        "SQLite's SQL. Text goes in single quotes, and dates compare as text, as in day < '2024-06-01'.";
-    const EXPRESSION_HINT: &str = "SQLite's SQL, such as price / area or ln(income). Whole numbers divide to a whole number, so write 1.0 * a / b.";
+        "SQL, such as age >= 18 AND day < '2024-06-01'. Text and dates go in single quotes.";
+    const EXPRESSION_HINT: &str = "SQL, such as price / area, log(income) or year(day).";
     let (names, text) = (names_of(columns), Slot::text(draft));
     let picker = move || view! { <ColumnsField chosen=Signal::derive(move || draft.read().columns.clone()) on_change=move |all| draft.write().columns = all names /> };
     match op.name {
@@ -115,7 +115,7 @@ fn query(draft: RwSignal<Draft>, before: Memo<Preparation>, names: Signal<Vec<St
         (tables.len() > 1).then(|| format!(" The other tables are as they were read: {}.", tables[1..].join(", ")));
     view! {
         <p class="note whole"><code>{tables[0].clone()}</code>" is the table so far."{others}</p>
-        {sql_field("Query", "One SELECT, in SQLite's SQL. It may group, sort and join.", 5, draft, names)}
+        {sql_field("Query", "One SELECT. It may group, sort and join.", 5, draft, names)}
     }
     .into_any()
 }

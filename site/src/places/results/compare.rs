@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use kernelwood_charts::text::names::{brief, first_of};
 use kernelwood_charts::text::number::ABSENT;
 use kernelwood_charts::text::scores::{Precision, duration, param_label, param_text};
-use kernelwood_schema::sql::tokens;
 use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Folds, ModelReport, Recipe, Split, Step, base_name};
 
@@ -54,12 +53,12 @@ fn has_same_data(a: &Run, b: &Run) -> bool {
 fn steps_behind_scored_rows(recipe: &Recipe) -> Vec<&Step> {
     let names = [Some(recipe.target.as_str()), recipe.split.column(), recipe.folds.column()];
     // SQL knows a name in any case.
-    let mut deciding: BTreeSet<String> = names.into_iter().flatten().map(str::to_lowercase).collect();
+    let mut deciding: Vec<String> = names.into_iter().flatten().map(str::to_lowercase).collect();
     // Spark's split sorts by every column.
     let is_spark = matches!(recipe.split, Split::Spark { .. });
     let mut behind = Vec::new();
     for step in recipe.steps.iter().rev() {
-        if is_spark || decides(step, &|name| deciding.contains(&name.to_lowercase())) {
+        if is_spark || decides(step, &|name| deciding.iter().any(|text| has_name(text, &name.to_lowercase()))) {
             deciding.extend(named_inputs(step).iter().map(|name| name.to_lowercase()));
             behind.push(step);
         }
@@ -84,11 +83,17 @@ fn decides(step: &Step, is_deciding: &dyn Fn(&String) -> bool) -> bool {
     }
 }
 
+/// Whether the name is in the text, and not just as a part of a longer word.
+fn has_name(text: &str, name: &str) -> bool {
+    let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let stands_apart = |start: usize| !text[..start].ends_with(is_in_word) && !text[start + name.len()..].starts_with(is_in_word);
+    text.match_indices(name).any(|(start, _)| stands_apart(start))
+}
+
+/// The names of the columns that it reads, or its SQL, which holds them.
 fn named_inputs(step: &Step) -> Vec<String> {
     match step {
-        Step::Derive { sql, .. } | Step::Filter { sql } | Step::Sql { sql } => {
-            tokens(sql).iter().filter_map(|token| token.name().map(str::to_owned)).collect()
-        }
+        Step::Derive { sql, .. } | Step::Filter { sql, .. } | Step::Sql { sql, .. } => vec![sql.replace("\"\"", "\"")],
         Step::Unpack { column, .. } => vec![column.clone()],
         Step::Rename { names } => names.iter().map(|(old, _)| old.clone()).collect(),
         Step::Join { on, .. } => on.iter().map(|key| key.0.clone()).collect(),
@@ -277,7 +282,7 @@ mod tests {
     fn a_step_is_listed_and_spoils_a_comparison_unless_it_only_makes_a_feature() {
         let plain = run(|_, _| ());
         let deriving = |name: &str| {
-            run(|recipe, _| recipe.steps.push(Step::Derive { name: name.to_owned(), sql: "V * 2".to_owned() }))
+            run(|recipe, _| recipe.steps.push(Step::derive(name.to_owned(), "V * 2".to_owned())))
         };
         assert_eq!(obstacle(&plain, &deriving("W")), None);
         assert_eq!(obstacle(&plain, &deriving("PE")), Some("prepared the rows differently"));
@@ -288,7 +293,7 @@ mod tests {
     #[test]
     fn a_step_behind_the_targets_step_spoils_a_comparison() {
         let with_area = |sql: &str| {
-            let derive = |name: &str, sql: &str| Step::Derive { name: name.to_owned(), sql: sql.to_owned() };
+            let derive = |name: &str, sql: &str| Step::derive(name.to_owned(), sql.to_owned());
             run(|recipe, _| recipe.steps = vec![derive("area", sql), derive("PE", "V / Area")])
         };
         assert_eq!(obstacle(&with_area("AT"), &with_area("AT * 2")), Some("prepared the rows differently"));

@@ -71,6 +71,7 @@ pub fn History() -> AnyView {
 }
 
 fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) -> AnyView {
+    let is_of_other_version = run.is_of_other_version;
     let (runs, number, report) = (expect_context::<Runs>(), run.number, run.report.clone());
     let is_shown = move || shown.get() == Some(number);
     let is_present = move || is_shown() && !runs.is_outdated();
@@ -109,6 +110,7 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
             <td class="text wraps run-best">
                 <strong>{best.map(|model| brief(&model.name))}</strong>" "<span class="note">{settings}</span>" "
                 {is_stopped.then(|| view! { <span class="badge">"Stopped early"</span> })}
+                {is_of_other_version.then(|| view! { <span class="badge">"Earlier version"</span> })}
             </td>
             <td class="text wraps">
                 {brief(&report.target)}<span class="muted">" from "</span>{first_of(report.features.iter(), 5)}

@@ -67,13 +67,18 @@ impl Autosave {
         let (present, edition) = untrack(|| (self.editor.recipe(), self.files.edition()));
         let is_untouched = untrack(|| self.own_files()).iter().all(|file| work.files.contains(&FileStamp::of(file)));
         let (mut runs, files) = (Vec::new(), self.files.as_of(edition));
+        let present_engine = self.opener.job.engine_version().await.ok();
+        let have_same_sizes = untrack(|| self.own_files()).iter().all(|file| work.files.iter().any(|it| it.has_size_of(file)));
         for StoredRun { mut recipe, report, data, engine, checked } in work.runs.iter().cloned() {
             follow_renaming(&mut recipe, &present);
-            if !is_untouched && self.opener.job.imprints(&recipe, &files).await.as_ref() != Ok(&data) {
+            let is_of_other_version = present_engine.is_some_and(|present| present != engine);
+            // Another version may have read the same file as other cells, so then the fingerprints can't refute it.
+            let is_likely = is_untouched || (is_of_other_version && have_same_sizes);
+            if !is_likely && self.opener.job.imprints(&recipe, &files).await.as_ref() != Ok(&data) {
                 break;
             }
             let loose = Run::loose(&engine, Arc::new(recipe), report);
-            runs.push(Run { edition, analysis, data, checked: checked.map(Arc::new), ..loose });
+            runs.push(Run { edition, analysis, data, is_of_other_version, checked: checked.map(Arc::new), ..loose });
         }
         if runs.len() < work.runs.len() {
             self.slots.write_value().remove(&analysis);

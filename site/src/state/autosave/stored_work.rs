@@ -42,6 +42,10 @@ impl FileStamp {
     pub fn of(file: &File) -> Self {
         Self { name: file.name(), size: file.size(), modified: file.last_modified() }
     }
+
+    pub fn has_size_of(&self, file: &File) -> bool {
+        self.size == file.size()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -47,8 +47,8 @@ impl Draft {
             }
             Step::Replace { columns, values } => Self { columns, pairs: spelt(&values, cell_text), ..blank },
             Step::Fill { columns, value } => Self { columns, text: cell_text(&value), ..blank },
-            Step::Derive { name, sql } => Self { text: name, sql, ..blank },
-            Step::Filter { sql } | Step::Sql { sql } => Self { sql, ..blank },
+            Step::Derive { name, sql, .. } => Self { text: name, sql, ..blank },
+            Step::Filter { sql, .. } | Step::Sql { sql, .. } => Self { sql, ..blank },
             Step::DateParts { column, parts } => Self { column, parts, ..blank },
             Step::Select { columns } => Self { columns, ..blank },
             Step::Rename { names } => Self { pairs: names, ..blank },
@@ -90,11 +90,8 @@ impl Draft {
             "fill" => {
                 Step::Fill { columns: columns()?, value: cell_of(&need(&self.text, "Type the value to fill with.")?) }
             }
-            "derive" => Step::Derive {
-                name: need(self.text.trim(), "Name the new column.")?,
-                sql: need(&self.sql, "Type the expression.")?,
-            },
-            "filter" => Step::Filter { sql: need(&self.sql, "Type the condition.")? },
+            "derive" => Step::derive(need(self.text.trim(), "Name the new column.")?, need(&self.sql, "Type the expression.")?),
+            "filter" => Step::filter(need(&self.sql, "Type the condition.")?),
             "date_parts" => Step::DateParts {
                 column: column()?,
                 parts: Some(self.parts.clone()).filter(|parts| !parts.is_empty()).ok_or("Tick at least one part.")?,
@@ -108,7 +105,7 @@ impl Draft {
                 rows: (self.text.replace([',', ' '], "").parse::<u32>().ok().filter(|rows| *rows > 0))
                     .ok_or("Type the number of rows, as a whole number from 1.")? as usize,
             },
-            _ => Step::Sql { sql: need(&self.sql, "Type the query.")? },
+            _ => Step::Sql { sql: need(&self.sql, "Type the query.")?, sql_version: None },
         })
     }
 

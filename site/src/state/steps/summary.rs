@@ -57,8 +57,8 @@ pub fn settings(step: &Step) -> String {
             format!("{} in {}", list(swaps), list(columns.iter()))
         }
         Step::Fill { columns, value } => format!("with {} in {}", cell_text(value), list(columns.iter())),
-        Step::Derive { name, sql } => format!("{name} = {sql}"),
-        Step::Filter { sql } | Step::Sql { sql } => sql.clone(),
+        Step::Derive { name, sql, .. } => format!("{name} = {sql}"),
+        Step::Filter { sql, .. } | Step::Sql { sql, .. } => sql.clone(),
         Step::DateParts { column, parts } => {
             format!("{} of {column}", list(parts.iter().map(|part| part.name().replace('_', " "))))
         }

@@ -44,7 +44,7 @@ pub fn examples(
         if let Some(date) = of_kinds(&[ColumnType::Date, ColumnType::Datetime]) {
             examples.push(grouped(
                 "year",
-                format!("CAST(substr({}, 1, 4) AS INTEGER) AS year", sql_name(&date.name)),
+                format!("year({}) AS year", sql_name(&date.name)),
                 "1",
             ));
         }

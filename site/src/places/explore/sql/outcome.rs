@@ -13,7 +13,7 @@ use crate::places::explore::listing::{grid, use_query};
 use crate::places::explore::parts::column_options;
 use crate::state::use_analysis;
 use crate::ui::chart::Figure;
-use crate::ui::{Glyph, Icon, ProblemBox, Select, segmented, trouble, work};
+use crate::ui::{Glyph, Icon, NoticeList, ProblemBox, Select, segmented, trouble, work};
 
 const FIGURE: &str = "Result chart";
 
@@ -49,6 +49,7 @@ pub fn Outcome(query: Query) -> AnyView {
 fn result(table: TableRef, outline: Outline, is_grouped: bool) -> AnyView {
     let is_drawn = use_analysis().explore.is_result_drawn;
     let size = format!("{} and {}", counted(outline.rows, "row"), counted(outline.columns.len(), "column"));
+    let notices = outline.notices.clone();
     let (own, outline) = (Signal::stored(Some(table.clone())), Signal::stored(outline));
     let body = move || match is_drawn.get() {
         true => untrack(|| chart(table.clone(), outline.get(), is_grouped)),
@@ -64,6 +65,7 @@ fn result(table: TableRef, outline: Outline, is_grouped: bool) -> AnyView {
             {segmented("Show the result as", &[(false, "Table"), (true, "Chart")], is_drawn.into(), move |it| is_drawn.set(it))}
             <DownloadRows table=own outline name="query.csv" />
         </div>
+        <NoticeList notices />
         {body}
     }
     .into_any()
@@ -83,7 +85,7 @@ fn forms(x: ColumnType, y: ColumnType, rows: usize, is_grouped: bool) -> Vec<For
     }
 }
 
-fn chart(table: TableRef, Outline { rows, columns }: Outline, is_grouped: bool) -> AnyView {
+fn chart(table: TableRef, Outline { rows, columns, .. }: Outline, is_grouped: bool) -> AnyView {
     let lens = Memo::new(move |_| Some(Lens { table: table.clone(), categorical: Vec::new(), has_full_range: false }));
     let [first, others @ .., last] = &columns[..] else {
         let column = Memo::new(move |_| Some(columns.first()?.name.clone()));

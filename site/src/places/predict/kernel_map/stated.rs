@@ -44,7 +44,7 @@ pub fn spot(recipe: &Recipe) -> Option<Spot> {
 /// A term's column that a step changes where it is. A query with the view's value for it would be changed again.
 pub fn rewritten(recipe: &Recipe, terms: &[Term]) -> Option<String> {
     let rewrites = |step: &Step, name: &String| match step {
-        Step::Derive { name: made, sql } => made == name && sql.to_lowercase().contains(&name.to_lowercase()),
+        Step::Derive { name: made, sql, .. } => made == name && sql.to_lowercase().contains(&name.to_lowercase()),
         Step::Replace { columns, .. } => columns.contains(name),
         Step::Unpack { column, into, .. } => column == name && into.iter().any(|part| part.0 == *name),
         Step::Rename { names } => names.iter().any(|it| it.0 == *name) && names.iter().any(|it| it.1 == *name),
@@ -211,7 +211,7 @@ mod tests {
         let (kernel, place, columns) = parts();
         let (mut by_key, mut shifted) = (adopted(), adopted());
         by_key.queries = serde_json::from_value(json!([{"station": 1, "day": "2013-08-12"}, {"station": 4}])).unwrap();
-        shifted.steps.push(Step::Derive { name: "north".to_owned(), sql: "north + 1".to_owned() });
+        shifted.steps.push(Step::derive("north".to_owned(), "north + 1".to_owned()));
         for mut recipe in [by_key, shifted] {
             let (queries, moved) = (recipe.queries.clone(), Spot { latitude: Some(60.0), ..place.clone() });
             let setup = Setup { kernel: &kernel, spot: &moved, columns: &columns };
