@@ -31,14 +31,14 @@ impl Writer<'_> {
         if !self.is_spark() {
             return vec![assign(self, self.in_sqlite("evaluate", step)).after("table = ")];
         }
-        self.in_spark(step, |writer, sql| assign(writer, call("F.expr", [sql])))
+        self.with_spark_sql(step, |writer, sql| assign(writer, call("F.expr", [sql])))
     }
 
     pub(super) fn filter(&mut self, step: usize) -> Vec<Py> {
         if !self.is_spark() {
             return vec![group("table = table[", [self.in_sqlite("holds", step)], "]")];
         }
-        self.in_spark(step, |_, sql| call("table.filter", [sql]))
+        self.with_spark_sql(step, |_, sql| call("table.filter", [sql]))
     }
 
     pub(super) fn select(&mut self, step: usize) -> Vec<Py> {
@@ -58,7 +58,7 @@ impl Writer<'_> {
         self.note("An SQL step may give its rows in another order than in Kernelwood. For the split file to fit, end it in an ORDER BY with no ties.");
         let run = |sql| call("run_sql", [sql, dict(given), texts(after.iter().map(|column| &column.name))]);
         let mut lines = match self.is_spark() {
-            true => self.in_spark(step, |_, sql| run(sql)),
+            true => self.with_spark_sql(step, |_, sql| run(sql)),
             false => vec![run(long_text(&sql.sqlite)).after("table = ")],
         };
         let kinds = dict(after.iter().map(|ColumnHead { name, kind }| (text(name), text(ColumnType::name(*kind)))));
@@ -71,7 +71,7 @@ impl Writer<'_> {
     }
 
     /// `statement` gives the new table from the Spark SQL.
-    fn in_spark(&mut self, step: usize, statement: impl FnOnce(&Self, Py) -> Py) -> Vec<Py> {
+    fn with_spark_sql(&mut self, step: usize, statement: impl FnOnce(&Self, Py) -> Py) -> Vec<Py> {
         let (name, SparkSql { sql, borrowed, doubts, unsupported }) = (format!("Step {}", step + 1), self.sql_of(step).spark);
             if let Some(what) = unsupported {
                 let note = format!(
