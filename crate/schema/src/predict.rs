@@ -9,7 +9,7 @@ pub const MODEL_EXTENSION: &str = "kwmodel";
 /// A model file's first bytes. Whatever mangles line ends or high bytes changes them.
 pub const MODEL_SIGNATURE: [u8; 12] = *b"\x89KWMODEL\r\n\x1a\n";
 /// The format that this release writes. It opens every earlier one too.
-pub const MODEL_FILE_VERSION: u32 = 1;
+pub const MODEL_FILE_VERSION: u32 = 2;
 /// What the predictions' column is called, unless it is given a name.
 pub const PREDICTION_COLUMN: &str = "prediction";
 

@@ -1,5 +1,6 @@
 //! The recipe: one whole analysis, as the site edits it and the command line runs it.
 
+mod migration;
 mod model;
 mod parse;
 mod source;
@@ -14,9 +15,9 @@ pub use source::*;
 pub use split::*;
 pub use step::*;
 
-use crate::{Kind, Metric, Problem, Task};
+use crate::{Cell, Kind, Metric, Problem, Task};
 
-pub const RECIPE_VERSION: u32 = 1;
+pub const RECIPE_VERSION: u32 = 2;
 /// In bytes of JSON. A recipe that lists 1,657 columns takes under a hundredth of this.
 pub const LARGEST_RECIPE: u64 = 16_000_000;
 /// JavaScript holds whole numbers exactly up to here.
@@ -38,12 +39,18 @@ pub struct Recipe {
     pub target: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub task: Option<Task>,
+    /// Of two classes, the one that precision, recall and F1 are about. `None` is 1, true or yes, or else the rarer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub positive: Option<Cell>,
     /// `None` leaves the choice to the engine.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub features: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub categorical: Vec<String>,
+    /// Whether levels and classes that differ only in case, outer spaces or Unicode form are one.
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
+    pub merge_spellings: bool,
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub seed: i64,
     /// `None` is the task's usual metric.
@@ -75,8 +82,10 @@ impl Recipe {
             steps: Vec::new(),
             target: target.into(),
             task: None,
+            positive: None,
             features: None,
             categorical: Vec::new(),
+            merge_spellings: true,
             seed: 1,
             metric: None,
             split: Split::default(),

@@ -6,7 +6,7 @@ use kernelwood_schema::{
 use serde_json::{Map, Value, json};
 
 fn parse(additions: Value) -> Result<Recipe, kernelwood_schema::Problem> {
-    let mut recipe = json!({"version": 1, "sources": [{"name": "data", "files": ["a/data.csv"]}], "target": "y"});
+    let mut recipe = json!({"version": 2, "sources": [{"name": "data", "files": ["a/data.csv"]}], "target": "y"});
     for (key, value) in additions.as_object().into_iter().flatten() {
         recipe[key] = value.clone();
     }
@@ -25,7 +25,8 @@ fn three_keys_give_the_default_recipe() {
 #[test]
 fn a_recipe_survives_being_written_and_sent() {
     let recipe = parse(json!({
-        "title": "T", "task": "regression", "features": ["a"], "categorical": ["a"], "seed": -7, "metric": "r2",
+        "title": "T", "task": "regression", "features": ["a"], "categorical": ["a"], "seed": -7,
+        "positive": "yes", "merge_spellings": false, "metric": "r2",
         "sources": [{"name": "s", "files": ["a.csv", "b.csv"], "read": {
             "delimiter": "\t", "decimal": ",", "encoding": "latin1", "header": false, "names": ["a", "y"], "skip": 2,
             "missing": ["-"], "types": {"a": "text"}, "date_order": "dmy"}}],
@@ -104,6 +105,7 @@ fn each_mistake_names_its_place_and_remedy() {
         (json!({"split": {"kind": "column", "column": "set"}}), "has no \"test_values\""),
         (json!({"split": {"kind": "column", "column": "set", "test_values": [[1]]}}), "test_values[0] is a list"),
         (json!({"folds": {"kind": "groups", "column": "a"}}), "Did you mean \"group\"?"),
+        (json!({"positive": [1]}), "positive is a list"),
         (json!({"target": null}), "has no \"target\""),
         (json!({"sources": []}), "sources is an empty list"),
         (json!({"steps": [{"op": "filter"}]}), "steps[0] has no \"sql\""),
@@ -112,7 +114,7 @@ fn each_mistake_names_its_place_and_remedy() {
         (json!({"steps": [{"op": "unpack", "column": "a", "by": "", "into": {"b": 0}}]}), "steps[0].by is \"\""),
         (json!({"steps": [{"op": "fill", "columns": ["a"], "value": [0]}]}), "steps[0].value is a list"),
         (json!({"steps": vec![json!({"op": "drop_missing"}); 1001]}), "the limit is 1,000"),
-        (json!({"version": 2, "new_key": 1}), "newer Kernelwood"),
+        (json!({"version": 3, "new_key": 1}), "newer Kernelwood"),
     ];
     for (additions, expected) in cases {
         let message = parse(additions.clone()).unwrap_err().to_string();

@@ -5,6 +5,7 @@ mod container;
 mod preparation;
 #[cfg(test)]
 mod tests;
+mod version_1;
 
 use std::sync::Arc;
 
@@ -32,6 +33,17 @@ pub struct Header {
     pub target: SavedFeature,
     /// The raw columns behind the target.
     pub target_inputs: Vec<String>,
+}
+
+impl Header {
+    fn parse(json: &[u8], version: u32) -> serde_json::Result<Self> {
+        if version > 1 {
+            return serde_json::from_slice(json);
+        }
+        let mut header = serde_json::from_slice(json)?;
+        version_1::migrate(&mut header);
+        serde_json::from_value(header)
+    }
 }
 
 /// How the training file was read, as far as a new file inherits that.
@@ -75,7 +87,7 @@ impl Portable {
     pub fn open(file: &dyn File, room: usize, host: &dyn Host) -> Result<Self> {
         let framed = Framed::read(file, room)?;
         let (header, saved) = framed.parts();
-        let opened = serde_json::from_slice::<Header>(header).map_err(|_| damaged()).and_then(|header| {
+        let opened = Header::parse(header, framed.version).map_err(|_| damaged()).and_then(|header| {
             let kind = header.card.kind;
             Self::new(header, |shape| learner(kind).load(saved, shape, host))
         });

@@ -4,22 +4,25 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
+use super::migration::migrated;
 use super::model::parse_seed;
 use super::split::{parse_folds, parse_split};
 use super::{Folds, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
 use crate::json::Place;
 use crate::text::quoted;
-use crate::{Kind, Metric, Problem, Task};
+use crate::{Cell, Kind, Metric, Problem, Task};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 16] = [
     "version",
     "title",
     "sources",
     "steps",
     "target",
     "task",
+    "positive",
     "features",
     "categorical",
+    "merge_spellings",
     "seed",
     "metric",
     "split",
@@ -41,11 +44,12 @@ impl TryFrom<Value> for Recipe {
 impl Recipe {
     /// Reads one that was saved while it was being edited: each part is sound, but they may not yet fit together.
     pub fn draft(value: &Value) -> Result<Self, Problem> {
-        let place = Place::root(value);
+        let value = migrated(value);
+        let place = Place::root(&value);
         // Before the keys: a newer format's keys are unknown here, and that is not the user's typo.
         place.optional("version", check_version)?;
         place.only_keys(&KEYS)?;
-        place.required("version", "1", check_version)?;
+        place.required("version", &RECIPE_VERSION.to_string(), check_version)?;
 
         let example = "[{\"name\": \"data\", \"files\": [\"data.csv\"]}]";
         let sources = place.required("sources", example, |sources| sources.filled_list(Source::parse))?;
@@ -58,8 +62,10 @@ impl Recipe {
             sources,
             steps: place.optional("steps", Step::parse_list)?.unwrap_or_default(),
             task: place.optional("task", |task| task.choice(&tasks))?,
+            positive: place.optional("positive", parse_cell)?,
             features: place.optional("features", Place::texts)?,
             categorical: place.optional("categorical", Place::texts)?.unwrap_or_default(),
+            merge_spellings: place.optional("merge_spellings", Place::flag)?.unwrap_or(usual.merge_spellings),
             seed: place.optional("seed", parse_seed)?.unwrap_or(usual.seed),
             metric: place.optional("metric", |metric| metric.choice(&metrics))?,
             split: place.optional("split", parse_split)?.unwrap_or_default(),
@@ -83,12 +89,15 @@ fn check_version(place: &Place) -> Result<(), Problem> {
     }
 }
 
+fn parse_cell(place: &Place) -> Result<Cell, Problem> {
+    match place.value {
+        Value::Array(_) | Value::Object(_) => Err(place.expected("a number, text, true, false or null")),
+        value => Ok(value.clone()),
+    }
+}
+
 fn parse_new_row(place: &Place) -> Result<NewRow, Problem> {
-    let cell = |(name, cell): (&str, Place)| match cell.value {
-        Value::Array(_) | Value::Object(_) => Err(cell.expected("a number, text, true, false or null")),
-        value => Ok((name.to_owned(), value.clone())),
-    };
-    place.entries()?.into_iter().map(cell).collect()
+    place.entries()?.into_iter().map(|(name, cell)| Ok((name.to_owned(), parse_cell(&cell)?))).collect()
 }
 
 fn check_models(recipe: &Recipe) -> Result<(), Problem> {

@@ -22,6 +22,7 @@ pub fn frame(header: &[u8], model: &[u8]) -> Vec<u8> {
 
 /// A file whose frame is sound.
 pub struct Framed {
+    pub version: u32,
     bytes: Vec<u8>,
     header_bytes: usize,
 }
@@ -71,7 +72,7 @@ impl Framed {
             let message = format!("{name} has been altered since it was saved: its checksum is wrong.");
             return Err(Problem::new("damaged_model", message, ANOTHER_COPY));
         }
-        Ok(Self { bytes: all, header_bytes: header_bytes as usize })
+        Ok(Self { version: version as u32, bytes: all, header_bytes: header_bytes as usize })
     }
 
     /// The header, and the model.

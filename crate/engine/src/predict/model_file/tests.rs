@@ -105,8 +105,8 @@ fn a_cut_altered_or_newer_file_is_refused_in_words() {
     }
     assert_eq!(refusal(&[&model[..], b"\n"].concat()).code, "damaged_model");
     assert_eq!([refusal(b"").code, refusal(b"x,y\n1,2\n").code], ["not_a_model"; 2]);
-    let newer = refusal(&[&model[..12], &[2], &model[13..]].concat());
-    assert!(newer.message.contains("version 2") && newer.remedy.contains("newer"), "{newer}");
+    let newer = refusal(&[&model[..12], &[3], &model[13..]].concat());
+    assert!(newer.message.contains("version 3") && newer.remedy.contains("newer"), "{newer}");
 }
 
 #[test]
