@@ -43,12 +43,12 @@ impl From<Problem> for Failure {
 fn main() -> ExitCode {
     match carry_out(&Arguments::parse()) {
         Err(Failure::Input(problem)) => {
-            eprintln!("error: {}\n{}", print::printable(&problem.message), print::printable(&problem.remedy));
+            say(&format!("error: {}\n{}", print::printable(&problem.message), print::printable(&problem.remedy)));
             ExitCode::from(BAD_INPUT)
         }
         // A reader that stops early, such as `head`, has all that it wants.
         Err(Failure::Output(error)) if error.kind() != io::ErrorKind::BrokenPipe => {
-            eprintln!("error: The results could not be written: {error}.");
+            say(&format!("error: The results could not be written: {error}."));
             ExitCode::FAILURE
         }
         Err(Failure::NotReproduced) => ExitCode::FAILURE,
@@ -173,7 +173,12 @@ fn write_csv(text: &str) -> std::result::Result<(), Failure> {
 }
 
 fn tell(notices: &[Notice]) {
-    notices.iter().for_each(|notice| eprintln!("note: {}", print::printable(&notice.message)));
+    notices.iter().for_each(|notice| say(&format!("note: {}", print::printable(&notice.message))));
+}
+
+/// Writes a line to standard error. If that is closed or full, the work goes on without it.
+fn say(text: &str) {
+    _ = writeln!(io::stderr(), "{text}");
 }
 
 fn read_recipe(path: &Path) -> Result<Recipe> {

@@ -11,7 +11,7 @@ use kernelwood_schema::{
 };
 
 use crate::arguments::Arguments;
-use crate::{Engine, Failure, json, print, tell, write_csv};
+use crate::{Engine, Failure, json, print, say, tell, write_csv};
 
 pub fn make_folder(folder: &Path) -> Result<()> {
     std::fs::create_dir_all(folder).map_err(|error| unwritable(folder, &error))
@@ -36,6 +36,7 @@ pub fn save(engine: &Engine, recipe: &Recipe, report: &Report, folder: &Path) ->
         let partial = path.with_extension("part");
         std::fs::write(&partial, bytes)
             .and_then(|()| std::fs::rename(&partial, &path))
+            .inspect_err(|_| drop(std::fs::remove_file(&partial)))
             .map_err(|error| unwritable(&path, &error))?;
         let said = card.disclosures().into_iter().map(|it| format!("{}: {it}", path.display()));
         let renamed = (file != *name).then(|| format!("The model {} is saved as {}.", quoted(name), path.display()));
@@ -72,10 +73,10 @@ pub fn predict(
         unreachable!("a summary was asked for")
     };
     if arguments.json {
-        eprintln!("{}", json(serde_json::to_string_pretty(&summary)));
+        say(&json(serde_json::to_string_pretty(&summary)));
     } else {
         tell(&[&summary.notices[..], &summary.warnings()].concat());
-        eprintln!("{}", print::predicted(&summary));
+        say(&print::predicted(&summary));
     }
     Ok(())
 }

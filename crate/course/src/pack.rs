@@ -31,7 +31,7 @@ impl Course {
             let message = format!("The course has version {newer}, and this Kernelwood reads version {VERSION}.");
             return Err(Problem::new("newer_version", message, UPDATE));
         }
-        parsed.and_then(serde_json::from_value).map_err(|error| {
+        parsed.map(with_versioned_lessons).and_then(serde_json::from_value).map_err(|error| {
             Problem::new(
                 "bad_course",
                 format!("The course could not be read: {error}"),
@@ -39,6 +39,18 @@ impl Course {
             )
         })
     }
+}
+
+/// The lessons change the course's recipe, so they are of its version.
+fn with_versioned_lessons(mut course: Value) -> Value {
+    if course["recipe"]["version"] == 1 {
+        for lesson in course.get_mut("lessons").and_then(Value::as_array_mut).into_iter().flatten() {
+            if let Value::String(text) = lesson {
+                *text = format!("Version: 1\n\n{}", text.trim_start_matches('\u{feff}'));
+            }
+        }
+    }
+    course
 }
 
 /// A host may not serve the file's own name, or may change its bytes because of it.

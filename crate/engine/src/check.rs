@@ -2,7 +2,7 @@
 //!
 //! | Module | Looks for |
 //! | --- | --- |
-//! | `leak` | Target leakage: a feature that is made from the target, or predicts it almost exactly |
+//! | `leak` | Target leakage: a feature that is made from the target, or predicts it almost exactly; or one that does nearly all the work |
 //! | `repeats` | Test rows that are copies of training rows |
 //! | `structure` | Group leakage and time leakage, by refitting the best model with a split on the suspect column |
 //! | `rivals` | No significant lead over the baseline, or over the next best model |
@@ -36,14 +36,16 @@ impl Audit<'_> {
     pub fn checks(&self) -> Result<Vec<Check>> {
         let sample = self.sample(self.draws().spread(&self.parts.train, TargetSample::ROWS))?;
         let [group, time] = structure::check(self, &sample)?;
-        let mut checks = vec![
-            or_skipped(Concern::Leakage, "It", leak::check(self, &sample, &group))?,
+        let mut dominant = None;
+        let mut checks = vec![or_skipped(Concern::Leakage, "It", leak::check(self, &sample, &group, &mut dominant))?];
+        checks.extend(dominant);
+        checks.extend([
             or_skipped(Concern::SameRows, "It", repeats::check(self, &sample))?,
             group,
             time,
             rivals::against_baseline(self),
             or_skipped(Concern::Overfitting, "It", overfit::check(self))?,
-        ];
+        ]);
         checks.extend(classes::check(self)?);
         checks.extend(rivals::best_two(self));
         Ok(checks)

@@ -10,4 +10,5 @@ pub mod plan;
 pub mod queries;
 pub mod table_ref;
 pub mod tables;
+pub mod texts;
 pub mod training;

@@ -2,7 +2,7 @@
 
 mod notes;
 
-use kernelwood_schema::{ColumnType, FeatureFacts, Folds, Kind, ModelSpec, Task};
+use kernelwood_schema::{ColumnType, FeatureFacts, Folds, Kind, ModelSpec, Split, Task, param};
 use serde_json::{Map, Value};
 
 use crate::Writer;
@@ -11,7 +11,7 @@ use crate::python::{Py, call, code, dict, flag, json, list, number, text};
 impl Writer<'_> {
     pub fn models(&mut self) -> String {
         let (recipe, blueprint) = (self.recipe, self.blueprint);
-        let (mut lists, mut models) = (Vec::new(), vec![model(&ModelSpec::new(Kind::Baseline), list([]))]);
+        let (mut lists, mut models) = (Vec::new(), vec![model(&ModelSpec::new(Kind::Baseline), list([]), &recipe.split)]);
         for (spec, names) in recipe.models.iter().zip(&blueprint.models) {
             let input = |name: &String| blueprint.inputs.iter().find(|input| input.name == *name);
             let inputs: Vec<&FeatureFacts> = names.iter().filter_map(input).collect();
@@ -21,7 +21,7 @@ impl Writer<'_> {
             let features = list(inputs.iter().map(|input| self.feature(input)));
             let place = lists.iter().position(|known| *known == features).unwrap_or(lists.len());
             lists.extend((place == lists.len()).then_some(features));
-            models.push(model(spec, code(list_name(place))));
+            models.push(model(spec, code(list_name(place)), &recipe.split));
         }
         let task = blueprint.plan.task;
         let mut arguments = vec![
@@ -30,6 +30,8 @@ impl Writer<'_> {
             text(recipe.metric_for(task).name()).named("metric"),
             list(models).named("models"),
         ];
+        let positive = blueprint.plan.positive.as_ref().filter(|class| **class == blueprint.plan.classes[0].0);
+        arguments.extend(positive.map(|_| number(0).named("positive")));
         let queries = blueprint.queries.iter().map(|query| self.query(query));
         arguments.extend((!blueprint.queries.is_empty()).then(|| list(queries).named("queries")));
         arguments.extend(matches!(recipe.folds, Folds::Time { .. }).then(|| flag(true).named("folds_go_forward")));
@@ -46,6 +48,7 @@ impl Writer<'_> {
         let has_missing = input.has_missing || self.blueprint.queries.iter().any(is_absent);
         let mut arguments = vec![text(&input.name), text(input.kind.name())];
         arguments.extend(input.levels.map(|levels| number(levels).named("levels")));
+        arguments.extend(input.decimal.map(|mark| text(&mark.to_string()).named("decimal")));
         arguments.extend((has_missing && self.is_spark()).then(|| flag(true).named("has_gaps")));
         call("Feature", arguments)
     }
@@ -64,7 +67,7 @@ fn list_name(place: usize) -> String {
     if place == 0 { "FEATURES".to_owned() } else { format!("FEATURES_{}", place + 1) }
 }
 
-fn model(spec: &ModelSpec, features: Py) -> Py {
+fn model(spec: &ModelSpec, features: Py, split: &Split) -> Py {
     let seed = spec.seed.map_or(code("SEED"), number).named("seed");
     let mut arguments = vec![text(&spec.name), text(spec.kind.name()), code(spec.kind.name()), features, seed];
     let mut params = spec.params_at(&Map::new()).0;
@@ -72,5 +75,6 @@ fn model(spec: &ModelSpec, features: Py) -> Py {
     for (name, entries) in [("params", params), ("grid", spec.grid.clone())] {
         arguments.extend((!entries.is_empty()).then(|| json(&Value::Object(entries)).named(name)));
     }
+    arguments.extend((split.is_spark() && spec.kind.takes(&param::MAX_BINS)).then(|| flag(true).named("follows_spark")));
     call("Model", arguments)
 }

@@ -3,7 +3,7 @@
 mod cells;
 mod sql;
 
-use kernelwood_schema::{ColumnLayout, ColumnType, Pairs, Step};
+use kernelwood_schema::{CellFormat, ColumnType, Pairs, Step};
 
 use crate::Writer;
 use crate::needs::copy_name;
@@ -92,7 +92,7 @@ impl Writer<'_> {
     }
 
     /// A key of a join, as the type of the key beside it.
-    fn comparable(&self, column: Py, kind: ColumnType, beside: ColumnType, spelling: &ColumnLayout) -> Py {
+    fn comparable(&self, column: Py, kind: ColumnType, beside: ColumnType, spelling: &CellFormat) -> Py {
         match (kind, if beside.is_numeric() { ColumnType::Number } else { beside }) {
             (ColumnType::Text, wide) => self.parsed(column, wide, spelling, true),
             (ColumnType::Integer | ColumnType::Boolean, ColumnType::Number) if kind != beside => {

@@ -1,14 +1,13 @@
 //! Columns and cells of each type, in a script.
 
 use kernelwood_schema::text::{any_boolean, cell_text};
-use kernelwood_schema::{Cell, ColumnHead, ColumnLayout, ColumnType, DateOrder, json_number};
+use kernelwood_schema::{Cell, CellFormat, ColumnHead, ColumnType, DateOrder, json_number};
 
 use crate::Writer;
-use crate::python::{Py, call, code, flag, group, json, text};
+use crate::python::{Py, call, code, dict, flag, group, json, number, text};
 
 /// Numbers with a point, and dates with the year first.
-pub const PLAIN: ColumnLayout =
-    ColumnLayout { place: 0, decimal: '.', order: DateOrder::Ymd, keeps_na: false, is_iso: false };
+pub const PLAIN: CellFormat = CellFormat { decimal: '.', order: DateOrder::Ymd, last_year: None, is_utc: false, pair_unit: None, is_dash_zero: false, infinities: None, is_iso: false };
 
 pub fn kind_in(columns: &[ColumnHead], name: &str) -> ColumnType {
     columns.iter().find(|column| column.name == name).map_or(ColumnType::Text, |column| column.kind)
@@ -33,7 +32,7 @@ impl Writer<'_> {
     }
 
     /// Text as a column of that type. A lenient reading makes a gap of what it can't read.
-    pub fn parsed(&self, column: Py, kind: ColumnType, spelling: &ColumnLayout, is_lenient: bool) -> Py {
+    pub fn parsed(&self, column: Py, kind: ColumnType, spelling: &CellFormat, is_lenient: bool) -> Py {
         if kind == ColumnType::Text {
             return column;
         }
@@ -41,19 +40,31 @@ impl Writer<'_> {
         let mut arguments = vec![column, text(kind.name())];
         arguments.extend((kind.is_numeric() && spelling.decimal == ',').then(|| text(",").named("decimal")));
         arguments.extend(order_argument(spelling.order).filter(|_| is_spelt_out && kind != ColumnType::Time));
+        if matches!(kind, ColumnType::Date | ColumnType::Datetime) && is_spelt_out {
+            arguments.extend(spelling.last_year.map(|year| number(year).named("last_year")));
+            arguments.extend(spelling.is_utc.then(|| flag(true).named("is_utc")));
+        }
+        if kind.is_numeric() {
+            let infinities = spelling.infinities.into_iter().flat_map(|[below, above]| [("-inf", below), ("inf", above)]);
+            let words: Vec<_> = infinities.chain(spelling.is_dash_zero.then_some(("-", 0.0))).collect();
+            let words = words.iter().map(|(word, value)| (text(word), json(&json_number(*value))));
+            arguments.extend((words.len() > 0).then(|| dict(words).named("words")));
+            arguments.extend(spelling.pair_unit.map(|unit| number(unit).named("pair_unit")));
+        }
         arguments.extend(is_lenient.then(|| flag(true).named("is_lenient")));
-        call(if is_spelt_out && self.is_spark() { "parse_moment" } else { "parse" }, arguments)
+        let is_in_python = is_spelt_out || (kind.is_numeric() && spelling.pair_unit.is_some());
+        call(if is_in_python && self.is_spark() { "parse_in_python" } else { "parse" }, arguments)
     }
 
     /// How a step reads the cells of one of its columns.
-    pub fn spelling(&self, index: usize, name: &str) -> ColumnLayout {
+    pub fn spelling(&self, index: usize, name: &str) -> CellFormat {
         let own = self.blueprint.steps[index].spellings.iter().find(|it| it.0 == name);
-        own.map_or(PLAIN, |&(_, decimal, order)| ColumnLayout { decimal, order, ..PLAIN })
+        own.map_or(PLAIN, |(_, format)| *format)
     }
 }
 
 /// A recipe's value as a column of that type would hold it, if it can.
-pub fn literal(value: &Cell, kind: ColumnType, spelling: &ColumnLayout) -> Option<Py> {
+pub fn literal(value: &Cell, kind: ColumnType, spelling: &CellFormat) -> Option<Py> {
     let written = cell_text(value);
     match kind {
         _ if written.is_empty() => Some(code("None")),

@@ -93,7 +93,7 @@ impl Frame {
         let (summary, shared) = (table.summary(), Arc::new(source.clone()));
         let field = |(position, column): (usize, &ColumnSummary)| {
             let origin = Arc::new(Origin::Read { source: shared.clone(), table: table.clone(), position });
-            let mut spelling = table.spelling().clone();
+            let mut spelling = table.spelling_of(position);
             spelling.is_text_by_choice = source.read.types.get(&column.name) == Some(&ColumnType::Text);
             Field { name: column.name.clone(), kind: column.kind, spelling, origin }
         };

@@ -16,7 +16,7 @@ use kernelwood_table::Result;
 pub use self::join::matches;
 use self::outcome::Outcome;
 pub use self::with_sql::{ForNewRows, SqlStep};
-pub use self::suggest::{stray_words, suggest};
+pub use self::suggest::{code_notice, stray_words, suggest};
 use crate::frame::Frame;
 use crate::sql::Catalogue;
 use crate::supply::Supply;

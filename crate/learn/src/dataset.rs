@@ -6,16 +6,20 @@
 //! A [`Feature`] is a number or a category. A [`Target`] is numbers or classes; match on it to tell regression from
 //! classification. Weights belong to a model's parameters, and not to the data: see [`Dataset::class_weights`].
 
+mod amounts;
 mod choose;
 mod decode;
 mod feature;
+mod spellings;
 mod target;
 
+pub use amounts::{Amounts, amounts_in};
 pub use choose::{Columns, choose_features, stated_features};
 pub use decode::{BLOCK_ROWS, numbers};
 pub use feature::{Feature, different_values};
 use kernelwood_schema::{ClassWeight, Task};
 use kernelwood_table::{Host, Result};
+pub use spellings::{LevelFinder, Merged};
 pub use target::{MOST_CLASSES, Target, TargetKind, prediction_cell, rows_with_target};
 
 /// Some rows of a table, as a model sees them.

@@ -6,6 +6,8 @@ use kernelwood_table::{Host, Result};
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub seed: i64,
+    /// Whether the run is to give Spark's numbers, as its split shows.
+    pub follows_spark: bool,
     /// The bytes that it may use.
     pub budget: usize,
     pub host: &'a dyn Host,

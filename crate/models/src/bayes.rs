@@ -20,6 +20,8 @@ use crate::model::Model;
 
 /// This share of the largest variance is added to each, as in scikit-learn.
 const SMOOTHING: f64 = 1e-9;
+/// But at most this share of a coordinate's own, or a column of large numbers would drown the others.
+const MOST_SMOOTHING: f64 = 1e-4;
 
 pub struct NaiveBayes;
 
@@ -98,9 +100,11 @@ impl Fitted {
         };
         let added =
             Some(SMOOTHING * (0..width).map(variance).fold(0.0, f64::max)).filter(|it| *it > 0.0).unwrap_or(1.0);
+        let added: Vec<f64> =
+            (0..width).map(|at| Some(MOST_SMOOTHING * variance(at)).filter(|most| most.is_normal()).map_or(added, |most| added.min(most))).collect();
         let weights = dataset.weight_of_each_class(params.class_weight)?;
         let class = |class: usize| {
-            let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added)).collect();
+            let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added[at])).collect();
             let spread: f64 = curves.iter().map(|(_, variance)| libm::log(*variance) / 2.0).sum();
             Class { peak: libm::log(counts[class] as f64 * weights[class]) - spread, curves }
         };

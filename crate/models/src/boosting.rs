@@ -82,6 +82,10 @@ impl TreeSettings for BoostingParams {
     }
 
     /// A shorter run is the start of a longer one.
+    fn follows_spark(&self) -> bool {
+        self.spark_style
+    }
+
     fn family(&self) -> Self {
         Self { trees: 0, scale: Scaling::None, ..self.clone() }
     }

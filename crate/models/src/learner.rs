@@ -63,6 +63,8 @@ pub struct Overfit {
     pub has_folds: bool,
     /// The power of ten that is nearest to the baseline's error, which is the unit of a penalty.
     pub error_unit: f64,
+    /// The same for regression, and 1 for classes.
+    pub target_unit: f64,
 }
 
 /// What might make a model overfit less.

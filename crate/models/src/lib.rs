@@ -17,7 +17,7 @@
 //! let features = [Feature::new("x", column(&[1.0, 2.0, 3.0, 4.0]))];
 //! let target = Target::Numbers(column(&[10.0, 20.0, 30.0, 40.0]));
 //! let host = MemoryHost::new([]);
-//! let job = Job { seed: 1, budget: 1 << 20, host: &host, share: 1.0, on_done: &|_| () };
+//! let job = Job { seed: 1, follows_spark: false, budget: 1 << 20, host: &host, share: 1.0, on_done: &|_| () };
 //!
 //! let params = &ModelSpec::new(Kind::Linear).grid_params()[0];
 //! let model = kernelwood_models::fit_one(Kind::Linear, target.dataset(&features, &[0, 1, 2], &host), params, job)?;

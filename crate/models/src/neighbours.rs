@@ -2,7 +2,8 @@
 //!
 //! Fitting only encodes the rows as points, and keeps them. Predicting measures the Euclidean distance to every one,
 //! with smartcore's linear search, so the time grows with the product of the two counts of rows. `sample_rows` bounds
-//! it.
+//! it. Of equally near rows, the search takes those that it meets first. It meets them in a seeded order, since a file
+//! is often sorted by its target.
 
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use kernelwood_learn::encode::{Encoder, Scale, predict_each};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::{Shape, pack, require, unpack};
 use kernelwood_schema::{KnnParams, Notice, param};
+use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
@@ -30,14 +32,18 @@ impl Learner for Neighbours {
             let TrainingPoints { encoder, points, targets, target, class_weights, sampling } =
                 TrainingPoints::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
             let k = params.k.min(targets.len());
+            let (mut order, width) = (Vec::from_iter(0..targets.len() as u32), encoder.width());
+            Seed::new(job.seed, Purpose::Ties).draws().shuffle(&mut order, job.host)?;
+            let points = order.iter().flat_map(|place| &points[*place as usize * width..][..width]).copied().collect();
             let saved = Saved { encoder, points, targets, class_weights, k };
-            deliver(index, Arc::new(Fitted { saved, target, sampling }))?;
+            deliver(index, Arc::new(Fitted { saved, order, target, sampling }))?;
             job.advance(1.0 / grid.len() as f64)
         })
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        let saved: Saved = unpack(saved)?;
+        let in_row_order = |saved: Saved| (Vec::from_iter(0..saved.targets.len() as u32), saved);
+        let (order, saved) = unpack(saved).map(|(saved, order)| (order, saved)).or_else(|_| unpack(saved).map(in_row_order))?;
         let Saved { encoder, points, targets, class_weights, k } = &saved;
         encoder.check_points(shape)?;
         require(Some(points.len()) == targets.len().checked_mul(encoder.width()) && (1..=targets.len()).contains(k))?;
@@ -47,7 +53,8 @@ impl Learner for Neighbours {
                 class_weights.len() == classes && targets.iter().all(|class| (*class as usize) < classes)
             }
         })?;
-        Ok(Arc::new(Fitted { saved, target: shape.target, sampling: Sampling::default() }))
+        require(order.len() == targets.len() && order.iter().all(|place| (*place as usize) < targets.len()))?;
+        Ok(Arc::new(Fitted { saved, order, target: shape.target, sampling: Sampling::default() }))
     }
 
     fn effort(&self, points: &[KnnParams]) -> f64 {
@@ -55,7 +62,7 @@ impl Learner for Neighbours {
     }
 
     fn peak_bytes(&self, dataset: Dataset, params: &KnnParams) -> u64 {
-        TrainingPoints::bytes(dataset, params.sample_rows)
+        2 * TrainingPoints::bytes(dataset, params.sample_rows)
     }
 
     fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
@@ -68,7 +75,7 @@ impl Learner for Neighbours {
     }
 }
 
-/// Model files hold it.
+/// Model files hold it, and then the order of the search if that is not the rows' own.
 #[derive(Serialize, Deserialize)]
 struct Saved {
     encoder: Encoder<Scale>,
@@ -79,7 +86,10 @@ struct Saved {
 }
 
 struct Fitted {
+    /// Its points are in the order of the search, so that they are read straight through.
     saved: Saved,
+    /// For each of them, its place among the targets.
+    order: Vec<u32>,
     target: TargetKind,
     sampling: Sampling,
 }
@@ -89,7 +99,8 @@ impl Model for Fitted {
         let Saved { encoder, points, targets, class_weights, k } = &self.saved;
         let nearest = smartcore_calls::nearest(points, encoder.width(), *k);
         predict_each(encoder, (features, rows), self.target.outputs(), host, |point, outputs| {
-            let places = nearest(point);
+            let mut places: Vec<usize> = nearest(point).into_iter().map(|place| self.order[place] as usize).collect();
+            places.sort_unstable();
             let targets = places.iter().map(|place| targets[*place]);
             match self.target {
                 TargetKind::Numbers => outputs[0] = targets.sum::<f64>() / places.len() as f64,
@@ -102,7 +113,7 @@ impl Model for Fitted {
     }
 
     fn save(&self) -> Vec<u8> {
-        pack(&self.saved)
+        pack(&(&self.saved, &self.order))
     }
 
     fn holds_rows(&self) -> bool {
@@ -110,7 +121,7 @@ impl Model for Fitted {
     }
 
     fn bytes(&self) -> usize {
-        size_of_val(&self.saved.points[..]) + size_of_val(&self.saved.targets[..])
+        size_of_val(&self.saved.points[..]) + size_of_val(&self.saved.targets[..]) + size_of_val(&self.order[..])
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {

@@ -1,8 +1,8 @@
 //! Support vector machines with a Gaussian kernel: one for regression, or one for each pair of classes.
 //!
 //! A machine predicts a weighted sum of kernels around some training points, its support vectors. `smo` finds the
-//! weights, each within ± `c`. For regression, errors up to `epsilon` cost nothing. For classes, `odds` turns the
-//! pairs' decisions into probabilities.
+//! weights, each within ± `c`. For regression, errors up to `epsilon` cost nothing. Both are in the target's units, so
+//! by default they follow its standard deviation. For classes, `odds` turns the pairs' decisions into probabilities.
 //!
 //! smartcore's can't be cancelled, weigh classes or give up their weights for a model file, so the solver is here.
 
@@ -66,8 +66,9 @@ impl Learner for Svm {
         Some((90.0 + 0.5 * columns as f64) * 1e-9)
     }
 
-    fn tamer(&self, params: &SvmParams, _: Overfit) -> Tamer {
-        Tamer::values(&param::C, params.c, [100.0, 10.0].map(|part| params.c / part))
+    fn tamer(&self, params: &SvmParams, overfit: Overfit) -> Tamer {
+        let cost = params.c.or(overfit.target_unit);
+        Tamer::values(&param::C, cost, [100.0, 10.0].map(|part| cost / part))
     }
 }
 
@@ -101,10 +102,7 @@ struct Machine {
 impl Fitted {
     fn new(training: TrainingPoints, params: &SvmParams, job: Job) -> Result<Self> {
         let (width, target) = (training.encoder.width(), training.target);
-        let gamma = match params.gamma {
-            SizeOrAuto::Auto => 1.0 / width as f64,
-            SizeOrAuto::Size(gamma) => gamma,
-        };
+        let gamma = params.gamma.or(1.0 / width as f64);
         let mut members = vec![Vec::new(); target.outputs()];
         for (place, class) in (0_u32..).zip(&training.targets) {
             members[if target == TargetKind::Numbers { 0 } else { *class as usize }].push(place);
@@ -152,11 +150,15 @@ impl Machine {
         params: &SvmParams,
         host: &dyn Host,
     ) -> Result<(Self, bool)> {
-        let (cost, epsilon) = (params.c.clamp(1e-100, 1e100), params.epsilon.min(1e150));
-        let targets = || places.iter().map(|place| training.targets[*place as usize]);
+        let is_regression = training.target == TargetKind::Numbers;
+        // The solver's tolerance is in this unit too.
+        let has_auto = is_regression && [params.c, params.epsilon].contains(&SizeOrAuto::Auto);
+        let unit = if has_auto { standard_deviation(&training.targets) } else { 1.0 };
+        let cost = (params.c.or(unit) / unit).clamp(1e-100, 1e100);
+        let epsilon = (params.epsilon.or(0.1 * unit) / unit).min(1e150);
+        let targets = || places.iter().map(|place| training.targets[*place as usize] / unit);
         let above = |aim: f64, cost: f64| Variable { aim, least: 0.0, most: cost };
         let below = |aim: f64, cost: f64| Variable { aim, least: -cost, most: 0.0 };
-        let is_regression = training.target == TargetKind::Numbers;
         if !is_regression && classes[0] == classes[1] {
             return Ok((Self { classes, weights: Vec::new(), bias: 0.0, slope: 0.0 }, true));
         }
@@ -174,7 +176,8 @@ impl Machine {
             false => is_second.iter().map(of_class).collect(),
         };
         let Solution { weights, bias, decisions, has_converged } = smo::solve(&mut gram, &variables, host)?;
-        let weights = places.iter().copied().zip(weights).filter(|(_, weight)| *weight != 0.0).collect();
+        let weights = places.iter().copied().zip(weights).filter(|(_, weight)| *weight != 0.0);
+        let (weights, bias) = (weights.map(|(place, weight)| (place, weight * unit)).collect(), bias * unit);
         let slope = if is_regression { 0.0 } else { odds::slope(&decisions, &is_second, class_weights) };
         Ok((Self { classes, weights, bias, slope }, has_converged))
     }
@@ -182,6 +185,14 @@ impl Machine {
     fn decide(&self, kernels: &[f64]) -> f64 {
         self.weights.iter().map(|(vector, weight)| weight * kernels[*vector as usize]).sum::<f64>() + self.bias
     }
+}
+
+/// Of the population, or 1 if the values are all equal.
+fn standard_deviation(values: &[f64]) -> f64 {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    let variance = values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / count;
+    if variance > 0.0 && values.iter().any(|value| *value != values[0]) { variance.sqrt() } else { 1.0 }
 }
 
 impl Model for Fitted {

@@ -20,6 +20,11 @@ pub const BINNING_EFFORT: f64 = 5.0;
 pub trait TreeSettings: Clone + PartialEq + Sync {
     fn max_bins(&self) -> usize;
 
+    /// Whether it asks for Spark's numbers.
+    fn follows_spark(&self) -> bool {
+        false
+    }
+
     /// The same, with fixed values for the parameters that one fit serves all values of. Points that then agree are a
     /// *family*. `scale` is always among those: it keeps the order of a feature's values, so it changes no tree.
     fn family(&self) -> Self;
@@ -44,11 +49,12 @@ pub fn for_each_family<S: TreeSettings>(
     job: Job,
     fit: impl Fn(&Binned, &[usize], Job) -> Result<()> + Sync,
 ) -> Result<()> {
-    for same_bins in group_by(0..points.len(), |index| points[index].max_bins()) {
+    for same_bins in group_by(0..points.len(), |index| (points[index].max_bins(), points[index].follows_spark())) {
         let job = job.part(same_bins.len() as f64 / points.len() as f64, 1);
         let own: Vec<S> = same_bins.iter().map(|index| points[*index].clone()).collect();
         let of_binning = BINNING_EFFORT / S::effort(&own);
-        let binned = Binned::new(dataset, own[0].max_bins(), splits_on_all, job.part(of_binning, 1))?;
+        let binning = Job { follows_spark: job.follows_spark || own[0].follows_spark(), ..job.part(of_binning, 1) };
+        let binned = Binned::new(dataset, own[0].max_bins(), splits_on_all, binning)?;
         let bytes = own.iter().map(|point| point.peak_bytes(dataset)).fold(0, u64::max);
         let families = group_by(same_bins.into_iter(), |index| points[index].family());
         let lanes = lanes_within(job.budget, bytes).min(families.len());

@@ -9,6 +9,7 @@ mod blocks;
 mod bzip;
 mod content;
 mod excel;
+mod grid;
 mod inflate;
 mod input;
 mod meter;
@@ -83,7 +84,7 @@ fn start<'a>(path: &str, progress: std::ops::Range<f64>, host: &'a dyn Host) -> 
     let file = host.open(path)?;
     let (name, path, identity) = (file.name().to_owned(), path.to_owned(), file.identity());
     Ok((
-        Content { name, path, within: Vec::new(), identity, layers: Vec::new(), is_sheet: false, has_fractions: false },
+        Content { name, path, within: Vec::new(), identity, layers: Vec::new(), is_sheet: false, sheet: Arc::default() },
         Meter::new(&*file, progress, host),
     ))
 }

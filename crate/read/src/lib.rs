@@ -48,5 +48,6 @@ mod types;
 pub use self::group::group;
 pub use self::table::Table;
 pub use self::text::notices::is_about_rows;
+pub use self::types::convention::{Convention, Percent};
 pub use self::types::moments::summarise;
 pub use self::types::spelling::Spelling;

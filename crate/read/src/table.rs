@@ -14,7 +14,7 @@ use kernelwood_table::{Column, Host, Result, Scanned, Source};
 use self::cache::Cache;
 use crate::limits::Sizes;
 use crate::text::TextSource;
-use crate::types::spelling::Spelling;
+use crate::types::spelling::{Spelling, Spellings};
 
 /// Rows in the summary's head and in its tail.
 const END_ROWS: usize = 5;
@@ -24,7 +24,7 @@ pub struct Table {
     source: Box<dyn Source>,
     positions: HashMap<String, usize>,
     pub(crate) summary: Summary,
-    spelling: Spelling,
+    spellings: Spellings,
     cache: Mutex<Cache>,
 }
 
@@ -41,11 +41,11 @@ impl Table {
         budget: usize,
         host: &dyn Host,
     ) -> Result<Self> {
-        let (scanned, spelling) = TextSource::scan(source, budget, sizes, host)?;
-        Self::new(scanned, spelling, budget, host)
+        let (scanned, spellings) = TextSource::scan(source, budget, sizes, host)?;
+        Self::new(scanned, spellings, budget, host)
     }
 
-    fn new(scanned: Scanned, spelling: Spelling, budget: usize, host: &dyn Host) -> Result<Self> {
+    fn new(scanned: Scanned, spellings: Spellings, budget: usize, host: &dyn Host) -> Result<Self> {
         let Scanned { source, summary, columns } = scanned;
         let all: Vec<usize> = (0..summary.columns.len()).collect();
         let mut cache = Cache::new(all.len());
@@ -55,7 +55,7 @@ impl Table {
         cache.shrink(budget);
 
         let positions = summary.columns.iter().map(|column| column.name.clone()).zip(0..).collect();
-        let mut table = Self { source, positions, summary, spelling, cache: Mutex::new(cache) };
+        let mut table = Self { source, positions, summary, spellings, cache: Mutex::new(cache) };
         table.summary.head = table.page(&all, 0, END_ROWS, host)?.rows;
         table.summary.tail = table.page(&all, table.rows().saturating_sub(END_ROWS), END_ROWS, host)?.rows;
         if table.resident(&all).is_some() {
@@ -74,7 +74,17 @@ impl Table {
     }
 
     pub fn spelling(&self) -> &Spelling {
-        &self.spelling
+        &self.spellings.of_files
+    }
+
+    /// With what the column settles about its own cells.
+    pub fn spelling_of(&self, position: usize) -> Spelling {
+        self.spelling().with_convention(self.spellings.conventions[position])
+    }
+
+    /// Whether a workbook shows the column's numbers as percentages, so that 0.2 is 20 %.
+    pub fn has_percent_cells(&self, position: usize) -> bool {
+        self.spellings.has_percent_cells[position]
     }
 
     pub fn summary(&self) -> &Summary {

@@ -22,7 +22,7 @@ use kernelwood_table::{Column, Host, MakeRoom, Result, Scanned, Source};
 use self::scan::Scan;
 use self::stack::Stack;
 use crate::limits::Sizes;
-use crate::types::spelling::Spelling;
+use crate::types::spelling::{Spelling, Spellings};
 
 /// Stacked files of delimited text, after their scan.
 pub struct TextSource {
@@ -41,11 +41,15 @@ impl TextSource {
         budget: usize,
         sizes: Sizes,
         host: &dyn Host,
-    ) -> Result<(Scanned, Spelling)> {
+    ) -> Result<(Scanned, Spellings)> {
         let scan = Scan::run(source, budget, sizes, host)?;
         let shown = summary::shown_columns(&scan);
         let summary = summary::summarise(&scan, &shown)?;
-        let spelling = Spelling::of_files(&source.read, &scan.habits);
+        let spelling = Spellings {
+            of_files: Spelling::of_files(&source.read, &scan.habits),
+            conventions: summary::conventions(&scan, &shown, &summary),
+            has_percent_cells: shown.iter().map(|&column| scan.has_percent_cells(column)).collect(),
+        };
         let Scan { mut stack, mut columns, files, .. } = scan;
         for (part, file) in stack.parts.iter_mut().zip(files) {
             part.line_ends = file.line - part.layout.first_line;

@@ -16,6 +16,8 @@ pub struct Blueprint {
     pub inputs: Vec<FeatureFacts>,
     /// For each of the recipe's models, the names of its inputs.
     pub models: Vec<Vec<String>>,
+    /// For the target and each input that has some, the spellings that stand for another.
+    pub respellings: Vec<(String, Pairs<String>)>,
     /// The queries after the steps, with only the inputs.
     pub queries: Vec<NewRow>,
 }
@@ -52,6 +54,14 @@ pub struct FileLayout {
     /// Whether a line among the rows was left out.
     pub has_odd_lines: bool,
     pub has_notes: bool,
+    /// If subtotals are left out, the place of their labels, and the words that mark them.
+    pub totals: Option<(usize, Vec<String>)>,
+    /// The places of a sheet's percent cells that have percent text among them, and of its formulas with no results.
+    pub percent_places: Vec<usize>,
+    pub uncalculated_places: Vec<usize>,
+    pub has_merged_cells: bool,
+    /// Whether some cell has the formula guard.
+    pub has_guards: bool,
     /// Whether the rows take more lines than one each.
     pub has_more_lines: bool,
     /// One for each of the source's columns, if this file has it.
@@ -61,10 +71,24 @@ pub struct FileLayout {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ColumnLayout {
     pub place: usize,
-    pub decimal: char,
-    pub order: DateOrder,
     /// Whether `NA` is a value.
     pub keeps_na: bool,
+    pub format: CellFormat,
+}
+
+/// How a column's numbers or dates are written.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CellFormat {
+    pub decimal: char,
+    pub order: DateOrder,
+    /// The latest year that two digits stand for, if it is not the usual one.
+    pub last_year: Option<i16>,
+    pub is_utc: bool,
+    /// If the numbers are durations, the seconds in the first part of `26:30`.
+    pub pair_unit: Option<u16>,
+    pub is_dash_zero: bool,
+    /// The numbers that stand for `-inf` and `inf`.
+    pub infinities: Option<[f64; 2]>,
     /// For dates and times, whether the first rows are written as ISO 8601 has it.
     pub is_iso: bool,
 }
@@ -73,9 +97,9 @@ pub struct ColumnLayout {
 pub struct StepOutcome {
     pub columns: Vec<ColumnHead>,
     pub sql: Option<ScriptSql>,
-    /// For each column whose cells the step reads or changes: its name, decimal mark and order in dates. A join's
-    /// keys go by the table's own name, and have the spelling of the side that is text.
-    pub spellings: Vec<(String, char, DateOrder)>,
+    /// For each column whose cells the step reads or changes: its name and format. A join's keys go by the
+    /// table's own name, and have the format of the side that is text.
+    pub spellings: Vec<(String, CellFormat)>,
 }
 
 /// A step's SQL, for each system that a script may run it in.
@@ -114,4 +138,6 @@ pub struct FeatureFacts {
     /// `None` unless it is a category.
     pub levels: Option<usize>,
     pub has_missing: bool,
+    /// If it is text that is used as numbers, their decimal mark.
+    pub decimal: Option<char>,
 }

@@ -1,7 +1,7 @@
 //! The one writer of CSV, for the engine, the command line and the page.
 //!
-//! It adds two rules to the `csv` crate's. Text that a spreadsheet would run as a formula gets a leading `'`. And a
-//! cell is quoted if it holds a semicolon or a tab, since a spreadsheet may split there too.
+//! It adds two rules to the `csv` crate's. Text that a spreadsheet would run as a formula gets a leading `'`, which
+//! the reader takes off again. And a cell is quoted if it holds a semicolon or a tab, since a spreadsheet may split there too.
 //!
 //! ```
 //! use kernelwood_schema::csv::CsvWriter;
@@ -63,8 +63,8 @@ impl CsvWriter {
     }
 
     fn text(&mut self, text: &str) {
-        let is_formula = text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-        let text = if is_formula { &format!("'{text}") } else { text };
+        // Text that only looks guarded is guarded too, or it would come back without its `'`.
+        let text = if is_formula(text) || is_guarded(text.as_bytes()) { &format!("'{text}") } else { text };
         let mut field = text.as_bytes();
         if field.iter().any(|byte| matches!(byte, b',' | b';' | b'"' | b'\n' | b'\r' | b'\t')) {
             let start = self.quoter.get_ref().len();
@@ -80,6 +80,22 @@ impl CsvWriter {
         self.rows.write_record(None::<&[u8]>).expect(IN_MEMORY);
         self.rows.flush().expect(IN_MEMORY);
     }
+}
+
+const FORMULA_STARTS: [u8; 6] = *b"=+-@\t\r";
+
+/// Whether a spreadsheet would run it. It takes signs alone, such as `+` and `+/-`, for text, and `-5%` for a number.
+fn is_formula(text: &str) -> bool {
+    let is_signs = text.bytes().all(|byte| b"+-/ ".contains(&byte)) || text == "=" || text == "@";
+    let is_amount = |rest: &str| rest.chars().all(|letter| letter.is_ascii_digit() || ".,%$€£".contains(letter));
+    let is_number = text.parse::<f64>().is_ok() || text.strip_prefix(['+', '-']).is_some_and(is_amount);
+    text.bytes().next().is_some_and(|first| FORMULA_STARTS.contains(&first)) && !is_signs && !is_number
+}
+
+/// Whether the cell's first byte is the formula guard.
+#[inline]
+pub fn is_guarded(cell: &[u8]) -> bool {
+    cell.first() == Some(&b'\'') && cell.iter().find(|&&byte| byte != b'\'').is_some_and(|it| FORMULA_STARTS.contains(it))
 }
 
 /// All the rows, as [`CsvWriter::row`] writes them.
@@ -99,7 +115,12 @@ mod tests {
     fn csv_cells_stay_text() {
         let line = |text: &str| csv_text([[json!(text)]]);
         assert_eq!(line("=1+1"), "'=1+1\n");
-        assert_eq!(line("-1.5"), "-1.5\n");
+        for harmless in ["-1.5", "+", "-", "++", "+/-", "=", "-5%", "-$5", "A+", "'tis"] {
+            assert_eq!(line(harmless), format!("{harmless}\n"));
+        }
+        for guarded in ["-5-3", "+A1", "-cmd|x", "==1", "'=1"] {
+            assert_eq!(line(guarded), format!("'{guarded}\n"));
+        }
         assert_eq!(line("@a,\"b\""), "\"'@a,\"\"b\"\"\"\n");
     }
 

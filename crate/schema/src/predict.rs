@@ -58,6 +58,8 @@ pub struct ModelCard {
     pub target: String,
     /// Sorted. Empty for regression.
     pub classes: Vec<Cell>,
+    /// Of two classes, the one that F1 is about.
+    pub positive: Option<Cell>,
     /// What `cv` is of.
     pub metric: Metric,
     pub cv: Option<CrossValidation>,
@@ -68,9 +70,8 @@ pub struct ModelCard {
     pub holds_rows: bool,
     /// The look-up tables that its file holds for joins.
     pub look_ups: Vec<LookUpTable>,
-    /// Whether its table went through an `sql` step, which new rows don't.
+    /// Whether its table went through an `sql` step that new rows skip, as in a model that version 1 saved.
     #[serde(default)]
-    /// Only in a model that version 1 saved.
     pub skips_sql: bool,
     /// The prepared table's columns that it predicts from.
     pub features: Vec<String>,

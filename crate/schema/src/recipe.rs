@@ -10,6 +10,7 @@ mod step;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+pub use migration::migrated;
 pub use model::*;
 pub use source::*;
 pub use split::*;

@@ -19,6 +19,9 @@ pub struct Report {
     /// Sorted. Empty for regression.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub classes: Vec<Cell>,
+    /// Of two classes, the one that F1 is about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub positive: Option<Cell>,
     pub metric: Metric,
     pub features: Vec<String>,
     /// The recipe's, for the models' `predictions`.
@@ -228,6 +231,8 @@ pub struct Plan {
     pub task: Task,
     /// Each with its rows. Empty for regression.
     pub classes: Vec<(Cell, usize)>,
+    /// Of two classes, the one that F1 is about.
+    pub positive: Option<Cell>,
     pub rows: RowCounts,
     pub folds: Vec<FoldSize>,
     pub split: Option<SplitDetail>,

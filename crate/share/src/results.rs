@@ -179,6 +179,7 @@ impl Results {
             task,
             target: recipe.target.clone(),
             classes: self.classes.clone(),
+            positive: recipe.positive.clone(),
             metric,
             features: recipe.features.clone().unwrap_or_default(),
             queries: recipe.queries.clone(),

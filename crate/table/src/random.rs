@@ -21,6 +21,7 @@ pub enum Purpose {
     Points = 6,
     HeldBack = 7,
     ModelRows = 8,
+    Ties = 9,
     Sample = 20,
     Scored = 30,
     Checks = 40,

@@ -6,6 +6,7 @@ use leptos::prelude::*;
 
 use super::field::unique_id;
 use super::icon::{Glyph, Icon};
+use crate::state::Place;
 
 /// The cause and the remedy, as an alert. The children are buttons that apply a remedy.
 #[component]
@@ -34,7 +35,9 @@ pub fn NoticeList(
             let label = other.label.clone();
             view! { <button class="button" aria-describedby=id.clone() on:click=move |_| take.run((other.read.clone(),))>{label}</button> }
         });
-        view! { <li class="notice"><Icon glyph=Glyph::Info /><p id=id>{notice.message.clone()}</p>{button}</li> }
+        let splitting = (notice.code == "packed_cells" && on_alternative.is_some())
+            .then(|| view! { <a class="button" aria-describedby=id.clone() href=Place::Prepare.href()>"Split on Prepare"</a> });
+        view! { <li class="notice"><Icon glyph=Glyph::Info /><p id=id>{notice.message.clone()}</p>{button}{splitting}</li> }
     };
     let (first, rest) = notices.split_at(notices.len().min(AT_FIRST));
     let rest = (!rest.is_empty()).then(|| {

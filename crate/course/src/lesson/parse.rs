@@ -1,7 +1,7 @@
 //! Reads a lesson's text, which is a small part of Markdown.
 
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Problem, Recipe};
+use kernelwood_schema::{Problem, Recipe, migrated};
 use kernelwood_share::UPDATE;
 use serde_json::{Map, Value, json};
 
@@ -36,19 +36,24 @@ impl Section<'_> {
         self.all(Some(key)).next().map(str::to_owned)
     }
 
-    /// Each key of its JSON takes the place of the recipe's, and null takes one out.
-    fn amend(&self, recipe: &mut Map<String, Value>) -> Result<(), Problem> {
+    /// Each key of its JSON takes the place of the recipe's, and null takes one out. JSON of an earlier `version`
+    /// is migrated first.
+    fn amend(&self, recipe: &mut Map<String, Value>, version: u32) -> Result<(), Problem> {
         let Some((line, json)) = &self.json else { return Ok(()) };
         let changes =
             json.parse::<Value>().map_err(|error| mistake(*line, &format!("starts JSON with a mistake: {error}")))?;
-        let Value::Object(changes) = changes else { return Err(mistake(*line, "starts JSON that is not in braces")) };
+        let Value::Object(mut changes) = changes else { return Err(mistake(*line, "starts JSON that is not in braces")) };
+        if version < VERSION {
+            changes.insert("version".to_owned(), version.into());
+            changes = migrated(&changes.into()).as_object().cloned().unwrap_or_default();
+        }
         recipe.extend(changes);
         recipe.retain(|_, value| !value.is_null());
         Ok(())
     }
 
-    fn step(&self, recipe: &mut Map<String, Value>, place_before: &'static str) -> Result<Step, Problem> {
-        self.amend(recipe)?;
+    fn step(&self, recipe: &mut Map<String, Value>, version: u32, place_before: &'static str) -> Result<Step, Problem> {
+        self.amend(recipe, version)?;
         let within = |problem: Problem| Problem {
             message: format!("In the lesson’s step {}: {}", quoted(self.title), problem.message),
             ..problem
@@ -89,16 +94,20 @@ impl Lesson {
             sections.push(Section { title: sections[0].title, line: 1, entries, json: None });
         }
         let (head, mut steps) = (&sections[0], Vec::<Step>::new());
-        if let Some(newer) = head.get("Version").filter(|version| *version != VERSION.to_string()) {
+        let stated = head.get("Version").unwrap_or(VERSION.to_string());
+        let Some(version) = stated.parse().ok().filter(|version| (1..=VERSION).contains(version)) else {
             let message =
-                format!("The lesson has version {}, and this Kernelwood reads version {VERSION}.", quoted(&newer));
+                format!("The lesson has version {}, and this Kernelwood reads version {VERSION}.", quoted(&stated));
             return Err(Problem::new("newer_version", message, UPDATE));
-        }
+        };
+        // A recipe of the lesson's own says its version itself.
+        let has_own = |section: &Section| section.json.as_ref().is_some_and(|(_, json)| json.contains("\"version\""));
+        let version = if sections.iter().any(has_own) { VERSION } else { version };
         let mut recipe = json!(start).as_object().cloned().unwrap_or_default();
         recipe.extend((!head.title.is_empty()).then(|| ("title".to_owned(), head.title.into())));
-        head.amend(&mut recipe)?;
+        head.amend(&mut recipe, version)?;
         for section in &sections[1..] {
-            let step = section.step(&mut recipe, steps.last().map_or("Results", |step| step.place))?;
+            let step = section.step(&mut recipe, version, steps.last().map_or("Results", |step| step.place))?;
             if steps.first().is_some_and(|first| first.recipe.sources != step.recipe.sources) {
                 return Err(mistake(section.line, "starts a step that changes the sources, which all steps share"));
             }
@@ -200,7 +209,7 @@ mod tests {
         assert!(refusal("## A\n```\n{\"sead\": 1}\n```").contains("\"seed\""));
         assert!(refusal("## A\nPlace: Reslts").contains("\"Results\""));
         assert!(refusal("## A\n## B\n```\n{\"sources\": [{\"files\": [\"b.csv\"]}]}\n```").starts_with("Line 2"));
-        assert_eq!(read("Version: 2\n## A").unwrap_err().code, "newer_version");
+        assert_eq!(read("Version: 3\n## A").unwrap_err().code, "newer_version");
         assert!(Lesson::read("Words alone.", None).is_err());
     }
 

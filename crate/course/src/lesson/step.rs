@@ -6,7 +6,7 @@ use super::paths::is_of_report;
 use super::spans::Span;
 use crate::bundled::Bundled;
 
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Lesson {

@@ -42,7 +42,7 @@ pub struct Audit<'a> {
     pub baseline: &'a CheckedModel<'a>,
     /// From best to worst, and never empty.
     pub models: &'a [CheckedModel<'a>],
-    /// The features of any model, and then other columns that may mark groups or times.
+    /// The features of any model, and then the table's other columns, if there is room for them.
     pub columns: &'a [Feature],
     pub feature_count: usize,
     pub job: Job<'a>,

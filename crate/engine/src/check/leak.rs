@@ -10,7 +10,7 @@ use kernelwood_schema::{Change, Check, Concern, Metric, Step, Task};
 use kernelwood_table::Result;
 use kernelwood_table::sort::{order, sort_key};
 
-use super::audit::Audit;
+use super::audit::{Audit, CheckedModel};
 use super::evidence::percent;
 use super::sample::TargetSample;
 
@@ -23,19 +23,28 @@ const ROUNDING: f64 = 1e-7;
 /// A sample with fewer rows than this that lack its commonest target gets more of them.
 const ENOUGH_UNCOMMON_ROWS: usize = 100;
 
-/// That a column foretells the target is left to `group`, if that has fired for it.
-pub fn check(audit: &Audit, sample: &TargetSample, group: &Check) -> Result<Check> {
+/// A feature does nearly all the work if it leaves less than this of numbers unexplained, or of classes.
+const DOMINANT_SHARES: [f64; 2] = [0.05, 0.15];
+/// Every other must then leave at least this share, and four times as much.
+const LEAST_LEFT_BY_OTHERS: f64 = 0.25;
+
+/// That a column foretells the target is left to `group`, if that has fired for it. `dominant` gets the finding about a
+/// feature that is too strong to pass, and too weak to be called a leak.
+pub fn check(audit: &Audit, sample: &TargetSample, group: &Check, dominant: &mut Option<Check>) -> Result<Check> {
     let (target, made) = (quoted(&audit.recipe.target), made_from_target(audit));
     let change = group.remedy.as_ref().map(|remedy| &remedy.change);
     let is_group = |name: &str| matches!(change, Some(Change::SplitBy { column, .. }) if column == name);
     let fuller = with_more_uncommon_rows(audit, sample)?;
     let sample = fuller.as_ref().unwrap_or(sample);
     let (mut leaks, mut evidence, mut strongest) = (Vec::new(), String::new(), (f64::INFINITY, ""));
+    // The more features there are, the more rows it takes to rule out luck.
+    let fewest_rows = FEWEST_UNCOMMON_ROWS + 2 * (audit.feature_count / 8).max(1).ilog2() as usize;
+    let mut second = f64::INFINITY;
     for feature in audit.features() {
         // Missing values may give a class away, or hide that the other rows do.
         let present = sample.where_present(&feature.column, audit.target, audit.job.host)?;
         let (mut left, mut rows, mut is_banded) = (f64::INFINITY, 0, false);
-        for sample in present.iter().chain([sample]).filter(|it| it.uncommon_rows() >= FEWEST_UNCOMMON_ROWS) {
+        for sample in present.iter().chain([sample]).filter(|it| it.uncommon_rows() >= fewest_rows) {
             let own = if is_group(&feature.name) { f64::INFINITY } else { unexplained(audit, sample, feature)? };
             (left, rows) = if left < own.min(LEAST_UNEXPLAINED) { (left, rows) } else { (own, sample.rows.len()) };
             is_banded |= audit.target.task() == Task::Regression && is_banded_target(audit, sample, feature)?;
@@ -47,6 +56,7 @@ pub fn check(audit: &Audit, sample: &TargetSample, group: &Check) -> Result<Chec
         } else if is_banded {
             format!("is {target} cut into bands: it changes only at borders of it")
         } else {
+            second = second.min(left.max(strongest.0));
             strongest = if left < strongest.0 { (left, &*feature.name) } else { strongest };
             continue;
         };
@@ -67,13 +77,19 @@ pub fn check(audit: &Audit, sample: &TargetSample, group: &Check) -> Result<Chec
     }
     Ok(match (&leaks[..], strongest) {
         ([], (f64::INFINITY, _)) => Check::skipped(Concern::Leakage, "There are too few rows to tell."),
-        ([], (left, name)) => {
-            let (name, share) = (quoted(name), percent(1.0 - left.min(1.0)));
-            Check::passed(
-                Concern::Leakage,
-                format!("The strongest feature, {name}, alone explains {share} of {target}."),
-            )
+        ([], (left, name)) if does_nearly_all(audit, left, second) => {
+            let (change, name) = (Change::DropFeatures(vec![name.to_owned()]), quoted(name));
+            let evidence = format!(
+                "{name} alone tells nearly all about {target}, and no other feature comes close. Is it known at the time \
+                 of prediction? If it is filled in later, the scores are too good."
+            );
+            *dominant = Some(Check::fired(Concern::DominantFeature, evidence, format!("Leave out {name}"), change));
+            Check::skipped(Concern::Leakage, format!("The rows can't tell whether {name} is known before {target} is."))
         }
+        ([], (_, name)) => Check::passed(
+            Concern::Leakage,
+            format!("No feature alone predicts {target} almost exactly. The strongest is {}.", quoted(name)),
+        ),
         _ => {
             evidence += " Keep it only if it is known before the target is.";
             match leaks.len() < audit.feature_count {
@@ -85,6 +101,15 @@ pub fn check(audit: &Audit, sample: &TargetSample, group: &Check) -> Result<Chec
             }
         }
     })
+}
+
+/// From what the strongest and the next feature leave unexplained. The best model's score must bear it out.
+fn does_nearly_all(audit: &Audit, left: f64, left_by_next: f64) -> bool {
+    let metric = audit.report.metric;
+    let loss = |model: &CheckedModel| Some(metric.loss(model.report.score(metric)?));
+    let is_good = loss(&audit.models[0]).zip(loss(audit.baseline)).is_some_and(|(best, guess)| best < guess / 2.0);
+    let most = DOMINANT_SHARES[usize::from(audit.target.task() == Task::Classification)];
+    is_good && audit.feature_count > 1 && left < most && left_by_next > LEAST_LEFT_BY_OTHERS.max(4.0 * left)
 }
 
 /// A sample of a large table may hold next to none of a rare class.
@@ -126,7 +151,8 @@ fn is_banded_target(audit: &Audit, sample: &TargetSample, feature: &Feature) -> 
     let borders: Vec<usize> = (1..by_target.len()).filter(|at| key(*at) != key(at - 1)).collect();
     // One or two odd rows at an end would be a band of their own.
     let is_inside = |at: &usize| (NEARBY..by_target.len().saturating_sub(NEARBY)).contains(at);
-    if borders.len() >= steps.len() || !borders.iter().any(is_inside) {
+    // Noise has about as many values as the target, and may by luck give each a stretch.
+    if 2 * borders.len() > steps.len() || !borders.iter().any(is_inside) {
         return Ok(false);
     }
     let (mut gaps, mut usual) = (0.0, 0.0);

@@ -58,7 +58,8 @@ enum Cure {
 fn cure(audit: &Audit, model: &CheckedModel, guess: f64) -> Result<Cure> {
     let error = if audit.target.task() == Task::Regression { guess } else { 0.1 };
     let error_unit = libm::exp10(libm::log10(error.abs().max(1e-100)).round());
-    let overfit = Overfit { has_folds: audit.report.fold_count() > 0, error_unit };
+    let target_unit = if audit.target.task() == Task::Regression { error_unit } else { 1.0 };
+    let overfit = Overfit { has_folds: audit.report.fold_count() > 0, error_unit, target_unit };
     let (param, values) = match learner(model.report.kind).tamer(&model.params, overfit) {
         Tamer::Nothing => return Ok(Cure::Needless("")),
         Tamer::ShallowerTrees => return better_part(audit, model, true),

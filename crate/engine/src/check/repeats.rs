@@ -1,7 +1,7 @@
 //! Test rows that are copies of training rows.
 
 use kernelwood_learn::dataset::BLOCK_ROWS;
-use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::text::{count, counted, words_of};
 use kernelwood_schema::{Change, Check, Concern, Step};
 use kernelwood_table::random::Seed;
 use kernelwood_table::sort::{order, sort, sort_key};
@@ -27,7 +27,9 @@ pub fn check(audit: &Audit, sample: &TargetSample) -> Result<Check> {
     if test.is_empty() {
         return Ok(Check::skipped(Concern::SameRows, "There are no test rows."));
     }
-    let columns: Vec<&Column> = audit.features().iter().map(|feature| &*feature.column).collect();
+    // Rows that differ in a name or an id are different people or things, however alike their features.
+    let compared = audit.columns.iter().enumerate().filter(|(at, it)| *at < audit.feature_count || !is_row_number(&it.name));
+    let columns: Vec<&Column> = compared.map(|(_, feature)| &*feature.column).collect();
     let [copies, near_copies] = matches(audit, &columns, &test)?;
     let telling = unlikely(audit, sample, &[&columns[..], &[audit.target.column()]].concat(), &copies)?;
     // Columns that go together repeat more rows than independent ones would, but then not always with their target.
@@ -36,17 +38,24 @@ pub fn check(audit: &Audit, sample: &TargetSample) -> Result<Check> {
     let drawn = if test.len() < audit.parts.test.len() { " drawn at random" } else { "" };
     let (found, share) = (count(copies.len()), percent(copies.len() as f64 / test.len() as f64));
     let evidence = format!(
-        "Equal to a training row in the target and every feature: {found} of {}{drawn} ({share}).",
+        "Equal to a training row in every column: {found} of {}{drawn} ({share}).",
         counted(test.len(), "test row")
     );
     if is_chance || telling < FEWEST_COPIES || (telling as f64) < LEAST_SHARE * test.len() as f64 {
         let why = if copies.is_empty() { "" } else { " That is too few to matter, or what chance gives." };
         return Ok(Check::passed(Concern::SameRows, evidence + why));
     }
-    let names = audit.features().iter().map(|feature| feature.name.clone()).chain([audit.recipe.target.clone()]);
-    let step = Step::DropRepeats { columns: (columns.len() + 1 < audit.table.fields().len()).then(|| names.collect()) };
+    let is_used = |name: &String| *name == audit.recipe.target || audit.features().iter().any(|it| it.name == *name);
+    let names = audit.table.fields().iter().map(|field| field.name.clone());
+    let names: Vec<String> = names.filter(|name| !is_row_number(name) || is_used(name)).collect();
+    let step = Step::DropRepeats { columns: (names.len() < audit.table.fields().len()).then_some(names) };
     let evidence = evidence + " A model can score well on those by memory.";
     Ok(Check::fired(Concern::SameRows, evidence, "Drop the repeated rows".to_owned(), Change::AddStep(step)))
+}
+
+/// What a program calls its count of the rows, which tells copies apart too.
+fn is_row_number(name: &str) -> bool {
+    name == "column_1" || matches!(&words_of(name)[..], [word] if ["index", "unnamed", "row", "rownames"].contains(&&**word))
 }
 
 /// The test rows that equal a training row in the columns and the target, and those that only do in the columns.

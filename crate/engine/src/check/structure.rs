@@ -26,6 +26,8 @@ const MOST_SAMPLED: usize = 20_000;
 const MOST_WHOLE: usize = 200_000;
 /// The loss under the honest split must be larger by this share, and by more than luck.
 const LEAST_RISE: f64 = 0.1;
+/// A loss below this share of the baseline's is rounding.
+const ROUNDING: f64 = 1e-6;
 /// Where nothing else points to the column, the rise must be this many margins.
 const SOLE_EVIDENCE: f64 = 1.5;
 
@@ -93,8 +95,7 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
         // As if rows were independent: where they are not, that is the very thing to be found.
         Ok(audit.test(&*model, audit.dataset(features, test), None, job)?.map(Arc::new))
     };
-    let sample =
-        if whole.is_some() { String::new() } else { format!(", on a sample of {}", counted(rows.len(), "row")) };
+    let is_whole = whole.is_some();
     let at_random = match whole {
         Some(whole) => Some(whole),
         None => score(&divide(audit, &Split::default(), column, &rows)?, &best.features)?,
@@ -103,22 +104,32 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
     let Some((at_random, honestly)) = at_random.zip(score(&parts, &features)?) else {
         return Ok(Check::skipped(concern, format!("A split by {name} leaves too little to score.")));
     };
-    let evidence = format!(
-        "{name} looks like {}. The test {} of {} is {} with a random split, and {} on {}{sample}.",
-        suspect.looks,
-        audit.metric().label(),
-        quoted(&best.report.name),
-        figure(at_random.score),
-        figure(honestly.score),
-        if is_time { "later rows than it learnt from" } else { "groups that it has not seen" },
-    );
+    let (metric, model) = (audit.metric(), quoted(&best.report.name));
+    let unseen = if is_time { "later rows than it learnt from" } else { "groups that it has not seen" };
+    let [loss, honest_loss] = [&at_random, &honestly].map(|noise| metric.loss(noise.score));
+    let of_baseline = audit.baseline.noise.as_ref().map_or(0.0, |noise| metric.loss(noise.score));
+    let start = format!("{name} looks like {}.", suspect.looks);
+    if honest_loss <= ROUNDING * of_baseline {
+        return Ok(Check::passed(concern, format!("{start} But {model} is exact even on {unseen}.")));
+    }
+    let (label, [first, second]) = (metric.label(), [at_random.score, honestly.score].map(figure));
+    let evidence = match is_whole {
+        true => format!("{start} The test {label} of {model} is {first} with a random split, and {second} on {unseen}."),
+        // A sample's scores are not the report's, so only their difference is given.
+        false => format!(
+            "{start} Trained again on a sample of {}, {model} is {} in {label} by {} on {unseen} than with a random split.",
+            counted(rows.len(), "row"),
+            if honest_loss > loss { "worse" } else { "better" },
+            figure((honest_loss - loss).abs()),
+        ),
+    };
     let lead = at_random.lead_over(&honestly);
     let luck = lead.margin * if suspect.moves_target { 1.0 } else { SOLE_EVIDENCE };
-    if !(lead.size > luck && lead.size > LEAST_RISE * audit.metric().loss(at_random.score)) {
+    if !(lead.size > luck && lead.size > LEAST_RISE * loss) {
         return Ok(Check::passed(concern, evidence));
     }
     let most_folds = column.column.try_picked(&parts.train, host)?.try_distinct(host)? - usize::from(is_time);
-    let advice = if is_time { " To forecast, go by the second." } else { " For new groups, go by the second." };
+    let advice = if is_time { " To forecast, split by it." } else { " To predict for new groups, split by it." };
     Ok(Check::fired(concern, evidence + advice, format!("Split by {name}"), change(most_folds.max(1))))
 }
 

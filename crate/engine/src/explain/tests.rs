@@ -92,7 +92,7 @@ fn expected(
 fn tree_contributions_are_the_shapley_values_by_brute_force() {
     const WIDTH: usize = 6;
     let factorial = |number: usize| (1..=number).product::<usize>() as f64;
-    let job = Job { seed: 1, budget: 0, host: &*HOST, share: 1.0, on_done: &drop };
+    let job = Job { seed: 1, follows_spark: false, budget: 0, host: &*HOST, share: 1.0, on_done: &drop };
     for seed in 0..24 {
         let (kind, classes) = [(Kind::Tree, 0), (Kind::Forest, 0), (Kind::Boosting, 0), (Kind::Forest, 3)][seed % 4];
         let table = RandomTable::new(seed as i64, 300, WIDTH);

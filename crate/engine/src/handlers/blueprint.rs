@@ -3,15 +3,16 @@
 use kernelwood_frame::steps::{Setting, SqlStep};
 use kernelwood_frame::{Frame, Supply};
 use kernelwood_schema::{
-    Blueprint, ColumnType, DateOrder, FeatureFacts, NewRow, Recipe, Step, StepOutcome, packed_parts,
+    Blueprint, CellFormat, ColumnType, FeatureFacts, NewRow, Recipe, Step, StepOutcome, packed_parts,
 };
 use kernelwood_table::Result;
 
 use crate::context::Context;
-use crate::stages::{analysis, plan, queries};
+use crate::stages::texts::TextUse;
+use crate::stages::{analysis, plan, queries, texts};
 
-/// A column's name, decimal mark and order in dates.
-type Spelt = (String, char, DateOrder);
+/// A column's name and format.
+type Spelt = (String, CellFormat);
 
 pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
     context.long_work()?;
@@ -30,28 +31,39 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
         });
     }
     let (mut inputs, mut models) = (Vec::<FeatureFacts>::new(), Vec::new());
+    let use_of = |name: &str| texts::use_of(context, recipe, analysis.table.field(name)?, &analysis.table.column(name, context)?);
     for spec in &recipe.models {
         let mut names = Vec::new();
         for feature in analysis::features(context, &analysis, &analysis.positions_for(spec)?)? {
             if inputs.iter().all(|input| input.name != feature.name) {
-                let (kind, has_missing) = (feature.column.kind(), feature.column.missing() > 0);
+                let (kind, has_missing) = (analysis.table.field(&feature.name)?.kind, feature.column.missing() > 0);
+                let decimal = if let TextUse::Amounts(amounts) = &*use_of(&feature.name)? { Some(amounts.decimal) } else { None };
                 inputs.push(FeatureFacts {
                     name: feature.name.clone(),
                     kind,
                     levels: feature.level_count(),
                     has_missing,
+                    decimal,
                 });
             }
             names.push(feature.name);
         }
         models.push(names);
     }
+    let mut respellings = Vec::new();
+    for name in inputs.iter().map(|input| &input.name).chain([&recipe.target]) {
+        if let TextUse::Merged(merged) = &*use_of(name)? {
+            respellings.push((name.clone(), merged.respellings.clone()));
+        }
+    }
     let mut queries = vec![NewRow::new(); recipe.queries.len()];
     for (places, rows) in &queries::prepare_queries(context, &analysis)?.0 {
         for input in &inputs {
             let column = rows.column(&input.name, context)?;
+            let respelt = respellings.iter().filter(|it| it.0 == input.name).flat_map(|it| &it.1);
             for (row, place) in places.iter().enumerate() {
-                queries[*place].insert(input.name.clone(), column.cell(row));
+                let merged = respelt.clone().find(|(old, _)| Some(&**old) == column.text(row));
+                queries[*place].insert(input.name.clone(), merged.map_or_else(|| column.cell(row), |it| it.1.clone().into()));
             }
         }
     }
@@ -62,6 +74,7 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
         plan: plan::plan(context, &analysis)?,
         inputs,
         models,
+        respellings,
         queries,
     })
 }
@@ -80,8 +93,8 @@ fn spellings(context: &Context, step: &Step, before: &Frame, after: &Frame, sett
                 texts.push(part.map_or(Some(text), |(by, index)| packed_parts(text, by).nth(index)));
             }
         }
-        let (mark, order) = field.spelling.mark_and_order(kind, &texts);
-        spellings.push((name.clone(), mark, order));
+        // What stands for infinity is the reader's business, and no step's.
+        spellings.push((name.clone(), CellFormat { infinities: None, ..field.spelling.cell_format(kind, &texts) }));
         Ok(())
     };
     let mut made = |name: &String, from: &String, part| add(name, after.field(name)?.kind, before, from, part);

@@ -20,7 +20,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
     context.cache.note_run();
     let started = context.host.now();
     let analysis = analysis::analyse(context, recipe)?;
-    let Plan { task, rows, folds, features, notices, slow, .. } = plan::plan(context, &analysis)?;
+    let Plan { task, positive, rows, folds, features, notices, slow, .. } = plan::plan(context, &analysis)?;
     slow.iter().try_for_each(|slow| training::check_speed(Some(slow)))?;
     let step_report = |(step, effect): (&Step, &Effect)| StepReport {
         op: step.op().to_owned(),
@@ -35,6 +35,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
         task,
         target: recipe.target.clone(),
         classes: analysis.target.class_names().to_vec(),
+        positive,
         metric: recipe.metric_for(task),
         features,
         queries: recipe.queries.clone(),
@@ -83,6 +84,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
         }
     }
     Meter::start(context.host, Stage::Training, &specs[specs.len() - 1].name, 1.0);
+    report.notices.extend(plan::column_notices(context, &analysis)?);
     let trained_at = context.host.now();
     report.checks = checks::checks(context, &analysis, &report, &specs, check_inputs)?;
     report.notices.extend(report.checks.iter().filter_map(Check::notice));

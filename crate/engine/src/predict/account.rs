@@ -64,7 +64,10 @@ impl Account {
         let (card, column) = (&model.header.card, Arc::new(Column::from_numbers(ColumnType::Number, &self.targets)));
         let target = match card.task {
             Task::Regression => Target::Numbers(column),
-            Task::Classification => Target::Classes { labels: column, names: card.classes.clone() },
+            Task::Classification => {
+                let positive = card.classes.iter().position(|class| Some(class) == card.positive.as_ref());
+                Target::Classes { labels: column, names: card.classes.clone(), positive }
+            }
         };
         let rows = Vec::from_iter(0..self.targets.len() as u32);
         let dataset = target.dataset(&[], &rows, host);

@@ -55,7 +55,7 @@ impl Portable {
     fn label_batch(&self, arrivals: &Arrivals, supply: &dyn Supply) -> Result<Labelled> {
         let followed = self.route.follow(arrivals, supply)?;
         let (made, all) = (&followed.rows, Vec::from_iter(0..arrivals.rows as u32));
-        let features = features_like(&self.features, |name| made.has(name).then(|| made.column(name, supply)))
+        let features = features_like(&self.features, made, supply)
             .map_err(|problem| self.naming_inputs(problem, &followed))?;
         let outputs = self.model.predict(&features, &all, supply.host())?;
         let (targets, of_unknown_class) = self.targets(&followed, &all, supply)?;
@@ -69,7 +69,7 @@ impl Portable {
             };
             match &saved.seen {
                 Seen::Levels { is_seen, .. } => {
-                    unseen.extend(flag(&|level| level.is_nan() || !is_seen[level as usize]))
+                    unseen.extend(flag(&|level| is_seen.get(level as usize) != Some(&true)))
                 }
                 Seen::Range(range) => {
                     out_of_range.extend(flag(&|value| range.is_none_or(|[least, most]| value < least || value > most)));
@@ -113,6 +113,7 @@ impl Portable {
         }
         let (column, raw) = (rows.column(name, supply)?, given.columns(&given.positions(behind)?, supply)?);
         self.target.of_new_rows(column.clone()).gather(all, &mut targets);
+        targets.iter_mut().filter(|class| self.target.is_unknown(**class)).for_each(|class| *class = f64::NAN);
         let is_present = |row: &usize| raw.iter().chain([&column]).all(|column| !column.number(*row).is_nan());
         let strangers = (0..all.len()).filter(|row| targets[*row].is_nan()).filter(is_present);
         let of_unknown_class = Vec::from_iter(Flag::of(name, strangers, |row| column.cell(row)));

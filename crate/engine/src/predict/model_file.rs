@@ -12,7 +12,7 @@ use std::sync::Arc;
 use kernelwood_learn::dataset::{Feature, MOST_CLASSES, TargetKind};
 use kernelwood_learn::saved::{Shape, damaged, require};
 use kernelwood_models::{Model, learner};
-use kernelwood_schema::{ModelCard, Problem, ReadOptions, Task};
+use kernelwood_schema::{ColumnType, ModelCard, Problem, ReadOptions, Task};
 use kernelwood_table::{File, Host, Result};
 use serde::{Deserialize, Serialize};
 
@@ -36,13 +36,9 @@ pub struct Header {
 }
 
 impl Header {
-    fn parse(json: &[u8], version: u32) -> serde_json::Result<Self> {
-        if version > 1 {
-            return serde_json::from_slice(json);
-        }
-        let mut header = serde_json::from_slice(json)?;
-        version_1::migrate(&mut header);
-        serde_json::from_value(header)
+    fn parse(json: &[u8], version: u32) -> Result<Self> {
+        let header = serde_json::from_slice(json).map_err(|_| damaged())?;
+        if version == 1 { version_1::migrated(header) } else { Ok(header) }
     }
 }
 
@@ -75,9 +71,12 @@ impl Portable {
         };
         require(allowed.contains(&classes) && target.level_count().unwrap_or(0) == classes)?;
         let last = route.table(route.legs.len());
-        require(
-            features.iter().chain([&target]).all(|it| last.field(&it.name).is_ok_and(|field| field.kind == it.kind())),
-        )?;
+        let suits = |feature: &Feature, kind: ColumnType| {
+            let is_amounts = kind == ColumnType::Text && feature.kind() == ColumnType::Number && feature.level_count().is_none();
+            kind == feature.kind() || is_amounts
+        };
+        require(features.iter().all(|it| last.field(&it.name).is_ok_and(|field| suits(it, field.kind))))?;
+        require(last.field(&target.name).is_ok_and(|field| field.kind == target.kind()))?;
         let levels: Vec<_> = features.iter().map(Feature::level_count).collect();
         let model = model(Shape { levels: &levels, target: target_kind, params: &card.params })?;
         Ok(Self { header, route, features, target, target_kind, model })
@@ -87,7 +86,7 @@ impl Portable {
     pub fn open(file: &dyn File, room: usize, host: &dyn Host) -> Result<Self> {
         let framed = Framed::read(file, room)?;
         let (header, saved) = framed.parts();
-        let opened = Header::parse(header, framed.version).map_err(|_| damaged()).and_then(|header| {
+        let opened = Header::parse(header, framed.version).and_then(|header| {
             let kind = header.card.kind;
             Self::new(header, |shape| learner(kind).load(saved, shape, host))
         });

@@ -12,11 +12,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use kernelwood_frame::{Frame, Supply};
-use kernelwood_learn::dataset::Feature;
+use kernelwood_learn::dataset::{Feature, amounts_in};
 use kernelwood_read::Spelling;
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, NewRow, Pairs, Problem, Step};
-use kernelwood_table::{Column, Result};
+use kernelwood_table::Result;
 
 use self::cells::Reader;
 
@@ -153,16 +153,17 @@ impl Route {
 }
 
 /// A model's features in new rows. The error for an absent one names it.
-pub fn features_like(
-    trained: &[Feature],
-    column_of: impl Fn(&str) -> Option<Result<Arc<Column>>>,
-) -> Result<Vec<Feature>> {
+pub fn features_like(trained: &[Feature], rows: &Frame, supply: &dyn Supply) -> Result<Vec<Feature>> {
     let like = |feature: &Feature| {
-        let absent = || {
+        let field = rows.field(&feature.name).map_err(|_| {
             let message = format!("There is no {}, which the model needs.", quoted(&feature.name));
             Problem::new("absent_feature", message, "Give it, or the columns that it is made from. Null is a gap.")
-        };
-        Ok(feature.of_new_rows(column_of(&feature.name).ok_or_else(absent)??))
+        })?;
+        let mut column = rows.column(&feature.name, supply)?;
+        if field.kind == ColumnType::Text && feature.level_count().is_none() {
+            column = Arc::new(amounts_in(field, &column, supply.host())?);
+        }
+        Ok(feature.of_new_rows(column))
     };
     trained.iter().map(like).collect()
 }

@@ -11,7 +11,7 @@ use kernelwood_table::{Column, Result};
 
 use super::division::{marking_columns, parts_key, target_key};
 use super::tables::{KeptFrame, step_name};
-use super::{division, tables};
+use super::{division, tables, texts};
 use crate::cache::{Kept, Key};
 use crate::context::Context;
 
@@ -70,7 +70,8 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
 pub fn target(context: &Context, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
     let kept = context.kept(target_key(recipe, table), || {
         context.work_on(table.rows(), 1)?;
-        let target = Target::new(recipe, &column, context.host)?;
+        let merged = texts::use_of(context, recipe, table.field(&recipe.target)?, &column)?.column(column.clone());
+        let target = Target::new(recipe, &merged, context.host)?;
         Ok(KeptClasses((target.task() == Task::Classification).then_some(target)))
     })?;
     Ok(kept.0.clone().unwrap_or(Target::Numbers(column)))
@@ -121,17 +122,21 @@ fn choose(
 
 pub fn features(context: &Context, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
     let columns = context.columns(&analysis.table, positions)?;
-    let feature = |(name, column): (String, Arc<Column>)| {
-        if column.levels().is_some() || !analysis.recipe.categorical.contains(&name) {
-            return Ok(Feature::new(&name, column));
+    let feature = |(position, column): (&usize, Arc<Column>)| {
+        let field = &analysis.table.fields()[*position];
+        if column.levels().is_some() {
+            return Ok(Feature::new(&field.name, texts::use_of(context, analysis.recipe, field, &column)?.column(column)));
+        }
+        if !analysis.recipe.categorical.contains(&field.name) {
+            return Ok(Feature::new(&field.name, column));
         }
         let codes = context.kept(Key::of(("codes", column.id())), || {
             context.work_on(column.len(), 4)?;
             Ok(Codes(different_values(&column, usize::MAX, context.host)?))
         })?;
-        Ok(Feature::with_codes(&name, column, codes.0.clone()))
+        Ok(Feature::with_codes(&field.name, column, codes.0.clone()))
     };
-    analysis.names(positions).into_iter().zip(columns).map(feature).collect()
+    positions.iter().zip(columns).map(feature).collect()
 }
 
 impl Analysis<'_> {

@@ -7,7 +7,7 @@ use kernelwood_learn::job::Job;
 use kernelwood_models::learner;
 use kernelwood_models::train::{Trained, effort};
 use kernelwood_models::trees::Ensemble;
-use kernelwood_schema::{Check, ColumnType, ModelSpec, Params, Report, Stage};
+use kernelwood_schema::{Check, ModelSpec, Params, Report, Stage};
 use kernelwood_table::Result;
 
 use super::analysis::Analysis;
@@ -62,11 +62,11 @@ pub fn checks(
     }
     let feature_count = positions.len();
     if table.rows() as u64 * is_used.len() as u64 <= MOST_CELLS {
-        let may_mark = |position: &usize| {
+        let is_other = |position: &usize| {
             let field = &table.fields()[*position];
-            !is_used[*position] && field.name != recipe.target && field.kind != ColumnType::Boolean
+            !is_used[*position] && field.name != recipe.target
         };
-        positions.extend((0..is_used.len()).filter(may_mark));
+        positions.extend((0..is_used.len()).filter(is_other));
     }
     let columns = match analysis::features(context, analysis, &positions) {
         // Without room for the others, the features are still checked.
@@ -79,7 +79,7 @@ pub fn checks(
             meter.advance(share)
         }
     };
-    let job = Job { seed: recipe.seed, budget: context.cache.make_room(0), host: context.host, share: 1.0, on_done };
+    let job = Job { seed: recipe.seed, follows_spark: recipe.split.is_spark(), budget: context.cache.make_room(0), host: context.host, share: 1.0, on_done };
     let (parts, clusters) = (&*analysis::parts(context, analysis)?, training::clusters(context, analysis)?);
     let (columns, together) = (&columns[..], clusters.together());
     let effects = &table.effects();

@@ -51,7 +51,8 @@ pub fn parts_key(recipe: &Recipe, table: &KeptFrame) -> Key {
 }
 
 pub fn target_key(recipe: &Recipe, table: &KeptFrame) -> Key {
-    Key::of(("target", table.key, &recipe.target, recipe.task, recipe.categorical.contains(&recipe.target)))
+    let Recipe { target, task, positive, merge_spellings, .. } = recipe;
+    Key::of(("target", table.key, target, task, positive, merge_spellings, recipe.categorical.contains(target)))
 }
 
 /// The positions of [`Recipe::marking_columns`], each with its notice.

@@ -41,7 +41,7 @@ pub fn prepare_queries(context: &Context, analysis: &Analysis) -> Result<Queries
         })?;
         for spec in &recipe.models {
             let trained = analysis::features(context, analysis, &analysis.positions_for(spec)?)?;
-            features_in(context, &rows, &trained).map_err(|problem| in_query(places[0], Some(spec), problem))?;
+            features_like(&trained, &rows, context).map_err(|problem| in_query(places[0], Some(spec), problem))?;
         }
         batches.push((places, rows));
     }
@@ -59,7 +59,7 @@ pub fn answers(
     let (mut answers, mut notices) = (vec![None; analysis.recipe.queries.len()], Vec::new());
     for (places, rows) in batches {
         let features =
-            features_in(context, rows, &analysis::features(context, analysis, &analysis.positions_for(spec)?)?)?;
+            features_like(&analysis::features(context, analysis, &analysis.positions_for(spec)?)?, rows, context)?;
         let all: Vec<u32> = (0..rows.rows() as u32).collect();
         let of_queries = |problem: Problem| match problem.is_cancelled() {
             true => problem,
@@ -102,21 +102,17 @@ pub fn answers(
     Ok((answers, notices))
 }
 
-fn features_in(context: &Context, rows: &Frame, trained: &[Feature]) -> Result<Vec<Feature>> {
-    features_like(trained, |name| rows.has(name).then(|| rows.column(name, context)))
-}
-
 fn unseen_level(context: &Context, feature: &Feature, rows: &Frame, places: &[usize]) -> Result<Option<Notice>> {
     let given = rows.column(&feature.name, context)?;
     let is_unseen = |row: &usize| {
         let mut level = [0.0];
         feature.gather(&[*row as u32], &mut level);
-        level[0].is_nan() && !given.number(*row).is_nan()
+        feature.is_unknown(level[0])
     };
     Ok((0..given.len()).find(is_unseen).map(|row| {
         let (query, value) = (count(places[row] + 1), quoted(&cell_text(&given.cell(row))));
         let message =
-            format!("Query {query} has {value} in {}, as no row does. It counts as a gap.", quoted(&feature.name));
+            format!("Query {query} has {value} in {}, as no row does. It counts as a typical level.", quoted(&feature.name));
         Notice::new("unseen_level", message)
     }))
 }

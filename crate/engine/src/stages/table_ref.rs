@@ -43,7 +43,7 @@ fn queried(context: &Context, query: &Query) -> Result<Arc<KeptFrame>> {
             (None, None) => Err(Problem::new(
                 "no_predictions",
                 "There are no predictions, because no models have been trained.",
-                "Train first. On the command line, give a recipe in place of the files.",
+                if cfg!(target_family = "wasm") { "Train first." } else { "Give a recipe in place of the files." },
             )),
         };
         let query = CompiledQuery::of(sql, false, &Catalogue { names, open: Box::new(open) }, Mode::Free)?;

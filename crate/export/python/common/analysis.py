@@ -29,6 +29,7 @@ class Feature:
     name: str
     kind: str = "number"
     levels: int | None = None  # How many it had when it was exported, if it is a category.
+    decimal: str = "."  # Of text that is used as numbers.
     has_gaps: bool = False
 
     @property
@@ -46,6 +47,7 @@ class Model:
     seed: int
     params: Json = field(default_factory=dict)
     grid: dict[str, list[Any]] = field(default_factory=dict)
+    follows_spark: bool = False
 
     def points(self) -> list[Json]:
         return [dict(zip(self.grid, values, strict=True)) for values in itertools.product(*self.grid.values())]
@@ -59,7 +61,7 @@ class Model:
         return params
 
     def built(self, point: Json, class_count: int) -> Any:
-        return self.build(Setting(self.features, self.params_at(point), class_count, self.seed % 2**31))
+        return self.build(Setting(self.features, self.params_at(point), class_count, self.seed % 2**31, self.follows_spark))
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Setting:
     params: Json
     class_count: int  # 0 for regression.
     seed: int
+    follows_spark: bool = False
 
     @property
     def numbers(self) -> list[Feature]:
@@ -95,6 +98,7 @@ class Analysis:
     is_classification: bool
     metric: str
     models: list[Model]
+    positive: int = 1  # Of two classes in their order, the one that F1 is about.
     queries: list[Json] = field(default_factory=list)  # As they are after the steps.
     folds_go_forward: bool = False  # Whether a fold's model learns only from the folds before it.
 
@@ -131,10 +135,10 @@ def tuning(analysis: Analysis, model: Model, scores: list[list[float | None]]) -
     return model.points()[best], entries
 
 
-def class_scores(confusion: np.ndarray, auc_of: Callable[[int], float], log_loss: float) -> Json:
-    """With two classes, F1 and AUC are the second's. With more, they are plain means."""
+def class_scores(confusion: np.ndarray, auc_of: Callable[[int], float], log_loss: float, positive: int) -> Json:
+    """With two classes, F1 and AUC are the positive one's. With more, they are plain means."""
     right, actual, predicted = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)
-    judged = [1] if len(right) == 2 else range(len(right))
+    judged = [positive] if len(right) == 2 else range(len(right))
     return {
         "accuracy": ratio(right.sum(), actual.sum()),
         "balanced_accuracy": mean_of_known([ratio(*pair) for pair in zip(right, actual, strict=True)]),

@@ -8,6 +8,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 
 import python_calamine
 
@@ -39,13 +40,15 @@ class Layout:
     lines_below: int = 0
     keeps_empty: bool = False
     has_notes: bool = False
+    total_place: int = 0
+    total_words: Sequence[str] = ()
 
     def records(self, data: bytes) -> tuple[list[list[str]], Iterable[list[str]]]:
         """Those above the table, and those in it."""
         raise NotImplementedError
 
     def rows(self, data: bytes) -> Iterator[list[str]]:
-        """Leaves out empty rows, notes, repeated headers and rows with too many cells."""
+        """Leaves out empty rows, notes, subtotals, repeated headers and rows with too many cells."""
         above, records = self.records(unpacked(data, self.members))
         headers = above if self.width > 1 else []
         for record in records:
@@ -55,8 +58,10 @@ class Layout:
                     yield [""] * self.width
                 continue
             is_heading = len(cells) == 1 < self.width and not re.fullmatch(r"[-+\d.,]+", cells[0])
-            is_note = self.has_notes and (is_heading or cells[0].startswith("# "))
-            if not (is_note or cells in headers or any(cells[self.width :])):
+            is_note = self.has_notes and (is_heading or cells[0].startswith(("# ", "%")))
+            label = "".join(cells[self.total_place : self.total_place + 1]).lower().replace(":", " ").split()
+            is_total = any(word in self.total_words for word in label[:1] + label[-1:])
+            if not (is_note or is_total or cells in headers or "".join(cells[self.width :]).strip()):
                 yield (cells + [""] * self.width)[: self.width]
 
     def end_of_table(self, is_filled: list[bool]) -> int:
@@ -92,14 +97,28 @@ class TextLayout(Layout):
 @dataclass(frozen=True)
 class SheetLayout(Layout):
     sheet: str = ""
+    percent_places: Sequence[int] = ()  # Where 40% is text among percent cells.
+    uncalculated_places: Sequence[int] = ()  # Where formulas were saved with 0 for every result.
 
     def records(self, data: bytes) -> tuple[list[list[str]], Iterable[list[str]]]:
         sheet = python_calamine.load_workbook(io.BytesIO(data)).get_sheet_by_name(self.sheet)
         rows = [[self.written(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+        for (top, column), (bottom, _) in sheet.merged_cell_ranges or []:
+            for row in rows[top + 1 : bottom + 1]:
+                if any(row) and column < len(row):
+                    row[column] = row[column] or rows[top][column]
         first = min(next(place for place, cell in enumerate(row) if cell) for row in rows if any(row))
         end, rows = self.end_of_table([any(row) for row in rows]), [row[first:] for row in rows]
+        for row in rows[self.lines_above :]:
+            for place in self.percent_places:
+                row[place] = re.sub(r"(\d)\s*%$", r"\1e-2", row[place].replace(",", "."))
+            for place in self.uncalculated_places:
+                row[place] = "" if row[place] == "0" else row[place]
         return rows[: self.lines_above], rows[self.lines_above : end]
 
     @staticmethod
     def written(value: object) -> str:
+        if isinstance(value, timedelta):
+            minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
+            return f"{'-' * (value.days < 0)}{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
         return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

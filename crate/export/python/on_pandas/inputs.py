@@ -47,16 +47,30 @@ class Levels(TransformerMixin, BaseEstimator):
 
 
 class Bins(TransformerMixin, BaseEstimator):
-    """Spark's cuts, with about equal rows between them. Gaps stay gaps."""
+    """Cuts with about equal rows between them. They are Spark's, unless a few values have most rows. Gaps stay gaps."""
 
-    def __init__(self, max_bins: int) -> None:
-        self.max_bins = max_bins
+    def __init__(self, max_bins: int, follows_spark: bool) -> None:
+        self.max_bins, self.follows_spark = max_bins, follows_spark
+
+    def is_even_cut(self, counts: np.ndarray) -> np.ndarray:
+        """For each pair of neighbouring values. A common value has a bin of its own, and the others share the rest."""
+        rows, bins, least_large = counts.sum(), self.max_bins, np.inf
+        for size in np.sort(counts)[::-1]:
+            if bins <= 2 or size * bins <= 2 * rows:
+                break
+            rows, bins, least_large = rows - size, bins - 2, size
+        is_large = counts >= least_large
+        filled = np.floor(np.cumsum(counts * ~is_large) / (rows / bins))
+        return is_large[:-1] | is_large[1:] | (np.diff(filled, prepend=0)[:-1] > 0)
 
     def cuts(self, column: np.ndarray) -> np.ndarray:
         values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
         middles = (values[:-1] + values[1:]) / 2
         if len(values) <= self.max_bins:
             return middles
+        excess = np.maximum(counts - np.ceil(counts.sum() / self.max_bins), 0).sum()
+        if 4 * excess > counts.sum() and not self.follows_spark:
+            return middles[self.is_even_cut(counts)][: self.max_bins - 1]
         totals, cuts = np.cumsum(counts).tolist(), []
         target = stride = totals[-1] / self.max_bins
         for middle, before, after in zip(middles, totals, totals[1:], strict=False):
@@ -92,7 +106,8 @@ class LevelMeans(TransformerMixin, BaseEstimator):
 
 
 def binned_inputs(setting: Setting, of_categories: Any = None) -> Any:
-    bins = Bins(setting.params["max_bins"])
+    max_bins = setting.params["max_bins"]
+    bins = Bins(max_bins, setting.follows_spark or max_bins == 32 or setting.params.get("spark_style", False))
     if setting.components:
         return make_pipeline(dense_inputs(setting), bins)
     return by_type(setting, bins, of_categories or LevelMeans(by_class=setting.class_count > 2))

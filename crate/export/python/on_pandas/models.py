@@ -173,9 +173,20 @@ def knn(setting: Setting) -> Any:
     return make_pipeline(dense_inputs(setting), learner(setting.params["k"]))
 
 
+class Gaussians(GaussianNB):
+    """No column is smoothed by over 1e-4 of its own variance, so that large numbers in another can't drown it."""
+
+    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
+        super().fit(x, y)
+        variances = np.var(x, axis=0)
+        usual = 1e-9 * variances.max() or 1
+        self.var_: np.ndarray = self.var_ + np.where(variances > 0, np.minimum(usual, 1e-4 * variances), usual)
+        return self
+
+
 def naive_bayes(setting: Setting) -> Any:
     priors = np.full(setting.class_count, 1 / setting.class_count) if setting.is_balanced else None
-    return make_pipeline(dense_inputs(setting), GaussianNB(priors=priors))
+    return make_pipeline(dense_inputs(setting), Gaussians(priors=priors, var_smoothing=0))
 
 
 class SoftVotes(SVC):
@@ -187,9 +198,26 @@ class SoftVotes(SVC):
         return odds / odds.sum(axis=1, keepdims=True)
 
 
+class SizedSVR(BaseEstimator):
+    """Where they are "auto", C is the target's standard deviation, and epsilon a tenth of that."""
+
+    def __init__(self, params: Json) -> None:
+        self.params = params
+
+    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
+        c, epsilon = self.params["c"], self.params["epsilon"]
+        self.unit_ = (y.std() or 1) if "auto" in (c, epsilon) else 1
+        c, epsilon = 1 if c == "auto" else c / self.unit_, 0.1 if epsilon == "auto" else epsilon / self.unit_
+        self.model_ = SVR(C=c, epsilon=epsilon, gamma=self.params["gamma"]).fit(x, y / self.unit_)
+        return self
+
+    def predict(self, x: np.ndarray) -> np.ndarray:
+        return self.model_.predict(x) * self.unit_
+
+
 def svm(setting: Setting) -> Any:
-    options = {"C": setting.params["c"], "gamma": setting.params["gamma"]}
     if not setting.class_count:
-        return make_pipeline(dense_inputs(setting), SVR(epsilon=setting.params["epsilon"], **options))
+        return make_pipeline(dense_inputs(setting), SizedSVR(setting.params))
+    options = {"C": 1 if setting.params["c"] == "auto" else setting.params["c"], "gamma": setting.params["gamma"]}
     weights = "balanced" if setting.is_balanced else None
     return make_pipeline(dense_inputs(setting), SoftVotes(class_weight=weights, **options))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.files import Layout, unpacked, unpadded
-from ..common.spelling import FALSE_WORDS, HAS_DIGIT, TRUE_WORDS, spelt_moment, spelt_number, unreadable
+from ..common.spelling import DASHED_ZERO, FALSE_WORDS, GUARD, HAS_DIGIT, NUMBER_WORDS, TRUE_WORDS, spelt_hours, spelt_moment, spelt_number, unreadable
 
 
 def located(folder: str, name: str) -> Path:
@@ -58,18 +58,32 @@ def as_kind(column: pd.Series, kind: str) -> pd.Series:
     return column.astype(object).map(written, na_action="ignore").astype("str").mask(lambda text: text == "")
 
 
-def parse(column: pd.Series, kind: str, decimal: str = ".", order: str = "dmy", is_lenient: bool = False) -> pd.Series:
+def unguarded(column: pd.Series) -> pd.Series:
+    return column.map(lambda cell: re.sub(GUARD, "", cell), na_action="ignore").astype("str")
+
+
+def parse(
+    column: pd.Series,
+    kind: str,
+    decimal: str = ".",
+    words: dict[str, float] | None = None,
+    pair_unit: int = 0,
+    is_lenient: bool = False,
+    **calendar: Any,
+) -> pd.Series:
     """Reads each different cell once."""
+    numbers = {NUMBER_WORDS[word]: number for word, number in (words or {}).items()} | {DASHED_ZERO: 0}
 
     def value(cell: str) -> object:
         if kind == "boolean":
             return True if cell.lower() in TRUE_WORDS else False if cell.lower() in FALSE_WORDS else None
         if not re.match(HAS_DIGIT, cell):
-            return None
+            found = (number for word, number in numbers.items() if re.match(word, cell))
+            return next(found, None) if kind in ("integer", "number") else None
         try:
             if kind not in ("integer", "number"):
-                return spelt_moment(cell, kind, order)
-            number = spelt_number(cell, decimal)
+                return spelt_moment(cell, kind, **calendar)
+            number = spelt_hours(cell, pair_unit) if pair_unit else spelt_number(cell, decimal)
             if kind == "integer" and not number.is_integer():
                 raise ValueError(cell)
             return number

@@ -9,13 +9,22 @@ from sklearn.metrics import confusion_matrix, roc_auc_score
 
 from ..common.analysis import FOLD, NEVER_SCORED, Analysis, Feature, Json, Model, class_scores, ratio, tuning
 from ..common.kernels import MOST_PAIRS
-from ..on_pandas.reading import as_kind
+from ..common.spelling import BOUND
+from ..on_pandas.reading import as_kind, parse
+
+
+def respelt(rows: pd.DataFrame, spellings: dict[str, dict[str, str]]) -> pd.DataFrame:
+    """With one spelling for each level."""
+    return rows.replace(spellings)
 
 
 def model_input(column: pd.Series, feature: Feature) -> pd.Series:
     """A category as text, a date as days since 1970, and a time or datetime as seconds."""
     if feature.levels is not None:
         return as_kind(column, "text").fillna("(missing)")
+    if feature.kind == "text":
+        bare = as_kind(column, "text").str.replace(BOUND, "", regex=True)
+        return parse(bare, "number", feature.decimal, is_lenient=True)
     if feature.kind == "time":
         return pd.to_timedelta(column).dt.total_seconds()
     if feature.kind in ("date", "datetime"):
@@ -28,7 +37,7 @@ def model_inputs(table: pd.DataFrame, features: list[Feature]) -> pd.DataFrame:
     return pd.DataFrame({it.column: model_input(table[it.name], it) for it in features}, index=table.index)
 
 
-def scores_of(outputs: np.ndarray, y: np.ndarray) -> Json | None:
+def scores_of(outputs: np.ndarray, y: np.ndarray, positive: int) -> Json | None:
     """The outputs are numbers, or a row of probabilities each. A row with no prediction is left out."""
     is_known = ~np.isnan(outputs if outputs.ndim == 1 else outputs[:, 0])
     outputs, y = outputs[is_known], y[is_known]
@@ -37,7 +46,7 @@ def scores_of(outputs: np.ndarray, y: np.ndarray) -> Json | None:
     if outputs.ndim == 2:
         confusion = confusion_matrix(y, outputs.argmax(axis=1), labels=range(outputs.shape[1]))
         log_loss = -np.log(np.maximum(outputs[np.arange(len(y)), y], 2**-52)).mean()
-        return class_scores(confusion, lambda index: roc_auc_score(y == index, outputs[:, index]), log_loss)
+        return class_scores(confusion, lambda index: roc_auc_score(y == index, outputs[:, index]), log_loss, positive)
     errors = np.abs(y - outputs)
     rmse = np.sqrt(np.mean(errors**2))
     shares = {f"within_{times}_rmse": np.mean(errors <= times * rmse) for times in (1, 2)}
@@ -67,9 +76,9 @@ class Trained:
         probabilities[:, self.seen] = self.estimator.predict_proba(x)
         return probabilities
 
-    def scores(self, x: pd.DataFrame, y: np.ndarray) -> Json | None:
+    def scores(self, x: pd.DataFrame, y: np.ndarray, positive: int) -> Json | None:
         scored = self.at_most(max(MOST_PAIRS // self.rows, 200) if self.model.kind == "kernel" else len(y), len(y))
-        return scores_of(self.outputs(x.iloc[scored]), y[scored]) if len(y) else None
+        return scores_of(self.outputs(x.iloc[scored]), y[scored], positive) if len(y) else None
 
     def predictions(self, x: pd.DataFrame) -> list[Any]:
         outputs = self.outputs(x) if len(x) else np.empty(0)
@@ -85,7 +94,8 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
 
     def fold_score(point: Json, fold: int) -> float | None:
         is_learnt = folds < fold if analysis.folds_go_forward else folds != fold
-        scores = Trained(model, point, classes, x[is_learnt], y[is_learnt]).scores(x[folds == fold], y[folds == fold])
+        trained = Trained(model, point, classes, x[is_learnt], y[is_learnt])
+        scores = trained.scores(x[folds == fold], y[folds == fold], analysis.positive)
         return None if scores is None else scores[analysis.metric]
 
     best: Json = {}
@@ -100,8 +110,8 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
         "kind": model.kind,
         "params": model.params_at(best),
         **entries,
-        "train": None if model.kind == "kernel" else trained.scores(x, y),
-        "test": trained.scores(model_inputs(test, model.features), labels[len(train) :]),
+        "train": None if model.kind == "kernel" else trained.scores(x, y, analysis.positive),
+        "test": trained.scores(model_inputs(test, model.features), labels[len(train) :], analysis.positive),
         **(trained.estimator[-1].entries(trained.estimator[0]) if has_equation else {}),
         "predictions": trained.predictions(model_inputs(queries, model.features)),
     }

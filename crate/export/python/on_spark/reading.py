@@ -12,13 +12,17 @@ from pyspark.sql.types import StringType, StructField, StructType
 
 from ..common.files import Layout
 from ..common.spelling import (
+    DASHED_ZERO,
     DEBIT,
     FALSE_WORDS,
+    GUARD,
     HAS_DIGIT,
+    NUMBER_WORDS,
     ODD_DIGITS,
     PLAIN_NUMBER,
     TRUE_WORDS,
     ornaments,
+    spelt_hours,
     spelt_moment,
     unreadable,
 )
@@ -96,7 +100,11 @@ def checked(value: Column, cell: Column, kind: str, is_lenient: bool) -> Column:
     return value if is_lenient else F.coalesce(value, refusal)
 
 
-def parse(column: Column, kind: str, decimal: str = ".", is_lenient: bool = False) -> Column:
+def unguarded(column: Column) -> Column:
+    return F.regexp_replace(column, GUARD, "")
+
+
+def parse(column: Column, kind: str, decimal: str = ".", words: dict[str, float] | None = None, is_lenient: bool = False) -> Column:
     """Numbers and flags in any spelling, and dates and times in ISO's."""
     if kind == "boolean":
         return F.when(F.lower(column).isin(TRUE_WORDS), True).when(F.lower(column).isin(FALSE_WORDS), False)
@@ -109,16 +117,18 @@ def parse(column: Column, kind: str, decimal: str = ".", is_lenient: bool = Fals
         bare = F.translate(F.regexp_replace(F.translate(column, *ODD_DIGITS), ornaments(decimal), ""), decimal, ".")
         value = plain_number(F.regexp_replace(bare, DEBIT, "-$1$2"))
         value = as_kind(F.coalesce(plain_number(column), value) if decimal == "." else value, "number")
+        for word, number in ({NUMBER_WORDS[word]: it for word, it in (words or {}).items()} | {DASHED_ZERO: 0}).items():
+            value = F.coalesce(value, F.when(column.rlike(word), float(number)))
         value = F.when(value == F.rint(value), value.cast("long")) if kind == "integer" else value
     return checked(value, column, kind, is_lenient)
 
 
-def parse_moment(column: Column, kind: str, order: str = "dmy", is_lenient: bool = False) -> Column:
-    """Dates and times in any spelling. It runs in Python, and is slower than `parse`."""
+def parse_in_python(column: Column, kind: str, pair_unit: int = 0, is_lenient: bool = False, **calendar: Any) -> Column:
+    """Dates and times in any spelling, and lengths of time. It is slower than `parse`."""
 
     def iso(cell: str | None) -> str | None:
         try:
-            return spelt_moment(cell, kind, order) if cell else None
+            return cell and (str(spelt_hours(cell, pair_unit)) if pair_unit else spelt_moment(cell, kind, **calendar))
         except ValueError:
             return None
 

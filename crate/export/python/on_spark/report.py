@@ -23,13 +23,24 @@ from ..common.analysis import (
     ratio,
     tuning,
 )
-from ..on_spark.reading import as_kind, col
+from ..common.spelling import BOUND
+from ..on_spark.reading import as_kind, col, parse
+
+
+def respelt(rows: DataFrame, spellings: dict[str, dict[str, str]]) -> DataFrame:
+    """With one spelling for each level."""
+    for name, news in spellings.items():
+        look_up = F.create_map(*(F.lit(text) for pair in news.items() for text in pair))
+        rows = rows.withColumn(name, F.coalesce(look_up[col(name)], col(name)))
+    return rows
 
 
 def model_input(column: Column, feature: Feature) -> Column:
     """A category as text, a date as days since 1970, and a time or datetime as seconds."""
     if feature.levels is not None:
         column = F.coalesce(as_kind(column, "text"), F.lit("(missing)"))
+    elif feature.kind == "text":
+        column = parse(F.regexp_replace(column, BOUND, ""), "number", feature.decimal, is_lenient=True)
     elif feature.kind == "time":
         column = sum((F.split(column, ":")[place] * 60.0 ** (2 - place) for place in range(3)), F.lit(0.0))
     elif feature.kind in ("date", "datetime"):
@@ -67,7 +78,7 @@ def scores_of_numbers(predicted: DataFrame, is_brief: bool) -> Json | None:
     return scores if is_brief else scores | predicted.agg(*shares).collect()[0].asDict()
 
 
-def scores_of_classes(predicted: DataFrame, class_count: int) -> Json | None:
+def scores_of_classes(predicted: DataFrame, class_count: int, positive: int) -> Json | None:
     label, shares = F.col("label").cast("int"), vector_to_array(F.col("probability"))
     rows = predicted.select(label, F.col("prediction").cast("int"), shares.alias("shares")).cache()
     surprise = -F.log(F.greatest(F.col("shares")[F.col("label")], F.lit(2.0**-52)))
@@ -80,13 +91,13 @@ def scores_of_classes(predicted: DataFrame, class_count: int) -> Json | None:
         one_against_rest = rows.select(is_own.alias("label"), share.alias("rawPrediction"))
         return BinaryClassificationEvaluator(numBins=0).evaluate(one_against_rest)
 
-    scores = class_scores(confusion, auc, total / confusion.sum()) if confusion.any() else None
+    scores = class_scores(confusion, auc, total / confusion.sum(), positive) if confusion.any() else None
     rows.unpersist()
     return scores
 
 
-def scores_of(predicted: DataFrame, class_count: int, is_brief: bool = False) -> Json | None:
-    return scores_of_classes(predicted, class_count) if class_count else scores_of_numbers(predicted, is_brief)
+def scores_of(predicted: DataFrame, class_count: int, positive: int, is_brief: bool = False) -> Json | None:
+    return scores_of_classes(predicted, class_count, positive) if class_count else scores_of_numbers(predicted, is_brief)
 
 
 class Recorder(Evaluator):
@@ -98,7 +109,7 @@ class Recorder(Evaluator):
         self.scores: list[float | None] = []
 
     def _evaluate(self, dataset: DataFrame) -> float:
-        scores = scores_of(dataset, self.class_count, is_brief=True)
+        scores = scores_of(dataset, self.class_count, self.analysis.positive, is_brief=True)
         self.scores.append(None if scores is None else scores[self.analysis.metric])
         return -self.analysis.loss(self.scores[-1])
 
@@ -148,8 +159,8 @@ def report_of(analysis: Analysis, rows_read: int, train: DataFrame, test: DataFr
     for model in analysis.models:
         fitted, best, entries = trained(analysis, model, train, len(classes))
         params = model.params_at(best)
-        entries["train"] = None if model.kind == "kernel" else scores_of(fitted.transform(train), len(classes))
-        entries["test"] = scores_of(fitted.transform(test), len(classes)) if sizes["test"] else None
+        entries["train"] = None if model.kind == "kernel" else scores_of(fitted.transform(train), len(classes), analysis.positive)
+        entries["test"] = scores_of(fitted.transform(test), len(classes), analysis.positive) if sizes["test"] else None
         if model.kind == "linear":
             entries |= linear_entries(Setting(model.features, params, len(classes), model.seed), fitted.stages)
         answers = fitted.transform(queries).select("query", "prediction").collect() if analysis.queries else []

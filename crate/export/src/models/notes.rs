@@ -137,6 +137,10 @@ impl Writer<'_> {
             ),
             (is_of_trees && facts.ever(is_deep), "Spark's trees end at depth 30."),
             (
+                is_of_trees && !self.recipe.split.is_spark() && facts.ever(|params| params.read(&param::MAX_BINS) != Some(32_usize) && !params.is_on(&param::SPARK_STYLE)),
+                "Spark cuts a column that is mostly one value into other bins.",
+            ),
+            (
                 is_of_trees && facts.most_levels() > 0 && has_few_bins,
                 "It has more bins than max_bins, because Spark needs one for each level.",
             ),
@@ -201,6 +205,7 @@ fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
             is_leaf_wise && facts.states(&param::PATIENCE),
             "Other rows are held back to stop early, and the rounds after the best are kept.",
         ),
+        (facts.kind == Kind::Knn, "Of equally near rows, it takes others."),
         (facts.kind == Kind::Knn && facts.is_balanced(), "Neighbours have no class weights."),
         (
             facts.kind == Kind::Svm && facts.task == Task::Classification,

@@ -8,6 +8,7 @@ pub mod stray_words;
 use kernelwood_schema::{ColumnType, Source, Suggestions};
 use kernelwood_table::{Distinct, Result};
 
+pub use self::codes::code_notice;
 pub use self::stray_words::stray_words;
 use crate::frame::Frame;
 use crate::supply::Supply;

@@ -7,6 +7,8 @@ use kernelwood_schema::text::{count, has_word, quoted};
 use kernelwood_schema::{ColumnSummary, ColumnType, Notice, Problem};
 use kernelwood_table::{Column, Result};
 
+use super::amounts::Amounts;
+
 /// Fetches a table's columns by position, from memory or from the file.
 pub type Columns<'a> = &'a dyn Fn(&[usize]) -> Result<Vec<Arc<Column>>>;
 
@@ -35,7 +37,8 @@ pub fn choose_features(table: &Frame, target: usize, supply: &dyn Supply) -> Res
         to_count.extend(counts[position].is_none().then_some(position));
     }
     table.for_each_column(&to_count, supply, |position, column| {
-        counts[position] = Some(column.try_distinct(supply.host())?);
+        let is_amounts = !is_id_like(position) && Amounts::of(&table.fields()[position], column, supply.host())?.is_some();
+        counts[position] = if is_amounts { None } else { Some(column.try_distinct(supply.host())?) };
         Ok(())
     })?;
     let (mut positions, mut notices) = (Vec::new(), Vec::new());

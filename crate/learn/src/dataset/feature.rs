@@ -10,6 +10,7 @@ use kernelwood_table::watch::in_stretches;
 use kernelwood_table::{Column, Host, Result, SEGMENT_ROWS, cell_of};
 
 use super::decode::BLOCK_ROWS;
+use super::spellings::LevelFinder;
 
 #[derive(Clone)]
 pub struct Feature {
@@ -39,12 +40,14 @@ impl Feature {
         Ok(Self::with_codes(name, column, codes))
     }
 
-    /// The same feature in other rows, with the same levels. One that it lacks is missing.
+    /// The same feature in other rows, with the same levels.
     pub fn of_new_rows(&self, column: Arc<Column>) -> Self {
         let name = self.name.clone();
         let Some(levels) = self.column.levels() else { return Self { name, column, codes: self.codes.clone() } };
-        let level = |text: Option<&str>| text.and_then(|text| levels.find(text)).map_or(f64::NAN, |level| level as f64);
-        let column = Column::from_values(ColumnType::Integer, column.texts().into_iter().map(level));
+        let (finder, own) = (LevelFinder::new(levels), column.levels().into_iter().flat_map(|own| own.iter()));
+        let found: Vec<f64> = own.map(|text| finder.find(text).unwrap_or(levels.len()) as f64).collect();
+        let level = |own: f64| found.get(own as usize).copied().filter(|_| !own.is_nan()).unwrap_or(f64::NAN);
+        let column = Column::from_values(ColumnType::Integer, column.numbers().map(level));
         Self { name, column: Arc::new(column), codes: Some((0..levels.len()).map(|level| level as f64).collect()) }
     }
 
@@ -91,15 +94,20 @@ impl Feature {
         self.column.kind()
     }
 
-    /// Numbers, or a category's levels. NaN is missing.
+    /// Numbers, or a category's levels. NaN is missing. In new rows, the level after the last stands for any other.
     pub fn gather(&self, rows: &[u32], out: &mut [f64]) {
         self.column.gather(rows, out);
         if let Some(codes) = &self.codes {
             for value in out.iter_mut().filter(|value| !value.is_nan()) {
                 let level = codes.partition_point(|code| code < value);
-                *value = if codes.get(level) == Some(value) { level as f64 } else { f64::NAN };
+                *value = if codes.get(level) == Some(value) { level } else { codes.len() } as f64;
             }
         }
+    }
+
+    /// Whether a value from [`Self::gather`] stands for a level that the table lacks.
+    pub fn is_unknown(&self, value: f64) -> bool {
+        self.level_count().is_some_and(|levels| value == levels as f64)
     }
 
     /// How many of these rows have each level of a category.

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::text::{count, exact, quoted};
+use kernelwood_schema::text::{cell_text, count, exact, quoted};
 use kernelwood_schema::{Cell, ColumnType, Problem, Recipe, Task, likeliest};
 use kernelwood_table::watch::in_stretches;
 use kernelwood_table::{Column, Host, Result, cell_of};
 
 use super::feature::different_values;
+use super::spellings::LevelFinder;
 
 /// Errors are squared and summed, which must neither overflow nor vanish.
 const LARGEST_TARGET: f64 = 1e100;
@@ -25,6 +26,8 @@ pub enum Target {
         labels: Arc<Column>,
         /// The classes of the whole table, in ascending order. A fold may lack some, even all but one.
         names: Vec<Cell>,
+        /// Of two classes, the index of the one that precision, recall and F1 are about.
+        positive: Option<usize>,
     },
 }
 
@@ -82,12 +85,13 @@ impl Target {
         if values.len() > MOST_CLASSES {
             return Err(too_many_classes(&name, texts.is_some()));
         }
-        let names = match texts {
+        let names: Vec<Cell> = match texts {
             Some(texts) => texts.into_iter().map(Cell::from).collect(),
             None => values.iter().map(|value| cell_of(column.kind(), *value)).collect(),
         };
         let class = |value: f64| if value.is_nan() { value } else { values.partition_point(|it| *it < value) as f64 };
-        Ok(Self::Classes { labels: Arc::new(column.mapped(ColumnType::Integer, host, class)?), names })
+        let labels = Arc::new(column.mapped(ColumnType::Integer, host, class)?);
+        Ok(Self::Classes { positive: positive_class(recipe, &names, &labels, host)?, labels, names })
     }
 
     /// The numbers, or the labels.
@@ -119,12 +123,24 @@ impl Target {
         }
     }
 
+    /// The index of the positive one of two classes.
+    pub fn positive(&self) -> Option<usize> {
+        match self {
+            Self::Numbers(_) => None,
+            Self::Classes { positive, .. } => *positive,
+        }
+    }
+
+    pub fn positive_name(&self) -> Option<Cell> {
+        self.positive().map(|class| self.class_names()[class].clone())
+    }
+
     /// The target of a table that has only these rows, with the same classes.
     pub fn picked(&self, rows: &[u32], host: &dyn Host) -> Result<Self> {
         let column = Arc::new(self.column().try_picked(rows, host)?);
         Ok(match self {
             Self::Numbers(_) => Self::Numbers(column),
-            Self::Classes { names, .. } => Self::Classes { labels: column, names: names.clone() },
+            Self::Classes { names, positive, .. } => Self::Classes { labels: column, names: names.clone(), positive: *positive },
         })
     }
 
@@ -146,6 +162,34 @@ impl Target {
             format!("The metric {} is for {other}, but predicting {name} is {}.", quoted(metric.name()), task.name()),
             format!("Use one of: {}. Or set the task to {other}.", names.join(", ")),
         ))
+    }
+}
+
+/// The one that the recipe names, or else 1, true or yes, or else the rarer.
+fn positive_class(recipe: &Recipe, names: &[Cell], labels: &Column, host: &dyn Host) -> Result<Option<usize>> {
+    let texts: Vec<String> = names.iter().map(cell_text).collect();
+    let spelt = Column::from_texts(texts.iter().map(|text| Some(&**text)));
+    let find = |text: &str| {
+        let level = LevelFinder::new(spelt.levels()?).find(text)?;
+        spelt.numbers().position(|own| own == level as f64)
+    };
+    let target = quoted(&recipe.target);
+    match (recipe.positive.as_ref().filter(|stated| !stated.is_null()).map(cell_text), names.len()) {
+        (Some(stated), 2) => find(&stated).map(Some).ok_or_else(|| {
+            let message = format!("The positive class is {}, and {target} has no such class.", quoted(&stated));
+            Problem::new("unknown_class", message, format!("Choose {} or {}.", quoted(&texts[0]), quoted(&texts[1])))
+        }),
+        (Some(_), classes) => Err(Problem::new(
+            "unknown_class",
+            format!("A positive class is one of two, and {target} has {}.", count(classes)),
+            "Leave out the positive class, or derive a target that says whether a row is of it.",
+        )),
+        (None, 2) => {
+            let mut rows = [0_usize; 2];
+            labels.visit_present(host, |class| rows[class as usize] += 1)?;
+            Ok(find("yes").or(Some(usize::from(rows[1] <= rows[0]))))
+        }
+        (None, _) => Ok(None),
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Trees split on bins, and not on values, so that a node's best split can be read from a histogram of at most 256
 //! entries. A number is cut at points chosen from the training rows, a category's levels are grouped, and the last bin
-//! is kept for missing values.
+//! is kept for missing values. A level that training never saw has the bin after its category's groups.
 
 use kernelwood_table::Result;
 use kernelwood_table::random::{Purpose, Seed};
@@ -12,10 +12,11 @@ use super::encoder::{Coding, Encoder};
 use super::levels::Category;
 use crate::dataset::{Dataset, Feature};
 
-/// The bin of a missing value, and of a level that training never saw.
+/// The bin of a missing value.
 pub const MISSING: u8 = u8::MAX;
 pub const BINS: usize = 256;
 
+const SPARKS_BINS: usize = 32;
 /// On larger tables a seeded sample of this many rows sets the cuts.
 const ROWS_FOR_CUTS: usize = 200_000;
 
@@ -40,17 +41,42 @@ impl Cuts {
 }
 
 impl Encoder<Cuts> {
-    pub fn for_trees(dataset: Dataset, max_bins: usize, seed: i64) -> Result<Self> {
+    /// With `follows_spark`, or Spark's number of bins, the cuts are Spark's even where those are poor.
+    pub fn for_trees(dataset: Dataset, max_bins: usize, follows_spark: bool, seed: i64) -> Result<Self> {
         let Dataset { rows, host, .. } = dataset;
-        let draw = || Seed::new(seed, Purpose::Cuts).draws().sample(rows, ROWS_FOR_CUTS, host);
-        let drawn = (rows.len() > ROWS_FOR_CUTS).then(draw).transpose()?;
+        let draws = || Seed::new(seed, Purpose::Cuts).draws();
+        let drawn = (rows.len() > ROWS_FOR_CUTS).then(|| draws().sample(rows, ROWS_FOR_CUTS, host)).transpose()?;
+        let follows_spark = follows_spark || max_bins == SPARKS_BINS;
         let cut = |feature: &Feature, values: &mut Vec<f64>| {
-            feature.list(drawn.as_deref().unwrap_or(rows), values, host)?;
-            values.retain(|value| !value.is_nan());
-            sort_numbers(values, host)?;
-            Ok(Cuts::new(&spark_cuts(values, max_bins), feature.column.missing() > 0))
+            let list = |rows: &[u32], values: &mut Vec<f64>| {
+                feature.list(rows, values, host)?;
+                values.retain(|value| !value.is_nan());
+                sort_numbers(values, host)
+            };
+            list(drawn.as_deref().unwrap_or(rows), values)?;
+            let has_missing = feature.column.missing() > 0;
+            if follows_spark || !is_lumpy(values, max_bins) {
+                return Ok(Cuts::new(&spark_cuts(values, max_bins), has_missing));
+            }
+            let middle = values[values.len() / 2];
+            let others = values.iter().filter(|value| **value != middle).count();
+            if drawn.is_some() && 10 * others < values.len() {
+                // The sample holds few of the other values, so they get a sample of their own.
+                let mut rare = Vec::new();
+                feature.column.visit_rows(rows, host, &mut |first, block| {
+                    let block = block.iter().zip(&rows[first..]);
+                    rare.extend(block.filter(|(value, _)| **value != middle && !value.is_nan()).map(|(_, row)| *row));
+                })?;
+                list(&draws().sample(&rare, ROWS_FOR_CUTS, host)?, values)?;
+                let place = values.partition_point(|value| *value < middle);
+                values.splice(place..place, vec![middle; values.len().max(1)]);
+            }
+            Ok(Cuts::new(&even_cuts(values, max_bins), has_missing))
         };
-        Self::fit(dataset, usize::MAX, cut, |_, _| max_bins)
+        // Where some rows lack a level, unseen levels need a bin apart from theirs.
+        let has_missing = |feature: &Feature| feature.level_count().is_some() && feature.column.missing() > 0;
+        let most_levels = max_bins.min(usize::from(MISSING) - usize::from(dataset.features.iter().any(has_missing)));
+        Self::fit(dataset, usize::MAX, cut, |_, _| most_levels)
     }
 }
 
@@ -76,7 +102,8 @@ impl Bins {
             }
             Self::Category(Category { groups, .. }) => {
                 for (bin, level) in out.iter_mut().zip(values) {
-                    *bin = groups.of(*level).map_or(MISSING, |group| group as u8);
+                    let other = if level.is_nan() { MISSING } else { groups.count() as u8 };
+                    *bin = groups.of(*level).map_or(other, |group| group as u8);
                 }
             }
         }
@@ -116,10 +143,47 @@ fn spark_cuts(sorted: &[f64], max_bins: usize) -> Vec<f64> {
     for (below, above) in runs().zip(runs().skip(1)) {
         passed += below.len() as f64;
         if cuts_everywhere || (passed - target).abs() < (passed + above.len() as f64 - target).abs() {
-            // Between neighbouring floats the midpoint may round up, and would then part nothing.
-            let middle = below[0].midpoint(above[0]);
-            cuts.push(if middle < above[0] { middle } else { below[0] });
+            cuts.push(cut_between(below[0], above[0]));
             target += stride;
+        }
+    }
+    cuts.truncate(max_bins - 1);
+    cuts
+}
+
+fn cut_between(below: f64, above: f64) -> f64 {
+    // Between neighbouring floats the midpoint may round up, and would then part nothing.
+    Some(below.midpoint(above)).filter(|middle| *middle < above).unwrap_or(below)
+}
+
+/// Whether a few values have so many rows that Spark's cuts would waste a quarter of the bins. Those cuts catch up with
+/// such a value by giving the next values a bin each, and leave none for the rest.
+fn is_lumpy(sorted: &[f64], max_bins: usize) -> bool {
+    let stride = sorted.len().div_ceil(max_bins);
+    let excess: usize = sorted.chunk_by(|a, b| a == b).map(|run| run.len().saturating_sub(stride)).sum();
+    4 * excess > sorted.len()
+}
+
+/// As LightGBM's: a value with over a bin's share of the rows has a bin of its own, and the others share the rest evenly.
+fn even_cuts(sorted: &[f64], max_bins: usize) -> Vec<f64> {
+    let runs: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
+    if runs.len() <= max_bins {
+        return runs.windows(2).map(|pair| cut_between(pair[0][0], pair[1][0])).collect();
+    }
+    let mut sizes: Vec<usize> = runs.iter().map(|run| run.len()).collect();
+    sizes.sort_unstable();
+    // A large value may also end the bin before it early, so it is charged two.
+    let (mut rows, mut bins, mut least_large) = (sorted.len(), max_bins, usize::MAX);
+    while let Some(size) = sizes.pop().filter(|size| bins > 2 && size * bins > 2 * rows) {
+        (rows, bins, least_large) = (rows - size, bins - 2, size);
+    }
+    let is_large = |run: &[f64]| run.len() >= least_large;
+    let (stride, mut passed, mut cuts) = (rows as f64 / bins as f64, 0.0, Vec::new());
+    for pair in runs.windows(2) {
+        let before = passed;
+        passed += if is_large(pair[0]) { 0.0 } else { pair[0].len() as f64 };
+        if is_large(pair[0]) || is_large(pair[1]) || (passed / stride).floor() > (before / stride).floor() {
+            cuts.push(cut_between(pair[0][0], pair[1][0]));
         }
     }
     cuts.truncate(max_bins - 1);
@@ -142,6 +206,18 @@ mod tests {
         let values: Vec<f64> = (1..=12).map(f64::from).collect();
         assert_eq!(spark_cuts(&values, 4), [3.5, 6.5, 9.5]);
         assert_eq!(spark_cuts(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 3.0, 4.0], 3), [1.5, 2.5]);
+    }
+
+    #[test]
+    fn the_values_around_a_very_common_one_share_the_bins_evenly() {
+        for (below, above) in [(0, 1000), (1000, 0), (500, 500)] {
+            let values = (-below..0).chain([0; 100_000]).chain(1..=above).map(f64::from).collect::<Vec<_>>();
+            let cuts = even_cuts(&values, 52);
+            assert!(is_lumpy(&values, 52) && cuts.len() < 52);
+            let ends = [&[values[0]], &cuts[..], &[values[values.len() - 1]]].concat();
+            assert!(ends.windows(2).all(|pair| pair[1] - pair[0] <= 21.0), "{cuts:?}");
+            assert_eq!([cuts.contains(&-0.5), cuts.contains(&0.5)], [below > 0, above > 0]);
+        }
     }
 
     #[test]

@@ -48,7 +48,7 @@ impl LevelGroups {
     /// The group of a value that [`Feature::gather`] gave; `None` if it is missing or unseen.
     #[inline]
     pub fn of(&self, level: f64) -> Option<u16> {
-        if level.is_nan() { None } else { self.group_of[level as usize] }
+        if level.is_nan() { None } else { *self.group_of.get(level as usize)? }
     }
 
     pub fn name(&self, feature: &Feature, group: usize) -> String {

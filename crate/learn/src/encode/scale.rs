@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::dataset::{Dataset, Feature};
 
+/// Numbers that lie closer together count as equal, since a slope in their units would overflow.
+const NARROWEST: f64 = 1e-205;
+
 /// What some rows say about a number, with the median imputed for missing values. Model files hold it.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Spread {
@@ -50,7 +53,7 @@ impl Spread {
         if values.is_empty() {
             return Ok(Self::default());
         }
-        let half_range = most / 2.0 - least / 2.0;
+        let half_range = Some(most / 2.0 - least / 2.0).filter(|half| *half >= NARROWEST).unwrap_or(0.0);
         let missing_share = 1.0 - present as f64 / rows;
         let near_mean = (present_part / (1.0 - missing_share)).clamp(least, most);
         let distance = |value: f64| if half_range > 0.0 { (value / 2.0 - near_mean / 2.0) / half_range } else { 0.0 };

@@ -6,7 +6,7 @@ use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
 use super::summary::finite;
-use crate::dataset::Dataset;
+use crate::dataset::{Dataset, Target};
 
 /// Some rows' true classes, and for each row every class's probability.
 pub struct ClassPredictions<'a> {
@@ -22,7 +22,7 @@ impl ClassPredictions<'_> {
         Ok(ClassScores {
             accuracy: accuracy(&confusion),
             balanced_accuracy: balanced_accuracy(&confusion),
-            f1: f1(&confusion),
+            f1: f1(&confusion, self.dataset.target),
             auc: self.auc()?,
             log_loss: self.log_loss()?,
             confusion,
@@ -33,7 +33,7 @@ impl ClassPredictions<'_> {
         Ok(match metric {
             Metric::Accuracy => accuracy(&self.confusion()?),
             Metric::BalancedAccuracy => balanced_accuracy(&self.confusion()?),
-            Metric::F1 => f1(&self.confusion()?),
+            Metric::F1 => f1(&self.confusion()?, self.dataset.target),
             Metric::Auc => self.auc()?,
             Metric::LogLoss => self.log_loss()?,
             Metric::Rmse | Metric::Mae | Metric::R2 => None,
@@ -68,7 +68,7 @@ impl ClassPredictions<'_> {
 
     fn auc(&self) -> Result<Option<f64>> {
         let of_class = |class| auc_of(&self.ranked(class)?, self.dataset.host);
-        Ok(mean(averaged_classes(self.dataset.outputs()).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
+        Ok(mean(ranked_classes(self.dataset.outputs()).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
     }
 
     /// The probabilities of a class, ascending: in the rows that are of it, and in the others.
@@ -92,9 +92,14 @@ pub fn auc_of([own, others]: &[Vec<f64>; 2], host: &dyn Host) -> Result<Option<f
     Ok(finite(half_wins as f64 / (2.0 * own.len() as f64 * others.len() as f64)))
 }
 
-/// With two classes the second is the positive one. With more, each is in turn.
-pub fn averaged_classes(classes: usize) -> std::ops::Range<usize> {
+/// Those whose AUCs are averaged. Two classes have the same, so one will do.
+pub fn ranked_classes(classes: usize) -> std::ops::Range<usize> {
     usize::from(classes == 2)..classes
+}
+
+/// Those whose F1 scores are averaged: the positive one of two, or else all.
+pub fn positive_classes(target: &Target) -> std::ops::Range<usize> {
+    target.positive().map_or(0..target.outputs(), |class| class..class + 1)
 }
 
 /// Of the scores that have a value.
@@ -115,12 +120,12 @@ fn balanced_accuracy(confusion: &Confusion) -> Option<f64> {
     mean(confusion.iter().enumerate().map(|(class, row)| share(row[class], row.iter().sum())))
 }
 
-fn f1(confusion: &Confusion) -> Option<f64> {
+fn f1(confusion: &Confusion, target: &Target) -> Option<f64> {
     let of_class = |class: usize| {
         let predicted: usize = confusion.iter().map(|row| row[class]).sum();
         share(2 * confusion[class][class], predicted + confusion[class].iter().sum::<usize>())
     };
-    mean(averaged_classes(confusion.len()).map(of_class))
+    mean(positive_classes(target).map(of_class))
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use kernelwood_table::sort::order;
 use kernelwood_table::{Column, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::classes::{ClassPredictions, averaged_classes};
+use super::classes::{ClassPredictions, positive_classes, ranked_classes};
 use crate::dataset::Dataset;
 
 /// The influences of so many rows tell their spread well enough.
@@ -180,7 +180,7 @@ fn hidden_variance(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<
         Metric::Auc => 1.0 / (12.0 * rows * rows),
         _ => (variance(right + 2.0, rows + 4.0) - variance(*right, *rows)).max(0.0),
     };
-    let averaged = if metric == Metric::Auc { averaged_classes(counts.len()).count() } else { counts.len() };
+    let averaged = if metric == Metric::Auc { ranked_classes(counts.len()).count() } else { counts.len() };
     Ok(counts.iter().map(added).sum::<f64>() / (averaged * averaged) as f64)
 }
 
@@ -222,7 +222,7 @@ fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f
         }
         Metric::F1 => {
             let counted =
-                |class: usize| averaged_classes(classes).contains(&class) && rows[class] + guessed[class] > 0.0;
+                |class: usize| positive_classes(dataset.target).contains(&class) && rows[class] + guessed[class] > 0.0;
             let met = (0..classes).filter(|class| counted(*class)).count() as f64;
             let of = |row: usize, class: usize| {
                 let both = rows[class] + guessed[class];
@@ -232,7 +232,7 @@ fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f
         }
         // DeLong's: the share of the other side that each row is ranked rightly against.
         Metric::Auc => {
-            for class in averaged_classes(classes).filter(|class| rows[*class] > 0.0 && rows[*class] < count) {
+            for class in ranked_classes(classes).filter(|class| rows[*class] > 0.0 && rows[*class] < count) {
                 let ranked = ClassPredictions { dataset, probabilities: outputs }.ranked(class)?;
                 let is_other = |row: usize| label(row) != class;
                 let wins = each(&|row| {

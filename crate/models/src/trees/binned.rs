@@ -45,7 +45,7 @@ impl Binned {
     /// `splits_on_all` says whether a split chooses among all the features.
     pub fn new(dataset: Dataset, max_bins: usize, splits_on_all: bool, job: Job) -> Result<Self> {
         let Dataset { features, rows, host, .. } = dataset;
-        let bins = Encoder::for_trees(dataset, max_bins, job.seed)?;
+        let bins = Encoder::for_trees(dataset, max_bins, job.follows_spark, job.seed)?;
         let mut by_column = filled(0, rows.len() * features.len(), host)?;
         let all = by_column.len() as f64;
         each(features.iter().zip(bins.iter()).zip(by_column.chunks_mut(rows.len())), |((feature, bins), column)| {

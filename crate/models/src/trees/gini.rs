@@ -169,7 +169,8 @@ impl Gini {
         self.left = left;
         if let Some((place, takes_missing, rows)) = found {
             let [of_lower, total] = [rows, self.totals.iter().sum()].map(|rows| Sums::from_array([0.0, rows]));
-            let takes_missing = has_missing.then_some(takes_missing);
+            let missing = if has_missing { self.of_bin(MISSING).iter().sum() } else { 0.0 };
+            let takes_missing = (has_missing.then_some(takes_missing), missing);
             let (rule, left) =
                 Split::rule(is_category, self.occupied.split_at(place + 1), takes_missing, of_lower, total);
             *best = Some(Split { gain: to_beat, feature, rule, left });

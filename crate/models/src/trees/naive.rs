@@ -15,7 +15,7 @@ use crate::fixtures::{RandomTable, SEED};
 #[derive(Clone)]
 enum Test {
     UpTo(f64),
-    /// The levels that go left, and those that go right. Any other goes where missing does.
+    /// The levels that go left, and those that go right. Any other goes the way of most rows that have one.
     Levels(Vec<f64>, Vec<f64>),
 }
 
@@ -25,6 +25,7 @@ struct Split {
     feature: usize,
     test: Test,
     missing_left: bool,
+    unseen_left: bool,
 }
 
 struct Node {
@@ -39,7 +40,7 @@ struct Node {
 
 pub struct Naive<'a> {
     table: &'a RandomTable,
-    /// By feature and row. A category's values are its groups, and an unseen level is missing.
+    /// By feature and row. A category's values are its groups, and -1 for an unseen level.
     values: Vec<Vec<f64>>,
     cuts: Vec<Option<Vec<f64>>>,
     limits: Limits,
@@ -47,11 +48,11 @@ pub struct Naive<'a> {
 
 impl<'a> Naive<'a> {
     pub fn predictions(table: &'a RandomTable, kind: Kind, params: &Params) -> Vec<f64> {
-        let job = Job { seed: SEED, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
+        let job = Job { seed: SEED, follows_spark: false, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
         let binned = Binned::new(table.dataset(), count(params, &param::MAX_BINS), false, job).unwrap();
         let value = |feature: usize, row: u32| match (&binned.bins[feature], table.value(feature, row)) {
-            (Bins::Category(Category { groups, .. }), level) => groups.of(level).map_or(f64::NAN, f64::from),
-            (Bins::Number(Cuts { .. }), value) => value,
+            (Bins::Category(Category { groups, .. }), level) if !level.is_nan() => groups.of(level).map_or(-1.0, f64::from),
+            (_, value) => value,
         };
         let cuts_of = |bins: &Bins| match bins {
             Bins::Number(Cuts { cuts, .. }) => Some(cuts[..bins.count()].to_vec()),
@@ -152,6 +153,7 @@ impl<'a> Naive<'a> {
             (Test::Levels(left, right), level) if left.contains(&level) || right.contains(&level) => {
                 left.contains(&level)
             }
+            (Test::Levels(..), level) if !level.is_nan() => split.unseen_left,
             _ => split.missing_left,
         }
     }
@@ -164,13 +166,15 @@ impl<'a> Naive<'a> {
             let has_missing = rows.iter().any(|row| self.values[feature][*row as usize].is_nan());
             for test in self.tests(feature, steps, rows) {
                 for missing_left in [false, true].into_iter().take(1 + usize::from(has_missing)) {
-                    let split = Split { gain: 0.0, feature, test: test.clone(), missing_left };
+                    let split = Split { gain: 0.0, feature, test: test.clone(), missing_left, unseen_left: false };
                     let (left, right): (Vec<u32>, Vec<u32>) =
                         rows.iter().partition(|row| self.goes_left(&split, **row));
                     let gain = self.gain(steps, &left, &right);
                     if gain > best.as_ref().map_or(0.0, |best| best.gain) {
                         let missing_left = if has_missing { missing_left } else { left.len() >= right.len() };
-                        best = Some(Split { gain, missing_left, ..split });
+                        let present = |side: &[u32]| side.iter().filter(|row| !self.values[feature][**row as usize].is_nan()).count();
+                        let unseen_left = if present(&left) == present(&right) { missing_left } else { present(&left) > present(&right) };
+                        best = Some(Split { gain, missing_left, unseen_left, ..split });
                     }
                 }
             }
@@ -178,7 +182,7 @@ impl<'a> Naive<'a> {
         // The engine puts a category's missing side on the right, which decides the children's draws.
         best.map(|split| match split.test {
             Test::Levels(left, right) if split.missing_left => {
-                Split { test: Test::Levels(right, left), missing_left: false, ..split }
+                Split { test: Test::Levels(right, left), missing_left: false, unseen_left: !split.unseen_left, ..split }
             }
             _ => split,
         })

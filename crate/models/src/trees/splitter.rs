@@ -21,12 +21,12 @@ pub struct Split {
 impl Split {
     /// The rule that parts a node's `lower` bins from its `upper` ones, and the sums of the rows that it sends left.
     /// `of_lower` includes the rows with missing values if that side takes them; `takes_missing` is `None` if there are
-    /// none.
+    /// none, and `missing` is their weight.
     #[inline]
     pub fn rule(
         is_category: bool,
         (lower, upper): (&[u8], &[u8]),
-        takes_missing: Option<bool>,
+        (takes_missing, missing): (Option<bool>, f64),
         of_lower: Sums,
         total: Sums,
     ) -> (Rule, Sums) {
@@ -35,11 +35,10 @@ impl Split {
             let bin = if upper.is_empty() { MISSING - 1 } else { lower[lower.len() - 1] };
             return (Rule::UpTo { bin, missing_left }, of_lower);
         }
-        // The set is the side without missing, so that levels which the node never saw follow missing.
-        match missing_left {
-            true => (Rule::Among(BinSet::of(upper)), total - of_lower),
-            false => (Rule::Among(BinSet::of(lower)), of_lower),
-        }
+        // The set is the side without missing values. Levels that the node never saw go where most of its levels' rows do.
+        let (own, others, sums) = if missing_left { (upper, lower, total - of_lower) } else { (lower, upper, of_lower) };
+        let takes_unseen = takes_missing.is_some() && 2.0 * sums.as_array()[1] > total.as_array()[1] - missing;
+        (Rule::Among(if takes_unseen { BinSet::all_but(others) } else { BinSet::of(own) }), sums)
     }
 }
 
@@ -88,7 +87,7 @@ impl Splitter {
         let left = bins.sums[..=cut.place].iter().fold(missing, |left, sums| left + *sums);
         let takes_missing = (bins.missing.as_array()[1] > 0.0).then_some(cut.takes_missing);
         let (rule, left) =
-            Split::rule(is_category, bins.bins[..bins.len].split_at(cut.place + 1), takes_missing, left, total);
+            Split::rule(is_category, bins.bins[..bins.len].split_at(cut.place + 1), (takes_missing, bins.missing.as_array()[1]), left, total);
         *best = Some(Split { gain: cut.gain, feature, rule, left });
     }
 

@@ -14,6 +14,13 @@ impl BinSet {
         set
     }
 
+    /// Every bin but these and [`MISSING`].
+    pub fn all_but(bins: &[u8]) -> Self {
+        let mut set = Self::of(bins).0.map(|word| !word);
+        set[usize::from(MISSING / 64)] &= !(1 << (MISSING % 64));
+        Self(set)
+    }
+
     #[inline]
     pub fn contains(&self, bin: u8) -> bool {
         self.0[usize::from(bin / 64)] >> (bin % 64) & 1 == 1

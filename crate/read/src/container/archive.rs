@@ -12,7 +12,7 @@ use super::zip_file::{Member, ZipFile};
 use super::{excel, ods, stream, workbook};
 use crate::bytes::read_range;
 use crate::detect::format::{EXPORT, SAVE_AGAIN, SAVE_SHEET, refusal};
-use crate::detect::outline;
+use crate::detect::{outline, subsets};
 use crate::detect::outline::Outline;
 use crate::limits::{LONGEST_ROW, MOST_NESTED};
 
@@ -64,13 +64,14 @@ fn open_zip(unpacker: Unpacker, content: &Content, file: &dyn File, sheet: Optio
     } else if find("word/document.xml").or(find("ppt/presentation.xml")).is_some() {
         Err(refusal(file.name(), "a Word or PowerPoint document", EXPORT))
     } else if find("[Content_Types].xml").or(find("xl/workbook.xml")).is_some() {
-        check_parts(unpacker, &mut zip, &members, 2, file.name())?;
-        workbook::open(unpacker, content, &mut excel::Book::open(file, unpacker.meter, &members)?, sheet)
+        let mut hints = excel::Hints::default();
+        check_parts(unpacker, &mut zip, &members, 2, file.name(), |part, block| hints.look_through(part, block))?;
+        workbook::open(unpacker, content, &mut excel::Book::open(file, unpacker.meter, &members, hints)?, sheet)
     } else if let Some(manifest) = find("META-INF/manifest.xml").filter(|_| find("mimetype").is_some()) {
-        check_parts(unpacker, &mut zip, std::slice::from_ref(manifest), 1, file.name())?;
+        check_parts(unpacker, &mut zip, std::slice::from_ref(manifest), 1, file.name(), |_, _| ())?;
         ods::check_not_encrypted(zip.reader(manifest)?, file.name(), unpacker.meter)?;
         let cells = find("content.xml").ok_or_else(|| refusal(file.name(), "an archive of documents", EXPORT))?;
-        check_parts(unpacker, &mut zip, std::slice::from_ref(cells), 3, file.name())?;
+        check_parts(unpacker, &mut zip, std::slice::from_ref(cells), 3, file.name(), |_, _| ())?;
         workbook::open(unpacker, content, &mut ods::Book::open(zip, cells, file.name(), unpacker.meter)?, sheet)
     } else {
         members.retain(|member| member.size > 0 && !is_hidden(&member.name));
@@ -80,12 +81,13 @@ fn open_zip(unpacker: Unpacker, content: &Content, file: &dyn File, sheet: Optio
 }
 
 /// An XML parser holds a whole text in memory, and stops before the checksum. So a workbook's parts are checked first.
-fn check_parts(unpacker: Unpacker, zip: &mut ZipFile, members: &[Member], passes: u64, file: &str) -> Result<()> {
+fn check_parts(unpacker: Unpacker, zip: &mut ZipFile, members: &[Member], passes: u64, file: &str, mut look: impl FnMut(&str, &[u8])) -> Result<()> {
     let is_read = |member: &&Member| !member.name.contains("/media/") && !member.name.contains("/pivotCache/");
     zip.announce(members.iter().filter(is_read), passes)?;
     for member in members.iter().filter(is_read) {
         let mut since_tag = 0;
         zip.unpack(unpacker, member, |_, block| {
+            look(&member.name, &block);
             since_tag = memchr::memrchr(b'<', &block).map_or(since_tag + block.len(), |last| block.len() - last);
             if since_tag <= LONGEST_ROW {
                 return Ok(true);
@@ -131,7 +133,7 @@ impl Archive<'_> {
                 "Choose one that holds a table.",
             ));
         }
-        let (chosen, inner_sheet) = match sheet {
+        let (mut chosen, inner_sheet) = match sheet {
             Some(sheet) => find(&members, sheet, name).map(|(place, inner_sheet)| (vec![place], inner_sheet))?,
             None => (self.choose(&members)?, None),
         };
@@ -153,7 +155,13 @@ impl Archive<'_> {
                 all.1 = Inside { notices: all.1.notices, ..inner };
             }
         }
-        let (contents, mut inside) = all;
+        let (mut contents, mut inside) = all;
+        if chosen.len() > 1 && contents.len() == chosen.len() {
+            let host = self.unpacker.meter.host;
+            let samples = subsets::samples(&contents.iter().map(|it| it.open(host)).collect::<Result<Vec<_>>>()?, host)?;
+            let kept = chosen.into_iter().zip(contents).zip(samples).filter(|(_, is_sample)| !is_sample);
+            (chosen, contents) = kept.map(|(kept, _)| kept).unzip();
+        }
         let names = || members.iter().map(|member| member.name.clone());
         let (first, inner_sheets) = (chosen[0], std::mem::replace(&mut inside.sheets, names().collect()));
         if chosen.len() > 1 {

@@ -20,8 +20,22 @@ pub struct Content {
     /// Each is unpacked from the one before.
     pub(super) layers: Vec<Arc<Blocks>>,
     pub(super) is_sheet: bool,
-    /// Whether it is a sheet some of whose numbers were written out with a decimal mark.
+    /// Empty unless it is a sheet.
+    pub sheet: Arc<SheetFacts>,
+}
+
+/// What a sheet's text does not show. A place counts the text's columns.
+#[derive(Default)]
+pub struct SheetFacts {
+    /// Whether some of its numbers were written out with a decimal mark.
     pub has_fractions: bool,
+    pub has_merged_cells: bool,
+    /// The places with percent cells, and those of them that also had percent text.
+    pub percents: Vec<usize>,
+    pub mixed_percents: Vec<usize>,
+    /// The places with formulas that were never calculated, and those of them where the results were given as 0.
+    pub uncalculated: Vec<usize>,
+    pub zeroed: Vec<usize>,
 }
 
 impl Content {

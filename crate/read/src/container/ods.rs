@@ -10,9 +10,10 @@ use quick_xml::escape::resolve_xml_entity;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use super::grid::Grid;
 use super::meter::Meter;
 use super::problems::{damaged, encrypted};
-use super::sheet::{SheetText, Value};
+use super::sheet::Value;
 use super::workbook::{Sheet, Workbook};
 use super::zip_file::{Member, ZipFile};
 use crate::detect::format::{EXPORT, refusal};
@@ -73,12 +74,12 @@ impl Workbook for Book<'_> {
         self.sheets.iter().cloned().map(|(name, is_hidden)| Sheet { name, is_hidden }).collect()
     }
 
-    fn read(&mut self, sheet: &str, text: &mut SheetText) -> Result<()> {
+    fn read(&mut self, sheet: &str, grid: &mut Grid) -> Result<()> {
         let mut xml = Xml::new(self.zip.reader(self.cells)?, self.file, self.meter);
         while let Some(tag) = xml.next_tag()? {
             if tag.local_name().as_ref() == "table" {
                 if attribute(&tag, "name").as_deref() == Some(sheet) {
-                    return xml.read_rows(text);
+                    return xml.read_rows(grid);
                 }
                 xml.skip(&tag)?;
             }
@@ -171,9 +172,9 @@ impl<'a, R: Read> Xml<'a, R> {
     }
 
     /// Reads to the end of a table.
-    fn read_rows(&mut self, text: &mut SheetText) -> Result<()> {
+    fn read_rows(&mut self, grid: &mut Grid) -> Result<()> {
         let (mut rows, mut cells, mut column, mut row_bytes) = (0..0_u64, Vec::new(), 0_u64, 0);
-        while !text.has_enough() {
+        while !grid.text.has_enough() {
             match self.next()? {
                 Event::Start(tag) => match tag.local_name().as_ref() {
                     "table-row" => {
@@ -186,9 +187,14 @@ impl<'a, R: Read> Xml<'a, R> {
                         column = columns.end;
                         // Past the longest row, `put` refuses what there is.
                         if !content.is_empty() && !columns.is_empty() && row_bytes <= LONGEST_ROW {
-                            text.check_reach(rows.end, column, rows.end - rows.start)?;
+                            grid.text.check_reach(rows.end, column, rows.end - rows.start)?;
+                            let last_row = (rows.start + repeats(&tag, "number-rows-spanned")).saturating_sub(1);
+                            grid.merge_down(rows.start, columns.start, last_row);
+                            columns.clone().filter(|_| kind == "percentage").for_each(|at| grid.note_percent_cell(at));
                             row_bytes += if kind == "string" { content.len() } else { 0 };
                             cells.push(Cell { columns, kind, content });
+                        } else if attribute(&tag, "formula").is_some() && attribute(&tag, "value-type").is_none() {
+                            grid.put_result(rows.start, columns.start, None, false)?;
                         }
                     }
                     "covered-table-cell" => {
@@ -203,7 +209,7 @@ impl<'a, R: Read> Xml<'a, R> {
                     for row in rows.clone() {
                         self.meter.host.check_cancelled()?;
                         for (cell, value) in cells.iter().zip(&values) {
-                            cell.columns.clone().try_for_each(|column| text.put(row, column, value))?;
+                            cell.columns.clone().try_for_each(|column| grid.put(row, column, *value))?;
                         }
                     }
                     cells.clear();

@@ -18,6 +18,7 @@ use crate::limits::{LONGEST_ROW, MOST_COLUMNS, MOST_SHEET_CELLS, MOST_SHEET_ROWS
 /// Written without an exponent, a number from here on would be taken for a code.
 const LARGE: f64 = 9e15;
 
+#[derive(Clone, Copy)]
 pub enum Value<'a> {
     Number(f64),
     Boolean(bool),
@@ -77,8 +78,22 @@ impl<'a> SheetText<'a> {
         self.values
     }
 
+    /// The sheet's column that is the text's first.
+    pub fn first_column(&self) -> u64 {
+        self.columns.0
+    }
+
+    /// Gives back the memory that it holds.
+    pub fn discard(self) {
+        self.written.iter().for_each(|packed| self.unpacker.meter.release(packed.len() as u64));
+    }
+
     pub fn is_table(&self) -> bool {
         self.rows_of_several > 2
+    }
+
+    pub fn is_glimpse(&self) -> bool {
+        self.unpacker.is_glimpse
     }
 
     pub fn has_enough(&self) -> bool {

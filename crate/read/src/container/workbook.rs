@@ -4,7 +4,8 @@ use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Notice, Problem};
 use kernelwood_table::Result;
 
-use super::content::{Content, Inside, Opened};
+use super::content::{Content, Inside, Opened, SheetFacts};
+use super::grid::Grid;
 use super::sheet::SheetText;
 use super::unpacker::Unpacker;
 
@@ -22,6 +23,9 @@ pub struct Sheet {
     pub is_hidden: bool,
 }
 
+/// With its name.
+type ReadSheet<'a> = (String, SheetText<'a>, SheetFacts);
+
 pub trait Workbook {
     fn format(&self) -> &'static str;
 
@@ -29,17 +33,23 @@ pub trait Workbook {
     fn sheets(&self) -> Vec<Sheet>;
 
     /// Puts the cells row by row, until the text [has enough](SheetText::has_enough).
-    fn read(&mut self, sheet: &str, text: &mut SheetText) -> Result<()>;
+    fn read(&mut self, sheet: &str, grid: &mut Grid) -> Result<()>;
 }
 
 pub fn open(unpacker: Unpacker, content: &Content, book: &mut dyn Workbook, wanted: Option<&str>) -> Result<Opened> {
     let (file, sheets) = (&content.name, book.sheets());
     let names = || sheets.iter().map(|sheet| &*sheet.name);
     let mut read = |sheet: &str| {
-        let mut text = SheetText::new(unpacker, format!("{file} ({sheet})"));
-        book.read(sheet, &mut text).map(|()| (sheet.to_owned(), text))
+        let text = || SheetText::new(unpacker, format!("{file} ({sheet})"));
+        let mut grid = Grid::new(text());
+        book.read(sheet, &mut grid)?;
+        if grid.needs_second_reading() {
+            grid = grid.again(text());
+            book.read(sheet, &mut grid)?;
+        }
+        grid.finish().map(|(text, facts)| (sheet.to_owned(), text, facts))
     };
-    let (sheet, text) = match wanted {
+    let (sheet, text, facts) = match wanted {
         Some(wanted) => read(names().find(|name| *name == wanted).ok_or_else(|| {
             Problem::unknown_name("unknown_sheet", format!("{file} has no sheet {}.", quoted(wanted)), wanted, names())
         })?)?,
@@ -68,7 +78,7 @@ pub fn open(unpacker: Unpacker, content: &Content, book: &mut dyn Workbook, want
     notices.extend(text.notice());
     let content = Content {
         is_sheet: true,
-        has_fractions: text.has_fractions,
+        sheet: facts.into(),
         ..content.unpacked_as(text.name.clone(), Some(&sheet), text.finish()?)
     };
     let sheets = names().map(str::to_owned).collect();
@@ -84,17 +94,17 @@ fn likeliest_first<'a>(sheets: impl Iterator<Item = &'a Sheet>) -> Vec<&'a Sheet
 /// The first sheet that has rows of several cells, or else the one with the most values.
 fn first_table<'a>(
     sheets: &[Sheet],
-    mut read: impl FnMut(&str) -> Result<(String, SheetText<'a>)>,
-) -> Result<Option<(String, SheetText<'a>)>> {
-    let mut best: Option<(String, SheetText)> = None;
+    mut read: impl FnMut(&str) -> Result<ReadSheet<'a>>,
+) -> Result<Option<ReadSheet<'a>>> {
+    let mut best: Option<ReadSheet> = None;
     for sheet in likeliest_first(sheets.iter()).into_iter().take(MOST_TRIED) {
         if sheet.is_hidden && best.is_some() {
             break;
         }
-        let (name, text) = read(&sheet.name)?;
+        let (name, text, facts) = read(&sheet.name)?;
         let is_table = text.is_table();
         if text.values() > best.as_ref().map_or(0, |best| best.1.values()) {
-            best = Some((name, text));
+            best = Some((name, text, facts));
         }
         if is_table {
             break;

@@ -54,6 +54,11 @@ impl Head {
         }
     }
 
+    /// The same, with enough lines after so many.
+    pub fn through(&self, file: &dyn File, lines: usize) -> Result<Self> {
+        Self::read(file, &ReadOptions { skip: Some(lines), ..ReadOptions::default() }, Some(self.charset))
+    }
+
     /// Where the line after `lines` line ends starts.
     pub fn offset(&self, lines: usize) -> u64 {
         self.starts[lines.min(self.starts.len() - 1)]
@@ -71,7 +76,7 @@ pub fn find_end(
     file: &dyn File,
     start: u64,
     charset: Charset,
-    find: impl Fn(&[u8]) -> Footer,
+    find: impl FnOnce(&[u8]) -> Footer,
 ) -> Result<(u64, Footer)> {
     let unit = charset.unit_bytes() as u64;
     let from = start + (file.size() - start).saturating_sub(SAMPLE_BYTES as u64) / unit * unit;

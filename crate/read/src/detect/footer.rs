@@ -50,10 +50,11 @@ pub fn find(
                 !pattern.is_double_spaced || found.notes == settled.notes
             }
             Some(row) => {
-                let is_note = is_note(row, pattern) || is_total(row, head, pattern);
+                let is_note = is_note(row, pattern) || is_sentence(row, head, pattern) || is_total(row, head, pattern);
                 let may_be_note = !pattern.fits(row)
                     || (pattern.len > 1 && row.filled() == 1 && row.classes[0] == Class::Word)
-                    || (pattern.votes(row).values == 0 && pattern.votes(row).names > 0);
+                    || (pattern.votes(row).values == 0 && pattern.votes(row).names > 0)
+                    || (pattern.has_types() && is_captioned(row, head, pattern));
                 if !is_note && (!may_be_note || pattern.is_ragged) {
                     break;
                 }
@@ -92,6 +93,26 @@ fn is_note(row: &Row, pattern: &Pattern) -> bool {
     let reads_so = start.contains(' ') && NOTE_STARTS.iter().any(|note| start.starts_with(note));
     let is_out_of_place = row.len() == 1 || pattern.types[0].is_some();
     (is_lone && (is_out_of_place || reads_so)) || (row.is_remark && (pattern.types[0].is_some() || !pattern.fits(row)))
+}
+
+/// Whether a cell has several words, and far more than is usual in its column.
+fn has_prose(row: &Row, head: &[Row], pattern: &Pattern) -> bool {
+    let words = |row: &Row, place: usize| row.cells.get(place).map_or(0, |cell| cell.split_whitespace().count());
+    let data = || head.iter().filter(|other| pattern.is_data(other));
+    (0..row.len()).any(|place| words(row, place) > 3 && data().all(|other| words(other, place) + 1 < words(row, place)))
+}
+
+/// A sheet pads a line of prose to the table's width, so that it has the shape of a row.
+fn is_sentence(row: &Row, head: &[Row], pattern: &Pattern) -> bool {
+    let is_wordy = row.filled() <= 2 && row.filled() < pattern.reach && pattern.votes(row).values == 0;
+    pattern.has_types() && !pattern.is_ragged && is_wordy && has_prose(row, head, pattern)
+}
+
+/// Like `Updated:` with a date, or a footnote with its number.
+fn is_captioned(row: &Row, head: &[Row], pattern: &Pattern) -> bool {
+    let is_short = row.filled() <= 2 && row.filled() < pattern.reach;
+    let is_caption = row.cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cell.ends_with(':'));
+    is_caption || (is_short && (pattern.votes(row).values == 0 || has_prose(row, head, pattern)))
 }
 
 /// A last row that is labelled as a total, where no earlier row is.

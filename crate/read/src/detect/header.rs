@@ -1,12 +1,10 @@
 //! Finds where the table starts among the first rows, and whether it has names.
 //!
 //! A [`Pattern`] records the usual number of cells and each column's usual type. Each cell in a typed column then votes
-//! on its row: for data if it has that type, and for names if it does not. Titles above the names and a row of units
-//! below them are recognised by their shape and their votes.
+//! on its row: for data if it has that type, and for names if it does not. Titles above the names are recognised by their
+//! shape and their votes.
 
 use std::collections::HashMap;
-
-use kernelwood_schema::ReadOptions;
 
 use super::sample::{Row, Sample, usual_len};
 use crate::types::evidence::{Class, Evidence};
@@ -14,14 +12,14 @@ use crate::types::mark::Mark;
 use crate::types::number;
 
 /// How far below the first row the names are looked for.
-const LONGEST_PREAMBLE: usize = 60;
+pub const LONGEST_PREAMBLE: usize = 60;
 
 /// What the rows of a table are like.
 pub struct Pattern<'a> {
     /// The usual count of cells.
     pub len: usize,
     /// The same without the cells that are empty in every usual row.
-    reach: usize,
+    pub reach: usize,
     /// Whether rows of other lengths are common.
     pub is_ragged: bool,
     pub is_double_spaced: bool,
@@ -92,18 +90,18 @@ impl<'a> Pattern<'a> {
         row.len() >= self.reach && row.reach() <= self.len
     }
 
-    fn is_data(&self, row: &Row) -> bool {
+    pub fn is_data(&self, row: &Row) -> bool {
         let votes = self.votes(row);
         self.fits(row) && votes.values > 0 && votes.values >= votes.names
     }
 
-    fn is_names(&self, row: &Row) -> bool {
+    pub fn is_names(&self, row: &Row) -> bool {
         let votes = self.votes(row);
         let has_room = row.len() + 1 >= self.reach && row.reach() <= self.len;
         has_room && 2 * row.filled() >= self.reach && votes.values == 0 && (votes.names > 0 || !self.has_types())
     }
 
-    fn is_title(&self, row: &Row, next: &Row) -> bool {
+    pub fn is_title(&self, row: &Row, next: &Row) -> bool {
         // The index and one column of a pandas frame.
         let is_nameless_index = self.len == 2 && row.len() == 2 && row.cells[0].is_empty() && !self.is_names(next);
         let is_lone = self.reach > 1 && row.filled() == 1 && !is_nameless_index && self.votes(row).values == 0;
@@ -114,7 +112,7 @@ impl<'a> Pattern<'a> {
     }
 
     /// A row such as `kg, cm` or `----`, below the names.
-    fn is_units(&self, row: &Row) -> bool {
+    pub fn is_units(&self, row: &Row) -> bool {
         let filled = || row.cells.iter().filter(|cell| !cell.is_empty());
         let is_dashes = filled().all(|cell| cell.bytes().all(|byte| b"-=:+".contains(&byte)));
         let is_rule = is_dashes && (self.len > 1 || row.cells[0].len() >= 3);
@@ -126,7 +124,7 @@ impl<'a> Pattern<'a> {
     }
 
     /// A row that has a better claim to hold the names than the first.
-    fn later_names(&self, rows: &[Row]) -> Option<usize> {
+    pub fn later_names(&self, rows: &[Row]) -> Option<usize> {
         if let [title, names, _, ..] = rows
             && title.is_spaced
             && !names.is_spaced
@@ -157,6 +155,10 @@ impl<'a> Pattern<'a> {
         if is_first_names && self.is_units(row) && !is_fuller && row.filled() < self.reach {
             return false;
         }
+        // Names stand above data, where notes don't.
+        if !rows[later + 1..].iter().any(|row| self.votes(row).values > 0) {
+            return false;
+        }
         let has_data_above = rows[..later].iter().any(|row| self.is_data(row));
         let is_plainly_names = self.votes(row).names >= 2;
         let is_labelled = first.cells[0].starts_with('#') || first.cells[0].ends_with(':');
@@ -177,44 +179,8 @@ pub enum Doubt {
     AllText,
 }
 
-pub struct Top<'a> {
-    /// The place in the sample of the names, or else of the first row of data.
-    pub place: usize,
-    pub names: Option<Vec<String>>,
-    pub units: Option<&'a Row>,
-    pub doubt: Option<Doubt>,
-}
-
-/// `rows` is not empty.
-pub fn find_top<'a>(rows: &'a [Row], pattern: &Pattern, options: &ReadOptions) -> Top<'a> {
-    let mut place = 0;
-    if options.skip.is_none() {
-        place = rows.windows(2).take_while(|pair| pattern.is_title(&pair[0], &pair[1])).count();
-        while let Some(later) = pattern.later_names(&rows[place..]).filter(|_| place < LONGEST_PREAMBLE) {
-            place += later;
-        }
-    }
-    let (seems_names, doubt) = has_names(&rows[place..], pattern);
-    let above = rows[..place].last().filter(|_| !seems_names && options.header != Some(false));
-    if let Some(names) = above.filter(|row| row.is_remark).map(names_of).filter(|names| names.len() == pattern.reach) {
-        return Top { place: place - 1, names: Some(names), units: None, doubt: None };
-    }
-    let names = options.header.unwrap_or(seems_names).then(|| names_of(&rows[place]));
-    let units = rows.get(place + 1).filter(|row| names.is_some() && place + 2 < rows.len() && pattern.is_units(row));
-    Top { place, names, units, doubt: doubt.filter(|_| options.header.is_none()) }
-}
-
-fn names_of(row: &Row) -> Vec<String> {
-    let tidy = |cell: &String| cell.trim_matches(|char: char| char.is_whitespace() || char == '\u{FEFF}').to_owned();
-    let mut names: Vec<String> = row.cells.iter().map(tidy).collect();
-    if row.is_remark && !names[0].starts_with("# of ") && !names[0].starts_with("% ") {
-        names[0] = names[0].trim_start_matches(['#', '/', '%', ' ']).to_owned();
-        names.drain(..usize::from(names[0].is_empty()));
-    }
-    names
-}
-
-fn has_names(rows: &[Row], pattern: &Pattern) -> (bool, Option<Doubt>) {
+/// Whether the first row holds names, and any reason to doubt it.
+pub fn has_names(rows: &[Row], pattern: &Pattern) -> (bool, Option<Doubt>) {
     let (first, below) = (&rows[0], &rows[1..]);
     let votes = pattern.votes(first);
     if votes.values == 0 {

@@ -6,13 +6,15 @@ use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{Notice, Problem, ReadOptions};
 use kernelwood_table::{File, Result};
 
+use super::arff::Arff;
 use super::delimiter::Guess;
 use super::ends::{Head, find_end};
 use super::footer::Footer;
-use super::header::{Pattern, find_top};
+use super::header::Pattern;
+use super::header_rows::find_top;
 use super::naming::{column_names, top_notices};
 use super::sample::Sample;
-use super::{delimiter, footer};
+use super::{delimiter, footer, totals};
 use crate::records::encoding::Charset;
 use crate::records::split::Fault;
 use crate::records::syntax::{Syntax, line_starts};
@@ -38,7 +40,13 @@ pub struct Layout {
     pub is_ragged: bool,
     /// For each of the usual cells, of which there is at least one, the type of most of its first values.
     pub types: Vec<Option<Class>>,
+    /// The places of the columns that the file declares to be categories.
+    pub categories: Vec<usize>,
     pub keeps_empty: bool,
+    /// What a comment among the rows starts with.
+    pub comment: &'static str,
+    /// The place of the labels of subtotals, which are no rows.
+    pub totals: Option<usize>,
     /// Those among the first lines.
     pub line_ends: Vec<&'static str>,
     pub footer: Footer,
@@ -63,12 +71,16 @@ impl Layout {
             Known::Charset(charset) => Some(charset),
             Known::Sheet => Some(Charset::SHEET),
         };
-        let head = Head::read(file, options, charset)?;
+        let mut head = Head::read(file, options, charset)?;
+        let is_header_stated = options.skip.is_some() || options.header_rows.is_some() || options.header == Some(false);
+        let arff = if is_sheet || is_header_stated { None } else { Arff::find(file, &mut head)? };
+        let options = &arff.as_ref().map_or_else(|| options.clone(), |arff| arff.options(options));
         let declared = delimiter::declared(&head.text_after(0)).filter(|_| !is_sheet);
         let above = options.skip.unwrap_or(0).max(declared.is_some().into());
         let text = head.text_after(above);
         let guess = match is_sheet {
             true => Guess { syntax: Syntax::SHEET, is_doubtful: false },
+            false if arff.is_some() => Guess { syntax: Arff::syntax(name, &text)?, is_doubtful: false },
             false => delimiter::guess(&text, options.delimiter.map(|char| char as u8).or(declared), missing_words),
         };
         let sample = Sample::split(&text, guess.syntax, missing_words);
@@ -78,8 +90,7 @@ impl Layout {
         let pattern = Pattern::of(&sample);
         let top = find_top(&sample.rows, &pattern, options);
         let first = &sample.rows[top.place];
-        let data_line =
-            above + top.units.or(top.names.as_ref().and(Some(first))).map_or(first.line, |row| row.next_line);
+        let data_line = above + top.last_place().map_or(first.line, |place| sample.rows[place].next_line);
         let body = &sample.rows[sample.rows.partition_point(|row| above + row.line < data_line)..];
 
         let mut notices = top_notices(name, &sample.rows, &top, above, options);
@@ -107,22 +118,30 @@ impl Layout {
             notices.push(Notice::new("one_column", message));
         }
         let start = head.offset(data_line);
-        let (end, footer) = find_end(file, start, head.charset, |tail| match options.skip_end {
-            Some(notes) => footer::stated(tail, notes, guess.syntax),
-            None => footer::find(tail, body, &pattern, guess.syntax, missing_words, options.keep_empty == Some(true)),
+        let mut last = Vec::new();
+        let (end, footer) = find_end(file, start, head.charset, |tail| {
+            let from = line_starts(tail).collect::<Vec<_>>().into_iter().nth_back(4).unwrap_or(0);
+            last = Sample::split(&tail[from..], guess.syntax, missing_words).rows;
+            match options.skip_end {
+                Some(notes) => footer::stated(tail, notes, guess.syntax),
+                None => footer::find(tail, body, &pattern, guess.syntax, missing_words, options.keep_empty == Some(true)),
+            }
         })?;
         let named = names.iter().rposition(|name| !name.is_empty()).map(|last| last + 1);
         Ok(Self {
             charset: head.charset,
             syntax: guess.syntax,
             skip: above + first.line,
-            header: top.names.map(|_| first.cells.clone()),
+            header: top.names.map(|_| sample.rows[top.place + top.name_rows - 1].cells.clone()).or(arff.as_ref().map(|it| it.names.clone())),
             data: start..end,
             first_line: data_line as u64 + 1,
             least_cells: named.unwrap_or(names.len()),
             names,
             is_ragged: pattern.is_ragged,
             types: pattern.types,
+            comment: if arff.is_some() { "%" } else { "# " },
+            categories: arff.map_or(Vec::new(), |arff| arff.categories),
+            totals: totals::find(body, &last).filter(|_| options.keep_totals != Some(true)),
             keeps_empty: options.keep_empty == Some(true),
             line_ends: if is_sheet { Vec::new() } else { line_ends(&text) },
             footer,

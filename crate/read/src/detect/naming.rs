@@ -6,7 +6,8 @@ use kernelwood_schema::text::{count, counted, quoted};
 use kernelwood_schema::{Notice, Problem, ReadOptions};
 use kernelwood_table::Result;
 
-use super::header::{Doubt, Pattern, Top};
+use super::header::{Doubt, Pattern};
+use super::header_rows::Top;
 use super::sample::Row;
 use crate::limits::MOST_COLUMNS;
 
@@ -20,9 +21,18 @@ pub fn top_notices(file: &str, rows: &[Row], top: &Top, above: usize, options: &
         );
         notices.push(Notice::new("lines_above", message).offering("Skip no lines", |read| read.skip = Some(above)));
     }
-    if let Some(units) = top.units {
+    if top.name_rows > 1 {
+        let rows = counted(top.name_rows, "row");
+        let example = top.names.iter().flatten().max_by_key(|name| name.len()).map_or(String::new(), |name| quoted(name));
+        let message = format!("Joined {rows} of {file}, from line {line}, into names such as {example}.");
+        notices.push(Notice::new("joined_header", message).offering("Take one row", |read| read.header_rows = Some(1)));
+    }
+    if let [units, more @ ..] = top.descriptions {
         let (line, text) = (above + units.line + 1, quoted(&units.text()));
-        let message = format!("Left out line {line} of {file}, {text}, which describes the columns and holds no data.");
+        let message = match more.len() {
+            0 => format!("Left out line {line} of {file}, {text}, which describes the columns and holds no data."),
+            _ => format!("Left out {} of {file} that describe the columns, from line {line}: {text}.", counted(1 + more.len(), "line")),
+        };
         notices.push(Notice::new("units_row", message).offering("Keep it as a row", |read| {
             (read.skip, read.header) = (Some(line - 1), Some(false));
             read.names = options.names.clone().or_else(|| top.names.clone());
@@ -62,7 +72,10 @@ pub fn column_names(
     let mut names = header.clone().unwrap_or_else(|| vec![String::new(); reach.max(pattern.len)]);
     if names.len() < reach {
         let mut labels = HashSet::new();
-        let has_labels = names.len() + 1 == reach && rows().all(|row| row.reach() > 0 && labels.insert(&row.cells[0]));
+        // R, which writes such headers, leaves no cell empty.
+        let is_full = 2 * rows().filter(|row| row.reach() == reach).count() > rows().count();
+        let has_labels =
+            names.len() + 1 == reach && is_full && rows().all(|row| row.reach() > 0 && labels.insert(&row.cells[0]));
         let side =
             if has_labels { "first cell of each row was taken for its label" } else { "last columns have no name" };
         let message = format!(

@@ -11,7 +11,7 @@ use crate::types::evidence::Class;
 use crate::types::missing::MissingWords;
 
 pub struct Outline {
-    /// Empty if there is no header.
+    /// In lower case. Empty if there is no header.
     names: HashSet<String>,
     types: Vec<Option<Class>>,
 }
@@ -19,7 +19,8 @@ pub struct Outline {
 impl Outline {
     pub fn of(file: &dyn File, known: Known) -> Result<Self> {
         let layout = Layout::detect(file, &ReadOptions::default(), &MissingWords::new(None), known)?;
-        Ok(Self { names: layout.names.into_iter().filter(|name| !name.is_empty()).collect(), types: layout.types })
+        let names = layout.names.iter().filter(|name| !name.is_empty()).map(|name| name.to_lowercase()).collect();
+        Ok(Self { names, types: layout.types })
     }
 
     /// Prose and lists have one column, or no column with a type.

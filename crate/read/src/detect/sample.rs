@@ -40,7 +40,7 @@ impl Row {
 
     /// Its length without the empty cells at its end.
     pub fn reach(&self) -> usize {
-        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+        self.cells.iter().rposition(|cell| !cell.trim_ascii().is_empty()).map_or(0, |last| last + 1)
     }
 
     /// To quote in a message.

@@ -32,6 +32,11 @@ impl Span {
         &text[self.start as usize..self.end as usize]
     }
 
+    /// It is not empty.
+    pub fn drop_first(&mut self) {
+        self.start += 1;
+    }
+
     pub fn follows(self, byte: u8, text: &[u8]) -> bool {
         text[..self.start as usize].last() == Some(&byte)
     }

@@ -36,6 +36,11 @@ impl Syntax {
         Self { delimiter, quote: b'"', has_escapes: false, is_sheet: false }
     }
 
+    /// Whether a `'` that starts a cell may be the formula guard of a CSV writer.
+    pub fn may_have_guards(self) -> bool {
+        !self.is_sheet && self.quote != b'\''
+    }
+
     pub fn is_aligned(self) -> bool {
         self.delimiter == b' '
     }

@@ -23,8 +23,9 @@ fn follow<'a>(root: &'a Value, path: &str) -> &'a Value {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn every_inspect_case_holds() {
-    for folder in ["inputs", "inputs/public"].map(shared) {
+    for folder in ["inputs", "inputs/public", "inputs/everyday"].map(shared) {
         let cases = json_at(&folder.join("cases.json"));
         let cases: Vec<&Value> = cases.as_array().unwrap().iter().filter(|case| case["inspect"].is_string()).collect();
         assert!(!cases.is_empty());
@@ -105,8 +106,8 @@ fn real_data_opens_with_no_settings() {
     let wide_files = [
         ("birds/labeled.csv.bz2", 12_000, [11, 705, 0, 937], "repeated_column stray_words"),
         ("birds/unlabeled.csv.bz2", 1_000, [148, 706, 0, 799], "repeated_column stray_words"),
-        ("noaa/72219013874.csv", 6_473, [2, 3, 1, 92], "mixed_decimals"),
-        ("noaa/72228013876.csv", 1_583, [1, 7, 1, 69], "mixed_decimals"),
+        ("noaa/72219013874.csv", 6_473, [2, 3, 1, 92], "packed_cells"),
+        ("noaa/72228013876.csv", 1_583, [1, 7, 1, 69], "packed_cells"),
     ];
     let known: Vec<&str> = files.iter().map(|file| file.0).chain(wide_files.map(|file| file.0)).collect();
     for set in fs::read_dir(&folder).unwrap().filter_map(|entry| fs::read_dir(entry.unwrap().path()).ok()) {

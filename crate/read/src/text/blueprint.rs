@@ -1,12 +1,13 @@
 //! Tells another reader where a table's cells are, and how they are written.
 
-use kernelwood_schema::{ColumnHead, ColumnLayout, FileLayout, SourceLayout};
+use kernelwood_schema::{CellFormat, ColumnHead, ColumnLayout, ColumnType, FileLayout, SourceLayout};
 use kernelwood_table::{Host, Result};
 
 use super::chunk::Oddity;
 use super::load;
 use super::stack::{Stack, StackedFile};
 use crate::bytes::read_range;
+use crate::detect::totals::TOTAL_WORDS;
 use crate::records::syntax::is_line_end;
 use crate::types::spelling::Spelling;
 
@@ -42,7 +43,7 @@ fn file_layout(
     let mut columns = Vec::new();
     for &column in shown {
         let (place, reading) = part.columns[column];
-        let mut is_iso = true;
+        let mut is_iso = reading.kind != ColumnType::Date || !reading.is_forced;
         if reading.kind.is_moment() {
             for cell in &load::written(stack, &[column], start..start + rows.min(ROWS_LOOKED_AT), host)?[0] {
                 let text = cell.as_str().unwrap_or_default().replace('T', " ");
@@ -52,16 +53,14 @@ fn file_layout(
         }
         columns.push(place.map(|place| ColumnLayout {
             place,
-            decimal: reading.mark.byte().into(),
-            order: reading.order,
             keeps_na: reading.kept_words & stack.missing_words.code != 0,
-            is_iso,
+            format: CellFormat { is_iso, ..reading.cell_format() },
         }));
     }
-    let (layout, syntax) = (&part.layout, part.layout.syntax);
+    let (layout, syntax, sheet) = (&part.layout, part.layout.syntax, &part.content.sheet);
     let last_unit = layout.data.end.saturating_sub(layout.charset.unit_bytes() as u64)..layout.data.end;
     let is_last_line_ended = read_range(&*part.open(host)?, last_unit)?.into_iter().any(is_line_end);
-    let left_out = [Oddity::Misshapen, Oddity::Note, Oddity::RepeatedHeader, Oddity::Empty];
+    let left_out = [Oddity::Misshapen, Oddity::Note, Oddity::Total, Oddity::RepeatedHeader, Oddity::Empty];
     Ok(FileLayout {
         path: part.content.path.clone(),
         within: part.content.within.clone(),
@@ -77,6 +76,11 @@ fn file_layout(
         keeps_empty: layout.keeps_empty,
         has_odd_lines: part.oddities.iter().any(|oddity| left_out.contains(oddity)),
         has_notes: part.oddities.contains(&Oddity::Note),
+        totals: layout.totals.map(|place| (place, TOTAL_WORDS.map(str::to_owned).into())),
+        percent_places: sheet.mixed_percents.clone(),
+        uncalculated_places: sheet.zeroed.clone(),
+        has_merged_cells: sheet.has_merged_cells,
+        has_guards: part.oddities.contains(&Oddity::Guarded),
         has_more_lines: part.line_ends + u64::from(!is_last_line_ended) > rows as u64,
         columns,
     })

@@ -1,8 +1,10 @@
 //! One chunk of whole records, parsed into rows of cells and columns of values. Its buffers are used again and again.
 
 use encoding_rs::UTF_8;
+use kernelwood_schema::csv::is_guarded;
 
 use crate::detect::layout::Layout;
+use crate::detect::totals::is_total_label;
 use crate::records::encoding::{Utf8Fit, is_ascii};
 use crate::records::split::{Fault, Record, Span, Splitter};
 use crate::records::syntax::line_starts;
@@ -19,12 +21,15 @@ pub enum Oddity {
     /// Kept, with its last cells missing.
     Short,
     Note,
+    Total,
     RepeatedHeader,
     Empty,
     /// Kept, though stray quotes may have made one row of several.
     Joined,
     /// Kept, with U+FFFD for the bytes that the encoding doesn't have.
     Damaged,
+    /// Kept, without the `'` that guards a formula.
+    Guarded,
 }
 
 /// A column to convert: its place in the file, if the file has it, and how to read it.
@@ -69,6 +74,9 @@ impl Chunk {
         (self.offset, self.len, self.width) = (offset, raw.len(), layout.width());
         self.decode(raw, layout);
         self.fault = self.split(layout).err();
+        if layout.syntax.may_have_guards() {
+            self.take_off_guards();
+        }
         self.bits.clear();
         self.evidence.clear();
         for &(place, reading) in wanted {
@@ -127,6 +135,16 @@ impl Chunk {
         self.line_count = splitter.line();
         Ok(())
     }
+
+    fn take_off_guards(&mut self) {
+        if memchr::memchr_iter(b'\'', &self.text).any(|place| is_guarded(&self.text[place..(place + 2).min(self.text.len())])) {
+            for (row, &line) in self.cells.chunks_exact_mut(self.width).zip(&self.lines) {
+                let guarded = row.iter_mut().filter(|cell| is_guarded(cell.of(&self.text)));
+                let count = guarded.map(Span::drop_first).count();
+                self.oddities.extend((count > 0).then_some((Oddity::Guarded, line)));
+            }
+        }
+    }
 }
 
 #[inline]
@@ -141,11 +159,14 @@ fn oddity(cells: &[Span], text: &[u8], record: Record, layout: &Layout) -> Optio
     {
         return Some(Oddity::RepeatedHeader);
     }
-    if first.starts_with(b"# ") && (layout.types[0].is_some() || cells.len() != width) {
+    if first.starts_with(layout.comment.as_bytes()) && (layout.types[0].is_some() || cells.len() != width) {
         return Some(Oddity::Note);
     }
+    if layout.totals.and_then(|place| cells.get(place)).is_some_and(|label| is_total_label(label.of(text))) {
+        return Some(Oddity::Total);
+    }
     if cells.len() >= width {
-        return cells[width..].iter().any(|cell| !cell.is_empty()).then_some(Oddity::Misshapen);
+        return cells[width..].iter().any(|cell| !cell.of(text).trim_ascii().is_empty()).then_some(Oddity::Misshapen);
     }
     if cells.len() == 1 && layout.least_cells > 1 && !layout.is_ragged && number::examine(first).is_none() {
         Some(Oddity::Note)

@@ -1,6 +1,8 @@
 //! What the user should know about how a source was read.
 
-use kernelwood_schema::text::{counted, listed_of, quoted, some_of};
+mod spellings;
+
+use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{ColumnType, DateOrder, Notice, Problem, ReadOptions};
 use kernelwood_table::Result;
 
@@ -12,7 +14,7 @@ use crate::types::calendar::{ORDERS, SERIAL_OF_1970};
 use crate::types::decide::{Doubt, suits};
 use crate::types::evidence::{Class, Evidence};
 use crate::types::mark::Mark;
-use crate::types::{number, seen};
+use crate::types::seen;
 
 const MOST_NAMED: usize = 5;
 
@@ -30,7 +32,9 @@ impl<'a> Notices<'a> {
         scan.stack.parts.iter().zip(&scan.files).for_each(|(part, file)| notices.of_file(part, file));
         notices.of_names();
         notices.of_doubts();
-        notices.of_spellings();
+        notices.of_numbers();
+        notices.of_dates();
+        notices.of_missing_words();
         notices.of_serial_dates();
         notices.of_stray_words();
         notices.of_misfits()?;
@@ -104,6 +108,8 @@ impl<'a> Notices<'a> {
                     ("short_rows", format!("Found fewer than {cells} on {lines}. The last cells count as missing."))
                 }
                 Oddity::Note => ("notes_left_out", format!("Left out the comment or heading on {lines}.")),
+                Oddity::Total => ("totals_left_out", format!("Left out the totals of other rows on {lines}.")),
+                Oddity::Guarded => continue,
                 Oddity::RepeatedHeader => {
                     ("repeated_header", format!("Left out the column names repeated on {lines}."))
                 }
@@ -119,8 +125,10 @@ impl<'a> Notices<'a> {
                 ),
             };
             self.tell(code, message);
-            if *oddity == Oddity::Empty {
-                self.offer("Keep empty rows", |read| read.keep_empty = Some(true));
+            match oddity {
+                Oddity::Empty => self.offer("Keep empty rows", |read| read.keep_empty = Some(true)),
+                Oddity::Total => self.offer("Keep the totals", |read| read.keep_totals = Some(true)),
+                _ => {}
             }
         }
         if let Some((blank_lines, text)) = &layout.footer.first {
@@ -132,6 +140,14 @@ impl<'a> Notices<'a> {
             self.tell("lines_below", message);
             self.offer("Keep as rows", |read| read.skip_end = Some(0));
         }
+        let uncalculated = &part.content.sheet.uncalculated;
+        let columns = self.columns_where(|column| part.columns[column].0.is_some_and(|it| uncalculated.contains(&it)));
+        self.tell_of("uncalculated_formulas", &columns, |names| {
+            format!(
+                "The formulas in {names} of {file} were never calculated, so their cells are missing. Open it in a \
+                 spreadsheet program, recalculate it, and save it."
+            )
+        });
         let absent = self.columns_where(|column| part.columns[column].0.is_none());
         self.tell_of("absent_columns", &absent, |names| format!("{file} lacks {names}, so its rows have gaps there."));
     }
@@ -172,6 +188,10 @@ impl<'a> Notices<'a> {
                          or set Decimal mark (decimal).",
                     ),
                 ),
+                Doubt::Packed => (
+                    "packed_cells",
+                    as_text("each cell holds several values, with commas between", "Split them on Prepare (unpack)."),
+                ),
                 Doubt::MixedUnits => {
                     ("mixed_units", as_text("the amounts have different currency or percent signs", as_number))
                 }
@@ -198,6 +218,7 @@ impl<'a> Notices<'a> {
                 let meaning = if written == decimal { "thousands" } else { "decimals" };
                 self.offer(format!("Read as {meaning}"), |read| read.decimal = Some(decimal.other().byte().into()));
             }
+            Doubt::Packed => {}
             Doubt::OtherMark => self.offer_type(columns, ColumnType::Text),
             Doubt::WrongMark | Doubt::MixedUnits | Doubt::ZeroPadded | Doubt::TooLong => {
                 self.offer_type(columns, ColumnType::Number);
@@ -210,45 +231,6 @@ impl<'a> Notices<'a> {
             Doubt::WrongOrder => {
                 self.offer_type(columns, if all.has(seen::CLOCK) { ColumnType::Datetime } else { ColumnType::Date });
             }
-        }
-    }
-
-    /// What was taken out of typed cells.
-    fn of_spellings(&mut self) {
-        let scan = self.scan;
-        let having = |notices: &Self, holds: &dyn Fn(Evidence) -> bool| {
-            let columns =
-                notices.columns_where(|it| scan.stack.kind(it) != ColumnType::Text && holds(scan.evidence(it)));
-            let all = columns.iter().flat_map(|&column| &scan.columns[column].evidence).sum::<Evidence>();
-            (columns, all)
-        };
-        let quote_all = |words: Vec<&str>| listed_of(words.iter().map(|word| quoted(word)).collect(), 0);
-
-        let (columns, all) = having(self, &|evidence| evidence.seen >> seen::FIRST_UNIT != 0);
-        let units = quote_all(number::units(all.seen).collect());
-        self.tell_of("signs_removed", &columns, |names| {
-            format!("Read the numbers in {names} as written, without {units}.")
-        });
-        if !columns.is_empty() {
-            self.offer_type(&columns, ColumnType::Text);
-        }
-
-        let (columns, _) = having(self, &|evidence| evidence.has(seen::BRACKETED));
-        self.tell_of("bracketed_numbers", &columns, |names| {
-            format!("Read the numbers in brackets in {names} as negative.")
-        });
-
-        let (columns, _) = having(self, &|evidence| evidence.has(seen::ZONED));
-        self.tell_of("time_zones", &columns, |names| format!("Converted the times in {names} to UTC."));
-
-        let missing_words = &scan.stack.missing_words;
-        let (columns, all) = having(self, &|evidence| evidence.words & missing_words.among_typed != 0);
-        let words = quote_all(missing_words.spell(all.words & missing_words.among_typed).collect());
-        self.tell_of("missing_words", &columns, |names| {
-            format!("Read {words} as missing in {names}. Set Words for missing (missing) to change that.")
-        });
-        if !columns.is_empty() {
-            self.offer_type(&columns, ColumnType::Text);
         }
     }
 
@@ -282,7 +264,7 @@ impl<'a> Notices<'a> {
             let evidence = scan.evidence(column);
             let (strays, typed) = (strays(&evidence), evidence.count(evidence.likeliest_type()));
             let are_few = strays <= typed / 4 || (strays <= 3 && strays < typed);
-            scan.stack.headings[column].forced.is_none() && strays > 0 && are_few
+            scan.stack.headings[column].forced.is_none() && strays > 0 && are_few && !evidence.has_seasons()
         });
         let (named, others) = columns.split_at(columns.len().min(MOST_NAMED));
         for &column in named {
@@ -293,7 +275,7 @@ impl<'a> Notices<'a> {
             let kind = match class {
                 Class::Date if evidence.has(seen::CLOCK) => ColumnType::Datetime,
                 Class::Date => ColumnType::Date,
-                Class::Time => ColumnType::Time,
+                Class::Time if !evidence.has(seen::DURATION) => ColumnType::Time,
                 Class::Boolean => ColumnType::Boolean,
                 _ => ColumnType::Number,
             };
@@ -362,7 +344,12 @@ fn first_part(order: DateOrder) -> &'static str {
 
 /// Whether it is about the file's lines and rows, and would hold whatever the columns' types.
 pub fn is_about_rows(notice: &Notice) -> bool {
-    const OF_TYPES: [&str; 11] = [
+    const OF_TYPES: [&str; 16] = [
+        "packed_cells",
+        "durations",
+        "infinity",
+        "two_digit_years",
+        "time_zones",
         "mixed_decimals",
         "mixed_units",
         "leading_zeros",

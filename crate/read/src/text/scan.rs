@@ -16,6 +16,7 @@ use crate::container::{Content, Contents};
 use crate::detect::layout::Known;
 use crate::limits::{MOST_ROWS, Sizes};
 use crate::records::encoding::{Charset, Utf8Fit};
+use crate::types::convention::{Convention, beyond};
 use crate::types::decide::{Doubt, Habits, Judge};
 use crate::types::evidence::Evidence;
 
@@ -65,6 +66,11 @@ impl Scan {
         self.columns[column].evidence.iter().sum()
     }
 
+    pub fn has_percent_cells(&self, column: usize) -> bool {
+        let has = |part: &StackedFile| part.columns[column].0.is_some_and(|place| part.content.sheet.percents.contains(&place));
+        self.stack.parts.iter().any(has)
+    }
+
     /// Equal for two columns only if their cells are.
     pub fn digest(&self, column: usize) -> (ColumnType, u128) {
         let kind = self.stack.kind(column);
@@ -94,15 +100,32 @@ impl Scan {
                 stale.extend(changes.any(|((old, new), it)| !old.hashes_like(new, it)).then_some(position));
             }
         }
-        if !stale.is_empty() {
-            let kept: usize =
-                columns.iter().filter_map(|column| column.builder.as_ref()).map(ColumnBuilder::bytes).sum();
-            let (again, _) = tally(&stack, &stale, budget.saturating_sub(kept), host)?;
-            stale.into_iter().zip(again).for_each(|(position, column)| columns[position] = column);
+        read_again(&stack, &mut columns, stale, budget, host)?;
+        // What stands for infinity depends on the range of the other numbers, which is known only now.
+        let mut infinite = Vec::new();
+        for (position, column) in columns.iter_mut().enumerate() {
+            let has_infinity = column.evidence.iter().any(|it| it.words & stack.missing_words.infinite != 0);
+            let kind = stack.kind(position);
+            if let Some((least, greatest)) = column.moments.range().filter(|_| has_infinity && kind.is_numeric()) {
+                let ends = Some(beyond(least, greatest, kind));
+                stack.parts.iter_mut().for_each(|part| part.columns[position].1.infinities = ends);
+                column.builder = None;
+                infinite.push(position);
+            }
         }
+        read_again(&stack, &mut columns, infinite, budget, host)?;
         stack.parts.iter_mut().zip(&mut files).for_each(|(part, file)| part.chunks = std::mem::take(&mut file.chunks));
         Ok(Self { stack, columns, files, habits, doubts })
     }
+}
+
+fn read_again(stack: &Stack, columns: &mut [ColumnTally], stale: Vec<usize>, budget: usize, host: &dyn Host) -> Result<()> {
+    if !stale.is_empty() {
+        let kept: usize = columns.iter().filter_map(|column| column.builder.as_ref()).map(ColumnBuilder::bytes).sum();
+        let (again, _) = tally(stack, &stale, budget.saturating_sub(kept), host)?;
+        stale.into_iter().zip(again).for_each(|(position, column)| columns[position] = column);
+    }
+    Ok(())
 }
 
 /// For each column and file, what the first rows show. Then for each file, whether its start is UTF-8.
@@ -154,16 +177,20 @@ fn choose_readings(
         let columns = evidence.iter().zip(&stack.headings).map(|(column, heading)| (column[file], heading.forced));
         // A sheet's numbers were written with this mark, whatever its text suggests.
         let of_sheet = || ReadOptions { decimal: options.decimal.or(Some('.')), ..options.clone() };
-        let options = if part.content.has_fractions { &of_sheet() } else { options };
+        let options = if part.content.sheet.has_fractions { &of_sheet() } else { options };
         Habits::infer(&columns.collect::<Vec<_>>(), part.layout.syntax.delimiter, options)
     };
     let habits: Vec<Habits> = stack.parts.iter().enumerate().map(habits_of).collect();
-    let judge = Judge { habits: &habits, options, missing_words: &stack.missing_words };
+    let judge = Judge { habits: &habits, options, missing_words: &stack.missing_words, convention: Convention::default() };
     let mut doubts = Vec::new();
     for (position, (evidence, heading)) in evidence.iter().zip(&stack.headings).enumerate() {
-        let choice = judge.choose(evidence, heading.forced);
+        let choice = judge.choose(&heading.name, evidence, heading.forced);
         stack.parts.iter_mut().zip(choice.readings).for_each(|(part, reading)| part.columns[position].1 = reading);
         doubts.push(choice.doubt);
+    }
+    // Beside cells that are plainly packed, `10105,1` is packed too.
+    if doubts.contains(&Some(Doubt::Packed)) {
+        doubts.iter_mut().flatten().filter(|doubt| **doubt == Doubt::WrongMark).for_each(|doubt| *doubt = Doubt::Packed);
     }
     (habits, doubts)
 }

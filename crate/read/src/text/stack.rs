@@ -86,11 +86,12 @@ impl Stack {
             let layout = Layout::detect(&*file, &source.read, &stack.missing_words, known)?;
             let mut columns = vec![absent; stack.headings.len()];
             let known = columns.len();
-            for (place, name) in unique_names(&layout.names).into_iter().enumerate() {
+            for (place, name) in stack.as_named_before(unique_names(&layout.names)).into_iter().enumerate() {
                 let written = &layout.names[place];
-                let repeats = positions.get(written).copied().filter(|_| *written != name);
+                let repeats = positions.get(written).copied().filter(|_| written.to_lowercase() != name.to_lowercase());
                 let position = *positions.entry(name.clone()).or_insert_with(|| {
-                    let forced = source.read.types.get(&name).copied();
+                    let declared = layout.categories.contains(&place).then_some(ColumnType::Text);
+                    let forced = source.read.types.get(&name).copied().or(declared);
                     stack.headings.push(Heading { name, is_nameless: written.is_empty(), repeats, forced });
                     columns.push(absent);
                     columns.len() - 1
@@ -127,6 +128,18 @@ impl Stack {
             ));
         }
         Ok(stack)
+    }
+
+    /// Gives a name the case that it has in an earlier file, unless this file has it in that case too.
+    fn as_named_before(&self, mut names: Vec<String>) -> Vec<String> {
+        let own: HashSet<&String> = names.iter().collect();
+        let unmatched = self.headings.iter().map(|heading| &heading.name).filter(|name| !own.contains(name));
+        let mut unmatched: HashMap<String, &String> = unmatched.rev().map(|name| (name.to_lowercase(), name)).collect();
+        let earlier: HashSet<&String> = self.headings.iter().map(|heading| &heading.name).collect();
+        for name in names.iter_mut().filter(|name| !earlier.contains(&**name)) {
+            unmatched.remove(&name.to_lowercase()).into_iter().for_each(|earlier| name.clone_from(earlier));
+        }
+        names
     }
 
     pub fn kind(&self, column: usize) -> ColumnType {

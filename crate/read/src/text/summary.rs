@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::Xxh3Default;
 use super::chunk::Oddity;
 use super::notices::Notices;
 use super::scan::Scan;
+use crate::types::convention::Convention;
 use crate::types::evidence::Class;
 use crate::types::{number, seen};
 
@@ -44,10 +45,21 @@ pub fn summarise(scan: &Scan, shown: &[usize]) -> Result<Summary> {
     })
 }
 
+/// For each of the summary's columns.
+pub fn conventions(scan: &Scan, shown: &[usize], summary: &Summary) -> Vec<Convention> {
+    let convention = |(&column, summary): (&usize, &ColumnSummary)| {
+        // Of stacked files, the first that has values there.
+        let file = scan.columns[column].evidence.iter().position(|it| it.values() > 0).unwrap_or(0);
+        let reading = scan.stack.parts[file].columns[column].1;
+        Convention::of(summary, reading, &scan.evidence(column), scan.has_percent_cells(column))
+    };
+    shown.iter().zip(&summary.columns).map(convention).collect()
+}
+
 fn dialect(scan: &Scan, shown: &[usize]) -> Dialect {
-    let part = &scan.stack.parts[0];
+    let (part, missing_words) = (&scan.stack.parts[0], &scan.stack.missing_words);
     let columns = || shown.iter().map(|&column| (scan.columns[column].evidence[0], part.columns[column].1));
-    let words = columns().fold(0, |words, (evidence, reading)| words | (evidence.words & !reading.kept_words));
+    let words = columns().fold(0, |words, (evidence, reading)| words | (evidence.words & !reading.kept_words & !(if reading.is_dash_zero { missing_words.dashes } else { 0 })));
     let mut dates = columns().filter(|(_, reading)| matches!(reading.kind, ColumnType::Date | ColumnType::Datetime));
     let numbers = columns().filter(|(evidence, reading)| reading.kind.is_numeric() || evidence.is_all(Class::Number));
     let in_numbers = numbers.fold(0, |found, (evidence, _)| found | evidence.seen);
@@ -67,8 +79,8 @@ fn dialect(scan: &Scan, shown: &[usize]) -> Dialect {
         skip: part.layout.skip,
         skip_end: part.layout.footer.notes,
         empty_rows: empty_rows.map(|lines| lines.count).sum(),
-        missing: scan.stack.missing_words.spell(words).map(str::to_owned).collect(),
-        date_order: dates.find(|(evidence, _)| evidence.has(seen::ORDERED)).map(|(_, reading)| reading.order),
+        missing: missing_words.spell(words & !missing_words.infinite).map(str::to_owned).collect(),
+        date_order: dates.find(|(evidence, _)| evidence.has(seen::ORDERED)).map(|(_, reading)| reading.calendar.order),
     }
 }
 

@@ -7,6 +7,8 @@
 use kernelwood_schema::{ColumnType, DateOrder, ReadOptions};
 
 use super::calendar::ORDERS;
+use super::convention::Convention;
+use super::duration::Pair;
 use super::evidence::{Class, Evidence};
 use super::mark::Mark;
 use super::missing::MissingWords;
@@ -40,6 +42,8 @@ pub enum Doubt {
     WrongMark,
     MixedUnits,
     ZeroPadded,
+    /// Left as text: its cells hold several values, like `+0150,1`.
+    Packed,
     TooLong,
     /// The order that was taken, where others suit too.
     Order(DateOrder),
@@ -64,8 +68,10 @@ impl Habits {
         };
         let votes = |mark| numeric().filter(|evidence| only_mark(evidence) == Some(mark)).count();
         let (points, commas) = (votes(Mark::Point), votes(Mark::Comma));
+        let has_packed = delimiter == b',' && columns.iter().any(|(evidence, _)| is_packed(evidence));
         let is_comma = match options.decimal {
             Some(mark) => mark == ',',
+            None if has_packed => false,
             None if points + commas == 0 => {
                 (delimiter == b';' || options.thousands == Some(false))
                     && numeric().any(|it| it.has(seen::DOUBTFUL_COMMA))
@@ -77,7 +83,7 @@ impl Habits {
         let shared = settled.first().copied().filter(|first| settled.iter().all(|order| order == first));
         Self {
             mark: if is_comma { Mark::Comma } else { Mark::Point },
-            is_mark_known: options.decimal.is_some() || points + commas > 0,
+            is_mark_known: options.decimal.is_some() || points + commas > 0 || has_packed,
             order: options.date_order.or(shared),
             delimiter,
         }
@@ -135,6 +141,12 @@ impl Habits {
     }
 }
 
+/// No decimal number is padded with zeros, as `+0150,1` is.
+pub fn is_packed(evidence: &Evidence) -> bool {
+    evidence.is_all(Class::Number) && evidence.has(seen::ZERO_PADDED) && only_mark(evidence) == Some(Mark::Comma)
+        && evidence.has(seen::COMMA_FRACTION)
+}
+
 fn only_mark(evidence: &Evidence) -> Option<Mark> {
     let is_only = |mark: &Mark| !evidence.has(mark.ruled_out()) && evidence.has(mark.other().ruled_out());
     [Mark::Point, Mark::Comma].into_iter().find(is_only)
@@ -154,11 +166,13 @@ pub struct Judge<'a> {
     pub habits: &'a [Habits],
     pub options: &'a ReadOptions,
     pub missing_words: &'a MissingWords,
+    /// What is settled already.
+    pub convention: Convention,
 }
 
 impl Judge<'_> {
     /// `evidence` has an entry for each file.
-    pub fn choose(&self, evidence: &[Evidence], forced: Option<ColumnType>) -> Choice {
+    pub fn choose(&self, name: &str, evidence: &[Evidence], forced: Option<ColumnType>) -> Choice {
         let all: Evidence = evidence.iter().sum();
         let is_empty = all.values() == 0 && all.words & self.missing_words.among_typed == 0;
         let seeming = Class::TYPED.into_iter().find(|&class| all.is_all(class));
@@ -166,9 +180,11 @@ impl Judge<'_> {
             (Some(ColumnType::Integer | ColumnType::Number), _) | (None, Some(Class::Number)) => {
                 self.numbers(evidence, &all, forced)
             }
+            (None, Some(Class::Date)) if all.has_seasons() => Ok(self.text(&all)),
             (Some(ColumnType::Date | ColumnType::Datetime), _) | (None, Some(Class::Date)) => {
-                self.dates(evidence, forced)
+                self.dates(name, evidence, forced)
             }
+            (None, Some(Class::Time)) if all.has(seen::DURATION) => self.numbers(evidence, &all, None),
             (Some(ColumnType::Time), _) | (None, Some(Class::Time)) => Ok(self.alike(Reading::of(ColumnType::Time))),
             (Some(ColumnType::Boolean), _) | (None, Some(Class::Boolean)) => {
                 Ok(self.alike(Reading::of(ColumnType::Boolean)))
@@ -177,7 +193,13 @@ impl Judge<'_> {
             _ => Ok(self.text(&all)),
         };
         let mut choice = typed.unwrap_or_else(|doubt| Choice { doubt: Some(doubt), ..self.text(&all) });
-        choice.readings.iter_mut().for_each(|reading| reading.is_forced = forced.is_some());
+        for reading in &mut choice.readings {
+            reading.is_forced = forced.is_some();
+            if self.convention.is_strict {
+                let timed = if reading.kind == ColumnType::Date { seen::PAST_MIDNIGHT | seen::ZONED } else { 0 };
+                reading.refused = seen::MONTH | seen::ACCOUNTING | timed;
+            }
+        }
         choice
     }
 
@@ -198,6 +220,7 @@ impl Judge<'_> {
         for (evidence, habits) in evidence.iter().zip(self.habits) {
             let (mark, its_doubt) = match habits.mark_for(evidence, self.options) {
                 (Some(mark), doubt) => (mark, doubt),
+                _ if forced.is_none() && is_packed(evidence) => return Err(Doubt::Packed),
                 (None, _) if forced.is_none() => return Err(Doubt::WrongMark),
                 (None, _) => {
                     (only_mark(evidence).filter(|_| self.options.decimal.is_none()).unwrap_or(habits.mark), None)
@@ -208,37 +231,52 @@ impl Judge<'_> {
             has_fractions |= evidence.has(mark.fraction());
             marks.push(if evidence.has(seen::SPELLED) { mark } else { Mark::Point });
         }
+        let is_duration = all.is_all(Class::Time) && !self.convention.is_strict;
+        let duration = self.convention.duration.or(is_duration.then(|| Pair::of(all.seen)));
         let kind = match forced {
             Some(kind) => kind,
+            None if is_duration => ColumnType::Number,
             None if is_unwanted => return Ok(self.text(all)),
+            None if is_packed(all) => return Err(Doubt::Packed),
             None if all.has(seen::ZERO_PADDED) => return Err(Doubt::ZeroPadded),
             None if (all.seen >> seen::FIRST_UNIT).count_ones() > 1 => return Err(Doubt::MixedUnits),
             None if has_fractions => ColumnType::Number,
             None if all.has(seen::TOO_LONG) => return Err(Doubt::TooLong),
             None => ColumnType::Integer,
         };
-        Ok(Choice { readings: marks.into_iter().map(|mark| Reading { mark, ..Reading::of(kind) }).collect(), doubt })
+        // Accountants who bracket their losses write a dash for zero.
+        let is_dash_zero = self.convention.is_dash_zero.unwrap_or(all.has(seen::BRACKETED))
+            && all.words & self.missing_words.dashes != 0;
+        let reading = Reading { duration, is_dash_zero, infinities: self.convention.infinities, ..Reading::of(kind) };
+        Ok(Choice { readings: marks.into_iter().map(|mark| Reading { mark, ..reading }).collect(), doubt })
     }
 
-    fn dates(&self, evidence: &[Evidence], forced: Option<ColumnType>) -> Result<Choice, Doubt> {
+    fn dates(&self, name: &str, evidence: &[Evidence], forced: Option<ColumnType>) -> Result<Choice, Doubt> {
         let all: Evidence = evidence.iter().sum();
         let kind = forced.unwrap_or(if all.has(seen::CLOCK) { ColumnType::Datetime } else { ColumnType::Date });
         let mut choice = self.alike(Reading::of(kind));
-        for ((evidence, habits), reading) in evidence.iter().zip(self.habits).zip(&mut choice.readings) {
-            if !evidence.has(seen::ORDERED) {
-                continue;
+        let (Convention { order: known, last_year, is_utc, is_strict, .. }, options) = (self.convention, self.options);
+        let monthly = all.dates.monthly_order().filter(|_| !all.has(seen::PAST_MIDNIGHT) && !is_strict);
+        for ((evidence, habits), Reading { calendar, .. }) in evidence.iter().zip(self.habits).zip(&mut choice.readings) {
+            if evidence.has(seen::ORDERED) {
+                let is_european = evidence.has(seen::DOTTED) || habits.mark == Mark::Comma || habits.delimiter == b';';
+                let likeliest = if is_european { DateOrder::Dmy } else { DateOrder::Mdy };
+                let preferred = [habits.order, only_order(&all), known, monthly, Some(likeliest)];
+                let order = match options.date_order {
+                    Some(order) => Some(order).filter(|&order| suits(evidence, order)),
+                    None => preferred.into_iter().flatten().chain(ORDERS).find(|&order| suits(evidence, order)),
+                };
+                let otherwise = forced.and(habits.order.or(known).or(Some(likeliest)));
+                calendar.order = order.or(otherwise).ok_or(Doubt::WrongOrder)?;
+                if ![habits.order, only_order(&all), only_order(evidence)].contains(&Some(calendar.order)) {
+                    choice.doubt = Some(Doubt::Order(calendar.order));
+                }
             }
-            let is_european = evidence.has(seen::DOTTED) || habits.mark == Mark::Comma || habits.delimiter == b';';
-            let likeliest = if is_european { DateOrder::Dmy } else { DateOrder::Mdy };
-            let mut preferred = [habits.order, only_order(&all), Some(likeliest)].into_iter().flatten().chain(ORDERS);
-            let order = match self.options.date_order {
-                Some(order) => Some(order).filter(|&order| suits(evidence, order)),
-                None => preferred.find(|&order| suits(evidence, order)),
-            };
-            reading.order = order.or(forced.and(habits.order.or(Some(likeliest)))).ok_or(Doubt::WrongOrder)?;
-            if ![habits.order, only_order(&all), only_order(evidence)].contains(&Some(reading.order)) {
-                choice.doubt = Some(Doubt::Order(reading.order));
+            if evidence.has(seen::SHORT_YEAR) {
+                let stated = options.last_year.or(last_year);
+                calendar.last_year = stated.unwrap_or_else(|| all.dates.last_year(calendar.order, name));
             }
+            calendar.is_utc = evidence.has(seen::ZONED) && options.utc.or(is_utc).unwrap_or(!all.dates.are_of_one_place());
         }
         Ok(choice)
     }

@@ -3,11 +3,12 @@
 use kernelwood_schema::text::boolean;
 
 use super::calendar::{Moment, parse_time};
+use super::dates::DateSets;
 use super::mark::Mark;
 use super::missing::{MissingWords, WordSet};
 use super::plain::plain;
 use super::seen::Seen;
-use super::{number, seen};
+use super::{duration, number, seen};
 
 /// Every cell is of exactly one class.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +27,7 @@ impl Class {
 
     pub fn of(cell: &[u8], missing_words: &MissingWords) -> Self {
         let cell = number::trim(cell);
-        if missing_words.find(cell).is_some() { Self::Missing } else { examine(cell).0 }
+        if missing_words.find(cell).is_some() { Self::Missing } else { examine(cell, &mut DateSets::default()).0 }
     }
 
     pub fn is_typed(self) -> bool {
@@ -34,17 +35,20 @@ impl Class {
     }
 }
 
-/// `cell` is trimmed, and is not missing.
+/// `cell` is trimmed, and is not missing. A date is added to `dates`.
 #[inline]
-pub fn examine(cell: &[u8]) -> (Class, Seen) {
+pub fn examine(cell: &[u8], dates: &mut DateSets) -> (Class, Seen) {
     if !cell.iter().any(|&byte| byte.is_ascii_digit() || byte == number::WIDE_LEAD) {
-        word(cell)
+        number::dashed_zero(cell).map_or_else(|| word(cell), |found| (Class::Number, found))
     } else if let Some(found) = plain(cell, Mark::Point).map(|parsed| parsed.1).or_else(|| number::examine(cell)) {
         (Class::Number, found)
     } else if let Some(moment) = Moment::parse(cell) {
+        dates.add(&moment.sets);
         (Class::Date, moment.seen)
     } else if parse_time(cell).is_some() {
-        (Class::Time, 0)
+        (Class::Time, duration::seen_in_time(cell))
+    } else if let Some(found) = duration::examine(cell) {
+        (Class::Time, found)
     } else {
         word(cell)
     }
@@ -63,6 +67,7 @@ fn word(cell: &[u8]) -> (Class, Seen) {
 pub struct Evidence {
     counts: [u32; Class::VALUES.len()],
     pub seen: Seen,
+    pub dates: DateSets,
     /// The words for missing that were met.
     pub words: WordSet,
     /// Values that were made missing because they are not of the type that the user set.
@@ -78,6 +83,7 @@ impl Evidence {
 
     pub fn add(&mut self, other: &Self) {
         Class::VALUES.into_iter().for_each(|class| self.note(class, other.count(class), other.seen));
+        self.dates.add(&other.dates);
         self.words |= other.words;
         self.misfits = self.misfits.saturating_add(other.misfits);
     }
@@ -99,6 +105,11 @@ impl Evidence {
     /// The commonest class that is not words.
     pub fn likeliest_type(&self) -> Class {
         Class::TYPED.into_iter().rev().max_by_key(|&class| self.count(class)).unwrap_or(Class::Number)
+    }
+
+    /// Whether its only months are like `2010-11`, a season.
+    pub fn has_seasons(&self) -> bool {
+        self.has(seen::MONTH) && !self.has(seen::NOT_SEASON)
     }
 
     pub fn has(&self, any_of: Seen) -> bool {

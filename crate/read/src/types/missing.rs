@@ -4,12 +4,18 @@
 const USUAL: [&str; 9] = ["NA", "N/A", "NaN", "null", "?", "n/a", "nan", "NULL", "#N/A"];
 /// Missing among numbers, dates, times and booleans, but values among text.
 #[rustfmt::skip]
-const AMONG_TYPED: [&str; 41] = [
+const AMONG_TYPED: [&str; 30] = [
     "missing", "Missing", "MISSING", "None", "none", "nil", "Null", "na", "NAN", "-nan", "n.a.", "N.A.", "<NA>", "NaT",
     "\\N", "-", "--", "---", "–", "—", ".", "..",
     "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!", "#NV", "#WERT!",
-    "inf", "-inf", "+inf", "Inf", "-Inf", "INF", "-INF", "Infinity", "-Infinity", "infinity", "-infinity",
 ];
+/// Like those, but among numbers they lie beyond all the others.
+#[rustfmt::skip]
+const INFINITE: [&str; 15] = [
+    "inf", "-inf", "+inf", "Inf", "-Inf", "+Inf", "INF", "-INF", "Infinity", "-Infinity", "+Infinity", "infinity",
+    "-infinity", "∞", "-∞",
+];
+const DASHES: [&str; 3] = ["-", "–", "—"];
 
 /// A bit for each word of a [`MissingWords`]. The words from the 64th on share the last.
 pub type WordSet = u64;
@@ -22,25 +28,33 @@ pub struct MissingWords {
     lengths: Box<[u32; 256]>,
     /// The words that are values in a text column.
     pub among_typed: WordSet,
+    /// Those of them that are infinity, and those that accountants write for zero.
+    pub infinite: WordSet,
+    pub dashes: WordSet,
     /// `NA`, which is a value among other two-letter codes.
     pub code: WordSet,
     /// Whether a word may look like a value, as `-999` does.
-    pub has_digits: bool,
+    has_digits: bool,
 }
 
 impl MissingWords {
     /// The user's words replace the usual ones.
     pub fn new(chosen: Option<&[String]>) -> Self {
-        let (words, among_typed, code): (Vec<String>, _, _) = match chosen {
-            Some(words) => (words.iter().map(|word| word.trim().to_owned()).collect(), 0, 0),
-            None => (USUAL.iter().chain(&AMONG_TYPED).map(|&word| word.to_owned()).collect(), !0 << USUAL.len(), 1),
-        };
+        let own: Vec<&str> = chosen.map_or(USUAL.to_vec(), |words| words.iter().map(|word| word.trim()).collect());
+        // These come first, so that each has a bit of its own.
+        let mut words: Vec<&str> = INFINITE.into_iter().filter(|word| !own.contains(word)).collect();
+        let infinite = word_bit(words.len()) - 1;
+        words.extend(if chosen.is_none() { &AMONG_TYPED[..] } else { &[] });
+        let among_typed = word_bit(words.len()) - 1;
+        let dashes = words.iter().enumerate().filter(|(_, word)| DASHES.contains(word)).map(|it| word_bit(it.0)).sum();
+        let code = if chosen.is_none() { word_bit(words.len()) } else { 0 };
+        let words: Vec<String> = words.into_iter().chain(own).map(str::to_owned).collect();
         let mut lengths = Box::new([0; 256]);
         for word in words.iter().map(String::as_bytes).filter(|word| !word.is_empty()) {
             lengths[usize::from(word[0])] |= length_bit(word);
         }
         let has_digits = chosen.is_some() && words.iter().any(|word| word.bytes().any(|byte| byte.is_ascii_digit()));
-        Self { words, lengths, among_typed, code, has_digits }
+        Self { words, lengths, among_typed, infinite, dashes, code, has_digits }
     }
 
     /// `None` for a value, the empty set for an empty cell, and otherwise the word.
@@ -53,8 +67,16 @@ impl MissingWords {
         self.words.iter().position(|word| word.as_bytes() == cell).map(word_bit)
     }
 
+    /// Whether a cell that looks like a value is one of the words.
+    #[inline]
+    pub fn is_like_value(&self, cell: &[u8]) -> bool {
+        self.has_digits && self.find(cell).is_some()
+    }
+
     pub fn spell(&self, set: WordSet) -> impl Iterator<Item = &str> {
-        self.words.iter().enumerate().filter(move |(place, _)| set & word_bit(*place) != 0).map(|(_, word)| &**word)
+        let first_own = self.among_typed.count_ones() as usize;
+        let places = (first_own..self.words.len()).chain(0..first_own);
+        places.filter(move |place| set & word_bit(*place) != 0).map(|place| &*self.words[place])
     }
 }
 

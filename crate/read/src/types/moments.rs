@@ -51,6 +51,11 @@ impl Moments {
         (self.distances, self.sums, self.errors) = (distances, sums, errors);
     }
 
+    /// The least and the greatest value, if there are any.
+    pub fn range(&self) -> Option<(f64, f64)> {
+        (self.count > 0).then_some((self.least, self.greatest))
+    }
+
     pub fn summary(&self, name: &str, kind: ColumnType, missing: usize) -> ColumnSummary {
         let ([sum, squares], count) = ((self.sums + self.errors).to_array(), self.count as f64);
         let spread = squares - self.distances * (self.distances / count);

@@ -10,6 +10,8 @@ use super::seen::Seen;
 /// Signs that may stand before or after a number. One that contains another comes first.
 pub const UNITS: [&str; 18] =
     ["%", "US$", "R$", "$", "€", "£", "¥", "￥", "₹", "₩", "₽", "₺", "kr", "zł", "CHF", "EUR", "USD", "GBP"];
+/// Seen in a number with the first of the [`UNITS`].
+pub const PERCENT: Seen = 1 << seen::FIRST_UNIT;
 const SPACES: [&str; 4] = [" ", "\u{A0}", "\u{202F}", "\u{2009}"];
 /// The first byte of the full-width characters that East Asian keyboards type.
 pub const WIDE_LEAD: u8 = 0xEF;
@@ -36,6 +38,13 @@ pub fn examine(cell: &[u8]) -> Option<Seen> {
     Some(if is_bare { found } else { found | seen::SPELLED })
 }
 
+/// What the cell shows, if it is an accountant's zero: a dash with a currency sign, like `$ -`.
+#[inline]
+pub fn dashed_zero(cell: &[u8]) -> Option<Seen> {
+    let mut rest = trim(cell.strip_prefix(b"-").or_else(|| cell.strip_suffix(b"-"))?);
+    take_unit(&mut rest).filter(|_| rest.is_empty()).map(|unit| unit | seen::ACCOUNTING | seen::SPELLED)
+}
+
 /// Any spelling, with thousands marks, a currency or a percent sign.
 pub fn parse(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     if !cell.contains(&WIDE_LEAD) {
@@ -60,11 +69,13 @@ fn narrowed(mut rest: &[u8]) -> Option<Digits> {
 
 fn parse_narrow(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
     let (mut rest, mut found) = (trim(cell), 0);
-    if let [b'(', inner @ .., b')'] = rest {
-        (rest, found) = (trim(inner), seen::BRACKETED);
+    if let Some((inner, unit)) = bracketed(rest) {
+        (rest, found) = (inner, seen::BRACKETED | unit.map_or(0, |unit| unit | seen::ACCOUNTING));
     }
     let mut sign = take_sign(&mut rest);
-    if let Some(unit) = take_unit(&mut rest) {
+    if found >> seen::FIRST_UNIT == 0
+        && let Some(unit) = take_unit(&mut rest)
+    {
         found |= unit;
         sign = sign.or_else(|| take_sign(&mut rest));
     }
@@ -107,6 +118,14 @@ fn parse_narrow(cell: &[u8], mark: Mark) -> Option<(f64, Seen)> {
         found |= seen::ZERO_PADDED;
     }
     Some((if sign == Some(Sign::Minus) || found & seen::BRACKETED != 0 { 0.0 - value } else { value }, found))
+}
+
+/// What is inside the brackets of a negative amount, and any currency sign outside them.
+fn bracketed(cell: &[u8]) -> Option<(&[u8], Option<Seen>)> {
+    let close = memchr::memrchr(b')', cell)?;
+    let (mut before, mut after) = (&cell[..close], trim(&cell[close + 1..]));
+    let unit = take_unit(&mut before).or_else(|| take_unit(&mut after));
+    Some((trim(before.strip_prefix(b"(").filter(|_| after.is_empty())?), unit))
 }
 
 /// A number respelt for the float parser.

@@ -41,5 +41,24 @@ pub const POINT_GROUPED: Seen = 1 << 19;
 pub const SPACE_GROUPED: Seen = 1 << 20;
 pub const APOSTROPHE_GROUPED: Seen = 1 << 21;
 
+/// A date whose year has two digits.
+pub const SHORT_YEAR: Seen = 1 << 22;
+/// A date with a time of day other than midnight.
+pub const PAST_MIDNIGHT: Seen = 1 << 23;
+/// A month with no day, like `2020-01`.
+pub const MONTH: Seen = 1 << 24;
+/// A month that can't be a season, as `2010-11` can.
+pub const NOT_SEASON: Seen = 1 << 25;
+
+/// Like `$(12.50)`, or `$-` for zero.
+pub const ACCOUNTING: Seen = 1 << 26;
+
+/// A time or a duration of three parts, like `1:02:03`.
+pub const WITH_SECONDS: Seen = 1 << 27;
+/// A duration that is no time of day: like `26:30`, and like `26:30:00`.
+pub const LONG_PAIR: Seen = 1 << 28;
+pub const LONG_TRIPLE: Seen = 1 << 29;
+pub const DURATION: Seen = LONG_PAIR | LONG_TRIPLE;
+
 /// From this bit up, one for each of [`crate::types::number::UNITS`].
 pub const FIRST_UNIT: u32 = 32;

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, ColumnType, DateOrder, Notice, ReadOptions};
+use kernelwood_schema::{Cell, CellFormat, ColumnType, DateOrder, Notice, ReadOptions};
 use kernelwood_table::{Column, cell_of};
 use serde::{Deserialize, Serialize};
 
-use super::calendar::{Moment, parse_time};
+use super::calendar::{Calendar, Moment, parse_time};
+use super::convention::Convention;
 use super::decide::{Doubt, Habits, Judge};
 use super::evidence::Evidence;
 use super::mark::Mark;
@@ -26,9 +27,17 @@ pub struct Spelling {
     ignored: Seen,
     /// Whether the user set the column's type to text.
     pub is_text_by_choice: bool,
+    pub convention: Convention,
 }
 
-/// What a model file holds of one.
+/// How a source writes its cells, with an entry for each column in each list.
+pub struct Spellings {
+    pub of_files: Spelling,
+    pub conventions: Vec<Convention>,
+    pub has_percent_cells: Vec<bool>,
+}
+
+/// What a model file holds of one. Many columns share it, so each holds its own convention.
 #[derive(Serialize, Deserialize)]
 struct SavedSpelling {
     manners: Vec<(Habits, ReadOptions)>,
@@ -65,7 +74,7 @@ impl Spelling {
         for manner in all {
             manners.extend((!manners.contains(&manner)).then_some(manner));
         }
-        Self { manners: manners.into(), ignored: 0, is_text_by_choice: false }
+        Self { manners: manners.into(), ignored: 0, is_text_by_choice: false, convention: Convention::default() }
     }
 
     /// As JSON and SQL write them, with no words for missing.
@@ -95,6 +104,10 @@ impl Spelling {
             ..ReadOptions::clone(options)
         };
         Self { manners: [(own.or(*habits, &kept), Arc::new(kept))].into(), ..self.clone() }
+    }
+
+    pub fn with_convention(&self, convention: Convention) -> Self {
+        Self { convention, ..self.clone() }
     }
 
     /// For a new file of one column.
@@ -141,10 +154,9 @@ impl Spelling {
         self.read(texts, self.choose(texts, Some(kind)).0)
     }
 
-    /// The decimal mark and the order in dates with which [`Self::typed_as`] reads them.
-    pub fn mark_and_order(&self, kind: ColumnType, texts: &[Option<&str>]) -> (char, DateOrder) {
-        let reading = self.choose(texts, Some(kind)).0;
-        (reading.mark.byte().into(), reading.order)
+    /// How [`Self::typed_as`] reads them.
+    pub fn cell_format(&self, kind: ColumnType, texts: &[Option<&str>]) -> CellFormat {
+        self.choose(texts, Some(kind)).0.cell_format()
     }
 
     /// What the user should hear about [`Self::typed`], which gives the column `name`.
@@ -168,7 +180,7 @@ impl Spelling {
             Doubt::WrongMark => left("its numbers don't all have their file's decimal mark"),
             Doubt::WrongOrder => left("no one order of day, month and year suits all its dates"),
             Doubt::MixedUnits => left("its amounts are in several units"),
-            Doubt::OtherMark | Doubt::ZeroPadded | Doubt::TooLong => return None,
+            Doubt::OtherMark | Doubt::Packed | Doubt::ZeroPadded | Doubt::TooLong => return None,
         };
         Some(Notice::new("retyped_column", message))
     }
@@ -177,8 +189,8 @@ impl Spelling {
     pub fn iso_value(kind: ColumnType, text: &[u8]) -> Option<f64> {
         let value = match kind {
             ColumnType::Time => parse_time(text)?,
-            ColumnType::Date => Moment::parse(text)?.days(DateOrder::Ymd)?,
-            _ => Moment::parse(text)?.seconds(DateOrder::Ymd)?,
+            ColumnType::Date => Moment::parse(text)?.days(Calendar::USUAL)?,
+            _ => Moment::parse(text)?.seconds(Calendar::USUAL)?,
         };
         (cell_of(kind, value).as_str()?.as_bytes() == text).then_some(value)
     }
@@ -204,7 +216,8 @@ impl Spelling {
         evidence.seen &= !self.ignored;
         let by = |(habits, options): &(Habits, Arc<ReadOptions>), forced| {
             let habits = [habits.along_with(evidence, forced, options)];
-            let choice = Judge { habits: &habits, options, missing_words: &missing_words }.choose(&[evidence], forced);
+            let judge = Judge { habits: &habits, options, missing_words: &missing_words, convention: self.convention };
+            let choice = judge.choose("", &[evidence], forced);
             (choice.readings[0], choice.doubt)
         };
         let first = by(&self.manners[0], forced);

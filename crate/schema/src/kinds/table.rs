@@ -170,9 +170,9 @@ kinds! {
 
     Svm = "svm" {
         params: SvmParams {
-            c: f64 = C,
+            c: SizeOrAuto = C,
             gamma: SizeOrAuto = GAMMA,
-            epsilon: f64 = EPSILON,
+            epsilon: SizeOrAuto = EPSILON,
             sample_rows: Option<usize> = SAMPLE_ROWS,
             scale: Scaling = STANDARD_SCALE,
             pca: Option<usize> = PCA,

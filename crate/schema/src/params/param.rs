@@ -121,9 +121,9 @@ pub const K: ParamSpec = ParamSpec {
 pub const C: ParamSpec = ParamSpec {
     name: "c",
     label: "Cost C",
-    help: "More follows the training rows more closely.",
-    domain: Domain::Size,
-    default: Number(1.0),
+    help: "More follows the training rows more closely. Auto suits the target's size.",
+    domain: Domain::SizeOrAuto,
+    default: Word("auto"),
     sklearn: Some("C"),
     ..SAMPLE_ROWS
 };
@@ -141,9 +141,9 @@ pub const GAMMA: ParamSpec = ParamSpec {
 pub const EPSILON: ParamSpec = ParamSpec {
     name: "epsilon",
     label: "Epsilon",
-    help: "Errors up to this size cost nothing.",
-    domain: Domain::Penalty,
-    default: Number(0.1),
+    help: "Errors up to this size cost nothing. Auto suits the target's size.",
+    domain: Domain::PenaltyOrAuto,
+    default: Word("auto"),
     sklearn: Some("epsilon"),
     only_for: Some(Task::Regression),
     ..SAMPLE_ROWS

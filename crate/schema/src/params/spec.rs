@@ -41,6 +41,8 @@ pub enum Domain {
     },
     /// 0 or more.
     Penalty,
+    /// 0 or more, or `"auto"`.
+    PenaltyOrAuto,
     /// From 0 to 1.
     Share,
     /// Above 0, up to 1.
@@ -68,7 +70,8 @@ impl Domain {
         match self {
             Self::Limit { .. } if value.is_null() => Some(Value::Null),
             Self::Whole { least, most } | Self::Limit { least, most } => whole(least, most),
-            Self::Penalty => number(&|n| n >= 0.0),
+            Self::PenaltyOrAuto if value == "auto" => Some(value.clone()),
+            Self::Penalty | Self::PenaltyOrAuto => number(&|n| n >= 0.0),
             Self::Share => number(&|n| (0.0..=1.0).contains(&n)),
             Self::Rate => number(&|n| n > 0.0 && n <= 1.0),
             Self::Flag => value.as_bool().map(Value::Bool),
@@ -89,6 +92,7 @@ impl Domain {
             Self::Whole { least, most } => whole(least, most),
             Self::Limit { least, most } => format!("{}, or null for no limit", whole(least, most)),
             Self::Penalty => "a number, 0 or more".to_owned(),
+            Self::PenaltyOrAuto => "\"auto\" or a number, 0 or more".to_owned(),
             Self::Share => "a number from 0 to 1".to_owned(),
             Self::Rate => "a number above 0, at most 1".to_owned(),
             Self::Flag => "true or false".to_owned(),

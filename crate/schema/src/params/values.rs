@@ -109,6 +109,12 @@ pub enum SizeOrAuto {
     Size(f64),
 }
 
+impl SizeOrAuto {
+    pub fn or(self, auto: f64) -> f64 {
+        if let Self::Size(size) = self { size } else { auto }
+    }
+}
+
 impl ParamValue for usize {
     fn from_json(value: &Value) -> Option<Self> {
         value.as_f64().map(|count| count as Self)

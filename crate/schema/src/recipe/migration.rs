@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use serde_json::{Map, Value};
 
 use super::RECIPE_VERSION;
+use crate::param;
 
 /// Anything but a version 1 recipe is left as it is, for the parser to accept or refuse.
 pub fn migrated(recipe: &Value) -> Cow<'_, Value> {
@@ -21,6 +22,38 @@ pub fn migrated(recipe: &Value) -> Cow<'_, Value> {
 
 fn write_out_old_defaults(recipe: &mut Map<String, Value>) {
     recipe.entry("merge_spellings").or_insert(false.into());
+    // A recipe that speaks of totals has its own use for such rows.
+    let mentions_totals = |key| recipe.get(key).is_some_and(|part| part.to_string().to_lowercase().contains("total"));
+    let keeps_totals = ["steps", "split"].into_iter().any(mentions_totals);
+    for source in objects(recipe, "sources") {
+        if let Some(read) = object_at(source, "read") {
+            read.entry("header_rows").or_insert(1.into());
+            read.extend(keeps_totals.then(|| ("keep_totals".to_owned(), true.into())));
+        }
+    }
+    for step in objects(recipe, "steps").filter(|step| step.contains_key("sql")) {
+        step.insert("sql_version".to_owned(), 1.into());
+    }
+    for model in objects(recipe, "models").filter(|model| model.get("kind").is_some_and(|kind| kind == "svm")) {
+        for (param, value) in [(param::C.name, 1.0), (param::EPSILON.name, 0.1)] {
+            if model.get("grid").and_then(|grid| grid.get(param)).is_none() {
+                object_at(model, "params").map(|params| params.entry(param).or_insert(value.into()));
+            }
+        }
+    }
+}
+
+fn objects<'a>(recipe: &'a mut Map<String, Value>, key: &str) -> impl Iterator<Item = &'a mut Map<String, Value>> + use<'a> {
+    recipe.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten().filter_map(Value::as_object_mut)
+}
+
+/// It is made if it is absent. `None` if something else is there, which the parser will refuse.
+fn object_at<'a>(parent: &'a mut Map<String, Value>, key: &str) -> Option<&'a mut Map<String, Value>> {
+    let value = parent.entry(key).or_insert(Value::Null);
+    if value.is_null() {
+        *value = Map::new().into();
+    }
+    value.as_object_mut()
 }
 
 #[cfg(test)]
@@ -30,12 +63,18 @@ mod tests {
     use crate::Recipe;
 
     #[test]
-    fn version_1_keeps_its_spellings_apart_and_is_written_as_version_2() {
-        let of_version = |version| json!({"version": version, "sources": [{"files": ["a.csv"]}], "target": "y"});
-        let (old, new) = (Recipe::try_from(of_version(1)).unwrap(), Recipe::try_from(of_version(2)).unwrap());
-        assert!(new.merge_spellings);
-        assert_eq!(old, Recipe { merge_spellings: false, ..new });
-        assert_eq!(Recipe::draft(&of_version(1)).unwrap(), old);
-        assert_eq!(Recipe::from_json(&old.to_json()).unwrap(), old);
+    fn version_1_has_its_old_defaults_written_out() {
+        let old = json!({"version": 1, "sources": [{"files": ["a.csv"]}], "target": "y",
+            "steps": [{"op": "derive", "name": "c", "sql": "a / b"}, {"op": "filter", "sql": "sex = 'Total'"}],
+            "models": [{"kind": "svm", "grid": {"c": [1, 10]}}]});
+        let new = json!({"version": 2, "target": "y", "merge_spellings": false,
+            "sources": [{"files": ["a.csv"], "read": {"header_rows": 1, "keep_totals": true}}],
+            "steps": [{"op": "derive", "name": "c", "sql": "a / b", "sql_version": 1},
+                      {"op": "filter", "sql": "sex = 'Total'", "sql_version": 1}],
+            "models": [{"kind": "svm", "params": {"epsilon": 0.1}, "grid": {"c": [1, 10]}}]});
+        let migrated = Recipe::try_from(old.clone()).unwrap();
+        assert_eq!(migrated, Recipe::try_from(new).unwrap());
+        assert_eq!(Recipe::draft(&old).unwrap(), migrated);
+        assert_eq!(Recipe::from_json(&migrated.to_json()).unwrap(), migrated);
     }
 }

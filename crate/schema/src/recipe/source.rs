@@ -9,6 +9,7 @@ use crate::json::Place;
 use crate::{ColumnType, Problem};
 
 pub const MOST_LINES_ABOVE: usize = 1_000_000;
+pub const MOST_HEADER_ROWS: usize = 3;
 pub const MOST_LINES_BELOW: usize = 1_000;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -88,6 +89,9 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub header: Option<bool>,
+    /// How many rows hold the names. Each column's are joined into one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub header_rows: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub names: Option<Vec<String>>,
     /// Lines above the table.
@@ -99,6 +103,9 @@ pub struct ReadOptions {
     /// Whether a row with no values is a row all the same.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub keep_empty: Option<bool>,
+    /// Whether a subtotal among the rows is a row all the same.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keep_totals: Option<bool>,
     /// Words for a missing value, in place of the usual ones.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub missing: Option<Vec<String>>,
@@ -107,6 +114,12 @@ pub struct ReadOptions {
     pub types: BTreeMap<String, ColumnType>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date_order: Option<DateOrder>,
+    /// The latest year that two digits stand for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_year: Option<i16>,
+    /// Whether a time with an offset is converted to UTC. If not, it keeps its clock time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub utc: Option<bool>,
 }
 
 impl ReadOptions {
@@ -127,13 +140,17 @@ impl ReadOptions {
             signs: change.signs.or(old.signs),
             encoding: change.encoding.or(old.encoding),
             header: change.header.or(old.header),
+            header_rows: change.header_rows.or(old.header_rows),
             names: change.names.or(old.names),
             skip: change.skip.or(old.skip),
             skip_end: change.skip_end.or(old.skip_end),
             keep_empty: change.keep_empty.or(old.keep_empty),
+            keep_totals: change.keep_totals.or(old.keep_totals),
             missing: change.missing.or(old.missing),
             types,
             date_order: change.date_order.or(old.date_order),
+            last_year: change.last_year.or(old.last_year),
+            utc: change.utc.or(old.utc),
         };
     }
 
@@ -145,13 +162,17 @@ impl ReadOptions {
             "signs",
             "encoding",
             "header",
+            "header_rows",
             "names",
             "skip",
             "skip_end",
             "keep_empty",
+            "keep_totals",
             "missing",
             "types",
             "date_order",
+            "last_year",
+            "utc",
             "sheet",
         ])?;
         let lines = |most: usize| move |lines: &Place| Ok(lines.whole(0..=most as i64)? as usize);
@@ -172,13 +193,17 @@ impl ReadOptions {
             signs: place.optional("signs", Place::flag)?,
             encoding: place.optional("encoding", Place::text)?,
             header: place.optional("header", Place::flag)?,
+            header_rows: place.optional("header_rows", |rows| Ok(rows.whole(1..=MOST_HEADER_ROWS as i64)? as usize))?,
             names: place.optional("names", Place::texts)?,
             skip: place.optional("skip", lines(MOST_LINES_ABOVE))?,
             skip_end: place.optional("skip_end", lines(MOST_LINES_BELOW))?,
             keep_empty: place.optional("keep_empty", Place::flag)?,
+            keep_totals: place.optional("keep_totals", Place::flag)?,
             missing: place.optional("missing", Place::texts)?,
             types: place.optional("types", types)?.unwrap_or_default(),
             date_order: place.optional("date_order", |order| order.choice(&orders))?,
+            last_year: place.optional("last_year", |year| Ok(year.whole(2000..=2099)? as i16))?,
+            utc: place.optional("utc", Place::flag)?,
         })
     }
 }

@@ -59,6 +59,10 @@ impl Split {
     }
 
     /// Whether it asks for any test rows.
+    pub fn is_spark(&self) -> bool {
+        matches!(self, Self::Spark { .. })
+    }
+
     pub fn has_test(&self) -> bool {
         match self {
             Self::Column { test_values, .. } => !test_values.is_empty(),

@@ -104,6 +104,7 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
         found => format!("{} found, but not {}.", count(found.names.len()), quoted(&found.unknown.join(", "))),
     };
     let unlisted = move || found.read().names.len().saturating_sub(limit.get());
+    let merges = editor.select(|recipe| recipe.merge_spellings);
     let is_usual = editor.select(|recipe| recipe.features.is_none());
     view! {
         <section class="card-part stack tight">
@@ -159,6 +160,14 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
                     </li>
                 </ul>
             </div>
+            <label class="check" hidden=move || categories.read().is_empty()>
+                <input
+                    type="checkbox"
+                    prop:checked=merges
+                    on:change=move |_| editor.edit(|recipe| recipe.merge_spellings = !recipe.merge_spellings)
+                />
+                <span>"Merge spellings, such as Yes and yes"</span>
+            </label>
         </section>
     }
     .into_any()

@@ -1,4 +1,4 @@
-//! The task, the metric and the seed.
+//! The task, the positive class, the metric and the seed.
 
 use kernelwood_charts::text::number::percent;
 use kernelwood_charts::text::typeset::shorten;
@@ -31,6 +31,26 @@ pub fn Scoring(task: Memo<Task>, usual: Answer<Plan>) -> AnyView {
         let listed = Metric::all().filter(|listed| listed.task() == task.get() || *listed == metric.get());
         options(&listed.map(|metric| (metric.name(), metric.label())).collect::<Vec<_>>())
     });
+    let stated = editor.select(|recipe| recipe.positive.clone());
+    let set_positive = move |name: String| {
+        let class = usual.get().and_then(|plan| plan.classes.iter().map(|it| it.0.clone()).find(|it| cell_text(it) == name));
+        editor.edit(|recipe| recipe.positive = class);
+    };
+    let positives = Memo::new(move |_| {
+        let plan = usual.get();
+        let of_two = plan.iter().filter(|plan| plan.positive.is_some()).flat_map(|plan| &plan.classes);
+        let mut names: Vec<String> = of_two.map(|(class, _)| cell_text(class)).collect();
+        // One that the target no longer has is listed too, so that it can be taken back.
+        names.extend(stated.get().map(|class| cell_text(&class)).filter(|name| !names.contains(name)));
+        let usual = plan.as_ref().and_then(|plan| plan.positive.as_ref()).map_or("none".to_owned(), cell_text);
+        let first = (!names.is_empty()).then(|| (String::new(), format!("Default ({})", shorten(&usual, 140.0))));
+        first.into_iter().chain(names.into_iter().map(|name| (name.clone(), name))).collect::<Vec<_>>()
+    });
+    let has_positive = Memo::new(move |_| !positives.read().is_empty());
+    let positive = move || {
+        let value = Signal::derive(move || stated.get().map(|class| cell_text(&class)).unwrap_or_default());
+        view! { <SelectField label="Positive class" hint="The one that precision, recall and F1 are about." options=positives value on_change=set_positive /> }
+    };
     let set_seed = move |text: String| {
         let seed = typed::whole(&text, -LARGEST_SEED, LARGEST_SEED)
             .map_err(|_| "Make it a whole number of up to 15 digits.")?;
@@ -48,6 +68,7 @@ pub fn Scoring(task: Memo<Task>, usual: Answer<Plan>) -> AnyView {
                 on_change=set_task
             />
             {move || usual.get().filter(|plan| plan.task == Task::Classification).map(|plan| view! { <p class="note">{classes(&plan)}</p> })}
+            {move || has_positive.get().then(positive)}
             <div class="pair">
                 <SelectField
                     label="Metric"

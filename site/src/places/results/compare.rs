@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use kernelwood_charts::text::names::{brief, first_of};
 use kernelwood_charts::text::number::ABSENT;
 use kernelwood_charts::text::scores::{Precision, duration, param_label, param_text};
-use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::text::{cell_text, count, counted};
 use kernelwood_schema::{Folds, ModelReport, Recipe, Split, Step, base_name};
 
 use super::validation_text::{folds_text, split_text};
@@ -125,6 +125,8 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
                 first_of(run.recipe.categorical.iter(), 8)
             }
         }),
+        fact("Spellings", &|run| if run.recipe.merge_spellings { "merged" } else { "kept apart" }.to_owned()),
+        fact("Positive class", &|run| run.report.positive.as_ref().map_or(ABSENT.to_owned(), |class| brief(&cell_text(class)))),
         fact("Split", &|run| split_text(&run.recipe.split)),
         fact("Folds", &|run| folds_text(&run.recipe.folds)),
         fact("Seed", &|run| run.recipe.seed.to_string()),

@@ -53,10 +53,11 @@ impl ResultsChoices {
         });
     }
 
-    /// Unless another is chosen, the second of two classes or the first of more.
+    /// Unless another is chosen, the positive one of two classes or the first of more.
     pub fn class_of(self, report: &Report) -> usize {
         let classes = report.classes.len();
-        self.class.get().filter(|class| *class < classes).unwrap_or(usize::from(classes == 2))
+        let positive = report.classes.iter().position(|class| Some(class) == report.positive.as_ref());
+        self.class.get().filter(|class| *class < classes).or(positive).unwrap_or(usize::from(classes == 2))
     }
 }
 

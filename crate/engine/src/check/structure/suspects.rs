@@ -17,7 +17,11 @@ const KIND_WORDS: &str = "group family cluster";
 const CODE_WORDS: &str = "no nr num number code key name";
 const TIME_WORDS: &str = "date time timestamp datetime day week month quarter period year yr t";
 /// Such a date says something about a row, and not when it was taken.
-const ORIGIN_WORDS: &str = "birth born dob built founded";
+const ORIGIN_WORDS: &str = "birth born dob built blt construction constructed founded established remod remodel \
+                            remodeled remodelled renovated renovation manufactured made model vintage";
+/// A year is when a row was taken only if its name has no other words than these, or the file is in its order.
+const YEAR_WORDS: &str = "year yr of the sold sale sales fiscal financial calendar school academic tax survey data report \
+                          reporting reported observation observed obs reference order event crop harvest season";
 
 /// So many values make a group of a column that is named like one, whose rows lie together, or neither.
 const FEWEST_NAMED: usize = 5;
@@ -108,7 +112,8 @@ fn is_time(audit: &Audit, column: &Feature) -> bool {
         ColumnType::Integer | ColumnType::Number => {
             let keys = in_file_order(audit, column);
             let are_within = |from: f64, to: f64| keys.iter().all(|key| (sort_key(from)..sort_key(to)).contains(key));
-            let is_year = is_named(column, "year yr") && are_within(1800.0, 2200.0);
+            let is_plain = words_of(&column.name).iter().all(|word| YEAR_WORDS.split(' ').any(|known| known == word));
+            let is_year = is_plain && are_within(1800.0, 2200.0);
             is_year || are_within(1.8e7, 2.2e7) || are_within(1e8, f64::MAX) || keys.is_sorted()
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kernelwood_frame::Field;
-use kernelwood_read::{Spelling, Table, is_about_rows};
+use kernelwood_read::{Percent, Spelling, Table, is_about_rows};
 use kernelwood_schema::text::{counted, quoted, some_of};
 use kernelwood_schema::{Cell, ColumnType, Notice, Problem, ReadOptions, Source};
 use kernelwood_table::Result;
@@ -39,8 +39,18 @@ impl NewFile<'_> {
     }
 
     pub fn arrivals(&self, rows: usize, cells: Vec<Vec<Cell>>) -> Arrivals {
-        let names = self.used.iter().map(|position| self.table.summary().columns[*position].name.clone());
-        Arrivals { rows, columns: names.zip(cells).collect(), spelling: Some(self.spelling()) }
+        let column = |(position, mut cells): (&usize, Vec<Cell>)| {
+            let name = &self.table.summary().columns[*position].name;
+            let scale = self.model.route.entry(name).and_then(|field| field.spelling.convention.percent);
+            if let Some(scale) = scale.filter(|_| self.table.has_percent_cells(*position)) {
+                for cell in &mut cells {
+                    let fraction = cell.as_str().and_then(|text| text.parse().ok());
+                    fraction.into_iter().for_each(|fraction| *cell = scale.of(fraction, Percent::Fraction).into());
+                }
+            }
+            (name.clone(), cells)
+        };
+        Arrivals { rows, columns: self.used.iter().zip(cells).map(column).collect(), spelling: Some(self.spelling()) }
     }
 
     fn spelling(&self) -> Spelling {
@@ -99,9 +109,9 @@ impl NewFile<'_> {
 pub fn new_file<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
     context.long_work()?;
     let trained = &model.header.layout.read;
-    let detected = ReadOptions { missing: trained.missing.clone(), keep_empty: Some(true), ..Default::default() };
-    let ReadOptions { sheet, delimiter, encoding, skip, .. } = trained.clone();
-    let as_trained = ReadOptions { sheet, delimiter, encoding, skip, ..detected.clone() };
+    let detected = ReadOptions { missing: trained.missing.clone(), keep_empty: Some(true), keep_totals: trained.keep_totals, ..Default::default() };
+    let ReadOptions { sheet, delimiter, encoding, skip, header_rows, .. } = trained.clone();
+    let as_trained = ReadOptions { sheet, delimiter, encoding, skip, header_rows, ..detected.clone() };
     let attempt = |mut read: ReadOptions| {
         let sheet = source.read.sheet.clone().or(read.sheet.take());
         read.amend(ReadOptions { sheet: None, ..source.read.clone() });

@@ -8,6 +8,7 @@ use kernelwood_schema::{
     ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step, Task,
 };
 use kernelwood_table::Result;
+use kernelwood_table::memory::MORE_MEMORY;
 
 use crate::cache::{Kept, Key};
 use crate::context::Context;
@@ -15,7 +16,7 @@ use crate::meter::Meter;
 use crate::predict::model_file::{Header, Layout, Portable, SavedFeature, SavedRoute, describe_input};
 use crate::predict::new_rows::{Leg, Route};
 use crate::stages::analysis::Analysis;
-use crate::stages::{analysis, queries, training};
+use crate::stages::{analysis, queries, texts, training};
 
 /// Saving or opening holds about this many copies of a model at once.
 const COPIES: usize = 6;
@@ -64,7 +65,7 @@ pub fn save(context: &Context, portable: &Portable) -> Result<Vec<u8>> {
     if size > room_for_model(context, size) {
         let message =
             format!("The model {name} takes {}, and there is too little memory to save it.", bytes(size as u64));
-        let remedy = "Use fewer rows, or fewer or shallower trees, or save it on the command line with more --memory.";
+        let remedy = format!("Use fewer rows, or fewer or shallower trees. {MORE_MEMORY}.");
         return Err(Problem::new("out_of_memory", message, remedy));
     }
     Ok(portable.save())
@@ -98,6 +99,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
         task: target.task(),
         target: recipe.target.clone(),
         classes: target.class_names().to_vec(),
+        positive: target.positive_name(),
         metric: recipe.metric_for(target.task()),
         cv: report.cv.clone(),
         train: report.train.clone(),
@@ -109,9 +111,10 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
         features: report.features.clone(),
         inputs,
     };
+    let column = table.column(&recipe.target, context)?;
     let target = Feature::coded(
         &recipe.target,
-        table.column(&recipe.target, context)?,
+        texts::use_of(context, recipe, table.field(&recipe.target)?, &column)?.column(column),
         target.task() == Task::Classification,
         context.host,
     )?;
@@ -147,7 +150,9 @@ fn model_input(
     let kind = entered.field(name)?.kind;
     let is_alike = |other: ColumnType| other == kind || (other.is_numeric() && kind.is_numeric());
     if table.field(name).is_ok_and(|field| is_alike(field.kind)) && !route.legs.iter().any(is_remade) {
-        return describe_input(name, &*table.column(name, context)?, train, is_code, context.host);
+        let column = table.column(name, context)?;
+        let used = if is_code { column } else { texts::use_of(context, recipe, table.field(name)?, &column)?.column(column) };
+        return describe_input(name, &used, train, is_code, context.host);
     }
     describe_input(
         name,

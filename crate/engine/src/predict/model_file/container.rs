@@ -3,6 +3,7 @@
 
 use kernelwood_schema::text::bytes;
 use kernelwood_schema::{MODEL_FILE_VERSION, MODEL_SIGNATURE, Problem};
+use kernelwood_table::memory::MORE_MEMORY;
 use kernelwood_table::{File, Result};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -62,7 +63,7 @@ impl Framed {
             return Err(Problem::new(
                 "out_of_memory",
                 message,
-                "Use it on the command line, and raise --memory there.",
+                format!("Use a smaller model. {MORE_MEMORY}."),
             ));
         }
         let mut all = vec![0; size as usize];

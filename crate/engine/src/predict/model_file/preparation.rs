@@ -2,46 +2,50 @@
 
 use std::collections::HashSet;
 
-use kernelwood_frame::sql::Formula;
 use kernelwood_frame::steps::ForNewRows;
 use kernelwood_frame::{Field, Frame, Supply};
 use kernelwood_learn::saved::{damaged, require};
-use kernelwood_read::Spelling;
+use kernelwood_read::{Convention, Spelling};
 use kernelwood_schema::{Cell, ColumnType, Step};
 use kernelwood_table::{Column, Result};
 use serde::{Deserialize, Serialize};
 
 use crate::predict::new_rows::{Leg, LookUp, Route};
 
+const MOST_LEVELS: usize = 1000;
+
 #[derive(Serialize, Deserialize)]
 pub struct SavedRoute {
     spellings: Vec<Spelling>,
-    start: Vec<SavedField>,
-    legs: Vec<SavedLeg>,
+    pub(super) start: Vec<SavedField>,
+    pub(super) legs: Vec<SavedLeg>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct SavedLeg {
-    step: Step,
+pub(super) struct SavedLeg {
+    pub step: Step,
     touched: Vec<String>,
-    after: Vec<SavedField>,
+    pub after: Vec<SavedField>,
     /// The keys, and the columns that are added.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     look_up: Option<[Vec<SavedField>; 2]>,
     #[serde(default)]
-    sql: ForNewRows,
+    pub sql: ForNewRows,
 }
 
 #[derive(Serialize, Deserialize)]
-struct SavedField {
+pub(super) struct SavedField {
     name: String,
     #[serde(rename = "type")]
     kind: ColumnType,
     spelling: usize,
+    #[serde(default)]
+    pub convention: Convention,
     /// Whether a new row may give it here.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_entry: bool,
-    /// All of a look-up's. Otherwise only the words for missing that are values in this column.
+    /// All of a look-up's. Otherwise its levels if it may be given and has few, so that the steps meet them as
+    /// training spelt them; or else only the words for missing that are values in this column.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     values: Vec<Cell>,
 }
@@ -67,17 +71,20 @@ impl SavedRoute {
             let mut values = vec![Vec::new(); table.fields().len()];
             table.for_each_column(&(0..values.len()).filter(is_loaded).collect::<Vec<_>>(), supply, |at, column| {
                 let is_missing = table.fields()[at].spelling.missing_test();
+                let is_entry = route.entries.get(&table.fields()[at].name) == stage.as_ref();
                 values[at] = match column.levels().filter(|_| stage.is_some()) {
+                    Some(levels) if is_entry && levels.len() <= MOST_LEVELS && 2 * levels.len() <= column.len() => levels.iter().map(Cell::from).collect(),
                     Some(levels) => levels.iter().filter(|level| is_missing(level)).map(Cell::from).collect(),
                     None => (0..column.len()).map(|row| stored_cell(column, row)).collect(),
                 };
                 Ok(())
             })?;
             let field = |(field, values): (&Field, _)| {
-                let spelling = spellings.iter().position(|known| *known == field.spelling).unwrap_or(spellings.len());
-                spellings.extend((spelling == spellings.len()).then(|| field.spelling.clone()));
+                let (shared, convention) = (field.spelling.with_convention(Convention::default()), field.spelling.convention);
+                let spelling = spellings.iter().position(|known| *known == shared).unwrap_or(spellings.len());
+                spellings.extend((spelling == spellings.len()).then_some(shared));
                 let is_entry = stage.is_some() && route.entries.get(&field.name) == stage.as_ref();
-                SavedField { name: field.name.clone(), kind: field.kind, spelling, is_entry, values }
+                SavedField { name: field.name.clone(), kind: field.kind, spelling, convention, is_entry, values }
             };
             Ok(table.fields().iter().zip(values).map(field).collect())
         };
@@ -98,25 +105,12 @@ impl SavedRoute {
         Ok(Self { spellings, start, legs })
     }
 
-    /// Version 1 gave SQLite the expression of a `derive` step as it was typed, and passed over an `sql` step.
-    pub fn add_formulas_of_version_1(&mut self) -> Result<()> {
-        let route = self.route()?;
-        for (stage, leg) in self.legs.iter_mut().enumerate() {
-            leg.sql.formulas = match &leg.step {
-                Step::Derive { name, sql, .. } => vec![(name.clone(), Formula::of_version_1(sql, route.table(stage))?)],
-                Step::Sql { .. } => ForNewRows::copies(route.table(stage), route.table(stage + 1)),
-                _ => Vec::new(),
-            };
-        }
-        Ok(())
-    }
-
     pub fn route(&self) -> Result<Route> {
         let frame = |fields: &[SavedField], rows: usize| {
             require(fields.iter().map(|field| &field.name).collect::<HashSet<_>>().len() == fields.len())?;
-            let field = |SavedField { name, kind, spelling, values, .. }: &SavedField| {
+            let field = |SavedField { name, kind, spelling, convention, values, .. }: &SavedField| {
                 Ok(Field::of(name, column_of_stored(*kind, values))
-                    .spelt(self.spellings.get(*spelling).ok_or_else(damaged)?))
+                    .spelt(&self.spellings.get(*spelling).ok_or_else(damaged)?.with_convention(*convention)))
             };
             Ok(Frame::new(rows, fields.iter().map(field).collect::<Result<_>>()?))
         };

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use kernelwood_frame::{Field, Frame, Supply};
-use kernelwood_read::Spelling;
-use kernelwood_schema::text::{cell_text, quoted};
+use kernelwood_learn::dataset::LevelFinder;
+use kernelwood_read::{Percent, Spelling};
+use kernelwood_schema::text::{boolean, cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, Pairs, Problem};
 use kernelwood_table::{Column, Result};
 
@@ -37,11 +38,19 @@ impl Reader<'_> {
             // A word for missing, such as NA, is a value in a column that has it as one. So are spaces in quotes.
             let whole: Vec<Option<&str>> = written.iter().map(|text| Some(&**text)).collect();
             let (trained, present) = (table.column(name, self.supply)?, spelling.typed_as(kind, &whole));
-            let is_level = |text: &&str| trained.levels().is_some_and(|levels| levels.find(text).is_some());
-            let level = |row: usize| whole[row].filter(is_level).or(texts[row].filter(is_level));
+            let finder = trained.levels().map(|levels| (levels, LevelFinder::new(levels)));
+            let level = |row: usize| {
+                let (levels, finder) = finder.as_ref()?;
+                match present.text(row) {
+                    Some(text) => finder.find(text),
+                    None => levels.find(whole[row]?).or_else(|| levels.find(texts[row]?)),
+                }
+                .map(|level| levels.get(level))
+            };
             Column::from_texts((0..whole.len()).map(|row| level(row).or(present.text(row))))
         } else if self.file.is_some() {
-            let values: Vec<f64> = spelling.typed_as(wide, &texts).numbers().collect();
+            let read = spelling.typed_as(wide, &texts);
+            let values: Vec<f64> = read.numbers().zip(&texts).map(|(value, text)| as_trained(value, text.unwrap_or_default(), trained)).collect();
             let misfits = (0..values.len()).filter(|row| values[*row].is_nan() && !texts[*row].is_none_or(&is_missing));
             self.unreadable.extend(Flag::of(name, misfits, |row| texts[row].into()));
             Column::widened(kind, &values)
@@ -83,17 +92,27 @@ impl Reader<'_> {
 }
 
 /// As the training file would write it, or else as JSON does. No cell changes how another is read.
-fn typed_alone(cell: &Cell, text: &str, wide: ColumnType, Field { name, kind, spelling, .. }: &Field) -> Result<f64> {
+fn typed_alone(cell: &Cell, text: &str, wide: ColumnType, trained: &Field) -> Result<f64> {
+    let Field { name, kind, spelling, .. } = trained;
     if matches!(kind, ColumnType::Date | ColumnType::Datetime) && spelling.doubt(name, &[Some(text)]).is_some() {
         let message = format!("{} could be more than one date of {}.", quoted(text), quoted(name));
         return Err(Problem::new("wrong_type", message, "Write the year first, as in \"2013-08-12\"."));
     }
     let read = |spelling: &Spelling| Some(spelling.typed_as(wide, &[Some(text)]).number(0)).filter(|it| !it.is_nan());
-    let value = cell.as_f64().filter(|_| kind.is_numeric());
-    value
-        .or_else(|| read(spelling))
-        .or_else(|| read(&Spelling::of_programs()))
-        .ok_or_else(|| unreadable(text, name, *kind))
+    let value = cell.as_f64().filter(|_| kind.is_numeric()).or_else(|| read(spelling)).or_else(|| read(&Spelling::of_programs()));
+    let value = as_trained(value.unwrap_or(f64::NAN), text, trained);
+    Some(value).filter(|value| !value.is_nan()).ok_or_else(|| unreadable(text, name, *kind))
+}
+
+/// What was read of a cell, as training would have it: a percentage on its scale, and a flag as a number or the reverse.
+fn as_trained(value: f64, text: &str, trained: &Field) -> f64 {
+    match trained.spelling.convention.percent {
+        Some(scale) if text.contains(['%', '％']) => scale.of(value, Percent::Points),
+        _ if !value.is_nan() => value,
+        _ if trained.kind.is_numeric() => boolean(text.as_bytes()).map_or(value, f64::from),
+        _ if trained.kind == ColumnType::Boolean => text.parse().ok().filter(|flag| [0.0, 1.0].contains(flag)).unwrap_or(value),
+        _ => value,
+    }
 }
 
 fn unreadable(text: &str, name: &str, kind: ColumnType) -> Problem {

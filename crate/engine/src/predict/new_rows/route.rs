@@ -7,8 +7,8 @@ use kernelwood_frame::{Field, Frame};
 use kernelwood_schema::{Effect, Step};
 use kernelwood_table::Result;
 
-/// The way that the training table took. Of its tables, only the columns' names, types and spellings count, and which
-/// words for missing are values there.
+/// The way that the training table took. Of its tables, only the columns' names, types and spellings count, and the
+/// levels that new rows' cells are matched with.
 pub struct Route {
     /// The main source as it was read.
     pub start: Frame,

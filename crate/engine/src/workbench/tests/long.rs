@@ -86,7 +86,7 @@ fn a_model_that_cannot_fit_is_refused_before_any_is_trained() {
     let models = json!([{"kind": "linear"}, {"kind": "forest", "params": {"trees": 100_000}}]);
     let problem = bench.run(&recipe(json!({ "models": models }))).unwrap_err();
     assert!(problem.code == "out_of_memory" && problem.message.contains("GB"), "{problem}");
-    for way in ["fewer columns", "a sample", "the command line", "Spark"] {
+    for way in ["fewer columns", "a sample", "raise --memory", "Spark"] {
         assert!(problem.remedy.contains(way), "{problem}");
     }
     let is_training = |event: &Event| matches!(event, Event::Progress(progress) if progress.stage == Stage::Training);

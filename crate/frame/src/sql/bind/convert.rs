@@ -153,7 +153,7 @@ pub fn constant(text: &str, kind: Type) -> Option<Expr> {
             let read = spelling.typed(&texts);
             let is_clear = read.kind().is_moment() && read.missing() == 0 && spelling.doubt("", &texts).is_none();
             // A month is a period, which a file's column would take for its first day.
-            let is_month = read.kind() != kernelwood_schema::ColumnType::Time && text.trim().len() == "2024-06".len() && text.matches('-').count() == 1;
+            let is_month = read.kind() != kernelwood_schema::ColumnType::Time && text.split(|letter: char| !letter.is_alphanumeric()).filter(|part| !part.is_empty()).count() < 3;
             (is_clear && !is_month).then(|| Expr::new(Node::Text(cell_text(&read.cell(0))), Type::of(read.kind())))
         }
     }

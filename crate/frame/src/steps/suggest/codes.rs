@@ -1,7 +1,7 @@
 //! Codes such as 9999 and -999, which stand for a missing value and lie far from the other values.
 
 use kernelwood_schema::text::{counted, exact, quoted, some_of};
-use kernelwood_schema::{Step, Suggestion, json_number};
+use kernelwood_schema::{Notice, Step, Suggestion, json_number};
 use kernelwood_table::{Column, Host, Result};
 
 pub struct Found {
@@ -58,6 +58,14 @@ fn range_without(column: &Column, codes: &[f64], host: &dyn Host) -> Result<((f6
         false => range = (range.0.min(value), range.1.max(value)),
     })?;
     Ok((range, rows))
+}
+
+/// For those who never see the suggestions.
+pub fn code_notice(name: &str, column: &Column, host: &dyn Host) -> Result<Option<Notice>> {
+    let suggestion = suggest(Vec::from_iter(find(name, column, host)?)).pop();
+    Ok(suggestion.map(|Suggestion { finding, evidence, .. }| {
+        Notice::new("missing_code", format!("{finding} {evidence} If so, make it missing in a step (missing)."))
+    }))
 }
 
 /// One for each column, and before them one for all, if there are several.
