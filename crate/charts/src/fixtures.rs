@@ -41,6 +41,7 @@ pub fn model(kind: Kind, error: f64) -> ModelReport {
 pub fn report(errors: &[f64]) -> Report {
     let kinds = [Kind::Baseline, Kind::Linear, Kind::Forest];
     Report {
+        positive: None,
         version: REPORT_VERSION,
         title: "plant.csv".to_owned(),
         rows: RowCounts { read: 9568, used: 9568, train: 7654, test: 1914 },

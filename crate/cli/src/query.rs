@@ -39,7 +39,9 @@ pub fn print(
         trace.effects.iter().for_each(|effect| tell(&effect.notices));
     }
     let table = TableRef::Query(Box::new(Query { sql: sql.to_owned(), preparation, run, attempt: 0 }));
-    let Response::Outline(Outline { rows, columns, notices }) = engine.ask(&Request::Outline { table: table.clone() })? else {
+    let Response::Outline(Outline { rows, columns, notices }) =
+        engine.ask(&Request::Outline { table: table.clone() })?
+    else {
         unreachable!("an outline was asked for")
     };
     tell(&notices);

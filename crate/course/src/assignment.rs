@@ -118,7 +118,11 @@ impl Assignment {
             (Lock::Target, (recipe.target != set.target).then(|| format!("The target is {target}."))),
             (Lock::Target, (task != self.task).then(|| format!("The task is {}.", task.name()))),
             (Lock::Metric, (metric != self.metric()).then(|| format!("The metric is {}.", metric.label()))),
-            (Lock::Metric, (metric == Metric::F1 && recipe.positive != set.positive).then(|| "The positive class is another.".to_owned())),
+            (
+                Lock::Metric,
+                (metric == Metric::F1 && recipe.positive != set.positive)
+                    .then(|| "The positive class is another.".to_owned()),
+            ),
             (Lock::Seed, other_seed.map(|seed| format!("A seed is {seed}, and not {}.", set.seed))),
             (Lock::Folds, (recipe.folds != set.folds).then(|| "The folds are other ones.".to_owned())),
             (Lock::TestRows, (recipe.split != set.split).then(|| "The split is another.".to_owned())),

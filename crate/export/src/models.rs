@@ -11,7 +11,8 @@ use crate::python::{Py, call, code, dict, flag, json, list, number, text};
 impl Writer<'_> {
     pub fn models(&mut self) -> String {
         let (recipe, blueprint) = (self.recipe, self.blueprint);
-        let (mut lists, mut models) = (Vec::new(), vec![model(&ModelSpec::new(Kind::Baseline), list([]), &recipe.split)]);
+        let (mut lists, mut models) =
+            (Vec::new(), vec![model(&ModelSpec::new(Kind::Baseline), list([]), &recipe.split)]);
         for (spec, names) in recipe.models.iter().zip(&blueprint.models) {
             let input = |name: &String| blueprint.inputs.iter().find(|input| input.name == *name);
             let inputs: Vec<&FeatureFacts> = names.iter().filter_map(input).collect();
@@ -75,6 +76,7 @@ fn model(spec: &ModelSpec, features: Py, split: &Split) -> Py {
     for (name, entries) in [("params", params), ("grid", spec.grid.clone())] {
         arguments.extend((!entries.is_empty()).then(|| json(&Value::Object(entries)).named(name)));
     }
-    arguments.extend((split.is_spark() && spec.kind.takes(&param::MAX_BINS)).then(|| flag(true).named("follows_spark")));
+    arguments
+        .extend((split.is_spark() && spec.kind.takes(&param::MAX_BINS)).then(|| flag(true).named("follows_spark")));
     call("Model", arguments)
 }

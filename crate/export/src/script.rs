@@ -74,16 +74,23 @@ impl Writer<'_> {
             true => ("    start_spark(TITLE)\n", "table.count()", format!("rows.filter(col({target}).isNotNull())")),
             false => ("", "len(table)", format!("rows[rows[{target}].notna()]")),
         };
-        let preparing = [format!("split, table = read_split(split_file), {load}(folder)"), "rows = prepare(table, folder, split)".to_owned()];
-        let respelt = |(name, pairs): &(String, Pairs<String>)| (text(name), dict(pairs.iter().map(|(old, new)| (text(old), text(new)))));
+        let preparing = [
+            format!("split, table = read_split(split_file), {load}(folder)"),
+            "rows = prepare(table, folder, split)".to_owned(),
+        ];
+        let respelt = |(name, pairs): &(String, Pairs<String>)| {
+            (text(name), dict(pairs.iter().map(|(old, new)| (text(old), text(new)))))
+        };
         let respellings = &self.blueprint.respellings;
-        let merging = (!respellings.is_empty()).then(|| call("respelt", [code("rows"), dict(respellings.iter().map(respelt))]).after("rows = "));
+        let merging = (!respellings.is_empty())
+            .then(|| call("respelt", [code("rows"), dict(respellings.iter().map(respelt))]).after("rows = "));
         let body = [
             format!("rows = {rows}"),
             "train, test = divide(rows) if split is None else divide_as_listed(rows, split)".to_owned(),
             format!("return report_of(ANALYSIS, {count}, train, test)"),
         ];
-        let body: String = preparing.into_iter().map(code).chain(merging).chain(body.map(code)).map(|line| line.lines(1)).collect();
+        let body: String =
+            preparing.into_iter().map(code).chain(merging).chain(body.map(code)).map(|line| line.lines(1)).collect();
         format!("def run(folder: str, split_file: str | None = None) -> Json:\n{start}{body}")
     }
 }

@@ -50,7 +50,8 @@ impl Writer<'_> {
         let mut runs: Vec<(Vec<String>, Py, Py)> = Vec::new();
         for file in &layout.files {
             let present = || wanted.iter().filter_map(|at| Some((&layout.columns[*at], file.columns[*at].as_ref()?)));
-            let typed = present().map(|(head, column)| (text(&head.name), self.typed(source, layout, file, head, column)));
+            let typed =
+                present().map(|(head, column)| (text(&head.name), self.typed(source, layout, file, head, column)));
             let copy =
                 |at: usize| Some((text(&copy_name(at)), code(format!("cells[{}]", file.columns[at].as_ref()?.place))));
             let columns = dict(typed.chain(self.copies_from(0).into_iter().filter(|_| is_main).filter_map(copy)));
@@ -83,7 +84,14 @@ impl Writer<'_> {
         body + &code("return stacked(tables)").lines(1)
     }
 
-    fn typed(&self, source: &Source, layout: &SourceLayout, file: &FileLayout, head: &ColumnHead, column: &ColumnLayout) -> Py {
+    fn typed(
+        &self,
+        source: &Source,
+        layout: &SourceLayout,
+        file: &FileLayout,
+        head: &ColumnHead,
+        column: &ColumnLayout,
+    ) -> Py {
         let (cells, kind) = (code(format!("cells[{}]", column.place)), head.kind);
         let words: Vec<_> = layout.missing.iter().filter(|word| !column.keeps_na || *word != "NA").cloned().collect();
         let words = if words == self.blueprint.sources[0].missing { code("MISSING") } else { texts(&words) };
@@ -109,7 +117,9 @@ impl Writer<'_> {
                 self.note(format!("Reading the workbook {shown} needs the Python package python-calamine."));
             }
             if file.has_merged_cells && file.path.to_lowercase().ends_with(".ods") {
-                self.note(format!("A cell of {shown} that is merged downwards fills only its first row. Save it as xlsx."));
+                self.note(format!(
+                    "A cell of {shown} that is merged downwards fills only its first row. Save it as xlsx."
+                ));
             }
             arguments.push(whole_layout(file));
             return call("read_whole", arguments);
@@ -158,7 +168,9 @@ fn whole_layout(file: &FileLayout) -> Py {
         arguments.extend([number(place).named("total_place"), texts(words).named("total_words")]);
     }
     let Some(encoding) = &file.encoding else {
-        for (name, places) in [("percent_places", &file.percent_places), ("uncalculated_places", &file.uncalculated_places)] {
+        for (name, places) in
+            [("percent_places", &file.percent_places), ("uncalculated_places", &file.uncalculated_places)]
+        {
             arguments.extend((!places.is_empty()).then(|| list(places.iter().map(number)).named(name)));
         }
         return call("SheetLayout", arguments.into_iter().chain(sheet.iter().map(|it| text(it).named("sheet"))));

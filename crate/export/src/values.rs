@@ -7,7 +7,16 @@ use crate::Writer;
 use crate::python::{Py, call, code, dict, flag, group, json, number, text};
 
 /// Numbers with a point, and dates with the year first.
-pub const PLAIN: CellFormat = CellFormat { decimal: '.', order: DateOrder::Ymd, last_year: None, is_utc: false, pair_unit: None, is_dash_zero: false, infinities: None, is_iso: false };
+pub const PLAIN: CellFormat = CellFormat {
+    decimal: '.',
+    order: DateOrder::Ymd,
+    last_year: None,
+    is_utc: false,
+    pair_unit: None,
+    is_dash_zero: false,
+    infinities: None,
+    is_iso: false,
+};
 
 pub fn kind_in(columns: &[ColumnHead], name: &str) -> ColumnType {
     columns.iter().find(|column| column.name == name).map_or(ColumnType::Text, |column| column.kind)
@@ -45,7 +54,8 @@ impl Writer<'_> {
             arguments.extend(spelling.is_utc.then(|| flag(true).named("is_utc")));
         }
         if kind.is_numeric() {
-            let infinities = spelling.infinities.into_iter().flat_map(|[below, above]| [("-inf", below), ("inf", above)]);
+            let infinities =
+                spelling.infinities.into_iter().flat_map(|[below, above]| [("-inf", below), ("inf", above)]);
             let words: Vec<_> = infinities.chain(spelling.is_dash_zero.then_some(("-", 0.0))).collect();
             let words = words.iter().map(|(word, value)| (text(word), json(&json_number(*value))));
             arguments.extend((words.len() > 0).then(|| dict(words).named("words")));

@@ -67,8 +67,12 @@ impl<Tree> Compiled<Tree> {
         let upgraded = (!upgrades.is_empty()).then(written);
         if let Some(sql) = &upgraded {
             let mut seen = HashSet::new();
-            let reasons: Vec<String> = upgrades.into_iter().filter(|why| seen.insert(*why)).map(str::to_owned).collect();
-            let message = format!("This SQL is from an earlier version, and {}. To keep its meaning, it is run as: {sql}", listed(&reasons));
+            let reasons: Vec<String> =
+                upgrades.into_iter().filter(|why| seen.insert(*why)).map(str::to_owned).collect();
+            let message = format!(
+                "This SQL is from an earlier version, and {}. To keep its meaning, it is run as: {sql}",
+                listed(&reasons)
+            );
             notices.push(Notice::new("sql_upgraded", message));
         }
         Self { tree, tables, notices, upgraded }
@@ -79,7 +83,8 @@ impl<Tree> Compiled<Tree> {
         for_spark.step = step;
         let (sqlite, spark) = (write(&mut for_sqlite, &self.tree), write(&mut for_spark, &self.tree));
         let sqlite = for_sqlite.checked(sqlite)?;
-        let read = |(table, columns): (&Opened, _)| TableRead { source: table.index, view: for_spark.view(table), columns };
+        let read =
+            |(table, columns): (&Opened, _)| TableRead { source: table.index, view: for_spark.view(table), columns };
         let reads = self.tables.iter().zip(for_sqlite.reads).map(read).collect();
         Ok(ScriptSql { sqlite, spark: for_spark.for_spark(spark), reads })
     }
@@ -90,7 +95,11 @@ impl CompiledExpression {
         let source = Source::new(sql)?;
         let (mut written, mut binder) = (source.expression()?, Binder::new(&source, None, Mode::Repeatable));
         binder.is_upgrading = is_version_1;
-        let value = binder.of_row(&mut written, Opened { index: 0, name: String::new(), frame: frame.clone() }, is_condition)?;
+        let value = binder.of_row(
+            &mut written,
+            Opened { index: 0, name: String::new(), frame: frame.clone() },
+            is_condition,
+        )?;
         Ok(Self::new(value, binder, || written.to_string()))
     }
 
@@ -152,8 +161,15 @@ impl CompiledQuery {
     /// The results that can be computed from one row of the catalogue's first table, or `None` if it doesn't read that.
     pub fn formulas(&self) -> Result<Option<Vec<(String, Formula)>>> {
         let Some(main) = self.tables.iter().position(|table| table.index == 0) else { return Ok(None) };
-        let known = self.names().into_iter().zip(lineage::of_query(&self.tree, main)).filter_map(|(name, it)| Some((name, it?)));
-        known.map(|(name, value)| Ok((name, Formula::new(&value, &self.tables, main)?))).collect::<Result<_>>().map(Some)
+        let known = self
+            .names()
+            .into_iter()
+            .zip(lineage::of_query(&self.tree, main))
+            .filter_map(|(name, it)| Some((name, it?)));
+        known
+            .map(|(name, value)| Ok((name, Formula::new(&value, &self.tables, main)?)))
+            .collect::<Result<_>>()
+            .map(Some)
     }
 
     pub fn for_scripts(&self, step: usize) -> Result<ScriptSql> {
@@ -170,5 +186,9 @@ fn description(table: &Frame) -> Query {
         (name.to_owned(), Expr::new(Node::Column(column), Type::Text))
     };
     let results = ["col_name", "data_type"].into_iter().enumerate().map(result).collect();
-    Query::of(Select { results, from: Some(tree::From::Query { relation: 0, query: Box::new(values) }), ..Select::default() })
+    Query::of(Select {
+        results,
+        from: Some(tree::From::Query { relation: 0, query: Box::new(values) }),
+        ..Select::default()
+    })
 }

@@ -5,9 +5,9 @@ mod cells;
 mod join;
 mod outcome;
 mod shape;
-mod with_sql;
 mod suggest;
 mod unpack;
+mod with_sql;
 
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Effect, Problem, Source, Step};
@@ -15,8 +15,8 @@ use kernelwood_table::Result;
 
 pub use self::join::matches;
 use self::outcome::Outcome;
-pub use self::with_sql::{ForNewRows, SqlStep};
 pub use self::suggest::{code_notice, stray_words, suggest};
+pub use self::with_sql::{ForNewRows, SqlStep};
 use crate::frame::Frame;
 use crate::sql::Catalogue;
 use crate::supply::Supply;
@@ -47,7 +47,9 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         Step::Select { columns } => shape::select(before, columns)?,
         Step::Rename { names } => shape::rename(before, names)?,
         Step::Sample { rows } => shape::sample(before, *rows, setting.seed, supply.host())?,
-        Step::Derive { .. } | Step::Filter { .. } | Step::Sql { .. } => SqlStep::of(step, before, setting)?.apply(before, setting)?,
+        Step::Derive { .. } | Step::Filter { .. } | Step::Sql { .. } => {
+            SqlStep::of(step, before, setting)?.apply(before, setting)?
+        }
     };
     let (rows_in, rows_out) = (before.rows(), frame.rows());
     let (columns_in, columns_out) = (before.fields().len(), frame.fields().len());

@@ -100,8 +100,13 @@ impl Fitted {
         };
         let added =
             Some(SMOOTHING * (0..width).map(variance).fold(0.0, f64::max)).filter(|it| *it > 0.0).unwrap_or(1.0);
-        let added: Vec<f64> =
-            (0..width).map(|at| Some(MOST_SMOOTHING * variance(at)).filter(|most| most.is_normal()).map_or(added, |most| added.min(most))).collect();
+        let added: Vec<f64> = (0..width)
+            .map(|at| {
+                Some(MOST_SMOOTHING * variance(at))
+                    .filter(|most| most.is_normal())
+                    .map_or(added, |most| added.min(most))
+            })
+            .collect();
         let weights = dataset.weight_of_each_class(params.class_weight)?;
         let class = |class: usize| {
             let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added[at])).collect();

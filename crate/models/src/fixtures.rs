@@ -127,7 +127,14 @@ impl RandomTable {
     }
 
     pub fn fit_grid(&self, kind: Kind, points: &[Params]) -> Vec<Arc<dyn Model>> {
-        let job = Job { seed: SEED, follows_spark: false, budget: usize::MAX, host: &MemoryHost::new([]), share: 1.0, on_done: &|_| () };
+        let job = Job {
+            seed: SEED,
+            follows_spark: false,
+            budget: usize::MAX,
+            host: &MemoryHost::new([]),
+            share: 1.0,
+            on_done: &|_| (),
+        };
         let models = Mutex::new(vec![None; points.len()]);
         let keep = |index: usize, model| {
             models.lock().unwrap()[index] = Some(model);

@@ -43,7 +43,8 @@ impl Learner for Neighbours {
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
         let in_row_order = |saved: Saved| (Vec::from_iter(0..saved.targets.len() as u32), saved);
-        let (order, saved) = unpack(saved).map(|(saved, order)| (order, saved)).or_else(|_| unpack(saved).map(in_row_order))?;
+        let (order, saved) =
+            unpack(saved).map(|(saved, order)| (order, saved)).or_else(|_| unpack(saved).map(in_row_order))?;
         let Saved { encoder, points, targets, class_weights, k } = &saved;
         encoder.check_points(shape)?;
         require(Some(points.len()) == targets.len().checked_mul(encoder.width()) && (1..=targets.len()).contains(k))?;

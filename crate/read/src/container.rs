@@ -84,7 +84,15 @@ fn start<'a>(path: &str, progress: std::ops::Range<f64>, host: &'a dyn Host) -> 
     let file = host.open(path)?;
     let (name, path, identity) = (file.name().to_owned(), path.to_owned(), file.identity());
     Ok((
-        Content { name, path, within: Vec::new(), identity, layers: Vec::new(), is_sheet: false, sheet: Arc::default() },
+        Content {
+            name,
+            path,
+            within: Vec::new(),
+            identity,
+            layers: Vec::new(),
+            is_sheet: false,
+            sheet: Arc::default(),
+        },
         Meter::new(&*file, progress, host),
     ))
 }

@@ -1,6 +1,7 @@
 mod alternatives;
 mod archives;
 mod csv_twin;
+mod everyday;
 mod layouts;
 mod memory;
 mod packing;

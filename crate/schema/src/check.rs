@@ -25,7 +25,9 @@ impl Concern {
     fn words(self) -> [&'static str; 3] {
         match self {
             Self::Leakage => ["leakage", "A feature gives the target away", "No feature gives the target away"],
-            Self::DominantFeature => ["dominant_feature", "One feature does nearly all the work", "No one feature does all the work"],
+            Self::DominantFeature => {
+                ["dominant_feature", "One feature does nearly all the work", "No one feature does all the work"]
+            }
             Self::SameRows => ["same_rows", "Test rows are also training rows", "The test rows are new"],
             Self::GroupColumn => ["group_column", "Rows of one group are on both sides", "No group flatters the score"],
             Self::TimeColumn => ["time_column", "The model has seen the future", "No time flatters the score"],

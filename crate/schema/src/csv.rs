@@ -95,7 +95,8 @@ fn is_formula(text: &str) -> bool {
 /// Whether the cell's first byte is the formula guard.
 #[inline]
 pub fn is_guarded(cell: &[u8]) -> bool {
-    cell.first() == Some(&b'\'') && cell.iter().find(|&&byte| byte != b'\'').is_some_and(|it| FORMULA_STARTS.contains(it))
+    cell.first() == Some(&b'\'')
+        && cell.iter().find(|&&byte| byte != b'\'').is_some_and(|it| FORMULA_STARTS.contains(it))
 }
 
 /// All the rows, as [`CsvWriter::row`] writes them.

@@ -85,7 +85,18 @@ pub fn Models() -> AnyView {
 /// Asks for the engine's own choice of task and features, whatever else is wrong with the recipe.
 pub fn usual_plan(own: &Recipe) -> Request {
     let (split, folds, models) = (Split::None, Folds::None, vec![ModelSpec::new(Kind::Linear)]);
-    Request::Plan { recipe: Recipe { title: None, positive: None, metric: None, split, folds, features: None, models, ..own.clone() } }
+    Request::Plan {
+        recipe: Recipe {
+            title: None,
+            positive: None,
+            metric: None,
+            split,
+            folds,
+            features: None,
+            models,
+            ..own.clone()
+        },
+    }
 }
 
 fn headline(recipe: &Recipe, features: Option<usize>) -> String {

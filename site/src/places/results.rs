@@ -124,7 +124,9 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
     let can_train = Memo::new(move |_| is_outdated.get() || run.read().as_ref().is_none_or(|run| !run.is_finished));
     let mark = move || {
         let (badge, hint) = match is_of_other_version.get() {
-            true => ("Earlier version", "An earlier version made these results. Training again may give other numbers."),
+            true => {
+                ("Earlier version", "An earlier version made these results. Training again may give other numbers.")
+            }
             false => ("Outdated", "These results are from before your last edit."),
         };
         view! {

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 
 use super::field::unique_id;
 use super::icon::{Glyph, Icon};
-use crate::state::Place;
+use crate::platform::route::Place;
 
 /// The cause and the remedy, as an alert. The children are buttons that apply a remedy.
 #[component]

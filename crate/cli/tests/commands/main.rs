@@ -2,9 +2,11 @@
 #![cfg(test)]
 
 mod agreement;
+mod everyday;
 mod lessons;
 mod links;
 mod new_files;
+mod round_trips;
 mod saved_models;
 
 use std::path::{Path, PathBuf};
@@ -66,22 +68,27 @@ fn shared() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared")
 }
 
-fn assert_lab_is_met(shared: &Path, lab: &str) {
-    let run = |threads| json_of(shared, &["run", &format!("labs/{lab}.json"), "--data", "data", "--threads", threads]);
-    let report = run("2");
-    let expected = json_in(&shared.join(format!("labs/{lab}.expected.json")));
-    let checks = expected["checks"].as_array().unwrap();
-    assert!(!checks.is_empty());
+fn assert_checks_hold(report: &Value, checks: &[Value], name: &str) {
     for check in checks {
-        let found = check["at"].as_str().unwrap().split('/').fold(&report, |value, step| match value.as_array() {
+        let found = check["at"].as_str().unwrap().split('/').fold(report, |value, step| match value.as_array() {
             Some(list) => {
                 list.iter().find(|entry| entry["name"] == step).unwrap_or_else(|| &list[step.parse::<usize>().unwrap()])
             }
             None => &value[step],
         });
         let miss = (found.as_f64().unwrap() - check["value"].as_f64().unwrap()).abs();
-        assert!(miss <= check["within"].as_f64().unwrap(), "{check}, but found {found}");
+        assert!(miss <= check["within"].as_f64().unwrap(), "{name}: {check}, but found {found}");
     }
+}
+
+fn assert_lab_is_met(shared: &Path, lab: &str) {
+    let run = |threads| json_of(shared, &["run", &format!("labs/{lab}.json"), "--data", "data", "--threads", threads]);
+    let report = run("2");
+    let expected = json_in(&shared.join(format!("labs/{lab}.expected.json")));
+    let checks = expected["checks"].as_array().unwrap();
+    assert!(!checks.is_empty());
+    assert_checks_hold(&report, checks, lab);
+    assert!(!report["notices"].to_string().contains("dominant_feature"), "{}", report["notices"]);
     assert_eq!(run("1")["digest"], report["digest"]);
 }
 

@@ -2,36 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{fixtures, folder_with, json_in, json_of, kernelwood, line, predicted, shared};
-
-#[test]
-#[ignore = "needs ../shared"]
-fn every_awkward_table_gives_its_known_predictions() {
-    let shared = shared();
-    let (inputs, folder) = (shared.join("inputs"), folder_with("cases", &[("empty", b"")]));
-    let path = |name: &Value| inputs.join(name.as_str().unwrap()).to_str().unwrap().to_owned();
-    let cases = json_in(&inputs.join("cases.json"));
-    let cases: Vec<_> = cases.as_array().unwrap().iter().filter(|case| case["run"].is_string()).collect();
-    assert!(!cases.is_empty());
-    for case in cases {
-        let report = json_of(&folder, &["run", &path(&case["run"]), "--data", inputs.to_str().unwrap(), "--save", "."]);
-        if let Some(name) = case["notice_names"].as_str() {
-            assert!(report["notices"].to_string().contains(&format!("\\\"{name}\\\"")), "{}", report["notices"]);
-        }
-        let wanted = &case["predict"];
-        for model in wanted["with"].as_array().unwrap() {
-            let lines = predicted(&folder, &[&format!("{}.kwmodel", model.as_str().unwrap()), &path(&wanted["file"])]);
-            let values = wanted["values"].as_array().unwrap();
-            assert_eq!(lines.len(), 1 + values.len());
-            for (line, value) in lines[1..].iter().zip(values) {
-                let is_right = value.as_f64().map_or(line[0] == *value, |value| {
-                    (line[0].parse::<f64>().unwrap() - value).abs() <= wanted["within"].as_f64().unwrap()
-                });
-                assert!(is_right, "{} with {model}: {lines:?}", case["name"]);
-            }
-        }
-    }
-}
+use crate::{fixtures, folder_with, json_in, json_of, kernelwood, line, predicted};
 
 /// These files are never made again: they stand for what people have saved.
 #[test]

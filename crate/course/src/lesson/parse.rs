@@ -42,7 +42,9 @@ impl Section<'_> {
         let Some((line, json)) = &self.json else { return Ok(()) };
         let changes =
             json.parse::<Value>().map_err(|error| mistake(*line, &format!("starts JSON with a mistake: {error}")))?;
-        let Value::Object(mut changes) = changes else { return Err(mistake(*line, "starts JSON that is not in braces")) };
+        let Value::Object(mut changes) = changes else {
+            return Err(mistake(*line, "starts JSON that is not in braces"));
+        };
         if version < VERSION {
             changes.insert("version".to_owned(), version.into());
             changes = migrated(&changes.into()).as_object().cloned().unwrap_or_default();

@@ -28,7 +28,8 @@ pub fn check(audit: &Audit, sample: &TargetSample) -> Result<Check> {
         return Ok(Check::skipped(Concern::SameRows, "There are no test rows."));
     }
     // Rows that differ in a name or an id are different people or things, however alike their features.
-    let compared = audit.columns.iter().enumerate().filter(|(at, it)| *at < audit.feature_count || !is_row_number(&it.name));
+    let compared =
+        audit.columns.iter().enumerate().filter(|(at, it)| *at < audit.feature_count || !is_row_number(&it.name));
     let columns: Vec<&Column> = compared.map(|(_, feature)| &*feature.column).collect();
     let [copies, near_copies] = matches(audit, &columns, &test)?;
     let telling = unlikely(audit, sample, &[&columns[..], &[audit.target.column()]].concat(), &copies)?;
@@ -55,7 +56,8 @@ pub fn check(audit: &Audit, sample: &TargetSample) -> Result<Check> {
 
 /// What a program calls its count of the rows, which tells copies apart too.
 fn is_row_number(name: &str) -> bool {
-    name == "column_1" || matches!(&words_of(name)[..], [word] if ["index", "unnamed", "row", "rownames"].contains(&&**word))
+    name == "column_1"
+        || matches!(&words_of(name)[..], [word] if ["index", "unnamed", "row", "rownames"].contains(&&**word))
 }
 
 /// The test rows that equal a training row in the columns and the target, and those that only do in the columns.

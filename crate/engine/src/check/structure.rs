@@ -114,7 +114,9 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
     }
     let (label, [first, second]) = (metric.label(), [at_random.score, honestly.score].map(figure));
     let evidence = match is_whole {
-        true => format!("{start} The test {label} of {model} is {first} with a random split, and {second} on {unseen}."),
+        true => {
+            format!("{start} The test {label} of {model} is {first} with a random split, and {second} on {unseen}.")
+        }
         // A sample's scores are not the report's, so only their difference is given.
         false => format!(
             "{start} Trained again on a sample of {}, {model} is {} in {label} by {} on {unseen} than with a random split.",

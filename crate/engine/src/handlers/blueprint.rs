@@ -31,13 +31,16 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
         });
     }
     let (mut inputs, mut models) = (Vec::<FeatureFacts>::new(), Vec::new());
-    let use_of = |name: &str| texts::use_of(context, recipe, analysis.table.field(name)?, &analysis.table.column(name, context)?);
+    let use_of = |name: &str| {
+        texts::use_of(context, recipe, analysis.table.field(name)?, &analysis.table.column(name, context)?)
+    };
     for spec in &recipe.models {
         let mut names = Vec::new();
         for feature in analysis::features(context, &analysis, &analysis.positions_for(spec)?)? {
             if inputs.iter().all(|input| input.name != feature.name) {
                 let (kind, has_missing) = (analysis.table.field(&feature.name)?.kind, feature.column.missing() > 0);
-                let decimal = if let TextUse::Amounts(amounts) = &*use_of(&feature.name)? { Some(amounts.decimal) } else { None };
+                let decimal =
+                    if let TextUse::Amounts(amounts) = &*use_of(&feature.name)? { Some(amounts.decimal) } else { None };
                 inputs.push(FeatureFacts {
                     name: feature.name.clone(),
                     kind,
@@ -63,7 +66,8 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
             let respelt = respellings.iter().filter(|it| it.0 == input.name).flat_map(|it| &it.1);
             for (row, place) in places.iter().enumerate() {
                 let merged = respelt.clone().find(|(old, _)| Some(&**old) == column.text(row));
-                queries[*place].insert(input.name.clone(), merged.map_or_else(|| column.cell(row), |it| it.1.clone().into()));
+                queries[*place]
+                    .insert(input.name.clone(), merged.map_or_else(|| column.cell(row), |it| it.1.clone().into()));
             }
         }
     }

@@ -55,8 +55,8 @@ impl Portable {
     fn label_batch(&self, arrivals: &Arrivals, supply: &dyn Supply) -> Result<Labelled> {
         let followed = self.route.follow(arrivals, supply)?;
         let (made, all) = (&followed.rows, Vec::from_iter(0..arrivals.rows as u32));
-        let features = features_like(&self.features, made, supply)
-            .map_err(|problem| self.naming_inputs(problem, &followed))?;
+        let features =
+            features_like(&self.features, made, supply).map_err(|problem| self.naming_inputs(problem, &followed))?;
         let outputs = self.model.predict(&features, &all, supply.host())?;
         let (targets, of_unknown_class) = self.targets(&followed, &all, supply)?;
         let (mut unseen, mut out_of_range, mut values) = (followed.unmatched, Vec::new(), vec![0.0; all.len()]);

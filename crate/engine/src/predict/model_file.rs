@@ -72,7 +72,8 @@ impl Portable {
         require(allowed.contains(&classes) && target.level_count().unwrap_or(0) == classes)?;
         let last = route.table(route.legs.len());
         let suits = |feature: &Feature, kind: ColumnType| {
-            let is_amounts = kind == ColumnType::Text && feature.kind() == ColumnType::Number && feature.level_count().is_none();
+            let is_amounts =
+                kind == ColumnType::Text && feature.kind() == ColumnType::Number && feature.level_count().is_none();
             kind == feature.kind() || is_amounts
         };
         require(features.iter().all(|it| last.field(&it.name).is_ok_and(|field| suits(it, field.kind))))?;

@@ -125,7 +125,10 @@ pub fn features(context: &Context, analysis: &Analysis, positions: &[usize]) -> 
     let feature = |(position, column): (&usize, Arc<Column>)| {
         let field = &analysis.table.fields()[*position];
         if column.levels().is_some() {
-            return Ok(Feature::new(&field.name, texts::use_of(context, analysis.recipe, field, &column)?.column(column)));
+            return Ok(Feature::new(
+                &field.name,
+                texts::use_of(context, analysis.recipe, field, &column)?.column(column),
+            ));
         }
         if !analysis.recipe.categorical.contains(&field.name) {
             return Ok(Feature::new(&field.name, column));

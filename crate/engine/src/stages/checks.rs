@@ -79,11 +79,31 @@ pub fn checks(
             meter.advance(share)
         }
     };
-    let job = Job { seed: recipe.seed, follows_spark: recipe.split.is_spark(), budget: context.cache.make_room(0), host: context.host, share: 1.0, on_done };
+    let job = Job {
+        seed: recipe.seed,
+        follows_spark: recipe.split.is_spark(),
+        budget: context.cache.make_room(0),
+        host: context.host,
+        share: 1.0,
+        on_done,
+    };
     let (parts, clusters) = (&*analysis::parts(context, analysis)?, training::clusters(context, analysis)?);
     let (columns, together) = (&columns[..], clusters.together());
     let effects = &table.effects();
-    let audit = Audit { recipe, report, table, effects, target, parts, together, baseline, models, columns, feature_count, job };
+    let audit = Audit {
+        recipe,
+        report,
+        table,
+        effects,
+        target,
+        parts,
+        together,
+        baseline,
+        models,
+        columns,
+        feature_count,
+        job,
+    };
     Ok(context.cache.insert(key, audit.checks()?).to_vec())
 }
 

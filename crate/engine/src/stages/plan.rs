@@ -23,7 +23,17 @@ pub fn plan(context: &Context, analysis: &Analysis) -> Result<Plan> {
     let classes = analysis.target.class_names().iter().cloned().zip(outline.rows_by_class.iter().copied()).collect();
     let slow = analysis.recipe.models.iter().filter_map(|spec| training::too_slow(context, analysis, spec).transpose());
     let (features, slow) = (analysis.features(), slow.collect::<Result<_>>()?);
-    Ok(Plan { task: analysis.target.task(), classes, positive: analysis.target.positive_name(), rows, folds, split, features, notices, slow })
+    Ok(Plan {
+        task: analysis.target.task(),
+        classes,
+        positive: analysis.target.positive_name(),
+        rows,
+        folds,
+        split,
+        features,
+        notices,
+        slow,
+    })
 }
 
 /// What is known once the models' columns have been loaded: what was made of their text, and their codes for missing.
@@ -38,7 +48,8 @@ pub fn column_notices(context: &Context, analysis: &Analysis) -> Result<Vec<Noti
     }
     let seeks_codes = table.rows() as u64 * positions.len() as u64 <= MOST_CELLS;
     let is_amount = |field: &Field| field.kind.is_numeric() && !recipe.categorical.contains(&field.name);
-    positions.retain(|at| table.fields()[*at].kind == ColumnType::Text || (seeks_codes && is_amount(&table.fields()[*at])));
+    positions
+        .retain(|at| table.fields()[*at].kind == ColumnType::Text || (seeks_codes && is_amount(&table.fields()[*at])));
     let mut notices = Vec::<Notice>::new();
     table.for_each_column(&Vec::from_iter(positions), context, |position, column| {
         let field = &table.fields()[position];

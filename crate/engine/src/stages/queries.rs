@@ -111,8 +111,10 @@ fn unseen_level(context: &Context, feature: &Feature, rows: &Frame, places: &[us
     };
     Ok((0..given.len()).find(is_unseen).map(|row| {
         let (query, value) = (count(places[row] + 1), quoted(&cell_text(&given.cell(row))));
-        let message =
-            format!("Query {query} has {value} in {}, as no row does. It counts as a typical level.", quoted(&feature.name));
+        let message = format!(
+            "Query {query} has {value} in {}, as no row does. It counts as a typical level.",
+            quoted(&feature.name)
+        );
         Notice::new("unseen_level", message)
     }))
 }

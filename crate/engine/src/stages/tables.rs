@@ -32,7 +32,13 @@ impl Deref for KeptFrame {
 
 impl KeptFrame {
     pub fn new(key: Key, frame: Frame, made: Option<(Arc<Self>, Effect)>) -> Self {
-        Self { key, bytes: frame.bytes_beyond(made.as_ref().map(|(before, _)| &before.frame)), frame, made, notices: Vec::new() }
+        Self {
+            key,
+            bytes: frame.bytes_beyond(made.as_ref().map(|(before, _)| &before.frame)),
+            frame,
+            made,
+            notices: Vec::new(),
+        }
     }
 
     /// The source as it was read, and the table after each step that led here.

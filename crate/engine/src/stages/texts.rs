@@ -52,7 +52,10 @@ impl TextUse {
             Self::Merged(Merged { respellings, .. }) => {
                 let ((old, new), spellings) = (respellings.first()?, counted(respellings.len(), "spelling"));
                 let (old, new) = (quoted(old), quoted(new));
-                Some(Notice::new("merged_spellings", format!("Merged {spellings} in {name} into others, such as {old} into {new}.")))
+                Some(Notice::new(
+                    "merged_spellings",
+                    format!("Merged {spellings} in {name} into others, such as {old} into {new}."),
+                ))
             }
             Self::Amounts(Amounts { bound, word, .. }) => {
                 let bound = bound.as_deref().map(|bound| format!("a bound such as {} as its number", quoted(bound)));

@@ -62,7 +62,14 @@ pub fn trained(
     context.kept(key, || {
         with_trial(context, analysis, spec, &mut |trial, budget| {
             context.cache.expect(trial.peak_bytes(spec));
-            let job = Job { seed: analysis.seed_of(spec), follows_spark: analysis.recipe.split.is_spark(), budget, host: context.host, share: 1.0, on_done };
+            let job = Job {
+                seed: analysis.seed_of(spec),
+                follows_spark: analysis.recipe.split.is_spark(),
+                budget,
+                host: context.host,
+                share: 1.0,
+                on_done,
+            };
             let (trained, predictions) = trial.train(spec, job)?;
             context.cache.insert(Key::of(("predictions", key)), predictions);
             Ok(trained)
@@ -122,7 +129,14 @@ pub fn predictions(
         let budget = context.reserve(needed, &format!("Predicting with {}", quoted(&spec.name)))?;
         let meter = Meter::start(context.host, Stage::Scoring, &spec.name, 0.0);
         let on_done = &|share| meter.advance(share);
-        let job = Job { seed: analysis.seed_of(spec), follows_spark: analysis.recipe.split.is_spark(), budget, host: context.host, share: 1.0, on_done };
+        let job = Job {
+            seed: analysis.seed_of(spec),
+            follows_spark: analysis.recipe.split.is_spark(),
+            budget,
+            host: context.host,
+            share: 1.0,
+            on_done,
+        };
         Predictions::of_parts(&*trained.model, analysis.target.dataset(&features, &[], context.host), &parts, job)
     })
 }

@@ -133,16 +133,21 @@ fn queries_of_every_shape_run() {
         ("SELECT lag(age, 1, 0.5) OVER (ORDER BY day) / 2 FROM data", json!([0.25, 8.5, 20.0])),
         ("SELECT group_concat(DISTINCT floor) || count(*) FILTER (WHERE ok) FROM data", json!(["1,22"])),
         ("SELECT day FROM data UNION SELECT '2020-1-31' ORDER BY day DESC LIMIT 1 OFFSET 2", json!(["2020-01-31"])),
-        ("WITH up(n) AS (SELECT 4 UNION ALL SELECT n / 2 FROM up WHERE n > 1) SELECT n % 3 FROM up", json!([1.0, 2.0, 1.0])),
+        (
+            "WITH up(n) AS (SELECT 4 UNION ALL SELECT n / 2 FROM up WHERE n > 1) SELECT n % 3 FROM up",
+            json!([1.0, 2.0, 1.0]),
+        ),
         ("SELECT age FROM data WHERE (floor, 'two') IN (SELECT * FROM floors) AND town IS NOT NULL", json!([40])),
         ("SELECT column1 FROM (VALUES (1), (2.5)) WHERE column1 > 1", json!([2.5])),
     ];
     for (sql, expected) in cases {
         assert_eq!(column(&desk, sql), expected, "{sql}");
     }
-    let names = desk.csv(desk.query("SELECT AGE, d.town, avg( age ), 'å' || 1, (floor) FROM data d WHERE 0 GROUP BY 1, 2, 5"));
+    let names =
+        desk.csv(desk.query("SELECT AGE, d.town, avg( age ), 'å' || 1, (floor) FROM data d WHERE 0 GROUP BY 1, 2, 5"));
     assert_eq!(names.unwrap(), "age,town,avg( age ),'å' || 1,floor\n");
-    let outline: Outline = desk.ask(Request::Outline { table: desk.query("SELECT 1 FROM data WHERE count > '5'") }).unwrap();
+    let outline: Outline =
+        desk.ask(Request::Outline { table: desk.query("SELECT 1 FROM data WHERE count > '5'") }).unwrap();
     assert_eq!(outline.notices[0].code, "text_as_number");
 }
 
@@ -173,7 +178,7 @@ fn ill_typed_expressions_never_give_rows() {
         let word = any(&["town", "'soon'", "lower(town)", "town || 'x'", "'2021-02-30'", "'leaf length'"]);
         let (moment, order, sign) = (any(&[&day, &time]), any(&["<", "<=", ">", ">="]), any(&["=", "<>", "<", ">="]));
         let condition = format!("{number} {order} age");
-        let fault = any(&[
+        let faults = [
             &format!("{moment} {sign} {number}"),
             &format!("{number} {sign} {moment}"),
             &format!("{moment} BETWEEN {number} AND 9"),
@@ -189,16 +194,23 @@ fn ill_typed_expressions_never_give_rows() {
             &format!("{condition} {} {condition}", any(&["&", "|", "||"])),
             &format!("{} {sign} NULL", any(&[&number, &moment, &word])),
             &format!("coalesce({moment}, {number}) IS NULL"),
-        ]);
-        let around = any(&["$", "NOT ($)", "($) OR ok", "iif($, 1, 0) = 1", "CASE WHEN $ THEN true END"]).replace('$', &fault);
+        ];
+        let fault = any(&faults.map(String::as_str));
+        let around =
+            any(&["$", "NOT ($)", "($) OR ok", "iif($, 1, 0) = 1", "CASE WHEN $ THEN true END"]).replace('$', &fault);
         let outcome = desk.csv(desk.query(&format!("SELECT * FROM data WHERE {around}")));
         assert!(outcome.as_ref().is_err_and(|problem| !problem.remedy.is_empty()), "{around}: {outcome:?}");
     }
 }
 
 fn of_version_1(desk: &Desk, op: &str, sql: &str) -> Value {
-    let step = if op == "derive" { json!({"op": op, "name": "made", "sql": sql}) } else { json!({"op": op, "sql": sql}) };
-    json!(Recipe::try_from(json!({"version": 1, "sources": desk.sources, "target": "age", "steps": [step]})).unwrap().steps)
+    let step =
+        if op == "derive" { json!({"op": op, "name": "made", "sql": sql}) } else { json!({"op": op, "sql": sql}) };
+    json!(
+        Recipe::try_from(json!({"version": 1, "sources": desk.sources, "target": "age", "steps": [step]}))
+            .unwrap()
+            .steps
+    )
 }
 
 #[test]
@@ -215,11 +227,16 @@ fn version_1_sql_keeps_its_meaning_in_a_new_spelling() {
         let steps = of_version_1(&desk, "derive", old);
         let effect = desk.trace(steps.clone()).effects.remove(0);
         assert_eq!((effect.upgraded_sql.as_deref(), effect.notices.len()), (new, usize::from(new.is_some())));
-        let made = |steps| Value::from_iter(desk.rows(desk.preparation(steps)).into_iter().map(|mut row| row.remove(12)));
+        let made =
+            |steps| Value::from_iter(desk.rows(desk.preparation(steps)).into_iter().map(|mut row| row.remove(12)));
         assert_eq!(made(steps), values, "{old}");
         assert_eq!(made(json!([{"op": "derive", "name": "made", "sql": new.unwrap_or(old)}])), values, "{old}");
     }
-    let query = of_version_1(&desk, "sql", "SELECT half/2, substr('15', 1, 2) / 2 AS t FROM (SELECT age / 2 AS half FROM data)");
+    let query = of_version_1(
+        &desk,
+        "sql",
+        "SELECT half/2, substr('15', 1, 2) / 2 AS t FROM (SELECT age / 2 AS half FROM data)",
+    );
     let upgraded = desk.trace(query.clone()).effects.remove(0).upgraded_sql;
     assert_eq!(desk.after(query), "half/2,t\n4,7\n10,7\n17,7\n");
     assert_eq!(desk.after(json!([{"op": "sql", "sql": upgraded}])), "half/2,t\n4,7\n10,7\n17,7\n");

@@ -137,7 +137,11 @@ impl Writer<'_> {
             ),
             (is_of_trees && facts.ever(is_deep), "Spark's trees end at depth 30."),
             (
-                is_of_trees && !self.recipe.split.is_spark() && facts.ever(|params| params.read(&param::MAX_BINS) != Some(32_usize) && !params.is_on(&param::SPARK_STYLE)),
+                is_of_trees
+                    && !self.recipe.split.is_spark()
+                    && facts.ever(|params| {
+                        params.read(&param::MAX_BINS) != Some(32_usize) && !params.is_on(&param::SPARK_STYLE)
+                    }),
                 "Spark cuts a column that is mostly one value into other bins.",
             ),
             (

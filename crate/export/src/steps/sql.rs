@@ -72,17 +72,18 @@ impl Writer<'_> {
 
     /// `statement` gives the new table from the Spark SQL.
     fn with_spark_sql(&mut self, step: usize, statement: impl FnOnce(&Self, Py) -> Py) -> Vec<Py> {
-        let (name, SparkSql { sql, borrowed, doubts, unsupported }) = (format!("Step {}", step + 1), self.sql_of(step).spark);
-            if let Some(what) = unsupported {
-                let note = format!(
-                    "{name} has {what}, which has no equal in Spark SQL. The script stops there until you rewrite it."
-                );
-                self.note(&note);
-                return vec![
-                    group("sql = (", [long_text(&sql)], ")"),
-                    call("sys.exit", [long_text(&(note + "\n"))].map(|it| it.before(" + sql"))),
-                ];
-            }
+        let (name, SparkSql { sql, borrowed, doubts, unsupported }) =
+            (format!("Step {}", step + 1), self.sql_of(step).spark);
+        if let Some(what) = unsupported {
+            let note = format!(
+                "{name} has {what}, which has no equal in Spark SQL. The script stops there until you rewrite it."
+            );
+            self.note(&note);
+            return vec![
+                group("sql = (", [long_text(&sql)], ")"),
+                call("sys.exit", [long_text(&(note + "\n"))].map(|it| it.before(" + sql"))),
+            ];
+        }
         doubts.iter().for_each(|doubt| self.note(format!("{name}: {doubt}")));
         let mut lines = Vec::new();
         if !borrowed.is_empty() {

@@ -117,15 +117,22 @@ impl<'a> Binder<'a> {
             if let Some(total) = alias.filter(|it| scope.prefers_totals && !it.totals().is_empty()) {
                 return Ok(total.clone());
             }
-            let is_reachable = |it: &&Visible| table.map_or(!it.is_shadowed, |table| it.table.eq_ignore_ascii_case(table));
+            let is_reachable =
+                |it: &&Visible| table.map_or(!it.is_shadowed, |table| it.table.eq_ignore_ascii_case(table));
             match (&named(scope.columns.iter().filter(is_reachable), |it| &it.name, &name.value)[..], alias) {
                 ([first, second, ..], _) if first.table != second.table => {
-                    let [first, second] = [first, second].map(|it| format!("{}.{}", sql_name(&it.table), sql_name(&it.name)));
+                    let [first, second] =
+                        [first, second].map(|it| format!("{}.{}", sql_name(&it.table), sql_name(&it.name)));
                     let message = format!("More than one table has a column {}.", quoted(&name.value));
                     return Err(bad_sql(message, format!("Write {first} or {second}.")));
                 }
                 ([first, second, ..], _) if first.name != second.name => {
-                    let message = format!("{} could be {} or {}.", quoted(&name.value), quoted(&first.name), quoted(&second.name));
+                    let message = format!(
+                        "{} could be {} or {}.",
+                        quoted(&name.value),
+                        quoted(&first.name),
+                        quoted(&second.name)
+                    );
                     return Err(bad_sql(message, "Spell it with the column's own capitals."));
                 }
                 ([first, ..], _) => return Ok(first.value.clone()),
@@ -181,7 +188,8 @@ impl<'a> Binder<'a> {
 
 /// Those with exactly that name, or else those that differ from it only in their capitals.
 fn named<'t, T>(all: impl Iterator<Item = &'t T>, name_of: impl Fn(&T) -> &String, name: &str) -> Vec<&'t T> {
-    let is_alike = |own: &str| own.eq_ignore_ascii_case(name) || (!name.is_ascii() && own.to_lowercase() == name.to_lowercase());
+    let is_alike =
+        |own: &str| own.eq_ignore_ascii_case(name) || (!name.is_ascii() && own.to_lowercase() == name.to_lowercase());
     let alike: Vec<&T> = all.filter(|it| is_alike(name_of(it))).collect();
     let exact: Vec<&T> = alike.iter().copied().filter(|it| name_of(it) == name).collect();
     if exact.is_empty() { alike } else { exact }
@@ -189,5 +197,8 @@ fn named<'t, T>(all: impl Iterator<Item = &'t T>, name_of: impl Fn(&T) -> &Strin
 
 /// The refusal of what the parser takes, and this SQL does not have.
 fn unsupported(what: impl std::fmt::Display) -> Problem {
-    bad_sql(format!("SQL here has nothing like {}.", quoted(&what.to_string())), "The guide's page on SQL lists what it has.")
+    bad_sql(
+        format!("SQL here has nothing like {}.", quoted(&what.to_string())),
+        "The guide's page on SQL lists what it has.",
+    )
 }

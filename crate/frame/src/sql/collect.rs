@@ -7,8 +7,8 @@ use kernelwood_schema::text::{bytes, counted, exact};
 use kernelwood_schema::{ColumnType, Notice, Problem};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, ColumnBuilder, Distinct, Host, LARGEST_EXACT, Result};
-use rusqlite::types::ValueRef;
 use rusqlite::Row;
+use rusqlite::types::ValueRef;
 
 /// The memory is looked at again when this many more bytes have come.
 const BYTES_BETWEEN_CHECKS: usize = 1 << 20;

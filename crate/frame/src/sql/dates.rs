@@ -18,7 +18,9 @@ pub const HELPERS: [&str; 5] = ["add_months", "add_seconds", "date_field", "make
 const DATE_LENGTH: usize = "2024-06-30".len();
 
 pub fn register(connection: &Connection) -> Result<()> {
-    connection.create_scalar_function("try_datetime", 1, PURE, |call| Ok(parse(call.get_raw(0)).and_then(|it| written(it, false))))?;
+    connection.create_scalar_function("try_datetime", 1, PURE, |call| {
+        Ok(parse(call.get_raw(0)).and_then(|it| written(it, false)))
+    })?;
     connection.create_scalar_function("make_date", 3, PURE, |call| {
         let part = |place: usize| call.get_raw(place).as_i64().ok();
         let date = || Date::new(part(0)?.try_into().ok()?, part(1)?.try_into().ok()?, part(2)?.try_into().ok()?).ok();
@@ -28,17 +30,29 @@ pub fn register(connection: &Connection) -> Result<()> {
     let shifts: [(&str, Shift); 2] = [
         // The 31st becomes the last day of a shorter month.
         ("add_months", |moment, months| moment.checked_add(Span::new().try_months(months as i64).ok()?).ok()),
-        ("add_seconds", |moment, seconds| moment.checked_add(SignedDuration::from_micros(libm::round(seconds * 1e6) as i64)).ok()),
+        ("add_seconds", |moment, seconds| {
+            moment.checked_add(SignedDuration::from_micros(libm::round(seconds * 1e6) as i64)).ok()
+        }),
     ];
     for (name, shift) in shifts {
         connection.create_scalar_function(name, 2, PURE, move |call| {
             let is_date = call.get_raw(0).as_str().is_ok_and(|text| text.len() == DATE_LENGTH);
-            Ok(parse(call.get_raw(0)).zip(number(call.get_raw(1))).and_then(|(moment, by)| written(shift(moment, by)?, is_date)))
+            Ok(parse(call.get_raw(0))
+                .zip(number(call.get_raw(1)))
+                .and_then(|(moment, by)| written(shift(moment, by)?, is_date)))
         })?;
     }
     connection.create_scalar_function("date_field", 2, PURE, |call| {
         Ok(parse(call.get_raw(1)).map(|moment| {
-            let seconds = || moment.with().subsec_nanosecond(0).build().unwrap_or(moment).duration_since(jiff::civil::date(1970, 1, 1).into()).as_secs();
+            let seconds = || {
+                moment
+                    .with()
+                    .subsec_nanosecond(0)
+                    .build()
+                    .unwrap_or(moment)
+                    .duration_since(jiff::civil::date(1970, 1, 1).into())
+                    .as_secs()
+            };
             match call.get_raw(0).as_str().unwrap_or_default() {
                 "seconds" => seconds(),
                 "days" => seconds().div_euclid(86_400),
@@ -54,20 +68,26 @@ pub fn register(connection: &Connection) -> Result<()> {
 /// An ISO date, perhaps with a time and never with an offset.
 fn parse(value: ValueRef) -> Option<DateTime> {
     let text = value.as_str().ok()?;
-    let is_alike = |(own, usual): (u8, u8)| own == usual || (usual == b'0' && own.is_ascii_digit()) || (own, usual) == (b'T', b' ');
-    let is_shaped = matches!(text.len(), 10 | 16 | 19 | 21..=26) && text.bytes().zip(*b"0000-00-00 00:00:00.000000").all(is_alike);
+    let is_alike = |(own, usual): (u8, u8)| {
+        own == usual || (usual == b'0' && own.is_ascii_digit()) || (own, usual) == (b'T', b' ')
+    };
+    let is_shaped =
+        matches!(text.len(), 10 | 16 | 19 | 21..=26) && text.bytes().zip(*b"0000-00-00 00:00:00.000000").all(is_alike);
     text.parse().ok().filter(|_| is_shaped)
 }
 
 /// As a cell of its type is shown. A year that does not have four digits is a missing value.
 fn written(moment: DateTime, is_date: bool) -> Option<String> {
-    (moment.year() > 0).then(|| if is_date { moment.date().to_string() } else { format!("{} {}", moment.date(), moment.time()) })
+    (moment.year() > 0)
+        .then(|| if is_date { moment.date().to_string() } else { format!("{} {}", moment.date(), moment.time()) })
 }
 
 /// Whether one of SQLite's date functions gives a value for these arguments.
 pub fn has_value(name: &str, arguments: &[Value]) -> bool {
     let sql = format!("SELECT {name}({}) IS NOT NULL", vec!["?"; arguments.len()].join(","));
-    Connection::open_in_memory().and_then(|it| it.query_row(&sql, params_from_iter(arguments), |row| row.get(0))).unwrap_or(true)
+    Connection::open_in_memory()
+        .and_then(|it| it.query_row(&sql, params_from_iter(arguments), |row| row.get(0)))
+        .unwrap_or(true)
 }
 
 /// Keeps SQLite's date functions from reading the clock or the time zone. `'now'` may come from a cell or be put

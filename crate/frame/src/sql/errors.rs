@@ -33,6 +33,7 @@ pub fn problem_of(error: Error) -> Problem {
             format!("SQLite reports a {text}."),
             "A window function needs OVER (…). To take a total of totals, put the inner ones in a subquery.",
         ),
-        _ => serde_json::from_str(&text).unwrap_or_else(|_| bad_sql(format!("SQLite reports: {text}."), "Mend the SQL there.")),
+        _ => serde_json::from_str(&text)
+            .unwrap_or_else(|_| bad_sql(format!("SQLite reports: {text}."), "Mend the SQL there.")),
     }
 }

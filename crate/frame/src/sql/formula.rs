@@ -67,10 +67,13 @@ impl Formula {
 
     /// An expression of a version 1 model file, with the meaning that it had.
     pub fn of_version_1(sql: &str, table: &Frame) -> Result<Self> {
-        let field = |name: &str| table.field(name).ok().or(table.fields().iter().find(|it| it.name.eq_ignore_ascii_case(name)));
+        let field =
+            |name: &str| table.field(name).ok().or(table.fields().iter().find(|it| it.name.eq_ignore_ascii_case(name)));
         let mut reads: Pairs<String> = Vec::new();
         for Field { name, .. } in Source::new(sql)?.words().filter_map(field) {
-            reads.extend(reads.iter().all(|read| !read.0.eq_ignore_ascii_case(name)).then(|| (name.clone(), name.clone())));
+            reads.extend(
+                reads.iter().all(|read| !read.0.eq_ignore_ascii_case(name)).then(|| (name.clone(), name.clone())),
+            );
         }
         let sqlite = with_constants_respelt(sql, &|name| field(name).map(|field| Type::of(field.kind)))?;
         let copy = Source::new(sql)?.expression().ok().filter(|it| matches!(it, sqlparser::ast::Expr::Identifier(_)));

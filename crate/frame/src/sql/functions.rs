@@ -7,10 +7,10 @@ use kernelwood_schema::text::quoted;
 use rusqlite::types::{Value, ValueRef};
 use rusqlite::{Connection, Result};
 
+use super::dates;
 use super::errors::stopping;
 use super::problems::bad_sql;
 use super::rules::{Mode, PURE};
-use super::dates;
 use super::totals;
 use super::values::{finite, number, owned, text};
 
@@ -105,7 +105,9 @@ pub fn register(connection: &Connection) -> Result<()> {
                 (ValueRef::Text(a), ValueRef::Text(b)) => Some(a.cmp(b)),
                 _ => number(a).partial_cmp(&number(b)),
             };
-            Ok(values.reduce(|best, next| if order(next, best) == Some(wanted) { next } else { best }).map_or(Value::Null, owned))
+            Ok(values
+                .reduce(|best, next| if order(next, best) == Some(wanted) { next } else { best })
+                .map_or(Value::Null, owned))
         })?;
     }
     register_conversions(connection)?;
@@ -118,8 +120,10 @@ fn register_conversions(connection: &Connection) -> Result<()> {
         Ok(whole.or(call.get_raw(0).as_i64().ok()).map_or(number(call.get_raw(0)).into(), Value::Integer))
     })?;
     connection.create_scalar_function("as_text", 1, PURE, |call| Ok(text(call.get_raw(0))))?;
-    connection.create_scalar_function("lower_case", 1, PURE, |call| Ok(text(call.get_raw(0)).map(|it| it.to_lowercase())))?;
-    connection.create_scalar_function("upper_case", 1, PURE, |call| Ok(text(call.get_raw(0)).map(|it| it.to_uppercase())))?;
+    connection
+        .create_scalar_function("lower_case", 1, PURE, |call| Ok(text(call.get_raw(0)).map(|it| it.to_lowercase())))?;
+    connection
+        .create_scalar_function("upper_case", 1, PURE, |call| Ok(text(call.get_raw(0)).map(|it| it.to_uppercase())))?;
     connection.create_scalar_function("checked", 3, PURE, |call| match (call.get_raw(0), call.get_raw(1)) {
         (ValueRef::Null, original) if !matches!(original, ValueRef::Null | ValueRef::Text(b"")) => {
             let [cell, need] = [original, call.get_raw(2)].map(|it| text(it).unwrap_or_default());

@@ -41,7 +41,8 @@ impl Tracer {
             Body::Values(rows) => vec![None; rows[0].len()],
             // The parts that come from the main table must agree.
             Body::Compound(first, others) => {
-                let parts: Vec<Lineage> = [&**first].into_iter().chain(others.iter().map(|it| &it.1)).map(|it| self.select(it)).collect();
+                let parts: Vec<Lineage> =
+                    [&**first].into_iter().chain(others.iter().map(|it| &it.1)).map(|it| self.select(it)).collect();
                 let agreed = |place: usize| {
                     let mut known = parts.iter().filter_map(|part| part[place].as_ref());
                     known.next().filter(|first| known.all(|other| other == *first)).cloned()
@@ -63,12 +64,15 @@ impl Tracer {
             results.iter().any(Option::is_some).then_some((*relation, Some(results)))
         });
         let Some((relation, results)) = own else { return vec![None; select.results.len()] };
-        let mut open: Vec<&Expr> = parts.iter().filter_map(|part| if let From::Join { on, .. } = part { on.as_ref() } else { None }).collect();
+        let mut open: Vec<&Expr> =
+            parts.iter().filter_map(|part| if let From::Join { on, .. } = part { on.as_ref() } else { None }).collect();
         let mut equals = Vec::new();
         while let Some(test) = open.pop() {
             match &test.node {
                 Node::Call(Form::AND, both) => open.extend(both),
-                Node::Call(Form::EQUALS, both) => equals.extend([[0, 1], [1, 0]].map(|order| order.map(|at| both[at].clone()))),
+                Node::Call(Form::EQUALS, both) => {
+                    equals.extend([[0, 1], [1, 0]].map(|order| order.map(|at| both[at].clone())))
+                }
                 _ => {}
             }
         }
@@ -87,7 +91,9 @@ impl Row {
             // A column that its whole group shares is that of any row there.
             Node::Aggregate(total) if total.names[0] == "single" => return self.traced(&total.operands[0]),
             Node::Aggregate(_) | Node::Query(_) => return None,
-            Node::Call(form, operands) => Node::Call(*form, operands.iter().map(|it| self.traced(it)).collect::<Option<_>>()?),
+            Node::Call(form, operands) => {
+                Node::Call(*form, operands.iter().map(|it| self.traced(it)).collect::<Option<_>>()?)
+            }
             Node::Case(parts) => Node::Case(parts.iter().map(|it| self.traced(it)).collect::<Option<_>>()?),
             constant => constant.clone(),
         };
@@ -98,7 +104,9 @@ impl Row {
         let column = value.as_column().filter(|column| column.relation == Some(self.relation))?;
         match &self.results {
             Some(results) => results[column.result?].clone(),
-            None => column.stored.map(|_| Expr::new(Node::Column(Column { relation: None, ..column.clone() }), value.kind)),
+            None => {
+                column.stored.map(|_| Expr::new(Node::Column(Column { relation: None, ..column.clone() }), value.kind))
+            }
         }
     }
 }

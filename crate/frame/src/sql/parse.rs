@@ -64,15 +64,23 @@ impl<'a> Source<'a> {
         match (&mut own.token, next.map(|next| &next.token)) {
             (Token::Word(word), next) => {
                 let is_keyword = match word.keyword {
-                    Keyword::DATE | Keyword::TIME | Keyword::TIMESTAMP => matches!(next, Some(Token::SingleQuotedString(_))),
+                    Keyword::DATE | Keyword::TIME | Keyword::TIMESTAMP => {
+                        matches!(next, Some(Token::SingleQuotedString(_)))
+                    }
                     Keyword::EXTRACT | Keyword::SUBSTRING => next == Some(&Token::LParen),
                     _ => is_among(KEYWORDS, &word.value),
                 };
                 word.keyword = if is_keyword { word.keyword } else { Keyword::NoKeyword };
             }
-            (Token::Number(digits, _), Some(Token::Word(word))) if next.is_some_and(|it| it.span.start == own.span.end) => {
-                let (name, remedy) = (format!("{digits}{}", word.value), "A name that starts with a digit goes in double quotes");
-                return Err(bad_sql(format!("{} is not a number.", quoted(&name)), format!("{remedy}, and a product needs a *.")));
+            (Token::Number(digits, _), Some(Token::Word(word)))
+                if next.is_some_and(|it| it.span.start == own.span.end) =>
+            {
+                let (name, remedy) =
+                    (format!("{digits}{}", word.value), "A name that starts with a digit goes in double quotes");
+                return Err(bad_sql(
+                    format!("{} is not a number.", quoted(&name)),
+                    format!("{remedy}, and a product needs a *."),
+                ));
             }
             (Token::Caret, _) | (Token::Mul, Some(Token::Mul)) => {
                 return Err(bad_sql("SQL has no sign for a power.", "Write it as pow(x, 2)."));
@@ -146,13 +154,16 @@ impl<'a> Source<'a> {
             Ok(_) => parser.peek_token_ref().to_string(),
             Err(ParserError::RecursionLimitExceeded) => return Err(too_deep()),
             Err(ParserError::ParserError(text) | ParserError::TokenizerError(text)) => {
-                let found = text.split_once("found: ").map(|(_, found)| found.split(" at Line").next().unwrap_or(found));
+                let found =
+                    text.split_once("found: ").map(|(_, found)| found.split(" at Line").next().unwrap_or(found));
                 found.map_or_else(|| parser.get_current_token().to_string(), str::to_owned)
             }
         };
         let count = |sought: Token| tokens.iter().filter(|token| token.token == sought).count();
         Err(match &*found {
-            _ if count(Token::LParen) > count(Token::RParen) => bad_sql("A ( is never closed.", "Add the ) that it lacks."),
+            _ if count(Token::LParen) > count(Token::RParen) => {
+                bad_sql("A ( is never closed.", "Add the ) that it lacks.")
+            }
             "EOF" => bad_sql("The SQL ends too early.", "Finish its last clause."),
             "," => bad_sql("The SQL has a comma where it needs one value.", "Write decimals with a point, as in 1.5."),
             _ => bad_sql(format!("The SQL has a mistake at or just before {}.", quoted(&found)), QUOTES),

@@ -27,9 +27,15 @@ pub fn not_repeatable(what: &str) -> Problem {
 }
 
 pub fn too_deep() -> Problem {
-    bad_sql("The SQL is nested too deeply, or has too long a chain of operators.", "Compute its parts in several steps.")
+    bad_sql(
+        "The SQL is nested too deeply, or has too long a chain of operators.",
+        "Compute its parts in several steps.",
+    )
 }
 
 pub fn wrong_count(name: &str, count: usize) -> Problem {
-    bad_sql(format!("{name}() does not take {}.", counted(count, "argument")), "The guide's page on SQL lists the functions.")
+    bad_sql(
+        format!("{name}() does not take {}.", counted(count, "argument")),
+        "The guide's page on SQL lists the functions.",
+    )
 }

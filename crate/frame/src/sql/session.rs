@@ -37,10 +37,12 @@ impl<'a> Session<'a> {
     pub fn attach(&mut self, name: &str, frame: &Frame, reads: &Pairs<String>) -> Result<()> {
         let positions = frame.positions(reads.iter().map(|read| &read.0))?;
         let fields = positions.iter().map(|position| &frame.fields()[*position]);
-        self.spellings.extend(fields.filter(|field| field.kind == ColumnType::Text).map(|field| field.spelling.clone()));
+        self.spellings
+            .extend(fields.filter(|field| field.kind == ColumnType::Text).map(|field| field.spelling.clone()));
         let columns = reads.iter().zip(frame.columns(&positions, self.supply)?);
         let columns = columns.map(|(read, values)| ShownColumn::new(read.1.clone(), values)).collect();
-        virtual_table::register(&self.connection, name, Arc::new(Shown { rows: frame.rows(), columns })).map_err(problem_of)
+        virtual_table::register(&self.connection, name, Arc::new(Shown { rows: frame.rows(), columns }))
+            .map_err(problem_of)
     }
 
     /// Of the text that the statement reads.
@@ -49,7 +51,12 @@ impl<'a> Session<'a> {
     }
 
     /// `heads` has each result's name, and its type if that is known. `on_rows` is told now and then how many rows have come.
-    pub fn run(&self, sql: &str, heads: Vec<(String, Option<ColumnType>)>, on_rows: &dyn Fn(usize)) -> Result<(Named, Vec<Notice>)> {
+    pub fn run(
+        &self,
+        sql: &str,
+        heads: Vec<(String, Option<ColumnType>)>,
+        on_rows: &dyn Fn(usize),
+    ) -> Result<(Named, Vec<Notice>)> {
         let mut statement = self.connection.prepare(sql).map_err(problem_of)?;
         if !statement.readonly() || statement.column_count() != heads.len() {
             return Err(problems::read_only("That statement"));

@@ -115,7 +115,11 @@ impl<'a> Writer<'a> {
     }
 
     fn name(&self, name: &str) -> String {
-        if self.is_spark { format!("`{}`", name.replace('`', "``")) } else { format!("\"{}\"", name.replace('"', "\"\"")) }
+        if self.is_spark {
+            format!("`{}`", name.replace('`', "``"))
+        } else {
+            format!("\"{}\"", name.replace('"', "\"\""))
+        }
     }
 
     fn column(&mut self, column: &Column) -> String {
@@ -145,7 +149,8 @@ impl<'a> Writer<'a> {
         };
         let is_used = |place: usize| template.contains(['*', '|']) || template.contains(&format!("${place}"));
         let unused = || (String::new(), Binding::Atom);
-        let pieces: Vec<Piece> = operands.iter().enumerate().map(|(at, it)| if is_used(at) { self.piece(it) } else { unused() }).collect();
+        let pieces: Vec<Piece> =
+            operands.iter().enumerate().map(|(at, it)| if is_used(at) { self.piece(it) } else { unused() }).collect();
         filled(template, form.name, &pieces)
     }
 
@@ -206,7 +211,8 @@ impl<'a> Writer<'a> {
         }
         text.extend(filter.as_ref().map(|filter| format!(" FILTER (WHERE {})", self.value(filter))));
         if let Some(window) = window {
-            let needs_order = operands.is_empty() && name != "count" || matches!(name, "lag" | "lead" | "nth_value" | "ntile");
+            let needs_order =
+                operands.is_empty() && name != "count" || matches!(name, "lag" | "lead" | "nth_value" | "ntile");
             if needs_order && window.order.is_empty() {
                 self.unsupported = Some("a window with no ORDER BY");
             }
@@ -221,7 +227,13 @@ impl<'a> Writer<'a> {
         for (place, common) in with.iter().enumerate() {
             let is_recursive = with.iter().any(|common| common.is_recursive);
             self.unsupported = self.unsupported.or(is_recursive.then_some("WITH RECURSIVE"));
-            text += if place > 0 { ", " } else if is_recursive { "WITH RECURSIVE " } else { "WITH " };
+            text += if place > 0 {
+                ", "
+            } else if is_recursive {
+                "WITH RECURSIVE "
+            } else {
+                "WITH "
+            };
             text += &format!("__with_{} AS ({}) ", common.id, self.query(&common.query));
         }
         text += &match body {
@@ -249,7 +261,8 @@ impl<'a> Writer<'a> {
     }
 
     fn select(&mut self, Select { is_distinct, results, from, filter, groups, having }: &Select) -> String {
-        let listed: Vec<_> = (1..).zip(results).map(|(place, it)| format!("{} AS _{place}", self.value(&it.1))).collect();
+        let listed: Vec<_> =
+            (1..).zip(results).map(|(place, it)| format!("{} AS _{place}", self.value(&it.1))).collect();
         let key = |key: &Expr| match results.iter().position(|result| result.1 == *key) {
             Some(place) => (place + 1).to_string(),
             None => self.value(key),
@@ -267,7 +280,9 @@ impl<'a> Writer<'a> {
 
     fn from(&mut self, from: &From) -> String {
         match from {
-            From::Table { relation, table } if self.is_spark => format!("{} AS t{relation}", self.view(&self.tables[*table])),
+            From::Table { relation, table } if self.is_spark => {
+                format!("{} AS t{relation}", self.view(&self.tables[*table]))
+            }
             From::Table { relation, table } => format!("{} AS t{relation}", self.name(&self.tables[*table].name)),
             From::Common { relation, id } => format!("__with_{id} AS t{relation}"),
             From::Query { relation, query } => format!("({}) AS t{relation}", self.query(query)),
@@ -289,16 +304,18 @@ fn filled(template: &str, name: &str, operands: &[Piece]) -> Piece {
     if template == "$0" {
         return operands[0].clone();
     }
-    let infix = template.strip_prefix("$0 ").and_then(|rest| rest.strip_suffix(" $1")).and_then(|operator| match operator {
-        "OR" => Some(Binding::Or),
-        "AND" => Some(Binding::And),
-        "=" | "<>" | "<" | "<=" | ">" | ">=" => Some(Binding::Comparison),
-        "+" | "-" => Some(Binding::Sum),
-        "*" | "/" | "%" | "DIV" => Some(Binding::Product),
-        _ => None,
-    });
+    let infix =
+        template.strip_prefix("$0 ").and_then(|rest| rest.strip_suffix(" $1")).and_then(|operator| match operator {
+            "OR" => Some(Binding::Or),
+            "AND" => Some(Binding::And),
+            "=" | "<>" | "<" | "<=" | ">" | ">=" => Some(Binding::Comparison),
+            "+" | "-" => Some(Binding::Sum),
+            "*" | "/" | "%" | "DIV" => Some(Binding::Product),
+            _ => None,
+        });
     let bracketed = |(text, binding): &Piece, is_leftmost: bool| {
-        let holds = infix.is_some_and(|own| *binding > own || (*binding == own && is_leftmost && own != Binding::Comparison));
+        let holds =
+            infix.is_some_and(|own| *binding > own || (*binding == own && is_leftmost && own != Binding::Comparison));
         if holds || *binding == Binding::Atom { text.clone() } else { format!("({text})") }
     };
     let rest = &operands[usize::from(template.contains("$0")).min(operands.len())..];
@@ -308,7 +325,8 @@ fn filled(template: &str, name: &str, operands: &[Piece]) -> Piece {
         let (mark, after) = after.split_at(after.len().min(1));
         match (mark, mark.parse::<usize>()) {
             (_, Ok(place)) => {
-                let is_enclosed = ["(", ", "].iter().any(|it| before.ends_with(it)) && [")", ",", " AS "].iter().any(|it| after.starts_with(it));
+                let is_enclosed = ["(", ", "].iter().any(|it| before.ends_with(it))
+                    && [")", ",", " AS "].iter().any(|it| after.starts_with(it));
                 text += &if is_enclosed { operands[place].0.clone() } else { bracketed(&operands[place], place == 0) };
             }
             ("*", _) => text += &rest.iter().map(|it| &*it.0).collect::<Vec<_>>().join(", "),

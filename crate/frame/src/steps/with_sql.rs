@@ -35,10 +35,15 @@ impl SqlStep {
             Step::Derive { name, sql, sql_version } => {
                 Self::Derive(name.clone(), CompiledExpression::of(sql, sql_version.is_some(), false, before)?)
             }
-            Step::Filter { sql, sql_version } => Self::Filter(CompiledExpression::of(sql, sql_version.is_some(), true, before)?),
-            Step::Sql { sql, sql_version } => {
-                Self::Query(CompiledQuery::of(sql, sql_version.is_some(), &setting.catalogue(before), Mode::Repeatable)?)
+            Step::Filter { sql, sql_version } => {
+                Self::Filter(CompiledExpression::of(sql, sql_version.is_some(), true, before)?)
             }
+            Step::Sql { sql, sql_version } => Self::Query(CompiledQuery::of(
+                sql,
+                sql_version.is_some(),
+                &setting.catalogue(before),
+                Mode::Repeatable,
+            )?),
             _ => Self::None,
         })
     }
@@ -53,7 +58,8 @@ impl SqlStep {
                 let for_new_rows = self.for_new_rows(before, &frame)?;
                 notices.extend(for_new_rows.notice(&frame));
                 let is_kept = |name: &String| for_new_rows.formula(name).is_some_and(|it| it.copied() == Some(name));
-                let touched = frame.fields().iter().map(|field| field.name.clone()).filter(|name| !is_kept(name)).collect();
+                let touched =
+                    frame.fields().iter().map(|field| field.name.clone()).filter(|name| !is_kept(name)).collect();
                 return Ok(Outcome { touched, notices, upgraded_sql: query.upgraded.clone(), ..frame.into() });
             }
             Self::None => return Ok(before.clone().into()),
@@ -64,7 +70,8 @@ impl SqlStep {
             Some(name) => Outcome::adding(before, vec![Field::of(name, made.column).spelt(&made.spelling)]),
             None => before.narrowed(Selection::of_ones(&made.column, supply.host())?, supply.host())?.into(),
         };
-        let (notices, reads) = ([expression.notices.clone(), made.notices].concat(), formula.reads.into_iter().map(|read| read.0));
+        let (notices, reads) =
+            ([expression.notices.clone(), made.notices].concat(), formula.reads.into_iter().map(|read| read.0));
         Ok(Outcome { notices, reads: reads.collect(), upgraded_sql: expression.upgraded.clone(), ..outcome })
     }
 
@@ -80,7 +87,8 @@ impl SqlStep {
         };
         let mut for_new_rows = ForNewRows { formulas, ambiguous: Vec::new() };
         if matches!(self, Self::Query(_)) {
-            for_new_rows.ambiguous = for_new_rows.not_computed(after).filter(|name| before.has(name)).cloned().collect();
+            for_new_rows.ambiguous =
+                for_new_rows.not_computed(after).filter(|name| before.has(name)).cloned().collect();
         }
         Ok(for_new_rows)
     }
@@ -113,13 +121,19 @@ impl ForNewRows {
     /// What a query will mean for predicting, if it does not work row by row.
     fn notice(&self, after: &Frame) -> Option<Notice> {
         let (names, consequence) = match &self.ambiguous[..] {
-            [] => (Vec::from_iter(self.not_computed(after)), "To be predicted, new rows must bring each such feature ready made."),
+            [] => (
+                Vec::from_iter(self.not_computed(after)),
+                "To be predicted, new rows must bring each such feature ready made.",
+            ),
             ambiguous => (
                 ambiguous.iter().collect(),
                 "The table had that name before, so a model that uses it cannot predict new rows. Give the result a new name.",
             ),
         };
-        let message = format!("The query takes {} from other rows or tables. {consequence}", some_of(names.iter().map(|it| &***it)));
+        let message = format!(
+            "The query takes {} from other rows or tables. {consequence}",
+            some_of(names.iter().map(|it| &***it))
+        );
         (!names.is_empty()).then(|| Notice::new("not_row_by_row", message))
     }
 }

@@ -32,14 +32,16 @@ impl Amounts {
         let Some(levels) = column.levels().filter(is_long).filter(|_| !field.spelling.is_text_by_choice) else {
             return Ok(None);
         };
-        let has_too_many_words = |texts: &[Option<&str>]| field.spelling.typed_as(ColumnType::Number, texts).missing() > MOST_WORDS;
+        let has_too_many_words =
+            |texts: &[Option<&str>]| field.spelling.typed_as(ColumnType::Number, texts).missing() > MOST_WORDS;
         let spread: Vec<_> = levels.iter().step_by(levels.len().div_ceil(FIRST_LOOK)).map(bare).collect();
         if has_too_many_words(&spread) {
             return Ok(None);
         }
         let mut texts: Vec<_> = levels.iter().map(bare).collect();
         let values: Vec<f64> = field.spelling.typed_as(ColumnType::Number, &texts).numbers().collect();
-        let is_plain: Vec<bool> = (0..values.len()).map(|at| !values[at].is_nan() && texts[at] == Some(levels.get(at).trim())).collect();
+        let is_plain: Vec<bool> =
+            (0..values.len()).map(|at| !values[at].is_nan() && texts[at] == Some(levels.get(at).trim())).collect();
         let (mut plain_rows, words) = (0, values.iter().filter(|value| value.is_nan()).count());
         column.visit_present(host, |level| plain_rows += usize::from(is_plain[level as usize]))?;
         texts.iter_mut().zip(&values).filter(|(_, value)| value.is_nan()).for_each(|(text, _)| *text = None);

@@ -37,7 +37,8 @@ pub fn choose_features(table: &Frame, target: usize, supply: &dyn Supply) -> Res
         to_count.extend(counts[position].is_none().then_some(position));
     }
     table.for_each_column(&to_count, supply, |position, column| {
-        let is_amounts = !is_id_like(position) && Amounts::of(&table.fields()[position], column, supply.host())?.is_some();
+        let is_amounts =
+            !is_id_like(position) && Amounts::of(&table.fields()[position], column, supply.host())?.is_some();
         counts[position] = if is_amounts { None } else { Some(column.try_distinct(supply.host())?) };
         Ok(())
     })?;

@@ -121,7 +121,9 @@ mod tests {
         let trained = column(&["0", "020", "1", "3+", "Aa", "M", "aa", "clay"]);
         let levels = trained.levels().unwrap();
         let found = |text| LevelFinder::new(levels).find(text).map(|level| levels.get(level));
-        for (text, level) in [("1.0", "1"), ("20", "020"), ("True", "1"), ("FALSE", "0"), (" CLAY ", "clay"), ("m", "M")] {
+        for (text, level) in
+            [("1.0", "1"), ("20", "020"), ("True", "1"), ("FALSE", "0"), (" CLAY ", "clay"), ("m", "M")]
+        {
             assert_eq!(found(text), Some(level), "{text}");
         }
         assert_eq!(["aa ", "AA", "3", "sand", "2e1"].map(found), [Some("aa"), None, None, None, None]);

@@ -140,7 +140,9 @@ impl Target {
         let column = Arc::new(self.column().try_picked(rows, host)?);
         Ok(match self {
             Self::Numbers(_) => Self::Numbers(column),
-            Self::Classes { names, positive, .. } => Self::Classes { labels: column, names: names.clone(), positive: *positive },
+            Self::Classes { names, positive, .. } => {
+                Self::Classes { labels: column, names: names.clone(), positive: *positive }
+            }
         })
     }
 

@@ -38,7 +38,12 @@ fn values_beyond(edge: f64, inner: f64, has_equal_steps: bool, domain: Domain, f
         Domain::Share | Domain::Rate => (0.0, 1.0, false),
         // A period is a fact about the world, so there is nothing to search for.
         Domain::Period | Domain::Terms => return Vec::new(),
-        Domain::Penalty | Domain::PenaltyOrAuto | Domain::Size | Domain::SizeOrAuto | Domain::Flag | Domain::Words(_) => (0.0, f64::MAX, false),
+        Domain::Penalty
+        | Domain::PenaltyOrAuto
+        | Domain::Size
+        | Domain::SizeOrAuto
+        | Domain::Flag
+        | Domain::Words(_) => (0.0, f64::MAX, false),
     };
     let ratio = if edge > inner { (edge / inner).clamp(2.0, 10.0) } else { (edge / inner).clamp(0.1, 0.5) };
     let step = |from: &f64| {

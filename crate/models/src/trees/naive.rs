@@ -48,10 +48,13 @@ pub struct Naive<'a> {
 
 impl<'a> Naive<'a> {
     pub fn predictions(table: &'a RandomTable, kind: Kind, params: &Params) -> Vec<f64> {
-        let job = Job { seed: SEED, follows_spark: false, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
+        let job =
+            Job { seed: SEED, follows_spark: false, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
         let binned = Binned::new(table.dataset(), count(params, &param::MAX_BINS), false, job).unwrap();
         let value = |feature: usize, row: u32| match (&binned.bins[feature], table.value(feature, row)) {
-            (Bins::Category(Category { groups, .. }), level) if !level.is_nan() => groups.of(level).map_or(-1.0, f64::from),
+            (Bins::Category(Category { groups, .. }), level) if !level.is_nan() => {
+                groups.of(level).map_or(-1.0, f64::from)
+            }
             (_, value) => value,
         };
         let cuts_of = |bins: &Bins| match bins {
@@ -172,8 +175,14 @@ impl<'a> Naive<'a> {
                     let gain = self.gain(steps, &left, &right);
                     if gain > best.as_ref().map_or(0.0, |best| best.gain) {
                         let missing_left = if has_missing { missing_left } else { left.len() >= right.len() };
-                        let present = |side: &[u32]| side.iter().filter(|row| !self.values[feature][**row as usize].is_nan()).count();
-                        let unseen_left = if present(&left) == present(&right) { missing_left } else { present(&left) > present(&right) };
+                        let present = |side: &[u32]| {
+                            side.iter().filter(|row| !self.values[feature][**row as usize].is_nan()).count()
+                        };
+                        let unseen_left = if present(&left) == present(&right) {
+                            missing_left
+                        } else {
+                            present(&left) > present(&right)
+                        };
                         best = Some(Split { gain, missing_left, unseen_left, ..split });
                     }
                 }

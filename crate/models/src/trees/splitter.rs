@@ -36,7 +36,8 @@ impl Split {
             return (Rule::UpTo { bin, missing_left }, of_lower);
         }
         // The set is the side without missing values. Levels that the node never saw go where most of its levels' rows do.
-        let (own, others, sums) = if missing_left { (upper, lower, total - of_lower) } else { (lower, upper, of_lower) };
+        let (own, others, sums) =
+            if missing_left { (upper, lower, total - of_lower) } else { (lower, upper, of_lower) };
         let takes_unseen = takes_missing.is_some() && 2.0 * sums.as_array()[1] > total.as_array()[1] - missing;
         (Rule::Among(if takes_unseen { BinSet::all_but(others) } else { BinSet::of(own) }), sums)
     }
@@ -86,8 +87,13 @@ impl Splitter {
         let missing = if cut.takes_missing { bins.missing } else { Sums::ZERO };
         let left = bins.sums[..=cut.place].iter().fold(missing, |left, sums| left + *sums);
         let takes_missing = (bins.missing.as_array()[1] > 0.0).then_some(cut.takes_missing);
-        let (rule, left) =
-            Split::rule(is_category, bins.bins[..bins.len].split_at(cut.place + 1), (takes_missing, bins.missing.as_array()[1]), left, total);
+        let (rule, left) = Split::rule(
+            is_category,
+            bins.bins[..bins.len].split_at(cut.place + 1),
+            (takes_missing, bins.missing.as_array()[1]),
+            left,
+            total,
+        );
         *best = Some(Split { gain: cut.gain, feature, rule, left });
     }
 

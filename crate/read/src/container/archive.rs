@@ -12,8 +12,8 @@ use super::zip_file::{Member, ZipFile};
 use super::{excel, ods, stream, workbook};
 use crate::bytes::read_range;
 use crate::detect::format::{EXPORT, SAVE_AGAIN, SAVE_SHEET, refusal};
-use crate::detect::{outline, subsets};
 use crate::detect::outline::Outline;
+use crate::detect::{outline, subsets};
 use crate::limits::{LONGEST_ROW, MOST_NESTED};
 
 const NOT_TABLE_NAMES: [&str; 9] =
@@ -81,7 +81,14 @@ fn open_zip(unpacker: Unpacker, content: &Content, file: &dyn File, sheet: Optio
 }
 
 /// An XML parser holds a whole text in memory, and stops before the checksum. So a workbook's parts are checked first.
-fn check_parts(unpacker: Unpacker, zip: &mut ZipFile, members: &[Member], passes: u64, file: &str, mut look: impl FnMut(&str, &[u8])) -> Result<()> {
+fn check_parts(
+    unpacker: Unpacker,
+    zip: &mut ZipFile,
+    members: &[Member],
+    passes: u64,
+    file: &str,
+    mut look: impl FnMut(&str, &[u8]),
+) -> Result<()> {
     let is_read = |member: &&Member| !member.name.contains("/media/") && !member.name.contains("/pivotCache/");
     zip.announce(members.iter().filter(is_read), passes)?;
     for member in members.iter().filter(is_read) {
@@ -158,7 +165,8 @@ impl Archive<'_> {
         let (mut contents, mut inside) = all;
         if chosen.len() > 1 && contents.len() == chosen.len() {
             let host = self.unpacker.meter.host;
-            let samples = subsets::samples(&contents.iter().map(|it| it.open(host)).collect::<Result<Vec<_>>>()?, host)?;
+            let samples =
+                subsets::samples(&contents.iter().map(|it| it.open(host)).collect::<Result<Vec<_>>>()?, host)?;
             let kept = chosen.into_iter().zip(contents).zip(samples).filter(|(_, is_sample)| !is_sample);
             (chosen, contents) = kept.map(|(kept, _)| kept).unzip();
         }

@@ -36,7 +36,8 @@ impl Hints {
     pub fn look_through(&mut self, part: &str, block: &[u8]) {
         const LONGEST_WORD: usize = 24;
         self.carried.extend(block.iter().take(LONGEST_WORD));
-        let has = |word: &str| [&self.carried[..], block].iter().any(|text| memmem::find(text, word.as_bytes()).is_some());
+        let has =
+            |word: &str| [&self.carried[..], block].iter().any(|text| memmem::find(text, word.as_bytes()).is_some());
         let asks = |value| has(&format!("fullCalcOnLoad={value}"));
         self.has_merges = self.has_merges || has("mergeCell");
         self.awaits_calculation |= part.ends_with("workbook.xml") && ["\"1", "'1", "\"t", "'t"].into_iter().any(asks);
@@ -75,14 +76,18 @@ impl Workbook for Book<'_> {
         let are_percent: Vec<bool> = cells.styles().iter().map(is_percent).collect();
         if are_percent.contains(&true) && !grid.text.is_glimpse() {
             while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(failed)? {
-                if are_percent.get(style) == Some(&true) && matches!(cell.get_value(), DataRef::Float(_) | DataRef::Int(_)) {
+                if are_percent.get(style) == Some(&true)
+                    && matches!(cell.get_value(), DataRef::Float(_) | DataRef::Int(_))
+                {
                     grid.note_percent_cell(cell.get_position().1.into());
                 }
             }
         }
         drop(cells);
         let mut cells = self.book.worksheet_cells_reader(sheet).map_err(failed)?;
-        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(failed)?.filter(|_| !grid.text.has_enough()) {
+        while let Some(cell) =
+            cells.next_cell_with_formula_metadata().map_err(failed)?.filter(|_| !grid.text.has_enough())
+        {
             let (row, column, mut error) = (cell.pos.0.into(), cell.pos.1.into(), String::new());
             match (value_of(&cell.value, is_1904, &mut error), cell.formula) {
                 (result, Some(_)) => grid.put_result(row, column, result, self.hints.awaits_calculation)?,
@@ -97,7 +102,10 @@ impl Workbook for Book<'_> {
 /// A percent sign in quotes or after a backslash is only shown, and scales nothing.
 fn is_percent(style: &Style) -> bool {
     let scales = |code: &str| code.split('"').step_by(2).any(|bare| bare.replace("\\%", "").contains('%'));
-    style.number_format.as_ref().is_some_and(|format| matches!(format.format_id, Some(9 | 10)) || scales(&format.format_code))
+    style
+        .number_format
+        .as_ref()
+        .is_some_and(|format| matches!(format.format_id, Some(9 | 10)) || scales(&format.format_code))
 }
 
 /// Why a file with the outside of an old Office document is refused. An xlsx file with a password has that too.

@@ -55,7 +55,8 @@ impl Arff {
             }
             _ => declaration.split_at(declaration.find([' ', '\t', '{']).unwrap_or(declaration.len())),
         };
-        let values = kind.trim().strip_prefix('{').map_or(Vec::new(), |list| list.trim_end_matches('}').split(',').collect());
+        let values =
+            kind.trim().strip_prefix('{').map_or(Vec::new(), |list| list.trim_end_matches('}').split(',').collect());
         let is_number = |value: &&str| value.trim_matches([' ', '\'', '"']).parse::<f64>().is_ok();
         // Two values serve as well as numbers.
         self.categories.extend((values.len() > 2 && values.iter().all(is_number)).then_some(self.names.len()));
@@ -71,7 +72,11 @@ impl Arff {
     /// Of the rows, which start `text`.
     pub fn syntax(file: &str, text: &[u8]) -> Result<Syntax> {
         if text.trim_ascii_start().starts_with(b"{") {
-            return Err(Problem::new("not_a_table", format!("{file} is sparse ARFF, which Kernelwood can't read."), EXPORT));
+            return Err(Problem::new(
+                "not_a_table",
+                format!("{file} is sparse ARFF, which Kernelwood can't read."),
+                EXPORT,
+            ));
         }
         let quote = text.iter().copied().find(|byte| b"'\"".contains(byte)).unwrap_or(b'\'');
         let delimiter = b",\t ".iter().copied().find(|byte| text.contains(byte)).unwrap_or(b',');

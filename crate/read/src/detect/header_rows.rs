@@ -102,7 +102,10 @@ fn completes(names: &[String], row: &Row, pattern: &Pattern) -> bool {
     let (votes, counts) = (pattern.votes(row), counts(names));
     let is_open = |(name, cell): (&String, &String)| !cell.is_empty() && counts.get(name.as_str()) != Some(&1);
     // Below the names of a pandas frame's columns stands that of its index.
-    let names_index = names.first().is_some_and(String::is_empty) && row.reach() == 1 && row.classes[0] == Class::Word && counts.len() > 1;
+    let names_index = names.first().is_some_and(String::is_empty)
+        && row.reach() == 1
+        && row.classes[0] == Class::Word
+        && counts.len() > 1;
     let is_words = votes.values == 0 && votes.names > 0;
     (is_words && names.iter().zip(&row.cells).skip(1).any(is_open)) || (names_index && pattern.types[0].is_some())
 }
@@ -113,7 +116,8 @@ fn groups(row: &Row, names: &[String]) -> bool {
         return false;
     }
     let cell = |place: usize| row.cells.get(place).map_or("", String::as_str);
-    let starts = (0..row.reach()).filter(|&place| !cell(place).is_empty() && (place == 0 || cell(place - 1) != cell(place)));
+    let starts =
+        (0..row.reach()).filter(|&place| !cell(place).is_empty() && (place == 0 || cell(place - 1) != cell(place)));
     let spans = |&place: &usize| {
         let is_named = |place: usize| names.get(place).is_some_and(|name| !name.is_empty());
         is_named(place) && is_named(place + 1) && ["", cell(place)].contains(&cell(place + 1))
@@ -155,7 +159,9 @@ fn is_labels(row: &Row, names: &[String], pattern: &Pattern) -> bool {
     let (votes, labels) = (pattern.votes(row), typed().cloned().collect::<Vec<_>>());
     let is_phrase = |cell: &String| cell.ends_with('?') || cell.split(' ').count() > 2 || names.contains(cell);
     let are_distinct = votes.names == labels.len() && counts(&labels).len() == labels.len();
-    are_distinct && row.filled() >= pattern.reach.min(names.len()) && (votes.names > 1 || typed().any(is_phrase))
+    are_distinct
+        && row.filled() >= pattern.reach.min(names.len())
+        && (votes.names > 1 || typed().any(is_phrase))
         && row.cells != names
 }
 
@@ -171,8 +177,12 @@ fn known_descriptions(rows: &[Row]) -> usize {
     let is_types = |row: &Row| {
         let types = filled(row);
         let is_plain = types.iter().any(|cell| ORANGE_TYPES[..2].contains(&cell.as_str()))
-            || rows.get(1).is_some_and(|roles| roles.cells.iter().any(|cell| ORANGE_ROLES[..2].contains(&cell.as_str())));
-        is_plain && types.len() > 1 && types.iter().all(|cell| ORANGE_TYPES.contains(&cell.as_str()) || cell.contains(' '))
+            || rows
+                .get(1)
+                .is_some_and(|roles| roles.cells.iter().any(|cell| ORANGE_ROLES[..2].contains(&cell.as_str())));
+        is_plain
+            && types.len() > 1
+            && types.iter().all(|cell| ORANGE_TYPES.contains(&cell.as_str()) || cell.contains(' '))
     };
     let count = match rows {
         [types, roles, ..] if is_types(types) => 1 + usize::from(!roles.follows_blank && is_roles(roles)),

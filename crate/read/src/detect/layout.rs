@@ -124,7 +124,9 @@ impl Layout {
             last = Sample::split(&tail[from..], guess.syntax, missing_words).rows;
             match options.skip_end {
                 Some(notes) => footer::stated(tail, notes, guess.syntax),
-                None => footer::find(tail, body, &pattern, guess.syntax, missing_words, options.keep_empty == Some(true)),
+                None => {
+                    footer::find(tail, body, &pattern, guess.syntax, missing_words, options.keep_empty == Some(true))
+                }
             }
         })?;
         let named = names.iter().rposition(|name| !name.is_empty()).map(|last| last + 1);
@@ -132,7 +134,10 @@ impl Layout {
             charset: head.charset,
             syntax: guess.syntax,
             skip: above + first.line,
-            header: top.names.map(|_| sample.rows[top.place + top.name_rows - 1].cells.clone()).or(arff.as_ref().map(|it| it.names.clone())),
+            header: top
+                .names
+                .map(|_| sample.rows[top.place + top.name_rows - 1].cells.clone())
+                .or(arff.as_ref().map(|it| it.names.clone())),
             data: start..end,
             first_line: data_line as u64 + 1,
             least_cells: named.unwrap_or(names.len()),

@@ -23,7 +23,8 @@ pub fn top_notices(file: &str, rows: &[Row], top: &Top, above: usize, options: &
     }
     if top.name_rows > 1 {
         let rows = counted(top.name_rows, "row");
-        let example = top.names.iter().flatten().max_by_key(|name| name.len()).map_or(String::new(), |name| quoted(name));
+        let example =
+            top.names.iter().flatten().max_by_key(|name| name.len()).map_or(String::new(), |name| quoted(name));
         let message = format!("Joined {rows} of {file}, from line {line}, into names such as {example}.");
         notices.push(Notice::new("joined_header", message).offering("Take one row", |read| read.header_rows = Some(1)));
     }
@@ -31,7 +32,10 @@ pub fn top_notices(file: &str, rows: &[Row], top: &Top, above: usize, options: &
         let (line, text) = (above + units.line + 1, quoted(&units.text()));
         let message = match more.len() {
             0 => format!("Left out line {line} of {file}, {text}, which describes the columns and holds no data."),
-            _ => format!("Left out {} of {file} that describe the columns, from line {line}: {text}.", counted(1 + more.len(), "line")),
+            _ => format!(
+                "Left out {} of {file} that describe the columns, from line {line}: {text}.",
+                counted(1 + more.len(), "line")
+            ),
         };
         notices.push(Notice::new("units_row", message).offering("Keep it as a row", |read| {
             (read.skip, read.header) = (Some(line - 1), Some(false));

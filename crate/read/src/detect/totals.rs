@@ -42,7 +42,8 @@ pub fn find(rows: &[Row], last: &[Row]) -> Option<usize> {
         }
         // Where groups are long, a subtotal and a grand total end the table, and lack cells that its rows have.
         let is_sparse = |row: &Row| is_labelled(row) && rows.iter().all(|other| row.filled() < other.filled());
-        sums > others || (groups.len() == 1 && matches!(last, [.., group, grand] if is_sparse(group) && is_sparse(grand)))
+        sums > others
+            || (groups.len() == 1 && matches!(last, [.., group, grand] if is_sparse(group) && is_sparse(grand)))
     })
 }
 

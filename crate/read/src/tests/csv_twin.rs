@@ -4,7 +4,7 @@
 //! as written if text follows its closing quote.
 
 use csv::{QuoteStyle, ReaderBuilder, Terminator, WriterBuilder};
-use kernelwood_schema::csv::csv_text;
+use kernelwood_schema::csv::{csv_text, is_guarded};
 
 use super::*;
 use crate::records::split::Splitter;
@@ -105,7 +105,7 @@ fn a_table_that_the_csv_crate_writes_is_read_as_that_crate_reads_it() {
 #[test]
 fn both_read_a_download_alike_and_find_no_formula_in_it() {
     let mut dice = Dice::new(13);
-    let pieces = ["a", "=", "+", "-", "@", "1", ",", ";", "\"", "\t", "\n", "\r"];
+    let pieces = ["a", "=", "+", "-", "@", "1", ",", ";", "\"", "\t", "\n", "\r", "'"];
     for _ in 0..2000 {
         let mut row = |_| (0..1 + dice.below(3)).map(|_| dice.text(&pieces, 4)).collect();
         let rows: Records = (0..4).map(&mut row).collect();
@@ -114,8 +114,14 @@ fn both_read_a_download_alike_and_find_no_formula_in_it() {
         let mut found = by_csv(bytes, syntax);
         assert_eq!(by_splitter(bytes, syntax), found, "{text:?}");
         for cell in found.iter_mut().flatten() {
-            assert!(!cell.starts_with(['=', '+', '-', '@', '\t', '\r']) || cell.parse::<f64>().is_ok(), "{text:?}");
-            *cell = cell.trim_start_matches('\'').to_owned();
+            let is_harmless = cell.len() == 1
+                || cell.trim_matches(['+', '-']).is_empty()
+                || cell[1.min(cell.len())..].trim_matches(['1', ',']).is_empty();
+            assert!(
+                !cell.starts_with(['=', '+', '-', '@', '\t', '\r']) || (is_harmless && !cell.starts_with(['\t', '\r'])),
+                "{text:?}"
+            );
+            cell.drain(..usize::from(is_guarded(cell.as_bytes())));
         }
         assert_eq!(found, rows, "{text:?}");
     }

@@ -42,8 +42,8 @@ pub fn with_field(mut zip: Vec<u8>, offset: usize, bytes: &[u8]) -> Vec<u8> {
     zip
 }
 
-/// Each sheet is its name, which hides it if it starts with `_`, and its `<row>`s. Styles 1 to 4 are a date, a time, a
-/// date with a time and a duration.
+/// Each sheet is its name, which hides it if it starts with `_`, and its `<row>`s. Styles 1 to 5 are a date, a time, a
+/// date with a time, a duration and a percentage. What follows a `</sheetData>` among the rows comes after them.
 pub fn xlsx_of(sheets: &[(&str, String)], strings: &[&str], is_1904: bool) -> Vec<u8> {
     const TYPES: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let link =
@@ -53,13 +53,14 @@ pub fn xlsx_of(sheets: &[(&str, String)], strings: &[&str], is_1904: bool) -> Ve
         let state = if name.starts_with('_') { "hidden" } else { "visible" };
         listed += &format!("<sheet name='{name}' sheetId='{id}' state='{state}' r:id='r{id}'/>");
         links += &link(id, "worksheet", &format!("worksheets/{id}.xml"));
-        files
-            .push((format!("xl/worksheets/{id}.xml"), format!("<worksheet><sheetData>{rows}</sheetData></worksheet>")));
+        let end = if rows.contains("</sheetData>") { "" } else { "</sheetData>" };
+        files.push((format!("xl/worksheets/{id}.xml"), format!("<worksheet><sheetData>{rows}{end}</worksheet>")));
     }
-    let styles = [0, 14, 21, 22, 46].map(|format| format!("<xf numFmtId='{format}'/>")).concat();
+    let styles = [0, 14, 21, 22, 46, 9].map(|format| format!("<xf numFmtId='{format}'/>")).concat();
     let strings: String = strings.iter().map(|text| format!("<si><t>{text}</t></si>")).collect();
-    let book =
-        format!("<workbook xmlns:r='{TYPES}'><workbookPr date1904='{is_1904}'/><sheets>{listed}</sheets></workbook>");
+    let book = format!(
+        "<workbook xmlns:r='{TYPES}'><workbookPr date1904='{is_1904}'/><sheets>{listed}</sheets><calcPr fullCalcOnLoad='1'/></workbook>"
+    );
     let parts = [
         ("[Content_Types].xml", "<Types/>".to_owned()),
         ("_rels/.rels", format!("<Relationships>{}</Relationships>", link(0, "officeDocument", "xl/workbook.xml"))),

@@ -137,7 +137,9 @@ impl Chunk {
     }
 
     fn take_off_guards(&mut self) {
-        if memchr::memchr_iter(b'\'', &self.text).any(|place| is_guarded(&self.text[place..(place + 2).min(self.text.len())])) {
+        if memchr::memchr_iter(b'\'', &self.text)
+            .any(|place| is_guarded(&self.text[place..(place + 2).min(self.text.len())]))
+        {
             for (row, &line) in self.cells.chunks_exact_mut(self.width).zip(&self.lines) {
                 let guarded = row.iter_mut().filter(|cell| is_guarded(cell.of(&self.text)));
                 let count = guarded.map(Span::drop_first).count();

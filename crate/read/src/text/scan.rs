@@ -67,7 +67,9 @@ impl Scan {
     }
 
     pub fn has_percent_cells(&self, column: usize) -> bool {
-        let has = |part: &StackedFile| part.columns[column].0.is_some_and(|place| part.content.sheet.percents.contains(&place));
+        let has = |part: &StackedFile| {
+            part.columns[column].0.is_some_and(|place| part.content.sheet.percents.contains(&place))
+        };
         self.stack.parts.iter().any(has)
     }
 
@@ -119,7 +121,13 @@ impl Scan {
     }
 }
 
-fn read_again(stack: &Stack, columns: &mut [ColumnTally], stale: Vec<usize>, budget: usize, host: &dyn Host) -> Result<()> {
+fn read_again(
+    stack: &Stack,
+    columns: &mut [ColumnTally],
+    stale: Vec<usize>,
+    budget: usize,
+    host: &dyn Host,
+) -> Result<()> {
     if !stale.is_empty() {
         let kept: usize = columns.iter().filter_map(|column| column.builder.as_ref()).map(ColumnBuilder::bytes).sum();
         let (again, _) = tally(stack, &stale, budget.saturating_sub(kept), host)?;
@@ -181,7 +189,8 @@ fn choose_readings(
         Habits::infer(&columns.collect::<Vec<_>>(), part.layout.syntax.delimiter, options)
     };
     let habits: Vec<Habits> = stack.parts.iter().enumerate().map(habits_of).collect();
-    let judge = Judge { habits: &habits, options, missing_words: &stack.missing_words, convention: Convention::default() };
+    let judge =
+        Judge { habits: &habits, options, missing_words: &stack.missing_words, convention: Convention::default() };
     let mut doubts = Vec::new();
     for (position, (evidence, heading)) in evidence.iter().zip(&stack.headings).enumerate() {
         let choice = judge.choose(&heading.name, evidence, heading.forced);
@@ -190,7 +199,11 @@ fn choose_readings(
     }
     // Beside cells that are plainly packed, `10105,1` is packed too.
     if doubts.contains(&Some(Doubt::Packed)) {
-        doubts.iter_mut().flatten().filter(|doubt| **doubt == Doubt::WrongMark).for_each(|doubt| *doubt = Doubt::Packed);
+        doubts
+            .iter_mut()
+            .flatten()
+            .filter(|doubt| **doubt == Doubt::WrongMark)
+            .for_each(|doubt| *doubt = Doubt::Packed);
     }
     (habits, doubts)
 }

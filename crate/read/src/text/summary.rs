@@ -59,7 +59,9 @@ pub fn conventions(scan: &Scan, shown: &[usize], summary: &Summary) -> Vec<Conve
 fn dialect(scan: &Scan, shown: &[usize]) -> Dialect {
     let (part, missing_words) = (&scan.stack.parts[0], &scan.stack.missing_words);
     let columns = || shown.iter().map(|&column| (scan.columns[column].evidence[0], part.columns[column].1));
-    let words = columns().fold(0, |words, (evidence, reading)| words | (evidence.words & !reading.kept_words & !(if reading.is_dash_zero { missing_words.dashes } else { 0 })));
+    let words = columns().fold(0, |words, (evidence, reading)| {
+        words | (evidence.words & !reading.kept_words & !(if reading.is_dash_zero { missing_words.dashes } else { 0 }))
+    });
     let mut dates = columns().filter(|(_, reading)| matches!(reading.kind, ColumnType::Date | ColumnType::Datetime));
     let numbers = columns().filter(|(evidence, reading)| reading.kind.is_numeric() || evidence.is_all(Class::Number));
     let in_numbers = numbers.fold(0, |found, (evidence, _)| found | evidence.seen);

@@ -91,7 +91,12 @@ impl Moment {
     /// In a year of two digits, in any order.
     fn in_short_year(year: i32, month: i32, day: i32) -> Option<Self> {
         let sets = DateSets { years: [1 << year; 2], ..DateSets::default() };
-        Some(Self { short_years: [Some(year as i16); 3], seen: seen::SHORT_YEAR, sets, ..Self::on(days(2000 + year, month, day))? })
+        Some(Self {
+            short_years: [Some(year as i16); 3],
+            seen: seen::SHORT_YEAR,
+            sets,
+            ..Self::on(days(2000 + year, month, day))?
+        })
     }
 
     /// `20210301`, which is a number unless the user says otherwise.
@@ -208,7 +213,11 @@ impl Cursor<'_> {
         let ordered = |year: i32| Moment {
             days: [days(year, second, first), days(year, first, second), None],
             seen: if separator == b'.' { seen::ORDERED | seen::DOTTED } else { seen::ORDERED },
-            sets: DateSets { years: [1 << (year % 100), 0], parts: [first, second].map(|part| 1 << part.min(31)), offsets: 0 },
+            sets: DateSets {
+                years: [1 << (year % 100), 0],
+                parts: [first, second].map(|part| 1 << part.min(31)),
+                offsets: 0,
+            },
             ..Moment::default()
         };
         match (first_digits, third_digits) {

@@ -59,7 +59,13 @@ impl Percent {
 impl Convention {
     /// Takes only plain spellings, with times in UTC, and infinity and dashes as missing values.
     pub fn strict(last_year: i16) -> Self {
-        Self { last_year: Some(last_year), is_utc: Some(true), is_dash_zero: Some(false), is_strict: true, ..Self::default() }
+        Self {
+            last_year: Some(last_year),
+            is_utc: Some(true),
+            is_dash_zero: Some(false),
+            is_strict: true,
+            ..Self::default()
+        }
     }
 
     /// Of a column that has been scanned.

@@ -143,7 +143,9 @@ impl Habits {
 
 /// No decimal number is padded with zeros, as `+0150,1` is.
 pub fn is_packed(evidence: &Evidence) -> bool {
-    evidence.is_all(Class::Number) && evidence.has(seen::ZERO_PADDED) && only_mark(evidence) == Some(Mark::Comma)
+    evidence.is_all(Class::Number)
+        && evidence.has(seen::ZERO_PADDED)
+        && only_mark(evidence) == Some(Mark::Comma)
         && evidence.has(seen::COMMA_FRACTION)
 }
 
@@ -257,7 +259,8 @@ impl Judge<'_> {
         let mut choice = self.alike(Reading::of(kind));
         let (Convention { order: known, last_year, is_utc, is_strict, .. }, options) = (self.convention, self.options);
         let monthly = all.dates.monthly_order().filter(|_| !all.has(seen::PAST_MIDNIGHT) && !is_strict);
-        for ((evidence, habits), Reading { calendar, .. }) in evidence.iter().zip(self.habits).zip(&mut choice.readings) {
+        for ((evidence, habits), Reading { calendar, .. }) in evidence.iter().zip(self.habits).zip(&mut choice.readings)
+        {
             if evidence.has(seen::ORDERED) {
                 let is_european = evidence.has(seen::DOTTED) || habits.mark == Mark::Comma || habits.delimiter == b';';
                 let likeliest = if is_european { DateOrder::Dmy } else { DateOrder::Mdy };
@@ -276,7 +279,8 @@ impl Judge<'_> {
                 let stated = options.last_year.or(last_year);
                 calendar.last_year = stated.unwrap_or_else(|| all.dates.last_year(calendar.order, name));
             }
-            calendar.is_utc = evidence.has(seen::ZONED) && options.utc.or(is_utc).unwrap_or(!all.dates.are_of_one_place());
+            calendar.is_utc =
+                evidence.has(seen::ZONED) && options.utc.or(is_utc).unwrap_or(!all.dates.are_of_one_place());
         }
         Ok(choice)
     }

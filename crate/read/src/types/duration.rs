@@ -54,7 +54,9 @@ pub fn hours(cell: &[u8], pair: Pair) -> Option<f64> {
     let seconds = match rest.split_once(':') {
         Some((minutes, seconds)) => 3600.0 * first + 60.0 * sixtieths(minutes)? + sixtieths(seconds)? + fraction,
         // Only seconds have a fraction.
-        None if pair == Pair::MinutesAndSeconds || clock.len() < text.len() => 60.0 * first + sixtieths(rest)? + fraction,
+        None if pair == Pair::MinutesAndSeconds || clock.len() < text.len() => {
+            60.0 * first + sixtieths(rest)? + fraction
+        }
         None => 3600.0 * first + 60.0 * sixtieths(rest)?,
     };
     Some((86_400.0 * days + sign * seconds) / 3600.0 + 0.0)

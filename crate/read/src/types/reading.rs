@@ -1,7 +1,7 @@
 //! Turns one column's cells into values, gathering evidence on the way.
 
-use kernelwood_schema::{CellFormat, ColumnType};
 use kernelwood_schema::text::{any_boolean, boolean};
+use kernelwood_schema::{CellFormat, ColumnType};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::calendar::{Calendar, Moment, parse_time};
@@ -41,7 +41,17 @@ pub struct Reading {
 
 impl Reading {
     pub fn of(kind: ColumnType) -> Self {
-        Self { kind, mark: Mark::Point, calendar: Calendar::USUAL, duration: None, is_dash_zero: false, infinities: None, refused: 0, kept_words: 0, is_forced: false }
+        Self {
+            kind,
+            mark: Mark::Point,
+            calendar: Calendar::USUAL,
+            duration: None,
+            is_dash_zero: false,
+            infinities: None,
+            refused: 0,
+            kept_words: 0,
+            is_forced: false,
+        }
     }
 
     pub fn cell_format(self) -> CellFormat {
@@ -173,7 +183,8 @@ impl Reading {
     fn value(self, cell: &[u8]) -> Option<f64> {
         let other = || number::dashed_zero(cell).map(|_| 0.0).or_else(|| duration::hours(cell, self.duration?));
         let number = || number::parse(cell, self.mark).map(|parsed| parsed.0).or_else(other);
-        let serial = || Moment::of_serial(number().filter(|_| self.is_forced)?).filter(|it| it.seen & self.refused == 0);
+        let serial =
+            || Moment::of_serial(number().filter(|_| self.is_forced)?).filter(|it| it.seen & self.refused == 0);
         let moment = || Moment::parse(cell).or_else(|| Moment::parse_compact(cell)).or_else(serial);
         match self.kind {
             ColumnType::Integer if self.is_forced => number().filter(|value| value.fract() == 0.0),

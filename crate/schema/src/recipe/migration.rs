@@ -43,7 +43,10 @@ fn write_out_old_defaults(recipe: &mut Map<String, Value>) {
     }
 }
 
-fn objects<'a>(recipe: &'a mut Map<String, Value>, key: &str) -> impl Iterator<Item = &'a mut Map<String, Value>> + use<'a> {
+fn objects<'a>(
+    recipe: &'a mut Map<String, Value>,
+    key: &str,
+) -> impl Iterator<Item = &'a mut Map<String, Value>> + use<'a> {
     recipe.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten().filter_map(Value::as_object_mut)
 }
 

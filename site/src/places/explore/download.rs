@@ -46,7 +46,7 @@ pub fn DownloadRows(
     };
     let press = move |_| match (progress.get_untracked(), table.get_untracked()) {
         (None, Some(table)) => {
-            let Outline { rows, columns } = outline.get_untracked();
+            let Outline { rows, columns, .. } = outline.get_untracked();
             problem.set(None);
             spawn_local(fetch(table, rows, (PIECE_CELLS / columns.len().max(1)).max(1)));
         }

@@ -33,7 +33,8 @@ pub fn Scoring(task: Memo<Task>, usual: Answer<Plan>) -> AnyView {
     });
     let stated = editor.select(|recipe| recipe.positive.clone());
     let set_positive = move |name: String| {
-        let class = usual.get().and_then(|plan| plan.classes.iter().map(|it| it.0.clone()).find(|it| cell_text(it) == name));
+        let class =
+            usual.get().and_then(|plan| plan.classes.iter().map(|it| it.0.clone()).find(|it| cell_text(it) == name));
         editor.edit(|recipe| recipe.positive = class);
     };
     let positives = Memo::new(move |_| {

@@ -31,7 +31,13 @@ pub fn param_values(domain: Domain, text: &str, mut kept: Vec<Value>) -> Result<
     let is_digits = |part: &str| part.parse::<u64>().is_ok();
     let has_fractions = matches!(
         domain,
-        Domain::Penalty | Domain::PenaltyOrAuto | Domain::Share | Domain::Rate | Domain::Size | Domain::SizeOrAuto | Domain::Period
+        Domain::Penalty
+            | Domain::PenaltyOrAuto
+            | Domain::Share
+            | Domain::Rate
+            | Domain::Size
+            | Domain::SizeOrAuto
+            | Domain::Period
     );
     let has_decimal_comma = |word: &str| {
         word.trim_matches([',', '[', ']'])

@@ -58,8 +58,7 @@ pub fn StepForm(index: usize, op: &'static Op) -> AnyView {
 }
 
 fn fields(op: &Op, draft: RwSignal<Draft>, before: Memo<Preparation>, columns: Memo<Vec<ColumnHead>>) -> AnyView {
-    const SQL_HINT: &str =
-        "SQL, such as age >= 18 AND day < '2024-06-01'. Text and dates go in single quotes.";
+    const SQL_HINT: &str = "SQL, such as age >= 18 AND day < '2024-06-01'. Text and dates go in single quotes.";
     const EXPRESSION_HINT: &str = "SQL, such as price / area, log(income) or year(day).";
     let (names, text) = (names_of(columns), Slot::text(draft));
     let picker = move || view! { <ColumnsField chosen=Signal::derive(move || draft.read().columns.clone()) on_change=move |all| draft.write().columns = all names /> };

@@ -101,7 +101,8 @@ impl Stepper {
     pub fn edit(self, index: usize) {
         if let Some(step) = untrack(|| self.editor.recipe()).steps.get(index) {
             // What the form keeps is read as today's SQL.
-            let upgraded = untrack(|| self.prepared.trace()).and_then(|trace| trace.effects.get(index)?.upgraded_sql.clone());
+            let upgraded =
+                untrack(|| self.prepared.trace()).and_then(|trace| trace.effects.get(index)?.upgraded_sql.clone());
             let draft = Draft::of(step);
             self.open(index, ops::named(step.op()), Draft { sql: upgraded.unwrap_or(draft.sql.clone()), ..draft });
         }

@@ -86,7 +86,8 @@ fn decides(step: &Step, is_deciding: &dyn Fn(&String) -> bool) -> bool {
 /// Whether the name is in the text, and not just as a part of a longer word.
 fn has_name(text: &str, name: &str) -> bool {
     let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
-    let stands_apart = |start: usize| !text[..start].ends_with(is_in_word) && !text[start + name.len()..].starts_with(is_in_word);
+    let stands_apart =
+        |start: usize| !text[..start].ends_with(is_in_word) && !text[start + name.len()..].starts_with(is_in_word);
     text.match_indices(name).any(|(start, _)| stands_apart(start))
 }
 
@@ -126,7 +127,9 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
             }
         }),
         fact("Spellings", &|run| if run.recipe.merge_spellings { "merged" } else { "kept apart" }.to_owned()),
-        fact("Positive class", &|run| run.report.positive.as_ref().map_or(ABSENT.to_owned(), |class| brief(&cell_text(class)))),
+        fact("Positive class", &|run| {
+            run.report.positive.as_ref().map_or(ABSENT.to_owned(), |class| brief(&cell_text(class)))
+        }),
         fact("Split", &|run| split_text(&run.recipe.split)),
         fact("Folds", &|run| folds_text(&run.recipe.folds)),
         fact("Seed", &|run| run.recipe.seed.to_string()),
@@ -283,9 +286,8 @@ mod tests {
     #[test]
     fn a_step_is_listed_and_spoils_a_comparison_unless_it_only_makes_a_feature() {
         let plain = run(|_, _| ());
-        let deriving = |name: &str| {
-            run(|recipe, _| recipe.steps.push(Step::derive(name.to_owned(), "V * 2".to_owned())))
-        };
+        let deriving =
+            |name: &str| run(|recipe, _| recipe.steps.push(Step::derive(name.to_owned(), "V * 2".to_owned())));
         assert_eq!(obstacle(&plain, &deriving("W")), None);
         assert_eq!(obstacle(&plain, &deriving("PE")), Some("prepared the rows differently"));
         let listed = lines(differences(&[plain, deriving("W")]));

@@ -68,7 +68,8 @@ impl Autosave {
         let is_untouched = untrack(|| self.own_files()).iter().all(|file| work.files.contains(&FileStamp::of(file)));
         let (mut runs, files) = (Vec::new(), self.files.as_of(edition));
         let present_engine = self.opener.job.engine_version().await.ok();
-        let have_same_sizes = untrack(|| self.own_files()).iter().all(|file| work.files.iter().any(|it| it.has_size_of(file)));
+        let have_same_sizes =
+            untrack(|| self.own_files()).iter().all(|file| work.files.iter().any(|it| it.has_size_of(file)));
         for StoredRun { mut recipe, report, data, engine, checked } in work.runs.iter().cloned() {
             follow_renaming(&mut recipe, &present);
             let is_of_other_version = present_engine.is_some_and(|present| present != engine);

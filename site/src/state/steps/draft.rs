@@ -90,7 +90,9 @@ impl Draft {
             "fill" => {
                 Step::Fill { columns: columns()?, value: cell_of(&need(&self.text, "Type the value to fill with.")?) }
             }
-            "derive" => Step::derive(need(self.text.trim(), "Name the new column.")?, need(&self.sql, "Type the expression.")?),
+            "derive" => {
+                Step::derive(need(self.text.trim(), "Name the new column.")?, need(&self.sql, "Type the expression.")?)
+            }
             "filter" => Step::filter(need(&self.sql, "Type the condition.")?),
             "date_parts" => Step::DateParts {
                 column: column()?,

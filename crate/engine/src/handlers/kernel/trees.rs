@@ -98,8 +98,14 @@ fn train_rivals(
         let (learner, params) = (learner(kind), ModelSpec::new(kind).params_at(&Default::default()));
         let budget = context.reserve(learner.peak_bytes(sample, &params), &format!("Training the {}", kind.name()))?;
         let (meter, fitted) = (Meter::start(context.host, Stage::Training, kind.name(), done), OnceLock::new());
-        let job =
-            Job { seed: recipe.seed, follows_spark: recipe.split.is_spark(), budget, host: context.host, share: 0.5, on_done: &|share| meter.advance(share) };
+        let job = Job {
+            seed: recipe.seed,
+            follows_spark: recipe.split.is_spark(),
+            budget,
+            host: context.host,
+            share: 0.5,
+            on_done: &|share| meter.advance(share),
+        };
         learner.fit(sample, &[params], job, &|_, model| {
             fitted.get_or_init(|| model);
             Ok(())

@@ -109,7 +109,12 @@ impl NewFile<'_> {
 pub fn new_file<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
     context.long_work()?;
     let trained = &model.header.layout.read;
-    let detected = ReadOptions { missing: trained.missing.clone(), keep_empty: Some(true), keep_totals: trained.keep_totals, ..Default::default() };
+    let detected = ReadOptions {
+        missing: trained.missing.clone(),
+        keep_empty: Some(true),
+        keep_totals: trained.keep_totals,
+        ..Default::default()
+    };
     let ReadOptions { sheet, delimiter, encoding, skip, header_rows, .. } = trained.clone();
     let as_trained = ReadOptions { sheet, delimiter, encoding, skip, header_rows, ..detected.clone() };
     let attempt = |mut read: ReadOptions| {

@@ -143,7 +143,8 @@ fn model_input(
 ) -> Result<ModelInput> {
     let entered = route.table(route.entries.get(name).copied().unwrap_or(0));
     let is_remade = |leg: &Leg| {
-        matches!(leg.step, Step::Derive { .. } | Step::Rename { .. } | Step::Sql { .. }) && leg.touched.iter().any(|it| it == name)
+        matches!(leg.step, Step::Derive { .. } | Step::Rename { .. } | Step::Sql { .. })
+            && leg.touched.iter().any(|it| it == name)
     };
     let is_key = |leg: &Leg| matches!(&leg.step, Step::Join { on, .. } if on.iter().any(|key| key.0 == name));
     let is_code = route.legs.iter().any(is_key) || recipe.categorical.iter().any(|code| code == name);
@@ -151,7 +152,8 @@ fn model_input(
     let is_alike = |other: ColumnType| other == kind || (other.is_numeric() && kind.is_numeric());
     if table.field(name).is_ok_and(|field| is_alike(field.kind)) && !route.legs.iter().any(is_remade) {
         let column = table.column(name, context)?;
-        let used = if is_code { column } else { texts::use_of(context, recipe, table.field(name)?, &column)?.column(column) };
+        let used =
+            if is_code { column } else { texts::use_of(context, recipe, table.field(name)?, &column)?.column(column) };
         return describe_input(name, &used, train, is_code, context.host);
     }
     describe_input(

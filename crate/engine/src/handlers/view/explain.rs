@@ -39,7 +39,14 @@ pub fn explain(
         parts: &parts,
         metric: analysis.recipe.metric_for(analysis.target.task()),
         class: about.class,
-        job: Job { seed: analysis.seed_of(spec), follows_spark: analysis.recipe.split.is_spark(), budget, host: context.host, share: 1.0, on_done },
+        job: Job {
+            seed: analysis.seed_of(spec),
+            follows_spark: analysis.recipe.split.is_spark(),
+            budget,
+            host: context.host,
+            share: 1.0,
+            on_done,
+        },
     };
     Ok(match about.what {
         Explanation::Permutation => Response::Shares(probe.permutation()?),

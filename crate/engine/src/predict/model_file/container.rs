@@ -60,11 +60,7 @@ impl Framed {
         if size > room as u64 {
             let message =
                 format!("{name} has {}, and there is memory for a model file of {}.", bytes(size), bytes(room as u64));
-            return Err(Problem::new(
-                "out_of_memory",
-                message,
-                format!("Use a smaller model. {MORE_MEMORY}."),
-            ));
+            return Err(Problem::new("out_of_memory", message, format!("Use a smaller model. {MORE_MEMORY}.")));
         }
         let mut all = vec![0; size as usize];
         file.read_at(0, &mut all)?;

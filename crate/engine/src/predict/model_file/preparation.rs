@@ -73,14 +73,17 @@ impl SavedRoute {
                 let is_missing = table.fields()[at].spelling.missing_test();
                 let is_entry = route.entries.get(&table.fields()[at].name) == stage.as_ref();
                 values[at] = match column.levels().filter(|_| stage.is_some()) {
-                    Some(levels) if is_entry && levels.len() <= MOST_LEVELS && 2 * levels.len() <= column.len() => levels.iter().map(Cell::from).collect(),
+                    Some(levels) if is_entry && levels.len() <= MOST_LEVELS && 2 * levels.len() <= column.len() => {
+                        levels.iter().map(Cell::from).collect()
+                    }
                     Some(levels) => levels.iter().filter(|level| is_missing(level)).map(Cell::from).collect(),
                     None => (0..column.len()).map(|row| stored_cell(column, row)).collect(),
                 };
                 Ok(())
             })?;
             let field = |(field, values): (&Field, _)| {
-                let (shared, convention) = (field.spelling.with_convention(Convention::default()), field.spelling.convention);
+                let (shared, convention) =
+                    (field.spelling.with_convention(Convention::default()), field.spelling.convention);
                 let spelling = spellings.iter().position(|known| *known == shared).unwrap_or(spellings.len());
                 spellings.extend((spelling == spellings.len()).then_some(shared));
                 let is_entry = stage.is_some() && route.entries.get(&field.name) == stage.as_ref();
@@ -121,7 +124,13 @@ impl SavedRoute {
         };
         let leg = |leg: &SavedLeg| {
             let look_up = leg.look_up.as_ref().map(look_up).transpose()?;
-            Ok(Leg { step: leg.step.clone(), touched: leg.touched.clone(), after: frame(&leg.after, 0)?, look_up, sql: leg.sql.clone() })
+            Ok(Leg {
+                step: leg.step.clone(),
+                touched: leg.touched.clone(),
+                after: frame(&leg.after, 0)?,
+                look_up,
+                sql: leg.sql.clone(),
+            })
         };
         let tables = std::iter::once(&self.start).chain(self.legs.iter().map(|leg| &leg.after)).enumerate();
         let entries = tables

@@ -50,7 +50,11 @@ impl Reader<'_> {
             Column::from_texts((0..whole.len()).map(|row| level(row).or(present.text(row))))
         } else if self.file.is_some() {
             let read = spelling.typed_as(wide, &texts);
-            let values: Vec<f64> = read.numbers().zip(&texts).map(|(value, text)| as_trained(value, text.unwrap_or_default(), trained)).collect();
+            let values: Vec<f64> = read
+                .numbers()
+                .zip(&texts)
+                .map(|(value, text)| as_trained(value, text.unwrap_or_default(), trained))
+                .collect();
             let misfits = (0..values.len()).filter(|row| values[*row].is_nan() && !texts[*row].is_none_or(&is_missing));
             self.unreadable.extend(Flag::of(name, misfits, |row| texts[row].into()));
             Column::widened(kind, &values)
@@ -99,7 +103,11 @@ fn typed_alone(cell: &Cell, text: &str, wide: ColumnType, trained: &Field) -> Re
         return Err(Problem::new("wrong_type", message, "Write the year first, as in \"2013-08-12\"."));
     }
     let read = |spelling: &Spelling| Some(spelling.typed_as(wide, &[Some(text)]).number(0)).filter(|it| !it.is_nan());
-    let value = cell.as_f64().filter(|_| kind.is_numeric()).or_else(|| read(spelling)).or_else(|| read(&Spelling::of_programs()));
+    let value = cell
+        .as_f64()
+        .filter(|_| kind.is_numeric())
+        .or_else(|| read(spelling))
+        .or_else(|| read(&Spelling::of_programs()));
     let value = as_trained(value.unwrap_or(f64::NAN), text, trained);
     Some(value).filter(|value| !value.is_nan()).ok_or_else(|| unreadable(text, name, *kind))
 }
@@ -110,7 +118,9 @@ fn as_trained(value: f64, text: &str, trained: &Field) -> f64 {
         Some(scale) if text.contains(['%', '％']) => scale.of(value, Percent::Points),
         _ if !value.is_nan() => value,
         _ if trained.kind.is_numeric() => boolean(text.as_bytes()).map_or(value, f64::from),
-        _ if trained.kind == ColumnType::Boolean => text.parse().ok().filter(|flag| [0.0, 1.0].contains(flag)).unwrap_or(value),
+        _ if trained.kind == ColumnType::Boolean => {
+            text.parse().ok().filter(|flag| [0.0, 1.0].contains(flag)).unwrap_or(value)
+        }
         _ => value,
     }
 }

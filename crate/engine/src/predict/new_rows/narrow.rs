@@ -24,7 +24,9 @@ impl Route {
             inputs.extend(sql.formulas.iter().flat_map(|(_, formula)| &formula.reads).map(|read| read.0.clone()));
             let is_made = |name: &String| leg.touched.contains(name) && !changes_in_place(&leg.step);
             let mut of_sql: Vec<_> = after.fields().iter().map(|field| (field.name.clone(), stage + 1)).collect();
-            of_sql.retain(|(name, _)| matches!(leg.step, Step::Sql { .. }) && sql.formula(name).is_none() && !sql.ambiguous.contains(name));
+            of_sql.retain(|(name, _)| {
+                matches!(leg.step, Step::Sql { .. }) && sql.formula(name).is_none() && !sql.ambiguous.contains(name)
+            });
             from_sql.splice(..0, of_sql);
             needed.retain(|name| !is_made(name));
             needed.extend(inputs);

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use kernelwood_frame::sql::Formula;
-use kernelwood_frame::{Field, Frame, Supply};
 use kernelwood_frame::steps::{ForNewRows, Setting, apply, matches};
+use kernelwood_frame::{Field, Frame, Supply};
 use kernelwood_schema::text::cell_text;
 use kernelwood_schema::{Cell, Pairs, Step, packed_parts};
 use kernelwood_table::Result;

@@ -41,7 +41,8 @@ impl Binder<'_> {
         let aggregate = Aggregate { names, is_distinct, operands, order, filter, window };
         let value = Expr::new(Node::Aggregate(Box::new(aggregate)), kind);
         Ok(match name {
-            "total" => Form::new("CAST(coalesce($0, 0) AS REAL)", "CAST(coalesce($0, 0) AS DOUBLE)").call(Type::Number, [value]),
+            "total" => Form::new("CAST(coalesce($0, 0) AS REAL)", "CAST(coalesce($0, 0) AS DOUBLE)")
+                .call(Type::Number, [value]),
             "count_if" => Form::same("coalesce($0, 0)").call(kind, [value]),
             _ => value,
         })
@@ -91,14 +92,19 @@ impl Binder<'_> {
                 if let WindowFrameBound::Preceding(Some(offset)) | WindowFrameBound::Following(Some(offset)) = bound {
                     has_offset = true;
                     if !matches!(&**offset, ast::Expr::Value(it) if matches!(it.value, ast::Value::Number(_, false))) {
-                        return Err(bad_sql(format!("A window reaches {bound}."), "Write a number, as in 6 PRECEDING."));
+                        return Err(bad_sql(
+                            format!("A window reaches {bound}."),
+                            "Write a number, as in 6 PRECEDING.",
+                        ));
                     }
                 }
             }
             if let ([key], true) = (&mut window.order[..], has_offset && *units == ast::WindowFrameUnits::Range) {
                 // A range of dates is one of days.
                 key.value = match key.value.kind {
-                    Type::Date => Form::new("date_field('days', $0)", "unix_date($0)").call(Type::Integer, [key.value.clone()]),
+                    Type::Date => {
+                        Form::new("date_field('days', $0)", "unix_date($0)").call(Type::Integer, [key.value.clone()])
+                    }
                     _ => self.as_number(key.value.clone())?,
                 };
             }
@@ -110,7 +116,9 @@ impl Binder<'_> {
     /// A definition is taken out while it is bound, so that it cannot refer to itself.
     fn named_window(&mut self, name: &ast::Ident) -> Result<Window> {
         let place = self.scope().windows.iter().position(|it| it.0.value.eq_ignore_ascii_case(&name.value));
-        let place = place.ok_or_else(|| bad_sql(format!("There is no window {name}."), "Define it, as in WINDOW w AS (ORDER BY day)."))?;
+        let place = place.ok_or_else(|| {
+            bad_sql(format!("There is no window {name}."), "Define it, as in WINDOW w AS (ORDER BY day).")
+        })?;
         let definition = self.scope().windows.remove(place);
         let window = self.window(&mut match definition.1.clone() {
             NamedWindowExpr::NamedWindow(other) => WindowType::NamedWindow(other),
@@ -132,7 +140,14 @@ pub fn key_of(value: Expr, options: &ast::OrderByOptions) -> Key {
 /// The one value that a group or a subquery has. The query stops if it has several, and the problem has these words.
 pub fn single(value: Expr, message: String, remedy: String) -> Expr {
     let (kind, operands) = (value.kind, vec![value, Expr::text(message), Expr::text(remedy)]);
-    let total = Aggregate { names: ["single", "first"], is_distinct: false, operands, order: Vec::new(), filter: None, window: None };
+    let total = Aggregate {
+        names: ["single", "first"],
+        is_distinct: false,
+        operands,
+        order: Vec::new(),
+        filter: None,
+        window: None,
+    };
     Expr::new(Node::Aggregate(Box::new(total)), kind)
 }
 
@@ -148,7 +163,9 @@ pub fn group(values: Vec<&mut Expr>, groups: &[Expr], relations: &[usize]) {
     while let Some(value) = open.pop() {
         let is_total = matches!(&value.node, Node::Aggregate(total) if total.window.is_none());
         let is_own = value.as_column().and_then(|it| it.relation).is_some_and(|it| relations.contains(&it));
-        if is_total || groups.iter().any(|key| key == value || as_result(key.clone()) == *value || key.is_collation_of(value)) {
+        if is_total
+            || groups.iter().any(|key| key == value || as_result(key.clone()) == *value || key.is_collation_of(value))
+        {
             continue;
         } else if !is_own {
             open.extend(value.operands_mut());

@@ -28,14 +28,20 @@ const FIELDS: [(&str, &str); 7] =
 impl Binder<'_> {
     pub(super) fn function(&mut self, function: &mut ast::Function) -> Result<Expr> {
         let name = function.name.to_string().to_ascii_lowercase();
-        let (FunctionArguments::List(list), FunctionArguments::None) = (&mut function.args, &function.parameters) else {
+        let (FunctionArguments::List(list), FunctionArguments::None) = (&mut function.args, &function.parameters)
+        else {
             return Err(unsupported(function));
         };
-        let is_total = total_names().any(|known| known == name) && (list.args.len() < 2 || !matches!(&*name, "min" | "max"));
+        let is_total =
+            total_names().any(|known| known == name) && (list.args.len() < 2 || !matches!(&*name, "min" | "max"));
         if is_total {
             return self.aggregate(&name, function);
         }
-        if list.duplicate_treatment.is_some() || !list.clauses.is_empty() || function.over.is_some() || function.filter.is_some() {
+        if list.duplicate_treatment.is_some()
+            || !list.clauses.is_empty()
+            || function.over.is_some()
+            || function.filter.is_some()
+        {
             return Err(unknown(&name).unwrap_or_else(|| unsupported(function)));
         }
         let operands = self.arguments(list)?;
@@ -57,7 +63,8 @@ impl Binder<'_> {
         if UNREPEATABLE.contains(&name) && self.mode == Mode::Repeatable {
             return Err(not_repeatable(&format!("{name}()")));
         }
-        let unified = |this: &Self, form: Form, operands| this.unified(operands).map(|(all, kind)| form.call(kind, all));
+        let unified =
+            |this: &Self, form: Form, operands| this.unified(operands).map(|(all, kind)| form.call(kind, all));
         match (name, &mut operands[..]) {
             ("coalesce" | "ifnull" | "nvl", [first, _, ..]) => {
                 self.refuse_quoted_name(first)?;
@@ -87,7 +94,9 @@ impl Binder<'_> {
             ("isnull", [_]) => Ok(IS_NULL.call(Type::Boolean, operands)),
             ("isnotnull", [_]) => Ok(IS_NOT_NULL.call(Type::Boolean, operands)),
             ("likely" | "unlikely" | "likelihood", [value, ..]) => Ok(value.clone()),
-            ("like", [pattern, value, escape @ ..]) => self.like(value.clone(), pattern.clone(), escape.first().cloned()),
+            ("like", [pattern, value, escape @ ..]) => {
+                self.like(value.clone(), pattern.clone(), escape.first().cloned())
+            }
             ("substr" | "substring", [_, start, ..]) => {
                 // Positions count from 1, and Spark takes 0 for that too.
                 if start.as_integer() == Some(0) {
@@ -107,19 +116,31 @@ impl Binder<'_> {
                     "doy" => "dayofyear",
                     "week" => "weekofyear",
                     own @ ("year" | "quarter" | "month" | "day" | "dayofweek" | "hour" | "minute" | "second") => own,
-                    _ => return Err(bad_sql(format!("A date has no part {}.", quoted(&field)), "Name one such as YEAR, MONTH or HOUR.")),
+                    _ => {
+                        return Err(bad_sql(
+                            format!("A date has no part {}.", quoted(&field)),
+                            "Name one such as YEAR, MONTH or HOUR.",
+                        ));
+                    }
                 };
                 self.of_library(function, vec![value.clone()])
             }
             ("date_trunc", [unit, value]) => self.period_start(value.clone(), unit),
-            ("trunc", [value, unit]) => self.period_start(value.clone(), unit).and_then(|it| self.convert(it, Type::Date)),
+            ("trunc", [value, unit]) => {
+                self.period_start(value.clone(), unit).and_then(|it| self.convert(it, Type::Date))
+            }
             ("date_format", [value, pattern]) => {
                 let format = translated(pattern, FIELDS.map(|(own, spark)| (spark, own))).ok_or_else(|| {
-                    bad_sql("date_format takes a pattern of yyyy, MM, dd, HH, mm and ss.", "For other fields, use strftime.")
+                    bad_sql(
+                        "date_format takes a pattern of yyyy, MM, dd, HH, mm and ss.",
+                        "For other fields, use strftime.",
+                    )
                 })?;
                 Ok(formatted([Expr::text(format), self.as_day(value.clone())?, pattern.clone()]))
             }
-            ("strftime", [format, Expr { kind: Type::Date | Type::Datetime, .. }]) if translated(format, FIELDS).is_some() => {
+            ("strftime", [format, Expr { kind: Type::Date | Type::Datetime, .. }])
+                if translated(format, FIELDS).is_some() =>
+            {
                 let pattern = Expr::text(translated(format, FIELDS).unwrap_or_default());
                 Ok(formatted([operands.remove(0), operands.remove(0), pattern]))
             }
@@ -137,7 +158,8 @@ impl Binder<'_> {
         let found = FUNCTIONS.iter().find_map(|function| {
             Some((function.names.split(' ').find(|own| *own == name)?, function, function.params_for(&kinds)?))
         });
-        let (name, function, params) = found.ok_or_else(|| unknown(name).unwrap_or_else(|| wrong_count(name, kinds.len())))?;
+        let (name, function, params) =
+            found.ok_or_else(|| unknown(name).unwrap_or_else(|| wrong_count(name, kinds.len())))?;
         let argument = |(value, param): (Expr, Param)| match param {
             Param::As(kind) => self.convert(value, kind),
             Param::Numeric => self.as_number(value),
@@ -149,13 +171,19 @@ impl Binder<'_> {
 
     fn period_start(&self, value: Expr, unit: &Expr) -> Result<Expr> {
         let form = match &*unit.as_text().unwrap_or_default().to_ascii_lowercase() {
-            "year" | "yyyy" | "yy" => Form::new("substr($0, 1, 4) || '-01-01 00:00:00'", "CAST(date_trunc('YEAR', $0) AS TIMESTAMP_NTZ)"),
-            "month" | "mon" | "mm" => Form::new("substr($0, 1, 7) || '-01 00:00:00'", "CAST(date_trunc('MONTH', $0) AS TIMESTAMP_NTZ)"),
+            "year" | "yyyy" | "yy" => {
+                Form::new("substr($0, 1, 4) || '-01-01 00:00:00'", "CAST(date_trunc('YEAR', $0) AS TIMESTAMP_NTZ)")
+            }
+            "month" | "mon" | "mm" => {
+                Form::new("substr($0, 1, 7) || '-01 00:00:00'", "CAST(date_trunc('MONTH', $0) AS TIMESTAMP_NTZ)")
+            }
             "week" => Form::new(
                 "add_seconds(substr($0, 1, 10), date_field('weekday', $0) * -86400) || ' 00:00:00'",
                 "CAST(date_trunc('WEEK', $0) AS TIMESTAMP_NTZ)",
             ),
-            "day" | "dd" => Form::new("substr($0, 1, 10) || ' 00:00:00'", "CAST(date_trunc('DAY', $0) AS TIMESTAMP_NTZ)"),
+            "day" | "dd" => {
+                Form::new("substr($0, 1, 10) || ' 00:00:00'", "CAST(date_trunc('DAY', $0) AS TIMESTAMP_NTZ)")
+            }
             "hour" => Form::new("substr($0, 1, 13) || ':00:00'", "CAST(date_trunc('HOUR', $0) AS TIMESTAMP_NTZ)"),
             _ => {
                 let remedy = "Write date_trunc('month', day), or round(x, 2) for a number.";
@@ -168,7 +196,11 @@ impl Binder<'_> {
     /// SQLite's date functions give NULL for a wrong format or modifier, and take any number for a Julian day.
     fn check_date_arguments(&self, name: &str, operands: &[Expr]) -> Result<()> {
         let place = usize::from(name == "strftime");
-        if place == 1 && operands.first().is_some_and(|it| it.kind != Type::Text || it.as_text().is_some_and(|text| !text.contains('%'))) {
+        if place == 1
+            && operands
+                .first()
+                .is_some_and(|it| it.kind != Type::Text || it.as_text().is_some_and(|text| !text.contains('%')))
+        {
             return Err(bad_sql("strftime takes a format first.", "Write it like strftime('%Y-%m', day)."));
         }
         let Some((moment, modifiers)) = operands.get(place..).and_then(<[Expr]>::split_first) else { return Ok(()) };
@@ -211,7 +243,8 @@ fn translated(pattern: &Expr, fields: [(&str, &str); 7]) -> Option<String> {
 }
 
 fn unknown(name: &str) -> Option<Problem> {
-    let names = || FUNCTIONS.iter().map(|it| it.names).chain([BUILT]).flat_map(|names| names.split(' ')).chain(total_names());
+    let names =
+        || FUNCTIONS.iter().map(|it| it.names).chain([BUILT]).flat_map(|names| names.split(' ')).chain(total_names());
     let message = format!("SQL here has no function {}.", quoted(name));
     names().all(|known| known != name).then(|| Problem::unknown_name("unknown_function", message, name, names()))
 }

@@ -87,7 +87,9 @@ impl Binder<'_> {
             (one, other) if one == other => Ok([left, right]),
             (one, other) if one.is_moment() && other.is_number() => Err(mismatch(&left, other)),
             (one, _) if one.is_moment() => self.beside_moment(left, right),
-            (Type::Boolean, _) if right.is_constant() && right.kind.is_number() && !matches!(right.as_integer(), Some(0 | 1)) => {
+            (Type::Boolean, _)
+                if right.is_constant() && right.kind.is_number() && !matches!(right.as_integer(), Some(0 | 1)) =>
+            {
                 Err(bad_sql(
                     "A condition is compared with a number that it can never be.",
                     "For a range, write x > 18 AND x < 65, or x BETWEEN 18 AND 65.",
@@ -128,7 +130,10 @@ impl Binder<'_> {
         let mut lists: Vec<Vec<Expr>> = Vec::new();
         for option in options {
             if option.node == Node::Null {
-                return Err(bad_sql("NULL in a list matches no row.", format!("Write OR {} IS NULL.", value.spelling())));
+                return Err(bad_sql(
+                    "NULL in a list matches no row.",
+                    format!("Write OR {} IS NULL.", value.spelling()),
+                ));
             }
             self.charge(value.size)?;
             let [value, option] = self.comparable(value.clone(), option, false)?;
@@ -166,5 +171,6 @@ fn is_period(text: &str, kind: Type) -> bool {
         Type::Date => ("0000-01-01", ColumnType::Date, &[4, 7]),
         _ => ("0000-01-01 00:00:00", ColumnType::Datetime, &[4, 7, 13]),
     };
-    lengths.contains(&text.len()) && Spelling::iso_value(kind, format!("{text}{}", &first[text.len()..]).as_bytes()).is_some()
+    lengths.contains(&text.len())
+        && Spelling::iso_value(kind, format!("{text}{}", &first[text.len()..]).as_bytes()).is_some()
 }

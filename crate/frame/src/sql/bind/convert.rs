@@ -63,7 +63,8 @@ impl Binder<'_> {
     pub(super) fn try_convert(&self, value: Expr, to: Type) -> Result<Expr> {
         use Type::{Boolean, Date, Datetime, Integer, Mixed, Null, Number, Text, Time};
         if let Some(text) = value.as_text().filter(|_| !to.is_text()) {
-            let constant = constant(text, to).ok_or_else(|| self.refuse_quoted_name(&value).err().unwrap_or_else(|| unreadable(text, to)));
+            let constant = constant(text, to)
+                .ok_or_else(|| self.refuse_quoted_name(&value).err().unwrap_or_else(|| unreadable(text, to)));
             return self.try_convert(constant?, to);
         }
         let form = match (value.kind, to) {
@@ -107,7 +108,8 @@ impl Binder<'_> {
         let mut kind = Type::Null;
         for value in &values {
             kind = common_type(kind, value.kind).ok_or_else(|| {
-                let message = format!("The SQL gives {} in some rows and {} in others.", kind.noun(), value.kind.noun());
+                let message =
+                    format!("The SQL gives {} in some rows and {} in others.", kind.noun(), value.kind.noun());
                 bad_sql(message, "Give them one type, or write NULL for a missing value.")
             })?;
         }
@@ -120,7 +122,9 @@ fn common_type(one: Type, other: Type) -> Option<Type> {
     Some(match (one, other) {
         (Type::Null, kind) | (kind, Type::Null) => kind,
         _ if one == other => one,
-        _ if is_either(|kind| kind == Type::Mixed) || (is_either(Type::is_text) && is_either(Type::is_number)) => Type::Mixed,
+        _ if is_either(|kind| kind == Type::Mixed) || (is_either(Type::is_text) && is_either(Type::is_number)) => {
+            Type::Mixed
+        }
         _ if is_either(Type::is_text) => Type::Text,
         (Type::Date, Type::Datetime) | (Type::Datetime, Type::Date) => Type::Datetime,
         _ if is_either(Type::is_moment) => return None,
@@ -147,13 +151,16 @@ pub fn as_result(value: Expr) -> Expr {
 pub fn constant(text: &str, kind: Type) -> Option<Expr> {
     match kind {
         Type::Boolean => any_boolean(text.trim().as_bytes()).map(Expr::boolean),
-        Type::Integer | Type::Number => parse_number(text.as_bytes()).map(|it| Expr::new(Node::Number(it), Type::Number)),
+        Type::Integer | Type::Number => {
+            parse_number(text.as_bytes()).map(|it| Expr::new(Node::Number(it), Type::Number))
+        }
         _ => {
             let (spelling, texts) = (Spelling::of_programs(), [Some(text.trim())]);
             let read = spelling.typed(&texts);
             let is_clear = read.kind().is_moment() && read.missing() == 0 && spelling.doubt("", &texts).is_none();
             // A month is a period, which a file's column would take for its first day.
-            let is_month = read.kind() != kernelwood_schema::ColumnType::Time && text.split(|letter: char| !letter.is_alphanumeric()).filter(|part| !part.is_empty()).count() < 3;
+            let is_month = read.kind() != kernelwood_schema::ColumnType::Time
+                && text.split(|letter: char| !letter.is_alphanumeric()).filter(|part| !part.is_empty()).count() < 3;
             (is_clear && !is_month).then(|| Expr::new(Node::Text(cell_text(&read.cell(0))), Type::of(read.kind())))
         }
     }
@@ -178,7 +185,9 @@ pub fn unreadable(text: &str, kind: Type) -> Problem {
 pub fn mismatch(value: &Expr, wanted: Type) -> Problem {
     let name = value.spelling();
     let remedy = match (value.kind, wanted.is_number()) {
-        (Type::Time, true) => format!("Take a part of it, as in hour({name}), or compare it with a time, like '06:00'."),
+        (Type::Time, true) => {
+            format!("Take a part of it, as in hour({name}), or compare it with a time, like '06:00'.")
+        }
         (Type::Date | Type::Datetime, true) => format!(
             "Take a part of it, as in year({name}), or compare it with a date in single quotes, like '2024-06-30'."
         ),

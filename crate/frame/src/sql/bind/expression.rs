@@ -77,7 +77,10 @@ impl Binder<'_> {
             }
             Ast::Between { expr, negated: is_negated, low, high } => {
                 let (value, low, high) = (self.expression(expr)?, self.expression(low)?, self.expression(high)?);
-                let ends = [self.compare(Comparison::AtLeast, value.clone(), low)?, self.compare(Comparison::AtMost, value, high)?];
+                let ends = [
+                    self.compare(Comparison::AtLeast, value.clone(), low)?,
+                    self.compare(Comparison::AtMost, value, high)?,
+                ];
                 Ok(negated(Form::AND.call(Type::Boolean, ends), *is_negated))
             }
             Ast::Like { negated: is_negated, expr, pattern, escape_char, .. }
@@ -96,7 +99,9 @@ impl Binder<'_> {
                 self.call("date_part", vec![Expr::text(field.to_string()), value])
             }
             Ast::Substring { expr, substring_from, substring_for, .. } => {
-                let operands = self.expressions([&mut **expr].into_iter().chain(substring_from.as_deref_mut()).chain(substring_for.as_deref_mut()))?;
+                let operands = self.expressions(
+                    [&mut **expr].into_iter().chain(substring_from.as_deref_mut()).chain(substring_for.as_deref_mut()),
+                )?;
                 self.call("substr", operands)
             }
             Ast::Collate { expr, collation } => {
@@ -120,7 +125,9 @@ impl Binder<'_> {
             Ast::Tuple(_) => {
                 Err(bad_sql("The SQL has a comma where it needs one value.", "Write decimals with a point, as in 1.5."))
             }
-            Ast::Interval(_) => Err(bad_sql("An INTERVAL stands alone.", "Add it to a date, as in day + INTERVAL 1 MONTH.")),
+            Ast::Interval(_) => {
+                Err(bad_sql("An INTERVAL stands alone.", "Add it to a date, as in day + INTERVAL 1 MONTH."))
+            }
             other => Err(unsupported(other)),
         }
     }
@@ -144,18 +151,27 @@ impl Binder<'_> {
             (UnaryOperator::BitwiseNot, _) if value.kind == Type::Boolean => {
                 return Err(bad_sql("In SQL, ~ does not turn a condition round.", "Write NOT in its place."));
             }
-            (UnaryOperator::BitwiseNot, _) => Form::same("~$0").call(Type::Integer, [self.convert(value, Type::Integer)?]),
+            (UnaryOperator::BitwiseNot, _) => {
+                Form::same("~$0").call(Type::Integer, [self.convert(value, Type::Integer)?])
+            }
             _ => return Err(unsupported(op)),
         })
     }
 
-    fn case(&mut self, subject: Option<&mut Ast>, branches: &mut [ast::CaseWhen], otherwise: Option<&mut Ast>) -> Result<Expr> {
+    fn case(
+        &mut self,
+        subject: Option<&mut Ast>,
+        branches: &mut [ast::CaseWhen],
+        otherwise: Option<&mut Ast>,
+    ) -> Result<Expr> {
         let subject = subject.map(|subject| self.variable(subject)).transpose()?;
         let mut parts = Vec::new();
         for ast::CaseWhen { condition, result } in branches {
             let when = self.expression(condition)?;
             parts.push(match &subject {
-                Some(subject) => self.charge(subject.size).and_then(|()| self.compare(Comparison::Equal, subject.clone(), when))?,
+                Some(subject) => {
+                    self.charge(subject.size).and_then(|()| self.compare(Comparison::Equal, subject.clone(), when))?
+                }
                 None => when,
             });
             parts.push(self.expression(result)?);
@@ -196,7 +212,9 @@ impl Binder<'_> {
             }
         };
         if (value.kind, name) == (Type::Boolean, "STRING") {
-            return Ok(Form::new("CASE $0 WHEN 1 THEN 'true' WHEN 0 THEN 'false' END", "CAST($0 AS STRING)").call(to, [value]));
+            return Ok(
+                Form::new("CASE $0 WHEN 1 THEN 'true' WHEN 0 THEN 'false' END", "CAST($0 AS STRING)").call(to, [value])
+            );
         }
         if name == "NUMERIC" && sizes.is_empty() && !is_lenient {
             return self.as_number(value);
@@ -219,7 +237,13 @@ fn literal(value: &Value) -> Result<Expr> {
         Value::HexStringLiteral(digits) => i64::from_str_radix(digits, 16).ok().map(Expr::integer),
         Value::Number(digits, _) => {
             let digits = digits.replace('_', "");
-            let real = || digits.parse().ok().filter(|it: &f64| it.is_finite()).map(|it| Expr::new(Node::Number(it), Type::Number));
+            let real = || {
+                digits
+                    .parse()
+                    .ok()
+                    .filter(|it: &f64| it.is_finite())
+                    .map(|it| Expr::new(Node::Number(it), Type::Number))
+            };
             digits.parse().ok().map(Expr::integer).or_else(real)
         }
         Value::Placeholder(_) => {

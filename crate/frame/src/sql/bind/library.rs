@@ -25,7 +25,13 @@ pub struct Function {
     pub form: Form,
 }
 
-const fn row(names: &'static str, params: &'static [Param], gives: Type, sqlite: &'static str, spark: &'static str) -> Function {
+const fn row(
+    names: &'static str,
+    params: &'static [Param],
+    gives: Type,
+    sqlite: &'static str,
+    spark: &'static str,
+) -> Function {
     Function { names, params, gives, form: Form::new(sqlite, spark) }
 }
 

@@ -65,7 +65,9 @@ impl Binder<'_> {
         };
         match op {
             Op::BitwiseAnd | Op::BitwiseOr | Op::StringConcat if are_conditions => Err(not_logic(op)),
-            Op::And => Ok(Form::AND.call(Type::Boolean, [self.as_operand(left, false)?, self.as_operand(right, true)?])),
+            Op::And => {
+                Ok(Form::AND.call(Type::Boolean, [self.as_operand(left, false)?, self.as_operand(right, true)?]))
+            }
             Op::Or => Ok(OR.call(Type::Boolean, [self.as_operand(left, false)?, self.as_operand(right, true)?])),
             Op::StringConcat => {
                 let mut parts = match left.node {
@@ -97,7 +99,9 @@ impl Binder<'_> {
             Op::Plus => (Form::same("$0 + $1"), kind),
             Op::Minus => (Form::same("$0 - $1"), kind),
             // In Spark, a small constant or a year has 32 bits, and a column 64.
-            Op::Multiply if is_whole && operands.iter().all(|it| it.as_column().is_none_or(|it| it.stored.is_none())) => {
+            Op::Multiply
+                if is_whole && operands.iter().all(|it| it.as_column().is_none_or(|it| it.stored.is_none())) =>
+            {
                 (Form::new("$0 * $1", "CAST($0 AS BIGINT) * $1"), kind)
             }
             Op::Multiply => (TIMES, kind),
@@ -118,7 +122,8 @@ impl Binder<'_> {
             return Err(bad_sql("AND or OR is followed by a number, where it needs a condition.", remedy));
         }
         if is_number && value.as_column().is_some() {
-            let flag = Form::new("CASE $0 WHEN 1 THEN 1 WHEN 0 THEN 0 END", "$0 <> 0").call(Type::Boolean, [value.clone()]);
+            let flag =
+                Form::new("CASE $0 WHEN 1 THEN 1 WHEN 0 THEN 0 END", "$0 <> 0").call(Type::Boolean, [value.clone()]);
             return Ok(checked(flag, value, "1 or 0, or be compared with something,"));
         }
         self.as_condition(value)
@@ -162,7 +167,9 @@ impl Binder<'_> {
 
     /// A date stays one if whole days are added.
     fn later(&self, moment: Expr, amount: Expr, unit_seconds: i64) -> Result<Expr> {
-        let times = |factor: i64| if factor == 1 { amount.clone() } else { TIMES.call(amount.kind, [amount.clone(), Expr::integer(factor)]) };
+        let times = |factor: i64| {
+            if factor == 1 { amount.clone() } else { TIMES.call(amount.kind, [amount.clone(), Expr::integer(factor)]) }
+        };
         if moment.kind == Type::Date && amount.kind != Type::Number && unit_seconds % 86_400 == 0 {
             return Ok(ADD_DAYS.call(Type::Date, [moment, times(unit_seconds / 86_400)]));
         }
@@ -174,7 +181,8 @@ impl Binder<'_> {
     fn shifted(&self, moment: Expr, interval: &ast::Interval, is_minus: bool) -> Result<Expr> {
         let unit = interval.leading_field.as_ref().map(ToString::to_string).unwrap_or_default();
         let written = format!("{} {unit}", interval.value).replace('\'', "").to_ascii_lowercase();
-        let unclear = || bad_sql(format!("The SQL has {interval}."), "Write a whole number and a unit, like INTERVAL 3 DAYS.");
+        let unclear =
+            || bad_sql(format!("The SQL has {interval}."), "Write a whole number and a unit, like INTERVAL 3 DAYS.");
         let [amount, unit] = written.split_whitespace().collect::<Vec<_>>()[..] else { return Err(unclear()) };
         let amount = i64::from(amount.parse::<i32>().map_err(|_| unclear())?) * if is_minus { -1 } else { 1 };
         let moment = self.as_day(moment)?;

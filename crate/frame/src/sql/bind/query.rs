@@ -3,7 +3,9 @@
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::{count, counted};
 use kernelwood_table::Result;
-use sqlparser::ast::{self, GroupByExpr, LimitClause, OrderByKind, SelectItem, SelectItemQualifiedWildcardKind, SetExpr, SetOperator};
+use sqlparser::ast::{
+    self, GroupByExpr, LimitClause, OrderByKind, SelectItem, SelectItemQualifiedWildcardKind, SetExpr, SetOperator,
+};
 
 use super::aggregates::{group, key_of, single};
 use super::compare::{IS_NOT_NULL, negated};
@@ -28,13 +30,16 @@ impl Binder<'_> {
             Some(other) => return Err(unsupported(other)),
         };
         let (body, order) = match &mut *written.body {
-            SetExpr::Select(select) => self.select(select, keys).map(|(it, order)| (Body::Select(Box::new(it)), order))?,
+            SetExpr::Select(select) => {
+                self.select(select, keys).map(|(it, order)| (Body::Select(Box::new(it)), order))?
+            }
             other => {
                 let whole = Query { body: self.body(other)?, ..Query::of(Select::default()) };
                 let results: Vec<_> = whole.results().into_iter().map(|(name, value)| (name, value.clone())).collect();
                 let key = |key: &mut ast::OrderByExpr| {
                     let message = format!("After UNION and the like, ORDER BY cannot use {}.", key.expr);
-                    let place = result_place(&key.expr, &results)?.ok_or_else(|| bad_sql(message, "Name a result, or give its number."))?;
+                    let place = result_place(&key.expr, &results)?
+                        .ok_or_else(|| bad_sql(message, "Name a result, or give its number."))?;
                     Ok(key_of(Expr::integer(place as i64 + 1), &key.options))
                 };
                 (whole.body, keys.iter_mut().map(key).collect::<Result<_>>()?)
@@ -42,10 +47,14 @@ impl Binder<'_> {
         };
         let (limit, offset) = match &mut written.limit_clause {
             None => (None, None),
-            Some(LimitClause::LimitOffset { limit, offset, .. }) => (limit.as_mut(), offset.as_mut().map(|it| &mut it.value)),
+            Some(LimitClause::LimitOffset { limit, offset, .. }) => {
+                (limit.as_mut(), offset.as_mut().map(|it| &mut it.value))
+            }
             Some(LimitClause::OffsetCommaLimit { offset, limit }) => (Some(limit), Some(offset)),
         };
-        let mut whole = |value: Option<&mut ast::Expr>| value.map(|it| self.expression(it).and_then(|it| self.convert(it, Type::Integer))).transpose();
+        let mut whole = |value: Option<&mut ast::Expr>| {
+            value.map(|it| self.expression(it).and_then(|it| self.convert(it, Type::Integer))).transpose()
+        };
         let (limit, offset) = (whole(limit)?, whole(offset)?);
         self.commons.truncate(commons);
         Ok(Query { with, body, order, limit, offset })
@@ -88,7 +97,8 @@ impl Binder<'_> {
 
     fn body(&mut self, written: &mut SetExpr) -> Result<Body> {
         if let SetExpr::Values(values) = written {
-            let mut rows = values.rows.iter_mut().map(|row| self.expressions(&mut row.content)).collect::<Result<Vec<_>>>()?;
+            let mut rows =
+                values.rows.iter_mut().map(|row| self.expressions(&mut row.content)).collect::<Result<Vec<_>>>()?;
             self.unify_columns(rows.iter_mut().map(|row| row.iter_mut().collect()).collect())?;
             return Ok(Body::Values(rows));
         }
@@ -117,7 +127,9 @@ impl Binder<'_> {
         let query = match written {
             SetExpr::Select(select) => return Ok(self.select(select, &mut [])?.0),
             SetExpr::Query(query) => self.query(query)?,
-            SetExpr::Values(_) | SetExpr::SetOperation { .. } => Query { body: self.body(written)?, ..Query::of(Select::default()) },
+            SetExpr::Values(_) | SetExpr::SetOperation { .. } => {
+                Query { body: self.body(written)?, ..Query::of(Select::default()) }
+            }
             _ => return Err(read_only("That statement")),
         };
         Ok(self.all_of(query))
@@ -145,7 +157,8 @@ impl Binder<'_> {
 
     fn select(&mut self, written: &mut ast::Select, keys: &mut [ast::OrderByExpr]) -> Result<(Select, Vec<Key>)> {
         self.scopes.push(Scope { windows: written.named_window.clone(), ..Scope::default() });
-        let mut select = Select { from: self.from(&mut written.from)?, results: self.results(written)?, ..Select::default() };
+        let mut select =
+            Select { from: self.from(&mut written.from)?, results: self.results(written)?, ..Select::default() };
         select.is_distinct = match &written.distinct {
             Some(on @ ast::Distinct::On(_)) => return Err(unsupported(on)),
             other => *other == Some(ast::Distinct::Distinct),
@@ -155,10 +168,13 @@ impl Binder<'_> {
             let remedy = "Test a total after HAVING, or get it from a subquery, as in x > (SELECT avg(x) FROM data).";
             return Err(bad_sql("WHERE has a total or a window.", remedy));
         }
-        let GroupByExpr::Expressions(groups, _) = &mut written.group_by else { return Err(unsupported("GROUP BY ALL")) };
+        let GroupByExpr::Expressions(groups, _) = &mut written.group_by else {
+            return Err(unsupported("GROUP BY ALL"));
+        };
         for key in groups {
             let value = self.variable(key)?;
-            let numbered = value.as_integer().map(|number| numbered_result(number, select.results.len())).transpose()?;
+            let numbered =
+                value.as_integer().map(|number| numbered_result(number, select.results.len())).transpose()?;
             select.groups.push(numbered.map_or(value, |place| select.results[place].1.clone()));
         }
         self.scope().prefers_totals = true;
@@ -174,7 +190,8 @@ impl Binder<'_> {
         let values = select.results.iter_mut().map(|result| &mut result.1).chain(&mut select.having);
         let values: Vec<&mut Expr> = values.chain(order.iter_mut().map(|key| &mut key.value)).collect();
         if !select.groups.is_empty() || values.iter().any(|value| !value.totals().is_empty()) {
-            let mut relations: Vec<usize> = scope.columns.iter().filter_map(|it| it.value.as_column()?.relation).collect();
+            let mut relations: Vec<usize> =
+                scope.columns.iter().filter_map(|it| it.value.as_column()?.relation).collect();
             relations.dedup();
             group(values, &select.groups, &relations);
         }
@@ -182,8 +199,10 @@ impl Binder<'_> {
     }
 
     fn results(&mut self, written: &mut ast::Select) -> Result<Vec<(String, Expr)>> {
-        let is_unnamed = |item: &SelectItem| matches!(item, SelectItem::UnnamedExpr(it) if !matches!(it, ast::Expr::Identifier(_)));
-        let typed = if written.projection.iter().any(is_unnamed) { self.source.typed_results(written) } else { Vec::new() };
+        let is_unnamed =
+            |item: &SelectItem| matches!(item, SelectItem::UnnamedExpr(it) if !matches!(it, ast::Expr::Identifier(_)));
+        let typed =
+            if written.projection.iter().any(is_unnamed) { self.source.typed_results(written) } else { Vec::new() };
         let mut results = Vec::new();
         for (place, item) in written.projection.iter_mut().enumerate() {
             let upgrades = self.upgrades.len();
@@ -197,12 +216,15 @@ impl Binder<'_> {
                     let value = as_result(self.variable(expr)?);
                     let name = match (&*expr, value.as_column()) {
                         (ast::Expr::Identifier(name), _) => self.own_name(&name.value),
-                        (ast::Expr::CompoundIdentifier(_) | ast::Expr::Nested(_), Some(column)) => column.name.to_string(),
+                        (ast::Expr::CompoundIdentifier(_) | ast::Expr::Nested(_), Some(column)) => {
+                            column.name.to_string()
+                        }
                         _ => typed.get(place).copied().unwrap_or_default().to_owned(),
                     };
                     // Later steps know the column by its old spelling.
                     if self.upgrades.len() > upgrades {
-                        *item = SelectItem::ExprWithAlias { expr: expr.clone(), alias: ast::Ident::with_quote('"', &name) };
+                        *item =
+                            SelectItem::ExprWithAlias { expr: expr.clone(), alias: ast::Ident::with_quote('"', &name) };
                     }
                     results.push((name, value));
                 }
@@ -213,8 +235,16 @@ impl Binder<'_> {
                 other => return Err(unsupported(other)),
             }
             if results.len() > MOST_COLUMNS {
-                let message = format!("The result has {}, and SQL can use {} at once.", counted(results.len(), "column"), count(MOST_COLUMNS));
-                return Err(Problem::new("too_many_columns", message, "Name the columns that you need, in place of *."));
+                let message = format!(
+                    "The result has {}, and SQL can use {} at once.",
+                    counted(results.len(), "column"),
+                    count(MOST_COLUMNS)
+                );
+                return Err(Problem::new(
+                    "too_many_columns",
+                    message,
+                    "Name the columns that you need, in place of *.",
+                ));
             }
         }
         Ok(results)
@@ -235,10 +265,14 @@ impl Binder<'_> {
     /// SQLite would take the first of several rows, and say nothing.
     pub(super) fn scalar_subquery(&mut self, written: &mut ast::Query) -> Result<Expr> {
         let mut query = self.subquery_of_width(written, 1)?;
-        let is_one_total = matches!(&query.body, Body::Select(it) if it.groups.is_empty() && !it.results[0].1.totals().is_empty());
+        let is_one_total =
+            matches!(&query.body, Body::Select(it) if it.groups.is_empty() && !it.results[0].1.totals().is_empty());
         if !is_one_total && query.limit.as_ref().and_then(Expr::as_integer) != Some(1) {
             let mut select = self.all_of(query);
-            let (message, remedy) = ("A subquery gives several values where the SQL needs one.", "Take a total such as max(), add LIMIT 1, or write IN.");
+            let (message, remedy) = (
+                "A subquery gives several values where the SQL needs one.",
+                "Take a total such as max(), add LIMIT 1, or write IN.",
+            );
             select.results[0].1 = single(select.results[0].1.clone(), message.to_owned(), remedy.to_owned());
             query = Query::of(select);
         }
@@ -247,10 +281,16 @@ impl Binder<'_> {
     }
 
     /// Missing values are left out of the list, since one would make `NOT IN` hold in no row.
-    pub(super) fn in_subquery(&mut self, values: Vec<Expr>, written: &mut ast::Query, is_negated: bool) -> Result<Expr> {
+    pub(super) fn in_subquery(
+        &mut self,
+        values: Vec<Expr>,
+        written: &mut ast::Query,
+        is_negated: bool,
+    ) -> Result<Expr> {
         let query = self.subquery_of_width(written, values.len())?;
         let (mut select, mut sought) = (self.all_of(query), Vec::new());
-        let present = select.results.iter().filter(|_| is_negated).map(|it| IS_NOT_NULL.call(Type::Boolean, [it.1.clone()]));
+        let present =
+            select.results.iter().filter(|_| is_negated).map(|it| IS_NOT_NULL.call(Type::Boolean, [it.1.clone()]));
         select.filter = present.reduce(|all, test| Form::AND.call(Type::Boolean, [all, test]));
         for (value, result) in values.into_iter().zip(&mut select.results) {
             let [value, offered] = self.comparable(value, result.1.clone(), false)?;
@@ -266,7 +306,10 @@ impl Binder<'_> {
         let query = self.query(written)?;
         match query.results().len() {
             own if own == width => Ok(query),
-            own => Err(bad_sql(format!("A subquery has {}, where the SQL needs {width}.", counted(own, "column")), "Select just what is compared.")),
+            own => Err(bad_sql(
+                format!("A subquery has {}, where the SQL needs {width}.", counted(own, "column")),
+                "Select just what is compared.",
+            )),
         }
     }
 }
@@ -278,12 +321,16 @@ fn result_place(key: &ast::Expr, results: &[(String, Expr)]) -> Result<Option<us
             let places: Vec<(usize, String)> = results.iter().map(|result| result.0.clone()).enumerate().collect();
             Ok(named(places.iter(), |it| &it.1, &name.value).first().map(|it| it.0))
         }
-        ast::Expr::Value(value) => value.to_string().parse().ok().map(|it| numbered_result(it, results.len())).transpose(),
+        ast::Expr::Value(value) => {
+            value.to_string().parse().ok().map(|it| numbered_result(it, results.len())).transpose()
+        }
         _ => Ok(None),
     }
 }
 
 fn numbered_result(number: i64, results: usize) -> Result<usize> {
     let place = usize::try_from(number).ok().and_then(|number| number.checked_sub(1)).filter(|place| *place < results);
-    place.ok_or_else(|| bad_sql(format!("The query has no result number {number}."), format!("Give one from 1 to {results}.")))
+    place.ok_or_else(|| {
+        bad_sql(format!("The query has no result number {number}."), format!("Give one from 1 to {results}."))
+    })
 }

@@ -27,7 +27,12 @@ impl Binder<'_> {
                     JoinOperator::Right(on) | JoinOperator::RightOuter(on) => ("RIGHT JOIN", on),
                     JoinOperator::FullOuter(on) => ("FULL JOIN", on),
                     JoinOperator::CrossJoin(on) => ("CROSS JOIN", on),
-                    _ => return Err(bad_sql("SQL here has no such join.", "Write WHERE EXISTS (…), or WHERE NOT EXISTS (…).")),
+                    _ => {
+                        return Err(bad_sql(
+                            "SQL here has no such join.",
+                            "Write WHERE EXISTS (…), or WHERE NOT EXISTS (…).",
+                        ));
+                    }
                 };
                 left = self.join(left, kind, relation, constraint)?;
             }
@@ -36,7 +41,13 @@ impl Binder<'_> {
         Ok(all)
     }
 
-    fn join(&mut self, left: From, kind: &'static str, right: &mut TableFactor, on: &mut JoinConstraint) -> Result<From> {
+    fn join(
+        &mut self,
+        left: From,
+        kind: &'static str,
+        right: &mut TableFactor,
+        on: &mut JoinConstraint,
+    ) -> Result<From> {
         if left.parts().len() > 2 * MOST_JOINED {
             return Err(bad_sql(format!("A query can join {MOST_JOINED} tables."), "Join them in several steps."));
         }
@@ -44,14 +55,18 @@ impl Binder<'_> {
         let right = self.relation(right)?;
         let (own, others) = self.scope().columns.split_at(known);
         let shared: Vec<String> = match on {
-            JoinConstraint::Using(names) => names.iter().filter_map(|name| Some(name.0.first()?.as_ident()?.value.clone())).collect(),
+            JoinConstraint::Using(names) => {
+                names.iter().filter_map(|name| Some(name.0.first()?.as_ident()?.value.clone())).collect()
+            }
             JoinConstraint::Natural => {
-                let is_shared = |it: &&Visible| !it.is_shadowed && own.iter().any(|own| own.name.eq_ignore_ascii_case(&it.name));
+                let is_shared =
+                    |it: &&Visible| !it.is_shadowed && own.iter().any(|own| own.name.eq_ignore_ascii_case(&it.name));
                 others.iter().filter(is_shared).map(|it| it.name.clone()).collect()
             }
             _ => Vec::new(),
         };
-        let mut tests = if let JoinConstraint::On(condition) = on { vec![self.condition(condition)?] } else { Vec::new() };
+        let mut tests =
+            if let JoinConstraint::On(condition) = on { vec![self.condition(condition)?] } else { Vec::new() };
         for name in shared {
             tests.push(self.shared_key(&name, known, kind)?);
         }
@@ -63,7 +78,8 @@ impl Binder<'_> {
     fn shared_key(&mut self, name: &str, known: usize, kind: &str) -> Result<Expr> {
         let columns = &self.scope().columns;
         let find = |range: std::ops::Range<usize>| {
-            let places: Vec<(usize, String)> = range.filter(|at| !columns[*at].is_shadowed).map(|at| (at, columns[at].name.clone())).collect();
+            let places: Vec<(usize, String)> =
+                range.filter(|at| !columns[*at].is_shadowed).map(|at| (at, columns[at].name.clone())).collect();
             named(places.iter(), |it| &it.1, name).first().map(|it| it.0)
         };
         let Some((own, other)) = find(0..known).zip(find(known..columns.len())) else {
@@ -87,7 +103,8 @@ impl Binder<'_> {
         let relation = self.new_relation();
         let (from, mut columns, alias) = match written {
             TableFactor::Table { name, alias, args: None, .. } => {
-                let name = name.0.iter().filter_map(|part| Some(&*part.as_ident()?.value)).collect::<Vec<_>>().join(".");
+                let name =
+                    name.0.iter().filter_map(|part| Some(&*part.as_ident()?.value)).collect::<Vec<_>>().join(".");
                 match self.commons.iter_mut().rfind(|common| common.name.eq_ignore_ascii_case(&name)) {
                     Some(common) => {
                         common.is_used = true;
@@ -129,7 +146,9 @@ impl Binder<'_> {
 
     /// Its place in [`Self::tables`]. Opening one may be long work, so only those that are named are opened.
     pub fn open(&mut self, name: &str) -> Result<usize> {
-        let catalogue = self.catalogue.ok_or_else(|| not_of_one_row(&format!("The expression names the table {}.", quoted(name))))?;
+        let catalogue = self
+            .catalogue
+            .ok_or_else(|| not_of_one_row(&format!("The expression names the table {}.", quoted(name))))?;
         let index = catalogue.names.iter().position(|known| known.eq_ignore_ascii_case(name)).ok_or_else(|| {
             let message = format!("There is no table {}.", quoted(name));
             Problem::unknown_name("unknown_table", message, name, catalogue.names.iter().map(|it| &**it))
@@ -144,7 +163,8 @@ impl Binder<'_> {
     pub(super) fn stored_columns(&self, table: usize, relation: Option<usize>, table_name: &str) -> Vec<Visible> {
         let fields = self.tables[table].frame.fields().iter().enumerate();
         let visible = fields.map(|(position, field)| {
-            let column = Column { name: field.name.as_str().into(), relation, result: None, stored: Some((table, position)) };
+            let column =
+                Column { name: field.name.as_str().into(), relation, result: None, stored: Some((table, position)) };
             let value = Expr::new(Node::Column(column), Type::of(field.kind));
             Visible { table: table_name.to_owned(), name: field.name.clone(), value, is_shadowed: false }
         });
@@ -168,11 +188,20 @@ impl Binder<'_> {
 }
 
 /// A query's results, as the query around it sees them.
-pub fn result_columns<'e>(relation: usize, table: &str, results: impl IntoIterator<Item = (String, &'e Expr)>) -> Vec<Visible> {
+pub fn result_columns<'e>(
+    relation: usize,
+    table: &str,
+    results: impl IntoIterator<Item = (String, &'e Expr)>,
+) -> Vec<Visible> {
     let visible = |(place, (name, value)): (usize, (String, &Expr))| {
         let stored = value.as_column().and_then(|column| column.stored);
         let column = Column { name: name.as_str().into(), relation: Some(relation), result: Some(place), stored };
-        Visible { table: table.to_owned(), name, value: Expr::new(Node::Column(column), value.kind), is_shadowed: false }
+        Visible {
+            table: table.to_owned(),
+            name,
+            value: Expr::new(Node::Column(column), value.kind),
+            is_shadowed: false,
+        }
     };
     results.into_iter().enumerate().map(visible).collect()
 }

@@ -27,7 +27,9 @@ impl Binder<'_> {
                 (Some(format!("{left} DIV {right}")), "/ now divides exactly")
             }
             // Text was divided as the kind of number that it spelt.
-            Ast::BinaryOp { left, op: Op::Divide, right } if are_all(|it| it.kind == Type::Integer || is_from_text(it)) => {
+            Ast::BinaryOp { left, op: Op::Divide, right }
+                if are_all(|it| it.kind == Type::Integer || is_from_text(it)) =>
+            {
                 let new = format!("iif(instr(({left}) || ({right}), '.') > 0, {left} / {right}, {left} DIV {right})");
                 (Some(new), "/ now divides exactly")
             }
@@ -70,9 +72,12 @@ pub fn with_constants_respelt(sql: &str, kind_of: &dyn Fn(&str) -> Option<Type>)
     let mut open: Vec<&Ast> = whole.iter().collect();
     while let Some(part) = open.pop() {
         let (inside, is_comparison) = parts_of(part);
-        let kind = inside.iter().find_map(|it| if let Ast::Identifier(name) = it { kind_of(&name.value) } else { None });
+        let kind =
+            inside.iter().find_map(|it| if let Ast::Identifier(name) = it { kind_of(&name.value) } else { None });
         let kind = kind.filter(|kind| is_comparison && (kind.is_moment() || *kind == Type::Boolean));
-        for (value, kind) in inside.iter().filter_map(|it| if let Ast::Value(value) = it { Some((value, kind?)) } else { None }) {
+        for (value, kind) in
+            inside.iter().filter_map(|it| if let Ast::Value(value) = it { Some((value, kind?)) } else { None })
+        {
             let Value::SingleQuotedString(text) = &value.value else { continue };
             let new = constant(text, kind).and_then(|it| match it.node {
                 Node::Text(cell) => Some(format!("'{cell}'")),
@@ -93,18 +98,22 @@ pub fn with_constants_respelt(sql: &str, kind_of: &dyn Fn(&str) -> Option<Type>)
 fn parts_of(whole: &Ast) -> (Vec<&Ast>, bool) {
     use sqlparser::ast::{FunctionArg, FunctionArgExpr, InTarget};
     match whole {
-        Ast::BinaryOp { left, op, right } => {
-            (vec![left, right], matches!(op, Op::Eq | Op::NotEq | Op::Lt | Op::LtEq | Op::Gt | Op::GtEq | Op::Is | Op::IsNot))
-        }
+        Ast::BinaryOp { left, op, right } => (
+            vec![left, right],
+            matches!(op, Op::Eq | Op::NotEq | Op::Lt | Op::LtEq | Op::Gt | Op::GtEq | Op::Is | Op::IsNot),
+        ),
         Ast::Between { expr, low, high, .. } => (vec![expr, low, high], true),
         Ast::In { expr, target: InTarget::List(options), .. } => (options.iter().chain([&**expr]).collect(), true),
         Ast::Nested(expr) | Ast::UnaryOp { expr, .. } | Ast::Cast { expr, .. } => (vec![expr], false),
-        Ast::Case { conditions, else_result, .. } => {
-            (conditions.iter().flat_map(|it| [&it.condition, &it.result]).chain(else_result.as_deref()).collect(), false)
-        }
+        Ast::Case { conditions, else_result, .. } => (
+            conditions.iter().flat_map(|it| [&it.condition, &it.result]).chain(else_result.as_deref()).collect(),
+            false,
+        ),
         Ast::Function(function) => {
             let FunctionArguments::List(list) = &function.args else { return (Vec::new(), false) };
-            let values = list.args.iter().filter_map(|it| if let FunctionArg::Unnamed(FunctionArgExpr::Expr(it)) = it { Some(it) } else { None });
+            let values = list.args.iter().filter_map(|it| {
+                if let FunctionArg::Unnamed(FunctionArgExpr::Expr(it)) = it { Some(it) } else { None }
+            });
             (values.collect(), false)
         }
         _ => (Vec::new(), false),

@@ -54,24 +54,32 @@ impl Notices<'_> {
 
         let (columns, all) = self.having(|_, reading| reading.infinities.is_some());
         let (stack, every) = (&self.scan.stack, self.having(|_, _| true).1);
-        let Some(ends) = columns.first().and_then(|&column| stack.parts[0].columns[column].1.infinities) else { return };
+        let Some(ends) = columns.first().and_then(|&column| stack.parts[0].columns[column].1.infinities) else {
+            return;
+        };
         let words = quote_all(stack.missing_words.spell(all.words & stack.missing_words.infinite));
         let [below, above] = ends.map(|end| significant(end, 3));
         let values = if columns.len() == 1 { format!(": {above} above them, or {below} below") } else { String::new() };
-        self.tell_of("infinity", &columns, |names| format!("Read {words} in {names} as just beyond the other numbers{values}."));
-        let met = stack.missing_words.spell(every.words | !stack.missing_words.among_typed).map(str::to_owned).collect();
+        self.tell_of("infinity", &columns, |names| {
+            format!("Read {words} in {names} as just beyond the other numbers{values}.")
+        });
+        let met =
+            stack.missing_words.spell(every.words | !stack.missing_words.among_typed).map(str::to_owned).collect();
         self.offer("Read as missing", |read| read.missing = Some(met));
     }
 
     pub(super) fn of_dates(&mut self) {
         for is_utc in [false, true] {
-            let (columns, _) = self.having(|evidence, reading| evidence.has(seen::ZONED) && reading.calendar.is_utc == is_utc);
+            let (columns, _) =
+                self.having(|evidence, reading| evidence.has(seen::ZONED) && reading.calendar.is_utc == is_utc);
             self.tell_of("time_zones", &columns, |names| match is_utc {
                 true => format!("Converted the times in {names} to UTC."),
                 false => format!("Kept the clock times in {names} as written, without their offsets from UTC."),
             });
             if !columns.is_empty() {
-                self.offer(if is_utc { "Keep the clock times" } else { "Convert to UTC" }, |read| read.utc = Some(!is_utc));
+                self.offer(if is_utc { "Keep the clock times" } else { "Convert to UTC" }, |read| {
+                    read.utc = Some(!is_utc)
+                });
             }
         }
         for column in self.having(|evidence, _| evidence.has(seen::SHORT_YEAR)).0 {

@@ -107,7 +107,10 @@ fn filter(place: &Place) -> Result<Step, Problem> {
 }
 
 fn query(place: &Place) -> Result<Step, Problem> {
-    Ok(Step::Sql { sql: place.required("sql", "\"SELECT * FROM data\"", filled_text)?, sql_version: sql_version(place)? })
+    Ok(Step::Sql {
+        sql: place.required("sql", "\"SELECT * FROM data\"", filled_text)?,
+        sql_version: sql_version(place)?,
+    })
 }
 
 fn sql_version(place: &Place) -> Result<SqlVersion, Problem> {

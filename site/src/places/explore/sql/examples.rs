@@ -42,11 +42,7 @@ pub fn examples(
             examples.push(grouped(&brief(&other.name), key, "1"));
         }
         if let Some(date) = of_kinds(&[ColumnType::Date, ColumnType::Datetime]) {
-            examples.push(grouped(
-                "year",
-                format!("year({}) AS year", sql_name(&date.name)),
-                "1",
-            ));
+            examples.push(grouped("year", format!("year({}) AS year", sql_name(&date.name)), "1"));
         }
         examples.push((
             format!("Highest {label}"),

@@ -90,7 +90,7 @@ fn form(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>, source:
             view! { <div><button class="button primary" on:click=start>"Predict the file"</button></div> }.into_any()
         }
     };
-    let choices = move |Outline { rows, columns }: Outline| {
+    let choices = move |Outline { rows, columns, .. }: Outline| {
         let names = Signal::stored(columns.into_iter().map(|column| column.name).collect::<Vec<_>>());
         let rename = move |name: String| match name.trim() {
             "" => Err("Give the column a name.".to_owned()),
