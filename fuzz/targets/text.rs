@@ -18,6 +18,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         8 => (read.header, read.types) = (Some(false), [("column_1".to_owned(), ColumnType::ALL[amount % 7])].into()),
         9 => read.date_order = Some([DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd][amount % 3]),
         11 => (read.keep_empty, read.thousands, read.signs) = (Some(true), Some(false), Some(false)),
+        12 => (read.header_rows, read.last_year, read.utc) = (Some(1 + amount % 3), Some(2000), Some(true)),
         // Among these is a line feed, with which most files end.
         _ => {}
     }

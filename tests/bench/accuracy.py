@@ -29,7 +29,7 @@ TABLES = {
 
 def run_kernelwood(program: str, table: pd.DataFrame, target: str, seed: int) -> dict:
     recipe = {
-        "version": 1,
+        "version": 2,
         "sources": [{"files": ["table.csv"]}],
         "target": target,
         "seed": seed,

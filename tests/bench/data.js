@@ -29,7 +29,7 @@ function made(name, ...args) {
 export function tableJob({ rows, features, task = "regression", model }) {
   const folder = made("table", scaled(rows), features, SEED, TEST_SHARE, task);
   const recipe = {
-    version: 1,
+    version: 2,
     sources: [{ files: ["table.csv"] }],
     target: "y",
     seed: SEED,

@@ -87,7 +87,7 @@ test("a two-valued target is classes, unless the task says otherwise", async ({ 
 
 test("a misspelt recipe key is named, and can be mended", async ({ page }) => {
   await page.goto("./");
-  const recipe = { version: 1, sources: [{ files: ["houses.csv"] }], targit: "age" };
+  const recipe = { version: 2, sources: [{ files: ["houses.csv"] }], targit: "age" };
   await chooseFiles(page, [recipeFile(recipe), csvFile("houses.csv", makeCsv())]);
   await expect(page.getByRole("alert")).toContainText('Did you mean "target"?');
   await button(page, "Mend the recipe").click();

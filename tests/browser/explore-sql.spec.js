@@ -88,6 +88,13 @@ test("a mistake has a remedy, and nothing can be written, attached or loaded", a
   await expectRows(page, "Result", [["1", "3"]]);
 });
 
+test("a guess is told, and the longest chain of operators runs", async ({ page }) => {
+  await explore(page, SALES, "SQL");
+  await ask(page, `SELECT count(*) FROM prepared WHERE shop > '5' AND ${Array(900).fill("`unit price`").join(" + ")} > 900`);
+  await expectRows(page, "Result", [["1", "2"]]);
+  await expect(page.getByRole("main").locator(".notices")).toContainText('"shop" is text');
+});
+
 for (const isolated of [true, false]) {
   test.describe(isolated ? "with threads" : "without threads", () => {
     test.use({ isolated });

@@ -3,7 +3,7 @@ import { expect, test } from "../support/fixtures.js";
 import { button, chooseFiles, field, goTo, headline, openTable, recipeFile, savedRecipe, train } from "../support/site.js";
 
 const HOUSES = csvFile("houses.csv", makeCsv());
-const RECIPE = { version: 1, title: "Ages", sources: [{ name: "houses", files: ["data/houses.csv"] }], target: "age" };
+const RECIPE = { version: 2, title: "Ages", sources: [{ name: "houses", files: ["data/houses.csv"] }], target: "age" };
 
 test("the example is of use with no file, and says that it is simulated", async ({ page }) => {
   await page.goto("./");

@@ -17,7 +17,7 @@ import { tableOf } from "../support/results.js";
 const PLANT = makeCsv({ rows: 200 }).replace("price", "PE");
 const [PLANT_RECIPE, QUERIES] = examples("docs/recipe.md", "json");
 const BIRDS = tableOf("id,x,seen", 60, (row) => [row + 1, row % 7, Number(row % 7 > 3)]);
-const recipeOf = (file, target, more) => ({ version: 1, sources: [{ files: [file] }], target, ...more });
+const recipeOf = (file, target, more) => ({ version: 2, sources: [{ files: [file] }], target, ...more });
 const FILES = {
   "plant.csv": PLANT,
   "data/plant.csv": PLANT,
@@ -87,9 +87,9 @@ const RECIPES = {
   "docs/recipe.md": [whole, () => islands({ features: ["latitude", "longitude", "date", "time"], ...keys(QUERIES) })],
   "docs/kernels.md": [(text) => islands({ models: [whole(text)] })],
   "docs/splits.md": [(text) => islands(keys(text))],
-  "docs/reading.md": [undefined, (text) => ({ version: 1, sources: [{ ...whole(text), files: ["bare.csv"] }], target: "celsius" })],
+  "docs/reading.md": [undefined, (text) => ({ version: 2, sources: [{ ...whole(text), files: ["bare.csv"] }], target: "celsius" })],
   "docs/steps.md": [
-    (text) => ({ version: 1, sources: [{ files: ["weather.csv"] }, { name: "stations", files: ["places.csv"] }], target: "y", ...keys(text) }),
+    (text) => ({ version: 2, sources: [{ files: ["weather.csv"] }, { name: "stations", files: ["places.csv"] }], target: "y", ...keys(text) }),
   ],
 };
 

@@ -10,7 +10,7 @@ const tableOf = (header, cells) => [header, ...Array.from({ length: 60 }, (_, ro
 
 test("columns named as numbers keep their order, and long ids their digits", async ({ page }) => {
   const csv = tableOf("id,2020,__proto__,2019,y", (row) => [9007199254740993n + BigInt(row), row % 7, row % 3, row % 5, row]);
-  const recipe = { version: 1, sources: [{ files: ["years.csv"] }], target: "y", models: [{ kind: "linear" }] };
+  const recipe = { version: 2, sources: [{ files: ["years.csv"] }], target: "y", models: [{ kind: "linear" }] };
   await page.goto("./");
   await chooseFiles(page, [csvFile("years.csv", csv), recipeFile({ ...recipe, features: ["2020", "__proto__", "2019"] })]);
   await expect.poll(async () => (await gridRows(page, "All rows")).flat()).toContain("9007199254740993");

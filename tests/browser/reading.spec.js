@@ -174,3 +174,28 @@ test("unlike files become tables that can be corrected, renamed, swapped and rem
   await button(page, "Undo").click();
   await expect(tables(page)).toHaveText(["placesMain", "aLook-up"]);
 });
+
+test("packed cells are offered splitting, and times their UTC", async ({ page }) => {
+  const rows = Array.from({ length: 12 }, (_, row) => `2022-01-03T${10 + row}:00+01:00,"+01${10 + row},${row % 2}",${row}.5\n`);
+  await open(page, csvFile("weather.csv", `at,TMP,y\n${rows.join("")}`));
+  await expect(firstRow(page).nth(1)).toHaveText("2022-01-03 10:00:00");
+  await expect(button(page, "Read as numbers")).toHaveCount(0);
+  await button(page, "Convert to UTC").click();
+  await expect(firstRow(page).nth(1)).toHaveText("2022-01-03 09:00:00");
+  await page.getByRole("link", { name: "Split on Prepare" }).click();
+  await expect(button(page, "Split it")).toBeVisible();
+});
+
+test("spellings are merged and the rarer class is the positive one, until the user says otherwise", async ({ page }) => {
+  const rows = Array.from({ length: 60 }, (_, row) => `${row % 7},${["Oak", "ash"][row % 2]},${["Ill", "well", "Well", "well"][row % 4]}\n`);
+  await openTable(page, `x,tree,health\n${rows.join("")}`);
+  await field(page, "Target").selectOption("health");
+  await goTo(page, "Models");
+  await expect(field(page, "Positive class").locator("option:checked")).toHaveText("Default (Ill)");
+  await field(page, "Positive class").selectOption("well");
+  expect((await savedRecipe(page)).positive).toBe("well");
+  await field(page, "Positive class").selectOption("");
+  await field(page, "Merge spellings, such as Yes and yes").uncheck();
+  await expect(page.getByText("3 classes")).toBeVisible();
+  await expect(field(page, "Positive class")).toHaveCount(0);
+});

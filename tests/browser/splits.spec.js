@@ -77,7 +77,7 @@ test("a recipe's misspelt test value is named, and mended in the form", async ({
   await page.goto("./");
   await chooseFiles(page, [
     csvFile("visits.csv", visitsCsv()),
-    recipeFile({ version: 1, sources: [{ files: ["visits.csv"] }], target: "effect", split }),
+    recipeFile({ version: 2, sources: [{ files: ["visits.csv"] }], target: "effect", split }),
   ]);
   await goTo(page, "Models");
   await expect(page.getByRole("alert")).toContainText('Did you mean "train"?');

@@ -60,7 +60,7 @@ test("the manual's page trains with the packed engine, whose types hold", async 
   await install(outside);
   await expectTraining(page, await serving("python3", ["-u", "-m", "http.server", "--bind", "127.0.0.1", "0"]));
   const program = `import { createEngine, type Recipe } from "kernelwood";
-    const recipe: Recipe = { version: 1, sources: [{ files: ["a.csv"] }], target: "y", models: [{ kind: "forest" }] };
+    const recipe: Recipe = { version: 2, sources: [{ files: ["a.csv"] }], target: "y", models: [{ kind: "forest" }] };
     const engine = await createEngine({ threads: 2 });
     export const error: number | null | undefined = (await engine.run(recipe, [])).models[0].test?.rmse;
     // @ts-expect-error There is no such kind.

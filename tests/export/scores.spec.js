@@ -29,7 +29,7 @@ function awkwardNames() {
   ];
   return saved(
     {
-      version: 1,
+      version: 2,
       title: NAMES.join(" "),
       sources: [{ name: code, files: Object.keys(files) }],
       steps: [
@@ -87,7 +87,7 @@ test("a script stops at a split file of other rows, and at a cell of another typ
 test("sklearn: a tiny table with a rare class and few columns gives Kernelwood's scores", async () => {
   const files = { "a.csv": "a,b,y,rare\n1,0,0,p\n20,0,5,p\n2,1,100,p\n3,1,101,p\n4.5,1,103,p\n19,1,107,q\n" };
   const tiny = (changes) => ({
-    version: 1,
+    version: 2,
     sources: [{ files: ["a.csv"] }],
     features: ["a", "b"],
     split: { kind: "none" },
@@ -148,7 +148,7 @@ function readings() {
 
 function ofReadings(changes) {
   const features = ["latitude", "longitude", "day", "clock", "wind", "soil"];
-  const recipe = { version: 1, sources: [{ files: ["readings.csv"] }], target: "warmth", features };
+  const recipe = { version: 2, sources: [{ files: ["readings.csv"] }], target: "warmth", features };
   return saved({ ...recipe, folds: { kind: "none" }, ...changes }, { files: readings() });
 }
 

@@ -88,6 +88,14 @@ const FILES = [
   { "a [1].csv.gz": gzipSync('y,text,code\n1,"two\nlines, ""quoted""",NA\n2,  padded ,SE\n3,?,NO\n4,5" nail,DK') },
   { "a.csv": "y,b,c\n1,2,x\n2,3,y\n", "b.csv": "c;y;d\nz;3,5;TRUE\nw;4,5;FALSE\n" },
   { "a.txt": Buffer.from("\ufeffy\twhen\n1\t4 Mar 2021 09:05+02:00\n2\t2021-03-05T10:00Z\n3\t\n", "utf16le") },
+  {
+    "a.csv":
+      "y,Money,,Dates,,,Other,,\n,loss,gain,born,month,at,spent,ratio,sign\n" +
+      '1,"$(1,200.50)",(1.5),1/13/48,2020-01,2022-01-03T00:30+01:00,26:30:00,inf,\'=1\n' +
+      "2, $-  ,-,1/13/25,Feb 2020,2022-07-03T00:30+02:00,9:15,2.5,+\n3,$7,2.5,1/13/36,3/2020,,1 day 0:30:00,-inf,b\n4,$8,1,,,,,7.5,\n",
+  },
+  { "a.csv": "shop,y\na,1\nb,2\nNorth Total,3\nc,4\nd,6\nSouth Total,10\nGrand Total,13\n" },
+  { "a.arff": "@relation r\n@attribute y real\n@attribute k {'a b',c}\n@data\n1,'a b'\n% note\n2,?\n3,c\n" },
   { "a.zip": zip({ "in/a.csv": "y  name\n1   a\ny  name\n2   b\n3   c\n" }) },
   {
     "a.xlsx": xlsx({
@@ -185,7 +193,7 @@ for (const target of TARGETS) {
   test(`${target}: the shared awkward files give Kernelwood's cells`, { tag: "@full" }, async () => {
     test.skip(!sharedPath("inputs"), "The shared files are not here.");
     const cases = [];
-    for (const data of ["inputs/read", "inputs/public/found", "inputs/public/csv-spectrum", "data/classic"].map(
+    for (const data of ["inputs/read", "inputs/everyday/read", "inputs/public/found", "inputs/public/csv-spectrum", "data/classic"].map(
       sharedPath,
     )) {
       for (const file of readdirSync(data).filter((name) => !name.endsWith(".json"))) {

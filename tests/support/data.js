@@ -39,7 +39,7 @@ export function makeCsv({ rows = 500, seed = 1, categories = true, gaps = 0 } = 
 
 /** A recipe for what `makeCsv` gives, saved as houses.csv. */
 export function housesRecipe(changes = {}) {
-  return { version: 1, sources: [{ name: "houses", files: ["houses.csv"] }], target: "price", ...changes };
+  return { version: 2, sources: [{ name: "houses", files: ["houses.csv"] }], target: "price", ...changes };
 }
 
 /** What `setInputFiles` takes. */

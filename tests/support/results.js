@@ -19,7 +19,7 @@ export async function drawn(page) {
 
 /** Opens a table with a recipe that has these keys, and does not train it. */
 export async function openRecipe(page, keys = {}, text = makeCsv()) {
-  const recipe = { version: 1, sources: [{ files: ["made.csv"] }], target: "price", ...keys };
+  const recipe = { version: 2, sources: [{ files: ["made.csv"] }], target: "price", ...keys };
   await page.goto("./");
   await chooseFiles(page, [csvFile("made.csv", text), recipeFile(recipe)]);
 }

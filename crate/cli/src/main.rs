@@ -26,6 +26,8 @@ use crate::arguments::{Arguments, Command};
 use crate::host::{DiskHost, unreadable};
 
 const BAD_INPUT: u8 = 2;
+/// As in the browser. The longest chain of operators that SQL may have needs it.
+const STACK_BYTES: usize = 8 << 20;
 
 enum Failure {
     Input(Problem),
@@ -66,7 +68,8 @@ struct Engine {
 impl Engine {
     /// A recipe's files are looked for in `folder`.
     fn new(arguments: &Arguments, folder: Option<&Path>) -> Result<Self> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from)).build();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(arguments.threads.map_or(0, usize::from));
+        let pool = pool.stack_size(STACK_BYTES).build();
         let pool = pool.map_err(|error| {
             Problem::new(
                 "no_threads",

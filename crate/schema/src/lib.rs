@@ -9,7 +9,7 @@
 //! place and a remedy:
 //!
 //! ```
-//! let json = r#"{"version": 1, "sources": [{"files": ["houses.csv"]}], "traget": "price"}"#;
+//! let json = r#"{"version": 2, "sources": [{"files": ["houses.csv"]}], "traget": "price"}"#;
 //! let problem = kernelwood_schema::Recipe::from_json(json).unwrap_err();
 //! assert!(problem.to_string().contains("target"));
 //! ```

@@ -50,7 +50,7 @@ sd: number | null, min: Cell, max: Cell, };
 
 export type ColumnType = "integer" | "number" | "boolean" | "text" | "date" | "time" | "datetime";
 
-export type Concern = "leakage" | "same_rows" | "group_column" | "time_column" | "no_better_than_baseline" | "overfitting" | "unbalanced_classes" | "within_noise";
+export type Concern = "leakage" | "dominant_feature" | "same_rows" | "group_column" | "time_column" | "no_better_than_baseline" | "overfitting" | "unbalanced_classes" | "within_noise";
 
 export type CrossValidation = { mean: number | null,
 /**
@@ -276,7 +276,11 @@ signs?: boolean,
 /**
  * A label of the Encoding Standard, such as `utf-8` or `windows-1252`.
  */
-encoding?: string, header?: boolean, names?: Array<string>,
+encoding?: string, header?: boolean,
+/**
+ * How many rows hold the names. Each column's are joined into one.
+ */
+header_rows?: number, names?: Array<string>,
 /**
  * Lines above the table.
  */
@@ -290,9 +294,21 @@ skip_end?: number,
  */
 keep_empty?: boolean,
 /**
+ * Whether a subtotal among the rows is a row all the same.
+ */
+keep_totals?: boolean,
+/**
  * Words for a missing value, in place of the usual ones.
  */
-missing?: Array<string>, types?: { [key in string]: ColumnType }, date_order?: DateOrder, };
+missing?: Array<string>, types?: { [key in string]: ColumnType }, date_order?: DateOrder,
+/**
+ * The latest year that two digits stand for.
+ */
+last_year?: number,
+/**
+ * Whether a time with an offset is converted to UTC. If not, it keeps its clock time.
+ */
+utc?: boolean, };
 
 /**
  * Deserialising validates, so a recipe that arrives in a message is sound.
@@ -303,9 +319,17 @@ export type Recipe = { version: number, title?: string,
  */
 sources: Array<Source>, steps?: Array<Step>, target: string, task?: Task,
 /**
+ * Of two classes, the one that precision, recall and F1 are about. `None` is 1, true or yes, or else the rarer.
+ */
+positive?: Cell,
+/**
  * `None` leaves the choice to the engine.
  */
-features?: Array<string>, categorical?: Array<string>, seed?: number,
+features?: Array<string>, categorical?: Array<string>,
+/**
+ * Whether levels and classes that differ only in case, outer spaces or Unicode form are one.
+ */
+merge_spellings?: boolean, seed?: number,
 /**
  * `None` is the task's usual metric.
  */
@@ -329,7 +353,11 @@ export type Report = { version: number, title: string, rows: RowCounts, steps: A
 /**
  * Sorted. Empty for regression.
  */
-classes?: Array<Cell>, metric: Metric, features: Array<string>,
+classes?: Array<Cell>,
+/**
+ * Of two classes, the one that F1 is about.
+ */
+positive?: Cell | null, metric: Metric, features: Array<string>,
 /**
  * The recipe's, for the models' `predictions`.
  */
@@ -389,7 +417,7 @@ columns?: OneOrMore<string>, } | { "op": "drop_repeats",
 /**
  * `None` is all of them.
  */
-columns?: OneOrMore<string>, } | { "op": "replace", columns: OneOrMore<string>, values: Record<string, Cell>, } | { "op": "fill", columns: OneOrMore<string>, value: Cell, } | { "op": "derive", name: string, sql: string, } | { "op": "filter", sql: string, } | { "op": "date_parts", column: string, parts: OneOrMore<DatePart>, } | { "op": "select", columns: OneOrMore<string>, } | { "op": "rename", names: Record<string, string>, } | { "op": "sample", rows: number, } | { "op": "sql", sql: string, };
+columns?: OneOrMore<string>, } | { "op": "replace", columns: OneOrMore<string>, values: Record<string, Cell>, } | { "op": "fill", columns: OneOrMore<string>, value: Cell, } | { "op": "derive", name: string, sql: string, sql_version?: 1, } | { "op": "filter", sql: string, sql_version?: 1, } | { "op": "date_parts", column: string, parts: OneOrMore<DatePart>, } | { "op": "select", columns: OneOrMore<string>, } | { "op": "rename", names: Record<string, string>, } | { "op": "sample", rows: number, } | { "op": "sql", sql: string, sql_version?: 1, };
 
 export type StepReport = { op: string, rows_in: number, rows_out: number, };
 

@@ -73,7 +73,11 @@ fn predict_above(recipe: &mut Recipe, limit: f64, columns: &[ColumnHead]) {
     while columns.iter().any(|column| column.name == new) {
         new.push('_');
     }
-    recipe.steps.push(Step::Derive { name: old.clone(), sql: format!("{} > {}", sql_name(&old), exact(limit)), sql_version: None });
+    recipe.steps.push(Step::Derive {
+        name: old.clone(),
+        sql: format!("{} > {}", sql_name(&old), exact(limit)),
+        sql_version: None,
+    });
     recipe.steps.push(Step::Rename { names: vec![(old, new.clone())] });
     set_target(recipe, new);
 }

@@ -165,7 +165,7 @@ pub mod tests {
 
     #[test]
     fn a_kernels_terms_follow_their_columns() {
-        let text = r#"{"version": 1, "sources": [{"files": ["t.csv"]}], "target": "c",
+        let text = r#"{"version": 2, "sources": [{"files": ["t.csv"]}], "target": "c",
             "models": [{"kind": "kernel", "params": {"terms": [{"kind": "number", "column": "number", "width": 2}]}}]}"#;
         let mut recipe = Recipe::from_json(text).unwrap();
         follow(&mut recipe, &table(&["number", "c"]), &table(&["x", "c"]));

@@ -7,7 +7,7 @@ import { IN_BROWSER, NATIVE, here, kernelwoods } from "../contenders.js";
 import { BOOSTING, FOREST, birdsJob, labRecipe, readingsJob, tableJob } from "../data.js";
 import { median, printHeading, printRows, race } from "../race.js";
 
-const usual = (file, target, keys = {}) => ({ files: [file], recipe: { version: 1, sources: [{ files: [file.split("/").at(-1)] }], target, ...keys } });
+const usual = (file, target, keys = {}) => ({ files: [file], recipe: { version: 2, sources: [{ files: [file.split("/").at(-1)] }], target, ...keys } });
 
 /** Simulated visits of patients, which make the checks fit a model again. */
 function visits(name, rows, hasDates) {

@@ -11,11 +11,18 @@ fn predictions_and_scores_are_scikit_learns() {
     assert!(cases.len() > 20);
     let mut misses = Vec::new();
     for case in cases {
+        // Its defaults take no heed of the target's size.
+        let mut params = case["params"].clone();
+        if case["kind"] == "svm" {
+            for (param, default) in [("c", 1.0), ("epsilon", 0.1)] {
+                params.as_object_mut().unwrap().entry(param).or_insert(default.into());
+            }
+        }
         let recipe = json!({
-            "version": 1, "sources": [{"files": ["simulated.csv", "simulated-new.csv"]}],
+            "version": 2, "sources": [{"files": ["simulated.csv", "simulated-new.csv"]}],
             "target": case["target"], "features": case["features"], "folds": {"kind": "none"},
             "split": {"kind": "column", "column": "part", "test_values": ["new"]},
-            "models": [{"name": "model", "kind": case["kind"], "params": case["params"]}],
+            "models": [{"name": "model", "kind": case["kind"], "params": params}],
         });
         let folder = folder_with("agreement", &[("recipe.json", recipe.to_string().as_bytes())]);
         let report = json_of(&folder, &["run", "recipe.json", "--data", data.to_str().unwrap(), "--save", "."]);

@@ -65,7 +65,7 @@ fn every_query_gives_what_was_meant_or_is_refused() {
 fn a_late_column_of_the_titanic_is_asked_about_and_its_passengers_are_no_repeats() {
     let text = std::fs::read_to_string(shared().join("data/classic/titanic.csv")).unwrap();
     let late = |(row, line): (usize, &str)| {
-        let has_boat = (line.split(',').nth(1) == Some("1")) != (row % 70 == 0);
+        let has_boat = (line.split(',').next() == Some("1")) != (row % 70 == 0);
         format!(
             "{line},{}\n",
             if row == 0 {
@@ -79,7 +79,7 @@ fn a_late_column_of_the_titanic_is_asked_about_and_its_passengers_are_no_repeats
     };
     let folder =
         folder_with("titanic", &[("t.csv", text.lines().enumerate().map(late).collect::<String>().as_bytes())]);
-    let report = json_of(&folder, &["train", "t.csv", "--target", "Survived"]);
+    let report = json_of(&folder, &["train", "t.csv", "--target", "survived"]);
     let fired = ["dominant_feature", "leakage", "same_rows"].map(|code| has_fired(&report, &json!(code)));
     assert_eq!(fired, [true, false, false], "{}", report["checks"]);
 }

@@ -127,7 +127,7 @@ fn the_lessons_hold_on_the_real_files() {
 #[test]
 fn a_teachers_lesson_starts_from_the_recipe_beside_it() {
     let recipe =
-        br#"{"version": 1, "sources": [{"files": ["line.csv"]}], "target": "y", "models": [{"kind": "linear"}]}"#;
+        br#"{"version": 2, "sources": [{"files": ["line.csv"]}], "target": "y", "models": [{"kind": "linear"}]}"#;
     let files: [(&str, &[u8]); 4] = [
         ("line.csv", &line()),
         ("recipe.json", recipe),

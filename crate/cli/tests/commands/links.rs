@@ -23,7 +23,7 @@ fn table() -> String {
 /// A folder with `plots.csv` and a recipe for it, and the link that they give.
 fn plots(name: &str) -> (PathBuf, String) {
     let models = json!([{"kind": "linear"}, {"kind": "tree", "grid": {"max_depth": [1, 3]}}]);
-    let recipe = json!({"version": 1, "sources": [{"files": ["plots.csv"]}], "target": "y", "models": models, "queries": [{"x": 3, "soil": "clay"}]});
+    let recipe = json!({"version": 2, "sources": [{"files": ["plots.csv"]}], "target": "y", "models": models, "queries": [{"x": 3, "soil": "clay"}]});
     let folder =
         folder_with(name, &[("plots.csv", table().as_bytes()), ("recipe.json", recipe.to_string().as_bytes())]);
     let link = link_of(&folder, &["recipe.json"]);
@@ -113,7 +113,7 @@ fn a_links_paths_reach_nothing_outside_the_data_folder() {
 
 #[test]
 fn two_files_of_one_name_get_no_link() {
-    let recipe = json!({"version": 1, "sources": [{"files": ["2023/m.csv", "2024/m.csv"]}], "target": "y"}).to_string();
+    let recipe = json!({"version": 2, "sources": [{"files": ["2023/m.csv", "2024/m.csv"]}], "target": "y"}).to_string();
     let rows = table().into_bytes();
     let folder =
         folder_with("link-names", &[("r.json", recipe.as_bytes()), ("2023/m.csv", &rows), ("2024/m.csv", &rows)]);
@@ -124,7 +124,7 @@ fn two_files_of_one_name_get_no_link() {
 fn rows_go_in_only_when_asked_and_the_example_goes_by_name() {
     let (folder, link) = plots("link-rows");
     assert!(!String::from_utf8(unpack(&link).unwrap()).unwrap().contains("sand"));
-    let example = json!({"version": 1, "sources": [{"files": ["simulated-power-plant.csv"]}], "target": "output", "models": [{"kind": "linear"}]});
+    let example = json!({"version": 2, "sources": [{"files": ["simulated-power-plant.csv"]}], "target": "output", "models": [{"kind": "linear"}]});
     let elsewhere = folder_with("link-elsewhere", &[("example.json", example.to_string().as_bytes())]);
     for link in [link_of(&folder, &["recipe.json", "--with-rows"]), link_of(&elsewhere, &["example.json"])] {
         assert_says(&kernelwood(&elsewhere, &["verify", &link]), 0, "Reproduced");

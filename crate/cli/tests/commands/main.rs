@@ -124,7 +124,7 @@ fn the_bird_lab_gives_sparks_accuracy_on_any_threads() {
 #[test]
 fn queries_are_printed_with_each_models_prediction() {
     let recipe = json!({
-        "version": 1, "sources": [{"files": ["line.csv"]}], "target": "y",
+        "version": 2, "sources": [{"files": ["line.csv"]}], "target": "y",
         "models": [{"kind": "linear"}, {"kind": "kernel"}], "queries": [{"x": 1000}, {"x": "-2"}],
     });
     let folder = folder_with("queries", &[("line.csv", &line()), ("recipe.json", recipe.to_string().as_bytes())]);
@@ -142,8 +142,8 @@ fn queries_are_answered_each_by_itself_and_never_by_a_guess() {
     let table = format!("n,at,g,y\n{}", (0..12).map(line).collect::<String>());
     let run = |changes: Value| {
         let mut recipe = json!({
-            "version": 1, "sources": [{"files": ["t.csv"]}, {"files": ["more.csv"]}], "target": "y",
-            "steps": [{"op": "derive", "name": "z", "sql": "n / 4"}, {"op": "join", "source": "more", "on": "g"}],
+            "version": 2, "sources": [{"files": ["t.csv"]}, {"files": ["more.csv"]}], "target": "y",
+            "steps": [{"op": "derive", "name": "z", "sql": "n DIV 4"}, {"op": "join", "source": "more", "on": "g"}],
             "split": {"kind": "none"}, "folds": {"kind": "none"}, "models": [{"kind": "linear"}],
         });
         recipe.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
@@ -160,7 +160,7 @@ fn queries_are_answered_each_by_itself_and_never_by_a_guess() {
     let kernel =
         |past_only, term| json!({"models": [{"kind": "kernel", "params": {"past_only": past_only, "terms": [term]}}]});
     for (changes, words) in [
-        (json!({"features": ["v"], "queries": [{"g": "A"}]}), "The steps give query 1 no \"v\""),
+        (json!({"features": ["v"], "queries": [{"g": "c"}]}), "The steps give query 1 no \"v\""),
         (json!({"features": ["at"], "queries": [{"at": "3/1/2020"}]}), "could be more than one date"),
         (kernel(true, json!({"kind": "hour", "column": "at", "width": 2})), "later days"),
         (kernel(false, json!({"kind": "distance", "latitude": "n", "longitude": "v", "width": 2})), "beyond ±360"),
@@ -173,7 +173,7 @@ fn queries_are_answered_each_by_itself_and_never_by_a_guess() {
 #[test]
 fn sql_names_tables_after_their_files_and_prints_csv() {
     let recipe = json!({
-        "version": 1, "sources": [{"files": ["line.csv"]}], "steps": [{"op": "filter", "sql": "x < 50"}],
+        "version": 2, "sources": [{"files": ["line.csv"]}], "steps": [{"op": "filter", "sql": "x < 50"}],
         "target": "y", "models": [{"kind": "linear"}],
     });
     let (names, recipe) = (b"x;name\n1;=1+1\n2;a,b\n", recipe.to_string());
@@ -254,7 +254,7 @@ fn train_prints_results_and_keeps_notices_apart() {
 
 #[test]
 fn run_finds_files_beside_the_recipe_or_under_data() {
-    let recipe = json!({"version": 1, "sources": [{"files": ["sub/line.csv"]}], "target": "y"}).to_string();
+    let recipe = json!({"version": 2, "sources": [{"files": ["sub/line.csv"]}], "target": "y"}).to_string();
     let utf16: Vec<u8> = format!("\u{feff}{recipe}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let files: [(&str, &[u8]); 4] =
         [("a/r.json", recipe.as_bytes()), ("a/sub/line.csv", &line()), ("b/r.json", &utf16), ("b/line.csv", &line())];
@@ -276,7 +276,7 @@ fn bad_input_exits_with_2_and_says_what_to_do() {
         ("constant.csv", b"x,y\n1,5\n2,5\n3,5\n4,5\n5,5\n6,5\n7,5\n"),
         ("short.csv", b"x,y\n1,5\n2,6\n3,8\n4,9\n"),
         ("line.csv", &line()),
-        ("typo.json", br#"{"version": 1, "sources": [{"files": ["line.csv"]}], "taget": "y"}"#),
+        ("typo.json", br#"{"version": 2, "sources": [{"files": ["line.csv"]}], "taget": "y"}"#),
     ];
     let folder = folder_with("bad", &files);
     let cases = [

@@ -7,7 +7,7 @@ use crate::{Outcome, folder_with, json_of, kernelwood};
 /// Fits a line to `y` of t.csv, and gives a function that predicts a file's text with it.
 fn line_of(test: &str, table: &str, read: &Value, changes: &Value) -> impl Fn(&str) -> Outcome + use<> {
     let mut recipe = json!({
-        "version": 1, "sources": [{"files": ["t.csv"], "read": read}], "target": "y", "task": "regression",
+        "version": 2, "sources": [{"files": ["t.csv"], "read": read}], "target": "y", "task": "regression",
         "split": {"kind": "none"}, "folds": {"kind": "none"}, "models": [{"kind": "linear"}],
     });
     recipe.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
@@ -33,9 +33,9 @@ fn assert_predicts(outcome: Outcome, expected: &[f64]) -> String {
 }
 
 #[test]
-fn spaces_in_quotes_stay_part_of_a_level() {
+fn spaces_in_quotes_stay_part_of_a_level_unless_spellings_are_merged() {
     let rows = table("g,y\n", |n| ["\" a\",1", "\"a\",5", "b,9"][n % 3].into());
-    let predict = line_of("spaces", &rows, &json!({}), &json!({}));
+    let predict = line_of("spaces", &rows, &json!({}), &json!({"merge_spellings": false}));
     assert_predicts(predict("g,id\n\" a\",1\na,2\n  b ,3\n"), &[1.0, 5.0, 9.0]);
 }
 
@@ -91,11 +91,13 @@ fn a_word_is_replaced_though_training_had_none() {
 }
 
 #[test]
-fn a_skipped_sql_step_is_named() {
+fn an_sql_step_is_taken_for_new_rows_unless_they_cannot_be_right() {
     let rows = table("x,y\n", |n| format!("{n},{}", 10 * n));
     let with = |sql: &str| line_of("sql step", &rows, &json!({}), &json!({"steps": [{"op": "sql", "sql": sql}]}));
-    assert!(assert_predicts(with("SELECT x * 10 AS x, y FROM t")("x\n30\n"), &[30.0]).contains("skip its sql step"));
-    assert!(with("SELECT x * 10 AS z, y FROM t")("x\n3\n").stderr.contains("skip its sql step"));
+    assert_predicts(with("SELECT x * 10 AS x, y FROM t")("x\n30\n"), &[300.0]);
+    assert_predicts(with("SELECT x * 10 AS z, y FROM t WHERE x > 1")("x\n3\n0\n"), &[30.0, 0.0]);
+    assert!(with("SELECT x - avg(x) OVER () AS x, y FROM t")("x\n3\n").stderr.contains("from other rows"));
+    assert!(with("SELECT x - avg(x) OVER () AS z, y FROM t")("x\n3\n").stderr.contains("needs \"z\""));
 }
 
 #[test]

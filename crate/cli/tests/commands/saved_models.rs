@@ -19,6 +19,26 @@ fn models_of_version_1_still_give_their_predictions() {
 }
 
 #[test]
+fn version_1_still_divides_whole_numbers_as_it_did() {
+    let folder = fixtures().join("../../../../tests/fixtures/version-1/division");
+    let text = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();
+    let report = json_of(&folder, &["run", "recipe.json"]);
+    assert_eq!(report["digest"], text("digest.txt").trim());
+    assert!(report["notices"].to_string().contains("a DIV b"), "{}", report["notices"]);
+    assert_eq!(kernelwood(&folder, &["predict", "linear.kwmodel", "pairs.csv"]).stdout, text("linear.csv"));
+    assert_eq!(kernelwood(&folder, &["verify", text("link.txt").trim(), "--data", "."]).code, Some(0));
+}
+
+#[test]
+fn version_1_still_reads_the_cells_that_it_was_trained_on_as_it_did() {
+    let folder = fixtures().join("version-1/spellings");
+    for name in ["linear", "boosting"] {
+        let outcome = kernelwood(&folder, &["predict", &format!("{name}.kwmodel"), "cells.csv"]);
+        assert_eq!(outcome.stdout, std::fs::read_to_string(folder.join(format!("{name}.csv"))).unwrap(), "{name}");
+    }
+}
+
+#[test]
 fn predict_keeps_columns_scores_targets_and_counts_strange_rows() {
     let new_rows = b"id,y,x\n007,31,10\n=1+1,,1000\nc,63,20\n";
     let folder = folder_with("predict", &[("line.csv", &line()), ("new.csv", new_rows)]);
@@ -48,7 +68,7 @@ fn a_bad_model_or_file_says_what_to_do_and_prints_no_rows() {
     let folder = folder_with("bad models", &[("line.csv", &line()), ("other.csv", b"X,z\n1,2\n")]);
     json_of(&folder, &["train", "line.csv", "--target", "y", "--save", "."]);
     let whole = std::fs::read(folder.join("forest.kwmodel")).unwrap();
-    let changed = |place: usize| [&whole[..place], &[whole[place] ^ 2], &whole[place + 1..]].concat();
+    let changed = |place: usize| [&whole[..place], &[whole[place] ^ 4], &whole[place + 1..]].concat();
     let files: [(&str, &[u8]); 3] =
         [("cut", &whole[..whole.len() / 2]), ("altered", &changed(whole.len() / 2)), ("newer", &changed(12))];
     folder_with("bad models", &files);
@@ -71,7 +91,7 @@ fn a_model_that_would_take_hours_is_refused_until_it_has_a_sample() {
     let rows: String = (0..600_000).map(|row| format!("{},{}\n", row % 997, row % 997 / 100)).collect();
     let run = |params: Value| {
         let recipe = json!({
-            "version": 1, "sources": [{"files": ["t.csv"]}], "target": "y", "task": "regression",
+            "version": 2, "sources": [{"files": ["t.csv"]}], "target": "y", "task": "regression",
             "split": {"test": 0.001}, "folds": {"kind": "none"}, "models": [{"kind": "svm", "params": params}],
         });
         let (table, recipe) = (format!("x,y\n{rows}"), recipe.to_string());

@@ -223,11 +223,14 @@ fn a_sum_of_features_and_a_column_made_from_the_target_are_leaks() {
 #[test]
 fn copied_rows_are_found_and_chance_repeats_are_not() {
     for rows in [300, 12_000] {
-        let copied = table("id,a,b,y", rows, 6, |row, _| {
-            let [a, b, noise] = Dice::new(row % (rows * 3 / 4)).normals();
-            format!("{row},{a},{b},{}", a + noise)
-        });
-        assert_eq!(is_mended(&copied, only("linear"), Concern::SameRows).2.rows.used, rows * 3 / 4);
+        let copied = |header: &str| {
+            table(header, rows, 6, |row, _| {
+                let [a, b, noise] = Dice::new(row % (rows * 3 / 4)).normals();
+                format!("{row},{a},{b},{}", a + noise)
+            })
+        };
+        assert_eq!(is_mended(&copied("index,a,b,y"), only("linear"), Concern::SameRows).2.rows.used, rows * 3 / 4);
+        quiet(&copied("patient_id,a,b,y"), only("linear"), Concern::SameRows);
     }
     let coarse = table("a,b,y", 600, 6, |_, dice| format!("{},{},{}", dice.below(4), dice.below(5), dice.below(2)));
     assert!(quiet(&coarse, only("linear"), Concern::SameRows).contains("120 of 120 test rows"));

@@ -262,7 +262,7 @@ fn the_predictions_give_the_reports_scores() {
     let desk = Desk::of(&format!("part,y\n{lines}"));
     let steps = json!([{"op": "filter", "sql": "part < 80"}]);
     let recipe =
-        json!({"version": 1, "sources": desk.sources, "steps": steps, "target": "y", "models": [{"kind": "tree"}]});
+        json!({"version": 2, "sources": desk.sources, "steps": steps, "target": "y", "models": [{"kind": "tree"}]});
     let recipe = Recipe::try_from(recipe).unwrap();
     let sql =
         "SELECT count(*), sqrt(avg((y - tree) * (y - tree))), max(row - part) FROM predictions WHERE part_2 = 'test'";

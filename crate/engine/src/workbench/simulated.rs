@@ -41,7 +41,7 @@ pub fn table(header: &str, rows: usize, seed: usize, mut line: impl FnMut(usize,
 impl Desk {
     /// Of the target `y`, with these further keys.
     pub fn recipe(&self, mut keys: Value) -> Recipe {
-        (keys["version"], keys["sources"]) = (json!(1), json!(self.sources));
+        (keys["version"], keys["sources"]) = (json!(2), json!(self.sources));
         keys.as_object_mut().unwrap().entry("target").or_insert(json!("y"));
         Recipe::try_from(keys).unwrap()
     }

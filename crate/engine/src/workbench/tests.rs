@@ -71,7 +71,7 @@ impl Bench {
 }
 
 fn recipe(additions: Value) -> Recipe {
-    let mut recipe = json!({"version": 1, "sources": [{"files": ["data.csv"]}], "target": "y"});
+    let mut recipe = json!({"version": 2, "sources": [{"files": ["data.csv"]}], "target": "y"});
     recipe.as_object_mut().unwrap().extend(additions.as_object().unwrap().clone());
     Recipe::try_from(recipe).unwrap()
 }

@@ -23,8 +23,8 @@ fn names_in_several_rows_are_joined() {
         (",Soil,,Crop,,\nplot,N,P,height,mass,yield\n", "plot|Soil N|Soil P|Crop height|Crop mass|Crop yield"),
         (",2020,,2021,,\nplot,N,P,N,P,yield\n", "plot|2020 N|2020 P|2021 N|2021 P|yield"),
         (
-            ",Soil,,,,\n,Spring,,Autumn,,\nplot,N,P,N,P,yield\n",
-            "plot|Soil Spring N|Soil Spring P|Soil Autumn N|Soil Autumn P|yield",
+            ",Soil,,Leaf,,\n,Spring,,Spring,,\nplot,N,P,N,P,yield\n",
+            "plot|Soil Spring N|Soil Spring P|Leaf Spring N|Leaf Spring P|yield",
         ),
         ("Station:,Ekby,,,,\nplot,a,b,c,d,e\n", "plot|a|b|c|d|e"),
         ("plot,a,b,c,d,e\n,kg,kg,cm,cm,t\n", "plot|a|b|c|d|e"),

@@ -44,7 +44,11 @@ pub fn use_query(table: TableRef) -> Answer<Outline> {
 #[component]
 pub fn PreparedRows(subject: Subject) -> AnyView {
     let table = Signal::derive(move || subject.lens.get().map(|lens| lens.table));
-    let outline = Signal::derive(move || Outline { rows: subject.rows.get(), columns: subject.columns.get(), notices: Vec::new() });
+    let outline = Signal::derive(move || Outline {
+        rows: subject.rows.get(),
+        columns: subject.columns.get(),
+        notices: Vec::new(),
+    });
     view! {
         <section class="card flush listing">
             <header class="card-head">

@@ -201,7 +201,7 @@ mod tests {
 
     #[test]
     fn a_join_follows_its_table_to_a_name_that_is_free() {
-        let json = r#"{"version": 1, "sources": [{"files": ["a.csv"]}, {"files": ["b.csv"]}], "target": "y",
+        let json = r#"{"version": 2, "sources": [{"files": ["a.csv"]}, {"files": ["b.csv"]}], "target": "y",
                        "steps": [{"op": "join", "source": "b", "on": "id"}]}"#;
         let mut recipe = Recipe::from_json(json).unwrap();
         assert!(rename(&mut recipe, 1, "A").is_err() && rename(&mut recipe, 1, "").is_err());

@@ -19,7 +19,7 @@ fn saved(desk: &Desk, recipe: &Recipe, name: &str) -> Vec<u8> {
 fn saved_of(table: &str, changes: Value) -> Vec<u8> {
     let desk = Desk::of(table);
     let mut recipe = json!({
-        "version": 1, "sources": desk.sources, "target": "y", "split": {"kind": "none"}, "folds": {"kind": "none"},
+        "version": 2, "sources": desk.sources, "target": "y", "split": {"kind": "none"}, "folds": {"kind": "none"},
         "models": [{"kind": "linear"}],
     });
     recipe.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
@@ -229,10 +229,10 @@ fn a_new_file_has_its_own_dialect_and_the_training_files_where_it_shows_none() {
 fn a_rows_prediction_does_not_depend_on_its_neighbours_or_on_a_column_that_was_overwritten() {
     let steps = json!([{"op": "derive", "name": "z", "sql": "n / 4"}]);
     let model = saved_of(
-        &table("n,z,y", 20, |n| format!("{n},{},{}", n % 3, n / 4)),
+        &table("n,z,y", 20, |n| format!("{n},{},{}", n % 3, n as f64 / 4.0)),
         json!({"steps": steps, "features": ["z"]}),
     );
-    assert_eq!(Elsewhere::new(&model, "n,z\n7,50\n2.5,50\n9,50\n").numbers(), [1.0, 0.625, 2.0]);
+    assert_eq!(Elsewhere::new(&model, "n,z\n7,50\n2.5,50\n9,50\n").numbers(), [1.75, 0.625, 2.25]);
     let in_place = json!({"steps": [{"op": "derive", "name": "n", "sql": "n * z"}], "features": ["n"]});
     let model = saved_of(&table("n,z,y", 20, |n| format!("{n},{},{}", n % 3, n / 4)), in_place);
     assert_eq!(Elsewhere::new(&model, "n\n7\n").summary().notices[0].code, "absent_input");

@@ -40,7 +40,7 @@ pub fn recipe(desk: &Desk, queries: Value) -> Recipe {
     let models =
         json!([{"kind": "linear"}, {"kind": "tree"}, {"kind": "forest", "params": {"trees": 3}}, {"kind": "boosting"}]);
     let recipe = json!({
-        "version": 1, "sources": desk.sources, "steps": steps, "target": "y", "categorical": ["shop"],
+        "version": 2, "sources": desk.sources, "steps": steps, "target": "y", "categorical": ["shop"],
         "folds": {"kind": "none"}, "models": models, "queries": queries,
     });
     Recipe::try_from(recipe).unwrap()

@@ -139,7 +139,7 @@ pub fn desk(rows: &[Row]) -> Desk {
 /// With no split and no folds, unless `more` has them.
 pub fn recipe(desk: &Desk, more: Value) -> Recipe {
     let mut recipe = json!({
-        "version": 1, "sources": desk.sources, "target": "y", "split": {"kind": "none"}, "folds": {"kind": "none"},
+        "version": 2, "sources": desk.sources, "target": "y", "split": {"kind": "none"}, "folds": {"kind": "none"},
     });
     more.as_object().unwrap().iter().for_each(|(key, value)| recipe[key] = value.clone());
     Recipe::try_from(recipe).unwrap()

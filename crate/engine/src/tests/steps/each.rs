@@ -217,7 +217,7 @@ fn every_step_takes_a_table_with_no_rows() {
     ]);
     assert_eq!(desk.after(steps.clone()), "k,packed,day,v,p,d,day_year\n");
     assert!(desk.suggestions(steps.clone()).is_empty());
-    let recipe = json!({"version": 1, "sources": desk.sources, "steps": steps, "target": "k"});
+    let recipe = json!({"version": 2, "sources": desk.sources, "steps": steps, "target": "k"});
     let problem =
         desk.ask::<Value>(kernelwood_schema::Request::Plan { recipe: recipe.try_into().unwrap() }).unwrap_err();
     assert_eq!(problem.message, "Step 1, filter: No row is left of 2 rows.");

@@ -51,8 +51,9 @@ fn text_keeps_its_decimal_comma_through_sql() {
             json!([1.5, null, 3.75])
         );
     }
-    assert!(desk.notices(json!([{"op": "derive", "name": "z", "sql": "x * 2"}])).starts_with("\"x\" is text"));
-    assert!(desk.notices(json!([{"op": "filter", "sql": "x > 2"}])).starts_with("\"x\" is text"));
+    for step in [json!({"op": "derive", "name": "z", "sql": "x * 2"}), json!({"op": "filter", "sql": "x > 2"})] {
+        assert!(desk.refusal(json!([step])).message.contains("must be a number"));
+    }
 }
 
 #[test]
@@ -114,16 +115,16 @@ fn a_constant_is_compared_as_the_date_time_or_flag_that_it_spells() {
         ("time IN ('7:00', '8:30')", 2),
         ("time >= '12:00' AND time <= '12:00'", 1),
         ("ok <> 'true'", 2),
-        ("day < '2003' || '-06'", 1),
+        ("day < '2003-06'", 1),
     ] {
         assert_eq!(column(&desk, "n", filter(sql)), json!([kept]), "{sql}");
         assert_eq!(desk.rows(desk.query(&format!("SELECT n FROM data WHERE {sql}"))), [[kept]], "{sql}");
     }
-    for sql in ["day < '01/02/2004'", "day > 2004-01-01", "at - day > 0", "ok = 'maybe'"] {
+    for sql in ["day < '01/02/2004'", "day > 2004-01-01", "day < '2003' || '-06'", "ok = 'maybe'"] {
         assert_eq!(desk.refusal(filter(sql)).code, "bad_sql", "{sql}");
     }
     let joined = json!([{"op": "sql", "sql": "SELECT b.day - a.day AS days FROM data a, data b"}]);
-    assert!(desk.refusal(joined).remedy.contains("julianday"));
+    assert_eq!(column(&desk, "days", joined), json!([0, 676, -676, 0]));
     assert_eq!(
         desk.rows(desk.query("SELECT * FROM (SELECT strftime('%d/%m', day) AS day FROM data) WHERE day = '25/01'"))
             .len(),
