@@ -159,7 +159,7 @@ fn a_feature_of_tiny_numbers_spoils_no_model() {
 
 #[test]
 fn rare_values_among_zeros_are_resolved_in_a_long_table() {
-    let row = |row: usize| if row % 400 == 0 { format!("{0},{0}\n", row / 400) } else { "0,0\n".to_owned() };
+    let row = |row: usize| if row.is_multiple_of(400) { format!("{0},{0}\n", row / 400) } else { "0,0\n".to_owned() };
     let table = format!("x,y\n{}", (0..300_000).map(row).collect::<String>());
     let recipe = json!({"version": 2, "sources": [{"files": ["t.csv"]}], "target": "y", "folds": {"kind": "none"},
         "models": [{"kind": "tree", "params": {"max_depth": null}}]});

@@ -61,7 +61,9 @@ class Model:
         return params
 
     def built(self, point: Json, class_count: int) -> Any:
-        return self.build(Setting(self.features, self.params_at(point), class_count, self.seed % 2**31, self.follows_spark))
+        return self.build(
+            Setting(self.features, self.params_at(point), class_count, self.seed % 2**31, self.follows_spark)
+        )
 
 
 @dataclass(frozen=True)

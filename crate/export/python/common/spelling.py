@@ -93,7 +93,11 @@ def spelt_moment(cell: str, kind: str, order: str = "dmy", last_year: int = 2039
     """A date, time or datetime as ISO text. A time may be 24:00:00."""
     clock = re.search(r"\d\d?:\d\d.*", cell)
     since_midnight = spelt_clock(clock[0], is_utc) if clock else timedelta()
-    day = datetime.min if kind == "time" and clock else spelt_day(cell[: clock.start()] if clock else cell, order, last_year)
+    day = (
+        datetime.min
+        if kind == "time" and clock
+        else spelt_day(cell[: clock.start()] if clock else cell, order, last_year)
+    )
     iso = (day + since_midnight).isoformat(" ", "microseconds").rstrip("0").rstrip(".")
     if kind == "time":
         return "24:00:00" if since_midnight.days else iso[11:]

@@ -10,7 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ..common.files import Layout, unpacked, unpadded
-from ..common.spelling import DASHED_ZERO, FALSE_WORDS, GUARD, HAS_DIGIT, NUMBER_WORDS, TRUE_WORDS, spelt_hours, spelt_moment, spelt_number, unreadable
+from ..common.spelling import (
+    DASHED_ZERO,
+    FALSE_WORDS,
+    GUARD,
+    HAS_DIGIT,
+    NUMBER_WORDS,
+    TRUE_WORDS,
+    spelt_hours,
+    spelt_moment,
+    spelt_number,
+    unreadable,
+)
 
 
 def located(folder: str, name: str) -> Path:

@@ -104,7 +104,9 @@ def unguarded(column: Column) -> Column:
     return F.regexp_replace(column, GUARD, "")
 
 
-def parse(column: Column, kind: str, decimal: str = ".", words: dict[str, float] | None = None, is_lenient: bool = False) -> Column:
+def parse(
+    column: Column, kind: str, decimal: str = ".", words: dict[str, float] | None = None, is_lenient: bool = False
+) -> Column:
     """Numbers and flags in any spelling, and dates and times in ISO's."""
     if kind == "boolean":
         return F.when(F.lower(column).isin(TRUE_WORDS), True).when(F.lower(column).isin(FALSE_WORDS), False)

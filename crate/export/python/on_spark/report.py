@@ -97,7 +97,9 @@ def scores_of_classes(predicted: DataFrame, class_count: int, positive: int) -> 
 
 
 def scores_of(predicted: DataFrame, class_count: int, positive: int, is_brief: bool = False) -> Json | None:
-    return scores_of_classes(predicted, class_count, positive) if class_count else scores_of_numbers(predicted, is_brief)
+    return (
+        scores_of_classes(predicted, class_count, positive) if class_count else scores_of_numbers(predicted, is_brief)
+    )
 
 
 class Recorder(Evaluator):
@@ -159,7 +161,9 @@ def report_of(analysis: Analysis, rows_read: int, train: DataFrame, test: DataFr
     for model in analysis.models:
         fitted, best, entries = trained(analysis, model, train, len(classes))
         params = model.params_at(best)
-        entries["train"] = None if model.kind == "kernel" else scores_of(fitted.transform(train), len(classes), analysis.positive)
+        entries["train"] = (
+            None if model.kind == "kernel" else scores_of(fitted.transform(train), len(classes), analysis.positive)
+        )
         entries["test"] = scores_of(fitted.transform(test), len(classes), analysis.positive) if sizes["test"] else None
         if model.kind == "linear":
             entries |= linear_entries(Setting(model.features, params, len(classes), model.seed), fitted.stages)

@@ -189,7 +189,7 @@ fn parts_are_stacked_in_any_case_and_a_sample_is_not() {
     let summary = read(zip(&files));
     assert_eq!((summary.rows, &*names(&summary), summary.columns[1].missing), (330, "Id|Size", 0));
 
-    let host = MemoryHost::new(files.iter().map(|(name, text)| MemoryFile::new(*name, text.as_bytes())));
+    let host = MemoryHost::new(files.iter().map(|(name, text)| MemoryFile::new(name, text.as_bytes())));
     let sources = group(&files.each_ref().map(|file| file.0.to_owned()), &host).unwrap();
     assert_eq!(json!(sources.iter().map(|it| &it.files).collect::<Vec<_>>()), json!([["a.csv", "c.csv"], ["b.csv"]]));
 }
