@@ -41,6 +41,7 @@ if (refused) {
   // With the first screen gone, show.js does not start the page.
   screen.replaceWith(refused);
 } else if (/^#\/./.test(location.hash)) {
+  take(input.files);
   // The address leads elsewhere, so Home would only flash past.
   screen.querySelector(".hero")?.remove();
 } else {

@@ -92,7 +92,7 @@ test("a guess is told, and the longest chain of operators runs", async ({ page }
   await explore(page, SALES, "SQL");
   await ask(page, `SELECT count(*) FROM prepared WHERE shop > '5' AND ${Array(900).fill("`unit price`").join(" + ")} > 900`);
   await expectRows(page, "Result", [["1", "2"]]);
-  await expect(page.getByRole("main").locator(".notices")).toContainText('"shop" is text');
+  await expect(page.getByRole("main").locator(".notices")).toContainText('"shop" is compared as text');
 });
 
 for (const isolated of [true, false]) {

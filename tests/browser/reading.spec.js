@@ -46,7 +46,7 @@ test("a wide bzip2 file opens and pages", async ({ page }) => {
 });
 
 test("a zip's files of one table are stacked, and any one can be chosen", async ({ page }) => {
-  const files = { "README.txt": "Hello", "train.csv": makeCsv(), "test.csv": makeCsv({ rows: 70 }), "towns.csv": "town,people\nÅre,3\n" };
+  const files = { "README.txt": "Hello", "train.csv": makeCsv(), "test.csv": makeCsv({ rows: 70, seed: 2 }), "towns.csv": "town,people\nÅre,3\n" };
   await open(page, binaryFile("all.zip", zip(files)));
   await expect(headline(page)).toContainText("570 rows");
   await expect(page.getByRole("button", { name: "Train" })).toHaveCount(1);

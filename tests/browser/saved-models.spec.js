@@ -129,7 +129,7 @@ test("a file gets the same digits before and after saving, and its targets are s
 test("a bad model file or a file without a feature is explained, and the analysis stays", async ({ page }) => {
   await showResults(page, { models: [{ kind: "tree" }] });
   const whole = await saved(button(page, "Save model"));
-  const changed = (place) => Buffer.from(whole.map((byte, at) => (at === place ? byte ^ 2 : byte)));
+  const changed = (place) => Buffer.from(whole.map((byte, at) => (at === place ? byte ^ 4 : byte)));
   await goTo(page, "Predict");
   for (const [bytes, words] of [
     [whole.subarray(0, 300), "cut off"],

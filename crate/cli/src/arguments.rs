@@ -113,7 +113,7 @@ pub enum Command {
     },
     /// Run a read-only SQL query, and print its rows as CSV
     Sql {
-        /// One SELECT, in SQLite's dialect
+        /// One SELECT, in Spark's dialect
         #[arg(allow_hyphen_values = true)]
         query: String,
         /// Each is a table, named as the file is without its endings. A recipe (.json) gives its sources, `prepared`

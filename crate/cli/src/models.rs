@@ -33,7 +33,7 @@ pub fn save(engine: &Engine, recipe: &Recipe, report: &Report, folder: &Path) ->
         let file = names.find(|name| taken.insert(model_file_name(name).to_lowercase())).unwrap_or_default();
         let path = folder.join(model_file_name(&file));
         // So that a full disk doesn't spoil the model that was there before.
-        let partial = path.with_extension("part");
+        let partial = path.with_extension("kwmodel.part");
         std::fs::write(&partial, bytes)
             .and_then(|()| std::fs::rename(&partial, &path))
             .inspect_err(|_| drop(std::fs::remove_file(&partial)))

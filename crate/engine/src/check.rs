@@ -36,11 +36,11 @@ impl Audit<'_> {
     pub fn checks(&self) -> Result<Vec<Check>> {
         let sample = self.sample(self.draws().spread(&self.parts.train, TargetSample::ROWS))?;
         let [group, time] = structure::check(self, &sample)?;
-        let mut dominant = None;
-        let mut checks = vec![or_skipped(Concern::Leakage, "It", leak::check(self, &sample, &group, &mut dominant))?];
-        checks.extend(dominant);
+        let mut strong = leak::Strong::default();
+        let mut checks = vec![or_skipped(Concern::Leakage, "It", leak::check(self, &sample, &group, &mut strong))?];
+        checks.extend(strong.dominant);
         checks.extend([
-            or_skipped(Concern::SameRows, "It", repeats::check(self, &sample))?,
+            or_skipped(Concern::SameRows, "It", repeats::check(self, &sample, &strong.names))?,
             group,
             time,
             rivals::against_baseline(self),

@@ -164,8 +164,9 @@ fn whole_layout(file: &FileLayout) -> Py {
     for (name, is_so) in [("keeps_empty", file.keeps_empty), ("has_notes", file.has_notes)] {
         arguments.extend(is_so.then(|| flag(true).named(name)));
     }
-    if let Some((place, words)) = &file.totals {
-        arguments.extend([number(place).named("total_place"), texts(words).named("total_words")]);
+    if let Some(totals) = &file.totals {
+        arguments.extend([number(totals.place).named("total_place"), texts(&totals.shapes).named("total_shapes")]);
+        arguments.extend(totals.empty_place.map(|place| number(place).named("total_empty_place")));
     }
     let Some(encoding) = &file.encoding else {
         for (name, places) in

@@ -14,7 +14,7 @@ mod spellings;
 mod target;
 
 pub use amounts::{Amounts, amounts_in};
-pub use choose::{Columns, choose_features, stated_features};
+pub use choose::{Columns, choose_features, is_row_counter, stated_features};
 pub use decode::{BLOCK_ROWS, numbers};
 pub use feature::{Feature, different_values};
 use kernelwood_schema::{ClassWeight, Task};

@@ -18,7 +18,7 @@ mod levels;
 mod points;
 mod scale;
 
-pub use bins::{BINS, Bins, Cuts, MISSING};
+pub use bins::{BINS, Bins, Cuts, MISSING, UNSEEN};
 pub use components::{MOST_PCA_COLUMNS, Projection, component_features};
 pub use encoder::{Coding, Encoder, lanes_for_copies};
 pub use levels::{Category, LevelGroups};

@@ -54,8 +54,8 @@ pub struct FileLayout {
     /// Whether a line among the rows was left out.
     pub has_odd_lines: bool,
     pub has_notes: bool,
-    /// If subtotals are left out, the place of their labels, and the words that mark them.
-    pub totals: Option<(usize, Vec<String>)>,
+    /// If subtotals are left out.
+    pub totals: Option<Subtotals>,
     /// The places of a sheet's percent cells that have percent text among them, and of its formulas with no results.
     pub percent_places: Vec<usize>,
     pub uncalculated_places: Vec<usize>,
@@ -140,4 +140,15 @@ pub struct FeatureFacts {
     pub has_missing: bool,
     /// If it is text that is used as numbers, their decimal mark.
     pub decimal: Option<char>,
+}
+
+/// How a file's subtotals are known.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Subtotals {
+    /// The place of their labels.
+    pub place: usize,
+    /// Those labels in lower case, with `*` for any words, as in `* total`.
+    pub shapes: Vec<String>,
+    /// The place of a cell that they all leave empty.
+    pub empty_place: Option<usize>,
 }

@@ -43,6 +43,10 @@ pub struct Recipe {
     /// Of two classes, the one that precision, recall and F1 are about. `None` is 1, true or yes, or else the rarer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub positive: Option<Cell>,
+    /// Whether an unstated positive class is the second in sorted order.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
+    pub positive_is_second: bool,
     /// `None` leaves the choice to the engine.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub features: Option<Vec<String>>,
@@ -84,6 +88,7 @@ impl Recipe {
             target: target.into(),
             task: None,
             positive: None,
+            positive_is_second: false,
             features: None,
             categorical: Vec::new(),
             merge_spellings: true,

@@ -323,6 +323,10 @@ sources: Array<Source>, steps?: Array<Step>, target: string, task?: Task,
  */
 positive?: Cell,
 /**
+ * Whether an unstated positive class is the second in sorted order.
+ */
+positive_is_second?: boolean,
+/**
  * `None` leaves the choice to the engine.
  */
 features?: Array<string>, categorical?: Array<string>,

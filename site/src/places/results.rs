@@ -138,7 +138,11 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
     };
     let aside = move || {
         view! {
-            <div class="lead-aside results-aside">{move || is_outdated.get().then(mark)}<TrainControl /></div>
+            <div class="lead-aside results-aside">
+                {move || (is_of_other_version.get() && !runs.is_outdated()).then(|| view! { <CheckBadge run /> })}
+                {move || is_outdated.get().then(mark)}
+                <TrainControl />
+            </div>
         }
     };
     view! {

@@ -24,7 +24,7 @@ fn is_named_as_identifier(name: &str) -> bool {
 /// The target can be neither a feature nor a category, and what was said of the old one no longer holds.
 pub fn set_target(recipe: &mut Recipe, target: String) {
     if recipe.target != target {
-        (recipe.task, recipe.positive) = (None, None);
+        (recipe.task, recipe.positive, recipe.positive_is_second) = (None, None, false);
         recipe.target = target.clone();
     }
     rename_in_lists(recipe, |name| (name != target).then(|| name.to_owned()));

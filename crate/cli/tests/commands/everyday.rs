@@ -130,6 +130,42 @@ fn a_few_new_dates_keep_trainings_order_and_century() {
 }
 
 #[test]
+fn a_new_time_from_another_place_is_taken_to_trainings() {
+    let row = |row: usize| format!("2024-01-01T{:02}:{:02}:00-05:00,{row}", row / 20, row % 20 * 3);
+    let new = "at,n\n2024-01-01T15:00:00Z,1\n2024-01-01T10:00:00-04:00,2\n";
+    let (_, folder) = trained("zones", "at,y", row, json!({}), new);
+    assert_eq!(numbers(&folder, "linear").iter().map(|it| it.round()).collect::<Vec<_>>(), [200.0, 200.0]);
+}
+
+#[test]
+fn a_row_counter_is_no_feature_but_many_bounds_leave_one_and_codes_in_a_row_are_named() {
+    let row = |row: usize| {
+        let level = if row % 100 < 30 {
+            "<30".to_owned()
+        } else if row % 100 > 95 {
+            "95+".to_owned()
+        } else {
+            (row % 100).to_string()
+        };
+        format!("{},{level},{},{}", row + 1, [1, 2, 3, 4, 5, 97, 98, 99][row % 8], row % 100)
+    };
+    let (report, _) = trained("counter", "rownames,level,answer,y", row, json!({}), "");
+    assert_eq!(report["features"], json!(["level", "answer"]));
+    let notices = report["notices"].to_string();
+    assert!(notices.contains("used as numbers") && notices.contains("99 and 98 and 97"), "{notices}");
+}
+
+#[test]
+fn version_1_has_its_second_class_as_the_positive_one() {
+    let row = |row: usize| format!("{row},{}", if row.is_multiple_of(5) { "bad" } else { "good" });
+    for (version, positive) in [(1, "good"), (2, "bad")] {
+        assert_eq!(trained("second", "x,y", row, json!({"version": version}), "").0["positive"], positive);
+    }
+    let row = |row: usize| format!("{row},{}", if row.is_multiple_of(5) { "N" } else { "Y" });
+    assert_eq!(trained("second", "x,y", row, json!({}), "").0["positive"], "Y");
+}
+
+#[test]
 fn the_positive_class_is_yes_or_the_rarer_or_the_one_stated() {
     for (classes, more, positive) in [
         (["yes", "no"], json!({}), "yes"),

@@ -28,9 +28,16 @@ const DOMINANT_SHARES: [f64; 2] = [0.05, 0.15];
 /// Every other must then leave at least this share, and four times as much.
 const LEAST_LEFT_BY_OTHERS: f64 = 0.25;
 
-/// That a column foretells the target is left to `group`, if that has fired for it. `dominant` gets the finding about a
-/// feature that is too strong to pass, and too weak to be called a leak.
-pub fn check(audit: &Audit, sample: &TargetSample, group: &Check, dominant: &mut Option<Check>) -> Result<Check> {
+/// The features that each tell nearly all about the target.
+#[derive(Default)]
+pub struct Strong {
+    pub names: Vec<String>,
+    /// The finding about one that does so alone, but is too weak to be called a leak.
+    pub dominant: Option<Check>,
+}
+
+/// That a column foretells the target is left to `group`, if that has fired for it.
+pub fn check(audit: &Audit, sample: &TargetSample, group: &Check, strong: &mut Strong) -> Result<Check> {
     let (target, made) = (quoted(&audit.recipe.target), made_from_target(audit));
     let change = group.remedy.as_ref().map(|remedy| &remedy.change);
     let is_group = |name: &str| matches!(change, Some(Change::SplitBy { column, .. }) if column == name);
@@ -49,6 +56,11 @@ pub fn check(audit: &Audit, sample: &TargetSample, group: &Check, dominant: &mut
             (left, rows) = if left < own.min(LEAST_UNEXPLAINED) { (left, rows) } else { (own, sample.rows.len()) };
             is_banded |= audit.target.task() == Task::Regression && is_banded_target(audit, sample, feature)?;
         }
+        if feature.column.missing() > 0 && sample.uncommon_rows() >= fewest_rows {
+            let by_presence = sample.along_presence(&feature.column, audit.job.host)?.mean();
+            (left, rows) = if by_presence < left { (by_presence, sample.rows.len()) } else { (left, rows) };
+        }
+        strong.names.extend((left < most_left(audit)).then(|| feature.name.clone()));
         let why = if made.contains(&feature.name) {
             format!("is made from {target} in a step, or from the same column")
         } else if left < LEAST_UNEXPLAINED {
@@ -83,8 +95,16 @@ pub fn check(audit: &Audit, sample: &TargetSample, group: &Check, dominant: &mut
                 "{name} alone tells nearly all about {target}, and no other feature comes close. Is it known at the time \
                  of prediction? If it is filled in later, the scores are too good."
             );
-            *dominant = Some(Check::fired(Concern::DominantFeature, evidence, format!("Leave out {name}"), change));
+            strong.dominant =
+                Some(Check::fired(Concern::DominantFeature, evidence, format!("Leave out {name}"), change));
             Check::skipped(Concern::Leakage, format!("The rows can't tell whether {name} is known before {target} is."))
+        }
+        // Flowers' petals tell their species, and leaks come in pairs too. So there is no alarm, and no tick either.
+        ([], _) if !strong.names.is_empty() => {
+            let names = some_of(strong.names.iter().map(String::as_str));
+            let evidence =
+                format!("Nearly all about {target} is told by {names}. The rows can't tell what is known first.");
+            Check::skipped(Concern::Leakage, evidence)
         }
         ([], (_, name)) => Check::passed(
             Concern::Leakage,
@@ -108,8 +128,11 @@ fn does_nearly_all(audit: &Audit, left: f64, left_by_next: f64) -> bool {
     let metric = audit.report.metric;
     let loss = |model: &CheckedModel| Some(metric.loss(model.report.score(metric)?));
     let is_good = loss(&audit.models[0]).zip(loss(audit.baseline)).is_some_and(|(best, guess)| best < guess / 2.0);
-    let most = DOMINANT_SHARES[usize::from(audit.target.task() == Task::Classification)];
-    is_good && audit.feature_count > 1 && left < most && left_by_next > LEAST_LEFT_BY_OTHERS.max(4.0 * left)
+    is_good && audit.feature_count > 1 && left < most_left(audit) && left_by_next > LEAST_LEFT_BY_OTHERS.max(4.0 * left)
+}
+
+fn most_left(audit: &Audit) -> f64 {
+    DOMINANT_SHARES[usize::from(audit.target.task() == Task::Classification)]
 }
 
 /// A sample of a large table may hold next to none of a rare class.

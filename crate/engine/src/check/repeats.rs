@@ -1,7 +1,7 @@
 //! Test rows that are copies of training rows.
 
-use kernelwood_learn::dataset::BLOCK_ROWS;
-use kernelwood_schema::text::{count, counted, words_of};
+use kernelwood_learn::dataset::{BLOCK_ROWS, is_row_counter};
+use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Change, Check, Concern, Step};
 use kernelwood_table::random::Seed;
 use kernelwood_table::sort::{order, sort, sort_key};
@@ -14,6 +14,7 @@ use super::sample::TargetSample;
 /// Copies of a smaller share of the test rows move a score by less than its noise.
 const LEAST_SHARE: f64 = 0.02;
 const FEWEST_COPIES: usize = 3;
+const FEW_VALUES: usize = 30;
 /// A row that independent columns would repeat this often among the training rows is no evidence.
 const BY_CHANCE: f64 = 0.005;
 /// After each of the first columns, the training rows that no test row starts like are dropped.
@@ -22,15 +23,23 @@ const SIEVE_BITS: u32 = 18;
 /// Rows that are alike by chance have different targets at least this share as often as any two rows have.
 const LEAST_DISAGREEMENT: f64 = 0.1;
 
-pub fn check(audit: &Audit, sample: &TargetSample) -> Result<Check> {
+/// The `telling` features nearly give the target, so rows that are equal in them would agree in it even by chance.
+pub fn check(audit: &Audit, sample: &TargetSample, telling: &[String]) -> Result<Check> {
     let test = audit.draws().spread(&audit.parts.test, TargetSample::ROWS);
     if test.is_empty() {
         return Ok(Check::skipped(Concern::SameRows, "There are no test rows."));
     }
     // Rows that differ in a name or an id are different people or things, however alike their features.
     let compared =
-        audit.columns.iter().enumerate().filter(|(at, it)| *at < audit.feature_count || !is_row_number(&it.name));
-    let columns: Vec<&Column> = compared.map(|(_, feature)| &*feature.column).collect();
+        audit.columns.iter().enumerate().filter(|(at, it)| *at < audit.feature_count || !is_row_counter(&it.name));
+    let mut compared: Vec<_> = compared.map(|(_, feature)| feature).collect();
+    for feature in audit.features().iter().filter(|it| telling.contains(&it.name)) {
+        // One of many values tells rows apart, whatever else it does.
+        if compared.len() > 1 && sample.along(&feature.column, audit.job.host)?[1].count < FEW_VALUES {
+            compared.retain(|other| other.name != feature.name);
+        }
+    }
+    let columns: Vec<&Column> = compared.iter().map(|feature| &*feature.column).collect();
     let [copies, near_copies] = matches(audit, &columns, &test)?;
     let telling = unlikely(audit, sample, &[&columns[..], &[audit.target.column()]].concat(), &copies)?;
     // Columns that go together repeat more rows than independent ones would, but then not always with their target.
@@ -48,16 +57,10 @@ pub fn check(audit: &Audit, sample: &TargetSample) -> Result<Check> {
     }
     let is_used = |name: &String| *name == audit.recipe.target || audit.features().iter().any(|it| it.name == *name);
     let names = audit.table.fields().iter().map(|field| field.name.clone());
-    let names: Vec<String> = names.filter(|name| !is_row_number(name) || is_used(name)).collect();
+    let names: Vec<String> = names.filter(|name| !is_row_counter(name) || is_used(name)).collect();
     let step = Step::DropRepeats { columns: (names.len() < audit.table.fields().len()).then_some(names) };
     let evidence = evidence + " A model can score well on those by memory.";
     Ok(Check::fired(Concern::SameRows, evidence, "Drop the repeated rows".to_owned(), Change::AddStep(step)))
-}
-
-/// What a program calls its count of the rows, which tells copies apart too.
-fn is_row_number(name: &str) -> bool {
-    name == "column_1"
-        || matches!(&words_of(name)[..], [word] if ["index", "unnamed", "row", "rownames"].contains(&&**word))
 }
 
 /// The test rows that equal a training row in the columns and the target, and those that only do in the columns.

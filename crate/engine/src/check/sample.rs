@@ -65,6 +65,12 @@ impl TargetSample {
         Ok(self.in_order(&order(&column.values(&self.rows), host)?))
     }
 
+    /// The neighbours that both have a value in the column, or both lack one.
+    pub fn along_presence(&self, column: &Column, host: &dyn Host) -> Result<Pairs> {
+        let lacks: Vec<f64> = column.values(&self.rows).iter().map(|value| f64::from(value.is_nan())).collect();
+        Ok(self.in_order(&order(&lacks, host)?)[0])
+    }
+
     /// Whether neighbours are alike, or the target's mean differs between ten stretches of the column's order.
     pub fn drifts_along(&self, column: &Column, host: &dyn Host) -> Result<bool> {
         /// Chance passes it once in 200 times, for χ² with nine degrees of freedom.

@@ -144,6 +144,18 @@ fn a_class_is_given_away_by_a_word_a_gap_or_an_amount() {
 }
 
 #[test]
+fn two_late_columns_get_no_tick_and_make_no_repeats_of_like_rows() {
+    let desk = table("a,b,late,later,y", 900, 3, |row, dice| {
+        let (a, b, is) = (dice.below(40), dice.below(3), dice.below(2) == 1);
+        format!("{a},{},{},{},{is}", a * 3 + b, is != row.is_multiple_of(50), is != row.is_multiple_of(61))
+    });
+    let report = desk.run(&desk.recipe(only("tree")));
+    let leakage = found(&report, Concern::Leakage);
+    assert!(leakage.finding == Finding::Skipped && leakage.evidence.contains("\"later\""), "{leakage:?}");
+    quiet(&desk, only("tree"), Concern::SameRows);
+}
+
+#[test]
 fn a_leak_is_found_for_a_very_rare_class_and_under_a_groups_name() {
     let fraud = table("a,refund,y", 20_000, 3, |row, dice| {
         format!("{},{},{}", dice.normal(), u8::from(row % 500 == 0), ["fraud", "ok"][usize::from(row % 500 > 0)])

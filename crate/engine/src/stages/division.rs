@@ -51,8 +51,16 @@ pub fn parts_key(recipe: &Recipe, table: &KeptFrame) -> Key {
 }
 
 pub fn target_key(recipe: &Recipe, table: &KeptFrame) -> Key {
-    let Recipe { target, task, positive, merge_spellings, .. } = recipe;
-    Key::of(("target", table.key, target, task, positive, merge_spellings, recipe.categorical.contains(target)))
+    let Recipe { target, task, positive, positive_is_second, merge_spellings, .. } = recipe;
+    Key::of((
+        "target",
+        table.key,
+        target,
+        task,
+        (positive, positive_is_second),
+        merge_spellings,
+        recipe.categorical.contains(target),
+    ))
 }
 
 /// The positions of [`Recipe::marking_columns`], each with its notice.

@@ -81,7 +81,7 @@ fn nothing_can_be_written_attached_or_loaded() {
 
 #[test]
 fn a_recipe_cannot_use_chance_or_the_clock_but_a_query_can() {
-    let desk = Desk::of("word,day\nnow,2020-01-31\nlater,2020-02-01\n");
+    let desk = Desk::of("word,day\nnow,2020-01-31\n2020-03-01,2020-02-01\n");
     for sql in [
         "random()",
         "date('now')",

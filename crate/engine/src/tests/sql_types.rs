@@ -62,6 +62,15 @@ fn expressions_have_their_evident_meaning() {
         ("town LIKE 'å%'", json!([1, 0, null])),
         ("town = ''", json!([0, 0, 1])),
         ("substring(day, 0, 4) + 1", json!([2021, 2021, 2022])),
+        ("round(weight + 0.175, 2)", json!([2.68, -7.08, 0.68])),
+        ("floor(age / 10) * 10 || 's'", json!(["10s", "40s", "70s"])),
+        ("strftime('%H', stamp) >= '6'", json!([1, 1, 0])),
+        ("date_format(stamp, 'HH:mm') < '9:00'", json!([0, 0, 1])),
+        ("clock BETWEEN '18:00' AND '5:45'", json!([1, 0, 1])),
+        ("town IN ('Lund', '')", json!([0, 1, 1])),
+        ("trim(town) = ''", json!([0, 0, 1])),
+        ("endswith(town, 'nd')", json!([0, 1, null])),
+        ("age & 8 > 0", json!([0, 1, 0])),
         ("least(age, rooms)", json!([7, 2, 70])),
         ("age NOT IN (SELECT rooms + 10 FROM data)", json!([0, 1, 1])),
         ("rooms ISNULL OR town NOT GLOB 'L*'", json!([1, 0, 1])),
@@ -89,6 +98,18 @@ fn what_has_no_evident_meaning_is_refused_with_the_right_spelling() {
         ("age > 18 && rooms > 3", "Write AND"),
         ("age > 18 || rooms > 3", "Write OR"),
         ("(age > 18) | ok", "Write OR"),
+        ("age > 18 & ok", "Write AND"),
+        ("age > 18 & floor", "Write AND"),
+        ("floor & age > 18", "Write AND"),
+        ("rooms = 2 | 7", "Write OR"),
+        ("rooms IS NULL | age > 60", "Write OR"),
+        ("town = 'Lund' || town IS NULL", "Write OR"),
+        ("town LIKE 'L%' || town LIKE 'Å%'", "Write OR"),
+        ("strftime('%Y', town) = '2020'", "TRY_CAST"),
+        ("strftime('%Y', year(day)) = '2020'", "TRY_CAST"),
+        ("date(year(day), month(day), 1) = day", "make_date"),
+        ("format(weight, '0.00') = '2.50'", "'%.2f'"),
+        ("date_format(day, 'yyyy-mm') = '2020-01'", "MM"),
         ("~ok", "Write NOT"),
         ("age = 17 OR 40", "IN (18, 19)"),
         ("town = 'Åre' OR 'Lund'", "IN ("),
@@ -222,6 +243,14 @@ fn version_1_sql_keeps_its_meaning_in_a_new_spelling() {
         ("weight % 2.9", Some("trunc(weight) % trunc(2.9)"), json!([0.0, -1.0, 0.0])),
         ("log(100) + log(2, 8)", Some("log10(100) + log(2, 8)"), json!([5.0, 5.0, 5.0])),
         ("strftime('%Y', day) / 10", Some("strftime('%Y', day) DIV 10"), json!([202, 202, 202])),
+        ("CAST(age AS DECIMAL(10,2)) / 7", Some("CAST(age AS NUMERIC) DIV 7"), json!([2, 5, 10])),
+        (
+            "iif(age > 18, age, 0.5) / 3",
+            Some(
+                "iif(typeof((iif(age > 18, age, 0.5)) * (3)) = 'integer', iif(age > 18, age, 0.5) DIV 3, iif(age > 18, age, 0.5) / 3)",
+            ),
+            json!([0.5 / 3.0, 13.0, 23.0]),
+        ),
         ("substr(town, 0, 3)", Some("substr(town, 1, (3) - 1)"), json!(["År", "Lu", null])),
     ] {
         let steps = of_version_1(&desk, "derive", old);
@@ -269,4 +298,16 @@ fn new_rows_take_what_a_query_computes_from_one_row() {
     assert_eq!(predicted(&centred("c"), json!({"x": 50})).unwrap_err().code, "absent_feature");
     assert!(desk.notices(json!([{"op": "sql", "sql": centred("x")}])).contains("cannot predict new rows"));
     assert_eq!(predicted(&centred("x"), json!({"x": 50})).unwrap_err().code, "not_row_by_row");
+}
+
+#[test]
+fn numbers_with_a_word_among_them_are_never_ordered_as_text() {
+    let desk = Desk::of("score,day\n9,2020-01-01\n100,2020-02-01\nabsent,2021-01-01\n10,2021-02-01\n20,2021-03-01\n");
+    assert_eq!(
+        column(&desk, "SELECT score FROM data WHERE score <> 'absent' ORDER BY 1"),
+        json!(["9", "10", "20", "100"])
+    );
+    assert_eq!(column(&desk, "SELECT max(score) FROM data WHERE score <> 'absent'"), json!([100]));
+    assert!(desk.csv(desk.query("SELECT min(score) FROM data")).unwrap_err().message.contains("absent"));
+    assert_eq!(column(&desk, "SELECT year(day) AS day FROM data GROUP BY day"), json!([2020, 2021]));
 }

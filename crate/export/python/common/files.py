@@ -41,7 +41,8 @@ class Layout:
     keeps_empty: bool = False
     has_notes: bool = False
     total_place: int = 0
-    total_words: Sequence[str] = ()
+    total_shapes: Sequence[str] = ()
+    total_empty_place: int | None = None
 
     def records(self, data: bytes) -> tuple[list[list[str]], Iterable[list[str]]]:
         """Those above the table, and those in it."""
@@ -59,10 +60,14 @@ class Layout:
                 continue
             is_heading = len(cells) == 1 < self.width and not re.fullmatch(r"[-+\d.,]+", cells[0])
             is_note = self.has_notes and (is_heading or cells[0].startswith(("# ", "%")))
-            label = "".join(cells[self.total_place : self.total_place + 1]).lower().replace(":", " ").split()
-            is_total = any(word in self.total_words for word in label[:1] + label[-1:])
-            if not (is_note or is_total or cells in headers or "".join(cells[self.width :]).strip()):
+            if not (is_note or self.is_total(cells) or cells in headers or "".join(cells[self.width :]).strip()):
                 yield (cells + [""] * self.width)[: self.width]
+
+    def is_total(self, cells: list[str]) -> bool:
+        label = "".join(cells[self.total_place :][:1]).lower().replace(":", " ").split()
+        shapes = [" ".join(label), *([f"* {label[-1]}", f"{label[0]} *"] if len(label) > 1 else [])]
+        is_filled = self.total_empty_place is not None and any(cells[self.total_empty_place :][:1])
+        return not is_filled and any(shape in self.total_shapes for shape in shapes)
 
     def end_of_table(self, is_filled: list[bool]) -> int:
         filled = [line for line, has_text in enumerate(is_filled) if has_text]

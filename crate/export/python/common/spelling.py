@@ -29,7 +29,7 @@ DASHED_ZERO = r"^ *(- *{0}|{0} *-) *$".format(r"([%€£¥￥₹₩₽₺]|(US|R
 NUMBER_WORDS = {"inf": r"^\+?([Ii]nf|INF|[Ii]nfinity|∞)$", "-inf": r"^-([Ii]nf|INF|[Ii]nfinity|∞)$", "-": "^[-–—]$"}
 
 # The start of a cell such as <0.5.
-BOUND = r"^[<>≤≥=~ ]+"
+BOUND = r"^[<>≤≥=~ ]+|\+$"
 
 # The quote that keeps a spreadsheet from running a cell as a formula.
 GUARD = r"^'(?='*[-=+@\t\r])"

@@ -31,11 +31,9 @@ def sqlite_total(function: Callable[[list[Any]], Any], keeps_null: bool = False)
     return Total
 
 
-def rounded(value: float, digits: int) -> float:
-    """By the exact value: 2.675 is a little under that, and gives 2.67."""
-    step = Decimal(10) ** -min(digits, 30)
-    exact = Decimal(value)
-    return float(value) if math.ulp(value) > step else float((exact / step).to_integral_value(ROUND_HALF_UP) * step)
+def rounded(value: Decimal, digits: int) -> float:
+    step = Decimal(10) ** -digits
+    return float(value if abs(value) > step * 10**15 else (value / step).to_integral_value(ROUND_HALF_UP) * step)
 
 
 def sql_remainder(value: float, divisor: float) -> float:
@@ -96,8 +94,8 @@ def open_sqlite() -> sqlite3.Connection:
         functions[name] = partial(lambda whole, value: type(value)(whole(value)), rounding)
     functions |= {
         "log": lambda base, value: math.log(value) / math.log(base),
-        "round": lambda value: rounded(value, 0),
-        "round_to": rounded,
+        "round": lambda value, digits=0: rounded(Decimal(value), max(digits, 0)),
+        "round_to": lambda value, digits: rounded(Decimal(repr(value)), digits),
         "remainder": sql_remainder,
         "least": lambda *values: min(value for value in values if value is not None),
         "greatest": lambda *values: max(value for value in values if value is not None),

@@ -127,24 +127,18 @@ fn register_conversions(connection: &Connection) -> Result<()> {
     connection.create_scalar_function("checked", 3, PURE, |call| match (call.get_raw(0), call.get_raw(1)) {
         (ValueRef::Null, original) if !matches!(original, ValueRef::Null | ValueRef::Text(b"")) => {
             let [cell, need] = [original, call.get_raw(2)].map(|it| text(it).unwrap_or_default());
-            let remedy = "Replace such cells in a step before, or make them missing, as TRY_CAST(x AS DOUBLE) does.";
+            let remedy = "Replace such cells in a step before, or make them missing, as TRY_CAST does.";
             Err(stopping(&bad_sql(format!("{need}, but it holds {}.", quoted(&cell)), remedy)))
         }
         (converted, _) => Ok(owned(converted)),
     })
 }
 
-/// To that many decimals, or to tens and hundreds if they are negative. The exact value decides, so 2.675, which is a
-/// little under that, gives 2.67. A half goes away from 0.
+/// To that many decimals, or to tens and hundreds if they are negative. As in Spark, the number's shortest digits decide, so
+/// 2.675 gives 2.68 although its binary value is a little less. A half goes away from 0.
 fn rounded(value: f64, digits: f64) -> f64 {
-    let scale = libm::pow(10.0, digits.abs().min(300.0));
-    if digits <= 0.0 {
-        return libm::round(value / scale) * scale;
-    }
-    // Formatting is exact, but takes a half to the even digit. Only a product with no rounding error can be a half.
-    let scaled = value * scale;
-    match libm::fma(value, scale, -scaled) == 0.0 && scaled.abs().fract() == 0.5 {
-        true => libm::round(scaled) / scale,
-        false => format!("{value:.*}", digits.min(30.0) as usize).parse().unwrap_or(value),
-    }
+    let digits = digits.clamp(-400.0, 400.0) as i32;
+    let shifted = |value: f64, by: i32| format!("{value}e{by}").parse().ok().filter(|it: &f64| it.is_finite());
+    let scaled = shifted(value, digits).filter(|it| it.abs() < 1e15);
+    scaled.and_then(|it| shifted(libm::round(it), -digits)).unwrap_or(value)
 }

@@ -26,7 +26,7 @@ pub struct Amounts {
 }
 
 impl Amounts {
-    /// `None` unless four in five of the column's values are plain numbers, and the others no codes.
+    /// `None` unless four in five of the column's values are numbers or bounds, and the others no codes.
     pub fn of(field: &Field, column: &Column, host: &dyn Host) -> Result<Option<Self>> {
         let is_long = |levels: &&kernelwood_table::Levels| levels.len() > MOST_LEVELS_OF_CATEGORY;
         let Some(levels) = column.levels().filter(is_long).filter(|_| !field.spelling.is_text_by_choice) else {
@@ -42,13 +42,13 @@ impl Amounts {
         let values: Vec<f64> = field.spelling.typed_as(ColumnType::Number, &texts).numbers().collect();
         let is_plain: Vec<bool> =
             (0..values.len()).map(|at| !values[at].is_nan() && texts[at] == Some(levels.get(at).trim())).collect();
-        let (mut plain_rows, words) = (0, values.iter().filter(|value| value.is_nan()).count());
-        column.visit_present(host, |level| plain_rows += usize::from(is_plain[level as usize]))?;
+        let (mut number_rows, words) = (0, values.iter().filter(|value| value.is_nan()).count());
+        column.visit_present(host, |level| number_rows += usize::from(!values[level as usize].is_nan()))?;
         texts.iter_mut().zip(&values).filter(|(_, value)| value.is_nan()).for_each(|(text, _)| *text = None);
         let is_numbers = words <= MOST_WORDS
             && is_plain.contains(&false)
             && is_plain.iter().filter(|is_plain| **is_plain).count() > MOST_LEVELS_OF_CATEGORY
-            && 5 * plain_rows >= 4 * (column.len() - column.missing())
+            && 5 * number_rows >= 4 * (column.len() - column.missing())
             // Codes with leading zeros would be text all the same.
             && field.spelling.typed(&texts).kind().is_numeric();
         if !is_numbers {
@@ -62,12 +62,14 @@ impl Amounts {
 }
 
 fn bare(text: &str) -> Option<&str> {
-    Some(text.trim_start_matches(BOUND_SIGNS).trim())
+    Some(text.trim_start_matches(BOUND_SIGNS).trim().trim_end_matches('+'))
 }
 
 /// The numbers in a column of text.
 pub fn amounts_in(field: &Field, column: &Column, host: &dyn Host) -> Result<Column> {
     let texts: Vec<_> = column.levels().into_iter().flat_map(|levels| levels.iter()).map(bare).collect();
-    let values: Vec<f64> = field.spelling.typed_as(ColumnType::Number, &texts).numbers().collect();
+    let read = field.spelling.typed_as(ColumnType::Number, &texts);
+    let on_scale = |(value, text): (f64, Option<&str>)| field.spelling.convention.on_scale(value, text.unwrap_or(""));
+    let values: Vec<f64> = read.numbers().zip(texts).map(on_scale).collect();
     column.mapped(ColumnType::Number, host, |level| if level.is_nan() { level } else { values[level as usize] })
 }

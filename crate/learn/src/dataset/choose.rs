@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_frame::{Frame, Supply};
-use kernelwood_schema::text::{count, has_word, quoted};
+use kernelwood_schema::text::{count, has_word, quoted, words_of};
 use kernelwood_schema::{ColumnSummary, ColumnType, Notice, Problem};
 use kernelwood_table::{Column, Result};
 
@@ -86,6 +86,7 @@ fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool 
     match column.kind {
         // With no header every column is nameless, so only a count of the rows gives one away.
         ColumnType::Integer if is_nameless => has_header || span == Some(rows as f64),
+        ColumnType::Integer if is_row_counter(&column.name) => true,
         ColumnType::Integer | ColumnType::Text => is_nameless || has_id_word(&column.name),
         // Some programs write a count of the rows as 0.0, 1.0, 2.0.
         ColumnType::Number if span == Some(rows as f64) && (column.min == 0.0 || column.min == 1.0) => {
@@ -93,6 +94,14 @@ fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool 
         }
         _ => false,
     }
+}
+
+/// What programs and forms call their count of the rows.
+pub fn is_row_counter(name: &str) -> bool {
+    const NAMES: &str =
+        "column1 index unnamed unnamed0 row rownames rowname rownum rownumber rowno obs no nr sno srno slno serial";
+    let name = words_of(name).concat();
+    NAMES.split(' ').any(|known| known == name)
 }
 
 /// `id`, `PassengerId`, `row_index`, `ID number`, pandas' `Unnamed: 0`; but not `humid` or `keyboard`.

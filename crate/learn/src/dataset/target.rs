@@ -186,10 +186,16 @@ fn positive_class(recipe: &Recipe, names: &[Cell], labels: &Column, host: &dyn H
             format!("A positive class is one of two, and {target} has {}.", count(classes)),
             "Leave out the positive class, or derive a target that says whether a row is of it.",
         )),
+        (None, 2) if recipe.positive_is_second => Ok(Some(1)),
         (None, 2) => {
             let mut rows = [0_usize; 2];
             labels.visit_present(host, |class| rows[class as usize] += 1)?;
-            Ok(find("yes").or(Some(usize::from(rows[1] <= rows[0]))))
+            let is_yes = |text: &String| ["y", "t", "positive", "pos", "+"].contains(&&*text.to_lowercase());
+            // `T` and `Y` say yes only beside their opposites.
+            let has_no = texts.iter().any(|text| ["n", "f", "negative", "neg", "-"].contains(&&*text.to_lowercase()));
+            Ok(find("yes")
+                .or(texts.iter().position(is_yes).filter(|_| has_no))
+                .or(Some(usize::from(rows[1] <= rows[0]))))
         }
         (None, _) => Ok(None),
     }

@@ -14,6 +14,8 @@ use crate::dataset::{Dataset, Feature};
 
 /// The bin of a missing value.
 pub const MISSING: u8 = u8::MAX;
+/// The bin of a level that training never saw. Where no category has missing values, it may be a level's.
+pub const UNSEEN: u8 = MISSING - 1;
 pub const BINS: usize = 256;
 
 const SPARKS_BINS: usize = 32;
@@ -102,7 +104,7 @@ impl Bins {
             }
             Self::Category(Category { groups, .. }) => {
                 for (bin, level) in out.iter_mut().zip(values) {
-                    let other = if level.is_nan() { MISSING } else { groups.count() as u8 };
+                    let other = if level.is_nan() { MISSING } else { UNSEEN.max(groups.count() as u8) };
                     *bin = groups.of(*level).map_or(other, |group| group as u8);
                 }
             }

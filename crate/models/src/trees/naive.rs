@@ -15,7 +15,8 @@ use crate::fixtures::{RandomTable, SEED};
 #[derive(Clone)]
 enum Test {
     UpTo(f64),
-    /// The levels that go left, and those that go right. Any other goes the way of most rows that have one.
+    /// The levels that go left, and those that go right. One that training never saw goes with most rows that have
+    /// one, and any other where missing does.
     Levels(Vec<f64>, Vec<f64>),
 }
 
@@ -156,7 +157,7 @@ impl<'a> Naive<'a> {
             (Test::Levels(left, right), level) if left.contains(&level) || right.contains(&level) => {
                 left.contains(&level)
             }
-            (Test::Levels(..), level) if !level.is_nan() => split.unseen_left,
+            (Test::Levels(..), -1.0) => split.unseen_left,
             _ => split.missing_left,
         }
     }

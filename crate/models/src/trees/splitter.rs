@@ -35,11 +35,10 @@ impl Split {
             let bin = if upper.is_empty() { MISSING - 1 } else { lower[lower.len() - 1] };
             return (Rule::UpTo { bin, missing_left }, of_lower);
         }
-        // The set is the side without missing values. Levels that the node never saw go where most of its levels' rows do.
-        let (own, others, sums) =
-            if missing_left { (upper, lower, total - of_lower) } else { (lower, upper, of_lower) };
+        // The set is the side without missing values. A level that training never saw goes with most rows that have one.
+        let (own, sums) = if missing_left { (upper, total - of_lower) } else { (lower, of_lower) };
         let takes_unseen = takes_missing.is_some() && 2.0 * sums.as_array()[1] > total.as_array()[1] - missing;
-        (Rule::Among(if takes_unseen { BinSet::all_but(others) } else { BinSet::of(own) }), sums)
+        (Rule::Among(if takes_unseen { BinSet::of(own).with_unseen() } else { BinSet::of(own) }), sums)
     }
 }
 

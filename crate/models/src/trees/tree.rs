@@ -1,6 +1,6 @@
 //! A grown tree, flat, and how rows are walked down it.
 
-use kernelwood_learn::encode::{BINS, MISSING};
+use kernelwood_learn::encode::{BINS, MISSING, UNSEEN};
 
 use super::binned::BinColumns;
 
@@ -14,11 +14,9 @@ impl BinSet {
         set
     }
 
-    /// Every bin but these and [`MISSING`].
-    pub fn all_but(bins: &[u8]) -> Self {
-        let mut set = Self::of(bins).0.map(|word| !word);
-        set[usize::from(MISSING / 64)] &= !(1 << (MISSING % 64));
-        Self(set)
+    pub fn with_unseen(mut self) -> Self {
+        self.0[usize::from(UNSEEN / 64)] |= 1 << (UNSEEN % 64);
+        self
     }
 
     #[inline]

@@ -7,7 +7,11 @@ use crate::types::evidence::Class;
 use crate::types::missing::MissingWords;
 
 const MOST_NOTES: usize = 50;
-const TOTALS: [&str; 9] = ["total", "totals", "grand total", "sum", "summe", "gesamt", "totalt", "totaal", "totale"];
+const TOTALS: [&str; 10] =
+    ["all", "total", "totals", "grand total", "sum", "summe", "gesamt", "totalt", "totaal", "totale"];
+/// Below a blank line, these label no rows either.
+const SUMMARIES: [&str; 12] =
+    ["mean", "average", "avg", "median", "sd", "stdev", "std", "sem", "min", "max", "count", "n"];
 const NOTE_STARTS: [&str; 8] = ["source", "note", "*", "#", "©", "copyright", "generated ", "exported "];
 
 #[derive(Clone, Debug, Default)]
@@ -50,11 +54,16 @@ pub fn find(
                 !pattern.is_double_spaced || found.notes == settled.notes
             }
             Some(row) => {
-                let is_note = is_note(row, pattern) || is_sentence(row, head, pattern) || is_total(row, head, pattern);
+                let is_above_notes = settled.notes > 0 && row.filled() == 1 && has_more_words(row, head, pattern, 0);
+                let is_note = is_note(row, pattern)
+                    || is_sentence(row, head, pattern)
+                    || is_total(row, head, pattern, &TOTALS)
+                    || (is_above_notes && pattern.has_types() && !pattern.is_ragged);
                 let may_be_note = !pattern.fits(row)
                     || (pattern.len > 1 && row.filled() == 1 && row.classes[0] == Class::Word)
                     || (pattern.votes(row).values == 0 && pattern.votes(row).names > 0)
-                    || (pattern.has_types() && is_captioned(row, head, pattern));
+                    || (pattern.has_types() && is_captioned(row, head, pattern))
+                    || is_total(row, head, pattern, &SUMMARIES);
                 if !is_note && (!may_be_note || pattern.is_ragged) {
                     break;
                 }
@@ -90,37 +99,47 @@ pub fn stated(text: &[u8], notes: usize, syntax: Syntax) -> Footer {
 fn is_note(row: &Row, pattern: &Pattern) -> bool {
     let is_lone = pattern.len > 1 && row.filled() == 1 && row.classes[0] == Class::Word && !pattern.is_ragged;
     let start = row.cells[0].to_lowercase();
-    let reads_so = start.contains(' ') && NOTE_STARTS.iter().any(|note| start.starts_with(note));
+    let reads_so = (start.contains(' ') && NOTE_STARTS.iter().any(|note| start.starts_with(note)))
+        || ["notes", "notes:", "key", "footnotes"].contains(&&*start)
+        || start.starts_with("contact:");
     let is_out_of_place = row.len() == 1 || pattern.types[0].is_some();
     (is_lone && (is_out_of_place || reads_so)) || (row.is_remark && (pattern.types[0].is_some() || !pattern.fits(row)))
 }
 
-/// Whether a cell has several words, and far more than is usual in its column.
-fn has_prose(row: &Row, head: &[Row], pattern: &Pattern) -> bool {
+/// Whether a cell has several words, and over `margin` more than any of its column's.
+fn has_more_words(row: &Row, head: &[Row], pattern: &Pattern, margin: usize) -> bool {
     let words = |row: &Row, place: usize| row.cells.get(place).map_or(0, |cell| cell.split_whitespace().count());
     let data = || head.iter().filter(|other| pattern.is_data(other));
-    (0..row.len()).any(|place| words(row, place) > 3 && data().all(|other| words(other, place) + 1 < words(row, place)))
+    let is_longer = |place: usize| data().all(|other| words(other, place) + margin < words(row, place));
+    (0..row.len()).any(|place| words(row, place) > 1 + 2 * margin && is_longer(place))
 }
 
-/// A sheet pads a line of prose to the table's width, so that it has the shape of a row.
+/// A sheet pads a line of prose to the table's width, so that it has the shape of a row. A long title with no values
+/// is a row, and so is a name with a remark.
 fn is_sentence(row: &Row, head: &[Row], pattern: &Pattern) -> bool {
     let is_wordy = row.filled() <= 2 && row.filled() < pattern.reach && pattern.votes(row).values == 0;
-    pattern.has_types() && !pattern.is_ragged && is_wordy && has_prose(row, head, pattern)
+    let first = row.cells.iter().find(|cell| cell.len() > 2).map_or("", String::as_str);
+    let reads_so = first.ends_with('.') || first.contains(": ") || first.split_whitespace().count() > 6;
+    pattern.has_types() && !pattern.is_ragged && is_wordy && reads_so && has_more_words(row, head, pattern, 1)
 }
 
 /// Like `Updated:` with a date, or a footnote with its number.
 fn is_captioned(row: &Row, head: &[Row], pattern: &Pattern) -> bool {
     let is_short = row.filled() <= 2 && row.filled() < pattern.reach;
     let is_caption = row.cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cell.ends_with(':'));
-    is_caption || (is_short && (pattern.votes(row).values == 0 || has_prose(row, head, pattern)))
+    is_caption
+        || (is_short
+            && (pattern.votes(row).values == 0
+                || pattern.reach > 3 && row.cells[0].contains(' ')
+                || has_more_words(row, head, pattern, 1)))
 }
 
-/// A last row that is labelled as a total, where no earlier row is.
-fn is_total(row: &Row, head: &[Row], pattern: &Pattern) -> bool {
+/// A last row that has one of the `labels`, where no earlier row does.
+fn is_total(row: &Row, head: &[Row], pattern: &Pattern, labels: &[&str]) -> bool {
     let Some(place) = row.cells.iter().position(|cell| !cell.is_empty()) else { return false };
     let label = &row.cells[place];
     let is_only_one = head.iter().all(|other| other.cells == row.cells || other.cells.get(place) != Some(label));
-    TOTALS.contains(&label.trim_end_matches(':').to_lowercase().as_str())
+    labels.contains(&label.trim_end_matches(':').to_lowercase().as_str())
         && pattern.votes(row).values > 0
         && is_only_one
 }

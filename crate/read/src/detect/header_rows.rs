@@ -15,6 +15,9 @@ use crate::types::evidence::Class;
 const ORANGE_TYPES: [&str; 10] = ["continuous", "discrete", "string", "time", "text", "basket", "c", "d", "s", "t"];
 const ORANGE_ROLES: [&str; 8] = ["class", "meta", "ignore", "weight", "c", "m", "i", "w"];
 
+/// What SurveyMonkey puts below a question.
+const SURVEY_ANSWERS: [&str; 2] = ["Response", "Open-Ended Response"];
+
 pub struct Top<'a> {
     /// The place in the sample of the names, or else of the first row of data.
     pub place: usize,
@@ -60,7 +63,7 @@ pub fn find_top<'a>(rows: &'a [Row], pattern: &Pattern, options: &ReadOptions) -
         let below = rows.get(end).filter(|row| end + 1 < rows.len() && !row.follows_blank);
         let is_wordy = |row: &&Row| pattern.votes(row).values == 0;
         let is_stated = options.header_rows.is_some();
-        if below.is_some_and(|row| completes(&names, row, pattern)) {
+        if below.is_some_and(|row| completes(&names, row, pattern) || (end - start > 1 && names_index(&names, row))) {
             end += 1;
         } else if above.is_some_and(|row| groups(row, &names) || (is_stated && below.filter(is_wordy).is_none())) {
             start -= 1;
@@ -72,7 +75,9 @@ pub fn find_top<'a>(rows: &'a [Row], pattern: &Pattern, options: &ReadOptions) -
         names = joined(&rows[start..end]);
     }
     let below = &rows[end..];
-    let described = below.iter().take(2).take_while(|row| pattern.is_units(row) || is_labels(row, &names, pattern));
+    let is_described =
+        |(at, row): &(usize, &Row)| pattern.is_units(row) || is_labels(row, &names, &below[at + 1..], pattern);
+    let described = below.iter().enumerate().take(2).take_while(is_described);
     let count = if known > 0 { known } else { described.count().min(below.len().saturating_sub(1)) };
     Top { place: start, names: Some(names), name_rows: end - start, descriptions: &below[..count], doubt }
 }
@@ -101,13 +106,22 @@ fn counts(names: &[String]) -> HashMap<&str, usize> {
 fn completes(names: &[String], row: &Row, pattern: &Pattern) -> bool {
     let (votes, counts) = (pattern.votes(row), counts(names));
     let is_open = |(name, cell): (&String, &String)| !cell.is_empty() && counts.get(name.as_str()) != Some(&1);
-    // Below the names of a pandas frame's columns stands that of its index.
-    let names_index = names.first().is_some_and(String::is_empty)
-        && row.reach() == 1
-        && row.classes[0] == Class::Word
-        && counts.len() > 1;
     let is_words = votes.values == 0 && votes.names > 0;
-    (is_words && names.iter().zip(&row.cells).skip(1).any(is_open)) || (names_index && pattern.types[0].is_some())
+    // Years or trials under each group repeat, and the columns outside the groups have nothing below their names.
+    let beside = |(name, cell): (&String, &String)| if name == cell { String::new() } else { cell.clone() };
+    let own_cells: Vec<String> = names.iter().zip(&row.cells).map(beside).collect();
+    let own = self::counts(&own_cells);
+    let is_repeated = own.len() > 1 && own.values().all(|count| *count > 1) && own_cells[0].is_empty();
+    let open = names.iter().zip(&row.cells).skip(1).filter(|pair| is_open(*pair)).count();
+    (is_words && open > 0)
+        || (is_repeated && open > 1)
+        || (names_index(names, row) && counts.len() > 1 && pattern.types[0].is_some())
+}
+
+/// Below the names of a pandas frame's columns stand those of its index.
+fn names_index(names: &[String], row: &Row) -> bool {
+    let nameless = names.iter().take_while(|name| name.is_empty()).count();
+    nameless > 0 && row.reach() == nameless && row.classes[..nameless].iter().all(|class| *class == Class::Word)
 }
 
 /// Whether the row above the names puts them in groups, where a title or a line of details would not.
@@ -124,7 +138,8 @@ fn groups(row: &Row, names: &[String]) -> bool {
     };
     let is_needed = counts(names).values().any(|count| *count > 1)
         || names.iter().zip(&row.cells).skip(1).any(|(name, cell)| name.is_empty() && !cell.is_empty());
-    let wide_groups = starts.filter(spans).count();
+    // A line of details, such as who prepared the table, starts in the first column.
+    let wide_groups = starts.filter(spans).filter(|place| *place > 0 || is_needed).count();
     row.reach() > 1 && (wide_groups >= 2 || (wide_groups == 1 && is_needed))
 }
 
@@ -152,16 +167,23 @@ fn joined(rows: &[Row]) -> Vec<String> {
     names
 }
 
-/// Whether it has a different phrase for each typed column, as a survey's questions or a codebook's labels are. The
-/// placeholders in a row of data would repeat.
-fn is_labels(row: &Row, names: &[String], pattern: &Pattern) -> bool {
-    let typed = || row.cells.iter().zip(&pattern.types).filter(|(_, kind)| kind.is_some()).map(|(cell, _)| cell);
-    let (votes, labels) = (pattern.votes(row), typed().cloned().collect::<Vec<_>>());
-    let is_phrase = |cell: &String| cell.ends_with('?') || cell.split(' ').count() > 2 || names.contains(cell);
-    let are_distinct = votes.names == labels.len() && counts(&labels).len() == labels.len();
-    are_distinct
+/// Whether it has a different phrase for each column, as a survey's questions or a codebook's labels are. The placeholders
+/// in a row of data are few, and may come again `below`.
+fn is_labels(row: &Row, names: &[String], below: &[Row], pattern: &Pattern) -> bool {
+    let is_question = |cell: &&String| cell.ends_with('?') && cell.contains(' ');
+    let is_phrase =
+        |cell: &&String| cell.split(' ').count() > 1 || names.iter().any(|it| it.eq_ignore_ascii_case(cell));
+    let is_most = |row: &Row, test: &dyn Fn(&&String) -> bool| 2 * row.cells.iter().filter(test).count() > row.filled();
+    let recurs = |(place, cell): (usize, &String)| below.iter().any(|other| other.cells.get(place) == Some(cell));
+    let (votes, typed) = (pattern.votes(row), pattern.types.iter().flatten().count());
+    let is_asked = is_most(row, &is_question) && !below.iter().any(|other| is_most(other, &is_question));
+    let are_words = row.cells.iter().all(|cell| cell.starts_with(char::is_alphabetic));
+    let is_labelled = votes.names == typed && typed > 0 && (is_most(row, &is_phrase) || (typed > 2 && are_words));
+    (is_asked || is_labelled)
+        && votes.values == 0
+        && counts(&row.cells).len() == row.filled()
         && row.filled() >= pattern.reach.min(names.len())
-        && (votes.names > 1 || typed().any(is_phrase))
+        && !row.cells.iter().enumerate().any(recurs)
         && row.cells != names
 }
 
@@ -179,13 +201,17 @@ fn known_descriptions(rows: &[Row]) -> usize {
         let is_plain = types.iter().any(|cell| ORANGE_TYPES[..2].contains(&cell.as_str()))
             || rows
                 .get(1)
-                .is_some_and(|roles| roles.cells.iter().any(|cell| ORANGE_ROLES[..2].contains(&cell.as_str())));
+                .is_some_and(|roles| roles.cells.iter().any(|cell| ORANGE_ROLES[..2].contains(&cell.as_str())))
+            // Single letters may be data, unless the roles below them are all or mostly empty.
+            || (types.iter().all(|cell| cell.len() == 1)
+                && rows.get(1).is_some_and(|next| next.follows_blank || (is_roles(next) && next.filled() < types.len())));
         is_plain
             && types.len() > 1
             && types.iter().all(|cell| ORANGE_TYPES.contains(&cell.as_str()) || cell.contains(' '))
     };
     let count = match rows {
         [types, roles, ..] if is_types(types) => 1 + usize::from(!roles.follows_blank && is_roles(roles)),
+        [answers, ..] if filled(answers).iter().all(|cell| SURVEY_ANSWERS.contains(&cell.as_str())) => 1,
         _ => rows.iter().take(2).position(is_ids).map_or(0, |place| place + 1),
     };
     if count < rows.len() { count } else { 0 }

@@ -45,8 +45,8 @@ pub struct Layout {
     pub keeps_empty: bool,
     /// What a comment among the rows starts with.
     pub comment: &'static str,
-    /// The place of the labels of subtotals, which are no rows.
-    pub totals: Option<usize>,
+    /// Subtotals are no rows.
+    pub totals: Option<kernelwood_schema::Subtotals>,
     /// Those among the first lines.
     pub line_ends: Vec<&'static str>,
     pub footer: Footer,

@@ -1,50 +1,133 @@
 //! Subtotals among a table's rows, as a spreadsheet puts one under each group.
 //!
-//! A label such as `North Total` may also be a product's name. So a file has subtotals only if the first such rows add
-//! up. From then on the label alone decides, since a chunk is parsed without the rows before it.
+//! A label such as `Total Wine` may also be a customer's name. So the first rows show which shapes of label, such as
+//! `* total`, belong to rows that add up, and which cell those rows leave empty. From then on these alone decide, since a
+//! chunk is parsed without the rows before it.
+
+use std::collections::BTreeMap;
+
+use kernelwood_schema::Subtotals;
 
 use super::sample::Row;
 use crate::types::mark::Mark;
 use crate::types::number;
 
-/// A label starts or ends with one of these.
+/// A label starts or ends with one of these. The first few also have everyday uses.
 #[rustfmt::skip]
-pub const TOTAL_WORDS: [&str; 20] = [
-    "total", "totals", "subtotal", "sub-total", "sum", "average", "count", "summe", "zwischensumme", "ergebnis", "gesamt",
+const WORDS: [&str; 23] = [
+    "all", "average", "count", "sub", "sum",
+    "total", "totals", "subtotal", "subtotals", "sub-total", "summe", "zwischensumme", "ergebnis", "gesamt",
     "gesamtergebnis", "summa", "delsumma", "totalt", "totaal", "subtotaal", "totale", "sous-total", "somme",
 ];
+const EVERYDAY_WORDS: usize = 5;
 const LABEL_PLACES: usize = 8;
 
-#[inline]
-pub fn is_total_label(cell: &[u8]) -> bool {
-    let mut words = cell.split(|byte| b" :".contains(byte)).filter(|word| !word.is_empty());
-    let is_total = |word: &[u8]| TOTAL_WORDS.iter().any(|total| word.eq_ignore_ascii_case(total.as_bytes()));
-    words.next().is_some_and(is_total) || words.next_back().is_some_and(is_total)
+fn words(cell: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
+    cell.split(|byte| b" :".contains(byte)).filter(|word| !word.is_empty())
 }
 
-/// The place of the subtotals' labels. `rows` are the table's first, and `last` its last.
-pub fn find(rows: &[Row], last: &[Row]) -> Option<usize> {
-    (0..LABEL_PLACES).find(|&place| {
-        let is_labelled = |row: &Row| row.cells.get(place).is_some_and(|cell| is_total_label(cell.as_bytes()));
-        let groups: Vec<&[Row]> = rows.split(is_labelled).collect();
-        let (mut sums, mut others) = (0, 0);
-        for (index, total) in rows.iter().filter(|row| is_labelled(row)).enumerate() {
-            let sides = [groups[index], groups[index + 1]];
-            // A table's only total, in its last row, is its footer.
-            if groups.len() == 2 && sides[1].is_empty() {
-                continue;
-            }
-            match sides.iter().any(|group| group.len() > 1 && sums_up(total, group)) {
-                true => sums += 1,
-                // A group of one row proves nothing, and a grand total has none of its own.
+/// Like `total`, `* total` or `total *`, if it has one of the words.
+#[inline]
+fn shape(cell: &[u8]) -> Option<String> {
+    let known = |word: &[u8]| WORDS.iter().find(|total| word.eq_ignore_ascii_case(total.as_bytes()));
+    let mut words = words(cell);
+    match (words.next()?, words.next_back()) {
+        (only, None) => known(only).map(|word| (*word).to_owned()),
+        (first, Some(last)) if first.eq_ignore_ascii_case(b"grand") => known(last).map(|word| format!("grand {word}")),
+        (first, Some(last)) => {
+            known(last).map(|word| format!("* {word}")).or_else(|| known(first).map(|word| format!("{word} *")))
+        }
+    }
+}
+
+/// `cell` gives a row's cell by its place.
+#[inline]
+pub fn is_subtotal<'a>(subtotals: &Subtotals, cell: impl Fn(usize) -> Option<&'a [u8]>) -> bool {
+    subtotals.empty_place.and_then(&cell).is_none_or(<[u8]>::is_empty)
+        && cell(subtotals.place).and_then(shape).is_some_and(|shape| subtotals.shapes.contains(&shape))
+}
+
+/// `rows` are the table's first, and `last` its last.
+pub fn find(rows: &[Row], last: &[Row]) -> Option<Subtotals> {
+    let places = || 0..LABEL_PLACES;
+    // The very last row may be a grand total, with its label in another place.
+    let at_end = last.iter().skip(last.len().saturating_sub(2)).flat_map(|row| {
+        places().filter(move |place| is_far_larger(row, rows, last, *place)).map(move |place| (place, vec![row]))
+    });
+    let (place, found) =
+        places().map(|place| (place, adding_up(rows, place))).chain(at_end).find(|(_, found)| !found.is_empty())?;
+    let is_left_empty = |at: &usize| {
+        found.iter().all(|row| cell(row, *at).is_empty())
+            && 2 * rows.iter().filter(|row| cell(row, *at).is_empty()).count() <= rows.len()
+    };
+    let own = found.iter().filter_map(|row| shape_at(row, place));
+    let mut shapes: Vec<String> = own.flat_map(|own| [own.replace("* ", "grand "), own]).collect();
+    shapes.extend(WORDS[EVERYDAY_WORDS..].iter().flat_map(|word| [(*word).to_owned(), format!("grand {word}")]));
+    shapes.sort();
+    shapes.dedup();
+    Some(Subtotals { place, shapes, empty_place: (0..rows.first()?.len()).find(is_left_empty) })
+}
+
+fn cell(row: &Row, place: usize) -> &str {
+    row.cells.get(place).map_or("", String::as_str)
+}
+
+fn shape_at(row: &Row, place: usize) -> Option<String> {
+    shape(cell(row, place).as_bytes())
+}
+
+/// The rows that are totals of their neighbours, of the shapes for which that is the rule.
+fn adding_up(rows: &[Row], place: usize) -> Vec<&Row> {
+    let mut by_shape = BTreeMap::<String, Vec<usize>>::new();
+    for (at, row) in rows.iter().enumerate() {
+        shape_at(row, place).into_iter().for_each(|shape| by_shape.entry(shape).or_default().push(at));
+    }
+    let mut found = Vec::new();
+    for labelled in by_shape.values() {
+        let (mut sums, mut others) = (Vec::new(), 0);
+        for (index, &at) in labelled.iter().enumerate() {
+            let start = index.checked_sub(1).map_or(0, |before| labelled[before] + 1);
+            let sides = [&rows[start..at], &rows[at + 1..*labelled.get(index + 1).unwrap_or(&rows.len())]];
+            let is_total_of =
+                |group: &&[Row]| group.len() > 1 && is_set_apart(&rows[at], group, place) && sums_up(&rows[at], group);
+            // A total whose formulas were never calculated has only its label.
+            let is_bare = rows[at].filled() == 1 && sides[0].first().is_some_and(|row| row.filled() > 2);
+            match sides.iter().any(is_total_of) || (is_bare && labelled.len() > 1) {
+                // A table's only total, in its last row, is its footer.
+                true => sums.extend((labelled.len() > 1 || !sides[1].is_empty()).then_some(&rows[at])),
+                // A group of one row proves nothing.
                 false => others += usize::from(sides[0].len() > 1),
             }
         }
-        // Where groups are long, a subtotal and a grand total end the table, and lack cells that its rows have.
-        let is_sparse = |row: &Row| is_labelled(row) && rows.iter().all(|other| row.filled() < other.filled());
-        sums > others
-            || (groups.len() == 1 && matches!(last, [.., group, grand] if is_sparse(group) && is_sparse(grand)))
-    })
+        if sums.len() > others {
+            found.extend(sums);
+        }
+    }
+    found
+}
+
+/// Whether a row is more than a measurement that adds up, as `Total bilirubin` does below `Direct bilirubin` and `Indirect
+/// bilirubin`. It lacks cells that its group has, or is not named like each of them.
+fn is_set_apart(total: &Row, group: &[Row], place: usize) -> bool {
+    let label = |row| cell(row, place).as_bytes();
+    let has_one_label = group.iter().all(|row| label(row) == label(&group[0]));
+    let is_shared = |word: &[u8]| group.iter().rev().take(2).all(|row| words(label(row)).any(|own| own == word));
+    total.filled() < group[0].filled() || has_one_label || !words(label(total)).any(is_shared)
+}
+
+/// Where groups are too long to be added up: whether a labelled row has a number far above all the other rows'.
+fn is_far_larger(total: &Row, rows: &[Row], last: &[Row], place: usize) -> bool {
+    let size = |row: &Row, at: usize| {
+        let parsed = [Mark::Point, Mark::Comma].iter().find_map(|mark| number::parse(cell(row, at).as_bytes(), *mark));
+        parsed.map(|parsed| parsed.0.abs())
+    };
+    let is_plain = |row: &&Row| (0..LABEL_PLACES).all(|place| shape_at(row, place).is_none());
+    let is_far = |at: usize| {
+        let others = rows.iter().chain(last.iter().filter(is_plain));
+        let most = || others.filter_map(|other| size(other, at)).reduce(f64::max);
+        size(total, at).is_some_and(|own| most().is_some_and(|most| own > 20.0 * most))
+    };
+    shape_at(total, place).is_some() && (0..total.len().min(50)).any(is_far)
 }
 
 /// Whether some cell is the sum of the group's, as far as rounding allows. With cells lacking, their mean or count will

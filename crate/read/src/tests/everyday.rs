@@ -26,6 +26,9 @@ fn names_in_several_rows_are_joined() {
             ",Soil,,Leaf,,\n,Spring,,Spring,,\nplot,N,P,N,P,yield\n",
             "plot|Soil Spring N|Soil Spring P|Leaf Spring N|Leaf Spring P|yield",
         ),
+        ("Prepared by,,Finance dept,,,\nplot,a,b,c,d,e\n", "plot|a|b|c|d|e"),
+        ("plot,N,,P,,yield\n,2020,2021,2020,2021,\n", "plot|N 2020|N 2021|P 2020|P 2021|yield"),
+        (",N,N,P,P,K\n,min,max,min,max,min\nplot,,,,,\n", "plot|N min|N max|P min|P max|K min"),
         ("Station:,Ekby,,,,\nplot,a,b,c,d,e\n", "plot|a|b|c|d|e"),
         ("plot,a,b,c,d,e\n,kg,kg,cm,cm,t\n", "plot|a|b|c|d|e"),
     ] {
@@ -45,6 +48,8 @@ fn rows_that_describe_the_columns_are_no_data() {
         "How old is it?,How tall is it?,Which kind is it?\n".to_owned(),
         format!("How old is it?,How tall is it?,Which kind is it?\n{ids},{ids},{ids}\n"),
         "continuous,continuous,discrete\n,,class\n".to_owned(),
+        "c,c,d\n,,\n".to_owned(),
+        ",Open-Ended Response,Response\n".to_owned(),
         "c,c,oak ash elm\nmeta,,class\n".to_owned(),
     ] {
         let summary = read(format!("Q1,Q2,Q3\n{described}{rows}"));
@@ -55,7 +60,10 @@ fn rows_that_describe_the_columns_are_no_data() {
         );
     }
     // A first row of placeholders is a row.
-    assert_eq!(read(format!("Q1,Q2,Q3\nabsent,absent,oak\n{rows}")).rows, 5);
+    for first in ["absent,absent,oak", "<1,<0.5,yew", "unknown,refused,yew", "Prefer not to say,1.5,yew"] {
+        assert_eq!(read(format!("Q1,Q2,Q3\n{first}\n{rows}")).rows, 5, "{first}");
+    }
+    assert_eq!(read("Q1,Q2\nWhat is your age?,Where do you live?\n25-29,Ekby\n18-21,Alm\n25-29,Alm\n").rows, 3);
 }
 
 #[test]
@@ -86,6 +94,19 @@ fn totals_are_left_out_only_if_they_add_up() {
         (groups(&|name, sum| format!("{name},Subtotal,{sum}\n"), 4), 8),
         (groups(&|name, sum| format!("{name} Total,,{sum}\n"), 1500), 3000),
         (groups(&|name, _| format!("{name} Total,x9,7\n"), 4), 10),
+        (groups(&|name, sum| format!("Sub Total ({name}),,{sum}\n"), 4), 8),
+        (groups(&|name, sum| format!("{name},All,{sum}\n"), 4), 8),
+        (groups(&|name, _| format!("{name} Total,,\n"), 4), 8),
+        (groups(&|name, sum| format!("{name},Total,{sum}\n"), 1500), 3000),
+        (labelled.replace("South", "Total Wine"), 8),
+        (
+            format!(
+                "patient,test,value\n{}",
+                "1,Direct bilirubin,2\n1,Indirect bilirubin,3\n1,Total bilirubin,5\n".repeat(4)
+            ),
+            12,
+        ),
+        (format!("band,albums,awards\n{}Sum 41,5,\nCount Basie,7,\n", "Abba,9,12\n".repeat(2000)), 2002),
     ] {
         assert_eq!(read(&text).rows, rows, "{}", &text[..150]);
     }
@@ -103,11 +124,17 @@ fn notes_under_a_sheets_table_are_left_out() {
     for notes in [
         json!([["Counted by the survey in spring."], ["Areas include lakes and rivers"], ["Provisional"]]),
         json!([[], ["Notes"], ["1", "Includes the islands off the coast"], ["Updated:", 2021]]),
+        json!([["Provisional figures"], ["Excludes Wales"], ["Contact: the survey"]]),
+        json!([["Notes"], ["1", "Provisional figures for the year"], ["Source: the survey"]]),
+        json!([[], ["Mean", 2.5, 30], ["SD", 1, 10]]),
         json!([[], [null, "Source: the survey"], [null, "All figures are rounded to tens."]]),
     ] {
         let rows: Value = table.iter().chain(notes.as_array().unwrap()).cloned().collect();
         let summary = read(xlsx(&[("data", rows)]));
         assert_eq!((summary.rows, &*kinds(&summary)), (3, "text number integer"), "{notes}");
+    }
+    for last in ["The Lord of the Rings,,,", "Zoe,,,did not turn up for the test"] {
+        assert_eq!(read(format!("name,a,b,remark\n{}{last}\n", "Ann,1,2,ok\n".repeat(5))).rows, 6, "{last}");
     }
 }
 
@@ -188,6 +215,13 @@ fn parts_are_stacked_in_any_case_and_a_sample_is_not() {
     let files = [("a.csv", whole), ("b.csv", sample), ("c.csv", other)];
     let summary = read(zip(&files));
     assert_eq!((summary.rows, &*names(&summary), summary.columns[1].missing), (330, "Id|Size", 0));
+
+    let indexed =
+        part(",Id,Size", &mut (0..0)) + &(0..40).map(|id| format!("{id},{id},{}\n", id % 7)).collect::<String>();
+    for sample in [part("\"Id\",\"Size\"", &mut (0..200)), part("Id,Size", &mut (295..305)), indexed] {
+        let later = part("Id,Size", &mut (300..500));
+        assert_eq!(read(zip(&[("a.csv", files[0].1.clone()), ("b.csv", later), ("first10.csv", sample)])).rows, 500);
+    }
 
     let host = MemoryHost::new(files.iter().map(|(name, text)| MemoryFile::new(name, text.as_bytes())));
     let sources = group(&files.each_ref().map(|file| file.0.to_owned()), &host).unwrap();

@@ -7,7 +7,6 @@ use super::chunk::Oddity;
 use super::load;
 use super::stack::{Stack, StackedFile};
 use crate::bytes::read_range;
-use crate::detect::totals::TOTAL_WORDS;
 use crate::records::syntax::is_line_end;
 use crate::types::spelling::Spelling;
 
@@ -76,7 +75,7 @@ fn file_layout(
         keeps_empty: layout.keeps_empty,
         has_odd_lines: part.oddities.iter().any(|oddity| left_out.contains(oddity)),
         has_notes: part.oddities.contains(&Oddity::Note),
-        totals: layout.totals.map(|place| (place, TOTAL_WORDS.map(str::to_owned).into())),
+        totals: layout.totals.clone(),
         percent_places: sheet.mixed_percents.clone(),
         uncalculated_places: sheet.zeroed.clone(),
         has_merged_cells: sheet.has_merged_cells,

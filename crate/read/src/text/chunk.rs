@@ -4,7 +4,7 @@ use encoding_rs::UTF_8;
 use kernelwood_schema::csv::is_guarded;
 
 use crate::detect::layout::Layout;
-use crate::detect::totals::is_total_label;
+use crate::detect::totals::is_subtotal;
 use crate::records::encoding::{Utf8Fit, is_ascii};
 use crate::records::split::{Fault, Record, Span, Splitter};
 use crate::records::syntax::line_starts;
@@ -164,7 +164,7 @@ fn oddity(cells: &[Span], text: &[u8], record: Record, layout: &Layout) -> Optio
     if first.starts_with(layout.comment.as_bytes()) && (layout.types[0].is_some() || cells.len() != width) {
         return Some(Oddity::Note);
     }
-    if layout.totals.and_then(|place| cells.get(place)).is_some_and(|label| is_total_label(label.of(text))) {
+    if layout.totals.as_ref().is_some_and(|totals| is_subtotal(totals, |place| Some(cells.get(place)?.of(text)))) {
         return Some(Oddity::Total);
     }
     if cells.len() >= width {

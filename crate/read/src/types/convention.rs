@@ -6,9 +6,10 @@
 use kernelwood_schema::{ColumnSummary, ColumnType, DateOrder};
 use serde::{Deserialize, Serialize};
 
+use super::calendar::Moment;
 use super::dates::usual_last_year;
 use super::duration::Pair;
-use super::evidence::Evidence;
+use super::evidence::{Class, Evidence};
 use super::number::PERCENT;
 use super::reading::Reading;
 use super::seen;
@@ -23,6 +24,12 @@ pub struct Convention {
     pub(crate) last_year: Option<i16>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) is_utc: Option<bool>,
+    /// If it keeps clock times: the place in [`super::dates::DateSets::offsets`] of their least offset.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) offset: Option<u32>,
+    /// If it is text: the type that it would have but for a few words.
+    #[serde(skip)]
+    pub(crate) seeming: Option<ColumnType>,
     /// If its numbers are durations.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) duration: Option<Pair>,
@@ -87,7 +94,7 @@ impl Convention {
             };
         }
         if !matches!(column.kind, ColumnType::Date | ColumnType::Datetime) {
-            return Self::default();
+            return Self::of_text(evidence, has_percent_cells);
         }
         let usual = usual_last_year(&column.name);
         let [first, last] = [&column.min, &column.max].map(|end| end.as_str()?.get(..4)?.parse::<i16>().ok());
@@ -97,8 +104,37 @@ impl Convention {
             order: evidence.has(seen::ORDERED).then_some(reading.calendar.order),
             last_year: Some(if evidence.has(seen::SHORT_YEAR) { reading.calendar.last_year } else { fitting }),
             is_utc: Some(reading.calendar.is_utc || is_all_in_utc),
+            offset: (!reading.calendar.is_utc && !is_all_in_utc && evidence.dates.offsets != 0)
+                .then(|| evidence.dates.offsets.trailing_zeros()),
             ..Self::default()
         }
+    }
+
+    fn of_text(evidence: &Evidence, has_percent_cells: bool) -> Self {
+        let is_most = |class| 5 * u64::from(evidence.count(class)) >= 4 * u64::from(evidence.values());
+        let seeming = match () {
+            _ if evidence.count(Class::Word) == 0 => None,
+            _ if is_most(Class::Number) && !evidence.has(seen::ZERO_PADDED) => Some(ColumnType::Number),
+            _ if is_most(Class::Date) && evidence.has(seen::CLOCK) => Some(ColumnType::Datetime),
+            _ => is_most(Class::Date).then_some(ColumnType::Date),
+        };
+        let percent =
+            has_percent_cells.then_some(Percent::Fraction).or(evidence.has(PERCENT).then_some(Percent::Points));
+        Self { seeming, percent, ..Self::default() }
+    }
+
+    /// The seconds that take a new cell's clock time to training's place. Summer time is the same place.
+    pub fn clock_shift(&self, cell: &str) -> f64 {
+        let shift = |home: u32| {
+            let offsets = Some(Moment::parse(cell.as_bytes())?.sets.offsets).filter(|offsets| *offsets != 0)?;
+            Some(f64::from(home) - f64::from(offsets.trailing_zeros())).filter(|quarters| quarters.abs() > 4.0)
+        };
+        900.0 * self.offset.and_then(shift).unwrap_or(0.0)
+    }
+
+    /// A number that was read from `cell`, on the column's scale of percentages.
+    pub fn on_scale(&self, value: f64, cell: &str) -> f64 {
+        self.percent.filter(|_| cell.contains(['%', '％'])).map_or(value, |scale| scale.of(value, Percent::Points))
     }
 }
 

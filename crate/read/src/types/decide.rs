@@ -4,6 +4,7 @@
 //! read in two ways, so a file's [`Habits`] are first inferred from the columns that leave no doubt. The [`Judge`] then
 //! applies them to the rest, and records a [`Doubt`] wherever the user should check the choice.
 
+use kernelwood_schema::text::has_word;
 use kernelwood_schema::{ColumnType, DateOrder, ReadOptions};
 
 use super::calendar::ORDERS;
@@ -16,6 +17,9 @@ use super::reading::Reading;
 use super::seen;
 
 const NO_DELIMITER: u8 = 0;
+/// In a column with such a name, `60:40` is no length of time.
+const RATIO_WORDS: [&str; 10] =
+    ["ratio", "odds", "score", "verse", "ref", "reference", "mix", "aspect", "scale", "share"];
 
 /// How one file writes its numbers and dates. Model files hold it.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -186,6 +190,7 @@ impl Judge<'_> {
             (Some(ColumnType::Date | ColumnType::Datetime), _) | (None, Some(Class::Date)) => {
                 self.dates(name, evidence, forced)
             }
+            (None, Some(Class::Time)) if all.has(seen::DURATION) && has_word(name, &RATIO_WORDS) => Ok(self.text(&all)),
             (None, Some(Class::Time)) if all.has(seen::DURATION) => self.numbers(evidence, &all, None),
             (Some(ColumnType::Time), _) | (None, Some(Class::Time)) => Ok(self.alike(Reading::of(ColumnType::Time))),
             (Some(ColumnType::Boolean), _) | (None, Some(Class::Boolean)) => {

@@ -115,6 +115,11 @@ impl Spelling {
         Self::of_manners(self.manners.iter().map(|(habits, options)| (habits.undelimited(), options.clone())))
     }
 
+    /// The type that a column of text would have but for a few words.
+    pub fn seeming_type(&self) -> Option<ColumnType> {
+        self.convention.seeming.filter(|_| !self.is_text_by_choice)
+    }
+
     pub fn is_mark_known(&self) -> bool {
         self.manners[0].0.is_mark_known()
     }

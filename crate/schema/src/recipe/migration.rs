@@ -22,6 +22,9 @@ pub fn migrated(recipe: &Value) -> Cow<'_, Value> {
 
 fn write_out_old_defaults(recipe: &mut Map<String, Value>) {
     recipe.entry("merge_spellings").or_insert(false.into());
+    if recipe.get("task").is_none_or(|task| task != "regression") {
+        recipe.entry("positive_is_second").or_insert(true.into());
+    }
     // A recipe that speaks of totals has its own use for such rows.
     let mentions_totals = |key| recipe.get(key).is_some_and(|part| part.to_string().to_lowercase().contains("total"));
     let keeps_totals = ["steps", "split"].into_iter().any(mentions_totals);
@@ -70,7 +73,7 @@ mod tests {
         let old = json!({"version": 1, "sources": [{"files": ["a.csv"]}], "target": "y",
             "steps": [{"op": "derive", "name": "c", "sql": "a / b"}, {"op": "filter", "sql": "sex = 'Total'"}],
             "models": [{"kind": "svm", "grid": {"c": [1, 10]}}]});
-        let new = json!({"version": 2, "target": "y", "merge_spellings": false,
+        let new = json!({"version": 2, "target": "y", "merge_spellings": false, "positive_is_second": true,
             "sources": [{"files": ["a.csv"], "read": {"header_rows": 1, "keep_totals": true}}],
             "steps": [{"op": "derive", "name": "c", "sql": "a / b", "sql_version": 1},
                       {"op": "filter", "sql": "sex = 'Total'", "sql_version": 1}],

@@ -12,7 +12,7 @@ use crate::json::Place;
 use crate::text::quoted;
 use crate::{Cell, Kind, Metric, Problem, Task};
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "version",
     "title",
     "sources",
@@ -20,6 +20,7 @@ const KEYS: [&str; 16] = [
     "target",
     "task",
     "positive",
+    "positive_is_second",
     "features",
     "categorical",
     "merge_spellings",
@@ -63,6 +64,7 @@ impl Recipe {
             steps: place.optional("steps", Step::parse_list)?.unwrap_or_default(),
             task: place.optional("task", |task| task.choice(&tasks))?,
             positive: place.optional("positive", parse_cell)?,
+            positive_is_second: place.optional("positive_is_second", Place::flag)?.unwrap_or(false),
             features: place.optional("features", Place::texts)?,
             categorical: place.optional("categorical", Place::texts)?.unwrap_or_default(),
             merge_spellings: place.optional("merge_spellings", Place::flag)?.unwrap_or(usual.merge_spellings),

@@ -95,11 +95,12 @@ pub fn pack_dialog() -> AnyView {
 
 /// A step that sets all of the recipe but its data, whatever the step before has set.
 fn step_text(recipe: &Recipe, place: &str) -> String {
-    const KEYS: [&str; 13] = [
+    const KEYS: [&str; 14] = [
         "steps",
         "target",
         "task",
         "positive",
+        "positive_is_second",
         "features",
         "categorical",
         "merge_spellings",

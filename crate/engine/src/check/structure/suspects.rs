@@ -17,8 +17,12 @@ const KIND_WORDS: &str = "group family cluster";
 const CODE_WORDS: &str = "no nr num number code key name";
 const TIME_WORDS: &str = "date time timestamp datetime day week month quarter period year yr t";
 /// Such a date says something about a row, and not when it was taken.
-const ORIGIN_WORDS: &str = "birth born dob built blt construction constructed founded established remod remodel \
-                            remodeled remodelled renovated renovation manufactured made model vintage";
+const ORIGIN_WORDS: &str = "birth birthday birthdate dateofbirth born dob build built blt construction constructed founded established remod remodel \
+                            remodeled remodelled renovated renovation manufactured vintage";
+/// Before `year`, these do too.
+const MAKE_WORDS: &str = "made model";
+/// Many rows may share an amount, and are no group for that.
+const AMOUNT_WORDS: &str = "value price amount cost income salary wage tax fee rent area size weight sales total";
 /// A year is when a row was taken only if its name has no other words than these, or the file is in its order.
 const YEAR_WORDS: &str = "year yr of the sold sale sales fiscal financial calendar school academic tax survey data report \
                           reporting reported observation observed obs reference order event crop harvest season";
@@ -54,6 +58,7 @@ fn is_named_as_group(name: &str) -> bool {
 pub fn group<'a>(audit: &'a Audit, sample: &TargetSample) -> Result<Option<Suspect<'a>>> {
     let (host, mut best, mut least) = (audit.job.host, None, f64::INFINITY);
     for column in audit.columns.iter().filter(|it| matches!(it.kind(), ColumnType::Text | ColumnType::Integer)) {
+        let is_amount = is_named(column, AMOUNT_WORDS);
         let (is_named, is_category) = (is_named_as_group(&column.name), column.level_count().is_some());
         let [mut same, mut different] = sample.along(&column.column, host)?;
         let values = different.count + 1;
@@ -67,7 +72,7 @@ pub fn group<'a>(audit: &'a Audit, sample: &TargetSample) -> Result<Option<Suspe
         }
         // Neighbouring amounts have like targets too. Neighbouring codes don't.
         let beyond_luck = same.mean() * (1.0 + 5.0 / (different.count as f64).sqrt());
-        let is_code = is_named || is_category || different.mean() > beyond_luck.max(0.6);
+        let is_code = is_named || is_category || (!is_amount && different.mean() > beyond_luck.max(0.6));
         let is_in_blocks = || in_file_order(audit, column).chunk_by(|a, b| a == b).count() <= values + values / 4;
         let has_enough = is_named || values >= FEWEST_UNNAMED || (values >= FEWEST_IN_BLOCKS && is_in_blocks());
         if is_code
@@ -107,7 +112,7 @@ fn is_time(audit: &Audit, column: &Feature) -> bool {
         _ if is_named(column, ORIGIN_WORDS) || column.column.missing() == column.column.len() => false,
         ColumnType::Date | ColumnType::Datetime => true,
         ColumnType::Time | ColumnType::Boolean => false,
-        _ if !is_named(column, TIME_WORDS) => false,
+        _ if !is_named(column, TIME_WORDS) || is_named(column, MAKE_WORDS) => false,
         ColumnType::Text => column.spell(0.0).bytes().take_while(u8::is_ascii_digit).count() >= 4,
         ColumnType::Integer | ColumnType::Number => {
             let keys = in_file_order(audit, column);

@@ -41,11 +41,15 @@ impl NewFile<'_> {
     pub fn arrivals(&self, rows: usize, cells: Vec<Vec<Cell>>) -> Arrivals {
         let column = |(position, mut cells): (&usize, Vec<Cell>)| {
             let name = &self.table.summary().columns[*position].name;
-            let scale = self.model.route.entry(name).and_then(|field| field.spelling.convention.percent);
-            if let Some(scale) = scale.filter(|_| self.table.has_percent_cells(*position)) {
+            if let Some(trained) = self.model.route.entry(name).filter(|_| self.table.has_percent_cells(*position))
+                && let Some(scale) = trained.spelling.convention.percent
+            {
+                let is_text = trained.kind == ColumnType::Text && scale == Percent::Points;
                 for cell in &mut cells {
-                    let fraction = cell.as_str().and_then(|text| text.parse().ok());
-                    fraction.into_iter().for_each(|fraction| *cell = scale.of(fraction, Percent::Fraction).into());
+                    if let Some(fraction) = cell.as_str().and_then(|text| text.parse().ok()) {
+                        let value = scale.of(fraction, Percent::Fraction);
+                        *cell = if is_text { format!("{value}%").into() } else { value.into() };
+                    }
                 }
             }
             (name.clone(), cells)

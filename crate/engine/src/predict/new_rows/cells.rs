@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use kernelwood_frame::{Field, Frame, Supply};
 use kernelwood_learn::dataset::LevelFinder;
-use kernelwood_read::{Percent, Spelling};
+use kernelwood_read::Spelling;
 use kernelwood_schema::text::{boolean, cell_text, quoted};
 use kernelwood_schema::{Cell, ColumnType, Pairs, Problem};
 use kernelwood_table::{Column, Result};
@@ -37,12 +37,16 @@ impl Reader<'_> {
         let column = if kind == ColumnType::Text {
             // A word for missing, such as NA, is a value in a column that has it as one. So are spaces in quotes.
             let whole: Vec<Option<&str>> = written.iter().map(|text| Some(&**text)).collect();
+            let trained_convention = trained.spelling.convention;
             let (trained, present) = (table.column(name, self.supply)?, spelling.typed_as(kind, &whole));
             let finder = trained.levels().map(|levels| (levels, LevelFinder::new(levels)));
             let level = |row: usize| {
                 let (levels, finder) = finder.as_ref()?;
                 match present.text(row) {
-                    Some(text) => finder.find(text),
+                    Some(text) => finder.find(text).or_else(|| {
+                        let points = text.strip_suffix('%')?.trim().parse().ok()?;
+                        finder.find(&trained_convention.on_scale(points, text).to_string())
+                    }),
                     None => levels.find(whole[row]?).or_else(|| levels.find(texts[row]?)),
                 }
                 .map(|level| levels.get(level))
@@ -112,15 +116,14 @@ fn typed_alone(cell: &Cell, text: &str, wide: ColumnType, trained: &Field) -> Re
     Some(value).filter(|value| !value.is_nan()).ok_or_else(|| unreadable(text, name, *kind))
 }
 
-/// What was read of a cell, as training would have it: a percentage on its scale, and a flag as a number or the reverse.
+/// What was read of a cell, as training would have it: a percentage on its scale, a time at its place, and a flag as a number or the reverse.
 fn as_trained(value: f64, text: &str, trained: &Field) -> f64 {
-    match trained.spelling.convention.percent {
-        Some(scale) if text.contains(['%', '％']) => scale.of(value, Percent::Points),
-        _ if !value.is_nan() => value,
+    let convention = &trained.spelling.convention;
+    match trained.kind {
+        ColumnType::Datetime => value + convention.clock_shift(text),
+        _ if !value.is_nan() => convention.on_scale(value, text),
         _ if trained.kind.is_numeric() => boolean(text.as_bytes()).map_or(value, f64::from),
-        _ if trained.kind == ColumnType::Boolean => {
-            text.parse().ok().filter(|flag| [0.0, 1.0].contains(flag)).unwrap_or(value)
-        }
+        ColumnType::Boolean => text.parse().ok().filter(|flag| [0.0, 1.0].contains(flag)).unwrap_or(value),
         _ => value,
     }
 }

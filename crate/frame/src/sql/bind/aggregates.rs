@@ -59,6 +59,9 @@ impl Binder<'_> {
                 Ok((vec![value], kind))
             }
             (Total::Pick, 1) | (Total::Shift, 1..=3) => {
+                if matches!(name, "min" | "max") {
+                    operands = vec![self.as_it_seems(operands.remove(0))?];
+                }
                 if operands.len() == 3 {
                     let (values, _) = self.unified(vec![operands.remove(0), operands.remove(1)])?;
                     operands = vec![values[0].clone(), operands.remove(0), values[1].clone()];
@@ -129,7 +132,17 @@ impl Binder<'_> {
     }
 
     fn keys(&mut self, keys: &mut [ast::OrderByExpr]) -> Result<Vec<Key>> {
-        keys.iter_mut().map(|key| Ok(key_of(self.variable(&mut key.expr)?, &key.options))).collect()
+        let key = |key: &mut ast::OrderByExpr| {
+            let value = self.variable(&mut key.expr)?;
+            Ok(key_of(self.numbers_among_words(&value)?.unwrap_or(value), &key.options))
+        };
+        keys.iter_mut().map(key).collect()
+    }
+
+    /// What a column of numbers with a few words among them is sorted by.
+    pub(super) fn numbers_among_words(&self, value: &Expr) -> Result<Option<Expr>> {
+        let kind = self.seeming_type(value).filter(|kind| kind.is_number());
+        kind.map(|kind| self.try_convert(value.clone(), kind)).transpose()
     }
 }
 

@@ -7,7 +7,7 @@ use rusqlite::types::Value;
 use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments};
 
 use super::compare::{Comparison, IS_NOT_NULL, IS_NULL};
-use super::convert::mismatch;
+use super::convert::{checked, mismatch};
 use super::library::{FUNCTIONS, Param, UNREPEATABLE, total_names};
 use super::{Binder, unsupported};
 use crate::sql::dates;
@@ -109,6 +109,25 @@ impl Binder<'_> {
                 }
                 Ok(part)
             }
+            // Version 1 rounded the binary value, in which 2.675 is a little less.
+            ("round", [value, digits]) if self.is_upgrading && digits.as_integer().is_none_or(|it| it >= 0) => {
+                let operands =
+                    [self.convert(value.clone(), Type::Number)?, self.convert(digits.clone(), Type::Integer)?];
+                Ok(Form::of_sqlite("round", "round($0, $1)").call(Type::Number, operands))
+            }
+            ("format" | "printf" | "format_string", [format, _, ..])
+                if format.kind != Type::Text || format.as_text().is_some_and(|text| !text.contains('%')) =>
+            {
+                let remedy = "Write it like format('%.2f', price). For a date, write date_format(day, 'yyyy-MM').";
+                Err(bad_sql(format!("{name} takes a format first."), remedy))
+            }
+            ("date_format", [_, pattern])
+                if pattern
+                    .as_text()
+                    .is_some_and(|it| it.contains("mm") && it.contains(['y', 'd']) && !it.contains('H')) =>
+            {
+                Err(bad_sql("In a pattern of date_format, mm is the minute.", "Write MM for the month."))
+            }
             ("date_part", [field, value]) => {
                 let field = field.as_text().unwrap_or_default().to_ascii_lowercase();
                 let function = match field.trim_end_matches('s') {
@@ -147,6 +166,7 @@ impl Binder<'_> {
             _ => {
                 if dates::FUNCTIONS.contains(&name) {
                     self.check_date_arguments(name, &operands)?;
+                    operands = with_checked_moments(name, operands);
                 }
                 self.of_library(name, operands)
             }
@@ -208,6 +228,10 @@ impl Binder<'_> {
         if moment.kind == Type::Integer && moment.as_column().is_some() && modifiers.is_empty() {
             return Err(mismatch(moment, Type::Date));
         }
+        if modifiers.iter().any(|it| it.kind.is_number()) {
+            let remedy = "Write make_date(year, month, day) to make a date, and day + 7 for a later one.";
+            return Err(bad_sql(format!("{name}() takes a date, and then modifiers like '+1 month'."), remedy));
+        }
         let constant = |(at, value): (usize, &Expr)| match &value.node {
             Node::Text(text) => Some(Value::Text(text.clone())),
             _ if at == place && value.kind.is_number() => Some(Value::Integer(2_451_545)),
@@ -222,6 +246,20 @@ impl Binder<'_> {
             _ => Ok(()),
         }
     }
+}
+
+/// Stops the query at a cell that SQLite's date functions would pass over, or take for a day before the year 1.
+fn with_checked_moments(name: &str, mut operands: Vec<Expr>) -> Vec<Expr> {
+    let is_unit = |it: &Expr| it.as_text().is_some_and(|text| ["unixepoch", "auto"].contains(&&*text.to_lowercase()));
+    let has_unit = operands.iter().any(is_unit);
+    let (first, count) = (usize::from(name == "strftime"), 1 + usize::from(name == "timediff"));
+    for moment in operands.iter_mut().skip(first).take(count) {
+        if !(has_unit || moment.is_constant() || moment.kind.is_moment()) {
+            let form = Form::new("CASE WHEN julianday($0) >= 1721425 THEN $0 END", "$0");
+            *moment = checked(form.call(moment.kind, [moment.clone()]), moment.clone(), "a date like 2024-06-30");
+        }
+    }
+    operands
 }
 
 /// From SQLite's format, the date, and Spark's pattern.

@@ -55,7 +55,7 @@ impl Binder<'_> {
         }
         for (one, other) in [(&left, &right), (&right, &left)] {
             // An empty cell is a missing value.
-            let is_empty_cell = other.as_text() == Some("") && one.as_column().is_some_and(|it| it.stored.is_some());
+            let is_empty_cell = is_empty_cell(one, other);
             match (how, other.node == Node::Null) {
                 (Comparison::Same, true) => return Ok(IS_NULL.call(Type::Boolean, [one.clone()])),
                 (_, true) => {
@@ -63,6 +63,9 @@ impl Binder<'_> {
                     return Err(bad_sql("A comparison with NULL holds in no row.", remedy));
                 }
                 (Comparison::Equal, _) if is_empty_cell => return Ok(IS_NULL.call(Type::Boolean, [one.clone()])),
+                (Comparison::Equal, _) if other.as_text() == Some("") && one.kind == Type::Text => {
+                    return Ok(Form::same("coalesce($0, '') = ''").call(Type::Boolean, [one.clone()]));
+                }
                 (Comparison::Unequal, _) if is_empty_cell && one.kind != Type::Text => {
                     return Ok(IS_NOT_NULL.call(Type::Boolean, [one.clone()]));
                 }
@@ -70,7 +73,23 @@ impl Binder<'_> {
                 _ => {}
             }
         }
+        let [left, right] = match how.is_order() {
+            true => [self.as_it_seems(left)?, self.as_it_seems(right)?],
+            false => [left, right],
+        };
         Ok(how.form().call(Type::Boolean, self.comparable(left, right, how.is_order())?))
+    }
+
+    /// From an evening to a morning, the times go round midnight.
+    pub(super) fn between(&mut self, value: Expr, low: Expr, high: Expr) -> Result<Expr> {
+        let time = |end: &Expr| constant(end.as_text()?, Type::Time).filter(|it| it.kind == Type::Time);
+        let is_overnight = match [&low, &high].map(time).map(|end| end.map(|end| end.node)) {
+            [Some(Node::Text(from)), Some(Node::Text(to))] => value.kind.is_moment() && from > to,
+            _ => false,
+        };
+        let ends =
+            [self.compare(Comparison::AtLeast, value.clone(), low)?, self.compare(Comparison::AtMost, value, high)?];
+        Ok(if is_overnight { OR } else { Form::AND }.call(Type::Boolean, ends))
     }
 
     /// The two values with one type.
@@ -83,7 +102,10 @@ impl Binder<'_> {
         match (left.kind, right.kind) {
             (Type::Null, _) | (_, Type::Null) => Ok([left, right]),
             (Type::Mixed, Type::Mixed) if is_order => Ok([self.as_number(left)?, self.as_number(right)?]),
-            (one, _) if one.is_text() => Ok([self.convert(left, Type::Text)?, self.convert(right, Type::Text)?]),
+            (one, _) if one.is_text() => {
+                let right = padded_like(&left, &right).unwrap_or(right);
+                Ok([self.convert(left, Type::Text)?, self.convert(right, Type::Text)?])
+            }
             (one, other) if one == other => Ok([left, right]),
             (one, other) if one.is_moment() && other.is_number() => Err(mismatch(&left, other)),
             (one, _) if one.is_moment() => self.beside_moment(left, right),
@@ -128,6 +150,7 @@ impl Binder<'_> {
         }
         // The value may need another conversion for each option, so those that need the same share a list.
         let mut lists: Vec<Vec<Expr>> = Vec::new();
+        let (empty, options): (Vec<_>, Vec<_>) = options.into_iter().partition(|it| is_empty_cell(&value, it));
         for option in options {
             if option.node == Node::Null {
                 return Err(bad_sql(
@@ -143,6 +166,7 @@ impl Binder<'_> {
             }
         }
         let tests = lists.into_iter().map(|list| Form::same("$0 IN ($*)").call(Type::Boolean, list));
+        let tests = tests.chain(empty.first().map(|_| IS_NULL.call(Type::Boolean, [value])));
         Ok(tests.reduce(|all, test| OR.call(Type::Boolean, [all, test])).unwrap_or(Expr::boolean(false)))
     }
 
@@ -162,6 +186,21 @@ impl Binder<'_> {
         let operands = [value, pattern].into_iter().chain(escape).map(|it| self.convert(it, Type::Text));
         Ok(form.call(Type::Boolean, operands.collect::<Result<Vec<_>>>()?))
     }
+}
+
+fn is_empty_cell(column: &Expr, constant: &Expr) -> bool {
+    constant.as_text() == Some("") && column.as_column().is_some_and(|it| it.stored.is_some())
+}
+
+/// A formatted date has two digits for a month or an hour, so beside one `'6'` is `'06'`, and `'9:00'` is `'09:00'`.
+fn padded_like(formatted: &Expr, constant: &Expr) -> Option<Expr> {
+    let Node::Call(Form { name: "strftime", .. }, operands) = &formatted.node else { return None };
+    let format = operands[0].as_text()?;
+    let is_usual = |field: &str| field.starts_with(['Y', 'm', 'd', 'H', 'M', 'S', 'W']);
+    let has_only_fields = format.split('%').skip(1).all(is_usual) && !format.contains(|it: char| it.is_ascii_digit());
+    let runs = constant.as_text()?.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padded = runs.flat_map(|run| matches!(run, [b'0'..=b'9']).then_some(b'0').into_iter().chain(run.to_vec()));
+    String::from_utf8(padded.collect()).ok().filter(|_| has_only_fields).map(Expr::text)
 }
 
 /// Whether it is a year, a month, or an hour.

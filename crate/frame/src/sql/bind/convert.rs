@@ -42,6 +42,20 @@ impl Binder<'_> {
         }
     }
 
+    /// The type that a column of text would have but for a few words.
+    pub(super) fn seeming_type(&self, value: &Expr) -> Option<Type> {
+        let (table, position) = value.as_column().filter(|_| value.kind == Type::Text)?.stored?;
+        self.tables[table].frame.fields()[position].spelling.seeming_type().map(Type::of)
+    }
+
+    /// For where order matters: as text, 10 would come before 9.
+    pub(super) fn as_it_seems(&self, value: Expr) -> Result<Expr> {
+        match self.seeming_type(&value) {
+            Some(kind) => self.convert(value, kind),
+            None => Ok(value),
+        }
+    }
+
     /// A number holds where it is not 0.
     pub(super) fn as_condition(&self, value: Expr) -> Result<Expr> {
         self.refuse_quoted_name(&value)?;
@@ -76,6 +90,9 @@ impl Binder<'_> {
             (Integer | Number, Boolean) => IS_NOT_ZERO,
             (Integer, Number) => Form::new("$0", "CAST($0 AS DOUBLE)"),
             (Number, Integer) => TRUNCATED,
+            (Number, Text) if is_rounded(&value) && !self.is_upgrading => {
+                return self.try_convert(self.try_convert(value, Integer)?, to);
+            }
             (Integer, Text) => Form::new("CAST($0 AS TEXT)", "CAST($0 AS STRING)"),
             (Number, Text) => Form::of_sqlite("a decimal as text", "as_text(CAST($0 AS REAL))"),
             (Mixed, Text) => Form::new("as_text($0)", "$0"),
@@ -164,6 +181,14 @@ pub fn constant(text: &str, kind: Type) -> Option<Expr> {
             (is_clear && !is_month).then(|| Expr::new(Node::Text(cell_text(&read.cell(0))), Type::of(read.kind())))
         }
     }
+}
+
+/// Whether it is made of `floor`, `ceil` and whole numbers, which Spark writes without a point.
+fn is_rounded(value: &Expr) -> bool {
+    let Node::Call(form, operands) = &value.node else { return false };
+    let is_whole = |it: &Expr| it.kind == Type::Integer || is_rounded(it);
+    matches!(form.name, "floor" | "ceil" | "ceiling")
+        || (matches!(form.sqlite, "$0 + $1" | "$0 - $1" | "$0 * $1") && operands.iter().all(is_whole))
 }
 
 /// Whether it is a `strftime` that gives one whole number, such as a year.

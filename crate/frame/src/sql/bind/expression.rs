@@ -4,7 +4,7 @@ use kernelwood_table::Result;
 use sqlparser::ast::{self, BinaryOperator, CastKind, Expr as Ast, InTarget, UnaryOperator, Value};
 
 use super::compare::{Comparison, IS_NOT_NULL, IS_NULL, negated};
-use super::operators::NEGATIVE;
+use super::operators::{NEGATIVE, refuse_joined_conditions};
 use super::{Binder, unsupported};
 use crate::sql::problems::{bad_sql, too_deep};
 use crate::sql::rules::{DEEPEST, MOST_NODES};
@@ -50,6 +50,13 @@ impl Binder<'_> {
             let condition = this.condition(value)?;
             Ok(negated(this.compare(Comparison::Same, condition, Expr::boolean(holds))?, is_negated))
         };
+        match &*written {
+            Ast::IsNull(expr) | Ast::IsNotNull(expr) | Ast::In { expr, .. } => refuse_joined_conditions(expr, None)?,
+            Ast::Like { expr, pattern: last, .. }
+            | Ast::ILike { expr, pattern: last, .. }
+            | Ast::Between { expr, high: last, .. } => refuse_joined_conditions(expr, Some(last))?,
+            _ => {}
+        }
         match written {
             Ast::Nested(inner) => self.expression(inner),
             Ast::Value(value) => literal(&value.value),
@@ -77,11 +84,7 @@ impl Binder<'_> {
             }
             Ast::Between { expr, negated: is_negated, low, high } => {
                 let (value, low, high) = (self.expression(expr)?, self.expression(low)?, self.expression(high)?);
-                let ends = [
-                    self.compare(Comparison::AtLeast, value.clone(), low)?,
-                    self.compare(Comparison::AtMost, value, high)?,
-                ];
-                Ok(negated(Form::AND.call(Type::Boolean, ends), *is_negated))
+                Ok(negated(self.between(value, low, high)?, *is_negated))
             }
             Ast::Like { negated: is_negated, expr, pattern, escape_char, .. }
             | Ast::ILike { negated: is_negated, expr, pattern, escape_char, .. } => {

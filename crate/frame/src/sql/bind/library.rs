@@ -86,6 +86,7 @@ pub const FUNCTIONS: &[Function] = &[
     row("rtrim", &[TEXT, TEXT], Text, "rtrim($0, $1)", "trim(TRAILING $1 FROM $0)"),
     same("instr", &[TEXT, TEXT], Integer, "instr($0, $1)"),
     row("contains", &[TEXT, TEXT], Boolean, "instr($0, $1) > 0", "contains($0, $1)"),
+    row("endswith", &[TEXT, TEXT], Boolean, "substr($0, length($0) - length($1) + 1) = $1", "endswith($0, $1)"),
     row("startswith", &[TEXT, TEXT], Boolean, "instr($0, $1) = 1", "startswith($0, $1)"),
     same("replace", &[TEXT, TEXT, TEXT], Text, "replace($0, $1, $2)"),
     sqlite("substr substring", &[TEXT, WHOLE], Text, "substr($0, $1)"),

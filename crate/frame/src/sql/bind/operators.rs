@@ -33,8 +33,11 @@ fn comparison(op: &Op) -> Option<Comparison> {
 
 impl Binder<'_> {
     pub(super) fn binary(&mut self, left: &mut ast::Expr, op: &Op, right: &mut ast::Expr) -> Result<Expr> {
-        if comparison(op).is_some_and(|how| how != Comparison::Same) {
-            refuse_chain(left)?;
+        if let Some(how) = comparison(op) {
+            refuse_joined_conditions(left, Some(right))?;
+            if how != Comparison::Same {
+                refuse_chain(left)?;
+            }
         }
         match (&mut *left, op, &mut *right) {
             (moment, Op::Plus | Op::Minus, ast::Expr::Interval(interval))
@@ -59,7 +62,11 @@ impl Binder<'_> {
             let left = if is_test { self.as_condition(left)? } else { left };
             return Ok(negated(self.compare(how, left, right)?, *op == Op::IsNot));
         }
-        let are_conditions = left.kind == Type::Boolean && right.kind == Type::Boolean;
+        // Version 1 joined a column of true and false to text.
+        let is_condition = |it: &Expr| {
+            it.kind == Type::Boolean && !(self.is_upgrading && *op == Op::StringConcat && it.as_column().is_some())
+        };
+        let are_conditions = is_condition(&left) || is_condition(&right);
         let bits = |this: &Self, form: Form, left, right| {
             Ok(form.call(Type::Integer, [this.convert(left, Type::Integer)?, this.convert(right, Type::Integer)?]))
         };
@@ -206,25 +213,48 @@ impl Binder<'_> {
     }
 }
 
-/// `18 < age < 65` would compare a condition with 65. `a > 1 & b > 2` is parsed as such a chain too.
+/// `18 < age < 65` would compare a condition with 65.
 fn refuse_chain(left: &ast::Expr) -> Result<()> {
     let ast::Expr::BinaryOp { op, right: middle, .. } = left else { return Ok(()) };
     if comparison(op).is_none() {
         return Ok(());
     }
-    let mut part = &**middle;
+    Err(bad_sql("SQL cannot chain comparisons.", format!("Join them with AND, as in {left} AND {middle} …")))
+}
+
+/// `&`, `|` and `||` bind more tightly than a test does, so `a > 1 & b > 2` would test `a > (1 & b)`. These are the two
+/// sides of a test.
+pub fn refuse_joined_conditions(left: &ast::Expr, right: Option<&ast::Expr>) -> Result<()> {
+    use ast::Expr::{Between, BinaryOp, ILike, Like};
+    let is_bits = |op: &&Op| matches!(op, Op::BitwiseAnd | Op::BitwiseOr);
+    let in_left = match left {
+        BinaryOp { op, right: last, .. } if comparison(op).is_some() => joiner(last),
+        Like { pattern: last, .. } | ILike { pattern: last, .. } | Between { high: last, .. } => joiner(last),
+        // `flags & 4 > 0` does mean bits.
+        BinaryOp { op, right: last, .. } => Some(op).filter(is_bits).filter(|_| !matches!(**last, ast::Expr::Value(_))),
+        _ => None,
+    };
+    in_left.or(right.and_then(joiner).filter(is_bits)).map_or(Ok(()), |op| Err(not_logic(op)))
+}
+
+/// An operator outside all brackets that may have been meant to join conditions.
+fn joiner(mut part: &ast::Expr) -> Option<&Op> {
     while let ast::Expr::BinaryOp { op, left, .. } = part {
         if matches!(op, Op::BitwiseAnd | Op::BitwiseOr | Op::StringConcat) {
-            return Err(not_logic(op));
+            return Some(op);
         }
         part = left;
     }
-    Err(bad_sql("SQL cannot chain comparisons.", format!("Join them with AND, as in {left} AND {middle} …")))
+    None
 }
 
 fn not_logic(op: &Op) -> Problem {
     let word = if *op == Op::BitwiseAnd { "AND" } else { "OR" };
-    bad_sql(format!("In SQL, {op} does not join conditions."), format!("Write {word} in its place."))
+    let otherwise = match op {
+        Op::StringConcat => "To join a condition to text, write CAST(x AS STRING).",
+        _ => "To work on the bits of whole numbers, put them in brackets.",
+    };
+    bad_sql(format!("In SQL, {op} does not join conditions."), format!("Write {word} in its place. {otherwise}"))
 }
 
 /// In `sex = male` and `sex = "male"`, the unknown column is probably text.

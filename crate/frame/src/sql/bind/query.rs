@@ -172,7 +172,15 @@ impl Binder<'_> {
             return Err(unsupported("GROUP BY ALL"));
         };
         for key in groups {
-            let value = self.variable(key)?;
+            // In `SELECT year(day) AS day … GROUP BY day`, the result is meant.
+            let named = if let ast::Expr::Identifier(_) = key { result_place(key, &select.results)? } else { None };
+            let named = named.map(|place| &select.results[place].1).filter(|it| !it.sees_other_rows());
+            let value = match named {
+                Some(result) if !self.is_upgrading && result.as_column().is_none() && !result.is_constant() => {
+                    result.clone()
+                }
+                _ => self.variable(key)?,
+            };
             let numbered =
                 value.as_integer().map(|number| numbered_result(number, select.results.len())).transpose()?;
             select.groups.push(numbered.map_or(value, |place| select.results[place].1.clone()));
@@ -184,7 +192,9 @@ impl Binder<'_> {
             let place = result_place(&key.expr, &select.results)?;
             let value = if place.is_none() { as_result(self.variable(&mut key.expr)?) } else { Expr::null() };
             let place = place.or_else(|| select.results.iter().position(|result| result.1 == value));
-            order.push(key_of(place.map_or(value, |place| Expr::integer(place as i64 + 1)), &key.options));
+            let numbers = self.numbers_among_words(place.map_or(&value, |place| &select.results[place].1))?;
+            let result = place.map(|place| Expr::integer(place as i64 + 1));
+            order.push(key_of(numbers.or(result).unwrap_or(value), &key.options));
         }
         let scope = self.scopes.pop().unwrap_or_default();
         let values = select.results.iter_mut().map(|result| &mut result.1).chain(&mut select.having);

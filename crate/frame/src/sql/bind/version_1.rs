@@ -28,10 +28,21 @@ impl Binder<'_> {
             }
             // Text was divided as the kind of number that it spelt.
             Ast::BinaryOp { left, op: Op::Divide, right }
-                if are_all(|it| it.kind == Type::Integer || is_from_text(it)) =>
+                if are_all(|it| it.kind == Type::Integer || is_from_text(it))
+                    && ![left, right].iter().any(|it| matches!(***it, Ast::Cast { .. })) =>
             {
                 let new = format!("iif(instr(({left}) || ({right}), '.') > 0, {left} / {right}, {left} DIV {right})");
                 (Some(new), "/ now divides exactly")
+            }
+            Ast::BinaryOp { left, op: Op::Divide, right } if are_all(may_be_whole) => {
+                let new =
+                    format!("iif(typeof(({left}) * ({right})) = 'integer', {left} DIV {right}, {left} / {right})");
+                (Some(new), "/ now divides exactly")
+            }
+            Ast::Cast { expr, data_type, .. }
+                if ["DECIMAL", "NUMERIC("].iter().any(|it| data_type.to_string().to_uppercase().starts_with(it)) =>
+            {
+                (Some(format!("CAST({expr} AS NUMERIC)")), "a DECIMAL now has its decimals")
             }
             Ast::BinaryOp { left, op: Op::Modulo, right } if value.kind == Type::Number => {
                 (Some(format!("trunc({left}) % trunc({right})")), "% now takes fractions")
@@ -58,6 +69,20 @@ impl Binder<'_> {
         let value = self.expression(written);
         self.is_upgrading = true;
         value
+    }
+}
+
+/// SQLite types each value by itself, so `iif(x > 0, 1, 0.5)` is whole in some rows.
+fn may_be_whole(value: &Expr) -> bool {
+    match &value.node {
+        _ if value.kind == Type::Integer || is_from_text(value) => true,
+        Node::Case(parts) => parts.iter().skip(1).step_by(2).chain(parts.last()).any(may_be_whole),
+        Node::Call(form, operands) => match form.sqlite {
+            "$0" | "-$0" | "abs($0)" | "$0 + $1" | "$0 - $1" | "$0 * $1" => operands.iter().all(may_be_whole),
+            "coalesce($*)" | "min($*)" | "max($*)" => operands.iter().any(may_be_whole),
+            _ => false,
+        },
+        _ => false,
     }
 }
 

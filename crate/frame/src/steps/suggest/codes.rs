@@ -12,13 +12,16 @@ pub struct Found {
     others: (f64, f64),
 }
 
-/// `99`, `-999`, `999.9`, `-9999.99`, `9998`, and the ends of programs' own ranges.
+/// `99`, `-9`, `999.9`, `-9999.99`, `97`, `9998`, `888`, and the ends of programs' own ranges.
 fn looks_like_code(value: f64) -> bool {
     let digits: String = exact(value.abs()).chars().filter(|digit| *digit != '.').collect();
     let is_nines = digits.len() >= 2 && digits.bytes().all(|digit| digit == b'9') && value.abs() > 9.0;
     let is_repeated =
         digits.len() >= 3 && value.fract() == 0.0 && ["7", "8"].iter().any(|it| digits == it.repeat(digits.len()));
+    let is_near_nines = value.fract() == 0.0 && digits.len() > 1 && matches!(digits.trim_start_matches('9'), "7" | "8");
     is_nines
+        || is_near_nines
+        || value == -9.0
         || is_repeated
         || value.abs() >= 1e30
         || [-32_768.0, 32_767.0, 65_535.0, -2_147_483_648.0, 2_147_483_647.0].contains(&value)
@@ -38,7 +41,9 @@ pub fn find(name: &str, column: &Column, host: &dyn Host) -> Result<Option<Found
         // A code is nearer to none of the others than they are wide, or for 99 and the like, than twice that.
         let is_far = |code: &f64| {
             let distance = (inner.0 - code).max(code - inner.1);
-            inner.0 < inner.1 && distance > (inner.1 - inner.0) * if code.abs() < 100.0 { 2.0 } else { 0.5 }
+            // The only value below 0 needs less.
+            let is_small = code.abs() < 100.0 && !(*code < 0.0 && inner.0 >= 0.0);
+            inner.0 < inner.1 && distance > (inner.1 - inner.0) * if is_small { 2.0 } else { 0.5 }
         };
         let far: Vec<f64> = codes.iter().copied().filter(is_far).collect();
         if !far.is_empty() {
