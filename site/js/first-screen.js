@@ -40,14 +40,12 @@ const refused = refusal();
 if (refused) {
   // With the first screen gone, show.js does not start the page.
   screen.replaceWith(refused);
-} else if (/^#\/./.test(location.hash)) {
-  take(input.files);
-  // The address leads elsewhere, so Home would only flash past.
-  screen.querySelector(".hero")?.remove();
 } else {
   input.addEventListener("click", () => (state.isInUse = true));
   input.addEventListener("change", () => take(input.files));
   addEventListener("dragover", takeDragged);
   addEventListener("drop", takeDragged);
   take(input.files);
+  // The address leads elsewhere, so Home would only flash past.
+  if (/^#\/./.test(location.hash)) screen.querySelector(".hero")?.remove();
 }

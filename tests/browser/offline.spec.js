@@ -13,7 +13,7 @@ import { csvFile, makeCsv } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
 import { islandReadings, mapFigure, readingsCsv } from "../support/predict.js";
 import { drawn, saved } from "../support/results.js";
-import { expectReproduced, savedState, sharedLink } from "../support/sharing.js";
+import { expectReproduced, savedState, sharedLink, standing } from "../support/sharing.js";
 import { button, chooseFiles, field, goTo, headline, started, train } from "../support/site.js";
 
 const HOUSES = csvFile("houses.csv", makeCsv());
@@ -93,6 +93,7 @@ test.describe("under a sub-path of a server that sets no headers", () => {
 
     const fresh = await freshPage();
     await fresh.goto(await sharedLink(page));
+    await expect(standing(fresh)).toContainText("Sender’s claim");
     await chooseFiles(fresh, HOUSES);
     await expectReproduced(fresh);
     expect(await isIsolated(fresh)).toBe(true);

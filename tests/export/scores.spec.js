@@ -62,6 +62,26 @@ for (const target of TARGETS) {
   });
 }
 
+for (const target of TARGETS) {
+  test(`${target}: spellings, bounds and the positive class give Kernelwood's scores`, { tag: target === "pyspark" ? "@full" : [] }, async () => {
+    const random = seededRandom(4);
+    const row = () => {
+      const [level, soil] = [Math.round(random() * 100), Math.floor(random() * 4)];
+      const isAlarm = level / 100 + soil / 8 + random() > 1.5;
+      const written = level < 5 ? "<5" : level > 95 ? "95+" : level;
+      return `${written},${["Clay", "clay", "Sand", "SAND"][soil]},${isAlarm ? "alarm" : ["quiet", "Quiet"][level % 2]}\n`;
+    };
+    const models = [{ kind: "tree", features: ["level"], params: { max_depth: 2 } }, { kind: "linear", params: { lambda: 0.1 } }];
+    const one = await saved(
+      { version: 2, sources: [{ files: ["a.csv"] }], target: "y", metric: "f1", folds: { kind: "none" }, models },
+      { files: { "a.csv": `level,soil,y\n${Array.from({ length: 300 }, row).join("")}` } },
+    );
+    const [found, wanted] = [await submitted(target, one, ["--split", await one.exported("split")]), await one.report()];
+    expect([wanted.positive, wanted.classes.length, wanted.features]).toEqual(["alarm", 2, ["level", "soil"]]);
+    expect(reportDifferences(found, wanted, () => (target === "pyspark" ? 0.01 : 1e-5))).toEqual([]);
+  });
+}
+
 test("the notebook runs in Jupyter, and prints the script's report", async () => {
   const one = await awkwardNames();
   const path = await one.exported("notebook");

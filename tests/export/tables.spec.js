@@ -94,6 +94,8 @@ const FILES = [
       '1,"$(1,200.50)",(1.5),1/13/48,2020-01,2022-01-03T00:30+01:00,26:30:00,inf,\'=1\n' +
       "2, $-  ,-,1/13/25,Feb 2020,2022-07-03T00:30+02:00,9:15,2.5,+\n3,$7,2.5,1/13/36,3/2020,,1 day 0:30:00,-inf,b\n4,$8,1,,,,,7.5,\n",
   },
+  { "a.csv": 'y,day,sold\n" $6,045.18 "," 2020-01-03 "," yes "\n" $(2.50)","2020-01-04 ",no\n $-   ,2020-01-05,"no "\n$4,2020-01-06,yes\n' },
+  { "a.csv": "shop,month,y\nAlm,1,1\nAlm,2,2\nAlm Total,,3\nTotal Wine,1,4\nTotal Wine,2,6\nTotal Wine Total,,10\n" },
   { "a.csv": "shop,y\na,1\nb,2\nNorth Total,3\nc,4\nd,6\nSouth Total,10\nGrand Total,13\n" },
   { "a.arff": "@relation r\n@attribute y real\n@attribute k {'a b',c}\n@data\n1,'a b'\n% note\n2,?\n3,c\n" },
   { "a.zip": zip({ "in/a.csv": "y  name\n1   a\ny  name\n2   b\n3   c\n" }) },

@@ -31,7 +31,8 @@ impl Writer<'_> {
             text(recipe.metric_for(task).name()).named("metric"),
             list(models).named("models"),
         ];
-        let positive = blueprint.plan.positive.as_ref().filter(|class| **class == blueprint.plan.classes[0].0);
+        let first = blueprint.plan.classes.first().map(|(name, _)| name);
+        let positive = blueprint.plan.positive.as_ref().filter(|class| Some(*class) == first);
         arguments.extend(positive.map(|_| number(0).named("positive")));
         let queries = blueprint.queries.iter().map(|query| self.query(query));
         arguments.extend((!blueprint.queries.is_empty()).then(|| list(queries).named("queries")));

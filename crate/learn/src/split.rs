@@ -82,6 +82,9 @@ impl Divider<'_> {
             let (of_train, of_test) = (self.dataset(train).rows_by_class()?, self.dataset(test).rows_by_class()?);
             outline.rows_by_class = of_train.iter().zip(of_test).map(|(train, test)| train + test).collect();
             outline.notices.extend(strata::rare_notices(&of_train, self.target.class_names(), outline.folds.len()));
+        } else if let classes @ 1.. = self.target.class_names().len() {
+            outline.rows_by_class = vec![0; classes];
+            self.target.column().visit_present(self.host, |class| outline.rows_by_class[class as usize] += 1)?;
         }
         if outline.test == 0 {
             let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";

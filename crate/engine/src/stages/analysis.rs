@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::{Feature, Target, choose_features, different_values, stated_features};
+use kernelwood_learn::job::Job;
 use kernelwood_learn::split::{FoldOfRow, Outline, Parts};
 use kernelwood_models::train::check_model;
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Task, Term};
-use kernelwood_table::{Column, Result};
+use kernelwood_table::{Column, Host, Result};
 
 use super::division::{marking_columns, parts_key, target_key};
 use super::tables::{KeptFrame, step_name};
@@ -203,6 +204,17 @@ impl Analysis<'_> {
 
     pub fn seed_of(&self, spec: &ModelSpec) -> i64 {
         spec.seed.unwrap_or(self.recipe.seed)
+    }
+
+    /// The whole of a piece of work on one model.
+    pub fn job<'j>(
+        &self,
+        spec: &ModelSpec,
+        budget: usize,
+        host: &'j dyn Host,
+        on_done: &'j (dyn Fn(f64) + Sync),
+    ) -> Job<'j> {
+        Job { seed: self.seed_of(spec), follows_spark: self.recipe.split.is_spark(), budget, host, share: 1.0, on_done }
     }
 
     pub fn model_key(&self, spec: &ModelSpec) -> Result<Key> {

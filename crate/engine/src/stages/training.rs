@@ -5,7 +5,6 @@ use std::sync::Arc;
 use kernelwood_frame::Supply;
 use kernelwood_learn::encode::most_columns;
 use kernelwood_learn::evaluate::Together;
-use kernelwood_learn::job::Job;
 use kernelwood_models::learner;
 use kernelwood_models::train::{Predictions, Trained, Trial, slowness};
 use kernelwood_schema::text::quoted;
@@ -62,14 +61,7 @@ pub fn trained(
     context.kept(key, || {
         with_trial(context, analysis, spec, &mut |trial, budget| {
             context.cache.expect(trial.peak_bytes(spec));
-            let job = Job {
-                seed: analysis.seed_of(spec),
-                follows_spark: analysis.recipe.split.is_spark(),
-                budget,
-                host: context.host,
-                share: 1.0,
-                on_done,
-            };
+            let job = analysis.job(spec, budget, context.host, on_done);
             let (trained, predictions) = trial.train(spec, job)?;
             context.cache.insert(Key::of(("predictions", key)), predictions);
             Ok(trained)
@@ -129,14 +121,7 @@ pub fn predictions(
         let budget = context.reserve(needed, &format!("Predicting with {}", quoted(&spec.name)))?;
         let meter = Meter::start(context.host, Stage::Scoring, &spec.name, 0.0);
         let on_done = &|share| meter.advance(share);
-        let job = Job {
-            seed: analysis.seed_of(spec),
-            follows_spark: analysis.recipe.split.is_spark(),
-            budget,
-            host: context.host,
-            share: 1.0,
-            on_done,
-        };
+        let job = analysis.job(spec, budget, context.host, on_done);
         Predictions::of_parts(&*trained.model, analysis.target.dataset(&features, &[], context.host), &parts, job)
     })
 }

@@ -103,7 +103,7 @@ def parse(
                 return None
             raise SystemExit(unreadable(kind) + cell) from None
 
-    return as_kind(column.map({cell: value(cell) for cell in column.dropna().unique()}), kind)
+    return as_kind(column.map({cell: value(cell.strip()) for cell in column.dropna().unique()}), kind)
 
 
 def stacked(tables: list[pd.DataFrame]) -> pd.DataFrame:

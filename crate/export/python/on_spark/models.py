@@ -10,8 +10,11 @@ from pyspark.ml.classification import (
     NaiveBayes,
     RandomForestClassifier,
 )
+from pyspark.ml.feature import ElementwiseProduct
 from pyspark.ml.functions import array_to_vector
+from pyspark.ml.linalg import Vectors
 from pyspark.ml.regression import DecisionTreeRegressor, GBTRegressor, LinearRegression, RandomForestRegressor
+from pyspark.ml.stat import Summarizer
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
@@ -89,4 +92,12 @@ def boosting(setting: Setting) -> list[Any]:
 
 
 def naive_bayes(setting: Setting) -> list[Any]:
-    return [*input_stages(setting, is_scaled=True), NaiveBayes(modelType="gaussian", **weighting(setting))]
+    """Spark smooths by 1e-9 of the largest variance. Small columns are stretched, so that this can't drown them."""
+
+    def learn(train: DataFrame) -> Change:
+        variances = train.agg(Summarizer.variance(F.col("features"))).collect()[0][0].toArray()
+        factors = [math.sqrt(max(1, 1e-5 * max(variances) / it)) if it > 0 else 1 for it in variances]
+        return ElementwiseProduct(scalingVec=Vectors.dense(factors), inputCol="features", outputCol="wide").transform
+
+    learner = NaiveBayes(modelType="gaussian", featuresCol="wide", **weighting(setting))
+    return [*input_stages(setting, is_scaled=True), Learnt(learn), learner]

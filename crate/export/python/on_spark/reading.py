@@ -108,6 +108,7 @@ def parse(
     column: Column, kind: str, decimal: str = ".", words: dict[str, float] | None = None, is_lenient: bool = False
 ) -> Column:
     """Numbers and flags in any spelling, and dates and times in ISO's."""
+    column = F.trim(column)  # Quotes may hold spaces too.
     if kind == "boolean":
         return F.when(F.lower(column).isin(TRUE_WORDS), True).when(F.lower(column).isin(FALSE_WORDS), False)
     if kind == "time":
@@ -134,7 +135,7 @@ def parse_in_python(column: Column, kind: str, pair_unit: int = 0, is_lenient: b
         except ValueError:
             return None
 
-    return checked(as_kind(F.udf(iso, useArrow=False)(column), kind), column, kind, is_lenient)
+    return checked(as_kind(F.udf(iso, useArrow=False)(F.trim(column)), kind), column, kind, is_lenient)
 
 
 def table_of(cells: DataFrame, columns: dict[str, Column]) -> DataFrame:

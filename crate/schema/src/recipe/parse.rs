@@ -12,25 +12,28 @@ use crate::json::Place;
 use crate::text::quoted;
 use crate::{Cell, Kind, Metric, Problem, Task};
 
-const KEYS: [&str; 17] = [
-    "version",
-    "title",
-    "sources",
-    "steps",
-    "target",
-    "task",
-    "positive",
-    "positive_is_second",
-    "features",
-    "categorical",
-    "merge_spellings",
-    "seed",
-    "metric",
-    "split",
-    "folds",
-    "models",
-    "queries",
-];
+impl Recipe {
+    /// Every key of its JSON.
+    pub const KEYS: [&str; 17] = [
+        "version",
+        "title",
+        "sources",
+        "steps",
+        "target",
+        "task",
+        "positive",
+        "positive_is_second",
+        "features",
+        "categorical",
+        "merge_spellings",
+        "seed",
+        "metric",
+        "split",
+        "folds",
+        "models",
+        "queries",
+    ];
+}
 
 impl TryFrom<Value> for Recipe {
     type Error = Problem;
@@ -49,7 +52,7 @@ impl Recipe {
         let place = Place::root(&value);
         // Before the keys: a newer format's keys are unknown here, and that is not the user's typo.
         place.optional("version", check_version)?;
-        place.only_keys(&KEYS)?;
+        place.only_keys(&Recipe::KEYS)?;
         place.required("version", &RECIPE_VERSION.to_string(), check_version)?;
 
         let example = "[{\"name\": \"data\", \"files\": [\"data.csv\"]}]";

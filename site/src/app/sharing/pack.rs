@@ -95,24 +95,9 @@ pub fn pack_dialog() -> AnyView {
 
 /// A step that sets all of the recipe but its data, whatever the step before has set.
 fn step_text(recipe: &Recipe, place: &str) -> String {
-    const KEYS: [&str; 14] = [
-        "steps",
-        "target",
-        "task",
-        "positive",
-        "positive_is_second",
-        "features",
-        "categorical",
-        "merge_spellings",
-        "seed",
-        "metric",
-        "split",
-        "folds",
-        "models",
-        "queries",
-    ];
+    let keys = Recipe::KEYS.into_iter().filter(|key| !["version", "title", "sources"].contains(key));
     let all = json!(recipe);
-    let changes: Map<String, Value> = KEYS.into_iter().map(|key| (key.to_owned(), all[key].clone())).collect();
+    let changes: Map<String, Value> = keys.map(|key| (key.to_owned(), all[key].clone())).collect();
     format!("## A new step\nPlace: {place}\n```json\n{}\n```\nNotice: ", Value::from(changes))
 }
 

@@ -1,6 +1,5 @@
 //! Answers the requests for what a model has learnt.
 
-use kernelwood_learn::job::Job;
 use kernelwood_models::train::{Trained, check_model};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage, TermPath};
@@ -39,14 +38,7 @@ pub fn explain(
         parts: &parts,
         metric: analysis.recipe.metric_for(analysis.target.task()),
         class: about.class,
-        job: Job {
-            seed: analysis.seed_of(spec),
-            follows_spark: analysis.recipe.split.is_spark(),
-            budget,
-            host: context.host,
-            share: 1.0,
-            on_done,
-        },
+        job: analysis.job(spec, budget, context.host, on_done),
     };
     Ok(match about.what {
         Explanation::Permutation => Response::Shares(probe.permutation()?),
