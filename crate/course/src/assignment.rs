@@ -1,11 +1,12 @@
 //! An assignment: a recipe to start from, and what of it no student may change.
 
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{Kind, Metric, Recipe, Report, Seal, Task};
+use kernelwood_schema::{Kind, Metric, Recipe, Report, Seal, Step, Task};
 use kernelwood_share::{Claim, Imprint, shorten_paths};
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Lock {
     Data,
     Target,
@@ -30,7 +31,7 @@ impl Lock {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Breach {
     pub lock: Lock,
     /// In a sentence.
@@ -150,6 +151,32 @@ impl Assignment {
         breaches.sort_by_key(|breach| breach.lock);
         breaches.dedup_by_key(|breach| breach.lock);
         breaches
+    }
+
+    /// Those of the main table's `columns` that the teacher left out, and that a run learns from or makes features of.
+    pub fn left_out_in_use(&self, columns: &[String], recipe: &Recipe, report: &Report) -> Vec<String> {
+        let set = &self.claim.recipe;
+        let makes_features = |step: &&Step| {
+            matches!(step, Step::Derive { .. } | Step::Unpack { .. } | Step::DateParts { .. } | Step::Sql { .. })
+        };
+        let is_used = |recipe: &Recipe, features: &[String], name: &String| {
+            features.contains(&recipe.name_after_steps(name))
+                || recipe.steps.iter().filter(makes_features).any(|step| step.names(name))
+        };
+        let selected = set
+            .steps
+            .iter()
+            .rev()
+            .find_map(|step| if let Step::Select { columns } = step { Some(columns) } else { None });
+        let Some(given) = set.features.as_ref().or(selected) else { return Vec::new() };
+        let given: Vec<String> = given
+            .iter()
+            .chain([&set.target])
+            .chain(set.models.iter().flat_map(|it| it.features.iter().flatten()))
+            .cloned()
+            .collect();
+        let learnt: Vec<String> = report.models.iter().flat_map(|model| model.features.clone()).collect();
+        columns.iter().filter(|name| !is_used(set, &given, name) && is_used(recipe, &learnt, name)).cloned().collect()
     }
 
     fn unsealed(&self, seal: &Seal) -> Option<Breach> {

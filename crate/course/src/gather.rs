@@ -5,7 +5,10 @@ use std::io::{Cursor, Read};
 
 use kernelwood_schema::Problem;
 use kernelwood_schema::text::{bytes, quoted};
+use kernelwood_share::TABLE_ENDINGS;
 use kernelwood_share::link::{self, Link};
+use mail_parser::mailbox::mbox::MessageIterator;
+use mail_parser::{Message, MessageParser, MimeHeaders, PartType};
 use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use zip::{CompressionMethod, ZipArchive};
 
@@ -16,6 +19,7 @@ pub const LARGEST_ARCHIVE: u64 = 500_000_000;
 pub const LARGEST_TEXT: u64 = 20_000_000;
 const MOST_UNPACKED: u64 = 1_000_000_000;
 const MOST_NESTED: usize = 3;
+const MOST_TABLES: usize = 20;
 const LONGEST_LEAD: usize = 80;
 pub const ONLY_ASSIGNMENT: &str = "It holds only an assignment’s link.";
 
@@ -27,6 +31,8 @@ pub struct Sighting {
     /// What stands before it on its line, which for a damaged link may be all that says whose it is.
     pub lead: String,
     pub link: Result<Link, Problem>,
+    /// When its mail was sent, or else its file in an archive was changed, as ISO text.
+    pub time: Option<String>,
 }
 
 #[derive(Default)]
@@ -34,6 +40,8 @@ pub struct Gathered {
     pub sightings: Vec<Sighting>,
     /// The files that gave no link, each with the reason, so that no student is passed over in silence.
     pub barren: Vec<(String, String)>,
+    /// Different files from inside archives and mails that gave no link and may be the data, by their base names.
+    pub tables: Vec<(String, Vec<u8>)>,
     unpacked: u64,
     /// The engine's version, which is named where a link of another can't be read.
     engine: Option<&'static str>,
@@ -61,9 +69,19 @@ impl Gathered {
     fn look_in(&mut self, name: &str, content: &[u8], depth: usize) {
         let before = (self.sightings.len(), self.barren.len());
         let why_not = match is_archive(content) {
-            true if depth > MOST_NESTED => Some("It lies too deep in other archives.".to_owned()),
+            _ if depth > MOST_NESTED + usize::from(!is_archive(content)) => {
+                Some("It lies too deep in other archives.".to_owned())
+            }
             true => self.look_in_archive(name, content, depth).err(),
             false if content.len() as u64 > LARGEST_TEXT => Some(too_large(LARGEST_TEXT)),
+            false if let mails @ [_, ..] = &mails_in(content)[..] => {
+                let messages = mails.iter().filter_map(|mail| MessageParser::default().parse(mail));
+                for (number, message) in messages.enumerate() {
+                    let name = if mails.len() > 1 { format!("{name}, mail {}", number + 1) } else { name.to_owned() };
+                    self.look_in_mail(&name, &message, depth);
+                }
+                None
+            }
             false => {
                 self.look_in_text(name, content);
                 None
@@ -72,11 +90,58 @@ impl Gathered {
         // A document is one file to its reader, whatever parts it has.
         if is_archive(content) && !name.to_lowercase().ends_with(".zip") {
             self.barren.truncate(before.1);
+            self.count_once(before.0);
+        }
+        if depth > 0 && self.sightings.len() == before.0 {
+            self.keep_table(name, content);
         }
         let new = &self.sightings[before.0..];
         if why_not.is_some() || (self.barren.len() == before.1 && new.iter().all(|it| is_assignment(&it.link))) {
             let why = if new.is_empty() { "No link can be read in it." } else { ONLY_ASSIGNMENT };
             self.barren.push((name.to_owned(), why_not.unwrap_or_else(|| why.to_owned())));
+        }
+    }
+
+    /// A mail or a document may hold its one link several times, and cut off in one of them.
+    fn count_once(&mut self, from: usize) {
+        let found = self.sightings.split_off(from);
+        let has_whole = found.iter().any(|it| it.link.is_ok() && !is_assignment(&it.link));
+        for sighting in found.into_iter().filter(|it| it.link.is_ok() || !has_whole) {
+            if self.sightings[from..].iter().all(|known| known.link != sighting.link) {
+                self.sightings.push(sighting);
+            }
+        }
+    }
+
+    fn keep_table(&mut self, name: &str, content: &[u8]) {
+        let is_table = name.rsplit_once('.').is_some_and(|it| TABLE_ENDINGS.contains(&&*it.1.to_lowercase()));
+        if is_table && self.tables.iter().all(|known| known.1 != content) {
+            self.tables.push((kernelwood_schema::base_name(name).to_owned(), content.to_vec()));
+            // The data is likelier to be large than a student's stray note.
+            self.tables.sort_by_key(|table| std::cmp::Reverse(table.1.len()));
+            self.tables.truncate(MOST_TABLES);
+        }
+    }
+
+    fn look_in_mail(&mut self, name: &str, mail: &Message, depth: usize) {
+        let before = (self.sightings.len(), self.barren.len());
+        for part in &mail.parts {
+            match (&part.body, part.attachment_name()) {
+                (PartType::Multipart(_), _) => {}
+                (PartType::Text(text) | PartType::Html(text), None) => self.look_in_text(name, text.as_bytes()),
+                (_, attached) => {
+                    self.look_in(&format!("{name}/{}", attached.unwrap_or("attachment")), part.contents(), depth + 1)
+                }
+            }
+        }
+        self.count_once(before.0);
+        if self.sightings.len() > before.0 {
+            self.barren.truncate(before.1);
+        }
+        let sender = mail.from().and_then(|from| from.first()).and_then(|it| it.name().or(it.address()));
+        for sighting in &mut self.sightings[before.0..] {
+            sighting.time = mail.date().map(|date| date.to_rfc3339()).or(sighting.time.take());
+            sender.into_iter().for_each(|sender| sighting.lead = sender.chars().take(LONGEST_LEAD).collect());
         }
     }
 
@@ -109,10 +174,16 @@ impl Gathered {
                 Ok(_) => Err("It is packed in an unusual way. Unpack the archive, and drop its files.".to_owned()),
                 Err(_) => Err(damaged()),
             };
+            let first_new = self.sightings.len();
             match unpacked {
                 Ok(content) => self.look_in(&format!("{name}/{path}"), &content, depth + 1),
                 Err(why) => self.barren.push((format!("{name}/{path}"), why)),
             }
+            // Documents give their parts the earliest time that the format has.
+            let changed = entry.last_modified().filter(|time| time.year() > 1980).map(|it| {
+                format!("{}-{:02}-{:02}T{:02}:{:02}", it.year(), it.month(), it.day(), it.hour(), it.minute())
+            });
+            self.sightings[first_new..].iter_mut().for_each(|it| it.time = it.time.take().or(changed.clone()));
         }
         Ok(())
     }
@@ -144,9 +215,22 @@ impl Gathered {
             file: name.to_owned(),
             line: line + 1,
             lead: lead(lines[line]),
+            time: None,
             link,
         };
         self.sightings.extend(found.into_iter().map(sighting));
+    }
+}
+
+/// The one mail that this is, or those of a mailbox.
+fn mails_in(content: &[u8]) -> Vec<Vec<u8>> {
+    let is_mail = |mail: &Vec<u8>| {
+        let headers = MessageParser::default().parse_headers(&mail[..mail.len().min(1 << 16)]);
+        headers.is_some_and(|it| it.from().is_some() && (it.content_type().is_some() || it.message_id().is_some()))
+    };
+    match content.starts_with(b"From ") {
+        true => MessageIterator::new(content).flatten().map(|mail| mail.unwrap_contents()).filter(is_mail).collect(),
+        false => Some(content.to_vec()).filter(is_mail).into_iter().collect(),
     }
 }
 

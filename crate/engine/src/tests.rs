@@ -2,6 +2,7 @@
 
 mod explore;
 mod kernel;
+mod splits;
 mod sql;
 mod sql_types;
 mod steps;

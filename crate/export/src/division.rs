@@ -68,6 +68,9 @@ impl Writer<'_> {
                 if is_spark && is_classification && is_random { ", with no regard to the classes" } else { "" };
             self.note(format!("The script draws its own {which}{strata}. {SAME_ROWS}"));
         }
+        if self.recipe.steps_before_split().is_some() && !has_other_test && !matches!(split, Split::Column { .. }) {
+            self.note(format!("The script splits after all the steps, so its test rows may be others. {SAME_ROWS}"));
+        }
         if is_spark && matches!(split, Split::Spark { .. }) {
             self.note("The split is drawn on one partition, as Kernelwood's is. For a large table, remove repartition(1) in split_as_spark.");
         }

@@ -54,6 +54,8 @@ pub struct Divider<'a> {
     pub column_count: usize,
     pub columns: Columns<'a>,
     pub position: &'a dyn Fn(&str) -> Result<usize>,
+    /// Says of each row whether it is a test row, where that was settled on an earlier table.
+    pub settled: Option<&'a dyn Fn(u32) -> bool>,
     pub host: &'a dyn Host,
 }
 
@@ -62,7 +64,8 @@ impl Divider<'_> {
     pub fn outline(&self) -> Result<Outline> {
         let used = self.target.column().len() - self.target.column().missing();
         let mut outline = Outline::default();
-        let needs_rows = self.is_stratified() || self.split.column().or(self.folds.column()).is_some();
+        let needs_rows =
+            self.is_stratified() || self.settled.is_some() || self.split.column().or(self.folds.column()).is_some();
         let parts = needs_rows.then(|| self.divide(&mut outline)).transpose()?;
         outline.test = match (&parts, self.split) {
             (Some(parts), _) => parts.test.len(),
@@ -87,7 +90,7 @@ impl Divider<'_> {
             self.target.column().visit_present(self.host, |class| outline.rows_by_class[class as usize] += 1)?;
         }
         if outline.test == 0 {
-            let message = "No rows are held back for a test, so the charts show training rows, which flatter a model.";
+            let message = "No rows are held back for a test, so the charts show training rows, on which a model looks better than it is.";
             outline.notices.push(Notice::new("no_test_rows", message));
         }
         outline.notices.extend(self.share_notice(used, outline.test).into_iter().chain(self.mixing_notice()));
@@ -119,6 +122,10 @@ impl Divider<'_> {
     /// Notes in the outline what it finds on the way.
     fn divide(&self, outline: &mut Outline) -> Result<Parts> {
         let mut rows = rows_with_target(self.target.column(), self.host)?;
+        if let Some(is_test) = self.settled {
+            let is_test = rows.iter().map(|row| is_test(*row)).listed(rows.len(), self.host)?;
+            return Parts::new(rows, is_test, self.host);
+        }
         let (tally, is_test) = match self.split {
             Split::Column { column, test_values } => {
                 let tally = self.tally(column, &rows)?;

@@ -126,7 +126,7 @@ fn least_squares(
         elastic_net::Net { correlations, with_target, lasso: strength * l1_ratio, ridge: strength * (1.0 - l1_ratio) };
     let has_products = !design.products.is_empty();
     let solution = net.solve(has_products, host)?;
-    let unsettled = "The lasso's coefficients had not quite settled. A larger λ or a smaller lasso share helps.";
+    let unsettled = "The lasso's coefficients had not quite settled. A larger λ or a smaller L1 ratio helps.";
     let of_powers = if has_products { " So does \"scale\": \"standard\"." } else { "" };
     let notice = (!solution.has_converged).then(|| Notice::new("not_converged", format!("{unsettled}{of_powers}")));
     Ok(Lines {

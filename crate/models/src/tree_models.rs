@@ -108,7 +108,7 @@ impl Model for Ensemble {
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
         let is_flat = self.trees[..self.count].iter().all(|tree| tree.node_count() == 1);
-        let why = "No tree found a split, so every row gets the same answer. With few rows, lower Rows per leaf \
+        let why = "No tree found a split, so every row gets the same prediction. With few rows, lower Rows per leaf \
                    (min_leaf_rows).";
         let flat = (is_flat && self.depth > 0).then(|| Notice::new("no_splits", why));
         let stopped = self.rounds_tried.map(|tried| {

@@ -24,17 +24,19 @@ impl Concern {
     /// The code of its notice, and its heading when it is found and when it is not.
     fn words(self) -> [&'static str; 3] {
         match self {
-            Self::Leakage => ["leakage", "A feature gives the target away", "No feature gives the target away"],
+            Self::Leakage => ["leakage", "Target leakage", "No target leakage"],
             Self::DominantFeature => {
                 ["dominant_feature", "One feature does nearly all the work", "No one feature does all the work"]
             }
             Self::SameRows => ["same_rows", "Test rows are also training rows", "The test rows are new"],
-            Self::GroupColumn => ["group_column", "Rows of one group are on both sides", "No group flatters the score"],
-            Self::TimeColumn => ["time_column", "The model has seen the future", "No time flatters the score"],
+            Self::GroupColumn => ["group_column", "Group leakage", "No group leakage"],
+            Self::TimeColumn => ["time_column", "Time leakage", "No time leakage"],
             Self::NoBetterThanBaseline => ["no_better_than_baseline", "No better than a guess", "Beats the baseline"],
             Self::Overfitting => ["overfitting", "A model is overfitting", "No model is overfitting"],
             Self::UnbalancedClasses => ["unbalanced_classes", "A class is rare", "No class is overlooked"],
-            Self::WithinNoise => ["within_noise", "The best two are too close to call", "The best is clearly ahead"],
+            Self::WithinNoise => {
+                ["within_noise", "No significant difference between the best two", "The best is clearly ahead"]
+            }
         }
     }
 
@@ -116,7 +118,7 @@ pub enum Change {
         param: String,
         values: Vec<Value>,
     },
-    /// Judges by balanced accuracy, and weighs the classes alike.
+    /// Judges by balanced accuracy, with balanced class weights.
     Balance,
     /// No change to the recipe helps, and the columns need a look.
     Explore,

@@ -22,6 +22,31 @@ impl Kind {
         self.facts().tasks.contains(&task)
     }
 
+    pub fn title(self, task: Task) -> &'static str {
+        self.facts().titles[usize::from(task == Task::Classification)]
+    }
+
+    /// What a page calls a model of this kind: by the standard term, unless the user has given it a `name`.
+    pub fn title_of(self, name: &str, task: Task, params: &Params) -> String {
+        let is_number =
+            |rest: &&str| rest.is_empty() || rest.strip_prefix(' ').is_some_and(|it| it.parse::<u32>().is_ok());
+        name.strip_prefix(self.name())
+            .filter(is_number)
+            .map_or(name.to_owned(), |rest| self.full_title(task, params) + rest)
+    }
+
+    /// With the name of its penalty, as in `Linear regression (ridge)`.
+    pub fn full_title(self, task: Task, params: &Params) -> String {
+        let is_penalised = self.takes(&param::L1_RATIO) && params.read::<f64>(&param::LAMBDA) > Some(0.0);
+        let penalty = match params.read::<f64>(&param::L1_RATIO).unwrap_or(0.0) {
+            _ if !is_penalised => "",
+            0.0 => " (ridge)",
+            1.0 => " (lasso)",
+            _ => " (elastic net)",
+        };
+        format!("{}{penalty}", self.title(task))
+    }
+
     pub fn description(self) -> &'static str {
         self.facts().description
     }
@@ -82,6 +107,8 @@ fn in_words(spec: &ParamSpec, value: &Value) -> String {
         Value::Null if is(param::MAX_DEPTH) => "any depth".to_owned(),
         Value::Null if is(param::MAX_LEAVES) => "any leaves".to_owned(),
         _ if is(param::TREES) => counted(number as usize, "tree"),
+        _ if is(param::MAX_DEPTH) => format!("depth {value}"),
+        _ if is(param::L1_RATIO) => format!("L1 ratio {}", exact(number)),
         _ if is(param::K) => counted(number as usize, "neighbour"),
         _ if is(param::C) => format!("C {}", exact(number)),
         _ if is(param::PCA) => counted(number as usize, "component"),

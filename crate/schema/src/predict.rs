@@ -82,8 +82,12 @@ pub struct ModelCard {
 impl ModelCard {
     /// Its [disclosures](Self::disclosures) as one text, which also says if it holds no training rows.
     pub fn disclosure(&self) -> String {
-        let none = (!self.holds_rows).then(|| "It holds no training rows.".to_owned());
+        let none = (!self.holds_rows && !self.has_leaves()).then(|| "It holds no training rows.".to_owned());
         none.into_iter().chain(self.disclosures()).collect::<Vec<_>>().join(" ")
+    }
+
+    fn has_leaves(&self) -> bool {
+        self.kind.takes(&crate::param::MIN_LEAF_ROWS)
     }
 
     pub fn sql_warning(&self) -> Option<&'static str> {
@@ -94,6 +98,8 @@ impl ModelCard {
     /// What to know before passing its file on, in sentences: above all, which rows can be read from it.
     pub fn disclosures(&self) -> Vec<String> {
         let rows = self.holds_rows.then(|| "It holds training rows, so share it as you would the data.".to_owned());
+        let leaves = "A leaf of few rows can reveal their target, and roughly their features, so share it with care.";
+        let rows = rows.or_else(|| self.has_leaves().then(|| leaves.to_owned()));
         let look_up = |table: &LookUpTable| {
             format!(
                 "It holds {} of {}, to look {} up in.",
@@ -197,7 +203,7 @@ impl PredictionSummary {
         let kinds = [
             ("unseen_level", &self.unseen, "a category or key that training never saw"),
             ("out_of_range", &self.out_of_range, "a value outside the training range"),
-            ("unreadable_cell", &self.unreadable, "a cell of the wrong type, which counts as a gap"),
+            ("unreadable_cell", &self.unreadable, "a cell of the wrong type, which counts as a missing value"),
         ];
         let listed = |FlaggedColumn { name, rows, first_row, example }: &FlaggedColumn| {
             format!(

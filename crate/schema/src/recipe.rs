@@ -3,6 +3,7 @@
 mod migration;
 mod model;
 mod parse;
+mod renaming;
 mod source;
 mod split;
 mod step;
@@ -63,6 +64,9 @@ pub struct Recipe {
     pub metric: Option<Metric>,
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub split: Split,
+    /// The split is made on the table after this many steps, so that rows which later steps drop move no others.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub split_after: Option<usize>,
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub folds: Folds,
     /// Without the baseline, which every run adds.
@@ -95,6 +99,7 @@ impl Recipe {
             seed: 1,
             metric: None,
             split: Split::default(),
+            split_after: None,
             folds: Folds::default(),
             models: [Kind::Linear, Kind::Forest, Kind::Boosting].map(ModelSpec::new).into(),
             queries: Vec::new(),
@@ -142,6 +147,13 @@ impl Recipe {
     pub fn used_sources(&self) -> impl Iterator<Item = &Source> {
         let is_used = |source: &&Source| self.steps.iter().any(|step| step.may_use(source));
         self.sources[..1].iter().chain(self.sources[1..].iter().filter(is_used))
+    }
+
+    /// How many steps lead to the table that is split, if that is not the prepared one. No row can be followed through SQL.
+    pub fn steps_before_split(&self) -> Option<usize> {
+        let is_followed =
+            |later: &[Step]| !later.is_empty() && later.iter().all(|step| !matches!(step, Step::Sql { .. }));
+        self.split_after.filter(|steps| self.split.has_test() && self.steps.get(*steps..).is_some_and(is_followed))
     }
 
     /// Whether the two differ in their titles at most.

@@ -138,6 +138,11 @@ pub struct ModelReport {
 }
 
 impl ModelReport {
+    /// What pages and sentences call it.
+    pub fn title(&self, task: Task) -> String {
+        self.kind.title_of(&self.name, task, &self.params)
+    }
+
     /// Its main parameters and its grid's winner, in a few words.
     pub fn settings(&self) -> String {
         let tuned = self.grid.first().into_iter().flat_map(|point| point.params.keys());

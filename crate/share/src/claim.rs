@@ -123,6 +123,7 @@ fn written_out(recipe: &Recipe, task: Task, metric: Metric, features: &[String])
         title: Some(recipe.shown_title().to_owned()),
         sources: recipe.used_sources().cloned().collect(),
         task: Some(task),
+        positive_is_second: recipe.positive_is_second && task == Task::Classification,
         metric: Some(metric),
         features: Some(features.to_vec()),
         ..recipe.clone()

@@ -36,6 +36,8 @@ pub struct Project {
     pub claim: Option<Claim>,
     /// The claim of the assignment that it is work on.
     pub assignment: Option<Claim>,
+    /// All that the site stores of the analysis, in the format of its saved work. Only the site reads it.
+    pub work: Option<Value>,
 }
 
 impl Project {
@@ -44,6 +46,7 @@ impl Project {
         self.claim.iter().try_for_each(|claim| claim.check_size("project"))?;
         let mut json = json!({"recipe": self.recipe, "notes": self.notes, "claim": self.claim, "files": files});
         self.assignment.iter().for_each(|assignment| json["assignment"] = json!(assignment));
+        self.work.iter().for_each(|work| json["work"] = work.clone());
         Some(format!("{MARK}{VERSION}\n{json}\n")).filter(|head| head.len() as u64 <= LARGEST_HEAD).ok_or_else(|| {
             let remedy = "Download the recipe and the report by themselves.";
             Problem::new("too_large", "The recipe and its results are too large for a project file.", remedy)
@@ -85,7 +88,8 @@ impl Project {
             json.map(|claim| Claim::from_json(claim, "project", engine)).transpose()
         };
         let (claim, assignment) = (claim_at("claim")?, claim_at("assignment")?);
-        Ok((Self { recipe, notes, claim, assignment }, contents))
+        let work = head.get_mut("work").map(Value::take);
+        Ok((Self { recipe, notes, claim, assignment, work }, contents))
     }
 }
 

@@ -337,7 +337,11 @@ merge_spellings?: boolean, seed?: number,
 /**
  * `None` is the task's usual metric.
  */
-metric?: Metric, split?: Split, folds?: Folds,
+metric?: Metric, split?: Split,
+/**
+ * The split is made on the table after this many steps, so that rows which later steps drop move no others.
+ */
+split_after?: number, folds?: Folds,
 /**
  * Without the baseline, which every run adds.
  */

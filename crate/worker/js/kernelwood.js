@@ -50,19 +50,20 @@ const GRACE_MILLISECONDS = 250;
  * Loads and starts the engine.
  * @param {object} [options]
  * @param {number} [options.threads] How many to ask for. The default is one for each core.
+ * @param {boolean} [options.pool] With false, one worker does all the work, and shares its memory with no other.
  * @param {string | URL} [options.baseUrl] The folder of the engine's files. The default is this file's.
  * @param {(address: URL) => Promise<Response>} [options.fetch] Gets the engine's files, in place of the browser's own.
  * @param {string} [options.buildId] Refuses an engine whose messages are of another build.
  * @returns {Promise<Engine>}
  */
-export async function createEngine({ threads, baseUrl, fetch = globalThis.fetch, buildId } = {}) {
+export async function createEngine({ threads, pool = true, baseUrl, fetch = globalThis.fetch, buildId } = {}) {
   const wanted = threads ?? (navigator.hardwareConcurrency || 1);
   if (!Number.isInteger(wanted) || wanted < 1) {
     throw badArgument(`The number of threads is ${wanted}.`, "Make it a whole number, 1 or more.");
   }
   const code = await fetchCode(baseUrl, fetch).catch((error) => Promise.reject(loadFailure(error)));
   // WebKitGTK isolates a page, and still lets no threads share memory.
-  const canShare = globalThis.crossOriginIsolated && typeof SharedArrayBuffer === "function";
+  const canShare = pool && globalThis.crossOriginIsolated && typeof SharedArrayBuffer === "function";
   return Engine.start(code, canShare ? Math.min(wanted, MOST_THREADS) : 0, buildId);
 }
 
@@ -348,6 +349,8 @@ class Engine {
   #recover(crash) {
     if (crash.id) this.#take(crash.id)?.reject(crashFailure(crash));
     else this.#rejectAll(crashFailure(crash));
+    // Safari can crash where threads grow their shared memory (WebKit bug 303387).
+    if (!crash.isOutOfMemory) this.#poolThreads = 0;
     this.#replaceCrew();
   }
 }

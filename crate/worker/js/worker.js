@@ -124,9 +124,16 @@ async function guarded(action) {
   }
 }
 
-/** Phones may refuse to reserve 4 GB. */
+/** A phone ends a tab that takes more than about a quarter of its memory. Safari doesn't tell how much there is. */
+function mostPages() {
+  if (!/Android|iPhone|iPad|Mobi/.test(navigator.userAgent)) return MOST_PAGES;
+  const gigabytes = Number(Reflect.get(navigator, "deviceMemory")) || 4;
+  return Math.min(MOST_PAGES, Math.max(FEWEST_PAGES, (gigabytes * 2 ** 30) / 4 / PAGE_BYTES));
+}
+
+/** A browser may refuse to reserve that much. */
 function createMemory() {
-  for (let maximum = MOST_PAGES; ; maximum /= 2) {
+  for (let maximum = mostPages(); ; maximum /= 2) {
     try {
       const memory = new WebAssembly.Memory({ initial: FIRST_PAGES, maximum, shared: true });
       return { memory, bytes: maximum * PAGE_BYTES };

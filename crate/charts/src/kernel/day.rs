@@ -59,7 +59,7 @@ impl DayChart {
             .collect();
         let names = self.series.iter().map(|series| text_width(&series.name) + 4.0).fold(0.0, f64::max);
         let y = Ruler::numbers(least - room, most + room, 6);
-        let (frame, scene) = Frame::draw((width - names, 300.0), labels, y, |_| x.clone());
+        let (frame, scene) = Frame::draw((width - names, 240.0), labels, y, |_| x.clone());
         (frame, Scene { width, ..scene })
     }
 

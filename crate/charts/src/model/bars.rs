@@ -37,7 +37,7 @@ impl Measure {
             Self::Permutation => "Permutation importance",
             Self::Splits => "Split importance",
             Self::Interactions => "Interactions",
-            Self::Contributions => "Contributions",
+            Self::Contributions => "SHAP values",
         }
     }
 }

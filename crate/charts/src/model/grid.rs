@@ -62,6 +62,14 @@ fn winner(model: &ModelReport) -> Option<&GridPoint> {
 }
 
 impl Grid {
+    pub fn title(&self) -> &'static str {
+        Self::title_for(1 + usize::from(self.down.is_some()))
+    }
+
+    pub fn title_for(params: usize) -> &'static str {
+        if params > 1 { "Grid search" } else { "Validation curve" }
+    }
+
     /// The parameters that can go on an axis: those with a choice of values, or else the first.
     pub fn params(model: &ModelReport) -> Vec<String> {
         let all = || model.grid.first().into_iter().flat_map(|point| point.params.keys().cloned());
@@ -223,7 +231,7 @@ impl Chart for Grid {
     fn labels(&self) -> Labels {
         let name = |dimension: &Dimension| param_label(self.model.kind, &dimension.param);
         let y = self.down.as_ref().map_or_else(|| format!("Cross-validated {}, ± 1 sd", self.metric.label()), name);
-        Labels { title: "Grid".to_owned(), x: Some(name(&self.across)), y: Some(y) }
+        Labels { title: self.title().to_owned(), x: Some(name(&self.across)), y: Some(y) }
     }
 
     fn finding(&self) -> String {
@@ -318,7 +326,10 @@ mod tests {
         let model = model(json!({"max_depth": [8, 4, null, 16, 4], "trees": [10]}));
         assert_eq!(Grid::params(&model), ["max_depth"]);
         let grid = Grid::new(model, Metric::Rmse, "max_depth", None);
-        assert_eq!(details(&grid), ["4", "8", "16", "no limit"].map(|depth| format!("Depth = {depth}, Trees = 10")));
+        assert_eq!(
+            details(&grid),
+            ["4", "8", "16", "no limit"].map(|depth| format!("Maximum depth = {depth}, Trees = 10"))
+        );
         assert_eq!(grid.readout(1).unwrap().headline, "RMSE 3.00 ± 0.50, the best");
         assert!(grid.csv().text().starts_with("max_depth,trees,rmse_mean,rmse_sd\n8,10,3,0.5\n4,10,,0.5\nnull,10,5,"));
     }

@@ -135,9 +135,9 @@ pub struct Learning(pub Arc<Lines>);
 impl Learning {
     pub fn title(param: &str) -> &'static str {
         match param {
-            "trees" => "Error against trees",
-            "max_depth" => "Error against depth",
-            _ => "Error against rows",
+            "trees" => "Score against trees",
+            "max_depth" => "Score against depth",
+            _ => "Learning curve",
         }
     }
 
@@ -164,7 +164,7 @@ impl Chart for Learning {
     fn labels(&self) -> Labels {
         let x = match &*self.0.x.name {
             "trees" => "Trees",
-            "max_depth" => "Greatest depth",
+            "max_depth" => "Maximum depth",
             _ => "Training rows",
         };
         Labels {

@@ -178,7 +178,7 @@ impl Chart for Tree {
 
     fn description(&self) -> String {
         let first =
-            self.question(0).map(|question| format!(" Its first question is {} {}.", question.feature, question.test));
+            self.question(0).map(|question| format!(" Its first split is {} {}.", question.feature, question.test));
         format!(
             "A diagram of a tree, with {} in sight.{}",
             counted(self.shown.len(), "node"),
@@ -227,7 +227,7 @@ impl Chart for Tree {
                 let state = if self.children(node.id).is_some() { "Unfolded" } else { "Folded" };
                 Readout { headline: asked(question), detail: format!("{way}: {rows}, value {value}. {state}.") }
             }
-            None => Readout { headline: format!("A leaf that answers {value}"), detail: format!("{way}: {rows}.") },
+            None => Readout { headline: format!("A leaf with the value {value}"), detail: format!("{way}: {rows}.") },
         })
     }
 

@@ -209,8 +209,8 @@ impl Chart for Relation {
             ),
             _ => format!("{}{r}.", counted(self.rows, "row")),
         };
-        let missing =
-            (self.pair.missing > 0).then(|| format!("Left out for a gap: {}.", counted(self.pair.missing, "row")));
+        let missing = (self.pair.missing > 0)
+            .then(|| format!("Left out for a missing value: {}.", counted(self.pair.missing, "row")));
         [Some(first), missing, far].into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 

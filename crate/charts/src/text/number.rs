@@ -58,6 +58,13 @@ pub fn typed_number(text: &str) -> Option<f64> {
     decimal_number(text).filter(|number| !(has_three_decimals && (1.0..1000.0).contains(&number.abs())))
 }
 
+/// A whole number, in which a comma or a space may stand only between thousands.
+pub fn typed_count(text: &str) -> Option<u32> {
+    let groups: Vec<&str> = text.trim().split([',', ' ', '\u{a0}']).collect();
+    let is_grouped = groups.len() == 1 || (groups[0].len() <= 3 && groups[1..].iter().all(|group| group.len() == 3));
+    groups.concat().parse().ok().filter(|_| is_grouped)
+}
+
 /// The power of ten of a number's first digit.
 pub fn magnitude(value: f64) -> i32 {
     format!("{value:e}").rsplit('e').next().and_then(|exponent| exponent.parse().ok()).unwrap_or(0)

@@ -245,7 +245,7 @@ fn train_prints_results_and_keeps_notices_apart() {
     let notes = [
         r#"note: "flat" is left out: it is the same in every row."#,
         concat!(
-            r#"note: A feature gives the target away. "x" alone explains 100.0 % of "y", on 64 rows. "#,
+            r#"note: Target leakage. "x" alone explains 100.0 % of "y", on 64 rows. "#,
             "Keep it only if it is known before the target is. Remedy: Look for other columns."
         ),
     ];

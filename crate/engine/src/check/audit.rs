@@ -49,6 +49,12 @@ pub struct Audit<'a> {
 }
 
 impl Audit<'_> {
+    /// A name that the user gave is quoted.
+    pub(super) fn title(&self, model: &CheckedModel) -> String {
+        let title = model.report.title(self.report.task);
+        if title == model.report.name { kernelwood_schema::text::quoted(&title) } else { title }
+    }
+
     pub(super) fn features(&self) -> &[Feature] {
         &self.columns[..self.feature_count]
     }

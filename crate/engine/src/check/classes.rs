@@ -37,7 +37,7 @@ pub fn check(audit: &Audit) -> Result<Option<Check>> {
     let rare: Vec<String> = classes.iter().zip(&rows).filter(|it| is_rare(*it.1)).map(|it| literal(it.0)).collect();
     Ok(Some(if audit.report.metric == Metric::Accuracy && (most > WIDEST_RATIO * fewest || !rare.is_empty()) {
         evidence += " Accuracy hardly notices if a model misses them all.";
-        Check::fired(concern, evidence, "Weigh the classes alike".to_owned(), Change::Balance)
+        Check::fired(concern, evidence, "Use balanced class weights".to_owned(), Change::Balance)
     } else if rare.is_empty() {
         Check::passed(concern, evidence)
     } else if classes.len() - rare.len() < 2 {

@@ -2,7 +2,7 @@
 
 use kernelwood_models::trees::Ensemble;
 use kernelwood_models::{Overfit, Tamer, learner};
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::counted;
 use kernelwood_schema::{Change, Check, Concern, Metric, Task, json_number, param};
 use kernelwood_table::Result;
 use serde_json::Value;
@@ -25,7 +25,7 @@ pub fn check(audit: &Audit) -> Result<Check> {
     let (mut passed, mut untested) = (None, None);
     for model in audit.models {
         let Some((_, [own, new])) = scores(audit, model) else { continue };
-        let (name, label) = (quoted(&model.report.name), metric.label());
+        let (name, label) = (audit.title(model), metric.label());
         let mut evidence =
             format!("The {label} of {name} is {} on its training rows and {} on others.", figure(own), figure(new));
         let [own_loss, new_loss, guess_loss] = [own, new, guess].map(|score| metric.loss(score));

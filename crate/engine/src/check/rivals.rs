@@ -1,7 +1,6 @@
 //! Whether the best model is really ahead: of the baseline, and of the next best.
 
 use kernelwood_learn::evaluate::{Lead, mean_and_sd};
-use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Change, Check, Concern, Kind};
 
 use super::audit::{Audit, CheckedModel};
@@ -18,7 +17,7 @@ pub fn against_baseline(audit: &Audit) -> Check {
     let has_ensemble = audit.models.iter().any(|model| model.report.kind.is_tree_ensemble());
     let (label, change) = match has_ensemble {
         true => ("Look for columns that tell more", Change::Explore),
-        false => ("Try a forest too", Change::AddModel(Kind::Forest)),
+        false => ("Try a random forest too", Change::AddModel(Kind::Forest)),
     };
     Check::fired(concern, evidence, label.to_owned(), change)
 }
@@ -30,10 +29,11 @@ pub fn best_two(audit: &Audit) -> Option<Check> {
         None => needs_held_out_rows(Concern::WithinNoise),
         Some((true, evidence)) => Check::passed(Concern::WithinNoise, evidence),
         Some((false, evidence)) => {
-            let [kept, dropped] =
-                if next.report.kind.is_simpler_than(best.report.kind) { [next, best] } else { [best, next] };
-            let label = format!("Of the two, keep {}", quoted(&kept.report.name));
-            Check::fired(Concern::WithinNoise, evidence, label, Change::DropModel(dropped.report.name.clone()))
+            let [first, second] = [best, next].map(|model| audit.title(model));
+            let simpler =
+                next.report.kind.is_simpler_than(best.report.kind).then(|| format!(" {second} is the simpler."));
+            let (evidence, label) = (evidence + &simpler.unwrap_or_default(), format!("Of the two, keep {first}"));
+            Check::fired(Concern::WithinNoise, evidence, label, Change::DropModel(next.report.name.clone()))
         }
     })
 }
@@ -55,7 +55,7 @@ fn compare(audit: &Audit, model: &CheckedModel, other: &CheckedModel) -> Option<
             metric.label()
         ));
     }
-    let (name, other, is_ahead) = (quoted(&model.report.name), quoted(&other.report.name), is_clear && !is_behind);
+    let (name, other, is_ahead) = (audit.title(model), audit.title(other), is_clear && !is_behind);
     let ending = if is_ahead { "" } else { " Other rows could put them the other way round." };
     (!parts.is_empty()).then(|| (is_ahead, format!("Against {other}, {name} is {}.{ending}", parts.join(", and "))))
 }

@@ -104,7 +104,7 @@ fn try_out(audit: &Audit, suspect: &Suspect, concern: Concern, tried: usize) -> 
     let Some((at_random, honestly)) = at_random.zip(score(&parts, &features)?) else {
         return Ok(Check::skipped(concern, format!("A split by {name} leaves too little to score.")));
     };
-    let (metric, model) = (audit.metric(), quoted(&best.report.name));
+    let (metric, model) = (audit.metric(), audit.title(best));
     let unseen = if is_time { "later rows than it learnt from" } else { "groups that it has not seen" };
     let [loss, honest_loss] = [&at_random, &honestly].map(|noise| metric.loss(noise.score));
     let of_baseline = audit.baseline.noise.as_ref().map_or(0.0, |noise| metric.loss(noise.score));
@@ -139,6 +139,7 @@ fn divide(audit: &Audit, split: &Split, by: &Feature, rows: &[u32]) -> Result<Pa
     let host = audit.job.host;
     let by = Arc::new(by.column.try_picked(rows, host)?);
     let divider = Divider {
+        settled: None,
         split,
         folds: &Folds::None,
         seed: audit.recipe.seed,

@@ -82,11 +82,15 @@ impl<'a> TreeReader<'a> {
     fn role(&self) -> String {
         let (place, trees) = (count(self.index + 1), count(self.ensemble.count));
         match self.ensemble.combine {
-            Combine::Average if self.ensemble.count == 1 => "A row's prediction is the answer of its leaf.".to_owned(),
-            Combine::Average => format!("Tree {place} of {trees}. A row's prediction is the average of their answers."),
-            Combine::AddTo(0.0) => format!("Tree {place} of {trees}. A row's prediction is the sum of their answers."),
+            Combine::Average if self.ensemble.count == 1 => "A row's prediction is the value of its leaf.".to_owned(),
+            Combine::Average => {
+                format!("Tree {place} of {trees}. A row's prediction is the average of their leaf values.")
+            }
+            Combine::AddTo(0.0) => {
+                format!("Tree {place} of {trees}. A row's prediction is the sum of their leaf values.")
+            }
             Combine::AddTo(start) => format!(
-                "Tree {place} of {trees}. A row's prediction is the mean, {}, plus all their answers.",
+                "Tree {place} of {trees}. A row's prediction is the mean, {}, plus all their leaf values.",
                 significant(start, 7)
             ),
             Combine::AverageOfSecond | Combine::AverageShares(_) if self.ensemble.count == 1 => {
@@ -99,7 +103,7 @@ impl<'a> TreeReader<'a> {
                 let (what, class) =
                     if starts.len() == 1 { ("log odds", 1) } else { ("score", self.index % starts.len()) };
                 let class = quoted(&cell_text(&self.classes[class]));
-                format!("Tree {place} of {trees}. Its answer is added to a row's {what} of {class}.")
+                format!("Tree {place} of {trees}. Its leaf value is added to a row's {what} of {class}.")
             }
         }
     }

@@ -94,6 +94,6 @@ fn errors_overflow(model: &str) -> Problem {
     Problem::new(
         "errors_overflow",
         format!("The errors of {} are too large to draw.", quoted(model)),
-        "Look for a huge value in a feature, and add it to the words for missing if it stands for a gap.",
+        "Look for a huge value in a feature, and add it to the words for missing if it stands for a missing value.",
     )
 }

@@ -157,7 +157,11 @@ pub fn features_like(trained: &[Feature], rows: &Frame, supply: &dyn Supply) -> 
     let like = |feature: &Feature| {
         let field = rows.field(&feature.name).map_err(|_| {
             let message = format!("There is no {}, which the model needs.", quoted(&feature.name));
-            Problem::new("absent_feature", message, "Give it, or the columns that it is made from. Null is a gap.")
+            Problem::new(
+                "absent_feature",
+                message,
+                "Give it, or the columns that it is made from. Null is a missing value.",
+            )
         })?;
         let mut column = rows.column(&feature.name, supply)?;
         if field.kind == ColumnType::Text && feature.level_count().is_none() {

@@ -7,10 +7,10 @@ use kernelwood_learn::job::Job;
 use kernelwood_learn::split::{FoldOfRow, Outline, Parts};
 use kernelwood_models::train::check_model;
 use kernelwood_schema::text::{counted, quoted};
-use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Task, Term};
+use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Term};
 use kernelwood_table::{Column, Host, Result};
 
-use super::division::{marking_columns, parts_key, target_key};
+use super::division::{marking_columns, parts_key};
 use super::tables::{KeptFrame, step_name};
 use super::{division, tables, texts};
 use crate::cache::{Kept, Key};
@@ -24,9 +24,6 @@ pub struct Analysis<'a> {
     pub outline: Arc<Outline>,
     pub chosen: Arc<Chosen>,
 }
-
-/// A target of numbers is the table's own column, which must stay free to be evicted.
-struct KeptClasses(Option<Target>);
 
 /// The different values of a column of numbers that is a category.
 struct Codes(Vec<f64>);
@@ -46,7 +43,7 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
     if (1..=2).contains(&(column.len() - column.missing())) {
         division::outline(context, recipe, &table, &Target::Numbers(column.clone()))?;
     }
-    let target = target(context, recipe, &table, column)?;
+    let target = division::target(context, recipe, &table, column)?;
     target.check_metric(recipe)?;
     let marking = marking_columns(recipe, &table)?;
     let Recipe { task, features, categorical, .. } = recipe;
@@ -66,16 +63,6 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
         )?;
     }
     Ok(analysis)
-}
-
-pub fn target(context: &Context, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
-    let kept = context.kept(target_key(recipe, table), || {
-        context.work_on(table.rows(), 1)?;
-        let merged = texts::use_of(context, recipe, table.field(&recipe.target)?, &column)?.column(column.clone());
-        let target = Target::new(recipe, &merged, context.host)?;
-        Ok(KeptClasses((target.task() == Task::Classification).then_some(target)))
-    })?;
-    Ok(kept.0.clone().unwrap_or(Target::Numbers(column)))
 }
 
 pub fn parts(context: &Context, Analysis { recipe, table, target, .. }: &Analysis) -> Result<Arc<Parts>> {
@@ -238,16 +225,6 @@ pub fn check_rows_are_left(recipe: &Recipe, table: &KeptFrame) -> Result<()> {
         format!("{step}: No row is left of {rows}.{said}"),
         "Change that step, or remove it.",
     ))
-}
-
-impl Kept for KeptClasses {
-    fn bytes(&self) -> usize {
-        self.0.as_ref().map_or(0, |target| target.column().bytes() + size_of_val(target.class_names()))
-    }
-
-    fn is_lent(&self) -> bool {
-        self.0.as_ref().is_some_and(|target| Arc::strong_count(target.column()) > 1)
-    }
 }
 
 impl Kept for Codes {

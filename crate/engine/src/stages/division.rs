@@ -1,4 +1,4 @@
-//! The outline of a recipe's split and folds, and the keys that they are kept under.
+//! A recipe's target, the outline of its split and folds, and the keys that they are kept under.
 
 use std::sync::Arc;
 
@@ -6,11 +6,25 @@ use kernelwood_learn::dataset::Target;
 use kernelwood_learn::split::{Divider, FoldOfRow, Outline, Parts};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Notice, Recipe, Split, Task};
-use kernelwood_table::Result;
+use kernelwood_table::{Column, Result};
 
 use super::tables::KeptFrame;
+use super::{tables, texts};
 use crate::cache::{Kept, Key};
 use crate::context::Context;
+
+/// A target of numbers is the table's own column, which must stay free to be evicted.
+struct KeptClasses(Option<Target>);
+
+pub fn target(context: &Context, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
+    let kept = context.kept(target_key(recipe, table), || {
+        context.work_on(table.rows(), 1)?;
+        let merged = texts::use_of(context, recipe, table.field(&recipe.target)?, &column)?.column(column.clone());
+        let target = Target::new(recipe, &merged, context.host)?;
+        Ok(KeptClasses((target.task() == Task::Classification).then_some(target)))
+    })?;
+    Ok(kept.0.clone().unwrap_or(Target::Numbers(column)))
+}
 
 pub fn outline(context: &Context, recipe: &Recipe, table: &KeptFrame, target: &Target) -> Result<Arc<Outline>> {
     context.kept(Key::of(("outline", parts_key(recipe, table), &recipe.folds)), || {
@@ -34,7 +48,10 @@ pub fn with_divider<T>(
     target: &Target,
     work: impl FnOnce(&Divider) -> Result<T>,
 ) -> Result<T> {
+    let tested = earlier_test_rows(context, recipe, table)?;
+    let is_test = tested.as_ref().map(|tested| move |row: u32| tested.binary_search(&table.first_place(row)).is_ok());
     work(&Divider {
+        settled: is_test.as_ref().map(|is_test| is_test as _),
         split: &recipe.split,
         folds: &recipe.folds,
         seed: recipe.seed,
@@ -46,8 +63,24 @@ pub fn with_divider<T>(
     })
 }
 
+/// The places in the file of the test rows, if the split is made before the last steps.
+fn earlier_test_rows(context: &Context, recipe: &Recipe, table: &KeptFrame) -> Result<Option<Vec<u32>>> {
+    let Some(steps) = recipe.steps_before_split() else { return Ok(None) };
+    let earlier = Recipe { steps: recipe.steps[..steps].to_vec(), ..recipe.clone() };
+    let whole = tables::prepared(context, &earlier.preparation())?;
+    // Spark's split sorts by every column, so a new column would change it too.
+    if whole.rows() == table.rows() && !recipe.split.is_spark() {
+        return Ok(None);
+    }
+    context.work_on(whole.rows(), 4)?;
+    let column = context.columns(&whole, &[whole.position(&recipe.target)?])?.remove(0);
+    let target = self::target(context, &earlier, &whole, column)?;
+    let parts = with_divider(context, &earlier, &whole, &target, |divider| divider.parts())?;
+    Ok(Some(parts.test.iter().map(|row| whole.first_place(*row)).collect()))
+}
+
 pub fn parts_key(recipe: &Recipe, table: &KeptFrame) -> Key {
-    Key::of(("parts", target_key(recipe, table), &recipe.split, recipe.seed))
+    Key::of(("parts", target_key(recipe, table), &recipe.split, recipe.steps_before_split(), recipe.seed))
 }
 
 pub fn target_key(recipe: &Recipe, table: &KeptFrame) -> Key {
@@ -89,5 +122,15 @@ impl Kept for FoldOfRow {
 impl Kept for Parts {
     fn bytes(&self) -> usize {
         size_of_val(&self.train[..]) + size_of_val(&self.test[..])
+    }
+}
+
+impl Kept for KeptClasses {
+    fn bytes(&self) -> usize {
+        self.0.as_ref().map_or(0, |target| target.column().bytes() + size_of_val(target.class_names()))
+    }
+
+    fn is_lent(&self) -> bool {
+        self.0.as_ref().is_some_and(|target| Arc::strong_count(target.column()) > 1)
     }
 }

@@ -77,7 +77,7 @@ pub fn answers(
                 (0..given.len()).filter(is_whole).filter(is_made).find(|row| given.number(*row).is_nan()).map(|row| {
                     let (query, name) = (count(places[row] + 1), quoted(&feature.name));
                     let message = format!(
-                        "The steps give query {query} no {name}, as when its key has no match. It counts as a gap."
+                        "The steps give query {query} no {name}, as when its key has no match. It counts as a missing value."
                     );
                     Notice::new("gap_from_steps", message)
                 }),

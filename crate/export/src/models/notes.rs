@@ -133,7 +133,7 @@ impl Writer<'_> {
             (facts.kind == Kind::Boosting && facts.is_subsampled(), "The trees draw other rows."),
             (
                 is_of_trees && facts.has_gaps_in_numbers(),
-                "Spark's trees take no gaps, so those get the training median.",
+                "Spark's trees take no missing values, so those get the training median.",
             ),
             (is_of_trees && facts.ever(is_deep), "Spark's trees end at depth 30."),
             (
@@ -196,7 +196,7 @@ fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
             has_plain_trees && facts.most_levels() > 0,
             "A category's levels are ordered once by their mean target, and not anew in each node.",
         ),
-        (is_as_spark && facts.has_gaps_in_numbers(), "Gaps get the training median."),
+        (is_as_spark && facts.has_gaps_in_numbers(), "Missing values get the training median."),
         (
             is_leaf_wise && facts.states(&param::PATIENCE) && facts.task == Task::Classification,
             "It stops with an error if a class has a single row.",

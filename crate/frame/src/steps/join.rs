@@ -49,7 +49,7 @@ pub fn join(
     if let Some(row) = matches.first_missing(supply.host())? {
         let own_keys = frame.columns(&frame.positions(on.iter().map(|key| &key.0))?, supply)?;
         let (rows, name, key) = (counted(matches.missing(), "row"), quoted(&source.name), key_text(&own_keys, row));
-        let fate = if keep_unmatched { "Kept, with gaps," } else { "Dropped" };
+        let fate = if keep_unmatched { "Kept, with missing values," } else { "Dropped" };
         let message =
             format!("{fate} for having no match in {name}: {rows}. The first is row {}, with {key}.", count(row + 1));
         outcome.notices.push(Notice::new("unmatched_rows", message));
@@ -154,7 +154,7 @@ impl<'a> Index<'a> {
 
 fn key_text(keys: &[Arc<Column>], row: usize) -> String {
     match keys.iter().map(|key| cell_text(&key.cell(row))).collect::<Vec<_>>() {
-        cells if cells.iter().any(String::is_empty) => "a gap in its key".to_owned(),
+        cells if cells.iter().any(String::is_empty) => "a missing value in its key".to_owned(),
         cells => format!("the key {}", quoted(&cells.join(", "))),
     }
 }

@@ -31,8 +31,10 @@ pub fn drop_missing(frame: &Frame, columns: Option<&[String]>, supply: &dyn Supp
     })?;
     let mut outcome = Outcome::from(frame.with_rows(&mut is_whole.into_iter(), supply.host())?);
     if columns.is_none() && !mostly_missing.is_empty() {
-        let message =
-            format!("Most rows have a gap in {}. To keep them, leave such columns out first.", some_of(mostly_missing));
+        let message = format!(
+            "Most rows have a missing value in {}. To keep them, leave such columns out first.",
+            some_of(mostly_missing)
+        );
         outcome.notices.push(Notice::new("mostly_missing", message));
     }
     Ok(outcome)

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::text::{cell_text, counted, quoted};
+use kernelwood_schema::text::{cell_text, counted, quoted, some_of};
 use kernelwood_schema::{ColumnType, Notice, Pairs, Problem, packed_parts};
 use kernelwood_table::{Column, ColumnBuilder, Distinct, Result};
 
@@ -43,6 +43,12 @@ pub fn unpack(frame: &Frame, name: &str, by: &str, into: &Pairs<usize>, supply: 
     };
     let mut outcome = Outcome::adding(frame, into.iter().map(field).collect());
     outcome.notices = notices;
+    let replaced: Vec<&str> =
+        into.iter().map(|part| &*part.0).filter(|it| *it != name && frame.field(it).is_ok()).collect();
+    if !replaced.is_empty() {
+        let message = format!("A part of {} takes the place of {}.", quoted(name), some_of(replaced));
+        outcome.notices.push(Notice::new("replaced_column", message));
+    }
     let short = widths.iter().enumerate().filter(|(_, width)| (1..=*last).contains(*width));
     let short: usize = short.map(|(index, _)| distinct.rows_with(index)).sum();
     if short > 0 {

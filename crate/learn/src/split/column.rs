@@ -25,8 +25,9 @@ pub fn test_values(tally: &Tally, wanted: &[Cell]) -> Result<Vec<bool>> {
 fn place_of(tally: &Tally, wanted: &Cell) -> Result<usize> {
     let (name, kind, text) = (quoted(tally.name), tally.column.kind(), spelt(wanted));
     if wanted.is_null() {
-        let message =
-            format!("The split's test values include null, but no row that has a target has a gap in {name}.");
+        let message = format!(
+            "The split's test values include null, but no row that has a target has a missing value in {name}."
+        );
         let no_missing = || Problem::new("unknown_test_value", message, "Take it out of the test values.");
         return (tally.missing() > 0).then_some(tally.values.len()).ok_or_else(no_missing);
     }

@@ -20,6 +20,7 @@ struct Divided {
 fn divide(column: &Arc<Column>, split: &Split, folds: &Folds, seed: i64) -> Result<Divided> {
     let targets: Vec<f64> = (0..column.len()).map(|row| if row % 7 == 6 { f64::NAN } else { 1.0 }).collect();
     let divider = Divider {
+        settled: None,
         split,
         folds,
         seed,
@@ -282,7 +283,7 @@ fn each_refusal_names_its_cause_and_remedy() {
         (texts(&["train", "test"]), values(json!(["Test"])), "Did you mean \"test\"? The choices are: test, train."),
         (years.clone(), values(json!([2019])), "Did you mean \"2020\"?"),
         (years.clone(), values(json!(["last"])), "The choices are: 2000, 2010, 2020."),
-        (years.clone(), values(json!([null])), "has a gap in \"c\". Take it out"),
+        (years.clone(), values(json!([null])), "has a missing value in \"c\". Take it out"),
         (years.clone(), values(json!([2000, 2010, 2020])), "leaves 0 rows to train on"),
         (texts(&[""]), values(json!(["a"])), "is not the \"c\" of any row that has a target. Remove it."),
         (texts(&["a", ""]), each(), "has 1 value in the training rows"),
@@ -293,7 +294,7 @@ fn each_refusal_names_its_cause_and_remedy() {
         (years, by_time(0.0, 3), "3 time folds need 4. Use at most 2 folds"),
         (texts(&["May", "June"]), by_time(0.2, 2), "is text, such as \"June\""),
         (texts(&["2024-9", "2024-10"]), by_time(0.2, 2), "is text, such as \"2024-9\""),
-        (texts(&["2024-Q1", "2024-Q2", ""]), by_time(0.2, 2), "has a gap in 18 rows"),
+        (texts(&["2024-Q1", "2024-Q2", ""]), by_time(0.2, 2), "has a missing value in 18 rows"),
     ];
     for (column, (split, folds), expected) in cases {
         let message = divide(&column, &split, &folds, 1).err().unwrap().to_string();

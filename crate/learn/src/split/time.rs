@@ -75,10 +75,10 @@ fn count_times(tally: &Tally) -> Result<usize> {
         return Err(Problem::new(
             "gaps_in_time",
             format!(
-                "{name} has a gap in {}, and a row with no time may be from the future.",
+                "{name} has a missing value in {}, and a row with no time may be from the future.",
                 counted(tally.missing(), "row")
             ),
-            format!("Add a step that drops the rows with no {name}, or one that fills its gaps."),
+            format!("Add a step that drops the rows with no {name}, or one that fills its missing values."),
         ));
     }
     Ok(tally.values.len())

@@ -148,10 +148,15 @@ pub fn whole_rows<'a>(inputs: &[Input], rows: &'a [u32], host: &dyn Host) -> Res
         let term = format!("the {} term of {}", input.kind.name(), quoted(&input.name));
         if kept.is_empty() {
             let message = format!("No row is left that has a value for {term}.");
-            return Err(Problem::new("no_rows_left", message, "Remove that term, or fill its gaps in a step."));
+            return Err(Problem::new(
+                "no_rows_left",
+                message,
+                "Remove that term, or fill its missing values in a step.",
+            ));
         }
         if kept.len() < whole.len() {
-            let message = format!("Given no weight for a gap in {term}: {}.", counted(whole.len() - kept.len(), "row"));
+            let message =
+                format!("Given no weight for a missing value in {term}: {}.", counted(whole.len() - kept.len(), "row"));
             notices.push(Notice::new("gaps_in_term", message));
         }
         whole = Cow::Owned(kept);

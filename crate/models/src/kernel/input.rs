@@ -85,12 +85,16 @@ impl Input {
                 quoted(name),
                 exact(longitude)
             );
-            return Err(Problem::new("out_of_range", message, "Give it in degrees. Make a code for a gap missing."));
+            return Err(Problem::new(
+                "out_of_range",
+                message,
+                "Give it in degrees. If a code stands for no value, make it missing.",
+            ));
         }
         let (what, remedy) = match kind {
             TermKind::Distance if value.abs() > 90.0 => (
                 "a latitude is from -90 to 90",
-                "Check that latitude and longitude are in degrees and not swapped. Make a code for a gap missing.",
+                "Check that latitude and longitude are in degrees and not swapped. If a code stands for no value, make it missing.",
             ),
             TermKind::Hour if !value.is_nan() && !(0.0..=24.0).contains(&value) => {
                 ("an hour is from 0 to 24", "Use a column of times, or a number term with a period.")

@@ -149,7 +149,9 @@ impl<'a> Notices<'a> {
             )
         });
         let absent = self.columns_where(|column| part.columns[column].0.is_none());
-        self.tell_of("absent_columns", &absent, |names| format!("{file} lacks {names}, so its rows have gaps there."));
+        self.tell_of("absent_columns", &absent, |names| {
+            format!("{file} lacks {names}, so its rows have missing values there.")
+        });
     }
 
     fn of_names(&mut self) {

@@ -13,10 +13,12 @@ pub trait KindParams: Clone + Send + Sync {
 
 /// What every part of Kernelwood may ask about a kind.
 pub struct Facts {
+    /// What a textbook calls it, for regression and for classification.
+    pub titles: [&'static str; 2],
     /// One sentence, for the list of models.
     pub description: &'static str,
     pub tasks: &'static [Task],
-    /// Lower is easier to explain and quicker to use. Of two models that score alike, the checks keep the simpler.
+    /// Lower is easier to explain and quicker to use. Of two models that score alike, the checks name the simpler.
     pub complexity: u32,
     /// Whether it is made of many trees.
     pub is_tree_ensemble: bool,

@@ -14,6 +14,7 @@ kinds! {
     Baseline = "baseline" {
         params: BaselineParams {},
         facts: Facts {
+            titles: ["Baseline"; 2],
             description: "Always guesses the mean, or the commonest class. The score to beat.",
             tasks: &Task::ALL,
             complexity: 0,
@@ -35,6 +36,7 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
+            titles: ["Linear regression", "Logistic regression"],
             description: "One equation that you can read.",
             tasks: &Task::ALL,
             complexity: 10,
@@ -53,7 +55,8 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
-            description: "A chain of yes-or-no questions.",
+            titles: ["Decision tree"; 2],
+            description: "Splits the rows again and again, each time by one feature.",
             tasks: &Task::ALL,
             complexity: 30,
             is_tree_ensemble: false,
@@ -74,6 +77,7 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
+            titles: ["Random forest"; 2],
             description: "The average of many different trees.",
             tasks: &Task::ALL,
             complexity: 80,
@@ -96,7 +100,7 @@ kinds! {
             min_leaf_rows: usize = ParamSpec { default: Number(20.0), ..MIN_LEAF_ROWS },
             max_bins: usize = ParamSpec { sklearn: Some("max_bins"), ..MAX_BINS },
             lambda: f64 = ParamSpec {
-                help: "Shrinks the leaves' answers.",
+                help: "Shrinks the leaf values.",
                 spark: None,
                 sklearn: Some("l2_regularization"),
                 is_advanced: true,
@@ -110,6 +114,7 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
+            titles: ["Gradient boosting"; 2],
             description: "Each tree corrects the ones before it.",
             tasks: &Task::ALL,
             complexity: 70,
@@ -128,6 +133,7 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
+            titles: ["Kernel regression"; 2],
             description: "A mean of the rows, in which near ones weigh most.",
             tasks: &Task::ALL,
             complexity: 50,
@@ -145,7 +151,8 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
-            description: "Nearest neighbours: the mean or the vote of the closest rows.",
+            titles: ["k-nearest neighbours"; 2],
+            description: "The mean or the vote of the closest rows.",
             tasks: &Task::ALL,
             complexity: 40,
             is_tree_ensemble: false,
@@ -160,6 +167,7 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
+            titles: ["Naive Bayes"; 2],
             description: "A bell curve for each class and feature.",
             tasks: &[Task::Classification],
             complexity: 20,
@@ -179,7 +187,8 @@ kinds! {
             class_weight: ClassWeight = CLASS_WEIGHT,
         },
         facts: Facts {
-            description: "Support vectors: a smooth border or curve, held by the hardest rows.",
+            titles: ["Support vector machine"; 2],
+            description: "A smooth border or curve, held by the hardest rows.",
             tasks: &Task::ALL,
             complexity: 60,
             is_tree_ensemble: false,

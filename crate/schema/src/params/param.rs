@@ -21,7 +21,7 @@ pub const LAMBDA: ParamSpec = ParamSpec {
 
 pub const L1_RATIO: ParamSpec = ParamSpec {
     name: "l1_ratio",
-    label: "Lasso share",
+    label: "L1 ratio",
     help: "0 is ridge, 1 is lasso.",
     domain: Domain::Share,
     default: Number(0.0),
@@ -167,8 +167,8 @@ pub const TREES: ParamSpec = ParamSpec {
 
 pub const MAX_DEPTH: ParamSpec = ParamSpec {
     name: "max_depth",
-    label: "Depth",
-    help: "Most questions asked.",
+    label: "Maximum depth",
+    help: "How many splits a tree may make in a row.",
     domain: Domain::Limit { least: 0, most: 1000 },
     default: Number(5.0),
     spark: Some("maxDepth"),
@@ -181,7 +181,7 @@ pub const MAX_DEPTH: ParamSpec = ParamSpec {
 pub const MIN_LEAF_ROWS: ParamSpec = ParamSpec {
     name: "min_leaf_rows",
     label: "Rows per leaf",
-    help: "Fewest rows in an answer.",
+    help: "The fewest training rows that a leaf may have.",
     domain: Domain::Whole { least: 1, most: 1_000_000_000 },
     default: Number(1.0),
     spark: Some("minInstancesPerNode"),
@@ -247,7 +247,7 @@ pub const LEARNING_RATE: ParamSpec = ParamSpec {
 pub const MAX_LEAVES: ParamSpec = ParamSpec {
     name: "max_leaves",
     label: "Leaves per tree",
-    help: "Most answers in a tree.",
+    help: "The most leaves that a tree may have.",
     domain: Domain::Limit { least: 2, most: 100_000 },
     default: Number(31.0),
     spark: None,

@@ -7,14 +7,14 @@ use serde_json::Value;
 use super::migration::migrated;
 use super::model::parse_seed;
 use super::split::{parse_folds, parse_split};
-use super::{Folds, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
+use super::{Folds, MOST_STEPS, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
 use crate::json::Place;
 use crate::text::quoted;
 use crate::{Cell, Kind, Metric, Problem, Task};
 
 impl Recipe {
     /// Every key of its JSON.
-    pub const KEYS: [&str; 17] = [
+    pub const KEYS: [&str; 18] = [
         "version",
         "title",
         "sources",
@@ -29,6 +29,7 @@ impl Recipe {
         "seed",
         "metric",
         "split",
+        "split_after",
         "folds",
         "models",
         "queries",
@@ -74,6 +75,9 @@ impl Recipe {
             seed: place.optional("seed", parse_seed)?.unwrap_or(usual.seed),
             metric: place.optional("metric", |metric| metric.choice(&metrics))?,
             split: place.optional("split", parse_split)?.unwrap_or_default(),
+            split_after: place
+                .optional("split_after", |steps| steps.whole(0..=MOST_STEPS as i64))?
+                .map(|it| it as usize),
             folds: place.optional("folds", parse_folds)?.unwrap_or_default(),
             models: place.optional("models", |models| models.list(ModelSpec::parse))?.unwrap_or(usual.models),
             queries: place.optional("queries", |rows| rows.list(parse_new_row))?.unwrap_or_default(),

@@ -217,7 +217,9 @@ fn parse_random_split(place: &Place) -> Result<Split, Problem> {
 fn parse_column_split(place: &Place) -> Result<Split, Problem> {
     place.only_keys(&["kind", "column", "test_values"])?;
     let cell = |cell: &Place| match cell.value {
-        Cell::Array(_) | Cell::Object(_) => Err(cell.expected("text, a number, true, false, or null for a gap")),
+        Cell::Array(_) | Cell::Object(_) => {
+            Err(cell.expected("text, a number, true, false, or null for a missing value"))
+        }
         value => Ok(value.clone()),
     };
     let column = parse_column(place)?;

@@ -154,7 +154,7 @@ pub fn packed_parts<'a>(cell: &'a str, by: &'a str) -> impl Iterator<Item = &'a 
     cell.split(by).map(str::trim).filter(move |part| by != " " || !part.is_empty())
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum DatePart {

@@ -9,7 +9,7 @@ use kernelwood_schema::{Kernel, Problem, Recipe, Task, Term};
 use kernelwood_table::{Column, Result};
 
 use crate::context::Context;
-use crate::stages::analysis;
+use crate::stages::division;
 use crate::stages::tables::KeptFrame;
 
 /// The target, once it and the terms are found sound.
@@ -21,7 +21,7 @@ pub fn kernel_target(context: &Context, recipe: &Recipe, table: &KeptFrame, kern
     check_terms(&kernel.terms, kernel.past_only, table)?;
     stated_features(table, position, &kernel.terms.iter().flat_map(Term::columns).cloned().collect::<Vec<_>>())?;
     let target = table.column(&recipe.target, context)?;
-    if analysis::target(context, recipe, table, target.clone())?.task() == Task::Classification {
+    if division::target(context, recipe, table, target.clone())?.task() == Task::Classification {
         return Err(Problem::new(
             "classification_target",
             "The map and the day's curve show a number, and the target has classes.",

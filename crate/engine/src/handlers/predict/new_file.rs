@@ -83,7 +83,7 @@ impl NewFile<'_> {
         });
         let empty = (table.dialect.empty_rows > 0).then(|| {
             let rows = counted(table.dialect.empty_rows, "row");
-            Notice::new("empty_rows", format!("Predicted from gaps alone, for having no values: {rows}."))
+            Notice::new("empty_rows", format!("Predicted from missing values alone, for having no values: {rows}."))
         });
         let fields = || self.trained().map(|(field, _)| field);
         let dates = || fields().filter(|field| matches!(field.kind, ColumnType::Date | ColumnType::Datetime));

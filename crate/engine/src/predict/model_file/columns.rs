@@ -78,10 +78,13 @@ pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool, 
     let Some([least, most]) = range(column, rows, host)?.filter(|_| !values.is_empty()) else {
         return Ok(ModelInput { name, kind, typical: Cell::Null, values: InputValues::Unlisted });
     };
+    // A row that has what most rows lack would not be typical.
+    let is_mostly_missing = 2 * values.len() < spaced.len();
+    let usual = |cell: Cell| if is_mostly_missing { Cell::Null } else { cell };
     if !is_code && !matches!(kind, ColumnType::Text | ColumnType::Boolean) {
         sort_few_numbers(&mut values);
         let [typical, min, max] = [values[values.len() / 2], least, most].map(|value| cell_of(kind, value));
-        return Ok(ModelInput { name, kind, typical, values: InputValues::Range { min, max } });
+        return Ok(ModelInput { name, kind, typical: usual(typical), values: InputValues::Range { min, max } });
     }
     let mut counts = HashMap::<u64, usize>::new();
     values.iter().for_each(|value| *counts.entry(value.to_bits()).or_default() += 1);
@@ -92,5 +95,10 @@ pub fn describe_input(name: &str, column: &Column, rows: &[u32], is_code: bool, 
     };
     let commonest: Vec<Cell> = counts.iter().take(MOST_LISTED).map(cell).collect();
     let others = counts.len() - commonest.len();
-    Ok(ModelInput { name, kind, typical: commonest[0].clone(), values: InputValues::Levels { commonest, others } })
+    Ok(ModelInput {
+        name,
+        kind,
+        typical: usual(commonest[0].clone()),
+        values: InputValues::Levels { commonest, others },
+    })
 }

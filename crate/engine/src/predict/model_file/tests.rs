@@ -196,7 +196,7 @@ fn unseen_outlying_and_unreadable_cells_are_counted_across_pieces() {
         [
             "2 rows had a category or key that training never saw: 2 in \"kind\" (first \"zz\" in row 51).",
             "2 rows had a value outside the training range: 2 in \"x\" (first \"99\" in row 51).",
-            "1 row had a cell of the wrong type, which counts as a gap: 1 in \"x\" (first \"five\" in row 61).",
+            "1 row had a cell of the wrong type, which counts as a missing value: 1 in \"x\" (first \"five\" in row 61).",
         ]
     );
     let absent = Elsewhere::new(&model, "X,kind\n1,a\n").csv(&OutputColumns::default()).unwrap_err();

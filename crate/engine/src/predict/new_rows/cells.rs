@@ -137,5 +137,5 @@ fn unreadable(text: &str, name: &str, kind: ColumnType) -> Problem {
         _ => "12",
     };
     let message = format!("{} is not a value of {}, which has the type {}.", quoted(text), quoted(name), kind.name());
-    Problem::new("wrong_type", message, format!("Write it like {example}, or null for a gap."))
+    Problem::new("wrong_type", message, format!("Write it like {example}, or null for a missing value."))
 }
