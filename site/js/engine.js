@@ -10,12 +10,38 @@ let starting;
 /** @type {string | undefined} */
 let buildId;
 
+/** It is set while the engine works, so a page that finds it at its start has died at work. */
+const AT_WORK = "kernelwood-at-work";
+const HAS_CRASHED = "kernelwood-has-crashed";
+let requests = 0;
+
+/** @type {(name: string, isSet?: boolean) => boolean} */
+function flag(name, isSet) {
+  try {
+    if (isSet !== undefined) sessionStorage.setItem(name, String(isSet));
+    return sessionStorage.getItem(name) === "true";
+  } catch {
+    return false;
+  }
+}
+
+// Safari can take the whole page down when threads grow their shared memory (WebKit bug 303387).
+if (flag(AT_WORK)) flag(HAS_CRASHED, true);
+let isLeaving = false;
+addEventListener("pagehide", () => ((isLeaving = true), flag(AT_WORK, false)));
+addEventListener("pageshow", () => (isLeaving = false));
+
+/** Without a pool, cancelling ends the worker and loses all that it has read and trained. */
+export function hasPool() {
+  return Boolean(globalThis.crossOriginIsolated) && typeof SharedArrayBuffer === "function" && !flag(HAS_CRASHED);
+}
+
 function engine() {
   if (!starting) {
     /** @type {import("./assets.js").Bundle | undefined} */
     const bundle = Reflect.get(globalThis, "kernelwoodBundle");
     const api = bundle ? Promise.resolve(bundle) : import(new URL("engine/kernelwood.js", document.baseURI).href);
-    starting = api.then((api) => api.createEngine({ buildId }));
+    starting = api.then((api) => api.createEngine({ buildId, pool: hasPool() }));
     // The request that a failed start spoils reports it, and the next one tries again.
     starting.catch(() => (starting = undefined));
   }
@@ -40,17 +66,21 @@ export function startEngine(pageBuildId) {
  */
 export async function send(request, files, signal, onEvent) {
   let isSettled = false;
+  flag(AT_WORK, ++requests > 0 && !isLeaving);
   try {
     // Rust frees onEvent as soon as it has the answer.
     return await (await engine()).send(request, files, { signal, onEvent: (event) => isSettled || onEvent(event) });
   } catch (error) {
-    throw /** @type {{ problem?: object }} */ (error)?.problem ?? {
+    const problem = /** @type {{ problem?: { code: string } }} */ (error)?.problem;
+    if (problem?.code === "crash") flag(HAS_CRASHED, true);
+    throw problem ?? {
       code: "no_engine",
       message: `The engine could not be reached (${error}).`,
       remedy: "Download your recipe if you have one, and reload the page.",
     };
   } finally {
     isSettled = true;
+    flag(AT_WORK, --requests > 0 && !isLeaving);
   }
 }
 

@@ -6,6 +6,7 @@
 mod alerts;
 mod assignment;
 mod breaches;
+mod double_clicks;
 mod drop;
 mod json_editor;
 mod lesson;
@@ -27,7 +28,7 @@ use self::drop::DropAnywhere;
 use self::json_editor::JsonEditor;
 use self::lesson::LessonPanel;
 use self::offline::UpdateOffer;
-use self::storage::{RowsQuestion, StorageAlert};
+use self::storage::{LenderOffer, RowsQuestion, StorageAlert};
 use self::stray_words::StrayWordsOffer;
 use self::topbar::Topbar;
 use crate::client::use_answer;
@@ -50,10 +51,11 @@ use crate::ui::chart::LabelEdits;
 pub fn App() -> AnyView {
     state::provide();
     paste::open_what_is_pasted();
+    double_clicks::count_once();
     // What outlasts a visit to another place.
-    provide_context(LabelEdits::default());
     provide_context(Offline::new());
     let (router, editor) = (expect_context::<Router>(), expect_context::<Editor>());
+    provide_context(LabelEdits(editor));
     provide_context(Stepper::new(editor, expect_context()));
     let (inbox, autosave) = (expect_context::<Inbox>(), expect_context::<Autosave>());
     let is_open = move || match router.place() {
@@ -71,7 +73,7 @@ pub fn App() -> AnyView {
     provide_context(plan);
 
     provide_context(Tutor::new());
-    provide_context(Classroom::new());
+    provide_context(Classroom::new().remembered());
 
     let was_turned_away = RwSignal::new(false);
     Effect::new(move || {
@@ -104,7 +106,8 @@ pub fn App() -> AnyView {
     let analysis = Memo::new(move |_| editor.analysis_number());
     // These places hold the signals of one analysis, so they are built anew for another.
     let of_analysis = move |build: fn() -> AnyView| {
-        analysis.track();
+        // A memo that is tracked but never read would count the first edit as a change.
+        analysis.with(|_| ());
         untrack(build)
     };
     let shown = move || match place.get() {
@@ -115,7 +118,7 @@ pub fn App() -> AnyView {
         Place::Class => untrack(Class),
         Place::Guide => untrack(Guide),
         Place::Data => untrack(Data),
-        Place::Prepare => untrack(Prepare),
+        Place::Prepare => of_analysis(Prepare),
         Place::Explore => of_analysis(Explore),
         Place::Models => of_analysis(Models),
         Place::Results => of_analysis(Results),
@@ -136,6 +139,7 @@ pub fn App() -> AnyView {
                         <Alerts plan />
                         <StorageAlert />
                         <UpdateOffer />
+                        <LenderOffer place />
                         <RowsQuestion place />
                         <StrayWordsOffer place />
                         {shown}

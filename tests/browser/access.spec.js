@@ -26,7 +26,7 @@ for (const [colorScheme, width] of [
 
     await goTo(page, "Models");
     await page.getByRole("switch").check();
-    await enter(field(modelCard(page, "forest"), "Depth"), "1 2 3 4 5 6 7 8 9 10 11 12");
+    await enter(field(modelCard(page, "forest"), "Maximum depth"), "1 2 3 4 5 6 7 8 9 10 11 12");
     await enter(field(modelCard(page, "forest"), "Trees"), "many");
     await enter(field(modelCard(page, "linear"), "Model name"), LONG);
     await button(page, "Add a model").click();

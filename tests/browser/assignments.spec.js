@@ -9,16 +9,8 @@ import { kernelwood, kernelwoodText } from "../support/native.js";
 import { binaryFile, zip } from "../support/packing.js";
 import { saved } from "../support/results.js";
 import { edited, fixture, linkBox, savedState } from "../support/sharing.js";
-import { button, chooseFiles, field, goTo, headline, train } from "../support/site.js";
-import { HOUSES, SET_RECIPE, assignmentPanel, classRow, classTable, handIn, openAsTeacher, setAssignment } from "../support/teaching.js";
-
-async function editRecipe(page, change) {
-  await goTo(page, "Models");
-  await button(page, "Edit as JSON").click();
-  const text = page.getByRole("dialog").getByRole("textbox");
-  await text.fill(JSON.stringify({ ...JSON.parse(await text.inputValue()), ...change }));
-  await button(page, "Apply").click();
-}
+import { button, chooseFiles, field, headline, train } from "../support/site.js";
+import { HOUSES, SET_RECIPE, assignmentPanel, classRow, classTable, editRecipe, handIn, openAsTeacher, setAssignment } from "../support/teaching.js";
 
 async function paste(page, text) {
   await field(page, "Pasted links").fill(text);
@@ -169,7 +161,7 @@ test("each of 200 hand-ins is marked rightly, with a stop on the way", async ({ 
     ["Reproduced", "", true],
     ["Reproduced", "test targets", false],
     ["Reproduced", "seed; test rows", false],
-    ["Data not here", "data", false],
+    ["Wrong data", "data", false],
     ["No results", "", false],
     ["Reproduced", "", false],
   ]);

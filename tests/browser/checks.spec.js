@@ -18,7 +18,7 @@ test("an honest table passes its checks, and its test score has an interval", as
   await showResults(page, LINEAR);
   const { models, checks: made } = await savedReport(page);
   const { low, high } = models[1].intervals.find(({ metric }) => metric === "rmse");
-  await expect(modelsTable(page).getByRole("row", { name: /^linear/ })).toContainText(`${low.toFixed(1)}–${high.toFixed(1)}`);
+  await expect(modelsTable(page).getByRole("row", { name: /^Linear/ })).toContainText(`${low.toFixed(1)}–${high.toFixed(1)}`);
   expect(made.map(({ finding }) => finding)).toEqual(Array(6).fill("passed"));
   await expect(checks(page).getByText(made[0].evidence)).toBeHidden();
   await button(page, "All checks").click();
@@ -33,8 +33,8 @@ test("a leak is shown as text, and one click leaves it out", async ({ page }) =>
   await expect(checks(page)).toContainText('"<b>log</b>" alone explains 100.0 % of "price"');
   await page.setViewportSize({ width: 360, height: 800 });
   await expectAccessible(page);
-  await mend(page, 'Leave out "<b>log</b>"', "A feature gives the target away");
-  await expect(checks(page)).toContainText("No feature gives the target away");
+  await mend(page, 'Leave out "<b>log</b>"', "Target leakage");
+  await expect(checks(page)).toContainText("No target leakage");
   expect((await savedRecipe(page)).features).toEqual(["area", "age", "rooms", "district"]);
 });
 
@@ -47,7 +47,7 @@ test("a group's honest score is the one that its remedy gives", async ({ page })
   });
   await showResults(page, { models: [{ kind: "boosting" }] }, visits);
   const [, promised] = (await checks(page).textContent()).match(/and ([\d.]+) on groups that it has not seen/);
-  await mend(page, 'Split by "patient"', "Rows of one group are on both sides");
+  await mend(page, 'Split by "patient"', "Group leakage");
   expect((await savedReport(page)).models[1].test.rmse.toPrecision(3)).toBe(promised);
   expect((await savedRecipe(page)).split).toEqual({ kind: "group", column: "patient", test: 0.2 });
 });

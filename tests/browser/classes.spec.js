@@ -76,8 +76,8 @@ for (const [colorScheme, width] of [
     expect(String(await savedChart(page, "Confusion matrix", "CSV"))).not.toMatch(/(^|,)=1/m);
     await expectAccessible(page);
     for (const [model, view] of [
-      ["tree", "Tree"],
-      ["linear", "Equation"],
+      ["Decision tree", "Tree"],
+      ["Logistic regression", "Equation"],
     ]) {
       await button(page, model).click();
       await button(page, view).click();

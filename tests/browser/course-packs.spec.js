@@ -12,12 +12,11 @@ import { csvFile, makeCsv } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
 import { saved } from "../support/results.js";
 import { fixture, savedState } from "../support/sharing.js";
-import { button, chooseFiles, field, headline, train } from "../support/site.js";
+import { button, chooseFiles, field, goHome, headline, train } from "../support/site.js";
 import * as teaching from "../support/teaching.js";
 
 const { HOUSES, SET_RECIPE, assignmentPanel, classRow, handIn, lessonCard, lessonPanel, onDisk, settledStep, shareAs } = teaching;
 const LESSON = "# Rents </script><img src=x>\n## A line\nNotice: It learns from {rows/train} of {table/rows} houses, $& no more.";
-const goHome = (page) => page.getByRole("link", { name: "Kernelwood home" }).click();
 
 async function takeLesson(page) {
   await lessonCard(page, "Rents </script><img src=x>").click();

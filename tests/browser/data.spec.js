@@ -12,7 +12,7 @@ const scroller = (page) => page.getByRole("group", { name: "Scroll with the arro
 
 test("it shows what was detected, each column's profile, and the rows", async ({ page }) => {
   await openTable(page, "town;size;price\nÅre;1,5;10\nUmeå;2,25;NA\nÅre;3;30\nÅre;5,25;50\n");
-  await expect(headline(page)).toHaveText("4 rows and 3 columns, with 1 gap.");
+  await expect(headline(page)).toHaveText("4 rows and 3 columns, with 1 missing value.");
   await expect(field(page, "Delimiter")).toHaveValue(";");
   await expect(field(page, "Decimal mark")).toHaveValue(",");
   await expect(field(page, "Words for missing")).toHaveValue("NA");

@@ -22,7 +22,7 @@ for (const { place, isolated, is_quick } of PLACES) {
     for (const [failure, expected] of Object.entries(FAILURES)) {
       test(`a ${failure} failure rejects its request alone, and the engine goes on`, async ({ page, server }) => {
         await openApi(page, server.url, [csvFile("houses.csv", makeCsv({ rows: 300 }))]);
-        const { crashes, rows } = await page.evaluate(
+        const { crashes, rows, threads } = await page.evaluate(
           async (drill) => {
             const engine = await createEngine({ threads: 2 });
             const [crashes, rows] = [[], []];
@@ -32,7 +32,7 @@ for (const { place, isolated, is_quick } of PLACES) {
               crashes.push(await crash);
               rows.push((await bystander).rows);
             }
-            return { crashes, rows };
+            return { crashes, rows, threads: engine.threads };
           },
           JSON.stringify({ ask: "drill", failure, is_quick }),
         );
@@ -42,6 +42,7 @@ for (const { place, isolated, is_quick } of PLACES) {
           expect(crash.remedy).toMatch(expected.remedy);
         }
         expect(rows).toEqual([300, 300]);
+        expect(threads).toBe(isolated && expected.code !== "crash" ? 2 : 1);
       });
     }
   });

@@ -94,7 +94,7 @@ for (const isolated of [true, false]) {
       expect(report.features.slice(-3)).toEqual(["mixed", "spelt", "usual"]);
     });
 
-    test("a large table with categories and gaps has the native digest", async ({ page, server }, info) => {
+    test("a large table with categories and missing values has the native digest", async ({ page, server }, info) => {
       const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
       writeFileSync(recipe, JSON.stringify(EVERY_KIND));
       // Enough training rows for the work within a node to be shared, and for the bins to come from a sample.

@@ -97,10 +97,10 @@ test("a row's contributions add up to its listed prediction", async ({ page }) =
   const query = { idle: 0.5, strong: -0.25, left: 0.75, right: 0.5 };
   await showResults(page, { ...BOOSTING, queries: [query] }, `${planted()}${Object.values(query)},1\n`);
   const report = await savedReport(page);
-  await show(page, "One row");
+  await show(page, "SHAP values");
   await field(page, "Row").fill("1201");
-  await expect(figure(page, "Contributions")).toContainText("Row 1,201’s actual value is 1");
-  const sum = (await numbers(page, "Contributions")).reduce((sum, { contribution }) => sum + contribution, 0);
+  await expect(figure(page, "SHAP values")).toContainText("Row 1,201’s actual value is 1");
+  const sum = (await numbers(page, "SHAP values")).reduce((sum, { contribution }) => sum + contribution, 0);
   expect(sum).toBeCloseTo(report.models[1].predictions[0], 9);
 });
 
@@ -108,23 +108,23 @@ test("every tab of a classifier is accessible on a phone, and the baseline has n
   const models = [{ kind: "forest", params: { trees: 20 } }, { kind: "knn" }];
   await showResults(page, { models }, planted((value) => (value > 0.5 ? "dear" : "cheap")));
   await page.setViewportSize({ width: 360, height: 800 });
-  await button(modelsTable(page), "forest").click();
-  for (const tab of ["Importance", "Effects", "One row", "Learning"]) {
+  await button(modelsTable(page), "Random forest").click();
+  for (const tab of ["Importance", "Effects", "SHAP values", "Learning"]) {
     await show(page, tab);
     await expectAccessible(page);
   }
-  const depths = await numbers(page, "Error against depth");
+  const depths = await numbers(page, "Score against depth");
   expect(depths.at(-1).training).toBeGreaterThan(depths.at(-1).validation);
-  await button(modelsTable(page), "knn").click();
+  await button(modelsTable(page), "k-nearest neighbours").click();
   await expect(page.getByRole("figure")).toHaveCount(1);
-  await button(modelsTable(page), "baseline").click();
+  await button(modelsTable(page), "Baseline").click();
   await expect(page.getByRole("group", { name: "What to show" })).toHaveCount(0);
   await expect(page.getByRole("alert")).toHaveCount(0);
 });
 
 test("a forest is checked and explained in each browser", { tag: "@firefox" }, async ({ page }) => {
   await showResults(page, { models: [{ kind: "forest", params: { trees: 20 } }] }, planted());
-  await expect(page.getByRole("region", { name: "Checks" })).toContainText("No feature gives the target away");
+  await expect(page.getByRole("region", { name: "Checks" })).toContainText("No target leakage");
   await show(page, "Importance");
   await expect(figure(page, "Permutation importance")).toContainText("Shuffling strong in 240 test rows");
   await show(page, "Effects");

@@ -36,7 +36,7 @@ test("it is the prepared table that is explored", async ({ page }) => {
   await expect(measures(page, "x").nth(4)).toHaveText("9.5");
 });
 
-test("a heading sorts up, down and not at all, with gaps last and the rows' own numbers", async ({ page }) => {
+test("a heading sorts up, down and not at all, with missing values last and the rows' own numbers", async ({ page }) => {
   await explore(page, SMALL, "Rows");
   const heading = page.getByRole("columnheader", { name: "town" });
   const numbers = () => gridRows(page, "Prepared rows").then((rows) => rows.map((row) => row[0]).join(""));
@@ -105,7 +105,7 @@ test("1,657 columns are searched and paged", async ({ page }) => {
   await expect(figure(page, "Correlations").getByRole("img")).toHaveAccessibleName(/of 24 columns/);
 });
 
-for (const [name, filter] of [["extremes, constants and gaps", "1"], ["one row", "tiny < 1.5e-9"], ["no rows", "0"]]) {
+for (const [name, filter] of [["extremes, constants and missing values", "1"], ["one row", "tiny < 1.5e-9"], ["no rows", "0"]]) {
   test(`every part is drawn for ${name}`, async ({ page }) => {
     const text = "ends,tiny,same,empty,flag,at,price\n-1.7e308,1e-9,0.1,,true,2024-01-01 10:00,1e300\n1.7e308,2e-9,0.1,,false,2024-01-01 11:00,2e300\n0,4e-9,0.1,,true,,5e300\n";
     await openRecipe(page, { steps: [{ op: "filter", sql: filter }] }, text);

@@ -36,9 +36,11 @@ test("a project brings back its data, results, notes and later edits", async ({ 
   await expect(headline(fresh)).toHaveText(verdict);
   await button(fresh, "Run it again").click();
   await expectReproduced(fresh);
-  expect(await savedRecipe(fresh)).toMatchObject(asRun);
-  await button(fresh, "Undo").click();
+  await expect(headline(fresh)).toHaveText(verdict);
   expect(await savedRecipe(fresh)).toEqual(asEdited);
+  await goTo(fresh, "Results");
+  await button(fresh, "Restore run 2").click();
+  expect(await savedRecipe(fresh)).toMatchObject(asRun);
   await button(fresh, "Export").click();
   await expect(field(fresh, "Notes")).toHaveValue("For Monday");
   await expectAccessible(fresh);

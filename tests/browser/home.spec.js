@@ -8,7 +8,7 @@ const RECIPE = { version: 2, title: "Ages", sources: [{ name: "houses", files: [
 test("the example is of use with no file, and says that it is simulated", async ({ page }) => {
   await page.goto("./");
   await page.getByRole("button", { name: "Simulated data" }).click();
-  await expect(headline(page)).toHaveText("6,000 rows and 5 columns, with no gaps.");
+  await expect(headline(page)).toHaveText("6,000 rows and 5 columns, with no missing values.");
   await expect(field(page, "Title")).toHaveValue("Simulated power plant");
   await field(page, "Title").fill("My plant");
   await train(page);

@@ -119,8 +119,8 @@ test.describe("on a phone", () => {
     await chooser.setFiles(HOUSES);
     await button(page, "Train").tap();
     await expect(modelsTable(page)).toContainText("Best", { timeout: 60_000 });
-    await button(page, "linear").tap();
-    await expect(page.getByRole("heading", { name: "Linear in detail" })).toBeVisible();
+    await button(page, "Linear regression").tap();
+    await expect(page.getByRole("heading", { name: "Linear regression in detail" })).toBeVisible();
     await drawn(page);
     await plot(page, "Residuals").tap();
     await expect(page.getByRole("heading", { name: /test rows with an error from/ })).toBeInViewport();

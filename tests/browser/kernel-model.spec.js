@@ -1,7 +1,7 @@
 import { expectAccessible } from "../support/access.js";
 import { seededRandom } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
-import { drawn, modelsTable, openRecipe, records, saved, savedReport } from "../support/results.js";
+import { drawn, modelsTable, openRecipe, records, saved, savedReport, showAllChecks } from "../support/results.js";
 import { button, enter, field, goTo, headline, modelCard, savedRecipe, train } from "../support/site.js";
 
 function readings() {
@@ -18,7 +18,7 @@ test("a kernel model's terms are set on its card, and its widths are tuned", asy
   await openRecipe(page, { target: "warmth", models: [] }, readings());
   await goTo(page, "Models");
   await button(page, "Add a model").click();
-  await page.getByRole("button", { name: /^kernel/ }).click();
+  await page.getByRole("button", { name: /^Kernel regression/ }).click();
   const card = modelCard(page, "kernel");
   const term = (name) => card.getByRole("group", { name });
   for (const kind of ["Number", "Distance", "Date", "Hour"]) await button(card, `${kind} term`).click();
@@ -41,7 +41,8 @@ test("a kernel model's terms are set on its card, and its widths are tuned", asy
   await train(page);
   await drawn(page);
   await expect(modelsTable(page)).toContainText("product, 100 km, 1 day, 3 hours, past only");
-  await expect(page.getByText("Kernel did best with Term 2’s width at 1, the least you tried.")).toBeVisible();
+  await showAllChecks(page);
+  await expect(page.getByText("Kernel regression did best with Term 2’s width at 1, the least you tried.")).toBeVisible();
   await expect(page.locator("main")).not.toContainText("NaN");
 });
 

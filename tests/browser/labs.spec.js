@@ -8,7 +8,7 @@ import { expect, test } from "../support/fixtures.js";
 import { kernelwoodText } from "../support/native.js";
 import { openSmhi, smhiFiles, widthField } from "../support/predict.js";
 import { addStep, beginStep, finishStep, stepForm, suggestion, tickColumns } from "../support/prepare.js";
-import { savedReport } from "../support/results.js";
+import { TITLES, savedReport } from "../support/results.js";
 import { button, chooseFiles, enter, field, goTo, headline, modelCard, savedRecipe, train } from "../support/site.js";
 
 test.skip(!sharedPath("labs"), "../shared is absent");
@@ -34,7 +34,7 @@ async function set(scope, settings) {
 async function addModels(page, models) {
   for (const [kind, name, settings] of models) {
     await button(page, "Add a model").click();
-    await page.getByRole("button", { name: new RegExp(`^${kind}`) }).click();
+    await page.getByRole("button", { name: new RegExp(`^${TITLES[kind]}`) }).click();
     await enter(field(page, "Model name").last(), name);
     await set(modelCard(page, name), settings);
   }
@@ -52,8 +52,8 @@ test("power plant", async ({ page }) => {
   await replaceModels(page, [
     ["linear", "ridge", { "Penalty λ": "0.1" }],
     ["linear", "tuned ridge", { "Penalty λ": "0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.07, 0.08, 0.09, 0.1" }],
-    ["tree", "tree", { Depth: "2, 3", Bins: "100" }],
-    ["forest", "forest", { Trees: "30", Depth: "8", Bins: "50, 100" }],
+    ["tree", "tree", { "Maximum depth": "2, 3", Bins: "100" }],
+    ["forest", "forest", { Trees: "30", "Maximum depth": "8", Bins: "50, 100" }],
   ]);
   await expectLab(page, "power-plant");
 });
@@ -74,7 +74,7 @@ test("sea-level pressure", async ({ page }, info) => {
   const { columns } = lab.steps.find((step) => step.op === "select");
   await addStep(page, "Keep columns", (form) => tickColumns(form, columns.join(", ")), /and drops \d+ columns/);
   await button(suggestion(page, "7 columns have a code"), "Make them all missing").click();
-  await addStep(page, "Drop rows with gaps", () => {}, "Removes 3,209 of 8,056 rows.");
+  await addStep(page, "Drop rows with missing values", () => {}, "Removes 3,209 of 8,056 rows.");
   await expect(headline(page)).toHaveText("9 steps leave 4,847 of 8,056 rows and 10 columns.");
   await field(page, "Target").selectOption("pressure");
 
@@ -91,7 +91,7 @@ test("sea-level pressure", async ({ page }, info) => {
     ["linear", "ridge", { "Penalty λ": "0.01, 0.1, 1" }],
     ["boosting", "boosting", { "Learning rate": "0.05, 0.1, 0.2" }],
     ["boosting", "boosting at 0.2", { "Learning rate": "0.2" }],
-    ["forest", "forest", { Trees: "20, 30, 40", Depth: "5, 7, 9" }],
+    ["forest", "forest", { Trees: "20, 30, 40", "Maximum depth": "5, 7, 9" }],
   ]);
   await expectLab(page, "sea-level-pressure");
 });
@@ -108,10 +108,10 @@ test("bird sightings", async ({ page }) => {
   }
   await goTo(page, "Prepare");
   await addStep(page, "Keep columns", (form) => tickColumns(form, `${features}, Agelaius_phoeniceus_above_0`), /drops 1,638 columns/);
-  await addStep(page, "Fill gaps", (form) => tickColumns(form, features), /changes [\d,]+ cells/);
+  await addStep(page, "Fill missing values", (form) => tickColumns(form, features), /changes [\d,]+ cells/);
   await goTo(page, "Models");
   await set(page, { Split: "As Spark does", Weights: "0.8, 0.2", Folds: "None" });
-  await replaceModels(page, lab.models.map(({ name, params }) => ["forest", name, { Trees: `${params.trees}`, Depth: `${params.max_depth}` }]));
+  await replaceModels(page, lab.models.map(({ name, params }) => ["forest", name, { Trees: `${params.trees}`, "Maximum depth": `${params.max_depth}` }]));
   await expectLab(page, "bird-sightings");
 });
 
@@ -153,8 +153,8 @@ test("a summer day in Vadstena", async ({ page }) => {
   await field(page, "Search the columns").fill("date_*, time_hour, latitude, longitude");
   await button(page, "Only these").click();
   await addModels(page, [
-    ["forest", "forest", { Trees: "3", Depth: "8", Bins: "32" }],
-    ["boosting", "boosting", { Trees: "10", "Learning rate": "0.2", Depth: "8", Bins: "32", "Spark style": "On" }],
+    ["forest", "forest", { Trees: "3", "Maximum depth": "8", Bins: "32" }],
+    ["boosting", "boosting", { Trees: "10", "Learning rate": "0.2", "Maximum depth": "8", Bins: "32", "Spark style": "On" }],
   ]);
   await expectLab(page, "temperature-vadstena");
 });

@@ -120,7 +120,7 @@ test("steps may be pressed through faster than they train, and an unknown lesson
   await page.goto("./#/lesson/sea-level-pressure");
   for (const label of ["Next step", "Next step", "Next step", "Back"]) await button(page, label).click();
   await settledStep(page, LESSONS[2].steps[2]);
-  await expect(page.getByText("The model has seen the future")).toBeVisible();
+  await expect(page.getByText("Time leakage", { exact: true })).toBeVisible();
   await page.goto("./#/lesson/none");
   await expect(page.getByRole("alert")).toContainText('There is no lesson "none".');
 });

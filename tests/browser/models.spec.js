@@ -58,9 +58,9 @@ test("the split, folds, metric and seed go into the recipe", async ({ page }) =>
 test("several values make a grid, which needs folds", async ({ page }) => {
   await openModels(page);
   const forest = modelCard(page, "forest");
-  await expect(forest).toContainText("Spark maxDepth scikit-learn max_depth");
-  await enter(field(forest, "Depth"), "2, 4");
-  await enter(field(forest, "Depth"), "8 none");
+  await expect(forest).toContainText("scikit-learn max_depth Spark maxDepth");
+  await enter(field(forest, "Maximum depth"), "2, 4");
+  await enter(field(forest, "Maximum depth"), "8 none");
   await button(forest, "Remove 4").click();
   expect((await savedRecipe(page)).models[1].grid).toEqual({ max_depth: [2, 8, null] });
 
@@ -72,7 +72,7 @@ test("several values make a grid, which needs folds", async ({ page }) => {
 
 test("a value outside its domain is explained, and holds Train back", async ({ page }) => {
   await openModels(page);
-  const share = field(modelCard(page, "linear"), "Lasso share");
+  const share = field(modelCard(page, "linear"), "L1 ratio");
   await share.fill("2");
   await button(page, "Train").click();
   await expect(page.getByRole("alert")).toHaveText('Not "2". Make it a number from 0 to 1.');
@@ -84,12 +84,12 @@ test("a value outside its domain is explained, and holds Train back", async ({ p
 
 test("Spark's defaults fill in what is unsaid, in new models too", async ({ page }) => {
   await openModels(page);
-  await enter(field(modelCard(page, "forest"), "Depth"), "8");
+  await enter(field(modelCard(page, "forest"), "Maximum depth"), "8");
   const spark = page.getByRole("switch", { name: "Spark's defaults" });
   await spark.check();
   await expect(field(modelCard(page, "forest"), "Bins")).toHaveValue("32");
   await button(page, "Add a model").click();
-  await page.getByRole("button", { name: /^tree/ }).click();
+  await page.getByRole("button", { name: /^Decision tree/ }).click();
   const params = async () => (await savedRecipe(page)).models.map((model) => model.params);
   expect(await params()).toEqual([
     undefined,
@@ -145,7 +145,7 @@ for (const isolated of [true, false]) {
       await button(modelCard(page, "forest"), "Remove model").click();
       await enter(trees, "100000");
       await button(page, "Train").click();
-      await expect(page.getByRole("table", { name: "Models" })).toContainText("linear");
+      await expect(page.getByRole("table", { name: "Models" })).toContainText("Linear regression");
       await goTo(page, "Models");
       await expect(modelCard(page, "boosting")).toContainText("Training");
       await expect(modelCard(page, "linear")).toContainText(/RMSE \d/);

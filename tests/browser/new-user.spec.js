@@ -11,12 +11,12 @@ test.skip(!PLANT || !LAB, "../shared is absent");
 test("a new user chooses a file, presses Train and sees the results @firefox", async ({ page }) => {
   await page.goto("./");
   await chooseFiles(page, PLANT);
-  await expect(headline(page)).toHaveText("9,568 rows and 5 columns, with no gaps.");
+  await expect(headline(page)).toHaveText("9,568 rows and 5 columns, with no missing values.");
   await expect(page.getByLabel("Target")).toHaveValue("PE");
   await train(page);
 
   const models = page.getByRole("table", { name: "Models" });
-  for (const name of ["baseline", "linear", "forest", "boosting"]) await expect(models).toContainText(name);
+  for (const name of ["Baseline", "Linear regression", "Random forest", "Gradient boosting"]) await expect(models).toContainText(name);
   await expect(page.getByRole("figure", { name: "Residuals" })).toBeVisible();
   await expect(page.getByRole("figure", { name: "Share of rows by error" })).toBeVisible();
 });

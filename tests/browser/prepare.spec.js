@@ -45,9 +45,9 @@ test("every form makes its step, and previews what it does", { tag: "@firefox" }
   await field(form, "Column 1").selectOption("celsius");
   await field(form, "Codes 1").fill("-999, 9999");
   await finishStep(page, "Removes no rows and changes 3 cells.");
-  await addStep(page, "Fill gaps", (form) => field(form, "wind").check(), "Removes no rows and changes 4 cells.");
+  await addStep(page, "Fill missing values", (form) => field(form, "wind").check(), "Removes no rows and changes 4 cells.");
 
-  form = await beginStep(page, "Drop rows with gaps");
+  form = await beginStep(page, "Drop rows with missing values");
   await field(form, "Look only at some columns").check();
   await field(form, "celsius").check();
   await finishStep(page, "Removes 3 of 60 rows.");
@@ -178,7 +178,7 @@ test("a table to join is added from the form", async ({ page }) => {
   await expect(previewStatus(page)).toHaveText("Removes 30 of 60 rows and adds 1 column.");
   await field(form, "Keep rows with no match").check();
   await finishStep(page, "Removes no rows and adds 1 column.");
-  await expect(stepList(page)).toContainText(['Kept, with gaps, for having no match in "sites": 30 rows.']);
+  await expect(stepList(page)).toContainText(['Kept, with missing values, for having no match in "sites": 30 rows.']);
 });
 
 test("names and cells that look like code stay text", async ({ page }) => {

@@ -131,7 +131,7 @@ test("thousands marks, signs, empty rows and notes below are shown and can be co
   await expect(firstRow(page).nth(2)).toHaveText("1 250");
   await field(page, "Currency and percent signs").selectOption("Make the column text");
   await expect(firstRow(page).nth(3)).toHaveText("$5");
-  await field(page, "Empty rows").selectOption("Keep as gaps");
+  await field(page, "Empty rows").selectOption("Keep as missing values");
   await expect(headline(page)).toContainText("4 rows");
   await enter(field(page, "Lines to skip at the end"), "2");
   await expect(headline(page)).toContainText("3 rows");

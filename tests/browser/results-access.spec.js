@@ -26,7 +26,7 @@ for (const [colorScheme, width] of [
     await drawn(page);
     await button(figure(page, "Residuals"), "Download or relabel").click();
     for (const key of ["Home", "Enter"]) await plot(page, "Share of rows by error").press(key);
-    await plot(page, "Grid").press("End");
+    await plot(page, /Grid search|Validation curve/).press("End");
     await expectAccessible(page);
 
     await button(page, "Full digits").click();
@@ -34,7 +34,7 @@ for (const [colorScheme, width] of [
     await drawn(page);
     await expectAccessible(page);
 
-    await button(page, "linear").click();
+    await button(page, "Linear regression").click();
     await button(page, "Undo").click();
     await expect(page.getByText("Outdated")).toBeVisible();
     await expectAccessible(page);
@@ -62,10 +62,10 @@ const ONE_TEST_ROW = { split: { kind: "random", test: 0.1 } };
 for (const [name, keys, text, verdict] of [
   ["a perfect fit", { ...ONE_TEST_ROW, models: [{ kind: "linear" }] }, line, /exactly right on every scored row,/],
   ["a fit that is perfect but for rounding", { models: [{ kind: "tree" }] }, steps(100), /exactly right on every/],
-  ["ten rows, one of them for the test", ONE_TEST_ROW, makeCsv({ rows: 10 }), /typically off by \d/],
+  ["ten rows, one of them for the test", ONE_TEST_ROW, makeCsv({ rows: 10 }), /at an RMSE of \d/],
   ["scores with no value", { ...ONE_TEST_ROW, metric: "r2", folds: { kind: "random", count: 9 } }, steps(10), /no R²/],
-  ["values near 1e-9", {}, scaled(1e-11), /typically off by \d\.\de−1\d/],
-  ["values near 1e12", {}, scaled(1e10), /typically off by \d\.\de1\d/],
+  ["values near 1e-9", {}, scaled(1e-11), /at an RMSE of \d\.\de−1\d/],
+  ["values near 1e12", {}, scaled(1e10), /at an RMSE of \d\.\de1\d/],
 ]) {
   test(`every chart is drawn and read out for ${name}`, async ({ page }) => {
     await showResults(page, keys, text);

@@ -154,9 +154,9 @@ test("one model's numbers are neither shown nor saved under another's name", asy
   await showResults(page, { models: [{ kind: "linear" }] });
   const [pie, tallies] = [figure(page, "Share of rows by error"), page.getByRole("table", { name: "Errors beside a normal" })];
   await button(pie, "Download or relabel").click();
-  await expect(tallies).toContainText("Linear");
+  await expect(tallies).toContainText("Model");
   const release = await holdRequests(page, '"residuals"');
-  await button(page, "baseline").click();
+  await button(page, "Baseline").click();
   await expect(tallies).toBeHidden();
   await expect(button(pie, "Download CSV")).toBeDisabled();
   await release();

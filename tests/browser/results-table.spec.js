@@ -6,17 +6,17 @@ import * as results from "../support/results.js";
 import { button, enter, field, goTo, headline, modelCard, savedRecipe, train } from "../support/site.js";
 
 const { drawn, figure, modelsTable, numberIn, plot, readout, records, saved, savedJson, savedReport } = results;
-const { openRecipe, savedChart, showResults, tableOf } = results;
+const { TITLES, openRecipe, savedChart, showResults, tableOf } = results;
 const names = (page) => modelsTable(page).getByRole("button");
 
 test("the table and the verdict agree with the report", async ({ page }) => {
   await showResults(page);
   const report = await savedReport(page);
   const ranked = report.models.toSorted((a, b) => a.cv.mean - b.cv.mean);
-  await expect(names(page)).toHaveText(ranked.map(({ name }) => name));
-  await expect(modelsTable(page).getByRole("row").filter({ hasText: "Best" })).toContainText(ranked[0].name);
+  await expect(names(page)).toHaveText(ranked.map(({ name }) => TITLES[name]));
+  await expect(modelsTable(page).getByRole("row").filter({ hasText: "Best" })).toContainText(TITLES[ranked[0].name]);
   const [error, guess] = [ranked[0], report.models[0]].map(({ test }) => test.rmse.toFixed(0));
-  await expect(headline(page)).toContainText(`predicts price best. It is typically off by ${error}, against ${guess} `);
+  await expect(headline(page)).toContainText(`predicts price best. It is at an RMSE of ${error}, against ${guess} `);
 
   await button(page, "Full digits").click();
   await expect(page.getByText(report.digest)).toBeVisible();
@@ -33,15 +33,15 @@ test("a row is chosen by mouse or keyboard, and the charts follow", async ({ pag
   await showResults(page);
   const { models } = await savedReport(page);
   const expectShown = async (name) => {
-    await expect(page.getByRole("heading", { name: `${name} in detail` })).toBeVisible();
+    await expect(page.getByRole("heading", { name: `${TITLES[name]} in detail` })).toBeVisible();
     const r2 = models.find((model) => model.name === name).test.r2.toFixed(3);
     await expect(figure(page, "Predicted against actual")).toContainText(`R² is ${r2}.`);
   };
   await modelsTable(page).getByRole("row", { name: "forest" }).getByRole("cell").last().click();
   await expectShown("forest");
-  await button(page, "linear").press("Enter");
+  await button(page, "Linear regression").press("Enter");
   await expectShown("linear");
-  await expect(button(page, "linear")).toBeFocused();
+  await expect(button(page, "Linear regression")).toBeFocused();
 });
 
 test("no model is called best when none beats the baseline", async ({ page }) => {
@@ -49,7 +49,7 @@ test("no model is called best when none beats the baseline", async ({ page }) =>
   const noise = tableOf("x,price", 300, () => [random(), random()]);
   await showResults(page, { models: [{ kind: "forest" }] }, noise);
   await expect(headline(page)).toContainText("No model beats guessing the mean of price.");
-  await expect(names(page)).toHaveText(["baseline", "forest"]);
+  await expect(names(page)).toHaveText(["Baseline", "Random forest"]);
   await expect(modelsTable(page)).not.toContainText("Best");
 });
 
@@ -66,7 +66,7 @@ test("rows appear as models finish, and stay when the run is cancelled", async (
   await goTo(page, "Results");
   await expect(headline(page)).toHaveText("There are no results yet.");
   await button(page, "Train").click();
-  await expect(names(page)).toHaveText(["linear", "baseline"]);
+  await expect(names(page)).toHaveText(["Linear regression", "Baseline"]);
   await expect(page.getByRole("progressbar")).toBeVisible();
   await button(page, "Cancel").click();
   await expect(headline(page)).toHaveText("Training stopped after 1 of 2 models.");
@@ -78,12 +78,12 @@ test("a curve warns once that its winner is on the edge, and the button widens t
   await showResults(page, { models: [{ kind: "tree", grid: { max_depth: [2, 1] } }] });
   const { grid, grid_edges: edges } = (await savedReport(page)).models[1];
   await expect(page.getByText(/edge|most you tried/)).toHaveCount(2);
-  await plot(page, "Grid").press("End");
-  await expect(readout(page, "Grid")).toContainText("the best Depth = 2");
-  expect(numberIn(await readout(page, "Grid").textContent())).toBeCloseTo(grid[0].mean, 1);
+  await plot(page, "Validation curve").press("End");
+  await expect(readout(page, "Validation curve")).toContainText("the best Maximum depth = 2");
+  expect(numberIn(await readout(page, "Validation curve").textContent())).toBeCloseTo(grid[0].mean, 1);
 
   await button(page, `Add ${edges[0].beyond.join(" and ")}`).click();
-  await expect(figure(page, "Grid")).toContainText("Best of 4 settings");
+  await expect(figure(page, "Validation curve")).toContainText("Best of 4 settings");
   expect((await savedRecipe(page)).models[0].grid.max_depth).toEqual([1, 2, ...edges[0].beyond]);
 });
 
@@ -97,7 +97,7 @@ test("a heat map shows any two parameters, at the winner's value of the third", 
 
   for (const key of ["Home", "ArrowRight", "ArrowDown"]) await plot(page, "Grid").press(key);
   const { features_per_split: held } = forest.params;
-  await expect(readout(page, "Grid")).toContainText(`Depth = no limit, Features per split = ${held}, Trees = 5`);
+  await expect(readout(page, "Grid")).toContainText(`Maximum depth = no limit, Features per split = ${held}, Trees = 5`);
   const isCell = ({ params }) => params.max_depth === null && params.features_per_split === held && params.trees === 5;
   expect(numberIn(await readout(page, "Grid").textContent())).toBeCloseTo(forest.grid.find(isCell).mean, 1);
   const means = records(await savedChart(page, "Grid", "CSV")).map((point) => point.rmse_mean);
@@ -114,7 +114,7 @@ test("an edit outdates the results, and runs are compared, downloaded and restor
     await goTo(page, "Results");
     await expect(page.getByText("Outdated")).toBeVisible();
   };
-  await edit(() => enter(field(modelCard(page, "tree"), "Depth"), "1"));
+  await edit(() => enter(field(modelCard(page, "tree"), "Maximum depth"), "1"));
   await expect(figure(page, "Residuals")).toContainText(firstFinding);
   await train(page);
   await expect(page.getByText("Outdated")).toBeHidden();
@@ -122,7 +122,7 @@ test("an edit outdates the results, and runs are compared, downloaded and restor
 
   const comparison = page.getByRole("table", { name: "Comparison" });
   await field(page, "Compare run 1").check();
-  await expect(comparison.getByRole("row", { name: "tree: Depth" }).getByRole("cell")).toHaveText(["1", "5"]);
+  await expect(comparison.getByRole("row", { name: "Decision tree: Maximum depth" }).getByRole("cell")).toHaveText(["1", "5"]);
   await expect(page.getByText("not comparable")).toBeHidden();
 
   await edit(() => enter(field(page, "Seed"), "2"));

@@ -92,7 +92,7 @@ test("what was typed and ticked holds for another model, and shows as it is used
   await field(page, "id").check();
   await enter(field(page, "Name of the predictions’ column"), "guess");
   await field(page, "Model").selectOption("tree");
-  await expect(headline(page)).toHaveText("Predict price with tree.");
+  await expect(headline(page)).toHaveText("Predict price with Decision tree.");
   expect(await predictedFile(page)).toMatch(/^id,guess\n7,/);
 
   const row = page.getByRole("region", { name: "One row" });
@@ -141,7 +141,7 @@ test("a bad model file or a file without a feature is explained, and the analysi
     await expect(page.getByRole("alert")).toContainText(words);
   }
   await button(page, "Back to the trained models").click();
-  await expect(headline(page)).toHaveText("Predict price with tree.");
+  await expect(headline(page)).toHaveText("Predict price with Decision tree.");
   await field(page, "Choose a file to predict").setInputFiles(csvFile("new.csv", "area,rooms,district\n50,2,north\n"));
   await expect(page.getByRole("alert")).toContainText('"age"');
 });

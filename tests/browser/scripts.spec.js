@@ -27,7 +27,7 @@ test("the site's scripts, notebook and split file are the command line's", async
   await page.goto("./");
   await chooseFiles(page, csvFile("houses.csv", csv));
   await openTab(page, "PySpark");
-  await expect(page.getByRole("dialog")).toContainText("Spark's trees take no gaps");
+  await expect(page.getByRole("dialog")).toContainText("Spark's trees take no missing values");
   expect(await downloaded(page, "script")).toEqual(await expected("houses-pyspark.py", "pyspark"));
   expect(await downloaded(page, "split file")).toEqual(await expected("houses-split.csv", "split"));
   await page.getByRole("button", { name: "scikit-learn" }).click();

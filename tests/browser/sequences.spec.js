@@ -29,7 +29,7 @@ test("Train waits for a correction that is still being read", async ({ page }) =
   await expect(page.getByText("Outdated")).toBeHidden();
 });
 
-test("undo and restore bring back a file whose name another has taken, with its results", async ({ page }) => {
+test("undo brings back a file whose name another has taken, with its results", async ({ page }) => {
   await openTable(page, makeCsv({ rows: 200 }), "data.csv");
   await train(page);
   const verdict = await headline(page).textContent();
@@ -46,7 +46,8 @@ test("undo and restore bring back a file whose name another has taken, with its 
   await goTo(page, "Data");
   await expect(headline(page)).toContainText("90 rows");
   await train(page);
-  await page.getByRole("button", { name: /^Restore.*1/ }).click();
+  await expect(page.getByRole("table", { name: "Earlier runs" })).toBeHidden();
+  await button(page, "Undo").click();
   await expect(headline(page)).toHaveText(verdict);
   await goTo(page, "Data");
   await expect(headline(page)).toContainText("200 rows");
@@ -59,9 +60,9 @@ test("Spark's defaults spare a typed value that happens to be Spark's", async ({
   const spark = page.getByRole("switch", { name: "Spark's defaults" });
   await enter(field(forest, "Trees"), "20");
   await spark.check();
-  await enter(field(forest, "Depth"), "9");
-  await enter(field(forest, "Depth"), "");
-  await expect(field(forest, "Depth")).toHaveValue("5");
+  await enter(field(forest, "Maximum depth"), "9");
+  await enter(field(forest, "Maximum depth"), "");
+  await expect(field(forest, "Maximum depth")).toHaveValue("5");
   await spark.uncheck();
   expect((await savedRecipe(page)).models[1].params).toEqual({ trees: 20 });
 });

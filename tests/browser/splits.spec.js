@@ -97,6 +97,7 @@ test("a degree and a scale are searched, and the equation has the square", async
   expect((await savedRecipe(page)).models[0].grid).toEqual({ degree: [1, 2], scale: ["none", "minmax", "standard"] });
   await train(page);
   await expect(page.getByRole("figure", { name: "Grid" })).toContainText("Best of 6 settings: Degree = 2, Scale = standard.");
+  await button(page, "All checks").click();
   await expect(button(page, "Add 3")).toBeVisible();
   await button(page, "Equation").click();
   await expect(page.getByRole("group", { name: "Equation" })).toContainText(/0\.0(29|30)\d* × dose\^2/);

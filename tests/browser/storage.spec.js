@@ -1,34 +1,19 @@
 // Work that is saved in the browser.
 
-import { readFileSync } from "node:fs";
-
 import { expectAccessible } from "../support/access.js";
 import { csvFile, makeCsv } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
 import { drawn, figure, modelsTable, openRecipe, showResults } from "../support/results.js";
-import { expectReproduced, fixture, recentWork, savedState } from "../support/sharing.js";
+import { expectReproduced, recentWork, savedState } from "../support/sharing.js";
 import { button, chooseFiles, enter, field, goTo, headline, openTable, train } from "../support/site.js";
+import { rowsQuestion as question, storeAsVersion1, stored } from "../support/storage.js";
 
 const QUICK = { models: [{ kind: "linear" }] };
-const question = (page) => page.getByRole("region", { name: "Saving your data" });
-const titles = (page) => recentWork(page).getByRole("rowheader");
+const titles = (page) => recentWork(page).getByRole("rowheader").getByRole("button");
 
 async function retitle(page, title) {
   await enter(field(page, "Title"), title);
   await expect.poll(() => stored(page)).toContain(title);
-}
-
-/** All that the site has stored, as one text. */
-function stored(page) {
-  return page.evaluate(async () => {
-    const result = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
-    const database = await result(indexedDB.open("kernelwood"));
-    const all = (name) => result(database.transaction(name).objectStore(name).getAll());
-    const files = await Promise.all((await all("files")).map((blob) => blob.text()));
-    const works = (await all("works")).map((work) => work.json);
-    database.close();
-    return [...works, ...files, ...Object.keys(localStorage), ...Object.keys(sessionStorage)].join("");
-  });
 }
 
 test("with leave to keep the data, a reload brings everything back", { tag: "@firefox" }, async ({ page }) => {
@@ -63,7 +48,7 @@ test("after a crash the work is on Home, and comes back with a renamed copy of i
 
   const next = await context.newPage();
   await next.goto("./");
-  await expect(recentWork(next)).toContainText(/made.csv, 500 rows\s*Linear is typically off by/);
+  await expect(recentWork(next)).toContainText(/made.csv, 500 rows\s*Linear regression is at an RMSE of/);
   expect(await stored(next)).not.toContain(makeCsv().split("\n")[1]);
   await expectAccessible(next);
   await button(next, "made.csv").click();
@@ -86,7 +71,7 @@ test("saved results are not shown for other data, and are not lost", async ({ pa
   await expect(headline(page)).toContainText("40 rows");
   await page.getByRole("link", { name: "Kernelwood home" }).click();
   await expect(titles(page)).toHaveText(["new.csv", "made.csv", "made.csv"]);
-  await expect(recentWork(page).getByRole("row").last()).toContainText("typically off by");
+  await expect(recentWork(page).getByRole("row").last()).toContainText("at an RMSE of");
 });
 
 test("work that another tab removes is no longer called saved", async ({ page, context }) => {
@@ -134,7 +119,7 @@ test("a file that is replaced, or whose name another has taken, loses no results
   await button(page, "Original").click();
   await expect(page.getByRole("heading", { name: "Now choose made.csv" })).toBeVisible();
   await chooseFiles(page, csvFile("made.csv", makeCsv()));
-  await expect(headline(page)).toContainText("typically off by");
+  await expect(headline(page)).toContainText("at an RMSE of");
 });
 
 test("undoing the opening of a file loses neither work", async ({ page }) => {
@@ -205,15 +190,7 @@ test("the data can be taken out, one work deleted, and everything erased", async
 
 test("work that version 1 stored opens whole", async ({ page }) => {
   await page.goto("blank.html");
-  await page.evaluate(async ({ work, fileKey, text }) => {
-    const request = indexedDB.open("kernelwood", 1);
-    request.onupgradeneeded = () => {
-      request.result.createObjectStore("works", { keyPath: "id" }).put(work);
-      request.result.createObjectStore("files").put(new Blob([text]), fileKey);
-    };
-    await new Promise((resolve) => (request.onsuccess = resolve));
-    localStorage.setItem("kernelwood-keeps-rows", "yes");
-  }, { ...JSON.parse(readFileSync(fixture("stored-work.json"))), text: readFileSync(fixture("houses.csv"), "utf8") });
+  await storeAsVersion1(page);
   await page.goto("./");
   await expect(recentWork(page)).toContainText("Reproduced");
   await button(page, "Simulated houses").click();

@@ -6,6 +6,7 @@ import { expect, test } from "../support/fixtures.js";
 import { savedReport } from "../support/results.js";
 import { expectReproduced, fixture, standing } from "../support/sharing.js";
 import { button, chooseFiles, goTo, train } from "../support/site.js";
+import { storeAsVersion1 } from "../support/storage.js";
 import { lessonCard, lessonPanel, settledStep } from "../support/teaching.js";
 
 const path = (name) => fixture(`division/${name}`);
@@ -46,15 +47,7 @@ test("a course's lesson has its figure", async ({ page, server }) => {
 
 test("stored work has its run marked as an earlier version's, until it is trained again", async ({ page }) => {
   await page.goto("blank.html");
-  await page.evaluate(async ({ work, fileKey, rows }) => {
-    const request = indexedDB.open("kernelwood", 1);
-    request.onupgradeneeded = () => {
-      request.result.createObjectStore("works", { keyPath: "id" }).put(work);
-      request.result.createObjectStore("files").put(new Blob([rows]), fileKey);
-    };
-    await new Promise((resolve) => (request.onsuccess = resolve));
-    localStorage.setItem("kernelwood-keeps-rows", "yes");
-  }, { ...JSON.parse(text("stored-work.json")), rows: text("pairs.csv") });
+  await storeAsVersion1(page, "division/stored-work.json", "division/pairs.csv");
   await page.goto("./");
   await button(page, "Simulated pairs").click();
   await expect(page.getByText("An earlier version made these results")).toBeVisible();

@@ -6,6 +6,15 @@ import { csvFile, makeCsv } from "./data.js";
 import { expect } from "./fixtures.js";
 import { button, chooseFiles, recipeFile, train } from "./site.js";
 
+/** What the page calls the models that have no name of their own, for a target of numbers. */
+export const TITLES = {
+  baseline: "Baseline",
+  linear: "Linear regression",
+  tree: "Decision tree",
+  forest: "Random forest",
+  boosting: "Gradient boosting",
+};
+
 export const figure = (page, name) => page.getByRole("figure", { name });
 export const plot = (page, name) => figure(page, name).getByRole("application");
 export const readout = (page, name) => figure(page, name).locator(".readout");
@@ -16,6 +25,9 @@ export async function drawn(page) {
   await expect(page.getByRole("heading", { name: "in detail" })).toBeVisible();
   await expect(page.locator("[aria-busy=true]")).toHaveCount(0);
 }
+
+/** Unfolds the notices, and the checks that are not the first warning. */
+export const showAllChecks = (page) => button(page, "All checks").click();
 
 /** Opens a table with a recipe that has these keys, and does not train it. */
 export async function openRecipe(page, keys = {}, text = makeCsv()) {

@@ -60,3 +60,8 @@ export function wideCsv(columns, rows = 60) {
   const body = Array.from({ length: rows }, (_, index) => line((column) => ((index + 1) * column) % 97));
   return `${[line((column) => `x${column}`), ...body].join("\n")}\n`;
 }
+
+export async function goHome(page) {
+  await page.getByRole("link", { name: "Kernelwood home" }).click();
+  await expect(headline(page)).toContainText("Machine learning");
+}

@@ -6,7 +6,7 @@ import { pathToFileURL } from "node:url";
 import { csvFile, housesRecipe, makeCsv } from "./data.js";
 import { expect } from "./fixtures.js";
 import { linkBox } from "./sharing.js";
-import { button, chooseFiles, field, recipeFile } from "./site.js";
+import { button, chooseFiles, field, goTo, recipeFile } from "./site.js";
 
 const FOLDER = new URL("../../site/lessons/", import.meta.url);
 
@@ -62,6 +62,14 @@ export async function setAssignment(page, { withRows } = {}) {
   const link = await linkBox(page).inputValue();
   await page.keyboard.press("Escape");
   return link;
+}
+
+export async function editRecipe(page, change) {
+  await goTo(page, "Models");
+  await button(page, "Edit as JSON").click();
+  const text = page.getByRole("dialog").getByRole("textbox");
+  await text.fill(JSON.stringify({ ...JSON.parse(await text.inputValue()), ...change }));
+  await button(page, "Apply").click();
 }
 
 /** Gives the link, and leaves the dialog open. */

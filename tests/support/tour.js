@@ -8,12 +8,11 @@ import { islandReadings, readingsCsv } from "./predict.js";
 import { beginStep, finishStep } from "./prepare.js";
 import { drawn } from "./results.js";
 import { linkBox, sharedLink, standing } from "./sharing.js";
-import { button, chooseFiles, enter, field, goTo, headline, modelCard, train } from "./site.js";
+import { button, chooseFiles, enter, field, goHome, goTo, headline, modelCard, train } from "./site.js";
 import { classRow, handIn, lessonCard, lessonPanel, LESSONS, setAssignment, settledStep } from "./teaching.js";
 
 const HOUSES = csvFile("houses.csv", makeCsv({ gaps: 0.05 }));
 const alerted = (page) => expect(page.getByRole("alert").first()).toBeVisible();
-const goHome = (page) => page.getByRole("link", { name: "Kernelwood home" }).click();
 
 /** The six places of an analysis of this file, with all their tabs and dialogs. */
 export async function tourAnalysis(page, look, file = HOUSES, target = undefined) {
@@ -43,6 +42,7 @@ export async function tourAnalysis(page, look, file = HOUSES, target = undefined
   }
   for (const dialog of ["Share", "Export"]) {
     await button(page, dialog).click();
+    await expect(page.getByRole("dialog")).toBeVisible();
     for (const tab of await page.locator(".share-ways").getByRole("button").all()) {
       await tab.click();
       await expect(page.getByRole("dialog").getByRole("button", { name: /^(Copy|Download)/ }).first()).toBeVisible();
@@ -155,6 +155,7 @@ export async function tourOthers(page, look) {
   await expect(page.getByRole("table", { name: "Recent work" })).toBeVisible();
   await look("home");
   await page.getByRole("link", { name: "Check hand-ins" }).click();
+  await expect(headline(page)).toContainText("hand-ins");
   await page.locator("main input[type=file]").first().setInputFiles(csvFile("links.txt", `${assignment}\n${handed}\n`));
   await expect(classRow(page, "Åsa")).toContainText("Reproduced");
   await look("class");

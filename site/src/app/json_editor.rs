@@ -4,7 +4,7 @@ use kernelwood_schema::Recipe;
 use leptos::html::Dialog;
 use leptos::prelude::*;
 
-use crate::state::Opener;
+use crate::state::{Autosave, Opener};
 use crate::ui::ProblemBox;
 
 #[component]
@@ -13,13 +13,15 @@ pub fn JsonEditor() -> AnyView {
     let dialog = NodeRef::<Dialog>::new();
     let (typed, problem) = (RwSignal::new(String::new()), RwSignal::new(None));
     // What the typed text began as. Escape keeps the text, for as long as the recipe stays the same.
-    let origin = StoredValue::new(None);
+    let origin = RwSignal::new(None);
+    expect_context::<Autosave>()
+        .mind("the edited JSON", move || origin.get().is_some_and(|origin| origin != *typed.read()));
     Effect::new(move || {
         let Some(dialog) = dialog.get() else { return };
         let Some(start) = opener.recipe_text.get() else { return dialog.close() };
-        if origin.with_value(|origin| origin.as_ref() != Some(&start.text)) {
+        if origin.with_untracked(|origin| origin.as_ref() != Some(&start.text)) {
             typed.set(start.text.clone());
-            origin.set_value(Some(start.text));
+            origin.set(Some(start.text));
         }
         problem.set(typed.with_untracked(|text| Recipe::from_json(text).err()));
         // Once the form is there to take the focus.
@@ -27,13 +29,13 @@ pub fn JsonEditor() -> AnyView {
     });
     let apply = move |_| match typed.with_untracked(|text| Recipe::from_json(text)) {
         Ok(recipe) => {
-            origin.set_value(None);
+            origin.set(None);
             opener.apply(recipe);
         }
         Err(found) => problem.set(Some(found)),
     };
     let discard = move |_| {
-        origin.set_value(None);
+        origin.set(None);
         opener.recipe_text.set(None);
     };
     let form = move || {

@@ -5,21 +5,30 @@ use kernelwood_share::link::OFFLINE_COPY;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use crate::platform::assets;
-use crate::state::{Autosave, Offline, Opener, SaveStatus};
+use crate::platform::{assets, store};
+use crate::state::{Autosave, Offline, Opener};
 use crate::ui::{Glyph, Icon, download};
 
 #[component]
 pub fn UpdateOffer() -> AnyView {
     let (Offline(state), autosave) = (expect_context(), expect_context::<Autosave>());
-    let switch = |_| _ = web_sys::Event::new("kernelwood-update").map(|event| window().dispatch_event(&event));
+    let switch = move |_| {
+        let question =
+            autosave.losses().map(|lost| format!("Switching now loses what is not saved: {lost}. Switch anyway?"));
+        if question.is_none_or(|question| window().confirm_with_message(&question).unwrap_or(false)) {
+            store::ask_before_leaving(false);
+            _ = web_sys::Event::new("kernelwood-update").map(|event| window().dispatch_event(&event));
+        }
+    };
     let offer = move || {
-        let line = match (state.get()?.as_str(), autosave.status.get()) {
-            ("crowded", _) => "Close Kernelwood’s other tabs first, so that none is left with parts of two versions.",
-            ("update", SaveStatus::Nothing) => {
-                "A new version of Kernelwood is ready. Your work is not saved, so export it first."
+        let line = match (state.get()?.as_str(), autosave.losses()) {
+            ("crowded", _) => {
+                "Close Kernelwood’s other tabs first, so that none is left with parts of two versions.".to_owned()
             }
-            ("update", _) => "A new version of Kernelwood is ready. It starts once all its tabs are closed.",
+            ("update", Some(lost)) => format!("A new version of Kernelwood is ready. Switching now would lose {lost}."),
+            ("update", None) => {
+                "A new version of Kernelwood is ready. It starts once all its tabs are closed.".to_owned()
+            }
             _ => return None,
         };
         Some(view! {

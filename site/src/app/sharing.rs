@@ -13,13 +13,13 @@ mod share;
 use leptos::prelude::*;
 
 use self::assign::assign_dialog;
-use self::export::export_dialog;
 use self::pack::pack_dialog;
 use self::scripts::{pyspark_dialog, sklearn_dialog};
 use crate::platform::route::Place;
 use crate::state::Editor;
 use crate::ui::{Dialog, Glyph, Icon, segments};
 
+pub use self::export::export_dialog;
 pub use self::share::share_dialog;
 
 /// A dialog's tabs.

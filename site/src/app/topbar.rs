@@ -93,6 +93,7 @@ fn step(label: &'static str, glyph: Glyph, is_possible: fn(Editor) -> bool, take
     view! {
         <button
             class="button quiet square"
+            data-repeats
             aria-label=label
             title=label
             aria-disabled=move || (!is_possible(editor)).then_some("true")

@@ -8,7 +8,7 @@ use leptos::task::spawn_local;
 
 use super::engine::Engine;
 use super::job::Job;
-use super::transport::Reply;
+use super::transport::{Reply, has_pool};
 
 /// A request, and the edition of the files that it is about.
 type Question = Option<(Request, usize)>;
@@ -56,7 +56,7 @@ pub fn use_answer<T: Reply>(request: impl Fn() -> Option<Request> + Send + Sync 
         answer.ask_again();
     });
     on_cleanup(move || {
-        let is_a_refit = |question: &Question| matches!(question, Some((Request::View { .. }, _))) && is_cancel_cheap();
+        let is_a_refit = |question: &Question| matches!(question, Some((Request::View { .. }, _))) && has_pool();
         if question.try_with_untracked(|question| is_worth_cancelling(question) || is_a_refit(question)) == Some(true) {
             answer.job.cancel();
         }
@@ -64,17 +64,11 @@ pub fn use_answer<T: Reply>(request: impl Fn() -> Option<Request> + Send + Sync 
     answer
 }
 
-/// Without shared memory, cancelling ends the worker and loses all that it has read and trained.
-fn is_cancel_cheap() -> bool {
-    let has = |name: &str| js_sys::Reflect::get(&window(), &name.into()).is_ok_and(|it| it.is_truthy());
-    has("crossOriginIsolated") && has("SharedArrayBuffer")
-}
-
 fn is_worth_cancelling(question: &Question) -> bool {
     match question {
         // The next page of a grid needs the columns that this one is loading.
         Some((Request::Rows { .. } | Request::SortedRows { .. } | Request::Profile { .. }, _)) => false,
-        _ => !follows_a_slider(question) && is_cancel_cheap(),
+        _ => !follows_a_slider(question) && has_pool(),
     }
 }
 

@@ -21,6 +21,10 @@ extern "C" {
         on_event: &Closure<dyn Fn(JsValue)>,
     ) -> Result<JsValue, JsValue>;
 
+    /// Only then is cancelling cheap.
+    #[wasm_bindgen(js_name = hasPool)]
+    pub fn has_pool() -> bool;
+
     #[wasm_bindgen(js_name = nextTask)]
     pub async fn next_task();
 }

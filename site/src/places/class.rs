@@ -2,6 +2,7 @@
 
 mod hand_in;
 mod intake;
+mod keeping;
 mod marking;
 mod memory;
 mod room;
@@ -12,10 +13,11 @@ use kernelwood_schema::base_name;
 use kernelwood_schema::text::{count, counted};
 use leptos::html::Textarea;
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 
 use self::hand_in::{HandIn, Standing};
 use self::table::ClassTable;
-use crate::state::{Opener, ReceivedClaim};
+use crate::state::{Inbox, Opener, ReceivedClaim};
 use crate::ui::{FilePicker, Glyph, Icon, ProblemBox, Select, unique_id};
 
 pub use self::room::Classroom;
@@ -25,6 +27,16 @@ pub fn Class() -> AnyView {
     let (room, opener) = (expect_context::<Classroom>(), expect_context::<Opener>());
     opener.hand_files_to((move |files| room.take(files)).into());
     room.take_the_courses_assignment();
+    let chosen_elsewhere = expect_context::<Inbox>().hand_ins;
+    if chosen_elsewhere.read_untracked().is_empty() {
+        spawn_local(room.reconsider(false));
+    }
+    Effect::new(move || {
+        if !chosen_elsewhere.read().is_empty() {
+            let files = std::mem::take(&mut *chosen_elsewhere.write_untracked());
+            untrack(|| room.take(files));
+        }
+    });
     // The engine does one thing at a time, and other places would wait for it.
     on_cleanup(move || room.stop());
     let has_any = Memo::new(move |_| !room.hand_ins.read().is_empty());
@@ -38,7 +50,7 @@ pub fn Class() -> AnyView {
         {move || room.problem.get().map(|problem| view! { <ProblemBox problem /> })}
         <div class="cols class-inputs">{assignment_card(room, opener)}{drop_card(room, opener)}</div>
         {move || barren(room)}
-        {move || has_any.get().then(|| view! { <ClassTable /> })}
+        {move || has_any.get().then(|| view! { {keeping::keeping(room)}<ClassTable /> })}
     }
     .into_any()
 }
@@ -55,8 +67,11 @@ fn headline(all: &[HandIn]) -> String {
 fn findings(all: &[HandIn]) -> String {
     let with = |is_so: &dyn Fn(&HandIn) -> bool| all.iter().filter(|hand_in| is_so(hand_in)).count();
     let standings = Standing::FAULTS.map(|fault| (fault.label(), with(&|it| it.mark.standing == fault)));
-    let others =
-        [("A broken lock", with(&|it| !it.mark.breaches.is_empty())), ("Leakage", with(&|it| it.mark.leaks()))];
+    let others = [
+        ("A broken lock", with(&|it| !it.mark.breaches.is_empty())),
+        ("Leakage", with(&|it| it.mark.leaks())),
+        ("A column that you left out", with(&|it| !it.mark.left_out.is_empty())),
+    ];
     let found = standings
         .into_iter()
         .chain(others)
@@ -64,7 +79,7 @@ fn findings(all: &[HandIn]) -> String {
         .map(|(what, rows)| format!("{what}: {}.", count(rows)));
     Some(found.collect::<Vec<_>>().join(" "))
         .filter(|line| !line.is_empty())
-        .unwrap_or_else(|| "Each is run again on this device. Nothing is uploaded, and nothing is saved.".to_owned())
+        .unwrap_or_else(|| "Each is run again on this device. Nothing is uploaded.".to_owned())
 }
 
 fn controls(room: Classroom) -> AnyView {
@@ -123,12 +138,13 @@ fn assignment_card(room: Classroom, opener: Opener) -> AnyView {
         let (claim, lacking) = (assignment.claim(), room.lacking.get());
         let table = |(place, (source, imprint)): (usize, (&kernelwood_schema::Source, &kernelwood_share::Imprint))| {
             let names = source.files.iter().map(|path| base_name(path)).collect::<Vec<_>>().join(", ");
-            let (class, word) = match lacking.as_ref().map(|lacking| lacking.contains(&place)) {
-                None => ("badge", "Looking"),
-                Some(true) => ("badge warn", "Still needed"),
-                Some(false) => ("badge good", "Found"),
+            let (class, word, how) = match lacking.as_ref().map(|lacking| lacking.iter().find(|it| it.0 == place)) {
+                None => ("badge", "Looking", None),
+                Some(Some((_, None))) => ("badge warn", "Still needed", None),
+                Some(Some((_, how))) => ("badge bad", "Wrong data", how.clone()),
+                Some(None) => ("badge good", "Found", None),
             };
-            view! { <li><strong>{names}</strong>" "<span class="note">{imprint.size()}</span>" "<span class=class>{word}</span></li> }
+            view! { <li><strong>{names}</strong>" "<span class="note">{imprint.size()}</span>" "<span class=class>{word}</span>{how.map(|how| view! { <p class="note">{how}</p> })}</li> }
         };
         let is_lacking = lacking.as_ref().is_some_and(|lacking| !lacking.is_empty());
         view! {

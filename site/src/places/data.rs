@@ -68,8 +68,8 @@ pub fn Data() -> AnyView {
 
 fn headline(summary: &Summary) -> String {
     let missing = match summary.columns.iter().fold(0_usize, |sum, column| sum.saturating_add(column.missing)) {
-        0 => "no gaps".to_owned(),
-        cells => counted(cells, "gap"),
+        0 => "no missing values".to_owned(),
+        cells => counted(cells, "missing value"),
     };
     format!("{} and {}, with {missing}.", counted(summary.rows, "row"), counted(summary.columns.len(), "column"))
 }
@@ -79,12 +79,13 @@ fn AllRows() -> AnyView {
     let (editor, table, opener) = (expect_context::<Editor>(), expect_context::<Table>(), expect_context::<Opener>());
     let target = editor.select(move |recipe| (opener.shown() == 0).then(|| recipe.target.clone()));
     let columns = Signal::derive(move || {
-        let target = target.read();
+        let (target, recipe) = (target.read(), untrack(|| editor.recipe()));
         table.with_columns(|columns| {
             let columns = columns.iter().map(|column| GridColumn {
                 name: column.name.clone(),
                 is_text: column.kind == ColumnType::Text,
-                is_marked: Some(&column.name) == target.as_ref(),
+                is_wide: column.kind == ColumnType::Datetime,
+                is_marked: Some(recipe.name_after_steps(&column.name)) == *target,
                 decimals: None,
             });
             columns.collect::<Vec<_>>()

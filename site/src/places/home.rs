@@ -65,7 +65,7 @@ fn Dropzone() -> AnyView {
     let note = move || {
         match wanted.get() {
         Some((title, _)) if opener.is_resuming() => view! {
-            <p class="note">"Your work on "{quoted(&title)}" was saved without its data. It comes back with the file."</p>
+            <p class="note">"Your work on "{quoted(&title)}" was saved without its data. It comes back with the file, or with the link or project that held it."</p>
             <button class="link" on:click=move |_| opener.stop_waiting()>"Leave it for now"</button>
         }
         .into_any(),

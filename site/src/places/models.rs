@@ -117,7 +117,7 @@ fn method(recipe: &Recipe) -> String {
     let rows = if has_test { "the training rows" } else { "all the rows" };
     let folds = match &recipe.folds {
         Folds::None if has_test => return "Each is scored once, on the test rows.".to_owned(),
-        Folds::None => return "Each is scored on the rows that it learnt from, which flatters it.".to_owned(),
+        Folds::None => return "Each is scored on the rows that it learnt from, so its score is too good.".to_owned(),
         Folds::Random { count } => format!("{count} folds of {rows}"),
         Folds::Column { column } => format!("a fold for each {column} in {rows}"),
         Folds::Group { column, count } => format!("{count} folds of {rows} that keep each {column} together"),

@@ -15,9 +15,9 @@ use self::chooser::Chooser;
 use self::form::StepForm;
 use self::list::StepList;
 use self::preview::PreparedRows;
-use self::stepper::Task;
 use self::suggestions::SuggestionList;
 use crate::state::Prepared;
+use crate::state::analysis::prepare::Task;
 use crate::state::steps::summary;
 use crate::ui::{TargetField, TrainControl};
 

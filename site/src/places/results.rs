@@ -42,7 +42,7 @@ use self::table::ModelsTable;
 use crate::platform::route::Place;
 use crate::state::verdict::{Verdict, contender, grounds};
 use crate::state::{Rerun, Run, Runs, Training, use_analysis};
-use crate::ui::{Glyph, Icon, NoticeList, TrainControl, while_some};
+use crate::ui::{Glyph, Icon, TrainControl, while_some};
 
 pub use self::claim::Claimed;
 pub use self::printed::printed_report;
@@ -64,19 +64,12 @@ pub fn Results() -> AnyView {
         let model = chosen.or_else(|| contender(&run.report)).or(run.report.models.first())?.name.clone();
         Subject::new(run, &model)
     });
-    let notices = move || {
-        let report = run.get()?.report;
-        let is_check = |code: &str| code == "grid_edge" || report.checks.iter().any(|check| check.code.code() == code);
-        let notices = report.notices.iter().filter(|notice| !is_check(&notice.code)).cloned().collect();
-        Some(view! { <NoticeList notices /> })
-    };
     let shown_model = Signal::derive(move || subject.get().map(|subject| subject.model().name.clone()));
     view! {
         <Lead run=settled />
         <CheckDetails run=settled />
         {while_some(run, move |run| view! { <ModelsTable run shown_model choices /> }.into_any())}
         {move || settled.get().map(|run| view! { <Checks run /> })}
-        {notices}
         {move || settled.get().map(|run| view! { <Queries run is_full=choices.has_full_digits /> })}
         {while_some(subject, move |subject| view! { <Detail subject choices /> }.into_any())}
         <History />
@@ -103,10 +96,9 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
                 let (done, all) = (run.report.models.len().saturating_sub(1), models(&run.recipe));
                 (plain(format!("Training stopped after {done} of {all}.")), "What had finished is below.".into_any())
             }
-            (None, None) if rerun.has_claim() => (
+            (None, None) if rerun.has_unchecked_claim() => (
                 plain("Nothing has been run on this device yet.".to_owned()),
-                view! { "Train to check "<a href=Place::Claim.href()>"the results that came with it"</a>"." }
-                    .into_any(),
+                "Run it again to check the results that came with it.".into_any(),
             ),
             (None, None) => (
                 plain("There are no results yet.".to_owned()),
@@ -119,16 +111,21 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
         };
         view! { <h1>{opening}<em>{stress}</em>{ending}</h1><p>{line}</p> }
     };
-    let is_of_other_version = Memo::new(move |_| run.read().as_ref().is_some_and(|run| run.is_of_other_version));
-    let is_outdated = Memo::new(move |_| run.read().is_some() && (runs.is_outdated() || is_of_other_version.get()));
-    let can_train = Memo::new(move |_| is_outdated.get() || run.read().as_ref().is_none_or(|run| !run.is_finished));
-    let mark = move || {
-        let (badge, hint) = match is_of_other_version.get() {
-            true => {
-                ("Earlier version", "An earlier version made these results. Training again may give other numbers.")
-            }
-            false => ("Outdated", "These results are from before your last edit."),
-        };
+    let mark = Memo::new(move |_| match run.get()? {
+        run if run.is_claimed => {
+            Some(("Project’s claim", "These results came in a project, and were not computed on this device."))
+        }
+        run if run.is_of_other_version => {
+            Some(("Earlier version", "An earlier version made these results. Training again may give other numbers."))
+        }
+        run if run.is_finished && !runs.is_of_present_files(&run) => Some((
+            "Outdated",
+            "These results are of files that you have replaced. After a reload they are under Recent work.",
+        )),
+        _ => runs.is_outdated().then_some(("Outdated", "These results are from before your last edit.")),
+    });
+    let can_train = Memo::new(move |_| mark.read().is_some() || run.read().as_ref().is_none_or(|run| !run.is_finished));
+    let badge = |(badge, hint): (&'static str, &'static str)| {
         view! {
             <div class="outdated">
                 <span class="badge warn large"><Icon glyph=Glyph::Warning />{badge}</span>
@@ -136,11 +133,17 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
             </div>
         }
     };
+    let is_checked = Memo::new(move |_| {
+        run.read().as_ref().is_some_and(|run| run.checked.is_some()) && (!runs.is_outdated() || rerun.is_as_received())
+    });
+    let can_check =
+        Memo::new(move |_| rerun.has_unchecked_claim() && !training.is_running() && !rerun.checking.is_running());
     let aside = move || {
         view! {
             <div class="lead-aside results-aside">
-                {move || (is_of_other_version.get() && !runs.is_outdated()).then(|| view! { <CheckBadge run /> })}
-                {move || is_outdated.get().then(mark)}
+                {move || is_checked.get().then(|| view! { <CheckBadge run /> })}
+                {move || mark.get().map(badge)}
+                {move || can_check.get().then(|| view! { <button class="button large" on:click=move |_| rerun.run_claim()>"Run it again"</button> })}
                 <TrainControl />
             </div>
         }

@@ -1,10 +1,10 @@
 //! Saves each analysis in the browser as it changes, and brings it back.
 //!
-//! `stored_work` is the stored format, which must stay readable. `save` writes it, and `resume` opens it.
+//! `snapshot` gathers it, `save` writes it, and `resume` opens it. `at_risk` knows what leaving the page would lose.
 
+mod at_risk;
 mod resume;
 mod save;
-mod stored_work;
+mod snapshot;
 
 pub use self::save::{Autosave, LARGEST_KEPT, SaveStatus};
-pub use self::stored_work::RecentLabel;

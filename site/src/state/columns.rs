@@ -1,14 +1,21 @@
 //! Keeps the column names in a recipe true to its table.
 
-use kernelwood_schema::{ColumnHead, ColumnSummary, ColumnType, Recipe};
+use std::collections::HashSet;
 
-/// The last column of numbers that is worth predicting, or else the nearest thing to one.
+use kernelwood_schema::{Cell, ColumnHead, ColumnSummary, ColumnType, Pairs, Recipe, Task};
+use serde::{Deserialize, Serialize};
+
+/// The last column if it says yes or no. Otherwise the last of numbers that is worth predicting, or the nearest to one.
 pub fn default_target(columns: &[ColumnSummary]) -> String {
+    let is_flag = |column: &&ColumnSummary| {
+        is_two_valued(column) || (column.kind == ColumnType::Boolean && column.min != column.max)
+    };
     let fitness = |column: &&ColumnSummary| {
         let varies = column.sd.is_some_and(|sd| sd > 0.0);
         (column.kind.is_numeric(), varies, !is_named_as_identifier(&column.name), !is_two_valued(column))
     };
-    columns.iter().max_by_key(fitness).map(|column| column.name.clone()).unwrap_or_default()
+    let likeliest = columns.last().filter(is_flag).or_else(|| columns.iter().max_by_key(fitness));
+    likeliest.map(|column| column.name.clone()).unwrap_or_default()
 }
 
 fn is_two_valued(column: &ColumnSummary) -> bool {
@@ -30,39 +37,124 @@ pub fn set_target(recipe: &mut Recipe, target: String) {
     rename_in_lists(recipe, |name| (name != target).then(|| name.to_owned()));
 }
 
-/// Carries a recipe over to the table as it is read now. A column is followed by its name, or else,
-/// if there are as many columns as before, by its position. One that a step may have made stays.
-pub fn follow(recipe: &mut Recipe, before: &[ColumnSummary], now: &[ColumnSummary]) {
-    let heads = |columns: &[ColumnSummary]| {
-        columns.iter().map(|it| ColumnHead { name: it.name.clone(), kind: it.kind }).collect::<Vec<_>>()
+/// What a recipe says of its columns.
+#[derive(Clone, Serialize, Deserialize)]
+struct Roles {
+    target: String,
+    task: Option<Task>,
+    positive: (Option<Cell>, bool),
+    features: Option<Vec<String>>,
+    categorical: Vec<String>,
+}
+
+impl Roles {
+    fn of(recipe: &Recipe) -> Self {
+        let Recipe { target, task, positive, positive_is_second, features, categorical, .. } = recipe.clone();
+        Self { target, task, positive: (positive, positive_is_second), features, categorical }
+    }
+
+    fn names(&self) -> impl Iterator<Item = &String> {
+        [&self.target].into_iter().chain(self.features.iter().flatten()).chain(&self.categorical)
+    }
+}
+
+/// One change that took columns away, with the roles before and after it.
+#[derive(Clone, Serialize, Deserialize)]
+struct Loss {
+    names: Vec<String>,
+    before: Roles,
+    after: Roles,
+}
+
+/// The columns that have left the table, oldest first. One that returns gets its role back.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct LostColumns(Vec<Loss>);
+
+impl LostColumns {
+    const MOST: usize = 20;
+
+    /// `change` is the one that has just led to the columns `now`. What the user has chosen since a loss stays.
+    fn give_back(&mut self, recipe: &mut Recipe, change: &Loss, now: &[ColumnHead]) {
+        let is_here = |name: &&String| now.iter().any(|column| column.name == **name);
+        let Some(place) = self.0.iter().rposition(|loss| loss.names.iter().any(|name| is_here(&name))) else { return };
+        let Loss { names, before, after } = self.0.remove(place);
+        let is_back = |name: &&String| names.contains(name) && is_here(name);
+        let has_lost_target = change.names.contains(&change.before.target);
+        if is_back(&&before.target) && (has_lost_target || change.before.target == after.target) {
+            (recipe.target, recipe.task) = (before.target.clone(), before.task);
+            (recipe.positive, recipe.positive_is_second) = before.positive.clone();
+        }
+        match (&before.features, &mut recipe.features) {
+            (Some(listed), present) if has_lost_target || change.before.features == after.features => {
+                *present = Some(listed.iter().filter(is_here).cloned().collect());
+            }
+            (Some(listed), Some(present)) => present.extend(listed.iter().filter(is_back).cloned()),
+            _ => {}
+        }
+        let was_category = |name: &&String| is_back(name) || (**name == after.target && is_here(name));
+        recipe.categorical.extend(before.categorical.iter().filter(was_category).cloned());
+        set_target(recipe, recipe.target.clone());
+    }
+}
+
+/// The columns of a table that is read anew whose names have changed. With another number of columns, none can be told.
+/// Unless the names `are_typed`, one that is still there is the same column, which has moved.
+pub fn renamings(before: &[ColumnSummary], now: &[ColumnSummary], are_typed: bool) -> Pairs<String> {
+    let names: HashSet<&String> = now.iter().map(|column| &column.name).collect();
+    let old_names: HashSet<&String> = before.iter().map(|column| &column.name).collect();
+    let pairs = before.iter().zip(now).filter(|_| before.len() == now.len());
+    let renamed = pairs.filter(|(old, new)| match are_typed {
+        true => old.name != new.name,
+        false => !names.contains(&old.name) && !old_names.contains(&new.name),
+    });
+    renamed.map(|(old, new)| (old.name.clone(), new.name.clone())).collect()
+}
+
+/// Carries a recipe over to its table at `position` as that is read now. A column is followed by its name, or else, if
+/// there are as many columns as before, by its position. One that a step may have made stays.
+pub fn follow(
+    recipe: &mut Recipe,
+    position: usize,
+    before: &[ColumnSummary],
+    now: &[ColumnSummary],
+    are_typed: bool,
+    lost: &mut LostColumns,
+) {
+    let renamed = recipe.rename_in_steps(position, renamings(before, now, are_typed));
+    let (has_steps, has) =
+        (!recipe.steps.is_empty(), |all: &[ColumnSummary], name: &str| all.iter().any(|it| it.name == name));
+    let successor = |name: &str| {
+        let stays = position > 0 || has(now, name) || (has_steps && !has(before, name));
+        renamed.iter().find(|it| it.0 == name).map(|it| it.1.clone()).or_else(|| stays.then(|| name.to_owned()))
     };
-    let has_steps = !recipe.steps.is_empty();
-    carry_over(recipe, &heads(before), &heads(now), has_steps, || default_target(now));
+    let heads: Vec<_> = now.iter().map(|it| ColumnHead { name: it.name.clone(), kind: it.kind }).collect();
+    carry_over(recipe, &successor, if position == 0 { &heads } else { &[] }, lost, || default_target(now));
+    // A step may also turn text into numbers.
+    let is_number = |name: &String| now.iter().any(|column| column.name == *name && column.kind.is_numeric());
+    recipe.categorical.retain(|name| has_steps || position > 0 || is_number(name));
 }
 
 /// The same for the table that other steps give, of which only the names and types are known.
-pub fn follow_steps(recipe: &mut Recipe, before: &[ColumnHead], now: &[ColumnHead]) {
-    let likeliest =
-        || now.iter().max_by_key(|column| (column.kind.is_numeric(), !is_named_as_identifier(&column.name)));
-    carry_over(recipe, before, now, false, || likeliest().map(|column| column.name.clone()).unwrap_or_default());
-}
-
-/// `has_steps` says whether steps come after these columns.
-fn carry_over(
-    recipe: &mut Recipe,
-    before: &[ColumnHead],
-    now: &[ColumnHead],
-    has_steps: bool,
-    other_target: impl Fn() -> String,
-) {
+pub fn follow_steps(recipe: &mut Recipe, before: &[ColumnHead], now: &[ColumnHead], lost: &mut LostColumns) {
     let successor = |name: &str| {
         let position = |columns: &[ColumnHead]| columns.iter().position(|column| column.name == name);
-        if has_steps && position(before).is_none() {
-            return Some(name.to_owned());
-        }
         let index = position(now).or_else(|| position(before).filter(|_| before.len() == now.len()))?;
         Some(now[index].name.clone())
     };
+    let likeliest =
+        || now.iter().max_by_key(|column| (column.kind.is_numeric(), !is_named_as_identifier(&column.name)));
+    carry_over(recipe, &successor, now, lost, || likeliest().map(|column| column.name.clone()).unwrap_or_default());
+    recipe.categorical.retain(|name| now.iter().any(|column| column.name == *name && column.kind.is_numeric()));
+}
+
+fn carry_over(
+    recipe: &mut Recipe,
+    successor: &dyn Fn(&str) -> Option<String>,
+    now: &[ColumnHead],
+    lost: &mut LostColumns,
+    other_target: impl Fn() -> String,
+) {
+    let before = Roles::of(recipe);
     rename_in_lists(recipe, successor);
     recipe.rename_dividing_columns(successor);
     let terms = recipe.models.iter_mut().filter_map(|model| model.params.get_mut("terms")?.as_array_mut()).flatten();
@@ -77,16 +169,18 @@ fn carry_over(
         }
         None => set_target(recipe, other_target()),
     }
-    // A step may also turn text into numbers.
-    recipe
-        .categorical
-        .retain(|name| has_steps || now.iter().any(|column| column.name == *name && column.kind.is_numeric()));
+    let names = before.names().filter(|name| successor(name).is_none()).cloned().collect();
+    let mut change = Loss { names, before, after: Roles::of(recipe) };
+    lost.give_back(recipe, &change, now);
+    change.after = Roles::of(recipe);
+    lost.0.extend((!change.names.is_empty()).then_some(change));
+    lost.0.drain(..lost.0.len().saturating_sub(LostColumns::MOST));
 }
 
 /// Drops the names that have no new one. A list of features that this empties goes back to the default.
 fn rename_in_lists(recipe: &mut Recipe, new_name: impl Fn(&str) -> Option<String>) {
     let renamed = &|names: &[String]| {
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         names.iter().filter_map(|name| new_name(name)).filter(|name| seen.insert(name.clone())).collect::<Vec<_>>()
     };
     recipe.categorical = renamed(&recipe.categorical);
@@ -109,6 +203,10 @@ pub mod tests {
 
     fn table(names: &[&str]) -> Vec<ColumnSummary> {
         names.iter().map(|name| integers(name, 0, 9)).collect()
+    }
+
+    fn follow(recipe: &mut Recipe, before: &[ColumnSummary], now: &[ColumnSummary]) {
+        super::follow(recipe, 0, before, now, false, &mut LostColumns::default());
     }
 
     fn recipe() -> Recipe {
@@ -137,6 +235,7 @@ pub mod tests {
         ];
         let defaults = [0, 2, 3, 4, 5].map(|from| default_target(&columns[from..]));
         assert_eq!(defaults, ["paid", "sold", "row_id", "year", "town"]);
+        assert_eq!(default_target(&columns[..3]), "sold");
     }
 
     #[test]
@@ -171,6 +270,20 @@ pub mod tests {
         follow(&mut recipe, &table(&["number", "c"]), &table(&["x", "c"]));
         let term = &recipe.models[0].params["terms"][0];
         assert_eq!((&term["kind"], &term["column"]), (&"number".into(), &"x".into()));
+    }
+
+    #[test]
+    fn a_column_that_returns_gets_its_role_back() {
+        let heads = |names: &[&str]| -> Vec<_> {
+            names.iter().map(|name| ColumnHead { name: (*name).to_owned(), kind: ColumnType::Integer }).collect()
+        };
+        for left in [&["a", "b"][..], &["a", "c"], &["a", "d"]] {
+            let (mut changed, mut lost) = (recipe(), LostColumns::default());
+            follow_steps(&mut changed, &[], &heads(left), &mut lost);
+            assert_ne!(changed, recipe());
+            follow_steps(&mut changed, &[], &heads(&["a", "b", "c", "d"]), &mut lost);
+            assert_eq!(changed, recipe(), "{left:?}");
+        }
     }
 
     #[test]

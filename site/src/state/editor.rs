@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use kernelwood_schema::{Problem, Recipe, Source};
+use kernelwood_schema::{Kernel, Problem, Recipe, Source};
 use leptos::prelude::*;
+use serde_json::{Map, Value};
 
 use super::analysis::Analysis;
 use super::analysis::course::CourseState;
+use super::analysis::kernel_map::Basis;
 use super::files::Files;
 
 const MOST_UNDO_STEPS: usize = 500;
@@ -127,8 +129,18 @@ impl Editor {
                 |step: &Step| step.analysis != analysis || self.files.have_changed(&step.recipe, step.edition);
             (self.files.edition(), self.history.with(|history| history.done.last().is_some_and(differs)))
         });
-        let step = Step { recipe: Arc::new(recipe), edition, analysis };
+        let map_kernel = self.analyses.with_value(|all| all[analysis].kernel_map.kernel.get_untracked());
+        let step = Step { recipe: Arc::new(recipe), edition, analysis, map_kernel };
         self.history.maybe_update(|history| history.push(step, is_other));
+    }
+
+    /// Brings back stored choices, as part of the step that opened the analysis.
+    pub(super) fn restore_choices(self, choices: &Map<String, Value>) {
+        let analysis = untrack(|| self.analysis());
+        analysis.restore_choices(choices);
+        if let Some(step) = self.history.write().done.last_mut() {
+            step.map_kernel = analysis.kernel_map.kernel.get_untracked();
+        }
     }
 
     pub fn can_undo(self) -> bool {
@@ -151,6 +163,7 @@ impl Editor {
         self.history.update(go);
         if let Some(step) = self.history.with_untracked(|history| history.done.last().cloned()) {
             self.files.reinstate(&step.recipe, step.edition);
+            untrack(|| self.analysis()).kernel_map.kernel.set(step.map_kernel);
         }
     }
 }
@@ -166,6 +179,8 @@ struct Step {
     recipe: Arc<Recipe>,
     edition: usize,
     analysis: usize,
+    /// Widths that are not in the recipe are undone like those that are.
+    map_kernel: Option<(Basis, Kernel)>,
 }
 
 #[derive(Default)]
@@ -177,7 +192,8 @@ struct History {
 
 impl History {
     fn push(&mut self, step: Step, is_other: bool) -> bool {
-        if !is_other && self.done.last().is_some_and(|present| present.recipe == step.recipe) {
+        let is_same = |present: &Step| present.recipe == step.recipe && present.map_kernel == step.map_kernel;
+        if !is_other && self.done.last().is_some_and(is_same) {
             return false;
         }
         if self.done.len() > MOST_UNDO_STEPS {
@@ -212,6 +228,7 @@ mod tests {
         let step = |target: &str| Step {
             recipe: Arc::new(Recipe::new(Source::of_file("a.csv"), target)),
             edition: 1,
+            map_kernel: None,
             analysis: 1,
         };
         let targets =

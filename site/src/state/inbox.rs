@@ -10,6 +10,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
 
+use super::stored_work::StoredWork;
 use crate::client::Job;
 use crate::platform::file::file_of;
 use crate::platform::route::{Place, Router};
@@ -17,13 +18,21 @@ use crate::platform::route::{Place, Router};
 /// The code of the problem with a link that unpacks, but holds what this page does not understand.
 const NOT_UNDERSTOOD: &str = "bad_link";
 
+/// A project's analysis as it was last edited, which may be after its claim.
+#[derive(Clone)]
+pub struct ProjectDraft {
+    pub recipe: Recipe,
+    pub notes: String,
+    pub work: Option<Arc<StoredWork>>,
+}
+
 #[derive(Clone)]
 pub struct ReceivedClaim {
     pub claim: Arc<Claim>,
     /// The data that came with it.
     pub files: Vec<File>,
-    /// A project's recipe as it was last edited, and its notes.
-    pub draft: Option<(Recipe, String)>,
+    /// If it came in a project.
+    pub draft: Option<ProjectDraft>,
     /// The one that the link sets, or that the project is work on.
     pub assignment: Option<Assignment>,
 }
@@ -41,12 +50,19 @@ pub struct Inbox {
     received: RwSignal<Option<Result<ReceivedClaim, Problem>>, LocalStorage>,
     /// What the user has chosen as its data, oldest first.
     offered: RwSignal<Vec<File>, LocalStorage>,
+    /// Files of several hand-ins that were chosen elsewhere, until the class page takes them.
+    pub hand_ins: RwSignal<Vec<File>, LocalStorage>,
     router: Router,
 }
 
 impl Inbox {
     pub fn new(router: Router) -> Self {
-        let inbox = Self { received: RwSignal::new_local(None), offered: RwSignal::new_local(Vec::new()), router };
+        let inbox = Self {
+            received: RwSignal::new_local(None),
+            offered: RwSignal::new_local(Vec::new()),
+            hand_ins: RwSignal::new_local(Vec::new()),
+            router,
+        };
         let is_link = move |fragment: &String| router.place() == Place::Claim && fragment != Place::Claim.href();
         // A look at the Guide is not a new arrival.
         let link = Memo::new(move |last: Option<&Option<String>>| match router.place() {

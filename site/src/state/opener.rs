@@ -6,7 +6,8 @@ mod correction;
 mod handed;
 mod open;
 mod refusal;
+mod restore;
 mod tables;
 
-pub use self::arrival::Arrival;
+pub use self::arrival::{Arrival, Lender};
 pub use self::open::{Opener, PASTED_FILE, RecipeText};

@@ -9,6 +9,7 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
 
+use super::analysis::AwaitedClaim;
 use super::editor::Editor;
 use super::files::{Files, file_names, unhidden};
 use super::inbox::{Inbox, ReceivedClaim};
@@ -28,14 +29,6 @@ pub enum Find {
     Other(Source, String),
 }
 
-/// A claim whose recipe is open, and whose runs are to be checked.
-#[derive(Clone)]
-struct Awaited {
-    claim: Arc<Claim>,
-    recipe: Recipe,
-    analysis: usize,
-}
-
 #[derive(Clone, Copy)]
 pub struct Rerun {
     /// One for each source, once files have been read.
@@ -45,7 +38,6 @@ pub struct Rerun {
     /// Why the last run could not be checked.
     pub failure: RwSignal<Option<Problem>>,
     pub checking: Job,
-    awaited: RwSignal<Option<Awaited>>,
     inbox: Inbox,
     library: Library,
     opener: Opener,
@@ -63,7 +55,6 @@ impl Rerun {
             refusal: RwSignal::default(),
             failure: RwSignal::default(),
             checking: Job::new(),
-            awaited: RwSignal::default(),
             inbox: expect_context(),
             library: expect_context(),
             opener: expect_context(),
@@ -88,13 +79,21 @@ impl Rerun {
         rerun
     }
 
-    /// Whether the open analysis came with the claim that is still in the inbox.
-    pub fn has_claim(self) -> bool {
-        let is_present = |awaited: &Awaited| {
-            let is_in_inbox = self.inbox.parcel().is_some_and(|parcel| parcel.claim == awaited.claim);
-            is_in_inbox && awaited.analysis == self.editor.analysis_number()
-        };
-        self.awaited.with(|awaited| awaited.as_ref().is_some_and(is_present))
+    /// Whether the open analysis came with a claim that has not been checked.
+    pub fn has_unchecked_claim(self) -> bool {
+        self.editor.analysis().awaited.read().is_some() && self.runs.all().iter().all(|run| run.checked.is_none())
+    }
+
+    /// Whether the open analysis came with a claim, and has not been edited here.
+    pub fn is_as_received(self) -> bool {
+        self.editor.analysis().awaited.read().as_ref().is_some_and(|it| it.received.runs_as(&self.editor.recipe()))
+    }
+
+    /// Trains the recipe of the open analysis's claim, and leaves the present one as it is.
+    pub fn run_claim(self) {
+        if let Some(awaited) = untrack(|| self.editor.analysis().awaited.get()) {
+            self.training.start_on(Arc::new(awaited.recipe), Some(Place::Results));
+        }
     }
 
     /// Whether each file is here already, going by its name.
@@ -149,35 +148,40 @@ impl Rerun {
 
     fn open(self, sources: Vec<Source>, trains: bool) {
         let Some(parcel) = self.inbox.parcel() else { return };
-        let ReceivedClaim { claim, draft, assignment, .. } = parcel.clone();
-        let (draft, notes) = draft.unzip();
+        let ReceivedClaim { claim, draft, assignment, files } = parcel.clone();
         let is_as_run = |draft: &Recipe| {
             claim.is_about(draft) && sources.iter().zip(&claim.recipe.sources).all(|(a, b)| are_namesakes(a, b))
         };
-        let recipe = draft.clone().filter(is_as_run).unwrap_or_else(|| claim.recipe_for(sources));
-        let first = draft.unwrap_or_else(|| recipe.clone());
+        let edited = draft.as_ref().map(|draft| draft.recipe.clone());
+        let mut recipe = edited.clone().filter(is_as_run).unwrap_or_else(|| claim.recipe_for(sources));
+        let has_results = claim.results.is_some();
+        if assignment.is_some() && !has_results {
+            // Whatever rows the student's steps drop, the others stay on their side of the split.
+            recipe.split_after.get_or_insert(recipe.steps.len());
+        }
+        let first = edited.unwrap_or_else(|| recipe.clone());
+        let received = first.clone();
         let then = move || {
-            let has_results = claim.results.is_some();
             // Notes on results are shown beside their check.
-            let are_notes_own = !has_results && assignment.is_none();
-            self.editor.set_notes(notes.or_else(|| are_notes_own.then(|| claim.notes.clone())).unwrap_or_default());
-            if trains {
-                // Undo leads to what was edited after the run.
-                self.editor.replace(recipe.clone());
+            if !has_results && assignment.is_none() {
+                self.editor.set_notes(claim.notes.clone());
             }
             self.editor.set_course_state(|course| course.assignment = assignment);
-            self.awaited.set(has_results.then(|| Awaited {
-                claim,
-                recipe,
-                analysis: untrack(|| self.editor.analysis_number()),
-            }));
-            self.router.go(if trains && has_results { Place::Results } else { Place::Data });
-            if trains && has_results {
-                self.training.start();
-            }
+            let has_runs = draft.as_ref().and_then(|it| it.work.as_ref()).is_some_and(|work| !work.runs.is_empty());
+            self.router.go(if has_runs || (trains && has_results) { Place::Results } else { Place::Data });
+            let (analysis, number) = untrack(|| (self.editor.analysis(), self.editor.analysis_number()));
+            spawn_local(async move {
+                if let Some(draft) = draft {
+                    self.opener.restore_project(&draft, &files).await;
+                }
+                analysis.awaited.set(has_results.then_some(AwaitedClaim { claim, recipe, received }));
+                if trains && number == untrack(|| self.editor.analysis_number()) {
+                    self.run_claim();
+                }
+            });
         };
         spawn_local(async move {
-            let arrival = Arrival { main: None, then: Box::new(then) };
+            let arrival = Arrival::then(then);
             let opened = async { self.opener.open_with(first, self.at_hand(&parcel).await?, arrival).await };
             self.refusal.set(opened.await.err());
         });
@@ -215,9 +219,8 @@ impl Rerun {
     }
 
     fn claim_for(self, run: &Run) -> Option<Arc<Claim>> {
-        let Awaited { claim, recipe, analysis } = self.awaited.get()?;
-        (run.is_finished && run.checked.is_none() && run.analysis == analysis && run.recipe.runs_as(&recipe))
-            .then_some(claim)
+        let AwaitedClaim { claim, recipe, .. } = self.editor.analysis().awaited.get()?;
+        (run.is_finished && run.checked.is_none() && !run.is_claimed && run.recipe.runs_as(&recipe)).then_some(claim)
     }
 
     async fn check(self, run: Run) {

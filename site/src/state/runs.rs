@@ -1,5 +1,6 @@
-//! The runs so far, and which one Results shows.
+//! The runs of the open analysis, and which one Results shows.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use kernelwood_schema::{ModelRef, Problem, Recipe, Report};
@@ -9,12 +10,12 @@ use serde::{Deserialize, Serialize};
 use web_sys::File;
 
 use super::editor::Editor;
-use super::files::Files;
+use super::files::{Files, file_names};
 use crate::client::Job;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
-    /// From 1.
+    /// From 1, in its analysis.
     pub number: usize,
     pub recipe: Arc<Recipe>,
     /// Only the models that have finished.
@@ -30,6 +31,8 @@ pub struct Run {
     pub engine: String,
     /// Whether it was stored by another version, which may have read the file or computed a score differently.
     pub is_of_other_version: bool,
+    /// Whether it came in a project, and so was not computed on this device.
+    pub is_claimed: bool,
     /// If it was a claim that was run again.
     pub checked: Option<Arc<Checked>>,
 }
@@ -54,6 +57,7 @@ impl Run {
             data: Vec::new(),
             engine: engine.to_owned(),
             is_of_other_version: false,
+            is_claimed: false,
             checked: None,
         }
     }
@@ -78,51 +82,34 @@ impl Run {
 
 #[derive(Clone, Copy)]
 pub struct Runs {
+    /// Of every analysis, since undo may lead back to one.
     all: RwSignal<Vec<Run>>,
-    shown: RwSignal<Option<usize>>,
-    last_number: StoredValue<usize>,
+    /// By analysis.
+    shown: RwSignal<BTreeMap<usize, usize>>,
+    analysis: Memo<usize>,
     editor: Editor,
     files: Files,
 }
 
 impl Runs {
     pub fn new(editor: Editor, files: Files) -> Self {
-        let runs = Self {
-            all: RwSignal::default(),
-            shown: RwSignal::new(None),
-            last_number: StoredValue::new(0),
-            editor,
-            files,
-        };
-        // Undoing the opening of other data brings back the results that it put away.
-        Effect::watch(move || editor.recipe(), move |_, _, _| runs.show_match_if_none(), false);
-        runs
-    }
-
-    fn show_match_if_none(self) {
-        if self.shown.get_untracked().is_none()
-            && let Some(number) = untrack(|| Some(self.all.read().iter().rfind(|run| self.is_current(run))?.number))
-        {
-            self.show(number);
-        }
+        let analysis = Memo::new(move |_| editor.analysis_number());
+        Self { all: RwSignal::default(), shown: RwSignal::default(), analysis, editor, files }
     }
 
     /// Oldest first. A run joins when its first model finishes.
     pub fn all(self) -> Vec<Run> {
-        self.all.get()
+        let analysis = self.analysis.get();
+        self.all.read().iter().filter(|run| run.analysis == analysis).cloned().collect()
     }
 
     pub fn shown(self) -> Option<Run> {
-        self.numbered(self.shown.get()?)
+        let number = self.shown.read().get(&self.analysis.get()).copied();
+        self.numbered(number?)
     }
 
     pub fn show(self, number: usize) {
-        self.shown.set(Some(number));
-    }
-
-    /// Shows none, as when other data is opened. The runs stay in the list.
-    pub fn put_away(self) {
-        self.shown.set(None);
+        self.shown.write().insert(self.analysis.get_untracked(), number);
     }
 
     /// Shows a run and makes its recipe and files the present ones, as a step that can be undone.
@@ -150,29 +137,32 @@ impl Runs {
         run.is_finished && has_sources && !self.files.have_changed(&run.recipe, run.edition)
     }
 
+    /// Whether it is finished, and the present recipe has all its files, however they are read now.
+    pub fn is_of_present_files(self, run: &Run) -> bool {
+        let present = self.editor.recipe();
+        let has_files = file_names(&run.recipe).all(|name| file_names(&present).any(|other| other == name));
+        run.is_finished && has_files && !self.files.have_changed(&run.recipe, run.edition)
+    }
+
     fn numbered(self, number: usize) -> Option<Run> {
-        self.all.with(|all| all.iter().find(|run| run.number == number).cloned())
+        let analysis = self.analysis.get();
+        self.all.with(|all| all.iter().find(|run| (run.analysis, run.number) == (analysis, number)).cloned())
     }
 
-    pub(super) fn take_number(self) -> usize {
-        *self.last_number.write_value() += 1;
-        self.last_number.get_value()
-    }
-
-    /// For a run that ended before it had a model to show.
-    pub(super) fn give_back(self, number: usize) {
-        if self.last_number.get_value() == number && untrack(|| self.numbered(number)).is_none() {
-            self.last_number.set_value(number - 1);
-        }
+    pub(super) fn next_number(self, analysis: usize) -> usize {
+        let last = |all: &Vec<Run>| all.iter().filter(|run| run.analysis == analysis).map(|run| run.number).max();
+        self.all.with_untracked(last).unwrap_or(0) + 1
     }
 
     /// Adds a run and shows it, or brings it up to date.
     pub(super) fn record(self, run: Run) {
-        if untrack(|| self.numbered(run.number)).is_none() {
-            self.show(run.number);
-            self.all.write().push(run);
-        } else if let Some(known) = self.all.write().iter_mut().find(|known| known.number == run.number) {
-            *known = run;
+        let mut all = self.all.write();
+        match all.iter_mut().find(|known| (known.analysis, known.number) == (run.analysis, run.number)) {
+            Some(known) => *known = run,
+            None => {
+                self.shown.write().insert(run.analysis, run.number);
+                all.push(run);
+            }
         }
     }
 }

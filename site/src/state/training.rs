@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request, SlowModel, param};
+use kernelwood_share::Imprint;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
@@ -18,6 +19,8 @@ pub struct Training {
     job: Job,
     /// The recipe being trained.
     recipe: RwSignal<Option<Arc<Recipe>>>,
+    /// The one that it is trained in.
+    analysis: StoredValue<usize>,
     problem: RwSignal<Option<Problem>>,
     /// The models that stopped it by being slow, and the training rows.
     slow: RwSignal<(Vec<SlowModel>, usize)>,
@@ -33,9 +36,19 @@ impl Training {
     pub fn new(router: Router, editor: Editor, files: Files, runs: Runs) -> Self {
         let problem = RwSignal::new(None);
         Effect::watch(move || (editor.recipe(), files.edition()), move |_, _, _| problem.set(None), false);
+        let (job, recipe) = (Job::new(), RwSignal::new(None::<Arc<Recipe>>));
+        // After an undo that leads to other data, this run would be taken for that data's.
+        let (analysis, trained) = (Memo::new(move |_| editor.analysis_number()), StoredValue::new(0));
+        let cancel_if_left = move |now: usize| {
+            if recipe.read_untracked().is_some() && now != trained.get_value() {
+                job.cancel();
+            }
+        };
+        Effect::watch(move || analysis.get(), move |now, _, _| cancel_if_left(*now), false);
         Self {
-            job: Job::new(),
-            recipe: RwSignal::new(None),
+            job,
+            recipe,
+            analysis: trained,
             problem,
             slow: RwSignal::default(),
             holds: StoredValue::default(),
@@ -94,8 +107,16 @@ impl Training {
         if self.holds.get_value().0 > 0 {
             return self.holds.update_value(|holds| holds.1 = true);
         }
-        let recipe = untrack(|| self.editor.recipe());
+        self.start_on(untrack(|| self.editor.recipe()), place);
+    }
+
+    /// Trains a recipe of the open analysis, which need not be the present one.
+    pub(super) fn start_on(self, recipe: Arc<Recipe>, place: Option<Place>) {
+        if untrack(|| self.is_running()) {
+            return;
+        }
         self.recipe.set(Some(recipe.clone()));
+        self.analysis.set_value(untrack(|| self.editor.analysis_number()));
         self.problem.set(None);
         spawn_local(async move {
             let outcome = self.train(recipe, place).await;
@@ -120,8 +141,17 @@ impl Training {
         self.start();
     }
 
+    /// Whoever trains wants to use what comes out, and a class of one target is none of another.
+    fn forget_stale_choices(self, recipe: &Recipe, data: &[Imprint]) {
+        let analysis = self.editor.analysis();
+        analysis.predict.model_file.set(None);
+        if self.runs.shown().is_some_and(|run| run.recipe.target != recipe.target || run.data.first() != data.first()) {
+            analysis.results.forget_subject();
+        }
+    }
+
     async fn train(self, recipe: Arc<Recipe>, place: Option<Place>) -> Result<(), Problem> {
-        let (edition, analysis) = untrack(|| (self.files.edition(), self.editor.analysis_number()));
+        let (edition, analysis) = (untrack(|| self.files.edition()), self.analysis.get_value());
         let files = self.files.as_of(edition);
         // A recipe that cannot run is refused on the place where it can be mended.
         let Plan { mut slow, rows, .. } =
@@ -144,14 +174,17 @@ impl Training {
         place.into_iter().for_each(|place| self.router.go(place));
 
         let request = Request::Run { recipe: Recipe::clone(&recipe) };
-        let number = self.runs.take_number();
+        let number = self.runs.next_number(analysis);
+        if place.is_some() {
+            untrack(|| self.forget_stale_choices(&recipe, &data));
+        }
         let record = move |report: Report, is_finished| {
             let loose = Run::loose(engine, recipe.clone(), report);
             self.runs.record(Run { number, is_finished, edition, analysis, data: data.clone(), ..loose });
         };
         let record_partial = record.clone();
         let outcome = self.job.ask(&request, files, move |report| record_partial(report, false)).await;
-        record(outcome.inspect_err(|_| self.runs.give_back(number))?, true);
+        record(outcome?, true);
         Ok(())
     }
 }

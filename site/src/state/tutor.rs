@@ -112,7 +112,7 @@ impl Tutor {
             self.editor.set_course_state(|course| course.bookmark = Some(bookmark));
             self.enter(step);
         };
-        self.opener.open_with(recipe, files, Arrival { main: None, then: Box::new(then) }).await
+        self.opener.open_with(recipe, files, Arrival::then(then)).await
     }
 
     /// Sets the page up as that step has it. Undo leads back to the user's own recipe.

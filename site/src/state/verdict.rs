@@ -62,7 +62,7 @@ impl Verdict {
         };
         if best.kind == Kind::Kernel && report.rows.test == 0 && best.cv.is_none() {
             let opening = match report.queries.len() {
-                0 => format!("A kernel model of {target} has no score without test rows or folds."),
+                0 => format!("Kernel regression of {target} has no score without test rows or folds."),
                 1 => format!(
                     "Here is the predicted {target} for your query. With no test rows or folds, it has no score."
                 ),
@@ -76,7 +76,7 @@ impl Verdict {
         let Some((_, score)) = evidence(best, report.metric) else {
             return unscored();
         };
-        let name = brief(&best.name);
+        let name = brief(&best.title(report.task));
         let subject = capitalised(&name);
         let gain = match metric {
             Metric::R2 => (score - guess) / (2.0 * (1.0 - guess)),
@@ -118,7 +118,11 @@ pub fn headline(report: &Report) -> String {
     let scored = contender(report).and_then(|best| Some((best, evidence(best, report.metric)?)));
     match scored.filter(|(best, _)| best.test.is_some() || best.cv.is_some()) {
         Some((best, (metric, score))) => {
-            format!("{} is {}", capitalised(&brief(&best.name)), standing(metric, &written(metric, [score; 2], 2)[0]))
+            format!(
+                "{} is {}",
+                capitalised(&brief(&best.title(report.task))),
+                standing(metric, &written(metric, [score; 2], 2)[0])
+            )
         }
         None => format!(
             "{} of {}, untested",
@@ -137,9 +141,9 @@ fn figures(scores: [f64; 2], digits: usize) -> [String; 2] {
 
 fn standing(metric: Metric, score: &str) -> String {
     match metric {
-        Metric::Rmse | Metric::Mae => format!("typically off by {score}"),
+        Metric::Mae => format!("off by {score} on average"),
         Metric::Accuracy => format!("right on {score} of rows"),
-        Metric::R2 | Metric::F1 | Metric::Auc => format!("at an {} of {score}", metric.label()),
+        Metric::Rmse | Metric::R2 | Metric::F1 | Metric::Auc => format!("at an {} of {score}", metric.label()),
         Metric::BalancedAccuracy | Metric::LogLoss => format!("at a {} of {score}", metric.label()),
     }
 }
@@ -170,12 +174,12 @@ pub fn grounds(recipe: &Recipe, report: &Report) -> String {
             .as_u64()
             .map(|rows| rows as usize)
             .filter(|rows| *rows < report.rows.train)?;
-        Some(format!(" {} learnt from a sample of {}.", capitalised(&brief(&best.name)), count(rows)))
+        Some(format!(" {} learnt from a sample of {}.", capitalised(&brief(&best.title(report.task))), count(rows)))
     });
     let sample = sample.unwrap_or_default();
     if test == 0 {
         let check = match folds {
-            0 => "With no test rows and no folds, these scores flatter any model that memorises.".to_owned(),
+            0 => "With no test rows and no folds, these scores reward overfitting.".to_owned(),
             _ => format!("There are no test rows, so the score comes from {folds} folds."),
         };
         return format!("Trained on all {train} of {source}.{sample} {check}");
@@ -186,7 +190,7 @@ pub fn grounds(recipe: &Recipe, report: &Report) -> String {
     } else if test < FEW_ROWS {
         " So few test rows give only a rough score."
     } else if folds == 0 && report.models.len() > 2 {
-        " With no folds, the test rows also picked the winner, which flatters it a little."
+        " With no folds, the test rows also picked the winner, so its score is a little too good."
     } else {
         ""
     };
@@ -217,34 +221,33 @@ mod tests {
     fn it_names_the_winner_and_its_error() {
         assert_eq!(
             sentence(&[17.31, 4.5, 2.89], |_| ()),
-            "Forest predicts PE best. It is typically off by 2.9, against 17.3"
+            "Random forest predicts PE best. It is at an RMSE of 2.9, against 17.3"
         );
         assert_eq!(
             sentence(&[17.31, 0.0], |_| ()),
-            "Linear predicts PE better than a guess. It is exactly right on every scored row, against an error of 17"
+            "Linear regression predicts PE better than a guess. It is exactly right on every scored row, against an error of 17"
         );
-        assert!(sentence(&[115_839.0, 50_737.0], |_| ()).ends_with("typically off by 50,700, against 115,800"));
+        assert!(sentence(&[115_839.0, 50_737.0], |_| ()).ends_with("at an RMSE of 50,700, against 115,800"));
         assert!(sentence(&[6.9, 4.6e-14], |_| ()).ends_with("row but for rounding, against an error of 6.9"));
-        assert!(sentence(&[3e-9, 1e-9, 2e-9], |_| ()).ends_with("typically off by 1.0e−9, against 3.0e−9"));
-        assert_eq!(sentence(&[17.31], |_| ()), "Always guessing the mean of PE is typically off by 17.3.");
+        assert!(sentence(&[3e-9, 1e-9, 2e-9], |_| ()).ends_with("at an RMSE of 1.0e−9, against 3.0e−9"));
+        assert_eq!(sentence(&[17.31], |_| ()), "Always guessing the mean of PE is at an RMSE of 17.3.");
     }
 
     #[test]
     fn it_owns_up_when_the_baseline_is_as_good() {
         assert_eq!(
             sentence(&[5.0, 5.0, 6.0], |_| ()),
-            "No model beats guessing the mean of PE. The closest, linear, is typically off by 5.00, against 5.00"
+            "No model beats guessing the mean of PE. The closest, Linear regression, is at an RMSE of 5.00, against 5.00"
         );
         assert_eq!(
             sentence(&[5.0, 4.98, 6.0], |_| ()),
-            "Linear predicts PE barely better than a guess. It is typically off by 4.98, against 5.00"
+            "Linear regression predicts PE barely better than a guess. It is at an RMSE of 4.98, against 5.00"
         );
         let worse_on_test = |model: &mut ModelReport| {
             model.test = model.cv.as_ref().unwrap().mean.map(|cv| fixtures::metrics(10.0 - cv))
         };
         assert!(
-            sentence(&[5.0, 4.0], worse_on_test)
-                .contains("does not hold up on the test rows. It is typically off by 6.0")
+            sentence(&[5.0, 4.0], worse_on_test).contains("does not hold up on the test rows. It is at an RMSE of 6.0")
         );
     }
 
@@ -260,7 +263,7 @@ mod tests {
     fn a_sample_is_owned_up_to() {
         let mut report = fixtures::report(&[8.0, 2.0]);
         report.models[1].params.0.insert("sample_rows".to_owned(), 2000.into());
-        assert!(grounds(&fixtures::recipe(), &report).ends_with("Linear learnt from a sample of 2,000."));
+        assert!(grounds(&fixtures::recipe(), &report).ends_with("Linear regression learnt from a sample of 2,000."));
     }
 
     #[test]
@@ -268,7 +271,7 @@ mod tests {
         let unchecked = sentence(&[8.0, 2.0], |model| (model.cv, model.test) = (None, None));
         assert_eq!(
             unchecked,
-            "Linear is untested on new rows. On those it learnt PE from, it is typically off by 1.0, against 4.0"
+            "Linear regression is untested on new rows. On those it learnt PE from, it is at an RMSE of 1.0, against 4.0"
         );
         assert!(
             sentence(&[8.0, 2.0], |model| model.cv.as_mut().unwrap().mean = None)

@@ -21,6 +21,9 @@ use super::answer::trouble;
 use super::field::TextField;
 use crate::client::use_answer;
 
+/// In pixels.
+const DATETIME_WIDTH: f64 = 184.0;
+
 /// The part of the list that the grid needs.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Stretch {
@@ -64,7 +67,11 @@ pub fn RowGrid(
         rows: total.get(),
         rows_in_view: rows.min(total.get()),
         columns: columns.read().len(),
-        least_column_width,
+        least_column_width: least_column_width.max(if columns.read().iter().any(|it| it.is_wide) {
+            DATETIME_WIDTH
+        } else {
+            0.0
+        }),
         width,
     });
     let geometry = scroller.geometry;

@@ -11,15 +11,14 @@ use crate::state::Training;
 pub fn TrainControl() -> AnyView {
     let training = expect_context::<Training>();
     let is_running = Memo::new(move |_| training.is_running());
-    let press = move |event: leptos::ev::MouseEvent| {
+    let press = move |_| {
         if !is_running.get_untracked() {
             // Training on the value from before a mistyped one would mislead.
             match document().query_selector("input[aria-invalid]").ok().flatten() {
                 Some(field) => focus(field),
                 None => training.start(),
             }
-        } else if event.detail() < 2 {
-            // The second half of a double click on Train is not meant for Cancel.
+        } else {
             training.cancel();
         }
     };

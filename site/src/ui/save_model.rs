@@ -14,11 +14,9 @@ pub fn SaveModel(model: Signal<ModelRef>, name: Signal<String>) -> AnyView {
     let (engine, job) = (expect_context::<Engine>(), Job::new());
     let outcome = RwSignal::new(None::<Result<String, Problem>>);
     Effect::watch(move || model.get(), move |_, _, _| outcome.set(None), false);
-    let save = move |event: leptos::ev::MouseEvent| {
+    let save = move |_| {
         if untrack(|| job.is_running()) {
-            return if event.detail() < 2 {
-                job.cancel()
-            };
+            return job.cancel();
         }
         let (model, file) = (model.get_untracked(), model_file_name(&name.get_untracked()));
         spawn_local(async move {

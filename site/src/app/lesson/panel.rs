@@ -72,9 +72,9 @@ fn panel(tutor: Tutor, lesson: Arc<Lesson>) -> AnyView {
                 {provenance(tutor, lesson)}
             </div>
             <div class="row spread panel-foot">
-                <button class="button" aria-disabled=move || (number.get() == 0).then_some("true") on:click=move |_| step_by.run(-1)>"Back"</button>
+                <button class="button" data-repeats aria-disabled=move || (number.get() == 0).then_some("true") on:click=move |_| step_by.run(-1)>"Back"</button>
                 <span class="note">{move || format!("Step {} of {count}", number.get() + 1)}</span>
-                <button class="button primary" on:click=go_on>{move || if is_last() { "Finish" } else { "Next step" }}</button>
+                <button class="button primary" data-repeats=move || !is_last() on:click=go_on>{move || if is_last() { "Finish" } else { "Next step" }}</button>
             </div>
         </aside>
     }

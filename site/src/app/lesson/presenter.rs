@@ -14,9 +14,9 @@ pub fn Presenter(step_by: Callback<isize>) -> AnyView {
         |is_on: bool| _ = document().body().map(|body| body.toggle_attribute_with_force("data-presenting", is_on));
     Effect::new(move || mark(is_on.get()));
     let keys = window_event_listener(ev::keydown, move |event| {
-        let has_own_use =
-            || event_target::<Element>(&event).closest("input, select, textarea, dialog").is_ok_and(|it| it.is_some());
-        if !is_on.get_untracked() || event.default_prevented() || has_own_use() {
+        // A clicker sends these keys wherever the focus is, so a slider or a list does not get them.
+        let is_in_dialog = event_target::<Element>(&event).closest("dialog").is_ok_and(|it| it.is_some());
+        if !is_on.get_untracked() || event.default_prevented() || is_in_dialog {
             return;
         }
         match event.key().as_str() {

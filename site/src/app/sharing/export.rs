@@ -9,6 +9,7 @@ use kernelwood_share::project::{EXTENSION, Entry, Project};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::JsValue;
+use web_sys::File;
 
 use super::claim_maker::{ClaimMaker, notes_field};
 use crate::places::results::printed_report;
@@ -45,15 +46,17 @@ pub fn export_dialog() -> AnyView {
     };
     let of_project = Signal::derive(move || {
         let results = if project_run.read().is_some() {
-            "its data and the results shown"
+            "its data and its runs"
         } else {
-            "and its data, with no results"
+            "and its data, with no results to verify"
         };
-        let rows = match &exporter.autosave.own_files()[..] {
+        let rows = match &exporter.files()[..] {
             [] => "It holds no rows: every Kernelwood has this data.".to_owned(),
             files => format!("It holds every row of your data, {}.", bytes(total_size(files))),
         };
-        format!("The recipe, your notes, {results}, to open here or to verify on the command line. {rows}")
+        format!(
+            "The recipe, all that you have typed and chosen, {results}, to open here or to verify on the command line. {rows}"
+        )
     });
     let of_report = Signal::derive(move || match run.read().is_some() {
         true => {
@@ -92,6 +95,10 @@ pub fn offer(name: &'static str, line: Signal<String>, is_disabled: Signal<bool>
 }
 
 impl Exporter {
+    fn files(self) -> Vec<File> {
+        self.autosave.own_files().into_iter().chain(self.autosave.predict_files().into_iter().flatten()).collect()
+    }
+
     async fn claim(self, run: &Run) -> Result<Claim, Problem> {
         let notes = untrack(|| self.maker.editor.notes());
         Ok(Claim { notes, ..self.maker.claim(Some(run)).await? })
@@ -99,8 +106,8 @@ impl Exporter {
 
     async fn project(self) -> Result<(), Problem> {
         let editor = self.maker.editor;
-        let (recipe, notes, files) =
-            untrack(|| (Recipe::clone(&editor.recipe()), editor.notes(), self.autosave.own_files()));
+        let (recipe, notes, files) = untrack(|| (Recipe::clone(&editor.recipe()), editor.notes(), self.files()));
+        let work = serde_json::to_value(untrack(|| self.autosave.snapshot(true))).ok();
         let claim = match self.project_run.get_untracked() {
             Some(run) => Some(self.claim(&run).await?),
             None => None,
@@ -113,7 +120,7 @@ impl Exporter {
         let assignment = untrack(|| editor.course_state(|course| course.assignment.clone())).map(Into::into);
         let entries: Vec<_> = files.iter().map(|file| Entry { name: file.name(), size: file.size() as u64 }).collect();
         let name = format!("{}.{EXTENSION}", stem(&recipe));
-        let head = JsValue::from(Project { recipe, notes, claim, assignment }.head(&entries)?);
+        let head = JsValue::from(Project { recipe, notes, claim, assignment, work }.head(&entries)?);
         let holds = if files.is_empty() { Holds::NoRows } else { Holds::Rows };
         download(&name, "application/octet-stream", holds, [head].into_iter().chain(files.into_iter().map(Into::into)));
         Ok(())

@@ -5,12 +5,15 @@ use std::sync::Arc;
 use kernelwood_course::Breach;
 use kernelwood_schema::{Check, Concern};
 use kernelwood_share::link::Link;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Standing {
     Differs,
     Damaged,
     NoResults,
+    WrongData,
     OtherData,
     Failed,
     Skipped,
@@ -20,14 +23,15 @@ pub enum Standing {
 }
 
 impl Standing {
-    pub const FAULTS: [Self; 6] =
-        [Self::Differs, Self::Damaged, Self::NoResults, Self::OtherData, Self::Failed, Self::Skipped];
+    pub const FAULTS: [Self; 7] =
+        [Self::Differs, Self::Damaged, Self::NoResults, Self::WrongData, Self::OtherData, Self::Failed, Self::Skipped];
 
     pub fn label(self) -> &'static str {
         match self {
             Self::Differs => "Does not match",
             Self::Damaged => "Damaged link",
             Self::NoResults => "No results",
+            Self::WrongData => "Wrong data",
             Self::OtherData => "Data not here",
             Self::Failed => "Does not run",
             Self::Skipped => "Skipped",
@@ -37,7 +41,7 @@ impl Standing {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Mark {
     pub standing: Standing,
     /// In sentences. Empty where the standing says it all.
@@ -49,6 +53,8 @@ pub struct Mark {
     pub breaches: Vec<Breach>,
     /// Those that fired.
     pub checks: Vec<Check>,
+    /// The columns that it uses, and that the teacher left out.
+    pub left_out: Vec<String>,
     /// Of the run here.
     pub digest: Option<String>,
 }
@@ -59,10 +65,15 @@ impl Mark {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct HandIn {
     /// `None` if it is damaged.
+    #[serde(skip)]
     pub link: Option<Arc<Link>>,
+    /// The same as text.
+    pub fragment: Option<Arc<str>>,
+    /// When it was first sent, as its mail, archive or file tells, in milliseconds since 1970.
+    pub time: Option<f64>,
     /// Each file and line that has it.
     pub places: Vec<String>,
     /// What stood before it on its line, or else its file's name.
@@ -79,6 +90,15 @@ impl HandIn {
 
     pub fn name(&self) -> String {
         self.student().unwrap_or(&self.lead).to_owned()
+    }
+
+    /// `2026-03-01 14:05`, in the teacher's time zone.
+    pub fn time_text(&self) -> String {
+        let text = |time: js_sys::Date| {
+            let (year, month, day) = (time.get_full_year(), time.get_month() + 1, time.get_date());
+            format!("{year}-{month:02}-{day:02} {:02}:{:02}", time.get_hours(), time.get_minutes())
+        };
+        self.time.map(|time| text(js_sys::Date::new(&time.into()))).unwrap_or_default()
     }
 
     /// How it stands to the others, among which it is.

@@ -14,7 +14,7 @@ use web_sys::File;
 use super::hand_in::{HandIn, Mark, Standing};
 use super::room::Classroom;
 use crate::client::Job;
-use crate::platform::file::bytes_of;
+use crate::platform::file::{bytes_of, file_of};
 use crate::state::ReceivedClaim;
 
 const MOST_HAND_INS: usize = 2000;
@@ -28,19 +28,32 @@ impl Classroom {
             let (before, is_alone) = (untrack(|| self.assignment()), files.len() == 1);
             for file in files {
                 let Some(name) = self.name_apart(&file) else { continue };
-                let Gathered { sightings, mut barren, .. } = gather(&file, &name).await;
+                let Gathered { sightings, mut barren, tables, .. } = gather(&file, &name).await;
+                tables.into_iter().for_each(|(name, content)| self.keep_table(name, &content));
+                // Pasted text has no time but the present.
+                let changed = Some(file.last_modified()).filter(|_| file.name() != "pasted text");
                 if sightings.is_empty() && !NO_TABLES.iter().any(|ending| name.to_lowercase().ends_with(ending)) {
                     self.spare.write_value().push(file);
                 }
                 // The teacher's own, given by itself.
                 barren.retain(|(place, why)| !(is_alone && *place == name && why == ONLY_ASSIGNMENT));
+                barren.retain(|it| !self.barren.read_untracked().contains(it));
                 self.barren.write().extend(barren);
                 let mut hand_ins = self.hand_ins.write();
-                sightings.into_iter().for_each(|sighting| self.note(sighting, &mut hand_ins));
+                sightings.into_iter().for_each(|sighting| self.note(sighting, changed, &mut hand_ins));
             }
             self.is_taking.set(false);
             self.reconsider(untrack(|| self.assignment()) != before).await;
         });
+    }
+
+    /// Students' copies of the data may differ, and have one name.
+    fn keep_table(self, mut name: String, content: &[u8]) {
+        let mut spare = self.spare.write_value();
+        while spare.iter().any(|file| file.name() == name) {
+            name = format!("other {name}");
+        }
+        spare.extend(file_of(&name, &js_sys::Uint8Array::from(content)));
     }
 
     /// `None` for a file that has been taken before. Files from different folders may share a name.
@@ -71,7 +84,9 @@ impl Classroom {
         spawn_local(self.reconsider(true));
     }
 
-    fn note_assignment(self, link: Link) {
+    pub(super) fn note_assignment(self, link: Link) {
+        let text = link.fragment().ok().filter(|text| !self.assignment_links.read_untracked().contains(text));
+        self.assignment_links.write().extend(text);
         let (parcel, mut known) = (ReceivedClaim::from(link), self.assignments.write());
         match known.iter_mut().find(|known| known.assignment == parcel.assignment) {
             Some(known) => known.files.extend(parcel.files),
@@ -79,7 +94,7 @@ impl Classroom {
         }
     }
 
-    fn note(self, Sighting { file, line, lead, link }: Sighting, all: &mut Vec<HandIn>) {
+    fn note(self, Sighting { file, line, lead, link, time }: Sighting, changed: Option<f64>, all: &mut Vec<HandIn>) {
         let place = format!("{file}, line {line}");
         let (link, mark) = match link {
             Ok(link) if Assignment::of(&link.claim).is_some() => return self.note_assignment(link),
@@ -90,10 +105,14 @@ impl Classroom {
         let is_same = |known: &&mut HandIn| {
             known.link == link && (link.is_some() || (known.places[0] == place && known.lead == lead))
         };
+        let time = time.map(|time| js_sys::Date::parse(&time)).filter(|time| time.is_finite()).or(changed);
         let is_full = all.len() >= MOST_HAND_INS;
         match all.iter_mut().find(is_same) {
             Some(known) if known.places.contains(&place) => {}
-            Some(known) => known.places.push(place),
+            Some(known) => {
+                known.places.push(place);
+                known.time = known.time.into_iter().chain(time).reduce(f64::min);
+            }
             None if is_full => {
                 let message = format!("The page holds {MOST_HAND_INS} hand-ins, and the rest were left out.");
                 self.problem.set(Some(kernelwood_schema::Problem::new(
@@ -102,7 +121,10 @@ impl Classroom {
                     "Check them in another tab.",
                 )));
             }
-            None => all.push(HandIn { link, places: vec![place], lead, mark, is_patient: false }),
+            None => {
+                let fragment = link.as_ref().and_then(|link| link.fragment().ok()).map(Into::into);
+                all.push(HandIn { link, fragment, time, places: vec![place], lead, mark, is_patient: false });
+            }
         }
     }
 }

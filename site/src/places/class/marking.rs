@@ -4,9 +4,9 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
 
-use kernelwood_course::Assignment;
+use kernelwood_course::{Assignment, Lock};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Finding, Problem, Recipe, Request, Source};
+use kernelwood_schema::{Finding, Problem, Recipe, Request, Source, Summary};
 use kernelwood_share::link::Link;
 use kernelwood_share::{Check, Claim, Imprint};
 use leptos::prelude::*;
@@ -32,14 +32,17 @@ impl Classroom {
         }
         self.memory.write_value().sources.clear();
         for hand_in in self.hand_ins.write().iter_mut().filter(|hand_in| hand_in.link.is_some()) {
-            if is_other_assignment || hand_in.mark.standing == Standing::OtherData {
+            if is_other_assignment || [Standing::OtherData, Standing::WrongData].contains(&hand_in.mark.standing) {
                 hand_in.mark = Mark::default();
             }
         }
         let Some(parcel) = untrack(|| self.parcel()) else { return };
         match self.sources_for(&parcel.claim, self.search).await {
             Ok((sources, _)) => {
-                let lacking: Vec<usize> = (0..sources.len()).filter(|place| sources[*place].is_none()).collect();
+                let mut lacking = Vec::new();
+                for place in (0..sources.len()).filter(|place| sources[*place].is_none()) {
+                    lacking.push((place, self.nearest_miss(&parcel.claim, place).await));
+                }
                 let may_start = lacking.is_empty() && !self.was_stopped.get_untracked();
                 self.lacking.set(Some(lacking));
                 if may_start {
@@ -47,6 +50,15 @@ impl Classroom {
                 }
             }
             Err(problem) => self.problem.set(Some(problem).filter(|problem| !problem.is_cancelled())),
+        }
+    }
+
+    /// How a file that the teacher has given as that source differs from it.
+    async fn nearest_miss(self, claim: &Claim, place: usize) -> Option<String> {
+        let (files, is_only) = (unhidden(self.spare.get_value().iter()), claim.data.len() == 1);
+        match find(self.search, &claim.recipe.sources[place], &claim.data[place], &files, is_only).await {
+            Ok(Find::Other(_, how)) => Some(how),
+            _ => None,
         }
     }
 
@@ -131,6 +143,10 @@ impl Classroom {
             }
         }
         if let Some(place) = sources.iter().position(Option::is_none) {
+            let breaches = assignment.map(|it| it.breaches(&claim.recipe, &claim.data, None, None)).unwrap_or_default();
+            if breaches.iter().any(|breach| breach.lock == Lock::Data) {
+                return Ok(Err((Standing::WrongData, "It was not made on the assignment’s data.".to_owned())));
+            }
             let (name, size) = (quoted(&claim.recipe.sources[place].files.join(", ")), claim.data[place].size());
             return Ok(Err((Standing::OtherData, format!("No file here has the cells of its {name}, with {size}."))));
         }
@@ -157,8 +173,11 @@ impl Classroom {
         let seal = self.job.ask(&Request::Seal { recipe: recipe.clone() }, files.clone(), drop).await?;
         go_on()?;
         let report = self.job.ask(&Request::Run { recipe: recipe.clone() }, files.clone(), drop).await?;
+        let main: Summary =
+            self.job.ask(&Request::Inspect { source: recipe.main_source().clone() }, files.clone(), drop).await?;
+        let columns = main.columns.into_iter().map(|column| column.name).collect();
         let run = Run { data, ..Run::loose(engine, Arc::new(recipe.clone()), report) };
-        Ok(Outcome { claim: run.claim_on(self.job, &files).await?, report: run.report, seal })
+        Ok(Outcome { claim: run.claim_on(self.job, &files).await?, report: run.report, seal, columns })
     }
 
     /// For each of the claim's sources, the teacher's files that have its cells. Then all of the teacher's files.
@@ -196,7 +215,11 @@ fn same(found: Result<Find, Problem>) -> Result<Option<Source>, Problem> {
     }
 }
 
-fn judge(claim: &Claim, Outcome { claim: found, report, seal }: &Outcome, assignment: Option<&Assignment>) -> Mark {
+fn judge(
+    claim: &Claim,
+    Outcome { claim: found, report, seal, columns }: &Outcome,
+    assignment: Option<&Assignment>,
+) -> Mark {
     let (check, metric) = (Check::of(claim, found), assignment.map_or(report.metric, Assignment::metric));
     let model = contender(report).or(report.models.first());
     let score = model.and_then(|model| match &model.test {
@@ -215,6 +238,7 @@ fn judge(claim: &Claim, Outcome { claim: found, report, seal }: &Outcome, assign
         score,
         model: model.map(|model| model.name.clone()).unwrap_or_default(),
         breaches,
+        left_out: assignment.map(|it| it.left_out_in_use(columns, &claim.recipe, report)).unwrap_or_default(),
         checks: report.checks.iter().filter(|check| check.finding == Finding::Fired).cloned().collect(),
         digest: Some(report.digest.clone()),
     }

@@ -20,6 +20,8 @@ pub struct Outcome {
     pub claim: Claim,
     pub report: Arc<Report>,
     pub seal: Seal,
+    /// Of the main table, as it is read.
+    pub columns: Vec<String>,
 }
 
 /// Most of a class use the same files, and many the same recipe.

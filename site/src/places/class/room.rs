@@ -1,4 +1,4 @@
-//! The class that is being checked. It outlasts a visit to another place, but not the tab: it holds students' names.
+//! The class that is being checked. It outlasts a visit to another place, and a reload if the teacher agrees.
 
 use kernelwood_course::Assignment;
 use kernelwood_schema::Problem;
@@ -10,14 +10,23 @@ use super::memory::{Interruption, Memory};
 use crate::client::Job;
 use crate::state::{Files, Library, ReceivedClaim};
 
+pub type Lack = (usize, Option<String>);
+
 #[derive(Clone, Copy)]
 pub struct Classroom {
     /// In the order in which they came. A place in it is a hand-in's id.
     pub(super) hand_ins: RwSignal<Vec<HandIn>>,
     pub(super) assignments: RwSignal<Vec<ReceivedClaim>, LocalStorage>,
+    /// Their links, as text.
+    pub(super) assignment_links: RwSignal<Vec<String>>,
+    /// How often hand-ins have been removed, which gives the others new ids.
+    pub(super) removals: RwSignal<usize>,
+    /// Whether the class is stored in the browser. `None` until the teacher has said.
+    pub(super) is_kept: RwSignal<Option<bool>>,
     pub(super) chosen: RwSignal<usize>,
-    /// The places of the assignment's sources that no file has the cells of. `None` until that is known.
-    pub(super) lacking: RwSignal<Option<Vec<usize>>>,
+    /// The places of the assignment's sources that no file has the cells of, each with how the nearest
+    /// file differs. `None` until that is known.
+    pub(super) lacking: RwSignal<Option<Vec<Lack>>>,
     /// The name, size and time of each file so far.
     pub(super) taken: StoredValue<Vec<(String, f64, f64)>>,
     /// Files that gave no link, each with the reason.
@@ -44,6 +53,9 @@ impl Classroom {
         Self {
             hand_ins: RwSignal::default(),
             assignments: RwSignal::new_local(Vec::new()),
+            assignment_links: RwSignal::default(),
+            removals: RwSignal::default(),
+            is_kept: RwSignal::default(),
             chosen: RwSignal::default(),
             lacking: RwSignal::default(),
             taken: StoredValue::default(),
@@ -71,10 +83,39 @@ impl Classroom {
         self.parcel()?.assignment
     }
 
+    /// Not while they are being checked.
+    pub(super) fn remove(self, id: usize) {
+        self.hand_ins.write().remove(id);
+        *self.removals.write() += 1;
+        // Its file may be dropped again.
+        self.taken.write_value().clear();
+    }
+
+    /// Empties the page for another class.
+    pub(super) fn clear(self) {
+        *self.removals.write() += 1;
+        self.hand_ins.write().clear();
+        self.assignments.write().clear();
+        self.assignment_links.write().clear();
+        self.barren.write().clear();
+        self.used.write().clear();
+        self.chosen.set(0);
+        self.lacking.set(None);
+        self.was_stopped.set(false);
+        self.taken.write_value().clear();
+        self.spare.write_value().clear();
+        self.memory.set_value(Memory::default());
+        self.is_kept.set(None);
+    }
+
     /// The files that gave no link and are not the data.
     pub(super) fn unused(self) -> Vec<(String, String)> {
-        let is_data =
-            |name: &str| self.used.read().iter().any(|used| name == used || name.ends_with(&format!(") {used}")));
+        let is_data = |name: &str| {
+            self.used
+                .read()
+                .iter()
+                .any(|used| name == used || name.ends_with(&format!(") {used}")) || name.ends_with(&format!("/{used}")))
+        };
         self.barren.get().into_iter().filter(|(name, _)| !is_data(name)).collect()
     }
 }

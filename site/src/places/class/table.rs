@@ -6,6 +6,7 @@ use kernelwood_charts::Holds;
 use kernelwood_charts::text::scores::Precision;
 use kernelwood_schema::Metric;
 use kernelwood_schema::csv::CsvWriter;
+use kernelwood_schema::text::some_of;
 use leptos::prelude::*;
 use serde_json::json;
 
@@ -20,6 +21,7 @@ enum Column {
     Standing,
     Locks,
     Checks,
+    Time,
 }
 
 impl Column {
@@ -30,6 +32,7 @@ impl Column {
             Self::Name => collated(&a.name(), &b.name()),
             Self::Score => metric.order(of_a.score, of_b.score),
             Self::Standing => of_a.standing.cmp(&of_b.standing),
+            Self::Time => a.time.partial_cmp(&b.time).unwrap_or(Ordering::Equal),
             Self::Locks => of_b.breaches.len().cmp(&of_a.breaches.len()),
             Self::Checks => (of_b.leaks(), of_b.checks.len()).cmp(&(of_a.leaks(), of_a.checks.len())),
         }
@@ -66,6 +69,7 @@ pub fn ClassTable() -> AnyView {
         }
         ids
     });
+    let listed = move || order.get().into_iter().map(|id| (room.removals.get(), id)).collect::<Vec<_>>();
     let precision = Memo::new(move |_| Precision::of(room.hand_ins.read().iter().filter_map(|it| it.mark.score), 4));
     // They compare each with all, so they wait until the marks stand still.
     let remarks = Memo::new(move |known: Option<&Vec<Vec<String>>>| {
@@ -85,7 +89,7 @@ pub fn ClassTable() -> AnyView {
             direction().map(|it| view! { <Icon glyph=if it == "ascending" { Glyph::Up } else { Glyph::Down } /> })
         };
         let press = move |_| sort.update(|sort| *sort = (column, *sort == (column, false)));
-        view! { <th scope="col" class:text=column != Column::Score aria-sort=direction><button class="sorts" on:click=press>{label}{arrow}</button></th> }
+        view! { <th scope="col" class:text=column != Column::Score aria-sort=direction><button class="sorts" data-repeats on:click=press>{label}{arrow}</button></th> }
     };
     let named = move |column, label: &'static str| heading(column, Signal::stored(label.to_owned()));
     let score = Signal::derive(move || {
@@ -103,10 +107,10 @@ pub fn ClassTable() -> AnyView {
                     <thead>
                         <tr>
                             {named(Column::Name, "Name")}{heading(Column::Score, score)}{named(Column::Standing, "Reproduced")}
-                            {named(Column::Locks, "Broken locks")}{named(Column::Checks, "Warnings")}
+                            {named(Column::Locks, "Broken locks")}{named(Column::Checks, "Warnings")}{named(Column::Time, "Sent")}
                         </tr>
                     </thead>
-                    <For each=move || order.get() key=|id| *id children=move |id| rows(room, id, precision, remarks) />
+                    <For each=listed key=|it| *it children=move |(_, id)| rows(room, id, precision, remarks) />
                 </table>
             </div>
             <div class="card-foot row spread wrap">
@@ -119,7 +123,10 @@ pub fn ClassTable() -> AnyView {
 }
 
 fn rows(room: Classroom, id: usize, precision: Memo<Precision>, remarks: Memo<Vec<Vec<String>>>) -> AnyView {
-    let (mark, is_open) = (Memo::new(move |_| room.hand_ins.read()[id].mark.clone()), RwSignal::new(false));
+    // A row that is about to go may be asked for its hand-in once more.
+    let mark = Memo::new(move |_| room.hand_ins.read().get(id).map(|it| it.mark.clone()).unwrap_or_default());
+    let (time, is_open) =
+        (Memo::new(move |_| room.hand_ins.read().get(id).map(HandIn::time_text)), RwSignal::new(false));
     let name = room.hand_ins.read_untracked()[id].name();
     let standing = move || {
         let standing = mark.read().standing;
@@ -142,7 +149,9 @@ fn rows(room: Classroom, id: usize, precision: Memo<Precision>, remarks: Memo<Ve
         let badge = |check: &kernelwood_schema::Check| {
             view! { <span class="badge" class:bad=check.code == kernelwood_schema::Concern::Leakage title=check.heading()>{check.code.code().replace('_', " ")}</span>" " }
         };
-        mark.read().checks.iter().map(badge).collect_view()
+        let left_out =
+            (!mark.read().left_out.is_empty()).then(|| view! { <span class="badge bad">"left-out column"</span>" " });
+        (left_out, mark.read().checks.iter().map(badge).collect_view())
     };
     view! {
         <tbody>
@@ -155,10 +164,11 @@ fn rows(room: Classroom, id: usize, precision: Memo<Precision>, remarks: Memo<Ve
                 <td class="text">{standing}</td>
                 <td class="text wraps">{locks}</td>
                 <td class="text wraps">{checks}</td>
+                <td class="text muted">{time}</td>
             </tr>
             {move || is_open.get().then(|| {
                 mark.track();
-                view! { <tr class="evidence"><td colspan="5" class="text wraps">{evidence(room, id)}</td></tr> }
+                view! { <tr class="evidence"><td colspan="6" class="text wraps">{evidence(room, id)}</td></tr> }
             })}
         </tbody>
     }
@@ -167,15 +177,17 @@ fn rows(room: Classroom, id: usize, precision: Memo<Precision>, remarks: Memo<Ve
 
 fn sentences(HandIn { mark, .. }: &HandIn) -> Vec<String> {
     let breaches = mark.breaches.iter().map(|breach| format!("Broken lock: {}. {}", breach.lock.name(), breach.how));
+    let left_out = (!mark.left_out.is_empty())
+        .then(|| format!("It uses {}, which you left out.", some_of(mark.left_out.iter().map(String::as_str))));
     let checks = mark.checks.iter().map(|check| format!("{}. {}", check.heading(), check.evidence));
-    [mark.why.clone()].into_iter().filter(|why| !why.is_empty()).chain(breaches).chain(checks).collect()
+    [mark.why.clone()].into_iter().filter(|why| !why.is_empty()).chain(breaches).chain(left_out).chain(checks).collect()
 }
 
 fn evidence(room: Classroom, id: usize) -> AnyView {
-    let hand_in = room.hand_ins.read_untracked()[id].clone();
+    let hand_in = room.hand_ins.read_untracked().get(id).cloned().unwrap_or_default();
     let notes = hand_in.link.as_ref().map(|link| link.claim.notes.clone()).filter(|notes| !notes.is_empty());
     let model = Some(hand_in.mark.model.clone()).filter(|model| !model.is_empty());
-    let href = hand_in.link.as_ref().and_then(|link| link.fragment().ok());
+    let href = hand_in.fragment.as_deref().map(str::to_owned);
     let may_run_again = matches!(hand_in.mark.standing, Standing::Skipped | Standing::Failed);
     view! {
         <div class="stack tight">
@@ -185,6 +197,7 @@ fn evidence(room: Classroom, id: usize) -> AnyView {
             <div class="links">
                 {href.map(|href| view! { <a class="link" href=href target="_blank">"Open it in a new tab"</a> })}
                 {may_run_again.then(|| view! { <button class="link" on:click=move |_| room.run_again(id)>"Run it with no time limit"</button> })}
+                <button class="link" hidden=move || room.at_work.read().is_some() on:click=move |_| room.remove(id)>"Remove this hand-in"</button>
             </div>
         </div>
     }
@@ -192,7 +205,9 @@ fn evidence(room: Classroom, id: usize) -> AnyView {
 }
 
 fn csv(all: &[HandIn], order: &[usize], metric: Option<Metric>) -> String {
-    let names = "name score metric model result broken_locks checks remarks evidence notes found_in".split(' ');
+    let names =
+        "name score metric model result broken_locks checks remarks evidence notes found_in sent left_out_columns"
+            .split(' ');
     let mut csv = CsvWriter::default();
     csv.text_row(names);
     for id in order {
@@ -209,6 +224,8 @@ fn csv(all: &[HandIn], order: &[usize], metric: Option<Metric>) -> String {
             json!(sentences(hand_in).join(" ")),
             json!(claim.map(|claim| &claim.notes)),
             json!(hand_in.places.join("; ")),
+            json!(hand_in.time_text()),
+            json!(mark.left_out.join("; ")),
         ]);
     }
     // Without the mark, Excel misreads names with accents.

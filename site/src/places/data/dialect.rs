@@ -60,7 +60,7 @@ const SIGNS: Choice = Choice {
 const EMPTY_ROWS: Choice = Choice {
     label: "Empty rows",
     hint: "Rows that have no values.",
-    choices: &[("false", "Leave out {}"), ("true", "Keep as gaps")],
+    choices: &[("false", "Leave out {}"), ("true", "Keep as missing values")],
     get: |read, found| read.keep_empty.or((found?.empty_rows > 0).then_some(false)).map(|is| is.to_string()),
     set: |read, key| read.keep_empty = key.parse().ok(),
     met: |found| count(found.empty_rows),
@@ -208,7 +208,7 @@ pub fn DialectForm() -> AnyView {
             {select_if_met(&EMPTY_ROWS)}
             <TextField
                 label="Words for missing"
-                hint="Cells with these words count as gaps. Put commas between them."
+                hint="Cells with these words count as missing values. Put commas between them."
                 placeholder="None found"
                 value=missing
                 commit=set_missing
@@ -232,11 +232,7 @@ fn SheetField(read: Memo<ReadOptions>, found: Memo<Option<Dialect>>) -> AnyView 
         largest.into_iter().chain(sheets.into_iter().map(|name| (name.clone(), name))).collect::<Vec<_>>()
     });
     let has_sheets = Memo::new(move |_| !options.read().is_empty());
-    let on_change = move |name: String| {
-        // What was said of one sheet doesn't hold for another.
-        let read = ReadOptions { sheet: Some(name).filter(|name| !name.is_empty()), ..ReadOptions::default() };
-        opener.reread(|source| source.read = read, |_| {});
-    };
+    let on_change = move |name: String| opener.choose_sheet(Some(name).filter(|name| !name.is_empty()));
     let field = move || {
         let label = if is_zip.get() { "File in the archive" } else { "Sheet" };
         view! { <SelectField label hint="The one that holds the table." options value on_change /> }

@@ -2,6 +2,7 @@
 
 use kernelwood_charts::table::profile_sparkline;
 use kernelwood_charts::text::number::{ABSENT, fixed, magnitude, rounded};
+use kernelwood_charts::text::typeset::shorten;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Cell, ColumnProfile, ColumnSummary, ColumnType, Recipe, Shape};
 use leptos::prelude::*;
@@ -30,8 +31,11 @@ pub fn Profile(index: usize, is_in_view: Signal<bool>, profiles: Answer<Vec<Colu
     let name = Memo::new(move |_| column.get().map(|column| column.name).unwrap_or_default());
     let kind = Memo::new(move |_| column.get().map_or(ColumnType::Text, |column| column.kind));
     let profile = Memo::new(move |_| profiles.get()?.iter().find(|profile| profile.name == *name.read()).cloned());
-    let is_target = editor.select(move |recipe| opener.shown() == 0 && recipe.target == *name.read());
-    let is_category = editor.select(move |recipe| opener.shown() == 0 && recipe.categorical.contains(&name.read()));
+    let is_target =
+        editor.select(move |recipe| opener.shown() == 0 && recipe.target == recipe.name_after_steps(&name.read()));
+    let is_category = editor.select(move |recipe| {
+        opener.shown() == 0 && recipe.categorical.contains(&recipe.name_after_steps(&name.read()))
+    });
 
     let options = Signal::derive(move || {
         let may_be_category = is_category.get() || kind.get().is_numeric() && !is_target.get() && opener.shown() == 0;
@@ -45,8 +49,9 @@ pub fn Profile(index: usize, is_in_view: Signal<bool>, profiles: Answer<Vec<Colu
         let new_kind = ColumnType::ALL.into_iter().find(|new| new.name() == key && *new != kind.get_untracked());
         let typed = new_kind.map(|kind| (name.clone(), kind));
         let mark = move |recipe: &mut Recipe| {
+            let name = recipe.name_after_steps(&name);
             recipe.categorical.retain(|other| !is_main || *other != name);
-            recipe.categorical.extend((key == CATEGORY).then(|| name.clone()));
+            recipe.categorical.extend((key == CATEGORY).then_some(name));
         };
         match typed {
             Some(typed) => opener.reread(|source| source.read.types.extend([typed]), mark),
@@ -68,7 +73,7 @@ pub fn Profile(index: usize, is_in_view: Signal<bool>, profiles: Answer<Vec<Colu
     view! {
         <div class="profile">
             <div class="row spread">
-                <strong class:long=is_long id=name_id.clone() title=name>{name}</strong>
+                <strong class:long=is_long id=name_id.clone() title=name>{move || shorten(&name.read(), if is_target.get() { 130.0 } else { 220.0 })}</strong>
                 {move || is_target.get().then(|| view! { <span class="badge accent">"Target"</span> })}
             </div>
             <Select
@@ -123,7 +128,7 @@ fn facts(column: &ColumnSummary, profile: Option<&ColumnProfile>) -> Vec<(&'stat
         facts.extend([("Mean", measure(column.mean)), ("Spread (sd)", measure(column.sd))]);
     }
     facts.push(("Distinct", profile.map_or_else(|| "…".to_owned(), |profile| count(profile.distinct))));
-    facts.push(("Gaps", count(column.missing)));
+    facts.push(("Missing", count(column.missing)));
     facts
 }
 

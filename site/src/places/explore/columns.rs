@@ -2,6 +2,7 @@
 
 use kernelwood_charts::table::{MEASURES, distribution_sparkline, measure_texts};
 use kernelwood_charts::text::number::percent;
+use kernelwood_charts::text::typeset::shorten;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnType, Distribution, Request, Slots};
 use leptos::html::Div;
@@ -49,8 +50,8 @@ pub fn Columns(subject: Subject) -> AnyView {
             <tr class:selected=is_chosen on:click=choose>
                 <th scope="row" class="text">
                     <div class="row">
-                        <button class="clipped" title=name.get_value() aria-pressed=move || is_chosen().to_string()>
-                            {name.get_value()}
+                        <button class="clipped" title=name.get_value() aria-label=name.get_value() aria-pressed=move || is_chosen().to_string()>
+                            {shorten(&name.read_value(), 170.0)}
                         </button>
                         {move || is_target().then(|| view! { <span class="badge accent">"Target"</span> })}
                     </div>
@@ -75,7 +76,7 @@ pub fn Columns(subject: Subject) -> AnyView {
                             <th scope="col" class="text lesser">"Type"</th>
                             <th scope="col" class="text">"Distribution"</th>
                             <th scope="col" class="lesser">"Count"</th>
-                            <th scope="col">"Gaps"</th>
+                            <th scope="col">"Missing"</th>
                             {MEASURES.map(|name| view! { <th scope="col" class="lesser">{name}</th> })}
                         </tr>
                     </thead>

@@ -45,7 +45,7 @@ pub fn DistributionFigure(lens: Memo<Option<Lens>>, column: Memo<Option<String>>
         Memo::new(move |_| distribution.get().map(|it| SharedChart::new(Histogram::new(it, picking.is_some()))));
     let facts = move || {
         let distribution = distribution.get()?;
-        let rows = [("Count", distribution.counts.iter().sum()), ("Gaps", distribution.missing)];
+        let rows = [("Count", distribution.counts.iter().sum()), ("Missing", distribution.missing)];
         let measures = MEASURES.into_iter().zip(measure_texts(&distribution, true).into_iter().flatten());
         let facts = rows.map(|(term, rows)| (term, count(rows))).into_iter().chain(measures);
         Some(facts.map(|(term, value)| view! { <dt>{term}</dt><dd>{value}</dd> }).collect_view())

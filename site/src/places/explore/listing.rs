@@ -20,6 +20,7 @@ pub fn grid(
 ) -> AnyView {
     let columns = Signal::derive(move || {
         let column = |head: &ColumnHead| GridColumn {
+            is_wide: head.kind == ColumnType::Datetime,
             name: head.name.clone(),
             is_text: head.kind == ColumnType::Text,
             is_marked: marked.read().as_ref() == Some(&head.name),

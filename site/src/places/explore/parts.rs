@@ -103,7 +103,7 @@ impl Pager {
         let button = move |name: &'static str, step: isize| {
             let to = move || self.start.get().checked_add_signed(step).filter(|to| *to < total.get());
             let press = move |_| untrack(to).into_iter().for_each(|to| self.wanted.set(to));
-            view! { <button class="button" aria-disabled=move || to().is_none().then_some("true") on:click=press>{name}</button> }
+            view! { <button class="button" data-repeats aria-disabled=move || to().is_none().then_some("true") on:click=press>{name}</button> }
         };
         view! {
             <div class="row pager" hidden=move || (1..=self.length).contains(&total.get())>

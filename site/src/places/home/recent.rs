@@ -1,13 +1,19 @@
 //! The work that is saved in this browser, and the button that erases it.
 
+use kernelwood_charts::text::names::brief;
 use kernelwood_schema::text::{bytes, counted};
 use leptos::ev;
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 
+use crate::platform::store;
 use crate::state::{Autosave, LARGEST_KEPT, RecentLabel};
 use crate::ui::{Glyph, Icon, table_head};
 
 const AT_FIRST: usize = 8;
+const SHARED: &str =
+    " So does what version 1 stored for this whole host, which a copy in another folder may still need.";
+const EVICTION: &str = " It has not promised to keep it, so export a project of what matters.";
 
 #[component]
 pub fn RecentWork() -> AnyView {
@@ -30,22 +36,29 @@ fn section(autosave: Autosave) -> AnyView {
         autosave.recent.get().into_iter().take(shown).map(|work| row(autosave, work)).collect_view()
     };
     let confirm = move || {
+        let is_shared = RwSignal::new(false);
+        spawn_local(async move { _ = is_shared.try_set(store::is_version_1_awaited().await) });
         view! {
             <div class="card notice warn" role="group" aria-label="Erase everything">
                 <Icon glyph=Glyph::Warning />
-                <p>"This takes all work, results and data out of this browser and its other tabs, for good. Your own files and downloads stay."</p>
-                <div class="row">
-                    <button class="button" on:click=move |_| autosave.erase()>"Erase"</button>
+                <p>"This takes all work, results and data out of this browser and its other tabs, for good. Your own files and downloads stay."{move || is_shared.get().then_some(SHARED)}</p>
+                <div class="row wrap">
+                    <button class="button" on:click=move |_| autosave.erase(false)>"Erase"</button>
+                    <button class="button" hidden=move || !is_shared.get() on:click=move |_| autosave.erase(true)>"Erase that too"</button>
                     <button class="button" on:click=move |_| is_erasing.set(false)>"Keep"</button>
                 </div>
             </div>
         }
     };
+    let keeping = match store::is_private() {
+        true => format!("Keep data too, up to {} for each", bytes(LARGEST_KEPT)),
+        false => "Keep the data that an earlier version stored, which any page on this disk can read".to_owned(),
+    };
     let headings =
         [("Title", "text"), ("Data", "text lesser"), ("Result", "text lesser"), ("State", "text"), ("Changed", "")];
     view! {
         <div class="section-head recent-head">
-            <div class="section-title"><h2>"Recent work"</h2><p class="note">"Saved in this browser only."</p></div>
+            <div class="section-title"><h2>"Recent work"</h2><p class="note">"Saved in this browser only."{move || autosave.may_be_evicted.get().then_some(EVICTION)}</p></div>
             <button class="link" aria-expanded=move || is_erasing.get().to_string() on:click=move |_| is_erasing.set(true)>"Erase everything"</button>
         </div>
         {move || is_erasing.get().then(confirm)}
@@ -57,13 +70,13 @@ fn section(autosave: Autosave) -> AnyView {
                 </table>
             </div>
             <div class="card-foot row spread wrap">
-                <label class="check">
+                <label class="check" hidden=move || !store::is_private() && autosave.keeps_rows() != Some(true)>
                     <input
                         type="checkbox"
                         prop:checked=move || autosave.keeps_rows() == Some(true)
                         on:change=move |event| autosave.set_keeps_rows(event_target_checked(&event))
                     />
-                    {format!("Keep data too, up to {} for each", bytes(LARGEST_KEPT))}
+                    {keeping}
                 </label>
                 <button class="link" hidden=move || { is_whole.get() || autosave.recent.read().len() <= AT_FIRST } on:click=move |_| is_whole.set(true)>
                     "Show all "{move || autosave.recent.read().len()}
@@ -75,7 +88,7 @@ fn section(autosave: Autosave) -> AnyView {
 }
 
 fn row(autosave: Autosave, work: RecentLabel) -> AnyView {
-    let RecentLabel { id, changed, title, data, result, is_outdated, is_reproduced } = work;
+    let RecentLabel { id, changed, title, data, result, is_outdated, is_reproduced, about, .. } = work;
     let state = match (is_outdated, is_reproduced) {
         (true, _) => Some(("badge warn", Glyph::Warning, "Outdated")),
         (_, Some(true)) => Some(("badge good", Glyph::Check, "Reproduced")),
@@ -88,7 +101,8 @@ fn row(autosave: Autosave, work: RecentLabel) -> AnyView {
     view! {
         <tr>
             <th scope="row" class="text">
-                <button class="row-title clipped" title=title.clone() on:click=move |_| autosave.resume(id.get_value())>{title.clone()}</button>
+                <button class="row-title clipped" title=title.clone() on:click=move |_| autosave.resume(id.get_value(), Vec::new())>{brief(&title)}</button>
+                <span class="hint clipped">{about}</span>
             </th>
             <td class="text lesser muted"><span class="clipped">{data}</span></td>
             <td class="text lesser"><span class="clipped">{result}</span></td>

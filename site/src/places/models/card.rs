@@ -1,6 +1,5 @@
 //! One model of the recipe, as a form.
 
-use kernelwood_charts::text::names::with_capital;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec, Task, param};
 use leptos::prelude::*;
@@ -62,7 +61,7 @@ pub fn ModelCard(
             <header>
                 <label class="visually-hidden" for=name_id.clone()>"Model name"</label>
                 <h2 class="in-place">{draft.input(name_id, line_id.clone(), None)}</h2>
-                <p class="note">{move || description(&model.read())}</p>
+                <p class="note"><strong>{move || kind.full_title(task.get(), &model.read().params_at(&Default::default()))}"."</strong>" "{kind.description()}</p>
                 <ModelStatus name />
                 <button class="button quiet square" aria-label="Remove model" title="Remove" on:click=move |_| remove.run(())>
                     <Icon glyph=Glyph::Close />
@@ -77,15 +76,6 @@ pub fn ModelCard(
         </section>
     }
     .into_any()
-}
-
-/// Names the kind, unless the model's name does.
-fn description(model: &ModelSpec) -> String {
-    let (kind, description) = (model.kind.name(), model.kind.description());
-    if model.name.starts_with(kind) {
-        return description.to_owned();
-    }
-    format!("{}. {description}", with_capital(kind))
 }
 
 /// What the fields do not show.

@@ -28,10 +28,12 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
         let is_on = event_target_checked(&event);
         was_switched_on.set(is_on);
         editor.edit(|recipe| {
-            let typed =
-                std::mem::replace(&mut *before.write_value(), if is_on { recipe.models.clone() } else { Vec::new() });
+            let typed = std::mem::replace(&mut *before.write(), is_on.then(|| recipe.clone()));
             for model in &mut recipe.models {
-                let typed = typed.iter().find(|typed| !is_on && typed.name == model.name && typed.kind == model.kind);
+                let typed = typed
+                    .iter()
+                    .flat_map(|it| &it.models)
+                    .find(|typed| !is_on && typed.name == model.name && typed.kind == model.kind);
                 let mut spared = model.params.clone();
                 spared.retain(|param, value| typed.is_some_and(|typed| typed.params.get(param) == Some(value)));
                 set_spark_defaults(model, is_on, task.get_untracked());
@@ -54,7 +56,7 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
     let choice = move |kind: Kind| {
         view! {
             <button class="card kind" on:click=move |_| add(kind)>
-                <strong>{kind.name()}</strong>" "<span class="note">{kind.description()}</span>
+                <strong>{move || kind.title(task.get())}</strong>" "<span class="note">{kind.description()}</span>
             </button>
         }
     };
@@ -66,16 +68,9 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
         view! { <ModelCard index kind task features remove /> }
     };
     view! {
-        <div class="card setting">
-            <label class="check">
-                <input type="checkbox" role="switch" aria-describedby="spark-hint" prop:checked=is_spark on:change=switch />
-                <strong>"Spark's defaults"</strong>
-            </label>
-            <p class="note" id="spark-hint">"What a handout leaves unsaid: 20 trees, depth 5, 32 bins and Spark's style of boosting."</p>
-        </div>
         <section class="card model" aria-label="baseline">
             <header>
-                <h2>"baseline"</h2>
+                <h2>"Baseline"</h2>
                 <p class="note">{Kind::Baseline.description()}</p>
                 <ModelStatus name=Kind::Baseline.name().to_owned() />
             </header>
@@ -93,6 +88,13 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
             <p class="note">"Type several values in any field to make a grid."</p>
         </div>
         {move || is_adding.get().then(|| view! { <div class="cols">{Kind::TRAINABLE.into_iter().filter(|kind| kind.suits(task.get())).map(choice).collect_view()}</div> })}
+        <div class="card setting">
+            <label class="check">
+                <input type="checkbox" role="switch" aria-describedby="spark-hint" prop:checked=is_spark on:change=switch />
+                <strong>"Spark's defaults"</strong>
+            </label>
+            <p class="note" id="spark-hint">"What a handout leaves unsaid: 20 trees, depth 5, 32 bins and Spark's style of boosting."</p>
+        </div>
         <RecipeActions />
     }
     .into_any()

@@ -4,12 +4,12 @@ use kernelwood_schema::{Domain, ModelSpec, ParamSpec, param};
 use leptos::prelude::*;
 use serde_json::Value;
 use wasm_bindgen::JsCast;
-use web_sys::HtmlElement;
+use web_sys::HtmlInputElement;
 
 use super::choices::{grids, key};
 use super::typed::{param_values, value_text};
 use crate::state::Editor;
-use crate::ui::{Draft, Glyph, Icon, Select, unique_id};
+use crate::ui::{Draft, Glyph, Icon, Select, focus_soon, unique_id};
 
 #[derive(Clone, Copy)]
 pub struct Param {
@@ -56,7 +56,7 @@ pub fn ParamField(index: usize, model: Memo<ModelSpec>, spec: &'static ParamSpec
         <div class="field" class:double=move || { values.read().len() > 6 }>
             <label for=id.clone()>{spec.label}</label>
             {control(param, id, line_id, hint)}
-            <p class="hint aliases">{[("Spark", spec.spark), ("scikit-learn", spec.sklearn)].map(alias)}</p>
+            <p class="hint aliases">{[("scikit-learn", spec.sklearn), ("Spark", spec.spark)].map(alias)}</p>
         </div>
     }
     .into_any()
@@ -89,11 +89,25 @@ pub fn numbers(Param { values, state, domain }: Param, id: String, line_id: Stri
     let commit = move |text: String| param_values(domain, &text, untrack(chips)).map(|values| state.run(values));
     let draft = Draft::new(text, commit.into());
     let input_id = StoredValue::new(id.clone());
+    let focus_input = move || focus_soon(input_id.get_value());
+    let clear = move |_| {
+        state.run(Vec::new());
+        focus_input();
+    };
+    let rub_out = move |event: leptos::ev::KeyboardEvent| {
+        let is_in_empty_input = event
+            .target()
+            .and_then(|it| it.dyn_into::<HtmlInputElement>().ok())
+            .is_some_and(|it| it.value().is_empty());
+        if let (true, [kept @ .., _]) = (event.key() == "Backspace" && is_in_empty_input, &untrack(chips)[..]) {
+            event.prevent_default();
+            state.run(kept.to_vec());
+        }
+    };
     let chip = move |(place, value): (usize, Value)| {
         let text = value_text(&value);
         let remove = move |_| {
-            let input = document().get_element_by_id(&input_id.read_value());
-            _ = input.map(|input| input.unchecked_into::<HtmlElement>().focus());
+            focus_input();
             let mut values = values.get_untracked();
             values.remove(place);
             state.run(values);
@@ -103,9 +117,10 @@ pub fn numbers(Param { values, state, domain }: Param, id: String, line_id: Stri
         }
     };
     view! {
-        <div class="values">
+        <div class="values" on:keydown=rub_out>
             {move || chips().into_iter().enumerate().map(chip).collect_view()}
             {draft.input(id, line_id.clone(), None)}
+            <button class="link" hidden=move || chips().is_empty() on:click=clear>"Clear"</button>
         </div>
         {draft.line(line_id, hint)}
     }

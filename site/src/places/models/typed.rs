@@ -1,5 +1,6 @@
 //! From what is typed in a field to a recipe's values, and back. An error is the line shown under the field.
 
+use kernelwood_charts::text::number::typed_count;
 use kernelwood_schema::text::{exact, quoted};
 use kernelwood_schema::{Domain, json_number};
 use serde_json::Value;
@@ -46,6 +47,16 @@ pub fn param_values(domain: Domain, text: &str, mut kept: Vec<Value>) -> Result<
     };
     if has_fractions && text.split([' ', ';']).any(has_decimal_comma) {
         return Err("For a fraction use a point, as in 0.1. For two values add a space, as in 0, 1.".to_owned());
+    }
+    for part in text.split(';').flat_map(|part| part.split(", ")).chain(text.split(' ')) {
+        let part = part.trim_matches([' ', ',', '[', ']']);
+        if let Some((thousands, rest)) = part.split_once([',', ' '])
+            && typed_count(part).is_some()
+            && rest.len() == 3
+            && !rest.starts_with('0')
+        {
+            return Err(format!("For one value write {thousands}{rest}. For two, write {thousands}, {rest}."));
+        }
     }
     for entry in entries(text)? {
         let value = match entry.trim_matches(['"', '\'']).to_lowercase().as_str() {
@@ -112,6 +123,15 @@ mod tests {
         for text in ["inf", "NaN", "none", "-1", "0,05", "1,000", "0,1", "2,5", "0,1 0,5", "0,1; 0,5", "[0,1, 0,5]"] {
             assert!(values(Domain::Penalty, text).is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn a_thousands_comma_is_not_taken_for_two_values() {
+        let trees = Domain::Limit { least: 0, most: 9999 };
+        for text in ["1,500", "1 500", "50, 1,500", "50 1,500", "[1,500; 20]"] {
+            assert!(values(trees, text).unwrap_err().contains("write 1500"), "{text}");
+        }
+        assert_eq!(values(trees, "50, 100, 1500"), Ok(json!([50, 100, 1500])));
     }
 
     #[test]

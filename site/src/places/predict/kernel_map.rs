@@ -69,9 +69,9 @@ fn KernelView() -> AnyView {
         {move || study.outline.problem().is_none().then(|| trouble(study.curve))}
         <h2 class="visually-hidden">"The query and its prediction"</h2>
         <div class="wide kernel" class:with-side=has_map>
-            {move || has_map.get().then(|| view! { <Map /> })}
+            {move || has_map.get().then(|| view! { <div class="stack"><Map /><Query /></div> })}
             <div class="stack">
-                <Query />
+                {move || (!has_map.get()).then(|| view! { <Query /> })}
                 {move || has_hours.get().then(|| view! { <DayCurve day /> })}
                 <Widths />
             </div>

@@ -26,9 +26,12 @@ pub fn ModelInUse() -> AnyView {
     inputs.is_shown.set_value(true);
     on_cleanup(move || inputs.is_shown.set_value(false));
     let has_run = Memo::new(move |_| runs.shown().is_some());
+    let advice = move || match inputs.new_file.get() {
+        Some(file) => format!("{} waits for one. Train some, or open one that was saved.", quoted(&file.name())),
+        None => "Train some, or open one that was saved.".to_owned(),
+    };
     // Made anew for each file, since two files may have one name.
-    let body = move || {
-        match (inputs.model_file.get(), has_run.get()) {
+    let body = move || match (inputs.model_file.get(), has_run.get()) {
         (Some(file), _) => with_model(Memo::new({
             let name = file.name();
             move |_| Some(ModelRef::File(name.clone()))
@@ -36,12 +39,11 @@ pub fn ModelInUse() -> AnyView {
         (None, true) => with_model(chosen_model()),
         (None, false) => view! {
             <div class="lead">
-                <div><h1>"There is no model to predict with yet."</h1><p>"Train some, or open one that was saved."</p></div>
+                <div><h1>"There is no model to predict with yet."</h1><p aria-live="polite">{advice}</p></div>
                 <div class="row wrap">{model_picker()}<TrainControl /></div>
             </div>
         }
         .into_any(),
-    }
     };
     body.into_any()
 }
@@ -71,7 +73,14 @@ fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
         _ => None,
     });
     let words = move || match known.get() {
-        Some((_, card)) => (format!("Predict {} with {}.", brief(&card.target), brief(&card.name)), pedigree(&card)),
+        Some((_, card)) => (
+            format!(
+                "Predict {} with {}.",
+                brief(&card.target),
+                brief(&card.kind.title_of(&card.name, card.task, &card.params))
+            ),
+            pedigree(&card),
+        ),
         None if answer.problem().is_some_and(|it| it.is_cancelled()) => {
             ("The model is not open.".to_owned(), String::new())
         }
@@ -101,7 +110,8 @@ fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
 fn chooser(chosen: Memo<Option<ModelRef>>) -> AnyView {
     let (runs, choices) = (expect_context::<Runs>(), use_analysis().results);
     let options = Signal::derive(move || {
-        let names = |run: Run| run.report.ranked().iter().map(|it| (it.name.clone(), it.name.clone())).collect();
+        let names =
+            |run: Run| run.report.ranked().iter().map(|it| (it.name.clone(), it.title(run.report.task))).collect();
         runs.shown().map_or_else(Vec::new, names)
     });
     let name = Signal::derive(move || match chosen.get() {
@@ -126,8 +136,8 @@ fn pedigree(card: &ModelCard) -> String {
     let score =
         score.map_or_else(|| "Never tested".to_owned(), |(how, score)| format!("{how} {label} {}", rounded(score, 3)));
     format!(
-        "A {} model ({}), trained on {rows} of {}. {score}. {}",
-        card.kind.name(),
+        "{} with {}, trained on {rows} of {}. {score}. {}",
+        card.kind.full_title(card.task, &card.params),
         card.settings,
         quoted(&card.title),
         card.disclosure()

@@ -1,7 +1,7 @@
 //! The form of one step, above a preview of what it would do.
 
-use kernelwood_schema::text::sql_name;
-use kernelwood_schema::{ColumnHead, DatePart, Outline, Preparation, Request, Trace};
+use kernelwood_schema::text::{quoted, sql_name};
+use kernelwood_schema::{ColumnHead, DatePart, Outline, Preparation, Request, Step, Trace};
 use leptos::prelude::*;
 
 use super::controls::{Side, Slot, check, names_of, pairs_field, select_field, sql_field, text_field};
@@ -19,11 +19,11 @@ const TITLE: &str = "step-title";
 #[component]
 pub fn StepForm(index: usize, op: &'static Op) -> AnyView {
     let (editor, stepper) = (expect_context::<Editor>(), expect_context::<Stepper>());
-    let (draft, is_new) = (stepper.draft, index >= untrack(|| editor.recipe()).steps.len());
+    let (draft, is_new) = (stepper.form().draft, index >= untrack(|| editor.recipe()).steps.len());
     let before = editor.select(move |recipe| recipe.preparation().until(index));
     let traced = use_answer::<Trace>(move || Some(Request::Trace { preparation: before.get() }));
     let columns = Memo::new(move |_| traced.get().map(|trace| trace.outline.columns.clone()).unwrap_or_default());
-    let step = Memo::new(move |_| draft.read().step(op.name));
+    let step = Memo::new(move |_| draft.read().step(op.name).and_then(|step| sparing(step, &columns.read())));
     let trial = Trial::new(before, step);
     let ready = move || step.get().ok().filter(|_| trial.problem().is_none());
     let submit = move || {
@@ -55,6 +55,15 @@ pub fn StepForm(index: usize, op: &'static Op) -> AnyView {
         <Preview trial needed=Signal::derive(move || step.get().err()) />
     }
     .into_any()
+}
+
+/// A part must not take the place of another column unasked.
+fn sparing(step: Step, columns: &[ColumnHead]) -> Result<Step, String> {
+    let Step::Unpack { column, into, .. } = &step else { return Ok(step) };
+    match into.iter().find(|(name, _)| name != column && columns.iter().any(|it| it.name == *name)) {
+        Some((name, _)) => Err(format!("The table already has a column {}. Give the part another name.", quoted(name))),
+        None => Ok(step),
+    }
 }
 
 fn fields(op: &Op, draft: RwSignal<Draft>, before: Memo<Preparation>, columns: Memo<Vec<ColumnHead>>) -> AnyView {
@@ -92,7 +101,7 @@ fn fields(op: &Op, draft: RwSignal<Draft>, before: Memo<Preparation>, columns: M
                 .into_any()
         }
         "fill" => {
-            (picker(), text_field("Value", "For a median, leave the gaps: a model learns one in each fold.", text))
+            (picker(), text_field("Value", "For a median, leave them missing: a model learns one in each fold.", text))
                 .into_any()
         }
         "drop_missing" | "drop_repeats" => {

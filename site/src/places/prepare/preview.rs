@@ -37,6 +37,7 @@ pub fn PreparedRows() -> AnyView {
 
 fn grid_column(column: &ColumnHead, is_marked: bool) -> GridColumn {
     GridColumn {
+        is_wide: column.kind == ColumnType::Datetime,
         name: column.name.clone(),
         is_text: column.kind == ColumnType::Text,
         is_marked,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use kernelwood_schema::{Preparation, Step, Trace};
 use leptos::prelude::*;
 
+use crate::state::analysis::prepare::{StepForm, Task};
 use crate::state::steps::draft::Draft;
 use crate::state::steps::ops;
 use crate::state::steps::ops::Op;
@@ -14,17 +15,6 @@ use crate::ui::focus_soon;
 /// The element that takes the focus when a form closes.
 pub const ADD_BUTTON: &str = "add-step";
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Task {
-    Looking,
-    Choosing,
-    /// The step at `index`, or a new one if that is past the end.
-    Writing {
-        index: usize,
-        op: &'static Op,
-    },
-}
-
 /// A change whose outcome the rest of the recipe has yet to follow.
 struct Awaited {
     preparation: Preparation,
@@ -32,17 +22,8 @@ struct Awaited {
     is_renaming: bool,
 }
 
-/// A kind of step, and what its form held when it opened.
-type Beginning = (&'static str, Draft);
-
 #[derive(Clone, Copy)]
 pub struct Stepper {
-    task: RwSignal<Task>,
-    pub(super) draft: RwSignal<Draft>,
-    /// Of the draft, until its step is kept or discarded.
-    beginning: StoredValue<Option<Beginning>>,
-    /// Drafts that were left for something else. Each comes back when its form is opened again.
-    unfinished: StoredValue<Vec<(Beginning, Draft)>>,
     awaited: StoredValue<Option<Awaited>>,
     editor: Editor,
     prepared: Prepared,
@@ -50,21 +31,14 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(editor: Editor, prepared: Prepared) -> Self {
-        let stepper = Self {
-            task: RwSignal::new(Task::Looking),
-            draft: RwSignal::default(),
-            beginning: StoredValue::new(None),
-            unfinished: StoredValue::default(),
-            awaited: StoredValue::new(None),
-            editor,
-            prepared,
+        let stepper = Self { awaited: StoredValue::new(None), editor, prepared };
+        // After an undo, the form's place among the steps means nothing.
+        let steps = editor.select(move |recipe| (editor.analysis_number(), recipe.steps.clone()));
+        let close = move |now: &(usize, _), before: Option<&(usize, _)>| match before {
+            Some(before) if before.0 == now.0 => stepper.form().task.set(Task::Looking),
+            _ => stepper.awaited.set_value(None),
         };
-        // After an undo or another file, the form's place among the steps means nothing.
-        let ground = editor.select(|recipe| (recipe.main_source().files.clone(), recipe.steps.clone()));
-        Effect::watch(move || ground.get(), move |_, _, _| stepper.task.set(Task::Looking), false);
-        let analysis = Memo::new(move |_| editor.analysis_number());
-        let forget = move || (stepper.beginning.set_value(None), stepper.unfinished.write_value().clear());
-        Effect::watch(move || analysis.get(), move |_, _, _| forget(), false);
+        Effect::watch(move || steps.get(), move |now, before, _| close(now, before), false);
         Effect::watch(
             move || (prepared.preparation(), prepared.trace()),
             move |_, _, _| _ = untrack(|| stepper.follow()),
@@ -73,8 +47,12 @@ impl Stepper {
         stepper
     }
 
+    pub(super) fn form(self) -> StepForm {
+        untrack(|| self.editor.analysis()).step_form
+    }
+
     pub(super) fn task(self) -> Task {
-        self.task.get()
+        self.editor.analysis().step_form.task.get()
     }
 
     pub fn is_editing(self, step: usize) -> bool {
@@ -82,14 +60,15 @@ impl Stepper {
     }
 
     pub(super) fn choose(self) {
-        self.task.set(Task::Choosing);
+        self.form().task.set(Task::Choosing);
     }
 
     pub(super) fn close(self) {
-        if matches!(self.task.get_untracked(), Task::Writing { .. }) {
-            self.beginning.set_value(None);
+        let form = self.form();
+        if matches!(form.task.get_untracked(), Task::Writing { .. }) {
+            form.beginning.set(None);
         }
-        self.task.set(Task::Looking);
+        form.task.set(Task::Looking);
         focus_soon(ADD_BUTTON.to_owned());
     }
 
@@ -109,12 +88,14 @@ impl Stepper {
     }
 
     fn open(self, index: usize, op: &'static Op, draft: Draft) {
-        let (beginning, mut unfinished) = ((op.name, draft.clone()), self.unfinished.write_value());
-        unfinished.extend(self.beginning.get_value().map(|left| (left, self.draft.get_untracked())));
+        let form = self.form();
+        let (beginning, mut unfinished) = ((op.name.to_owned(), draft.clone()), form.unfinished.write());
+        let left = form.beginning.get_untracked().map(|left| (left, form.draft.get_untracked()));
+        unfinished.extend(left.filter(|((_, first), last)| first != last));
         let kept = unfinished.iter().position(|it| it.0 == beginning).map(|place| unfinished.remove(place).1);
-        self.beginning.set_value(Some(beginning));
-        self.draft.set(kept.unwrap_or(draft));
-        self.task.set(Task::Writing { index, op });
+        form.beginning.set(Some(beginning));
+        form.draft.set(kept.unwrap_or(draft));
+        form.task.set(Task::Writing { index, op });
     }
 
     /// Puts a step in place of the one at `index`, or last if there is none.
@@ -152,7 +133,8 @@ impl Stepper {
         // Otherwise an undo has led here, and the recipe is already true to its table.
         if awaited.preparation == preparation {
             let before = if awaited.is_renaming { &awaited.before.outline.columns[..] } else { &[] };
-            self.editor.amend(|recipe| columns::follow_steps(recipe, before, &now.outline.columns));
+            let lost = self.editor.analysis().lost_columns;
+            self.editor.amend(|recipe| columns::follow_steps(recipe, before, &now.outline.columns, &mut lost.write()));
         }
         Some(())
     }

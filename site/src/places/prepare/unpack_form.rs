@@ -66,7 +66,7 @@ pub fn fields(draft: RwSignal<Draft>, before: Memo<Preparation>, names: Signal<V
             <div class="lines named"><For each=move || 0..lines.get() key=|index| *index children=line /></div>
             <div class="row spread wrap">
                 <p class="hint">"Name the parts that you want as columns. Zeros in front, as in 0046, only pad a number."</p>
-                <button type="button" class="link" on:click=move |_| least_lines.set((lines.get_untracked() + 1).min(MOST_PARTS))>"Add a part"</button>
+                <button type="button" class="link" data-repeats on:click=move |_| least_lines.set((lines.get_untracked() + 1).min(MOST_PARTS))>"Add a part"</button>
             </div>
         </div>
     }

@@ -1,38 +1,60 @@
 //! What the run's checks found, with a button for each remedy.
 
-use kernelwood_schema::{Change, Check, Finding, Remedy};
+use kernelwood_schema::text::counted;
+use kernelwood_schema::{Change, Check, Concern, Finding, Notice, Remedy};
 use leptos::prelude::*;
 
 use super::edges::GridEdges;
+use super::queries::is_about_queries;
 use crate::platform::route::Place;
 use crate::state::{Editor, Run, Runs, Training};
 use crate::ui::{Glyph, Icon, go_to_top};
 
-/// Of the checks that have passed, the line under the warnings names this many.
-const NAMED: usize = 3;
-
+/// The gravest warning, and one line that unfolds to the other checks and the notices.
 #[component]
 pub fn Checks(run: Run) -> AnyView {
     let (report, is_open) = (run.report.clone(), RwSignal::new(false));
-    if report.checks.is_empty() && report.models.iter().all(|model| model.grid_edges.is_empty()) {
-        return ().into_any();
-    }
     let with = |finding: Finding| report.checks.iter().filter(move |check| check.finding == finding);
-    let warnings: Vec<_> = with(Finding::Fired).map(|check| row(check, &run)).collect();
-    let others: Vec<_> = with(Finding::Passed).chain(with(Finding::Skipped)).map(|check| row(check, &run)).collect();
-    let tick = |check: &Check| view! { <li><Icon glyph=Glyph::Check />{check.heading()}</li> };
-    let ticks: Vec<_> = with(Finding::Passed).take(NAMED).map(tick).collect();
+    // That two models are level is worth knowing, but casts no doubt on a score.
+    let (ties, mut grave): (Vec<_>, Vec<_>) =
+        with(Finding::Fired).partition(|check| check.code == Concern::WithinNoise);
+    grave.sort_by_key(|check| check.code as u8);
+    let has_edges = report.models.iter().any(|model| !model.grid_edges.is_empty());
+    let edges = has_edges.then(|| view! { <GridEdges run=run.clone() /> }.into_any());
+    let mut warnings = grave.iter().map(|check| row(check, &run)).chain(edges).collect::<Vec<_>>().into_iter();
+    let first = warnings.next();
+    let is_check = |code: &str| code == "grid_edge" || report.checks.iter().any(|check| check.code.code() == code);
+    let notices: Vec<_> =
+        report.notices.iter().filter(|notice| !is_check(&notice.code) && !is_about_queries(notice)).collect();
+    let some = |number: usize, noun: &str| (number > 0).then(|| counted(number, noun));
+    let line = [
+        (Glyph::Warning, some(warnings.len(), "more warning")),
+        (Glyph::Info, ties.first().map(|check| check.heading().to_owned())),
+        (Glyph::Check, some(with(Finding::Passed).count(), "check").map(|checks| checks + " passed")),
+        (Glyph::Info, some(notices.len(), "notice")),
+    ];
+    let entry = |(glyph, words): (Glyph, Option<String>)| {
+        words.map(|words| view! { <li class:warn=matches!(glyph, Glyph::Warning) class:plain=matches!(glyph, Glyph::Info)><Icon glyph />{words}</li> })
+    };
+    let notice = |it: &Notice| {
+        view! { <div class="notice"><Icon glyph=Glyph::Info /><p>{it.message.clone()}</p></div> }.into_any()
+    };
+    let rest: Vec<_> = warnings
+        .chain(ties.into_iter().map(|check| row(check, &run)))
+        .chain(notices.into_iter().map(notice))
+        .chain(with(Finding::Passed).chain(with(Finding::Skipped)).map(|check| row(check, &run)))
+        .collect();
+    let (is_empty, has_rest) = (first.is_none() && rest.is_empty(), !rest.is_empty());
     view! {
-        <section class="card flush checks" aria-label="Checks">
-            {warnings}
-            <GridEdges run />
-            <div class="card-foot table-foot" hidden=others.is_empty()>
-                <ul class="ticks">{ticks}</ul>
+        <section class="card flush checks" aria-label="Checks" hidden=is_empty>
+            {first}
+            <div class="card-foot table-foot" hidden=!has_rest>
+                <ul class="ticks">{line.map(entry)}</ul>
                 <button class="link" aria-expanded=move || is_open.get().to_string() on:click=move |_| is_open.set(!is_open.get_untracked())>
                     "All checks"
                 </button>
             </div>
-            <div hidden=move || !is_open.get()>{others}</div>
+            <div hidden=move || !is_open.get()>{rest}</div>
         </section>
     }
     .into_any()

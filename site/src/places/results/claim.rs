@@ -8,7 +8,7 @@ use leptos::prelude::*;
 
 use super::claimed::{ClaimedResults, NotesCard};
 use crate::state::verdict::{Verdict, grounds};
-use crate::state::{Find, Inbox, Library, Opener, ReceivedClaim, Rerun};
+use crate::state::{Autosave, Find, Inbox, Library, Opener, ReceivedClaim, RecentLabel, Rerun};
 use crate::ui::{FilePicker, Glyph, Icon, ProblemBox};
 
 #[component]
@@ -67,6 +67,7 @@ fn page(parcel: ReceivedClaim) -> AnyView {
         </div>
         {move || rerun.refusal.get().map(|problem| view! { <ProblemBox problem /> })}
         {other_data(claim.results.is_some())}
+        {saved_work(&parcel)}
         {data_card(parcel)}
         {words}
         <ClaimedResults claim=claim.clone() />
@@ -76,6 +77,29 @@ fn page(parcel: ReceivedClaim) -> AnyView {
         </details>
     }
     .into_any()
+}
+
+/// Whoever opens an assignment a second time has usually begun it already.
+fn saved_work(parcel: &ReceivedClaim) -> AnyView {
+    let (autosave, parcel) = (expect_context::<Autosave>(), StoredValue::new_local(parcel.clone()));
+    autosave.list();
+    let found = Memo::new(move |_| {
+        let parcel = parcel.get_value();
+        let title = parcel.assignment.as_ref().map(|it| it.title());
+        let is_on_it =
+            |work: &RecentLabel| work.assignment.as_deref() == title && work.main.as_ref() == parcel.claim.data.first();
+        autosave.recent.get().into_iter().find(is_on_it).filter(|_| title.is_some() || !parcel.files.is_empty())
+    });
+    let offer = move |RecentLabel { id, title, about, .. }| {
+        view! {
+            <section class="card notice slim" aria-label="Saved work">
+                <Icon glyph=Glyph::Info />
+                <p>"This browser has work on the same data: "<strong dir="auto">{title}</strong>". "{about}"."</p>
+                <button class="button" on:click=move |_| autosave.resume(id.clone(), parcel.get_value().files)>"Carry on with it"</button>
+            </section>
+        }
+    };
+    (move || found.get().map(offer)).into_any()
 }
 
 fn other_data(has_results: bool) -> AnyView {

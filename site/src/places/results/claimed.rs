@@ -78,7 +78,7 @@ fn detail(subject: Memo<Subject>, results: StoredValue<Results>) -> AnyView {
     view! {
         <div class="section-head">
             <div class="section-title">
-                <h2>{move || format!("{} in detail", capitalised(&brief(&subject.read().model().name)))}</h2>
+                <h2>{move || format!("{} in detail", capitalised(&brief(&subject.read().title())))}</h2>
                 <p class="note">{line}</p>
             </div>
         </div>

@@ -51,8 +51,9 @@ pub fn Classes(
         let file_stem = Signal::derive(move || subject.read().file_stem(tradeoff.title()));
         view! { <Figure name=tradeoff.title() chart file_stem is_busy is_stopped /> }
     };
-    let (has_grid, never) = (Memo::new(move |_| !subject.read().model().grid.is_empty()), [Signal::stored(false); 2]);
+    let never = [Signal::stored(false); 2];
     view! {
+        <GridFigure subject />
         <div class="figures">
             {pickable_figure("Confusion matrix", subject, never, matrix, narrowing, [().into_any(), ().into_any()])}
             {pickable_figure("Right and wrong by class", subject, never, slices, narrowing, [().into_any(), tallies(pie, narrowing)])}
@@ -62,7 +63,6 @@ pub fn Classes(
             {curve(Tradeoff::PrecisionRecall)}
             <Threshold contest is_busy step=choices.threshold narrowing chooser=class_chooser(subject, choices) />
         </div>
-        {move || has_grid.get().then(|| view! { <GridFigure subject /> })}
         <ScoredRows subject trained narrowing />
     }
     .into_any()

@@ -153,10 +153,11 @@ fn model_differences(runs: &[Run], name: &str) -> Vec<Fact> {
     let models: Vec<Option<&ModelReport>> = runs.iter().map(|run| run.report.model(name)).collect();
     let specs = || runs.iter().map(|run| run.recipe.models.iter().find(|spec| spec.name == name));
     let mut facts = Vec::new();
+    let title = title_in(runs, name);
     let mut add = |what: &str, values: Vec<Option<String>>| {
         if varies(values.iter().flatten()) {
             let values = values.into_iter().map(|value| value.unwrap_or_else(|| ABSENT.to_owned())).collect();
-            facts.push(Fact { name: format!("{}: {what}", brief(name)), values });
+            facts.push(Fact { name: format!("{}: {what}", brief(&title)), values });
         }
     };
     let kind = |model: &Option<&ModelReport>| Some(model.map_or("not trained", |model| model.kind.name()).to_owned());
@@ -199,7 +200,8 @@ pub fn scores(runs: &[Run]) -> Vec<Fact> {
             }
             None => ABSENT.to_owned(),
         };
-        facts.push(Fact { name: brief(name), values: models().map(value).collect() });
+        let title = title_in(runs, name);
+        facts.push(Fact { name: brief(&title), values: models().map(value).collect() });
     }
     facts.push(Fact { name: "Time".to_owned(), values: runs.iter().map(|run| duration(run.report.seconds)).collect() });
     facts
@@ -213,6 +215,10 @@ pub fn score_text(run: &Run, model: &ModelReport, precision: Precision) -> Strin
         (None, Some(_)) => format!("test {score}"),
         (None, None) => format!("training {score}"),
     }
+}
+
+fn title_in(runs: &[Run], model: &str) -> String {
+    runs.iter().find_map(|run| Some(run.report.model(model)?.title(run.report.task))).unwrap_or_default()
 }
 
 fn varies<'a>(values: impl Iterator<Item = &'a String>) -> bool {
@@ -274,11 +280,11 @@ mod tests {
         let runs = [run(|_, _| ()), changed];
         let expected = [
             "Features | 2 features, with V | 1 feature, without V",
-            "forest: Trees | 100 | 20, the best of 10 and 20",
-            "linear: kind | linear | not trained",
+            "Random forest: Trees | 100 | 20, the best of 10 and 20",
+            "Linear regression: kind | linear | not trained",
         ];
         assert_eq!(lines(differences(&runs)), expected);
-        assert_eq!(lines(scores(&runs))[1], "linear | RMSE 4.50 ± 0.10, test 4.50 | –");
+        assert_eq!(lines(scores(&runs))[1], "Linear regression | RMSE 4.50 ± 0.10, test 4.50 | –");
         assert_eq!(runs_csv(&runs).text().lines().count(), 6);
         assert_eq!(obstacle(&runs[0], &runs[1]), None);
     }

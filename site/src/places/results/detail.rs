@@ -54,7 +54,7 @@ pub fn Detail(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
         let (model, mut offered) = (subject.model(), vec![(Tab::Errors, "Errors")]);
         if model.kind != Kind::Baseline {
             offered.extend([(Tab::Importance, "Importance"), (Tab::Effects, "Effects")]);
-            offered.extend([(Tab::Row, "One row"), (Tab::Learning, "Learning")]);
+            offered.extend([(Tab::Row, "SHAP values"), (Tab::Learning, "Learning")]);
         }
         if model.trees > 0 {
             offered.push((Tab::Inside, if model.trees == 1 { "Tree" } else { "Trees" }));
@@ -87,7 +87,7 @@ pub fn Detail(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
             Tab::Effects => "How its predictions move with the features.".to_owned(),
             Tab::Row => "Why one row gets its prediction.".to_owned(),
             Tab::Learning => "Whether more rows, trees or depth would help.".to_owned(),
-            Tab::Inside if has_trees.get() => "Click a question to fold or unfold what follows it.".to_owned(),
+            Tab::Inside if has_trees.get() => "Click a split to fold or unfold what follows it.".to_owned(),
             Tab::Inside => format!("Fitted to the {} training rows.", count(subject.run.report.rows.train)),
         }
     };
@@ -126,7 +126,7 @@ pub fn Detail(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
     view! {
         <div class="section-head detail-head" node_ref=head>
             <div class="section-title">
-                <h2>{move || format!("{} in detail", capitalised(&brief(&subject.read().model().name)))}</h2>
+                <h2>{move || format!("{} in detail", capitalised(&brief(&subject.read().title())))}</h2>
                 <p class="note">{line}</p>
             </div>
             <a class="link" href=Place::Predict.href() on:click=use_it>"Use on new rows"</a>

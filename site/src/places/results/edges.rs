@@ -14,7 +14,7 @@ pub fn GridEdges(run: Run) -> AnyView {
     let (editor, training) = (expect_context::<Editor>(), expect_context::<Training>());
     let warning = |(model, edge): (&ModelReport, &GridEdge)| {
         let (side, remedy) = if edge.is_largest { ("most", "More") } else { ("least", "Less") };
-        let (name, param) = (capitalised(&brief(&model.name)), param_label(model.kind, &edge.param));
+        let (name, param) = (capitalised(&brief(&model.title(run.report.task))), param_label(model.kind, &edge.param));
         let evidence = format!(
             "{name} did best with {param} at {}, the {side} you tried. {remedy} may do better still.",
             exact(edge.value)
@@ -40,9 +40,6 @@ pub fn GridEdges(run: Run) -> AnyView {
     let edges =
         run.report.ranked().into_iter().flat_map(|model| model.grid_edges.iter().map(move |edge| (model, edge)));
     let warnings: Vec<_> = edges.map(warning).collect();
-    if warnings.is_empty() {
-        return ().into_any();
-    }
     view! {
         <div class="notice warn edges">
             <Icon glyph=Glyph::Warning />

@@ -2,12 +2,13 @@
 
 use kernelwood_charts::text::number::rounded;
 use kernelwood_charts::{Csv, Holds};
-use kernelwood_schema::ModelReport;
 use kernelwood_schema::text::{count, counted, exact};
+use kernelwood_schema::{ColumnHead, ColumnType, ModelReport, Request, Trace};
 use leptos::prelude::*;
 
 use super::parts::class_chooser;
 use super::subject::Subject;
+use crate::client::use_answer;
 use crate::state::analysis::results::ResultsChoices;
 use crate::ui::{Glyph, Icon, copy_button, download};
 
@@ -57,7 +58,7 @@ impl Terms {
         csv
     }
 
-    fn explanation(&self, features: &[String]) -> String {
+    fn explanation(&self, features: &[String], columns: &[ColumnHead]) -> String {
         let mut lines =
             vec!["Each number is in its column’s own units, so a larger one need not matter more.".to_owned()];
         let is_level = |name: &String| {
@@ -67,6 +68,16 @@ impl Terms {
         if self.all.iter().any(|term| is_level(&term.0)) {
             lines.push("A term column=level is 1 in rows of that level, and 0 in the others.".to_owned());
         }
+        let moments = columns.iter().filter(|column| self.used().any(|term| term.0.contains(&column.name)));
+        lines.extend(moments.filter_map(|column| {
+            let unit = match column.kind {
+                ColumnType::Date => "days since 1 January 1970",
+                ColumnType::Datetime => "seconds since the start of 1 January 1970",
+                ColumnType::Time => "seconds since midnight",
+                _ => return None,
+            };
+            Some(format!("{} counts {unit}.", column.name))
+        }));
         if self.has_powers {
             lines.push("A term a^2 is a square and a*b a product. Such terms can nearly cancel, so to calculate with them use Copy, which keeps every digit.".to_owned());
         }
@@ -94,6 +105,8 @@ pub fn Equation(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
         2 => "The probability is 1 / (1 + exp(−log odds)). ",
         _ => "Each class’s probability is in proportion to exp(score). ",
     };
+    let traced =
+        use_answer::<Trace>(move || Some(Request::Trace { preparation: subject.read().run.recipe.preparation() }));
     let has_several = Memo::new(move |_| classes.read().len() > 2);
     let equation = move || {
         let (terms, digits) = (terms(), if is_full.get() { 8 } else { 4 });
@@ -134,7 +147,7 @@ pub fn Equation(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
             <header class="card-head">
                 <div>
                     <h3>"Equation"</h3>
-                    <p class="note">{link}{move || terms().explanation(&subject.read().model().features)}</p>
+                    <p class="note">{link}{move || terms().explanation(&subject.read().model().features, traced.get().as_ref().map_or(&[], |it| &it.outline.columns))}</p>
                 </div>
                 {move || has_several.get().then(|| class_chooser(subject, choices))}
                 {copy_button(move || untrack(|| terms().text(&target())))}
@@ -156,13 +169,14 @@ mod tests {
         let terms = Terms { intercept: 454.5, all, has_powers: false };
         assert_eq!(terms.text("PE"), "PE = 454.5 - 1.977 * AT + 1e-9 * =site=a");
         assert_eq!(terms.csv().text(), "term,coefficient\n(intercept),454.5\nAT,-1.977\nV,0\n'=site=a,1e-9\n");
-        assert!(terms.explanation(&[]).ends_with("1 term is 0, and is left out."));
+        assert!(terms.explanation(&[], &[]).ends_with("1 term is 0, and is left out."));
     }
 
     #[test]
     fn a_power_is_not_explained_as_a_level() {
         let explanation = |name: &str| {
-            Terms { intercept: 0.0, all: vec![(name.to_owned(), 1.0)], has_powers: true }.explanation(&["a".to_owned()])
+            Terms { intercept: 0.0, all: vec![(name.to_owned(), 1.0)], has_powers: true }
+                .explanation(&["a".to_owned()], &[])
         };
         assert!(explanation("a^2").contains("square") && !explanation("a^2").contains("level"));
         assert!(explanation("a=b").contains("level"));

@@ -27,7 +27,6 @@ pub fn Errors(
     choices: ResultsChoices,
 ) -> AnyView {
     let narrowing = Narrowing::new(subject);
-    let has_grid = Memo::new(move |_| !subject.read().model().grid.is_empty());
 
     let feature =
         Memo::new(move |_| choices.feature.get().filter(|feature| subject.read().model().features.contains(feature)));
@@ -45,14 +44,14 @@ pub fn Errors(
     let to_actual =
         Signal::derive(move || Comparison::PredictedToActual(subject.read().metrics().and_then(|metrics| metrics.r2)));
     view! {
+        <GridFigure subject />
         <div class="figures">
             {histogram(subject, residuals, bins, choices, narrowing)}
             {pie(subject, residuals, narrowing)}
         </div>
-        <div class="figures" class:three=has_grid>
+        <div class="figures">
             {cloud("Predicted against actual", subject, trained, to_actual, ().into_any())}
             {cloud("Error against a feature", subject, trained, to_feature, chooser)}
-            {move || has_grid.get().then(|| view! { <GridFigure subject /> })}
         </div>
         <ScoredRows subject trained narrowing />
     }
@@ -118,7 +117,7 @@ pub fn tallies(subject: Memo<Subject>, pie: Memo<Option<Pie>>) -> AnyView {
                 <tr>
                     <th scope="col" class="text">"Error"</th>
                     <th scope="col">"Up to"</th>
-                    <th scope="col">{move || short_or(&capitalised(&subject.read().model().name), "Model")}</th>
+                    <th scope="col">{move || short_or(&capitalised(&subject.read().title()), "Model")}</th>
                     <th scope="col">"Normal"</th>
                 </tr>
             </thead>

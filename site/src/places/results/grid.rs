@@ -9,8 +9,14 @@ use super::subject::Subject;
 use crate::ui::Select;
 use crate::ui::chart::Figure;
 
+/// Nothing for a model that was not tuned.
 #[component]
 pub fn GridFigure(subject: Memo<Subject>) -> AnyView {
+    let tuned = Memo::new(move |_| Grid::params(subject.read().model()).len().min(2));
+    (move || (tuned.get() > 0).then(|| figure(subject, Grid::title_for(tuned.get())))).into_any()
+}
+
+fn figure(subject: Memo<Subject>, name: &'static str) -> AnyView {
     let params = Memo::new(move |_| Grid::params(subject.read().model()));
     let chosen = RwSignal::new(Vec::<String>::new());
     let axes = Memo::new(move |_| {
@@ -48,5 +54,5 @@ pub fn GridFigure(subject: Memo<Subject>) -> AnyView {
     let has_choice = Memo::new(move |_| params.read().len() > 2);
     let controls = (move || has_choice.get().then(|| [(0, "Across"), (1, "Down")].map(chooser))).into_any();
     let file_stem = Signal::derive(move || subject.read().file_stem("grid"));
-    view! { <Figure name="Grid" chart file_stem controls /> }.into_any()
+    view! { <Figure name chart file_stem controls /> }.into_any()
 }

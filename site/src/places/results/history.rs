@@ -51,7 +51,7 @@ pub fn History() -> AnyView {
                 <div class="section-title">
                     <h2>"Earlier runs"</h2>
                     <p class="note">
-                        "Tick a run to compare it with the one shown. Those of the present data are saved."
+                        "Tick a run to compare it with the one shown. Those of a file that has been replaced are under Recent work."
                     </p>
                 </div>
                 <button class="button" on:click=save><Icon glyph=Glyph::Download />"Download all runs"</button>
@@ -71,7 +71,7 @@ pub fn History() -> AnyView {
 }
 
 fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) -> AnyView {
-    let is_of_other_version = run.is_of_other_version;
+    let Run { is_of_other_version, is_claimed, .. } = run;
     let (runs, number, report) = (expect_context::<Runs>(), run.number, run.report.clone());
     let is_shown = move || shown.get() == Some(number);
     let is_present = move || is_shown() && !runs.is_outdated();
@@ -108,9 +108,10 @@ fn row(run: Run, shown: Memo<Option<usize>>, ticked: RwSignal<BTreeSet<usize>>) 
                 </label>
             </th>
             <td class="text wraps run-best">
-                <strong>{best.map(|model| brief(&model.name))}</strong>" "<span class="note">{settings}</span>" "
+                <strong>{best.map(|model| brief(&model.title(report.task)))}</strong>" "<span class="note">{settings}</span>" "
                 {is_stopped.then(|| view! { <span class="badge">"Stopped early"</span> })}
-                {is_of_other_version.then(|| view! { <span class="badge">"Earlier version"</span> })}
+                {is_claimed.then(|| view! { <span class="badge">"From the project"</span> })}
+            {is_of_other_version.then(|| view! { <span class="badge">"Earlier version"</span> })}
             </td>
             <td class="text wraps">
                 {brief(&report.target)}<span class="muted">" from "</span>{first_of(report.features.iter(), 5)}

@@ -53,9 +53,9 @@ pub fn printed_report(run: &Run, claim: &Claim, link: Option<&str>, edits: Label
         let axes = Grid::params(model);
         let grid =
             axes.first().map(|across| Grid::new(model.clone(), report.metric, across, axes.get(1).map(|down| &**down)));
-        let charts = first.into_iter().flatten().chain(grid.map(|grid| ("Grid", SharedChart::new(grid))));
+        let charts = first.into_iter().flatten().chain(grid.map(|grid| (grid.title(), SharedChart::new(grid))));
         page += &section(
-            &capitalised(&model.name),
+            &capitalised(&model.title(report.task)),
             charts.map(figure).collect::<String>() + &coefficients(model, &report.classes),
         );
     }

@@ -7,17 +7,22 @@ use kernelwood_charts::text::number::{ABSENT, fixed};
 use kernelwood_charts::text::scores::Precision;
 use kernelwood_schema::csv::CsvWriter;
 use kernelwood_schema::text::{cell_text, count, listed};
-use kernelwood_schema::{Cell, Report};
+use kernelwood_schema::{Cell, Notice, Report};
 use leptos::prelude::*;
 
 use super::subject::run_stem;
 use crate::state::Run;
 use crate::ui::chart::Figure;
-use crate::ui::download;
+use crate::ui::{NoticeList, download};
 
 pub const DAY_CURVE: &str = "The day’s curve";
 const MOST_SHOWN: usize = 100;
 const MOST_COLUMNS: usize = 40;
+
+/// Such a notice stands beside the predictions that it explains.
+pub fn is_about_queries(notice: &Notice) -> bool {
+    ["no_prediction", "no_earlier_rows", "gap_from_steps", "unseen_level"].contains(&&*notice.code)
+}
 
 #[component]
 pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
@@ -53,10 +58,11 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
         view! { <tr><th scope="row" class="text">{index + 1}</th>{cells.collect_view()}{predictions.collect_view()}</tr> }
     });
     let columns = varied.iter().map(|name| view! { <th scope="col" class="text">{brief(name)}</th> });
-    let models = report.models.iter().map(|model| view! { <th scope="col">{brief(&model.name)}</th> });
+    let models = report.models.iter().map(|model| view! { <th scope="col">{brief(&model.title(report.task))}</th> });
     let curve = asked_day(report).map(|chart| {
         view! { <Figure name=DAY_CURVE chart=Signal::stored(Some(chart)) file_stem=run_stem(report, &["by hour"]) /> }
     });
+    let notices = report.notices.iter().filter(|notice| is_about_queries(notice)).cloned().collect();
     let kept = run.clone();
     let save = move |_| {
         download(&(run_stem(&kept.report, &["predictions"]) + ".csv"), "text/csv", Holds::NoRows, [csv(&kept.report)])
@@ -70,6 +76,7 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
             <button class="link" on:click=save>"Download predictions"</button>
         </div>
         {curve}
+        <NoticeList notices />
         <div class="card flush">
             <div class="sideways" tabindex="0" role="group" aria-label="Queries">
                 <table class="table" aria-label="Predictions">

@@ -85,8 +85,12 @@ fn column_width(subject: &Subject) -> f64 {
 
 fn columns(subject: &Subject, table: Prepared) -> Vec<GridColumn> {
     let decimals = decimals(subject);
-    let score =
-        |name: &str| GridColumn { name: name.to_owned(), decimals, is_marked: name == "Residual", is_text: false };
+    let score = |name: &str| GridColumn {
+        name: name.to_owned(),
+        decimals,
+        is_marked: name == "Residual",
+        ..GridColumn::default()
+    };
     let texts: HashSet<String> = table.with_columns(|columns| {
         columns.iter().filter(|column| column.kind == ColumnType::Text).map(|column| column.name.clone()).collect()
     });

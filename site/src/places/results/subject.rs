@@ -24,6 +24,10 @@ impl Subject {
         &self.run.report.models[self.index]
     }
 
+    pub fn title(&self) -> String {
+        self.model().title(self.run.report.task)
+    }
+
     /// Asks with the run's own recipe, whatever has been edited since.
     pub fn request(&self, view: View) -> Request {
         Request::View { recipe: Recipe::clone(&self.run.recipe), model: self.model().name.clone(), view }

@@ -132,15 +132,23 @@ pub fn cells(report: &Report) -> Vec<Vec<String>> {
     let row = |model: &ModelReport| {
         let mut scores: Vec<_> = columns().map(|column| layout.cell(column, model)).collect();
         scores[0] += &layout.spread(model).unwrap_or_default();
-        [vec![model.name.clone(), model.settings()], scores].concat()
+        [vec![model.title(report.task), settings(model, report.task)], scores].concat()
     };
     let headings = ["Model", "Settings"].map(str::to_owned).into_iter().chain(columns().map(Column::heading));
     [headings.collect()].into_iter().chain(report.ranked().into_iter().map(row)).collect()
 }
 
+/// With the kind's standard name, where the model has a name of the user's.
+fn settings(model: &ModelReport, task: Task) -> String {
+    match model.title(task) == model.name {
+        true => format!("{}, {}", model.kind.full_title(task, &model.params), model.settings()),
+        false => model.settings(),
+    }
+}
+
 pub fn explanation(run: &Run) -> String {
     let meaning = match run.report.metric {
-        Metric::Rmse => format!("is the typical error, in the units of {}", brief(&run.report.target)),
+        Metric::Rmse => format!("is the root mean squared error, in the units of {}", brief(&run.report.target)),
         Metric::Mae => format!("is the mean size of an error, in the units of {}", brief(&run.report.target)),
         Metric::R2 => "is the share of the variation that is explained".to_owned(),
         Metric::Accuracy => "is the share of rows that are predicted rightly".to_owned(),
@@ -193,7 +201,8 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
     let rows = move || {
         let (run, layout) = (run.get(), layout.get());
         let best = winner(&run.report).filter(|_| run.is_finished).map(|model| &model.name);
-        let row = |model: &ModelReport| row(model, &layout, Some(&model.name) == best, shown_model, choices);
+        let row =
+            |model: &ModelReport| row(model, run.report.task, &layout, Some(&model.name) == best, shown_model, choices);
         run.report.ranked().into_iter().map(row).collect::<Vec<_>>()
     };
     let toggle = |flag: RwSignal<bool>, class: &'static str, off: &'static str, on: &'static str| {
@@ -236,6 +245,7 @@ pub fn ModelsTable(run: Memo<Run>, shown_model: Signal<Option<String>>, choices:
 
 fn row(
     model: &ModelReport,
+    task: Task,
     layout: &Layout,
     is_best: bool,
     shown: Signal<Option<String>>,
@@ -257,10 +267,10 @@ fn row(
         >
             <th scope="row" class="text">
                 <div class="model-name">
-                    <button class="clipped" title=model.name.clone() aria-pressed=move || is_shown().to_string()>
-                        {model.name.clone()}
+                    <button class="clipped" title=model.name.clone() aria-label=model.title(task) aria-pressed=move || is_shown().to_string()>
+                        {brief(&model.title(task))}
                     </button>
-                    " "<span class="note settings">{model.settings()}</span>
+                    " "<span class="note settings">{settings(model, task)}</span>
                     " "{is_best.then(|| view! { <span class="badge accent">"Best"</span> })}
                 </div>
             </th>

@@ -57,8 +57,13 @@ impl PredictInputs {
         self.model_file.set(Some(file));
     }
 
+    /// The model file, and the file to predict.
+    pub fn slots(self) -> [RwSignal<Option<File>, LocalStorage>; 2] {
+        [self.model_file, self.new_file]
+    }
+
     pub fn files(self) -> Vec<File> {
-        [self.model_file, self.new_file].iter().filter_map(|file| file.get_untracked()).collect()
+        self.slots().iter().filter_map(|file| file.get_untracked()).collect()
     }
 
     /// The engine finds files by name, and next month's file may have the training file's.

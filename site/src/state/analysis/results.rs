@@ -2,6 +2,7 @@
 
 use kernelwood_schema::{Report, Source, THRESHOLD_STEPS};
 use leptos::prelude::*;
+use serde::{Deserialize, Serialize};
 
 /// It lasts from one run of an analysis to the next.
 #[derive(Clone, Copy)]
@@ -40,13 +41,21 @@ impl ResultsChoices {
         }
     }
 
+    /// For a run of another target or other data, to which these choices mean nothing.
+    pub fn forget_subject(self) {
+        self.model.set(None);
+        self.class.set(None);
+        self.threshold.set(THRESHOLD_STEPS / 2);
+        self.explaining.row.set(None);
+    }
+
     /// By the name on its button. With none it is the first, and the page does not scroll to it.
     pub fn show_tab(self, name: &str) {
         self.is_called_for.set(!name.is_empty());
         self.tab.set(match name {
             "Importance" => Tab::Importance,
             "Effects" => Tab::Effects,
-            "One row" => Tab::Row,
+            "SHAP values" | "One row" => Tab::Row,
             "Learning" => Tab::Learning,
             "Equation" | "Tree" | "Trees" => Tab::Inside,
             _ => Tab::Errors,
@@ -61,7 +70,8 @@ impl ResultsChoices {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Tab {
     Errors,
     Importance,

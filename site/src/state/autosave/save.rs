@@ -1,8 +1,8 @@
 //! Watches the open analysis, and writes each change to the store, one write at a time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use kernelwood_schema::{Problem, Recipe, Report};
+use kernelwood_schema::Problem;
 use kernelwood_share::Imprint;
 use leptos::ev;
 use leptos::prelude::*;
@@ -10,20 +10,18 @@ use leptos::task::spawn_local;
 use wasm_bindgen::closure::Closure;
 use web_sys::File;
 
-use super::stored_work;
-use super::stored_work::{FileStamp, RecentLabel, StoredRun, StoredWork};
 use crate::platform::route::Router;
 use crate::platform::store;
 use crate::platform::store::Shelf;
 use crate::state::editor::Editor;
-use crate::state::files::{Files, is_of_course, total_size};
+use crate::state::files::{Files, total_size};
 use crate::state::opener::Opener;
-use crate::state::runs::{Run, Runs};
+use crate::state::runs::Runs;
+use crate::state::stored_work::{RecentLabel, StoredWork};
 use crate::state::table::Table;
 
 /// In bytes, of all the files of one analysis.
 pub const LARGEST_KEPT: u64 = 100_000_000;
-const MOST_RUNS: usize = 20;
 
 /// How much of the open analysis is stored.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -51,6 +49,13 @@ impl Slot {
     }
 }
 
+pub struct Unsaved {
+    work: StoredWork,
+    files: Vec<File>,
+    /// Whether the analysis has rows that `work` and `files` leave out.
+    lacks_rows: bool,
+}
+
 #[derive(Clone, Copy)]
 pub struct Autosave {
     pub status: RwSignal<SaveStatus>,
@@ -61,11 +66,14 @@ pub struct Autosave {
     /// Whether a reloaded page is still fetching its work.
     pub is_starting: RwSignal<bool>,
     pub recent: RwSignal<Vec<RecentLabel>>,
+    /// Whether the browser has declined to spare this storage when it runs short of room.
+    pub may_be_evicted: RwSignal<bool>,
+    pub(super) at_risk: RwSignal<BTreeSet<&'static str>>,
     /// An analysis whose stored runs are not back yet, and must not be saved over.
     pub(super) resuming: RwSignal<Option<usize>>,
     pub(super) slots: StoredValue<BTreeMap<usize, Slot>>,
     /// The newest state of each analysis that is yet to be stored.
-    pub(super) queue: StoredValue<BTreeMap<usize, (StoredWork, Vec<File>)>, LocalStorage>,
+    pub(super) queue: StoredValue<BTreeMap<usize, Unsaved>, LocalStorage>,
     pub(super) is_writing: StoredValue<bool>,
     pub(super) opener: Opener,
     pub(super) router: Router,
@@ -84,6 +92,8 @@ impl Autosave {
             dismissed: RwSignal::default(),
             is_starting: RwSignal::default(),
             recent: RwSignal::default(),
+            may_be_evicted: RwSignal::default(),
+            at_risk: RwSignal::default(),
             resuming: RwSignal::default(),
             slots: StoredValue::default(),
             queue: StoredValue::new_local(BTreeMap::new()),
@@ -107,10 +117,9 @@ impl Autosave {
         };
         store::on_removal(Closure::<dyn Fn(String)>::new(hear).into_js_value());
         Effect::new(move || {
-            autosave.keeps_rows.track();
             let analysis = autosave.editor.analysis_number();
             if analysis > 0 && autosave.resuming.get() != Some(analysis) {
-                autosave.queue.write_value().insert(analysis, autosave.snapshot(analysis));
+                autosave.queue.write_value().insert(analysis, autosave.unsaved());
                 autosave.status.maybe_update(|kept| {
                     *kept != SaveStatus::Nothing && std::mem::replace(kept, SaveStatus::Saving) != SaveStatus::Saving
                 });
@@ -120,6 +129,7 @@ impl Autosave {
                 }
             }
         });
+        autosave.warn_before_leaving();
         autosave.resume_after_reload();
         autosave
     }
@@ -133,18 +143,25 @@ impl Autosave {
         store::set_keeps_rows(keeps);
         self.keeps_rows.set(Some(keeps));
         if !keeps {
-            spawn_local(async move { self.note(store::remove_files().await) });
+            spawn_local(async move { self.note(store::remove_files(None).await) });
         }
     }
 
-    /// The user's own files in the open analysis.
-    pub fn own_files(self) -> Vec<File> {
-        self.files.own(&self.editor.recipe(), self.files.edition())
+    /// Takes the open analysis's files out of the store, and leaves those of other work.
+    pub fn remove_own_rows(self) {
+        let shelf = untrack(|| self.slot(self.editor.analysis_number())).shelf;
+        spawn_local(async move {
+            let outcome = store::remove_files(Some(&shelf.id)).await;
+            outcome.iter().for_each(|()| self.status.set(SaveStatus::WithoutRows));
+            self.note(outcome);
+        });
     }
 
-    /// Those of them that are lost with the tab.
-    pub fn files_to_keep(self) -> Vec<File> {
-        self.own_files().into_iter().filter(|file| !is_of_course(file)).collect()
+    /// The bytes of the files that the open analysis would store, if it has any rows to store at all.
+    pub fn rows_to_keep(self) -> Option<u64> {
+        let files: Vec<File> =
+            self.files_to_keep().into_iter().chain(self.predict_files().into_iter().flatten()).collect();
+        (!files.is_empty() || self.editor.analysis().has_typed_cells()).then(|| total_size(&files))
     }
 
     pub fn problem(self) -> Option<Problem> {
@@ -159,6 +176,9 @@ impl Autosave {
         spawn_local(async move {
             let listed = store::list().await.unwrap_or_default();
             self.recent.maybe_update(|recent| std::mem::replace(recent, listed) != *recent);
+            if !self.recent.read_untracked().is_empty() {
+                self.may_be_evicted.set(!store::persist().await);
+            }
         });
     }
 
@@ -177,11 +197,11 @@ impl Autosave {
         });
     }
 
-    pub fn erase(self) {
+    pub fn erase(self, with_version_1: bool) {
         self.resuming.set(Some(untrack(|| self.editor.analysis_number())));
         self.queue.write_value().clear();
         spawn_local(async move {
-            if let Err(problem) = store::erase().await {
+            if let Err(problem) = store::erase(with_version_1).await {
                 self.resuming.set(None);
                 self.note(Err(problem));
             }
@@ -198,37 +218,23 @@ impl Autosave {
         self.slots.with_value(|slots| slots.get(&analysis).cloned()).unwrap_or_default()
     }
 
-    pub(super) fn snapshot(self, analysis: usize) -> (StoredWork, Vec<File>) {
-        let (recipe, files) = (Recipe::clone(&self.editor.recipe()), self.files_to_keep());
-        let shown = self.runs.shown().map(|run| run.number);
-        let mut runs = self.runs.all();
-        runs.retain(|run| (run.analysis == analysis || Some(run.number) == shown) && self.runs.is_of_present_data(run));
-        let oldest_kept = runs.iter().rev().take(MOST_RUNS).map(|run| run.number).min().unwrap_or(0);
-        runs.retain(|run| run.number >= oldest_kept || Some(run.number) == shown);
-        let stored = |run: &Run| StoredRun {
-            recipe: Recipe::clone(&run.recipe),
-            report: Report::clone(&run.report),
-            data: run.data.clone(),
-            engine: run.engine.clone(),
-            checked: run.checked.as_deref().cloned(),
-        };
-        let work = StoredWork {
-            version: stored_work::VERSION,
-            recipe,
-            notes: self.editor.notes(),
-            course: self.editor.course_state(Clone::clone),
-            files: files.iter().map(FileStamp::of).collect(),
-            main: self.table.reading.fresh().map(|summary| Imprint::of(&summary)).or(self.slot(analysis).main),
-            shown: runs.iter().position(|run| Some(run.number) == shown).or(runs.len().checked_sub(1)),
-            runs: runs.iter().map(stored).collect(),
-        };
-        (work, files)
+    /// The data comes first, so that a large file to predict does not push it out.
+    fn unsaved(self) -> Unsaved {
+        let (mut files, may_keep) = (self.files_to_keep(), self.keeps_rows() == Some(true));
+        let all = self.rows_to_keep();
+        let has_all = may_keep && store::is_private() && all.is_none_or(|size| size <= LARGEST_KEPT);
+        let has_data = may_keep && total_size(&files) <= LARGEST_KEPT;
+        let has_more = self.editor.analysis().has_typed_cells() || self.predict_files().iter().any(Option::is_some);
+        let lacks_rows = (!files.is_empty() && !has_data) || (has_more && !has_all);
+        files.retain(|_| has_data);
+        files.extend(self.predict_files().into_iter().flatten().filter(|_| has_all));
+        Unsaved { work: self.snapshot(has_all), files, lacks_rows }
     }
 
     pub(super) async fn write_all(self) {
         let mut outcome = Ok(SaveStatus::Saving);
-        while let Some((analysis, (work, files))) = self.queue.try_update_value(BTreeMap::pop_first).flatten() {
-            outcome = self.write(analysis, work, files).await;
+        while let Some((analysis, unsaved)) = self.queue.try_update_value(BTreeMap::pop_first).flatten() {
+            outcome = self.write(analysis, unsaved).await;
         }
         self.is_writing.set_value(false);
         let (kept, problem) = match outcome {
@@ -243,8 +249,7 @@ impl Autosave {
     pub(super) async fn write(
         self,
         analysis: usize,
-        work: StoredWork,
-        files: Vec<File>,
+        Unsaved { work, files, lacks_rows }: Unsaved,
     ) -> Result<SaveStatus, (SaveStatus, Problem)> {
         let (mut slot, json) = (self.slot(analysis), serde_json::to_string(&work).unwrap_or_default());
         if json != slot.json {
@@ -252,17 +257,17 @@ impl Autosave {
             let keeps_runs =
                 slot.digest.as_ref().is_none_or(|last| work.runs.iter().any(|run| run.report.digest == *last));
             let shelf = if keeps_runs { slot.shelf } else { Shelf::default() };
-            let shelf =
-                store::save(&shelf, &work.label(), &json).await.map_err(|problem| (SaveStatus::Nothing, problem))?;
+            let saved = store::save(&shelf, &work.label(), &work.identity(), &json).await;
+            let (shelf, twins) = saved.map_err(|problem| (SaveStatus::Nothing, problem))?;
+            self.slots.write_value().retain(|_, slot| !twins.contains(&slot.shelf.id));
             slot = Slot::new(shelf, json, &work);
             self.slots.write_value().insert(analysis, slot.clone());
         }
         if analysis == untrack(|| self.editor.analysis_number()) {
             store::set_tab_work(Some(&slot.shelf.id));
         }
-        let is_whole = files.is_empty() || (store::keeps_rows() == Some(true) && total_size(&files) <= LARGEST_KEPT);
-        let kept = store::keep_files(&slot.shelf, if is_whole { files } else { Vec::new() }).await;
-        kept.map_err(|problem| (SaveStatus::WithoutRows, problem))?;
-        Ok(if is_whole { SaveStatus::Whole } else { SaveStatus::WithoutRows })
+        let kept = store::keep_files(&slot.shelf, files).await;
+        let has_files = kept.map_err(|problem| (SaveStatus::WithoutRows, problem))?;
+        Ok(if has_files && !lacks_rows { SaveStatus::Whole } else { SaveStatus::WithoutRows })
     }
 }

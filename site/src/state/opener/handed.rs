@@ -5,18 +5,20 @@ use std::sync::Arc;
 use kernelwood_course::Assignment;
 use kernelwood_schema::{Problem, Recipe};
 use kernelwood_share::project::{LARGEST_HEAD, Project};
-use kernelwood_share::ways_to_fill;
+use kernelwood_share::{Imprint, ways_to_fill};
 use leptos::prelude::*;
+use leptos::task::spawn_local;
 use web_sys::File;
 
-use super::arrival::Arrival;
+use super::arrival::{Arrival, Lender};
 use super::open::Opener;
 use super::refusal;
 use super::refusal::Refusal;
 use crate::client::Job;
 use crate::platform::file::{bytes_of, file_of};
 use crate::platform::route::Place;
-use crate::state::inbox::ReceivedClaim;
+use crate::state::inbox::{ProjectDraft, ReceivedClaim};
+use crate::state::stored_work::StoredWork;
 
 /// Up to this size a project's files are copied, so that saving over the project does not take them away.
 const LARGEST_COPIED: f64 = 64e6;
@@ -39,22 +41,76 @@ impl Opener {
     }
 
     /// Files of other names are the stored work's if they have its cells. If not, the work stays where it is stored.
-    pub(super) async fn supply_stored(self, mut recipe: Recipe, data: Vec<File>) -> Result<(), Refusal> {
-        let names: Vec<String> = data.iter().map(File::name).collect();
-        if let Some(wanted) = self.arrival.with_value(|arrival| arrival.as_ref()?.main.clone()) {
-            for way in ways_to_fill(recipe.main_source(), &names) {
-                match self.job.imprint(&way, &data).await {
-                    Ok(found) if found == wanted => {
-                        recipe.sources[0] = way;
-                        return self.open_recipe(recipe).await;
-                    }
-                    Err(problem) if problem.is_cancelled() => return Err(problem.into()),
-                    _ => {}
+    pub(super) async fn supply_stored(self, data: Vec<File>) -> Result<(), Refusal> {
+        if !self.resume_with(&data).await? {
+            self.stop_waiting();
+            self.open_data(data).await?;
+        }
+        Ok(())
+    }
+
+    /// Stored work that waits for its data takes it from these files, if it is among them.
+    pub(in crate::state) fn offer_to_waiting(self, files: Vec<File>) {
+        if !files.is_empty() && self.wanted_imprint().is_some() {
+            self.attempt(async move { self.resume_with(&files).await.map(drop) });
+        }
+    }
+
+    /// The same for the files of a link or project, unless that is of another assignment. Gives whether they were taken.
+    pub(super) async fn borrow(
+        self,
+        files: &[File],
+        assignment: Option<&Assignment>,
+        lender: Lender,
+    ) -> Result<bool, Refusal> {
+        let is_same = self.arrival.with_value(|it| it.as_ref().is_some_and(|it| it.assignment.as_ref() == assignment));
+        let is_taken = (is_same || assignment.is_none()) && !files.is_empty() && self.resume_with(files).await?;
+        if is_taken && assignment.is_none() {
+            self.lender.set(Some((untrack(|| self.editor.analysis_number()), lender)));
+        }
+        Ok(is_taken)
+    }
+
+    pub fn open_lender(self) {
+        match self.lender.try_update(Option::take).flatten() {
+            Some((_, Lender::Link(parcel))) => self.inbox.open(*parcel),
+            Some((_, Lender::Project(file))) => self.open_untaken(vec![file]),
+            None => {}
+        }
+    }
+
+    /// Of the main table of the stored work that waits for its data.
+    pub(super) fn wanted_imprint(self) -> Option<Imprint> {
+        self.waiting.read_untracked().as_ref()?;
+        self.arrival.with_value(|arrival| arrival.as_ref()?.main.clone())
+    }
+
+    /// Gives whether stored work was waiting for cells that are in these files.
+    async fn resume_with(self, files: &[File]) -> Result<bool, Refusal> {
+        let Some((mut recipe, wanted)) = self.waiting.get_untracked().zip(self.wanted_imprint()) else {
+            return Ok(false);
+        };
+        for way in ways_to_fill(recipe.main_source(), &files.iter().map(File::name).collect::<Vec<_>>()) {
+            match self.job.imprint(&way, files).await {
+                Ok(found) if found == wanted => {
+                    recipe.sources[0] = way;
+                    self.held.write().extend_from_slice(files);
+                    return self.open_recipe(recipe).await.map(|()| true);
                 }
+                Err(problem) if problem.is_cancelled() => return Err(problem.into()),
+                _ => {}
             }
         }
-        self.stop_waiting();
-        self.open_data(data).await
+        Ok(false)
+    }
+
+    /// Gives the analysis that a project has just begun the rest of that project.
+    pub(in crate::state) async fn restore_project(self, draft: &ProjectDraft, files: &[File]) {
+        self.editor.set_notes(draft.notes.clone());
+        if let Some(work) = &draft.work {
+            self.restore_choices(work, files);
+            self.restore_runs(untrack(|| self.editor.analysis_number()), work, false).await;
+        }
     }
 
     pub(super) async fn open_project(self, file: File, chosen: usize) -> Result<(), Refusal> {
@@ -67,12 +123,14 @@ impl Opener {
         let start = bytes_of(&part(0, LARGEST_HEAD)?).await.ok_or_else(gone)?;
         let (name, start) = (file.name(), start.to_vec());
         let read = |engine| Project::read(&name, &start, file.size() as u64, engine);
-        let (Project { recipe, notes, claim, assignment }, contents) = match read(None) {
+        let (Project { recipe, notes, claim, assignment, work }, contents) = match read(None) {
             // Only the remedy for this needs the engine, whose version it may name.
             Err(problem) if problem.code == "bad_project" => read(Job::new().engine_version().await.ok()),
             outcome => outcome,
         }?;
         let assignment = assignment.as_ref().and_then(Assignment::of);
+        let draft =
+            ProjectDraft { recipe, notes, work: work.as_ref().map(StoredWork::received).transpose()?.map(Arc::new) };
         let mut files = Vec::new();
         for (name, range) in contents {
             let part = part(range.start, range.end)?;
@@ -80,20 +138,21 @@ impl Opener {
             let content = if is_copied { bytes_of(&part).await.ok_or_else(gone)?.into() } else { part.into() };
             files.extend(file_of(&name, &content));
         }
+        if self.borrow(&files, assignment.as_ref(), Lender::Project(file)).await? {
+            return Ok(());
+        }
         match claim {
-            Some(claim) => self.inbox.open(ReceivedClaim {
-                claim: Arc::new(claim),
-                files,
-                draft: Some((recipe, notes)),
-                assignment,
-            }),
+            Some(claim) => {
+                self.inbox.open(ReceivedClaim { claim: Arc::new(claim), files, draft: Some(draft), assignment })
+            }
             None => {
+                let (recipe, own_files) = (draft.recipe.clone(), files.clone());
                 let then = move || {
-                    self.editor.set_notes(notes);
                     self.editor.set_course_state(|course| course.assignment = assignment);
                     self.router.go(Place::Data);
+                    spawn_local(async move { self.restore_project(&draft, &own_files).await });
                 };
-                self.open_with(recipe, files, Arrival { main: None, then: Box::new(then) }).await?;
+                self.open_with(recipe, files, Arrival::then(then)).await?;
             }
         }
         Ok(())

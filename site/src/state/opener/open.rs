@@ -1,14 +1,18 @@
 //! The [`Opener`], and the opening of data files and recipes.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
-use kernelwood_schema::{Problem, Recipe, Request, Source, Summary, base_name};
+use kernelwood_schema::text::has_word;
+use kernelwood_schema::{
+    ColumnProfile, ColumnSummary, ColumnType, Problem, Recipe, Request, Shape, Source, Summary, base_name,
+};
 use kernelwood_share::link::Link;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use web_sys::File;
 
-use super::arrival::{Arrival, hand_in_among, is_project};
+use super::arrival::{Arrival, Lender, hand_ins_among, is_project};
 use super::correction::Correction;
 use super::refusal;
 use super::refusal::{Refusal, WayOut};
@@ -19,7 +23,7 @@ use crate::state::analysis::predict::PredictInputs;
 use crate::state::columns;
 use crate::state::editor::Editor;
 use crate::state::files::{Files, file_names};
-use crate::state::inbox::Inbox;
+use crate::state::inbox::{Inbox, ReceivedClaim};
 use crate::state::library::Library;
 use crate::state::runs::Runs;
 use crate::state::table::Table;
@@ -40,6 +44,10 @@ pub struct Opener {
     pub job: Job,
     /// Why the last attempt failed, until the next attempt, edit or move to another place.
     pub refusal: RwSignal<Option<Refusal>>,
+    /// What is in Home's box, and has not been opened.
+    pub pasted: RwSignal<String>,
+    /// With the analysis that it lent its data to.
+    pub lender: RwSignal<Option<(usize, Lender)>, LocalStorage>,
     /// The JSON editor is open while this is `Some`.
     pub recipe_text: RwSignal<Option<RecipeText>>,
     /// While a view that wants them is shown, it is given the chosen files first.
@@ -81,13 +89,15 @@ impl Opener {
         let shown = Memo::new(move |_| Some(asked_for.get()).filter(is_there).unwrap_or(0));
         let look_up =
             Table::of(move || editor.recipe().sources.get(Some(shown.get()).filter(|shown| *shown > 0)?).cloned());
-        Self {
+        let opener = Self {
             job: Job::new(),
             refusal,
             recipe_text,
             taker: StoredValue::new(None),
             waiting,
             arrival: StoredValue::new_local(None),
+            lender: RwSignal::new_local(None),
+            pasted: RwSignal::default(),
             held,
             correction: StoredValue::new_local(None),
             asked_for,
@@ -101,10 +111,24 @@ impl Opener {
             training: expect_context(),
             inbox: expect_context(),
             library: expect_context(),
-        }
+        };
+        // A link's rows reach the engine unasked only where it names the very cells that stored work waits for.
+        Effect::new(move || {
+            let is_wanted =
+                |parcel: &ReceivedClaim| opener.wanted_imprint().is_some_and(|it| parcel.claim.data.contains(&it));
+            if let Some(parcel) = opener.inbox.parcel().filter(is_wanted) {
+                opener.attempt(async move {
+                    opener
+                        .borrow(&parcel.files, parcel.assignment.as_ref(), Lender::Link(Box::new(parcel.clone())))
+                        .await
+                        .map(drop)
+                });
+            }
+        });
+        opener
     }
 
-    fn predict_inputs(self) -> PredictInputs {
+    pub(super) fn predict_inputs(self) -> PredictInputs {
         untrack(|| self.editor.analysis()).predict
     }
 
@@ -137,8 +161,15 @@ impl Opener {
         let (recipes, data): (Vec<_>, Vec<_>) = chosen.into_iter().partition(is_recipe);
         self.attempt(async move {
             refusal::check_names(data.iter().map(File::name))?;
-            if let Some(text) = hand_in_among(&data).await {
-                return Ok(self.inbox.open_pasted(&text).await?);
+            match &hand_ins_among(&data).await[..] {
+                [] => {}
+                [Ok(link)] => return Ok(self.inbox.open_pasted(&link.fragment()?).await?),
+                [Err(problem)] => return Err(problem.clone().into()),
+                _ => {
+                    self.inbox.hand_ins.set(data);
+                    self.router.go(Place::Class);
+                    return Ok(());
+                }
             }
             match (recipes.as_slice(), self.waiting.get_untracked()) {
                 ([], Some(recipe)) => self.supply(recipe, data).await,
@@ -266,17 +297,19 @@ impl Opener {
         }
         self.held.set(data.clone());
 
-        // A file that was edited and chosen again keeps its analysis, if it still has the same columns.
+        // A file that was edited and chosen again keeps its analysis, if it still has most of its columns.
         let (present, before) = untrack(|| (self.editor.recipe(), self.table.summary()));
         if let Some(before) = before.filter(|_| names.iter().all(|name| file_names(&present).any(|used| used == name)))
         {
-            let same_names =
-                |now: &Summary| now.columns.iter().map(|c| &c.name).eq(before.columns.iter().map(|c| &c.name));
+            let is_akin = |now: &Summary| {
+                let names: HashSet<&String> = now.columns.iter().map(|column| &column.name).collect();
+                2 * before.columns.iter().filter(|column| names.contains(&column.name)).count() > before.columns.len()
+            };
             match self.inspect(present.main_source(), &data).await {
-                Ok(now) if same_names(&now) => {
+                Ok(now) if is_akin(&now) => {
                     self.files.add(&data);
-                    // The recipe stays, but the new file is a step that can be undone.
-                    self.editor.edit(|_| ());
+                    // Even where the recipe stays, the new file is a step that can be undone.
+                    self.editor.edit(|recipe| self.follow_columns(recipe, 0, &before.columns, &now.columns, false));
                     self.router.go(Place::Data);
                     return Ok(());
                 }
@@ -289,11 +322,51 @@ impl Opener {
         for (position, source) in sources.iter().enumerate() {
             let summary = self.inspect(source, &data).await.map_err(|why| refusal::unreadable(why, &recipe))?;
             if position == 0 {
-                recipe.target = columns::default_target(&summary.columns);
+                recipe.target = self.likely_target(source, &summary, &data).await?;
             }
         }
         self.begin(recipe);
         Ok(())
+    }
+
+    async fn likely_target(self, source: &Source, summary: &Summary, data: &[File]) -> Result<String, Problem> {
+        // Counting levels reads the file again, which a guess is not worth on a long one.
+        const MOST_COUNTED_ROWS: usize = 200_000;
+        const MOST_CLASSES: usize = 20;
+        // A file without a header has `column_5`, and by custom its class comes last.
+        const CLASS_NAMES: [&str; 12] = [
+            "class",
+            "label",
+            "target",
+            "y",
+            "outcome",
+            "result",
+            "diagnosis",
+            "species",
+            "variety",
+            "type",
+            "category",
+            "column",
+        ];
+        let is_countable = |last: &&ColumnSummary| last.kind == ColumnType::Text && summary.rows <= MOST_COUNTED_ROWS;
+        if let Some(last) = summary.columns.last().filter(is_countable) {
+            let request = Request::Profile { table: source.clone().into(), columns: vec![last.name.clone()] };
+            let profiles: Vec<ColumnProfile> = self.job.ask(&request, self.files.along_with(data), drop).await?;
+            // A last column of several levels is as often a feature, such as a region, unless its name says otherwise.
+            let is_named_as_class = has_word(&last.name, &CLASS_NAMES);
+            let most = (if is_named_as_class { MOST_CLASSES } else { 2 }).min((summary.rows - last.missing) / 5);
+            // In a log of readings, a last column of single letters flags their quality.
+            let is_log = summary.columns.iter().any(|column| column.kind.is_moment());
+            let is_flag = |it: &ColumnProfile| {
+                is_log && matches!(&it.shape, Shape::Commonest(levels) if levels.iter().all(|level| level.0.len() == 1))
+            };
+            if 2 * last.missing < summary.rows
+                && profiles.iter().any(|it| (2..=most).contains(&it.distinct) && !is_flag(it))
+            {
+                return Ok(last.name.clone());
+            }
+        }
+        Ok(columns::default_target(&summary.columns))
     }
 
     /// Asks on Home for the files that the recipe lacks, if it lacks any.
@@ -338,7 +411,7 @@ impl Opener {
         } else if self.is_resuming()
             && lacking.iter().any(|name| recipe.main_source().files.iter().any(|path| base_name(path) == name))
         {
-            self.supply_stored(recipe, data).await
+            self.supply_stored(data).await
         } else {
             Err(refusal::other_files(recipe, &lacking, &names))
         }
@@ -357,7 +430,6 @@ impl Opener {
         self.stop_waiting();
         self.show(0);
         self.editor.begin(recipe);
-        self.runs.put_away();
         match arrival {
             Some(arrival) => (arrival.then)(),
             None => self.router.go(Place::Data),

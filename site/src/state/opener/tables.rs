@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use kernelwood_schema::{Problem, ReadOptions, Recipe, Request, Source, Step};
+use kernelwood_schema::{ColumnSummary, Problem, ReadOptions, Recipe, Request, Source, Step};
 use leptos::prelude::*;
 use web_sys::File;
 
@@ -112,11 +112,35 @@ impl Opener {
         let (position, summary) = untrack(|| (self.shown(), self.look_up.reading.fresh()));
         self.show(0);
         self.editor.edit(|recipe| {
-            recipe.sources[..=position].rotate_right(1);
+            recipe.make_main(position);
             if let Some(summary) = summary {
-                columns::follow(recipe, &[], &summary.columns);
+                self.follow_columns(recipe, 0, &[], &summary.columns, false);
             }
         });
+    }
+
+    pub(super) fn follow_columns(
+        self,
+        recipe: &mut Recipe,
+        position: usize,
+        before: &[ColumnSummary],
+        now: &[ColumnSummary],
+        are_typed: bool,
+    ) {
+        let lost = untrack(|| self.editor.analysis()).lost_columns;
+        columns::follow(recipe, position, before, now, are_typed, &mut lost.write());
+    }
+
+    /// Reads another sheet as the shown table. What was said of one sheet holds for it alone, and returns with it.
+    pub fn choose_sheet(self, name: Option<String>) {
+        let (source, summary) = untrack(|| (self.shown_source(), self.shown_table().summary()));
+        let key =
+            |sheet: &Option<String>| format!("{}/{}", source.files.join("/"), sheet.as_deref().unwrap_or_default());
+        let sheets = untrack(|| self.editor.analysis()).other_sheets;
+        let left = summary.map_or(source.read.sheet.clone(), |summary| summary.dialect.sheet.clone());
+        sheets.write().insert(key(&left), source.read.clone());
+        let known = sheets.write().remove(&key(&name));
+        self.reread(|source| source.read = ReadOptions { sheet: name, ..known.unwrap_or_default() }, |_| {});
     }
 
     /// One source for each table among the files, the largest first.
@@ -153,11 +177,23 @@ impl Opener {
         let mut outcome = self.inspect(&source, more).await;
         let read = &mut source.read;
         let has_failed = outcome.as_ref().is_err_and(|problem| !problem.is_cancelled());
-        if has_failed && read.types == stated.types && (!read.types.is_empty() || read.names.is_some()) {
+        let are_typed = read.names != old.read.names && read.sheet == old.read.sheet && after.files == old.files;
+        if (has_failed || are_typed) && read.types == stated.types && (!read.types.is_empty() || read.names.is_some()) {
             // Types and names that were stated earlier may be of columns that are now gone.
-            read.types.clear();
+            let types = std::mem::take(&mut read.types);
             read.names.take_if(|names| Some(&*names) == stated.names.as_ref());
             outcome = self.inspect(&source, more).await.or(outcome);
+            if let (Ok(now), Some(before)) = (&outcome, &before) {
+                let (mut typed, renamed) =
+                    (source.clone(), columns::renamings(&before.columns, &now.columns, are_typed));
+                for (name, kind) in types {
+                    let name = renamed.iter().find(|it| it.0 == name).map_or(name, |it| it.1.clone());
+                    typed.read.types.extend(now.columns.iter().any(|it| it.name == name).then_some((name, kind)));
+                }
+                if let Ok(summary) = self.inspect(&typed, more).await {
+                    (source, outcome) = (typed, Ok(summary));
+                }
+            }
         }
         let summary = match outcome {
             // While the table cannot be read, it may take several changes to mend it.
@@ -172,8 +208,14 @@ impl Opener {
             };
             (present.files, present.read) = (source.files, source.read);
             edits.iter().for_each(|edit| edit(recipe));
-            if let Some(summary) = summary.filter(|_| position == 0) {
-                columns::follow(recipe, before.as_ref().map_or(&[], |before| &before.columns), &summary.columns);
+            if let Some(summary) = summary {
+                self.follow_columns(
+                    recipe,
+                    position,
+                    before.as_ref().map_or(&[], |before| &before.columns),
+                    &summary.columns,
+                    are_typed,
+                );
             }
         });
         Ok(())

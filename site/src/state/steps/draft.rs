@@ -1,10 +1,12 @@
 //! A step as it is being typed, which may not be a step yet.
 
+use kernelwood_charts::text::number::typed_count;
 use kernelwood_schema::text::{cell_text, quoted};
 use kernelwood_schema::{Cell, DatePart, Pairs, Step, json_number};
+use serde::{Deserialize, Serialize};
 
 /// What all the forms hold between them. Each uses a few of the fields.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Draft {
     pub column: String,
     pub columns: Vec<String>,
@@ -104,7 +106,8 @@ impl Draft {
                     .whole_pairs("Choose a column, and type its new name.", |new| Some(new.trim().to_owned()))?,
             },
             "sample" => Step::Sample {
-                rows: (self.text.replace([',', ' '], "").parse::<u32>().ok().filter(|rows| *rows > 0))
+                rows: typed_count(&self.text)
+                    .filter(|rows| *rows > 0)
                     .ok_or("Type the number of rows, as a whole number from 1.")? as usize,
             },
             _ => Step::Sql { sql: need(&self.sql, "Type the query.")?, sql_version: None },

@@ -1,11 +1,26 @@
 //! The kinds of step, as the page names them.
 
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 #[derive(Debug, PartialEq)]
 pub struct Op {
     /// The recipe's name for it.
     pub name: &'static str,
     pub title: &'static str,
     pub help: &'static str,
+}
+
+impl Serialize for Op {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name)
+    }
+}
+
+impl<'de> Deserialize<'de> for &'static Op {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        find(&String::deserialize(deserializer)?).ok_or_else(|| Error::custom("no such step"))
+    }
 }
 
 const fn op(name: &'static str, title: &'static str, help: &'static str) -> Op {
@@ -17,7 +32,7 @@ pub const GROUPS: [(&str, &[Op]); 4] = [
         "Rows",
         &[
             op("filter", "Filter rows", "Keeps the rows where a condition holds."),
-            op("drop_missing", "Drop rows with gaps", "Removes each row that lacks a value."),
+            op("drop_missing", "Drop rows with missing values", "Removes each row that lacks a value."),
             op("drop_repeats", "Drop repeated rows", "Keeps the first of the rows that are alike."),
             op("sample", "Sample rows", "Keeps some rows at random, by the seed."),
         ],
@@ -35,9 +50,9 @@ pub const GROUPS: [(&str, &[Op]); 4] = [
     (
         "Cells",
         &[
-            op("missing", "Make codes missing", "Turns codes such as 9999 into gaps."),
+            op("missing", "Make codes missing", "Turns codes such as 9999 into missing values."),
             op("replace", "Replace values", "Swaps whole cells, then types the column anew."),
-            op("fill", "Fill gaps", "Puts one value in every gap."),
+            op("fill", "Fill missing values", "Puts one value in place of every missing value."),
         ],
     ),
     (
@@ -50,5 +65,9 @@ pub const GROUPS: [(&str, &[Op]); 4] = [
 ];
 
 pub fn named(name: &str) -> &'static Op {
-    GROUPS.iter().flat_map(|group| group.1).find(|op| op.name == name).expect("every step has a form")
+    find(name).expect("every step has a form")
+}
+
+fn find(name: &str) -> Option<&'static Op> {
+    GROUPS.iter().flat_map(|group| group.1).find(|op| op.name == name)
 }

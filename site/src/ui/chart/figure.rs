@@ -1,7 +1,5 @@
 //! A chart in a card, with its caption, its downloads and the fields that edit its labels.
 
-use std::collections::BTreeMap;
-
 use kernelwood_charts::scene::Picture;
 use kernelwood_charts::{Labels, SharedChart};
 use kernelwood_schema::Problem;
@@ -12,6 +10,7 @@ use leptos::task::spawn_local;
 
 use super::canvas::png;
 use super::plot::Plot;
+use crate::state::Editor;
 use crate::ui::download::download;
 use crate::ui::icon::{Glyph, Icon};
 use crate::ui::notice::ProblemBox;
@@ -19,12 +18,12 @@ use crate::ui::notice::ProblemBox;
 /// A file is drawn as wide as a report's page, whatever the screen.
 const FILE_WIDTH: f64 = 600.0;
 
-/// What the user has typed in place of labels, by figure, part and the words replaced. So an edit outlives
+/// What the user has typed in place of labels, by target, figure, part and the words replaced. So an edit outlives
 /// a run, but does not stay on an axis that has come to show something else.
-#[derive(Clone, Copy, Default)]
-pub struct LabelEdits(RwSignal<BTreeMap<(&'static str, LabelKind, String), String>>);
+#[derive(Clone, Copy)]
+pub struct LabelEdits(pub Editor);
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 enum LabelKind {
     Title,
     Across,
@@ -32,8 +31,12 @@ enum LabelKind {
 }
 
 impl LabelEdits {
+    fn key(self, figure: &str, part: LabelKind, words: &str) -> String {
+        format!("{}/{figure}/{}/{words}", self.0.recipe().target, ["title", "across", "up"][part as usize])
+    }
+
     fn get(self, figure: &'static str, part: LabelKind, words: &str) -> Option<String> {
-        self.0.read().get(&(figure, part, words.to_owned())).cloned()
+        self.0.analysis().labels.read().get(&self.key(figure, part, words)).cloned()
     }
 
     /// As its download would be, but for half of a printed page.
@@ -160,7 +163,8 @@ fn label_field(label: &'static str, figure: &'static str, part: LabelKind, words
     let field = move |words: String| {
         let typed = untrack(|| edits.get(figure, part, &words)).unwrap_or_else(|| words.clone());
         let placeholder = words.clone();
-        let edit = move |event| _ = edits.0.write().insert((figure, part, words.clone()), event_target_value(&event));
+        let key = untrack(|| edits.key(figure, part, &words));
+        let edit = move |event| _ = edits.0.analysis().labels.write().insert(key.clone(), event_target_value(&event));
         view! {
             <label class="field">
                 {label}<input class="input" autocomplete="off" value=typed placeholder=placeholder on:input=edit />

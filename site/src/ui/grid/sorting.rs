@@ -1,5 +1,6 @@
 //! The column that a grid is sorted by, and the buttons that choose it.
 
+use kernelwood_charts::text::typeset::shorten;
 use kernelwood_schema::{Request, Sort};
 use leptos::prelude::*;
 
@@ -59,9 +60,10 @@ impl Sorting {
                 title=move || is_named.then(name)
                 aria-label=(!is_named).then(|| format!("Sort by column {}", index + 1))
                 tabindex=move || (!is_in_view.get()).then_some("-1")
-                on:click=press
+                data-repeats
+            on:click=press
             >
-                <span class="clipped">{move || if is_named { name() } else { "Sort".to_owned() }}</span>
+                <span class="clipped">{move || if is_named { shorten(&name(), 90.0) } else { "Sort".to_owned() }}</span>
                 <svg class="icon" viewBox="0 0 16 16" aria-hidden="true"><path d=arrow /></svg>
             </button>
         }

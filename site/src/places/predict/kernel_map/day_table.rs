@@ -9,6 +9,7 @@ use leptos::prelude::*;
 use super::day::Day;
 use super::heaviest::{TOO_FEW, station_of};
 use super::study::{Study, day_of, hours};
+use crate::state::use_analysis;
 use crate::ui::{Draft, trouble, unique_id, work};
 
 #[component]
@@ -18,7 +19,7 @@ pub fn DayTable(day: Day) -> AnyView {
     let rows = Memo::new(move |_| study.shown.get().map(|(_, spot)| hours(&spot)).unwrap_or_default());
     let chosen = Memo::new(move |_| study.shown.get().and_then(|(_, spot)| spot.hour));
     let has_hours = Memo::new(move |_| study.has(TermKind::Hour));
-    let is_full = RwSignal::new(false);
+    let is_full = use_analysis().kernel_map.has_full_digits;
 
     let row = move |(at, hour): (usize, f64)| {
         let value = move |index: usize| {
@@ -76,7 +77,7 @@ pub fn DayTable(day: Day) -> AnyView {
                 <div class="row wrap">
                     {move || (!has_hours.get()).then(|| day.trees_switch())}
                     <label class="check">
-                        <input type="checkbox" on:change=move |event| is_full.set(event_target_checked(&event)) />"Full digits"
+                        <input type="checkbox" prop:checked=is_full on:change=move |event| is_full.set(event_target_checked(&event)) />"Full digits"
                     </label>
                 </div>
             </div>

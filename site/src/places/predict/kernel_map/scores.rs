@@ -10,6 +10,7 @@ use leptos::prelude::*;
 use super::study::Study;
 use super::terms::shapes;
 use crate::client::use_answer;
+use crate::state::use_analysis;
 use crate::ui::{Select, options, trouble, work};
 
 #[component]
@@ -36,7 +37,7 @@ pub fn Scores() -> AnyView {
         });
     });
 
-    let by_station = RwSignal::new(false);
+    let by_station = use_analysis().kernel_map.leaves_out_stations;
     let has_stations = Memo::new(move |_| study.has(TermKind::Distance));
     let find = move |_| {
         let leave_out = if by_station.get() && has_stations.get() { LeaveOut::Station } else { LeaveOut::Row };

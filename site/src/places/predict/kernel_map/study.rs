@@ -169,6 +169,14 @@ impl Study {
         Some(self.prepared.with_columns(|columns| read(&Setup { kernel: &kernel, spot: &spot, columns })))
     }
 
+    /// Makes the recipe this analysis and no other.
+    pub fn adopt(self) {
+        self.with_setup(|setup| {
+            self.map_choices.kernel.set(None);
+            self.editor.edit(|recipe| setup.adopt(recipe));
+        });
+    }
+
     /// A whole drag, or a key held down, is one step of undo.
     fn watch_gestures(self) {
         let hold = move |is_held: bool| {
@@ -212,13 +220,18 @@ impl Study {
     /// Gives whether there is nothing left to keep.
     fn keep(self) -> bool {
         if !self.is_in_recipe() {
+            // The recipe stays, but the new widths are a step that can be undone.
+            self.editor.edit(|_| ());
             return true;
         }
         let spot = self.spot.get();
-        if self.with_setup(|setup| self.editor.edit(|recipe| setup.update(recipe))).is_none() {
+        let put_in_recipe = |setup: &Setup| {
+            self.map_choices.kernel.set(None);
+            self.editor.edit(|recipe| setup.update(recipe));
+        };
+        if self.with_setup(put_in_recipe).is_none() {
             return false;
         }
-        self.map_choices.kernel.set(None);
         // A recipe without queries has no place for the spot.
         let basis = self.basis.get();
         self.map_choices.spot.set(spot.filter(|_| basis.stated_spot.is_none()).map(|spot| (basis, spot)));

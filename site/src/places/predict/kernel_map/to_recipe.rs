@@ -38,7 +38,7 @@ pub fn Keeping() -> AnyView {
                 Holds::NoRows,
                 [recipe.to_json() + "\n"],
             ),
-            false => _ = study.with_setup(|setup| editor.edit(|recipe| setup.adopt(recipe))),
+            false => study.adopt(),
         }
     };
     let status = move || match (is_run.get(), study.is_in_recipe()) {

@@ -31,7 +31,7 @@ pub fn TypedRow(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>)
     view! {
         <section class="card flush typed-row" aria-label="One row">
             <header class="card-head">
-                <div><h2 class="card-title">"One row"</h2><p class="note">"It starts from typical values. An empty field is a gap."</p></div>
+                <div><h2 class="card-title">"One row"</h2><p class="note">"It starts from typical values. An empty field is a missing value."</p></div>
                 <button class="link" on:click=move |_| typed.write().clear()>"Reset"</button>
             </header>
             <div class="card-part stack tight answer" role="status" aria-label="Prediction">
@@ -75,7 +75,7 @@ fn prediction(RowPrediction { prediction, probabilities, .. }: &RowPrediction, c
     view! {
         <p>
             <span class="note">{card.target.clone()}</span>" "<strong>{text}</strong>" "
-            <span class="note">{error.map(|error| format!("typically off by {}", rounded(error, 2)))}</span>
+            <span class="note">{error.map(|error| format!("test RMSE {}", rounded(error, 2)))}</span>
         </p>
         <ul class="probabilities">{shown.into_iter().map(bar).collect_view()}</ul>
     }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use kernelwood_charts::map::{Position, Projection, Station};
 use leptos::prelude::*;
 
+use crate::state::use_analysis;
+
 const MOST_ZOOM: f64 = 256.0;
 
 #[derive(Clone, Copy)]
@@ -13,7 +15,7 @@ pub struct Camera {
     pub width: RwSignal<f64>,
     /// `None` until the width is known.
     pub map: Memo<Option<Projection>>,
-    zoom: RwSignal<f64>,
+    zoom: RwSignal<Option<f64>>,
     /// What a zoomed map is centred on, and the whole map takes in besides the stations.
     focus: RwSignal<Option<Position>>,
     place: Memo<Option<Position>>,
@@ -22,20 +24,22 @@ pub struct Camera {
 impl Camera {
     /// It keeps `place` in the picture.
     pub fn new(stations: Signal<Arc<[Station]>>, place: Memo<Option<Position>>) -> Self {
-        let (width, zoom, focus) = (RwSignal::new(0.0), RwSignal::new(1.0), RwSignal::new(None));
+        let (width, zoom) = (RwSignal::new(0.0), use_analysis().kernel_map.zoom);
+        let focus = RwSignal::new(None);
         let map = Memo::new(move |_| {
             let width: f64 = Some(width.get()).filter(|width| *width > 0.0)?;
             let places: Vec<Position> =
                 stations.read().iter().map(|station| station.position).chain(focus.get()).collect();
-            // Beside the controls it has their height to fill. Above them, it should not push them far down.
+            // Beside the controls it must fit one screen with them. Above them, it should not push them far down.
             let layout = document().query_selector(".kernel").ok().flatten();
             let is_beside = layout.is_some_and(|layout| f64::from(layout.client_width()) > 1.5 * width);
-            let whole = Projection::fit(&places, width, if is_beside { (698.0, 698.0) } else { (300.0, 480.0) });
-            Some(focus.get().filter(|_| zoom.get() > 1.0).map_or(whole, |focus| whole.zoomed(focus, zoom.get())))
+            let whole = Projection::fit(&places, width, if is_beside { (430.0, 430.0) } else { (300.0, 480.0) });
+            Some(focus.get().zip(zoom.get()).map_or(whole, |(focus, zoom)| whole.zoomed(focus, zoom)))
         });
         Effect::new(move || {
             let is_hidden = map.get().zip(place.get()).is_some_and(|(map, place)| !map.shows(map.point(place)));
-            if is_hidden && focus.get_untracked() != place.get() {
+            let lacks_focus = zoom.get().is_some() && focus.get_untracked().is_none();
+            if (is_hidden || lacks_focus) && focus.get_untracked() != place.get() {
                 focus.set(place.get());
             }
         });
@@ -43,12 +47,12 @@ impl Camera {
     }
 
     pub fn can_zoom_by(self, times: f64) -> bool {
-        (1.0..=MOST_ZOOM).contains(&(self.zoom.get() * times))
+        (1.0..=MOST_ZOOM).contains(&(self.zoom.get().unwrap_or(1.0) * times))
     }
 
     pub fn zoom_by(self, times: f64) {
-        let zoom = (self.zoom.get_untracked() * times).clamp(1.0, MOST_ZOOM);
-        self.zoom.set(zoom);
+        let zoom = (self.zoom.get_untracked().unwrap_or(1.0) * times).clamp(1.0, MOST_ZOOM);
+        self.zoom.set(Some(zoom).filter(|zoom| *zoom > 1.0));
         self.focus.set(self.place.get_untracked().filter(|_| zoom > 1.0));
     }
 }

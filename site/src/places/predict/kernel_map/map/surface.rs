@@ -83,7 +83,7 @@ pub fn Surface(chart: Memo<Option<Same<MapChart>>>, camera: Camera, on_move: Cal
     let zoom = move |label: &'static str, glyph, times: f64| {
         let is_spent = move || (!camera.can_zoom_by(times)).then_some("true");
         view! {
-            <button class="button square" aria-label=label title=label aria-disabled=is_spent on:click=move |_| camera.zoom_by(times)>
+            <button class="button square" data-repeats aria-label=label title=label aria-disabled=is_spent on:click=move |_| camera.zoom_by(times)>
                 <Icon glyph />
             </button>
         }

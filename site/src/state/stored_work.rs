@@ -1,10 +1,14 @@
-//! One analysis as it is stored.
+//! One analysis as it is stored, in the browser and in a project. This format must stay readable.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use kernelwood_charts::text::names::brief;
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{Problem, Recipe, Report, base_name};
 use kernelwood_share::Imprint;
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value};
 use web_sys::File;
 
 use crate::state::analysis::course::CourseState;
@@ -28,6 +32,12 @@ pub struct StoredWork {
     pub runs: Vec<StoredRun>,
     /// Among `runs`.
     pub shown: Option<usize>,
+    /// See [`crate::state::analysis::Analysis::stored_choices`].
+    #[serde(default)]
+    pub choices: Map<String, Value>,
+    /// Predict's model file and file to predict, if they are stored. The work opens without them.
+    #[serde(default)]
+    pub predict_files: [Option<FileStamp>; 2],
 }
 
 /// A file with the same one is taken for the same without being read.
@@ -43,6 +53,11 @@ impl FileStamp {
         Self { name: file.name(), size: file.size(), modified: file.last_modified() }
     }
 
+    /// A file from a project has lost its time.
+    pub fn has_name_and_size_of(&self, file: &File) -> bool {
+        self.name == file.name() && self.has_size_of(file)
+    }
+
     pub fn has_size_of(&self, file: &File) -> bool {
         self.size == file.size()
     }
@@ -50,11 +65,14 @@ impl FileStamp {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StoredRun {
-    pub recipe: Recipe,
-    pub report: Report,
+    pub number: Option<usize>,
+    pub recipe: Arc<Recipe>,
+    pub report: Arc<Report>,
     pub data: Vec<Imprint>,
     pub engine: String,
     pub checked: Option<Checked>,
+    #[serde(default)]
+    pub is_claimed: bool,
 }
 
 /// A work's line in the list on Home. The store adds `id` and `changed`.
@@ -71,6 +89,11 @@ pub struct RecentLabel {
     pub result: String,
     pub is_outdated: bool,
     pub is_reproduced: Option<bool>,
+    /// What sets it apart from other work on the same data.
+    pub about: String,
+    pub main: Option<Imprint>,
+    /// The title of the one that it is work on.
+    pub assignment: Option<String>,
 }
 
 fn draft<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Recipe, D::Error> {
@@ -96,6 +119,40 @@ impl StoredWork {
         })
     }
 
+    /// As it comes in a project, whose results nobody has seen come out here.
+    pub fn received(json: &Value) -> Result<Self, Problem> {
+        let mut work = Self::from_json(&json.to_string())?;
+        work.files.clear();
+        work.runs.iter_mut().for_each(|run| (run.checked, run.is_claimed) = (None, true));
+        Ok(work)
+    }
+
+    /// Equal for works that differ only in their times and in what is being looked at, of which one is enough.
+    pub fn identity(&self) -> String {
+        let Self { recipe, notes, course, main, choices, predict_files, .. } = self;
+        let runs: Vec<_> = self.runs.iter().map(|run| (&run.report.digest, &run.checked, run.is_claimed)).collect();
+        let files: Vec<_> = self.files.iter().map(|file| (&file.name, file.size)).collect();
+        let mut hasher = DefaultHasher::new();
+        let is_a_view =
+            |name: &str| name.starts_with("results_") || name.starts_with("explain_") || name == "explore_tab";
+        let choices: Vec<_> = choices.iter().filter(|choice| !is_a_view(choice.0)).collect();
+        let parts = (recipe, notes, course, files, main, runs, choices, predict_files);
+        serde_json::to_string(&parts).unwrap_or_default().hash(&mut hasher);
+        format!("{:x}", hasher.finish())
+    }
+
+    fn about(&self) -> String {
+        let some = |number: usize, noun: &str| (number > 0).then(|| counted(number, noun));
+        let parts = [
+            Some(self.course.student.trim().to_owned()).filter(|name| !name.is_empty()),
+            Some(format!("Target {}", brief(&self.recipe.target))),
+            self.course.bookmark.as_ref().map(|at| format!("lesson at step {}", at.step + 1)),
+            some(self.recipe.steps.len(), "step").filter(|_| self.course.bookmark.is_none()),
+            some(self.runs.len(), "run"),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" · ")
+    }
+
     pub fn label(&self) -> RecentLabel {
         let files = match &self.recipe.sources.iter().flat_map(|source| &source.files).collect::<Vec<_>>()[..] {
             [only] => base_name(only).to_owned(),
@@ -108,6 +165,9 @@ impl StoredWork {
             result: run.map(|run| headline(&run.report)).unwrap_or_default(),
             is_outdated: run.is_some_and(|run| !run.recipe.runs_as(&self.recipe)),
             is_reproduced: run.and_then(|run| Some(run.checked.as_ref()?.check.reproduced)),
+            about: self.about(),
+            main: self.main.clone(),
+            assignment: self.course.assignment.as_ref().map(|it| it.title().to_owned()),
             ..RecentLabel::default()
         }
     }
@@ -133,6 +193,8 @@ mod tests {
             main: None,
             runs: vec![],
             shown: None,
+            choices: Map::new(),
+            predict_files: [None, None],
         };
         assert_eq!(StoredWork::from_json(&serde_json::to_string(&work).unwrap()), Ok(work));
         assert_eq!(StoredWork::from_json(r#"{"version": 2}"#).unwrap_err().code, "newer_version");
