@@ -114,15 +114,26 @@ export async function isVersion1Awaited() {
 /**
  * What the user deletes must not live on where it was imported from, unless that is another copy's work too.
  * @param {(works: IDBObjectStore, files: IDBObjectStore) => void} remove
- * @param {boolean} [isShared] Whether it goes from there all the same.
+ * @param {boolean} [withVersion1] Whether it goes from there all the same.
  */
-async function removeEverywhere(remove, isShared = false) {
-  const stores = isShared || !(await isVersion1Awaited()) ? [transact, inVersion1] : [transact];
+async function removeEverywhere(remove, withVersion1 = false) {
+  const stores = withVersion1 || !(await isVersion1Awaited()) ? [transact, inVersion1] : [transact];
   for (const where of stores) await where("readwrite", async (works, files) => remove(works, files));
 }
 
 /** A list sorts after every text. @param {string} id */
 const filesOf = (id) => IDBKeyRange.bound([id], [id, []]);
+
+/** @type {(works: IDBObjectStore, identity: string) => Promise<string[]>} */
+const idsWith = async (works, identity) => (await result(works.index("identity").getAllKeys(identity))).map(String);
+
+/** @type {(works: IDBObjectStore, files: IDBObjectStore, ids: string[]) => void} */
+function deleteWorks(works, files, ids) {
+  for (const id of ids) {
+    works.delete(id);
+    files.delete(filesOf(id));
+  }
+}
 
 /**
  * Saves over the revision that this tab last saw. If another tab has it open or has saved since, this becomes a work
@@ -137,14 +148,11 @@ export async function saveWork(id, revision, label, identity, json) {
     /** @type {Work | undefined} */
     const stored = await result(works.get(id));
     const isOwn = stored?.revision === revision && !elsewhere.has(id);
-    const alike = (await result(works.index("identity").getAllKeys(identity))).map(String);
+    const alike = await idsWith(works, identity);
     const twins = alike.filter((twin) => !elsewhere.has(twin) && !(isOwn && twin === id));
     const newId = () => crypto.getRandomValues(new Uint32Array(3)).join("-");
     const place = isOwn ? { id, revision: revision + 1 } : { id: newId(), revision: 1 };
-    for (const twin of twins) {
-      works.delete(twin);
-      files.delete(filesOf(twin));
-    }
+    deleteWorks(works, files, twins);
     works.put({ ...place, changed: Date.now(), label: JSON.stringify(label), identity, json });
     return [place, twins];
   });
@@ -245,14 +253,9 @@ export async function listWorks() {
 export async function removeWork(id) {
   const twins = await transact("readonly", async (works) => {
     const identity = (await result(works.get(id)))?.identity;
-    return identity ? (await result(works.index("identity").getAllKeys(identity))).map(String) : [id];
+    return identity ? idsWith(works, identity) : [id];
   });
-  await removeEverywhere((works, files) => {
-    for (const twin of twins) {
-      works.delete(twin);
-      files.delete(filesOf(twin));
-    }
-  });
+  await removeEverywhere((works, files) => deleteWorks(works, files, twins));
   for (const twin of twins) removals.postMessage(twin);
 }
 

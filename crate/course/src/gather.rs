@@ -224,13 +224,17 @@ impl Gathered {
 
 /// The one mail that this is, or those of a mailbox.
 fn mails_in(content: &[u8]) -> Vec<Vec<u8>> {
-    let is_mail = |mail: &Vec<u8>| {
+    let is_mail = |mail: &[u8]| {
         let headers = MessageParser::default().parse_headers(&mail[..mail.len().min(1 << 16)]);
         headers.is_some_and(|it| it.from().is_some() && (it.content_type().is_some() || it.message_id().is_some()))
     };
     match content.starts_with(b"From ") {
-        true => MessageIterator::new(content).flatten().map(|mail| mail.unwrap_contents()).filter(is_mail).collect(),
-        false => Some(content.to_vec()).filter(is_mail).into_iter().collect(),
+        true => MessageIterator::new(content)
+            .flatten()
+            .map(|mail| mail.unwrap_contents())
+            .filter(|mail| is_mail(mail))
+            .collect(),
+        false => Vec::from_iter(is_mail(content).then(|| content.to_vec())),
     }
 }
 

@@ -6,10 +6,13 @@ use crate::text::sql_name;
 impl Recipe {
     /// What a column of the main table is called after the steps.
     pub fn name_after_steps(&self, name: &str) -> String {
-        self.steps.iter().fold(name.to_owned(), |name, step| match step {
-            Step::Rename { names } => names.iter().find(|it| it.0 == name).map_or(name, |it| it.1.clone()),
-            _ => name,
-        })
+        let mut name = name.to_owned();
+        for step in &self.steps {
+            if let Step::Rename { names } = step {
+                rename(&mut name, names);
+            }
+        }
+        name
     }
 
     /// The source at `position` has `renamed` columns. Gives the changes of name that reach the prepared table.
