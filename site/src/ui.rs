@@ -38,7 +38,7 @@ pub use self::icon::{Glyph, Icon};
 pub use self::lockable::Lockable;
 pub use self::notice::{NoticeList, ProblemBox};
 pub use self::picker::FilePicker;
-pub use self::progress::{TrainControl, Work};
+pub use self::progress::{FindBest, TrainControl, Work};
 pub use self::save_model::SaveModel;
 pub use self::segmented::{segmented, segments};
 pub use self::table::table_head;

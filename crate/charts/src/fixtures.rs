@@ -30,6 +30,7 @@ pub fn model(kind: Kind, error: f64) -> ModelReport {
         intercept: None,
         coefficients: None,
         class_equations: Vec::new(),
+        learnt: Default::default(),
         trees: 0,
         predictions: Vec::new(),
         probabilities: Vec::new(),

@@ -48,6 +48,9 @@ pub enum Command {
         /// The column to predict
         #[arg(long, value_name = "COLUMN")]
         target: String,
+        /// Also find the best blend of models
+        #[arg(long)]
+        auto: bool,
         /// Write each model there, as NAME.kwmodel
         #[arg(long, value_name = "DIR")]
         save: Option<PathBuf>,

@@ -103,8 +103,12 @@ fn carry_out(arguments: &Arguments) -> std::result::Result<(), Failure> {
                 print::summary(&summary)
             })
         }
-        Command::Train { file, target, save } => {
-            run(arguments, Recipe::new(source(file), target), None, save.as_deref())
+        Command::Train { file, target, auto, save } => {
+            let mut recipe = Recipe::new(source(file), target);
+            if *auto {
+                recipe.add_search();
+            }
+            run(arguments, recipe, None, save.as_deref())
         }
         Command::Run { recipe, data, save } => {
             run(arguments, read_recipe(recipe)?, data.as_deref().or(recipe.parent()), save.as_deref())

@@ -3,7 +3,7 @@
 use comfy_table::{CellAlignment, Table, presets};
 use kernelwood_schema::text::{count, counted, exact, significant};
 use kernelwood_schema::{
-    Cell, Dialect, Metric, Metrics, ModelReport, PredictionSummary, Report, StepReport, Summary, Task,
+    Cell, Dialect, MemberReport, Metric, Metrics, ModelReport, PredictionSummary, Report, StepReport, Summary, Task,
 };
 
 const DIGITS: usize = 5;
@@ -125,7 +125,11 @@ pub fn report(report: &Report) -> String {
     let lead = if report.steps.is_empty() { lead } else { format!("{lead}\n\n{steps}") };
     let mut sections = vec![lead, table(&header, 2, report.ranked().into_iter().map(row))];
     sections.extend(
-        report.models.iter().flat_map(|model| [grid(model, &cv), coefficients(model, &report.classes)]).flatten(),
+        report
+            .models
+            .iter()
+            .flat_map(|model| [grid(model, &cv), members(model, &cv), coefficients(model, &report.classes)])
+            .flatten(),
     );
     sections.extend(confusion(report).into_iter().chain(predictions(report)));
     sections.push(format!("Took {:.2} s. Digest {}", report.seconds, report.digest));
@@ -149,6 +153,15 @@ fn score(metrics: &Option<Metrics>, metric: Metric) -> String {
         Some(share) if metric.higher_is_better() => format!("{share:.4}"),
         error => rounded(error),
     }
+}
+
+fn members(model: &ModelReport, cv: &str) -> Option<String> {
+    let row = |member: &MemberReport| {
+        let score = rounded(member.cv.as_ref().and_then(|cv| cv.mean));
+        vec![member.name.clone(), member.settings(), format!("{:.2}", member.weight), score]
+    };
+    let rows = table(&["Member", "Settings", "Weight", cv], 2, model.learnt.members.iter().map(row));
+    (!model.learnt.members.is_empty()).then(|| format!("Members of {}\n{rows}", printable(&model.name)))
 }
 
 /// Of the best model.

@@ -11,7 +11,8 @@ macro_rules! modules {
 // A module comes after those that it imports.
 const COMMON: [&str; 5] = modules!("common": "analysis" "spelling" "files" "sqlite" "kernels");
 const SPARK: [&str; 7] = modules!("on_spark": "reading" "steps" "splits" "inputs" "models" "kernel" "report");
-const PANDAS: [&str; 7] = modules!("on_pandas": "reading" "steps" "splits" "inputs" "models" "kernel" "report");
+const PANDAS: [&str; 9] =
+    modules!("on_pandas": "reading" "steps" "splits" "inputs" "models" "smooth" "wrappers" "kernel" "report");
 const NOT_STANDARD: [&str; 5] = ["numpy", "pandas", "pyspark", "python_calamine", "sklearn"];
 
 pub struct Extract {
@@ -34,7 +35,7 @@ struct Import<'a> {
 
 pub fn extract(target: Target, code: &str) -> Extract {
     let (mut imports, mut definitions) = (Vec::new(), Vec::new());
-    for module in COMMON.into_iter().chain(if target == Target::PySpark { SPARK } else { PANDAS }) {
+    for module in COMMON.iter().chain(if target == Target::PySpark { &SPARK[..] } else { &PANDAS[..] }) {
         take_apart(module, &mut imports, &mut definitions);
     }
     let (mut used, mut unseen) = (BTreeSet::new(), names_in(code));
@@ -149,9 +150,9 @@ mod tests {
 
     #[test]
     fn no_name_is_defined_twice() {
-        for own in [SPARK, PANDAS] {
+        for own in [&SPARK[..], &PANDAS[..]] {
             let (mut definitions, mut names) = (Vec::new(), BTreeSet::new());
-            COMMON.iter().chain(&own).for_each(|module| take_apart(module, &mut Vec::new(), &mut definitions));
+            COMMON.iter().chain(own).for_each(|module| take_apart(module, &mut Vec::new(), &mut definitions));
             definitions.iter().for_each(|it| assert!(!it.name.is_empty() && names.insert(it.name), "{}", it.text));
         }
     }

@@ -1,28 +1,39 @@
 //! The description of the models and the queries.
 
 mod notes;
+mod resolved;
 
-use kernelwood_schema::{ColumnType, FeatureFacts, Folds, Kind, ModelSpec, Split, Task, param};
+use kernelwood_schema::{ColumnType, DatePart, Derived, FeatureFacts, Folds, Kind, ModelSpec, Split, Task, param};
 use serde_json::{Map, Value};
 
 use crate::Writer;
 use crate::python::{Py, call, code, dict, flag, json, list, number, text};
 
-impl Writer<'_> {
+/// A column, and what a model derives from it.
+type Input<'a> = (&'a FeatureFacts, &'a Derived);
+
+impl<'a> Writer<'a> {
     pub fn models(&mut self) -> String {
         let (recipe, blueprint) = (self.recipe, self.blueprint);
-        let (mut lists, mut models) =
-            (Vec::new(), vec![model(&ModelSpec::new(Kind::Baseline), list([]), &recipe.split)]);
-        for (spec, names) in recipe.models.iter().zip(&blueprint.models) {
-            let input = |name: &String| blueprint.inputs.iter().find(|input| input.name == *name);
-            let inputs: Vec<&FeatureFacts> = names.iter().filter_map(input).collect();
-            if !self.admits(spec, &inputs) {
-                continue;
+        let baseline = model(&ModelSpec::new(Kind::Baseline), "baseline", list([]), &recipe.split);
+        let (mut lists, mut models) = (Vec::new(), vec![baseline]);
+        for (whole, parts) in recipe.models.iter().zip(&blueprint.models) {
+            self.note_blend(whole, parts);
+            for part in parts.iter().filter(|it| it.member.as_ref().is_none_or(|member| member.kind != Kind::Baseline))
+            {
+                let spec = self.resolved(whole, part);
+                let input = |(name, derived): &'a (String, Derived)| {
+                    Some((blueprint.inputs.iter().find(|input| input.name == *name)?, derived))
+                };
+                let inputs: Vec<Input> = part.inputs.iter().filter_map(input).collect();
+                if !self.admits(&spec, &inputs) {
+                    continue;
+                }
+                let features = list(inputs.iter().flat_map(|input| self.features(*input)));
+                let place = lists.iter().position(|known| *known == features).unwrap_or(lists.len());
+                lists.extend((place == lists.len()).then_some(features));
+                models.push(model(&spec, &self.builder(&spec, &inputs), code(list_name(place)), &recipe.split));
             }
-            let features = list(inputs.iter().map(|input| self.feature(input)));
-            let place = lists.iter().position(|known| *known == features).unwrap_or(lists.len());
-            lists.extend((place == lists.len()).then_some(features));
-            models.push(model(spec, code(list_name(place)), &recipe.split));
         }
         let task = blueprint.plan.task;
         let mut arguments = vec![
@@ -45,11 +56,37 @@ impl Writer<'_> {
             .join("\n")
     }
 
-    fn feature(&self, input: &FeatureFacts) -> Py {
+    /// The function that builds the model, within those that derive its features and take its target's logarithm.
+    fn builder(&self, spec: &ModelSpec, inputs: &[Input]) -> String {
+        let is_fitted = |input: &Input| matches!(input.1, Derived::TargetMeans | Derived::Words);
+        let is_logged = spec.stated(param::TARGET_SCALE.name).iter().any(|scale| scale == "log");
+        let wrappers = [("derived", inputs.iter().any(is_fitted) && !self.is_spark()), ("logged", is_logged)];
+        let wrap = |inner: String, (name, is_needed)| if is_needed { format!("{name}({inner})") } else { inner };
+        wrappers.into_iter().fold(spec.kind.name().to_owned(), wrap)
+    }
+
+    fn features(&self, (input, derived): Input) -> Vec<Py> {
+        let encoded = |encoding: &str| vec![self.feature(input, input.levels, Some(text(encoding).named("encoding")))];
+        match derived {
+            Derived::Words if self.is_spark() => Vec::new(),
+            Derived::Words => encoded("words"),
+            Derived::TargetMeans if !self.is_spark() => encoded("target means"),
+            Derived::Nothing | Derived::TargetMeans => vec![self.feature(input, input.levels, None)],
+            Derived::DateParts { parts, are_categories } => {
+                let of_part = |part: &DatePart| {
+                    let levels = part.values().map(|values| values.len()).filter(|_| *are_categories);
+                    self.feature(input, levels, Some(text(part.name()).named("part")))
+                };
+                [self.feature(input, None, None)].into_iter().chain(parts.iter().map(of_part)).collect()
+            }
+        }
+    }
+
+    fn feature(&self, input: &FeatureFacts, levels: Option<usize>, derived: Option<Py>) -> Py {
         let is_absent = |query: &Map<String, Value>| query.get(&input.name).is_none_or(Value::is_null);
         let has_missing = input.has_missing || self.blueprint.queries.iter().any(is_absent);
         let mut arguments = vec![text(&input.name), text(input.kind.name())];
-        arguments.extend(input.levels.map(|levels| number(levels).named("levels")));
+        arguments.extend(levels.map(|levels| number(levels).named("levels")).into_iter().chain(derived));
         arguments.extend(input.decimal.map(|mark| text(&mark.to_string()).named("decimal")));
         arguments.extend((has_missing && self.is_spark()).then(|| flag(true).named("has_gaps")));
         call("Feature", arguments)
@@ -69,9 +106,9 @@ fn list_name(place: usize) -> String {
     if place == 0 { "FEATURES".to_owned() } else { format!("FEATURES_{}", place + 1) }
 }
 
-fn model(spec: &ModelSpec, features: Py, split: &Split) -> Py {
+fn model(spec: &ModelSpec, builder: &str, features: Py, split: &Split) -> Py {
     let seed = spec.seed.map_or(code("SEED"), number).named("seed");
-    let mut arguments = vec![text(&spec.name), text(spec.kind.name()), code(spec.kind.name()), features, seed];
+    let mut arguments = vec![text(&spec.name), text(spec.kind.name()), code(builder), features, seed];
     let mut params = spec.params_at(&Map::new()).0;
     params.retain(|name, _| !spec.grid.contains_key(name));
     for (name, entries) in [("params", params), ("grid", spec.grid.clone())] {

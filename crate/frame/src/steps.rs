@@ -13,6 +13,7 @@ use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Effect, Problem, Source, Step};
 use kernelwood_table::Result;
 
+pub use self::calendar::part_of;
 pub use self::join::matches;
 use self::outcome::Outcome;
 pub use self::suggest::{code_notice, stray_words, suggest};

@@ -9,14 +9,18 @@
 mod amounts;
 mod choose;
 mod decode;
+mod documents;
 mod feature;
+mod formula;
 mod spellings;
 mod target;
 
 pub use amounts::{Amounts, amounts_in};
 pub use choose::{Columns, choose_features, is_row_counter, stated_features};
 pub use decode::{BLOCK_ROWS, numbers};
-pub use feature::{Feature, different_values};
+pub use documents::{Documents, looks_like_text, term_counts, visit_terms};
+pub use feature::{Feature, Usage, different_values};
+pub use formula::{Formula, InnerFolds, slot};
 use kernelwood_schema::{ClassWeight, Task};
 use kernelwood_table::{Host, Result};
 pub use spellings::{LevelFinder, Merged};

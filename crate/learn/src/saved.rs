@@ -17,6 +17,8 @@ pub struct Shape<'a> {
     pub levels: &'a [Option<usize>],
     pub target: TargetKind,
     pub params: &'a Params,
+    /// Whether the model starts with a [`Derivation`](crate::encode::Derivation).
+    pub is_derived: bool,
 }
 
 impl Shape<'_> {

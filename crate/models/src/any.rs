@@ -1,14 +1,23 @@
 //! A learner of any kind, which takes its parameters in the form that all kinds share.
 //!
-//! It reads them into the kind's struct, and deals with `pca`: the principal components are learnt from the rows that
-//! it is given, which in cross-validation are a fold's, and the kind's own learner sees only those components.
+//! It reads them into the kind's struct, and wraps the kind's own learner in three stages. Each is learnt from the rows
+//! that it is given, which in cross-validation are a fold's:
+//!
+//! 1. With `target_scale`, the target becomes its logarithm (`logged`).
+//! 2. Dates, categories of many levels and free text become the features that are derived from them (`derived`).
+//! 3. With `pca`, the features become their principal components (`projected`).
 
 use std::sync::Arc;
 
+use crate::derived::Derived;
+use crate::logged::{Logarithm, Logged};
 use kernelwood_learn::dataset::Dataset;
+use kernelwood_learn::dataset::{Feature, TargetKind};
+use kernelwood_learn::encode::{CrossFitted, Derivation, Wants};
 use kernelwood_learn::encode::{MOST_PCA_COLUMNS, Projection, component_features, most_columns};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::{Shape, unpack};
+use kernelwood_schema::TargetScale;
 use kernelwood_schema::{KindParams, ParamSpec, Params, Scaling, param};
 use kernelwood_table::{Host, Result};
 use serde_json::Value;
@@ -27,6 +36,35 @@ impl AnyLearner {
     }
 
     pub fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        for group in group_by(0..points.len(), |at| is_logged(&points[at])) {
+            let own: Vec<Params> = group.iter().map(|at| points[*at].clone()).collect();
+            let job = job.part(own.len() as f64 / points.len() as f64, 1);
+            if is_logged(&own[0]) {
+                let log = Logarithm::of(dataset)?;
+                let wrap = |at: usize, inner| deliver(group[at], Arc::new(log.wrap(inner, dataset, job.seed)?));
+                self.fit_derived(Dataset { target: &log.target, ..dataset }, &own, job, &wrap)?;
+            } else {
+                self.fit_derived(dataset, &own, job, &|at, model| deliver(group[at], model))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` if the kind takes every feature as it is.
+    pub fn derive(&self, dataset: Dataset, seed: i64) -> Result<Option<(Derivation, CrossFitted)>> {
+        self.0.wants().map_or(Ok(None), |wants| Derivation::learn(dataset, wants, seed))
+    }
+
+    fn fit_derived(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
+        let learnt = self.derive(dataset, job.seed)?;
+        let Some((derivation, cross_fitted)) = learnt else { return self.fit_projected(dataset, points, job, deliver) };
+        let features = derivation.of_training(dataset.features, &cross_fitted);
+        let (derivation, cross_fitted) = (Arc::new(derivation), Arc::new(cross_fitted));
+        let wrap = |at: usize, inner| deliver(at, Arc::new(Derived::new(derivation.clone(), &cross_fitted, inner)));
+        self.fit_projected(Dataset { features: &features, ..dataset }, points, job, &wrap)
+    }
+
+    fn fit_projected(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
         let job_of = |group: &[usize]| job.part(group.len() as f64 / points.len() as f64, 1);
         let pca_scaling = |at: usize| points[at].pca().map(|_| points[at].read(&param::SCALE).unwrap_or(Scaling::None));
         for same_scale in group_by(0..points.len(), pca_scaling) {
@@ -54,6 +92,15 @@ impl AnyLearner {
     }
 
     pub fn load(&self, saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Arc<dyn Model>> {
+        if is_logged(shape.params) {
+            let params = &shape.params.with(&param::TARGET_SCALE, "none");
+            return Ok(Arc::new(Logged::load(saved, shape, |inner| {
+                self.load(inner, Shape { params, ..shape }, host)
+            })?));
+        }
+        if shape.is_derived {
+            return Ok(Arc::new(Derived::load(saved, shape, |inner, shape| self.load(inner, shape, host))?));
+        }
         let Some(asked) = shape.params.pca() else { return self.0.load(saved, shape, host) };
         let (projection, inner): (Projection, Vec<u8>) = unpack(saved)?;
         projection.check(shape)?;
@@ -70,11 +117,22 @@ impl AnyLearner {
     }
 
     pub fn peak_bytes(&self, dataset: Dataset, params: &Params) -> u64 {
+        let derived = self.derived_at_most(dataset.features, dataset.target.kind());
+        let dataset = Dataset { features: &derived, ..dataset };
         let Some(count) = params.pca() else { return self.0.peak_bytes(dataset, params) };
         let columns = most_columns(dataset.features).min(MOST_PCA_COLUMNS);
         let features = component_features(count.min(columns));
         let own = 8 * (4 * (columns as u64).pow(2) + dataset.rows.len() as u64 * (features.len() as u64 + 2));
         own + self.0.peak_bytes(Dataset { features: &features, ..dataset }, params)
+    }
+
+    /// Stand-ins for the features that the kind's own learner gets, for estimates of size.
+    pub fn derived_at_most(&self, features: &[Feature], target: TargetKind) -> Vec<Feature> {
+        self.0.wants().map_or_else(|| features.to_vec(), |wants| wants.at_most(features, target))
+    }
+
+    pub fn too_wide(&self, features: &[Feature], target: TargetKind) -> Option<String> {
+        self.0.too_wide(&self.derived_at_most(features, target))
     }
 
     pub fn seconds_per_pair(&self, columns: usize) -> Option<f64> {
@@ -104,6 +162,8 @@ trait Untyped: Sync {
     fn tamer(&self, params: &Params, overfit: Overfit) -> Tamer;
     fn check(&self, numbers: usize, params: &Params) -> Result<()>;
     fn seconds_per_pair(&self, columns: usize) -> Option<f64>;
+    fn wants(&self) -> Option<Wants>;
+    fn too_wide(&self, features: &[Feature]) -> Option<String>;
     fn shares_depths(&self) -> bool;
     fn shortcut(&self, params: &Params) -> Option<(ParamSpec, Value)>;
 }
@@ -137,6 +197,14 @@ impl<L: Learner> Untyped for L {
         Learner::seconds_per_pair(self, columns)
     }
 
+    fn too_wide(&self, features: &[Feature]) -> Option<String> {
+        Learner::too_wide(self, features)
+    }
+
+    fn wants(&self) -> Option<Wants> {
+        Learner::wants(self)
+    }
+
     fn shares_depths(&self) -> bool {
         Learner::shares_depths(self)
     }
@@ -144,6 +212,10 @@ impl<L: Learner> Untyped for L {
     fn shortcut(&self, params: &Params) -> Option<(ParamSpec, Value)> {
         Learner::shortcut(self, &L::Params::read(params))
     }
+}
+
+fn is_logged(params: &Params) -> bool {
+    params.read(&param::TARGET_SCALE) == Some(TargetScale::Log)
 }
 
 fn read_all<P: KindParams>(points: &[Params]) -> Vec<P> {

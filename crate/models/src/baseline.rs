@@ -1,5 +1,6 @@
 //! The score to beat: always the mean, or the classes' shares.
 
+use kernelwood_learn::encode::Wants;
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::{Dataset, Feature};
@@ -15,6 +16,10 @@ pub struct Baseline;
 
 impl Learner for Baseline {
     type Params = BaselineParams;
+
+    fn wants(&self) -> Option<Wants> {
+        None
+    }
 
     fn fit(&self, dataset: Dataset, _: &[BaselineParams], job: Job, deliver: Deliver) -> Result<()> {
         let outputs = match dataset.target.task() {

@@ -6,8 +6,10 @@
 
 use std::sync::Arc;
 
+use crate::learner::WANTS_BINS;
 use kernelwood_learn::algebra::softmax;
 use kernelwood_learn::dataset::{Dataset, Feature, TargetKind};
+use kernelwood_learn::encode::Wants;
 use kernelwood_learn::encode::{Encoder, POINTS_AT_ONCE, Scale, most_columns, predict_each};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::{Shape, pack, require, unpack};
@@ -27,6 +29,11 @@ pub struct NaiveBayes;
 
 impl Learner for NaiveBayes {
     type Params = NaiveBayesParams;
+
+    /// A bell curve fits a calendar part as a number far better than its rare columns of 0 and 1.
+    fn wants(&self) -> Option<Wants> {
+        Some(WANTS_BINS)
+    }
 
     fn fit(&self, dataset: Dataset, points: &[NaiveBayesParams], job: Job, deliver: Deliver) -> Result<()> {
         points.iter().enumerate().try_for_each(|(index, params)| {

@@ -3,35 +3,49 @@
 //! It starts from the mean, or from the classes' log shares. Each round fits a tree to the loss's gradient at the
 //! present predictions, and adds `learning_rate` times that tree. For the squared error the gradient is the residual.
 //! For the log loss a leaf's value is a Newton step, and with more than two classes a round has one tree for each
-//! (`loss`).
+//! (`loss`). A shorter run is the start of a longer one, so one fit serves every `trees` of a grid.
 //!
-//! With `subsample`, each round draws its own rows. With `patience`, a tenth of the rows is held back, and the rounds
-//! up to the one with the least loss on those are kept. A shorter run is the start of a longer one, so one fit serves
-//! every `trees` of a grid.
+//! What is left at `"auto"` suits the table's size (`settings`), and the rounds stop early:
+//!
+//! - A small table can't spare rows, and a few held-back ones would be a noisy judge. So runs on up to five inner folds
+//!   go side by side, their losses are added up, and the best number of rounds is then fitted to all rows.
+//! - With a large table, or with `patience` and a stated `trees`, one run holds back a tenth of the rows, and its
+//!   rounds up to the best are kept.
 
+mod booster;
 mod loss;
+mod settings;
 mod update;
 
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::Dataset;
+use kernelwood_learn::encode::Wants;
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::Shape;
-use kernelwood_schema::{BoostingParams, Scaling, Task};
+use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::{BoostingParams, Notice, OrAuto, Scaling, Task};
 use kernelwood_table::random::{Purpose, Seed};
-use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
-use self::loss::{LogLoss, Loss, SquaredError};
-use self::update::{subtract_by_walking, subtract_leaves};
-use super::trees;
-use crate::learner::{Deliver, Learner, Overfit, Tamer};
-use crate::model::Model;
+use self::booster::{Booster, run};
+use self::loss::LogLoss;
+use self::settings::Settings;
+pub use self::settings::usual_leaves;
+use crate::held_back::{inner_folds, least};
+use crate::learner::WANTS_BINS;
 use crate::tree_models::{BINNING_EFFORT, TreeSettings, families, for_each_family, trees_peak_bytes};
-use crate::trees::{Binned, Ensemble, FeatureDraw, Grower, Limits, Targets, Tree, drawn_rows};
+use crate::trees::{self, Binned, Ensemble, Stopping, Tree, drawn_rows};
+use crate::{Deliver, Learner, Model, Overfit, Tamer};
 
-/// With `patience`, this share of the rows only judges the rounds.
+/// The share of the rows that a single run holds back.
 const HELD_BACK: f64 = 0.1;
+/// With more rows, a second fit to gain that tenth is not worth its time.
+const MOST_ROWS_TO_REFIT: usize = 20_000;
+/// Inner folds are added until so many rows judge the rounds.
+const JUDGING_ROWS: usize = 1000;
+/// For estimates of effort, before the rows are known.
+const USUAL_ROUNDS: usize = 500;
 
 pub struct Boosting;
 
@@ -41,19 +55,35 @@ impl Learner for Boosting {
     fn fit(&self, dataset: Dataset, points: &[BoostingParams], job: Job, deliver: Deliver) -> Result<()> {
         for_each_family(dataset, points, true, job, |binned, family, job| {
             let (params, parts) = (&points[family[0]], dataset.target.kind().scores_per_row());
-            let mut loss: Box<dyn Loss> = match dataset.target.task() {
-                Task::Regression => Box::new(SquaredError::new(dataset, params)?),
-                Task::Classification => Box::new(LogLoss::new(dataset, params)?),
+            let settings = Settings::new(params, dataset);
+            let most = most_trees(points, family).unwrap_or(settings.most_rounds);
+            let refits = params.trees == OrAuto::Auto && binned.rows <= MOST_ROWS_TO_REFIT;
+            let (booster, losses) = if refits {
+                fit_by_inner_folds(dataset, binned, &settings, job)?
+            } else {
+                fit_once(dataset, binned, &settings, most, job)?
             };
-            let (trees, losses) = boost(&mut *loss, parts, binned, params, most_trees(points, family), job)?;
-            let (trees, combine): (Arc<[Tree]>, _) = (trees.into(), loss.combine());
-            drop(loss);
+            let (combine, trees) = booster.finish();
+            let trees: Arc<[Tree]> = trees.into();
+
             family.iter().try_for_each(|&index| {
-                let asked = points[index].trees;
-                let rounds_tried = (!losses.is_empty()).then(|| asked.min(losses.len()));
-                let count = parts * rounds_tried.map_or(asked, |tried| best_rounds(&losses[..tried]));
+                let asked = points[index].trees.or(most);
+                let tried = asked.min(losses.len());
+                let rounds = match tried {
+                    _ if refits => trees.len() / parts,
+                    0 => asked,
+                    _ => 1 + least(&losses[..tried]),
+                };
+                let notice = (tried > 0 && params.patience.is_some()).then(|| {
+                    let (tried, kept) = (counted(tried, "round"), count(rounds));
+                    let message =
+                        format!("Of {tried} tried, the first {kept} did best on the held-back rows, and are kept.");
+                    Notice::new("early_stopping", message)
+                });
+                let stopping = Some(Arc::new(Stopping { notice, chosen: settings.chosen(&points[index], rounds) }));
                 let (bins, trees, combine) = (binned.bins.clone(), trees.clone(), combine.clone());
-                let model = Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, rounds_tried };
+                let model =
+                    Ensemble { bins, trees, count: parts * rounds, depth: usize::MAX, combine, bags: None, stopping };
                 deliver(index, Arc::new(model))
             })
         })
@@ -61,6 +91,10 @@ impl Learner for Boosting {
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
         Ok(Arc::new(trees::load(saved, shape)?))
+    }
+
+    fn wants(&self) -> Option<Wants> {
+        Some(WANTS_BINS)
     }
 
     fn effort(&self, points: &[BoostingParams]) -> f64 {
@@ -81,98 +115,73 @@ impl TreeSettings for BoostingParams {
         self.max_bins
     }
 
-    /// A shorter run is the start of a longer one.
     fn follows_spark(&self) -> bool {
         self.spark_style
     }
 
+    /// A shorter run is the start of a longer one.
     fn family(&self) -> Self {
-        Self { trees: 0, scale: Scaling::None, ..self.clone() }
+        let trees = if self.trees == OrAuto::Auto { OrAuto::Auto } else { OrAuto::Stated(0) };
+        Self { trees, scale: Scaling::None, ..self.clone() }
     }
 
     fn effort(points: &[Self]) -> f64 {
-        families(points).iter().map(|family| BINNING_EFFORT + 4.0 * most_trees(points, family) as f64).sum()
+        let rounds = |family: &Vec<usize>| most_trees(points, family).unwrap_or(USUAL_ROUNDS);
+        families(points).iter().map(|family| BINNING_EFFORT + 4.0 * rounds(family) as f64).sum()
     }
 
     fn peak_bytes(&self, dataset: Dataset) -> u64 {
-        let trees = self.trees * dataset.target.kind().scores_per_row();
+        let settings = Settings::new(self, dataset);
+        let trees = self.trees.or(settings.most_rounds) * dataset.target.kind().scores_per_row();
         let of_classes = match dataset.target.task() {
             Task::Regression => 0,
             Task::Classification => LogLoss::peak_bytes(dataset),
         };
-        trees_peak_bytes(dataset, trees, Tree::BYTES_PER_NODE, limits(self), true) + of_classes
+        trees_peak_bytes(dataset, trees, Tree::BYTES_PER_NODE, settings.limits, true) + of_classes
     }
 }
 
-fn limits(params: &BoostingParams) -> Limits {
-    Limits {
-        max_depth: params.max_depth.unwrap_or(usize::MAX),
-        max_leaves: params.max_leaves.unwrap_or(usize::MAX),
-        min_leaf_rows: params.min_leaf_rows,
-        lambda: params.lambda,
-    }
+/// `None` if they are left to early stopping.
+fn most_trees(points: &[BoostingParams], family: &[usize]) -> Option<usize> {
+    family.iter().filter_map(|index| points[*index].trees.stated()).max()
 }
 
-fn most_trees(points: &[BoostingParams], family: &[usize]) -> usize {
-    family.iter().map(|index| points[*index].trees).fold(0, usize::max)
-}
-
-/// After how many rounds the loss was least: the fewest, on a tie.
-fn best_rounds(losses: &[f64]) -> usize {
-    1 + (0..losses.len()).fold(0, |best, round| if losses[round] < losses[best] { round } else { best })
-}
-
-/// The trees, `parts` for each round, and the held-back rows' loss after each round if there are any.
-fn boost(
-    loss: &mut dyn Loss,
-    parts: usize,
-    binned: &Binned,
-    params: &BoostingParams,
+/// With the held-back rows' loss after each round, if it stops early.
+fn fit_once<'a>(
+    dataset: Dataset<'a>,
+    binned: &'a Binned,
+    settings: &'a Settings,
     rounds: usize,
     job: Job,
-) -> Result<(Vec<Tree>, Vec<f64>)> {
-    let rows = binned.rows;
-    let held_back: Vec<u32> = match params.patience {
-        None => Vec::new(),
-        Some(_) => Seed::new(job.seed, Purpose::HeldBack).draws().places(
-            drawn_rows(rows, HELD_BACK).min(rows - 1),
-            rows,
-            job.host,
-        )?,
+) -> Result<(Booster<'a>, Vec<f64>)> {
+    let held = if settings.patience.is_some() { drawn_rows(binned.rows, HELD_BACK).min(binned.rows - 1) } else { 0 };
+    let held_back = match held {
+        0 => Vec::new(),
+        _ => Seed::new(job.seed, Purpose::HeldBack).draws().places(held, binned.rows, job.host)?,
     };
-    let usable = rows - held_back.len();
-    let drawn = drawn_rows(usable, params.subsample);
+    let mut boosters = [Booster::new(dataset, binned, settings, held_back, job.seed)?];
+    let losses = run(&mut boosters, rounds, settings.patience.filter(|_| held > 0), job)?;
+    let [booster] = boosters;
+    Ok((booster, losses))
+}
 
-    let mut grower = Grower::new(binned, limits(params), job.host).keeping_leaves();
-    let (mut is_drawn, mut trees, mut losses, mut best) = (Vec::new(), Vec::new(), Vec::new(), (f64::INFINITY, 0));
-    for round in 0..rounds {
-        if drawn < rows {
-            let mut choices = Seed::new(job.seed, Purpose::TreeRows).child(round).draws().choose(drawn, usable);
-            let mut held = held_back.iter().peekable();
-            let is_chosen = |row: u32| held.next_if_eq(&&row).is_none() && choices.next() == Some(true);
-            is_drawn.clear();
-            is_drawn.reserve_exact(rows);
-            (0..rows as u32).map(is_chosen).visit(job.host, |is_chosen| is_drawn.push(u8::from(is_chosen)))?;
-        }
-        for part in 0..parts {
-            let (targets, factor) = loss.targets(round, part, drawn, job.host)?;
-            let targets = Targets { repeats: (drawn < rows).then_some(&is_drawn), ..targets };
-            let tree = grower.grow(&targets, FeatureDraw::all(), factor)?;
-            loss.update(part, &|values| match drawn < rows {
-                true => subtract_by_walking(values, &tree, binned, job.host),
-                false => subtract_leaves(values, &grower.leaves(), job.host),
-            })?;
-            trees.push(tree);
-            job.advance(1.0 / (rounds * parts) as f64)?;
-        }
-        if !held_back.is_empty() {
-            losses.push(loss.total(&held_back, job.host)?);
-            best = if losses[round] < best.0 { (losses[round], round) } else { best };
-            if params.patience.is_some_and(|patience| round - best.1 >= patience) {
-                job.advance((rounds - round - 1) as f64 / rounds as f64)?;
-                break;
-            }
-        }
-    }
-    Ok((trees, losses))
+/// With the inner folds' loss after each round.
+fn fit_by_inner_folds<'a>(
+    dataset: Dataset<'a>,
+    binned: &'a Binned,
+    settings: &'a Settings,
+    job: Job,
+) -> Result<(Booster<'a>, Vec<f64>)> {
+    // Every class has its own trees, so many classes can afford fewer folds.
+    let wanted = JUDGING_ROWS / dataset.target.kind().scores_per_row().div_ceil(5);
+    let folds = inner_folds(binned.rows, wanted, job.seed, job.host)?;
+    let of_folds = folds.len() as f64 / (folds.len() + 1) as f64;
+    let booster = |held_back| Booster::new(dataset, binned, settings, held_back, job.seed);
+    let mut judged = folds.into_iter().map(booster).collect::<Result<Vec<_>>>()?;
+    let losses = run(&mut judged, settings.most_rounds, settings.patience, job.part(of_folds, 1))?;
+    drop(judged);
+    let mut whole = [booster(Vec::new())?];
+    run(&mut whole, 1 + least(&losses), None, job.part(1.0 - of_folds, 1))?;
+    let [whole] = whole;
+    Ok((whole, losses))
 }

@@ -92,7 +92,8 @@ impl RandomTable {
         let model = self.fit(kind, params);
         let levels: Vec<_> = self.features.iter().map(Feature::level_count).collect();
         let (saved, host) = (model.save(), MemoryHost::new([]));
-        let shape = Shape { levels: &levels, target: self.target.kind(), params };
+        let shape =
+            Shape { levels: &levels, target: self.target.kind(), params, is_derived: model.derivation().is_some() };
         let bits = |model: &dyn Model| self.predict_all(model).into_iter().map(f64::to_bits).collect::<Vec<_>>();
         assert_eq!(bits(&*learner(kind).load(&saved, shape, &host).unwrap()), bits(&*model));
         assert!(learner(kind).load(&saved[..saved.len() - 1], shape, &host).is_err());
@@ -105,6 +106,22 @@ impl RandomTable {
                 assert_eq!(outputs.len(), rows.len() * self.dataset().outputs());
             }
         }
+    }
+
+    /// Uniform features, and a target that is a function of them. The last fifth of the rows is not for training.
+    pub fn of_function(rows: usize, width: usize, target: impl Fn(&[f64]) -> f64) -> Self {
+        let cells = uniform(rows as i64, rows * width);
+        let columns: Vec<_> =
+            (0..width).map(|at| (cells.iter().skip(at).step_by(width).copied().collect(), false)).collect();
+        let table = Self::of(&columns, &cells.chunks(width).map(target).collect::<Vec<_>>());
+        Self { train: table.all[..rows * 4 / 5].to_vec(), ..table }
+    }
+
+    /// On the rows that are not for training.
+    pub fn test_score(&self, model: &dyn Model, metric: kernelwood_schema::Metric) -> f64 {
+        let rows: Vec<u32> = self.all.iter().copied().filter(|row| self.train.binary_search(row).is_err()).collect();
+        let outputs = model.predict(&self.features, &rows, &*HOST).unwrap();
+        kernelwood_learn::evaluate::score(Dataset { rows: &rows, ..self.dataset() }, &outputs, metric).unwrap().unwrap()
     }
 
     pub fn assert_grid_is_separate_fits(&self, kind: Kind, grid: &Value) {
@@ -130,6 +147,7 @@ impl RandomTable {
         let job = Job {
             seed: SEED,
             follows_spark: false,
+            is_shown: false,
             budget: usize::MAX,
             host: &MemoryHost::new([]),
             share: 1.0,
@@ -155,6 +173,18 @@ impl RandomTable {
 
 pub fn params(kind: Kind, stated: Value) -> Params {
     ModelSpec::new(kind).params_at(stated.as_object().unwrap())
+}
+
+/// With the libraries' defaults in place of those that suit the table, as version 1 of the recipe has them.
+pub fn plain_params(kind: Kind, stated: Value) -> Params {
+    let recipe = serde_json::json!({"version": 1, "models": [{"kind": kind, "params": stated}]});
+    params(kind, kernelwood_schema::migrated(&recipe)["models"][0]["params"].clone())
+}
+
+/// Uniform numbers from −1 to 1.
+pub fn uniform(seed: i64, count: usize) -> Vec<f64> {
+    let mut draws = Seed::new(seed, Purpose::Points).draws();
+    (0..count).map(|_| draws.below(20_001) as f64 / 10_000.0 - 1.0).collect()
 }
 
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {

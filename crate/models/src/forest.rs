@@ -5,6 +5,8 @@
 //! index, and a node's on its path from the root. So a smaller or shallower forest is a part of a larger one, and one
 //! fit serves every `trees` and `max_depth` of a grid.
 
+use crate::learner::WANTS_BINS;
+use kernelwood_learn::encode::Wants;
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::{Dataset, TargetKind};
@@ -35,6 +37,10 @@ pub struct RandomForest;
 
 impl Learner for DecisionTree {
     type Params = TreeParams;
+
+    fn wants(&self) -> Option<Wants> {
+        Some(WANTS_BINS)
+    }
 
     fn fit(&self, dataset: Dataset, points: &[TreeParams], job: Job, deliver: Deliver) -> Result<()> {
         fit(dataset, &settings(points), job, deliver)
@@ -67,6 +73,10 @@ impl Learner for DecisionTree {
 
 impl Learner for RandomForest {
     type Params = ForestParams;
+
+    fn wants(&self) -> Option<Wants> {
+        Some(WANTS_BINS)
+    }
 
     fn fit(&self, dataset: Dataset, points: &[ForestParams], job: Job, deliver: Deliver) -> Result<()> {
         fit(dataset, &settings(points), job, deliver)
@@ -133,7 +143,11 @@ impl From<&ForestParams> for Settings {
             is_bagged: true,
             subsample: params.subsample,
             trees: params.trees,
-            limits: limits(params.max_depth, params.min_leaf_rows),
+            limits: Limits {
+                random_cuts: params.random_cuts,
+                looks_further: params.look_further,
+                ..limits(params.max_depth, params.min_leaf_rows)
+            },
             features_per_split: params.features_per_split,
             max_bins: params.max_bins,
             class_weight: params.class_weight,
@@ -150,7 +164,15 @@ where
 }
 
 fn limits(max_depth: Option<usize>, min_leaf_rows: usize) -> Limits {
-    Limits { max_depth: max_depth.unwrap_or(usize::MAX), max_leaves: usize::MAX, min_leaf_rows, lambda: 0.0 }
+    Limits {
+        max_depth: max_depth.unwrap_or(usize::MAX),
+        max_leaves: usize::MAX,
+        min_leaf_rows,
+        lambda: 0.0,
+        random_cuts: false,
+        looks_further: false,
+        max_step: f64::INFINITY,
+    }
 }
 
 impl TreeSettings for Settings {
@@ -199,12 +221,11 @@ fn largest(points: &[Settings], family: &[usize]) -> (usize, usize) {
 impl Settings {
     fn features_per_split(&self, dataset: Dataset) -> usize {
         let features = dataset.features.len();
-        match (self.features_per_split, dataset.target.task()) {
-            (FeatureCount::Auto, Task::Regression) => features.div_ceil(3),
-            (FeatureCount::Auto, Task::Classification) => (features - 1).isqrt() + 1,
-            (FeatureCount::All, _) => features,
-            (FeatureCount::AtMost(count), _) => count.min(features),
-        }
+        let auto = match dataset.target.task() {
+            Task::Regression => features.div_ceil(3),
+            Task::Classification => (features - 1).isqrt() + 1,
+        };
+        self.features_per_split.of(features, auto)
     }
 
     fn splits_on_all(&self, dataset: Dataset) -> bool {
@@ -257,7 +278,7 @@ impl Settings {
             TargetKind::Classes(_) => Combine::AverageOfSecond,
         };
         let bags = self.is_bagged.then(|| Arc::new(Bags { places, drawn }));
-        Ok(Ensemble { bins: binned.bins.clone(), trees: trees.into(), count, depth, combine, bags, rounds_tried: None })
+        Ok(Ensemble { bins: binned.bins.clone(), trees: trees.into(), count, depth, combine, bags, stopping: None })
     }
 }
 

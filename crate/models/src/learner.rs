@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::dataset::Dataset;
+use kernelwood_learn::dataset::{Dataset, Feature};
+use kernelwood_learn::encode::Wants;
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::Shape;
 use kernelwood_schema::{KindParams, ParamSpec};
@@ -14,7 +15,13 @@ use crate::model::Model;
 /// Takes the model of the grid point with this index, so that a grid's models need not all be kept.
 pub type Deliver<'a> = &'a (dyn Fn(usize, Arc<dyn Model>) -> Result<()> + Sync);
 
-/// Fits the models of one kind. The parameter `pca` is dealt with before a learner is called.
+/// Beyond this many levels, a distance or a split learns more from one target mean than from the levels.
+const MOST_LEVELS: usize = 16;
+pub const WANTS_POINTS: Wants = Wants { has_cuts: false, most_levels: MOST_LEVELS, marks_missing: false };
+pub const WANTS_BINS: Wants = Wants { has_cuts: true, ..WANTS_POINTS };
+
+/// Fits the models of one kind. Derived features and the parameters `pca` and `target_scale` are dealt with before a
+/// learner is called.
 pub trait Learner: Sync {
     /// The struct that the kind's row in the schema's table declares.
     type Params: KindParams;
@@ -35,9 +42,19 @@ pub trait Learner: Sync {
     /// How to regularise a model that overfits. There is no default, so that no kind escapes that check by oversight.
     fn tamer(&self, params: &Self::Params, overfit: Overfit) -> Tamer;
 
+    /// What is derived from dates, categories and text before it is called. `None` leaves every feature as it is.
+    fn wants(&self) -> Option<Wants> {
+        Some(WANTS_POINTS)
+    }
+
     /// Refuses parameters that this many numeric features rule out, before any row is seen.
     fn check(&self, _numbers: usize, _params: &Self::Params) -> Result<()> {
         Ok(())
+    }
+
+    /// Why it could not be fitted to so many features, as a clause, if that is so.
+    fn too_wide(&self, _features: &[Feature]) -> Option<String> {
+        None
     }
 
     /// For a kind that compares every row with every other: roughly what one pair of rows costs on one core.

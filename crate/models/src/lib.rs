@@ -17,7 +17,7 @@
 //! let features = [Feature::new("x", column(&[1.0, 2.0, 3.0, 4.0]))];
 //! let target = Target::Numbers(column(&[10.0, 20.0, 30.0, 40.0]));
 //! let host = MemoryHost::new([]);
-//! let job = Job { seed: 1, follows_spark: false, budget: 1 << 20, host: &host, share: 1.0, on_done: &|_| () };
+//! let job = Job { seed: 1, follows_spark: false, is_shown: false, budget: 1 << 20, host: &host, share: 1.0, on_done: &|_| () };
 //!
 //! let params = &ModelSpec::new(Kind::Linear).grid_params()[0];
 //! let model = kernelwood_models::fit_one(Kind::Linear, target.dataset(&features, &[0, 1, 2], &host), params, job)?;
@@ -29,19 +29,25 @@
 //! twin in its tests, and `tests.rs` holds what every kind must do.
 
 mod any;
+mod auto;
 mod baseline;
 mod bayes;
 mod boosting;
+mod derived;
 
 #[cfg(any(test, feature = "fixtures"))]
 #[allow(clippy::unwrap_used)]
 pub mod fixtures;
 mod forest;
+mod held_back;
 pub mod kernel;
+mod kernel_ridge;
 mod learner;
 mod linear;
+mod logged;
 mod model;
 mod neighbours;
+mod neural;
 mod projected;
 mod smartcore_calls;
 mod svm;
@@ -55,6 +61,7 @@ pub mod trees;
 mod tests;
 
 pub use self::any::AnyLearner;
+pub use self::auto::{Keep, OutOfFold};
 pub use self::learner::{Deliver, Learner, Overfit, Tamer};
 pub use self::model::{Equation, Model, OutOfBag};
 pub use self::table::{check_room_to_refit, fit_one, learner};

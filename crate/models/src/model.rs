@@ -1,8 +1,11 @@
 //! A fitted model, as the rest of Kernelwood sees it.
 
 use kernelwood_learn::dataset::{Dataset, Feature};
+use kernelwood_learn::encode::Derivation;
+use kernelwood_schema::{Learnt, ParamSpec};
 use kernelwood_schema::{Notice, Term};
 use kernelwood_table::{Host, Result};
+use serde_json::Value;
 
 use crate::trees::Ensemble;
 
@@ -34,7 +37,20 @@ pub trait Model: Send + Sync {
         None
     }
 
-    /// What its trees split on, if that is not the features that it is handed.
+    /// What it derives from the features before anything else. Its trees then split on the derived ones.
+    fn derivation(&self) -> Option<&Derivation> {
+        None
+    }
+
+    /// The values that it chose for the parameters that were left to it.
+    fn chosen(&self) -> Vec<(ParamSpec, Value)> {
+        Vec::new()
+    }
+
+    /// Fills in the parts of the report that its kind has.
+    fn tell(&self, _features: &[Feature], _learnt: &mut Learnt) {}
+
+    /// What its trees split on, if those are principal components.
     fn components(&self) -> Option<Vec<Feature>> {
         None
     }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use kernelwood_learn::dataset::{Dataset, Feature};
 use kernelwood_learn::encode::{Projection, component_features};
 use kernelwood_learn::saved::pack;
+use kernelwood_schema::{Learnt, ParamSpec};
 use kernelwood_schema::{Notice, Term};
 use kernelwood_table::{Host, Result};
+use serde_json::Value;
 
 use crate::model::{Equation, Model, OutOfBag};
 use crate::trees::Ensemble;
@@ -80,6 +82,14 @@ impl Model for Projected {
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
         let inner = self.inner.notices(&component_features(self.projection.components()));
         self.projection.notices(features, self.asked).into_iter().chain(inner).collect()
+    }
+
+    fn chosen(&self) -> Vec<(ParamSpec, Value)> {
+        self.inner.chosen()
+    }
+
+    fn tell(&self, _: &[Feature], learnt: &mut Learnt) {
+        self.inner.tell(&component_features(self.projection.components()), learnt);
     }
 
     fn terms(&self) -> Option<&[Term]> {

@@ -16,7 +16,7 @@ use kernelwood_learn::dataset::{Dataset, Feature, TargetKind};
 use kernelwood_learn::encode::{Encoder, Scale, predict_each};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::{Shape, pack, require, unpack};
-use kernelwood_schema::{Notice, SizeOrAuto, SvmParams, param};
+use kernelwood_schema::{Notice, OrAuto, SvmParams, param};
 use kernelwood_table::parallel::in_lanes;
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
@@ -152,7 +152,7 @@ impl Machine {
     ) -> Result<(Self, bool)> {
         let is_regression = training.target == TargetKind::Numbers;
         // The solver's tolerance is in this unit too.
-        let has_auto = is_regression && [params.c, params.epsilon].contains(&SizeOrAuto::Auto);
+        let has_auto = is_regression && [params.c, params.epsilon].contains(&OrAuto::Auto);
         let unit = if has_auto { standard_deviation(&training.targets) } else { 1.0 };
         let cost = (params.c.or(unit) / unit).clamp(1e-100, 1e100);
         let epsilon = (params.epsilon.or(0.1 * unit) / unit).min(1e150);

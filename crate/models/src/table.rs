@@ -8,7 +8,7 @@ use kernelwood_schema::{Kind, Params};
 use kernelwood_table::Result;
 use kernelwood_table::memory::too_large;
 
-use super::{baseline, bayes, boosting, forest, kernel, linear, neighbours, svm};
+use super::{auto, baseline, bayes, boosting, forest, kernel, kernel_ridge, linear, neighbours, neural, svm};
 use crate::any::AnyLearner;
 use crate::model::Model;
 
@@ -23,6 +23,9 @@ pub fn learner(kind: Kind) -> AnyLearner {
         Kind::Knn => AnyLearner::of(&neighbours::Neighbours),
         Kind::NaiveBayes => AnyLearner::of(&bayes::NaiveBayes),
         Kind::Svm => AnyLearner::of(&svm::Svm),
+        Kind::KernelRidge => AnyLearner::of(&kernel_ridge::KernelRidge),
+        Kind::Neural => AnyLearner::of(&neural::Neural),
+        Kind::Auto => AnyLearner::of(&auto::Auto),
     }
 }
 

@@ -1,6 +1,7 @@
 //! What every kind of model must do, and the classifiers against their definitions.
 
 mod classes;
+mod defaults;
 
 use kernelwood_schema::{Kind, Params, Task};
 use serde_json::{Value, json};
@@ -29,7 +30,7 @@ fn for_each_model(check: impl Fn(&RandomTable, Kind, &Params)) {
                 table.features.retain(|feature| feature.level_count().is_none());
             }
             let table = if let Some(classes) = classes { table.with_classes(classes) } else { table };
-            let stated = json!({"trees": 4, "min_leaf_rows": 3, "degree": 2, "lambda": 0.01, "pca": pca, "class_weight": weights});
+            let stated = json!({"trees": 4, "min_leaf_rows": 3, "degree": 2, "lambda": 0.01, "epochs": 5, "layers": [6], "max_members": 3, "pca": pca, "class_weight": weights});
             check(&table, kind, &params(kind, stated));
         }
     }

@@ -31,12 +31,16 @@ use crate::kernel::check_terms;
 use crate::model::{Equation, Model};
 use crate::table::{fit_one, learner};
 
+use crate::auto::{Keep, Search};
 pub use edges::edge_notice;
+use kernelwood_schema::{AutoParams, KindParams, Learnt, Member, TargetScale};
 pub use scored::Predictions;
 pub use slow::slowness;
 
 /// Of a final fit's progress, for predicting the training and test rows.
 const SCORING_SHARE: f64 = 0.15;
+/// Of an `auto` model's progress, for its search.
+const SEARCH_SHARE: f64 = 0.88;
 const NO_PAST: (&str, &str) = ("No row of some fold has an earlier one to go by.", "Use time folds, or random ones.");
 const FEWER_FOLDS: &str = "Use fewer folds, or accuracy.";
 const OVERFLOW: (&str, &str) = ("Some errors are too large to add up.", "Look for an extreme value in a feature.");
@@ -47,8 +51,12 @@ pub struct Trial<'a> {
     pub target: &'a Target,
     pub parts: &'a Parts,
     pub folds: &'a FoldOfRow,
+    /// Those that `auto` chooses by: the same, unless there are none.
+    pub search_folds: &'a FoldOfRow,
     pub metric: Metric,
     pub together: Option<Together<'a>>,
+    /// Keeps the out-of-fold predictions of the models that `auto` tries.
+    pub keep: Keep<'a>,
     pub host: &'a dyn Host,
 }
 
@@ -56,7 +64,7 @@ pub struct Trained {
     pub report: ModelReport,
     pub notices: Vec<Notice>,
     pub model: Arc<dyn Model>,
-    /// What it was fitted with. The report's also have the terms that it chose for itself.
+    /// What it was fitted with. The report's also have the values that it chose for itself.
     pub params: Params,
     /// Of the test score that it is [judged by](judged_by).
     pub noise: Option<Arc<Noise>>,
@@ -69,7 +77,11 @@ pub fn check_model(spec: &ModelSpec, table: &Frame, task: Task, numbers: usize) 
     let check = |params: &Params| {
         check_terms(&params.terms().unwrap_or_default(), params.is_on(&param::PAST_ONLY), table)?;
         check_task(spec.kind, params, task)?;
-        learner(spec.kind).check(numbers, params)
+        learner(spec.kind).check(numbers, params)?;
+        params.read::<Vec<Member>>(&param::MEMBERS).iter().flatten().try_for_each(|member| {
+            check_task(member.kind, &member.all_params(), task)?;
+            learner(member.kind).check(numbers, &member.all_params())
+        })
     };
     spec.grid_params().iter().try_for_each(check).map_err(of_model)
 }
@@ -84,6 +96,9 @@ fn check_task(kind: Kind, params: &Params, task: Task) -> Result<()> {
             "class_weight needs classes, and the target is predicted as a number.",
             "Remove it, or set the task to classification.",
         ),
+        Task::Classification if params.read(&param::TARGET_SCALE) == Some(TargetScale::Log) => {
+            ("target_scale is for regression, and the target has classes.", "Set it to \"none\".")
+        }
         Task::Classification if params.is_on(&param::SPARK_STYLE) => {
             ("spark_style is for regression, and the target has classes.", "Turn it off.")
         }
@@ -121,13 +136,22 @@ impl Trial<'_> {
     }
 
     pub fn train(&self, spec: &ModelSpec, job: Job) -> Result<(Trained, Predictions)> {
-        let (learner, points) = (learner(spec.kind), spec.grid_params());
+        let (learner, mut points) = (learner(spec.kind), spec.grid_params());
         let dataset = self.dataset(&self.parts.train);
         let peak_bytes = self.peak_bytes(spec);
         let (of_folds, of_final) = effort(spec, self.folds.count());
-        let folds_share = of_folds / (of_folds + of_final);
-        let (mut validations, shortfalls): (Vec<_>, Vec<_>) =
-            self.cross_validate(learner, &points, peak_bytes, job.part(folds_share, 1))?.into_iter().unzip();
+        let auto = (spec.kind == Kind::Auto).then(|| AutoParams::read(&points[0])).filter(|it| it.members.is_none());
+        let folds_share = if auto.is_some() { SEARCH_SHARE } else { of_folds / (of_folds + of_final) };
+        let search = Search { dataset, folds: self.search_folds, metric: self.metric, keep: self.keep };
+        let found = auto.map(|params| search.run(&params, job.part(folds_share, 1))).transpose()?;
+        let validated = match &found {
+            Some(found) => {
+                points[0] = points[0].with(&param::MEMBERS, Member::list_value(&found.blended()));
+                Vec::from_iter((self.folds.count() > 0).then(|| (found.cv.clone(), Shortfall::of_sample(found.scored))))
+            }
+            None => self.cross_validate(learner, &points, peak_bytes, job.part(folds_share, 1))?,
+        };
+        let (mut validations, shortfalls): (Vec<_>, Vec<_>) = validated.into_iter().unzip();
         let by_mean = |a: &usize, b: &usize| self.metric.order(validations[*a].mean, validations[*b].mean);
         let winner = (0..validations.len()).min_by(by_mean).unwrap_or(0);
         let of_folds = shortfalls.get(winner).copied().unwrap_or_default();
@@ -159,6 +183,10 @@ impl Trial<'_> {
             Some(terms) => points[winner].with(&param::TERMS, Term::list_value(terms)),
             None => points[winner].clone(),
         };
+        let params = model.chosen().into_iter().fold(params, |params, (param, value)| params.with(&param, value));
+        let mut learnt = Learnt::default();
+        model.tell(self.features, &mut learnt);
+        learnt.members = found.map_or(learnt.members, |found| found.members);
         let as_point = |(params, cv): (_, &CrossValidation)| GridPoint { params, mean: cv.mean, sd: cv.sd };
         let grid: Vec<_> = spec.grid_points().into_iter().zip(&validations).map(as_point).collect();
         let mut equations: Vec<_> = model.equations(self.features).into_iter().map(reported).collect();
@@ -179,6 +207,7 @@ impl Trial<'_> {
             intercept: equation.as_ref().and_then(|equation| equation.intercept),
             coefficients: equation.map(|equation| equation.coefficients),
             class_equations: equations,
+            learnt,
             trees: model.ensemble().map_or(0, |ensemble| ensemble.count),
             predictions: Vec::new(),
             probabilities: Vec::new(),
@@ -246,7 +275,10 @@ impl Trial<'_> {
                 scores[point].get_or_init(|| (score, predictions.shortfall));
                 Ok(())
             };
-            learner.fit(self.dataset(&train), points, job.part(1.0 / folds as f64, lanes), &keep_score)?;
+            // The page follows one fit at a time.
+            let job =
+                Job { is_shown: job.is_shown && fold.is_multiple_of(lanes), ..job.part(1.0 / folds as f64, lanes) };
+            learner.fit(self.dataset(&train), points, job, &keep_score)?;
             Ok(scores.into_iter().map(|score| score.into_inner().unwrap_or_default()).collect::<Vec<_>>())
         };
         let by_fold = in_lanes(folds, lanes, || (), score_fold)?;

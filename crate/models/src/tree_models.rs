@@ -4,9 +4,10 @@ use kernelwood_learn::dataset::{Dataset, Feature};
 use kernelwood_learn::encode::Bins;
 use kernelwood_learn::job::Job;
 use kernelwood_schema::Notice;
-use kernelwood_schema::text::{count, counted};
+use kernelwood_schema::ParamSpec;
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
+use serde_json::Value;
 
 use super::trees;
 use crate::learner::group_by;
@@ -106,16 +107,16 @@ impl Model for Ensemble {
         Some(self)
     }
 
+    fn chosen(&self) -> Vec<(ParamSpec, Value)> {
+        self.stopping.as_ref().map(|stopping| stopping.chosen.clone()).unwrap_or_default()
+    }
+
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
         let is_flat = self.trees[..self.count].iter().all(|tree| tree.node_count() == 1);
         let why = "No tree found a split, so every row gets the same prediction. With few rows, lower Rows per leaf \
                    (min_leaf_rows).";
         let flat = (is_flat && self.depth > 0).then(|| Notice::new("no_splits", why));
-        let stopped = self.rounds_tried.map(|tried| {
-            let (tried, kept) = (counted(tried, "round"), count(self.count / self.trees_per_round()));
-            let message = format!("Of {tried} tried, the first {kept} did best on the held-back rows, and are kept.");
-            Notice::new("early_stopping", message)
-        });
+        let stopped = self.stopping.as_ref().and_then(|stopping| stopping.notice.clone());
         self.bins.notices(features).into_iter().chain(flat).chain(stopped).collect()
     }
 }

@@ -34,7 +34,7 @@ mod tests;
 pub use bags::{Bags, drawn_rows};
 pub use binned::Binned;
 
-pub use ensemble::{Combine, Ensemble};
+pub use ensemble::{Combine, Ensemble, Stopping};
 pub use grower::{FeatureDraw, Grower, Leaf, Limits};
 pub use saved::{load, save};
 pub use targets::{Grid, Targets, farthest};

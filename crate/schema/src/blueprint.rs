@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ColumnHead, ColumnType, DateOrder, NewRow, Pairs, Plan};
+use crate::{ColumnHead, ColumnType, DateOrder, DatePart, MemberReport, NewRow, Pairs, Params, Plan};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Blueprint {
@@ -14,8 +14,8 @@ pub struct Blueprint {
     pub plan: Plan,
     /// The columns that some model uses.
     pub inputs: Vec<FeatureFacts>,
-    /// For each of the recipe's models, the names of its inputs.
-    pub models: Vec<Vec<String>>,
+    /// For each of the recipe's models: itself, or if it is a blend, those of its members that are known.
+    pub models: Vec<Vec<ModelFacts>>,
     /// For the target and each input that has some, the spellings that stand for another.
     pub respellings: Vec<(String, Pairs<String>)>,
     /// The queries after the steps, with only the inputs.
@@ -29,6 +29,27 @@ pub struct SourceLayout {
     /// The words that are missing values even among text.
     pub missing: Vec<String>,
     pub files: Vec<FileLayout>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ModelFacts {
+    /// Each input's name, and what is derived from it.
+    pub inputs: Vec<(String, Derived)>,
+    /// The parameters that training came to, if any were left to it and the table is small enough to find out.
+    pub chosen: Option<Params>,
+    pub member: Option<MemberReport>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Derived {
+    Nothing,
+    /// These follow the input itself, as categories or as numbers.
+    DateParts {
+        parts: Vec<DatePart>,
+        are_categories: bool,
+    },
+    TargetMeans,
+    Words,
 }
 
 /// Where one file, or one member or sheet of it, has its table.

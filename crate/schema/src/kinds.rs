@@ -9,7 +9,7 @@ use self::row::Headline;
 pub use self::row::KindParams;
 pub use self::table::*;
 use crate::text::{counted, exact};
-use crate::{ClassWeight, Domain, ParamSpec, Params, Task, TermPath, param};
+use crate::{ClassWeight, Domain, ParamSpec, Params, TargetScale, Task, TermPath, param};
 
 impl Kind {
     /// The kinds that a recipe may ask for. Every run has the baseline anyway.
@@ -86,6 +86,7 @@ impl Kind {
         };
         let limits = [param::PCA, param::SAMPLE_ROWS].into_iter().filter(|limit| params.read::<usize>(limit).is_some());
         names.extend(limits.map(|limit| limit.name));
+        names.extend((params.read(&param::TARGET_SCALE) == Some(TargetScale::Log)).then_some(param::TARGET_SCALE.name));
         let is_balanced = params.read(&param::CLASS_WEIGHT) == Some(ClassWeight::Balanced);
         names.extend(is_balanced.then_some(param::CLASS_WEIGHT.name));
         if names.is_empty() && tuned.is_empty() {
@@ -106,6 +107,13 @@ fn in_words(spec: &ParamSpec, value: &Value) -> String {
         Value::Null if is(param::PATIENCE) => "no early stop".to_owned(),
         Value::Null if is(param::MAX_DEPTH) => "any depth".to_owned(),
         Value::Null if is(param::MAX_LEAVES) => "any leaves".to_owned(),
+        Value::String(word) if is(param::LAMBDA) => format!("λ {}", word.replace('_', " ")),
+        Value::String(_) if is(param::TARGET_SCALE) => "log target".to_owned(),
+        Value::String(word) => format!("{} {word}", spec.label.to_lowercase()),
+        Value::Array(widths) if widths.is_empty() => "no hidden layer".to_owned(),
+        Value::Array(widths) => widths.iter().map(Value::to_string).collect::<Vec<_>>().join(" × ") + " units",
+        _ if is(param::EPOCHS) => counted(number as usize, "epoch"),
+        _ if is(param::ROUNDS) => counted(number as usize, "round"),
         _ if is(param::TREES) => counted(number as usize, "tree"),
         _ if is(param::MAX_DEPTH) => format!("depth {value}"),
         _ if is(param::L1_RATIO) => format!("L1 ratio {}", exact(number)),
@@ -117,7 +125,6 @@ fn in_words(spec: &ParamSpec, value: &Value) -> String {
         _ if is(param::LAMBDA) && *value == 0 => "no penalty".to_owned(),
         _ if is(param::LAMBDA) => format!("λ {}", exact(number)),
         Value::Bool(is_on) => format!("{} {}", spec.label, if *is_on { "on" } else { "off" }),
-        Value::String(word) => format!("{} {word}", spec.label.to_lowercase()),
         _ => format!("{} {}", spec.label.to_lowercase(), exact(number)),
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Axis, Blueprint, ClassCurves, ColumnProfile, Curve, Distribution, Explain, FoundWidths, KernelAsk, KernelOutline,
-    KernelScores, Lens, Lines, Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece,
+    KernelScores, Lens, Lines, Live, Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece,
     PredictionSummary, Preparation, Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction,
     Scatter, Seal, Shares, Sort, SortedPage, Source, StrayWords, Suggestions, Summary, Surface, TableRef, Trace,
     TreeCurves, TreeView,
@@ -139,6 +139,7 @@ pub enum Event {
     Progress(Progress),
     /// The report so far, sent as each model finishes.
     Partial(Box<Report>),
+    Live(Box<Live>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

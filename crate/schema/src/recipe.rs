@@ -1,5 +1,6 @@
 //! The recipe: one whole analysis, as the site edits it and the command line runs it.
 
+mod member;
 mod migration;
 mod model;
 mod parse;
@@ -11,13 +12,14 @@ mod step;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+pub use member::*;
 pub use migration::migrated;
 pub use model::*;
 pub use source::*;
 pub use split::*;
 pub use step::*;
 
-use crate::{Cell, Kind, Metric, Problem, Task};
+use crate::{Cell, Kind, Metric, Problem, Task, param};
 
 pub const RECIPE_VERSION: u32 = 2;
 /// In bytes of JSON. A recipe that lists 1,657 columns takes under a hundredth of this.
@@ -57,6 +59,15 @@ pub struct Recipe {
     /// Whether levels and classes that differ only in case, outer spaces or Unicode form are one.
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub merge_spellings: bool,
+    /// Whether models also get the calendar parts of a date or a time.
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
+    pub date_parts: bool,
+    /// Whether a category of many levels is encoded by the mean target of each.
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
+    pub target_means: bool,
+    /// The columns of free text, which are used through their words. `None` is those that look like it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub text: Option<Vec<String>>,
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub seed: i64,
     /// `None` is the task's usual metric.
@@ -96,6 +107,9 @@ impl Recipe {
             features: None,
             categorical: Vec::new(),
             merge_spellings: true,
+            date_parts: true,
+            target_means: true,
+            text: None,
             seed: 1,
             metric: None,
             split: Split::default(),
@@ -137,6 +151,30 @@ impl Recipe {
     /// Checks a recipe that was built or edited in code.
     pub fn validate(&self) -> Result<(), Problem> {
         Self::from_json(&self.to_json()).map(drop)
+    }
+
+    /// Adds an `auto` model, or lets the one that is there search to the end. Gives its name.
+    pub fn add_search(&mut self) -> String {
+        let is_search =
+            |model: &&mut ModelSpec| model.kind == Kind::Auto && model.params.get("members").is_none_or(Value::is_null);
+        match self.models.iter_mut().find(is_search) {
+            Some(model) => {
+                model.state(param::MAX_MEMBERS.name, Vec::new());
+                model.name.clone()
+            }
+            None => self.add_model(ModelSpec::new(Kind::Auto)),
+        }
+    }
+
+    /// Gives its name, which gets a number if it is taken.
+    pub fn add_model(&mut self, model: ModelSpec) -> String {
+        let numbered = (2..).map(|number| format!("{} {number}", model.name));
+        let mut names = std::iter::once(model.name.clone()).chain(numbered);
+        let is_free =
+            |name: &String| name != Kind::Baseline.name() && self.models.iter().all(|other| other.name != *name);
+        let name = names.find(is_free).unwrap_or_default();
+        self.models.push(ModelSpec { name: name.clone(), ..model });
+        name
     }
 
     pub fn main_source(&self) -> &Source {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Cell, Check, Interval, Kind, Metric, Metrics, NewRow, Notice, Params, Task};
+use crate::{Cell, Check, Interval, Kind, Learnt, Metric, Metrics, NewRow, Notice, Params, Task};
 
 pub const REPORT_VERSION: u32 = 1;
 
@@ -126,6 +126,8 @@ pub struct ModelReport {
     /// One for each class, where there are more than two.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub class_equations: Vec<ClassEquation>,
+    #[serde(flatten)]
+    pub learnt: Learnt,
     /// How many trees there are to look at.
     pub trees: usize,
     /// One for each query: a number, a class or null.
@@ -243,6 +245,8 @@ pub struct Plan {
     pub split: Option<SplitDetail>,
     /// The recipe's features, or the ones chosen for it.
     pub features: Vec<String>,
+    /// Those of them that are free text.
+    pub text: Vec<String>,
     pub notices: Vec<Notice>,
     pub slow: Vec<SlowModel>,
 }

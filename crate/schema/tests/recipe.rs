@@ -1,7 +1,7 @@
 //! Recipes that are sound, and the messages for those that are not.
 
 use kernelwood_schema::{
-    BoostingParams, Folds, Kind, KindParams, Literal, ModelSpec, ParamSpec, Recipe, Request, Source, Split,
+    BoostingParams, Folds, Kind, KindParams, Literal, ModelSpec, OrAuto, ParamSpec, Recipe, Request, Source, Split,
 };
 use serde_json::{Map, Value, json};
 
@@ -26,7 +26,7 @@ fn three_keys_give_the_default_recipe() {
 fn a_recipe_survives_being_written_and_sent() {
     let recipe = parse(json!({
         "title": "T", "task": "regression", "features": ["a"], "categorical": ["a"], "seed": -7,
-        "positive": "yes", "merge_spellings": false, "metric": "r2",
+        "positive": "yes", "merge_spellings": false, "date_parts": false, "target_means": false, "text": ["a"], "metric": "r2",
         "sources": [{"name": "s", "files": ["a.csv", "b.csv"], "read": {
             "delimiter": "\t", "decimal": ",", "encoding": "latin1", "header": false, "names": ["a", "y"], "skip": 2,
             "missing": ["-"], "types": {"a": "text"}, "date_order": "dmy"}}],
@@ -140,7 +140,7 @@ fn spark_style_changes_the_defaults() {
     model.state("spark_style", vec![true.into()]);
     let params = model.params_at(&Map::new());
     let BoostingParams { max_depth, min_leaf_rows, max_leaves, .. } = BoostingParams::read(&params);
-    assert_eq!((max_depth, min_leaf_rows, max_leaves), (Some(5), 1, None));
+    assert_eq!((max_depth, min_leaf_rows, max_leaves), (Some(5), OrAuto::Stated(1), OrAuto::Stated(None)));
 }
 
 #[test]
@@ -205,4 +205,40 @@ fn terms_get_their_defaults_and_a_grid_reaches_into_them() {
     assert_eq!(with(json!({"terms.3.width": [1]})).unwrap_err().code, "unknown_key");
     assert_eq!(with(json!({"terms.0.width": [0]})).unwrap_err().remedy, "Make it a number above 0.");
     assert!(parse(json!({"queries": [{"a": [1]}]})).unwrap_err().message.contains("queries[0].a"));
+}
+
+#[test]
+fn a_new_model_gets_a_name_of_its_own_and_there_is_one_search() {
+    let mut recipe = parse(json!({"models": [{"kind": "tree", "name": "tree 2"}, {"kind": "tree"}]})).unwrap();
+    assert_eq!([Kind::Tree, Kind::Knn].map(|kind| recipe.add_model(ModelSpec::new(kind))), ["tree 3", "knn"]);
+    assert_eq!(recipe.add_search(), "auto");
+    recipe.models[4].state("max_members", vec![2.into()]);
+    assert_eq!((recipe.add_search(), &recipe.models[4..]), ("auto".to_owned(), &[ModelSpec::new(Kind::Auto)][..]));
+}
+
+#[test]
+fn version_1_keeps_the_defaults_that_it_had() {
+    let recipe = parse(json!({"version": 1})).unwrap();
+    assert_eq!((recipe.date_parts, recipe.target_means, recipe.text), (false, false, Some(Vec::new())));
+    let [linear, forest, boosting] = [0, 1, 2].map(|at| recipe.models[at].grid_params().remove(0));
+    assert_eq!([linear.get("lambda"), forest.get("look_further")], [&json!(0), &json!(false)]);
+    assert!(boosting.0.values().all(|value| value != "auto"), "{boosting:?}");
+
+    let both = json!([{"kind": "boosting", "grid": {"spark_style": [false, true]}}]);
+    let points = parse(json!({"version": 1, "models": both})).unwrap().models[0].grid_params();
+    assert_eq!([0, 1].map(|at| points[at].get("min_leaf_rows").clone()), [20, 1]);
+    assert_eq!([0, 1].map(|at| points[at].get("max_leaves").clone()), [json!(31), json!(null)]);
+}
+
+#[test]
+fn a_blend_can_hold_no_blend_and_its_members_are_checked() {
+    let with = |member| parse(json!({"models": [{"kind": "auto", "params": {"members": [member]}}]}));
+    assert!(with(json!({"kind": "neural", "params": {"layers": [8, 4]}, "weight": 2})).is_ok());
+    for member in [
+        json!({"kind": "auto"}),
+        json!({"kind": "neural", "params": {"layers": [0]}}),
+        json!({"kind": "tree", "weight": 0}),
+    ] {
+        assert!(with(member).unwrap_err().message.contains("members[0]"));
+    }
 }

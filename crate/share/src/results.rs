@@ -1,7 +1,7 @@
 //! The part of a report that a claim carries: all that the Models table and the first charts show, and no more.
 
 use kernelwood_schema::{
-    Cell, CrossValidation, GridPoint, Interval, Kind, MOST_RESIDUAL_BINS, Metrics, ModelReport, ModelSpec,
+    Cell, CrossValidation, GridPoint, Interval, Kind, Learnt, MOST_RESIDUAL_BINS, Metrics, ModelReport, ModelSpec,
     REPORT_VERSION, Recipe, Report, Request, ResidualBar, Residuals, RowCounts, Task, View, usual_bins,
 };
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,9 @@ pub struct Results {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Scores {
+    /// Whether the run left the model out, as too large for the table.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_left_out: bool,
     /// For each parameter of the grid, which of its values won.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub winner: Vec<usize>,
@@ -81,12 +84,16 @@ pub fn specs(recipe: &Recipe) -> impl Iterator<Item = ModelSpec> {
 impl Results {
     /// `residuals` are the answers to [`charted`].
     pub(crate) fn new(recipe: &Recipe, report: &Report, residuals: &[(String, Residuals)]) -> Self {
-        let scores = |(spec, model): (ModelSpec, &ModelReport)| {
+        let scores = |spec: ModelSpec| {
+            let Some(model) = report.model(&spec.name) else {
+                return Scores { is_left_out: true, ..Scores::default() };
+            };
             let best = model.grid.iter().min_by(|a, b| report.metric.order(a.mean, b.mean));
             let place = |param: &String| {
                 spec.stated(param).iter().position(|it| best.and_then(|best| best.params.get(param)) == Some(it))
             };
             Scores {
+                is_left_out: false,
                 winner: spec.grid.keys().map(|param| place(param).unwrap_or(0)).collect(),
                 cv: model.cv.as_ref().map(|cv| [cv.mean, cv.sd]),
                 train: model.train.clone(),
@@ -105,7 +112,7 @@ impl Results {
             rows: report.rows,
             folds: report.fold_count(),
             classes: report.classes.clone(),
-            models: specs(recipe).zip(&report.models).map(scores).collect(),
+            models: specs(recipe).map(scores).collect(),
         }
     }
 
@@ -126,13 +133,14 @@ impl Results {
             scores.winner.len() == spec.grid.len()
                 && spec.grid.keys().zip(&scores.winner).all(|(param, place)| *place < spec.stated(param).len())
                 && [&scores.train, &scores.test, &scores.oob].into_iter().flatten().all(suits)
-                && scores.predictions.len() == recipe.queries.len()
+                && (scores.is_left_out || scores.predictions.len() == recipe.queries.len())
                 && scores.histogram.as_ref().is_none_or(Histogram::is_sound)
         };
         let task = if classes > 0 { Task::Classification } else { Task::Regression };
         (recipe.task, recipe.metric.map(|metric| metric.task())) == (Some(task), Some(task))
             && self.folds <= MOST_FOLDS
             && self.models.len() == recipe.models.len() + 1
+            && !self.models[0].is_left_out
             && specs(recipe).zip(&self.models).all(fits)
     }
 
@@ -158,6 +166,7 @@ impl Results {
                 intercept: None,
                 coefficients: None,
                 class_equations: Vec::new(),
+                learnt: Learnt::default(),
                 trees: 0,
                 predictions: scores.predictions.clone(),
                 probabilities: scores.probabilities.clone(),
@@ -166,7 +175,7 @@ impl Results {
                 name: spec.name,
             }
         };
-        let mut models: Vec<_> = specs(recipe).zip(&self.models).map(model).collect();
+        let mut models: Vec<_> = specs(recipe).zip(&self.models).filter(|it| !it.1.is_left_out).map(model).collect();
         // A report's folds are counted by its first model.
         if let Some(cv) = models.first_mut().and_then(|baseline| baseline.cv.as_mut()) {
             cv.folds = vec![None; self.folds];
@@ -194,7 +203,7 @@ impl Results {
 
     /// Of the report's model at that place, if they are carried and can be drawn.
     pub fn residuals(&self, index: usize) -> Option<Residuals> {
-        let scores = self.models.get(index)?;
+        let scores = self.models.iter().filter(|scores| !scores.is_left_out).nth(index)?;
         let rmse = scores.test.as_ref().or(scores.train.as_ref())?.errors()?.rmse?;
         (rmse == 0.0 || (1e-200..1e200).contains(&rmse)).then_some(scores.histogram.as_ref()?.residuals(rmse))
     }

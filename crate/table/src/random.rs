@@ -22,6 +22,8 @@ pub enum Purpose {
     HeldBack = 7,
     ModelRows = 8,
     Ties = 9,
+    InnerFolds = 10,
+    Weights = 11,
     Sample = 20,
     Scored = 30,
     Checks = 40,

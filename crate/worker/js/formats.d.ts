@@ -111,6 +111,16 @@ missing: Array<string>,
  */
 date_order: DateOrder | null, };
 
+export type Direction = {
+/**
+ * Its eigenvalue's share of them all.
+ */
+share: number,
+/**
+ * The largest entries of its eigenvector.
+ */
+loadings: Array<Weighted>, };
+
 export type Errors = { rmse: number | null, mae: number | null, r2: number | null, within_1_rmse: number | null, within_2_rmse: number | null, };
 
 export type Finding = "fired" | "passed" | "skipped";
@@ -144,7 +154,54 @@ export type Interval = { metric: Metric, low: number, high: number, };
 /**
  * A kind of model.
  */
-export type Kind = "baseline" | "linear" | "tree" | "forest" | "boosting" | "kernel" | "knn" | "naive_bayes" | "svm";
+export type Kind = "baseline" | "linear" | "tree" | "forest" | "boosting" | "kernel" | "knn" | "naive_bayes" | "svm" | "kernel_ridge" | "neural" | "auto";
+
+/**
+ * The distance that kernel ridge has learnt, between rows of scaled features.
+ */
+export type LearntDistance = {
+/**
+ * Each feature's share of the distance's matrix, the largest first.
+ */
+features: Array<Weighted>,
+/**
+ * The directions that it stretches most. Empty for a diagonal distance.
+ */
+directions: Array<Direction>, };
+
+/**
+ * A network's loss after each epoch.
+ */
+export type LossCurves = {
+/**
+ * RMSE or log loss.
+ */
+metric: Metric, training: Array<number | null>,
+/**
+ * On the rows that early stopping held back. Empty without those.
+ */
+validation: Array<number | null>,
+/**
+ * The epoch whose weights are kept, from 1.
+ */
+kept: number, };
+
+/**
+ * A model that `auto` has tried.
+ */
+export type MemberReport = { name: string, kind: Kind,
+/**
+ * Those that make it an ordinary model.
+ */
+params: Record<string, unknown>,
+/**
+ * Its share of the blend, which may be 0.
+ */
+weight: number,
+/**
+ * `None` if the members were stated, and not searched for.
+ */
+cv: CrossValidation | null, };
 
 /**
  * The score that picks a grid's winner and orders the models.
@@ -207,7 +264,11 @@ probabilities?: Array<Array<number> | null>,
 /**
  * The final fit alone, binning included.
  */
-fit_seconds: number, };
+fit_seconds: number,
+/**
+ * An `auto` model's, in the order in which they were tried.
+ */
+members?: Array<MemberReport>, distance?: LearntDistance | null, loss_curves?: LossCurves | null, words?: Array<TextWeights>, };
 
 export type ModelSpec = { name?: string, kind: Exclude<Kind, "baseline">,
 /**
@@ -333,7 +394,19 @@ features?: Array<string>, categorical?: Array<string>,
 /**
  * Whether levels and classes that differ only in case, outer spaces or Unicode form are one.
  */
-merge_spellings?: boolean, seed?: number,
+merge_spellings?: boolean,
+/**
+ * Whether models also get the calendar parts of a date or a time.
+ */
+date_parts?: boolean,
+/**
+ * Whether a category of many levels is encoded by the mean target of each.
+ */
+target_means?: boolean,
+/**
+ * The columns of free text, which are used through their words. `None` is those that look like it.
+ */
+text?: Array<string>, seed?: number,
 /**
  * `None` is the task's usual metric.
  */
@@ -448,3 +521,14 @@ dialect: Dialect,
 fingerprint: string, notices: Array<Notice>, };
 
 export type Task = "regression" | "classification";
+
+/**
+ * The words and pairs of words of a column of text that weigh most.
+ */
+export type TextWeights = { column: string,
+/**
+ * The index of the class that positive weights point to. `None` for numbers.
+ */
+class: number | null, words: Array<Weighted>, };
+
+export type Weighted = { name: string, weight: number, };

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use kernelwood_schema::{Event, Problem, Progress, Recipe, Report, Request, Source};
+use kernelwood_schema::{Event, Live, Problem, Progress, Recipe, Report, Request, Source};
 use kernelwood_share::Imprint;
 use leptos::prelude::*;
 use web_sys::{AbortController, File};
@@ -14,11 +14,13 @@ use super::transport::{Reply, decode, exchange};
 pub struct Job {
     current: RwSignal<Option<AbortController>, LocalStorage>,
     progress: RwSignal<Option<Progress>>,
+    /// With the name of the model that it is of.
+    live: RwSignal<Option<(String, Live)>>,
 }
 
 impl Job {
     pub fn new() -> Self {
-        Self { current: RwSignal::new_local(None), progress: RwSignal::new(None) }
+        Self { current: RwSignal::new_local(None), progress: RwSignal::new(None), live: RwSignal::new(None) }
     }
 
     pub fn is_running(self) -> bool {
@@ -28,6 +30,11 @@ impl Job {
     /// `None` when idle, and until the engine first reports.
     pub fn progress(self) -> Option<Progress> {
         self.progress.get()
+    }
+
+    /// What there is to see of the model that is being trained, and its name.
+    pub fn live(self) -> Option<(String, Live)> {
+        self.live.get()
     }
 
     pub fn cancel(self) {
@@ -78,12 +85,20 @@ impl Job {
         self.current.try_set(controller.clone());
         let on_event = move |event| match event {
             Event::Progress(progress) => drop(self.progress.try_set(Some(progress))),
-            Event::Partial(report) => on_partial(*report),
+            Event::Partial(report) => {
+                self.live.try_set(None);
+                on_partial(*report);
+            }
+            Event::Live(live) => {
+                let model = self.progress.try_get_untracked().flatten().map(|progress| progress.subject);
+                self.live.try_set(model.map(|model| (model, *live)));
+            }
         };
         let outcome = exchange(request, files, signal.as_ref(), Box::new(on_event)).await;
         if self.current.try_get_untracked() == Some(controller) {
             self.current.set(None);
             self.progress.set(None);
+            self.live.set(None);
         }
         decode(outcome)
     }

@@ -56,7 +56,7 @@ pub fn Data() -> AnyView {
         {problem}
         <div class="lead">
             <div><h1>{headline}</h1><p>{advice}</p></div>
-            {move || has_target.get().then(|| view! { <div class="aim"><TargetField /><TrainControl /></div> })}
+            {move || has_target.get().then(|| view! { <div class="aim"><TargetField /><TrainControl offers_search=true /></div> })}
         </div>
         <div class="with-side data">
             <div class="card flush"><TableList /><FileList /><DialectForm /></div>

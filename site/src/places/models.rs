@@ -4,6 +4,7 @@ mod card;
 mod choices;
 mod diagram;
 mod division;
+mod encoding;
 mod features;
 mod list;
 mod own_features;
@@ -69,7 +70,7 @@ pub fn Models() -> AnyView {
                 <h1>{move || headline(&editor.recipe(), features.read().as_ref().map(Vec::len))}</h1>
                 <p>{move || method(&editor.recipe())}</p>
             </div>
-            <div class="lead-aside"><TrainControl /></div>
+            <div class="lead-aside"><TrainControl offers_search=true /></div>
         </div>
         <div class="with-side wide models">
             <div class="card flush"><Features features usual /><Lockable><SplitAndFolds plan /><Scoring task usual /></Lockable></div>

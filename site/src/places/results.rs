@@ -14,6 +14,8 @@ mod explain;
 mod figures;
 mod grid;
 mod history;
+mod learnt;
+mod members;
 mod parts;
 mod printed;
 mod queries;
@@ -24,6 +26,7 @@ mod table;
 mod threshold;
 mod trees;
 mod validation_text;
+mod watch;
 
 use std::sync::Arc;
 
@@ -45,7 +48,11 @@ use crate::state::{Rerun, Run, Runs, Training, use_analysis};
 use crate::ui::{Glyph, Icon, TrainControl, while_some};
 
 pub use self::claim::Claimed;
+use self::members::BlendMembers;
 pub use self::printed::printed_report;
+use self::watch::Watch;
+use crate::ui::FindBest;
+use kernelwood_schema::{Kind, ModelSpec, param};
 
 #[component]
 pub fn Results() -> AnyView {
@@ -66,14 +73,16 @@ pub fn Results() -> AnyView {
     });
     let shown_model = Signal::derive(move || subject.get().map(|subject| subject.model().name.clone()));
     view! {
-        <Lead run=settled />
-        <CheckDetails run=settled />
-        {while_some(run, move |run| view! { <ModelsTable run shown_model choices /> }.into_any())}
-        {move || settled.get().map(|run| view! { <Checks run /> })}
-        {move || settled.get().map(|run| view! { <Queries run is_full=choices.has_full_digits /> })}
-        {while_some(subject, move |subject| view! { <Detail subject choices /> }.into_any())}
-        <History />
-    }
+           <Lead run=settled />
+           <CheckDetails run=settled />
+           {while_some(run, move |run| view! { <ModelsTable run shown_model choices /> }.into_any())}
+           <Watch />
+    {move || settled.get().map(|run| view! { <Checks run /> })}
+    <BlendMembers subject />
+           {move || settled.get().map(|run| view! { <Queries run is_full=choices.has_full_digits /> })}
+           {while_some(subject, move |subject| view! { <Detail subject choices /> }.into_any())}
+           <History />
+       }
     .into_any()
 }
 
@@ -144,14 +153,20 @@ fn Lead(run: Memo<Option<Run>>) -> AnyView {
                 {move || is_checked.get().then(|| view! { <CheckBadge run /> })}
                 {move || mark.get().map(badge)}
                 {move || can_check.get().then(|| view! { <button class="button large" on:click=move |_| rerun.run_claim()>"Run it again"</button> })}
-                <TrainControl />
+                <TrainControl offers_search=true />
             </div>
         }
     };
+    let can_search = Memo::new(move |_| {
+        let is_whole_search =
+            |model: &ModelSpec| model.kind == Kind::Auto && model.stated(param::MAX_MEMBERS.name).is_empty();
+        run.read().as_ref().is_some_and(|run| !run.recipe.models.iter().any(is_whole_search))
+    });
+    let settled = move || view! { <CheckBadge run />{move || can_search.get().then(|| view! { <div class="lead-aside"><FindBest /></div> })} };
     view! {
         <div class="lead">
             <div class="verdict" aria-live="polite">{words}</div>
-            {move || if can_train.get() { aside().into_any() } else { view! { <CheckBadge run /> }.into_any() }}
+            {move || if can_train.get() { aside().into_any() } else { settled().into_any() }}
         </div>
     }
     .into_any()

@@ -184,6 +184,7 @@ fn rename_in_lists(recipe: &mut Recipe, new_name: impl Fn(&str) -> Option<String
         names.iter().filter_map(|name| new_name(name)).filter(|name| seen.insert(name.clone())).collect::<Vec<_>>()
     };
     recipe.categorical = renamed(&recipe.categorical);
+    recipe.text = recipe.text.as_deref().map(renamed);
     for features in recipe.models.iter_mut().map(|model| &mut model.features).chain([&mut recipe.features]) {
         *features = features.as_deref().map(renamed).filter(|names| !names.is_empty());
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::counted;
-use kernelwood_schema::{Plan, Problem, Progress, Recipe, Report, Request, SlowModel, param};
+use kernelwood_schema::{Live, Plan, Problem, Progress, Recipe, Report, Request, SlowModel, param};
 use kernelwood_share::Imprint;
 use leptos::prelude::*;
 use leptos::task::spawn_local;
@@ -26,6 +26,8 @@ pub struct Training {
     slow: RwSignal<(Vec<SlowModel>, usize)>,
     /// How many changes to the source are being read, and whether Train was pressed meanwhile.
     holds: StoredValue<(usize, bool)>,
+    /// The search that Stop is ending, and how many models it had tried.
+    stopped: StoredValue<Option<(String, usize)>>,
     router: Router,
     editor: Editor,
     files: Files,
@@ -52,6 +54,7 @@ impl Training {
             problem,
             slow: RwSignal::default(),
             holds: StoredValue::default(),
+            stopped: StoredValue::default(),
             router,
             editor,
             files,
@@ -79,6 +82,29 @@ impl Training {
 
     pub fn cancel(self) {
         self.job.cancel();
+    }
+
+    pub fn live(self) -> Option<(String, Live)> {
+        self.job.live()
+    }
+
+    /// Whether a search is under way that has a blend to keep, and models left to try.
+    pub fn can_stop(self) -> bool {
+        matches!(self.live(), Some((_, Live::Search(search))) if search.tried < search.planned)
+    }
+
+    /// Ends a search with the models that it has tried. The recipe records how many, so that it gives this blend again.
+    pub fn stop(self) {
+        if let Some((model, Live::Search(search))) = untrack(|| self.live()) {
+            self.stopped.set_value(Some((model, search.tried)));
+            self.job.cancel();
+        }
+    }
+
+    /// Trains the present recipe with a search for the best blend.
+    pub fn find_best(self) {
+        self.editor.edit(|recipe| self.editor.analysis().results.model.set(Some(recipe.add_search())));
+        self.start();
     }
 
     /// A correction joins the recipe only once it has been read, so until its release, Train waits.
@@ -150,7 +176,7 @@ impl Training {
         }
     }
 
-    async fn train(self, recipe: Arc<Recipe>, place: Option<Place>) -> Result<(), Problem> {
+    async fn train(self, mut recipe: Arc<Recipe>, place: Option<Place>) -> Result<(), Problem> {
         let (edition, analysis) = (untrack(|| self.files.edition()), self.analysis.get_value());
         let files = self.files.as_of(edition);
         // A recipe that cannot run is refused on the place where it can be mended.
@@ -173,18 +199,31 @@ impl Training {
         let engine = self.job.engine_version().await?;
         place.into_iter().for_each(|place| self.router.go(place));
 
-        let request = Request::Run { recipe: Recipe::clone(&recipe) };
         let number = self.runs.next_number(analysis);
         if place.is_some() {
             untrack(|| self.forget_stale_choices(&recipe, &data));
         }
-        let record = move |report: Report, is_finished| {
-            let loose = Run::loose(engine, recipe.clone(), report);
-            self.runs.record(Run { number, is_finished, edition, analysis, data: data.clone(), ..loose });
-        };
-        let record_partial = record.clone();
-        let outcome = self.job.ask(&request, files, move |report| record_partial(report, false)).await;
-        record(outcome?, true);
-        Ok(())
+        loop {
+            let (request, data, trained) =
+                (Request::Run { recipe: Recipe::clone(&recipe) }, data.clone(), recipe.clone());
+            let record = move |report: Report, is_finished| {
+                let loose = Run::loose(engine, trained.clone(), report);
+                self.runs.record(Run { number, is_finished, edition, analysis, data: data.clone(), ..loose });
+            };
+            let record_partial = record.clone();
+            let outcome = self.job.ask(&request, files.clone(), move |report| record_partial(report, false)).await;
+            let Some((model, tried)) = self.stopped.write_value().take().filter(|_| outcome.is_err()) else {
+                return outcome.map(|report| record(report, true));
+            };
+            // The engine still has what was tried, so the same run goes on from there.
+            let end_search = |recipe: &mut Recipe| {
+                let searches =
+                    recipe.models.iter_mut().filter(|it| it.name == model && it.kind.takes(&param::MAX_MEMBERS));
+                searches.for_each(|search| search.state(param::MAX_MEMBERS.name, vec![tried.into()]));
+            };
+            self.editor.edit(end_search);
+            end_search(Arc::make_mut(&mut recipe));
+            self.recipe.set(Some(recipe.clone()));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Starting, watching and cancelling long work.
 
-use kernelwood_schema::Progress;
+use kernelwood_schema::{Kind, Progress};
 use leptos::prelude::*;
 
 use super::focus::focus;
@@ -8,30 +8,48 @@ use crate::state::Training;
 
 /// The Train button, which gives way to a progress bar and Cancel while the engine works.
 #[component]
-pub fn TrainControl() -> AnyView {
+pub fn TrainControl(
+    /// Whether **Find the best model** stands beside it.
+    #[prop(optional)]
+    offers_search: bool,
+) -> AnyView {
     let training = expect_context::<Training>();
-    let is_running = Memo::new(move |_| training.is_running());
-    let press = move |_| {
-        if !is_running.get_untracked() {
-            // Training on the value from before a mistyped one would mislead.
-            match document().query_selector("input[aria-invalid]").ok().flatten() {
-                Some(field) => focus(field),
-                None => training.start(),
-            }
-        } else {
-            training.cancel();
-        }
+    let (is_running, can_stop) = (Memo::new(move |_| training.is_running()), Memo::new(move |_| training.can_stop()));
+    let press = move |_| if is_running.get_untracked() { training.cancel() } else { if_valid(|| training.start()) };
+    let stop = move || {
+        view! { <button class="button large" title="Keep the best blend so far" on:click=move |_| training.stop()>"Stop"</button> }
     };
     // One button, so that it keeps the focus as it changes.
     view! {
-        <div class="work">
+        <div class="work train">
             {move || is_running.get().then(|| bar(Signal::derive(move || training.progress()), "Starting"))}
+            {move || can_stop.get().then(stop)}
             <button class="button large" class:primary=move || !is_running.get() on:click=press>
                 {move || if is_running.get() { "Cancel" } else { "Train" }}
             </button>
+            {move || (offers_search && !is_running.get()).then(|| view! { <FindBest /> })}
         </div>
     }
     .into_any()
+}
+
+#[component]
+pub fn FindBest() -> AnyView {
+    let training = expect_context::<Training>();
+    view! {
+        <button class="button large" title=Kind::Auto.description() on:click=move |_| if_valid(|| training.find_best())>
+            "Find the best model"
+        </button>
+    }
+    .into_any()
+}
+
+/// Training on the value from before a mistyped one would mislead.
+fn if_valid(start: impl FnOnce()) {
+    match document().query_selector("input[aria-invalid]").ok().flatten() {
+        Some(field) => focus(field),
+        None => start(),
+    }
 }
 
 /// A progress bar and Cancel. `label` is shown until the engine says what it is doing.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{Share, Shares};
+use kernelwood_schema::{Share, Shares, Weighted};
 
 use super::subject::About;
 use crate::chart::{Chart, Labels, Readout};
@@ -29,6 +29,11 @@ pub enum Measure {
     Splits,
     Interactions,
     Contributions,
+    /// Each feature's share of a learnt distance.
+    Distance,
+    /// The loadings of one of its directions, whose share is the base.
+    Direction,
+    Words,
 }
 
 impl Measure {
@@ -38,6 +43,9 @@ impl Measure {
             Self::Splits => "Split importance",
             Self::Interactions => "Interactions",
             Self::Contributions => "SHAP values",
+            Self::Distance => "Learnt distance",
+            Self::Direction => "Learnt direction",
+            Self::Words => "Words",
         }
     }
 }
@@ -49,6 +57,16 @@ pub struct Bars {
 }
 
 impl Bars {
+    /// Of weights that a report holds.
+    pub fn of_weights(weights: &[Weighted], base: f64, measure: Measure, about: About) -> Self {
+        let share = |it: &Weighted| Share { feature: it.name.clone(), amount: it.weight, ..Share::default() };
+        Self {
+            shares: Arc::new(Shares { shares: weights.iter().map(share).collect(), base, ..Shares::default() }),
+            measure,
+            about,
+        }
+    }
+
     fn name(&self, share: &Share) -> String {
         match self.measure {
             Measure::Interactions => format!("{} × {}", brief(&share.feature), brief(&share.detail)),
@@ -76,8 +94,10 @@ impl Bars {
         let largest = extent(self.shares.shares.iter().map(|share| share.amount.abs())).1;
         let amount = if amount.abs() < 1e-9 * largest.max(self.shares.base.abs()) { 0.0 } else { amount };
         match self.measure {
-            Measure::Splits => number::share(amount, 1),
-            Measure::Contributions => signed(amount, if amount.abs() < largest / 10.0 { 2 } else { 3 }),
+            Measure::Splits | Measure::Distance => number::share(amount, 1),
+            Measure::Contributions | Measure::Direction | Measure::Words => {
+                signed(amount, if amount.abs() < largest / 10.0 { 2 } else { 3 })
+            }
             _ => rounded(amount, if amount.abs() < largest / 10.0 { 2 } else { 3 }),
         }
     }
@@ -112,6 +132,10 @@ impl Chart for Bars {
     fn labels(&self) -> Labels {
         let x = match (self.measure, &self.about.class) {
             (Measure::Permutation, _) => format!("How much worse {} gets", self.metric()),
+            (Measure::Distance, _) => "Share of the distance".to_owned(),
+            (Measure::Direction, _) => "Loading of the scaled feature".to_owned(),
+            (Measure::Words, Some(class)) => format!("Weight towards “{class}”"),
+            (Measure::Words, None) => format!("Weight on {}", self.about.prediction()),
             (Measure::Splits, _) => "Share of all the splits’ gain".to_owned(),
             (Measure::Interactions, _) => format!("Typical joint effect on {}", self.about.prediction()),
             (Measure::Contributions, Some(class)) if self.shares.is_of_score => {
@@ -129,6 +153,9 @@ impl Chart for Bars {
         let more = if shares.len() > self.shown().len() { " The download has them all." } else { "" };
         match self.measure {
             Measure::Contributions => self.story_of_row(),
+            Measure::Distance => format!("{name} counts most in which rows are near each other, with {amount}.{more}"),
+            Measure::Direction => format!("This mix of features makes {} of the distance.", number::share(*base, 0)),
+            Measure::Words => format!("“{name}” weighs most. A weight is per unit of a term’s TF-IDF.{more}"),
             Measure::Interactions if first.amount <= SLIGHT * base => {
                 "No pair does much beyond what its two features do alone.".to_owned()
             }
@@ -163,7 +190,8 @@ impl Chart for Bars {
     }
 
     fn draw(&self, width: f64, labels: &Labels) -> Scene {
-        let (shown, scale) = (self.shown(), if self.measure == Measure::Splits { 100.0 } else { 1.0 });
+        let (shown, scale) =
+            (self.shown(), if matches!(self.measure, Measure::Splits | Measure::Distance) { 100.0 } else { 1.0 });
         let names: Vec<String> = shown.iter().rev().map(|share| self.name(share)).collect();
         let ends =
             |share: &Share| [-1.0, 1.0].map(|side| (scale * (share.amount + side * share.spread)).clamp(-1e300, 1e300));
@@ -171,7 +199,7 @@ impl Chart for Bars {
         // An additive model's interactions are rounding errors, which must not fill the chart.
         let most = if self.measure == Measure::Interactions { most.max(SLIGHT * self.shares.base) } else { most };
         let label_room = shown.iter().map(|share| text_width(&self.amount(share.amount))).fold(0.0, f64::max) + 10.0;
-        let is_signed = self.measure == Measure::Contributions;
+        let is_signed = matches!(self.measure, Measure::Contributions | Measure::Direction | Measure::Words);
         let x = |length: f64| {
             let sides = if is_signed && least < 0.0 { 2.0 } else { 1.0 };
             let room = (most - least) * label_room / (length - sides * label_room).max(20.0);
@@ -215,6 +243,9 @@ impl Chart for Bars {
             match self.measure {
                 Measure::Permutation => &["feature", "worsening", "sd"],
                 Measure::Splits => &["feature", "share_of_gain"],
+                Measure::Distance => &["feature", "share_of_distance"],
+                Measure::Direction => &["feature", "loading"],
+                Measure::Words => &["term", "weight"],
                 Measure::Interactions => &["feature", "other_feature", "strength"],
                 Measure::Contributions => &["feature", "value", "contribution"],
             },
@@ -233,7 +264,11 @@ impl Chart for Bars {
     }
 
     fn holds(&self) -> Holds {
-        if self.measure == Measure::Contributions { Holds::ValuesOfRows } else { Holds::NoRows }
+        if matches!(self.measure, Measure::Contributions | Measure::Words) {
+            Holds::ValuesOfRows
+        } else {
+            Holds::NoRows
+        }
     }
 }
 

@@ -20,16 +20,16 @@ use crate::text::scores::Precision;
 /// A change of less than this share of the loss is called none.
 const LEVEL: f64 = 0.02;
 
-fn present(lines: &Lines, line: usize) -> impl DoubleEndedIterator<Item = (usize, f64)> {
+pub(super) fn present(lines: &Lines, line: usize) -> impl DoubleEndedIterator<Item = (usize, f64)> {
     lines.lines[line].iter().enumerate().filter_map(|(place, value)| Some((place, (*value)?)))
 }
 
-fn precision(lines: &Lines) -> Precision {
+pub(super) fn precision(lines: &Lines) -> Precision {
     Precision::to_tell_apart(lines.lines.iter().flatten().flatten().copied())
 }
 
 /// The axes, and a spot for each place. `xs` are where the places lie on the ruler.
-fn frame(
+pub(super) fn frame(
     lines: &Lines,
     main: usize,
     xs: &[f64],
@@ -55,7 +55,7 @@ fn frame(
     (frame, scene)
 }
 
-fn csv(lines: &Lines, names: &[&str]) -> Csv {
+pub(super) fn csv(lines: &Lines, names: &[&str]) -> Csv {
     let mut csv = Csv::new([&*lines.x.name].into_iter().chain(names.iter().copied()));
     for place in 0..lines.x.values.len() {
         csv.push(

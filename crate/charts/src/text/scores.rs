@@ -66,6 +66,11 @@ pub fn param_text(value: &Value) -> String {
         Value::Null => "no limit".to_owned(),
         Value::Bool(flag) => if *flag { "on" } else { "off" }.to_owned(),
         Value::String(word) => word.clone(),
+        Value::Array(widths) if widths.iter().all(Value::is_number) => widths
+            .iter()
+            .map(Value::to_string)
+            .reduce(|all, width| format!("{all}×{width}"))
+            .unwrap_or_else(|| "none".to_owned()),
         Value::Array(terms) => terms
             .iter()
             .filter_map(|term| Term::try_from(term.clone()).ok())

@@ -18,8 +18,8 @@ fn predictions_and_scores_are_scikit_learns() {
                 params.as_object_mut().unwrap().entry(param).or_insert(default.into());
             }
         }
-        let recipe = json!({
-            "version": 2, "sources": [{"files": ["simulated.csv", "simulated-new.csv"]}],
+        // Version 1 has the same defaults as scikit-learn.
+        let recipe = json!({ "version": 1, "sources": [{"files": ["simulated.csv", "simulated-new.csv"]}],
             "target": case["target"], "features": case["features"], "folds": {"kind": "none"},
             "split": {"kind": "column", "column": "part", "test_values": ["new"]},
             "models": [{"name": "model", "kind": case["kind"], "params": params}],

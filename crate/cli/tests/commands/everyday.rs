@@ -6,9 +6,6 @@ use serde_json::{Value, json};
 
 use crate::{assert_checks_hold, folder_with, json_in, json_of, kernelwood, line, predicted, shared};
 
-/// These need the features and the defaults of Find the best model.
-const NOT_YET: [&str; 4] = ["small-table", "weekday-in-date", "many-levels", "many-noise-levels"];
-
 fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
@@ -19,7 +16,7 @@ fn every_case_that_trains_holds() {
     for inputs in ["inputs", "inputs/everyday"].map(|folder| shared().join(folder)) {
         let (cases, folder) = (json_in(&inputs.join("cases.json")), folder_with("cases", &[("empty", b"")]));
         let path = |name: &Value| inputs.join(name.as_str().unwrap()).to_str().unwrap().to_owned();
-        let is_due = |case: &&Value| case["run"].is_string() && !NOT_YET.iter().any(|name| case["name"] == *name);
+        let is_due = |case: &&Value| case["run"].is_string();
         assert!(list(&cases).iter().any(|case| is_due(&case)));
         for case in list(&cases).iter().filter(is_due) {
             let (name, wanted) = (case["name"].as_str().unwrap(), &case["predict"]);

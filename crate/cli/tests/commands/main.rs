@@ -2,6 +2,8 @@
 #![cfg(test)]
 
 mod agreement;
+mod blends;
+mod derived;
 mod everyday;
 mod lessons;
 mod links;
@@ -316,9 +318,11 @@ fn the_default_recipe_keeps_its_digest() {
         format!("{a},{},{c},{}\n", ["a", "b", "c", "d", "e"][b], a + b * 20 + row * 17 % 23)
     };
     let table = format!("a,b,c,y\n{}", (0..500).map(row).collect::<String>());
-    let folder = folder_with("digest", &[("table.csv", table.as_bytes())]);
+    let version_1 = br#"{"version": 1, "sources": [{"files": ["table.csv"]}], "target": "y"}"#;
+    let folder = folder_with("digest", &[("table.csv", table.as_bytes()), ("1.json", version_1)]);
+    assert_eq!(json_of(&folder, &["run", "1.json"])["digest"], "1-1bda0203318f59a739d94b09ed6f9888");
     assert_eq!(
         json_of(&folder, &["train", "table.csv", "--target", "y"])["digest"],
-        "1-1bda0203318f59a739d94b09ed6f9888"
+        "1-b94116a44a14a1b483d38ff952b7ac91"
     );
 }

@@ -9,7 +9,7 @@ use kernelwood_learn::job::Job;
 use kernelwood_learn::split::Parts;
 use kernelwood_models::Model;
 use kernelwood_models::train::Predictions;
-use kernelwood_models::trees::Ensemble;
+
 use kernelwood_schema::{Effect, Metric, ModelReport, ModelSpec, Params, Recipe, Report};
 use kernelwood_table::Result;
 use kernelwood_table::random::{Draws, Purpose, Seed};
@@ -23,7 +23,7 @@ pub struct CheckedModel<'a> {
     pub params: Params,
     pub noise: Option<Arc<Noise>>,
     /// If its trees split on the features themselves.
-    pub ensemble: Option<Ensemble>,
+    pub of_trees: Option<Arc<dyn Model>>,
     pub features: Vec<Feature>,
     pub seed: i64,
     /// That of its final fit, as a share of the whole run's.

@@ -66,7 +66,7 @@ fn cure(audit: &Audit, model: &CheckedModel, guess: f64) -> Result<Cure> {
         Tamer::FewerRounds => return better_part(audit, model, false),
         Tamer::Values { param, values } => (param, values),
     };
-    let side = |value: f64| value.total_cmp(&model.params.get(param).as_f64().unwrap_or(f64::INFINITY));
+    let side = |value: f64| value.total_cmp(&model.report.params.get(param).as_f64().unwrap_or(f64::INFINITY));
     let was_tamer = |tried: &Value| tried.as_f64().is_some_and(|tried| side(tried) == side(values[values.len() - 1]));
     Ok(match model.spec.stated(param).iter().any(was_tamer) {
         true => Cure::Needless(" The folds preferred it to tamer values."),
@@ -99,10 +99,13 @@ fn fired(audit: &Audit, model: &CheckedModel, evidence: String, param: &str, val
 
 /// Shallower or fewer trees are a part of the model, so they are tried without another fit.
 fn better_part(audit: &Audit, model: &CheckedModel, cuts_depth: bool) -> Result<Cure> {
-    let (Some(whole), rows) = (&model.ensemble, audit.draws().spread(&audit.parts.test, TargetSample::ROWS / 2)) else {
+    let Some((fitted, whole)) = model.of_trees.as_ref().and_then(|it| Some((it, it.ensemble()?))) else {
         return Ok(Cure::Unknown);
     };
-    let test = |part: &Ensemble| audit.test(part, audit.dataset(&model.features, &rows), audit.together, audit.job);
+    let rows = audit.draws().spread(&audit.parts.test, TargetSample::ROWS / 2);
+    let derived = fitted.derivation().map(|it| it.apply(&model.features, &rows, audit.job.host)).transpose()?;
+    let features = derived.as_deref().unwrap_or(&model.features);
+    let test = |part: &Ensemble| audit.test(part, audit.dataset(features, &rows), audit.together, audit.job);
     let Some(of_whole) = test(whole)? else { return Ok(Cure::Unknown) };
     let rounds = whole.count / whole.trees_per_round();
     let mut size = if cuts_depth { whole.depth.min(16) } else { rounds };

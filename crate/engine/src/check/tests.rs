@@ -87,7 +87,7 @@ fn a_model_that_learns_noise_overfits_and_its_remedy_helps() {
         json!({"kind": "tree", "params": {"max_depth": 30}}),
         json!({"kind": "knn", "params": {"k": 1}}),
         json!({"kind": "forest", "params": {"trees": 10, "max_depth": 30}}),
-        json!({"kind": "boosting", "params": {"learning_rate": 0.5, "min_leaf_rows": 2}}),
+        json!({"kind": "boosting", "params": {"trees": 100, "max_leaves": 31, "learning_rate": 0.5, "min_leaf_rows": 2}}),
     ];
     for (model, folds) in models.iter().flat_map(|model| [(model, "random"), (model, "none")]) {
         let keys = json!({"models": [model], "folds": {"kind": folds}});

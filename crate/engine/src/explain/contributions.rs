@@ -26,22 +26,24 @@ impl Probe<'_> {
         }
         let (rows, base, amounts) = match self.ensemble() {
             Some(ensemble) => {
-                let mut bins = vec![0; own.len()];
-                for ((feature, of_feature), bin) in
-                    self.features.iter().zip(ensemble.bins.iter()).zip(bins.chunks_mut(1))
-                {
+                let derived =
+                    self.model.derivation().map(|it| it.apply(self.features, &row, self.job.host)).transpose()?;
+                let features = derived.as_deref().unwrap_or(self.features);
+                let mut bins = vec![0; features.len()];
+                for ((feature, of_feature), bin) in features.iter().zip(ensemble.bins.iter()).zip(bins.chunks_mut(1)) {
                     let mut value = [0.0];
                     feature.gather(&row, &mut value);
                     of_feature.assign(&value, bin);
                 }
-                let (base, amounts) = shapley_values(ensemble, &bins, self.class, self.job)?;
+                let (base, of_derived) = shapley_values(ensemble, &bins, self.class, self.job)?;
+                let mut amounts = vec![0.0; own.len()];
+                self.sources().into_iter().zip(of_derived).for_each(|(source, amount)| amounts[source] += amount);
                 (self.parts.train.len(), base, amounts)
             }
             None => self.by_walks(&own)?,
         };
         let mut shares = self.shares(|place| {
-            let detail =
-                if own[place].is_nan() { "missing".to_owned() } else { self.features[place].spell(own[place]) };
+            let detail = self.detail(place, own[place]);
             Share { detail, amount: amounts[place], ..Share::default() }
         });
         shares.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
@@ -50,6 +52,21 @@ impl Probe<'_> {
         let is_of_score = self.ensemble().is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));
         let (actual, is_sampled) = (cell_text(class.unwrap_or(&target)), self.ensemble().is_none());
         Ok(Shares { shares, rows, metric: None, base, row: number, actual, prediction, is_of_score, is_sampled })
+    }
+
+    /// A cell as it is written, or for free text, its terms that weigh most.
+    fn detail(&self, place: usize, value: f64) -> String {
+        const MOST_LETTERS: usize = 40;
+        let feature = &self.features[place];
+        let cell = if value.is_nan() { "missing".to_owned() } else { feature.spell(value) };
+        if value.is_nan() || !feature.is_text() {
+            return cell;
+        }
+        match self.model.derivation().map(|derivation| derivation.words_in(place, &cell, self.class)) {
+            Some(words) if !words.is_empty() => format!("… {} …", words.join(" … ")),
+            _ if cell.chars().count() <= MOST_LETTERS => cell,
+            _ => cell.chars().take(MOST_LETTERS).chain(['…']).collect(),
+        }
     }
 
     /// Turns training rows into this one a feature at a time, each in a random order and in its reverse. That is exact

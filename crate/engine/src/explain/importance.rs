@@ -21,11 +21,11 @@ impl Probe<'_> {
 
     /// Shuffling one that no tree splits on changes nothing.
     fn used_features(&self) -> Vec<usize> {
-        let mut is_used = vec![self.ensemble().is_none(); self.features.len()];
+        let (mut is_used, sources) = (vec![self.ensemble().is_none(); self.features.len()], self.sources());
         for tree in self.ensemble().map_or(&[][..], |ensemble| &ensemble.trees[..ensemble.count]) {
             (0..tree.node_count() as u32)
                 .filter_map(|node| tree.fork(node))
-                .for_each(|fork| is_used[fork.feature] = true);
+                .for_each(|fork| is_used[sources[fork.feature]] = true);
         }
         (0..is_used.len()).filter(|feature| is_used[*feature]).collect()
     }
@@ -71,7 +71,12 @@ impl Probe<'_> {
         Ok(Shares { shares, rows: rows.len(), metric: Some(self.metric), base, ..Shares::default() })
     }
 
-    /// Its trees, if they split on the features themselves.
+    /// For each feature that its trees split on, the place of the user's column behind it.
+    pub(super) fn sources(&self) -> Vec<usize> {
+        self.model.derivation().map_or_else(|| (0..self.features.len()).collect(), |derivation| derivation.sources())
+    }
+
+    /// Its trees, unless they split on principal components.
     pub(super) fn ensemble(&self) -> Option<&Ensemble> {
         self.model.ensemble().filter(|_| self.model.components().is_none())
     }
@@ -81,13 +86,15 @@ impl Probe<'_> {
         let ensemble = self.ensemble().ok_or_else(|| {
             unexplainable("The model has no trees that split on its features.", "Use permutation importance.")
         })?;
+        let sources = self.sources();
         let (mut gains, mut apart) = (vec![0.0; self.features.len()], vec![0.0; self.target.outputs()]);
         for tree in &ensemble.trees[..ensemble.count] {
             let mut open = vec![(0, 0)];
             while let Some((node, depth)) = open.pop() {
                 let Some(fork) = tree.fork(node).filter(|_| depth < ensemble.depth) else { continue };
                 let [left, right] = [fork.left, fork.right].map(|child| tree.rows(child) as f64);
-                gains[fork.feature] += left * right / (left + right) * distance(ensemble, tree, &fork, &mut apart);
+                gains[sources[fork.feature]] +=
+                    left * right / (left + right) * distance(ensemble, tree, &fork, &mut apart);
                 open.extend([(fork.left, depth + 1), (fork.right, depth + 1)]);
             }
             self.job.advance(1.0 / ensemble.count as f64)?;

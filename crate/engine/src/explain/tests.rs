@@ -92,7 +92,8 @@ fn expected(
 fn tree_contributions_are_the_shapley_values_by_brute_force() {
     const WIDTH: usize = 6;
     let factorial = |number: usize| (1..=number).product::<usize>() as f64;
-    let job = Job { seed: 1, follows_spark: false, budget: 0, host: &*HOST, share: 1.0, on_done: &drop };
+    let job =
+        Job { seed: 1, follows_spark: false, is_shown: false, budget: 0, host: &*HOST, share: 1.0, on_done: &drop };
     for seed in 0..24 {
         let (kind, classes) = [(Kind::Tree, 0), (Kind::Forest, 0), (Kind::Boosting, 0), (Kind::Forest, 3)][seed % 4];
         let table = RandomTable::new(seed as i64, 300, WIDTH);
@@ -207,6 +208,8 @@ fn a_learning_curve_has_the_scores_of_separate_runs() {
     for (kind, param) in [("boosting", "trees"), ("tree", "max_depth"), ("boosting", "max_depth")] {
         let mut recipe = of_model(&desk, json!({"kind": kind}));
         let Lines { x, lines, .. } = desk.explain(&recipe, json!({"what": "learning", "param": param})).unwrap();
+        // The curve keeps what the model chose for its other settings.
+        recipe.models[0].params = desk.run(&recipe).models.remove(1).params.0;
         for (place, size) in x.values.iter().enumerate() {
             recipe.models[0].state(param, vec![json!(*size as usize)]);
             let model = desk.run(&recipe).models.remove(1);

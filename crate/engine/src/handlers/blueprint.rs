@@ -1,5 +1,7 @@
 //! Gathers what an exported script must know of the data.
 
+mod models;
+
 use kernelwood_frame::steps::{Setting, SqlStep};
 use kernelwood_frame::{Frame, Supply};
 use kernelwood_schema::{
@@ -35,8 +37,8 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
         texts::use_of(context, recipe, analysis.table.field(name)?, &analysis.table.column(name, context)?)
     };
     for spec in &recipe.models {
-        let mut names = Vec::new();
-        for feature in analysis::features(context, &analysis, &analysis.positions_for(spec)?)? {
+        let features = analysis::features(context, &analysis, &analysis.positions_for(spec)?)?;
+        for feature in &features {
             if inputs.iter().all(|input| input.name != feature.name) {
                 let (kind, has_missing) = (analysis.table.field(&feature.name)?.kind, feature.column.missing() > 0);
                 let decimal =
@@ -49,9 +51,8 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
                     decimal,
                 });
             }
-            names.push(feature.name);
         }
-        models.push(names);
+        models.push(models::facts(context, &analysis, spec, &features)?);
     }
     let mut respellings = Vec::new();
     for name in inputs.iter().map(|input| &input.name).chain([&recipe.target]) {

@@ -47,7 +47,8 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
         digest: String::new(),
     };
     let queries = queries::prepare_queries(context, &analysis)?;
-    let specs = analysis.specs();
+    let (specs, left_out) = training::without_too_wide(context, &analysis)?;
+    report.notices.extend(left_out);
     let efforts: Vec<f64> = specs.iter().map(|spec| effort(spec, folds.len())).map(|(a, b)| a + b).collect();
     let whole: f64 = efforts.iter().sum();
 

@@ -49,7 +49,10 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
         Ok(if task == Task::Regression { Box::new(scored()?) } else { Box::new(classified()?) })
     };
     let named = |names: &[String]| analysis::features(context, &analysis, &analysis.table.positions(names)?);
-    let of_trees = || trained.model.components().map_or_else(|| named(&trained.report.features), Ok);
+    let of_trees = || {
+        let (own, model) = (named(&trained.report.features)?, &trained.model);
+        Ok::<_, Problem>(model.components().or_else(|| Some(model.derivation()?.outline(&own))).unwrap_or(own))
+    };
     let response = match view {
         View::Residuals { bins } => Response::Residuals(scored()?.residuals(*bins)?),
         View::Scatter { x } => Response::Scatter(match x {

@@ -71,6 +71,7 @@ impl Portable {
                 Seen::Levels { is_seen, .. } => {
                     unseen.extend(flag(&|level| is_seen.get(level as usize) != Some(&true)))
                 }
+                Seen::Text => {}
                 Seen::Range(range) => {
                     out_of_range.extend(flag(&|value| range.is_none_or(|[least, most]| value < least || value > most)));
                 }

@@ -33,6 +33,9 @@ pub struct Header {
     pub target: SavedFeature,
     /// The raw columns behind the target.
     pub target_inputs: Vec<String>,
+    /// Whether the model's bytes start with the features that it derives.
+    #[serde(default)]
+    pub is_derived: bool,
 }
 
 impl Header {
@@ -79,7 +82,8 @@ impl Portable {
         require(features.iter().all(|it| last.field(&it.name).is_ok_and(|field| suits(it, field.kind))))?;
         require(last.field(&target.name).is_ok_and(|field| field.kind == target.kind()))?;
         let levels: Vec<_> = features.iter().map(Feature::level_count).collect();
-        let model = model(Shape { levels: &levels, target: target_kind, params: &card.params })?;
+        let model =
+            model(Shape { levels: &levels, target: target_kind, params: &card.params, is_derived: header.is_derived })?;
         Ok(Self { header, route, features, target, target_kind, model })
     }
 

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use kernelwood_frame::Field;
+use kernelwood_learn::dataset::Usage;
 use kernelwood_learn::dataset::{Feature, Target, choose_features, different_values, stated_features};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::split::{FoldOfRow, Outline, Parts};
 use kernelwood_models::train::check_model;
+use kernelwood_schema::Folds;
 use kernelwood_schema::text::{counted, quoted};
 use kernelwood_schema::{ColumnType, Kind, ModelSpec, Notice, Problem, Recipe, Term};
 use kernelwood_table::{Column, Host, Result};
@@ -31,6 +34,8 @@ struct Codes(Vec<f64>);
 /// The positions of the features, and why other columns were left out.
 pub struct Chosen {
     pub features: Vec<usize>,
+    /// The names of those that are free text.
+    pub text: Vec<String>,
     pub notices: Vec<Notice>,
 }
 
@@ -46,8 +51,8 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
     let target = division::target(context, recipe, &table, column)?;
     target.check_metric(recipe)?;
     let marking = marking_columns(recipe, &table)?;
-    let Recipe { task, features, categorical, .. } = recipe;
-    let key = Key::of(("chosen", table.key, position, task, features, categorical, &marking));
+    let Recipe { task, features, categorical, text, .. } = recipe;
+    let key = Key::of(("chosen", table.key, position, task, features, categorical, text, &marking));
     let chosen = context.kept(key, || {
         context.work_on(table.rows(), table.fields().len())?;
         choose(context, recipe, &table, position, target.column(), marking)
@@ -72,15 +77,22 @@ pub fn parts(context: &Context, Analysis { recipe, table, target, .. }: &Analysi
     })
 }
 
-pub fn folds(
-    context: &Context,
-    Analysis { recipe, table, target, .. }: &Analysis,
-    parts: &Parts,
-) -> Result<Arc<FoldOfRow>> {
+pub fn folds(context: &Context, analysis: &Analysis, parts: &Parts) -> Result<Arc<FoldOfRow>> {
+    let Analysis { recipe, table, target, .. } = analysis;
     context.kept(Key::of(("folds", parts_key(recipe, table), &recipe.folds)), || {
         context.long_work()?;
         division::with_divider(context, recipe, table, target, |divider| divider.fold_of_row(&parts.train))
     })
+}
+
+/// For a search in a recipe that has no folds. With too few groups or times for them, there are none.
+pub fn folds_like_split(context: &Context, analysis: &Analysis, parts: &Parts) -> Result<Arc<FoldOfRow>> {
+    let recipe = &Recipe { folds: Folds::like(&analysis.recipe.split), ..analysis.recipe.clone() };
+    let Analysis { table, target, .. } = analysis;
+    match division::with_divider(context, recipe, table, target, |divider| divider.fold_of_row(&parts.train)) {
+        Err(problem) if !problem.is_cancelled() => Ok(Arc::default()),
+        folds => folds.map(Arc::new),
+    }
 }
 
 fn choose(
@@ -92,9 +104,10 @@ fn choose(
     marking: Vec<(usize, Notice)>,
 ) -> Result<Chosen> {
     recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
+    texts::check_stated(recipe, table)?;
     let (mut features, mut notices) = match &recipe.features {
         Some(names) => (stated_features(table, position, names)?, Vec::new()),
-        None => choose_features(table, position, context)?,
+        None => choose_features(table, position, context, &|name, column| texts::is_free_text(recipe, name, column))?,
     };
     for (marker, notice) in marking.into_iter().filter(|_| recipe.features.is_none()) {
         notices.extend(features.contains(&marker).then_some(notice));
@@ -105,27 +118,38 @@ fn choose(
             format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(target.missing(), "row"));
         notices.push(Notice::new("missing_target", message));
     }
-    Ok(Chosen { features, notices })
+    let (mut may_be_text, mut text) = (features.clone(), Vec::new());
+    // A column of long runs is a category, and is not loaded just to see that.
+    let is_varied = |field: &Field| field.runs().is_none_or(|runs| 10 * runs > table.rows());
+    let is_open = |field: &Field| recipe.text.as_ref().map_or(is_varied(field), |names| names.contains(&field.name));
+    may_be_text.retain(|at| table.fields()[*at].kind == ColumnType::Text && is_open(&table.fields()[*at]));
+    table.for_each_column(&may_be_text, context, |position, column| {
+        let name = &table.fields()[position].name;
+        text.extend(texts::is_free_text(recipe, name, column).then(|| name.clone()));
+        Ok(())
+    })?;
+    Ok(Chosen { features, text, notices })
 }
 
 pub fn features(context: &Context, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
     let columns = context.columns(&analysis.table, positions)?;
     let feature = |(position, column): (&usize, Arc<Column>)| {
         let field = &analysis.table.fields()[*position];
+        let Recipe { date_parts, target_means, .. } = *analysis.recipe;
+        let of_category = if target_means { Usage::Means } else { Usage::AsItIs };
         if column.levels().is_some() {
-            return Ok(Feature::new(
-                &field.name,
-                texts::use_of(context, analysis.recipe, field, &column)?.column(column),
-            ));
+            let used = texts::use_of(context, analysis.recipe, field, &column)?;
+            return Ok(Feature::new(&field.name, used.column(column)).used_as(used.usage().unwrap_or(of_category)));
         }
         if !analysis.recipe.categorical.contains(&field.name) {
-            return Ok(Feature::new(&field.name, column));
+            let usage = if date_parts && field.kind.is_moment() { Usage::Calendar } else { Usage::AsItIs };
+            return Ok(Feature::new(&field.name, column).used_as(usage));
         }
         let codes = context.kept(Key::of(("codes", column.id())), || {
             context.work_on(column.len(), 4)?;
             Ok(Codes(different_values(&column, usize::MAX, context.host)?))
         })?;
-        Ok(Feature::with_codes(&field.name, column, codes.0.clone()))
+        Ok(Feature::with_codes(&field.name, column, codes.0.clone()).used_as(of_category))
     };
     positions.iter().zip(columns).map(feature).collect()
 }
@@ -201,15 +225,28 @@ impl Analysis<'_> {
         host: &'j dyn Host,
         on_done: &'j (dyn Fn(f64) + Sync),
     ) -> Job<'j> {
-        Job { seed: self.seed_of(spec), follows_spark: self.recipe.split.is_spark(), budget, host, share: 1.0, on_done }
+        Job {
+            seed: self.seed_of(spec),
+            follows_spark: self.recipe.split.is_spark(),
+            is_shown: false,
+            budget,
+            host,
+            share: 1.0,
+            on_done,
+        }
     }
 
     pub fn model_key(&self, spec: &ModelSpec) -> Result<Key> {
+        Ok(Key::of(("model", self.data_key(spec)?, spec.kind, &spec.params, &spec.grid)))
+    }
+
+    /// All that a model's results depend on, besides its kind and its parameters.
+    pub fn data_key(&self, spec: &ModelSpec) -> Result<Key> {
         let (recipe, positions) = (self.recipe, self.positions_for(spec)?);
         let codes: Vec<bool> = self.names(&positions).iter().map(|name| recipe.categorical.contains(name)).collect();
-        let data =
-            (parts_key(recipe, &self.table), positions, codes, &recipe.folds, recipe.metric_for(self.target.task()));
-        Ok(Key::of(("model", data, spec.kind, &spec.params, &spec.grid, self.seed_of(spec))))
+        let features = (positions, codes, recipe.date_parts, recipe.target_means, &recipe.text);
+        let metric = recipe.metric_for(self.target.task());
+        Ok(Key::of((parts_key(recipe, &self.table), features, &recipe.folds, metric, self.seed_of(spec))))
     }
 }
 

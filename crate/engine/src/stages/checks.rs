@@ -4,9 +4,9 @@ use std::sync::{Arc, LazyLock};
 
 use kernelwood_learn::evaluate::Noise;
 use kernelwood_learn::job::Job;
+use kernelwood_models::Model;
 use kernelwood_models::learner;
 use kernelwood_models::train::{Trained, effort};
-use kernelwood_models::trees::Ensemble;
 use kernelwood_schema::{Check, ModelSpec, Params, Report, Stage};
 use kernelwood_table::Result;
 
@@ -21,11 +21,12 @@ use crate::meter::Meter;
 const MOST_CELLS: u64 = 20_000_000;
 
 /// What the checks keep of a trained model, which may be dropped before the last is trained.
-pub struct CheckInputs(Params, Option<Arc<Noise>>, Option<Ensemble>);
+pub struct CheckInputs(Params, Option<Arc<Noise>>, Option<Arc<dyn Model>>);
 
 impl CheckInputs {
     pub fn of(Trained { model, params, noise, .. }: &Trained) -> Self {
-        Self(params.clone(), noise.clone(), model.ensemble().filter(|_| model.components().is_none()).cloned())
+        let has_trees = model.ensemble().is_some() && model.components().is_none();
+        Self(params.clone(), noise.clone(), has_trees.then(|| model.clone()))
     }
 }
 
@@ -47,12 +48,12 @@ pub fn checks(
     }
     let whole: f64 = specs.iter().map(|spec| effort(spec, report.fold_count())).map(|(a, b)| a + b).sum();
     let (mut entrants, mut positions, mut is_used) = (Vec::new(), Vec::new(), vec![false; table.fields().len()]);
-    for ((spec, report), CheckInputs(params, noise, ensemble)) in specs.iter().zip(&report.models).zip(check_inputs) {
+    for ((spec, report), CheckInputs(params, noise, of_trees)) in specs.iter().zip(&report.models).zip(check_inputs) {
         let own = analysis.positions_for(spec)?;
         positions.extend(own.iter().filter(|position| !std::mem::replace(&mut is_used[**position], true)));
         let (features, seed) = (analysis::features(context, analysis, &own)?, analysis.seed_of(spec));
         let effort = learner(spec.kind).effort(std::slice::from_ref(&params)) / whole;
-        entrants.push(CheckedModel { report, spec, params, noise, ensemble, features, seed, effort });
+        entrants.push(CheckedModel { report, spec, params, noise, of_trees, features, seed, effort });
     }
     let metric = report.metric;
     entrants[1..].sort_by(|a, b| metric.order(a.report.score(metric), b.report.score(metric)));
@@ -82,6 +83,7 @@ pub fn checks(
     let job = Job {
         seed: recipe.seed,
         follows_spark: recipe.split.is_spark(),
+        is_shown: false,
         budget: context.cache.make_room(0),
         host: context.host,
         share: 1.0,

@@ -31,6 +31,7 @@ pub fn plan(context: &Context, analysis: &Analysis) -> Result<Plan> {
         folds,
         split,
         features,
+        text: chosen.text.clone(),
         notices,
         slow,
     })

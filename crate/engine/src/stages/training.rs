@@ -5,9 +5,12 @@ use std::sync::Arc;
 use kernelwood_frame::Supply;
 use kernelwood_learn::encode::most_columns;
 use kernelwood_learn::evaluate::Together;
+use kernelwood_learn::job::Job;
+use kernelwood_models::OutOfFold;
 use kernelwood_models::learner;
 use kernelwood_models::train::{Predictions, Trained, Trial, slowness};
 use kernelwood_schema::text::quoted;
+use kernelwood_schema::{Folds, Kind, Notice};
 use kernelwood_schema::{ModelSpec, Problem, SlowModel, Split, Stage};
 use kernelwood_table::{Column, Result};
 
@@ -40,8 +43,29 @@ pub fn too_slow(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Res
     let numbers = analysis.numbers_among(&positions);
     positions.retain(|position| analysis.numbers_among(&[*position]) == 0);
     context.work_on(analysis.table.rows(), 8 * positions.len())?;
-    let columns = numbers + most_columns(&analysis::features(context, analysis, &positions)?);
+    let categories = analysis::features(context, analysis, &positions)?;
+    let columns = numbers + most_columns(&learner(spec.kind).derived_at_most(&categories, analysis.target.kind()));
     Ok(slowness(spec, analysis.outline.train, columns, analysis.outline.folds.len()))
+}
+
+/// The baseline and the recipe's models, less a default one that the table has too many columns for, with its notice.
+/// One that the user has set up, or the only one, is kept, and then refused.
+pub fn without_too_wide(context: &Context, analysis: &Analysis) -> Result<(Vec<ModelSpec>, Vec<Notice>)> {
+    let (mut specs, mut notices) = (Vec::new(), Vec::new());
+    for spec in analysis.specs() {
+        let is_default = spec.grid_params() == ModelSpec::new(spec.kind).grid_params();
+        let features = match is_default && analysis.recipe.models.len() > 1 {
+            true => analysis::features(context, analysis, &analysis.positions_for(&spec)?)?,
+            false => Vec::new(),
+        };
+        match learner(spec.kind).too_wide(&features, analysis.target.kind()) {
+            Some(why) => {
+                notices.push(Notice::new("model_left_out", format!("{} is left out: {why}.", quoted(&spec.name))))
+            }
+            None => specs.push(spec),
+        }
+    }
+    Ok((specs, notices))
 }
 
 /// Refuses a model that would take far too long.
@@ -61,7 +85,7 @@ pub fn trained(
     context.kept(key, || {
         with_trial(context, analysis, spec, &mut |trial, budget| {
             context.cache.expect(trial.peak_bytes(spec));
-            let job = analysis.job(spec, budget, context.host, on_done);
+            let job = Job { is_shown: true, ..analysis.job(spec, budget, context.host, on_done) };
             let (trained, predictions) = trial.train(spec, job)?;
             context.cache.insert(Key::of(("predictions", key)), predictions);
             Ok(trained)
@@ -93,7 +117,24 @@ fn with_trial<T>(
     let (folds, metric) = (analysis::folds(context, analysis, &parts)?, recipe.metric_for(target.task()));
     let (clusters, host) = (clusters(context, analysis)?, context.host);
     let together = clusters.together();
-    let trial = Trial { features: &features, target, parts: &parts, folds: &folds, metric, together, host };
+    let search_folds = match spec.kind == Kind::Auto && recipe.folds == Folds::None {
+        true => analysis::folds_like_split(context, analysis, &parts)?,
+        false => folds.clone(),
+    };
+    let data = analysis.data_key(spec)?;
+    let keep =
+        &|member: &str, make: &dyn Fn() -> Result<OutOfFold>| context.kept(Key::of(("member", data, member)), make);
+    let trial = Trial {
+        features: &features,
+        target,
+        parts: &parts,
+        folds: &folds,
+        search_folds: &search_folds,
+        metric,
+        together,
+        keep,
+        host,
+    };
     let needed = trial.peak_bytes(spec);
     let mut budget = context.cache.make_room(context.cache.budget / 2);
     if needed > budget as u64 {
@@ -129,6 +170,12 @@ pub fn predictions(
 impl Kept for Trained {
     fn bytes(&self) -> usize {
         self.model.bytes() + self.noise.as_ref().map_or(0, |noise| noise.bytes())
+    }
+}
+
+impl Kept for OutOfFold {
+    fn bytes(&self) -> usize {
+        Self::bytes(self)
     }
 }
 

@@ -148,7 +148,9 @@ fn a_score_that_has_no_value_is_explained() {
 #[test]
 fn what_has_no_effect_gets_a_notice() {
     let sources = json!([{"files": ["data.csv"]}, {"name": "more", "files": ["absent.csv"]}]);
-    let report = Bench::new(&fields(45)).run(&recipe(json!({"sources": sources}))).unwrap();
+    let report = Bench::new(&fields(45))
+        .run(&recipe(json!({"sources": sources, "models": [{"kind": "linear"}, {"kind": "boosting", "params": {"min_leaf_rows": 20}}]})))
+        .unwrap();
     let found: Vec<_> = report.notices.iter().map(|notice| (&*notice.code, notice.message.split('"').nth(1))).collect();
     assert_eq!(found, [("unused_source", Some("more")), ("no_splits", Some("boosting"))]);
 }
@@ -283,7 +285,7 @@ fn each_setting_reaches_the_result_despite_the_cache() {
         json!({"metric": "mae"}),
         json!({"folds": {"count": 4}}),
         json!({"split": {"test": 0.3}}),
-        json!({"sources": [{"files": ["data.csv"], "read": {"missing": ["clay"]}}]}),
+        json!({"sources": [{"files": ["data.csv"], "read": {"missing": ["clay", "sand"]}}]}),
         forest("seed", json!(5)),
         forest("features", json!(["soil"])),
     ];
@@ -305,7 +307,7 @@ fn progress_rises_to_the_end_and_models_arrive_in_turn() {
     for event in bench.events.lock().unwrap().iter() {
         match event {
             Event::Progress(progress) if progress.stage == Stage::Training => fractions.push(progress.fraction),
-            Event::Progress(_) => {}
+            Event::Progress(_) | Event::Live(_) => {}
             Event::Partial(report) => arrived.push(report.models.len()),
         }
     }

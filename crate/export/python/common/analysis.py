@@ -31,11 +31,18 @@ class Feature:
     levels: int | None = None  # How many it had when it was exported, if it is a category.
     decimal: str = "."  # Of text that is used as numbers.
     has_gaps: bool = False
+    part: str = ""  # Of a date or a time, such as its weekday.
+    encoding: str = ""  # Of a category or of free text, if that is fitted to the target.
+
+    @property
+    def label(self) -> str:
+        words = "day of month" if self.part == "day" else self.part.replace("_", " ")
+        return f"{self.name} ({words})" if self.part else self.name
 
     @property
     def column(self) -> str:
         """A name that no library can take for anything else."""
-        return "x_" + re.sub(r"[^A-Za-z0-9]", lambda sign: f"_{ord(sign[0]):x}_", self.name)
+        return "x_" + re.sub(r"[^A-Za-z0-9]", lambda sign: f"_{ord(sign[0]):x}_", self.label)
 
 
 @dataclass(frozen=True)

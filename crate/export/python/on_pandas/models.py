@@ -7,6 +7,8 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.dummy import DummyClassifier, DummyRegressor
 from sklearn.ensemble import (
+    ExtraTreesClassifier,
+    ExtraTreesRegressor,
     GradientBoostingRegressor,
     HistGradientBoostingClassifier,
     HistGradientBoostingRegressor,
@@ -66,9 +68,9 @@ class Penalised(BaseEstimator):
 
     def entries(self, inputs: Any) -> Json:
         """The equation in the columns' own units."""
-        names = [feature.name for feature in self.setting.numbers]
+        names = [feature.label for feature in self.setting.numbers]
         for feature in [] if self.setting.components else self.setting.categories:
-            names += [f"{feature.name}={level}" for level in inputs["categories"].levels_[feature.column]]
+            names += [f"{feature.label}={level}" for level in inputs["categories"].levels_[feature.column]]
         slopes = np.atleast_2d(self.model_.coef_)[0] / self.scaler_.scale_
         intercept = np.ravel(self.model_.intercept_)[0] - slopes @ self.scaler_.mean_
         return equation(self.setting, names, intercept, slopes.tolist())
@@ -120,13 +122,20 @@ def tree(setting: Setting) -> Any:
     return make_pipeline(binned_inputs(setting), LowestCuts(learner(**tree_options(setting))))
 
 
+def share_of_features(setting: Setting, auto: float) -> float:
+    count, stated = setting.components or len(setting.features), setting.params["features_per_split"]
+    per_split = {"auto": auto, "all": count}.get(stated) or math.ceil(stated * (count if stated < 1 else 1))
+    return min(per_split / count + 1e-9, 1.0)
+
+
 def forest(setting: Setting) -> Any:
     params, count = setting.params, setting.components or len(setting.features)
-    usual: Json = {"auto": math.ceil(math.sqrt(count) if setting.class_count else count / 3), "all": count}
-    per_split = params["features_per_split"]
-    learner = (RandomForestClassifier if setting.class_count else RandomForestRegressor)(
+    plain = RandomForestClassifier if setting.class_count else RandomForestRegressor
+    extra = ExtraTreesClassifier if setting.class_count else ExtraTreesRegressor
+    learner = (extra if params["random_cuts"] else plain)(
+        bootstrap=True,
         n_estimators=params["trees"],
-        max_features=min((usual.get(per_split) or per_split) / count + 1e-9, 1.0),
+        max_features=share_of_features(setting, math.ceil(math.sqrt(count) if setting.class_count else count / 3)),
         max_samples=float(params["subsample"]),
         n_jobs=-1,
         **tree_options(setting),
@@ -160,6 +169,7 @@ def boosting(setting: Setting) -> Any:
         learning_rate=params["learning_rate"] * (1 - 1 / setting.class_count if setting.class_count > 2 else 1),
         max_leaf_nodes=params["max_leaves"],
         l2_regularization=params["lambda"],
+        max_features=share_of_features(setting, math.inf),
         categorical_features=None if setting.components else is_category,
         early_stopping=params["patience"] is not None,
         n_iter_no_change=params["patience"] or 1,

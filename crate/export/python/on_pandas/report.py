@@ -1,11 +1,13 @@
 """Tunes, trains and scores the models."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.dummy import DummyClassifier
 from sklearn.metrics import confusion_matrix, roc_auc_score
+from sklearn.pipeline import Pipeline
 
 from ..common.analysis import FOLD, NEVER_SCORED, Analysis, Feature, Json, Model, class_scores, ratio, tuning
 from ..common.kernels import MOST_PAIRS
@@ -20,6 +22,11 @@ def respelt(rows: pd.DataFrame, spellings: dict[str, dict[str, str]]) -> pd.Data
 
 def model_input(column: pd.Series, feature: Feature) -> pd.Series:
     """A category as text, a date as days since 1970, and a time or datetime as seconds."""
+    if feature.part:
+        unit: Any = "D" if feature.kind == "date" else "s"
+        moment = pd.to_datetime(model_input(column, replace(feature, part="", levels=None)), unit=unit).dt
+        part = moment.dayofweek + 1 if feature.part == "weekday" else getattr(moment, feature.part)
+        return model_input(part.astype("Int64"), Feature(feature.name, "integer", feature.levels))
     if feature.levels is not None:
         return as_kind(column, "text").fillna("(missing)")
     if feature.kind == "text":
@@ -103,8 +110,8 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
     if count := folds.max() + 1:
         best, entries = tuning(analysis, model, [[fold_score(it, n) for n in range(count)] for it in model.points()])
     trained = Trained(model, best, classes, x, y)
-    has_equation = model.kind == "linear" and len(trained.seen) == len(classes)
-    queries = pd.DataFrame(analysis.queries, columns=[feature.name for feature in model.features], dtype=object)
+    has_equation = model.kind == "linear" and isinstance(trained.estimator, Pipeline) and len(trained.seen) == len(classes)
+    queries = pd.DataFrame(analysis.queries, columns=list({it.name: None for it in model.features}), dtype=object)
     return {
         "name": model.name,
         "kind": model.kind,

@@ -86,7 +86,11 @@ def boosting(setting: Setting) -> list[Any]:
     if params["max_leaves"] and not params["spark_style"]:
         options["maxDepth"] = min(options["maxDepth"], math.ceil(math.log2(params["max_leaves"])))
     learner = (GBTClassifier if setting.class_count else GBTRegressor)(
-        maxIter=params["trees"], stepSize=params["learning_rate"], subsamplingRate=params["subsample"], **options
+        maxIter=params["trees"],
+        stepSize=params["learning_rate"],
+        subsamplingRate=params["subsample"],
+        featureSubsetStrategy=str(params["features_per_split"]),
+        **options,
     )
     return [*input_stages(setting, is_for_trees=True), learner]
 

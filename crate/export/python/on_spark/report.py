@@ -1,5 +1,6 @@
 """Tunes, trains and scores the models. Only totals and the queries' predictions come to the driver."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,12 @@ def respelt(rows: DataFrame, spellings: dict[str, dict[str, str]]) -> DataFrame:
 
 def model_input(column: Column, feature: Feature) -> Column:
     """A category as text, a date as days since 1970, and a time or datetime as seconds."""
+    if feature.part:
+        whole = model_input(column, replace(feature, part="", levels=None))
+        moment = F.timestamp_seconds(whole * (86_400 if feature.kind == "date" else 1))
+        field = {"weekday": "DAYOFWEEK_ISO", "day_of_year": "DOY"}.get(feature.part, feature.part)
+        part = F.date_part(F.lit(field), moment).cast("long")
+        return model_input(part, Feature(feature.name, "integer", feature.levels)).alias(feature.column)
     if feature.levels is not None:
         column = F.coalesce(as_kind(column, "text"), F.lit("(missing)"))
     elif feature.kind == "text":
@@ -145,9 +152,9 @@ def trained(analysis: Analysis, model: Model, train: DataFrame, class_count: int
 def linear_entries(setting: Setting, stages: list[Any]) -> Json:
     if setting.class_count > 2:
         return {}
-    names = [feature.name for feature in setting.numbers]
+    names = [feature.label for feature in setting.numbers]
     levels = [labels for stage in stages for labels in getattr(stage, "labelsArray", [])]
-    names += [f"{it.name}={level}" for it, labels in zip(setting.categories, levels, strict=True) for level in labels]
+    names += [f"{it.label}={level}" for it, labels in zip(setting.categories, levels, strict=True) for level in labels]
     return equation(setting, names, stages[-1].intercept, stages[-1].coefficients.toArray().tolist())
 
 

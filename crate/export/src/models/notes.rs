@@ -1,7 +1,8 @@
 //! Where a library's model is not Kernelwood's.
 
+use super::Input;
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ClassWeight, FeatureFacts, Kind, ModelSpec, ParamSpec, Params, Task, param};
+use kernelwood_schema::{ClassWeight, Derived, Kind, ModelSpec, ParamSpec, Params, TargetScale, Task, param};
 
 use crate::Writer;
 
@@ -15,7 +16,7 @@ const MOST_PAIRS: u64 = 1_000_000_000;
 struct Facts<'a> {
     kind: Kind,
     points: Vec<Params>,
-    inputs: &'a [&'a FeatureFacts],
+    inputs: &'a [Input<'a>],
     task: Task,
     classes: usize,
 }
@@ -52,17 +53,26 @@ impl Facts<'_> {
     }
 
     fn has_gaps_in_numbers(&self) -> bool {
-        self.inputs.iter().any(|input| input.has_missing && input.levels.is_none())
+        self.inputs.iter().any(|(input, _)| input.has_missing && input.levels.is_none())
+    }
+
+    fn derives(&self, derived: &Derived) -> bool {
+        self.inputs.iter().any(|input| input.1 == derived)
     }
 
     fn most_levels(&self) -> usize {
-        self.inputs.iter().filter_map(|input| input.levels).max().unwrap_or(0)
+        self.inputs
+            .iter()
+            .filter(|it| *it.1 == Derived::Nothing)
+            .filter_map(|(input, _)| input.levels)
+            .max()
+            .unwrap_or(0)
     }
 }
 
 impl Writer<'_> {
     /// Notes how the model differs, and says whether the script can have it at all.
-    pub(super) fn admits(&mut self, spec: &ModelSpec, inputs: &[&FeatureFacts]) -> bool {
+    pub(super) fn admits(&mut self, spec: &ModelSpec, inputs: &[Input]) -> bool {
         let points = spec.grid_params();
         let facts = Facts {
             kind: spec.kind,
@@ -101,6 +111,10 @@ impl Writer<'_> {
                 facts.kind == Kind::Kernel && pairs > MOST_PAIRS,
                 "It is scored on a sample of the held-out rows, which is not Kernelwood's.",
             ),
+            (
+                facts.ever(|params| params.is_on(&param::RANDOM_CUTS)) && facts.kind == Kind::Boosting,
+                "Its cuts are the best ones, and not random.",
+            ),
             (is_curved, "Every power is kept, even of a feature with two values, and no equation is printed."),
             (
                 has_dense_levels && facts.most_levels() > 255,
@@ -127,6 +141,12 @@ impl Writer<'_> {
             (
                 is_leaf_wise,
                 "Spark's boosting grows level by level, to the depth that max_leaves allows, and takes other steps, so its scores differ.",
+            ),
+            (facts.derives(&Derived::TargetMeans), "A category of many levels keeps them, and gets no target means."),
+            (facts.derives(&Derived::Words), "Free text is left out."),
+            (
+                facts.kind == Kind::Forest && facts.ever(|params| params.is_on(&param::RANDOM_CUTS)),
+                "Its cuts are not random.",
             ),
             (facts.kind == Kind::Boosting && is_penalised, "Spark's boosting has no lambda."),
             (facts.states(&param::PATIENCE), "It does not stop early, and keeps every tree."),
@@ -172,7 +192,12 @@ impl Writer<'_> {
 /// either one in Spark's or a reason here. The match has no wildcard, so that the compiler says so.
 fn absent_from_spark(facts: &Facts) -> Option<&'static str> {
     match facts.kind {
+        _ if facts.ever(|params| params.read(&param::TARGET_SCALE) == Some(TargetScale::Log)) => Some("log target"),
+        _ if facts.inputs.iter().all(|input| *input.1 == Derived::Words) => Some("score of free text"),
         Kind::Knn => Some("nearest neighbours"),
+        Kind::KernelRidge => Some("kernel ridge"),
+        Kind::Neural => Some("network that is trained with Adam"),
+        Kind::Auto => Some("search for a blend"),
         Kind::Svm => Some("support vector machine with a Gaussian kernel"),
         Kind::Boosting if facts.classes > 2 => Some("boosting for more than two classes"),
         Kind::Kernel if facts.states(&param::PCA) => Some("kernel model on principal components"),
@@ -208,6 +233,28 @@ fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
         (
             is_leaf_wise && facts.states(&param::PATIENCE),
             "Other rows are held back to stop early, and the rounds after the best are kept.",
+        ),
+        (facts.derives(&Derived::TargetMeans), "Target means are smoothed and cross-fitted in scikit-learn's way."),
+        (
+            facts.derives(&Derived::Words),
+            "Text is split into words at spaces and signs, and cross-fitted in other folds.",
+        ),
+        (
+            is_leaf_wise && facts.ever(|params| params.get(param::FEATURES_PER_SPLIT.name) != "all"),
+            "Splits may draw other features.",
+        ),
+        (is_leaf_wise && facts.task == Task::Classification && facts.states(&param::MAX_STEP), "No step is limited."),
+        (
+            facts.kind == Kind::KernelRidge && facts.ever(|params| params.read(&param::ROUNDS) != Some(0_usize)),
+            "It learns no distance and softens no outliers, so it is plain kernel ridge.",
+        ),
+        (
+            facts.kind == Kind::KernelRidge,
+            "It has no leaves, learns from at most 5,000 rows, and does not calibrate probabilities.",
+        ),
+        (
+            facts.kind == Kind::Neural,
+            "It is scikit-learn's perceptron, with other starts and batches, and ReLU for squareplus.",
         ),
         (facts.kind == Kind::Knn, "Of equally near rows, it takes others."),
         (facts.kind == Kind::Knn && facts.is_balanced(), "Neighbours have no class weights."),

@@ -29,7 +29,8 @@ pub fn date_parts(frame: &Frame, name: &str, parts: &[DatePart], supply: &dyn Su
     Ok(Outcome::adding(frame, fields.collect::<Result<_>>()?))
 }
 
-fn part_of(part: DatePart, kind: ColumnType, value: f64) -> Option<f64> {
+/// `None` for a missing value, or a date that the calendar lacks.
+pub fn part_of(part: DatePart, kind: ColumnType, value: f64) -> Option<f64> {
     let (days, seconds) = match kind {
         _ if value.is_nan() => return None,
         ColumnType::Date => (value, 0.0),

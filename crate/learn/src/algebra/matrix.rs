@@ -62,7 +62,7 @@ impl IndexMut<usize> for Matrix {
 
 /// The shortest `x` with `A x = b`, where `A` is symmetric and positive semi-definite.
 pub fn least_norm(a: &(dyn Fn(usize, usize) -> f64 + Sync), b: &[f64], host: &dyn Host) -> Result<Vec<f64>> {
-    let Cholesky { order, lower, rank } = Cholesky::of(a, b.len(), host)?;
+    let Pivoted { order, lower, rank } = Pivoted::of(a, b.len(), host)?;
     let back_substitute = |mut x: Vec<f64>| {
         for row in (0..rank).rev() {
             let (earlier, own) = x.split_at_mut(row);
@@ -108,13 +108,13 @@ fn shortening_moves(mixes: &[Vec<f64>], x: &[f64], host: &dyn Host) -> Result<Ve
 }
 
 /// `A`, with its rows and columns in `order`, is `lower × lowerᵀ`, and `lower` has `rank` columns.
-struct Cholesky {
+struct Pivoted {
     order: Vec<usize>,
     lower: Matrix,
     rank: usize,
 }
 
-impl Cholesky {
+impl Pivoted {
     /// Takes next the column that is least explained by those before it, until all are explained.
     fn of(a: &(dyn Fn(usize, usize) -> f64 + Sync), size: usize, host: &dyn Host) -> Result<Self> {
         const ROWS_PER_TASK: usize = 128;

@@ -24,7 +24,12 @@ pub fn stated_features(table: &Frame, target: usize, names: &[String]) -> Result
 }
 
 /// The positions of all columns but the target and the useless ones, each of which gets a notice.
-pub fn choose_features(table: &Frame, target: usize, supply: &dyn Supply) -> Result<(Vec<usize>, Vec<Notice>)> {
+pub fn choose_features(
+    table: &Frame,
+    target: usize,
+    supply: &dyn Supply,
+    is_text: &dyn Fn(&str, &Column) -> bool,
+) -> Result<(Vec<usize>, Vec<Notice>)> {
     let all: Vec<usize> = (0..table.fields().len()).collect();
     let summaries = table.summaries(&all, supply)?;
     let candidates = || all.iter().copied().filter(|position| *position != target);
@@ -39,7 +44,8 @@ pub fn choose_features(table: &Frame, target: usize, supply: &dyn Supply) -> Res
     table.for_each_column(&to_count, supply, |position, column| {
         let is_amounts =
             !is_id_like(position) && Amounts::of(&table.fields()[position], column, supply.host())?.is_some();
-        counts[position] = if is_amounts { None } else { Some(column.try_distinct(supply.host())?) };
+        let is_text = is_text(&table.fields()[position].name, column);
+        counts[position] = if is_amounts || is_text { None } else { Some(column.try_distinct(supply.host())?) };
         Ok(())
     })?;
     let (mut positions, mut notices) = (Vec::new(), Vec::new());
@@ -73,7 +79,7 @@ fn uselessness(
     } else if is_id_like && distinct == rows - column.missing && distinct > 1 {
         Some(("identifier_column", "it looks like an identifier, different in every row".to_owned()))
     } else if column.kind == ColumnType::Text && distinct > MOST_LEVELS_OF_FREE_TEXT && distinct > rows / 2 {
-        Some(("free_text_column", format!("it looks like free text, with {} different values", count(distinct))))
+        Some(("free_text_column", format!("it looks like names or codes, with {} different values", count(distinct))))
     } else {
         None
     }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::{Documents, Formula};
 use kernelwood_schema::text::exact;
 use kernelwood_schema::{Cell, ColumnType};
 use kernelwood_table::sort::sort_numbers;
@@ -18,12 +19,28 @@ pub struct Feature {
     pub column: Arc<Column>,
     /// For numbers that are codes: the distinct ones, ascending. A level is an index into them.
     codes: Option<Vec<f64>>,
+    pub usage: Usage,
+    /// For a derived feature: how its values follow from the column's.
+    formula: Option<Formula>,
+}
+
+/// What the encoder may [derive](crate::encode::Derivation) from a feature.
+#[derive(Clone, Default)]
+pub enum Usage {
+    #[default]
+    AsItIs,
+    /// A date or a time, which gives its calendar parts.
+    Calendar,
+    /// A category, which gives target means if it has many levels.
+    Means,
+    /// Free text. The table that is trained on comes with its words counted.
+    Text(Option<Arc<Documents>>),
 }
 
 impl Feature {
     /// A number, or if the column is text, a category.
     pub fn new(name: &str, column: Arc<Column>) -> Self {
-        Self { name: name.to_owned(), column, codes: None }
+        Self { name: name.to_owned(), column, codes: None, usage: Usage::AsItIs, formula: None }
     }
 
     /// Numbers as a category. `codes` are their [`different_values`].
@@ -40,27 +57,53 @@ impl Feature {
         Ok(Self::with_codes(name, column, codes))
     }
 
+    pub fn used_as(self, usage: Usage) -> Self {
+        Self { usage, ..self }
+    }
+
+    /// Numbers that are computed from this feature whenever they are read, so that nothing is copied.
+    pub fn derived(&self, name: String, formula: Formula) -> Self {
+        Self { name, usage: Usage::AsItIs, formula: Some(formula), ..self.clone() }
+    }
+
+    pub fn is_text(&self) -> bool {
+        matches!(self.usage, Usage::Text(_))
+    }
+
+    fn with_column(&self, column: Arc<Column>, codes: Option<Vec<f64>>) -> Self {
+        let usage = if self.is_text() { Usage::Text(None) } else { self.usage.clone() };
+        Self { name: self.name.clone(), column, codes, usage, formula: None }
+    }
+
     /// The same feature in other rows, with the same levels.
     pub fn of_new_rows(&self, column: Arc<Column>) -> Self {
-        let name = self.name.clone();
-        let Some(levels) = self.column.levels() else { return Self { name, column, codes: self.codes.clone() } };
+        let Some(levels) = self.column.levels().filter(|_| !self.is_text()) else {
+            return self.with_column(column, self.codes.clone());
+        };
         let (finder, own) = (LevelFinder::new(levels), column.levels().into_iter().flat_map(|own| own.iter()));
         let found: Vec<f64> = own.map(|text| finder.find(text).unwrap_or(levels.len()) as f64).collect();
         let level = |own: f64| found.get(own as usize).copied().filter(|_| !own.is_nan()).unwrap_or(f64::NAN);
         let column = Column::from_values(ColumnType::Integer, column.numbers().map(level));
-        Self { name, column: Arc::new(column), codes: Some((0..levels.len()).map(|level| level as f64).collect()) }
+        self.with_column(Arc::new(column), Some((0..levels.len()).map(|level| level as f64).collect()))
     }
 
     /// The same feature in made-up rows, whose values are as its column stores them.
     pub fn with_values(&self, values: &[f64]) -> Self {
+        if let Some(levels) = self.column.levels().filter(|_| self.is_text()) {
+            let texts = values.iter().map(|level| (!level.is_nan()).then(|| levels.get(*level as usize)));
+            return self.with_column(Arc::new(Column::from_texts(texts)), None);
+        }
         let of_texts = self.column.levels().map(|levels| (0..levels.len()).map(|level| level as f64).collect());
         let kind = if of_texts.is_some() { ColumnType::Integer } else { self.kind() };
         let column = Arc::new(Column::from_numbers(kind, values));
-        Self { name: self.name.clone(), column, codes: of_texts.or_else(|| self.codes.clone()) }
+        self.with_column(column, of_texts.or_else(|| self.codes.clone()))
     }
 
     /// How many levels it has in the whole table, if it is a category.
     pub fn level_count(&self) -> Option<usize> {
+        if let Some(formula) = &self.formula {
+            return formula.levels().map(|levels| levels.len());
+        }
         self.codes.as_ref().map(Vec::len).or_else(|| self.column.levels().map(|levels| levels.len()))
     }
 
@@ -71,6 +114,9 @@ impl Feature {
     }
 
     pub fn level_name(&self, level: usize) -> String {
+        if let Some(levels) = self.formula.as_ref().and_then(Formula::levels) {
+            return (levels.start + level).to_string();
+        }
         match (&self.codes, self.column.levels()) {
             (Some(codes), _) => self.spell(codes[level]),
             (None, Some(levels)) => levels.get(level).to_owned(),
@@ -91,7 +137,7 @@ impl Feature {
     }
 
     pub fn kind(&self) -> ColumnType {
-        self.column.kind()
+        if self.formula.is_some() { ColumnType::Number } else { self.column.kind() }
     }
 
     /// Numbers, or a category's levels. NaN is missing. In new rows, the level after the last stands for any other.
@@ -103,11 +149,14 @@ impl Feature {
                 *value = if codes.get(level) == Some(value) { level } else { codes.len() } as f64;
             }
         }
+        if let Some(formula) = &self.formula {
+            formula.apply(self.column.kind(), rows, out);
+        }
     }
 
     /// Whether a value from [`Self::gather`] stands for a level that the table lacks.
     pub fn is_unknown(&self, value: f64) -> bool {
-        self.level_count().is_some_and(|levels| value == levels as f64)
+        !self.is_text() && self.level_count().is_some_and(|levels| value == levels as f64)
     }
 
     /// How many of these rows have each level of a category.

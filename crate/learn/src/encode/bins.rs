@@ -65,10 +65,11 @@ impl Encoder<Cuts> {
             if drawn.is_some() && 10 * others < values.len() {
                 // The sample holds few of the other values, so they get a sample of their own.
                 let mut rare = Vec::new();
-                feature.column.visit_rows(rows, host, &mut |first, block| {
-                    let block = block.iter().zip(&rows[first..]);
+                for rows in rows.chunks(ROWS_FOR_CUTS) {
+                    feature.list(rows, values, host)?;
+                    let block = values.iter().zip(rows);
                     rare.extend(block.filter(|(value, _)| **value != middle && !value.is_nan()).map(|(_, row)| *row));
-                })?;
+                }
                 list(&draws().sample(&rare, ROWS_FOR_CUTS, host)?, values)?;
                 let place = values.partition_point(|value| *value < middle);
                 values.splice(place..place, vec![middle; values.len().max(1)]);

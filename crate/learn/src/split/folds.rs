@@ -22,7 +22,7 @@ pub struct FoldOfRow {
 
 impl FoldOfRow {
     /// Sizes differ by at most one.
-    pub(super) fn random(rows: usize, count: usize, seed: i64, host: &dyn Host) -> Result<Self> {
+    pub fn random(rows: usize, count: usize, seed: i64, host: &dyn Host) -> Result<Self> {
         let mut folds = (0..count).cycle().take(rows).map(|fold| fold as u16).listed(rows, host)?;
         Seed::new(seed, Purpose::Folds).draws().shuffle(&mut folds, host)?;
         Ok(Self::dealt(folds, count))

@@ -6,11 +6,11 @@
 
 use kernelwood_learn::algebra::{sigmoid, softmax};
 use kernelwood_learn::dataset::{BLOCK_ROWS, Dataset};
-use kernelwood_schema::BoostingParams;
 use kernelwood_table::parallel::each;
 use kernelwood_table::watch::{Watch, filled, in_stretches};
 use kernelwood_table::{Host, Result};
 
+use super::settings::Settings;
 use super::update::Largest;
 use crate::trees::{Combine, Grid, Targets, farthest};
 
@@ -40,8 +40,9 @@ pub struct SquaredError {
 }
 
 impl SquaredError {
-    pub fn new(dataset: Dataset, params: &BoostingParams) -> Result<Self> {
-        let (mut residuals, mean, is_spark_style) = (dataset.targets()?, dataset.target_mean()?, params.spark_style);
+    pub fn new(dataset: Dataset, settings: &Settings) -> Result<Self> {
+        let (mut residuals, mean, is_spark_style) =
+            (dataset.targets()?, dataset.target_mean()?, settings.is_spark_style);
         let largest = farthest(&residuals, mean, dataset.host)?;
         if !is_spark_style {
             let centre = &mut |stretch: std::ops::Range<usize>| {
@@ -49,7 +50,7 @@ impl SquaredError {
             };
             in_stretches(dataset.rows.len(), dataset.host, centre)?;
         }
-        Ok(Self { residuals, largest, mean, rate: params.learning_rate, is_spark_style })
+        Ok(Self { residuals, largest, mean, rate: settings.learning_rate, is_spark_style })
     }
 }
 
@@ -95,9 +96,9 @@ pub struct LogLoss {
 }
 
 impl LogLoss {
-    pub fn new(dataset: Dataset, params: &BoostingParams) -> Result<Self> {
+    pub fn new(dataset: Dataset, settings: &Settings) -> Result<Self> {
         let (rows, host, class_weights) =
-            (dataset.rows.len(), dataset.host, dataset.weight_of_each_class(params.class_weight)?);
+            (dataset.rows.len(), dataset.host, dataset.weight_of_each_class(settings.class_weight)?);
         let log_share =
             |(of_class, weight): (usize, &f64)| libm::log((of_class as f64 * weight / rows as f64).max(LEAST_SHARE));
         let mut starts: Vec<f64> = dataset.rows_by_class()?.into_iter().zip(&class_weights).map(log_share).collect();
@@ -112,7 +113,7 @@ impl LogLoss {
             starts,
             gradients: filled(0.0, rows, host)?,
             hessians: filled(0.0, rows, host)?,
-            rate: params.learning_rate,
+            rate: settings.learning_rate,
         })
     }
 

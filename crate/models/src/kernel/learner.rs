@@ -1,5 +1,6 @@
 //! The kernel model: it keeps its rows, and predicts their weighted mean, or each class's share of their weight.
 
+use kernelwood_learn::encode::Wants;
 use std::sync::Arc;
 
 use kernelwood_learn::dataset::{Dataset, Feature, TargetKind};
@@ -25,6 +26,10 @@ pub struct Kernel;
 
 impl Learner for Kernel {
     type Params = KernelParams;
+
+    fn wants(&self) -> Option<Wants> {
+        None
+    }
 
     fn fit(&self, dataset: Dataset, points: &[KernelParams], job: Job, deliver: Deliver) -> Result<()> {
         let usual = |feature: &Feature| Term::Number { column: feature.name.clone(), width: 1.0, period: None };

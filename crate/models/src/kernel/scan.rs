@@ -228,7 +228,15 @@ mod tests {
         let mut spec = ModelSpec::new(Kind::Kernel);
         spec.state(param::TERMS.name, vec![json!([{"kind": "number", "column": "x", "width": 1e9}])]);
         let predict = || {
-            let job = Job { seed: 1, follows_spark: false, budget: 1 << 28, host: &host, share: 1.0, on_done: &|_| () };
+            let job = Job {
+                seed: 1,
+                follows_spark: false,
+                is_shown: false,
+                budget: 1 << 28,
+                host: &host,
+                share: 1.0,
+                on_done: &|_| (),
+            };
             let model =
                 crate::fit_one(Kind::Kernel, target.dataset(&features, &rows, &host), &spec.grid_params()[0], job);
             model.unwrap().predict(&features, &[0], &host).unwrap()[0]

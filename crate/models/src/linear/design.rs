@@ -97,7 +97,7 @@ impl Design {
         let numbers = features.len() - levels.len();
         // A degree that is too high is refused before it takes any memory.
         let dense = if check_degree(numbers, degree).is_ok() { terms::most(numbers, degree) as usize } else { numbers };
-        width_at(dense, &levels, most_levels(dense, &levels)).min(MOST_WIDTH)
+        width_at(dense, &levels, most_levels(dense, &levels))
     }
 
     pub fn bytes(&self) -> usize {

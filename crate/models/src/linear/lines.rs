@@ -2,8 +2,9 @@
 
 use kernelwood_learn::algebra::probabilities;
 use kernelwood_learn::dataset::{Feature, TargetKind};
-use kernelwood_schema::Notice;
+use kernelwood_schema::{Notice, ParamSpec, json_number, param};
 use kernelwood_table::{Host, Result};
+use serde_json::Value;
 
 use super::line::Line;
 use super::saved;
@@ -14,6 +15,8 @@ pub struct Lines {
     pub lines: Vec<Line>,
     pub target: TargetKind,
     pub notice: Option<Notice>,
+    /// The λ that it chose, and if it was not asked to have a penalty, why it has one.
+    pub chosen: Option<(f64, Option<Notice>)>,
 }
 
 impl Model for Lines {
@@ -40,6 +43,18 @@ impl Model for Lines {
     }
 
     fn notices(&self, features: &[Feature]) -> Vec<Notice> {
-        self.lines[0].design.encoder.notices(features).into_iter().chain(self.notice.clone()).collect()
+        let of_penalty = self.chosen.iter().filter_map(|(_, notice)| notice.clone());
+        self.lines[0]
+            .design
+            .encoder
+            .notices(features)
+            .into_iter()
+            .chain(of_penalty)
+            .chain(self.notice.clone())
+            .collect()
+    }
+
+    fn chosen(&self) -> Vec<(ParamSpec, Value)> {
+        self.chosen.iter().map(|(lambda, _)| (param::LAMBDA, json_number(*lambda))).collect()
     }
 }

@@ -9,9 +9,10 @@ use kernelwood_learn::algebra::Matrix;
 use kernelwood_learn::dataset::Dataset;
 use kernelwood_learn::encode::Spread;
 use kernelwood_learn::job::Job;
-use kernelwood_schema::{LinearParams, Notice, Scaling};
+use kernelwood_schema::{Notice, Scaling};
 use kernelwood_table::Result;
 
+use super::Settings;
 use super::basis::Basis;
 use super::descent::{Ending, Local, Objective, descend};
 use super::design::Design;
@@ -29,7 +30,7 @@ pub fn fit(
     design: &Arc<Design>,
     moments: &Moments,
     basis: &Basis,
-    params: &LinearParams,
+    params: &Settings,
     job: Job,
 ) -> Result<Lines> {
     let (classes, counts) = (dataset.outputs(), dataset.rows_by_class()?);
@@ -83,7 +84,7 @@ pub fn fit(
         }
         Ending::Settled | Ending::Receding => None,
     };
-    Ok(Lines { lines, target: dataset.target.kind(), notice })
+    Ok(Lines { lines, target: dataset.target.kind(), notice, chosen: None })
 }
 
 /// The mean log loss and the ridge penalty. A point has a part for each fitted class, with a coefficient for each term.

@@ -116,7 +116,7 @@ fn an_unseen_level_gets_the_levels_mean_effect() {
     let levels = vec![0.0, 0.0, 0.0, 1.0, 2.0, f64::NAN];
     let table = RandomTable::of(&[(levels, true)], &[1.0, 1.0, 1.0, 5.0, 0.0, 0.0]);
     let table = RandomTable { train: vec![0, 1, 2, 3], ..table };
-    let found = table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({}))));
+    let found = table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": 0}))));
     assert!(found.iter().zip([1.0, 1.0, 1.0, 5.0, 3.0, 3.0]).all(|(found, expected)| (found - expected).abs() < 1e-12));
 }
 
@@ -125,7 +125,7 @@ fn huge_tiny_and_offset_columns_keep_their_slopes() {
     for (offset, unit) in [(0.0, 1e200), (0.0, 1e-200), (1.7e9, 1.0)] {
         let x: Vec<f64> = (0..50).map(|row| offset + f64::from(row) * unit).collect();
         let table = RandomTable::of(&[(x, false)], &(0..50).map(|row| 2.0 * f64::from(row)).collect::<Vec<_>>());
-        let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
+        let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": 0})));
         let slope = model.equations(&table.features).remove(0).coefficients[0].1;
         assert!((slope * unit - 2.0).abs() < 1e-12, "{slope}");
     }
@@ -133,7 +133,7 @@ fn huge_tiny_and_offset_columns_keep_their_slopes() {
 
 fn largest_error(columns: &[Vec<f64>], target: &[f64]) -> f64 {
     let table = RandomTable::of(&columns.iter().map(|column| (column.clone(), false)).collect::<Vec<_>>(), target);
-    let found = table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({}))));
+    let found = table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": 0}))));
     found.iter().zip(target).map(|(found, actual)| (found - actual).abs()).fold(0.0, f64::max)
 }
 
@@ -160,7 +160,7 @@ fn a_sum_of_other_columns_shares_their_weight_on_many_rows() {
     let [a, b] = [0; 2].map(|_| (0..300_000).map(|_| 1000.0 + draws.below(9999) as f64 / 100.0).collect::<Vec<_>>());
     let sum: Vec<f64> = a.iter().zip(&b).map(|(a, b)| a + b).collect();
     let table = RandomTable::of(&[(a, false), (b, false), (sum.clone(), false)], &sum);
-    let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
+    let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": 0})));
     // The sum has twice the variance, so the least norm gives all three the same slope.
     assert!(
         model.equations(&table.features).remove(0).coefficients.iter().all(|(_, slope)| (slope - 0.5).abs() < 0.01)

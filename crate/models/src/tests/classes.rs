@@ -128,7 +128,8 @@ fn patience_keeps_the_best_rounds_of_a_longer_run() {
         let model = fit(500);
         let ensemble = model.ensemble().unwrap();
         let kept = ensemble.count / ensemble.trees_per_round();
-        assert!(kept < 100 && ensemble.rounds_tried == Some(kept + 7), "{kept} of {:?}", ensemble.rounds_tried);
+        let said = model.notices(&table.features).pop().unwrap().message;
+        assert!(kept < 100 && said.starts_with(&format!("Of {} rounds tried, the first {kept} ", kept + 7)), "{said}");
         assert_eq!(table.predict_all(&*model), table.predict_all(&*fit(kept)));
     }
 }
@@ -182,7 +183,7 @@ fn separable_classes_are_predicted_rightly_with_a_notice() {
     let x: Vec<f64> = (0..50).map(f64::from).collect();
     let target: Vec<f64> = x.iter().map(|x| f64::from(*x > 20.0)).collect();
     let table = RandomTable::of(&[(x, false)], &target).labelled(2);
-    let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({})));
+    let model = table.fit(Kind::Linear, &params(Kind::Linear, json!({"lambda": 0})));
     assert_eq!(model.notices(&table.features)[0].code, "separable_classes");
     assert_close(&table.predict_all(&*model).into_iter().skip(1).step_by(2).collect::<Vec<_>>(), &target, 1e-6);
 }

@@ -32,18 +32,15 @@ pub fn grid_edges(spec: &ModelSpec, grid: &[GridPoint], winner: usize, features:
 
 /// Goes on from `inner` past `edge`: in equal steps for a depth, and otherwise in equal ratios of at least 2.
 fn values_beyond(edge: f64, inner: f64, has_equal_steps: bool, domain: Domain, features: usize) -> Vec<Value> {
-    let (least, most, is_whole) = match domain {
+    let (least, most, is_whole) = match domain.of_numbers() {
         Domain::Whole { least, most } | Domain::Limit { least, most } => (least.into(), most.into(), true),
         Domain::FeatureCount => (1.0, edge.max(features as f64), true),
         Domain::Share | Domain::Rate => (0.0, 1.0, false),
         // A period is a fact about the world, so there is nothing to search for.
-        Domain::Period | Domain::Terms => return Vec::new(),
-        Domain::Penalty
-        | Domain::PenaltyOrAuto
-        | Domain::Size
-        | Domain::SizeOrAuto
-        | Domain::Flag
-        | Domain::Words(_) => (0.0, f64::MAX, false),
+        Domain::Period | Domain::Terms | Domain::Layers | Domain::Members => return Vec::new(),
+        Domain::Penalty | Domain::Size | Domain::SizeLimit | Domain::WordsOr(..) | Domain::Flag | Domain::Words(_) => {
+            (0.0, f64::MAX, false)
+        }
     };
     let ratio = if edge > inner { (edge / inner).clamp(2.0, 10.0) } else { (edge / inner).clamp(0.1, 0.5) };
     let step = |from: &f64| {

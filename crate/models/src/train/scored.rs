@@ -108,6 +108,10 @@ fn predict(model: &dyn Model, dataset: Dataset, job: Job) -> Result<Vec<f64>> {
 }
 
 impl Shortfall {
+    pub fn of_sample((drawn, offered): (usize, usize)) -> Self {
+        Self { offered, drawn, unpredicted: 0 }
+    }
+
     pub fn plus(self, other: Self) -> Self {
         Self {
             offered: self.offered + other.offered,

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use kernelwood_learn::algebra::probabilities;
 use kernelwood_learn::dataset::{Feature, TargetKind};
 use kernelwood_learn::encode::{Cuts, Encoder};
+use kernelwood_schema::{Notice, ParamSpec};
 use kernelwood_table::parallel::each_in_lanes;
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::bags::Bags;
 use super::binned::{BinColumns, assign_rows};
@@ -64,8 +66,14 @@ pub struct Ensemble {
     pub depth: usize,
     pub combine: Combine,
     pub bags: Option<Arc<Bags>>,
-    /// How many rounds were tried, if rows were held back to choose among them.
-    pub rounds_tried: Option<usize>,
+    /// Boosting's account of what was left to it.
+    pub stopping: Option<Arc<Stopping>>,
+}
+
+/// How boosting came to its rounds and its other settings.
+pub struct Stopping {
+    pub notice: Option<Notice>,
+    pub chosen: Vec<(ParamSpec, Value)>,
 }
 
 impl Ensemble {

@@ -8,7 +8,7 @@ use kernelwood_table::watch::in_stretches;
 use kernelwood_table::{Host, Result};
 
 use super::binned::Binned;
-use super::splitter::Split;
+use super::splitter::{CutDraw, Split};
 use super::targets::{Sums, Targets};
 
 /// Per unit of weight. Less is what rounding the class weights leaves of no gain.
@@ -90,6 +90,7 @@ impl Gini {
         binned: &Binned,
         features: &[u32],
         rows: &[u32],
+        cuts: CutDraw,
         host: &dyn Host,
     ) -> Result<Option<Split>> {
         if self.present.len() < 2 {
@@ -104,7 +105,7 @@ impl Gini {
             if is_category {
                 self.order_by_share_of(commonest);
             }
-            self.improve(&mut best, *feature, is_category, has_missing);
+            self.improve(&mut best, *feature, cuts, is_category, has_missing);
             let width = self.present.len();
             for bin in self.occupied.iter().chain(&[MISSING]) {
                 self.tally[usize::from(*bin) * width..][..width].fill(0.0);
@@ -149,15 +150,19 @@ impl Gini {
         self.occupied.iter_mut().zip(keyed).for_each(|(bin, key)| *bin = key.1 as u8);
     }
 
-    fn improve(&mut self, best: &mut Option<Split>, feature: u32, is_category: bool, has_missing: bool) {
+    fn improve(&mut self, best: &mut Option<Split>, feature: u32, cuts: CutDraw, is_category: bool, has_missing: bool) {
         let (mut left, mut found) = (std::mem::take(&mut self.left), None);
         let least = LEAST_GAIN * self.weight_of(self.totals.iter().copied());
         let mut to_beat = best.as_ref().map_or(least, |best| best.gain);
         left.fill(0.0);
         // Only with missing values does a cut after the last bin leave anything on the right.
         let places = self.occupied.len().saturating_sub(usize::from(!has_missing));
-        for (place, bin) in self.occupied[..places].iter().enumerate() {
+        let places = cuts.among(feature, places);
+        for (place, bin) in self.occupied[..places.end].iter().enumerate() {
             left.iter_mut().zip(self.of_bin(*bin)).for_each(|(left, more)| *left += more);
+            if place < places.start {
+                continue;
+            }
             let with_missing = || self.gain(left.iter().zip(self.of_bin(MISSING)).map(|(left, more)| left + more));
             let sides = [Some(self.gain(left.iter().copied())), has_missing.then(with_missing)];
             for (side, (gain, rows)) in sides.into_iter().flatten().enumerate() {

@@ -23,7 +23,7 @@ use super::binned::Binned;
 use super::gini::Gini;
 use super::histogram::{FeatureHistogram, Histogram, HistogramPool, Occupied, subtract};
 use super::partition::partition;
-use super::splitter::{Split, Splitter};
+use super::splitter::{CutDraw, Split, Splitter};
 use super::targets::{Sums, Targets};
 use super::tree::Tree;
 
@@ -46,6 +46,12 @@ pub struct Limits {
     pub min_leaf_rows: usize,
     /// The L2 penalty on leaf values. It is added to a leaf's weight, which shrinks the value towards 0.
     pub lambda: f64,
+    /// Whether each feature offers one random cut, as in extra trees, and not its best.
+    pub random_cuts: bool,
+    /// Whether a node draws more features while those that it has drawn give no split.
+    pub looks_further: bool,
+    /// The largest size of a leaf value that is a Newton step. Infinity is no limit.
+    pub max_step: f64,
 }
 
 /// The features that a split may choose from.
@@ -117,6 +123,7 @@ pub struct Grower<'a> {
     /// The next to split is last.
     waiting: Vec<Waiting>,
     pool: HistogramPool<'a>,
+    per_split: usize,
     features: Vec<u32>,
     occupied: Box<Occupied>,
     small_sums: Box<[Sums; SMALL_NODE]>,
@@ -135,6 +142,7 @@ impl<'a> Grower<'a> {
             rows_of: None,
             waiting: Vec::new(),
             pool: HistogramPool::new(binned, host),
+            per_split: usize::MAX,
             features: Vec::new(),
             occupied: Box::new(Occupied::new()),
             small_sums: Box::new([Sums::ZERO; SMALL_NODE]),
@@ -174,6 +182,7 @@ impl<'a> Grower<'a> {
     /// A tree whose leaf values are `weight` times its rows' mean, shrunk by λ.
     pub fn grow(&mut self, targets: &Targets, draw: FeatureDraw, weight: f64) -> Result<Tree> {
         self.start(targets)?;
+        self.per_split = draw.per_split;
         let (total, histogram) = self.root_sums(targets, draw)?;
         let root = self.add(Node { id: 0, rows: 0..self.rows.len(), total, depth: 0, draw }, targets, weight)?;
         self.examine(root, histogram, targets)?;
@@ -260,7 +269,8 @@ impl<'a> Grower<'a> {
             self.tree.add_shares(gini.shares(), rows as u32)
         } else if targets.hessians.is_some() {
             let curvature = (rows / targets.weight_unit()).max(LEAST_HESSIAN) + self.limits.lambda;
-            self.tree.add_leaf(weight * targets.grid.value(sum) / curvature, node.rows.len() as u32)
+            let step = weight * targets.grid.value(sum) / curvature;
+            self.tree.add_leaf(step.clamp(-self.limits.max_step, self.limits.max_step), node.rows.len() as u32)
         } else {
             self.tree.add_leaf(weight * targets.grid.value(sum / (rows + self.limits.lambda)), rows as u32)
         };
@@ -271,14 +281,16 @@ impl<'a> Grower<'a> {
     fn split(&mut self, node: &Node, split: &Split) -> Result<[Node; 2]> {
         self.tree.split(node.id, split.feature, split.rule);
         let (Range { start, end }, depth) = (node.rows.clone(), node.depth + 1);
+        // A node that had to look further leaves its children the usual number of features.
+        let draw = FeatureDraw { per_split: self.per_split, ..node.draw };
         let mut middle = start;
         if depth < self.limits.max_depth || self.rows_of.is_some() {
             let column = self.binned.column(split.feature as usize);
             middle += partition(&mut self.rows[start..end], &mut self.spare_rows, column, &split.rule, self.host)?;
         }
         Ok([
-            Node { id: 0, rows: start..middle, total: split.left, depth, draw: node.draw.child(0) },
-            Node { id: 0, rows: middle..end, total: node.total - split.left, depth, draw: node.draw.child(1) },
+            Node { id: 0, rows: start..middle, total: split.left, depth, draw: draw.child(0) },
+            Node { id: 0, rows: middle..end, total: node.total - split.left, depth, draw: draw.child(1) },
         ])
     }
 
@@ -289,7 +301,11 @@ impl<'a> Grower<'a> {
             Some(_) => ((rows - 0.5) * node.total.as_array()[1] / node.rows.len() as f64).max(LEAST_HESSIAN * unit),
             None => rows,
         };
-        Splitter { min_leaf_weight, lambda: self.limits.lambda * unit }
+        Splitter { min_leaf_weight, lambda: self.limits.lambda * unit, cuts: self.cuts(node) }
+    }
+
+    fn cuts(&self, node: &Node) -> CutDraw {
+        CutDraw(self.limits.random_cuts.then(|| node.draw.seed.child(2)))
     }
 
     fn may_split(&self, node: &Node, targets: &Targets) -> bool {
@@ -334,14 +350,14 @@ impl<'a> Grower<'a> {
         }
         node.draw.features(self.binned.feature_count(), &mut self.features);
         let has_all_features = self.features.len() == self.binned.feature_count();
-        let rows = &self.rows[node.rows.clone()];
+        let (rows, cuts) = (&self.rows[node.rows.clone()], self.cuts(&node));
         if histogram.is_none() && self.gini.is_none() && rows.len() >= SMALL_NODE {
             histogram = Some(self.pool.of(&self.features, rows, targets)?);
         }
         let split = match (&mut self.gini, &histogram) {
             (Some(gini), _) => {
                 gini.load(rows, targets, self.host)?;
-                gini.search(self.binned, &self.features, rows, self.host)?
+                gini.search(self.binned, &self.features, rows, cuts, self.host)?
             }
             (None, Some(histogram)) => {
                 let splitter = self.splitter(&node, targets);
@@ -353,6 +369,10 @@ impl<'a> Grower<'a> {
         if histogram.is_some() && !(split.is_some() && has_all_features && is_room()) {
             self.recycle(histogram.take());
         }
+        if split.is_none() && self.limits.looks_further && !has_all_features && !self.is_pure(&node, targets) {
+            let wider = FeatureDraw { per_split: 2 * self.features.len(), ..node.draw };
+            return self.examine(Node { draw: wider, ..node }, None, targets);
+        }
         if let Some(split) = split {
             let is_sooner = |other: &Waiting| (other.split.gain, node.id) > (split.gain, other.node.id);
             let place = match self.limits.max_leaves {
@@ -362,6 +382,12 @@ impl<'a> Grower<'a> {
             self.waiting.insert(place, Waiting { node, split, histogram });
         }
         Ok(())
+    }
+
+    fn is_pure(&self, node: &Node, targets: &Targets) -> bool {
+        self.rows[node.rows.clone()]
+            .windows(2)
+            .all(|pair| targets.values[pair[0] as usize] == targets.values[pair[1] as usize])
     }
 
     fn search_rows(&mut self, node: &Node, targets: &Targets) -> Option<Split> {

@@ -184,10 +184,20 @@ fn add_by_row(
     targets: &Targets,
 ) {
     for_each_block(words, stride, rows, targets, &mut |tiles, sums| {
-        for (histogram, feature) in out.iter_mut().zip(features) {
-            let feature = *feature as usize % size_of::<Tile>();
+        let place = |feature: u32| feature as usize % size_of::<Tile>();
+        let ((fours, rest), (drawn_fours, drawn_rest)) =
+            (out[..features.len()].as_chunks_mut::<4>(), features.as_chunks::<4>());
+        for (histograms, &[a, b, c, d]) in fours.iter_mut().zip(drawn_fours) {
+            let places = [place(a), place(b), place(c), place(d)];
             for (tile, sums) in tiles.iter().zip(sums) {
-                histogram[usize::from(tile.as_flattened()[feature])] += *sums;
+                for lane in 0..4 {
+                    histograms[lane][usize::from(tile.as_flattened()[places[lane]])] += *sums;
+                }
+            }
+        }
+        for (histogram, feature) in rest.iter_mut().zip(drawn_rest) {
+            for (tile, sums) in tiles.iter().zip(sums) {
+                histogram[usize::from(tile.as_flattened()[place(*feature)])] += *sums;
             }
         }
     });
@@ -197,7 +207,19 @@ fn add_by_column(out: &mut [FeatureHistogram], binned: &Binned, features: &[u32]
     let mut sums = [Sums::ZERO; BLOCK];
     for rows in rows.chunks(BLOCK) {
         targets.gather(rows, &mut sums);
-        for (histogram, feature) in out.iter_mut().zip(features) {
+        // Where most rows share a bin, each addition waits for the one before. Four features in step hide that wait.
+        let ((fours, rest), (drawn_fours, drawn_rest)) =
+            (out[..features.len()].as_chunks_mut::<4>(), features.as_chunks::<4>());
+        for (histograms, features) in fours.iter_mut().zip(drawn_fours) {
+            let column = |lane: usize| binned.column(features[lane] as usize);
+            let columns = [column(0), column(1), column(2), column(3)];
+            for (row, sums) in rows.iter().zip(&sums) {
+                for lane in 0..4 {
+                    histograms[lane][usize::from(columns[lane][*row as usize])] += *sums;
+                }
+            }
+        }
+        for (histogram, feature) in rest.iter_mut().zip(drawn_rest) {
             let column = binned.column(*feature as usize);
             for (row, sums) in rows.iter().zip(&sums) {
                 histogram[usize::from(column[*row as usize])] += *sums;

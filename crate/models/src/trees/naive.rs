@@ -49,8 +49,15 @@ pub struct Naive<'a> {
 
 impl<'a> Naive<'a> {
     pub fn predictions(table: &'a RandomTable, kind: Kind, params: &Params) -> Vec<f64> {
-        let job =
-            Job { seed: SEED, follows_spark: false, budget: usize::MAX, host: &*HOST, share: 1.0, on_done: &|_| () };
+        let job = Job {
+            seed: SEED,
+            follows_spark: false,
+            is_shown: false,
+            budget: usize::MAX,
+            host: &*HOST,
+            share: 1.0,
+            on_done: &|_| (),
+        };
         let binned = Binned::new(table.dataset(), count(params, &param::MAX_BINS), false, job).unwrap();
         let value = |feature: usize, row: u32| match (&binned.bins[feature], table.value(feature, row)) {
             (Bins::Category(Category { groups, .. }), level) if !level.is_nan() => {
@@ -71,6 +78,9 @@ impl<'a> Naive<'a> {
                 max_leaves: count(params, &param::MAX_LEAVES),
                 min_leaf_rows: count(params, &param::MIN_LEAF_ROWS),
                 lambda: number(params, &param::LAMBDA),
+                random_cuts: false,
+                looks_further: false,
+                max_step: f64::INFINITY,
             },
         };
         if kind == Kind::Boosting { naive.boosting(params) } else { naive.forest(kind == Kind::Forest, params) }

@@ -76,7 +76,7 @@ pub fn load(saved: &[u8], shape: Shape) -> Result<Ensemble> {
     let trees = trees.into_iter().map(|nodes| load_tree(unpack(&nodes)?, &bins, &combine));
     let trees: Arc<[Tree]> = trees.collect::<Result<_>>()?;
     let count = trees.len();
-    Ok(Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, rounds_tried: None })
+    Ok(Ensemble { bins, trees, count, depth: usize::MAX, combine, bags: None, stopping: None })
 }
 
 fn load_bins(bins: SavedBins) -> Result<Bins> {

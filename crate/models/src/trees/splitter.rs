@@ -4,7 +4,10 @@
 //! those. Each cut is tried with the missing values on either side. A category's levels are first sorted by their mean
 //! target, and then cut like a number.
 
+use std::ops::Range;
+
 use kernelwood_learn::encode::{BINS, MISSING};
+use kernelwood_table::random::Seed;
 
 use super::histogram::Occupied;
 use super::targets::Sums;
@@ -47,6 +50,25 @@ pub struct Splitter {
     /// Both are in the steps that [`Sums`] count weight in.
     pub min_leaf_weight: f64,
     pub lambda: f64,
+    pub cuts: CutDraw,
+}
+
+/// A node's seed, if its cuts are random.
+#[derive(Clone, Copy)]
+pub struct CutDraw(pub Option<Seed>);
+
+impl CutDraw {
+    /// Which of a feature's `places` may be cut at: all, or a random one.
+    #[inline]
+    pub fn among(self, feature: u32, places: usize) -> Range<usize> {
+        match self.0 {
+            Some(seed) if places > 0 => {
+                let place = seed.child(feature as usize).draws().below(places);
+                place..place + 1
+            }
+            _ => 0..places,
+        }
+    }
 }
 
 /// A cut after the occupied bin at `place`.
@@ -80,7 +102,7 @@ impl Splitter {
         if is_category {
             order_by_mean(bins);
         }
-        let Some(cut) = self.best_cut(bins, total, best.as_ref().map_or(0.0, |best| best.gain)) else {
+        let Some(cut) = self.best_cut(feature, bins, total, best.as_ref().map_or(0.0, |best| best.gain)) else {
             return;
         };
         let missing = if cut.takes_missing { bins.missing } else { Sums::ZERO };
@@ -96,13 +118,15 @@ impl Splitter {
         *best = Some(Split { gain: cut.gain, feature, rule, left });
     }
 
-    fn best_cut(self, bins: &Occupied, total: Sums, to_beat: f64) -> Option<Cut> {
+    fn best_cut(self, feature: u32, bins: &Occupied, total: Sums, to_beat: f64) -> Option<Cut> {
         let has_missing = bins.missing.as_array()[1] > 0.0;
         let mut best = Cut { gain: to_beat, place: 0, takes_missing: false };
-        let mut left = Sums::ZERO;
+
         // Only with missing values does a cut after the last bin leave anything on the right.
         let places = if has_missing { bins.len } else { bins.len.saturating_sub(1) };
-        for (place, sums) in bins.sums[..places].iter().enumerate() {
+        let places = self.cuts.among(feature, places);
+        let mut left = bins.sums[..places.start].iter().fold(Sums::ZERO, |left, sums| left + *sums);
+        for (place, sums) in places.clone().zip(&bins.sums[places]) {
             left += *sums;
             let mut cut = Cut { gain: self.gain(left, total), place, takes_missing: false };
             if has_missing {

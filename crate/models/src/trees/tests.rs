@@ -3,11 +3,11 @@ use kernelwood_table::random::{Purpose, Seed};
 use serde_json::{Value, json};
 
 use super::naive::Naive;
-use crate::fixtures::{RandomTable, on_threads, params};
+use crate::fixtures::{RandomTable, on_threads, params, plain_params};
 
 /// To the last bit, on the training rows and on others.
 fn assert_agrees_with_twin(table: &RandomTable, kind: Kind, stated: &Value, threads: &[usize]) {
-    let params = params(kind, stated.clone());
+    let params = plain_params(kind, stated.clone());
     let expected = Naive::predictions(table, kind, &params);
     for threads in threads {
         let found = on_threads(*threads, || table.predict_all(&*table.fit(kind, &params)));

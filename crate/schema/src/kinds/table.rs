@@ -5,10 +5,20 @@
 use serde::{Deserialize, Serialize};
 
 use super::row::{Facts, Headline, KindParams, is_same, kinds};
-use crate::Literal::{Null, Number};
+use crate::Literal::{Null, Number, Word};
 use crate::param::*;
 use crate::text::{counted, exact};
-use crate::{ClassWeight, Combine, FeatureCount, ParamSpec, Params, Scaling, SizeOrAuto, Task, Term};
+use crate::{
+    Activation, ClassWeight, Combine, DistanceForm, Domain, Effort, FeatureCount, KernelShape, Member, OrAuto,
+    ParamSpec, Params, Penalty, Scaling, TargetScale, Task, Term,
+};
+
+/// The same parameter, whose value the model chooses unless it is stated.
+macro_rules! or_auto {
+    ($param:expr) => {
+        ParamSpec { domain: Domain::WordsOr(AUTO, &$param.domain), default: Word("auto"), ..$param }
+    };
+}
 
 kinds! {
     Baseline = "baseline" {
@@ -25,9 +35,16 @@ kinds! {
 
     Linear = "linear" {
         params: LinearParams {
-            lambda: f64 = LAMBDA,
+            lambda: Penalty = ParamSpec {
+                help: "Shrinks the coefficients. Auto cross-validates it; if_needed does so only with few rows.",
+                domain: Domain::WordsOr(&["auto", "if_needed"], &Domain::Penalty),
+                default: Word("if_needed"),
+                spark_default: Some(Number(0.0)),
+                ..LAMBDA
+            },
             l1_ratio: f64 = L1_RATIO,
             degree: usize = DEGREE,
+            target_scale: TargetScale = TARGET_SCALE,
             scale: Scaling = ParamSpec {
                 help: "Matters only with components, or a penalty and degree 2 or 3.",
                 ..SCALE
@@ -72,6 +89,9 @@ kinds! {
             min_leaf_rows: usize = MIN_LEAF_ROWS,
             max_bins: usize = MAX_BINS,
             subsample: f64 = SUBSAMPLE,
+            random_cuts: bool = RANDOM_CUTS,
+            look_further: bool = LOOK_FURTHER,
+            target_scale: TargetScale = TARGET_SCALE,
             scale: Scaling = SCALE,
             pca: Option<usize> = PCA,
             class_weight: ClassWeight = CLASS_WEIGHT,
@@ -88,25 +108,31 @@ kinds! {
 
     Boosting = "boosting" {
         params: BoostingParams {
-            trees: usize = ParamSpec {
-                help: "Rounds of correction.",
+            trees: OrAuto<usize> = ParamSpec {
+                help: "Rounds of correction. Auto stops when held-back rows gain no more.",
                 spark: Some("maxIter"),
                 sklearn: Some("max_iter"),
-                ..TREES
+                ..or_auto!(TREES)
             },
-            learning_rate: f64 = LEARNING_RATE,
-            max_leaves: Option<usize> = MAX_LEAVES,
+            learning_rate: OrAuto<f64> = or_auto!(LEARNING_RATE),
+            max_leaves: OrAuto<Option<usize>> = or_auto!(MAX_LEAVES),
             max_depth: Option<usize> = ParamSpec { default: Null, is_advanced: true, ..MAX_DEPTH },
-            min_leaf_rows: usize = ParamSpec { default: Number(20.0), ..MIN_LEAF_ROWS },
+            min_leaf_rows: OrAuto<usize> = ParamSpec {
+                domain: Domain::WordsOr(&["auto", "library"], &MIN_LEAF_ROWS.domain),
+                ..or_auto!(MIN_LEAF_ROWS)
+            },
             max_bins: usize = ParamSpec { sklearn: Some("max_bins"), ..MAX_BINS },
-            lambda: f64 = ParamSpec {
+            lambda: OrAuto<f64> = ParamSpec {
                 help: "Shrinks the leaf values.",
                 spark: None,
                 sklearn: Some("l2_regularization"),
                 is_advanced: true,
-                ..LAMBDA
+                ..or_auto!(LAMBDA)
             },
-            subsample: f64 = ParamSpec { sklearn: Some("subsample"), ..SUBSAMPLE },
+            subsample: OrAuto<f64> = ParamSpec { sklearn: Some("subsample"), ..or_auto!(SUBSAMPLE) },
+            features_per_split: FeatureCount = ParamSpec { is_advanced: true, ..FEATURES_PER_SPLIT },
+            random_cuts: OrAuto<bool> = or_auto!(RANDOM_CUTS), max_step: Option<f64> = MAX_STEP,
+            target_scale: TargetScale = TARGET_SCALE,
             patience: Option<usize> = PATIENCE,
             spark_style: bool = SPARK_STYLE,
             scale: Scaling = SCALE,
@@ -120,7 +146,7 @@ kinds! {
             complexity: 70,
             is_tree_ensemble: true,
         },
-        headline: |params| Headline::Params(vec![TREES, if params.max_leaves.is_some() { MAX_LEAVES } else { MAX_DEPTH }]),
+        headline: |params| Headline::Params(vec![TREES, if params.max_leaves != OrAuto::Stated(None) { MAX_LEAVES } else { MAX_DEPTH }]),
     }
 
     Kernel = "kernel" {
@@ -178,9 +204,9 @@ kinds! {
 
     Svm = "svm" {
         params: SvmParams {
-            c: SizeOrAuto = C,
-            gamma: SizeOrAuto = GAMMA,
-            epsilon: SizeOrAuto = EPSILON,
+            c: OrAuto<f64> = C,
+            gamma: OrAuto<f64> = GAMMA,
+            epsilon: OrAuto<f64> = EPSILON,
             sample_rows: Option<usize> = SAMPLE_ROWS,
             scale: Scaling = STANDARD_SCALE,
             pca: Option<usize> = PCA,
@@ -195,14 +221,97 @@ kinds! {
         },
         headline: |_| Headline::Params(vec![C, GAMMA]),
     }
+
+    KernelRidge = "kernel_ridge" {
+        params: KernelRidgeParams {
+            kernel: KernelShape = KERNEL,
+            width: OrAuto<f64> = WIDTH,
+            lambda: OrAuto<f64> = ParamSpec {
+                help: "More is smoother. Auto goes by the leave-one-out error.",
+                spark: None,
+                ..or_auto!(LAMBDA)
+            },
+            rounds: OrAuto<usize> = ROUNDS,
+            distance: DistanceForm = DISTANCE,
+            leaf_rows: usize = LEAF_ROWS,
+            target_scale: TargetScale = TARGET_SCALE,
+            scale: Scaling = STANDARD_SCALE,
+            pca: Option<usize> = PCA,
+        },
+        facts: Facts {
+            titles: ["Kernel ridge"; 2],
+            description: "A smooth surface, under a distance that it learns from the rows.",
+            tasks: &Task::ALL,
+            complexity: 85,
+            is_tree_ensemble: false,
+        },
+        headline: |_| Headline::Params(vec![ROUNDS, LAMBDA]),
+    }
+
+    Neural = "neural" {
+        params: NeuralParams {
+            layers: Vec<usize> = LAYERS,
+            epochs: usize = EPOCHS,
+            learning_rate: f64 = ParamSpec {
+                help: "The size of Adam's steps.",
+                default: Number(0.01),
+                spark: None,
+                sklearn: Some("learning_rate_init"),
+                ..LEARNING_RATE
+            },
+            lambda: OrAuto<f64> = ParamSpec {
+                help: "Shrinks the weights. Auto is stronger on fewer rows.",
+                spark: None,
+                sklearn: None,
+                ..or_auto!(LAMBDA)
+            },
+            activation: Activation = ACTIVATION,
+            patience: Option<usize> = ParamSpec {
+                help: "Stops after this many epochs with no gain on held-back rows.",
+                default: Number(20.0),
+                ..PATIENCE
+            },
+            target_scale: TargetScale = TARGET_SCALE,
+            scale: Scaling = ParamSpec { help: "Puts every number on one scale.", ..STANDARD_SCALE },
+            pca: Option<usize> = PCA,
+            class_weight: ClassWeight = CLASS_WEIGHT,
+        },
+        facts: Facts {
+            titles: ["Neural network"; 2],
+            description: "A multilayer perceptron: layers of weighted sums, with a bend after each.",
+            tasks: &Task::ALL,
+            complexity: 90,
+            is_tree_ensemble: false,
+        },
+        headline: |_| Headline::Params(vec![LAYERS, EPOCHS]),
+    }
+
+    Auto = "auto" {
+        params: AutoParams {
+            effort: Effort = EFFORT,
+            max_members: Option<usize> = MAX_MEMBERS,
+            members: Option<Vec<Member>> = MEMBERS,
+        },
+        facts: Facts {
+            titles: ["Best blend"; 2],
+            description: "Tries trees, kernels, linear models and networks, and blends the best.",
+            tasks: &Task::ALL,
+            complexity: 100,
+            is_tree_ensemble: false,
+        },
+        headline: |params| match params.members {
+            Some(members) => Headline::Text(counted(members.len(), "member")),
+            None => Headline::Params(vec![EFFORT]),
+        },
+    }
 }
 
 fn linear_headline(LinearParams { lambda, l1_ratio, degree, scale, .. }: LinearParams) -> Headline {
     let main = [
         (DEGREE, degree > 1),
         (LAMBDA, true),
-        (L1_RATIO, lambda != 0.0 && l1_ratio != 0.0),
-        (SCALE, degree > 1 && lambda > 0.0 && scale != Scaling::None),
+        (L1_RATIO, lambda != Penalty::Stated(0.0) && l1_ratio != 0.0),
+        (SCALE, degree > 1 && lambda != Penalty::Stated(0.0) && scale != Scaling::None),
     ];
     Headline::Params(main.into_iter().filter_map(|(param, matters)| matters.then_some(param)).collect())
 }

@@ -2,9 +2,12 @@
 //!
 //! A row of the table of kinds lists the ones that its kind takes, and may give them another default or line of help.
 
-use super::spec::Literal::{Flag, Null, Number, Word};
+use super::spec::Literal::{Flag, List, Null, Number, Word};
 use super::spec::{Domain, ParamSpec};
 use crate::Task;
+
+pub(crate) const AUTO: &[&str] = &["auto"];
+const SIZE_OR_AUTO: Domain = Domain::WordsOr(AUTO, &Domain::Size);
 
 pub const LAMBDA: ParamSpec = ParamSpec {
     name: "lambda",
@@ -122,7 +125,7 @@ pub const C: ParamSpec = ParamSpec {
     name: "c",
     label: "Cost C",
     help: "More follows the training rows more closely. Auto suits the target's size.",
-    domain: Domain::SizeOrAuto,
+    domain: SIZE_OR_AUTO,
     default: Word("auto"),
     sklearn: Some("C"),
     ..SAMPLE_ROWS
@@ -132,7 +135,7 @@ pub const GAMMA: ParamSpec = ParamSpec {
     name: "gamma",
     label: "Gamma",
     help: "More shortens a row's reach. Auto is 1 / features.",
-    domain: Domain::SizeOrAuto,
+    domain: SIZE_OR_AUTO,
     default: Word("auto"),
     sklearn: Some("gamma"),
     ..SAMPLE_ROWS
@@ -142,7 +145,7 @@ pub const EPSILON: ParamSpec = ParamSpec {
     name: "epsilon",
     label: "Epsilon",
     help: "Errors up to this size cost nothing. Auto suits the target's size.",
-    domain: Domain::PenaltyOrAuto,
+    domain: Domain::WordsOr(AUTO, &Domain::Penalty),
     default: Word("auto"),
     sklearn: Some("epsilon"),
     only_for: Some(Task::Regression),
@@ -298,5 +301,155 @@ pub const TERMS: ParamSpec = ParamSpec {
     help: "The ways in which a row can be near.",
     domain: Domain::Terms,
     default: Null,
+    ..COMBINE
+};
+
+pub const TARGET_SCALE: ParamSpec = ParamSpec {
+    name: "target_scale",
+    label: "Target scale",
+    help: "Log suits a skewed, positive target. Predictions stay in its units.",
+    domain: Domain::Words(&["none", "log"]),
+    default: Word("none"),
+    is_advanced: true,
+    only_for: Some(Task::Regression),
+    ..COMBINE
+};
+
+pub const RANDOM_CUTS: ParamSpec = ParamSpec {
+    name: "random_cuts",
+    label: "Random cuts",
+    help: "Tries one random cut in each feature, as extra trees do. That is smoother.",
+    domain: Domain::Flag,
+    default: Flag(false),
+    is_advanced: true,
+    ..COMBINE
+};
+
+pub const LOOK_FURTHER: ParamSpec = ParamSpec {
+    name: "look_further",
+    label: "Look further",
+    help: "Draws more features where those drawn give no split.",
+    domain: Domain::Flag,
+    default: Flag(true),
+    is_advanced: true,
+    ..COMBINE
+};
+
+pub const MAX_STEP: ParamSpec = ParamSpec {
+    name: "max_step",
+    label: "Largest step",
+    help: "The most that one tree may add to a row's log odds.",
+    domain: Domain::SizeLimit,
+    default: Number(1.0),
+    is_advanced: true,
+    only_for: Some(Task::Classification),
+    ..COMBINE
+};
+
+pub const KERNEL: ParamSpec = ParamSpec {
+    name: "kernel",
+    label: "Kernel",
+    help: "Laplace can follow sharp bends. Gaussian is smoother.",
+    domain: Domain::Words(&["laplace", "gaussian"]),
+    default: Word("laplace"),
+    sklearn: Some("kernel"),
+    ..COMBINE
+};
+
+pub const WIDTH: ParamSpec = ParamSpec {
+    name: "width",
+    label: "Width",
+    help: "How far a row's influence reaches. Auto goes by the median distance.",
+    domain: SIZE_OR_AUTO,
+    default: Word("auto"),
+    ..COMBINE
+};
+
+pub const ROUNDS: ParamSpec = ParamSpec {
+    name: "rounds",
+    label: "Rounds",
+    help: "How often the distance is learnt again. 0 is plain kernel ridge.",
+    domain: Domain::WordsOr(AUTO, &Domain::Whole { least: 0, most: 20 }),
+    default: Word("auto"),
+    ..COMBINE
+};
+
+pub const DISTANCE: ParamSpec = ParamSpec {
+    name: "distance",
+    label: "Distance",
+    help: "Full learns mixes of features. Diagonal only weighs each, which needs fewer rows.",
+    domain: Domain::Words(&["full", "diagonal"]),
+    default: Word("full"),
+    is_advanced: true,
+    ..COMBINE
+};
+
+pub const LEAF_ROWS: ParamSpec = ParamSpec {
+    name: "leaf_rows",
+    label: "Rows per leaf",
+    help: "A larger table is split into leaves of this size, each with its own kernel.",
+    domain: Domain::Whole { least: 10, most: 12_000 },
+    default: Number(1500.0),
+    is_advanced: true,
+    ..COMBINE
+};
+
+pub const LAYERS: ParamSpec = ParamSpec {
+    name: "layers",
+    label: "Hidden layers",
+    help: "The number of units in each.",
+    domain: Domain::Layers,
+    default: List(&[64, 64]),
+    sklearn: Some("hidden_layer_sizes"),
+    ..COMBINE
+};
+
+pub const ACTIVATION: ParamSpec = ParamSpec {
+    name: "activation",
+    label: "Activation",
+    help: "The bend in each unit. Squareplus is a smooth ReLU.",
+    domain: Domain::Words(&["relu", "squareplus", "tanh"]),
+    default: Word("squareplus"),
+    sklearn: Some("activation"),
+    is_advanced: true,
+    ..COMBINE
+};
+
+pub const EPOCHS: ParamSpec = ParamSpec {
+    name: "epochs",
+    label: "Epochs",
+    help: "The most passes over the training rows.",
+    domain: Domain::Whole { least: 1, most: 100_000 },
+    default: Number(200.0),
+    sklearn: Some("max_iter"),
+    ..COMBINE
+};
+
+pub const EFFORT: ParamSpec = ParamSpec {
+    name: "effort",
+    label: "Effort",
+    help: "How many models are tried.",
+    domain: Domain::Words(&["quick", "normal", "thorough"]),
+    default: Word("normal"),
+    ..COMBINE
+};
+
+pub const MAX_MEMBERS: ParamSpec = ParamSpec {
+    name: "max_members",
+    label: "Models tried",
+    help: "Ends the search after this many. Stop sets it.",
+    domain: Domain::Limit { least: 1, most: 100 },
+    default: Null,
+    is_advanced: true,
+    ..COMBINE
+};
+
+pub const MEMBERS: ParamSpec = ParamSpec {
+    name: "members",
+    label: "Members",
+    help: "The models to blend, in place of a search.",
+    domain: Domain::Members,
+    default: Null,
+    is_advanced: true,
     ..COMBINE
 };

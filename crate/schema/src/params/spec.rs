@@ -4,7 +4,10 @@ use serde_json::Value;
 
 use crate::json::{Place, json_number};
 use crate::text::{count, quoted};
-use crate::{Problem, Task, Term};
+use crate::{Member, Problem, Task, Term};
+
+const MOST_LAYERS: usize = 8;
+const LAYER_WIDTH: Domain = Domain::Whole { least: 1, most: 2048 };
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ParamSpec {
@@ -41,21 +44,26 @@ pub enum Domain {
     },
     /// 0 or more.
     Penalty,
-    /// 0 or more, or `"auto"`.
-    PenaltyOrAuto,
+
     /// From 0 to 1.
     Share,
     /// Above 0, up to 1.
     Rate,
     Flag,
-    /// `"auto"`, `"all"` or a count.
+    /// `"auto"`, `"all"`, a count, or a share below 1.
     FeatureCount,
     /// One of a few words.
     Words(&'static [&'static str]),
     /// A width or a radius: above 0.
     Size,
-    /// Above 0, or `"auto"`.
-    SizeOrAuto,
+    /// One of a few words, of which the first is `"auto"`, or a value of the other domain.
+    WordsOr(&'static [&'static str], &'static Domain),
+    /// A list of the widths of a network's hidden layers.
+    Layers,
+    /// A list of [`Member`]s, or null to search for them.
+    Members,
+    /// Above 0, or null for no limit.
+    SizeLimit,
     /// Above 0, or null for no wrapping.
     Period,
     /// A list of [`Term`]s, or null for the default ones.
@@ -70,17 +78,23 @@ impl Domain {
         match self {
             Self::Limit { .. } if value.is_null() => Some(Value::Null),
             Self::Whole { least, most } | Self::Limit { least, most } => whole(least, most),
-            Self::PenaltyOrAuto if value == "auto" => Some(value.clone()),
-            Self::Penalty | Self::PenaltyOrAuto => number(&|n| n >= 0.0),
+            Self::WordsOr(words, _) if words.iter().any(|word| value == word) => Some(value.clone()),
+            // Null is how scikit-learn leaves a value to the model.
+            Self::WordsOr(_, other) => other.admit(value).or_else(|| value.is_null().then(|| "auto".into())),
+            Self::Layers => {
+                let widths = value.as_array().filter(|widths| widths.len() <= MOST_LAYERS)?;
+                widths.iter().map(|width| LAYER_WIDTH.admit(width)).collect()
+            }
+            Self::Penalty => number(&|n| n >= 0.0),
             Self::Share => number(&|n| (0.0..=1.0).contains(&n)),
             Self::Rate => number(&|n| n > 0.0 && n <= 1.0),
             Self::Flag => value.as_bool().map(Value::Bool),
             Self::FeatureCount if value == "auto" || value == "all" => Some(value.clone()),
-            Self::FeatureCount => whole(1, u32::MAX),
+            Self::FeatureCount => whole(1, u32::MAX).or_else(|| number(&|n| n > 0.0 && n < 1.0)),
             Self::Words(words) => words.iter().any(|word| value == word).then(|| value.clone()),
-            Self::Period | Self::Terms if value.is_null() => Some(Value::Null),
-            Self::SizeOrAuto if value == "auto" || value.is_null() => Some("auto".into()),
-            Self::Size | Self::SizeOrAuto | Self::Period => number(&|n| n > 0.0),
+            Self::SizeLimit | Self::Period | Self::Terms | Self::Members if value.is_null() => Some(Value::Null),
+            Self::Members => Member::parse_list(&Place::root(value)).ok(),
+            Self::Size | Self::SizeLimit | Self::Period => number(&|n| n > 0.0),
             Self::Terms => parse_terms(&Place::root(value)).ok(),
         }
     }
@@ -92,15 +106,21 @@ impl Domain {
             Self::Whole { least, most } => whole(least, most),
             Self::Limit { least, most } => format!("{}, or null for no limit", whole(least, most)),
             Self::Penalty => "a number, 0 or more".to_owned(),
-            Self::PenaltyOrAuto => "\"auto\" or a number, 0 or more".to_owned(),
+            Self::WordsOr(words, other) => {
+                let words: Vec<String> = words.iter().map(|word| quoted(word)).collect();
+                format!("{} or {}", words.join(", "), other.description())
+            }
+            Self::Layers => format!("a list of up to {MOST_LAYERS} widths, each {}", LAYER_WIDTH.description()),
+            Self::Members => "a list of members, or null to search for them".to_owned(),
             Self::Share => "a number from 0 to 1".to_owned(),
             Self::Rate => "a number above 0, at most 1".to_owned(),
             Self::Flag => "true or false".to_owned(),
             Self::Size => "a number above 0".to_owned(),
-            Self::SizeOrAuto => "\"auto\" or a number above 0".to_owned(),
+
+            Self::SizeLimit => "a number above 0, or null for no limit".to_owned(),
             Self::Period => "a number above 0, or null for no wrapping".to_owned(),
             Self::Terms => "a list of terms, or null for one for each numeric feature".to_owned(),
-            Self::FeatureCount => "\"auto\", \"all\" or a whole number from 1".to_owned(),
+            Self::FeatureCount => "\"auto\", \"all\", a whole number from 1, or a share below 1".to_owned(),
             Self::Words(words) => {
                 let words: Vec<String> = words.iter().map(|word| quoted(word)).collect();
                 format!("{} or {}", words[..words.len() - 1].join(", "), words[words.len() - 1])
@@ -108,11 +128,19 @@ impl Domain {
         }
     }
 
+    /// What is left without the words that may stand for a number.
+    pub fn of_numbers(self) -> Self {
+        if let Self::WordsOr(_, other) = self { *other } else { self }
+    }
+
     /// Every value, if they are few enough to choose from a list.
     pub fn choices(self) -> Option<Vec<Value>> {
         match self {
             Self::Flag => Some(vec![false.into(), true.into()]),
             Self::Words(words) => Some(words.iter().map(|word| Value::from(*word)).collect()),
+            Self::WordsOr(words, other) => {
+                Some(words.iter().map(|word| Value::from(*word)).chain(other.choices()?).collect())
+            }
             Self::Whole { least, most } if most - least < 3 => Some((least..=most).map(Value::from).collect()),
             _ => None,
         }
@@ -130,6 +158,7 @@ pub enum Literal {
     Flag(bool),
     Number(f64),
     Word(&'static str),
+    List(&'static [u32]),
 }
 
 impl Literal {
@@ -139,6 +168,7 @@ impl Literal {
             Self::Flag(flag) => flag.into(),
             Self::Number(number) => json_number(number),
             Self::Word(word) => word.into(),
+            Self::List(items) => items.into(),
         }
     }
 }
@@ -149,15 +179,30 @@ impl ParamSpec {
         self.only_for.is_none_or(|own| own == task)
     }
 
+    /// Whether that value is a word that training replaces with a number. A support vector machine's words are rules
+    /// that need no training, and stay.
+    pub fn is_left_to_training(&self, value: &Value) -> bool {
+        let is_rule =
+            [super::param::C, super::param::GAMMA, super::param::EPSILON].iter().any(|it| it.name == self.name);
+        matches!(self.domain, Domain::WordsOr(..)) && value.is_string() && !is_rule
+    }
+
     pub(crate) fn parse(&self, place: &Place) -> Result<Value, Problem> {
         if self.domain == Domain::Terms && !place.value.is_null() {
             return parse_terms(place);
+        }
+        if self.domain == Domain::Members && !place.value.is_null() {
+            return Member::parse_list(place);
         }
         // Null is how scikit-learn says it.
         if self.name == "class_weight" && place.value.is_null() {
             return Ok(self.default.value());
         }
-        let hint = if place.value.is_array() { ", or move it to \"grid\" to try several values" } else { "" };
+        let hint = if place.value.is_array() && self.domain != Domain::Layers {
+            ", or move it to \"grid\" to try several values"
+        } else {
+            ""
+        };
         self.domain.admit(place.value).ok_or_else(|| place.expected(&(self.domain.description() + hint)))
     }
 }

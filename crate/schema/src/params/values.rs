@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use super::param;
 use super::spec::ParamSpec;
-use crate::{Combine, Term, TermPath};
+use crate::{Combine, Member, Term, TermPath};
 
 /// Every parameter of one model, checked and with the defaults filled in.
 ///
@@ -21,9 +21,16 @@ impl Params {
             let in_spark_style = |param: ParamSpec| is_spark_style && spec.name == param.name;
             match stated(spec.name) {
                 _ if in_spark_style(param::MAX_LEAVES) => Value::Null,
+                Some(value) if value == "library" => (if is_spark_style { 1 } else { 20 }).into(),
                 Some(value) => value.clone(),
                 None if in_spark_style(param::MAX_DEPTH) => 5.into(),
                 None if in_spark_style(param::MIN_LEAF_ROWS) => 1.into(),
+                None if in_spark_style(param::TREES) => 100.into(),
+                None if in_spark_style(param::LEARNING_RATE) => 0.1.into(),
+                None if in_spark_style(param::RANDOM_CUTS) => false.into(),
+                None if in_spark_style(param::LAMBDA) => 0.into(),
+                None if in_spark_style(param::SUBSAMPLE) => 1.into(),
+                None if in_spark_style(param::FEATURES_PER_SPLIT) => "all".into(),
                 None => spec.default.value(),
             }
         };
@@ -95,24 +102,92 @@ pub enum ClassWeight {
 }
 
 /// How many features a split may choose from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FeatureCount {
-    /// A third of them for regression, and their square root for classification, rounded up.
+    /// What suits the kind of model and the task.
     Auto,
     All,
     AtMost(usize),
+    Share(f64),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum SizeOrAuto {
-    Auto,
-    Size(f64),
-}
-
-impl SizeOrAuto {
-    pub fn or(self, auto: f64) -> f64 {
-        if let Self::Size(size) = self { size } else { auto }
+impl FeatureCount {
+    /// How many of `features` that is, where [`Self::Auto`] stands for `auto`.
+    pub fn of(self, features: usize, auto: usize) -> usize {
+        match self {
+            Self::Auto => auto,
+            Self::All => features,
+            Self::AtMost(count) => count.min(features),
+            Self::Share(share) => (share * features as f64).ceil() as usize,
+        }
     }
+}
+
+/// A value that the model chooses for itself, unless it is stated.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OrAuto<T> {
+    Auto,
+    Stated(T),
+}
+
+impl<T> OrAuto<T> {
+    pub fn or(self, auto: T) -> T {
+        self.stated().unwrap_or(auto)
+    }
+
+    pub fn stated(self) -> Option<T> {
+        if let Self::Stated(value) = self { Some(value) } else { None }
+    }
+}
+
+/// A linear model's λ.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Penalty {
+    /// None if the rows determine the coefficients well, and otherwise as [`Self::Auto`].
+    IfNeeded,
+    /// Chosen by cross-validation.
+    Auto,
+    Stated(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum TargetScale {
+    None,
+    Log,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum KernelShape {
+    Laplace,
+    Gaussian,
+}
+
+/// What a learnt distance may do to the features.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DistanceForm {
+    /// Stretch any direction.
+    Full,
+    /// Stretch each feature by itself.
+    Diagonal,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Activation {
+    Relu,
+    Squareplus,
+    Tanh,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Effort {
+    Quick,
+    Normal,
+    Thorough,
 }
 
 impl ParamValue for usize {
@@ -133,14 +208,24 @@ impl ParamValue for FeatureCount {
         match value.as_str() {
             Some("auto") => Some(Self::Auto),
             Some("all") => Some(Self::All),
-            _ => usize::from_json(value).map(Self::AtMost),
+            _ => value.as_f64().map(|size| if size < 1.0 { Self::Share(size) } else { Self::AtMost(size as usize) }),
         }
     }
 }
 
-impl ParamValue for SizeOrAuto {
+impl<T: ParamValue> ParamValue for OrAuto<T> {
     fn from_json(value: &Value) -> Option<Self> {
-        if value == "auto" { Some(Self::Auto) } else { value.as_f64().map(Self::Size) }
+        if value == "auto" { Some(Self::Auto) } else { T::from_json(value).map(Self::Stated) }
+    }
+}
+
+impl ParamValue for Penalty {
+    fn from_json(value: &Value) -> Option<Self> {
+        match value.as_str() {
+            Some("if_needed") => Some(Self::IfNeeded),
+            Some("auto") => Some(Self::Auto),
+            _ => value.as_f64().map(Self::Stated),
+        }
     }
 }
 
@@ -154,4 +239,5 @@ macro_rules! read_by_serde {
     )*};
 }
 
-read_by_serde!(f64, bool, Scaling, ClassWeight, Combine, Vec<Term>);
+read_by_serde!(f64, bool, Scaling, ClassWeight, Combine, Vec<Term>, Vec<usize>, Vec<Member>);
+read_by_serde!(TargetScale, KernelShape, DistanceForm, Activation, Effort);

@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
 use super::RECIPE_VERSION;
-use crate::param;
 
 /// Anything but a version 1 recipe is left as it is, for the parser to accept or refuse.
 pub fn migrated(recipe: &Value) -> Cow<'_, Value> {
@@ -21,7 +20,10 @@ pub fn migrated(recipe: &Value) -> Cow<'_, Value> {
 }
 
 fn write_out_old_defaults(recipe: &mut Map<String, Value>) {
-    recipe.entry("merge_spellings").or_insert(false.into());
+    for key in ["merge_spellings", "date_parts", "target_means"] {
+        recipe.entry(key).or_insert(false.into());
+    }
+    recipe.entry("text").or_insert(json!([]));
     if recipe.get("task").is_none_or(|task| task != "regression") {
         recipe.entry("positive_is_second").or_insert(true.into());
     }
@@ -37,13 +39,41 @@ fn write_out_old_defaults(recipe: &mut Map<String, Value>) {
     for step in objects(recipe, "steps").filter(|step| step.contains_key("sql")) {
         step.insert("sql_version".to_owned(), 1.into());
     }
-    for model in objects(recipe, "models").filter(|model| model.get("kind").is_some_and(|kind| kind == "svm")) {
-        for (param, value) in [(param::C.name, 1.0), (param::EPSILON.name, 0.1)] {
-            if model.get("grid").and_then(|grid| grid.get(param)).is_none() {
-                object_at(model, "params").map(|params| params.entry(param).or_insert(value.into()));
+    let models = recipe.entry("models").or_insert(Value::Null);
+    if models.is_null() {
+        *models = json!([{"kind": "linear"}, {"kind": "forest"}, {"kind": "boosting"}]);
+    }
+    for model in objects(recipe, "models") {
+        for (param, value) in old_params(model) {
+            if model.get("grid").and_then(|grid| grid.get(&param)).is_none() {
+                object_at(model, "params").map(|params| params.entry(param).or_insert(value));
             }
         }
     }
+}
+
+/// The defaults of a model's kind that have changed.
+fn old_params(model: &Map<String, Value>) -> Map<String, Value> {
+    let style = |key: &str| model.get(key).and_then(|params| params.get("spark_style"));
+    let params = match model.get("kind").and_then(Value::as_str) {
+        Some("svm") => json!({"c": 1.0, "epsilon": 0.1}),
+        Some("linear") => json!({"lambda": 0}),
+        Some("forest") => json!({"look_further": false}),
+        Some("boosting") if style("grid").is_none() && style("params").is_some_and(|style| style == true) => json!({}),
+        Some("boosting") => json!({
+            "trees": 100,
+            "learning_rate": 0.1,
+            "max_leaves": 31,
+            "min_leaf_rows": if style("grid").is_some() { json!("library") } else { json!(20) },
+            "lambda": 0,
+            "subsample": 1,
+            "features_per_split": "all",
+            "random_cuts": false,
+        "max_step": null,
+        }),
+        _ => json!({}),
+    };
+    params.as_object().cloned().unwrap_or_default()
 }
 
 fn objects<'a>(
@@ -74,6 +104,7 @@ mod tests {
             "steps": [{"op": "derive", "name": "c", "sql": "a / b"}, {"op": "filter", "sql": "sex = 'Total'"}],
             "models": [{"kind": "svm", "grid": {"c": [1, 10]}}]});
         let new = json!({"version": 2, "target": "y", "merge_spellings": false, "positive_is_second": true,
+            "date_parts": false, "target_means": false, "text": [],
             "sources": [{"files": ["a.csv"], "read": {"header_rows": 1, "keep_totals": true}}],
             "steps": [{"op": "derive", "name": "c", "sql": "a / b", "sql_version": 1},
                       {"op": "filter", "sql": "sex = 'Total'", "sql_version": 1}],

@@ -149,6 +149,10 @@ impl ModelSpec {
         self.spark_defaults().all(|(param, _)| !self.stated(param).is_empty())
     }
 
+    pub(super) fn parse_stated(place: &Place, kind: Kind) -> Result<Map<String, Value>, Problem> {
+        Ok(place.optional("params", |at| parse_params(at, kind, ParamSpec::parse))?.unwrap_or_default())
+    }
+
     pub(crate) fn parse(place: &Place) -> Result<Self, Problem> {
         place.only_keys(&["name", "kind", "params", "grid", "features", "seed"])?;
         let kinds = Kind::TRAINABLE.map(|kind| (kind.name(), kind));
@@ -157,7 +161,7 @@ impl ModelSpec {
         let model = Self {
             name: place.optional("name", Place::text)?.unwrap_or_else(|| kind.name().to_owned()),
             kind,
-            params: place.optional("params", |at| parse_params(at, kind, ParamSpec::parse))?.unwrap_or_default(),
+            params: Self::parse_stated(place, kind)?,
             grid: place.optional("grid", |at| parse_params(at, kind, values))?.unwrap_or_default(),
             features: place.optional("features", Place::texts)?,
             seed: place.optional("seed", parse_seed)?,
@@ -167,6 +171,11 @@ impl ModelSpec {
             return Err(Problem::new("unknown_key", message, "Put the value in its term, or move it to \"grid\"."));
         }
         model.check_term_paths()?;
+        if kind == Kind::Auto && !model.grid.is_empty() {
+            let message =
+                format!("The model {} has a grid, and an auto model searches by itself.", quoted(&model.name));
+            return Err(Problem::new("bad_value", message, "Give each of its parameters one value."));
+        }
         let size = model.grid.keys().fold(1_usize, |size, param| size.saturating_mul(model.stated(param).len()));
         if size > MOST_GRID_POINTS {
             return Err(Problem::new(

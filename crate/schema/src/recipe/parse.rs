@@ -14,7 +14,7 @@ use crate::{Cell, Kind, Metric, Problem, Task};
 
 impl Recipe {
     /// Every key of its JSON.
-    pub const KEYS: [&str; 18] = [
+    pub const KEYS: [&str; 21] = [
         "version",
         "title",
         "sources",
@@ -26,6 +26,9 @@ impl Recipe {
         "features",
         "categorical",
         "merge_spellings",
+        "date_parts",
+        "target_means",
+        "text",
         "seed",
         "metric",
         "split",
@@ -72,6 +75,9 @@ impl Recipe {
             features: place.optional("features", Place::texts)?,
             categorical: place.optional("categorical", Place::texts)?.unwrap_or_default(),
             merge_spellings: place.optional("merge_spellings", Place::flag)?.unwrap_or(usual.merge_spellings),
+            date_parts: place.optional("date_parts", Place::flag)?.unwrap_or(usual.date_parts),
+            target_means: place.optional("target_means", Place::flag)?.unwrap_or(usual.target_means),
+            text: place.optional("text", Place::texts)?,
             seed: place.optional("seed", parse_seed)?.unwrap_or(usual.seed),
             metric: place.optional("metric", |metric| metric.choice(&metrics))?,
             split: place.optional("split", parse_split)?.unwrap_or_default(),

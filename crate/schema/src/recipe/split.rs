@@ -109,6 +109,15 @@ pub enum Folds {
 impl Folds {
     pub const USUAL_COUNT: usize = 5;
 
+    /// The usual folds that keep rows apart as a split does.
+    pub fn like(split: &Split) -> Self {
+        match split.clone() {
+            Split::Group { column, .. } => Self::Group { column, count: Self::USUAL_COUNT },
+            Split::Time { column, .. } => Self::Time { column, count: Self::USUAL_COUNT },
+            _ => Self::default(),
+        }
+    }
+
     /// `None` where only the rows can tell.
     pub fn stated_count(&self) -> Option<usize> {
         match self {

@@ -181,6 +181,18 @@ impl DatePart {
         }
     }
 
+    /// `None` for the year, which has no cycle.
+    pub fn values(self) -> Option<std::ops::Range<usize>> {
+        Some(match self {
+            Self::Weekday => 1..8,
+            Self::Month => 1..13,
+            Self::Day => 1..32,
+            Self::DayOfYear => 1..367,
+            Self::Hour => 0..24,
+            Self::Year => return None,
+        })
+    }
+
     pub fn is_in(self, kind: ColumnType) -> bool {
         kind == ColumnType::Datetime || kind == if self == Self::Hour { ColumnType::Time } else { ColumnType::Date }
     }

@@ -1,6 +1,6 @@
 //! One model of the recipe, as a form.
 
-use kernelwood_schema::text::count;
+use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{Domain, Kind, ModelSpec, ParamSpec, Task, param};
 use leptos::prelude::*;
 
@@ -37,9 +37,11 @@ pub fn ModelCard(
 
     let specs = move |is_advanced: bool| {
         let is_of_use = move |spec: &ParamSpec| spec.suits(task.get()) || !model.read().stated(spec.name).is_empty();
-        kind.params()
-            .iter()
-            .filter(move |spec| spec.is_advanced == is_advanced && spec.domain != Domain::Terms && is_of_use(spec))
+        kind.params().iter().filter(move |spec| {
+            spec.is_advanced == is_advanced
+                && !matches!(spec.domain, Domain::Terms | Domain::Members)
+                && is_of_use(spec)
+        })
     };
     let is_open = RwSignal::new(false);
     let field = move |spec: &'static ParamSpec| view! { <ParamField index model spec /> };
@@ -83,6 +85,11 @@ fn extras(model: &ModelSpec) -> String {
     let points = model.grid.keys().fold(1_usize, |points, param| points.saturating_mul(model.stated(param).len()));
     let extras = [
         (model.grid.len() > 1).then(|| format!("All {} combinations are tried.", count(points))),
+        model
+            .params
+            .get(param::MEMBERS.name)
+            .and_then(|it| it.as_array())
+            .map(|it| format!("It blends {} that the recipe states.", counted(it.len(), "member"))),
         model.seed.map(|seed| format!("Its own seed is {seed}.")),
     ];
     extras.into_iter().flatten().collect::<Vec<_>>().join(" ")

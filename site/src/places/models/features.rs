@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::encoding::Encoding;
 use kernelwood_charts::text::number::{ABSENT, fixed};
 use kernelwood_schema::text::{count, quoted};
 use kernelwood_schema::{ColumnType, Plan, Request};
@@ -83,6 +84,9 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
         };
         let measure = move || match reason() {
             Some(reason) => view! { <span class="hint reason">{reason}</span> }.into_any(),
+            None if usual.get().is_some_and(|usual| usual.text.contains(&name.read_value())) => {
+                view! { <span class="hint reason">"Free text"</span> }.into_any()
+            }
             None if categories.read().contains(&*name.read_value()) => {
                 view! { <span class="hint reason">"Category"</span> }.into_any()
             }
@@ -104,7 +108,7 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
         found => format!("{} found, but not {}.", count(found.names.len()), quoted(&found.unknown.join(", "))),
     };
     let unlisted = move || found.read().names.len().saturating_sub(limit.get());
-    let merges = editor.select(|recipe| recipe.merge_spellings);
+
     let is_usual = editor.select(|recipe| recipe.features.is_none());
     view! {
         <section class="card-part stack tight">
@@ -160,14 +164,7 @@ pub fn Features(features: Memo<Option<Vec<String>>>, usual: Answer<Plan>) -> Any
                     </li>
                 </ul>
             </div>
-            <label class="check" hidden=move || categories.read().is_empty()>
-                <input
-                    type="checkbox"
-                    prop:checked=merges
-                    on:change=move |_| editor.edit(|recipe| recipe.merge_spellings = !recipe.merge_spellings)
-                />
-                <span>"Merge spellings, such as Yes and yes"</span>
-            </label>
+            <Encoding />
         </section>
     }
     .into_any()
@@ -206,7 +203,7 @@ fn reason_left_out(usual: &Plan, name: &str) -> Option<&'static str> {
         ("empty_column", "Has no values"),
         ("constant_column", "Never changes"),
         ("identifier_column", "Looks like an identifier"),
-        ("free_text_column", "Free text"),
+        ("free_text_column", "Names or codes"),
     ];
     if usual.features.iter().any(|feature| feature == name) {
         return None;

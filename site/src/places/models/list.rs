@@ -3,6 +3,7 @@
 use kernelwood_schema::{Kind, ModelSpec, Task, param};
 use leptos::html::Button;
 use leptos::prelude::*;
+use serde_json::Value;
 
 use super::card::ModelCard;
 use super::param::has_a_spark_value;
@@ -46,9 +47,9 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
     let focus_add = move || _ = add_button.get_untracked().map(|button| button.focus());
     let add = move |kind: Kind| {
         editor.edit(|recipe| {
-            let mut model = ModelSpec { name: free_name(kind, &recipe.models), ..ModelSpec::new(kind) };
+            let mut model = ModelSpec::new(kind);
             set_spark_defaults(&mut model, is_spark.get_untracked(), task.get_untracked());
-            recipe.models.push(model);
+            recipe.add_model(model);
         });
         is_adding.set(false);
         focus_add();
@@ -100,28 +101,24 @@ pub fn ModelList(task: Memo<Task>, features: Memo<Option<Vec<String>>>) -> AnyVi
     .into_any()
 }
 
-/// Spark's style of boosting is for regression, so with classes it is stated to be off.
+/// Spark's style of boosting is for regression. So with classes it is stated to be off, and its settings are stated.
 fn set_spark_defaults(model: &mut ModelSpec, is_on: bool, task: Task) {
     if model.kind.param("spark_style").is_some_and(|spec| !spec.suits(task)) {
         model.state(param::SPARK_STYLE.name, is_on.then_some(false.into()).into_iter().collect());
+        let plain = [
+            (param::MAX_LEAVES, Value::Null),
+            (param::MIN_LEAF_ROWS, 1.into()),
+            (param::LAMBDA, 0.into()),
+            (param::SUBSAMPLE, 1.into()),
+            (param::FEATURES_PER_SPLIT, "all".into()),
+        ];
+        for (spec, value) in plain {
+            match model.stated(spec.name) {
+                [] if is_on => model.state(spec.name, vec![value]),
+                [stated] if !is_on && *stated == value => model.state(spec.name, Vec::new()),
+                _ => {}
+            }
+        }
     }
     model.set_spark_defaults(is_on);
-}
-
-fn free_name(kind: Kind, models: &[ModelSpec]) -> String {
-    let numbered = (2..).map(|number| format!("{} {number}", kind.name()));
-    let mut names = std::iter::once(kind.name().to_owned()).chain(numbered);
-    names.find(|name| models.iter().all(|model| model.name != *name)).unwrap_or_default()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_new_model_gets_a_name_of_its_own() {
-        let named = |name: &str| ModelSpec { name: name.to_owned(), ..ModelSpec::new(Kind::Linear) };
-        assert_eq!(free_name(Kind::Tree, &[named("linear")]), "tree");
-        assert_eq!(free_name(Kind::Tree, &[named("tree 2"), named("tree")]), "tree 3");
-    }
 }

@@ -1,6 +1,7 @@
 //! From what is typed in a field to a recipe's values, and back. An error is the line shown under the field.
 
 use kernelwood_charts::text::number::typed_count;
+use kernelwood_charts::text::scores::param_text;
 use kernelwood_schema::text::{exact, quoted};
 use kernelwood_schema::{Domain, json_number};
 use serde_json::Value;
@@ -9,6 +10,7 @@ pub fn value_text(value: &Value) -> String {
     match value {
         Value::Null => "none".to_owned(),
         Value::String(word) => word.clone(),
+        Value::Array(_) => param_text(value),
         other => other.as_f64().map_or_else(|| other.to_string(), exact),
     }
 }
@@ -31,14 +33,8 @@ fn number(text: &str) -> Option<f64> {
 pub fn param_values(domain: Domain, text: &str, mut kept: Vec<Value>) -> Result<Vec<Value>, String> {
     let is_digits = |part: &str| part.parse::<u64>().is_ok();
     let has_fractions = matches!(
-        domain,
-        Domain::Penalty
-            | Domain::PenaltyOrAuto
-            | Domain::Share
-            | Domain::Rate
-            | Domain::Size
-            | Domain::SizeOrAuto
-            | Domain::Period
+        domain.of_numbers(),
+        Domain::Penalty | Domain::Share | Domain::Rate | Domain::Size | Domain::SizeLimit | Domain::Period
     );
     let has_decimal_comma = |word: &str| {
         word.trim_matches([',', '[', ']'])
@@ -60,11 +56,19 @@ pub fn param_values(domain: Domain, text: &str, mut kept: Vec<Value>) -> Result<
     }
     for entry in entries(text)? {
         let value = match entry.trim_matches(['"', '\'']).to_lowercase().as_str() {
+            "none" if domain == Domain::Layers => Value::Array(Vec::new()),
+            // A comma already parts the values of a grid.
+            widths if domain == Domain::Layers => {
+                widths.split(['×', 'x', '*', '-']).map(|it| number(it).map(json_number)).collect()
+            }
             "none" | "null" => Value::Null,
             word => number(word).map_or_else(|| word.into(), json_number),
         };
-        let refusal =
-            || format!("Not {}. Make it {}.", quoted(entry), domain.description().replace("null", "\"none\""));
+        let wanted = match domain {
+            Domain::Layers => "widths with x between them, such as 64x32".to_owned(),
+            _ => domain.description().replace("null", "\"none\""),
+        };
+        let refusal = || format!("Not {}. Make it {wanted}.", quoted(entry));
         let value = domain.admit(&value).ok_or_else(refusal)?;
         if !kept.contains(&value) {
             kept.push(value);

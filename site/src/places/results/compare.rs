@@ -127,6 +127,13 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
             }
         }),
         fact("Spellings", &|run| if run.recipe.merge_spellings { "merged" } else { "kept apart" }.to_owned()),
+        fact("Derived features", &|run| {
+            let Recipe { date_parts, target_means, text, .. } = &*run.recipe;
+            let has_text = text.as_ref().is_none_or(|names| !names.is_empty());
+            let sorts = [(*date_parts, "date parts"), (*target_means, "target means"), (has_text, "words")];
+            let used: Vec<_> = sorts.into_iter().filter_map(|(is_on, sort)| is_on.then_some(sort)).collect();
+            if used.is_empty() { "none".to_owned() } else { used.join(", ") }
+        }),
         fact("Positive class", &|run| {
             run.report.positive.as_ref().map_or(ABSENT.to_owned(), |class| brief(&cell_text(class)))
         }),

@@ -1,6 +1,8 @@
 //! The chosen model in detail: its errors, or what it is made of.
 
+use super::learnt;
 use kernelwood_charts::text::names::{brief, capitalised};
+use kernelwood_schema::Learnt;
 use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{ClassCurves, Kind, Residuals, View, usual_bins};
 use leptos::prelude::*;
@@ -61,6 +63,10 @@ pub fn Detail(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
         } else if model.coefficients.is_some() || !model.class_equations.is_empty() {
             offered.push((Tab::Inside, "Equation"));
         }
+        let Learnt { distance, loss_curves, words, .. } = &model.learnt;
+        offered.extend(distance.as_ref().map(|_| (Tab::Distance, "Distance")));
+        offered.extend(loss_curves.as_ref().map(|_| (Tab::Epochs, "Epochs")));
+        offered.extend(words.first().map(|_| (Tab::Words, "Words")));
         offered
     });
     let tab = Memo::new(move |_| {
@@ -87,6 +93,11 @@ pub fn Detail(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
             Tab::Effects => "How its predictions move with the features.".to_owned(),
             Tab::Row => "Why one row gets its prediction.".to_owned(),
             Tab::Learning => "Whether more rows, trees or depth would help.".to_owned(),
+            Tab::Distance => {
+                "Which features, and which mixes of them, the kernel learnt to measure nearness by.".to_owned()
+            }
+            Tab::Epochs => "How the network’s loss fell as it learnt.".to_owned(),
+            Tab::Words => "The words and pairs of words that move a text’s score most.".to_owned(),
             Tab::Inside if has_trees.get() => "Click a split to fold or unfold what follows it.".to_owned(),
             Tab::Inside => format!("Fitted to the {} training rows.", count(subject.run.report.rows.train)),
         }
@@ -99,6 +110,9 @@ pub fn Detail(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView {
         Tab::Effects => explain::effects(Study { subject, choices }),
         Tab::Row => explain::one_row(Study { subject, choices }),
         Tab::Learning => explain::learning(Study { subject, choices }),
+        Tab::Distance => learnt::distance(subject),
+        Tab::Epochs => learnt::losses(subject),
+        Tab::Words => learnt::words(subject),
         Tab::Inside if has_trees.get() => view! { <Trees subject trained /> }.into_any(),
         Tab::Inside => view! { <Equation subject choices /> }.into_any(),
     };

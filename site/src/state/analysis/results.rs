@@ -80,6 +80,9 @@ pub enum Tab {
     Learning,
     /// The equation or the trees.
     Inside,
+    Distance,
+    Words,
+    Epochs,
 }
 
 /// What the user has chosen to look at. A choice that the model doesn't have gives way to the usual one.

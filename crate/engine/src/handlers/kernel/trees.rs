@@ -101,6 +101,7 @@ fn train_rivals(
         let job = Job {
             seed: recipe.seed,
             follows_spark: recipe.split.is_spark(),
+            is_shown: false,
             budget,
             host: context.host,
             share: 0.5,

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use kernelwood_learn::dataset::Feature;
 use kernelwood_schema::text::{bytes, quoted};
+use kernelwood_schema::{Cell, InputValues};
 use kernelwood_schema::{
     ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step, Task,
 };
@@ -129,6 +130,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
             .collect::<Result<_>>()?,
         target: SavedFeature::of(&target, &parts.train, context.host)?,
         target_inputs: whole.narrowed(of_target)?.1,
+        is_derived: trained.model.derivation().is_some(),
     };
     Portable::new(header, |_| Ok(trained.model.clone()))
 }
@@ -152,6 +154,10 @@ fn model_input(
     let is_alike = |other: ColumnType| other == kind || (other.is_numeric() && kind.is_numeric());
     if table.field(name).is_ok_and(|field| is_alike(field.kind)) && !route.legs.iter().any(is_remade) {
         let column = table.column(name, context)?;
+        // The commonest texts would be training rows.
+        if texts::is_free_text(recipe, name, &column) {
+            return Ok(ModelInput { name: name.to_owned(), kind, typical: Cell::Null, values: InputValues::Unlisted });
+        }
         let used =
             if is_code { column } else { texts::use_of(context, recipe, table.field(name)?, &column)?.column(column) };
         return describe_input(name, &used, train, is_code, context.host);

@@ -2,7 +2,7 @@
 
 use kernelwood_models::train::{Trained, check_model};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage, TermPath};
+use kernelwood_schema::{Explain, Explanation, ModelSpec, Params, Problem, Response, Stage};
 use kernelwood_table::Result;
 
 use crate::context::Context;
@@ -32,7 +32,7 @@ pub fn explain(
     let probe = Probe {
         model: &*trained.model,
         kind: spec.kind,
-        params: &trained.params,
+        params: &trained.report.params,
         features: &features,
         target: &analysis.target,
         parts: &parts,
@@ -53,9 +53,7 @@ pub fn explain(
             Response::Lines(probe.learning(&about.param, fold.transpose()?.as_ref().unwrap_or(&parts))?)
         }
         Explanation::Surface => {
-            // Only the report has the terms that a kernel model chose for itself.
-            let own = if TermPath::parse(&about.param).is_some() { &trained.report.params } else { &trained.params };
-            let varied = varied(spec, own, about)?;
+            let varied = varied(spec, probe.params, about)?;
             check_model(&varied, &analysis.table, analysis.target.task(), analysis.numbers_among(&positions))?;
             Response::Surface(Box::new(probe.surface(&about.features, &varied.params_at(&varied.grid))?))
         }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use kernelwood_learn::dataset::Usage;
 use kernelwood_learn::dataset::{Feature, numbers};
 use kernelwood_learn::saved::require;
 use kernelwood_schema::{Cell, ColumnType, InputValues, ModelInput};
@@ -33,11 +34,14 @@ pub enum Seen {
     Range(Option<[f64; 2]>),
     /// The whole table's, ascending, and for each whether a training row has it.
     Levels { values: Vec<Cell>, is_seen: Vec<bool> },
+    /// Free text, of which no cell is kept.
+    Text,
 }
 
 impl SavedFeature {
     pub fn of(feature: &Feature, rows: &[u32], host: &dyn Host) -> Result<Self> {
-        let seen = match feature.stored_levels() {
+        let seen = match feature.stored_levels().filter(|_| !feature.is_text()) {
+            None if feature.is_text() => Seen::Text,
             Some(values) => Seen::Levels {
                 values,
                 is_seen: feature.rows_by_level(rows, host)?.iter().map(|rows| *rows > 0).collect(),
@@ -50,6 +54,11 @@ impl SavedFeature {
     /// With the same levels, and no rows that mean anything.
     pub fn feature(&self) -> Result<Feature> {
         let (values, levels) = match &self.seen {
+            Seen::Text => {
+                return Ok(
+                    Feature::new(&self.name, Arc::new(Column::from_texts([Some("")]))).used_as(Usage::Text(None))
+                );
+            }
             Seen::Range(_) => (&[][..], None),
             Seen::Levels { values, is_seen } => (&values[..], Some(is_seen.len())),
         };
