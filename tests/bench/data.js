@@ -43,7 +43,10 @@ export function tableJob({ rows, features, task = "regression", model }) {
 export const BOOSTING = {
   rows: 1_000_000,
   features: 28,
-  model: { kind: "boosting", params: { trees: 100, max_leaves: 31, max_bins: 255, learning_rate: 0.1, min_leaf_rows: 20 } },
+  model: {
+    kind: "boosting",
+    params: { trees: 100, max_leaves: 31, max_bins: 255, learning_rate: 0.1, min_leaf_rows: 20, lambda: 0, max_step: null },
+  },
 };
 export const FOREST = {
   rows: 500_000,

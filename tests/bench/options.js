@@ -23,7 +23,10 @@ export const PARTS = {
   lessons: { file: "lessons", about: "From a click on each lesson's card to its first chart, on a first visit" },
   newcomer: { file: "newcomer", about: "From choosing the power plant's file to its finished results, on the site" },
   slider: { file: "slider", about: "From a move of a kernel's slider to the redrawn curve, beside NumPy" },
-  accuracy: { file: "peers", about: "The default models' scores on five classic tables, beside LightGBM's and scikit-learn's" },
+  accuracy: { file: "accuracy", about: "Find the best model and the defaults on 28 real tables, beside CatBoost and AutoGluon" },
+  search: { file: "accuracy", about: "Find the best model's time and memory, on the power plant and on 1,000,000 × 28" },
+  text: { file: "accuracy", about: "Free text with the linear model, beside scikit-learn's TF-IDF" },
+  classic: { file: "peers", about: "The default models' scores on five classic tables, beside LightGBM's and scikit-learn's" },
 };
 
 const USAGE = `Usage: ./dev bench [PART]... [--repeat N] [--threads N] [--scale X]

@@ -104,6 +104,26 @@ for (const isolated of [true, false]) {
       expect(report.models).toHaveLength(1 + EVERY_KIND.models.length);
     });
 
+    test("blends, kernel ridge, networks and derived features have the native digest", async ({ page, server }, info) => {
+      const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
+      const steps = [
+        { op: "derive", name: "street", sql: "'s' || CAST(CAST(area AS INT) % 40 AS TEXT)" },
+        { op: "derive", name: "remark", sql: "district || ' with ' || CAST(rooms AS TEXT) || ' rooms by ' || street" },
+      ];
+      const models = [
+        { kind: "auto", params: { effort: "quick" } },
+        { kind: "kernel_ridge", params: { leaf_rows: 100, kernel: "gaussian" } },
+        { kind: "neural", params: { activation: "tanh", epochs: 5 } },
+        { kind: "forest", params: { trees: 3, random_cuts: true } },
+      ];
+      writeFileSync(file, makeCsv({ rows: 400, gaps: 0.03 }));
+      for (const more of [{ text: ["remark"] }, { target: "district", features: ["area", "price", "street"] }]) {
+        writeFileSync(recipe, JSON.stringify(housesRecipe({ steps, models, folds: { count: 2 }, ...more })));
+        const [report] = await runEverywhere(page, server, recipe, dirname(file), file);
+        expect(report.notices.map(({ code }) => code)).toContain(more.text ? "tf_idf" : "target_means");
+      }
+    });
+
     test("classes, components and machines have the native digest", async ({ page, server }, info) => {
       const [recipe, file] = [info.outputPath("recipe.json"), info.outputPath("houses.csv")];
       const models = [

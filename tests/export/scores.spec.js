@@ -82,6 +82,46 @@ for (const target of TARGETS) {
   });
 }
 
+/** Sales by weekday, by one of 120 shops, by a price and by a word of the remark. */
+function sales(models, more) {
+  const [random, words] = [seededRandom(6), ["the", "for", "you", "now", "call", "me", "today"]];
+  const row = (_, day) => {
+    const [shop, price, isGood] = [Math.floor(random() * 120), random(), random() < 0.5];
+    const remark = [...Array.from({ length: 5 }, () => words[Math.floor(random() * 7)]), isGood ? "good" : "poor"].join(" ");
+    const date = new Date(Date.UTC(2020, 0, 1 + day)).toISOString().slice(0, 10);
+    return `${date},s${shop},${price},${remark},${5 + 4 * (day % 7 === 3) + (shop % 3) + Math.sin(6 * price) + 2 * isGood + random()}\n`;
+  };
+  const files = { "a.csv": `day,shop,price,remark,y\n${Array.from({ length: 1500 }, row).join("")}` };
+  return saved({ version: 2, sources: [{ files: ["a.csv"] }], target: "y", folds: { kind: "none" }, models, ...more }, { files });
+}
+
+for (const target of TARGETS) {
+  test(`${target}: a date's parts give Kernelwood's equation`, { tag: target === "pyspark" ? "@full" : [] }, async () => {
+    const one = await sales([{ kind: "linear", features: ["day", "price"] }], { queries: [{ day: "2021-03-06", price: 0.5 }] });
+    const [found, wanted] = [await submitted(target, one, ["--split", await one.exported("split")]), await one.report()];
+    expect(reportDifferences(found, wanted, () => 1e-5)).toEqual([]);
+    expect(Object.keys(found.models[1].coefficients)).toContain("day (weekday)=6");
+  });
+}
+
+test("sklearn: plain kernel ridge and a log target give Kernelwood's scores", async () => {
+  const plain = (kernel) => ({ name: kernel, kind: "kernel_ridge", params: { kernel, rounds: 0, width: 2, lambda: 0.1 } });
+  const logged = { kind: "linear", params: { target_scale: "log" } };
+  const one = await sales([plain("laplace"), plain("gaussian"), logged], { features: ["day", "price"], date_parts: false });
+  const [found, wanted] = [await submitted("sklearn", one, ["--split", await one.exported("split")]), await one.report()];
+  expect(reportDifferences(found, wanted, () => 1e-6)).toEqual([]);
+});
+
+test("sklearn: the defaults, a network and a blend's members come near Kernelwood's scores, with levels and text", async () => {
+  const models = [{ kind: "linear" }, { kind: "boosting" }, { kind: "neural" }, { kind: "auto", params: { max_members: 2 } }];
+  const one = await sales(models);
+  const [found, wanted] = [await submitted("sklearn", one, ["--split", await one.exported("split")]), await one.report()];
+  for (const place of [1, 2, 3]) expect(found.models[place].test.rmse / wanted.models[place].test.rmse).toBeLessThan(1.25);
+  const blended = wanted.models[4].members.filter(({ weight }) => weight > 0);
+  expect(found.models.slice(4).map(({ name }) => name)).toEqual(blended.map(({ name }) => `auto: ${name}`));
+  expect(readFileSync(await one.exported("sklearn"), "utf8")).toContain("does not search or blend");
+});
+
 test("the notebook runs in Jupyter, and prints the script's report", async () => {
   const one = await awkwardNames();
   const path = await one.exported("notebook");

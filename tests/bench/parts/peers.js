@@ -75,9 +75,9 @@ export async function reading({ threads, repeat }) {
   printTable(results, ["pandas", "pyarrow"]);
 }
 
-export function accuracy() {
+export function classic() {
   const [title, folder] = ["Accuracy with default settings", sharedPath("data/classic")];
   if (!folder) return printHeading(title, "Skipped: ../shared/data/classic is absent.");
   printHeading(title, "The mean of five folds, the same for all, drawn with three seeds.");
-  execFileSync(PYTHON, [here("accuracy.py"), PROGRAM, folder], { stdio: "inherit" });
+  execFileSync(PYTHON, [here("classic.py"), PROGRAM, folder], { stdio: "inherit" });
 }

@@ -1,6 +1,6 @@
 """Cross-validates Kernelwood's default models and its peers' on the same folds, and prints a Markdown table.
 
-Usage: accuracy.py PROGRAM FOLDER_OF_CLASSIC_TABLES
+Usage: classic.py PROGRAM FOLDER_OF_CLASSIC_TABLES
 """
 
 import json
