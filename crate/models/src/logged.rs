@@ -30,7 +30,7 @@ pub struct Logarithm {
 struct Inverse {
     /// Added before the logarithm, where some targets are 0.
     shift: f64,
-    /// A far row's logarithm stops here, or its exponential would swamp every score.
+    /// A far row's logarithm stops here, well past any growth that a forecast could mean, so that it stays a number.
     highest: f64,
     factor: f64,
 }
@@ -53,7 +53,7 @@ impl Logarithm {
         // Other rows than these may have any target.
         let log = |target: f64| if target + shift > 0.0 { libm::log(target + shift) } else { f64::NAN };
         let column = dataset.target.column().mapped(ColumnType::Number, dataset.host, log)?;
-        let inverse = Inverse { shift, highest: log(most) + 1.0, factor: 1.0 };
+        let inverse = Inverse { shift, highest: log(most) + 10.0, factor: 1.0 };
         Ok(Self { target: Target::Numbers(Arc::new(column)), inverse })
     }
 

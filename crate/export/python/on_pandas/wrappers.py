@@ -78,7 +78,7 @@ class Logged:
     def fit(self, x: pd.DataFrame, y: np.ndarray) -> Self:
         self.shift = 0 if y.min() > 0 else y[y > 0].min()
         logs = np.log(y + self.shift)
-        self.highest = logs.max() + 1
+        self.highest = logs.max() + 10
         self.inner.fit(x, logs)
         self.factor = (y.mean() + self.shift) / self.medians(x).mean()
         return self

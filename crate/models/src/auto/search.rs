@@ -21,7 +21,7 @@ const FEWEST_SCORED: usize = 1000;
 /// Folds run side by side only within this much memory. One fit to a table so large keeps every thread busy anyway.
 pub const MOST_BYTES_AT_ONCE: usize = 512 << 20;
 /// A path is followed further while its last step lowers the loss by this share.
-const LEAST_GAIN: f64 = 0.002;
+const LEAST_GAIN: f64 = 0.004;
 
 /// One candidate's predictions, at each place on its path.
 pub struct OutOfFold(pub(super) Vec<Variant>);

@@ -75,12 +75,22 @@ fn balanced_accuracy_gets_a_blend_that_finds_the_rare_class() {
 }
 
 #[test]
+fn one_wild_member_moves_a_blend_little_and_a_majority_may_extrapolate() {
+    let x: Vec<f64> = (1..=40).map(f64::from).chain([400.0]).collect();
+    let table = RandomTable { train: (0..40).collect(), ..RandomTable::of(&[(x.clone(), false)], &x) };
+    let far = |weight: f64, scale: &str| {
+        let members = json!([{"kind": "tree", "params": {}, "weight": 1}, {"kind": "linear", "params": {"target_scale": scale}, "weight": weight}]);
+        table.predict_all(&*table.fit(Kind::Auto, &params(Kind::Auto, json!({"members": members}))))[40]
+    };
+    assert!(far(0.25, "log") < 45.0 && far(3.0, "none") > 395.0, "{} {}", far(0.25, "log"), far(3.0, "none"));
+}
+
+#[test]
 fn stated_members_give_their_weighted_mean() {
-    let table = RandomTable::new(4, 100, 4);
-    let members =
-        json!([{"kind": "tree", "params": {}, "weight": 3}, {"kind": "linear", "params": {"lambda": 1}, "weight": 1}]);
+    let table = RandomTable::of_function(100, 2, |x| x[0] + x[1].abs());
+    let members = json!([{"kind": "tree", "params": {}, "weight": 3}, {"kind": "linear", "params": {"lambda": 0.1}, "weight": 1}]);
     let predict = |kind, stated| table.predict_all(&*table.fit(kind, &params(kind, stated)));
-    let (tree, linear) = (predict(Kind::Tree, json!({})), predict(Kind::Linear, json!({"lambda": 1})));
+    let (tree, linear) = (predict(Kind::Tree, json!({})), predict(Kind::Linear, json!({"lambda": 0.1})));
     let expected: Vec<f64> = tree.iter().zip(linear).map(|(tree, linear)| 0.75 * tree + 0.25 * linear).collect();
     assert_eq!(predict(Kind::Auto, json!({"members": members})), expected);
 }

@@ -13,6 +13,7 @@ use kernelwood_learn::evaluate::{mean_and_sd, score};
 use kernelwood_schema::{CrossValidation, MemberReport, Metric, Task};
 use kernelwood_table::{Column, Result, parallel};
 
+use super::blend::Reach;
 use super::portfolio::Candidate;
 use super::search::OutOfFold;
 use crate::held_back::least;
@@ -184,15 +185,13 @@ impl<'a> Judge<'a> {
         let groups = (self.starts.len() - 1).min(10);
         let without = |group: usize| self.choose(tried, &self.places(|fold| fold % groups != group));
         let choices = (0..groups).map(without).collect::<Result<Vec<_>>>()?;
+        let reach = Reach::of(self.dataset)?;
         self.cross_validation(|fold, places| {
-            let mut sums = vec![0.0; places.len() * self.dataset.outputs()];
-            for ((_, predicted), (variant, weight)) in
-                tried.iter().zip(&choices[fold % groups]).filter(|it| it.1.1 > 0.0)
-            {
-                let outputs = self.picked(&predicted.0[*variant].outputs, places);
-                sums.iter_mut().zip(outputs).for_each(|(sum, output)| *sum += weight * output);
-            }
-            Ok(sums)
+            let chosen = tried.iter().zip(&choices[fold % groups]).filter(|(_, (_, weight))| *weight > 0.0);
+            let member = |((_, predicted), (variant, weight)): (&Tried, &(usize, f64))| {
+                (*weight, self.picked(&predicted.0[*variant].outputs, places))
+            };
+            Ok(reach.blend(&chosen.map(member).collect::<Vec<_>>()))
         })
     }
 }

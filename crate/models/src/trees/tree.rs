@@ -191,6 +191,8 @@ impl Walker {
 
     /// The nodes that the first `rows` rows of `columns` reach, going at most `depth` deep.
     pub fn walk(&mut self, tree: &Tree, columns: BinColumns, rows: usize, mut depth: usize) -> &[u32] {
+        // No path has more splits than the whole tree, which spares a stump three idle levels.
+        depth = depth.min(tree.steps.len() / 2);
         self.node_of[..rows].fill(0);
         self.moving[..rows].iter_mut().zip(0..).for_each(|(slot, row)| *slot = row);
         let mut moving = if tree.steps.len() > 1 { rows } else { 0 };
