@@ -1,11 +1,11 @@
 // Find the best model, and the models and features that came with it.
 
 import { expectAccessible } from "../support/access.js";
-import { makeCsv, seededRandom } from "../support/data.js";
+import { csvFile, makeCsv, seededRandom } from "../support/data.js";
 import { expect, test } from "../support/fixtures.js";
 import { drawn, figure, modelsTable, openRecipe, records, savedChart, savedReport, showResults, tableOf } from "../support/results.js";
 import { expectReproduced, sharedLink } from "../support/sharing.js";
-import { button, enter, field, goTo, headline, modelCard, openTable, savedRecipe, train } from "../support/site.js";
+import { button, chooseFiles, enter, field, goTo, headline, modelCard, openTable, savedRecipe, train } from "../support/site.js";
 
 const members = (page) => page.getByRole("table", { name: "Members" });
 const finished = (page) => expect(button(page, "Cancel")).toBeHidden({ timeout: 60_000 });
@@ -27,7 +27,7 @@ test("one press on Data gives a blend that can be explained and used, and a memb
   await expectAccessible(page);
 
   await button(page, "SHAP values").click();
-  await expect(figure(page, "SHAP values")).toContainText("add");
+  await expect(figure(page, "SHAP values")).toContainText("the bars lead to");
   await button(page, "Add as a model: kernel ridge").click();
   await expect(page.getByRole("heading", { name: "Kernel ridge in detail" })).toBeVisible({ timeout: 30_000 });
   const { cv, kind } = (await savedReport(page)).models.at(-1);
@@ -41,7 +41,8 @@ test("one press on Data gives a blend that can be explained and used, and a memb
 });
 
 test("Stop keeps the blend so far, as a recipe whose link reproduces", async ({ page }) => {
-  await openRecipe(page, { models: [{ kind: "linear" }] }, makeCsv({ rows: 6000 }));
+  const csv = makeCsv({ rows: 6000 });
+  await openRecipe(page, { models: [{ kind: "linear" }] }, csv);
   await findBest(page);
   await button(page, "Stop").click();
   await expect(page.getByRole("heading", { name: "Best blend in detail" })).toBeVisible({ timeout: 30_000 });
@@ -52,11 +53,11 @@ test("Stop keeps the blend so far, as a recipe whose link reproduces", async ({ 
   expect(tried).toHaveLength(1 + params.max_members);
   await expect(button(page, "Find the best model")).toBeVisible();
 
-  const link = await sharedLink(page, { withRows: true });
-  await page.keyboard.press("Escape");
+  const link = await sharedLink(page);
   expect((await savedRecipe(page)).models.at(-1)).toMatchObject({ kind: "auto", params: { max_members: params.max_members } });
   await page.goto("about:blank");
   await page.goto(link);
+  await chooseFiles(page, csvFile("houses.csv", csv));
   await expectReproduced(page);
 });
 

@@ -86,6 +86,7 @@ const RECIPES = {
   "docs/getting-started.md": [whole],
   "docs/recipe.md": [whole, () => islands({ features: ["latitude", "longitude", "date", "time"], ...keys(QUERIES) })],
   "docs/kernels.md": [(text) => islands({ models: [whole(text)] })],
+  "docs/best-model.md": [(text) => recipeOf("plant.csv", "PE", { models: [whole(text)] })],
   "docs/splits.md": [(text) => islands(keys(text))],
   "docs/reading.md": [undefined, (text) => ({ version: 2, sources: [{ ...whole(text), files: ["bare.csv"] }], target: "celsius" })],
   "docs/steps.md": [

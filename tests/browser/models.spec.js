@@ -92,7 +92,7 @@ test("Spark's defaults fill in what is unsaid, in new models too", async ({ page
   await page.getByRole("button", { name: /^Decision tree/ }).click();
   const params = async () => (await savedRecipe(page)).models.map((model) => model.params);
   expect(await params()).toEqual([
-    undefined,
+    { lambda: 0 },
     { trees: 20, max_depth: 8, max_bins: 32 },
     { trees: 20, max_depth: 5, max_bins: 32, spark_style: true },
     { max_depth: 5, max_bins: 32 },

@@ -32,7 +32,7 @@ test("the equation is the one that made the data", async ({ page }) => {
 
 test("an equation of hundreds of terms shows and downloads them all", async ({ page }) => {
   const row = (index) => [...[17, 18, 19].map((step) => `v${(index * step) % 101}`), (index * index) % 89];
-  const keys = { models: [{ kind: "linear", params: { lambda: 1 } }], folds: { kind: "none" } };
+  const keys = { models: [{ kind: "linear", params: { lambda: 1 } }], folds: { kind: "none" }, target_means: false };
   await showResults(page, keys, tableOf("a,b,c,price", 2000, row));
   await button(page, "Equation").click();
   await expect(page.getByRole("group", { name: "Equation of 303 terms" }).locator("var")).toHaveCount(304);

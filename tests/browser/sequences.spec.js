@@ -72,7 +72,7 @@ test("Results names a grid's winner, and keeps its choices over a visit to Model
   await goTo(page, "Models");
   await enter(field(modelCard(page, "boosting"), "Learning rate"), "0.01, 0.02");
   await train(page);
-  await expect(page.getByRole("table", { name: "Models" })).toContainText("31 leaves, learning rate 0.02");
+  await expect(page.getByRole("table", { name: "Models" })).toContainText(/\d+ trees, 5 leaves, learning rate 0.02/);
   await enter(field(page, "Bins"), "7");
   await goTo(page, "Models");
   await button(modelCard(page, "boosting"), "Remove model").click();

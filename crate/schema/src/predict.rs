@@ -87,7 +87,7 @@ impl ModelCard {
     }
 
     fn has_leaves(&self) -> bool {
-        self.kind.takes(&crate::param::MIN_LEAF_ROWS)
+        [crate::param::MIN_LEAF_ROWS, crate::param::MEMBERS].iter().any(|param| self.kind.takes(param))
     }
 
     pub fn sql_warning(&self) -> Option<&'static str> {

@@ -129,6 +129,9 @@ fn differences(recipe: &Recipe, claimed: &Results, found: &Results, is_exact: bo
     // Rounding may move a row from one bar to the next, and any bit changes the digest.
     if is_exact && pairs.is_empty() {
         for (spec, (a, b)) in specs(recipe).zip(claimed.models.iter().zip(&found.models)) {
+            if !a.chosen.is_empty() && a.chosen != b.chosen {
+                pairs.push((json!("as sent"), json!("other"), (Some(spec.name.clone()), "settings".to_owned())));
+            }
             if a.histogram.is_some() && a.histogram != b.histogram {
                 pairs.push((json!("as sent"), json!("other"), (Some(spec.name), "histogram".to_owned())));
             }

@@ -75,7 +75,10 @@ impl Claim {
     pub fn is_about(&self, other: &Recipe) -> bool {
         let Recipe { task: Some(task), features: Some(features), .. } = &self.recipe else { return false };
         let (task, features) = (other.task.unwrap_or(*task), other.features.as_ref().unwrap_or(features));
-        written_out(other, task, other.metric_for(task), features).runs_as(&self.recipe)
+        // A claim of an earlier release does not state the parameters that have come since.
+        let mut own = self.recipe.clone();
+        own.models.iter_mut().for_each(|model| defaults::write_out(model, task));
+        written_out(other, task, other.metric_for(task), features).runs_as(&own)
     }
 
     /// `holder` is what it came in: `link` or `project`. `own_engine` is the version of the reader's engine.

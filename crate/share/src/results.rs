@@ -5,7 +5,7 @@ use kernelwood_schema::{
     REPORT_VERSION, Recipe, Report, Request, ResidualBar, Residuals, RowCounts, Task, View, usual_bins,
 };
 use serde::{Deserialize, Serialize};
-use serde_json::Map;
+use serde_json::{Map, Value};
 
 const MOST_CHARTED: usize = 6;
 const MOST_FOLDS: usize = 100_000;
@@ -31,6 +31,9 @@ pub struct Scores {
     /// For each parameter of the grid, which of its values won.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub winner: Vec<usize>,
+    /// The values that the model chose for the parameters that were left to it.
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub chosen: Map<String, Value>,
     /// The mean and the standard deviation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cv: Option<[Option<f64>; 2]>,
@@ -77,6 +80,14 @@ pub fn charted(recipe: &Recipe, report: &Report) -> Vec<(String, Request)> {
     report.ranked().into_iter().filter(has_errors).take(MOST_CHARTED).map(request).collect()
 }
 
+fn chosen(spec: &ModelSpec, model: &ModelReport, winner: Option<&Map<String, Value>>) -> Map<String, Value> {
+    let mut stated = spec.params_at(winner.unwrap_or(&Map::new())).0;
+    stated.retain(|param, value| {
+        value.is_string() && model.params.get(param) != value && !model.params.get(param).is_null()
+    });
+    stated.keys().map(|param| (param.clone(), model.params.get(param).clone())).collect()
+}
+
 pub fn specs(recipe: &Recipe) -> impl Iterator<Item = ModelSpec> {
     [ModelSpec::new(Kind::Baseline)].into_iter().chain(recipe.models.iter().cloned())
 }
@@ -95,6 +106,7 @@ impl Results {
             Scores {
                 is_left_out: false,
                 winner: spec.grid.keys().map(|param| place(param).unwrap_or(0)).collect(),
+                chosen: chosen(&spec, model, best.map(|best| &best.params)),
                 cv: model.cv.as_ref().map(|cv| [cv.mean, cv.sd]),
                 train: model.train.clone(),
                 test: model.test.clone(),
@@ -131,6 +143,10 @@ impl Results {
         };
         let fits = |(spec, scores): (ModelSpec, &Scores)| {
             scores.winner.len() == spec.grid.len()
+                && scores
+                    .chosen
+                    .iter()
+                    .all(|(param, value)| spec.kind.domain(param).is_some_and(|it| it.admit(value).is_some()))
                 && spec.grid.keys().zip(&scores.winner).all(|(param, place)| *place < spec.stated(param).len())
                 && [&scores.train, &scores.test, &scores.oob].into_iter().flatten().all(suits)
                 && (scores.is_left_out || scores.predictions.len() == recipe.queries.len())
@@ -153,7 +169,7 @@ impl Results {
             let winner: Map<_, _> = spec.grid.keys().zip(&scores.winner).filter_map(won).collect();
             let [mean, sd] = scores.cv.unwrap_or_default();
             ModelReport {
-                params: spec.params_at(&winner),
+                params: spec.params_at(&winner.clone().into_iter().chain(scores.chosen.clone()).collect()),
                 features: Vec::new(),
                 cv: scores.cv.map(|_| CrossValidation { mean, sd, folds: Vec::new() }),
                 grid: (!winner.is_empty()).then_some(GridPoint { params: winner, mean, sd }).into_iter().collect(),
