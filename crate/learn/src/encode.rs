@@ -21,6 +21,7 @@ mod derivation;
 mod encoder;
 mod levels;
 mod means;
+mod outcome;
 mod points;
 mod scale;
 mod soft;

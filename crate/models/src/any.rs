@@ -7,7 +7,7 @@
 //! 2. Dates, categories of many levels and free text become the features that are derived from them (`derived`).
 //! 3. With `pca`, the features become their principal components (`projected`).
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::derived::Derived;
 use crate::logged::{Logarithm, Logged};
@@ -25,6 +25,9 @@ use serde_json::Value;
 use crate::learner::{Deliver, Learner, Overfit, Tamer, group_by};
 use crate::model::Model;
 use crate::projected::{Projected, all_rows};
+
+/// The table of kinds.
+pub type Learners = fn(kernelwood_schema::Kind) -> AnyLearner;
 
 /// Its methods are those of [`Learner`].
 #[derive(Clone, Copy)]
@@ -48,6 +51,16 @@ impl AnyLearner {
             }
         }
         Ok(())
+    }
+
+    pub fn fit_one(&self, dataset: Dataset, params: &Params, job: Job) -> Result<Arc<dyn Model>> {
+        let fitted = OnceLock::new();
+        let keep = |_, model| {
+            fitted.get_or_init(|| model);
+            Ok(())
+        };
+        self.fit(dataset, std::slice::from_ref(params), job, &keep)?;
+        Ok(fitted.into_inner().expect("a learner delivers a model for each point"))
     }
 
     /// `None` if the kind takes every feature as it is.

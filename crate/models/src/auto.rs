@@ -11,6 +11,7 @@
 //! states the `members` that it found. That makes a blend an ordinary model to everything else.
 
 mod blend;
+mod out_of_fold;
 mod portfolio;
 mod search;
 #[cfg(test)]
@@ -28,10 +29,13 @@ use kernelwood_schema::{AutoParams, Effort, Member};
 use kernelwood_table::{Host, Result};
 
 use self::blend::Blend;
-pub use self::search::{Keep, OutOfFold, Search};
-use crate::{Deliver, Learner, Model, Overfit, Tamer, learner};
+pub use self::out_of_fold::OutOfFold;
+pub use self::search::{Keep, Search};
+use crate::any::Learners;
+use crate::{Deliver, Learner, Model, Overfit, Tamer};
 
-pub struct Auto;
+/// It is handed the table of kinds, of which it is itself a row.
+pub struct Auto(pub Learners);
 
 impl Learner for Auto {
     type Params = AutoParams;
@@ -41,16 +45,16 @@ impl Learner for Auto {
             let job = job.part(1.0 / points.len() as f64, 1).unshown();
             let Some(members) = &params.members else {
                 let (folds, metric) = (&FoldOfRow::default(), dataset.target.task().metrics()[0]);
-                let found = Search { dataset, folds, metric, keep: &|_, make| make().map(Arc::new) };
+                let found = Search { dataset, folds, metric, learner: self.0, keep: &|_, make| make().map(Arc::new) };
                 let members = found.run(params, job.part(0.8, 1))?.blended();
-                return deliver(index, Arc::new(Blend::fit(dataset, &members, job.part(0.2, 1))?));
+                return deliver(index, Arc::new(Blend::fit(dataset, &members, self.0, job.part(0.2, 1))?));
             };
-            deliver(index, Arc::new(Blend::fit(dataset, members, job)?))
+            deliver(index, Arc::new(Blend::fit(dataset, members, self.0, job)?))
         })
     }
 
     fn load(&self, saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Arc<dyn Model>> {
-        Ok(Arc::new(Blend::load(saved, shape, host)?))
+        Ok(Arc::new(Blend::load(saved, shape, self.0, host)?))
     }
 
     /// Each member derives its own.
@@ -59,7 +63,7 @@ impl Learner for Auto {
     }
 
     fn effort(&self, points: &[AutoParams]) -> f64 {
-        let of_member = |member: &Member| learner(member.kind).effort(&[member.all_params()]);
+        let of_member = |member: &Member| self.0(member.kind).effort(&[member.all_params()]);
         let of_point = |params: &AutoParams| match (&params.members, params.effort) {
             (Some(members), _) => members.iter().map(of_member).sum(),
             (None, Effort::Quick) => 4000.0,
@@ -70,11 +74,11 @@ impl Learner for Auto {
     }
 
     fn peak_bytes(&self, dataset: Dataset, params: &AutoParams) -> u64 {
-        let bytes = |member: &Member| learner(member.kind).peak_bytes(dataset, &member.all_params());
+        let bytes = |member: &Member| self.0(member.kind).peak_bytes(dataset, &member.all_params());
         match &params.members {
             Some(members) => members.iter().map(bytes).sum(),
             None => {
-                let candidates = portfolio::candidates(dataset, params.effort, portfolio::Twist::None);
+                let candidates = portfolio::candidates(dataset, self.0, params.effort, portfolio::Twist::None);
                 candidates.iter().map(|it| bytes(&it.at(it.places() - 1))).fold(0, u64::max)
                     + search::peak_bytes(dataset, &candidates)
             }

@@ -13,6 +13,7 @@
 
 mod calibration;
 mod distance;
+mod examples;
 mod fit;
 mod fitted;
 mod leaf;
@@ -32,7 +33,8 @@ use kernelwood_table::{Host, Result};
 
 use self::calibration::Calibration;
 use self::distance::Distance;
-use self::fit::{Examples, Fit, Judged};
+use self::examples::{Examples, Judged};
+use self::fit::Fit;
 use self::fitted::{Fitted, Outputs};
 use crate::held_back::{inner_folds, least, parted};
 use crate::learner::{WANTS_POINTS, group_by};
@@ -167,7 +169,13 @@ impl<'a> Path<'a> {
     }
 
     fn advance(&mut self, job: Job) -> Result<()> {
-        self.distance = self.distance.learnt(&self.fit, self.params.distance, self.first.unexplained, job.host)?;
+        self.distance = self.distance.learnt(
+            &self.fit.leaves,
+            self.fit.kernel,
+            self.params.distance,
+            self.first.unexplained,
+            job.host,
+        )?;
         self.fit = Fit::new(self.examples, &self.distance, self.params, Some(self.first.lambda), job)?.0.into();
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The learner of each row of the schema's table of kinds. This is the crate's only match on the kind.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use kernelwood_learn::dataset::Dataset;
 use kernelwood_learn::job::Job;
@@ -25,19 +25,13 @@ pub fn learner(kind: Kind) -> AnyLearner {
         Kind::Svm => AnyLearner::of(&svm::Svm),
         Kind::KernelRidge => AnyLearner::of(&kernel_ridge::KernelRidge),
         Kind::Neural => AnyLearner::of(&neural::Neural),
-        Kind::Auto => AnyLearner::of(&auto::Auto),
+        Kind::Auto => AnyLearner::of(&auto::Auto(learner)),
     }
 }
 
 /// One model, with no grid.
 pub fn fit_one(kind: Kind, dataset: Dataset, params: &Params, job: Job) -> Result<Arc<dyn Model>> {
-    let fitted = OnceLock::new();
-    let keep = |_, model| {
-        fitted.get_or_init(|| model);
-        Ok(())
-    };
-    learner(kind).fit(dataset, std::slice::from_ref(params), job, &keep)?;
-    Ok(fitted.into_inner().expect("a learner delivers a model for each point"))
+    learner(kind).fit_one(dataset, params, job)
 }
 
 /// For a fit that was not part of the run's own estimate.

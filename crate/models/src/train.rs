@@ -142,7 +142,8 @@ impl Trial<'_> {
         let (of_folds, of_final) = effort(spec, self.folds.count());
         let auto = (spec.kind == Kind::Auto).then(|| AutoParams::read(&points[0])).filter(|it| it.members.is_none());
         let folds_share = if auto.is_some() { SEARCH_SHARE } else { of_folds / (of_folds + of_final) };
-        let search = Search { dataset, folds: self.search_folds, metric: self.metric, keep: self.keep };
+        let search =
+            Search { dataset, folds: self.search_folds, metric: self.metric, keep: self.keep, learner: crate::learner };
         let found = auto.map(|params| search.run(&params, job.part(folds_share, 1))).transpose()?;
         let validated = match &found {
             Some(found) => {

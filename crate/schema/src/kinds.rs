@@ -1,10 +1,12 @@
 //! The kinds of model. All that this crate knows of a kind is in its row of `kinds/table.rs`.
 
+mod member;
 mod row;
 mod table;
 
 use serde_json::Value;
 
+pub use self::member::{MOST_MEMBERS, Member};
 use self::row::Headline;
 pub use self::row::KindParams;
 pub use self::table::*;

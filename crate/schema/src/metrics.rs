@@ -160,6 +160,15 @@ impl Metrics {
     }
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct CrossValidation {
+    pub mean: Option<f64>,
+    /// Divides by n − 1.
+    pub sd: Option<f64>,
+    pub folds: Vec<Option<f64>>,
+}
+
 /// The class that some probabilities predict: the likeliest, and the first on a tie.
 pub fn likeliest(probabilities: &[f64]) -> usize {
     (1..probabilities.len())

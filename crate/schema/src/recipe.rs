@@ -1,6 +1,5 @@
 //! The recipe: one whole analysis, as the site edits it and the command line runs it.
 
-mod member;
 mod migration;
 mod model;
 mod parse;
@@ -12,7 +11,6 @@ mod step;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-pub use member::*;
 pub use migration::migrated;
 pub use model::*;
 pub use source::*;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Cell, Check, Interval, Kind, Learnt, Metric, Metrics, NewRow, Notice, Params, Task};
+use crate::{Cell, Check, CrossValidation, Interval, Kind, Learnt, Metric, Metrics, NewRow, Notice, Params, Task};
 
 pub const REPORT_VERSION: u32 = 1;
 
@@ -175,15 +175,6 @@ pub struct ClassEquation {
     pub intercept: Option<f64>,
     #[cfg_attr(test, ts(type = "Record<string, number | null>"))]
     pub coefficients: Map<String, Value>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(ts_rs::TS))]
-pub struct CrossValidation {
-    pub mean: Option<f64>,
-    /// Divides by n − 1.
-    pub sd: Option<f64>,
-    pub folds: Vec<Option<f64>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

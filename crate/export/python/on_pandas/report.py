@@ -110,7 +110,9 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
     if count := folds.max() + 1:
         best, entries = tuning(analysis, model, [[fold_score(it, n) for n in range(count)] for it in model.points()])
     trained = Trained(model, best, classes, x, y)
-    has_equation = model.kind == "linear" and isinstance(trained.estimator, Pipeline) and len(trained.seen) == len(classes)
+    has_equation = (
+        model.kind == "linear" and isinstance(trained.estimator, Pipeline) and len(trained.seen) == len(classes)
+    )
     queries = pd.DataFrame(analysis.queries, columns=list({it.name: None for it in model.features}), dtype=object)
     return {
         "name": model.name,

@@ -4,7 +4,7 @@ use kernelwood_schema::{ColumnType, DatePart};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Result, range};
 
-use super::derivation::{MOST_MEANS, Outcome};
+use super::outcome::{MOST_MEANS, Outcome};
 use crate::dataset::{Dataset, Feature, Formula};
 
 const SECONDS_PER_DAY: f64 = 86_400.0;

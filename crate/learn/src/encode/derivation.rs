@@ -13,13 +13,10 @@ use serde::{Deserialize, Serialize};
 
 use super::calendar::calendar_parts;
 use super::means::target_means;
+use super::outcome::{MOST_MEANS, MOST_TEXT_SCORES, Outcome};
 use super::tf_idf::TextModel;
 use crate::dataset::{Dataset, Feature, Formula, InnerFolds, TargetKind, Usage};
 use crate::saved::{Shape, require};
-
-/// Of more classes, only the commonest get a target mean, or a score of a text.
-pub(super) const MOST_MEANS: usize = 10;
-const MOST_TEXT_SCORES: usize = 100;
 
 /// What suits a kind of model.
 #[derive(Clone, Copy)]
@@ -52,38 +49,6 @@ enum Rule {
 
 /// For each feature, the formulas that the training rows get in place of those that were fitted to all of them.
 pub struct CrossFitted(Vec<Vec<Formula>>);
-
-/// A number for each row that a derived feature is fitted to: the target, or whether the row is of a class.
-pub(super) struct Outcome {
-    pub class: Option<usize>,
-    /// Ends the derived feature's name.
-    pub suffix: String,
-}
-
-impl Outcome {
-    pub fn list(dataset: Dataset, most: usize) -> Result<Vec<Self>> {
-        let classes = match dataset.target.kind() {
-            TargetKind::Numbers => return Ok(vec![Self { class: None, suffix: String::new() }]),
-            TargetKind::Classes(2) => vec![dataset.target.positive().unwrap_or(1)],
-            TargetKind::Classes(classes) => {
-                let (rows, mut classes) = (dataset.rows_by_class()?, Vec::from_iter(0..classes));
-                classes.sort_by_key(|class| std::cmp::Reverse(rows[*class]));
-                classes.truncate(most);
-                classes.sort_unstable();
-                classes
-            }
-        };
-        let name = |class: usize| kernelwood_schema::text::cell_text(&dataset.target.class_names()[class]);
-        Ok(classes
-            .into_iter()
-            .map(|class| Self { class: Some(class), suffix: format!(" for {}", name(class)) })
-            .collect())
-    }
-
-    pub fn of(&self, target: f64) -> f64 {
-        self.class.map_or(target, |class| f64::from(target == class as f64))
-    }
-}
 
 impl Derivation {
     /// From the dataset's rows alone. `None` if every feature stays as it is.

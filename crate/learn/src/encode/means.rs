@@ -6,7 +6,7 @@
 
 use kernelwood_table::Result;
 
-use super::derivation::Outcome;
+use super::outcome::Outcome;
 use crate::dataset::{BLOCK_ROWS, Dataset, Feature, InnerFolds, slot};
 
 /// The table of all rows, and the cross-fitted one. Each has a slot for every level, an unknown one and a missing one.

@@ -12,7 +12,7 @@ use kernelwood_schema::{TextWeights, Weighted};
 use kernelwood_table::{Host, Result, parallel};
 use serde::{Deserialize, Serialize};
 
-use super::derivation::Outcome;
+use super::outcome::Outcome;
 use crate::dataset::{Dataset, Documents, Feature, Formula, InnerFolds, numbers, slot, term_counts, visit_terms};
 use crate::saved::require;
 

@@ -15,7 +15,11 @@ use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::{Model, fit_one, learner};
+use crate::Model;
+use crate::any::Learners;
+
+/// Fits run side by side only within this much memory. One fit to a table so large keeps every thread busy anyway.
+pub const MOST_BYTES_AT_ONCE: usize = 512 << 20;
 
 pub struct Blend {
     /// Their weights add up to 1.
@@ -58,21 +62,21 @@ impl Reach {
 type Saved = (Vec<(String, bool, Vec<u8>)>, Reach);
 
 impl Blend {
-    pub fn fit(dataset: Dataset, members: &[Member], job: Job) -> Result<Self> {
+    pub fn fit(dataset: Dataset, members: &[Member], learner: Learners, job: Job) -> Result<Self> {
         let effort = |member: &Member| learner(member.kind).effort(&[member.all_params()]).max(1.0);
         let (whole, all_weight): (f64, f64) =
             (members.iter().map(effort).sum(), members.iter().map(|it| it.weight).sum());
         let largest = members.iter().map(|it| learner(it.kind).peak_bytes(dataset, &it.all_params())).fold(0, u64::max);
-        let lanes = lanes_within(job.budget.min(super::search::MOST_BYTES_AT_ONCE), largest);
+        let lanes = lanes_within(job.budget.min(MOST_BYTES_AT_ONCE), largest);
         let fit = |(): &mut (), at: usize| {
             let (member, job) = (&members[at], job.part(effort(&members[at]) / whole, lanes));
-            let model = fit_one(member.kind, dataset, &member.all_params(), job)?;
+            let model = learner(member.kind).fit_one(dataset, &member.all_params(), job)?;
             Ok((Member { weight: member.weight / all_weight, ..member.clone() }, model))
         };
         Ok(Self { members: in_lanes(members.len(), lanes, || (), fit)?, reach: Reach::of(dataset)? })
     }
 
-    pub fn load(saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Self> {
+    pub fn load(saved: &[u8], shape: Shape, learner: Learners, host: &dyn Host) -> Result<Self> {
         let (saved, reach): Saved = unpack(saved)?;
         require((1..=MOST_MEMBERS).contains(&saved.len()))?;
         let load = |(json, is_derived, bytes): (String, bool, Vec<u8>)| {

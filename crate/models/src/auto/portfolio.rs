@@ -10,8 +10,8 @@ use kernelwood_schema::{Effort, Kind, Member, Metric, ParamSpec, Task, param};
 use kernelwood_table::{Result, range};
 use serde_json::{Map, Value, json};
 
+use crate::any::Learners;
 use crate::boosting::usual_leaves;
-use crate::learner;
 
 /// Each is about √2 times the one before, and the loss is flat over such a step.
 const TREES: [usize; 16] = [18, 25, 35, 50, 70, 100, 140, 200, 280, 400, 560, 800, 1100, 1600, 2200, 3000];
@@ -123,7 +123,7 @@ impl Size {
 }
 
 /// The baseline comes first, so that a blend can be drawn towards it.
-pub fn candidates(dataset: Dataset, effort: Effort, twist: Twist) -> Vec<Candidate> {
+pub fn candidates(dataset: Dataset, learner: Learners, effort: Effort, twist: Twist) -> Vec<Candidate> {
     use Effort::{Normal, Quick, Thorough};
     use Size::{Large, Medium};
 

@@ -9,34 +9,19 @@ use kernelwood_schema::{self as schema, AutoParams, CrossValidation, Folds, Kind
 use kernelwood_table::Result;
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::random::{Purpose, Seed};
-use serde_json::{Map, Value};
 
+use super::blend::MOST_BYTES_AT_ONCE;
+use super::out_of_fold::{OutOfFold, Variant};
 use super::portfolio::{self, Candidate, Twist};
 use super::weights::{Judge, Tried};
-use crate::{Model, learner};
+use crate::Model;
+use crate::any::Learners;
 
 /// Of a larger table, a seeded sample of each fold is predicted, with this many outputs in all.
 const MOST_OUTPUTS: usize = 400_000;
 const FEWEST_SCORED: usize = 1000;
-/// Folds run side by side only within this much memory. One fit to a table so large keeps every thread busy anyway.
-pub const MOST_BYTES_AT_ONCE: usize = 512 << 20;
 /// A path is followed further while its last step lowers the loss by this share.
 const LEAST_GAIN: f64 = 0.004;
-
-/// One candidate's predictions, at each place on its path.
-pub struct OutOfFold(pub(super) Vec<Variant>);
-
-pub(super) struct Variant {
-    pub params: Map<String, Value>,
-    /// Fold after fold, and in each, row after row.
-    pub outputs: Vec<f64>,
-}
-
-impl OutOfFold {
-    pub fn bytes(&self) -> usize {
-        self.0.iter().map(|variant| size_of_val(&variant.outputs[..])).sum()
-    }
-}
 
 /// Gives what is kept under a key, or makes and keeps it. That is what lets a stopped search end at once.
 pub type Keep<'a> = &'a (dyn Fn(&str, &dyn Fn() -> Result<OutOfFold>) -> Result<Arc<OutOfFold>> + Sync);
@@ -48,6 +33,7 @@ pub struct Search<'a> {
     pub folds: &'a FoldOfRow,
     pub metric: Metric,
     pub keep: Keep<'a>,
+    pub learner: Learners,
 }
 
 pub struct Found {
@@ -92,7 +78,7 @@ impl Search<'_> {
         }
         let judge = Judge::new(dataset, &scored, metric)?;
 
-        let mut candidates = portfolio::candidates(dataset, params.effort, Twist::of(dataset, metric)?);
+        let mut candidates = portfolio::candidates(dataset, self.learner, params.effort, Twist::of(dataset, metric)?);
         // The first is the baseline, which no one counts as a model tried.
         candidates.truncate(params.max_members.map_or(usize::MAX, |most| most + 1));
         let whole: f64 = candidates.iter().map(Candidate::effort).sum();
@@ -156,7 +142,7 @@ impl Search<'_> {
         scored: &[Vec<u32>],
         job: Job,
     ) -> Result<Vec<Variant>> {
-        let (dataset, learner) = (self.dataset, learner(candidate.kind));
+        let (dataset, learner) = (self.dataset, (self.learner)(candidate.kind));
         let all_params: Vec<_> = points.iter().map(Member::all_params).collect();
         let bytes = all_params.iter().map(|params| learner.peak_bytes(dataset, params)).fold(0, u64::max);
         let lanes = lanes_within(job.budget.min(MOST_BYTES_AT_ONCE), bytes).min(scored.len());

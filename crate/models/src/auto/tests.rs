@@ -23,6 +23,7 @@ fn search(table: &RandomTable, metric: Metric, effort: Effort, max_members: Opti
         dataset: table.dataset(),
         folds: &FoldOfRow::default(),
         metric,
+        learner: crate::learner,
         keep: &|_, make| make().map(Arc::new),
     };
     search.run(&AutoParams { effort, max_members, members: None }, job).unwrap()

@@ -14,8 +14,8 @@ use kernelwood_schema::{CrossValidation, MemberReport, Metric, Task};
 use kernelwood_table::{Column, Result, parallel};
 
 use super::blend::Reach;
+use super::out_of_fold::OutOfFold;
 use super::portfolio::Candidate;
-use super::search::OutOfFold;
 use crate::held_back::least;
 
 const ADDITIONS: usize = 10;

@@ -8,7 +8,7 @@ use kernelwood_learn::algebra::{dot, least_norm, softmax};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
-use super::fit::Judged;
+use super::examples::Judged;
 
 type Terms = [f64; 3];
 

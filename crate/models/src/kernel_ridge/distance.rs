@@ -6,8 +6,7 @@ use kernelwood_schema::{Direction, DistanceForm, LearntDistance, Weighted};
 use kernelwood_table::{Host, Result};
 use serde::{Deserialize, Serialize};
 
-use super::fit::Fit;
-use super::leaf::Leaf;
+use super::leaf::{Kernel, Leaf};
 
 /// With more coordinates the distance is diagonal, since eigenvectors are cubic in them.
 const MOST_FULL_WIDTH: usize = 300;
@@ -54,13 +53,20 @@ impl Distance {
 
     /// The distance whose matrix is the mean outer product of the fit's gradients. It stays as it is if the fit is flat.
     /// `unexplained` is the share of the targets' variance that looks like noise.
-    pub fn learnt(&self, fit: &Fit, form: DistanceForm, unexplained: f64, host: &dyn Host) -> Result<Self> {
+    pub fn learnt(
+        &self,
+        leaves: &[Leaf],
+        kernel: Kernel,
+        form: DistanceForm,
+        unexplained: f64,
+        host: &dyn Host,
+    ) -> Result<Self> {
         let width = if let Self::Full { width, .. } = self { *width } else { self.rank() };
         let is_full = form == DistanceForm::Full && width <= MOST_FULL_WIDTH;
         let mut sums = vec![0.0; if is_full { width * width } else { width }];
-        for leaf in &fit.leaves {
+        for leaf in leaves {
             // They are gradients in the stretched coordinates, which the chain rule takes back to the features.
-            let stretched = leaf.gradients(fit.kernel, host)?;
+            let stretched = leaf.gradients(kernel, host)?;
             let gradients = match self {
                 Self::Diagonal(_) => self.stretch(&stretched, host)?,
                 Self::Full { directions, .. } => {
@@ -80,7 +86,7 @@ impl Distance {
         }
         // Gradients of a noisy fit point anywhere, so the matrix is shrunk in two ways: towards the plain distance, and,
         // the fewer rows there are for each coordinate, towards its own diagonal.
-        let rows = fit.leaves.iter().map(Leaf::rows).sum::<usize>() as f64;
+        let rows = leaves.iter().map(Leaf::rows).sum::<usize>() as f64;
         let (floor, off_diagonal) =
             (FLOOR * unexplained / width as f64, rows / (rows + DOUBT * width as f64 * unexplained));
         let shrunk = |(at, sum): (usize, f64)| match !is_full || at.is_multiple_of(width + 1) {

@@ -12,7 +12,8 @@ use serde_json::Value;
 
 use super::calibration::Calibration;
 use super::distance::Distance;
-use super::fit::{Fit, Judged};
+use super::examples::Judged;
+use super::fit::Fit;
 use crate::Model;
 
 const VALUES_AT_ONCE: usize = 1 << 21;

@@ -5,7 +5,7 @@ use kernelwood_schema::KernelShape;
 use kernelwood_table::{Host, Result, parallel};
 use serde::{Deserialize, Serialize};
 
-use super::fit::{Examples, Judged};
+use super::examples::{Examples, Judged};
 
 /// Kernels are computed for this many rows at a time.
 const BLOCK: usize = 64;

@@ -3,7 +3,7 @@ use kernelwood_learn::fixtures::HOST;
 use kernelwood_schema::{KernelShape, Kind, Learnt, Metric};
 use serde_json::{Value, json};
 
-use super::fit::Examples;
+use super::examples::Examples;
 use super::leaf::{Kernel, System};
 use super::leaves::Tree;
 use crate::fixtures::{RandomTable, on_threads, params, uniform};

@@ -4,13 +4,14 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Member;
 use super::row::{Facts, Headline, KindParams, is_same, kinds};
 use crate::Literal::{Null, Number, Word};
 use crate::param::*;
 use crate::text::{counted, exact};
 use crate::{
-    Activation, ClassWeight, Combine, DistanceForm, Domain, Effort, FeatureCount, KernelShape, Member, OrAuto,
-    ParamSpec, Params, Penalty, Scaling, TargetScale, Task, Term,
+    Activation, ClassWeight, Combine, DistanceForm, Domain, Effort, FeatureCount, KernelShape, OrAuto, ParamSpec,
+    Params, Penalty, Scaling, TargetScale, Task, Term,
 };
 
 /// The same parameter, whose value the model chooses unless it is stated.

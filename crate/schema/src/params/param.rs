@@ -453,3 +453,12 @@ pub const MEMBERS: ParamSpec = ParamSpec {
     is_advanced: true,
     ..COMBINE
 };
+
+impl ParamSpec {
+    /// Whether that value is a word that training replaces with a number. A support vector machine's words are rules
+    /// that need no training, and stay.
+    pub fn is_left_to_training(&self, value: &serde_json::Value) -> bool {
+        let is_rule = [C, GAMMA, EPSILON].iter().any(|it| it.name == self.name);
+        matches!(self.domain, Domain::WordsOr(..)) && value.is_string() && !is_rule
+    }
+}

@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::json::{Place, json_number};
 use crate::text::{count, quoted};
-use crate::{Member, Problem, Task, Term};
+use crate::{Problem, Task, Term};
 
 const MOST_LAYERS: usize = 8;
 const LAYER_WIDTH: Domain = Domain::Whole { least: 1, most: 2048 };
@@ -60,7 +60,7 @@ pub enum Domain {
     WordsOr(&'static [&'static str], &'static Domain),
     /// A list of the widths of a network's hidden layers.
     Layers,
-    /// A list of [`Member`]s, or null to search for them.
+    /// A list of members, or null to search for them.
     Members,
     /// Above 0, or null for no limit.
     SizeLimit,
@@ -93,7 +93,8 @@ impl Domain {
             Self::FeatureCount => whole(1, u32::MAX).or_else(|| number(&|n| n > 0.0 && n < 1.0)),
             Self::Words(words) => words.iter().any(|word| value == word).then(|| value.clone()),
             Self::SizeLimit | Self::Period | Self::Terms | Self::Members if value.is_null() => Some(Value::Null),
-            Self::Members => Member::parse_list(&Place::root(value)).ok(),
+            // Only a recipe can state members, and its parser checks them.
+            Self::Members => None,
             Self::Size | Self::SizeLimit | Self::Period => number(&|n| n > 0.0),
             Self::Terms => parse_terms(&Place::root(value)).ok(),
         }
@@ -179,21 +180,11 @@ impl ParamSpec {
         self.only_for.is_none_or(|own| own == task)
     }
 
-    /// Whether that value is a word that training replaces with a number. A support vector machine's words are rules
-    /// that need no training, and stay.
-    pub fn is_left_to_training(&self, value: &Value) -> bool {
-        let is_rule =
-            [super::param::C, super::param::GAMMA, super::param::EPSILON].iter().any(|it| it.name == self.name);
-        matches!(self.domain, Domain::WordsOr(..)) && value.is_string() && !is_rule
-    }
-
     pub(crate) fn parse(&self, place: &Place) -> Result<Value, Problem> {
         if self.domain == Domain::Terms && !place.value.is_null() {
             return parse_terms(place);
         }
-        if self.domain == Domain::Members && !place.value.is_null() {
-            return Member::parse_list(place);
-        }
+
         // Null is how scikit-learn says it.
         if self.name == "class_weight" && place.value.is_null() {
             return Ok(self.default.value());

@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 
 use super::param;
 use super::spec::ParamSpec;
-use crate::{Combine, Member, Term, TermPath};
+use crate::{Combine, Term, TermPath};
 
 /// Every parameter of one model, checked and with the defaults filled in.
 ///
@@ -239,5 +239,5 @@ macro_rules! read_by_serde {
     )*};
 }
 
-read_by_serde!(f64, bool, Scaling, ClassWeight, Combine, Vec<Term>, Vec<usize>, Vec<Member>);
+read_by_serde!(f64, bool, Scaling, ClassWeight, Combine, Vec<Term>, Vec<usize>);
 read_by_serde!(TargetScale, KernelShape, DistanceForm, Activation, Effort);

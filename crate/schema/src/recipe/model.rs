@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 use super::LARGEST_SEED;
 use crate::json::Place;
 use crate::text::{count, quoted};
-use crate::{Kind, ParamSpec, Params, Problem, Term, TermPath, param};
+use crate::{Domain, Kind, MOST_MEMBERS, Member, ParamSpec, Params, Problem, Term, TermPath, param};
 
 pub const MOST_GRID_POINTS: usize = 10_000;
 
@@ -149,10 +149,6 @@ impl ModelSpec {
         self.spark_defaults().all(|(param, _)| !self.stated(param).is_empty())
     }
 
-    pub(super) fn parse_stated(place: &Place, kind: Kind) -> Result<Map<String, Value>, Problem> {
-        Ok(place.optional("params", |at| parse_params(at, kind, ParamSpec::parse))?.unwrap_or_default())
-    }
-
     pub(crate) fn parse(place: &Place) -> Result<Self, Problem> {
         place.only_keys(&["name", "kind", "params", "grid", "features", "seed"])?;
         let kinds = Kind::TRAINABLE.map(|kind| (kind.name(), kind));
@@ -161,7 +157,7 @@ impl ModelSpec {
         let model = Self {
             name: place.optional("name", Place::text)?.unwrap_or_else(|| kind.name().to_owned()),
             kind,
-            params: Self::parse_stated(place, kind)?,
+            params: parse_stated(place, kind)?,
             grid: place.optional("grid", |at| parse_params(at, kind, values))?.unwrap_or_default(),
             features: place.optional("features", Place::texts)?,
             seed: place.optional("seed", parse_seed)?,
@@ -185,6 +181,33 @@ impl ModelSpec {
             ));
         }
         Ok(model)
+    }
+}
+
+fn parse_stated(place: &Place, kind: Kind) -> Result<Map<String, Value>, Problem> {
+    let read = |spec: &ParamSpec, given: &Place| match spec.domain {
+        Domain::Members if !given.value.is_null() => parse_members(given),
+        _ => spec.parse(given),
+    };
+    Ok(place.optional("params", |at| parse_params(at, kind, read))?.unwrap_or_default())
+}
+
+fn parse_members(place: &Place) -> Result<Value, Problem> {
+    let kinds: Vec<_> =
+        Kind::ALL.into_iter().filter(|kind| Member::may_be(*kind)).map(|kind| (kind.name(), kind)).collect();
+    let members = place.filled_list(|place| {
+        place.only_keys(&["kind", "params", "weight"])?;
+        let kind = place.required("kind", "\"forest\"", |kind| kind.choice(&kinds))?;
+        let weight = |weight: &Place| weight.number("a number from 1e-9 to 1e9", |it| (1e-9..=1e9).contains(&it));
+        Ok(Member {
+            kind,
+            params: parse_stated(place, kind)?,
+            weight: place.optional("weight", weight)?.unwrap_or(1.0),
+        })
+    })?;
+    match members.len() {
+        ..=MOST_MEMBERS => Ok(Member::list_value(&members)),
+        _ => Err(place.expected(&format!("a list of at most {MOST_MEMBERS}"))),
     }
 }
 

@@ -23,12 +23,13 @@ pub fn BlendMembers(subject: Memo<Option<Subject>>) -> AnyView {
         let subject = subject.get()?;
         let mut members = subject.model().learnt.members.clone();
         members.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-        let blended = count(members.iter().filter(|member| member.weight > 0.0).count());
+        let blended =
+            count(members.iter().filter(|member| member.weight > 0.0 && member.kind != Kind::Baseline).count());
         let note = match members.first()?.cv {
             Some(_) => format!(
-                "Of {} tried, {blended} are in the blend. Each was tuned on the folds that score it here, so only the \
+                "The blend has {blended} of the {} that were tried. Each was tuned on the folds that score it here, so only the \
                  blend’s own score is free of that choosing.",
-                counted(members.len(), "model")
+                counted(members.len() - 1, "model")
             ),
             None => "The blend is the weighted mean of their predictions.".to_owned(),
         };
