@@ -59,7 +59,7 @@ impl<'a> Writer<'a> {
     /// The function that builds the model, within those that derive its features and take its target's logarithm.
     fn builder(&self, spec: &ModelSpec, inputs: &[Input]) -> String {
         let is_fitted = |input: &Input| matches!(input.1, Derived::TargetMeans | Derived::Words);
-        let is_logged = spec.stated(param::TARGET_SCALE.name).iter().any(|scale| scale == "log");
+        let is_logged = spec.stated(param::TARGET_SCALE.name).iter().any(|scale| scale != "none");
         let wrappers = [("derived", inputs.iter().any(is_fitted) && !self.is_spark()), ("logged", is_logged)];
         let wrap = |inner: String, (name, is_needed)| if is_needed { format!("{name}({inner})") } else { inner };
         wrappers.into_iter().fold(spec.kind.name().to_owned(), wrap)

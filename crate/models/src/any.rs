@@ -44,7 +44,9 @@ impl AnyLearner {
             let job = job.part(own.len() as f64 / points.len() as f64, 1);
             if is_logged(&own[0]) {
                 let log = Logarithm::of(dataset)?;
-                let wrap = |at: usize, inner| deliver(group[at], Arc::new(log.wrap(inner, dataset, job.seed)?));
+                let wrap = |at: usize, inner| {
+                    deliver(group[at], Arc::new(log.wrap(inner, own[at].target_scale(), dataset, job.seed)?))
+                };
                 self.fit_derived(Dataset { target: &log.target, ..dataset }, &own, job, &wrap)?;
             } else {
                 self.fit_derived(dataset, &own, job, &|at, model| deliver(group[at], model))?;
@@ -228,7 +230,7 @@ impl<L: Learner> Untyped for L {
 }
 
 fn is_logged(params: &Params) -> bool {
-    params.read(&param::TARGET_SCALE) == Some(TargetScale::Log)
+    params.target_scale() != TargetScale::None
 }
 
 fn read_all<P: KindParams>(points: &[Params]) -> Vec<P> {

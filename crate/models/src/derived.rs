@@ -84,6 +84,10 @@ impl Model for Derived {
         [self.derivation.notices(features), self.inner.notices(&self.derivation.outline(features))].concat()
     }
 
+    fn work_per_row(&self) -> usize {
+        self.inner.work_per_row()
+    }
+
     fn most_scored(&self) -> usize {
         self.inner.most_scored()
     }

@@ -1,7 +1,7 @@
 //! A model that was fitted to the logarithm of the target, and predicts in the target's own units.
 //!
-//! The exponential of a predicted logarithm is a median, and lies below the mean. So it is multiplied by the one factor
-//! that makes the predictions for the training rows add up to their targets, after Duan's smearing estimate.
+//! The exponential of a predicted logarithm is a median, and lies below the mean. So it is multiplied by the mean
+//! exponential of the training residuals, which is Duan's smearing estimate, unless the median is what was asked for.
 
 use std::sync::Arc;
 
@@ -15,9 +15,14 @@ use kernelwood_table::{Host, Result, range};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::Model;
+use crate::{Model, OutOfBag};
+use kernelwood_schema::TargetScale;
+use kernelwood_table::sort::{select_number, sort_few_numbers};
 
 const ROWS_FOR_FACTOR: usize = 2000;
+const ONE_OUTLIER_IN: usize = 200;
+/// As a share of the small targets' size.
+const NEARLY_ZERO: f64 = 1e-6;
 
 /// The logarithm of a dataset's target.
 pub struct Logarithm {
@@ -42,14 +47,16 @@ pub struct Logged {
 
 impl Logarithm {
     pub fn of(dataset: Dataset) -> Result<Self> {
-        let targets = dataset.targets()?;
+        let mut targets = dataset.targets()?;
         let (least, most) = range(&targets);
         if least < 0.0 {
             let message = format!("A log target can't be negative, and a training row has {}.", exact(least));
             return Err(Problem::new("negative_target", message, "Set target_scale to \"none\"."));
         }
-        let least_positive = targets.iter().copied().filter(|it| *it > 0.0).reduce(f64::min).unwrap_or(1.0);
-        let shift = if least > 0.0 { 0.0 } else { least_positive };
+        // A zero, or a rounding error in place of one, would lie far below every other logarithm.
+        targets.retain(|target| *target > 0.0);
+        let small = low_quantile(&mut targets, dataset.host)?.unwrap_or(1.0);
+        let shift = if least > small * NEARLY_ZERO { 0.0 } else { small };
         // Other rows than these may have any target.
         let log = |target: f64| if target + shift > 0.0 { libm::log(target + shift) } else { f64::NAN };
         let column = dataset.target.column().mapped(ColumnType::Number, dataset.host, log)?;
@@ -58,15 +65,27 @@ impl Logarithm {
     }
 
     /// `dataset` has the target itself.
-    pub fn wrap(&self, inner: Arc<dyn Model>, dataset: Dataset, seed: i64) -> Result<Logged> {
+    pub fn wrap(&self, inner: Arc<dyn Model>, scale: TargetScale, dataset: Dataset, seed: i64) -> Result<Logged> {
+        if scale == TargetScale::LogMedian {
+            return Ok(Logged { inverse: self.inverse, inner });
+        }
         let rows = Seed::new(seed, Purpose::Sample).draws().spread(dataset.rows, ROWS_FOR_FACTOR);
-        let shifted = Inverse { shift: 0.0, ..self.inverse };
-        let predicted: f64 =
-            inner.predict(dataset.features, &rows, dataset.host)?.iter().map(|it| shifted.of(*it)).sum();
-        let actual = Dataset { rows: &rows, ..dataset }.target_mean()? + self.inverse.shift;
-        let factor = Some(actual * rows.len() as f64 / predicted).filter(|it| it.is_finite()).unwrap_or(1.0);
-        Ok(Logged { inverse: Inverse { factor, ..self.inverse }, inner })
+        let predicted = inner.predict(dataset.features, &rows, dataset.host)?;
+        let mut residuals: Vec<f64> =
+            self.target.column().values(&rows).iter().zip(predicted).map(|(a, b)| a - b).collect();
+        // One row that the model misses by far must not move every prediction.
+        sort_few_numbers(&mut residuals);
+        let highest =
+            residuals[residuals.len() - 1 - residuals.len().div_ceil(ONE_OUTLIER_IN).min(residuals.len() - 1)];
+        let factor = residuals.iter().map(|it| libm::exp(it.min(highest))).sum::<f64>() / rows.len() as f64;
+        Ok(Logged { inverse: Inverse { factor: if factor.is_finite() { factor } else { 1.0 }, ..self.inverse }, inner })
     }
+}
+
+/// The value with a tenth of the others below it.
+fn low_quantile(values: &mut [f64], host: &dyn Host) -> Result<Option<f64>> {
+    let place = values.len() / 10;
+    (!values.is_empty()).then(|| select_number(values, place, host).map(|()| values[place])).transpose()
 }
 
 impl Inverse {
@@ -89,8 +108,18 @@ impl Model for Logged {
         Ok(self.inner.predict(features, rows, host)?.into_iter().map(|log| self.inverse.of(log)).collect())
     }
 
+    fn out_of_bag(&self, dataset: Dataset, host: &dyn Host) -> Result<Option<OutOfBag>> {
+        let converted =
+            |bag: OutOfBag| OutOfBag { outputs: bag.outputs.iter().map(|log| self.inverse.of(*log)).collect(), ..bag };
+        Ok(self.inner.out_of_bag(dataset, host)?.map(converted))
+    }
+
     fn save(&self) -> Vec<u8> {
         pack(&(self.inverse, self.inner.save()))
+    }
+
+    fn work_per_row(&self) -> usize {
+        self.inner.work_per_row()
     }
 
     fn holds_rows(&self) -> bool {

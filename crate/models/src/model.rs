@@ -64,6 +64,11 @@ pub trait Model: Send + Sync {
         None
     }
 
+    /// Roughly the nanoseconds that predicting one row takes, where that is more than reading its features.
+    fn work_per_row(&self) -> usize {
+        0
+    }
+
     /// How many held-out rows it can score without taking too long.
     fn most_scored(&self) -> usize {
         usize::MAX

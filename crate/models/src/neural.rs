@@ -193,6 +193,10 @@ impl Model for Fitted {
         size_of_val(&self.network.weights[..])
     }
 
+    fn work_per_row(&self) -> usize {
+        self.network.weights.len() / 16
+    }
+
     fn chosen(&self) -> Vec<(ParamSpec, Value)> {
         self.chosen.iter().map(|lambda| (param::LAMBDA, json_number(*lambda))).collect()
     }

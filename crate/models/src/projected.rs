@@ -96,6 +96,10 @@ impl Model for Projected {
         self.inner.terms()
     }
 
+    fn work_per_row(&self) -> usize {
+        self.inner.work_per_row()
+    }
+
     fn most_scored(&self) -> usize {
         self.inner.most_scored()
     }

@@ -96,7 +96,7 @@ fn check_task(kind: Kind, params: &Params, task: Task) -> Result<()> {
             "class_weight needs classes, and the target is predicted as a number.",
             "Remove it, or set the task to classification.",
         ),
-        Task::Classification if params.read(&param::TARGET_SCALE) == Some(TargetScale::Log) => {
+        Task::Classification if params.target_scale() != TargetScale::None => {
             ("target_scale is for regression, and the target has classes.", "Set it to \"none\".")
         }
         Task::Classification if params.is_on(&param::SPARK_STYLE) => {

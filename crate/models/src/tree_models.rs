@@ -107,6 +107,10 @@ impl Model for Ensemble {
         Some(self)
     }
 
+    fn work_per_row(&self) -> usize {
+        6 * self.count
+    }
+
     fn chosen(&self) -> Vec<(ParamSpec, Value)> {
         self.stopping.as_ref().map(|stopping| stopping.chosen.clone()).unwrap_or_default()
     }

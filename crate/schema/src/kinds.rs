@@ -88,7 +88,7 @@ impl Kind {
         };
         let limits = [param::PCA, param::SAMPLE_ROWS].into_iter().filter(|limit| params.read::<usize>(limit).is_some());
         names.extend(limits.map(|limit| limit.name));
-        names.extend((params.read(&param::TARGET_SCALE) == Some(TargetScale::Log)).then_some(param::TARGET_SCALE.name));
+        names.extend((params.target_scale() != TargetScale::None).then_some(param::TARGET_SCALE.name));
         let is_balanced = params.read(&param::CLASS_WEIGHT) == Some(ClassWeight::Balanced);
         names.extend(is_balanced.then_some(param::CLASS_WEIGHT.name));
         if names.is_empty() && tuned.is_empty() {
@@ -110,7 +110,8 @@ fn in_words(spec: &ParamSpec, value: &Value) -> String {
         Value::Null if is(param::MAX_DEPTH) => "any depth".to_owned(),
         Value::Null if is(param::MAX_LEAVES) => "any leaves".to_owned(),
         Value::String(word) if is(param::LAMBDA) => format!("λ {}", word.replace('_', " ")),
-        Value::String(_) if is(param::TARGET_SCALE) => "log target".to_owned(),
+        Value::String(word) if is(param::TARGET_SCALE) && word == "log" => "log target".to_owned(),
+        Value::String(word) if is(param::TARGET_SCALE) && word == "log_median" => "log target, median".to_owned(),
         Value::String(word) => format!("{} {word}", spec.label.to_lowercase()),
         Value::Array(widths) if widths.is_empty() => "no hidden layer".to_owned(),
         Value::Array(widths) => widths.iter().map(Value::to_string).collect::<Vec<_>>().join(" × ") + " units",

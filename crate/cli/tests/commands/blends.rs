@@ -72,6 +72,17 @@ fn with_group_folds_its_score_is_that_of_new_groups() {
 }
 
 #[test]
+fn with_no_folds_it_keeps_apart_the_few_groups_of_the_split() {
+    let line =
+        |row: usize| format!("{},g{},{}\n", row % 5 * 10 + row % 3, row % 5, [3, 9, 1, 7, 5][row % 5] * 10 + row % 7);
+    let table = format!("x,site,y\n{}", (0..200).map(line).collect::<String>());
+    let changes = json!({"split": {"kind": "group", "column": "site"}, "folds": {"kind": "none"}});
+    let members = run("few groups", &table, changes).1["models"][1]["members"].take();
+    assert_eq!(members[1]["cv"]["folds"].as_array().unwrap().len(), 4);
+    assert!(members[1]["cv"]["mean"].as_f64() > Some(20.0), "{members}");
+}
+
+#[test]
 fn train_with_auto_prints_the_members() {
     let folder = folder_with("train auto", &[("t.csv", table(|y| y).as_bytes())]);
     let printed = kernelwood(&folder, &["train", "t.csv", "--target", "y", "--auto"]).stdout;

@@ -69,7 +69,7 @@ fn names_and_codes_are_not_taken_for_text_unless_the_recipe_says_so() {
     let folder = folder_with("names", &[("t.csv", table.as_bytes()), ("r.json", recipe.as_bytes())]);
     assert_eq!(json_of(&folder, &["train", "t.csv", "--target", "y"])["features"], json!(["x"]));
     let report = json_of(&folder, &["run", "r.json"]);
-    assert_eq!((&report["features"], notices_of(&report, "tf_idf").len()), (&json!(["passenger", "x"]), 3));
+    assert_eq!((&report["features"], notices_of(&report, "tf_idf").len()), (&json!(["passenger", "x"]), 1));
 }
 
 /// Without cross-fitting, each row's own target would be in its level's mean, and the trees would lean on that.
@@ -87,7 +87,7 @@ fn rare_levels_and_texts_of_noise_cost_little_and_out_of_bag_scores_stay_honest(
     };
     let table = format!("x,code,remark,y\n{}", (0..1200).map(line).collect::<String>());
     let report = json_of(&folder_with("noise", &[("t.csv", table.as_bytes())]), &["train", "t.csv", "--target", "y"]);
-    assert_eq!((notices_of(&report, "target_means").len(), notices_of(&report, "tf_idf").len()), (3, 3));
+    assert_eq!((notices_of(&report, "target_means").len(), notices_of(&report, "tf_idf").len()), (1, 1));
     let forest = &report["models"][2];
     // The noise alone has a deviation of 29, and the target one of 41.
     for score in [
@@ -111,7 +111,7 @@ fn a_timestamp_gives_its_hour_and_weekday_to_every_default_model_and_to_new_rows
     let new = b"at\n2024-01-27 12:30\n2024-01-24 03:30\n";
     let folder = folder_with("hours", &[("t.csv", table.as_bytes()), ("new.csv", new)]);
     let report = json_of(&folder, &["train", "t.csv", "--target", "y", "--save", "."]);
-    assert_eq!(notices_of(&report, "date_parts")[0], r#"In "linear": "at" also gives its hour and weekday."#);
+    assert_eq!(notices_of(&report, "date_parts")[0], r#"In "linear", "forest" and "boosting": "at" also gives its hour and weekday."#);
     assert!(report["models"][1]["coefficients"]["at (weekday)=6"].is_number(), "{}", report["models"][1]);
     for name in ["linear", "forest", "boosting"] {
         let lines = predicted(&folder, &[&format!("{name}.kwmodel"), "new.csv"]);

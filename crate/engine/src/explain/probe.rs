@@ -13,6 +13,8 @@ use kernelwood_table::sort::order;
 /// An explanation makes up about this many cells at most, and holds a tenth of a million or so at a time.
 const MOST_CELLS: usize = 40_000_000;
 const CELLS_AT_ONCE: usize = 1 << 18;
+/// In the nanoseconds of [`Model::work_per_row`].
+const MOST_WORK: usize = 2_000_000_000;
 /// For a model that compares each row with every training row.
 const MOST_PAIRS: usize = 200_000_000;
 /// So many training rows show a feature's range, and its usual value.
@@ -56,7 +58,8 @@ impl Probe<'_> {
     pub(super) fn affordable(&self) -> usize {
         let of_pairs = learner(self.kind).seconds_per_pair(1).map(|_| MOST_PAIRS / self.parts.train.len());
         let of_cells = MOST_CELLS / (self.features.len() + self.target.outputs());
-        of_cells.min(of_pairs.unwrap_or(usize::MAX)).min(self.model.most_scored().saturating_mul(4))
+        let of_work = MOST_WORK / self.model.work_per_row().max(1);
+        of_cells.min(of_work).min(of_pairs.unwrap_or(usize::MAX)).min(self.model.most_scored().saturating_mul(4))
     }
 
     /// Feature after feature, as their columns store them.

@@ -3,7 +3,7 @@
 use kernelwood_learn::dataset::prediction_cell;
 use kernelwood_learn::evaluate::digest;
 use kernelwood_models::train::{edge_notice, effort};
-use kernelwood_schema::text::quoted;
+use kernelwood_schema::text::{listed, quoted};
 use kernelwood_schema::{
     Check, Effect, Event, Kind, ModelReport, Notice, Plan, REPORT_VERSION, Recipe, Report, Stage, Step, StepReport,
     Task,
@@ -14,6 +14,26 @@ use crate::context::Context;
 use crate::meter::Meter;
 use crate::stages::checks::CheckInputs;
 use crate::stages::{analysis, checks, plan, queries, training};
+
+/// The codes of the notices that most models of a run have alike.
+const OF_FEATURES: [&str; 3] = ["date_parts", "target_means", "tf_idf"];
+
+/// Each such notice once, with the models that have it.
+#[derive(Default)]
+struct SharedNotices(Vec<(Notice, Vec<String>)>);
+
+impl SharedNotices {
+    fn add(&mut self, notice: &Notice, model: &str) {
+        match self.0.iter_mut().find(|(known, _)| known == notice) {
+            Some((_, models)) => models.push(quoted(model)),
+            None => self.0.push((notice.clone(), vec![quoted(model)])),
+        }
+    }
+
+    fn notices(self) -> impl Iterator<Item = Notice> {
+        self.0.into_iter().map(|(it, models)| Notice::new(&it.code, format!("In {}: {}", listed(&models), it.message)))
+    }
+}
 
 pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
     context.long_work()?;
@@ -55,7 +75,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
     // Held to the end, so that a later model doesn't evict one whose charts are about to be shown.
     let (_parts, mut held) =
         (analysis::parts(context, &analysis)?, training::check_trainable(context, &analysis, &specs)?);
-    let mut check_inputs = Vec::new();
+    let (mut check_inputs, mut shared) = (Vec::new(), SharedNotices::default());
     for (index, spec) in specs.iter().enumerate() {
         // A kernel model is as large as its rows, and quick to make again. The next may share its index.
         held.retain(|earlier| earlier.report.kind != Kind::Kernel || spec.kind == Kind::Kernel);
@@ -69,7 +89,10 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
         let cell = |outputs: &Option<Vec<f64>>| outputs.as_ref().map(|it| prediction_cell(it, task, &report.classes));
         let predictions = outputs.iter().map(|outputs| cell(outputs).unwrap_or_default()).collect();
         let probabilities = if task == Task::Regression { Vec::new() } else { outputs };
-        report.notices.extend(trained.notices.iter().chain(&of_queries).map(of_model));
+        let (of_features, own): (Vec<_>, Vec<_>) =
+            trained.notices.iter().chain(&of_queries).partition(|notice| OF_FEATURES.contains(&&*notice.code));
+        of_features.into_iter().for_each(|notice| shared.add(notice, &spec.name));
+        report.notices.extend(own.into_iter().map(of_model));
         report.notices.extend(trained.report.grid_edges.iter().map(|edge| edge_notice(&spec.name, edge)));
         report.models.push(ModelReport {
             name: spec.name.clone(),
@@ -85,6 +108,7 @@ pub fn run(context: &Context, recipe: &Recipe) -> Result<Report> {
         }
     }
     Meter::start(context.host, Stage::Training, &specs[specs.len() - 1].name, 1.0);
+    report.notices.extend(shared.notices());
     report.notices.extend(plan::column_notices(context, &analysis)?);
     let trained_at = context.host.now();
     report.checks = checks::checks(context, &analysis, &report, &specs, check_inputs)?;

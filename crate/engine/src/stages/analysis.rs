@@ -85,14 +85,16 @@ pub fn folds(context: &Context, analysis: &Analysis, parts: &Parts) -> Result<Ar
     })
 }
 
-/// For a search in a recipe that has no folds. With too few groups or times for them, there are none.
+/// For a search in a recipe that has no folds: five, or as many as the split's groups or times allow.
 pub fn folds_like_split(context: &Context, analysis: &Analysis, parts: &Parts) -> Result<Arc<FoldOfRow>> {
-    let recipe = &Recipe { folds: Folds::like(&analysis.recipe.split), ..analysis.recipe.clone() };
-    let Analysis { table, target, .. } = analysis;
-    match division::with_divider(context, recipe, table, target, |divider| divider.fold_of_row(&parts.train)) {
-        Err(problem) if !problem.is_cancelled() => Ok(Arc::default()),
-        folds => folds.map(Arc::new),
-    }
+    let Analysis { recipe, table, target, .. } = analysis;
+    let with = |count: usize| {
+        let recipe = &Recipe { folds: Folds::like(&recipe.split, count), ..Recipe::clone(recipe) };
+        division::with_divider(context, recipe, table, target, |divider| divider.fold_of_row(&parts.train))
+    };
+    let fewer =
+        |folds: Result<FoldOfRow>, count| folds.or_else(|_| context.host.check_cancelled().and_then(|()| with(count)));
+    (2..Folds::USUAL_COUNT).rev().fold(with(Folds::USUAL_COUNT), fewer).map(Arc::new)
 }
 
 fn choose(

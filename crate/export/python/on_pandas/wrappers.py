@@ -1,5 +1,6 @@
 """What surrounds any kind of model: features that are fitted to the target, and a log target."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Self
@@ -70,17 +71,20 @@ def derived(build: Build) -> Build:
 
 
 class Logged:
-    """Fits the logarithm, and scales the predictions so that those of the training rows add up to their targets."""
+    """Fits the logarithm. For the mean, predictions are scaled by Duan's smearing estimate."""
 
-    def __init__(self, inner: Any) -> None:
-        self.inner = inner
+    def __init__(self, inner: Any, is_for_mean: bool) -> None:
+        self.inner, self.is_for_mean = inner, is_for_mean
 
     def fit(self, x: pd.DataFrame, y: np.ndarray) -> Self:
-        self.shift = 0 if y.min() > 0 else y[y > 0].min()
+        positives = np.sort(y[y > 0])
+        small = positives[len(positives) // 10]
+        self.shift = 0 if y.min() > 1e-6 * small else small
         logs = np.log(y + self.shift)
         self.highest = logs.max() + 10
-        self.inner.fit(x, logs)
-        self.factor = (y.mean() + self.shift) / self.medians(x).mean()
+        residuals = np.sort(logs - self.inner.fit(x, logs).predict(x))
+        capped = np.minimum(residuals, residuals[-1 - math.ceil(len(y) / 200)])
+        self.factor = np.exp(capped).mean() if self.is_for_mean else 1
         return self
 
     def medians(self, x: pd.DataFrame) -> np.ndarray:
@@ -91,4 +95,8 @@ class Logged:
 
 
 def logged(build: Build) -> Build:
-    return lambda setting: Logged(build(setting)) if setting.params["target_scale"] == "log" else build(setting)
+    def built(setting: Setting) -> Any:
+        scale = setting.params["target_scale"]
+        return build(setting) if scale == "none" else Logged(build(setting), is_for_mean=scale == "log")
+
+    return built

@@ -192,7 +192,7 @@ impl Writer<'_> {
 /// either one in Spark's or a reason here. The match has no wildcard, so that the compiler says so.
 fn absent_from_spark(facts: &Facts) -> Option<&'static str> {
     match facts.kind {
-        _ if facts.ever(|params| params.read(&param::TARGET_SCALE) == Some(TargetScale::Log)) => Some("log target"),
+        _ if facts.ever(|params| params.target_scale() != TargetScale::None) => Some("log target"),
         _ if facts.inputs.iter().all(|input| *input.1 == Derived::Words) => Some("score of free text"),
         Kind::Knn => Some("nearest neighbours"),
         Kind::KernelRidge => Some("kernel ridge"),

@@ -37,10 +37,14 @@ impl Writer<'_> {
         for param in spec.kind.params() {
             let stated = spec.stated(param.name);
             let values = if stated.is_empty() { std::slice::from_ref(usual.get(param.name)) } else { stated };
-            let chosen = part.chosen.as_ref().map(|chosen| chosen.get(param.name)).filter(|it| !it.is_string());
+            let chosen =
+                part.chosen.as_ref().map(|chosen| chosen.get(param.name)).filter(|it| !param.is_left_to_training(it));
+            let is_open = |value: &Value| {
+                param.is_left_to_training(value) || (value == "auto" && chosen.is_some_and(|it| it != value))
+            };
             let stand_in = chosen.cloned().or_else(|| library_default(spec.kind, param));
-            if let Some(stand_in) = stand_in.filter(|_| values.iter().any(|value| param.is_left_to_training(value))) {
-                let value = |value: &Value| if param.is_left_to_training(value) { &stand_in } else { value }.clone();
+            if let Some(stand_in) = stand_in.filter(|_| values.iter().any(is_open)) {
+                let value = |value: &Value| if is_open(value) { &stand_in } else { value }.clone();
                 spec.state(param.name, values.iter().map(value).collect());
                 replaced.extend((stand_in != 0).then_some(param.name));
             }

@@ -79,7 +79,7 @@ fn uselessness(
     } else if is_id_like && distinct == rows - column.missing && distinct > 1 {
         Some(("identifier_column", "it looks like an identifier, different in every row".to_owned()))
     } else if column.kind == ColumnType::Text && distinct > MOST_LEVELS_OF_FREE_TEXT && distinct > rows / 2 {
-        Some(("free_text_column", format!("it looks like names or codes, with {} different values", count(distinct))))
+        Some(("free_text_column", format!("its {} different values are too many for a category", count(distinct))))
     } else {
         None
     }

@@ -46,16 +46,22 @@ impl Reach {
             sorted.clear();
             sorted.extend(all());
             sorted.sort_by(|a, b| a.1.total_cmp(&b.1));
-            let mut passed = 0.0;
-            let is_middle = |(weight, _): &&(f64, f64)| {
-                passed += weight;
-                passed >= 0.5
-            };
-            let median = sorted.iter().find(is_middle).map_or(f64::NAN, |it| it.1);
+            // Where the weights part in equal halves, the median is midway between them.
+            let median = middle(sorted.iter()).midpoint(middle(sorted.iter().rev()));
             all().map(|(weight, output)| weight * output.max(median - reach).min(median + reach)).sum()
         };
         (0..members[0].1.len()).map(blended).collect()
     }
+}
+
+/// The first of some weighted values with which they reach half of the weight.
+fn middle<'a>(mut sorted: impl Iterator<Item = &'a (f64, f64)>) -> f64 {
+    let mut passed = 0.0;
+    let is_middle = |(weight, _): &&(f64, f64)| {
+        passed += weight;
+        passed >= 0.5 - 1e-9
+    };
+    sorted.find(is_middle).map_or(f64::NAN, |it| it.1)
 }
 
 /// Each member as JSON, with whether its model starts with a derivation, and that model's own bytes.
@@ -150,6 +156,10 @@ impl Model for Blend {
             }
         }
         notices
+    }
+
+    fn work_per_row(&self) -> usize {
+        self.members.iter().map(|(_, model)| model.work_per_row()).sum()
     }
 
     fn most_scored(&self) -> usize {

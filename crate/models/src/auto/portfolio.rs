@@ -63,6 +63,7 @@ impl Candidate {
         let (param, value, words) = match twist {
             Twist::None => return self,
             Twist::Log => (param::TARGET_SCALE, "log", "log target"),
+            Twist::LogMedian => (param::TARGET_SCALE, "log_median", "log target"),
             Twist::Balanced => (param::CLASS_WEIGHT, "balanced", "balanced"),
         };
         if self.kind.takes(&param) {
@@ -78,6 +79,7 @@ impl Candidate {
 pub enum Twist {
     None,
     Log,
+    LogMedian,
     Balanced,
 }
 
@@ -97,7 +99,8 @@ impl Twist {
             targets.iter().map(of).sum::<f64>() / targets.len() as f64
         };
         let is_skewed = moment(3) > LEAST_SKEWNESS * moment(2) * moment(2).sqrt();
-        Ok(if least >= 0.0 && is_skewed { Self::Log } else { Self::None })
+        let log = if metric == Metric::Mae { Self::LogMedian } else { Self::Log };
+        Ok(if least >= 0.0 && is_skewed { log } else { Self::None })
     }
 }
 

@@ -94,7 +94,8 @@ impl Search<'_> {
 
             match (self.keep)(&key, &|| self.follow_path(candidate, reach, &scored, &judge, job_of_candidate)) {
                 Ok(predicted) => tried.push((candidate, predicted)),
-                Err(problem) if problem.is_cancelled() => return Err(problem),
+                // To go on without memory for one would give another blend than elsewhere.
+                Err(problem) if problem.is_cancelled() || problem.code == "out_of_memory" => return Err(problem),
                 // One that can't be fitted to this table is no loss to the others.
                 Err(_) => {}
             }

@@ -83,6 +83,7 @@ fn one_wild_member_moves_a_blend_little_and_a_majority_may_extrapolate() {
         let members = json!([{"kind": "tree", "params": {}, "weight": 1}, {"kind": "linear", "params": {"target_scale": scale}, "weight": weight}]);
         table.predict_all(&*table.fit(Kind::Auto, &params(Kind::Auto, json!({"members": members}))))[40]
     };
+    assert!((far(1.0, "none") - 220.0).abs() < 1.0);
     assert!(far(0.25, "log") < 45.0 && far(3.0, "none") > 395.0, "{} {}", far(0.25, "log"), far(3.0, "none"));
 }
 

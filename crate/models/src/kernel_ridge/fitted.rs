@@ -120,6 +120,11 @@ impl Model for Fitted {
         self.fit.leaves.iter().map(|leaf| 8 * (leaf.points.len() + leaf.weights.len())).sum()
     }
 
+    fn work_per_row(&self) -> usize {
+        let leaf = &self.fit.leaves[0];
+        4 * leaf.rows() + (leaf.points.len() + leaf.weights.len()) / 8
+    }
+
     fn chosen(&self) -> Vec<(ParamSpec, Value)> {
         self.chosen.clone()
     }

@@ -23,7 +23,7 @@ use crate::held_back::{downhill, inner_folds, parted, round_value};
 const ROWS_PER_COEFFICIENT: usize = 10;
 const JUDGING_ROWS: usize = 2000;
 /// With more coefficients, a search takes too long, and the guess stands.
-const MOST_SEARCHED: usize = 1000;
+const MOST_SEARCHED: usize = 600;
 /// In steps from the guess.
 const REACH: i32 = 10;
 

@@ -102,6 +102,24 @@ fn a_log_target_predicts_the_mean_in_the_targets_units() {
         table.test_score(&*model, Metric::Rmse) < table.test_score(&*table.fit(Kind::Linear, &plain), Metric::Rmse)
     );
     let mean = table.predict_all(&*model)[..1600].iter().sum::<f64>() / 1600.0;
-    assert!((mean / table.dataset().target_mean().unwrap() - 1.0).abs() < 1e-9);
+    assert!((mean / table.dataset().target_mean().unwrap() - 1.0).abs() < 0.05);
     table.assert_survives_saving(Kind::Linear, &logged);
+    let median = table.fit(Kind::Linear, &params(Kind::Linear, json!({"target_scale": "log_median"})));
+    assert!(table.test_score(&*median, Metric::Mae) < table.test_score(&*model, Metric::Mae));
+}
+
+#[test]
+fn one_far_feature_or_one_nearly_zero_target_moves_a_log_model_little() {
+    let (mut x, noise) = (uniform(1, 500), uniform(2, 500));
+    let mut y: Vec<f64> = x.iter().zip(noise).map(|(x, noise)| (2.0 * x + 0.2 * noise).exp()).collect();
+    let usual = |x: &[f64], y: &[f64]| {
+        let table = RandomTable::of(&[(x.to_vec(), false)], y);
+        let outputs =
+            table.predict_all(&*table.fit(Kind::Linear, &params(Kind::Linear, json!({"target_scale": "log"}))));
+        outputs[1..].iter().sum::<f64>()
+    };
+    let (clean, own) = (usual(&x, &y), std::mem::replace(&mut y[0], 1e-30));
+    assert!((usual(&x, &y) / clean - 1.0).abs() < 0.1);
+    (x[0], y[0]) = (4.0, own);
+    assert!((usual(&x, &y) / clean - 1.0).abs() < 0.15);
 }

@@ -307,8 +307,8 @@ pub const TERMS: ParamSpec = ParamSpec {
 pub const TARGET_SCALE: ParamSpec = ParamSpec {
     name: "target_scale",
     label: "Target scale",
-    help: "Log suits a skewed, positive target. Predictions stay in its units.",
-    domain: Domain::Words(&["none", "log"]),
+    help: "Log suits a skewed, positive target. It predicts the mean, and log_median the median.",
+    domain: Domain::Words(&["none", "log", "log_median"]),
     default: Word("none"),
     is_advanced: true,
     only_for: Some(Task::Regression),

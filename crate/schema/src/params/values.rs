@@ -60,6 +60,10 @@ impl Params {
         changed
     }
 
+    pub fn target_scale(&self) -> TargetScale {
+        self.read(&param::TARGET_SCALE).unwrap_or(TargetScale::None)
+    }
+
     /// How many principal components replace the features, if any do.
     pub fn pca(&self) -> Option<usize> {
         self.read(&param::PCA)
@@ -151,10 +155,13 @@ pub enum Penalty {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-#[serde(rename_all = "lowercase")]
+#[serde(rename_all = "snake_case")]
 pub enum TargetScale {
     None,
+    /// The logarithm is fitted, and the mean predicted.
     Log,
+    /// The same, but the median is predicted, which suits the MAE.
+    LogMedian,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

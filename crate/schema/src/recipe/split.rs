@@ -109,12 +109,12 @@ pub enum Folds {
 impl Folds {
     pub const USUAL_COUNT: usize = 5;
 
-    /// The usual folds that keep rows apart as a split does.
-    pub fn like(split: &Split) -> Self {
+    /// Folds that keep rows apart as a split does.
+    pub fn like(split: &Split, count: usize) -> Self {
         match split.clone() {
-            Split::Group { column, .. } => Self::Group { column, count: Self::USUAL_COUNT },
-            Split::Time { column, .. } => Self::Time { column, count: Self::USUAL_COUNT },
-            _ => Self::default(),
+            Split::Group { column, .. } => Self::Group { column, count },
+            Split::Time { column, .. } => Self::Time { column, count },
+            _ => Self::Random { count },
         }
     }
 

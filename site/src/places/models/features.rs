@@ -203,7 +203,7 @@ fn reason_left_out(usual: &Plan, name: &str) -> Option<&'static str> {
         ("empty_column", "Has no values"),
         ("constant_column", "Never changes"),
         ("identifier_column", "Looks like an identifier"),
-        ("free_text_column", "Names or codes"),
+        ("free_text_column", "Too many levels"),
     ];
     if usual.features.iter().any(|feature| feature == name) {
         return None;
