@@ -111,7 +111,10 @@ fn a_timestamp_gives_its_hour_and_weekday_to_every_default_model_and_to_new_rows
     let new = b"at\n2024-01-27 12:30\n2024-01-24 03:30\n";
     let folder = folder_with("hours", &[("t.csv", table.as_bytes()), ("new.csv", new)]);
     let report = json_of(&folder, &["train", "t.csv", "--target", "y", "--save", "."]);
-    assert_eq!(notices_of(&report, "date_parts")[0], r#"In "linear", "forest" and "boosting": "at" also gives its hour and weekday."#);
+    assert_eq!(
+        notices_of(&report, "date_parts")[0],
+        r#"In "linear", "forest" and "boosting": "at" also gives its hour and weekday."#
+    );
     assert!(report["models"][1]["coefficients"]["at (weekday)=6"].is_number(), "{}", report["models"][1]);
     for name in ["linear", "forest", "boosting"] {
         let lines = predicted(&folder, &[&format!("{name}.kwmodel"), "new.csv"]);

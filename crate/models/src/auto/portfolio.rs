@@ -53,6 +53,13 @@ impl Candidate {
         Member { kind: self.kind, params, weight: 1.0 }
     }
 
+    /// For a boosted model, a guess at how many places are needed, from the best place of another. Trees with half the
+    /// leaves need about one place more.
+    pub fn reach_after(&self, other: &Self, best_place: usize) -> Option<usize> {
+        let leaves = |candidate: &Self| candidate.params.get(param::MAX_LEAVES.name)?.as_f64();
+        Some((best_place as f64 + 2.0 + libm::log2(leaves(other)? / leaves(self)?)).round() as usize)
+    }
+
     /// Its share of the progress. How far a path goes is not known before, so it goes by the kind alone.
     pub fn effort(&self) -> f64 {
         if self.path.is_some() { 1.0 } else { 0.2 }

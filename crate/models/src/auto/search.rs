@@ -85,11 +85,10 @@ impl Search<'_> {
         let (mut tried, planned) = (Vec::new(), candidates.len() - 1);
         for (place, candidate) in candidates.iter().enumerate() {
             let job_of_candidate = job.part(candidate.effort() / whole, 1).unshown();
-            // How far one boosted model went is a good guess for the next.
-            let earlier = tried
-                .iter()
-                .rfind(|(earlier, _): &&Tried| earlier.kind == Kind::Boosting && candidate.kind == Kind::Boosting);
-            let reach = earlier.map_or(0, |(_, predicted)| judge.best_place(predicted) + 2).max(candidate.first_reach);
+            let first_boosted = tried.iter().find(|(earlier, _): &&Tried| earlier.kind == Kind::Boosting);
+            let reach =
+                first_boosted.and_then(|(first, predicted)| candidate.reach_after(first, judge.best_place(predicted)));
+            let reach = reach.unwrap_or(0).max(candidate.first_reach);
             let key = serde_json::json!([candidate.kind, candidate.params, candidate.path, reach]).to_string();
 
             match (self.keep)(&key, &|| self.follow_path(candidate, reach, &scored, &judge, job_of_candidate)) {
