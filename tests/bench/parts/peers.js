@@ -31,7 +31,7 @@ async function fitting(table, names, { threads, repeat }) {
   const { kind, params } = table.model;
   printHeading(
     `Fitting ${kind} on ${checkSameRows(results)} × ${table.features}, ${table.task ?? "regression"}`,
-    `Simulated data; binning included; ${Object.entries(params).map((entry) => entry.join(" ")).join(", ")}.`,
+    `Simulated data; binning included; ${Object.entries(params).map((entry) => entry.map(String).join(" ")).join(", ")}.`,
   );
   printTable(results, names, table.task ? "Test log loss" : "Test RMSE");
 }
