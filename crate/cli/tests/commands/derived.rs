@@ -122,3 +122,14 @@ fn a_timestamp_gives_its_hour_and_weekday_to_every_default_model_and_to_new_rows
         assert!((weekend - 13.0).abs() < 1.0 && night.abs() < 1.0, "{name}: {lines:?}");
     }
 }
+
+#[test]
+fn a_clock_at_24_is_in_the_first_hour() {
+    let line =
+        |row: usize| format!("{:02}:{:02}:00,{}\n", row % 24, row / 24, 10 * usize::from(row.is_multiple_of(24)));
+    let table = format!("at,y\n{}", (0..24 * 40).map(line).collect::<String>());
+    let folder = folder_with("midnight", &[("t.csv", table.as_bytes()), ("new.csv", b"at\n24:00:00\n")]);
+    json_of(&folder, &["train", "t.csv", "--target", "y", "--save", "."]);
+    let lines = predicted(&folder, &["linear.kwmodel", "new.csv"]);
+    assert!((lines[1][0].parse::<f64>().unwrap() - 10.0).abs() < 1.0, "{lines:?}");
+}

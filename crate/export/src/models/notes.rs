@@ -101,6 +101,7 @@ impl Writer<'_> {
         let pairs = scored.map(|(train, test)| train as u64 * test as u64).max().unwrap_or(0);
         let is_curved =
             facts.kind == Kind::Linear && facts.ever(|params| params.read::<usize>(&param::DEGREE) > Some(1));
+        let has_date_parts = facts.inputs.iter().any(|input| matches!(input.1, Derived::DateParts { .. }));
         let has_dense_levels = !facts.is_of_trees() || facts.states(&param::PCA);
         vec![
             (
@@ -114,6 +115,10 @@ impl Writer<'_> {
             (
                 facts.ever(|params| params.is_on(&param::RANDOM_CUTS)) && facts.kind == Kind::Boosting,
                 "Its cuts are the best ones, and not random.",
+            ),
+            (
+                has_date_parts && !plan.folds.is_empty(),
+                "Each fold has the calendar parts that suit all the training rows, where Kernelwood chooses them in the fold.",
             ),
             (is_curved, "Every power is kept, even of a feature with two values, and no equation is printed."),
             (

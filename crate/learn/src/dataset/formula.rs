@@ -46,7 +46,9 @@ impl Formula {
         match self {
             Self::Calendar { part, .. } => {
                 let first = self.levels().map_or(0.0, |levels| levels.start as f64);
-                let of = |value: f64| part_of(*part, kind, value).map_or(f64::NAN, |part| part - first);
+                // A clock may say 24:00, which is in the day's first hour.
+                let cycle = if *part == DatePart::Hour { 24.0 } else { f64::INFINITY };
+                let of = |value: f64| part_of(*part, kind, value).map_or(f64::NAN, |part| part % cycle - first);
                 values.iter_mut().for_each(|value| *value = of(*value));
             }
             Self::IsMissing => values.iter_mut().for_each(|value| *value = f64::from(value.is_nan())),
