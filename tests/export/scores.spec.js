@@ -232,7 +232,8 @@ const MODELS = [
   [{ kind: "linear", params: { lambda: 0.01, degree: 2, scale: "standard" } }, 0.01, 1e-6],
   [{ kind: "linear", params: { lambda: 0.01, pca: 3, scale: "minmax" } }, 0.01, 1e-6],
   [{ kind: "tree", params: { max_depth: 3, max_bins: 32 }, features: WHOLE }, 1e-6, 1e-6],
-  [{ kind: "forest", params: { trees: 100, max_depth: 6 } }, 0.03, 0.03],
+  // With 100 trees, the accuracy on these few test rows moves by 5 % from seed to seed.
+  [{ kind: "forest", params: { trees: 500, max_depth: 6 } }, 0.03, 0.03],
   [{ kind: "boosting", params: { trees: 10, max_leaves: 8 } }, undefined, 0.03],
   [{ kind: "kernel", params: { terms: TERMS } }, 1e-6, 1e-6],
   [{ kind: "kernel", params: { terms: TERMS, combine: "sum", past_only: true } }, 1e-6, 1e-6],

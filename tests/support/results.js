@@ -1,6 +1,7 @@
 // Drives the Results place.
 
 import { readFile } from "node:fs/promises";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import { csvFile, makeCsv } from "./data.js";
 import { expect } from "./fixtures.js";
@@ -42,9 +43,14 @@ export async function showResults(page, keys, text) {
   await drawn(page);
 }
 
+/** When each download began. Chromium silently drops the eleventh within a second. */
+const downloadTimes = [];
+
 /** Clicks a control, and gives the bytes that it downloads. */
 export async function saved(control) {
+  await sleep(Math.max(0, (downloadTimes.at(-10) ?? 0) + 1100 - Date.now()));
   const [download] = await Promise.all([control.page().waitForEvent("download"), control.click()]);
+  downloadTimes.push(Date.now());
   return readFile(await download.path());
 }
 
