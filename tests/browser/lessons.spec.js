@@ -131,7 +131,9 @@ test("presenter mode enlarges words and charts, whose bars still answer the poin
   await start(page, PLANT);
   await next(page, PLANT, 1);
   const plot = page.getByRole("figure", { name: "Residuals" }).locator(".sheet");
-  const heights = () => Promise.all([plot.locator("text").first(), button(page, "Next step")].map(async (it) => (await it.boundingBox()).height));
+  // A redrawn chart replaces its labels, so one is found and measured in the same turn of the page.
+  const labelHeight = () => plot.evaluate((sheet) => sheet.querySelector("text").getBoundingClientRect().height);
+  const heights = async () => [await labelHeight(), (await button(page, "Next step").boundingBox()).height];
   const middleBar = async () => {
     await plot.scrollIntoViewIfNeeded();
     const { x, y, width, height } = await plot.boundingBox();
@@ -139,6 +141,7 @@ test("presenter mode enlarges words and charts, whose bars still answer the poin
     const readout = await plot.locator(".readout").boundingBox();
     expect(Math.abs(readout.x - x - 0.55 * width)).toBeLessThan(0.15 * width);
   };
+  await expect(plot.locator("text").first()).toBeVisible();
   const before = await heights();
   await button(page, "Present").click();
   await expect.poll(async () => (await heights()).every((height, index) => height > 1.4 * before[index])).toBe(true);

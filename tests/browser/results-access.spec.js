@@ -47,7 +47,7 @@ test("a phone leaves out the lesser columns until asked, and charts follow the w
   const headings = modelsTable(page).getByRole("columnheader");
   await expect(headings).toHaveText(["Model", "Cross-validated RMSE", "Test RMSE", "Test R²"]);
   await expect(headings.last()).toBeInViewport({ ratio: 1 });
-  await expect.poll(async () => (await figure(page, "Residuals").getByRole("img").boundingBox()).width).toBe(298);
+  await expect.poll(async () => (await figure(page, "Residuals").getByRole("img").boundingBox())?.width).toBe(298);
   await button(page, "All columns").click();
   await expect(headings).toHaveCount(9);
   await expect(headings.filter({ hasText: "Out-of-bag RMSE" })).toHaveCount(1);
