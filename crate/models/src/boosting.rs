@@ -27,6 +27,7 @@ use kernelwood_schema::text::{count, counted};
 use kernelwood_schema::{BoostingParams, Notice, OrAuto, Scaling, Task};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::{Binned, Ensemble, Stopping, Tree, drawn_rows};
 
 use self::booster::{Booster, run};
 use self::loss::LogLoss;
@@ -35,7 +36,6 @@ pub use self::settings::usual_leaves;
 use crate::held_back::{inner_folds, least};
 use crate::learner::WANTS_BINS;
 use crate::tree_models::{BINNING_EFFORT, TreeSettings, families, for_each_family, trees_peak_bytes};
-use crate::trees::{self, Binned, Ensemble, Stopping, Tree, drawn_rows};
 use crate::{Deliver, Learner, Model, Overfit, Tamer};
 
 /// The share of the rows that a single run holds back.
@@ -90,7 +90,7 @@ impl Learner for Boosting {
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        Ok(Arc::new(trees::load(saved, shape)?))
+        Ok(Arc::new(kernelwood_trees::load(saved, shape)?))
     }
 
     fn wants(&self) -> Option<Wants> {

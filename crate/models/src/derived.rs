@@ -7,9 +7,9 @@ use kernelwood_learn::encode::{CrossFitted, Derivation};
 use kernelwood_learn::saved::{Shape, pack, unpack};
 use kernelwood_schema::{Learnt, Notice, ParamSpec};
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::Ensemble;
 use serde_json::Value;
 
-use crate::trees::Ensemble;
 use crate::{Equation, Model, OutOfBag};
 
 pub struct Derived {

@@ -17,15 +17,14 @@ use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{Watch, in_stretches};
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::{
+    Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, drawn_rows, farthest,
+};
 use serde_json::Value;
 
-use super::trees;
 use crate::learner::{Deliver, Learner, Overfit, Tamer};
 use crate::model::Model;
 use crate::tree_models::{BINNING_EFFORT, TreeSettings, families, for_each_family, trees_peak_bytes};
-use crate::trees::{
-    Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, drawn_rows, farthest,
-};
 
 /// Trees that are grown at once take no more. The threads then share each tree's rows.
 const MOST_GROWERS_BYTES: usize = 512 << 20;
@@ -47,7 +46,7 @@ impl Learner for DecisionTree {
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        Ok(Arc::new(trees::load(saved, shape)?))
+        Ok(Arc::new(kernelwood_trees::load(saved, shape)?))
     }
 
     fn effort(&self, points: &[TreeParams]) -> f64 {
@@ -83,7 +82,7 @@ impl Learner for RandomForest {
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        Ok(Arc::new(trees::load(saved, shape)?))
+        Ok(Arc::new(kernelwood_trees::load(saved, shape)?))
     }
 
     fn effort(&self, points: &[ForestParams]) -> f64 {

@@ -55,7 +55,6 @@ mod table;
 pub mod train;
 mod training_points;
 mod tree_models;
-pub mod trees;
 
 #[cfg(test)]
 mod tests;

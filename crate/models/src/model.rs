@@ -5,9 +5,8 @@ use kernelwood_learn::encode::Derivation;
 use kernelwood_schema::{Learnt, ParamSpec};
 use kernelwood_schema::{Notice, Term};
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::Ensemble;
 use serde_json::Value;
-
-use crate::trees::Ensemble;
 
 /// A fitted model. It holds no column, and is handed the features that it was fitted with.
 pub trait Model: Send + Sync {

@@ -8,10 +8,10 @@ use kernelwood_learn::saved::pack;
 use kernelwood_schema::{Learnt, ParamSpec};
 use kernelwood_schema::{Notice, Term};
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::Ensemble;
 use serde_json::Value;
 
 use crate::model::{Equation, Model, OutOfBag};
-use crate::trees::Ensemble;
 
 pub fn all_rows(count: usize) -> Vec<u32> {
     (0..count as u32).collect()

@@ -1,5 +1,10 @@
 //! What the decision tree, the random forest and gradient boosting share as learners and as models.
 
+#[cfg(test)]
+mod naive;
+#[cfg(test)]
+mod tests;
+
 use kernelwood_learn::dataset::{Dataset, Feature};
 use kernelwood_learn::encode::Bins;
 use kernelwood_learn::job::Job;
@@ -7,12 +12,11 @@ use kernelwood_schema::Notice;
 use kernelwood_schema::ParamSpec;
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::{Bags, Binned, Ensemble, Grower, Limits, Tree};
 use serde_json::Value;
 
-use super::trees;
 use crate::learner::group_by;
 use crate::model::{Model, OutOfBag};
-use crate::trees::{Bags, Binned, Ensemble, Grower, Limits, Tree};
 
 /// As [`TreeSettings::effort`] counts.
 pub const BINNING_EFFORT: f64 = 5.0;
@@ -95,7 +99,7 @@ impl Model for Ensemble {
     }
 
     fn save(&self) -> Vec<u8> {
-        trees::save(self)
+        kernelwood_trees::save(self)
     }
 
     fn bytes(&self) -> usize {

@@ -1,10 +1,10 @@
 //! Models that have learnt their training rows' noise.
 
-use kernelwood_models::trees::Ensemble;
 use kernelwood_models::{Overfit, Tamer, learner};
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{Change, Check, Concern, Metric, Task, json_number, param};
 use kernelwood_table::Result;
+use kernelwood_trees::Ensemble;
 use serde_json::Value;
 
 use super::audit::{Audit, CheckedModel};

@@ -1,9 +1,9 @@
 //! One row's prediction, as the mean prediction and what each feature adds to it.
 
-use kernelwood_models::trees::Combine;
 use kernelwood_schema::text::{cell_text, count};
 use kernelwood_schema::{Problem, Share, Shares};
 use kernelwood_table::Result;
+use kernelwood_trees::Combine;
 
 use super::probe::{Probe, mean, unexplainable};
 use super::shap::shapley_values;

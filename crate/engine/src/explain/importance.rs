@@ -1,9 +1,9 @@
 //! Which features a model leans on.
 
 use kernelwood_learn::evaluate::{mean_and_sd, score};
-use kernelwood_models::trees::{Combine, Ensemble, Fork, Tree};
 use kernelwood_schema::{Share, Shares};
 use kernelwood_table::Result;
+use kernelwood_trees::{Combine, Ensemble, Fork, Tree};
 
 use super::probe::{Probe, unexplainable};
 

@@ -2,8 +2,8 @@
 //! unknown, a row goes down both sides of its splits, in the shares of the training rows.
 
 use kernelwood_learn::job::Job;
-use kernelwood_models::trees::{Combine, Ensemble, Tree};
 use kernelwood_table::Result;
+use kernelwood_trees::{Combine, Ensemble, Tree};
 
 /// A feature on the way to a node.
 #[derive(Clone, Copy)]

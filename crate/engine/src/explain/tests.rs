@@ -1,8 +1,8 @@
 use kernelwood_learn::fixtures::HOST;
 use kernelwood_learn::job::Job;
 use kernelwood_models::fixtures::{RandomTable, params};
-use kernelwood_models::trees::{Ensemble, Tree};
 use kernelwood_schema::{Kind, Lines, Recipe, Shares, Surface, Task};
+use kernelwood_trees::{Ensemble, Tree};
 use serde_json::{Value, json};
 
 use super::shap::{leaf_value, shapley_values};

@@ -5,10 +5,10 @@ use std::fmt::Write;
 use kernelwood_learn::dataset::Feature;
 use kernelwood_learn::encode::{Bins, Category, Cuts};
 use kernelwood_models::Model;
-use kernelwood_models::trees::{Combine, Ensemble, Rule, Tree};
 use kernelwood_schema::text::{cell_text, count, counted, exact, quoted, significant};
 use kernelwood_schema::{Cell, ColumnType, Problem, Question, TreeNode, TreeView};
 use kernelwood_table::Result;
+use kernelwood_trees::{Combine, Ensemble, Rule, Tree};
 
 /// Indenting stops here, so that a long chain of splits doesn't make a quadratic text.
 const DEEPEST_INDENT: usize = 64;

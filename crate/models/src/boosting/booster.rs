@@ -6,11 +6,11 @@ use kernelwood_schema::Task;
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::{Binned, Combine, FeatureDraw, Grower, Targets, Tree, drawn_rows};
 
 use super::loss::{LogLoss, Loss, SquaredError};
 use super::settings::Settings;
 use super::update::{subtract_by_walking, subtract_leaves};
-use crate::trees::{Binned, Combine, FeatureDraw, Grower, Targets, Tree, drawn_rows};
 
 pub struct Booster<'a> {
     binned: &'a Binned,

@@ -9,10 +9,10 @@ use kernelwood_learn::dataset::{BLOCK_ROWS, Dataset};
 use kernelwood_table::parallel::each;
 use kernelwood_table::watch::{Watch, filled, in_stretches};
 use kernelwood_table::{Host, Result};
+use kernelwood_trees::{Combine, Grid, Targets, farthest};
 
 use super::settings::Settings;
 use super::update::Largest;
-use crate::trees::{Combine, Grid, Targets, farthest};
 
 /// The share that a class with no rows starts from, as in LightGBM.
 const LEAST_SHARE: f64 = 1e-15;

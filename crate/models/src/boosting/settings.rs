@@ -5,9 +5,8 @@
 
 use kernelwood_learn::dataset::Dataset;
 use kernelwood_schema::{BoostingParams, ClassWeight, FeatureCount, OrAuto, ParamSpec, json_number, param};
+use kernelwood_trees::Limits;
 use serde_json::Value;
-
-use crate::trees::Limits;
 
 const LARGE_ROWS: usize = 20_000;
 const HUGE_ROWS: usize = 200_000;

@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use kernelwood_learn::dataset::BLOCK_ROWS;
 use kernelwood_table::parallel::{FromOwnEnd, each, each_in_lanes};
 use kernelwood_table::{Host, Result};
-
-use crate::trees::{Binned, Leaf, Tree, Walker};
+use kernelwood_trees::{Binned, Leaf, Tree, Walker};
 
 /// The values of this many rows stay in a core's cache while every leaf visits them.
 const ROWS_PER_UPDATE: usize = 1 << 14;

@@ -4,12 +4,12 @@ use kernelwood_learn::dataset::Target;
 use kernelwood_schema::{ClassWeight, ColumnType, Kind};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Column, MemoryHost};
+use kernelwood_trees::Ensemble;
 use serde_json::json;
 
 use super::assert_close;
 use crate::fixtures::{RandomTable, SEED, params};
 use crate::model::Model;
-use crate::trees::Ensemble;
 
 fn label(table: &RandomTable, row: u32) -> usize {
     table.target.column().number(row as usize) as usize

@@ -11,7 +11,7 @@
 //! A finished [`Tree`] is a flat list of nodes, and an [`Ensemble`] combines trees into predictions. A missing value
 //! has a bin of its own, and each split learns which side it goes to.
 //!
-//! `naive` grows the same trees with none of these devices, and the tests compare the two to the last bit.
+//! The tests of `kernelwood-models` grow the same trees with none of these devices, and compare the two to the last bit.
 
 mod bags;
 mod binned;
@@ -25,11 +25,6 @@ mod saved;
 mod splitter;
 mod targets;
 mod tree;
-
-#[cfg(test)]
-mod naive;
-#[cfg(test)]
-mod tests;
 
 pub use bags::{Bags, drawn_rows};
 pub use binned::Binned;

@@ -67,12 +67,12 @@ impl FeatureDraw {
         Self { per_split: usize::MAX, seed: Seed::new(0, Purpose::TreeNodes) }
     }
 
-    pub(super) fn child(self, side: usize) -> Self {
+    pub fn child(self, side: usize) -> Self {
         Self { seed: self.seed.child(side), ..self }
     }
 
     /// In ascending order. They are drawn by Floyd's algorithm.
-    pub(super) fn features(self, feature_count: usize, out: &mut Vec<u32>) {
+    pub fn features(self, feature_count: usize, out: &mut Vec<u32>) {
         out.clear();
         if self.per_split >= feature_count {
             return out.extend(0..feature_count as u32);

@@ -78,7 +78,7 @@ pub struct Stopping {
 
 impl Ensemble {
     /// With `bags`, the rows are those at its places, and each is left to the trees that did not draw it.
-    pub(crate) fn outputs(
+    pub fn outputs(
         &self,
         features: &[Feature],
         rows: &[u32],

@@ -7,9 +7,8 @@ use kernelwood_learn::job::Job;
 use kernelwood_schema::{Kind, ParamSpec, Params, param};
 use kernelwood_table::random::{Purpose, Seed};
 
-use super::bags::drawn_rows;
-use super::binned::Binned;
-use super::grower::{FeatureDraw, Limits};
+use kernelwood_trees::{Binned, FeatureDraw, Limits, drawn_rows};
+
 use crate::fixtures::{RandomTable, SEED};
 
 #[derive(Clone)]
