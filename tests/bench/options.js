@@ -26,6 +26,9 @@ export const PARTS = {
   accuracy: { file: "accuracy", about: "Find the best model and the defaults on 28 real tables, beside CatBoost and AutoGluon" },
   search: { file: "accuracy", about: "Find the best model's time and memory, on the power plant and on 1,000,000 × 28" },
   text: { file: "accuracy", about: "Free text with the linear model, beside scikit-learn's TF-IDF" },
+  intervals: { file: "acting", about: "The coverage and width of prediction intervals on real tables, beside MAPIE's" },
+  costs: { file: "acting", about: "What saved models' labels cost on a churn table, beside their probabilities" },
+  forecast: { file: "acting", about: "An hour's and a day's forecast of the bundled weather, beside the seasonal baseline" },
   classic: { file: "peers", about: "The default models' scores on five classic tables, beside LightGBM's and scikit-learn's" },
 };
 

@@ -15,6 +15,9 @@ pub fn metrics(error: f64) -> Metrics {
 /// A model with the same error in cross-validation and on the test rows, and half of it on the training rows.
 pub fn model(kind: Kind, error: f64) -> ModelReport {
     ModelReport {
+        threshold: None,
+        coverage: None,
+        ranges: Vec::new(),
         name: kind.name().to_owned(),
         kind,
         params: ModelSpec::new(kind).params_at(&Default::default()),
@@ -42,6 +45,7 @@ pub fn model(kind: Kind, error: f64) -> ModelReport {
 pub fn report(errors: &[f64]) -> Report {
     let kinds = [Kind::Baseline, Kind::Linear, Kind::Forest];
     Report {
+        seasonal_baseline: None,
         positive: None,
         version: REPORT_VERSION,
         title: "plant.csv".to_owned(),

@@ -78,6 +78,47 @@ pub enum Command {
         /// Leave out the classes' probabilities
         #[arg(long)]
         no_probabilities: bool,
+        /// Add the columns lower and upper: a prediction interval at this level, such as 0.9
+        #[arg(long, value_name = "LEVEL")]
+        interval: Option<f64>,
+        /// Copy the file's id columns to the output
+        #[arg(long)]
+        keep_id: bool,
+        /// Print the columns of this sample submission, and no others
+        #[arg(long, value_name = "FILE", conflicts_with_all = ["keep", "name", "no_probabilities", "interval", "keep_id"])]
+        like: Option<PathBuf>,
+        /// What a submission for two classes holds [default: what the sample does]
+        #[arg(long, value_name = "WHAT", requires = "like")]
+        submit: Option<Answer>,
+    },
+    /// Forecast the periods after a saved model's last row, and print CSV
+    Forecast {
+        model: PathBuf,
+        /// How many [default: the model's horizon]
+        #[arg(long, value_name = "N")]
+        periods: Option<usize>,
+        /// The level of the prediction intervals [default: 0.9]
+        #[arg(long, value_name = "LEVEL")]
+        interval: Option<f64>,
+        /// A future value that the model can't know; give it once for all periods, or once for each
+        #[arg(long, value_name = "COLUMN=VALUE", value_parser = assignment)]
+        set: Vec<(String, String)>,
+    },
+    /// Show which features a recipe's model leans on, and how each moves its predictions
+    Explain {
+        recipe: PathBuf,
+        /// The folder that holds the recipe's files [default: the recipe's own]
+        #[arg(long, value_name = "DIR")]
+        data: Option<PathBuf>,
+        /// The model's name [default: the best]
+        #[arg(long, value_name = "NAME")]
+        model: Option<String>,
+        /// The class whose probability is explained [default: the positive one, or the first]
+        #[arg(long, value_name = "CLASS")]
+        class: Option<String>,
+        /// Also give the reasons for this row of the prepared table, counted from 1
+        #[arg(long, value_name = "N")]
+        row: Option<usize>,
     },
     /// Run a recipe, and print a link to its results
     Link {
@@ -139,6 +180,18 @@ pub enum Command {
     },
     /// Print a script with which a shell completes the commands and flags
     Completions { shell: Shell },
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("write it like price=9.5")
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Answer {
+    /// The predicted class
+    Class,
+    /// The positive class's probability
+    Probability,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

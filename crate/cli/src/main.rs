@@ -5,6 +5,7 @@
 //! here, which is why the command line and the site give the same digest.
 
 mod arguments;
+mod explain;
 mod export;
 mod host;
 mod lesson;
@@ -20,9 +21,11 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 use kernelwood_engine::{Result, Workbench};
-use kernelwood_schema::{Notice, OutputColumns, Problem, Recipe, Request, Response, Source};
+use kernelwood_schema::{
+    ForecastAsk, Notice, OutputColumns, Problem, Recipe, Request, Response, Source, Submitted, View,
+};
 
-use crate::arguments::{Arguments, Command};
+use crate::arguments::{Answer, Arguments, Command};
 use crate::host::{DiskHost, unreadable};
 
 const BAD_INPUT: u8 = 2;
@@ -113,9 +116,31 @@ fn carry_out(arguments: &Arguments) -> std::result::Result<(), Failure> {
         Command::Run { recipe, data, save } => {
             run(arguments, read_recipe(recipe)?, data.as_deref().or(recipe.parent()), save.as_deref())
         }
-        Command::Predict { model, file, keep, name, no_probabilities } => {
-            let output = OutputColumns { keep: keep.clone(), name: name.clone(), probabilities: !no_probabilities };
+        Command::Predict { model, file, keep, name, no_probabilities, interval, keep_id, like, submit } => {
+            let submit = submit.map(|answer| match answer {
+                Answer::Class => Submitted::Class,
+                Answer::Probability => Submitted::Probability,
+            });
+            let output = OutputColumns {
+                keep: keep.clone(),
+                name: name.clone(),
+                probabilities: !no_probabilities,
+                keep_id: *keep_id,
+                interval: *interval,
+                like: like.as_deref().map(source).map(Box::new),
+                submit,
+            };
             models::predict(arguments, model, &source(file), &output)
+        }
+        Command::Forecast { model, periods, interval, set } => {
+            let mut ask = ForecastAsk { periods: *periods, interval: *interval, ..ForecastAsk::default() };
+            set.iter().for_each(|(name, value)| ask.given.entry(name.clone()).or_default().push(value.as_str().into()));
+            models::forecast(arguments, model, ask)
+        }
+        Command::Explain { recipe, data, model, class, row } => {
+            let engine = Engine::new(arguments, data.as_deref().or(recipe.parent()))?;
+            let view = View::Overview { class: class.as_deref().map(Into::into), row: *row };
+            explain::print(&engine, read_recipe(recipe)?, model.as_deref(), view, arguments.json)
         }
         Command::Link { recipe, data, notes, with_rows, site } => {
             let engine = Engine::new(arguments, data.as_deref().or(recipe.parent()))?;

@@ -1,4 +1,4 @@
-//! Saving models, and the `predict` command.
+//! Saving models, and the `predict` and `forecast` commands.
 
 use std::collections::HashSet;
 use std::io;
@@ -7,7 +7,8 @@ use std::path::Path;
 use kernelwood_engine::Result;
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{
-    ModelRef, Notice, OutputColumns, PredictAsk, Problem, Recipe, Report, Request, Response, Source, model_file_name,
+    ForecastAsk, ModelRef, Notice, OutputColumns, PredictAsk, Problem, Recipe, Report, Request, Response, Source,
+    model_file_name,
 };
 
 use crate::arguments::Arguments;
@@ -79,4 +80,13 @@ pub fn predict(
         say(&print::predicted(&summary));
     }
     Ok(())
+}
+
+pub fn forecast(arguments: &Arguments, model: &Path, ask: ForecastAsk) -> std::result::Result<(), Failure> {
+    let (model, about) = (ModelRef::File(model.to_string_lossy().into_owned()), PredictAsk::Forecast(ask));
+    let Response::Forecast(forecast) = Engine::new(arguments, None)?.ask(&Request::Predict { model, about })? else {
+        unreachable!("a forecast was asked for")
+    };
+    tell(&forecast.notices);
+    write_csv(&forecast.csv)
 }

@@ -3,7 +3,8 @@
 use comfy_table::{CellAlignment, Table, presets};
 use kernelwood_schema::text::{count, counted, exact, significant};
 use kernelwood_schema::{
-    Cell, Dialect, MemberReport, Metric, Metrics, ModelReport, PredictionSummary, Report, StepReport, Summary, Task,
+    Cell, Covered, Dialect, MemberReport, Metric, Metrics, ModelReport, PredictionSummary, Report, StepReport, Summary,
+    Task,
 };
 
 const DIGITS: usize = 5;
@@ -19,7 +20,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// The first `text_columns` are aligned left, and the rest right.
-fn table(header: &[&str], text_columns: usize, rows: impl Iterator<Item = Vec<String>>) -> String {
+pub fn table(header: &[&str], text_columns: usize, rows: impl Iterator<Item = Vec<String>>) -> String {
     let shorten = |cell: &str| match cell.char_indices().nth(LONGEST_CELL) {
         Some((end, _)) => printable(&cell[..end]) + "…",
         None => printable(cell),
@@ -34,11 +35,11 @@ fn table(header: &[&str], text_columns: usize, rows: impl Iterator<Item = Vec<St
     table.trim_fmt()
 }
 
-fn rounded(value: Option<f64>) -> String {
+pub fn rounded(value: Option<f64>) -> String {
     value.map_or_else(|| "-".to_owned(), |value| significant(value, DIGITS))
 }
 
-fn spelt(cell: &Cell) -> String {
+pub fn spelt(cell: &Cell) -> String {
     match cell {
         Cell::Null => "-".to_owned(),
         Cell::String(text) => text.clone(),
@@ -89,7 +90,7 @@ pub fn report(report: &Report) -> String {
         count(report.rows.read),
     );
     let cv = format!("CV {}", report.metric.label());
-    let (of_task, has_oob) = (report.task.metrics(), report.models.iter().any(|model| model.oob.is_some()));
+    let (of_task, has_oob) = (report.metrics(), report.models.iter().any(|model| model.oob.is_some()));
     let heading = |rows: &str, metric: Metric| format!("{rows} {}", metric.label());
     let mut header = vec!["Model".to_owned(), "Settings".to_owned(), cv.clone(), "± SD".to_owned()];
     header.extend([heading("Train", of_task[0])].into_iter().chain(has_oob.then(|| heading("OOB", of_task[0]))));
@@ -131,7 +132,11 @@ pub fn report(report: &Report) -> String {
             .flat_map(|model| [grid(model, &cv), members(model, &cv), coefficients(model, &report.classes)])
             .flatten(),
     );
-    sections.extend(confusion(report).into_iter().chain(predictions(report)));
+    sections.extend(
+        [seasonal(report), thresholds(report), coverage(report), confusion(report), predictions(report)]
+            .into_iter()
+            .flatten(),
+    );
     sections.push(format!("Took {:.2} s. Digest {}", report.seconds, report.digest));
     sections.join("\n\n")
 }
@@ -162,6 +167,36 @@ fn members(model: &ModelReport, cv: &str) -> Option<String> {
     };
     let rows = table(&["Member", "Settings", "Weight", cv], 2, model.learnt.members.iter().map(row));
     (!model.learnt.members.is_empty()).then(|| format!("Members of {}\n{rows}", printable(&model.name)))
+}
+
+fn seasonal(report: &Report) -> Option<String> {
+    let baseline = report.seasonal_baseline.as_ref()?;
+    let [rmse, mae] = [baseline.test.rmse, baseline.test.mae].map(rounded);
+    Some(format!("{} Its test RMSE is {rmse}, and its MAE {mae}.", baseline.description()))
+}
+
+fn thresholds(report: &Report) -> Option<String> {
+    let row = |model: &ModelReport| Some(vec![model.name.clone(), rounded(Some(model.threshold?))]);
+    let rows: Vec<_> = report.ranked().into_iter().filter_map(row).collect();
+    let class = printable(&spelt(report.positive.as_ref().filter(|_| !rows.is_empty())?));
+    Some(format!(
+        "The probability from which {class} is predicted\n{}",
+        table(&["Model", "Threshold"], 1, rows.into_iter())
+    ))
+}
+
+fn coverage(report: &Report) -> Option<String> {
+    let row = |model: &ModelReport| {
+        let Covered { share, mean_width, .. } = model.coverage.as_ref()?.all;
+        Some(vec![model.name.clone(), format!("{:.1} %", 100.0 * share), rounded(Some(mean_width))])
+    };
+    let rows: Vec<_> = report.ranked().into_iter().filter_map(row).collect();
+    (!rows.is_empty()).then(|| {
+        format!(
+            "90 % prediction intervals\n{}",
+            table(&["Model", "Test rows covered", "Mean width"], 1, rows.into_iter())
+        )
+    })
 }
 
 /// Of the best model.

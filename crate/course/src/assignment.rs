@@ -118,10 +118,19 @@ impl Assignment {
         let findings = [
             (Lock::Target, (recipe.target != set.target).then(|| format!("The target is {target}."))),
             (Lock::Target, (task != self.task).then(|| format!("The task is {}.", task.name()))),
+            (
+                Lock::Metric,
+                (recipe.weights != self.claim.recipe.weights).then(|| "The rows have other weights.".to_owned()),
+            ),
+            (
+                Lock::Metric,
+                (metric == Metric::Cost && recipe.costs != self.claim.recipe.costs)
+                    .then(|| "The costs are others.".to_owned()),
+            ),
             (Lock::Metric, (metric != self.metric()).then(|| format!("The metric is {}.", metric.label()))),
             (
                 Lock::Metric,
-                (metric == Metric::F1 && recipe.positive != set.positive)
+                (matches!(metric, Metric::F1 | Metric::Cost) && recipe.positive != set.positive)
                     .then(|| "The positive class is another.".to_owned()),
             ),
             (Lock::Seed, other_seed.map(|seed| format!("A seed is {seed}, and not {}.", set.seed))),

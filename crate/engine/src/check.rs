@@ -8,10 +8,12 @@
 //! | `rivals` | No significant lead over the baseline, or over the next best model |
 //! | `overfit` | A training score far better than the test's, which the kind's learner may know a cure for |
 //! | `classes` | Classes so rare that the metric ignores them |
+//! | `calibration` | Probabilities that come true far more or less often than they say |
 //!
 //! A check passes only if it could have fired. One that cannot be made is skipped, and never costs the run its results.
 
 mod audit;
+mod calibration;
 mod classes;
 mod evidence;
 mod leak;
@@ -47,6 +49,7 @@ impl Audit<'_> {
             or_skipped(Concern::Overfitting, "It", overfit::check(self))?,
         ]);
         checks.extend(classes::check(self)?);
+        checks.extend(calibration::check(self));
         checks.extend(rivals::best_two(self));
         Ok(checks)
     }

@@ -13,6 +13,7 @@ mod correlation;
 mod dependence;
 mod importance;
 mod learning;
+mod overview;
 mod probe;
 mod residuals;
 mod rows;
@@ -25,6 +26,7 @@ mod tests;
 mod tree;
 
 pub use classes::Classified;
+pub use contributions::split_features;
 pub use correlation::correlation;
 pub use probe::Probe;
 pub use rows::Listing;

@@ -41,9 +41,10 @@ impl Writer<'_> {
         };
         self.note_division(is_classification);
         format!(
-            "def divide(rows: {}) -> Parts:\n{}{}",
+            "def divide(rows: {}) -> Parts:\n{}{}{}",
             self.table_type(),
             split.after("train, test = ").lines(1),
+            self.forecast_training().map(|rows| rows.after("train = ").lines(1)).unwrap_or_default(),
             folds.after("return ").before(", test").lines(1)
         )
     }

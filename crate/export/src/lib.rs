@@ -9,11 +9,12 @@ mod models;
 mod needs;
 mod python;
 mod script;
+mod series;
 mod sources;
 mod steps;
 mod values;
 
-use kernelwood_schema::{Blueprint, Recipe};
+use kernelwood_schema::{Blueprint, FinalFit, Recipe};
 
 pub use crate::script::Script;
 
@@ -46,6 +47,11 @@ impl Writer<'_> {
         if !self.notes.contains(&note) {
             self.notes.push(note);
         }
+    }
+
+    /// Whether the queries are answered by another fit than the one that is scored.
+    fn fits_again(&self) -> bool {
+        self.recipe.final_fit == FinalFit::All && self.recipe.split.has_test() && !self.blueprint.queries.is_empty()
     }
 
     /// The type of a table, for annotations.

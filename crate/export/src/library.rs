@@ -9,10 +9,12 @@ macro_rules! modules {
 }
 
 // A module comes after those that it imports.
-const COMMON: [&str; 5] = modules!("common": "analysis" "spelling" "files" "sqlite" "kernels");
-const SPARK: [&str; 7] = modules!("on_spark": "reading" "steps" "splits" "inputs" "models" "kernel" "report");
-const PANDAS: [&str; 9] =
-    modules!("on_pandas": "reading" "steps" "splits" "inputs" "models" "smooth" "wrappers" "kernel" "report");
+const COMMON: [&str; 7] = modules!("common": "analysis" "spelling" "files" "sqlite" "kernels" "weights" "periods");
+const SPARK: [&str; 9] =
+    modules!("on_spark": "reading" "steps" "splits" "inputs" "models" "wrappers" "kernel" "report" "series");
+const PANDAS: [&str; 11] = modules!(
+    "on_pandas": "reading" "steps" "splits" "inputs" "models" "smooth" "kernel" "report" "wrappers" "weighting" "series"
+);
 const NOT_STANDARD: [&str; 5] = ["numpy", "pandas", "pyspark", "python_calamine", "sklearn"];
 
 pub struct Extract {

@@ -3,11 +3,13 @@
 mod notes;
 mod resolved;
 
-use kernelwood_schema::{ColumnType, DatePart, Derived, FeatureFacts, Folds, Kind, ModelSpec, Split, Task, param};
+use kernelwood_schema::{
+    ColumnType, Costs, DatePart, Derived, FeatureFacts, Folds, Kind, ModelSpec, Recipe, Split, Task, param,
+};
 use serde_json::{Map, Value};
 
 use crate::Writer;
-use crate::python::{Py, call, code, dict, flag, json, list, number, text};
+use crate::python::{Py, call, code, dict, flag, group, json, list, number, text};
 
 /// A column, and what a model derives from it.
 type Input<'a> = (&'a FeatureFacts, &'a Derived);
@@ -15,18 +17,19 @@ type Input<'a> = (&'a FeatureFacts, &'a Derived);
 impl<'a> Writer<'a> {
     pub fn models(&mut self) -> String {
         let (recipe, blueprint) = (self.recipe, self.blueprint);
-        let baseline = model(&ModelSpec::new(Kind::Baseline), "baseline", list([]), &recipe.split);
+        let baseline = ModelSpec::new(Kind::Baseline);
+        let baseline = model(&baseline, &self.builder(&baseline, &[]), list([]), &recipe.split);
         let (mut lists, mut models) = (Vec::new(), vec![baseline]);
         for (whole, parts) in recipe.models.iter().zip(&blueprint.models) {
             self.note_blend(whole, parts);
             for part in parts.iter().filter(|it| it.member.as_ref().is_none_or(|member| member.kind != Kind::Baseline))
             {
-                let spec = self.resolved(whole, part);
+                let spec = self.resolved(&recipe.in_effect(whole), part);
                 let input = |(name, derived): &'a (String, Derived)| {
                     Some((blueprint.inputs.iter().find(|input| input.name == *name)?, derived))
                 };
                 let inputs: Vec<Input> = part.inputs.iter().filter_map(input).collect();
-                if !self.admits(&spec, &inputs) {
+                if !self.admits(&spec, &inputs, part.chosen.is_some()) {
                     continue;
                 }
                 let features = list(inputs.iter().flat_map(|input| self.features(*input)));
@@ -48,6 +51,8 @@ impl<'a> Writer<'a> {
         let queries = blueprint.queries.iter().map(|query| self.query(query));
         arguments.extend((!blueprint.queries.is_empty()).then(|| list(queries).named("queries")));
         arguments.extend(matches!(recipe.folds, Folds::Time { .. }).then(|| flag(true).named("folds_go_forward")));
+        arguments.extend(self.fold_horizon().map(|horizon| number(horizon).named("horizon")));
+        arguments.extend(self.decision());
         let lists = lists.into_iter().enumerate().map(|(place, it)| it.after(&format!("{} = ", list_name(place))));
         lists
             .chain([call("Analysis", arguments).after("ANALYSIS = ")])
@@ -56,11 +61,30 @@ impl<'a> Writer<'a> {
             .join("\n")
     }
 
-    /// The function that builds the model, within those that derive its features and take its target's logarithm.
+    /// The arguments that say how a class is chosen, and what a wrong one costs.
+    fn decision(&mut self) -> Vec<Py> {
+        let Recipe { costs, threshold, calibrate, .. } = *self.recipe;
+        if calibrate {
+            self.note("Probabilities are not calibrated, so log loss differs, and so may the predicted classes and their scores.");
+        }
+        if costs.is_some() && threshold.is_none() {
+            self.note("The threshold is the costs' own, where Kernelwood moves it for a model if the folds clearly show another to be cheaper. State a threshold for the same scores.");
+        }
+        let pair = |it: Costs| group("(", [it.false_positive, it.false_negative].map(|it| json(&it.into())), ")");
+        let threshold = threshold.or(costs.map(Costs::threshold)).map(|it| json(&it.into()).named("threshold"));
+        threshold.into_iter().chain(costs.map(|costs| pair(costs).named("costs"))).collect()
+    }
+
+    /// The function that builds the model, within those that weigh its rows, derive its features and take its target's
+    /// logarithm.
     fn builder(&self, spec: &ModelSpec, inputs: &[Input]) -> String {
         let is_fitted = |input: &Input| matches!(input.1, Derived::TargetMeans | Derived::Words);
         let is_logged = spec.stated(param::TARGET_SCALE.name).iter().any(|scale| scale != "none");
-        let wrappers = [("derived", inputs.iter().any(is_fitted) && !self.is_spark()), ("logged", is_logged)];
+        let wrappers = [
+            ("weighted", self.recipe.weights.is_some() && !self.is_spark()),
+            ("derived", inputs.iter().any(is_fitted) && !self.is_spark()),
+            ("logged", is_logged),
+        ];
         let wrap = |inner: String, (name, is_needed)| if is_needed { format!("{name}({inner})") } else { inner };
         wrappers.into_iter().fold(spec.kind.name().to_owned(), wrap)
     }
@@ -72,12 +96,16 @@ impl<'a> Writer<'a> {
             Derived::Words => encoded("words"),
             Derived::TargetMeans if !self.is_spark() => encoded("target means"),
             Derived::Nothing | Derived::TargetMeans => vec![self.feature(input, input.levels, None)],
-            Derived::DateParts { parts, are_categories } => {
+            Derived::DateParts { parts, are_categories, keeps_time } => {
                 let of_part = |part: &DatePart| {
                     let levels = part.values().map(|values| values.len()).filter(|_| *are_categories);
                     self.feature(input, levels, Some(text(part.name()).named("part")))
                 };
-                [self.feature(input, None, None)].into_iter().chain(parts.iter().map(of_part)).collect()
+                keeps_time
+                    .then(|| self.feature(input, None, None))
+                    .into_iter()
+                    .chain(parts.iter().map(of_part))
+                    .collect()
             }
         }
     }

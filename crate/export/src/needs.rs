@@ -21,6 +21,7 @@ impl<'a> Writer<'a> {
             // Spark's split sorts by every column.
             matches!(recipe.split, Split::Spark { .. })
                 || [Some(&*recipe.target), recipe.split.column(), recipe.folds.column()].contains(&Some(name))
+                || [recipe.weights.as_ref(), self.forecast().map(|(_, time)| time)].contains(&Some(name))
                 || self.blueprint.inputs.iter().any(|input| input.name == **name)
         };
         let mut needed: BTreeSet<_> = last.iter().map(|column| &column.name).filter(is_needed).collect();
@@ -51,6 +52,7 @@ impl<'a> Writer<'a> {
                 let reads = self.blueprint.steps[step].sql.iter().flat_map(|sql| &sql.reads);
                 reads.filter(|read| read.source == 0).flat_map(|read| &read.columns).map(|column| &column.0).collect()
             }
+            Step::Lag(lag) => self.lag_plan(step).keys().chain([&lag.column]).collect(),
             Step::Sample { .. } => Vec::new(),
         }
     }

@@ -4,7 +4,8 @@ use kernelwood_schema::Pairs;
 use serde_json::{Value, json};
 
 use crate::library::extract;
-use crate::python::{call, code, dict, list, long_text, number, text};
+use crate::python::{Py, call, code, dict, list, long_text, number, text};
+use crate::steps::{FEWER_ROWS, has_sample};
 use crate::{Target, Writer};
 
 const SPARK_INTRO: &str = "A Kernelwood recipe in PySpark. It prints the rows and the models' scores as JSON.
@@ -68,7 +69,7 @@ impl Writer<'_> {
         Script { notes: self.notes, target: self.target, head, sections }
     }
 
-    fn run(&self) -> String {
+    fn run(&mut self) -> String {
         let (load, target) = (self.loader(0), text(&self.recipe.target).flat());
         let (start, count, rows) = match self.is_spark() {
             true => ("    start_spark(TITLE)\n", "table.count()", format!("rows.filter(col({target}).isNotNull())")),
@@ -84,14 +85,30 @@ impl Writer<'_> {
         let respellings = &self.blueprint.respellings;
         let merging = (!respellings.is_empty())
             .then(|| call("respelt", [code("rows"), dict(respellings.iter().map(respelt))]).after("rows = "));
-        let body = [
-            format!("rows = {rows}"),
+        let weighting = self.with_weights().map(|it| it.after("rows = "));
+        let periods = self.with_periods().map(|it| it.after("rows = "));
+        let last = match (self.fits_again(), &periods) {
+            (false, _) => "",
+            (true, None) => ", final=rows",
+            (true, Some(_)) => ", final=warmed_up(rows)",
+        };
+        let ending = [
             "train, test = divide(rows) if split is None else divide_as_listed(rows, split)".to_owned(),
-            format!("return report_of(ANALYSIS, {count}, train, test)"),
+            format!("return report_of(ANALYSIS, {count}, train, test{last})"),
         ];
+        let choosing = [merging, weighting, Some(code(format!("rows = {rows}"))), periods].into_iter().flatten();
         let body: String =
-            preparing.into_iter().map(code).chain(merging).chain(body.map(code)).map(|line| line.lines(1)).collect();
+            preparing.into_iter().map(code).chain(choosing).chain(ending.map(code)).map(|line| line.lines(1)).collect();
         format!("def run(folder: str, split_file: str | None = None) -> Json:\n{start}{body}")
+    }
+
+    fn with_weights(&mut self) -> Option<Py> {
+        let name = self.recipe.weights.as_ref()?;
+        let has_idle_rows = self.blueprint.plan.rows.used < self.blueprint.prepared_rows;
+        if has_idle_rows && has_sample(&self.recipe.steps) {
+            self.note(format!("{FEWER_ROWS}, so the weights may have another mean."));
+        }
+        Some(call("with_weights", [code("rows"), text(name)]))
     }
 }
 

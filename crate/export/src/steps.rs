@@ -10,6 +10,12 @@ use crate::needs::copy_name;
 use crate::python::{Py, call, code, dict, flag, group, list, number, text, texts};
 use crate::values::{PLAIN, as_kind, kind_in};
 
+pub const FEWER_ROWS: &str = "With the split file, a sample has only the rows that are trained on or tested";
+
+pub fn has_sample(steps: &[Step]) -> bool {
+    steps.iter().any(|step| matches!(step, Step::Sample { .. }))
+}
+
 impl Writer<'_> {
     pub fn steps(&mut self) -> String {
         let (table, steps) = (self.table_type(), &self.recipe.steps);
@@ -40,6 +46,7 @@ impl Writer<'_> {
             (Step::Replace { columns, values }, _) => return self.replace(index, columns, values),
             (Step::Fill { columns, value }, _) => return self.fill(index, columns, value),
             (Step::Derive { name, .. }, _) => return self.derive(index, name),
+            (Step::Lag(_), _) => self.lag(index),
             (Step::Filter { .. }, _) => return self.filter(index),
             (Step::Sql { .. }, _) => return self.select(index),
             (Step::DateParts { column, parts }, _) => self.with_columns(dict(parts.iter().map(|part| {

@@ -8,6 +8,7 @@
 //! | --- | --- |
 //! | [`sql`] | Parses and types SQL, and has SQLite run it over frames |
 //! | [`steps`] | Applies a recipe's preparation steps, and suggests new ones |
+//! | [`series`] | Puts rows in series and periods, for lags and forecasts |
 //! | [`explore`] | Sorts, describes and relates columns, for the page's charts |
 //!
 //! This crate keeps nothing itself. Columns come from a [`Supply`], which the engine implements with its cache and
@@ -16,6 +17,7 @@
 
 pub mod explore;
 mod frame;
+pub mod series;
 pub mod sql;
 pub mod steps;
 mod supply;

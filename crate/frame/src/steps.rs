@@ -3,6 +3,7 @@
 mod calendar;
 mod cells;
 mod join;
+mod lag;
 mod outcome;
 mod shape;
 mod suggest;
@@ -34,7 +35,7 @@ pub struct Setting<'a> {
 
 pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, Effect)> {
     let supply = setting.supply;
-    let Outcome { frame, touched, cells, notices, reads, upgraded_sql } = match step {
+    let Outcome { frame, touched, cells, notices, reads, upgraded_sql, lag } = match step {
         Step::Join { source, on, keep_unmatched } => {
             join::join(before, setting.other_source(source)?, on, *keep_unmatched, supply)?
         }
@@ -43,6 +44,7 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
         Step::Replace { columns, values } => cells::replace(before, columns, values, supply)?,
         Step::Fill { columns, value } => cells::fill(before, columns, value, supply)?,
         Step::DateParts { column, parts } => calendar::date_parts(before, column, parts, supply)?,
+        Step::Lag(own) => lag::lag(before, own, supply)?,
         Step::DropMissing { columns } => shape::drop_missing(before, columns.as_deref(), supply)?,
         Step::DropRepeats { columns } => shape::drop_repeats(before, columns.as_deref(), supply)?,
         Step::Select { columns } => shape::select(before, columns)?,
@@ -54,7 +56,10 @@ pub fn apply(step: &Step, before: &Frame, setting: &Setting) -> Result<(Frame, E
     };
     let (rows_in, rows_out) = (before.rows(), frame.rows());
     let (columns_in, columns_out) = (before.fields().len(), frame.fields().len());
-    Ok((frame, Effect { rows_in, rows_out, columns_in, columns_out, touched, cells, reads, upgraded_sql, notices }))
+    Ok((
+        frame,
+        Effect { rows_in, rows_out, columns_in, columns_out, touched, cells, reads, upgraded_sql, lag, notices },
+    ))
 }
 
 impl Setting<'_> {

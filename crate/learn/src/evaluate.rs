@@ -11,6 +11,7 @@ mod classes;
 mod digest;
 mod metrics;
 mod noise;
+mod reliability;
 mod summary;
 
 pub use classes::{ClassPredictions, auc_of};

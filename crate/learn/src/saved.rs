@@ -19,6 +19,8 @@ pub struct Shape<'a> {
     pub params: &'a Params,
     /// Whether the model starts with a [`Derivation`](crate::encode::Derivation).
     pub is_derived: bool,
+    /// Of the model file's format.
+    pub version: u32,
 }
 
 impl Shape<'_> {

@@ -9,6 +9,7 @@
 
 mod column;
 mod folds;
+mod gap;
 mod group;
 mod parts;
 mod spark;
@@ -31,6 +32,7 @@ use self::tally::Tally;
 use crate::dataset::{Columns, Dataset, Target, rows_with_target};
 
 pub use self::folds::{FoldOfRow, NEVER_SCORED};
+pub use self::gap::Horizon;
 pub use self::parts::Parts;
 
 /// What a split and its folds come to, without the rows themselves.
@@ -56,6 +58,8 @@ pub struct Divider<'a> {
     pub position: &'a dyn Fn(&str) -> Result<usize>,
     /// Says of each row whether it is a test row, where that was settled on an earlier table.
     pub settled: Option<&'a dyn Fn(u32) -> bool>,
+    /// A forecast's. A split or folds by time then keep from each model the rows that were not yet known.
+    pub horizon: Option<Horizon<'a>>,
     pub host: &'a dyn Host,
 }
 
@@ -64,8 +68,10 @@ impl Divider<'_> {
     pub fn outline(&self) -> Result<Outline> {
         let used = self.target.column().len() - self.target.column().missing();
         let mut outline = Outline::default();
-        let needs_rows =
-            self.is_stratified() || self.settled.is_some() || self.split.column().or(self.folds.column()).is_some();
+        let needs_rows = self.is_stratified()
+            || self.settled.is_some()
+            || self.horizon.is_some()
+            || self.split.column().or(self.folds.column()).is_some();
         let parts = needs_rows.then(|| self.divide(&mut outline)).transpose()?;
         outline.test = match (&parts, self.split) {
             (Some(parts), _) => parts.test.len(),
@@ -73,7 +79,7 @@ impl Divider<'_> {
             (None, _) => self.drawn(used).until_cancelled(self.host).filter(|is_test| *is_test).count(),
         };
         self.host.check_cancelled()?;
-        outline.train = used - outline.test;
+        outline.train = parts.as_ref().map_or(used - outline.test, |parts| parts.train.len());
         check_enough_rows(outline.train, self.folds)?;
         outline.folds = match &parts {
             Some(parts) if self.folds.column().is_some() => {
@@ -121,6 +127,27 @@ impl Divider<'_> {
 
     /// Notes in the outline what it finds on the way.
     fn divide(&self, outline: &mut Outline) -> Result<Parts> {
+        let mut parts = self.part(outline)?;
+        let Some(horizon) = self.horizon else { return Ok(parts) };
+        let mut note = |code: &str, rows: usize, why: &str| {
+            outline.notices.extend((rows > 0).then(|| Notice::new(code, format!("{why}: {}.", counted(rows, "row")))));
+        };
+        let all = parts.train.len();
+        horizon.warm_up(&mut parts.train);
+        let warm = parts.train.len();
+        note("forecast_warm_up", all - warm, "Not trained on, for having too few earlier values");
+        if matches!(self.split, Split::Time { .. }) {
+            horizon.purge(&mut parts.train, &parts.test, self.host)?;
+            note(
+                "forecast_gap",
+                warm - parts.train.len(),
+                "Not trained on for the scores, since the first test rows are forecast before they are known",
+            );
+        }
+        Ok(parts)
+    }
+
+    fn part(&self, outline: &mut Outline) -> Result<Parts> {
         let mut rows = rows_with_target(self.target.column(), self.host)?;
         if let Some(is_test) = self.settled {
             let is_test = rows.iter().map(|row| is_test(*row)).listed(rows.len(), self.host)?;
@@ -204,7 +231,17 @@ impl Divider<'_> {
             }
             Folds::Time { column, count } => {
                 let tally = self.tally(column, train)?;
-                Ok(FoldOfRow::by_value(&tally, train, &time::folds(&tally, *count)?)?.forward_only())
+                let folds = FoldOfRow::by_value(&tally, train, &time::folds(&tally, *count)?)?.forward_only();
+                let Some(horizon) = self.horizon else { return Ok(folds) };
+                let folds = horizon.purge_folds(folds, train, self.host)?;
+                if folds.sizes(self.host)?[0].train < 2 {
+                    let message = format!(
+                        "A horizon of {} leaves the first of {count} time folds no earlier rows to learn from.",
+                        counted(horizon.length, "period")
+                    );
+                    return Err(Problem::new("too_few_times", message, "Use fewer folds, or a shorter horizon."));
+                }
+                Ok(folds)
             }
             Folds::None => Ok(FoldOfRow::default()),
         }

@@ -17,7 +17,6 @@ use kernelwood_learn::encode::{CrossFitted, Derivation, Wants};
 use kernelwood_learn::encode::{MOST_PCA_COLUMNS, Projection, component_features, most_columns};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::{Shape, unpack};
-use kernelwood_schema::TargetScale;
 use kernelwood_schema::{KindParams, ParamSpec, Params, Scaling, param};
 use kernelwood_table::{Host, Result};
 use serde_json::Value;
@@ -39,10 +38,10 @@ impl AnyLearner {
     }
 
     pub fn fit(&self, dataset: Dataset, points: &[Params], job: Job, deliver: Deliver) -> Result<()> {
-        for group in group_by(0..points.len(), |at| is_logged(&points[at])) {
+        for group in group_by(0..points.len(), |at| self.is_logged(&points[at])) {
             let own: Vec<Params> = group.iter().map(|at| points[*at].clone()).collect();
             let job = job.part(own.len() as f64 / points.len() as f64, 1);
-            if is_logged(&own[0]) {
+            if self.is_logged(&own[0]) {
                 let log = Logarithm::of(dataset)?;
                 let wrap = |at: usize, inner| {
                     deliver(group[at], Arc::new(log.wrap(inner, own[at].target_scale(), dataset, job.seed)?))
@@ -89,14 +88,15 @@ impl AnyLearner {
                 continue;
             };
             let whole = Projection::learn(dataset, scaling, job.host)?;
-            let (target, rows) = (dataset.target.picked(dataset.rows, job.host)?, all_rows(dataset.rows.len()));
+            let ((target, weights), rows) = (dataset.picked()?, all_rows(dataset.rows.len()));
             for group in group_by(same_scale.into_iter(), |at| points[at].pca()) {
                 let asked = points[group[0]].pca().unwrap_or(usize::MAX);
                 let projection = Arc::new(whole.first(asked));
                 let features = projection.apply(dataset.features, dataset.rows, job.host)?;
                 // `scale` is spent on the features, and the components keep the sizes that they come out with.
                 let own: Vec<Params> = group.iter().map(|at| points[*at].with(&param::SCALE, "none")).collect();
-                let reduced = Dataset { features: &features, target: &target, rows: &rows, ..dataset };
+                let reduced =
+                    Dataset { features: &features, target: &target, weights: weights.as_ref(), rows: &rows, ..dataset };
                 let wrap = |at: usize, inner| {
                     deliver(group[at], Arc::new(Projected { projection: projection.clone(), inner, asked }))
                 };
@@ -107,7 +107,7 @@ impl AnyLearner {
     }
 
     pub fn load(&self, saved: &[u8], shape: Shape, host: &dyn Host) -> Result<Arc<dyn Model>> {
-        if is_logged(shape.params) {
+        if self.is_logged(shape.params) {
             let params = &shape.params.with(&param::TARGET_SCALE, "none");
             return Ok(Arc::new(Logged::load(saved, shape, |inner| {
                 self.load(inner, Shape { params, ..shape }, host)
@@ -121,6 +121,10 @@ impl AnyLearner {
         projection.check(shape)?;
         let inner = self.0.load(&inner, Shape { levels: &vec![None; projection.components()], ..shape }, host)?;
         Ok(Arc::new(Projected { projection: Arc::new(projection), inner, asked }))
+    }
+
+    fn is_logged(&self, params: &Params) -> bool {
+        !params.target_scale().is_none() && !self.0.scales_its_target()
     }
 
     pub fn check(&self, numbers: usize, params: &Params) -> Result<()> {
@@ -180,6 +184,7 @@ trait Untyped: Sync {
     fn wants(&self) -> Option<Wants>;
     fn too_wide(&self, features: &[Feature]) -> Option<String>;
     fn shares_depths(&self) -> bool;
+    fn scales_its_target(&self) -> bool;
     fn shortcut(&self, params: &Params) -> Option<(ParamSpec, Value)>;
 }
 
@@ -224,13 +229,13 @@ impl<L: Learner> Untyped for L {
         Learner::shares_depths(self)
     }
 
+    fn scales_its_target(&self) -> bool {
+        Learner::scales_its_target(self)
+    }
+
     fn shortcut(&self, params: &Params) -> Option<(ParamSpec, Value)> {
         Learner::shortcut(self, &L::Params::read(params))
     }
-}
-
-fn is_logged(params: &Params) -> bool {
-    params.target_scale() != TargetScale::None
 }
 
 fn read_all<P: KindParams>(points: &[Params]) -> Vec<P> {

@@ -49,7 +49,9 @@ impl Learner for Auto {
                 let members = found.run(params, job.part(0.8, 1))?.blended();
                 return deliver(index, Arc::new(Blend::fit(dataset, &members, self.0, job.part(0.2, 1))?));
             };
-            deliver(index, Arc::new(Blend::fit(dataset, members, self.0, job)?))
+            let mut members = members.clone();
+            members.iter_mut().for_each(|it| portfolio::scale_target(it.kind, &mut it.params, params.target_scale));
+            deliver(index, Arc::new(Blend::fit(dataset, &members, self.0, job)?))
         })
     }
 
@@ -60,6 +62,10 @@ impl Learner for Auto {
     /// Each member derives its own.
     fn wants(&self) -> Option<Wants> {
         None
+    }
+
+    fn scales_its_target(&self) -> bool {
+        true
     }
 
     fn effort(&self, points: &[AutoParams]) -> f64 {

@@ -25,7 +25,8 @@ impl Learner for Baseline {
         let outputs = match dataset.target.task() {
             Task::Regression => vec![dataset.target_mean()?],
             Task::Classification => {
-                dataset.rows_by_class()?.iter().map(|rows| *rows as f64 / dataset.rows.len() as f64).collect()
+                let total = dataset.total_weight();
+                dataset.weight_by_class()?.iter().map(|rows| rows / total).collect()
             }
         };
         deliver(0, Arc::new(Constant(outputs)))?;

@@ -81,17 +81,20 @@ struct Class {
 impl Fitted {
     fn new(dataset: Dataset, params: &NaiveBayesParams, host: &dyn Host) -> Result<Self> {
         let encoder = Encoder::for_points(dataset, params.scale)?;
-        let (width, counts, all) = (encoder.width(), dataset.rows_by_class()?, dataset.rows.len() as f64);
+        let (width, counts, all) = (encoder.width(), dataset.weight_by_class()?, dataset.total_weight());
         let mean_by_class = |term: &dyn Fn(usize, usize, f64) -> f64| -> Result<Vec<Vec<f64>>> {
-            let (mut means, mut labels) = (vec![vec![0.0; width]; dataset.outputs()], dataset.labels());
+            let (mut means, mut labels) =
+                (vec![vec![0.0; width]; dataset.outputs()], dataset.labels().zip(dataset.each_weight()));
             for rows in dataset.rows.chunks(POINTS_AT_ONCE) {
                 host.check_cancelled()?;
-                for (point, class) in encoder.encode(dataset.features, rows).chunks_exact(width).zip(&mut labels) {
-                    (0..width).for_each(|at| means[class][at] += term(class, at, point[at]));
+                for (point, (class, weight)) in
+                    encoder.encode(dataset.features, rows).chunks_exact(width).zip(&mut labels)
+                {
+                    (0..width).for_each(|at| means[class][at] += weight * term(class, at, point[at]));
                 }
             }
-            for (means, rows) in means.iter_mut().zip(&counts) {
-                means.iter_mut().for_each(|sum| *sum /= (*rows).max(1) as f64);
+            for (means, rows) in means.iter_mut().zip(&counts).filter(|(_, rows)| **rows > 0.0) {
+                means.iter_mut().for_each(|sum| *sum /= rows);
             }
             Ok(means)
         };
@@ -99,7 +102,7 @@ impl Fitted {
         let means = mean_by_class(&|_, _, value| value)?;
         let variances = mean_by_class(&|class, at, value| square(value - means[class][at]))?;
         let over_classes = |term: &dyn Fn(usize) -> f64| -> f64 {
-            (0..dataset.outputs()).map(|class| counts[class] as f64 / all * term(class)).sum()
+            (0..dataset.outputs()).map(|class| counts[class] / all * term(class)).sum()
         };
         let variance = |at: usize| {
             let mean = over_classes(&|class| means[class][at]);
@@ -118,7 +121,7 @@ impl Fitted {
         let class = |class: usize| {
             let curves: Vec<_> = (0..width).map(|at| (means[class][at], variances[class][at] + added[at])).collect();
             let spread: f64 = curves.iter().map(|(_, variance)| libm::log(*variance) / 2.0).sum();
-            Class { peak: libm::log(counts[class] as f64 * weights[class]) - spread, curves }
+            Class { peak: libm::log(counts[class] * weights[class]) - spread, curves }
         };
         Ok(Self { classes: (0..dataset.outputs()).map(class).collect(), encoder })
     }

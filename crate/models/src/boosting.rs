@@ -2,8 +2,8 @@
 //!
 //! It starts from the mean, or from the classes' log shares. Each round fits a tree to the loss's gradient at the
 //! present predictions, and adds `learning_rate` times that tree. For the squared error the gradient is the residual.
-//! For the log loss a leaf's value is a Newton step, and with more than two classes a round has one tree for each
-//! (`loss`). A shorter run is the start of a longer one, so one fit serves every `trees` of a grid.
+//! For the log loss and Poisson's a leaf's value is a Newton step, and with more than two classes a round has one tree
+//! for each (`loss`). A shorter run is the start of a longer one, so one fit serves every `trees` of a grid.
 //!
 //! What is left at `"auto"` suits the table's size (`settings`), and the rounds stop early:
 //!
@@ -13,7 +13,9 @@
 //!   rounds up to the best are kept.
 
 mod booster;
+mod log_loss;
 mod loss;
+mod number_losses;
 mod settings;
 mod update;
 
@@ -24,16 +26,16 @@ use kernelwood_learn::encode::Wants;
 use kernelwood_learn::job::Job;
 use kernelwood_learn::saved::Shape;
 use kernelwood_schema::text::{count, counted};
-use kernelwood_schema::{BoostingParams, Notice, OrAuto, Scaling, Task};
+use kernelwood_schema::{BoostingParams, Notice, OrAuto, Problem, RegressionLoss, Scaling, Task};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Host, Result};
 use kernelwood_trees::{Binned, Ensemble, Stopping, Tree, drawn_rows};
 
 use self::booster::{Booster, run};
-use self::loss::LogLoss;
+use self::log_loss::LogLoss;
 use self::settings::Settings;
 pub use self::settings::usual_leaves;
-use crate::held_back::{inner_folds, least};
+use crate::held_back::{inner_folds_of, least};
 use crate::learner::WANTS_BINS;
 use crate::tree_models::{BINNING_EFFORT, TreeSettings, families, for_each_family, trees_peak_bytes};
 use crate::{Deliver, Learner, Model, Overfit, Tamer};
@@ -57,7 +59,8 @@ impl Learner for Boosting {
             let (params, parts) = (&points[family[0]], dataset.target.kind().scores_per_row());
             let settings = Settings::new(params, dataset);
             let most = most_trees(points, family).unwrap_or(settings.most_rounds);
-            let refits = params.trees == OrAuto::Auto && binned.rows <= MOST_ROWS_TO_REFIT;
+            let refits =
+                params.trees == OrAuto::Auto && (binned.rows <= MOST_ROWS_TO_REFIT || dataset.periods.is_some());
             let (booster, losses) = if refits {
                 fit_by_inner_folds(dataset, binned, &settings, job)?
             } else {
@@ -91,6 +94,17 @@ impl Learner for Boosting {
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
         Ok(Arc::new(kernelwood_trees::load(saved, shape)?))
+    }
+
+    fn check(&self, _: usize, params: &BoostingParams) -> Result<()> {
+        let (message, remedy) = match params.loss {
+            RegressionLoss::Quantile if params.quantile >= 1.0 => ("A quantile must be below 1.", "Try 0.99."),
+            RegressionLoss::Poisson if !params.target_scale.is_none() => {
+                ("The Poisson loss fits a logarithm already, and so does its target_scale.", "Use only one of them.")
+            }
+            _ => return Ok(()),
+        };
+        Err(Problem::new("bad_value", message, remedy))
     }
 
     fn wants(&self) -> Option<Wants> {
@@ -133,11 +147,12 @@ impl TreeSettings for BoostingParams {
     fn peak_bytes(&self, dataset: Dataset) -> u64 {
         let settings = Settings::new(self, dataset);
         let trees = self.trees.or(settings.most_rounds) * dataset.target.kind().scores_per_row();
-        let of_classes = match dataset.target.task() {
-            Task::Regression => 0,
+        let of_loss = match dataset.target.task() {
+            Task::Regression if self.loss == RegressionLoss::Squared => 0,
+            Task::Regression => 32 * dataset.rows.len() as u64,
             Task::Classification => LogLoss::peak_bytes(dataset),
         };
-        trees_peak_bytes(dataset, trees, Tree::BYTES_PER_NODE, settings.limits, true) + of_classes
+        trees_peak_bytes(dataset, trees, Tree::BYTES_PER_NODE, settings.limits, true) + of_loss
     }
 }
 
@@ -174,7 +189,7 @@ fn fit_by_inner_folds<'a>(
 ) -> Result<(Booster<'a>, Vec<f64>)> {
     // Every class has its own trees, so many classes can afford fewer folds.
     let wanted = JUDGING_ROWS / dataset.target.kind().scores_per_row().div_ceil(5);
-    let folds = inner_folds(binned.rows, wanted, job.seed, job.host)?;
+    let folds = inner_folds_of(dataset, wanted, job.seed)?;
     let of_folds = folds.len() as f64 / (folds.len() + 1) as f64;
     let booster = |held_back| Booster::new(dataset, binned, settings, held_back, job.seed);
     let mut judged = folds.into_iter().map(booster).collect::<Result<Vec<_>>>()?;

@@ -63,6 +63,10 @@ impl Model for Derived {
         self.inner.ensemble()
     }
 
+    fn is_sum_of_trees(&self) -> bool {
+        self.inner.is_sum_of_trees()
+    }
+
     fn derivation(&self) -> Option<&Derivation> {
         Some(&self.derivation)
     }

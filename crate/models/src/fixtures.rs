@@ -20,6 +20,7 @@ pub const SEED: i64 = 11;
 pub struct RandomTable {
     pub features: Vec<Feature>,
     pub target: Target,
+    pub weights: Option<Column>,
     /// About four in five of the rows.
     pub train: Vec<u32>,
     pub all: Vec<u32>,
@@ -67,7 +68,13 @@ impl RandomTable {
         };
         let all: Vec<u32> = (0..target.len() as u32).collect();
         let target = Target::Numbers(Arc::new(Column::from_numbers(ColumnType::Number, target)));
-        Self { features: columns.iter().enumerate().map(feature).collect(), target, train: all.clone(), all }
+        Self {
+            features: columns.iter().enumerate().map(feature).collect(),
+            target,
+            weights: None,
+            train: all.clone(),
+            all,
+        }
     }
 
     /// The same table, with its target cut into classes of unequal size.
@@ -92,8 +99,13 @@ impl RandomTable {
         let model = self.fit(kind, params);
         let levels: Vec<_> = self.features.iter().map(Feature::level_count).collect();
         let (saved, host) = (model.save(), MemoryHost::new([]));
-        let shape =
-            Shape { levels: &levels, target: self.target.kind(), params, is_derived: model.derivation().is_some() };
+        let shape = Shape {
+            levels: &levels,
+            target: self.target.kind(),
+            params,
+            is_derived: model.derivation().is_some(),
+            version: kernelwood_schema::MODEL_FILE_VERSION,
+        };
         let bits = |model: &dyn Model| self.predict_all(model).into_iter().map(f64::to_bits).collect::<Vec<_>>();
         assert_eq!(bits(&*learner(kind).load(&saved, shape, &host).unwrap()), bits(&*model));
         assert!(learner(kind).load(&saved[..saved.len() - 1], shape, &host).is_err());
@@ -133,7 +145,7 @@ impl RandomTable {
     }
 
     pub fn dataset(&self) -> Dataset<'_> {
-        self.target.dataset(&self.features, &self.train, &*HOST)
+        self.target.dataset(&self.features, &self.train, &*HOST).weighted(self.weights.as_ref())
     }
 
     /// A number, or a category's level.

@@ -18,7 +18,8 @@ use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::watch::{Watch, in_stretches};
 use kernelwood_table::{Host, Result};
 use kernelwood_trees::{
-    Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, drawn_rows, farthest,
+    Bags, Binned, Combine, Ensemble, FeatureDraw, Grid, Grower, Limits, Targets, Tree, WeightSteps, drawn_rows,
+    farthest,
 };
 use serde_json::Value;
 
@@ -247,7 +248,7 @@ impl Settings {
             Task::Regression => dataset.target_mean()?,
             Task::Classification => 0.0,
         };
-        let grid = Grid::new(centre, farthest(targets, centre, job.host)?, draws);
+        let (largest, steps) = (farthest(targets, centre, job.host)?, WeightSteps::of(dataset));
         let per_split = self.features_per_split(dataset);
         let weights = dataset
             .class_weights(self.class_weight)?
@@ -264,7 +265,9 @@ impl Settings {
             if self.is_bagged {
                 bootstrap(repeats, rows, draws, Seed::new(job.seed, Purpose::TreeRows).child(index), job.host)?;
             }
-            let targets = Targets { values: targets, repeats: self.is_bagged.then_some(repeats), grid, hessians: None };
+            let drawn = self.is_bagged.then_some(&repeats[..]);
+            let grid = Grid::new(centre, largest, steps.as_ref().map_or(draws as f64, |steps| steps.total(drawn)));
+            let targets = Targets { values: targets, repeats: drawn, weights: steps.as_ref(), grid, hessians: None };
             let draw = FeatureDraw { per_split, seed: Seed::new(job.seed, Purpose::TreeNodes).child(index) };
             let tree = grower.grow(&targets, draw, 1.0)?;
             job.advance(1.0 / count as f64)?;

@@ -2,7 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use kernelwood_learn::dataset::Dataset;
 use kernelwood_table::random::{Purpose, Seed};
+use kernelwood_table::sort::order;
 use kernelwood_table::{Host, Result};
 
 const PARTS: usize = 5;
@@ -15,7 +17,21 @@ pub fn inner_folds(rows: usize, wanted: usize, seed: i64, host: &dyn Host) -> Re
     }
     let mut places = Vec::from_iter(0..rows as u32);
     Seed::new(seed, Purpose::HeldBack).draws().shuffle(&mut places, host)?;
-    let size = rows.div_ceil(PARTS);
+    in_parts(&places, wanted, host)
+}
+
+/// The same, but a forecast holds back stretches of time, the latest first. Rows drawn at random would each have
+/// neighbours among the others, and reward learning those by heart.
+pub fn inner_folds_of(dataset: Dataset, wanted: usize, seed: i64) -> Result<Vec<Vec<u32>>> {
+    let Some(periods) = dataset.periods.filter(|_| dataset.rows.len() > 1) else {
+        return inner_folds(dataset.rows.len(), wanted, seed, dataset.host);
+    };
+    let latest_first = order(&periods.values(dataset.rows), dataset.host)?.into_iter().rev().map(|(_, place)| place);
+    in_parts(&Vec::from_iter(latest_first), wanted, dataset.host)
+}
+
+fn in_parts(places: &[u32], wanted: usize, host: &dyn Host) -> Result<Vec<Vec<u32>>> {
+    let size = places.len().div_ceil(PARTS);
     let sorted = |fold: &[u32]| {
         let mut fold = fold.to_vec();
         kernelwood_table::sort::sort(&mut fold, host).map(|()| fold)

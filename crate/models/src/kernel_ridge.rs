@@ -158,7 +158,7 @@ impl<'a> Path<'a> {
     fn start(examples: &'a Examples, params: &'a KernelRidgeParams, job: Job) -> Result<Self> {
         let distance = Distance::plain(examples.width);
         let (fit, left_out) = Fit::new(examples, &distance, params, None, job)?;
-        let unexplained = (left_out.squared_error() / left_out.targets.len() as f64 / examples.variance()).min(1.0);
+        let unexplained = (left_out.mean_squared_error() / examples.variance()).min(1.0);
         Ok(Self {
             examples,
             params,
@@ -206,6 +206,7 @@ fn best_rounds(
             }
             judged.scores.extend(path.fit.predict(&path.distance.stretch(&held.points, job.host)?, job.host)?);
             judged.targets.extend(&held.targets);
+            judged.weights.extend(&held.weights);
         }
         losses.push(match outputs {
             Outputs::Numbers { .. } => judged.squared_error(),

@@ -62,6 +62,11 @@ pub trait Learner: Sync {
         None
     }
 
+    /// Whether it deals with `target_scale` itself.
+    fn scales_its_target(&self) -> bool {
+        false
+    }
+
     /// Whether one fit serves every `max_depth` of a grid.
     fn shares_depths(&self) -> bool {
         false

@@ -33,6 +33,7 @@ mod auto;
 mod baseline;
 mod bayes;
 mod boosting;
+mod calibrated;
 mod derived;
 
 #[cfg(any(test, feature = "fixtures"))]
@@ -40,10 +41,12 @@ mod derived;
 pub mod fixtures;
 mod forest;
 mod held_back;
+mod intervals;
 pub mod kernel;
 mod kernel_ridge;
 mod learner;
 mod linear;
+mod log_odds;
 mod logged;
 mod model;
 mod neighbours;
@@ -61,6 +64,8 @@ mod tests;
 
 pub use self::any::AnyLearner;
 pub use self::auto::{Keep, OutOfFold};
+pub use self::calibrated::Calibration;
+pub use self::intervals::Intervals;
 pub use self::learner::{Deliver, Learner, Overfit, Tamer};
 pub use self::model::{Equation, Model, OutOfBag};
 pub use self::table::{check_room_to_refit, fit_one, learner};

@@ -5,11 +5,11 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::dataset::{Dataset, Feature, Target, TargetKind};
+use kernelwood_learn::dataset::{Dataset, Distribution, Feature, Target, TargetKind};
 use kernelwood_learn::encode::Derivation;
 use kernelwood_learn::saved::{Shape, pack, require, unpack};
 use kernelwood_schema::text::exact;
-use kernelwood_schema::{ColumnType, Learnt, Notice, ParamSpec, Problem};
+use kernelwood_schema::{ColumnType, Learnt, Notice, ParamSpec, Problem, Term};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::{Host, Result, range};
 use serde::{Deserialize, Serialize};
@@ -17,10 +17,9 @@ use serde_json::Value;
 
 use crate::{Model, OutOfBag};
 use kernelwood_schema::TargetScale;
-use kernelwood_table::sort::{select_number, sort_few_numbers};
 
 const ROWS_FOR_FACTOR: usize = 2000;
-const ONE_OUTLIER_IN: usize = 200;
+const ONE_OUTLIER_IN: f64 = 200.0;
 /// As a share of the small targets' size.
 const NEARLY_ZERO: f64 = 1e-6;
 
@@ -47,15 +46,16 @@ pub struct Logged {
 
 impl Logarithm {
     pub fn of(dataset: Dataset) -> Result<Self> {
-        let mut targets = dataset.targets()?;
+        let (targets, weights) = (dataset.targets()?, Vec::from_iter(dataset.each_weight()));
         let (least, most) = range(&targets);
         if least < 0.0 {
             let message = format!("A log target can't be negative, and a training row has {}.", exact(least));
             return Err(Problem::new("negative_target", message, "Set target_scale to \"none\"."));
         }
         // A zero, or a rounding error in place of one, would lie far below every other logarithm.
-        targets.retain(|target| *target > 0.0);
-        let small = low_quantile(&mut targets, dataset.host)?.unwrap_or(1.0);
+        let mut positive = Distribution::new(&targets, |at| weights[at], dataset.host)?;
+        positive.0.retain(|(target, _)| *target > 0.0);
+        let small = if most > 0.0 { positive.at((positive.total() / 10.0).floor()) } else { 1.0 };
         let shift = if least > small * NEARLY_ZERO { 0.0 } else { small };
         // Other rows than these may have any target.
         let log = |target: f64| if target + shift > 0.0 { libm::log(target + shift) } else { f64::NAN };
@@ -69,23 +69,19 @@ impl Logarithm {
         if scale == TargetScale::LogMedian {
             return Ok(Logged { inverse: self.inverse, inner });
         }
-        let rows = Seed::new(seed, Purpose::Sample).draws().spread(dataset.rows, ROWS_FOR_FACTOR);
+        let rows =
+            Seed::new(seed, Purpose::Sample).draws().spread(dataset.rows, ROWS_FOR_FACTOR.min(inner.most_scored()));
         let predicted = inner.predict(dataset.features, &rows, dataset.host)?;
-        let mut residuals: Vec<f64> =
+        let residuals: Vec<f64> =
             self.target.column().values(&rows).iter().zip(predicted).map(|(a, b)| a - b).collect();
+        let weights = Vec::from_iter(Dataset { rows: &rows, ..dataset }.each_weight());
+        let residuals = Distribution::new(&residuals, |at| weights[at], dataset.host)?;
         // One row that the model misses by far must not move every prediction.
-        sort_few_numbers(&mut residuals);
-        let highest =
-            residuals[residuals.len() - 1 - residuals.len().div_ceil(ONE_OUTLIER_IN).min(residuals.len() - 1)];
-        let factor = residuals.iter().map(|it| libm::exp(it.min(highest))).sum::<f64>() / rows.len() as f64;
+        let total = residuals.total();
+        let highest = residuals.at(total - 1.0 - (total / ONE_OUTLIER_IN).ceil());
+        let factor = residuals.0.iter().map(|(it, weight)| weight * libm::exp(it.min(highest))).sum::<f64>() / total;
         Ok(Logged { inverse: Inverse { factor: if factor.is_finite() { factor } else { 1.0 }, ..self.inverse }, inner })
     }
-}
-
-/// The value with a tenth of the others below it.
-fn low_quantile(values: &mut [f64], host: &dyn Host) -> Result<Option<f64>> {
-    let place = values.len() / 10;
-    (!values.is_empty()).then(|| select_number(values, place, host).map(|()| values[place])).transpose()
 }
 
 impl Inverse {
@@ -116,6 +112,14 @@ impl Model for Logged {
 
     fn save(&self) -> Vec<u8> {
         pack(&(self.inverse, self.inner.save()))
+    }
+
+    fn terms(&self) -> Option<&[Term]> {
+        self.inner.terms()
+    }
+
+    fn most_scored(&self) -> usize {
+        self.inner.most_scored()
     }
 
     fn work_per_row(&self) -> usize {

@@ -36,6 +36,11 @@ pub trait Model: Send + Sync {
         None
     }
 
+    /// Whether the values of its trees, on the features themselves, add up to its outputs or to their log odds.
+    fn is_sum_of_trees(&self) -> bool {
+        false
+    }
+
     /// What it derives from the features before anything else. Its trees then split on the derived ones.
     fn derivation(&self) -> Option<&Derivation> {
         None

@@ -3,7 +3,7 @@
 //! Fitting only encodes the rows as points, and keeps them. Predicting measures the Euclidean distance to every one,
 //! with smartcore's linear search, so the time grows with the product of the two counts of rows. `sample_rows` bounds
 //! it. Of equally near rows, the search takes those that it meets first. It meets them in a seeded order, since a file
-//! is often sorted by its target.
+//! is often sorted by its target. A row of weight 3 fills three of the `k` places.
 
 use std::sync::Arc;
 
@@ -29,25 +29,28 @@ impl Learner for Neighbours {
 
     fn fit(&self, dataset: Dataset, grid: &[KnnParams], job: Job, deliver: Deliver) -> Result<()> {
         grid.iter().enumerate().try_for_each(|(index, params)| {
-            let TrainingPoints { encoder, points, targets, target, class_weights, sampling } =
+            let TrainingPoints { encoder, points, targets, weights, target, class_weights, sampling } =
                 TrainingPoints::new(dataset, params.sample_rows, params.scale, params.class_weight, job)?;
-            let k = params.k.min(targets.len());
+            let k = if weights.is_empty() { params.k.min(targets.len()) } else { params.k };
             let (mut order, width) = (Vec::from_iter(0..targets.len() as u32), encoder.width());
             Seed::new(job.seed, Purpose::Ties).draws().shuffle(&mut order, job.host)?;
             let points = order.iter().flat_map(|place| &points[*place as usize * width..][..width]).copied().collect();
             let saved = Saved { encoder, points, targets, class_weights, k };
-            deliver(index, Arc::new(Fitted { saved, order, target, sampling }))?;
+            deliver(index, Arc::new(Fitted { saved, order, weights, target, sampling }))?;
             job.advance(1.0 / grid.len() as f64)
         })
     }
 
     fn load(&self, saved: &[u8], shape: Shape, _: &dyn Host) -> Result<Arc<dyn Model>> {
-        let in_row_order = |saved: Saved| (Vec::from_iter(0..saved.targets.len() as u32), saved);
-        let (order, saved) =
-            unpack(saved).map(|(saved, order)| (order, saved)).or_else(|_| unpack(saved).map(in_row_order))?;
+        let in_row_order = |saved: Saved| (Vec::from_iter(0..saved.targets.len() as u32), Vec::<f64>::new(), saved);
+        let (order, weights, saved) = match shape.version {
+            1 => in_row_order(unpack(saved)?),
+            _ => unpack(saved).map(|(saved, order, weights)| (order, weights, saved))?,
+        };
         let Saved { encoder, points, targets, class_weights, k } = &saved;
         encoder.check_points(shape)?;
-        require(Some(points.len()) == targets.len().checked_mul(encoder.width()) && (1..=targets.len()).contains(k))?;
+        require(Some(points.len()) == targets.len().checked_mul(encoder.width()) && !targets.is_empty() && *k > 0)?;
+        require([0, targets.len()].contains(&weights.len()))?;
         require(match shape.target {
             TargetKind::Numbers => class_weights.is_empty(),
             TargetKind::Classes(classes) => {
@@ -55,7 +58,7 @@ impl Learner for Neighbours {
             }
         })?;
         require(order.len() == targets.len() && order.iter().all(|place| (*place as usize) < targets.len()))?;
-        Ok(Arc::new(Fitted { saved, order, target: shape.target, sampling: Sampling::default() }))
+        Ok(Arc::new(Fitted { saved, order, weights, target: shape.target, sampling: Sampling::default() }))
     }
 
     fn effort(&self, points: &[KnnParams]) -> f64 {
@@ -76,7 +79,7 @@ impl Learner for Neighbours {
     }
 }
 
-/// Model files hold it, and then the order of the search if that is not the rows' own.
+/// Model files hold it, and since version 2 also the order of the search and the rows' weights.
 #[derive(Serialize, Deserialize)]
 struct Saved {
     encoder: Encoder<Scale>,
@@ -91,6 +94,8 @@ struct Fitted {
     saved: Saved,
     /// For each of them, its place among the targets.
     order: Vec<u32>,
+    /// One for each target, or none.
+    weights: Vec<f64>,
     target: TargetKind,
     sampling: Sampling,
 }
@@ -98,15 +103,29 @@ struct Fitted {
 impl Model for Fitted {
     fn predict(&self, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<f64>> {
         let Saved { encoder, points, targets, class_weights, k } = &self.saved;
-        let nearest = smartcore_calls::nearest(points, encoder.width(), *k);
+        let nearest = smartcore_calls::nearest(points, encoder.width(), targets.len().min(*k));
         predict_each(encoder, (features, rows), self.target.outputs(), host, |point, outputs| {
-            let mut places: Vec<usize> = nearest(point).into_iter().map(|place| self.order[place] as usize).collect();
-            places.sort_unstable();
-            let targets = places.iter().map(|place| targets[*place]);
+            let (mut found, mut room) = (nearest(point), *k as f64);
+            if !self.weights.is_empty() {
+                found.sort_by(|a, b| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0)));
+            }
+            let take = |(place, _): (usize, f64)| {
+                let place = self.order[place] as usize;
+                let weight = self.weights.get(place).map_or(1.0, |weight| weight.min(room));
+                room -= weight;
+                (place, weight)
+            };
+            let mut places: Vec<(usize, f64)> = found.into_iter().map(take).collect();
+            places.sort_unstable_by_key(|(place, _)| *place);
+            let weighed = || places.iter().map(|(place, weight)| (targets[*place], *weight));
             match self.target {
-                TargetKind::Numbers => outputs[0] = targets.sum::<f64>() / places.len() as f64,
+                TargetKind::Numbers => {
+                    outputs[0] = weighed().map(|(target, weight)| weight * target).sum::<f64>()
+                        / weighed().map(|it| it.1).sum::<f64>();
+                }
                 TargetKind::Classes(_) => {
-                    targets.for_each(|class| outputs[class as usize] += class_weights[class as usize]);
+                    weighed()
+                        .for_each(|(class, weight)| outputs[class as usize] += weight * class_weights[class as usize]);
                     to_shares(outputs);
                 }
             }
@@ -114,7 +133,7 @@ impl Model for Fitted {
     }
 
     fn save(&self) -> Vec<u8> {
-        pack(&(&self.saved, &self.order))
+        pack(&(&self.saved, &self.order, &self.weights))
     }
 
     fn holds_rows(&self) -> bool {

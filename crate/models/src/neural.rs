@@ -91,7 +91,7 @@ fn sizes(inputs: usize, params: &NeuralParams, outputs: usize) -> Vec<usize> {
 fn fit_family(dataset: Dataset, params: &NeuralParams, epochs: &[usize], job: Job, deliver: Deliver) -> Result<()> {
     let encoder = SoftEncoder::fit(dataset, params.scale, true, job.seed)?;
     let target = match dataset.target.kind() {
-        TargetKind::Numbers => Some(Spread::learn(&mut dataset.targets()?, job.host)?.scale(Scaling::Standard)),
+        TargetKind::Numbers => Some(Spread::of_target(dataset)?.scale(Scaling::Standard)),
         TargetKind::Classes(_) => None,
     };
     let rows = Rows::new(dataset, &encoder, target, params.class_weight)?;

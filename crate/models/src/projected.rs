@@ -35,15 +35,8 @@ impl Model for Projected {
         }
         let (features, rows) =
             (self.projection.apply(dataset.features, dataset.rows, host)?, all_rows(dataset.rows.len()));
-        self.inner.out_of_bag(
-            Dataset {
-                features: &features,
-                target: &dataset.target.picked(dataset.rows, host)?,
-                rows: &rows,
-                ..dataset
-            },
-            host,
-        )
+        let (target, weights) = dataset.picked()?;
+        self.inner.out_of_bag(target.dataset(&features, &rows, host).weighted(weights.as_ref()), host)
     }
 
     fn save(&self) -> Vec<u8> {

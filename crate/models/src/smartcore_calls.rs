@@ -14,11 +14,12 @@ impl Distance<&[f64]> for Squared {
     }
 }
 
-/// Finds the places of the `count` points that are nearest to a query. There are at least that many.
-pub fn nearest<'a>(points: &'a [f64], width: usize, count: usize) -> impl Fn(&[f64]) -> Vec<usize> + Sync + 'a {
+/// Finds the places of the `count` points that are nearest to a query, each with its squared distance.
+/// There are at least that many.
+pub fn nearest<'a>(points: &'a [f64], width: usize, count: usize) -> impl Fn(&[f64]) -> Vec<(usize, f64)> + Sync + 'a {
     let search = LinearKNNSearch::new(points.chunks_exact(width).collect(), Squared).ok();
     move |query| {
         let found = search.as_ref().and_then(|search| search.find(&query, count).ok());
-        found.into_iter().flatten().map(|(place, ..)| place).collect()
+        found.into_iter().flatten().map(|(place, distance, _)| (place, distance)).collect()
     }
 }

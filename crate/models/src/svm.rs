@@ -153,10 +153,11 @@ impl Machine {
         let is_regression = training.target == TargetKind::Numbers;
         // The solver's tolerance is in this unit too.
         let has_auto = is_regression && [params.c, params.epsilon].contains(&OrAuto::Auto);
-        let unit = if has_auto { standard_deviation(&training.targets) } else { 1.0 };
+        let unit = if has_auto { standard_deviation(training) } else { 1.0 };
         let cost = (params.c.or(unit) / unit).clamp(1e-100, 1e100);
         let epsilon = (params.epsilon.or(0.1 * unit) / unit).min(1e150);
         let targets = || places.iter().map(|place| training.targets[*place as usize] / unit);
+        let weights: Vec<f64> = places.iter().map(|place| training.weight(*place as usize)).collect();
         let above = |aim: f64, cost: f64| Variable { aim, least: 0.0, most: cost };
         let below = |aim: f64, cost: f64| Variable { aim, least: -cost, most: 0.0 };
         if !is_regression && classes[0] == classes[1] {
@@ -164,21 +165,23 @@ impl Machine {
         }
         let is_second: Vec<bool> = targets().map(|class| class as usize == classes[1]).collect();
         let class_weights = classes.map(|class| training.class_weights.get(class).copied().unwrap_or(1.0));
-        let of_class = |is_second: &bool| match is_second {
-            true => above(1.0, cost * class_weights[1]),
-            false => below(-1.0, cost * class_weights[0]),
+        let of_class = |(is_second, weight): (&bool, &f64)| match is_second {
+            true => above(1.0, weight * cost * class_weights[1]),
+            false => below(-1.0, weight * cost * class_weights[0]),
         };
         let variables: Vec<Variable> = match is_regression {
             true => targets()
-                .map(|it| above(it - epsilon, cost))
-                .chain(targets().map(|it| below(it + epsilon, cost)))
+                .zip(&weights)
+                .map(|(it, weight)| above(it - epsilon, weight * cost))
+                .chain(targets().zip(&weights).map(|(it, weight)| below(it + epsilon, weight * cost)))
                 .collect(),
-            false => is_second.iter().map(of_class).collect(),
+            false => is_second.iter().zip(&weights).map(of_class).collect(),
         };
-        let Solution { weights, bias, decisions, has_converged } = smo::solve(&mut gram, &variables, host)?;
-        let weights = places.iter().copied().zip(weights).filter(|(_, weight)| *weight != 0.0);
+        let Solution { weights: solved, bias, decisions, has_converged } = smo::solve(&mut gram, &variables, host)?;
+        let slope = if is_regression { 0.0 } else { odds::slope(&decisions, &is_second, &weights, class_weights) };
+        let weights = places.iter().copied().zip(solved).filter(|(_, weight)| *weight != 0.0);
         let (weights, bias) = (weights.map(|(place, weight)| (place, weight * unit)).collect(), bias * unit);
-        let slope = if is_regression { 0.0 } else { odds::slope(&decisions, &is_second, class_weights) };
+
         Ok((Self { classes, weights, bias, slope }, has_converged))
     }
 
@@ -188,10 +191,11 @@ impl Machine {
 }
 
 /// Of the population, or 1 if the values are all equal.
-fn standard_deviation(values: &[f64]) -> f64 {
-    let count = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    let variance = values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>() / count;
+fn standard_deviation(training: &TrainingPoints) -> f64 {
+    let values = &training.targets;
+    let sum = |of: &dyn Fn(f64) -> f64| (0..values.len()).map(|at| training.weight(at) * of(values[at])).sum::<f64>();
+    let mean = sum(&|value| value) / sum(&|_| 1.0);
+    let variance = sum(&|value| (value - mean) * (value - mean)) / sum(&|_| 1.0);
     if variance > 0.0 && values.iter().any(|value| *value != values[0]) { variance.sqrt() } else { 1.0 }
 }
 

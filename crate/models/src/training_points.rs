@@ -17,6 +17,8 @@ pub struct TrainingPoints {
     pub points: Vec<f64>,
     /// Numbers, or classes.
     pub targets: Vec<f64>,
+    /// Empty if each weighs 1.
+    pub weights: Vec<f64>,
     pub target: TargetKind,
     /// One for each class.
     pub class_weights: Vec<f64>,
@@ -44,10 +46,15 @@ impl TrainingPoints {
             points: encoder.encode(dataset.features, &rows),
             encoder,
             targets: dataset.targets()?,
+            weights: dataset.listed_weights().unwrap_or_default(),
             target: dataset.target.kind(),
             class_weights: dataset.weight_of_each_class(class_weight)?,
             sampling: Sampling(Some(rows.len()).filter(|drawn| *drawn < whole.rows.len())),
         })
+    }
+
+    pub fn weight(&self, place: usize) -> f64 {
+        self.weights.get(place).copied().unwrap_or(1.0)
     }
 
     pub fn bytes(dataset: Dataset, sample_rows: Option<usize>) -> u64 {

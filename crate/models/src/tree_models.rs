@@ -12,7 +12,7 @@ use kernelwood_schema::Notice;
 use kernelwood_schema::ParamSpec;
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use kernelwood_table::{Host, Result};
-use kernelwood_trees::{Bags, Binned, Ensemble, Grower, Limits, Tree};
+use kernelwood_trees::{Bags, Binned, Combine, Ensemble, Grower, Limits, Tree};
 use serde_json::Value;
 
 use crate::learner::group_by;
@@ -79,7 +79,7 @@ pub fn trees_peak_bytes(dataset: Dataset, trees: usize, per_node: usize, limits:
     let leaves = (rows / limits.min_leaf_rows).min(1 << limits.max_depth.min(31)).div_ceil(2).min(limits.max_leaves);
 
     Binned::bytes(rows, features, splits_on_all)
-        + rows as u64 * 8
+        + rows as u64 * if dataset.weights.is_some() { 16 } else { 8 }
         + Grower::peak_bytes(rows, features)
         + trees as u64 * leaves as u64 * 2 * per_node as u64
 }
@@ -109,6 +109,10 @@ impl Model for Ensemble {
 
     fn ensemble(&self) -> Option<&Ensemble> {
         Some(self)
+    }
+
+    fn is_sum_of_trees(&self) -> bool {
+        !matches!(self.combine, Combine::AddToLog(_))
     }
 
     fn work_per_row(&self) -> usize {

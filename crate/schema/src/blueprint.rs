@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ColumnHead, ColumnType, DateOrder, DatePart, MemberReport, NewRow, Pairs, Params, Plan};
+use crate::{ColumnHead, ColumnType, DateOrder, DatePart, LagPlan, MemberReport, NewRow, Pairs, Params, Plan};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Blueprint {
@@ -43,10 +43,12 @@ pub struct ModelFacts {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Derived {
     Nothing,
-    /// These follow the input itself, as categories or as numbers.
+    /// These follow the input itself, if that is kept, as categories or as numbers.
     DateParts {
         parts: Vec<DatePart>,
         are_categories: bool,
+        /// Whether the time itself is a feature too.
+        keeps_time: bool,
     },
     TargetMeans,
     Words,
@@ -116,6 +118,8 @@ pub struct CellFormat {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StepOutcome {
+    /// A `lag` step's.
+    pub lag: Option<LagPlan>,
     pub columns: Vec<ColumnHead>,
     pub sql: Option<ScriptSql>,
     /// For each column whose cells the step reads or changes: its name and format. A join's keys go by the

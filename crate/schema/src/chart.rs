@@ -88,7 +88,7 @@ pub enum RowFilter {
         class: Option<usize>,
         is_right: bool,
     },
-    /// A row is flagged if its probability of `class` is above the threshold.
+    /// A row is flagged if its probability of `class` is at least the threshold.
     Flagged {
         class: usize,
         threshold: f64,
@@ -110,8 +110,22 @@ pub struct ClassCurves {
     pub average_precision: Option<f64>,
     /// The rows with at least each probability that occurs, from the highest down, thinned to about 500.
     pub curve: Vec<Flagged>,
-    /// The rows above each of the [thresholds](THRESHOLD_STEPS).
+    /// The rows with at least each of the [thresholds](THRESHOLD_STEPS).
     pub by_threshold: Vec<Flagged>,
+    /// The same for the model's own threshold, if it has one for this class.
+    pub at_own_threshold: Option<Flagged>,
+    pub calibration: Vec<Reliability>,
+}
+
+/// About a tenth of the rows, whose probabilities are next to each other.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Reliability {
+    pub rows: usize,
+    /// Their mean probability.
+    pub predicted: f64,
+    /// The share of them for which it came true.
+    pub observed: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -17,6 +17,7 @@ pub enum Concern {
     NoBetterThanBaseline,
     Overfitting,
     UnbalancedClasses,
+    Miscalibration,
     WithinNoise,
 }
 
@@ -34,6 +35,9 @@ impl Concern {
             Self::NoBetterThanBaseline => ["no_better_than_baseline", "No better than a guess", "Beats the baseline"],
             Self::Overfitting => ["overfitting", "A model is overfitting", "No model is overfitting"],
             Self::UnbalancedClasses => ["unbalanced_classes", "A class is rare", "No class is overlooked"],
+            Self::Miscalibration => {
+                ["miscalibration", "The probabilities are not calibrated", "The probabilities are calibrated"]
+            }
             Self::WithinNoise => {
                 ["within_noise", "No significant difference between the best two", "The best is clearly ahead"]
             }
@@ -120,6 +124,8 @@ pub enum Change {
     },
     /// Judges by balanced accuracy, with balanced class weights.
     Balance,
+    /// Calibrates every model's probabilities.
+    Calibrate,
     /// No change to the recipe helps, and the columns need a look.
     Explore,
 }
@@ -171,6 +177,7 @@ impl Change {
                     spec.state(param::CLASS_WEIGHT.name, vec!["balanced".into()]);
                 }
             }
+            Self::Calibrate => recipe.calibrate = true,
             Self::Explore => {}
         }
     }

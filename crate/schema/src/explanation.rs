@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::{ColumnType, Metric};
+use crate::{Cell, ColumnType, Metric, Reliability};
 
 /// A surface has at most this many cells each way.
 pub const SURFACE_CELLS: usize = 40;
@@ -43,8 +43,36 @@ pub enum Explanation {
     Surface,
 }
 
+/// What `kernelwood explain` prints.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Overview {
+    pub model: String,
+    /// The one whose probability is explained. Null for regression.
+    pub class: Cell,
+    pub metric: Metric,
+    /// How much worse the metric gets when each feature is shuffled, the largest first.
+    pub importance: Vec<Share>,
+    /// The partial dependence on the most important features.
+    pub effects: Vec<FeatureEffect>,
+    /// The SHAP values of the row that was asked for.
+    pub row: Option<Shares>,
+    /// Empty for regression.
+    pub calibration: Vec<Reliability>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct FeatureEffect {
+    pub feature: String,
+    pub values: Vec<Cell>,
+    /// The mean prediction at each.
+    pub means: Vec<Option<f64>>,
+}
+
 /// Amounts by feature or pair of features, the largest first.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Shares {
     pub shares: Vec<Share>,
     /// How many rows they were measured on, or compared with.
@@ -53,7 +81,8 @@ pub struct Shares {
     pub metric: Option<Metric>,
     /// What the amounts start from: the score before shuffling, the mean prediction, or the predictions' deviation.
     pub base: f64,
-    /// For contributions: the row, from 1, its target as written, and its prediction.
+    /// For contributions: the row, from 1, its target as written, and its prediction. A new row has the class
+    /// that is explained in place of its target.
     pub row: usize,
     pub actual: String,
     pub prediction: f64,
@@ -61,9 +90,12 @@ pub struct Shares {
     pub is_of_score: bool,
     /// Whether contributions are estimates, though they add up all the same.
     pub is_sampled: bool,
+    /// Whether the row is a new one, which is compared with other new rows or a typical one.
+    pub is_new: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 pub struct Share {
     pub feature: String,
     /// The other feature of a pair, or the row's cell.

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Axis, Blueprint, ClassCurves, ColumnProfile, Curve, Distribution, Explain, FoundWidths, KernelAsk, KernelOutline,
-    KernelScores, Lens, Lines, Live, Matrix, ModelCard, ModelRef, Outline, Pair, Plan, PredictAsk, PredictedPiece,
-    PredictionSummary, Preparation, Ranking, Reading, Recipe, Report, Residuals, RowFilter, RowPage, RowPrediction,
-    Scatter, Seal, Shares, Sort, SortedPage, Source, StrayWords, Suggestions, Summary, Surface, TableRef, Trace,
-    TreeCurves, TreeView,
+    Axis, Blueprint, Cell, ClassCurves, ColumnProfile, Curve, Distribution, Explain, Forecast, FoundWidths, KernelAsk,
+    KernelOutline, KernelScores, Lens, Lines, Live, Matrix, ModelCard, ModelRef, NewFileOutline, Outline, Overview,
+    Pair, Plan, PredictAsk, PredictedPiece, PredictionSummary, Preparation, Ranking, Reading, Recipe, Report,
+    Residuals, RowFilter, RowPage, RowPrediction, Scatter, Seal, Shares, Sort, SortedPage, Source, StrayWords,
+    Suggestions, Summary, Surface, TableRef, Timeline, Trace, TreeCurves, TreeView,
 };
 
 /// Each request names all that it needs, so any worker can answer it, a fresh one too.
@@ -64,6 +64,20 @@ pub enum Request {
     Predict { model: ModelRef, about: PredictAsk },
 }
 
+impl Request {
+    /// The model that it predicts new rows with, if it does.
+    pub fn model(&self) -> Option<&ModelRef> {
+        match self {
+            Self::Predict { model, .. } => Some(model),
+            Self::Outline { table: TableRef::Predicted(file) }
+            | Self::Rows { table: TableRef::Predicted(file), .. }
+            | Self::SortedRows { table: TableRef::Predicted(file), .. }
+            | Self::Describe { lens: Lens { table: TableRef::Predicted(file), .. }, .. } => Some(&file.model),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum View {
@@ -83,6 +97,10 @@ pub enum View {
     TreeText { index: usize },
     /// Gives [`Response::Shares`], [`Response::Lines`] or [`Response::Surface`].
     Explain { about: Explain },
+    /// Gives [`Response::Overview`]. It is of the positive class, unless another is named.
+    Overview { class: Option<Cell>, row: Option<usize> },
+    /// Gives [`Response::Timeline`], of one series or else of the mean of all.
+    Timeline { series: Option<usize> },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -128,6 +146,10 @@ pub enum Response {
     /// It leaves the worker as bytes, and not as JSON.
     Bytes(Vec<u8>),
     RowPrediction(RowPrediction),
+    NewFile(NewFileOutline),
+    Forecast(Box<Forecast>),
+    Timeline(Box<Timeline>),
+    Overview(Box<Overview>),
     PredictedPiece(PredictedPiece),
     PredictionSummary(Box<PredictionSummary>),
 }

@@ -20,7 +20,7 @@ impl Task {
         }
     }
 
-    /// The usual one first.
+    /// Those that every run has, the usual one first.
     pub fn metrics(self) -> &'static [Metric] {
         match self {
             Self::Regression => &[Metric::Rmse, Metric::Mae, Metric::R2],
@@ -44,11 +44,13 @@ pub enum Metric {
     F1,
     Auc,
     LogLoss,
+    /// The mean over the rows, by the recipe's costs.
+    Cost,
 }
 
 impl Metric {
     pub fn all() -> impl Iterator<Item = Self> {
-        Task::ALL.into_iter().flat_map(Task::metrics).copied()
+        Task::ALL.into_iter().flat_map(Task::metrics).copied().chain([Self::Cost])
     }
 
     pub fn task(self) -> Task {
@@ -65,6 +67,7 @@ impl Metric {
             Self::F1 => "f1",
             Self::Auc => "auc",
             Self::LogLoss => "log_loss",
+            Self::Cost => "cost",
         }
     }
 
@@ -79,11 +82,12 @@ impl Metric {
             Self::F1 => "F1",
             Self::Auc => "AUC",
             Self::LogLoss => "log loss",
+            Self::Cost => "cost",
         }
     }
 
     pub fn higher_is_better(self) -> bool {
-        !matches!(self, Self::Rmse | Self::Mae | Self::LogLoss)
+        !matches!(self, Self::Rmse | Self::Mae | Self::LogLoss | Self::Cost)
     }
 
     /// How far a score is from a perfect one.
@@ -126,7 +130,9 @@ pub struct ClassScores {
     pub f1: Option<f64>,
     pub auc: Option<f64>,
     pub log_loss: Option<f64>,
-    /// A row for each true class, and a column for each predicted one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    /// A row for each true class, and a column for each predicted one. It counts rows, whatever they weigh.
     pub confusion: Vec<Vec<usize>>,
 }
 
@@ -156,6 +162,7 @@ impl Metrics {
             Metric::F1 => self.of_classes()?.f1,
             Metric::Auc => self.of_classes()?.auc,
             Metric::LogLoss => self.of_classes()?.log_loss,
+            Metric::Cost => self.of_classes()?.cost,
         }
     }
 }
@@ -169,7 +176,7 @@ pub struct CrossValidation {
     pub folds: Vec<Option<f64>>,
 }
 
-/// The class that some probabilities predict: the likeliest, and the first on a tie.
+/// The class with the highest of some probabilities, and the first on a tie.
 pub fn likeliest(probabilities: &[f64]) -> usize {
     (1..probabilities.len())
         .fold(0, |best, class| if probabilities[class] > probabilities[best] { class } else { best })

@@ -1,9 +1,14 @@
 //! Model files, and predictions for rows that a model has not seen.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::text::{cell_text, count, counted, quoted};
-use crate::{Cell, ColumnType, CrossValidation, Kind, Metric, Metrics, NewRow, Notice, Params, Recipe, Source, Task};
+use crate::{
+    Cell, ColumnType, Costs, Coverage, CrossValidation, ForecastFacts, Kind, Metric, Metrics, NewRow, Notice, Params,
+    Recipe, Source, Task,
+};
 
 pub const MODEL_EXTENSION: &str = "kwmodel";
 /// A model file's first bytes. Whatever mangles line ends or high bytes changes them.
@@ -32,13 +37,38 @@ pub enum PredictAsk {
     /// Gives [`crate::Response::RowPrediction`]. The row has a cell for each of the card's inputs: null or `""` for a
     /// missing value, or text as the training file or JSON would write it. A cell that can't be read is a problem.
     Row { row: NewRow },
-    /// Gives [`crate::Response::Outline`]: the file's rows, and the columns that can be kept. If the file lacks a
-    /// column that the model needs, it gives that problem.
+    /// Gives [`crate::Response::NewFile`]. If the file lacks a column that the model needs, it gives that problem.
     Outline { source: Source },
     /// Gives [`crate::Response::PredictedPiece`]. Start with piece 0; the pieces' CSV, joined, is the whole output.
     Piece { source: Source, output: OutputColumns, index: usize },
     /// Gives [`crate::Response::PredictionSummary`], of the whole file. After the pieces, it predicts nothing again.
     Summary { source: Source },
+    /// Gives [`crate::Response::Shares`]: what each feature adds to the prediction for one row, counted from 1.
+    Reasons { source: Source, row: usize },
+    /// Gives [`crate::Response::Forecast`].
+    Forecast(ForecastAsk),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ForecastAsk {
+    /// `None` is the model's horizon.
+    pub periods: Option<usize>,
+    /// For each input that the model can't know: one cell for all periods, or one for each.
+    pub given: BTreeMap<String, Vec<Cell>>,
+    /// The level of the ranges. `None` is the usual one.
+    pub interval: Option<f64>,
+    /// The one to draw.
+    pub series: usize,
+}
+
+/// A file that a model can predict.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NewFileOutline {
+    pub rows: usize,
+    pub columns: Vec<String>,
+    /// Those that say which row is which.
+    pub ids: Vec<String>,
 }
 
 /// What there is to know about a model before using it.
@@ -65,7 +95,23 @@ pub struct ModelCard {
     pub cv: Option<CrossValidation>,
     pub train: Option<Metrics>,
     pub test: Option<Metrics>,
+    /// The rows that it learnt from.
     pub training_rows: usize,
+    /// The training rows of the fit that the scores are of, if it has since been fitted again to all rows.
+    #[serde(default)]
+    pub scored_fit_rows: Option<usize>,
+    /// As in the report.
+    #[serde(default)]
+    pub threshold: Option<f64>,
+    #[serde(default)]
+    pub costs: Option<Costs>,
+    /// The highest level at which it has prediction intervals, if it has any.
+    #[serde(default)]
+    pub highest_level: Option<f64>,
+    #[serde(default)]
+    pub coverage: Option<Coverage>,
+    #[serde(default)]
+    pub forecast: Option<ForecastFacts>,
     /// Whether training rows, or values pooled from a few, can be read from its file.
     pub holds_rows: bool,
     /// The look-up tables that its file holds for joins.
@@ -148,6 +194,8 @@ pub struct RowPrediction {
     pub prediction: Cell,
     /// In the order of the card's classes. Empty for regression, and with no prediction.
     pub probabilities: Vec<f64>,
+    /// Its interval at the usual level, if the model has one.
+    pub range: Option<[f64; 2]>,
     /// The features with a category that training never saw, and the keys with no match.
     pub unseen: Vec<String>,
     /// The features that are outside their training range.
@@ -155,19 +203,45 @@ pub struct RowPrediction {
     pub notices: Vec<Notice>,
 }
 
-/// The columns of the CSV: those kept, the prediction, and `p_CLASS` for each class. A name that is taken gets `_2`.
+/// The columns of the CSV: those kept, the prediction, `lower` and `upper`, and `p_CLASS` for each class. A name that
+/// is taken gets `_2`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct OutputColumns {
     /// Columns of the new file. Their cells come out as they were written.
     pub keep: Vec<String>,
     /// Of the predictions' column.
     pub name: String,
     pub probabilities: bool,
+    /// Whether the file's [ids](NewFileOutline::ids) come before the kept columns.
+    pub keep_id: bool,
+    /// The level of the prediction intervals, if there are to be any.
+    pub interval: Option<f64>,
+    /// A sample submission, whose columns take the place of all these.
+    pub like: Option<Box<Source>>,
+    /// What a submission's one column of answers holds. `None` goes by the sample's cells.
+    pub submit: Option<Submitted>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Submitted {
+    Class,
+    /// Of the positive class.
+    Probability,
 }
 
 impl Default for OutputColumns {
     fn default() -> Self {
-        Self { keep: Vec::new(), name: PREDICTION_COLUMN.to_owned(), probabilities: true }
+        Self {
+            keep: Vec::new(),
+            name: PREDICTION_COLUMN.to_owned(),
+            probabilities: true,
+            keep_id: false,
+            interval: None,
+            like: None,
+            submit: None,
+        }
     }
 }
 

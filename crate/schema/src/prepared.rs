@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{ColumnType, Notice, Problem, Recipe, Source, Step};
+use crate::{ColumnType, LagPlan, ModelRef, Notice, Problem, Recipe, Source, Step};
 
 /// What SQL calls the table after all steps, and a run's predictions, unless a source has taken the name.
 pub const PREPARED_TABLE: &str = "prepared";
@@ -52,6 +52,16 @@ pub struct Query {
 pub enum TableRef {
     Prepared(Preparation),
     Query(Box<Query>),
+    Predicted(Box<PredictedFile>),
+}
+
+/// A file's predictions as a table. Its columns are the file's ids, the prediction, how sure that is,
+/// and the model's inputs. How sure is a range and its width, the positive class's probability, or else the predicted
+/// one's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PredictedFile {
+    pub model: ModelRef,
+    pub source: Source,
 }
 
 impl From<Preparation> for TableRef {
@@ -107,6 +117,8 @@ pub struct Effect {
     pub reads: Vec<String>,
     /// The SQL of an earlier version in today's spelling, if that is another.
     pub upgraded_sql: Option<String>,
+    /// What a `lag` step came to.
+    pub lag: Option<LagPlan>,
     pub notices: Vec<Notice>,
 }
 

@@ -1,5 +1,7 @@
 //! The recipe: one whole analysis, as the site edits it and the command line runs it.
 
+mod decision;
+mod forecasting;
 mod migration;
 mod model;
 mod parse;
@@ -11,13 +13,15 @@ mod step;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+pub use decision::*;
+
 pub use migration::migrated;
 pub use model::*;
 pub use source::*;
 pub use split::*;
 pub use step::*;
 
-use crate::{Cell, Kind, Metric, Problem, Task, param};
+use crate::{Cell, Kind, Metric, Problem, TargetScale, Task, param};
 
 pub const RECIPE_VERSION: u32 = 2;
 /// In bytes of JSON. A recipe that lists 1,657 columns takes under a hundredth of this.
@@ -66,9 +70,27 @@ pub struct Recipe {
     /// The columns of free text, which are used through their words. `None` is those that look like it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<Vec<String>>,
+    /// A column that says how much each row counts, in fitting and in scoring.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weights: Option<String>,
+    /// It holds for every model that has no other scale of its own.
+    #[serde(skip_serializing_if = "TargetScale::is_none")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
+    pub target_scale: TargetScale,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub costs: Option<Costs>,
+    /// The probability from which the positive class is predicted. `None` goes by the costs, or takes the likelier.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<f64>,
+    /// Whether each model's probabilities are calibrated on its out-of-fold predictions.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
+    pub calibrate: bool,
+    #[cfg_attr(test, ts(as = "Option<_>", optional))]
+    pub final_fit: FinalFit,
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
     pub seed: i64,
-    /// `None` is the task's usual metric.
+    /// `None` is the [usual one](Self::usual_metric).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metric: Option<Metric>,
     #[cfg_attr(test, ts(as = "Option<_>", optional))]
@@ -108,6 +130,12 @@ impl Recipe {
             date_parts: true,
             target_means: true,
             text: None,
+            weights: None,
+            target_scale: TargetScale::None,
+            costs: None,
+            threshold: None,
+            calibrate: false,
+            final_fit: FinalFit::All,
             seed: 1,
             metric: None,
             split: Split::default(),
@@ -198,7 +226,21 @@ impl Recipe {
     }
 
     pub fn metric_for(&self, task: Task) -> Metric {
-        self.metric.unwrap_or(task.metrics()[0])
+        self.metric.unwrap_or(self.usual_metric(task))
+    }
+
+    pub fn usual_metric(&self, task: Task) -> Metric {
+        if self.costs.is_some() && task == Task::Classification { Metric::Cost } else { task.metrics()[0] }
+    }
+
+    /// A model as it is trained: with the recipe's `target_scale`, unless it has another of its own.
+    pub fn in_effect(&self, model: &ModelSpec) -> ModelSpec {
+        let (mut model, name) = (model.clone(), param::TARGET_SCALE.name);
+        let has_own = model.stated(name).iter().any(|scale| scale != "none");
+        if !self.target_scale.is_none() && model.kind.takes(&param::TARGET_SCALE) && !has_own {
+            model.state(name, vec![serde_json::json!(self.target_scale)]);
+        }
+        model
     }
 
     pub fn shown_title(&self) -> &str {

@@ -3,7 +3,10 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::{Cell, Check, CrossValidation, Interval, Kind, Learnt, Metric, Metrics, NewRow, Notice, Params, Task};
+use crate::{
+    Cell, Check, CrossValidation, Interval, Kind, Learnt, Metric, Metrics, NewRow, Notice, Params, SeasonalBaseline,
+    Task,
+};
 
 pub const REPORT_VERSION: u32 = 1;
 
@@ -29,6 +32,9 @@ pub struct Report {
     pub queries: Vec<NewRow>,
     /// The baseline, then the recipe's models in order.
     pub models: Vec<ModelReport>,
+    /// Only with a time split, and a target of numbers.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seasonal_baseline: Option<SeasonalBaseline>,
     /// Those of the checks that have fired come last.
     pub notices: Vec<Notice>,
     /// Empty until the last model has finished.
@@ -59,6 +65,13 @@ impl Report {
         model.test_rows.unwrap_or(if self.rows.test > 0 { self.rows.test } else { self.rows.train })
     }
 
+    /// Those that its models are scored by.
+    pub fn metrics(&self) -> Vec<Metric> {
+        let has_costs =
+            self.models.iter().any(|model| model.shown_metrics().and_then(|it| it.get(Metric::Cost)).is_some());
+        self.task.metrics().iter().copied().chain(has_costs.then_some(Metric::Cost)).collect()
+    }
+
     /// 0 with no cross-validation.
     pub fn fold_count(&self) -> usize {
         self.models.first().and_then(|model| model.cv.as_ref()).map_or(0, |cv| cv.folds.len())
@@ -76,7 +89,7 @@ impl Report {
 #[cfg_attr(test, derive(ts_rs::TS))]
 pub struct RowCounts {
     pub read: usize,
-    /// Those that have a target.
+    /// The training and the test rows, which all have a target.
     pub used: usize,
     pub train: usize,
     pub test: usize,
@@ -115,6 +128,12 @@ pub struct ModelReport {
     /// How many rows `test` is of, where that is not all the test rows.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub test_rows: Option<usize>,
+    /// The probability from which it predicts the positive class, if it does not just take the likelier.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<f64>,
+    /// How its prediction intervals do on the test rows. It needs folds, whose errors give them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
     /// A forest's, with each training row predicted by the trees that did not draw it.
     #[cfg_attr(test, ts(type = "Scores | null"))]
     pub oob: Option<Metrics>,
@@ -132,6 +151,9 @@ pub struct ModelReport {
     pub trees: usize,
     /// One for each query: a number, a class or null.
     pub predictions: Vec<Cell>,
+    /// For each query, its 90 % prediction interval. Empty for classes, and with no folds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ranges: Vec<Option<[f64; 2]>>,
     /// For each query, the probability of each class. Empty for regression.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub probabilities: Vec<Option<Vec<f64>>>,
@@ -167,6 +189,32 @@ impl ModelReport {
             None => self.shown_metrics()?.get(metric),
         }
     }
+}
+
+/// The code of the notice that a log target answers.
+pub const SKEWED_TARGET: &str = "skewed_target";
+
+/// The level of a prediction interval, unless another is asked for.
+pub const USUAL_LEVEL: f64 = 0.9;
+
+/// How often the test rows' targets lie within their prediction intervals.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Coverage {
+    pub level: f64,
+    #[serde(flatten)]
+    pub all: Covered,
+    /// The same in each quarter of the rows, from the lowest predictions to the highest. Empty with few rows.
+    pub quarters: Vec<Covered>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
+pub struct Covered {
+    pub share: f64,
+    pub mean_width: f64,
+    /// The highest of these rows' predictions.
+    pub up_to: f64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use ts_rs::{Config, TS, TypeVisitor};
 
-use crate::{ClassScores, Errors, Problem, Progress, Recipe, Report, Summary};
+use crate::{ClassScores, Errors, Overview, Problem, Progress, Recipe, Report, Summary};
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../worker/js/formats.d.ts");
 const HEAD: &str = "\
@@ -48,6 +48,7 @@ fn the_committed_types_are_current() {
     let mut declarations = Declarations(Config::new().with_large_int("number"), BTreeMap::new());
     declarations.visit::<ClassScores>();
     declarations.visit::<Errors>();
+    declarations.visit::<Overview>();
     declarations.visit::<Problem>();
     declarations.visit::<Progress>();
     declarations.visit::<Recipe>();

@@ -182,6 +182,7 @@ fn figures_of_model(recipe: &Recipe, scores: &Scores) -> Vec<(String, Cell)> {
         (format!("cross-validated {metric}"), json!(mean)),
         (format!("spread of the {metric}"), json!(sd)),
         ("scored test rows".to_owned(), json!(scores.test_rows)),
+        ("threshold".to_owned(), json!(scores.threshold)),
     ];
     let ends = ["low", "high"].into_iter().zip(scores.interval.into_iter().flatten());
     figures.extend(ends.map(|(end, score)| (format!("{end} end of the interval"), json!(score))));

@@ -67,7 +67,7 @@ impl Claim {
     pub fn recipe_for(&self, sources: Vec<Source>) -> Recipe {
         let mut recipe = Recipe { sources, ..self.recipe.clone() };
         recipe.models.iter_mut().for_each(defaults::leave_out);
-        recipe.metric.take_if(|metric| *metric == metric.task().metrics()[0]);
+        recipe.metric.take_if(|metric| *metric == self.recipe.usual_metric(metric.task()));
         recipe
     }
 

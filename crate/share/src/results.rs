@@ -47,6 +47,8 @@ pub struct Scores {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test_rows: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub threshold: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub oob: Option<Metrics>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub predictions: Vec<Cell>,
@@ -112,6 +114,7 @@ impl Results {
                 test: model.test.clone(),
                 interval: model.interval(report.metric).map(|interval| [interval.low, interval.high]),
                 test_rows: model.test_rows,
+                threshold: model.threshold,
                 oob: model.oob.clone(),
                 predictions: model.predictions.clone(),
                 probabilities: model.probabilities.clone(),
@@ -169,7 +172,9 @@ impl Results {
             let winner: Map<_, _> = spec.grid.keys().zip(&scores.winner).filter_map(won).collect();
             let [mean, sd] = scores.cv.unwrap_or_default();
             ModelReport {
-                params: spec.params_at(&winner.clone().into_iter().chain(scores.chosen.clone()).collect()),
+                params: recipe
+                    .in_effect(&spec)
+                    .params_at(&winner.clone().into_iter().chain(scores.chosen.clone()).collect()),
                 features: Vec::new(),
                 cv: scores.cv.map(|_| CrossValidation { mean, sd, folds: Vec::new() }),
                 grid: (!winner.is_empty()).then_some(GridPoint { params: winner, mean, sd }).into_iter().collect(),
@@ -178,6 +183,9 @@ impl Results {
                 test: scores.test.clone(),
                 intervals: scores.interval.map(|[low, high]| Interval { metric, low, high }).into_iter().collect(),
                 test_rows: scores.test_rows,
+                threshold: scores.threshold,
+                coverage: None,
+                ranges: Vec::new(),
                 oob: scores.oob.clone(),
                 intercept: None,
                 coefficients: None,
@@ -210,6 +218,7 @@ impl Results {
             queries: recipe.queries.clone(),
             models,
             notices: Vec::new(),
+            seasonal_baseline: None,
             checks: Vec::new(),
             check_seconds: 0.0,
             seconds: self.models.iter().map(|scores| scores.seconds).sum(),

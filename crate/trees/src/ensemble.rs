@@ -30,12 +30,14 @@ pub enum Combine {
     /// The scores to start from: the log odds of the second class, or with more classes one for each. The trees add to
     /// them in turn.
     AddToScores(Vec<f64>),
+    /// The trees add to the logarithm of the prediction, which starts here.
+    AddToLog(f64),
 }
 
 impl Combine {
     pub fn target(&self) -> TargetKind {
         match self {
-            Self::Average | Self::AddTo(_) => TargetKind::Numbers,
+            Self::Average | Self::AddTo(_) | Self::AddToLog(_) => TargetKind::Numbers,
             Self::AverageOfSecond => TargetKind::Classes(2),
             Self::AverageShares(classes) => TargetKind::Classes(*classes),
             Self::AddToScores(starts) => TargetKind::Classes(starts.len().max(2)),
@@ -46,14 +48,14 @@ impl Combine {
     fn starts(&self) -> Vec<f64> {
         match self {
             Self::Average | Self::AverageOfSecond => vec![0.0],
-            Self::AddTo(start) => vec![*start],
+            Self::AddTo(start) | Self::AddToLog(start) => vec![*start],
             Self::AverageShares(classes) => vec![0.0; *classes],
             Self::AddToScores(starts) => starts.clone(),
         }
     }
 
     fn averages(&self) -> bool {
-        !matches!(self, Self::AddTo(_) | Self::AddToScores(_))
+        !matches!(self, Self::AddTo(_) | Self::AddToScores(_) | Self::AddToLog(_))
     }
 }
 
@@ -124,6 +126,7 @@ impl Ensemble {
         Ok(match &self.combine {
             Combine::AverageOfSecond => sums.into_iter().flat_map(|second| [1.0 - second, second]).collect(),
             Combine::AddToScores(_) => probabilities(sums, self.combine.target().outputs()),
+            Combine::AddToLog(_) => sums.into_iter().map(libm::exp).collect(),
             _ => sums,
         })
     }

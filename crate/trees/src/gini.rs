@@ -18,6 +18,8 @@ const ABSENT: u16 = u16::MAX;
 pub struct Gini {
     class_weights: Vec<f64>,
     min_leaf_rows: f64,
+    /// The same in the [steps](Targets::row_unit) that rows are counted in.
+    least_steps: f64,
     /// The classes that the node has, ascending. The lists below go by place in this one.
     present: Vec<u16>,
     weights: Vec<f64>,
@@ -37,6 +39,7 @@ impl Gini {
         Self {
             class_weights: class_weights.to_vec(),
             min_leaf_rows: min_leaf_rows as f64,
+            least_steps: 0.0,
             present: Vec::new(),
             weights: Vec::new(),
             totals: Vec::new(),
@@ -50,6 +53,7 @@ impl Gini {
 
     /// Takes in a node. The targets' values are classes.
     pub fn load(&mut self, rows: &[u32], targets: &Targets, host: &dyn Host) -> Result<()> {
+        self.least_steps = self.min_leaf_rows * targets.row_unit();
         self.present.drain(..).for_each(|class| self.place_of[usize::from(class)] = ABSENT);
         let of_row =
             |row: &u32| (targets.values[*row as usize] as u16, targets.repeats.map_or(1, |all| all[*row as usize]));
@@ -70,9 +74,9 @@ impl Gini {
         self.totals.clear();
         self.totals.resize(self.present.len(), 0.0);
         in_stretches(rows.len(), host, &mut |stretch| {
-            for (class, repeats) in &mut self.rows[stretch] {
+            for ((class, repeats), row) in self.rows[stretch.clone()].iter_mut().zip(&rows[stretch]) {
                 *class = self.place_of[usize::from(*class)];
-                self.totals[usize::from(*class)] += f64::from(*repeats);
+                self.totals[usize::from(*class)] += f64::from(*repeats) * targets.row_steps(*row);
             }
         })
     }
@@ -89,7 +93,7 @@ impl Gini {
         &mut self,
         binned: &Binned,
         features: &[u32],
-        rows: &[u32],
+        (rows, targets): (&[u32], &Targets),
         cuts: CutDraw,
         host: &dyn Host,
     ) -> Result<Option<Split>> {
@@ -100,7 +104,7 @@ impl Gini {
         self.left.extend(self.totals.iter().zip(&self.weights).map(|(rows, weight)| rows * weight));
         let (commonest, mut best) = (likeliest(&self.left), None);
         for feature in features {
-            let has_missing = self.count(binned.column(*feature as usize), rows, host)?;
+            let has_missing = self.count(binned.column(*feature as usize), rows, targets, host)?;
             let is_category = binned.bins[*feature as usize].is_category();
             if is_category {
                 self.order_by_share_of(commonest);
@@ -115,12 +119,12 @@ impl Gini {
     }
 
     /// Fills the tally and lists the occupied bins. Says whether there are missing values.
-    fn count(&mut self, column: &[u8], rows: &[u32], host: &dyn Host) -> Result<bool> {
+    fn count(&mut self, column: &[u8], rows: &[u32], targets: &Targets, host: &dyn Host) -> Result<bool> {
         let (width, mut touched) = (self.present.len(), [0_u64; BINS / 64]);
         in_stretches(rows.len(), host, &mut |stretch| {
             for (row, (place, repeats)) in rows[stretch.clone()].iter().zip(&self.rows[stretch]) {
                 let bin = usize::from(column[*row as usize]);
-                self.tally[bin * width + usize::from(*place)] += f64::from(*repeats);
+                self.tally[bin * width + usize::from(*place)] += f64::from(*repeats) * targets.row_steps(*row);
                 touched[bin / 64] |= 1 << (bin % 64);
             }
         })?;
@@ -191,7 +195,7 @@ impl Gini {
             rows = [rows[0] + left, rows[1] + (total - left)];
             weights = [weights[0] + left * weight, weights[1] + (total - left) * weight];
         }
-        if rows[0].min(rows[1]) < self.min_leaf_rows {
+        if rows[0].min(rows[1]) < self.least_steps {
             return (0.0, rows[0]);
         }
         let differences =

@@ -89,6 +89,7 @@ impl FeatureDraw {
 }
 
 pub struct Leaf<'a> {
+    pub node: u32,
     /// Ascending.
     pub rows: &'a [u32],
     pub leaf_value: f64,
@@ -97,6 +98,8 @@ pub struct Leaf<'a> {
 struct Node {
     id: u32,
     rows: Range<usize>,
+    /// How many rows they count as.
+    count: f64,
     total: Sums,
     depth: usize,
     draw: FeatureDraw,
@@ -175,7 +178,7 @@ impl<'a> Grower<'a> {
     pub fn leaves(&self) -> Vec<Leaf<'_>> {
         let nodes = self.rows_of.iter().flatten().zip(0..).filter(|(_, node)| self.tree.fork(*node).is_none());
         nodes
-            .map(|(rows, node)| Leaf { rows: &self.rows[rows.clone()], leaf_value: self.tree.leaf_value(node) })
+            .map(|(rows, node)| Leaf { node, rows: &self.rows[rows.clone()], leaf_value: self.tree.leaf_value(node) })
             .collect()
     }
 
@@ -184,7 +187,8 @@ impl<'a> Grower<'a> {
         self.start(targets)?;
         self.per_split = draw.per_split;
         let (total, histogram) = self.root_sums(targets, draw)?;
-        let root = self.add(Node { id: 0, rows: 0..self.rows.len(), total, depth: 0, draw }, targets, weight)?;
+        let root =
+            self.add(Node { id: 0, count: 0.0, rows: 0..self.rows.len(), total, depth: 0, draw }, targets, weight)?;
         self.examine(root, histogram, targets)?;
         let mut leaves = 1;
         while leaves < self.limits.max_leaves
@@ -264,18 +268,24 @@ impl<'a> Grower<'a> {
 
     fn add(&mut self, node: Node, targets: &Targets, weight: f64) -> Result<Node> {
         let [sum, rows] = node.total.to_array();
+        let count = match targets.hessians {
+            Some(_) => targets.count(&self.rows[node.rows.clone()]),
+            None => rows / targets.row_unit(),
+        };
+        let whole_rows = count.round().max(1.0) as u32;
         let id = if let Some(gini) = &mut self.gini {
             gini.load(&self.rows[node.rows.clone()], targets, self.host)?;
-            self.tree.add_shares(gini.shares(), rows as u32)
+            self.tree.add_shares(gini.shares(), whole_rows)
         } else if targets.hessians.is_some() {
             let curvature = (rows / targets.weight_unit()).max(LEAST_HESSIAN) + self.limits.lambda;
-            let step = weight * targets.grid.value(sum) / curvature;
-            self.tree.add_leaf(step.clamp(-self.limits.max_step, self.limits.max_step), node.rows.len() as u32)
+            let step = weight * targets.grid.value(sum / targets.row_unit()) / curvature;
+            self.tree.add_leaf(step.clamp(-self.limits.max_step, self.limits.max_step), whole_rows)
         } else {
-            self.tree.add_leaf(weight * targets.grid.value(sum / (rows + self.limits.lambda)), rows as u32)
+            let mean = sum / (rows + self.limits.lambda * targets.row_unit());
+            self.tree.add_leaf(weight * targets.grid.value(mean), whole_rows)
         };
         self.rows_of.iter_mut().for_each(|rows_of| rows_of.push(node.rows.clone()));
-        Ok(Node { id, ..node })
+        Ok(Node { id, count, ..node })
     }
 
     fn split(&mut self, node: &Node, split: &Split) -> Result<[Node; 2]> {
@@ -289,8 +299,8 @@ impl<'a> Grower<'a> {
             middle += partition(&mut self.rows[start..end], &mut self.spare_rows, column, &split.rule, self.host)?;
         }
         Ok([
-            Node { id: 0, rows: start..middle, total: split.left, depth, draw: draw.child(0) },
-            Node { id: 0, rows: middle..end, total: node.total - split.left, depth, draw: draw.child(1) },
+            Node { id: 0, count: 0.0, rows: start..middle, total: split.left, depth, draw: draw.child(0) },
+            Node { id: 0, count: 0.0, rows: middle..end, total: node.total - split.left, depth, draw: draw.child(1) },
         ])
     }
 
@@ -298,8 +308,8 @@ impl<'a> Grower<'a> {
     fn splitter(&self, node: &Node, targets: &Targets) -> Splitter {
         let (rows, unit) = (self.limits.min_leaf_rows as f64, targets.weight_unit());
         let min_leaf_weight = match targets.hessians {
-            Some(_) => ((rows - 0.5) * node.total.as_array()[1] / node.rows.len() as f64).max(LEAST_HESSIAN * unit),
-            None => rows,
+            Some(_) => ((rows - 0.5) * node.total.as_array()[1] / node.count).max(LEAST_HESSIAN * unit),
+            None => rows * unit,
         };
         Splitter { min_leaf_weight, lambda: self.limits.lambda * unit, cuts: self.cuts(node) }
     }
@@ -357,7 +367,7 @@ impl<'a> Grower<'a> {
         let split = match (&mut self.gini, &histogram) {
             (Some(gini), _) => {
                 gini.load(rows, targets, self.host)?;
-                gini.search(self.binned, &self.features, rows, cuts, self.host)?
+                gini.search(self.binned, &self.features, (rows, targets), cuts, self.host)?
             }
             (None, Some(histogram)) => {
                 let splitter = self.splitter(&node, targets);

@@ -32,5 +32,5 @@ pub use binned::Binned;
 pub use ensemble::{Combine, Ensemble, Stopping};
 pub use grower::{FeatureDraw, Grower, Leaf, Limits};
 pub use saved::{load, save};
-pub use targets::{Grid, Targets, farthest};
+pub use targets::{Grid, Targets, WeightSteps, farthest};
 pub use tree::{Fork, Rule, Tree, Walker};

@@ -124,6 +124,18 @@ impl Tree {
         self.steps[node as usize] = Step { feature, left, set, shift, last };
     }
 
+    /// Gives every leaf another value, and each inner node the mean of its rows' values.
+    pub fn revalue(&mut self, leaves: impl Iterator<Item = (u32, f64)>) {
+        leaves.for_each(|(node, value)| self.leaf_values[node as usize] = value);
+        for node in (0..self.steps.len() as u32).rev() {
+            if let Some(Fork { left, right, .. }) = self.fork(node) {
+                let [of_left, of_right] = [left, right].map(|child| self.rows(child) as f64);
+                let sum = of_left * self.leaf_value(left) + of_right * self.leaf_value(right);
+                self.leaf_values[node as usize] = sum / (of_left + of_right);
+            }
+        }
+    }
+
     pub fn node_count(&self) -> usize {
         self.steps.len()
     }

@@ -23,7 +23,7 @@ export type Change = { "drop_features": Array<string> } | { "split_by": { column
 /**
  * The column's values allow no more.
  */
-most_folds: number, } } | { "add_step": Step } | { "add_model": Kind } | { "drop_model": string } | { "try": { model: string, param: string, values: Array<Cell>, } } | "balance" | "explore";
+most_folds: number, } } | { "add_step": Step } | { "add_model": Kind } | { "drop_model": string } | { "try": { model: string, param: string, values: Array<Cell>, } } | "balance" | "calibrate" | "explore";
 
 export type Check = { code: Concern, finding: Finding,
 /**
@@ -33,9 +33,9 @@ evidence: string, remedy: Remedy | null, };
 
 export type ClassEquation = { intercept: number | null, coefficients: Record<string, number | null>, };
 
-export type ClassScores = { accuracy: number | null, balanced_accuracy: number | null, f1: number | null, auc: number | null, log_loss: number | null,
+export type ClassScores = { accuracy: number | null, balanced_accuracy: number | null, f1: number | null, auc: number | null, log_loss: number | null, cost?: number | null,
 /**
- * A row for each true class, and a column for each predicted one.
+ * A row for each true class, and a column for each predicted one. It counts rows, whatever they weigh.
  */
 confusion: Array<Array<number>>, };
 
@@ -50,7 +50,39 @@ sd: number | null, min: Cell, max: Cell, };
 
 export type ColumnType = "integer" | "number" | "boolean" | "text" | "date" | "time" | "datetime";
 
-export type Concern = "leakage" | "dominant_feature" | "same_rows" | "group_column" | "time_column" | "no_better_than_baseline" | "overfitting" | "unbalanced_classes" | "within_noise";
+export type Concern = "leakage" | "dominant_feature" | "same_rows" | "group_column" | "time_column" | "no_better_than_baseline" | "overfitting" | "unbalanced_classes" | "miscalibration" | "within_noise";
+
+/**
+ * What each kind of mistake about the positive class costs, in any one unit.
+ */
+export type Costs = {
+/**
+ * A false alarm.
+ */
+false_positive: number,
+/**
+ * A miss.
+ */
+false_negative: number, };
+
+/**
+ * How often the test rows' targets lie within their prediction intervals.
+ */
+export type Coverage = { level: number,
+/**
+ * The same in each quarter of the rows, from the lowest predictions to the highest. Empty with few rows.
+ */
+quarters: Array<Covered>, share: number, mean_width: number,
+/**
+ * The highest of these rows' predictions.
+ */
+up_to: number, };
+
+export type Covered = { share: number, mean_width: number,
+/**
+ * The highest of these rows' predictions.
+ */
+up_to: number, };
 
 export type CrossValidation = { mean: number | null,
 /**
@@ -123,6 +155,17 @@ loadings: Array<Weighted>, };
 
 export type Errors = { rmse: number | null, mae: number | null, r2: number | null, within_1_rmse: number | null, within_2_rmse: number | null, };
 
+export type FeatureEffect = { feature: string, values: Array<Cell>,
+/**
+ * The mean prediction at each.
+ */
+means: Array<number | null>, };
+
+/**
+ * The rows that saved models, Predict and queries learn from. Scores always come from the training rows' fit.
+ */
+export type FinalFit = "all" | "training";
+
 export type Finding = "fired" | "passed" | "skipped";
 
 /**
@@ -155,6 +198,35 @@ export type Interval = { metric: Metric, low: number, high: number, };
  * A kind of model.
  */
 export type Kind = "baseline" | "linear" | "tree" | "forest" | "boosting" | "kernel" | "knn" | "naive_bayes" | "svm" | "kernel_ridge" | "neural" | "auto";
+
+/**
+ * Adds a column's earlier values and its rolling means. What is `None` is chosen from the table.
+ */
+export type Lag = { column: string,
+/**
+ * The column of dates or numbers that puts the rows in order.
+ */
+time: string,
+/**
+ * The columns that tell one series from another.
+ */
+by?: OneOrMore<string>,
+/**
+ * How many periods ahead is forecast. No later value is used.
+ */
+horizon?: number,
+/**
+ * How many periods back each earlier value is.
+ */
+lags?: OneOrMore<number>,
+/**
+ * How many periods each rolling mean spans.
+ */
+means?: OneOrMore<number>,
+/**
+ * After how many periods the series repeats itself.
+ */
+season?: number, };
 
 /**
  * The distance that kernel ridge has learnt, between rows of scaled features.
@@ -206,7 +278,7 @@ cv: CrossValidation | null, };
 /**
  * The score that picks a grid's winner and orders the models.
  */
-export type Metric = "rmse" | "mae" | "r2" | "accuracy" | "balanced_accuracy" | "f1" | "auc" | "log_loss";
+export type Metric = "rmse" | "mae" | "r2" | "accuracy" | "balanced_accuracy" | "f1" | "auc" | "log_loss" | "cost";
 
 export type ModelReport = { name: string, kind: Kind,
 /**
@@ -234,6 +306,14 @@ intervals: Array<Interval>,
  */
 test_rows?: number | null,
 /**
+ * The probability from which it predicts the positive class, if it does not just take the likelier.
+ */
+threshold?: number | null,
+/**
+ * How its prediction intervals do on the test rows. It needs folds, whose errors give them.
+ */
+coverage?: Coverage | null,
+/**
  * A forest's, with each training row predicted by the trees that did not draw it.
  */
 oob: Scores | null,
@@ -257,6 +337,10 @@ trees: number,
  * One for each query: a number, a class or null.
  */
 predictions: Array<Cell>,
+/**
+ * For each query, its 90 % prediction interval. Empty for classes, and with no folds.
+ */
+ranges?: Array<[number, number] | null>,
 /**
  * For each query, the probability of each class. Empty for regression.
  */
@@ -286,6 +370,31 @@ grid?: Record<string, Array<unknown>>, features?: Array<string>, seed?: number, 
 export type Notice = { code: string, message: string, alternative?: Alternative | null, };
 
 export type OneOrMore<T> = T | Array<T>;
+
+/**
+ * What `kernelwood explain` prints.
+ */
+export type Overview = { model: string,
+/**
+ * The one whose probability is explained. Null for regression.
+ */
+class: Cell, metric: Metric,
+/**
+ * How much worse the metric gets when each feature is shuffled, the largest first.
+ */
+importance: Array<Share>,
+/**
+ * The partial dependence on the most important features.
+ */
+effects: Array<FeatureEffect>,
+/**
+ * The SHAP values of the row that was asked for.
+ */
+row: Shares | null,
+/**
+ * Empty for regression.
+ */
+calibration: Array<Reliability>, };
 
 /**
  * Why a request could not be met, and what to do about it.
@@ -406,9 +515,25 @@ target_means?: boolean,
 /**
  * The columns of free text, which are used through their words. `None` is those that look like it.
  */
-text?: Array<string>, seed?: number,
+text?: Array<string>,
 /**
- * `None` is the task's usual metric.
+ * A column that says how much each row counts, in fitting and in scoring.
+ */
+weights?: string,
+/**
+ * It holds for every model that has no other scale of its own.
+ */
+target_scale?: TargetScale, costs?: Costs,
+/**
+ * The probability from which the positive class is predicted. `None` goes by the costs, or takes the likelier.
+ */
+threshold?: number,
+/**
+ * Whether each model's probabilities are calibrated on its out-of-fold predictions.
+ */
+calibrate?: boolean, final_fit?: FinalFit, seed?: number,
+/**
+ * `None` is the [usual one](Self::usual_metric).
  */
 metric?: Metric, split?: Split,
 /**
@@ -423,6 +548,19 @@ models?: Array<ModelSpec>,
  * Rows that every model predicts.
  */
 queries?: Array<{ [key in string]: Cell }>, };
+
+/**
+ * About a tenth of the rows, whose probabilities are next to each other.
+ */
+export type Reliability = { rows: number,
+/**
+ * Their mean probability.
+ */
+predicted: number,
+/**
+ * The share of them for which it came true.
+ */
+observed: number, };
 
 export type Remedy = {
 /**
@@ -448,6 +586,10 @@ queries?: Array<{ [key in string]: Cell }>,
  */
 models: Array<ModelReport>,
 /**
+ * Only with a time split, and a target of numbers.
+ */
+seasonal_baseline?: SeasonalBaseline | null,
+/**
  * Those of the checks that have fired come last.
  */
 notices: Array<Notice>,
@@ -469,6 +611,67 @@ export type RowCounts = { read: number,
  * Those that have a target.
  */
 used: number, train: number, test: number, };
+
+/**
+ * The forecast to beat: each test row gets the latest value that was known from the same point of the season.
+ */
+export type SeasonalBaseline = {
+/**
+ * In periods. With 1, it is the last known value.
+ */
+season: number,
+/**
+ * The same in words, such as `24 hours`.
+ */
+season_span: string,
+/**
+ * How far ahead each test row is forecast, in words. `None` if all are forecast from the training rows' end.
+ */
+horizon_span: string | null, test: Errors, };
+
+export type Share = { feature: string,
+/**
+ * The other feature of a pair, or the row's cell.
+ */
+detail: string, amount: number,
+/**
+ * The standard deviation over the shuffles.
+ */
+spread: number, };
+
+/**
+ * Amounts by feature or pair of features, the largest first.
+ */
+export type Shares = { shares: Array<Share>,
+/**
+ * How many rows they were measured on, or compared with.
+ */
+rows: number,
+/**
+ * The score that shuffling worsens.
+ */
+metric: Metric | null,
+/**
+ * What the amounts start from: the score before shuffling, the mean prediction, or the predictions' deviation.
+ */
+base: number,
+/**
+ * For contributions: the row, from 1, its target as written, and its prediction. A new row has the class
+ * that is explained in place of its target.
+ */
+row: number, actual: string, prediction: number,
+/**
+ * Whether contributions are to the score that boosting turns into a probability.
+ */
+is_of_score: boolean,
+/**
+ * Whether contributions are estimates, though they add up all the same.
+ */
+is_sampled: boolean,
+/**
+ * Whether the row is a new one, which is compared with other new rows or a typical one.
+ */
+is_new: boolean, };
 
 export type Source = { name?: string,
 /**
@@ -498,7 +701,7 @@ columns?: OneOrMore<string>, } | { "op": "drop_repeats",
 /**
  * `None` is all of them.
  */
-columns?: OneOrMore<string>, } | { "op": "replace", columns: OneOrMore<string>, values: Record<string, Cell>, } | { "op": "fill", columns: OneOrMore<string>, value: Cell, } | { "op": "derive", name: string, sql: string, sql_version?: 1, } | { "op": "filter", sql: string, sql_version?: 1, } | { "op": "date_parts", column: string, parts: OneOrMore<DatePart>, } | { "op": "select", columns: OneOrMore<string>, } | { "op": "rename", names: Record<string, string>, } | { "op": "sample", rows: number, } | { "op": "sql", sql: string, sql_version?: 1, };
+columns?: OneOrMore<string>, } | { "op": "replace", columns: OneOrMore<string>, values: Record<string, Cell>, } | { "op": "fill", columns: OneOrMore<string>, value: Cell, } | { "op": "derive", name: string, sql: string, sql_version?: 1, } | { "op": "filter", sql: string, sql_version?: 1, } | { "op": "date_parts", column: string, parts: OneOrMore<DatePart>, } | { "op": "lag" } & Lag | { "op": "select", columns: OneOrMore<string>, } | { "op": "rename", names: Record<string, string>, } | { "op": "sample", rows: number, } | { "op": "sql", sql: string, sql_version?: 1, };
 
 export type StepReport = { op: string, rows_in: number, rows_out: number, };
 
@@ -519,6 +722,8 @@ dialect: Dialect,
  * A hash of the parsed cells, which does not depend on the dialect.
  */
 fingerprint: string, notices: Array<Notice>, };
+
+export type TargetScale = "none" | "log" | "log_median";
 
 export type Task = "regression" | "classification";
 

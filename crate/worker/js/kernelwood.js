@@ -19,8 +19,18 @@ import { identify, modelFile, withContent, workersCanRead } from "./given-files.
  * @property {string[]} [keep] Columns of the file to copy to the output.
  * @property {string} [as] The name of the predictions' column.
  * @property {boolean} [probabilities] Whether each class gets a column. The default is true.
+ * @property {number} [interval] Adds the columns lower and upper: a prediction interval at this level, such as 0.9.
+ * @property {boolean} [keepId] Whether the file's id columns are copied to the output.
+ * @property {File} [like] A sample submission, whose columns take the place of all others.
+ * @property {"class" | "probability"} [submit] What a submission for two classes holds. The default is what the sample does.
  * @property {formats.ReadOptions} [read] How to read the file, as in a recipe's source.
  * @property {(summary: Record<string, any>) => void} [onSummary] Is told the scores, and of unusual rows.
+ */
+/**
+ * @typedef {object} ForecastOptions
+ * @property {number} [periods] How many. The default is the model's horizon.
+ * @property {number} [interval] The level of the prediction intervals. The default is 0.9.
+ * @property {Record<string, formats.Cell | formats.Cell[]>} [given] Future values that the model can't know: one for all periods, or one for each.
  */
 /** @typedef {any} Reply A response in the form of its request, or a model file's bytes. */
 /** @typedef {Error & { problem: Problem }} Failure */
@@ -178,6 +188,33 @@ class Engine {
   }
 
   /**
+   * Says which features one model of a recipe leans on, and how each moves its predictions.
+   * @param {Recipe | string} recipe
+   * @param {Iterable<File>} files
+   * @param {string} name
+   * @param {Options & { class?: formats.Cell, row?: number }} [options] `row` counts from 1, and adds that row's reasons.
+   * @returns {Promise<formats.Overview>}
+   */
+  async explain(recipe, files, name, options) {
+    if (typeof name !== "string") throw badArgument("No model is named.", "Give its name after the files.");
+    const view = { kind: "overview", class: options?.class, row: options?.row };
+    return this.#ask({ ask: "view", recipe: recipe ?? null, model: name, view }, files, options);
+  }
+
+  /**
+   * Forecasts the periods after a model's last row, and gives CSV.
+   * @param {BufferSource | Blob} model
+   * @param {Options & ForecastOptions} [options]
+   * @returns {Promise<string>}
+   */
+  async forecast(model, options) {
+    const { periods, interval, given = {} } = options ?? {};
+    const cells = Object.fromEntries(Object.entries(given).map(([name, value]) => [name, [value].flat()]));
+    const [saved, about] = [modelFile(model, ""), { kind: "forecast", periods, interval, given: cells }];
+    return (await this.#ask({ ask: "predict", model: { file: saved.name }, about }, [saved], options)).csv;
+  }
+
+  /**
    * Says what a model file holds, and which columns it needs.
    * @param {BufferSource | Blob} model
    * @param {Options} [options]
@@ -213,10 +250,12 @@ class Engine {
     if (!Array.isArray(keep) || ![name, ...keep].every((text) => typeof text === "string")) {
       throw badArgument("keep is not a list of names, or as is not a name.", 'Write them like { keep: ["id"] }.');
     }
+    const { interval, keepId, like, submit } = options ?? {};
     const [saved, source] = [modelFile(model, file?.name), { files: [file?.name], read }];
     const ask = (/** @type {object} */ about) =>
-      this.#ask({ ask: "predict", model: { file: saved.name }, about }, [saved, file], options);
-    const output = { keep, name, probabilities: Boolean(probabilities) };
+      this.#ask({ ask: "predict", model: { file: saved.name }, about }, like ? [saved, file, like] : [saved, file], options);
+    const sample = like && { files: [like.name] };
+    const output = { keep, name, probabilities: Boolean(probabilities), interval, keep_id: Boolean(keepId), like: sample, submit };
     for (let index = 0, pieces = 1; index < pieces; index++) {
       const piece = await ask({ kind: "piece", source, output, index });
       pieces = piece.pieces;

@@ -17,6 +17,10 @@ pub fn RunProblem(problem: Problem) -> AnyView {
             <button class="button" on:click=move |_| training.start_slow(false)>"Use all rows"</button>
         }
         .into_any(),
+        "setting_of_other_task" | "no_costs" => {
+            let mend = move |_| editor.edit(|recipe| recipe.keep_settings_of(None));
+            view! { <button class="button" on:click=mend>"Remove it"</button> }.into_any()
+        }
         "metric_of_other_task" | "param_of_other_task" => {
             let usual = use_answer::<Plan>(move || Some(usual_plan(&editor.recipe())));
             let mend = move |task: Task| {

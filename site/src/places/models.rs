@@ -1,5 +1,6 @@
 //! The Models place: features, split, folds, and the models with their parameters.
 
+mod acting;
 mod card;
 mod choices;
 mod diagram;
@@ -21,6 +22,7 @@ use kernelwood_schema::text::count;
 use kernelwood_schema::{ColumnType, Folds, Kind, ModelSpec, Plan, Problem, Recipe, Request, Split, Task};
 use leptos::prelude::*;
 
+use self::acting::Acting;
 use self::features::Features;
 use self::list::ModelList;
 use self::scoring::Scoring;
@@ -73,7 +75,7 @@ pub fn Models() -> AnyView {
             <div class="lead-aside"><TrainControl offers_search=true /></div>
         </div>
         <div class="with-side wide models">
-            <div class="card flush"><Features features usual /><Lockable><SplitAndFolds plan /><Scoring task usual /></Lockable></div>
+            <div class="card flush"><Features features usual /><Lockable><SplitAndFolds plan /><Scoring task usual /></Lockable><Acting task usual /></div>
             <div class="stack">
                 <ModelList task features />
                 {move || notices.get().map(|notices| view! { <NoticeList notices /> })}
@@ -86,18 +88,19 @@ pub fn Models() -> AnyView {
 /// Asks for the engine's own choice of task and features, whatever else is wrong with the recipe.
 pub fn usual_plan(own: &Recipe) -> Request {
     let (split, folds, models) = (Split::None, Folds::None, vec![ModelSpec::new(Kind::Linear)]);
-    Request::Plan {
-        recipe: Recipe {
-            title: None,
-            positive: None,
-            metric: None,
-            split,
-            folds,
-            features: None,
-            models,
-            ..own.clone()
-        },
-    }
+    let mut recipe = Recipe {
+        title: None,
+        positive: None,
+        metric: None,
+        weights: None,
+        split,
+        folds,
+        features: None,
+        models,
+        ..own.clone()
+    };
+    recipe.keep_settings_of(None);
+    Request::Plan { recipe }
 }
 
 fn headline(recipe: &Recipe, features: Option<usize>) -> String {

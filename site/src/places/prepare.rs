@@ -3,6 +3,7 @@
 mod chooser;
 mod controls;
 mod form;
+mod lag_form;
 mod list;
 mod preview;
 mod stepper;

@@ -6,6 +6,8 @@ mod claim;
 mod claimed;
 mod classes;
 mod compare;
+mod coverage;
+mod decisions;
 mod detail;
 mod edges;
 mod equation;
@@ -24,6 +26,7 @@ mod runs_csv;
 mod subject;
 mod table;
 mod threshold;
+mod timeline;
 mod trees;
 mod validation_text;
 mod watch;
@@ -45,13 +48,14 @@ use self::table::ModelsTable;
 use crate::platform::route::Place;
 use crate::state::verdict::{Verdict, contender, grounds};
 use crate::state::{Rerun, Run, Runs, Training, use_analysis};
-use crate::ui::{Glyph, Icon, TrainControl, while_some};
+use crate::ui::{Glyph, Icon, NewFileOffer, TrainControl, while_some};
 
 pub use self::claim::Claimed;
 use self::members::BlendMembers;
 pub use self::printed::printed_report;
 use self::watch::Watch;
 use crate::ui::FindBest;
+
 use kernelwood_schema::{Kind, ModelSpec, param};
 
 #[component]
@@ -77,6 +81,7 @@ pub fn Results() -> AnyView {
            <CheckDetails run=settled />
            {while_some(run, move |run| view! { <ModelsTable run shown_model choices /> }.into_any())}
            <Watch />
+        {while_some(subject, move |subject| view! { <NewFileOffer model=Signal::derive(move || subject.read().model_ref()) /> }.into_any())}
     {move || settled.get().map(|run| view! { <Checks run /> })}
     <BlendMembers subject />
            {move || settled.get().map(|run| view! { <Queries run is_full=choices.has_full_digits /> })}

@@ -33,6 +33,8 @@ pub fn set_target(recipe: &mut Recipe, target: String) {
     if recipe.target != target {
         (recipe.task, recipe.positive, recipe.positive_is_second) = (None, None, false);
         recipe.target = target.clone();
+        recipe.keep_settings_of(None);
+        recipe.weights.take_if(|weights| *weights == target);
     }
     rename_in_lists(recipe, |name| (name != target).then(|| name.to_owned()));
 }

@@ -2,6 +2,7 @@
 //! new source, so a bad file costs nothing.
 
 mod arrival;
+mod competition;
 mod correction;
 mod handed;
 mod open;

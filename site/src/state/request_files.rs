@@ -18,17 +18,17 @@ pub struct RequestFiles {
 impl FileSupply for RequestFiles {
     fn files_for(&self, request: &Request, edition: usize) -> Vec<File> {
         let inputs = || untrack(|| self.editor.analysis()).predict.files();
-        match request {
-            Request::Predict { model: ModelRef::File(_), .. } => inputs(),
-            Request::Predict { .. } => [self.files.as_of(edition), inputs()].concat(),
-            _ => self.files.as_of(edition),
+        match request.model() {
+            Some(ModelRef::File(_)) => inputs(),
+            Some(ModelRef::Trained { .. }) => [self.files.as_of(edition), inputs()].concat(),
+            None => self.files.as_of(edition),
         }
     }
 
     /// A view or a trained model belongs to the shown run, whose files may have been replaced since.
     fn edition_for(&self, request: &Request) -> usize {
         let run =
-            matches!(request, Request::View { .. } | Request::Predict { .. }).then(|| self.runs.shown()).flatten();
+            (matches!(request, Request::View { .. }) || request.model().is_some()).then(|| self.runs.shown()).flatten();
         run.map_or_else(|| self.files.edition(), |run| run.edition)
     }
 }

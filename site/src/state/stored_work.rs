@@ -37,7 +37,7 @@ pub struct StoredWork {
     pub choices: Map<String, Value>,
     /// Predict's model file and file to predict, if they are stored. The work opens without them.
     #[serde(default)]
-    pub predict_files: [Option<FileStamp>; 2],
+    pub predict_files: Vec<Option<FileStamp>>,
 }
 
 /// A file with the same one is taken for the same without being read.
@@ -136,7 +136,7 @@ impl StoredWork {
         let is_a_view =
             |name: &str| name.starts_with("results_") || name.starts_with("explain_") || name == "explore_tab";
         let choices: Vec<_> = choices.iter().filter(|choice| !is_a_view(choice.0)).collect();
-        let parts = (recipe, notes, course, files, main, runs, choices, predict_files);
+        let parts = (recipe, notes, course, files, main, runs, choices, Vec::from_iter(predict_files.iter().flatten()));
         serde_json::to_string(&parts).unwrap_or_default().hash(&mut hasher);
         format!("{:x}", hasher.finish())
     }
@@ -194,7 +194,7 @@ mod tests {
             runs: vec![],
             shown: None,
             choices: Map::new(),
-            predict_files: [None, None],
+            predict_files: Vec::new(),
         };
         assert_eq!(StoredWork::from_json(&serde_json::to_string(&work).unwrap()), Ok(work));
         assert_eq!(StoredWork::from_json(r#"{"version": 2}"#).unwrap_err().code, "newer_version");

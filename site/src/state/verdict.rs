@@ -144,6 +144,7 @@ fn standing(metric: Metric, score: &str) -> String {
         Metric::Mae => format!("off by {score} on average"),
         Metric::Accuracy => format!("right on {score} of rows"),
         Metric::Rmse | Metric::R2 | Metric::F1 | Metric::Auc => format!("at an {} of {score}", metric.label()),
+        Metric::Cost => format!("at a cost of {score} a row"),
         Metric::BalancedAccuracy | Metric::LogLoss => format!("at a {} of {score}", metric.label()),
     }
 }
@@ -157,6 +158,15 @@ fn written(metric: Metric, scores: [f64; 2], digits: usize) -> [String; 2] {
         Metric::F1 | Metric::Auc => scores.map(|score| fixed(score, digits)),
         _ => figures(scores, digits),
     }
+}
+
+/// Beating the mean says little of a series that repeats itself.
+fn against_season(report: &Report) -> Option<String> {
+    let own = contender(report)?.test.as_ref()?.errors()?.rmse?;
+    let seasonal = report.seasonal_baseline.as_ref()?.test.rmse?;
+    let [own_text, seasonal_text] = figures([own, seasonal], 3);
+    let how = if own < seasonal { "beats" } else { "does not beat" };
+    Some(format!(" Its RMSE of {own_text} {how} the seasonal baseline’s {seasonal_text}."))
 }
 
 /// The line under the verdict: which rows it rests on, and how far they can be trusted.
@@ -176,7 +186,7 @@ pub fn grounds(recipe: &Recipe, report: &Report) -> String {
             .filter(|rows| *rows < report.rows.train)?;
         Some(format!(" {} learnt from a sample of {}.", capitalised(&brief(&best.title(report.task))), count(rows)))
     });
-    let sample = sample.unwrap_or_default();
+    let sample = sample.unwrap_or_default() + &against_season(report).unwrap_or_default();
     if test == 0 {
         let check = match folds {
             0 => "With no test rows and no folds, these scores reward overfitting.".to_owned(),

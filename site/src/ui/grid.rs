@@ -8,8 +8,8 @@ mod sorting;
 
 use std::ops::Range;
 
-use kernelwood_schema::Request;
 use kernelwood_schema::text::count;
+use kernelwood_schema::{Request, Sort};
 use leptos::prelude::*;
 
 use self::cell::{Fetched, Page};
@@ -60,6 +60,12 @@ pub fn RowGrid(
     /// Is kept at the indices of the columns that are fetched.
     #[prop(optional)]
     fetched_columns: RwSignal<Range<usize>>,
+    /// What it is sorted by until a heading is pressed.
+    #[prop(optional_no_strip)]
+    first_sort: Option<Sort>,
+    /// Makes each row's number a button that picks it. With none picked, the first row is.
+    #[prop(optional)]
+    picked: Option<RwSignal<Option<usize>>>,
 ) -> AnyView {
     let columns = Memo::new(move |_| columns.get());
     let total = RwSignal::new(0);
@@ -81,7 +87,7 @@ pub fn RowGrid(
 
     let list = Memo::new(move |_| request.run((Stretch::default(),)));
     let is_sortable = Memo::new(move |_| matches!(*list.read(), Some(Request::Rows { .. })));
-    let sorting = Sorting::new(columns);
+    let sorting = Sorting::new(columns, first_sort);
     let answer = use_answer::<Fetched>(move || {
         let asked = fetched.get().filter(|index| index + 1 >= leading);
         let columns =
@@ -97,6 +103,12 @@ pub fn RowGrid(
         {
             total.set(rows);
         }
+    });
+    Effect::new(move || {
+        let first = page.read().as_ref().and_then(|page| page.number(0));
+        picked
+            .filter(|picked| first.is_some() && picked.read_untracked().is_none())
+            .inspect(|picked| picked.set(first));
     });
     let sought = RwSignal::new(None);
     let rewind = move || {
@@ -130,9 +142,17 @@ pub fn RowGrid(
             let title = move || text().filter(|text| text.len() > 12);
             view! { <td aria-colindex=index + 2 class=class title=title>{shown}</td> }
         };
-        let number = move || page.read().as_ref().and_then(|page| page.number(row())).map(count);
+        let number = Memo::new(move |_| page.read().as_ref().and_then(|page| page.number(row())));
+        let is_picked = move || picked.is_some_and(|picked| picked.read().is_some() && picked.get() == number.get());
+        let text = move || number.get().map(count);
+        let number = match picked {
+Some(picked) => view! {
+    <button class="link" hidden=move || number.read().is_none() aria-pressed=move || is_picked().to_string() on:click=move |_| picked.set(number.get_untracked())>{text}</button>
+}.into_any(),
+None => text.into_any(),
+};
         view! {
-            <tr aria-rowindex=move || row() + 2 class:sought=move || sought.get() == Some(row())>
+            <tr aria-rowindex=move || row() + 2 class:sought=move || sought.get() == Some(row()) || is_picked()>
                 <th scope="row" aria-colindex="1">{number}</th>
                 <For each=move || drawn.get() key=|index| *index children=cell />
             </tr>

@@ -11,13 +11,15 @@ import { megabytes, printHeading, printRows } from "../race.js";
 const WARNINGS = ["overfitting", "leakage", "dominant_feature", "time_column"];
 const AUTO = [{ kind: "auto" }];
 
-const python = (...args) => jsonFrom(PYTHON, [here("real_tables.py"), ...args.map(String)]);
-const written = (...listings) => python("write", here("../../target/bench/real-tables"), ...listings);
+export const python = (...args) => jsonFrom(PYTHON, [here("real_tables.py"), ...args.map(String)]);
+export const written = (...listings) => python("write", here("../../target/bench/real-tables"), ...listings);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const geometricMean = (values) => Math.exp(sum(values.map(Math.log)) / values.length);
+export const geometricMean = (values) => Math.exp(sum(values.map(Math.log)) / values.length);
+
+export const leaderOf = (report) => report.models.slice(1).toSorted((a, b) => a.cv.mean - b.cv.mean)[0];
 
 /** With no `models`, they are Train's. */
-function job({ file, target, metric }, models, more) {
+export function job({ file, target, metric }, models, more) {
   const split = { kind: "column", column: "part", test_values: [1] };
   return { files: [file], recipe: { version: 2, sources: [{ files: [basename(file)] }], target, metric, split, models, ...more } };
 }
@@ -27,8 +29,7 @@ async function contest(table, threads) {
   const auto = await runInChromium(job(table, AUTO), threads);
   const trained = (await runNatively(job(table), threads)).report;
   const kernel = (await runNatively(job(table, [{ kind: "kernel_ridge" }], { folds: { kind: "none" } }), threads)).report;
-  const leader = trained.models.slice(1).toSorted((a, b) => a.cv.mean - b.cv.mean)[0];
-  const models = [auto.report.models[1], kernel.models[1], leader, trained.models.find(({ kind }) => kind === "boosting")];
+  const models = [auto.report.models[1], kernel.models[1], leaderOf(trained), trained.models.find(({ kind }) => kind === "boosting")];
   const losses = models.map(({ test }) => test[table.metric]);
   console.error(`  ${table.name}: ${auto.seconds.toFixed(1)} s`);
   return {

@@ -107,7 +107,7 @@ impl Bars {
     }
 
     fn story_of_row(&self) -> String {
-        let Shares { base, row, actual, prediction, is_of_score, is_sampled, rows, shares, .. } = &*self.shares;
+        let Shares { base, row, actual, prediction, is_of_score, is_sampled, is_new, rows, shares, .. } = &*self.shares;
         let sum: f64 = shares.iter().map(|share| share.amount).sum();
         let step = extent(shares.iter().map(|share| share.amount.abs())).1 / 100.0;
         let fine = |value: f64| rounded(value, if step > 0.0 { digits_to_resolve(value, step).clamp(3, 9) } else { 3 });
@@ -116,15 +116,21 @@ impl Bars {
         } else {
             String::new()
         };
-        let actual = if actual.is_empty() { "missing".to_owned() } else { brief(actual) };
-        let method =
-            if *is_sampled { format!(" Estimated against {}.", counted(*rows, "training row")) } else { String::new() };
-        let row = count(*row);
-        format!(
-            "From the mean of {}, the bars lead to {}{ending}. Row {row}’s actual value is {actual}.{method}",
-            fine(*base),
-            fine(base + sum)
-        )
+        let actual = match (is_new, actual.is_empty()) {
+            (true, _) => String::new(),
+            (false, is_missing) => format!(
+                " Row {}’s actual value is {}.",
+                count(*row),
+                if is_missing { "missing".to_owned() } else { brief(actual) }
+            ),
+        };
+        let method = match (is_sampled, is_new, rows) {
+            (false, ..) => String::new(),
+            (true, true, 1) => " Estimated against a typical row.".to_owned(),
+            (true, true, _) => format!(" Estimated against {} of the file.", counted(*rows, "row")),
+            (true, false, _) => format!(" Estimated against {}.", counted(*rows, "training row")),
+        };
+        format!("From the mean of {}, the bars lead to {}{ending}.{actual}{method}", fine(*base), fine(base + sum))
     }
 }
 

@@ -168,6 +168,8 @@ mod tests {
                 average_precision: score,
                 curve,
                 by_threshold: Vec::new(),
+                at_own_threshold: None,
+                calibration: Vec::new(),
             };
             let curve = Curve { tradeoff, curves: Arc::new(curves), class: "“a”".to_owned(), chosen };
             assert_eq!((drawn(&curve).spots.len(), curve.finding().contains("0.750")), (positives / 2, positives > 0));

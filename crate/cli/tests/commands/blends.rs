@@ -21,20 +21,15 @@ fn table(test_target: impl Fn(f64) -> f64) -> String {
 }
 
 fn run(name: &str, table: &str, changes: Value) -> (PathBuf, Value) {
-    let mut recipe = json!({
-        "version": 2, "sources": [{"files": ["t.csv"]}], "target": "y",
-        "split": {"kind": "column", "column": "part", "test_values": [1]}, "models": [{"kind": "auto"}],
-    });
+    let mut recipe =
+        json!({"split": {"kind": "column", "column": "part", "test_values": [1]}, "models": [{"kind": "auto"}]});
     recipe.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
-    let folder = folder_with(name, &[("t.csv", table.as_bytes()), ("r.json", recipe.to_string().as_bytes())]);
-    let report = json_of(&folder, &["run", "r.json", "--save", "."]);
-    (folder, report)
+    crate::trained(name, table, recipe)
 }
 
 #[test]
 fn the_test_rows_targets_change_no_choice_and_no_model() {
-    let models =
-        json!({"models": [{"kind": "auto"}, {"kind": "boosting"}, {"kind": "kernel_ridge"}, {"kind": "neural"}]});
+    let models = json!({"models": [{"kind": "auto"}, {"kind": "boosting"}, {"kind": "kernel_ridge"}, {"kind": "neural"}], "final_fit": "training"});
     let (folder, report) = run("blend", &table(|y| y), models.clone());
     let (other_folder, other) = run("blend of other targets", &table(|y| 100.0 - y * y), models);
     for (place, name) in (1..).zip(["auto", "boosting", "kernel_ridge", "neural"]) {

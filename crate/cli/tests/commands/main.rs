@@ -1,15 +1,19 @@
 //! The built program, run as a user runs it.
 #![cfg(test)]
 
+mod acting;
 mod agreement;
 mod blends;
 mod derived;
 mod everyday;
+mod forecasts;
 mod lessons;
 mod links;
 mod new_files;
 mod round_trips;
 mod saved_models;
+mod submissions;
+mod weights;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -42,6 +46,35 @@ fn folder_with(name: &str, files: &[(&str, &[u8])]) -> PathBuf {
         std::fs::write(path, bytes).unwrap();
     }
     folder
+}
+
+/// Runs a recipe on `t.csv`, whose target is `y`, and saves its models in the folder that it gives.
+fn trained(name: &str, table: &str, changes: Value) -> (PathBuf, Value) {
+    let mut recipe = serde_json::json!({"version": 2, "sources": [{"files": ["t.csv"]}], "target": "y"});
+    recipe.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    let folder = folder_with(name, &[("t.csv", table.as_bytes()), ("r.json", recipe.to_string().as_bytes())]);
+    let report = json_of(&folder, &["run", "r.json", "--save", "."]);
+    (folder, report)
+}
+
+/// From 0 to 1, the same for the same arguments.
+fn noise(row: usize, stream: usize) -> f64 {
+    let mixed = [30, 27, 31]
+        .iter()
+        .fold((row * 64 + stream + 1) as u64, |all, shift| (all ^ all >> shift).wrapping_mul(0xbf58_476d_1ce4_e5b9));
+    (mixed >> 11) as f64 / (1_u64 << 53) as f64
+}
+
+fn numbers_in(lines: &[Vec<String>], column: &str) -> Vec<f64> {
+    let place = lines[0].iter().position(|name| name == column).unwrap();
+    lines[1..].iter().map(|line| line[place].parse().unwrap_or(f64::NAN)).collect()
+}
+
+/// What is printed when the command is refused.
+fn refusal(folder: &Path, arguments: &[&str]) -> String {
+    let outcome = kernelwood(folder, arguments);
+    assert_eq!((outcome.code, &*outcome.stdout), (Some(2), ""), "{}", outcome.stderr);
+    outcome.stderr
 }
 
 fn fixtures() -> PathBuf {

@@ -10,9 +10,9 @@ use kernelwood_learn::split::Parts;
 use kernelwood_models::Model;
 use kernelwood_models::train::Predictions;
 
-use kernelwood_schema::{Effect, Metric, ModelReport, ModelSpec, Params, Recipe, Report};
-use kernelwood_table::Result;
+use kernelwood_schema::{Effect, Metric, ModelReport, ModelSpec, Params, Recipe, Reliability, Report};
 use kernelwood_table::random::{Draws, Purpose, Seed};
+use kernelwood_table::{Column, Result};
 
 use super::sample::TargetSample;
 
@@ -24,6 +24,7 @@ pub struct CheckedModel<'a> {
     pub noise: Option<Arc<Noise>>,
     /// If its trees split on the features themselves.
     pub of_trees: Option<Arc<dyn Model>>,
+    pub reliability: Vec<Reliability>,
     pub features: Vec<Feature>,
     pub seed: i64,
     /// That of its final fit, as a share of the whole run's.
@@ -37,6 +38,7 @@ pub struct Audit<'a> {
     /// One for each step.
     pub effects: &'a [&'a Effect],
     pub target: &'a Target,
+    pub weights: Option<&'a Column>,
     pub parts: &'a Parts,
     pub together: Option<Together<'a>>,
     pub baseline: &'a CheckedModel<'a>,
@@ -45,6 +47,8 @@ pub struct Audit<'a> {
     /// The features of any model, and then the table's other columns, if there is room for them.
     pub columns: &'a [Feature],
     pub feature_count: usize,
+    /// The features of a forecast that are known in time, and so give nothing away.
+    pub known_ahead: &'a [&'a String],
     pub job: Job<'a>,
 }
 
@@ -68,7 +72,7 @@ impl Audit<'_> {
     }
 
     pub(super) fn dataset<'r>(&'r self, features: &'r [Feature], rows: &'r [u32]) -> Dataset<'r> {
-        self.target.dataset(features, rows, self.job.host)
+        self.target.dataset(features, rows, self.job.host).weighted(self.weights)
     }
 
     pub(super) fn sample(&self, mut rows: Vec<u32>) -> Result<TargetSample> {

@@ -47,7 +47,11 @@ pub fn check(audit: &Audit, sample: &TargetSample, group: &Check, strong: &mut S
     // The more features there are, the more rows it takes to rule out luck.
     let fewest_rows = FEWEST_UNCOMMON_ROWS + 2 * (audit.feature_count / 8).max(1).ilog2() as usize;
     let mut second = f64::INFINITY;
-    for feature in audit.features() {
+    let doubted = Vec::from_iter(audit.features().iter().filter(|it| !audit.known_ahead.contains(&&it.name)));
+    if doubted.is_empty() {
+        return Ok(Check::passed(Concern::Leakage, "Every feature is known by the time that its forecast is made."));
+    }
+    for feature in doubted {
         // Missing values may give a class away, or hide that the other rows do.
         let present = sample.where_present(&feature.column, audit.target, audit.job.host)?;
         let (mut left, mut rows, mut is_banded) = (f64::INFINITY, 0, false);

@@ -10,6 +10,7 @@ use serde_json::Value;
 use super::audit::{Audit, CheckedModel};
 use super::evidence::{figure, needs_held_out_rows};
 use super::sample::TargetSample;
+use crate::explain::split_features;
 
 /// A model's loss on new rows may be this many times that on its own.
 const WIDEST_RATIO: f64 = 1.5;
@@ -103,8 +104,7 @@ fn better_part(audit: &Audit, model: &CheckedModel, cuts_depth: bool) -> Result<
         return Ok(Cure::Unknown);
     };
     let rows = audit.draws().spread(&audit.parts.test, TargetSample::ROWS / 2);
-    let derived = fitted.derivation().map(|it| it.apply(&model.features, &rows, audit.job.host)).transpose()?;
-    let features = derived.as_deref().unwrap_or(&model.features);
+    let features = &split_features(&**fitted, &model.features, &rows, audit.job.host)?;
     let test = |part: &Ensemble| audit.test(part, audit.dataset(features, &rows), audit.together, audit.job);
     let Some(of_whole) = test(whole)? else { return Ok(Cure::Unknown) };
     let rounds = whole.count / whole.trees_per_round();

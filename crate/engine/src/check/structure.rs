@@ -139,6 +139,7 @@ fn divide(audit: &Audit, split: &Split, by: &Feature, rows: &[u32]) -> Result<Pa
     let host = audit.job.host;
     let by = Arc::new(by.column.try_picked(rows, host)?);
     let divider = Divider {
+        horizon: None,
         settled: None,
         split,
         folds: &Folds::None,

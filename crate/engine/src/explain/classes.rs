@@ -2,7 +2,7 @@
 
 use kernelwood_learn::evaluate::{ClassPredictions, auc_of};
 use kernelwood_schema::text::counted;
-use kernelwood_schema::{Cell, ClassCurves, Flagged, Problem, RowFilter, THRESHOLD_STEPS, likeliest};
+use kernelwood_schema::{Cell, ClassCurves, Flagged, Problem, RowFilter, THRESHOLD_STEPS};
 use kernelwood_table::Result;
 use kernelwood_table::watch::Watch;
 
@@ -34,7 +34,7 @@ impl Classified<'_> {
         let mut so_far = Flagged { threshold: 1.0, rightly: 0, wrongly: 0 };
         let (mut curve, mut by_threshold, mut precisions) = (Vec::<Flagged>::new(), Vec::new(), 0.0);
         for (probability, [right, wrong]) in descending(&ranked).until_cancelled(host) {
-            while let Some(threshold) = thresholds.next_if(|threshold| *threshold >= probability) {
+            while let Some(threshold) = thresholds.next_if(|threshold| *threshold > probability) {
                 by_threshold.push(Flagged { threshold, ..so_far });
             }
             so_far =
@@ -45,7 +45,24 @@ impl Classified<'_> {
         by_threshold.extend(thresholds.map(|threshold| Flagged { threshold, ..so_far }));
         by_threshold.reverse();
         let average_precision = (positives > 0).then(|| precisions / positives as f64);
-        Ok(ClassCurves { positives, negatives, auc: auc_of(&ranked, host)?, average_precision, curve, by_threshold })
+        let target = self.predictions.dataset.target;
+        let at = |threshold: f64| {
+            let [rightly, wrongly] =
+                [0, 1].map(|side| ranked[side].len() - ranked[side].partition_point(|it| *it < threshold));
+            Flagged { threshold, rightly, wrongly }
+        };
+        let at_own_threshold = target.decision().threshold.filter(|_| target.positive() == Some(class)).map(at);
+        let calibration = self.predictions.reliability(Some(class))?;
+        Ok(ClassCurves {
+            at_own_threshold,
+            calibration,
+            positives,
+            negatives,
+            auc: auc_of(&ranked, host)?,
+            average_precision,
+            curve,
+            by_threshold,
+        })
     }
 }
 
@@ -66,15 +83,16 @@ impl Listing for Classified<'_> {
     }
 
     fn places(&self, filter: RowFilter) -> Box<dyn Iterator<Item = usize> + '_> {
+        let target = self.predictions.dataset.target;
         let matches = move |own: usize, probabilities: &[f64]| match filter {
             RowFilter::All => true,
-            RowFilter::Confused { actual, predicted } => own == actual && likeliest(probabilities) == predicted,
+            RowFilter::Confused { actual, predicted } => own == actual && target.decide(probabilities) == predicted,
             RowFilter::Judged { class, is_right } => {
-                class.is_none_or(|class| class == own) && (likeliest(probabilities) == own) == is_right
+                class.is_none_or(|class| class == own) && (target.decide(probabilities) == own) == is_right
             }
             RowFilter::Flagged { class, threshold, is_of_class, is_flagged } => {
                 (own == class) == is_of_class
-                    && probabilities.get(class).is_some_and(|it| (*it > threshold) == is_flagged)
+                    && probabilities.get(class).is_some_and(|it| (*it >= threshold) == is_flagged)
             }
             RowFilter::Band(_) | RowFilter::Between { .. } => false,
         };
@@ -86,7 +104,7 @@ impl Listing for Classified<'_> {
     fn scores(&self, place: usize, filter: RowFilter) -> (u32, [Cell; 3]) {
         let ClassPredictions { dataset, probabilities } = self.predictions;
         let (row, all) = (dataset.rows[place], &probabilities[place * dataset.outputs()..][..dataset.outputs()]);
-        let (actual, predicted) = (dataset.target.column().number(row as usize) as usize, likeliest(all));
+        let (actual, predicted) = (dataset.target.column().number(row as usize) as usize, dataset.target.decide(all));
         let shown = if let RowFilter::Flagged { class, .. } = filter { class } else { predicted };
         (row, [self.classes[actual].clone(), self.classes[predicted].clone(), all[shown].into()])
     }

@@ -1,14 +1,21 @@
 //! One row's prediction, as the mean prediction and what each feature adds to it.
 
+use kernelwood_learn::dataset::Feature;
+use kernelwood_models::Model;
 use kernelwood_schema::text::{cell_text, count};
 use kernelwood_schema::{Problem, Share, Shares};
-use kernelwood_table::Result;
+use kernelwood_table::{Host, Result};
 use kernelwood_trees::Combine;
 
 use super::probe::{Probe, mean, unexplainable};
 use super::shap::shapley_values;
 
 const MOST_OTHERS: usize = 200;
+
+/// What a model's trees split on, for these rows.
+pub fn split_features(model: &dyn Model, features: &[Feature], rows: &[u32], host: &dyn Host) -> Result<Vec<Feature>> {
+    model.derivation().map_or_else(|| Ok(features.to_vec()), |derivation| derivation.apply(features, rows, host))
+}
 
 impl Probe<'_> {
     /// `number` counts the table's rows from 1.
@@ -24,11 +31,10 @@ impl Probe<'_> {
         if !prediction.is_finite() {
             return Err(unexplainable("The model has no prediction for this row.", "Choose another row."));
         }
-        let (rows, base, amounts) = match self.ensemble() {
+        let trees = self.ensemble().filter(|_| self.model.is_sum_of_trees());
+        let (rows, base, amounts) = match trees {
             Some(ensemble) => {
-                let derived =
-                    self.model.derivation().map(|it| it.apply(self.features, &row, self.job.host)).transpose()?;
-                let features = derived.as_deref().unwrap_or(self.features);
+                let features = split_features(self.model, self.features, &row, self.job.host)?;
                 let mut bins = vec![0; features.len()];
                 for ((feature, of_feature), bin) in features.iter().zip(ensemble.bins.iter()).zip(bins.chunks_mut(1)) {
                     let mut value = [0.0];
@@ -49,9 +55,20 @@ impl Probe<'_> {
         shares.sort_by(|a, b| b.amount.abs().total_cmp(&a.amount.abs()));
         let target = self.target.column().cell(row[0] as usize);
         let class = target.as_f64().and_then(|class| self.target.class_names().get(class as usize));
-        let is_of_score = self.ensemble().is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));
-        let (actual, is_sampled) = (cell_text(class.unwrap_or(&target)), self.ensemble().is_none());
-        Ok(Shares { shares, rows, metric: None, base, row: number, actual, prediction, is_of_score, is_sampled })
+        let is_of_score = trees.is_some_and(|ensemble| matches!(ensemble.combine, Combine::AddToScores(_)));
+        let (actual, is_sampled) = (cell_text(class.unwrap_or(&target)), trees.is_none());
+        Ok(Shares {
+            shares,
+            rows,
+            metric: None,
+            base,
+            row: number,
+            actual,
+            prediction,
+            is_of_score,
+            is_sampled,
+            is_new: false,
+        })
     }
 
     /// A cell as it is written, or for free text, its terms that weigh most.

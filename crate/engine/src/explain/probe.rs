@@ -6,9 +6,9 @@ use kernelwood_learn::split::Parts;
 use kernelwood_models::{Model, learner};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{ColumnType, Kind, Metric, Params, Positions, Problem, Share};
-use kernelwood_table::Result;
 use kernelwood_table::random::{Draws, Purpose, Seed};
 use kernelwood_table::sort::order;
+use kernelwood_table::{Column, Result};
 
 /// An explanation makes up about this many cells at most, and holds a tenth of a million or so at a time.
 const MOST_CELLS: usize = 40_000_000;
@@ -27,6 +27,7 @@ pub struct Probe<'a> {
     pub params: &'a Params,
     pub features: &'a [Feature],
     pub target: &'a Target,
+    pub weights: Option<&'a Column>,
     pub parts: &'a Parts,
     pub metric: Metric,
     /// Which of a row's outputs is its prediction.
@@ -43,7 +44,7 @@ impl Probe<'_> {
     }
 
     pub(super) fn dataset<'r>(&'r self, rows: &'r [u32]) -> Dataset<'r> {
-        self.target.dataset(self.features, rows, self.job.host)
+        self.target.dataset(self.features, rows, self.job.host).weighted(self.weights)
     }
 
     pub(super) fn position(&self, name: Option<&String>) -> Result<usize> {

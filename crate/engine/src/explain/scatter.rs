@@ -1,6 +1,6 @@
 //! The scored rows as points.
 
-use kernelwood_learn::dataset::Feature;
+use kernelwood_learn::dataset::{Feature, Target};
 use kernelwood_learn::encode::LevelGroups;
 use kernelwood_schema::{ColumnType, MOST_SCATTER_POINTS, RowFilter, Scatter};
 use kernelwood_table::Result;
@@ -28,7 +28,9 @@ impl Scored<'_> {
         if feature.level_count().is_none() {
             return Ok(Scatter { x_type: feature.kind(), ..self.scatter(seed, value) });
         }
-        let groups = LevelGroups::new(&feature.rows_by_level(self.rows, self.host)?, MOST_LEVELS_SHOWN);
+        let target = Target::Numbers(feature.column.clone());
+        let groups =
+            LevelGroups::new(&feature.level_counts(target.dataset(&[], self.rows, self.host))?.rows, MOST_LEVELS_SHOWN);
         let levels = (0..groups.count()).map(|group| groups.name(feature, group)).collect();
         let group = |row: ScoredRow| groups.of(value(row)).map_or(f64::NAN, f64::from);
         Ok(Scatter { x_type: ColumnType::Text, levels: Some(levels), ..self.scatter(seed, group) })

@@ -154,7 +154,9 @@ fn contributions_add_up_to_what_every_kind_of_model_predicts() {
         let row = desk.rows(desk.preparation(json!([]))).swap_remove(9);
         let query = json!({"a": row[0], "b": row[1], "colour": row[2], "code": row[3], "date": row[4]});
         for model in every_model(classes) {
-            let recipe = desk.recipe(json!({"models": [model], "categorical": ["code"], "queries": [query]}));
+            let recipe = desk.recipe(
+                json!({"models": [model], "categorical": ["code"], "queries": [query], "final_fit": "training"}),
+            );
             let report = desk.run(&recipe).models.remove(1);
             let of_class =
                 |class| desk.explain::<Shares>(&recipe, json!({"what": "contributions", "row": 10, "class": class}));

@@ -86,11 +86,15 @@ impl<'a> TreeReader<'a> {
             Combine::Average => {
                 format!("Tree {place} of {trees}. A row's prediction is the average of their leaf values.")
             }
+            Combine::AddToLog(start) => format!(
+                "Tree {place} of {trees}. The logarithm of a row's prediction is {} plus all their leaf values.",
+                significant(start, 7)
+            ),
             Combine::AddTo(0.0) => {
                 format!("Tree {place} of {trees}. A row's prediction is the sum of their leaf values.")
             }
             Combine::AddTo(start) => format!(
-                "Tree {place} of {trees}. A row's prediction is the mean, {}, plus all their leaf values.",
+                "Tree {place} of {trees}. A row's prediction is {} plus all their leaf values.",
                 significant(start, 7)
             ),
             Combine::AverageOfSecond | Combine::AverageShares(_) if self.ensemble.count == 1 => {

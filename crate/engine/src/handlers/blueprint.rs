@@ -24,9 +24,10 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
         sources.push(context.table(source)?.layout(context.host)?);
     }
     let (history, mut steps) = (analysis.table.history(), Vec::new());
-    for (step, tables) in recipe.steps.iter().zip(history.windows(2)) {
+    for ((step, tables), effect) in recipe.steps.iter().zip(history.windows(2)).zip(analysis.table.effects()) {
         let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: context, on_progress: &|_| () };
         steps.push(StepOutcome {
+            lag: effect.lag.clone(),
             columns: tables[1].outline().columns,
             sql: SqlStep::of(step, tables[0], &setting)?.for_scripts(steps.len() + 1)?,
             spellings: spellings(context, step, tables[0], tables[1], &setting)?,
@@ -36,8 +37,8 @@ pub fn blueprint(context: &Context, recipe: &Recipe) -> Result<Blueprint> {
     let use_of = |name: &str| {
         texts::use_of(context, recipe, analysis.table.field(name)?, &analysis.table.column(name, context)?)
     };
-    for spec in &recipe.models {
-        let features = analysis::features(context, &analysis, &analysis.positions_for(spec)?)?;
+    for spec in &analysis.specs()[1..] {
+        let features = analysis::features_for(context, &analysis, spec)?;
         for feature in &features {
             if inputs.iter().all(|input| input.name != feature.name) {
                 let (kind, has_missing) = (analysis.table.field(&feature.name)?.kind, feature.column.missing() > 0);

@@ -7,7 +7,7 @@ mod validate;
 
 use std::sync::Arc;
 
-use kernelwood_learn::dataset::rows_with_target;
+use kernelwood_learn::dataset::{Target, rows_with_target};
 use kernelwood_models::kernel::{Index, Input, Memory, Survey, Trials, check_terms, describe, propose};
 use kernelwood_models::kernel::{learn_numbers, shape};
 use kernelwood_schema::text::{cell_text, quoted};
@@ -95,7 +95,7 @@ fn index_rows(context: &Context, recipe: &Recipe, table: &KeptFrame, kernel: &Ke
         let input = |term| Input::new(term, |name| table.column(name, context));
         let (mut inputs, rows) =
             (terms.iter().map(input).collect::<Result<Vec<_>>>()?, rows_with_target(&target, context.host)?);
-        learn_numbers(&mut inputs, &rows, *past_only, context.host)?;
+        learn_numbers(&mut inputs, Target::Numbers(target.clone()).dataset(&[], &rows, context.host), *past_only)?;
         let meter = Meter::start(context.host, Stage::Preparing, "the rows' index", 0.0);
         let advance = |share| {
             meter.advance(share);

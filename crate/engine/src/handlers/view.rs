@@ -11,7 +11,7 @@ use kernelwood_table::Result;
 use crate::context::Context;
 use crate::explain::{Classified, Listing, Scored, TreeReader};
 use crate::meter::Meter;
-use crate::stages::{analysis, training};
+use crate::stages::{analysis, seasonal, training};
 
 pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Result<Response> {
     let analysis = analysis::analyse(context, recipe)?;
@@ -21,13 +21,14 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
     let trained = training::trained(context, &analysis, spec, &|share| meter.advance(share))?;
     // A tree's views don't need them, and making them again means predicting every scored row.
     let predictions = std::cell::LazyCell::new(|| training::predictions(context, &analysis, spec, &trained));
+    let target = &analysis.target.at_threshold(trained.report.threshold);
     let predicted = || {
         context.work_on(parts.scored().len(), 4)?;
         let predictions = predictions.as_ref().map_err(Problem::clone)?;
         match predictions.values.is_empty() {
             true => Err(nothing_scored(model)),
             false => Ok((
-                analysis.target.dataset(&[], predictions.rows(parts.scored()), context.host),
+                target.dataset(&[], predictions.rows(parts.scored()), context.host).weighted(analysis.weights()),
                 &predictions.values[..],
             )),
         }
@@ -73,6 +74,15 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
             Response::Tree(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.view(*root, *levels)?)
         }
         View::Explain { about } => explain::explain(context, &analysis, spec, &trained, about)?,
+        View::Overview { class, row } => {
+            Response::Overview(Box::new(explain::overview(context, &analysis, spec, &trained, class.as_ref(), *row)?))
+        }
+        View::Timeline { series } => {
+            let seasonal = seasonal::seasonal(context, &analysis)?;
+            let (seasonal, (dataset, predictions)) = (Option::as_ref(&seasonal).ok_or_else(no_timeline)?, predicted()?);
+            let scored = dataset.rows.iter().zip(dataset.targets()?).zip(predictions).map(|((a, b), c)| (*a, b, *c));
+            Response::Timeline(Box::new(seasonal.timeline(&parts.test, scored, *series)))
+        }
         View::TreeText { index } => {
             Response::Text(TreeReader::new(&*trained.model, *index, &of_trees()?, classes)?.text())
         }
@@ -83,6 +93,11 @@ pub fn view(context: &Context, recipe: &Recipe, model: &str, view: &View) -> Res
 fn of_task<T>(predictions: T, suits: bool) -> Result<T> {
     let message = "That chart is not for this task: residuals are for numbers, and curves for classes.";
     suits.then_some(predictions).ok_or_else(|| Problem::new("view_of_other_task", message, "Choose another chart."))
+}
+
+fn no_timeline() -> Problem {
+    let message = "The chart over time needs a target of numbers, and a split by a column of dates or numbers.";
+    Problem::new("no_timeline", message, "Split by time.")
 }
 
 fn nothing_scored(model: &str) -> Problem {

@@ -1,11 +1,8 @@
 //! What is remembered of a file's predictions: counts of remarkable rows, and the rows that can be scored.
 
-use std::sync::Arc;
-
-use kernelwood_learn::dataset::Target;
 use kernelwood_learn::evaluate::metrics;
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
-use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary, Task};
+use kernelwood_schema::{ColumnType, FlaggedColumn, FlaggedRows, Notice, PredictionSummary};
 use kernelwood_table::{Column, Host, Result};
 
 use super::label::Labelled;
@@ -18,24 +15,38 @@ const MOST_SCORED_VALUES: usize = 1 << 25;
 #[derive(Default)]
 pub struct Account {
     rows: usize,
-    /// Unseen, out of range, unreadable, and of an unknown class.
-    flagged: [FlaggedRows; 4],
+    /// Unseen, out of range, unreadable, of an unknown class, and beyond the horizon.
+    flagged: [FlaggedRows; 5],
     unpredicted: usize,
     /// Those that could be scored, but came too late.
     unscored: usize,
     targets: Vec<f64>,
+    weights: Vec<f64>,
     outputs: Vec<f64>,
 }
 
 impl Account {
     pub fn of(labelled: &Labelled, width: usize) -> Self {
-        let Labelled { rows, outputs, targets, unseen, out_of_range, unreadable, of_unknown_class } = labelled;
-        let flagged = [unseen, out_of_range, unreadable, of_unknown_class].map(|flags| counted_rows(flags, *rows));
+        let Labelled {
+            rows,
+            outputs,
+            targets,
+            weights,
+            unseen,
+            out_of_range,
+            unreadable,
+            of_unknown_class,
+            unreached,
+            ..
+        } = labelled;
+        let flagged =
+            [unseen, out_of_range, unreadable, of_unknown_class, unreached].map(|flags| counted_rows(flags, *rows));
         let mut account = Self { rows: *rows, flagged, ..Self::default() };
-        for (outputs, target) in outputs.chunks(width).zip(targets) {
+        for ((outputs, target), weight) in outputs.chunks(width).zip(targets).zip(weights) {
             if !outputs.iter().all(|output| output.is_finite()) {
                 account.unpredicted += 1;
-            } else if !target.is_nan() {
+            } else if !target.is_nan() && *weight > 0.0 {
+                account.weights.push(*weight);
                 account.targets.push(*target);
                 account.outputs.extend(outputs);
             }
@@ -54,6 +65,7 @@ impl Account {
         (self.rows, self.unpredicted) = (self.rows + later.rows, self.unpredicted + later.unpredicted);
         if self.outputs.len() < MOST_SCORED_VALUES {
             self.targets.extend(&later.targets);
+            self.weights.extend(&later.weights);
             self.outputs.extend(&later.outputs);
         } else {
             self.unscored += later.targets.len();
@@ -61,23 +73,24 @@ impl Account {
     }
 
     pub fn summary(self, model: &Portable, host: &dyn Host) -> Result<PredictionSummary> {
-        let (card, column) = (&model.header.card, Arc::new(Column::from_numbers(ColumnType::Number, &self.targets)));
-        let target = match card.task {
-            Task::Regression => Target::Numbers(column),
-            Task::Classification => {
-                let positive = card.classes.iter().position(|class| Some(class) == card.positive.as_ref());
-                Target::Classes { labels: column, names: card.classes.clone(), positive }
-            }
-        };
+        let target = model.decider.with_values(Column::from_numbers(ColumnType::Number, &self.targets));
+        let is_weighted = self.weights.iter().any(|weight| *weight != 1.0);
+        let weights = is_weighted.then(|| Column::from_numbers(ColumnType::Number, &self.weights));
         let rows = Vec::from_iter(0..self.targets.len() as u32);
-        let dataset = target.dataset(&[], &rows, host);
-        let [unseen, out_of_range, unreadable, of_unknown_class] = self.flagged;
+        let dataset = target.dataset(&[], &rows, host).weighted(weights.as_ref());
+        let [unseen, out_of_range, unreadable, of_unknown_class, unreached] = self.flagged;
+        let unpredicted = self.unpredicted - unreached.rows;
+        let unreached = unreached.columns.first().map(|FlaggedColumn { example, .. }| {
+let (rows, example) = (counted(unreached.rows, "row"), quoted(&cell_text(example)));
+let message = format!("No prediction, for a time such as {example} that is not within the horizon of any known value: {rows}. Train with a longer horizon, or put the latest values in the file.");
+Notice::new("beyond_horizon", message)
+});
         let why = match model.model.terms() {
             Some(_) => "no training row is earlier",
             None => "the result is too large for a number",
         };
-        let unpredicted = (self.unpredicted > 0).then(|| {
-            Notice::new("no_prediction", format!("No prediction, because {why}: {}.", counted(self.unpredicted, "row")))
+        let unpredicted = (unpredicted > 0).then(|| {
+            Notice::new("no_prediction", format!("No prediction, because {why}: {}.", counted(unpredicted, "row")))
         });
         let strangers = of_unknown_class.columns.first().map(|FlaggedColumn { rows, example, .. }| {
             let (rows, example) = (counted(*rows, "row"), quoted(&cell_text(example)));
@@ -97,12 +110,12 @@ impl Account {
             unseen,
             out_of_range,
             unreadable,
-            notices: [unpredicted, strangers, unscored].into_iter().flatten().collect(),
+            notices: [unreached, unpredicted, strangers, unscored].into_iter().flatten().collect(),
         })
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.targets[..]) + size_of_val(&self.outputs[..])
+        2 * size_of_val(&self.targets[..]) + size_of_val(&self.outputs[..])
     }
 }
 

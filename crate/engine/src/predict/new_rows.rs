@@ -40,6 +40,8 @@ pub struct Followed {
     pub unreadable: Vec<Flag>,
     /// The keys with no match in a join.
     pub unmatched: Vec<Flag>,
+    /// The times for which a `lag` step has no values recent enough.
+    pub unreached: Vec<Flag>,
 }
 
 /// A fraction makes its whole column fractions, and SQL would then write the other rows' numbers as `7.0`.
@@ -100,6 +102,11 @@ impl Arrivals {
 impl Route {
     /// One row for each that arrived. A column may be given by any name that it has on the way.
     pub fn follow(&self, arrivals: &Arrivals, supply: &dyn Supply) -> Result<Followed> {
+        self.follow_to(self.legs.len(), arrivals, supply)
+    }
+
+    /// The same, as far as that many legs.
+    pub fn follow_to(&self, legs: usize, arrivals: &Arrivals, supply: &dyn Supply) -> Result<Followed> {
         let mut reader = Reader { file: arrivals.spelling.as_ref(), supply, unreadable: Vec::new() };
         let mut joining = vec![Vec::new(); self.legs.len() + 1];
         for (name, cells) in &arrivals.columns {
@@ -117,9 +124,9 @@ impl Route {
         rows.has_header = self.start.has_header;
         let mut written: HashMap<&str, &[Cell]> =
             arrivals.columns.iter().map(|(name, all)| (&**name, &all[..])).collect();
-        let mut unmatched = Vec::new();
-        for (leg, given) in self.legs.iter().zip(joining) {
-            let made = steps::take(leg, &rows, &written, &mut reader, &mut unmatched)?;
+        let (mut unmatched, mut unreached) = (Vec::new(), Vec::new());
+        for (leg, given) in self.legs[..legs].iter().zip(joining) {
+            let made = steps::take(leg, &rows, &written, &mut reader, &mut unmatched, &mut unreached)?;
             let is_given = |name: &str| given.iter().any(|field| field.name == name);
             written.retain(|name, _| is_given(name) || !leg.touched.iter().any(|touched| touched == name));
             let made = made.with(given);
@@ -127,7 +134,7 @@ impl Route {
             rows =
                 made.with_fields(kept.map(|field| reader.conformed(field, &made, &leg.after)).collect::<Result<_>>()?);
         }
-        Ok(Followed { rows, given, unreadable: reader.unreadable, unmatched })
+        Ok(Followed { rows, given, unreadable: reader.unreadable, unmatched, unreached })
     }
 
     /// Those of the first `replace` step that a column meets, unless another step makes it anew before.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_frame::Field;
-use kernelwood_learn::dataset::Usage;
+use kernelwood_learn::dataset::{Dataset, RowWeights, Usage};
 use kernelwood_learn::dataset::{Feature, Target, choose_features, different_values, stated_features};
 use kernelwood_learn::job::Job;
 use kernelwood_learn::split::{FoldOfRow, Outline, Parts};
@@ -15,7 +15,7 @@ use kernelwood_table::{Column, Host, Result};
 
 use super::division::{marking_columns, parts_key};
 use super::tables::{KeptFrame, step_name};
-use super::{division, tables, texts};
+use super::{division, forecast, tables, texts};
 use crate::cache::{Kept, Key};
 use crate::context::Context;
 
@@ -24,6 +24,7 @@ pub struct Analysis<'a> {
     pub recipe: &'a Recipe,
     pub table: Arc<KeptFrame>,
     pub target: Target,
+    pub weights: Option<Arc<RowWeights>>,
     pub outline: Arc<Outline>,
     pub chosen: Arc<Chosen>,
 }
@@ -48,6 +49,7 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
     if (1..=2).contains(&(column.len() - column.missing())) {
         division::outline(context, recipe, &table, &Target::Numbers(column.clone()))?;
     }
+    let untargeted = column.missing();
     let target = division::target(context, recipe, &table, column)?;
     target.check_metric(recipe)?;
     let marking = marking_columns(recipe, &table)?;
@@ -55,10 +57,11 @@ pub fn analyse<'a>(context: &Context, recipe: &'a Recipe) -> Result<Analysis<'a>
     let key = Key::of(("chosen", table.key, position, task, features, categorical, text, &marking));
     let chosen = context.kept(key, || {
         context.work_on(table.rows(), table.fields().len())?;
-        choose(context, recipe, &table, position, target.column(), marking)
+        choose(context, recipe, &table, position, untargeted, marking)
     })?;
     let outline = division::outline(context, recipe, &table, &target)?;
-    let analysis = Analysis { recipe, table, target, outline, chosen };
+    let weights = division::weights(context, recipe, &table)?;
+    let analysis = Analysis { recipe, table, target, weights, outline, chosen };
     for spec in &recipe.models {
         check_model(
             spec,
@@ -85,7 +88,7 @@ pub fn folds(context: &Context, analysis: &Analysis, parts: &Parts) -> Result<Ar
     })
 }
 
-/// For a search in a recipe that has no folds: five, or as many as the split's groups or times allow.
+/// For what is learnt out of fold in a recipe that has no folds: five, or as many as the split's groups or times allow.
 pub fn folds_like_split(context: &Context, analysis: &Analysis, parts: &Parts) -> Result<Arc<FoldOfRow>> {
     let Analysis { recipe, table, target, .. } = analysis;
     let with = |count: usize| {
@@ -102,7 +105,7 @@ fn choose(
     recipe: &Recipe,
     table: &KeptFrame,
     position: usize,
-    target: &Column,
+    untargeted: usize,
     marking: Vec<(usize, Notice)>,
 ) -> Result<Chosen> {
     recipe.categorical.iter().try_for_each(|name| table.position(name).map(drop))?;
@@ -115,9 +118,13 @@ fn choose(
         notices.extend(features.contains(&marker).then_some(notice));
         features.retain(|feature| *feature != marker);
     }
-    if target.missing() > 0 {
-        let message =
-            format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(target.missing(), "row"));
+    if recipe.features.is_none() {
+        let unknown = forecast::unknown_ahead(context, recipe, table, &features)?;
+        features.retain(|feature| !unknown.contains(feature));
+        notices.extend(forecast::left_out_notice(table, &unknown));
+    }
+    if untargeted > 0 {
+        let message = format!("Set aside for having no {}: {}.", quoted(&recipe.target), counted(untargeted, "row"));
         notices.push(Notice::new("missing_target", message));
     }
     let (mut may_be_text, mut text) = (features.clone(), Vec::new());
@@ -135,6 +142,9 @@ fn choose(
 
 pub fn features(context: &Context, analysis: &Analysis, positions: &[usize]) -> Result<Vec<Feature>> {
     let columns = context.columns(&analysis.table, positions)?;
+    let forecast_time = forecast::plan(analysis.recipe, &analysis.table).map(|plan| plan.time);
+    let of_moment =
+        |field: &Field| if forecast_time.as_ref() == Some(&field.name) { Usage::Cycles } else { Usage::Calendar };
     let feature = |(position, column): (&usize, Arc<Column>)| {
         let field = &analysis.table.fields()[*position];
         let Recipe { date_parts, target_means, .. } = *analysis.recipe;
@@ -144,7 +154,7 @@ pub fn features(context: &Context, analysis: &Analysis, positions: &[usize]) -> 
             return Ok(Feature::new(&field.name, used.column(column)).used_as(used.usage().unwrap_or(of_category)));
         }
         if !analysis.recipe.categorical.contains(&field.name) {
-            let usage = if date_parts && field.kind.is_moment() { Usage::Calendar } else { Usage::AsItIs };
+            let usage = if date_parts && field.kind.is_moment() { of_moment(field) } else { Usage::AsItIs };
             return Ok(Feature::new(&field.name, column).used_as(usage));
         }
         let codes = context.kept(Key::of(("codes", column.id())), || {
@@ -156,6 +166,10 @@ pub fn features(context: &Context, analysis: &Analysis, positions: &[usize]) -> 
     positions.iter().zip(columns).map(feature).collect()
 }
 
+pub fn features_for(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Result<Vec<Feature>> {
+    features(context, analysis, &analysis.positions_for(spec)?)
+}
+
 impl Analysis<'_> {
     /// The recipe's features, or the ones chosen for it.
     pub fn features(&self) -> Vec<String> {
@@ -164,7 +178,16 @@ impl Analysis<'_> {
 
     /// The baseline, and then the recipe's models.
     pub fn specs(&self) -> Vec<ModelSpec> {
-        std::iter::once(ModelSpec::new(Kind::Baseline)).chain(self.recipe.models.iter().cloned()).collect()
+        let models = self.recipe.models.iter().map(|spec| self.recipe.in_effect(spec));
+        std::iter::once(ModelSpec::new(Kind::Baseline)).chain(models).collect()
+    }
+
+    pub fn weights(&self) -> Option<&Column> {
+        self.weights.as_ref().map(|weights| &*weights.column)
+    }
+
+    pub fn dataset<'d>(&'d self, features: &'d [Feature], rows: &'d [u32], host: &'d dyn Host) -> Dataset<'d> {
+        self.target.dataset(features, rows, host).weighted(self.weights())
     }
 
     pub fn spec(&self, name: &str) -> Result<ModelSpec> {

@@ -7,11 +7,11 @@ use kernelwood_learn::job::Job;
 use kernelwood_models::Model;
 use kernelwood_models::learner;
 use kernelwood_models::train::{Trained, effort};
-use kernelwood_schema::{Check, ModelSpec, Params, Report, Stage};
+use kernelwood_schema::{Check, ModelSpec, Params, Reliability, Report, Stage};
 use kernelwood_table::Result;
 
 use super::analysis::Analysis;
-use super::{analysis, training};
+use super::{analysis, forecast, training};
 use crate::cache::{Kept, Key};
 use crate::check::{Audit, CheckedModel};
 use crate::context::Context;
@@ -21,12 +21,12 @@ use crate::meter::Meter;
 const MOST_CELLS: u64 = 20_000_000;
 
 /// What the checks keep of a trained model, which may be dropped before the last is trained.
-pub struct CheckInputs(Params, Option<Arc<Noise>>, Option<Arc<dyn Model>>);
+pub struct CheckInputs(Params, Option<Arc<Noise>>, Option<Arc<dyn Model>>, Vec<Reliability>);
 
 impl CheckInputs {
-    pub fn of(Trained { model, params, noise, .. }: &Trained) -> Self {
+    pub fn of(Trained { model, params, noise, reliability, .. }: &Trained) -> Self {
         let has_trees = model.ensemble().is_some() && model.components().is_none();
-        Self(params.clone(), noise.clone(), has_trees.then(|| model.clone()))
+        Self(params.clone(), noise.clone(), has_trees.then(|| model.clone()), reliability.clone())
     }
 }
 
@@ -48,12 +48,14 @@ pub fn checks(
     }
     let whole: f64 = specs.iter().map(|spec| effort(spec, report.fold_count())).map(|(a, b)| a + b).sum();
     let (mut entrants, mut positions, mut is_used) = (Vec::new(), Vec::new(), vec![false; table.fields().len()]);
-    for ((spec, report), CheckInputs(params, noise, of_trees)) in specs.iter().zip(&report.models).zip(check_inputs) {
+    for ((spec, report), CheckInputs(params, noise, of_trees, reliability)) in
+        specs.iter().zip(&report.models).zip(check_inputs)
+    {
         let own = analysis.positions_for(spec)?;
         positions.extend(own.iter().filter(|position| !std::mem::replace(&mut is_used[**position], true)));
         let (features, seed) = (analysis::features(context, analysis, &own)?, analysis.seed_of(spec));
         let effort = learner(spec.kind).effort(std::slice::from_ref(&params)) / whole;
-        entrants.push(CheckedModel { report, spec, params, noise, of_trees, features, seed, effort });
+        entrants.push(CheckedModel { report, spec, params, noise, of_trees, reliability, features, seed, effort });
     }
     let metric = report.metric;
     entrants[1..].sort_by(|a, b| metric.order(a.report.score(metric), b.report.score(metric)));
@@ -62,6 +64,10 @@ pub fn checks(
         return Ok(Vec::new());
     }
     let feature_count = positions.len();
+    let unknown = forecast::unknown_ahead(context, recipe, table, &positions)?;
+    let known_ahead =
+        positions.iter().filter(|position| recipe.forecast_step().is_some() && !unknown.contains(position));
+    let known_ahead = &Vec::from_iter(known_ahead.map(|position| &table.fields()[*position].name));
     if table.rows() as u64 * is_used.len() as u64 <= MOST_CELLS {
         let is_other = |position: &usize| {
             let field = &table.fields()[*position];
@@ -98,12 +104,14 @@ pub fn checks(
         table,
         effects,
         target,
+        weights: analysis.weights(),
         parts,
         together,
         baseline,
         models,
         columns,
         feature_count,
+        known_ahead,
         job,
     };
     Ok(context.cache.insert(key, audit.checks()?).to_vec())

@@ -2,28 +2,46 @@
 
 use std::sync::Arc;
 
-use kernelwood_learn::dataset::Target;
+use kernelwood_learn::dataset::{RowWeights, Target};
 use kernelwood_learn::split::{Divider, FoldOfRow, Outline, Parts};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnType, Notice, Recipe, Split, Task};
+use kernelwood_schema::{ColumnType, Notice, Problem, Recipe, Split, Task};
 use kernelwood_table::{Column, Result};
 
 use super::tables::KeptFrame;
-use super::{tables, texts};
+use super::{forecast, tables, texts};
 use crate::cache::{Kept, Key};
 use crate::context::Context;
 
-/// A target of numbers is the table's own column, which must stay free to be evicted.
-struct KeptClasses(Option<Target>);
+/// `None` if it is the table's own column, which must stay free to be evicted.
+struct KeptTarget(Option<Target>);
 
 pub fn target(context: &Context, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Target> {
     let kept = context.kept(target_key(recipe, table), || {
         context.work_on(table.rows(), 1)?;
-        let merged = texts::use_of(context, recipe, table.field(&recipe.target)?, &column)?.column(column.clone());
-        let target = Target::new(recipe, &merged, context.host)?;
-        Ok(KeptClasses((target.task() == Task::Classification).then_some(target)))
+        let target = Target::new(recipe, &target_cells(context, recipe, table, column.clone())?, context.host)?;
+        Ok(KeptTarget((!Arc::ptr_eq(target.column(), &column)).then_some(target)))
     })?;
     Ok(kept.0.clone().unwrap_or(Target::Numbers(column)))
+}
+
+/// The target's column with its spellings merged, and with no value in a row that has no weight.
+pub fn target_cells(context: &Context, recipe: &Recipe, table: &KeptFrame, column: Arc<Column>) -> Result<Arc<Column>> {
+    let merged = texts::use_of(context, recipe, table.field(&recipe.target)?, &column)?.column(column);
+    weights(context, recipe, table)?.map_or(Ok(merged.clone()), |weights| weights.masked(&merged, context.host))
+}
+
+pub fn weights(context: &Context, recipe: &Recipe, table: &KeptFrame) -> Result<Option<Arc<RowWeights>>> {
+    let Some(name) = &recipe.weights else { return Ok(None) };
+    if *name == recipe.target {
+        let message = format!("{} is both the target and the weights.", quoted(name));
+        return Err(Problem::new("bad_weights", message, "Choose another column as the weights."));
+    }
+    let make = || {
+        context.work_on(table.rows(), 4)?;
+        RowWeights::new(name, &*table.column(name, context)?, context.host)
+    };
+    context.kept(Key::of(("weights", table.key, name)), make).map(Some)
 }
 
 pub fn outline(context: &Context, recipe: &Recipe, table: &KeptFrame, target: &Target) -> Result<Arc<Outline>> {
@@ -50,7 +68,9 @@ pub fn with_divider<T>(
 ) -> Result<T> {
     let tested = earlier_test_rows(context, recipe, table)?;
     let is_test = tested.as_ref().map(|tested| move |row: u32| tested.binary_search(&table.first_place(row)).is_ok());
+    let periods = forecast::periods(context, recipe, table, target)?;
     work(&Divider {
+        horizon: periods.as_ref().map(|periods| periods.horizon()),
         settled: is_test.as_ref().map(|is_test| is_test as _),
         split: &recipe.split,
         folds: &recipe.folds,
@@ -66,7 +86,7 @@ pub fn with_divider<T>(
 /// The places in the file of the test rows, if the split is made before the last steps.
 fn earlier_test_rows(context: &Context, recipe: &Recipe, table: &KeptFrame) -> Result<Option<Vec<u32>>> {
     let Some(steps) = recipe.steps_before_split() else { return Ok(None) };
-    let earlier = Recipe { steps: recipe.steps[..steps].to_vec(), ..recipe.clone() };
+    let earlier = Recipe { steps: recipe.steps[..steps].to_vec(), weights: None, ..recipe.clone() };
     let whole = tables::prepared(context, &earlier.preparation())?;
     // Spark's split sorts by every column, so a new column would change it too.
     if whole.rows() == table.rows() && !recipe.split.is_spark() {
@@ -85,6 +105,7 @@ pub fn parts_key(recipe: &Recipe, table: &KeptFrame) -> Key {
 
 pub fn target_key(recipe: &Recipe, table: &KeptFrame) -> Key {
     let Recipe { target, task, positive, positive_is_second, merge_spellings, .. } = recipe;
+    let Recipe { weights, costs, threshold, calibrate, target_scale, .. } = recipe;
     Key::of((
         "target",
         table.key,
@@ -93,10 +114,11 @@ pub fn target_key(recipe: &Recipe, table: &KeptFrame) -> Key {
         (positive, positive_is_second),
         merge_spellings,
         recipe.categorical.contains(target),
+        (weights, costs, threshold, calibrate, target_scale),
     ))
 }
 
-/// The positions of [`Recipe::marking_columns`], each with its notice.
+/// The positions of [`Recipe::marking_columns`] and of the weights, each with its notice.
 pub fn marking_columns(recipe: &Recipe, table: &KeptFrame) -> Result<Vec<(usize, Notice)>> {
     let is_text = |name: &str| table.position(name).is_ok_and(|at| table.fields()[at].kind == ColumnType::Text);
     let with_notice = |name: &str| {
@@ -104,7 +126,19 @@ pub fn marking_columns(recipe: &Recipe, table: &KeptFrame) -> Result<Vec<(usize,
         let why = format!("{marked} by it, so scored rows have values there that the model never saw");
         Ok((table.position(name)?, Notice::new("marking_column", format!("{} is left out: {why}.", quoted(name)))))
     };
-    recipe.marking_columns(is_text).into_iter().map(with_notice).collect()
+    let of_weights = |name: &String| {
+        Ok((
+            table.position(name)?,
+            Notice::new("marking_column", format!("{} is left out: it holds the weights.", quoted(name))),
+        ))
+    };
+    recipe.marking_columns(is_text).into_iter().map(with_notice).chain(recipe.weights.iter().map(of_weights)).collect()
+}
+
+impl Kept for RowWeights {
+    fn bytes(&self) -> usize {
+        self.column.bytes()
+    }
 }
 
 impl Kept for Outline {
@@ -125,7 +159,7 @@ impl Kept for Parts {
     }
 }
 
-impl Kept for KeptClasses {
+impl Kept for KeptTarget {
     fn bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |target| target.column().bytes() + size_of_val(target.class_names()))
     }

@@ -5,17 +5,20 @@ use std::collections::BTreeSet;
 use kernelwood_frame::steps::code_notice;
 use kernelwood_frame::{Field, Supply};
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ColumnType, Notice, Plan, Preparation, RowCounts};
+use kernelwood_schema::{
+    ColumnType, ModelSpec, Notice, Plan, Preparation, RowCounts, SKEWED_TARGET, Split, Task, param,
+};
 use kernelwood_table::Result;
 
-use super::analysis::Analysis;
+use super::analysis::{self, Analysis};
 use super::tables::{KeptFrame, step_name};
-use super::{texts, training};
+use super::{forecast, texts, training};
 use crate::context::Context;
 
 pub fn plan(context: &Context, analysis: &Analysis) -> Result<Plan> {
     let mut notices = notices(context, &analysis.recipe.preparation(), &analysis.table)?;
     let Analysis { table, outline, chosen, .. } = analysis;
+    notices.extend(analysis.weights.iter().flat_map(|weights| weights.notices.clone()));
     notices.extend(chosen.notices.iter().chain(&outline.notices).cloned());
     let read = table.effects().first().map_or(table.rows(), |first| first.rows_in);
     let rows = RowCounts { read, used: outline.train + outline.test, train: outline.train, test: outline.test };
@@ -84,4 +87,53 @@ pub fn notices(context: &Context, preparation: &Preparation, frame: &KeptFrame) 
         notices.extend(effect.notices.iter().map(of_step));
     }
     Ok(notices)
+}
+
+/// For a positive target with a long tail of large values, which its logarithm lacks.
+pub fn skew_notice(context: &Context, analysis: &Analysis) -> Result<Option<Notice>> {
+    const MOST_ROWS: usize = 5000;
+    const FEWEST_ROWS: usize = 30;
+    const LEAST_SKEWNESS: f64 = 1.0;
+    let (Analysis { recipe, target, .. }, train) = (analysis, &analysis::parts(context, analysis)?.train);
+    let has_log = |spec: &ModelSpec| spec.stated(param::TARGET_SCALE.name).iter().any(|scale| scale == "log");
+    let is_open = target.task() == Task::Regression && !analysis.specs().iter().any(has_log);
+    if !is_open || train.len() < FEWEST_ROWS || target.column().range(context.host)?.0 <= 0.0 {
+        return Ok(None);
+    }
+    let values =
+        target.column().values(&Vec::from_iter(train.iter().step_by(train.len().div_ceil(MOST_ROWS)).copied()));
+    let (own, of_logs) = (skewness(&values), skewness(&Vec::from_iter(values.iter().map(|value| libm::log(*value)))));
+    let message = format!(
+        "{} is skewed, with a few values far above the rest. A log target often predicts such a one better.",
+        quoted(&recipe.target)
+    );
+    Ok((own > LEAST_SKEWNESS && of_logs.abs() < own / 2.0).then(|| Notice::new(SKEWED_TARGET, message)))
+}
+
+fn skewness(values: &[f64]) -> f64 {
+    let mean = |of: &dyn Fn(f64) -> f64| values.iter().map(|value| of(*value)).sum::<f64>() / values.len() as f64;
+    let centre = mean(&|value| value);
+    let deviation = mean(&|value| (value - centre) * (value - centre)).sqrt();
+    mean(&|value| libm::pow((value - centre) / deviation, 3.0))
+}
+
+/// Where a forecast's scores rest on more than the past.
+pub fn forecast_notices(context: &Context, analysis: &Analysis) -> Result<Vec<Notice>> {
+    let Analysis { recipe, table, .. } = analysis;
+    if recipe.forecast_step().is_none() {
+        return Ok(Vec::new());
+    }
+    let stated: Vec<_> = recipe.models.iter().map(|spec| analysis.positions_for(spec)).collect::<Result<_>>()?;
+    let mut stated = stated.concat();
+    stated.sort_unstable();
+    stated.dedup();
+    let assumed = forecast::names(table, &forecast::unknown_ahead(context, recipe, table, &stated)?).map(|names| {
+        Notice::new(
+            "assumed_known",
+            format!("The scores hold only if these are known when a forecast is made: {names}."),
+        )
+    });
+    let is_timeless = !matches!(recipe.split, Split::Time { .. }) && analysis.outline.test > 0;
+    let message = "The split does not go by time, so the models learn from rows that come after the test rows. Split by time for a forecast's scores.";
+    Ok(assumed.into_iter().chain(is_timeless.then(|| Notice::new("forecast_split", message))).collect())
 }

@@ -1,27 +1,27 @@
 //! The recipe's queries, and each model's predictions for them.
 
 use kernelwood_frame::Frame;
-use kernelwood_frame::steps::Setting;
 use kernelwood_learn::dataset::Feature;
-use kernelwood_models::Model;
+use kernelwood_models::{Intervals, Model};
 use kernelwood_schema::text::{cell_text, count, counted, quoted};
-use kernelwood_schema::{Kind, ModelSpec, Notice, Problem, param};
+use kernelwood_schema::{Kind, ModelSpec, Notice, Problem, USUAL_LEVEL, param};
 use kernelwood_table::Result;
 
 use super::analysis;
 use super::analysis::Analysis;
 use crate::context::Context;
-use crate::predict::new_rows::{Arrivals, Route, features_like};
+use crate::predict::new_rows::{Arrivals, features_like};
+use crate::predict::ranges;
 
 /// Batches of queries after the steps, each with its queries' places in the recipe.
 pub struct Queries(pub Vec<(Vec<usize>, Frame)>);
 
-/// A prediction, or each class's probability.
-type Outputs = Vec<f64>;
-
-pub fn route(context: &Context, Analysis { recipe, table, .. }: &Analysis) -> Result<Route> {
-    let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: context, on_progress: &|_| () };
-    Route::new(&recipe.steps, &table.effects(), &table.history(), &setting)
+/// A model's answer to one query.
+#[derive(Clone)]
+pub struct Answer {
+    /// A prediction, or each class's probability.
+    pub outputs: Vec<f64>,
+    pub range: Option<[f64; 2]>,
 }
 
 /// Also checks that every model can predict them, so that no training is in vain.
@@ -30,7 +30,7 @@ pub fn prepare_queries(context: &Context, analysis: &Analysis) -> Result<Queries
     if recipe.queries.is_empty() {
         return Ok(Queries(Vec::new()));
     }
-    let route = route(context, analysis)?;
+    let route = analysis.table.route(context, recipe)?;
     route.check_features(&analysis.features())?;
     let mut batches = Vec::new();
     for (places, arrivals) in Arrivals::batches(&recipe.queries) {
@@ -40,7 +40,7 @@ pub fn prepare_queries(context: &Context, analysis: &Analysis) -> Result<Queries
             first.map_or(problem, |(place, problem)| in_query(place, None, problem))
         })?;
         for spec in &recipe.models {
-            let trained = analysis::features(context, analysis, &analysis.positions_for(spec)?)?;
+            let trained = analysis::features_for(context, analysis, spec)?;
             features_like(&trained, &rows, context).map_err(|problem| in_query(places[0], Some(spec), problem))?;
         }
         batches.push((places, rows));
@@ -48,26 +48,28 @@ pub fn prepare_queries(context: &Context, analysis: &Analysis) -> Result<Queries
     Ok(Queries(batches))
 }
 
-/// Each query's outputs, and what there is to say about them.
+/// Each query's answer, and what there is to say about them.
 pub fn answers(
     context: &Context,
     analysis: &Analysis,
     Queries(batches): &Queries,
     spec: &ModelSpec,
     model: &dyn Model,
-) -> Result<(Vec<Option<Outputs>>, Vec<Notice>)> {
+    intervals: Option<&Intervals>,
+) -> Result<(Vec<Option<Answer>>, Vec<Notice>)> {
     let (mut answers, mut notices) = (vec![None; analysis.recipe.queries.len()], Vec::new());
     for (places, rows) in batches {
-        let features =
-            features_like(&analysis::features(context, analysis, &analysis.positions_for(spec)?)?, rows, context)?;
+        let features = features_like(&analysis::features_for(context, analysis, spec)?, rows, context)?;
         let all: Vec<u32> = (0..rows.rows() as u32).collect();
         let of_queries = |problem: Problem| match problem.is_cancelled() {
             true => problem,
             false => Problem { message: format!("In the queries: {}", problem.message), ..problem },
         };
         let outputs = model.predict(&features, &all, context.host).map_err(of_queries)?;
-        for (place, outputs) in places.iter().zip(outputs.chunks(analysis.target.outputs())) {
-            answers[*place] = outputs.iter().all(|output| output.is_finite()).then(|| outputs.to_vec());
+        let ranges = ranges(intervals.map(|it| (it, USUAL_LEVEL)), &features, &all, &outputs, context.host)?;
+        for ((place, outputs), range) in places.iter().zip(outputs.chunks(analysis.target.outputs())).zip(ranges) {
+            answers[*place] =
+                outputs.iter().all(|output| output.is_finite()).then(|| Answer { outputs: outputs.to_vec(), range });
         }
         for feature in &features {
             let given = rows.column(&feature.name, context)?;

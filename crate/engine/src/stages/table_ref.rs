@@ -1,4 +1,4 @@
-//! The table that a request refers to: a prepared one, or the result of an SQL query, which may read a run's
+//! The table that a request refers to: a prepared one, a file's predictions, or the result of an SQL query, which may read a run's
 //! predictions.
 
 use std::collections::HashSet;
@@ -7,14 +7,12 @@ use std::sync::Arc;
 use kernelwood_frame::sql::{Catalogue, CompiledQuery, Mode};
 use kernelwood_frame::{Field, Frame, free_name};
 use kernelwood_learn::dataset::{Dataset, TargetKind, rows_with_target};
-use kernelwood_schema::{
-    ColumnType, PREDICTIONS_TABLE, PREPARED_TABLE, Problem, Query, Recipe, Stage, TableRef, Task, likeliest,
-};
+use kernelwood_schema::{ColumnType, PREDICTIONS_TABLE, PREPARED_TABLE, Problem, Query, Recipe, Stage, TableRef, Task};
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Column, ColumnBuilder, Result};
 
 use super::tables::KeptFrame;
-use super::{analysis, tables, training};
+use super::{analysis, predicted_file, tables, training};
 use crate::cache::Key;
 use crate::context::Context;
 use crate::meter::Meter;
@@ -25,6 +23,7 @@ pub fn resolve(context: &Context, table: &TableRef) -> Result<Arc<KeptFrame>> {
     match table {
         TableRef::Prepared(preparation) => tables::prepared(context, preparation),
         TableRef::Query(query) => queried(context, query),
+        TableRef::Predicted(file) => predicted_file::table(context, file),
     }
 }
 
@@ -82,14 +81,15 @@ pub fn predictions_frame(context: &Context, recipe: &Recipe) -> Result<Frame> {
     ];
     context.host.check_cancelled()?;
     let (task, outputs) = (analysis.target.task(), analysis.target.outputs());
-    let value = |outputs: &[f64]| if task == Task::Regression { outputs[0] } else { likeliest(outputs) as f64 };
+
     let of_classes = first_row_of_each_class(analysis.target.dataset(&[], &rows, context.host))?;
     let own = analysis.table.column(&recipe.target, context)?;
     for spec in analysis.specs() {
         let meter = std::sync::LazyLock::new(|| Meter::start(context.host, Stage::Training, &spec.name, 0.0));
         let trained = training::trained(context, &analysis, &spec, &|share| meter.advance(share))?;
-        let (features, mut column) =
-            (analysis::features(context, &analysis, &analysis.positions_for(&spec)?)?, ColumnBuilder::default());
+        let (features, mut column) = (analysis::features_for(context, &analysis, &spec)?, ColumnBuilder::default());
+        let target = analysis.target.at_threshold(trained.report.threshold);
+        let value = |outputs: &[f64]| if task == Task::Regression { outputs[0] } else { target.decide(outputs) as f64 };
         if trained.model.terms().is_some() {
             // A kernel model has a prediction only for the test rows that it was scored on.
             let predictions = training::predictions(context, &analysis, &spec, &trained)?;

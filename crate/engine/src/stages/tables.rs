@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use kernelwood_frame::steps::Setting;
 use kernelwood_frame::{Frame, steps};
-use kernelwood_schema::{Effect, Notice, Preparation, Problem, Stage, Step};
+use kernelwood_schema::{Effect, Notice, Preparation, Problem, Recipe, Stage, Step};
 use kernelwood_table::Result;
 
 use crate::cache::{Kept, Key};
 use crate::context::{Context, NOT_QUICK};
 use crate::meter::Meter;
+use crate::predict::new_rows::Route;
 
 pub struct KeptFrame {
     pub key: Key,
@@ -47,6 +48,12 @@ impl KeptFrame {
         let mut frames: Vec<_> = tables.map(|table| &table.frame).collect();
         frames.reverse();
         frames
+    }
+
+    /// The way that new rows must take to become like its own. `recipe` is the one that made it.
+    pub fn route(&self, context: &Context, recipe: &Recipe) -> Result<Route> {
+        let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: context, on_progress: &|_| () };
+        Route::new(&recipe.steps, &self.effects(), &self.history(), &setting)
     }
 
     /// One for each step that led here, in order.

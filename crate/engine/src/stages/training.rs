@@ -6,16 +6,17 @@ use kernelwood_frame::Supply;
 use kernelwood_learn::encode::most_columns;
 use kernelwood_learn::evaluate::Together;
 use kernelwood_learn::job::Job;
+use kernelwood_learn::split::Parts;
 use kernelwood_models::OutOfFold;
 use kernelwood_models::learner;
-use kernelwood_models::train::{Predictions, Trained, Trial, slowness};
+use kernelwood_models::train::{FoldPredictions, Predictions, Trained, Trial, Tuning, slowness};
 use kernelwood_schema::text::quoted;
 use kernelwood_schema::{Folds, Kind, Notice};
 use kernelwood_schema::{ModelSpec, Problem, SlowModel, Split, Stage};
 use kernelwood_table::{Column, Result};
 
-use super::analysis;
 use super::analysis::Analysis;
+use super::{analysis, forecast};
 use crate::cache::{Kept, Key};
 use crate::context::Context;
 use crate::meter::Meter;
@@ -55,7 +56,7 @@ pub fn without_too_wide(context: &Context, analysis: &Analysis) -> Result<(Vec<M
     for spec in analysis.specs() {
         let is_default = spec.grid_params() == ModelSpec::new(spec.kind).grid_params();
         let features = match is_default && analysis.recipe.models.len() > 1 {
-            true => analysis::features(context, analysis, &analysis.positions_for(&spec)?)?,
+            true => analysis::features_for(context, analysis, &spec)?,
             false => Vec::new(),
         };
         match learner(spec.kind).too_wide(&features, analysis.target.kind()) {
@@ -83,7 +84,7 @@ pub fn trained(
 ) -> Result<Arc<Trained>> {
     let key = analysis.model_key(spec)?;
     context.kept(key, || {
-        with_trial(context, analysis, spec, &mut |trial, budget| {
+        with_trial(context, analysis, spec, Fit::Scored, &mut |trial, budget| {
             context.cache.expect(trial.peak_bytes(spec));
             let job = Job { is_shown: true, ..analysis.job(spec, budget, context.host, on_done) };
             let (trained, predictions) = trial.train(spec, job)?;
@@ -97,39 +98,59 @@ pub fn trained(
 pub fn check_trainable(context: &Context, analysis: &Analysis, specs: &[ModelSpec]) -> Result<Vec<Arc<Trained>>> {
     let kept = specs.iter().map(|spec| Ok(context.cache.get(analysis.model_key(spec)?))).collect::<Result<Vec<_>>>()?;
     for (spec, _) in specs.iter().zip(&kept).filter(|(_, kept)| kept.is_none()) {
-        with_trial(context, analysis, spec, &mut |_, _| Ok(()))?;
+        with_trial(context, analysis, spec, Fit::Scored, &mut |_, _| Ok(()))?;
     }
     Ok(kept.into_iter().flatten().collect())
 }
 
+/// What a trial is for.
+#[derive(Clone, Copy)]
+pub enum Fit<'a> {
+    Scored,
+    /// For a model's out-of-fold errors alone.
+    OutOfFold,
+    /// To these rows, with no folds.
+    Final(&'a Parts),
+}
+
 /// Makes room for training a model. `work` is given the bytes that it may use.
-fn with_trial<T>(
+pub fn with_trial<T>(
     context: &Context,
     analysis: &Analysis,
     spec: &ModelSpec,
+    fit: Fit,
     work: &mut dyn FnMut(&Trial, usize) -> Result<T>,
 ) -> Result<T> {
     context.long_work()?;
     check_speed(too_slow(context, analysis, spec)?.as_ref())?;
     let Analysis { recipe, target, .. } = analysis;
-    let (parts, features) =
-        (analysis::parts(context, analysis)?, analysis::features(context, analysis, &analysis.positions_for(spec)?)?);
+    let (parts, features) = (analysis::parts(context, analysis)?, analysis::features_for(context, analysis, spec)?);
     let (folds, metric) = (analysis::folds(context, analysis, &parts)?, recipe.metric_for(target.task()));
     let (clusters, host) = (clusters(context, analysis)?, context.host);
     let together = clusters.together();
-    let search_folds = match spec.kind == Kind::Auto && recipe.folds == Folds::None {
+    let tuning = Tuning { calibrates: recipe.calibrate, costs: recipe.costs.filter(|_| recipe.threshold.is_none()) };
+    let needs_folds = match fit {
+        Fit::Scored => spec.kind == Kind::Auto || tuning.is_needed(),
+        Fit::OutOfFold => true,
+        Fit::Final(_) => false,
+    };
+    let inner_folds = match needs_folds && recipe.folds == Folds::None {
         true => analysis::folds_like_split(context, analysis, &parts)?,
         false => folds.clone(),
     };
     let data = analysis.data_key(spec)?;
     let keep =
         &|member: &str, make: &dyn Fn() -> Result<OutOfFold>| context.kept(Key::of(("member", data, member)), make);
+    let periods = forecast::periods(context, recipe, &analysis.table, target)?;
     let trial = Trial {
+        periods: periods.as_ref().map(|periods| periods.horizon().periods),
         features: &features,
         target,
-        parts: &parts,
+        weights: analysis.weights(),
+        parts: if let Fit::Final(all) = fit { all } else { &parts },
         folds: &folds,
-        search_folds: &search_folds,
+        inner_folds: &inner_folds,
+        tuning,
         metric,
         together,
         keep,
@@ -154,22 +175,21 @@ pub fn predictions(
 ) -> Result<Arc<Predictions>> {
     context.kept(Key::of(("predictions", analysis.model_key(spec)?)), || {
         context.long_work()?;
-        let (parts, features) = (
-            analysis::parts(context, analysis)?,
-            analysis::features(context, analysis, &analysis.positions_for(spec)?)?,
-        );
+        let (parts, features) = (analysis::parts(context, analysis)?, analysis::features_for(context, analysis, spec)?);
         let needed = parts.scored().len() as u64 * analysis.target.outputs() as u64 * 8;
         let budget = context.reserve(needed, &format!("Predicting with {}", quoted(&spec.name)))?;
         let meter = Meter::start(context.host, Stage::Scoring, &spec.name, 0.0);
         let on_done = &|share| meter.advance(share);
         let job = analysis.job(spec, budget, context.host, on_done);
-        Predictions::of_parts(&*trained.model, analysis.target.dataset(&features, &[], context.host), &parts, job)
+        Predictions::of_parts(&*trained.model, analysis.dataset(&features, &[], context.host), &parts, job)
     })
 }
 
 impl Kept for Trained {
     fn bytes(&self) -> usize {
-        self.model.bytes() + self.noise.as_ref().map_or(0, |noise| noise.bytes())
+        self.model.bytes()
+            + self.out_of_fold.as_ref().map_or(0, FoldPredictions::bytes)
+            + self.noise.as_ref().map_or(0, |noise| noise.bytes())
     }
 }
 

@@ -21,6 +21,10 @@ ROW = "__row__"
 
 FOLD = "__fold__"
 
+WEIGHT = "__weight__"
+
+PERIOD = "__period__"
+
 NEVER_SCORED = -1
 
 
@@ -110,6 +114,9 @@ class Analysis:
     positive: int = 1  # Of two classes in their order, the one that F1 is about.
     queries: list[Json] = field(default_factory=list)  # As they are after the steps.
     folds_go_forward: bool = False  # Whether a fold's model learns only from the folds before it.
+    horizon: int = 0  # Of a forecast with such folds. A model learns only from rows so many periods before its fold.
+    threshold: float | None = None  # The probability from which the positive class is predicted.
+    costs: tuple[float, float] | None = None  # Of a false alarm, and of a miss.
 
     @property
     def features(self) -> list[Feature]:
@@ -118,7 +125,7 @@ class Analysis:
     def loss(self, score: float | None) -> float:
         if score is None:
             return math.inf
-        return score if self.metric in ("rmse", "mae", "log_loss") else -score
+        return score if self.metric in ("rmse", "mae", "log_loss", "cost") else -score
 
 
 def ratio(part: float | None, whole: float | None) -> float | None:
@@ -144,18 +151,17 @@ def tuning(analysis: Analysis, model: Model, scores: list[list[float | None]]) -
     return model.points()[best], entries
 
 
-def class_scores(confusion: np.ndarray, auc_of: Callable[[int], float], log_loss: float, positive: int) -> Json:
-    """With two classes, F1 and AUC are the positive one's. With more, they are plain means."""
-    right, actual, predicted = np.diag(confusion), confusion.sum(axis=1), confusion.sum(axis=0)
+def class_scores(analysis: Analysis, weighed: np.ndarray, auc_of: Callable[[int], float]) -> Json:
+    """From a confusion matrix of weights. With two classes, F1 and AUC are the positive one's, and else plain means."""
+    right, actual, predicted, positive = np.diag(weighed), weighed.sum(axis=1), weighed.sum(axis=0), analysis.positive
+    cost = analysis.costs and np.dot(analysis.costs, [weighed[1 - positive, positive], weighed[positive, 1 - positive]])
     judged = [positive] if len(right) == 2 else range(len(right))
     return {
         "accuracy": ratio(right.sum(), actual.sum()),
         "balanced_accuracy": mean_of_known([ratio(*pair) for pair in zip(right, actual, strict=True)]),
         "f1": mean_of_known([ratio(2 * right[index], actual[index] + predicted[index]) for index in judged]),
         "auc": mean_of_known([auc_of(index) for index in judged if 0 < actual[index] < actual.sum()]),
-        "log_loss": log_loss,
-        "confusion": confusion.tolist(),
-    }
+    } | ({} if cost is None else {"cost": cost / actual.sum()})
 
 
 def equation(setting: Setting, names: list[str], intercept: float, coefficients: list[float]) -> Json:

@@ -63,8 +63,9 @@ class Bins(TransformerMixin, BaseEstimator):
         filled = np.floor(np.cumsum(counts * ~is_large) / (rows / bins))
         return is_large[:-1] | is_large[1:] | (np.diff(filled, prepend=0)[:-1] > 0)
 
-    def cuts(self, column: np.ndarray) -> np.ndarray:
-        values, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    def cuts(self, column: np.ndarray, weights: Any) -> np.ndarray:
+        values, places = np.unique(column, return_inverse=True)
+        values, counts = values[~np.isnan(values)], np.bincount(places, weights)[~np.isnan(values)]
         middles = (values[:-1] + values[1:]) / 2
         if len(values) <= self.max_bins:
             return middles
@@ -79,8 +80,8 @@ class Bins(TransformerMixin, BaseEstimator):
                 target += stride
         return np.array(cuts)
 
-    def fit(self, x: Any, y: Any = None) -> Self:
-        self.cuts_ = [self.cuts(column) for column in np.asarray(x, float).T]
+    def fit(self, x: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        self.cuts_ = [self.cuts(column, sample_weight) for column in np.asarray(x, float).T]
         return self
 
     def transform(self, x: Any) -> np.ndarray:
@@ -95,10 +96,14 @@ class LevelMeans(TransformerMixin, BaseEstimator):
     def __init__(self, by_class: bool) -> None:
         self.by_class = by_class
 
-    def fit(self, x: pd.DataFrame, y: np.ndarray) -> Self:
+    def fit(self, x: pd.DataFrame, y: np.ndarray, sample_weight: Any = None) -> Self:
         targets = pd.get_dummies(y, dtype=float) if self.by_class else pd.DataFrame(y)
-        self.means_ = {name: targets.groupby(x[name].to_numpy()).mean() for name in x}
-        self.overall_ = targets.mean()
+        weights = pd.Series(1 if sample_weight is None else sample_weight, targets.index)
+        sums, levels = targets.mul(weights, axis=0), {name: x[name].to_numpy() for name in x}
+        self.means_ = {
+            name: sums.groupby(it).sum().div(weights.groupby(it).sum(), axis=0) for name, it in levels.items()
+        }
+        self.overall_ = sums.sum() / weights.sum()
         return self
 
     def transform(self, x: pd.DataFrame) -> np.ndarray:

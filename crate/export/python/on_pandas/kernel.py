@@ -9,6 +9,7 @@ from sklearn.pipeline import make_pipeline
 
 from ..common.analysis import Feature, Json, Setting
 from ..common.kernels import coordinates, is_earlier, kernel_terms
+from ..common.weights import median_of
 from ..on_pandas.inputs import dense_inputs
 
 
@@ -39,22 +40,23 @@ class KernelMean(BaseEstimator):
     def places(self, table: pd.DataFrame) -> list[list[np.ndarray]]:
         return [[np.asarray(it, float) for it in coordinates(term, table, np.floor)] for term in self.terms_]
 
-    def fit(self, x: Any, y: np.ndarray) -> Self:
+    def fit(self, x: Any, y: np.ndarray, sample_weight: Any = None) -> Self:
         features, table = self.numbers(x)
+        weights = np.ones(len(y)) if sample_weight is None else sample_weight
 
         def spread(feature: Feature, unit: str) -> float:
-            column = table[feature.column].fillna(table[feature.column].median())
-            return column.std(ddof=0) if unit == "standard" else column.max() - column.min()
+            column = table[feature.column].fillna(median_of(table[feature.column].to_numpy(float), weights))
+            return float(np.cov(column, aweights=weights, ddof=0)) ** 0.5 if unit == "standard" else np.ptp(column)
 
         self.terms_ = kernel_terms(self.setting, features, spread)
         rows = self.places(table)
         for term, columns in zip(self.terms_, rows, strict=True):
             if term["kind"] == "number" and not self.setting.params["past_only"]:
-                columns[0] = np.nan_to_num(columns[0], nan=np.nanmedian(columns[0]))
+                columns[0] = np.nan_to_num(columns[0], nan=median_of(columns[0], weights))
         is_whole = ~np.isnan([column for columns in rows for column in columns]).any(axis=0)
         self.rows_ = [[column[is_whole] for column in columns] for columns in rows]
         self.targets_ = (np.eye(self.setting.class_count)[y] if self.setting.class_count else y[:, None])[is_whole]
-        self.weights_ = (1 / np.bincount(y)[y] if self.setting.is_balanced else np.ones(len(y)))[is_whole]
+        self.weights_ = (weights / np.bincount(y, weights)[y] if self.setting.is_balanced else weights)[is_whole]
         return self
 
     def mean_near(self, query: list[list[float]]) -> np.ndarray:

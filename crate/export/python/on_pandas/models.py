@@ -38,11 +38,12 @@ class Penalised(BaseEstimator):
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
 
-    def solver(self, y: np.ndarray) -> Any:
+    def solver(self, y: np.ndarray, weights: Any) -> Any:
+        rows = len(y) if weights is None else weights.sum()
         penalty, l1_ratio = self.setting.params["lambda"], self.setting.params["l1_ratio"]
         if self.setting.class_count:
             return LogisticRegression(
-                C=1 / (penalty * len(y)) if penalty else np.inf,
+                C=1 / (penalty * rows) if penalty else np.inf,
                 l1_ratio=l1_ratio if penalty else 0,
                 solver="saga" if penalty * l1_ratio else "newton-cg",
                 class_weight="balanced" if self.setting.is_balanced else None,
@@ -50,14 +51,14 @@ class Penalised(BaseEstimator):
                 max_iter=10_000,
                 random_state=self.setting.seed,
             )
-        lasso, ridge = penalty * l1_ratio, penalty * (1 - l1_ratio) / (y.std() or 1)
+        lasso, ridge = penalty * l1_ratio, penalty * (1 - l1_ratio) / (np.cov(y, aweights=weights, ddof=0) ** 0.5 or 1)
         if lasso:
             return ElasticNet(lasso + ridge, l1_ratio=lasso / (lasso + ridge), tol=1e-13, max_iter=100_000)
-        return Ridge(ridge * len(y)) if ridge else LinearRegression(tol=1e-10)
+        return Ridge(ridge * rows) if ridge else LinearRegression(tol=1e-10)
 
-    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
-        self.scaler_ = StandardScaler().fit(x)
-        self.model_ = self.solver(y).fit(self.scaler_.transform(x), y)
+    def fit(self, x: np.ndarray, y: np.ndarray, sample_weight: Any = None) -> Self:
+        self.scaler_ = StandardScaler().fit(x, sample_weight=sample_weight)
+        self.model_ = self.solver(y, sample_weight).fit(self.scaler_.transform(x), y, sample_weight)
         return self
 
     def predict(self, x: np.ndarray) -> np.ndarray:
@@ -98,16 +99,17 @@ class LowestCuts(BaseEstimator):
     def __init__(self, learner: Any) -> None:
         self.learner = learner
 
-    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
-        self.tree_ = nodes = self.learner.fit(x, y).tree_
+    def fit(self, x: np.ndarray, y: np.ndarray, sample_weight: Any = None) -> Self:
+        self.tree_ = nodes = self.learner.fit(x, y, sample_weight).tree_
         reached = self.learner.decision_path(x).tocsc()
+        weights = reached.T @ (np.ones(len(y)) if sample_weight is None else sample_weight)
         for node in np.flatnonzero(nodes.children_left >= 0):
             sides = nodes.children_left[node], nodes.children_right[node]
             left, right = (x[reached[:, side].indices, nodes.feature[node]] for side in sides)
             if not np.isnan(right).all():
                 nodes.threshold[node] = np.nanmax(left) + 0.5
             if not np.isnan(left).any() and not np.isnan(right).any():
-                nodes.missing_go_to_left[node] = len(left) >= len(right)
+                nodes.missing_go_to_left[node] = np.subtract(*weights[list(sides)]) >= 0
         return self
 
     def predict(self, x: np.ndarray) -> np.ndarray:
@@ -159,7 +161,7 @@ def boosting_as_spark(setting: Setting) -> Any:
 
 def boosting(setting: Setting) -> Any:
     params = setting.params
-    if params["spark_style"] and not setting.class_count:
+    if params["spark_style"] and params["loss"] == "squared" and not setting.class_count:
         return boosting_as_spark(setting)
     codes = OrdinalEncoder(handle_unknown="use_encoded_value", unknown_value=np.nan, max_categories=255)
     is_category = [False] * len(setting.numbers) + [True] * len(setting.categories)
@@ -175,6 +177,9 @@ def boosting(setting: Setting) -> Any:
         n_iter_no_change=params["patience"] or 1,
         **tree_options(setting),
     )
+    if params["loss"] != "squared":
+        learner.set_params(loss=params["loss"].replace("absolute", "absolute_error"))
+        learner.set_params(quantile=params["quantile"] if params["loss"] == "quantile" else None)
     return make_pipeline(binned_inputs(setting, codes), learner)
 
 
@@ -186,9 +191,9 @@ def knn(setting: Setting) -> Any:
 class Gaussians(GaussianNB):
     """No column is smoothed by over 1e-4 of its own variance, so that large numbers in another can't drown it."""
 
-    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
-        super().fit(x, y)
-        variances = np.var(x, axis=0)
+    def fit(self, x: np.ndarray, y: np.ndarray, sample_weight: Any = None) -> Self:
+        super().fit(x, y, sample_weight)
+        variances = np.average((x - np.average(x, 0, sample_weight)) ** 2, 0, sample_weight) * (np.ptp(x, 0) > 0)
         usual = 1e-9 * variances.max() or 1
         self.var_: np.ndarray = self.var_ + np.where(variances > 0, np.minimum(usual, 1e-4 * variances), usual)
         return self
@@ -214,11 +219,11 @@ class SizedSVR(BaseEstimator):
     def __init__(self, params: Json) -> None:
         self.params = params
 
-    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
+    def fit(self, x: np.ndarray, y: np.ndarray, sample_weight: Any = None) -> Self:
         c, epsilon = self.params["c"], self.params["epsilon"]
-        self.unit_ = (y.std() or 1) if "auto" in (c, epsilon) else 1
+        self.unit_ = (np.cov(y, aweights=sample_weight, ddof=0) ** 0.5 or 1) if "auto" in (c, epsilon) else 1
         c, epsilon = 1 if c == "auto" else c / self.unit_, 0.1 if epsilon == "auto" else epsilon / self.unit_
-        self.model_ = SVR(C=c, epsilon=epsilon, gamma=self.params["gamma"]).fit(x, y / self.unit_)
+        self.model_ = SVR(C=c, epsilon=epsilon, gamma=self.params["gamma"]).fit(x, y / self.unit_, sample_weight)
         return self
 
     def predict(self, x: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Tunes, trains and scores the models."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,19 @@ from sklearn.dummy import DummyClassifier
 from sklearn.metrics import confusion_matrix, roc_auc_score
 from sklearn.pipeline import Pipeline
 
-from ..common.analysis import FOLD, NEVER_SCORED, Analysis, Feature, Json, Model, class_scores, ratio, tuning
+from ..common.analysis import (
+    FOLD,
+    NEVER_SCORED,
+    PERIOD,
+    WEIGHT,
+    Analysis,
+    Feature,
+    Json,
+    Model,
+    class_scores,
+    ratio,
+    tuning,
+)
 from ..common.kernels import MOST_PAIRS
 from ..common.spelling import BOUND
 from ..on_pandas.reading import as_kind, parse
@@ -41,23 +54,37 @@ def model_input(column: pd.Series, feature: Feature) -> pd.Series:
 
 
 def model_inputs(table: pd.DataFrame, features: list[Feature]) -> pd.DataFrame:
-    return pd.DataFrame({it.column: model_input(table[it.name], it) for it in features}, index=table.index)
+    inputs = {it.column: model_input(table[it.name], it) for it in features}
+    return pd.DataFrame(inputs | dict(table.filter([WEIGHT]).items()), index=table.index)
 
 
-def scores_of(outputs: np.ndarray, y: np.ndarray, positive: int) -> Json | None:
+def weights_of(x: pd.DataFrame) -> np.ndarray:
+    return x[WEIGHT].to_numpy() if WEIGHT in x else np.ones(len(x))
+
+
+def decided(analysis: Analysis, shares: np.ndarray) -> np.ndarray:
+    if analysis.threshold is None:
+        return shares.argmax(axis=1)
+    return np.where(shares[:, analysis.positive] >= analysis.threshold, analysis.positive, 1 - analysis.positive)
+
+
+def scores_of(analysis: Analysis, outputs: np.ndarray, y: np.ndarray, weights: np.ndarray) -> Json | None:
     """The outputs are numbers, or a row of probabilities each. A row with no prediction is left out."""
     is_known = ~np.isnan(outputs if outputs.ndim == 1 else outputs[:, 0])
-    outputs, y = outputs[is_known], y[is_known]
+    outputs, y, weights = outputs[is_known], y[is_known], weights[is_known]
     if not len(y):
         return None
+    mean = partial(np.average, weights=weights)
     if outputs.ndim == 2:
-        confusion = confusion_matrix(y, outputs.argmax(axis=1), labels=range(outputs.shape[1]))
-        log_loss = -np.log(np.maximum(outputs[np.arange(len(y)), y], 2**-52)).mean()
-        return class_scores(confusion, lambda index: roc_auc_score(y == index, outputs[:, index]), log_loss, positive)
-    errors = np.abs(y - outputs)
-    rmse = np.sqrt(np.mean(errors**2))
-    shares = {f"within_{times}_rmse": np.mean(errors <= times * rmse) for times in (1, 2)}
-    return {"rmse": rmse, "mae": errors.mean(), "r2": ratio(y.var() - rmse**2, y.var())} | shares
+        confusion = partial(confusion_matrix, y, decided(analysis, outputs), labels=range(outputs.shape[1]))
+        auc = partial(roc_auc_score, sample_weight=weights)
+        scores = class_scores(analysis, confusion(sample_weight=weights), lambda it: auc(y == it, outputs[:, it]))
+        log_loss = mean(-np.log(np.maximum(outputs[np.arange(len(y)), y], 2**-52)))
+        return scores | {"log_loss": log_loss, "confusion": confusion().tolist()}
+    errors, variance = np.abs(y - outputs), mean((y - mean(y)) ** 2) if np.ptp(y) else 0
+    rmse = np.sqrt(mean(errors**2))
+    shares = {f"within_{times}_rmse": mean(errors <= times * rmse) for times in (1, 2)}
+    return {"rmse": rmse, "mae": mean(errors), "r2": ratio(variance - rmse**2, variance)} | shares
 
 
 class Trained:
@@ -83,26 +110,35 @@ class Trained:
         probabilities[:, self.seen] = self.estimator.predict_proba(x)
         return probabilities
 
-    def scores(self, x: pd.DataFrame, y: np.ndarray, positive: int) -> Json | None:
+    def scores(self, analysis: Analysis, x: pd.DataFrame, y: np.ndarray) -> Json | None:
         scored = self.at_most(max(MOST_PAIRS // self.rows, 200) if self.model.kind == "kernel" else len(y), len(y))
-        return scores_of(self.outputs(x.iloc[scored]), y[scored], positive) if len(y) else None
+        return scores_of(analysis, self.outputs(x.iloc[scored]), y[scored], weights_of(x)[scored]) if len(y) else None
 
-    def predictions(self, x: pd.DataFrame) -> list[Any]:
+    def predictions(self, analysis: Analysis, x: pd.DataFrame) -> list[Any]:
         outputs = self.outputs(x) if len(x) else np.empty(0)
-        return [None if np.isnan(it).any() else self.classes[it.argmax()] if self.classes else it for it in outputs]
+        answers = [self.classes[it] for it in decided(analysis, outputs)] if self.classes and len(x) else outputs
+        return [None if np.isnan(it).any() else answer for it, answer in zip(outputs, answers, strict=True)]
 
 
-def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd.DataFrame) -> Json:
-    target = pd.concat([train[analysis.target], test[analysis.target]])
+def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd.DataFrame, final: Any) -> Json:
+    target = pd.concat(rows[analysis.target] for rows in (train, test, final) if rows is not None)
     classes = sorted(target.unique().tolist()) if analysis.is_classification else []
-    labels = pd.Index(classes).get_indexer(target) if classes else target.to_numpy(float)
-    x, y = model_inputs(train, model.features), labels[: len(train)]
+
+    def inputs(rows: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray]:
+        labels = (
+            pd.Index(classes).get_indexer(rows[analysis.target]) if classes else rows[analysis.target].to_numpy(float)
+        )
+        return model_inputs(rows, model.features), labels
+
+    x, y = inputs(train)
     folds = train[FOLD].to_numpy() if FOLD in train else np.full(len(train), NEVER_SCORED)
 
     def fold_score(point: Json, fold: int) -> float | None:
         is_learnt = folds < fold if analysis.folds_go_forward else folds != fold
+        if analysis.horizon:
+            is_learnt &= train[PERIOD].to_numpy() <= train[PERIOD][folds == fold].min() - analysis.horizon
         trained = Trained(model, point, classes, x[is_learnt], y[is_learnt])
-        scores = trained.scores(x[folds == fold], y[folds == fold], analysis.positive)
+        scores = trained.scores(analysis, x[folds == fold], y[folds == fold])
         return None if scores is None else scores[analysis.metric]
 
     best: Json = {}
@@ -110,6 +146,7 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
     if count := folds.max() + 1:
         best, entries = tuning(analysis, model, [[fold_score(it, n) for n in range(count)] for it in model.points()])
     trained = Trained(model, best, classes, x, y)
+    answering = trained if final is None else Trained(model, best, classes, *inputs(final))
     has_equation = (
         model.kind == "linear" and isinstance(trained.estimator, Pipeline) and len(trained.seen) == len(classes)
     )
@@ -119,15 +156,16 @@ def model_report(analysis: Analysis, model: Model, train: pd.DataFrame, test: pd
         "kind": model.kind,
         "params": model.params_at(best),
         **entries,
-        "train": None if model.kind == "kernel" else trained.scores(x, y, analysis.positive),
-        "test": trained.scores(model_inputs(test, model.features), labels[len(train) :], analysis.positive),
+        "train": None if model.kind == "kernel" else trained.scores(analysis, x, y),
+        "test": trained.scores(analysis, *inputs(test)),
         **(trained.estimator[-1].entries(trained.estimator[0]) if has_equation else {}),
-        "predictions": trained.predictions(model_inputs(queries, model.features)),
+        "predictions": answering.predictions(analysis, model_inputs(queries, model.features)),
     }
 
 
-def report_of(analysis: Analysis, rows_read: int, train: pd.DataFrame, test: pd.DataFrame) -> Json:
+def report_of(analysis: Analysis, rows_read: int, train: pd.DataFrame, test: pd.DataFrame, final: Any = None) -> Json:
+    """If there are `final` rows, each model is fitted again to those to answer the queries."""
     return {
         "rows": {"read": rows_read, "used": len(train) + len(test), "train": len(train), "test": len(test)},
-        "models": [model_report(analysis, model, train, test) for model in analysis.models],
+        "models": [model_report(analysis, model, train, test, final) for model in analysis.models],
     }

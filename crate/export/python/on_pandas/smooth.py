@@ -25,16 +25,17 @@ class CentredKernelRidge(BaseEstimator):
         distances = pairwise_distances(x, self.points_) / self.width_
         return np.exp(-distances if self.setting.params["kernel"] == "laplace" else -(distances**2))
 
-    def fit(self, x: np.ndarray, y: np.ndarray) -> Self:
+    def fit(self, x: np.ndarray, y: np.ndarray, sample_weight: Any = None) -> Self:
         params, rows = self.setting.params, np.random.default_rng(self.setting.seed).permutation(len(y))[:5000]
         self.points_: np.ndarray = x[rows]
         apart = pairwise_distances(self.points_[:200])
         usual = np.median(apart[apart > 0]) * (5 if params["kernel"] == "laplace" else 2.5) if apart.any() else 1
         self.width_: float = usual if params["width"] == "auto" else params["width"]
         targets = np.eye(self.setting.class_count)[y[rows]] if self.setting.class_count else y[rows]
-        self.mean_ = targets.mean(axis=0)
+        weights = None if sample_weight is None else sample_weight[rows]
+        self.mean_ = np.average(targets, 0, weights)
         self.model_ = KernelRidge(params["lambda"], kernel="precomputed")
-        self.model_.fit(self.kernels(self.points_), targets - self.mean_)
+        self.model_.fit(self.kernels(self.points_), targets - self.mean_, weights)
         return self
 
     def predict(self, x: np.ndarray) -> np.ndarray:

@@ -1,6 +1,5 @@
 """What surrounds any kind of model: features that are fitted to the target, and a log target."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Self
@@ -14,6 +13,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import TargetEncoder
 
 from ..common.analysis import Feature, Setting
+from ..common.weights import MOST_RESIDUALS, log_shift, smearing
+from ..on_pandas.report import weights_of
 
 Build = Callable[[Setting], Any]
 
@@ -77,14 +78,14 @@ class Logged:
         self.inner, self.is_for_mean = inner, is_for_mean
 
     def fit(self, x: pd.DataFrame, y: np.ndarray) -> Self:
-        positives = np.sort(y[y > 0])
-        small = positives[len(positives) // 10]
-        self.shift = 0 if y.min() > 1e-6 * small else small
+        if y.min() < 0:
+            raise SystemExit("A log target can't be negative.")
+        weights, some = weights_of(x), np.random.default_rng(0).permutation(len(y))[:MOST_RESIDUALS]
+        self.shift = log_shift(y.min(), y, weights)
         logs = np.log(y + self.shift)
         self.highest = logs.max() + 10
-        residuals = np.sort(logs - self.inner.fit(x, logs).predict(x))
-        capped = np.minimum(residuals, residuals[-1 - math.ceil(len(y) / 200)])
-        self.factor = np.exp(capped).mean() if self.is_for_mean else 1
+        self.inner.fit(x, logs)
+        self.factor = smearing(logs[some] - self.inner.predict(x.iloc[some]), weights[some]) if self.is_for_mean else 1
         return self
 
     def medians(self, x: pd.DataFrame) -> np.ndarray:

@@ -13,10 +13,10 @@ from pyspark.ml.feature import (
     StringIndexer,
     VectorAssembler,
 )
-from pyspark.sql import DataFrame
+from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
-from ..common.analysis import Setting
+from ..common.analysis import WEIGHT, Setting
 
 Change = Callable[[DataFrame], DataFrame]
 
@@ -41,6 +41,14 @@ class Learnt(Estimator[Applied]):
         return Applied(self.learn(dataset))
 
 
+def mean_of(values: Column) -> Column:
+    return F.sum(values.cast("double") * F.col(WEIGHT)) / F.sum(WEIGHT)
+
+
+def class_totals(train: DataFrame) -> dict[int, float]:
+    return {int(label): total for label, total in train.groupBy("label").sum(WEIGHT).collect()}
+
+
 def median_filler(names: list[str]) -> list[Any]:
     """Spark's Imputer has only an approximate median."""
 
@@ -55,9 +63,9 @@ def class_weights(setting: Setting) -> list[Any]:
     """Adds the column "weight"."""
 
     def learn(train: DataFrame) -> Change:
-        sizes = {int(label): size for label, size in train.groupBy("label").count().collect()}
+        sizes = class_totals(train)
         weights = [sum(sizes.values()) / len(sizes) / sizes.get(index, 1) for index in range(setting.class_count)]
-        return lambda rows: rows.withColumn("weight", F.lit(weights)[F.col("label").cast("int")])
+        return lambda rows: rows.withColumn("weight", F.lit(weights)[F.col("label").cast("int")] * F.col(WEIGHT))
 
     return [Learnt(learn)] if setting.is_balanced else []
 

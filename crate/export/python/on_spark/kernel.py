@@ -8,9 +8,9 @@ from pyspark.ml.functions import array_to_vector
 from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
-from ..common.analysis import Feature, Json, Setting
+from ..common.analysis import WEIGHT, Feature, Json, Setting
 from ..common.kernels import MOST_PAIRS, coordinates, is_earlier, kernel_terms
-from ..on_spark.inputs import Change, Learnt, class_weights
+from ..on_spark.inputs import Change, Learnt, class_weights, mean_of
 
 
 def log_weight(term: Json, row: list[Column], query: list[Column]) -> Column:
@@ -54,14 +54,17 @@ class KernelMean:
 
         def spread(feature: Feature, unit: str) -> float:
             cells = filled(feature)
-            return train.agg(F.stddev_pop(cells) if unit == "standard" else F.max(cells) - F.min(cells)).collect()[0][0]
+            mean, span = train.agg(mean_of(cells), F.max(cells) - F.min(cells)).collect()[0]
+            return (
+                train.agg(mean_of((cells - mean) ** 2) ** 0.5).collect()[0][0] if unit == "standard" and span else span
+            )
 
         self.setting, self.terms = setting, kernel_terms(setting, setting.features, spread)
         places = self.places(train, "row")
         for index, term in enumerate(self.terms):
             if term["kind"] == "number" and not setting.params["past_only"]:
                 places[f"row_{index}_0"] = filled(term["of"][0])
-        weight = F.col("weight") if setting.is_balanced else F.lit(1.0)
+        weight = F.col("weight" if setting.is_balanced else WEIGHT)
         self.rows = train.withColumns(places).select("label", weight.alias("weight"), *places).dropna()
 
     def places(self, table: DataFrame, side: str) -> dict[str, Column]:

@@ -18,16 +18,16 @@ from pyspark.ml.stat import Summarizer
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from ..common.analysis import Json, Setting
-from ..on_spark.inputs import Change, Learnt, input_stages
+from ..common.analysis import WEIGHT, Json, Setting
+from ..on_spark.inputs import Change, Learnt, class_totals, input_stages, mean_of
 
 
 def baseline(setting: Setting) -> list[Any]:
     def learn(train: DataFrame) -> Change:
         if not setting.class_count:
-            [mean] = train.agg(F.avg("label")).collect()[0]
+            [mean] = train.agg(mean_of(F.col("label"))).collect()[0]
             return lambda rows: rows.withColumn("prediction", F.lit(mean))
-        sizes = {int(label): size for label, size in train.groupBy("label").count().collect()}
+        sizes = class_totals(train)
         shares = [sizes.get(index, 0) / sum(sizes.values()) for index in range(setting.class_count)]
         guess = {"probability": array_to_vector(F.lit(shares)), "prediction": F.lit(float(shares.index(max(shares))))}
         return lambda rows: rows.withColumns(guess)
@@ -36,7 +36,7 @@ def baseline(setting: Setting) -> list[Any]:
 
 
 def weighting(setting: Setting) -> Json:
-    return {"weightCol": "weight"} if setting.is_balanced else {}
+    return {"weightCol": "weight" if setting.is_balanced else WEIGHT}
 
 
 def linear(setting: Setting) -> list[Any]:
@@ -85,6 +85,8 @@ def boosting(setting: Setting) -> list[Any]:
     params, options = setting.params, tree_options(setting)
     if params["max_leaves"] and not params["spark_style"]:
         options["maxDepth"] = min(options["maxDepth"], math.ceil(math.log2(params["max_leaves"])))
+    if params["loss"] == "absolute":
+        options["lossType"] = "absolute"
     learner = (GBTClassifier if setting.class_count else GBTRegressor)(
         maxIter=params["trees"],
         stepSize=params["learning_rate"],

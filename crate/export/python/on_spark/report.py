@@ -1,6 +1,7 @@
 """Tunes, trains and scores the models. Only totals and the queries' predictions come to the driver."""
 
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from pyspark.sql import functions as F
 from ..common.analysis import (
     FOLD,
     NEVER_SCORED,
+    PERIOD,
+    WEIGHT,
     Analysis,
     Feature,
     Json,
@@ -25,6 +28,7 @@ from ..common.analysis import (
     tuning,
 )
 from ..common.spelling import BOUND
+from ..on_spark.inputs import mean_of
 from ..on_spark.reading import as_kind, col, parse
 
 
@@ -60,9 +64,10 @@ def model_inputs(table: DataFrame, analysis: Analysis, classes: list[Any]) -> Da
     label = (F.array_position(F.lit(classes), target) - 1 if classes else target).cast("double")
     # Spark would otherwise count only the classes that a fold happens to have.
     metadata = {"ml_attr": {"type": "nominal", "num_vals": len(classes)}} if classes else {}
-    fold = F.col(FOLD) if FOLD in table.columns else F.lit(NEVER_SCORED)
+    usual = {FOLD: NEVER_SCORED, WEIGHT: 1.0, PERIOD: 0}
+    marks = [F.col(name) if name in table.columns else F.lit(value).alias(name) for name, value in usual.items()]
     features = [model_input(col(feature.name), feature) for feature in analysis.features]
-    return table.select(label.alias("label", metadata=metadata), fold.alias(FOLD), *features).cache()
+    return table.select(label.alias("label", metadata=metadata), *marks, *features).cache()
 
 
 def query_inputs(analysis: Analysis) -> DataFrame:
@@ -72,40 +77,54 @@ def query_inputs(analysis: Analysis) -> DataFrame:
     schema = ", ".join(["query int", *(f"{it.column} {types.get(it.kind, 'string')}" for it in features)])
     inputs = [model_input(F.col(feature.column), feature) for feature in features]
     table = SparkSession.active().createDataFrame(rows, schema)
-    return table.select("query", F.lit(None).cast("double").alias("label"), *inputs).cache()
+    return table.select("query", F.lit(None).cast("double").alias("label"), F.lit(1.0).alias(WEIGHT), *inputs).cache()
 
 
 def scores_of_numbers(predicted: DataFrame, is_brief: bool) -> Json | None:
-    error = F.abs(F.col("label") - F.col("prediction"))
-    square, mae, variance = predicted.agg(F.avg(error**2), F.avg(error), F.var_pop("label")).collect()[0]
+    label, error = F.col("label"), F.abs(F.col("label") - F.col("prediction"))
+    means = [mean_of(error**2), mean_of(error), mean_of(label), F.min(label) < F.max(label)]
+    square, mae, mean, varies = predicted.agg(*means).collect()[0]
     if square is None:
         return None
-    scores = {"rmse": square**0.5, "mae": mae, "r2": ratio(variance - square, variance)}
-    shares = [F.avg((error <= times * square**0.5).cast("int")).alias(f"within_{times}_rmse") for times in (1, 2)]
-    return scores if is_brief else scores | predicted.agg(*shares).collect()[0].asDict()
+    if is_brief:
+        return {"rmse": square**0.5, "mae": mae}
+    shares = {f"within_{times}_rmse": mean_of(error <= times * square**0.5) for times in (1, 2)}
+    variance, *within = predicted.agg(mean_of((label - mean) ** 2), *shares.values()).collect()[0]
+    r2 = ratio(variance - square, variance) if varies else None
+    return {"rmse": square**0.5, "mae": mae, "r2": r2} | dict(zip(shares, within, strict=True))
 
 
-def scores_of_classes(predicted: DataFrame, class_count: int, positive: int) -> Json | None:
+def decided(analysis: Analysis) -> Column:
+    if analysis.threshold is None:
+        return F.col("prediction")
+    is_positive = vector_to_array(F.col("probability"))[analysis.positive] >= analysis.threshold
+    return F.when(is_positive, analysis.positive).otherwise(1 - analysis.positive)
+
+
+def scores_of_classes(analysis: Analysis, predicted: DataFrame, class_count: int) -> Json | None:
     label, shares = F.col("label").cast("int"), vector_to_array(F.col("probability"))
-    rows = predicted.select(label, F.col("prediction").cast("int"), shares.alias("shares")).cache()
-    surprise = -F.log(F.greatest(F.col("shares")[F.col("label")], F.lit(2.0**-52)))
-    confusion, total = np.zeros((class_count, class_count), int), 0.0
-    for actual, guess, count, loss in rows.groupBy("label", "prediction").agg(F.count("*"), F.sum(surprise)).collect():
-        confusion[actual, guess], total = count, total + loss
+    rows = predicted.select(label, decided(analysis).cast("int").alias("guess"), shares.alias("shares"), WEIGHT).cache()
+    surprise = -F.log(F.greatest(F.col("shares")[F.col("label")], F.lit(2.0**-52))) * F.col(WEIGHT)
+    counts, weighed, losses = totals = np.zeros((3, class_count, class_count))
+    for actual, guess, *sums in (
+        rows.groupBy("label", "guess").agg(F.count("*"), F.sum(WEIGHT), F.sum(surprise)).collect()
+    ):
+        totals[:, actual, guess] = sums
 
     def auc(index: int) -> float:
         is_own, share = (F.col("label") == index).cast("double"), F.col("shares")[index]
-        one_against_rest = rows.select(is_own.alias("label"), share.alias("rawPrediction"))
-        return BinaryClassificationEvaluator(numBins=0).evaluate(one_against_rest)
+        one_against_rest = rows.select(is_own.alias("label"), share.alias("rawPrediction"), WEIGHT)
+        return BinaryClassificationEvaluator(numBins=0, weightCol=WEIGHT).evaluate(one_against_rest)
 
-    scores = class_scores(confusion, auc, total / confusion.sum(), positive) if confusion.any() else None
+    plain = {"log_loss": ratio(losses.sum(), weighed.sum()), "confusion": counts.astype(int).tolist()}
+    scores = class_scores(analysis, weighed, auc) | plain if counts.any() else None
     rows.unpersist()
     return scores
 
 
-def scores_of(predicted: DataFrame, class_count: int, positive: int, is_brief: bool = False) -> Json | None:
+def scores_of(analysis: Analysis, predicted: DataFrame, class_count: int, is_brief: bool = False) -> Json | None:
     return (
-        scores_of_classes(predicted, class_count, positive) if class_count else scores_of_numbers(predicted, is_brief)
+        scores_of_classes(analysis, predicted, class_count) if class_count else scores_of_numbers(predicted, is_brief)
     )
 
 
@@ -118,7 +137,7 @@ class Recorder(Evaluator):
         self.scores: list[float | None] = []
 
     def _evaluate(self, dataset: DataFrame) -> float:
-        scores = scores_of(dataset, self.class_count, self.analysis.positive, is_brief=True)
+        scores = scores_of(self.analysis, dataset, self.class_count, is_brief=self.analysis.metric != "r2")
         self.scores.append(None if scores is None else scores[self.analysis.metric])
         return -self.analysis.loss(self.scores[-1])
 
@@ -126,14 +145,17 @@ class Recorder(Evaluator):
 class GivenFolds(CrossValidator):
     """Unlike foldCol alone, it allows rows that no fold scores, and folds that learn only from earlier ones."""
 
-    goes_forward = False
+    analysis: Analysis
+
+    def parts(self, dataset: DataFrame, fold: int) -> tuple[DataFrame, DataFrame]:
+        is_learnt = F.col(FOLD) < fold if self.analysis.folds_go_forward else F.col(FOLD) != fold
+        scored = dataset.filter(F.col(FOLD) == fold)
+        if self.analysis.horizon:
+            is_learnt &= F.col(PERIOD) <= scored.agg(F.min(PERIOD) - self.analysis.horizon).collect()[0][0]
+        return dataset.filter(is_learnt), scored
 
     def _kFold(self, dataset: DataFrame) -> list[tuple[DataFrame, DataFrame]]:
-        fold = F.col(FOLD)
-        return [
-            (dataset.filter(fold < scored if self.goes_forward else fold != scored), dataset.filter(fold == scored))
-            for scored in range(self.getNumFolds())
-        ]
+        return [self.parts(dataset, fold) for fold in range(self.getNumFolds())]
 
 
 def trained(analysis: Analysis, model: Model, train: DataFrame, class_count: int) -> tuple[Any, Json, Json]:
@@ -144,13 +166,13 @@ def trained(analysis: Analysis, model: Model, train: DataFrame, class_count: int
         return pipeline.fit(train), {}, {"cv": None, "grid": []}
     recorder, grid = Recorder(analysis, class_count), ParamGridBuilder().addGrid(pipeline.stages, candidates).build()
     validator = GivenFolds(estimator=pipeline, estimatorParamMaps=grid, evaluator=recorder, numFolds=fold_count)
-    validator.goes_forward = analysis.folds_go_forward
+    validator.analysis = analysis
     fitted = validator.fit(train).bestModel
     return fitted, *tuning(analysis, model, [recorder.scores[place :: len(grid)] for place in range(len(grid))])
 
 
 def linear_entries(setting: Setting, stages: list[Any]) -> Json:
-    if setting.class_count > 2:
+    if setting.class_count > 2 or setting.params["target_scale"] != "none":
         return {}
     names = [feature.label for feature in setting.numbers]
     levels = [labels for stage in stages for labels in getattr(stage, "labelsArray", [])]
@@ -158,23 +180,27 @@ def linear_entries(setting: Setting, stages: list[Any]) -> Json:
     return equation(setting, names, stages[-1].intercept, stages[-1].coefficients.toArray().tolist())
 
 
-def report_of(analysis: Analysis, rows_read: int, train: DataFrame, test: DataFrame) -> Json:
+def report_of(analysis: Analysis, rows_read: int, train: DataFrame, test: DataFrame, final: Any = None) -> Json:
+    """If there are `final` rows, each model is fitted again to those to answer the queries."""
     classes = []
     if analysis.is_classification:
-        targets = train.select(col(analysis.target)).union(test.select(col(analysis.target)))
-        classes = sorted(value for [value] in targets.distinct().collect())
+        targets = [rows.select(col(analysis.target)) for rows in (train, test, final) if rows is not None]
+        classes = sorted(value for [value] in reduce(DataFrame.union, targets).distinct().collect())
+    final = None if final is None else model_inputs(final, analysis, classes)
     train, test = model_inputs(train, analysis, classes), model_inputs(test, analysis, classes)
     sizes, queries, models = {"train": train.count(), "test": test.count()}, query_inputs(analysis), []
     for model in analysis.models:
         fitted, best, entries = trained(analysis, model, train, len(classes))
         params = model.params_at(best)
         entries["train"] = (
-            None if model.kind == "kernel" else scores_of(fitted.transform(train), len(classes), analysis.positive)
+            None if model.kind == "kernel" else scores_of(analysis, fitted.transform(train), len(classes))
         )
-        entries["test"] = scores_of(fitted.transform(test), len(classes), analysis.positive) if sizes["test"] else None
+        entries["test"] = scores_of(analysis, fitted.transform(test), len(classes)) if sizes["test"] else None
         if model.kind == "linear":
             entries |= linear_entries(Setting(model.features, params, len(classes), model.seed), fitted.stages)
-        answers = fitted.transform(queries).select("query", "prediction").collect() if analysis.queries else []
+        if final is not None:
+            fitted = Pipeline(stages=model.built(best, len(classes))).fit(final)
+        answers = fitted.transform(queries).select("query", decided(analysis)).collect() if analysis.queries else []
         answered = {place: classes[int(value)] if classes else value for place, value in answers}
         entries["predictions"] = [answered.get(place) for place in range(len(analysis.queries))]
         models.append({"name": model.name, "kind": model.kind, "params": params} | entries)

@@ -6,10 +6,22 @@ from typing import Any
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
-from ..common.analysis import FOLD, NEVER_SCORED, ROW, check_split_file
+from ..common.analysis import FOLD, NEVER_SCORED, ROW, WEIGHT, check_split_file
+from ..common.weights import weight_unit
 from ..on_spark.reading import col
 
 Parts = tuple[DataFrame, DataFrame]
+
+
+def with_weights(rows: DataFrame, name: str) -> DataFrame:
+    """A row whose weight is 0 or missing is set aside."""
+    weight = col(name).cast("double")
+    least, mean, are_whole = (
+        rows.filter(weight != 0).agg(F.min(weight), F.avg(weight), F.every(weight % 1 == 0)).collect()[0]
+    )
+    if least is None or least < 0:
+        raise SystemExit("No weight may be negative, and some must be above 0.")
+    return rows.filter(weight > 0).withColumn(WEIGHT, weight / weight_unit(mean, are_whole))
 
 
 def read_split(path: str | None) -> DataFrame | None:

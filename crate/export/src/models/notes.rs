@@ -2,7 +2,9 @@
 
 use super::Input;
 use kernelwood_schema::text::quoted;
-use kernelwood_schema::{ClassWeight, Derived, Kind, ModelSpec, ParamSpec, Params, TargetScale, Task, param};
+use kernelwood_schema::{
+    ClassWeight, Derived, Kind, ModelSpec, ParamSpec, Params, RegressionLoss, Scaling, TargetScale, Task, param,
+};
 
 use crate::Writer;
 
@@ -11,6 +13,10 @@ const SPARKS_EXACT_BINS: usize = 10_000;
 const SPARKS_DEEPEST: usize = 30;
 /// As in `python/common/kernels.py`.
 const MOST_PAIRS: u64 = 1_000_000_000;
+/// Beyond this, Kernelwood takes a log target's factor from a sample.
+const ROWS_FOR_FACTOR: usize = 2000;
+/// As in `python/common/weights.py`.
+const MOST_RESIDUALS: usize = 10_000;
 
 /// One model, at every point of its grid.
 struct Facts<'a> {
@@ -19,6 +25,8 @@ struct Facts<'a> {
     inputs: &'a [Input<'a>],
     task: Task,
     classes: usize,
+    is_weighted: bool,
+    is_trained: bool,
 }
 
 impl Facts<'_> {
@@ -48,8 +56,20 @@ impl Facts<'_> {
     }
 
     fn is_boosting(&self, spark_style: bool) -> bool {
-        self.kind == Kind::Boosting
-            && self.ever(|params| (params.is_on(&param::SPARK_STYLE) && self.task == Task::Regression) == spark_style)
+        let is_as_spark = |params: &Params| {
+            params.is_on(&param::SPARK_STYLE)
+                && self.task == Task::Regression
+                && params.read(&param::LOSS) == Some(RegressionLoss::Squared)
+        };
+        self.kind == Kind::Boosting && self.ever(|params| is_as_spark(params) == spark_style)
+    }
+
+    fn has_loss(&self, loss: RegressionLoss) -> bool {
+        self.ever(|params| params.read(&param::LOSS) == Some(loss))
+    }
+
+    fn is_logged(&self) -> bool {
+        self.ever(|params| params.target_scale() != TargetScale::None)
     }
 
     fn has_gaps_in_numbers(&self) -> bool {
@@ -72,7 +92,7 @@ impl Facts<'_> {
 
 impl Writer<'_> {
     /// Notes how the model differs, and says whether the script can have it at all.
-    pub(super) fn admits(&mut self, spec: &ModelSpec, inputs: &[Input]) -> bool {
+    pub(super) fn admits(&mut self, spec: &ModelSpec, inputs: &[Input], is_trained: bool) -> bool {
         let points = spec.grid_params();
         let facts = Facts {
             kind: spec.kind,
@@ -80,6 +100,8 @@ impl Writer<'_> {
             inputs,
             task: self.blueprint.plan.task,
             classes: self.blueprint.plan.classes.len(),
+            is_weighted: self.recipe.weights.is_some(),
+            is_trained,
         };
         let name = quoted(&spec.name);
         if let Some(lack) = absent_from_spark(&facts).filter(|_| self.is_spark()) {
@@ -102,6 +124,8 @@ impl Writer<'_> {
         let is_curved =
             facts.kind == Kind::Linear && facts.ever(|params| params.read::<usize>(&param::DEGREE) > Some(1));
         let has_date_parts = facts.inputs.iter().any(|input| matches!(input.1, Derived::DateParts { .. }));
+        let is_smeared = facts.ever(|params| params.target_scale() == TargetScale::Log);
+        let rows_fitted = if self.fits_again() { self.blueprint.prepared_rows } else { plan.rows.train };
         let has_dense_levels = !facts.is_of_trees() || facts.states(&param::PCA);
         vec![
             (
@@ -120,6 +144,22 @@ impl Writer<'_> {
                 has_date_parts && !plan.folds.is_empty(),
                 "Each fold has the calendar parts that suit all the training rows, where Kernelwood chooses them in the fold.",
             ),
+            (
+                has_date_parts && self.fits_again(),
+                "The queries have the calendar parts that suit the training rows, where Kernelwood chooses them on all rows.",
+            ),
+            (
+                facts.is_logged()
+                    && !facts.is_trained
+                    && has_dense_levels
+                    && facts.inputs.iter().any(|it| it.0.kind.is_moment()),
+                "Its calendar parts are those that suit the target, and not its logarithm.",
+            ),
+            (
+                is_smeared && rows_fitted > ROWS_FOR_FACTOR,
+                "The factor from the logarithm's median to the mean is taken from other rows than Kernelwood's sample.",
+            ),
+            (facts.is_weighted && facts.states(&param::PCA), "Principal components are found without the weights."),
             (is_curved, "Every power is kept, even of a feature with two values, and no equation is printed."),
             (
                 has_dense_levels && facts.most_levels() > 255,
@@ -142,6 +182,9 @@ impl Writer<'_> {
         let has_few_bins = facts
             .ever(|params| params.read::<usize>(&param::MAX_BINS).is_some_and(|bins| bins < facts.most_levels() + 2));
         let is_penalised = facts.is_penalised();
+        let is_scaled_curve = facts.ever(|params| {
+            params.read::<usize>(&param::DEGREE) > Some(1) && params.read(&param::SCALE) == Some(Scaling::Standard)
+        });
         vec![
             (
                 is_leaf_wise,
@@ -149,6 +192,19 @@ impl Writer<'_> {
             ),
             (facts.derives(&Derived::TargetMeans), "A category of many levels keeps them, and gets no target means."),
             (facts.derives(&Derived::Words), "Free text is left out."),
+            (facts.is_weighted && is_of_trees, "min_leaf_rows counts rows, whatever they weigh."),
+            (
+                facts.is_weighted && facts.has_gaps_in_numbers(),
+                "The median for missing values is found without the weights.",
+            ),
+            (
+                facts.is_weighted && is_linear && is_scaled_curve,
+                "The powers are of features that are scaled without the weights.",
+            ),
+            (
+                facts.is_logged() && self.blueprint.plan.rows.used > MOST_RESIDUALS,
+                "If some targets are 0, what is added before the logarithm is taken from a sample.",
+            ),
             (
                 facts.kind == Kind::Forest && facts.ever(|params| params.is_on(&param::RANDOM_CUTS)),
                 "Its cuts are not random.",
@@ -197,7 +253,8 @@ impl Writer<'_> {
 /// either one in Spark's or a reason here. The match has no wildcard, so that the compiler says so.
 fn absent_from_spark(facts: &Facts) -> Option<&'static str> {
     match facts.kind {
-        _ if facts.ever(|params| params.target_scale() != TargetScale::None) => Some("log target"),
+        _ if facts.has_loss(RegressionLoss::Quantile) => Some("boosting for a quantile"),
+        _ if facts.has_loss(RegressionLoss::Poisson) => Some("boosting with the Poisson loss"),
         _ if facts.inputs.iter().all(|input| *input.1 == Derived::Words) => Some("score of free text"),
         Kind::Knn => Some("nearest neighbours"),
         Kind::KernelRidge => Some("kernel ridge"),
@@ -266,6 +323,20 @@ fn in_scikit_learn(facts: &Facts) -> Vec<(bool, &'static str)> {
         (
             facts.kind == Kind::Svm && facts.task == Task::Classification,
             "Probabilities follow the votes and are not calibrated, so AUC and log loss differ.",
+        ),
+        (facts.kind == Kind::Knn && facts.is_weighted, "Each neighbour counts once, whatever it weighs."),
+        (facts.kind == Kind::Forest && facts.is_weighted, "A row's weight is its chance of being drawn."),
+        (
+            facts.is_weighted && facts.is_of_trees() && (is_leaf_wise || facts.is_balanced()),
+            "min_leaf_rows is divided by the mean weight, and then counts rows.",
+        ),
+        (
+            facts.is_weighted && (facts.derives(&Derived::TargetMeans) || facts.derives(&Derived::Words)),
+            "Target means and the scores of text are found without the weights.",
+        ),
+        (
+            is_leaf_wise && facts.ever(|params| params.read(&param::LOSS) != Some(RegressionLoss::Squared)),
+            "scikit-learn finds a leaf's value for this loss in its own way.",
         ),
         (facts.states(&param::SAMPLE_ROWS), "It learns from another sample of the rows."),
     ]

@@ -55,6 +55,9 @@ impl Writer<'_> {
         }
         if !replaced.is_empty() {
             let origin = match part.chosen {
+                Some(_) if self.fits_again() => {
+                    "those that it chose on the training rows, in every fold and for the queries"
+                }
                 Some(_) => "those that it chose on the training rows, in every fold",
                 None => "the library's usual ones, since it has not been trained",
             };

@@ -1,6 +1,6 @@
 //! What a step hands back: the new frame, and what it did.
 
-use kernelwood_schema::Notice;
+use kernelwood_schema::{LagPlan, Notice};
 
 use crate::frame::{Field, Frame};
 
@@ -11,11 +11,20 @@ pub struct Outcome {
     pub notices: Vec<Notice>,
     pub reads: Vec<String>,
     pub upgraded_sql: Option<String>,
+    pub lag: Option<LagPlan>,
 }
 
 impl From<Frame> for Outcome {
     fn from(frame: Frame) -> Self {
-        Self { frame, touched: Vec::new(), cells: None, notices: Vec::new(), reads: Vec::new(), upgraded_sql: None }
+        Self {
+            frame,
+            touched: Vec::new(),
+            cells: None,
+            notices: Vec::new(),
+            reads: Vec::new(),
+            upgraded_sql: None,
+            lag: None,
+        }
     }
 }
 

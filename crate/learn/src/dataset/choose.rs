@@ -86,7 +86,7 @@ fn uselessness(
 }
 
 /// Whether it would be an identifier if its values were distinct.
-fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool {
+pub fn looks_like_id(column: &ColumnSummary, rows: usize, has_header: bool) -> bool {
     let is_nameless = column.name.strip_prefix("column_").is_some_and(|place| place.parse::<usize>().is_ok());
     let span = column.max.as_f64().zip(column.min.as_f64()).map(|(max, min)| max - min + 1.0);
     match column.kind {

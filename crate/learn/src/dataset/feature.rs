@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::{Documents, Formula};
+use super::{Dataset, Documents, Formula};
 use kernelwood_schema::text::exact;
 use kernelwood_schema::{Cell, ColumnType};
 use kernelwood_table::sort::sort_numbers;
@@ -31,10 +31,26 @@ pub enum Usage {
     AsItIs,
     /// A date or a time, which gives its calendar parts.
     Calendar,
+    /// The time of a forecast, which gives only those parts. The time itself would let a model learn each period's
+    /// level by heart, in place of how to carry it on from the last.
+    Cycles,
     /// A category, which gives target means if it has many levels.
     Means,
     /// Free text. The table that is trained on comes with its words counted.
     Text(Option<Arc<Documents>>),
+}
+
+pub struct LevelCounts {
+    /// How many rows have each level, counted by their weights.
+    pub rows: Vec<f64>,
+    pub has_missing: bool,
+}
+
+impl LevelCounts {
+    /// How many levels some row has.
+    pub fn seen(&self) -> usize {
+        self.rows.iter().filter(|rows| **rows > 0.0).count()
+    }
 }
 
 impl Feature {
@@ -159,15 +175,17 @@ impl Feature {
         !self.is_text() && self.level_count().is_some_and(|levels| value == levels as f64)
     }
 
-    /// How many of these rows have each level of a category.
-    pub fn rows_by_level(&self, rows: &[u32], host: &dyn Host) -> Result<Vec<u32>> {
-        let mut counts = vec![0; self.level_count().unwrap_or(0)];
-        let mut levels = [0.0; BLOCK_ROWS];
-        for rows in rows.chunks(BLOCK_ROWS) {
-            host.check_cancelled()?;
-            let levels = &mut levels[..rows.len()];
-            self.gather(rows, levels);
-            levels.iter().filter(|level| !level.is_nan()).for_each(|level| counts[*level as usize] += 1);
+    /// Of a category, in the dataset's rows.
+    pub fn level_counts(&self, dataset: Dataset) -> Result<LevelCounts> {
+        let mut counts = LevelCounts { rows: vec![0.0; self.level_count().unwrap_or(0)], has_missing: false };
+        let (mut levels, mut weights) = ([0.0; BLOCK_ROWS], [1.0; BLOCK_ROWS]);
+        for rows in dataset.rows.chunks(BLOCK_ROWS) {
+            dataset.host.check_cancelled()?;
+            self.gather(rows, &mut levels[..rows.len()]);
+            dataset.weights.inspect(|column| column.gather(rows, &mut weights[..rows.len()]));
+            for (level, weight) in levels[..rows.len()].iter().zip(&weights) {
+                if level.is_nan() { counts.has_missing = true } else { counts.rows[*level as usize] += weight }
+            }
         }
         Ok(counts)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kernelwood_schema::text::{cell_text, count, exact, quoted};
-use kernelwood_schema::{Cell, ColumnType, Problem, Recipe, Task, likeliest};
+use kernelwood_schema::{Cell, ColumnType, Costs, Metric, Problem, Recipe, Task, likeliest};
 use kernelwood_table::watch::in_stretches;
 use kernelwood_table::{Column, Host, Result, cell_of};
 
@@ -28,7 +28,16 @@ pub enum Target {
         names: Vec<Cell>,
         /// Of two classes, the index of the one that precision, recall and F1 are about.
         positive: Option<usize>,
+        decision: Decision,
     },
+}
+
+/// How one of two classes is chosen from their probabilities, and what a wrong choice costs.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Decision {
+    /// The positive class is predicted from this probability on. `None` takes the likelier.
+    pub threshold: Option<f64>,
+    pub costs: Option<Costs>,
 }
 
 /// A [`Target`] without its values, which is all that a fitted model remembers of it.
@@ -78,6 +87,7 @@ impl Target {
         }
         let has_classes = texts.is_some() || is_code || values.len() == 2;
         let task = recipe.task.unwrap_or(if has_classes { Task::Classification } else { Task::Regression });
+        check_settings(recipe, task, values.len())?;
         if task == Task::Regression {
             check_size(&name, column, host)?;
             return Ok(Self::Numbers(column.clone()));
@@ -91,7 +101,9 @@ impl Target {
         };
         let class = |value: f64| if value.is_nan() { value } else { values.partition_point(|it| *it < value) as f64 };
         let labels = Arc::new(column.mapped(ColumnType::Integer, host, class)?);
-        Ok(Self::Classes { positive: positive_class(recipe, &names, &labels, host)?, labels, names })
+        let Recipe { threshold, costs, .. } = *recipe;
+        let decision = Decision { threshold: threshold.or(costs.map(Costs::threshold)), costs };
+        Ok(Self::Classes { positive: positive_class(recipe, &names, &labels, host)?, labels, names, decision })
     }
 
     /// The numbers, or the labels.
@@ -135,15 +147,52 @@ impl Target {
         self.positive().map(|class| self.class_names()[class].clone())
     }
 
+    /// A recipe's threshold is the one that it states, or else the one that its costs imply.
+    pub fn decision(&self) -> Decision {
+        match self {
+            Self::Numbers(_) => Decision::default(),
+            Self::Classes { decision, .. } => *decision,
+        }
+    }
+
+    /// The same, as it is for a model with a threshold of its own.
+    pub fn at_threshold(&self, threshold: Option<f64>) -> Self {
+        let mut target = self.clone();
+        if let Self::Classes { decision, .. } = &mut target {
+            decision.threshold = threshold;
+        }
+        target
+    }
+
+    /// The class that some probabilities predict.
+    pub fn decide(&self, probabilities: &[f64]) -> usize {
+        match self.positive().zip(self.decision().threshold) {
+            Some((positive, threshold)) if probabilities[positive] >= threshold => positive,
+            Some((positive, _)) => 1 - positive,
+            None => likeliest(probabilities),
+        }
+    }
+
+    /// A row's outputs as its prediction: a number, one of the classes, or null if it has none.
+    pub fn prediction(&self, outputs: &[f64]) -> Cell {
+        match self {
+            _ if !outputs.iter().all(|output| output.is_finite()) => Cell::Null,
+            Self::Numbers(_) => outputs[0].into(),
+            Self::Classes { names, .. } => names[self.decide(outputs)].clone(),
+        }
+    }
+
+    /// The same target in another table. For classes, `values` are their indices.
+    pub fn with_values(&self, values: Column) -> Self {
+        let mut target = self.clone();
+        let (Self::Numbers(column) | Self::Classes { labels: column, .. }) = &mut target;
+        *column = Arc::new(values);
+        target
+    }
+
     /// The target of a table that has only these rows, with the same classes.
     pub fn picked(&self, rows: &[u32], host: &dyn Host) -> Result<Self> {
-        let column = Arc::new(self.column().try_picked(rows, host)?);
-        Ok(match self {
-            Self::Numbers(_) => Self::Numbers(column),
-            Self::Classes { names, positive, .. } => {
-                Self::Classes { labels: column, names: names.clone(), positive: *positive }
-            }
-        })
+        Ok(self.with_values(self.column().try_picked(rows, host)?))
     }
 
     /// See [`TargetKind::outputs`].
@@ -154,6 +203,10 @@ impl Target {
     /// Refuses a metric of the other task.
     pub fn check_metric(&self, recipe: &Recipe) -> Result<()> {
         let (task, metric) = (self.task(), recipe.metric_for(self.task()));
+        if metric == Metric::Cost && task == Task::Classification && recipe.costs.is_none() {
+            let remedy = "Say what a miss and a false alarm cost, or choose another metric.";
+            return Err(Problem::new("no_costs", "The metric is the cost, and the recipe has no costs.", remedy));
+        }
         if metric.task() == task {
             return Ok(());
         }
@@ -165,6 +218,22 @@ impl Target {
             format!("Use one of: {}. Or set the task to {other}.", names.join(", ")),
         ))
     }
+}
+
+/// Refuses the keys of a recipe that mean nothing for this task, or with so many different values.
+fn check_settings(recipe: &Recipe, task: Task, values: usize) -> Result<()> {
+    let has_classes = task == Task::Classification;
+    let (name, has_two) = (quoted(&recipe.target), has_classes && values == 2);
+    let (key, needs) = match () {
+        () if recipe.costs.is_some() && !has_two => ("costs", "two classes"),
+        () if recipe.threshold.is_some() && !has_two => ("threshold", "two classes"),
+        () if recipe.calibrate && !has_classes => ("calibrate", "classes"),
+        () if !recipe.target_scale.is_none() && has_classes => ("target_scale", "numbers"),
+        () => return Ok(()),
+    };
+    let is = if has_classes { format!("has {} classes", count(values)) } else { "is predicted as a number".to_owned() };
+    let message = format!("The recipe's \"{key}\" is for a target of {needs}, and {name} {is}.");
+    Err(Problem::new("setting_of_other_task", message, "Remove it, or choose another target or task."))
 }
 
 /// The one that the recipe names, or else 1, true or yes, or else the rarer.
@@ -240,15 +309,6 @@ fn too_many_classes(name: &str, is_text: bool) -> Problem {
         false => "Set the task to regression to predict it as a number, or group its values in a step.",
     };
     Problem::new("too_many_classes", format!("The target {name} has over {} classes.", count(MOST_CLASSES)), remedy)
-}
-
-/// A row's outputs as its prediction: a number, one of the `classes`, or null if it has none.
-pub fn prediction_cell(outputs: &[f64], task: Task, classes: &[Cell]) -> Cell {
-    match task {
-        _ if !outputs.iter().all(|output| output.is_finite()) => Cell::Null,
-        Task::Regression => outputs[0].into(),
-        Task::Classification => classes[likeliest(outputs)].clone(),
-    }
 }
 
 pub fn rows_with_target(target: &Column, host: &dyn Host) -> Result<Vec<u32>> {

@@ -10,7 +10,7 @@ use kernelwood_table::sort::sort_numbers;
 
 use super::encoder::{Coding, Encoder};
 use super::levels::Category;
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Distribution, Feature};
 
 /// The bin of a missing value.
 pub const MISSING: u8 = u8::MAX;
@@ -52,17 +52,21 @@ impl Encoder<Cuts> {
         let cut = |feature: &Feature, values: &mut Vec<f64>| {
             let list = |rows: &[u32], values: &mut Vec<f64>| {
                 feature.list(rows, values, host)?;
+                if let Some(weights) = (Dataset { rows, ..dataset }).listed_weights() {
+                    return Distribution::new(values, |place| weights[place], host);
+                }
                 values.retain(|value| !value.is_nan());
-                sort_numbers(values, host)
+                sort_numbers(values, host)?;
+                Ok(Distribution::of_sorted(values.iter().map(|value| (*value, 1.0))))
             };
-            list(drawn.as_deref().unwrap_or(rows), values)?;
-            let has_missing = feature.column.missing() > 0;
-            if follows_spark || !is_lumpy(values, max_bins) {
-                return Ok(Cuts::new(&spark_cuts(values, max_bins), has_missing));
+            let (mut runs, has_missing) =
+                (list(drawn.as_deref().unwrap_or(rows), values)?, feature.column.missing() > 0);
+            if follows_spark || !is_lumpy(&runs, max_bins) {
+                return Ok(Cuts::new(&spark_cuts(&runs, max_bins), has_missing));
             }
-            let middle = values[values.len() / 2];
-            let others = values.iter().filter(|value| **value != middle).count();
-            if drawn.is_some() && 10 * others < values.len() {
+            let middle = runs.at((runs.total() / 2.0).floor());
+            let others: f64 = runs.0.iter().filter(|run| run.0 != middle).map(|run| run.1).sum();
+            if drawn.is_some() && 10.0 * others < runs.total() {
                 // The sample holds few of the other values, so they get a sample of their own.
                 let mut rare = Vec::new();
                 for rows in rows.chunks(ROWS_FOR_CUTS) {
@@ -70,11 +74,11 @@ impl Encoder<Cuts> {
                     let block = values.iter().zip(rows);
                     rare.extend(block.filter(|(value, _)| **value != middle && !value.is_nan()).map(|(_, row)| *row));
                 }
-                list(&draws().sample(&rare, ROWS_FOR_CUTS, host)?, values)?;
-                let place = values.partition_point(|value| *value < middle);
-                values.splice(place..place, vec![middle; values.len().max(1)]);
+                runs = list(&draws().sample(&rare, ROWS_FOR_CUTS, host)?, values)?;
+                let (place, weight) = (runs.0.partition_point(|run| run.0 < middle), runs.total().max(1.0));
+                runs.0.insert(place, (middle, weight));
             }
-            Ok(Cuts::new(&even_cuts(values, max_bins), has_missing))
+            Ok(Cuts::new(&even_cuts(&runs, max_bins), has_missing))
         };
         // Where some rows lack a level, unseen levels need a bin apart from theirs.
         let has_missing = |feature: &Feature| feature.level_count().is_some() && feature.column.missing() > 0;
@@ -137,16 +141,14 @@ fn search(cuts: &[f64; BINS], values: &[f64; 8]) -> [u8; 8] {
 }
 
 /// Spark's `findSplitsForContinuousFeature`: at most `max_bins − 1` cuts, with about equal rows between them.
-fn spark_cuts(sorted: &[f64], max_bins: usize) -> Vec<f64> {
-    let runs = || sorted.chunk_by(|a, b| a == b);
-    let cuts_everywhere = runs().nth(max_bins).is_none();
-    let stride = sorted.len() as f64 / max_bins as f64;
+fn spark_cuts(runs: &Distribution, max_bins: usize) -> Vec<f64> {
+    let (cuts_everywhere, stride) = (runs.0.len() <= max_bins, runs.total() / max_bins as f64);
     let (mut target, mut passed) = (stride, 0.0);
     let mut cuts = Vec::new();
-    for (below, above) in runs().zip(runs().skip(1)) {
-        passed += below.len() as f64;
-        if cuts_everywhere || (passed - target).abs() < (passed + above.len() as f64 - target).abs() {
-            cuts.push(cut_between(below[0], above[0]));
+    for [(below, rows), (above, more)] in runs.0.array_windows() {
+        passed += rows;
+        if cuts_everywhere || (passed - target).abs() < (passed + more - target).abs() {
+            cuts.push(cut_between(*below, *above));
             target += stride;
         }
     }
@@ -161,32 +163,30 @@ fn cut_between(below: f64, above: f64) -> f64 {
 
 /// Whether a few values have so many rows that Spark's cuts would waste a quarter of the bins. Those cuts catch up with
 /// such a value by giving the next values a bin each, and leave none for the rest.
-fn is_lumpy(sorted: &[f64], max_bins: usize) -> bool {
-    let stride = sorted.len().div_ceil(max_bins);
-    let excess: usize = sorted.chunk_by(|a, b| a == b).map(|run| run.len().saturating_sub(stride)).sum();
-    4 * excess > sorted.len()
+fn is_lumpy(runs: &Distribution, max_bins: usize) -> bool {
+    let stride = (runs.total() / max_bins as f64).ceil();
+    4.0 * runs.0.iter().map(|(_, rows)| (rows - stride).max(0.0)).sum::<f64>() > runs.total()
 }
 
 /// As LightGBM's: a value with over a bin's share of the rows has a bin of its own, and the others share the rest evenly.
-fn even_cuts(sorted: &[f64], max_bins: usize) -> Vec<f64> {
-    let runs: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
-    if runs.len() <= max_bins {
-        return runs.windows(2).map(|pair| cut_between(pair[0][0], pair[1][0])).collect();
+fn even_cuts(runs: &Distribution, max_bins: usize) -> Vec<f64> {
+    if runs.0.len() <= max_bins {
+        return runs.0.array_windows().map(|[below, above]| cut_between(below.0, above.0)).collect();
     }
-    let mut sizes: Vec<usize> = runs.iter().map(|run| run.len()).collect();
-    sizes.sort_unstable();
+    let mut sizes: Vec<f64> = runs.0.iter().map(|(_, rows)| *rows).collect();
+    sizes.sort_unstable_by(f64::total_cmp);
     // A large value may also end the bin before it early, so it is charged two.
-    let (mut rows, mut bins, mut least_large) = (sorted.len(), max_bins, usize::MAX);
-    while let Some(size) = sizes.pop().filter(|size| bins > 2 && size * bins > 2 * rows) {
-        (rows, bins, least_large) = (rows - size, bins - 2, size);
+    let (mut rows, mut bins, mut least_large) = (runs.total(), max_bins as f64, f64::INFINITY);
+    while let Some(size) = sizes.pop().filter(|size| bins > 2.0 && size * bins > 2.0 * rows) {
+        (rows, bins, least_large) = (rows - size, bins - 2.0, size);
     }
-    let is_large = |run: &[f64]| run.len() >= least_large;
-    let (stride, mut passed, mut cuts) = (rows as f64 / bins as f64, 0.0, Vec::new());
-    for pair in runs.windows(2) {
+    let is_large = |run: &(f64, f64)| run.1 >= least_large;
+    let (stride, mut passed, mut cuts) = (rows / bins, 0.0, Vec::new());
+    for [below, above] in runs.0.array_windows() {
         let before = passed;
-        passed += if is_large(pair[0]) { 0.0 } else { pair[0].len() as f64 };
-        if is_large(pair[0]) || is_large(pair[1]) || (passed / stride).floor() > (before / stride).floor() {
-            cuts.push(cut_between(pair[0][0], pair[1][0]));
+        passed += if is_large(below) { 0.0 } else { below.1 };
+        if is_large(below) || is_large(above) || (passed / stride).floor() > (before / stride).floor() {
+            cuts.push(cut_between(below.0, above.0));
         }
     }
     cuts.truncate(max_bins - 1);
@@ -197,26 +197,30 @@ fn even_cuts(sorted: &[f64], max_bins: usize) -> Vec<f64> {
 mod tests {
     use super::*;
 
+    fn runs(sorted: &[f64]) -> Distribution {
+        Distribution::of_sorted(sorted.iter().map(|value| (*value, 1.0)))
+    }
+
     #[test]
     fn few_values_are_cut_at_every_midpoint() {
-        assert_eq!(spark_cuts(&[1.0, 1.0, 1.0, 1.0, 2.0, 4.0], 3), [1.5, 3.0]);
-        assert_eq!(spark_cuts(&[7.0, 7.0], 3), [0.0; 0]);
-        assert_eq!(spark_cuts(&[], 3), [0.0; 0]);
+        assert_eq!(spark_cuts(&runs(&[1.0, 1.0, 1.0, 1.0, 2.0, 4.0]), 3), [1.5, 3.0]);
+        assert_eq!(spark_cuts(&runs(&[7.0, 7.0]), 3), [0.0; 0]);
+        assert_eq!(spark_cuts(&runs(&[]), 3), [0.0; 0]);
     }
 
     #[test]
     fn many_values_are_cut_into_equal_counts() {
         let values: Vec<f64> = (1..=12).map(f64::from).collect();
-        assert_eq!(spark_cuts(&values, 4), [3.5, 6.5, 9.5]);
-        assert_eq!(spark_cuts(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 3.0, 4.0], 3), [1.5, 2.5]);
+        assert_eq!(spark_cuts(&runs(&values), 4), [3.5, 6.5, 9.5]);
+        assert_eq!(spark_cuts(&runs(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 3.0, 4.0]), 3), [1.5, 2.5]);
     }
 
     #[test]
     fn the_values_around_a_very_common_one_share_the_bins_evenly() {
         for (below, above) in [(0, 1000), (1000, 0), (500, 500)] {
             let values = (-below..0).chain([0; 100_000]).chain(1..=above).map(f64::from).collect::<Vec<_>>();
-            let cuts = even_cuts(&values, 52);
-            assert!(is_lumpy(&values, 52) && cuts.len() < 52);
+            let cuts = even_cuts(&runs(&values), 52);
+            assert!(is_lumpy(&runs(&values), 52) && cuts.len() < 52);
             let ends = [&[values[0]], &cuts[..], &[values[values.len() - 1]]].concat();
             assert!(ends.windows(2).all(|pair| pair[1] - pair[0] <= 21.0), "{cuts:?}");
             assert_eq!([cuts.contains(&-0.5), cuts.contains(&0.5)], [below > 0, above > 0]);
@@ -227,7 +231,7 @@ mod tests {
     fn a_cut_parts_extreme_and_neighbouring_values() {
         let low = 1.0_f64.next_up();
         for pair in [[low, low.next_up()], [f64::MAX / 1.5, f64::MAX], [f64::MIN, f64::MAX]] {
-            let cut = spark_cuts(&pair, 2)[0];
+            let cut = spark_cuts(&runs(&pair), 2)[0];
             assert!(pair[0] <= cut && cut < pair[1]);
         }
     }

@@ -2,12 +2,11 @@
 
 use kernelwood_schema::{ColumnType, DatePart};
 use kernelwood_table::random::{Purpose, Seed};
-use kernelwood_table::{Result, range};
+use kernelwood_table::{Result, SECONDS_PER_DAY, range};
 
 use super::outcome::{MOST_MEANS, Outcome};
 use crate::dataset::{Dataset, Feature, Formula};
 
-const SECONDS_PER_DAY: f64 = 86_400.0;
 const ROWS_LOOKED_AT: usize = 100_000;
 /// In standard deviations of the F statistic under chance, which about one useless part in twenty passes.
 const BEYOND_CHANCE: f64 = 2.0;
@@ -26,7 +25,9 @@ pub(super) fn calendar_parts(feature: &Feature, dataset: Dataset, has_cuts: bool
     let span = |values: &[f64]| range(values).1 - range(values).0;
     let (kind, moments, targets) = (feature.kind(), listed(feature)?, dataset.target.column().values(rows));
     let days = span(&moments) / if kind == ColumnType::Date { 1.0 } else { SECONDS_PER_DAY };
-    let detrended = |outcome: &Outcome| without_trend(&moments, targets.iter().map(|it| outcome.of(*it)).collect());
+    let weights = Vec::from_iter(Dataset { rows, ..dataset }.each_weight());
+    let detrended =
+        |outcome: &Outcome| without_trend(&moments, &weights, targets.iter().map(|it| outcome.of(*it)).collect());
     let outcomes = if has_cuts { Vec::new() } else { Outcome::list(dataset, MOST_MEANS)? };
     let residuals: Vec<Vec<f64>> = outcomes.iter().map(detrended).collect();
 
@@ -43,7 +44,8 @@ pub(super) fn calendar_parts(feature: &Feature, dataset: Dataset, has_cuts: bool
         let is_repeated = if kind == ColumnType::Time { !has_cuts } else { days >= 1.5 * cycle };
         if is_wanted && is_repeated && part.is_in(kind) {
             let levels = listed(&feature.derived(String::new(), Formula::Calendar { part, is_category: true }))?;
-            let is_useful = has_cuts || residuals.iter().any(|residuals| differs_by_level(&levels, residuals));
+            let is_useful =
+                has_cuts || residuals.iter().any(|residuals| differs_by_level(&levels, residuals, &weights));
             parts.extend((span(&levels) > 0.0 && is_useful).then_some(part));
         }
     }
@@ -51,9 +53,10 @@ pub(super) fn calendar_parts(feature: &Feature, dataset: Dataset, has_cuts: bool
 }
 
 /// What a straight line over time leaves, since a strong trend would hide a weak cycle. It is 0 where the time is missing.
-fn without_trend(moments: &[f64], outcomes: Vec<f64>) -> Vec<f64> {
-    let known = || moments.iter().zip(&outcomes).filter(|(moment, _)| !moment.is_nan());
-    let mean = |of: &dyn Fn(f64, f64) -> f64| known().map(|(x, y)| of(*x, *y)).sum::<f64>() / known().count() as f64;
+fn without_trend(moments: &[f64], weights: &[f64], outcomes: Vec<f64>) -> Vec<f64> {
+    let known = || moments.iter().zip(&outcomes).zip(weights).filter(|((moment, _), _)| !moment.is_nan());
+    let total: f64 = known().map(|(_, weight)| weight).sum();
+    let mean = |of: &dyn Fn(f64, f64) -> f64| known().map(|((x, y), weight)| weight * of(*x, *y)).sum::<f64>() / total;
     let (mid_x, mid_y) = (mean(&|x, _| x), mean(&|_, y| y));
     let slope = mean(&|x, y| (x - mid_x) * (y - mid_y)) / mean(&|x, _| (x - mid_x) * (x - mid_x));
     let noise_of_rounding = 1e-9 * mean(&|_, y| y.abs());
@@ -63,15 +66,18 @@ fn without_trend(moments: &[f64], outcomes: Vec<f64>) -> Vec<f64> {
 }
 
 /// A one-way analysis of variance, of residuals whose mean is 0.
-fn differs_by_level(levels: &[f64], residuals: &[f64]) -> bool {
+fn differs_by_level(levels: &[f64], residuals: &[f64], weights: &[f64]) -> bool {
     let mut tallies = vec![(0.0, 0.0); range(levels).1.max(0.0) as usize + 1];
-    for (level, residual) in levels.iter().zip(residuals).filter(|(level, _)| !level.is_nan()) {
+    for ((level, residual), weight) in
+        levels.iter().zip(residuals).zip(weights).filter(|((level, _), _)| !level.is_nan())
+    {
         let (rows, sum) = &mut tallies[*level as usize];
-        (*rows, *sum) = (*rows + 1.0, *sum + residual);
+        (*rows, *sum) = (*rows + weight, *sum + weight * residual);
     }
     tallies.retain(|(rows, _)| *rows > 0.0);
     let (rows, groups) = (tallies.iter().map(|it| it.0).sum::<f64>(), tallies.len() as f64);
     let between: f64 = tallies.iter().map(|(rows, sum)| sum * sum / rows).sum();
-    let within = (residuals.iter().map(|it| it * it).sum::<f64>() - between) / (rows - groups);
+    let within =
+        (residuals.iter().zip(weights).map(|(it, weight)| weight * it * it).sum::<f64>() - between) / (rows - groups);
     between / (groups - 1.0) > within * (1.0 + BEYOND_CHANCE * (2.0 / (groups - 1.0)).sqrt())
 }

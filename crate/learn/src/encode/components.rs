@@ -33,7 +33,7 @@ impl Projection {
     /// With every component that the rows have, and at least one.
     pub fn learn(dataset: Dataset, scaling: Scaling, host: &dyn Host) -> Result<Self> {
         let encoder = Encoder::for_points(dataset, scaling)?;
-        let (width, rows) = (encoder.width(), dataset.rows.len() as f64);
+        let (width, rows) = (encoder.width(), dataset.total_weight());
         if width > MOST_PCA_COLUMNS {
             let message =
                 format!("pca would start from {} columns, and {} is its limit.", count(width), count(MOST_PCA_COLUMNS));
@@ -43,21 +43,22 @@ impl Projection {
                 "Choose fewer features, or remove pca (Components).",
             ));
         }
-        let blocks = || dataset.rows.chunks(POINTS_AT_ONCE).map(|rows| encoder.encode(dataset.features, rows));
+        let block =
+            |rows| (encoder.encode(dataset.features, rows), Vec::from_iter(Dataset { rows, ..dataset }.each_weight()));
+        let blocks = || dataset.rows.chunks(POINTS_AT_ONCE).map(block);
         let mut means = vec![0.0; width];
-        for points in blocks() {
+        for (points, weights) in blocks() {
             host.check_cancelled()?;
-            points.iter().enumerate().for_each(|(at, value)| means[at % width] += value);
+            points.iter().enumerate().for_each(|(at, value)| means[at % width] += weights[at / width] * value);
         }
         means.iter_mut().for_each(|sum| *sum /= rows);
         let (mut covariances, mut columns) = (vec![0.0; width * width], vec![[0.0; POINTS_AT_ONCE]; width]);
-        for points in blocks() {
+        for (points, weights) in blocks() {
             host.check_cancelled()?;
             let len = points.len() / width;
-            points
-                .iter()
-                .enumerate()
-                .for_each(|(at, value)| columns[at % width][at / width] = value - means[at % width]);
+            points.iter().enumerate().for_each(|(at, value)| {
+                columns[at % width][at / width] = weights[at / width].sqrt() * (value - means[at % width])
+            });
             for (a, b) in (0..width).flat_map(|a| (0..=a).map(move |b| (a, b))) {
                 covariances[a * width + b] += dot(&columns[a][..len], &columns[b][..len]) / rows;
             }

@@ -36,10 +36,11 @@ pub struct Derivation(Vec<Rule>);
 #[derive(Serialize, Deserialize)]
 enum Rule {
     AsItIs,
-    /// These follow the feature itself.
+    /// These follow the feature itself, if that is kept.
     Calendar {
         parts: Vec<DatePart>,
         are_categories: bool,
+        keeps_time: bool,
     },
     MarksMissing,
     /// These replace it. Each has the end of its name, and its [`Formula::ByLevel`].
@@ -92,8 +93,8 @@ impl Derivation {
             match rule {
                 Rule::AsItIs => all.push(feature.clone()),
                 Rule::MarksMissing => all.extend([feature.clone(), derived("missing".to_owned(), Formula::IsMissing)]),
-                &Rule::Calendar { ref parts, are_categories: is_category } => {
-                    all.push(feature.clone());
+                &Rule::Calendar { ref parts, are_categories: is_category, keeps_time } => {
+                    all.extend(keeps_time.then(|| feature.clone()));
                     all.extend(
                         parts.iter().map(|&part| derived(in_words(part), Formula::Calendar { part, is_category })),
                     );
@@ -125,8 +126,8 @@ impl Derivation {
             match rule {
                 Rule::AsItIs => all.push(*levels),
                 Rule::MarksMissing => all.extend([*levels, None]),
-                &Rule::Calendar { ref parts, are_categories: is_category } => {
-                    all.push(*levels);
+                &Rule::Calendar { ref parts, are_categories: is_category, keeps_time } => {
+                    all.extend(keeps_time.then_some(*levels));
                     all.extend(
                         parts.iter().map(|&part| Formula::Calendar { part, is_category }.levels().map(|it| it.len())),
                     );
@@ -149,9 +150,13 @@ impl Derivation {
             let name = quoted(&feature.name);
             Some(match rule {
                 Rule::AsItIs | Rule::MarksMissing => return None,
-                Rule::Calendar { parts, .. } => {
+                Rule::Calendar { parts, .. } if parts.is_empty() => return None,
+                Rule::Calendar { parts, keeps_time, .. } => {
                     let parts = listed(&parts.iter().copied().map(in_words).collect::<Vec<_>>());
-                    Notice::new("date_parts", format!("{name} also gives its {parts}."))
+                    Notice::new(
+                        "date_parts",
+                        format!("{name} {} gives its {parts}.", if *keeps_time { "also" } else { "only" }),
+                    )
                 }
                 Rule::Means(_) => {
                     let levels = count(feature.level_count().unwrap_or(0));
@@ -173,8 +178,8 @@ impl Derivation {
     pub fn summary(&self) -> Vec<Derived> {
         let of_rule = |rule: &Rule| match rule {
             Rule::AsItIs | Rule::MarksMissing => Derived::Nothing,
-            &Rule::Calendar { ref parts, are_categories } => {
-                Derived::DateParts { parts: parts.clone(), are_categories }
+            &Rule::Calendar { ref parts, are_categories, keeps_time } => {
+                Derived::DateParts { parts: parts.clone(), are_categories, keeps_time }
             }
             Rule::Means(_) => Derived::TargetMeans,
             Rule::Text(_) => Derived::Words,
@@ -229,7 +234,7 @@ impl Wants {
                 Usage::Means if feature.level_count() > Some(self.most_levels) => {
                     numbers(target.scores_per_row().min(MOST_MEANS))
                 }
-                Usage::Calendar => numbers(if self.has_cuts { 6 } else { 1 + 7 + 12 + 24 }),
+                Usage::Calendar | Usage::Cycles => numbers(if self.has_cuts { 6 } else { 1 + 7 + 12 + 24 }),
                 _ => vec![feature.clone()],
             }
         };
@@ -247,8 +252,7 @@ impl Rule {
             }
             Usage::Means if feature.level_count() > Some(wants.most_levels) => {
                 // The whole table's levels would let the scored rows decide.
-                let rows_by_level = feature.rows_by_level(dataset.rows, dataset.host)?;
-                if rows_by_level.iter().filter(|rows| **rows > 0).count() <= wants.most_levels {
+                if feature.level_counts(dataset)?.seen() <= wants.most_levels {
                     return Ok((Self::AsItIs, Vec::new()));
                 }
                 let (mut means, mut cross_fitted) = (Vec::new(), Vec::new());
@@ -259,9 +263,16 @@ impl Rule {
                 }
                 return Ok((Self::Means(means), cross_fitted));
             }
-            Usage::Calendar => {
+            Usage::Calendar | Usage::Cycles => {
                 let parts = calendar_parts(feature, dataset, wants.has_cuts)?;
-                if parts.is_empty() { Self::AsItIs } else { Self::Calendar { parts, are_categories: !wants.has_cuts } }
+                // A model needs some feature, and the others may be times with no parts too.
+                let is_other = |other: &Feature| !matches!(other.usage, Usage::Cycles);
+                let keeps_time = is_other(feature) || (parts.is_empty() && !dataset.features.iter().any(is_other));
+                if parts.is_empty() && keeps_time {
+                    Self::AsItIs
+                } else {
+                    Self::Calendar { parts, are_categories: !wants.has_cuts, keeps_time }
+                }
             }
             _ if wants.marks_missing && feature.level_count().is_none() && feature.column.missing() > 0 => {
                 let is_missed = crate::dataset::numbers(&feature.column, dataset.rows).any(f64::is_nan);
@@ -276,7 +287,7 @@ impl Rule {
         match self {
             Self::AsItIs => 1,
             Self::MarksMissing => 2,
-            Self::Calendar { parts, .. } => 1 + parts.len(),
+            Self::Calendar { parts, keeps_time, .. } => usize::from(*keeps_time) + parts.len(),
             Self::Means(means) => means.len(),
             Self::Text(model) => model.suffixes().count(),
         }

@@ -7,8 +7,9 @@ use kernelwood_table::Result;
 use kernelwood_table::parallel::{in_lanes, lanes_within};
 use serde::{Deserialize, Serialize};
 
+use super::LevelGroups;
 use super::levels::Category;
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Feature, LevelCounts};
 use crate::saved::{Shape, require};
 
 /// A median takes a copy of its feature. Several are found at once only if their copies are this small.
@@ -30,7 +31,7 @@ pub enum Coding<N> {
 /// What the rows show of a feature, before it is known how many levels a category may keep.
 enum Survey<N> {
     Number(N),
-    RowsByLevel(Vec<u32>),
+    Levels(LevelCounts),
 }
 
 /// How many features may be fitted at once, if each takes a copy of its values.
@@ -49,11 +50,11 @@ impl<N: Send> Encoder<N> {
         fit_number: impl Fn(&Feature, &mut Vec<f64>) -> Result<N> + Sync,
         most_levels: impl FnOnce(&[&N], &[usize]) -> usize,
     ) -> Result<Self> {
-        let Dataset { features, rows, host, .. } = dataset;
+        let Dataset { features, host, .. } = dataset;
         let surveys = in_lanes(features.len(), lanes, Vec::new, |values, index| {
             host.check_cancelled()?;
             match features[index].level_count() {
-                Some(_) => features[index].rows_by_level(rows, host).map(Survey::RowsByLevel),
+                Some(_) => features[index].level_counts(dataset).map(Survey::Levels),
                 None => fit_number(&features[index], values).map(Survey::Number),
             }
         })?;
@@ -61,13 +62,15 @@ impl<N: Send> Encoder<N> {
         for survey in &surveys {
             match survey {
                 Survey::Number(number) => numbers.push(number),
-                Survey::RowsByLevel(counts) => levels.push(counts.iter().filter(|rows| **rows > 0).count()),
+                Survey::Levels(counts) => levels.push(counts.seen()),
             }
         }
         let most_levels = most_levels(&numbers, &levels);
         let coding = |survey| match survey {
             Survey::Number(number) => Coding::Number(number),
-            Survey::RowsByLevel(counts) => Coding::Category(Category::new(&counts, rows.len(), most_levels)),
+            Survey::Levels(LevelCounts { rows, has_missing }) => {
+                Coding::Category(Category { groups: LevelGroups::new(&rows, most_levels), has_missing })
+            }
         };
         Ok(surveys.into_iter().map(coding).collect())
     }

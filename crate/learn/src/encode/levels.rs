@@ -19,15 +19,16 @@ pub struct LevelGroups {
 }
 
 impl LevelGroups {
-    pub fn new(rows_by_level: &[u32], most_groups: usize) -> Self {
-        let mut own: Vec<u32> = (0..rows_by_level.len() as u32).filter(|at| rows_by_level[*at as usize] > 0).collect();
+    pub fn new(rows_by_level: &[f64], most_groups: usize) -> Self {
+        let mut own: Vec<u32> =
+            (0..rows_by_level.len() as u32).filter(|at| rows_by_level[*at as usize] > 0.0).collect();
         let seen = own.len();
         if seen > most_groups {
-            own.sort_by_key(|level| std::cmp::Reverse(rows_by_level[*level as usize]));
+            own.sort_by(|a, b| rows_by_level[*b as usize].total_cmp(&rows_by_level[*a as usize]));
             own.truncate(most_groups - 1);
             own.sort_unstable();
         }
-        let mut group_of: Vec<_> = rows_by_level.iter().map(|rows| (*rows > 0).then_some(own.len() as u16)).collect();
+        let mut group_of: Vec<_> = rows_by_level.iter().map(|rows| (*rows > 0.0).then_some(own.len() as u16)).collect();
         for (group, level) in own.iter().enumerate() {
             group_of[*level as usize] = Some(group as u16);
         }
@@ -80,12 +81,6 @@ pub struct Category {
 }
 
 impl Category {
-    /// From how many of `rows` training rows have each level.
-    pub fn new(rows_by_level: &[u32], rows: usize, most_groups: usize) -> Self {
-        let has_missing = (rows_by_level.iter().sum::<u32>() as usize) < rows;
-        Self { groups: LevelGroups::new(rows_by_level, most_groups), has_missing }
-    }
-
     /// How many one-hot columns it has.
     pub fn width(&self) -> usize {
         self.groups.count() + usize::from(self.has_missing)

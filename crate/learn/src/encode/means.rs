@@ -17,18 +17,21 @@ pub(super) fn target_means(
     folds: InnerFolds,
 ) -> Result<(Vec<f64>, Vec<f64>)> {
     let slots = feature.level_count().unwrap_or(0) + 2;
+    // A heavy row is no more evidence that its level differs, so the weights count only against each other.
+    let per_weight = dataset.rows.len() as f64 / dataset.total_weight();
     // Sums are of the distance from the first row's outcome, so that a large mean costs no digits.
     let origin = outcome.of(dataset.target.column().number(dataset.rows[0] as usize));
     let (mut by_fold, mut squares) = (vec![[Tally::default(); InnerFolds::COUNT]; slots], 0.0);
     let (mut levels, mut targets) = ([0.0; BLOCK_ROWS], [0.0; BLOCK_ROWS]);
+    let mut weights = dataset.each_weight().map(|weight| weight * per_weight);
     for rows in dataset.rows.chunks(BLOCK_ROWS) {
         dataset.host.check_cancelled()?;
         feature.gather(rows, &mut levels[..rows.len()]);
         dataset.target.column().gather(rows, &mut targets[..rows.len()]);
-        for ((row, level), target) in rows.iter().zip(levels).zip(targets) {
+        for (((row, level), target), weight) in rows.iter().zip(levels).zip(targets).zip(&mut weights) {
             let (tally, value) = (&mut by_fold[slot(level, slots)][folds.of(*row)], outcome.of(target) - origin);
-            *tally = tally.plus(Tally { rows: 1.0, sum: value });
-            squares += value * value;
+            *tally = tally.plus(Tally { rows: weight, sum: weight * value });
+            squares += weight * value * value;
         }
     }
     let by_level: Vec<Tally> = by_fold.iter().map(|folds| Tally::total(folds)).collect();

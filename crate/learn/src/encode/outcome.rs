@@ -21,8 +21,8 @@ impl Outcome {
             TargetKind::Numbers => return Ok(vec![Self { class: None, suffix: String::new() }]),
             TargetKind::Classes(2) => vec![dataset.target.positive().unwrap_or(1)],
             TargetKind::Classes(classes) => {
-                let (rows, mut classes) = (dataset.rows_by_class()?, Vec::from_iter(0..classes));
-                classes.sort_by_key(|class| std::cmp::Reverse(rows[*class]));
+                let (rows, mut classes) = (dataset.weight_by_class()?, Vec::from_iter(0..classes));
+                classes.sort_by(|a, b| rows[*b].total_cmp(&rows[*a]));
                 classes.truncate(most);
                 classes.sort_unstable();
                 classes

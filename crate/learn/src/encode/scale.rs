@@ -6,7 +6,7 @@ use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result, range};
 use serde::{Deserialize, Serialize};
 
-use crate::dataset::{Dataset, Feature};
+use crate::dataset::{Dataset, Distribution, Feature};
 
 /// Numbers that lie closer together count as equal, since a slope in their units would overflow.
 const NARROWEST: f64 = 1e-205;
@@ -34,10 +34,32 @@ impl Spread {
     /// Of the dataset's rows. `values` is left with those that are present, in no order.
     pub fn of_feature(feature: &Feature, dataset: Dataset, values: &mut Vec<f64>) -> Result<Self> {
         feature.list(dataset.rows, values, dataset.host)?;
-        Self::learn(values, dataset.host)
+        Self::of_rows(values, dataset)
     }
 
-    /// Drops the missing values, and reorders the rest.
+    pub fn of_target(dataset: Dataset) -> Result<Self> {
+        Self::of_rows(&mut dataset.targets()?, dataset)
+    }
+
+    /// From a value for each of the dataset's rows. It drops the missing ones, and may reorder the rest.
+    pub fn of_rows(values: &mut Vec<f64>, dataset: Dataset) -> Result<Self> {
+        let Some(weights) = dataset.listed_weights() else { return Self::learn(values, dataset.host) };
+        let mut all = Distribution::new(values, |place| weights[place], dataset.host)?;
+        values.retain(|value| !value.is_nan());
+        let Some(((least, _), (most, _))) = all.0.first().copied().zip(all.0.last().copied()) else {
+            return Ok(Self::default());
+        };
+        let (median, total) = (all.quantile(0.5), dataset.total_weight());
+        all.0.push((median, (total - all.total()).max(0.0)));
+        let average =
+            |of: &dyn Fn(f64) -> f64| all.0.iter().map(|(value, weight)| weight / total * of(*value)).sum::<f64>();
+        let (mean, half_range) = (average(&|value| value).clamp(least, most), half_range(least, most));
+        let distance = |value: f64| if half_range > 0.0 { (value / 2.0 - mean / 2.0) / half_range } else { 0.0 };
+        let sd = 2.0 * average(&|value| distance(value) * distance(value)).sqrt() * half_range;
+        Ok(Self { median, mean, sd, least, half_range })
+    }
+
+    /// The same for values that all weigh alike.
     pub fn learn(values: &mut Vec<f64>, host: &dyn Host) -> Result<Self> {
         let (rows, mut present, mut present_part) = (values.len() as f64, 0, 0.0);
         let (mut least, mut most) = (f64::MAX, f64::MIN);
@@ -53,7 +75,7 @@ impl Spread {
         if values.is_empty() {
             return Ok(Self::default());
         }
-        let half_range = Some(most / 2.0 - least / 2.0).filter(|half| *half >= NARROWEST).unwrap_or(0.0);
+        let half_range = half_range(least, most);
         let missing_share = 1.0 - present as f64 / rows;
         let near_mean = (present_part / (1.0 - missing_share)).clamp(least, most);
         let distance = |value: f64| if half_range > 0.0 { (value / 2.0 - near_mean / 2.0) / half_range } else { 0.0 };
@@ -90,6 +112,10 @@ impl Spread {
     fn with(self, centre: f64, unit: f64) -> Scale {
         Scale { median: self.median, centre, unit: if unit > 0.0 { unit } else { 1.0 } }
     }
+}
+
+fn half_range(least: f64, most: f64) -> f64 {
+    Some(most / 2.0 - least / 2.0).filter(|half| *half >= NARROWEST).unwrap_or(0.0)
 }
 
 impl Scale {

@@ -84,12 +84,15 @@ impl TextModel {
         let fit = |place: usize| {
             let Outcome { class, suffix } = &outcomes[place];
             let values = || targets.iter().map(|target| outcomes[place].of(*target));
-            let mean = values().sum::<f64>() / targets.len() as f64;
+            let mean = values().zip(dataset.each_weight()).map(|(value, weight)| weight * value).sum::<f64>()
+                / dataset.total_weight();
             let (mut rows, mut sums) = (vec![ZERO; slots], vec![ZERO; slots]);
-            for ((slot, row), value) in slot_of_row.iter().zip(dataset.rows).zip(values()) {
+            for (((slot, row), value), weight) in
+                slot_of_row.iter().zip(dataset.rows).zip(values()).zip(dataset.each_weight())
+            {
                 for fit in (0..ZERO.len()).filter(|fit| *fit != folds.of(*row)) {
-                    rows[*slot][fit] += 1.0;
-                    sums[*slot][fit] += value - mean;
+                    rows[*slot][fit] += weight;
+                    sums[*slot][fit] += weight * (value - mean);
                 }
             }
             let solved = matrix.ridge(&rows, &sums, dataset.host)?;

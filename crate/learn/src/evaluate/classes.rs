@@ -1,12 +1,12 @@
 //! How good some classes' probabilities are, by scikit-learn's definitions.
 
-use kernelwood_schema::{ClassScores, Metric, likeliest};
+use kernelwood_schema::{ClassScores, Metric};
 use kernelwood_table::sort::sort_numbers;
 use kernelwood_table::watch::Watch;
 use kernelwood_table::{Host, Result};
 
 use super::summary::finite;
-use crate::dataset::{Dataset, Target};
+use crate::dataset::{Dataset, Distribution, Target};
 
 /// Some rows' true classes, and for each row every class's probability.
 pub struct ClassPredictions<'a> {
@@ -14,18 +14,22 @@ pub struct ClassPredictions<'a> {
     pub probabilities: &'a [f64],
 }
 
-type Confusion = Vec<Vec<usize>>;
+/// The weight of the rows of each true class that are predicted as each.
+type Confusion = Vec<Vec<f64>>;
 
 impl ClassPredictions<'_> {
     pub fn scores(&self) -> Result<ClassScores> {
         let confusion = self.confusion()?;
+        let unweighted = || ClassPredictions { dataset: self.dataset.weighted(None), ..*self }.confusion();
+        let counts = if self.dataset.weights.is_some() { &unweighted()? } else { &confusion };
         Ok(ClassScores {
             accuracy: accuracy(&confusion),
             balanced_accuracy: balanced_accuracy(&confusion),
             f1: f1(&confusion, self.dataset.target),
             auc: self.auc()?,
             log_loss: self.log_loss()?,
-            confusion,
+            cost: cost(&confusion, self.dataset.target),
+            confusion: counts.iter().map(|row| row.iter().map(|rows| *rows as usize).collect()).collect(),
         })
     }
 
@@ -36,6 +40,7 @@ impl ClassPredictions<'_> {
             Metric::F1 => f1(&self.confusion()?, self.dataset.target),
             Metric::Auc => self.auc()?,
             Metric::LogLoss => self.log_loss()?,
+            Metric::Cost => cost(&self.confusion()?, self.dataset.target),
             Metric::Rmse | Metric::Mae | Metric::R2 => None,
         })
     }
@@ -45,37 +50,65 @@ impl ClassPredictions<'_> {
         self.dataset.labels().zip(self.probabilities.chunks(self.dataset.outputs()))
     }
 
-    fn visit(&self, mut visit: impl FnMut(usize, &[f64])) -> Result<()> {
+    /// The same, and with its weight.
+    pub fn visit(&self, mut visit: impl FnMut(usize, &[f64], f64)) -> Result<()> {
         let classes = self.dataset.outputs();
-        self.dataset.visit_targets(|first, labels| {
+        self.dataset.visit_weighted(|first, labels, weights| {
             let rows = labels.iter().zip(self.probabilities[first * classes..].chunks(classes));
-            rows.for_each(|(actual, probabilities)| visit(*actual as usize, probabilities));
+            rows.zip(weights).for_each(|((actual, all), weight)| visit(*actual as usize, all, *weight));
         })
     }
 
     fn confusion(&self) -> Result<Confusion> {
-        let mut confusion = vec![vec![0; self.dataset.outputs()]; self.dataset.outputs()];
-        self.visit(|actual, probabilities| confusion[actual][likeliest(probabilities)] += 1)?;
+        let mut confusion = vec![vec![0.0; self.dataset.outputs()]; self.dataset.outputs()];
+        self.visit(|actual, all, weight| confusion[actual][self.dataset.target.decide(all)] += weight)?;
         Ok(confusion)
     }
 
     /// A probability is kept a rounding step away from 0 and 1, so that one sure mistake leaves the mean finite.
     fn log_loss(&self) -> Result<Option<f64>> {
         let mut total = 0.0;
-        self.visit(|actual, all| total -= libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON)))?;
-        Ok(finite(total / self.dataset.rows.len() as f64))
+        self.visit(|actual, all, weight| {
+            total -= weight * libm::log(all[actual].clamp(f64::EPSILON, 1.0 - f64::EPSILON))
+        })?;
+        Ok(finite(total / self.dataset.total_weight()))
     }
 
     fn auc(&self) -> Result<Option<f64>> {
-        let of_class = |class| auc_of(&self.ranked(class)?, self.dataset.host);
+        let of_class = |class| match self.dataset.weights {
+            None => auc_of(&self.ranked(class)?, self.dataset.host),
+            Some(_) => self.weighted_auc(class),
+        };
         Ok(mean(ranked_classes(self.dataset.outputs()).map(of_class).collect::<Result<Vec<_>>>()?.into_iter()))
+    }
+
+    fn weighted_auc(&self, class: usize) -> Result<Option<f64>> {
+        let [own, others] = self.distributions(class)?;
+        let (mut below, mut wins, mut lower) = (0.0, 0.0, others.0.iter().peekable());
+        for (probability, weight) in &own.0 {
+            while let Some((_, rows)) = lower.next_if(|other| other.0 < *probability) {
+                below += rows;
+            }
+            wins += weight
+                * (below + lower.peek().filter(|other| other.0 == *probability).map_or(0.0, |tied| tied.1 / 2.0));
+        }
+        Ok(finite(wins / (own.total() * others.total())))
+    }
+
+    /// As [`Self::ranked`], with the rows' weights.
+    pub fn distributions(&self, class: usize) -> Result<[Distribution; 2]> {
+        let mut sides = [(); 2].map(|()| (Vec::new(), Vec::new()));
+        self.visit(|actual, all, weight| sides[usize::from(actual != class)].extend([(all[class], weight)]))?;
+        let [own, others] =
+            sides.map(|(values, weights)| Distribution::new(&values, |at| weights[at], self.dataset.host));
+        Ok([own?, others?])
     }
 
     /// The probabilities of a class, ascending: in the rows that are of it, and in the others.
     pub fn ranked(&self, class: usize) -> Result<[Vec<f64>; 2]> {
         let own = self.dataset.rows_by_class()?[class];
         let mut ranked = [own, self.dataset.rows.len() - own].map(Vec::with_capacity);
-        self.visit(|actual, all| ranked[usize::from(actual != class)].push(all[class]))?;
+        self.visit(|actual, all, _| ranked[usize::from(actual != class)].push(all[class]))?;
         ranked.iter_mut().try_for_each(|probabilities| sort_numbers(probabilities, self.dataset.host))?;
         Ok(ranked)
     }
@@ -108,8 +141,14 @@ fn mean(scores: impl Iterator<Item = Option<f64>>) -> Option<f64> {
     finite(sum / count)
 }
 
-fn share(part: usize, whole: usize) -> Option<f64> {
-    finite(part as f64 / whole as f64)
+fn share(part: f64, whole: f64) -> Option<f64> {
+    finite(part / whole)
+}
+
+fn cost(confusion: &Confusion, target: &Target) -> Option<f64> {
+    let (costs, positive) = target.decision().costs.zip(target.positive())?;
+    let total = costs.of(confusion[1 - positive][positive], confusion[positive][1 - positive]);
+    share(total, confusion.iter().flatten().sum())
 }
 
 fn accuracy(confusion: &Confusion) -> Option<f64> {
@@ -122,8 +161,8 @@ fn balanced_accuracy(confusion: &Confusion) -> Option<f64> {
 
 fn f1(confusion: &Confusion, target: &Target) -> Option<f64> {
     let of_class = |class: usize| {
-        let predicted: usize = confusion.iter().map(|row| row[class]).sum();
-        share(2 * confusion[class][class], predicted + confusion[class].iter().sum::<usize>())
+        let predicted: f64 = confusion.iter().map(|row| row[class]).sum();
+        share(2.0 * confusion[class][class], predicted + confusion[class].iter().sum::<f64>())
     };
     mean(positive_classes(target).map(of_class))
 }
@@ -138,7 +177,14 @@ mod tests {
     fn scores(labels: &[f64], probabilities: &[f64]) -> ClassScores {
         let (target, rows) =
             (numbered_classes(labels, probabilities.len() / labels.len()), Vec::from_iter(0..labels.len() as u32));
-        let dataset = Dataset { features: &[], target: &target, rows: &rows, host: &*crate::fixtures::HOST };
+        let dataset = Dataset {
+            features: &[],
+            weights: None,
+            periods: None,
+            target: &target,
+            rows: &rows,
+            host: &*crate::fixtures::HOST,
+        };
         let predictions = ClassPredictions { dataset, probabilities };
         for metric in Task::Classification.metrics() {
             assert_eq!(

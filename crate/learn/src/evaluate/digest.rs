@@ -34,7 +34,13 @@ fn scores(metrics: &Metrics) -> Vec<Option<f64>> {
         }
         Metrics::Classification(scores) => {
             let counts = scores.confusion.iter().flatten().map(|rows| Some(*rows as f64));
-            Task::Classification.metrics().iter().map(|metric| metrics.get(*metric)).chain(counts).collect()
+            Task::Classification
+                .metrics()
+                .iter()
+                .map(|metric| metrics.get(*metric))
+                .chain(scores.cost.map(Some))
+                .chain(counts)
+                .collect()
         }
     }
 }

@@ -27,24 +27,22 @@ pub fn score(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Option
 }
 
 fn errors(dataset: Dataset, predictions: &[f64]) -> Result<Errors> {
-    let (mean, count) = (dataset.target_mean()?, dataset.rows.len() as f64);
-    let mut sums = (0.0, 0.0, 0.0);
-    dataset.visit_targets(|first, targets| {
-        sums = targets.iter().zip(&predictions[first..]).fold(
-            sums,
-            |(squared, absolute, variation), (actual, predicted)| {
-                let (error, distance) = (actual - predicted, actual - mean);
-                (squared + error * error, absolute + error.abs(), variation + distance * distance)
-            },
-        );
+    let (mean, count) = (dataset.target_mean()?, dataset.total_weight());
+    let (mut squared, mut absolute, mut variation) = (0.0, 0.0, 0.0);
+    dataset.visit_weighted(|first, targets, weights| {
+        for ((actual, predicted), weight) in targets.iter().zip(&predictions[first..]).zip(weights) {
+            let (error, distance) = (actual - predicted, actual - mean);
+            squared += weight * error * error;
+            absolute += weight * error.abs();
+            variation += weight * distance * distance;
+        }
     })?;
-    let (squared, absolute, variation) = sums;
-    let (rmse, mut bands) = ((squared / count).sqrt(), [0_usize; 3]);
-    dataset.visit_targets(|first, targets| {
+    let (rmse, mut bands) = ((squared / count).sqrt(), [0.0; 3]);
+    dataset.visit_weighted(|first, targets, weights| {
         let errors = targets.iter().zip(&predictions[first..]).map(|(actual, predicted)| actual - predicted);
-        errors.for_each(|error| bands[Band::of(error, rmse) as usize] += 1);
+        errors.zip(weights).for_each(|(error, weight)| bands[Band::of(error, rmse) as usize] += weight);
     })?;
-    let share = |rows: usize| finite(rmse).map(|_| rows as f64 / count);
+    let share = |rows: f64| finite(rmse).map(|_| rows / count);
     Ok(Errors {
         rmse: finite(rmse),
         mae: finite(absolute / count),
@@ -65,7 +63,7 @@ mod tests {
     use crate::dataset::Target;
 
     fn dataset<'a>(target: &'a Target, rows: &'a [u32]) -> Dataset<'a> {
-        Dataset { features: &[], target, rows, host: &*crate::fixtures::HOST }
+        Dataset { features: &[], weights: None, periods: None, target, rows, host: &*crate::fixtures::HOST }
     }
 
     #[test]

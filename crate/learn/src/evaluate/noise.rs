@@ -3,7 +3,7 @@
 //! To first order every score is a mean over the rows of each one's *influence*. So one calculation gives the standard
 //! error of any score, of the difference of two on the same rows, and of either where rows come in clusters.
 
-use kernelwood_schema::{Interval, Metric, Task, likeliest};
+use kernelwood_schema::{Interval, Metric, Task};
 use kernelwood_table::random::{Purpose, Seed};
 use kernelwood_table::sort::order;
 use kernelwood_table::{Column, Result};
@@ -92,10 +92,14 @@ impl Noise {
         }
         let dataset = Dataset { rows: &rows, ..dataset };
         let (mut parts, count) = (influences(dataset, &own, metric)?, rows.len() as f64);
-        let mean = parts.iter().sum::<f64>() / count;
+        let (weights, total) = (Vec::from_iter(dataset.each_weight()), dataset.total_weight());
+        let mean = parts.iter().zip(&weights).map(|(part, weight)| weight * part).sum::<f64>() / total;
         // Rows that were not drawn narrow the error only if they are independent of those that were.
         let divisor = if together.is_some() { count } else { (count * all.len() as f64).sqrt() };
-        parts.iter_mut().for_each(|part| *part = (*part - mean) / divisor);
+        parts
+            .iter_mut()
+            .zip(weights)
+            .for_each(|(part, weight)| *part = weight * count / total * (*part - mean) / divisor);
         if let Some(Together { column, is_time }) = together {
             let (mut sums, mut last) = (Vec::new(), None);
             for (passed, (key, place)) in order(&column.values(&rows), dataset.host)?.into_iter().enumerate() {
@@ -136,7 +140,7 @@ impl Noise {
             (error / factor, error * factor)
         };
         let (low, high) = match self.metric {
-            Metric::Rmse | Metric::Mae | Metric::LogLoss => around(score),
+            Metric::Rmse | Metric::Mae | Metric::LogLoss | Metric::Cost => around(score),
             Metric::R2 => (1.0 - around(1.0 - score).1, 1.0 - around(1.0 - score).0),
             _ => {
                 let (spread, point) = (score * (1.0 - score), quantile(self.parts.len()));
@@ -172,7 +176,7 @@ fn hidden_variance(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<
     let mut counts = vec![(0.0, 0.0); dataset.outputs()];
     for (class, outputs) in dataset.targets()?.into_iter().zip(outputs.chunks(dataset.outputs())) {
         let (right, rows) = &mut counts[class as usize];
-        (*right, *rows) = (*right + f64::from(u8::from(likeliest(outputs) == class as usize)), *rows + 1.0);
+        (*right, *rows) = (*right + f64::from(u8::from(dataset.target.decide(outputs) == class as usize)), *rows + 1.0);
     }
     counts.retain(|(_, rows)| *rows > 0.0);
     let variance = |right: f64, rows: f64| right * (rows - right) / (rows * rows * rows);
@@ -186,9 +190,10 @@ fn hidden_variance(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<
 
 /// One for each row, in the units of the score, and give or take a constant.
 fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f64>> {
-    let (actual, classes, count) = (dataset.targets()?, dataset.outputs(), dataset.rows.len() as f64);
+    let (actual, classes, count) = (dataset.targets()?, dataset.outputs(), dataset.total_weight());
+    let weights = Vec::from_iter(dataset.each_weight());
     let each = |of: &dyn Fn(usize) -> f64| (0..actual.len()).map(of).collect::<Vec<f64>>();
-    let mean = |of: &dyn Fn(usize) -> f64| (0..actual.len()).map(of).sum::<f64>() / count;
+    let mean = |of: &dyn Fn(usize) -> f64| (0..actual.len()).map(|row| weights[row] * of(row)).sum::<f64>() / count;
     if dataset.target.task() == Task::Regression {
         let square = |row: usize| (actual[row] - outputs[row]) * (actual[row] - outputs[row]);
         let (squared, centre) = (mean(&square), mean(&|row| actual[row]));
@@ -201,13 +206,13 @@ fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f
         }));
     }
     let of_row = |row: usize| &outputs[row * classes..][..classes];
-    let (label, guess) = (|row: usize| actual[row] as usize, |row: usize| likeliest(of_row(row)));
+    let (label, guess) = (|row: usize| actual[row] as usize, |row: usize| dataset.target.decide(of_row(row)));
     let is_right = |row: usize| f64::from(u8::from(label(row) == guess(row)));
     let (mut rows, mut guessed, mut right) = (vec![0.0; classes], vec![0.0; classes], vec![0.0; classes]);
-    for row in 0..actual.len() {
-        rows[label(row)] += 1.0;
-        guessed[guess(row)] += 1.0;
-        right[label(row)] += is_right(row);
+    for (row, weight) in weights.iter().enumerate() {
+        rows[label(row)] += weight;
+        guessed[guess(row)] += weight;
+        right[label(row)] += weight * is_right(row);
     }
     let (mut sums, mut averaged) = (vec![0.0; actual.len()], 0.0);
     let mut add = |of: &dyn Fn(usize) -> f64| {
@@ -216,6 +221,13 @@ fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f
     };
     match metric {
         Metric::LogLoss => add(&|row| -libm::log(of_row(row)[label(row)].clamp(f64::EPSILON, 1.0 - f64::EPSILON))),
+        Metric::Cost => {
+            let (costs, positive) = (dataset.target.decision().costs, dataset.target.positive());
+            let is_of_positive = |row: usize| f64::from(Some(label(row)) == positive);
+            let of_mistake =
+                |row: usize| costs.map_or(0.0, |costs| costs.of(1.0 - is_of_positive(row), is_of_positive(row)));
+            add(&|row| (1.0 - is_right(row)) * of_mistake(row));
+        }
         Metric::BalancedAccuracy => {
             let met = rows.iter().filter(|rows| **rows > 0.0).count() as f64;
             add(&|row| (is_right(row) - right[label(row)] / rows[label(row)]) * count / (rows[label(row)] * met));
@@ -232,17 +244,31 @@ fn influences(dataset: Dataset, outputs: &[f64], metric: Metric) -> Result<Vec<f
         }
         // DeLong's: the share of the other side that each row is ranked rightly against.
         Metric::Auc => {
-            for class in ranked_classes(classes).filter(|class| rows[*class] > 0.0 && rows[*class] < count) {
-                let ranked = ClassPredictions { dataset, probabilities: outputs }.ranked(class)?;
+            for class in ranked_classes(classes).filter(|class| rows[*class] > 0.0) {
+                let mut sides = ClassPredictions { dataset, probabilities: outputs }.distributions(class)?;
+                // Each probability then has the weight of the rows up to it.
+                let totals = sides.each_mut().map(|side| {
+                    side.0.iter_mut().fold(0.0, |passed, (_, weight)| {
+                        *weight += passed;
+                        *weight
+                    })
+                });
+                if totals.contains(&0.0) {
+                    continue;
+                }
                 let is_other = |row: usize| label(row) != class;
                 let wins = each(&|row| {
-                    let (side, own) = (&ranked[usize::from(!is_other(row))], of_row(row)[class]);
-                    let halves = side.partition_point(|it| *it < own) + side.partition_point(|it| *it <= own);
-                    let below = halves as f64 / (2 * side.len()) as f64;
+                    let (side, own) = (usize::from(!is_other(row)), of_row(row)[class]);
+                    let up_to = |end: usize| end.checked_sub(1).map_or(0.0, |last| sides[side].0[last].1);
+                    let ends = [
+                        sides[side].0.partition_point(|it| it.0 < own),
+                        sides[side].0.partition_point(|it| it.0 <= own),
+                    ];
+                    let below = (up_to(ends[0]) + up_to(ends[1])) / (2.0 * totals[side]);
                     if is_other(row) { 1.0 - below } else { below }
                 });
                 let auc = mean(&|row| wins[row]);
-                add(&|row| (wins[row] - auc) * count / ranked[usize::from(is_other(row))].len() as f64);
+                add(&|row| (wins[row] - auc) * count / totals[usize::from(is_other(row))]);
             }
         }
         _ => add(&is_right),

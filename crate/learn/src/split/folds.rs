@@ -16,8 +16,8 @@ pub const NEVER_SCORED: u16 = u16::MAX;
 pub struct FoldOfRow {
     folds: Vec<u16>,
     count: usize,
-    /// Whether a fold's model is kept from the folds after it.
-    is_forward_only: bool,
+    /// For folds that go forward in time: for each row, the first fold whose model learns from it.
+    first_learners: Option<Vec<u16>>,
 }
 
 impl FoldOfRow {
@@ -29,7 +29,7 @@ impl FoldOfRow {
     }
 
     pub(super) fn dealt(folds: Vec<u16>, count: usize) -> Self {
-        Self { folds, count, is_forward_only: false }
+        Self { folds, count, first_learners: None }
     }
 
     pub(super) fn by_value(tally: &Tally, train: &[u32], fold_of_place: &[u16]) -> Result<Self> {
@@ -39,7 +39,16 @@ impl FoldOfRow {
     }
 
     pub(super) fn forward_only(self) -> Self {
-        Self { is_forward_only: true, ..self }
+        let next = self.folds.iter().map(|fold| fold.wrapping_add(1)).collect();
+        self.known_from(next)
+    }
+
+    pub(super) fn known_from(self, first_learners: Vec<u16>) -> Self {
+        Self { first_learners: Some(first_learners), ..self }
+    }
+
+    pub fn goes_forward(&self) -> bool {
+        self.first_learners.is_some()
     }
 
     pub fn count(&self) -> usize {
@@ -52,17 +61,17 @@ impl FoldOfRow {
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&self.folds[..])
+        size_of_val(&self.folds[..]) * (1 + usize::from(self.goes_forward()))
     }
 
     /// The fold's rows as the test, and those that its model may learn from as training.
     pub fn parts(&self, train: &[u32], fold: usize, host: &dyn Host) -> Result<Parts> {
         let (size, fold) = (self.sizes(host)?.swap_remove(fold), fold as u16);
         let mut parts = Parts { train: Vec::with_capacity(size.train), test: Vec::with_capacity(size.test) };
-        let is_learnt = |of: u16| of == NEVER_SCORED || of < fold || (of > fold && !self.is_forward_only);
-        train.iter().zip(&self.folds).visit(host, |(&row, &of)| match of == fold {
+        let is_learnt = |place: usize| self.first_learners.as_ref().is_none_or(|firsts| firsts[place] <= fold);
+        train.iter().zip(&self.folds).enumerate().visit(host, |(place, (&row, &of))| match of == fold {
             true => parts.test.push(row),
-            false if is_learnt(of) => parts.train.push(row),
+            false if is_learnt(place) => parts.train.push(row),
             false => {}
         })?;
         Ok(parts)
@@ -76,8 +85,10 @@ impl FoldOfRow {
                 .filter(|fold| **fold != NEVER_SCORED)
                 .for_each(|fold| scored[usize::from(*fold)] += 1);
         })?;
+        let mut first_learnt = vec![0; self.count + 1];
+        self.first_learners.iter().flatten().visit(host, |first| first_learnt[usize::from(*first)] += 1)?;
         let size = |fold: usize| {
-            let unseen = if self.is_forward_only { scored[fold..].iter().sum() } else { scored[fold] };
+            let unseen = if self.goes_forward() { first_learnt[fold + 1..].iter().sum() } else { scored[fold] };
             FoldSize { train: self.folds.len() - unseen, test: scored[fold] }
         };
         Ok((0..self.count).map(size).collect())

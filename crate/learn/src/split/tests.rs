@@ -21,6 +21,7 @@ fn divide(column: &Arc<Column>, split: &Split, folds: &Folds, seed: i64) -> Resu
     let targets: Vec<f64> = (0..column.len()).map(|row| if row % 7 == 6 { f64::NAN } else { 1.0 }).collect();
     let divider = Divider {
         settled: None,
+        horizon: None,
         split,
         folds,
         seed,

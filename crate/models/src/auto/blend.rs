@@ -33,7 +33,7 @@ pub struct Reach(Option<f64>);
 
 impl Reach {
     pub fn of(dataset: Dataset) -> Result<Self> {
-        let deviation = || Ok(Spread::learn(&mut dataset.targets()?, dataset.host)?.scale(Scaling::Standard).unit);
+        let deviation = || Ok(Spread::of_target(dataset)?.scale(Scaling::Standard).unit);
         (dataset.target.task() == Task::Regression).then(deviation).transpose().map(Self)
     }
 

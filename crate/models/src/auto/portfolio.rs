@@ -6,7 +6,7 @@
 
 use kernelwood_learn::dataset::Dataset;
 use kernelwood_learn::encode::most_columns;
-use kernelwood_schema::{Effort, Kind, Member, Metric, ParamSpec, Task, param};
+use kernelwood_schema::{Effort, Kind, Member, Metric, ParamSpec, TargetScale, Task, param};
 use kernelwood_table::{Result, range};
 use serde_json::{Map, Value, json};
 
@@ -81,6 +81,13 @@ impl Candidate {
     }
 }
 
+/// Gives a blend's `target_scale` to a member that has none of its own.
+pub fn scale_target(kind: Kind, params: &mut Map<String, Value>, scale: TargetScale) {
+    if !scale.is_none() && kind.takes(&param::TARGET_SCALE) {
+        params.entry(param::TARGET_SCALE.name).or_insert(json!(scale));
+    }
+}
+
 /// What some members do differently, to suit the target or the metric. The blend shows whether it helps.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Twist {
@@ -138,7 +145,11 @@ pub fn candidates(dataset: Dataset, learner: Learners, effort: Effort, twist: Tw
     use Size::{Large, Medium};
 
     let derived = learner(Kind::Neural).derived_at_most(dataset.features, dataset.target.kind());
-    let (rows, leaves, size) = (dataset.rows.len(), usual_leaves(dataset), Size::of(dataset, most_columns(&derived)));
+    let (rows, leaves, size) = (
+        dataset.rows.len(),
+        usual_leaves(dataset.rows.len(), dataset.target.kind()),
+        Size::of(dataset, most_columns(&derived)),
+    );
     let by_size = |values: [usize; 4]| values[size as usize];
     let is_many_classes = dataset.outputs() > 30;
 

@@ -12,10 +12,11 @@ use kernelwood_table::random::{Purpose, Seed};
 
 use super::blend::MOST_BYTES_AT_ONCE;
 use super::out_of_fold::{OutOfFold, Variant};
-use super::portfolio::{self, Candidate, Twist};
+use super::portfolio::{self, Candidate, Twist, scale_target};
 use super::weights::{Judge, Tried};
 use crate::Model;
 use crate::any::Learners;
+use crate::logged::Logarithm;
 
 /// Of a larger table, a seeded sample of each fold is predicted, with this many outputs in all.
 const MOST_OUTPUTS: usize = 400_000;
@@ -43,6 +44,8 @@ pub struct Found {
     pub cv: CrossValidation,
     /// How many rows were scored, and how many could have been.
     pub scored: (usize, usize),
+    /// For each fold, the rows that were scored, and the outputs behind `cv`.
+    pub folds: Vec<(Vec<u32>, Vec<f64>)>,
 }
 
 impl Found {
@@ -78,7 +81,13 @@ impl Search<'_> {
         }
         let judge = Judge::new(dataset, &scored, metric)?;
 
-        let mut candidates = portfolio::candidates(dataset, self.learner, params.effort, Twist::of(dataset, metric)?);
+        let twist = if params.target_scale.is_none() { Twist::of(dataset, metric)? } else { Twist::None };
+        let mut candidates = portfolio::candidates(dataset, self.learner, params.effort, twist);
+        candidates.iter_mut().for_each(|it| scale_target(it.kind, &mut it.params, params.target_scale));
+        if !params.target_scale.is_none() {
+            // Otherwise every candidate would fail in silence, and leave the baseline.
+            Logarithm::of(dataset)?;
+        }
         // The first is the baseline, which no one counts as a model tried.
         candidates.truncate(params.max_members.map_or(usize::MAX, |most| most + 1));
         let whole: f64 = candidates.iter().map(Candidate::effort).sum();
@@ -103,8 +112,13 @@ impl Search<'_> {
                 job.show(|| Live::Search(schema::Search { metric, members, tried: place, planned }));
             }
         }
-        let scored = (scored.iter().map(Vec::len).sum(), offered);
-        Ok(Found { members: judge.reports(&tried)?, cv: judge.nested(&tried)?, scored })
+        let ((cv, outputs), drawn) = (judge.nested(&tried)?, scored.iter().map(Vec::len).sum());
+        Ok(Found {
+            members: judge.reports(&tried)?,
+            cv,
+            scored: (drawn, offered),
+            folds: scored.into_iter().zip(outputs).collect(),
+        })
     }
 
     /// Most of a long path is often not needed. So it is fitted to a first stretch, and again to a longer one only while

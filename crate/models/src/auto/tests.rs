@@ -26,7 +26,12 @@ fn search(table: &RandomTable, metric: Metric, effort: Effort, max_members: Opti
         learner: crate::learner,
         keep: &|_, make| make().map(Arc::new),
     };
-    search.run(&AutoParams { effort, max_members, members: None }, job).unwrap()
+    search
+        .run(
+            &AutoParams { target_scale: kernelwood_schema::TargetScale::None, effort, max_members, members: None },
+            job,
+        )
+        .unwrap()
 }
 
 /// The members' own best scores are flattered by the choosing, which shows that the test can tell.

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use kernelwood_learn::dataset::{Dataset, Target};
 use kernelwood_learn::evaluate::{mean_and_sd, score};
-use kernelwood_schema::{CrossValidation, MemberReport, Metric, Task};
+use kernelwood_schema::{ColumnType, CrossValidation, MemberReport, Metric, Task};
 use kernelwood_table::{Column, Result, parallel};
 
 use super::blend::Reach;
@@ -31,8 +31,10 @@ pub struct Judge<'a> {
     dataset: Dataset<'a>,
     metric: Metric,
     targets: Vec<f64>,
-    /// The same as a column, for the metrics that need whole lists.
+    weights: Vec<f64>,
+    /// The same as columns, for the metrics that need whole lists.
     target: Target,
+    weight_column: Option<Column>,
     /// Where each fold starts, and then where the last ends.
     starts: Vec<u32>,
 }
@@ -43,11 +45,11 @@ type Choice = Vec<(usize, f64)>;
 impl<'a> Judge<'a> {
     pub fn new(dataset: Dataset<'a>, scored: &[Vec<u32>], metric: Metric) -> Result<Self> {
         let targets: Vec<f64> = scored.iter().flat_map(|rows| dataset.target.column().values(rows)).collect();
-        let mut target = dataset.target.clone();
-        let (Target::Numbers(column) | Target::Classes { labels: column, .. }) = &mut target;
-        *column = Arc::new(Column::from_numbers(column.kind(), &targets));
+        let target = dataset.target.with_values(Column::from_numbers(dataset.target.column().kind(), &targets));
+        let weights: Vec<f64> = scored.iter().flat_map(|rows| Dataset { rows, ..dataset }.each_weight()).collect();
+        let weight_column = dataset.weights.map(|_| Column::from_numbers(ColumnType::Number, &weights));
         let starts = (0..=scored.len()).map(|fold| scored[..fold].iter().map(|rows| rows.len() as u32).sum()).collect();
-        Ok(Self { dataset, metric, targets, target, starts })
+        Ok(Self { dataset, metric, targets, weights, target, weight_column, starts })
     }
 
     fn places(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<u32> {
@@ -61,19 +63,28 @@ impl<'a> Judge<'a> {
     }
 
     fn score(&self, places: &[u32], outputs: &[f64]) -> Result<Option<f64>> {
-        score(Dataset { target: &self.target, rows: places, ..self.dataset }, outputs, self.metric)
+        score(
+            Dataset { target: &self.target, weights: self.weight_column.as_ref(), rows: places, ..self.dataset },
+            outputs,
+            self.metric,
+        )
     }
 
     /// The summed squared error, absolute error or log loss of the rows at `places`.
     fn summed_loss(&self, places: &[u32], output: impl Fn(usize) -> f64) -> f64 {
         let targets = places.iter().map(|place| self.targets[*place as usize]).enumerate();
+        let weight = |row: usize| self.weights[places[row] as usize];
+        let chance = |(row, class): (usize, f64)| output(row * self.target.outputs() + class as usize).max(1e-15);
         let sum: f64 = match (self.target.task(), self.metric) {
-            (Task::Regression, Metric::Mae) => targets.map(|(row, target)| (output(row) - target).abs()).sum(),
-            (Task::Regression, _) => targets.map(|(row, target)| output(row) - target).map(|it| it * it).sum(),
+            (Task::Regression, Metric::Mae) => {
+                targets.map(|(row, target)| weight(row) * (output(row) - target).abs()).sum()
+            }
+            (Task::Regression, _) => {
+                targets.map(|(row, target)| (row, output(row) - target)).map(|(row, it)| weight(row) * it * it).sum()
+            }
+            _ if self.weight_column.is_some() => targets.map(|row| -weight(row.0) * libm::log(chance(row))).sum(),
             (Task::Classification, _) => {
-                // One logarithm serves a product of several chances, which can't underflow above this floor.
-                let chance =
-                    |(row, class): (usize, f64)| output(row * self.target.outputs() + class as usize).max(1e-15);
+                // One logarithm serves a product of several chances, which can't underflow above the floor.
                 let take = |(sum, product): (f64, f64), chance: f64| match product < 1e-250 {
                     true => (sum - libm::log(product), chance),
                     false => (sum, product * chance),
@@ -90,8 +101,8 @@ impl<'a> Judge<'a> {
         self.summed_loss(&self.places(|_| true), |at| outputs[at])
     }
 
-    /// What the choosing lowers. Accuracy moves in steps and rewards luck, so the log loss stands in for it, which on
-    /// new rows gives a better accuracy too. For the other metrics of classes, the log loss only breaks ties.
+    /// What the choosing lowers. Accuracy and cost move in steps and reward luck, so the log loss stands in for them,
+    /// which on new rows gives better ones too. For the other metrics of classes, the log loss only breaks ties.
     fn loss(&self, places: &[u32], output: impl Fn(usize) -> f64) -> Result<f64> {
         let steady = self.summed_loss(places, &output);
         if !matches!(self.metric, Metric::Auc | Metric::F1 | Metric::BalancedAccuracy) {
@@ -181,17 +192,21 @@ impl<'a> Judge<'a> {
     }
 
     /// Scores each fold by the blend that the other folds choose. Beyond ten folds, every tenth shares one choice.
-    pub fn nested(&self, tried: &[Tried]) -> Result<CrossValidation> {
+    /// It also gives each fold's outputs.
+    pub fn nested(&self, tried: &[Tried]) -> Result<(CrossValidation, Vec<Vec<f64>>)> {
         let groups = (self.starts.len() - 1).min(10);
         let without = |group: usize| self.choose(tried, &self.places(|fold| fold % groups != group));
         let choices = (0..groups).map(without).collect::<Result<Vec<_>>>()?;
         let reach = Reach::of(self.dataset)?;
-        self.cross_validation(|fold, places| {
+        let of_fold = |fold: usize| {
+            let places = &self.places(|other| other == fold);
             let chosen = tried.iter().zip(&choices[fold % groups]).filter(|(_, (_, weight))| *weight > 0.0);
             let member = |((_, predicted), (variant, weight)): (&Tried, &(usize, f64))| {
                 (*weight, self.picked(&predicted.0[*variant].outputs, places))
             };
-            Ok(reach.blend(&chosen.map(member).collect::<Vec<_>>()))
-        })
+            reach.blend(&chosen.map(member).collect::<Vec<_>>())
+        };
+        let outputs: Vec<Vec<f64>> = (0..self.starts.len() - 1).map(of_fold).collect();
+        Ok((self.cross_validation(|fold, _| Ok(outputs[fold].clone()))?, outputs))
     }
 }

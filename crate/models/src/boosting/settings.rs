@@ -3,8 +3,10 @@
 //! Few rows can't support large trees, and gain from every kind of regularisation: a low rate, a penalty, a draw of
 //! features, and above all random cuts, whose sum is a smoother curve. Many rows need larger trees, gain little from draws, and must take larger steps to finish soon.
 
-use kernelwood_learn::dataset::Dataset;
-use kernelwood_schema::{BoostingParams, ClassWeight, FeatureCount, OrAuto, ParamSpec, json_number, param};
+use kernelwood_learn::dataset::{Dataset, TargetKind};
+use kernelwood_schema::{
+    BoostingParams, ClassWeight, FeatureCount, OrAuto, ParamSpec, RegressionLoss, json_number, param,
+};
 use kernelwood_trees::Limits;
 use serde_json::Value;
 
@@ -21,6 +23,8 @@ pub struct Settings {
     pub features_per_split: usize,
     pub class_weight: ClassWeight,
     pub is_spark_style: bool,
+    pub loss: RegressionLoss,
+    pub quantile: f64,
     /// `None` if every round is kept.
     pub patience: Option<usize>,
     /// Where early stopping gives up.
@@ -29,16 +33,20 @@ pub struct Settings {
 }
 
 /// It grows slowly with the rows. With many classes, each tree has only its own class's rows to tell from the rest.
-pub fn usual_leaves(dataset: Dataset) -> usize {
-    let rows = dataset.rows.len() / dataset.target.kind().scores_per_row().div_ceil(2);
+pub fn usual_leaves(rows: usize, target: TargetKind) -> usize {
+    let rows = rows / target.scores_per_row().div_ceil(2);
     ((libm::pow(rows as f64, 0.4) / 2.0).round() as usize).clamp(4, 63)
 }
 
 impl Settings {
     pub fn new(params: &BoostingParams, dataset: Dataset) -> Self {
-        let (rows, features) = (dataset.rows.len(), dataset.features.len());
+        // With a stated number of rounds, a row of weight 3 is three rows. Early stopping goes by the rows that there
+        // are, since a heavy row is no more evidence than a light one.
+        let (total, features) = (dataset.total_weight(), dataset.features.len());
+        let rows = if params.trees == OrAuto::Auto { dataset.rows.len() } else { (total.round() as usize).max(1) };
+        let per_row = (total / rows as f64).round().max(1.0);
         let parts = dataset.target.kind().scores_per_row();
-        let (rate, most_rounds, patience) = match rows * parts.div_ceil(4) {
+        let (rate, most_rounds, patience) = match rows.saturating_mul(parts.div_ceil(4)) {
             ..2000 => (0.05, 1000, 40),
             2000..LARGE_ROWS => (0.1, 1000, 30),
             LARGE_ROWS..HUGE_ROWS => (0.1, 600, 20),
@@ -51,9 +59,9 @@ impl Settings {
         Self {
             limits: Limits {
                 max_depth: params.max_depth.unwrap_or(usize::MAX),
-                max_leaves: params.max_leaves.or(Some(usual_leaves(dataset))).unwrap_or(usize::MAX),
-                min_leaf_rows: params.min_leaf_rows.or((rows.isqrt() / 8).clamp(2, 20)),
-                lambda: params.lambda.or(2.0),
+                max_leaves: params.max_leaves.or(Some(usual_leaves(rows, dataset.target.kind()))).unwrap_or(usize::MAX),
+                min_leaf_rows: params.min_leaf_rows.or((rows.isqrt() / 8).clamp(2, 20) * per_row as usize),
+                lambda: params.lambda.or(2.0 * per_row),
                 random_cuts,
                 looks_further: true,
                 max_step: params.max_step.unwrap_or(f64::INFINITY),
@@ -66,6 +74,8 @@ impl Settings {
                 .of(features, FeatureCount::Share(share_of_features).of(features, 0)),
             class_weight: params.class_weight,
             is_spark_style: params.spark_style,
+            loss: params.loss,
+            quantile: params.quantile,
             patience: params.patience.or((params.trees == OrAuto::Auto).then_some(patience)),
             most_rounds: most_rounds.min(MOST_TREES / parts).max(FEWEST_ROUNDS),
             share_of_features,

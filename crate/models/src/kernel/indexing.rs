@@ -21,6 +21,9 @@ use super::input::Input;
 /// Is told of each share of the work that gets done, and may stop it.
 type Advance<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
 
+/// The target, and the rows' weights if they have any.
+type Weighted<'a> = (&'a Column, Option<&'a Column>);
+
 /// What the threads that sort may take together.
 const MOST_KEYED_BYTES: usize = 128 << 20;
 
@@ -30,6 +33,11 @@ static HELD: Mutex<Vec<(u128, Weak<Index>)>> = Mutex::new(Vec::new());
 impl Index {
     /// `rows` must be in ascending order, and each has a target. Those with a missing value in a term are left out.
     pub fn new(inputs: &[Input], target: &Column, rows: &[u32], host: &dyn Host, advance: Advance) -> Result<Self> {
+        Self::weighted(inputs, (target, None), rows, host, advance)
+    }
+
+    /// With weights, a cell's count is that of no rows in particular, so its members can't be listed.
+    fn weighted(inputs: &[Input], target: Weighted, rows: &[u32], host: &dyn Host, advance: Advance) -> Result<Self> {
         let (rows, notices) = whole_rows(inputs, rows, host)?;
         let axis = |input| {
             Axis::of_rows(input, &rows, host).and_then(|axis| advance(0.4 / inputs.len() as f64).map(|()| axis))
@@ -72,13 +80,17 @@ impl Index {
     /// For a model, which needs only the cells. A lab's sum and product have the same, and share them.
     pub fn shared(
         inputs: &[Input],
-        target: &Column,
+        target: Weighted,
         rows: &[u32],
         host: &dyn Host,
         advance: Advance,
     ) -> Result<Arc<Self>> {
         let mut hasher = Xxh3Default::new();
-        let identities = inputs.iter().flat_map(Input::identity).chain([target.id(), inputs.len() as u64]);
+        let identities = inputs.iter().flat_map(Input::identity).chain([
+            target.0.id(),
+            target.1.map_or(u64::MAX, Column::id),
+            inputs.len() as u64,
+        ]);
         identities.for_each(|part| hasher.update(&part.to_le_bytes()));
         in_stretches(rows.len(), host, &mut |stretch| hasher.update(bytemuck::cast_slice(&rows[stretch])))?;
         let (key, held) = (hasher.digest128(), || HELD.lock().unwrap_or_else(PoisonError::into_inner));
@@ -86,7 +98,7 @@ impl Index {
         if let Some(index) = known {
             return advance(1.0).map(|()| index);
         }
-        let index = Arc::new(Self { members: Vec::new(), ..Self::new(inputs, target, rows, host, advance)? });
+        let index = Arc::new(Self { members: Vec::new(), ..Self::weighted(inputs, target, rows, host, advance)? });
         held().retain(|entry| entry.1.strong_count() > 0);
         held().push((key, Arc::downgrade(&index)));
         Ok(index)
@@ -117,22 +129,23 @@ fn blocks(starts_cell: &[bool], host: &dyn Host) -> Result<(usize, Vec<u32>)> {
 
 /// For each cell of `members`, its rows and the sum of their targets.
 fn pooled(
-    target: &Column,
+    (target, of_weights): Weighted,
     members: &[u32],
     starts_cell: &[bool],
     host: &dyn Host,
 ) -> Result<(ColumnBuilder, ColumnBuilder)> {
     let (mut counts, mut sums, mut count, mut sum) = (ColumnBuilder::default(), ColumnBuilder::default(), 0.0, 0.0);
-    let mut values = vec![0.0; BLOCK];
+    let (mut values, mut weights) = (vec![0.0; BLOCK], vec![1.0; BLOCK]);
     for (rows, starts) in members.chunks(BLOCK).zip(starts_cell.chunks(BLOCK)) {
         host.check_cancelled()?;
         target.gather(rows, &mut values[..rows.len()]);
-        for (value, starts) in values.iter().zip(starts) {
+        of_weights.inspect(|column| column.gather(rows, &mut weights[..rows.len()]));
+        for ((value, weight), starts) in values.iter().zip(&weights).zip(starts) {
             if *starts && count > 0.0 {
                 counts.push(std::mem::take(&mut count));
                 sums.push(std::mem::take(&mut sum));
             }
-            (count, sum) = (count + 1.0, sum + value);
+            (count, sum) = (count + weight, sum + weight * value);
         }
     }
     counts.push(count);

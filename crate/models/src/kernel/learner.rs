@@ -43,7 +43,7 @@ impl Learner for Kernel {
         for group in group_by(0..points.len(), shape) {
             let first = &points[group[0]];
             let mut inputs = inputs(&terms_of(first), dataset.features)?;
-            let spreads = learn_numbers(&mut inputs, dataset.rows, first.past_only, job.host)?;
+            let spreads = learn_numbers(&mut inputs, dataset, first.past_only)?;
             let of_indexing = job.part(INDEXING_SHARE * group.len() as f64 / points.len() as f64, 1);
             let (indexes, notices) = index_by_class(&inputs, dataset, of_indexing)?;
             for point in group {
@@ -99,18 +99,14 @@ pub fn shape(terms: &[Term]) -> Vec<(TermKind, Vec<String>)> {
 
 /// The spread of each number term, whose missing values then stand for its median. With `past_only` nothing is learnt,
 /// since later rows would have a say.
-pub fn learn_numbers(
-    inputs: &mut [Input],
-    rows: &[u32],
-    past_only: bool,
-    host: &dyn Host,
-) -> Result<Vec<Option<Spread>>> {
+pub fn learn_numbers(inputs: &mut [Input], dataset: Dataset, past_only: bool) -> Result<Vec<Option<Spread>>> {
+    let Dataset { rows, host, .. } = dataset;
     let learn = |input: &mut Input| {
         (input.kind == TermKind::Number && !past_only)
             .then(|| {
-                let spread = Spread::learn(
+                let spread = Spread::of_rows(
                     &mut input.positions(rows).map(|position| position[0]).listed(rows.len(), host)?,
-                    host,
+                    dataset,
                 )?;
                 input.filler = [spread.median + 0.0, 0.0];
                 Ok(spread)
@@ -127,7 +123,12 @@ fn index_by_class(inputs: &[Input], dataset: Dataset, job: Job) -> Result<(Class
     let (rows, notices) = whole_rows(inputs, dataset.rows, job.host)?;
     let index = |class, own: &[u32]| {
         let job = job.part(own.len() as f64 / rows.len() as f64, 1);
-        Ok((class, Index::shared(inputs, dataset.target.column(), own, job.host, &|share| job.advance(share))?))
+        Ok((
+            class,
+            Index::shared(inputs, (dataset.target.column(), dataset.weights), own, job.host, &|share| {
+                job.advance(share)
+            })?,
+        ))
     };
     let TargetKind::Classes(classes) = dataset.target.kind() else { return Ok((vec![index(0, &rows)?], notices)) };
     let mut by_class = vec![Vec::new(); classes];

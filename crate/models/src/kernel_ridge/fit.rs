@@ -51,7 +51,12 @@ impl Fit {
             let places: Vec<u32> = borrowed.iter().map(|(_, place)| *place).chain(own.iter().copied()).collect();
             let (points, targets) =
                 (picked(&points, width, &places), picked(&examples.targets, examples.outputs, &places));
-            System::new(Examples { points, width, targets, ..*examples }, own.len(), kernel, host)
+            System::new(
+                Examples { points, width, targets, weights: picked(&examples.weights, 1, &places), ..*examples },
+                own.len(),
+                kernel,
+                host,
+            )
         };
 
         // The leaves that choose are spread over the tree, and their winning fits are kept.
@@ -92,6 +97,7 @@ impl Fit {
             leaves.push(leaf);
             all.scores.extend(judged.scores);
             all.targets.extend(judged.targets);
+            all.weights.extend(judged.weights);
         }
         Ok((Self { kernel, lambda, tree, leaves }, all))
     }

@@ -33,10 +33,11 @@ impl Outputs {
         let (targets, kind) =
             (rows.iter().map(|row| dataset.target.column().number(*row as usize)), dataset.target.kind());
         let TargetKind::Classes(classes) = kind else {
-            let scale = Spread::learn(&mut dataset.targets()?, dataset.host)?.scale(Scaling::Standard);
+            let scale = Spread::of_target(dataset)?.scale(Scaling::Standard);
             return Ok((Self::Numbers { scale }, targets.map(|target| scale.apply(target)).collect()));
         };
-        let shares = dataset.rows_by_class()?.into_iter().map(|of_class| of_class as f64 / rows.len() as f64).collect();
+        let total = dataset.total_weight();
+        let shares = dataset.weight_by_class()?.into_iter().map(|of_class| of_class / total).collect();
         let columns =
             |label: f64| (classes - kind.scores_per_row()..classes).map(move |it| f64::from(it as f64 == label));
         Ok((Self::Classes { shares, calibration: Calibration::default() }, targets.flat_map(columns).collect()))

@@ -95,7 +95,14 @@ impl System {
 
     /// With `judges`, it also predicts some of its own rows, each as if it had been left out.
     pub fn solve(&self, lambda: f64, judges: bool, host: &dyn Host) -> Result<(Leaf, Judged)> {
-        let Some(cholesky) = Cholesky::new(self.matrix.clone(), lambda, host)? else {
+        // A row of weight 3 needs a third of the penalty to pull as three rows do.
+        let mut matrix = self.matrix.clone();
+        matrix
+            .iter_mut()
+            .step_by(self.examples.len() + 1)
+            .zip(&self.examples.weights)
+            .for_each(|(cell, weight)| *cell += lambda / weight);
+        let Some(cholesky) = Cholesky::new(matrix, 0.0, host)? else {
             // Rows that repeat make the matrix singular, and the least penalty that mends that changes little.
             return self.solve((10.0 * lambda).max(1e-12), judges, host);
         };
@@ -103,7 +110,7 @@ impl System {
         let (mut weights, mut means) = (vec![0.0; rows * outputs], vec![0.0; *outputs]);
         for (output, (weights, mean)) in weights.chunks_exact_mut(rows).zip(&mut means).enumerate() {
             let own = || targets.iter().skip(output).step_by(*outputs);
-            *mean = own().sum::<f64>() / rows as f64;
+            *mean = self.examples.mean(output);
             weights.iter_mut().zip(own()).for_each(|(weight, target)| *weight = target - *mean);
             if weights.iter().any(|weight| *weight != 0.0) {
                 cholesky.solve(weights);
@@ -114,6 +121,7 @@ impl System {
         if judges {
             let count = self.own.min(MOST_LEFT_OUT);
             judged.targets = targets[(rows - count) * outputs..].to_vec();
+            judged.weights = self.examples.weights[rows - count..].to_vec();
             for (row, diagonal) in (rows - count..).zip(cholesky.last_of_inverse_diagonal(count)) {
                 let score = |output: usize| targets[row * outputs + output] - weights[output * rows + row] / diagonal;
                 judged.scores.extend((0..*outputs).map(score));

@@ -11,7 +11,14 @@ use crate::fixtures::{RandomTable, on_threads, params, uniform};
 const SHAPES: [(KernelShape, &str); 2] = [(KernelShape::Laplace, "laplace"), (KernelShape::Gaussian, "gaussian")];
 
 fn examples(rows: usize, width: usize) -> Examples {
-    Examples { points: uniform(1, rows * width), width, targets: uniform(2, rows), outputs: 1, are_classes: false }
+    Examples {
+        points: uniform(1, rows * width),
+        width,
+        targets: uniform(2, rows),
+        weights: vec![1.0; rows],
+        outputs: 1,
+        are_classes: false,
+    }
 }
 
 #[test]

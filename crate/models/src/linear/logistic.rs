@@ -33,8 +33,8 @@ pub fn fit(
     params: &Settings,
     job: Job,
 ) -> Result<Lines> {
-    let (classes, counts) = (dataset.outputs(), dataset.rows_by_class()?);
-    let present: Vec<usize> = (0..classes).filter(|class| counts[*class] > 0).collect();
+    let (classes, counts) = (dataset.outputs(), dataset.weight_by_class()?);
+    let present: Vec<usize> = (0..classes).filter(|class| counts[*class] > 0.0).collect();
     // A class with no rows gets no equation to fit, and a probability of 0.
     let fitted = match present.len() {
         1 => &[],
@@ -46,9 +46,17 @@ pub fn fit(
     terms.push(vec![(0, 1.0)]);
     let (lambda, l1_ratio, width) = (params.lambda.min(1e100), params.l1_ratio, terms.len());
     let pass = Pass { dataset, design, target: Spread::default().scale(Scaling::None) };
-    let loss = LogLoss { pass, fitted, class_weights: &class_weights, terms, ridge: lambda * (1.0 - l1_ratio), job };
+    let loss = LogLoss {
+        pass,
+        fitted,
+        class_weights: &class_weights,
+        terms,
+        rows: dataset.total_weight(),
+        ridge: lambda * (1.0 - l1_ratio),
+        job,
+    };
 
-    let log_weight = |class: &usize| libm::log(counts[*class] as f64 * class_weights[*class]);
+    let log_weight = |class: &usize| libm::log(counts[*class] * class_weights[*class]);
     let centre = match fitted {
         [_] => log_weight(&0),
         _ => fitted.iter().map(log_weight).sum::<f64>() / fitted.len() as f64,
@@ -68,7 +76,7 @@ pub fn fit(
         }
         Err(_) => {
             let certain = if classes == 2 { f64::INFINITY } else { 0.0 };
-            let score = if counts[class] > 0 { certain } else { f64::NEG_INFINITY };
+            let score = if counts[class] > 0.0 { certain } else { f64::NEG_INFINITY };
             Line::new(design, moments, basis, &vec![0.0; width - 1], score)
         }
     };
@@ -94,6 +102,8 @@ struct LogLoss<'a> {
     class_weights: &'a [f64],
     /// As weights of a block's columns. The last is the intercept's.
     terms: Vec<Vec<(usize, f64)>>,
+    /// How many the rows count as.
+    rows: f64,
     ridge: f64,
     job: Job<'a>,
 }
@@ -113,6 +123,7 @@ impl LogLoss<'_> {
         let Totals { loss, gradients, curvatures, shares } = totals;
         slopes.iter().zip(&mut *shares).for_each(|(slopes, scores)| block.times(slopes, scores));
         let labels = || block.targets().iter().map(|label| *label as usize).enumerate();
+        let weight = |row: usize, label: usize| block.weights()[row] * self.class_weights[label];
         // With one part, the other class has a score of 0.
         let other = (shares.len() == 1).then_some(0.0);
         for (row, label) in labels() {
@@ -122,18 +133,18 @@ impl LogLoss<'_> {
             shares.iter_mut().for_each(|scores| scores[row] = lifted(scores[row]));
             let sum: f64 = shares.iter().map(|shares| shares[row]).chain(other.map(lifted)).sum();
             shares.iter_mut().for_each(|shares| shares[row] /= sum);
-            *loss += self.class_weights[label] * (libm::log(sum) + (highest - own));
+            *loss += weight(row, label) * (libm::log(sum) + (highest - own));
         }
         let (mut weights, mut curvatures) = ([0.0; BLOCK], curvatures.iter_mut());
         for (part, class) in self.fitted.iter().enumerate() {
             for (row, label) in labels() {
-                weights[row] = self.class_weights[label] * (shares[part][row] - f64::from(label == *class));
+                weights[row] = weight(row, label) * (shares[part][row] - f64::from(label == *class));
             }
             block.add_weighed(&mut gradients[part], &weights);
             for (earlier, curvature) in (0..=part).zip(&mut curvatures) {
                 for (row, label) in labels() {
                     let rest = f64::from(earlier == part) - shares[earlier][row];
-                    weights[row] = self.class_weights[label] * shares[part][row] * rest;
+                    weights[row] = weight(row, label) * shares[part][row] * rest;
                 }
                 block.add_to(curvature, &weights);
             }
@@ -162,8 +173,7 @@ impl Objective for LogLoss<'_> {
         let bytes = pairs as u64 * Matrix::bytes(size) + (parts * (size + BLOCK) * 8) as u64;
         let totals = self.pass.totals(bytes, self.job, empty, |totals, block| self.add(totals, block, &slopes))?;
 
-        let rows = self.pass.dataset.rows.len() as f64;
-        let mean = |of: &dyn Fn(&Totals) -> f64| totals.iter().map(of).sum::<f64>() / rows;
+        let mean = |of: &dyn Fn(&Totals) -> f64| totals.iter().map(of).sum::<f64>() / self.rows;
         let ridge = |at: usize| if at % width == width - 1 { 0.0 } else { self.ridge };
         let slope = |at: usize| {
             let of_column = |(column, weight): &(usize, f64)| weight * mean(&|it| it.gradients[at / width][*column]);

@@ -8,7 +8,7 @@ use kernelwood_schema::Task;
 use kernelwood_table::Result;
 
 use super::design::Design;
-use super::pass::{BLOCK, DesignRows, FIRST, Pass, TARGET};
+use super::pass::{DesignRows, FIRST, Pass, TARGET};
 
 /// Scaled columns vary by about 1, or by 1 / rows at the least. Less is rounding.
 const LEAST_VARIANCE: f64 = 1e-20;
@@ -32,9 +32,9 @@ pub struct Moments {
 
 impl Moments {
     pub fn of(dataset: Dataset, design: &Design, job: Job) -> Result<Self> {
-        let target = Spread::learn(&mut dataset.targets()?, job.host)?.near_one();
+        let target = Spread::of_target(dataset)?.near_one();
         let products = sums_of_products(dataset, design, target, job)?;
-        let rows = dataset.rows.len() as f64;
+        let rows = dataset.total_weight();
         let mean = |column: usize| products[column][0] / rows;
         let covariance = |a: usize, b: usize| products[a.max(b)][a.min(b)] / rows - mean(a) * mean(b);
         let sd = |column| {
@@ -86,7 +86,7 @@ impl Moments {
 /// The lower triangle, of a block's columns.
 fn sums_of_products(dataset: Dataset, design: &Design, target: Scale, job: Job) -> Result<Matrix> {
     let size = FIRST + design.width;
-    let add = |products: &mut Matrix, block: &DesignRows| block.add_to(products, &[1.0; BLOCK]);
+    let add = |products: &mut Matrix, block: &DesignRows| block.add_to(products, block.weights());
     let parts = Pass { dataset, design, target }.totals(Matrix::bytes(size), job, || Matrix::zeros(size), add)?;
     Ok(parts.into_iter().reduce(Matrix::plus).unwrap_or_else(|| Matrix::zeros(size)))
 }

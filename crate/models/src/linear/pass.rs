@@ -57,11 +57,16 @@ impl Pass<'_> {
 /// A few rows of the design. A category is held as the one column that is 1.
 pub struct DesignRows {
     rows: usize,
+    weights: [f64; BLOCK],
     dense: Vec<[f64; BLOCK]>,
     ones: Vec<[usize; BLOCK]>,
 }
 
 impl DesignRows {
+    pub fn weights(&self) -> &[f64; BLOCK] {
+        &self.weights
+    }
+
     pub fn targets(&self) -> &[f64] {
         &self.dense[TARGET][..self.rows]
     }
@@ -89,7 +94,12 @@ impl DesignRows {
 
     fn new(design: &Design) -> Self {
         let categories = design.encoder.categories().count();
-        Self { rows: 0, dense: vec![[1.0; BLOCK]; FIRST + design.dense()], ones: vec![[0; BLOCK]; categories] }
+        Self {
+            rows: 0,
+            weights: [1.0; BLOCK],
+            dense: vec![[1.0; BLOCK]; FIRST + design.dense()],
+            ones: vec![[0; BLOCK]; categories],
+        }
     }
 
     fn load(&mut self, dataset: Dataset, design: &Design, target: Scale) {
@@ -98,6 +108,7 @@ impl DesignRows {
         let scale_into = |out: &mut [f64; BLOCK], values: &[f64], scale: Scale| {
             out.iter_mut().zip(values).for_each(|(out, value)| *out = scale.apply(*value));
         };
+        dataset.weights.inspect(|column| column.gather(dataset.rows, &mut self.weights[..self.rows]));
         dataset.target.column().gather(dataset.rows, values);
         scale_into(&mut self.dense[TARGET], values, target);
         let mut ones = self.ones.iter_mut();

@@ -17,7 +17,7 @@ use super::lines::Lines;
 use super::moments::Moments;
 use super::{Settings, solve};
 use crate::Model;
-use crate::held_back::{downhill, inner_folds, parted, round_value};
+use crate::held_back::{downhill, inner_folds_of, parted, round_value};
 
 /// The textbooks' rule of thumb, which for classes counts the rows outside the commonest one.
 const ROWS_PER_COEFFICIENT: usize = 10;
@@ -80,12 +80,13 @@ fn too_few_rows(Prepared { dataset, design, .. }: &Prepared) -> Result<Option<St
     // One level of each category is the reference, and costs nothing.
     let per_equation = design.width - design.encoder.categories().count();
     let (rows, coefficients, which) = match dataset.target.kind() {
-        TargetKind::Numbers => (dataset.rows.len(), per_equation, ""),
+        TargetKind::Numbers => (dataset.total_weight(), per_equation, ""),
         TargetKind::Classes(classes) => {
-            let commonest = dataset.rows_by_class()?.into_iter().max().unwrap_or(0);
-            (dataset.rows.len() - commonest, per_equation * (classes - 1), " outside the commonest class")
+            let commonest = dataset.weight_by_class()?.into_iter().fold(0.0, f64::max);
+            (dataset.total_weight() - commonest, per_equation * (classes - 1), " outside the commonest class")
         }
     };
+    let rows = rows.round() as usize;
     // One slope is well estimated from a handful of rows.
     let is_few = coefficients > 1 && rows < ROWS_PER_COEFFICIENT * coefficients;
     Ok(is_few.then(|| format!("It has {} coefficients and only {}{which}", count(coefficients), counted(rows, "row"))))
@@ -104,7 +105,7 @@ fn search(whole: &Prepared, params: &LinearParams, job: Job) -> Result<f64> {
     if design.width * dataset.target.kind().scores_per_row() > MOST_SEARCHED {
         return Ok(round_value(start));
     }
-    let folds = inner_folds(dataset.rows.len(), JUDGING_ROWS, job.seed, job.host)?;
+    let folds = inner_folds_of(*dataset, JUDGING_ROWS, job.seed)?;
     let parts: Vec<_> = folds.iter().map(|places| parted(dataset.rows, places)).collect();
     let mut prepared = Vec::new();
     for (kept, held) in &parts {
@@ -114,8 +115,9 @@ fn search(whole: &Prepared, params: &LinearParams, job: Job) -> Result<f64> {
         let of_fold = |(fold, held): &(Prepared, &Vec<u32>)| {
             let lines = fold.solve(Settings::new(params, round_value(step)), job)?;
             let outputs = lines.predict(dataset.features, held, job.host)?;
-            let loss = score(Dataset { rows: held, ..*dataset }, &outputs, metric)?.unwrap_or(f64::INFINITY);
-            Ok(held.len() as f64 * if metric == Metric::Rmse { loss * loss } else { loss })
+            let held = Dataset { rows: held, ..*dataset };
+            let loss = score(held, &outputs, metric)?.unwrap_or(f64::INFINITY);
+            Ok(held.total_weight() * if metric == Metric::Rmse { loss * loss } else { loss })
         };
         prepared.iter().map(of_fold).sum::<Result<f64>>().map(|loss| (loss, ()))
     };

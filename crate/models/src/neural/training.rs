@@ -30,6 +30,8 @@ pub struct Rows {
     width: usize,
     /// Standardised numbers, or labels.
     targets: Vec<f64>,
+    /// With a mean of 1. Empty if all weigh alike.
+    weights: Vec<f64>,
     /// Empty for numbers.
     class_weights: Vec<f64>,
     /// The outputs that suit a row of which nothing is known.
@@ -61,12 +63,14 @@ impl Rows {
         )?;
         let (mut targets, class_weights) = (dataset.targets()?, dataset.weight_of_each_class(class_weight)?);
         scale.into_iter().for_each(|scale| targets.iter_mut().for_each(|target| *target = scale.apply(*target)));
-        let start = |(rows, weight): (usize, &f64)| libm::log(rows as f64 * weight / targets.len() as f64).max(NEVER);
+        let (mut weights, total) = (dataset.listed_weights().unwrap_or_default(), dataset.total_weight());
+        weights.iter_mut().for_each(|weight| *weight *= targets.len() as f64 / total);
+        let start = |(rows, weight): (f64, &f64)| libm::log(rows * weight / total).max(NEVER);
         let starts = match scale {
             Some(_) => vec![0.0],
-            None => dataset.rows_by_class()?.into_iter().zip(&class_weights).map(start).collect(),
+            None => dataset.weight_by_class()?.into_iter().zip(&class_weights).map(start).collect(),
         };
-        Ok(Self { inputs, width, targets, class_weights, starts })
+        Ok(Self { inputs, width, targets, weights, class_weights, starts })
     }
 
     pub fn len(&self) -> usize {
@@ -80,10 +84,11 @@ impl Rows {
         let outputs = pass.forward(network, inputs.map(|input| T::of(f64::from(*input))));
         let of_row = |(outputs, place): (&mut [T], &u32)| {
             let target = self.targets[*place as usize];
-            let Some(weight) = self.class_weights.get(target as usize) else {
+            let own_weight = self.weights.get(*place as usize).copied().unwrap_or(1.0);
+            let Some(weight) = self.class_weights.get(target as usize).map(|of_class| own_weight * of_class) else {
                 let error = outputs[0].into() - target;
-                outputs[0] = T::of(error);
-                return error * error / 2.0;
+                outputs[0] = T::of(own_weight * error);
+                return own_weight * error * error / 2.0;
             };
             let highest = outputs.iter().fold(f64::NEG_INFINITY, |highest, score| highest.max((*score).into()));
             let own = outputs[target as usize].into() - highest;

@@ -9,15 +9,16 @@ const SLOPES: (f64, f64) = (1e-3, 30.0);
 const LEAST_PROBABILITY: f64 = 1e-7;
 
 /// What turns a decision into log odds, by Platt's method. There is no offset, so that 0 stays the border.
-pub fn slope(decisions: &[f64], is_second: &[bool], weights: [f64; 2]) -> f64 {
-    let seconds = is_second.iter().filter(|it| **it).count() as f64;
-    let aims = [1.0 / (is_second.len() as f64 - seconds + 2.0), (seconds + 1.0) / (seconds + 2.0)];
+pub fn slope(decisions: &[f64], is_second: &[bool], row_weights: &[f64], weights: [f64; 2]) -> f64 {
+    let rows = || is_second.iter().map(|it| usize::from(*it)).zip(row_weights);
+    let [firsts, seconds] = [0, 1].map(|side| rows().filter(|row| row.0 == side).map(|row| row.1).sum::<f64>());
+    let aims = [1.0 / (firsts + 2.0), (seconds + 1.0) / (seconds + 2.0)];
     (0..NEWTON_STEPS).fold(SLOPES.0, |slope, _| {
         let (mut pull, mut curvature) = (0.0, f64::MIN_POSITIVE);
-        for (decision, side) in decisions.iter().zip(is_second.iter().map(|it| usize::from(*it))) {
+        for (decision, (side, weight)) in decisions.iter().zip(rows()) {
             let probability = sigmoid(slope * decision);
-            pull += weights[side] * (aims[side] - probability) * decision;
-            curvature += weights[side] * probability * (1.0 - probability) * decision * decision;
+            pull += weight * weights[side] * (aims[side] - probability) * decision;
+            curvature += weight * weights[side] * probability * (1.0 - probability) * decision * decision;
         }
         (slope + pull / curvature).clamp(SLOPES.0, SLOPES.1)
     })

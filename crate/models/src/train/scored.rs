@@ -88,6 +88,17 @@ impl Predictions {
         metrics(Dataset { rows: self.rows(offered.rows), ..offered }, &self.values)
     }
 
+    /// At most `most` of the rows that they are of, evenly spread, with their outputs.
+    pub fn sample(&self, offered: &[u32], most: usize) -> (Vec<u32>, Vec<f64>) {
+        let rows = self.rows(offered);
+        let (width, count) = (self.values.len() / rows.len().max(1), most.min(rows.len()));
+        let places = (0..count as u64).map(|at| (at * rows.len() as u64 / count as u64) as usize);
+        (
+            places.clone().map(|at| rows[at]).collect(),
+            places.flat_map(|at| &self.values[at * width..][..width]).copied().collect(),
+        )
+    }
+
     /// Which of the rows that were offered they are of.
     pub fn rows<'a>(&'a self, offered: &'a [u32]) -> &'a [u32] {
         self.rows.as_deref().unwrap_or(offered)
@@ -110,6 +121,11 @@ fn predict(model: &dyn Model, dataset: Dataset, job: Job) -> Result<Vec<f64>> {
 impl Shortfall {
     pub fn of_sample((drawn, offered): (usize, usize)) -> Self {
         Self { offered, drawn, unpredicted: 0 }
+    }
+
+    /// The same, where only so many of the rows that were predicted are scored.
+    pub fn scored_on(self, rows: usize) -> Self {
+        Self { drawn: rows + self.unpredicted, ..self }
     }
 
     pub fn plus(self, other: Self) -> Self {

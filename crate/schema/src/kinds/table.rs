@@ -11,7 +11,7 @@ use crate::param::*;
 use crate::text::{counted, exact};
 use crate::{
     Activation, ClassWeight, Combine, DistanceForm, Domain, Effort, FeatureCount, KernelShape, OrAuto, ParamSpec,
-    Params, Penalty, Scaling, TargetScale, Task, Term,
+    Params, Penalty, RegressionLoss, Scaling, TargetScale, Task, Term,
 };
 
 /// The same parameter, whose value the model chooses unless it is stated.
@@ -68,6 +68,7 @@ kinds! {
             max_depth: Option<usize> = MAX_DEPTH,
             min_leaf_rows: usize = ParamSpec { is_advanced: false, ..MIN_LEAF_ROWS },
             max_bins: usize = ParamSpec { is_advanced: false, ..MAX_BINS },
+            target_scale: TargetScale = TARGET_SCALE,
             scale: Scaling = SCALE,
             pca: Option<usize> = PCA,
             class_weight: ClassWeight = CLASS_WEIGHT,
@@ -133,6 +134,8 @@ kinds! {
             subsample: OrAuto<f64> = ParamSpec { sklearn: Some("subsample"), ..or_auto!(SUBSAMPLE) },
             features_per_split: FeatureCount = ParamSpec { is_advanced: true, ..FEATURES_PER_SPLIT },
             random_cuts: OrAuto<bool> = or_auto!(RANDOM_CUTS), max_step: Option<f64> = MAX_STEP,
+            loss: RegressionLoss = LOSS,
+            quantile: f64 = QUANTILE,
             target_scale: TargetScale = TARGET_SCALE,
             patience: Option<usize> = PATIENCE,
             spark_style: bool = SPARK_STYLE,
@@ -147,7 +150,7 @@ kinds! {
             complexity: 70,
             is_tree_ensemble: true,
         },
-        headline: |params| Headline::Params(vec![TREES, if params.max_leaves != OrAuto::Stated(None) { MAX_LEAVES } else { MAX_DEPTH }]),
+        headline: boosting_headline,
     }
 
     Kernel = "kernel" {
@@ -155,6 +158,7 @@ kinds! {
             combine: Combine = COMBINE,
             past_only: bool = PAST_ONLY,
             terms: Option<Vec<Term>> = TERMS,
+            target_scale: TargetScale = TARGET_SCALE,
             scale: Scaling = ParamSpec { help: "The unit of the number terms' widths.", ..SCALE },
             pca: Option<usize> = PCA,
             class_weight: ClassWeight = CLASS_WEIGHT,
@@ -173,6 +177,7 @@ kinds! {
         params: KnnParams {
             k: usize = K,
             sample_rows: Option<usize> = SAMPLE_ROWS,
+            target_scale: TargetScale = TARGET_SCALE,
             scale: Scaling = STANDARD_SCALE,
             pca: Option<usize> = PCA,
             class_weight: ClassWeight = CLASS_WEIGHT,
@@ -209,6 +214,7 @@ kinds! {
             gamma: OrAuto<f64> = GAMMA,
             epsilon: OrAuto<f64> = EPSILON,
             sample_rows: Option<usize> = SAMPLE_ROWS,
+            target_scale: TargetScale = TARGET_SCALE,
             scale: Scaling = STANDARD_SCALE,
             pca: Option<usize> = PCA,
             class_weight: ClassWeight = CLASS_WEIGHT,
@@ -290,6 +296,7 @@ kinds! {
     Auto = "auto" {
         params: AutoParams {
             effort: Effort = EFFORT,
+            target_scale: TargetScale = TARGET_SCALE,
             max_members: Option<usize> = MAX_MEMBERS,
             members: Option<Vec<Member>> = MEMBERS,
         },
@@ -315,6 +322,16 @@ fn linear_headline(LinearParams { lambda, l1_ratio, degree, scale, .. }: LinearP
         (SCALE, degree > 1 && lambda != Penalty::Stated(0.0) && scale != Scaling::None),
     ];
     Headline::Params(main.into_iter().filter_map(|(param, matters)| matters.then_some(param)).collect())
+}
+
+fn boosting_headline(BoostingParams { max_leaves, loss, .. }: BoostingParams) -> Headline {
+    let size = if max_leaves != OrAuto::Stated(None) { MAX_LEAVES } else { MAX_DEPTH };
+    let of_loss = match loss {
+        RegressionLoss::Squared => None,
+        RegressionLoss::Quantile => Some(QUANTILE),
+        RegressionLoss::Absolute | RegressionLoss::Poisson => Some(LOSS),
+    };
+    Headline::Params([TREES, size].into_iter().chain(of_loss).collect())
 }
 
 /// `product, 100 km, 15 days, 2 hours`.

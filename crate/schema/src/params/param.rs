@@ -315,6 +315,26 @@ pub const TARGET_SCALE: ParamSpec = ParamSpec {
     ..COMBINE
 };
 
+pub const LOSS: ParamSpec = ParamSpec {
+    name: "loss",
+    label: "Loss",
+    help: "Squared predicts the mean, and absolute the median. Poisson suits counts.",
+    domain: Domain::Words(&["squared", "absolute", "poisson", "quantile"]),
+    default: Word("squared"),
+    sklearn: Some("loss"),
+    ..TARGET_SCALE
+};
+
+pub const QUANTILE: ParamSpec = ParamSpec {
+    name: "quantile",
+    label: "Quantile",
+    help: "With the quantile loss, the share of rows that should lie below their prediction.",
+    domain: Domain::Rate,
+    default: Number(0.5),
+    sklearn: Some("quantile"),
+    ..TARGET_SCALE
+};
+
 pub const RANDOM_CUTS: ParamSpec = ParamSpec {
     name: "random_cuts",
     label: "Random cuts",

@@ -154,7 +154,8 @@ pub enum Penalty {
     Stated(f64),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(ts_rs::TS))]
 #[serde(rename_all = "snake_case")]
 pub enum TargetScale {
     None,
@@ -162,6 +163,22 @@ pub enum TargetScale {
     Log,
     /// The same, but the median is predicted, which suits the MAE.
     LogMedian,
+}
+
+impl TargetScale {
+    pub fn is_none(&self) -> bool {
+        *self == Self::None
+    }
+}
+
+/// What boosting lowers, for a target of numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RegressionLoss {
+    Squared,
+    Absolute,
+    Poisson,
+    Quantile,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -247,4 +264,4 @@ macro_rules! read_by_serde {
 }
 
 read_by_serde!(f64, bool, Scaling, ClassWeight, Combine, Vec<Term>, Vec<usize>);
-read_by_serde!(TargetScale, KernelShape, DistanceForm, Activation, Effort);
+read_by_serde!(TargetScale, KernelShape, DistanceForm, Activation, Effort, RegressionLoss);

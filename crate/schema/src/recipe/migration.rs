@@ -24,6 +24,7 @@ fn write_out_old_defaults(recipe: &mut Map<String, Value>) {
         recipe.entry(key).or_insert(false.into());
     }
     recipe.entry("text").or_insert(json!([]));
+    recipe.entry("final_fit").or_insert("training".into());
     if recipe.get("task").is_none_or(|task| task != "regression") {
         recipe.entry("positive_is_second").or_insert(true.into());
     }
@@ -104,7 +105,7 @@ mod tests {
             "steps": [{"op": "derive", "name": "c", "sql": "a / b"}, {"op": "filter", "sql": "sex = 'Total'"}],
             "models": [{"kind": "svm", "grid": {"c": [1, 10]}}]});
         let new = json!({"version": 2, "target": "y", "merge_spellings": false, "positive_is_second": true,
-            "date_parts": false, "target_means": false, "text": [],
+            "date_parts": false, "target_means": false, "text": [], "final_fit": "training",
             "sources": [{"files": ["a.csv"], "read": {"header_rows": 1, "keep_totals": true}}],
             "steps": [{"op": "derive", "name": "c", "sql": "a / b", "sql_version": 1},
                       {"op": "filter", "sql": "sex = 'Total'", "sql_version": 1}],

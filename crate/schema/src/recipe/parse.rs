@@ -7,14 +7,14 @@ use serde_json::Value;
 use super::migration::migrated;
 use super::model::parse_seed;
 use super::split::{parse_folds, parse_split};
-use super::{Folds, MOST_STEPS, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
+use super::{Costs, FinalFit, Folds, MOST_STEPS, ModelSpec, NewRow, RECIPE_VERSION, Recipe, Source, Step};
 use crate::json::Place;
 use crate::text::quoted;
-use crate::{Cell, Kind, Metric, Problem, Task};
+use crate::{Cell, Kind, Metric, Problem, TargetScale, Task};
 
 impl Recipe {
     /// Every key of its JSON.
-    pub const KEYS: [&str; 21] = [
+    pub const KEYS: [&str; 27] = [
         "version",
         "title",
         "sources",
@@ -29,6 +29,12 @@ impl Recipe {
         "date_parts",
         "target_means",
         "text",
+        "weights",
+        "target_scale",
+        "costs",
+        "threshold",
+        "calibrate",
+        "final_fit",
         "seed",
         "metric",
         "split",
@@ -62,13 +68,18 @@ impl Recipe {
         let example = "[{\"name\": \"data\", \"files\": [\"data.csv\"]}]";
         let sources = place.required("sources", example, |sources| sources.filled_list(Source::parse))?;
         let target = place.required("target", "\"price\", the column to predict", Place::text)?;
-        let usual = Self::new(sources[0].clone(), target);
+        let steps = place.optional("steps", Step::parse_list)?.unwrap_or_default();
+        let mut usual = Self { steps, ..Self::new(sources[0].clone(), target) };
+        usual.divide_by_forecast_time();
+        let scales = [("none", TargetScale::None), ("log", TargetScale::Log), ("log_median", TargetScale::LogMedian)];
+        let fits = [("all", FinalFit::All), ("training", FinalFit::Training)];
+        let probability = |at: &Place| at.number("a probability from 0 to 1", |it| (0.0..=1.0).contains(&it));
         let metrics = Metric::all().map(|metric| (metric.name(), metric)).collect::<Vec<_>>();
         let tasks = Task::ALL.map(|task| (task.name(), task));
         Ok(Self {
             title: place.optional("title", Place::text)?,
             sources,
-            steps: place.optional("steps", Step::parse_list)?.unwrap_or_default(),
+
             task: place.optional("task", |task| task.choice(&tasks))?,
             positive: place.optional("positive", parse_cell)?,
             positive_is_second: place.optional("positive_is_second", Place::flag)?.unwrap_or(false),
@@ -78,13 +89,19 @@ impl Recipe {
             date_parts: place.optional("date_parts", Place::flag)?.unwrap_or(usual.date_parts),
             target_means: place.optional("target_means", Place::flag)?.unwrap_or(usual.target_means),
             text: place.optional("text", Place::texts)?,
+            weights: place.optional("weights", Place::text)?,
+            target_scale: place.optional("target_scale", |scale| scale.choice(&scales))?.unwrap_or(usual.target_scale),
+            costs: place.optional("costs", Costs::parse)?,
+            threshold: place.optional("threshold", probability)?,
+            calibrate: place.optional("calibrate", Place::flag)?.unwrap_or(usual.calibrate),
+            final_fit: place.optional("final_fit", |fit| fit.choice(&fits))?.unwrap_or(usual.final_fit),
             seed: place.optional("seed", parse_seed)?.unwrap_or(usual.seed),
             metric: place.optional("metric", |metric| metric.choice(&metrics))?,
-            split: place.optional("split", parse_split)?.unwrap_or_default(),
+            split: place.optional("split", parse_split)?.unwrap_or(usual.split),
             split_after: place
                 .optional("split_after", |steps| steps.whole(0..=MOST_STEPS as i64))?
                 .map(|it| it as usize),
-            folds: place.optional("folds", parse_folds)?.unwrap_or_default(),
+            folds: place.optional("folds", parse_folds)?.unwrap_or(usual.folds),
             models: place.optional("models", |models| models.list(ModelSpec::parse))?.unwrap_or(usual.models),
             queries: place.optional("queries", |rows| rows.list(parse_new_row))?.unwrap_or_default(),
             ..usual

@@ -1,13 +1,18 @@
 //! Keeps the steps true to their tables when columns get other names, or another table becomes the main one.
 
-use super::{Pairs, Recipe, Step};
+use super::{Lag, Pairs, Recipe, Step};
 use crate::text::sql_name;
 
 impl Recipe {
     /// What a column of the main table is called after the steps.
     pub fn name_after_steps(&self, name: &str) -> String {
+        self.name_after(0, name)
+    }
+
+    /// The same for a column of the table that the step at `place` is given.
+    pub fn name_after(&self, place: usize, name: &str) -> String {
         let mut name = name.to_owned();
-        for step in &self.steps {
+        for step in &self.steps[place..] {
             if let Step::Rename { names } = step {
                 rename(&mut name, names);
             }
@@ -91,6 +96,7 @@ impl Step {
             }
             Self::Filter { sql, .. } | Self::Sql { sql, .. } => *sql = renamed_in_sql(sql, renamed),
             Self::DateParts { column, .. } => rename(column),
+            Self::Lag(Lag { column, time, by, .. }) => by.iter_mut().flatten().chain([column, time]).for_each(rename),
             Self::Sample { .. } => {}
         }
     }

@@ -151,8 +151,9 @@ impl Recipe {
     }
 
     /// Follows the columns of the split and the folds to their new names. Either goes back to random if its
-    /// column has none.
+    /// column has none. So do the weights, which are then dropped.
     pub fn rename_dividing_columns(&mut self, new_name: impl Fn(&str) -> Option<String>) {
+        self.weights = self.weights.as_deref().and_then(&new_name);
         if let Split::Column { column, .. } | Split::Group { column, .. } | Split::Time { column, .. } = &mut self.split
         {
             match new_name(column) {

@@ -1,9 +1,12 @@
 //! The steps that prepare a table.
 
+mod lag;
 mod parse;
 
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::Value;
+
+pub use self::lag::*;
 
 use crate::{ColumnType, Source};
 
@@ -88,6 +91,7 @@ pub enum Step {
         #[cfg_attr(test, ts(as = "crate::typescript::OneOrMore<DatePart>"))]
         parts: Vec<DatePart>,
     },
+    Lag(Lag),
     Select {
         #[cfg_attr(test, ts(type = "OneOrMore<string>"))]
         columns: Vec<String>,
@@ -129,6 +133,7 @@ impl Step {
             Self::Derive { .. } => "derive",
             Self::Filter { .. } => "filter",
             Self::DateParts { .. } => "date_parts",
+            Self::Lag(_) => "lag",
             Self::Select { .. } => "select",
             Self::Rename { .. } => "rename",
             Self::Sample { .. } => "sample",

@@ -37,7 +37,7 @@ impl Subject {
     pub fn preparation(self) -> Option<Preparation> {
         match self.lens.get()?.table {
             TableRef::Prepared(preparation) => Some(preparation),
-            TableRef::Query(_) => None,
+            TableRef::Query(_) | TableRef::Predicted(_) => None,
         }
     }
 }

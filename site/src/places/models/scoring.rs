@@ -23,12 +23,15 @@ pub fn Scoring(task: Memo<Task>, usual: Answer<Plan>) -> AnyView {
         editor.edit(|recipe| {
             recipe.task = Task::ALL.into_iter().find(|task| task.name() == name);
             recipe.metric.take_if(|metric| Some(metric.task()) != recipe.task);
+            recipe.keep_settings_of(recipe.task);
         });
     };
+    let has_costs = editor.select(|recipe| recipe.costs.is_some());
     let metric = editor.select(move |recipe| recipe.metric_for(task.get()));
     // The recipe's own is listed whatever it is, so that the field never shows another.
     let metrics = Signal::derive(move || {
-        let listed = Metric::all().filter(|listed| listed.task() == task.get() || *listed == metric.get());
+        let suits = |listed: &Metric| listed.task() == task.get() && (*listed != Metric::Cost || has_costs.get());
+        let listed = Metric::all().filter(|listed| suits(listed) || *listed == metric.get());
         options(&listed.map(|metric| (metric.name(), metric.label())).collect::<Vec<_>>())
     });
     let stated = editor.select(|recipe| recipe.positive.clone());
@@ -50,7 +53,7 @@ pub fn Scoring(task: Memo<Task>, usual: Answer<Plan>) -> AnyView {
     let has_positive = Memo::new(move |_| !positives.read().is_empty());
     let positive = move || {
         let value = Signal::derive(move || stated.get().map(|class| cell_text(&class)).unwrap_or_default());
-        view! { <SelectField label="Positive class" hint="The one that precision, recall and F1 are about." options=positives value on_change=set_positive /> }
+        view! { <SelectField label="Positive class" hint="The one that precision, recall, F1 and costs are about." options=positives value on_change=set_positive /> }
     };
     let set_seed = move |text: String| {
         let seed = typed::whole(&text, -LARGEST_SEED, LARGEST_SEED)

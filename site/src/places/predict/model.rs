@@ -1,24 +1,29 @@
 //! A model of the shown run, or one from a file, with a typed row and a whole file to predict.
 
 mod file;
-mod outcome;
+mod forecast;
+
 mod row;
+
+mod table;
 
 use std::sync::Arc;
 
 use kernelwood_charts::text::names::brief;
 use kernelwood_charts::text::number::rounded;
-use kernelwood_schema::text::{counted, quoted};
+use kernelwood_schema::text::{cell_text, counted, quoted};
 use kernelwood_schema::{ModelCard, ModelRef, PredictAsk, Request};
 use leptos::prelude::*;
 use web_sys::File;
 
 use self::file::WholeFile;
+use self::forecast::NextPeriods;
 use self::row::TypedRow;
+use self::table::PredictedTable;
 use crate::client::use_answer;
 use crate::state::verdict::contender;
 use crate::state::{Editor, Run, Runs, use_analysis};
-use crate::ui::{FilePicker, Glyph, SaveModel, SelectField, TrainControl, trouble, work};
+use crate::ui::{FilePicker, Glyph, NewFileOffer, SaveModel, SelectField, TrainControl, trouble, work};
 
 #[component]
 pub fn ModelInUse() -> AnyView {
@@ -95,7 +100,16 @@ fn with_model(model: Memo<Option<ModelRef>>) -> AnyView {
     let body = move || {
         let (model, card) = known.get()?;
         let (model, card) = (StoredValue::new(model), StoredValue::new(Arc::new(ModelCard::clone(&card))));
-        Some(view! { <div class="cols applying"><TypedRow model card /><WholeFile model card /></div> })
+        let (predicted, has_sample) = (RwSignal::new(None), Memo::new(move |_| inputs.sample.read().is_some()));
+        Some(view! {
+            {move || has_sample.get().then(|| view! { <NewFileOffer model=Signal::stored(model.get_value()) /> })}
+            <NextPeriods model card />
+            <div class="cols applying" class:has-file=move || inputs.new_file.read().is_some()>
+                <WholeFile model card predicted />
+                {move || predicted.get().map(|file| view! { <PredictedTable file card /> })}
+                <TypedRow model card />
+            </div>
+        })
     };
     view! {
         <div class="lead"><div><h1>{move || words().0}</h1><p>{move || words().1}" "{is_outdated}</p></div></div>
@@ -135,11 +149,22 @@ fn pedigree(card: &ModelCard) -> String {
     let score = tested.or_else(|| Some(("Cross-validated", card.cv.as_ref()?.mean?)));
     let score =
         score.map_or_else(|| "Never tested".to_owned(), |(how, score)| format!("{how} {label} {}", rounded(score, 3)));
+    let (rows, score) = match card.scored_fit_rows {
+        Some(own) => (
+            format!("fitted again to all {rows}"),
+            format!("{score}, from its fit to the {}", counted(own, "training row")),
+        ),
+        None => (format!("trained on {rows}"), score),
+    };
+    let threshold = card.threshold.zip(card.positive.as_ref()).map(|(threshold, class)| {
+        format!(" It predicts {} from a probability of {}.", quoted(&cell_text(class)), rounded(threshold, 2))
+    });
     format!(
-        "{} with {}, trained on {rows} of {}. {score}. {}",
+        "{} with {}, {rows} of {}. {score}.{} {}",
         card.kind.full_title(card.task, &card.params),
         card.settings,
         quoted(&card.title),
+        threshold.unwrap_or_default(),
         card.disclosure()
     )
 }

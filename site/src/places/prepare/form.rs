@@ -7,7 +7,7 @@ use leptos::prelude::*;
 use super::controls::{Side, Slot, check, names_of, pairs_field, select_field, sql_field, text_field};
 use super::preview::{Preview, Trial};
 use super::stepper::Stepper;
-use super::unpack_form;
+use super::{lag_form, unpack_form};
 use crate::client::use_answer;
 use crate::state::steps::draft::Draft;
 use crate::state::steps::ops::Op;
@@ -74,7 +74,7 @@ fn fields(op: &Op, draft: RwSignal<Draft>, before: Memo<Preparation>, columns: M
     match op.name {
         "join" => join(draft, before, names),
         "unpack" => unpack_form::fields(draft, before, names),
-        "date_parts" => date_parts(draft, columns),
+        "date_parts" => date_parts(draft, columns), "lag" => lag_form::fields(draft, columns),
         "select" => view! { <ColumnsField chosen=Signal::derive(move || draft.read().columns.clone()) on_change=move |all| draft.write().columns = all names is_ordered=true /> }.into_any(),
         "sample" => text_field("Rows", "They stay in the file's order. The seed is set under Models.", text),
         "filter" => sql_field("Condition", SQL_HINT, 2, draft, names),

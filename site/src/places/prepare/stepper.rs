@@ -116,7 +116,13 @@ impl Stepper {
                 .collect::<Vec<_>>()
         };
         let renames_before = renames();
-        self.editor.edit(|recipe| change(&mut recipe.steps));
+        self.editor.edit(|recipe| {
+            let was_forecast = recipe.forecast_step().is_some();
+            change(&mut recipe.steps);
+            if !was_forecast {
+                recipe.divide_by_forecast_time();
+            }
+        });
         let (preparation, is_renaming) = (untrack(|| self.editor.recipe()).preparation(), renames() != renames_before);
         // While a step fails, the columns to follow are still those of the last table that was whole.
         let earlier = self.awaited.write_value().take();

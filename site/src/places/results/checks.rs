@@ -1,14 +1,15 @@
 //! What the run's checks found, with a button for each remedy.
 
 use kernelwood_schema::text::counted;
-use kernelwood_schema::{Change, Check, Concern, Finding, Notice, Remedy};
+use kernelwood_schema::{Change, Check, Concern, Finding, Notice, Recipe, Remedy, SKEWED_TARGET, TargetScale};
 use leptos::prelude::*;
 
 use super::edges::GridEdges;
+use super::parts::retraining;
 use super::queries::is_about_queries;
 use crate::platform::route::Place;
-use crate::state::{Editor, Run, Runs, Training};
-use crate::ui::{Glyph, Icon, go_to_top};
+use crate::state::{Run, Runs};
+use crate::ui::{Glyph, Icon};
 
 /// The gravest warning, and one line that unfolds to the other checks and the notices.
 #[component]
@@ -23,7 +24,13 @@ pub fn Checks(run: Run) -> AnyView {
     let edges = has_edges.then(|| view! { <GridEdges run=run.clone() /> }.into_any());
     let mut warnings = grave.iter().map(|check| row(check, &run)).chain(edges).collect::<Vec<_>>().into_iter();
     let first = warnings.next();
-    let is_check = |code: &str| code == "grid_edge" || report.checks.iter().any(|check| check.code.code() == code);
+    let offer = report.notices.iter().find(|notice| notice.code == SKEWED_TARGET).map(|notice| {
+        let button = edit_button("Use a log target".to_owned(), |recipe| recipe.target_scale = TargetScale::Log);
+        view! { <div class="notice"><Icon glyph=Glyph::Info /><p>{notice.message.clone()}</p>{button}</div> }
+    });
+    let is_check = |code: &str| {
+        ["grid_edge", SKEWED_TARGET].contains(&code) || report.checks.iter().any(|check| check.code.code() == code)
+    };
     let notices: Vec<_> =
         report.notices.iter().filter(|notice| !is_check(&notice.code) && !is_about_queries(notice)).collect();
     let some = |number: usize, noun: &str| (number > 0).then(|| counted(number, noun));
@@ -44,10 +51,10 @@ pub fn Checks(run: Run) -> AnyView {
         .chain(notices.into_iter().map(notice))
         .chain(with(Finding::Passed).chain(with(Finding::Skipped)).map(|check| row(check, &run)))
         .collect();
-    let (is_empty, has_rest) = (first.is_none() && rest.is_empty(), !rest.is_empty());
+    let (is_empty, has_rest) = (first.is_none() && offer.is_none() && rest.is_empty(), !rest.is_empty());
     view! {
         <section class="card flush checks" aria-label="Checks" hidden=is_empty>
-            {first}
+            {first}{offer}
             <div class="card-foot table-foot" hidden=!has_rest>
                 <ul class="ticks">{line.map(entry)}</ul>
                 <button class="link" aria-expanded=move || is_open.get().to_string() on:click=move |_| is_open.set(!is_open.get_untracked())>
@@ -80,13 +87,13 @@ fn button(Remedy { label, change }: Remedy, run: &Run) -> AnyView {
     if change == Change::Explore {
         return view! { <a class="button" href=Place::Explore.href()>{label}</a> }.into_any();
     }
-    let (editor, training, runs) = (expect_context::<Editor>(), expect_context::<Training>(), expect_context::<Runs>());
     let report = run.report.clone();
-    let mend = move |_| {
-        editor.edit(|recipe| change.apply(recipe, &report.features));
-        training.start();
-        go_to_top();
-    };
+    edit_button(label, move |recipe| change.apply(recipe, &report.features))
+}
+
+fn edit_button(label: String, edit: impl Fn(&mut Recipe) + 'static) -> AnyView {
+    let (runs, mend) = (expect_context::<Runs>(), retraining(edit));
     // After an edit, what was found may no longer be there.
-    view! { <button class="button" hidden=move || runs.is_outdated() on:click=mend>{label}</button> }.into_any()
+    view! { <button class="button" hidden=move || runs.is_outdated() on:click=move |_| mend()>{label}</button> }
+        .into_any()
 }

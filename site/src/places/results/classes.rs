@@ -8,6 +8,7 @@ use kernelwood_schema::text::count;
 use kernelwood_schema::{ClassCurves, Request, View};
 use leptos::prelude::*;
 
+use super::decisions::Decisions;
 use super::figures::{latest, list_link, pickable_figure, waiting_for};
 use super::grid::GridFigure;
 use super::parts::class_chooser;
@@ -39,7 +40,10 @@ pub fn Classes(
     let contest = latest(move || {
         let Request::View { view: View::Curves { class }, .. } = curves.asked()? else { return None };
         let curves = curves.fresh()?;
-        Some(Contest { class, name: outcomes.read().as_ref()?.name(class), curves })
+        let is_positive = subject.with(|it| {
+            it.run.report.positive.as_ref().is_some_and(|own| it.run.report.classes.get(class) == Some(own))
+        });
+        Some(Contest { class, is_positive, name: outcomes.read().as_ref()?.name(class), curves })
     });
     let [is_busy, is_stopped] = waiting_for(curves);
     let curve = move |tradeoff: Tradeoff| {
@@ -63,6 +67,7 @@ pub fn Classes(
             {curve(Tradeoff::PrecisionRecall)}
             <Threshold contest is_busy step=choices.threshold narrowing chooser=class_chooser(subject, choices) />
         </div>
+        <Decisions subject contest waiting=[is_busy, is_stopped] step=choices.threshold />
         <ScoredRows subject trained narrowing />
     }
     .into_any()

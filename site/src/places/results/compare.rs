@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use kernelwood_charts::text::names::{brief, first_of};
 use kernelwood_charts::text::number::ABSENT;
 use kernelwood_charts::text::scores::{Precision, duration, param_label, param_text};
-use kernelwood_schema::text::{cell_text, count, counted};
-use kernelwood_schema::{Folds, ModelReport, Recipe, Split, Step, base_name};
+use kernelwood_schema::text::{cell_text, count, counted, exact};
+use kernelwood_schema::{FinalFit, Folds, Metric, ModelReport, Recipe, Split, Step, base_name};
 
 use super::validation_text::{folds_text, split_text};
 use crate::state::Run;
@@ -24,6 +24,7 @@ pub fn obstacle(shown: &Run, other: &Run) -> Option<&'static str> {
     let (a, b) = (&shown.recipe, &other.recipe);
     let is_seed_used = matches!(a.split, Split::Random { .. } | Split::Spark { .. } | Split::Group { .. })
         || matches!(a.folds, Folds::Random { .. } | Folds::Group { .. });
+    let horizon = |recipe: &Recipe| recipe.forecast_step().map(|(_, lag)| lag.horizon);
     let obstacles = [
         (a.target != b.target, "predicts another target"),
         (!has_same_data(shown, other), "read other data"),
@@ -31,6 +32,9 @@ pub fn obstacle(shown: &Run, other: &Run) -> Option<&'static str> {
         (shown.report.rows.used != other.report.rows.used, "used other rows"),
         (a.split != b.split || (is_seed_used && a.seed != b.seed), "split the rows differently"),
         (shown.report.metric != other.report.metric, "is scored by another metric"),
+        (a.weights != b.weights, "weighs the rows differently"),
+        (shown.report.metric == Metric::Cost && a.costs != b.costs, "has other costs"),
+        (horizon(a).zip(horizon(b)).is_some_and(|(a, b)| a != b), "forecasts for another horizon"),
         (a.folds != b.folds, "has other folds"),
     ];
     obstacles.into_iter().find(|obstacle| obstacle.0).map(|obstacle| obstacle.1)
@@ -79,7 +83,7 @@ fn decides(step: &Step, is_deciding: &dyn Fn(&String) -> bool) -> bool {
         Step::Missing { codes } => codes.iter().any(|(name, _)| is_deciding(name)),
         Step::Unpack { into, .. } => into.iter().any(|(name, _)| is_deciding(name)),
         Step::Rename { names } => names.iter().any(|(_, name)| is_deciding(name)),
-        Step::DateParts { .. } | Step::Select { .. } => false,
+        Step::DateParts { .. } | Step::Lag(_) | Step::Select { .. } => false,
     }
 }
 
@@ -136,6 +140,17 @@ pub fn differences(runs: &[Run]) -> Vec<Fact> {
         }),
         fact("Positive class", &|run| {
             run.report.positive.as_ref().map_or(ABSENT.to_owned(), |class| brief(&cell_text(class)))
+        }),
+        fact("Weights", &|run| run.recipe.weights.as_deref().map_or("none".to_owned(), brief)),
+        fact("Costs", &|run| {
+            run.recipe.costs.map_or("none".to_owned(), |costs| {
+                format!("{} a miss, {} a false alarm", exact(costs.false_negative), exact(costs.false_positive))
+            })
+        }),
+        fact("Threshold", &|run| run.recipe.threshold.map_or("not stated".to_owned(), exact)),
+        fact("Calibration", &|run| if run.recipe.calibrate { "on" } else { "off" }.to_owned()),
+        fact("Final fit", &|run| {
+            if run.recipe.final_fit == FinalFit::All { "all rows" } else { "training rows" }.to_owned()
         }),
         fact("Split", &|run| split_text(&run.recipe.split)),
         fact("Folds", &|run| folds_text(&run.recipe.folds)),

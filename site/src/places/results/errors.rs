@@ -7,11 +7,13 @@ use kernelwood_charts::text::scores::short_or;
 use kernelwood_schema::{Axis, Band, MOST_RESIDUAL_BINS, Residuals, Scatter, View};
 use leptos::prelude::*;
 
+use super::coverage::IntervalCoverage;
 use super::figures::{latest, list_link, pickable_figure, waiting_for};
 use super::grid::GridFigure;
 use super::parts::{count_field, either};
 use super::rows::{Narrowing, ScoredRows};
 use super::subject::Subject;
+use super::timeline::TimelineFigure;
 use crate::client::{Answer, use_answer};
 use crate::state::analysis::results::ResultsChoices;
 use crate::ui::chart::Figure;
@@ -44,6 +46,7 @@ pub fn Errors(
     let to_actual =
         Signal::derive(move || Comparison::PredictedToActual(subject.read().metrics().and_then(|metrics| metrics.r2)));
     view! {
+        <TimelineFigure subject trained />
         <GridFigure subject />
         <div class="figures">
             {histogram(subject, residuals, bins, choices, narrowing)}
@@ -53,6 +56,7 @@ pub fn Errors(
             {cloud("Predicted against actual", subject, trained, to_actual, ().into_any())}
             {cloud("Error against a feature", subject, trained, to_feature, chooser)}
         </div>
+        <IntervalCoverage subject />
         <ScoredRows subject trained narrowing />
     }
     .into_any()

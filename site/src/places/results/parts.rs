@@ -2,12 +2,13 @@
 
 use kernelwood_charts::Holds;
 use kernelwood_charts::text::names::brief;
+use kernelwood_schema::Recipe;
 use leptos::prelude::*;
 
 use super::subject::{Subject, run_stem};
-use crate::state::Run;
 use crate::state::analysis::results::ResultsChoices;
-use crate::ui::{Select, download, segments, unique_id};
+use crate::state::{Editor, Run, Training};
+use crate::ui::{Select, download, go_to_top, segments, unique_id};
 
 /// Two buttons, of which the second is pressed while `is_second` holds.
 pub fn either(label: &'static str, names: [Signal<String>; 2], is_second: RwSignal<bool>) -> AnyView {
@@ -80,4 +81,14 @@ pub fn class_chooser(subject: Memo<Subject>, choices: ResultsChoices) -> AnyView
     let value = Signal::derive(move || choices.class_of(&subject.read().run.report).to_string());
     let on_change = move |class: String| choices.class.set(class.parse().ok());
     view! { <Select label="Class" is_quiet=true options value on_change /> }.into_any()
+}
+
+/// What a button does that edits the recipe and trains it again.
+pub fn retraining(edit: impl Fn(&mut Recipe)) -> impl Fn() {
+    let (editor, training) = (expect_context::<Editor>(), expect_context::<Training>());
+    move || {
+        editor.edit(&edit);
+        training.start();
+        go_to_top();
+    }
 }

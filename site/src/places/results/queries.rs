@@ -7,7 +7,7 @@ use kernelwood_charts::text::number::{ABSENT, fixed};
 use kernelwood_charts::text::scores::Precision;
 use kernelwood_schema::csv::CsvWriter;
 use kernelwood_schema::text::{cell_text, count, listed};
-use kernelwood_schema::{Cell, Notice, Report};
+use kernelwood_schema::{Cell, FinalFit, Notice, Report};
 use leptos::prelude::*;
 
 use super::subject::run_stem;
@@ -39,6 +39,8 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
         (!shared.is_empty()).then(|| format!("For {}.", listed(&shared))),
         (report.queries.len() > MOST_SHOWN)
             .then(|| format!("These are the first {MOST_SHOWN} of {} queries.", count(report.queries.len()))),
+        (run.recipe.final_fit == FinalFit::All && report.rows.test > 0)
+            .then(|| "They come from the models fitted again to all rows.".to_owned()),
         is_wide.then(|| "The download has all their columns.".to_owned()),
     ];
     // By the largest, or one prediction near 0 would give them all many decimals.
@@ -49,11 +51,13 @@ pub fn Queries(run: Run, is_full: RwSignal<bool>) -> AnyView {
         let predictions = report.models.iter().map(|model| {
             let value = model.predictions.get(index).and_then(|cell| cell.as_f64());
             let class = model.probabilities.get(index).map(|probabilities| {
-                let likeliest = probabilities.iter().flatten().copied().reduce(f64::max);
-                text(model.predictions.get(index)) + &likeliest.map(|it| format!(" ({})", fixed(it, 2))).unwrap_or_default()
+                let class = report.classes.iter().position(|class| Some(class) == model.predictions.get(index));
+let own = probabilities.as_ref().zip(class).and_then(|(all, class)| all.get(class).copied());
+                text(model.predictions.get(index)) + &own.map(|it| format!(" ({})", fixed(it, 2))).unwrap_or_default()
             });
             let number = move || if is_full.get() { Precision::FULL } else { usual }.text(value);
-            view! { <td>{move || class.clone().unwrap_or_else(number)}</td> }
+            let range = model.ranges.get(index).copied().flatten().map(|[lower, upper]| format!("90 % interval: {} to {}", usual.text(lower), usual.text(upper)));
+view! { <td title=range>{move || class.clone().unwrap_or_else(number)}</td> }
         });
         view! { <tr><th scope="row" class="text">{index + 1}</th>{cells.collect_view()}{predictions.collect_view()}</tr> }
     });

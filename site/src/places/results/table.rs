@@ -79,7 +79,7 @@ impl Layout {
         let ranking = Column { rows: if has_folds { Rows::Folds } else { scored }, metric: report.metric };
         let usual = report.task.metrics()[0];
         let mut others = vec![Column { rows: Rows::Training, metric: usual }];
-        others.extend(report.task.metrics().iter().map(|&metric| Column { rows: scored, metric }));
+        others.extend(report.metrics().into_iter().map(|metric| Column { rows: scored, metric }));
         others.dedup();
         let has_bags = report.models.iter().any(|model| model.oob.is_some());
         others.extend(has_bags.then_some(Column { rows: Rows::OutOfBag, metric: usual }));
@@ -155,6 +155,7 @@ pub fn explanation(run: &Run) -> String {
         Metric::BalancedAccuracy => "is the mean of each class’s share of right predictions".to_owned(),
         Metric::F1 => "is the harmonic mean of precision and recall".to_owned(),
         Metric::Auc => "is the chance that a row of a class is ranked above another row".to_owned(),
+        Metric::Cost => "is what the misses and false alarms cost, for each row".to_owned(),
         Metric::LogLoss => "is how surprised the model is by the true classes".to_owned(),
     };
     let spread = match run.report.fold_count() {

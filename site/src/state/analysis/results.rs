@@ -1,6 +1,6 @@
 //! What the user has chosen to look at on Results.
 
-use kernelwood_schema::{Report, Source, THRESHOLD_STEPS};
+use kernelwood_schema::{Report, Source};
 use leptos::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -21,8 +21,8 @@ pub struct ResultsChoices {
     pub feature: RwSignal<Option<String>>,
     /// What the curves and the equation are for. See [`Self::class_of`].
     pub class: RwSignal<Option<usize>>,
-    /// In [steps](THRESHOLD_STEPS).
-    pub threshold: RwSignal<usize>,
+    /// In [steps](kernelwood_schema::THRESHOLD_STEPS). `None` is the model's own.
+    pub threshold: RwSignal<Option<usize>>,
 }
 
 impl ResultsChoices {
@@ -37,7 +37,7 @@ impl ResultsChoices {
             bins: RwSignal::default(),
             feature: RwSignal::default(),
             class: RwSignal::default(),
-            threshold: RwSignal::new(THRESHOLD_STEPS / 2),
+            threshold: RwSignal::default(),
         }
     }
 
@@ -45,7 +45,7 @@ impl ResultsChoices {
     pub fn forget_subject(self) {
         self.model.set(None);
         self.class.set(None);
-        self.threshold.set(THRESHOLD_STEPS / 2);
+        self.threshold.set(None);
         self.explaining.row.set(None);
     }
 

@@ -23,8 +23,8 @@ impl Autosave {
         self.own_files().into_iter().filter(|file| !is_of_course(file)).collect()
     }
 
-    /// Predict's model file and file to predict.
-    pub fn predict_files(self) -> [Option<File>; 2] {
+    /// Predict's model file, file to predict and sample submission.
+    pub fn predict_files(self) -> [Option<File>; 3] {
         self.editor.analysis().predict.slots().map(|slot| slot.get())
     }
 
@@ -55,7 +55,10 @@ impl Autosave {
             shown: runs.iter().position(|run| Some(run.number) == shown).or(runs.len().checked_sub(1)),
             runs: runs.iter().map(stored).collect(),
             choices: self.editor.analysis().stored_choices(has_rows),
-            predict_files: self.predict_files().map(|file| file.filter(|_| has_rows).as_ref().map(FileStamp::of)),
+            predict_files: self
+                .predict_files()
+                .map(|file| file.filter(|_| has_rows).as_ref().map(FileStamp::of))
+                .to_vec(),
         }
     }
 }

@@ -317,6 +317,9 @@ impl Opener {
                 _ => {}
             }
         }
+        if let Some(competition) = self.competition(&data).await? {
+            return self.open_competition(competition).await;
+        }
         let sources = self.group(&data).await?;
         let mut recipe = Recipe { sources: sources.clone(), ..Recipe::new(sources[0].clone(), "") };
         for (position, source) in sources.iter().enumerate() {

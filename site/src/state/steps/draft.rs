@@ -2,7 +2,7 @@
 
 use kernelwood_charts::text::number::typed_count;
 use kernelwood_schema::text::{cell_text, quoted};
-use kernelwood_schema::{Cell, DatePart, Pairs, Step, json_number};
+use kernelwood_schema::{Cell, DatePart, Lag, MOST_PERIODS, Pairs, Step, json_number};
 use serde::{Deserialize, Serialize};
 
 /// What all the forms hold between them. Each uses a few of the fields.
@@ -10,13 +10,16 @@ use serde::{Deserialize, Serialize};
 pub struct Draft {
     pub column: String,
     pub columns: Vec<String>,
-    /// A new name, a mark, a filler, a count or a source.
+    /// A new name, a mark, a filler, a count, a source or a time.
     pub text: String,
     pub sql: String,
     pub pairs: Pairs<String>,
     pub parts: Vec<DatePart>,
-    /// Whether unmatched rows are kept, or whether only some columns' missing values count.
+    /// Whether unmatched rows are kept, or whether the columns are stated.
     pub flag: bool,
+    /// A `lag` step's horizon, lags, means and season.
+    #[serde(default)]
+    pub spans: [String; 4],
 }
 
 impl Draft {
@@ -52,6 +55,14 @@ impl Draft {
             Step::Derive { name, sql, .. } => Self { text: name, sql, ..blank },
             Step::Filter { sql, .. } | Step::Sql { sql, .. } => Self { sql, ..blank },
             Step::DateParts { column, parts } => Self { column, parts, ..blank },
+            Step::Lag(Lag { column, time, by, horizon, lags, means, season }) => {
+                let spans =
+                    [Some(vec![horizon]), lags, means, season.map(|season| vec![season])].map(|spans| match spans {
+                        Some(spans) if spans.is_empty() => NO_SPANS.to_owned(),
+                        spans => Vec::from_iter(spans.iter().flatten().map(usize::to_string)).join(", "),
+                    });
+                Self { column, text: time, flag: by.is_some(), columns: by.unwrap_or_default(), spans, ..blank }
+            }
             Step::Select { columns } => Self { columns, ..blank },
             Step::Rename { names } => Self { pairs: names, ..blank },
             Step::Sample { rows } => Self { text: rows.to_string(), ..blank },
@@ -100,6 +111,23 @@ impl Draft {
                 column: column()?,
                 parts: Some(self.parts.clone()).filter(|parts| !parts.is_empty()).ok_or("Tick at least one part.")?,
             },
+            "lag" => {
+                let [horizon, lags, means, season] = &self.spans;
+                let one = |text: &str| match spans_of(text)?.as_deref() {
+                    None => Ok(None),
+                    Some([span]) => Ok(Some(*span)),
+                    Some(_) => Err("The horizon and the season are one number each.".to_owned()),
+                };
+                Step::Lag(Lag {
+                    column: column()?,
+                    time: need(&self.text, "Choose the column of times.")?,
+                    by: self.flag.then(|| self.columns.clone()),
+                    horizon: one(horizon)?.unwrap_or(1),
+                    lags: spans_of(lags)?,
+                    means: spans_of(means)?,
+                    season: one(season)?,
+                })
+            }
             "select" => Step::Select { columns: columns()? },
             "rename" => Step::Rename {
                 names: self
@@ -132,6 +160,19 @@ impl Draft {
             Some((left.to_owned(), read(right)?)).filter(|_| !left.is_empty() && !right.trim().is_empty())
         })
     }
+}
+
+const NO_SPANS: &str = "none";
+
+/// Numbers of periods. Nothing leaves them to the table.
+fn spans_of(text: &str) -> Result<Option<Vec<usize>>, String> {
+    let span = |entry: &str| entry.parse().ok().filter(|span| (1..=MOST_PERIODS).contains(span));
+    let spans = text.split([',', ';', ' ']).filter(|entry| !entry.is_empty() && !entry.eq_ignore_ascii_case(NO_SPANS));
+    let spans = spans
+        .map(span)
+        .collect::<Option<_>>()
+        .ok_or_else(|| format!("Type whole numbers of periods, from 1 to {MOST_PERIODS}."))?;
+    Ok((!text.trim().is_empty()).then_some(spans))
 }
 
 /// A number only if it would be written the same, so that `007` stays a code. Nothing is a missing value.

@@ -45,6 +45,7 @@ pub const GROUPS: [(&str, &[Op]); 4] = [
             op("derive", "Compute a column", "Makes a column from the others in each row."),
             op("unpack", "Split a column", "Turns a cell such as 140,5,N into several."),
             op("date_parts", "Take parts of a date", "Adds the year, month, weekday or hour."),
+            op("lag", "Add earlier values", "Adds lags and rolling means, to forecast."),
         ],
     ),
     (

@@ -62,6 +62,7 @@ pub fn settings(step: &Step) -> String {
         Step::DateParts { column, parts } => {
             format!("{} of {column}", list(parts.iter().map(|part| part.name().replace('_', " "))))
         }
+        Step::Lag(lag) => format!("of {} by {}, for {} ahead", lag.column, lag.time, counted(lag.horizon, "period")),
         Step::Select { columns } => list(columns.iter()),
         Step::Rename { names } => list(names.iter().map(|(old, new)| format!("{old} → {new}"))),
         Step::Sample { rows } => counted(*rows, "row"),

@@ -14,8 +14,8 @@ pub struct Sorting {
 }
 
 impl Sorting {
-    pub fn new(columns: Memo<Vec<GridColumn>>) -> Self {
-        let chosen = RwSignal::new(None::<Sort>);
+    pub fn new(columns: Memo<Vec<GridColumn>>, first: Option<Sort>) -> Self {
+        let chosen = RwSignal::new(first);
         let is_there = move |sort: &Sort| columns.read().iter().any(|column| column.name == sort.column);
         Self { chosen, sort: Memo::new(move |_| chosen.get().filter(is_there)) }
     }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use kernelwood_frame::steps::{Setting, apply};
 use kernelwood_frame::{Field, Frame};
-use kernelwood_learn::dataset::{Dataset, Feature, Target, rows_with_target};
+use kernelwood_learn::dataset::{Feature, Target, rows_with_target};
 use kernelwood_learn::job::Job;
 use kernelwood_models::kernel::shape;
 use kernelwood_models::kernel::{Input, Position};
@@ -92,8 +92,7 @@ fn train_rivals(
     let features = kernel.terms.iter().map(|term| features_of(context, term, table)).collect::<Result<Vec<_>>>()?;
     let features: Vec<Feature> = features.into_iter().flatten().collect();
     let target = Target::Numbers(target);
-    let (sample, mut models) =
-        (Dataset { features: &features, target: &target, rows: &rows, host: context.host }, Vec::new());
+    let (sample, mut models) = (target.dataset(&features, &rows, context.host), Vec::new());
     for (done, kind) in [0.0, 0.5].into_iter().zip(KINDS) {
         let (learner, params) = (learner(kind), ModelSpec::new(kind).params_at(&Default::default()));
         let budget = context.reserve(learner.peak_bytes(sample, &params), &format!("Training the {}", kind.name()))?;

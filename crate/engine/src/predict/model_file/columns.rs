@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kernelwood_learn::dataset::Usage;
+use kernelwood_learn::dataset::{Dataset, Usage};
 use kernelwood_learn::dataset::{Feature, numbers};
 use kernelwood_learn::saved::require;
 use kernelwood_schema::{Cell, ColumnType, InputValues, ModelInput};
@@ -39,14 +39,14 @@ pub enum Seen {
 }
 
 impl SavedFeature {
-    pub fn of(feature: &Feature, rows: &[u32], host: &dyn Host) -> Result<Self> {
+    pub fn of(feature: &Feature, dataset: Dataset) -> Result<Self> {
         let seen = match feature.stored_levels().filter(|_| !feature.is_text()) {
             None if feature.is_text() => Seen::Text,
             Some(values) => Seen::Levels {
                 values,
-                is_seen: feature.rows_by_level(rows, host)?.iter().map(|rows| *rows > 0).collect(),
+                is_seen: feature.level_counts(dataset)?.rows.iter().map(|rows| *rows > 0.0).collect(),
             },
-            None => Seen::Range(range(&feature.column, rows, host)?),
+            None => Seen::Range(range(&feature.column, dataset.rows, dataset.host)?),
         };
         Ok(Self { name: feature.name.clone(), kind: feature.kind(), seen })
     }

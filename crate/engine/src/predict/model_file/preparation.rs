@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use kernelwood_frame::series::History;
 use kernelwood_frame::steps::ForNewRows;
 use kernelwood_frame::{Field, Frame, Supply};
 use kernelwood_learn::saved::{damaged, require};
@@ -29,6 +30,8 @@ pub(super) struct SavedLeg {
     /// The keys, and the columns that are added.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     look_up: Option<[Vec<SavedField>; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    history: Option<History>,
     #[serde(default)]
     pub sql: ForNewRows,
 }
@@ -92,7 +95,7 @@ impl SavedRoute {
             Ok(table.fields().iter().zip(values).map(field).collect())
         };
         let (start, mut legs) = (fields(&route.start, Some(0))?, Vec::new());
-        for (stage, Leg { step, touched, after, look_up, sql }) in (1..).zip(&route.legs) {
+        for (stage, Leg { step, touched, after, look_up, history, sql }) in (1..).zip(&route.legs) {
             let look_up = match look_up {
                 Some(LookUp { keys, added }) => Some([fields(keys, None)?, fields(added, None)?]),
                 None => None,
@@ -103,6 +106,7 @@ impl SavedRoute {
                 after: fields(after, Some(stage))?,
                 look_up,
                 sql: sql.clone(),
+                history: history.clone(),
             });
         }
         Ok(Self { spellings, start, legs })
@@ -123,6 +127,7 @@ impl SavedRoute {
             Ok(LookUp { keys: frame(keys, rows)?, added: frame(added, rows)? })
         };
         let leg = |leg: &SavedLeg| {
+            require(leg.history.as_ref().is_none_or(History::is_sound))?;
             let look_up = leg.look_up.as_ref().map(look_up).transpose()?;
             Ok(Leg {
                 step: leg.step.clone(),
@@ -130,6 +135,7 @@ impl SavedRoute {
                 after: frame(&leg.after, 0)?,
                 look_up,
                 sql: leg.sql.clone(),
+                history: leg.history.clone(),
             })
         };
         let tables = std::iter::once(&self.start).chain(self.legs.iter().map(|leg| &leg.after)).enumerate();

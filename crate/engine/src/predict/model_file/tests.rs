@@ -165,7 +165,12 @@ fn a_row_is_scored_only_if_the_raw_cell_behind_its_target_is_there() {
     let training = table("x,birds", 40, |x| format!("{x},{}", if x < 20 { "0" } else { ["X", "3"][x % 2] }));
     let model = saved_of(&training, json!({"steps": steps, "features": ["x"]}));
     let elsewhere = Elsewhere::new(&model, "id,birds,x\n007,?,1\n=1,X,39\n,,\nd,2,0\n");
-    let output = OutputColumns { keep: vec!["id".to_owned()], name: "id".to_owned(), probabilities: false };
+    let output = OutputColumns {
+        keep: vec!["id".to_owned()],
+        name: "id".to_owned(),
+        probabilities: false,
+        ..OutputColumns::default()
+    };
     let csv = elsewhere.csv(&output).unwrap();
     assert!(csv.starts_with("id,id_2\n007,not\n'=1,seen\n,") && csv.ends_with("\nd,not\n"), "{csv}");
     let summary = elsewhere.summary();

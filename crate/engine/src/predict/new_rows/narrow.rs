@@ -14,9 +14,24 @@ use super::steps::of_present;
 impl Route {
     /// With no other columns, and with what a new row must have to get these, in the order of the tables.
     pub fn narrowed(&self, wanted: &[String]) -> Result<(Self, Vec<String>)> {
+        self.narrow(wanted, &[], false)
+    }
+
+    /// The same for rows that come with some columns, which are then neither made nor listed.
+    pub fn narrowed_beyond(&self, wanted: &[String], given: &[String]) -> Result<(Self, Vec<String>)> {
+        self.narrow(wanted, given, false)
+    }
+
+    /// It also keeps the columns that are lagged, so that a file can bring later values of them.
+    pub fn narrowed_for_files(&self, wanted: &[String]) -> Result<Self> {
+        Ok(self.narrow(wanted, &[], true)?.0)
+    }
+
+    fn narrow(&self, wanted: &[String], given: &[String], keeps_lagged: bool) -> Result<(Self, Vec<String>)> {
         let mut needed: HashSet<String> = wanted.iter().cloned().collect();
         let (mut legs, mut from_sql) = (Vec::new(), Vec::new());
         for (stage, leg) in self.legs.iter().enumerate().rev() {
+            needed.retain(|name| !given.contains(name) || self.entries.get(name) != Some(&(stage + 1)));
             let after = only(&leg.after, &needed);
             let ambiguous = leg.sql.ambiguous.iter().filter(|name| after.has(name)).cloned().collect();
             let sql = ForNewRows { formulas: of_present(&leg.sql.formulas, &after), ambiguous };
@@ -29,19 +44,28 @@ impl Route {
             });
             from_sql.splice(..0, of_sql);
             needed.retain(|name| !is_made(name));
+            let history = leg.history.clone().filter(|_| step.is_some());
+            inputs.extend(history.iter().filter(|_| keeps_lagged).map(|history| history.plan.column.clone()));
             needed.extend(inputs);
             let look_up = leg.look_up.as_ref().filter(|_| step.is_some());
             let look_up =
                 look_up.map(|LookUp { keys, added }| LookUp { keys: keys.clone(), added: alike(added, &after) });
             let touched = leg.touched.iter().filter(|name| after.has(name)).cloned().collect();
             // A step with nothing to do keeps its place, where columns may be given or change their type.
-            legs.push(Leg { step: step.unwrap_or(Step::DropMissing { columns: None }), touched, after, look_up, sql });
+            legs.push(Leg {
+                step: step.unwrap_or(Step::DropMissing { columns: None }),
+                touched,
+                after,
+                look_up,
+                history,
+                sql,
+            });
         }
         legs.reverse();
         let mut route = Self { start: only(&self.start, &needed), legs, entries: HashMap::new() };
         let kept = self.entries.iter().filter(|(name, stage)| route.table(**stage).has(name));
         route.entries = from_sql.iter().cloned().chain(kept.map(|(name, stage)| (name.clone(), *stage))).collect();
-        let raw = route.start.fields().iter().map(|field| field.name.clone());
+        let raw = route.start.fields().iter().map(|field| field.name.clone()).filter(|name| !given.contains(name));
         let inputs =
             raw.chain(from_sql.into_iter().map(|(name, _)| name).filter(|name| !route.start.has(name))).collect();
         Ok((route, inputs))
@@ -92,6 +116,7 @@ fn narrowed_step(leg: &Leg, after: &Frame) -> (Option<Step>, Vec<String>) {
         }
         _ if !makes_some => (None, Vec::new()),
         Step::Join { on, .. } => (Some(step), on.iter().map(|key| key.0.clone()).collect()),
+        Step::Lag(_) => (Some(step), leg.history.iter().flat_map(|history| history.plan.keys()).cloned().collect()),
         Step::DateParts { column, .. } => (Some(step), vec![column.clone()]),
         Step::Unpack { column, by, into } => (
             Some(Step::Unpack { column: column.clone(), by: by.clone(), into: of_present(into, after) }),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use kernelwood_frame::series::History;
 use kernelwood_frame::steps::{ForNewRows, Setting, SqlStep};
 use kernelwood_frame::{Field, Frame};
 use kernelwood_schema::{Effect, Step};
@@ -9,6 +10,7 @@ use kernelwood_table::Result;
 
 /// The way that the training table took. Of its tables, only the columns' names, types and spellings count, and the
 /// levels that new rows' cells are matched with.
+#[derive(Clone)]
 pub struct Route {
     /// The main source as it was read.
     pub start: Frame,
@@ -17,16 +19,20 @@ pub struct Route {
     pub entries: HashMap<String, usize>,
 }
 
+#[derive(Clone)]
 pub struct Leg {
     pub step: Step,
     /// The columns that it added, changed or renamed.
     pub touched: Vec<String>,
     pub after: Frame,
     pub look_up: Option<LookUp>,
+    /// A `lag` step's latest values.
+    pub history: Option<History>,
     pub sql: ForNewRows,
 }
 
 /// The other table of a join.
+#[derive(Clone)]
 pub struct LookUp {
     pub keys: Frame,
     /// Under the names that they get, which depend on columns that new rows may lack.
@@ -48,7 +54,15 @@ impl Route {
                 }
                 _ => None,
             };
-            Ok(Leg { step: step.clone(), touched: effect.touched.clone(), after: pair[1].clone(), look_up, sql })
+            let history = effect.lag.as_ref().map(|plan| History::of(pair[0], plan, setting.supply)).transpose()?;
+            Ok(Leg {
+                step: step.clone(),
+                history: history.map(|history| history.tail()),
+                touched: effect.touched.clone(),
+                after: pair[1].clone(),
+                look_up,
+                sql,
+            })
         };
         let mut entries = HashMap::new();
         for (stage, table) in tables.iter().enumerate() {

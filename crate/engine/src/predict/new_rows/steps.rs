@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use kernelwood_frame::series::{History, Places, time_of};
 use kernelwood_frame::sql::Formula;
 use kernelwood_frame::steps::{ForNewRows, Setting, apply, matches};
 use kernelwood_frame::{Field, Frame, Supply};
-use kernelwood_schema::text::cell_text;
-use kernelwood_schema::{Cell, Pairs, Step, packed_parts};
-use kernelwood_table::Result;
+use kernelwood_schema::text::{cell_text, quoted};
+use kernelwood_schema::{Cell, Pairs, Problem, Step, packed_parts};
+use kernelwood_table::{Result, cell_of};
 
 use super::cells::Reader;
 use super::flag::Flag;
@@ -16,11 +17,12 @@ use super::route::Leg;
 
 /// `written` has the given cells that no step has changed.
 pub fn take(
-    Leg { step, after, look_up, sql, .. }: &Leg,
+    Leg { step, after, look_up, history, sql, .. }: &Leg,
     rows: &Frame,
     written: &HashMap<&str, &[Cell]>,
     reader: &mut Reader,
     unmatched: &mut Vec<Flag>,
+    unreached: &mut Vec<Flag>,
 ) -> Result<Frame> {
     let supply = reader.supply;
     let present = |names: &[String]| names.iter().filter(|name| rows.has(name)).cloned().collect();
@@ -53,6 +55,10 @@ pub fn take(
             };
             return Ok(rows.with(into.iter().map(field).collect::<Result<Vec<_>>>()?));
         }
+        Step::Lag(_) => {
+            let history = history.as_ref().filter(|history| history.plan.keys().all(|key| rows.has(key)));
+            return history.map_or(Ok(rows.clone()), |history| lagged(history, rows, reader, unreached));
+        }
         Step::Missing { codes } => Step::Missing { codes: of_present(codes, rows) },
         Step::Rename { names } => Step::Rename { names: of_present(names, rows) },
         Step::Replace { columns, values } => Step::Replace { columns: present(columns), values: values.clone() },
@@ -62,6 +68,27 @@ pub fn take(
         Step::Sql { .. } => return Ok(rows.with_fields(computed(sql, rows, supply)?)),
     };
     Ok(apply(&narrowed, rows, &Setting { sources: &[], seed: 0, supply, on_progress: &|_| () })?.0)
+}
+
+/// A row that is too late or too early for the known values is flagged in a file, and is otherwise an error.
+fn lagged(history: &History, rows: &Frame, reader: &Reader, unreached: &mut Vec<Flag>) -> Result<Frame> {
+    let (plan, reach, supply) = (&history.plan, history.reach(), reader.supply);
+    let (places, times) = (Places::of(rows, plan, supply)?, rows.column(&plan.time, supply)?);
+    let beyond = Flag::of(&plan.time, (0..rows.rows()).filter(|row| !reach.contains(&places.periods[*row])), |row| {
+        times.cell(row)
+    });
+    if let Some(flag) = beyond.as_ref().filter(|_| reader.file.is_none()) {
+        let [first, last] = [reach.start(), reach.end()]
+            .map(|period| cell_text(&cell_of(plan.calendar.kind, time_of(plan.calendar, *period))));
+        let (time, horizon) = (quoted(&plan.time), plan.calendar.span(plan.horizon));
+        let message = format!(
+            "The model forecasts {horizon} ahead, so {time} must be from {first} to {last}, and it is {}.",
+            quoted(&cell_text(&flag.example))
+        );
+        return Err(Problem::new("beyond_horizon", message, "Give such a time, or train with a longer horizon."));
+    }
+    unreached.extend(beyond);
+    Ok(rows.with(history.fields(&places, supply.host())?))
 }
 
 /// The columns whose inputs the rows have.

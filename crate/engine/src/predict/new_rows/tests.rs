@@ -41,7 +41,7 @@ pub fn recipe(desk: &Desk, queries: Value) -> Recipe {
         json!([{"kind": "linear"}, {"kind": "tree"}, {"kind": "forest", "params": {"trees": 3}}, {"kind": "boosting"}]);
     let recipe = json!({
         "version": 2, "sources": desk.sources, "steps": steps, "target": "y", "categorical": ["shop"],
-        "folds": {"kind": "none"}, "models": models, "queries": queries,
+        "folds": {"kind": "none"}, "models": models, "queries": queries, "final_fit": "training",
     });
     Recipe::try_from(recipe).unwrap()
 }

@@ -198,7 +198,7 @@ fn models_with_the_same_terms_and_rows_share_one_index() {
     let (x, other) = (column(&[1.0, 2.0, 3.0]), column(&[4.0, 4.0, 6.0]));
     let index = |input: &Arc<Column>, target: &Column, rows: &[u32]| {
         let input = Input::new(&Term::Number { column: "x".into(), width: 1.0, period: None }, |_| Ok(input.clone()));
-        Index::shared(&[input.unwrap()], target, rows, &*kernelwood_learn::fixtures::HOST, &|_| Ok(())).unwrap()
+        Index::shared(&[input.unwrap()], (target, None), rows, &*kernelwood_learn::fixtures::HOST, &|_| Ok(())).unwrap()
     };
     let first = index(&x, &other, &[0, 1]);
     let all = [

@@ -5,12 +5,12 @@ use serde_json::Value;
 use super::{DatePart, MOST_PARTS, MOST_STEPS, Pairs, SqlVersion, Step};
 use crate::json::Place;
 use crate::text::count;
-use crate::{Problem, json_number};
+use crate::{Lag, MOST_PERIODS, Problem, json_number};
 
 type Parser = fn(&Place) -> Result<Step, Problem>;
 
 /// Each step's name, its other keys, and how to read them.
-const OPS: [(&str, (&[&str], Parser)); 14] = [
+const OPS: [(&str, (&[&str], Parser)); 15] = [
     ("join", (&["source", "on", "keep_unmatched"], join)),
     ("unpack", (&["column", "by", "into"], unpack)),
     ("missing", (&["codes"], missing)),
@@ -24,6 +24,7 @@ const OPS: [(&str, (&[&str], Parser)); 14] = [
     ("derive", (&["name", "sql", "sql_version"], derive)),
     ("filter", (&["sql", "sql_version"], filter)),
     ("date_parts", (&["column", "parts"], date_parts)),
+    ("lag", (&["column", "time", "by", "horizon", "lags", "means", "season"], lag)),
     ("select", (&["columns"], |at| Ok(Step::Select { columns: columns(at)? }))),
     ("rename", (&["names"], rename)),
     ("sample", (&["rows"], sample)),
@@ -124,6 +125,23 @@ fn date_parts(place: &Place) -> Result<Step, Problem> {
         column: place.required("column", "\"date\"", Place::text)?,
         parts: place.required("parts", "[\"year\", \"month\"]", parts)?,
     })
+}
+
+fn lag(place: &Place) -> Result<Step, Problem> {
+    /// An empty list says that there are none.
+    fn none_or_more<T>(place: &Place, read: impl Fn(&Place) -> Result<T, Problem>) -> Result<Vec<T>, Problem> {
+        if place.value.as_array().is_some_and(Vec::is_empty) { Ok(Vec::new()) } else { one_or_more(place, read) }
+    }
+    let periods = |periods: &Place| Ok(periods.whole(1..=MOST_PERIODS as i64)? as usize);
+    Ok(Step::Lag(Lag {
+        column: place.required("column", "\"sales\"", Place::text)?,
+        time: place.required("time", "\"date\"", Place::text)?,
+        by: place.optional("by", |by| none_or_more(by, |name| name.text()))?,
+        horizon: place.optional("horizon", periods)?.unwrap_or(1),
+        lags: place.optional("lags", |lags| none_or_more(lags, periods))?,
+        means: place.optional("means", |means| none_or_more(means, periods))?,
+        season: place.optional("season", periods)?,
+    }))
 }
 
 fn rename(place: &Place) -> Result<Step, Problem> {

@@ -1,22 +1,25 @@
-//! A whole file to predict: its columns to keep, and the work of going through it.
+//! A whole file to predict: the columns of its predictions, and what came of them.
 
 use std::sync::Arc;
 
 use kernelwood_schema::text::counted;
 use kernelwood_schema::{
-    ModelCard, ModelRef, Outline, PredictAsk, PredictedPiece, PredictionSummary, Problem, Progress, Request, Source,
-    Stage, Task,
+    ModelCard, ModelRef, NewFileOutline, OutputColumns, PredictAsk, PredictedFile, Request, Source, Task, USUAL_LEVEL,
 };
 use leptos::prelude::*;
-use leptos::task::spawn_local;
+use web_sys::File;
 
-use super::outcome::{Outcome, PREVIEW_LINES};
-use crate::client::{Engine, Job, use_answer};
+use super::table::ShownFile;
+use crate::client::use_answer;
 use crate::state::{Opener, use_analysis};
-use crate::ui::{ColumnsField, FilePicker, Glyph, ProblemBox, TextField, Work, blob_of, trouble, work};
+use crate::ui::{ColumnsField, FilePicker, Glyph, Predicting, ProblemBox, TextField, trouble, work};
 
 #[component]
-pub fn WholeFile(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>) -> AnyView {
+pub fn WholeFile(
+    model: StoredValue<ModelRef>,
+    card: StoredValue<Arc<ModelCard>>,
+    predicted: RwSignal<Option<ShownFile>>,
+) -> AnyView {
     let (inputs, opener) = (use_analysis().predict, expect_context::<Opener>());
     let needs = match card.read_value().inputs.len() {
         0 => "This model needs no column.".to_owned(),
@@ -30,7 +33,7 @@ pub fn WholeFile(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>
             </header>
             <div class="card-part stack">
                 {move || match inputs.new_file.get() {
-                    Some(file) => form(model, card, Source::of_file(&file.name())),
+                    Some(file) => form(model, card, predicted, Source::of_file(&file.name())),
                     None => view! {
                         <p class="note">"Choose or drop a file of any size. Each row gets a prediction, and those with a target are scored."</p>
                     }
@@ -42,56 +45,37 @@ pub fn WholeFile(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>
     .into_any()
 }
 
-fn form(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>, source: Source) -> AnyView {
-    let (engine, job, source) = (expect_context::<Engine>(), Job::new(), StoredValue::new(source));
-    let request = move |about| Some(Request::Predict { model: model.try_get_value()?, about });
-    let outline = use_answer::<Outline>(move || request(PredictAsk::Outline { source: source.get_value() }));
-    let (output, done) = (use_analysis().predict.output, RwSignal::new(None::<f64>));
-    let outcome = RwSignal::new_local(None::<Result<Outcome, Problem>>);
-    Effect::watch(move || output.get(), move |_, _, _| (job.cancel(), outcome.set(None)), false);
-    on_cleanup(move || job.cancel());
+fn form(
+    model: StoredValue<ModelRef>,
+    card: StoredValue<Arc<ModelCard>>,
+    predicted: RwSignal<Option<ShownFile>>,
+    source: Source,
+) -> AnyView {
+    let (inputs, predicting, source) = (use_analysis().predict, Predicting::new(), StoredValue::new(source));
+    let outline = use_answer::<NewFileOutline>(move || {
+        Some(Request::Predict {
+            model: model.try_get_value()?,
+            about: PredictAsk::Outline { source: source.get_value() },
+        })
+    });
+    let (output, has_ranges) = (inputs.output, card.read_value().highest_level >= Some(USUAL_LEVEL));
+    Effect::watch(move || output.get(), move |_, _, _| predicting.forget(), false);
+    Effect::new(move || {
+        let is_done = matches!(*predicting.outcome.read(), Some(Ok(_)));
+        let file = || PredictedFile { model: model.get_value(), source: source.get_value() };
+        predicted.set(outline.get().filter(|_| is_done).map(|outline| ShownFile { file: file(), outline }));
+    });
+    let start = move || {
+        let asked = output.get_untracked();
+        predicting.start(
+            model.get_value(),
+            source.get_value(),
+            OutputColumns { interval: asked.interval.filter(|_| has_ranges), ..asked },
+        );
+    };
 
-    let predict_all = move || async move {
-        let (source, output, mut parts, mut preview) =
-            (source.get_value(), output.get_untracked(), Vec::new(), String::new());
-        let ask = |about| request(about).ok_or_else(Problem::cancelled);
-        for index in 0.. {
-            let about = PredictAsk::Piece { source: source.clone(), output: output.clone(), index };
-            let PredictedPiece { csv, pieces } = engine.ask_as(job, ask(about)?).await?;
-            if index == 0 {
-                preview = csv.split_inclusive('\n').take(PREVIEW_LINES).collect();
-            }
-            parts.push(blob_of(csv));
-            done.try_set(Some((index + 1) as f64 / pieces as f64));
-            if index + 1 >= pieces {
-                break;
-            }
-        }
-        let summary: Box<PredictionSummary> =
-            engine.ask_as(job, ask(PredictAsk::Summary { source: source.clone() })?).await?;
-        Ok(Outcome { file: source.name, parts, preview, summary: *summary })
-    };
-    let start = move |_| {
-        done.set(Some(0.0));
-        outcome.set(None);
-        spawn_local(async move {
-            let made: Result<Outcome, Problem> = predict_all().await;
-            outcome.try_set(Some(made).filter(|made| !made.as_ref().is_err_and(Problem::is_cancelled)));
-            done.try_set(None);
-        });
-    };
-    let subject = move || source.read_value().files[0].clone();
-    let progress =
-        Signal::derive(move || Some(Progress { stage: Stage::Scoring, subject: subject(), fraction: done.get()? }));
-    let is_working = Memo::new(move |_| done.read().is_some());
-    let action = move || match is_working.get() {
-        true => view! { <Work label="Predicting" progress cancel=move || job.cancel() /> }.into_any(),
-        false => {
-            view! { <div><button class="button primary" on:click=start>"Predict the file"</button></div> }.into_any()
-        }
-    };
-    let choices = move |Outline { rows, columns, .. }: Outline| {
-        let names = Signal::stored(columns.into_iter().map(|column| column.name).collect::<Vec<_>>());
+    let choices = move |NewFileOutline { rows, columns, ids }: NewFileOutline| {
+        let names = Signal::stored(columns);
         let rename = move |name: String| match name.trim() {
             "" => Err("Give the column a name.".to_owned()),
             name => {
@@ -99,24 +83,34 @@ fn form(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>, source:
                 Ok(())
             }
         };
-        let chosen = Signal::derive(move || output.read().keep.clone());
+        let chosen = Signal::derive(move || {
+            let OutputColumns { keep, keep_id, .. } = &*output.read();
+            ids.iter().filter(|id| *keep_id && !keep.contains(id)).chain(keep).cloned().collect::<Vec<_>>()
+        });
+        let keep = move |keep| output.update(|output| (output.keep, output.keep_id) = (keep, false));
+        let take_sample = move |files: Vec<File>| files.into_iter().take(1).for_each(|file| inputs.take_sample(file));
         view! {
-            <p><strong>{subject()}</strong>" "<span class="note">{counted(rows, "row")}</span></p>
-            <ColumnsField legend="Columns to keep" chosen on_change=move |keep| output.write().keep = keep names is_ordered=true />
+            <p><strong>{source.read_value().files[0].clone()}</strong>" "<span class="note">{counted(rows, "row")}</span></p>
+            <ColumnsField legend="Columns to keep" chosen on_change=keep names is_ordered=true />
             <TextField label="Name of the predictions’ column" value=Signal::derive(move || output.read().name.clone()) commit=rename />
             <label class="check" hidden={card.read_value().task == Task::Regression}>
                 <input type="checkbox" prop:checked=move || output.read().probabilities on:change=move |event| output.write().probabilities = event_target_checked(&event) />
                 "Add each class’s probability"
             </label>
-            {action}
+            <label class="check" hidden=!has_ranges>
+                <input type="checkbox" prop:checked=move || output.read().interval.is_some() on:change=move |event| output.write().interval = event_target_checked(&event).then_some(USUAL_LEVEL) />
+                "Add a 90\u{a0}% prediction interval"
+            </label>
+            {predicting.control("Predict the file", start)}
+            <div><FilePicker label="Follow a sample submission" class="link" on_pick=take_sample /></div>
         }
     };
     let (is_reading, read) = (Memo::new(move |_| outline.job.is_running()), Memo::new(move |_| outline.get()));
     view! {
         {move || is_reading.get().then(|| work(outline, "Reading"))}
         {trouble(outline)}
-        {move || read.get().map(|outline| choices(Outline::clone(&outline)))}
-        {move || outcome.get().map(|outcome| match outcome {
+        {move || read.get().map(|outline| choices(NewFileOutline::clone(&outline)))}
+        {move || predicting.outcome.get().map(|outcome| match outcome {
             Ok(outcome) => outcome.show(),
             Err(problem) => view! { <ProblemBox problem /> }.into_any(),
         })}

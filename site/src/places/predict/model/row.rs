@@ -50,10 +50,15 @@ pub fn TypedRow(model: StoredValue<ModelRef>, card: StoredValue<Arc<ModelCard>>)
     .into_any()
 }
 
-fn prediction(RowPrediction { prediction, probabilities, .. }: &RowPrediction, card: &ModelCard) -> AnyView {
-    let error = card.test.as_ref().and_then(|test| test.errors()?.rmse);
+fn prediction(RowPrediction { prediction, probabilities, range, .. }: &RowPrediction, card: &ModelCard) -> AnyView {
+    let error = range.map(|[lower, upper]| (upper - lower) / 4.0).or_else(|| card.test.as_ref()?.errors()?.rmse);
+    let number = |value: f64| rounded(value, digits_to_resolve(value, error.unwrap_or(0.0)).clamp(3, 8));
+    let doubt = match range {
+        Some([lower, upper]) => Some(format!("90\u{a0}% interval {} to {}", number(*lower), number(*upper))),
+        None => error.map(|error| format!("test RMSE {}", rounded(error, 2))),
+    };
     let text = match prediction.as_f64().filter(|_| card.task == Task::Regression) {
-        Some(value) => rounded(value, digits_to_resolve(value, error.unwrap_or(0.0)).clamp(3, 8)),
+        Some(value) => number(value),
         None if prediction.is_null() => "No prediction".to_owned(),
         None => cell_text(prediction),
     };
@@ -75,7 +80,7 @@ fn prediction(RowPrediction { prediction, probabilities, .. }: &RowPrediction, c
     view! {
         <p>
             <span class="note">{card.target.clone()}</span>" "<strong>{text}</strong>" "
-            <span class="note">{error.map(|error| format!("test RMSE {}", rounded(error, 2)))}</span>
+            <span class="note">{doubt}</span>
         </p>
         <ul class="probabilities">{shown.into_iter().map(bar).collect_view()}</ul>
     }

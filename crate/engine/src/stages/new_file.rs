@@ -4,31 +4,35 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kernelwood_frame::Field;
+use kernelwood_frame::series::History;
+use kernelwood_learn::dataset::looks_like_id;
 use kernelwood_read::{Percent, Spelling, Table, is_about_rows};
 use kernelwood_schema::text::{counted, quoted, some_of};
-use kernelwood_schema::{Cell, ColumnType, Notice, Problem, ReadOptions, Source};
-use kernelwood_table::Result;
+use kernelwood_schema::{Cell, ColumnSummary, ColumnType, Notice, Problem, ReadOptions, Source};
+use kernelwood_table::{Column, Host, Result};
 
-use crate::cache::Key;
+use crate::cache::{Kept, Key};
 use crate::context::Context;
 use crate::predict::model_file::{Layout, Portable};
 use crate::predict::new_rows::Arrivals;
+use crate::predict::{Account, Labelled};
 
 /// A piece of a file has at most this many rows, and about this many cells going in and coming out.
 const MOST_PIECE_ROWS: usize = if cfg!(test) { 40 } else { 1 << 15 };
 const PIECE_CELLS: usize = 1 << 20;
 
 /// It stays on the disk, and is read a piece at a time.
-pub struct NewFile<'a> {
+pub struct NewFile {
     pub key: Key,
-    pub model: &'a Portable,
+    /// With the file's own values of the columns that it lags.
+    pub model: Arc<Portable>,
     pub table: Arc<Table>,
     /// The columns that the model has a use for.
     pub used: Vec<usize>,
     piece_rows: usize,
 }
 
-impl NewFile<'_> {
+impl NewFile {
     pub fn pieces(&self) -> usize {
         self.table.rows().div_ceil(self.piece_rows).max(1)
     }
@@ -38,7 +42,59 @@ impl NewFile<'_> {
         start(piece)..start(piece.saturating_add(1))
     }
 
-    pub fn arrivals(&self, rows: usize, cells: Vec<Vec<Cell>>) -> Arrivals {
+    /// Its rows, and the cells of its `kept` columns.
+    pub fn piece(&self, index: usize, kept: &[usize], host: &dyn Host) -> Result<(Arrivals, Vec<Vec<Cell>>)> {
+        let rows = self.rows_of(index);
+        let mut cells = self.table.written(&[&self.used, kept].concat(), rows.clone(), host)?;
+        let kept = cells.split_off(self.used.len());
+        Ok((self.arrivals(rows.len(), cells), kept))
+    }
+
+    /// Keeps the piece's account, so that a summary predicts nothing again.
+    pub fn label(
+        &self,
+        context: &Context,
+        index: usize,
+        arrivals: Arrivals,
+        level: Option<f64>,
+    ) -> Result<(Labelled, Arc<Account>)> {
+        let labelled = self.model.label(arrivals, level, context)?;
+        context.cache.make_room(0);
+        let account = context.cache.insert(self.account_key(index), Account::of(&labelled, self.model.outputs()));
+        Ok((labelled, account))
+    }
+
+    pub fn account_key(&self, index: usize) -> Key {
+        Key::of(("account", self.key, index))
+    }
+
+    /// The columns that say which row is which: identifiers that the model has no use for, or a forecast's time and keys.
+    pub fn ids(&self) -> Vec<String> {
+        let summary = self.table.summary();
+        let is_key = |name: &String| self.model.header.forecast.iter().any(|forecast| forecast.keys.contains(name));
+        let is_id = |(position, column): &(usize, &ColumnSummary)| {
+            is_key(&column.name)
+                || (!self.used.contains(position) && looks_like_id(column, self.table.rows(), summary.dialect.header))
+        };
+        summary.columns.iter().enumerate().filter(is_id).map(|(_, column)| column.name.clone()).collect()
+    }
+
+    /// Some rows from `row` on or up to it, and then a typical training row.
+    pub fn around(&self, row: usize, most: usize, host: &dyn Host) -> Result<(Arrivals, usize)> {
+        let first = row.min(self.table.rows().saturating_sub(most));
+        let rows = first..self.table.rows().min(first + most);
+        let mut cells = self.table.written(&self.used, rows.clone(), host)?;
+        for (position, cells) in self.used.iter().zip(&mut cells) {
+            let name = &self.table.summary().columns[*position].name;
+            let typical =
+                self.model.header.card.inputs.iter().find(|input| input.name == *name).map(|input| &input.typical);
+            let others = Column::from_texts(cells.iter().map(Cell::as_str));
+            cells.push(typical.filter(|cell| !cell.is_null()).map(|cell| self.spelling().write(cell, &others)).into());
+        }
+        Ok((self.arrivals(rows.len() + 1, cells), row - first))
+    }
+
+    fn arrivals(&self, rows: usize, cells: Vec<Vec<Cell>>) -> Arrivals {
         let column = |(position, mut cells): (&usize, Vec<Cell>)| {
             let name = &self.table.summary().columns[*position].name;
             if let Some(trained) = self.model.route.entry(name).filter(|_| self.table.has_percent_cells(*position))
@@ -110,7 +166,7 @@ impl NewFile<'_> {
 }
 
 /// Read as detected, or if the model's columns are not found so, with the layout that was stated for training.
-pub fn new_file<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
+pub fn new_file(context: &Context, of_model: Key, model: &Arc<Portable>, source: &Source) -> Result<NewFile> {
     context.long_work()?;
     let trained = &model.header.layout.read;
     let detected = ReadOptions {
@@ -127,16 +183,43 @@ pub fn new_file<'a>(context: &Context, of_model: Key, model: &'a Portable, sourc
         let source = Source { read: ReadOptions { sheet, ..read }, ..source.clone() };
         checked(context, matched(context, of_model, model, &source)?, &source.files[0])
     };
-    match attempt(detected.clone()) {
+    let file = match attempt(detected.clone()) {
         Err(problem) if as_trained != detected && !problem.is_cancelled() => {
             attempt(as_trained).map_err(|later| if later.is_cancelled() { later } else { problem })
         }
         first => first,
+    }?;
+    with_own_history(context, file)
+}
+
+/// Adds the file's values to each `lag` step's history, so that its later rows can be forecast from its earlier ones.
+fn with_own_history(context: &Context, mut file: NewFile) -> Result<NewFile> {
+    if file.model.route.legs.iter().all(|leg| leg.history.is_none()) {
+        return Ok(file);
     }
+    let make = || {
+        let mut model = Portable::clone(&file.model);
+        for stage in 0..model.route.legs.len() {
+            let Some(mut history) = model.route.legs[stage].history.clone() else { continue };
+            let mut own = History { plan: history.plan.clone(), series: Vec::new() };
+            for piece in 0..file.pieces() {
+                let rows = model.route.follow_to(stage, &file.piece(piece, &[], context.host)?.0, context)?.rows;
+                if !own.plan.keys().chain([&own.plan.column]).all(|name| rows.has(name)) {
+                    break;
+                }
+                own.merge(History::of(&rows, &own.plan, context)?, |a, b| (a.0 + b.0, a.1 + b.1));
+            }
+            history.merge(own, |_, own| own);
+            model.route.legs[stage].history = Some(history);
+        }
+        Ok(model)
+    };
+    file.model = context.kept(Key::of(("with history", file.key)), make)?;
+    Ok(file)
 }
 
 /// By name, or by position if the training file's columns were named so and the file has none of the names.
-fn matched<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &Source) -> Result<NewFile<'a>> {
+fn matched(context: &Context, of_model: Key, model: &Arc<Portable>, source: &Source) -> Result<NewFile> {
     let Layout { read: trained, has_header, .. } = &model.header.layout;
     let scan = |header: Option<bool>, names: Option<Vec<String>>| {
         let (header, names) = (source.read.header.or(header), source.read.names.clone().or(names));
@@ -147,7 +230,7 @@ fn matched<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &S
         let used: Vec<usize> =
             columns.filter(|(_, it)| model.route.entries.contains_key(&it.name)).map(|it| it.0).collect();
         let piece_rows = (PIECE_CELLS / (used.len() + model.outputs())).clamp(1, MOST_PIECE_ROWS);
-        Ok(NewFile { key: Key::of((key, of_model)), model, table, used, piece_rows })
+        Ok(NewFile { key: Key::of((key, of_model)), model: model.clone(), table, used, piece_rows })
     };
     let by_name = scan((*has_header || trained.names.is_some()).then_some(true), None)?;
     if !by_name.used.is_empty() || (*has_header && trained.names.is_none()) {
@@ -165,8 +248,8 @@ fn matched<'a>(context: &Context, of_model: Key, model: &'a Portable, source: &S
 }
 
 /// Labels no rows, so that an absent column stops the work before it starts.
-fn checked<'a>(context: &Context, file: NewFile<'a>, name: &str) -> Result<NewFile<'a>> {
-    let labelled = file.model.label(file.arrivals(0, vec![Vec::new(); file.used.len()]), context);
+fn checked(context: &Context, file: NewFile, name: &str) -> Result<NewFile> {
+    let labelled = file.model.label(file.arrivals(0, vec![Vec::new(); file.used.len()]), None, context);
     let problem = match labelled {
         Err(problem) if problem.code == "absent_feature" => problem,
         Err(problem) if problem.code == "not_row_by_row" => return Err(problem),
@@ -179,4 +262,10 @@ fn checked<'a>(context: &Context, file: NewFile<'a>, name: &str) -> Result<NewFi
         None => problem.remedy,
     };
     Err(Problem::new(&problem.code, format!("In {name}: {}", problem.message), remedy))
+}
+
+impl Kept for Account {
+    fn bytes(&self) -> usize {
+        Self::bytes(self)
+    }
 }

@@ -9,20 +9,18 @@ use wasm_bindgen::JsValue;
 
 use crate::ui::{Glyph, Icon, NoticeList, download, file_stem};
 
-pub const PREVIEW_LINES: usize = 6;
-
 #[derive(Clone)]
 pub struct Outcome {
     /// The new file's name, without its endings.
     pub file: String,
     pub parts: Vec<JsValue>,
-    pub preview: String,
+
     pub summary: PredictionSummary,
 }
 
 impl Outcome {
     pub fn show(self) -> AnyView {
-        let Self { file, parts, preview, summary } = self;
+        let Self { file, parts, summary } = self;
         let scored = match summary.scored {
             0 => "None has a target that it can be scored on.".to_owned(),
             rows => format!("The {} with a target scored:", count(rows)),
@@ -50,7 +48,6 @@ impl Outcome {
                 <p class="note" hidden=!is_plain>{plain}</p>
                 <NoticeList notices=[summary.warnings(), summary.notices.clone()].concat() />
             </div>
-            <pre class="rules preview" tabindex="0" role="group" aria-label="The first lines">{preview}</pre>
             <div><button class="button primary" on:click=save><Icon glyph=Glyph::Download />"Download predictions"</button></div>
         }
         .into_any()

@@ -2,22 +2,24 @@
 
 use std::sync::Arc;
 
+use kernelwood_frame::series::time_of;
 use kernelwood_learn::dataset::Feature;
+use kernelwood_models::train::params_in_full;
 use kernelwood_schema::text::{bytes, quoted};
-use kernelwood_schema::{Cell, InputValues};
+use kernelwood_schema::{Cell, ForecastFacts, InputValues, LagPlan, ModelReport};
 use kernelwood_schema::{
     ColumnType, LookUpTable, MODEL_FILE_VERSION, ModelCard, ModelInput, ModelRef, ModelSpec, Problem, Stage, Step, Task,
 };
-use kernelwood_table::Result;
 use kernelwood_table::memory::MORE_MEMORY;
+use kernelwood_table::{Result, cell_of};
 
 use crate::cache::{Kept, Key};
 use crate::context::Context;
 use crate::meter::Meter;
-use crate::predict::model_file::{Header, Layout, Portable, SavedFeature, SavedRoute, describe_input};
+use crate::predict::model_file::{Header, Layout, Portable, SavedFeature, SavedForecast, SavedRoute, describe_input};
 use crate::predict::new_rows::{Leg, Route};
 use crate::stages::analysis::Analysis;
-use crate::stages::{analysis, queries, texts, training};
+use crate::stages::{analysis, division, final_fit, forecast, texts, training};
 
 /// Saving or opening holds about this many copies of a model at once.
 const COPIES: usize = 6;
@@ -28,7 +30,8 @@ impl Kept for Portable {
         let levels = self.features.iter().map(|feature| 256 + 96 * feature.level_count().unwrap_or(0));
         // A model that was trained here is counted where it is kept.
         let model = if Arc::strong_count(&self.model) == 1 { self.model.bytes() } else { 0 };
-        model + look_ups.chain(levels).sum::<usize>()
+        let histories = self.route.legs.iter().flat_map(|leg| &leg.history).map(|history| 2 * history.bytes());
+        model + look_ups.chain(levels).chain(histories).sum::<usize>()
     }
 }
 
@@ -79,24 +82,32 @@ fn room_for_model(context: &Context, size: usize) -> usize {
 fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Result<Portable> {
     let Analysis { recipe, table, target, .. } = analysis;
     let meter = std::sync::LazyLock::new(|| Meter::start(context.host, Stage::Training, &spec.name, 0.0));
-    let trained = training::trained(context, analysis, spec, &|share| meter.advance(share))?;
-    let (report, parts, whole) =
-        (&trained.report, analysis::parts(context, analysis)?, queries::route(context, analysis)?);
-    let features = analysis::features(context, analysis, &analysis.positions_for(spec)?)?;
+    // Only the steps that are still to do move the meter, so each takes the same share.
+    let on_done = &|share: f64| meter.advance(share / 3.0);
+    let trained = training::trained(context, analysis, spec, on_done)?;
+    let intervals = final_fit::intervals(context, analysis, spec, &trained, on_done)?;
+    let model = final_fit::model(context, analysis, spec, &trained, on_done)?;
+    let (report, rows, whole) = (&trained.report, final_fit::rows(context, analysis)?, table.route(context, recipe)?);
+    let (features, dataset) =
+        (analysis::features_for(context, analysis, spec)?, target.dataset(&[], &rows.train, context.host));
     let of_target = std::slice::from_ref(&recipe.target);
-    let (mut route, _) = whole.narrowed(&[&report.features, of_target].concat())?;
+    let mut route = whole.narrowed_for_files(&[&report.features, of_target, recipe.weights.as_slice()].concat())?;
     let (of_features, inputs) = whole.narrowed(&report.features)?;
-    // A look-up for the target alone would put every training row's answer in the file.
-    route.legs.iter_mut().zip(of_features.legs).for_each(|(leg, needed)| leg.look_up = needed.look_up);
-    let inputs: Vec<_> =
-        inputs.iter().map(|name| model_input(context, analysis, &route, name, &parts.train)).collect::<Result<_>>()?;
+    // A look-up or a history for the target alone would put training rows' answers in the file.
+    for (leg, needed) in route.legs.iter_mut().zip(of_features.legs) {
+        (leg.look_up, leg.history) = (needed.look_up, needed.history);
+    }
+    let mut inputs: Vec<_> =
+        inputs.iter().map(|name| model_input(context, analysis, &route, name, &rows.train)).collect::<Result<_>>()?;
+    let (forecast, facts) = forecasting(analysis, &route, &report.features, &mut inputs)?.unzip();
+    let fitted = ModelReport { params: params_in_full(&*model, &trained.params), ..report.clone() };
     let card = ModelCard {
         version: MODEL_FILE_VERSION,
         name: spec.name.clone(),
         title: recipe.shown_title().to_owned(),
         kind: spec.kind,
-        params: report.params.clone(),
-        settings: report.settings(),
+        settings: fitted.settings(),
+        params: fitted.params,
         task: target.task(),
         target: recipe.target.clone(),
         classes: target.class_names().to_vec(),
@@ -105,8 +116,14 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
         cv: report.cv.clone(),
         train: report.train.clone(),
         test: report.test.clone(),
-        training_rows: parts.train.len(),
-        holds_rows: trained.model.holds_rows(),
+        training_rows: rows.train.len(),
+        scored_fit_rows: final_fit::fits_again(analysis).then_some(analysis.outline.train),
+        threshold: report.threshold,
+        costs: recipe.costs,
+        highest_level: intervals.as_ref().map(|intervals| intervals.highest_level()),
+        coverage: final_fit::coverage(context, analysis, spec, &trained, intervals.as_deref())?,
+        forecast: facts,
+        holds_rows: model.holds_rows() || route.legs.iter().any(|leg| leg.history.is_some()),
         look_ups: route.legs.iter().filter_map(look_up_table).collect(),
         skips_sql: false,
         features: report.features.clone(),
@@ -115,7 +132,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
     let column = table.column(&recipe.target, context)?;
     let target = Feature::coded(
         &recipe.target,
-        texts::use_of(context, recipe, table.field(&recipe.target)?, &column)?.column(column),
+        division::target_cells(context, recipe, table, column)?,
         target.task() == Task::Classification,
         context.host,
     )?;
@@ -124,15 +141,35 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
         card,
         layout: Layout { read, has_header: whole.start.has_header, columns },
         route: SavedRoute::of(&route, context)?,
-        features: features
-            .iter()
-            .map(|feature| SavedFeature::of(feature, &parts.train, context.host))
-            .collect::<Result<_>>()?,
-        target: SavedFeature::of(&target, &parts.train, context.host)?,
+        features: features.iter().map(|feature| SavedFeature::of(feature, dataset)).collect::<Result<_>>()?,
+        target: SavedFeature::of(&target, dataset)?,
         target_inputs: whole.narrowed(of_target)?.1,
-        is_derived: trained.model.derivation().is_some(),
+        is_derived: model.derivation().is_some(),
+        calibration: trained.calibration,
+        interval_bytes: intervals.as_ref().map_or(0, |intervals| intervals.save().len()),
+        weights: recipe.weights.clone(),
+        forecast,
     };
-    Portable::new(header, |_| Ok(trained.model.clone()))
+    Portable::new(header, |_, _| Ok((model, intervals)))
+}
+
+/// `None` unless the features have earlier values of the target. It also makes the next period the typical time.
+fn forecasting(
+    Analysis { recipe, table, .. }: &Analysis,
+    route: &Route,
+    features: &[String],
+    inputs: &mut [ModelInput],
+) -> Result<Option<(SavedForecast, ForecastFacts)>> {
+    let lagging = recipe.forecast_step().and_then(|(leg, _)| Some((leg, route.legs[leg].history.as_ref()?)));
+    let Some((leg, history)) = lagging else { return Ok(None) };
+    let (&LagPlan { calendar, horizon, .. }, keys) = (&history.plan, forecast::series_keys(recipe, table));
+    if let Some((time, last)) = inputs.iter_mut().find(|input| input.name == keys[0]).zip(history.last_period()) {
+        let [min, max] =
+            [1, horizon as i64].map(|ahead| cell_of(calendar.kind, time_of(calendar, (last + ahead) as f64)));
+        (time.typical, time.values) = (min.clone(), InputValues::Range { min, max });
+    }
+    let asked = route.narrowed_beyond(features, &keys)?.1;
+    Ok(Some((SavedForecast { leg, keys }, ForecastFacts { horizon, calendar, asked })))
 }
 
 /// Described by the training rows if the prepared table has it still, so that no missing-value code skews it.
