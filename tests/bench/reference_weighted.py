@@ -29,13 +29,17 @@ def scores(target: str, positive: str | None) -> dict[str, float]:
         "accuracy": metrics.accuracy_score(y, predicted, **weighted),
         "balanced_accuracy": metrics.balanced_accuracy_score(y, predicted, **weighted),
         "f1": metrics.f1_score(y, predicted, **f1, **weighted),
-        "auc": metrics.roc_auc_score(y, probabilities[:, 1] if positive else probabilities, multi_class="ovr", **weighted),
+        "auc": metrics.roc_auc_score(
+            y, probabilities[:, 1] if positive else probabilities, multi_class="ovr", **weighted
+        ),
         "log_loss": metrics.log_loss(y, probabilities, **weighted),
     }
 
 
 if __name__ == "__main__":
     targets = [("y", None), ("two", "yes"), ("three", None)]
-    cases = [{"target": target, "positive": positive, "scores": scores(target, positive)} for target, positive in targets]
+    cases = [
+        {"target": target, "positive": positive, "scores": scores(target, positive)} for target, positive in targets
+    ]
     reference = {"from": f"scikit-learn {sklearn.__version__}, on simulated rows", "cases": cases}
     (FIXTURES / "scikit-learn-weighted.json").write_text(json.dumps(reference, indent=1) + "\n")

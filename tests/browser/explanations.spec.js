@@ -95,7 +95,7 @@ test("the surface follows its slider, and comes back", async ({ page }) => {
 
 test("a row's contributions add up to its listed prediction", async ({ page }) => {
   const query = { idle: 0.5, strong: -0.25, left: 0.75, right: 0.5 };
-  await showResults(page, { ...BOOSTING, queries: [query] }, `${planted()}${Object.values(query)},1\n`);
+  await showResults(page, { ...BOOSTING, queries: [query], final_fit: "training" }, `${planted()}${Object.values(query)},1\n`);
   const report = await savedReport(page);
   await show(page, "SHAP values");
   await field(page, "Row").fill("1201");

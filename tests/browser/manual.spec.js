@@ -25,6 +25,11 @@ const FILES = {
   "recipe.json": PLANT_RECIPE,
   "penguins.json": examples("docs/getting-started.md", "json")[0],
   "birds.csv": BIRDS,
+  "train.csv": BIRDS,
+  "test.csv": "id,x\n61,5\n",
+  "sample_submission.csv": "id,seen\n61,0\n",
+  "forecast.json": examples("docs/forecasts.md", "json")[0],
+  "customers.csv": tableOf("calls,accounts,left", 200, (row) => [row % 10, 1 + (row % 3), (row * 7) % 11 < row % 10 ? "yes" : "no"]),
   "birds.json": JSON.stringify(recipeOf("birds.csv", "seen")),
   "unlabelled.csv.bz2": BIRDS,
   "readings.csv": tableOf("station,celsius", 20, (row) => [row % 2, row]),
@@ -84,6 +89,8 @@ const whole = (text) => JSON.parse(text);
 /** For each JSON block of a page, the recipe that it is a part of. */
 const RECIPES = {
   "docs/getting-started.md": [whole],
+  "docs/acting.md": [whole],
+  "docs/forecasts.md": [whole],
   "docs/recipe.md": [whole, () => islands({ features: ["latitude", "longitude", "date", "time"], ...keys(QUERIES) })],
   "docs/kernels.md": [(text) => islands({ models: [whole(text)] })],
   "docs/best-model.md": [(text) => recipeOf("plant.csv", "PE", { models: [whole(text)] })],
@@ -101,7 +108,7 @@ for (const [page, makers] of Object.entries(RECIPES)) {
       if (!makers[place]) continue;
       writeFileSync(path, JSON.stringify(makers[place](text)));
       const { models, queries = [] } = JSON.parse(await kernelwoodText(["run", path, "--json"]));
-      expect(models.at(-1).test.rmse).toBeGreaterThan(0);
+      expect(models.at(-1).test.rmse ?? models.at(-1).test.cost).toBeGreaterThan(0);
       expect(models.at(-1).predictions).toEqual(queries.map(() => expect.any(Number)));
     }
   });

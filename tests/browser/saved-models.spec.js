@@ -93,7 +93,7 @@ test("what was typed and ticked holds for another model, and shows as it is used
   await enter(field(page, "Name of the predictions’ column"), "guess");
   await field(page, "Model").selectOption("tree");
   await expect(headline(page)).toHaveText("Predict price with Decision tree.");
-  expect(await predictedFile(page)).toMatch(/^id,guess\n7,/);
+  expect(await predictedFile(page)).toMatch(/^id,guess,lower,upper\n7,/);
 
   const row = page.getByRole("region", { name: "One row" });
   await field(row, "soil").selectOption("sand");
@@ -162,7 +162,7 @@ test.describe("the JavaScript API", { tag: "@firefox" }, () => {
       return { report, card: await second.describe(model), csv, summary, cutOff };
     }, recipe);
     expect(records(csv)).toEqual([{ id: "A-1", prediction: report.models[3].predictions[0] }]);
-    expect(card).toMatchObject({ name: "boosting", target: "price", training_rows: 400 });
+    expect(card).toMatchObject({ name: "boosting", target: "price", training_rows: 500 });
     expect(summary).toMatchObject({ rows: 1, scored: 0 });
     expect(cutOff).toMatchObject({ isError: true, code: "cut_off_model" });
   });

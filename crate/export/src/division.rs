@@ -36,7 +36,10 @@ impl Writer<'_> {
             Folds::Random { count } => call("random_folds", [train(), number(count), seed()].into_iter().chain(strata)),
             Folds::Column { column } => call("folds_by_value", [train(), text(column)]),
             Folds::Group { column, count } => call("folds_by_group", [train(), text(column), number(count)]),
-            Folds::Time { column, count } => call("folds_by_time", [train(), text(column), number(count)]),
+            Folds::Time { column, count } => {
+                let parts = if self.forecast().is_some() { 2 * count } else { count + 1 };
+                call("folds_by_time", [train(), text(column), number(count), number(parts).named("parts")])
+            }
             Folds::None => train(),
         };
         self.note_division(is_classification);

@@ -231,7 +231,10 @@ impl Divider<'_> {
             }
             Folds::Time { column, count } => {
                 let tally = self.tally(column, train)?;
-                let folds = FoldOfRow::by_value(&tally, train, &time::folds(&tally, *count)?)?.forward_only();
+                // A forecast's folds are the later half. With its warm-up and its gap, an earlier one would have too few rows
+                // to learn from, and its errors would swamp the ranking and the intervals.
+                let parts = if self.horizon.is_some() { 2 * count } else { count + 1 };
+                let folds = FoldOfRow::by_value(&tally, train, &time::folds(&tally, *count, parts)?)?.forward_only();
                 let Some(horizon) = self.horizon else { return Ok(folds) };
                 let folds = horizon.purge_folds(folds, train, self.host)?;
                 if folds.sizes(self.host)?[0].train < 2 {

@@ -1,4 +1,4 @@
-//! Trains one model of a recipe: grid search by cross-validation, a final fit, and its scores.
+//! Trains one model of a recipe: grid search by cross-validation, a fit to the training rows, and its scores.
 //!
 //! For each fold, the learner fits every point of the grid to the other folds' rows, and each model is scored on the
 //! fold's own and then dropped. The point with the best mean score wins, and on a tie the first. It is fitted again to
@@ -45,7 +45,7 @@ pub use slow::slowness;
 pub use suitable::check_model;
 use validation::Validated;
 
-/// Of a final fit's progress, for predicting the training and test rows.
+/// Of the last fit's progress, for predicting the training and test rows.
 const SCORING_SHARE: f64 = 0.15;
 /// Of an `auto` model's progress, for its search.
 const SEARCH_SHARE: f64 = 0.88;
@@ -88,7 +88,7 @@ pub struct Trained {
     pub reliability: Vec<Reliability>,
 }
 
-/// The rough effort of the folds, and of the final fit.
+/// The rough effort of the folds, and of the last fit.
 pub fn effort(spec: &ModelSpec, folds: usize) -> (f64, f64) {
     let (learner, points) = (learner(spec.kind), spec.grid_params());
     // Each fold has all but one part of the rows.

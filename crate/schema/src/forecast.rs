@@ -108,6 +108,16 @@ pub struct Window {
 }
 
 impl LagPlan {
+    /// How far back its windows go.
+    pub fn furthest(&self) -> usize {
+        self.windows.iter().map(|window| window.furthest).fold(0, usize::max)
+    }
+
+    /// After so many periods with no value, a series has ended.
+    pub fn stale_after(&self) -> usize {
+        self.furthest().max(self.season)
+    }
+
     /// How many of the last periods are drawn before a forecast.
     pub fn drawn_periods(&self) -> usize {
         (3 * self.horizon).max(2 * self.season).max(24)

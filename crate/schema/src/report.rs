@@ -157,7 +157,7 @@ pub struct ModelReport {
     /// For each query, the probability of each class. Empty for regression.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub probabilities: Vec<Option<Vec<f64>>>,
-    /// The final fit alone, binning included.
+    /// The fit to the training rows alone, binning included.
     pub fit_seconds: f64,
 }
 

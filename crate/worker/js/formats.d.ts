@@ -346,7 +346,7 @@ ranges?: Array<[number, number] | null>,
  */
 probabilities?: Array<Array<number> | null>,
 /**
- * The final fit alone, binning included.
+ * The fit to the training rows alone, binning included.
  */
 fit_seconds: number,
 /**
@@ -608,7 +608,7 @@ digest: string, };
 
 export type RowCounts = { read: number,
 /**
- * Those that have a target.
+ * The training and the test rows, which all have a target.
  */
 used: number, train: number, test: number, };
 

@@ -87,7 +87,7 @@ export async function search({ threads }) {
     "1,000,000 × 28, one default boosting": large("boosting", { kind: "none" }),
     "1,000,000 × 28, auto with five folds": large("auto", { kind: "random" }),
   };
-  const rows = [["In Chromium", "Whole run, s", "The last model's final fit, s", "Its test RMSE", "Peak, MB"]];
+  const rows = [["In Chromium", "Whole run, s", "The last model's fit, s", "Its test RMSE", "Peak, MB"]];
   for (const [name, one] of Object.entries(jobs)) {
     const { report, seconds, peak } = await runInChromium(one, threads);
     const { fit_seconds, test } = report.models.at(-1);

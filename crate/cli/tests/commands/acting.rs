@@ -197,3 +197,17 @@ fn explain_gives_importance_effects_and_a_rows_reasons() {
     assert!(kernelwood(&folder, &["explain", "r.json"]).stdout.starts_with("Importance in linear"));
     assert!(refusal(&folder, &["explain", "r.json", "--model", "lineer"]).contains("linear"));
 }
+
+#[test]
+fn after_a_time_split_the_latest_errors_widen_the_ranges_but_not_their_coverage() {
+    let rows: String = (0..500)
+        .map(|row| format!("{row},{}\n", 100.0 + (noise(row, 0) - 0.5) * if row < 400 { 2.0 } else { 40.0 }))
+        .collect();
+    let run = |final_fit| {
+        let recipe = json!({"split": {"kind": "time", "column": "t"}, "models": [{"kind": "linear"}], "queries": [{"t": 500}], "final_fit": final_fit});
+        let model = trained("latest errors", &format!("t,y\n{rows}"), recipe).1["models"][1].clone();
+        (model["ranges"][0][1].as_f64().unwrap() - model["ranges"][0][0].as_f64().unwrap(), model["coverage"].clone())
+    };
+    let (all, training) = (run("all"), run("training"));
+    assert!(all.0 > 10.0 && training.0 < 3.0 && all.1 == training.1, "{all:?} {training:?}");
+}

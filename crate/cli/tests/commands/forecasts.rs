@@ -157,3 +157,90 @@ fn a_days_forecast_of_the_bundled_weather_beats_the_seasonal_baseline() {
         report["seasonal_baseline"]
     );
 }
+
+/// What the linear model predicts for a file, after these steps and then the lag.
+fn after_steps(steps: Value, table: &str, files: &[String]) -> Vec<Vec<f64>> {
+    let lag = json!({"op": "lag", "column": "y", "time": "day", "by": [], "horizon": 1});
+    let steps = [steps.as_array().unwrap().clone(), vec![lag]].concat();
+    let (folder, _) = trained("steps before", table, json!({"steps": steps, "models": [{"kind": "linear"}]}));
+    let of_file = |file: &String| {
+        std::fs::write(folder.join("new.csv"), file).unwrap();
+        numbers_in(&predicted(&folder, &["linear.kwmodel", "new.csv", "--keep", "day"]), "prediction")
+    };
+    files.iter().map(of_file).collect()
+}
+
+#[test]
+fn a_files_values_become_lags_only_as_training_would_have_had_them() {
+    let (table, later) = (sales(0..300, 300), sales(300..305, 305));
+    let east: String = later.lines().filter(|line| !line.contains("west")).map(|line| format!("{line}\n")).collect();
+    let all = after_steps(json!([{"op": "filter", "sql": "shop = 'east'"}]), &table, &[later.clone(), east]);
+    assert_eq!(Vec::from_iter(all[0].iter().step_by(2).copied()), all[1]);
+
+    let has_prediction = |values: &[f64]| Vec::from_iter(values.iter().map(|value| !value.is_nan()));
+    let empty = format!("day,y\n{},70\n{},\n{},\n", date(300), date(301), date(302));
+    let far = format!("day,y\n{},\n{},\n{},70\n", date(300), date(350), date(360));
+    let all = after_steps(json!([{"op": "fill", "columns": ["y"], "value": 0}]), &table, &[empty]);
+    assert_eq!(has_prediction(&all[0]), [true, true, false]);
+    assert_eq!(has_prediction(&after_steps(json!([]), &table, &[far])[0]), [true, false, false]);
+
+    let pooled = json!([{"op": "sql", "sql": "SELECT day, y FROM t WHERE shop = 'east'"}]);
+    assert_eq!(has_prediction(&after_steps(pooled, &table, &[later])[0])[..3], [true, true, false]);
+}
+
+#[test]
+fn series_that_start_late_or_end_early_and_a_lag_that_ends_early_are_followed() {
+    let line = |(row, line): (usize, &str)| match (row.saturating_sub(1) / 2, line.contains("west")) {
+        (..150, true) => String::new(),
+        (..100, false) if row > 0 => format!("{line}\n{}\n", line.replace("east", "gone")),
+        (296.., _) => format!(
+            "{}\n",
+            line.split(',').enumerate().map(|(at, cell)| if at == 3 { "" } else { cell }).collect::<Vec<_>>().join(",")
+        ),
+        _ => format!("{line}\n"),
+    };
+    let whole: String = sales(0..300, 300).lines().enumerate().map(line).collect();
+    let lag = |column| json!({"op": "lag", "column": column, "time": "day", "horizon": 2});
+    for table in
+        [whole.clone(), whole.lines().filter(|line| !line.contains("gone")).map(|line| format!("{line}\n")).collect()]
+    {
+        let (folder, _) = trained("uneven", &table, recipe(json!({"steps": [lag("temperature"), lag("y")]})));
+        let next = printed(&folder, &["forecast", "linear.kwmodel"]);
+        assert_eq!(Vec::from_iter(next[1..].iter().map(|line| &*line[1])), ["east", "east", "west", "west"]);
+    }
+}
+
+#[test]
+fn untidy_times_get_their_calendar_and_dates_as_numbers_a_remedy() {
+    let table = |time: &dyn Fn(usize) -> String| {
+        format!("t,y\n{}", (0..120).map(|row| format!("{},{}\n", time(row), noise(row, 0))).collect::<String>())
+    };
+    let recipe = json!({"steps": [{"op": "lag", "column": "y", "time": "t"}], "models": [{"kind": "linear"}]});
+    let next = |time: &dyn Fn(usize) -> String| {
+        printed(&trained("untidy", &table(time), recipe.clone()).0, &["forecast", "linear.kwmodel"]).remove(1).remove(0)
+    };
+    let jitter = |row: usize, most: f64| (most * noise(row, 1)) as usize;
+    assert_eq!(
+        next(&|row| format!("{} {:02}:0{}:{:02}", date(row / 24), row % 24, row % 2, jitter(row, 60.0))),
+        "2023-01-06 00:00:00"
+    );
+    assert_eq!(
+        next(&|row| format!("{} {:02}:{:02}:00", date(row), 6 + jitter(row, 15.0), row % 60)),
+        "2023-05-01 12:00:00"
+    );
+    assert_eq!(
+        next(&|row| if row == 119 {
+            "2003-03-15".to_owned()
+        } else {
+            format!("{}-{:02}-01", 2000 + row / 12, 1 + row % 12)
+        }),
+        "2009-12-01"
+    );
+    assert_eq!(next(&|row| format!("{:.11}", 2000.0 + row as f64 / 12.0)), "2010");
+
+    let mut recipe = recipe.clone();
+    (recipe["version"], recipe["sources"], recipe["target"]) = (json!(2), json!([{"files": ["t.csv"]}]), json!("y"));
+    let numbered = table(&|row| (200_001 + 100 * (row / 12) + row % 12).to_string());
+    let folder = folder_with("numbered", &[("t.csv", numbered.as_bytes()), ("r.json", recipe.to_string().as_bytes())]);
+    assert!(refusal(&folder, &["run", "r.json"]).contains("make_date("));
+}

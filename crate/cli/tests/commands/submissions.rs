@@ -12,6 +12,7 @@ fn a_submission_has_the_samples_columns_and_its_kind_of_answer() {
         (["true", "false", "false"], "PassengerId,y\n7,1\n", "PassengerId,y\n007,1\n8,0\n"),
         (["0", "1", "1"], "PassengerId,Label\n7,0\n", "PassengerId,Label\n007,0\n8,1\n"),
         (["0", "1", "1"], "PassengerId,y\n7,0.5\n", "PassengerId,y\n007,0\n8,1\n"),
+        (["0", "1", "1"], "passengerid,y\n8,0\n7,0\n", "passengerid,y\n007,0\n8,1\n"),
         (["cat", "dog", "dog"], "ImageId,Label\n1,cat\n2,cat\n", "ImageId,Label\n1,cat\n2,dog\n"),
         (["C", "CL", "D"], "PassengerId,y_D,y_C,y_CL\n7,0,0,0\n", "PassengerId,y_D,y_C,y_CL\n007,0,1,0\n8,1,0,0\n"),
         (["1.5", "2.5", "4"], "PassengerId,y\n7,0\n", "PassengerId,y\n007,1.5\n8,4\n"),

@@ -62,6 +62,7 @@ fn whole_weights_give_what_repeated_rows_give() {
         boosting(json!({"loss": "poisson"})),
         boosting(json!({"loss": "quantile", "quantile": 0.8})),
         json!({"kind": "linear", "params": {"target_scale": "log"}}),
+        json!({"kind": "svm"}),
     ];
     let for_classes = [
         json!({"kind": "naive_bayes"}),
@@ -80,15 +81,17 @@ fn whole_weights_give_what_repeated_rows_give() {
         let (other_folder, repeated) = trained("repeated", &table(classes, |weight| weight), recipe(Value::Null));
         let new_rows = folder.join("t.csv");
         for (own, other) in weighted["models"].as_array().unwrap().iter().zip(repeated["models"].as_array().unwrap()) {
+            // An SVM's solver stops within a tolerance.
+            let within = if own["kind"] == "svm" { 2e-3 } else { 1e-6 };
             let what = format!("{} {} with {classes} classes:", own["kind"], own["params"]);
             ["cv", "train", "test"]
                 .iter()
-                .for_each(|part| assert_close(&own[part], &other[part], 1e-6, &format!("{what} {part}")));
+                .for_each(|part| assert_close(&own[part], &other[part], within, &format!("{what} {part}")));
             let file = format!("{}.kwmodel", own["name"].as_str().unwrap());
             let column = if classes == 0 { "prediction" } else { "p_c1" };
             let [own, other] = [&folder, &other_folder]
                 .map(|folder| json!(numbers_in(&predicted(folder, &[&file, new_rows.to_str().unwrap()]), column)));
-            assert_close(&own, &other, 1e-6, &what);
+            assert_close(&own, &other, within, &what);
         }
     }
 }

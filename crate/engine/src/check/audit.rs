@@ -27,7 +27,7 @@ pub struct CheckedModel<'a> {
     pub reliability: Vec<Reliability>,
     pub features: Vec<Feature>,
     pub seed: i64,
-    /// That of its final fit, as a share of the whole run's.
+    /// That of its fit to the training rows, as a share of the whole run's.
     pub effort: f64,
 }
 

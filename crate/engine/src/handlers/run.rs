@@ -128,15 +128,15 @@ fn model_report(
     on_refit: &(dyn Fn(f64) + Sync),
 ) -> Result<(ModelReport, Vec<Notice>)> {
     // With no folds, intervals would take more fits than the recipe asks for.
-    let intervals =
-        trained.out_of_fold.as_ref().map(|_| final_fit::intervals(context, analysis, spec, trained, &|_| ()));
-    let intervals = intervals.transpose()?.flatten();
-    let coverage = final_fit::coverage(context, analysis, spec, trained, intervals.as_deref())?;
+    let has_errors = trained.out_of_fold.is_some();
+    let coverage = has_errors.then(|| final_fit::coverage(context, analysis, spec, trained)).transpose()?.flatten();
     let mut report = ModelReport { name: spec.name.clone(), coverage, ..trained.report.clone() };
     if analysis.recipe.queries.is_empty() {
         return Ok((report, Vec::new()));
     }
     let model = final_fit::model(context, analysis, spec, trained, on_refit)?;
+    let intervals =
+        has_errors.then(|| final_fit::intervals(context, analysis, spec, trained, &|_| ())).transpose()?.flatten();
     let (answers, notices) = queries::answers(context, analysis, queries, spec, &*model, intervals.as_deref())?;
     let target = analysis.target.at_threshold(report.threshold);
     for answer in answers {

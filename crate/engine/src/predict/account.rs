@@ -82,7 +82,7 @@ impl Account {
         let unpredicted = self.unpredicted - unreached.rows;
         let unreached = unreached.columns.first().map(|FlaggedColumn { example, .. }| {
 let (rows, example) = (counted(unreached.rows, "row"), quoted(&cell_text(example)));
-let message = format!("No prediction, for a time such as {example} that is not within the horizon of any known value: {rows}. Train with a longer horizon, or put the latest values in the file.");
+let message = format!("No prediction, for a time such as {example} whose earlier values are not known: {rows}. Put those values in the file, or for a later time, train with a longer horizon.");
 Notice::new("beyond_horizon", message)
 });
         let why = match model.model.terms() {

@@ -1,11 +1,12 @@
 //! Makes the rows of the periods that follow a model's last, and predicts them.
 
 use kernelwood_frame::Supply;
-use kernelwood_frame::series::{self, History, time_of};
+use kernelwood_frame::series::{self, History, Series, time_of};
 use kernelwood_learn::evaluate::finite;
 use kernelwood_schema::text::{count, counted, quoted, some_of};
 use kernelwood_schema::{
-    Cell, Forecast, ForecastAsk, Lines, MOST_SERIES_NAMED, OutputColumns, Positions, Problem, USUAL_LEVEL,
+    Cell, Forecast, ForecastAsk, LagPlan, Lines, MOST_SERIES_NAMED, Notice, OutputColumns, Positions, Problem,
+    USUAL_LEVEL,
 };
 use kernelwood_table::{Result, cell_of};
 
@@ -30,11 +31,10 @@ impl Portable {
         };
         let (periods, last, calendar) =
             (ask.periods.unwrap_or(facts.horizon), history.last_period().unwrap_or(0), facts.calendar);
-        check(ask, periods, history, &facts.asked)?;
+        let live = history.live_series();
+        check(ask, periods, &history.plan, live.len(), &facts.asked)?;
         let by_series = |cell: &dyn Fn(&[String], usize) -> Cell| {
-            Vec::from_iter(
-                history.series.iter().flat_map(|series| (0..periods).map(move |ahead| cell(&series.key, ahead))),
-            )
+            Vec::from_iter(live.iter().flat_map(|series| (0..periods).map(move |ahead| cell(&series.key, ahead))))
         };
         let mut keys =
             vec![by_series(&|_, ahead| cell_of(calendar.kind, time_of(calendar, (last + 1 + ahead as i64) as f64)))];
@@ -50,21 +50,34 @@ impl Portable {
         let output = Output::new(self, &asked, &[])?;
         let labelled = self.label(Arrivals { rows: keys[0].len(), columns, spelling: None }, output.level, supply)?;
         let summary = Account::of(&labelled, self.outputs()).summary(self, supply.host())?;
-        let named = history.series.iter().filter(|_| history.series.len() > 1).take(MOST_SERIES_NAMED);
+        let ended = (live.len() < history.series.len()).then(|| {
+            let (ended, span) = (count(history.series.len() - live.len()), calendar.span(history.plan.stale_after()));
+            Notice::new(
+                "ended_series",
+                format!("Not forecast, for having no value in the last {span}: {ended} series."),
+            )
+        });
+        let drawn = ask.series.min(live.len() - 1);
+        let named = live.iter().filter(|_| live.len() > 1).take(MOST_SERIES_NAMED);
         Ok(Forecast {
-            lines: self.lines(history, ask.series.min(history.series.len() - 1), periods, &labelled),
+            lines: self.lines(history, (drawn, live[drawn]), periods, &labelled),
             series: named.map(|series| series::name_of(&series.key)).collect(),
             csv: output.header() + &output.rows(self, &keys, &labelled),
-            notices: [summary.warnings(), summary.notices].concat(),
+            notices: [Vec::from_iter(ended), summary.warnings(), summary.notices].concat(),
         })
     }
 
-    /// One series' last values, and its forecast.
-    fn lines(&self, History { plan, series }: &History, drawn: usize, periods: usize, labelled: &Labelled) -> Lines {
-        let last = series.iter().filter_map(|series| Some(series.periods.last()?.0)).max().unwrap_or(0);
+    /// The last values and the forecast of one series, given with its place among those that are forecast.
+    fn lines(
+        &self,
+        history: &History,
+        (drawn, series): (usize, &Series),
+        periods: usize,
+        labelled: &Labelled,
+    ) -> Lines {
+        let (plan, last) = (&history.plan, history.last_period().unwrap_or(0));
         let past = plan.drawn_periods() as i64;
-        let first =
-            series[drawn].periods.iter().map(|it| it.0).find(|period| *period > last - past).unwrap_or(last + 1);
+        let first = series.periods.iter().map(|it| it.0).find(|period| *period > last - past).unwrap_or(last + 1);
         let (all, class) = (first..=last + periods as i64, self.decider.positive().unwrap_or(0));
         let ahead = |of: &dyn Fn(usize) -> Option<f64>| {
             all.clone()
@@ -72,7 +85,7 @@ impl Portable {
                 .collect()
         };
         let lines = vec![
-            all.clone().map(|period| series[drawn].at(period)).collect(),
+            all.clone().map(|period| series.at(period)).collect(),
             ahead(&|row| finite(labelled.outputs[row * self.outputs() + class])),
             ahead(&|row| Some(labelled.ranges[row]?[0])),
             ahead(&|row| Some(labelled.ranges[row]?[1])),
@@ -84,7 +97,7 @@ impl Portable {
 }
 
 /// `asked` are the inputs that must be given.
-fn check(ask: &ForecastAsk, periods: usize, History { plan, series }: &History, asked: &[String]) -> Result<()> {
+fn check(ask: &ForecastAsk, periods: usize, plan: &LagPlan, series: usize, asked: &[String]) -> Result<()> {
     if !(1..=plan.horizon).contains(&periods) {
         let message = format!(
             "The model was trained and scored for up to {} ahead, and not for {}.",
@@ -97,11 +110,11 @@ fn check(ask: &ForecastAsk, periods: usize, History { plan, series }: &History, 
             format!("Ask for 1 to {}, or train with another horizon in the lag step.", count(plan.horizon)),
         ));
     }
-    if !(1..=MOST_ROWS).contains(&(series.len() * periods)) {
+    if !(1..=MOST_ROWS).contains(&(series * periods)) {
         let message = format!(
             "A forecast has from 1 to {} rows, and this one would have {}.",
             count(MOST_ROWS),
-            count(series.len() * periods)
+            count(series * periods)
         );
         return Err(Problem::new("too_many_rows", message, "Ask for fewer periods, or predict a file of the rows."));
     }

@@ -2,6 +2,7 @@
 
 mod cells;
 mod flag;
+mod history;
 mod narrow;
 mod route;
 mod steps;

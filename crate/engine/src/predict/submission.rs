@@ -23,9 +23,17 @@ impl Output {
     ) -> Result<Self> {
         let (card, mut kept) = (&model.header.card, [Vec::new(), Vec::new()]);
         let names: Vec<&String> = sample.summary().columns.iter().map(|column| &column.name).collect();
-        let is_answer = |name: &str| name == card.target || file.position(name).is_err();
-        let (mut answers, ids): (Vec<&String>, Vec<&String>) = names.iter().partition(|name| is_answer(name));
-        kept[0] = ids.into_iter().cloned().collect();
+        let is_alike = |a: &str, b: &str| a.to_lowercase() == b.to_lowercase();
+        let in_file = |name: &str| {
+            let own = || file.summary().columns.iter().map(|column| &column.name);
+            own()
+                .find(|own| *own == name)
+                .or_else(|| own().find(|own| is_alike(own, name)))
+                .filter(|_| !is_alike(name, &card.target))
+        };
+        let (mut answers, mut ids): (Vec<&String>, Vec<&String>) =
+            names.iter().partition(|name| in_file(name).is_none());
+        kept[0] = ids.iter().filter_map(|name| in_file(name)).cloned().collect();
         // A sample may number the rows of a file that has no ids.
         if kept[0].is_empty() && answers.len() > 1 && *answers[0] != card.target && class_of(card, answers[0]).is_none()
         {
@@ -33,9 +41,10 @@ impl Output {
                 let (id, own, other) = (quoted(answers[0]), counted(sample.rows(), "row"), counted(file.rows(), "row"));
                 return Err(unlike(format!("The file has no {id}, and has {other} where the sample has {own}.")));
             }
-            kept[1].push(answers.remove(0).clone());
+            ids.push(answers.remove(0));
+            kept[1].push(ids[0].clone());
         }
-        let part = |name: &String| match (kept.iter().flatten().position(|id| id == name), answers.len()) {
+        let part = |name: &String| match (ids.iter().position(|id| *id == name), answers.len()) {
             (Some(place), _) => Ok(Part::Kept(place)),
             (None, 1) => {
                 let cells = sample.written(&[sample.position(name)?], 0..sample.rows().min(ROWS_READ), host)?.remove(0);

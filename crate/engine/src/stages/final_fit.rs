@@ -6,7 +6,7 @@ use kernelwood_learn::dataset::rows_with_target;
 use kernelwood_learn::split::Parts;
 use kernelwood_models::train::Trained;
 use kernelwood_models::{Calibration, Intervals, Model, fit_one};
-use kernelwood_schema::{Coverage, FinalFit, ModelSpec, Problem, Task, USUAL_LEVEL};
+use kernelwood_schema::{Coverage, FinalFit, ModelSpec, Problem, Split, Task, USUAL_LEVEL};
 use kernelwood_table::Result;
 
 use super::analysis::{self, Analysis};
@@ -67,12 +67,24 @@ pub fn model(
     Ok(context.kept(Key::of(("final fit", analysis.model_key(spec)?)), make).map_err(with_way_out)?.0.clone())
 }
 
-/// They go by the training rows alone, so that the test rows can judge them.
+/// Those for new rows. After a time split they also go by the test rows' errors, which are the latest.
 pub fn intervals(
     context: &Context,
     analysis: &Analysis,
     spec: &ModelSpec,
     trained: &Trained,
+    on_done: &(dyn Fn(f64) + Sync),
+) -> Result<Option<Arc<Intervals>>> {
+    let with_test = fits_again(analysis) && matches!(analysis.recipe.split, Split::Time { .. });
+    fit_intervals(context, analysis, spec, trained, with_test, on_done)
+}
+
+fn fit_intervals(
+    context: &Context,
+    analysis: &Analysis,
+    spec: &ModelSpec,
+    trained: &Trained,
+    with_test: bool,
     on_done: &(dyn Fn(f64) + Sync),
 ) -> Result<Option<Arc<Intervals>>> {
     if analysis.target.task() == Task::Classification {
@@ -95,7 +107,17 @@ pub fn intervals(
         };
         let (features, parts) = (analysis::features_for(context, analysis, spec)?, analysis::parts(context, analysis)?);
         let job = analysis.job(spec, context.cache.make_room(0), context.host, &|_| ());
-        Intervals::fit(analysis.dataset(&features, &parts.train, context.host), predicted, job)
+        if !with_test {
+            return Intervals::fit(analysis.dataset(&features, &parts.train, context.host), predicted, job);
+        }
+        let (tested, outputs) =
+            training::predictions(context, analysis, spec, trained)?.sample(&parts.test, predicted.rows.len());
+        let all = rows(context, analysis)?;
+        Intervals::fit(
+            analysis.dataset(&features, &all.train, context.host),
+            &predicted.with_fold(&tested, &outputs),
+            job,
+        )
     };
     let make = || {
         context.long_work()?;
@@ -105,20 +127,21 @@ pub fn intervals(
             made => Ok(KeptIntervals(made?.map(Arc::new))),
         }
     };
-    Ok(context.kept(Key::of(("intervals", analysis.model_key(spec)?)), make)?.0.clone())
+    Ok(context.kept(Key::of(("intervals", analysis.model_key(spec)?, with_test)), make)?.0.clone())
 }
 
-/// How the intervals do on the test rows, around the predictions of the model that has not seen them.
+/// How a model and its intervals do on the test rows, when neither has seen them.
 pub fn coverage(
     context: &Context,
     analysis: &Analysis,
     spec: &ModelSpec,
     trained: &Trained,
-    intervals: Option<&Intervals>,
 ) -> Result<Option<Coverage>> {
     /// So many tell a share to within a fifth of a point.
     const MOST_ROWS: usize = 50_000;
-    let Some(intervals) = intervals.filter(|_| analysis.outline.test > 0) else { return Ok(None) };
+    let intervals =
+        (analysis.outline.test > 0).then(|| fit_intervals(context, analysis, spec, trained, false, &|_| ()));
+    let Some(intervals) = intervals.transpose()?.flatten() else { return Ok(None) };
     let make = || {
         let (features, parts) = (analysis::features_for(context, analysis, spec)?, analysis::parts(context, analysis)?);
         let (rows, predictions) =

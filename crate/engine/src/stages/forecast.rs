@@ -50,8 +50,12 @@ pub fn periods(context: &Context, recipe: &Recipe, table: &KeptFrame, target: &T
             .mapped(ColumnType::Number, context.host, |time| period_of(plan.calendar, time))?;
         let known = column.numbers().zip(target.column().numbers()).filter(|(_, target)| !target.is_nan());
         let last = known.fold(0.0, |last, (period, _)| period.max(last));
-        let furthest = plan.windows.iter().map(|window| window.furthest).fold(0, usize::max);
-        Ok(Periods { column, horizon: plan.horizon, warm_up: (furthest as f64).min((LONGEST_WARM_UP * last).floor()) })
+
+        Ok(Periods {
+            column,
+            horizon: plan.horizon,
+            warm_up: (plan.furthest() as f64).min((LONGEST_WARM_UP * last).floor()),
+        })
     };
     context.kept(Key::of(("periods", table.key, &recipe.target, &recipe.weights)), make).map(Some)
 }

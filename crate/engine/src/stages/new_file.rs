@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kernelwood_frame::Field;
-use kernelwood_frame::series::History;
 use kernelwood_learn::dataset::looks_like_id;
 use kernelwood_read::{Percent, Spelling, Table, is_about_rows};
 use kernelwood_schema::text::{counted, quoted, some_of};
@@ -68,15 +67,16 @@ impl NewFile {
         Key::of(("account", self.key, index))
     }
 
-    /// The columns that say which row is which: identifiers that the model has no use for, or a forecast's time and keys.
+    /// The columns that say which row is which: the first identifier that the model has no use for, and a forecast's time and keys.
     pub fn ids(&self) -> Vec<String> {
         let summary = self.table.summary();
         let is_key = |name: &String| self.model.header.forecast.iter().any(|forecast| forecast.keys.contains(name));
-        let is_id = |(position, column): &(usize, &ColumnSummary)| {
-            is_key(&column.name)
-                || (!self.used.contains(position) && looks_like_id(column, self.table.rows(), summary.dialect.header))
+        let is_id = |(position, column): (usize, &ColumnSummary)| {
+            !self.used.contains(&position) && looks_like_id(column, self.table.rows(), summary.dialect.header)
         };
-        summary.columns.iter().enumerate().filter(is_id).map(|(_, column)| column.name.clone()).collect()
+        let id = summary.columns.iter().enumerate().position(is_id);
+        let names = summary.columns.iter().map(|column| &column.name).enumerate();
+        names.filter(|(position, name)| id == Some(*position) || is_key(name)).map(|(_, name)| name.clone()).collect()
     }
 
     /// Some rows from `row` on or up to it, and then a typical training row.
@@ -192,26 +192,13 @@ pub fn new_file(context: &Context, of_model: Key, model: &Arc<Portable>, source:
     with_own_history(context, file)
 }
 
-/// Adds the file's values to each `lag` step's history, so that its later rows can be forecast from its earlier ones.
 fn with_own_history(context: &Context, mut file: NewFile) -> Result<NewFile> {
     if file.model.route.legs.iter().all(|leg| leg.history.is_none()) {
         return Ok(file);
     }
     let make = || {
         let mut model = Portable::clone(&file.model);
-        for stage in 0..model.route.legs.len() {
-            let Some(mut history) = model.route.legs[stage].history.clone() else { continue };
-            let mut own = History { plan: history.plan.clone(), series: Vec::new() };
-            for piece in 0..file.pieces() {
-                let rows = model.route.follow_to(stage, &file.piece(piece, &[], context.host)?.0, context)?.rows;
-                if !own.plan.keys().chain([&own.plan.column]).all(|name| rows.has(name)) {
-                    break;
-                }
-                own.merge(History::of(&rows, &own.plan, context)?, |a, b| (a.0 + b.0, a.1 + b.1));
-            }
-            history.merge(own, |_, own| own);
-            model.route.legs[stage].history = Some(history);
-        }
+        model.route.learn_history(file.pieces(), &|index| Ok(file.piece(index, &[], context.host)?.0), context)?;
         Ok(model)
     };
     file.model = context.kept(Key::of(("with history", file.key)), make)?;

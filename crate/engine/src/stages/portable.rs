@@ -121,7 +121,7 @@ fn make_portable(context: &Context, analysis: &Analysis, spec: &ModelSpec) -> Re
         threshold: report.threshold,
         costs: recipe.costs,
         highest_level: intervals.as_ref().map(|intervals| intervals.highest_level()),
-        coverage: final_fit::coverage(context, analysis, spec, &trained, intervals.as_deref())?,
+        coverage: final_fit::coverage(context, analysis, spec, &trained)?,
         forecast: facts,
         holds_rows: model.holds_rows() || route.legs.iter().any(|leg| leg.history.is_some()),
         look_ups: route.legs.iter().filter_map(look_up_table).collect(),

@@ -53,7 +53,18 @@ impl KeptFrame {
     /// The way that new rows must take to become like its own. `recipe` is the one that made it.
     pub fn route(&self, context: &Context, recipe: &Recipe) -> Result<Route> {
         let setting = Setting { sources: &recipe.sources, seed: recipe.seed, supply: context, on_progress: &|_| () };
-        Route::new(&recipe.steps, &self.effects(), &self.history(), &setting)
+        let mut route = Route::new(&recipe.steps, &self.effects(), &self.history(), &setting)?;
+        // Another column may end before the target does, and must not hold its forecast back.
+        let of_target = recipe.forecast_step().and_then(|(leg, _)| route.legs[leg].history.as_ref());
+        if let Some((calendar, last)) = of_target.map(|history| (history.plan.calendar, history.last_period())) {
+            let alike = route
+                .legs
+                .iter_mut()
+                .flat_map(|leg| &mut leg.history)
+                .filter(|history| history.plan.calendar == calendar);
+            alike.for_each(|history| history.known_to = last);
+        }
+        Ok(route)
     }
 
     /// One for each step that led here, in order.

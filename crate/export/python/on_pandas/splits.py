@@ -98,7 +98,7 @@ def folds_by_group(train: pd.DataFrame, name: str, count: int) -> pd.DataFrame:
     return train.assign(**{FOLD: folds})
 
 
-def folds_by_time(train: pd.DataFrame, name: str, count: int) -> pd.DataFrame:
-    size = len(train) // (count + 1)
+def folds_by_time(train: pd.DataFrame, name: str, count: int, parts: int) -> pd.DataFrame:
+    size = len(train) // parts
     stretches = sum(is_later(train[name], len(train) - size * later).astype(int) for later in range(1, count + 1))
     return train.assign(**{FOLD: np.unique(stretches, return_inverse=True)[1] - 1})

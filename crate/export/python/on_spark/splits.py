@@ -94,6 +94,6 @@ def folds_by_group(train: DataFrame, name: str, count: int) -> DataFrame:
     return train.join(dealt, col(name).eqNullSafe(F.col("__group__"))).drop("__group__")
 
 
-def folds_by_time(train: DataFrame, name: str, count: int) -> DataFrame:
-    time, lasts = borders(train, name, [stretch / (count + 1) for stretch in range(1, count + 1)])
+def folds_by_time(train: DataFrame, name: str, count: int, parts: int) -> DataFrame:
+    time, lasts = borders(train, name, [part / parts for part in range(parts - count, parts)])
     return train.withColumn(FOLD, sum(((time > last).cast("int") for last in set(lasts)), F.lit(NEVER_SCORED)))

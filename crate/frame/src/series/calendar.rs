@@ -24,8 +24,23 @@ pub(super) fn detect(kind: ColumnType, times: &[f64], mut gaps: Vec<f64>) -> Cal
     let month = |time: &f64| month_of(day_of(kind, *time));
     let is_workday = |time: &f64| (day_of(kind, *time) + 3.0).rem_euclid(7.0) < 5.0;
     // Over a year, four-weekly dates fall twice in some month.
+    let repeats = || times.array_windows().filter(|[earlier, later]| month(earlier) >= month(later)).count();
     let is_monthly = months >= 1.0 && (days - months * DAYS_PER_MONTH).abs() <= 3.0;
-    calendar(if is_monthly && times.array_windows().all(|[earlier, later]| month(earlier) < month(later)) {
+    // Readings that come a little early or late still belong to their minute, hour, day or week.
+    let is_exact = 2 * gaps.iter().filter(|gap| **gap == usual).count() > gaps.len();
+    let unit = [60.0, 3600.0, SECONDS_PER_DAY, 7.0 * SECONDS_PER_DAY]
+        .into_iter()
+        .find(|unit| (usual / unit - 1.0).abs() < 0.1);
+    if let Some(unit) = unit.filter(|_| kind == ColumnType::Datetime && !is_exact) {
+        // From noon, the nearest period is the calendar's day.
+        let origin = if unit < SECONDS_PER_DAY {
+            (times[0] / unit).round() * unit
+        } else {
+            (day_of(kind, times[0]) + 0.5) * SECONDS_PER_DAY
+        };
+        return Calendar { kind, origin, period: Period::Length(unit) };
+    }
+    calendar(if is_monthly && 25 * repeats() < times.len() {
         Period::Months(months.min(1e5) as i32)
     } else if days == 1.0 && times.len() >= 10 && times.iter().all(is_workday) {
         Period::Weekday

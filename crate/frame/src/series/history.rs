@@ -19,6 +19,8 @@ pub struct History {
     pub plan: LagPlan,
     /// In ascending order of their keys.
     pub series: Vec<Series>,
+    /// Its latest values stand in up to this period, as they did in training.
+    pub known_to: Option<i64>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -82,7 +84,9 @@ impl History {
         let is_sound = |series: &Series| {
             series.key.len() == by.len() && series.periods.iter().all(|it| it.0.unsigned_abs() < 1 << 53)
         };
-        spans.into_iter().all(|span| (1..=4 * MOST_PERIODS).contains(&span)) && self.series.iter().all(is_sound)
+        spans.into_iter().all(|span| (1..=4 * MOST_PERIODS).contains(&span))
+            && self.series.iter().all(is_sound)
+            && self.known_to.is_none_or(|period| period.unsigned_abs() < 1 << 53)
     }
 
     /// `values` has one for each of the places.
@@ -101,7 +105,7 @@ impl History {
         };
         let mut series: Vec<Series> = rows.chunk_by(|a, b| a.0 == b.0).map(series).collect();
         series.sort_by(|a, b| a.key.cmp(&b.key));
-        Ok(Self { plan, series })
+        Ok(Self { plan, series, known_to: None })
     }
 
     pub fn find(&self, key: &[String]) -> Option<&Series> {
@@ -113,11 +117,37 @@ impl History {
         self.series.iter().filter_map(|series| Some(series.periods.last()?.0)).max()
     }
 
-    /// The periods that can be forecast: those whose latest known value would be among its own.
-    pub fn reach(&self) -> std::ops::RangeInclusive<f64> {
-        let first = self.series.iter().filter_map(|series| Some(series.periods.first()?.0)).min();
-        let ahead = |period: Option<i64>| period.map_or(f64::NAN, |period| period as f64 + self.plan.horizon as f64);
-        ahead(first)..=ahead(self.last_period())
+    /// Tells whether a period can be forecast: its origin is no later than the last known period, and no long gap in
+    /// all series lies where its windows do.
+    pub fn reach(&self) -> impl Fn(f64) -> bool {
+        let mut known =
+            Vec::from_iter(self.series.iter().flat_map(|series| &series.periods).map(|it| it.0).chain(self.known_to));
+        known.sort_unstable();
+        known.dedup();
+        let [horizon, furthest, stale] =
+            [self.plan.horizon, self.plan.furthest(), self.plan.stale_after()].map(|span| span as i64);
+        move |period: f64| {
+            let is_near = |wanted: i64| {
+                known[..known.partition_point(|own| *own <= wanted)].last().is_some_and(|own| wanted - own <= stale)
+            };
+            let (is_known, period, last) = (!period.is_nan(), period as i64, known.last().copied().unwrap_or(i64::MIN));
+            is_known
+                && period - horizon <= last
+                && is_near(period - horizon)
+                && (period > last || is_near(period - furthest))
+        }
+    }
+
+    /// Those that have a recent value.
+    pub fn live_series(&self) -> Vec<&Series> {
+        let oldest = self.last_period().unwrap_or(0) - self.plan.stale_after() as i64;
+        self.series.iter().filter(|series| series.periods.last().is_some_and(|last| last.0 >= oldest)).collect()
+    }
+
+    /// Forgets the later periods.
+    pub fn end_at(&mut self, last: Option<i64>) {
+        self.series.iter_mut().for_each(|series| series.periods.retain(|own| Some(own.0) <= last));
+        self.series.retain(|series| !series.periods.is_empty());
     }
 
     /// A column for each of the plan's windows.
@@ -156,13 +186,13 @@ impl History {
 
     /// Only what the periods after the last one need, and a little more to draw beside their forecast.
     pub fn tail(&self) -> Self {
-        let reach = self.plan.windows.iter().map(|window| window.furthest).fold(self.plan.drawn_periods(), usize::max);
+        let reach = self.plan.furthest().max(self.plan.drawn_periods());
         let first = self.last_period().unwrap_or(0).saturating_sub(reach as i64);
         let tail = |Series { key, periods }: &Series| {
             let from = periods.partition_point(|period| period.0 <= first).saturating_sub(1);
             Series { key: key.clone(), periods: periods[from..].to_vec() }
         };
-        Self { plan: self.plan.clone(), series: self.series.iter().map(tail).collect() }
+        Self { plan: self.plan.clone(), series: self.series.iter().map(tail).collect(), known_to: self.known_to }
     }
 
     pub fn bytes(&self) -> usize {

@@ -8,8 +8,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{COLUMNS_AT_ONCE, Frame, Supply};
 
-/// The earliest rows decide, so that no later value can change the series.
-const FIRST_TIMES: usize = 100;
+/// At each end of the table.
+const TIMES_LOOKED_AT: usize = 100;
 const MOST_ROWS: usize = 200_000;
 /// A key's every value comes at most times, unlike a measurement's.
 const LEAST_PRESENCE: f64 = 0.7;
@@ -18,8 +18,20 @@ const LEAST_UNIQUE: f64 = 0.95;
 
 /// None if the times alone tell the rows apart, or if no columns do. `by_time` has the rows in order of their times.
 pub(super) fn detect(frame: &Frame, lag: &Lag, by_time: &[(u64, u32)], supply: &dyn Supply) -> Result<Vec<String>> {
+    let by_time = || by_time.chunk_by(|a, b| a.0 == b.0);
+    let (early, late) = (detect_in(frame, lag, by_time(), supply)?, detect_in(frame, lag, by_time().rev(), supply)?);
+    // Series that start late show only at the end.
+    Ok(if late.len() > early.len() { late } else { early })
+}
+
+fn detect_in<'a>(
+    frame: &Frame,
+    lag: &Lag,
+    by_time: impl Iterator<Item = &'a [(u64, u32)]>,
+    supply: &dyn Supply,
+) -> Result<Vec<String>> {
     let mut first = Vec::<(u64, u32)>::new();
-    for rows in by_time.chunk_by(|a, b| a.0 == b.0).take(FIRST_TIMES) {
+    for rows in by_time.take(TIMES_LOOKED_AT) {
         first.extend(rows.iter().filter(|_| first.len() < MOST_ROWS).copied().collect::<Vec<_>>());
     }
     let (times, rows): (Vec<u64>, Vec<u32>) = first.into_iter().unzip();

@@ -1,6 +1,6 @@
 //! Fills in what a `lag` step leaves to the table.
 
-use kernelwood_schema::text::quoted;
+use kernelwood_schema::text::{quoted, sql_name};
 use kernelwood_schema::{ColumnType, Lag, LagPlan, MOST_PERIODS, Problem, Window};
 use kernelwood_table::Result;
 use kernelwood_table::memory::too_large;
@@ -34,6 +34,7 @@ pub fn plan(frame: &Frame, lag: &Lag, supply: &dyn Supply) -> Result<LagPlan> {
             Some(time - std::mem::replace(&mut lasts[series[row as usize] as usize], time)).filter(|gap| *gap > 0.0),
         );
     }
+    check_is_count(&lag.time, kind, &different)?;
     let calendar = calendar::detect(kind, &different, gaps);
     let (horizon, season) = (lag.horizon, lag.season.unwrap_or(calendar.usual_season()));
     let reach = ((LONGEST_REACH * period_of(calendar, different[different.len() - 1])) as usize).min(MOST_PERIODS);
@@ -63,6 +64,26 @@ pub fn plan(frame: &Frame, lag: &Lag, supply: &dyn Supply) -> Result<LagPlan> {
         [windows(lags, "lag", &|lag| (lag, lag)), windows(means, "mean", &|span| (horizon, horizon + span - 1))]
             .concat();
     Ok(LagPlan { column: lag.column.clone(), time: lag.time.clone(), by, calendar, horizon, season, windows })
+}
+
+/// Refuses dates that are written as numbers, since 201913 does not follow 201912.
+fn check_is_count(name: &str, kind: ColumnType, times: &[f64]) -> Result<()> {
+    let is_month = |time: f64| (190_001.0..=210_012.0).contains(&time) && (1.0..=12.0).contains(&(time % 100.0));
+    let own = sql_name(name);
+    let date = match () {
+        () if kind != ColumnType::Integer => return Ok(()),
+        () if times.iter().all(|time| is_month(*time)) => format!("make_date({own} DIV 100, {own} % 100, 1)"),
+        () if times.iter().all(|time| is_month((time / 100.0).floor()) && (1.0..=31.0).contains(&(time % 100.0))) => {
+            format!("make_date({own} DIV 10000, {own} DIV 100 % 100, {own} % 100)")
+        }
+        () => return Ok(()),
+    };
+    let message = format!("{} has dates that are written as numbers, such as {}.", quoted(name), times[0]);
+    Err(Problem::new(
+        "wrong_type",
+        message,
+        format!("Compute a column of dates first, with {date}, and use that as the time."),
+    ))
 }
 
 /// Gives the type of the time.

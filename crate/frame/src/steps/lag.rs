@@ -16,7 +16,7 @@ pub fn lag(frame: &Frame, lag: &Lag, supply: &dyn Supply) -> Result<Outcome> {
     Ok(Outcome { notices: notices(lag, &history), lag: Some(history.plan), ..outcome })
 }
 
-fn notices(lag: &Lag, History { plan, series }: &History) -> Vec<Notice> {
+fn notices(lag: &Lag, History { plan, series, .. }: &History) -> Vec<Notice> {
     let of_series = match &plan.by[..] {
         [] => String::new(),
         by => format!(", in each of {} series by {}", count(series.len()), some_of(by.iter().map(String::as_str))),

@@ -177,14 +177,7 @@ mod tests {
     fn scores(labels: &[f64], probabilities: &[f64]) -> ClassScores {
         let (target, rows) =
             (numbered_classes(labels, probabilities.len() / labels.len()), Vec::from_iter(0..labels.len() as u32));
-        let dataset = Dataset {
-            features: &[],
-            weights: None,
-            periods: None,
-            target: &target,
-            rows: &rows,
-            host: &*crate::fixtures::HOST,
-        };
+        let dataset = target.dataset(&[], &rows, &*crate::fixtures::HOST);
         let predictions = ClassPredictions { dataset, probabilities };
         for metric in Task::Classification.metrics() {
             assert_eq!(

@@ -63,7 +63,7 @@ mod tests {
     use crate::dataset::Target;
 
     fn dataset<'a>(target: &'a Target, rows: &'a [u32]) -> Dataset<'a> {
-        Dataset { features: &[], weights: None, periods: None, target, rows, host: &*crate::fixtures::HOST }
+        target.dataset(&[], rows, &*crate::fixtures::HOST)
     }
 
     #[test]

@@ -98,14 +98,7 @@ mod tests {
             let (size, classes, count) = (40 + draws.below(300), 2 + draws.below(5), 2 + draws.below(6));
             let labels: Vec<f64> = (0..size).map(|_| draws.below(classes).min(draws.below(classes)) as f64).collect();
             let (target, rows) = (numbered_classes(&labels, classes), Vec::from_iter(0..size as u32));
-            let dataset = Dataset {
-                features: &[],
-                weights: None,
-                periods: None,
-                target: &target,
-                rows: &rows,
-                host: &kernelwood_table::MemoryHost::new([]),
-            };
+            let dataset = target.dataset(&[], &rows, &*crate::fixtures::HOST);
             let (is_test, folds) = (test_rows(dataset, size / 4, seed).unwrap(), folds(dataset, count, seed).unwrap());
             assert_eq!(is_test.iter().filter(|is_test| **is_test).count(), size / 4);
             for (class, all) in dataset.rows_by_class().unwrap().into_iter().enumerate() {

@@ -23,8 +23,8 @@ pub fn first_test_time(tally: &Tally, wanted: usize) -> Result<usize> {
     Ok(borders(&tally.sizes, &[wanted])[0])
 }
 
-/// Cuts the times into one more stretch than there are folds. The first is only learnt from.
-pub fn folds(tally: &Tally, count: usize) -> Result<Vec<u16>> {
+/// Cuts the rows into that many equal `parts`, of which the last are the folds. The others are only learnt from.
+pub fn folds(tally: &Tally, count: usize, parts: usize) -> Result<Vec<u16>> {
     let times = count_times(tally)?;
     if times <= count {
         let (found, name) = (counted(times, "value"), quoted(tally.name));
@@ -33,7 +33,7 @@ pub fn folds(tally: &Tally, count: usize) -> Result<Vec<u16>> {
         return Err(Problem::new("too_few_times", message, format!("{fewer}, or choose another column.")));
     }
     // As in scikit-learn's TimeSeriesSplit, the first stretch takes the remainder.
-    let stretch = tally.sizes.iter().sum::<u32>() as usize / (count + 1);
+    let stretch = tally.sizes.iter().sum::<u32>() as usize / parts;
     let starts = borders(&tally.sizes, &(1..=count).rev().map(|later| later * stretch).collect::<Vec<_>>());
     let fold = |time: usize| starts.partition_point(|start| *start <= time).checked_sub(1);
     Ok((0..times).map(|time| fold(time).map_or(NEVER_SCORED, |fold| fold as u16)).collect())

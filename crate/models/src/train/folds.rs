@@ -31,6 +31,21 @@ impl FoldPredictions {
         own
     }
 
+    /// With one more fold, of a regression model's predictions for other rows.
+    pub fn with_fold(&self, rows: &[u32], outputs: &[f64]) -> Self {
+        let fold = self.folds.iter().max().map_or(0, |last| last.saturating_add(1));
+        let own = self
+            .rows
+            .iter()
+            .zip(&self.folds)
+            .zip(self.outputs.chunks(1))
+            .map(|((row, fold), output)| (*row, *fold, output));
+        let mut all =
+            Vec::from_iter(own.chain(rows.iter().zip(outputs.chunks(1)).map(|(row, output)| (*row, fold, output))));
+        all.sort_unstable_by_key(|(row, ..)| *row);
+        Self::of(all.into_iter())
+    }
+
     /// Those of some folds.
     pub fn within(&self, is_wanted: impl Fn(usize) -> bool) -> Self {
         let outputs = self.outputs.chunks((self.outputs.len() / self.rows.len().max(1)).max(1));

@@ -227,6 +227,7 @@ mod tests {
             {"op": "derive", "name": "c", "sql": "a + b"},
             {"op": "unpack", "column": "a", "by": " ", "into": {"y": 3, "x": 0}},
             {"op": "date_parts", "column": "d", "parts": ["hour", "year"]},
+            {"op": "lag", "column": "a", "time": "t", "by": ["b"], "horizon": 7, "lags": [7, 14], "means": [], "season": 7},
             {"op": "missing", "codes": {"a": [-999, 9.5, "007", "9", "99999,9", "say \"no\"", " x"]}},
             {"op": "replace", "columns": ["a"], "values": {"X": 1, "none": null, "": "007"}},
             {"op": "fill", "columns": ["a"], "value": -0.5},

@@ -35,7 +35,17 @@ impl Route {
             let after = only(&leg.after, &needed);
             let ambiguous = leg.sql.ambiguous.iter().filter(|name| after.has(name)).cloned().collect();
             let sql = ForNewRows { formulas: of_present(&leg.sql.formulas, &after), ambiguous };
-            let (step, mut inputs) = narrowed_step(leg, &after);
+            let (mut step, mut inputs) = narrowed_step(leg, &after);
+            if keeps_lagged && legs.iter().any(|later: &Leg| later.history.is_some()) {
+                // A row that training dropped must not become a lag of later ones.
+                if let Step::Filter { sql, .. } = &leg.step {
+                    let (names, sql) = (self.table(stage).fields().iter().map(|field| &field.name), sql.to_lowercase());
+                    inputs
+                        .extend(names.filter(|name| sql.contains(&name.to_lowercase().replace('"', "\"\""))).cloned());
+                }
+                step = step
+                    .or_else(|| matches!(leg.step, Step::Filter { .. } | Step::Sql { .. }).then(|| leg.step.clone()));
+            }
             inputs.extend(sql.formulas.iter().flat_map(|(_, formula)| &formula.reads).map(|read| read.0.clone()));
             let is_made = |name: &String| leg.touched.contains(name) && !changes_in_place(&leg.step);
             let mut of_sql: Vec<_> = after.fields().iter().map(|field| (field.name.clone(), stage + 1)).collect();

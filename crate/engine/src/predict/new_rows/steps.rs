@@ -74,12 +74,12 @@ pub fn take(
 fn lagged(history: &History, rows: &Frame, reader: &Reader, unreached: &mut Vec<Flag>) -> Result<Frame> {
     let (plan, reach, supply) = (&history.plan, history.reach(), reader.supply);
     let (places, times) = (Places::of(rows, plan, supply)?, rows.column(&plan.time, supply)?);
-    let beyond = Flag::of(&plan.time, (0..rows.rows()).filter(|row| !reach.contains(&places.periods[*row])), |row| {
-        times.cell(row)
-    });
+    let beyond =
+        Flag::of(&plan.time, (0..rows.rows()).filter(|row| !reach(places.periods[*row])), |row| times.cell(row));
     if let Some(flag) = beyond.as_ref().filter(|_| reader.file.is_none()) {
-        let [first, last] = [reach.start(), reach.end()]
-            .map(|period| cell_text(&cell_of(plan.calendar.kind, time_of(plan.calendar, *period))));
+        let known = history.last_period().max(history.known_to).unwrap_or(0) as f64;
+        let [first, last] = [1, plan.horizon]
+            .map(|ahead| cell_text(&cell_of(plan.calendar.kind, time_of(plan.calendar, known + ahead as f64))));
         let (time, horizon) = (quoted(&plan.time), plan.calendar.span(plan.horizon));
         let message = format!(
             "The model forecasts {horizon} ahead, so {time} must be from {first} to {last}, and it is {}.",
