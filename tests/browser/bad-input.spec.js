@@ -26,11 +26,11 @@ for (const [name, [make, message]] of Object.entries(UNREADABLE)) {
     await expect(page.getByRole("alert")).toContainText(message);
 
     await chooseFiles(page, csvFile("houses.csv", makeCsv()));
-    await page.getByLabel("Target").selectOption("age");
+    await page.getByLabel("Target", { exact: true }).selectOption("age");
     await expect(page.getByRole("alert")).toHaveCount(0);
     await chooseFiles(page, file);
     await expect(page.getByRole("alert")).toContainText(message);
-    await expect(page.getByLabel("Target")).toHaveValue("age");
+    await expect(page.getByLabel("Target", { exact: true })).toHaveValue("age");
     await train(page);
     await expect(page.getByRole("alert")).toHaveCount(0);
   });
@@ -49,17 +49,17 @@ test("a file that cannot be read as detected can be opened to say how", async ({
   await button(page, "Say how to read it").click();
   await field(page, "Column names").selectOption("Not in the file");
   await expect(headline(page)).toContainText("1 row and 2 columns");
-  await expect(page.getByLabel("Target")).toHaveValue("column_2");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("column_2");
   await expect(page.getByRole("alert")).toHaveCount(0);
 });
 
 test("a constant target is refused where another can be chosen", async ({ page }) => {
   await openTable(page, makeCsv().replace(/\n/g, ",7\n").replace(",7\n", ",year\n"));
-  await expect(page.getByLabel("Target")).toHaveValue("price");
-  await page.getByLabel("Target").selectOption("year");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("price");
+  await page.getByLabel("Target", { exact: true }).selectOption("year");
   await button(page, "Train").click();
   await expect(page.getByRole("alert")).toContainText(/"year".*another column/);
-  await page.getByLabel("Target").selectOption("price");
+  await page.getByLabel("Target", { exact: true }).selectOption("price");
   await expect(page.getByRole("alert")).toHaveCount(0);
   await train(page);
 });
@@ -76,7 +76,7 @@ test("fewer rows than folds is mended on Models", async ({ page }) => {
 
 test("a two-valued target is classes, unless the task says otherwise", async ({ page }) => {
   await openTable(page, table(60, (row) => row % 2));
-  await page.getByLabel("Target").selectOption("y");
+  await page.getByLabel("Target", { exact: true }).selectOption("y");
   await train(page);
   await expect(page.getByRole("table", { name: "Models" })).toContainText("Test accuracy");
   await goTo(page, "Models");
@@ -94,12 +94,12 @@ test("a misspelt recipe key is named, and can be mended", async ({ page }) => {
   const text = page.getByRole("dialog").getByRole("textbox");
   await text.fill((await text.inputValue()).replace("targit", "target"));
   await button(page, "Apply").click();
-  await expect(page.getByLabel("Target")).toHaveValue("age");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("age");
 });
 
 test("a crash of the engine leaves the recipe as it was", async ({ page }) => {
   await openTable(page);
-  await page.getByLabel("Target").selectOption("area");
+  await page.getByLabel("Target", { exact: true }).selectOption("area");
   await crashNextRun(page, "panic");
   await button(page, "Train").click();
   await expect(page.getByRole("alert")).toContainText("has been restarted");

@@ -24,21 +24,21 @@ test("it shows what was detected, each column's profile, and the rows", async ({
 
 test("when a correction renames the columns, the recipe follows them", async ({ page }) => {
   await openTable(page, makeCsv({ categories: false }));
-  await page.getByLabel("Target").selectOption("age");
+  await page.getByLabel("Target", { exact: true }).selectOption("age");
   await field(page, "Type of column 3").selectOption("Category");
   await field(page, "Column names").selectOption("Not in the file");
-  await expect(page.getByLabel("Target")).toHaveValue("column_2");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("column_2");
   await enter(field(page, "Lines to skip"), "1");
   await expect(headline(page)).toContainText("500 rows");
   await enter(field(page, "Your names"), "a, b");
   await expect(page.getByRole("alert")).toHaveText("Give 4 names, not 2.");
   await enter(field(page, "Your names"), "a, b, c, d");
-  await expect(page.getByLabel("Target")).toHaveValue("b");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("b");
   await train(page);
 
   await goTo(page, "Data");
   await button(page, "Detect again").click();
-  await expect(page.getByLabel("Target")).toHaveValue("age");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("age");
 });
 
 test("a wrong delimiter is undone in one step", async ({ page }) => {
@@ -48,7 +48,7 @@ test("a wrong delimiter is undone in one step", async ({ page }) => {
   await field(page, "Delimiter").selectOption("Tab");
   await expect(headline(page)).toContainText("1 column,");
   await button(page, "Undo").click();
-  await expect(page.getByLabel("Target")).toHaveValue("price");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("price");
   await expect(field(page, "Type of column 3")).toHaveValue("text");
 });
 
@@ -69,7 +69,7 @@ test("number codes can be made a category", async ({ page }) => {
   await field(page, "Type of column 3").selectOption("Category");
   expect((await savedRecipe(page)).categorical).toEqual(["rooms"]);
   await goTo(page, "Data");
-  await page.getByLabel("Target").selectOption("rooms");
+  await page.getByLabel("Target", { exact: true }).selectOption("rooms");
   await expect(field(page, "Type of column 3")).toHaveValue("integer");
 });
 
@@ -85,10 +85,10 @@ test("files are stacked and removed, and a bad one is kept out", async ({ page }
 
 test("a file that is edited and chosen again keeps its analysis", async ({ page }) => {
   await openTable(page);
-  await page.getByLabel("Target").selectOption("age");
+  await page.getByLabel("Target", { exact: true }).selectOption("age");
   await chooseFiles(page, csvFile("houses.csv", makeCsv({ rows: 80 })));
   await expect(headline(page)).toHaveText(/^80 rows/);
-  await expect(page.getByLabel("Target")).toHaveValue("age");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("age");
 });
 
 test("every one of two million rows can be reached, by keys, wheel and number @firefox", async ({ page }, info) => {

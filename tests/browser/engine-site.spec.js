@@ -11,7 +11,7 @@ for (const isolated of [true, false]) {
 
     test("after running out of memory the page says so, keeps the recipe and trains again", async ({ page }) => {
       await openTable(page);
-      await page.getByLabel("Target").selectOption("area");
+      await page.getByLabel("Target", { exact: true }).selectOption("area");
       const recipe = await savedRecipe(page);
       await crashNextRun(page, "memory");
       await button(page, "Train").click();

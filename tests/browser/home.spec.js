@@ -47,7 +47,7 @@ test("a recipe opened alone asks for its file by name", async ({ page }) => {
   await chooseFiles(page, recipeFile(RECIPE));
   await expect(page.getByRole("heading", { name: "Now choose houses.csv" })).toBeVisible();
   await chooseFiles(page, HOUSES);
-  await expect(page.getByLabel("Target")).toHaveValue("age");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("age");
   await expect(field(page, "Title")).toHaveValue("Ages");
 });
 
@@ -58,7 +58,7 @@ test("another file can stand in for the one that a recipe names", async ({ page 
   await chooseFiles(page, { ...HOUSES, name: "houses (1).csv" });
   await expect(page.getByRole("alert")).toContainText('asks for "houses.csv", not "houses (1).csv"');
   await button(page, "Use it instead").click();
-  await expect(page.getByLabel("Target")).toHaveValue("age");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("age");
 });
 
 test("back and forward move between places, and the focus follows", async ({ page }) => {

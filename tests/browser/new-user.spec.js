@@ -12,7 +12,7 @@ test("a new user chooses a file, presses Train and sees the results @firefox", a
   await page.goto("./");
   await chooseFiles(page, PLANT);
   await expect(headline(page)).toHaveText("9,568 rows and 5 columns, with no missing values.");
-  await expect(page.getByLabel("Target")).toHaveValue("PE");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("PE");
   await train(page);
 
   const models = page.getByRole("table", { name: "Models" });

@@ -68,7 +68,7 @@ test("a workbook keeps its types, and each sheet can be a table @firefox", async
   await expect(firstRow(page)).toHaveText(["1", "007", "30"]);
   await table(page, "park").check();
   await expect(field(page, "Sheet")).toHaveValue("trees");
-  await expect(page.getByLabel("Target")).toHaveValue("height");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("height");
 });
 
 test("a damaged archive, a bomb and a huge recipe are refused by name", async ({ page }) => {
@@ -167,7 +167,7 @@ test("unlike files become tables that can be corrected, renamed, swapped and rem
   await table(page, "places").check();
   await expect(headline(page)).toContainText("3 rows");
   await button(page, "Make it the main table").click();
-  await expect(page.getByLabel("Target")).toHaveValue("north");
+  await expect(page.getByLabel("Target", { exact: true })).toHaveValue("north");
   await table(page, "a").check();
   await button(page, "Remove it").click();
   await expect(tables(page)).toHaveCount(0);

@@ -26,7 +26,7 @@ export function recipeFile(recipe) {
 export async function openTable(page, text = makeCsv(), name = "houses.csv") {
   await page.goto("./");
   await chooseFiles(page, csvFile(name, text));
-  await expect(page.getByLabel("Target")).toBeVisible();
+  await expect(page.getByLabel("Target", { exact: true })).toBeVisible();
 }
 
 export async function goTo(page, place) {

@@ -19,10 +19,8 @@ pub fn NewFileOffer(model: Signal<ModelRef>) -> AnyView {
         let file = inputs.new_file.get()?.name();
         Some(match inputs.sample.get() {
             Some(sample) => submission(model, file, sample.name()),
-            None => {
-                view! { <p class="note">{quoted(&file)}" waits on "<a href=Place::Predict.href()>"Predict"</a>"."</p> }
-                    .into_any()
-            }
+            None => view! { <p class="note"><a href=Place::Predict.href()>{file}</a>" waits to be predicted."</p> }
+                .into_any(),
         })
     };
     offer.into_any()

@@ -124,7 +124,7 @@ export async function trees({ threads, repeat }) {
   const job = readingsJob(["kernel", "forest", "boosting"]);
   const doLab = async (page) => {
     await chooseFiles(page, job.files);
-    await page.getByLabel("Target").waitFor();
+    await page.getByLabel("Target", { exact: true }).waitFor();
     await openRecipe(page, job.recipe);
     await trainToCharts(page);
   };
@@ -143,7 +143,7 @@ export async function birds({ threads, repeat }) {
   const doLab = async (page) => {
     const opened = await timed(async () => {
       await chooseFiles(page, job.files);
-      await page.getByLabel("Target").waitFor();
+      await page.getByLabel("Target", { exact: true }).waitFor();
     });
     await page.getByRole("button", { name: "Train" }).click();
     await page.waitForFunction(() => globalThis.heard.problem);
