@@ -103,6 +103,6 @@ test("bash completes a command and a flag's value", async () => {
     const call = `_kernelwood kernelwood ${words.at(-1)} ${words.at(-2) ?? "kernelwood"}`;
     return output("bash", [], { input: `${script}\n${ask}; ${call}; echo "\${COMPREPLY[@]}"` });
   };
-  expect(await completed("exp")).toBe("export\n");
+  expect(await completed("exp")).toBe("explain export\n");
   expect(await completed("export", "--to", "py")).toBe("pyspark\n");
 });
