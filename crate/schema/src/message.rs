@@ -99,8 +99,8 @@ pub enum View {
     Explain { about: Explain },
     /// Gives [`Response::Overview`]. It is of the positive class, unless another is named.
     Overview { class: Option<Cell>, row: Option<usize> },
-    /// Gives [`Response::Timeline`], of one series or else of the mean of all.
-    Timeline { series: Option<usize> },
+    /// Gives [`Response::Timeline`], of one series.
+    Timeline { series: usize },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -126,6 +126,11 @@ pub struct ModelCard {
 }
 
 impl ModelCard {
+    /// The usual level of a prediction interval, if it has intervals at that.
+    pub fn usual_level(&self) -> Option<f64> {
+        Some(crate::USUAL_LEVEL).filter(|level| self.highest_level >= Some(*level))
+    }
+
     /// Its [disclosures](Self::disclosures) as one text, which also says if it holds no training rows.
     pub fn disclosure(&self) -> String {
         let none = (!self.holds_rows && !self.has_leaves()).then(|| "It holds no training rows.".to_owned());
@@ -229,6 +234,13 @@ pub enum Submitted {
     Class,
     /// Of the positive class.
     Probability,
+}
+
+impl OutputColumns {
+    /// The columns that are copied from a file with these ids, in order.
+    pub fn kept(&self, ids: &[String]) -> Vec<String> {
+        ids.iter().filter(|id| self.keep_id && !self.keep.contains(id)).chain(&self.keep).cloned().collect()
+    }
 }
 
 impl Default for OutputColumns {

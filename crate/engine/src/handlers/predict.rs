@@ -11,7 +11,6 @@ use kernelwood_schema::{
 };
 use kernelwood_table::Result;
 
-use crate::cache::Key;
 use crate::context::Context;
 use crate::meter::Meter;
 use crate::predict::model_file::Portable;
@@ -85,8 +84,7 @@ fn predict_piece(context: &Context, file: &NewFile, asked: &OutputColumns, index
 
 fn sample_table(context: &Context, source: &Source) -> Result<Arc<Table>> {
     let read = ReadOptions { header: source.read.header.or(Some(true)), keep_empty: Some(true), ..source.read.clone() };
-    let source = Source { read, ..source.clone() };
-    context.kept(Key::of(("new table", context.source_key(&source)?)), || Table::scan(&source, 0, context.host))
+    Ok(new_file::scanned(context, &Source { read, ..source.clone() })?.1)
 }
 
 /// `number` counts the file's rows from 1.

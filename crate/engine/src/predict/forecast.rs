@@ -6,7 +6,6 @@ use kernelwood_learn::evaluate::finite;
 use kernelwood_schema::text::{count, counted, quoted, some_of};
 use kernelwood_schema::{
     Cell, Forecast, ForecastAsk, LagPlan, Lines, MOST_SERIES_NAMED, Notice, OutputColumns, Positions, Problem,
-    USUAL_LEVEL,
 };
 use kernelwood_table::{Result, cell_of};
 
@@ -44,7 +43,7 @@ impl Portable {
         };
         let columns = saved.keys.iter().cloned().zip(keys.clone()).chain(ask.given.iter().map(given)).collect();
 
-        let usual = Some(USUAL_LEVEL).filter(|level| self.check_level(*level).is_ok());
+        let usual = self.header.card.usual_level();
         let asked =
             OutputColumns { keep: saved.keys.clone(), interval: ask.interval.or(usual), ..OutputColumns::default() };
         let output = Output::new(self, &asked, &[])?;

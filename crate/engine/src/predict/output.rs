@@ -38,8 +38,7 @@ impl Output {
             return Err(Problem::new("bad_value", "The predictions' column has no name.", "Give it one."));
         }
         asked.interval.map_or(Ok(()), |level| model.check_level(level))?;
-        let ids = ids.iter().filter(|id| asked.keep_id && !asked.keep.contains(id));
-        let kept: Vec<String> = ids.chain(&asked.keep).cloned().collect();
+        let kept = asked.kept(ids);
         let mut columns: Vec<_> = kept.iter().cloned().zip((0..).map(Part::Kept)).collect();
         columns.push((asked.name.clone(), Part::Prediction));
         columns.extend(

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use kernelwood_frame::Field;
 use kernelwood_frame::series::period_of;
 use kernelwood_learn::dataset::Target;
 use kernelwood_learn::split::Horizon;
@@ -22,6 +23,9 @@ pub struct Periods {
     horizon: usize,
     warm_up: f64,
 }
+
+/// Whether each column of a table is.
+struct UnknownAhead(Vec<bool>);
 
 impl Periods {
     pub fn horizon(&self) -> Horizon<'_> {
@@ -63,6 +67,12 @@ pub fn periods(context: &Context, recipe: &Recipe, table: &KeptFrame, target: &T
 /// Those of some columns that are not made from the time, the series' keys and values at least a horizon old.
 pub fn unknown_ahead(context: &Context, recipe: &Recipe, table: &KeptFrame, positions: &[usize]) -> Result<Vec<usize>> {
     let Some(plan) = plan(recipe, table) else { return Ok(Vec::new()) };
+    let all = context
+        .kept(Key::of(("unknown ahead", table.key, &recipe.target)), || find_unknown(context, recipe, table, &plan))?;
+    Ok(positions.iter().copied().filter(|position| all.0[*position]).collect())
+}
+
+fn find_unknown(context: &Context, recipe: &Recipe, table: &KeptFrame, plan: &LagPlan) -> Result<UnknownAhead> {
     context.long_work()?;
     let (route, keys) = (table.route(context, recipe)?, series_keys(recipe, table));
     let is_late = |leg: &Leg| match (&leg.step, &leg.history) {
@@ -73,12 +83,11 @@ pub fn unknown_ahead(context: &Context, recipe: &Recipe, table: &KeptFrame, posi
         (Step::Join { on, .. }, _) => !on.iter().all(|key| keys[1..].contains(&key.0) || plan.by.contains(&key.0)),
         _ => false,
     };
-    let mut unknown = Vec::new();
-    for position in positions {
-        let (own, inputs) = route.narrowed_beyond(std::slice::from_ref(&table.fields()[*position].name), &keys)?;
-        unknown.extend((!inputs.is_empty() || own.legs.iter().any(is_late)).then_some(*position));
-    }
-    Ok(unknown)
+    let is_unknown = |field: &Field| {
+        let (own, inputs) = route.narrowed_beyond(std::slice::from_ref(&field.name), &keys)?;
+        Ok(!inputs.is_empty() || own.legs.iter().any(is_late))
+    };
+    table.fields().iter().map(is_unknown).collect::<Result<_>>().map(UnknownAhead)
 }
 
 /// A forecast's time and then its series' keys, each by the name that it has first.
@@ -102,6 +111,12 @@ pub fn left_out_notice(table: &KeptFrame, unknown: &[usize]) -> Option<Notice> {
         names(table, unknown)?
     );
     Some(Notice::new("unknown_ahead", message))
+}
+
+impl Kept for UnknownAhead {
+    fn bytes(&self) -> usize {
+        self.0.len()
+    }
 }
 
 impl Kept for Periods {

@@ -211,8 +211,7 @@ fn matched(context: &Context, of_model: Key, model: &Arc<Portable>, source: &Sou
     let scan = |header: Option<bool>, names: Option<Vec<String>>| {
         let (header, names) = (source.read.header.or(header), source.read.names.clone().or(names));
         let source = Source { read: ReadOptions { header, names, ..source.read.clone() }, ..source.clone() };
-        let key = Key::of(("new table", context.source_key(&source)?));
-        let table = context.kept(key, || Table::scan(&source, 0, context.host))?;
+        let (key, table) = scanned(context, &source)?;
         let columns = table.summary().columns.iter().enumerate();
         let used: Vec<usize> =
             columns.filter(|(_, it)| model.route.entries.contains_key(&it.name)).map(|it| it.0).collect();
@@ -232,6 +231,12 @@ fn matched(context: &Context, of_model: Key, model: &Arc<Portable>, source: &Sou
     // Among words alone, a first row that looks like names may well be a row.
     let is_typed = file.trained().any(|(field, kind)| field.kind != ColumnType::Text && kind != ColumnType::Text);
     if *has_header || is_typed { Ok(file) } else { scan(Some(false), names) }
+}
+
+/// A table that stays on the disk, with the key that it is kept under.
+pub fn scanned(context: &Context, source: &Source) -> Result<(Key, Arc<Table>)> {
+    let key = Key::of(("new table", context.source_key(source)?));
+    Ok((key, context.kept(key, || Table::scan(source, 0, context.host))?))
 }
 
 /// Labels no rows, so that an absent column stops the work before it starts.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use kernelwood_frame::{Field, Frame, Supply, free_name};
 use kernelwood_schema::text::cell_text;
-use kernelwood_schema::{ColumnType, PREDICTION_COLUMN, PredictedFile, Stage, Task, USUAL_LEVEL};
+use kernelwood_schema::{ColumnType, PREDICTION_COLUMN, PredictedFile, Stage, Task};
 use kernelwood_table::{Column, Result};
 
 use super::new_file::{NewFile, new_file};
@@ -43,8 +43,7 @@ pub fn table(context: &Context, PredictedFile { model, source }: &PredictedFile)
 /// The prediction, and how sure it is.
 fn predictions(context: &Context, file: &NewFile, name: &str) -> Result<Vec<(String, Column)>> {
     let (model, card) = (&file.model, &file.model.header.card);
-    let (level, positive) =
-        (Some(USUAL_LEVEL).filter(|level| model.check_level(*level).is_ok()), model.decider.positive());
+    let (level, positive) = (card.usual_level(), model.decider.positive());
     let names = match (card.task, positive) {
         (Task::Regression, _) => level.map_or(Vec::new(), |_| ["lower", "upper", "width"].map(str::to_owned).to_vec()),
         (Task::Classification, Some(class)) => vec![format!("p_{}", cell_text(&card.classes[class]))],

@@ -89,16 +89,11 @@ fn same_season(series: &Series, period: i64, ahead: usize, season: usize) -> Opt
 
 impl Seasonal {
     /// `scored` has some of the `test` rows, each with its target and its prediction.
-    pub fn timeline(
-        &self,
-        test: &[u32],
-        scored: impl Iterator<Item = (u32, f64, f64)>,
-        series: Option<usize>,
-    ) -> Timeline {
+    pub fn timeline(&self, test: &[u32], scored: impl Iterator<Item = (u32, f64, f64)>, series: usize) -> Timeline {
         let mut by_period = BTreeMap::<i64, [f64; 4]>::new();
         for (row, actual, predicted) in scored {
             let (period, own, baseline) = self.rows[test.partition_point(|other| *other < row)];
-            if series.is_none_or(|series| series == own) && !period.is_nan() {
+            if series == own && !period.is_nan() {
                 let sums = by_period.entry(period as i64).or_default();
                 sums.iter_mut().zip([actual, predicted, baseline, 1.0]).for_each(|(sum, value)| *sum += value);
             }

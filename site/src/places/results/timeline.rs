@@ -18,7 +18,7 @@ pub fn TimelineFigure(subject: Memo<Subject>, trained: Memo<Option<Subject>>) ->
     let figure = move || {
         let series = RwSignal::new(0);
         let answer =
-            use_answer::<Timeline>(move || Some(trained.get()?.request(View::Timeline { series: Some(series.get()) })));
+            use_answer::<Timeline>(move || Some(trained.get()?.request(View::Timeline { series: series.get() })));
         let chart = latest(move || {
             let (timeline, subject) = (answer.fresh()?, subject.read());
             Some(SharedChart::new(OverTime::tested(

@@ -26,7 +26,9 @@ impl Route {
                 }
                 own.end_at(unfilled.history_in(stage, &plan, count, piece, supply)?.last_period());
             }
-            self.legs[stage].history.iter_mut().zip([own]).for_each(|(history, own)| history.merge(own, |_, own| own));
+            if let Some(history) = &mut self.legs[stage].history {
+                history.merge(own, |_, own| own);
+            }
         }
         Ok(())
     }

@@ -58,7 +58,7 @@ fn form(
             about: PredictAsk::Outline { source: source.get_value() },
         })
     });
-    let (output, has_ranges) = (inputs.output, card.read_value().highest_level >= Some(USUAL_LEVEL));
+    let (output, has_ranges) = (inputs.output, card.read_value().usual_level().is_some());
     Effect::watch(move || output.get(), move |_, _, _| predicting.forget(), false);
     Effect::new(move || {
         let is_done = matches!(*predicting.outcome.read(), Some(Ok(_)));
@@ -83,10 +83,7 @@ fn form(
                 Ok(())
             }
         };
-        let chosen = Signal::derive(move || {
-            let OutputColumns { keep, keep_id, .. } = &*output.read();
-            ids.iter().filter(|id| *keep_id && !keep.contains(id)).chain(keep).cloned().collect::<Vec<_>>()
-        });
+        let chosen = Signal::derive(move || output.read().kept(&ids));
         let keep = move |keep| output.update(|output| (output.keep, output.keep_id) = (keep, false));
         let take_sample = move |files: Vec<File>| files.into_iter().take(1).for_each(|file| inputs.take_sample(file));
         view! {

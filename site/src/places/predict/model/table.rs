@@ -10,7 +10,7 @@ use kernelwood_charts::text::number::magnitude;
 use kernelwood_schema::text::count;
 use kernelwood_schema::{
     ColumnHead, ColumnType, Distribution, Lens, ModelCard, NewFileOutline, Outline, PredictAsk, PredictedFile, Request,
-    Shares, Sort, TableRef, Task, USUAL_LEVEL,
+    Shares, Sort, TableRef, Task,
 };
 use leptos::prelude::*;
 
@@ -45,9 +45,7 @@ impl Layout {
                 (2, Some(true), "The rows that are likeliest to be of the positive class come first.")
             }
             (Task::Classification, None) => (2, Some(false), "The least sure predictions come first."),
-            (Task::Regression, _) if card.highest_level < Some(USUAL_LEVEL) => {
-                (1, None, "They are in the file’s order.")
-            }
+            (Task::Regression, _) if card.usual_level().is_none() => (1, None, "They are in the file’s order."),
             (Task::Regression, _) if card.forecast.is_some() => (4, None, "Each has its 90\u{a0}% interval."),
             (Task::Regression, _) => {
                 (4, Some(true), "The least sure predictions, with the widest 90\u{a0}% intervals, come first.")
